@@ -1,0 +1,58 @@
+// Installs the dependencies if they are missing, then bundles the command, the library and what they load by path.
+import { execSync } from "node:child_process";
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+
+if (!existsSync("node_modules/esbuild")) execSync("npm ci --include=dev --ignore-scripts", { stdio: "inherit" });
+const { build } = await import("esbuild");
+
+/** Every file under `folder` that ends in `suffix` becomes `dist/<target>/<its name>.js`. */
+function entries(folder, suffix, target) {
+  return readdirSync(folder, { recursive: true })
+    .filter((file) => file.endsWith(suffix))
+    .map((file) => ({ in: join(folder, file), out: `${target}/${basename(file, suffix)}` }));
+}
+
+const forNode = {
+  bundle: true,
+  splitting: true,
+  platform: "node",
+  format: "esm",
+  target: "node20",
+  outdir: "dist",
+  chunkNames: "chunks/[name]-[hash]",
+  logLevel: "warning",
+  // These hold native code or find their own files by path.
+  external: ["serialport", "@serialport/*", "usb", "tinypool", "pdfkit", "svg-to-pdfkit", "@viz-js/viz"],
+  // Bundled CommonJS packages call `require`.
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+  },
+};
+
+rmSync("dist", { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...forNode,
+    entryPoints: [
+      { in: "src/cli/main.ts", out: "cli" },
+      { in: "src/index.ts", out: "index" },
+      ...entries("src", ".worker.ts", "workers"),
+    ],
+  }),
+  build({
+    ...forNode,
+    chunkNames: "benchmarks/chunks/[name]-[hash]",
+    entryPoints: [
+      { in: "benchmarks/run.ts", out: "benchmarks/run" },
+      ...entries("benchmarks", ".bench.ts", "benchmarks/suites"),
+    ],
+  }),
+  build({
+    entryPoints: entries("src", ".browser.ts", "browser"),
+    bundle: true,
+    minify: true,
+    target: "es2022",
+    outdir: "dist",
+  }),
+]);

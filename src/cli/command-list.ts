@@ -1,0 +1,22 @@
+/** The commands, in the order of a user's work. */
+export const COMMANDS: ReadonlyArray<{ name: string; summary: string }> = [
+  { name: "demo", summary: "Measure a simulated radio, from its automaton to its model" },
+  { name: "init", summary: "Start a project for a board and a meter" },
+  { name: "check", summary: "Check an automaton" },
+  { name: "doctor", summary: "Find meters and boards, and test the wiring" },
+  { name: "plan", summary: "Choose the calls that a benchmark makes" },
+  { name: "generate", summary: "Write benchmark firmware" },
+  { name: "measure", summary: "Plan, build, flash, record, segment and fit on a bench" },
+  { name: "record", summary: "Record a trace from a meter" },
+  { name: "trace", summary: "Summarise or convert a trace" },
+  { name: "segment", summary: "Cut a trace into states and calls" },
+  { name: "fit", summary: "Fit models to measurements, logs or tables" },
+  { name: "eval", summary: "Predict configurations with a model" },
+  { name: "report", summary: "Write a model's HTML report" },
+  { name: "predict", summary: "Predict a workload's energy and battery life" },
+  { name: "optimize", summary: "Find the settings that cost least" },
+  { name: "verify", summary: "Check a model against a fresh run on the bench" },
+  { name: "compare", summary: "Compare models or measurements with a baseline" },
+  { name: "export", summary: "Write a model as code, plots, tables or dfatool's files" },
+  { name: "kconfig", summary: "Explore a Kconfig product line" },
+];

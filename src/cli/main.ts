@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { messageOf, UsageError, WattomataError } from "../core/errors.js";
+import { packageVersion } from "../core/package-path.js";
+import { COMMANDS } from "./command-list.js";
+import { printError } from "./terminal.js";
+
+const EXIT_FAILURE = 1;
+const EXIT_WRONG_CALL = 2;
+
+async function run(args: string[]): Promise<void> {
+  const program = new Command("wattomata")
+    .description("Energy models of peripherals: what each state and each driver call costs.")
+    .version(packageVersion())
+    .addHelpText("after", "\nExample:\n  wattomata demo")
+    .exitOverride()
+    .enablePositionalOptions();
+  const wanted = args[0] === "help" ? args[1] : args[0];
+  for (const { name, summary } of COMMANDS) {
+    const command = program.command(name).summary(summary).description(summary);
+    // Only the command that runs is loaded, which keeps the start quick.
+    if (name === wanted) (await import(`./commands/${name}.ts`)).define(command);
+  }
+  await program.parseAsync(args, { from: "user" });
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_WRONG_CALL;
+  if (error instanceof WattomataError) printError(error.message);
+  else if (process.env.WATTOMATA_DEBUG && error instanceof Error) printError(error.stack ?? error.message);
+  else
+    printError(`${messageOf(error)}\n  This is a fault in Wattomata. Set WATTOMATA_DEBUG=1 to see where it happened.`);
+  return error instanceof UsageError ? EXIT_WRONG_CALL : EXIT_FAILURE;
+}
+
+// A reader such as `head` may stop early, which is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? 0 : exitCodeFor(error)),
+);
+
+try {
+  await run(process.argv.slice(2));
+} catch (error) {
+  process.exitCode = exitCodeFor(error);
+}

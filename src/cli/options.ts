@@ -1,0 +1,51 @@
+import { InvalidArgumentError } from "commander";
+import { WattomataError } from "../core/errors.js";
+import { type BaseUnit, parseQuantity } from "../core/units.js";
+import { parseNumber } from "../core/values.js";
+
+/** Makes an option's parser of a function that throws our errors, so that a bad value is a wrong call. */
+export function optionParser<T>(parse: (text: string) => T): (text: string) => T {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      if (error instanceof WattomataError)
+        throw new InvalidArgumentError(`${error.reason}. ${error.nextStep ?? ""}`.trim());
+      throw error;
+    }
+  };
+}
+
+/** For options such as `--voltage 3.3V`. */
+export function positiveQuantity(base: BaseUnit): (text: string) => number {
+  return optionParser((text) => {
+    const value = parseQuantity(text, base);
+    if (value <= 0) throw new InvalidArgumentError("It must be above 0.");
+    return value;
+  });
+}
+
+export function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text);
+    if (value !== undefined && Number.isSafeInteger(value) && value >= least) return value;
+    throw new InvalidArgumentError(`It must be a whole number of at least ${least}.`);
+  };
+}
+
+/** `5%` as 0.05. The sign is required, since a bare 0.5 could mean either. */
+export function percentage(text: string): number {
+  const value = text.trim().endsWith("%") ? parseNumber(text.trim().slice(0, -1)) : undefined;
+  if (value === undefined || value < 0) throw new InvalidArgumentError("Write it like 5%.");
+  return value / 100;
+}
+
+/** For an option that may be given several times. */
+export function repeatable(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+/** The end of a command's help. */
+export function examples(...lines: string[]): string {
+  return `\n${lines.length === 1 ? "Example" : "Examples"}:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}

@@ -1,0 +1,83 @@
+import { formatProblem } from "../core/errors.js";
+import type { Observer, Progress, Warning } from "../core/observer.js";
+
+const BAR_WIDTH = 24;
+const REDRAW_MS = 100;
+/** Without a terminal, a long task still gives a line now and then. */
+const LOG_LINE_MS = 10_000;
+
+let statusShown = false;
+
+/** Control characters in a user's names must not steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
+}
+
+function clearStatus(): void {
+  if (statusShown) process.stderr.write("\r\x1b[K");
+  statusShown = false;
+}
+
+/** A result for people, on standard output. */
+export function print(text: string): void {
+  printData(`${printable(text)}\n`);
+}
+
+/** A result for programs, on standard output, exactly as given. */
+export function printData(text: string): void {
+  clearStatus();
+  process.stdout.write(text);
+}
+
+export function printJson(value: unknown): void {
+  printData(`${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** A remark on standard error. */
+export function printNote(text: string): void {
+  clearStatus();
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function printError(text: string): void {
+  printNote(`error: ${text}`);
+}
+
+/** A line that the next one overwrites. It shows only on a terminal. */
+export function showStatus(text: string): void {
+  if (!process.stderr.isTTY) return;
+  process.stderr.write(`\r${printable(text).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  statusShown = true;
+}
+
+/** Rows as aligned columns; those in `rightAligned` are for numbers. */
+export function formatColumns(rows: ReadonlyArray<readonly string[]>, rightAligned: readonly number[] = []): string {
+  const widths: number[] = [];
+  for (const row of rows)
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, cell.length);
+  const pad = (cell: string, index: number): string =>
+    rightAligned.includes(index) ? cell.padStart(widths[index] ?? 0) : cell.padEnd(widths[index] ?? 0);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+/** Shows a stage's warnings, notes and progress on standard error. */
+export function terminalObserver(): Observer {
+  let lastShown = performance.now();
+  return {
+    warn: (warning: Warning) => printNote(`warning: ${formatProblem(warning.message, warning)}`),
+    note: printNote,
+    progress({ task, done, total, detail }: Progress): void {
+      if (done >= total) {
+        clearStatus();
+        return;
+      }
+      if (performance.now() - lastShown < (process.stderr.isTTY ? REDRAW_MS : LOG_LINE_MS)) return;
+      lastShown = performance.now();
+      const share = Math.max(0, done / total);
+      const figures = `${Math.floor(100 * share)} %${detail ? `, ${detail}` : ""}`;
+      if (process.stderr.isTTY)
+        showStatus(`${task} ${"█".repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} ${figures}`);
+      else printNote(`${task}: ${figures}`);
+    },
+  };
+}

@@ -1,0 +1,76 @@
+import { createReadStream } from "node:fs";
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { explainFileError, messageOf, WattomataError } from "./errors.js";
+import { formatQuantity } from "./units.js";
+
+/** Bytes that can be read from their start any number of times: a file, or a member of an archive. */
+export interface ByteSource {
+  /** The name that messages give. */
+  name: string;
+  /** The content, with gzip or xz compression taken off. */
+  read(): AsyncIterable<Uint8Array>;
+}
+
+const READ_SIZE = 1 << 20;
+const GZIP_MAGIC = [0x1f, 0x8b];
+const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
+
+export function startsWith(bytes: Uint8Array, magic: readonly number[]): boolean {
+  return magic.every((byte, index) => bytes[index] === byte);
+}
+
+async function* unpack(name: string, packed: Readable): AsyncGenerator<Uint8Array> {
+  const pieces: AsyncIterableIterator<Uint8Array> = packed[Symbol.asyncIterator]();
+  let compression: string | undefined;
+  try {
+    const first = await pieces.next();
+    if (first.done) return;
+    const whole = async function* (): AsyncGenerator<Uint8Array> {
+      yield first.value;
+      yield* pieces;
+    };
+    if (startsWith(first.value, GZIP_MAGIC)) {
+      compression = "gzip";
+      yield* pipeline(whole(), createGunzip({ chunkSize: READ_SIZE }), () => {});
+    } else if (startsWith(first.value, XZ_MAGIC)) {
+      compression = "xz";
+      const { default: xz } = await import("xz-decompress");
+      yield* new xz.XzReadableStream(Readable.toWeb(Readable.from(whole())));
+    } else yield* whole();
+  } catch (error) {
+    const explained = explainFileError(error, name);
+    if (explained !== error || !compression) throw explained;
+    throw new WattomataError(`the ${compression} data is damaged or cut off (${messageOf(error)})`, {
+      place: { file: name },
+      nextStep: "Copy or pack the file again.",
+    });
+  } finally {
+    packed.destroy();
+  }
+}
+
+export function fileSource(path: string): ByteSource {
+  return { name: path, read: () => unpack(path, createReadStream(path, { highWaterMark: READ_SIZE })) };
+}
+
+export function memorySource(name: string, bytes: Uint8Array): ByteSource {
+  return { name, read: () => unpack(name, Readable.from([bytes])) };
+}
+
+/** The whole content. It stops at `mostBytes`, so that a small archive cannot fill the memory. */
+export async function readAll(source: ByteSource, mostBytes: number): Promise<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of source.read()) {
+    size += piece.length;
+    if (size > mostBytes) {
+      throw new WattomataError(`the content is larger than the limit of ${formatQuantity(mostBytes, "B")}`, {
+        place: { file: source.name },
+        nextStep: "Check that this is the right file, or split it.",
+      });
+    }
+    pieces.push(piece);
+  }
+  return Buffer.concat(pieces);
+}

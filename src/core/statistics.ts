@@ -1,0 +1,55 @@
+type Numbers = ArrayLike<number>;
+
+/** Makes the median absolute deviation estimate a normal distribution's standard deviation: 1 / Φ⁻¹(0.75). */
+const MAD_TO_SIGMA = 1.482602218505602;
+
+export function sum(values: Numbers): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += values[index] as number;
+  return total;
+}
+
+export function mean(values: Numbers): number {
+  return sum(values) / values.length;
+}
+
+/** The smallest and the largest value. Unlike `Math.min(...values)`, it takes any number of them. */
+export function extent(values: Numbers): [low: number, high: number] {
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
+  for (let index = 0; index < values.length; index++) {
+    low = Math.min(low, values[index] as number);
+    high = Math.max(high, values[index] as number);
+  }
+  return [low, high];
+}
+
+/** The sample standard deviation, and 0 for fewer than two values. */
+export function standardDeviation(values: Numbers): number {
+  if (values.length < 2) return 0;
+  const centre = mean(values);
+  return Math.sqrt(sum(Float64Array.from(values, (value) => (value - centre) ** 2)) / (values.length - 1));
+}
+
+/** A quantile of ascending values, interpolated linearly (type 7 of Hyndman and Fan, 1996). NaN for no values. */
+export function quantileOfSorted(sorted: Numbers, share: number): number {
+  if (sorted.length === 0) return Number.NaN;
+  const position = share * (sorted.length - 1);
+  const below = sorted[Math.floor(position)] as number;
+  const above = sorted[Math.ceil(position)] as number;
+  return below === above ? below : below + (above - below) * (position % 1);
+}
+
+export function quantile(values: Numbers, share: number): number {
+  return quantileOfSorted(Float64Array.from(values).sort(), share);
+}
+
+export function median(values: Numbers): number {
+  return quantile(values, 0.5);
+}
+
+/** A standard deviation that outliers do not move, from the median absolute deviation. */
+export function robustDeviation(values: Numbers): number {
+  const centre = median(values);
+  return MAD_TO_SIGMA * median(Float64Array.from(values, (value) => Math.abs(value - centre)));
+}

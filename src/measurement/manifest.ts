@@ -1,0 +1,81 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { checkFormatVersion, messageOf, WattomataError } from "../core/errors.js";
+import type { Warning } from "../core/observer.js";
+import { writeWhole } from "../core/output.js";
+import { readText } from "../core/text.js";
+import type { PlanOptions } from "../plan/types.js";
+import type { Alignment, DroppedSegment } from "../sync/types.js";
+
+const FORMAT_VERSION = 1;
+
+/** The files in a measurement's folder. */
+export const MEASUREMENT_FILES = {
+  manifest: "measurement.json",
+  automaton: "device.dfa",
+  /** The segments of all batches. Event numbers and times count within a batch. */
+  segments: "segments.csv",
+  model: "model.json",
+  report: "report.html",
+} as const;
+
+/** A part of the plan that was recorded in one go, and is aligned by itself. Paths are relative to the folder. */
+export interface RecordedBatch {
+  events: string;
+  /** Missing if there was no meter. */
+  trace?: string;
+  segments: string;
+  calls: number;
+  /** The bench time that it took. */
+  duration_s: number;
+  attempts: number;
+  /** SHA-256 of the firmware's sources. */
+  firmwareHash: string;
+  /** The rate of the board's timer, where it counts processor cycles. */
+  cycleRate_Hz?: number;
+  alignment?: Alignment;
+  dropped: DroppedSegment[];
+  warnings: Warning[];
+}
+
+/** How a measurement was made, and what of it is done. */
+export interface Manifest {
+  /** The automaton's name. */
+  device: string;
+  /** ISO 8601. */
+  started: string;
+  wattomataVersion: string;
+  simulated: boolean;
+  complete: boolean;
+  plan: PlanOptions;
+  /** The bench file's settings. */
+  bench: Record<string, unknown>;
+  /** The digital channel that carries the marker. */
+  marker?: string;
+  batches: RecordedBatch[];
+}
+
+export function isMeasurement(folder: string): boolean {
+  return existsSync(join(folder, MEASUREMENT_FILES.manifest));
+}
+
+export async function readManifest(folder: string): Promise<Manifest> {
+  const file = join(folder, MEASUREMENT_FILES.manifest);
+  const text = await readText(file);
+  let stored: Manifest & { formatVersion?: unknown };
+  try {
+    stored = JSON.parse(text);
+  } catch (error) {
+    throw new WattomataError(`this is not valid JSON (${messageOf(error)})`, { place: { file } });
+  }
+  const { formatVersion, ...manifest } = stored;
+  checkFormatVersion("measurement", formatVersion, FORMAT_VERSION, file);
+  return manifest;
+}
+
+export function writeManifest(folder: string, manifest: Manifest): Promise<void> {
+  return writeWhole(
+    join(folder, MEASUREMENT_FILES.manifest),
+    `${JSON.stringify({ formatVersion: FORMAT_VERSION, ...manifest })}\n`,
+  );
+}
