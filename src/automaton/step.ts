@@ -14,7 +14,7 @@ function applyToParam(formula: Formula | undefined, value: Value): Value {
 /** The value that models see for a parameter's value as the file spells it. Text that is in no `enum` stays text. */
 export function normalise(automaton: Automaton, parameterName: string, spelled: Value): Value {
   const parameter = automaton.parameters.get(parameterName);
-  return applyToParam(parameter?.formula, parameter?.enum?.get(String(spelled)) ?? spelled);
+  return parameter?.enum?.get(String(spelled)) ?? applyToParam(parameter?.formula, spelled);
 }
 
 /** A call's arguments as models see them: one that sets a parameter is normalised like that parameter. */

@@ -24,7 +24,7 @@ export interface Parameter {
   unit?: string;
   /** From a C expression to the number that models see. */
   enum?: ReadonlyMap<string, number>;
-  /** In `param`; applied after `enum`. */
+  /** In `param`, for the values that are not in `enum`. */
   formula?: Formula;
 }
 

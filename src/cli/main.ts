@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
-import { messageOf, UsageError, WattomataError } from "../core/errors.js";
+import { ErrorList, messageOf, UsageError, WattomataError } from "../core/errors.js";
 import { packageVersion } from "../core/package-path.js";
 import { COMMANDS } from "./command-list.js";
 import { printError } from "./terminal.js";
@@ -26,7 +26,8 @@ async function run(args: string[]): Promise<void> {
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_WRONG_CALL;
-  if (error instanceof WattomataError) printError(error.message);
+  if (error instanceof ErrorList) for (const { message } of error.errors) printError(message);
+  else if (error instanceof WattomataError) printError(error.message);
   else if (process.env.WATTOMATA_DEBUG && error instanceof Error) printError(error.stack ?? error.message);
   else
     printError(`${messageOf(error)}\n  This is a fault in Wattomata. Set WATTOMATA_DEBUG=1 to see where it happened.`);

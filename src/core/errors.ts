@@ -87,3 +87,14 @@ export function checkFormatVersion(what: string, found: unknown, supported: numb
     });
   }
 }
+
+/** Several faults of one file, found in one reading. It stands for the first, and its message lists all. */
+export class ErrorList extends WattomataError {
+  readonly errors: readonly WattomataError[];
+
+  constructor(first: WattomataError, ...others: WattomataError[]) {
+    super(first.reason, first);
+    this.errors = [first, ...others];
+    this.message = this.errors.map(({ message }) => message).join("\n");
+  }
+}

@@ -1,0 +1,146 @@
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import { ErrorList, messageOf, type Place, WattomataError } from "./errors.js";
+
+export type Path = readonly PropertyKey[];
+
+export const MOST_YAML_BYTES = 4e6;
+const MOST_ALIASES = 1000;
+const MOST_NESTING = 64;
+const MOST_ERRORS = 20;
+/** Schema validation drops a key called `__proto__`, so it travels under this one. */
+const PROTO_KEY = "\0__proto__";
+
+/** A key as the file spells it. */
+export function keyName(key: PropertyKey): string {
+  return key === PROTO_KEY ? "__proto__" : String(key);
+}
+
+/** The entries of a mapping that came from a `YamlFile`. */
+export function entriesOf<T>(mapping: Record<string, T> | null | undefined): Array<[string, T]> {
+  return Object.entries(mapping ?? {}).map(([key, value]) => [keyName(key), value]);
+}
+
+function nestsTooDeeply(text: string): boolean {
+  let depth = 0;
+  for (const [token] of text.matchAll(/"[^"\n]*"|'[^'\n]*'|#.*|[[\]{}]/g)) {
+    if (token === "[" || token === "{") depth++;
+    else if (token === "]" || token === "}") depth--;
+    if (depth > MOST_NESTING) return true;
+  }
+  return false;
+}
+
+/** A YAML or JSON file that knows where each value stands, and gathers the errors found in it. */
+export class YamlFile {
+  readonly data: unknown;
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+  private readonly errors: WattomataError[] = [];
+
+  constructor(
+    text: string,
+    readonly file: string,
+  ) {
+    if (nestsTooDeeply(text))
+      throw new WattomataError(`brackets nest deeper than ${MOST_NESTING} levels`, { place: { file } });
+    this.document = parseDocument(text, {
+      lineCounter: this.lines,
+      merge: true,
+      prettyErrors: false,
+      uniqueKeys: false,
+    });
+    const [fault] = this.document.errors;
+    if (fault) {
+      throw new WattomataError(`this is not valid YAML or JSON: ${fault.message}`, {
+        place: this.placeAt(fault.pos[0]),
+        nextStep: "Check the indentation (spaces, no tabs), the colons and the quotes here and on the line above.",
+      });
+    }
+    try {
+      this.prepareNodes();
+      this.data = this.document.toJS({ maxAliasCount: MOST_ALIASES });
+    } catch (error) {
+      throw new WattomataError(`the YAML cannot be expanded: ${messageOf(error)}`, {
+        place: { file },
+        nextStep: `Quote values that start with * or &, and use at most ${MOST_ALIASES} aliases.`,
+      });
+    }
+    this.throwErrors();
+  }
+
+  /** Where the value at `path` stands, or its key. A path that is missing gives the nearest place that is there. */
+  placeOf(path: Path, part: "key" | "value" = "value"): Place {
+    let node: unknown = this.document.contents;
+    let keyNode: unknown = node;
+    for (const segment of path) {
+      const parent = isAlias(node) ? node.resolve(this.document) : node;
+      if (isSeq(parent) && typeof segment === "number" && parent.items[segment]) {
+        node = keyNode = parent.items[segment];
+        continue;
+      }
+      const named = ({ key }: { key: unknown }): boolean =>
+        isScalar(key) && keyName(String(key.value)) === keyName(segment);
+      const pair = isMap(parent) ? parent.items.find(named) : undefined;
+      if (!pair) return this.placeOfNode(isScalar(parent) ? parent : keyNode);
+      [keyNode, node] = [pair.key, pair.value];
+    }
+    return this.placeOfNode(part === "key" || !isNode(node) ? keyNode : node);
+  }
+
+  addError(reason: string, place: Place, nextStep?: string): void {
+    this.errors.push(new WattomataError(reason, { place, nextStep }));
+  }
+
+  /** Runs `read`, and keeps an error of ours that it throws as one at `path`. */
+  attempt<T>(path: Path, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof WattomataError)) throw error;
+      this.addError(error.reason, this.placeOf(path), error.nextStep);
+      return undefined;
+    }
+  }
+
+  /** Throws the errors gathered so far, in the file's order. */
+  throwErrors(): void {
+    const [first, ...others] = this.errors.toSorted((a, b) => (a.place?.line ?? 0) - (b.place?.line ?? 0));
+    if (first) throw new ErrorList(first, ...others.slice(0, MOST_ERRORS - 1));
+  }
+
+  private prepareNodes(): void {
+    visit(this.document, {
+      Map: (_, { items }) => {
+        const seen = new Set<string>();
+        for (const { key } of items) {
+          const name = String(isScalar(key) ? key.source : key);
+          if (seen.has(name))
+            this.addError(`"${name}" is given twice`, this.placeOfNode(key), "Keep one of them, or rename one.");
+          seen.add(name);
+        }
+      },
+      Scalar: (role, scalar) => {
+        if (role === "key" && scalar.value === "__proto__") scalar.value = PROTO_KEY;
+        // A 64-bit address would lose digits as a number, and C reads 010 as 8 where YAML reads 10.
+        const changesMeaning = !Number.isSafeInteger(scalar.value) || /^0\d/.test(scalar.source ?? "");
+        if (typeof scalar.value === "number" && /^(0x[\da-f]+|\d+)$/i.test(scalar.source ?? "") && changesMeaning) {
+          scalar.value = scalar.source;
+        }
+      },
+      Alias: (_, alias, ancestors) => {
+        if (ancestors.some((ancestor) => isNode(ancestor) && !isAlias(ancestor) && ancestor.anchor === alias.source)) {
+          throw new Error(`*${alias.source} refers to a value that holds it`);
+        }
+      },
+    });
+  }
+
+  private placeOfNode(node: unknown): Place {
+    return this.placeAt((isNode(node) && node.range?.[0]) || 0);
+  }
+
+  private placeAt(offset: number): Place {
+    const { line, col } = this.lines.linePos(offset);
+    return { file: this.file, line: Math.max(1, line), column: Math.max(1, col) };
+  }
+}
