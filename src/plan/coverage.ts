@@ -1,0 +1,21 @@
+import type { GoalKind, Goals } from "./goals.js";
+import type { Step } from "./route.js";
+import { movesIn } from "./walk.js";
+
+/** For edges, argument values, and pairs of parameter values at a call: how many are reachable, and how many planned. */
+export type Coverage = Record<GoalKind, { covered: number; reachable: number }>;
+
+export function coverageOf(goals: Goals, steps: readonly Step[]): Coverage {
+  const met = new Uint8Array(goals.reachable.length);
+  for (const move of movesIn(goals.space, goals.space.start, steps))
+    for (const cell of goals.cellsOf(...move)) met[cell] = 1;
+  const none = { covered: 0, reachable: 0 };
+  const coverage: Coverage = { edges: { ...none }, argumentValues: { ...none }, pairs: { ...none } };
+  for (let cell = 0; cell < met.length; cell++) {
+    if (!goals.reachable[cell]) continue;
+    const tally = coverage[goals.kindOf(cell)];
+    tally.reachable++;
+    if (met[cell]) tally.covered++;
+  }
+  return coverage;
+}
