@@ -1,4 +1,5 @@
 import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import type { MeterType } from "./capabilities.js";
 
 /** A meter that has been given its settings. All drivers have this shape, and so may a user's own. */
 export interface Meter {
@@ -11,4 +12,15 @@ export interface Meter {
   stream(stop: AbortSignal): AsyncIterable<TraceChunk>;
   /** Leaves the output in a safe state and disconnects. It may be called at any time, and more than once. */
   close(): Promise<void>;
+}
+
+/** The settings of a built-in meter, in SI. `meterSchema` reads them from text and describes each. */
+export interface MeterSettings {
+  type: MeterType;
+  port?: string;
+  voltage_V?: number;
+  maxVoltage_V?: number;
+  timeout_s?: number;
+  mode?: "source" | "ampere";
+  spikeFilter?: boolean;
 }

@@ -1,0 +1,22 @@
+import type { Observer, Warning } from "../src/core/observer.js";
+import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import type { MeterSettings } from "./meter.js";
+
+export type MeterWarningCode = "lost-samples" | "slow-stream" | "range-switches" | "default-calibration";
+
+export interface DriverContext {
+  settings: MeterSettings;
+  observer: Omit<Observer, "warn"> & { warn(warning: Warning<MeterWarningCode>): void };
+  /** Seconds on the host's clock. */
+  now(): number;
+}
+
+/** What differs from meter to meter once it is connected. `meterOf` never runs two of these at once. */
+export interface Driver {
+  /** Identifies the meter, applies the settings and powers the load. */
+  prepare(): Promise<Omit<TraceHeader, "source">>;
+  /** Starts sampling, and stops it again however it ends. */
+  samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void>;
+  /** Switches the output off. It also runs after a failed `prepare`. */
+  release(): Promise<void>;
+}

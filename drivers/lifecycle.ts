@@ -1,0 +1,107 @@
+import { WattomataError } from "../src/core/errors.js";
+import { formatCount, formatQuantity } from "../src/core/units.js";
+import { chunkEnd, hasGapBetween } from "../src/trace/chunk.js";
+import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import { METERS } from "./capabilities.js";
+import { checkSettings } from "./check-settings.js";
+import type { Driver, DriverContext } from "./driver.js";
+import type { Connection } from "./link.js";
+import type { Meter } from "./meter.js";
+
+export interface Connected {
+  connection: Connection;
+  driver: Driver;
+}
+
+/** The part of `Meter` that all built-in meters share: the order of calls, and closing at any moment. */
+export class DrivenMeter implements Meter {
+  private opening?: Promise<TraceHeader>;
+  private closing?: Promise<void>;
+  private connected?: Connected;
+  private running?: { samples: AsyncGenerator<TraceChunk, void>; halt: AbortController };
+
+  constructor(
+    private readonly context: DriverContext,
+    private readonly connect: () => Promise<Connected>,
+  ) {}
+
+  open(): Promise<TraceHeader> {
+    if (this.closing) return Promise.reject(new WattomataError("the meter has been closed"));
+    this.opening ??= this.prepare();
+    return this.opening;
+  }
+
+  async *stream(stop: AbortSignal): AsyncGenerator<TraceChunk> {
+    await this.opening;
+    if (!this.connected) throw new WattomataError("the meter is not open");
+    if (this.running) throw new WattomataError("the meter is streaming already");
+    if (stop.aborted) return;
+    const halt = new AbortController();
+    const forward = (): void => halt.abort();
+    stop.addEventListener("abort", forward);
+    this.running = { samples: this.connected.driver.samples(halt.signal), halt };
+    try {
+      yield* this.reportingGaps(this.running.samples);
+    } finally {
+      stop.removeEventListener("abort", forward);
+      this.running = undefined;
+    }
+  }
+
+  close(): Promise<void> {
+    this.closing ??= this.finish();
+    return this.closing;
+  }
+
+  private async prepare(): Promise<TraceHeader> {
+    checkSettings(this.context.settings);
+    this.connected = await this.connect();
+    const { connection, driver } = this.connected;
+    const source = `${METERS[this.context.settings.type].title} on ${connection.name}`;
+    try {
+      return { source, ...(connection.simulated && { simulated: true }), ...(await driver.prepare()) };
+    } catch (error) {
+      await this.disconnect();
+      throw error;
+    }
+  }
+
+  private async finish(): Promise<void> {
+    await this.opening?.catch(() => {});
+    this.running?.halt.abort();
+    await this.running?.samples.return().catch(() => {});
+    await this.disconnect();
+  }
+
+  private async disconnect(): Promise<void> {
+    const { connected } = this;
+    this.connected = undefined;
+    // An unplugged meter takes no commands, and the error that said so has been thrown already.
+    await connected?.driver.release().catch(() => {});
+    await connected?.connection.close();
+  }
+
+  private async *reportingGaps(samples: AsyncIterable<TraceChunk>): AsyncGenerator<TraceChunk> {
+    let previous: TraceChunk | undefined;
+    let gaps = 0;
+    let missing_s = 0;
+    try {
+      for await (const chunk of samples) {
+        if (previous && hasGapBetween(previous, chunk)) {
+          gaps++;
+          missing_s += chunk.start_s - chunkEnd(previous);
+        }
+        previous = chunk;
+        yield chunk;
+      }
+    } finally {
+      if (gaps > 0) {
+        this.context.observer.warn({
+          code: "lost-samples",
+          message: `samples were lost: ${formatCount(gaps, "gap")}, ${formatQuantity(missing_s, "s")} in all`,
+          nextStep: "Plug the meter in without a hub, and close other programs that use its port or load the computer.",
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import { formatPercent } from "../../src/core/units.js";
+import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import { METERS } from "../capabilities.js";
+import { requiredVoltage } from "../check-settings.js";
+import type { Driver, DriverContext } from "../driver.js";
+import type { Link } from "../link.js";
+import { warnIfBehind } from "../pace.js";
+import { decodeStream, drain, Watchdog } from "../reading.js";
+import { Ppk2Decoder } from "./decoder.js";
+import { currentTable, type Metadata, MODE, OPCODE, parseMetadata, voltageCommand } from "./protocol.js";
+
+const MOST_REPLY_CHARACTERS = 8192;
+const NOTABLE_FILTER_EFFECT = 0.02;
+
+/** Stops a stream that an earlier program left running, and reads the calibration. It changes no setting. */
+export async function readMetadata(link: Link, context: DriverContext): Promise<Metadata> {
+  await link.write(Uint8Array.of(OPCODE.stop));
+  await drain(link, context);
+  await link.write(Uint8Array.of(OPCODE.metadata));
+  const watchdog = new Watchdog(link, context, "PPK2 calibration data");
+  let text = "";
+  for (;;) {
+    text = text.slice(-MOST_REPLY_CHARACTERS) + Buffer.from((await watchdog.read()) ?? []).toString("latin1");
+    const metadata = parseMetadata(text);
+    if (!metadata) continue;
+    await drain(link, context);
+    return metadata;
+  }
+}
+
+export class Ppk2Driver implements Driver {
+  private currents: Float64Array = new Float64Array(0);
+  private identified = false;
+  private simulated = false;
+  private toldOfSwitches = false;
+
+  constructor(
+    private readonly link: Link,
+    private readonly context: DriverContext,
+  ) {}
+
+  async prepare(): Promise<Omit<TraceHeader, "source">> {
+    const { settings, observer } = this.context;
+    const voltage_V = Math.round(requiredVoltage(settings) * 1000) / 1000;
+    const { ranges, uncalibrated, simulated } = await readMetadata(this.link, this.context);
+    this.identified = true;
+    this.simulated = simulated;
+    this.currents = currentTable(ranges, voltage_V);
+    if (uncalibrated.length > 0) {
+      observer.warn({
+        code: "default-calibration",
+        message: `the PPK2 has no calibration for range ${uncalibrated.join(", ")}, so nominal values are used`,
+        nextStep: "Check its readings against a known resistor.",
+      });
+    }
+    // The meter remembers the last user's voltage, so the output stays off until ours is set.
+    await this.send(OPCODE.output, 0);
+    await this.send(OPCODE.mode, MODE[settings.mode ?? "source"]);
+    await this.send(...voltageCommand(voltage_V));
+    await this.send(OPCODE.output, 1);
+    const { rate_Hz, channels } = METERS.ppk2;
+    return { quantity: "current", voltage_V, rate_Hz, channels: [...channels], ...(simulated && { simulated }) };
+  }
+
+  async *samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
+    const { link, context } = this;
+    const decoder = new Ppk2Decoder(this.currents, context.settings.spikeFilter ?? false);
+    await this.send(OPCODE.start);
+    const started = context.now();
+    try {
+      yield* decodeStream(new Watchdog(link, context, "samples"), decoder, () => stop.aborted);
+      if (!this.simulated) this.review(decoder, context.now() - started);
+    } finally {
+      await this.sendAndSettle(OPCODE.stop).catch(() => {});
+    }
+  }
+
+  async release(): Promise<void> {
+    if (this.identified) await this.sendAndSettle(OPCODE.output, 0);
+  }
+
+  private review({ end_s, filterEffect }: Ppk2Decoder, elapsed_s: number): void {
+    warnIfBehind(this.context, end_s, elapsed_s);
+    if (this.toldOfSwitches || !(Math.abs(filterEffect) > NOTABLE_FILTER_EFFECT)) return;
+    this.toldOfSwitches = true;
+    const change = `${formatPercent(Math.abs(filterEffect), 1)} ${filterEffect > 0 ? "more" : "less"}`;
+    this.context.observer.warn({
+      code: "range-switches",
+      message: `the PPK2 switched ranges so often that the charge is ${change} with the vendor's spike filter than without`,
+      nextStep: "Take that as the charge's uncertainty. A capacitor across the load makes switches rarer.",
+    });
+  }
+
+  private send(...bytes: number[]): Promise<void> {
+    return this.link.write(Uint8Array.from(bytes));
+  }
+
+  /** Closing the port straight after a command can lose it, and unread samples would lead the next stream. */
+  private async sendAndSettle(...bytes: number[]): Promise<void> {
+    await this.send(...bytes);
+    await drain(this.link, this.context);
+  }
+}

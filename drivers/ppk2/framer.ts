@@ -1,0 +1,125 @@
+import { COUNTER_STEPS, counterOf, isWellFormed, logicOf, readingOf } from "./protocol.js";
+
+const WORD = 4;
+/** An offset is believed once this many words in a row count up. */
+const WORDS_TO_LOCK = 8;
+/** A misaligned word passes the checks about once in 200 times, so this many wait for the ones after them. */
+const WORDS_HELD = 4;
+
+/** Sample words without a gap. `first` counts samples from the start of the stream, lost ones too. */
+export interface WordRun {
+  first: number;
+  words: DataView;
+}
+
+/** Where the words that count up from `offset` end. */
+function endOfRun(view: DataView, offset: number, limit: number): number {
+  let end = offset;
+  let counter = end + WORD <= limit ? counterOf(view.getInt32(end, true)) : 0;
+  for (; end + WORD <= limit; end += WORD) {
+    const word = view.getInt32(end, true);
+    if (!isWellFormed(word) || counterOf(word) !== counter) break;
+    counter = (counter + 1) & (COUNTER_STEPS - 1);
+  }
+  return end;
+}
+
+function locksAt(view: DataView, offset: number): boolean {
+  const end = offset + WORDS_TO_LOCK * WORD;
+  return end <= view.byteLength && endOfRun(view, offset, end) === end;
+}
+
+/** The word before a loss may end in a later word's logic byte. It is kept if it shows no change. */
+function keepsLogic(view: DataView, offset: number): boolean {
+  return logicOf(view.getInt32(offset, true)) === logicOf(view.getInt32(offset - WORD, true));
+}
+
+/** The word after a loss may start with an earlier word's reading. It is kept if it fits those after it. */
+function fitsFollowers(view: DataView, offset: number): boolean {
+  const reading = (index: number): number => readingOf(view.getInt32(offset + index * WORD, true));
+  const step = (index: number): number => Math.abs(reading(index + 1) - reading(index));
+  return step(0) <= Math.max(step(1), step(2), step(3));
+}
+
+/** Finds the words in a stream that has no sync marker, and numbers them by their counter. */
+export class Framer {
+  private held: Uint8Array = new Uint8Array(0);
+  private locked = false;
+  /** The number and the counter that the first byte after the last run would have. */
+  private next = 0;
+  private nextCounter?: number;
+  /** The bytes dropped since the last run. */
+  private dropped = 0;
+  private distrustFirst = false;
+
+  push(bytes: Uint8Array): WordRun[] {
+    const all = Buffer.concat([this.held, bytes]);
+    const view = new DataView(all.buffer, all.byteOffset, all.length);
+    const runs: WordRun[] = [];
+    let offset = 0;
+    for (;;) {
+      if (!this.locked) offset = this.search(view, offset);
+      if (!this.locked) break;
+      const end = endOfRun(view, offset, all.length);
+      if (end + WORDS_TO_LOCK * WORD > all.length) {
+        // Too little follows to tell what kind of break this is, if it is one.
+        offset = this.emit(runs, view, offset, end - WORDS_HELD * WORD);
+        break;
+      }
+      offset = this.breakOff(runs, view, offset, end);
+    }
+    this.held = all.subarray(offset);
+    return runs;
+  }
+
+  finish(): WordRun[] {
+    const view = new DataView(this.held.buffer, this.held.byteOffset, this.held.length);
+    const runs: WordRun[] = [];
+    const end = endOfRun(view, 0, view.byteLength);
+    if (this.locked && end + WORD > view.byteLength) {
+      this.emit(runs, view, 0, keepsLogic(view, end - WORD) ? end : end - WORD);
+    }
+    this.held = new Uint8Array(0);
+    this.locked = false;
+    return runs;
+  }
+
+  private emit(runs: WordRun[], view: DataView, from: number, to: number): number {
+    if (to <= from) return from;
+    runs.push({ first: this.next, words: new DataView(view.buffer, view.byteOffset + from, to - from) });
+    this.next += (to - from) / WORD;
+    this.nextCounter = (counterOf(view.getInt32(to - WORD, true)) + 1) % COUNTER_STEPS;
+    return to;
+  }
+
+  /** Ends a run at `end`. If whole words were lost, the stream goes on there; otherwise the last ones are suspect. */
+  private breakOff(runs: WordRun[], view: DataView, from: number, end: number): number {
+    const aligned = locksAt(view, end);
+    const suspect = aligned ? Number(!keepsLogic(view, end - WORD)) : WORDS_HELD;
+    this.dropped = end - this.emit(runs, view, from, end - suspect * WORD);
+    this.distrustFirst = !aligned || !fitsFollowers(view, end);
+    this.locked = false;
+    return end;
+  }
+
+  private search(view: DataView, from: number): number {
+    let offset = from;
+    while (offset + WORDS_TO_LOCK * WORD <= view.byteLength && !locksAt(view, offset)) offset++;
+    this.distrustFirst ||= offset > from;
+    this.locked = locksAt(view, offset);
+    if (this.locked && this.distrustFirst) offset += WORD;
+    this.dropped += offset - from;
+    if (this.locked) this.skipLost(counterOf(view.getInt32(offset, true)));
+    return offset;
+  }
+
+  /** The counter gives a loss modulo 64, and the dropped bytes give the least that it can be. */
+  private skipLost(counter: number): void {
+    if (this.nextCounter !== undefined) {
+      const least = Math.floor(this.dropped / WORD);
+      this.next += least + ((counter - this.nextCounter - least) & (COUNTER_STEPS - 1));
+    }
+    this.nextCounter = counter;
+    this.dropped = 0;
+  }
+}

@@ -1,0 +1,64 @@
+import * as z from "zod";
+import { WattomataError } from "../src/core/errors.js";
+import { type BaseUnit, parseQuantity } from "../src/core/units.js";
+import { METER_TYPES, METERS, type MeterType } from "./capabilities.js";
+import { checkSettings, SettingError } from "./check-settings.js";
+import type { MeterSettings } from "./meter.js";
+
+const COMMON_KEYS = ["type", "voltage", "max_voltage", "timeout"];
+
+/** A bare number passes the first step, so that its message can ask for the unit. */
+function quantity(base: BaseUnit, description: string): z.ZodType<number | undefined, string | number | undefined> {
+  return z
+    .union([z.string(), z.number()])
+    .transform((text, context) => {
+      try {
+        const value = parseQuantity(String(text), base);
+        if (value > 0) return value;
+        context.addIssue("it must be above 0");
+      } catch (error) {
+        if (!(error instanceof WattomataError)) throw error;
+        context.addIssue(`${error.reason}. ${error.nextStep}`);
+      }
+      return z.NEVER;
+    })
+    .optional()
+    .describe(description);
+}
+
+const keys = z.strictObject({
+  type: z.enum(METER_TYPES),
+  port: z.string().optional().describe("A serial port, tcp://host:port, usb or usb:SERIAL"),
+  voltage: quantity("V", "The load's supply, such as 3.3V"),
+  max_voltage: quantity("V", "The most that the load survives. A higher voltage is refused"),
+  timeout: quantity("s", "How long the meter may stay silent. Default: 3s"),
+  mode: z.enum(["source", "ampere"]).optional().describe("PPK2: supply the load (default), or pass a supply through"),
+  spike_filter: z.boolean().optional().describe("PPK2: smooth range switches as the vendor's app does. Default: false"),
+});
+
+function takes(type: MeterType, key: string): boolean {
+  return COMMON_KEYS.includes(key) || METERS[type].settings.includes(key);
+}
+
+/** A meter's settings as `bench.yaml` holds them under `meter:`. */
+export const meterSchema = keys.transform((given, context): MeterSettings => {
+  const { voltage, max_voltage, timeout, spike_filter, ...same } = given;
+  const settings = {
+    ...same,
+    voltage_V: voltage,
+    maxVoltage_V: max_voltage,
+    timeout_s: timeout,
+    spikeFilter: spike_filter,
+  };
+  const refuse = (key: string, message: string): void => context.addIssue({ code: "custom", path: [key], message });
+  for (const [key, value] of Object.entries(given)) {
+    if (value !== undefined && !takes(given.type, key)) refuse(key, `the ${given.type} meter has no such setting`);
+  }
+  try {
+    checkSettings(settings);
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw error;
+    refuse(error.key, `${error.reason}. ${error.nextStep}`);
+  }
+  return settings;
+});
