@@ -1,0 +1,97 @@
+import type { Automaton } from "../automaton/types.js";
+import type { Warning } from "../core/observer.js";
+import type { Value } from "../core/values.js";
+import type { Samples } from "../dataset/types.js";
+import type { ModelNode } from "./nodes.js";
+
+/** dfatool's measures of error. `mape` and `smape` are in percent. One that has no value, such as 0 / 0, is NaN. */
+export const METRICS = ["mae", "mape", "smape", "rmsd", "msd", "ssr", "rsq", "p50", "p90", "p95", "p99"] as const;
+export type Metric = (typeof METRICS)[number];
+export type Metrics = Record<Metric, number> & { count: number };
+
+export interface Errors {
+  /** Of the best predictor: the second one where there is one, and else the formula tree. */
+  model: Metrics;
+  /** Of the formula tree alone, where there is a second predictor. */
+  formula?: Metrics;
+  /** Of one value for all configurations. */
+  static: Metrics;
+}
+
+export const GRADES = ["good", "fair", "poor", "constant", "unchecked"] as const;
+
+export interface Verdict {
+  grade: (typeof GRADES)[number];
+  /** One plain sentence that says why. */
+  text: string;
+}
+
+export interface Importance {
+  parameter: string;
+  /** Its part of what the model explains. The shares add up to 1. */
+  share: number;
+}
+
+export interface Quality {
+  configurations: number;
+  /** The error of each configuration's own median. It is missing if no configuration was repeated. */
+  noiseFloor?: Metrics;
+  /** On the observations that the model was fitted to. */
+  training: Errors;
+  /** On observations that were held out, by a method such as `kfold:10`. */
+  validation?: Errors & { method: string; byConfiguration: boolean };
+  /** The parameters that matter, the most important first. */
+  importance: Importance[];
+  verdict: Verdict;
+}
+
+/** The model of one quantity: a state's power, a call's energy, a table's column. */
+export interface AttributeModel {
+  name: string;
+  /** The unit of its predictions, where it is known. Those of states and calls are SI. */
+  unit?: string;
+  /** The formula tree. It reads parameters by name, and holds no `function_arg`. */
+  node: ModelNode;
+  /** Each parameter's measured values, in ascending order. It is empty where they are not known. */
+  domain: ReadonlyMap<string, readonly Value[]>;
+  /** The observations, in the order measured. This and `quality` are missing in a model from elsewhere. */
+  samples?: Samples;
+  quality?: Quality;
+}
+
+/** A state, a call, a name in a log, or a table. A call's models see `callConfiguration`. */
+export interface SubjectModel {
+  name: string;
+  kind?: "state" | "transition";
+  attributes: AttributeModel[];
+}
+
+export interface Provenance {
+  /** What made the model. */
+  origin: "wattomata" | "dfatool" | "data-sheet";
+  wattomataVersion?: string;
+  /** The files and folders that the observations came from. */
+  sources: string[];
+  /** The measurement folders among them. The file holds them relative to itself; here they can be opened. */
+  measurements: string[];
+  simulated: boolean;
+  /** The options of `fit` that were given. */
+  options: Readonly<Record<string, unknown>>;
+}
+
+export interface Model {
+  subjects: SubjectModel[];
+  parameterUnits: ReadonlyMap<string, string>;
+  /** Set for an energy model of a device. */
+  automaton?: Automaton;
+  provenance: Provenance;
+  /** What reading the observations and fitting them warned of. */
+  warnings: Warning[];
+}
+
+/** A value with its 95 % prediction interval. A model from elsewhere gives none. */
+export interface Prediction {
+  value: number;
+  low?: number;
+  high?: number;
+}
