@@ -1,0 +1,98 @@
+import { at, range } from "../../../core/arrays.js";
+import { type Configuration, compareValues, type Value } from "../../../core/values.js";
+import type { Samples } from "../../../dataset/types.js";
+
+/** The code of a parameter that is unset. */
+export const UNSET = -1;
+
+export interface Column {
+  name: string;
+  /** The values that occur, ascending. */
+  levels: Value[];
+  /** Whether all of them are numbers. Any other parameter is a category. */
+  numeric: boolean;
+  sometimesUnset: boolean;
+  /** For each cell, an index into `levels`, or `UNSET`. */
+  codes: Int32Array;
+}
+
+/** Distinct configurations, called cells, column by column. */
+export interface Design {
+  size: number;
+  columns: Column[];
+}
+
+function columnOf(name: string, values: ReadonlyArray<Value | undefined>): Column {
+  const distinct = new Set(values);
+  const sometimesUnset = distinct.delete(undefined);
+  const levels = ([...distinct] as Value[]).sort(compareValues);
+  const codeOf = new Map<Value | undefined, number>(levels.map((level, code) => [level, code]));
+  const codes = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) codes[row] = codeOf.get(values[row]) ?? UNSET;
+  return { name, levels, numeric: levels.every((level) => typeof level === "number"), sometimesUnset, codes };
+}
+
+function columnSubset(column: Column, cells: readonly number[]): Column {
+  const isUsed = new Uint8Array(column.levels.length + 1);
+  for (const cell of cells) isUsed[(column.codes[cell] as number) + 1] = 1;
+  const newCode = new Int32Array(isUsed.length).fill(UNSET);
+  const levels: Value[] = [];
+  column.levels.forEach((level, code) => {
+    if (isUsed[code + 1]) newCode[code + 1] = levels.push(level) - 1;
+  });
+  const codes = new Int32Array(cells.length);
+  for (let index = 0; index < codes.length; index++) {
+    codes[index] = newCode[(column.codes[cells[index] as number] as number) + 1] as number;
+  }
+  return { ...column, levels, codes, sometimesUnset: isUsed[0] === 1 };
+}
+
+/** The design of these cells alone, which knows nothing of the others' values. */
+export function designSubset(design: Design, cells: readonly number[]): Design {
+  return { size: cells.length, columns: design.columns.map((column) => columnSubset(column, cells)) };
+}
+
+/** The samples' distinct configurations in the order of their first row, and the rows of each. */
+export function groupRows({ parameters, rows }: Samples): { design: Design; rowsOf: number[][] } {
+  const columns = parameters.map((name, index) =>
+    columnOf(
+      name,
+      rows.map((row) => row[index]),
+    ),
+  );
+  const cellOf = new Int32Array(rows.length);
+  let size = Math.min(rows.length, 1);
+  for (const { levels, codes } of columns) {
+    if (size === rows.length) break;
+    const finer = new Map<number, number>();
+    for (let row = 0; row < rows.length; row++) {
+      const key = (cellOf[row] as number) * (levels.length + 1) + (codes[row] as number);
+      if (!finer.has(key)) finer.set(key, finer.size);
+      cellOf[row] = finer.get(key) as number;
+    }
+    size = finer.size;
+  }
+  const rowsOf = range(size).map((): number[] => []);
+  cellOf.forEach((cell, row) => void at(rowsOf, cell).push(row));
+  const firstRows = rowsOf.map((members) => at(members, 0));
+  return { design: designSubset({ size: rows.length, columns }, firstRows), rowsOf };
+}
+
+export function configurationOf({ columns }: Design, cell: number): Configuration {
+  const configuration = new Map<string, Value>();
+  for (const { name, levels, codes } of columns) {
+    const value = levels[codes[cell] as number];
+    if (value !== undefined) configuration.set(name, value);
+  }
+  return configuration;
+}
+
+/** Whether the parameter can tell any two cells apart. */
+export function varies({ levels, sometimesUnset }: Column): boolean {
+  return levels.length + Number(sometimesUnset) > 1;
+}
+
+/** A Kconfig symbol: `y`, `m` or `n`, where unset costs what `n` does. */
+export function isSwitch({ levels }: Column): boolean {
+  return levels.length > 0 && levels.every((level) => level === "y" || level === "m" || level === "n");
+}
