@@ -1,0 +1,88 @@
+import { at, range } from "../../core/arrays.js";
+import { extent } from "../../core/statistics.js";
+import { shortened, shownUnit, showValue } from "../quantity.js";
+import type { Axis } from "./chart.js";
+
+export interface Tick {
+  value: number;
+  text: string;
+}
+
+export interface Scale {
+  /** Where a value lies, from 0 at one end of the axis to 1 at the other. */
+  share(value: number): number;
+  ticks: Tick[];
+  /** The axis' label with its unit. */
+  caption: string;
+}
+
+const PADDING = 0.05;
+const LONGEST_CATEGORY = 28;
+
+/** Multiples of 1, 2 or 5 times a power of ten, at most `count` + 1 of them. */
+export function linearTicks(low: number, high: number, count: number): number[] {
+  const power = 10 ** Math.floor(Math.log10((high - low) / count));
+  const step = power * ([1, 2, 5].find((factor) => (high - low) / (factor * power) <= count) ?? 10);
+  const first = Math.ceil(low / step);
+  return range(Math.max(0, Math.floor(high / step) - first + 1)).map((index) => (first + index) * step + 0);
+}
+
+export function logarithmicTicks(low: number, high: number, count: number): number[] {
+  const first = Math.floor(Math.log10(low));
+  const decades = range(Math.ceil(Math.log10(high)) - first + 1).map((index) => 10 ** (first + index));
+  const within = (factors: number[]): number[] =>
+    decades.flatMap((decade) => factors.map((factor) => factor * decade)).filter((tick) => tick >= low && tick <= high);
+  const fine = within([1, 2, 5]);
+  if (fine.length < 3) return linearTicks(low, high, count);
+  const ticks = [fine, within([1, 3])].find(({ length }) => length <= count + 1) ?? within([1]);
+  return ticks.filter((_, index) => index % Math.ceil(ticks.length / (count + 1)) === 0);
+}
+
+function categoryScale({ label, categories = [] }: Axis, count: number): Scale {
+  const every = Math.ceil(categories.length / count);
+  return {
+    share: (value) => (value + 0.5) / Math.max(categories.length, 1),
+    ticks: categories
+      .map((name, value) => ({ value, text: shortened(name, LONGEST_CATEGORY) }))
+      .filter(({ value }) => value % every === 0),
+    caption: label,
+  };
+}
+
+function paddedExtent(values: readonly number[]): [low: number, high: number] {
+  if (values.length === 0) return [0, 1];
+  const [low, high] = extent(values);
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  // Differences that only rounding made are not worth magnifying.
+  const margin = high - low > size * 1e-8 ? (high - low) * PADDING : size * PADDING || 1;
+  return [low - margin, high + margin];
+}
+
+/** An axis that holds all of `values`, with about `count` ticks. */
+export function scaleFor(axis: Axis, values: readonly number[], count: number): Scale {
+  if (axis.categories) return categoryScale(axis, count);
+  const logarithmic = Boolean(axis.logarithmic) && values.length > 0 && values.every((value) => value > 0);
+  const place = logarithmic ? Math.log10 : (value: number): number => value;
+  const [from, to] = paddedExtent(values.map(place));
+  const [low, high] = logarithmic ? [10 ** from, 10 ** to] : [from, to];
+  const share = (value: number): number => (place(value) - from) / (to - from);
+  const { ticks: wanted = [] } = axis;
+  const wantedFit =
+    wanted.length > 1 &&
+    wanted.every((tick, index) => index === 0 || share(tick) - share(at(wanted, index - 1)) > 0.55 / count) &&
+    wanted.every((tick) => showValue(tick).length <= 6);
+  const ticks = wantedFit ? wanted : (logarithmic ? logarithmicTicks : linearTicks)(low, high, count);
+  const size = logarithmic ? Math.sqrt(low * high) : extent(ticks.map(Math.abs))[1];
+  const { symbol, divisor } = shownUnit(size, axis.unit);
+  return {
+    share,
+    ticks: ticks.map((value) => ({ value, text: tickText(value / divisor) })),
+    caption: symbol ? `${axis.label} (${symbol})` : axis.label,
+  };
+}
+
+function tickText(value: number): string {
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-4 && size < 1e8)) return showValue(value);
+  return Number(value.toPrecision(10)).toExponential().replace("e+", "e").replaceAll("-", "−");
+}

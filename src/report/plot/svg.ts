@@ -1,0 +1,90 @@
+import { extent } from "../../core/statistics.js";
+import { type Markup, markup } from "../markup.js";
+import { shortened } from "../quantity.js";
+import type { Chart, Layer, Point } from "./chart.js";
+import { drawLayer, drawSwatch, type Frame, pixel } from "./marks.js";
+import { type Scale, scaleFor } from "./scale.js";
+
+export interface ChartOptions {
+  width?: number;
+  height?: number;
+  /** For a file of its own: with a white ground and the title on top. */
+  standalone?: boolean;
+}
+
+const FONT_SIZE = 11;
+/** The mean width of a sign in DejaVu Sans, the widest font that may be used. */
+const SIGN_WIDTH = 6.6;
+const LINE_HEIGHT = 18;
+const INK = "#1f2328";
+const SOFT_INK = "#59636e";
+
+function widthOf(text: string): number {
+  return text.length * SIGN_WIDTH;
+}
+
+function cornersOf(layer: Layer): readonly Point[] {
+  if (layer.kind === "rule") return [layer.axis === "x" ? [layer.at, Number.NaN] : [Number.NaN, layer.at]];
+  if (layer.kind === "strokes") return layer.strokes.flat();
+  if (layer.kind === "boxes") return layer.boxes.flatMap(({ x, whiskers }) => whiskers.map((y): Point => [x, y]));
+  if (layer.kind === "band") return layer.points.flatMap(([x, ...ends]) => ends.map((y): Point => [x, y]));
+  return layer.points;
+}
+
+function text(x: number, y: number, anchor: "start" | "middle" | "end", content: string): Markup {
+  return markup`<text x="${pixel(x)}" y="${pixel(y)}" text-anchor="${anchor}">${content}</text>`;
+}
+
+/** The legend flows in rows from `top`, and ends at `bottom`. */
+function drawLegend(layers: readonly Layer[], width: number, top: number): { drawn: Markup[]; bottom: number } {
+  let [x, y] = [0, top];
+  const drawn = layers.flatMap((layer) => {
+    if (!layer.label) return [];
+    const needed = 22 + widthOf(layer.label);
+    if (x > 0 && x + needed > width) [x, y] = [0, y + LINE_HEIGHT];
+    const entry = markup`${drawSwatch(layer, x, y + 9)}${text(x + 21, y + 13, "start", layer.label)}`;
+    x += needed + 8;
+    return [entry];
+  });
+  return { drawn, bottom: drawn.length > 0 ? y + LINE_HEIGHT : top };
+}
+
+function drawAxes(frame: Frame, x: Scale, y: Scale, width: number): Markup {
+  const { left, right, top, bottom } = frame;
+  const room = x.ticks.length > 1 ? (right - left) / x.ticks.length / SIGN_WIDTH : Number.POSITIVE_INFINITY;
+  const grid = y.ticks.map(({ value }) => `M${left} ${pixel(frame.y(value))}H${right}`);
+  const notches = x.ticks.map(({ value }) => `M${pixel(frame.x(value))} ${bottom}v4`);
+  const captionRoom = Math.floor(width / SIGN_WIDTH) - 4;
+  const xTick = (label: string): string => (/^[\d−.e]+$/.test(label) ? label : shortened(label, Math.floor(room)));
+  return markup`<path class="grid" d="${grid.join("")}" stroke="#e6e8eb" fill="none"/>
+<path class="axis" d="M${left} ${bottom}H${right}${notches.join("")}" stroke="#9aa3ad" fill="none"/>
+${x.ticks.map((tick) => text(frame.x(tick.value), bottom + 17, "middle", xTick(tick.text)))}
+${y.ticks.map((tick) => text(left - 7, frame.y(tick.value) + 4, "end", tick.text))}
+<g class="ink" fill="${INK}">${text((left + right) / 2, bottom + 35, "middle", shortened(x.caption, captionRoom))}${text(4, top - 10, "start", shortened(y.caption, captionRoom))}</g>`;
+}
+
+/** A chart as SVG. Its colours are attributes, so that it stands alone, and its classes let a page restyle it. */
+export function renderChart(chart: Chart, { width = 560, height = 340, standalone }: ChartOptions = {}): Markup {
+  const corners = chart.layers.flatMap(cornersOf);
+  const valuesOn = (axis: 0 | 1): number[] => corners.map((corner) => corner[axis]).filter(Number.isFinite);
+  const legend = drawLegend(chart.layers, width - 8, 0);
+  const top = (standalone ? 30 : 0) + (chart.y.label ? 26 : 8);
+  const bottom = height - 44 - legend.bottom;
+  const y = scaleFor(chart.y, valuesOn(1), Math.max(2, Math.floor((bottom - top) / (chart.y.categories ? 14 : 36))));
+  const left = Math.ceil(Math.max(28, extent(y.ticks.map((tick) => widthOf(tick.text)))[1] + 12));
+  const right = width - 16;
+  const x = scaleFor(chart.x, valuesOn(0), Math.max(2, Math.floor((right - left) / (chart.x.categories ? 36 : 64))));
+  const downwards = chart.y.categories !== undefined;
+  const frame: Frame = {
+    ...{ left, right, top, bottom },
+    x: (value) => left + x.share(value) * (right - left),
+    y: (value) => top + (downwards ? y.share(value) : 1 - y.share(value)) * (bottom - top),
+  };
+  const title = shortened(chart.title, Math.floor(width / 8));
+  const heading = markup`<rect width="${width}" height="${height}" fill="#fff"/><text x="4" y="18" font-size="13" font-weight="bold" fill="${INK}">${title}</text>`;
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="${chart.title}" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="DejaVu Sans, sans-serif" font-size="${FONT_SIZE}" fill="${SOFT_INK}">
+${standalone && heading}${drawAxes(frame, x, y, width)}
+${chart.layers.map((layer) => drawLayer(frame, layer))}
+<g transform="translate(4 ${bottom + 43})">${legend.drawn}</g>
+</svg>`;
+}
