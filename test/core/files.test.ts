@@ -1,0 +1,66 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { checkFormatVersion } from "../../src/core/errors.js";
+import { writeFiles } from "../../src/core/output.js";
+import { decodeText, readText } from "../../src/core/text.js";
+import { runProgram } from "../support/command.js";
+import { scratchFile, scratchFolder } from "../support/scratch.js";
+import { itWith } from "../support/tools.js";
+
+const TEXT = "time,current (µA)\n1,2\n";
+
+describe("text", () => {
+  it.each([
+    ["UTF-8 with a mark", Buffer.from(`\uFEFF${TEXT}`)],
+    ["UTF-16LE with a mark", Buffer.from(`\uFEFF${TEXT}`, "utf16le")],
+    ["UTF-16BE without a mark", Buffer.from(TEXT, "utf16le").swap16()],
+    ["Windows-1252 with CRLF", Buffer.from(TEXT.replaceAll("\n", "\r\n"), "latin1")],
+    ["CR alone", Buffer.from(TEXT.replaceAll("\n", "\r"))],
+  ])("decodes %s", (_, bytes) => expect(decodeText(bytes, "a.csv")).toBe(TEXT));
+
+  it("names a spreadsheet as the cause", () => {
+    expect(() => decodeText(Buffer.from("PK\x03\x04\0\0rest"), "a.xlsx")).toThrow(/a\.xlsx: .*spreadsheet/);
+  });
+
+  it("unpacks gzip, and notices when it is cut off", async () => {
+    const packed = gzipSync(TEXT.repeat(50));
+    expect(await readText(scratchFile("a.gz", packed))).toBe(TEXT.repeat(50));
+    await expect(readText(scratchFile("a.gz", packed.subarray(0, -9)))).rejects.toThrow(/gzip data is damaged/);
+  });
+
+  itWith("xz")("unpacks xz, and notices when it is cut off", async () => {
+    const file = scratchFile("a", TEXT.repeat(50));
+    await runProgram("xz", [file]);
+    expect(await readText(`${file}.xz`)).toBe(TEXT.repeat(50));
+    await expect(readText(scratchFile("b.xz", readFileSync(`${file}.xz`).subarray(0, -30)))).rejects.toThrow(
+      /xz data is damaged/,
+    );
+  });
+
+  it("stops unpacking at the limit", async () => {
+    await expect(readText(scratchFile("a.gz", gzipSync("x".repeat(5e6))), 1e6)).rejects.toThrow(/limit of 1.00 MB/);
+  });
+
+  it("explains a missing file", () => expect(readText("no-such.csv")).rejects.toThrow(/no-such\.csv: no such file/));
+});
+
+it("keeps the old files when one of several cannot be written", async () => {
+  const folder = scratchFolder({ "a.txt": "old" });
+  const failing = function* () {
+    yield "half";
+    throw new Error("broken");
+  };
+  const files = [
+    [join(folder, "a.txt"), "new"],
+    [join(folder, "b.txt"), failing()],
+  ] as const;
+  await expect(writeFiles(files)).rejects.toThrow("broken");
+  expect(readdirSync(folder)).toEqual(["a.txt"]);
+  expect(readFileSync(join(folder, "a.txt"), "utf8")).toBe("old");
+});
+
+it("refuses a newer format by name", () => {
+  expect(() => checkFormatVersion("model", 2, 1, "m.json")).toThrow(/m\.json: the model has format version 2/);
+});
