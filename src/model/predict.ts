@@ -1,18 +1,30 @@
-import type { Configuration } from "../core/values.js";
-import { evaluateNode } from "./evaluate.js";
+import type { Value } from "../core/values.js";
+import { evaluateNode, type Lookup } from "./evaluate.js";
+import { type PredictOptions, predictFitted } from "./learn/predict.js";
 import type { AttributeModel, Model, Prediction, SubjectModel } from "./types.js";
 
-export interface PredictOptions {
-  /** Use the formula tree even where a second predictor is stored. */
-  formulaOnly?: boolean;
+export type { PredictOptions };
+
+/** A configuration as the attribute's observations were read. */
+export function asFitted({ reading }: Pick<AttributeModel, "reading">, configuration: Lookup): Lookup {
+  if (!reading) return configuration;
+  return {
+    get(name: string): Value | undefined {
+      const value = configuration.get(name) ?? (reading.unsetAsZero.includes(name) ? 0 : undefined);
+      return value !== undefined && reading.categorical.includes(name) ? String(value) : value;
+    },
+  };
 }
 
 export function predictAttribute(
   attribute: AttributeModel,
-  configuration: Configuration,
-  _options: PredictOptions = {},
+  configuration: Lookup,
+  options: PredictOptions = {},
 ): Prediction {
-  return { value: evaluateNode(attribute.node, configuration) };
+  const seen = asFitted(attribute, configuration);
+  return attribute.fitted
+    ? predictFitted(attribute.fitted, seen, options)
+    : { value: evaluateNode(attribute.node, seen) };
 }
 
 /** A state and a call may have the same name, so give `kind` where it is known. */

@@ -2,6 +2,7 @@ import type { Automaton } from "../automaton/types.js";
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
 import type { Samples } from "../dataset/types.js";
+import type { Fitted } from "./learn/fitted.js";
 import type { ModelNode } from "./nodes.js";
 
 /** dfatool's measures of error. `mape` and `smape` are in percent. One that has no value, such as 0 / 0, is NaN. */
@@ -38,11 +39,17 @@ export interface Quality {
   noiseFloor?: Metrics;
   /** On the observations that the model was fitted to. */
   training: Errors;
-  /** On observations that were held out, by a method such as `kfold:10`. */
-  validation?: Errors & { method: string; byConfiguration: boolean };
+  /** On observations that were held out, by a method such as `kfold:10`. `coverage` is the share inside the intervals. */
+  validation?: Errors & { method: string; byConfiguration: boolean; coverage?: number };
   /** The parameters that matter, the most important first. */
   importance: Importance[];
   verdict: Verdict;
+}
+
+/** The parameters that the data options had read in another way. `predictAttribute` reads them so too. */
+export interface Reading {
+  categorical: string[];
+  unsetAsZero: string[];
 }
 
 /** The model of one quantity: a state's power, a call's energy, a table's column. */
@@ -50,11 +57,17 @@ export interface AttributeModel {
   name: string;
   /** The unit of its predictions, where it is known. Those of states and calls are SI. */
   unit?: string;
+  /** From a Kconfig project's `nfpkeys`. */
+  description?: string;
+  minimize?: boolean;
   /** The formula tree. It reads parameters by name, and holds no `function_arg`. */
   node: ModelNode;
-  /** Each parameter's measured values, in ascending order. It is empty where they are not known. */
+  /** Each parameter's measured values, ascending, and thinned out past 1,000 numbers. Empty where they are not known. */
   domain: ReadonlyMap<string, readonly Value[]>;
-  /** The observations, in the order measured. This and `quality` are missing in a model from elsewhere. */
+  reading?: Reading;
+  /** `node` with its intervals, outliers and second predictor. This and the rest are missing in a model from elsewhere. */
+  fitted?: Fitted;
+  /** The observations, in the order measured. */
   samples?: Samples;
   quality?: Quality;
 }
@@ -89,9 +102,4 @@ export interface Model {
   warnings: Warning[];
 }
 
-/** A value with its 95 % prediction interval. A model from elsewhere gives none. */
-export interface Prediction {
-  value: number;
-  low?: number;
-  high?: number;
-}
+export type { Prediction } from "./learn/fitted.js";

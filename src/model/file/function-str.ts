@@ -1,0 +1,87 @@
+import { at } from "../../core/arrays.js";
+import { FUNCTIONS } from "../../formula/functions.js";
+import { PRECEDENCE, parseFormula } from "../../formula/parse.js";
+import type { BinaryOperator, Formula, FunctionName } from "../../formula/types.js";
+import { rewriteFormula } from "../../formula/walk.js";
+
+const number = (value: number): Formula => ({ kind: "number", value });
+const minus = (operand: Formula): Formula => ({ kind: "unary", operator: "-", operand });
+const call = (name: FunctionName, ...operands: Formula[]): Formula => ({ kind: "call", name, operands });
+const binary = (left: Formula, operator: BinaryOperator, right: Formula): Formula => ({
+  kind: "binary",
+  operator,
+  left,
+  right,
+});
+
+/** The functions that dfatool lacks, made of what it has. */
+const STAND_INS: Partial<Record<FunctionName, (x: Formula, y: Formula) => Formula>> = {
+  log2: (x) => binary(call("log", x), "/", number(Math.LN2)),
+  log10: (x) => binary(call("log", x), "/", number(Math.LN10)),
+  max: (x, y) => minus(call("min", minus(x), minus(y))),
+  abs: (x) => minus(call("min", x, minus(x))),
+  floor: (x) => binary(x, "//", number(1)),
+  ceil: (x) => minus(binary(minus(x), "//", number(1))),
+  round: (x) => binary(binary(x, "+", number(0.5)), "//", number(1)),
+};
+
+function precedenceOf(formula: Formula): number {
+  if (formula.kind === "binary") return PRECEDENCE[formula.operator];
+  if (formula.kind === "unary") return formula.operator === "not" ? PRECEDENCE.not : PRECEDENCE.sign;
+  return formula.kind === "number" && formula.value < 0 ? PRECEDENCE.sign : Number.POSITIVE_INFINITY;
+}
+
+function spell(formula: Formula, weakest = 0): string {
+  if (precedenceOf(formula) < weakest) return `(${spell(formula)})`;
+  switch (formula.kind) {
+    case "number":
+      return String(formula.value);
+    case "text":
+      return formula.value.includes('"') ? `'${formula.value}'` : `"${formula.value}"`;
+    case "name":
+      return `parameter(${formula.name})`;
+    case "coefficient":
+      return `regression_arg(${formula.index})`;
+    case "argument":
+      return `function_arg(${formula.index})`;
+    case "call":
+      return `${FUNCTIONS[formula.name].dfatool ?? formula.name}(${formula.operands.map((part) => spell(part)).join(", ")})`;
+    case "unary":
+      return `${formula.operator === "not" ? "not " : formula.operator}${spell(formula.operand, precedenceOf(formula))}`;
+    case "binary": {
+      const own = precedenceOf(formula);
+      // A power groups to the right, and comparisons would chain.
+      const left = spell(formula.left, own + Number(formula.operator === "**" || own === PRECEDENCE["=="]));
+      return `${left} ${formula.operator === "xor" ? "^" : formula.operator} ${spell(formula.right, own + 1)}`;
+    }
+  }
+}
+
+/** The formula as `parseFunctionStr` reads it back unchanged, with functions that dfatool may lack. */
+export function formatExactFormula(formula: Formula): string {
+  return spell(formula);
+}
+
+/** The formula as dfatool's Python. */
+export function formatFunctionStr(formula: Formula): string {
+  return spell(
+    rewriteFormula(formula, (part) => {
+      if (part.kind !== "call") return part;
+      return STAND_INS[part.name]?.(at(part.operands, 0), at(part.operands, 1)) ?? part;
+    }),
+  );
+}
+
+/** Parses a formula whose parameters, given in `names`, may hold brackets that do not pair up. */
+export function parseFunctionStr(text: string, names: readonly string[]): Formula {
+  const awkward = names.filter((name) => /[()]|^\s|\s$/.test(name)).sort((a, b) => b.length - a.length);
+  if (awkward.length === 0) return parseFormula(text);
+  const masked = awkward.reduce(
+    (done, name, index) => done.replaceAll(`parameter(${name})`, `parameter(\0${index})`),
+    text,
+  );
+  return rewriteFormula(parseFormula(masked), (part) => {
+    const name = part.kind === "name" && part.name.startsWith("\0") ? awkward[Number(part.name.slice(1))] : undefined;
+    return name === undefined ? part : { kind: "name", name };
+  });
+}

@@ -1,0 +1,43 @@
+import { join } from "node:path";
+import { atPlace, WattomataError } from "../../core/errors.js";
+import { isJsonObject, parseJson } from "../../core/json.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { readText } from "../../core/text.js";
+import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
+import type { Model } from "../types.js";
+import { modelOfDataSheet } from "./data-sheet.js";
+import { modelOfDfatool } from "./dfatool-model.js";
+import { ownModel } from "./own-model.js";
+
+async function pricesIn(text: string, file: string, observer: Observer): Promise<Model> {
+  const { parseAutomaton } = await import("../../automaton/read.js");
+  return modelOfDataSheet(parseAutomaton(text, file, observer), file);
+}
+
+/** Reads the text of our model, of dfatool's model or energy model, or of an automaton with data-sheet prices. */
+export async function parseModel(text: string, file: string, observer: Observer = silent): Promise<Model> {
+  const looksLikeJson = /^\s*\{/.test(text);
+  if (/\.(?:dfa|ya?ml)$/i.test(file) || (!looksLikeJson && /^transition\s*:/m.test(text))) {
+    return pricesIn(text, file, observer);
+  }
+  const json = looksLikeJson ? parseJson(text, file) : undefined;
+  if (isJsonObject(json)) {
+    if ("name" in json && ("formatVersion" in json || "subjects" in json)) return ownModel(json, file);
+    if (isJsonObject(json.name)) return atPlace({ file }, () => modelOfDfatool(json, file));
+    if ("transition" in json) return pricesIn(text, file, observer);
+    if ("transitions" in json) {
+      const { modelOfEnergyModel } = await import("./energy-model.js");
+      return atPlace({ file }, () => modelOfEnergyModel(json, file));
+    }
+  }
+  throw new WattomataError("this is not a model", {
+    place: { file },
+    nextStep: "Name a file from `wattomata fit`, a model or energy model from dfatool, or a .dfa with prices.",
+  });
+}
+
+/** Like `parseModel`. A measurement's folder stands for the model in it. */
+export async function readModel(path: string, observer: Observer = silent): Promise<Model> {
+  const file = isMeasurement(path) ? join(path, MEASUREMENT_FILES.model) : path;
+  return parseModel(await readText(file), file, observer);
+}

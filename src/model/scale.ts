@@ -1,0 +1,42 @@
+import type { Formula } from "../formula/types.js";
+import { partsOf } from "../formula/walk.js";
+import type { AnalyticNode, LeafError, ModelNode } from "./nodes.js";
+import { termsOf } from "./terms.js";
+import { rewriteTree } from "./tree.js";
+
+function scaledError(error: LeafError | undefined, factorOf: (index: number) => number): LeafError | undefined {
+  const covariance = error?.covariance.map((row, i) => row.map((cell, j) => cell * factorOf(i) * factorOf(j)));
+  return error && covariance && { ...error, covariance };
+}
+
+/** For each term, a coefficient that multiplies it and stands nowhere else; undefined if a term has none. */
+function leadingCoefficients(formula: Formula): number[] | undefined {
+  const indexesIn = (parts: Formula[]): number[] =>
+    parts.flatMap((part) => (part.kind === "coefficient" ? [part.index] : []));
+  const uses = indexesIn(partsOf(formula));
+  const leading = termsOf(formula).map(({ above }) =>
+    indexesIn(above).find((index) => uses.indexOf(index) === uses.lastIndexOf(index)),
+  );
+  return leading.every((index) => index !== undefined) ? leading : undefined;
+}
+
+function scaledFormula(node: AnalyticNode, factor: number): AnalyticNode {
+  const leading = leadingCoefficients(node.formula);
+  if (!leading) {
+    const right: Formula = { kind: "number", value: factor };
+    return { ...node, formula: { kind: "binary", operator: "*", left: node.formula, right } };
+  }
+  const factorOf = (index: number): number => (leading.includes(index) ? factor : 1);
+  const coefficients = node.coefficients.map((coefficient, index) => coefficient * factorOf(index));
+  return { ...node, coefficients, error: scaledError(node.error, factorOf) };
+}
+
+/** A tree whose predictions are `factor` times as large, as when the unit changes. */
+export function scaleNode(root: ModelNode, factor: number): ModelNode {
+  return rewriteTree(root, (node) => {
+    const value = node.value * factor;
+    if (node.type === "analytic") return { ...scaledFormula(node, factor), value };
+    if (node.type === "static") return { ...node, value, error: scaledError(node.error, () => factor) };
+    return node.type === "ensemble" ? { ...node, value, intercept: node.intercept * factor } : { ...node, value };
+  });
+}
