@@ -1,0 +1,14 @@
+/** What a user can say about a trace that its file leaves open. */
+export interface TraceOptions {
+  /** The supply voltage. For a trace of currents, it replaces the file's own. */
+  voltage_V?: number;
+  /** From a column's name, or its position from 1, to a unit such as `mA` or `-A`, to `digital` or to `ignore`. */
+  columns?: ReadonlyMap<string, string>;
+  /** The sample rate of a table. It replaces the table's own times. */
+  rate_Hz?: number;
+  /** A table's decimal mark. The other mark then groups thousands. */
+  decimal?: DecimalMark;
+}
+
+export const DECIMAL_MARKS = ["point", "comma"] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];

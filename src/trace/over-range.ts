@@ -1,0 +1,41 @@
+/** SCPI instruments write 9.91E37 for a reading beyond their range. */
+const OVER_RANGE = 9e37;
+
+/**
+ * Marks the readings that are over the range, and puts the largest reading so far in their place: the true value was
+ * at least that, and 0 would hide the peak.
+ */
+export function overRangeMarker(): (values: Float64Array) => Uint8Array | undefined {
+  let largest = 0;
+  return (values) => {
+    let clipped: Uint8Array | undefined;
+    let most = largest;
+    for (let index = 0; index < values.length; index++) {
+      const size = Math.abs(values[index] as number);
+      if (!(size > most)) continue;
+      if (size < OVER_RANGE) most = size;
+      else {
+        clipped ??= new Uint8Array(values.length);
+        clipped[index] = 1;
+        values[index] = Math.sign(values[index] as number) * most;
+      }
+    }
+    largest = most;
+    return clipped;
+  };
+}
+
+/** Fills each place without a valid reading with the reading before it, and those at the very start with the first. */
+export function holdingLast(): (values: Float64Array) => Float64Array {
+  const isValid = (value: number): boolean => Math.abs(value) < OVER_RANGE;
+  let last: number | undefined;
+  return (values) => {
+    let held = last ?? values.find(isValid) ?? Number.NaN;
+    for (let index = 0; index < values.length; index++) {
+      if (isValid(values[index] as number)) held = values[index] as number;
+      else values[index] = held;
+    }
+    if (isValid(held)) last = held;
+    return values;
+  };
+}

@@ -1,0 +1,110 @@
+import { UsageError, WattomataError } from "../../core/errors.js";
+import { didYouMean } from "../../core/suggest.js";
+import { formatCount, parseUnit, type Unit } from "../../core/units.js";
+import type { TraceOptions } from "../options.js";
+import type { Warn } from "../warnings.js";
+import { cellClock, cellLevel, cellQuantity } from "./cells.js";
+import { unitOfHeader } from "./header-units.js";
+import type { Layout } from "./layout.js";
+import { knownUnits } from "./vendors.js";
+
+/**
+ * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
+ * level of one digital channel, or as one character for each of several.
+ */
+export type CellKind = "number" | "quantity" | "clock" | "level" | "pins";
+
+export interface Column {
+  name: string;
+  position: number;
+  kind: CellKind;
+  unit?: Unit;
+  /** The name without its unit. */
+  stem: string;
+  /** The user has said what it holds. */
+  chosen: boolean;
+  /** The digital channels that it holds, from left to right. */
+  channels: string[];
+}
+
+export const SECONDS: Unit = { base: "s", scale: 1 };
+const PIN_RANGE = /\b(D|CH|P)(\d{1,2})\s*(?:-|–|\.\.)\s*\1?(\d{1,2})\b/i;
+const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
+const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
+
+export const numbersRows = ({ name, unit }: Column): boolean => !unit && ROW_NUMBER.test(name);
+
+/** What `--column NAME=UNIT` may say. A minus sign turns a column's values round. */
+export function parseColumnUnit(text: string): Unit | "digital" | "ignore" {
+  if (text === "digital" || text === "ignore") return text;
+  const unit = parseUnit(text.replace(/^-/, ""));
+  if (unit && TRACE_UNITS.includes(unit.base))
+    return { ...unit, scale: text.startsWith("-") ? -unit.scale : unit.scale };
+  throw new UsageError(`"${text}" is not a unit of time, current, voltage, power, energy or charge`, {
+    nextStep: "Write a unit such as ms, uA or mV, or digital, or ignore.",
+  });
+}
+
+/** The position of the column that the user calls `name`. */
+export function positionOf(names: readonly string[], name: string, file: string): number {
+  const lower = names.map((other) => other.toLowerCase());
+  const bare = lower.map((other) => other.replace(/\s*[([].*[)\]]$/, ""));
+  const position = [
+    names.indexOf(name),
+    lower.indexOf(name.toLowerCase()),
+    Number(name) - 1,
+    bare.indexOf(name.toLowerCase()),
+  ].find((found) => names[found] !== undefined);
+  if (position !== undefined) return position;
+  throw new WattomataError(`there is no column "${name}"`, { place: { file }, nextStep: didYouMean(name, names) });
+}
+
+function pinNames(name: string): string[] {
+  const [, prefix, from, to] = PIN_RANGE.exec(name) ?? [];
+  if (prefix === undefined) return [];
+  const [first, last] = [Number(from), Number(to)];
+  return Array.from(
+    { length: Math.abs(last - first) + 1 },
+    (_, index) => `${prefix}${first + Math.sign(last - first) * index}`,
+  );
+}
+
+function describe(layout: Layout, position: number, given?: Unit | "digital", known?: Unit): Column {
+  const name = layout.names[position] ?? "";
+  const cells = layout.rows.map((row) => row[position] ?? "").filter((cell) => cell !== "");
+  const mostly = (test: (cell: string) => unknown): boolean => cells.filter(test).length > 0.9 * cells.length;
+  const column: Column = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
+  const pins = pinNames(name);
+  if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
+    return { ...column, kind: "pins", channels: pins };
+  if (given === "digital") return { ...column, kind: "level", channels: [name] };
+  if (mostly(cellClock)) return { ...column, kind: "clock", unit: SECONDS };
+  const inCells = cellQuantity(cells[0] ?? "", layout.decimal)?.unit;
+  if (inCells && mostly((cell) => cellQuantity(cell, layout.decimal)))
+    return { ...column, kind: "quantity", unit: { base: inCells.base, scale: Math.sign(given?.scale ?? 1) } };
+  const levels = cells.map((cell) => (/^[xX-]$/.test(cell) ? 0 : cellLevel(cell, layout.decimal)));
+  const binary = levels.some((level) => level !== undefined) && levels.every((level) => !level || level === 1);
+  const header = unitOfHeader(name, binary);
+  const unit = given ?? known ?? header?.unit;
+  if (unit) return { ...column, unit, stem: header?.stem ?? name };
+  return binary && !numbersRows(column) ? { ...column, kind: "level", channels: [name] } : column;
+}
+
+/** What each column holds, by the user's word, by the program that wrote it, by its header, or by its cells. */
+export function describeColumns(layout: Layout, options: TraceOptions, warn: Warn): Column[] {
+  const { file, names, leastCells, separator } = layout;
+  if (leastCells > names.length) {
+    throw new WattomataError(`the rows have ${formatCount(leastCells, "cell")}, and the header has ${names.length}`, {
+      place: { file, line: layout.preamble.length },
+      nextStep: `Name every column${separator === "," ? ", and save decimal commas with semicolons between the cells" : ""}.`,
+    });
+  }
+  const given = new Map(
+    [...(options.columns ?? [])].map(([name, unit]) => [positionOf(names, name, file), parseColumnUnit(unit)]),
+  );
+  const known = knownUnits(layout, given.has(0) || options.rate_Hz !== undefined, warn);
+  return names.flatMap((_, position) => {
+    const said = given.get(position);
+    return said === "ignore" ? [] : describe(layout, position, said, parseUnit(known[position] ?? ""));
+  });
+}

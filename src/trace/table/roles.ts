@@ -1,0 +1,147 @@
+import { WattomataError } from "../../core/errors.js";
+import type { BaseUnit, Unit } from "../../core/units.js";
+import type { TraceOptions } from "../options.js";
+import type { Warn } from "../warnings.js";
+import { type Column, numbersRows } from "./columns.js";
+import { namesQuantity, wordsOf } from "./header-units.js";
+
+export type Measured = Column & { unit: Unit };
+
+/** The columns that give the samples. */
+export interface Signals {
+  /** A current or a power, or a counter of charge or energy. */
+  value: Measured;
+  volts?: Measured;
+  /** Beside a current, where there is no voltage. */
+  power?: Measured;
+}
+
+const NOT_THE_SIGNAL = /^(?:min|max|minimum|maximum|std|stddev|rms|p2p|peak|limit|range)$/;
+const NOT_THE_TIME = /^(?:dt|delta|duration|interval|period|step)$/;
+
+const hasWord = ({ stem }: Column, pattern: RegExp): boolean => wordsOf(stem).some((word) => pattern.test(word));
+const quoted = (columns: readonly Column[]): string => columns.map(({ name }) => `"${name}"`).join(", ");
+
+/** The flag that says what a column holds, ready to be pasted into a shell. */
+function flag({ name, position }: Column, unit: string): string {
+  const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
+  return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
+}
+
+/** Applies each test in turn, unless it would leave nothing. */
+function preferring<T>(items: T[], ...tests: Array<(item: T) => boolean>): T[] {
+  return tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), items);
+}
+
+function measuredIn(columns: readonly Column[], base: BaseUnit): Measured[] {
+  return preferring(
+    columns.filter((column): column is Measured => column.unit?.base === base),
+    ({ chosen }) => chosen,
+    (column) => !hasWord(column, NOT_THE_SIGNAL),
+    (column) => hasWord(column, /^main$/),
+  );
+}
+
+/** What tells a column's channel from the others: `Curr avg 2` and `Volt avg 2` both give "avg 2". */
+function channelOf({ stem, unit }: Measured): string {
+  return wordsOf(stem)
+    .filter((word) => !namesQuantity(word, unit.base))
+    .join(" ");
+}
+
+/** Those of `base` that belong with `value`. A shunt's voltage is not the supply's. */
+function companions(columns: readonly Column[], base: BaseUnit, value: Measured): Measured[] {
+  const usable = columns.filter((column) => column.chosen || !hasWord(column, /shunt/));
+  const sameChannel = (column: Column): boolean =>
+    column.chosen || (column.unit?.base === base && channelOf(column as Measured) === channelOf(value));
+  const otherNumber = (column: Measured): boolean => {
+    const [own, wanted] = [column, value].map(({ stem }) => /\d+(?=\D*$)/.exec(stem)?.[0]);
+    return !column.chosen && own !== undefined && wanted !== undefined && own !== wanted;
+  };
+  const ofBase = usable.filter(({ unit }) => unit?.base === base);
+  return measuredIn(preferring(ofBase, sameChannel), base).filter((column) => !otherNumber(column));
+}
+
+function unitsMissing(
+  file: string,
+  columns: readonly Column[],
+  needsTime: boolean,
+  needsValue: boolean,
+): WattomataError {
+  const open = columns.filter((column) => !column.unit && column.kind !== "pins" && !numbersRows(column));
+  const time = needsTime
+    ? (open.find(({ name }) => namesQuantity(name, "s")) ?? (open.length > Number(needsValue) ? open[0] : undefined))
+    : undefined;
+  const others = open.filter((column) => column !== time);
+  const value = needsValue ? (others.find(({ name }) => namesQuantity(name, "A")) ?? others[0]) : undefined;
+  const flags = [time ? flag(time, "s") : needsTime && "--rate 10kHz", value && flag(value, "A")].filter(Boolean);
+  const missing = [needsTime && "time", needsValue && "current or power"].filter(Boolean).join(", nor of ");
+  return new WattomataError(`no column has a unit of ${missing} (the columns are ${quoted(columns)})`, {
+    place: { file },
+    nextStep:
+      flags.length > 0
+        ? `Say what holds, as in ${flags.join(" ")}${time ? ", or give the sample rate with --rate" : ""}.`
+        : "Export the current or the power too.",
+  });
+}
+
+/** The column of times. Where several are left, they are the same times written in several ways. */
+export function chooseTime(columns: readonly Column[]): Measured | undefined {
+  const times = measuredIn(
+    columns.filter((column) => column.chosen || !hasWord(column, NOT_THE_TIME)),
+    "s",
+  );
+  return preferring(
+    times,
+    ({ stem, kind }) => kind === "clock" || stem === "" || namesQuantity(stem, "s"),
+    ({ kind }) => kind !== "clock",
+  )[0];
+}
+
+/** EnergyTrace measures only energy. The current or the power beside it is smoothed, and blurs every edge. */
+function isEnergyTrace(columns: readonly Column[]): boolean {
+  const inNano = (base: BaseUnit): boolean => columns.some(({ unit }) => unit?.base === base && unit.scale === 1e-9);
+  return inNano("A") || inNano("s");
+}
+
+function chooseValue(file: string, columns: readonly Column[]): Measured | undefined {
+  const order: BaseUnit[] = isEnergyTrace(columns) ? ["J", "A", "W", "C"] : ["A", "W", "J", "C"];
+  const groups = order.map((base) => measuredIn(columns, base)).filter((group) => group.length > 0);
+  const group = preferring(groups, (found) => found.some(({ chosen }) => chosen))[0] ?? [];
+  const [value, other] = group;
+  if (!value || !other) return value;
+  throw new WattomataError(`several columns could be the signal: ${quoted(group)}`, {
+    place: { file },
+    nextStep: `Choose one with its unit, as in ${flag(value, symbolOf(value.unit))}.`,
+  });
+}
+
+function symbolOf({ base, scale }: Unit): string {
+  const prefix = ["", "m", "u", "n", "p"].find((_, step) => Math.abs(Math.abs(scale) * 1000 ** step - 1) < 1e-9);
+  return prefix === undefined ? "UNIT" : prefix + base;
+}
+
+/** Picks the columns that give the samples, and refuses where that would be a guess. */
+export function chooseSignals(
+  file: string,
+  columns: readonly Column[],
+  hasTime: boolean,
+  options: TraceOptions,
+  warn: Warn,
+): Signals {
+  const value = chooseValue(file, columns);
+  if (!value || !hasTime) throw unitsMissing(file, columns, !hasTime, !value);
+  const [volts, ...otherVolts] = companions(columns, "V", value);
+  if (volts && otherVolts.length === 0) return { value, volts };
+  const [power, otherPower] = value.unit.base === "A" ? companions(columns, "W", value) : [];
+  if (power && !otherPower) return { value, power };
+  if (volts && options.voltage_V === undefined) {
+    warn({
+      code: "several-voltages",
+      message: `several columns could be the supply voltage, so none is used: ${quoted([volts, ...otherVolts])}`,
+      place: { file },
+      nextStep: `Choose one with its unit, as in ${flag(volts, symbolOf(volts.unit))}, or pass --voltage.`,
+    });
+  }
+  return { value };
+}

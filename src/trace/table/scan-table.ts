@@ -1,0 +1,91 @@
+import type { ByteSource } from "../../core/byte-source.js";
+import { WattomataError } from "../../core/errors.js";
+import { formatCount } from "../../core/units.js";
+import { LF, lineBlocks } from "../lines.js";
+import type { Warn } from "../warnings.js";
+import { splitCells } from "./cells.js";
+import type { Layout } from "./layout.js";
+import { type Scanned, Scanner, type Wanted } from "./scanner.js";
+
+/** Beyond this share of corrupt lines, the table is not what its first lines suggested. */
+const MOST_CORRUPT_SHARE = 0.2;
+const FEW_LINES = 5;
+const RECENT_BYTES = 16_384;
+
+/** Whether a last line without a line end stops within its last number, going by the lines before it. */
+function isCutShort(last: Buffer, before: Buffer, layout: Layout, { columns }: Wanted): boolean {
+  const cells = splitCells(last.toString(), layout.separator);
+  const position = cells.length - 1;
+  if (!columns.some((column) => column.position === position)) return false;
+  const shapeOf = (cell = ""): string => cell.replace(/^[+-]/, "").replace(/\d/g, "0").replace("+", "-");
+  const shape = shapeOf(cells[position]);
+  const recent = before.subarray(-RECENT_BYTES).toString().split("\n").slice(0, -1);
+  const shapes = recent
+    .map((line) => shapeOf(splitCells(line, layout.separator)[position]))
+    .filter((other) => other.includes("0"));
+  const longer = shapes.filter((other) => other.length > shape.length && other.startsWith(shape));
+  const lostExponent = longer.length > 0 && longer.every((other) => /e/i.test(other));
+  // Without its last decimals a number is nearly right, and without its exponent it is far off.
+  const mayLackExponent =
+    /[.,]/.test(shape) && longer.some((other) => /e/i.test(other)) && /e/i.test(shapes.at(-1) ?? "");
+  return (
+    mayLackExponent || (!shapes.includes(shape) && longer.length > 0 && (lostExponent || shapes.length > FEW_LINES))
+  );
+}
+
+/** Takes up to `count` lines off the front, and says how many are still to be taken. */
+function skipLines(bytes: Buffer, count: number): [rest: Buffer, left: number] {
+  let start = 0;
+  let left = count;
+  for (; left > 0 && start < bytes.length; left--) start = bytes.indexOf(LF, start) + 1;
+  return [bytes.subarray(start), left];
+}
+
+export function reportCorruptLines(file: string, corrupt: number, firstLine: number, rows: number, warn: Warn): void {
+  if (corrupt === 0) return;
+  const place = { file, line: firstLine };
+  if (corrupt > Math.max(FEW_LINES, MOST_CORRUPT_SHARE * (rows + corrupt))) {
+    throw new WattomataError(`${formatCount(corrupt, "line")} cannot be read, and this is the first`, {
+      place,
+      nextStep: "Check that all rows have the same columns, separator and decimal mark.",
+    });
+  }
+  const message =
+    corrupt === 1
+      ? "1 corrupt line is left out"
+      : `${formatCount(corrupt, "corrupt line")} are left out, and this is the first`;
+  warn({ code: "corrupt-lines", message, place, nextStep: "Check how the file was recorded or copied." });
+}
+
+export function reportCutLine(file: string, warn: Warn): void {
+  warn({
+    code: "cut-off",
+    message: "the last line is cut off, and is left out",
+    place: { file },
+    nextStep: "If it is whole, end it with a line break.",
+  });
+}
+
+/** The wanted columns of a table, block by block. */
+export async function* scanTable(
+  source: ByteSource,
+  layout: Layout,
+  wanted: Wanted,
+  warn: Warn,
+): AsyncGenerator<Scanned> {
+  const scanner = new Scanner(layout, wanted);
+  let above = layout.preamble.length;
+  let previous: Buffer = Buffer.alloc(0);
+  let rows = 0;
+  for await (const block of lineBlocks(source)) {
+    const [bytes, left] = skipLines(block.bytes, above);
+    const corrupt = scanner.corruptLines;
+    const scanned = scanner.scan(bytes);
+    if (block.unterminated && (scanner.corruptLines > corrupt || isCutShort(bytes, previous, layout, wanted))) {
+      scanner.corruptLines = corrupt;
+      reportCutLine(layout.file, warn);
+    } else if (scanned.count > 0) yield scanned;
+    [above, previous, rows] = [left, bytes, rows + scanned.count];
+  }
+  reportCorruptLines(layout.file, scanner.corruptLines, scanner.firstCorruptLine, rows, warn);
+}

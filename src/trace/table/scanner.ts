@@ -1,0 +1,185 @@
+import type { Column } from "./columns.js";
+import type { Layout } from "./layout.js";
+import { type CellReader, cellText, readerFor } from "./readers.js";
+
+/** The rows of one block. The arrays are the scanner's own, and the next block overwrites them. */
+export interface Scanned {
+  count: number;
+  /** For each wanted column, its numbers. An empty cell is NaN. */
+  cells: Float64Array[];
+  /** Each row's line in the file. */
+  lines: Float64Array;
+}
+
+export interface Wanted {
+  columns: readonly Column[];
+  /** A row in which one of the first so many columns is empty holds no sample. */
+  required: number;
+  /** Where a row's place is its only time, a corrupt line must keep its place, as a row of NaN. */
+  keepCorrupt: boolean;
+}
+
+const POWERS_OF_TEN = Float64Array.from({ length: 309 }, (_, power) => Number(`1e${power}`));
+const NOT_A_ROW = /^(?:["\s,;|\0]*$|\s*"?(?:#|\/\/|%))/;
+/** What a row turned out to be. */
+const [WHOLE, EMPTY, CORRUPT] = [0, 1, 2];
+
+/**
+ * Turns lines into columns of numbers without making a string of any plain number.
+ * The bytes it looks for are ASCII: 10 LF, 13 CR, 32 space, 34 quote, 35 #, 43 +, 45 -, 48 to 57 digits, 101 e.
+ */
+export class Scanner {
+  corruptLines = 0;
+  firstCorruptLine = 0;
+  private line: number;
+  private position = 0;
+  private cells: Float64Array[];
+  private lines = new Float64Array(0);
+  private readonly separator: number;
+  private readonly point: number;
+  /** For each position in a row: the index among the wanted columns, or -1. */
+  private readonly slots: Int32Array;
+  private readonly plain: Uint8Array;
+  private readonly readers: CellReader[];
+  private readonly header: string | undefined;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly wanted: Wanted,
+  ) {
+    const { columns } = wanted;
+    this.line = layout.preamble.length;
+    this.separator = layout.separator.charCodeAt(0);
+    this.point = (layout.decimal === "point" ? "." : ",").charCodeAt(0);
+    this.slots = Int32Array.from(layout.names, (_, position) =>
+      columns.findIndex((column) => column.position === position),
+    );
+    this.plain = Uint8Array.from(columns, ({ kind }) => Number(kind === "number" || kind === "level"));
+    this.readers = columns.map((column) => readerFor(column, layout.decimal));
+    this.cells = columns.map(() => new Float64Array(0));
+    this.header = layout.preamble.at(-1)?.trim();
+  }
+
+  /** `bytes` holds whole lines from below the header. */
+  scan(bytes: Buffer): Scanned {
+    let count = 0;
+    this.position = 0;
+    while (this.position < bytes.length) {
+      if (count === this.lines.length) this.grow();
+      const start = this.position;
+      const outcome = this.scanRow(bytes, count);
+      this.lines[count] = ++this.line;
+      if (outcome === WHOLE || this.judge(bytes, start, outcome, count)) count++;
+    }
+    return { count, cells: this.cells, lines: this.lines };
+  }
+
+  private grow(): void {
+    const larger = (old: Float64Array): Float64Array<ArrayBuffer> => {
+      const array = new Float64Array(Math.max(1 << 16, 2 * old.length));
+      array.set(old);
+      return array;
+    };
+    this.cells = this.cells.map(larger);
+    this.lines = larger(this.lines);
+  }
+
+  /** Deals with a line that is not a whole row, and says whether it keeps a place among the rows. */
+  private judge(bytes: Buffer, start: number, outcome: number, row: number): boolean {
+    this.position = bytes.indexOf(10, start) + 1;
+    const text = bytes.toString("utf8", start, this.position);
+    if (NOT_A_ROW.test(text) || text.trim() === this.header) return false;
+    if (outcome === CORRUPT && this.corruptLines++ === 0) this.firstCorruptLine = this.line;
+    for (const column of this.cells) column[row] = Number.NaN;
+    return this.wanted.keepCorrupt;
+  }
+
+  private scanRow(bytes: Buffer, row: number): number {
+    const { slots, separator } = this;
+    let outcome = WHOLE;
+    let count = 0;
+    if (bytes[this.position] === 35) return EMPTY;
+    do {
+      const slot = count < slots.length ? (slots[count] as number) : -1;
+      count++;
+      if (slot >= 0 && this.plain[slot] === 1 && this.scanNumber(bytes, this.cells[slot] as Float64Array, row))
+        continue;
+      const start = this.position;
+      this.skipCell(bytes);
+      if (slot >= 0) outcome |= this.readCell(bytes, start, slot, row);
+      else if (count > slots.length && this.position > start && cellText(bytes, start, this.position) !== "")
+        return CORRUPT;
+    } while (bytes[this.position++] === separator);
+    if (outcome >= CORRUPT || (count < this.layout.leastCells && outcome === WHOLE)) return CORRUPT;
+    for (; count < slots.length; count++) {
+      if ((slots[count] as number) >= 0) outcome |= this.readCell(bytes, this.position, slots[count] as number, row);
+    }
+    return outcome;
+  }
+
+  /** Moves to the separator or line end after the cell. */
+  private skipCell(bytes: Buffer): void {
+    const { separator } = this;
+    let at = this.position;
+    while (bytes[at] === 32) at++;
+    if (bytes[at] === 34) {
+      do at++;
+      while (bytes[at] !== 10 && (bytes[at] !== 34 || bytes[++at] === 34));
+    }
+    for (let byte = bytes[at]; byte !== separator && byte !== 10; ) byte = bytes[++at];
+    this.position = at;
+  }
+
+  private readCell(bytes: Buffer, start: number, slot: number, row: number): number {
+    const end = this.position;
+    const value = start === end ? undefined : (this.readers[slot] as CellReader)(bytes, start, end);
+    (this.cells[slot] as Float64Array)[row] = value ?? Number.NaN;
+    if (value !== undefined) return WHOLE;
+    if (start < end && cellText(bytes, start, end) !== "") return CORRUPT;
+    return slot < this.wanted.required ? EMPTY : WHOLE;
+  }
+
+  /** Reads a plain number, perhaps in quotes, and moves to the end of its cell. For anything else it stays, and says so. */
+  private scanNumber(bytes: Buffer, column: Float64Array, row: number): boolean {
+    const { separator, point } = this;
+    let at = this.position;
+    let byte = bytes[at] as number;
+    while (byte === 32) byte = bytes[++at] as number;
+    const quoted = byte === 34;
+    if (quoted) byte = bytes[++at] as number;
+    const negative = byte === 45;
+    if (negative || byte === 43) byte = bytes[++at] as number;
+    const first = at;
+    let digits = 0;
+    let power = 0;
+    for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number) digits = digits * 10 + (byte - 48);
+    if (at === first) return false;
+    if (byte === point && (quoted || point !== separator)) {
+      const fraction = ++at;
+      for (byte = bytes[at] as number; byte >= 48 && byte <= 57; byte = bytes[++at] as number)
+        digits = digits * 10 + (byte - 48);
+      power = fraction - at;
+    }
+    if ((byte | 32) === 101) {
+      byte = bytes[++at] as number;
+      const sign = byte === 45 ? -1 : 1;
+      if (byte === 45 || byte === 43) byte = bytes[++at] as number;
+      const from = at;
+      let exponent = 0;
+      for (; byte >= 48 && byte <= 57 && at - from < 3; byte = bytes[++at] as number)
+        exponent = exponent * 10 + (byte - 48);
+      if (at === from) return false;
+      power += sign * exponent;
+    }
+    if (quoted) {
+      if (byte !== 34) return false;
+      byte = bytes[++at] as number;
+    }
+    while (byte !== separator && (byte === 13 || byte === 32)) byte = bytes[++at] as number;
+    if ((byte !== separator && byte !== 10) || power < -300 || power > 200 || at - first > 100) return false;
+    const size = power < 0 ? digits / (POWERS_OF_TEN[-power] as number) : digits * (POWERS_OF_TEN[power] as number);
+    column[row] = negative ? -size : size;
+    this.position = at;
+    return true;
+  }
+}

@@ -1,0 +1,156 @@
+import { median } from "../../core/statistics.js";
+import { Resolution } from "./resolution.js";
+
+/** The grid on which the rows of a fixed-rate table lie, in the unit of its times. */
+export interface Grid {
+  period: number;
+  /** The rows that have no gap between them. */
+  runs: Run[];
+}
+
+export interface Run {
+  firstRow: number;
+  start: number;
+}
+
+/** Times are often summed up, or kept as 32-bit floats, before they are printed. */
+const FLOAT32_STEP = 2 ** -23;
+const FLOAT64_SLACK = 2 ** -50;
+const STEPS_JUDGED = 4096;
+const FEW_GAPS = 3;
+/** More jumps than this are a host's uneven stamps. Finely printed equal steps are better proof, and allow more. */
+const MOST_JUMP_SHARE = { coarse: 0.05, fine: 0.25 };
+const MOST_RUNS = 1e6;
+
+/** Tests one idea of where the jumps are: between them, all times must lie on lines of one slope. */
+class Lines {
+  readonly runs: Run[];
+  /** The slopes that all times so far allow. */
+  low = 0;
+  high = Number.POSITIVE_INFINITY;
+  /** The time between jumps. */
+  spanned = 0;
+  private last: number;
+
+  constructor(private readonly origin: number) {
+    this.runs = [{ firstRow: 0, start: origin }];
+    this.last = origin;
+  }
+
+  get holds(): boolean {
+    return this.low <= this.high && this.runs.length < MOST_RUNS;
+  }
+
+  /** A step above `jump` begins a new run. A time may be off by `error`, and by `drift` times its age. */
+  add(times: Float64Array, firstRow: number, jump: number, error: number, drift: number): void {
+    let { low, high, last, spanned } = this;
+    let run = this.runs.at(-1) as Run;
+    const slack = error + Math.min(jump / 6, drift * ((times.at(-1) as number) - this.origin));
+    for (let index = 0; index < times.length && low <= high; index++) {
+      const time = times[index] as number;
+      if (time - last > jump) {
+        run = { firstRow: firstRow + index, start: time };
+        this.runs.push(run);
+      } else {
+        const steps = firstRow + index - run.firstRow;
+        const age = time - run.start;
+        if (age - slack > low * steps) low = (age - slack) / steps;
+        if (age + slack < high * steps) high = (age + slack) / steps;
+        spanned += time - last;
+      }
+      last = time;
+    }
+    Object.assign(this, { low, high, last, spanned });
+  }
+}
+
+/** Rounding makes a longer step at regular distances, and lost samples do not. */
+function jumpsAreRegular(runs: readonly Run[]): boolean {
+  const lengths = runs.slice(1).map((run, index) => run.firstRow - (runs[index] as Run).firstRow);
+  const alike = lengths.filter((length, index) => Math.abs(length - (lengths[index - 1] ?? Number.NaN)) <= 1);
+  return alike.length >= Math.max(FEW_GAPS, lengths.length / 2);
+}
+
+/** The period within the bounds that takes the fewest digits to write, as a period or as a rate. */
+function simplestPeriod(low: number, high: number): number {
+  const middle = (low + high) / 2;
+  for (let digits = 1; digits < 15; digits++) {
+    const candidates = [Number(middle.toPrecision(digits)), 1 / Number((1 / middle).toPrecision(digits))];
+    const fitting = candidates.find((period) => period >= low && period <= high);
+    if (fitting !== undefined) return fitting;
+  }
+  return middle;
+}
+
+/**
+ * Decides from all of a table's times, in one pass, whether it has a fixed rate. It has one if, apart from a few
+ * jumps, the times are exactly even, or are even ones rounded to the printed digits.
+ */
+export class TimingSurvey {
+  rows = 0;
+  first = 0;
+  private usualStep = 0;
+  private exact = new Lines(0);
+  private rounded = new Lines(0);
+  private last = 0;
+  private readonly resolution = new Resolution();
+
+  add(times: Float64Array): void {
+    if (this.rows === 0) this.begin(times);
+    if (this.exact.holds || this.rounded.holds) this.resolution.learn(times);
+    // In pieces, because the printed resolution may change along the way.
+    for (let start = 0; start < times.length; start += STEPS_JUDGED) {
+      const piece = times.subarray(start, start + STEPS_JUDGED);
+      this.last = piece.at(-1) as number;
+      const size = Math.max(Math.abs(piece[0] as number), Math.abs(this.last));
+      const [step, digit, noise] = [this.usualStep, this.resolution.at(size), size * FLOAT64_SLACK];
+      const row = this.rows + start;
+      if (this.exact.holds) this.exact.add(piece, row, 1.5 * step, 2 * noise, 0);
+      const error = Math.max(digit, this.resolution.at(this.first)) + noise;
+      if (this.rounded.holds)
+        this.rounded.add(piece, row, Math.max(1.5 * step, step + digit) + 4 * noise, error, FLOAT32_STEP);
+    }
+    this.rows += times.length;
+  }
+
+  /** Undefined if the times are uneven. */
+  grid(): Grid | undefined {
+    const { exact, rounded } = this;
+    const [exactFits, roundedFits] = [this.fits(exact), this.fits(rounded)];
+    const onlyRounding = roundedFits && rounded.runs.length < exact.runs.length && jumpsAreRegular(exact.runs);
+    const lines = exactFits && !onlyRounding ? exact : roundedFits ? rounded : undefined;
+    if (!lines) return undefined;
+    const period = simplestPeriod(lines.low, lines.high);
+    return { period, runs: this.snapped(lines.runs, period) };
+  }
+
+  private begin(times: Float64Array): void {
+    const head = times.subarray(0, STEPS_JUDGED);
+    this.first = head[0] as number;
+    this.usualStep = head.length > 1 ? median(head.subarray(1).map((time, row) => time - (head[row] as number))) : 0;
+    this.exact = new Lines(this.first);
+    this.rounded = new Lines(this.first);
+  }
+
+  private fits(lines: Lines): boolean {
+    const jumps = lines.runs.length - 1;
+    const digit = this.resolution.at(this.last);
+    const share = MOST_JUMP_SHARE[this.usualStep > 4 * digit ? "fine" : "coarse"];
+    const fewJumps = jumps <= share * this.rows || (jumps <= FEW_GAPS && this.rows >= 3 * (jumps + 1));
+    // Any few times lie near some line, so a short table must be even to be believed.
+    const telling = lines === this.exact || (lines.high - lines.low) / lines.high < 0.02;
+    return lines.holds && lines.spanned > 0 && (jumps === 0 || fewJumps) && telling;
+  }
+
+  /** After a gap, a run that starts on the grid as far as the digits show is put exactly on it. */
+  private snapped(runs: readonly Run[], period: number): Run[] {
+    let previous: Run = { firstRow: 0, start: this.first };
+    return runs.map(({ firstRow, start }) => {
+      const onGrid = previous.start + Math.round((start - previous.start) / period) * period;
+      const earliest = previous.start + (firstRow - previous.firstRow) * period;
+      const near = Math.abs(onGrid - start) <= this.resolution.at(start) * 0.999;
+      previous = { firstRow, start: Math.max(earliest, near ? onGrid : start) };
+      return previous;
+    });
+  }
+}

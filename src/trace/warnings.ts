@@ -1,0 +1,26 @@
+import type { Observer, Warning } from "../core/observer.js";
+
+export type TraceWarning = Warning<
+  | "corrupt-lines"
+  | "cut-off"
+  | "damaged-chunk"
+  | "mislabelled-time"
+  | "not-digital"
+  | "option-unused"
+  | "several-voltages"
+  | "unusual-order"
+  | "voltage-differs"
+  | "export-loses"
+>;
+
+export type Warn = (warning: TraceWarning) => void;
+
+/** A trace is read several times, and what is wrong with it is said once. */
+export function warnOnce(observer: Observer): Warn {
+  const given = new Set<string>();
+  return (warning) => {
+    const key = `${warning.place?.file}\n${warning.message}`;
+    if (!given.has(key)) observer.warn(warning);
+    given.add(key);
+  };
+}
