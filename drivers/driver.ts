@@ -2,13 +2,24 @@ import type { Observer, Warning } from "../src/core/observer.js";
 import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
 import type { MeterSettings } from "./meter.js";
 
-export type MeterWarningCode = "lost-samples" | "slow-stream" | "range-switches" | "default-calibration";
+export type MeterWarningCode =
+  | "lost-samples"
+  | "clipped"
+  | "slow-stream"
+  | "uncertain-time"
+  | "range-switches"
+  | "default-calibration"
+  | "damaged-lines"
+  | "flat-zero"
+  | "output-on"
+  | "meter-remark";
 
 export interface DriverContext {
   settings: MeterSettings;
   observer: Omit<Observer, "warn"> & { warn(warning: Warning<MeterWarningCode>): void };
   /** Seconds on the host's clock. */
   now(): number;
+  sleep(seconds: number): Promise<void>;
 }
 
 /** What differs from meter to meter once it is connected. `meterOf` never runs two of these at once. */
@@ -19,4 +30,6 @@ export interface Driver {
   samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void>;
   /** Switches the output off. It also runs after a failed `prepare`. */
   release(): Promise<void>;
+  /** Whether the gap in front of `chunk` is part of how the meter works, and no loss to warn of. */
+  isPlannedGap?(chunk: TraceChunk): boolean;
 }

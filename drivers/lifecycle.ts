@@ -1,10 +1,9 @@
 import { WattomataError } from "../src/core/errors.js";
-import { formatCount, formatQuantity } from "../src/core/units.js";
-import { chunkEnd, hasGapBetween } from "../src/trace/chunk.js";
 import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
 import { METERS } from "./capabilities.js";
 import { checkSettings } from "./check-settings.js";
 import type { Driver, DriverContext } from "./driver.js";
+import { reportingFlaws } from "./flaws.js";
 import type { Connection } from "./link.js";
 import type { Meter } from "./meter.js";
 
@@ -39,9 +38,10 @@ export class DrivenMeter implements Meter {
     const halt = new AbortController();
     const forward = (): void => halt.abort();
     stop.addEventListener("abort", forward);
-    this.running = { samples: this.connected.driver.samples(halt.signal), halt };
+    const { driver } = this.connected;
+    this.running = { samples: driver.samples(halt.signal), halt };
     try {
-      yield* this.reportingGaps(this.running.samples);
+      yield* reportingFlaws(this.running.samples, driver, this.context);
     } finally {
       stop.removeEventListener("abort", forward);
       this.running = undefined;
@@ -76,32 +76,15 @@ export class DrivenMeter implements Meter {
   private async disconnect(): Promise<void> {
     const { connected } = this;
     this.connected = undefined;
-    // An unplugged meter takes no commands, and the error that said so has been thrown already.
-    await connected?.driver.release().catch(() => {});
-    await connected?.connection.close();
-  }
-
-  private async *reportingGaps(samples: AsyncIterable<TraceChunk>): AsyncGenerator<TraceChunk> {
-    let previous: TraceChunk | undefined;
-    let gaps = 0;
-    let missing_s = 0;
-    try {
-      for await (const chunk of samples) {
-        if (previous && hasGapBetween(previous, chunk)) {
-          gaps++;
-          missing_s += chunk.start_s - chunkEnd(previous);
-        }
-        previous = chunk;
-        yield chunk;
-      }
-    } finally {
-      if (gaps > 0) {
-        this.context.observer.warn({
-          code: "lost-samples",
-          message: `samples were lost: ${formatCount(gaps, "gap")}, ${formatQuantity(missing_s, "s")} in all`,
-          nextStep: "Plug the meter in without a hub, and close other programs that use its port or load the computer.",
-        });
-      }
-    }
+    if (!connected) return;
+    await connected.driver.release().catch(() => {
+      if (!METERS[this.context.settings.type].supplies) return;
+      this.context.observer.warn({
+        code: "output-on",
+        message: "the meter did not confirm that its output is off",
+        nextStep: "If it is still connected, check that the load is unpowered before you touch the wiring.",
+      });
+    });
+    await connected.connection.close();
   }
 }

@@ -23,4 +23,15 @@ export interface MeterSettings {
   timeout_s?: number;
   mode?: "source" | "ampere";
   spikeFilter?: boolean;
+  rate_Hz?: number;
+  format?: "binary" | "ascii";
+  funcmode?: "optim" | "high";
+  baud?: number;
+  columns?: string[];
+  currentRange_A?: number;
+  currentLimit_A?: number;
+  channel?: number;
+  program?: string;
+  /** How long a stream will last, for a meter that must be told beforehand. */
+  duration_s?: number;
 }

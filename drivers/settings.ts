@@ -34,6 +34,18 @@ const keys = z.strictObject({
   timeout: quantity("s", "How long the meter may stay silent. Default: 3s"),
   mode: z.enum(["source", "ampere"]).optional().describe("PPK2: supply the load (default), or pass a supply through"),
   spike_filter: z.boolean().optional().describe("PPK2: smooth range switches as the vendor's app does. Default: false"),
+  rate: quantity("Hz", "Samples a second, such as 10kHz"),
+  format: z.enum(["binary", "ascii"]).optional().describe("PowerShield: the stream's format. Default: binary"),
+  funcmode: z
+    .enum(["optim", "high"])
+    .optional()
+    .describe("PowerShield: full range (default), or exact timing from 30uA"),
+  baud: z.int().positive().optional().describe("Of a line-printing meter. Default: 115200"),
+  columns: z.array(z.string()).optional().describe("Each field of a printed line: NAME=UNIT, a digital NAME, or -"),
+  current_range: quantity("A", "The largest current that the meter resolves; on an N6705 it fixes the range"),
+  current_limit: quantity("A", "The current at which the supply limits or trips"),
+  channel: z.int().min(1).max(4).optional().describe("N6705: the module's slot. Default: 1"),
+  program: z.string().optional().describe("EnergyTrace: the program to run. Default: energytrace"),
 });
 
 function takes(type: MeterType, key: string): boolean {
@@ -42,13 +54,16 @@ function takes(type: MeterType, key: string): boolean {
 
 /** A meter's settings as `bench.yaml` holds them under `meter:`. */
 export const meterSchema = keys.transform((given, context): MeterSettings => {
-  const { voltage, max_voltage, timeout, spike_filter, ...same } = given;
+  const { voltage, max_voltage, timeout, spike_filter, rate, current_range, current_limit, ...same } = given;
   const settings = {
     ...same,
     voltage_V: voltage,
     maxVoltage_V: max_voltage,
     timeout_s: timeout,
     spikeFilter: spike_filter,
+    rate_Hz: rate,
+    currentRange_A: current_range,
+    currentLimit_A: current_limit,
   };
   const refuse = (key: string, message: string): void => context.addIssue({ code: "custom", path: [key], message });
   for (const [key, value] of Object.entries(given)) {
@@ -58,7 +73,7 @@ export const meterSchema = keys.transform((given, context): MeterSettings => {
     checkSettings(settings);
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
-    refuse(error.key, `${error.reason}. ${error.nextStep}`);
+    refuse(error.key, [error.reason, error.nextStep].filter(Boolean).join(". "));
   }
   return settings;
 });

@@ -17,6 +17,7 @@ export function duplexLink(name: string, stream: Duplex, shut: () => Promise<voi
   return {
     name,
     read: (timeout_s) => inbox.read(timeout_s),
+    discard: () => inbox.discard(),
     write: (bytes) =>
       new Promise((resolve, reject) => {
         inbox.throwIfFailed();

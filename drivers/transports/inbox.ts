@@ -37,7 +37,18 @@ export class Inbox {
     if (this.fault) throw this.fault;
   }
 
+  discard(): void {
+    this.pieces = [];
+    this.size = 0;
+    this.source?.resume();
+  }
+
   async read(timeout_s: number): Promise<Uint8Array | undefined> {
+    const pieces = await this.readPieces(timeout_s);
+    return pieces && Buffer.concat(pieces);
+  }
+
+  async readPieces(timeout_s: number): Promise<Uint8Array[] | undefined> {
     if (this.size === 0 && !this.fault && timeout_s > 0) await this.wait(timeout_s);
     if (this.size > 0) return this.take();
     this.throwIfFailed();
@@ -55,7 +66,7 @@ export class Inbox {
     this.wake = undefined;
   }
 
-  private take(): Uint8Array {
+  private take(): Uint8Array[] {
     let count = 0;
     let taken = 0;
     for (const piece of this.pieces) {
@@ -65,6 +76,6 @@ export class Inbox {
     }
     this.size -= taken;
     if (this.size <= MOST_BYTES / 2) this.source?.resume();
-    return Buffer.concat(this.pieces.splice(0, count));
+    return this.pieces.splice(0, count);
   }
 }

@@ -44,3 +44,16 @@ export abstract class SimulatedDevice implements Link {
     this.replies.push(typeof content === "string" ? Buffer.from(content, "latin1") : content);
   }
 }
+
+/** A device that takes a command a line. */
+export abstract class SimulatedShell extends SimulatedDevice {
+  private typed = "";
+
+  protected abstract obey(line: string): void;
+
+  protected receive(bytes: Uint8Array): void {
+    const lines = (this.typed + Buffer.from(bytes).toString("latin1")).split("\n");
+    this.typed = lines.pop() ?? "";
+    for (const line of lines) this.obey(line.trim());
+  }
+}

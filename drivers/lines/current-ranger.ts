@@ -1,0 +1,50 @@
+import { WattomataError } from "../../src/core/errors.js";
+import type { TraceHeader } from "../../src/trace/types.js";
+import { Watchdog } from "../reading.js";
+import { Replies } from "../replies.js";
+import { LinesDriver } from "./driver.js";
+import { type LineParser, parseRangerLine } from "./protocol.js";
+
+const FORMATS = 5;
+
+/** Its keys toggle, and most others change its calibration or reboot it, so only `u` and `f` are ever sent. */
+export class CurrentRangerDriver extends LinesDriver {
+  private readonly replies = new Replies();
+  private startedLogging = false;
+
+  override async prepare(): Promise<Omit<TraceHeader, "source">> {
+    // If an earlier program left logging on, the first press turns it off.
+    this.startedLogging = (await this.press("u", "USB_LOGGING_", "ENABLED", 2)) === 1;
+    const watchdog = new Watchdog(this.link, this.context, "readings");
+    let reading: ReturnType<LineParser>;
+    while (!reading) reading = parseRangerLine(await this.replies.line(watchdog));
+    if (reading === "damaged") {
+      await this.press("f", "LOGGING_FORMAT_", "EXPONENT", FORMATS);
+      this.context.observer.note("The CurrentRanger now logs in its exponent format, and keeps that setting.");
+    }
+    return super.prepare();
+  }
+
+  override async release(): Promise<void> {
+    if (this.startedLogging) await this.link.write(Buffer.from("u"));
+  }
+
+  protected override newParser(): LineParser {
+    return parseRangerLine;
+  }
+
+  /** Presses `key` until its answer is the wanted one, and gives the number of presses. */
+  private async press(key: string, prefix: string, wanted: string, most: number): Promise<number> {
+    for (let presses = 1; presses <= most; presses++) {
+      const watchdog = new Watchdog(this.link, this.context, `answer to "${key}"`);
+      await this.link.write(Buffer.from(key));
+      let line = "";
+      while (!line.includes(prefix)) line = await this.replies.line(watchdog);
+      if (line.endsWith(prefix + wanted)) return presses;
+    }
+    throw new WattomataError(`the CurrentRanger never answered ${prefix}${wanted}`, {
+      place: { file: this.link.name },
+      nextStep: "Update its firmware to 1.1.6 or later.",
+    });
+  }
+}

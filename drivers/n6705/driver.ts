@@ -1,0 +1,121 @@
+import { extent } from "../../src/core/statistics.js";
+import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import { requiredVoltage } from "../check-settings.js";
+import type { Driver, DriverContext } from "../driver.js";
+import { warnIfBehind } from "../flaws.js";
+import type { Link } from "../link.js";
+import { timeoutOf } from "../reading.js";
+import { BUFFER_S, channelList, decodeRecords, loggerCommands, MOST_RECORDS, RECORD_SIZE } from "./protocol.js";
+import { Scpi } from "./scpi.js";
+
+const FETCH_EVERY_S = 0.05;
+
+export class N6705Driver implements Driver {
+  private readonly scpi: Scpi;
+  private readonly channel: string;
+  private period_s = 0;
+  private range_A = 0;
+  private identified = false;
+
+  constructor(
+    private readonly link: Link,
+    private readonly context: DriverContext,
+  ) {
+    this.scpi = new Scpi(link, context);
+    this.channel = channelList(context.settings);
+  }
+
+  async prepare(): Promise<Omit<TraceHeader, "source">> {
+    const { scpi, channel } = this;
+    const { settings } = this.context;
+    const voltage_V = requiredVoltage(settings);
+    const identity = await scpi.identify();
+    if (!/,\s*N67\d\d/.test(identity)) throw scpi.fault(`"${identity}" is not an N6705`, "Check the address.");
+    this.identified = true;
+    await scpi.send(`ABOR:ELOG ${channel}`);
+    await scpi.send("*CLS");
+    for (const command of loggerCommands(settings)) {
+      await scpi.command(
+        command,
+        "Check the slot and its module. Units with option 055 have no external data logging.",
+      );
+    }
+    // The instrument rounds both, so ours are not the values that hold.
+    this.period_s = await scpi.number(`SENS:ELOG:PER? ${channel}`);
+    this.range_A = await scpi.number(`SENS:ELOG:CURR:RANG? ${channel}`);
+    if (!(this.period_s > 0)) throw scpi.garbled("SENS:ELOG:PER?");
+    if (settings.currentLimit_A) await scpi.command(`CURR:LIM ${settings.currentLimit_A},${channel}`);
+    await scpi.command(`VOLT ${voltage_V},${channel}`);
+    await scpi.command(`OUTP ON,${channel}`);
+    return { quantity: "current", voltage_V, rate_Hz: 1 / this.period_s, channels: [] };
+  }
+
+  async *samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
+    const { scpi, channel } = this;
+    // A stream that failed may have left an answer behind.
+    await scpi.identify();
+    try {
+      await scpi.command(`INIT:ELOG ${channel}`, "Stop the instrument's own data logger, or choose a lower rate.");
+      await scpi.send(`TRIG:ELOG ${channel}`);
+      yield* this.fetchUntil(stop);
+    } finally {
+      await scpi.send(`ABOR:ELOG ${channel}`).catch(() => {});
+    }
+  }
+
+  async release(): Promise<void> {
+    if (!this.identified) return;
+    await this.scpi.send(`OUTP OFF,${this.channel}`);
+    // An answer shows that the command before it has been taken.
+    await this.scpi.identify();
+  }
+
+  private async *fetchUntil(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
+    const { context, period_s } = this;
+    const started = context.now();
+    let emptied = { at_s: started, records: 0 };
+    let [records, emptyFetches] = [0, 0];
+    for (let isOver = false; !isOver; ) {
+      const [isStopping, asked_s] = [stop.aborted, context.now()];
+      this.checkBacklog(asked_s - emptied.at_s - (records - emptied.records) * period_s);
+      const chunk = await this.fetch(records);
+      const count = chunk.values.length;
+      records += count;
+      emptyFetches = count > 0 ? 0 : emptyFetches + 1;
+      if (count > 0) yield chunk;
+      else if (emptyFetches * FETCH_EVERY_S > timeoutOf(context) + 2 * period_s) throw await this.noRecords();
+      if (count === MOST_RECORDS) continue;
+      emptied = { at_s: asked_s, records };
+      isOver = isStopping;
+      if (!isOver) await context.sleep(FETCH_EVERY_S);
+    }
+    if (!this.link.simulated) warnIfBehind(context, (records + 2) * period_s, emptied.at_s - started);
+  }
+
+  private async fetch(first: number): Promise<TraceChunk> {
+    const query = `FETC:ELOG? ${MOST_RECORDS},${this.channel}`;
+    const block = await this.scpi.block(query, MOST_RECORDS * RECORD_SIZE);
+    if (block.length % RECORD_SIZE !== 0) throw this.scpi.garbled(query);
+    const chunk = decodeRecords(block, first, this.period_s, this.range_A);
+    // With automatic ranging, the range that was read back is only the one in use at that moment.
+    this.range_A = Math.max(this.range_A, extent(chunk.values)[1]);
+    return chunk;
+  }
+
+  /** Nothing tells how many records an overrun took, so no later time could be trusted. */
+  private checkBacklog(backlog_s: number): void {
+    if (backlog_s < BUFFER_S || this.link.simulated) return;
+    throw this.scpi.fault(
+      `the computer fell more than ${BUFFER_S} s behind, so the instrument may have overwritten records`,
+      "Keep the computer awake, and choose a lower rate or a faster connection.",
+    );
+  }
+
+  private async noRecords(): Promise<Error> {
+    const errors = (await this.scpi.errors()).join("; ");
+    return this.scpi.fault(
+      `the data logger gives no records${errors && `: ${errors}`}`,
+      "Set a fixed current_range, since some units log nothing while they choose ranges themselves.",
+    );
+  }
+}

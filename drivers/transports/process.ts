@@ -1,0 +1,51 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { messageOf, WattomataError } from "../../src/core/errors.js";
+import type { Link, Program } from "../link.js";
+import { Inbox } from "./inbox.js";
+
+const EXIT_WAIT_MS = 3000;
+const MOST_ERROR_TEXT = 500;
+
+async function run(command: string, args: string[]): Promise<Link> {
+  const child = spawn(command, args, { stdio: ["ignore", "pipe", "pipe"] });
+  await once(child, "spawn").catch((error: NodeJS.ErrnoException) => {
+    const cause = error.code === "ENOENT" ? "was not found" : `cannot be run (${messageOf(error)})`;
+    throw new WattomataError(`the program "${command}" ${cause}`, {
+      nextStep: "Install it, or give its path as the meter's program.",
+    });
+  });
+  const inbox = new Inbox(child.stdout);
+  let errorText = "";
+  child.stdout.on("data", (bytes: Buffer) => inbox.add(bytes));
+  child.stderr.on("data", (bytes: Buffer) => {
+    errorText = (errorText + bytes).slice(-MOST_ERROR_TEXT);
+  });
+  const ended = once(child, "close").then(([status, signal]) => {
+    const said = errorText.trim() && `: ${errorText.trim()}`;
+    const nextStep = "Check that the meter is plugged in, and that the program finds its libraries.";
+    inbox.fail(new WattomataError(`"${command}" ended with ${signal ?? `status ${status}`}${said}`, { nextStep }));
+  });
+  const kill = (): void => {
+    child.kill("SIGKILL");
+    // A wrapper script's own child may outlive it and keep the pipes open.
+    child.stdout.destroy();
+    child.stderr.destroy();
+  };
+  return {
+    name: command,
+    read: (timeout_s) => inbox.read(timeout_s),
+    write: () => Promise.reject(new WattomataError(`"${command}" takes no input`)),
+    async close(): Promise<void> {
+      child.kill("SIGTERM");
+      const timer = setTimeout(kill, EXIT_WAIT_MS);
+      await ended;
+      clearTimeout(timer);
+    },
+  };
+}
+
+/** A program on the PATH or at a path. It is run directly, without a shell. */
+export function installedProgram(command: string): Program {
+  return { name: command, run: (args) => run(command, args), close: async () => {} };
+}

@@ -1,0 +1,52 @@
+import { readdir, readFile, realpath } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { loadNative } from "./native.js";
+
+export interface UsbSerialPort {
+  path: string;
+  /** `vendor:product`, in lower-case hex. */
+  id: string;
+  product?: string;
+  serialNumber?: string;
+}
+
+/** A terminal's USB device is one or two folders above its own. */
+const MOST_LEVELS = 3;
+
+async function describeTerminal(root: string, name: string): Promise<UsbSerialPort | undefined> {
+  let folder = await realpath(join(root, "sys", "class", "tty", name, "device")).catch(() => undefined);
+  for (let level = 0; folder && level < MOST_LEVELS; level++, folder = dirname(folder)) {
+    const read = (file: string): Promise<string | undefined> =>
+      readFile(join(folder as string, file), "utf8").then(
+        (text) => text.trim(),
+        () => undefined,
+      );
+    const [vendor, model, product, serialNumber] = await Promise.all(
+      ["idVendor", "idProduct", "product", "serial"].map(read),
+    );
+    if (vendor) return { path: join(root, "dev", name), id: `${vendor}:${model}`, product, serialNumber };
+  }
+  return undefined;
+}
+
+/** Reads Linux's own records, because serialport's list needs `udevadm`, which containers and small systems lack. */
+export async function listLinuxSerialPorts(root: string): Promise<UsbSerialPort[]> {
+  const names = await readdir(join(root, "sys", "class", "tty")).catch(() => []);
+  const ports = await Promise.all(
+    names.filter((name) => /^tty(ACM|USB)/.test(name)).map((name) => describeTerminal(root, name)),
+  );
+  return ports.filter((port) => port !== undefined);
+}
+
+/** The serial ports that belong to USB devices. None of them is opened. */
+export async function listSerialPorts(): Promise<UsbSerialPort[]> {
+  if (process.platform === "linux") return listLinuxSerialPorts("/");
+  const { SerialPort } = await loadNative("serialport", () => import("serialport"));
+  return (await SerialPort.list())
+    .filter(({ vendorId }) => vendorId)
+    .map(({ path, vendorId, productId, serialNumber }) => ({
+      path,
+      id: `${vendorId}:${productId}`.toLowerCase(),
+      serialNumber,
+    }));
+}
