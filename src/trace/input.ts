@@ -1,6 +1,7 @@
 import { open, stat } from "node:fs/promises";
 import { type ByteSource, fileSource, memorySource, readAll } from "../core/byte-source.js";
 import { explainFileError } from "../core/errors.js";
+import { encodingOf } from "../core/text.js";
 
 const HEAD_BYTES = 4096;
 /** For what must be read at any position, or more than once, and is not a plain file. */
@@ -69,4 +70,10 @@ export async function seekable(input: Input): Promise<() => Promise<Seekable>> {
     },
     async close(): Promise<void> {},
   });
+}
+
+/** Text from a serial port may hold a few stray bytes. One byte in nine of packed or binary data is a control code. */
+export function isText({ head }: Input): boolean {
+  const text = new TextDecoder(encodingOf(head)).decode(head);
+  return (text.match(/[^\P{Cc}\t\n\r]/gu)?.length ?? 0) <= 4 + text.length / 25;
 }

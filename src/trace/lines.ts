@@ -1,12 +1,18 @@
 import type { ByteSource } from "../core/byte-source.js";
 import { WattomataError } from "../core/errors.js";
-import { encodingOf } from "../core/text.js";
+import { decodeText, encodingOf } from "../core/text.js";
+import { formatCount } from "../core/units.js";
+import type { Warn } from "./warnings.js";
 
 export const LF = 0x0a;
-export const CR = 0x0d;
+const CR = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
+const HEAD_LINES = 1000;
 const BLOCK_BYTES = 1 << 20;
 const MOST_LINE_BYTES = 1 << 20;
+/** Beyond this share of corrupt lines, the file is not what its first lines suggested. */
+const MOST_CORRUPT_SHARE = 0.2;
+const FEW_LINES = 5;
 
 /** Lines that each end in LF, in UTF-8 or a single-byte code page. */
 export interface LineBlock {
@@ -69,4 +75,43 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
   // DOS programs end a file with Ctrl-Z.
   const last = rest.at(-1) === 0x1a ? rest.subarray(0, -1) : rest;
   if (last.length > 0) yield { bytes: Buffer.concat([last, Buffer.of(LF)]), unterminated: last.at(-1) !== CR };
+}
+
+/** The first lines of a text, by which its layout is recognised. */
+export async function headLines(source: ByteSource): Promise<string[]> {
+  const lines: string[] = [];
+  for await (const { bytes } of lineBlocks(source)) {
+    for (let start = 0; start < bytes.length && lines.length < HEAD_LINES; start = bytes.indexOf(LF, start) + 1) {
+      // Line by line, so that noise from a serial port spoils only the line that it is in.
+      const line = bytes.subarray(start, bytes.indexOf(LF, start)).filter((byte) => byte !== 0);
+      lines.push(decodeText(line, source.name).replaceAll("\n", ""));
+    }
+    if (lines.length === HEAD_LINES) break;
+  }
+  return lines;
+}
+
+export function reportCorruptLines(file: string, corrupt: number, firstLine: number, rows: number, warn: Warn): void {
+  if (corrupt === 0) return;
+  const place = { file, line: firstLine };
+  if (corrupt > Math.max(FEW_LINES, MOST_CORRUPT_SHARE * (rows + corrupt))) {
+    throw new WattomataError(`${formatCount(corrupt, "line")} cannot be read, and this is the first`, {
+      place,
+      nextStep: "Check that all rows have the same columns, separator and decimal mark.",
+    });
+  }
+  const message =
+    corrupt === 1
+      ? "1 corrupt line is left out"
+      : `${formatCount(corrupt, "corrupt line")} are left out, and this is the first`;
+  warn({ code: "corrupt-lines", message, place, nextStep: "Check how the file was recorded or copied." });
+}
+
+export function reportCutLine(file: string, warn: Warn): void {
+  warn({
+    code: "cut-off",
+    message: "the last line is cut off, and is left out",
+    place: { file },
+    nextStep: "If it is whole, end it with a line break.",
+  });
 }

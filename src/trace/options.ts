@@ -12,3 +12,7 @@ export interface TraceOptions {
 
 export const DECIMAL_MARKS = ["point", "comma"] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** What a trace can be exported as. */
+export const TRACE_FORMATS = ["csv", "ppk2", "recording"] as const;
+export type TraceFormat = (typeof TRACE_FORMATS)[number];

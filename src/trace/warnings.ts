@@ -4,6 +4,7 @@ export type TraceWarning = Warning<
   | "corrupt-lines"
   | "cut-off"
   | "damaged-chunk"
+  | "meter-error"
   | "mislabelled-time"
   | "not-digital"
   | "option-unused"

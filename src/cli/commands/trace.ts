@@ -1,17 +1,27 @@
-import type { Command } from "commander";
+import { once } from "node:events";
+import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import { parseQuantity } from "../../core/units.js";
+import { TRACE_FORMATS, type TraceFormat } from "../../trace/options.js";
 import { ALL_TIME } from "../../trace/slice.js";
 import type { TimeSpan, Trace } from "../../trace/types.js";
-import { examples, optionParser } from "../options.js";
+import { examples, optionParser, positiveQuantity } from "../options.js";
 import { formatTraceSummary } from "../print/trace.js";
-import { print, printJson, printNote, terminalObserver } from "../terminal.js";
+import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
 import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
 
 interface Flags extends TraceFlags {
   from?: number;
   to?: number;
+  output?: string;
 }
+
+const WINDOWS_OVER_A_SAMPLE = 10;
+const ENDINGS: Record<TraceFormat, RegExp> = {
+  csv: /\.csv(\.gz)?$/i,
+  ppk2: /\.ppk2$/i,
+  recording: /\.wtrace(\.gz)?$/i,
+};
 
 const time = optionParser((text) => parseQuantity(text, "s"));
 
@@ -42,6 +52,41 @@ async function info(file: string, flags: Flags & { json?: boolean }): Promise<vo
   printNote(`${missing} are left out, because the file gives no supply voltage. Pass it, as in --voltage 3.3V.`);
 }
 
+async function deliver(content: AsyncIterable<string | Uint8Array>, output: string | undefined): Promise<void> {
+  const { writeExport } = await import("../../trace/export/export.js");
+  if (output !== undefined) return writeExport(output, content);
+  for await (const piece of content) {
+    printData(String(piece));
+    if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+  }
+}
+
+async function window(file: string, flags: Flags & { width: number; step?: number }): Promise<void> {
+  const { slideWindow } = await import("../../trace/window.js");
+  const { formatWindowsCsv } = await import("../../trace/export/csv.js");
+  const [trace, span] = await open(file, flags);
+  const windows = slideWindow(trace, {
+    width_s: flags.width,
+    step_s: flags.step ?? flags.width / WINDOWS_OVER_A_SAMPLE,
+    span,
+  });
+  await deliver(formatWindowsCsv(windows), flags.output);
+}
+
+async function exportTrace(file: string, flags: Flags & { format?: TraceFormat }): Promise<void> {
+  const { output } = flags;
+  const format = flags.format ?? TRACE_FORMATS.find((name) => ENDINGS[name].test(output ?? ".csv"));
+  if (!format)
+    throw new UsageError(`the ending of ${output} names no format`, {
+      nextStep: "End it in .csv, .ppk2 or .wtrace, or pass --format.",
+    });
+  if (format !== "csv" && output === undefined)
+    throw new UsageError(`${format} is a binary format`, { nextStep: "Name a file with -o." });
+  const { formatTrace } = await import("../../trace/export/export.js");
+  const [trace, span] = await open(file, flags);
+  await deliver(formatTrace(trace, format, span, terminalObserver()), output);
+}
+
 export function define(command: Command): void {
   command.addHelpText("after", examples("wattomata trace info capture.ppk2 --voltage 3.3V"));
   subcommand(command, "info", "Give a trace's duration, charge, energy, edges and gaps")
@@ -54,4 +99,15 @@ export function define(command: Command): void {
       ),
     )
     .action(info);
+  subcommand(command, "window", "Give the mean, the extremes and the energy over a sliding window, as CSV")
+    .requiredOption("--width <time>", "the window's length, such as 100ms", positiveQuantity("s"))
+    .option("--step <time>", "from one window to the next (default: a tenth of the width)", positiveQuantity("s"))
+    .option("-o, --output <file>", "write here (default: standard output)")
+    .addHelpText("after", examples("wattomata trace window capture.ppk2 --voltage 3.3V --width 100ms -o windows.csv"))
+    .action(window);
+  subcommand(command, "export", "Write a trace as CSV, for Nordic's Power Profiler app, or as a recording")
+    .option("-o, --output <file>", "a .csv, .csv.gz, .ppk2 or .wtrace file (default: CSV on standard output)")
+    .addOption(new Option("--format <name>", "the format, where the ending does not say it").choices(TRACE_FORMATS))
+    .addHelpText("after", examples("wattomata trace export radio.wtrace --from 2s --to 3s -o packet.ppk2"))
+    .action(exportTrace);
 }

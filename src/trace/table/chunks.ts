@@ -4,13 +4,8 @@ import { formatQuantity } from "../../core/units.js";
 import { sliceChunk, withoutMissing } from "../slice.js";
 import type { TraceChunk } from "../types.js";
 import type { Rows } from "./rows.js";
+import type { Clock } from "./times.js";
 import type { Grid } from "./timing.js";
-
-/** A table's time t is (t − origin) / perSecond on the trace's clock. */
-export interface Clock {
-  origin: number;
-  perSecond: number;
-}
 
 function secondsOf(times: Float64Array, { origin, perSecond }: Clock, into: Float64Array): Float64Array {
   for (let row = 0; row < times.length; row++) into[row] = ((times[row] as number) - origin) / perSecond;

@@ -27,7 +27,7 @@ export interface Column {
   channels: string[];
 }
 
-export const SECONDS: Unit = { base: "s", scale: 1 };
+const SECONDS: Unit = { base: "s", scale: 1 };
 const PIN_RANGE = /\b(D|CH|P)(\d{1,2})\s*(?:-|–|\.\.)\s*\1?(\d{1,2})\b/i;
 const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
 const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
@@ -46,7 +46,7 @@ export function parseColumnUnit(text: string): Unit | "digital" | "ignore" {
 }
 
 /** The position of the column that the user calls `name`. */
-export function positionOf(names: readonly string[], name: string, file: string): number {
+function positionOf(names: readonly string[], name: string, file: string): number {
   const lower = names.map((other) => other.toLowerCase());
   const bare = lower.map((other) => other.replace(/\s*[([].*[)\]]$/, ""));
   const position = [

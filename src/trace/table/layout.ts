@@ -2,8 +2,7 @@ import { at, groupBy, range } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
-import { decodeText } from "../../core/text.js";
-import { LF, lineBlocks } from "../lines.js";
+import { headLines } from "../lines.js";
 import type { DecimalMark } from "../options.js";
 import { cellNumber, isReading, splitCells } from "./cells.js";
 import { isUnitLabel } from "./header-units.js";
@@ -32,22 +31,8 @@ interface Reading {
 }
 
 const SEPARATORS = [",", ";", "\t", "|", " "];
-const HEAD_LINES = 1000;
 const ROWS_JUDGED = 50;
 const COMMENT = /^\s*"?(?:#|\/\/|%)\s*/;
-
-async function headLines(source: ByteSource): Promise<string[]> {
-  const lines: string[] = [];
-  for await (const { bytes } of lineBlocks(source)) {
-    for (let start = 0; start < bytes.length && lines.length < HEAD_LINES; start = bytes.indexOf(LF, start) + 1) {
-      // Line by line, so that noise from a serial port spoils only the line that it is in.
-      const line = bytes.subarray(start, bytes.indexOf(LF, start)).filter((byte) => byte !== 0);
-      lines.push(decodeText(line, source.name).replaceAll("\n", ""));
-    }
-    if (lines.length === HEAD_LINES) break;
-  }
-  return lines;
-}
 
 const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== "") + 1;
 

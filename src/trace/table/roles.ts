@@ -62,7 +62,8 @@ function companions(columns: readonly Column[], base: BaseUnit, value: Measured)
   return measuredIn(preferring(ofBase, sameChannel), base).filter((column) => !otherNumber(column));
 }
 
-function unitsMissing(
+/** Says which flags would give the units that the header leaves out. */
+export function unitsMissing(
   file: string,
   columns: readonly Column[],
   needsTime: boolean,
@@ -125,12 +126,11 @@ function symbolOf({ base, scale }: Unit): string {
 export function chooseSignals(
   file: string,
   columns: readonly Column[],
-  hasTime: boolean,
   options: TraceOptions,
   warn: Warn,
-): Signals {
+): Signals | undefined {
   const value = chooseValue(file, columns);
-  if (!value || !hasTime) throw unitsMissing(file, columns, !hasTime, !value);
+  if (!value) return undefined;
   const [volts, ...otherVolts] = companions(columns, "V", value);
   if (volts && otherVolts.length === 0) return { value, volts };
   const [power, otherPower] = value.unit.base === "A" ? companions(columns, "W", value) : [];

@@ -1,15 +1,12 @@
 import type { ByteSource } from "../../core/byte-source.js";
-import { WattomataError } from "../../core/errors.js";
-import { formatCount } from "../../core/units.js";
-import { LF, lineBlocks } from "../lines.js";
+import { LF, lineBlocks, reportCorruptLines, reportCutLine } from "../lines.js";
 import type { Warn } from "../warnings.js";
 import { splitCells } from "./cells.js";
 import type { Layout } from "./layout.js";
 import { type Scanned, Scanner, type Wanted } from "./scanner.js";
 
-/** Beyond this share of corrupt lines, the table is not what its first lines suggested. */
-const MOST_CORRUPT_SHARE = 0.2;
-const FEW_LINES = 5;
+/** Fewer rows than this do not show what a whole number looks like. */
+const LEAST_TELLING_ROWS = 6;
 const RECENT_BYTES = 16_384;
 
 /** Whether a last line without a line end stops within its last number, going by the lines before it. */
@@ -29,7 +26,8 @@ function isCutShort(last: Buffer, before: Buffer, layout: Layout, { columns }: W
   const mayLackExponent =
     /[.,]/.test(shape) && longer.some((other) => /e/i.test(other)) && /e/i.test(shapes.at(-1) ?? "");
   return (
-    mayLackExponent || (!shapes.includes(shape) && longer.length > 0 && (lostExponent || shapes.length > FEW_LINES))
+    mayLackExponent ||
+    (!shapes.includes(shape) && longer.length > 0 && (lostExponent || shapes.length >= LEAST_TELLING_ROWS))
   );
 }
 
@@ -39,31 +37,6 @@ function skipLines(bytes: Buffer, count: number): [rest: Buffer, left: number] {
   let left = count;
   for (; left > 0 && start < bytes.length; left--) start = bytes.indexOf(LF, start) + 1;
   return [bytes.subarray(start), left];
-}
-
-export function reportCorruptLines(file: string, corrupt: number, firstLine: number, rows: number, warn: Warn): void {
-  if (corrupt === 0) return;
-  const place = { file, line: firstLine };
-  if (corrupt > Math.max(FEW_LINES, MOST_CORRUPT_SHARE * (rows + corrupt))) {
-    throw new WattomataError(`${formatCount(corrupt, "line")} cannot be read, and this is the first`, {
-      place,
-      nextStep: "Check that all rows have the same columns, separator and decimal mark.",
-    });
-  }
-  const message =
-    corrupt === 1
-      ? "1 corrupt line is left out"
-      : `${formatCount(corrupt, "corrupt line")} are left out, and this is the first`;
-  warn({ code: "corrupt-lines", message, place, nextStep: "Check how the file was recorded or copied." });
-}
-
-export function reportCutLine(file: string, warn: Warn): void {
-  warn({
-    code: "cut-off",
-    message: "the last line is cut off, and is left out",
-    place: { file },
-    nextStep: "If it is whole, end it with a line break.",
-  });
 }
 
 /** The wanted columns of a table, block by block. */

@@ -5,8 +5,8 @@ import { type CellReader, cellText, readerFor } from "./readers.js";
 /** The rows of one block. The arrays are the scanner's own, and the next block overwrites them. */
 export interface Scanned {
   count: number;
-  /** For each wanted column, its numbers. An empty cell is NaN. */
-  cells: Float64Array[];
+  /** The numbers of a wanted column. An empty cell is NaN. */
+  cellsOf(column: Column): Float64Array;
   /** Each row's line in the file. */
   lines: Float64Array;
 }
@@ -71,7 +71,9 @@ export class Scanner {
       this.lines[count] = ++this.line;
       if (outcome === WHOLE || this.judge(bytes, start, outcome, count)) count++;
     }
-    return { count, cells: this.cells, lines: this.lines };
+    const cellsOf = (column: Column): Float64Array =>
+      (this.cells[this.wanted.columns.indexOf(column)] as Float64Array).subarray(0, count);
+    return { count, cellsOf, lines: this.lines };
   }
 
   private grow(): void {

@@ -1,0 +1,73 @@
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { type Column, numbersRows } from "./columns.js";
+import type { Layout } from "./layout.js";
+import { chooseTime } from "./roles.js";
+import type { Scanned } from "./scanner.js";
+import { statedPeriod } from "./vendors.js";
+
+/** Where a table's times come from. */
+export interface Timing {
+  /** It holds times or row numbers. Without it, rows count from 0. */
+  time?: Column;
+  /** What 1 stands for in that column, or in that count. */
+  unit_s: number;
+}
+
+/** A table's time t is (t − origin) / perSecond on the trace's clock. */
+export interface Clock {
+  origin: number;
+  perSecond: number;
+}
+
+const WRAP = 2 ** 32;
+/** Times from here on are dates, counted from 1970. */
+const EARLIEST_DATE_S = 1e8;
+
+/** By the user's rate, by a column of times, or by the period that the title lines state. */
+export function chooseTiming(layout: Layout, columns: readonly Column[], rate_Hz?: number): Timing | undefined {
+  const time = rate_Hz === undefined ? chooseTime(columns) : undefined;
+  if (time) return { time, unit_s: time.unit.scale };
+  const unit_s = rate_Hz === undefined ? statedPeriod(layout) : 1 / rate_Hz;
+  return unit_s === undefined ? undefined : { time: columns.find(numbersRows), unit_s };
+}
+
+/** A table that is timed by dates starts at 0. Any other keeps its times. */
+export function clockOf({ time, unit_s }: Timing, firstTime: number): Clock {
+  const isDate = time?.kind === "clock" || firstTime * unit_s > EARLIEST_DATE_S;
+  return { origin: isDate ? firstTime : 0, perSecond: Number((1 / unit_s).toPrecision(15)) };
+}
+
+function badTime(file: string, line: number, last: number, now: number): WattomataError {
+  return new WattomataError(
+    now < last ? `the time runs backwards, from ${last} to ${now}` : "the time is not a number",
+    {
+      place: { file, line },
+      nextStep: "Correct or remove the line. If the file holds several recordings, split it.",
+    },
+  );
+}
+
+/** Gives each block's times. A board's 32-bit clock may start again from 0, and any other step back is an error. */
+export function timeReader(file: string, time: Column | undefined): (scanned: Scanned) => Float64Array {
+  let [rowsBefore, wrapped, lastTime] = [0, 0, Number.NEGATIVE_INFINITY];
+  return ({ count, lines, cellsOf }) => {
+    rowsBefore += count;
+    if (!time) return new Float64Array(count).map((_, row) => rowsBefore - count + row);
+    const times = cellsOf(time).slice();
+    let last = lastTime;
+    for (let row = 0; row < count; row++) {
+      const now = times[row] as number;
+      if (!(now >= last && Math.abs(now) < 1e30)) {
+        const afterWrap = now + WRAP - last;
+        if (!(Number.isInteger(now) && afterWrap >= 0 && afterWrap < WRAP / 100))
+          throw badTime(file, at(lines, row), last, now);
+        wrapped += WRAP;
+      }
+      times[row] = now + wrapped;
+      last = now;
+    }
+    lastTime = last;
+    return times;
+  };
+}
