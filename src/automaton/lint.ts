@@ -4,7 +4,9 @@ import type { YamlFile } from "../core/yaml-file.js";
 import type { DfaFile } from "./schema.js";
 import { type Automaton, INITIAL_STATE } from "./types.js";
 
-export type AutomatonWarning = Warning<"unknown-key" | "unreachable-state" | "unset-parameter" | "not-in-enum">;
+export type AutomatonWarning = Warning<
+  "unknown-key" | "unreachable-state" | "unset-parameter" | "not-in-enum" | "call-races-interrupt"
+>;
 
 /** The states that some sequence of calls leads to, if every guard can be met. */
 export function reachableStates({ transitions }: Automaton): Set<string> {
@@ -72,11 +74,28 @@ function* valuesOutsideEnums({ parameters, transitions }: Automaton, yaml: YamlF
   }
 }
 
+/** A benchmark dwells before each call, and meanwhile the device may have left the state by itself. */
+function* racesWithInterrupts({ states, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+  for (const { name, dwell_s } of states.values()) {
+    const leaving = [...transitions.values()].filter(({ edges }) => edges.has(name));
+    const interrupt = leaving.find((transition) => transition.interrupt);
+    const call = leaving.find((transition) => !transition.interrupt);
+    if (!interrupt || !call || dwell_s !== undefined) continue;
+    yield {
+      code: "call-races-interrupt",
+      message: `${interrupt.name} may end the state ${name} while a benchmark waits there to call ${call.name}`,
+      place: yaml.placeOf(["transition", call.name], "key"),
+      nextStep: `Set state.${name}.dwell to a time that ends before the interrupt can come.`,
+    };
+  }
+}
+
 /** What is allowed in an automaton, but is probably not meant. */
 export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): AutomatonWarning[] {
   return [
     ...unreachableStates(automaton, yaml, dfa),
     ...unsetParameters(automaton, yaml),
     ...valuesOutsideEnums(automaton, yaml),
+    ...racesWithInterrupts(automaton, yaml),
   ];
 }

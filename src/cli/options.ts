@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import { WattomataError } from "../core/errors.js";
-import { type BaseUnit, parseQuantity } from "../core/units.js";
+import { type BaseUnit, parsePercent, parseQuantity } from "../core/units.js";
 import { parseNumber } from "../core/values.js";
 
 /** Makes an option's parser of a function that throws our errors, so that a bad value is a wrong call. */
@@ -33,11 +33,11 @@ export function wholeNumber(least: number): (text: string) => number {
   };
 }
 
-/** `5%` as 0.05. The sign is required, since a bare 0.5 could mean either. */
+/** `5%` as 0.05. */
 export function percentage(text: string): number {
-  const value = text.trim().endsWith("%") ? parseNumber(text.trim().slice(0, -1)) : undefined;
-  if (value === undefined || value < 0) throw new InvalidArgumentError("Write it like 5%.");
-  return value / 100;
+  const share = optionParser(parsePercent)(text);
+  if (share < 0) throw new InvalidArgumentError("It must not be negative.");
+  return share;
 }
 
 /** For an option that may be given several times. */

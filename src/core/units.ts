@@ -154,3 +154,11 @@ export function formatPercent(share: number, decimals = 2): string {
 export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? noun : plural}`;
 }
+
+/** `5%` as 0.05. The sign is required, since a bare 0.5 could mean either. */
+export function parsePercent(text: string): number {
+  const [, digits, symbol] = QUANTITY.exec(text.trim()) ?? [];
+  const value = Number(digits?.replace(",", "."));
+  if (Number.isFinite(value) && (symbol === "%" || (symbol === "" && value === 0))) return value / 100;
+  throw new WattomataError(`"${text}" is not a percentage`, { nextStep: "Write it like 5%." });
+}

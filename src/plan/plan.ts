@@ -15,7 +15,7 @@ import { randomSteps } from "./random-walk.js";
 import type { Step } from "./route.js";
 import { type Action, spaceOf } from "./space.js";
 import { type Plan, type PlanOptions, STRATEGIES, type Strategy } from "./types.js";
-import { runsOf } from "./walk.js";
+import { endingAtRest, runsOf } from "./walk.js";
 
 type PlanWarning = Warning<"call-never-made" | "unreachable-configurations">;
 
@@ -131,9 +131,8 @@ export function planRuns(
       nextStep: "Check that its source states can be reached, and that its guard can hold without a return value.",
     });
   }
-  const steps = REPETITIONS[options.strategy]({ goals, options, random: seededRandom(options.seed), warn }).flatMap(
-    (repetition): Step[] => ["reset", ...repetition],
-  );
+  const repetitions = REPETITIONS[options.strategy]({ goals, options, random: seededRandom(options.seed), warn });
+  const steps = repetitions.flatMap((repetition) => endingAtRest(goals.space, repetition));
   checkPlanSize(steps.filter((step) => step !== "reset").length, options.maxCalls, "List fewer values, lower --repeat");
   const runs = runsOf(steps);
   if (runs.length === 0) {

@@ -1,7 +1,12 @@
 import type { Call } from "../automaton/types.js";
 
+export interface PlannedCall extends Call {
+  /** How long to stay in the next state, in place of its dwell time. */
+  dwell_s?: number;
+}
+
 /** The calls of one walk from the initial state. */
-export type Run = Call[];
+export type Run = PlannedCall[];
 
 /** What to measure. The peripheral is reset before each run. Repetitions are already written out. */
 export interface Plan {

@@ -30,3 +30,31 @@ export function* movesIn(
     spot = to;
   }
 }
+
+/** The interrupts that the device takes by itself from `from`, until it rests. */
+function interruptsFrom(space: Space, from: Spot): Move[] {
+  const moves: Move[] = [];
+  const left = new Set<number>();
+  for (let spot = from; left.size < left.add(spot.state).size; ) {
+    const move = space.actions
+      .filter(({ transition }) => transition.interrupt)
+      .map((action) => ({ action, picks: action.axes.map(() => 0) }))
+      .find((candidate) => !left.has(follow(space, spot, candidate)?.state ?? spot.state));
+    if (!move) break;
+    moves.push(move);
+    spot = spotAfter(space, spot, move);
+  }
+  return moves;
+}
+
+/** Lets each run end at rest. A dwell in a state that the device leaves by itself would measure the next state too. */
+export function endingAtRest(space: Space, steps: readonly Step[]): Step[] {
+  const whole: Step[] = [];
+  let spot = space.start;
+  for (const step of [...steps, "reset" as const]) {
+    if (step === "reset" && spot !== space.start) whole.push(...interruptsFrom(space, spot));
+    whole.push(step);
+    spot = spotAfter(space, spot, step);
+  }
+  return whole;
+}

@@ -134,6 +134,9 @@ it("warns of what is probably not meant", () => {
   expect(warningsOf(LAMP.replace("[level,", "[level, spare,"))).toEqual(["unset-parameter 1:21"]);
   expect(warningsOf(LAMP.replace("[DIM, BRIGHT]", "[DIM, BRIHGT]"))).toEqual(["not-in-enum 14:38"]);
   expect(warningsOf(`${LAMP}    colour: red\n`)).toEqual(["unknown-key 19:5"]);
+  expect(warningsOf(`${LAMP}  expire: { src: [ON], dst: OFF, is_interrupt: true }\n`)).toEqual([
+    "call-races-interrupt 17:3",
+  ]);
 });
 
 it("check lists every fault of a file, and exits 1", async () => {

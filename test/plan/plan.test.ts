@@ -198,3 +198,11 @@ it("random makes as many allowed calls as asked", () => {
 it("refuses an option that the strategy would ignore", () => {
   expect(() => planRuns(panel(1, 2), { depth: 2 })).toThrow(UsageError);
 });
+
+it("waits for the interrupt before a run ends", () => {
+  const sender = automatonOf({
+    transition: { send: { dst: "TX" }, sent: { src: ["TX"], dst: "IDLE", is_interrupt: true } },
+  });
+  const { runs } = planRuns(sender, { strategy: "exhaustive", depth: 0, repeat: 1 });
+  expect(runs.map((run) => run.map(formatCall))).toEqual([["send()", "sent()"]]);
+});
