@@ -1,0 +1,76 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type * as z from "zod";
+import { checkFormatVersion } from "../core/errors.js";
+import { readText } from "../core/text.js";
+import { MOST_YAML_BYTES, YamlFile } from "../core/yaml-file.js";
+import { validate } from "../core/yaml-schema.js";
+import type { ProgramOptions } from "../firmware/program.js";
+import { benchSchema } from "./schema.js";
+
+const FORMAT_VERSION = 1;
+
+/** Stands for `SIMULATED_BENCH` where a bench file is expected. */
+export const SIMULATED = "simulated";
+const SIMULATED_BENCH = "simulation: {}\nmeter: { type: ppk2, voltage: 3.3V }\nmarker: D0\n";
+
+/** A bench file's settings, with quantities in SI. It has either a `board` or a `simulation`. */
+export interface Bench extends z.output<typeof benchSchema> {
+  /** The bench file's folder, in which its commands run. */
+  folder: string;
+  /** The settings as the file spells them, to be stored with a measurement. */
+  asWritten: Record<string, unknown>;
+}
+
+function checkBoard(yaml: YamlFile, { board, simulation }: Bench): void {
+  if (!board === !simulation) {
+    yaml.addError(
+      board ? "a bench has a board or a simulation, not both" : "the bench has no board",
+      yaml.placeOf(["simulation"], "key"),
+      'Give either "board:" or "simulation:".',
+    );
+  }
+  if (!board || board.target === "posix") return;
+  if (board.port === undefined) {
+    yaml.addError(
+      "board.port is missing",
+      yaml.placeOf(["board"], "key"),
+      '"wattomata doctor" lists the serial ports.',
+    );
+  }
+  if (!board.build && (board.target === "arduino" || board.target === "custom")) {
+    yaml.addError("board.build is missing", yaml.placeOf(["board"], "key"), "Give the command that builds {firmware}.");
+  }
+}
+
+/** Reads the text of a bench file. `file` names it in messages, and places the paths in it. */
+export function parseBench(text: string, file: string): Bench {
+  const yaml = new YamlFile(text, file);
+  const asWritten = (yaml.data ?? {}) as Record<string, unknown>;
+  checkFormatVersion("bench file", asWritten.version ?? FORMAT_VERSION, FORMAT_VERSION, file);
+  const settings = validate(yaml, benchSchema);
+  const simulation = settings.simulation === null ? {} : settings.simulation;
+  const bench = { ...settings, simulation, folder: resolve(dirname(file)), asWritten };
+  checkBoard(yaml, bench);
+  yaml.throwErrors();
+  return bench;
+}
+
+/** Reads a bench file. The name `simulated` gives a simulated board with a PPK2 at 3.3 V and a marker wire. */
+export async function readBench(file: string): Promise<Bench> {
+  return parseBench(
+    file === SIMULATED && !existsSync(file) ? SIMULATED_BENCH : await readText(file, MOST_YAML_BYTES),
+    file,
+  );
+}
+
+export function programOptionsOf({ board, batch, pulse, dwell }: Bench): ProgramOptions {
+  return {
+    target: board?.target,
+    baudRate: board?.baud,
+    imageSize_B: board?.image_size,
+    batch_s: batch,
+    pulse_s: pulse,
+    dwell_s: dwell,
+  };
+}

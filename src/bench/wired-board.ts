@@ -1,0 +1,91 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join, resolve } from "node:path";
+import { Duplex } from "node:stream";
+import type { Link } from "../../drivers/link.js";
+import { duplexLink } from "../../drivers/transports/duplex.js";
+import { openLink } from "../../drivers/transports/open.js";
+import { messageOf, WattomataError } from "../core/errors.js";
+import { formatDuration } from "../core/units.js";
+import type { Board, Firmware } from "./board.js";
+import { type CommandLine, fillIn } from "./command-line.js";
+import type { BoardSettings } from "./schema.js";
+
+export const BUILT_FIRMWARE = "benchmark.elf";
+
+const DEFAULT_BUILD: CommandLine[] = [["make", "-C", "{firmware}"]];
+const COMMAND_LIMIT_S = 1800;
+const OUTPUT_KEPT = 4000;
+
+async function run(
+  purpose: string,
+  [program = "", ...args]: string[],
+  folder: string,
+  stop: AbortSignal,
+): Promise<void> {
+  const child = spawn(program, args, {
+    cwd: folder,
+    stdio: ["ignore", "pipe", "pipe"],
+    signal: stop,
+    timeout: COMMAND_LIMIT_S * 1000,
+  });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text: string) => {
+      output = (output + text).slice(-OUTPUT_KEPT);
+    });
+  }
+  const nextStep = `Check board.${purpose} in the bench file.`;
+  // Not "close": a flashing tool may leave a server behind that holds the pipes open.
+  const [status] = await once(child, "exit").catch((error: unknown) => {
+    stop.throwIfAborted();
+    throw new WattomataError(`the ${purpose} command "${program}" cannot be started (${messageOf(error)})`, {
+      nextStep: `Install it. ${nextStep}`,
+    });
+  });
+  if (status !== 0) await Promise.race([once(child, "close"), once(AbortSignal.timeout(1000), "abort")]);
+  for (const stream of [child.stdout, child.stderr]) stream.destroy();
+  stop.throwIfAborted();
+  if (status === 0) return;
+  const how = child.killed
+    ? `was stopped after ${formatDuration(COMMAND_LIMIT_S)}`
+    : `failed with ${status ?? child.signalCode}`;
+  throw new WattomataError(`the ${purpose} command ${how}: ${[program, ...args].join(" ")}\n${output.trimEnd()}`, {
+    nextStep,
+  });
+}
+
+/** Firmware for the host runs as a process, with its standard input and output as the serial line. */
+function startProcess(program: string, folder: string): Link {
+  const child = spawn(program, [], { cwd: folder, stdio: ["pipe", "pipe", "inherit"] });
+  const line = Duplex.from({ readable: child.stdout, writable: child.stdin });
+  child.on("error", (error) => line.destroy(error));
+  return duplexLink(program, line, async () => {
+    child.kill("SIGKILL");
+    line.destroy();
+  });
+}
+
+/** A real board, reached through the bench file's commands and serial port. */
+export function wiredBoard(settings: BoardSettings, benchFolder: string): Board {
+  const { port, baud } = settings;
+  const runAll = async (
+    purpose: "build" | "flash" | "reset",
+    { folder }: Firmware,
+    stop: AbortSignal,
+  ): Promise<void> => {
+    const places = { firmware: resolve(folder), bench: benchFolder, port: port ?? "" };
+    for (const command of settings[purpose] ?? (purpose === "build" ? DEFAULT_BUILD : [])) {
+      await run(purpose, fillIn(command, places), benchFolder, stop);
+    }
+  };
+  return {
+    async load(firmware: Firmware, stop: AbortSignal): Promise<void> {
+      await runAll("build", firmware, stop);
+      await runAll("flash", firmware, stop);
+    },
+    reset: (firmware, stop) => runAll("reset", firmware, stop),
+    connect: async ({ folder }) =>
+      port === undefined ? startProcess(resolve(join(folder, BUILT_FIRMWARE)), benchFolder) : openLink(port, { baud }),
+  };
+}

@@ -1,0 +1,89 @@
+import { createHash } from "node:crypto";
+import { normalise } from "../automaton/step.js";
+import type { Automaton, Price, State, Transition } from "../automaton/types.js";
+import { type Random, seededRandom } from "../core/random.js";
+import { extent } from "../core/statistics.js";
+import type { Configuration, Value } from "../core/values.js";
+import { evaluateFormula } from "../formula/evaluate.js";
+import { parseFormula } from "../formula/parse.js";
+import type { Formula } from "../formula/types.js";
+import { rewriteFormula } from "../formula/walk.js";
+
+/** Something numeric that an invented price can depend on, with the largest size that it takes. */
+interface Driver {
+  input: Formula;
+  largest: number;
+}
+
+const STRAIGHT_LINE = parseFormula("regression_arg(0) + regression_arg(1) * x");
+
+export function priceAt(
+  price: Price | undefined,
+  configuration: Configuration,
+  args: readonly Value[] = [],
+): number | undefined {
+  if (!price?.function) return price?.static;
+  const { formula, coefficients, scale } = price.function;
+  const value = evaluateFormula(formula, { name: (name) => configuration.get(name), coefficients, arguments: args });
+  return typeof value === "number" && Number.isFinite(value) ? value * scale : price.static;
+}
+
+/** The same numbers for a name, whatever else the file holds. */
+function randomFor(name: string): Random {
+  return seededRandom(createHash("sha256").update(name).digest().readInt32LE());
+}
+
+function between(random: Random, low: number, high: number): number {
+  return Number((low * (high / low) ** random.uniform()).toPrecision(2));
+}
+
+function driversOf(automaton: Automaton, { arguments: args }: Transition, as: "argument" | "parameter"): Driver[] {
+  return args.flatMap(({ values, parameter }, index): Driver[] => {
+    const seen = values.map((value) => (parameter === undefined ? value : normalise(automaton, parameter, value)));
+    const [low, high] = extent(seen.map((value) => (typeof value === "number" ? value : Number.NaN)));
+    if (!(low < high)) return [];
+    const largest = Math.max(-low, high);
+    if (as === "argument") return [{ input: { kind: "argument", index }, largest }];
+    return parameter === undefined ? [] : [{ input: { kind: "name", name: parameter }, largest }];
+  });
+}
+
+/** `base`, which a driver moves by up to half. */
+function inventedPrice(base: number, driver?: Driver): Price {
+  if (!driver) return { static: base };
+  const formula = rewriteFormula(STRAIGHT_LINE, (part) => (part.kind === "name" ? driver.input : part));
+  return { static: base, function: { formula, coefficients: [base, base / driver.largest / 2], scale: 1 } };
+}
+
+function pricedState(state: State, drivers: readonly Driver[]): State {
+  const random = randomFor(state.name);
+  const base = between(random, 5e-6, 30e-3);
+  // As in real parts, settings matter in the states that draw much.
+  return { ...state, power: state.power ?? inventedPrice(base, base > 1e-3 ? random.pick(drivers) : undefined) };
+}
+
+function pricedTransition(automaton: Automaton, transition: Transition): Transition {
+  const random = randomFor(transition.name);
+  const [driver] = driversOf(automaton, transition, "argument");
+  const duration_s = between(random, 80e-6, 2e-3);
+  const { interrupt } = transition;
+  return {
+    ...transition,
+    duration: transition.duration ?? inventedPrice(duration_s, driver),
+    energy: transition.energy ?? inventedPrice(duration_s * between(random, 3e-3, 30e-3), driver),
+    timeout:
+      transition.timeout ??
+      (interrupt && inventedPrice(Math.min(between(random, 2e-3, 10e-3), interrupt.timeLimit_s / 2))),
+  };
+}
+
+/** The automaton with a price for everything: its own where it has one, and else one made up from the name. */
+export function withInventedPrices(automaton: Automaton): Automaton {
+  const transitions = [...automaton.transitions.values()];
+  const drivers = transitions.flatMap((transition) => driversOf(automaton, transition, "parameter"));
+  return {
+    ...automaton,
+    states: new Map([...automaton.states].map(([name, state]) => [name, pricedState(state, drivers)])),
+    transitions: new Map(transitions.map((transition) => [transition.name, pricedTransition(automaton, transition)])),
+  };
+}
