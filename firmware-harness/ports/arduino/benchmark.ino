@@ -1,0 +1,5 @@
+#include "wattomata.h"
+
+void setup() { wm_benchmark(); }
+
+void loop() {}

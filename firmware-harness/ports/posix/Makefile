@@ -1,0 +1,7 @@
+PORT = port_posix.c
+MACHINE = -O2
+LINK = $(if $(CXX_SOURCES),$(CXX),$(CC))
+LINK_FLAGS = -lm
+
+include plan.mk
+include rules.mk

@@ -1,0 +1,260 @@
+#include "wattomata_link.h"
+#include "wattomata_table.h"
+
+#define LOG_VERSION 1
+#define OVERHEAD_TRIALS 16
+
+/* The overhead is measured through the same calls as the plan makes, so they must stay calls. */
+#ifdef __GNUC__
+#define NEVER_INLINED __attribute__((noinline))
+#else
+#define NEVER_INLINED
+#endif
+
+/* The letters of the log's lines. */
+enum { BOOT = 'P', IDENTITY = 'I', BATCH_BEGIN = 'B', BATCH_END = 'E' };
+enum { DONE = 'S', RETURNED = 'R', RETURNED_NEGATIVE = 'N', TIMED_OUT = 'T', SKIPPED = 'X' };
+
+struct record {
+  uint64_t start;
+  uint64_t end;
+  uint32_t returned_size;
+  char outcome;
+};
+
+static const struct wm_plan *plan;
+static struct wm_port port;
+/* With 16 binary places. A division for each dwell would keep a small processor awake for too long. */
+static uint32_t ticks_per_us;
+static uint32_t overhead;
+static bool marker_level;
+
+static struct wm_command command;
+static bool host_has_gone;
+
+/* The batch that is running, or 0, and the token of the command that asked for it. */
+static uint16_t batch;
+static uint16_t token;
+/* The next batch to run without a command, or 0. */
+static uint16_t next_own_batch;
+
+static struct wm_step step;
+static struct record current;
+static uint64_t wait_deadline;
+/* Whether the plan's code has taken a step that is not yet logged. */
+static bool step_is_open;
+/* After a time-out the device's state is unknown, so nothing is called until the next reset. */
+static bool run_has_failed;
+
+static struct record held[WM_LOG_CAPACITY];
+static unsigned held_count;
+static uint32_t lines_sent;
+
+static uint64_t ticks_of(uint32_t microseconds) { return (uint64_t)microseconds * ticks_per_us >> 16; }
+
+static bool host_has_spoken(void) {
+  if (!wm_read_command(&command)) host_has_gone = true;
+  return command.request != WM_NO_REQUEST;
+}
+
+/* False, without sleeping, once the deadline has come. */
+static bool sleep_towards(uint64_t deadline) {
+  uint64_t now = wm_port_ticks();
+  if (now >= deadline) return false;
+  wm_port_sleep(deadline - now < port.timer_hz ? (uint32_t)(deadline - now) : port.timer_hz);
+  return true;
+}
+
+static void dwell(uint64_t from, uint32_t microseconds) {
+  uint64_t deadline = microseconds > 0 ? from + ticks_of(microseconds) : from;
+  while (!host_has_spoken() && microseconds > 0 && sleep_towards(deadline)) continue;
+}
+
+static void announce(char letter) {
+  wm_line_open(letter);
+  wm_line_field(plan->id);
+  wm_line_field(LOG_VERSION);
+  wm_line_field(plan->image);
+  wm_line_field(batch);
+  wm_line_field(token);
+  wm_line_field(port.timer_hz);
+  wm_line_field(port.counts_cycles);
+  wm_line_field(overhead);
+  wm_line_close();
+}
+
+static void send_held_lines(void) {
+  for (const struct record *record = held; record < held + held_count; record++) {
+    wm_line_open(record->outcome);
+    wm_line_field(plan->id);
+    wm_line_field(batch);
+    wm_line_field(lines_sent++);
+    wm_line_ticks(record->start);
+    wm_line_ticks(record->end - record->start);
+    if (record->outcome == RETURNED || record->outcome == RETURNED_NEGATIVE) wm_line_field(record->returned_size);
+    wm_line_close();
+  }
+  held_count = 0;
+}
+
+void wm_begin_unmarked(void) { current.start = wm_port_ticks(); }
+
+void wm_end_unmarked(void) { current.end = wm_port_ticks(); }
+
+NEVER_INLINED void wm_begin(void) {
+  current.start = wm_port_ticks();
+  wm_port_marker(marker_level);
+}
+
+NEVER_INLINED void wm_end(void) {
+  wm_port_marker(false);
+  current.end = wm_port_ticks();
+}
+
+/* A value that the log cannot hold is left out rather than cut short. */
+void wm_returned(int64_t value) {
+  uint64_t size = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+  current.returned_size = (uint32_t)size;
+  if (current.returned_size == size) current.outcome = value < 0 ? (char)RETURNED_NEGATIVE : (char)RETURNED;
+}
+
+bool wm_waiting(bool has_come) {
+  if (has_come) return false;
+  if (wait_deadline == 0) {
+    wm_begin_unmarked();
+    wait_deadline = current.start + ticks_of(step.span_us);
+  }
+#ifdef WM_SLEEP_WHILE_WAITING
+  if (sleep_towards(wait_deadline)) return true;
+#else
+  if (wm_port_ticks() < wait_deadline) return true;
+#endif
+  wm_end_unmarked();
+  current.outcome = TIMED_OUT;
+  run_has_failed = true;
+  return false;
+}
+
+bool wm_timed_out(void) { return run_has_failed; }
+
+/* The least of several trials, since an interrupt may fall into one. The marker stays low meanwhile. */
+static void measure_overhead(void) {
+  overhead = 0xffffffffu;
+  for (uint8_t trial = 0; trial < OVERHEAD_TRIALS; trial++) {
+    wm_begin();
+    wm_end();
+    if (current.end - current.start < overhead) overhead = (uint32_t)(current.end - current.start);
+  }
+  marker_level = true;
+}
+
+static void finish_step(void) {
+  if (held_count < WM_LOG_CAPACITY) held[held_count++] = current;
+  dwell(current.end, step.dwell_us);
+}
+
+/* A flush, a pulse, or a call of a failed run. */
+static void take_own_step(void) {
+  wm_begin_unmarked();
+  if (step.action == WM_FLUSH) {
+    send_held_lines();
+  } else if (step.action == WM_PULSE) {
+    wm_port_load(true);
+    dwell(current.start, step.span_us);
+    wm_port_load(false);
+  } else {
+    while (step.operands-- > 0) wm_choice();
+    current.outcome = SKIPPED;
+    step.dwell_us = 0;
+  }
+  wm_end_unmarked();
+  finish_step();
+}
+
+static void begin_batch(uint16_t number) {
+  batch = number;
+  held_count = 0;
+  lines_sent = 0;
+  run_has_failed = false;
+  wm_open_batch(plan, number);
+  announce(BATCH_BEGIN);
+  dwell(wm_port_ticks(), WM_LEAD_IN_US);
+}
+
+static void end_batch(void) {
+  send_held_lines();
+  announce(BATCH_END);
+  batch = 0;
+}
+
+static void obey(void) {
+  bool can_run = command.request == WM_RUN && command.batch >= plan->first_batch && command.batch <= plan->last_batch;
+  command.request = WM_NO_REQUEST;
+  token = command.token;
+  next_own_batch = 0;
+  if (can_run) begin_batch(command.batch);
+  else announce(IDENTITY);
+}
+
+/* Answers the host and waits for it until a batch has begun. False if none ever will. */
+static bool await_batch(void) {
+  while (batch == 0) {
+    if (host_has_spoken()) {
+      obey();
+    } else if (next_own_batch != 0) {
+      uint16_t number = next_own_batch;
+      next_own_batch = number == plan->last_batch ? 0 : (uint16_t)(number + 1);
+      begin_batch(number);
+    } else if (host_has_gone || (port.ends_when_done && token == 0)) {
+      return false;
+    } else {
+      wm_port_sleep(port.timer_hz);
+    }
+  }
+  return true;
+}
+
+uint16_t wm_next(void) {
+  if (step_is_open) finish_step();
+  step_is_open = false;
+  while (await_batch()) {
+    if (command.request != WM_NO_REQUEST) {
+      /* The batch is abandoned, and the device must not stay in a state that draws much. */
+      batch = 0;
+      return WM_RESET;
+    }
+    if (!wm_read_step(plan, &step)) {
+      end_batch();
+      continue;
+    }
+    current.outcome = DONE;
+    wait_deadline = 0;
+    if (step.action == WM_RESET) run_has_failed = false;
+    step_is_open = step.action >= WM_RESET && !run_has_failed;
+    if (step_is_open) return step.action;
+    take_own_step();
+  }
+  return WM_STOP;
+}
+
+void wm_init(void) { port = wm_port_init(); }
+
+void wm_start(const struct wm_plan *given) {
+  plan = given;
+  ticks_per_us = (uint32_t)((((uint64_t)port.timer_hz << 16) + 999999u) / 1000000u);
+  measure_overhead();
+  announce(BOOT);
+  uint64_t deadline = wm_port_ticks() + ticks_of(WM_BOOT_WINDOW_US);
+  while (!host_has_spoken() && !host_has_gone && sleep_towards(deadline)) continue;
+  next_own_batch = plan->first_batch;
+}
+
+uint64_t wm_widen(uint32_t count, uint32_t top) {
+  static uint64_t lap_start;
+  static uint32_t last_count;
+  if (count < last_count) lap_start += (uint64_t)top + 1;
+  last_count = count;
+  return lap_start + count;
+}
+
+bool wm_runs_alone(void) { return batch != 0 && token == 0; }

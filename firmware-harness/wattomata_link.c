@@ -1,0 +1,106 @@
+#include "wattomata_link.h"
+
+#define CRC_START 0xffffu
+#define CRC_DIGITS 4
+
+static uint16_t sent_crc;
+
+/* What has come since the last '@'. The longest command is "r ffff ffff*ffff". */
+static struct {
+  char text[16];
+  uint8_t length;
+  bool is_open;
+} heard;
+
+/* CRC-16/CCITT-FALSE, without a table. */
+static uint16_t crc_add(uint16_t crc, char character) {
+  crc ^= (uint16_t)((uint16_t)(uint8_t)character << 8);
+  for (uint8_t bit = 0; bit < 8; bit++) crc = (uint16_t)((crc & 0x8000u) ? (uint16_t)(crc << 1) ^ 0x1021 : crc << 1);
+  return crc;
+}
+
+static void send(char character) {
+  sent_crc = crc_add(sent_crc, character);
+  wm_port_send((uint8_t)character);
+}
+
+static void send_hex(uint32_t value, uint8_t least_digits) {
+  bool has_begun = false;
+  for (uint8_t place = 8; place > 0; place--) {
+    uint8_t digit = (uint8_t)((uint8_t)(value >> 24) >> 4);
+    value <<= 4;
+    has_begun = has_begun || digit != 0 || place <= least_digits;
+    if (has_begun) send((char)(digit < 10 ? '0' + digit : 'a' + digit - 10));
+  }
+}
+
+void wm_line_open(char letter) {
+  wm_port_send('@');
+  sent_crc = CRC_START;
+  send(letter);
+}
+
+void wm_line_field(uint32_t value) {
+  send(' ');
+  send_hex(value, 1);
+}
+
+void wm_line_ticks(uint64_t ticks) {
+  uint32_t high = (uint32_t)(ticks >> 32);
+  send(' ');
+  send_hex(high, 0);
+  send_hex((uint32_t)ticks, high != 0 ? 8 : 1);
+}
+
+void wm_line_close(void) {
+  uint16_t crc = sent_crc;
+  send('*');
+  send_hex(crc, CRC_DIGITS);
+  send('\r');
+  send('\n');
+}
+
+/* Reads the digits that follow `separator` at `*place`, and moves past them. */
+static bool read_field(uint8_t *place, char separator, uint16_t *value) {
+  if (*place >= heard.length || heard.text[*place] != separator) return false;
+  uint8_t first = ++*place;
+  for (*value = 0; *place < heard.length; ++*place) {
+    char digit = heard.text[*place];
+    if (!(digit >= '0' && digit <= '9') && !(digit >= 'a' && digit <= 'f')) break;
+    *value = (uint16_t)(*value << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10));
+  }
+  return *place > first && *place - first <= 4;
+}
+
+static void interpret(struct wm_command *command) {
+  struct wm_command found = {heard.text[0] == 'r' ? WM_RUN : WM_IDENTIFY, 0, 0};
+  uint8_t place = 1;
+  if (heard.text[0] != 'r' && heard.text[0] != 'i') return;
+  if (!read_field(&place, ' ', &found.token)) return;
+  if (found.request == WM_RUN && !read_field(&place, ' ', &found.batch)) return;
+  uint16_t crc = CRC_START;
+  for (uint8_t index = 0; index < place; index++) crc = crc_add(crc, heard.text[index]);
+  uint16_t stated;
+  if (read_field(&place, '*', &stated) && place == heard.length && stated == crc) *command = found;
+}
+
+static void hear(char character, struct wm_command *command) {
+  if (character == '@') {
+    heard.length = 0;
+    heard.is_open = true;
+  } else if (heard.is_open) {
+    heard.text[heard.length++] = character;
+    bool is_whole = heard.length > CRC_DIGITS && heard.text[heard.length - 1 - CRC_DIGITS] == '*';
+    heard.is_open = !is_whole && heard.length < sizeof heard.text;
+    if (is_whole) interpret(command);
+  }
+}
+
+bool wm_read_command(struct wm_command *command) {
+  while (command->request == WM_NO_REQUEST) {
+    int byte = wm_port_receive();
+    if (byte < 0) return byte != WM_HOST_GONE;
+    hear((char)byte, command);
+  }
+  return true;
+}

@@ -1,0 +1,95 @@
+import type { Automaton, Transition } from "../../automaton/types.js";
+import { WattomataError } from "../../core/errors.js";
+import type { Value } from "../../core/values.js";
+import { calleeOf, comment, identifier, includeLine, indent } from "./syntax.js";
+
+/** All of the generated C that comes from the user's driver, or from its stand-in. */
+export interface DriverCode {
+  isCpp: boolean;
+  /** At the top of the file. */
+  declarations: string[];
+  setup: string[];
+  reset: string[];
+  callee(transition: Transition): string;
+  argument(transition: Transition, index: number, value: Value): string;
+  /** For an interrupt. */
+  condition(transition: Transition): string;
+}
+
+export const MOST_INT = 32_767;
+
+/** An interrupt calls a function only if it names one. */
+export function makesCall(transition: Transition): boolean {
+  return !transition.interrupt || transition.function !== undefined;
+}
+
+function needsCpp({ codegen, transitions }: Automaton): boolean {
+  const spelled = [...transitions.values()].flatMap((transition) => [
+    transition.function ?? transition.name,
+    ...transition.arguments.flatMap(({ values }) => values.map(String)),
+  ]);
+  const code = [codegen.prefix, ...spelled, ...codegen.setup, ...codegen.reset];
+  return (
+    (codegen.instance ?? codegen.className) !== undefined ||
+    codegen.includes.some((header) => /\.(hpp|hh|hxx)\W?$/.test(header)) ||
+    code.some((text) => /\w::\w/.test(text.replace(/"(?:[^"\\]|\\.)*"/g, "")))
+  );
+}
+
+export function realDriver(automaton: Automaton): DriverCode {
+  const { includes, setup, reset } = automaton.codegen;
+  return {
+    isCpp: needsCpp(automaton),
+    declarations: includes.map(includeLine),
+    setup,
+    reset,
+    callee: (transition) => calleeOf(automaton, transition),
+    argument: (_transition, _index, value) => String(value),
+    condition({ name, interrupt }) {
+      if (interrupt?.waitUntil) return interrupt.waitUntil;
+      throw new WattomataError(`the firmware cannot tell when the interrupt ${name} has fired`, {
+        nextStep: `Give a C condition as transition.${name}.codegen.wait_until, or use --stub-driver.`,
+      });
+    },
+  };
+}
+
+function stubFunction(name: string, transition: Transition): string[] {
+  const names = transition.arguments.map((_, index) => `argument_${index}`);
+  return [
+    comment(transition.name),
+    `static int ${name}(${names.map((argument) => `long ${argument}`).join(", ") || "void"}) {`,
+    ...indent([
+      `stub_sum = (uint8_t)(stub_sum + 1u${names.map((argument) => ` + (uint8_t)${argument}`).join("")});`,
+      "return stub_sum;",
+    ]),
+    "}",
+    "",
+  ];
+}
+
+/**
+ * Needs nothing of the user's. Each function adds its arguments to a sum and returns that, an argument that is no
+ * small whole number becomes its index among the values, and interrupts fire at once.
+ */
+export function stubDriver(used: readonly Transition[]): DriverCode {
+  const called = used.filter(makesCall);
+  const names = new Map(
+    called.map((transition, index) => [transition, `stub_${index}_${identifier(transition.name)}`]),
+  );
+  const functions = [...names].flatMap(([transition, name]) => stubFunction(name, transition));
+  return {
+    isCpp: false,
+    declarations: called.length > 0 ? ["static volatile uint8_t stub_sum;", "", ...functions.slice(0, -1)] : [],
+    setup: [],
+    reset: [],
+    callee: (transition) => names.get(transition) as string,
+    argument: (transition, index, value) =>
+      String(
+        Number.isInteger(value) && Math.abs(Number(value)) <= MOST_INT
+          ? value
+          : transition.arguments[index]?.values.indexOf(value),
+      ),
+    condition: () => "true",
+  };
+}

@@ -1,0 +1,102 @@
+import { at } from "../../core/arrays.js";
+import type { CallSite, CallSites, SiteArgument } from "../call-sites.js";
+import { formatPlanId } from "../log/faults.js";
+import type { Image, Program } from "../program.js";
+import { FIRST_CALL_ACTION, StepTable } from "../step-table.js";
+import { type DriverCode, MOST_INT, makesCall } from "./driver-code.js";
+import { comment, flashArray, indent } from "./syntax.js";
+
+/** The statements that fetch an argument before the call is timed, and the expression that the call then takes. */
+function prepareArgument(
+  argument: SiteArgument,
+  index: number,
+  spell: (value: string | number) => string,
+): [string[], string] {
+  const name = `wm_argument_${index}`;
+  if (argument.kind === "literal") return [[], spell(argument.value)];
+  if (argument.kind === "integer") {
+    // The type that the literals would have on the smallest target, so that C++ picks the same overload.
+    const type = argument.values.every((value) => Math.abs(value) <= MOST_INT) ? "int" : "long";
+    return [[`${type} ${name} = (${type})wm_integer();`], name];
+  }
+  const choice = `wm_choice_${index}`;
+  const last = argument.values.length - 1;
+  const branches = argument.values.map((value, place) =>
+    place < last ? `${choice} == ${place} ? (${spell(value)}) :` : `(${spell(value)}));`,
+  );
+  const type = last <= 0xff ? "uint8_t" : "uint32_t";
+  return [[`${type} ${choice} = (${type})wm_choice();`, `WM_LET(${name},`, ...indent(branches)], name];
+}
+
+function siteCase({ transition, arguments: siteArguments }: CallSite, action: number, driver: DriverCode): string[] {
+  const prepared = siteArguments.map((argument, index) =>
+    prepareArgument(argument, index, (value) => driver.argument(transition, index, value)),
+  );
+  const wait = transition.interrupt
+    ? [`while (wm_waiting(${driver.condition(transition)})) continue;`, "if (wm_timed_out()) break;"]
+    : [];
+  const body = (): string[] => {
+    if (!makesCall(transition)) {
+      const skipped = siteArguments.filter(({ kind }) => kind !== "literal").map(() => "wm_choice();");
+      return [...skipped, ...wait, "wm_begin();", "wm_end();"];
+    }
+    const call = `${driver.callee(transition)}(${prepared.map(([, expression]) => expression).join(", ")})`;
+    const timed =
+      transition.returnValues.length > 0
+        ? [`WM_LET(wm_result, ${call});`, "wm_end();", "wm_returned((int64_t)wm_result);"]
+        : [`${call};`, "wm_end();"];
+    return [...prepared.flatMap(([statements]) => statements), ...wait, "wm_begin();", ...timed];
+  };
+  return [`case ${action}: { ${comment(transition.name)}`, ...indent([...body(), "break;"]), "}"];
+}
+
+function benchmarkFunction({ sites }: CallSites, driver: DriverCode): string[] {
+  const reset = ["wm_begin_unmarked();", ...driver.reset, "wm_end_unmarked();", "break;"];
+  const cases = [
+    ...["case WM_RESET: {", ...indent(reset), "}"],
+    ...sites.flatMap((site, index) => siteCase(site, FIRST_CALL_ACTION + index, driver)),
+    ...["default:", "  return;"],
+  ];
+  const loop = ["for (;;) {", ...indent(["switch (wm_next()) {", ...indent(cases), "}"]), "}"];
+  return [
+    "void wm_benchmark(void) {",
+    ...indent(["wm_init();", ...driver.setup, "wm_start(&wm_image);", ...loop]),
+    "}",
+  ];
+}
+
+function imageTables({ id }: Program, { number, batches }: Image, table: StepTable): string[] {
+  const numbers = [at(batches, 0).number, at(batches, batches.length - 1).number];
+  return [
+    `#${number === 1 ? "if" : "elif"} WM_IMAGE == ${number}`,
+    ...flashArray(
+      "wm_batches",
+      batches.flatMap(({ steps }) => table.encodeBatch(steps)),
+    ),
+    `static const struct wm_plan wm_image = {0x${formatPlanId(id)}, ${number}, ${numbers.join(", ")}, wm_kinds, wm_batches};`,
+  ];
+}
+
+/** The tables of all images, and the function that makes the calls. */
+export function planSource(program: Program, callSites: CallSites, driver: DriverCode): string {
+  const table = new StepTable(callSites);
+  const images = program.images.flatMap((image) => imageTables(program, image, table));
+  const lines = [
+    comment(`Written by wattomata generate for ${program.automaton.name}. Edit the automaton instead of this file.`),
+    ...(program.target === "arduino" ? ["#include <Arduino.h>"] : []),
+    '#include "wattomata.h"',
+    '#include "wattomata_config.h"',
+    "",
+    ...driver.declarations,
+    "",
+    ...flashArray("wm_kinds", table.encodeKinds()),
+    "",
+    ...images,
+    "#else",
+    `#error "The last image of this plan is ${program.images.length}."`,
+    "#endif",
+    "",
+    ...benchmarkFunction(callSites, driver),
+  ];
+  return `${lines.join("\n")}\n`;
+}
