@@ -1,0 +1,82 @@
+import { unique } from "../../core/arrays.js";
+import { formatDuration, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
+import type { BatteryLife, Cost, CycleCost, Percentiles, WorkloadPrediction } from "../../predict/types.js";
+import { formatColumns } from "../terminal.js";
+
+const joules = (value: number): string => formatQuantity(value, "J", 4);
+const watts = (value: number): string => formatQuantity(value, "W", 4);
+const count = (value: number): string => {
+  const whole = Math.round(value);
+  return value >= 1000 || Math.abs(value - whole) < 1e-6 * value ? whole.toLocaleString("en-US") : formatNumber(value);
+};
+
+function totals({ battery, percentiles, ...means }: WorkloadPrediction): string {
+  const figures: Array<[string, number, Percentiles, (value: number) => string]> = [
+    ["energy", means.energy_J, percentiles.energy_J, joules],
+    ["duration", means.duration_s, percentiles.duration_s, formatDuration],
+    ["mean power", means.mean_power_W, percentiles.mean_power_W, watts],
+  ];
+  if (battery) figures.push(["battery life", battery.life_s, battery.percentiles.life_s, formatDuration]);
+  if (means.uncertainty.model_J + means.uncertainty.random_J === 0) {
+    return formatColumns(figures.map(([name, value, , format]) => [name, format(value)]));
+  }
+  const rows = figures.map(([name, value, spread, format]) => [
+    name,
+    ...[value, spread["2.5"], spread["50"], spread["97.5"]].map(format),
+  ]);
+  return formatColumns([["", "expected", "2.5 %", "median", "97.5 %"], ...rows], [1, 2, 3, 4]);
+}
+
+function breakdown({ breakdown: shares, energy_J }: Cost): string {
+  const several = unique(shares.map(({ device }) => device)).length > 1;
+  const rows = shares.map((share) => [
+    several ? `${share.device}.${share.name}` : share.name,
+    share.kind,
+    share.count === undefined ? "" : count(share.count),
+    formatDuration(share.duration_s),
+    ...(share.priced ? [joules(share.energy_J), formatPercent(share.energy_J / energy_J || 0, 1)] : ["no price"]),
+  ]);
+  return formatColumns([["", "", "calls", "time", "energy", "share"], ...rows], [2, 3, 4, 5]);
+}
+
+function cycles(costs: readonly CycleCost[]): string {
+  const rows = costs.map((cycle) => [
+    cycle.name,
+    count(cycle.passes),
+    joules(cycle.energy_J),
+    formatDuration(cycle.duration_s),
+    formatDuration(cycle.longest_s),
+    cycle.mean_power_W === undefined ? "" : watts(cycle.mean_power_W),
+  ]);
+  return formatColumns([["cycle", "passes", "energy", "duration", "longest", "mean power"], ...rows], [1, 2, 3, 4, 5]);
+}
+
+function batteryNote({ repeats, mean_power_W, mean_current_A }: BatteryLife): string {
+  const current = mean_current_A === undefined ? "" : ` (${formatQuantity(mean_current_A, "A")})`;
+  const what = repeats === "cycle" ? "The setup runs once and the cycle repeats" : "The whole workload repeats";
+  return `${what} until the battery is empty, at ${watts(mean_power_W)}${current}.`;
+}
+
+function uncertaintyNote({ uncertainty: { share_without_error, model_J, random_J }, energy_J }: Cost): string {
+  if (share_without_error > 0.9999) return "The model states no errors, so its prices are taken as exact.";
+  const [model, random] = [model_J, random_J].map((deviation) => formatPercent(deviation / energy_J || 0));
+  const exact =
+    share_without_error < 0.01 ? "" : ` ${formatPercent(share_without_error, 0)} of it has no stated error.`;
+  return `The energy's standard deviation is ${model} from the model and ${random} from chance.${exact}`;
+}
+
+export function formatPrediction(prediction: WorkloadPrediction, simulated: boolean): string {
+  const notes = [
+    prediction.battery && batteryNote(prediction.battery),
+    uncertaintyNote(prediction),
+    simulated && "The model comes from simulated data.",
+  ];
+  return [
+    totals(prediction),
+    prediction.cycles.length > 0 && cycles(prediction.cycles),
+    breakdown(prediction),
+    notes.filter(Boolean).join("\n"),
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}

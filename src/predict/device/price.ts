@@ -1,0 +1,25 @@
+import type { Configuration } from "../../core/values.js";
+import type { DURATION, ENERGY, POWER, TIMEOUT } from "../../dataset/types.js";
+import type { AttributeModel } from "../../model/types.js";
+
+export type Quantity = typeof POWER | typeof DURATION | typeof ENERGY | typeof TIMEOUT;
+
+/** One quantity of a state or a call, in one configuration. */
+export interface Price {
+  kind: "price";
+  /** The name of its device. */
+  device: string;
+  subject: string;
+  quantity: Quantity;
+  configuration: Configuration;
+  /** 0 where there is none. */
+  value: number;
+  /** The standard deviation of a single call from the next. */
+  noise: number;
+  /** Missing where the model has no price. */
+  model?: AttributeModel;
+  /** The model has a price, but no value for it in this configuration. */
+  undefinedHere?: true;
+  /** Set for an interrupt's own cost in a model from dfatool, which does not count it. */
+  leftOut?: number;
+}

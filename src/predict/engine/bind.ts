@@ -1,0 +1,125 @@
+import type { Transition } from "../../automaton/types.js";
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { sum } from "../../core/statistics.js";
+import { formatCount, formatDuration, formatPercent } from "../../core/units.js";
+import { expressionOf, spelled, spellingsOfArgument, spellingsOfParameter } from "../device/arguments.js";
+import type { Expression, Point, Statement, StatementOf, Task, Variables } from "../workload/types.js";
+import { asNumber, type Combination, combinationsOf, fixedValue, pointsOf } from "../workload/values.js";
+import type { Member, System } from "./system.js";
+
+// What statements mean for given devices and variables. Both the exact run and the drawn one build on this.
+
+export interface Chance<T> {
+  probability: number;
+  value: T;
+}
+
+export type BoundCall = { target: Member<Transition>; options: Combination[] } | { times: Array<Chance<number>> };
+
+/** Periodic tasks from the fastest to the slowest, and every how many periods of the fastest each is due. */
+export interface Schedule {
+  period: number;
+  levels: Array<{ task: Task; ticks: number }>;
+}
+
+/** Relative differences below this come from rounding. */
+export const ROUNDING = 1e-9;
+
+export function timesOf(time: Expression, variables: Variables): Array<Chance<number>> {
+  return pointsOf(time, variables).map(({ value, probability }) => {
+    if (asNumber(value) >= 0) return { value: asNumber(value), probability };
+    throw new WattomataError(`this time can be negative (${formatDuration(asNumber(value))})`, {
+      nextStep: "Keep it above 0, as in max(0 s, …), or draw it from lognormal.",
+    });
+  });
+}
+
+export function countsOf(count: Expression, variables: Variables): Array<Chance<number>> {
+  return pointsOf(count, variables).map(({ value, probability }) => {
+    const whole = Math.round(asNumber(value));
+    const isWhole = Math.abs(asNumber(value) - whole) <= 1e-12 * Math.max(1, whole);
+    if (whole >= 0 && Number.isSafeInteger(whole) && isWhole) return { value: whole, probability };
+    throw new WattomataError(`the count must be a whole number from 0 to 9e15, not ${value}`, {
+      nextStep: "Round it with ceil, floor or round.",
+    });
+  });
+}
+
+/** `wait` is a wait, unless a driver has a call of that name and it is given no time. */
+export function bindCall(system: System, { name, operands }: StatementOf<"call">, variables: Variables): BoundCall {
+  const only = operands.length === 1 ? operands[0]?.parsed : undefined;
+  if (name === "wait" && only && !(only instanceof WattomataError) && only.timePower === 1) {
+    return { times: timesOf(only, variables) };
+  }
+  const target = system.findCall(name);
+  if (!target && name !== "wait") throw system.unknownCall(name);
+  if (!target) {
+    if (only instanceof WattomataError) throw only;
+    throw new WattomataError("wait takes one time, with its unit", {
+      nextStep: "Write it like wait(1.5 s), and check the spelling of its variables.",
+    });
+  }
+  const { automaton } = at(system.devices, target.device);
+  const wanted = target.member.arguments.map((argument) => argument.name);
+  if (operands.length !== wanted.length) {
+    throw new WattomataError(`${name} takes ${formatCount(wanted.length, "argument")}, not ${operands.length}`, {
+      nextStep: `Write ${name}(${wanted.join(", ")}).`,
+    });
+  }
+  const spellings = operands.map((_, index) => spellingsOfArgument(automaton, target.member, index));
+  const expressions = operands.map((operand, index) => expressionOf(operand, at(spellings, index)));
+  const options = combinationsOf(expressions, variables).map(({ values, probability }) => ({
+    values: values.map((value, index) => spelled(value, at(spellings, index))),
+    probability,
+  }));
+  return { target, options };
+}
+
+export function bindSet(
+  system: System,
+  { parameter, value }: Pick<StatementOf<"set">, "parameter" | "value">,
+  variables: Variables,
+): { target: Member<{ name: string }>; options: Point[] } {
+  const target = system.parameter(parameter);
+  const spellings = spellingsOfParameter(at(system.devices, target.device).automaton, target.member.name);
+  const options = pointsOf(value, variables).map((point) => ({ ...point, value: spelled(point.value, spellings) }));
+  return { target, options };
+}
+
+export function branchesOf(statement: StatementOf<"choose" | "if">, variables: Variables): Array<Chance<Statement[]>> {
+  const shareOf = (expression: Expression, share: (value: number) => number): number =>
+    sum(pointsOf(expression, variables).map(({ value, probability }) => probability * share(asNumber(value))));
+  const branches =
+    statement.kind === "if"
+      ? [{ probability: shareOf(statement.condition, (value) => Number(value !== 0)), value: statement.body }]
+      : statement.branches.map(({ probability, body }) => ({ probability: shareOf(probability, Number), value: body }));
+  const total = sum(branches.map(({ probability }) => probability));
+  if (total > 1 + ROUNDING || branches.some(({ probability }) => probability < 0)) {
+    throw new WattomataError(`the probabilities come to ${formatPercent(total, 1)}, or one is negative`, {
+      nextStep: "Write each like 10% or 0.1. Together they are at most 100%.",
+    });
+  }
+  return [...branches, { probability: total > 1 - 1e-14 ? 0 : 1 - total, value: statement.otherwise }];
+}
+
+export function scheduleOf(tasks: readonly Task[], variables: Variables): Schedule {
+  const timed = tasks
+    .map((task) => ({ task, period: asNumber(fixedValue(task.period, variables)) }))
+    .sort((a, b) => a.period - b.period);
+  const fastest = at(timed, 0).period;
+  const levels = timed.map(({ task, period }, index) => {
+    const { place } = task;
+    if (period <= 0) throw new WattomataError("the period must be above 0", { place, nextStep: "Correct it." });
+    const faster = timed[index - 1]?.period ?? period;
+    const multiple = Math.round(period / faster);
+    if (Math.abs(period / faster - multiple) > ROUNDING * multiple) {
+      throw new WattomataError(
+        `periods side by side must be multiples of each other, and ${formatDuration(period)} is none of ${formatDuration(faster)}`,
+        { place, nextStep: "Round it, or do this work in the faster task, with a chance that gives the same rate." },
+      );
+    }
+    return { task, ticks: Math.round(period / fastest) };
+  });
+  return { period: fastest, levels };
+}

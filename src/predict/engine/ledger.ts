@@ -1,0 +1,51 @@
+import type { Place } from "../../core/errors.js";
+import type { Price } from "../device/price.js";
+
+/** What a ledger keeps count of. Accounts are told apart by identity. */
+export type Account =
+  | Price
+  /** A named cycle. */
+  | { kind: "cycle"; name: string; longest: number }
+  /** A period. Its `amount` counts the passes whose work does not fit into it, and its `time` all passes. */
+  | { kind: "period"; place: Place; period: number };
+
+/**
+ * Expected sums. For a price, `amount` is the seconds in a state or the number of calls, and the other two say how the
+ * total energy and time move with that price. For a cycle, they are its passes and their energy and time.
+ */
+export interface Entry {
+  amount: number;
+  energy: number;
+  time: number;
+}
+
+export type Ledger = Map<Account, Entry>;
+
+export function book(ledger: Ledger, account: Account, { amount, energy, time }: Entry, factor = 1): void {
+  const entry = ledger.get(account) ?? { amount: 0, energy: 0, time: 0 };
+  entry.amount += factor * amount;
+  entry.energy += factor * energy;
+  entry.time += factor * time;
+  ledger.set(account, entry);
+}
+
+export function bookAll(ledger: Ledger, other: Ledger, factor = 1): void {
+  for (const [account, entry] of other) book(ledger, account, entry, factor);
+}
+
+/** Where `share` of the time is fixed, a call that takes longer only takes the place of a wait at `power`. */
+export function fixTime(ledger: Ledger, power: number, share: number): void {
+  for (const [account, entry] of ledger) {
+    if (account.kind !== "price") continue;
+    entry.energy -= share * power * entry.time;
+    entry.time *= 1 - share;
+  }
+}
+
+/** The prices that were used. */
+export function pricesIn(ledger: Ledger): Array<[Price, Entry]> {
+  return [...ledger].flatMap(
+    ([account, entry]): Array<[Price, Entry]> =>
+      account.kind === "price" && entry.amount > 0 ? [[account, entry]] : [],
+  );
+}

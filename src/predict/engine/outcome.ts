@@ -1,0 +1,126 @@
+import { WattomataError } from "../../core/errors.js";
+import { bookAll, type Ledger } from "./ledger.js";
+import { atPower, type Component, inSequence, type Mixture, merged, reduce, weightOf } from "./mixture.js";
+import type { Situation } from "./system.js";
+
+/** All that can come of running a piece of a workload from one situation. */
+export interface Outcome {
+  /** The energy and time of the ways that end in each situation. All weights together are 1. */
+  ends: ReadonlyMap<Situation, Mixture>;
+  ledger: Ledger;
+}
+
+export type Step = (from: Situation) => Outcome;
+
+const MOST_SITUATIONS = 5000;
+/** Work counts the components that are made. */
+const MOST_WORK = 5e7;
+const WORK_OF_A_STEP = 20;
+/** Ways that are less likely than this are dropped before their weights underflow. */
+const IMPOSSIBLE = 1e-100;
+
+function nothingAt(situation: Situation): Outcome {
+  return { ends: new Map([[situation, [atPower(0, 0)]]]), ledger: new Map() };
+}
+
+/** The means and covariances of the whole. */
+export function totalOf({ ends }: Outcome): Component {
+  return merged([...ends.values()].flat());
+}
+
+function tooManyCombinations(): WattomataError {
+  return new WattomataError("the random values of this workload have too many combinations", {
+    nextStep: "Draw fewer variables at once, and draw the settings that a device keeps from a few values with choice.",
+  });
+}
+
+/** Puts outcomes together, within limits on the work. */
+export class Combiner {
+  private work = 0;
+
+  /** `detail` is the number of components that an outcome keeps. */
+  constructor(private readonly detail: number) {}
+
+  private spend(work: number): void {
+    this.work += work;
+    if (this.work > MOST_WORK) throw tooManyCombinations();
+  }
+
+  sequence(from: Situation, steps: Iterable<Step>): Outcome {
+    let outcome = nothingAt(from);
+    for (const step of steps) outcome = this.followedBy(outcome, step);
+    return outcome;
+  }
+
+  /** It takes over the ledger of `first`, which nothing else holds. */
+  private followedBy(first: Outcome, next: Step): Outcome {
+    const ends = new Map<Situation, Mixture>();
+    const { ledger } = first;
+    for (const [middle, before] of first.ends) {
+      const second = next(middle);
+      this.spend(WORK_OF_A_STEP);
+      bookAll(ledger, second.ledger, weightOf(before));
+      for (const [end, after] of second.ends) {
+        const mixture = ends.get(end) ?? [];
+        if (mixture.length === 0) ends.set(end, mixture);
+        for (const a of before) for (const b of after) mixture.push(inSequence(a, b));
+        this.spend(before.length * after.length);
+      }
+    }
+    return this.settled(ends, ledger);
+  }
+
+  /** One of several outcomes, each with its probability. */
+  oneOf<T extends { probability: number }>(options: readonly T[], outcomeOf: (option: T) => Outcome): Outcome {
+    const possible = options.filter(({ probability }) => probability > 0);
+    if (possible.length === 1) return outcomeOf(possible[0] as T);
+    const ends = new Map<Situation, Mixture>();
+    const ledger: Ledger = new Map();
+    for (const option of possible) {
+      const outcome = outcomeOf(option);
+      bookAll(ledger, outcome.ledger, option.probability);
+      for (const [end, parts] of outcome.ends) {
+        const mixture = ends.get(end) ?? [];
+        ends.set(end, mixture);
+        for (const part of parts) mixture.push({ ...part, weight: part.weight * option.probability });
+        this.spend(parts.length);
+      }
+    }
+    return this.settled(ends, ledger);
+  }
+
+  /** A function that gives `step` so many times over. By doubling, the work grows with the count's logarithm. */
+  repeater(step: Step): (from: Situation, count: number) => Outcome {
+    const levels: Array<Map<Situation, Outcome>> = [];
+    const doubled = (level: number, from: Situation): Outcome => {
+      levels[level] ??= new Map();
+      const half: Step = (situation) => doubled(level - 1, situation);
+      const outcome = levels[level].get(from) ?? (level === 0 ? step(from) : this.sequence(from, [half, half]));
+      levels[level].set(from, outcome);
+      return outcome;
+    };
+    return (from, count) => {
+      let outcome = nothingAt(from);
+      for (let [rest, level] = [count, 0]; rest > 0; [rest, level] = [Math.floor(rest / 2), level + 1]) {
+        if (rest % 2 === 1) outcome = this.followedBy(outcome, (situation) => doubled(level, situation));
+      }
+      return outcome;
+    };
+  }
+
+  /** Takes over `ends`, whose components nothing else holds. */
+  private settled(ends: Map<Situation, Mixture>, ledger: Ledger): Outcome {
+    if (ends.size > MOST_SITUATIONS) throw tooManyCombinations();
+    const most = Math.max(1, Math.floor(this.detail / ends.size));
+    let total = 0;
+    for (const [end, mixture] of ends) {
+      const possible = mixture.filter(({ weight }) => weight > IMPOSSIBLE);
+      total += weightOf(possible);
+      if (possible.length > 0) ends.set(end, reduce(possible, most));
+      else ends.delete(end);
+    }
+    // Doubling would double the rounding error of the weights each time.
+    for (const mixture of ends.values()) for (const component of mixture) component.weight /= total;
+    return { ends, ledger };
+  }
+}

@@ -1,0 +1,167 @@
+import { at } from "../../core/arrays.js";
+import { cached } from "../../core/cached.js";
+import { atPlace } from "../../core/errors.js";
+import type { Point, Statement, StatementOf, Task, Variables } from "../workload/types.js";
+import { reachOfLet, variablesIn } from "../workload/usage.js";
+import { pointsOf } from "../workload/values.js";
+import { bindCall, bindSet, branchesOf, type Chance, countsOf, scheduleOf, timesOf } from "./bind.js";
+import { type Account, book, type Ledger } from "./ledger.js";
+import { atPower, type Component } from "./mixture.js";
+import { Combiner, type Outcome, type Step, totalOf } from "./outcome.js";
+import type { Situation, System } from "./system.js";
+import { filledToPeriod, filledWithPasses } from "./timing.js";
+
+type Action = Exclude<Statement, { kind: "let" }>;
+
+function certain(to: Situation, cost: Component, ledger: Ledger = new Map()): Outcome {
+  return { ends: new Map([[to, [cost]]]), ledger };
+}
+
+function remembering(step: Step): Step {
+  const outcomes = new Map<Situation, Outcome>();
+  return (from) => cached(outcomes, from, () => step(from));
+}
+
+/** The values of a `let`. `given` takes the place of those at the top level. */
+export function pointsOfLet(
+  { name, value, topLevel }: StatementOf<"let">,
+  variables: Variables,
+  given: Variables,
+): Point[] {
+  const replacement = topLevel ? given.get(name) : undefined;
+  return replacement === undefined ? pointsOf(value, variables) : [{ value: replacement, probability: 1 }];
+}
+
+/**
+ * Runs a workload along all of its ways at once, as a Markov chain with rewards. Nothing is drawn, so expected values
+ * carry no sampling error, and a branch counts however rare it is.
+ */
+export class Runner {
+  private readonly combiner: Combiner;
+  private readonly steps = new Map<Statement, Map<string, Step>>();
+  private readonly cycles = new Map<string, Account & { kind: "cycle" }>();
+
+  constructor(
+    private readonly system: System,
+    private readonly given: Variables,
+    detail: number,
+  ) {
+    this.combiner = new Combiner(detail);
+  }
+
+  block(statements: readonly Statement[], variables: Variables): Step {
+    return (from) => this.combiner.sequence(from, this.stepsOf(statements, variables));
+  }
+
+  private *stepsOf(statements: readonly Statement[], outer: Variables): Iterable<Step> {
+    let variables = outer;
+    for (let index = 0; index < statements.length; index++) {
+      const statement = at(statements, index);
+      if (statement.kind !== "let") {
+        yield this.stepOf(statement, variables);
+        continue;
+      }
+      const before = variables;
+      const points = atPlace(statement.place, () => pointsOfLet(statement, before, this.given));
+      const holding = ({ value }: Point): Variables => new Map(before).set(statement.name, value);
+      if (points.length === 1) {
+        variables = holding(at(points, 0));
+        continue;
+      }
+      // Branching only as far as the variable is used keeps independent draws from multiplying.
+      const reach = statements.slice(index + 1, reachOfLet(statements, index));
+      index += reach.length;
+      yield this.either(points, (point, from) => this.block(reach, holding(point))(from));
+    }
+  }
+
+  private stepOf(statement: Action, variables: Variables): Step {
+    const key = JSON.stringify(variablesIn(statement).map((name) => variables.get(name)));
+    const byValues = cached(this.steps, statement, () => new Map<string, Step>());
+    return cached(byValues, key, () => {
+      const step = atPlace(statement.place, () => this.prepare(statement, variables));
+      return remembering((from) => atPlace(statement.place, () => step(from)));
+    });
+  }
+
+  private prepare(statement: Action, variables: Variables): Step {
+    const { system } = this;
+    switch (statement.kind) {
+      case "call": {
+        const bound = bindCall(system, statement, variables);
+        if ("times" in bound) return this.wait(bound.times);
+        return this.either(bound.options, ({ values }, from) => {
+          const { to, cost, ledger } = system.call(from, bound.target, values);
+          return certain(to, cost, ledger);
+        });
+      }
+      case "wait":
+        return this.wait(timesOf(statement.time, variables));
+      case "set": {
+        const { target, options } = bindSet(system, statement, variables);
+        return this.either(options, ({ value }, from) =>
+          certain(system.withParameter(from, target, value), atPower(0, 0)),
+        );
+      }
+      case "repeat": {
+        const repeat = this.combiner.repeater(this.block(statement.body, variables));
+        return this.either(countsOf(statement.count, variables), ({ value }, from) => repeat(from, value));
+      }
+      case "for": {
+        const repeat = this.combiner.repeater(this.block(statement.body, variables));
+        return this.either(timesOf(statement.time, variables), ({ value }, from) =>
+          filledWithPasses((count) => repeat(from, count), value),
+        );
+      }
+      case "every":
+        return this.periodic(statement.tasks, variables);
+      case "choose":
+      case "if":
+        return this.either(branchesOf(statement, variables), ({ value }, from) => this.block(value, variables)(from));
+      case "cycle":
+        return this.cycle(statement.name, this.block(statement.body, variables));
+    }
+  }
+
+  private either<T extends { probability: number }>(options: T[], go: (option: T, from: Situation) => Outcome): Step {
+    return (from) => this.combiner.oneOf(options, (option) => go(option, from));
+  }
+
+  private wait(times: Array<Chance<number>>): Step {
+    return this.either(times, ({ value }, from) => {
+      const ledger: Ledger = new Map();
+      return certain(from, atPower(this.system.idle(from, value, ledger), value), ledger);
+    });
+  }
+
+  /** One period of the slowest task. All tasks are due at its start, and run in the order written. */
+  private periodic(tasks: readonly Task[], variables: Variables): Step {
+    const { period, levels } = scheduleOf(tasks, variables);
+    const account = { kind: "period", period, place: at(levels, 0).task.place } as const;
+    // Entry i is a period of the current level, at whose start the tasks up to level i are due.
+    let periods = levels.map(({ ticks }): Step => {
+      const due = tasks.filter((task) => levels.some((level) => level.task === task && level.ticks <= ticks));
+      const steps = due.map(({ body }) => this.block(body, variables));
+      return remembering((from) => filledToPeriod(this.system, this.combiner.sequence(from, steps), account));
+    });
+    for (let level = 1; level < levels.length; level++) {
+      const repeat = this.combiner.repeater(at(periods, level - 1));
+      const others = at(levels, level).ticks / at(levels, level - 1).ticks - 1;
+      periods = periods.map((first) =>
+        remembering((from) => this.combiner.sequence(from, [first, (middle) => repeat(middle, others)])),
+      );
+    }
+    return at(periods, levels.length - 1);
+  }
+
+  private cycle(name: string, body: Step): Step {
+    const account = cached(this.cycles, name, () => ({ kind: "cycle" as const, name, longest: 0 }));
+    return (from) => {
+      const outcome = body(from);
+      const { energy, time, longest } = totalOf(outcome);
+      account.longest = Math.max(account.longest, longest);
+      book(outcome.ledger, account, { amount: 1, energy, time });
+      return outcome;
+    };
+  }
+}

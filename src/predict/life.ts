@@ -1,0 +1,83 @@
+import { at } from "../core/arrays.js";
+import { WattomataError } from "../core/errors.js";
+import { formatPercent } from "../core/units.js";
+import { type Battery, lifeAt } from "./battery.js";
+import { breakdownOf } from "./cost.js";
+import { type Outcome, totalOf } from "./engine/outcome.js";
+import type { Run } from "./scenario.js";
+import type { BatteryLife } from "./types.js";
+import { constant } from "./workload/expression.js";
+import type { Statement } from "./workload/types.js";
+
+/** What a battery has to feed. */
+export interface Drain {
+  /** The workload, with its repeating part run for about the battery's life. */
+  outcome: Outcome;
+  repeats: BatteryLife["repeats"];
+  /** The expected life, where the power that goes on is `factor` times as large. */
+  life(factor: number): number;
+}
+
+/** Beyond this share of the time in a state with no price, a battery's life would be a guess. */
+const MOST_UNPRICED_TIME = 0.05;
+
+/** The top-level cycles and periods with all between them, and what comes before. */
+export function repeatingPart(statements: readonly Statement[]): { setup: Statement[]; span: Statement[] } | undefined {
+  const repeats = ({ kind }: Statement): boolean => kind === "cycle" || kind === "every";
+  const [first, last] = [statements.findIndex(repeats), statements.findLastIndex(repeats)];
+  return first < 0 ? undefined : { setup: statements.slice(0, first), span: statements.slice(first, last + 1) };
+}
+
+function checkPower(power: number): number {
+  if (power > 0 && Number.isFinite(power)) return power;
+  throw new WattomataError("the part of the workload that goes on takes no time or no energy", {
+    nextStep: "A battery's life needs both. Add a wait, and check the prices.",
+  });
+}
+
+function checkPriced(outcome: Outcome): Outcome {
+  const { time } = totalOf(outcome);
+  const gap = breakdownOf(outcome.ledger).find(
+    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MOST_UNPRICED_TIME * time,
+  );
+  if (!gap) return outcome;
+  throw new WattomataError(
+    `${gap.device} spends ${formatPercent(gap.duration_s / time, 0)} of the time in ${gap.name}, which has no power, so the battery's life is unknown`,
+    { nextStep: "Bring the device into a state with a price, or give that state one." },
+  );
+}
+
+function steadyDrain(outcome: Outcome, battery: Battery): Drain {
+  const { energy, time } = totalOf(checkPriced(outcome));
+  const power = checkPower(energy / time);
+  return { outcome, repeats: "workload", life: (factor) => lifeAt(battery, factor * power) };
+}
+
+/** The setup runs once, and the repeating part until the battery is empty. Without one, the mean power goes on. */
+export function drainOf(run: Run, statements: readonly Statement[], battery: Battery): Drain {
+  const parts = repeatingPart(statements);
+  if (!parts) return steadyDrain(run(statements), battery);
+  const { setup, span } = parts;
+  const before = totalOf(run(setup));
+  if (before.energy >= battery.energy_J) return steadyDrain(run(setup), battery);
+  const leak = Math.exp(-(battery.selfDischarge_Hz ?? 0) * before.time);
+  const left = { ...battery, energy_J: (battery.energy_J - before.energy) * leak };
+  const repeated = (count: number): { outcome: Outcome; power: number; pass: number } => {
+    const outcome = run([...setup, { kind: "repeat", place: at(span, 0).place, count: constant(count), body: span }]);
+    const { energy, time } = totalOf(outcome);
+    return {
+      outcome,
+      power: checkPower((energy - before.energy) / (time - before.time)),
+      pass: (time - before.time) / count,
+    };
+  };
+  // The first pass may differ from the others, so a few of them say how many there will be.
+  const trial = repeated(16);
+  const count = Math.ceil(Math.min(lifeAt(left, trial.power) / trial.pass, Number.MAX_SAFE_INTEGER));
+  const { outcome, power } = repeated(count);
+  return {
+    outcome: checkPriced(outcome),
+    repeats: "cycle",
+    life: (factor) => before.time + lifeAt(left, factor * power),
+  };
+}

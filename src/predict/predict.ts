@@ -1,0 +1,79 @@
+import { at, unique } from "../core/arrays.js";
+import { type Observer, silent } from "../core/observer.js";
+import type { Battery } from "./battery.js";
+import { costOf, cyclesOf } from "./cost.js";
+import type { Outcome } from "./engine/outcome.js";
+import { drainOf, repeatingPart } from "./life.js";
+import { percentilesBy } from "./percentiles.js";
+import { type Models, type Run, Scenario } from "./scenario.js";
+import type { BatteryLife, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
+import { checkLedger, type PredictWarning } from "./warnings.js";
+import type { Statement, Variables, Workload } from "./workload/types.js";
+
+const DETAIL = 48;
+const TWO_YEARS_S = 2 * 365.25 * 86_400;
+
+function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[] {
+  const parts = repeatingPart(statements);
+  if (!parts) return [];
+  const statesOf = ({ ends }: Outcome): string[] =>
+    unique([...ends.keys()].map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
+  const [from, to] = [statesOf(run(parts.setup)), statesOf(run([...parts.setup, ...parts.span]))];
+  if (to.every((state) => from.includes(state))) return [];
+  return [
+    {
+      code: "open-cycle",
+      message: `the cycle starts in ${from.join(" or ")} and ends in ${to.join(" or ")}`,
+      place: at(parts.span, 0).place,
+      nextStep: "The totals count its first pass, and later ones may differ. End it in the state in which it starts.",
+    },
+  ];
+}
+
+function batteryLife(scenario: Scenario, run: Run, battery: Battery): [BatteryLife, PredictWarning[]] {
+  const { devices } = scenario.system;
+  const { outcome, repeats, life } = drainOf(run, scenario.workload.statements, battery);
+  const warnings = checkLedger(outcome.ledger, devices);
+  const { mean_power_W, percentiles } = costOf(outcome, devices);
+  const opposite = (share: number): number =>
+    percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];
+  if (battery.selfDischarge_Hz === undefined && life(1) > TWO_YEARS_S) {
+    warnings.push({
+      code: "no-self-discharge",
+      message: "over so long a life self-discharge counts, and none was given",
+      nextStep: "Take it from the battery's data sheet, as in --self-discharge 1%/year.",
+    });
+  }
+  const result: BatteryLife = {
+    life_s: life(1),
+    percentiles: { life_s: percentilesBy((share) => life(opposite(share) / mean_power_W)) },
+    mean_power_W,
+    mean_current_A: battery.voltage_V && mean_power_W / battery.voltage_V,
+    repeats,
+  };
+  return [result, warnings];
+}
+
+export function predictScenario(scenario: Scenario, chosen: Variables, observer: Observer): WorkloadPrediction {
+  const { system, workload, options } = scenario;
+  const run = scenario.runner(DETAIL, chosen);
+  const outcome = run(workload.statements);
+  const warnings = [...checkLedger(outcome.ledger, system.devices), ...openCycle(run, workload.statements)];
+  const cost = costOf(outcome, system.devices);
+  const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery) : [];
+  // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.
+  const gist = ({ message }: PredictWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
+  const said = new Set(warnings.map(gist));
+  for (const warning of [...warnings, ...later.filter((other) => !said.has(gist(other)))]) observer.warn(warning);
+  return { ...cost, cycles: cyclesOf(outcome.ledger), battery };
+}
+
+/** What a workload costs on one device, or on several that share it. */
+export function predictWorkload(
+  models: Models,
+  workload: Workload,
+  options: WorkloadOptions = {},
+  observer: Observer = silent,
+): WorkloadPrediction {
+  return predictScenario(new Scenario(models, workload, options), new Map(), observer);
+}

@@ -1,0 +1,186 @@
+import { at, groupBy, unique } from "../core/arrays.js";
+import { WattomataError } from "../core/errors.js";
+import type { Warning } from "../core/observer.js";
+import { sum } from "../core/statistics.js";
+import { formatDuration, formatNumber, formatPercent } from "../core/units.js";
+import type { Value } from "../core/values.js";
+import { DURATION, ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
+import { namesIn } from "../formula/walk.js";
+import { childKey, type Lookup, UNSET_KEY } from "../model/evaluate.js";
+import type { ModelNode } from "../model/nodes.js";
+import { asFitted } from "../model/predict.js";
+import type { Device } from "./device/device.js";
+import type { Price } from "./device/price.js";
+import { formatValues, isOutside, measuredValues } from "./device/range.js";
+import { type Entry, type Ledger, pricesIn } from "./engine/ledger.js";
+import type { PredictWarningCode } from "./types.js";
+
+export type PredictWarning = Warning<PredictWarningCode>;
+
+/** A price in use, under the name that the user knows it by. */
+interface Use {
+  price: Price;
+  entry: Entry;
+  device: Device;
+  name: string;
+}
+
+const WORDS = { [POWER]: "power", [ENERGY]: "energy", [DURATION]: "duration", [TIMEOUT]: "timeout" };
+const NOTABLE_EXCESS = 0.02;
+const NOTABLE_OVERRUN = 1e-6;
+
+const namesOf = (uses: readonly Use[]): string => unique(uses.map(({ name }) => name)).join(", ");
+const labelOf = ({ name, price }: Use): string => `the ${WORDS[price.quantity]} of ${name}`;
+
+/** The unset parameters that make a node fall back on its typical value. */
+function unsetIn(node: ModelNode, configuration: Lookup): string[] {
+  if (node.type === "static") return [];
+  if (node.type === "analytic") return namesIn(node.formula).filter((name) => configuration.get(name) === undefined);
+  if (node.type === "ensemble") return node.models.flatMap((model) => unsetIn(model, configuration));
+  const value = configuration.get(node.parameter);
+  if (node.type === "split") {
+    if (value === undefined && !node.children.has(UNSET_KEY)) return [node.parameter];
+    const child = node.children.get(childKey(value));
+    return (child ? [child] : [...node.children.values()]).flatMap((inner) => unsetIn(inner, configuration));
+  }
+  if (typeof value !== "number") return [node.parameter];
+  const goesLeft = node.condition === "<" ? value < node.threshold : value <= node.threshold;
+  return unsetIn(goesLeft ? node.left : node.right, configuration);
+}
+
+function unsetFor({ model, configuration }: Price): string[] {
+  return model ? unique(unsetIn(model.node, asFitted(model, configuration))) : [];
+}
+
+function refuseUndefined(uses: readonly Use[]): void {
+  const use = uses.find(({ price }) => price.undefinedHere);
+  if (use) {
+    const [unset] = unsetFor(use.price);
+    throw new WattomataError(
+      `${labelOf(use)} has no value ${unset ? `while ${unset} is unset` : "for these arguments"}`,
+      {
+        nextStep: unset ? `Set it by a call, with "set ${unset} = …" or with --set.` : "Check its formula.",
+      },
+    );
+  }
+  const paying = uses.filter(({ price }) => price.quantity === POWER || price.quantity === ENERGY);
+  if (paying.length > 0 && paying.every(({ price }) => !price.model)) {
+    throw new WattomataError(`the model has no power or energy for anything in this workload (${namesOf(paying)})`, {
+      nextStep: "Measure the device with a meter, or give the automaton prices from the data sheet.",
+    });
+  }
+}
+
+function unpriced(uses: readonly Use[]): PredictWarning[] {
+  const missing = uses.filter(({ price }) => !price.model && price.leftOut === undefined);
+  const nextStep = "Measure it, or give it a price in the automaton.";
+  return Array.from(
+    groupBy(missing, ({ price, name }) => (price.quantity === POWER ? `state ${name}` : price.quantity)).values(),
+    (same) => {
+      const { quantity } = at(same, 0).price;
+      const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));
+      const effect =
+        quantity === POWER
+          ? `its ${time} count as free`
+          : quantity === ENERGY
+            ? "only the state's power counts"
+            : "no time counts";
+      return {
+        code: "unpriced",
+        message: `the model has no ${WORDS[quantity]} for ${namesOf(same)}, so ${effect}`,
+        nextStep,
+      };
+    },
+  );
+}
+
+function unset(uses: readonly Use[]): PredictWarning[] {
+  const pairs = uses.flatMap((use) => unsetFor(use.price).map((parameter) => ({ ...use, parameter })));
+  return Array.from(
+    groupBy(pairs, ({ parameter }) => parameter),
+    ([parameter, same]) => ({
+      code: "unset-parameter",
+      message: `${parameter} is unset, so the model gives only a typical value for ${namesOf(same)}`,
+      nextStep: `Set it by a call, with "set ${parameter} = …" or with --set.`,
+    }),
+  );
+}
+
+function extrapolations(uses: readonly Use[]): PredictWarning[] {
+  const outside: Array<Use & { parameter: string; value: Value; range: string }> = [];
+  for (const [model, same] of groupBy(uses, ({ price }) => price.model)) {
+    const { device, price } = at(same, 0);
+    for (const [parameter, measured] of model ? measuredValues(device.model, price.subject, model) : []) {
+      for (const use of same) {
+        const value = use.price.model && asFitted(use.price.model, use.price.configuration).get(parameter);
+        if (value === undefined || !isOutside(value, measured)) continue;
+        outside.push({ ...use, parameter, value, range: formatValues(measured) });
+      }
+    }
+  }
+  return Array.from(groupBy(outside, ({ parameter, range }) => JSON.stringify([parameter, range])).values(), (same) => {
+    const { parameter, range } = at(same, 0);
+    const values = formatValues(same.map(({ value }) => value));
+    return {
+      code: "extrapolation",
+      message: `${parameter} = ${values} lies outside what was measured (${range}) for ${namesOf(same)}`,
+      nextStep: "The price is extrapolated, and the percentiles may be too narrow. Measure that value too.",
+    };
+  });
+}
+
+function doubts(use: Use): PredictWarning[] {
+  const { model, value, leftOut } = use.price;
+  const excess = (model && use.device.scatter(model)?.excess) ?? 0;
+  const warnings: PredictWarning[] = [];
+  const add = (code: PredictWarningCode, fault: string, nextStep: string): void => {
+    warnings.push({ code, message: `${labelOf(use)} ${fault}`, nextStep });
+  };
+  if (value < 0) add("negative-price", "is negative here", "Keep to the measured range, or check the meter's zero.");
+  if (leftOut) {
+    add(
+      "interrupt-cost-left-out",
+      "is left out, as dfatool does with interrupts",
+      "Fit the measurement with Wattomata to count it.",
+    );
+  }
+  if (model?.quality?.verdict.grade === "poor") add("poor-model", "has a poor model", model.quality.verdict.text);
+  if (Math.abs(excess) > NOTABLE_EXCESS) {
+    const fault = `was ${formatPercent(Math.abs(excess), 1)} ${excess > 0 ? "above" : "below"} its model on average`;
+    add(
+      "skewed-observations",
+      fault,
+      "The fit left out outliers. If they are real, such as retries, the totals miss them.",
+    );
+  }
+  return warnings;
+}
+
+function overruns(ledger: Ledger): PredictWarning[] {
+  return [...ledger].flatMap(([account, { amount, time }]): PredictWarning[] => {
+    if (account.kind !== "period" || !(amount / time > NOTABLE_OVERRUN)) return [];
+    const message = `the work may overrun its period of ${formatDuration(account.period)}, in up to ${formatNumber((100 * amount) / time, 2)} % of the passes`;
+    return [{ code: "overrun", message, place: account.place, nextStep: "The next pass then starts late." }];
+  });
+}
+
+/** What the user should know about the prices in a ledger. It throws where the answer would mean nothing. */
+export function checkLedger(ledger: Ledger, devices: readonly Device[]): PredictWarning[] {
+  const uses = pricesIn(ledger).map(
+    ([price, entry]): Use => ({
+      price,
+      entry,
+      device: devices.find(({ name }) => name === price.device) as Device,
+      name: devices.length > 1 ? `${price.device}.${price.subject}` : price.subject,
+    }),
+  );
+  refuseUndefined(uses);
+  const all = [
+    ...unpriced(uses),
+    ...unset(uses),
+    ...extrapolations(uses),
+    ...uses.flatMap(doubts),
+    ...overruns(ledger),
+  ];
+  return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+}

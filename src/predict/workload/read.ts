@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join } from "node:path";
+import { readTable } from "../../core/table.js";
+import { readText } from "../../core/text.js";
+import { histogramOf } from "./histogram.js";
+import { parseWorkload } from "./parse.js";
+import { tokenize, unquoted } from "./tokens.js";
+import type { Histogram, Workload } from "./types.js";
+
+const MOST_BYTES = 10e6;
+/** A missing file is reported as such, and not as an unknown call. */
+const LOOKS_LIKE_PATH = /^[^\s;(){}]*(?:[/\\][^\s;(){}]*|\.(?:workload|wl|txt))$/i;
+
+async function readHistograms(text: string, file: string): Promise<Map<string, Histogram>> {
+  const histograms = new Map<string, Histogram>();
+  if (!text.includes("histogram")) return histograms;
+  const tokens = tokenize(text, file);
+  for (const [index, token] of tokens.entries()) {
+    if (token.kind !== "text" || tokens[index - 2]?.text !== "histogram") continue;
+    const name = unquoted(token);
+    const path = isAbsolute(name) ? name : join(dirname(file), name);
+    if (!histograms.has(name)) histograms.set(name, histogramOf(await readTable(path)));
+  }
+  return histograms;
+}
+
+/** A workload from a file, or from the text itself. Histograms are found beside the file. */
+export async function readWorkload(fileOrText: string): Promise<Workload> {
+  const isFile = existsSync(fileOrText) || LOOKS_LIKE_PATH.test(fileOrText);
+  const [text, file] = isFile ? [await readText(fileOrText, MOST_BYTES), fileOrText] : [fileOrText, "workload"];
+  return parseWorkload(text, file, await readHistograms(text, file));
+}

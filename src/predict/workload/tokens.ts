@@ -1,0 +1,125 @@
+import { type Place, WattomataError } from "../../core/errors.js";
+
+export interface Token {
+  kind: "number" | "name" | "text" | "symbol" | "newline" | "end";
+  text: string;
+  /** Where it starts in the source. */
+  offset: number;
+  place: Place;
+}
+
+const PATTERNS: ReadonlyArray<[kind: Token["kind"] | "blank", pattern: RegExp]> = [
+  ["blank", /[^\S\n]+|(?:#|\/\/)[^\n]*/y],
+  ["newline", /\n/y],
+  ["number", /0[xX][\da-fA-F]+|0[bB][01]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y],
+  ["name", /[\p{L}_][\p{L}\d_]*(?:(?:\.|::)[\p{L}\d_]+)*(?:!(?!=))?/uy],
+  ["text", /"[^"\n]*"|'[^'\n]*'/y],
+  ["symbol", /\.\.|\*\*|<<|>>|[=!<>]=|&&|\|\||./suy],
+];
+
+export function tokenize(source: string, file: string): Token[] {
+  const tokens: Token[] = [];
+  let [offset, line, lineStart] = [0, 1, 0];
+  const place = (): Place => ({ file, line, column: offset - lineStart + 1 });
+  while (offset < source.length) {
+    for (const [kind, pattern] of PATTERNS) {
+      pattern.lastIndex = offset;
+      const text = pattern.exec(source)?.[0];
+      if (text === undefined) continue;
+      if (kind !== "blank") tokens.push({ kind, text, offset, place: place() });
+      offset += text.length;
+      if (kind === "newline") [line, lineStart] = [line + 1, offset];
+      break;
+    }
+  }
+  tokens.push({ kind: "end", text: "", offset, place: place() });
+  return tokens;
+}
+
+/** What stands between the quotation marks of a text, and any other token as it is. */
+export function unquoted({ kind, text }: Token): string {
+  return kind === "text" ? text.slice(1, -1) : text;
+}
+
+const OPENING = new Set(["(", "[", "{"]);
+const CLOSING = new Set([")", "]", "}"]);
+
+/** Reads through tokens, the last of which is the end. */
+export class Cursor {
+  position = 0;
+
+  constructor(private readonly tokens: readonly Token[]) {}
+
+  /** A cursor over a part of this one's tokens, which ends where this one stands. */
+  over(part: readonly Token[]): Cursor {
+    return new Cursor([...part, { ...this.peek(), kind: "end", text: "" }]);
+  }
+
+  peek(ahead = 0): Token {
+    return this.tokens[Math.min(this.position + ahead, this.tokens.length - 1)] as Token;
+  }
+
+  next(): Token {
+    const token = this.peek();
+    if (token.kind !== "end") this.position++;
+    return token;
+  }
+
+  take(text: string): boolean {
+    const found = this.peek().text === text;
+    if (found) this.next();
+    return found;
+  }
+
+  /** Takes `text` also where it stands on a later line. */
+  takeAcrossLines(text: string): boolean {
+    const start = this.position;
+    while (this.take("\n"));
+    if (this.take(text)) return true;
+    this.position = start;
+    return false;
+  }
+
+  expect(text: string, nextStep: string): void {
+    if (!this.takeAcrossLines(text)) this.unexpected(`"${text}"`, nextStep);
+  }
+
+  /** Takes the tokens up to the first of `stops`, or the first closing bracket, that stands outside brackets. */
+  until(...stops: string[]): Token[] {
+    const taken: Token[] = [];
+    for (let depth = 0; this.peek().kind !== "end"; this.next()) {
+      const token = this.peek();
+      if (depth === 0 && (stops.includes(token.text) || CLOSING.has(token.text))) break;
+      depth += Number(OPENING.has(token.text)) - Number(CLOSING.has(token.text));
+      if (token.kind !== "newline") taken.push(token);
+    }
+    return taken;
+  }
+
+  /** After an opening bracket: the items between its commas, up to and with `closing`. */
+  list(closing: string): Token[][] {
+    const items: Token[][] = [];
+    if (this.takeAcrossLines(closing)) return items;
+    do items.push(this.until(",", ";"));
+    while (this.take(","));
+    this.expect(closing, "Close the bracket.");
+    return items;
+  }
+
+  unexpected(wanted: string, nextStep: string): never {
+    const { kind, text } = this.peek();
+    const found = kind === "end" ? "the end" : kind === "newline" ? "the end of the line" : `"${text}"`;
+    return this.fail(`${wanted} is expected, not ${found}`, nextStep);
+  }
+
+  fail(cause: string, nextStep: string, { place }: Token = this.peek()): never {
+    throw new WattomataError(cause, { place, nextStep });
+  }
+}
+
+/** The tokens as they were written, with one space for any gap. */
+export function spell(tokens: readonly Token[]): string {
+  const touches = (token: Token, before?: Token): boolean =>
+    !before || before.offset + before.text.length === token.offset;
+  return tokens.map((token, index) => (touches(token, tokens[index - 1]) ? "" : " ") + token.text).join("");
+}

@@ -1,0 +1,136 @@
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { range } from "../../src/core/arrays.js";
+import { mean, quantile, standardDeviation } from "../../src/core/statistics.js";
+import { predictWorkload } from "../../src/predict/predict.js";
+import { priceSteps } from "../../src/predict/price-steps.js";
+import { unrollWorkload } from "../../src/predict/unroll.js";
+import { parseWorkload } from "../../src/predict/workload/parse.js";
+import { readWorkload } from "../../src/predict/workload/read.js";
+import { scratchFolder } from "../support/scratch.js";
+import { expectClose, lamp, predict } from "./devices.js";
+
+describe("random workloads", () => {
+  it.each([
+    ["uniform(1 s, 3 s)", 2, Math.sqrt(1 / 3)],
+    ["normal(10 s, 2 s)", 10, 2],
+    ["lognormal(10 s, 5 s)", 10, 5],
+    ["exponential(4 s)", 4, 4],
+    ["integer(1, 6) * 1 s", 3.5, Math.sqrt(35 / 12)],
+    ["integer(1, 10000) * 1 s", 5000.5, 2886.75],
+    ["poisson(3) * 1 s", 3, Math.sqrt(3)],
+    ["poisson(5000) * 1 s", 5000, Math.sqrt(5000)],
+    ["geometric(25%) * 1 s", 4, Math.sqrt(12)],
+    ["choice(1 s: 75%, 5 s: 25%)", 2, Math.sqrt(3)],
+    ["choice(1 s, uniform(2 s, 4 s))", 2, Math.sqrt(1 + 1 / 6)],
+  ])("wait(%s) has the right mean and deviation", (time, centre, deviation) => {
+    const { duration_s, uncertainty } = predict(lamp, `init; wait(${time})`);
+    expectClose(duration_s, 1 + centre, 1e-9);
+    expectClose(uncertainty.random_J, deviation * 1e-3, 0.03);
+  });
+
+  it("takes the mean of a curved price, not the price of the mean", () => {
+    expectClose(predict(lamp, "init; send(uniform(0, 100))").energy_J, (6 + 100 / 3) * 1e-3, 1e-3);
+  });
+
+  it("draws a variable once for all its uses, and anew in each pass", () => {
+    const deviation = (text: string) => predict(lamp, `init; ${text}`).uncertainty.random_J;
+    expectClose(deviation("let t = choice(0 s, 2 s); repeat 100 { wait(t) }"), 0.1);
+    expectClose(deviation("repeat 100 { let t = choice(0 s, 2 s); wait(t) }"), 0.01);
+  });
+
+  it("does not multiply independent variables", () => {
+    const text = range(8)
+      .map((index) => `let t${index} = uniform(0 s, 2 s); wait(t${index})`)
+      .join("\n");
+    expectClose(predict(lamp, `init; ${text}`).duration_s, 9);
+  });
+
+  it("counts a branch that is taken twice a year, with its skew", () => {
+    const { energy_J, percentiles } = predict(lamp, "init; repeat 1e7 { chance 2e-7 { send(100) } }");
+    expectClose(energy_J, 5e-3 + 2 * 0.101, 1e-9);
+    // The percentiles of a Poisson distribution with a mean of 2.
+    const counts = (["5", "25", "50", "75", "97.5"] as const).map((key) => (percentiles.energy_J[key] - 5e-3) / 0.101);
+    expect(counts.map((count) => Math.abs(Number(count.toFixed(2))))).toEqual([0, 1, 2, 3, 5]);
+  });
+
+  it("follows a setting that seldom changes", () => {
+    const [passes, leave] = [1e6, 1e-6];
+    const { energy_J } = predict(lamp, `init; light; repeat ${passes} { wait(1 s); chance ${leave} { dim(2) } }`);
+    const dimPasses = -Math.expm1(passes * Math.log1p(-leave)) / leave;
+    expectClose(energy_J, 7e-3 + 0.02 * passes - 0.01 * dimPasses, 1e-8);
+  });
+
+  it("varies the number of passes where their length is random and the time is fixed", () => {
+    const { duration_s, energy_J, uncertainty } = predict(
+      lamp,
+      "init; for 1e6 s { wait(exponential(100 s)); send(0) }",
+    );
+    expectClose(duration_s, 1e6 + 1);
+    expectClose(energy_J, 1010.005, 1e-9);
+    expectClose(uncertainty.random_J, 100 * 1e-3, 0.03);
+  });
+
+  it("starts late after an overrun, and says how often", () => {
+    const { duration_s, warnings } = predict(lamp, "init; every 1 s { chance 10% { wait(3 s) } }");
+    expectClose(duration_s, 2.2);
+    expect(warnings[0]?.message).toContain("in up to 10 % of the passes");
+  });
+
+  it("agrees with runs that are drawn one by one", () => {
+    const text = `init
+      repeat 6 {
+        every 2 s {
+          dim(choice(1, 2))
+          choose { 50% { repeat geometric(60%) { send(integer(1, 40)) } } 10% { flash } }
+        }
+        light; wait(exponential(1 s)); dark
+      }`;
+    const exact = predict(lamp, text);
+    const workload = parseWorkload(text);
+    const runs = range(1000).map((seed) => priceSteps(lamp, unrollWorkload(lamp, workload, { seed })));
+    const energies = runs.map(({ energy_J }) => energy_J);
+    expectClose(mean(energies), exact.energy_J, 0.03);
+    expectClose(standardDeviation(energies), exact.uncertainty.random_J, 0.06);
+    for (const key of ["5", "50", "95"] as const) {
+      const share = Number(key) / 100;
+      expectClose(quantile(energies, share), exact.percentiles.energy_J[key], 0.07);
+      expectClose(
+        quantile(
+          runs.map((run) => run.mean_power_W),
+          share,
+        ),
+        exact.percentiles.mean_power_W[key],
+        0.07,
+      );
+    }
+  });
+
+  it("refuses more combinations than it can follow", () => {
+    const draws = range(4)
+      .map(() => "uniform(0, 1)")
+      .join(" + ");
+    expect(() => predict(lamp, `init; send(${draws})`)).toThrow("more than 100000 combinations");
+  });
+});
+
+describe("histograms", () => {
+  const durationWith = async (table: string, time = 'histogram("gaps.csv")') => {
+    const folder = scratchFolder({ "gaps.csv": table, "a.workload": `init; wait(${time})` });
+    return predictWorkload(lamp, await readWorkload(join(folder, "a.workload"))).duration_s - 1;
+  };
+
+  it("reads samples, counts and bins", async () => {
+    expectClose(await durationWith("gap_ms\n100\n100\n400\n"), 0.2);
+    expectClose(await durationWith("Gap (s);count\n0,5;3\n2,5;1\n"), 1);
+    expectClose(await durationWith("from_s,to_s,count\n0,2,1\n2,4,3\n"), 2.5);
+    expectClose(await durationWith(`gap\n${range(5001).join("\n")}`, 'histogram("gaps.csv") * 1 ms'), 2.5);
+  });
+
+  it.each([
+    ["1,2\n3,4\n", "no header"],
+    ["gap_s,count\n1,-1\n", "gaps.csv:2: a count is negative"],
+    ["gap_s,count\n1,2\nx,1\n", '"x" stands among numbers'],
+    ["gap_s,count\n", "counts nothing"],
+  ])("refuses %j", (table, message) => expect(durationWith(table)).rejects.toThrow(message));
+});
