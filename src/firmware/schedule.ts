@@ -1,9 +1,9 @@
 import { dwellAfter } from "../automaton/dwell.js";
 import { transitionNamed } from "../automaton/step.js";
-import { type Automaton, type Call, INITIAL_STATE } from "../automaton/types.js";
+import { type Automaton, INITIAL_STATE } from "../automaton/types.js";
 import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
-import type { Run } from "../plan/types.js";
+import type { PlannedCall, Run } from "../plan/types.js";
 import type { Step } from "./program.js";
 
 /** The quiet time before a batch's first step, and around its pulses. */
@@ -33,13 +33,19 @@ function resetVisit({ automaton, dwell_s }: Schedule): Visit {
   return { step: { kind: "reset", dwell_s: dwell, expected_s: 0 }, state: INITIAL_STATE };
 }
 
-function callVisit({ automaton, dwell_s }: Schedule, from: string, { call, args }: Call): Visit {
+function callVisit({ automaton, dwell_s }: Schedule, from: string, planned: PlannedCall): Visit {
+  const { call, args } = planned;
   const transition = transitionNamed(automaton, call);
   const state = transition.edges.get(from);
   if (state === undefined) throw new WattomataError(`the plan calls ${call} in the state ${from}, which forbids it`);
   const { interrupt, duration, timeout } = transition;
   const expected_s = (duration?.static ?? 0) + (timeout?.static ?? 0);
-  const common = { call, args, dwell_s: dwellAfter(automaton, state, transition, dwell_s), expected_s };
+  const common = {
+    call,
+    args,
+    dwell_s: planned.dwell_s ?? dwellAfter(automaton, state, transition, dwell_s),
+    expected_s,
+  };
   const step: Step = interrupt
     ? { kind: "interrupt", timeLimit_s: interrupt.timeLimit_s, ...common }
     : { kind: "call", ...common };
