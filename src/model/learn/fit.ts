@@ -1,19 +1,137 @@
-import { studentFactor } from "../../core/distributions.js";
-import { median, standardDeviation } from "../../core/statistics.js";
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { median } from "../../core/statistics.js";
 import type { Samples } from "../../dataset/types.js";
 import type { ModelNode } from "../nodes.js";
-import type { Fitted } from "./fitted.js";
-import type { LearnerOptions } from "./options.js";
+import { contestOf, leavesOnlyNoise } from "./assess.js";
+import { learnBoost } from "./boost.js";
+import { learnCart } from "./cart.js";
+import { groupRows, isSwitch } from "./data/design.js";
+import { type Repeats, type Training, trainingOf } from "./data/training.js";
+import { learnDecart } from "./decart.js";
+import type { Fitted, FittedDetails, Outlier } from "./fitted.js";
+import { learnFol } from "./fol.js";
+import type { Learned, Learner, StepListener } from "./learner.js";
+import { learnLmt } from "./lmt.js";
+import { DEFAULT_SEED, type LearnerKind, type LearnerOptions } from "./options.js";
+import { screenRepeats } from "./outliers/repeats.js";
+import { learnRobustly, type Measurements, type Round, roundOf } from "./outliers/robust.js";
+import { learnRmt } from "./rmt.js";
+import { type Contest, clearWinner, forcedGp, type Winner } from "./second/choose.js";
+import { spreadOfResiduals, spreadOfTrial } from "./spread.js";
+import { learnStatic } from "./static.js";
+import { errorsOf, trialSubset } from "./trial.js";
+import { learnUls } from "./uls.js";
 
-/** Hears what a long fit is doing. */
-export type StepListener = (step: string) => void;
-
-/** Gives intervals to a node that was fitted elsewhere with `coefficientCount` free coefficients. */
-export function fittedOfNode(node: ModelNode, { values }: Samples, coefficientCount: number): Fitted {
-  const factor = studentFactor(values.length - coefficientCount);
-  return { node, outliers: [], spread: { absolute: standardDeviation(values), relative: 0, leafShare: 1, factor } };
+interface Method {
+  learn: Learner;
+  /** Whether it searches for the law, so that a measurement far from its model is an outlier and not its own fault. */
+  seeksLaw?: boolean;
+  rival?(contest: Contest): Winner | undefined;
 }
 
-export function fitSamples(samples: Samples, _options: LearnerOptions = {}, _onStep?: StepListener): Fitted {
-  return fittedOfNode({ type: "static", value: median(samples.values) }, samples, 1);
+const METHODS: Readonly<Record<LearnerKind, Method>> = {
+  auto: { learn: learnRmt, seeksLaw: true, rival: clearWinner },
+  gp: { learn: learnRmt, seeksLaw: true, rival: forcedGp },
+  rmt: { learn: learnRmt, seeksLaw: true },
+  uls: { learn: learnUls, seeksLaw: true },
+  cart: { learn: learnCart },
+  decart: { learn: learnDecart },
+  lmt: { learn: learnLmt },
+  boost: { learn: learnBoost },
+  fol: { learn: learnFol },
+  static: { learn: learnStatic },
+};
+
+/** With fewer configurations, holding one out says nothing about the fit to all. */
+const FEWEST_TO_VALIDATE = 8;
+
+function measurementsOf(samples: Samples, keepOutliers = false): Measurements & { rowsOf: number[][] } {
+  const { values } = samples;
+  if (values.length === 0) throw new WattomataError("there are no observations to fit");
+  if (!values.every(Number.isFinite)) throw new WattomataError("an observation is not a finite number");
+  const { design, rowsOf } = groupRows(samples);
+  const all = rowsOf.map((rows) => rows.map((row) => at(values, row)));
+  // A build's size is counted, not measured: one that surprises shows an interaction.
+  const isCounted = design.columns.some(isSwitch) && values.every(Number.isInteger);
+  const screened = keepOutliers ? all : screenRepeats(all);
+  return { design, rowsOf, all, screened, mayOverrule: !keepOutliers && !isCounted };
+}
+
+function learnPlainly({ design, all, screened }: Measurements, learn: (training: Training) => Learned): Round {
+  const kept = screened.map((values, cell) => (values.length > 0 ? values : at(all, cell)));
+  return roundOf(design, kept, trainingOf(design, kept), learn);
+}
+
+function outliersOf(
+  all: Repeats,
+  rowsOf: number[][],
+  { kept, predicted }: Pick<Round, "kept" | "predicted">,
+): Outlier[] {
+  const outliers = all.flatMap((values, cell) => {
+    const sound = at(kept, cell);
+    if (sound.length === values.length) return [];
+    const isSound = new Set(sound);
+    const expected = sound.length > 1 ? median(sound) : at(predicted, cell);
+    return values.flatMap((value, index) =>
+      isSound.has(value) ? [] : [{ row: at(at(rowsOf, cell), index), value, expected }],
+    );
+  });
+  return outliers.sort((a, b) => a.row - b.row);
+}
+
+/** Intervals from held-out cells, a rival if one wins, and the measurements that stand in the end. */
+function validated(
+  round: Round,
+  contest: Contest,
+  method: Method,
+): Omit<FittedDetails, "outliers"> & { kept: Repeats } {
+  const cells = contest.folds.flat();
+  const leafShare = method.seeksLaw ? (spreadOfResiduals(round.learned, round.training)?.leafShare ?? 0) : 0;
+  const winner = method.rival?.(contest);
+  const kept = [...round.kept];
+  if (winner) {
+    // What the rival predicts well was no outlier, but beyond the formula.
+    const [formulaErrors, rivalErrors] = [errorsOf(contest.formula), errorsOf(winner.trial)];
+    cells.forEach((cell, index) => {
+      if (at(rivalErrors, index) < at(formulaErrors, index) / 2) kept[cell] = at(contest.training.repeats, cell);
+    });
+  }
+  const sound = trialSubset(contest.formula, (index) => at(kept, at(cells, index)).length > 0);
+  return { kept, spread: spreadOfTrial(sound, leafShare), ...(winner ? { second: winner.second } : {}) };
+}
+
+/** Fits one attribute. The same samples and options give the same result. */
+export function fitSamples(samples: Samples, options: LearnerOptions = {}, onStep?: StepListener): Fitted {
+  const { model = "auto", seed = DEFAULT_SEED } = options;
+  const method = METHODS[model];
+  const measurements = measurementsOf(samples, options.keepOutliers);
+  const { design, all, rowsOf } = measurements;
+  const learnTo =
+    (step: string) =>
+    (training: Training): Learned => {
+      onStep?.(step);
+      return method.learn(training, options);
+    };
+  const round = (method.seeksLaw ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
+  const { node } = round.learned;
+  const isProven = (): boolean => method.seeksLaw === true && leavesOnlyNoise(round, options.tolerance);
+  const needsNoTrial = model === "gp" ? design.size < 3 : design.size < FEWEST_TO_VALIDATE || isProven();
+  if (needsNoTrial) {
+    const spread = spreadOfResiduals(round.learned, round.training);
+    return { node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
+  }
+  const { kept, ...details } = validated(
+    round,
+    contestOf(design, all, round, learnTo("checking on held-out configurations"), seed),
+    method,
+  );
+  return { node, outliers: outliersOf(all, rowsOf, { ...round, kept }), ...details };
+}
+
+/** Gives intervals to a node that was fitted elsewhere with `coefficientCount` free coefficients. */
+export function fittedOfNode(node: ModelNode, samples: Samples, coefficientCount: number): Fitted {
+  const { design, all } = measurementsOf(samples, true);
+  const spread = spreadOfResiduals({ node, size: coefficientCount }, trainingOf(design, all));
+  return { node, outliers: [], ...(spread ? { spread } : {}) };
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { ModelNode } from "../nodes.js";
+import { predictorSchema } from "./second/schema.js";
 
 /** How far single measurements lie from a prediction. The two deviations add as variances. */
 const spreadSchema = z.object({
@@ -10,6 +11,8 @@ const spreadSchema = z.object({
   leafShare: z.number().nonnegative(),
   /** The deviations that hold 95 % of the measurements. */
   factor: z.number().nonnegative(),
+  /** Whether every measurement was above zero, so that an interval ends there. */
+  positive: z.boolean().optional(),
 });
 
 const outlierSchema = z.object({
@@ -19,13 +22,16 @@ const outlierSchema = z.object({
   expected: z.number(),
 });
 
-const secondSchema = z.object({
-  kind: z.enum(["gp", "boost"]),
-  /** Its mean symmetric relative error on configurations that it was not fitted to, as a share. */
-  error: z.number().nonnegative(),
-  /** The formula's, on the same configurations. */
-  formulaError: z.number().nonnegative(),
-});
+const secondSchema = z.intersection(
+  predictorSchema,
+  z.object({
+    spread: spreadSchema,
+    /** Its mean symmetric relative error on configurations that it was not fitted to, as a share. */
+    error: z.number().nonnegative(),
+    /** The formula's, on the same configurations. */
+    formulaError: z.number().nonnegative(),
+  }),
+);
 
 /** All of a `Fitted` but its node. It is plain JSON. */
 export const fittedDetailsSchema = z.object({

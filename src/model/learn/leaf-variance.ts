@@ -6,7 +6,7 @@ import type { ModelNode } from "../nodes.js";
 const STEP = 1e-5;
 
 /** How the leaf's prediction moves with each coefficient, by a step that is small beside that coefficient. */
-function gradientOf(leaf: Leaf, covariance: number[][], configuration: Lookup): number[] {
+export function gradientOf(leaf: Leaf, covariance: number[][], configuration: Lookup): number[] {
   if (leaf.type === "static") return [1];
   const centre = formulaValue(leaf, configuration);
   return leaf.coefficients.map((coefficient, index) => {

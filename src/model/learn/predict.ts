@@ -1,21 +1,32 @@
 import { evaluateNode, type Lookup } from "../evaluate.js";
-import type { Fitted, Prediction } from "./fitted.js";
+import type { Fitted, Prediction, Spread } from "./fitted.js";
 import { leafVariance } from "./leaf-variance.js";
+import { isInside, predictorValue } from "./second/predict.js";
 
 export interface PredictOptions {
   /** Ignore the second predictor. */
   formulaOnly?: boolean;
 }
 
-export function predictFitted(
-  { node, spread }: Fitted,
-  configuration: Lookup,
-  _options: PredictOptions = {},
+function withInterval(
+  value: number,
+  { absolute, relative, factor, positive }: Spread,
+  ownVariance: number,
 ): Prediction {
+  const half = factor * Math.sqrt(absolute ** 2 + (relative * value) ** 2 + ownVariance);
+  return { value, low: positive && value > 0 ? Math.max(value - half, 0) : value - half, high: value + half };
+}
+
+/** By the second predictor inside the measured range, if there is one, and else by the formula. */
+export function predictFitted(
+  { node, spread, second }: Fitted,
+  configuration: Lookup,
+  { formulaOnly = false }: PredictOptions = {},
+): Prediction {
+  if (second && !formulaOnly && isInside(second.inputs, configuration)) {
+    return withInterval(predictorValue(second, configuration), second.spread, 0);
+  }
   const value = evaluateNode(node, configuration);
   if (!spread) return { value };
-  const { absolute, relative, leafShare, factor } = spread;
-  const ownVariance = leafShare > 0 ? leafShare * leafVariance(node, configuration) : 0;
-  const half = factor * Math.sqrt(absolute ** 2 + (relative * value) ** 2 + ownVariance);
-  return { value, low: value - half, high: value + half };
+  return withInterval(value, spread, spread.leafShare > 0 ? spread.leafShare * leafVariance(node, configuration) : 0);
 }

@@ -1,6 +1,8 @@
 import { at, range } from "../../../core/arrays.js";
-import { type Configuration, compareValues, type Value } from "../../../core/values.js";
+import { compareValues, type Value } from "../../../core/values.js";
 import type { Samples } from "../../../dataset/types.js";
+import { evaluateNode, type Lookup } from "../../evaluate.js";
+import type { ModelNode } from "../../nodes.js";
 
 /** The code of a parameter that is unset. */
 export const UNSET = -1;
@@ -22,7 +24,7 @@ export interface Design {
   columns: Column[];
 }
 
-function columnOf(name: string, values: ReadonlyArray<Value | undefined>): Column {
+export function columnOf(name: string, values: ReadonlyArray<Value | undefined>): Column {
   const distinct = new Set(values);
   const sometimesUnset = distinct.delete(undefined);
   const levels = ([...distinct] as Value[]).sort(compareValues);
@@ -78,13 +80,20 @@ export function groupRows({ parameters, rows }: Samples): { design: Design; rows
   return { design: designSubset({ size: rows.length, columns }, firstRows), rowsOf };
 }
 
-export function configurationOf({ columns }: Design, cell: number): Configuration {
-  const configuration = new Map<string, Value>();
-  for (const { name, levels, codes } of columns) {
-    const value = levels[codes[cell] as number];
-    if (value !== undefined) configuration.set(name, value);
-  }
-  return configuration;
+/** Each cell's configuration, as nodes read it. */
+export function configurationsOf({ size, columns }: Design): Lookup[] {
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  return range(size).map((cell) => ({
+    get(name: string): Value | undefined {
+      const column = byName.get(name);
+      const code = column ? (column.codes[cell] as number) : UNSET;
+      return code === UNSET ? undefined : column?.levels[code];
+    },
+  }));
+}
+
+export function predictionsOf(node: ModelNode, design: Design): Float64Array {
+  return new Float64Array(configurationsOf(design).map((configuration) => evaluateNode(node, configuration)));
 }
 
 /** Whether the parameter can tell any two cells apart. */

@@ -2,8 +2,9 @@ import { at, range } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
 import type { Configuration, Value } from "../../../core/values.js";
 import type { Samples } from "../../../dataset/types.js";
-import { fitSamples, type StepListener } from "../fit.js";
+import { fitSamples } from "../fit.js";
 import type { Fitted, Prediction } from "../fitted.js";
+import type { StepListener } from "../learner.js";
 import type { LearnerOptions } from "../options.js";
 import { predictFitted } from "../predict.js";
 

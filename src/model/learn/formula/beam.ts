@@ -1,0 +1,126 @@
+import { at, groupBy, unique } from "../../../core/arrays.js";
+import { invert } from "../numerics/cholesky.js";
+import type { Factor, Term } from "./factor.js";
+import { neighboursOf, removalsOf, type State, stateOf } from "./moves.js";
+import { bestOf, type Candidate, type Problem } from "./problem.js";
+import { type Product, TermSpace } from "./term-space.js";
+
+export interface BeamSettings {
+  maxTerms: number;
+  /** How many formulas of each length are followed. */
+  width: number;
+  /** The most multiplications. */
+  budget: number;
+}
+
+/** How many terms past the best formula the search looks, for terms that help only together. */
+const LOOKAHEAD = 2;
+/** Longer formulas are many and alike, so that only the best of each length is followed. */
+const LONGEST_IN_WIDTH = 8;
+const LONGEST_TO_SPLIT = 5;
+
+/** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
+class Beam {
+  /** By the number of terms, the best first. */
+  private readonly fronts: State[][] = [];
+  private readonly seen = new Map<string, State | undefined>();
+  private readonly expanded = new Set<State>();
+  private readonly reshaped = new Set<State>();
+
+  constructor(
+    private readonly space: TermSpace,
+    private readonly settings: BeamSettings,
+  ) {}
+
+  get leaders(): State[] {
+    return this.fronts.flatMap((front) => front.slice(0, 1));
+  }
+
+  offer(unsorted: readonly Product[]): State | undefined {
+    const products = unsorted.toSorted((a, b) => a.id - b.id);
+    const key = products.map(({ id }) => id).join();
+    if (this.seen.has(key)) return this.seen.get(key);
+    const state = stateOf(this.space, products);
+    this.seen.set(key, state);
+    if (state && products.length <= this.settings.maxTerms && Number.isFinite(state.score)) {
+      const front = [...(this.fronts[products.length] ?? []), state].sort((a, b) => a.score - b.score);
+      this.fronts[products.length] = front.slice(0, this.settings.width);
+    }
+    return state;
+  }
+
+  run(): void {
+    for (const width of unique([1, this.settings.width])) {
+      for (let isOpen = true; isOpen && this.space.work < this.settings.budget; ) isOpen = this.step(width);
+    }
+  }
+
+  /** Makes one step, shorter formulas first, and says whether there was one to make. */
+  private step(width: number): boolean {
+    const best = bestOf(this.leaders);
+    const next = this.fronts
+      .slice(0, best.products.length + LOOKAHEAD + 1)
+      .flatMap((front, size) => front.slice(0, size > LONGEST_IN_WIDTH ? 1 : width))
+      .find((state) => !this.expanded.has(state));
+    // The best formula goes first, so that a spent budget leaves it finished.
+    const state = this.expanded.has(best) ? next : best;
+    if (state) {
+      this.expanded.add(state);
+      for (const products of neighboursOf(this.space, state)) this.offer(products);
+      return true;
+    }
+    const leader = this.leaders.find((one) => one.products.length <= best.products.length && !this.reshaped.has(one));
+    if (!leader) return false;
+    this.reshaped.add(leader);
+    this.replaceSharedFactors(leader);
+    this.splitByCategories(leader);
+    return true;
+  }
+
+  /** One term at a time cannot change a factor that several share. */
+  private replaceSharedFactors({ products }: State): void {
+    const { space } = this;
+    const uses = groupBy(
+      products.flatMap(({ indexes }) => indexes),
+      (index) => index,
+    );
+    for (const [shared, { length }] of uses) {
+      const { parameter, kind } = at(space.factors, shared);
+      if (length < 2 || kind === "equals" || products.length > LONGEST_IN_WIDTH) continue;
+      space.factors.forEach((factor, other) => {
+        if (factor.parameter !== parameter || uses.has(other)) return;
+        this.offer(products.map(({ indexes }) => space.product(indexes.map((old) => (old === shared ? other : old)))));
+      });
+    }
+  }
+
+  /** Gives each category its own copy of the formula, as a tree would, and then takes away what is not needed. */
+  private splitByCategories({ products }: State): void {
+    const { space } = this;
+    const categories = [...space.factors.keys()].filter((index) => at(space.factors, index).kind === "equals");
+    for (const gates of groupBy(categories, (index) => at(space.factors, index).parameter).values()) {
+      const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !gates.includes(one)))));
+      if (bare.length > LONGEST_TO_SPLIT || bare.length * gates.length > this.settings.maxTerms) continue;
+      let state = this.offer(gates.flatMap((gate) => bare.map(({ indexes }) => space.product([...indexes, gate]))));
+      while (state) {
+        const [shorter] = removalsOf(state, invert(state.cholesky), 1);
+        const next = shorter && this.offer(shorter);
+        state = next && next.score < state.score ? next : undefined;
+      }
+    }
+  }
+}
+
+/** The best formula of each length that the search met, among products of `factors` and those in `seeds`. */
+export function searchBeam(
+  problem: Problem,
+  factors: readonly Factor[],
+  seeds: ReadonlyArray<readonly Term[]>,
+  settings: BeamSettings,
+): Candidate[] {
+  const space = new TermSpace(problem, [...factors, ...seeds.flat(2)]);
+  const beam = new Beam(space, settings);
+  for (const terms of [[[]], ...seeds]) beam.offer(terms.map((term) => space.productOf(term)));
+  beam.run();
+  return beam.leaders.map(({ terms, misfit, score }) => ({ terms, misfit, score }));
+}

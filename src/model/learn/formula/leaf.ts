@@ -1,0 +1,79 @@
+import { at, groupBy } from "../../../core/arrays.js";
+import { sum } from "../../../core/statistics.js";
+import type { BinaryOperator, Formula } from "../../../formula/types.js";
+import { rewriteFormula } from "../../../formula/walk.js";
+import type { Leaf } from "../../evaluate.js";
+import type { LeafError } from "../../nodes.js";
+import type { Design } from "../data/design.js";
+import { type Curve, distinctFactors, factorKey, isTunable, termKey } from "./factor.js";
+import type { Piece } from "./pieces.js";
+import type { Solution } from "./solve.js";
+
+/** One of a leaf's numbers, as a weighted sum of the solution's. */
+type Mixture = Array<Pick<Piece, "coefficient" | "multiple">>;
+
+const binary = (operator: BinaryOperator, left: Formula, right: Formula): Formula => ({
+  kind: "binary",
+  operator,
+  left,
+  right,
+});
+
+function errorOf(mixtures: Mixture[], error: LeafError | undefined): LeafError | undefined {
+  if (!error) return undefined;
+  const between = (a: Mixture, b: Mixture): number =>
+    sum(
+      a.flatMap((i) => b.map((j) => i.multiple * j.multiple * at(at(error.covariance, i.coefficient), j.coefficient))),
+    );
+  return { ...error, covariance: mixtures.map((a) => mixtures.map((b) => between(a, b))) };
+}
+
+function productFormula(
+  index: number,
+  curves: Curve[],
+  constantIndex: (curve: Curve) => number,
+  design: Design,
+): Formula {
+  const ordered = curves.toSorted((a, b) => Number(a.shape.divides) - Number(b.shape.divides));
+  return ordered.reduce<Formula>(
+    (product, curve) => {
+      const factor = rewriteFormula(curve.shape.formula, (part) => {
+        if (part.kind !== "name") return part;
+        if (part.name === "k") return { kind: "coefficient", index: constantIndex(curve) };
+        return { kind: "name", name: at(design.columns, curve.parameter).name };
+      });
+      return binary(curve.shape.divides ? "/" : "*", product, factor);
+    },
+    { kind: "coefficient", index },
+  );
+}
+
+/** The sum of the pieces, whatever their gates. An analytic leaf's `value` is left for the caller to set. */
+export function leafOf(pieces: readonly Piece[], solution: Solution, design: Design): Leaf {
+  if (pieces.length === 0) return { type: "static", value: 0 };
+  const alike = [...groupBy(pieces, ({ curves }) => termKey(curves)).values()];
+  const products = alike.map((group) => ({ group, curves: at(group, 0).curves }));
+  products.sort((a, b) => a.curves.length - b.curves.length);
+  const constants = distinctFactors(products.map(({ curves }) => curves)).filter(isTunable);
+  const indexIn = (list: Curve[], curve: Curve): number => list.map(factorKey).indexOf(factorKey(curve));
+  const mixtures: Mixture[] = [
+    ...products.map(({ group }) => group),
+    ...constants.map((curve) => [
+      { coefficient: solution.terms.length + indexIn(solution.tunable, curve), multiple: 1 },
+    ]),
+  ];
+  const coefficients = [
+    ...products.map(({ group }) => sum(group.map((one) => one.multiple * at(solution.coefficients, one.coefficient)))),
+    ...constants.map(({ constant }) => constant),
+  ];
+  const error = errorOf(mixtures, solution.error);
+  const known = error ? { error } : {};
+  if (products.every(({ curves }) => curves.length === 0))
+    return { type: "static", value: at(coefficients, 0), ...known };
+  const formula = products
+    .map(({ curves }, index) =>
+      productFormula(index, curves, (curve) => products.length + indexIn(constants, curve), design),
+    )
+    .reduce((total, product) => binary("+", total, product));
+  return { type: "analytic", value: 0, formula, coefficients, ...known };
+}

@@ -1,0 +1,47 @@
+import { at, range } from "../../../core/arrays.js";
+import type { Design } from "../data/design.js";
+import type { Curve, Factor, Gate, Packets, Term } from "./factor.js";
+import { LINEAR } from "./shapes.js";
+
+/** A part of a formula that nodes can express: where all gates hold, a multiple of a coefficient times the curves. */
+export interface Piece {
+  coefficient: number;
+  multiple: number;
+  gates: Gate[];
+  curves: Curve[];
+}
+
+/** dfatool's formulas cannot round, so that each packet becomes a step. Past the measured lengths they become a slope. */
+function stepsOf(piece: Piece, { parameter, constant: size }: Packets, design: Design): Piece[] {
+  const { levels } = at(design.columns, parameter);
+  const fewest = Math.min(Math.ceil(Number(levels[0]) / size), 1);
+  const most = Math.ceil(Number(levels.at(-1)) / size);
+  const step = (gate: Gate, share: number, ...curves: Curve[]): Piece => ({
+    ...piece,
+    multiple: piece.multiple * share,
+    gates: [...piece.gates, gate],
+    curves: [...piece.curves, ...curves],
+  });
+  const after = (packets: number): Gate => ({ kind: "above", parameter, constant: packets * size });
+  return [
+    ...(fewest > 0 ? [step({ kind: "set", parameter, constant: 0 }, fewest)] : []),
+    ...range(most - fewest).map((more) => step(after(fewest + more), 1)),
+    step(after(most), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
+    step(after(most), (size - 1) / (2 * size) - most),
+  ];
+}
+
+function times(piece: Piece, factor: Factor, design: Design): Piece[] {
+  if (factor.kind === "packets") return stepsOf(piece, factor, design);
+  if (factor.kind === "curve") return [{ ...piece, curves: [...piece.curves, factor] }];
+  return [{ ...piece, gates: [...piece.gates, factor] }];
+}
+
+export function piecesOf(terms: readonly Term[], design: Design): Piece[] {
+  return terms.flatMap((term, coefficient) =>
+    term.reduce<Piece[]>(
+      (pieces, factor) => pieces.flatMap((piece) => times(piece, factor, design)),
+      [{ coefficient, multiple: 1, gates: [], curves: [] }],
+    ),
+  );
+}

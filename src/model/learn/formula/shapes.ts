@@ -1,0 +1,89 @@
+import { range, unique } from "../../../core/arrays.js";
+import { quantileOfSorted } from "../../../core/statistics.js";
+import { parseFormula } from "../../../formula/parse.js";
+import type { Formula } from "../../../formula/types.js";
+
+/** A function of one numeric parameter `x`, and perhaps of a searched constant `k`. */
+export interface Shape {
+  formula: Formula;
+  /** Whether it stands below the fraction bar. */
+  divides: boolean;
+  /** A term holds at most one power of a parameter, and one other curve of it. */
+  isPower: boolean;
+  /** How unlikely it is beforehand, as a deviance. Of two that fit alike, the cheaper wins. */
+  cost: number;
+  /** Whether it is defined, and plausible, for a parameter with these ascending values. */
+  suits(values: readonly number[]): boolean;
+  /** Where the search for `k` starts. */
+  starts?(values: readonly number[]): number[];
+}
+
+const low = (values: readonly number[]): number => values[0] as number;
+const high = (values: readonly number[]): number => values.at(-1) as number;
+const always = (): boolean => true;
+const positive = (values: readonly number[]): boolean => low(values) > 0;
+const notNegative = (values: readonly number[]): boolean => low(values) >= 0;
+const oneSigned = (values: readonly number[]): boolean => low(values) > 0 || high(values) < 0;
+const whole = (values: readonly number[]): boolean => values.every(Number.isInteger);
+const exponent = (values: readonly number[]): boolean => whole(values) && low(values) >= -32 && high(values) <= 32;
+const decibels = (values: readonly number[]): boolean =>
+  low(values) >= -150 && high(values) <= 60 && high(values) - low(values) >= 3;
+
+const MOST_CORNERS = 12;
+const LARGEST_EXPONENT = 100;
+
+/** Places for a corner, spread like the values and strictly inside their range. */
+function corners(values: readonly number[]): number[] {
+  const count = Math.min(2 * values.length - 5, MOST_CORNERS);
+  const margin = Math.max(1 / (values.length - 1), 0.04);
+  return unique(range(count).map((step) => quantileOfSorted(values, margin + ((1 - 2 * margin) * step) / (count - 1))));
+}
+
+/** Lengths over which an exponential grows or decays by e, from gentle to steep across the range. */
+function growthLengths(values: readonly number[]): number[] {
+  const farthest = Math.max(high(values), -low(values));
+  return [1, 2, 3, 4.5, 6.5, 9, 13]
+    .map((growth) => (high(values) - low(values)) / growth)
+    .filter((length) => farthest / length <= LARGEST_EXPONENT)
+    .flatMap((length) => [length, -length]);
+}
+
+function halfPoints(values: readonly number[]): number[] {
+  return [0.1, 0.3, 0.5, 0.7, 0.9].map((share) => quantileOfSorted(values, share));
+}
+
+function shape(text: string, cost: number, suits: Shape["suits"], starts?: Shape["starts"]): Shape {
+  const divides = text.startsWith("/");
+  return { formula: parseFormula(text.slice(Number(divides))), divides, isPower: false, cost, suits, starts };
+}
+
+const power = (...settings: Parameters<typeof shape>): Shape => ({ ...shape(...settings), isPower: true });
+
+export const LINEAR = power("x", 0.5, always);
+
+/** The shapes that data sheets use most. */
+export const PLAIN_SHAPES: readonly Shape[] = [
+  LINEAR,
+  power("/x", 1.5, oneSigned),
+  power("x ** 2", 3, always),
+  power("sqrt(x)", 5, notNegative),
+  shape("log(x)", 5, positive),
+  shape("2 ** x", 3.5, exponent),
+  shape("10 ** (x / 10)", 3.5, decibels),
+];
+
+/** Offered once the plain shapes have had their turn, since these can imitate a missing term. */
+export const RARE_SHAPES: readonly Shape[] = [
+  power("x ** 3", 6, always),
+  power("/x ** 2", 6, oneSigned),
+  power("/sqrt(x)", 7, positive),
+  shape("/2 ** x", 5, exponent),
+  shape("10 ** (x / 20)", 7, decibels),
+  shape("bits_set(x)", 8, (values) => whole(values) && notNegative(values) && values.length >= 6),
+  power("x ** k", 12, notNegative, (values) => [0.3, 0.75, 1.3, 1.6, 2.5, ...(positive(values) ? [-0.75, -1.5] : [])]),
+  shape("exp(x / k)", 9, always, growthLengths),
+  shape("min(x, k)", 9, always, corners),
+  shape("x - min(x, k)", 10, always, corners),
+  shape("/min(x, k)", 10, positive, corners),
+  shape("x / (x + k)", 12, notNegative, halfPoints),
+];

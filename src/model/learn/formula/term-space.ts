@@ -1,0 +1,156 @@
+import { at, groupBy } from "../../../core/arrays.js";
+import { type Column, UNSET } from "../data/design.js";
+import { dot, dotAt, multiplied } from "../numerics/cholesky.js";
+import { distinctFactors, type Factor, factorKey, multiplyByLevel, type Term, valuesByLevel } from "./factor.js";
+import { noveltyCost, type Problem, productCost } from "./problem.js";
+
+/** A term, with what a search has worked out about it. */
+export interface Product {
+  id: number;
+  /** Ascending indexes into the space's factors. */
+  indexes: readonly number[];
+  term: Term;
+  cost: number;
+  column: Float64Array;
+  withTarget: number;
+  /** By the other product's id. */
+  dots: Map<number, number>;
+  extensions?: Extensions;
+}
+
+/** Inner products of a product times each factor in turn. The last entry is for the product itself. */
+export interface Extensions {
+  /** With itself. It is 0 where the factor cannot join the product. */
+  squares: Float64Array;
+  withTarget: Float64Array;
+  /** By the other product's id. */
+  withOther: Map<number, Float64Array>;
+}
+
+/** One parameter's factors: a row of values by level for each. */
+interface Block {
+  column: Column;
+  count: number;
+  values: Float64Array;
+  squares: Float64Array;
+  sums: Float64Array;
+}
+
+const MOST_FACTORS = 5;
+
+/** Factors of one parameter exclude each other if they have the same role. */
+function roleOf(factor: Factor): string {
+  if (factor.kind === "curve") return factor.shape.isPower ? "power" : "curve";
+  return factor.kind === "packets" ? "curve" : factor.kind;
+}
+
+function clash(a: Factor, b: Factor): boolean {
+  return a.parameter === b.parameter && (roleOf(a) === roleOf(b) || a.kind === "set" || b.kind === "set");
+}
+
+/**
+ * The products of a set of factors. A factor depends on one parameter, so that one pass that sums by level gives the
+ * inner products for all of that parameter's factors, and no candidate's column is ever built.
+ */
+export class TermSpace {
+  readonly factors: Factor[];
+  readonly novelty: Float64Array;
+  /** The multiplications so far. A search stops by this and not by the clock, so that it repeats. */
+  work = 0;
+  private readonly byLevel: Float64Array[];
+  private readonly blocks: Block[] = [];
+  private readonly indexOf: Map<string, number>;
+  private readonly products = new Map<string, Product>();
+
+  constructor(
+    readonly problem: Problem,
+    factors: readonly Factor[],
+  ) {
+    const { columns } = problem.design;
+    this.factors = distinctFactors([factors]).sort((a, b) => a.parameter - b.parameter);
+    this.indexOf = new Map(this.factors.map((factor, index) => [factorKey(factor), index]));
+    this.novelty = new Float64Array(this.factors.map((factor) => noveltyCost(problem, factor)));
+    this.byLevel = this.factors.map((factor) => valuesByLevel(factor, at(columns, factor.parameter)));
+    for (const [parameter, indexes] of groupBy(this.factors.keys(), (index) => at(this.factors, index).parameter)) {
+      const column = at(columns, parameter);
+      const sums = new Float64Array(column.levels.length);
+      const values = new Float64Array(indexes.length * sums.length);
+      indexes.forEach((index, row) => void values.set(at(this.byLevel, index), row * sums.length));
+      this.blocks.push({ column, count: indexes.length, values, squares: multiplied(values, values), sums });
+    }
+  }
+
+  productOf(term: Term): Product {
+    return this.product(term.map((factor) => this.indexOf.get(factorKey(factor)) as number));
+  }
+
+  product(unsorted: readonly number[]): Product {
+    const indexes = unsorted.toSorted((a, b) => a - b);
+    const key = indexes.join();
+    const known = this.products.get(key);
+    if (known) return known;
+    const term = indexes.map((index) => at(this.factors, index));
+    const { design, weights, target } = this.problem;
+    const column = weights.slice();
+    for (const index of indexes) {
+      multiplyByLevel(column, at(design.columns, at(this.factors, index).parameter), at(this.byLevel, index));
+    }
+    this.work += (indexes.length + 2) * column.length;
+    const cost = productCost(this.problem, term);
+    const id = this.products.size;
+    const product: Product = { id, indexes, term, cost, column, withTarget: dot(column, target), dots: new Map() };
+    this.products.set(key, product);
+    return product;
+  }
+
+  dot(a: Product, b: Product): number {
+    if (a.id < b.id) return this.dot(b, a);
+    let value = a.dots.get(b.id);
+    if (value === undefined) {
+      value = dot(a.column, b.column);
+      a.dots.set(b.id, value);
+      this.work += a.column.length;
+    }
+    return value;
+  }
+
+  extensionsOf(base: Product): Extensions {
+    if (base.extensions) return base.extensions;
+    const squares = this.project(base.column, base.column, "squares");
+    this.factors.forEach((factor, index) => {
+      if (base.term.length >= MOST_FACTORS || base.term.some((other) => clash(factor, other))) squares[index] = 0;
+    });
+    const withTarget = this.project(base.column, this.problem.target, "values");
+    base.extensions = { squares, withTarget, withOther: new Map() };
+    return base.extensions;
+  }
+
+  extensionsWith(base: Product, other: Product): Float64Array {
+    const { withOther } = this.extensionsOf(base);
+    let products = withOther.get(other.id);
+    if (!products) {
+      products = other.extensions?.withOther.get(base.id) ?? this.project(base.column, other.column, "values");
+      withOther.set(other.id, products);
+    }
+    return products;
+  }
+
+  private project(a: Float64Array, b: Float64Array, table: "values" | "squares"): Float64Array {
+    const result = new Float64Array(this.factors.length + 1);
+    let index = 0;
+    for (const block of this.blocks) {
+      const { column, count, sums } = block;
+      const { codes } = column;
+      const rows = table === "values" ? block.values : block.squares;
+      sums.fill(0);
+      for (let cell = 0; cell < codes.length; cell++) {
+        const code = codes[cell] as number;
+        if (code !== UNSET) sums[code] = (sums[code] as number) + (a[cell] as number) * (b[cell] as number);
+      }
+      for (let row = 0; row < count; row++) result[index++] = dotAt(rows, row * sums.length, sums, 0, sums.length);
+      this.work += 2 * codes.length + rows.length;
+    }
+    result[index] = dot(a, b);
+    return result;
+  }
+}

@@ -1,0 +1,58 @@
+import { at } from "../../core/arrays.js";
+import { mean, standardDeviation, sum } from "../../core/statistics.js";
+import type { Training } from "./data/training.js";
+import { solve } from "./numerics/cholesky.js";
+import { encode } from "./second/encode.js";
+import { FIRST_INPUT, type Hyperparameters, Likelihood, OFFSET_VARIANCE, SIGNAL, TREND } from "./second/likelihood.js";
+import type { Predictor } from "./second/schema.js";
+
+/** The work grows with the cube of the points. */
+const MOST_POINTS = 600;
+const MOST_POINTS_TO_TUNE = 200;
+const MOST_INPUTS = 24;
+const STEPS = 30;
+const SETTLED_STEP = 0.05;
+
+/** Climbs by the gradient's signs alone, with a step for each hyperparameter (Rprop; Riedmiller and Braun, 1993). */
+function mostLikely(likelihood: Likelihood): Hyperparameters {
+  const position = likelihood.start;
+  const steps = position.map(() => 0.5);
+  const directions = position.map(() => 0);
+  for (let round = 0; round < STEPS && steps.some((step) => step > SETTLED_STEP); round++) {
+    likelihood.gradient(position).forEach((slope, index) => {
+      const agreement = Math.sign(slope) * at(directions, index);
+      steps[index] = Math.min(at(steps, index) * (agreement > 0 ? 1.3 : agreement < 0 ? 0.5 : 1), 1.5);
+      directions[index] = agreement < 0 ? 0 : Math.sign(slope);
+      position[index] = at(position, index) + at(directions, index) * at(steps, index);
+    });
+  }
+  return position;
+}
+
+/** A Gaussian process on the logarithms of the value and of the parameters, wherever they are positive. */
+export function learnGp(whole: Training, seed: number): Predictor {
+  const { inputs, owners, points, logarithmic, target } = encode(whole, MOST_INPUTS, MOST_POINTS, seed);
+  const [centre, unit] = [mean(target), standardDeviation(target) || 1];
+  const standard = target.map((value) => (value - centre) / unit);
+  const centred = points.map((point) => point.map((feature) => feature - 0.5));
+  const likelihoodOf = (count: number): Likelihood =>
+    new Likelihood(centred.slice(0, count), owners, inputs.length, standard.slice(0, count));
+  const hyperparameters = mostLikely(likelihoodOf(MOST_POINTS_TO_TUNE));
+  const weights = solve(likelihoodOf(points.length).covariance(hyperparameters), standard).map(
+    (weight) => weight * unit,
+  );
+  const scales = hyperparameters.map(Math.exp);
+  const slopes = owners.map(
+    (_, axis) => at(scales, TREND) * sum(centred.map((point, i) => at(point, axis) * at(weights, i))),
+  );
+  return {
+    kind: "gp",
+    inputs,
+    logarithmic,
+    offset: centre + OFFSET_VARIANCE * sum(weights) - sum(slopes) / 2,
+    sharpness: owners.map((owner) => Math.sqrt(at(scales, FIRST_INPUT + owner))),
+    slopes,
+    points,
+    weights: [...weights.map((weight) => weight * at(scales, SIGNAL))],
+  };
+}

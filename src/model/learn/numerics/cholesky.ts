@@ -1,0 +1,103 @@
+// Square matrices are flat and row by row. ml-matrix's factorisation cannot pass over a dependent column, and its
+// accessors are too slow for the thousands of small systems of a search.
+
+/** A column depends on the earlier ones if they leave less than this share of its squared length. */
+export const DEPENDENT = 1e-11;
+
+export function dotAt(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {
+  let even = 0;
+  let odd = 0;
+  let index = 0;
+  for (; index + 1 < length; index += 2) {
+    even += (a[aStart + index] as number) * (b[bStart + index] as number);
+    odd += (a[aStart + index + 1] as number) * (b[bStart + index + 1] as number);
+  }
+  return even + odd + (index < length ? (a[aStart + index] as number) * (b[bStart + index] as number) : 0);
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  return dotAt(a, 0, b, 0, a.length);
+}
+
+/** Adds `multiple` times `source` to `target`. */
+export function addScaled(target: Float64Array, multiple: number, source: Float64Array): void {
+  for (let index = 0; index < source.length; index++) {
+    target[index] = (target[index] as number) + multiple * (source[index] as number);
+  }
+}
+
+export function multiplied(a: Float64Array, b: Float64Array): Float64Array {
+  const product = new Float64Array(a.length);
+  for (let index = 0; index < a.length; index++) product[index] = (a[index] as number) * (b[index] as number);
+  return product;
+}
+
+/** The lower triangle L of a symmetric matrix L·Lᵀ. A dependent column has 0 on the diagonal, and is left out. */
+export interface Cholesky {
+  size: number;
+  rank: number;
+  lower: Float64Array;
+}
+
+/** Factorises the lower triangle of `matrix` in place. */
+export function factorise(matrix: Float64Array, size: number): Cholesky {
+  let rank = 0;
+  for (let row = 0; row < size; row++) {
+    const start = row * size;
+    for (let column = 0; column < row; column++) {
+      const pivot = matrix[column * size + column] as number;
+      const rest = (matrix[start + column] as number) - dotAt(matrix, start, matrix, column * size, column);
+      matrix[start + column] = pivot > 0 ? rest / pivot : 0;
+    }
+    const whole = matrix[start + row] as number;
+    const left = whole - dotAt(matrix, start, matrix, start, row);
+    const isIndependent = left > DEPENDENT * whole;
+    matrix[start + row] = isIndependent ? Math.sqrt(left) : 0;
+    rank += Number(isIndependent);
+  }
+  return { size, rank, lower: matrix };
+}
+
+export function isIndependent({ size, lower }: Cholesky, column: number): boolean {
+  return (lower[column * size + column] as number) > 0;
+}
+
+/** Solves L·Lᵀ·x = b, with 0 for dependent columns. */
+export function solve({ size, lower }: Cholesky, b: Float64Array): Float64Array {
+  const x = new Float64Array(size);
+  for (let row = 0; row < size; row++) {
+    const pivot = lower[row * size + row] as number;
+    x[row] = pivot > 0 ? ((b[row] as number) - dotAt(lower, row * size, x, 0, row)) / pivot : 0;
+  }
+  for (let row = size - 1; row >= 0; row--) {
+    const pivot = lower[row * size + row] as number;
+    const value = pivot > 0 ? (x[row] as number) / pivot : 0;
+    x[row] = value;
+    for (let column = 0; column < row; column++) {
+      x[column] = (x[column] as number) - value * (lower[row * size + column] as number);
+    }
+  }
+  return x;
+}
+
+/** The whole inverse of L·Lᵀ, with zeros for dependent columns. */
+export function invert({ size, lower }: Cholesky): Float64Array {
+  // Row i holds column i of L⁻¹, so that every product runs along memory.
+  const columns = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) {
+    for (let row = i; row < size; row++) {
+      const pivot = lower[row * size + row] as number;
+      const rest = Number(row === i) - dotAt(lower, row * size + i, columns, i * size + i, row - i);
+      columns[i * size + row] = pivot > 0 ? rest / pivot : 0;
+    }
+  }
+  const inverse = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      const entry = dotAt(columns, i * size + i, columns, j * size + i, size - i);
+      inverse[i * size + j] = entry;
+      inverse[j * size + i] = entry;
+    }
+  }
+  return inverse;
+}

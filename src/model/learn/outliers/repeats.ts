@@ -1,0 +1,56 @@
+import { at } from "../../../core/arrays.js";
+import { studentFactor } from "../../../core/distributions.js";
+import { median, quantile } from "../../../core/statistics.js";
+import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
+import type { Repeats } from "../data/training.js";
+
+/** The chance that a sound measurement is taken for an outlier. With much data it is 5 deviations. */
+const FALSE_ALARM = 6e-7;
+/** Nothing this close is an outlier, as a share of the value, however precise the rest is. */
+const CLOSE = 0.01;
+/** The deviation comes from this quantile, which a fifth of outliers do not move and a timer's ticks do. */
+const QUANTILE = 0.75;
+const NORMAL_AT_QUANTILE = 1.15;
+
+/** How far from its expected value a sound measurement may lie, judged by the errors in units of the noise's shape. */
+export function outlierLimit(errors: ArrayLike<number>, freedom: number): number {
+  if (freedom < 4) return Number.POSITIVE_INFINITY;
+  const deviation = quantile(Float64Array.from(errors).map(Math.abs), QUANTILE) / NORMAL_AT_QUANTILE;
+  return Math.max(deviation * studentFactor(freedom, 1 - FALSE_ALARM), CLOSE);
+}
+
+function within(repeats: Repeats, centres: number[], shape: NoiseShape): { kept: Repeats; limit: number } {
+  const errors: number[] = [];
+  repeats.forEach((values, cell) => {
+    // Differences of neighbours need no centre, so that they serve for two repetitions as for a thousand.
+    const scale = Math.SQRT2 * scaleAt(shape, at(centres, cell));
+    for (let index = 1; index < values.length; index++)
+      errors.push((at(values, index) - at(values, index - 1)) / scale);
+  });
+  const limit = outlierLimit(errors, errors.length);
+  const kept = repeats.map((values, cell) => {
+    const centre = at(centres, cell);
+    const close = values.filter((value) => Math.abs(value - centre) <= limit * scaleAt(shape, centre));
+    return close.length === values.length ? values : close;
+  });
+  return { kept, limit };
+}
+
+/** The median absolute deviation of each cell, as the squares that normal noise would give. */
+function robustSquares(values: readonly number[], centre: number): number {
+  if (values.length < 3) return values.reduce((total, value) => total + (value - centre) ** 2, 0);
+  return (values.length - 1) * (1.5 * median(values.map((value) => Math.abs(value - centre)))) ** 2;
+}
+
+/** Each cell's measurements without those far from its median. None is left of a cell that is split evenly. */
+export function screenRepeats(repeats: Repeats): Repeats {
+  if (repeats.every(({ length }) => length === 1)) return repeats;
+  const centres = repeats.map((values) => (values.length === 1 ? at(values, 0) : median(values)));
+  const shapeOf = (some: Repeats): NoiseShape =>
+    fitNoiseShape({
+      levels: centres,
+      squares: some.map((values, cell) => robustSquares(values, at(centres, cell))),
+      freedom: some.map(({ length }) => Math.max(length - 1, 0)),
+    });
+  return within(repeats, centres, shapeOf(within(repeats, centres, shapeOf(repeats.map(() => []))).kept)).kept;
+}

@@ -1,0 +1,48 @@
+import { z } from "zod";
+
+/** How a parameter becomes features, and which of its values were measured. */
+const inputSchema = z.object({
+  parameter: z.string(),
+  /** Whether it may be unset. */
+  optional: z.boolean(),
+  /** For a category: one feature each. */
+  categories: z.array(z.union([z.number(), z.string()])),
+  /** For a number: the measured range, which maps onto 0 to 1. With `shift`, the logarithm of the sum does. */
+  range: z.object({ low: z.number(), high: z.number(), shift: z.number().optional() }).optional(),
+});
+
+const commonSchema = z.object({
+  inputs: z.array(inputSchema),
+  /** Whether it predicts the value's logarithm. */
+  logarithmic: z.boolean(),
+  /** What the rest adds to. */
+  offset: z.number(),
+});
+
+const gpSchema = commonSchema.extend({
+  kind: z.literal("gp"),
+  /** One over each feature's length scale. */
+  sharpness: z.array(z.number()),
+  /** Of the linear trend, by feature. */
+  slopes: z.array(z.number()),
+  points: z.array(z.array(z.number())),
+  /** One a point. */
+  weights: z.array(z.number()),
+});
+
+/** Its nodes, each before its left and then its right side. */
+const treeSchema = z.object({
+  /** The feature that is compared, or -1 at a leaf. */
+  features: z.array(z.number().int()),
+  /** The largest value that goes left, or the leaf's value. */
+  values: z.array(z.number()),
+});
+
+const boostSchema = commonSchema.extend({ kind: z.literal("boost"), trees: z.array(treeSchema) });
+
+export const predictorSchema = z.discriminatedUnion("kind", [gpSchema, boostSchema]);
+
+export type Input = z.infer<typeof inputSchema>;
+export type GaussianProcess = z.infer<typeof gpSchema>;
+export type FlatTree = z.infer<typeof treeSchema>;
+export type Predictor = z.infer<typeof predictorSchema>;
