@@ -1,4 +1,5 @@
 import type { Automaton } from "../automaton/types.js";
+import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
 
 /** One value a parameter, in the order of the parameters' names; undefined where one is unset. */
@@ -26,6 +27,9 @@ export interface Attribute extends Samples {
   name: string;
   /** The unit that `values` are in, where it is known: `J`, `µs`. */
   unit?: string;
+  /** From a Kconfig project's `nfpkeys`. */
+  description?: string;
+  minimize?: boolean;
 }
 
 /** What is observed: a state, a call, a name in a log, a table. */
@@ -42,4 +46,42 @@ export interface Dataset {
   parameterUnits: ReadonlyMap<string, string>;
   automaton?: Automaton;
   simulated: boolean;
+  /** The measurement folders among the sources. */
+  measurements?: string[];
+  /** The options that it was read with, and what reading it warned of. */
+  options?: DataOptions;
+  warnings?: Warning[];
 }
+
+/** What to take from the inputs. Each is spelled as its flag takes it, and they apply in this order. */
+export interface DataOptions {
+  /** The column of a table that names each row's subject. */
+  groupBy?: string;
+  /** Keep only these states, calls or names. */
+  name?: string[];
+  /** Conditions such as `rate>=250` and `mode in dma,irq`, all of which must hold. */
+  filter?: string[];
+  /** New attributes, such as `per_byte_uJ=energy_uJ/bytes`. */
+  derive?: string[];
+  /** Sums of attributes: `NAME` for all of them, or `NAME=a,b`. */
+  total?: string[];
+  /** The attributes to keep; in a table, the columns that were measured. */
+  observe?: string[];
+  /** The parameters to keep. */
+  parameter?: string[];
+  /** The parameters to leave out. */
+  ignore?: string[];
+  /** Units that names do not tell, as `NAME=UNIT`. */
+  column?: string[];
+}
+
+export type DatasetWarning = Warning<
+  | "empty-cells"
+  | "text-attribute"
+  | "mixed-parameter"
+  | "looks-measured"
+  | "not-derived"
+  | "unlike-inputs"
+  | "incomplete-measurement"
+  | "failed-builds"
+>;

@@ -17,7 +17,7 @@ export function childKey(value: Value | undefined): string {
   return value === undefined ? UNSET_KEY : String(value);
 }
 
-function childFor(node: SplitNode | ScalarSplitNode, configuration: Lookup): ModelNode | undefined {
+export function childFor(node: SplitNode | ScalarSplitNode, configuration: Lookup): ModelNode | undefined {
   const value = configuration.get(node.parameter);
   if (node.type === "split") return node.children.get(childKey(value));
   if (typeof value !== "number") return undefined;

@@ -64,7 +64,11 @@ export interface AttributeModel {
   node: ModelNode;
   /** Each parameter's measured values, ascending, and thinned out past 1,000 numbers. Empty where they are not known. */
   domain: ReadonlyMap<string, readonly Value[]>;
+  /** The parameters that were unset in some observations. */
+  sometimesUnset?: string[];
   reading?: Reading;
+  /** The error that a node of dfatool's energy model states for itself, in `unit`. */
+  reportedError?: { rmsd: number; count: number };
   /** `node` with its intervals, outliers and second predictor. This and the rest are missing in a model from elsewhere. */
   fitted?: Fitted;
   /** The observations, in the order measured. */

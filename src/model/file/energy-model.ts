@@ -88,15 +88,24 @@ function callContext(automaton: Automaton, transition: Transition, parameters: r
   };
 }
 
-function attributeOf(name: string, unit: string, node: ModelNode, scale: number): AttributeModel[] {
-  const isKnown = node.type !== "static" || Number.isFinite(node.value);
-  return isKnown ? [{ name, unit, node: scaleNode(node, scale), domain: new Map() }] : [];
+const errorSchema = z.object({ rmsd: z.number(), count: z.number() });
+
+/** dfatool gives what it never measured a static 0 without a number of samples. */
+function isMeasured(json: unknown): boolean {
+  if (!isJsonObject(json)) return json != null;
+  return json.type !== "static" || (json.value !== null && !(json.value === 0 && json.n_samples === null));
+}
+
+function attributeOf(name: string, unit: string, node: ModelNode, scale: number, json: unknown): AttributeModel[] {
+  const stated = errorSchema.safeParse(isJsonObject(json) && (json.functionError ?? json.valueError)).data;
+  const reportedError = stated && { rmsd: stated.rmsd * scale, count: stated.count };
+  return [{ name, unit, node: scaleNode(node, scale), domain: new Map(), reportedError }];
 }
 
 function callModel(automaton: Automaton, transition: Transition, entries: Entry[], parameters: string[]): SubjectModel {
   const context = callContext(automaton, transition, parameters);
   const attributes = CALL_ATTRIBUTES.flatMap(({ key, name, unit, scale }) => {
-    const priced = entries.filter((entry) => entry[key] != null);
+    const priced = entries.filter((entry) => isMeasured(entry[key]));
     if (priced.length === 0 || (name === TIMEOUT && !transition.interrupt)) return [];
     const children = new Map(
       priced.map((entry) => [entry.origin, readTree(entry[key], context, `transitions.${entry.name}.${key}`)]),
@@ -109,6 +118,7 @@ function callModel(automaton: Automaton, transition: Transition, entries: Entry[
       unit,
       isAlike ? at(nodes, 0) : { type: "split", value, parameter: SOURCE_STATE, children },
       scale,
+      at(priced, 0)[key],
     );
   });
   return { name: transition.name, kind: "transition", attributes };
@@ -122,8 +132,8 @@ export function modelOfEnergyModel(json: JsonObject, file: string): Model {
   const context: NodeContext = { parameters, parameter: (name) => name, argument: () => undefined };
   const states = membersOf(json.state, "state").map(([name, state]): SubjectModel => {
     const power = isJsonObject(state) ? state.power : undefined;
-    const node = power == null ? undefined : readTree(power, context, `state.${name}.power`);
-    return { name, kind: "state", attributes: node ? attributeOf(POWER, "W", node, MICROWATT) : [] };
+    const node = isMeasured(power) && readTree(power, context, `state.${name}.power`);
+    return { name, kind: "state", attributes: node ? attributeOf(POWER, "W", node, MICROWATT, power) : [] };
   });
   const transitions = [...automaton.transitions.values()].map((transition) =>
     callModel(automaton, transition, calls.get(transition.name) ?? [], parameters),

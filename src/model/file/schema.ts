@@ -31,6 +31,7 @@ export const attributeSchema = z.object({
   description: z.string().optional(),
   minimize: z.boolean().optional(),
   domain: z.array(z.tuple([z.string(), z.array(z.union([z.number(), z.string()]))])),
+  sometimesUnset: z.array(z.string()).optional(),
   reading: z.object({ categorical: z.array(z.string()), unsetAsZero: z.array(z.string()) }).optional(),
   fit: fittedDetailsSchema.optional(),
   quality: quality.optional(),

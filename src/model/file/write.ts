@@ -18,7 +18,7 @@ export function parametersOf({ subjects }: Model): string[] {
 }
 
 function attributeToJson(attribute: AttributeModel, parameters: readonly string[]): JsonObject {
-  const { unit, description, minimize, node, domain, reading, fitted, quality, samples } = attribute;
+  const { unit, description, minimize, node, domain, sometimesUnset, reading, fitted, quality, samples } = attribute;
   return {
     paramNames: parameters,
     argCount: 0,
@@ -27,6 +27,7 @@ function attributeToJson(attribute: AttributeModel, parameters: readonly string[
     minimize,
     modelFunction: nodeToJson(node, { parameters }),
     domain: [...domain],
+    sometimesUnset,
     reading,
     fit: fitted && { ...fitted, node: undefined },
     quality,

@@ -1,0 +1,51 @@
+import type { Command } from "commander";
+import { formatCsv } from "../../core/csv.js";
+import { writeWhole } from "../../core/output.js";
+import { examples, repeatable } from "../options.js";
+import { printData, printJson, terminalObserver } from "../terminal.js";
+
+interface Options {
+  formula?: boolean;
+  name?: string[];
+  json?: boolean;
+  output?: string;
+}
+
+async function evaluate(modelFile: string, file: string, { formula, name, json, output }: Options): Promise<void> {
+  const [{ readModel }, { readConfigurations }, { predictTable }] = await Promise.all([
+    import("../../model/file/read.js"),
+    import("../../model/eval/read-table.js"),
+    import("../../model/eval/predict-table.js"),
+  ]);
+  const observer = terminalObserver();
+  const model = await readModel(modelFile, observer);
+  const { header, rows } = predictTable(
+    model,
+    await readConfigurations(file),
+    { formulaOnly: formula, name },
+    observer,
+  );
+  if (output) await writeWhole(output, formatCsv(header, rows));
+  if (json)
+    printJson(rows.map((row) => Object.fromEntries(header.map((title, column) => [title, row[column] ?? null]))));
+  else if (!output) printData(formatCsv(header, rows));
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<model>", "our model, dfatool's model or energy model, or a .dfa with prices")
+    .argument("<configurations>", "a table with a column a parameter, segments, or a Kconfig .config")
+    .option("--formula", "use the formula tree even where a better predictor is stored")
+    .option("--name <names>", "predict only these states, calls or names", repeatable)
+    .option("--json", "print the rows as JSON")
+    .option("-o, --output <file>", "write the CSV here, and not to standard output")
+    .addHelpText(
+      "after",
+      examples(
+        "wattomata eval model.json settings.csv",
+        "wattomata eval model.json settings.csv --name write --formula",
+        "wattomata eval model.json .config",
+      ),
+    )
+    .action(evaluate);
+}

@@ -1,0 +1,90 @@
+import { formatCount, formatPercent } from "../../core/units.js";
+import { formatInUnit } from "../../model/print/numbers.js";
+import { attributeLines } from "../../model/print/text.js";
+import { outliersOf } from "../../model/summary.js";
+import { sizeOf } from "../../model/tree.js";
+import type { AttributeModel, Metric, Model, SubjectModel } from "../../model/types.js";
+import { print } from "../terminal.js";
+import { indent, SIMULATED_NOTE, subjectTitle } from "./dataset.js";
+import { formatQuality } from "./quality.js";
+
+const MOST_TREE_LINES = 60;
+const MOST_LISTED = 8;
+const MOST_OUTLIERS = 5;
+const PREDICTORS = { gp: "a Gaussian process", boost: "boosted trees" };
+
+/** A plain formula is given twice, since it reads better without its errors. */
+function formulaLines(attribute: AttributeModel, units: Model["parameterUnits"]): string[] {
+  const lines = attributeLines(attribute, units, { errors: true });
+  if (lines.length > MOST_TREE_LINES) {
+    const { leaves, depth } = sizeOf(attribute.node);
+    return [
+      ...lines.slice(0, MOST_TREE_LINES / 4),
+      `  … ${formatCount(leaves, "leaf", "leaves")} in all, to a depth of ${depth}`,
+    ];
+  }
+  const [plain = ""] = attributeLines(attribute, units);
+  if (attribute.node.type !== "analytic" || plain === lines[0]) return lines;
+  return [plain, `  with standard errors: ${lines[0]?.slice(plain.indexOf(" = ") + 3)}`];
+}
+
+function importanceLines({ quality }: AttributeModel): string[] {
+  const all = quality?.importance ?? [];
+  const shares = all
+    .slice(0, MOST_LISTED)
+    .map(({ parameter, share }) => `${parameter} ${formatPercent(share, share < 0.01 ? 2 : 0)}`);
+  return all.length > 1
+    ? [`matters: ${shares.join(", ")}${all.length > MOST_LISTED ? `, and ${all.length - MOST_LISTED} more` : ""}`]
+    : [];
+}
+
+function secondLines({ fitted }: AttributeModel): string[] {
+  if (!fitted?.second) return [];
+  const { kind, error, formulaError } = fitted.second;
+  return [
+    `inside the measured range: ${PREDICTORS[kind]}, ${formatPercent(error)} off on unseen configurations (the formula: ${formatPercent(formulaError)})`,
+  ];
+}
+
+function outlierLines(attribute: AttributeModel): string[] {
+  const outliers = outliersOf(attribute).sort(
+    (a, b) => Math.abs(b.value - b.expected) - Math.abs(a.value - a.expected),
+  );
+  if (outliers.length === 0) return [];
+  const used = attribute.quality?.importance.slice(0, MOST_LISTED).map(({ parameter }) => parameter) ?? [];
+  const lines = outliers.slice(0, MOST_OUTLIERS).map(({ row, value, expected, configuration }) => {
+    const settings = Object.entries(configuration).flatMap(([name, cell]) =>
+      used.includes(name) ? [`${name}=${cell}`] : [],
+    );
+    const figures = `${formatInUnit(value, attribute.unit)} where ${formatInUnit(expected, attribute.unit)} is expected`;
+    return `  observation ${row + 1}: ${figures}${settings.length > 0 ? ` (${settings.join(" ")})` : ""}`;
+  });
+  return [
+    `left out: ${formatCount(outliers.length, "outlier")}${outliers.length > MOST_OUTLIERS ? ", of which --json lists all" : ""}`,
+    ...lines,
+  ];
+}
+
+function formatAttribute(attribute: AttributeModel, { parameterUnits }: Model): string {
+  const verdict = attribute.quality?.verdict;
+  const remarks = [...importanceLines(attribute), ...secondLines(attribute), ...outlierLines(attribute)];
+  if (verdict) remarks.push(`${verdict.grade}: ${verdict.text}`);
+  return [...formulaLines(attribute, parameterUnits), ...remarks.map(indent)].join("\n");
+}
+
+function formatSubject(subject: SubjectModel, model: Model): string {
+  const qualities = subject.attributes.flatMap(({ quality }) => quality ?? []);
+  const observations = Math.max(...qualities.map(({ training }) => training.model.count));
+  const configurations = Math.max(...qualities.map((quality) => quality.configurations));
+  const title = qualities.length > 0 ? subjectTitle(subject, observations, configurations) : subject.name;
+  return [title, ...subject.attributes.map((attribute) => indent(formatAttribute(attribute, model)))].join("\n");
+}
+
+/** Each attribute's formula, what matters in it and its verdict; then the errors of all, side by side. */
+export function printModel(model: Model, { metric = "smape" }: { metric?: Metric | "all" } = {}): void {
+  const isJudged = model.subjects.some(({ attributes }) => attributes.some(({ quality }) => quality));
+  const blocks = model.subjects.map((subject) => formatSubject(subject, model));
+  if (isJudged) blocks.push(formatQuality(model, metric));
+  if (model.provenance.simulated) blocks.push(SIMULATED_NOTE);
+  print(blocks.join("\n\n"));
+}

@@ -1,0 +1,90 @@
+import type { Automaton } from "../automaton/types.js";
+import { unique } from "../core/arrays.js";
+import { WattomataError } from "../core/errors.js";
+import { keepingWarnings, type Observer, silent } from "../core/observer.js";
+import { type Frame, mergeFrames, subjectOf } from "./frame.js";
+import { knownName, splitAssignment } from "./names.js";
+import { applyDataOptions } from "./select.js";
+import type { Attribute, DataOptions, Dataset, DatasetWarning, Subject } from "./types.js";
+import { automatonUnits, unitInName } from "./unit-names.js";
+
+/** What one file or folder holds. */
+export interface Input {
+  frames: Frame[];
+  sources: string[];
+  automaton?: Automaton;
+  measurements?: string[];
+  simulated?: boolean;
+  /** What it says of its attributes besides their values, by subject and attribute. */
+  describe?(subject: string, attribute: string): Pick<Attribute, "unit" | "description" | "minimize"> | undefined;
+}
+
+type Warn = (warning: DatasetWarning) => void;
+
+function warnOfUnlikeInputs(inputs: readonly Input[], warn: Warn): void {
+  const automata = inputs.flatMap(({ automaton }) => automaton ?? []);
+  if (unique(automata.map(({ source }) => source)).length > 1) {
+    warn({
+      code: "unlike-inputs",
+      message: "the measurements were made with different automata, and the model keeps the first",
+      nextStep: "Fit different devices apart, or choose the automaton with --dfa.",
+    });
+  }
+  if (unique(inputs.map(({ simulated }) => simulated ?? false)).length > 1) {
+    warn({
+      code: "unlike-inputs",
+      message: "some of the inputs are simulated, so the whole model is marked as simulated",
+      nextStep: "Fit simulated and real measurements apart.",
+    });
+  }
+}
+
+function givenUnits(subjects: readonly Subject[], assignments: readonly string[]): Map<string, string> {
+  const known = subjects.flatMap(({ attributes }) =>
+    attributes.flatMap(({ name, parameters }) => [name, ...parameters]),
+  );
+  return new Map(
+    assignments
+      .map((text) => splitAssignment(text, "latency=us"))
+      .map(([name, unit]) => [
+        knownName(name, known, "parameter or attribute"),
+        unitInName(`x (${unit})`).unit ?? unit,
+      ]),
+  );
+}
+
+/** Joins the inputs' observations, and applies the data options to them. */
+export function assembleDataset(
+  inputs: readonly Input[],
+  options: DataOptions = {},
+  observer: Observer = silent,
+): Dataset {
+  const keeper = keepingWarnings(observer);
+  warnOfUnlikeInputs(inputs, keeper.warn);
+  const sources = inputs.flatMap((input) => input.sources);
+  const subjects = applyDataOptions(mergeFrames(inputs.flatMap(({ frames }) => frames)), options, keeper.warn)
+    .map(subjectOf)
+    .filter(({ attributes }) => attributes.length > 0);
+  if (subjects.length === 0) {
+    throw new WattomataError(`there are no observations in ${sources.join(", ") || "the input"}`, {
+      nextStep: "Check that these are the right files, and that the options leave something of them.",
+    });
+  }
+  const given = givenUnits(subjects, options.column ?? []);
+  const automaton = inputs.find((input) => input.automaton)?.automaton;
+  const declared = automaton ? automatonUnits(automaton) : new Map<string, string>();
+  const parameterUnits = new Map<string, string>();
+  for (const subject of subjects) {
+    for (const attribute of subject.attributes) {
+      const described = inputs.map((input) => input.describe?.(subject.name, attribute.name)).find(Boolean);
+      Object.assign(attribute, described, { unit: given.get(attribute.name) ?? described?.unit ?? attribute.unit });
+    }
+    for (const name of subject.attributes[0]?.parameters ?? []) {
+      const unit = given.get(name) ?? declared.get(name) ?? unitInName(name).unit;
+      if (unit !== undefined) parameterUnits.set(name, unit);
+    }
+  }
+  const measurements = inputs.flatMap((input) => input.measurements ?? []);
+  const simulated = inputs.some((input) => input.simulated);
+  return { subjects, sources, parameterUnits, automaton, simulated, measurements, options, warnings: keeper.warnings };
+}

@@ -1,0 +1,72 @@
+import { stat } from "node:fs/promises";
+import { basename, join, resolve } from "node:path";
+import type { Automaton } from "../../automaton/types.js";
+import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
+import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
+import { parseTable } from "../../core/table.js";
+import { readText } from "../../core/text.js";
+import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
+import { isSegmentsTable } from "../../sync/segments-file.js";
+import { assembleDataset, type Input } from "../assemble.js";
+import type { DataOptions, Dataset } from "../types.js";
+import { parseJsonLines } from "./json-lines.js";
+import { framesOfLog, LOG_MARK } from "./log.js";
+import { inputOfSegments } from "./measurement.js";
+import { framesOfTable } from "./table.js";
+
+export interface ReadOptions extends DataOptions {
+  /** For segments that do not stand in a measurement's folder. */
+  automaton?: Automaton;
+}
+
+/** What reading one input needs. All tables make one subject, which the first of them names. */
+interface Reading {
+  options: ReadOptions;
+  observer: Observer;
+  tableName?: string;
+}
+
+async function readFile(file: string, reading: Reading): Promise<Input> {
+  const { options, observer } = reading;
+  if (/\.(?:tar(?:\.\w+)?|tgz|txz)$/i.test(file)) {
+    throw new WattomataError("this is an archive, and not a table of observations", {
+      place: { file },
+      nextStep: `Cut it into segments first: wattomata segment ${file} -o segments.csv`,
+    });
+  }
+  const text = await readText(file);
+  const sources = [file];
+  if (text.includes(LOG_MARK) && !/\.(?:[ct]sv|jsonl)(?:\.[gx]z)?$/i.test(file)) {
+    return { frames: framesOfLog(text, file, observer.warn), sources };
+  }
+  const table = /^\s*\{/.test(text) ? parseJsonLines(text, file) : parseTable(text, file);
+  if (isSegmentsTable(table)) return inputOfSegments(table, options.automaton, observer.warn);
+  reading.tableName ??= basename(file).replace(/(?<=.)(?:\.\w+)?(?:\.[gx]z)?$/i, "");
+  return { frames: framesOfTable(table, reading.tableName, options, observer.warn), sources };
+}
+
+async function readInput(path: string, reading: Reading): Promise<Input> {
+  const status = await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, path)));
+  if (!status.isDirectory()) return readFile(path, reading);
+  if (isMeasurement(path)) return readFile(join(path, MEASUREMENT_FILES.segments), reading);
+  throw new WattomataError("this folder holds neither a measurement nor the results of Kconfig builds", {
+    place: { file: path },
+    nextStep: "Name a folder from `wattomata measure` or `wattomata kconfig explore`, or the files in it.",
+  });
+}
+
+/** Reads measurements, segments, `[::]` logs, tables and Kconfig results into one data set. */
+export async function readDataset(
+  paths: readonly string[],
+  options: ReadOptions = {},
+  observer: Observer = silent,
+): Promise<Dataset> {
+  const twice = paths.find((path, index) => paths.findIndex((other) => resolve(other) === resolve(path)) < index);
+  if (twice !== undefined) throw new UsageError(`${twice} is named twice`, { nextStep: "Name each input once." });
+  const keeper = keepingWarnings(observer);
+  const reading: Reading = { options, observer: keeper };
+  const inputs: Input[] = [];
+  for (const path of paths) inputs.push(await readInput(path, reading));
+  const { automaton: _, ...dataOptions } = options;
+  return { ...assembleDataset(inputs, dataOptions, keeper), warnings: keeper.warnings };
+}

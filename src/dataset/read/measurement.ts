@@ -1,0 +1,39 @@
+import { basename, dirname, join } from "node:path";
+import { readAutomaton } from "../../automaton/read.js";
+import type { Automaton } from "../../automaton/types.js";
+import type { Table } from "../../core/table.js";
+import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../measurement/manifest.js";
+import { segmentsOfTable } from "../../sync/segments-file.js";
+import type { Input } from "../assemble.js";
+import { framesOfSegments } from "../segments.js";
+import type { DatasetWarning } from "../types.js";
+
+type Warn = (warning: DatasetWarning) => void;
+
+async function describeMeasurement(
+  folder: string,
+  given: Automaton | undefined,
+  warn: Warn,
+): Promise<Omit<Input, "frames">> {
+  const { device, simulated, complete } = await readManifest(folder);
+  if (!complete) {
+    warn({
+      code: "incomplete-measurement",
+      message: "this measurement was not finished",
+      place: { file: folder },
+      nextStep: "Run the same measure command again to record the rest.",
+    });
+  }
+  const automaton = given ?? { ...(await readAutomaton(join(folder, MEASUREMENT_FILES.automaton))), name: device };
+  return { sources: [folder], measurements: [folder], simulated, automaton };
+}
+
+/** A table of segments. That of a measurement brings the measurement's automaton, and its mark as simulated. */
+export async function inputOfSegments(table: Table, automaton: Automaton | undefined, warn: Warn): Promise<Input> {
+  const { file } = table;
+  const isMeasured = basename(file) === MEASUREMENT_FILES.segments && isMeasurement(dirname(file));
+  const origin = isMeasured
+    ? await describeMeasurement(dirname(file), automaton, warn)
+    : { sources: [file], automaton };
+  return { ...origin, frames: framesOfSegments(segmentsOfTable(table), file, origin.automaton) };
+}

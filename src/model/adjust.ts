@@ -1,0 +1,114 @@
+import { UsageError } from "../core/errors.js";
+import { parseNumber, type Value } from "../core/values.js";
+import { knownName, knownNames, splitAssignment } from "../dataset/names.js";
+import type { Samples } from "../dataset/types.js";
+import type { Formula } from "../formula/types.js";
+import { rewriteFormula } from "../formula/walk.js";
+import { childKey } from "./evaluate.js";
+import type { ModelNode } from "./nodes.js";
+import { rewriteTree } from "./tree.js";
+import type { Reading } from "./types.js";
+
+/** How the learners see the parameters. A model still takes them as they were measured. */
+export interface AdjustOptions {
+  /** Numeric parameters whose values are only names. */
+  categorical?: string[];
+  /** Read an unset numeric parameter as 0. */
+  unsetAsZero?: boolean;
+  /** `NAME=NUMBER`: a number to add, before any scaling. */
+  shift?: string[];
+  /** `NAME=FACTOR`, above 0. */
+  scale?: string[];
+}
+
+/** By parameter: the learners see `(value + shift) * scale`. */
+export type Moves = ReadonlyMap<string, { shift: number; scale: number }>;
+
+export interface Adjustments {
+  categorical: string[];
+  unsetAsZero: boolean;
+  moves: Moves;
+}
+
+function numbersBy(assignments: readonly string[], known: readonly string[], example: string): Map<string, number> {
+  return new Map(
+    assignments.map((text) => {
+      const [name, digits] = splitAssignment(text, example);
+      const value = parseNumber(digits);
+      if (value === undefined)
+        throw new UsageError(`"${digits}" is not a number`, { nextStep: `Write it like ${example}.` });
+      return [knownName(name, known, "parameter"), value];
+    }),
+  );
+}
+
+export function adjustmentsOf(options: AdjustOptions, known: readonly string[]): Adjustments {
+  const shifts = numbersBy(options.shift ?? [], known, "dbm=18");
+  const scales = numbersBy(options.scale ?? [], known, "rate=0.001");
+  for (const [name, scale] of scales) {
+    if (scale <= 0)
+      throw new UsageError(`the scale of ${name} is not above 0`, { nextStep: "Give a positive factor." });
+  }
+  const moved = [...shifts.keys(), ...scales.keys()];
+  return {
+    categorical: knownNames(options.categorical ?? [], known, "parameter"),
+    unsetAsZero: options.unsetAsZero ?? false,
+    moves: new Map(moved.map((name) => [name, { shift: shifts.get(name) ?? 0, scale: scales.get(name) ?? 1 }])),
+  };
+}
+
+function mapCells(samples: Samples, convert: (cell: Value | undefined, name: string) => Value | undefined): Samples {
+  const { parameters, rows, values } = samples;
+  return { parameters, values, rows: rows.map((row) => parameters.map((name, column) => convert(row[column], name))) };
+}
+
+/** The samples with categories as text and zeros filled in, and what a model of them must remember of that. */
+export function readSamples(samples: Samples, adjustments: Adjustments): { samples: Samples; reading?: Reading } {
+  const { parameters, rows, values } = samples;
+  const categorical = parameters.filter((name) => adjustments.categorical.includes(name));
+  const unsetAsZero = parameters.filter(
+    (_, column) => adjustments.unsetAsZero && rows.every((row) => typeof row[column] !== "string"),
+  );
+  if (categorical.length + unsetAsZero.length === 0) return { samples: { parameters, rows, values } };
+  const [asText, asZero] = [new Set(categorical), new Set(unsetAsZero)];
+  const read = mapCells(samples, (cell, name) => {
+    const value = cell ?? (asZero.has(name) ? 0 : undefined);
+    return value !== undefined && asText.has(name) ? String(value) : value;
+  });
+  return { samples: read, reading: { categorical, unsetAsZero } };
+}
+
+function moved(cell: Value | undefined, name: string, moves: Moves): Value | undefined {
+  const move = moves.get(name);
+  return move && typeof cell === "number" ? (cell + move.shift) * move.scale : cell;
+}
+
+export function moveSamples(samples: Samples, moves: Moves): Samples {
+  return moves.size === 0 ? samples : mapCells(samples, (cell, name) => moved(cell, name, moves));
+}
+
+function movedName(part: Formula, moves: Moves): Formula {
+  const move = part.kind === "name" ? moves.get(part.name) : undefined;
+  if (!move) return part;
+  const right: Formula = { kind: "number", value: Math.abs(move.shift) };
+  const shifted: Formula =
+    move.shift === 0 ? part : { kind: "binary", operator: move.shift < 0 ? "-" : "+", left: part, right };
+  return move.scale === 1
+    ? shifted
+    : { kind: "binary", operator: "*", left: shifted, right: { kind: "number", value: move.scale } };
+}
+
+/** Writes the moves into a tree that was fitted to moved samples, so that it takes the parameters as measured. */
+export function absorbMoves(root: ModelNode, moves: Moves, { parameters, rows }: Samples): ModelNode {
+  if (moves.size === 0) return root;
+  return rewriteTree(root, (node) => {
+    if (node.type === "analytic")
+      return { ...node, formula: rewriteFormula(node.formula, (part) => movedName(part, moves)) };
+    const move = "parameter" in node ? moves.get(node.parameter) : undefined;
+    if (node.type === "scalarSplit" && move) return { ...node, threshold: node.threshold / move.scale - move.shift };
+    if (node.type !== "split" || !move) return node;
+    const cells = rows.map((row) => row[parameters.indexOf(node.parameter)]);
+    const measured = new Map(cells.map((cell) => [childKey(moved(cell, node.parameter, moves)), childKey(cell)]));
+    return { ...node, children: new Map([...node.children].map(([key, child]) => [measured.get(key) ?? key, child])) };
+  });
+}

@@ -1,0 +1,73 @@
+import type { Place } from "../../core/errors.js";
+import type { Warning } from "../../core/observer.js";
+import { closestName } from "../../core/suggest.js";
+import { formatCount } from "../../core/units.js";
+import type { Configuration } from "../../core/values.js";
+import { formulaValue, leafFor } from "../evaluate.js";
+import { extrapolationsOf } from "../extrapolation.js";
+import { asFitted } from "../predict.js";
+import type { AttributeModel } from "../types.js";
+import { unmetParameters } from "../unmet.js";
+
+export type EvalWarning = Warning<
+  "extrapolation" | "unset-parameter" | "no-value" | "no-model" | "invalid-configuration"
+>;
+
+/** Gathers what is doubtful about a table's predictions into one warning a cause. */
+export class Cautions {
+  private readonly causes = new Map<string, { first: EvalWarning; lines: Set<number | undefined> }>();
+
+  private readonly titles: ReadonlySet<string>;
+
+  constructor(private readonly header: readonly string[]) {
+    this.titles = new Set(header.map((title) => title.toLowerCase()));
+  }
+
+  add(key: string, place: Place, describe: () => Omit<EvalWarning, "place">): void {
+    const cause = this.causes.get(key) ?? { first: { ...describe(), place }, lines: new Set() };
+    this.causes.set(key, cause);
+    cause.lines.add(place.line);
+  }
+
+  check(attribute: AttributeModel, label: string, configuration: Configuration, place: Place): void {
+    for (const { parameter, value, measured } of extrapolationsOf(attribute, configuration)) {
+      this.add(`outside ${parameter}`, place, () => ({
+        code: "extrapolation",
+        message: `${parameter} = ${value} lies outside what was measured for ${label} (${measured})`,
+        nextStep: "The prediction is an extrapolation, and its interval may be too narrow. Measure there to be sure.",
+      }));
+    }
+    const seen = asFitted(attribute, configuration);
+    const unmet = unmetParameters(attribute.node, seen);
+    for (const parameter of unmet) {
+      if (attribute.sometimesUnset?.includes(parameter) && this.titles.has(parameter.toLowerCase())) continue;
+      this.add(`unset ${parameter}`, place, () => this.unset(parameter, label));
+    }
+    const leaf = unmet.length === 0 ? leafFor(attribute.node, seen) : undefined;
+    if (leaf?.type !== "analytic" || formulaValue(leaf, seen) !== undefined) return;
+    this.add(`no value ${label}`, place, () => ({
+      code: "no-value",
+      message: `the formula for ${label} has no finite value, so its prediction is only a typical value`,
+      nextStep: "Look for a division by zero, or a logarithm or root of a negative number.",
+    }));
+  }
+
+  warnings(): EvalWarning[] {
+    return [...this.causes.values()].map(({ first, lines }) =>
+      lines.size > 1
+        ? { ...first, message: `${first.message}; likewise in ${formatCount(lines.size - 1, "more row")}` }
+        : first,
+    );
+  }
+
+  private unset(parameter: string, label: string): Omit<EvalWarning, "place"> {
+    const close = this.titles.has(parameter.toLowerCase()) ? undefined : closestName(parameter, this.header);
+    return {
+      code: "unset-parameter",
+      message: `${label} needs ${parameter}, which has no usable value, so its prediction is only a typical value`,
+      nextStep: close
+        ? `Is the column "${close}" meant to be "${parameter}"?`
+        : `Give it in a column called "${parameter}".`,
+    };
+  }
+}

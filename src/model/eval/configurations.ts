@@ -1,0 +1,57 @@
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import type { Table } from "../../core/table.js";
+import { type Configuration, parseNumber, type Value } from "../../core/values.js";
+import { isMissing } from "../../dataset/cells.js";
+import { matchName } from "../../dataset/names.js";
+import { parametersIn } from "../tree.js";
+import type { Model } from "../types.js";
+
+/** What a model knows of a parameter's values: the words among them, and whether there are only numbers. */
+interface Known {
+  words: Set<Value>;
+  isNumeric: boolean;
+}
+
+function knownParameters({ subjects }: Model): Map<string, Known> {
+  const known = new Map<string, Known>();
+  for (const { domain, node } of subjects.flatMap(({ attributes }) => attributes)) {
+    for (const name of [...domain.keys(), ...parametersIn(node)]) {
+      const entry = known.get(name) ?? { words: new Set(), isNumeric: true };
+      const values = domain.get(name) ?? [];
+      for (const value of values) if (typeof value === "string") entry.words.add(value);
+      entry.isNumeric &&= values.length > 0 && entry.words.size === 0;
+      known.set(name, entry);
+    }
+  }
+  return known;
+}
+
+/** The configuration in each row. A value that the automaton's `enum` lists stands for its number. */
+export function configurationsOf(model: Model, { file, header, rows }: Table): Configuration[] {
+  const known = knownParameters(model);
+  const columns = [...known].flatMap(([name, { words, isNumeric }]) => {
+    const title = matchName(name, header);
+    if (title === undefined || (title !== name && known.has(title))) return [];
+    return [
+      { name, words, isNumeric, index: header.indexOf(title), members: model.automaton?.parameters.get(name)?.enum },
+    ];
+  });
+  return rows.map(({ line, cells }) => {
+    const configuration = new Map<string, Value>();
+    for (const { name, words, isNumeric, index, members } of columns) {
+      const text = at(cells, index);
+      const value = words.has(text)
+        ? text
+        : (parseNumber(text) ?? members?.get(text) ?? (isMissing(text) ? undefined : text));
+      if (isNumeric && typeof value === "string") {
+        throw new WattomataError(`"${text}" in the column ${name} is not a number`, {
+          place: { file, line },
+          nextStep: "Write a plain number in the unit that was measured, or leave the cell empty if it is unset.",
+        });
+      }
+      if (value !== undefined) configuration.set(name, value);
+    }
+    return configuration;
+  });
+}

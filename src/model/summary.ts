@@ -1,0 +1,65 @@
+import type { Warning } from "../core/observer.js";
+import type { Value } from "../core/values.js";
+import type { Outlier, SecondPredictor } from "./learn/fitted.js";
+import { estimatesOf } from "./print/leaf.js";
+import { attributeLines } from "./print/text.js";
+import { leavesOf, type ModelSize, sizeOf } from "./tree.js";
+import type { AttributeModel, Model, Quality, SubjectModel } from "./types.js";
+
+export interface AttributeSummary extends Partial<Quality> {
+  name: string;
+  unit?: string;
+  formula: string;
+  /** Leaf by leaf, in the order of the model file. */
+  coefficients: Array<{ value: number; standardError?: number }>;
+  size: ModelSize;
+  secondPredictor?: Pick<SecondPredictor, "kind" | "error" | "formulaError">;
+  outliers: Array<Outlier & { configuration: Record<string, Value> }>;
+}
+
+export interface ModelSummary {
+  simulated: boolean;
+  subjects: Array<Pick<SubjectModel, "name" | "kind"> & { attributes: AttributeSummary[] }>;
+  warnings: Warning[];
+}
+
+/** The observations that the fit left out, each with its configuration. */
+export function outliersOf({ fitted, samples }: AttributeModel): AttributeSummary["outliers"] {
+  return (fitted?.outliers ?? []).map((outlier) => {
+    const cells = (samples?.parameters ?? []).flatMap((name, column) => {
+      const value = samples?.rows[outlier.row]?.[column];
+      return value === undefined ? [] : [[name, value]];
+    });
+    return { ...outlier, configuration: Object.fromEntries(cells) };
+  });
+}
+
+function summariseAttribute(attribute: AttributeModel, units: Model["parameterUnits"]): AttributeSummary {
+  const { name, unit, node, fitted, quality } = attribute;
+  const second = fitted?.second;
+  return {
+    name,
+    unit,
+    formula: attributeLines(attribute, units).join("\n"),
+    coefficients: leavesOf(node)
+      .flatMap(estimatesOf)
+      .map(({ value, error }) => ({ value, standardError: error })),
+    size: sizeOf(node),
+    secondPredictor: second && { kind: second.kind, error: second.error, formulaError: second.formulaError },
+    ...quality,
+    outliers: outliersOf(attribute),
+  };
+}
+
+/** What `fit` prints, as plain data. */
+export function summariseModel({ subjects, parameterUnits, provenance, warnings }: Model): ModelSummary {
+  return {
+    simulated: provenance.simulated,
+    subjects: subjects.map(({ name, kind, attributes }) => ({
+      name,
+      kind,
+      attributes: attributes.map((attribute) => summariseAttribute(attribute, parameterUnits)),
+    })),
+    warnings,
+  };
+}
