@@ -41,7 +41,10 @@ const keys = z.strictObject({
     .optional()
     .describe("PowerShield: full range (default), or exact timing from 30uA"),
   baud: z.int().positive().optional().describe("Of a line-printing meter. Default: 115200"),
-  columns: z.array(z.string()).optional().describe("Each field of a printed line: NAME=UNIT, a digital NAME, or -"),
+  columns: z
+    .array(z.string())
+    .optional()
+    .describe("Each field of a printed line: NAME=UNIT, NAME=digital or NAME=ignore"),
   current_range: quantity("A", "The largest current that the meter resolves; on an N6705 it fixes the range"),
   current_limit: quantity("A", "The current at which the supply limits or trips"),
   channel: z.int().min(1).max(4).optional().describe("N6705: the module's slot. Default: 1"),

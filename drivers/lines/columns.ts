@@ -1,8 +1,9 @@
 import { WattomataError } from "../../src/core/errors.js";
-import { type BaseUnit, parseUnit, type Unit } from "../../src/core/units.js";
+import type { BaseUnit, Unit } from "../../src/core/units.js";
+import { parseColumnUnit } from "../../src/trace/table/columns.js";
 
 const MOST_CHANNELS = 32;
-const NEXT_STEP = 'List each field of a line in order, as in time=us, current=mA, with "-" for one to skip.';
+const NEXT_STEP = "List each field of a line in order, as in time=us, shunt=ignore, current=mA, marker=digital.";
 
 export interface Column {
   index: number;
@@ -28,15 +29,16 @@ export function parseColumns(specs: readonly string[]): Columns {
   const measured = new Map<BaseUnit, Column>();
   const digital = new Map<string, number>();
   for (const [index, spec] of specs.entries()) {
-    const [name = "", symbol] = spec.split("=").map((part) => part.trim());
-    if (symbol === undefined) {
-      if (name === "" || digital.has(name)) refuse(`the digital column "${name}" needs a name of its own`);
-      if (name !== "-") digital.set(name, index);
-      continue;
+    const [, name, kind] = /^(.+?)\s*=\s*([^=]+)$/.exec(spec.trim()) ?? [];
+    if (name === undefined || kind === undefined) refuse(`the column "${spec}" does not say what it holds`);
+    const unit = parseColumnUnit(kind);
+    if (unit === "digital") {
+      if (digital.has(name)) refuse(`two digital columns are called "${name}"`);
+      digital.set(name, index);
     }
-    const unit = parseUnit(symbol);
-    if (!unit || !["s", "A", "V", "W"].includes(unit.base)) {
-      refuse(`the column "${spec}" has no unit of time, current, voltage or power`);
+    if (typeof unit === "string") continue;
+    if (unit.base === "J" || unit.base === "C" || (unit.base === "s" && unit.scale < 0)) {
+      refuse(`the column "${spec}" is not a time, a current, a voltage or a power`);
     }
     if (measured.has(unit.base)) refuse(`two columns are in ${unit.base}, and only one can be used`);
     measured.set(unit.base, { index, unit });

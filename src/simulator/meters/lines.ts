@@ -42,7 +42,7 @@ class SimulatedSketch extends LinePrinter {
   }
 }
 
-/** A board that prints `time=us, current=mA, voltage=V, marker` and a checksum, 500 times a second. */
+/** A board that prints `time=us, current=mA, voltage=V, marker=digital` and a checksum, 500 times a second. */
 export function simulatedSketch(load: Load, options: SimulationOptions = {}): Link {
   return new SimulatedSketch(load, options);
 }
