@@ -23,7 +23,7 @@ export interface Box {
 
 export type Shape =
   | { kind: "points"; points: readonly Point[]; symbol?: "dot" | "cross" }
-  | { kind: "line"; points: readonly Point[]; dashed?: boolean; faint?: boolean }
+  | { kind: "line"; points: readonly Point[]; dashed?: boolean; weight?: "thin" | "faint" }
   | { kind: "band"; points: ReadonlyArray<readonly [x: number, low: number, high: number]> }
   /** Straight strokes, such as error bars in either direction. */
   | { kind: "strokes"; strokes: ReadonlyArray<readonly [from: Point, to: Point]> }

@@ -67,7 +67,7 @@ export function drawLayer(frame: Frame, layer: Layer): Markup {
     case "points":
       return drawPoints(frame, layer);
     case "line": {
-      const [width, opacity] = layer.faint ? [1, 0.35] : [layer.dashed ? 1.3 : 2, 1];
+      const [width, opacity] = [layer.weight || layer.dashed ? 1.1 : 2, layer.weight === "faint" ? 0.35 : 1];
       return stroke(through(frame, layer.points), role, width, opacity, layer.dashed ? "4 4" : "none");
     }
     case "band": {
