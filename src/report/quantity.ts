@@ -1,20 +1,7 @@
-import { fittingUnit, formatNumber, parseUnit } from "../core/units.js";
+import { formatNumber } from "../core/units.js";
+import { unitFor } from "../model/print/numbers.js";
 
-export interface ShownUnit {
-  symbol: string;
-  /** A value, divided by this, is in `symbol`. */
-  divisor: number;
-}
-
-/** The unit in which to show values of about `size`. One that takes no prefix, such as dBm or mAh, stays as it is. */
-export function shownUnit(size: number, unit = ""): ShownUnit {
-  const known = parseUnit(unit);
-  if (!known || !unit.endsWith(known.base) || known.base === "B" || size === 0) return { symbol: unit, divisor: 1 };
-  const { symbol, scale } = fittingUnit(size * known.scale, known.base);
-  return { symbol, divisor: scale / known.scale };
-}
-
-/** With a true minus sign. Whole numbers without a prefix keep all their digits, since a byte count is exact. */
+/** With a true minus sign. A large number keeps all its digits before the point, since byte counts are exact. */
 export function showNumber(value: number, digits = 3): string {
   if (!Number.isFinite(value)) return "–";
   const size = Math.abs(value);
@@ -27,18 +14,18 @@ export function withUnit(text: string, symbol: string | undefined): string {
 }
 
 export function showQuantity(value: number, unit?: string, digits = 3): string {
-  const { symbol, divisor } = shownUnit(value, unit);
-  return withUnit(showNumber(value / divisor, digits), symbol);
+  const { symbol, factor } = unitFor(value, unit);
+  return withUnit(showNumber(value * factor, digits), symbol);
 }
 
 /** `1.20 – 3.40 mJ`, or each end in its own unit where they lie far apart. */
 export function showRange(low: number, high: number, unit?: string, digits = 3): string {
   if (showQuantity(low, unit, digits) === showQuantity(high, unit, digits)) return showQuantity(low, unit, digits);
   const dash = low < 0 ? " to " : " – ";
-  const { symbol, divisor } = shownUnit(Math.max(Math.abs(low), Math.abs(high)), unit);
-  const shared = low <= 0 || low / divisor >= 0.1 || shownUnit(low, unit).symbol === symbol;
-  const start = shared ? showNumber(low / divisor, digits) : showQuantity(low, unit, digits);
-  return start + dash + withUnit(showNumber(high / divisor, digits), symbol);
+  const { symbol, factor } = unitFor(Math.max(Math.abs(low), Math.abs(high)), unit);
+  const shared = low <= 0 || low * factor >= 0.1 || unitFor(low, unit).symbol === symbol;
+  const start = shared ? showNumber(low * factor, digits) : showQuantity(low, unit, digits);
+  return start + dash + withUnit(showNumber(high * factor, digits), symbol);
 }
 
 /** A figure that is already in percent, to two digits. */

@@ -1,6 +1,7 @@
 import { at, range } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
-import { shortened, shownUnit, showValue } from "../quantity.js";
+import { unitFor } from "../../model/print/numbers.js";
+import { shortened, showValue } from "../quantity.js";
 import type { Axis } from "./chart.js";
 
 export interface Tick {
@@ -73,10 +74,10 @@ export function scaleFor(axis: Axis, values: readonly number[], count: number): 
     wanted.every((tick) => showValue(tick).length <= 6);
   const ticks = wantedFit ? wanted : (logarithmic ? logarithmicTicks : linearTicks)(low, high, count);
   const size = logarithmic ? Math.sqrt(low * high) : extent(ticks.map(Math.abs))[1];
-  const { symbol, divisor } = shownUnit(size, axis.unit);
+  const { symbol, factor } = unitFor(size, axis.unit);
   return {
     share,
-    ticks: ticks.map((value) => ({ value, text: tickText(value / divisor) })),
+    ticks: ticks.map((value) => ({ value, text: tickText(value * factor) })),
     caption: symbol ? `${axis.label} (${symbol})` : axis.label,
   };
 }

@@ -1,0 +1,77 @@
+import { at, range } from "../../core/arrays.js";
+import { extent, median } from "../../core/statistics.js";
+import type { Lookup } from "../../model/evaluate.js";
+import { predictAttribute } from "../../model/predict.js";
+import type { Errors, Prediction, Quality } from "../../model/types.js";
+import { showPercent, showQuantity, showRange } from "../quantity.js";
+import type { Entry } from "./build-view.js";
+import { configurationAt, evenChoice, type ModelView, type ParameterView } from "./view.js";
+
+/** A model in a few words, for a table's row. */
+export interface Summary {
+  /** The prediction, or its range over the known configurations. */
+  value: string;
+  /** How far the 95 % prediction interval typically reaches to either side. */
+  interval: string;
+  /** The symmetric mean error, on held-out observations where there are some. */
+  error: string;
+}
+
+const MOST_PROBES = 200;
+const MOST_COMBINATIONS = 20_000;
+export const NOT_KNOWN = "–";
+
+/** The errors that say most about new configurations. */
+export function errorsOf({ validation, training }: Quality): Errors {
+  return validation ?? training;
+}
+
+/** Every combination of the parameters' levels, or undefined if there are none or too many. */
+function combinations(parameters: readonly ParameterView[]): Lookup[] | undefined {
+  const count = parameters.reduce((product, { levels }) => product * levels.length, 1);
+  if (count === 0 || count > MOST_COMBINATIONS) return undefined;
+  return range(count).map((index) => {
+    let rest = index;
+    return new Map(
+      parameters.map(({ name, levels }) => {
+        const level = levels[rest % levels.length];
+        rest = Math.floor(rest / levels.length);
+        return [name, level];
+      }),
+    );
+  });
+}
+
+function probesOf(view: ModelView): Lookup[] | undefined {
+  const { observations, parameters } = view;
+  if (!observations) return combinations(parameters.filter(({ matters }) => matters));
+  return evenChoice(range(observations.order.length), MOST_PROBES).map((row) => configurationAt(view, observations, row));
+}
+
+function typicalInterval(predictions: readonly Prediction[], unit: string | undefined): string {
+  const bounded = predictions.filter(({ low, high }) => low !== undefined && high !== undefined);
+  if (bounded.length === 0) return NOT_KNOWN;
+  const halves = bounded.map(({ low = 0, high = 0 }) => (high - low) / 2);
+  const share = median(bounded.map(({ value }, index) => at(halves, index) / Math.abs(value)));
+  // A percentage says little of a value that is near zero.
+  return `±\u00A0${share < 1 ? showPercent(100 * share) : showQuantity(median(halves), unit, 2)}`;
+}
+
+export function summarise({ attribute, view }: Entry): Summary {
+  const predictions = probesOf(view)?.map((probe) => predictAttribute(attribute, probe)) ?? [];
+  const values = view.observations?.predicted ?? predictions.map(({ value }) => value);
+  return {
+    value: values.length > 0 ? showRange(...extent(values), attribute.unit) : "varies",
+    interval: typicalInterval(predictions, attribute.unit),
+    error: attribute.quality ? showPercent(errorsOf(attribute.quality).model.smape) : NOT_KNOWN,
+  };
+}
+
+export function matteringNames({ parameters }: ModelView): string[] {
+  return parameters.filter(({ matters }) => matters).map(({ name }) => name);
+}
+
+/** `a, b, c and 4 more` */
+export function listed(names: readonly string[], most: number): string {
+  return names.length > most ? `${names.slice(0, most).join(", ")} and ${names.length - most} more` : names.join(", ");
+}
