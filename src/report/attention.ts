@@ -53,7 +53,10 @@ function ofGrades(entries: readonly Entry[]): Concern[] {
     const found = entries.filter(({ attribute }) => attribute.quality?.verdict.grade === grade);
     const [first] = found;
     if (!first) return [];
-    const titles = listed(found.map(({ view }) => view.title), MOST_NAMED);
+    const titles = listed(
+      found.map(({ view }) => view.title),
+      MOST_NAMED,
+    );
     const nextStep = found.length === 1 ? first.attribute.quality?.verdict.text : undefined;
     return [{ level: "caution", text: `${words}: ${titles}.`, nextStep, anchor: first.id }];
   });
@@ -76,14 +79,24 @@ function ofManifest({ complete, batches, device }: Manifest): Concern[] {
   const concerns: Concern[] = [];
   if (!complete) {
     const text = `The measurement of ${device} stopped before its plan was done.`;
-    concerns.push({ level: "problem", text, nextStep: "Run the same `wattomata measure` again to resume it.", anchor: "run" });
+    concerns.push({
+      level: "problem",
+      text,
+      nextStep: "Run the same `wattomata measure` again to resume it.",
+      anchor: "run",
+    });
   }
   const dropped = batches.flatMap((batch) => batch.dropped);
   const calls = batches.reduce((count, batch) => count + batch.calls, 0);
   if (dropped.length > 0) {
     const text = `${formatCount(dropped.length, "segment was", "segments were")} dropped, in a run of ${formatCount(calls, "call")}.`;
     const nextStep = sentence(`Why: ${listed(unique(dropped.map(({ reason }) => reason)), 2)}`);
-    concerns.push({ level: dropped.length > MANY_DROPPED * 2 * calls ? "problem" : "caution", text, nextStep, anchor: "run" });
+    concerns.push({
+      level: dropped.length > MANY_DROPPED * 2 * calls ? "problem" : "caution",
+      text,
+      nextStep,
+      anchor: "run",
+    });
   }
   return concerns;
 }
@@ -93,7 +106,9 @@ function ofWarnings(warnings: readonly Warning[]): Concern[] {
   return [...groupBy(warnings, ({ code }) => code).values()].flatMap(([first, ...others]): Concern[] => {
     if (!first) return [];
     const more = others.length > 0 ? ` (${others.length} more like it)` : "";
-    return [{ level: "caution", text: warningText(first) + more, nextStep: first.nextStep, anchor: more ? "run" : undefined }];
+    return [
+      { level: "caution", text: warningText(first) + more, nextStep: first.nextStep, anchor: more ? "run" : undefined },
+    ];
   });
 }
 
@@ -102,10 +117,18 @@ export function warningText({ place, message }: Warning): string {
 }
 
 /** The gravest first. */
-export function concernsOf(model: Model, entries: readonly Entry[], manifests: readonly Manifest[], warnings: readonly Warning[]): Concern[] {
+export function concernsOf(
+  model: Model,
+  entries: readonly Entry[],
+  manifests: readonly Manifest[],
+  warnings: readonly Warning[],
+): Concern[] {
   const { origin } = model.provenance;
   const source = origin === "dfatool" ? "This model comes from dfatool" : "These are a data sheet's figures";
-  const unmeasured: Concern = { level: "caution", text: `${source}, without observations, so there are no intervals or verdicts.` };
+  const unmeasured: Concern = {
+    level: "caution",
+    text: `${source}, without observations, so there are no intervals or verdicts.`,
+  };
   const concerns = [
     ...(origin === "wattomata" ? [] : [unmeasured]),
     ...manifests.flatMap(ofManifest),

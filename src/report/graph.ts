@@ -40,7 +40,9 @@ function costsIn(entries: readonly Entry[], linked: boolean): CostOf {
   const bySubject = groupBy(entries, ({ subject }) => `${subject.kind} ${subject.name}`);
   return (kind, name) => {
     const own = bySubject.get(`${kind} ${name}`) ?? [];
-    const shown = [POWER, ENERGY, DURATION, TIMEOUT].flatMap((wanted) => own.filter(({ attribute }) => attribute.name === wanted));
+    const shown = [POWER, ENERGY, DURATION, TIMEOUT].flatMap((wanted) =>
+      own.filter(({ attribute }) => attribute.name === wanted),
+    );
     const figures = shown.map((entry) => (entry.attribute.name === TIMEOUT ? "after " : "") + summarise(entry).value);
     const link = linked && shown[0] ? markup` href="#${shown[0].id}" tooltip="Show the model"` : undefined;
     return { text: figures.join(", "), link };
@@ -86,7 +88,11 @@ export function automatonDot({ states, transitions }: Automaton, entries: readon
     ({ from, to, dashed }) => `${ids.get(from)} -> ${ids.get(to)} [${dashed ? "style=dashed, " : ""}`,
   );
   const edges = [...arrows].map(([start, calls]) => {
-    const rows = callRows(calls.map(({ name }) => name), costOf, true);
+    const rows = callRows(
+      calls.map(({ name }) => name),
+      costOf,
+      true,
+    );
     const label = markup`<table border="0" cellspacing="3" cellpadding="0">${rows}</table>`;
     return `  ${start}label=<${label.source}>];`;
   });

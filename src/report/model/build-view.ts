@@ -62,7 +62,12 @@ function parameterViews(
   });
 }
 
-function observe(model: Model, attribute: AttributeModel, samples: Samples, share: number): Pick<ModelView, "parameters" | "observations"> {
+function observe(
+  model: Model,
+  attribute: AttributeModel,
+  samples: Samples,
+  share: number,
+): Pick<ModelView, "parameters" | "observations"> {
   const order = rowsToPlot(attribute, samples, share);
   const rows = order.map((row) => at(samples.rows, row));
   const columns = new Map(samples.parameters.map((name, column) => [name, column]));

@@ -25,7 +25,10 @@ export function residualChart(view: ModelView, observations: Observations): Char
     title: `${view.title}: residuals`,
     x: varies ? { ...valueAxis(view, spansDecades(predicted)), label: "predicted" } : { label: "observation" },
     y: { label: "measured − predicted", unit: relative ? "%" : view.attribute.unit },
-    layers: [...pointLayers(observations, range(order.length), pointOf), { kind: "rule", role: "model", axis: "y", at: 0 }],
+    layers: [
+      ...pointLayers(observations, range(order.length), pointOf),
+      { kind: "rule", role: "model", axis: "y", at: 0 },
+    ],
   };
 }
 
@@ -41,7 +44,11 @@ export function orderChart(view: ModelView, observations: Observations): Chart {
 
 export function boxOf(x: number, values: readonly number[]): { box: Box; beyond: Point[] } {
   const sorted = Float64Array.from(values).sort();
-  const [first, median, third] = [0.25, 0.5, 0.75].map((share) => quantileOfSorted(sorted, share)) as [number, number, number];
+  const [first, median, third] = [0.25, 0.5, 0.75].map((share) => quantileOfSorted(sorted, share)) as [
+    number,
+    number,
+    number,
+  ];
   const reach = WHISKER_REACH * (third - first);
   const isNear = (value: number): boolean => value >= first - reach && value <= third + reach;
   const [low, high] = extent(values.filter(isNear));
@@ -67,7 +74,12 @@ export function boxChart(view: ModelView, { values, codes }: Observations, acros
   const codeOf = (row: number): number => (across === undefined ? 0 : at(at(codes, across), row));
   const rows = range(values.length).sort((a, b) => codeOf(a) - codeOf(b));
   const groups = groupBy(rows, (row) => at(names, codeOf(row)));
-  const boxes = [...groups.values()].map((members, x) => boxOf(x, members.map((row) => at(values, row))));
+  const boxes = [...groups.values()].map((members, x) =>
+    boxOf(
+      x,
+      members.map((row) => at(values, row)),
+    ),
+  );
   return {
     title: `${view.title}: spread${parameter ? ` by ${parameter.name}` : ""}`,
     x: { label: parameter ? parameterAxis(parameter).label : "", categories: [...groups.keys()] },

@@ -18,7 +18,9 @@ export function parameterAxis(parameter: ParameterView, logarithmic = false): Ax
   const { name, unit, levels, discrete } = parameter;
   // A parameter keeps the unit in which people pass it, so it takes no prefix.
   const label = unit && !unitInName(name).unit ? `${name} (${unit})` : name;
-  return discrete ? { label, categories: levels.map(showValue) } : { label, logarithmic, ticks: numericLevels(parameter) };
+  return discrete
+    ? { label, categories: levels.map(showValue) }
+    : { label, logarithmic, ticks: numericLevels(parameter) };
 }
 
 export function valueAxis({ label, attribute }: ModelView, logarithmic = false): Axis {
@@ -26,7 +28,11 @@ export function valueAxis({ label, attribute }: ModelView, logarithmic = false):
 }
 
 /** Measured points, with those that the fit left out as crosses. */
-export function pointLayers({ outlier }: Observations, rows: readonly number[], pointOf: (row: number) => Point): Layer[] {
+export function pointLayers(
+  { outlier }: Observations,
+  rows: readonly number[],
+  pointOf: (row: number) => Point,
+): Layer[] {
   const [kept, left] = [rows.filter((row) => !outlier[row]), rows.filter((row) => outlier[row])];
   const layers: Array<Layer & { kind: "points" }> = [
     { kind: "points", role: "measured", label: "measured", points: kept.map(pointOf) },
@@ -52,8 +58,12 @@ type Predict = (value: Value | undefined, options?: PredictOptions) => Predictio
 function curveLayers(view: ModelView, slice: Slice, predict: Predict): Layer[] {
   const positions = curvePositions(at(view.parameters, slice.across), slice.logarithmicX);
   const curve = positions.map((x) => ({ x, ...predict(x) }));
-  const band = curve.flatMap(({ x, low, high }) => (low === undefined || high === undefined ? [] : [[x, low, high] as const]));
-  const layers: Layer[] = [{ kind: "line", role: "model", label: "model", points: curve.map(({ x, value }) => [x, value]) }];
+  const band = curve.flatMap(({ x, low, high }) =>
+    low === undefined || high === undefined ? [] : [[x, low, high] as const],
+  );
+  const layers: Layer[] = [
+    { kind: "line", role: "model", label: "model", points: curve.map(({ x, value }) => [x, value]) },
+  ];
   if (band.length > 0) layers.push({ kind: "band", role: "model", label: INTERVAL_LABEL, points: band });
   if (view.attribute.fitted?.second) {
     const points = positions.map((x): Point => [x, predict(x, { formulaOnly: true }).value]);
@@ -64,10 +74,20 @@ function curveLayers(view: ModelView, slice: Slice, predict: Predict): Layer[] {
 
 function categoryLayers({ levels }: ParameterView, predict: Predict, aside: number): Layer[] {
   const marks = levels.map((level, code) => ({ x: code + aside, ...predict(level) }));
-  const strokes = marks.flatMap(({ x, low, high }): Array<[Point, Point]> =>
-    low === undefined || high === undefined ? [] : [[[x, low], [x, high]]],
+  const strokes = marks.flatMap(
+    ({ x, low, high }): Array<[Point, Point]> =>
+      low === undefined || high === undefined
+        ? []
+        : [
+            [
+              [x, low],
+              [x, high],
+            ],
+          ],
   );
-  const layers: Layer[] = [{ kind: "points", role: "model", label: "model", points: marks.map(({ x, value }) => [x, value]) }];
+  const layers: Layer[] = [
+    { kind: "points", role: "model", label: "model", points: marks.map(({ x, value }) => [x, value]) },
+  ];
   return strokes.length > 0 ? [...layers, { kind: "strokes", role: "model", label: INTERVAL_LABEL, strokes }] : layers;
 }
 
@@ -78,7 +98,12 @@ function mover({ values, predicted }: Observations): (row: number, prediction: n
     byRatio ? (at(values, row) * prediction) / at(predicted, row) : at(values, row) + prediction - at(predicted, row);
 }
 
-function observedLayers(view: ModelView, observations: Observations, slice: Slice, predict: Predict): [under: Layer[], over: Layer[]] {
+function observedLayers(
+  view: ModelView,
+  observations: Observations,
+  slice: Slice,
+  predict: Predict,
+): [under: Layer[], over: Layer[]] {
   const { levels, discrete } = at(view.parameters, slice.across);
   const codes = at(observations.codes, slice.across);
   const xOf = (row: number): number =>
@@ -86,7 +111,9 @@ function observedLayers(view: ModelView, observations: Observations, slice: Slic
   const rows = rowsIn(view, observations, slice);
   const over = pointLayers(observations, rows, (row) => [xOf(row), at(observations.values, row)]);
   const inSlice = new Set(rows);
-  const others = slice.showOthers ? range(codes.length).filter((row) => !inSlice.has(row) && !observations.outlier[row]) : [];
+  const others = slice.showOthers
+    ? range(codes.length).filter((row) => !inSlice.has(row) && !observations.outlier[row])
+    : [];
   if (others.length === 0) return [[], over];
   const predictions = levels.map((level) => predict(level).value);
   const move = mover(observations);

@@ -12,7 +12,9 @@ import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 function valuesInAutomaton(automaton: Automaton, subject: SubjectModel, name: string): Value[] {
   const own = subject.kind === "transition" ? automaton.transitions.get(subject.name) : undefined;
   if (name === SOURCE_STATE) return [...(own?.edges.keys() ?? [])];
-  const parameter = [...automaton.parameters.values()].find((known) => [known.name, nameBefore(known.name)].includes(name));
+  const parameter = [...automaton.parameters.values()].find((known) =>
+    [known.name, nameBefore(known.name)].includes(name),
+  );
   const wanted = parameter?.name ?? name;
   const calls = parameter ? [...automaton.transitions.values()] : own ? [own] : [];
   const given = calls.flatMap((transition) => {

@@ -50,7 +50,11 @@ export function rowsIn(view: ModelView, { codes, order }: Observations, slice: S
 }
 
 /** The observations that agree in all else that matters, and among them cover most levels of one parameter. */
-function fullestGroup(view: ModelView, { codes, order }: Observations, across: number): { rows: number[]; levels: number } {
+function fullestGroup(
+  view: ModelView,
+  { codes, order }: Observations,
+  across: number,
+): { rows: number[]; levels: number } {
   const others = codes.filter((_, column) => column !== across && at(view.parameters, column).matters);
   const groups = [...groupBy(range(order.length), (row) => others.map((column) => column[row]).join()).values()];
   return groups

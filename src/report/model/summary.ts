@@ -45,7 +45,9 @@ function combinations(parameters: readonly ParameterView[]): Lookup[] | undefine
 function probesOf(view: ModelView): Lookup[] | undefined {
   const { observations, parameters } = view;
   if (!observations) return combinations(parameters.filter(({ matters }) => matters));
-  return evenChoice(range(observations.order.length), MOST_PROBES).map((row) => configurationAt(view, observations, row));
+  return evenChoice(range(observations.order.length), MOST_PROBES).map((row) =>
+    configurationAt(view, observations, row),
+  );
 }
 
 function typicalInterval(predictions: readonly Prediction[], unit: string | undefined): string {

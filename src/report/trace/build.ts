@@ -38,7 +38,8 @@ interface Span {
 
 async function open(recording: Recording): Promise<Opened[]> {
   const segments = recording.segments.filter(({ phase }) => phase === undefined);
-  for await (const first of recording.trace.chunks()) if (first.values.length > 0) return [{ ...recording, segments, first }];
+  for await (const first of recording.trace.chunks())
+    if (first.values.length > 0) return [{ ...recording, segments, first }];
   return [];
 }
 
@@ -130,7 +131,9 @@ export async function buildTimeline(
   const unit = recordings.every(hasPower) ? "W" : "A";
   const { labels, spans } = labelSpans(recordings);
   const calls = recordings.flatMap(({ first: { period_s } }, index) =>
-    at(spans, index).flatMap(({ segment, label }) => (segment?.kind === "transition" ? [{ segment, label, period_s }] : [])),
+    at(spans, index).flatMap(({ segment, label }) =>
+      segment?.kind === "transition" ? [{ segment, label, period_s }] : [],
+    ),
   );
   const { detailed, regions } = planDetail(calls, budget);
   const total = sum(recordings.map(expectedLength));
@@ -141,7 +144,10 @@ export async function buildTimeline(
     const offset_s = from_s - first.start_s;
     // Bins widen once a trace outlasts what was expected, so their number grows only with its logarithm.
     const coarse = (time_s: number): number => Math.max(total, time_s + offset_s) / budget.overview;
-    const resolution = resolutionOf(segments.flatMap((segment) => regions.get(segment) ?? []), coarse);
+    const resolution = resolutionOf(
+      segments.flatMap((segment) => regions.get(segment) ?? []),
+      coarse,
+    );
     const binner = new Binner(writer, { header: trace, unit, marker, offset_s, resolution });
     let to_s = from_s;
     for await (const chunk of trace.chunks()) {
@@ -157,6 +163,15 @@ export async function buildTimeline(
   );
   const voltages = unique(recordings.map(({ trace, first }) => (first.volts ? undefined : trace.voltage_V)));
   const voltage_V = voltages.length === 1 ? voltages[0] : undefined;
-  const timeline: Timeline = { unit, voltage_V, parts, bins: writer.finish(), labels, spans: columnsOf(placed, detailed) };
+  const simulated = recordings.some(({ trace }) => trace.simulated);
+  const timeline: Timeline = {
+    unit,
+    voltage_V,
+    simulated,
+    parts,
+    bins: writer.finish(),
+    labels,
+    spans: columnsOf(placed, detailed),
+  };
   return { timeline, binsWithin: (...request) => binsWithin(recordings, timeline, ...request) };
 }

@@ -1,4 +1,4 @@
-import { at, range } from "../../core/arrays.js";
+import { at, groupBy, range } from "../../core/arrays.js";
 import { median } from "../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
 import type { Axis, Chart, Layer, Point } from "../plot/chart.js";
@@ -49,6 +49,10 @@ export function runChart(timeline: Timeline): Chart {
 /** The spans that are calls, in the order of time. */
 export function callsOf(timeline: Timeline): number[] {
   return range(timeline.spans.label.length).filter((span) => labelOf(timeline, span).kind === "transition");
+}
+
+export function callsByName(timeline: Timeline): Map<string, number[]> {
+  return groupBy(callsOf(timeline), (span) => labelOf(timeline, span).name);
 }
 
 /** Those of `calls` whose samples are kept, and of many an even choice. */

@@ -39,6 +39,7 @@ export interface Timeline {
   unit: "W" | "A";
   /** The supply voltage, where it is one and the same throughout. */
   voltage_V?: number;
+  simulated: boolean;
   parts: Part[];
   bins: Bins;
   labels: Label[];
@@ -71,7 +72,7 @@ export function labelOf({ labels, spans }: Timeline, span: number): Label {
   return at(labels, at(spans.label, span));
 }
 
-export function titleOf({ kind, name, arguments: list }: Label): string {
+export function spanTitle({ kind, name, arguments: list }: Label): string {
   return kind === "transition" ? `${name}(${list})` : name;
 }
 

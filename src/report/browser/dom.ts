@@ -1,0 +1,45 @@
+import type { Markup } from "../markup.js";
+import { unpack } from "../pack.js";
+import type { PageData } from "../page-data.js";
+import type { Chart } from "../plot/chart.js";
+import { renderChart } from "../plot/svg.js";
+
+const WIDTH_WHEN_HIDDEN = 360;
+
+/** An element that the page is known to hold. */
+export function find<T extends HTMLElement = HTMLElement>(selector: string, within: ParentNode = document): T {
+  return within.querySelector(selector) as T;
+}
+
+export function fill(element: Element, content: Markup): void {
+  element.innerHTML = content.source;
+}
+
+export async function readData<Name extends keyof PageData>(name: Name): Promise<NonNullable<PageData[Name]>> {
+  const binary = atob(find(`#data-${name}`).textContent ?? "");
+  const bytes = new Uint8Array(binary.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  const inflated = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return unpack(new Uint8Array(await new Response(inflated).arrayBuffer()));
+}
+
+const drawings = new WeakMap<Element, { width: number; draw: () => void }>();
+
+const resizing = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    const drawing = drawings.get(target);
+    // Drawing changes the height, which must not happen while sizes are being reported.
+    if (drawing && target.clientWidth > 0 && target.clientWidth !== drawing.width) requestAnimationFrame(drawing.draw);
+  }
+});
+
+/** Draws a chart at the element's width, now and whenever that changes, so that its text keeps its size. */
+export function showChart(element: Element, chart: Chart, height: number): void {
+  const draw = (): void => {
+    const width = element.clientWidth || WIDTH_WHEN_HIDDEN;
+    drawings.set(element, { width, draw });
+    fill(element, renderChart(chart, { width, height }));
+  };
+  draw();
+  resizing.observe(element);
+}

@@ -1,0 +1,52 @@
+import { at } from "../../../core/arrays.js";
+import { markup } from "../../markup.js";
+import { spansDecades } from "../../model/slice.js";
+import { FLAG } from "../../trace/bins.js";
+import { alignmentChart } from "../../trace/charts.js";
+import type { Timeline } from "../../trace/timeline.js";
+import { fill, find, showChart } from "../dom.js";
+import { setUpNavigation } from "./navigation.js";
+import { stateColours } from "./paint.js";
+import { TracePlot } from "./plot.js";
+import { SMALL_HEIGHT, setUpRepetitions } from "./repetitions.js";
+
+const MOST_STATES_IN_LEGEND = 12;
+
+function showLegend(timeline: Timeline, seen: number): void {
+  const hasKind = (wanted: string): boolean => timeline.labels.some(({ kind }) => kind === wanted);
+  const states = [...stateColours(timeline)].slice(0, MOST_STATES_IN_LEGEND);
+  const keys = [
+    ["call", hasKind("transition") && "call"],
+    ["dropped", hasKind("dropped") && "dropped"],
+    ["gap", (seen & FLAG.gap) !== 0 && "gap"],
+    ["clipped", (seen & FLAG.clipped) !== 0 && "beyond the meter's range"],
+  ] as const;
+  fill(
+    find("#trace-legend"),
+    markup`${states.map(([name, colour]) => markup`<li><span class="key" style="background:var(--${colour})"></span>${name}</li>`)}
+${keys.map(([key, text]) => text && markup`<li><span class="key ${key}"></span>${text}</li>`)}`,
+  );
+}
+
+/** Whether the states' levels lie so far apart that the low ones would vanish on a linear axis. */
+function suitsLogarithm({ spans, labels, bins }: Timeline): boolean {
+  const levels = spans.cost.filter((cost, span) => cost > 0 && at(labels, at(spans.label, span)).kind === "state");
+  return spansDecades(levels.length > 0 ? levels : bins.mean.filter((value) => value > 0));
+}
+
+export function setUpTrace(timeline: Timeline): void {
+  const seen = timeline.bins.flags.reduce((all, flags) => all | flags, 0);
+  const logarithmic = find<HTMLInputElement>("#trace-log");
+  logarithmic.checked = suitsLogarithm(timeline);
+  const plot = new TracePlot(
+    find("#trace-plot"),
+    timeline,
+    logarithmic.checked,
+    (seen & (FLAG.markerHigh | FLAG.markerLow)) !== 0,
+  );
+  logarithmic.addEventListener("change", () => plot.setLogarithmic(logarithmic.checked));
+  showLegend(timeline, seen);
+  setUpRepetitions(find("#repetitions"), timeline, setUpNavigation(plot, timeline));
+  const alignment = alignmentChart(timeline);
+  if (alignment) showChart(find("#alignment"), alignment, SMALL_HEIGHT);
+}

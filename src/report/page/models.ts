@@ -1,0 +1,47 @@
+import { formatCount } from "../../core/units.js";
+import type { Model } from "../../model/types.js";
+import { sentence } from "../attention.js";
+import { type Markup, markup } from "../markup.js";
+import type { Entry } from "../model/build-view.js";
+import { listed, matteringNames, summarise } from "../model/summary.js";
+import { formulaPanel } from "./formula.js";
+import { verdictChip } from "./parts.js";
+import { qualityPanels } from "./quality.js";
+
+const SECOND_PREDICTORS = { gp: "A Gaussian process", boost: "A set of boosted trees" };
+
+function basis({ attribute: { quality, fitted, description }, view: { observations } }: Entry): Markup {
+  const sentences = [description && sentence(description), quality && sentence(quality.verdict.text)];
+  if (observations) {
+    const configurations = quality ? ` of ${formatCount(quality.configurations, "configuration")}` : "";
+    const thinned = observations.order.length < observations.total;
+    const plotted = thinned ? `; the plots show ${formatCount(observations.order.length, "of them", "of them")}` : "";
+    sentences.push(`It rests on ${formatCount(observations.total, "observation")}${configurations}${plotted}.`);
+  }
+  if (fitted?.second) {
+    sentences.push(
+      `${SECOND_PREDICTORS[fitted.second.kind]} predicts better than the formula, and is used inside the measured range.`,
+    );
+  }
+  return markup`<p class="basis">${sentences.filter(Boolean).join(" ")}</p>`;
+}
+
+function card(entry: Entry, model: Model, open: boolean): Markup {
+  const { id, view, attribute } = entry;
+  const names = matteringNames(view);
+  return markup`<details class="model" id="${id}"${open && markup` open`}>
+<summary><h3>${view.title}</h3><span class="depends">${names.length > 0 && `by ${listed(names, 3)}`}</span><span class="figure">${summarise(entry).value}</span><span class="grade">${verdictChip(attribute.quality?.verdict)}</span></summary>
+<div class="card">${formulaPanel(entry, model.parameterUnits)}${basis(entry)}
+<div class="explore"><div class="fit"></div><div class="calculator"></div></div>
+<div class="checks"></div>
+${qualityPanels(entry)}</div></details>`;
+}
+
+/** Of many models, only the one that depends on most starts open. */
+export function modelsSection(model: Model, entries: readonly Entry[]): Markup {
+  const richness = ({ view }: Entry): number => matteringNames(view).length;
+  const richest = entries.toSorted((a, b) => richness(b) - richness(a))[0];
+  const cards = entries.map((entry) => card(entry, model, entries.length <= 3 || entry === richest));
+  const toggle = entries.length > 3 && markup`<button type="button" id="open-all" class="scripted">Open all</button>`;
+  return markup`<section id="models"><div class="heading"><h2>Models</h2>${toggle}</div>${cards}</section>`;
+}

@@ -1,0 +1,56 @@
+import { groupBy } from "../core/arrays.js";
+import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
+import type { Model } from "../model/types.js";
+import { concernsOf } from "./attention.js";
+import { automatonDot, layOut } from "./graph.js";
+import { markup } from "./markup.js";
+import { entriesOf } from "./model/build-view.js";
+import { wrapDocument } from "./page/document.js";
+import { header, titleOf } from "./page/header.js";
+import { modelsSection } from "./page/models.js";
+import { overviewSection } from "./page/overview.js";
+import { runSection } from "./page/run.js";
+import { traceSection } from "./page/trace.js";
+import { readSources, type SourceOptions } from "./sources.js";
+import type { LiveTimeline } from "./trace/build.js";
+import { storeTimeline } from "./trace/timeline.js";
+
+export type ReportOptions = SourceOptions;
+
+/** A model may carry its measurement's warnings as well. */
+function distinct(warnings: readonly Warning[]): Warning[] {
+  const alike = groupBy(warnings, ({ message, place }) => JSON.stringify([message, place]));
+  return [...alike.values()].flatMap((same) => same.slice(0, 1));
+}
+
+/** `served` lets the page ask its server for the samples that it lacks, which `live` can give. */
+export async function composeReport(
+  model: Model,
+  options: ReportOptions,
+  observer: Observer,
+  served: boolean,
+): Promise<{ html: string; live?: LiveTimeline }> {
+  const reading = keepingWarnings(observer);
+  const { manifests, live } = await readSources(model, options, reading);
+  const ofBatches = manifests.flatMap(({ batches }) => batches.flatMap((batch) => batch.warnings));
+  const warnings = distinct([...reading.warnings, ...ofBatches, ...model.warnings]);
+  const entries = entriesOf(model);
+  const [graph] = model.automaton ? await layOut([automatonDot(model.automaton, entries, true)]) : [];
+  const body = markup`${header(model, entries, manifests, live?.timeline)}<main>
+${overviewSection(entries, concernsOf(model, entries, manifests, warnings), graph)}
+${live && traceSection(live.timeline)}
+${modelsSection(model, entries)}
+${runSection(model, manifests, warnings)}</main>`;
+  const models = new Map(entries.map(({ id, view }) => [id, view]));
+  const data = { models, timeline: live && storeTimeline(live.timeline) };
+  return { html: await wrapDocument(titleOf(model), body, data, served), live };
+}
+
+/** The report as one HTML file that needs nothing else. It shows the traces of the model's measurements. */
+export async function renderReport(
+  model: Model,
+  options: ReportOptions = {},
+  observer: Observer = silent,
+): Promise<string> {
+  return (await composeReport(model, options, observer, false)).html;
+}

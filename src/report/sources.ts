@@ -1,0 +1,79 @@
+// Finds the measurements and recordings behind a model.
+import { basename, join, resolve } from "node:path";
+import { WattomataError } from "../core/errors.js";
+import { type Observer, silent } from "../core/observer.js";
+import { type Manifest, readManifest } from "../measurement/manifest.js";
+import type { Model } from "../model/types.js";
+import { readSegments } from "../sync/segments-file.js";
+import { openTrace } from "../trace/open.js";
+import { buildTimeline, type LiveTimeline, type Recording } from "./trace/build.js";
+
+export type ReportWarningCode = "measurement-unreadable";
+
+export interface SourceOptions {
+  /** Measurement folders. Default: those that the model was fitted to. */
+  measurements?: readonly string[];
+  /** Traces with their segments, to show besides those of the measurements. */
+  recordings?: readonly Recording[];
+}
+
+export interface Sources {
+  manifests: Manifest[];
+  live?: LiveTimeline;
+}
+
+/** A model is worth a report even if its measurement has moved or is damaged, so a fault in one only warns. */
+async function orWarn<T>(what: string, observer: Observer, read: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof WattomataError)) throw error;
+    observer.warn({
+      code: "measurement-unreadable" satisfies ReportWarningCode,
+      message: `${error.reason}, so ${what} is not shown`,
+      place: error.place,
+      nextStep: "Put the measurement back where it was, or fit the model again from where it is now.",
+    });
+    return undefined;
+  }
+}
+
+async function recordingsOf(
+  folder: string,
+  { batches, marker }: Manifest,
+  prefix: string,
+  observer: Observer,
+): Promise<Recording[]> {
+  const recordings: Recording[] = [];
+  for (const [index, { trace, segments, dropped, alignment }] of batches.entries()) {
+    if (trace === undefined) continue;
+    const name = `${prefix}batch ${index + 1}`;
+    await orWarn(`the trace of ${name}`, observer, async () => {
+      // What is wrong with a trace was told when it was cut, and stands in the manifest.
+      const opened = await openTrace(join(folder, trace), {}, silent);
+      recordings.push({
+        name,
+        trace: opened,
+        marker,
+        segments: await readSegments(join(folder, segments)),
+        dropped,
+        alignment,
+      });
+    });
+  }
+  return recordings;
+}
+
+export async function readSources({ provenance }: Model, options: SourceOptions, observer: Observer): Promise<Sources> {
+  const { measurements = provenance.measurements } = options;
+  const manifests: Manifest[] = [];
+  const recordings = [...(options.recordings ?? [])];
+  for (const folder of measurements) {
+    const manifest = await orWarn("the measurement", observer, () => readManifest(folder));
+    if (!manifest) continue;
+    manifests.push(manifest);
+    const prefix = measurements.length > 1 ? `${basename(resolve(folder))}, ` : "";
+    recordings.push(...(await recordingsOf(folder, manifest, prefix, observer)));
+  }
+  return { manifests, live: await orWarn("the trace", observer, () => buildTimeline(recordings, observer)) };
+}
