@@ -1,5 +1,4 @@
-import { groupBy } from "../core/arrays.js";
-import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
+import { type Observer, silent } from "../core/observer.js";
 import type { Model } from "../model/types.js";
 import { concernsOf } from "./attention.js";
 import { automatonDot, layOut } from "./graph.js";
@@ -17,12 +16,6 @@ import { storeTimeline } from "./trace/timeline.js";
 
 export type ReportOptions = SourceOptions;
 
-/** A model may carry its measurement's warnings as well. */
-function distinct(warnings: readonly Warning[]): Warning[] {
-  const alike = groupBy(warnings, ({ message, place }) => JSON.stringify([message, place]));
-  return [...alike.values()].flatMap((same) => same.slice(0, 1));
-}
-
 /** `served` lets the page ask its server for the samples that it lacks, which `live` can give. */
 export async function composeReport(
   model: Model,
@@ -30,10 +23,7 @@ export async function composeReport(
   observer: Observer,
   served: boolean,
 ): Promise<{ html: string; live?: LiveTimeline }> {
-  const reading = keepingWarnings(observer);
-  const { manifests, live } = await readSources(model, options, reading);
-  const ofBatches = manifests.flatMap(({ batches }) => batches.flatMap((batch) => batch.warnings));
-  const warnings = distinct([...reading.warnings, ...ofBatches, ...model.warnings]);
+  const { manifests, live, warnings } = await readSources(model, options, observer);
   const entries = entriesOf(model);
   const [graph] = model.automaton ? await layOut([automatonDot(model.automaton, entries, true)]) : [];
   const body = markup`${header(model, entries, manifests, live?.timeline)}<main>

@@ -1,7 +1,8 @@
 // Finds the measurements and recordings behind a model.
 import { basename, join, resolve } from "node:path";
+import { groupBy } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
-import { type Observer, silent } from "../core/observer.js";
+import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
 import { type Manifest, readManifest } from "../measurement/manifest.js";
 import type { Model } from "../model/types.js";
 import { readSegments } from "../sync/segments-file.js";
@@ -20,6 +21,7 @@ export interface SourceOptions {
 export interface Sources {
   manifests: Manifest[];
   live?: LiveTimeline;
+  warnings: Warning[];
 }
 
 /** A model is worth a report even if its measurement has moved or is damaged, so a fault in one only warns. */
@@ -64,16 +66,40 @@ async function recordingsOf(
   return recordings;
 }
 
-export async function readSources({ provenance }: Model, options: SourceOptions, observer: Observer): Promise<Sources> {
-  const { measurements = provenance.measurements } = options;
-  const manifests: Manifest[] = [];
-  const recordings = [...(options.recordings ?? [])];
-  for (const folder of measurements) {
-    const manifest = await orWarn("the measurement", observer, () => readManifest(folder));
-    if (!manifest) continue;
-    manifests.push(manifest);
-    const prefix = measurements.length > 1 ? `${basename(resolve(folder))}, ` : "";
-    recordings.push(...(await recordingsOf(folder, manifest, prefix, observer)));
+/** A model may carry its measurement's warnings as well. */
+function distinct(warnings: readonly Warning[]): Warning[] {
+  const alike = groupBy(warnings, ({ message, place }) => JSON.stringify([message, place]));
+  return [...alike.values()].flatMap((same) => same.slice(0, 1));
+}
+
+/** Each readable folder's manifest, and all that was warned of on the way from the bench to the model. */
+export async function readMeasurements(
+  model: Model,
+  folders: readonly string[],
+  observer: Observer,
+): Promise<{ measurements: Map<string, Manifest>; warnings: Warning[] }> {
+  const reading = keepingWarnings(observer);
+  const measurements = new Map<string, Manifest>();
+  for (const folder of folders) {
+    const manifest = await orWarn("the measurement", reading, () => readManifest(folder));
+    if (manifest) measurements.set(folder, manifest);
   }
-  return { manifests, live: await orWarn("the trace", observer, () => buildTimeline(recordings, observer)) };
+  const ofBatches = [...measurements.values()].flatMap(({ batches }) => batches.flatMap((batch) => batch.warnings));
+  return { measurements, warnings: distinct([...reading.warnings, ...ofBatches, ...model.warnings]) };
+}
+
+export async function readSources(model: Model, options: SourceOptions, observer: Observer): Promise<Sources> {
+  const { measurements, warnings } = await readMeasurements(
+    model,
+    options.measurements ?? model.provenance.measurements,
+    observer,
+  );
+  const reading = keepingWarnings(observer);
+  const recordings = [...(options.recordings ?? [])];
+  for (const [folder, manifest] of measurements) {
+    const prefix = measurements.size > 1 ? `${basename(resolve(folder))}, ` : "";
+    recordings.push(...(await recordingsOf(folder, manifest, prefix, reading)));
+  }
+  const live = await orWarn("the trace", reading, () => buildTimeline(recordings, observer));
+  return { manifests: [...measurements.values()], live, warnings: [...reading.warnings, ...warnings] };
 }

@@ -1,8 +1,10 @@
-import { extent } from "../../core/statistics.js";
-import { parseValue, type Value } from "../../core/values.js";
-import { type PredictOptions, predictAttribute } from "../../model/predict.js";
+import { unique } from "../../core/arrays.js";
+import { type Configuration, parseValue, type Value } from "../../core/values.js";
+import { formulaValue, leafFor } from "../../model/evaluate.js";
+import { extrapolationsOf } from "../../model/extrapolation.js";
+import { asFitted, type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { Prediction } from "../../model/types.js";
-import { showValue } from "../quantity.js";
+import { unmetParameters } from "../../model/unmet.js";
 import type { ModelView, ParameterView } from "./view.js";
 
 export interface Calculation {
@@ -16,20 +18,24 @@ export function inputsOf({ parameters, attribute }: ModelView): ParameterView[] 
   return parameters.filter(({ matters }) => matters || attribute.fitted?.second);
 }
 
-function cautionFor(
-  { attribute, observations }: ModelView,
-  { name, levels, discrete }: ParameterView,
-  value: Value | undefined,
-): string[] {
-  if (levels.includes(value)) return [];
-  if (value === undefined) return [`${name} is unset, so the model falls back on a typical value.`];
-  const known = attribute.domain.get(name) ?? levels;
-  if (known.length === 0 || known.includes(value)) return [];
-  if (discrete || typeof value === "string")
-    return [`${name} = ${showValue(value)} is not a value that the model knows.`];
-  const [low, high] = extent(known.filter((level) => typeof level === "number"));
-  const range = `the ${observations ? "measured" : "known"} range, ${showValue(low)} to ${showValue(high)}`;
-  return value < low || value > high ? [`${name} lies outside ${range}.`] : [];
+function cautionsFor({ attribute }: ModelView, configuration: Configuration): string[] {
+  const seen = asFitted(attribute, configuration);
+  const unmet = unique(unmetParameters(attribute.node, seen));
+  const leaf = unmet.length === 0 ? leafFor(attribute.node, seen) : undefined;
+  const isUndefined = leaf?.type === "analytic" && formulaValue(leaf, seen) === undefined;
+  return [
+    ...unmet.map((name) => `Without ${name}, this is only a typical value.`),
+    ...(isUndefined ? ["The formula has no finite value here, so this is only a typical value."] : []),
+    ...extrapolationsOf(attribute, configuration).map(
+      ({ parameter, measured }) =>
+        `${parameter} lies outside what was measured (${measured}), so this is an extrapolation.`,
+    ),
+  ];
+}
+
+/** A word that the model knows stays a word, even if it looks like a number. */
+function readValue({ levels }: ParameterView, text: string): Value {
+  return levels.includes(text) ? text : parseValue(text);
 }
 
 /** Predicts for what a reader typed, as `eval` does for a table's cells. */
@@ -38,18 +44,18 @@ export function calculate(
   typed: ReadonlyMap<string, string>,
   options: PredictOptions = {},
 ): Calculation {
-  const configuration = new Map(
-    [...typed].flatMap(([name, text]) => (text.trim() ? [[name, parseValue(text)] as const] : [])),
-  );
-  const inputs = inputsOf(view);
-  const unreadable = inputs.filter(
-    ({ name, levels }) =>
-      typeof configuration.get(name) === "string" && levels.every((level) => typeof level !== "string"),
+  const given = inputsOf(view).flatMap((input) => {
+    const text = typed.get(input.name)?.trim();
+    return text ? [{ ...input, value: readValue(input, text) }] : [];
+  });
+  const unreadable = given.filter(
+    ({ value, levels }) => typeof value === "string" && levels.every((level) => typeof level !== "string"),
   );
   if (unreadable.length > 0)
     return { cautions: unreadable.map(({ name }) => `${name} needs a plain number, such as 2.5.`) };
+  const configuration = new Map(given.map(({ name, value }) => [name, value]));
   return {
     prediction: predictAttribute(view.attribute, configuration, options),
-    cautions: inputs.flatMap((input) => cautionFor(view, input, configuration.get(input.name))),
+    cautions: cautionsFor(view, configuration),
   };
 }

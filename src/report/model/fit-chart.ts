@@ -131,8 +131,10 @@ export function fitChart(view: ModelView, slice: Slice): Chart {
   const model = parameter.discrete
     ? categoryLayers(parameter, predict, observations ? ASIDE : 0)
     : curveLayers(view, slice, predict);
+  const settings = [...slice.fixed].filter((name) => name !== parameter.name);
   return {
     title: `${view.title} against ${parameter.name}`,
+    note: settings.map((name) => `${name} = ${showValue(slice.settings.get(name))}`).join(", "),
     x: parameterAxis(parameter, slice.logarithmicX),
     y: valueAxis(view, slice.logarithmicY),
     layers: [...under, ...model, ...over],

@@ -69,6 +69,13 @@ export function summarise({ attribute, view }: Entry): Summary {
   };
 }
 
+export const SUMMARY_TITLES = ["Model", "Value", "95 % interval", "Error", "Verdict"];
+
+export function summaryRow(entry: Entry): string[] {
+  const { value, interval, error } = summarise(entry);
+  return [entry.view.title, value, interval, error, entry.attribute.quality?.verdict.grade ?? NOT_KNOWN];
+}
+
 export function matteringNames({ parameters }: ModelView): string[] {
   return parameters.filter(({ matters }) => matters).map(({ name }) => name);
 }

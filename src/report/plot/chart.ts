@@ -38,6 +38,8 @@ export type Layer = Shape & { role: Role; label?: string };
 export interface Chart {
   /** Says what the plot shows, also to a screen reader. */
   title: string;
+  /** A line under the title, in a file of its own. */
+  note?: string;
   x: Axis;
   y: Axis;
   layers: readonly Layer[];

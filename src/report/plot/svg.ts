@@ -68,7 +68,7 @@ export function renderChart(chart: Chart, { width = 560, height = 340, standalon
   const corners = chart.layers.flatMap(cornersOf);
   const valuesOn = (axis: 0 | 1): number[] => corners.map((corner) => corner[axis]).filter(Number.isFinite);
   const legend = drawLegend(chart.layers, width - 8, 0);
-  const top = (standalone ? 30 : 0) + (chart.y.label ? 26 : 8);
+  const top = (standalone ? 30 + (chart.note ? 14 : 0) : 0) + (chart.y.label ? 26 : 8);
   const bottom = height - 44 - legend.bottom;
   const y = scaleFor(chart.y, valuesOn(1), Math.max(2, Math.floor((bottom - top) / (chart.y.categories ? 14 : 36))));
   const left = Math.ceil(Math.max(28, extent(y.ticks.map((tick) => widthOf(tick.text)))[1] + 12));
@@ -81,7 +81,7 @@ export function renderChart(chart: Chart, { width = 560, height = 340, standalon
     y: (value) => top + (downwards ? y.share(value) : 1 - y.share(value)) * (bottom - top),
   };
   const title = shortened(chart.title, Math.floor(width / 8));
-  const heading = markup`<rect width="${width}" height="${height}" fill="#fff"/><text x="4" y="18" font-size="13" font-weight="bold" fill="${INK}">${title}</text>`;
+  const heading = markup`<rect width="${width}" height="${height}" fill="#fff"/><text x="4" y="18" font-size="13" font-weight="bold" fill="${INK}">${title}</text>${chart.note && text(4, 34, "start", shortened(chart.note, Math.floor(width / SIGN_WIDTH)))}`;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="${chart.title}" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="DejaVu Sans, sans-serif" font-size="${FONT_SIZE}" fill="${SOFT_INK}">
 ${standalone && heading}${drawAxes(frame, x, y, width)}
 ${chart.layers.map((layer) => drawLayer(frame, layer))}

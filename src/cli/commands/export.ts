@@ -1,0 +1,57 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { type Command, Option } from "commander";
+import { UsageError } from "../../core/errors.js";
+import { writeFiles } from "../../core/output.js";
+import { formatCount } from "../../core/units.js";
+import { FORMATS, type FormatName } from "../../export/formats.js";
+import { examples } from "../options.js";
+import { formatColumns, printData, printNote, terminalObserver } from "../terminal.js";
+
+interface Flags {
+  format: FormatName;
+  output?: string;
+  formula?: boolean;
+}
+
+function isFolder(path: string): boolean {
+  return /[\\/]$/.test(path) || Boolean(statSync(path, { throwIfNoEntry: false })?.isDirectory());
+}
+
+async function exportModel(input: string, { format, output, formula }: Flags): Promise<void> {
+  const givesFolder = FORMATS[format].output === "folder";
+  if (givesFolder && output === undefined) {
+    throw new UsageError(`--format ${format} writes several files`, { nextStep: "Name a folder for them with -o." });
+  }
+  const observer = terminalObserver();
+  const { readModel } = await import("../../model/file/read.js");
+  const exporter = await FORMATS[format].load();
+  const files = await exporter.export(await readModel(input, observer), { formulaOnly: formula }, observer);
+  if (output === undefined) {
+    for (const { content } of files) printData(Buffer.from(content).toString());
+    return;
+  }
+  const paths = files.map(
+    ({ name, content }) => [givesFolder || isFolder(output) ? join(output, name) : output, content] as const,
+  );
+  await writeFiles(paths);
+  printNote(givesFolder ? `Wrote ${formatCount(paths.length, "file")} to ${output}.` : `Wrote ${paths[0]?.[0]}.`);
+}
+
+export function define(command: Command): void {
+  const formats = Object.entries(FORMATS).map(([name, { output, summary }]) => [`  ${name}`, output, summary]);
+  command
+    .argument("<model>", "a model file, or a measurement's folder")
+    .addOption(new Option("--format <name>", "what to write").choices(Object.keys(FORMATS)).makeOptionMandatory())
+    .option("-o, --output <path>", "the file or folder to write (default for one file: standard output)")
+    .option("--formula", "csv, pgf: predict with the formula alone, even where a better predictor is stored")
+    .addHelpText("after", `\nFormats:\n${formatColumns(formats)}`)
+    .addHelpText(
+      "after",
+      examples(
+        "wattomata export model.json --format plot-pdf -o figures",
+        "wattomata export model.json --format dfatool-energy-model -o energymodel.json",
+      ),
+    )
+    .action(exportModel);
+}

@@ -1,0 +1,69 @@
+import type { Exporter } from "./exporter.js";
+
+export interface Format {
+  summary: string;
+  /** Whether it gives one file, or any number for a folder. */
+  output: "file" | "folder";
+  /** Only the format that is used is loaded. */
+  load(): Promise<Exporter>;
+}
+
+export const FORMATS = {
+  dot: {
+    summary: "the automaton and each model's tree, for Graphviz",
+    output: "folder",
+    load: async () => (await import("./graphs.js")).dotExporter,
+  },
+  svg: {
+    summary: "the automaton and each model's tree, drawn",
+    output: "folder",
+    load: async () => (await import("./graphs.js")).svgExporter,
+  },
+  "plot-svg": {
+    summary: "the report's plots",
+    output: "folder",
+    load: async () => (await import("./plots.js")).svgPlotExporter,
+  },
+  "plot-pdf": {
+    summary: "the report's plots",
+    output: "folder",
+    load: async () => (await import("./plots.js")).pdfPlotExporter,
+  },
+  csv: {
+    summary: "observations, predictions and curves",
+    output: "folder",
+    load: async () => (await import("./tables.js")).csvExporter,
+  },
+  pgf: {
+    summary: "observations, predictions and curves, for pgfplots",
+    output: "folder",
+    load: async () => (await import("./tables.js")).pgfExporter,
+  },
+  latex: {
+    summary: "a table of the models, and their formulas",
+    output: "file",
+    load: async () => (await import("./latex.js")).latexExporter,
+  },
+  dataref: {
+    summary: "each figure under a key, for LaTeX's dataref",
+    output: "file",
+    load: async () => (await import("./dataref.js")).datarefExporter,
+  },
+  markdown: {
+    summary: "a summary",
+    output: "file",
+    load: async () => (await import("./markdown.js")).markdownExporter,
+  },
+  "dfatool-model": {
+    summary: "what dfatool's --export-json writes",
+    output: "file",
+    load: async () => (await import("./dfatool/model.js")).dfatoolModelExporter,
+  },
+  "dfatool-energy-model": {
+    summary: "what dfatool's --export-energymodel writes",
+    output: "file",
+    load: async () => (await import("./dfatool/energy-model.js")).energyModelExporter,
+  },
+} as const satisfies Record<string, Format>;
+
+export type FormatName = keyof typeof FORMATS;

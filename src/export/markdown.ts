@@ -1,0 +1,66 @@
+import { extent } from "../core/statistics.js";
+import { attributeLines } from "../model/print/text.js";
+import type { Model } from "../model/types.js";
+import { type Concern, concernsOf } from "../report/attention.js";
+import { printable } from "../report/markup.js";
+import { type Entry, entriesOf, subjectTitle } from "../report/model/build-view.js";
+import { matteringNames, SUMMARY_TITLES, summaryRow } from "../report/model/summary.js";
+import { titleOf } from "../report/page/header.js";
+import { readMeasurements } from "../report/sources.js";
+import type { Exporter } from "./exporter.js";
+
+const MOST_LINES_OF_A_FORMULA = 200;
+
+function plain(text: string): string {
+  return printable(text)
+    .replace(/[\n\t]/g, " ")
+    .replace(/[\\`*[\]<>|&~$#!@]|(?<![\p{L}\d])_|_(?![\p{L}\d])/gu, "\\$&");
+}
+
+function tableLine(cells: readonly string[]): string {
+  return `| ${cells.map(plain).join(" | ")} |`;
+}
+
+/** The fence is longer than any run of backticks in a name. */
+function codeBlock(lines: readonly string[]): string {
+  const text = printable(lines.join("\n"));
+  const fence = "`".repeat(extent([2, ...(text.match(/`+/g) ?? []).map(({ length }) => length)])[1] + 1);
+  return `${fence}text\n${text}\n${fence}`;
+}
+
+function formulaLines({ subject, attribute }: Entry, model: Model): string[] {
+  const [first, ...rest] = attributeLines(attribute, model.parameterUnits);
+  const cut = rest.length - MOST_LINES_OF_A_FORMULA;
+  return [
+    `${subjectTitle(subject)} ${first}`,
+    ...rest.slice(0, MOST_LINES_OF_A_FORMULA),
+    ...(cut > 0 ? [`  … and ${cut} more lines`] : []),
+  ];
+}
+
+function concernLine({ level, text, nextStep }: Concern): string {
+  return `- **${level === "problem" ? "Problem" : "Caution"}:** ${plain([text, nextStep].filter(Boolean).join(" "))}`;
+}
+
+export const markdownExporter: Exporter = {
+  async export(model, _, observer) {
+    const entries = entriesOf(model);
+    const { measurements, warnings } = await readMeasurements(model, model.provenance.measurements, observer);
+    const concerns = concernsOf(model, entries, [...measurements.values()], warnings);
+    const formulas = entries
+      .filter(({ view }) => matteringNames(view).length > 0)
+      .flatMap((entry) => formulaLines(entry, model));
+    const blocks = [
+      `# ${plain(titleOf(model))}`,
+      model.provenance.simulated && "**Simulated data.** No hardware was measured.",
+      [
+        tableLine(SUMMARY_TITLES),
+        "|---|--:|--:|--:|---|",
+        ...entries.map((entry) => tableLine(summaryRow(entry))),
+      ].join("\n"),
+      concerns.length > 0 && `## Needs attention\n\n${concerns.map(concernLine).join("\n")}`,
+      formulas.length > 0 && `## Formulas\n\n${codeBlock(formulas)}`,
+    ];
+    return [{ name: "summary.md", content: `${blocks.filter(Boolean).join("\n\n")}\n` }];
+  },
+};

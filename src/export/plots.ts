@@ -1,0 +1,90 @@
+// The report's plots as files of their own.
+import { at } from "../core/arrays.js";
+import { WattomataError } from "../core/errors.js";
+import type { Observer } from "../core/observer.js";
+import type { Model } from "../model/types.js";
+import { entriesOf } from "../report/model/build-view.js";
+import { boxChart, orderChart, residualChart } from "../report/model/check-charts.js";
+import { fitChart } from "../report/model/fit-chart.js";
+import { firstAcross, sliceAlong } from "../report/model/slice.js";
+import type { ModelView } from "../report/model/view.js";
+import type { Chart } from "../report/plot/chart.js";
+import { renderChart } from "../report/plot/svg.js";
+import { readSources } from "../report/sources.js";
+import { alignmentChart, callsByName, overlaid, overlayChart, runChart } from "../report/trace/charts.js";
+import type { Timeline } from "../report/trace/timeline.js";
+import type { ExportedFile, Exporter } from "./exporter.js";
+import { distinctNames, plainName, withStems } from "./names.js";
+import { exportedAxes } from "./tables.js";
+
+type Named = [name: string, chart: Chart];
+
+/** In points: the width of a page's text, which halves well for a column. */
+const SIZE = { width: 480, height: 340 };
+
+function modelCharts(view: ModelView, stem: string): Named[] {
+  const { observations, parameters } = view;
+  const fits = exportedAxes(view).map(
+    (across): Named => [
+      `${stem}.by-${plainName(at(parameters, across).name)}`,
+      fitChart(view, sliceAlong(view, across)),
+    ],
+  );
+  if (!observations) return fits;
+  return [
+    ...fits,
+    [`${stem}.residuals`, residualChart(view, observations)],
+    [`${stem}.boxes`, boxChart(view, observations, firstAcross(view))],
+    [`${stem}.order`, orderChart(view, observations)],
+  ];
+}
+
+function traceCharts(timeline: Timeline): Named[] {
+  const alignment = alignmentChart(timeline);
+  const overlays = [...callsByName(timeline)].map(
+    ([name, calls]): Named => [
+      `${plainName(name)}.repetitions`,
+      overlayChart(timeline, `${name}()`, overlaid(timeline, calls)),
+    ],
+  );
+  return [["trace", runChart(timeline)], ...(alignment ? [["alignment", alignment] as Named] : []), ...overlays];
+}
+
+async function drawings(model: Model, observer: Observer): Promise<Array<{ stem: string; svg: string }>> {
+  const { live } = await readSources(model, {}, observer);
+  const charts = [
+    ...withStems(entriesOf(model)).flatMap(({ view, stem }) => modelCharts(view, stem)),
+    ...(live ? traceCharts(live.timeline) : []),
+  ];
+  if (charts.length === 0) {
+    throw new WattomataError(
+      "there is nothing to plot: the model has no observations, and no known values of a parameter",
+      {
+        nextStep: "Use --format svg for its automaton and trees.",
+      },
+    );
+  }
+  const stems = distinctNames(charts.map(([name]) => name));
+  return charts.map(([, chart], index) => {
+    const note = [model.provenance.simulated && "Simulated data", chart.note].filter(Boolean).join("; ");
+    return { stem: at(stems, index), svg: renderChart({ ...chart, note }, { ...SIZE, standalone: true }).source };
+  });
+}
+
+export const svgPlotExporter: Exporter = {
+  export: async (model, _, observer) =>
+    (await drawings(model, observer)).map(({ stem, svg }) => ({ name: `${stem}.svg`, content: `${svg}\n` })),
+};
+
+export const pdfPlotExporter: Exporter = {
+  async export(model, _, observer) {
+    const { pdfOfSvg } = await import("./pdf.js");
+    const files: ExportedFile[] = [];
+    const plots = await drawings(model, observer);
+    for (const { stem, svg } of plots) {
+      files.push({ name: `${stem}.pdf`, content: await pdfOfSvg(svg, SIZE) });
+      observer.progress({ task: "Drawing the plots", done: files.length, total: plots.length });
+    }
+    return files;
+  },
+};

@@ -1,0 +1,33 @@
+const SIGNS = new Map(
+  Object.entries({
+    "\\": "\\textbackslash{}",
+    "^": "\\textasciicircum{}",
+    "~": "\\textasciitilde{}",
+    "|": "\\textbar{}",
+    '"': "\\texttt{\\char34}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "<": "\\ensuremath{<}",
+    ">": "\\ensuremath{>}",
+    "≤": "\\ensuremath{\\le}",
+    "≥": "\\ensuremath{\\ge}",
+    "≠": "\\ensuremath{\\ne}",
+    "−": "\\ensuremath{-}",
+    "±": "\\ensuremath{\\pm}",
+    "·": "\\ensuremath{\\cdot}",
+    "°": "\\textdegree{}",
+    "–": "--",
+    "…": "\\dots{}",
+    "\u00A0": "\\,",
+    µ: "\\textmu{}",
+    μ: "\\textmu{}",
+    Ω: "\\ensuremath{\\Omega}",
+    ...Object.fromEntries([..."#$%&_{}"].map((sign) => [sign, `\\${sign}`])),
+  }),
+);
+
+/** Text for LaTeX's text mode. Letters of other scripts stay as they are, for an engine that has them. */
+export function texText(text: string): string {
+  return [...text].map((sign) => SIGNS.get(sign) ?? (/[\s\p{Cc}]/u.test(sign) ? " " : sign)).join("");
+}
