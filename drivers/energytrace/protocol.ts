@@ -18,6 +18,8 @@ const FLOAT_ROW = row("-?\\d\\.\\d+e[+-]\\d{2,3}");
 interface Row {
   /** The fork prints µs, mV and nJ as integers; the original prints SI units with an exponent. */
   integers: boolean;
+  /** The characters of the numbers with an exponent, which are the same in every intact row. */
+  width: number;
   time: number;
   volts: number;
   energy: number;
@@ -28,7 +30,8 @@ function parseRow(line: string): Row | undefined {
   const match = whole ?? FLOAT_ROW.exec(line);
   if (!match) return undefined;
   const volts = Number(match[2]) / (whole ? 1000 : 1);
-  return { integers: whole !== null, time: Number(match[1]), volts, energy: Number(match[3]) };
+  const width = whole ? 0 : match.slice(1).join("").length;
+  return { integers: whole !== null, width, time: Number(match[1]), volts, energy: Number(match[3]) };
 }
 
 /** Whether `line` is a data row of any variant of the log. */
@@ -38,7 +41,7 @@ export function isEnergyTraceRow(line: string): boolean {
 
 /** The seconds and joules from one row to the next, if that step is possible. */
 function stepBetween(from: Row, to: Row): [seconds: number, joules: number] | undefined {
-  if (from.integers !== to.integers || !(to.volts > 0.5 && to.volts < 6)) return undefined;
+  if (from.width !== to.width || !(to.volts > 0.5 && to.volts < 6)) return undefined;
   const unwrap = (difference: number): number => (to.integers && difference < 0 ? difference + WRAP : difference);
   const seconds = unwrap(to.time - from.time) / (to.integers ? 1e6 : 1);
   const joules = unwrap(to.energy - from.energy) / (to.integers ? 1e9 : 1);

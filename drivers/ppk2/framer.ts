@@ -34,11 +34,10 @@ function keepsLogic(view: DataView, offset: number): boolean {
   return logicOf(view.getInt32(offset, true)) === logicOf(view.getInt32(offset - WORD, true));
 }
 
-/** The word after a loss may start with an earlier word's reading. It is kept if it fits those after it. */
+/** The word after a loss may start with an earlier word's reading. It is kept if it is in line with the next two. */
 function fitsFollowers(view: DataView, offset: number): boolean {
   const reading = (index: number): number => readingOf(view.getInt32(offset + index * WORD, true));
-  const step = (index: number): number => Math.abs(reading(index + 1) - reading(index));
-  return step(0) <= Math.max(step(1), step(2), step(3));
+  return reading(0) - reading(1) === reading(1) - reading(2);
 }
 
 /** Finds the words in a stream that has no sync marker, and numbers them by their counter. */

@@ -1,0 +1,79 @@
+import { afterEach, expect, it, vi } from "vitest";
+import { simulatedCurrentRanger } from "../../../src/simulator/meters/lines.js";
+import { steadyLoad } from "../support/load.js";
+import { meterOn, take, valuesOf } from "../support/session.js";
+import { scriptedLink, Wire } from "../support/wire.js";
+
+afterEach(() => vi.restoreAllMocks());
+
+/** A board that prints `text` every 0.1 s of a made-up host clock. */
+function printing(text: string) {
+  let time_ms = 0;
+  vi.spyOn(performance, "now").mockImplementation(() => time_ms);
+  const read = async () => {
+    time_ms += 100;
+    return Buffer.from(text);
+  };
+  return { ...scriptedLink(() => undefined), read };
+}
+
+const LINES = { type: "lines", columns: ["current=mA"], voltage: "5V" };
+
+it("spaces bunches of lines evenly at their mean rate, and says so", async () => {
+  const { meter, codes } = meterOn(LINES, printing("1.5\r\n".repeat(7)));
+  expect((await meter.open()).rate_Hz).toBeCloseTo(70, 6);
+  const { chunks } = await take(meter, 700);
+  expect([chunks[3].start_s, codes()]).toEqual([expect.closeTo(20 / 70, 6), ["uncertain-time"]]);
+});
+
+it("warns of a stated rate that the host's clock contradicts", async () => {
+  const { meter, observer } = meterOn({ ...LINES, rate: "20Hz" }, printing("1.5\r\n"));
+  await meter.open();
+  await take(meter, 100);
+  expect(observer.warnings.map(({ message }) => message)).toEqual([
+    "the readings span 5.00 s, but arrived over 10.1 s",
+  ]);
+});
+
+it("takes the voltage from labelled lines, and never guesses one", async () => {
+  const { meter } = meterOn({ type: "lines", rate: "10Hz" }, printing("Bus Voltage: 4.98 V\nCurrent: 2.00 mA\n\n"));
+  await meter.open();
+  expect((await take(meter, 1)).chunks[0]).toMatchObject({
+    values: Float64Array.of(0.002),
+    volts: Float64Array.of(4.98),
+  });
+  await expect(meterOn({ type: "lines" }, printing("Current: 2.00 mA\n\n")).meter.open()).rejects.toThrow(
+    "never guessed",
+  );
+});
+
+it("shows a line that does not fit the columns", async () => {
+  await expect(meterOn(LINES, printing("12,3.3,1.5\r\n")).meter.open()).rejects.toThrow(
+    /last line was "12,3.3,1.5"\n.*every field/,
+  );
+});
+
+it.each([
+  ["a chip that is stuck at 0", "0.00", "flat-zero"],
+  ["a negative current that is printed as a huge one", "6553.40", "clipped"],
+])("warns of %s", async (_, line, code) => {
+  const { meter, codes } = meterOn({ ...LINES, rate: "10Hz", current_range: "3.2A" }, printing(`${line}\r\n`));
+  await meter.open();
+  await take(meter, 100);
+  expect(codes()).toEqual([code]);
+});
+
+it.each([
+  ["", "uu"],
+  ["u", "uu"],
+  ["ff", "ufffu"],
+])("finds a CurrentRanger after the keys %j, and sends only %j", async (earlier, sent) => {
+  const [device, wire] = [simulatedCurrentRanger(steadyLoad(1e-3)), new Wire()];
+  await device.write(Buffer.from(earlier));
+  for (const _ of earlier) await device.read(0);
+  const { meter } = meterOn({ type: "currentranger", voltage: "3V", rate: "500Hz" }, wire.link(device));
+  await meter.open();
+  expect(valuesOf((await take(meter, 1)).chunks)[0]).toBeCloseTo(1e-3, 6);
+  await meter.close();
+  expect(wire.sent.join("")).toBe(sent);
+});
