@@ -23,7 +23,7 @@ async function refuseOtherMeter(type: MeterType, port: string, ports: readonly U
   const path = await realpath(port).catch(() => port);
   const found = ports.filter((candidate) => candidate.path === path).map(meterOnPort)[0];
   if (found === undefined || found === type) return;
-  throw new WattomataError(`this is the port of a ${METERS[found].title}, not of a ${METERS[type].title}`, {
+  throw new WattomataError(`this port belongs to the ${METERS[found].title}, not to the ${METERS[type].title}`, {
     place: { file: port },
     nextStep: `Use the meter type ${found}, or another port.`,
   });

@@ -1,40 +1,20 @@
 import * as z from "zod";
-import { WattomataError } from "../src/core/errors.js";
-import { type BaseUnit, parseQuantity } from "../src/core/units.js";
+import { quantitySetting } from "../src/core/quantity-schema.js";
 import { METER_TYPES, METERS, type MeterType } from "./capabilities.js";
 import { checkSettings, SettingError } from "./check-settings.js";
 import type { MeterSettings } from "./meter.js";
 
 const COMMON_KEYS = ["type", "voltage", "max_voltage", "timeout"];
 
-/** A bare number passes the first step, so that its message can ask for the unit. */
-function quantity(base: BaseUnit, description: string): z.ZodType<number | undefined, string | number | undefined> {
-  return z
-    .union([z.string(), z.number()])
-    .transform((text, context) => {
-      try {
-        const value = parseQuantity(String(text), base);
-        if (value > 0) return value;
-        context.addIssue("it must be above 0");
-      } catch (error) {
-        if (!(error instanceof WattomataError)) throw error;
-        context.addIssue(`${error.reason}. ${error.nextStep}`);
-      }
-      return z.NEVER;
-    })
-    .optional()
-    .describe(description);
-}
-
 const keys = z.strictObject({
   type: z.enum(METER_TYPES),
   port: z.string().optional().describe("A serial port, tcp://host:port, usb or usb:SERIAL"),
-  voltage: quantity("V", "The load's supply, such as 3.3V"),
-  max_voltage: quantity("V", "The most that the load survives. A higher voltage is refused"),
-  timeout: quantity("s", "How long the meter may stay silent. Default: 3s"),
+  voltage: quantitySetting("V", "The load's supply, such as 3.3V"),
+  max_voltage: quantitySetting("V", "The most that the load survives. A higher voltage is refused"),
+  timeout: quantitySetting("s", "How long the meter may stay silent. Default: 3s"),
   mode: z.enum(["source", "ampere"]).optional().describe("PPK2: supply the load (default), or pass a supply through"),
   spike_filter: z.boolean().optional().describe("PPK2: smooth range switches as the vendor's app does. Default: false"),
-  rate: quantity("Hz", "Samples a second, such as 10kHz"),
+  rate: quantitySetting("Hz", "Samples a second, such as 10kHz"),
   format: z.enum(["binary", "ascii"]).optional().describe("PowerShield: the stream's format. Default: binary"),
   funcmode: z
     .enum(["optim", "high"])
@@ -45,8 +25,8 @@ const keys = z.strictObject({
     .array(z.string())
     .optional()
     .describe("Each field of a printed line: NAME=UNIT, NAME=digital or NAME=ignore"),
-  current_range: quantity("A", "The largest current that the meter resolves; on an N6705 it fixes the range"),
-  current_limit: quantity("A", "The current at which the supply limits or trips"),
+  current_range: quantitySetting("A", "The largest current that the meter resolves; on an N6705 it fixes the range"),
+  current_limit: quantitySetting("A", "The current at which the supply limits or trips"),
   channel: z.int().min(1).max(4).optional().describe("N6705: the module's slot. Default: 1"),
   program: z.string().optional().describe("EnergyTrace: the program to run. Default: energytrace"),
 });

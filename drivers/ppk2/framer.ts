@@ -3,6 +3,7 @@ import { COUNTER_STEPS, counterOf, isWellFormed, logicOf, readingOf } from "./pr
 const WORD = 4;
 /** An offset is believed once this many words in a row count up. */
 const WORDS_TO_LOCK = 8;
+const LOOKAHEAD = (WORDS_TO_LOCK + 1) * WORD - 1;
 /** A misaligned word passes the checks about once in 200 times, so this many wait for the ones after them. */
 const WORDS_HELD = 4;
 
@@ -24,9 +25,15 @@ function endOfRun(view: DataView, offset: number, limit: number): number {
   return end;
 }
 
-function locksAt(view: DataView, offset: number): boolean {
+function countsUp(view: DataView, offset: number): boolean {
   const end = offset + WORDS_TO_LOCK * WORD;
   return end <= view.byteLength && endOfRun(view, offset, end) === end;
+}
+
+/** A current that rises by four codes a sample looks like a counter, so the other three offsets must fail. */
+function locksAt(view: DataView, offset: number): boolean {
+  if (offset + LOOKAHEAD > view.byteLength || !countsUp(view, offset)) return false;
+  return ![1, 2, 3].some((shift) => countsUp(view, offset + shift));
 }
 
 /** The word before a loss may end in a later word's logic byte. It is kept if it shows no change. */
@@ -60,7 +67,7 @@ export class Framer {
       if (!this.locked) offset = this.search(view, offset);
       if (!this.locked) break;
       const end = endOfRun(view, offset, all.length);
-      if (end + WORDS_TO_LOCK * WORD > all.length) {
+      if (end + LOOKAHEAD > all.length) {
         // Too little follows to tell what kind of break this is, if it is one.
         offset = this.emit(runs, view, offset, end - WORDS_HELD * WORD);
         break;
@@ -102,10 +109,12 @@ export class Framer {
   }
 
   private search(view: DataView, from: number): number {
+    // A stream's very first byte starts a word, unless it is stale.
+    const startsCleanly = this.nextCounter === undefined && this.dropped === 0 && countsUp(view, from);
     let offset = from;
-    while (offset + WORDS_TO_LOCK * WORD <= view.byteLength && !locksAt(view, offset)) offset++;
+    while (!startsCleanly && offset + LOOKAHEAD <= view.byteLength && !locksAt(view, offset)) offset++;
     this.distrustFirst ||= offset > from;
-    this.locked = locksAt(view, offset);
+    this.locked = startsCleanly || locksAt(view, offset);
     if (this.locked && this.distrustFirst) offset += WORD;
     this.dropped += offset - from;
     if (this.locked) this.skipLost(counterOf(view.getInt32(offset, true)));

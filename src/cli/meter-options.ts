@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
 import { METER_TYPES } from "../../drivers/capabilities.js";
 import type { MeterSettings } from "../../drivers/meter.js";
-import { UsageError } from "../core/errors.js";
+import { UsageError, WattomataError } from "../core/errors.js";
 import { repeatable, wholeNumber } from "./options.js";
 
-/** Each flag is a key of `meter:` in bench.yaml, and the same schema checks both. */
-export type MeterFlags = Record<string, unknown>;
+/** Each flag but --bench is a key of `meter:` in bench.yaml, and the same schema checks both. */
+export type MeterFlags = Record<string, unknown> & { bench?: string };
 
 const KEYS = new Map([
   ["meter", "type"],
@@ -14,7 +14,8 @@ const KEYS = new Map([
 
 export function addMeterOptions(command: Command): Command {
   return command
-    .addOption(new Option("--meter <type>", "the meter").choices(METER_TYPES).makeOptionMandatory())
+    .addOption(new Option("--meter <type>", "the meter").choices(METER_TYPES))
+    .option("--bench <file>", "take the meter from a bench file; flags override its settings")
     .option("--port <port>", "a serial port, tcp://host:port or usb:SERIAL (default: the only such meter on USB)")
     .option("--voltage <V>", "the load's supply voltage, such as 3.3V")
     .option("--max-voltage <V>", "refuse a voltage above this")
@@ -43,11 +44,18 @@ function flagOf(key: string): string {
   return `--${[...KEYS].find(([, known]) => known === key)?.[0] ?? key.replaceAll("_", "-")}`;
 }
 
-export async function meterSettingsOf(flags: MeterFlags): Promise<MeterSettings> {
+async function settingsOfBench(file: string): Promise<object> {
+  const { readBench } = await import("../bench/read.js");
+  const { meter, simulation, asWritten } = await readBench(file);
+  if (meter && !simulation) return asWritten.meter as object;
+  throw new WattomataError("this bench has no real meter", { place: { file }, nextStep: "Name one with --meter." });
+}
+
+export async function meterSettingsOf({ bench, ...flags }: MeterFlags): Promise<MeterSettings> {
+  if (!bench && !flags.meter) throw new UsageError("no meter is named", { nextStep: "Pass --meter or --bench." });
   const { meterSchema } = await import("../../drivers/settings.js");
-  const parsed = meterSchema.safeParse(
-    Object.fromEntries(Object.entries(flags).map(([flag, value]) => [keyOf(flag), value])),
-  );
+  const given = Object.fromEntries(Object.entries(flags).map(([flag, value]) => [keyOf(flag), value]));
+  const parsed = meterSchema.safeParse({ ...(bench && (await settingsOfBench(bench))), ...given });
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   const reason = issue?.code === "invalid_value" ? `choose from: ${issue.values.join(", ")}` : issue?.message;

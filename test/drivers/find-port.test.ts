@@ -30,7 +30,7 @@ it.each([
   [{ type: "ppk2" }, /more than one.*\n.*usb:A, usb:B/],
   [{ type: "lines" }, /no line-printing meter was found/],
   [{ type: "powershield", port: "usb:A" }, /no ST PowerShield was found with the serial number A/],
-  [{ type: "powershield", port: "COM3" }, /port of a Nordic PPK2, not of a ST PowerShield/],
+  [{ type: "powershield", port: "COM3" }, /belongs to the Nordic PPK2, not to the ST PowerShield/],
 ])("refuses %j", async (settings, message) => {
   await expect(candidatePorts(settings, PORTS)).rejects.toThrow(message);
 });

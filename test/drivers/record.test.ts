@@ -116,3 +116,20 @@ it("records a user's own meter, shows its level, and forgives a fault after the 
   expect([recorded, levels]).toMatchObject([{ samples: 4, time_s: 1, mean: 4 }, [7, 1]]);
   expect(meter.close).toHaveBeenCalledOnce();
 });
+
+it("takes the meter from a bench file, whose maximum holds against a flag", async () => {
+  const { port } = await onSocket(simulatedPpk2(steadyLoad(2e-3)));
+  const meter = `{ type: ppk2, port: "${port}", voltage: 3V, max_voltage: 3.6V, timeout: 60s }`;
+  const call = [
+    "record",
+    "--bench",
+    scratchFile("bench.yaml", `board: { target: posix }\nmeter: ${meter}`),
+    "-o",
+    newFile(),
+  ];
+  expect(await wattomata([...call, "--voltage", "5V"])).toMatchObject({
+    status: 2,
+    err: expect.stringContaining("maximum of 3.6 V"),
+  });
+  expect((await succeed([...call, "--duration", "10ms"])).out).toContain("1,000 simulated samples");
+});

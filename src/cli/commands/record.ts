@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Level } from "../../../drivers/record.js";
 import { formatCount, formatDuration, formatQuantity } from "../../core/units.js";
+import { interruption } from "../interruption.js";
 import { addMeterOptions, type MeterFlags, meterSettingsOf } from "../meter-options.js";
 import { examples, positiveQuantity } from "../options.js";
 import { print, showStatus, terminalObserver } from "../terminal.js";
@@ -17,15 +18,13 @@ async function record({ output, duration: duration_s, ...flags }: Flags): Promis
   const { createMeter } = await import("../../../drivers/create.js");
   const { recordTrace } = await import("../../../drivers/record.js");
   const observer = terminalObserver();
-  const stop = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stop.abort());
   const onLevel = (level: Level): void => {
     const detail = shownMean(level);
     if (duration_s) observer.progress({ task: "Recording", done: level.time_s, total: duration_s, detail });
     else showStatus(`Recording ${formatDuration(level.time_s)}, ${detail}. Ctrl-C ends it.`);
   };
   const meter = createMeter({ ...settings, duration_s }, observer);
-  const recorded = await recordTrace(meter, output, { duration_s, stop: stop.signal, onLevel });
+  const recorded = await recordTrace(meter, output, { duration_s, stop: interruption(), onLevel });
   const samples = formatCount(recorded.samples, recorded.simulated ? "simulated sample" : "sample");
   print(`${output}: ${samples} over ${formatDuration(recorded.time_s)}, mean ${shownMean(recorded)}`);
 }

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { WattomataError } from "../../core/errors.js";
+import { formatCount } from "../../core/units.js";
+import type { Finding } from "../../doctor/finding.js";
+import { interruption } from "../interruption.js";
+import { examples } from "../options.js";
+import { print, printJson, terminalObserver } from "../terminal.js";
+
+const STATUS_WIDTH = 9;
+
+function formatFinding({ status, subject, text, nextStep }: Finding): string {
+  const lines = `${subject}: ${text}${nextStep ? `\n${nextStep}` : ""}`;
+  return status.padEnd(STATUS_WIDTH) + lines.replaceAll("\n", `\n${" ".repeat(STATUS_WIDTH)}`);
+}
+
+async function doctor(flags: { bench?: string; json?: boolean }): Promise<void> {
+  const { examine } = await import("../../doctor/examine.js");
+  const bench =
+    flags.bench === undefined ? undefined : await (await import("../../bench/read.js")).readBench(flags.bench);
+  const findings: Finding[] = [];
+  for await (const finding of examine(bench, terminalObserver(), interruption())) {
+    findings.push(finding);
+    if (!flags.json) print(formatFinding(finding));
+  }
+  if (flags.json) printJson({ findings });
+  const problems = findings.filter(({ status }) => status === "problem").length;
+  if (problems > 0) throw new WattomataError(`${formatCount(problems, "problem")} found`);
+}
+
+export function define(command: Command): void {
+  command
+    .option("--bench <file>", "also power this bench, and test its meter, its board and the marker wire")
+    .option("--json", "print JSON")
+    .addHelpText("after", examples("wattomata doctor", "wattomata doctor --bench bench.yaml"))
+    .action(doctor);
+}
