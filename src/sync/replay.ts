@@ -33,6 +33,8 @@ export interface Step {
   doubtful: boolean;
 }
 
+export type TimedStep = Step & { time: EpochTime };
+
 export interface Log {
   automaton: Automaton;
   events: readonly BoardEvent[];
@@ -118,7 +120,7 @@ function refuseIfForeign(log: Log, steps: readonly Step[], forbidden: readonly n
   atRow(log, index, () => step(log.automaton, position, at(log.events, index) as CallEvent));
 }
 
-function warnOfDamage(steps: readonly Step[], observer: Observer): void {
+export function warnOfDamagedLog(steps: readonly Step[], observer: Observer): void {
   const holes = steps.filter((row) => row.afterMissingRows);
   if (holes.length > 0) {
     const message = `the log lacks rows in ${formatCount(holes.length, "place")}, first before event ${at(holes, 0).event}`;
@@ -135,7 +137,7 @@ function warnOfDamage(steps: readonly Step[], observer: Observer): void {
  * Walks the log through the automaton. `unlogged` holds the numbers of the events before which the trace shows a call
  * that the log lacks. Guards are not tested, since a call that was made has been measured all the same.
  */
-export function replay(log: Log, observer: Observer, unlogged: ReadonlySet<number> = new Set()): Step[] {
+export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Step[] {
   const { automaton, events } = log;
   const times = epochTimes(events);
   const pauses = times.map((time, index) => timeBetween(times[index - 1], time));
@@ -183,6 +185,5 @@ export function replay(log: Log, observer: Observer, unlogged: ReadonlySet<numbe
     hole = false;
   }
   refuseIfForeign(log, steps, forbidden);
-  warnOfDamage(steps, observer);
   return steps;
 }

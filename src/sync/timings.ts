@@ -1,7 +1,7 @@
 import { type Observer, silent } from "../core/observer.js";
 import { warnOfDropped } from "./dropped.js";
 import { timeBetween } from "./epochs.js";
-import { type Log, replay } from "./replay.js";
+import { type Log, replay, warnOfDamagedLog } from "./replay.js";
 import { callRow, droppedRow, stateRow, timeoutOf } from "./rows.js";
 import type { Segmentation } from "./types.js";
 
@@ -12,7 +12,8 @@ export interface TimingsInput extends Log {
 
 /** The segments of a run without a meter: durations on the board's clock, and no energies. */
 export function segmentTimings(input: TimingsInput, observer: Observer = silent): Segmentation {
-  const steps = replay(input, observer);
+  const steps = replay(input);
+  warnOfDamagedLog(steps, observer);
   const result: Segmentation = { segments: [], dropped: [] };
   for (const [index, step] of steps.entries()) {
     if (step.kind !== "call") continue;

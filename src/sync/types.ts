@@ -44,13 +44,16 @@ export interface DroppedSegment {
 /** How the board's clock was mapped onto the meter's, and how well. */
 export interface Alignment {
   anchor: "marker" | "pulses" | "log";
+  /** The marker's channel, and whether it is low during calls. */
+  marker?: string;
+  inverted?: boolean;
   /** How much faster the board's clock runs than the meter's: 0.01 is 1 %. */
   rateError: number;
   /** The typical distance between where a call was seen and where the map puts it. */
   residual_s: number;
   /** The share of the calls that the map rests on. */
   shareUsed: number;
-  /** The time constant with which the meter sees a change. */
+  /** How late the meter sees a change, on average. For a supply with a capacitor, it is the time constant. */
   lag_s: number;
   /** The residual over the meter's time, thinned out to at most 2,000 points. */
   residuals: Array<[time_s: number, residual_s: number]>;

@@ -1,0 +1,79 @@
+import { at, groupBy } from "../../core/arrays.js";
+import type { TimeSpan } from "../../trace/types.js";
+import { type ClockFit, fitClock } from "../clock/fit.js";
+import type { TimedStep } from "../replay.js";
+import type { Finder, Found } from "./finders.js";
+
+/** A stretch of the log with a map of its own. */
+export interface Piece extends Found {
+  fit: ClockFit;
+}
+
+export interface Pieces {
+  /** In the log's order. */
+  pieces: Piece[];
+  /** Whether some stretch fits the trace in more than one place. */
+  ambiguous: boolean;
+}
+
+/** Rate errors up to 3 % are promised. Well beyond that, the match is a coincidence or the log's unit is wrong. */
+const MOST_RATE_ERROR = 0.06;
+const MOST_SEARCHES = 200;
+/** If the best of a stretch is less than this share of it, the rest is not searched: the log is another run's. */
+const LEAST_FOUND_SHARE = 0.1;
+
+/** How much faster the board's clock runs than the meter's. */
+export function rateErrorOf({ steps, fit: { map, used } }: Piece): number {
+  const from_s = at(used, 0).board_s;
+  const to_s = used.length > 1 ? at(used, used.length - 1).board_s : at(steps, steps.length - 1).time.end_s;
+  return to_s > from_s ? (to_s - from_s) / (map.at(to_s).meter_s - map.at(from_s).meter_s) - 1 : 0;
+}
+
+/** The time that the pieces before and after a stretch leave for it. */
+function roomFor(steps: readonly TimedStep[], pieces: readonly Piece[], whole: TimeSpan): TimeSpan {
+  const { event } = at(steps, 0);
+  const before = pieces.findLast((piece) => at(piece.steps, 0).event < event);
+  const after = pieces.find((piece) => at(piece.steps, 0).event > event);
+  return {
+    from_s: before ? before.fit.map.at(at(before.steps, before.steps.length - 1).time.end_s).meter_s : whole.from_s,
+    to_s: after ? after.fit.map.at(at(after.steps, 0).time.start_s).meter_s : whole.to_s,
+  };
+}
+
+async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly Finder[]): Promise<Piece | boolean> {
+  let ambiguous = false;
+  for (const find of finders) {
+    const finding = await find(steps, span);
+    ambiguous ||= finding === "ambiguous";
+    if (typeof finding === "string" || finding.steps.length < LEAST_FOUND_SHARE * steps.length) continue;
+    const piece = { ...finding, fit: fitClock(finding.fixes) };
+    if (Math.abs(rateErrorOf(piece)) <= MOST_RATE_ERROR) return piece;
+  }
+  return ambiguous;
+}
+
+/**
+ * Finds each epoch of the board's clock, and then what is left of it where the clock jumped or the marker failed. The
+ * longest goes first, since firmware that restarts repeats itself, and a short start would fit the long run's start too.
+ */
+export async function findPieces(
+  steps: readonly TimedStep[],
+  whole: TimeSpan,
+  finders: readonly Finder[],
+): Promise<Pieces> {
+  const result: Pieces = { pieces: [], ambiguous: false };
+  const open = [...groupBy(steps, ({ time }) => time.epoch).values()];
+  for (let searches = 0; open.length > 0 && searches < MOST_SEARCHES; searches++) {
+    const stretch = open.sort((a, b) => a.length - b.length).pop() ?? [];
+    if (!stretch.some(({ kind }) => kind === "call")) continue;
+    const piece = await findPiece(stretch, roomFor(stretch, result.pieces, whole), finders);
+    if (typeof piece === "boolean") {
+      result.ambiguous ||= piece;
+      continue;
+    }
+    result.pieces = [...result.pieces, piece].sort((a, b) => at(a.steps, 0).event - at(b.steps, 0).event);
+    const first = stretch.indexOf(at(piece.steps, 0));
+    open.push(stretch.slice(0, first), stretch.slice(first + piece.steps.length));
+  }
+  return result;
+}

@@ -1,0 +1,123 @@
+import { ClockFilter } from "../clock/filter.js";
+import type { StartEstimate } from "../meter/pulses.js";
+import { firstWhere } from "../sorted.js";
+import type { Evidence, Landmark } from "./evidence.js";
+
+/** The guess that one sighting is one landmark, from which all else is followed. */
+export interface Seed {
+  landmark: number;
+  sighting: number;
+}
+
+/** The variance that the rate gains in a second. It is generous: an RC oscillator that warms up stays within it. */
+const WANDER = 1e-6;
+const GATE = 4;
+/** So many sightings in the gate say nothing about which is meant. */
+const MOST_IN_GATE = 16;
+/** The weight of a sighting that is at the right time but has the wrong shape. */
+const MISFIT = 0.02;
+const HITS_FOR_RATE = 6;
+const SQRT_2PI = Math.sqrt(2 * Math.PI);
+export const UNSEEN = -1;
+export const UNCOVERED = -2;
+
+/**
+ * Follows the board's clock from a seed, landmark by landmark, by probabilistic data association (Bar-Shalom and Tse,
+ * 1975). Its arrays hold the last track between `first` and `last`.
+ */
+export class Tracker {
+  /** The sighting of each landmark, or why it has none. */
+  readonly seenAs: Int32Array;
+  /** How much likelier the sightings near each landmark are if it is seen than by chance. */
+  readonly odds: Float64Array;
+  readonly expected_s: Float64Array;
+  first = 0;
+  last = 0;
+  private readonly filter = new ClockFilter(WANDER);
+  private readonly estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
+  private cursor = 0;
+
+  constructor(readonly evidence: Evidence) {
+    const { length } = evidence.landmarks;
+    this.seenAs = new Int32Array(length);
+    this.odds = new Float64Array(length);
+    this.expected_s = new Float64Array(length);
+  }
+
+  /** Follows up to `reach` landmarks to each side. */
+  follow({ landmark, sighting }: Seed, reach: number): void {
+    const { evidence, filter, estimate } = this;
+    const { board_s } = evidence.landmarks[landmark] as Landmark;
+    evidence.estimate(landmark, sighting, estimate);
+    const { time_s, variance } = estimate;
+    this.seenAs[landmark] = sighting;
+    this.odds[landmark] = estimate.fits ? 1 : MISFIT;
+    this.expected_s[landmark] = time_s;
+    this.first = Math.max(0, landmark - reach);
+    this.last = Math.min(evidence.landmarks.length - 1, landmark + reach);
+
+    filter.start(board_s, time_s, variance);
+    this.cursor = sighting;
+    let { rate, rateVariance } = filter;
+    for (let index = landmark + 1, hits = 0; index <= this.last; index++) {
+      if (!this.visit(index) || hits++ >= HITS_FOR_RATE) continue;
+      rate = filter.rate;
+      rateVariance = 4 * filter.rateVariance + WANDER * (filter.board_s - board_s);
+    }
+    filter.start(board_s, time_s, variance, rate, rateVariance);
+    this.cursor = sighting;
+    for (let index = landmark - 1; index >= this.first; index--) this.visit(index);
+  }
+
+  /** Moves the cursor to the first sighting from `time_s` on. It is nearly always a few places away. */
+  private seek(time_s: number): number {
+    const times = this.evidence.sightings_s;
+    let index = this.cursor;
+    const isFar =
+      (times[index + MOST_IN_GATE] ?? Infinity) < time_s || (times[index - MOST_IN_GATE] ?? -Infinity) > time_s;
+    if (isFar) index = firstWhere(times.length, (other) => (times[other] as number) >= time_s);
+    while (index > 0 && (times[index - 1] as number) >= time_s) index--;
+    while (index < times.length && (times[index] as number) < time_s) index++;
+    this.cursor = index;
+    return index;
+  }
+
+  private visit(index: number): boolean {
+    const { evidence, filter, estimate } = this;
+    const { board_s, chance } = evidence.landmarks[index] as Landmark;
+    const times = evidence.sightings_s;
+    filter.moveTo(board_s);
+    const gate_s = GATE * Math.sqrt(filter.timeVariance) + evidence.reach_s;
+    const from = this.seek(filter.meter_s - gate_s);
+    const until_s = filter.meter_s + gate_s;
+    const isCrowded = from + MOST_IN_GATE < times.length && (times[from + MOST_IN_GATE] as number) < until_s;
+    this.expected_s[index] = filter.meter_s;
+    if (isCrowded || !evidence.covers(filter.meter_s)) {
+      this.seenAs[index] = UNCOVERED;
+      this.odds[index] = 1;
+      return false;
+    }
+    let [odds, pull, squaredPull, gain] = [0, 0, 0, 0];
+    let [best, bestOdds] = [UNSEEN, 0];
+    for (let sighting = from; sighting < times.length && (times[sighting] as number) < until_s; sighting++) {
+      evidence.estimate(index, sighting, estimate);
+      const variance = filter.timeVariance + estimate.variance;
+      const miss_s = estimate.time_s - filter.meter_s;
+      const likelihood = Math.exp((-0.5 * miss_s * miss_s) / variance) / (SQRT_2PI * Math.sqrt(variance));
+      const weight = ((estimate.fits ? 1 : MISFIT) * likelihood) / (evidence.density[sighting] as number);
+      odds += weight;
+      pull += (weight * miss_s) / variance;
+      squaredPull += weight * (miss_s / variance) ** 2;
+      gain += weight / variance;
+      if (weight > bestOdds) {
+        best = sighting;
+        bestOdds = weight;
+      }
+    }
+    const share = chance / (1 - chance + chance * odds);
+    filter.correct(share * pull, share * (gain - squaredPull) + (share * pull) ** 2);
+    this.odds[index] = odds;
+    this.seenAs[index] = odds > 1 ? best : UNSEEN;
+    return odds > 1;
+  }
+}
