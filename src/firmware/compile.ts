@@ -70,7 +70,8 @@ function identify({ codegen }: Automaton, { sites }: CallSites, images: Step[][]
     transition.interrupt,
     transition.returnValues.length > 0,
   ]);
-  hash.update(JSON.stringify([codegen.instance, codegen.prefix, codegen.setup, codegen.reset, code]));
+  const { instance, prefix, includes, flags, setup, reset } = codegen;
+  hash.update(JSON.stringify([instance, prefix, includes, flags, setup, reset, code]));
   const essence = (step: Step): unknown =>
     isCall(step)
       ? [step.call, step.args, step.dwell_s]

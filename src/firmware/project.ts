@@ -12,7 +12,6 @@ import { realDriver, stubDriver } from "./c/driver-code.js";
 import { planSource } from "./c/plan-source.js";
 import { callSitesOf } from "./call-sites.js";
 import { isCall, type Program } from "./program.js";
-import type { Target } from "./targets.js";
 
 export interface ProjectOptions {
   /** The image that is built by default. Default: 1. */
@@ -32,14 +31,11 @@ const SHARED_RULES = "rules.mk";
 /** The Arduino tools want a sketch in a folder of its own name. */
 const SKETCH_FOLDER = "benchmark/";
 
-function filesIn(...parts: string[]): Project {
+/** The files in a folder of `firmware-harness`, without those in its folders. */
+export function harnessFiles(...parts: string[]): Project {
   const folder = packagePath("firmware-harness", ...parts);
   const names = readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? entry.name : []));
   return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8")]));
-}
-
-export function portFiles(target: Target): Project {
-  return filesIn("ports", target);
 }
 
 /** Without reset code a run starts wherever the last one ended, which is sound only if its first call does not care. */
@@ -70,7 +66,7 @@ export function generateProject(program: Program, options: ProjectOptions = {}, 
     : realDriver(automaton);
   const flags = isStub ? [] : splitFlags(automaton.codegen.flags);
   const planFile = `wattomata_plan.${driver.isCpp || target === "arduino" ? "cpp" : "c"}`;
-  const project = new Map([...filesIn(), ...portFiles(target)]);
+  const project = new Map([...harnessFiles(), ...harnessFiles("ports", target)]);
   project.set(planFile, planSource(program, callSites, driver));
   project.set("wattomata_config.h", configHeader(program, image, isStub, flags));
   if (project.has("Makefile")) project.set("plan.mk", planMakefile(planFile, flags));

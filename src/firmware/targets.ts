@@ -10,8 +10,8 @@ interface TargetLimits {
 
 export const TARGET_LIMITS: Record<Target, TargetLimits> = {
   posix: { logCapacity: 32, imageSize_B: 64e6 },
-  avr: { logCapacity: 12, imageSize_B: 22_000 },
+  avr: { logCapacity: 11, imageSize_B: 22_000 },
   "cortex-m": { logCapacity: 32, imageSize_B: 96_000 },
-  arduino: { logCapacity: 12, imageSize_B: 18_000 },
+  arduino: { logCapacity: 11, imageSize_B: 18_000 },
   custom: { logCapacity: 32, imageSize_B: 48_000 },
 };

@@ -3,5 +3,4 @@ MACHINE = -O2
 LINK = $(if $(CXX_SOURCES),$(CXX),$(CC))
 LINK_FLAGS = -lm
 
-include plan.mk
 include rules.mk

@@ -6,7 +6,7 @@ function buildHint({ target, images }: Program, folder: string, isStub: boolean)
   const usesMake = target !== "arduino" && target !== "custom";
   const others = `Build the other images with ${usesMake ? "IMAGE=2" : "WM_IMAGE set to 2 in wattomata_config.h"}, and so on.`;
   const more = images.length > 1 ? [others] : [];
-  if (usesMake) return [`Build it with: make -C ${folder}${isStub ? "" : ' DRIVER="../your_driver.c"'}`, ...more];
+  if (usesMake) return [`Build it with: make -C ${folder}${isStub ? "" : " DRIVER=../your_driver.c"}`, ...more];
   if (target === "arduino") return [`The sketch is ${join(folder, "benchmark", "benchmark.ino")}.`, ...more];
   return [`Fill in ${join(folder, "port_custom.c")}, add the sources to your build, and call wm_benchmark().`, ...more];
 }

@@ -46,13 +46,15 @@ function ownMessages(program: Program, messages: readonly BoardMessage[]): Board
 }
 
 function decodePass(program: Program, pass: readonly BoardMessage[], clock: Announcement): BatchLog[] {
+  const lastBatch = pass.findLast(isStep)?.batch;
   return [...groupBy(pass.filter(isStep), ({ batch }) => batch)].flatMap(([number, found]) => {
     const batch = program.batches[number - 1];
     if (!batch) return [];
     const lines: Array<StepMessage | undefined> = [];
     for (const line of found) lines[line.step] = line;
-    // Nothing says that the steps after the last line were taken.
-    return batchEvents({ ...batch, steps: batch.steps.slice(0, lines.length) }, lines, clock);
+    // Nothing says that the steps after the log's last line were taken.
+    const steps = number === lastBatch ? batch.steps.slice(0, lines.length) : batch.steps;
+    return batchEvents({ ...batch, steps }, lines, clock);
   });
 }
 
