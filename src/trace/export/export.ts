@@ -8,6 +8,7 @@ import { PPK2_FILE } from "../formats/ppk2.js";
 import type { TraceFormat } from "../options.js";
 import { ChunkEncoder } from "../recording/encoder.js";
 import { encodeHeader } from "../recording/format.js";
+import { resample } from "../resample.js";
 import { ALL_TIME } from "../slice.js";
 import { summariseTrace } from "../summary.js";
 import { otherQuantity } from "../tally.js";
@@ -16,7 +17,6 @@ import type { Warn } from "../warnings.js";
 import { chunksWithin } from "../within.js";
 import { formatTraceCsv } from "./csv.js";
 import { formatPpk2, PPK2_MOST_RATE_HZ, PPK2_MOST_SAMPLES } from "./ppk2.js";
-import { resample } from "./resample.js";
 
 type Content = AsyncIterable<string | Uint8Array>;
 type Lose = (what: string) => void;

@@ -3,7 +3,7 @@ import { range } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
 import { PPK2_FILE } from "../formats/ppk2.js";
-import type { EvenBlock } from "./resample.js";
+import type { EvenBlock } from "../resample.js";
 
 export const PPK2_MOST_RATE_HZ = 100_000;
 /** A member of a plain zip ends at 4 GiB. */

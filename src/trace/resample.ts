@@ -1,5 +1,5 @@
-import { sampleStart } from "../chunk.js";
-import type { TraceChunk } from "../types.js";
+import { sampleStart } from "./chunk.js";
+import type { TraceChunk } from "./types.js";
 
 const BLOCK_SAMPLES = 1 << 16;
 

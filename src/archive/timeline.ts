@@ -1,0 +1,78 @@
+import { at, groupBy } from "../core/arrays.js";
+import { extent, median } from "../core/statistics.js";
+import type { BoardEvent, BoardTime } from "../firmware/events.js";
+import type { Visit } from "./types.js";
+
+/** When things happened in one repetition, all on one clock. */
+export interface Timeline {
+  /** One for each visit. */
+  calls: BoardTime[];
+  /** When the last stay is over. */
+  end_s: number;
+  /** The LED pulses before the first call and after the last stay. */
+  pulses: BoardTime[];
+  /** For each visit, the barcode that announces it. */
+  announcements?: BoardTime[];
+}
+
+/** Stays of one kind differ a little, so the quiet part of one is taken a little short. */
+const QUIET_SHARE = 0.97;
+/** The pause on each side of a barcode is 60 ms. This much of it is left for the LED's current to die away. */
+const AFTERGLOW_S = 0.02;
+
+/**
+ * For each stay that holds the board's report, how long it is quiet before that. A call may have a delay of its own,
+ * which is not stored, so the other stays after the same call are asked first.
+ */
+function quietTimes(visits: readonly Visit[], { calls, end_s, announcements }: Timeline, sleep_s = 0): number[] {
+  const stays = visits.map((visit, index) => {
+    const next_s = (announcements ?? calls)[index + 1]?.start_s ?? end_s;
+    return {
+      visit,
+      length_s: next_s - at(calls, index).end_s,
+      isTimed: !visit.endsWalk && !visits[index + 1]?.interrupt,
+    };
+  });
+  const timed = groupBy(
+    stays.filter(({ isTimed }) => isTimed),
+    ({ visit }) => visit.name,
+  );
+  const pause_s = announcements ? 3 * AFTERGLOW_S : 0;
+  const own = new Map(
+    [...timed].map(([name, alike]) => [name, extent(alike.map(({ length_s }) => length_s))[0] - pause_s]),
+  );
+  const reports = stays.filter(({ visit }) => visit.endsWalk && own.has(visit.name));
+  const report_s = median(reports.map(({ visit, length_s }) => length_s - (own.get(visit.name) as number))) || 0;
+  return stays.map(({ visit, length_s }) => {
+    const quiet_s = own.get(visit.name) ?? Math.min(sleep_s, length_s - report_s);
+    return Math.max(0, Math.min(length_s, QUIET_SHARE * quiet_s));
+  });
+}
+
+/** The log that our own harness would have written. `numbers` gives each visit's event number. */
+export function eventsOf(
+  visits: readonly Visit[],
+  callNames: ReadonlyMap<Visit, string>,
+  timeline: Timeline,
+  sleep_s: number | undefined,
+): { events: BoardEvent[]; numbers: number[] } {
+  const { calls, end_s, pulses, announcements } = timeline;
+  const quiet = quietTimes(visits, timeline, sleep_s);
+  const events: BoardEvent[] = pulses.slice(0, 1).map((time) => ({ kind: "pulse", time }));
+  const busy = (start_s: number, until_s: number): void => {
+    if (until_s > start_s) events.push({ kind: "busy", time: { start_s, end_s: until_s } });
+  };
+  const numbers = visits.map((visit, index) => {
+    const [time, previous, code] = [at(calls, index), visits[index - 1], announcements?.[index]];
+    const report_s =
+      previous?.endsWalk && !previous.stayUnknown ? at(calls, index - 1).end_s + at(quiet, index - 1) : undefined;
+    // The call needs some of the state before it, to tell what it adds.
+    const resumed_s = code ? code.end_s + AFTERGLOW_S : time.start_s;
+    busy(report_s ?? (code ? code.start_s - AFTERGLOW_S : resumed_s), resumed_s);
+    if (visit.afterReset) events.push({ kind: "reset", time: { start_s: resumed_s, end_s: resumed_s } });
+    return events.push({ kind: "call", call: callNames.get(visit) as string, args: visit.args, time });
+  });
+  busy(at(calls, calls.length - 1).end_s + at(quiet, calls.length - 1), end_s);
+  events.push(...pulses.slice(1).map((time): BoardEvent => ({ kind: "pulse", time })));
+  return { events, numbers };
+}
