@@ -24,7 +24,7 @@ export interface Aligned {
 }
 
 const LEAST_PLACED_SHARE = 0.5;
-const MOST_RESIDUALS = 2000;
+export const MOST_RESIDUALS = 2000;
 
 export function mismatch(source: string, cause: string): WattomataError {
   return new WattomataError(`the log and the trace do not match: ${cause}`, {

@@ -11,7 +11,7 @@ const CAUSES = {
   outside: ["it lies outside the recording", "Start the meter before the benchmark, and stop it afterwards."],
   gap: ["samples are missing in or beside it", "Lower the sample rate, or give the meter a USB port of its own."],
   clipped: ["the meter was out of range in or beside it", "Choose a larger range or a smaller shunt."],
-  unplaced: ["nothing in the trace places it closely enough", "Wire the marker, or lengthen the dwell time."],
+  unplaced: ["its start or end is not known closely enough", "Wire the marker, or lengthen the dwell time."],
   tooShort: ["it is too short for this meter and supply", "Lengthen the dwell time, or use a faster meter."],
   inseparable: ["the next or previous event is too close to it", "Lengthen the dwell time, or use a faster meter."],
 } as const;

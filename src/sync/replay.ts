@@ -35,6 +35,10 @@ export interface Step {
 
 export type TimedStep = Step & { time: EpochTime };
 
+export function isTimed(step: Step): step is TimedStep {
+  return step.time !== undefined;
+}
+
 export interface Log {
   automaton: Automaton;
   events: readonly BoardEvent[];
@@ -185,5 +189,9 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Ste
     hole = false;
   }
   refuseIfForeign(log, steps, forbidden);
+  if (!steps.some(({ kind }) => kind === "call")) {
+    const place = log.eventsSource === undefined ? undefined : { file: log.eventsSource };
+    throw new WattomataError("the log holds no call", { place, nextStep: "Check that the firmware ran." });
+  }
   return steps;
 }

@@ -1,8 +1,19 @@
 import type { Observer } from "../core/observer.js";
 
-export type SyncWarningCode =
-  "segments-dropped" | "rows-missing" | "clock-restarted" | "marker-unusable" | "state-unsettled" | "call-unresolved";
+export const SYNC_WARNING_CODES = [
+  "segments-dropped",
+  "rows-missing",
+  "clock-restarted",
+  "marker-unusable",
+  "state-unsettled",
+  "call-unresolved",
+] as const;
 
-export function warn(observer: Observer, code: SyncWarningCode, message: string, nextStep: string): void {
+export function warn(
+  observer: Observer,
+  code: (typeof SYNC_WARNING_CODES)[number],
+  message: string,
+  nextStep: string,
+): void {
   observer.warn({ code, message, nextStep });
 }

@@ -1,42 +1,141 @@
 import type { Command } from "commander";
-import { readAutomaton } from "../../automaton/read.js";
+import type { Automaton } from "../../automaton/types.js";
+import { UsageError, WattomataError } from "../../core/errors.js";
+import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
-import { readEvents } from "../../firmware/events-file.js";
-import { segmentTrace } from "../../sync/segment.js";
-import { segmentsCsv } from "../../sync/segments-file.js";
-import { openTrace } from "../../trace/open.js";
+import type { BoardEvent } from "../../firmware/events.js";
+import { isMeasurement } from "../../measurement/manifest.js";
+import type { PlanOptions } from "../../plan/types.js";
+import type { PulsesInput } from "../../sync/segment.js";
+import type { Segmentation } from "../../sync/types.js";
 import { examples } from "../options.js";
-import { print, terminalObserver } from "../terminal.js";
+import { addPlanOptions, planOptionsOf } from "../plan-options.js";
+import { formatSegmentation, segmentationJson } from "../print/segments.js";
+import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
 import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
 
-interface Flags extends TraceFlags {
-  dfa: string;
-  events: string;
-  trace: string;
+interface Flags extends TraceFlags, PlanOptions {
+  dfa?: string;
+  events?: string;
+  trace?: string;
   marker?: string;
-  output: string;
+  analyser?: string;
+  substates?: boolean;
+  output?: string;
+  json?: boolean;
 }
 
-async function segment(flags: Flags): Promise<void> {
-  const observer = terminalObserver();
-  const automaton = await readAutomaton(flags.dfa, observer);
-  const events = await readEvents(flags.events);
-  const trace = await openTrace(flags.trace, traceOptionsOf(flags), observer);
-  const { segments, alignment } = await segmentTrace({ automaton, events, trace, marker: flags.marker }, observer);
-  await writeWhole(flags.output, segmentsCsv(segments));
-  print(JSON.stringify({ ...alignment, residuals: undefined }));
+function checkFlags(input: string | undefined, flags: Flags): void {
+  const { dfa, events, trace, marker, analyser, substates } = flags;
+  const isGiven = (values: object): boolean => Object.values(values).some((value) => value !== undefined);
+  const faults: Array<[isWrong: unknown, cause: string]> = [
+    [
+      input && isGiven([dfa, events, trace, analyser]),
+      "a measurement or an archive brings its own automaton, log and trace",
+    ],
+    [!input && !events && !trace, "there is nothing to cut"],
+    [events && !dfa, "--events needs --dfa"],
+    [!trace && isGiven(traceOptionsOf(flags)), "--voltage, --column, --rate and --decimal need --trace"],
+    [!input && !trace && isGiven([marker, analyser, substates]), "--marker, --analyser and --substates need --trace"],
+    [trace && !events && marker === undefined, "without --events, the calls must come from --marker"],
+    [
+      (input || events || !dfa) && isGiven(planOptionsOf(flags)),
+      "the plan's options apply only to --dfa without --events",
+    ],
+    [
+      flags.json && !flags.output && !(input && isMeasurement(input)),
+      "--json needs -o, since the table would go to the same place",
+    ],
+  ];
+  const fault = faults.find(([isWrong]) => isWrong);
+  if (fault) throw new UsageError(fault[1], { nextStep: "See the examples in wattomata segment --help." });
+}
+
+async function plannedEvents(automaton: Automaton, flags: Flags, observer: Observer): Promise<BoardEvent[]> {
+  const { planRuns } = await import("../../plan/plan.js");
+  const { runs } = planRuns(automaton, planOptionsOf(flags), observer);
+  return runs.flatMap((run): BoardEvent[] => [
+    { kind: "reset" },
+    ...run.map((call) => ({ kind: "call" as const, ...call })),
+  ]);
+}
+
+async function openRecording(file: string, flags: Flags, observer: Observer): Promise<PulsesInput> {
+  const { openTrace } = await import("../../trace/open.js");
+  const analyser =
+    flags.analyser && (await (await import("../../trace/logic/read.js")).readLogic(flags.analyser, observer));
+  const trace = await openTrace(file, traceOptionsOf(flags), observer);
+  return { trace, marker: flags.marker, substates: flags.substates, ...(analyser && { analyser }) };
+}
+
+async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentation> {
+  const { dfa, events: eventsSource, trace = "", marker = "" } = flags;
+  const { segmentPulses, segmentTrace } = await import("../../sync/segment.js");
+  if (!dfa) return segmentPulses({ ...(await openRecording(trace, flags, observer)), marker }, observer);
+  const automaton = await (await import("../../automaton/read.js")).readAutomaton(dfa, observer);
+  const events = eventsSource
+    ? await (await import("../../firmware/events-file.js")).readEvents(eventsSource)
+    : await plannedEvents(automaton, flags, observer);
+  const log = { automaton, events, eventsSource };
+  if (!trace) return (await import("../../sync/timings.js")).segmentTimings(log, observer);
+  return segmentTrace({ ...log, ...(await openRecording(trace, flags, observer)) }, observer);
+}
+
+async function segmentFolder(folder: string, flags: Flags, observer: Observer): Promise<Segmentation[]> {
+  const { segmentMeasurement, storeSegments } = await import("../../sync/measurement.js");
+  const result = await segmentMeasurement(folder, flags, observer);
+  if (!flags.output) await storeSegments(folder, result);
+  return result.batches;
+}
+
+async function segmentParts(input: string | undefined, flags: Flags, observer: Observer): Promise<Segmentation[]> {
+  if (input === undefined) return [await segmentFiles(flags, observer)];
+  if (isMeasurement(input)) return segmentFolder(input, flags, observer);
+  throw new WattomataError("this is neither a measurement nor an archive of dfatool's", {
+    place: { file: input },
+    nextStep: "Pass a trace with --trace, and its log with --events and --dfa.",
+  });
+}
+
+async function segment(input: string | undefined, flags: Flags): Promise<void> {
+  checkFlags(input, flags);
+  const observer = keepingWarnings(terminalObserver());
+  const parts = await segmentParts(input, flags, observer);
+  const segments = parts.flatMap((part) => part.segments);
+  if (segments.length === 0) {
+    throw new WattomataError("no segment can be trusted", { nextStep: "The warnings above say why." });
+  }
+  const { segmentsCsv } = await import("../../sync/segments-file.js");
+  if (flags.output) await writeWhole(flags.output, segmentsCsv(segments));
+  else if (!(input && isMeasurement(input))) {
+    for (const piece of segmentsCsv(segments)) printData(piece);
+    return printNote(formatSegmentation(parts));
+  }
+  if (flags.json) printJson({ ...segmentationJson(parts), warnings: observer.warnings });
+  else print(formatSegmentation(parts));
 }
 
 export function define(command: Command): void {
-  addTraceOptions(command)
-    .requiredOption("--dfa <file>", "the automaton")
-    .requiredOption("--events <file>", "the board's log")
-    .requiredOption("--trace <file>", "the meter's recording")
-    .option("--marker <channel>", "the digital channel that is active during calls")
-    .requiredOption("-o, --output <file>", "the table of segments")
+  command
+    .argument("[input]", "a measurement's folder, or an archive of dfatool's")
+    .option("--dfa <file>", "the automaton")
+    .option("--events <file>", "the board's log: start_s, end_s, call")
+    .option("--trace <file>", "the meter's recording (without it: durations only)")
+    .option("--marker <channel>", "the digital channel that marks the calls (default: one that fits the log)")
+    .option("--analyser <file>", "a logic analyser's capture that holds the marker: Saleae CSV, VCD or sigrok")
+    .option("--substates", "also cut each state and call into its phases")
+    .option("-o, --output <file>", "the table (default: into a measurement's folder, or else standard output)")
+    .option("--json", "print the counts, the alignment and what was dropped as JSON");
+  addTraceOptions(command.optionsGroup("Reading the trace:"));
+  addPlanOptions(command.optionsGroup("The firmware's plan, for a marker without a log:"))
     .addHelpText(
       "after",
-      examples("wattomata segment --dfa radio.dfa --events events.csv --trace trace.csv -o segments.csv"),
+      examples(
+        "wattomata segment --dfa radio.dfa --events events.csv --trace trace.csv --voltage 3.3V -o segments.csv",
+        "wattomata segment --trace trace.csv --voltage 3.3V --marker D0 -o pulses.csv",
+        "wattomata segment wattomata-demo --substates",
+        "wattomata segment 20201023-101500-radio.tar -o segments.csv",
+      ),
     )
     .action(segment);
 }

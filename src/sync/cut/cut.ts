@@ -5,7 +5,7 @@ import type { Placed, Recording } from "../placement.js";
 import type { Step, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type Ledger } from "./account.js";
-import { contradictsLog, warnOfUnresolved } from "./doubts.js";
+import { contradictsLog, isRegular, warnOfUnresolved } from "./doubts.js";
 import { levelsOf } from "./levels.js";
 import { type Profiles, readProfiles } from "./profiles.js";
 import { type Flanked, flank, type Stay } from "./stays.js";
@@ -16,7 +16,9 @@ export interface CutInput {
   aligned: Aligned;
   steps: readonly Step[];
   /** The steps again, given the events before which the trace shows a call that the log lacks. */
-  replayWith(unlogged: ReadonlySet<number>): Step[];
+  replayWith?(unlogged: ReadonlySet<number>): Step[];
+  /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
+  doubtBefore?: ReadonlySet<number>;
   cycleRate_Hz?: number;
 }
 
@@ -28,7 +30,7 @@ interface Measured {
 }
 
 async function measure(
-  { recording, aligned }: CutInput,
+  { recording, aligned, doubtBefore }: CutInput,
   steps: readonly Step[],
   observer: Observer,
 ): Promise<Measured> {
@@ -37,7 +39,7 @@ async function measure(
     return step === event.step ? event : { ...event, step };
   };
   const stretches = aligned.stretches.map((stretch) => stretch.map(current));
-  const events = flank(steps, stretches, recording.survey, aligned.lag);
+  const events = flank(steps, stretches, recording.survey, aligned.lag, doubtBefore);
   const stays = unique(events.flatMap(({ before, after }) => [before, after]));
   return { steps, events, stays, profiles: await readProfiles(recording, stays, aligned.lag, observer) };
 }
@@ -49,7 +51,7 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
   const first = await measure(input, input.steps, observer);
   const unlogged = findUnlogged(first.events, first.stays, first.profiles, aligned.strayPulses);
   const { steps, events, stays, profiles } =
-    unlogged.size > 0 ? await measure(input, input.replayWith(unlogged), observer) : first;
+    unlogged.size > 0 && input.replayWith ? await measure(input, input.replayWith(unlogged), observer) : first;
   const ledger: Ledger = {
     steps,
     events,
@@ -58,7 +60,8 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
     rate: 1 / (1 + alignment.rateError),
     cycleRate_Hz,
   };
-  if (contradictsLog(ledger, stays, profiles)) {
+  const timesMayDeceive = input.doubtBefore !== undefined || isRegular(events, ledger.blur_s);
+  if (timesMayDeceive && contradictsLog(ledger, stays, profiles)) {
     throw mismatch(recording.trace.source, "the times fit, but what the log calls alike differs in the trace");
   }
   warnOfUnresolved(ledger, observer);

@@ -58,7 +58,7 @@ function isExplained(observations: readonly Observation[]): boolean | undefined 
 }
 
 /** Whether most events follow each other at one pace, so that their times would fit another run's trace as well. */
-function isRegular(events: readonly Flanked[], blur_s: number): boolean {
+export function isRegular(events: readonly Flanked[], blur_s: number): boolean {
   const spacings = events.slice(1).map(({ start_s }, index) => start_s - at(events, index).start_s);
   const usual_s = median(spacings);
   return (
@@ -70,14 +70,14 @@ function isRegular(events: readonly Flanked[], blur_s: number): boolean {
   );
 }
 
-/** With regular timing, only the powers show that a log is another run's: they vary, and not as the log says. */
+/** Where the times fit anyway, only the powers show that a log is another run's: they vary, and not as the log says. */
 export function contradictsLog(
   { events: all, levels, blur_s }: Ledger,
   stays: readonly Stay[],
   profiles: Profiles,
 ): boolean {
   const events = all.slice(0, MOST_JUDGED);
-  if (!isRegular(events, blur_s)) return false;
+
   const indices = new Map(stays.slice(0, 2 * MOST_JUDGED + 1).map((stay, index) => [stay, index]));
   const [states, calls]: [Observation[], Observation[]] = [[], []];
   for (const { step, before, after, start_s, end_s, cause } of events) {

@@ -118,18 +118,26 @@ class Flanker {
 }
 
 /** The events that are placed closely enough, in order, each with its stays. Neighbours share a whole stay. */
-export function flank(steps: readonly Step[], stretches: readonly Placed[][], survey: Survey, lag: Lag): Flanked[] {
+export function flank(
+  steps: readonly Step[],
+  stretches: readonly Placed[][],
+  survey: Survey,
+  lag: Lag,
+  doubtBefore: ReadonlySet<number> = new Set(),
+): Flanked[] {
   const flanker = new Flanker(steps, stretches, survey, lag);
   const isOutside = ({ start_s, end_s }: Placed): boolean => end_s < survey.from_s || start_s > survey.to_s;
   const events = stretches.flatMap((stretch) =>
     stretch.filter((event) => flanker.isPlacedWell(event) || isOutside(event)),
   );
-  const openers = new Set(stretches.map((stretch) => stretch[0]));
+  const openers = new Set([...doubtBefore, ...stretches.map((stretch) => stretch[0]?.step.event)]);
   let pending: Stay | undefined;
   return events.map((event, index) => {
     const next = events[index + 1];
     const before = pending ?? flanker.first(event);
-    const [after, following] = next ? flanker.between(event, next, !openers.has(next)) : [flanker.last(event)];
+    const [after, following] = next
+      ? flanker.between(event, next, !openers.has(next.step.event))
+      : [flanker.last(event)];
     pending = following;
     const { step, start_s, end_s, spread_s } = event;
     return { step, start_s, end_s, spread_s, before, after, cause: damageIn(survey, start_s, end_s)?.[0].cause };

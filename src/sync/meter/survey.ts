@@ -122,6 +122,7 @@ export async function surveyTrace(trace: Trace, request: SurveyRequest, observer
     previous = chunk;
     observer.progress({ task: "reading the trace", done: chunk.start_s - from_s, total: request.expected_s });
   }
+  observer.progress({ task: "reading the trace", done: 1, total: 1 });
   if (!previous || !(sampled_s > 0)) {
     throw new WattomataError("the trace holds no samples", {
       place: { file: trace.source },
