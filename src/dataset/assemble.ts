@@ -4,9 +4,12 @@ import { WattomataError } from "../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../core/observer.js";
 import { type Frame, mergeFrames, subjectOf } from "./frame.js";
 import { knownName, splitAssignment } from "./names.js";
+import type { ProductLine } from "./product-line/types.js";
 import { applyDataOptions } from "./select.js";
 import type { Attribute, DataOptions, Dataset, DatasetWarning, Subject } from "./types.js";
 import { automatonUnits, unitInName } from "./unit-names.js";
+
+type Description = Pick<Attribute, "unit" | "description" | "minimize">;
 
 /** What one file or folder holds. */
 export interface Input {
@@ -15,8 +18,9 @@ export interface Input {
   automaton?: Automaton;
   measurements?: string[];
   simulated?: boolean;
-  /** What it says of its attributes besides their values, by subject and attribute. */
-  describe?(subject: string, attribute: string): Pick<Attribute, "unit" | "description" | "minimize"> | undefined;
+  productLine?: ProductLine;
+  /** What it says of a subject's attribute or parameter besides the values. */
+  describe?(subject: string, column: string): Description | undefined;
 }
 
 type Warn = (warning: DatasetWarning) => void;
@@ -53,6 +57,35 @@ function givenUnits(subjects: readonly Subject[], assignments: readonly string[]
   );
 }
 
+/** A unit that the user gives goes before one that an input states, and that before one that a name tells. */
+function withUnits(
+  plain: readonly Subject[],
+  inputs: readonly Input[],
+  given: ReadonlyMap<string, string>,
+  automaton?: Automaton,
+): Pick<Dataset, "subjects" | "parameterUnits"> {
+  const declared = automaton && automatonUnits(automaton);
+  const parameterUnits = new Map<string, string>();
+  const subjects = plain.map((subject) => {
+    const describe = (name: string): Description => {
+      const stated = inputs.map((input) => input.describe?.(subject.name, name)).find(Boolean);
+      return {
+        ...stated,
+        unit: given.get(name) ?? (stated?.unit || undefined) ?? declared?.get(name) ?? unitInName(name).unit,
+      };
+    };
+    for (const name of subject.attributes[0]?.parameters ?? []) {
+      const { unit } = describe(name);
+      if (unit !== undefined) parameterUnits.set(name, unit);
+    }
+    return {
+      ...subject,
+      attributes: subject.attributes.map((attribute) => ({ ...attribute, ...describe(attribute.name) })),
+    };
+  });
+  return { subjects, parameterUnits };
+}
+
 /** Joins the inputs' observations, and applies the data options to them. */
 export function assembleDataset(
   inputs: readonly Input[],
@@ -70,21 +103,15 @@ export function assembleDataset(
       nextStep: "Check that these are the right files, and that the options leave something of them.",
     });
   }
-  const given = givenUnits(subjects, options.column ?? []);
   const automaton = inputs.find((input) => input.automaton)?.automaton;
-  const declared = automaton ? automatonUnits(automaton) : new Map<string, string>();
-  const parameterUnits = new Map<string, string>();
-  for (const subject of subjects) {
-    for (const attribute of subject.attributes) {
-      const described = inputs.map((input) => input.describe?.(subject.name, attribute.name)).find(Boolean);
-      Object.assign(attribute, described, { unit: given.get(attribute.name) ?? described?.unit ?? attribute.unit });
-    }
-    for (const name of subject.attributes[0]?.parameters ?? []) {
-      const unit = given.get(name) ?? declared.get(name) ?? unitInName(name).unit;
-      if (unit !== undefined) parameterUnits.set(name, unit);
-    }
-  }
-  const measurements = inputs.flatMap((input) => input.measurements ?? []);
-  const simulated = inputs.some((input) => input.simulated);
-  return { subjects, sources, parameterUnits, automaton, simulated, measurements, options, warnings: keeper.warnings };
+  return {
+    ...withUnits(subjects, inputs, givenUnits(subjects, options.column ?? []), automaton),
+    sources,
+    automaton,
+    productLine: inputs.find((input) => input.productLine)?.productLine,
+    simulated: inputs.some((input) => input.simulated),
+    measurements: inputs.flatMap((input) => input.measurements ?? []),
+    options,
+    warnings: keeper.warnings,
+  };
 }

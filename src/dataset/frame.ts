@@ -2,7 +2,6 @@ import { at, groupBy, range } from "../core/arrays.js";
 import type { Place } from "../core/errors.js";
 import { compareValues, type Value } from "../core/values.js";
 import type { Attribute, Subject } from "./types.js";
-import { unitInName } from "./unit-names.js";
 
 /** One cell a row. A column may end early; what it lacks is unset. */
 export type Column<Cell = Value> = Array<Cell | undefined>;
@@ -95,7 +94,7 @@ export function subjectOf({ name, kind, places, ...frame }: Frame): Subject {
     const observed = range(rows.length).filter((row) => cells[row] !== undefined);
     return {
       name: attribute,
-      unit: unitInName(attribute).unit,
+
       parameters,
       rows: observed.length === rows.length ? rows : observed.map((row) => at(rows, row)),
       values: observed.map((row) => cells[row] as number),

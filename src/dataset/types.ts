@@ -1,6 +1,7 @@
 import type { Automaton } from "../automaton/types.js";
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
+import type { ProductLine } from "./product-line/types.js";
 
 /** One value a parameter, in the order of the parameters' names; undefined where one is unset. */
 export type Row = ReadonlyArray<Value | undefined>;
@@ -45,6 +46,7 @@ export interface Dataset {
   sources: string[];
   parameterUnits: ReadonlyMap<string, string>;
   automaton?: Automaton;
+  productLine?: ProductLine;
   simulated: boolean;
   /** The measurement folders among the sources. */
   measurements?: string[];

@@ -191,12 +191,13 @@ export async function fitDataset(
     for (const group of confounded.values()) keeper.warn(neverApart(subject.name, group));
     return { name: subject.name, kind: subject.kind, attributes };
   });
-  const { sources, measurements = [], simulated, parameterUnits, automaton } = dataset;
+  const { sources, measurements = [], simulated, parameterUnits, automaton, productLine } = dataset;
   const { jobs: _, ...stored } = options;
   return {
     subjects,
     parameterUnits,
     automaton,
+    productLine,
     provenance: {
       origin: "wattomata",
       wattomataVersion: packageVersion(),

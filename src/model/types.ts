@@ -1,6 +1,7 @@
 import type { Automaton } from "../automaton/types.js";
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
+import type { ProductLine } from "../dataset/product-line/types.js";
 import type { Samples } from "../dataset/types.js";
 import type { Fitted } from "./learn/fitted.js";
 import type { ModelNode } from "./nodes.js";
@@ -101,6 +102,8 @@ export interface Model {
   parameterUnits: ReadonlyMap<string, string>;
   /** Set for an energy model of a device. */
   automaton?: Automaton;
+  /** Set for a model of a Kconfig project: the rules that say which configurations are valid. */
+  productLine?: ProductLine;
   provenance: Provenance;
   /** What reading the observations and fitting them warned of. */
   warnings: Warning[];

@@ -12,16 +12,16 @@ interface Options {
 }
 
 async function evaluate(modelFile: string, file: string, { formula, name, json, output }: Options): Promise<void> {
-  const [{ readModel }, { readConfigurations }, { predictTable }] = await Promise.all([
+  const [{ readModel }, { readQuestions }, { predictTable }] = await Promise.all([
     import("../../model/file/read.js"),
-    import("../../model/eval/read-table.js"),
+    import("../../model/eval/questions.js"),
     import("../../model/eval/predict-table.js"),
   ]);
   const observer = terminalObserver();
   const model = await readModel(modelFile, observer);
   const { header, rows } = predictTable(
     model,
-    await readConfigurations(file),
+    await readQuestions(model, file, observer),
     { formulaOnly: formula, name },
     observer,
   );

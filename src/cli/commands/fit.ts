@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
-import { writeFiles } from "../../core/output.js";
+import { type Content, writeFiles } from "../../core/output.js";
 import type { DataOptions, Dataset } from "../../dataset/types.js";
 import type { FitOptions } from "../../model/fit.js";
 import type { Validation } from "../../model/learn/fit-many.js";
@@ -14,6 +14,7 @@ import { print, printJson, printNote, terminalObserver } from "../terminal.js";
 interface Outputs {
   output?: string;
   report?: string;
+  exportObservations?: string;
   info?: boolean;
   json?: boolean;
   metric?: Metric | "all";
@@ -21,6 +22,9 @@ interface Outputs {
 
 interface Sources extends DataOptions {
   dfa?: string;
+  kconfig?: string;
+  python?: string;
+  booleanChoices?: boolean;
 }
 
 interface Options extends Outputs, Sources, Omit<FitOptions, "validation"> {
@@ -29,7 +33,8 @@ interface Options extends Outputs, Sources, Omit<FitOptions, "validation"> {
 }
 
 function sortOptions(options: Options): { outputs: Outputs; sources: Sources; fitting: FitOptions } {
-  const { output, report, info, json, metric, dfa, crossValidate, validateBy, ...rest } = options;
+  const { output, report, exportObservations, info, json, metric, ...others } = options;
+  const { dfa, kconfig, python, booleanChoices, crossValidate, validateBy, ...rest } = others;
   const { groupBy, name, filter, derive, total, observe, parameter, ignore, column, ...fitting } = rest;
   if (validateBy && !crossValidate)
     throw new UsageError("--validate-by needs --cross-validate", { nextStep: "Add --cross-validate kfold:10." });
@@ -38,59 +43,97 @@ function sortOptions(options: Options): { outputs: Outputs; sources: Sources; fi
       nextStep: "Leave out --info, or -o and --report.",
     });
   return {
-    outputs: { output, report, info, json, metric },
-    sources: { dfa, groupBy, name, filter, derive, total, observe, parameter, ignore, column },
+    outputs: { output, report, exportObservations, info, json, metric },
+    sources: {
+      dfa,
+      kconfig,
+      python,
+      booleanChoices,
+      groupBy,
+      name,
+      filter,
+      derive,
+      total,
+      observe,
+      parameter,
+      ignore,
+      column,
+    },
     fitting: { ...fitting, validation: crossValidate && { ...crossValidate, by: validateBy ?? "configuration" } },
   };
 }
 
-async function read(inputs: string[], { dfa, ...options }: Sources, observer: Observer): Promise<Dataset> {
+async function read(
+  inputs: string[],
+  { dfa, kconfig, python, ...options }: Sources,
+  observer: Observer,
+): Promise<Dataset> {
   const { readDataset } = await import("../../dataset/read/inputs.js");
-  const automaton =
-    dfa === undefined ? undefined : await (await import("../../automaton/read.js")).readAutomaton(dfa, observer);
-  return readDataset(inputs, { ...options, automaton }, observer);
+  const automaton = dfa ? await (await import("../../automaton/read.js")).readAutomaton(dfa, observer) : undefined;
+  const productLine = kconfig
+    ? await (await import("../../kconfig/bridge.js")).readProductLine(kconfig, { python })
+    : undefined;
+  return readDataset(inputs, { ...options, automaton, productLine }, observer);
 }
 
-async function save(model: Model, { output }: Outputs): Promise<void> {
-  const { formatModel } = await import("../../model/file/write.js");
-  const files = new Map<string, string>();
-  if (output) files.set(output, formatModel(model, output));
+function checkTargets(inputs: readonly string[], { output, report, exportObservations }: Outputs): void {
+  const targets = [output, report, exportObservations].filter((file) => file !== undefined);
+  const taken = [...inputs, ...targets].map((path) => resolve(path));
+  const clash = targets.find((file) => taken.indexOf(resolve(file)) < taken.lastIndexOf(resolve(file)));
+  if (clash === undefined) return;
+  throw new UsageError(`${clash} is an input or another output, and would be overwritten`, {
+    nextStep: "Choose another name.",
+  });
+}
+
+async function save(dataset: Dataset, model: Model | undefined, outputs: Outputs, observer: Observer): Promise<void> {
+  const { output, report, exportObservations } = outputs;
+  const files = new Map<string, Content>();
+  if (exportObservations)
+    files.set(exportObservations, (await import("../../dataset/observations-file.js")).formatObservations(dataset));
+  if (model && output) files.set(output, (await import("../../model/file/write.js")).formatModel(model, output));
+  if (model && report)
+    files.set(report, await (await import("../../report/render.js")).renderReport(model, {}, observer));
   await writeFiles(files);
+}
+
+async function showData(dataset: Dataset, { json }: Outputs): Promise<void> {
+  const summary = (await import("../../dataset/summary.js")).summariseDataset(dataset);
+  if (json) printJson(summary);
+  else print((await import("../print/dataset.js")).formatInfo(summary));
+}
+
+async function showModel(model: Model, { json, metric, output }: Outputs): Promise<void> {
+  if (json) printJson((await import("../../model/summary.js")).summariseModel(model));
+  else (await import("../print/model.js")).printModel(model, { metric });
+  if (!output) printNote("The model was not saved. Add -o model.json to keep it.");
 }
 
 async function fit(inputs: string[], options: Options): Promise<void> {
   const { outputs, sources, fitting } = sortOptions(options);
-  const overwritten = inputs.find((input) =>
-    [outputs.output, outputs.report].some((file) => file && resolve(file) === resolve(input)),
-  );
-  if (overwritten)
-    throw new UsageError(`${overwritten} is an input, and would be overwritten`, {
-      nextStep: "Choose another name for the output.",
-    });
+  checkTargets(inputs, outputs);
   const observer = terminalObserver();
   const dataset = await read(inputs, sources, observer);
-  if (outputs.info) {
-    const [{ summariseDataset }, { formatInfo }] = await Promise.all([
-      import("../../dataset/summary.js"),
-      import("../print/dataset.js"),
-    ]);
-    return outputs.json ? printJson(summariseDataset(dataset)) : print(formatInfo(summariseDataset(dataset)));
-  }
-  const model = await (await import("../../model/fit.js")).fitDataset(dataset, fitting, observer);
-  await save(model, outputs);
-  if (outputs.json) printJson((await import("../../model/summary.js")).summariseModel(model));
-  else (await import("../print/model.js")).printModel(model, outputs);
-  if (!outputs.output && !outputs.report) printNote("The model was not saved. Add -o model.json to keep it.");
+  const model = outputs.info
+    ? undefined
+    : await (await import("../../model/fit.js")).fitDataset(dataset, fitting, observer);
+  await save(dataset, model, outputs, observer);
+  await (model ? showModel(model, outputs) : showData(dataset, outputs));
 }
 
 export function define(command: Command): void {
   command
     .argument("<inputs...>", "measurements, segments, [::] logs, CSV, TSV or JSON Lines tables, Kconfig results")
     .option("-o, --output <file>", "write the model")
+    .option("--report <file>", "write an HTML report")
+    .option("--export-observations <file>", "write the observations as one compressed file, which fit reads")
     .option("--info", "summarise the data, and fit nothing")
     .addOption(new Option("--metric <name>", "the error to print (default: smape)").choices([...METRICS, "all"]))
     .option("--json", "print the formulas and their quality as JSON")
-    .option("--dfa <file>", "the automaton that segments were measured with");
+    .option("--dfa <file>", "the automaton that segments were measured with")
+    .option("--kconfig <file>", "the Kconfig file of results that do not hold its rules, such as dfatool's")
+    .option("--python <program>", "the Python that has Kconfiglib (default: the first that does)")
+    .option("--boolean-choices", "make each member of a Kconfig choice a parameter");
   addModelOptions(addDataOptions(command))
     .addHelpText(
       "after",

@@ -1,11 +1,15 @@
 import { formatCount, formatPercent } from "../../core/units.js";
+import { priceListOf } from "../../kconfig/costs.js";
 import { formatInUnit } from "../../model/print/numbers.js";
 import { attributeLines } from "../../model/print/text.js";
+import { attributeLabel } from "../../model/print/tree.js";
+import { EXACT } from "../../model/quality/verdict.js";
 import { outliersOf } from "../../model/summary.js";
 import { sizeOf } from "../../model/tree.js";
 import type { AttributeModel, Metric, Model, SubjectModel } from "../../model/types.js";
 import { print } from "../terminal.js";
 import { indent, SIMULATED_NOTE, subjectTitle } from "./dataset.js";
+import { priceListLines } from "./price-list.js";
 import { formatQuality } from "./quality.js";
 
 const MOST_TREE_LINES = 60;
@@ -69,7 +73,12 @@ function formatAttribute(attribute: AttributeModel, { parameterUnits }: Model): 
   const verdict = attribute.quality?.verdict;
   const remarks = [...importanceLines(attribute), ...secondLines(attribute), ...outlierLines(attribute)];
   if (verdict) remarks.push(`${verdict.grade}: ${verdict.text}`);
-  return [...formulaLines(attribute, parameterUnits), ...remarks.map(indent)].join("\n");
+  const prices = priceListOf(attribute);
+  const isExact = (attribute.quality?.training.model.smape ?? 1) < EXACT;
+  const lines = prices
+    ? [`${attributeLabel(attribute)}:`, ...priceListLines(prices, isExact).map(indent)]
+    : formulaLines(attribute, parameterUnits);
+  return [...lines, ...remarks.map(indent)].join("\n");
 }
 
 function formatSubject(subject: SubjectModel, model: Model): string {

@@ -8,13 +8,16 @@ import { readText } from "../../core/text.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
 import { isSegmentsTable } from "../../sync/segments-file.js";
 import { assembleDataset, type Input } from "../assemble.js";
+import { inputOfObservations, isObservationsFile } from "../observations-file.js";
+import { buildFolders } from "../product-line/results.js";
 import type { DataOptions, Dataset } from "../types.js";
 import { parseJsonLines } from "./json-lines.js";
 import { framesOfLog, LOG_MARK } from "./log.js";
 import { inputOfSegments } from "./measurement.js";
+import { inputOfResults, type ProductLineOptions } from "./product-line.js";
 import { framesOfTable } from "./table.js";
 
-export interface ReadOptions extends DataOptions {
+export interface ReadOptions extends DataOptions, ProductLineOptions {
   /** For segments that do not stand in a measurement's folder. */
   automaton?: Automaton;
 }
@@ -35,6 +38,7 @@ async function readFile(file: string, reading: Reading): Promise<Input> {
     });
   }
   const text = await readText(file);
+  if (isObservationsFile(text)) return inputOfObservations(text, file);
   const sources = [file];
   if (text.includes(LOG_MARK) && !/\.(?:[ct]sv|jsonl)(?:\.[gx]z)?$/i.test(file)) {
     return { frames: framesOfLog(text, file, observer.warn), sources };
@@ -49,6 +53,7 @@ async function readInput(path: string, reading: Reading): Promise<Input> {
   const status = await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, path)));
   if (!status.isDirectory()) return readFile(path, reading);
   if (isMeasurement(path)) return readFile(join(path, MEASUREMENT_FILES.segments), reading);
+  if ((await buildFolders(path)).length > 0) return inputOfResults(path, reading.options, reading.observer.warn);
   throw new WattomataError("this folder holds neither a measurement nor the results of Kconfig builds", {
     place: { file: path },
     nextStep: "Name a folder from `wattomata measure` or `wattomata kconfig explore`, or the files in it.",
@@ -67,6 +72,6 @@ export async function readDataset(
   const reading: Reading = { options, observer: keeper };
   const inputs: Input[] = [];
   for (const path of paths) inputs.push(await readInput(path, reading));
-  const { automaton: _, ...dataOptions } = options;
+  const { automaton: _, productLine: __, ...dataOptions } = options;
   return { ...assembleDataset(inputs, dataOptions, keeper), warnings: keeper.warnings };
 }

@@ -8,6 +8,7 @@ import { extrapolationsOf } from "../extrapolation.js";
 import { asFitted } from "../predict.js";
 import type { AttributeModel } from "../types.js";
 import { unmetParameters } from "../unmet.js";
+import type { Questions } from "./questions.js";
 
 export type EvalWarning = Warning<
   "extrapolation" | "unset-parameter" | "no-value" | "no-model" | "invalid-configuration"
@@ -19,8 +20,8 @@ export class Cautions {
 
   private readonly titles: ReadonlySet<string>;
 
-  constructor(private readonly header: readonly string[]) {
-    this.titles = new Set(header.map((title) => title.toLowerCase()));
+  constructor(private readonly questions: Questions) {
+    this.titles = new Set(questions.header.map((title) => title.toLowerCase()));
   }
 
   add(key: string, place: Place, describe: () => Omit<EvalWarning, "place">): void {
@@ -40,7 +41,7 @@ export class Cautions {
     const seen = asFitted(attribute, configuration);
     const unmet = unmetParameters(attribute.node, seen);
     for (const parameter of unmet) {
-      if (attribute.sometimesUnset?.includes(parameter) && this.titles.has(parameter.toLowerCase())) continue;
+      if (attribute.sometimesUnset?.includes(parameter) && this.isGiven(parameter)) continue;
       this.add(`unset ${parameter}`, place, () => this.unset(parameter, label));
     }
     const leaf = unmet.length === 0 ? leafFor(attribute.node, seen) : undefined;
@@ -60,14 +61,16 @@ export class Cautions {
     );
   }
 
+  private isGiven(parameter: string): boolean {
+    return this.questions.isComplete || this.titles.has(parameter.toLowerCase());
+  }
+
   private unset(parameter: string, label: string): Omit<EvalWarning, "place"> {
-    const close = this.titles.has(parameter.toLowerCase()) ? undefined : closestName(parameter, this.header);
+    const close = this.isGiven(parameter) ? undefined : closestName(parameter, this.questions.header);
     return {
       code: "unset-parameter",
       message: `${label} needs ${parameter}, which has no usable value, so its prediction is only a typical value`,
-      nextStep: close
-        ? `Is the column "${close}" meant to be "${parameter}"?`
-        : `Give it in a column called "${parameter}".`,
+      nextStep: close ? `Is the column "${close}" meant to be "${parameter}"?` : `Give ${parameter} a value.`,
     };
   }
 }

@@ -3,17 +3,15 @@ import * as z from "zod";
 import { at } from "../../core/arrays.js";
 import { messageOf } from "../../core/errors.js";
 import { checkShape, damagedAt } from "../../core/json.js";
-import type { Value } from "../../core/values.js";
+import { storedColumn } from "../../dataset/stored-column.js";
 import type { Samples } from "../../dataset/types.js";
 
 const MOST_BYTES = 500e6;
 
-const isCell = (cell: unknown): boolean => cell === null || typeof cell === "number" || typeof cell === "string";
-
 const packedSchema = z
   .object({
     parameters: z.array(z.string()),
-    columns: z.array(z.custom<Array<Value | null>>((column) => Array.isArray(column) && column.every(isCell))),
+    columns: z.array(storedColumn),
     values: z.array(z.number()),
   })
   .refine(

@@ -54,6 +54,7 @@ export async function ownModel(json: JsonObject, file: string): Promise<Model> {
     subjects,
     parameterUnits: new Map(head.parameterUnits),
     automaton: automaton && (await storedAutomaton(automaton.name, automaton.source, file)),
+    productLine: head.productLine,
     provenance: { ...provenance, measurements },
     warnings: head.warnings,
   };

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { productLineSchema } from "../../dataset/product-line/types.js";
 import { fittedDetailsSchema } from "../learn/fitted.js";
 import { GRADES, METRICS, type Metric } from "../types.js";
 
@@ -57,6 +58,7 @@ export const headSchema = z.object({
   ),
   parameterUnits: z.array(z.tuple([z.string(), z.string()])),
   automaton: z.object({ name: z.string(), source: z.string() }).optional(),
+  productLine: productLineSchema.optional(),
   provenance: z.object({
     origin: z.enum(["wattomata", "dfatool", "data-sheet"]),
     wattomataVersion: z.string().optional(),

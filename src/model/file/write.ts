@@ -71,6 +71,7 @@ export function formatModel(model: Model, file = "model.json"): string {
       Object.fromEntries(attributes.map((attribute) => [attribute.name, attributeToJson(attribute, parameters)])),
     ),
     automaton: automaton && { name: automaton.name, source: automaton.source },
+    productLine: model.productLine,
   };
   return `${JSON.stringify(json)}\n`;
 }

@@ -8,7 +8,8 @@ const GOOD = 2;
 const FAIR = 10;
 /** A configuration's own median flatters itself, so even the true law lies this far above the noise floor. */
 const AT_NOISE = 2;
-const EXACT = 1e-7;
+/** An error below this, in percent, is the arithmetic's own. */
+export const EXACT = 1e-7;
 
 type Evidence = Omit<Quality, "verdict">;
 

@@ -1,0 +1,35 @@
+import type { Cost, PriceList } from "../../kconfig/costs.js";
+import { formatColumns } from "../terminal.js";
+
+const MOST_NAMED = 100;
+
+function namesLine(title: string, names: readonly string[]): string[] {
+  const more = names.length > MOST_NAMED ? `, and ${names.length - MOST_NAMED} more` : "";
+  return names.length > 0 ? [`${title}: ${names.slice(0, MOST_NAMED).join(", ")}${more}`] : [];
+}
+
+function costRows(title: string, costs: readonly Cost[]): string[][] {
+  return costs.map(({ condition, cost }, index) => [
+    index === 0 ? title : "",
+    condition,
+    cost.startsWith("−") ? cost : `+${cost}`,
+  ]);
+}
+
+/** `isExact` says whether the model gives every observation; if not, a small cost may hide in its error. */
+export function priceListLines(
+  { base, options, interactions, free, included, unexplored }: PriceList,
+  isExact: boolean,
+): string[] {
+  const rows = [
+    ["base", "", base.map(({ cost }) => cost).join(" + ")],
+    ...costRows("options", options),
+    ...costRows("interactions", interactions),
+  ];
+  return [
+    ...formatColumns(rows).split("\n"),
+    ...namesLine(isExact ? "cost nothing" : "cost nothing, within the model's error", free),
+    ...namesLine("only ever changed with another option, whose cost includes theirs", included),
+    ...namesLine("never varied", unexplored),
+  ];
+}

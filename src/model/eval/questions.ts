@@ -1,0 +1,80 @@
+import { at } from "../../core/arrays.js";
+import { type Place, WattomataError } from "../../core/errors.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { columnIndex, parseTable, type Table } from "../../core/table.js";
+import { readText } from "../../core/text.js";
+import type { Configuration } from "../../core/values.js";
+import { looksLikeDotConfig } from "../../dataset/product-line/dot-config.js";
+import { parseJsonLines } from "../../dataset/read/json-lines.js";
+import { segmentConfigurations, segmentSubject } from "../../dataset/segments.js";
+import { isSegmentsTable, segmentsOfTable } from "../../sync/segments-file.js";
+import type { Model, SubjectModel } from "../types.js";
+import { configurationsOf } from "./configurations.js";
+import { configurationOfDotConfig } from "./dot-config.js";
+
+/** What one row asks for. A row that names no subject asks for all. */
+export interface Question extends Partial<Pick<SubjectModel, "name" | "kind">> {
+  configuration: Configuration;
+  place: Place;
+  cells: readonly string[];
+}
+
+export interface Questions {
+  header: readonly string[];
+  rows: Question[];
+  /** Whether a parameter without a value is known to be unset, where in a plain table its column may be forgotten. */
+  isComplete: boolean;
+}
+
+function hasParameter({ subjects }: Model, name: string): boolean {
+  return subjects.some(({ attributes }) => attributes.some(({ domain }) => domain.has(name)));
+}
+
+/** A column called `name` chooses each row's subject, unless it is a parameter or there is nothing to choose. */
+function plainRows(model: Model, table: Table): Array<Omit<Question, "place" | "cells">> {
+  const [name, kind] = ["name", "kind"].map((title) =>
+    model.subjects.length > 1 && !hasParameter(model, title) ? columnIndex(table, title) : -1,
+  );
+  return configurationsOf(model, table).map((configuration, row) => {
+    const { cells } = at(table.rows, row);
+    const given = cells[kind ?? -1]?.toLowerCase();
+    return {
+      configuration,
+      name: cells[name ?? -1],
+      kind: given === "state" || given === "transition" ? given : undefined,
+    };
+  });
+}
+
+function segmentRows({ automaton }: Model, table: Table): Array<Omit<Question, "place" | "cells">> {
+  const segments = segmentsOfTable(table);
+  const configurations = segmentConfigurations(segments, automaton);
+  return segments.map((segment, row) => ({ ...segmentSubject(segment), configuration: at(configurations, row) }));
+}
+
+export function questionsOfTable(model: Model, table: Table): Questions {
+  const { file, header } = table;
+  if (table.rows.length === 0) {
+    throw new WattomataError("the table has no rows", {
+      place: { file },
+      nextStep: "Add a row for each configuration.",
+    });
+  }
+  const isComplete = isSegmentsTable(table);
+  const asked = isComplete ? segmentRows(model, table) : plainRows(model, table);
+  return {
+    header,
+    isComplete,
+    rows: table.rows.map(({ line, cells }, row) => ({ ...at(asked, row), place: { file, line }, cells })),
+  };
+}
+
+/** The configurations to predict, from CSV, TSV, JSON Lines, segments or a `.config`. */
+export async function readQuestions(model: Model, file: string, observer: Observer = silent): Promise<Questions> {
+  const text = await readText(file);
+  if (/(?:\.|def)config$/.test(file) || looksLikeDotConfig(text)) {
+    const configuration = configurationOfDotConfig(model, text, file, observer);
+    return { header: ["config"], isComplete: true, rows: [{ configuration, place: { file }, cells: [file] }] };
+  }
+  return questionsOfTable(model, /^\s*\{/.test(text) ? parseJsonLines(text, file) : parseTable(text, file));
+}
