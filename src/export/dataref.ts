@@ -5,7 +5,7 @@ import { scaleNode } from "../model/scale.js";
 import { leavesOf, sizeOf } from "../model/tree.js";
 import type { Metrics, Quality } from "../model/types.js";
 import { type Entry, entriesOf } from "../report/model/build-view.js";
-import { errorsOf } from "../report/model/summary.js";
+import { errorsOf, judgedErrors } from "../report/model/summary.js";
 import type { Exporter } from "./exporter.js";
 import { distinctNames, plainName, withStems } from "./names.js";
 import { texText } from "./tex.js";
@@ -69,6 +69,7 @@ function figuresOf({ subject, attribute, view: { observations } }: Entry): Figur
     ["leaves", sizeOf(node).leaves],
     ["depth", sizeOf(node).depth],
     ["observations", observations?.total],
+    ["error/verdict", judgedErrors(attribute)?.model, PERCENT],
     ...(attribute.quality ? qualityFigures(attribute.quality, factor, unit) : []),
   ];
 }

@@ -72,7 +72,7 @@ function ofUnmodelled({ automaton, subjects }: Model): Concern[] {
   ].filter(({ name, kind }) => !subjects.some((subject) => subject.name === name && subject.kind === kind));
   if (missing.length === 0) return [];
   const text = `No model for ${listed(missing.map(subjectTitle), MOST_NAMED)}.`;
-  return [{ level: "caution", text, nextStep: "The cost of these is not known." }];
+  return [{ level: "caution", text, nextStep: `${missing.length > 1 ? "Their" : "Its"} cost is not known.` }];
 }
 
 function ofManifest({ complete, batches, device }: Manifest): Concern[] {

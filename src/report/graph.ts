@@ -3,7 +3,7 @@ import type { Automaton } from "../automaton/types.js";
 import { groupBy } from "../core/arrays.js";
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
 import type { SubjectModel } from "../model/types.js";
-import { type Markup, markup } from "./markup.js";
+import { type Child, type Markup, markup } from "./markup.js";
 import type { Entry } from "./model/build-view.js";
 import { summarise } from "./model/summary.js";
 import { shortened } from "./quantity.js";
@@ -12,7 +12,7 @@ import { shortened } from "./quantity.js";
 export const GRAPH_COLOURS = { ink: "#1f2328", soft: "#59636e", line: "#8b949e", state: "#e8f1f8" };
 
 /** Graphviz knows this font's widths, and any font that stands in for it is narrower. */
-export const GRAPH_DEFAULTS = `  graph [fontname="DejaVu Sans", bgcolor="transparent", pad=0.05, nodesep=0.3, ranksep=0.3];
+export const GRAPH_DEFAULTS = `  graph [fontname="DejaVu Sans", bgcolor="transparent", pad=0.05, nodesep=0.3, ranksep=0.6];
   node [fontname="DejaVu Sans", fontsize=12, fontcolor="${GRAPH_COLOURS.ink}", shape=plain];
   edge [fontname="DejaVu Sans", fontsize=11, fontcolor="${GRAPH_COLOURS.ink}", color="${GRAPH_COLOURS.line}", arrowsize=0.7];`;
 
@@ -53,7 +53,7 @@ function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): M
   const rows = names.slice(0, MOST_CALLS_LISTED).map((name) => {
     const { text, link } = costOf("transition", name);
     const title = markup`<td align="left"${link}>${labelText(shortened(name, LONGEST_NAME))}()</td>`;
-    const cost = markup`<td align="${stacked ? "left" : "right"}"${link}>${soft(text)}</td>`;
+    const cost = markup`<td align="left"${link}>${soft(text)}</td>`;
     if (!stacked) return markup`<tr>${title}${cost}</tr>`;
     return markup`<tr>${title}</tr>${text !== "" && markup`<tr>${cost}</tr>`}`;
   });
@@ -64,12 +64,12 @@ function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): M
 /** Calls that stay in a state are listed in its box, as UML lists internal transitions. */
 function stateLabel(name: string, loops: readonly string[], costOf: CostOf): Markup {
   const { text, link } = costOf("state", name);
-  const power = text !== "" && markup`<tr><td${link}>${labelText(text)}</td></tr>`;
-  const list =
-    loops.length > 0 &&
-    markup`<hr/><tr><td><font point-size="11"><table border="0" cellspacing="0" cellpadding="2">${callRows(loops, costOf, false)}</table></font></td></tr>`;
-  const head = markup`<table border="0" cellspacing="0" cellpadding="1"><tr><td${link}><b>${labelText(shortened(name, LONGEST_NAME))}</b></td></tr>${power}</table>`;
-  return markup`<table style="rounded" border="1" cellborder="0" cellspacing="0" cellpadding="6" color="${GRAPH_COLOURS.line}" bgcolor="${GRAPH_COLOURS.state}"><tr><td>${head}</td></tr>${list}</table>`;
+  const head = markup`<tr><td align="left" colspan="2"${link}><b>${labelText(shortened(name, LONGEST_NAME))}</b></td></tr>`;
+  const power = text !== "" && markup`<tr><td align="left" colspan="2"${link}>${labelText(text)}</td></tr>`;
+  const part = (rows: Child): Markup =>
+    markup`<tr><td align="left"><table align="left" border="0" cellspacing="0" cellpadding="2">${rows}</table></td></tr>`;
+  const list = loops.length > 0 && markup`<hr/>${part(callRows(loops, costOf, false))}`;
+  return markup`<table style="rounded" border="1" cellborder="0" cellspacing="0" cellpadding="5" color="${GRAPH_COLOURS.line}" bgcolor="${GRAPH_COLOURS.state}">${part([head, power])}${list}</table>`;
 }
 
 /** Each state with its power, and each call with its cost. `linked` makes them links to the page's models. */
@@ -93,7 +93,7 @@ export function automatonDot({ states, transitions }: Automaton, entries: readon
       costOf,
       true,
     );
-    const label = markup`<table border="0" cellspacing="3" cellpadding="0">${rows}</table>`;
+    const label = markup`<table border="0" cellspacing="4" cellpadding="0">${rows}</table>`;
     return `  ${start}label=<${label.source}>];`;
   });
   return ["digraph automaton {", GRAPH_DEFAULTS, ...nodes, ...edges, "}", ""].join("\n");

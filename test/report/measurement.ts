@@ -20,18 +20,49 @@ export async function writeMeasurement(folder: string, { meter = true } = {}) {
     await writeWhole(join(folder, segments), formatSegments(kept));
     const residuals = kept.map(({ start_s }, index): [number, number] => [start_s, 3e-6 * Math.sin(index * index)]);
     batches.push({
-      ...{ events: "events.csv", segments, calls: 150, duration_s: 2, attempts: number, firmwareHash: "0123456789abcdef" },
-      ...(meter && { trace, alignment: { anchor: "marker", rateError: 42e-6, residual_s: 2e-6, shareUsed: 0.99, lag_s: 14e-6, residuals } }),
+      ...{
+        events: "events.csv",
+        segments,
+        calls: 150,
+        duration_s: 2,
+        attempts: number,
+        firmwareHash: "0123456789abcdef",
+      },
+      ...(meter && {
+        trace,
+        alignment: { anchor: "marker", rateError: 42e-6, residual_s: 2e-6, shareUsed: 0.99, lag_s: 14e-6, residuals },
+      }),
       dropped: recording.segments
         .filter((segment) => !kept.includes(segment))
-        .map(({ kind, name, event, start_s, duration_s }) => ({ kind, name, event, start_s, duration_s, reason: "it overlaps a gap" })),
+        .map(({ kind, name, event, start_s, duration_s }) => ({
+          kind,
+          name,
+          event,
+          start_s,
+          duration_s,
+          reason: "it overlaps a gap",
+        })),
       warnings: [],
     });
   }
   await writeManifest(folder, {
-    ...{ device: "demo-radio", started: "2030-01-02T03:04:05.000Z", wattomataVersion: "0.1.0", simulated: true, complete: true },
-    ...{ plan: { strategy: "random", repeat: 1 }, bench: { meter: { type: "ppk2", voltage: "3V" } }, marker: "D0", batches },
+    ...{
+      device: "demo-radio",
+      started: "2030-01-02T03:04:05.000Z",
+      wattomataVersion: "0.1.0",
+      simulated: true,
+      complete: true,
+    },
+    ...{
+      plan: { strategy: "random", repeat: 1 },
+      bench: { meter: { type: "ppk2", voltage: "3V" } },
+      marker: "D0",
+      batches,
+    },
   });
-  await writeModel({ ...model, provenance: { ...model.provenance, measurements: [folder] } }, join(folder, "model.json"));
+  await writeModel(
+    { ...model, provenance: { ...model.provenance, measurements: [folder] } },
+    join(folder, "model.json"),
+  );
   return folder;
 }

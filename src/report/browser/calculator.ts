@@ -1,8 +1,8 @@
 import { at } from "../../core/arrays.js";
 import { type Markup, markup } from "../markup.js";
-import { calculate, inputsOf } from "../model/calculate.js";
+import { calculate } from "../model/calculate.js";
 import { typicalSettings } from "../model/slice.js";
-import { evenChoice, type ModelView, type ParameterView } from "../model/view.js";
+import { evenChoice, inputsOf, type ModelView, type ParameterView } from "../model/view.js";
 import { showQuantity, showRange } from "../quantity.js";
 import { fill, find } from "./dom.js";
 

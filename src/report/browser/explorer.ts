@@ -9,7 +9,7 @@ import { showValue, withUnit } from "../quantity.js";
 import { fill, find, showChart } from "./dom.js";
 
 const FIT_HEIGHT = 340;
-const CHECK_HEIGHT = 240;
+const CHECK_HEIGHT = 220;
 const MOST_OPTIONS = 100;
 const MOST_UNFOLDED = 6;
 const ANY = "any";
@@ -55,7 +55,7 @@ ${!at(view.parameters, slice.across).discrete && box("logarithmicX", "Log x")}${
 function showChecks(element: Element, view: ModelView, observations: Observations, across: number | undefined): void {
   const checks = [
     { heading: "Residuals", chart: residualChart(view, observations) },
-    { heading: "Spread of all observations", chart: boxChart(view, observations, across) },
+    { heading: "Box plot of all observations", chart: boxChart(view, observations, across) },
     ...(across === undefined ? [] : [{ heading: "In the order measured", chart: orderChart(view, observations) }]),
   ];
   fill(element, markup`${checks.map(({ heading }) => markup`<div><h4>${heading}</h4><div class="plot"></div></div>`)}`);

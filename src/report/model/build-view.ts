@@ -1,6 +1,7 @@
 import { at, range, unique } from "../../core/arrays.js";
 import { compareValues, type Value } from "../../core/values.js";
 import type { Samples } from "../../dataset/types.js";
+import { unitInName } from "../../dataset/unit-names.js";
 import { attributeLabel } from "../../model/print/tree.js";
 import { nodesOf, parametersIn } from "../../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
@@ -41,8 +42,9 @@ function parameterViews(
   attribute: AttributeModel,
   valuesOf: (name: string) => Array<Value | undefined>,
 ): ParameterView[] {
-  const { node, quality, samples, domain, reading } = attribute;
-  const mattering = new Set([...(quality?.importance ?? []).map(({ parameter }) => parameter), ...parametersIn(node)]);
+  const { node, quality, samples, domain, reading, fitted } = attribute;
+  const ranked = [...(quality?.importance ?? []), ...(fitted?.second?.inputs ?? [])].map(({ parameter }) => parameter);
+  const mattering = new Set([...ranked, ...parametersIn(node)]);
   const splits = nodesOf(node).flatMap((part) => (part.type === "split" ? [part.parameter] : []));
   const categorical = new Set([...splits, ...(reading?.categorical ?? [])]);
   return unique([...mattering, ...(samples?.parameters ?? domain.keys())]).flatMap((name): ParameterView[] => {
@@ -53,7 +55,7 @@ function parameterViews(
     return [
       {
         name,
-        unit: model.parameterUnits.get(name),
+        unit: unitInName(name).unit ? undefined : model.parameterUnits.get(name),
         levels: set.length < values.length ? [...set, undefined] : set,
         matters: mattering.has(name),
         discrete: categorical.has(name) || isSwitch || set.some((value) => typeof value === "string"),

@@ -5,17 +5,12 @@ import { extrapolationsOf } from "../../model/extrapolation.js";
 import { asFitted, type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { Prediction } from "../../model/types.js";
 import { unmetParameters } from "../../model/unmet.js";
-import type { ModelView, ParameterView } from "./view.js";
+import { inputsOf, type ModelView, type ParameterView } from "./view.js";
 
 export interface Calculation {
   /** Missing if what was typed cannot be read. */
   prediction?: Prediction;
   cautions: string[];
-}
-
-/** The parameters that a prediction may read. A second predictor can read any. */
-export function inputsOf({ parameters, attribute }: ModelView): ParameterView[] {
-  return parameters.filter(({ matters }) => matters || attribute.fitted?.second);
 }
 
 function cautionsFor({ attribute }: ModelView, configuration: Configuration): string[] {

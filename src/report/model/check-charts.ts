@@ -85,7 +85,7 @@ export function boxChart(view: ModelView, { values, codes }: Observations, acros
     x: { label: parameter ? parameterAxis(parameter).label : "", categories: [...groups.keys()] },
     y: valueAxis(view, spansDecades(values)),
     layers: [
-      { kind: "boxes", role: "measured", label: "median and quartiles", boxes: boxes.map(({ box }) => box) },
+      { kind: "boxes", role: "measured", boxes: boxes.map(({ box }) => box) },
       { kind: "points", role: "measured", points: boxes.flatMap(({ beyond }) => beyond) },
     ],
   };

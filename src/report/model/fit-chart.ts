@@ -1,7 +1,6 @@
 import { at, range, unique } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
-import { unitInName } from "../../dataset/unit-names.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { Prediction } from "../../model/types.js";
 import type { Axis, Chart, Layer, Point } from "../plot/chart.js";
@@ -17,7 +16,7 @@ const INTERVAL_LABEL = "95 % interval";
 export function parameterAxis(parameter: ParameterView, logarithmic = false): Axis {
   const { name, unit, levels, discrete } = parameter;
   // A parameter keeps the unit in which people pass it, so it takes no prefix.
-  const label = unit && !unitInName(name).unit ? `${name} (${unit})` : name;
+  const label = unit ? `${name} (${unit})` : name;
   return discrete
     ? { label, categories: levels.map(showValue) }
     : { label, logarithmic, ticks: numericLevels(parameter) };
@@ -32,10 +31,11 @@ export function pointLayers(
   { outlier }: Observations,
   rows: readonly number[],
   pointOf: (row: number) => Point,
+  label?: string,
 ): Layer[] {
   const [kept, left] = [rows.filter((row) => !outlier[row]), rows.filter((row) => outlier[row])];
   const layers: Array<Layer & { kind: "points" }> = [
-    { kind: "points", role: "measured", label: "measured", points: kept.map(pointOf) },
+    { kind: "points", role: "measured", label, points: kept.map(pointOf) },
     { kind: "points", role: "alert", label: "outlier", symbol: "cross", points: left.map(pointOf) },
   ];
   return layers.filter(({ points }) => points.length > 0);
@@ -62,12 +62,17 @@ function curveLayers(view: ModelView, slice: Slice, predict: Predict): Layer[] {
     low === undefined || high === undefined ? [] : [[x, low, high] as const],
   );
   const layers: Layer[] = [
-    { kind: "line", role: "model", label: "model", points: curve.map(({ x, value }) => [x, value]) },
+    {
+      kind: "line",
+      role: "model",
+      label: view.observations && "model",
+      points: curve.map(({ x, value }) => [x, value]),
+    },
   ];
-  if (band.length > 0) layers.push({ kind: "band", role: "model", label: INTERVAL_LABEL, points: band });
+  if (band.length > 0) layers.unshift({ kind: "band", role: "model", label: INTERVAL_LABEL, points: band });
   if (view.attribute.fitted?.second) {
     const points = positions.map((x): Point => [x, predict(x, { formulaOnly: true }).value]);
-    layers.push({ kind: "line", role: "model", label: "formula alone", dashed: true, points });
+    layers.unshift({ kind: "line", role: "model", label: "formula alone", dashed: true, points });
   }
   return layers;
 }
@@ -88,7 +93,7 @@ function categoryLayers({ levels }: ParameterView, predict: Predict, aside: numb
   const layers: Layer[] = [
     { kind: "points", role: "model", label: "model", points: marks.map(({ x, value }) => [x, value]) },
   ];
-  return strokes.length > 0 ? [...layers, { kind: "strokes", role: "model", label: INTERVAL_LABEL, strokes }] : layers;
+  return strokes.length > 0 ? [{ kind: "strokes", role: "model", label: INTERVAL_LABEL, strokes }, ...layers] : layers;
 }
 
 /** Partial residuals: an observation keeps its error, and takes the slice's prediction in place of its own. */
@@ -109,7 +114,7 @@ function observedLayers(
   const xOf = (row: number): number =>
     discrete ? at(codes, row) - ASIDE * (1 + ((row * 0.618) % 1) - 0.5) : Number(levels[at(codes, row)]);
   const rows = rowsIn(view, observations, slice);
-  const over = pointLayers(observations, rows, (row) => [xOf(row), at(observations.values, row)]);
+  const over = pointLayers(observations, rows, (row) => [xOf(row), at(observations.values, row)], "measured");
   const inSlice = new Set(rows);
   const others = slice.showOthers
     ? range(codes.length).filter((row) => !inSlice.has(row) && !observations.outlier[row])

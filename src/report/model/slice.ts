@@ -1,7 +1,7 @@
 import { at, groupBy, range, unique } from "../../core/arrays.js";
 import { extent, median } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
-import { configurationAt, type ModelView, numericLevels, type Observations } from "./view.js";
+import { configurationAt, inputsOf, type ModelView, numericLevels, type Observations } from "./view.js";
 
 /** A cut through a model along one parameter. */
 export interface Slice {
@@ -80,7 +80,7 @@ export function sliceAlong(view: ModelView, across: number): Slice {
   return {
     across,
     settings: typicalSettings(view, across),
-    fixed: new Set(parameters.filter(({ matters }) => matters).map(({ name }) => name)),
+    fixed: new Set(inputsOf(view).map(({ name }) => name)),
     showOthers: group !== undefined && (group.levels < 0.75 * parameter.levels.length || group.rows.length < 8),
     logarithmicX,
     logarithmicY: logarithmicX && values !== undefined && spansDecades(values),

@@ -2,10 +2,10 @@ import { at, range } from "../../core/arrays.js";
 import { extent, median } from "../../core/statistics.js";
 import type { Lookup } from "../../model/evaluate.js";
 import { predictAttribute } from "../../model/predict.js";
-import type { Errors, Prediction, Quality } from "../../model/types.js";
+import type { AttributeModel, Errors, Prediction, Quality } from "../../model/types.js";
 import { showPercent, showQuantity, showRange } from "../quantity.js";
 import type { Entry } from "./build-view.js";
-import { configurationAt, evenChoice, type ModelView, type ParameterView } from "./view.js";
+import { configurationAt, evenChoice, inputsOf, type ModelView, type ParameterView } from "./view.js";
 
 /** A model in a few words, for a table's row. */
 export interface Summary {
@@ -26,6 +26,21 @@ export function errorsOf({ validation, training }: Quality): Errors {
   return validation ?? training;
 }
 
+/**
+ * The symmetric mean errors, in percent, that the verdict rests on. A second predictor can follow its own observations
+ * as closely as it likes, so without a validation it is judged by the trial in which it was chosen.
+ */
+export function judgedErrors({
+  quality,
+  fitted,
+}: AttributeModel): { model: number; formula?: number; heldOut: boolean } | undefined {
+  if (!quality) return undefined;
+  const second = quality.validation ? undefined : fitted?.second;
+  if (second) return { model: 100 * second.error, formula: 100 * second.formulaError, heldOut: true };
+  const { model, formula } = errorsOf(quality);
+  return { model: model.smape, formula: formula?.smape, heldOut: quality.validation !== undefined };
+}
+
 /** Every combination of the parameters' levels, or undefined if there are none or too many. */
 function combinations(parameters: readonly ParameterView[]): Lookup[] | undefined {
   const count = parameters.reduce((product, { levels }) => product * levels.length, 1);
@@ -43,8 +58,8 @@ function combinations(parameters: readonly ParameterView[]): Lookup[] | undefine
 }
 
 function probesOf(view: ModelView): Lookup[] | undefined {
-  const { observations, parameters } = view;
-  if (!observations) return combinations(parameters.filter(({ matters }) => matters));
+  const { observations } = view;
+  if (!observations) return combinations(inputsOf(view));
   return evenChoice(range(observations.order.length), MOST_PROBES).map((row) =>
     configurationAt(view, observations, row),
   );
@@ -65,7 +80,7 @@ export function summarise({ attribute, view }: Entry): Summary {
   return {
     value: values.length > 0 ? showRange(...extent(values), attribute.unit) : "varies",
     interval: typicalInterval(predictions, attribute.unit),
-    error: attribute.quality ? showPercent(errorsOf(attribute.quality).model.smape) : NOT_KNOWN,
+    error: showPercent(judgedErrors(attribute)?.model ?? Number.NaN),
   };
 }
 
@@ -76,8 +91,8 @@ export function summaryRow(entry: Entry): string[] {
   return [entry.view.title, value, interval, error, entry.attribute.quality?.verdict.grade ?? NOT_KNOWN];
 }
 
-export function matteringNames({ parameters }: ModelView): string[] {
-  return parameters.filter(({ matters }) => matters).map(({ name }) => name);
+export function matteringNames(view: ModelView): string[] {
+  return inputsOf(view).map(({ name }) => name);
 }
 
 /** `a, b, c and 4 more` */

@@ -5,6 +5,7 @@ import type { AttributeModel } from "../../model/types.js";
 
 export interface ParameterView {
   name: string;
+  /** Unless the name says it. */
   unit?: string;
   /** The values that were measured, ascending; `undefined` comes last, if it was ever unset. */
   levels: ReadonlyArray<Value | undefined>;
@@ -39,6 +40,11 @@ export interface ModelView {
   /** The most important first. */
   parameters: ParameterView[];
   observations?: Observations;
+}
+
+/** The parameters that a prediction reads. */
+export function inputsOf({ parameters }: ModelView): ParameterView[] {
+  return parameters.filter(({ matters }) => matters);
 }
 
 export function configurationAt(view: ModelView, { codes }: Observations, row: number): Map<string, Value | undefined> {

@@ -4,6 +4,7 @@ import { displayNode } from "../../model/print/tree.js";
 import { sizeOf } from "../../model/tree.js";
 import { type Child, joined, type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
+import { inputsOf } from "../model/view.js";
 import { folded } from "./parts.js";
 
 /** Nobody reads more on a page; `export` draws trees of any size. */
@@ -16,7 +17,15 @@ export function unbracketed(display: Display): Display {
 
 function numberHtml(text: string): Markup {
   const [mantissa, exponent] = text.split("e");
-  return exponent ? markup`${mantissa}·10<sup>${exponent.replace("-", "−")}</sup>` : markup`${mantissa}`;
+  return exponent
+    ? markup`${mantissa}·10<span class="spoken">^</span><sup>${exponent.replace("-", "−")}</sup>`
+    : markup`${mantissa}`;
+}
+
+/** A fraction's bar is too tall for an exponent. */
+function exponentHtml(display: Display): Child {
+  if (display.kind !== "fraction") return displayHtml(display);
+  return [displayHtml(display.numerator), "/", displayHtml(display.denominator)];
 }
 
 function displayHtml(display: Display): Child {
@@ -28,10 +37,10 @@ function displayHtml(display: Display): Child {
     case "name":
       return markup`<var>${display.name}</var>`;
     case "sum":
-      return display.terms.map(({ negative, term }, index) => [
-        index > 0 ? (negative ? " −\u00A0" : " +\u00A0") : negative && "−",
-        displayHtml(term),
-      ]);
+      return display.terms.map(({ negative, term }, index) => {
+        const sign = index > 0 ? (negative ? "− " : "+ ") : negative && "−";
+        return markup`${index > 0 && " "}<span class="term">${sign}${displayHtml(term)}</span>`;
+      });
     case "product":
       return joined(display.factors.map(displayHtml), "\u2009·\u2009");
     case "fraction": {
@@ -40,7 +49,7 @@ function displayHtml(display: Display): Child {
       return markup`<span class="fraction"><span><span class="spoken">(</span>${above}</span><span><span class="spoken">) / (</span>${below}<span class="spoken">)</span></span></span>`;
     }
     case "power":
-      return markup`${displayHtml(display.base)}<sup>${displayHtml(unbracketed(display.exponent))}</sup>`;
+      return markup`${displayHtml(display.base)}<span class="spoken">^(</span><sup>${exponentHtml(unbracketed(display.exponent))}</sup><span class="spoken">)</span>`;
     case "call":
       return markup`${display.name}(${joined(display.operands.map(displayHtml), ", ")})`;
     case "brackets":
@@ -80,7 +89,7 @@ export function formulaPanel({ attribute, view }: Entry, units: ReadonlyMap<stri
   const toggle =
     tree.source.includes('<span class="error">') &&
     markup`<label class="check"><input type="checkbox" class="show-errors"> Standard errors</label>`;
-  const inputs = view.parameters.flatMap(({ name, unit, matters }) => (matters && unit ? [`${name} in ${unit}`] : []));
+  const inputs = inputsOf(view).flatMap(({ name, unit }) => (unit ? [`${name} in ${unit}`] : []));
   return markup`<div class="formula-panel"><div class="formula"><span class="name">${view.label} =</span> ${tree}</div>
 <div class="formula-foot"><span>${inputs.join(", ")}</span>${toggle}</div></div>`;
 }

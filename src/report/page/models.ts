@@ -4,19 +4,29 @@ import { sentence } from "../attention.js";
 import { type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
 import { listed, matteringNames, summarise } from "../model/summary.js";
+import { showQuantity } from "../quantity.js";
 import { formulaPanel } from "./formula.js";
 import { verdictChip } from "./parts.js";
 import { qualityPanels } from "./quality.js";
 
 const SECOND_PREDICTORS = { gp: "A Gaussian process", boost: "A set of boosted trees" };
 
-function basis({ attribute: { quality, fitted, description }, view: { observations } }: Entry): Markup {
+function basis({
+  attribute: { quality, fitted, description, reportedError, unit },
+  view: { observations },
+}: Entry): Markup {
   const sentences = [description && sentence(description), quality && sentence(quality.verdict.text)];
   if (observations) {
     const configurations = quality ? ` of ${formatCount(quality.configurations, "configuration")}` : "";
     const thinned = observations.order.length < observations.total;
     const plotted = thinned ? `; the plots show ${formatCount(observations.order.length, "of them", "of them")}` : "";
     sentences.push(`It rests on ${formatCount(observations.total, "observation")}${configurations}${plotted}.`);
+  }
+  if (reportedError) {
+    const error = showQuantity(reportedError.rmsd, unit, 2);
+    sentences.push(
+      `Its file states a root-mean-square error of ${error} on ${formatCount(reportedError.count, "observation")}.`,
+    );
   }
   if (fitted?.second) {
     sentences.push(

@@ -2,7 +2,7 @@ import { groupBy } from "../../core/arrays.js";
 import type { Concern } from "../attention.js";
 import { type Child, type Markup, markup, trusted } from "../markup.js";
 import { type Entry, subjectTitle } from "../model/build-view.js";
-import { summarise } from "../model/summary.js";
+import { judgedErrors, summarise } from "../model/summary.js";
 import { folded, verdictChip } from "./parts.js";
 
 const MOST_CONCERNS_UNFOLDED = 4;
@@ -40,7 +40,8 @@ function modelTable(entries: readonly Entry[]): Markup {
     return markup`<tr>${name}<td><a href="#${entry.id}" aria-label="${entry.view.title}">${entry.view.label}</a></td><td class="figure">${value}</td>${judged && quality}</tr>`;
   };
   const quality = markup`<th scope="col" class="figure interval">95 % interval</th><th scope="col" class="figure fault">Error</th><th scope="col">Verdict</th>`;
-  const note = "A range spans the measured configurations. The interval holds 95 % of single measurements.";
+  const heldOut = entries.every(({ attribute }) => judgedErrors(attribute)?.heldOut);
+  const note = `Ranges span the measured configurations. An interval holds 95 % of single measurements. Errors are ${heldOut ? "on held-out data" : "on the fitted data, unless a model says otherwise"}.`;
   return markup`<div><div class="scroll"><table class="summary" aria-label="Models">
 <thead><tr><th scope="col" colspan="${named ? 2 : 1}">Model</th><th scope="col" class="figure">Value</th>${judged && quality}</tr></thead>
 ${[...subjects.values()].map((own) => markup`<tbody>${own.map(row)}</tbody>`)}</table></div>${judged && markup`<p class="note">${note}</p>`}</div>`;

@@ -4,7 +4,7 @@ import { formatCount } from "../../core/units.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Quality } from "../../model/types.js";
 import { type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
-import { errorsOf, listed, matteringNames } from "../model/summary.js";
+import { errorsOf, judgedErrors, listed, matteringNames } from "../model/summary.js";
 import { showNumber, showPercent, showQuantity, showValue } from "../quantity.js";
 import { folded, table } from "./parts.js";
 
@@ -23,7 +23,7 @@ function bars(rows: readonly Bar[], full: number): Markup {
 }
 
 /** The errors that stand side by side, by their names. */
-export function comparedErrors(quality: Quality): Array<[label: string, metrics: Metrics]> {
+function comparedErrors(quality: Quality): Array<[label: string, metrics: Metrics]> {
   const { model, formula, static: constant } = errorsOf(quality);
   const rows: Array<[string, Metrics | undefined]> = [
     ["Noise floor", quality.noiseFloor],
@@ -34,6 +34,11 @@ export function comparedErrors(quality: Quality): Array<[label: string, metrics:
   return rows.flatMap(([label, metrics]): Array<[string, Metrics]> => (metrics ? [[label, metrics]] : []));
 }
 
+function basisOf({ validation }: Quality): string {
+  if (!validation) return "on the observations that the model was fitted to";
+  return `on held-out ${validation.byConfiguration ? "configurations" : "observations"} (${validation.method})`;
+}
+
 function showMetric(metric: Metric, value: number, unit: string | undefined): string {
   if (metric === "mape" || metric === "smape") return showPercent(value);
   if (metric === "rsq") return showNumber(value, 4);
@@ -41,13 +46,19 @@ function showMetric(metric: Metric, value: number, unit: string | undefined): st
   return showQuantity(value, unit);
 }
 
-function errorPanel(quality: Quality): Markup {
-  const compared = comparedErrors(quality);
-  const rows = compared.map(([label, { smape }]): Bar => [label, smape, label === "Model" ? "model" : "muted"]);
+function errorPanel(attribute: AttributeModel, quality: Quality): Markup {
   const { validation, noiseFloor } = quality;
-  const basis = validation
-    ? `on held-out ${validation.byConfiguration ? "configurations" : "observations"} (${validation.method})`
-    : "on the observations that it was fitted to";
+  const judged = judgedErrors(attribute);
+  const figures = [
+    ["Noise floor", noiseFloor?.smape, "muted"],
+    ["Model", judged?.model, "model"],
+    ["Formula alone", judged?.formula, "muted"],
+    ["One static value", errorsOf(quality).static.smape, "muted"],
+  ] as const;
+  const rows = figures.flatMap(([label, percent, role]): Bar[] =>
+    percent === undefined ? [] : [[label, percent, role]],
+  );
+  const basis = judged?.heldOut && !validation ? "on configurations that the model did not see" : basisOf(quality);
   const coverage =
     validation?.coverage !== undefined &&
     ` The 95 % intervals held ${Math.round(100 * validation.coverage)} % of them.`;
@@ -74,7 +85,10 @@ function metricsTable(quality: Quality, { unit }: AttributeModel): Markup {
     metric,
     ...compared.map(([, metrics]) => showMetric(metric, metrics[metric], unit)),
   ]);
-  return folded("All error metrics", table("Error metrics", columns, rows));
+  return folded("All error metrics", [
+    table("Error metrics", columns, rows),
+    markup`<p class="note">These are ${basisOf(quality)}.</p>`,
+  ]);
 }
 
 function outlierTable({ attribute: { fitted, samples, unit }, view }: Entry): Markup | undefined {
@@ -102,6 +116,6 @@ function outlierTable({ attribute: { fitted, samples, unit }, view }: Entry): Ma
 export function qualityPanels(entry: Entry): Markup | undefined {
   const { quality } = entry.attribute;
   if (!quality) return undefined;
-  return markup`<div class="quality">${errorPanel(quality)}${importancePanel(quality)}</div>
+  return markup`<div class="quality">${errorPanel(entry.attribute, quality)}${importancePanel(quality)}</div>
 ${outlierTable(entry)}${metricsTable(quality, entry.attribute)}`;
 }

@@ -104,7 +104,7 @@ export function runSection(
     );
   const cut = warnings.length > items.length && markup`<li>and ${warnings.length - items.length} more</li>`;
   return markup`<section id="run"><div class="heading"><h2>How it was made</h2></div>
-${manifests.map(measurement)}<h3>Model</h3>${fit}
+<div class="card">${manifests.map(measurement)}<h3>Model</h3>${fit}
 ${items.length > 0 && folded(formatCount(warnings.length, "warning"), markup`<ul class="warnings">${items}${cut}</ul>`)}
-${automaton && folded("The automaton's file", markup`<pre>${automaton.source}</pre>`)}</section>`;
+${automaton && folded("The automaton's file", markup`<pre>${automaton.source}</pre>`)}</div></section>`;
 }

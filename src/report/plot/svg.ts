@@ -15,6 +15,7 @@ export interface ChartOptions {
 const FONT_SIZE = 11;
 /** The mean width of a sign in DejaVu Sans, the widest font that may be used. */
 const SIGN_WIDTH = 6.6;
+const PAGE_SIGN_WIDTH = 5.8;
 const LINE_HEIGHT = 18;
 const INK = "#1f2328";
 const SOFT_INK = "#59636e";
@@ -35,18 +36,18 @@ function text(x: number, y: number, anchor: "start" | "middle" | "end", content:
   return markup`<text x="${pixel(x)}" y="${pixel(y)}" text-anchor="${anchor}">${content}</text>`;
 }
 
-/** The legend flows in rows from `top`, and ends at `bottom`. */
-function drawLegend(layers: readonly Layer[], width: number, top: number): { drawn: Markup[]; bottom: number } {
-  let [x, y] = [0, top];
-  const drawn = layers.flatMap((layer) => {
+/** The legend flows in rows, and ends at `bottom`. It starts with the layer that lies on top. */
+function drawLegend(layers: readonly Layer[], width: number, signWidth: number): { drawn: Markup[]; bottom: number } {
+  let [x, y] = [0, 0];
+  const drawn = layers.toReversed().flatMap((layer) => {
     if (!layer.label) return [];
-    const needed = 22 + widthOf(layer.label);
+    const needed = 22 + layer.label.length * signWidth;
     if (x > 0 && x + needed > width) [x, y] = [0, y + LINE_HEIGHT];
     const entry = markup`${drawSwatch(layer, x, y + 9)}${text(x + 21, y + 13, "start", layer.label)}`;
-    x += needed + 8;
+    x += needed + 16;
     return [entry];
   });
-  return { drawn, bottom: drawn.length > 0 ? y + LINE_HEIGHT : top };
+  return { drawn, bottom: drawn.length > 0 ? y + LINE_HEIGHT : 0 };
 }
 
 function drawAxes(frame: Frame, x: Scale, y: Scale, width: number): Markup {
@@ -64,13 +65,15 @@ ${y.ticks.map((tick) => text(left - 7, frame.y(tick.value) + 4, "end", tick.text
 }
 
 /** A chart as SVG. Its colours are attributes, so that it stands alone, and its classes let a page restyle it. */
-export function renderChart(chart: Chart, { width = 560, height = 340, standalone }: ChartOptions = {}): Markup {
+export function renderChart(chart: Chart, { width = 560, height: given = 340, standalone }: ChartOptions = {}): Markup {
   const corners = chart.layers.flatMap(cornersOf);
   const valuesOn = (axis: 0 | 1): number[] => corners.map((corner) => corner[axis]).filter(Number.isFinite);
-  const legend = drawLegend(chart.layers, width - 8, 0);
+  const legend = drawLegend(chart.layers, width - 8, standalone ? SIGN_WIDTH : PAGE_SIGN_WIDTH);
+  // On a page the legend adds to the height, so that plots side by side line up.
+  const height = given + (standalone ? 0 : legend.bottom);
   const top = (standalone ? 30 + (chart.note ? 14 : 0) : 0) + (chart.y.label ? 26 : 8);
   const bottom = height - 44 - legend.bottom;
-  const y = scaleFor(chart.y, valuesOn(1), Math.max(2, Math.floor((bottom - top) / (chart.y.categories ? 14 : 36))));
+  const y = scaleFor(chart.y, valuesOn(1), Math.max(2, Math.floor((bottom - top) / (chart.y.categories ? 14 : 27))));
   const left = Math.ceil(Math.max(28, extent(y.ticks.map((tick) => widthOf(tick.text)))[1] + 12));
   const right = width - 16;
   const x = scaleFor(chart.x, valuesOn(0), Math.max(2, Math.floor((right - left) / (chart.x.categories ? 36 : 64))));

@@ -143,7 +143,10 @@ export async function buildTimeline(
     const from_s = parts.at(-1)?.to_s ?? 0;
     const offset_s = from_s - first.start_s;
     // Bins widen once a trace outlasts what was expected, so their number grows only with its logarithm.
-    const coarse = (time_s: number): number => Math.max(total, time_s + offset_s) / budget.overview;
+    const widening = (time_s: number): number => Math.max(total, time_s + offset_s) / budget.overview;
+    // A short run keeps every sample.
+    const wholeUntil_s = total / first.period_s <= budget.samples / 2 ? budget.samples * first.period_s * 0.6 : 0;
+    const coarse = (time_s: number): number => (time_s + offset_s < wholeUntil_s ? 0 : widening(time_s));
     const resolution = resolutionOf(
       segments.flatMap((segment) => regions.get(segment) ?? []),
       coarse,

@@ -163,9 +163,12 @@ export function paintLanes(chart: uPlot, timeline: Timeline, view: TimeSpan, bin
       lane,
     );
   }
+  // Calls too short to see are ticks, which leave the states visible.
+  const calls = spans.filter(({ label }) => label.kind === "transition");
+  fillAll(chart, calls, colour("call"), 1, 0.7 * lane, 0.3 * lane);
   fillAll(
     chart,
-    spans.filter(({ label }) => label.kind === "transition"),
+    calls.filter(({ width }) => width >= ratio),
     colour("call"),
     1,
     0,

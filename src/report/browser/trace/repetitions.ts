@@ -1,4 +1,5 @@
 import { at, groupBy } from "../../../core/arrays.js";
+import { extent, sum } from "../../../core/statistics.js";
 import { markup } from "../../markup.js";
 import { evenChoice } from "../../model/view.js";
 import { callsByName, overlaid, overlayChart } from "../../trace/charts.js";
@@ -30,10 +31,11 @@ function choicesOf(timeline: Timeline, calls: number[]): Choice[] {
 export function setUpRepetitions(element: HTMLElement, timeline: Timeline, showSpan: (span: number) => void): void {
   const named = [...callsByName(timeline)];
   if (named.length === 0) return;
-  const commonest = named.reduce((best, entry) => (entry[1].length > best[1].length ? entry : best));
+  const costs = named.map(([, calls]) => sum(calls.map((span) => timeline.spans.cost[span] || 0)));
+  const costliest = costs.indexOf(extent(costs)[1]);
   fill(
     element,
-    markup`<div class="heading"><h3>Repetitions</h3><div class="controls"><select aria-label="Call">${named.map((entry, index) => option(index, `${entry[0]}()`, entry === commonest))}</select>
+    markup`<div class="heading"><h3>Repetitions</h3><div class="controls"><select aria-label="Call">${named.map(([name], index) => option(index, `${name}()`, index === costliest))}</select>
 <select aria-label="Settings"></select><button type="button">Find in trace</button></div></div><div class="plot"></div><p class="note"></p>`,
   );
   const [call, settings] = [...element.querySelectorAll("select")] as [HTMLSelectElement, HTMLSelectElement];
