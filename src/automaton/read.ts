@@ -58,7 +58,7 @@ function readStates(yaml: YamlFile, dfa: DfaFile, parameters: readonly string[])
   );
 }
 
-function readCodegen(yaml: YamlFile, { codegen, dummygen }: DfaFile): Codegen {
+function readCodegen(yaml: YamlFile, { codegen }: DfaFile): Codegen {
   return {
     instance: codegen?.instance ?? undefined,
     className: codegen?.class ?? undefined,
@@ -68,7 +68,6 @@ function readCodegen(yaml: YamlFile, { codegen, dummygen }: DfaFile): Codegen {
     setup: listOf(codegen?.setup),
     reset: listOf(codegen?.reset),
     dwell_s: readTime(yaml, ["codegen", "dwell"], codegen?.dwell),
-    enums: new Map(entriesOf(dummygen?.enum)),
   };
 }
 

@@ -103,8 +103,6 @@ export interface Codegen {
   reset: string[];
   /** The dwell time of states that have none of their own. */
   dwell_s?: number;
-  /** Enum types and their members, for a stand-in driver. */
-  enums: ReadonlyMap<string, string[]>;
 }
 
 /** One use of a transition. The arguments are as the file spells them. */

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type * as z from "zod";
 import { checkFormatVersion } from "../core/errors.js";
@@ -9,10 +9,7 @@ import type { ProgramOptions } from "../firmware/program.js";
 import { benchSchema } from "./schema.js";
 
 const FORMAT_VERSION = 1;
-
-/** Stands for `SIMULATED_BENCH` where a bench file is expected. */
-export const SIMULATED = "simulated";
-const SIMULATED_BENCH = "simulation: {}\nmeter: { type: ppk2, voltage: 3.3V }\nmarker: D0\n";
+const SIMULATED = "simulated";
 
 /** A bench file's settings, with quantities in SI. It has either a `board` or a `simulation`. */
 export interface Bench extends z.output<typeof benchSchema> {
@@ -56,12 +53,15 @@ export function parseBench(text: string, file: string): Bench {
   return bench;
 }
 
-/** Reads a bench file. The name `simulated` gives a simulated board with a PPK2 at 3.3 V and a marker wire. */
+/** A simulated board with a PPK2 at 3.3 V and a marker wire. */
+export function simulatedBench(): Bench {
+  return parseBench("simulation: {}\nmeter: { type: ppk2, voltage: 3.3V }\nmarker: D0\n", SIMULATED);
+}
+
+/** Reads a bench file. The name `simulated` gives the simulated bench, unless there is a file of that name. */
 export async function readBench(file: string): Promise<Bench> {
-  return parseBench(
-    file === SIMULATED && !existsSync(file) ? SIMULATED_BENCH : await readText(file, MOST_YAML_BYTES),
-    file,
-  );
+  if (file === SIMULATED && !statSync(file, { throwIfNoEntry: false })?.isFile()) return simulatedBench();
+  return parseBench(await readText(file, MOST_YAML_BYTES), file);
 }
 
 export function programOptionsOf({ board, batch, pulse, dwell }: Bench): ProgramOptions {

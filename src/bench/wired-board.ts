@@ -11,7 +11,7 @@ import type { Board, Firmware } from "./board.js";
 import { type CommandLine, fillIn } from "./command-line.js";
 import type { BoardSettings } from "./schema.js";
 
-export const BUILT_FIRMWARE = "benchmark.elf";
+const BUILT_FIRMWARE = "benchmark.elf";
 
 const DEFAULT_BUILD: CommandLine[] = [["make", "-C", "{firmware}"]];
 const COMMAND_LIMIT_S = 1800;

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { checkFormatVersion, messageOf, WattomataError } from "../core/errors.js";
+import { isAbsolute, join } from "node:path";
+import * as z from "zod";
+import { atPlace, checkFormatVersion } from "../core/errors.js";
+import { checkShape, isJsonObject, parseJson } from "../core/json.js";
 import type { Warning } from "../core/observer.js";
 import { writeWhole } from "../core/output.js";
 import { readText } from "../core/text.js";
@@ -55,22 +57,40 @@ export interface Manifest {
   batches: RecordedBatch[];
 }
 
+/** `segment` writes to these paths, so they must not lead out of the folder. */
+const pathInside = z
+  .string()
+  .refine((path) => !isAbsolute(path) && !path.split(/[/\\]/).includes(".."), "it leads out of the folder");
+
+const manifestShape = z.object({
+  simulated: z.boolean(),
+  complete: z.boolean(),
+  plan: z.object({}),
+  bench: z.object({}),
+  batches: z.array(
+    z.object({
+      events: pathInside,
+      trace: pathInside.optional(),
+      segments: pathInside,
+      calls: z.number(),
+      duration_s: z.number(),
+      dropped: z.array(z.object({})),
+      warnings: z.array(z.object({})),
+    }),
+  ),
+});
+
 export function isMeasurement(folder: string): boolean {
   return existsSync(join(folder, MEASUREMENT_FILES.manifest));
 }
 
 export async function readManifest(folder: string): Promise<Manifest> {
   const file = join(folder, MEASUREMENT_FILES.manifest);
-  const text = await readText(file);
-  let stored: Manifest & { formatVersion?: unknown };
-  try {
-    stored = JSON.parse(text);
-  } catch (error) {
-    throw new WattomataError(`this is not valid JSON (${messageOf(error)})`, { place: { file } });
-  }
-  const { formatVersion, ...manifest } = stored;
+  const stored = parseJson(await readText(file), file);
+  const { formatVersion, ...manifest } = isJsonObject(stored) ? stored : { formatVersion: undefined };
   checkFormatVersion("measurement", formatVersion, FORMAT_VERSION, file);
-  return manifest;
+  atPlace({ file }, () => checkShape(manifestShape, manifest, ""));
+  return manifest as unknown as Manifest;
 }
 
 export function writeManifest(folder: string, manifest: Manifest): Promise<void> {

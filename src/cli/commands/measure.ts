@@ -1,0 +1,46 @@
+import { join } from "node:path";
+import type { Command } from "commander";
+import type { PlanOptions } from "../../plan/types.js";
+import { interruption } from "../interruption.js";
+import { examples, percentage, positiveQuantity } from "../options.js";
+import { addPlanOptions, planOptionsOf } from "../plan-options.js";
+import { printNote, terminalObserver } from "../terminal.js";
+
+interface Flags extends PlanOptions {
+  bench: string;
+  output: string;
+  until?: number;
+  maxTime?: number;
+}
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const { readAutomaton } = await import("../../automaton/read.js");
+  const { readBench } = await import("../../bench/read.js");
+  const { measure } = await import("../../workflow/measure.js");
+  const { printModel } = await import("../print/model.js");
+  const observer = terminalObserver();
+  const automaton = await readAutomaton(file, observer);
+  const signal = interruption("Each finished batch is kept. Run the same command again to resume.");
+  const options = { plan: planOptionsOf(flags), until: flags.until, maxTime_s: flags.maxTime, signal };
+  const { model } = await measure(automaton, await readBench(flags.bench), flags.output, options, observer);
+  printModel(model);
+  printNote(`Wrote ${join(flags.output, "model.json")} and ${join(flags.output, "report.html")}`);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<dfa>", "the automaton")
+    .requiredOption("--bench <file>", 'the bench file, or "simulated"')
+    .requiredOption("-o, --output <folder>", "the measurement's folder; an unfinished one is resumed")
+    .option("--until <share>", "measure in rounds until each mean is known this well, such as 1%", percentage)
+    .option("--max-time <time>", "with --until: the most bench time (default: 1h)", positiveQuantity("s"));
+  addPlanOptions(command)
+    .addHelpText(
+      "after",
+      examples(
+        "wattomata measure radio.dfa --bench simulated -o trial",
+        "wattomata measure radio.dfa --bench bench.yaml --until 1% --max-time 20min -o radio",
+      ),
+    )
+    .action(run);
+}

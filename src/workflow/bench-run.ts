@@ -1,0 +1,192 @@
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import { createMeter } from "../../drivers/create.js";
+import type { Meter } from "../../drivers/meter.js";
+import type { Automaton } from "../automaton/types.js";
+import type { Firmware, Rig } from "../bench/board.js";
+import { BoardSession } from "../bench/board-session.js";
+import { type Bench, programOptionsOf } from "../bench/read.js";
+import { RecordingFault } from "../bench/recorder.js";
+import { wiredBoard } from "../bench/wired-board.js";
+import { WattomataError } from "../core/errors.js";
+import { type Observer, silent, type Warning } from "../core/observer.js";
+import { sum } from "../core/statistics.js";
+import { didYouMean } from "../core/suggest.js";
+import { formatCount, formatDuration } from "../core/units.js";
+import { compileProgram } from "../firmware/compile.js";
+import { BoardFault } from "../firmware/log/faults.js";
+import type { Batch, Program } from "../firmware/program.js";
+import { generateProject, writeProject } from "../firmware/project.js";
+import type { RecordedBatch } from "../measurement/manifest.js";
+import type { Plan } from "../plan/types.js";
+import { simulatedRig } from "../simulator/rig.js";
+import { type BatchJob, measureBatch } from "./measure-batch.js";
+import { type MeasurementFolder, roundFolder } from "./measurement-folder.js";
+
+export interface BenchOptions {
+  /** A meter of the caller's own, in place of the bench file's. */
+  meter?: Meter;
+  /** Stops the run. What has been measured stays, and the meter's output is switched off. */
+  signal?: AbortSignal;
+}
+
+const DEFAULT_RETRIES = 2;
+/** A fault of the bench shows in every batch. The manifest keeps each warning, and the first few are shown. */
+const MOST_SHOWN_OF_A_KIND = 3;
+
+function isWorthRetrying(error: unknown): error is WattomataError {
+  const isStale = error instanceof BoardFault && error.code === "stale-firmware";
+  return error instanceof WattomataError && !(error instanceof RecordingFault) && !isStale;
+}
+
+/** A bench while it is in use: it measures plans into a folder, batch by batch. */
+export class BenchRun {
+  private recorder: BatchJob["recorder"];
+  private session?: BoardSession;
+  private readonly shown = new Map<string, number>();
+
+  private constructor(
+    private readonly automaton: Automaton,
+    private readonly bench: Bench,
+    private readonly folder: MeasurementFolder,
+    private readonly rig: Rig,
+    private readonly stop: AbortSignal,
+    private readonly observer: Observer,
+  ) {}
+
+  /** Gives `work` a run, and leaves the meter safe however that ends. `salt` varies a simulation's noise. */
+  static async use<T>(
+    { automaton, bench, folder }: { automaton: Automaton; bench: Bench; folder: MeasurementFolder },
+    { meter: ownMeter, signal = new AbortController().signal, salt = 0 }: BenchOptions & { salt?: number },
+    observer: Observer,
+    work: (run: BenchRun) => Promise<T>,
+  ): Promise<T> {
+    const { board, meter } = bench.board
+      ? { board: wiredBoard(bench.board, bench.folder), meter: bench.meter && createMeter(bench.meter, observer) }
+      : await simulatedRig(automaton, bench, observer, salt + folder.manifest.batches.length);
+    const rig = { board, meter: ownMeter ?? meter, now: () => performance.now() / 1000 };
+    const run = new BenchRun(automaton, bench, folder, rig, signal, observer);
+    try {
+      return await work(run);
+    } finally {
+      await rig.meter?.close();
+      await run.disconnect();
+    }
+  }
+
+  /** Measures those batches of a round's plan that the folder does not hold yet. */
+  async measure(plan: Plan, round: number): Promise<void> {
+    const program = compileProgram(this.automaton, plan, programOptionsOf(this.bench));
+    const subfolderOf = ({ number }: Batch): string => `${roundFolder(round)}/batch-${number}`;
+    const missing = program.batches.filter((batch) => this.folder.batchesIn(subfolderOf(batch)).length === 0);
+    if (missing.length === 0) return;
+    await this.folder.storePlan(round, plan);
+    const progress = this.announce(program, missing);
+    await this.openMeter();
+    for (const { number: image } of program.images) {
+      const batches = missing.filter((batch) => batch.image === image);
+      if (batches.length === 0) continue;
+      const firmware = { program, image, folder: join(this.folder.path, roundFolder(round), `firmware-${image}`) };
+      const firmwareHash = await this.load(firmware);
+      for (const batch of batches) {
+        const recorded = await this.attempt(firmware, batch, subfolderOf(batch), (share) => progress(batch, share));
+        this.folder.manifest.batches.push({ ...recorded, firmwareHash });
+        await this.folder.save();
+        for (const warning of recorded.warnings)
+          this.show({ ...warning, message: `batch ${batch.number}: ${warning.message}` });
+      }
+    }
+  }
+
+  /** Says what is ahead, and returns the function that reports how far a batch has come. */
+  private announce(program: Program, missing: readonly Batch[]): (batch: Batch, share: number) => void {
+    const total = sum(missing.map(({ duration_s }) => duration_s));
+    const calls = formatCount(sum(missing.map((batch) => batch.calls)), "call");
+    const verb = missing.length < program.batches.length ? "Resuming:" : "Measuring";
+    const time = `${formatDuration(total)} of ${this.bench.simulation ? "simulated " : ""}bench time`;
+    this.observer.note(`${verb} ${calls} in ${formatCount(missing.length, "batch", "batches")}, about ${time}`);
+    let started: number | undefined;
+    return (batch, share) => {
+      started ??= this.rig.now();
+      const done =
+        sum(missing.slice(0, missing.indexOf(batch)).map(({ duration_s }) => duration_s)) + share * batch.duration_s;
+      const pace = done > 0 ? (this.rig.now() - started) / done : 1;
+      const detail = `batch ${batch.number} of ${program.batches.length}, ${formatDuration(Math.ceil(pace * (total - done)))} left`;
+      this.observer.progress({ task: "measuring", done, total, detail });
+    };
+  }
+
+  /** It comes before the board is flashed, since the meter may be what powers the board. */
+  private async openMeter(): Promise<void> {
+    const { meter } = this.rig;
+    const { marker } = this.bench;
+    if (!meter || this.recorder) return;
+    const header = await meter.open();
+    if (marker !== undefined && !header.channels.includes(marker)) {
+      throw new WattomataError(`the meter has no digital input "${marker}" for the marker`, {
+        nextStep: didYouMean(marker, header.channels),
+      });
+    }
+    if (header.simulated) this.folder.manifest.simulated = true;
+    this.recorder = { meter, header };
+  }
+
+  /** Generates, builds and flashes an image, and returns the hash of its sources. */
+  private async load(firmware: Firmware): Promise<string> {
+    const { program, image, folder } = firmware;
+    const { board } = this.bench;
+    const observer = { ...silent, warn: (warning: Warning) => board && this.show(warning) };
+    const files = generateProject(program, { image, stubDriver: board ? board.stub_driver : true }, observer);
+    await writeProject(folder, files);
+    await this.disconnect();
+    if (board) this.observer.note(`Building and loading ${folder}`);
+    await this.rig.board.load(firmware, this.stop);
+    return createHash("sha256")
+      .update(JSON.stringify([...files]))
+      .digest("hex");
+  }
+
+  private async attempt(
+    firmware: Firmware,
+    batch: Batch,
+    subfolder: string,
+    onProgress: BatchJob["onProgress"],
+  ): Promise<Omit<RecordedBatch, "firmwareHash">> {
+    const { automaton, bench, rig, stop, recorder } = this;
+    const mostAttempts = 1 + (bench.retries ?? DEFAULT_RETRIES);
+    for (let attempts = 1; ; attempts++) {
+      try {
+        if (attempts > 1) await rig.board.reset(firmware, stop);
+        this.session ??= await BoardSession.open(rig, firmware, { callTime_s: bench.board?.call_time, stop });
+        const job = {
+          automaton,
+          batch,
+          session: this.session,
+          recorder,
+          marker: bench.marker,
+          root: this.folder.path,
+          subfolder,
+          stop,
+          onProgress,
+        };
+        return { ...(await measureBatch(job)), attempts };
+      } catch (error) {
+        stop.throwIfAborted();
+        await this.disconnect();
+        if (!isWorthRetrying(error) || attempts >= mostAttempts) throw error;
+        this.observer.note(`Batch ${batch.number} failed, and is tried again: ${error.reason}`);
+      }
+    }
+  }
+
+  private async disconnect(): Promise<void> {
+    await this.session?.close();
+    this.session = undefined;
+  }
+
+  private show(warning: Warning): void {
+    const count = (this.shown.get(warning.code) ?? 0) + 1;
+    this.shown.set(warning.code, count);
+    if (count <= MOST_SHOWN_OF_A_KIND) this.observer.warn(warning);
+  }
+}

@@ -1,0 +1,95 @@
+import { transitionNamed } from "../automaton/step.js";
+import type { Automaton } from "../automaton/types.js";
+import { at, groupBy, range } from "../core/arrays.js";
+import type { Random } from "../core/random.js";
+import { sum } from "../core/statistics.js";
+import type { Configuration } from "../core/values.js";
+import { callConfiguration } from "../dataset/call-parameters.js";
+import { TIMEOUT } from "../dataset/types.js";
+import { leafVariance } from "../model/learn/leaf-variance.js";
+import { predictAttribute } from "../model/predict.js";
+import { parametersIn } from "../model/tree.js";
+import type { AttributeModel, Model, SubjectModel } from "../model/types.js";
+import type { Candidate, Wish } from "../plan/focus.js";
+
+/** How unsure the model of one state or call is in one configuration. */
+export interface Doubt extends Wish {
+  subject: string;
+  /** Half the width of the 95 % interval of the mean, as a share of the mean. */
+  width: number;
+  observations: number;
+}
+
+/** Fewer observations than this say too little about their own scatter. */
+const LEAST_OBSERVATIONS = 5;
+/** The 97.5 % point of the normal distribution, and the first correction towards Student's t (Fisher, 1925). */
+const Z = 1.96;
+const T_CORRECTION = (Z ** 3 + Z) / 4;
+/** One round at most triples a subject's observations, since its first estimates are rough. */
+const MOST_GROWTH = 2;
+
+function widthOf(attribute: AttributeModel, configuration: Configuration): number {
+  const count = attribute.samples?.values.length ?? 0;
+  if (count < LEAST_OBSERVATIONS) return Number.POSITIVE_INFINITY;
+  const deviation = Math.sqrt(leafVariance(attribute.node, configuration));
+  const { value } = predictAttribute(attribute, configuration, { formulaOnly: true });
+  return deviation === 0 ? 0 : ((Z + T_CORRECTION / (count - 1)) * deviation) / Math.abs(value);
+}
+
+function doubtOf(
+  subject: SubjectModel,
+  attributes: AttributeModel[],
+  configuration: Configuration,
+  candidate: Candidate,
+): Doubt {
+  return {
+    subject: subject.name,
+    candidate,
+    parameters: attributes.flatMap(({ node }) => [...parametersIn(node)]),
+    width: Math.max(0, ...attributes.map((attribute) => widthOf(attribute, configuration))),
+    observations: subject.attributes[0]?.samples?.values.length ?? 0,
+  };
+}
+
+/** For each candidate, the doubt about its call and about the state that it leads to. */
+export function doubtsOf(model: Model, automaton: Automaton, candidates: readonly Candidate[]): Doubt[] {
+  const subjectOf = (kind: SubjectModel["kind"], name: string): SubjectModel | undefined =>
+    model.subjects.find((subject) => subject.kind === kind && subject.name === name);
+  return candidates.flatMap((candidate) => {
+    const transition = transitionNamed(automaton, candidate.call.call);
+    const [call, state] = [subjectOf("transition", transition.name), subjectOf("state", candidate.after.state)];
+    // An interrupt that calls no function costs nothing, and no share of nothing can be reached.
+    const isInstant = transition.interrupt && transition.function === undefined;
+    const costs = call?.attributes.filter(({ name }) => !isInstant || name === TIMEOUT) ?? [];
+    const configuration = callConfiguration(automaton, candidate.before, transition, candidate.call.args);
+    return [
+      ...(call ? [doubtOf(call, costs, configuration, candidate)] : []),
+      ...(state ? [doubtOf(state, state.attributes, candidate.after.parameters, candidate)] : []),
+    ];
+  });
+}
+
+/**
+ * What to measure next. An interval shrinks with the root of the observations, which says how many more each subject
+ * needs. They go to its configurations by the square of their doubt.
+ */
+export function wishesFor(doubts: readonly Doubt[], goal: number, random: Random): Wish[] {
+  const open = groupBy(
+    doubts.filter(({ width }) => width > goal),
+    ({ subject }) => subject,
+  );
+  return [...open.values()].flatMap((own) => {
+    const weights = own.map(({ width }) => Math.min(width / goal, 1000) ** 2);
+    const growth = Math.min(MOST_GROWTH, weights.reduce((a, b) => Math.max(a, b)) - 1);
+    const total = sum(weights);
+    return range(Math.max(LEAST_OBSERVATIONS, Math.ceil(growth * at(own, 0).observations))).map(() => {
+      let left = random.uniform() * total;
+      return (
+        own.find((_, index) => {
+          left -= at(weights, index);
+          return left <= 0;
+        }) ?? at(own, 0)
+      );
+    });
+  });
+}

@@ -1,0 +1,85 @@
+import { dwellAfter } from "../automaton/dwell.js";
+import { initialPosition, step, transitionNamed } from "../automaton/step.js";
+import type { Automaton } from "../automaton/types.js";
+import type { Bench } from "../bench/read.js";
+import { range } from "../core/arrays.js";
+import { WattomataError } from "../core/errors.js";
+import { type Observer, silent } from "../core/observer.js";
+import { isMeasurement } from "../measurement/manifest.js";
+import type { Model } from "../model/types.js";
+import { planRuns } from "../plan/plan.js";
+import type { PlanOptions, Run } from "../plan/types.js";
+import { type FlatStep, unrollWorkload } from "../predict/unroll.js";
+import type { Workload } from "../predict/workload/types.js";
+import { agreementOf, type Verification } from "./agreement.js";
+import { type BenchOptions, BenchRun } from "./bench-run.js";
+import { MeasurementFolder } from "./measurement-folder.js";
+
+export interface VerifyOptions extends BenchOptions {
+  /** Default: a random walk. */
+  workload?: Workload;
+  /** Values of the workload's variables. */
+  set?: ReadonlyMap<string, string>;
+  /** How often the workload runs, drawn anew each time. Default: 3. */
+  repeat?: number;
+  seed?: number;
+  /** The error that still counts as agreement. Default: 0.02. */
+  tolerance?: number;
+}
+
+const RANDOM_CALLS = 100;
+/** Makes a simulated bench's noise another than the model was fitted to. */
+const NOISE_SALT = 1000;
+
+/** Each wait becomes the dwell after its call. A shorter one is lengthened, or the calls could not be told apart. */
+function runOf(automaton: Automaton, steps: readonly FlatStep[], { dwell }: Bench): Run {
+  let position = initialPosition(automaton);
+  return steps.flatMap((call, index) => {
+    if ("wait_s" in call) return [];
+    position = step(automaton, position, call);
+    const next = steps[index + 1];
+    const least_s = dwellAfter(automaton, position.state, transitionNamed(automaton, call.call), dwell);
+    return { ...call, dwell_s: Math.max(least_s, next && "wait_s" in next ? next.wait_s : 0) };
+  });
+}
+
+/** Runs a workload on the bench, with its files in `path`, and holds the model's energy against the measured one. */
+export async function verify(
+  model: Model,
+  bench: Bench,
+  path: string,
+  options: VerifyOptions = {},
+  observer: Observer = silent,
+): Promise<Verification> {
+  const { workload, set, repeat = 3, seed = 1, tolerance = 0.02 } = options;
+  const { automaton } = model;
+  if (!automaton)
+    throw new WattomataError("the model has no automaton to run", {
+      nextStep: "Use a model that measure made, or a .dfa with prices.",
+    });
+  if (!bench.meter && !options.meter)
+    throw new WattomataError("the bench has no meter", { nextStep: 'Add "meter:" to the bench file.' });
+  const planOptions: PlanOptions = workload
+    ? { repeat, seed }
+    : { strategy: "random", length: RANDOM_CALLS, repeat, seed };
+  const runs = workload
+    ? range(repeat).map((index) =>
+        runOf(automaton, unrollWorkload(model, workload, { set, seed: seed + index }), bench),
+      )
+    : planRuns(automaton, planOptions, observer).runs;
+  if (runs.every((run) => run.length === 0))
+    throw new WattomataError("the workload makes no call", { nextStep: "Add one." });
+  if (isMeasurement(path)) {
+    throw new WattomataError("this folder holds a measurement already", {
+      place: { file: path },
+      nextStep: "Choose another folder with -o.",
+    });
+  }
+  const folder = await MeasurementFolder.open(path, automaton, bench, planOptions);
+  await BenchRun.use({ automaton, bench, folder }, { ...options, salt: NOISE_SALT + seed }, observer, (run) =>
+    run.measure({ runs }, 1),
+  );
+  const segments = await folder.joinSegments();
+  await folder.finish();
+  return { ...agreementOf(model, segments, tolerance, observer), simulated: folder.manifest.simulated };
+}

@@ -1,0 +1,56 @@
+import { describe, expect, it } from "vitest";
+import * as z from "zod";
+import { fillIn, parseCommandLine } from "../../src/bench/command-line.js";
+import { parseBench } from "../../src/bench/read.js";
+import { benchSchema } from "../../src/bench/schema.js";
+import { packagePath } from "../../src/core/package-path.js";
+
+const BENCH = `board:
+  target: avr
+  port: COM4
+  flash: [erase, 'program "my board" {firmware}/benchmark.hex']
+meter: { type: ppk2, voltage: 3.3V, max_voltage: 3.6 V }
+marker: D0
+dwell: 50 ms
+`;
+
+it("reads quantities and commands", () => {
+  expect(parseBench(BENCH, "bench.yaml")).toMatchObject({
+    board: { flash: [["erase"], ["program", "my board", "{firmware}/benchmark.hex"]] },
+    meter: { voltage_V: 3.3 },
+    dwell: 0.05,
+  });
+});
+
+it.each([
+  ["max_voltage", "max_volts", /bench\.yaml:5:37: unknown key "max_volts"\n {2}Did you mean "max_voltage"/],
+  ["3.3V", "5V", /:5:31: .*5\.00 V/],
+  ["50 ms", "50", /:7:8: dwell: "50" has no unit/],
+  ["avr", "arv", /:2:11: .*\n {2}Did you mean "avr"/],
+  ["  port: COM4\n", "", /board\.port is missing/],
+  ["erase", "erase && go", /without a shell/],
+  ["{firmware}", "{firmwear}", /Did you mean "firmware"/],
+  ["marker", "simulation:\nmarker", /not both/],
+  ["marker", "version: 2\nmarker", /format version 2/],
+])("refuses %j as %j", (good, bad, message) =>
+  expect(() => parseBench(BENCH.replace(good, bad), "bench.yaml")).toThrow(message),
+);
+
+describe("commands", () => {
+  it("keep a path with blanks, quotes or braces as one word", () => {
+    const places = { firmware: 'C:\\my "a" {port} $&', bench: "b", port: "p" };
+    expect(fillIn(parseCommandLine("make -C {firmware} X='1 2'"), places)).toEqual([
+      "make",
+      "-C",
+      places.firmware,
+      "X=1 2",
+    ]);
+  });
+
+  it("need their quotes closed", () => expect(() => parseCommandLine('say "hi')).toThrow(/not closed/));
+});
+
+it("ships the JSON Schema that the reader applies", async () => {
+  const text = `${JSON.stringify(z.toJSONSchema(benchSchema, { io: "input", target: "draft-7" }), null, 2)}\n`;
+  await expect(text).toMatchFileSnapshot(packagePath("docs", "schemas", "bench.schema.json"));
+});

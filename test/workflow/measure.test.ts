@@ -1,0 +1,156 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, it } from "vitest";
+import type { Meter } from "../../drivers/meter.js";
+import { parseAutomaton } from "../../src/automaton/read.js";
+import { parseBench } from "../../src/bench/read.js";
+import { WattomataError } from "../../src/core/errors.js";
+import { keepingWarnings } from "../../src/core/observer.js";
+import { readManifest } from "../../src/measurement/manifest.js";
+import { readSegments } from "../../src/sync/segments-file.js";
+import { type MeasureOptions, measure } from "../../src/workflow/measure.js";
+import { CLI, succeed, wattomata } from "../support/command.js";
+import { scratchFolder } from "../support/scratch.js";
+import { itWith } from "../support/tools.js";
+import { PPK2, PUMP, ratio } from "./devices.js";
+
+const pump = parseAutomaton(PUMP, "pump.dfa");
+const measured = (bench: string, options: MeasureOptions = {}, observer = keepingWarnings()) =>
+  measure(pump, parseBench(bench, "bench.yaml"), scratchFolder(), options, observer);
+
+describe("on the simulated bench", () => {
+  it.each([
+    ["with a marker", "marker: D3"],
+    ["without one", ""],
+  ])("finds the truth %s", async (_, marker) => {
+    const { model } = await measured(`simulation: { clock_error: -2% }\n${PPK2}${marker}`, { plan: { repeat: 6 } });
+    const ratios = [
+      ratio(model, "IDLE", "power_W", 50e-6),
+      ratio(model, "RUNNING", "power_W", 12e-3),
+      ratio(model, "start", "energy_J", 12e-6),
+      ratio(model, "poll", "duration_s", 200e-6),
+      ratio(model, "done", "timeout_s", 6e-3),
+    ];
+    for (const value of ratios) expect(Math.abs(value - 1)).toBeLessThan(0.02);
+    expect(model.provenance.simulated).toBe(true);
+  });
+
+  it("models durations and cycles without a meter", async () => {
+    const { model } = await measured("simulation: { clock_error: 0 }");
+    expect(ratio(model, "poll", "duration_s", 200e-6)).toBeCloseTo(1, 2);
+    expect(ratio(model, "poll", "cycles", 3200)).toBeCloseTo(1, 2);
+    expect(ratio(model, "poll", "energy_J", 1)).toBeNaN();
+  });
+
+  it("spends later rounds where the model is least sure, until it is sure enough", async () => {
+    const observer = keepingWarnings();
+    const { model, manifest } = await measured(
+      `simulation: { jitter: 3% }\n${PPK2}marker: D0\npulse: 0`,
+      { until: 0.015 },
+      observer,
+    );
+    expect(manifest.batches.at(-1)?.events).not.toMatch(/^round-[12]\//);
+    expect(observer.warnings.map(({ code }) => code)).not.toContain("precision-not-reached");
+    const count = (name: string) =>
+      model.subjects.find((subject) => subject.name === name)?.attributes[0]?.samples?.values.length;
+    // The energy scatters by 4.2 %, so ±1.5 % takes about 30 calls. The plan itself makes this one once.
+    expect(count("init")).toBeGreaterThan(15);
+    expect(Math.abs(ratio(model, "init", "energy_J", 3e-6) - 1)).toBeLessThan(0.03);
+  });
+
+  it("says so when time is up first", async () => {
+    const { model, manifest } = await measured("simulation: { jitter: 10% }\npulse: 0", { until: 1e-4, maxTime_s: 2 });
+    expect(model.warnings.map(({ code }) => code)).toContain("precision-not-reached");
+    expect(manifest.batches.reduce((total, { duration_s }) => total + duration_s, 0)).toBeLessThan(2.4);
+  });
+
+  it("closes a meter that fails, and does not try again", async () => {
+    const calls: string[] = [];
+    const meter: Meter = {
+      open: async () => ({ source: "own", quantity: "power", channels: [] }),
+      async *stream() {
+        calls.push("stream");
+        yield { start_s: 0, period_s: 1e-3, values: new Float64Array(10) };
+        throw new WattomataError("unplugged");
+      },
+      close: async () => void calls.push("close"),
+    };
+    await expect(measured(`simulation:\n${PPK2}`, { meter })).rejects.toThrow("unplugged");
+    expect(calls).toEqual(["stream", "close"]);
+  });
+});
+
+describe("resuming", () => {
+  const args = ["measure", "pump.dfa", "--bench", "bench.yaml", "--repeat", "40", "-o", "out"];
+
+  it.each(["SIGKILL", "SIGINT"] as const)("completes a run that got %s halfway", async (signal) => {
+    const cwd = scratchFolder({ "pump.dfa": PUMP, "bench.yaml": `simulation:\n${PPK2}marker: D0\nbatch: 0.3 s` });
+    const out = join(cwd, "out");
+    const child = spawn(process.execPath, [CLI, ...args], { cwd, stdio: "ignore" });
+    const ended = once(child, "exit");
+    while (child.exitCode === null && !existsSync(join(out, "round-1", "batch-4"))) await sleep(2);
+    child.kill(signal);
+    expect(await ended).toEqual(signal === "SIGINT" ? [1, null] : [null, signal]);
+    expect((await readManifest(out)).complete).toBe(false);
+    const firstTrace = () => statSync(join(out, "round-1", "batch-1", "trace.wtrace")).mtimeMs;
+    const recordedAt = firstTrace();
+
+    expect((await wattomata([...args, "--seed", "2"], cwd)).err).toMatch(/unfinished measurement with another plan/);
+    expect((await succeed(args, cwd)).err).toMatch(/Resuming/);
+    const planned = JSON.parse(readFileSync(join(out, "round-1", "plan.json"), "utf8")).runs.flat();
+    const calls = (await readSegments(join(out, "segments.csv"))).filter(({ kind }) => kind === "transition");
+    expect(calls.map(({ name }) => name)).toEqual(planned.map(({ call }) => call));
+    expect(firstTrace()).toBe(recordedAt);
+    expect((await wattomata(args, cwd)).err).toMatch(/holds a finished measurement/);
+  });
+});
+
+describe("with the harness on the host", () => {
+  const DFA =
+    "codegen: { includes: [dev.h], reset: [';'], dwell: 1 ms }\ntransition: { work: { dst: IDLE, src: [UNINITIALIZED, IDLE] } }";
+  /** It does `fault` in its first call ever, and leaves a file behind to remember that. */
+  const driver = (fault: string) => `#include <stdio.h>
+#include <stdlib.h>
+static inline void work(void) { FILE *seen = fopen("seen", "r"); if (seen) fclose(seen); else { fclose(fopen("seen", "w")); ${fault} } }\n`;
+  const run = async (fault: string, board = "") => {
+    const bench = `pulse: 0\nboard:\n  target: posix\n  call_time: 50 ms\n  ${board || "build: make -C {firmware} INCLUDES={bench}"}`;
+    const cwd = scratchFolder({ "dev.dfa": DFA, "dev.h": driver(fault), "bench.yaml": bench });
+    return { cwd, ...(await wattomata(["measure", "dev.dfa", "--bench", "bench.yaml", "-o", "out"], cwd)) };
+  };
+
+  for (const [what, fault, cause] of [
+    ["hangs", "for (volatile int spin = 1; spin; ) {}", /silent/],
+    ["crashes", "abort();", /disconnected/],
+  ] as const) {
+    itWith("make", "cc")(`tries a batch again when the board ${what}`, async () => {
+      const { cwd, status, err } = await run(fault);
+      expect([status, err]).toEqual([0, expect.stringMatching(cause)]);
+      expect((await readManifest(join(cwd, "out"))).batches[0]?.attempts).toBeGreaterThanOrEqual(2);
+    });
+  }
+
+  itWith("make", "cc")("shows the compiler's message when the build fails", async () => {
+    const { status, err } = await run("undeclared++;");
+    expect([status, err]).toEqual([
+      1,
+      expect.stringMatching(/the build command failed[\s\S]*undeclared[\s\S]*board\.build/),
+    ]);
+  });
+
+  itWith(
+    "make",
+    "cc",
+    "cp",
+  )("notices firmware of another plan", async () => {
+    const other = scratchFolder({ "dev.dfa": DFA });
+    await succeed(["generate", "dev.dfa", "--target", "posix", "--stub-driver", "--repeat", "1", "-o", "old"], other);
+    const { status, err } = await run(
+      "",
+      `build: ['make -C "${other}/old"', 'cp "${other}/old/benchmark.elf" {firmware}']`,
+    );
+    expect([status, err]).toEqual([1, expect.stringMatching(/stale firmware/)]);
+  });
+});

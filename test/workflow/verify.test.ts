@@ -1,0 +1,32 @@
+import { expect, it } from "vitest";
+import { wattomata } from "../support/command.js";
+import { scratchFolder } from "../support/scratch.js";
+import { PPK2, PUMP } from "./devices.js";
+
+async function verified(actual: string, ...workload: string[]) {
+  const bench = `simulation: { truth: actual.dfa }\n${PPK2}marker: D0`;
+  const cwd = scratchFolder({ "pump.dfa": PUMP, "actual.dfa": actual, "bench.yaml": bench });
+  const { status, out, err } = await wattomata(
+    ["verify", "pump.dfa", ...workload, "--bench", "bench.yaml", "--json"],
+    cwd,
+  );
+  return { status, err, ...JSON.parse(out) };
+}
+
+it("runs the user's workload with its waits", async () => {
+  const { status, measured_J, error } = await verified(PUMP, "init; repeat 4 { start(8); wait(500 ms) }");
+  const once_J = 3e-6 + 5e-3 * 50e-6 + 4 * (12e-6 + 3e-3 * 20e-3 + 0.5 * 50e-6);
+  expect(status).toBe(0);
+  expect(measured_J / (3 * once_J)).toBeCloseTo(1, 2);
+  expect(Math.abs(error)).toBeLessThan(0.01);
+});
+
+it("catches a call that has changed, though the total hides it", async () => {
+  const { status, err, error } = await verified(PUMP.replace("0.8 µJ", "0.9 µJ"));
+  expect(Math.abs(error)).toBeLessThan(0.01);
+  expect([status, err]).toEqual([1, expect.stringMatching(/differs from the model by more than 2.0 %, in poll\n/)]);
+});
+
+it("catches an interrupt that comes later", async () => {
+  expect(await verified(PUMP.replace("24 / speed", "27 / speed"))).toMatchObject({ status: 1, agrees: false });
+});
