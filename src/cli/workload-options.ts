@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { UsageError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
+import { splitAssignment } from "../dataset/names.js";
 import { type Battery, parseBattery, parseSelfDischarge } from "../predict/battery.js";
 import type { NamedModel, WorkloadOptions } from "../predict/types.js";
 import { optionParser, percentage, repeatable } from "./options.js";
@@ -33,12 +34,8 @@ export function addWorkloadOptions(command: Command): Command {
 export function assignments(flag: string, texts: readonly string[] = []): Map<string, string> {
   const byName = new Map<string, string>();
   for (const text of texts) {
-    const [, name, value] = /^\s*([^=]+?)\s*=(.+)$/s.exec(text) ?? [];
-    if (name === undefined || value === undefined || byName.has(name)) {
-      throw new UsageError(`${flag} ${text} is not an assignment, or not the only one to that name`, {
-        nextStep: `Write ${flag} NAME=VALUE, once for each name.`,
-      });
-    }
+    const [name, value] = splitAssignment(text, `${flag} rate=250`);
+    if (byName.has(name)) throw new UsageError(`${flag} names ${name} twice`, { nextStep: "Give each name once." });
     byName.set(name, value);
   }
   return byName;

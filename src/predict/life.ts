@@ -18,11 +18,18 @@ export interface Drain {
   life(factor: number): number;
 }
 
-/** Beyond this share of the time in a state with no price, a battery's life would be a guess. */
+interface Parts {
+  setup: Statement[];
+  span: Statement[];
+}
+
+const SEVERAL_PASSES = 16;
+const MANY_PASSES = 2 ** 20;
+/** Beyond this share of the time in a state with no price, a battery's life or a best choice would be a guess. */
 const MOST_UNPRICED_TIME = 0.05;
 
 /** The top-level cycles and periods with all between them, and what comes before. */
-export function repeatingPart(statements: readonly Statement[]): { setup: Statement[]; span: Statement[] } | undefined {
+export function repeatingPart(statements: readonly Statement[]): Parts | undefined {
   const repeats = ({ kind }: Statement): boolean => kind === "cycle" || kind === "every";
   const [first, last] = [statements.findIndex(repeats), statements.findLastIndex(repeats)];
   return first < 0 ? undefined : { setup: statements.slice(0, first), span: statements.slice(first, last + 1) };
@@ -35,14 +42,14 @@ function checkPower(power: number): number {
   });
 }
 
-function checkPriced(outcome: Outcome): Outcome {
+export function checkPriced(outcome: Outcome): Outcome {
   const { time } = totalOf(outcome);
   const gap = breakdownOf(outcome.ledger).find(
     ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MOST_UNPRICED_TIME * time,
   );
   if (!gap) return outcome;
   throw new WattomataError(
-    `${gap.device} spends ${formatPercent(gap.duration_s / time, 0)} of the time in ${gap.name}, which has no power, so the battery's life is unknown`,
+    `${gap.device} spends ${formatPercent(gap.duration_s / time, 0)} of the time in ${gap.name}, which has no power, so the answer would be a guess`,
     { nextStep: "Bring the device into a state with a price, or give that state one." },
   );
 }
@@ -53,28 +60,35 @@ function steadyDrain(outcome: Outcome, battery: Battery): Drain {
   return { outcome, repeats: "workload", life: (factor) => lifeAt(battery, factor * power) };
 }
 
+/** The setup, and then `count` passes: their mean power, and the time of one. */
+function repeated(run: Run, { setup, span }: Parts, count: number): { outcome: Outcome; power: number; pass: number } {
+  const before = totalOf(run(setup));
+  const outcome = run([...setup, { kind: "repeat", place: at(span, 0).place, count: constant(count), body: span }]);
+  const { energy, time } = totalOf(outcome);
+  return {
+    outcome,
+    power: checkPower((energy - before.energy) / (time - before.time)),
+    pass: (time - before.time) / count,
+  };
+}
+
+/** The mean power of the repeating part, in the long run. */
+export function steadyPower(run: Run, parts: Parts): number {
+  return repeated(run, parts, MANY_PASSES).power;
+}
+
 /** The setup runs once, and the repeating part until the battery is empty. Without one, the mean power goes on. */
 export function drainOf(run: Run, statements: readonly Statement[], battery: Battery): Drain {
   const parts = repeatingPart(statements);
   if (!parts) return steadyDrain(run(statements), battery);
-  const { setup, span } = parts;
-  const before = totalOf(run(setup));
-  if (before.energy >= battery.energy_J) return steadyDrain(run(setup), battery);
+  const before = totalOf(run(parts.setup));
+  if (before.energy >= battery.energy_J) return steadyDrain(run(parts.setup), battery);
   const leak = Math.exp(-(battery.selfDischarge_Hz ?? 0) * before.time);
   const left = { ...battery, energy_J: (battery.energy_J - before.energy) * leak };
-  const repeated = (count: number): { outcome: Outcome; power: number; pass: number } => {
-    const outcome = run([...setup, { kind: "repeat", place: at(span, 0).place, count: constant(count), body: span }]);
-    const { energy, time } = totalOf(outcome);
-    return {
-      outcome,
-      power: checkPower((energy - before.energy) / (time - before.time)),
-      pass: (time - before.time) / count,
-    };
-  };
-  // The first pass may differ from the others, so a few of them say how many there will be.
-  const trial = repeated(16);
+  // The first pass may differ from the others, so several of them say how many there will be.
+  const trial = repeated(run, parts, SEVERAL_PASSES);
   const count = Math.ceil(Math.min(lifeAt(left, trial.power) / trial.pass, Number.MAX_SAFE_INTEGER));
-  const { outcome, power } = repeated(count);
+  const { outcome, power } = repeated(run, parts, count);
   return {
     outcome: checkPriced(outcome),
     repeats: "cycle",

@@ -2,7 +2,8 @@ import { at } from "../core/arrays.js";
 import { cached } from "../core/cached.js";
 import { sum } from "../core/statistics.js";
 import { ENERGY, POWER } from "../dataset/types.js";
-import { evaluateNode, type Leaf, type Lookup, leafFor } from "../model/evaluate.js";
+import { evaluateNode, leafFor } from "../model/evaluate.js";
+import { gradientOf } from "../model/learn/leaf-variance.js";
 import type { LeafError } from "../model/nodes.js";
 import { asFitted, predictAttribute } from "../model/predict.js";
 import type { Device } from "./device/device.js";
@@ -31,15 +32,6 @@ interface Term {
 const UNIT_ERROR: LeafError = { covariance: [[1]], degreesOfFreedom: Number.POSITIVE_INFINITY };
 const DEVIATIONS_IN_HALF_WIDTH = 1.96;
 
-function gradientOf(leaf: Leaf, covariance: number[][], configuration: Lookup): number[] {
-  if (leaf.type === "static") return [1];
-  return leaf.coefficients.map((coefficient, index) => {
-    const step = 1e-3 * Math.sqrt(at(at(covariance, index), index));
-    const moved = { ...leaf, coefficients: leaf.coefficients.with(index, coefficient + step) };
-    return step > 0 ? (evaluateNode(moved, configuration) - evaluateNode(leaf, configuration)) / step : 0;
-  });
-}
-
 /**
  * A formula's price is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
  * the part of its interval that the noise does not explain. All misses of one model are taken to go the same way.
@@ -55,6 +47,8 @@ function termsOf({ model, configuration, value, noise }: Price, device: Device):
     const gradient = gradientOf(leaf, leaf.error.covariance, seen);
     return [{ source: leaf, error: leaf.error, gradient }, shared((scatter?.misfit ?? 0) * half)];
   }
+  const { reportedError } = model;
+  if (reportedError && reportedError.count > 1) return [shared(reportedError.rmsd / Math.sqrt(reportedError.count))];
   if (half === 0) return [];
   const unexplained = (half / DEVIATIONS_IN_HALF_WIDTH) ** 2 - noise ** 2;
   return [shared(Math.sqrt(Math.max(unexplained, noise ** 2 / (scatter?.repetitions ?? 1))))];

@@ -3,15 +3,14 @@ import { WattomataError } from "../core/errors.js";
 import type { Warning } from "../core/observer.js";
 import { sum } from "../core/statistics.js";
 import { formatDuration, formatNumber, formatPercent } from "../core/units.js";
-import type { Value } from "../core/values.js";
+import { compareValues } from "../core/values.js";
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
-import { namesIn } from "../formula/walk.js";
-import { childKey, type Lookup, UNSET_KEY } from "../model/evaluate.js";
-import type { ModelNode } from "../model/nodes.js";
+import { describeValues, extrapolationsOf } from "../model/extrapolation.js";
 import { asFitted } from "../model/predict.js";
+import { unmetParameters } from "../model/unmet.js";
 import type { Device } from "./device/device.js";
 import type { Price } from "./device/price.js";
-import { formatValues, isOutside, measuredValues } from "./device/range.js";
+import { withMeasuredValues } from "./device/range.js";
 import { type Entry, type Ledger, pricesIn } from "./engine/ledger.js";
 import type { PredictWarningCode } from "./types.js";
 
@@ -32,24 +31,8 @@ const NOTABLE_OVERRUN = 1e-6;
 const namesOf = (uses: readonly Use[]): string => unique(uses.map(({ name }) => name)).join(", ");
 const labelOf = ({ name, price }: Use): string => `the ${WORDS[price.quantity]} of ${name}`;
 
-/** The unset parameters that make a node fall back on its typical value. */
-function unsetIn(node: ModelNode, configuration: Lookup): string[] {
-  if (node.type === "static") return [];
-  if (node.type === "analytic") return namesIn(node.formula).filter((name) => configuration.get(name) === undefined);
-  if (node.type === "ensemble") return node.models.flatMap((model) => unsetIn(model, configuration));
-  const value = configuration.get(node.parameter);
-  if (node.type === "split") {
-    if (value === undefined && !node.children.has(UNSET_KEY)) return [node.parameter];
-    const child = node.children.get(childKey(value));
-    return (child ? [child] : [...node.children.values()]).flatMap((inner) => unsetIn(inner, configuration));
-  }
-  if (typeof value !== "number") return [node.parameter];
-  const goesLeft = node.condition === "<" ? value < node.threshold : value <= node.threshold;
-  return unsetIn(goesLeft ? node.left : node.right, configuration);
-}
-
 function unsetFor({ model, configuration }: Price): string[] {
-  return model ? unique(unsetIn(model.node, asFitted(model, configuration))) : [];
+  return model ? unique(unmetParameters(model.node, asFitted(model, configuration))) : [];
 }
 
 function refuseUndefined(uses: readonly Use[]): void {
@@ -71,59 +54,53 @@ function refuseUndefined(uses: readonly Use[]): void {
   }
 }
 
+function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  return [...groupBy(items, keyOf).values()];
+}
+
 function unpriced(uses: readonly Use[]): PredictWarning[] {
   const missing = uses.filter(({ price }) => !price.model && price.leftOut === undefined);
-  const nextStep = "Measure it, or give it a price in the automaton.";
-  return Array.from(
-    groupBy(missing, ({ price, name }) => (price.quantity === POWER ? `state ${name}` : price.quantity)).values(),
-    (same) => {
-      const { quantity } = at(same, 0).price;
-      const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));
-      const effect =
-        quantity === POWER
-          ? `its ${time} count as free`
-          : quantity === ENERGY
-            ? "only the state's power counts"
-            : "no time counts";
-      return {
-        code: "unpriced",
-        message: `the model has no ${WORDS[quantity]} for ${namesOf(same)}, so ${effect}`,
-        nextStep,
-      };
-    },
-  );
+  return groupsOf(missing, (use) => (use.price.quantity === POWER ? labelOf(use) : use.price.quantity)).map((same) => {
+    const { quantity } = at(same, 0).price;
+    const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));
+    const ofCall = quantity === ENERGY ? "only the state's power counts" : "no time counts";
+    const effect = quantity === POWER ? `its ${time} count as free` : ofCall;
+    return {
+      code: "unpriced",
+      message: `the model has no ${WORDS[quantity]} for ${namesOf(same)}, so ${effect}`,
+      nextStep: "Measure it, or give it a price in the automaton.",
+    };
+  });
 }
 
 function unset(uses: readonly Use[]): PredictWarning[] {
   const pairs = uses.flatMap((use) => unsetFor(use.price).map((parameter) => ({ ...use, parameter })));
-  return Array.from(
-    groupBy(pairs, ({ parameter }) => parameter),
-    ([parameter, same]) => ({
+  return groupsOf(pairs, ({ parameter }) => parameter).map((same) => {
+    const { parameter } = at(same, 0);
+    return {
       code: "unset-parameter",
-      message: `${parameter} is unset, so the model gives only a typical value for ${namesOf(same)}`,
+      message: `${parameter} is unset or no number, so the model gives only a typical value for ${namesOf(same)}`,
       nextStep: `Set it by a call, with "set ${parameter} = …" or with --set.`,
-    }),
-  );
+    };
+  });
 }
 
 function extrapolations(uses: readonly Use[]): PredictWarning[] {
-  const outside: Array<Use & { parameter: string; value: Value; range: string }> = [];
-  for (const [model, same] of groupBy(uses, ({ price }) => price.model)) {
+  const outside = groupsOf(uses, ({ price }) => price.model).flatMap((same) => {
     const { device, price } = at(same, 0);
-    for (const [parameter, measured] of model ? measuredValues(device.model, price.subject, model) : []) {
-      for (const use of same) {
-        const value = use.price.model && asFitted(use.price.model, use.price.configuration).get(parameter);
-        if (value === undefined || !isOutside(value, measured)) continue;
-        outside.push({ ...use, parameter, value, range: formatValues(measured) });
-      }
-    }
-  }
-  return Array.from(groupBy(outside, ({ parameter, range }) => JSON.stringify([parameter, range])).values(), (same) => {
-    const { parameter, range } = at(same, 0);
-    const values = formatValues(same.map(({ value }) => value));
+    if (!price.model) return [];
+    const attribute = withMeasuredValues(device.model, price.subject, price.model);
+    return same.flatMap((use) =>
+      extrapolationsOf(attribute, use.price.configuration).map((found) => ({ ...use, ...found })),
+    );
+  });
+  return groupsOf(outside, ({ parameter, measured }) => JSON.stringify([parameter, measured])).map((same) => {
+    const { parameter, measured } = at(same, 0);
+    const rounded = same.map(({ value }) => (typeof value === "number" ? Number(value.toPrecision(6)) : value));
+    const values = describeValues(unique(rounded).sort(compareValues));
     return {
       code: "extrapolation",
-      message: `${parameter} = ${values} lies outside what was measured (${range}) for ${namesOf(same)}`,
+      message: `${parameter} = ${values} lies outside what was measured (${measured}) for ${namesOf(same)}`,
       nextStep: "The price is extrapolated, and the percentiles may be too narrow. Measure that value too.",
     };
   });
@@ -164,8 +141,8 @@ function overruns(ledger: Ledger): PredictWarning[] {
   });
 }
 
-/** What the user should know about the prices in a ledger. It throws where the answer would mean nothing. */
-export function checkLedger(ledger: Ledger, devices: readonly Device[]): PredictWarning[] {
+/** The prices in use. It throws where their sum would mean nothing. */
+export function checkedUses(ledger: Ledger, devices: readonly Device[]): Use[] {
   const uses = pricesIn(ledger).map(
     ([price, entry]): Use => ({
       price,
@@ -175,6 +152,12 @@ export function checkLedger(ledger: Ledger, devices: readonly Device[]): Predict
     }),
   );
   refuseUndefined(uses);
+  return uses;
+}
+
+/** What the user should know about the prices in a ledger. */
+export function checkLedger(ledger: Ledger, devices: readonly Device[]): PredictWarning[] {
+  const uses = checkedUses(ledger, devices);
   const all = [
     ...unpriced(uses),
     ...unset(uses),

@@ -53,7 +53,7 @@ function cycles(costs: readonly CycleCost[]): string {
 
 function batteryNote({ repeats, mean_power_W, mean_current_A }: BatteryLife): string {
   const current = mean_current_A === undefined ? "" : ` (${formatQuantity(mean_current_A, "A")})`;
-  const what = repeats === "cycle" ? "The setup runs once and the cycle repeats" : "The whole workload repeats";
+  const what = repeats === "cycle" ? "The setup runs once and the cycle repeats" : "The workload's mean power goes on";
   return `${what} until the battery is empty, at ${watts(mean_power_W)}${current}.`;
 }
 

@@ -125,7 +125,7 @@ export class Device {
       const predicted = predictAttribute(model, configuration, this.options);
       if (!Number.isFinite(predicted.value)) return { ...unpriced, model, undefinedHere: true };
       const scatter = this.scatter(model);
-      const noise = scatter ? scatter.noise * halfWidth(predicted) : 0;
+      const noise = scatter ? scatter.noise * halfWidth(predicted) : (model.reportedError?.rmsd ?? 0);
       return { ...unpriced, model, value: predicted.value, noise };
     });
   }

@@ -1,8 +1,7 @@
-import { at, groupBy } from "../../core/arrays.js";
+import { at, range } from "../../core/arrays.js";
 import { mean, sum } from "../../core/statistics.js";
-import type { Configuration, Value } from "../../core/values.js";
-import type { Samples } from "../../dataset/types.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
+import { cellsOf } from "../../model/quality/cells.js";
 import type { AttributeModel, Prediction } from "../../model/types.js";
 
 /**
@@ -20,24 +19,7 @@ export interface Scatter {
   excess: number;
 }
 
-export interface Observations {
-  configuration: Configuration;
-  values: number[];
-}
-
 const MOST_CONFIGURATIONS = 300;
-
-export function observationsByConfiguration({ parameters, rows, values }: Samples): Observations[] {
-  const groups = groupBy(rows.keys(), (index) => JSON.stringify(rows[index]));
-  return Array.from(groups.values(), (indices) => ({
-    configuration: new Map(
-      at(rows, at(indices, 0)).flatMap(
-        (value, column): Array<[string, Value]> => (value === undefined ? [] : [[at(parameters, column), value]]),
-      ),
-    ),
-    values: indices.map((index) => at(values, index)),
-  }));
-}
 
 export function halfWidth({ value, high = value }: Prediction): number {
   return high - value;
@@ -58,11 +40,16 @@ function analyse(residuals: number[][]): Omit<Scatter, "excess"> {
 
 /** Undefined for a model that has no observations, or no intervals. */
 export function scatterOf(attribute: AttributeModel, options: PredictOptions): Scatter | undefined {
-  const all = attribute.samples ? observationsByConfiguration(attribute.samples) : [];
-  const stride = Math.ceil(all.length / MOST_CONFIGURATIONS);
-  const groups = all
-    .filter((_, index) => index % stride === 0)
-    .map(({ configuration, values }) => ({ values, predicted: predictAttribute(attribute, configuration, options) }))
+  const { samples } = attribute;
+  if (!samples) return undefined;
+  const { rowsOf, lookups } = cellsOf(samples);
+  const stride = Math.ceil(rowsOf.length / MOST_CONFIGURATIONS);
+  const groups = range(rowsOf.length)
+    .filter((cell) => cell % stride === 0)
+    .map((cell) => ({
+      values: at(rowsOf, cell).map((row) => at(samples.values, row)),
+      predicted: predictAttribute(attribute, at(lookups, cell), options),
+    }))
     .filter(({ predicted }) => halfWidth(predicted) > 0);
   if (groups.length === 0) return undefined;
   const residuals = groups.map(({ values, predicted }) => values.map((value) => value - predicted.value));

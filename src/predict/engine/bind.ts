@@ -60,7 +60,7 @@ export function bindCall(system: System, { name, operands }: StatementOf<"call">
       nextStep: "Write it like wait(1.5 s), and check the spelling of its variables.",
     });
   }
-  const { automaton } = at(system.devices, target.device);
+  const automaton = system.automatonOf(target.device);
   const wanted = target.member.arguments.map((argument) => argument.name);
   if (operands.length !== wanted.length) {
     throw new WattomataError(`${name} takes ${formatCount(wanted.length, "argument")}, not ${operands.length}`, {
@@ -82,7 +82,7 @@ export function bindSet(
   variables: Variables,
 ): { target: Member<{ name: string }>; options: Point[] } {
   const target = system.parameter(parameter);
-  const spellings = spellingsOfParameter(at(system.devices, target.device).automaton, target.member.name);
+  const spellings = spellingsOfParameter(system.automatonOf(target.device), target.member.name);
   const options = pointsOf(value, variables).map((point) => ({ ...point, value: spelled(point.value, spellings) }));
   return { target, options };
 }

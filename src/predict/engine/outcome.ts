@@ -28,8 +28,10 @@ export function totalOf({ ends }: Outcome): Component {
   return merged([...ends.values()].flat());
 }
 
+export const TOO_MANY_COMBINATIONS = "the random values of this workload have too many combinations";
+
 function tooManyCombinations(): WattomataError {
-  return new WattomataError("the random values of this workload have too many combinations", {
+  return new WattomataError(TOO_MANY_COMBINATIONS, {
     nextStep: "Draw fewer variables at once, and draw the settings that a device keeps from a few values with choice.",
   });
 }

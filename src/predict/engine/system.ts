@@ -1,4 +1,4 @@
-import type { Transition } from "../../automaton/types.js";
+import type { Automaton, Transition } from "../../automaton/types.js";
 import { at } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { WattomataError } from "../../core/errors.js";
@@ -41,6 +41,10 @@ export class System {
 
   start(): Situation {
     return this.situationOf(this.devices.map((device) => device.start()));
+  }
+
+  automatonOf(device: number): Automaton {
+    return at(this.devices, device).automaton;
   }
 
   /** The call that `write` or `radio.write` names, if any device has it. */

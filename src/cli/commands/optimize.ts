@@ -1,0 +1,97 @@
+import type { Command } from "commander";
+import { at } from "../../core/arrays.js";
+import { UsageError } from "../../core/errors.js";
+import { keepingWarnings, type Observer } from "../../core/observer.js";
+import type { Goal, OptimizeOptions } from "../../optimize/types.js";
+import type { NamedModel } from "../../predict/types.js";
+import type { Workload } from "../../predict/workload/types.js";
+import { examples, repeatable, wholeNumber } from "../options.js";
+import { print, printJson, terminalObserver } from "../terminal.js";
+import { addWorkloadOptions, readNamedModels, type WorkloadFlags, workloadOptionsOf } from "../workload-options.js";
+
+interface Flags extends WorkloadFlags {
+  minimize?: string[];
+  maximize?: string[];
+  require?: string[];
+  vary?: string[];
+  breakEven?: boolean;
+  seed?: number;
+  json?: boolean;
+}
+
+function refuse(flags: Flags, names: Array<keyof Flags>, mode: string): void {
+  const given = names.find((name) => flags[name] !== undefined);
+  if (given) throw new UsageError(`--${given} has no meaning ${mode}`, { nextStep: "Leave it out." });
+}
+
+function searchOptionsOf({ minimize = [], maximize = [], require, vary = [], seed }: Flags): OptimizeOptions {
+  const goals: Goal[] = [
+    ...minimize.map((figure) => ({ figure })),
+    ...maximize.map((figure) => ({ figure, maximize: true })),
+  ];
+  const ranges = vary.map((text): [string, string] => {
+    const [name = "", ...values] = text.split("=");
+    return [name.trim(), values.join("=").trim()];
+  });
+  return { goals, require, vary: new Map(ranges), seed };
+}
+
+async function answer(
+  models: NamedModel[],
+  workload: Workload | undefined,
+  flags: Flags,
+  observer: Observer,
+): Promise<[result: object, text: string]> {
+  const { formatBreakEvens, formatOptimum } = await import("../print/optimum.js");
+  const { model } = at(models, 0);
+  const options = { ...workloadOptionsOf(flags), ...searchOptionsOf(flags) };
+  if (flags.breakEven) {
+    const found = (await import("../../optimize/break-even.js")).breakEvenTimes(model, workload, options, observer);
+    return [{ break_even: found }, formatBreakEvens(found)];
+  }
+  if (!workload) {
+    const optimum = (await import("../../optimize/model.js")).optimizeModel(model, options, observer);
+    return [optimum, formatOptimum(optimum)];
+  }
+  const optimum = (await import("../../optimize/workload.js")).optimizeWorkload(models, workload, options, observer);
+  const { formatPrediction } = await import("../print/prediction.js");
+  const best = optimum.prediction && `\n\nWith the best settings:\n\n${formatPrediction(optimum.prediction, false)}`;
+  return [optimum, formatOptimum(optimum) + (best ?? "")];
+}
+
+async function optimize(modelPath: string, fileOrText: string | undefined, flags: Flags): Promise<void> {
+  if (flags.breakEven)
+    refuse(flags, ["minimize", "maximize", "require", "vary", "with", "battery"], "with --break-even");
+  if (fileOrText === undefined) refuse(flags, ["with", "battery"], "without a workload");
+  const observer = keepingWarnings(terminalObserver());
+  const models = await readNamedModels([modelPath, ...(flags.with ?? [])], observer);
+  const { readWorkload } = await import("../../predict/workload/read.js");
+  const workload = fileOrText === undefined ? undefined : await readWorkload(fileOrText);
+  const [result, text] = await answer(models, workload, flags, observer);
+  const simulated = models.some(({ model }) => model.provenance.simulated);
+  if (flags.json) printJson({ ...result, simulated, warnings: observer.warnings });
+  else print(simulated ? `${text}\nThe model comes from simulated data.` : text);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<model>", "a model, a measurement, a model from dfatool, or a .dfa with prices")
+    .argument("[workload]", "a file, or the text itself; without one, the model's parameters are chosen")
+    .option("--minimize <figure>", "a goal, such as energy; two goals give a Pareto front", repeatable)
+    .option("--maximize <figure>", "a goal, such as life", repeatable)
+    .option("--require <condition>", 'a condition, such as "duration < 5 ms" (repeatable)', repeatable)
+    .option("--vary <name[=values]>", "choose it, among 250,1000 or 1..32 or the known values (repeatable)", repeatable)
+    .option("--break-even", "give the idle time beyond which each deeper state pays");
+  addWorkloadOptions(command)
+    .option("--seed <n>", "seed of the search, where it cannot try everything (default: 1)", wholeNumber(0))
+    .option("--json", "print the result as JSON")
+    .addHelpText(
+      "after",
+      examples(
+        'wattomata optimize model.json node.workload --battery 220mAh@3V --require "send.duration < 3 ms"',
+        "wattomata optimize model.json --minimize write.energy --maximize dbm --set length=16",
+        "wattomata optimize model.json --break-even",
+      ),
+    )
+    .action(optimize);
+}

@@ -1,0 +1,158 @@
+import { unique } from "../core/arrays.js";
+import { UsageError, WattomataError } from "../core/errors.js";
+import { type Observer, silent } from "../core/observer.js";
+import { type Configuration, parseValue, type Value } from "../core/values.js";
+import { knownName } from "../dataset/names.js";
+import { unitInName } from "../dataset/unit-names.js";
+import { extrapolationsOf } from "../model/extrapolation.js";
+import { asFitted, predictAttribute } from "../model/predict.js";
+import { parametersIn } from "../model/tree.js";
+import type { AttributeModel, Model, Prediction } from "../model/types.js";
+import { unmetParameters } from "../model/unmet.js";
+import { listedValues, withMeasuredValues } from "../predict/device/range.js";
+import { readDomain } from "../predict/workload/domain.js";
+import { type Axis, axisOf } from "./axis.js";
+import { solve } from "./solve.js";
+import type { Candidate, Figure, Goal, OptimizeOptions, OptimizeWarning, Optimum } from "./types.js";
+
+export interface ModelOptimum extends Optimum {
+  /** For one goal: the best choice's attributes, with their 95 % prediction intervals. */
+  predictions?: Record<string, Prediction>;
+}
+
+interface Target extends Figure {
+  attribute: AttributeModel;
+  /** The values that each of its parameters may take. */
+  values: ReadonlyMap<string, readonly Value[]>;
+}
+
+const BUDGET = 100_000;
+
+/** An attribute goes by its own name where no other subject has one of that name. */
+function targetsOf(model: Model): Target[] {
+  const all = model.subjects.flatMap(({ name, attributes }) => attributes.map((attribute) => ({ name, attribute })));
+  return all.map(({ name: subject, attribute }) => {
+    const isAlone = !model.automaton && all.filter((other) => other.attribute.name === attribute.name).length === 1;
+    const prefix = isAlone ? "" : `${subject}.`;
+    const listed = model.automaton && attribute.domain.size === 0 ? listedValues(model.automaton, subject) : undefined;
+    return {
+      name: prefix + attribute.name,
+      label: prefix + unitInName(attribute.name).label,
+      unit: attribute.unit,
+      attribute: withMeasuredValues(model, subject, attribute),
+      values: listed ?? attribute.domain,
+    };
+  });
+}
+
+class ModelProblem {
+  readonly budget = BUDGET;
+  readonly figures: Target[];
+  readonly settings: Figure[];
+  private readonly fixed: Configuration;
+
+  constructor(
+    model: Model,
+    private readonly options: OptimizeOptions,
+  ) {
+    this.figures = targetsOf(model);
+    const names = unique(
+      this.figures.flatMap(({ values, attribute }) => [...values.keys(), ...parametersIn(attribute.node)]),
+    );
+    this.settings = names.map((name) => ({ name, unit: model.parameterUnits.get(name) }));
+    this.fixed = new Map(Array.from(options.set ?? [], ([name, text]) => [this.parameter(name), parseValue(text)]));
+  }
+
+  defaultGoal(): Goal {
+    const [only, other] = this.figures;
+    if (only && !other) return { figure: only.name, maximize: only.attribute.minimize === false };
+    throw new UsageError("the model has several attributes, and there is no workload", {
+      nextStep: `Name a workload, or a goal, as in --minimize ${only?.name}.`,
+    });
+  }
+
+  /** The parameters that matter to what is read. To a second predictor all do. */
+  axesFor(read: readonly string[]): Axis[] {
+    const targets = this.targetsIn(read);
+    const vary = new Map(Array.from(this.options.vary ?? [], ([name, text]) => [this.parameter(name), text]));
+    const mattering = targets.flatMap(({ attribute, values }) =>
+      attribute.fitted?.second && !this.options.formulaOnly ? [...values.keys()] : parametersIn(attribute.node),
+    );
+    const named = read.filter((name) => this.settings.some((setting) => setting.name === name));
+    const axes = unique([...mattering, ...named, ...vary.keys()])
+      .filter((name) => !this.fixed.has(name))
+      .map((name) => this.axis(name, vary.get(name), targets));
+    if (axes.length > 0) return axes;
+    throw new WattomataError(`no parameter that is left to choose changes ${read.join(" or ")}`, {
+      nextStep: "Choose another goal, or fix fewer parameters.",
+    });
+  }
+
+  candidate(chosen: Configuration): Candidate {
+    const settings = new Map([...this.fixed, ...chosen]);
+    return { settings, figure: (name) => this.predict(name, settings).value };
+  }
+
+  predict(name: string, settings: Configuration): Prediction {
+    const [target] = this.targetsIn([name]);
+    return target ? predictAttribute(target.attribute, settings, this.options) : { value: Number.NaN };
+  }
+
+  warningsAt(settings: Configuration, read: readonly string[]): OptimizeWarning[] {
+    return this.targetsIn(read).flatMap(({ name, attribute }): OptimizeWarning[] => {
+      const { verdict } = attribute.quality ?? {};
+      return [
+        ...extrapolationsOf(attribute, settings).map(({ parameter, value, measured }) => ({
+          code: "extrapolation" as const,
+          message: `${parameter} = ${value} lies outside what was measured (${measured}) for ${name}`,
+          nextStep: "Measure it before you rely on it.",
+        })),
+        ...unmetParameters(attribute.node, asFitted(attribute, settings)).map((parameter) => ({
+          code: "unset-parameter" as const,
+          message: `${parameter} is unset or no number, so the model gives only a typical value for ${name}`,
+          nextStep: "Check the settings.",
+        })),
+        ...(verdict?.grade === "poor"
+          ? [{ code: "poor-model" as const, message: `${name} has a poor model`, nextStep: verdict.text }]
+          : []),
+      ];
+    });
+  }
+
+  private targetsIn(read: readonly string[]): Target[] {
+    return this.figures.filter(({ name }) => read.includes(name));
+  }
+
+  private parameter(name: string): string {
+    return knownName(
+      name,
+      this.settings.map((setting) => setting.name),
+      "parameter",
+    );
+  }
+
+  private axis(name: string, text: string | undefined, targets: readonly Target[]): Axis {
+    if (text) {
+      const domain = readDomain(text);
+      if (domain.timePower === 0) return axisOf(name, domain);
+      throw new UsageError(`${name} is a plain number`, { nextStep: "Leave out the unit." });
+    }
+    const knowing = [...targets, ...this.figures].find(({ values }) => values.has(name));
+    const values = [...(knowing?.values.get(name) ?? [])];
+    if (values.length > 0) return axisOf(name, { values, timePower: 0 });
+    throw new UsageError(`the model does not say which values ${name} takes`, {
+      nextStep: `Add --vary ${name}=1..10, or --set ${name}=1.`,
+    });
+  }
+}
+
+/** The parameters that give a model's attributes their best values, among those measured unless told otherwise. */
+export function optimizeModel(model: Model, options: OptimizeOptions = {}, observer: Observer = silent): ModelOptimum {
+  const problem = new ModelProblem(model, options);
+  const optimum = solve(problem, options, observer);
+  const [best] = optimum.choices;
+  if (!best || optimum.goals.length > 1) return optimum;
+  const settings = new Map(Object.entries(best.settings));
+  const names = Object.keys(best.figures).filter((name) => problem.figures.some((figure) => figure.name === name));
+  return { ...optimum, predictions: Object.fromEntries(names.map((name) => [name, problem.predict(name, settings)])) };
+}
