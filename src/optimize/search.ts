@@ -22,8 +22,8 @@ export interface SearchOptions {
   seed: number;
 }
 
-/** A local search gives up after this many rounds that found nothing better. */
-const PATIENCE = 60;
+/** A local search gives up after this many rounds an axis that found nothing better. */
+const PATIENCE = 12;
 
 function isBetter(a: Score, b: Score, goal: number): boolean {
   if (a.shortfall !== b.shortfall) return a.shortfall < b.shortfall;
@@ -121,7 +121,7 @@ export class Search<S extends Score> {
   private improve(goal: number, limit: number): void {
     const anywhere = (): number[] => this.axes.map(({ count }) => this.random.below(count));
     let best = this.descend(anywhere(), goal, limit);
-    for (let idle = 0; idle < PATIENCE && this.trials.size < limit; idle++) {
+    for (let idle = 0; idle < PATIENCE * this.axes.length && this.trials.size < limit; idle++) {
       const found = this.descend(idle % 4 === 3 ? anywhere() : this.shaken(best.indices), goal, limit);
       if (isBetter(found.score, best.score, goal)) [best, idle] = [found, -1];
     }
@@ -132,7 +132,7 @@ export class Search<S extends Score> {
     const moved = [...indices];
     for (const position of this.random.shuffled(range(indices.length)).slice(0, 2 + this.random.below(3))) {
       const index = at(indices, position);
-      moved[position] = this.random.pick([index, ...stepsFrom(at(this.axes, position), index)]);
+      moved[position] = this.random.pick(stepsFrom(at(this.axes, position), index)) ?? index;
     }
     return moved;
   }

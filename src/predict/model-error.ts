@@ -8,7 +8,7 @@ import type { LeafError } from "../model/nodes.js";
 import { asFitted, predictAttribute } from "../model/predict.js";
 import type { Device } from "./device/device.js";
 import type { Price } from "./device/price.js";
-import { halfWidth } from "./device/scatter.js";
+import { DEVIATIONS_IN_HALF_WIDTH, halfWidth, standardErrorOf } from "./device/scatter.js";
 import { type Ledger, pricesIn } from "./engine/ledger.js";
 
 /** How far a workload's expected energy and time may be off, because the model's coefficients are. */
@@ -30,7 +30,6 @@ interface Term {
 
 /** An error of one standard deviation, for terms whose gradient is their size. */
 const UNIT_ERROR: LeafError = { covariance: [[1]], degreesOfFreedom: Number.POSITIVE_INFINITY };
-const DEVIATIONS_IN_HALF_WIDTH = 1.96;
 
 /**
  * A formula's price is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
@@ -47,8 +46,8 @@ function termsOf({ model, configuration, value, noise }: Price, device: Device):
     const gradient = gradientOf(leaf, leaf.error.covariance, seen);
     return [{ source: leaf, error: leaf.error, gradient }, shared((scatter?.misfit ?? 0) * half)];
   }
-  const { reportedError } = model;
-  if (reportedError && reportedError.count > 1) return [shared(reportedError.rmsd / Math.sqrt(reportedError.count))];
+  const reported = standardErrorOf(model);
+  if (reported !== undefined) return [shared(reported)];
   if (half === 0) return [];
   const unexplained = (half / DEVIATIONS_IN_HALF_WIDTH) ** 2 - noise ** 2;
   return [shared(Math.sqrt(Math.max(unexplained, noise ** 2 / (scatter?.repetitions ?? 1))))];

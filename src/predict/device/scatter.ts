@@ -19,10 +19,16 @@ export interface Scatter {
   excess: number;
 }
 
+export const DEVIATIONS_IN_HALF_WIDTH = 1.96;
 const MOST_CONFIGURATIONS = 300;
 
 export function halfWidth({ value, high = value }: Prediction): number {
   return high - value;
+}
+
+/** Of a model from dfatool, which states how far its observations lay from it. */
+export function standardErrorOf({ reportedError }: AttributeModel): number | undefined {
+  return reportedError && reportedError.count > 1 ? reportedError.rmsd / Math.sqrt(reportedError.count) : undefined;
 }
 
 /** A one-way analysis of variance of the residuals, by configuration. */
