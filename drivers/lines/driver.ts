@@ -79,7 +79,8 @@ export class LinesDriver implements Driver {
   /** Waits for a few readings and at least `least_s`, and gives their mean spacing on the host's clock. */
   private async listen(least_s: number): Promise<{ last: Reading; period_s: number }> {
     const { link, context } = this;
-    const watchdog = new Watchdog(link, context, "readings", { extra_s: 1, startUp_s: START_UP_S });
+    const extra_s = 2 / (context.settings.rate_Hz ?? 1);
+    const watchdog = new Watchdog(link, context, "readings", { extra_s, startUp_s: START_UP_S });
     const [split, parse] = [lineSplitter(), this.newParser()];
     let [count, first_s, lastLine] = [0, Number.NaN, ""];
     try {

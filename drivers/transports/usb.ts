@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { promisify } from "node:util";
 import type { Device, InEndpoint, Interface, OutEndpoint } from "usb";
 import { messageOf, WattomataError } from "../../src/core/errors.js";
@@ -28,17 +27,24 @@ export function listUsbDevices(): Promise<Device[]> {
 
 function queueOn(endpoint: InEndpoint, name: string, transfers: number, length: number): PacketQueue {
   const inbox = new Inbox();
+  const fail = (error: unknown): void => inbox.fail(disconnected(name, messageOf(error)));
+  endpoint.removeAllListeners();
   const ended = new Promise((resolve) => endpoint.once("end", resolve));
   endpoint.on("data", (bytes: Buffer) => inbox.add(bytes));
-  endpoint.on("error", (error) => inbox.fail(disconnected(name, messageOf(error))));
-  endpoint.startPoll(transfers, length);
+  endpoint.on("error", fail);
+  try {
+    endpoint.startPoll(transfers, length);
+  } catch (error) {
+    fail(error);
+  }
   return {
     read: (timeout_s) => inbox.readPieces(timeout_s),
     async stop(): Promise<void> {
       if (endpoint.pollActive) endpoint.stopPoll();
       // After an unplugging, the library may never report the end.
-      await Promise.race([ended, once(AbortSignal.timeout(TIMEOUT_MS), "abort")]);
-      endpoint.removeAllListeners("data");
+      const timer = setTimeout(() => endpoint.emit("end"), TIMEOUT_MS);
+      await ended;
+      clearTimeout(timer);
     },
   };
 }
