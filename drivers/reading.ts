@@ -71,7 +71,7 @@ export class Watchdog<Data = Uint8Array> {
 
 /** Discards what an earlier stream left behind. Flushing the port is not enough: the meter has a buffer too. */
 export async function drain<Data>(source: Source<Data>, context: DriverContext): Promise<void> {
-  const watchdog = new Watchdog(source, context, "pause in it");
+  const watchdog = new Watchdog(source, context, "sign of stopping");
   while (await watchdog.read());
 }
 

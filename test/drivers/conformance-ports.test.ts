@@ -13,11 +13,11 @@ const CASES = SUBJECTS.flatMap((subject) => subject.ports.map((kind) => ({ ...su
 describe.each(CASES)("$title through a $kind", (subject) => {
   const test = subject.kind === "terminal" ? itWith("socat") : it;
 
-  async function rig(timeout: string, faults = {}, options = {}) {
+  async function rig(timeout: string, faults = {}) {
     const load = new Staircase(subject.step_A ?? 1e-4);
     const wire = Object.assign(new Wire(), faults);
     const serve = subject.kind === "terminal" ? onTerminal : onSocket;
-    const { port, unplug } = await serve(paced(subject.device(wire, load, options) as Link));
+    const { port, unplug } = await serve(paced(subject.device(wire, load, {}) as Link));
     return { load, wire, unplug, ...meterOn({ ...subject.settings, voltage: "3.3V", port, timeout }) };
   }
 
@@ -37,6 +37,15 @@ describe.each(CASES)("$title through a $kind", (subject) => {
     load.expectTruth(header, second.chunks);
     await meter.close();
     if (METERS[subject.settings.type].supplies) await expect.poll(() => load.volts, { timeout: 60_000 }).toBe(0);
+  });
+
+  test("throws after all that arrived when the meter falls silent", async () => {
+    const { meter, load, wire, unplug } = await rig("2s");
+    const header = await meter.open();
+    const { chunks, error } = await take(meter, 1e9, () => Object.assign(wire, { silent: true }));
+    await unplug();
+    expect(error?.message).toMatch(/was silent|sent data but no/);
+    load.expectTruth(header, chunks);
   });
 
   test("throws after all that arrived when the other end goes", async () => {
