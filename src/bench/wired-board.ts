@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join, resolve } from "node:path";
 import { Duplex } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Link } from "../../drivers/link.js";
 import { duplexLink } from "../../drivers/transports/duplex.js";
 import { openLink } from "../../drivers/transports/open.js";
@@ -16,6 +17,7 @@ const BUILT_FIRMWARE = "benchmark.elf";
 const DEFAULT_BUILD: CommandLine[] = [["make", "-C", "{firmware}"]];
 const COMMAND_LIMIT_S = 1800;
 const OUTPUT_KEPT = 4000;
+const LAST_OUTPUT_MS = 500;
 
 async function run(
   purpose: string,
@@ -35,6 +37,7 @@ async function run(
       output = (output + text).slice(-OUTPUT_KEPT);
     });
   }
+  const closed = new Promise((resolve) => child.on("close", resolve));
   const nextStep = `Check board.${purpose} in the bench file.`;
   // Not "close": a flashing tool may leave a server behind that holds the pipes open.
   const [status] = await once(child, "exit").catch((error: unknown) => {
@@ -43,7 +46,7 @@ async function run(
       nextStep: `Install it. ${nextStep}`,
     });
   });
-  if (status !== 0) await Promise.race([once(child, "close"), once(AbortSignal.timeout(1000), "abort")]);
+  if (status !== 0) await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
   for (const stream of [child.stdout, child.stderr]) stream.destroy();
   stop.throwIfAborted();
   if (status === 0) return;

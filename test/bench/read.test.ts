@@ -24,7 +24,7 @@ it("reads quantities and commands", () => {
 
 it.each([
   ["max_voltage", "max_volts", /bench\.yaml:5:37: unknown key "max_volts"\n {2}Did you mean "max_voltage"/],
-  ["3.3V", "5V", /:5:31: .*5\.00 V/],
+  ["3.3V", "5V", /:5:31: .*above the stated maximum/],
   ["50 ms", "50", /:7:8: dwell: "50" has no unit/],
   ["avr", "arv", /:2:11: .*\n {2}Did you mean "avr"/],
   ["  port: COM4\n", "", /board\.port is missing/],

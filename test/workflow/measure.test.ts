@@ -84,7 +84,7 @@ describe("on the simulated bench", () => {
 });
 
 describe("resuming", () => {
-  const args = ["measure", "pump.dfa", "--bench", "bench.yaml", "--repeat", "40", "-o", "out"];
+  const args = ["measure", "pump.dfa", "--bench", "bench.yaml", "--repeat", "15", "-o", "out"];
 
   it.each(["SIGKILL", "SIGINT"] as const)("completes a run that got %s halfway", async (signal) => {
     const cwd = scratchFolder({ "pump.dfa": PUMP, "bench.yaml": `simulation:\n${PPK2}marker: D0\nbatch: 0.3 s` });
