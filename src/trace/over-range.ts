@@ -30,7 +30,7 @@ export function holdingLast(): (values: Float64Array) => Float64Array {
   const isValid = (value: number): boolean => Math.abs(value) < OVER_RANGE;
   let last: number | undefined;
   return (values) => {
-    let held = last ?? values.find(isValid) ?? Number.NaN;
+    let held = last ?? values.find(isValid) ?? 0;
     for (let index = 0; index < values.length; index++) {
       if (isValid(values[index] as number)) held = values[index] as number;
       else values[index] = held;

@@ -4,6 +4,7 @@ export type TraceWarning = Warning<
   | "corrupt-lines"
   | "cut-off"
   | "damaged-chunk"
+  | "long-hold"
   | "meter-error"
   | "mislabelled-time"
   | "not-digital"

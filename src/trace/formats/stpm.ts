@@ -34,7 +34,7 @@ export async function openStpm(
     });
   }
   async function* read(): AsyncGenerator<Uint8Array> {
-    for (const { source } of parts) for await (const { bytes } of lineBlocks(source)) yield bytes;
+    for (const { source } of parts) for await (const { bytes } of lineBlocks(source)) yield Buffer.from(bytes);
   }
   const columns = new Map([["1", "ms"], ["2", "uA"], ...(options.columns ?? [])]);
   // The program never groups thousands, so in 1.234 and in 1,234 the mark stands for decimals.

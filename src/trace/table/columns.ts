@@ -3,7 +3,7 @@ import { didYouMean } from "../../core/suggest.js";
 import { formatCount, parseUnit, type Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
-import { cellClock, cellLevel, cellQuantity } from "./cells.js";
+import { cellClock, cellLevel, cellNumber, cellQuantity } from "./cells.js";
 import { unitOfHeader } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { knownUnits } from "./vendors.js";
@@ -86,6 +86,8 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
   const binary = levels.some((level) => level !== undefined) && levels.every((level) => !level || level === 1);
   const header = unitOfHeader(name, binary);
   const unit = given ?? known ?? header?.unit;
+  const isBlank = cells.every((cell) => Number.isNaN(cellNumber(cell, layout.decimal)));
+  if (unit?.base === "V" && isBlank) return column;
   if (unit) return { ...column, unit, stem: header?.stem ?? name };
   return binary && !numbersRows(column) ? { ...column, kind: "level", channels: [name] } : column;
 }

@@ -1,5 +1,6 @@
 import { at, groupBy, range } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
+import { unguard } from "../../core/csv.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
 import { headLines } from "../lines.js";
@@ -40,7 +41,7 @@ const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((c
 function headerCells(line: string, separator: string): string[] {
   const text = line.trim().startsWith('"') ? line : line.replace(COMMENT, "");
   const cells = splitCells(separator === " " ? text.replace(/ +(?=[([])/g, "") : text, separator);
-  return cells.map((cell) => cell.replace(COMMENT, ""));
+  return cells.map((cell) => unguard(cell.replace(COMMENT, "")));
 }
 
 /** The nearest line above the data that names its columns. A row of units below it becomes part of the names. */
@@ -76,7 +77,8 @@ function readWith(lines: string[], separator: string): Reading | undefined {
   const patterns = groupBy(judged.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
     cells.map(isReading).join(),
   );
-  const usual = [...patterns.values()].sort((a, b) => b.length - a.length)[0]?.[0];
+  const alike = [...patterns.values()].sort((a, b) => b.length - a.length)[0] ?? [];
+  const usual = alike[0];
   if (!usual) return undefined;
   const key = usual.findIndex(isReading);
   const firstRow = lines.findIndex(
@@ -87,7 +89,13 @@ function readWith(lines: string[], separator: string): Reading | undefined {
   const length = (cells: string[]): number => sum(cells.map((cell) => cell.length));
   const fits = header && header.names.length >= filledWidth(usual) && filledWidth(header.names) <= usual.length;
   const score = length(usual.filter(isReading)) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
-  return { separator, header: header?.names, firstDataLine, usual, score };
+  return {
+    separator,
+    header: header?.names,
+    firstDataLine,
+    usual,
+    score: score * Math.sqrt(alike.length / judged.length),
+  };
 }
 
 function decimalOf(file: string, separator: string, rows: string[][]): DecimalMark {

@@ -54,7 +54,10 @@ export async function* scanTable(
     const [bytes, left] = skipLines(block.bytes, above);
     const corrupt = scanner.corruptLines;
     const scanned = scanner.scan(bytes);
-    if (block.unterminated && (scanner.corruptLines > corrupt || isCutShort(bytes, previous, layout, wanted))) {
+    if (
+      block.unterminated &&
+      (scanner.corruptLines > corrupt || (scanned.count > 0 && isCutShort(bytes, previous, layout, wanted)))
+    ) {
       scanner.corruptLines = corrupt;
       reportCutLine(layout.file, warn);
     } else if (scanned.count > 0) yield scanned;

@@ -64,6 +64,13 @@ class Lines {
   }
 }
 
+function joined(first: Float64Array, second: Float64Array): Float64Array {
+  const both = new Float64Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
+}
+
 /** Rounding makes a longer step at regular distances, and lost samples do not. */
 function jumpsAreRegular(runs: readonly Run[]): boolean {
   const lengths = runs.slice(1).map((run, index) => run.firstRow - (runs[index] as Run).firstRow);
@@ -95,7 +102,20 @@ export class TimingSurvey {
   private last = 0;
   private readonly resolution = new Resolution();
 
-  add(times: Float64Array): void {
+  /** The first rows tell the usual step, so they are gathered until there are enough. */
+  static async of(blocks: AsyncIterable<{ times: Float64Array }>): Promise<TimingSurvey> {
+    const survey = new TimingSurvey();
+    let head: Float64Array = new Float64Array(0);
+    for await (const { times } of blocks) {
+      if (survey.rows > 0) survey.add(times);
+      else head = joined(head, times);
+      if (survey.rows === 0 && head.length >= STEPS_JUDGED) survey.add(head);
+    }
+    if (survey.rows === 0 && head.length > 0) survey.add(head);
+    return survey;
+  }
+
+  private add(times: Float64Array): void {
     if (this.rows === 0) this.begin(times);
     if (this.exact.holds || this.rounded.holds) this.resolution.learn(times);
     // In pieces, because the printed resolution may change along the way.

@@ -8,6 +8,7 @@ import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
 import { describeColumns } from "./columns.js";
 import { type Layout, readLayout } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
+import { warningOfPause } from "./pause.js";
 import { chooseSignals, unitsMissing } from "./roles.js";
 import { type Rows, rowMaker, type Selection, wantedOf } from "./rows.js";
 import { scanTable } from "./scan-table.js";
@@ -30,8 +31,7 @@ async function surveyed(source: ByteSource, layout: Layout, selection: Selection
     const rowsOf = rowMaker(selection);
     for await (const scanned of scanTable(source, layout, wantedOf(selection), warn)) yield rowsOf(scanned);
   });
-  const survey = new TimingSurvey();
-  for await (const { times } of blocks()) survey.add(times);
+  const survey = await TimingSurvey.of(blocks());
   const { file, value, digital } = selection;
   if (survey.rows < 2) {
     throw new WattomataError("a trace needs at least two samples", {
@@ -51,7 +51,7 @@ async function surveyed(source: ByteSource, layout: Layout, selection: Selection
     simulated: layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined,
     chunks(): AsyncIterable<TraceChunk> {
       if (isCounter) return counterChunks(blocks(), clock, file, value.name);
-      return grid ? evenChunks(blocks(), grid, clock) : heldChunks(blocks(), clock);
+      return grid ? evenChunks(blocks(), grid, clock) : warningOfPause(heldChunks(blocks(), clock), file, warn);
     },
   };
 }

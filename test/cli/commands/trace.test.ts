@@ -1,0 +1,48 @@
+import { readdirSync } from "node:fs";
+import { expect, it } from "vitest";
+import { succeed, wattomata } from "../../support/command.js";
+import { scratchFolder } from "../../support/scratch.js";
+
+const files = { "a.csv": "time_ms,current_mA,__proto__\n0,1,0\n1,2,1\n2,3,1\n3,6,0\n" };
+
+it("summarises a span as JSON, and says why there is no energy without a voltage", async () => {
+  const folder = scratchFolder(files);
+  const { out } = await succeed(["trace", "info", "a.csv", "--voltage", "2V", "--from", "1ms", "--json"], folder);
+  expect(JSON.parse(out)).toMatchObject({ samples: 3, energy_J: expect.closeTo(22e-6, 12), gaps: [] });
+  expect(out).toMatch(/"__proto__": {\s+"rising": 0,\s+"falling": 1/);
+  const bare = await succeed(["trace", "info", "a.csv"], folder);
+  expect(bare.out).toMatch(/Charge +12.000 µC/);
+  expect(bare.out).not.toMatch(/Energy|Power/);
+  expect(bare.err).toContain("--voltage");
+});
+
+it("prints windows as CSV", async () => {
+  const { out } = await succeed(["trace", "window", "a.csv", "--width", "3ms", "--step", "1ms"], scratchFolder(files));
+  expect(out).toBe(
+    "start_s,end_s,mean_current_A,min_current_A,max_current_A,charge_C,gap_s\n0,0.003,0.002,0.001,0.003,0.000006,0\n0.001,0.004,0.00366666667,0.002,0.006,0.000011,0\n",
+  );
+});
+
+it("exports by the ending, and leaves nothing after a failure", async () => {
+  const folder = scratchFolder(files);
+  await succeed(["trace", "export", "a.csv", "--to", "2ms", "-o", "b.csv.gz"], folder);
+  expect((await succeed(["trace", "export", "b.csv.gz"], folder)).out).toBe(
+    "time_s,current_A,__proto__\n0,0.001,0\n0.001,0.002,1\n",
+  );
+  expect(await wattomata(["trace", "export", "a.csv", "--from", "1s", "-o", "c.csv.gz"], folder)).toMatchObject({
+    status: 1,
+    err: expect.stringContaining("no samples"),
+  });
+  expect(readdirSync(folder)).toEqual(["a.csv", "b.csv.gz"]);
+});
+
+it.each([
+  ["info a.csv --column Value=furlong", "not a unit"],
+  ["info a.csv --from 2s --to 1s", "before --to"],
+  ["export a.csv -o b.xlsx", "--format"],
+])("exits with 2 for trace %s", async (args, cause) => {
+  expect(await wattomata(["trace", ...args.split(" ")], scratchFolder(files))).toMatchObject({
+    status: 2,
+    err: expect.stringContaining(cause),
+  });
+});
