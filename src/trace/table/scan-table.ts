@@ -54,10 +54,9 @@ export async function* scanTable(
     const [bytes, left] = skipLines(block.bytes, above);
     const corrupt = scanner.corruptLines;
     const scanned = scanner.scan(bytes);
-    if (
-      block.unterminated &&
-      (scanner.corruptLines > corrupt || (scanned.count > 0 && isCutShort(bytes, previous, layout, wanted)))
-    ) {
+    const isCut = (): boolean =>
+      scanned.count > 0 ? isCutShort(bytes, previous, layout, wanted) : /^[\s"+-]*\d/.test(bytes.toString());
+    if (block.unterminated && (scanner.corruptLines > corrupt || isCut())) {
       scanner.corruptLines = corrupt;
       reportCutLine(layout.file, warn);
     } else if (scanned.count > 0) yield scanned;
