@@ -1,13 +1,13 @@
-import { at, range } from "../../core/arrays.js";
+import { at } from "../../core/arrays.js";
 import { varianceRatioTail } from "../../core/distributions.js";
 import { sum } from "../../core/statistics.js";
 import { evaluateNode } from "../evaluate.js";
-import { type Design, predictionsOf } from "./data/design.js";
-import { type Repeats, type Training, trainingOf } from "./data/training.js";
+import { predictionsOf } from "./data/design.js";
+import { type Training, trainingOf } from "./data/training.js";
 import { problemOf } from "./formula/problem.js";
 import { leafVariance } from "./leaf-variance.js";
 import type { Learned } from "./learner.js";
-import type { Round } from "./outliers/robust.js";
+import type { Measurements, Round } from "./outliers/robust.js";
 import type { Contest } from "./second/choose.js";
 import { innerFolds, runTrial } from "./trial.js";
 
@@ -31,28 +31,20 @@ export function leavesOnlyNoise({ training, learned }: Round, tolerance: number 
   return ratio <= NEAR_NOISE || (isTestable && varianceRatioTail(ratio, spare, noise.freedom) > SIGNIFICANCE);
 }
 
-/**
- * Validates a learner on all cells, the outlying ones too, so that a rival is judged on what the formula left out.
- * The learner itself goes without those, as it did in the fit.
- */
+/** Validates a learner. Outlying cells are predicted too, though no fold learns from them. */
 export function contestOf(
-  design: Design,
-  all: Repeats,
+  { design, all }: Measurements,
   { kept, training: { shape }, predicted }: Round,
   learn: (training: Training) => Learned,
   seed: number,
 ): Contest {
-  const training = trainingOf(
-    design,
-    kept.map((values, cell) => (values.length > 0 ? values : at(all, cell))),
-    { shape, predicted },
-  );
-  const folds = innerFolds(training, seed);
-  const formula = runTrial(training, folds, (part, cells) => {
-    const sound = range(cells.length).map((index) => at(kept, at(cells, index)));
-    const hint = { shape, predicted: cells.map((cell) => at(predicted, cell)) };
-    const { node } = learn(trainingOf(part.design, sound, hint));
+  const folds = innerFolds(design, seed, (heldOut) => {
+    const others = kept.map((values, cell) => (heldOut.has(cell) ? [] : values));
+    return trainingOf(design, others, { shape, predicted });
+  });
+  const formula = runTrial(folds, (training) => {
+    const { node } = learn(training);
     return (configuration) => [evaluateNode(node, configuration), leafVariance(node, configuration)];
   });
-  return { training, folds, formula, seed };
+  return { design, all, kept, folds, formula, seed };
 }

@@ -1,24 +1,30 @@
-import { at } from "../../core/arrays.js";
+import { at, range } from "../../core/arrays.js";
 import { mean } from "../../core/statistics.js";
 import { evaluateNode } from "../evaluate.js";
 import { learnCart } from "./cart.js";
-import type { Training } from "./data/training.js";
+import { type Training, trainingSubset } from "./data/training.js";
 import type { Learner } from "./learner.js";
 import { DEFAULT_SEED, type LearnerOptions } from "./options.js";
-import { errorsOf, innerFolds, runTrial } from "./trial.js";
+import { innerFolds, meanError, runTrial } from "./trial.js";
 
 const LEAF_SIZES = [1, 2, 4, 8, 16, 32];
 
 function bestLeafSize(training: Training, options: LearnerOptions): number {
   if (training.design.size < 4) return 1;
-  const folds = innerFolds(training, options.seed ?? DEFAULT_SEED);
-  const sizes = LEAF_SIZES.map((cells) => Math.max(Math.round((cells - 1) * mean(training.count)), 0) + 1);
+  const { design, repeats, count } = training;
+  const folds = innerFolds(design, options.seed ?? DEFAULT_SEED, (heldOut) =>
+    trainingSubset(
+      training,
+      range(design.size).filter((cell) => !heldOut.has(cell)),
+    ),
+  );
+  const sizes = LEAF_SIZES.map((cells) => Math.round((cells - 1) * mean(count)) + 1);
   const errors = sizes.map((minLeaf) => {
-    const trial = runTrial(training, folds, (part) => {
+    const trial = runTrial(folds, (part) => {
       const { node } = learnCart(part, { ...options, minLeaf });
       return (configuration) => [evaluateNode(node, configuration), 0];
     });
-    return mean(errorsOf(trial));
+    return meanError(trial, repeats);
   });
   return at(sizes, errors.lastIndexOf(Math.min(...errors)));
 }

@@ -7,9 +7,9 @@ import { contestOf, leavesOnlyNoise } from "./assess.js";
 import { learnBoost } from "./boost.js";
 import { learnCart } from "./cart.js";
 import { groupRows, isSwitch } from "./data/design.js";
-import { type Repeats, type Training, trainingOf } from "./data/training.js";
+import { type Repeats, restored, type Training, trainingOf } from "./data/training.js";
 import { learnDecart } from "./decart.js";
-import type { Fitted, FittedDetails, Outlier } from "./fitted.js";
+import type { Fitted, Outlier } from "./fitted.js";
 import { learnFol } from "./fol.js";
 import type { Learned, Learner, StepListener } from "./learner.js";
 import { learnLmt } from "./lmt.js";
@@ -20,7 +20,6 @@ import { learnRmt } from "./rmt.js";
 import { type Contest, clearWinner, forcedGp, type Winner } from "./second/choose.js";
 import { spreadOfResiduals, spreadOfTrial } from "./spread.js";
 import { learnStatic } from "./static.js";
-import { errorsOf, trialSubset } from "./trial.js";
 import { learnUls } from "./uls.js";
 
 interface Method {
@@ -59,7 +58,7 @@ function measurementsOf(samples: Samples, keepOutliers = false): Measurements & 
 }
 
 function learnPlainly({ design, all, screened }: Measurements, learn: (training: Training) => Learned): Round {
-  const kept = screened.map((values, cell) => (values.length > 0 ? values : at(all, cell)));
+  const kept = restored(screened, all);
   return roundOf(design, kept, trainingOf(design, kept), learn);
 }
 
@@ -78,27 +77,6 @@ function outliersOf(
     );
   });
   return outliers.sort((a, b) => a.row - b.row);
-}
-
-/** Intervals from held-out cells, a rival if one wins, and the measurements that stand in the end. */
-function validated(
-  round: Round,
-  contest: Contest,
-  method: Method,
-): Omit<FittedDetails, "outliers"> & { kept: Repeats } {
-  const cells = contest.folds.flat();
-  const leafShare = method.seeksLaw ? (spreadOfResiduals(round.learned, round.training)?.leafShare ?? 0) : 0;
-  const winner = method.rival?.(contest);
-  const kept = [...round.kept];
-  if (winner) {
-    // What the rival predicts well was no outlier, but beyond the formula.
-    const [formulaErrors, rivalErrors] = [errorsOf(contest.formula), errorsOf(winner.trial)];
-    cells.forEach((cell, index) => {
-      if (at(rivalErrors, index) < at(formulaErrors, index) / 2) kept[cell] = at(contest.training.repeats, cell);
-    });
-  }
-  const sound = trialSubset(contest.formula, (index) => at(kept, at(cells, index)).length > 0);
-  return { kept, spread: spreadOfTrial(sound, leafShare), ...(winner ? { second: winner.second } : {}) };
 }
 
 /** Fits one attribute. The same samples and options give the same result. */
@@ -121,12 +99,16 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
     const spread = spreadOfResiduals(round.learned, round.training);
     return { node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
   }
-  const { kept, ...details } = validated(
-    round,
-    contestOf(design, all, round, learnTo("checking on held-out configurations"), seed),
-    method,
-  );
-  return { node, outliers: outliersOf(all, rowsOf, { ...round, kept }), ...details };
+  const contest = contestOf(measurements, round, learnTo("checking on held-out configurations"), seed);
+  const winner = method.rival?.(contest);
+  const { kept } = winner ?? round;
+  const leafShare = method.seeksLaw ? (spreadOfResiduals(round.learned, round.training)?.leafShare ?? 0) : 0;
+  return {
+    node,
+    outliers: outliersOf(all, rowsOf, { ...round, kept }),
+    spread: spreadOfTrial(contest.formula, kept, leafShare),
+    ...(winner ? { second: winner.second } : {}),
+  };
 }
 
 /** Gives intervals to a node that was fitted elsewhere with `coefficientCount` free coefficients. */

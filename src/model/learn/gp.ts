@@ -1,9 +1,8 @@
 import { at } from "../../core/arrays.js";
 import { mean, standardDeviation, sum } from "../../core/statistics.js";
 import type { Training } from "./data/training.js";
-import { solve } from "./numerics/cholesky.js";
 import { encode } from "./second/encode.js";
-import { FIRST_INPUT, type Hyperparameters, Likelihood, OFFSET_VARIANCE, SIGNAL, TREND } from "./second/likelihood.js";
+import { effectOf, type Hyperparameters, Likelihood, SIGNAL, sharpnessOf, TREND } from "./second/likelihood.js";
 import type { Predictor } from "./second/schema.js";
 
 /** The work grows with the cube of the points. */
@@ -31,28 +30,27 @@ function mostLikely(likelihood: Likelihood): Hyperparameters {
 
 /** A Gaussian process on the logarithms of the value and of the parameters, wherever they are positive. */
 export function learnGp(whole: Training, seed: number): Predictor {
-  const { inputs, owners, points, logarithmic, target } = encode(whole, MOST_INPUTS, MOST_POINTS, seed);
+  const { inputs, axesByInput, points, logarithmic, target } = encode(whole, MOST_INPUTS, MOST_POINTS, seed);
   const [centre, unit] = [mean(target), standardDeviation(target) || 1];
   const standard = target.map((value) => (value - centre) / unit);
-  const centred = points.map((point) => point.map((feature) => feature - 0.5));
+  const centred = points.map((point) => Float64Array.from(point, (feature) => feature - 0.5));
   const likelihoodOf = (count: number): Likelihood =>
-    new Likelihood(centred.slice(0, count), owners, inputs.length, standard.slice(0, count));
+    new Likelihood(centred.slice(0, count), axesByInput, standard.slice(0, count));
   const hyperparameters = mostLikely(likelihoodOf(MOST_POINTS_TO_TUNE));
-  const weights = solve(likelihoodOf(points.length).covariance(hyperparameters), standard).map(
-    (weight) => weight * unit,
-  );
-  const scales = hyperparameters.map(Math.exp);
-  const slopes = owners.map(
-    (_, axis) => at(scales, TREND) * sum(centred.map((point, i) => at(point, axis) * at(weights, i))),
-  );
+  const weights = likelihoodOf(points.length).weights(hyperparameters);
+  const scale = (index: number): number => Math.exp(at(hyperparameters, index));
+  const slopes = axesByInput
+    .flat()
+    .map((axis) => unit * scale(TREND) * sum(centred.map((point, index) => at(point, axis) * at(weights, index))));
   return {
     kind: "gp",
     inputs,
     logarithmic,
-    offset: centre + OFFSET_VARIANCE * sum(weights) - sum(slopes) / 2,
-    sharpness: owners.map((owner) => Math.sqrt(at(scales, FIRST_INPUT + owner))),
+    offset: centre - sum(slopes) / 2,
+    squaredSharpness: inputs.map((_, input) => scale(sharpnessOf(input))),
+    effects: inputs.map((_, input) => scale(effectOf(input))),
     slopes,
     points,
-    weights: [...weights.map((weight) => weight * at(scales, SIGNAL))],
+    weights: [...weights.map((weight) => unit * scale(SIGNAL) * weight)],
   };
 }

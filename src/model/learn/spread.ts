@@ -7,14 +7,7 @@ import { type Repeats, scatterAround, type Training } from "./data/training.js";
 import type { Spread } from "./fitted.js";
 import { leafVariance } from "./leaf-variance.js";
 import type { Learned } from "./learner.js";
-
-/** Predictions for cells by models that never saw them. */
-export interface Trial {
-  repeats: Repeats;
-  predicted: Float64Array;
-  /** What each model said of its own variance there. */
-  variance: Float64Array;
-}
+import { measuredPart, type Trial } from "./trial.js";
 
 const COVERAGE = 0.95;
 /** With fewer cells no order statistic reaches the coverage. */
@@ -52,7 +45,9 @@ export function spreadOfResiduals(learned: Learned, training: Training): Spread 
 }
 
 /** From held-out errors, by their quantile as in conformal prediction. It holds whatever the model's form. */
-export function spreadOfTrial({ repeats, predicted, variance }: Trial, leafShare: number): Spread {
+export function spreadOfTrial(trial: Trial, kept: Repeats, leafShare: number): Spread {
+  const { cells: heldOut, predicted, variance } = measuredPart(trial, kept);
+  const repeats = heldOut.map((cell) => at(kept, cell));
   const deviation = deviationOf(repeats, predicted);
   const distances = repeats.flatMap((values, cell) => {
     const expected = at(predicted, cell);
@@ -63,5 +58,5 @@ export function spreadOfTrial({ repeats, predicted, variance }: Trial, leafShare
   const rank = Math.ceil(Math.min((COVERAGE * (cells + 1)) / cells, 1) * distances.length) - 1;
   const quantile = at(new Float64Array(distances).sort(), rank);
   const factor = cells < FEWEST_FOR_QUANTILE ? Math.max(quantile, studentFactor(cells)) : quantile;
-  return { ...deviation, leafShare, factor, positive: isPositive(repeats) };
+  return { ...deviation, leafShare, factor, positive: isPositive(kept) };
 }

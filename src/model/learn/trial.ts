@@ -1,48 +1,73 @@
-import { at, range } from "../../core/arrays.js";
+import { at } from "../../core/arrays.js";
 import { mean } from "../../core/statistics.js";
 import type { Lookup } from "../evaluate.js";
-import { configurationsOf } from "./data/design.js";
-import { type Training, trainingSubset } from "./data/training.js";
+import { configurationsOf, type Design } from "./data/design.js";
+import type { Repeats, Training } from "./data/training.js";
 import { dealInto } from "./parallel/folds.js";
-import type { Trial } from "./spread.js";
 
-/** Learns from the given cells of a training, and returns how to predict. */
-export type Attempt = (part: Training, cells: number[]) => (configuration: Lookup) => [value: number, variance: number];
+/** Cells that a fit holds out to judge itself, and what it may learn from meanwhile. */
+export interface InnerFold {
+  training: Training;
+  cells: number[];
+  configurations: Lookup[];
+}
+
+/** Predictions for cells by models that never saw them. */
+export interface Trial {
+  cells: number[];
+  predicted: Float64Array;
+  /** What each model said of its own variance there. */
+  variance: Float64Array;
+}
+
+/** Learns, and returns how to predict. */
+export type Attempt = (training: Training) => (configuration: Lookup) => [value: number, variance: number];
 
 const MOST_HELD_OUT = 5000;
 
-/** The cells that a fit holds out to judge itself: ten folds of few, five of more, and a single fifth of many. */
-export function innerFolds({ design }: Training, seed: number): number[][] {
-  const folds = dealInto(design.size, design.size <= 60 ? 10 : 5, seed);
+/** Ten folds of few cells, five of more, and a single fifth of many. */
+export function innerFolds(
+  design: Design,
+  seed: number,
+  without: (cells: ReadonlySet<number>) => Training,
+): InnerFold[] {
+  const parts = dealInto(design.size, design.size <= 60 ? 10 : 5, seed);
   const isLarge = design.size > 1000 || design.size * design.columns.length > 50_000;
-  return isLarge ? [at(folds, 0).slice(0, MOST_HELD_OUT)] : folds;
+  const all = configurationsOf(design);
+  return (isLarge ? [at(parts, 0).slice(0, MOST_HELD_OUT)] : parts).map((cells) => ({
+    training: without(new Set(cells)),
+    cells,
+    configurations: cells.map((cell) => at(all, cell)),
+  }));
 }
 
-/** The trial lists the cells fold by fold. */
-export function runTrial(training: Training, folds: number[][], attempt: Attempt): Trial {
-  const configurations = configurationsOf(training.design);
-  const predictions = folds.flatMap((fold) => {
-    const isHeldOut = new Set(fold);
-    const cells = range(training.design.size).filter((cell) => !isHeldOut.has(cell));
-    const predict = attempt(trainingSubset(training, cells), cells);
-    return fold.map((cell) => predict(at(configurations, cell)));
-  });
+export function runTrial(folds: readonly InnerFold[], attempt: Attempt): Trial {
+  const predictions = folds.flatMap(({ training, configurations }) => configurations.map(attempt(training)));
   return {
-    repeats: folds.flat().map((cell) => at(training.repeats, cell)),
+    cells: folds.flatMap(({ cells }) => cells),
     predicted: new Float64Array(predictions.map(([value]) => value)),
     variance: new Float64Array(predictions.map(([, variance]) => variance)),
   };
 }
 
-export function trialSubset({ repeats, predicted, variance }: Trial, keeps: (index: number) => boolean): Trial {
-  const filter = (_: unknown, index: number): boolean => keeps(index);
-  return { repeats: repeats.filter(filter), predicted: predicted.filter(filter), variance: variance.filter(filter) };
+/** The trial without the cells that have no measurement. */
+export function measuredPart({ cells, predicted, variance }: Trial, repeats: Repeats): Trial {
+  const isMeasured = (_: unknown, index: number): boolean => at(repeats, at(cells, index)).length > 0;
+  return {
+    cells: cells.filter(isMeasured),
+    predicted: predicted.filter(isMeasured),
+    variance: variance.filter(isMeasured),
+  };
 }
 
 /** Each cell's symmetric relative error, as a share. */
-export function errorsOf({ repeats, predicted }: Trial): Float64Array {
-  return predicted.map((expected, cell) => {
-    const measured = mean(at(repeats, cell));
+export function errorsOf({ cells, predicted }: Trial, repeats: Repeats): Float64Array {
+  return predicted.map((expected, index) => {
+    const measured = mean(at(repeats, at(cells, index)));
     return expected === measured ? 0 : (2 * Math.abs(expected - measured)) / (Math.abs(expected) + Math.abs(measured));
   });
+}
+
+export function meanError(trial: Trial, repeats: Repeats): number {
+  return mean(errorsOf(measuredPart(trial, repeats), repeats));
 }

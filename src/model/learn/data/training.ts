@@ -29,7 +29,7 @@ export interface NoiseHint {
   predicted: ArrayLike<number>;
 }
 
-/** A prediction sets a cell's scale only within this ratio of the measured one, since a poor model may predict 0. */
+/** A prediction takes a cell's scale at most this many times below the measured one: a poor model may predict 0. */
 const SCALE_LEEWAY = 3;
 
 function scatterWithin(repeats: Repeats): Scatter & { levels: Float64Array } {
@@ -46,6 +46,11 @@ function scatterWithin(repeats: Repeats): Scatter & { levels: Float64Array } {
   return { levels, squares, freedom };
 }
 
+/** `kept`, with all measurements of each cell that has none left. */
+export function restored(kept: Repeats, all: Repeats): Repeats {
+  return kept.map((values, cell) => (values.length > 0 ? values : at(all, cell)));
+}
+
 /** The scatter of the measurements around each cell's prediction. */
 export function scatterAround(repeats: Repeats, predicted: Float64Array): Scatter {
   return {
@@ -58,9 +63,8 @@ export function scatterAround(repeats: Repeats, predicted: Float64Array): Scatte
 /** The same training, with each cell's scale taken at its predicted value. */
 export function rescaled(training: Training, predicted: ArrayLike<number>): Training {
   const scale = training.value.map((value, cell) => {
-    const measured = scaleAt(training.shape, value);
     const expected = scaleAt(training.shape, predicted[cell] as number);
-    return Math.min(Math.max(expected, measured / SCALE_LEEWAY), measured * SCALE_LEEWAY);
+    return Math.max(expected, scaleAt(training.shape, value) / SCALE_LEEWAY) || 1;
   });
   return { ...training, scale };
 }

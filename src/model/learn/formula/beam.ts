@@ -1,6 +1,6 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../numerics/cholesky.js";
-import type { Factor, Term } from "./factor.js";
+import { type Factor, outlineOf, type Term } from "./factor.js";
 import { neighboursOf, removalsOf, type State, stateOf } from "./moves.js";
 import { bestOf, type Candidate, type Problem } from "./problem.js";
 import { type Product, TermSpace } from "./term-space.js";
@@ -18,11 +18,14 @@ const LOOKAHEAD = 2;
 /** Longer formulas are many and alike, so that only the best of each length is followed. */
 const LONGEST_IN_WIDTH = 8;
 const LONGEST_TO_SPLIT = 5;
+const HOPEFULS = 2;
 
 /** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
 class Beam {
   /** By the number of terms, the best first. */
   private readonly fronts: State[][] = [];
+  /** For each length and choice of shapes with a searched constant, the best. Tuning may make it the best of all. */
+  readonly untuned = new Map<string, State>();
   private readonly seen = new Map<string, State | undefined>();
   private readonly expanded = new Set<State>();
   private readonly reshaped = new Set<State>();
@@ -43,10 +46,37 @@ class Beam {
     const state = stateOf(this.space, products);
     this.seen.set(key, state);
     if (state && products.length <= this.settings.maxTerms && Number.isFinite(state.score)) {
-      const front = [...(this.fronts[products.length] ?? []), state].sort((a, b) => a.score - b.score);
-      this.fronts[products.length] = front.slice(0, this.settings.width);
+      this.rank(state);
+      this.noteUntuned(state);
     }
     return state;
+  }
+
+  /** Of formulas that differ only in their constants, the best stands for all, or they would fill the beam. */
+  private rank(state: State): void {
+    const { width } = this.settings;
+    const front = this.fronts[state.products.length] ?? [];
+    if (state.score >= (front[width - 1]?.score ?? Number.POSITIVE_INFINITY)) return;
+    const twin = front.find(({ outline }) => outline === state.outline);
+    if (twin && twin.score <= state.score) return;
+    const others = front.filter((other) => other !== twin);
+    this.fronts[state.products.length] = [...others, state].sort((a, b) => a.score - b.score).slice(0, width);
+  }
+
+  private noteUntuned(state: State): void {
+    if (state.tunable.length !== 1) return;
+    const key = `${state.products.length} ${outlineOf(at(state.tunable, 0))}`;
+    if (state.score < (this.untuned.get(key)?.score ?? Number.POSITIVE_INFINITY)) this.untuned.set(key, state);
+  }
+
+  /** Offers a set, and then takes away its least needed term for as long as that pays. */
+  offerPruned(products: readonly Product[]): void {
+    let state = this.offer(products);
+    while (state) {
+      const [shorter] = removalsOf(state, invert(state.cholesky), 1);
+      const next = shorter && this.offer(shorter);
+      state = next && next.score < state.score ? next : undefined;
+    }
   }
 
   run(): void {
@@ -101,17 +131,12 @@ class Beam {
     for (const gates of groupBy(categories, (index) => at(space.factors, index).parameter).values()) {
       const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !gates.includes(one)))));
       if (bare.length > LONGEST_TO_SPLIT || bare.length * gates.length > this.settings.maxTerms) continue;
-      let state = this.offer(gates.flatMap((gate) => bare.map(({ indexes }) => space.product([...indexes, gate]))));
-      while (state) {
-        const [shorter] = removalsOf(state, invert(state.cholesky), 1);
-        const next = shorter && this.offer(shorter);
-        state = next && next.score < state.score ? next : undefined;
-      }
+      this.offerPruned(gates.flatMap((gate) => bare.map(({ indexes }) => space.product([...indexes, gate]))));
     }
   }
 }
 
-/** The best formula of each length that the search met, among products of `factors` and those in `seeds`. */
+/** The best formula of each length, and a few with a constant to tune, among products of `factors` and of the seeds'. */
 export function searchBeam(
   problem: Problem,
   factors: readonly Factor[],
@@ -120,7 +145,13 @@ export function searchBeam(
 ): Candidate[] {
   const space = new TermSpace(problem, [...factors, ...seeds.flat(2)]);
   const beam = new Beam(space, settings);
-  for (const terms of [[[]], ...seeds]) beam.offer(terms.map((term) => space.productOf(term)));
+  for (const terms of [[[]], ...seeds]) beam.offerPruned(terms.map((term) => space.productOf(term)));
+  space.work = 0;
   beam.run();
-  return beam.leaders.map(({ terms, misfit, score }) => ({ terms, misfit, score }));
+  const hopefuls = groupBy(
+    [...beam.untuned.values()].sort((a, b) => a.score - b.score),
+    ({ terms }) => terms.length,
+  );
+  const states = unique([...beam.leaders, ...[...hopefuls.values()].flatMap((some) => some.slice(0, HOPEFULS))]);
+  return states.map(({ terms, misfit, score }) => ({ terms, misfit, score }));
 }

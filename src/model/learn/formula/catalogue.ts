@@ -8,7 +8,7 @@ const MOST_CATEGORIES = 200;
 const MOST_THRESHOLDS = 16;
 /** Packet counts are written as one split a packet. */
 const MOST_PACKETS = 24;
-const MOST_PACKET_SIZES = 64;
+const MOST_PACKET_SIZES = 100;
 
 /** The categories that can have an effect of their own. For a Kconfig symbol, `n` is what the others are set against. */
 function categoriesOf(column: Column): Value[] {
@@ -68,8 +68,11 @@ function packetSizes(values: number[]): number[] {
   const sizes = unique([...powersOfTwo, ...others])
     .filter((size) => size > 1 && longest / size <= MOST_PACKETS && longest / size > 2)
     .sort((a, b) => twos(b) - twos(a) || a - b);
-  const alike = groupBy(sizes, (size) => values.map((value) => Math.ceil(value / size)).join());
-  return [...alike.values()].slice(0, 2 * MOST_PACKET_SIZES).map((group) => at(group, 0));
+  const countsOf = (size: number): number[] => values.map((value) => Math.ceil(value / size));
+  // Only lengths that share a count can tell steps from a slope.
+  const visible = sizes.filter((size) => values.length - unique(countsOf(size)).length >= 2);
+  const alike = groupBy(visible, (size) => countsOf(size).join());
+  return [...alike.values()].slice(0, MOST_PACKET_SIZES).map((group) => at(group, 0));
 }
 
 /** Searched constants, steps and packet counts. */

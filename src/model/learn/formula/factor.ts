@@ -1,4 +1,4 @@
-import { at } from "../../../core/arrays.js";
+import { at, unique } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
 import { evaluateFormula } from "../../../formula/evaluate.js";
 import { type Column, type Design, UNSET } from "../data/design.js";
@@ -31,14 +31,26 @@ export interface Packets {
 /** A product of factors. The empty one is the constant. */
 export type Term = readonly Factor[];
 
+/** Which factors a search may use. */
+export type Allows = (factor: Factor) => boolean;
+
 const SHAPE_NUMBERS = new Map([...PLAIN_SHAPES, ...RARE_SHAPES].map((shape, index) => [shape, index]));
 
 export function factorKey(factor: Factor): string {
   return `${factor.parameter} ${factor.kind === "curve" ? SHAPE_NUMBERS.get(factor.shape) : factor.kind} ${factor.constant}`;
 }
 
+/** The key without a threshold or a searched constant. */
+export function outlineOf(factor: Factor): string {
+  return factorKey(factor.kind === "equals" ? factor : { ...factor, constant: 0 });
+}
+
 export function termKey(term: Term): string {
   return JSON.stringify(term.map(factorKey).sort());
+}
+
+export function parametersOf(terms: readonly Term[]): number[] {
+  return unique(terms.flat().map(({ parameter }) => parameter));
 }
 
 export function distinctFactors(terms: readonly Term[]): Factor[] {

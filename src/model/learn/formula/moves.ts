@@ -1,7 +1,7 @@
 import { at, unique } from "../../../core/arrays.js";
 import { type Cholesky, DEPENDENT, dot, factorise, invert, solve } from "../numerics/cholesky.js";
 import { residualsOf } from "../numerics/least-squares.js";
-import { isTunable } from "./factor.js";
+import { type Curve, isTunable } from "./factor.js";
 import {
   type Candidate,
   CONSTANT_COST,
@@ -18,6 +18,9 @@ import type { Product, TermSpace } from "./term-space.js";
 export interface State extends Candidate {
   products: readonly Product[];
   cost: number;
+  tunable: Curve[];
+  /** The same for two sets that differ only in their constants. */
+  outline: string;
   cholesky: Cholesky;
   coefficients: Float64Array;
 }
@@ -58,16 +61,29 @@ export function stateOf(space: TermSpace, products: readonly Product[]): State |
     misfit = dot(residuals, residuals);
   }
   const parameters = new Set<number>();
-  let tuned = 0;
+  const tunable: Curve[] = [];
   for (const index of new Set(products.flatMap(({ indexes }) => indexes))) {
     const factor = at(space.factors, index);
     cost += space.novelty[index] as number;
-    tuned += Number(isTunable(factor));
+    if (isTunable(factor)) tunable.push(factor);
     parameters.add(factor.parameter);
   }
   cost += parametersCost(problem, parameters.size);
-  const score = scorerFor(problem, size + tuned)(misfit, cost);
-  return { products, terms: products.map(({ term }) => term), misfit, cost, score, cholesky, coefficients };
+  const score = scorerFor(problem, size + tunable.length)(misfit, cost);
+  return {
+    products,
+    terms: products.map(({ term }) => term),
+    misfit,
+    cost,
+    score,
+    tunable,
+    outline: products
+      .map(({ outline }) => outline)
+      .sort()
+      .join("+"),
+    cholesky,
+    coefficients,
+  };
 }
 
 function shortlist(moves: Move[], move: Move): void {

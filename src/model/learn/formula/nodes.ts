@@ -4,7 +4,7 @@ import { childKey, evaluateNode, type Lookup } from "../../evaluate.js";
 import type { ModelNode } from "../../nodes.js";
 import { sizeOf } from "../../tree.js";
 import { type Column, configurationsOf, type Design, designSubset, isSwitch } from "../data/design.js";
-import { type Gate, valueAt } from "./factor.js";
+import { type Gate, parametersOf, valueAt } from "./factor.js";
 import { leafOf } from "./leaf.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import type { Solution } from "./solve.js";
@@ -41,12 +41,19 @@ class NodeWriter {
 
   write(): ModelNode {
     const pieces = piecesOf(this.solution.terms, this.design);
-    const groups = groupBy(pieces, (piece) => this.conditionsOf(piece).join());
+    const conditions = unique(pieces.flatMap((piece) => this.conditionsOf(piece))).map((index) => this.column(index));
+    if (conditions.length === 0) return this.tree(pieces, 0);
+    // In a product line the base cost stands apart, and so does the cost of each number.
+    const isProductLine = conditions.some(isSwitch);
+    const groups = groupBy(pieces, (piece) => {
+      const own = this.conditionsOf(piece);
+      return own.length === 0 && isProductLine
+        ? parametersOf([piece.curves]).join("*")
+        : own.map((one) => `${one}?`).join();
+    });
     const base = this.tree(groups.get("") ?? [], 0);
     const others = [...groups].filter(([key]) => key !== "").map(([, group]) => this.tree(group, 0));
-    if (others.length === 0) return base;
-    const conditions = unique(pieces.flatMap((piece) => this.conditionsOf(piece))).map((index) => this.column(index));
-    const isIntercept = base.type === "static" && (!groups.has("") || conditions.some(isSwitch));
+    const isIntercept = isProductLine || !groups.has("");
     const models = isIntercept ? others : [base, ...others];
     const ensemble = this.averaged(
       { type: "ensemble", value: 0, aggregate: "sum", intercept: isIntercept ? base.value : 0, models },
@@ -54,7 +61,7 @@ class NodeWriter {
     );
     // A node has only a constant to give for an unset parameter.
     const fitsOneTree = !conditions.some(mayBeUnset) || (base.type === "static" && others.length === 1);
-    if (!fitsOneTree || conditions.some(isSwitch) || conditions.length > MOST_SPLIT_PARAMETERS) return ensemble;
+    if (!fitsOneTree || isProductLine || conditions.length > MOST_SPLIT_PARAMETERS) return ensemble;
     const tree = this.tree(pieces, base.value);
     return sizeOf(tree).coefficients <= MOST_REPETITION * sum(models.map((model) => sizeOf(model).coefficients))
       ? tree

@@ -25,7 +25,7 @@ const MOST_EXTRA_FREEDOM = 6;
 /** A formula can be lucky: each degree of freedom that it leaves vouches for at most this much deviance. */
 const MOST_EVIDENCE = 40;
 export const CONSTANT_COST = 3;
-export const FACTOR_COST = 1;
+export const FACTOR_COST = 2;
 
 export function problemOf({ design, value, count, scale, noise }: Training, tolerance = 0): Problem {
   const floor = tolerance ** 2 + RESOLUTION ** 2;
@@ -73,21 +73,25 @@ export function scorerFor(problem: Problem, size: number): (misfit: number, cost
 
 /** What any term costs but the constant: the BIC's price, with a floor that keeps chance out of small samples. */
 export function termCost({ design }: Problem): number {
-  return Math.max(Math.log(design.size), 6);
+  return Math.max(Math.log(design.size), 5);
 }
 
 /** Paid once, however many terms share the factor. */
 export function noveltyCost({ design }: Problem, factor: Factor): number {
   if (factor.kind === "curve") return factor.shape.cost;
   if (factor.kind === "set") return 1;
-  if (factor.kind === "packets") return Number.isInteger(Math.log2(factor.constant)) ? 9 : 14;
-  const choices = 2 * Math.log(Math.max(at(design.columns, factor.parameter).levels.length - 1, 1));
+  const { levels } = at(design.columns, factor.parameter);
+  if (factor.kind === "packets") {
+    const steps = Number(levels.at(-1)) / factor.constant;
+    return (Number.isInteger(Math.log2(factor.constant)) ? 8 : 13) + steps / 2;
+  }
+  const choices = 2 * Math.log(Math.max(levels.length - 1, 1));
   return factor.kind === "equals" ? 1 + choices / 2 : 4 + choices;
 }
 
 /** The cost of one more parameter beside `used` others: the extended BIC's log of the number of subsets. */
 export function parameterCost({ parameterCount }: Problem, used: number): number {
-  return 2 * Math.log(Math.max((parameterCount - used) / (used + 1), 1));
+  return 1 + 2 * Math.log(Math.max((parameterCount - used) / (used + 1), 1));
 }
 
 export function parametersCost(problem: Problem, count: number): number {
@@ -100,7 +104,7 @@ export function parametersCost(problem: Problem, count: number): number {
 export function productCost(problem: Problem, term: Term): number {
   if (term.length === 0) return CONSTANT_COST;
   const repeated = term.length - new Set(term.map(({ parameter }) => parameter)).size;
-  return termCost(problem) + FACTOR_COST * (term.length + 2 * repeated);
+  return termCost(problem) + FACTOR_COST * (term.length + repeated);
 }
 
 /** The length of the formula's description, as a deviance. Reusing a factor or a parameter is cheap. */

@@ -15,6 +15,8 @@ export interface Solution {
   tunable: Curve[];
   /** Missing if no freedom is left to tell it. */
   error?: LeafError;
+  /** For each cell. */
+  predicted: Float64Array;
   /** The numbers that were fitted. */
   size: number;
 }
@@ -73,6 +75,7 @@ export function solveTerms(training: Training, problem: Problem, offered: readon
     ...inverse.slice(row * size, (row + 1) * size).map((x) => x * variance),
   ]);
   return {
+    predicted: fit.residuals.map((residual, cell) => at(training.value, cell) - residual / at(problem.weights, cell)),
     terms,
     coefficients,
     tunable,

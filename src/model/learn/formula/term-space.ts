@@ -1,7 +1,15 @@
 import { at, groupBy } from "../../../core/arrays.js";
 import { type Column, UNSET } from "../data/design.js";
 import { dot, dotAt, multiplied } from "../numerics/cholesky.js";
-import { distinctFactors, type Factor, factorKey, multiplyByLevel, type Term, valuesByLevel } from "./factor.js";
+import {
+  distinctFactors,
+  type Factor,
+  factorKey,
+  multiplyByLevel,
+  outlineOf,
+  type Term,
+  valuesByLevel,
+} from "./factor.js";
 import { noveltyCost, type Problem, productCost } from "./problem.js";
 
 /** A term, with what a search has worked out about it. */
@@ -10,6 +18,8 @@ export interface Product {
   /** Ascending indexes into the space's factors. */
   indexes: readonly number[];
   term: Term;
+  /** The term without its thresholds and searched constants. */
+  outline: string;
   cost: number;
   column: Float64Array;
   withTarget: number;
@@ -38,14 +48,14 @@ interface Block {
 
 const MOST_FACTORS = 5;
 
-/** Factors of one parameter exclude each other if they have the same role. */
+/** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
 function roleOf(factor: Factor): string {
   if (factor.kind === "curve") return factor.shape.isPower ? "power" : "curve";
-  return factor.kind === "packets" ? "curve" : factor.kind;
+  return factor.kind === "packets" || factor.kind === "set" ? "alone" : factor.kind;
 }
 
 function clash(a: Factor, b: Factor): boolean {
-  return a.parameter === b.parameter && (roleOf(a) === roleOf(b) || a.kind === "set" || b.kind === "set");
+  return a.parameter === b.parameter && (roleOf(a) === roleOf(b) || roleOf(a) === "alone" || roleOf(b) === "alone");
 }
 
 /**
@@ -98,7 +108,16 @@ export class TermSpace {
     this.work += (indexes.length + 2) * column.length;
     const cost = productCost(this.problem, term);
     const id = this.products.size;
-    const product: Product = { id, indexes, term, cost, column, withTarget: dot(column, target), dots: new Map() };
+    const product: Product = {
+      id,
+      indexes,
+      term,
+      outline: term.map(outlineOf).sort().join(),
+      cost,
+      column,
+      withTarget: dot(column, target),
+      dots: new Map(),
+    };
     this.products.set(key, product);
     return product;
   }

@@ -19,9 +19,10 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return dotAt(a, 0, b, 0, a.length);
 }
 
-/** Adds `multiple` times `source` to `target`. */
-export function addScaled(target: Float64Array, multiple: number, source: Float64Array): void {
-  for (let index = 0; index < source.length; index++) {
+/** Adds `multiple` times the first `length` entries of `source` to `target`. */
+export function addScaled(target: Float64Array, multiple: number, source: Float64Array, length = source.length): void {
+  if (multiple === 0) return;
+  for (let index = 0; index < length; index++) {
     target[index] = (target[index] as number) + multiple * (source[index] as number);
   }
 }

@@ -21,11 +21,26 @@ export function residualsOf(
   return residuals;
 }
 
+/** Four columns at a time, which reads the vector a quarter as often. Large fits spend most of their time here. */
 export function productsWith(columns: readonly Float64Array[], vector: Float64Array): Float64Array {
   const products = new Float64Array(columns.length);
-  columns.forEach((column, index) => {
-    products[index] = dot(column, vector);
-  });
+  let first = 0;
+  for (; first + 4 <= columns.length; first += 4) {
+    const [a, b, c, d] = columns.slice(first, first + 4) as [Float64Array, Float64Array, Float64Array, Float64Array];
+    let withA = 0;
+    let withB = 0;
+    let withC = 0;
+    let withD = 0;
+    for (let index = 0; index < vector.length; index++) {
+      const value = vector[index] as number;
+      withA += value * (a[index] as number);
+      withB += value * (b[index] as number);
+      withC += value * (c[index] as number);
+      withD += value * (d[index] as number);
+    }
+    products.set([withA, withB, withC, withD], first);
+  }
+  for (; first < columns.length; first++) products[first] = dot(columns[first] as Float64Array, vector);
   return products;
 }
 

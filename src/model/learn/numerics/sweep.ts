@@ -62,7 +62,7 @@ export class SweptRegression {
     for (let other = 0; other < rows.length; other++) line[other] = this.entry(other, index);
     const sign = this.isIn[index] ? -1 : 1;
     rows.forEach((row, other) => {
-      addScaled(row, -(line[other] as number) / pivot, line.subarray(0, other + 1));
+      addScaled(row, -(line[other] as number) / pivot, line, other + 1);
     });
     line.forEach((value, other) => {
       at(rows, Math.max(index, other))[Math.min(index, other)] = other === index ? -1 / pivot : (sign * value) / pivot;
@@ -84,7 +84,7 @@ export class SweptRegression {
     const product = new Float64Array(vector.length);
     this.rows.forEach((row, index) => {
       product[index] = dotAt(row, 0, vector, 0, index + 1);
-      addScaled(product, vector[index] as number, row.subarray(0, index));
+      addScaled(product, vector[index] as number, row, index);
     });
     return product;
   }

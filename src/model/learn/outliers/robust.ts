@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { mean, sum } from "../../../core/statistics.js";
 import { configurationsOf, type Design, predictionsOf } from "../data/design.js";
 import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
-import { type Repeats, scatterAround, type Training, trainingOf } from "../data/training.js";
+import { type Repeats, restored, scatterAround, type Training, trainingOf } from "../data/training.js";
 import { leafVariance } from "../leaf-variance.js";
 import type { Learned } from "../learner.js";
 import { outlierLimit } from "./repeats.js";
@@ -61,8 +61,7 @@ function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShap
 /** The measurements that stand, in the light of a round's model. */
 function judged(measurements: Measurements, round: Round, shape: NoiseShape): Repeats {
   const { design, all, screened } = measurements;
-  if (!measurements.mayOverrule)
-    return all.map((values, cell) => (at(screened, cell).length > 0 ? at(screened, cell) : values));
+  if (!measurements.mayOverrule) return restored(screened, all);
   const limit = limitOf(round, shape);
   const configurations = configurationsOf(design);
   const kept = all.map((values, cell) => {
@@ -76,7 +75,7 @@ function judged(measurements: Measurements, round: Round, shape: NoiseShape): Re
     return majority.length >= 2 && (close.length === 0 || close.includes(at(majority, 0))) ? majority : close;
   });
   const isTooMany = lostCells(kept) > Math.max(2 * MOST_OUTLYING_SHARE * design.size, 1);
-  return isTooMany ? kept.map((values, cell) => (values.length > 0 ? values : at(all, cell))) : kept;
+  return isTooMany ? restored(kept, all) : kept;
 }
 
 const lostCells = (kept: Repeats): number => kept.filter(({ length }) => length === 0).length;
@@ -121,9 +120,9 @@ export function learnRobustly(measurements: Measurements, learn: Learn): Round {
   const round = settled(measurements, roundOf(design, kept, trainingOf(design, kept), learn), learn);
   if (lostCells(round.kept) < FEWEST_FOR_APPEAL) return round;
   // What looked like outliers may be a small region with a law of its own, which a search can find only with them in.
-  const restored = round.kept.map((some, cell) => (some.length > 0 ? some : at(all, cell)));
+  const whole = restored(round.kept, all);
   const { shape } = round.training;
-  const appeal = roundOf(design, restored, trainingOf(design, restored, { shape, predicted: round.predicted }), learn);
+  const appeal = roundOf(design, whole, trainingOf(design, whole, { shape, predicted: round.predicted }), learn);
   const isAsPrecise = limitOf(appeal, shape) <= 1.25 * limitOf(round, shape);
   const explained = lostCells(round.kept) - lostCells(judged(measurements, appeal, shape));
   return isAsPrecise && explained > appeal.learned.size - round.learned.size && explained >= FEWEST_FOR_APPEAL

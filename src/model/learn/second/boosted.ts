@@ -24,8 +24,8 @@ function flattened(tree: ModelNode): FlatTree {
 
 /** Boosted trees on the value's logarithm, so that effects multiply. Nodes can only add them. */
 export function learnBoosted(training: Training, seed: number): Predictor {
-  const { inputs, owners, points, logarithmic, target } = encode(training, MOST_INPUTS, MOST_CELLS, seed);
-  const columns = owners.map((_, axis) =>
+  const { inputs, axesByInput, points, logarithmic, target } = encode(training, MOST_INPUTS, MOST_CELLS, seed);
+  const columns = axesByInput.flat().map((axis) =>
     columnOf(
       String(axis),
       points.map((point) => point[axis]),

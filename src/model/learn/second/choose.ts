@@ -1,16 +1,20 @@
-import { mean } from "../../../core/statistics.js";
-import type { Training } from "../data/training.js";
+import { at } from "../../../core/arrays.js";
+import type { Design } from "../data/design.js";
+import { type Repeats, restored, type Training, trainingOf } from "../data/training.js";
 import type { SecondPredictor } from "../fitted.js";
 import { learnGp } from "../gp.js";
-import { spreadOfTrial, type Trial } from "../spread.js";
-import { errorsOf, runTrial } from "../trial.js";
+import { spreadOfTrial } from "../spread.js";
+import { errorsOf, type InnerFold, meanError, runTrial, type Trial } from "../trial.js";
 import { learnBoosted } from "./boosted.js";
 import { predictorValue } from "./predict.js";
 import type { Predictor } from "./schema.js";
 
 export interface Contest {
-  training: Training;
-  folds: number[][];
+  design: Design;
+  all: Repeats;
+  /** What the formula was fitted to. */
+  kept: Repeats;
+  folds: InnerFold[];
   /** The formula's held-out predictions in those folds. */
   formula: Trial;
   seed: number;
@@ -18,10 +22,15 @@ export interface Contest {
 
 export interface Winner {
   second: SecondPredictor;
-  trial: Trial;
+  /** The measurements that it was fitted to. */
+  kept: Repeats;
 }
 
-type LearnPredictor = (training: Training, seed: number) => Predictor;
+interface Entry {
+  learn(training: Training, seed: number): Predictor;
+  trial: Trial;
+  error: number;
+}
 
 /** A formula this close needs no rival. */
 const GOOD_ENOUGH = 0.003;
@@ -30,32 +39,39 @@ const CLEARLY_BETTER = 0.9;
 /** Trees need this many cells to be worth their time. */
 const FEWEST_FOR_TREES = 50;
 
-function tried(
-  { training, folds, seed }: Contest,
-  learn: LearnPredictor,
-): { learn: LearnPredictor; trial: Trial; error: number } {
-  const trial = runTrial(training, folds, (part) => {
-    const predictor = learn(part, seed);
+function entryOf({ folds, kept, seed }: Contest, learn: Entry["learn"]): Entry {
+  const trial = runTrial(folds, (training) => {
+    const predictor = learn(training, seed);
     return (configuration) => [predictorValue(predictor, configuration), 0];
   });
-  return { learn, trial, error: mean(errorsOf(trial)) };
+  return { learn, trial, error: meanError(trial, kept) };
 }
 
-function crowned({ training, formula, seed }: Contest, { learn, trial, error }: ReturnType<typeof tried>): Winner {
-  const formulaError = mean(errorsOf(formula));
-  return { trial, second: { ...learn(training, seed), spread: spreadOfTrial(trial, 0), error, formulaError } };
+/** A cell that the formula left out and the rival predicts far better was no outlier, but beyond the formula. */
+function vindicated({ all, kept, formula }: Contest, trial: Trial): Repeats {
+  const whole = restored(kept, all);
+  const [formulaErrors, rivalErrors] = [errorsOf(formula, whole), errorsOf(trial, whole)];
+  const cells = new Set(trial.cells.filter((_, index) => at(rivalErrors, index) < at(formulaErrors, index) / 2));
+  return kept.map((values, cell) => (cells.has(cell) ? at(whole, cell) : values));
+}
+
+function crowned(contest: Contest, { learn, trial }: Entry): Winner {
+  const kept = vindicated(contest, trial);
+  const predictor = learn(trainingOf(contest.design, kept), contest.seed);
+  const errors = { error: meanError(trial, kept), formulaError: meanError(contest.formula, kept) };
+  return { kept, second: { ...predictor, spread: spreadOfTrial(trial, kept, 0), ...errors } };
 }
 
 /** The Gaussian process, whether or not it is better than the formula. */
 export function forcedGp(contest: Contest): Winner {
-  return crowned(contest, tried(contest, learnGp));
+  return crowned(contest, entryOf(contest, learnGp));
 }
 
 /** The better of a Gaussian process and boosted trees, if it is clearly better than the formula. */
 export function clearWinner(contest: Contest): Winner | undefined {
-  const formulaError = mean(errorsOf(contest.formula));
+  const formulaError = meanError(contest.formula, contest.kept);
   if (formulaError <= GOOD_ENOUGH) return undefined;
-  const rivals = contest.training.design.size >= FEWEST_FOR_TREES ? [learnGp, learnBoosted] : [learnGp];
-  const [best] = rivals.map((learn) => tried(contest, learn)).sort((a, b) => a.error - b.error);
+  const rivals = contest.design.size >= FEWEST_FOR_TREES ? [learnGp, learnBoosted] : [learnGp];
+  const [best] = rivals.map((learn) => entryOf(contest, learn)).sort((a, b) => a.error - b.error);
   return best && best.error < CLEARLY_BETTER * formulaError ? crowned(contest, best) : undefined;
 }

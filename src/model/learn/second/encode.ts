@@ -9,8 +9,8 @@ import type { Input } from "./schema.js";
 /** A training as vectors of numbers. */
 export interface Encoded {
   inputs: Input[];
-  /** For each feature, the index of its input. */
-  owners: number[];
+  /** For each input, the indexes of its features. */
+  axesByInput: number[][];
   points: number[][];
   logarithmic: boolean;
   target: Float64Array;
@@ -36,9 +36,10 @@ export function encode(training: Training, mostInputs: number, mostCells: number
   const { design, value } = trainingSubset(training, cells);
   const configurations = configurationsOf(design);
   const logarithmic = training.value.every((mean) => mean > 0);
+  let axes = 0;
   return {
     inputs,
-    owners: inputs.flatMap((input, index) => featuresOf(input, at(configurations, 0)).map(() => index)),
+    axesByInput: inputs.map((input) => featuresOf(input, at(configurations, 0)).map(() => axes++)),
     points: configurations.map((configuration) => inputs.flatMap((input) => featuresOf(input, configuration))),
     logarithmic,
     target: logarithmic ? value.map(Math.log) : value,

@@ -1,103 +1,155 @@
 import { at, range } from "../../../core/arrays.js";
-import { type Cholesky, dot, dotAt, factorise, invert, solve } from "../numerics/cholesky.js";
+import { type Cholesky, dot, factorise, invert, solve } from "../numerics/cholesky.js";
 import { matern } from "./predict.js";
 
-/** The logarithms of three variances, and then of each input's squared sharpness. */
+/** The logarithms of three variances, and then for each input those of its squared sharpness and of its effect. */
 export type Hyperparameters = Float64Array;
-export const [SIGNAL, TREND, NOISE, FIRST_INPUT] = [0, 1, 2, 3];
+export const [SIGNAL, TREND, NOISE] = [0, 1, 2];
+export const sharpnessOf = (input: number): number => 3 + 2 * input;
+export const effectOf = (input: number): number => 4 + 2 * input;
 
-/** The variance of the constant, in units of the target's. */
-export const OFFSET_VARIANCE = 4;
 /** Keeps the covariance invertible when the data has no noise. */
 const JITTER = 1e-8;
 
-/** Where the hyperparameters are expected, and how firmly: weak normal priors, which steady a fit to a few points. */
-const PRIORS = [
-  { centre: -1, deviation: 2.5 },
+/** Weak normal priors, which steady a fit to a few points. */
+const VARIANCE_PRIORS = [
+  { centre: 0.5, deviation: 3 },
   { centre: 0, deviation: 2.5 },
-  { centre: -7, deviation: 3.5 },
+  { centre: -8, deviation: 3.5 },
 ];
-const INPUT_PRIOR = { centre: -1.5, deviation: 2.5 };
+const INPUT_PRIORS = [
+  { centre: 0, deviation: 2.5 },
+  { centre: -3, deviation: 2.5 },
+];
 
-/** A Gaussian process on centred features: a constant, a linear trend, a Matérn term and noise. */
+/** One input's squared distances. A parameter with few values has few, and the kernel is worked out once for each. */
+interface Distances {
+  distinct: Float64Array;
+  byPair: Int32Array;
+}
+
+function forPairs(
+  points: readonly Float64Array[],
+  measure: (a: Float64Array, b: Float64Array) => number,
+): Float64Array {
+  const values = new Float64Array((points.length * (points.length + 1)) / 2);
+  let pair = 0;
+  points.forEach((a, i) => {
+    for (let j = 0; j <= i; j++) values[pair++] = measure(a, points[j] as Float64Array);
+  });
+  return values;
+}
+
+function distancesAlong(points: readonly Float64Array[], axes: number[]): Distances {
+  const indexOf = new Map<number, number>();
+  const indexes = forPairs(points, (a, b) => {
+    let squared = 0;
+    for (const axis of axes) squared += ((a[axis] as number) - (b[axis] as number)) ** 2;
+    if (!indexOf.has(squared)) indexOf.set(squared, indexOf.size);
+    return indexOf.get(squared) as number;
+  });
+  return { distinct: new Float64Array(indexOf.keys()), byPair: new Int32Array(indexes) };
+}
+
+/**
+ * A linear trend, noise, and the product over the inputs of 1 + effect · Matérn. Multiplied out, that holds a curve
+ * for each input and a surface for each two, and the more inputs interact the smaller it expects their part to be.
+ */
 export class Likelihood {
-  private readonly size: number;
-  /** For each pair of points, the squared distance along each input. */
-  private readonly distances: Float64Array;
+  private readonly priors: typeof VARIANCE_PRIORS;
+  private readonly distances: Distances[];
   private readonly products: Float64Array;
 
   constructor(
-    points: readonly number[][],
-    owners: readonly number[],
-    private readonly inputCount: number,
+    points: readonly Float64Array[],
+    axesByInput: readonly number[][],
     private readonly target: Float64Array,
   ) {
-    this.size = points.length;
-    const pairs = (this.size * (this.size + 1)) / 2;
-    this.distances = new Float64Array(pairs * inputCount);
-    this.products = new Float64Array(pairs);
-    for (let i = 0, pair = 0; i < this.size; i++) {
-      for (let j = 0; j <= i; j++, pair++) this.measure(at(points, i), at(points, j), owners, pair);
-    }
+    this.priors = [...VARIANCE_PRIORS, ...axesByInput.flatMap(() => INPUT_PRIORS)];
+    this.distances = axesByInput.map((axes) => distancesAlong(points, axes));
+    this.products = forPairs(points, dot);
   }
 
   get start(): Hyperparameters {
-    return new Float64Array(range(FIRST_INPUT + this.inputCount).map((index) => (PRIORS[index] ?? INPUT_PRIOR).centre));
+    return new Float64Array(this.priors.map(({ centre }) => centre));
   }
 
-  private measure(a: number[], b: number[], owners: readonly number[], pair: number): void {
-    for (let axis = 0; axis < a.length; axis++) {
-      const [x, y] = [a[axis] as number, b[axis] as number];
-      const slot = pair * this.inputCount + (owners[axis] as number);
-      this.distances[slot] = (this.distances[slot] as number) + (x - y) ** 2;
-      this.products[pair] = (this.products[pair] as number) + x * y;
-    }
-  }
-
-  covariance(hyperparameters: Hyperparameters): Cholesky {
-    const { size, inputCount, distances, products } = this;
+  weights(hyperparameters: Hyperparameters): Float64Array {
     const scales = hyperparameters.map(Math.exp);
-    const [signal, trend, noise] = [at(scales, SIGNAL), at(scales, TREND), at(scales, NOISE)];
-    const matrix = new Float64Array(size * size);
-    for (let i = 0, pair = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++, pair++) {
-        const smooth = signal * matern(dotAt(distances, pair * inputCount, scales, FIRST_INPUT, inputCount));
-        matrix[i * size + j] =
-          OFFSET_VARIANCE + trend * (products[pair] as number) + smooth + (i === j ? noise + JITTER : 0);
-      }
-    }
-    return factorise(matrix, size);
+    return solve(this.covariance(scales, this.signalByPair(scales)), this.target);
   }
 
   /** The gradient of the log posterior (Rasmussen and Williams, 2006, equation 5.9). */
   gradient(hyperparameters: Hyperparameters): Float64Array {
-    const { size, inputCount, distances, products } = this;
+    const size = this.target.length;
     const scales = hyperparameters.map(Math.exp);
-    const cholesky = this.covariance(hyperparameters);
+    const signal = this.signalByPair(scales);
+    const cholesky = this.covariance(scales, signal);
     const weights = solve(cholesky, this.target);
     const inverse = invert(cholesky);
-    const sums = new Float64Array(scales.length);
-    let [signal, trend, noise] = [0, 0, dot(weights, weights) / 2];
+    const shares = new Float64Array(signal.length);
+    let diagonal = 0;
     for (let i = 0, pair = 0; i < size; i++) {
-      noise -= (inverse[i * size + i] as number) / 2;
       for (let j = 0; j <= i; j++, pair++) {
-        const share =
-          ((weights[i] as number) * (weights[j] as number) - (inverse[i * size + j] as number)) / (i === j ? 2 : 1);
-        const distance = Math.sqrt(5 * dotAt(distances, pair * inputCount, scales, FIRST_INPUT, inputCount));
-        const decay = share * Math.exp(-distance);
-        signal += decay * (1 + distance + (distance * distance) / 3);
-        trend += share * (products[pair] as number);
-        const slope = (-5 / 6) * (scales[SIGNAL] as number) * decay * (1 + distance);
-        for (let input = 0; input < inputCount; input++) {
-          sums[FIRST_INPUT + input] =
-            (sums[FIRST_INPUT + input] as number) + slope * (distances[pair * inputCount + input] as number);
-        }
+        const surprise = (weights[i] as number) * (weights[j] as number) - (inverse[i * size + j] as number);
+        shares[pair] = i === j ? surprise / 2 : surprise;
       }
+      diagonal += shares[pair - 1] as number;
     }
-    sums.set([signal, trend, noise]);
-    return sums.map((total, index) => {
-      const { centre, deviation } = PRIORS[index] ?? INPUT_PRIOR;
-      return total * at(scales, index) - (at(hyperparameters, index) - centre) / deviation ** 2;
+    const slopes = [
+      dot(shares, signal),
+      at(scales, TREND) * dot(shares, this.products),
+      at(scales, NOISE) * diagonal,
+      ...range(this.distances.length).flatMap((input) => this.inputSlopes(input, scales, shares, signal)),
+    ];
+    return hyperparameters.map((value, index) => {
+      const { centre, deviation } = at(this.priors, index);
+      return at(slopes, index) - (value - centre) / deviation ** 2;
     });
+  }
+
+  private signalByPair(scales: Float64Array): Float64Array {
+    const signal = new Float64Array(this.products.length).fill(at(scales, SIGNAL));
+    this.distances.forEach(({ distinct, byPair }, input) => {
+      const [sharpness, effect] = [at(scales, sharpnessOf(input)), at(scales, effectOf(input))];
+      const factors = distinct.map((squared) => 1 + effect * matern(squared * sharpness));
+      for (let pair = 0; pair < signal.length; pair++) {
+        signal[pair] = (signal[pair] as number) * (factors[byPair[pair] as number] as number);
+      }
+    });
+    return signal;
+  }
+
+  private covariance(scales: Float64Array, signal: Float64Array): Cholesky {
+    const size = this.target.length;
+    const [trend, noise] = [at(scales, TREND), at(scales, NOISE)];
+    const matrix = new Float64Array(size * size);
+    for (let i = 0, pair = 0; i < size; i++) {
+      for (let j = 0; j <= i; j++, pair++) {
+        matrix[i * size + j] = (signal[pair] as number) + trend * (this.products[pair] as number);
+      }
+      matrix[i * size + i] = (matrix[i * size + i] as number) * (1 + JITTER) + noise;
+    }
+    return factorise(matrix, size);
+  }
+
+  private inputSlopes(input: number, scales: Float64Array, shares: Float64Array, signal: Float64Array): number[] {
+    const { distinct, byPair } = at(this.distances, input);
+    const [sharpness, effect] = [at(scales, sharpnessOf(input)), at(scales, effectOf(input))];
+    const totals = new Float64Array(distinct.length);
+    for (let pair = 0; pair < signal.length; pair++) {
+      const index = byPair[pair] as number;
+      totals[index] = (totals[index] as number) + (shares[pair] as number) * (signal[pair] as number);
+    }
+    let [bySharpness, byEffect] = [0, 0];
+    distinct.forEach((squared, index) => {
+      const distance = Math.sqrt(5 * squared * sharpness);
+      const decay = Math.exp(-distance);
+      const correlation = (1 + distance + (distance * distance) / 3) * decay;
+      const share = (effect * (totals[index] as number)) / (1 + effect * correlation);
+      bySharpness -= (share * distance * distance * (1 + distance) * decay) / 6;
+      byEffect += share * correlation;
+    });
+    return [bySharpness, byEffect];
   }
 }

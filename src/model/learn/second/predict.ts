@@ -22,18 +22,22 @@ export function featuresOf({ parameter, optional, categories, range }: Input, co
 
 /** The Matérn correlation with ν = 5/2, from the squared distance in length scales. */
 export function matern(squaredDistance: number): number {
+  if (squaredDistance === 0) return 1;
   const distance = Math.sqrt(5 * squaredDistance);
   return (1 + distance + (distance * distance) / 3) * Math.exp(-distance);
 }
 
-function processValue({ sharpness, slopes, points, weights }: GaussianProcess, features: number[]): number {
-  let total = sum(features.map((feature, index) => feature * at(slopes, index)));
+function processValue(process: GaussianProcess, byInput: number[][]): number {
+  const { squaredSharpness, effects, slopes, points, weights } = process;
+  let total = sum(byInput.flat().map((feature, axis) => feature * at(slopes, axis)));
   points.forEach((point, index) => {
-    let squared = 0;
-    for (let axis = 0; axis < features.length; axis++) {
-      squared += (((features[axis] as number) - (point[axis] as number)) * (sharpness[axis] as number)) ** 2;
+    let part = weights[index] as number;
+    for (let input = 0, axis = 0; input < byInput.length; input++) {
+      let squared = 0;
+      for (const feature of byInput[input] as number[]) squared += (feature - (point[axis++] as number)) ** 2;
+      part *= 1 + (effects[input] as number) * matern(squared * (squaredSharpness[input] as number));
     }
-    total += at(weights, index) * matern(squared);
+    total += part;
   });
   return total;
 }
@@ -50,10 +54,11 @@ function treeValue({ features: compared, values }: FlatTree, features: number[])
 }
 
 export function predictorValue(predictor: Predictor, configuration: Lookup): number {
-  const features = predictor.inputs.flatMap((input) => featuresOf(input, configuration));
+  const byInput = predictor.inputs.map((input) => featuresOf(input, configuration));
+  const features = byInput.flat();
   const rest =
     predictor.kind === "gp"
-      ? processValue(predictor, features)
+      ? processValue(predictor, byInput)
       : sum(predictor.trees.map((tree) => treeValue(tree, features)));
   return predictor.logarithmic ? Math.exp(predictor.offset + rest) : predictor.offset + rest;
 }

@@ -21,8 +21,10 @@ const commonSchema = z.object({
 
 const gpSchema = commonSchema.extend({
   kind: z.literal("gp"),
-  /** One over each feature's length scale. */
-  sharpness: z.array(z.number()),
+  /** For each input, one over its squared length scale. */
+  squaredSharpness: z.array(z.number()),
+  /** For each input, the variance of its curve, as a share of the constant's. */
+  effects: z.array(z.number()),
   /** Of the linear trend, by feature. */
   slopes: z.array(z.number()),
   points: z.array(z.array(z.number())),
