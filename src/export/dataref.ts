@@ -5,7 +5,7 @@ import { scaleNode } from "../model/scale.js";
 import { leavesOf, sizeOf } from "../model/tree.js";
 import type { Metrics, Quality } from "../model/types.js";
 import { type Entry, entriesOf } from "../report/model/build-view.js";
-import { errorsOf, judgedErrors } from "../report/model/summary.js";
+import { judgedErrors } from "../report/model/summary.js";
 import type { Exporter } from "./exporter.js";
 import { distinctNames, plainName, withStems } from "./names.js";
 import { texText } from "./tex.js";
@@ -36,12 +36,19 @@ function decimal(value: number): string {
 }
 
 function qualityFigures(quality: Quality, factor: number, unit: string | undefined): Figure[] {
-  const { model, formula, static: constant } = errorsOf(quality);
-  const errors: Record<string, Metrics | undefined> = { model, formula, static: constant, floor: quality.noiseFloor };
+  const errors: Array<[string, Metrics | undefined]> = [
+    ["floor", quality.noiseFloor],
+    ...(["training", "validation"] as const).flatMap((basis) =>
+      (["model", "formula", "static"] as const).map((kind): [string, Metrics | undefined] => [
+        `${basis}/${kind}`,
+        quality[basis]?.[kind],
+      ]),
+    ),
+  ];
   const keys = distinctNames(quality.importance.map(({ parameter }) => plainName(parameter)));
   return [
     ["configurations", quality.configurations],
-    ...Object.entries(errors).flatMap(([name, metrics]): Figure[] => [
+    ...errors.flatMap(([name, metrics]): Figure[] => [
       [`error/${name}/smape`, metrics?.smape, PERCENT],
       [`error/${name}/mae`, metrics && metrics.mae * factor, unit],
     ]),

@@ -64,6 +64,11 @@ export const FORMATS = {
     output: "file",
     load: async () => (await import("./dfatool/energy-model.js")).energyModelExporter,
   },
+  webconf: {
+    summary: "a Kconfig model for kconfig-webconf",
+    output: "file",
+    load: async () => (await import("../kconfig/webconf.js")).webconfExporter,
+  },
 } as const satisfies Record<string, Format>;
 
 export type FormatName = keyof typeof FORMATS;

@@ -12,6 +12,7 @@ import { automatonDot, GRAPH_COLOURS, GRAPH_DEFAULTS, labelText, layOut } from "
 import { joined, type Markup, markup } from "../report/markup.js";
 import { entriesOf } from "../report/model/build-view.js";
 import type { Exporter } from "./exporter.js";
+import { packLines } from "./lines.js";
 import { withStems } from "./names.js";
 import { warn } from "./warnings.js";
 
@@ -27,13 +28,11 @@ const LINE_LENGTH = 60;
 
 /** A long formula breaks before a term. */
 function wrapped(formula: string): Markup {
-  const lines: string[] = [];
-  for (const term of formula.split(/(?= [+−] )/)) {
-    const last = lines.at(-1);
-    if (last !== undefined && last.length + term.length <= LINE_LENGTH) lines[lines.length - 1] = last + term;
-    else lines.push(term);
-  }
-  return joined(lines.map(labelText), markup`<br/>`);
+  const lines = packLines(formula.split(/(?= [+−] )/), ({ length }) => length, LINE_LENGTH);
+  return joined(
+    lines.map((terms) => labelText(terms.join(""))),
+    markup`<br/>`,
+  );
 }
 
 function combination(

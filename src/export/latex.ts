@@ -1,13 +1,18 @@
 // The formulas, and a table of the models, for a paper.
 import { formatCount } from "../core/units.js";
 import type { Display, DisplayTree } from "../model/print/display.js";
+import { displayText } from "../model/print/text.js";
 import { displayNode } from "../model/print/tree.js";
 import type { Model } from "../model/types.js";
 import { type Entry, entriesOf } from "../report/model/build-view.js";
 import { SUMMARY_TITLES, summaryRow } from "../report/model/summary.js";
 import { unbracketed } from "../report/page/formula.js";
 import type { Exporter } from "./exporter.js";
+import { packLines } from "./lines.js";
 import { texText } from "./tex.js";
+
+/** In signs of plain text. */
+const LINE_LENGTH = 70;
 
 const asText = (text: string): string => `\\text{${texText(text)}}`;
 
@@ -47,6 +52,17 @@ function texOf(display: Display): string {
   }
 }
 
+/** A long sum breaks before a term. */
+function inLines(formula: Display): string {
+  if (formula.kind !== "sum") return texOf(formula);
+  const lines = packLines(formula.terms, ({ term }) => displayText(term).length + 3, LINE_LENGTH);
+  if (lines.length === 1) return texOf(formula);
+  const texts = lines.map(
+    (terms, index) => (index > 0 && !terms[0]?.negative ? "+ " : "") + texOf({ kind: "sum", terms }),
+  );
+  return `\\begin{aligned}[t]\n      &${texts.join(" \\\\\n      &")}\n    \\end{aligned}`;
+}
+
 /** Nested cases become one list, each with all of its conditions. */
 function flatCases(tree: DisplayTree, conditions: readonly string[]): Array<[tree: DisplayTree, condition: string]> {
   if (tree.kind !== "cases") return [[tree, conditions.join(", ")]];
@@ -57,7 +73,7 @@ function flatCases(tree: DisplayTree, conditions: readonly string[]): Array<[tre
 function texOfTree(tree: DisplayTree, nextLine = " ", isPart = false): string {
   switch (tree.kind) {
     case "formula":
-      return texOf(tree.formula);
+      return inLines(tree.formula);
     case "forest":
       return `${texOf(tree.intercept)} + ${asText(`the ${tree.aggregate} of ${formatCount(tree.trees.length, "tree")}`)}`;
     case "parts":
@@ -75,7 +91,10 @@ function texOfTree(tree: DisplayTree, nextLine = " ", isPart = false): string {
 
 function equation({ attribute, view }: Entry, model: Model): string {
   const formula = texOfTree(displayNode(attribute, model.parameterUnits), " \\\\\n  &\\quad ");
-  return `\\begin{align*}\n  ${asText(view.title)} &= ${formula}\n\\end{align*}\n`;
+  const remark = attribute.fitted?.second
+    ? "% The table's figures are those of a second predictor, which is better than this formula.\n"
+    : "";
+  return `${remark}\\begin{align*}\n  ${asText(view.title)} &= ${formula}\n\\end{align*}\n`;
 }
 
 function tabular(entries: readonly Entry[]): string {

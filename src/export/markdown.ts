@@ -35,6 +35,9 @@ function formulaLines({ subject, attribute }: Entry, model: Model): string[] {
     `${subjectTitle(subject)} ${first}`,
     ...rest.slice(0, MOST_LINES_OF_A_FORMULA),
     ...(cut > 0 ? [`  … and ${cut} more lines`] : []),
+    ...(attribute.fitted?.second
+      ? ["  (the table's figures are those of a second predictor, which is better than this formula)"]
+      : []),
   ];
 }
 

@@ -31,6 +31,11 @@ export function trusted(source: string): Markup {
   return { source };
 }
 
+/** A name that may break after its underscores. */
+export function breakable(name: string): Markup {
+  return joined(name.split(/(?<=_)(?=[^_])/), trusted("<wbr>"));
+}
+
 export function joined(children: readonly Child[], separator: Child): Markup {
   return trusted(children.map(sourceOf).join(sourceOf(separator)));
 }

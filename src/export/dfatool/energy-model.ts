@@ -92,7 +92,7 @@ function warnOfAutomaton({ automaton: { parameters, transitions }, missing }: Co
       observer,
       "unmodelled",
       `there is no model for ${listed([...missing], 3)}, which dfatool will take as 0`,
-      "Measure them before you rely on dfatool's predictions.",
+      "Measure what is missing before you rely on dfatool's predictions.",
     );
   }
   const normalised = [...parameters.values()]

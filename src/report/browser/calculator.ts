@@ -1,5 +1,5 @@
 import { at } from "../../core/arrays.js";
-import { type Markup, markup } from "../markup.js";
+import { breakable, type Markup, markup } from "../markup.js";
 import { calculate } from "../model/calculate.js";
 import { typicalSettings } from "../model/slice.js";
 import { evenChoice, inputsOf, type ModelView, type ParameterView } from "../model/view.js";
@@ -15,7 +15,7 @@ function field({ name, unit, levels }: ParameterView, value: string, list: strin
     levels.filter((level) => level !== undefined),
     MOST_SUGGESTIONS,
   );
-  return markup`<label><span>${name}${unit && markup` <span class="unit">${unit}</span>`}</span><input type="text" data-parameter="${name}" value="${value}" list="${list}" placeholder="unset" autocomplete="off" autocapitalize="off" spellcheck="false"><datalist id="${list}">${known.map((level) => markup`<option value="${level}"></option>`)}</datalist></label>`;
+  return markup`<label><span>${breakable(name)}${unit && markup` <span class="unit">${unit}</span>`}</span><input type="text" data-parameter="${name}" value="${value}" list="${list}" placeholder="unset" autocomplete="off" autocapitalize="off" spellcheck="false"><datalist id="${list}">${known.map((level) => markup`<option value="${level}"></option>`)}</datalist></label>`;
 }
 
 function result(view: ModelView, typed: ReadonlyMap<string, string>, formulaOnly: boolean): Markup {

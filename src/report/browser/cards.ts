@@ -1,9 +1,9 @@
-import type { ModelView } from "../model/view.js";
+import { inputsOf, type ModelView } from "../model/view.js";
 import { setUpCalculator } from "./calculator.js";
 import { find } from "./dom.js";
 import { setUpExplorer } from "./explorer.js";
 
-/** With more models than this, only the open ones are printed. */
+/** Besides the open cards, this many are printed of those whose model depends on a parameter. */
 const MOST_PRINTED = 40;
 
 /** A card's plots are drawn when it is first opened. */
@@ -41,7 +41,9 @@ export function setUpCards(views: ReadonlyMap<string, ModelView>): void {
     ({ target }) => (target as Element).closest("a") && setTimeout(() => openLinked(location.hash)),
   );
   addEventListener("beforeprint", () => {
-    const closed = cards.length <= MOST_PRINTED ? cards.filter((card) => !card.open) : [];
+    const closed = cards
+      .filter(({ id, open }) => !open && inputsOf(views.get(id) as ModelView).length > 0)
+      .slice(0, MOST_PRINTED);
     for (const card of closed) open(card);
     const restore = (): void => {
       for (const card of closed) card.open = false;

@@ -1,6 +1,6 @@
 // A model's plots, with the controls that choose what they show.
 import { at, range, unique } from "../../core/arrays.js";
-import { type Markup, markup } from "../markup.js";
+import { breakable, type Markup, markup } from "../markup.js";
 import { boxChart, orderChart, residualChart } from "../model/check-charts.js";
 import { fitChart } from "../model/fit-chart.js";
 import { firstAcross, plottable, rowsIn, type Slice, sliceAlong } from "../model/slice.js";
@@ -29,13 +29,14 @@ function settingSelect(view: ModelView, slice: Slice, index: number): Markup {
     const level = levels[code];
     return option(code, withUnit(showValue(level), typeof level === "number" ? unit : ""), isFixed && code === current);
   });
-  return markup`<label><span>${name}</span><select data-setting="${index}">${!matters && option(ANY, ANY, !isFixed)}${options}</select></label>`;
+  return markup`<label><span>${breakable(name)}</span><select data-setting="${index}">${!matters && option(ANY, ANY, !isFixed)}${options}</select></label>`;
 }
 
 function controls(view: ModelView, slice: Slice): Markup {
   const candidates = plottable(view);
   const others = candidates.filter((index) => index !== slice.across);
-  const unfolded = others.filter((index) => at(view.parameters, index).matters).slice(0, MOST_UNFOLDED);
+  const mattering = others.filter((index) => at(view.parameters, index).matters);
+  const unfolded = mattering.length <= MOST_UNFOLDED ? mattering : [];
   const rest = others.filter((index) => !unfolded.includes(index));
   const selects = (indices: number[]): Markup[] => indices.map((index) => settingSelect(view, slice, index));
   const axes = candidates.map((index) => option(index, at(view.parameters, index).name, index === slice.across));

@@ -1,12 +1,15 @@
 // The plots that show whether a model can be trusted.
 import { at, groupBy, range } from "../../core/arrays.js";
 import { extent, quantileOfSorted } from "../../core/statistics.js";
-import type { Box, Chart, Point } from "../plot/chart.js";
+import type { Axis, Box, Chart, Point } from "../plot/chart.js";
 import { showNumber, showValue } from "../quantity.js";
 import { parameterAxis, pointLayers, valueAxis } from "./fit-chart.js";
 import { spansDecades } from "./slice.js";
 import type { ModelView, Observations, ParameterView } from "./view.js";
 
+const ORDER_AXIS: Axis = { label: "observation", whole: true };
+/** A residual this small beside its value is the arithmetic's own. */
+const EXACT = 1e-10;
 const MOST_BOXES = 12;
 const BOXES_OF_RANGES = 5;
 /** Tukey's whiskers end at the last value within this many interquartile ranges of the box. */
@@ -16,14 +19,17 @@ export function residualChart(view: ModelView, observations: Observations): Char
   const { values, predicted, order } = observations;
   const [least, most] = extent(predicted);
   const relative = least > 0;
-  const residualOf = (row: number): number =>
-    (at(values, row) - at(predicted, row)) * (relative ? 100 / at(predicted, row) : 1);
+  const residualOf = (row: number): number => {
+    const residual = at(values, row) - at(predicted, row);
+    if (Math.abs(residual) <= EXACT * Math.abs(at(values, row))) return 0;
+    return relative ? (100 * residual) / at(predicted, row) : residual;
+  };
   // One prediction for all would give a single stripe.
   const varies = most > least;
   const pointOf = (row: number): Point => [varies ? at(predicted, row) : at(order, row) + 1, residualOf(row)];
   return {
     title: `${view.title}: residuals`,
-    x: varies ? { ...valueAxis(view, spansDecades(predicted)), label: "predicted" } : { label: "observation" },
+    x: varies ? { ...valueAxis(view, spansDecades(predicted)), label: "predicted" } : ORDER_AXIS,
     y: { label: "measured − predicted", unit: relative ? "%" : view.attribute.unit },
     layers: [
       ...pointLayers(observations, range(order.length), pointOf),
@@ -36,7 +42,7 @@ export function orderChart(view: ModelView, observations: Observations): Chart {
   const { values, order } = observations;
   return {
     title: `${view.title} in the order measured`,
-    x: { label: "observation" },
+    x: ORDER_AXIS,
     y: valueAxis(view, spansDecades(values)),
     layers: pointLayers(observations, range(order.length), (row) => [at(order, row) + 1, at(values, row)]),
   };

@@ -10,7 +10,7 @@ import { type ModelView, numericLevels, type Observations, type ParameterView, w
 
 const CURVE_STEPS = 120;
 /** Measurements and the model stand side by side at a category. */
-const ASIDE = 0.14;
+const ASIDE = 0.09;
 const INTERVAL_LABEL = "95 % interval";
 
 export function parameterAxis(parameter: ParameterView, logarithmic = false): Axis {

@@ -2,7 +2,7 @@ import { sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import type { Manifest } from "../../measurement/manifest.js";
 import type { Model } from "../../model/types.js";
-import { type Markup, markup } from "../markup.js";
+import { joined, type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
 import type { Timeline } from "../trace/timeline.js";
 import { BOLT } from "./document.js";
@@ -35,6 +35,9 @@ export function header(
 <a href="#top">Overview</a>${timeline && markup`<a href="#trace">Trace</a>`}<a href="#models">Models</a><a href="#run">Run</a>
 <button type="button" id="theme" class="scripted" aria-label="Switch between light and dark" title="Switch between light and dark"></button></nav>
 <header id="top"><h1>${titleOf(model)}</h1>${simulated && markup`<span class="badge" title="No hardware was measured.">Simulated data</span>`}
-<p>${figures.filter(Boolean).join(" · ")}</p>
+<p>${joined(
+    figures.filter(Boolean).map((figure) => markup`<span class="figure">${figure}</span>`),
+    " · ",
+  )}</p>
 <noscript><p>The plots and the calculator need JavaScript. Open this file in a browser.</p></noscript></header>`;
 }

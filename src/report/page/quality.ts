@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Quality } from "../../model/types.js";
-import { type Markup, markup } from "../markup.js";
+import { breakable, type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
 import { errorsOf, judgedErrors, listed, matteringNames } from "../model/summary.js";
 import { showNumber, showPercent, showQuantity, showValue } from "../quantity.js";
@@ -17,7 +17,7 @@ type Bar = readonly [label: string, percent: number, role: "model" | "muted" | "
 function bars(rows: readonly Bar[], full: number): Markup {
   const bar = ([label, percent, role]: Bar): Markup => {
     const width = full > 0 && percent > 0 ? Math.min(100, (100 * percent) / full).toFixed(1) : 0;
-    return markup`<dt>${label}</dt><dd><span class="track"><span style="--bar:var(--${role});width:${width}%"></span></span><span class="figure">${showPercent(percent)}</span></dd>`;
+    return markup`<dt>${breakable(label)}</dt><dd><span class="track"><span style="--bar:var(--${role});width:${width}%"></span></span><span class="figure">${showPercent(percent)}</span></dd>`;
   };
   return markup`<dl class="bars">${rows.map(bar)}</dl>`;
 }

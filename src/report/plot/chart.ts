@@ -6,6 +6,8 @@ export interface Axis {
   logarithmic?: boolean;
   /** The names of the positions 0, 1, 2 and so on. On the vertical axis they run downwards. */
   categories?: readonly string[];
+  /** Ticks stand at whole numbers only. */
+  whole?: boolean;
   /** Numbers that deserve a tick each, such as the measured values. They are used if they all fit. */
   ticks?: readonly number[];
 }

@@ -39,7 +39,7 @@ function stroke(path: string, role: Role, width: number, opacity = 1, dashes = "
 }
 
 function area(path: string, role: Role): Markup {
-  return markup`<path class="fill-${role}" d="${path}" fill="${COLOURS[role]}" fill-opacity="0.18"/>`;
+  return markup`<path class="fill-${role}" d="${path}" fill="${COLOURS[role]}" fill-opacity="0.15"/>`;
 }
 
 /** Points on the same pixel are drawn once, which bounds the size of a plot of any number of them. */

@@ -17,7 +17,7 @@ export interface Scale {
   caption: string;
 }
 
-const PADDING = 0.05;
+const PADDING = 0.06;
 const LONGEST_CATEGORY = 28;
 
 /** Multiples of 1, 2 or 5 times a power of ten, at most `count` + 1 of them. */
@@ -72,7 +72,8 @@ export function scaleFor(axis: Axis, values: readonly number[], count: number): 
     wanted.length > 1 &&
     wanted.every((tick, index) => index === 0 || share(tick) - share(at(wanted, index - 1)) > 0.55 / count) &&
     wanted.every((tick) => showValue(tick).length <= 6);
-  const ticks = wantedFit ? wanted : (logarithmic ? logarithmicTicks : linearTicks)(low, high, count);
+  const regular = (logarithmic ? logarithmicTicks : linearTicks)(low, high, count);
+  const ticks = wantedFit ? wanted : regular.filter((tick) => !axis.whole || Number.isInteger(tick));
   const size = logarithmic ? Math.sqrt(low * high) : extent(ticks.map(Math.abs))[1];
   const { symbol, factor } = unitFor(size, axis.unit);
   return {
