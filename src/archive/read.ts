@@ -13,7 +13,7 @@ import { type Measured, measuredByMeter, measuredWithoutMeter, type Run } from "
 import { isRecording, type Members, readMembers } from "./members.js";
 import { isTar } from "./recognise.js";
 import { eventsOf } from "./timeline.js";
-import type { Archive, ArchiveWarning, Benchmark, Part, Repetition, Visit } from "./types.js";
+import type { Archive, ArchiveWarning, Benchmark, ListedCall, Part, Repetition, Visit } from "./types.js";
 
 export interface ArchiveOptions {
   /** It replaces the voltage that the archive stores for MIMOSA or for a Keysight supply. */
@@ -111,10 +111,10 @@ async function* repetitionsOf(
     const { events, numbers } = eventsOf(part.visits, callNames, timeline, benchmark.sleep_s);
     const resolved = resolveParameters(part, repetition, repetitionCount(benchmark, part));
     for (const name of resolved.lost) lost.add(name);
-    const listed = part.visits.map(
-      ({ stayUnknown }, index) =>
-        [at(numbers, index), { parameters: at(resolved.parameters, index), stayUnknown }] as const,
-    );
+    const listed = part.visits.map(({ stayUnknown }, index): [number, ListedCall] => {
+      const followsReport = !timeline.announcements && (part.visits[index - 1]?.endsWalk ?? false);
+      return [at(numbers, index), { parameters: at(resolved.parameters, index), stayUnknown, followsReport }];
+    });
     yield { ...which, events, listed: new Map(listed), ...recorded };
   }
   if (lost.size === 0) return;

@@ -5,7 +5,7 @@ import { segmentTrace } from "../sync/segment.js";
 import { segmentTimings } from "../sync/timings.js";
 import type { Segment, Segmentation } from "../sync/types.js";
 import { type ArchiveOptions, readArchive, reportInvalid } from "./read.js";
-import type { Repetition } from "./types.js";
+import type { ListedCall, Repetition } from "./types.js";
 
 export interface SegmentedArchive {
   automaton: Automaton;
@@ -26,10 +26,11 @@ function withoutPadding(call: Segment, padding_s: number): Segment {
 /** The archive's own list of parameters has the last word, since it knows what return values set. */
 function asListed({ listed, trace, padding_s }: Repetition, segments: readonly Segment[]): Segment[] {
   return segments.flatMap((segment) => {
-    const { parameters = segment.parameters, stayUnknown = false } = listed.get(segment.event) ?? {};
+    const { parameters, stayUnknown, followsReport } = listed.get(segment.event) as ListedCall;
     if (segment.kind === "state") return stayUnknown || !trace ? [] : { ...segment, parameters };
     const isPadded = padding_s > 0 && segment.phase === undefined;
-    return { ...(isPadded ? withoutPadding(segment, padding_s) : segment), parameters };
+    const { energyAboveBefore_J, ...call } = isPadded ? withoutPadding(segment, padding_s) : segment;
+    return { ...call, parameters, ...(followsReport ? {} : { energyAboveBefore_J }) };
   });
 }
 

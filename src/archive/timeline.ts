@@ -19,6 +19,8 @@ export interface Timeline {
 const QUIET_SHARE = 0.97;
 /** The pause on each side of a barcode is 60 ms. This much of it is left for the LED's current to die away. */
 const AFTERGLOW_S = 0.02;
+/** A call follows the report at once. This much of the report is kept, as the level from which the call rises. */
+const LEAD_S = 0.01;
 
 /**
  * For each stay that holds the board's report, how long it is quiet before that. A call may have a delay of its own,
@@ -45,7 +47,7 @@ function quietTimes(visits: readonly Visit[], { calls, end_s, announcements }: T
   const report_s = median(reports.map(({ visit, length_s }) => length_s - (own.get(visit.name) as number))) || 0;
   return stays.map(({ visit, length_s }) => {
     const quiet_s = own.get(visit.name) ?? Math.min(sleep_s, length_s - report_s);
-    return Math.max(0, Math.min(length_s, QUIET_SHARE * quiet_s));
+    return QUIET_SHARE * Math.max(0, Math.min(length_s, quiet_s));
   });
 }
 
@@ -64,11 +66,10 @@ export function eventsOf(
   };
   const numbers = visits.map((visit, index) => {
     const [time, previous, code] = [at(calls, index), visits[index - 1], announcements?.[index]];
-    const report_s =
-      previous?.endsWalk && !previous.stayUnknown ? at(calls, index - 1).end_s + at(quiet, index - 1) : undefined;
-    // The call needs some of the state before it, to tell what it adds.
-    const resumed_s = code ? code.end_s + AFTERGLOW_S : time.start_s;
-    busy(report_s ?? (code ? code.start_s - AFTERGLOW_S : resumed_s), resumed_s);
+    const entered_s = calls[index - 1]?.end_s ?? Number.NEGATIVE_INFINITY;
+    const resumed_s = code ? code.end_s + AFTERGLOW_S : Math.max(time.start_s - LEAD_S, (entered_s + time.start_s) / 2);
+    if (previous?.endsWalk && !previous.stayUnknown) busy(entered_s + at(quiet, index - 1), resumed_s);
+    else if (code) busy(code.start_s - AFTERGLOW_S, resumed_s);
     if (visit.afterReset) events.push({ kind: "reset", time: { start_s: resumed_s, end_s: resumed_s } });
     return events.push({ kind: "call", call: callNames.get(visit) as string, args: visit.args, time });
   });

@@ -74,14 +74,22 @@ export interface Benchmark {
   parts: Part[];
 }
 
+/** What an archive says about a call beyond what its event can hold. */
+export interface ListedCall {
+  parameters: Configuration;
+  stayUnknown: boolean;
+  /** The board was sending its report until the call, so the power before it is not the state's. */
+  followsReport: boolean;
+}
+
 /** One run of one part, ready to be segmented. */
 export interface Repetition {
   /** From 1. */
   part: number;
   repetition: number;
   events: BoardEvent[];
-  /** By event number: the parameters as the archive lists them, and whether it says what state followed. */
-  listed: Map<number, { parameters: Configuration; stayUnknown: boolean }>;
+  /** By event number. */
+  listed: Map<number, ListedCall>;
   /** Missing if there was no meter. */
   trace?: Trace;
   /** The trace's channel that is high during calls. */

@@ -9,6 +9,8 @@ import type { Benchmark, Part } from "../types.js";
 import { findBarcodes, NOMINAL_MODULE_S } from "./find.js";
 
 const PAUSE_S = 0.06;
+/** Nothing marks the end of the last report, which is over well within this. */
+const LAST_REPORT_S = 1;
 
 /**
  * On the meter's clock, from the code before each call. The firmware pads a code to whole bytes, and then pauses.
@@ -40,5 +42,5 @@ export async function barcodeTimeline(
     const start_s = at(announcements, index).start_s + 8 * Math.ceil(modules / 8) * module_s + PAUSE_S * slowness;
     return { start_s, end_s: start_s + storedDuration(durations_s, repetition, name) * slowness };
   });
-  return { calls, end_s: at(calls, calls.length - 1).end_s + sleep_s * slowness, pulses: [], announcements };
+  return { calls, end_s: at(calls, calls.length - 1).end_s + sleep_s + LAST_REPORT_S, pulses: [], announcements };
 }
