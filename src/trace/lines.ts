@@ -8,9 +8,9 @@ import type { Warn } from "./warnings.js";
 export const LF = 0x0a;
 const CR = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
-const HEAD_LINES = 1000;
+const [HEAD_LINES, HEAD_BYTES] = [1000, 200_000];
 const BLOCK_BYTES = 1 << 20;
-const MOST_LINE_BYTES = 1 << 20;
+const MOST_LINE_BYTES = 1 << 14;
 /** Beyond this share of corrupt lines, the file is not what its first lines suggested. */
 const MOST_CORRUPT_SHARE = 0.2;
 const FEW_LINES = 5;
@@ -60,6 +60,14 @@ async function* plainPieces(source: ByteSource): AsyncGenerator<Buffer> {
   }
 }
 
+function checkLength(line: Uint8Array, file: string): void {
+  if (line.length <= MOST_LINE_BYTES) return;
+  throw new WattomataError("a line is longer than the limit of 16 KiB", {
+    place: { file },
+    nextStep: "Check that this is the right file, with one sample a line.",
+  });
+}
+
 /** A text of any length and common encoding, in blocks of whole lines. */
 export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock> {
   let rest: Buffer = Buffer.alloc(0);
@@ -73,12 +81,7 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
         unterminated: false,
       };
     rest = end > 0 ? piece.subarray(end) : Buffer.concat([rest, piece]);
-    if (rest.length > MOST_LINE_BYTES) {
-      throw new WattomataError("a line is longer than the limit of 1 MiB", {
-        place: { file: source.name },
-        nextStep: "Check that this is the right file, with one sample a line.",
-      });
-    }
+    checkLength(rest, source.name);
   }
   // DOS programs end a file with Ctrl-Z.
   const last = rest.at(-1) === 0x1a ? rest.subarray(0, -1) : rest;
@@ -89,13 +92,16 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
 /** The first lines of a text, by which its layout is recognised. */
 export async function headLines(source: ByteSource): Promise<string[]> {
   const lines: string[] = [];
+  let size = 0;
   for await (const { bytes } of lineBlocks(source)) {
-    for (let start = 0; start < bytes.length && lines.length < HEAD_LINES; start = bytes.indexOf(LF, start) + 1) {
+    for (let start = 0; start < bytes.length; start = bytes.indexOf(LF, start) + 1) {
       // Line by line, so that noise from a serial port spoils only the line that it is in.
-      const line = bytes.subarray(start, bytes.indexOf(LF, start)).filter((byte) => byte !== 0);
-      lines.push(new TextDecoder(isUtf8(line) ? "utf-8" : "windows-1252").decode(line).replaceAll("\r", ""));
+      const line = bytes.subarray(start, bytes.indexOf(LF, start)).filter((byte) => byte !== 0 && byte !== CR);
+      checkLength(line, source.name);
+      lines.push(isUtf8(line) ? Buffer.from(line).toString() : new TextDecoder("windows-1252").decode(line));
+      size += line.length;
+      if (lines.length === HEAD_LINES || size > HEAD_BYTES) return lines;
     }
-    if (lines.length === HEAD_LINES) break;
   }
   return lines;
 }

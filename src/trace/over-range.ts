@@ -9,7 +9,7 @@ export function overRangeMarker(): (values: Float64Array) => Uint8Array | undefi
   let largest = 0;
   return (values) => {
     let clipped: Uint8Array | undefined;
-    let most = largest;
+    let most = largest || Math.abs(values.find((value) => Math.abs(value) < OVER_RANGE) ?? 0);
     for (let index = 0; index < values.length; index++) {
       const size = Math.abs(values[index] as number);
       if (!(size > most)) continue;

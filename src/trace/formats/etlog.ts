@@ -24,6 +24,15 @@ export function isEtlog(headLines: readonly string[]): boolean {
   return tabled && isSupply && rises(column(4)) && rises(column(1));
 }
 
+/** A kill cuts the last line anywhere. Its energy is whole if it is as long and as large as the one before. */
+function isWhole(last: string, previous: string): boolean {
+  const [energy = "", before = ""] = [last, previous].map((line) => line.trim().split(/\s+/).at(-1));
+  return (
+    last.startsWith("#") ||
+    (isEnergyTraceRow(last) && energy.length >= before.length && Number(energy) >= Number(before))
+  );
+}
+
 function noData(file: string, { errors, comments }: EnergyTraceDecoder): WattomataError {
   const failures = [...errors, ...comments.filter((comment) => /(?:returns |=)-1\s*$/.test(comment))];
   return new WattomataError(
@@ -39,6 +48,7 @@ async function* readChunks(source: ByteSource, warn: Warn): AsyncGenerator<Trace
   const file = source.name;
   const decoder = new EnergyTraceDecoder();
   let [line, firstCorrupt, samples] = [0, 0, 0];
+  let previous = "";
   const feed = (text: string): void => {
     line++;
     atPlace({ file, line }, () => decoder.line(text));
@@ -50,9 +60,10 @@ async function* readChunks(source: ByteSource, warn: Warn): AsyncGenerator<Trace
   };
   for await (const { bytes, unterminated } of lineBlocks(source)) {
     const text = bytes.toString("latin1", 0, bytes.length - 1);
-    // The program ends every line, so a last one without an end was cut off by a kill.
-    if (unterminated && !text.startsWith("#")) reportCutLine(file, warn);
-    else text.split("\n").forEach(feed);
+    const lines = text.split("\n");
+    if (unterminated && !isWhole(text, previous)) reportCutLine(file, warn);
+    else lines.forEach(feed);
+    previous = lines.at(-1) ?? "";
     yield* counted(decoder.take());
   }
   yield* counted(atPlace({ file, line }, () => decoder.finish()));

@@ -78,7 +78,7 @@ export async function* counterChunks(
         total: rows.values[row] as number,
         levels: rows.digital?.[row] ?? 0,
       };
-      if (Number.isNaN(now.total) || now.time_s === last?.time_s) continue;
+      if (Number.isNaN(now.total) || rows.clipped?.[row] || now.time_s === last?.time_s) continue;
       if (last) {
         if (now.total < last.total) throw counterFalls(file, name, now.time_s);
         edges_s[count] = last.time_s;

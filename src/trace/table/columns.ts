@@ -28,7 +28,7 @@ export interface Column {
 }
 
 const SECONDS: Unit = { base: "s", scale: 1 };
-const PIN_RANGE = /\b(D|CH|P)(\d{1,2})\s*(?:-|–|\.\.)\s*\1?(\d{1,2})\b/i;
+const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)(\d{1,2})(?!\d)/i;
 const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
 const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
 

@@ -59,7 +59,7 @@ export function isUnitLabel(cell: string): boolean {
 
 /** The ways in which `name` may fall into what it names and a unit, the most explicit first. */
 function splits(name: string): Array<{ stem: string; symbol: string; marked: boolean }> {
-  const bracketed = [...name.matchAll(/[([{<](?:in )?([^()[\]{}<>]*)[)\]}>]/g)].reverse();
+  const bracketed = [...name.matchAll(/[([{<（](?:in )?([^()[\]{}<>（）]*)[)\]}>）]/g)].reverse();
   const ends = [
     /^(.*)[\s_/.,:-]([^\s_/.,:-]+)$/,
     /^(.*?\p{Ll}{3})([munµμ]?\p{Lu}\p{L}*)$/u,

@@ -81,7 +81,7 @@ export function unitsMissing(
     place: { file },
     nextStep:
       flags.length > 0
-        ? `Say what holds, as in ${flags.join(" ")}${time ? ", or give the sample rate with --rate" : ""}.`
+        ? `Pass ${flags.join(" ")}, with the file's true units${time ? ". Without times, pass --rate" : ""}.`
         : "Export the current or the power too.",
   });
 }

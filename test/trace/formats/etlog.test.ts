@@ -38,6 +38,13 @@ it("reports corrupt lines, the library's errors and a cut-off last line", async 
   ]);
 });
 
+it("keeps a whole last line that has no line end", async () => {
+  expect(await read(`${comment}1000 0 3300 100\n1500 0 3300 2500`)).toMatchObject({
+    summary: { samples: 1 },
+    codes: [],
+  });
+});
+
 it("says why a log has no samples, and refuses a counter that was reset", async () => {
   await expect(read("#Opening the device: #MSP430_OpenDevice() returns -1\n")).rejects.toThrow(
     /no samples.*OpenDevice/,

@@ -23,6 +23,7 @@ describe("units in headers", () => {
     ["Time (min),Current (A)", 60, 1],
     ["# time_s,current_mA", 1, 1e-3],
     ["Time,Current\n(ms),(uA)", 1e-3, 1e-6],
+    ["Time（ms）,Current（mA）", 1e-3, 1e-3],
     ["Zeit [s],Strom [mA]", 1, 1e-3],
   ])("reads %j", async (header, second, ampere) => {
     const { times, values, trace } = await read(`${header}\n${body}`);
@@ -52,7 +53,7 @@ describe("units in headers", () => {
   });
 
   it("takes power from a running energy, and current from a running charge", async () => {
-    const energy = await read("time_s,energy_mJ\n0,10\n1,12\n1,13\n3,18\n");
+    const energy = await read("time_s,energy_mJ\n0,10\n1,12\n1,13\n2,inf\n3,18\n");
     expect([energy.trace.quantity, rounded(energy.values), energy.times]).toEqual(["power", [2e-3, 3e-3], [0, 1]]);
     expect((await read("time_s,charge_mAh\n0,0\n3600,2\n")).values[0]).toBeCloseTo(2e-3, 15);
     await expect(read("time_s,energy_mJ\n0,10\n1,12\n2,3\n")).rejects.toThrow(/falls at 2.*not a running total/);
