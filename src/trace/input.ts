@@ -31,7 +31,7 @@ async function headOf(source: ByteSource): Promise<Buffer> {
   return head;
 }
 
-async function openFile(path: string): Promise<Seekable> {
+export async function openFile(path: string): Promise<Seekable> {
   const explain = (error: unknown): never => {
     throw explainFileError(error, path);
   };

@@ -3,13 +3,14 @@ import type { ByteSource } from "../core/byte-source.js";
 import { WattomataError } from "../core/errors.js";
 import { encodingOf } from "../core/text.js";
 import { formatCount } from "../core/units.js";
+import { type Input, openFile } from "./input.js";
 import type { Warn } from "./warnings.js";
 
 export const LF = 0x0a;
 const CR = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
 const [HEAD_LINES, HEAD_BYTES] = [1000, 200_000];
-const BLOCK_BYTES = 1 << 20;
+const BLOCK_BYTES = 1 << 18;
 const MOST_LINE_BYTES = 1 << 14;
 /** Beyond this share of corrupt lines, the file is not what its first lines suggested. */
 const MOST_CORRUPT_SHARE = 0.2;
@@ -17,7 +18,7 @@ const FEW_LINES = 5;
 
 /** Lines that each end in LF, in UTF-8 or a single-byte code page. */
 export interface LineBlock {
-  /** The next block overwrites them, since fresh memory would cost a fifth of the time. */
+  /** The next block overwrites them. */
   bytes: Buffer;
   /** This is the last line alone, and the file has no line end after it, so it may be cut off. */
   unterminated: boolean;
@@ -40,6 +41,16 @@ async function* evenPieces(source: ByteSource): AsyncGenerator<Buffer> {
   if (size > 0) yield Buffer.concat(gathered);
 }
 
+/** A plain file is read into one buffer again and again, which saves the system a fresh page for every 4 kB. */
+async function* filePieces(path: string): AsyncGenerator<Buffer> {
+  const [file, buffer] = [await openFile(path), Buffer.allocUnsafe(BLOCK_BYTES)];
+  try {
+    for (let position = 0; position < file.size; position += BLOCK_BYTES) yield await file.read(position, buffer);
+  } finally {
+    await file.close();
+  }
+}
+
 /** What turns a text that starts with `first` into bytes in which ASCII stands as it is. */
 function recoderFor(first: Buffer): (piece: Buffer) => Buffer {
   const encoding = encodingOf(first);
@@ -48,10 +59,11 @@ function recoderFor(first: Buffer): (piece: Buffer) => Buffer {
   return (piece) => Buffer.from(decoder.decode(piece, { stream: true }));
 }
 
-async function* plainPieces(source: ByteSource): AsyncGenerator<Buffer> {
+/** The next piece may overwrite the one before. */
+async function* plainPieces(source: ByteSource & Pick<Input, "path">): AsyncGenerator<Buffer> {
   let recode: ((piece: Buffer) => Buffer) | undefined;
   let endsInCr: boolean | undefined;
-  for await (const raw of evenPieces(source)) {
+  for await (const raw of source.path === undefined ? evenPieces(source) : filePieces(source.path)) {
     recode ??= recoderFor(raw);
     let piece = recode(raw);
     while (endsInCr === undefined && piece.subarray(0, 3).equals(BYTE_ORDER_MARK)) piece = piece.subarray(3);
@@ -80,7 +92,7 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
         bytes: block.subarray(0, rest.copy(block) + piece.copy(block, rest.length, 0, end)),
         unterminated: false,
       };
-    rest = end > 0 ? piece.subarray(end) : Buffer.concat([rest, piece]);
+    rest = Buffer.concat(end > 0 ? [piece.subarray(end)] : [rest, piece]);
     checkLength(rest, source.name);
   }
   // DOS programs end a file with Ctrl-Z.

@@ -5,7 +5,7 @@ import type { Column } from "./columns.js";
 /** Reads one cell. It gives undefined for a corrupt one. Readers remember earlier cells, so each reading needs new ones. */
 export type CellReader = (bytes: Buffer, start: number, end: number) => number | undefined;
 
-const [SPACE, QUOTE, DASH, ZERO, ONE, LOWER_X] = [0x20, 0x22, 0x2d, 0x30, 0x31, 0x78];
+const [SPACE, QUOTE, DASH, ONE, LOWER_X] = [0x20, 0x22, 0x2d, 0x31, 0x78];
 const DAY_S = 86_400;
 
 export const cellText = (bytes: Buffer, start: number, end: number): string =>
@@ -25,13 +25,12 @@ function pinsReader(count: number): CellReader {
     // From the right, because a spreadsheet takes the zeros off the front.
     for (let index = end - 1; index >= start; index--) {
       const byte = bytes[index] as number;
-      if (byte <= SPACE || byte === QUOTE) continue;
-      if (--pin < 0) return undefined;
-      if (byte === ONE) high |= 1 << pin;
-      else if ((byte | SPACE) === LOWER_X) both |= 1 << pin;
-      else if (byte === DASH) unknown |= 1 << pin;
-      else if (byte !== ZERO) return undefined;
+      if ((byte | 1) === ONE) high |= (byte & 1) << --pin;
+      else if ((byte | SPACE) === LOWER_X) both |= 1 << --pin;
+      else if (byte === DASH) unknown |= 1 << --pin;
+      else if (byte > SPACE && byte !== QUOTE) return undefined;
     }
+    if (pin < 0) return undefined;
     sure = high | (sure & (both | unknown));
     return (sure ^ both) >>> 0;
   };

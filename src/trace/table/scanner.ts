@@ -24,6 +24,14 @@ const NOT_A_ROW = /^(?:["\s,;|\0]*$|\s*"?(?:#|\/\/|%))/;
 /** What a row turned out to be. */
 const [WHOLE, EMPTY, CORRUPT] = [0, 1, 2];
 
+/** The digits between two places as one whole number, without the decimal mark among them. */
+function longDigits(bytes: Buffer, from: number, to: number): number {
+  let digits = 0;
+  for (let at = from; at < to; at++)
+    if ((bytes[at] as number) >= 48) digits = digits * 10 + ((bytes[at] as number) - 48);
+  return digits;
+}
+
 /**
  * Turns lines into columns of numbers without making a string of any plain number.
  * The bytes it looks for are ASCII: 10 LF, 13 CR, 32 space, 34 quote, 35 #, 43 +, 45 -, 48 to 57 digits, 101 e.
@@ -62,6 +70,13 @@ export class Scanner {
 
   /** `bytes` holds whole lines from below the header. */
   scan(bytes: Buffer): Scanned {
+    const count = this.scanRows(bytes);
+    const cellsOf = (column: Column): Float64Array =>
+      (this.cells[this.wanted.columns.indexOf(column)] as Float64Array).subarray(0, count);
+    return { count, cellsOf, lines: this.lines };
+  }
+
+  private scanRows(bytes: Buffer): number {
     let count = 0;
     this.position = 0;
     while (this.position < bytes.length) {
@@ -71,14 +86,12 @@ export class Scanner {
       this.lines[count] = ++this.line;
       if (outcome === WHOLE || this.judge(bytes, start, outcome, count)) count++;
     }
-    const cellsOf = (column: Column): Float64Array =>
-      (this.cells[this.wanted.columns.indexOf(column)] as Float64Array).subarray(0, count);
-    return { count, cellsOf, lines: this.lines };
+    return count;
   }
 
   private grow(): void {
     const larger = (old: Float64Array): Float64Array<ArrayBuffer> => {
-      const array = new Float64Array(Math.max(1 << 16, 2 * old.length));
+      const array = new Float64Array(Math.max(1 << 12, 2 * old.length));
       array.set(old);
       return array;
     };
@@ -152,16 +165,21 @@ export class Scanner {
     const negative = byte === 45;
     if (negative || byte === 43) byte = bytes[++at] as number;
     const first = at;
-    let digits = 0;
+    let whole = 0;
+    let fraction = 0;
     let power = 0;
-    for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number) digits = digits * 10 + (byte - 48);
+    for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number) whole = (Math.imul(whole, 10) + byte - 48) | 0;
+    const wholeEnd = at;
     if (at === first) return false;
     if (byte === point && (quoted || point !== separator)) {
-      const fraction = ++at;
-      for (byte = bytes[at] as number; byte >= 48 && byte <= 57; byte = bytes[++at] as number)
-        digits = digits * 10 + (byte - 48);
-      power = fraction - at;
+      byte = bytes[++at] as number;
+      for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number)
+        fraction = (Math.imul(fraction, 10) + byte - 48) | 0;
+      power = wholeEnd + 1 - at;
     }
+    // 32-bit integers are much the quickest, and hold nine digits.
+    const fits = wholeEnd - first <= 9 && power >= -9;
+    const digits = fits ? whole * (POWERS_OF_TEN[-power] as number) + fraction : longDigits(bytes, first, at);
     if ((byte | 32) === 101) {
       byte = bytes[++at] as number;
       const sign = byte === 45 ? -1 : 1;

@@ -48,26 +48,35 @@ function badTime(file: string, line: number, last: number, now: number): Wattoma
   );
 }
 
+/** The first row from `from` on whose time is no number or lies before that of the row above, or else their count. */
+function nextStepBack(times: Float64Array, from: number, before: number): number {
+  let last = before;
+  for (let row = from; row < times.length; row++) {
+    const now = times[row] as number;
+    if (!(now >= last && Math.abs(now) < 1e30)) return row;
+    last = now;
+  }
+  return times.length;
+}
+
 /** Gives each block's times. A board's 32-bit clock may start again from 0, and any other step back is an error. */
 export function timeReader(file: string, time: Column | undefined): (scanned: Scanned) => Float64Array {
   let [rowsBefore, wrapped, lastTime] = [0, 0, Number.NEGATIVE_INFINITY];
   return ({ count, lines, cellsOf }) => {
     rowsBefore += count;
     if (!time) return new Float64Array(count).map((_, row) => rowsBefore - count + row);
-    const times = cellsOf(time).slice();
-    let last = lastTime;
-    for (let row = 0; row < count; row++) {
-      const now = times[row] as number;
-      if (!(now >= last && Math.abs(now) < 1e30)) {
-        const afterWrap = now + WRAP - last;
-        if (!(Number.isInteger(now) && afterWrap >= 0 && afterWrap < WRAP / 100))
-          throw badTime(file, at(lines, row), last, now);
-        wrapped += WRAP;
-      }
-      times[row] = now + wrapped;
-      last = now;
+    const [cells, times] = [cellsOf(time), new Float64Array(count)];
+    for (let from = 0; ; wrapped += WRAP) {
+      const to = nextStepBack(cells, from, lastTime);
+      const rising = cells.subarray(from, to);
+      times.set(wrapped === 0 ? rising : rising.map((cell) => cell + wrapped), from);
+      lastTime = rising.at(-1) ?? lastTime;
+      if (to === count) return times;
+      const now = at(cells, to);
+      const afterWrap = now + WRAP - lastTime;
+      if (!(Number.isInteger(now) && afterWrap >= 0 && afterWrap < WRAP / 100))
+        throw badTime(file, at(lines, to), lastTime, now);
+      [from, lastTime] = [to, now];
     }
-    lastTime = last;
-    return times;
   };
 }
