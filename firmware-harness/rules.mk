@@ -32,7 +32,7 @@ benchmark.elf:
 	$(CC) -std=gnu11 $(COMPILE) $(C_SOURCES)
 	$(if $(CXX_SOURCES),$(CXX) -std=gnu++14 $(CXX_MACHINE) $(COMPILE) $(CXX_SOURCES))
 	$(if $(BOARD_SOURCE),$(CC) -std=gnu11 $(COMPILE) "$(BOARD_SOURCE)" -o wattomata_board.o)
-	$(LINK) $(MACHINE) $(OBJECTS) $(LINK_FLAGS) $(PLAN_LIBS) $(LIBS) -o $@
+	$(LINK) $(MACHINE) $(PLAN_FLAGS) $(FLAGS) $(OBJECTS) $(LINK_FLAGS) $(PLAN_LIBS) $(LIBS) -o $@
 	$(AFTER_LINK)
 
 clean:

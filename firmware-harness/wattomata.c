@@ -13,7 +13,7 @@
 
 /* The letters of the log's lines. */
 enum { BOOT = 'P', IDENTITY = 'I', BATCH_BEGIN = 'B', BATCH_END = 'E' };
-enum { DONE = 'S', RETURNED = 'R', RETURNED_NEGATIVE = 'N', TIMED_OUT = 'T', SKIPPED = 'X' };
+enum { DONE = 'S', RETURNED = 'R', RETURNED_NEGATIVE = 'N', ALREADY_FIRED = 'A', TIMED_OUT = 'T', SKIPPED = 'X' };
 
 struct record {
   uint64_t start;
@@ -40,6 +40,7 @@ static uint16_t next_own_batch;
 
 static struct wm_step step;
 static struct record current;
+/* 0 until the step has had to wait. */
 static uint64_t wait_deadline;
 /* Whether the plan's code has taken a step that is not yet logged. */
 static bool step_is_open;
@@ -118,8 +119,7 @@ void wm_returned(int64_t value) {
   if (current.returned_size == size) current.outcome = value < 0 ? (char)RETURNED_NEGATIVE : (char)RETURNED;
 }
 
-bool wm_waiting(bool has_come) {
-  if (has_come) return false;
+bool wm_keep_waiting(void) {
   if (wait_deadline == 0) {
     wm_begin_unmarked();
     wait_deadline = current.start + ticks_of(step.span_us);
@@ -149,6 +149,8 @@ static void measure_overhead(void) {
 }
 
 static void finish_step(void) {
+  bool is_interrupt = step.action > WM_RESET && step.span_us > 0;
+  if (is_interrupt && wait_deadline == 0 && current.outcome == DONE) current.outcome = ALREADY_FIRED;
   if (held_count < WM_LOG_CAPACITY) held[held_count++] = current;
   dwell(current.end, step.dwell_us);
 }

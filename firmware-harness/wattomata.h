@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "wattomata_config.h"
+
 /* Where flash is not in the address space, the build or a port defines these two. */
 #if !defined(WM_FLASH) && defined(__AVR__)
 #include <avr/pgmspace.h>
@@ -21,6 +23,18 @@
 #else
 #define WM_LET(name, ...) __typeof__(__VA_ARGS__) name = (__VA_ARGS__)
 #endif
+
+/* Reading the clock takes longer than most conditions, and would make the harness see an interrupt later. */
+#ifdef WM_SLEEP_WHILE_WAITING
+#define WM_LOOKS_A_READING 1
+#else
+#define WM_LOOKS_A_READING 64
+#endif
+
+/* Waits until a condition holds, or until wm_timed_out. */
+#define WM_AWAIT(...)                         \
+  for (uint8_t wm_looks = 0; !(__VA_ARGS__);) \
+    if (wm_looks++ % WM_LOOKS_A_READING == 0 && !wm_keep_waiting()) break
 
 #ifdef __cplusplus
 extern "C" {
@@ -55,8 +69,8 @@ uint16_t wm_next(void);
 uint32_t wm_choice(void);
 int32_t wm_integer(void);
 
-/* For an interrupt: true until it has come or its time is up. */
-bool wm_waiting(bool has_come);
+/* False once the interrupt's time is up. */
+bool wm_keep_waiting(void);
 bool wm_timed_out(void);
 
 /* Around a call: they stamp the time and drive the marker. */

@@ -21,7 +21,7 @@ void wm_line_field(uint32_t value);
 void wm_line_ticks(uint64_t ticks);
 void wm_line_close(void);
 
-/* Reads what has arrived, up to the end of a command, and fills `command` in if there is one. False once the host has gone. */
+/* Reads what has arrived, up to the end of a command, and fills `command` in. False once the host has gone. */
 bool wm_read_command(struct wm_command *command);
 
 #ifdef __cplusplus

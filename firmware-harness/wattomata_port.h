@@ -3,7 +3,6 @@
 #define WATTOMATA_PORT_H
 
 #include "wattomata.h"
-#include "wattomata_config.h"
 
 #ifdef __cplusplus
 extern "C" {

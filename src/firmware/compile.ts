@@ -11,7 +11,9 @@ import { batchSteps, betweenFlushes, lineTime, QUIET_S, type Schedule, type Visi
 import { StepTable } from "./step-table.js";
 import { TARGET_LIMITS } from "./targets.js";
 
-export const PROGRAM_DEFAULTS = { target: "posix", batch_s: 30, pulse_s: 0.25, baudRate: 115_200 } as const;
+const PROGRAM_DEFAULTS = { target: "posix", batch_s: 30, pulse_s: 0.25, baudRate: 115_200 } as const;
+
+const MOST_BATCHES = 65_535;
 
 /** The watchdog allows for a board clock that is this slow, and for this much delay on the way to the host. */
 const SLOWEST_CLOCK = 1.1;
@@ -45,7 +47,12 @@ function cutIntoBatches(schedule: Schedule, plan: Plan, table: StepTable, batch_
     return [benchTime(steps, schedule.baudRate), table.encodeBatch(steps).length];
   };
   // Batches well below an image's size fill the images evenly.
-  return pack(runs, [batch_s, size_B / 4], costsOf).map((group) => batchSteps(schedule, group));
+  const groups = pack(runs, [batch_s, size_B / 4], costsOf);
+  if (groups.length <= MOST_BATCHES) return groups.map((group) => batchSteps(schedule, group));
+  const count = formatCount(groups.length, "batch", "batches");
+  throw new WattomataError(`the plan makes ${count}, and the firmware counts up to ${MOST_BATCHES}`, {
+    nextStep: "Allow longer batches, or plan fewer calls.",
+  });
 }
 
 function spreadOverImages(stepLists: Step[][], table: StepTable, size_B: number): Step[][][] {

@@ -124,9 +124,9 @@ itWith(
   const program = programOf(text, { target: "cortex-m", batch_s: 0.1 });
   const { elf } = await built(program, {
     "modem.h": `struct Modem {
-      int code; Modem();
+      int code, looks = 0; Modem();
       void reset() {} void init() {} void stop() {} void level(int) {} void send() {}
-      bool is_done() { return true; } int status() { return code; }
+      bool is_done() { return ++looks % 9 == 0; } int status() { return code; }
     };\nextern Modem modem;\n`,
     "modem.cpp": '#include "modem.h"\nvolatile int seed = 21;\nModem::Modem() : code(2 * seed) {}\nModem modem;\n',
   });

@@ -77,6 +77,10 @@ transition:
   fill.4:
     arguments: [{ name: packet, values: [packet] }]
     return_value: [{ parameter: echo }]
+  woken:
+    is_interrupt: true
+    codegen: { wait_until: ++radio.looks % 100 == 0, function: countLooks }
+    return_value: [{ parameter: echo }]
   huge: { codegen: { function: tooLarge }, return_value: [{ parameter: echo }] }
 `;
 
@@ -89,14 +93,16 @@ itWith("make", "c++")("calls the methods of a C++ instance, and logs what they r
         int tune(Band band, int channel);
         int tune(Band, const char *) { return 0; }
         unsigned fill_4(Packet &packet) { return packet.bits = 0xffffffffu; }
+        int looks = 0;
+        int countLooks() { return looks; }
         long long tooLarge() { return 1LL << 40; }
       };\n`,
     "radio.cpp": '#include "radio.h"\nint Radio::tune(Band band, int channel) { return int(band) + channel; }\n',
   });
   const events = expectWholePlan(program, await run(elf, [])).filter(({ kind }) => kind === "call");
   const expected = ({ call, args: [band, channel] }) =>
-    ({ tune: (band === "Radio::Band::Low" ? -100 : 100) + channel, "fill.4": 2 ** 32 - 1 })[call];
-  expect(events).toHaveLength(28);
+    ({ tune: (band === "Radio::Band::Low" ? -100 : 100) + channel, "fill.4": 2 ** 32 - 1, woken: 100 })[call];
+  expect(events).toHaveLength(29);
   expect(events.map(({ returned }) => returned)).toEqual(events.map(expected));
 });
 

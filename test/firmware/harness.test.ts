@@ -71,6 +71,13 @@ itWith("gcc")("obeys no damaged command, and the next whole one", async () => {
   await fc.assert(property, { numRuns: 40 });
 });
 
+itWith("gcc")("warns of an interrupt whose condition is never cleared", async () => {
+  const { warnings } = decode(program, (await talk([], { STUCK: "1" })).log);
+  expect(warnings.map(({ message }) => message)).toEqual([
+    expect.stringMatching(/^done\(\) had fired before .* 2 times/),
+  ]);
+});
+
 itWith("gcc")("gives up on an interrupt at its time limit, and calls nothing more until the next run", async () => {
   const { log, calls, messages } = await talk([], { DEAF: "1" });
   const { events, warnings } = decode(program, log);

@@ -57,6 +57,7 @@ export function realDriver(automaton: Automaton): DriverCode {
 function stubFunction(name: string, transition: Transition): string[] {
   const names = transition.arguments.map((_, index) => `argument_${index}`);
   return [
+    "",
     comment(transition.name),
     `static int ${name}(${names.map((argument) => `long ${argument}`).join(", ") || "void"}) {`,
     ...indent([
@@ -64,13 +65,12 @@ function stubFunction(name: string, transition: Transition): string[] {
       "return stub_sum;",
     ]),
     "}",
-    "",
   ];
 }
 
 /**
  * Needs nothing of the user's. Each function adds its arguments to a sum and returns that, an argument that is no
- * small whole number becomes its index among the values, and interrupts fire at once.
+ * small whole number becomes its index among the values, and interrupts fire at the second look.
  */
 export function stubDriver(used: readonly Transition[]): DriverCode {
   const called = used.filter(makesCall);
@@ -80,7 +80,7 @@ export function stubDriver(used: readonly Transition[]): DriverCode {
   const functions = [...names].flatMap(([transition, name]) => stubFunction(name, transition));
   return {
     isCpp: false,
-    declarations: called.length > 0 ? ["static volatile uint8_t stub_sum;", "", ...functions.slice(0, -1)] : [],
+    declarations: ["volatile uint8_t stub_sum;", "uint8_t stub_looks;", ...functions],
     setup: [],
     reset: [],
     callee: (transition) => names.get(transition) as string,
@@ -90,6 +90,6 @@ export function stubDriver(used: readonly Transition[]): DriverCode {
           ? value
           : transition.arguments[index]?.values.indexOf(value),
       ),
-    condition: () => "true",
+    condition: () => "++stub_looks % 2 == 0",
   };
 }

@@ -32,9 +32,7 @@ function siteCase({ transition, arguments: siteArguments }: CallSite, action: nu
   const prepared = siteArguments.map((argument, index) =>
     prepareArgument(argument, index, (value) => driver.argument(transition, index, value)),
   );
-  const wait = transition.interrupt
-    ? [`while (wm_waiting(${driver.condition(transition)})) continue;`, "if (wm_timed_out()) break;"]
-    : [];
+  const wait = transition.interrupt ? [`WM_AWAIT(${driver.condition(transition)});`, "if (wm_timed_out()) break;"] : [];
   const body = (): string[] => {
     if (!makesCall(transition)) {
       const skipped = siteArguments.filter(({ kind }) => kind !== "literal").map(() => "wm_choice();");
@@ -85,7 +83,6 @@ export function planSource(program: Program, callSites: CallSites, driver: Drive
     comment(`Written by wattomata generate for ${program.automaton.name}. Edit the automaton instead of this file.`),
     ...(program.target === "arduino" ? ["#include <Arduino.h>"] : []),
     '#include "wattomata.h"',
-    '#include "wattomata_config.h"',
     "",
     ...driver.declarations,
     "",

@@ -1,4 +1,5 @@
 import { formatCall } from "../../automaton/call-text.js";
+import { unique } from "../../core/arrays.js";
 import type { Warning } from "../../core/observer.js";
 import { formatCount } from "../../core/units.js";
 import type { BoardEvent, BoardTime } from "../events.js";
@@ -6,7 +7,9 @@ import { type Batch, isCall, type Step } from "../program.js";
 import { BoardFault } from "./faults.js";
 import type { Announcement, StepMessage } from "./protocol.js";
 
-export type LogWarning = Warning<"lost-log-lines" | "interrupt-timed-out" | "log-restarts" | "log-incomplete">;
+export type LogWarning = Warning<
+  "lost-log-lines" | "interrupt-timed-out" | "interrupt-already-fired" | "log-restarts" | "log-incomplete"
+>;
 
 export interface BatchLog {
   /** On the board's clock. A run whose interrupt timed out is `busy` from there on. */
@@ -18,6 +21,8 @@ export interface BatchLog {
   timedOut: string[];
   /** The calls that were not made because of those, themselves included. */
   skippedCalls: number;
+  /** The interrupts that had fired before the harness began to wait, as calls. */
+  alreadyFired: string[];
 }
 
 type Clock = Pick<Announcement, "timerRate_Hz" | "countsCycles" | "overheadTicks">;
@@ -69,13 +74,14 @@ function failedStretches(steps: readonly Step[], lines: ReadonlyArray<StepMessag
 /** The events of a batch, from those of its lines that arrived, each at its step's index. */
 export function batchEvents({ steps }: Batch, lines: ReadonlyArray<StepMessage | undefined>, clock: Clock): BatchLog {
   checkOrder(lines);
-  const log: BatchLog = { events: [], lostLines: 0, timedOut: [], skippedCalls: 0 };
+  const log: BatchLog = { events: [], lostLines: 0, timedOut: [], skippedCalls: 0, alreadyFired: [] };
   if (clock.countsCycles) log.cycleRate_Hz = clock.timerRate_Hz;
   const failed = failedStretches(steps, lines);
   let resumeAt = 0;
   for (const [index, step] of steps.entries()) {
     const line = lines[index];
     if (!line) log.lostLines++;
+    if (line?.alreadyFired && isCall(step)) log.alreadyFired.push(formatCall(step));
     const end = failed.get(index);
     if (end !== undefined) {
       resumeAt = end;
@@ -90,7 +96,7 @@ export function batchEvents({ steps }: Batch, lines: ReadonlyArray<StepMessage |
   return log;
 }
 
-export function warningsOf({ lostLines, timedOut, skippedCalls }: BatchLog): LogWarning[] {
+export function warningsOf({ lostLines, timedOut, skippedCalls, alreadyFired }: BatchLog): LogWarning[] {
   const warnings: LogWarning[] = [];
   if (lostLines > 0) {
     warnings.push({
@@ -100,11 +106,19 @@ export function warningsOf({ lostLines, timedOut, skippedCalls }: BatchLog): Log
     });
   }
   if (timedOut.length > 0) {
-    const names = [...new Set(timedOut)].join(", ");
+    const names = unique(timedOut).join(", ");
     warnings.push({
       code: "interrupt-timed-out",
       message: `${names} timed out ${formatCount(timedOut.length, "time")}, which cost ${formatCount(skippedCalls, "call")}`,
       nextStep: "Check its wait_until and the interrupt's wiring, or raise its time_limit.",
+    });
+  }
+  if (alreadyFired.length > 0) {
+    const names = unique(alreadyFired).join(", ");
+    warnings.push({
+      code: "interrupt-already-fired",
+      message: `${names} had fired before the wait began, ${formatCount(alreadyFired.length, "time")}, so its timeout and the states around it may be wrong`,
+      nextStep: "Check that something clears its wait_until condition, and that the call before it does not block.",
     });
   }
   return warnings;

@@ -45,6 +45,8 @@ export interface StepMessage {
   lengthTicks: number;
   /** Only for calls with a `return_value`: a whole number of up to 32 bits and a sign. */
   returned?: number;
+  /** An interrupt's condition held at the first look, so it is not known when it fired. */
+  alreadyFired?: true;
   /** A `timed-out` step spans the wait. The later calls of its run are `skipped`. */
   failure?: "timed-out" | "skipped";
 }
@@ -57,9 +59,9 @@ const ANNOUNCEMENT_KINDS = new Map<string, Announcement["kind"]>(
 );
 
 /** A step's letter says how it went. `R` and `N` carry the size of a positive and of a negative return value. */
-function stepLetter({ returned, failure }: StepMessage): string {
+function stepLetter({ returned, alreadyFired, failure }: StepMessage): string {
   if (failure) return failure === "timed-out" ? "T" : "X";
-  if (returned === undefined) return "S";
+  if (returned === undefined) return alreadyFired ? "A" : "S";
   return returned < 0 ? "N" : "R";
 }
 
@@ -87,6 +89,7 @@ function readStep({ letter, fields }: Line): StepMessage | undefined {
   const message: StepMessage = { kind: "step", plan, batch, step, startTicks, lengthTicks };
   const shape = `${letter}${fields.length}`;
   if (shape === "S5") return message;
+  if (shape === "A5") return { ...message, alreadyFired: true };
   if (shape === "R6" || shape === "N6") return { ...message, returned: letter === "N" ? -size : size };
   if (shape === "T5" || shape === "X5") return { ...message, failure: letter === "T" ? "timed-out" : "skipped" };
   return undefined;

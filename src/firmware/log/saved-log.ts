@@ -63,6 +63,7 @@ function joined(logs: readonly BatchLog[]): BatchLog {
     events: logs.flatMap(({ events }) => events),
     lostLines: sum(logs.map(({ lostLines }) => lostLines)),
     timedOut: logs.flatMap(({ timedOut }) => timedOut),
+    alreadyFired: logs.flatMap(({ alreadyFired }) => alreadyFired),
     skippedCalls: sum(logs.map(({ skippedCalls }) => skippedCalls)),
   };
 }
