@@ -1,0 +1,11 @@
+# As bench.yaml, but with no marker wire: the load pulses tie the two clocks together.
+board:
+  target: avr
+  port: board.tty
+  build: make -C {firmware} ROOT={bench} DRIVER=driver/radio.c
+  flash: cp {firmware}/benchmark.hex flash.hex
+meter:
+  type: ppk2
+  port: meter.tty
+  voltage: 3.3V
+  timeout: 30s

@@ -1,0 +1,78 @@
+import { PinState } from "avr8js";
+import type { Stretch } from "../../../src/simulator/board.js";
+import { Atmega328p, CLOCK_HZ } from "./atmega328p.js";
+import { Radio } from "./radio.js";
+
+export const SUPPLY_V = 3.3;
+
+const MARKER_PIN = 0;
+const LOAD_PIN = 1;
+const LOAD_OHM = 330;
+/** The board's resonator runs this much faster than the firmware believes. */
+const CLOCK_ERROR = 0.003;
+export const TRUE_CLOCK_HZ = CLOCK_HZ * (1 + CLOCK_ERROR);
+
+/** What really happened while the marker pin was high. */
+export interface TrueCall {
+  /** What the radio was told meanwhile. */
+  commands: number[][];
+  duration_s: number;
+  energy_J: number;
+}
+
+interface Level {
+  cycle: number;
+  power_W: number;
+  marker: boolean;
+}
+
+/** The microcontroller, and on the measured supply the radio and the resistor for load pulses. */
+export class Circuit {
+  readonly chip: Atmega328p;
+  readonly calls: TrueCall[] = [];
+  private readonly radio: Radio;
+  /** The level that the meter has reached, and those that the processor has run ahead to. */
+  private level: Level = { cycle: 0, power_W: 0, marker: false };
+  private readonly ahead: Level[] = [];
+  private latest: Level = this.level;
+  private call = { duration_s: 0, energy_J: 0 };
+
+  constructor(intelHex: string) {
+    this.chip = new Atmega328p(intelHex);
+    this.radio = new Radio(this.chip, () => this.noteChange());
+    this.noteChange();
+  }
+
+  /** The time up to the next change, or `most_s`. */
+  advance(most_s: number): Stretch {
+    const { cycle, power_W, marker } = this.level;
+    const limit = cycle + most_s * TRUE_CLOCK_HZ;
+    this.chip.runUntil(limit);
+    const next = (this.ahead[0]?.cycle ?? limit) < limit ? this.ahead.shift() : undefined;
+    this.level = next ?? { cycle: limit, power_W, marker };
+    return { duration_s: next ? (next.cycle - cycle) / TRUE_CLOCK_HZ : most_s, power_W, marker };
+  }
+
+  private noteChange(): void {
+    const { cpu, portB } = this.chip;
+    const isHigh = (pin: number): boolean => portB.pinState(pin) === PinState.High;
+    const current_A = this.radio.current_A + (isHigh(LOAD_PIN) ? SUPPLY_V / LOAD_OHM : 0);
+    const level = { cycle: cpu.cycles, power_W: SUPPLY_V * current_A, marker: isHigh(MARKER_PIN) };
+    this.account(this.latest, level);
+    this.latest = level;
+    this.ahead.push(level);
+  }
+
+  private account(before: Level, after: Level): void {
+    if (!before.marker) {
+      this.radio.commands.length = 0;
+      return;
+    }
+    const duration_s = (after.cycle - before.cycle) / TRUE_CLOCK_HZ;
+    this.call.duration_s += duration_s;
+    this.call.energy_J += duration_s * before.power_W;
+    if (after.marker) return;
+    this.calls.push({ ...this.call, commands: [...this.radio.commands] });
+    this.call = { duration_s: 0, energy_J: 0 };
+  }
+}

@@ -1,0 +1,48 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { formatColumns, print, printError } from "../../../src/cli/terminal.js";
+import { messageOf } from "../../../src/core/errors.js";
+import { packagePath } from "../../../src/core/package-path.js";
+import { formatPercent, formatQuantity } from "../../../src/core/units.js";
+import { readModel } from "../../../src/model/file/read.js";
+import { withEmulatedBench } from "./bench.js";
+import { type Comparison, compareWithTruth } from "./truth.js";
+
+const MEASUREMENT = "measurement";
+
+async function measure(folder: string, benchFile: string): Promise<void> {
+  const args = ["measure", "radio.dfa", "--bench", benchFile, "-o", MEASUREMENT];
+  print(`$ wattomata ${args.join(" ")}`);
+  const child = spawn(process.execPath, [packagePath("dist", "cli.js"), ...args], { cwd: folder, stdio: "inherit" });
+  process.on("exit", () => child.kill());
+  const [status] = await once(child, "exit");
+  if (status !== 0) throw new Error("the measurement failed");
+}
+
+function row({ figure, at, unit, predicted, truth }: Comparison): string[] {
+  const settings = Object.entries(at).map((pair) => pair.join("="));
+  const figures = [predicted, truth].map((value) => formatQuantity(value, unit, 4));
+  return [figure, settings.join(" "), ...figures, formatPercent(predicted / truth - 1)];
+}
+
+async function main(): Promise<void> {
+  const { values } = parseArgs({
+    options: { "no-marker": { type: "boolean" }, output: { type: "string", short: "o" } },
+  });
+  const benchFile = values["no-marker"] ? "bench-no-marker.yaml" : "bench.yaml";
+  const folder = values.output ?? "avr-radio-run";
+  for (const name of ["radio.dfa", "driver", benchFile])
+    cpSync(packagePath("examples", "avr-radio", name), join(folder, name), { recursive: true });
+  const calls = await withEmulatedBench(folder, () => measure(folder, benchFile));
+  const model = await readModel(join(folder, MEASUREMENT, "model.json"));
+  const rows = compareWithTruth(model, calls).map(row);
+  print(`\n${formatColumns([["figure", "at", "model", "emulated truth", "error"], ...rows], [2, 3, 4])}`);
+}
+
+await main().catch((error: unknown) => {
+  printError(messageOf(error));
+  process.exit(1);
+});
