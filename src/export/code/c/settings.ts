@@ -1,0 +1,58 @@
+import type { Automaton } from "../../../automaton/types.js";
+import { comment } from "../../../firmware/c/syntax.js";
+import type { Model } from "../../../model/types.js";
+import { indented } from "../body.js";
+import { LARGEST, type Slot, slotNamed } from "./slots.js";
+import type { Spelling } from "./spelling.js";
+
+function constantsOf(slot: Slot, spelling: Spelling, automaton: Automaton | undefined, isFixed: boolean): string[] {
+  const { name, texts, numbers, exponent } = slot;
+  const named = [...(automaton?.parameters.get(name)?.enum ?? [])];
+  return [
+    ...texts.map((text) => `#define ${spelling.macro(name, text)} ${spelling.codeOf(text)}`),
+    ...named.map(([text, value]) => `#define ${spelling.macro(name, text)} (${spelling.value(name, value)})`),
+    ...(isFixed && numbers.length > 0 ? [`#define ${spelling.macro(name, "exponent")} (${exponent})`] : []),
+  ];
+}
+
+/** The value type, the structure of the parameters in `fields`, and the constants of those in `named`. */
+export function settingsSource(
+  { automaton, parameterUnits }: Model,
+  spelling: Spelling,
+  fields: readonly string[],
+  named: readonly string[],
+): string {
+  const { valueType } = spelling.arithmetic;
+  const isFixed = valueType === "int32_t";
+  const members = fields.map((name) => {
+    const { exponent } = slotNamed(spelling.slots, name);
+    const unit = [isFixed && exponent !== 0 && `1e${exponent}`, parameterUnits.get(name)?.replace("µ", "u")]
+      .filter(Boolean)
+      .join(" ");
+    const field = spelling.field(name);
+    const remark = [field !== name && name, unit && `in ${unit}`].filter(Boolean).join(", ");
+    return `@value ${field};${remark && ` ${comment(remark)}`}`;
+  });
+  const clearing = fields.map((name) => `p->${spelling.field(name)} = @@NONE;`);
+  const constants = named.flatMap((name) => constantsOf(slotNamed(spelling.slots, name), spelling, automaton, isFixed));
+  return `typedef ${valueType} @value;
+
+/* An unset parameter, and the result of a function that has no value. */
+#define @@NONE ((@value)(-2147483647 - 1))
+/* Below minus this lie the codes of texts. */
+#define @@LARGEST ${LARGEST}
+#define @@FULL ((int64_t)(((uint64_t)1 << 63) - 1))
+${constants.map((line) => `${line}\n`).join("")}
+typedef struct {
+${indented(members.length > 0 ? members : ["char unused;"]).join("\n")}
+} @settings;
+
+static inline void @unset(@settings *p) {
+${indented(clearing.length > 0 ? clearing : ["p->unused = 0;"]).join("\n")}
+}
+
+static inline int @is_number(@value value) {
+  return value > (@value)-@@LARGEST;
+}
+`;
+}

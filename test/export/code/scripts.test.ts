@@ -1,0 +1,94 @@
+import { describe, expect, it } from "vitest";
+import { packagePath } from "../../../src/core/package-path.js";
+import { pythonExporter } from "../../../src/export/code/python.js";
+import { typescriptExporter } from "../../../src/export/code/typescript.js";
+import type { Model } from "../../../src/model/types.js";
+import { expectClose, modelOf } from "../../predict/devices.js";
+import { scratchFolder } from "../../support/scratch.js";
+import { itWith } from "../../support/tools.js";
+import { DEVICES, exported, numbersIn, ODD_NAMES, output, runOf, zoo, zooCases } from "./support.js";
+
+/** What a script is asked: attributes in configurations, and the totals of a list of calls and waits. */
+interface Job {
+  asks: Array<[subject: string, attribute: string, settings: object]>;
+  steps: Array<[call: string, ...args: unknown[]] | number>;
+}
+
+const TYPESCRIPT_MAIN = `import * as model from "./model.js";
+const job = JSON.parse(process.argv[2]);
+for (const ask of job.asks) console.log(model.predict(...ask));
+if (job.steps.length > 0) {
+  const account = new model.Account();
+  for (const step of job.steps) typeof step === "number" ? account.wait(step) : account.call(...step);
+  console.log(account.energy_J, account.duration_s, account.unpriced.size);
+}`;
+
+const PYTHON_MAIN = `import json, sys, model
+job = json.loads(sys.argv[1])
+for ask in job["asks"]: print(model.predict(*ask))
+if job["steps"]:
+    account = model.Account()
+    for step in job["steps"]: account.call(*step) if isinstance(step, list) else account.wait(step)
+    print(account.energy_J, account.duration_s, len(account.unpriced))
+`;
+
+async function inTypeScript(model: Model, job: Job) {
+  const { text } = await exported(typescriptExporter, model);
+  const folder = scratchFolder({ "model.ts": text, "main.js": TYPESCRIPT_MAIN, "package.json": '{"type": "module"}' });
+  const strict = ["--strict", "--noUncheckedIndexedAccess", "--noUnusedLocals", "--noUnusedParameters"];
+  const compiler = packagePath("node_modules", "typescript", "bin", "tsc");
+  await output(
+    folder,
+    process.execPath,
+    compiler,
+    ...strict,
+    "--target",
+    "es2020",
+    "--lib",
+    "es2020",
+    "--module",
+    "nodenext",
+    "model.ts",
+  );
+  return numbersIn(await output(folder, process.execPath, "main.js", JSON.stringify(job)));
+}
+
+async function inPython(model: Model, job: Job) {
+  const folder = scratchFolder({ "model.py": (await exported(pythonExporter, model)).text, "main.py": PYTHON_MAIN });
+  return numbersIn(await output(folder, "python3", "-S", "main.py", JSON.stringify(job)));
+}
+
+describe.each([
+  ["TypeScript", inTypeScript, it],
+  ["Python", inPython, itWith("python3")],
+] as const)("%s", (_, run, test) => {
+  test("agrees with the formulas on random inputs", async () => {
+    const cases = zooCases(60);
+    const asks = cases.flatMap(({ configuration, expected }) =>
+      expected.map((_, index): Job["asks"][0] => ["zoo", `y${index}`, Object.fromEntries(configuration)]),
+    );
+    const values = await run(zoo, { asks, steps: [] });
+    for (const [index, value] of cases.flatMap(({ expected }) => expected).entries()) expectClose(values[index], value);
+  });
+
+  for (const device of Object.keys(DEVICES)) {
+    test(`agrees with predict on a random run of the ${device}`, async () => {
+      const { model, steps, energy_J, duration_s } = runOf(device, 1);
+      const asked = steps.flatMap((step): Job["steps"] =>
+        "wait_s" in step ? [step.wait_s] : step.isInterrupt ? [] : [[step.call, ...step.args]],
+      );
+      const [energy, duration, unpriced] = await run(model, { asks: [], steps: asked });
+      expectClose(energy, energy_J);
+      expectClose(duration, duration_s);
+      expect(unpriced).toBe(0);
+    });
+  }
+
+  test("keeps any name as text, follows guards, and names what has no price", async () => {
+    const model = await modelOf(ODD_NAMES);
+    expect(await run(model, { asks: [], steps: [5, ["__proto__", 2, '"*/'], 3] })).toEqual([7, 9, 1]);
+    await expect(run(model, { asks: [], steps: [["__proto__", 9, '"*/']] })).rejects.toThrow(
+      "is not a call that is allowed",
+    );
+  });
+});
