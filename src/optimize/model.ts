@@ -3,6 +3,7 @@ import { UsageError, WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
 import { type Configuration, parseValue, type Value } from "../core/values.js";
 import { knownName } from "../dataset/names.js";
+import { resolveConfiguration } from "../dataset/product-line/resolve.js";
 import { unitInName } from "../dataset/unit-names.js";
 import { extrapolationsOf } from "../model/extrapolation.js";
 import { asFitted, predictAttribute } from "../model/predict.js";
@@ -27,6 +28,8 @@ interface Target extends Figure {
 }
 
 const BUDGET = 100_000;
+/** In Kconfig, an option that is unset is as good as off. */
+const OFF = "n";
 
 /** An attribute goes by its own name where no other subject has one of that name. */
 function targetsOf(model: Model): Target[] {
@@ -52,7 +55,7 @@ class ModelProblem {
   private readonly fixed: Configuration;
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly options: OptimizeOptions,
   ) {
     this.figures = targetsOf(model);
@@ -71,12 +74,14 @@ class ModelProblem {
     });
   }
 
-  /** The parameters that matter to what is read. To a second predictor all do. */
+  /** The parameters that matter to what is read. To a second predictor all do, and in Kconfig one may need any other. */
   axesFor(read: readonly string[]): Axis[] {
     const targets = this.targetsIn(read);
     const vary = new Map(Array.from(this.options.vary ?? [], ([name, text]) => [this.parameter(name), text]));
     const mattering = targets.flatMap(({ attribute, values }) =>
-      attribute.fitted?.second && !this.options.formulaOnly ? [...values.keys()] : parametersIn(attribute.node),
+      this.model.productLine || (attribute.fitted?.second && !this.options.formulaOnly)
+        ? [...values.keys()]
+        : parametersIn(attribute.node),
     );
     const named = read.filter((name) => this.settings.some((setting) => setting.name === name));
     const axes = unique([...mattering, ...named, ...vary.keys()])
@@ -89,8 +94,13 @@ class ModelProblem {
   }
 
   candidate(chosen: Configuration): Candidate {
-    const settings = new Map([...this.fixed, ...chosen]);
-    return { settings, figure: (name) => this.predict(name, settings).value };
+    const wanted = new Map([...this.fixed, ...chosen]);
+    const { productLine } = this.model;
+    const settings = productLine ? resolveConfiguration(productLine, wanted) : wanted;
+    const overruled = [...this.fixed]
+      .filter(([name, value]) => (settings.get(name) ?? OFF) !== value)
+      .map(([name]) => name);
+    return { settings, figure: (name) => this.predict(name, settings).value, overruled, unsetAs: productLine && OFF };
   }
 
   predict(name: string, settings: Configuration): Prediction {
@@ -101,13 +111,15 @@ class ModelProblem {
   warningsAt(settings: Configuration, read: readonly string[]): OptimizeWarning[] {
     return this.targetsIn(read).flatMap(({ name, attribute }): OptimizeWarning[] => {
       const { verdict } = attribute.quality ?? {};
+      // In Kconfig, an option that is out of sight is unset in the measurements too.
+      const unmet = this.model.productLine ? [] : unmetParameters(attribute.node, asFitted(attribute, settings));
       return [
         ...extrapolationsOf(attribute, settings).map(({ parameter, value, measured }) => ({
           code: "extrapolation" as const,
           message: `${parameter} = ${value} lies outside what was measured (${measured}) for ${name}`,
           nextStep: "Measure it before you rely on it.",
         })),
-        ...unmetParameters(attribute.node, asFitted(attribute, settings)).map((parameter) => ({
+        ...unmet.map((parameter) => ({
           code: "unset-parameter" as const,
           message: `${parameter} is unset or no number, so the model gives only a typical value for ${name}`,
           nextStep: "Check the settings.",

@@ -9,7 +9,7 @@ import { TOO_MANY_COMBINATIONS } from "../predict/engine/outcome.js";
 import type { Axis } from "./axis.js";
 import { type Criterion, goalValue, namesRead, parseCriterion, parseRequirement, shortfallOf } from "./criteria.js";
 import { configurationAt, paretoFront, ranked, type Score, Search, type Trial } from "./search.js";
-import type { Choice, Goal, OptimizeOptions, OptimizeWarning, Optimum, Problem } from "./types.js";
+import type { Candidate, Choice, Goal, OptimizeOptions, OptimizeWarning, Optimum, Problem } from "./types.js";
 
 interface Task {
   problem: Problem;
@@ -22,22 +22,23 @@ type Judged = Score & { fault?: WattomataError };
 const RUNNERS_UP = 4;
 const MOST_ON_FRONT = 40;
 
-function lookAt(
-  { problem }: Task,
-  chosen: Configuration,
-): { settings: Configuration; get(name: string): Value | undefined } {
-  const { settings, figure } = problem.candidate(chosen);
+function lookAt({ problem }: Task, chosen: Configuration): Candidate & { get(name: string): Value | undefined } {
+  const candidate = problem.candidate(chosen);
+  const { settings, figure, unsetAs } = candidate;
   const figures = new Map<string, number>();
   const isFigure = (name: string): boolean => problem.figures.some((known) => known.name === name);
-  return { settings, get: (name) => (isFigure(name) ? cached(figures, name, () => figure(name)) : settings.get(name)) };
+  return {
+    ...candidate,
+    get: (name) => (isFigure(name) ? cached(figures, name, () => figure(name)) : (settings.get(name) ?? unsetAs)),
+  };
 }
 
 function judge(task: Task, chosen: Configuration): Judged {
   try {
-    const { get } = lookAt(task, chosen);
+    const { get, overruled = [] } = lookAt(task, chosen);
     return {
       costs: task.goals.map(({ criterion, maximize }) => (maximize ? -1 : 1) * goalValue(criterion, get)),
-      shortfall: sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
+      shortfall: overruled.length + sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
     };
   } catch (error) {
     if (!(error instanceof WattomataError) || error.reason === TOO_MANY_COMBINATIONS) throw error;
@@ -70,7 +71,14 @@ function spell(values: Iterable<[string, Value]>): string {
 function nothingFits(task: Task, axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>): WattomataError {
   const closest = trials.reduce((a, b) => (b.score.shortfall < a.score.shortfall ? b : a));
   if (closest.score.fault) return closest.score.fault;
-  const { settings, figures } = choiceAt(task, configurationAt(axes, closest.indices));
+  const chosen = configurationAt(axes, closest.indices);
+  const { overruled = [] } = lookAt(task, chosen);
+  if (overruled.length > 0) {
+    return new WattomataError(`no valid configuration was found that keeps ${overruled.join(", ")} as set`, {
+      nextStep: "Check what these options depend on, and what selects them.",
+    });
+  }
+  const { settings, figures } = choiceAt(task, chosen);
   return new WattomataError(`none of ${formatCount(trials.length, "combination")} meets the requirements`, {
     nextStep: `The closest is ${spell(Object.entries(settings))}, with ${spell(Object.entries(figures))}.`,
   });

@@ -55,6 +55,10 @@ export interface Figure {
 export interface Candidate {
   settings: Configuration;
   figure(name: string): number;
+  /** The fixed settings that could not be kept. */
+  overruled?: string[];
+  /** What a requirement reads for a setting that is unset. */
+  unsetAs?: Value;
 }
 
 /** What a search needs to know of a workload or a model. */

@@ -2,7 +2,9 @@ import type { Command } from "commander";
 import { at } from "../../core/arrays.js";
 import { UsageError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
-import type { Goal, OptimizeOptions } from "../../optimize/types.js";
+import { writeWhole } from "../../core/output.js";
+import type { Model } from "../../model/types.js";
+import type { Goal, OptimizeOptions, Optimum } from "../../optimize/types.js";
 import type { NamedModel } from "../../predict/types.js";
 import type { Workload } from "../../predict/workload/types.js";
 import { examples, repeatable, wholeNumber } from "../options.js";
@@ -16,6 +18,7 @@ interface Flags extends WorkloadFlags {
   vary?: string[];
   breakEven?: boolean;
   seed?: number;
+  output?: string;
   json?: boolean;
 }
 
@@ -36,6 +39,16 @@ function searchOptionsOf({ minimize = [], maximize = [], require, vary = [], see
   return { goals, require, vary: new Map(ranges), seed };
 }
 
+async function writeDotConfig(file: string, { productLine }: Model, { goals, choices }: Optimum): Promise<void> {
+  if (!productLine || goals.length > 1) {
+    throw new UsageError("-o writes the .config of a Kconfig model's best choice, for one goal", {
+      nextStep: "Use --json.",
+    });
+  }
+  const { formatDotConfig } = await import("../../dataset/product-line/dot-config.js");
+  await writeWhole(file, formatDotConfig(productLine, new Map(Object.entries(at(choices, 0).settings))));
+}
+
 async function answer(
   models: NamedModel[],
   workload: Workload | undefined,
@@ -51,6 +64,7 @@ async function answer(
   }
   if (!workload) {
     const optimum = (await import("../../optimize/model.js")).optimizeModel(model, options, observer);
+    if (flags.output !== undefined) await writeDotConfig(flags.output, model, optimum);
     return [optimum, formatOptimum(optimum)];
   }
   const optimum = (await import("../../optimize/workload.js")).optimizeWorkload(models, workload, options, observer);
@@ -62,6 +76,7 @@ async function answer(
 async function optimize(modelPath: string, fileOrText: string | undefined, flags: Flags): Promise<void> {
   if (flags.breakEven)
     refuse(flags, ["minimize", "maximize", "require", "vary", "with", "battery"], "with --break-even");
+  if (flags.breakEven || fileOrText !== undefined) refuse(flags, ["output"], "with a workload or --break-even");
   if (fileOrText === undefined) refuse(flags, ["with", "battery"], "without a workload");
   const observer = keepingWarnings(terminalObserver());
   const models = await readNamedModels([modelPath, ...(flags.with ?? [])], observer);
@@ -84,6 +99,7 @@ export function define(command: Command): void {
     .option("--break-even", "give the idle time beyond which each deeper state pays");
   addWorkloadOptions(command)
     .option("--seed <n>", "seed of the search, where it cannot try everything (default: 1)", wholeNumber(0))
+    .option("-o, --output <file>", "for a Kconfig model: write the best choice as a .config")
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",
