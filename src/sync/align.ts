@@ -1,15 +1,17 @@
 import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
-import { robustDeviation } from "../core/statistics.js";
-import { fitClock } from "./clock/fit.js";
+import { quantile, robustDeviation } from "../core/statistics.js";
+import { type Fix, fitClock } from "./clock/fit.js";
 import { estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
-import { type Marker, markerFinder, powerFinder } from "./match/finders.js";
-import { findPieces, type Piece, type Pieces, rateErrorOf } from "./match/pieces.js";
-import { likelyTime, type Pulse } from "./meter/pulses.js";
-import type { Toggle } from "./meter/survey.js";
-import { type Lag, type Placed, place, type Recording } from "./placement.js";
+import { logJitter } from "./log-jitter.js";
+import { markerFinder } from "./match/by-marker.js";
+import { powerFinder } from "./match/by-power.js";
+import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf } from "./match/pieces.js";
+import { place } from "./match/place.js";
+import type { Pulse } from "./meter/pulses.js";
+import type { Lag, Placed, Recording } from "./placement.js";
 import type { TimedStep } from "./replay.js";
 import { thinned } from "./sorted.js";
 import type { Alignment } from "./types.js";
@@ -19,6 +21,8 @@ export interface Aligned {
   /** The events that were found, in stretches that each have one map. */
   stretches: Placed[][];
   lag: Lag;
+  /** Whether the times alone show that the log belongs to the trace. */
+  unique: boolean;
   strayPulses: Pulse[];
   alignment: Alignment;
 }
@@ -47,27 +51,32 @@ export function refuseUnlessFound({ pieces, ambiguous }: Pieces, steps: readonly
   });
 }
 
-/** Where the log is rougher than the marker, the marker has the last word on a call's edges. */
-export function withinPulses(placed: Placed[], marker: Marker | undefined, period_s: number): Placed[] {
-  const corrected = (time_s: number, toggle: Toggle): number =>
-    Math.abs(time_s - likelyTime(toggle)) > Math.max(toggle.slack_s, period_s) * 2 + 30e-6
-      ? likelyTime(toggle)
-      : time_s;
-  return placed.map((event) => {
-    const pulse = marker?.pulses.get(event.step.event);
-    if (!pulse || event.step.interrupt) return event;
-    const [start_s, end_s] = [corrected(event.start_s, pulse.on), corrected(event.end_s, pulse.off)];
-    const isRough = Math.abs(end_s - start_s - (event.end_s - event.start_s)) < 2.5e-3 && end_s >= start_s;
-    return isRough && (start_s !== event.start_s || end_s !== event.end_s) ? { ...event, start_s, end_s } : event;
-  });
+/** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
+const LOOSE_MARKER = 0.15;
+
+function spreadOf(placed: readonly Placed[]): number {
+  return quantile(
+    thinned(placed, MOST_RESIDUALS).map(({ spread_s }) => spread_s),
+    0.9,
+  );
 }
 
-/** Replaces the rough fixes of a piece that was found by the power with edges that are measured within a sample. */
-async function refined(recording: Recording, piece: Piece, lag: Lag): Promise<Piece> {
-  const fixes = await seenEdges(recording, place(piece.steps, piece.fit.map), lag);
-  const events = (list: Piece["fixes"]): number => new Set(list.map(({ event }) => event)).size;
-  const isEnough = events(fixes) >= Math.min(events(piece.fit.used) / 2, 1000) && fixes.length > 1;
-  return isEnough ? { ...piece, fixes, fit: fitClock(fixes) } : piece;
+/**
+ * Without a marker only the seen edges are known, and the true ones lie one time constant before them. A marker may
+ * show a further delay, if it is sharp enough.
+ */
+function trueLag(seen: Lag, { marker }: Piece, spread_s: number, period_s: number): Lag {
+  const isLoose = spread_s > LOOSE_MARKER * period_s && Math.abs(seen.delay_s - seen.decay_s) < 3 * spread_s;
+  return !marker || isLoose ? { delay_s: seen.decay_s, decay_s: seen.decay_s } : seen;
+}
+
+/** The piece with edges that are measured within a sample: in place of rough changes, or beside a marker's pulses. */
+function withEdges(piece: Piece, seen: readonly Fix[], { delay_s }: Lag): Piece {
+  const early = (fix: Fix): Fix => ({ ...fix, meter_s: fix.meter_s - delay_s });
+  const events = (fixes: readonly Fix[]): number => new Set(fixes.map(({ event }) => event)).size;
+  const isEnough = seen.length > 1 && events(seen) >= Math.min(events(piece.fit.used) / 2, MOST_RESIDUALS);
+  const fixes = piece.marker ? [...piece.fixes, ...seen.map(early)] : (isEnough ? seen : piece.fixes).map(early);
+  return { ...piece, fixes, fit: fitClock(fixes) };
 }
 
 function describe(pieces: readonly Piece[], longest: Piece, steps: readonly TimedStep[], lag: Lag): Alignment {
@@ -106,30 +115,32 @@ export async function align(
   observer: Observer,
 ): Promise<Aligned> {
   const { survey, trace } = recording;
-  const channels = [...survey.toggles.keys()];
-  const finders = [...channels.map((channel) => markerFinder(survey, channel)), powerFinder(recording, steps)];
-  const found = await findPieces(steps, survey, finders);
+  const jitter_s = logJitter(steps);
+  const markerFinders = [...survey.toggles.keys()].map((channel) => markerFinder(survey, channel, jitter_s));
+  const found = await findPieces(steps, survey, [...markerFinders, powerFinder(recording, steps, jitter_s)]);
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
-  const longest = found.pieces.reduce((a, b) => (b.steps.length > a.steps.length ? b : a));
-  const byMap = ({ steps, fit, marker }: Piece, late_s = 0): Placed[] =>
-    withinPulses(place(steps, fit.map, late_s), marker, survey.period_s);
-  const rough = byMap(longest);
-  const seen = await estimateLag(recording, rough);
-  // Without a marker only the seen edges are known, and the true ones lie one time constant before them.
-  const lag = longest.marker ? seen : { ...seen, delay_s: seen.decay_s };
-  const pieces: Piece[] = [];
-  for (const piece of found.pieces) {
-    const expected = longest.marker ? { ...seen, delay_s: 0 } : seen;
-    pieces.push(piece.marker ? piece : await refined(recording, piece, expected));
+  const placeOf = (piece: Piece): Placed[] => place(piece, jitter_s, survey.period_s);
+  const stretches = found.pieces.map(placeOf);
+  const main = found.pieces.indexOf(longestOf(found.pieces));
+  const seen = await estimateLag(recording, at(stretches, main));
+  const lag = trueLag(seen, at(found.pieces, main), spreadOf(at(stretches, main)), survey.period_s);
+  const pieces = [...found.pieces];
+  for (const [index, piece] of found.pieces.entries()) {
+    const rough = at(stretches, index);
+    const isSharp = piece.marker && spreadOf(rough) <= LOOSE_MARKER * survey.period_s;
+    if (isSharp || (piece.marker && piece.fit.scatter > survey.period_s ** 2 / 12)) continue;
+    // A map through changes of the power is late already.
+    const delay_s = index === main ? seen.delay_s : piece.marker ? lag.delay_s : 0;
+    pieces[index] = withEdges(piece, await seenEdges(recording, rough, { ...lag, delay_s }), lag);
+    stretches[index] = placeOf(at(pieces, index));
   }
   return {
-    stretches: pieces.map((piece) =>
-      piece === longest && piece.marker ? rough : byMap(piece, piece.marker ? 0 : lag.delay_s),
-    ),
+    stretches,
     lag,
+    unique: pieces.every(({ unique }) => unique),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),
-    alignment: describe(pieces, at(pieces, found.pieces.indexOf(longest)), steps, lag),
+    alignment: describe(pieces, at(pieces, main), steps, lag),
   };
 }

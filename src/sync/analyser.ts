@@ -1,10 +1,11 @@
 import { at, range } from "../core/arrays.js";
 import type { LogicCapture } from "../trace/logic/capture.js";
-import { refuseUnlessFound, withinPulses } from "./align.js";
-import { markerFinder } from "./match/finders.js";
-import { findPieces, rateErrorOf } from "./match/pieces.js";
+import { refuseUnlessFound } from "./align.js";
+import { logJitter } from "./log-jitter.js";
+import { markerFinder } from "./match/by-marker.js";
+import { findPieces, longestOf, rateErrorOf } from "./match/pieces.js";
+import { place } from "./match/place.js";
 import { damageOutside, type Survey, type Toggle } from "./meter/survey.js";
-import { place } from "./placement.js";
 import { isTimed, type Step } from "./replay.js";
 import type { Alignment } from "./types.js";
 
@@ -36,14 +37,13 @@ export function surveyOfCapture({ start_s, end_s, channels }: LogicCapture, want
 /** Moves the log to the analyser's clock, which is steady and has the calls' true edges. */
 export async function retimeByAnalyser(steps: readonly Step[], survey: Survey, source: string): Promise<Retimed> {
   const timed = steps.filter(isTimed);
-  const finders = [...survey.toggles.keys()].map((channel) => markerFinder(survey, channel));
+  const jitter_s = logJitter(timed);
+  const finders = [...survey.toggles.keys()].map((channel) => markerFinder(survey, channel, jitter_s));
   const found = await findPieces(timed, survey, finders);
   refuseUnlessFound(found, timed, source);
-  const placed = found.pieces.flatMap(({ steps, fit, marker }) =>
-    withinPulses(place(steps, fit.map), marker, survey.period_s),
-  );
+  const placed = found.pieces.flatMap((piece) => place(piece, jitter_s, survey.period_s));
   const times = new Map(placed.map(({ step, start_s, end_s }) => [step.event, { start_s, end_s, epoch: 0 }]));
-  const longest = found.pieces.reduce((a, b) => (b.steps.length > a.steps.length ? b : a));
+  const longest = longestOf(found.pieces);
   return {
     steps: steps.map((step) => ({ ...step, time: times.get(step.event) })),
     alignment: { marker: longest.marker?.channel, inverted: longest.marker?.inverted, rateError: rateErrorOf(longest) },

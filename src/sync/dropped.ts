@@ -13,7 +13,10 @@ const CAUSES = {
   clipped: ["the meter was out of range in or beside it", "Choose a larger range or a smaller shunt."],
   unplaced: ["its start or end is not known closely enough", "Wire the marker, or lengthen the dwell time."],
   tooShort: ["it is too short for this meter and supply", "Lengthen the dwell time, or use a faster meter."],
-  inseparable: ["the next or previous event is too close to it", "Lengthen the dwell time, or use a faster meter."],
+  inseparable: [
+    "another event is too close to tell their energies apart, so only its times are kept",
+    "Lengthen the dwell time, or use a faster meter.",
+  ],
 } as const;
 
 export type DropCause = keyof typeof CAUSES;

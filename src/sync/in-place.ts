@@ -19,7 +19,7 @@ function asTheyAre(steps: readonly TimedStep[], spread_s: number): Placed[] {
 export async function alignToPulses(
   recording: Recording,
   steps: readonly TimedStep[],
-  { channel, inverted }: ChannelPulses,
+  { channel, inverted }: Omit<ChannelPulses, "pulses">,
 ): Promise<Aligned> {
   const spread_s = recording.survey.period_s / Math.sqrt(12);
   const placed = asTheyAre(steps, spread_s);
@@ -29,6 +29,7 @@ export async function alignToPulses(
   return {
     stretches: [placed],
     lag,
+    unique: false,
     strayPulses: [],
     alignment: { anchor: "marker", marker: channel, inverted, ...fit },
   };
@@ -53,6 +54,7 @@ export async function alignEachAlone(recording: Recording, steps: readonly Timed
   return {
     stretches: [placed],
     lag: { delay_s: decay_s, decay_s },
+    unique: false,
     strayPulses: [],
     alignment: {
       anchor: "log",

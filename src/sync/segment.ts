@@ -29,7 +29,7 @@ export interface PulsesInput {
 
 /** If no event has a time, the calls take the marker's pulses in turn. */
 export interface SegmentInput extends PulsesInput, TimingsInput {
-  /** The events are on the meter's clock already, each to a millisecond or two. */
+  /** The events are on the meter's clock already, each to a millisecond or two, or with `marker` to a sample. */
   onMeterClock?: boolean;
 }
 
@@ -110,7 +110,10 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
   const mostToggles = MOST_TOGGLES_PER_EVENT * steps.length + MOST_TOGGLES_BESIDES;
   const [recording, markers] = await surveyed(input, mostToggles, last_s - first_s, observer);
   const alignLog = async (): Promise<Aligned> => {
-    if (input.onMeterClock) return alignEachAlone(recording, timed);
+    if (input.onMeterClock)
+      return marker === undefined
+        ? alignEachAlone(recording, timed)
+        : alignToPulses(recording, timed, { channel: marker, inverted: false });
     if (!analyser) return align(recording, timed, marker, observer);
     const retimed = await retimeByAnalyser(steps, markers, analyser.source);
     return alignFromAnalyser(recording, retimed.steps, retimed.alignment, observer);

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import type { Command } from "commander";
 import type { Automaton } from "../../automaton/types.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
@@ -35,7 +36,9 @@ function checkFlags(input: string | undefined, flags: Flags): void {
     ],
     [!input && !events && !trace, "there is nothing to cut"],
     [events && !dfa, "--events needs --dfa"],
-    [!trace && isGiven(traceOptionsOf(flags)), "--voltage, --column, --rate and --decimal need --trace"],
+    [!trace && isGiven([flags.column, flags.rate, flags.decimal]), "--column, --rate and --decimal need --trace"],
+    [flags.voltage && !trace && (!input || isMeasurement(input)), "--voltage applies only to --trace or an archive"],
+    [marker && input && !isMeasurement(input), "an archive names its own marker"],
     [!input && !trace && isGiven([marker, analyser, substates]), "--marker, --analyser and --substates need --trace"],
     [trace && !events && marker === undefined, "without --events, the calls must come from --marker"],
     [
@@ -91,6 +94,14 @@ async function segmentFolder(folder: string, flags: Flags, observer: Observer): 
 async function segmentParts(input: string | undefined, flags: Flags, observer: Observer): Promise<Segmentation[]> {
   if (input === undefined) return [await segmentFiles(flags, observer)];
   if (isMeasurement(input)) return segmentFolder(input, flags, observer);
+  if (
+    !statSync(input, { throwIfNoEntry: false })?.isDirectory() &&
+    (await (await import("../../archive/recognise.js")).isArchive(input))
+  ) {
+    const { segmentArchive } = await import("../../archive/segment.js");
+    return (await segmentArchive(input, { voltage_V: flags.voltage, substates: flags.substates }, observer))
+      .repetitions;
+  }
   throw new WattomataError("this is neither a measurement nor an archive of dfatool's", {
     place: { file: input },
     nextStep: "Pass a trace with --trace, and its log with --events and --dfa.",

@@ -14,6 +14,8 @@ export interface ClockFit {
   map: ClockMap;
   /** The fixes that the map rests on, without their family's bias. */
   used: Fix[];
+  /** The variance that even the steadiest family has beyond its own estimates, and which the log must answer for. */
+  scatter: number;
 }
 
 const ROUNDS = 3;
@@ -50,7 +52,8 @@ function describeFamily(members: Member[]): Family {
   return { members, bias_s: isBiased ? bias_s : 0, scatter: Math.max(0, deviation ** 2 - explained) };
 }
 
-function correctFamilies(members: Member[]): void {
+/** Returns the least scatter of a family. */
+function correctFamilies(members: Member[]): number {
   const groups = [...groupBy(members, ({ measured }) => measured.family).values()];
   const large = groups.filter(({ length }) => length >= LEAST_IN_FAMILY).map(describeFamily);
   const precision = ({ members, scatter }: Family): number =>
@@ -64,6 +67,7 @@ function correctFamilies(members: Member[]): void {
       current.variance = measured.variance + scatter + LEAST_VARIANCE;
     }
   }
+  return Math.min(...(large.length > 0 ? large : families).map(({ scatter }) => scatter));
 }
 
 /** The map through the fixes, less each family's bias against the typical family, and less outliers. */
@@ -74,18 +78,18 @@ export function fitClock(fixes: readonly Fix[]): ClockFit {
       const current = { ...measured, variance: measured.variance + LEAST_VARIANCE };
       return { measured, current, residual_s: 0, mapVariance: 0 };
     });
-  let kept = members;
+  let [kept, scatter] = [members, 0];
   for (let round = 0; ; round++) {
     const used = kept.map(({ current }) => current);
     const map = new ClockMap(used);
-    if (round === ROUNDS || members.length < LEAST_IN_FAMILY) return { map, used };
+    if (round === ROUNDS || members.length < LEAST_IN_FAMILY) return { map, used, scatter };
     let place = 0;
     for (const member of members) {
       const { meter_s, variance } = kept[place] === member ? map.without(place++) : map.at(member.measured.board_s);
       member.residual_s = member.measured.meter_s - meter_s;
       member.mapVariance = variance;
     }
-    correctFamilies(members);
+    scatter = correctFamilies(members);
     kept = members.filter(({ measured, current, residual_s, mapVariance }) => {
       const miss_s = residual_s + current.meter_s - measured.meter_s;
       return miss_s ** 2 < OUTLIER ** 2 * (current.variance + mapVariance);

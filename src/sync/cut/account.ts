@@ -15,6 +15,8 @@ export interface Ledger {
   /** The meter's seconds in one of the board's. */
   rate: number;
   cycleRate_Hz?: number;
+  /** How long before the board noticed it an interrupt had fired, by its event. */
+  latencies: ReadonlyMap<number, number>;
 }
 
 /** A call that touches its neighbour is kept if it is this many times longer than what is in doubt between them. */
@@ -36,21 +38,25 @@ function callCause(ledger: Ledger, event: Flanked): DropCause | undefined {
   return undefined;
 }
 
-function accountCall(ledger: Ledger, event: Flanked): Segment | DroppedSegment {
-  const { step, start_s, end_s } = event;
-  const duration_s = end_s - start_s;
-  const cause = callCause(ledger, event);
-  if (cause) return droppedRow("transition", step, cause, { start_s, duration_s });
-  const [before, after] = [levelOf(ledger, event.before), levelOf(ledger, event.after)];
-  const row = callRow(step, { start_s, duration_s });
-  row.energy_J = after.opening_J - before.closing_J;
-  row.power_W = duration_s > 0 ? row.energy_J / duration_s : 0;
-  if (before.power_W !== undefined) row.energyAboveBefore_J = row.energy_J - before.power_W * duration_s;
-  if (after.power_W !== undefined) row.energyAboveAfter_J = row.energy_J - after.power_W * duration_s;
-  const timeout_s = timeoutOf(ledger.steps, step.event - 1);
-  if (timeout_s !== undefined) row.timeout_s = timeout_s * ledger.rate;
-  if (ledger.cycleRate_Hz) row.cycles = Math.round((step.time.end_s - step.time.start_s) * ledger.cycleRate_Hz);
+/** What the log says about a call, on the meter's clock. */
+function timedRow({ steps, rate, latencies, cycleRate_Hz }: Ledger, { step, start_s, end_s }: Flanked): Segment {
+  const row = callRow(step, { start_s, duration_s: end_s - start_s });
+  const timeout_s = timeoutOf(steps, step.event - 1);
+  if (timeout_s !== undefined) row.timeout_s = timeout_s * rate - (latencies.get(step.event) ?? 0);
+  if (cycleRate_Hz) row.cycles = Math.round((step.time.end_s - step.time.start_s) * cycleRate_Hz);
   return row;
+}
+
+function accountCall(ledger: Ledger, event: Flanked): Array<Segment | DroppedSegment> {
+  const row = timedRow(ledger, event);
+  const cause = callCause(ledger, event);
+  if (cause) return [...(cause === "inseparable" ? [row] : []), droppedRow("transition", event.step, cause, row)];
+  const [before, after] = [levelOf(ledger, event.before), levelOf(ledger, event.after)];
+  row.energy_J = after.opening_J - before.closing_J;
+  row.power_W = row.duration_s > 0 ? row.energy_J / row.duration_s : 0;
+  if (before.power_W !== undefined) row.energyAboveBefore_J = row.energy_J - before.power_W * row.duration_s;
+  if (after.power_W !== undefined) row.energyAboveAfter_J = row.energy_J - after.power_W * row.duration_s;
+  return [row];
 }
 
 /** The stay right after the call. If the harness cuts in at once, it is the stay after that. */
@@ -83,7 +89,7 @@ export function account(ledger: Ledger): { segments: Segment[]; dropped: Dropped
     const event = ledger.events[index]?.step.event === step.event ? ledger.events[index++] : undefined;
     if (step.kind !== "call") continue;
     const cause = step.time ? "unplaced" : "timeLost";
-    file(event ? accountCall(ledger, event) : droppedRow("transition", step, cause));
+    for (const row of event ? accountCall(ledger, event) : [droppedRow("transition", step, cause)]) file(row);
     file(event ? accountState(ledger, index - 1) : droppedRow("state", step, cause));
   }
   return { segments, dropped };

@@ -5,7 +5,8 @@ import type { Placed, Recording } from "../placement.js";
 import type { Step, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type Ledger } from "./account.js";
-import { contradictsLog, isRegular, warnOfUnresolved } from "./doubts.js";
+import { contradictsLog, warnOfUnresolved } from "./doubts.js";
+import { advanceInterrupts } from "./interrupts.js";
 import { levelsOf } from "./levels.js";
 import { type Profiles, readProfiles } from "./profiles.js";
 import { type Flanked, flank, type Stay } from "./stays.js";
@@ -52,18 +53,20 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
   const unlogged = findUnlogged(first.events, first.stays, first.profiles, aligned.strayPulses);
   const { steps, events, stays, profiles } =
     unlogged.size > 0 && input.replayWith ? await measure(input, input.replayWith(unlogged), observer) : first;
+  const levels = levelsOf(stays, profiles, lag, observer);
   const ledger: Ledger = {
     steps,
     events,
-    levels: levelsOf(stays, profiles, lag, observer),
+    levels,
+    latencies: advanceInterrupts(events, levels),
     blur_s: recording.survey.period_s + lag.decay_s,
     rate: 1 / (1 + alignment.rateError),
     cycleRate_Hz,
   };
-  const timesMayDeceive = input.doubtBefore !== undefined || isRegular(events, ledger.blur_s);
-  if (timesMayDeceive && contradictsLog(ledger, stays, profiles)) {
+
+  if (!aligned.unique && contradictsLog(ledger, stays, profiles)) {
     throw mismatch(recording.trace.source, "the times fit, but what the log calls alike differs in the trace");
   }
-  warnOfUnresolved(ledger, observer);
+  warnOfUnresolved(ledger, alignment.anchor === "marker", observer);
   return { ...account(ledger), alignment, steps };
 }

@@ -1,15 +1,17 @@
 import { at, groupBy } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
-import { mean, median, quantile, sum } from "../../core/statistics.js";
+import { mean, sum } from "../../core/statistics.js";
 import { formatPercent } from "../../core/units.js";
 import { warn } from "../warnings.js";
 import type { Ledger } from "./account.js";
 import { configurationKey } from "./levels.js";
 import { BINS, type Profiles } from "./profiles.js";
-import type { Flanked, Stay } from "./stays.js";
+import type { Stay } from "./stays.js";
 
 /** A call's energy is in doubt if its place alone moves it by more than this share. */
 const MOST_DOUBT = 0.1;
+/** However many calls there are, their edges may share an error of this share of a sample and the lag. */
+const EDGE_BIAS = 0.05;
 const LEAST_REPEATS = 12;
 const MOST_JUDGED = 4000;
 /** Values vary if they differ by this many times their noise, and by this share. */
@@ -19,12 +21,12 @@ const ABOVE_SHARE = 0.05;
 const EXPLAINED = 0.6;
 
 /** Warns of calls between unlike states whose energy is small beside what a slip of their edges would move. */
-export function warnOfUnresolved({ events, levels }: Ledger, observer: Observer): void {
+export function warnOfUnresolved({ events, levels, blur_s }: Ledger, hasMarker: boolean, observer: Observer): void {
   const calls = events.flatMap(({ step, before, after, spread_s, cause }) => {
     const [earlier, later] = [levels.get(before), levels.get(after)];
     if (step.kind !== "call" || step.interrupt || cause) return [];
     if (earlier?.power_W === undefined || later?.power_W === undefined) return [];
-    const doubt_J = Math.abs(later.power_W - earlier.power_W) * spread_s;
+    const doubt_J = Math.abs(later.power_W - earlier.power_W) * Math.hypot(spread_s, EDGE_BIAS * blur_s);
     return [{ name: step.name, doubt_J, energy_J: later.opening_J - earlier.closing_J }];
   });
   for (const [name, group] of groupBy(calls, (call) => call.name)) {
@@ -32,7 +34,12 @@ export function warnOfUnresolved({ events, levels }: Ledger, observer: Observer)
     if (!(doubt > MOST_DOUBT)) continue;
     const share = doubt < 1 ? `about ${formatPercent(doubt, 0)}` : "more than itself";
     const message = `${name} is too short for this meter: its energy may be off by ${share}, which the states around it make up for`;
-    warn(observer, "call-unresolved", message, "Use a faster meter, or wire the marker.");
+    warn(
+      observer,
+      "call-unresolved",
+      message,
+      `Use a faster meter or less capacitance${hasMarker ? "" : ", or wire the marker"}.`,
+    );
   }
 }
 
@@ -55,19 +62,6 @@ function isExplained(observations: readonly Observation[]): boolean | undefined 
     mean(observations.map(({ value }) => Math.abs(value))),
   ];
   return apart > ABOVE_NOISE * noise && apart > ABOVE_SHARE * size ? mean(alike) < EXPLAINED * apart : undefined;
-}
-
-/** Whether most events follow each other at one pace, so that their times would fit another run's trace as well. */
-export function isRegular(events: readonly Flanked[], blur_s: number): boolean {
-  const spacings = events.slice(1).map(({ start_s }, index) => start_s - at(events, index).start_s);
-  const usual_s = median(spacings);
-  return (
-    quantile(
-      spacings.map((spacing_s) => Math.abs(spacing_s - usual_s)),
-      0.6,
-    ) <
-    2 * blur_s
-  );
 }
 
 /** Where the times fit anyway, only the powers show that a log is another run's: they vary, and not as the log says. */

@@ -17,6 +17,8 @@ const SPREADS = 3;
 /** A meter's filter smears a step over a few samples to both sides, which a long stay can spare. */
 const FILTER_SAMPLES = 2;
 const FILTER_SHARE = 0.03;
+/** This share of the stay before an interrupt is left out, since the board notices it late. */
+const LATENCY_SHARE = 0.1;
 const GOLDEN = 0.618034;
 
 /** A time and the energy up to it. */
@@ -79,12 +81,17 @@ export class Profiles {
   }
 }
 
-function innerPart({ from_s, to_s, spread_s }: Stay, period_s: number, { delay_s, decay_s }: Lag): [number, number] {
+function innerPart(
+  { from_s, to_s, spread_s, interrupted }: Stay,
+  period_s: number,
+  { delay_s, decay_s }: Lag,
+): [number, number] {
   const length_s = to_s - from_s;
   const margin_s = SPREADS * spread_s + Math.min(FILTER_SAMPLES * period_s, FILTER_SHARE * length_s);
   const onset_s = delay_s - decay_s;
   const settling_s = Math.min(SETTLING_DECAYS * decay_s, MOST_SETTLING_SHARE * length_s);
-  const [head_s, tail_s] = [from_s + onset_s + margin_s + settling_s, to_s + Math.min(onset_s, 0) - margin_s];
+  const head_s = from_s + onset_s + margin_s + settling_s;
+  const tail_s = to_s + Math.min(onset_s, 0) - Math.max(margin_s, interrupted ? LATENCY_SHARE * length_s : 0);
   const middle_s = (from_s + to_s) / 2 + delay_s;
   return head_s < tail_s && length_s >= LEAST_DECAYS * decay_s ? [head_s, tail_s] : [middle_s, middle_s];
 }

@@ -2,7 +2,7 @@ import { DEFAULT_DWELL_S } from "../../automaton/dwell.js";
 import { at, groupBy } from "../../core/arrays.js";
 import { median } from "../../core/statistics.js";
 import type { DropCause } from "../dropped.js";
-import { damageIn, type Survey } from "../meter/survey.js";
+import { harmIn, type Survey } from "../meter/survey.js";
 import type { Lag, Placed } from "../placement.js";
 import type { Step } from "../replay.js";
 
@@ -14,6 +14,8 @@ export interface Stay {
   to_s: number;
   /** How far the events at its ends may be misplaced, as a standard deviation. */
   spread_s: number;
+  /** Whether an interrupt ends it. */
+  interrupted?: boolean;
   /** Why it is only a part. */
   cause?: DropCause;
 }
@@ -98,19 +100,20 @@ class Flanker {
     const stay = this.head(earlier, length_s);
     if (stay.cause) return [stay, this.tail(later, length_s, stay.cause)];
     stay.spread_s = Math.max(earlier.spread_s, later.spread_s);
+    stay.interrupted = later.step.interrupt;
     return [stay, stay];
   }
 
   /** The stay after an event, cut short at the first damage. */
   private head({ step, end_s, spread_s }: Placed, length_s: number, cause?: DropCause): Stay {
-    const damage = damageIn(this.survey, end_s, end_s + length_s)?.[0];
+    const damage = harmIn(this.survey, end_s, end_s + length_s)[0];
     const to_s = damage ? Math.max(end_s, damage.from_s - this.lag.delay_s) : end_s + length_s;
     return { step, from_s: end_s, to_s, spread_s, cause: cause ?? damage?.cause };
   }
 
   /** The stay before an event, from the last damage on. */
   private tail({ step, start_s, spread_s }: Placed, length_s: number, cause: DropCause): Stay {
-    const damage = damageIn(this.survey, start_s - length_s, start_s)?.[1];
+    const damage = harmIn(this.survey, start_s - length_s, start_s).at(-1);
     const from_s = damage ? Math.min(start_s, damage.to_s) : start_s - length_s;
     const holding = this.steps[step.event - 2] ?? { ...step, state: step.sourceState };
     return { step: holding, from_s, to_s: start_s, spread_s, cause: damage?.cause ?? cause };
@@ -140,6 +143,6 @@ export function flank(
       : [flanker.last(event)];
     pending = following;
     const { step, start_s, end_s, spread_s } = event;
-    return { step, start_s, end_s, spread_s, before, after, cause: damageIn(survey, start_s, end_s)?.[0].cause };
+    return { step, start_s, end_s, spread_s, before, after, cause: harmIn(survey, start_s, end_s)[0]?.cause };
   });
 }

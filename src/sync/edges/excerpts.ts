@@ -1,6 +1,6 @@
 import { at } from "../../core/arrays.js";
 import { type Probes, powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
-import { damageIn } from "../meter/survey.js";
+import { harmIn } from "../meter/survey.js";
 import type { Lag, Placed, Recording } from "../placement.js";
 
 /** An event, and the quiet time on each side of it. */
@@ -92,7 +92,10 @@ export async function readExcerpts(
   const { trace, survey } = recording;
   const times: number[] = [];
   const plans = events
-    .filter(({ start_s, end_s, before_s, after_s }) => !damageIn(survey, start_s - before_s / 2, end_s + after_s / 2))
+    .filter(
+      ({ start_s, end_s, before_s, after_s }) =>
+        harmIn(survey, start_s - before_s / 2, end_s + after_s / 2).length === 0,
+    )
     .flatMap((event) => planExcerpts(event, survey.period_s, lag, times));
   const probes: Probes = {
     times: Float64Array.from(times),

@@ -71,18 +71,18 @@ function typicalShift(excerpts: readonly Excerpt[], decay_s: number): number {
   return weightedMedian(shifts) ?? 0;
 }
 
-/** The supply's time constant, and how much later than `placed` says the meter sees the edges. */
-export async function estimateLag(recording: Recording, placed: readonly Placed[]): Promise<Lag> {
-  const { period_s, from_s, to_s } = recording.survey;
-  const inside = placed.filter(({ start_s, end_s }) => start_s > from_s && end_s < to_s);
-  const until_s = (inside[0]?.start_s ?? 0) + MOST_SAMPLES * period_s;
-  const early = inside.filter(({ start_s }, index) => index < LEAST_EVENTS || start_s < until_s);
-  const events = thinned(neighbourhoods(early), EVENTS_FITTED);
-  let lag: Lag = { delay_s: 0, decay_s: await roughDecay(recording, events) };
+/** Fits the lag, and looks again through windows that suit it, until it stays. Undefined if no edge is clear. */
+async function closeIn(
+  recording: Recording,
+  events: readonly Neighbourhood[],
+  guess_s: number,
+): Promise<Lag | undefined> {
+  const { period_s } = recording.survey;
+  let lag: Lag = { delay_s: 0, decay_s: guess_s };
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const excerpts = await readExcerpts(recording, events, lag);
     const clear = excerpts.filter((excerpt) => fitEdge(excerpt, lag.decay_s).isClear);
-    if (clear.length === 0) return round === 0 ? { delay_s: 0, decay_s: 0 } : lag;
+    if (clear.length === 0) return round === 0 ? undefined : lag;
     const most_s = 3 * lag.decay_s + period_s;
     const decay_s = likeliestDecay(thinned(clear, EXCERPTS_FOR_DECAY), most_s / 100, most_s);
     const shift_s = typicalShift(excerpts, decay_s);
@@ -91,4 +91,17 @@ export async function estimateLag(recording: Recording, placed: readonly Placed[
     if (moved_s < Math.max(0.5 * period_s, 0.2 * decay_s)) break;
   }
   return lag;
+}
+
+/** The supply's time constant, and how much later than `placed` says the meter sees the edges. */
+export async function estimateLag(recording: Recording, placed: readonly Placed[]): Promise<Lag> {
+  const { period_s, from_s, to_s } = recording.survey;
+  const inside = placed.filter(({ start_s, end_s }) => start_s > from_s && end_s < to_s);
+  const until_s = (inside[0]?.start_s ?? 0) + MOST_SAMPLES * period_s;
+  const early = inside.filter(({ start_s }, index) => index < LEAST_EVENTS || start_s < until_s);
+  const events = thinned(neighbourhoods(early), EVENTS_FITTED);
+  const rough_s = await roughDecay(recording, events);
+  // A state that settles slowly looks like a long lag at first, under which the calls' edges then make no sense.
+  const lag = (await closeIn(recording, events, rough_s)) ?? (await closeIn(recording, events, period_s / 2));
+  return lag ?? { delay_s: 0, decay_s: 0 };
 }

@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import type { TimeSpan } from "../../trace/types.js";
 import type { Change } from "../meter/changes.js";
 import { estimateStart, likelyTime, type Pulse, type StartEstimate } from "../meter/pulses.js";
-import { damageIn, type Survey } from "../meter/survey.js";
+import { hasGapAt, type Survey } from "../meter/survey.js";
 import type { TimedStep } from "../replay.js";
 import { numbering } from "../sorted.js";
 
@@ -60,7 +60,7 @@ function densityOf(times: Float64Array, { from_s, to_s }: TimeSpan): Float64Arra
 function common(times: Float64Array, scope: Scope): Pick<Evidence, "sightings_s" | "density" | "covers"> {
   const { survey, from_s, to_s } = scope;
   const isWhole = survey.damage.every(({ cause }) => cause !== "gap");
-  const hasSamples = (time_s: number): boolean => isWhole || damageIn(survey, time_s, time_s)?.[0].cause !== "gap";
+  const hasSamples = (time_s: number): boolean => isWhole || !hasGapAt(survey, time_s, time_s);
   return {
     sightings_s: times,
     density: densityOf(times, scope),
@@ -75,7 +75,7 @@ function lengthOf({ time }: TimedStep): number {
 /** The pulses that can be calls: inside the scope, and with no gap in the trace at either edge. */
 export function usablePulses(pulses: readonly Pulse[], { survey, from_s, to_s }: Scope): Pulse[] {
   return pulses.filter(({ on, off }) => {
-    const hasGap = damageIn(survey, likelyTime(on), off.time_s)?.some(({ cause }) => cause === "gap");
+    const hasGap = [on, off].some((toggle) => hasGapAt(survey, likelyTime(toggle), likelyTime(toggle)));
     return on.time_s >= from_s && on.time_s <= to_s && !hasGap;
   });
 }
@@ -106,10 +106,10 @@ export function markerEvidence(steps: readonly TimedStep[], pulses: readonly Pul
   };
 }
 
-/** The direction of a change, and its size to a factor of two. */
-function lookOf({ step_W }: Change): number {
+/** The direction of a change, and the level that holds until the next, to half an octave. */
+function lookOf({ rises }: Change, next: Change | undefined): number {
   const half = LOOKS / 2;
-  return (Math.round(Math.log2(Math.abs(step_W))) & (half - 1)) + (step_W > 0 ? half : 0);
+  return (Math.round(2 * Math.log2(next?.before_W ?? 0)) & (half - 1)) + (rises ? half : 0);
 }
 
 export function changeEvidence(steps: readonly TimedStep[], all: Change[], bin_s: number, scope: Scope): Evidence {
@@ -130,7 +130,7 @@ export function changeEvidence(steps: readonly TimedStep[], all: Change[], bin_s
   return {
     ...common(times, scope),
     landmarks,
-    looks: Uint8Array.from(changes, lookOf),
+    looks: Uint8Array.from(changes, (change, index) => lookOf(change, changes[index + 1])),
     reach_s: 3 * bin_s + 4 * scope.jitter_s,
     exclusive: false,
     estimate(landmark: number, sighting: number, into: StartEstimate): void {

@@ -2,10 +2,11 @@ import { at, groupBy } from "../../core/arrays.js";
 import type { TimeSpan } from "../../trace/types.js";
 import { type ClockFit, fitClock } from "../clock/fit.js";
 import type { TimedStep } from "../replay.js";
-import type { Finder, Found } from "./finders.js";
+import type { Finder, Finding } from "./finding.js";
+import { MOST_RATE_ERROR } from "./tracker.js";
 
 /** A stretch of the log with a map of its own. */
-export interface Piece extends Found {
+export interface Piece extends Finding {
   fit: ClockFit;
 }
 
@@ -16,11 +17,13 @@ export interface Pieces {
   ambiguous: boolean;
 }
 
-/** Rate errors up to 3 % are promised. Well beyond that, the match is a coincidence or the log's unit is wrong. */
-const MOST_RATE_ERROR = 0.06;
 const MOST_SEARCHES = 200;
 /** If the best of a stretch is less than this share of it, the rest is not searched: the log is another run's. */
 const LEAST_FOUND_SHARE = 0.1;
+
+export function longestOf(pieces: readonly Piece[]): Piece {
+  return pieces.reduce((a, b) => (b.steps.length > a.steps.length ? b : a));
+}
 
 /** How much faster the board's clock runs than the meter's. */
 export function rateErrorOf({ steps, fit: { map, used } }: Piece): number {
@@ -44,8 +47,8 @@ async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly F
   let ambiguous = false;
   for (const find of finders) {
     const finding = await find(steps, span);
-    ambiguous ||= finding === "ambiguous";
-    if (typeof finding === "string" || finding.steps.length < LEAST_FOUND_SHARE * steps.length) continue;
+    ambiguous ||= finding?.ambiguous === true;
+    if (!finding || finding.ambiguous || finding.steps.length < LEAST_FOUND_SHARE * steps.length) continue;
     const piece = { ...finding, fit: fitClock(finding.fixes) };
     if (Math.abs(rateErrorOf(piece)) <= MOST_RATE_ERROR) return piece;
   }

@@ -18,6 +18,7 @@ const TIED_NATS = 6;
 const LEAST_VISITS = 200_000;
 const VISITS_PER_LANDMARK = 6;
 const SEED_NEIGHBOURS = 4;
+const DROPOUTS_KEPT = 4;
 
 /** Sightings to start from, spread ever more finely over their count and their time, each the loneliest around. */
 export function* seedSightings({ sightings_s, density }: Evidence, most: number): Generator<number> {
@@ -64,11 +65,12 @@ export function race(tracker: Tracker, scorer: Scorer, sighting: number): Candid
   const sparseness = Math.min(Math.max(1, landmarks.length / sightings_s.length), 10);
   let runners = range(landmarks.length);
   let tied: Candidate[] = [];
+  const dropouts: Candidate[] = [];
   for (let reach = Math.round(FIRST_REACH * sparseness); ; reach *= REACH_GROWTH) {
     const ranked = runners.map((landmark) => run(landmark, reach)).sort((a, b) => b.score - a.score);
     if (reach >= landmarks.length) {
       tied.sort((a, b) => a.landmark - b.landmark);
-      return [...ranked, ...climb(tied, ({ landmark }) => run(landmark, reach))];
+      return [...ranked, ...dropouts, ...climb(tied, ({ landmark }) => run(landmark, reach))];
     }
     const best = at(ranked, 0).score;
     const room = Math.ceil(visits / Math.min(2 * reach * REACH_GROWTH, landmarks.length));
@@ -76,5 +78,7 @@ export function race(tracker: Tracker, scorer: Scorer, sighting: number): Candid
     if (tied.length === 0 && best > TIED_NATS && within(TIED_NATS).length > room) tied = within(TIED_NATS);
     const close = within(Math.max(CLOSE_NATS, CLOSE_SHARE * best));
     runners = close.slice(0, room).map(({ landmark }) => landmark);
+    // The best of those that leave show what a wrong place achieves.
+    dropouts.push(...ranked.slice(runners.length, runners.length + DROPOUTS_KEPT));
   }
 }

@@ -11,6 +11,8 @@ export interface Seed {
 
 /** The variance that the rate gains in a second. It is generous: an RC oscillator that warms up stays within it. */
 const WANDER = 1e-6;
+/** Rate errors up to 3 % are promised. Well beyond that, a match is a coincidence. */
+export const MOST_RATE_ERROR = 0.05;
 const GATE = 4;
 /** So many sightings in the gate say nothing about which is meant. */
 const MOST_IN_GATE = 16;
@@ -116,8 +118,27 @@ export class Tracker {
     }
     const share = chance / (1 - chance + chance * odds);
     filter.correct(share * pull, share * (gain - squaredPull) + (share * pull) ** 2);
+    // A lost track could otherwise come to a standstill on one sighting, and meet it again and again.
+    filter.rate = Math.min(Math.max(filter.rate, 1 - MOST_RATE_ERROR), 1 + MOST_RATE_ERROR);
     this.odds[index] = odds;
     this.seenAs[index] = odds > 1 ? best : UNSEEN;
     return odds > 1;
   }
+}
+
+/** How many of the pairs one clock explains. While the tracker is unsure, it takes sightings that contradict each other. */
+export function onOneClock(evidence: Evidence, pairs: readonly Seed[]): number {
+  const filter = new ClockFilter(WANDER);
+  const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
+  let count = 0;
+  for (const { landmark, sighting } of pairs) {
+    const { board_s } = evidence.landmarks[landmark] as Landmark;
+    evidence.estimate(landmark, sighting, estimate);
+    if (count === 0) filter.start(board_s, estimate.time_s, estimate.variance);
+    filter.moveTo(board_s);
+    const [miss_s, variance] = [estimate.time_s - filter.meter_s, filter.timeVariance + estimate.variance];
+    if (miss_s ** 2 > GATE ** 2 * variance) continue;
+    if (count++ > 0) filter.correct(miss_s / variance, 1 / variance);
+  }
+  return count;
 }

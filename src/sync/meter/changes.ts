@@ -1,3 +1,4 @@
+import { mean } from "../../core/statistics.js";
 import { hasGapBetween, sampleStart } from "../../trace/chunk.js";
 import type { Trace, TraceChunk } from "../../trace/types.js";
 import { powerOf } from "./energy.js";
@@ -7,7 +8,9 @@ export interface Change {
   time_s: number;
   /** The length of the bins in which it was seen. */
   resolution_s: number;
-  step_W: number;
+  rises: boolean;
+  /** The level shortly before. */
+  before_W: number;
 }
 
 /** Bins whose noise is estimated together, from every third difference. */
@@ -16,6 +19,7 @@ const NOISE_STRIDE = 3;
 /** The median of |a − b| for two normal values is this many standard deviations of that difference. */
 const MEDIAN_DIFFERENCE = 0.6745;
 const SIGNIFICANT = 5;
+const LEVEL_BINS = 3;
 /** Keeps rounding in a trace without noise from passing for a change. */
 const LEAST_RELATIVE_NOISE = 2e-4;
 
@@ -126,7 +130,8 @@ function changeAt({ watts, centres }: Block, index: number, slope: number): Chan
   const [left, right] = [side(index - 1), side(index + 1)];
   const resolution_s = ((centres[index + 1] as number) - (centres[index - 1] as number)) / 2;
   const time_s = (centres[index] as number) + (resolution_s * (right - left)) / (1 + left + right);
-  return { time_s, resolution_s, step_W: slope };
+  const before_W = mean(watts.subarray(Math.max(0, index - 1 - LEVEL_BINS), index - 1));
+  return { time_s, resolution_s, rises: slope > 0, before_W };
 }
 
 /** Joins samples into bins of about one length. */

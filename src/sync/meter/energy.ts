@@ -29,6 +29,7 @@ export function powerOf(header: TraceHeader, chunk: TraceChunk): { values: Float
 class RunningEnergy {
   private sums = new Float64Array(0);
   private scale = 1;
+  last_W = 0;
 
   load(header: TraceHeader, chunk: TraceChunk): void {
     const { values, scale } = powerOf(header, chunk);
@@ -47,6 +48,7 @@ class RunningEnergy {
         sums[index + 1] = total;
       }
     }
+    this.last_W = scale * (values.at(-1) ?? 0);
     this.scale = edges ? scale : scale * chunk.period_s;
   }
 
@@ -107,10 +109,14 @@ export async function readEnergies<const Lists extends readonly Probes[]>(
   const to_s = Math.max(...readers.map(({ times }) => times.at(-1) ?? Number.NEGATIVE_INFINITY));
   const energy = new RunningEnergy();
   let [total_J, end_s] = [0, from_s];
+  let last_W: number | undefined;
   for await (const chunk of from_s <= to_s ? trace.chunks({ from_s, to_s }) : []) {
     if (chunk.start_s > to_s) break;
     if (chunk.values.length === 0 || chunkEnd(chunk) < from_s) continue;
+    // A gap counts at the last power before it. Only segments in which gaps are negligible are kept.
+    if (last_W !== undefined) total_J += last_W * Math.max(0, chunk.start_s - end_s);
     energy.load(trace, chunk);
+    last_W = energy.last_W;
     for (const reader of readers) reader.read(chunk, energy, total_J);
     total_J += energy.before(chunk.values.length);
     end_s = chunkEnd(chunk);

@@ -1,6 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
+import { sum } from "../../core/statistics.js";
 import { chunkEnd, hasGapBetween, sampleStart } from "../../trace/chunk.js";
 import type { TimeSpan, Trace, TraceChunk } from "../../trace/types.js";
 import { firstWhere } from "../sorted.js";
@@ -30,6 +31,9 @@ export interface Survey extends TimeSpan {
 
 /** Clipped samples this close together are one stretch, which keeps the list short. */
 const CLIPPED_SAMPLES_APART = 16;
+/** Gaps do a segment no harm if they take up no more than this share of it, this many samples from its ends. */
+const HARMLESS_SHARE = 0.003;
+const CLEAR_SAMPLES = 20;
 
 class ToggleFinder {
   readonly lists = new Map<number, Toggle[]>();
@@ -134,10 +138,28 @@ export async function surveyTrace(trace: Trace, request: SurveyRequest, observer
   return { ...span, period_s: sampled_s / samples, damage: damageOutside(span, damage), toggles };
 }
 
-/** The first and the last damage that reach into a span, if there is any. */
-export function damageIn({ damage }: Survey, from_s: number, to_s: number): [first: Damage, last: Damage] | undefined {
+const NO_DAMAGE: readonly Damage[] = [];
+
+/** The damage that reaches into a span. */
+export function damageIn({ damage }: Survey, from_s: number, to_s: number): readonly Damage[] {
   const first = firstWhere(damage.length, (index) => at(damage, index).to_s > from_s);
-  if (first === damage.length || at(damage, first).from_s >= to_s) return undefined;
-  const end = firstWhere(damage.length, (index) => at(damage, index).from_s >= to_s);
-  return [at(damage, first), at(damage, end - 1)];
+  if (first === damage.length || at(damage, first).from_s >= to_s) return NO_DAMAGE;
+  return damage.slice(
+    first,
+    firstWhere(damage.length, (index) => at(damage, index).from_s >= to_s),
+  );
+}
+
+export function hasGapAt(survey: Survey, from_s: number, to_s: number): boolean {
+  return damageIn(survey, from_s, to_s).some(({ cause }) => cause === "gap");
+}
+
+/** Like `damageIn`, but without the brief gaps inside a long span, which a meter that calibrates itself leaves. */
+export function harmIn(survey: Survey, from_s: number, to_s: number): readonly Damage[] {
+  const damage = damageIn(survey, from_s, to_s);
+  const clear_s = CLEAR_SAMPLES * survey.period_s;
+  const isInnerGap = (one: Damage): boolean =>
+    one.cause === "gap" && one.from_s > from_s + clear_s && one.to_s < to_s - clear_s;
+  const missing_s = sum(damage.map((one) => one.to_s - one.from_s));
+  return damage.every(isInnerGap) && missing_s <= HARMLESS_SHARE * (to_s - from_s) ? NO_DAMAGE : damage;
 }
