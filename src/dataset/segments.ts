@@ -6,10 +6,10 @@ import { freeArgumentName } from "./call-parameters.js";
 import { type Frame, framesOf, type Observation } from "./frame.js";
 import { type Dataset, DURATION, ENERGY, POWER, SOURCE_STATE, TIMEOUT } from "./types.js";
 
-const ON_REQUEST = {
-  state: [DURATION, ENERGY],
-  transition: [POWER, "energy_above_before_J", "energy_above_after_J", "cycles"],
-} as const;
+/** Modelled by default only where there was no meter. */
+const CYCLES = "cycles";
+const EXTRAS = ["energy_above_before_J", "energy_above_after_J"];
+const ON_REQUEST = { state: [DURATION, ENERGY], transition: [POWER, ...EXTRAS], phase: EXTRAS };
 
 /** Whether a call's argument sets a parameter, under whose name the models see it. */
 type SetsParameter = (call: string, argument: string) => boolean;
@@ -71,18 +71,19 @@ export function framesOfSegments(segments: readonly Segment[], file: string, aut
         [TIMEOUT, segment.timeout_s],
         ["energy_above_before_J", segment.energyAboveBefore_J],
         ["energy_above_after_J", segment.energyAboveAfter_J],
-        ["cycles", segment.cycles],
+        [CYCLES, segment.cycles],
       ],
     }),
   );
-  const order = [...(automaton?.states.keys() ?? []), ...(automaton?.transitions.keys() ?? [])];
   const rank = ({ kind }: Frame): number => ["state", "transition", undefined].indexOf(kind);
+  const position = ({ kind, name }: Frame): number =>
+    [...(automaton?.[kind === "state" ? "states" : "transitions"].keys() ?? [])].indexOf(name);
   return framesOf(observations)
     .map((frame) => ({
       ...frame,
-      onRequest: ON_REQUEST[frame.kind ?? "transition"].filter((name) => frame.kind || name !== POWER),
+      onRequest: [...ON_REQUEST[frame.kind ?? "phase"], ...(frame.attributes.has(ENERGY) ? [CYCLES] : [])],
     }))
-    .sort((a, b) => rank(a) - rank(b) || order.indexOf(a.name) - order.indexOf(b.name));
+    .sort((a, b) => rank(a) - rank(b) || position(a) - position(b));
 }
 
 /** Where segments came from. `measurements` are the folders among the `sources`. */

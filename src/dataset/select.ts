@@ -1,3 +1,4 @@
+import { groupBy, unique } from "../core/arrays.js";
 import { formatCount, parseUnit } from "../core/units.js";
 import { addTotal, deriveAttribute } from "./derive.js";
 import { filterFrames } from "./filter.js";
@@ -49,6 +50,26 @@ function warnOfMixedParameters({ name: subject, parameters, places }: Frame, war
   }
 }
 
+function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn: Warn): void {
+  for (const [name, cells] of parameters) {
+    const words = unique(cells).filter((cell) => typeof cell === "string");
+    const alike = groupBy(words, (word) =>
+      word
+        .normalize("NFKC")
+        .toLowerCase()
+        .replace(/\s|[.,;]$/g, ""),
+    );
+    const [one, other] = [...alike.values()].find((group) => group.length > 1) ?? [];
+    if (other === undefined) continue;
+    warn({
+      code: "similar-values",
+      message: `the parameter ${name} of ${subject} has both "${one}" and "${other}", which count as two values`,
+      place: places[cells.indexOf(other)],
+      nextStep: "If they mean the same, spell them alike.",
+    });
+  }
+}
+
 /** A model that reads one measured column to predict another looks perfect, and predicts nothing. */
 function warnOfMeasuredParameters({ name: subject, parameters, places }: Frame, warn: Warn): void {
   const suspects = [...parameters]
@@ -80,6 +101,7 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
   frames = selectParameters(selectAttributes(frames, options.observe, added), options);
   for (const frame of frames) {
     warnOfMixedParameters(frame, warn);
+    warnOfSimilarValues(frame, warn);
     if (!options.parameter) warnOfMeasuredParameters(frame, warn);
   }
   return frames;

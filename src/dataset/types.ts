@@ -81,6 +81,7 @@ export type DatasetWarning = Warning<
   | "empty-cells"
   | "text-attribute"
   | "mixed-parameter"
+  | "similar-values"
   | "looks-measured"
   | "not-derived"
   | "unlike-inputs"

@@ -53,6 +53,7 @@ def load(text):
         path = os.path.join(folder, "config")
         with open(path, "w", encoding="utf-8") as file:
             file.write(text)
+        conf.unset_values()  # loading alone keeps a choice's earlier selection
         conf.load_config(path)
 
 def current():

@@ -48,7 +48,9 @@ export function priceListOf(attribute: AttributeModel): PriceList | undefined {
       .filter((member) => isWanted(parametersIn(member).length))
       .flatMap((member) => {
         const alone: ModelNode = { type: "ensemble", value: 0, aggregate: "sum", intercept: 0, models: [member] };
-        return costsIn(displayNode({ ...attribute, node: member.type === "ensemble" ? member : alone }));
+        return costsIn(displayNode({ ...attribute, node: member.type === "ensemble" ? member : alone })).map(
+          ({ condition, cost }) => ({ condition: condition || parametersIn(member).join(" and "), cost }),
+        );
       });
   const { design } = cellsOf(samples);
   const used = new Set([

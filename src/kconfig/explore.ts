@@ -16,7 +16,7 @@ import {
 } from "../dataset/product-line/results.js";
 import { type Kconfig, openKconfig } from "./bridge.js";
 import { type Commands, DEFAULT_COMMANDS, Project, UNFINISHED_PREFIX } from "./project.js";
-import { hashOf, type Plan, type SampleOptions, sampleConfigurations } from "./sample.js";
+import { hashOf, type Plan, readCentres, type SampleOptions, sampleConfigurations } from "./sample.js";
 import { borrowProject, copyProject, recoverProject, removeLeftovers, type Workspace } from "./workspace.js";
 
 export interface ExploreOptions extends SampleOptions {
@@ -72,8 +72,15 @@ class Explorer {
   }
 
   async explore(): Promise<Exploration> {
+    // One of them may be the project's own .config, which is about to be put aside.
+    const centres = await readCentres(this.options);
     const first = await this.newProject();
-    const plan = await sampleConfigurations(this.kconfig, this.options, await this.drawer(first), this.observer);
+    const plan = await sampleConfigurations(
+      this.kconfig,
+      { ...this.options, centres },
+      await this.drawer(first),
+      this.observer,
+    );
     await this.describe(first);
     const { jobs, planned } = this.jobsOf(plan, await readBuilds(this.results, this.kconfig.line.prefix));
     const projects = [first];

@@ -1,4 +1,4 @@
-import { mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { explainFileError, WattomataError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
@@ -144,7 +144,8 @@ export class Project {
 
 async function store(results: string, name: string, files: ReadonlyMap<string, string>): Promise<void> {
   try {
-    const draft = await mkdtemp(join(results, `${UNFINISHED_PREFIX}${ownerTag()}.`));
+    const draft = join(results, `${UNFINISHED_PREFIX}${ownerTag()}.${name.replaceAll(".", "-")}`);
+    await mkdir(draft);
     for (const [file, content] of files) await writeFile(join(draft, file), content);
     await rm(join(results, name), { recursive: true, force: true });
     await rename(draft, join(results, name));

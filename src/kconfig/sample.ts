@@ -90,20 +90,30 @@ class Sampler {
   }
 }
 
+/** The text of each `.config` in `neighbourhood`. */
+export function readCentres({ neighbourhood = [] }: SampleOptions): Promise<string[]> {
+  return Promise.all(
+    neighbourhood.map(async (file) => {
+      const text = await readText(file);
+      // Kconfiglib would pass over a bad line in silence.
+      parseDotConfig(text, file);
+      return text;
+    }),
+  );
+}
+
 /** The configurations to build, the same for the same seed. `draw` gives a random `.config`. */
 export async function sampleConfigurations(
   kconfig: Kconfig,
-  options: SampleOptions & { signal?: AbortSignal },
+  options: SampleOptions & { centres: string[]; signal?: AbortSignal },
   draw: (seed: number) => Promise<string>,
   observer: Observer,
 ): Promise<Plan> {
-  const { random = 0, seed = 1, neighbourhood = [], maxBuilds = DEFAULT_MAX_BUILDS } = options;
+  const { random = 0, seed = 1, centres, maxBuilds = DEFAULT_MAX_BUILDS } = options;
   const sampler = new Sampler(kconfig, maxBuilds, observer, options.signal);
   await sampler.addRandom(random, seed, draw);
   if (options.withNeighbourhood) await sampler.addNeighbours([...sampler.plan.values()]);
-  for (const file of neighbourhood) {
-    const text = await readText(file);
-    parseDotConfig(text, file);
+  for (const text of centres) {
     const centre = await kconfig.complete(text);
     sampler.add(centre);
     await sampler.addNeighbours([centre]);

@@ -43,6 +43,11 @@ export function parametersIn(root: ModelNode): string[] {
   );
 }
 
+/** A leaf that only says that a part of a sum does not apply. It is no coefficient. */
+export function isNothing(node: ModelNode): boolean {
+  return node.type === "static" && node.value === 0 && !node.error;
+}
+
 function depthOf(node: ModelNode): number {
   const children = childrenOf(node);
   return children.length === 0 ? 0 : extent(children.map(depthOf))[1] + Number(node.type !== "ensemble");
@@ -50,11 +55,17 @@ function depthOf(node: ModelNode): number {
 
 export function sizeOf(root: ModelNode): ModelSize {
   const leaves = leavesOf(root);
+  const intercepts = nodesOf(root).filter((node) => node.type === "ensemble" && node.intercept !== 0).length;
   return {
     nodes: nodesOf(root).length,
     leaves: leaves.length,
     depth: depthOf(root),
-    coefficients: sum(leaves.map((leaf) => (leaf.type === "analytic" ? leaf.coefficients.length : 1))),
+    coefficients:
+      sum(
+        leaves.map((leaf) =>
+          leaf.type === "analytic" ? leaf.coefficients.length : Number(leaf === root || !isNothing(leaf)),
+        ),
+      ) + intercepts,
   };
 }
 

@@ -36,7 +36,7 @@ function importanceLines({ quality }: AttributeModel): string[] {
   const all = quality?.importance ?? [];
   const shares = all
     .slice(0, MOST_LISTED)
-    .map(({ parameter, share }) => `${parameter} ${formatPercent(share, share < 0.01 ? 2 : 0)}`);
+    .map(({ parameter, share }) => `${parameter} ${share < 0.01 ? "under 1 %" : formatPercent(share, 0)}`);
   return all.length > 1
     ? [`matters: ${shares.join(", ")}${all.length > MOST_LISTED ? `, and ${all.length - MOST_LISTED} more` : ""}`]
     : [];

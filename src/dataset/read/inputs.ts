@@ -3,7 +3,7 @@ import { basename, join, resolve } from "node:path";
 import type { Automaton } from "../../automaton/types.js";
 import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
-import { parseTable } from "../../core/table.js";
+
 import { readText } from "../../core/text.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
 import { isSegmentsTable } from "../../sync/segments-file.js";
@@ -11,9 +11,9 @@ import { assembleDataset, type Input } from "../assemble.js";
 import { inputOfObservations, isObservationsFile } from "../observations-file.js";
 import { buildFolders } from "../product-line/results.js";
 import type { DataOptions, Dataset } from "../types.js";
-import { parseJsonLines } from "./json-lines.js";
-import { framesOfLog, LOG_MARK } from "./log.js";
-import { inputOfSegments } from "./measurement.js";
+import { parseAnyTable } from "./any-table.js";
+import { framesOfLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
+import { inputOfArchive, inputOfSegments } from "./measurement.js";
 import { inputOfResults, type ProductLineOptions } from "./product-line.js";
 import { framesOfTable } from "./table.js";
 
@@ -29,21 +29,24 @@ interface Reading {
   tableName?: string;
 }
 
+const MAY_BE_ARCHIVE = /\.(?:tar|tgz|txz|json)(?:\.[gx]z)?$/i;
+
 async function readFile(file: string, reading: Reading): Promise<Input> {
   const { options, observer } = reading;
-  if (/\.(?:tar(?:\.\w+)?|tgz|txz)$/i.test(file)) {
-    throw new WattomataError("this is an archive, and not a table of observations", {
-      place: { file },
-      nextStep: `Cut it into segments first: wattomata segment ${file} -o segments.csv`,
-    });
-  }
+  const archive = MAY_BE_ARCHIVE.test(file) ? await inputOfArchive(file, observer) : undefined;
+  if (archive) return archive;
   const text = await readText(file);
+  if (text.trim() === "")
+    throw new WattomataError("the file is empty", { place: { file }, nextStep: "Name a log or a table." });
   if (isObservationsFile(text)) return inputOfObservations(text, file);
   const sources = [file];
   if (text.includes(LOG_MARK) && !/\.(?:[ct]sv|jsonl)(?:\.[gx]z)?$/i.test(file)) {
     return { frames: framesOfLog(text, file, observer.warn), sources };
   }
-  const table = /^\s*\{/.test(text) ? parseJsonLines(text, file) : parseTable(text, file);
+  if (/\.log(?:\.[gx]z)?$/i.test(file) && !options.observe) {
+    throw new WattomataError(`no line of this log holds ${LOG_MARK}`, { place: { file }, nextStep: LOG_EXAMPLE });
+  }
+  const table = parseAnyTable(text, file);
   if (isSegmentsTable(table)) return inputOfSegments(table, options.automaton, observer.warn);
   reading.tableName ??= basename(file).replace(/(?<=.)(?:\.\w+)?(?:\.[gx]z)?$/i, "");
   return { frames: framesOfTable(table, reading.tableName, options, observer.warn), sources };

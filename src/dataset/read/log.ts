@@ -7,7 +7,7 @@ import type { DatasetWarning } from "../types.js";
 
 export const LOG_MARK = "[::]";
 
-const EXAMPLE = `Write it like: ${LOG_MARK} SPI write | bytes=32 mode=dma | latency_us=41.5`;
+export const LOG_EXAMPLE = `Write it like: ${LOG_MARK} SPI write | bytes=32 mode=dma | latency_us=41.5`;
 const STARTS_AS_NUMBER = /^[+-]?\.?\d/;
 
 interface LogLine {
@@ -21,7 +21,8 @@ function pairsOf(part: string, place: Place): Map<string, string> {
   const pairs = new Map<string, string>();
   for (const pair of part.split(/\s+/).filter(Boolean)) {
     const equals = pair.indexOf("=");
-    if (equals < 1) throw new WattomataError(`"${pair}" is not of the form name=value`, { place, nextStep: EXAMPLE });
+    if (equals < 1)
+      throw new WattomataError(`"${pair}" is not of the form name=value`, { place, nextStep: LOG_EXAMPLE });
     const name = pair.slice(0, equals);
     if (pairs.has(name)) throw new WattomataError(`${name} is given twice`, { place, nextStep: "Keep one." });
     pairs.set(name, pair.slice(equals + 1));
@@ -36,7 +37,7 @@ function parseLine(text: string, place: Place): LogLine {
   if (parts.length !== 3 || name === "" || attributes === "") {
     throw new WattomataError("this line does not have a name, parameters and observed values, parted by two bars", {
       place,
-      nextStep: EXAMPLE,
+      nextStep: LOG_EXAMPLE,
     });
   }
   return { name, place, parameters: pairsOf(parameters, place), attributes: pairsOf(attributes, place) };

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from "node:path";
 import { readAutomaton } from "../../automaton/read.js";
 import type { Automaton } from "../../automaton/types.js";
+import type { Observer } from "../../core/observer.js";
 import type { Table } from "../../core/table.js";
 import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../measurement/manifest.js";
 import { segmentsOfTable } from "../../sync/segments-file.js";
@@ -36,4 +37,23 @@ export async function inputOfSegments(table: Table, automaton: Automaton | undef
     ? await describeMeasurement(dirname(file), automaton, warn)
     : { sources: [file], automaton };
   return { ...origin, frames: framesOfSegments(segmentsOfTable(table), file, origin.automaton) };
+}
+
+/** A benchmark archive of dfatool's, cut into segments; undefined if the file is none. */
+export async function inputOfArchive(file: string, observer: Observer): Promise<Input | undefined> {
+  if (!(await (await import("../../archive/recognise.js")).isArchive(file))) return undefined;
+  const { automaton, repetitions } = await (await import("../../archive/segment.js")).segmentArchive(
+    file,
+    {},
+    observer,
+  );
+  return {
+    sources: [file],
+    automaton,
+    frames: framesOfSegments(
+      repetitions.flatMap(({ segments }) => segments),
+      file,
+      automaton,
+    ),
+  };
 }

@@ -1,11 +1,11 @@
 import { at } from "../../core/arrays.js";
 import { type Place, WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
-import { columnIndex, parseTable, type Table } from "../../core/table.js";
+import { columnIndex, type Table } from "../../core/table.js";
 import { readText } from "../../core/text.js";
 import type { Configuration } from "../../core/values.js";
 import { looksLikeDotConfig } from "../../dataset/product-line/dot-config.js";
-import { parseJsonLines } from "../../dataset/read/json-lines.js";
+import { parseAnyTable } from "../../dataset/read/any-table.js";
 import { segmentConfigurations, segmentSubject } from "../../dataset/segments.js";
 import { isSegmentsTable, segmentsOfTable } from "../../sync/segments-file.js";
 import type { Model, SubjectModel } from "../types.js";
@@ -76,5 +76,5 @@ export async function readQuestions(model: Model, file: string, observer: Observ
     const configuration = configurationOfDotConfig(model, text, file, observer);
     return { header: ["config"], isComplete: true, rows: [{ configuration, place: { file }, cells: [file] }] };
   }
-  return questionsOfTable(model, /^\s*\{/.test(text) ? parseJsonLines(text, file) : parseTable(text, file));
+  return questionsOfTable(model, parseAnyTable(text, file));
 }

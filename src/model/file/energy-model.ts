@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { parseAutomaton } from "../../automaton/read.js";
+import { automatonOf, ptaSchema } from "../../archive/automaton.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
-import { at, groupBy, unique } from "../../core/arrays.js";
-import { WattomataError } from "../../core/errors.js";
-import { checkShape, damagedAt, isJsonObject, type JsonObject, membersOf } from "../../core/json.js";
+import { at, unique } from "../../core/arrays.js";
+
+import { checkShape, isJsonObject, type JsonObject, membersOf } from "../../core/json.js";
 import { mean } from "../../core/statistics.js";
 import { compareValues } from "../../core/values.js";
 import { argumentNames, nameBefore } from "../../dataset/call-parameters.js";
@@ -14,16 +14,7 @@ import type { AttributeModel, Model, SubjectModel } from "../types.js";
 import { foreignModel, readParameterNames, readTree } from "./dfatool-model.js";
 import type { NodeContext } from "./read-node.js";
 
-const entrySchema = z.object({
-  name: z.string(),
-  origin: z.string(),
-  destination: z.string(),
-  is_interrupt: z.boolean().nullish(),
-  arguments: z.array(z.string()).nullish(),
-  argument_values: z.array(z.array(z.unknown())).nullish(),
-  argument_combination: z.string().nullish(),
-  arg_to_param_map: z.record(z.string(), z.string()).nullish(),
-  set_param: z.unknown().optional(),
+const entrySchema = ptaSchema.shape.transitions.element.extend({
   duration: z.unknown().optional(),
   energy: z.unknown().optional(),
   timeout: z.unknown().optional(),
@@ -39,39 +30,15 @@ const CALL_ATTRIBUTES = [
 ] as const;
 const MICROWATT = 1e-6;
 
-function describeCall(entries: Entry[]): JsonObject {
-  const first = at(entries, 0);
-  const leaving = entries.filter(({ origin, destination }) => origin !== destination);
-  const loop = entries.filter(({ origin, destination }) => origin === destination).map(({ origin }) => origin);
-  const [dst, other] = unique(leaving.map(({ destination }) => destination));
-  if (other !== undefined) throw damagedAt(`transitions.${first.name}`, `it leads both to ${dst} and to ${other}`);
-  return {
-    ...(dst === undefined ? {} : { src: leaving.map(({ origin }) => origin), dst }),
-    ...(loop.length === 0 ? {} : { loop }),
-    is_interrupt: first.is_interrupt,
-    argument_combination: first.argument_combination,
-    set_param: first.set_param,
-    arguments: first.arguments?.map((name, index) => ({
-      name,
-      values: first.argument_values?.[index] ?? [0],
-      parameter: first.arg_to_param_map?.[index],
-    })),
-  };
-}
-
-/** The automaton goes through the text of a `.dfa`, so that it is checked and can be stored like any other. */
-function automatonOf(json: JsonObject, calls: ReadonlyMap<string, Entry[]>, file: string): Automaton {
-  const dfa = {
-    parameters: json.parameters,
-    initial_param_values: json.initial_param_values,
-    states: membersOf(json.state, "state").map(([name]) => name),
-    transition: Object.fromEntries([...calls].map(([name, entries]) => [name, describeCall(entries)])),
-  };
-  try {
-    return parseAutomaton(JSON.stringify(dfa, null, 2), file);
-  } catch (error) {
-    throw error instanceof WattomataError ? damagedAt("the automaton", error.reason) : error;
-  }
+/** Edges of one name that cannot be one call of ours are called `name_2` and so on. */
+function entriesOf({ name, edges, arguments: args }: Transition, entries: readonly Entry[]): Entry[] {
+  const original = entries.some((entry) => entry.name === name) ? name : name.replace(/_\d+$/, "");
+  return entries.filter(
+    (entry) =>
+      entry.name === original &&
+      edges.get(entry.origin) === entry.destination &&
+      args.length === (entry.arguments?.length ?? 0),
+  );
 }
 
 /** dfatool's transitions see the parameters before the call, and ours after it. */
@@ -126,8 +93,8 @@ function callModel(automaton: Automaton, transition: Transition, entries: Entry[
 
 /** What dfatool's `--export-energymodel` writes, in SI units. */
 export function modelOfEnergyModel(json: JsonObject, file: string): Model {
-  const calls = groupBy(checkShape(z.array(entrySchema), json.transitions, "transitions"), ({ name }) => name);
-  const automaton = automatonOf(json, calls, file);
+  const entries = checkShape(z.array(entrySchema), json.transitions, "transitions");
+  const { automaton } = automatonOf(checkShape(ptaSchema, json, ""), [], file);
   const parameters = readParameterNames(json).sort(compareValues);
   const context: NodeContext = { parameters, parameter: (name) => name, argument: () => undefined };
   const states = membersOf(json.state, "state").map(([name, state]): SubjectModel => {
@@ -136,7 +103,7 @@ export function modelOfEnergyModel(json: JsonObject, file: string): Model {
     return { name, kind: "state", attributes: node ? attributeOf(POWER, "W", node, MICROWATT, power) : [] };
   });
   const transitions = [...automaton.transitions.values()].map((transition) =>
-    callModel(automaton, transition, calls.get(transition.name) ?? [], parameters),
+    callModel(automaton, transition, entriesOf(transition, entries), parameters),
   );
   const subjects = [...states, ...transitions].filter(({ attributes }) => attributes.length > 0);
   return { ...foreignModel("dfatool", file, subjects), automaton };

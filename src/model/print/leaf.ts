@@ -21,6 +21,8 @@ export type Printable = Pick<AttributeModel, "unit" | "domain">;
 
 type Signed = { negative: boolean; term: Display };
 
+/** Coefficients within this ratio read well under one prefix. */
+const ONE_PREFIX = 1000;
 const MOST_EXTRA_DIGITS = 6;
 /** The printed formula is to give what the stored one does, within this share. */
 const ROUNDING_ERROR = 0.005;
@@ -91,8 +93,12 @@ export function displayLeaf(leaf: Leaf, { unit, domain }: Printable): Display {
   const estimates = estimatesOf(leaf);
   const coefficients = { estimates, extraDigits: leaf.type === "static" ? 0 : extraDigitsFor(leaf, estimates, domain) };
   const products = productsOf(leaf.type === "static" ? { kind: "coefficient", index: 0 } : leaf.formula, coefficients);
+  const [least, most] = extent(
+    products.filter(({ below }) => below.length === 0).map(({ scalar }) => Math.abs(scalar.value)),
+  );
+  const sharesUnit = unit !== undefined && most <= ONE_PREFIX * least;
   const groups = groupBy(products, (product) =>
-    product.below.length > 0 ? product.below.map(keyOf).sort().join() : product,
+    product.below.length > 0 || sharesUnit ? product.below.map(keyOf).sort().join() : product,
   );
   return added([...groups.values()].map((group) => withUnit(group, coefficients, unit)));
 }

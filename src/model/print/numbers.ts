@@ -21,7 +21,7 @@ const EXACT = 1e-9;
 
 const magnitude = (value: number): number => Math.floor(Math.log10(Math.abs(value)));
 
-export const isExact = ({ value, error }: Estimate): boolean => error !== undefined && error <= EXACT * Math.abs(value);
+const isExact = ({ value, error }: Estimate): boolean => error !== undefined && error <= EXACT * Math.abs(value);
 
 /** Digits down to the first of the standard error. A whole number, such as a size in bytes, keeps all if it is exact. */
 export function digitsOf(estimate: Estimate): number {
@@ -35,7 +35,10 @@ export function digitsOf(estimate: Estimate): number {
 export function displayNumber(estimate: Estimate, extraDigits = 0): Display {
   const { value, error } = estimate;
   const text = formatNumber(value, digitsOf(estimate) + extraDigits).replace(/^-/, "−");
-  if (error !== undefined && !isExact(estimate)) return { kind: "number", text, error: formatNumber(error, 2) };
+  if (error !== undefined && !isExact(estimate)) {
+    const lastPlace = magnitude(value) - digitsOf(estimate) - extraDigits + 1;
+    return { kind: "number", text, error: formatNumber(error, magnitude(error) > Math.min(lastPlace, 0) ? 2 : 1) };
+  }
   return { kind: "number", text: text.replace(/(\.\d*?)0+(?=e|$)/, "$1").replace(/\.(?=e|$)/, "") };
 }
 

@@ -1,10 +1,11 @@
+import { extent } from "../../core/statistics.js";
 import { formatNumber } from "../../core/units.js";
 import { unitInName } from "../../dataset/unit-names.js";
 import { UNSET_KEY } from "../evaluate.js";
 import type { EnsembleNode, ModelNode, ScalarSplitNode, SplitNode } from "../nodes.js";
-import { nodesOf } from "../tree.js";
+import { isNothing, leavesOf, nodesOf } from "../tree.js";
 import type { AttributeModel } from "../types.js";
-import type { DisplayTree } from "./display.js";
+import type { Display, DisplayTree } from "./display.js";
 import { displayLeaf, type Printable } from "./leaf.js";
 
 type Units = ReadonlyMap<string, string>;
@@ -31,8 +32,6 @@ export function conditionsOf(node: SplitNode | ScalarSplitNode, units: Units = n
   return (node.condition === "<" ? ["<", "≥"] : ["≤", ">"]).map((sign) => `${parameter} ${sign} ${threshold}`);
 }
 
-const isNothing = (node: ModelNode): boolean => node.type === "static" && node.value === 0 && !node.error;
-
 /** In a sum, a case that adds nothing goes without saying, and a lone case below another joins its condition. */
 function casesOf(node: SplitNode | ScalarSplitNode, attribute: Printable, units: Units, isPart: boolean): Case[] {
   const children = node.type === "split" ? [...node.children.values()] : [node.left, node.right];
@@ -47,11 +46,19 @@ function casesOf(node: SplitNode | ScalarSplitNode, attribute: Printable, units:
   });
 }
 
+/** It has no error of its own, and is rounded like the most certain of the constants that are added to it. */
+function displayIntercept(node: EnsembleNode, attribute: Printable): Display {
+  const variances = leavesOf(node).flatMap((leaf) =>
+    leaf.type === "static" && leaf.error ? leaf.error.covariance.flat() : [],
+  );
+  const step = variances.length > 0 ? 10 ** Math.floor(Math.log10(extent(variances)[0]) / 2) : 0;
+  const value = step > 0 && step < Math.abs(node.intercept) ? Math.round(node.intercept / step) * step : node.intercept;
+  return displayLeaf({ type: "static", value, error: { covariance: [[0]], degreesOfFreedom: 0 } }, attribute);
+}
+
 function displayEnsemble(node: EnsembleNode, attribute: Printable, units: Units): DisplayTree {
   const { aggregate, models } = node;
-  // The intercept has no error of its own, and is shown in full.
-  const error = { covariance: [[0]], degreesOfFreedom: 0 };
-  const intercept = displayLeaf({ type: "static", value: node.intercept, error }, attribute);
+  const intercept = displayIntercept(node, attribute);
   const isReadable =
     aggregate === "sum" &&
     models.length <= MOST_READABLE_PARTS &&

@@ -1,8 +1,9 @@
 import { WattomataError } from "../../core/errors.js";
 import { isJsonObject, type JsonObject, parseJson } from "../../core/json.js";
-import type { Table } from "../../core/table.js";
+import { parseTable, type Table } from "../../core/table.js";
 
 const MOST_NESTING = 8;
+const NOT_A_RECORD = /^\s*(?:#|\/\/|```|$)/;
 
 /** Members of inner objects are called like `config.rate`. */
 function flattened(record: JsonObject, prefix = "", depth = 0): Array<[name: string, text: string]> {
@@ -12,15 +13,12 @@ function flattened(record: JsonObject, prefix = "", depth = 0): Array<[name: str
   });
 }
 
-/** A table of one JSON object a line. A key that a line lacks is an empty cell there. */
-export function parseJsonLines(text: string, file: string): Table {
+/** A key that a record lacks is an empty cell there. */
+function tableOfRecords(records: ReadonlyArray<{ line: number; record: unknown }>, file: string): Table {
   const columns = new Map<string, number>();
-  const rows = text.split("\n").flatMap((source, index) => {
-    if (source.trim() === "") return [];
-    const line = index + 1;
-    const record = parseJson(source, file, line);
+  const rows = records.map(({ line, record }) => {
     if (!isJsonObject(record)) {
-      throw new WattomataError("this line is not a JSON object", {
+      throw new WattomataError("this is not a JSON object", {
         place: { file, line },
         nextStep: 'Write one observation a line, like {"bytes": 32, "latency_us": 41.5}.',
       });
@@ -30,7 +28,7 @@ export function parseJsonLines(text: string, file: string): Table {
       if (!columns.has(name)) columns.set(name, columns.size);
       cells[columns.get(name) as number] = cell;
     }
-    return [{ line, cells }];
+    return { line, cells };
   });
   const header = [...columns.keys()];
   return {
@@ -38,4 +36,22 @@ export function parseJsonLines(text: string, file: string): Table {
     header,
     rows: rows.map(({ line, cells }) => ({ line, cells: header.map((_, index) => cells[index] ?? "") })),
   };
+}
+
+/** A table as CSV or its like, as JSON Lines, or as a JSON list of objects, in which a row's `line` is its number. */
+export function parseAnyTable(text: string, file: string): Table {
+  if (/^\s*\[\s*\{/.test(text)) {
+    return tableOfRecords(
+      (parseJson(text, file) as unknown[]).map((record, index) => ({ line: index + 1, record })),
+      file,
+    );
+  }
+  const first = text.split("\n", 100).find((source) => !NOT_A_RECORD.test(source));
+  if (!first?.trimStart().startsWith("{")) return parseTable(text, file);
+  const records = text
+    .split("\n")
+    .flatMap((source, index) =>
+      NOT_A_RECORD.test(source) ? [] : [{ line: index + 1, record: parseJson(source, file, index + 1) }],
+    );
+  return tableOfRecords(records, file);
 }

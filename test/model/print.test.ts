@@ -1,0 +1,81 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { evaluateFormula } from "../../src/formula/evaluate.js";
+import { parseFormula } from "../../src/formula/parse.js";
+import { formulaValue } from "../../src/model/evaluate.js";
+import { attributeLines } from "../../src/model/print/text.js";
+import { formulas } from "./formulas.js";
+import { analytic, config, constant, split } from "./support.js";
+
+const text = (node, fields = {}, options = {}) =>
+  attributeLines({ name: "y", node, domain: new Map(), ...fields }, config({ x: "MHz" }), options).join("\n");
+
+it("prints a law as people write it", () => {
+  const node = analytic("c0 + c1 / rate + c2 * length / rate", [130.2e-6, 0.07304, 0.0080012], [2e-6, 1e-3, 3e-5]);
+  const fields = { name: "duration_s", unit: "s" };
+  expect(text(node, fields)).toBe("duration = 130 µs + (73.0 + 8.00·length) / rate ms");
+  expect(text(node, fields, { errors: true })).toBe(
+    "duration = (130 ± 2) µs + ((73.0 ± 1.0) + (8.00 ± 0.03)·length) / rate ms",
+  );
+});
+
+it.each([
+  ["0 + c0 + c1 * (x)**2", [-2, -0.5], "y = −2 − 0.5·x²"],
+  ["c0 * 10^(x/10) * n", [1], "y = 10^(x / 10)·n"],
+  ["c0 * analytic._roofline(x, c1)", [3, 16.999999999], "y = 3·min(x, 17)"],
+  ["c0 * x / (a * b) + c1 * x * n / b / a", [2, 3], "y = (2 + 3·n)·x / (a·b)"],
+  ["c0 * exp(c1 * x)", [2, -0.25], "y = 2·exp(−0.25·x)"],
+  ["(c0 + c1 * x) * 0.001", [2000, 500], "y = 2 + 0.5·x"],
+])("prints %s", (formula, coefficients, expected) => expect(text(analytic(formula, coefficients))).toBe(expected));
+
+it("puts terms of like size under one unit", () => {
+  expect(text(analytic("c0 + c1 * x + c2 * n", [8.25e-6, 540e-9, -5e-6]), { unit: "J" })).toBe(
+    "y = (8.25 + 0.54·x − 5·n) µJ",
+  );
+});
+
+it("keeps every digit of an exact size", () => {
+  expect(text(analytic("c0 + c1 * n", [1234567.0000001, 8], [1e-9, 1e-12]), { unit: "B" })).toBe(
+    "y = 1234567 B + 8·n B",
+  );
+});
+
+it("adds digits where terms nearly cancel", () => {
+  const node = analytic("c0 + c1 * x", [-24001.23, 10.00123], [500, 0.2]);
+  expect(text(node, { domain: config({ x: [2400, 2480] }) })).toBe("y = −24001.23 + 10.00123·x");
+});
+
+it("prints trees and sums", () => {
+  const limit = {
+    type: "scalarSplit",
+    value: 0,
+    parameter: "x",
+    threshold: 8,
+    condition: "≤",
+    left: constant(2e-3),
+    right: constant(5e-6),
+  };
+  expect(text(split("mode", { a: limit, null: constant(1) }), { unit: "W" })).toBe(
+    "y =\n  if mode = a:\n    if x ≤ 8 MHz: 2 mW\n    if x > 8 MHz: 5 µW\n  if mode is unset: 1 W",
+  );
+  const both = split("A", { y: split("B", { y: constant(7), n: constant(0) }), n: constant(0) });
+  expect(text({ type: "ensemble", value: 0, aggregate: "sum", intercept: 100, models: [both] })).toBe(
+    "y =\n    100\n  + if A = y and B = y: 7",
+  );
+});
+
+it("prints what the formula computes", () => {
+  const values = config({ x: 1.5, z: 3 });
+  fc.assert(
+    fc.property(formulas(["+", "-", "*", "/", "**"], ["min", "sqrt"]), (formula) => {
+      const node = { type: "analytic", value: 0, formula, coefficients: [2, -0.5] };
+      const expected = formulaValue(node, values);
+      fc.pre(expected !== undefined && Math.abs(expected) < 1e6);
+      const printed = text(node).slice(4).replaceAll("²", "^2").replaceAll("³", "^3");
+      const value = evaluateFormula(parseFormula(printed, { caret: "power" }), { name: (name) => values.get(name) });
+      fc.pre(Number.isFinite(value));
+      expect(Math.abs(value - expected), printed).toBeLessThanOrEqual(0.01 * Math.max(1, Math.abs(expected)));
+    }),
+    { numRuns: 500 },
+  );
+});
