@@ -112,7 +112,7 @@ export class BenchRun {
         sum(missing.slice(0, missing.indexOf(batch)).map(({ duration_s }) => duration_s)) + share * batch.duration_s;
       const pace = done > 0 ? (this.rig.now() - started) / done : 1;
       const detail = `batch ${batch.number} of ${program.batches.length}, ${formatDuration(Math.ceil(pace * (total - done)))} left`;
-      this.observer.progress({ task: "measuring", done, total, detail });
+      this.observer.progress({ task: "Measuring", done, total, detail });
     };
   }
 
