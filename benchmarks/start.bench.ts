@@ -9,7 +9,11 @@ const QUICK_RUNS = 7;
 
 /** A sensor with eight settings of two to eight values, a setter for each, and one call that sets six at once. */
 function manySettings(): string {
-  const settings = [2, 6, 6, 6, 2, 6, 5, 8].map((count, index) => ({ name: `p${index}`, parameter: `p${index}`, values: range(count) }));
+  const settings = [2, 6, 6, 6, 2, 6, 5, 8].map((count, index) => ({
+    name: `p${index}`,
+    parameter: `p${index}`,
+    values: range(count),
+  }));
   const setter = (args: typeof settings): object => ({ src: ["IDLE", "CHANGED"], dst: "CHANGED", arguments: args });
   return JSON.stringify({
     parameters: settings.map(({ name }) => name),
@@ -25,7 +29,11 @@ function manySettings(): string {
 }
 
 export const run: Suite = async (folder) => {
-  const [demo, sensor, table] = ["demo", "sensor.dfa", "configurations.csv"].map((name) => join(folder, name)) as [string, string, string];
+  const [demo, sensor, table] = ["demo", "sensor.dfa", "configurations.csv"].map((name) => join(folder, name)) as [
+    string,
+    string,
+    string,
+  ];
   writeFileSync(sensor, manySettings());
   writeFileSync(table, "rate,dbm,length\n250,0,8\n2000,4,32\n");
   const bareNode = `\`node\` alone: ${formatDuration(timeProgram(process.execPath, ["-e", ""], QUICK_RUNS)?.seconds ?? 0)}`;

@@ -47,6 +47,7 @@ function priceSegments(model: Model, segments: readonly Segment[], observer: Obs
   };
   const unpriced: string[] = [];
   const priced = segments.flatMap((segment, index): Priced[] => {
+    if (segment.energy_J === undefined) return [];
     const [value, deviation = 0] = predict(index, segment.kind === "state" ? POWER : ENERGY) ?? [];
     if (value === undefined || !Number.isFinite(value)) {
       unpriced.push(segment.name);

@@ -1,8 +1,7 @@
 import { join } from "node:path";
-import type { Meter } from "../../drivers/meter.js";
 import type { Automaton } from "../automaton/types.js";
 import type { BoardSession } from "../bench/board-session.js";
-import { whileRecording } from "../bench/recorder.js";
+import { type Recorder, whileRecording } from "../bench/recorder.js";
 import { WattomataError } from "../core/errors.js";
 import { keepingWarnings } from "../core/observer.js";
 import { writeWhole } from "../core/output.js";
@@ -15,13 +14,12 @@ import { segmentTrace } from "../sync/segment.js";
 import { segmentsCsv } from "../sync/segments-file.js";
 import { segmentTimings } from "../sync/timings.js";
 import { openTrace } from "../trace/open.js";
-import type { TraceHeader } from "../trace/types.js";
 
 export interface BatchJob {
   automaton: Automaton;
   batch: Batch;
   session: BoardSession;
-  recorder?: { meter: Meter; header: TraceHeader };
+  recorder?: Recorder;
   marker?: string;
   /** The measurement's folder, and the batch's own within it, with `/` between names. */
   root: string;
@@ -39,7 +37,7 @@ export async function measureBatch(job: BatchJob): Promise<Omit<RecordedBatch, "
   const files = { events: `${subfolder}/events.csv`, segments: `${subfolder}/segments.csv` };
   const trace = `${subfolder}/trace.wtrace`;
   const run = (halt: AbortSignal): Promise<BatchLog> => session.run(batch, halt, job.onProgress);
-  const log = await (recorder ? whileRecording(recorder.meter, recorder.header, join(root, trace), run) : run(stop));
+  const log = await (recorder ? whileRecording(recorder, join(root, trace), stop, run) : run(stop));
   const { events, cycleRate_Hz } = log;
   await writeWhole(join(root, files.events), formatEvents(events));
 
