@@ -141,7 +141,6 @@ export async function readArchive(
   const { automaton, callNames } = atPlace({ file }, () => automatonOf(benchmark.pta, visits, file));
   return {
     automaton,
-    method: benchmark.method,
     repetitions: () => repetitionsOf(file, benchmark, members, callNames, observer),
   };
 }

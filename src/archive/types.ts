@@ -102,7 +102,6 @@ export interface Repetition {
 
 export interface Archive {
   automaton: Automaton;
-  method: SyncMethod;
   /** The valid ones, one at a time. Each invalid one gives a warning. */
   repetitions(): AsyncIterable<Repetition>;
 }

@@ -1,6 +1,6 @@
 import type { Observer, Warning } from "../core/observer.js";
 
-export type TraceWarning = Warning<
+type TraceWarning = Warning<
   | "corrupt-lines"
   | "cut-off"
   | "damaged-chunk"

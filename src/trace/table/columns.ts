@@ -12,7 +12,7 @@ import { knownUnits } from "./vendors.js";
  * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
  * level of one digital channel, or as one character for each of several.
  */
-export type CellKind = "number" | "quantity" | "clock" | "level" | "pins";
+type CellKind = "number" | "quantity" | "clock" | "level" | "pins";
 
 export interface Column {
   name: string;

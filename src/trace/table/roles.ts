@@ -101,8 +101,9 @@ export function chooseTime(columns: readonly Column[]): Measured | undefined {
 
 /** EnergyTrace measures only energy. The current or the power beside it is smoothed, and blurs every edge. */
 function isEnergyTrace(columns: readonly Column[]): boolean {
-  const inNano = (base: BaseUnit): boolean => columns.some(({ unit }) => unit?.base === base && unit.scale === 1e-9);
-  return inNano("A") || inNano("s");
+  const has = (base: BaseUnit, scale: number): boolean =>
+    columns.some(({ unit }) => unit?.base === base && unit.scale <= scale);
+  return has("J", 1e-6) && (has("A", 1e-9) || has("s", 1e-9));
 }
 
 function chooseValue(file: string, columns: readonly Column[]): Measured | undefined {

@@ -71,9 +71,19 @@ function joined(first: Float64Array, second: Float64Array): Float64Array {
   return both;
 }
 
+/** In rows, of all runs but the last. */
+function lengthsOf(runs: readonly Run[]): number[] {
+  return runs.slice(1).map((run, index) => run.firstRow - (runs[index] as Run).firstRow);
+}
+
+/** Jump upon jump is a logger that has changed its rate, and not a meter that loses samples. */
+function changesRate(runs: readonly Run[]): boolean {
+  return lengthsOf(runs).filter((length) => length === 1).length > Math.max(FEW_GAPS, runs.length / 2);
+}
+
 /** Rounding makes a longer step at regular distances, and lost samples do not. */
 function jumpsAreRegular(runs: readonly Run[]): boolean {
-  const lengths = runs.slice(1).map((run, index) => run.firstRow - (runs[index] as Run).firstRow);
+  const lengths = lengthsOf(runs);
   const alike = lengths.filter((length, index) => Math.abs(length - (lengths[index - 1] ?? Number.NaN)) <= 1);
   return alike.length >= Math.max(FEW_GAPS, lengths.length / 2);
 }
@@ -159,7 +169,7 @@ export class TimingSurvey {
     const fewJumps = jumps <= share * this.rows || (jumps <= FEW_GAPS && this.rows >= 3 * (jumps + 1));
     // Any few times lie near some line, so a short table must be even to be believed.
     const telling = lines === this.exact || (lines.high - lines.low) / lines.high < 0.02;
-    return lines.holds && lines.spanned > 0 && (jumps === 0 || fewJumps) && telling;
+    return lines.holds && lines.spanned > 0 && (jumps === 0 || fewJumps) && telling && !changesRate(lines.runs);
   }
 
   /** After a gap, a run that starts on the grid as far as the digits show is put exactly on it. */

@@ -10,6 +10,12 @@ type KnownUnits = Array<string | undefined>;
 const JOULESCOPE_UNITS = new Map(
   Object.entries({ time: "s", timestamp: "s", current: "A", i: "A", voltage: "V", v: "V", power: "W", p: "W" }),
 );
+const KEYSIGHT_UNITS: ReadonlyArray<[RegExp, string]> = [
+  [/^time$/i, "s"],
+  [/curr/i, "A"],
+  [/volt/i, "V"],
+  [/power/i, "W"],
+];
 /** A Monsoon gives a sample every 0.2 ms, so rows that lie closer than this are not timed in milliseconds. */
 const MONSOON_LEAST_STEP = 0.15;
 const INTERVAL =
@@ -28,8 +34,7 @@ function keysight({ names, preamble }: Layout): KnownUnits | undefined {
   if (!named && !names.some((name) => /^Curr avg \d$/i.test(name))) return undefined;
   return names.map((name) => {
     if (/[([]/.test(name)) return undefined;
-    if (/^time$/i.test(name)) return "s";
-    return /curr/i.test(name) ? "A" : /volt/i.test(name) ? "V" : undefined;
+    return KEYSIGHT_UNITS.find(([word]) => word.test(name))?.[1];
   });
 }
 

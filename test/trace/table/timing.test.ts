@@ -97,6 +97,7 @@ describe("a host's stamps", () => {
     ],
     ["whole milliseconds", stamped((_, uniform) => 0.001 + 0.002 * uniform ** 4, 3)],
     ["bunches", stamped((_, uniform) => (uniform < 0.1 ? 0.16 * uniform : 0), 4)],
+    ["a slower rate near the end", stamped((row) => (row < 4900 ? 0.001 : 0.01), 3)],
     ["a few rows by hand", ["0", "1", "2", "3", "5", "8"]],
     ["three rows by hand", ["0", "2", "5"]],
   ])("hold until the next row, with %s", async (_, stamps) => {
