@@ -70,7 +70,7 @@ export async function measuredByMeter(
     const { voltage_V, shunt_Ohm, visits } = part;
     if (!voltage_V || !shunt_Ohm) throw new WattomataError("MIMOSA's voltage or shunt is not stored");
     const recorded = await readMimosa(source, { voltage_V, shunt_Ohm }, visits, benchmark.sleep_s);
-    return { ...recorded, marker: TRIGGER_CHANNEL, onMeterClock: false, padding_s: TRIGGER_PADDING_S };
+    return { ...recorded, marker: TRIGGER_CHANNEL, onMeterClock: true, padding_s: TRIGGER_PADDING_S };
   }
   const trace = await openRecorded(source, name, part, observer);
   if (benchmark.method === "barcode") {

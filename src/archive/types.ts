@@ -94,7 +94,7 @@ export interface Repetition {
   trace?: Trace;
   /** The trace's channel that is high during calls. */
   marker?: string;
-  /** The events' times were read from barcodes in the trace itself. */
+  /** The events' times were read from the trace itself. */
   onMeterClock: boolean;
   /** How much longer than each call its marker pulse is. */
   padding_s: number;
