@@ -64,6 +64,7 @@ function wiring(target: Target, meter: MeterType | undefined): string[] {
   const { title, channels, supplies } = METERS[meter];
   return [
     `${supplies ? "Power the board from" : "Lead the board's supply through"} the ${title}, and check \`meter:\` in \`bench.yaml\` against what the board stands.`,
+    "Cut any other supply, such as USB's 5 V: the meter would miss its current, and the two would feed each other.",
     `Wire an LED and 330 Ω in series from ${loadPin} to ground.`,
     ...channels
       .slice(0, 1)

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync } from "node:fs";
+import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { formatColumns, print, printError } from "../../../src/cli/terminal.js";
@@ -34,6 +34,9 @@ async function main(): Promise<void> {
   });
   const benchFile = values["no-marker"] ? "bench-no-marker.yaml" : "bench.yaml";
   const folder = values.output ?? "avr-radio-run";
+  // A resumed measurement would have calls that this emulator never saw.
+  if (existsSync(join(folder, MEASUREMENT)))
+    throw new Error(`${folder} holds an earlier run. Name a new folder with -o.`);
   for (const name of ["radio.dfa", "driver", benchFile])
     cpSync(packagePath("examples", "avr-radio", name), join(folder, name), { recursive: true });
   const calls = await withEmulatedBench(folder, () => measure(folder, benchFile));
