@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { at } from "../../core/arrays.js";
+import { UsageError, WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { packagePath } from "../../core/package-path.js";
 import { sum } from "../../core/statistics.js";
@@ -7,7 +8,16 @@ import type { Samples } from "../../dataset/types.js";
 import type { Fitted } from "./fitted.js";
 import { DEFAULT_SEED } from "./options.js";
 import { heldOutRows, type Validation } from "./parallel/folds.js";
-import { type FitJob, type HeldOut, type Learn, runTask, type Task, validateFold } from "./parallel/task.js";
+import {
+  type FitJob,
+  type HeldOut,
+  type Learn,
+  type Outcome,
+  type Reply,
+  runTask,
+  type Task,
+  validateFold,
+} from "./parallel/task.js";
 
 export type { FitJob, HeldOut, Validation };
 
@@ -22,8 +32,6 @@ export interface FitResult {
   /** Empty without validation, or with nothing to hold out. Monte Carlo gives a row any number of times. */
   heldOut: HeldOut[];
 }
-
-type Outcome = Fitted | HeldOut[];
 
 /** Below this many rows in all tasks together, starting threads takes longer than the work. */
 const ROWS_WORTH_THREADS = 4000;
@@ -56,9 +64,10 @@ async function runInThreads(tasks: Task[], threads: number, observer: Observer):
   try {
     return await Promise.all(
       tasks.map(async (task) => {
-        const outcome: Outcome = await pool.run(task);
+        const reply: Reply = await pool.run(task);
+        if ("refusal" in reply) throw new (reply.isUsage ? UsageError : WattomataError)(reply.refusal, reply);
         observer.progress({ task: "Fitting", done: ++done, total: tasks.length });
-        return outcome;
+        return reply.outcome;
       }),
     );
   } finally {

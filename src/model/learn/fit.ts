@@ -3,10 +3,10 @@ import { WattomataError } from "../../core/errors.js";
 import { median } from "../../core/statistics.js";
 import type { Samples } from "../../dataset/types.js";
 import type { ModelNode } from "../nodes.js";
-import { contestOf, leavesOnlyNoise } from "./assess.js";
+import { leavesOnlyNoise, validate } from "./assess.js";
 import { learnBoost } from "./boost.js";
 import { learnCart } from "./cart.js";
-import { groupRows, isSwitch } from "./data/design.js";
+import { groupRows, isProductLine } from "./data/design.js";
 import { type Repeats, restored, type Training, trainingOf } from "./data/training.js";
 import { learnDecart } from "./decart.js";
 import type { Fitted, Outlier } from "./fitted.js";
@@ -52,7 +52,7 @@ function measurementsOf(samples: Samples, keepOutliers = false): Measurements & 
   const { design, rowsOf } = groupRows(samples);
   const all = rowsOf.map((rows) => rows.map((row) => at(values, row)));
   // A build's size is counted, not measured: one that surprises shows an interaction.
-  const isCounted = design.columns.some(isSwitch) && values.every(Number.isInteger);
+  const isCounted = isProductLine(design, values);
   const screened = keepOutliers ? all : screenRepeats(all);
   return { design, rowsOf, all, screened, mayOverrule: !keepOutliers && !isCounted };
 }
@@ -92,19 +92,18 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
       return method.learn(training, options);
     };
   const round = (method.seeksLaw ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
-  const { node } = round.learned;
   const isProven = (): boolean => method.seeksLaw === true && leavesOnlyNoise(round, options.tolerance);
   const needsNoTrial = model === "gp" ? design.size < 3 : design.size < FEWEST_TO_VALIDATE || isProven();
   if (needsNoTrial) {
     const spread = spreadOfResiduals(round.learned, round.training);
-    return { node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
+    return { node: round.learned.node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
   }
-  const contest = contestOf(measurements, round, learnTo("checking on held-out configurations"), seed);
+  const { contest, learned } = validate(measurements, round, learnTo("checking on held-out configurations"), seed);
   const winner = method.rival?.(contest);
   const { kept } = winner ?? round;
-  const leafShare = method.seeksLaw ? (spreadOfResiduals(round.learned, round.training)?.leafShare ?? 0) : 0;
+  const leafShare = method.seeksLaw ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
   return {
-    node,
+    node: learned.node,
     outliers: outliersOf(all, rowsOf, { ...round, kept }),
     spread: spreadOfTrial(contest.formula, kept, leafShare),
     ...(winner ? { second: winner.second } : {}),

@@ -6,6 +6,8 @@ export interface Learned {
   node: ModelNode;
   /** How many numbers were fitted. */
   size: number;
+  /** What the same search gives if each term costs this many times as much. */
+  withCaution?(caution: number): Learned;
 }
 
 export type Learner = (training: Training, options: LearnerOptions) => Learned;

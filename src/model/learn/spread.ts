@@ -1,6 +1,6 @@
 import { at } from "../../core/arrays.js";
 import { studentFactor } from "../../core/distributions.js";
-import { mean, sum } from "../../core/statistics.js";
+import { mean, quantile, sum } from "../../core/statistics.js";
 import { configurationsOf, predictionsOf } from "./data/design.js";
 import { fitNoiseShape, scaleAt, varianceUnder } from "./data/noise.js";
 import { type Repeats, scatterAround, type Training } from "./data/training.js";
@@ -55,8 +55,9 @@ export function spreadOfTrial(trial: Trial, kept: Repeats, leafShare: number): S
     return values.map((value) => (unit > 0 ? Math.abs(value - expected) / unit : 0));
   });
   const cells = repeats.length;
-  const rank = Math.ceil(Math.min((COVERAGE * (cells + 1)) / cells, 1) * distances.length) - 1;
-  const quantile = at(new Float64Array(distances).sort(), rank);
-  const factor = cells < FEWEST_FOR_QUANTILE ? Math.max(quantile, studentFactor(cells)) : quantile;
+  // A new cell falls below the k-th of n held-out ones with the chance k / (n + 1).
+  const position = (COVERAGE * (cells + 1) * distances.length) / cells - 1;
+  const covering = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
+  const factor = cells < FEWEST_FOR_QUANTILE ? Math.max(covering, studentFactor(cells)) : covering;
   return { ...deviation, leafShare, factor, positive: isPositive(kept) };
 }

@@ -20,8 +20,7 @@ export interface Trial {
   variance: Float64Array;
 }
 
-/** Learns, and returns how to predict. */
-export type Attempt = (training: Training) => (configuration: Lookup) => [value: number, variance: number];
+export type Predict = (configuration: Lookup) => [value: number, variance: number];
 
 const MOST_HELD_OUT = 5000;
 
@@ -41,13 +40,21 @@ export function innerFolds(
   }));
 }
 
-export function runTrial(folds: readonly InnerFold[], attempt: Attempt): Trial {
-  const predictions = folds.flatMap(({ training, configurations }) => configurations.map(attempt(training)));
+/** `predictors` holds one for each fold. */
+export function trialOf(folds: readonly InnerFold[], predictors: readonly Predict[]): Trial {
+  const predictions = folds.flatMap(({ configurations }, fold) => configurations.map(at(predictors, fold)));
   return {
     cells: folds.flatMap(({ cells }) => cells),
     predicted: new Float64Array(predictions.map(([value]) => value)),
     variance: new Float64Array(predictions.map(([, variance]) => variance)),
   };
+}
+
+export function runTrial(folds: readonly InnerFold[], learn: (training: Training) => Predict): Trial {
+  return trialOf(
+    folds,
+    folds.map(({ training }) => learn(training)),
+  );
 }
 
 /** The trial without the cells that have no measurement. */

@@ -105,3 +105,13 @@ export function varies({ levels, sometimesUnset }: Column): boolean {
 export function isSwitch({ levels }: Column): boolean {
   return levels.length > 0 && levels.every((level) => level === "y" || level === "m" || level === "n");
 }
+
+const FEWEST_SWITCHES = 4;
+
+/** Whether the values are counted for builds, as sizes are. Their error is padding, which does not grow with them. */
+export function isProductLine(
+  { columns }: Design,
+  values: { every(test: (value: number) => boolean): boolean },
+): boolean {
+  return columns.filter(isSwitch).length >= FEWEST_SWITCHES && values.every(Number.isInteger);
+}

@@ -24,12 +24,16 @@ export function scaleAt({ absolute, relative }: NoiseShape, value: number): numb
   return Math.sqrt(absolute * absolute + relative * relative * value * value);
 }
 
+export function absoluteShape(levels: ArrayLike<number>): NoiseShape {
+  return { absolute: mean(Float64Array.from(levels).map(Math.abs)) || 1, relative: 0 };
+}
+
 /** The shapes worth trying, the usual one first: relative noise, or absolute noise where values reach zero. */
 function shapesFor(levels: ArrayLike<number>): NoiseShape[] {
   const sizes = Float64Array.from(levels)
     .map(Math.abs)
     .filter((size) => size > 0);
-  if (sizes.length === 0) return [{ absolute: 1, relative: 0 }];
+  if (sizes.length === 0) return [absoluteShape(levels)];
   const [smallest, largest] = extent(sizes);
   const typical = mean(sizes);
   const lowest = Math.max(smallest / 2, largest / WIDEST_SPAN);
@@ -38,7 +42,7 @@ function shapesFor(levels: ArrayLike<number>): NoiseShape[] {
     return { absolute: knee * relative, relative };
   };
   const mixed = range(KNEES).map((step) => withKnee(lowest * (largest / lowest) ** (step / (KNEES - 1))));
-  const absolute = { absolute: typical, relative: 0 };
+  const absolute = absoluteShape(levels);
   const [low, high] = extent(levels);
   if (low <= 0 && high >= 0) return [absolute, ...mixed];
   return [withKnee(smallest > lowest ? 0 : lowest), ...mixed, absolute];

@@ -1,8 +1,8 @@
 import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
 import { mean, sum } from "../../../core/statistics.js";
-import { type Design, designSubset } from "./design.js";
-import { fitNoiseShape, type NoiseShape, type Scatter, scaleAt, varianceUnder } from "./noise.js";
+import { type Design, designSubset, isProductLine } from "./design.js";
+import { absoluteShape, fitNoiseShape, type NoiseShape, type Scatter, scaleAt, varianceUnder } from "./noise.js";
 
 /** Each cell's measurements. */
 export type Repeats = ReadonlyArray<readonly number[]>;
@@ -74,7 +74,9 @@ export function trainingOf(whole: Design, all: Repeats, hint?: NoiseHint): Train
   const cells = range(whole.size).filter((cell) => at(all, cell).length > 0);
   const repeats = cells.map((cell) => at(all, cell));
   const scatter = scatterWithin(repeats);
-  const shape = hint?.shape ?? fitNoiseShape(scatter);
+  const shape = isProductLine(whole, scatter.levels)
+    ? absoluteShape(scatter.levels)
+    : (hint?.shape ?? fitNoiseShape(scatter));
   const training = {
     design: cells.length === whole.size ? whole : designSubset(whole, cells),
     repeats,

@@ -153,5 +153,5 @@ export function searchBeam(
     ({ terms }) => terms.length,
   );
   const states = unique([...beam.leaders, ...[...hopefuls.values()].flatMap((some) => some.slice(0, HOPEFULS))]);
-  return states.map(({ terms, misfit, score }) => ({ terms, misfit, score }));
+  return states.map(({ terms, misfit, cost, size, score }) => ({ terms, misfit, cost, size, score }));
 }

@@ -18,13 +18,25 @@ function fitted(training: Training, terms: Term[], tolerance: number | undefined
   return solveTerms(training, problem, tuned(problem, terms));
 }
 
-/** Searches for a formula among the factors that `allows` lets through, and fits it. */
-export function learnFormula(training: Training, options: LearnerOptions, allows: Allows): Learned {
+function learnedOf(training: Training, terms: Term[], tolerance: number | undefined): Learned {
   const { design, value, scale, shape } = training;
-  const first = fitted(training, searchTerms(training, options, allows), options.tolerance);
+  const first = fitted(training, terms, tolerance);
   const shift = mean(first.predicted.map((predicted, cell) => Math.abs(predicted - at(value, cell)) / at(scale, cell)));
   // Weights from the measured values favour those that fell low, so the final ones come from the fitted values.
   const isSettled = shift * shape.relative < NEGLIGIBLE;
-  const solution = isSettled ? first : fitted(rescaled(training, first.predicted), first.terms, options.tolerance);
+  const solution = isSettled ? first : fitted(rescaled(training, first.predicted), first.terms, tolerance);
   return { node: nodeOf(solution, design), size: solution.size };
+}
+
+/** Searches for a formula among the factors that `allows` lets through, and fits it. */
+export function learnFormula(training: Training, options: LearnerOptions, allows: Allows): Learned {
+  const choose = searchTerms(training, options, allows);
+  const known = new Map<Term[], Learned>();
+  const withCaution = (caution: number): Learned => {
+    const terms = choose(caution);
+    const learned = known.get(terms) ?? learnedOf(training, terms, options.tolerance);
+    known.set(terms, learned);
+    return learned;
+  };
+  return { ...withCaution(1), withCaution };
 }

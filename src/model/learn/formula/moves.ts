@@ -17,7 +17,6 @@ import type { Product, TermSpace } from "./term-space.js";
 /** A set of terms, fitted. */
 export interface State extends Candidate {
   products: readonly Product[];
-  cost: number;
   tunable: Curve[];
   /** The same for two sets that differ only in their constants. */
   outline: string;
@@ -75,6 +74,7 @@ export function stateOf(space: TermSpace, products: readonly Product[]): State |
     terms: products.map(({ term }) => term),
     misfit,
     cost,
+    size: size + tunable.length,
     score,
     tunable,
     outline: products
@@ -203,8 +203,11 @@ export function removalsOf({ products, coefficients }: State, inverse: Float64Ar
 /** The most promising sets that differ in one term. A new term is an old one with a factor more, less or changed. */
 export function neighboursOf(space: TermSpace, state: State): Product[][] {
   const { products } = state;
-  const shortened = products.flatMap(({ indexes }) =>
-    indexes.map((_, gone) => space.product(indexes.toSpliced(gone, 1))),
+  const shortened = products.flatMap(({ indexes, term }) =>
+    term.flatMap(({ parameter }, gone) => [
+      space.product(indexes.toSpliced(gone, 1)),
+      space.product(indexes.filter((_, position) => at(term, position).parameter !== parameter)),
+    ]),
   );
   const scan = new MoveScan(space, state);
   for (const base of unique([space.product([]), ...products, ...shortened])) scan.scan(base);

@@ -108,7 +108,7 @@ export function productCost(problem: Problem, term: Term): number {
 }
 
 /** The length of the formula's description, as a deviance. Reusing a factor or a parameter is cheap. */
-export function costOf(problem: Problem, terms: readonly Term[], factors = distinctFactors(terms)): number {
+function costOf(problem: Problem, terms: readonly Term[], factors: readonly Factor[]): number {
   let cost = parametersCost(problem, new Set(factors.map(({ parameter }) => parameter)).size);
   for (const term of terms) cost += productCost(problem, term);
   for (const factor of factors) cost += noveltyCost(problem, factor);
@@ -119,15 +119,33 @@ export function costOf(problem: Problem, terms: readonly Term[], factors = disti
 export interface Candidate {
   terms: Term[];
   misfit: number;
+  cost: number;
+  /** The numbers to fit: coefficients and searched constants. */
+  size: number;
   score: number;
 }
 
-export function candidateOf(problem: Problem, terms: Term[], misfit = fitTerms(problem, terms).misfit): Candidate {
-  const factors = distinctFactors(terms);
+export function candidateOf(
+  problem: Problem,
+  terms: Term[],
+  misfit = fitTerms(problem, terms).misfit,
+  factors = distinctFactors(terms),
+): Candidate {
   const size = terms.length + factors.filter(isTunable).length;
-  return { terms, misfit, score: scorerFor(problem, size)(misfit, costOf(problem, terms, factors)) };
+  const cost = costOf(problem, terms, factors);
+  return { terms, misfit, cost, size, score: scorerFor(problem, size)(misfit, cost) };
 }
 
 export function bestOf<T extends { score: number }>(candidates: readonly T[]): T {
   return candidates.reduce((best, candidate) => (candidate.score < best.score ? candidate : best));
+}
+
+/** The best candidate's terms, if costs count `caution` times. */
+export function mostLikely(problem: Problem, candidates: readonly Candidate[], caution: number): Term[] {
+  return bestOf(
+    candidates.map(({ terms, misfit, cost, size }) => ({
+      terms,
+      score: scorerFor(problem, size)(misfit, caution * cost),
+    })),
+  ).terms;
 }

@@ -96,17 +96,17 @@ function withRegimes(
   );
 }
 
-/** Plain shapes come first, because the rare ones can imitate a term that is still missing. */
-export function searchFormulas(training: Training, search: FormulaSearch, seeds: Term[][]): Candidate {
+/** The best formulas of each length. Plain shapes come first, because the rare ones can imitate a term that is still missing. */
+export function searchFormulas(training: Training, search: FormulaSearch, seeds: Term[][]): Candidate[] {
   const problem = problemOf(training, search.tolerance);
   const settings = settingsFor(problem, search.maxTerms);
   const plain = offered(problem, plainFactors, search.parameters, search.allows);
   const first = searchBeam(problem, plain, seeds, settings);
   const best = withRegimes(training, search, problem, plain, bestOf(first));
-  if (isSettled(problem, best)) return best;
+  if (isSettled(problem, best)) return first;
   // A parameter's step or corner shows among the longer formulas, even where it does not pay for a plain term.
   const rare = offered(problem, rareFactors, parametersOf(termsOf(first).flat()), search.allows);
-  if (rare.length === 0) return best;
+  if (rare.length === 0) return [...first, best];
   const all = [...plain, ...rare];
-  return bestOf(withTuning(problem, all, searchBeam(problem, all, termsOf([...first, best]), settings), settings));
+  return withTuning(problem, all, searchBeam(problem, all, termsOf([...first, best]), settings), settings);
 }

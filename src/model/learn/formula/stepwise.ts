@@ -1,7 +1,7 @@
 import { linearFactors, plainFactors } from "./catalogue.js";
 import { type Allows, type Factor, parametersOf, type Term, termKey } from "./factor.js";
 import { InteractionScreen } from "./interactions.js";
-import { bestOf, type Candidate, costOf, type Problem, scorerFor } from "./problem.js";
+import { type Candidate, candidateOf, type Problem } from "./problem.js";
 import { Selection } from "./selection.js";
 import { LINEAR } from "./shapes.js";
 
@@ -10,13 +10,6 @@ export interface StepwiseSettings {
   /** How many rounds in a row may add an interaction that is not significant yet. */
   patience: number;
   allows: Allows;
-}
-
-export interface Sums {
-  /** By the score. */
-  best: Term[];
-  /** One that leaves no error at all, if there is any. */
-  exact?: Term[];
 }
 
 /** The F value to enter. It is lenient, because a weak effect shows only once the strong ones are in. */
@@ -29,8 +22,8 @@ const TRIED_A_ROUND = 40;
 const MOST_ROUNDS = 100;
 /** Multiplications. Rounds that find nothing significant may use a tenth. */
 const BUDGET = 8e9;
-/** Once the weakest term has this F value and the score lies this far above the best, no shorter sum will win. */
-const BEYOND_DOUBT = 200;
+/** No shorter sum will win once the weakest term has this F value, and the score lies this much a term above the best. */
+const HOPELESS = 10;
 
 /** Lets in the significant trials, or else the best one whatever it gains. Says whether any was significant. */
 function admit(selection: Selection, trials: readonly Term[], bar: number, most: number): boolean {
@@ -52,10 +45,11 @@ function addInteractions(selection: Selection, factors: Factor[], curves: Term[]
   const most = Math.min(settings.maxTerms, Math.max(Math.floor(FULLEST * size), size - 8));
   const screen = new InteractionScreen(selection.problem, factors);
   const bar = 4 + 4 * Math.log(factors.length);
+  const tried = Math.min(Math.max(Math.round(1e6 / (size * factors.length)), TRIED_A_ROUND), 4 * TRIED_A_ROUND);
   let work = 0;
   for (let round = 0, idle = 0; round < MOST_ROUNDS && idle <= settings.patience && work < BUDGET; round++) {
     if (selection.misfit === 0 || selection.size >= most) return;
-    const products = screen.best(selection.terms, selection.residuals(), TRIED_A_ROUND, selection.keys);
+    const products = screen.best(selection.terms, selection.residuals(), tried, selection.keys);
     const trials = [...curves.filter((term) => !selection.keys.has(termKey(term))), ...products];
     idle = admit(selection, trials, bar, most) ? 0 : idle + 1;
     selection.settle(selection.keys.size < size / 2 ? TO_ENTER / 2 : TO_ENTER, most);
@@ -63,30 +57,24 @@ function addInteractions(selection: Selection, factors: Factor[], curves: Term[]
   }
 }
 
-function scored(selection: Selection): Candidate {
-  const { problem, terms, misfit } = selection;
-  // The same factor is always the same object here.
-  const cost = costOf(problem, terms, [...new Set(terms.flat())]);
-  return { terms, misfit, score: scorerFor(problem, terms.length)(misfit, cost) };
-}
-
-/** Takes out the weakest term again and again, and keeps the best sum on the way. */
-function pruned(selection: Selection): Sums {
-  let best = scored(selection);
-  let exact = best.misfit === 0 ? best.terms : undefined;
-  for (let weakest = selection.weakestIn(); weakest !== undefined; weakest = selection.weakestIn()) {
-    const significance = selection.significance(weakest);
+/** The sums on the way as the weakest term is taken out again and again, the longest first. */
+function prunings(selection: Selection): Candidate[] {
+  const sums: Candidate[] = [];
+  for (let least = Number.POSITIVE_INFINITY; ; ) {
+    const { problem, terms, misfit } = selection;
+    // The same factor is always the same object here.
+    const sum = candidateOf(problem, terms, misfit, [...new Set(terms.flat())]);
+    sums.push(sum);
+    least = Math.min(least, sum.score);
+    const weakest = selection.weakestIn();
+    const isHopeless = terms.length > FEW_EFFECTS && sum.score > least + HOPELESS * terms.length;
+    if (weakest === undefined || (isHopeless && selection.significance(weakest) > HOPELESS)) return sums;
     selection.toggle(weakest);
-    const shorter = scored(selection);
-    if (shorter.misfit === 0) exact = shorter.terms;
-    best = bestOf([shorter, best]);
-    if (significance > BEYOND_DOUBT && shorter.score > best.score + BEYOND_DOUBT + 10 * selection.size) break;
   }
-  return { best: best.terms, exact };
 }
 
 /** Searches for a sum of up to thousands of effects, each of one parameter or of an interaction of two or three. */
-export function searchStepwise(problem: Problem, settings: StepwiseSettings): Sums {
+export function searchStepwise(problem: Problem, settings: StepwiseSettings): Candidate[] {
   const { size, columns } = problem.design;
   // An option's own switch goes first, so that it wins against a value that is set exactly when it is on.
   const rank = ({ kind }: Factor): number => Number(kind === "set");
@@ -109,5 +97,5 @@ export function searchStepwise(problem: Problem, settings: StepwiseSettings): Su
     curves.slice(0, TRIED_A_ROUND).map((curve) => [curve]),
     settings,
   );
-  return pruned(selection);
+  return prunings(selection);
 }

@@ -28,6 +28,11 @@ export interface Task extends FitJob {
   heldOut?: number[];
 }
 
+export type Outcome = Fitted | HeldOut[];
+
+/** A thread's answer. An error loses its class on the way, so that ours travel as data. */
+export type Reply = { outcome: Outcome } | { refusal: string; nextStep?: string; isUsage: boolean };
+
 export type Learn = (samples: Samples) => Fitted;
 
 function configurationAt({ parameters, rows }: Samples, row: number): Configuration {
@@ -53,7 +58,7 @@ export function validateFold(samples: Samples, heldOut: readonly number[], learn
   });
 }
 
-export function runTask({ samples, options, heldOut }: Task, onStep?: StepListener): Fitted | HeldOut[] {
+export function runTask({ samples, options, heldOut }: Task, onStep?: StepListener): Outcome {
   const learn: Learn = (part) => fitSamples(part, options, onStep);
   return heldOut ? validateFold(samples, heldOut, learn) : learn(samples);
 }
