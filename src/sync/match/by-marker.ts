@@ -70,7 +70,8 @@ export function markerFinder(survey: Survey, channel: string, logJitter_s: numbe
       const scope = { from_s, to_s, survey, jitter_s };
       for (const inverted of polaritiesOf(steps, survey.toggles.get(channel) ?? [], scope)) {
         const finding = attempt(steps, channel, inverted, scope);
-        if (finding) return finding;
+        // At so vague a look, any two runs with one dwell time are alike.
+        if (finding && (finding.unique || jitter_s !== HOST_JITTER_S)) return finding;
       }
     }
     return undefined;

@@ -14,6 +14,8 @@ const LEAST_BINS_PER_EVENT = 8;
 const MOST_BINS_PER_EVENT = 8000;
 const MOST_CHANGES_PER_EVENT = 30;
 const MOST_CHANGES_BESIDES = 500_000;
+/** A short log is looked for in wider bins only if they show this many times more changes. */
+const FAR_MORE = 1.5;
 /** Once this share of the landmarks is seen, wider bins have little to add. */
 const ENOUGH_SEEN = 0.6;
 
@@ -48,7 +50,7 @@ export function powerFinder({ trace, survey }: Recording, all: readonly TimedSte
       const most = MOST_CHANGES_PER_EVENT * all.length + MOST_CHANGES_BESIDES;
       const changes = known.get(width) ?? (await findChanges(trace, period_s, width, most));
       known.set(width, changes);
-      if (steps.length < LEAST_FOR_VAGUE_MATCH && changes.length <= mostChanges) continue;
+      if (steps.length < LEAST_FOR_VAGUE_MATCH && changes.length <= FAR_MORE * mostChanges) continue;
       mostChanges = changes.length;
       const evidence = changeEvidence(steps, changes, width * period_s, { from_s, to_s, survey, jitter_s });
       const verdict = match(evidence);

@@ -1,7 +1,6 @@
-import { at, groupBy, range } from "../../core/arrays.js";
+import { at, groupBy } from "../../core/arrays.js";
 import { median, sum } from "../../core/statistics.js";
 import { firstWhere } from "../sorted.js";
-import type { Evidence } from "./evidence.js";
 import type { Scorer } from "./score.js";
 import type { Candidate } from "./search.js";
 import { onOneClock, type Tracker, UNCOVERED } from "./tracker.js";
@@ -24,6 +23,7 @@ export interface Verdict {
 // Scores are in nats.
 /** By how much a track must beat chance, beyond the logarithm of the number of guesses. */
 const CONVINCING = 5;
+const CONVINCING_FOR_PART = 40;
 /** Leads over the best rival: one that decides between flawless tracks, and those that a flawed track needs. */
 const DECISIVE = 3.5;
 const CLEAR_LEAD = 12;
@@ -34,8 +34,9 @@ const SWITCH = 10;
 const DEPENDABLE = 0.6;
 /** Nor are hits luck that gain this much each, with all misses paid for. */
 const SHARP = 2.5;
+const LEAST_HITS_IF_FLAWED = 16;
 const NEARLY_ALL = 0.85;
-/** The hits that a track needs, as a share of the landmarks or of the sightings, whichever are fewer. */
+const ON_ONE_CLOCK = 0.75;
 const EXPLAINED = 0.7;
 const EXPLAINED_IF_AHEAD = 0.4;
 
@@ -57,20 +58,20 @@ function heldLandmarks(gains: Float64Array): number[] {
   return indices.reverse();
 }
 
-interface Record {
+interface FamilyRecord {
   hits: number;
   /** The hits that there could have been at best. */
   possible: number;
 }
 
-function familyRecords({ evidence, seenAs }: Tracker, covered: readonly number[]): Record[] {
+function familyRecords({ evidence, seenAs }: Tracker, covered: readonly number[]): FamilyRecord[] {
   return [...groupBy(covered, (index) => at(evidence.landmarks, index).family).values()].map((members) => ({
     hits: members.filter((index) => at(seenAs, index) >= 0).length,
     possible: sum(members.map((index) => at(evidence.landmarks, index).bestChance)),
   }));
 }
 
-function total(records: readonly Record[], field: keyof Record): number {
+function total(records: readonly FamilyRecord[], field: keyof FamilyRecord): number {
   return sum(records.map((record) => record[field]));
 }
 
@@ -88,28 +89,36 @@ function sightingsSpanned(
   return { all, outer: all - sum(starts.map((index) => between(index, index + 1, -reach_s))) };
 }
 
-/** Whether the track spans nearly all of the log or of the sightings, and misses little that ever shows. */
-function isFlawless(
-  evidence: Evidence,
-  pairs: Verdict["pairs"],
-  covered: number,
-  spanned: number,
-  records: readonly Record[],
-): boolean {
-  const isWhole =
-    covered >= NEARLY_ALL * evidence.landmarks.length || spanned >= NEARLY_ALL * evidence.sightings_s.length;
+/** What speaks for a track, apart from its score. */
+interface Merits {
+  /** Its hits follow one clock, and are too dependable or too sharp for luck. */
+  isSolid: boolean;
+  /** It spans nearly all of the log, or of the sightings. */
+  isWhole: boolean;
+  /** It misses little that ever shows. */
+  missesLittle: boolean;
+  /** Its hits, as a share of the landmarks or of the sightings, whichever are fewer. */
+  explained: number;
+}
+
+function meritsOf(tracker: Tracker, held: readonly number[], pairs: Verdict["pairs"], score: number): Merits {
+  const { evidence, seenAs } = tracker;
+  const covered = held.filter((index) => at(seenAs, index) !== UNCOVERED);
+  const records = familyRecords(tracker, covered);
+  const dependable = records.filter(({ hits, possible }) => hits >= DEPENDABLE * possible);
+  const showing = records.filter(({ hits }) => hits > 0);
+  const spanned = sightingsSpanned(tracker, covered);
   const hits = onOneClock(evidence, pairs);
   // Where a pulse is seen only now and then, the count of hits has a scatter of its own.
-  const chanceMisses = evidence.exclusive && hits >= NEARLY_ALL * spanned ? 2 * Math.sqrt(hits) : 0;
-  return (
-    isWhole &&
-    hits + chanceMisses >=
-      NEARLY_ALL *
-        total(
-          records.filter(({ hits }) => hits > 0),
-          "possible",
-        )
-  );
+  const chanceMisses = evidence.exclusive && hits >= NEARLY_ALL * spanned.all ? 2 * Math.sqrt(hits) : 0;
+  return {
+    isSolid: hits >= ON_ONE_CLOCK * pairs.length && (total(dependable, "hits") > hits / 2 || score >= SHARP * hits),
+    isWhole:
+      covered.length >= NEARLY_ALL * evidence.landmarks.length ||
+      spanned.all >= NEARLY_ALL * evidence.sightings_s.length,
+    missesLittle: hits + chanceMisses >= NEARLY_ALL * total(showing, "possible"),
+    explained: hits / Math.min(total(records, "possible"), spanned.outer),
+  };
 }
 
 /** A few calls give too little evidence to rule out chance, unless they and the marker's pulses pair off exactly. */
@@ -168,22 +177,15 @@ export function judge(
     .map((landmark) => ({ landmark, sighting: at(seenAs, landmark) }));
   if (pairs.length === 0) return undefined;
 
-  const covered = range(held.length).flatMap((place) =>
-    at(seenAs, at(held, place)) === UNCOVERED ? [] : at(held, place),
-  );
-  const records = familyRecords(tracker, covered);
-  const dependable = records.filter(({ hits, possible }) => hits >= DEPENDABLE * possible);
-  const isSolid = total(dependable, "hits") > pairs.length / 2 || best.score >= SHARP * pairs.length;
-  const beatsChance = isSolid && best.score >= Math.log(count * seeds) + CONVINCING;
+  const { isSolid, isWhole, missesLittle, explained } = meritsOf(tracker, held, pairs, best.score);
+  const beatsChance = isSolid && best.score >= Math.log(count * seeds) + (isWhole ? CONVINCING : CONVINCING_FOR_PART);
   const [rival, support] = weigh(tracker, candidates, best, held);
   const lead = best.score - rival;
   const unique = lead >= CLEAR_LEAD && rival < best.score / 2;
-  const spanned = sightingsSpanned(tracker, covered);
-  const explained = pairs.length / Math.min(total(records, "possible"), spanned.outer);
-  const isAhead = (unique || lead >= VAST_LEAD) && explained >= EXPLAINED_IF_AHEAD;
-  const isCredible =
-    beatsChance &&
-    (isAhead || (explained >= EXPLAINED && isFlawless(evidence, pairs, covered.length, spanned.all, records)));
+  const isAhead =
+    pairs.length >= LEAST_HITS_IF_FLAWED && (unique || lead >= VAST_LEAD) && explained >= EXPLAINED_IF_AHEAD;
+  const isFlawless = isWhole && missesLittle && explained >= EXPLAINED;
+  const isCredible = beatsChance && (isAhead || isFlawless);
   if (!isCredible && !pairsOffExactly(tracker)) return undefined;
   const [first, last] = [at(held, 0), at(held, held.length - 1)];
   return { score: best.score, pairs, first, last, ambiguous: lead < DECISIVE, unique, support };

@@ -19,6 +19,8 @@ const MOST_IN_GATE = 16;
 /** The weight of a sighting that is at the right time but has the wrong shape. */
 const MISFIT = 0.02;
 const HITS_FOR_RATE = 6;
+/** After this many pairs in a row that a clock does not explain, that clock was wrong. */
+const MOST_FAILURES = 6;
 const SQRT_2PI = Math.sqrt(2 * Math.PI);
 export const UNSEEN = -1;
 export const UNCOVERED = -2;
@@ -38,6 +40,9 @@ export class Tracker {
   private readonly filter = new ClockFilter(WANDER);
   private readonly estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
   private cursor = 0;
+  /** A track never goes back over a sighting that it has taken. */
+  private firstFree = 0;
+  private lastFree = 0;
 
   constructor(readonly evidence: Evidence) {
     const { length } = evidence.landmarks;
@@ -60,15 +65,23 @@ export class Tracker {
 
     filter.start(board_s, time_s, variance);
     this.cursor = sighting;
+    this.firstFree = sighting + 1;
+    this.lastFree = evidence.sightings_s.length - 1;
     let { rate, rateVariance } = filter;
     for (let index = landmark + 1, hits = 0; index <= this.last; index++) {
-      if (!this.visit(index) || hits++ >= HITS_FOR_RATE) continue;
+      if (!this.visit(index)) continue;
+      this.firstFree = (this.seenAs[index] as number) + 1;
+      if (hits++ >= HITS_FOR_RATE) continue;
       rate = filter.rate;
       rateVariance = 4 * filter.rateVariance + WANDER * (filter.board_s - board_s);
     }
     filter.start(board_s, time_s, variance, rate, rateVariance);
     this.cursor = sighting;
-    for (let index = landmark - 1; index >= this.first; index--) this.visit(index);
+    this.firstFree = 0;
+    this.lastFree = sighting - 1;
+    for (let index = landmark - 1; index >= this.first; index--) {
+      if (this.visit(index)) this.lastFree = (this.seenAs[index] as number) - 1;
+    }
   }
 
   /** Moves the cursor to the first sighting from `time_s` on. It is nearly always a few places away. */
@@ -90,7 +103,7 @@ export class Tracker {
     const times = evidence.sightings_s;
     filter.moveTo(board_s);
     const gate_s = GATE * Math.sqrt(filter.timeVariance) + evidence.reach_s;
-    const from = this.seek(filter.meter_s - gate_s);
+    const from = Math.max(this.firstFree, this.seek(filter.meter_s - gate_s));
     const until_s = filter.meter_s + gate_s;
     const isCrowded = from + MOST_IN_GATE < times.length && (times[from + MOST_IN_GATE] as number) < until_s;
     this.expected_s[index] = filter.meter_s;
@@ -99,9 +112,13 @@ export class Tracker {
       this.odds[index] = 1;
       return false;
     }
-    let [odds, pull, squaredPull, gain] = [0, 0, 0, 0];
-    let [best, bestOdds] = [UNSEEN, 0];
-    for (let sighting = from; sighting < times.length && (times[sighting] as number) < until_s; sighting++) {
+    let odds = 0;
+    let pull = 0;
+    let squaredPull = 0;
+    let gain = 0;
+    let best = UNSEEN;
+    let bestOdds = 0;
+    for (let sighting = from; sighting <= this.lastFree && (times[sighting] as number) < until_s; sighting++) {
       evidence.estimate(index, sighting, estimate);
       const variance = filter.timeVariance + estimate.variance;
       const miss_s = estimate.time_s - filter.meter_s;
@@ -118,7 +135,7 @@ export class Tracker {
     }
     const share = chance / (1 - chance + chance * odds);
     filter.correct(share * pull, share * (gain - squaredPull) + (share * pull) ** 2);
-    // A lost track could otherwise come to a standstill on one sighting, and meet it again and again.
+
     filter.rate = Math.min(Math.max(filter.rate, 1 - MOST_RATE_ERROR), 1 + MOST_RATE_ERROR);
     this.odds[index] = odds;
     this.seenAs[index] = odds > 1 ? best : UNSEEN;
@@ -130,15 +147,21 @@ export class Tracker {
 export function onOneClock(evidence: Evidence, pairs: readonly Seed[]): number {
   const filter = new ClockFilter(WANDER);
   const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
-  let count = 0;
+  let [count, failures] = [0, MOST_FAILURES];
   for (const { landmark, sighting } of pairs) {
     const { board_s } = evidence.landmarks[landmark] as Landmark;
     evidence.estimate(landmark, sighting, estimate);
-    if (count === 0) filter.start(board_s, estimate.time_s, estimate.variance);
+    if (failures === MOST_FAILURES) {
+      filter.start(board_s, estimate.time_s, estimate.variance);
+      [count, failures] = [Math.max(count, 1), 0];
+      continue;
+    }
     filter.moveTo(board_s);
     const [miss_s, variance] = [estimate.time_s - filter.meter_s, filter.timeVariance + estimate.variance];
-    if (miss_s ** 2 > GATE ** 2 * variance) continue;
-    if (count++ > 0) filter.correct(miss_s / variance, 1 / variance);
+    failures = miss_s ** 2 > GATE ** 2 * variance ? failures + 1 : 0;
+    if (failures > 0) continue;
+    filter.correct(miss_s / variance, 1 / variance);
+    count++;
   }
   return count;
 }
