@@ -114,7 +114,7 @@ class Explorer {
     if (!this.options.random || randconfig === "") return this.kconfig.draw;
     const draw = async (seed: number): Promise<string> => {
       const { config, failure } = await project.randomConfig(seed);
-      if (config !== undefined) return config;
+      if (config !== undefined) return this.kconfig.complete(config);
       throw new WattomataError(`"${randconfig}" ${failure}`, {
         nextStep: "Mend it, or have Kconfiglib draw with --randconfig-command ''.",
       });
@@ -124,7 +124,7 @@ class Explorer {
       this.observer.note(`"${randconfig}" ${trial.failure}, so Kconfiglib draws the configurations.`);
       return this.kconfig.draw;
     }
-    if ((await this.kconfig.complete(await draw(1))) !== (await this.kconfig.complete(trial.config ?? ""))) {
+    if ((await draw(1)) !== (await this.kconfig.complete(trial.config ?? ""))) {
       this.warn({
         code: "unseeded-randconfig",
         message: `"${randconfig}" ignores KCONFIG_SEED, so each run and each shard draws other configurations`,

@@ -118,11 +118,7 @@ export class Project {
     // Some projects need a .config to clean, and some remove it.
     await this.configure(config);
     const cleaned = clean === "" ? undefined : await run(clean);
-    if (cleaned?.failure) {
-      throw new WattomataError(`"${clean}" ${cleaned.failure}:  ${cleaned.err.trim().split("\n").at(-1)}`, {
-        nextStep: "Stale files would give wrong sizes. Mend it, give another with --clean-command, or '' for none.",
-      });
-    }
+    if (cleaned?.failure) return { failure: `"${clean}" ${cleaned.failure}` };
     await this.configure(config);
     const built = await run(build);
     if (built.failure) return { failure: `"${build}" ${built.failure}` };

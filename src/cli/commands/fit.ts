@@ -73,7 +73,10 @@ async function read(
   const productLine = kconfig
     ? await (await import("../../kconfig/bridge.js")).readProductLine(kconfig, { python })
     : undefined;
-  return readDataset(inputs, { ...options, automaton, productLine }, observer);
+  const keys = kconfig
+    ? await (await import("../../dataset/product-line/results.js")).readKeysBeside(kconfig)
+    : undefined;
+  return readDataset(inputs, { ...options, automaton, productLine, keys }, observer);
 }
 
 function checkTargets(inputs: readonly string[], { output, report, exportObservations }: Outputs): void {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import * as z from "zod";
 import { atPlace, checkFormatVersion, WattomataError } from "../../core/errors.js";
 import { checkShape, isJsonObject, membersOf, parseJson } from "../../core/json.js";
@@ -105,6 +105,14 @@ export async function readDescription(
     line: checkShape(productLineSchema, productLine, "productLine"),
     keys: attributeKeys(nfpkeys),
   }));
+}
+
+/** The `nfpkeys.json` that a project may keep beside its Kconfig file. */
+export async function readKeysBeside(kconfig: string): Promise<Grouped<AttributeKey> | undefined> {
+  const file = join(dirname(kconfig), "nfpkeys.json");
+  if (!existsSync(file)) return undefined;
+  const json = parseJson(await readText(file), file);
+  return atPlace({ file }, () => attributeKeys(json));
 }
 
 export function writeDescription(results: string, productLine: ProductLine, nfpkeys: unknown): Promise<void> {

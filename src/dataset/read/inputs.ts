@@ -63,6 +63,22 @@ async function readInput(path: string, reading: Reading): Promise<Input> {
   });
 }
 
+function checkUsed({ automaton, productLine, booleanChoices }: ReadOptions, inputs: readonly Input[]): void {
+  if (automaton && !inputs.some((input) => input.automaton === automaton)) {
+    throw new UsageError("--dfa is for segments, and no input holds any", { nextStep: "Leave it out." });
+  }
+  if (productLine && !inputs.some((input) => input.productLine?.options === productLine.options)) {
+    throw new UsageError("--kconfig is for a folder of Kconfig results, and no input is one", {
+      nextStep: "Leave it out.",
+    });
+  }
+  if (booleanChoices && inputs.some((input) => input.productLine && !input.productLine.booleanChoices)) {
+    throw new UsageError("these observations were exported with each choice as one parameter", {
+      nextStep: "Fit the results folder with --boolean-choices.",
+    });
+  }
+}
+
 /** Reads measurements, segments, `[::]` logs, tables and Kconfig results into one data set. */
 export async function readDataset(
   paths: readonly string[],
@@ -75,6 +91,7 @@ export async function readDataset(
   const reading: Reading = { options, observer: keeper };
   const inputs: Input[] = [];
   for (const path of paths) inputs.push(await readInput(path, reading));
-  const { automaton: _, productLine: __, ...dataOptions } = options;
+  checkUsed(options, inputs);
+  const { automaton, productLine, keys, ...dataOptions } = options;
   return { ...assembleDataset(inputs, dataOptions, keeper), warnings: keeper.warnings };
 }

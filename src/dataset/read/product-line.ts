@@ -5,7 +5,14 @@ import type { Input } from "../assemble.js";
 import { framesOf, type Observation } from "../frame.js";
 import { configurationOfSettings } from "../product-line/dot-config.js";
 import { failureWarnings } from "../product-line/failures.js";
-import { attributeValues, type Build, readBuilds, readDescription } from "../product-line/results.js";
+import {
+  type AttributeKey,
+  attributeValues,
+  type Build,
+  type Grouped,
+  readBuilds,
+  readDescription,
+} from "../product-line/results.js";
 import type { ProductLine } from "../product-line/types.js";
 import type { DatasetWarning } from "../types.js";
 
@@ -14,6 +21,8 @@ export interface ProductLineOptions {
   productLine?: ProductLine;
   /** Each member of a choice is a parameter, and not the choice as a whole. */
   booleanChoices?: boolean;
+  /** What the project says of its attributes, where the results do not hold that. */
+  keys?: Grouped<AttributeKey>;
 }
 
 type Warn = (warning: DatasetWarning) => void;
@@ -67,6 +76,6 @@ export async function inputOfResults(results: string, options: ProductLineOption
     frames: framesOf(observations),
     sources: [results],
     productLine,
-    describe: (group, name) => described?.keys.get(group)?.get(name),
+    describe: (group, name) => described?.keys.get(group)?.get(name) ?? options.keys?.get(group)?.get(name),
   };
 }
