@@ -86,7 +86,11 @@ export function benchmarkOfVersion0(setupJson: unknown, logJson: unknown, record
     const { name, origin, destination, interrupt, args } = at(group, 0);
     const { fromArguments, constants } = effects.get(name) as Effect;
     return {
-      ...{ name, origin, destination, is_interrupt: interrupt, arguments: args.map((_, index) => `arg${index}`) },
+      name,
+      origin,
+      destination,
+      is_interrupt: interrupt,
+      arguments: args.map((_, index) => `arg${index}`),
       arg_to_param_map: Object.fromEntries([...fromArguments].map(([parameter, position]) => [position, parameter])),
       set_param: Object.fromEntries(constants),
     };
