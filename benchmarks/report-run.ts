@@ -13,7 +13,7 @@ import { fitDataset } from "../src/model/fit.js";
 import { findAttribute, predictAttribute } from "../src/model/predict.js";
 import type { AttributeModel, Model } from "../src/model/types.js";
 import { planRuns } from "../src/plan/plan.js";
-import type { Recording } from "../src/report/trace/build.js";
+import type { Recording } from "../src/report/trace/recording.js";
 import type { Segment } from "../src/sync/types.js";
 import type { Trace, TraceChunk } from "../src/trace/types.js";
 

@@ -92,6 +92,6 @@ export const datarefExporter: Exporter = {
       }),
     );
     const comment = `% Written by Wattomata${model.provenance.simulated ? " from simulated data" : ""}. Needs \\usepackage{dataref,siunitx}.\n`;
-    return [{ name: "dataref.tex", content: comment + lines.join("") }];
+    return [{ name: "dataref.tex", content: `${comment}\\drefkeys{unit/format default=siunitx}\n${lines.join("")}` }];
   },
 };

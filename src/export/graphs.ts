@@ -2,6 +2,7 @@
 import { at } from "../core/arrays.js";
 import { formatCount } from "../core/units.js";
 import type { ModelNode } from "../model/nodes.js";
+import type { Display } from "../model/print/display.js";
 import { displayLeaf } from "../model/print/leaf.js";
 import { formatInUnit } from "../model/print/numbers.js";
 import { displayText } from "../model/print/text.js";
@@ -9,7 +10,7 @@ import { conditionsOf } from "../model/print/tree.js";
 import { childrenOf, nodesOf } from "../model/tree.js";
 import type { AttributeModel, Model } from "../model/types.js";
 import { automatonDot, GRAPH_COLOURS, GRAPH_DEFAULTS, labelText, layOut } from "../report/graph.js";
-import { joined, type Markup, markup } from "../report/markup.js";
+import { type Markup, markup } from "../report/markup.js";
 import { entriesOf } from "../report/model/build-view.js";
 import type { Exporter } from "./exporter.js";
 import { packLines } from "./lines.js";
@@ -26,13 +27,14 @@ interface Graph {
 const MOST_NODES_DRAWN = 3_000;
 const LINE_LENGTH = 60;
 
-/** A long formula breaks before a term. */
-function wrapped(formula: string): Markup {
-  const lines = packLines(formula.split(/(?= [+−] )/), ({ length }) => length, LINE_LENGTH);
-  return joined(
-    lines.map((terms) => labelText(terms.join(""))),
-    markup`<br/>`,
+/** A long sum breaks before a term. */
+function wrapped(formula: Display): Markup {
+  const terms = formula.kind === "sum" ? formula.terms : [{ negative: false, term: formula }];
+  const texts = terms.map(
+    ({ negative, term }, index) => (index > 0 ? (negative ? "− " : "+ ") : negative ? "−" : "") + displayText(term),
   );
+  const lines = packLines(texts, ({ length }) => length + 1, LINE_LENGTH);
+  return markup`${lines.map((line) => markup`${labelText(line.join(" "))}<br align="left"/>`)}`;
 }
 
 function combination(
@@ -48,15 +50,11 @@ function treeDot(root: ModelNode, attribute: AttributeModel, title: string, unit
   const add = (node: ModelNode): string => {
     const id = `n${count++}`;
     const isLeaf = node.type === "static" || node.type === "analytic";
-    const text = isLeaf
-      ? displayText(displayLeaf(node, attribute))
-      : node.type === "ensemble"
-        ? combination(node, attribute.unit)
-        : node.parameter;
+    const label = isLeaf
+      ? wrapped(displayLeaf(node, attribute))
+      : markup`${labelText(node.type === "ensemble" ? combination(node, attribute.unit) : node.parameter)}`;
     const style = isLeaf ? `style="rounded,filled", fillcolor="${GRAPH_COLOURS.state}"` : "style=rounded";
-    lines.push(
-      `  ${id} [shape=box, ${style}, color="${GRAPH_COLOURS.line}", height=0.35, label=<${wrapped(text).source}>];`,
-    );
+    lines.push(`  ${id} [shape=box, ${style}, color="${GRAPH_COLOURS.line}", height=0.35, label=<${label.source}>];`);
     const conditions =
       "parameter" in node ? conditionsOf(node, units).map((full) => full.slice(node.parameter.length)) : [];
     for (const [index, child] of childrenOf(node).entries()) {
@@ -65,7 +63,7 @@ function treeDot(root: ModelNode, attribute: AttributeModel, title: string, unit
     return id;
   };
   add(root);
-  const heading = `  graph [rankdir=LR, labelloc=t, fontsize=13, label=<${markup`${labelText(title)}`.source}>];`;
+  const heading = `  graph [rankdir=LR, ranksep=0.3, nodesep=0.15, labelloc=t, fontsize=13, label=<${markup`${labelText(title)}`.source}>];`;
   return ["digraph tree {", GRAPH_DEFAULTS, heading, ...lines, "}", ""].join("\n");
 }
 

@@ -60,7 +60,7 @@ function inLines(formula: Display): string {
   const texts = lines.map(
     (terms, index) => (index > 0 && !terms[0]?.negative ? "+ " : "") + texOf({ kind: "sum", terms }),
   );
-  return `\\begin{aligned}[t]\n      &${texts.join(" \\\\\n      &")}\n    \\end{aligned}`;
+  return `\\begin{aligned}[t]\n      &${texts.join(" \\\\\n      &\\quad ")}\n    \\end{aligned}`;
 }
 
 /** Nested cases become one list, each with all of its conditions. */
@@ -84,7 +84,7 @@ function texOfTree(tree: DisplayTree, nextLine = " ", isPart = false): string {
         asText(`if ${condition}`),
       ]);
       if (isPart && cases.length === 1) return `\\left(${cases.flat().join("\\ ")}\\right)`;
-      return `\\begin{cases}\n${cases.map((cells) => `    ${cells.join(" & ")}`).join(" \\\\\n")}\n  \\end{cases}`;
+      return `\\begin{cases}\n${cases.map((cells) => `    ${cells.join(" & ")}`).join(" \\\\[1ex]\n")}\n  \\end{cases}`;
     }
   }
 }

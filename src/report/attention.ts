@@ -1,3 +1,4 @@
+import { INITIAL_STATE } from "../automaton/types.js";
 import { groupBy, unique } from "../core/arrays.js";
 import { formatPlace } from "../core/errors.js";
 import type { Warning } from "../core/observer.js";
@@ -64,8 +65,10 @@ function ofGrades(entries: readonly Entry[]): Concern[] {
 
 function ofUnmodelled({ automaton, subjects }: Model): Concern[] {
   if (!automaton) return [];
-  // A run without a meter has no model of any state, which is no omission.
-  const states = subjects.some(({ kind }) => kind === "state") ? [...automaton.states.keys()] : [];
+  // A run without a meter has no model of any state, and none measures a state that no call leads to.
+  const entered = new Set([...automaton.transitions.values()].flatMap(({ edges }) => [...edges.values()]));
+  const isExpected = (name: string): boolean => name !== INITIAL_STATE || entered.has(name);
+  const states = subjects.some(({ kind }) => kind === "state") ? [...automaton.states.keys()].filter(isExpected) : [];
   const missing = [
     ...states.map((name) => ({ name, kind: "state" as const })),
     ...[...automaton.transitions.keys()].map((name) => ({ name, kind: "transition" as const })),

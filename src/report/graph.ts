@@ -52,7 +52,7 @@ function costsIn(entries: readonly Entry[], linked: boolean): CostOf {
 function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): Markup[] {
   const rows = names.slice(0, MOST_CALLS_LISTED).map((name) => {
     const { text, link } = costOf("transition", name);
-    const title = markup`<td align="left"${link}>${labelText(shortened(name, LONGEST_NAME))}()</td>`;
+    const title = markup`<td align="left"${link}>${labelText(shortened(name, LONGEST_NAME))}()${!stacked && "\u00A0\u00A0"}</td>`;
     const cost = markup`<td align="left"${link}>${soft(text)}</td>`;
     if (!stacked) return markup`<tr>${title}${cost}</tr>`;
     return markup`<tr>${title}</tr>${text !== "" && markup`<tr>${cost}</tr>`}`;
@@ -65,7 +65,7 @@ function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): M
 function stateLabel(name: string, loops: readonly string[], costOf: CostOf): Markup {
   const { text, link } = costOf("state", name);
   const head = markup`<tr><td align="left" colspan="2"${link}><b>${labelText(shortened(name, LONGEST_NAME))}</b></td></tr>`;
-  const power = text !== "" && markup`<tr><td align="left" colspan="2"${link}>${labelText(text)}</td></tr>`;
+  const power = markup`<tr><td align="left" colspan="2"${link}>${text ? labelText(text) : soft("power not known")}</td></tr>`;
   const part = (rows: Child): Markup =>
     markup`<tr><td align="left"><table align="left" border="0" cellspacing="0" cellpadding="2">${rows}</table></td></tr>`;
   const list = loops.length > 0 && markup`<hr/>${part(callRows(loops, costOf, false))}`;

@@ -9,6 +9,8 @@ import { pack } from "./pack.js";
 import { composeReport, type ReportOptions } from "./render.js";
 import type { LiveTimeline } from "./trace/build.js";
 
+import { binsWithin } from "./trace/samples.js";
+
 const LOOPBACK = "127.0.0.1";
 /** Another name that leads here is another site's, which must not read the data (DNS rebinding). */
 const OWN_HOST = /^(?:127\.0\.0\.1|localhost)(?::\d+)?$/i;
@@ -37,7 +39,7 @@ async function samples(live: LiveTimeline, query: URLSearchParams, response: Ser
   }
   const abandoned = new AbortController();
   response.on("close", () => abandoned.abort());
-  return [200, "application/octet-stream", pack(await live.binsWithin({ from_s, to_s }, count, abandoned.signal))];
+  return [200, "application/octet-stream", pack(await binsWithin(live, { from_s, to_s }, count, abandoned.signal))];
 }
 
 async function reply(

@@ -3,11 +3,13 @@ import { basename, join, resolve } from "node:path";
 import { groupBy } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
+import { readEvents } from "../firmware/events-file.js";
 import { type Manifest, readManifest } from "../measurement/manifest.js";
 import type { Model } from "../model/types.js";
 import { readSegments } from "../sync/segments-file.js";
 import { openTrace } from "../trace/open.js";
-import { buildTimeline, type LiveTimeline, type Recording } from "./trace/build.js";
+import { buildTimeline, type LiveTimeline } from "./trace/build.js";
+import type { Recording } from "./trace/recording.js";
 
 export type ReportWarningCode = "measurement-unreadable";
 
@@ -47,7 +49,7 @@ async function recordingsOf(
   observer: Observer,
 ): Promise<Recording[]> {
   const recordings: Recording[] = [];
-  for (const [index, { trace, segments, dropped, alignment }] of batches.entries()) {
+  for (const [index, { trace, events, segments, dropped, alignment }] of batches.entries()) {
     if (trace === undefined) continue;
     const name = `${prefix}batch ${index + 1}`;
     await orWarn(`the trace of ${name}`, observer, async () => {
@@ -56,7 +58,8 @@ async function recordingsOf(
       recordings.push({
         name,
         trace: opened,
-        marker,
+        marker: alignment?.marker ?? marker,
+        events: await readEvents(join(folder, events)),
         segments: await readSegments(join(folder, segments)),
         dropped,
         alignment,

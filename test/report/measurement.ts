@@ -9,6 +9,7 @@ import { createRecording } from "../../src/trace/recording/writer.js";
 /** Two batches of 2 s. The second loses its samples from 1 s to 1.5 s, and with them some segments. */
 export async function writeMeasurement(folder: string, { meter = true } = {}) {
   const { model, recording } = await madeUpRun(150, 2);
+  await writeWhole(join(folder, "events.csv"), "start_s,end_s,call\n0,0.001,@pulse\n");
   const batches: RecordedBatch[] = [];
   for (const number of [1, 2]) {
     const isLost = (start_s: number, length_s: number) => number === 2 && start_s + length_s > 1 && start_s < 1.5;

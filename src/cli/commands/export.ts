@@ -23,6 +23,12 @@ async function exportModel(input: string, { format, output, formula }: Flags): P
   if (givesFolder && output === undefined) {
     throw new UsageError(`--format ${format} writes several files`, { nextStep: "Name a folder for them with -o." });
   }
+  if (givesFolder && output !== undefined && statSync(output, { throwIfNoEntry: false })?.isFile()) {
+    throw new UsageError(`--format ${format} writes several files, and this is a file`, {
+      place: { file: output },
+      nextStep: "Name a folder with -o.",
+    });
+  }
   const observer = terminalObserver();
   const { readModel } = await import("../../model/file/read.js");
   const exporter = await FORMATS[format].load();

@@ -6,7 +6,7 @@ import { writeWhole } from "../../core/output.js";
 import { didYouMean } from "../../core/suggest.js";
 import { formatQuantity } from "../../core/units.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
-import type { Recording } from "../../report/trace/build.js";
+import type { Recording } from "../../report/trace/recording.js";
 import { examples, wholeNumber } from "../options.js";
 import { print, printNote, terminalObserver } from "../terminal.js";
 import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";

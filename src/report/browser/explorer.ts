@@ -1,17 +1,18 @@
 // A model's plots, with the controls that choose what they show.
 import { at, range, unique } from "../../core/arrays.js";
+import { extent } from "../../core/statistics.js";
 import { breakable, type Markup, markup } from "../markup.js";
 import { boxChart, orderChart, residualChart } from "../model/check-charts.js";
 import { fitChart } from "../model/fit-chart.js";
 import { firstAcross, plottable, rowsIn, type Slice, sliceAlong } from "../model/slice.js";
-import { evenChoice, type ModelView, type Observations } from "../model/view.js";
+import { evenChoice, type ModelView, numericLevels, type Observations } from "../model/view.js";
 import { showValue, withUnit } from "../quantity.js";
 import { fill, find, showChart } from "./dom.js";
 
 const FIT_HEIGHT = 340;
 const CHECK_HEIGHT = 220;
 const MOST_OPTIONS = 100;
-const MOST_UNFOLDED = 6;
+const MOST_UNFOLDED = 5;
 const ANY = "any";
 
 type Switch = "showOthers" | "logarithmicX" | "logarithmicY";
@@ -36,7 +37,7 @@ function controls(view: ModelView, slice: Slice): Markup {
   const candidates = plottable(view);
   const others = candidates.filter((index) => index !== slice.across);
   const mattering = others.filter((index) => at(view.parameters, index).matters);
-  const unfolded = mattering.length <= MOST_UNFOLDED ? mattering : [];
+  const unfolded = [others, mattering].find(({ length }) => length <= MOST_UNFOLDED) ?? [];
   const rest = others.filter((index) => !unfolded.includes(index));
   const selects = (indices: number[]): Markup[] => indices.map((index) => settingSelect(view, slice, index));
   const axes = candidates.map((index) => option(index, at(view.parameters, index).name, index === slice.across));
@@ -47,10 +48,11 @@ ${rest.length > 0 && markup`<details class="more"><summary>${rest.length} more $
 function switches(view: ModelView, slice: Slice): Markup {
   const box = (name: Switch, text: string, title = ""): Markup =>
     markup`<label class="check" title="${title}"><input type="checkbox" data-switch="${name}"${slice[name] && markup` checked`}> ${text}</label>`;
+  const parameter = at(view.parameters, slice.across);
   const explanation = "Each keeps its own error, and is moved by what the model says that its settings change.";
   return markup`<div class="switches"><span class="count" aria-live="polite"></span>
 ${view.observations && plottable(view).length > 1 && box("showOthers", "Other settings", explanation)}
-${!at(view.parameters, slice.across).discrete && box("logarithmicX", "Log x")}${box("logarithmicY", "Log y")}</div>`;
+${!parameter.discrete && extent(numericLevels(parameter))[0] > 0 && box("logarithmicX", "Log x")}${box("logarithmicY", "Log y")}</div>`;
 }
 
 function showChecks(element: Element, view: ModelView, observations: Observations, across: number | undefined): void {

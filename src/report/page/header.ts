@@ -36,7 +36,7 @@ export function header(
 <button type="button" id="theme" class="scripted" aria-label="Switch between light and dark" title="Switch between light and dark"></button></nav>
 <header id="top"><h1>${titleOf(model)}</h1>${simulated && markup`<span class="badge" title="No hardware was measured.">Simulated data</span>`}
 <p>${joined(
-    figures.filter(Boolean).map((figure) => markup`<span class="figure">${figure}</span>`),
+    figures.filter(Boolean).map((figure) => markup`<span class="term">${figure}</span>`),
     " · ",
   )}</p>
 <noscript><p>The plots and the calculator need JavaScript. Open this file in a browser.</p></noscript></header>`;

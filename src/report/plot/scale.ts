@@ -76,11 +76,22 @@ export function scaleFor(axis: Axis, values: readonly number[], count: number): 
   const ticks = wantedFit ? wanted : regular.filter((tick) => !axis.whole || Number.isInteger(tick));
   const size = logarithmic ? Math.sqrt(low * high) : extent(ticks.map(Math.abs))[1];
   const { symbol, factor } = unitFor(size, axis.unit);
+  const texts = ticks.map((value) => tickText(value * factor));
+  const shown = logarithmic || wantedFit ? texts : withEqualDecimals(texts);
   return {
     share,
-    ticks: ticks.map((value) => ({ value, text: tickText(value * factor) })),
+    ticks: ticks.map((value, index) => ({ value, text: at(shown, index) })),
     caption: symbol ? `${axis.label} (${symbol})` : axis.label,
   };
+}
+
+export function withEqualDecimals(texts: readonly string[]): string[] {
+  const decimalsOf = (text: string): number => /\.(\d+)$/.exec(text)?.[1]?.length ?? 0;
+  const [, most] = extent(texts.map(decimalsOf));
+  return texts.map((text) => {
+    if (text === "0" || text.includes("e") || decimalsOf(text) === most) return text;
+    return (text.includes(".") ? text : `${text}.`) + "0".repeat(most - decimalsOf(text));
+  });
 }
 
 function tickText(value: number): string {

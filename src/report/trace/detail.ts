@@ -80,6 +80,15 @@ export function planDetail(
   return { detailed, regions };
 }
 
+/**
+ * The width of the overview's bins at a time in the run. A short run keeps every sample. Bins widen once a run outlasts
+ * what was expected, so that their number grows only with the logarithm of its length.
+ */
+export function coarseWidth(time_s: number, expected_s: number, period_s: number, budget: Budget): number {
+  const length_s = Math.max(expected_s, time_s);
+  return length_s / period_s <= budget.samples / 2 ? 0 : length_s / budget.overview;
+}
+
 /** Where regions overlap, the finest holds. `coarse` gives the width everywhere else. */
 export function resolutionOf(regions: readonly Region[], coarse: (time_s: number) => number): Resolution {
   const waiting = regions.toSorted((a, b) => a.from_s - b.from_s);

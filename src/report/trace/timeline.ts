@@ -14,7 +14,7 @@ export interface Part extends TimeSpan {
 
 /** What spans have in common when they repeat each other. */
 export interface Label {
-  kind: Segment["kind"] | "dropped";
+  kind: Segment["kind"] | "dropped" | "harness";
   name: string;
   /** A call's arguments, as they stand in brackets. */
   arguments: string;

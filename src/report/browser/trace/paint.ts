@@ -31,7 +31,7 @@ function stretchOf({ bbox }: uPlot, view: TimeSpan, from_s: number, to_s: number
 /** The spans in view. Of those of one kind that fall on the same pixel, the first stands for all. */
 function visibleSpans(chart: uPlot, timeline: Timeline, view: TimeSpan): Array<Stretch & { label: Label }> {
   const { start_s, duration_s } = timeline.spans;
-  const taken = { state: -1, transition: -1, dropped: -1 };
+  const taken = { state: -1, transition: -1, dropped: -1, harness: -1 };
   const visible: Array<Stretch & { label: Label }> = [];
   for (let span = Math.max(0, indexAt(start_s, view.from_s) - 2); at(start_s, span) < view.to_s; span++) {
     const end_s = at(start_s, span) + at(duration_s, span);
@@ -163,6 +163,14 @@ export function paintLanes(chart: uPlot, timeline: Timeline, view: TimeSpan, bin
       lane,
     );
   }
+  fillAll(
+    chart,
+    spans.filter(({ label }) => label.kind === "harness"),
+    colour("inset"),
+    1,
+    0,
+    lane,
+  );
   // Calls too short to see are ticks, which leave the states visible.
   const calls = spans.filter(({ label }) => label.kind === "transition");
   fillAll(chart, calls, colour("call"), 1, 0.7 * lane, 0.3 * lane);

@@ -4,7 +4,7 @@ import { extent } from "../../../core/statistics.js";
 import { unitFor } from "../../../model/print/numbers.js";
 import type { TimeSpan } from "../../../trace/types.js";
 import { unpack } from "../../pack.js";
-import { linearTicks, logarithmicTicks } from "../../plot/scale.js";
+import { linearTicks, logarithmicTicks, withEqualDecimals } from "../../plot/scale.js";
 import { showQuantity, showValue } from "../../quantity.js";
 import { type Bins, FLAG, reduceBins } from "../../trace/bins.js";
 import { partAt, type Timeline, wholeRun } from "../../trace/timeline.js";
@@ -170,14 +170,14 @@ export class TracePlot {
         x: { time: false, range: () => [this.view.from_s, this.view.to_s] },
         y: { range: (_, low, high) => valueRange(low, high) },
       },
-      series: [{}, line("envelope", 1), line("envelope", 1), line("measured", 1.25)],
+      series: [{}, line("envelope", 1), line("envelope", 1), line("measured", 1.1)],
       bands: [{ series: [1, 2], fill: () => colour("envelope") }],
       axes: [
         axis({
           size: 30,
           ticks: { stroke: () => colour("line"), width: 1, size: 4 },
           splits: (chart, _, from, to) => linearTicks(from, to, Math.max(2, Math.floor(chart.width / 130))),
-          values: (_, ticks) => ticks.map((tick) => `${showValue(tick)} s`),
+          values: (_, ticks) => withEqualDecimals(ticks.map(showValue)).map((text) => `${text} s`),
         }),
         axis({
           size: 64,

@@ -17,6 +17,7 @@ function showLegend(timeline: Timeline, seen: number): void {
   const states = [...stateColours(timeline)].slice(0, MOST_STATES_IN_LEGEND);
   const keys = [
     ["call", hasKind("transition") && "call"],
+    ["harness", hasKind("harness") && "the benchmark's own work"],
     ["dropped", hasKind("dropped") && "dropped"],
     ["gap", (seen & FLAG.gap) !== 0 && "gap"],
     ["clipped", (seen & FLAG.clipped) !== 0 && "beyond the meter's range"],
