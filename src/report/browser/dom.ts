@@ -1,3 +1,4 @@
+import { gunzipSync } from "fflate";
 import type { Markup } from "../markup.js";
 import { unpack } from "../pack.js";
 import type { PageData } from "../page-data.js";
@@ -15,12 +16,15 @@ export function fill(element: Element, content: Markup): void {
   element.innerHTML = content.source;
 }
 
-export async function readData<Name extends keyof PageData>(name: Name): Promise<NonNullable<PageData[Name]>> {
-  const binary = atob(find(`#data-${name}`).textContent ?? "");
+function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+  const binary = atob(text);
   const bytes = new Uint8Array(binary.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
-  const inflated = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return unpack(new Uint8Array(await new Response(inflated).arrayBuffer()));
+  return bytes;
+}
+
+export async function readData<Name extends keyof PageData>(name: Name): Promise<NonNullable<PageData[Name]>> {
+  return unpack(gunzipSync(fromBase64(find(`#data-${name}`).textContent ?? "")));
 }
 
 const drawings = new WeakMap<Element, { width: number; draw: () => void }>();

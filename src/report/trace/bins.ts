@@ -105,15 +105,20 @@ export function reduceBins(bins: Bins, { from_s, to_s }: TimeSpan, columns: numb
 
 /** Bins as the page holds them: rounded, and without what can be told from the rest. */
 export interface StoredBins extends Omit<Bins, "edges_s"> {
-  steps_ns: Float64Array;
+  steps_ns: Float32Array;
 }
 
-/** Ascending times as whole steps, which repeat and so compress. */
-export function toSteps(times_s: Float64Array): Float64Array {
-  return times_s.map((time, index) => Math.round(time * 1e9) - Math.round((times_s[index - 1] ?? 0) * 1e9));
+/** Ascending times as whole steps, which repeat and so compress. Each step makes up for the rounding of the last. */
+export function toSteps(times_s: Float64Array): Float32Array {
+  let total = 0;
+  return Float32Array.from(times_s, (time_s) => {
+    const step = Math.fround(Math.round(time_s * 1e9) - total);
+    total += step;
+    return step;
+  });
 }
 
-export function fromSteps(steps_ns: Float64Array): Float64Array {
+export function fromSteps(steps_ns: Float32Array): Float64Array {
   const times_s = new Float64Array(steps_ns.length);
   for (let index = 0, total = 0; index < times_s.length; index++) {
     total += steps_ns[index] as number;

@@ -16,7 +16,7 @@ export interface Budget {
 }
 
 /** A single sample costs about 2 bytes and any other bin about 6, so this stays under 6 MB. */
-export const BUDGET: Budget = { overview: 100_000, samples: 1_200_000, outlines: 300_000 };
+export const BUDGET: Budget = { overview: 100_000, samples: 1_000_000, outlines: 300_000 };
 
 /** A longer call is kept in this many bins, so that it leaves room for others. */
 const MOST_BINS_OF_A_CALL = 20_000;

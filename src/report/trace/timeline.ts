@@ -1,7 +1,19 @@
 import { at } from "../../core/arrays.js";
 import type { Alignment, Segment } from "../../sync/types.js";
 import type { TimeSpan } from "../../trace/types.js";
-import { type Bins, fromSteps, indexAt, restoreBins, rounded, type StoredBins, storeBins, toSteps } from "./bins.js";
+import {
+  type Bins,
+  fromSteps,
+  indexAt,
+  reduceBins,
+  restoreBins,
+  rounded,
+  type StoredBins,
+  storeBins,
+  toSteps,
+} from "./bins.js";
+
+const STRETCHES_FOR_LEVELS = 10_000;
 
 /** One recording's place on the timeline. */
 export interface Part extends TimeSpan {
@@ -48,7 +60,7 @@ export interface Timeline {
 
 export interface StoredTimeline extends Omit<Timeline, "bins" | "spans"> {
   bins: StoredBins;
-  spans: Omit<Spans, "start_s"> & { steps_ns: Float64Array };
+  spans: Omit<Spans, "start_s"> & { steps_ns: Float32Array };
 }
 
 export function storeTimeline({ bins, spans: { start_s, ...spans }, ...rest }: Timeline): StoredTimeline {
@@ -70,6 +82,18 @@ export function partAt({ parts }: Timeline, time_s: number): Part {
 
 export function labelOf({ labels, spans }: Timeline, span: number): Label {
   return at(labels, at(spans.label, span));
+}
+
+/** The positive levels at which the trace rests: each state's, or without states those of stretches all along the run. */
+export function levelsOf(timeline: Timeline): number[] {
+  const { spans, unit } = timeline;
+  const levels = new Map<number, number>();
+  for (const [span, label] of spans.label.entries()) {
+    if (unit === "W" && labelOf(timeline, span).kind === "state" && at(spans.cost, span) > 0)
+      levels.set(label, at(spans.cost, span));
+  }
+  if (levels.size > 0) return [...levels.values()];
+  return [...reduceBins(timeline.bins, wholeRun(timeline), STRETCHES_FOR_LEVELS).mean].filter((mean) => mean > 0);
 }
 
 export function spanTitle({ kind, name, arguments: list }: Label): string {

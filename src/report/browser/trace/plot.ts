@@ -7,7 +7,7 @@ import { unpack } from "../../pack.js";
 import { linearTicks, logarithmicTicks, withEqualDecimals } from "../../plot/scale.js";
 import { showQuantity, showValue } from "../../quantity.js";
 import { type Bins, FLAG, reduceBins } from "../../trace/bins.js";
-import { partAt, type Timeline, wholeRun } from "../../trace/timeline.js";
+import { levelsOf, partAt, type Timeline, wholeRun } from "../../trace/timeline.js";
 import { find } from "../dom.js";
 import { colour, onThemeChange } from "../theme.js";
 import { FONT, LANE_HEIGHT, paintBackground, paintLanes } from "./paint.js";
@@ -16,20 +16,12 @@ const HEIGHT = 380;
 /** What A4 and Letter leave. A canvas must be drawn before the paper's layout is known. */
 const PAPER_WIDTH = 830;
 const FEWEST_SAMPLES = 8;
-/** A logarithmic axis reaches this far below the lowest mean, so that noise around zero does not stretch it. */
-const FLOOR_BELOW_MEAN = 0.2;
-const MOST_DECADES = 9;
+/** A logarithmic axis ends this far below the lowest level, so that noise around zero does not stretch it. */
+const FLOOR_BELOW_LEVEL = 0.2;
 const FETCH_DELAY_MS = 80;
 
-function floorOf({ mean, high }: Bins): number {
-  const [least] = extent(mean.filter((value) => value > 0));
-  const [, most] = extent(high.filter((value) => value > 0));
-  return most > 0 ? Math.max(Math.min(least, most) * FLOOR_BELOW_MEAN, most / 10 ** MOST_DECADES) : 1e-9;
-}
-
 /** Each bin gives two points, so that its value holds across its width. */
-function seriesOf(bins: Bins, logarithmic: boolean): uPlot.AlignedData {
-  const floor = floorOf(bins);
+function seriesOf(bins: Bins, logarithmic: boolean, floor: number): uPlot.AlignedData {
   const place = (value: number): number | null => {
     if (Number.isNaN(value)) return null;
     return logarithmic ? Math.log10(Math.max(value, floor)) : value;
@@ -59,6 +51,7 @@ export class TracePlot {
   view: TimeSpan;
   /** What is drawn. */
   bins: Bins;
+  private readonly floor: number;
   private request = new AbortController();
 
   constructor(
@@ -67,6 +60,7 @@ export class TracePlot {
     private logarithmic: boolean,
     private readonly hasMarker: boolean,
   ) {
+    this.floor = FLOOR_BELOW_LEVEL * Math.min(1, extent(levelsOf(timeline))[0]);
     this.view = wholeRun(timeline);
     this.bins = timeline.bins;
     this.chart = new uPlot(this.options(), [[], [], [], []], element);
@@ -128,7 +122,7 @@ export class TracePlot {
     this.bins = bins;
     const { from_s, to_s } = this.view;
     this.chart.batch(() => {
-      this.chart.setData(seriesOf(bins, this.logarithmic), false);
+      this.chart.setData(seriesOf(bins, this.logarithmic, this.floor), false);
       this.chart.setScale("x", { min: from_s, max: to_s });
     });
     const widest_s = coarsest(bins);

@@ -1,5 +1,6 @@
 import { at, groupBy } from "../../../core/arrays.js";
 import { extent, sum } from "../../../core/statistics.js";
+import { formatCount } from "../../../core/units.js";
 import { markup } from "../../markup.js";
 import { evenChoice } from "../../model/view.js";
 import { callsByName, overlaid, overlayChart } from "../../trace/charts.js";
@@ -51,9 +52,8 @@ export function setUpRepetitions(element: HTMLElement, timeline: Timeline, showS
       overlayChart(timeline, `${at(named, call.selectedIndex)[0]}()`, shown),
       SMALL_HEIGHT,
     );
-    const count = shown.length < calls.length ? `${shown.length} of ${calls.length}` : `All ${calls.length}`;
-    find(".note", element).textContent =
-      `${calls.length === 1 ? "The only call" : `${count} calls, laid over each other`}.`;
+    const count = `${shown.length < calls.length ? `${shown.length} of` : "All"} ${formatCount(calls.length, "call")}`;
+    find(".note", element).textContent = `${calls.length === 1 ? "The only call" : `${count}, laid over each other`}.`;
   };
   const chooseCall = (): void => {
     choices = choicesOf(timeline, at(named, call.selectedIndex)[1]);

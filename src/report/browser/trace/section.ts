@@ -1,9 +1,8 @@
-import { at } from "../../../core/arrays.js";
 import { markup } from "../../markup.js";
 import { spansDecades } from "../../model/slice.js";
 import { FLAG } from "../../trace/bins.js";
 import { alignmentChart } from "../../trace/charts.js";
-import type { Timeline } from "../../trace/timeline.js";
+import { levelsOf, type Timeline } from "../../trace/timeline.js";
 import { fill, find, showChart } from "../dom.js";
 import { setUpNavigation } from "./navigation.js";
 import { stateColours } from "./paint.js";
@@ -29,16 +28,11 @@ ${keys.map(([key, text]) => text && markup`<li><span class="key ${key}"></span>$
   );
 }
 
-/** Whether the states' levels lie so far apart that the low ones would vanish on a linear axis. */
-function suitsLogarithm({ spans, labels, bins }: Timeline): boolean {
-  const levels = spans.cost.filter((cost, span) => cost > 0 && at(labels, at(spans.label, span)).kind === "state");
-  return spansDecades(levels.length > 0 ? levels : bins.mean.filter((value) => value > 0));
-}
-
 export function setUpTrace(timeline: Timeline): void {
   const seen = timeline.bins.flags.reduce((all, flags) => all | flags, 0);
   const logarithmic = find<HTMLInputElement>("#trace-log");
-  logarithmic.checked = suitsLogarithm(timeline);
+  // Where levels lie far apart, the low ones would vanish on a linear axis.
+  logarithmic.checked = spansDecades(levelsOf(timeline));
   const plot = new TracePlot(
     find("#trace-plot"),
     timeline,
