@@ -9,6 +9,21 @@ export interface Format {
 }
 
 export const FORMATS = {
+  c: {
+    summary: "a header that evaluates the model and keeps account of energy on the device",
+    output: "file",
+    load: async () => (await import("./code/c/header.js")).cExporter,
+  },
+  typescript: {
+    summary: "a stand-alone module",
+    output: "file",
+    load: async () => (await import("./code/typescript.js")).typescriptExporter,
+  },
+  python: {
+    summary: "a stand-alone module",
+    output: "file",
+    load: async () => (await import("./code/python.js")).pythonExporter,
+  },
   dot: {
     summary: "the automaton and each model's tree, for Graphviz",
     output: "folder",

@@ -8,18 +8,9 @@ import { matteringNames, SUMMARY_TITLES, summaryRow } from "../report/model/summ
 import { titleOf } from "../report/page/header.js";
 import { readMeasurements } from "../report/sources.js";
 import type { Exporter } from "./exporter.js";
+import { markdownRow, markdownText } from "./markdown-text.js";
 
 const MOST_LINES_OF_A_FORMULA = 200;
-
-function plain(text: string): string {
-  return printable(text)
-    .replace(/[\n\t]/g, " ")
-    .replace(/[\\`*[\]<>|&~$#!@]|(?<![\p{L}\d])_|_(?![\p{L}\d])/gu, "\\$&");
-}
-
-function tableLine(cells: readonly string[]): string {
-  return `| ${cells.map(plain).join(" | ")} |`;
-}
 
 /** The fence is longer than any run of backticks in a name. */
 function codeBlock(lines: readonly string[]): string {
@@ -42,7 +33,7 @@ function formulaLines({ subject, attribute }: Entry, model: Model): string[] {
 }
 
 function concernLine({ level, text, nextStep }: Concern): string {
-  return `- **${level === "problem" ? "Problem" : "Caution"}:** ${plain([text, nextStep].filter(Boolean).join(" "))}`;
+  return `- **${level === "problem" ? "Problem" : "Caution"}:** ${markdownText([text, nextStep].filter(Boolean).join(" "))}`;
 }
 
 export const markdownExporter: Exporter = {
@@ -54,12 +45,12 @@ export const markdownExporter: Exporter = {
       .filter(({ view }) => matteringNames(view).length > 0)
       .flatMap((entry) => formulaLines(entry, model));
     const blocks = [
-      `# ${plain(titleOf(model))}`,
+      `# ${markdownText(titleOf(model))}`,
       model.provenance.simulated && "**Simulated data.** No hardware was measured.",
       [
-        tableLine(SUMMARY_TITLES),
+        markdownRow(SUMMARY_TITLES),
         "|---|--:|--:|--:|---|",
-        ...entries.map((entry) => tableLine(summaryRow(entry))),
+        ...entries.map((entry) => markdownRow(summaryRow(entry))),
       ].join("\n"),
       concerns.length > 0 && `## Needs attention\n\n${concerns.map(concernLine).join("\n")}`,
       formulas.length > 0 && `## Formulas\n\n${codeBlock(formulas)}`,

@@ -3,12 +3,15 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import { writeFiles } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { formatCount } from "../../core/units.js";
 import { FORMATS, type FormatName } from "../../export/formats.js";
+import { MEASUREMENT_FILES } from "../../measurement/manifest.js";
+import { addCodeOptions, type CodeFlags, codeOptionsOf } from "../code-options.js";
 import { examples } from "../options.js";
 import { formatColumns, printData, printNote, terminalObserver } from "../terminal.js";
 
-interface Flags {
+interface Flags extends CodeFlags {
   format: FormatName;
   output?: string;
   formula?: boolean;
@@ -18,27 +21,35 @@ function isFolder(path: string): boolean {
   return /[\\/]$/.test(path) || Boolean(statSync(path, { throwIfNoEntry: false })?.isDirectory());
 }
 
-async function exportModel(input: string, { format, output, formula }: Flags): Promise<void> {
-  const givesFolder = FORMATS[format].output === "folder";
-  if (givesFolder && output === undefined) {
+function checkFlags({ format, output, formula }: Flags): void {
+  if (formula && format !== "csv" && format !== "pgf") {
+    throw new UsageError("--formula belongs to --format csv and pgf", { nextStep: "Leave it out." });
+  }
+  if (FORMATS[format].output === "file") return;
+  if (output === undefined || statSync(output, { throwIfNoEntry: false })?.isFile()) {
     throw new UsageError(`--format ${format} writes several files`, { nextStep: "Name a folder for them with -o." });
   }
-  if (givesFolder && output !== undefined && statSync(output, { throwIfNoEntry: false })?.isFile()) {
-    throw new UsageError(`--format ${format} writes several files, and this is a file`, {
-      place: { file: output },
-      nextStep: "Name a folder with -o.",
-    });
-  }
+}
+
+async function exportModel(input: string, flags: Flags): Promise<void> {
+  checkFlags(flags);
+  const { format, output, formula } = flags;
+  const options = { formulaOnly: formula, ...codeOptionsOf(flags) };
+  const givesFolder = FORMATS[format].output === "folder";
   const observer = terminalObserver();
   const { readModel } = await import("../../model/file/read.js");
   const exporter = await FORMATS[format].load();
-  const files = await exporter.export(await readModel(input, observer), { formulaOnly: formula }, observer);
+  const files = await exporter.export(await readModel(input, observer), options, observer);
   if (output === undefined) {
     for (const { content } of files) printData(Buffer.from(content).toString());
     return;
   }
   const paths = files.map(
     ({ name, content }) => [givesFolder || isFolder(output) ? join(output, name) : output, content] as const,
+  );
+  refuseOverwriting(
+    [input, join(input, MEASUREMENT_FILES.model)],
+    paths.map(([path]) => path),
   );
   await writeFiles(paths);
   printNote(givesFolder ? `Wrote ${formatCount(paths.length, "file")} to ${output}.` : `Wrote ${paths[0]?.[0]}.`);
@@ -50,11 +61,13 @@ export function define(command: Command): void {
     .argument("<model>", "a model file, or a measurement's folder")
     .addOption(new Option("--format <name>", "what to write").choices(Object.keys(FORMATS)).makeOptionMandatory())
     .option("-o, --output <path>", "the file or folder to write (default for one file: standard output)")
-    .option("--formula", "csv, pgf: predict with the formula alone, even where a better predictor is stored")
+    .option("--formula", "csv, pgf: predict with the formula alone, even where a better predictor is stored");
+  addCodeOptions(command)
     .addHelpText("after", `\nFormats:\n${formatColumns(formats)}`)
     .addHelpText(
       "after",
       examples(
+        "wattomata export model.json --format c --arithmetic fixed --tick 32768Hz -o radio_energy.h",
         "wattomata export model.json --format plot-pdf -o figures",
         "wattomata export model.json --format dfatool-energy-model -o energymodel.json",
       ),

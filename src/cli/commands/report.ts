@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { didYouMean } from "../../core/suggest.js";
 import { formatQuantity } from "../../core/units.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
@@ -67,8 +68,9 @@ async function report(input: string, flags: Flags): Promise<void> {
     return;
   }
   const { renderReport } = await import("../../report/render.js");
-  const html = await renderReport(model, options, observer);
   const output = flags.output ?? defaultOutput(input);
+  refuseOverwriting([input, join(input, MEASUREMENT_FILES.model), flags.trace, flags.segments], [output]);
+  const html = await renderReport(model, options, observer);
   await writeWhole(output, html);
   printNote(`Wrote ${output} (${formatQuantity(Buffer.byteLength(html), "B")}).`);
 }
