@@ -15,6 +15,8 @@ export interface Training {
   /** Their mean. */
   value: Float64Array;
   count: Float64Array;
+  /** The variance of that mean, in units of the scale. */
+  meanVariance: Float64Array;
   shape: NoiseShape;
   /** The shape at each cell. */
   scale: Float64Array;
@@ -31,6 +33,9 @@ export interface NoiseHint {
 
 /** A prediction takes a cell's scale at most this many times below the measured one: a poor model may predict 0. */
 const SCALE_LEEWAY = 3;
+
+/** A cell whose own variance is this many times the usual one is weighted by its own. */
+const UNUSUALLY_NOISY = 4;
 
 function scatterWithin(repeats: Repeats): Scatter & { levels: Float64Array } {
   const levels = new Float64Array(repeats.length);
@@ -77,14 +82,21 @@ export function trainingOf(whole: Design, all: Repeats, hint?: NoiseHint): Train
   const shape = isProductLine(whole, scatter.levels)
     ? absoluteShape(scatter.levels)
     : (hint?.shape ?? fitNoiseShape(scatter));
+  const variance = varianceUnder(shape, scatter);
+  const meanVariance = scatter.levels.map((value, cell) => {
+    const { length } = at(repeats, cell);
+    const own = at(scatter.squares, cell) / Math.max(length - 1, 1) / scaleAt(shape, value) ** 2;
+    return (own > UNUSUALLY_NOISY * variance ? own : variance) / length;
+  });
   const training = {
+    meanVariance,
     design: cells.length === whole.size ? whole : designSubset(whole, cells),
     repeats,
     value: scatter.levels,
     count: new Float64Array(repeats.map((values) => values.length)),
     shape,
     scale: scatter.levels.map((value) => scaleAt(shape, value)),
-    noise: { variance: varianceUnder(shape, scatter), freedom: sum(scatter.freedom) },
+    noise: { variance, freedom: sum(scatter.freedom) },
   };
   return hint
     ? rescaled(
@@ -102,6 +114,7 @@ export function trainingSubset(training: Training, cells: readonly number[]): Tr
     repeats: cells.map((cell) => at(training.repeats, cell)),
     value: pick(training.value),
     count: pick(training.count),
+    meanVariance: pick(training.meanVariance),
     scale: pick(training.scale),
   };
 }

@@ -2,7 +2,7 @@ import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../numerics/cholesky.js";
 import { type Factor, outlineOf, type Term } from "./factor.js";
 import { neighboursOf, removalsOf, type State, stateOf } from "./moves.js";
-import { bestOf, type Candidate, type Problem } from "./problem.js";
+import { bestOf, type Candidate, isAtNoise, type Problem } from "./problem.js";
 import { type Product, TermSpace } from "./term-space.js";
 
 export interface BeamSettings {
@@ -57,7 +57,8 @@ class Beam {
     const { width } = this.settings;
     const front = this.fronts[state.products.length] ?? [];
     if (state.score >= (front[width - 1]?.score ?? Number.POSITIVE_INFINITY)) return;
-    const twin = front.find(({ outline }) => outline === state.outline);
+    const outlines = new Set(state.products.map(({ outline }) => outline));
+    const twin = front.find(({ products }) => products.every(({ outline }) => outlines.has(outline)));
     if (twin && twin.score <= state.score) return;
     const others = front.filter((other) => other !== twin);
     this.fronts[state.products.length] = [...others, state].sort((a, b) => a.score - b.score).slice(0, width);
@@ -89,7 +90,7 @@ class Beam {
   private step(width: number): boolean {
     const best = bestOf(this.leaders);
     const next = this.fronts
-      .slice(0, best.products.length + LOOKAHEAD + 1)
+      .slice(0, best.products.length + (isAtNoise(this.space.problem, best) ? 0 : LOOKAHEAD) + 1)
       .flatMap((front, size) => front.slice(0, size > LONGEST_IN_WIDTH ? 1 : width))
       .find((state) => !this.expanded.has(state));
     // The best formula goes first, so that a spent budget leaves it finished.
@@ -118,7 +119,7 @@ class Beam {
       const { parameter, kind } = at(space.factors, shared);
       if (length < 2 || kind === "equals" || products.length > LONGEST_IN_WIDTH) continue;
       space.factors.forEach((factor, other) => {
-        if (factor.parameter !== parameter || uses.has(other)) return;
+        if (factor.parameter !== parameter || factor.kind !== kind || uses.has(other)) return;
         this.offer(products.map(({ indexes }) => space.product(indexes.map((old) => (old === shared ? other : old)))));
       });
     }

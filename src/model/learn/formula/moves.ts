@@ -18,8 +18,6 @@ import type { Product, TermSpace } from "./term-space.js";
 export interface State extends Candidate {
   products: readonly Product[];
   tunable: Curve[];
-  /** The same for two sets that differ only in their constants. */
-  outline: string;
   cholesky: Cholesky;
   coefficients: Float64Array;
 }
@@ -52,7 +50,7 @@ export function stateOf(space: TermSpace, products: readonly Product[]): State |
   space.work += size ** 3 / 6 + 30 * size ** 2 + 2000;
   if (cholesky.rank < size) return undefined;
   const coefficients = solve(cholesky, withTarget);
-  const whole = dot(problem.target, problem.target);
+  const whole = space.targetSquares;
   let misfit = whole - dot(coefficients, withTarget);
   if (misfit < CANCELLATION * whole) {
     const columns = products.map(({ column }) => column);
@@ -77,19 +75,16 @@ export function stateOf(space: TermSpace, products: readonly Product[]): State |
     size: size + tunable.length,
     score,
     tunable,
-    outline: products
-      .map(({ outline }) => outline)
-      .sort()
-      .join("+"),
     cholesky,
     coefficients,
   };
 }
 
 function shortlist(moves: Move[], move: Move): void {
-  moves.push(move);
-  moves.sort((a, b) => a.estimate - b.estimate);
-  moves.length = Math.min(moves.length, SHORTLIST);
+  let position = Math.min(moves.length, SHORTLIST - 1);
+  for (; position > 0 && at(moves, position - 1).estimate > move.estimate; position--)
+    moves[position] = at(moves, position - 1);
+  moves[position] = move;
 }
 
 const barOf = (moves: Move[]): number => moves[SHORTLIST - 1]?.estimate ?? Number.POSITIVE_INFINITY;
@@ -182,15 +177,26 @@ class MoveScan {
         }
       }
       const estimate = scoreSame(left + leastLoss, added - (savings[replaced] as number));
-      if (estimate < barOf(exchanges) && (isNew || !products.includes(extended(space, base, factor)))) {
+      if (estimate < barOf(exchanges) && (isNew || !isAmong(products, base, factor, itself))) {
         shortlist(exchanges, { estimate, base, factor, replaced });
       }
     }
   }
 }
 
+function isAmong(products: readonly Product[], base: Product, factor: number, itself: number): boolean {
+  if (factor === itself) return products.includes(base);
+  const holds = ({ indexes }: Product, index: number): boolean => indexes.includes(index);
+  return products.some(
+    (one) =>
+      one.indexes.length === base.indexes.length + 1 &&
+      holds(one, factor) &&
+      base.indexes.every((index) => holds(one, index)),
+  );
+}
+
 function extended(space: TermSpace, base: Product, factor: number): Product {
-  return factor === space.factors.length ? base : space.product([...base.indexes, factor]);
+  return factor === space.factors.length ? base : space.longerThan(base, factor);
 }
 
 /** The state without each of its terms in turn, the least missed first. */
@@ -203,12 +209,7 @@ export function removalsOf({ products, coefficients }: State, inverse: Float64Ar
 /** The most promising sets that differ in one term. A new term is an old one with a factor more, less or changed. */
 export function neighboursOf(space: TermSpace, state: State): Product[][] {
   const { products } = state;
-  const shortened = products.flatMap(({ indexes, term }) =>
-    term.flatMap(({ parameter }, gone) => [
-      space.product(indexes.toSpliced(gone, 1)),
-      space.product(indexes.filter((_, position) => at(term, position).parameter !== parameter)),
-    ]),
-  );
+  const shortened = products.flatMap((product) => space.shorterThan(product));
   const scan = new MoveScan(space, state);
   for (const base of unique([space.product([]), ...products, ...shortened])) scan.scan(base);
   const changed = [...scan.additions, ...scan.exchanges].map(({ base, factor, replaced }) => [

@@ -27,9 +27,9 @@ const MOST_EVIDENCE = 40;
 export const CONSTANT_COST = 3;
 export const FACTOR_COST = 2;
 
-export function problemOf({ design, value, count, scale, noise }: Training, tolerance = 0): Problem {
+export function problemOf({ design, value, meanVariance, scale, noise }: Training, tolerance = 0): Problem {
   const floor = tolerance ** 2 + RESOLUTION ** 2;
-  const weights = scale.map((size, cell) => 1 / (size * Math.sqrt(noise.variance / at(count, cell) + floor)));
+  const weights = scale.map((size, cell) => 1 / (size * Math.sqrt(at(meanVariance, cell) + floor)));
   const problem = {
     design,
     weights,
@@ -140,12 +140,21 @@ export function bestOf<T extends { score: number }>(candidates: readonly T[]): T
   return candidates.reduce((best, candidate) => (candidate.score < best.score ? candidate : best));
 }
 
-/** The best candidate's terms, if costs count `caution` times. */
-export function mostLikely(problem: Problem, candidates: readonly Candidate[], caution: number): Term[] {
-  return bestOf(
-    candidates.map(({ terms, misfit, cost, size }) => ({
-      terms,
-      score: scorerFor(problem, size)(misfit, caution * cost),
-    })),
-  ).terms;
+/** The terms of the best candidate that `isSound`, if costs count `caution` times. The constant always is. */
+export function mostLikely(
+  problem: Problem,
+  candidates: readonly Candidate[],
+  caution: number,
+  isSound: (terms: Term[]) => boolean = () => true,
+): Term[] {
+  const ranked = candidates
+    .map(({ terms, misfit, cost, size }) => ({ terms, score: scorerFor(problem, size)(misfit, caution * cost) }))
+    .sort((a, b) => a.score - b.score);
+  return ranked.find(({ terms }) => isSound(terms))?.terms ?? [[]];
+}
+
+/** Whether a formula leaves no more than the known noise would. */
+export function isAtNoise({ design }: Problem, { misfit, size }: Candidate): boolean {
+  const spare = Math.max(design.size - size, 0);
+  return misfit <= spare + 3 * Math.sqrt(spare);
 }

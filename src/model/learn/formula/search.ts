@@ -3,9 +3,10 @@ import { type Design, isProductLine, isSwitch, varies } from "../data/design.js"
 import { type Training, thinned } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
 import { type Allows, parametersOf, type Term } from "./factor.js";
-import { type Candidate, candidateOf, mostLikely, problemOf } from "./problem.js";
+import { type Candidate, candidateOf, mostLikely, type Problem, problemOf } from "./problem.js";
 import { searchFormulas } from "./stages.js";
 import { searchStepwise } from "./stepwise.js";
+import { restsOnOneMeasurement } from "./support.js";
 
 /** Gives the formula that is best if each term costs `caution` times as much as usual. */
 export type Choice = (caution: number) => Term[];
@@ -31,6 +32,12 @@ function isConvincing({ design, value }: Training, terms: Term[]): boolean {
   return spare >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
 }
 
+function choiceAmong({ count }: Training, problem: Problem, candidates: Candidate[]): Choice {
+  const isSound = (terms: Term[]): boolean =>
+    terms.length > MOST_TERMS || !restsOnOneMeasurement(problem, count, terms);
+  return (caution) => mostLikely(problem, candidates, caution, isSound);
+}
+
 function searchSums(training: Training, options: LearnerOptions, allows: Allows): { choose: Choice; isExact: boolean } {
   const { noise, value, design } = training;
   const problem = problemOf(training, options.tolerance);
@@ -39,7 +46,7 @@ function searchSums(training: Training, options: LearnerOptions, allows: Allows)
   const sums = searchStepwise(problem, { maxTerms, allows, patience: mayBeExact ? 20 : 1 });
   const exact = sums.findLast(({ misfit }) => misfit === 0)?.terms;
   if (exact && !options.tolerance && isConvincing(training, exact)) return { choose: () => exact, isExact: true };
-  return { choose: (caution) => mostLikely(problem, sums, caution), isExact: false };
+  return { choose: choiceAmong(training, problem, sums), isExact: false };
 }
 
 /** Searches for the shortest sum of products that the data supports. */
@@ -57,7 +64,7 @@ export function searchTerms(training: Training, options: LearnerOptions, allows:
   const some = thinned(training, CELLS_FOR_BEAM, seed);
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance };
   const formulas = searchFormulas(some, search, sums ? [sum] : []);
-  const choose: Choice = (caution) => mostLikely(problemOf(some, tolerance), formulas, caution);
+  const choose = choiceAmong(some, problemOf(some, tolerance), formulas);
   if (!sums) return choose;
   const whole = problemOf(training, tolerance);
   const rivals = (caution: number): Candidate[] => [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));

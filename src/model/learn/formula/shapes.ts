@@ -25,7 +25,8 @@ const positive = (values: readonly number[]): boolean => low(values) > 0;
 const notNegative = (values: readonly number[]): boolean => low(values) >= 0;
 const oneSigned = (values: readonly number[]): boolean => low(values) > 0 || high(values) < 0;
 const whole = (values: readonly number[]): boolean => values.every(Number.isInteger);
-const exponent = (values: readonly number[]): boolean => whole(values) && low(values) >= -32 && high(values) <= 32;
+const exponent = (values: readonly number[]): boolean =>
+  whole(values) && low(values) >= -32 && high(values) <= 32 && high(values) - low(values) <= 20;
 const decibels = (values: readonly number[]): boolean =>
   low(values) >= -150 && high(values) <= 60 && high(values) - low(values) >= 3;
 

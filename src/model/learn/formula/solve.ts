@@ -44,14 +44,12 @@ function exactCoefficients(columns: Float64Array[], fit: LeastSquares, target: F
 
 /** The variance of a weighted residual: what the fit leaves, but no less than the repetitions show. */
 function residualVariance(
-  { noise, scale, count }: Training,
+  { noise, scale, meanVariance }: Training,
   { weights }: Problem,
   misfit: number,
   size: number,
 ): { variance: number; degreesOfFreedom: number } {
-  const pure = mean(
-    weights.map((weight, cell) => ((weight * at(scale, cell)) ** 2 * noise.variance) / at(count, cell)),
-  );
+  const pure = mean(weights.map((weight, cell) => (weight * at(scale, cell)) ** 2 * at(meanVariance, cell)));
   const spare = Math.max(weights.length - size, 0);
   const left = spare > 0 ? misfit / spare : 0;
   return { variance: Math.max(left, pure), degreesOfFreedom: left > 2 * pure ? spare : spare + noise.freedom };

@@ -4,7 +4,7 @@ import { type Training, trainingSubset } from "../data/training.js";
 import { type BeamSettings, searchBeam } from "./beam.js";
 import { plainFactors, rareFactors } from "./catalogue.js";
 import { type Allows, distinctFactors, type Factor, parametersOf, type Term, termKey } from "./factor.js";
-import { bestOf, type Candidate, candidateOf, type Problem, problemOf } from "./problem.js";
+import { bestOf, type Candidate, candidateOf, isAtNoise, type Problem, problemOf } from "./problem.js";
 import { tuned } from "./tune.js";
 
 export interface FormulaSearch {
@@ -37,9 +37,9 @@ function offered({ design }: Problem, offer: typeof plainFactors, parameters: nu
 }
 
 /** Whether the formula is so short, and leaves so little but noise, that no rarer shape could do better. */
-function isSettled({ design }: Problem, { terms, misfit }: Candidate): boolean {
-  const isPlain = terms.length <= 2 && terms.flat().every((factor) => factor.kind !== "curve" || factor.shape.cost < 2);
-  return isPlain && misfit <= design.size + 2 * Math.sqrt(design.size);
+function isSettled(problem: Problem, best: Candidate): boolean {
+  const isPlain = best.terms.flat().every((factor) => factor.kind !== "curve" || factor.shape.cost < 2);
+  return best.terms.length <= 2 && isPlain && isAtNoise(problem, best);
 }
 
 /** Tunes the leaders' constants and resumes the search from there, in turn. */
@@ -105,8 +105,10 @@ export function searchFormulas(training: Training, search: FormulaSearch, seeds:
   const best = withRegimes(training, search, problem, plain, bestOf(first));
   if (isSettled(problem, best)) return first;
   // A parameter's step or corner shows among the longer formulas, even where it does not pay for a plain term.
-  const rare = offered(problem, rareFactors, parametersOf(termsOf(first).flat()), search.allows);
+  const isClose = isAtNoise(problem, best);
+  const rare = offered(problem, rareFactors, parametersOf(isClose ? best.terms : termsOf(first).flat()), search.allows);
   if (rare.length === 0) return [...first, best];
   const all = [...plain, ...rare];
-  return withTuning(problem, all, searchBeam(problem, all, termsOf([...first, best]), settings), settings);
+  const narrower = isClose ? { ...settings, width: 2 } : settings;
+  return withTuning(problem, all, searchBeam(problem, all, termsOf([...first, best]), narrower), narrower);
 }

@@ -25,8 +25,13 @@ export interface Product {
   withTarget: number;
   /** By the other product's id. */
   dots: Map<number, number>;
+  /** By the index of the added factor. */
+  longer: Map<number, Product>;
+  shorter?: Product[];
   extensions?: Extensions;
 }
+
+type Outline = Pick<Product, "indexes" | "term" | "column" | "cost" | "outline">;
 
 /** Inner products of a product times each factor in turn. The last entry is for the product itself. */
 export interface Extensions {
@@ -47,6 +52,8 @@ interface Block {
 }
 
 const MOST_FACTORS = 5;
+const FREE_REACH = 8;
+const REACH_COST = 6;
 
 /** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
 function roleOf(factor: Factor): string {
@@ -65,12 +72,17 @@ function clash(a: Factor, b: Factor): boolean {
 export class TermSpace {
   readonly factors: Factor[];
   readonly novelty: Float64Array;
+  readonly targetSquares: number;
   /** The multiplications so far. A search stops by this and not by the clock, so that it repeats. */
   work = 0;
   private readonly byLevel: Float64Array[];
   private readonly blocks: Block[] = [];
   private readonly indexOf: Map<string, number>;
-  private readonly products = new Map<string, Product>();
+  private readonly outlines: string[];
+  /** Each factor's largest magnitude. */
+  private readonly largest: number[];
+  private readonly constant: Product;
+  private count = 0;
 
   constructor(
     readonly problem: Problem,
@@ -81,6 +93,11 @@ export class TermSpace {
     this.indexOf = new Map(this.factors.map((factor, index) => [factorKey(factor), index]));
     this.novelty = new Float64Array(this.factors.map((factor) => noveltyCost(problem, factor)));
     this.byLevel = this.factors.map((factor) => valuesByLevel(factor, at(columns, factor.parameter)));
+    this.outlines = this.factors.map(outlineOf);
+    this.largest = this.byLevel.map((values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+    this.targetSquares = dot(problem.target, problem.target);
+    const cost = productCost(problem, []);
+    this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, outline: "" });
     for (const [parameter, indexes] of groupBy(this.factors.keys(), (index) => at(this.factors, index).parameter)) {
       const column = at(columns, parameter);
       const sums = new Float64Array(column.levels.length);
@@ -94,32 +111,58 @@ export class TermSpace {
     return this.product(term.map((factor) => this.indexOf.get(factorKey(factor)) as number));
   }
 
-  product(unsorted: readonly number[]): Product {
-    const indexes = unsorted.toSorted((a, b) => a - b);
-    const key = indexes.join();
-    const known = this.products.get(key);
-    if (known) return known;
-    const term = indexes.map((index) => at(this.factors, index));
-    const { design, weights, target } = this.problem;
-    const column = weights.slice();
-    for (const index of indexes) {
-      multiplyByLevel(column, at(design.columns, at(this.factors, index).parameter), at(this.byLevel, index));
+  product(indexes: readonly number[]): Product {
+    return indexes.reduce((base, index) => this.longerThan(base, index), this.constant);
+  }
+
+  longerThan(base: Product, index: number): Product {
+    let product = base.longer.get(index);
+    if (!product) {
+      const last = base.indexes.at(-1) ?? -1;
+      // Only the ascending order creates a product, so that each exists once.
+      product =
+        index >= last ? this.created(base, index) : this.product([...base.indexes, index].sort((a, b) => a - b));
+      base.longer.set(index, product);
     }
-    this.work += (indexes.length + 2) * column.length;
-    const cost = productCost(this.problem, term);
-    const id = this.products.size;
-    const product: Product = {
-      id,
-      indexes,
-      term,
-      outline: term.map(outlineOf).sort().join(),
-      cost,
-      column,
-      withTarget: dot(column, target),
-      dots: new Map(),
-    };
-    this.products.set(key, product);
     return product;
+  }
+
+  /** The product without each factor, and without each parameter. */
+  shorterThan(product: Product): Product[] {
+    const { indexes, term } = product;
+    product.shorter ??= term.flatMap(({ parameter }, gone) => [
+      this.product(indexes.toSpliced(gone, 1)),
+      this.product(indexes.filter((_, position) => at(term, position).parameter !== parameter)),
+    ]);
+    return product.shorter;
+  }
+
+  private created(base: Product, index: number): Product {
+    const factor = at(this.factors, index);
+    const column = base.column.slice();
+    multiplyByLevel(column, at(this.problem.design.columns, factor.parameter), at(this.byLevel, index));
+    this.work += 3 * column.length;
+    const indexes = [...base.indexes, index];
+    const term = [...base.term, factor];
+    const cost = productCost(this.problem, term) + this.reachCost(indexes, column);
+    return this.productFrom({ indexes, term, column, cost, outline: `${base.outline},${at(this.outlines, index)}` });
+  }
+
+  private productFrom({ indexes, term, column, cost, outline }: Outline): Product {
+    const withTarget = dot(column, this.problem.target);
+    const id = this.count++;
+    return { id, indexes, term, outline, cost, column, withTarget, dots: new Map(), longer: new Map() };
+  }
+
+  /** A term that grows far larger at some unmeasured combination than anywhere it was seen is a gamble. */
+  private reachCost(indexes: readonly number[], column: Float64Array): number {
+    const { weights } = this.problem;
+    let seen = 0;
+    for (let cell = 0; cell < column.length; cell++) {
+      seen = Math.max(seen, Math.abs((column[cell] as number) / (weights[cell] as number)));
+    }
+    const largest = indexes.reduce((product, index) => product * at(this.largest, index), 1);
+    return seen > 0 ? REACH_COST * Math.max(Math.log(largest / seen / FREE_REACH), 0) : 0;
   }
 
   dot(a: Product, b: Product): number {

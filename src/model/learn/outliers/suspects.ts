@@ -7,7 +7,7 @@ const MOST_PARAMETERS = 32;
 const MOST_BINS = 24;
 const PASSES = 3;
 const DEVIATIONS = 4;
-const LEAST_RATIO = 1.5;
+const LEAST_RATIO = 1.01;
 export const MOST_OUTLYING_SHARE = 0.1;
 
 function binsOf({ levels, numeric, codes }: Column, cells: number[]): number[][] {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** How a parameter becomes features, and which of its values were measured. */
 const inputSchema = z.object({
