@@ -1,15 +1,16 @@
 import { unique } from "../core/arrays.js";
+import { isSwitch } from "../model/learn/data/design.js";
 import type { ModelNode } from "../model/nodes.js";
 import type { DisplayTree } from "../model/print/display.js";
-import { displayText, treeLines } from "../model/print/text.js";
+import { treeLines } from "../model/print/text.js";
 import { displayNode } from "../model/print/tree.js";
-import { cellsOf } from "../model/quality/cells.js";
+import { type Cells, cellsOf } from "../model/quality/cells.js";
 import { confoundedGroups } from "../model/quality/confounded.js";
 import { parametersIn } from "../model/tree.js";
 import type { AttributeModel } from "../model/types.js";
 
 export interface Cost {
-  /** Such as `LOG = y and UART = y`; empty for what is always paid. */
+  /** Such as `LOG = y and UART = y`, or a number's name; empty for what is always paid. */
   condition: string;
   cost: string;
 }
@@ -31,32 +32,30 @@ function costsIn(tree: DisplayTree, conditions: readonly string[] = []): Cost[] 
   if (tree.kind === "cases")
     return tree.cases.flatMap(({ condition, tree: below }) => costsIn(below, [...conditions, condition]));
   if (tree.kind === "parts") return tree.parts.flatMap((part) => costsIn(part, conditions));
-  const cost = tree.kind === "formula" ? displayText(tree.formula, { errors: true }) : treeLines(tree).join("");
-  return [{ condition: conditions.join(" and "), cost }];
+  return [{ condition: conditions.join(" and "), cost: treeLines(tree, { errors: true }).join("") }];
 }
 
-/** What each option costs, where there are `y` and `n` options and the model is a sum over them, as the default one is. */
-export function priceListOf(attribute: AttributeModel): PriceList | undefined {
-  const { node, samples, fitted, domain } = attribute;
-  const hasSwitches = [...domain.values()].some(
-    (values) => values.includes("y") && values.every((value) => /^[ymn]$/.test(String(value))),
-  );
-  if (!samples || !hasSwitches || (node.type !== "static" && displayNode(attribute).kind !== "parts")) return undefined;
-  const members: ModelNode[] = node.type === "ensemble" ? [{ ...node, models: [] }, ...node.models] : [node];
-  const costsOf = (isWanted: (options: number) => boolean): Cost[] =>
-    members
-      .filter((member) => isWanted(parametersIn(member).length))
-      .flatMap((member) => {
-        const alone: ModelNode = { type: "ensemble", value: 0, aggregate: "sum", intercept: 0, models: [member] };
-        return costsIn(displayNode({ ...attribute, node: member.type === "ensemble" ? member : alone })).map(
-          ({ condition, cost }) => ({ condition: condition || parametersIn(member).join(" and "), cost }),
-        );
-      });
-  const { design } = cellsOf(samples);
-  const used = new Set([
-    ...parametersIn(node),
-    ...(fitted?.second ? (attribute.quality?.importance ?? []).map(({ parameter }) => parameter) : []),
-  ]);
+function pricedOptions(
+  node: ModelNode,
+  parts: readonly DisplayTree[],
+): Pick<PriceList, "base" | "options" | "interactions"> {
+  const members = node.type === "ensemble" ? node.models : [];
+  const priced = parts.map((part, index) => {
+    // The parts start with the intercept, unless that is 0.
+    const member = members[index - (parts.length - members.length)];
+    const names = member ? parametersIn(member) : [];
+    const costs = costsIn(part).map(({ condition, cost }) => ({ condition: condition || names.join(" and "), cost }));
+    return { size: Math.min(names.length, 2), costs };
+  });
+  const ofSize = (wanted: number): Cost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
+  return { base: ofSize(0), options: ofSize(1), interactions: ofSize(2) };
+}
+
+function unpricedOptions(
+  { node, quality }: AttributeModel,
+  { design }: Cells,
+): Pick<PriceList, "free" | "included" | "unexplored"> {
+  const used = new Set([...parametersIn(node), ...(quality?.importance ?? []).map(({ parameter }) => parameter)]);
   const tied = new Set(
     confoundedGroups(design)
       .filter((group) => group.some((name) => used.has(name)))
@@ -67,11 +66,19 @@ export function priceListOf(attribute: AttributeModel): PriceList | undefined {
     .filter(({ levels, sometimesUnset }) => unique([...levels, ...(sometimesUnset ? ["n"] : [])]).length > 1)
     .map(({ name }) => name);
   return {
-    base: costsOf((options) => options === 0),
-    options: costsOf((options) => options === 1),
-    interactions: costsOf((options) => options > 1),
     free: varied.filter((name) => !tied.has(name)),
     included: varied.filter((name) => tied.has(name)),
     unexplored: unused.map(({ name }) => name).filter((name) => !varied.includes(name)),
   };
+}
+
+/** What each option costs, where there are `y` and `n` options and the model is a sum over them, as the default one is. */
+export function priceListOf(attribute: AttributeModel): PriceList | undefined {
+  const { node, samples, domain } = attribute;
+  if (!samples || ![...domain.values()].some((values) => values.includes("y"))) return undefined;
+  const cells = cellsOf(samples);
+  const tree = displayNode(attribute);
+  const parts = tree.kind === "parts" ? tree.parts : node.type === "static" ? [tree] : undefined;
+  if (!parts || !cells.design.columns.some(isSwitch)) return undefined;
+  return { ...pricedOptions(node, parts), ...unpricedOptions(attribute, cells) };
 }

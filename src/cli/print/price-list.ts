@@ -22,7 +22,7 @@ export function priceListLines(
   isExact: boolean,
 ): string[] {
   const rows = [
-    ["base", "", base.map(({ cost }) => cost).join(" + ")],
+    ["base", "", base.map(({ cost }) => cost).join(" + ") || "0"],
     ...costRows("options", options),
     ...costRows("interactions", interactions),
   ];

@@ -13,7 +13,7 @@ type Case = { condition: string; tree: DisplayTree };
 
 /** The members of a sum that is meant to be read have no more nodes than this, on average. */
 const READABLE_NODES = 8;
-const MOST_READABLE_PARTS = 200;
+const MOST_READABLE_PARTS = 1000;
 
 function withUnit(parameter: string, value: string, units: Units): string {
   const unit = units.get(parameter);
