@@ -6,6 +6,7 @@ import type { Attribute, Dataset, Samples, Subject } from "../dataset/types.js";
 import { type AdjustOptions, absorbMoves, adjustmentsOf, type Moves, moveSamples, readSamples } from "./adjust.js";
 import { type FunctionOptions, type UserFunction, userFunctions } from "./function/specification.js";
 import { crossValidate, type FitResult, fitMany, type Validation } from "./learn/fit-many.js";
+import type { Fitted } from "./learn/fitted.js";
 import { type LearnerOptions, type LearnerSetting, SETTINGS_OF } from "./learn/options.js";
 import { assess } from "./quality/assess.js";
 import { type Cells, cellsOf, domainOf } from "./quality/cells.js";
@@ -17,8 +18,6 @@ export interface FitOptions extends LearnerOptions, AdjustOptions, FunctionOptio
   /** The most threads. The model does not depend on it. */
   jobs?: number;
 }
-
-export type FitWarning = Warning<"never-apart" | "undetermined-coefficient" | "coefficient-at-bound">;
 
 /** One attribute on its way to a model. */
 interface Work {
@@ -61,35 +60,18 @@ function checkOptions(options: FitOptions, moves: Moves): void {
 async function fitUserFunction(
   work: Work,
   given: UserFunction,
-  samples: Samples,
+  moves: Moves,
   options: FitOptions,
-  warn: (warning: FitWarning) => void,
+  observer: Observer,
 ): Promise<FitResult> {
   const { fitFunction } = await import("./function/fit-function.js");
-  const { fitted, undetermined, atBound } = fitFunction(samples, given, options);
+  const samples = moveSamples(work.samples, moves);
+  const { fitted, warnings } = fitFunction(samples, given, options);
   const where = `in the function for ${work.attribute.name} of ${work.subject.name}`;
-  if (undetermined.length > 0) {
-    warn({
-      code: "undetermined-coefficient",
-      message: `${where}, the data does not determine ${undetermined.join(", ")}`,
-      nextStep:
-        "Their values and errors mean nothing alone. Remove one, fix it with --bound, or measure more configurations.",
-    });
-  }
-  if (atBound.length > 0) {
-    warn({
-      code: "coefficient-at-bound",
-      message: `${where}, a bound stops ${atBound.join(", ")}`,
-      nextStep: "The data asks for a value beyond it. Check the bound and the formula.",
-    });
-  }
+  for (const warning of warnings) observer.warn({ ...warning, message: `${where}, ${warning.message}` });
   const { validation, seed } = options;
-  return {
-    fitted,
-    heldOut: validation
-      ? crossValidate(samples, validation, (part) => fitFunction(part, given, options).fitted, seed)
-      : [],
-  };
+  const learn = (part: Samples): Fitted => fitFunction(part, given, options).fitted;
+  return { fitted, heldOut: validation ? crossValidate(samples, validation, learn, seed) : [] };
 }
 
 async function fitAll(
@@ -106,11 +88,7 @@ async function fitAll(
   const outcomes = await fitMany(jobs, { validation: options.validation, workers: options.jobs }, observer);
   const results = new Map(learned.map((work, index) => [work, at(outcomes, index)]));
   for (const work of works) {
-    if (work.given)
-      results.set(
-        work,
-        await fitUserFunction(work, work.given, moveSamples(work.samples, moves), options, observer.warn),
-      );
+    if (work.given) results.set(work, await fitUserFunction(work, work.given, moves, options, observer));
   }
   return results;
 }
@@ -143,7 +121,7 @@ function attributeModel(
   };
 }
 
-function neverApart(subject: string, group: readonly string[]): FitWarning {
+function neverApart(subject: string, group: readonly string[]): Warning<"never-apart"> {
   return {
     code: "never-apart",
     message: `in ${subject}, ${group.slice(0, -1).join(", ")} and ${group.at(-1)} never varied apart, so the effect of one may be another's`,

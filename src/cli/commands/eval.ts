@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { formatCsv } from "../../core/csv.js";
 import { writeWhole } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { examples, repeatable } from "../options.js";
 import { printData, printJson, terminalObserver } from "../terminal.js";
 
@@ -17,6 +18,7 @@ async function evaluate(modelFile: string, file: string, { formula, name, json, 
     import("../../model/eval/questions.js"),
     import("../../model/eval/predict-table.js"),
   ]);
+  refuseOverwriting([modelFile, file], [output]);
   const observer = terminalObserver();
   const model = await readModel(modelFile, observer);
   const { header, rows } = predictTable(

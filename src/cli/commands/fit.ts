@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { type Content, writeFiles } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import type { DataOptions, Dataset } from "../../dataset/types.js";
 import type { FitOptions } from "../../model/fit.js";
 import type { Validation } from "../../model/learn/fit-many.js";
@@ -79,16 +79,6 @@ async function read(
   return readDataset(inputs, { ...options, automaton, productLine, keys }, observer);
 }
 
-function checkTargets(inputs: readonly string[], { output, report, exportObservations }: Outputs): void {
-  const targets = [output, report, exportObservations].filter((file) => file !== undefined);
-  const taken = [...inputs, ...targets].map((path) => resolve(path));
-  const clash = targets.find((file) => taken.indexOf(resolve(file)) < taken.lastIndexOf(resolve(file)));
-  if (clash === undefined) return;
-  throw new UsageError(`${clash} is an input or another output, and would be overwritten`, {
-    nextStep: "Choose another name.",
-  });
-}
-
 async function save(dataset: Dataset, model: Model | undefined, outputs: Outputs, observer: Observer): Promise<void> {
   const { output, report, exportObservations } = outputs;
   const files = new Map<string, Content>();
@@ -114,7 +104,7 @@ async function showModel(model: Model, { json, metric, output }: Outputs): Promi
 
 async function fit(inputs: string[], options: Options): Promise<void> {
   const { outputs, sources, fitting } = sortOptions(options);
-  checkTargets(inputs, outputs);
+  refuseOverwriting(inputs, [outputs.output, outputs.report, outputs.exportObservations]);
   const observer = terminalObserver();
   const dataset = await read(inputs, sources, observer);
   const model = outputs.info

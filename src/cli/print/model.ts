@@ -13,6 +13,7 @@ import { priceListLines } from "./price-list.js";
 import { formatQuality } from "./quality.js";
 
 const MOST_TREE_LINES = 60;
+const LONGEST_REPEATED = 240;
 const MOST_LISTED = 8;
 const MOST_OUTLIERS = 5;
 const PREDICTORS = { gp: "a Gaussian process", boost: "boosted trees" };
@@ -28,7 +29,7 @@ function formulaLines(attribute: AttributeModel, units: Model["parameterUnits"])
     ];
   }
   const [plain = ""] = attributeLines(attribute, units);
-  if (attribute.node.type !== "analytic" || plain === lines[0]) return lines;
+  if (attribute.node.type !== "analytic" || plain === lines[0] || plain.length > LONGEST_REPEATED) return lines;
   return [plain, `  with standard errors: ${lines[0]?.slice(plain.indexOf(" = ") + 3)}`];
 }
 

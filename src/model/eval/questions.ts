@@ -52,7 +52,7 @@ function segmentRows({ automaton }: Model, table: Table): Array<Omit<Question, "
   return segments.map((segment, row) => ({ ...segmentSubject(segment), configuration: at(configurations, row) }));
 }
 
-export function questionsOfTable(model: Model, table: Table): Questions {
+function questionsOfTable(model: Model, table: Table): Questions {
   const { file, header } = table;
   if (table.rows.length === 0) {
     throw new WattomataError("the table has no rows", {

@@ -29,7 +29,7 @@ function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
-export function solutionAt(problem: Problem, point: readonly number[]): Solution {
+function solutionAt(problem: Problem, point: readonly number[]): Solution {
   const inside = problem.bounds.map(({ low, high }, index) => Math.min(Math.max(at(point, index), low), high));
   const residuals = problem.residuals(inside);
   const cost = dot(residuals, residuals);

@@ -12,7 +12,7 @@ import { metricsOf } from "./metrics.js";
 import { verdictOf } from "./verdict.js";
 
 /** Only repeated configurations count: a single observation is its own median, and says nothing of the noise. */
-export function noiseFloorOf({ values }: Samples, { rowsOf }: Cells): Metrics | undefined {
+function noiseFloorOf({ values }: Samples, { rowsOf }: Cells): Metrics | undefined {
   const repeated = rowsOf.filter((rows) => rows.length > 1).map((rows) => rows.map((row) => at(values, row)));
   const medians = repeated.flatMap((group) => new Array<number>(group.length).fill(median(group)));
   return repeated.length > 0 ? metricsOf(medians, repeated.flat()) : undefined;
