@@ -6,9 +6,12 @@ import { writeModel } from "../../src/model/file/write.js";
 import { formatSegments } from "../../src/sync/segments-file.js";
 import { createRecording } from "../../src/trace/recording/writer.js";
 
+let run: ReturnType<typeof madeUpRun> | undefined;
+
 /** Two batches of 2 s. The second loses its samples from 1 s to 1.5 s, and with them some segments. */
 export async function writeMeasurement(folder: string, { meter = true } = {}) {
-  const { model, recording } = await madeUpRun(150, 2);
+  run ??= madeUpRun(150, 2);
+  const { model, recording } = await run;
   await writeWhole(join(folder, "events.csv"), "start_s,end_s,call\n0,0.001,@pulse\n");
   const batches: RecordedBatch[] = [];
   for (const number of [1, 2]) {

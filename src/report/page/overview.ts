@@ -56,7 +56,7 @@ export function overviewSection(
   const [, width = 0, height = 0] = (/width="(\d+)pt" height="(\d+)pt"/.exec(graph ?? "") ?? []).map(Number);
   const figure =
     graph &&
-    markup`<figure class="graph scroll" style="--width:${width}px;--height:${height}px" aria-label="The automaton, with each state's power and each call's cost">${trusted(graph)}</figure>`;
+    markup`<figure class="automaton scroll" style="--width:${width}px;--height:${height}px" aria-label="The automaton, with each state's power and each call's cost">${trusted(graph)}</figure>`;
   return markup`<section id="overview">${attention(concerns)}
 <div class="${graph && width <= WIDE_GRAPH ? "beside" : "stacked"}">${figure}${modelTable(entries)}</div></section>`;
 }

@@ -18,6 +18,8 @@ export interface Scale {
 }
 
 const PADDING = 0.06;
+/** Steps between smaller numbers would round to nothing. */
+const NEGLIGIBLE = 1e-100;
 const LONGEST_CATEGORY = 28;
 
 /** Multiples of 1, 2 or 5 times a power of ten, at most `count` + 1 of them. */
@@ -54,6 +56,7 @@ function paddedExtent(values: readonly number[]): [low: number, high: number] {
   if (values.length === 0) return [0, 1];
   const [low, high] = extent(values);
   const size = Math.max(Math.abs(low), Math.abs(high));
+  if (size < NEGLIGIBLE) return [-1, 1];
   // Differences that only rounding made are not worth magnifying.
   const margin = high - low > size * 1e-8 ? (high - low) * PADDING : size * PADDING || 1;
   return [low - margin, high + margin];
@@ -62,7 +65,7 @@ function paddedExtent(values: readonly number[]): [low: number, high: number] {
 /** An axis that holds all of `values`, with about `count` ticks. */
 export function scaleFor(axis: Axis, values: readonly number[], count: number): Scale {
   if (axis.categories) return categoryScale(axis, count);
-  const logarithmic = Boolean(axis.logarithmic) && values.length > 0 && values.every((value) => value > 0);
+  const logarithmic = Boolean(axis.logarithmic) && values.length > 0 && values.every((value) => value > NEGLIGIBLE);
   const place = logarithmic ? Math.log10 : (value: number): number => value;
   const [from, to] = paddedExtent(values.map(place));
   const [low, high] = logarithmic ? [10 ** from, 10 ** to] : [from, to];
