@@ -45,10 +45,24 @@ const METHODS: Readonly<Record<LearnerKind, Method>> = {
 /** With fewer configurations, holding one out says nothing about the fit to all. */
 const FEWEST_TO_VALIDATE = 8;
 
+/** Past this size, and below its reciprocal, squares leave the range of a double. */
+const LARGEST = 1e100;
+
+function checkValues(values: readonly number[]): void {
+  if (values.length === 0) throw new WattomataError("there are no observations to fit");
+  const wrong = values.find((value) => value !== 0 && !(Math.abs(value) <= LARGEST && Math.abs(value) >= 1 / LARGEST));
+  if (wrong === undefined) return;
+  throw new WattomataError(
+    `the observation ${wrong} cannot be fitted: sizes from ${1 / LARGEST} to ${LARGEST} can, and 0`,
+    {
+      nextStep: "Remove it, or give the attribute in another unit.",
+    },
+  );
+}
+
 function measurementsOf(samples: Samples, keepOutliers = false): Measurements & { rowsOf: number[][] } {
   const { values } = samples;
-  if (values.length === 0) throw new WattomataError("there are no observations to fit");
-  if (!values.every(Number.isFinite)) throw new WattomataError("an observation is not a finite number");
+  checkValues(values);
   const { design, rowsOf } = groupRows(samples);
   const all = rowsOf.map((rows) => rows.map((row) => at(values, row)));
   // A build's size is counted, not measured: one that surprises shows an interaction.

@@ -69,9 +69,16 @@ export function scatterAround(repeats: Repeats, predicted: Float64Array): Scatte
 export function rescaled(training: Training, predicted: ArrayLike<number>): Training {
   const scale = training.value.map((value, cell) => {
     const expected = scaleAt(training.shape, predicted[cell] as number);
-    return Math.max(expected, scaleAt(training.shape, value) / SCALE_LEEWAY) || 1;
+    return Math.max(expected, scaleAt(training.shape, value) / SCALE_LEEWAY);
   });
   return { ...training, scale };
+}
+
+function shapeFor(design: Design, scatter: Scatter & { levels: Float64Array }, hint?: NoiseHint): NoiseShape {
+  if (isProductLine(design, scatter.levels)) return absoluteShape(scatter.levels);
+  // Purely relative noise has no scale for a value of 0.
+  const isUsable = hint && (hint.shape.absolute > 0 || !scatter.levels.includes(0));
+  return isUsable ? hint.shape : fitNoiseShape(scatter);
 }
 
 /** Cells without any measurement are left out. */
@@ -79,9 +86,7 @@ export function trainingOf(whole: Design, all: Repeats, hint?: NoiseHint): Train
   const cells = range(whole.size).filter((cell) => at(all, cell).length > 0);
   const repeats = cells.map((cell) => at(all, cell));
   const scatter = scatterWithin(repeats);
-  const shape = isProductLine(whole, scatter.levels)
-    ? absoluteShape(scatter.levels)
-    : (hint?.shape ?? fitNoiseShape(scatter));
+  const shape = shapeFor(whole, scatter, hint);
   const variance = varianceUnder(shape, scatter);
   const meanVariance = scatter.levels.map((value, cell) => {
     const { length } = at(repeats, cell);

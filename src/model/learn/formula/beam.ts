@@ -1,8 +1,9 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../numerics/cholesky.js";
-import { type Factor, outlineOf, type Term } from "./factor.js";
+import { type Factor, isGate, outlineOf, type Term } from "./factor.js";
 import { neighboursOf, removalsOf, type State, stateOf } from "./moves.js";
 import { bestOf, type Candidate, isAtNoise, type Problem } from "./problem.js";
+import { LINEAR, RECIPROCAL } from "./shapes.js";
 import { type Product, TermSpace } from "./term-space.js";
 
 export interface BeamSettings {
@@ -18,6 +19,7 @@ const LOOKAHEAD = 2;
 /** Longer formulas are many and alike, so that only the best of each length is followed. */
 const LONGEST_IN_WIDTH = 8;
 const LONGEST_TO_SPLIT = 5;
+const LONGEST_TO_STEP = 2;
 const HOPEFULS = 2;
 
 /** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
@@ -29,11 +31,14 @@ class Beam {
   private readonly seen = new Map<string, State | undefined>();
   private readonly expanded = new Set<State>();
   private readonly reshaped = new Set<State>();
+  private readonly splits: number[][];
 
   constructor(
     private readonly space: TermSpace,
     private readonly settings: BeamSettings,
-  ) {}
+  ) {
+    this.splits = splitsAmong(space.factors);
+  }
 
   get leaders(): State[] {
     return this.fronts.flatMap((front) => front.slice(0, 1));
@@ -104,7 +109,7 @@ class Beam {
     if (!leader) return false;
     this.reshaped.add(leader);
     this.replaceSharedFactors(leader);
-    this.splitByCategories(leader);
+    this.split(leader);
     return true;
   }
 
@@ -118,6 +123,7 @@ class Beam {
     for (const [shared, { length }] of uses) {
       const { parameter, kind } = at(space.factors, shared);
       if (length < 2 || kind === "equals" || products.length > LONGEST_IN_WIDTH) continue;
+      this.offerPruned(products.map(({ indexes }) => space.product(indexes.filter((one) => one !== shared))));
       space.factors.forEach((factor, other) => {
         if (factor.parameter !== parameter || factor.kind !== kind || uses.has(other)) return;
         this.offer(products.map(({ indexes }) => space.product(indexes.map((old) => (old === shared ? other : old)))));
@@ -125,16 +131,46 @@ class Beam {
     }
   }
 
-  /** Gives each category its own copy of the formula, as a tree would, and then takes away what is not needed. */
-  private splitByCategories({ products }: State): void {
+  /** The product with only straight lines and reciprocals, as it may be on each side of the step that it imitates. */
+  private straightened({ indexes }: Product): Product {
+    const { factors } = this.space;
+    const straight = indexes.map((index) => {
+      const factor = at(factors, index);
+      if (factor.kind !== "curve") return index;
+      const shape = factor.shape.divides ? RECIPROCAL : LINEAR;
+      const found = factors.findIndex(
+        (one) => one.kind === "curve" && one.parameter === factor.parameter && one.shape === shape,
+      );
+      return found < 0 ? index : found;
+    });
+    return this.space.product(unique(straight));
+  }
+
+  /** Gives each side of a split its own copy of the formula, as a tree would, and takes away what is not needed. */
+  private split({ products }: State): void {
     const { space } = this;
-    const categories = [...space.factors.keys()].filter((index) => at(space.factors, index).kind === "equals");
-    for (const gates of groupBy(categories, (index) => at(space.factors, index).parameter).values()) {
-      const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !gates.includes(one)))));
-      if (bare.length > LONGEST_TO_SPLIT || bare.length * gates.length > this.settings.maxTerms) continue;
-      this.offerPruned(gates.flatMap((gate) => bare.map(({ indexes }) => space.product([...indexes, gate]))));
+    for (const sides of this.splits) {
+      const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !sides.includes(one)))));
+      const isStep = at(space.factors, at(sides, 0)).kind !== "equals";
+      if (bare.length > (isStep ? LONGEST_TO_STEP : LONGEST_TO_SPLIT)) continue;
+      if (bare.length * sides.length > this.settings.maxTerms) continue;
+      const forms = isStep
+        ? [bare, unique([space.product([]), ...bare.map((product) => this.straightened(product))])]
+        : [bare];
+      for (const form of forms)
+        this.offerPruned(sides.flatMap((side) => form.map((one) => space.longerThan(one, side))));
     }
   }
+}
+
+/** The gates that share the cells among them: a category's values, or the two sides of a threshold. */
+function splitsAmong(factors: readonly Factor[]): number[][] {
+  const gates = [...factors.entries()].filter(([, factor]) => isGate(factor));
+  const groups = groupBy(
+    gates,
+    ([, { kind, parameter, constant }]) => `${parameter} ${kind === "equals" ? "" : constant}`,
+  );
+  return [...groups.values()].filter(({ length }) => length > 1).map((group) => group.map(([index]) => index));
 }
 
 /** The best formula of each length, and a few with a constant to tune, among products of `factors` and of the seeds'. */

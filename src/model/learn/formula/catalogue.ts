@@ -5,7 +5,7 @@ import type { Factor } from "./factor.js";
 import { LINEAR, PLAIN_SHAPES, RARE_SHAPES, type Shape } from "./shapes.js";
 
 const MOST_CATEGORIES = 200;
-const MOST_THRESHOLDS = 16;
+const MOST_THRESHOLDS = 32;
 /** Packet counts are written as one split a packet. */
 const MOST_PACKETS = 24;
 const MOST_PACKET_SIZES = 100;
@@ -52,9 +52,9 @@ export function thresholdAfter({ levels }: Column, code: number): number {
   return middle >= below && middle < above ? middle : below;
 }
 
-export function thresholdsOf(column: Column, most = MOST_THRESHOLDS): number[] {
+function thresholdsOf(column: Column): number[] {
   const gaps = column.levels.length - 1;
-  const count = Math.max(Math.min(gaps, most), 0);
+  const count = Math.max(gaps <= MOST_THRESHOLDS ? gaps : MOST_THRESHOLDS / 2, 0);
   return range(count).map((step) => thresholdAfter(column, Math.floor(((step + 0.5) * gaps) / count)));
 }
 

@@ -61,11 +61,12 @@ function shape(text: string, cost: number, suits: Shape["suits"], starts?: Shape
 const power = (...settings: Parameters<typeof shape>): Shape => ({ ...shape(...settings), isPower: true });
 
 export const LINEAR = power("x", 0.5, always);
+export const RECIPROCAL = power("/x", 1.5, oneSigned);
 
 /** The shapes that data sheets use most. */
 export const PLAIN_SHAPES: readonly Shape[] = [
   LINEAR,
-  power("/x", 1.5, oneSigned),
+  RECIPROCAL,
   power("x ** 2", 3, always),
   power("sqrt(x)", 5, notNegative),
   shape("log(x)", 5, positive),

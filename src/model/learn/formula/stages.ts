@@ -3,7 +3,7 @@ import { UNSET } from "../data/design.js";
 import { type Training, trainingSubset } from "../data/training.js";
 import { type BeamSettings, searchBeam } from "./beam.js";
 import { plainFactors, rareFactors } from "./catalogue.js";
-import { type Allows, distinctFactors, type Factor, parametersOf, type Term, termKey } from "./factor.js";
+import { type Allows, distinctFactors, type Factor, isGate, parametersOf, type Term, termKey } from "./factor.js";
 import { bestOf, type Candidate, candidateOf, isAtNoise, type Problem, problemOf } from "./problem.js";
 import { tuned } from "./tune.js";
 
@@ -22,6 +22,8 @@ const LONGEST_TO_TUNE = 12;
 const PROMISING = 15;
 /** A formula up to this long needs no help from searching each category alone. */
 const LONGEST_WITHOUT_REGIMES = 7;
+/** Longer plain formulas are already bent around any step. */
+const LONGEST_BEFORE_STEPS = 3;
 const MOST_REGIMES = 16;
 const FEWEST_CELLS_A_REGIME = 5;
 
@@ -36,10 +38,10 @@ function offered({ design }: Problem, offer: typeof plainFactors, parameters: nu
   return parameters.flatMap((parameter) => offer(at(design.columns, parameter), parameter)).filter(allows);
 }
 
-/** Whether the formula is so short, and leaves so little but noise, that no rarer shape could do better. */
-function isSettled(problem: Problem, best: Candidate): boolean {
-  const isPlain = best.terms.flat().every((factor) => factor.kind !== "curve" || factor.shape.cost < 2);
-  return best.terms.length <= 2 && isPlain && isAtNoise(problem, best);
+/** Whether the formula leaves only noise, with at most `mostTerms` terms and no shape that costs `cost` or more. */
+function isConvincing(problem: Problem, best: Candidate, mostTerms: number, cost: number): boolean {
+  const isPlain = best.terms.flat().every((factor) => factor.kind !== "curve" || factor.shape.cost < cost);
+  return best.terms.length <= mostTerms && isPlain && isAtNoise(problem, best);
 }
 
 /** Tunes the leaders' constants and resumes the search from there, in turn. */
@@ -96,19 +98,23 @@ function withRegimes(
   );
 }
 
-/** The best formulas of each length. Plain shapes come first, because the rare ones can imitate a term that is still missing. */
+/** The best formulas of each length. Plain shapes come first, then steps: each later kind can imitate a missing term. */
 export function searchFormulas(training: Training, search: FormulaSearch, seeds: Term[][]): Candidate[] {
   const problem = problemOf(training, search.tolerance);
   const settings = settingsFor(problem, search.maxTerms);
   const plain = offered(problem, plainFactors, search.parameters, search.allows);
   const first = searchBeam(problem, plain, seeds, settings);
   const best = withRegimes(training, search, problem, plain, bestOf(first));
-  if (isSettled(problem, best)) return first;
+  // Nothing rarer can be shorter than this.
+  if (isConvincing(problem, best, 2, 2)) return first;
+  const isClose = isConvincing(problem, best, LONGEST_WITHOUT_REGIMES, 4);
   // A parameter's step or corner shows among the longer formulas, even where it does not pay for a plain term.
-  const isClose = isAtNoise(problem, best);
   const rare = offered(problem, rareFactors, parametersOf(isClose ? best.terms : termsOf(first).flat()), search.allows);
   if (rare.length === 0) return [...first, best];
+  const narrow = { ...settings, width: 2, budget: settings.budget / 2 };
+  const short = termsOf(first).filter(({ length }) => length <= LONGEST_BEFORE_STEPS);
+  const stepped = isClose ? [] : searchBeam(problem, [...plain, ...rare.filter(isGate)], short, narrow);
   const all = [...plain, ...rare];
-  const narrower = isClose ? { ...settings, width: 2 } : settings;
-  return withTuning(problem, all, searchBeam(problem, all, termsOf([...first, best]), narrower), narrower);
+  const last = searchBeam(problem, all, termsOf([...first, best, ...stepped]), isClose ? narrow : settings);
+  return withTuning(problem, all, last, settings);
 }
