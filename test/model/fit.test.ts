@@ -127,6 +127,7 @@ describe("adjusted parameters", () => {
 describe("the user's function", () => {
   it.each([
     ["a + b * exp(-x / k)", ({ x }) => 2e-9 + 7e-9 * Math.exp(-x / 13), [2e-9, 7e-9, 13]],
+    ["base + slope * x", ({ x }) => 4 + 3 * x, [4, 3]],
     ["y = a * x ^ p", ({ x }) => 3e9 * x ** -1.5, [3e9, -1.5]],
     ["s:y = top * x / (half + x)", ({ x }) => (40 * x) / (9 + x), [40, 9]],
     ["a / (1 + exp((m - x) / w)) + d", ({ x }) => 8 / (1 + Math.exp((30 - x) / 4)) - 3, undefined],

@@ -8,7 +8,7 @@ const HEX = /^(?:0x)?([\da-f]+)$/i;
 
 /** Whether a text is a `.config` and not a table, by its first line that is not a plain comment. */
 export function looksLikeDotConfig(text: string): boolean {
-  return /^(?:\w+=|#\s*\w+ is not set)/.test(/^\s*([^#\s].*|#\s*\w+ is not set)/m.exec(text)?.[1] ?? "");
+  return /^(?:(?!sep=)\w+=|#\s*\w+ is not set)/.test(/^\s*([^#\s].*|#\s*\w+ is not set)/m.exec(text)?.[1] ?? "");
 }
 
 export function parseDotConfig(text: string, file: string, prefix = "CONFIG_"): Settings {

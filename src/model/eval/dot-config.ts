@@ -1,3 +1,4 @@
+import { WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import type { Configuration } from "../../core/values.js";
 import { configurationOfSettings, parseDotConfig } from "../../dataset/product-line/dot-config.js";
@@ -56,5 +57,11 @@ function byDomain({ subjects }: Model, settings: Settings): Configuration {
 /** The configuration that a `.config` stands for. With the model's Kconfig rules, it need only hold what differs from the defaults. */
 export function configurationOfDotConfig(model: Model, text: string, file: string, observer: Observer): Configuration {
   const settings = parseDotConfig(text, file, model.productLine?.prefix);
+  if (settings.size === 0) {
+    throw new WattomataError("this file sets no option", {
+      place: { file },
+      nextStep: "For the defaults, write one option's default into it.",
+    });
+  }
   return model.productLine ? byRules(model.productLine, settings, file, observer) : byDomain(model, settings);
 }

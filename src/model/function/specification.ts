@@ -1,6 +1,6 @@
+import { distance } from "fastest-levenshtein";
 import { unique } from "../../core/arrays.js";
 import { UsageError } from "../../core/errors.js";
-import { closestName } from "../../core/suggest.js";
 import { parseNumber } from "../../core/values.js";
 import { knownName, matchName, splitAssignment } from "../../dataset/names.js";
 import type { Attribute, Subject } from "../../dataset/types.js";
@@ -49,6 +49,17 @@ function checkArithmetic(formula: Formula, source: string): void {
   });
 }
 
+/** One wrong letter, swapped letters, or a name without its unit. A looser test would take `base` for `rate`. */
+function isMisspelling(name: string, parameter: string): boolean {
+  const [given, known] = [name.toLowerCase(), parameter.toLowerCase()];
+  const letters = (text: string): string => [...text].sort().join("");
+  const isClose =
+    distance(given, known) <= 1 ||
+    letters(given) === letters(known) ||
+    given === unitInName(parameter).label.toLowerCase();
+  return isClose && name.length >= SHORTEST_MISSPELLING;
+}
+
 function compile(source: string, parameters: readonly string[]): UserFunction {
   const parsed = parseFormula(source, { caret: "power" });
   checkArithmetic(parsed, source);
@@ -57,7 +68,7 @@ function compile(source: string, parameters: readonly string[]): UserFunction {
     if (part.kind !== "coefficient" && part.kind !== "name") return part;
     const name = part.kind === "name" ? part.name : `regression_arg(${part.index})`;
     if (parameters.includes(name)) return part;
-    const close = name.length >= SHORTEST_MISSPELLING ? closestName(name, parameters) : undefined;
+    const close = parameters.find((parameter) => isMisspelling(name, parameter));
     if (close !== undefined) {
       throw new UsageError(`"${name}" is no parameter, and would be fitted as a coefficient`, {
         nextStep: `Did you mean "${close}"? If it is a coefficient, give it a less similar name.`,
