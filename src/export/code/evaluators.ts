@@ -33,10 +33,11 @@ export function joinRegions(regions: readonly Region[]): Map<string, Value[]> {
 }
 
 function regionOf({ automaton }: Model, subject: SubjectModel, attribute: AttributeModel, ranges: Region): Region {
-  if (!automaton) return joinRegions([attribute.domain, ranges]);
+  const zeros = new Map(attribute.reading?.unsetAsZero.map((name) => [name, [0]]));
+  if (!automaton) return joinRegions([attribute.domain, zeros, ranges]);
   const sources = [...(automaton.transitions.get(subject.name)?.edges.keys() ?? [])];
   const listed = listedValues(automaton, subject.kind === "transition" ? subject.name : undefined);
-  return joinRegions([attribute.domain, listed, new Map([[SOURCE_STATE, sources]]), ranges]);
+  return joinRegions([attribute.domain, zeros, listed, new Map([[SOURCE_STATE, sources]]), ranges]);
 }
 
 /** One for each attribute. `ranges` adds to the values that the model knows. */

@@ -69,7 +69,7 @@ export function slotNamed(slots: Slots, name: string): Slot {
   return slots.get(name) ?? { name, numbers: [], texts: [], exponent: 0 };
 }
 
-/** Seeded configurations: of the known values, of values between them, and of their ends. */
+/** Seeded configurations: of the known values, of values between them, and of their ends. Some have unset parameters. */
 export function samplesOf(region: Region, names: readonly string[], slots: Slots): Configuration[] {
   const random = seededRandom(1);
   const choices = names.map((name) => {
@@ -81,7 +81,7 @@ export function samplesOf(region: Region, names: readonly string[], slots: Slots
     (sample) =>
       new Map(
         choices
-          .filter(({ values }) => values.length > 0)
+          .filter(({ values }) => values.length > 0 && sample > 0 && (sample % 10 > 0 || random.below(2) > 0))
           .map(({ name, values, exponent, ends }): [string, Value] => {
             const known = random.pick(values);
             if (typeof known === "string" || sample % 3 === 0) return [name, known];
