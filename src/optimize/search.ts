@@ -1,6 +1,7 @@
 import { at, range } from "../core/arrays.js";
 import type { Observer } from "../core/observer.js";
 import { type Random, seededRandom } from "../core/random.js";
+import { sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
 import { type Axis, stepsFrom } from "./axis.js";
 
@@ -25,17 +26,19 @@ export interface SearchOptions {
 /** A local search gives up after this many rounds an axis that found nothing better. */
 const PATIENCE = 12;
 
-function isBetter(a: Score, b: Score, goal: number): boolean {
+/** Of two that cost the same, the one with the earlier values wins, so that what does not matter stays off. */
+function isBetter(one: Trial<Score>, other: Trial<Score>, goal: number): boolean {
+  const [a, b] = [one.score, other.score];
   if (a.shortfall !== b.shortfall) return a.shortfall < b.shortfall;
   const order = [goal, ...a.costs.keys()].find((index) => a.costs[index] !== b.costs[index]);
-  return order !== undefined && at(a.costs, order) < at(b.costs, order);
+  return order === undefined ? sum(one.indices) < sum(other.indices) : at(a.costs, order) < at(b.costs, order);
 }
 
 /** The trials that meet the requirements, the best in the first goal first. */
 export function ranked<S extends Score>(trials: Iterable<Trial<S>>): Array<Trial<S>> {
   return [...trials]
     .filter(({ score }) => score.shortfall === 0)
-    .sort((a, b) => Number(isBetter(b.score, a.score, 0)) - Number(isBetter(a.score, b.score, 0)));
+    .sort((a, b) => Number(isBetter(b, a, 0)) - Number(isBetter(a, b, 0)));
 }
 
 /** Those that no other beats in both of two goals. */
@@ -111,7 +114,7 @@ export class Search<S extends Score> {
         const { indices } = best;
         for (const index of stepsFrom(at(this.axes, position), at(indices, position))) {
           const trial = this.attempt(indices.with(position, index));
-          if (isBetter(trial.score, best.score, goal)) best = trial;
+          if (isBetter(trial, best, goal)) best = trial;
         }
       }
     }
@@ -123,7 +126,7 @@ export class Search<S extends Score> {
     let best = this.descend(anywhere(), goal, limit);
     for (let idle = 0; idle < PATIENCE * this.axes.length && this.trials.size < limit; idle++) {
       const found = this.descend(idle % 4 === 3 ? anywhere() : this.shaken(best.indices), goal, limit);
-      if (isBetter(found.score, best.score, goal)) [best, idle] = [found, -1];
+      if (isBetter(found, best, goal)) [best, idle] = [found, -1];
     }
   }
 

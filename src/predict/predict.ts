@@ -10,7 +10,7 @@ import type { BatteryLife, Percentiles, WorkloadOptions, WorkloadPrediction } fr
 import { checkLedger, type PredictWarning } from "./warnings.js";
 import type { Statement, Variables, Workload } from "./workload/types.js";
 
-const DETAIL = 48;
+const DETAIL = 32;
 const TWO_YEARS_S = 2 * 365.25 * 86_400;
 
 function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[] {

@@ -61,6 +61,15 @@ describe("random workloads", () => {
     expectClose(energy_J, 7e-3 + 0.02 * passes - 0.01 * dimPasses, 1e-8);
   });
 
+  it("keeps the spread of settings that are drawn in each pass and last into the next", () => {
+    const { energy_J, uncertainty } = predict(
+      lamp,
+      "init; light; repeat 1000001 { wait(1 s); dim(choice(1, 3)); wait(1 s) }",
+    );
+    expectClose(energy_J, 7e-3 + 0.03 + 1e6 * 0.04, 1e-9);
+    expectClose(uncertainty.random_J, 20, 0.01);
+  });
+
   it("varies the number of passes where their length is random and the time is fixed", () => {
     const { duration_s, energy_J, uncertainty } = predict(
       lamp,
@@ -111,6 +120,7 @@ describe("random workloads", () => {
       .map(() => "uniform(0, 1)")
       .join(" + ");
     expect(() => predict(lamp, `init; send(${draws})`)).toThrow("more than 100000 combinations");
+    expect(() => predict(lamp, "init; repeat 9 { dim(integer(1, 200)) }")).toThrow("too many combinations");
   });
 });
 

@@ -68,22 +68,27 @@ export function weightOf(mixture: Mixture): number {
 export function merged(mixture: Mixture): Component {
   const first = at(mixture, 0);
   if (mixture.length === 1) return first;
-  const whole = { ...first, weight: weightOf(mixture), energyVariance: 0, timeVariance: 0, covariance: 0 };
+  const weight = weightOf(mixture);
+  let [energy, time, longest] = [first.energy, first.time, first.longest];
   // Summing the distances from one member keeps a value exact where all have the same.
-  for (const { weight, energy, time } of mixture) {
-    whole.energy += (weight / whole.weight) * (energy - first.energy);
-    whole.time += (weight / whole.weight) * (time - first.time);
-  }
   for (const part of mixture) {
-    const share = part.weight / whole.weight;
-    const energy = part.energy - whole.energy;
-    const time = part.time - whole.time;
-    whole.energyVariance += share * (part.energyVariance + energy * energy);
-    whole.timeVariance += share * (part.timeVariance + time * time);
-    whole.covariance += share * (part.covariance + energy * time);
-    whole.longest = Math.max(whole.longest, part.longest);
+    energy += (part.weight / weight) * (part.energy - first.energy);
+    time += (part.weight / weight) * (part.time - first.time);
+    if (part.longest > longest) longest = part.longest;
   }
-  return whole;
+  let [energyVariance, timeVariance, covariance] = [0, 0, 0];
+  for (const part of mixture) {
+    const share = part.weight / weight;
+    energyVariance += share * (part.energyVariance + (part.energy - energy) ** 2);
+    timeVariance += share * (part.timeVariance + (part.time - time) ** 2);
+    covariance += share * (part.covariance + (part.energy - energy) * (part.time - time));
+  }
+  return { weight, energy, time, energyVariance, timeVariance, covariance, longest };
+}
+
+export function weighted(part: Component, factor: number): Component {
+  const { weight, energy, time, energyVariance, timeVariance, covariance, longest } = part;
+  return { weight: weight * factor, energy, time, energyVariance, timeVariance, covariance, longest };
 }
 
 interface Cluster {
@@ -122,12 +127,10 @@ export function reduce(mixture: Mixture, most: number): Mixture {
     const widest = clusters.reduce((a, b) => (b.scatter > a.scatter ? b : a));
     if (widest.scatter <= NO_SCATTER * whole.weight) break;
     const { members, centre, axis } = widest;
-    const low = members.filter((member) => member[axis] < centre[axis]);
-    if (low.length === 0 || low.length === members.length) widest.scatter = 0;
-    else {
-      const high = members.filter((member) => member[axis] >= centre[axis]);
-      clusters.splice(clusters.indexOf(widest), 1, clusterOf(low, whole), clusterOf(high, whole));
-    }
+    const [low, high]: [Mixture, Mixture] = [[], []];
+    for (const member of members) (member[axis] < centre[axis] ? low : high).push(member);
+    if (low.length === 0 || high.length === 0) widest.scatter = 0;
+    else clusters.splice(clusters.indexOf(widest), 1, clusterOf(low, whole), clusterOf(high, whole));
   }
   return clusters.map(({ centre }) => centre);
 }

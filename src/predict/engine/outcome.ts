@@ -1,6 +1,6 @@
 import { WattomataError } from "../../core/errors.js";
 import { bookAll, type Ledger } from "./ledger.js";
-import { atPower, type Component, inSequence, type Mixture, merged, reduce, weightOf } from "./mixture.js";
+import { atPower, type Component, inSequence, type Mixture, merged, reduce, weighted, weightOf } from "./mixture.js";
 import type { Situation } from "./system.js";
 
 /** All that can come of running a piece of a workload from one situation. */
@@ -14,8 +14,9 @@ export type Step = (from: Situation) => Outcome;
 
 const MOST_SITUATIONS = 5000;
 /** Work counts the components that are made. */
-const MOST_WORK = 5e7;
+const MOST_WORK = 3e7;
 const WORK_OF_A_STEP = 20;
+const WORK_OF_AN_OPTION = 50;
 /** Ways that are less likely than this are dropped before their weights underflow. */
 const IMPOSSIBLE = 1e-100;
 
@@ -30,7 +31,7 @@ export function totalOf({ ends }: Outcome): Component {
 
 export const TOO_MANY_COMBINATIONS = "the random values of this workload have too many combinations";
 
-function tooManyCombinations(): WattomataError {
+export function tooManyCombinations(): WattomataError {
   return new WattomataError(TOO_MANY_COMBINATIONS, {
     nextStep: "Draw fewer variables at once, and draw the settings that a device keeps from a few values with choice.",
   });
@@ -80,34 +81,16 @@ export class Combiner {
     const ledger: Ledger = new Map();
     for (const option of possible) {
       const outcome = outcomeOf(option);
+      this.spend(WORK_OF_AN_OPTION);
       bookAll(ledger, outcome.ledger, option.probability);
       for (const [end, parts] of outcome.ends) {
         const mixture = ends.get(end) ?? [];
         ends.set(end, mixture);
-        for (const part of parts) mixture.push({ ...part, weight: part.weight * option.probability });
+        for (const part of parts) mixture.push(weighted(part, option.probability));
         this.spend(parts.length);
       }
     }
     return this.settled(ends, ledger);
-  }
-
-  /** A function that gives `step` so many times over. By doubling, the work grows with the count's logarithm. */
-  repeater(step: Step): (from: Situation, count: number) => Outcome {
-    const levels: Array<Map<Situation, Outcome>> = [];
-    const doubled = (level: number, from: Situation): Outcome => {
-      levels[level] ??= new Map();
-      const half: Step = (situation) => doubled(level - 1, situation);
-      const outcome = levels[level].get(from) ?? (level === 0 ? step(from) : this.sequence(from, [half, half]));
-      levels[level].set(from, outcome);
-      return outcome;
-    };
-    return (from, count) => {
-      let outcome = nothingAt(from);
-      for (let [rest, level] = [count, 0]; rest > 0; [rest, level] = [Math.floor(rest / 2), level + 1]) {
-        if (rest % 2 === 1) outcome = this.followedBy(outcome, (situation) => doubled(level, situation));
-      }
-      return outcome;
-    };
   }
 
   /** Takes over `ends`, whose components nothing else holds. */

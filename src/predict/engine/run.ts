@@ -8,6 +8,7 @@ import { bindCall, bindSet, branchesOf, type Chance, countsOf, scheduleOf, times
 import { type Account, book, type Ledger } from "./ledger.js";
 import { atPower, type Component } from "./mixture.js";
 import { Combiner, type Outcome, type Step, totalOf } from "./outcome.js";
+import { repeater } from "./repeat.js";
 import type { Situation, System } from "./system.js";
 import { filledToPeriod, filledWithPasses } from "./timing.js";
 
@@ -104,11 +105,11 @@ export class Runner {
         );
       }
       case "repeat": {
-        const repeat = this.combiner.repeater(this.block(statement.body, variables));
+        const repeat = repeater(this.combiner, this.block(statement.body, variables));
         return this.either(countsOf(statement.count, variables), ({ value }, from) => repeat(from, value));
       }
       case "for": {
-        const repeat = this.combiner.repeater(this.block(statement.body, variables));
+        const repeat = repeater(this.combiner, this.block(statement.body, variables));
         return this.either(timesOf(statement.time, variables), ({ value }, from) =>
           filledWithPasses((count) => repeat(from, count), value),
         );
@@ -145,7 +146,7 @@ export class Runner {
       return remembering((from) => filledToPeriod(this.system, this.combiner.sequence(from, steps), account));
     });
     for (let level = 1; level < levels.length; level++) {
-      const repeat = this.combiner.repeater(at(periods, level - 1));
+      const repeat = repeater(this.combiner, at(periods, level - 1));
       const others = at(levels, level).ticks / at(levels, level - 1).ticks - 1;
       periods = periods.map((first) =>
         remembering((from) => this.combiner.sequence(from, [first, (middle) => repeat(middle, others)])),
