@@ -1,4 +1,5 @@
 import { formatCount, formatPercent } from "../core/units.js";
+import { markdownText } from "../export/markdown-text.js";
 import { formatInUnit } from "../model/print/numbers.js";
 import type { Chart, Layer, Point, Role } from "../report/plot/chart.js";
 import { labelOf } from "./compare.js";
@@ -34,10 +35,7 @@ export function summaryOf({ fail_above: failAbove, regressions, run_noise: runNo
 }
 
 export function formatMarkdown(comparison: Comparison): string {
-  const cell = (text: string): string =>
-    text === "regression"
-      ? "**regression**"
-      : text.replace(/[\\`*[\]<>|&~@#$!]|(?<![\p{L}\d])_|_(?![\p{L}\d])/gu, "\\$&").replace(/\p{Cc}/gu, " ");
+  const cell = (text: string): string => (text === "regression" ? "**regression**" : markdownText(text));
   const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
   const tables = comparison.variants.map((variant) => {
     const [header = [], ...rows] = rowsOf(comparison, variant).map((row) => row.map(cell));

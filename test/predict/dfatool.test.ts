@@ -23,8 +23,8 @@ const call = (name: string, origin: string, destination: string, rest: object) =
 // In µs, µW and pJ.
 const model = await parseModel(
   JSON.stringify({
-    parameters: ["rate"],
-    initial_param_values: [null],
+    parameters: ["rate", "speed"],
+    initial_param_values: [null, null],
     state: {
       UNINITIALIZED: { power: { type: "static", value: 0, n_samples: null } },
       IDLE: { power: linear("regression_arg(0) * parameter(rate)", 7, [0.1]) },
@@ -37,6 +37,11 @@ const model = await parseModel(
         argument_values: [[250, 1000]],
         arg_to_param_map: { 0: "rate" },
         energy: linear("regression_arg(0) * parameter(rate) + function_arg(0)", 5e5, [1000]),
+      }),
+      call("setSpeed", "IDLE", "IDLE", {
+        arguments: ["speed"],
+        argument_values: [["SLOW", "FAST"]],
+        arg_to_param_map: { 0: "speed" },
       }),
       call("write", "IDLE", "TX", {}),
       call("sent", "TX", "IDLE", { is_interrupt: true, timeout: fixed(2000) }),
@@ -63,4 +68,10 @@ it("names the unmeasured initial state, an unset parameter and an unlisted value
   const { energy_J, warnings } = predict(model, "_(1e6); init; _(1e6); setRate(2000);");
   expectClose(energy_J, 8.5e-6);
   expect(warnings.map(({ code }) => code)).toEqual(["unpriced", "unset-parameter", "unset-parameter", "extrapolation"]);
+});
+
+it("takes a number where the file lists only C expressions", () => {
+  const { energy_J, warnings } = predict(model, "init; setSpeed(2); setSpeed(FAST);");
+  expectClose(energy_J, 3e-6);
+  expect(warnings).toEqual([]);
 });

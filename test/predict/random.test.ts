@@ -132,7 +132,7 @@ describe("histograms", () => {
 
   it("reads samples, counts and bins", async () => {
     expectClose(await durationWith("gap_ms\n100\n100\n400\n"), 0.2);
-    expectClose(await durationWith("Gap (s);count\n0,5;3\n2,5;1\n"), 1);
+    expectClose(await durationWith("Count;Gap (s)\n3;0,5\n1;2,5\n"), 1);
     expectClose(await durationWith("from_s,to_s,count\n0,2,1\n2,4,3\n"), 2.5);
     expectClose(await durationWith(`gap\n${range(5001).join("\n")}`, 'histogram("gaps.csv") * 1 ms'), 2.5);
   });
@@ -140,7 +140,8 @@ describe("histograms", () => {
   it.each([
     ["1,2\n3,4\n", "no header"],
     ["gap_s,count\n1,-1\n", "gaps.csv:2: a count is negative"],
-    ["gap_s,count\n1,2\nx,1\n", '"x" stands among numbers'],
+    ["gap,count\n1,2\nx,1\n", '"x" stands among numbers'],
+    ["time_s,gap_s\n1,2\n3,1\n", "not clear which of the columns"],
     ["gap_s,count\n", "counts nothing"],
   ])("refuses %j", (table, message) => expect(durationWith(table)).rejects.toThrow(message));
 });

@@ -62,6 +62,7 @@ it.each([
   ["let a = 1; repeat 2 { let a = 2 }", "exists already"],
   ["let a = 1 in 1 s .. 2 s", "unlike units"],
   ["every 1 h { every 1 s { } }", "would run only once"],
+  ["every 1 s { }; let t = 1 h; every t { }", "beside the earlier one, or after it"],
   ["_(uniform(1))", "uniform takes 2 values"],
   ["_(process.exit(1))", "is not a function"],
   ["repeat 1 {".repeat(51), "nests deeper than 50"],

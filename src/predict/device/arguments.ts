@@ -47,9 +47,8 @@ export function expressionOf({ text, parsed }: Operand, spellings: Spellings): E
 export function spelled(value: Value, spellings: Spellings): Value {
   const names = texts(spellings);
   if (typeof value === "number") {
-    if (names.length === 0 || spellings.values.some((known) => typeof known === "number")) return value;
-    const named = names.find((name) => (spellings.enum?.get(name) ?? Number(name)) === value);
-    if (named !== undefined || spellings.enum) return named ?? value;
+    if (spellings.values.some((known) => typeof known === "number")) return value;
+    return names.find((name) => (spellings.enum?.get(name) ?? Number(name)) === value) ?? value;
   }
   const known = names.find((name) => squeezed(name) === squeezed(value));
   if (known !== undefined || spellings.values.length + names.length === 0) return known ?? value;

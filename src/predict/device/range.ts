@@ -28,6 +28,8 @@ export function withMeasuredValues(
   subject: string,
   attribute: AttributeModel,
 ): AttributeModel {
-  const isListed = attribute.domain.size === 0 && automaton && provenance.origin === "dfatool";
-  return isListed ? { ...attribute, domain: listedValues(automaton, subject) } : attribute;
+  if (attribute.domain.size > 0 || !automaton || provenance.origin !== "dfatool") return attribute;
+  // Those models list C expressions without the numbers that their formulas read.
+  const numeric = [...listedValues(automaton, subject)].filter(([, values]) => typeof values.at(-1) === "number");
+  return { ...attribute, domain: new Map(numeric) };
 }

@@ -1,13 +1,21 @@
-import { groupBy } from "../../core/arrays.js";
+import { at, groupBy, range } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
-import { sum } from "../../core/statistics.js";
+import { mean, sum } from "../../core/statistics.js";
 import type { Table, TableRow } from "../../core/table.js";
 import { parseUnit, toBase, type Unit } from "../../core/units.js";
 import { parseNumber, parseValue, type Value } from "../../core/values.js";
 import { fewPoints } from "./distributions.js";
 import type { Histogram, Point } from "./types.js";
 
-const HOW = "Give it a header and one column (values), two (value, count) or three (from, to, count).";
+const HOW = 'Give it a header, and a column of values, or "from" and "to". Counts stand in a column named "count".';
+const COUNT = /^(?:counts?|n|weight|frequency|probability|share)$/i;
+const BIN_EDGE = /^(?:from|to|low(?:er)?|high|upper|min|max)(?![a-z])/i;
+
+/** The column of counts, if there is one, and the one or two that hold the values. */
+interface Columns {
+  count?: number;
+  values: number[];
+}
 
 /** The unit of time that ends a header such as `gap_ms`, `gap (ms)` or `gap [ms]`. */
 function timeUnitOf(header: string): Unit | undefined {
@@ -16,33 +24,50 @@ function timeUnitOf(header: string): Unit | undefined {
   return unit?.base === "s" ? unit : undefined;
 }
 
-function pointOfRow({ file, header }: Table, { line, cells }: TableRow): Point {
+function columnsOf({ file, header }: Table): Columns {
   const refuse = (cause: string): never => {
-    throw new WattomataError(cause, { place: { file, line }, nextStep: HOW });
+    throw new WattomataError(cause, { place: { file }, nextStep: HOW });
   };
-  const number = (column: number): number => {
-    const value = parseNumber(cells[column] ?? "") ?? refuse(`"${cells[column]}" is not a number`);
-    const unit = timeUnitOf(header[column] ?? "") ?? timeUnitOf(header[0] ?? "");
-    return unit && (column === 0 || column < header.length - 1) ? toBase(value, unit) : value;
+  if (header.some((name) => parseNumber(name) !== undefined)) refuse("the histogram has no header");
+  const named = range(header.length).filter((column) => header[column] !== "");
+  const count = named.length > 1 ? named.findLast((column) => COUNT.test(at(header, column))) : undefined;
+  const values = named.filter((column) => column !== count);
+  const isBins = values.length === 2 && values.every((column) => BIN_EDGE.test(at(header, column)));
+  if (values.length === 1 || isBins) return { count, values };
+  return refuse(`it is not clear which of the columns ${header.join(", ")} holds the values`);
+}
+
+function unitOf({ header }: Table, { values }: Columns, column = at(values, 0)): Unit | undefined {
+  return [column, ...values].map((index) => timeUnitOf(at(header, index))).find(Boolean);
+}
+
+function pointOfRow(table: Table, columns: Columns, { line, cells }: TableRow): Point {
+  const refuse = (cause: string): never => {
+    throw new WattomataError(cause, { place: { file: table.file, line }, nextStep: HOW });
   };
-  const probability = header.length === 1 ? 1 : number(header.length - 1);
+  const number = (column: number): number =>
+    parseNumber(at(cells, column)) ?? refuse(`"${cells[column]}" is not a number`);
+  const probability = columns.count === undefined ? 1 : number(columns.count);
   if (probability < 0) refuse("a count is negative");
-  if (header.length === 3) return { value: (number(0) + number(1)) / 2, probability };
-  const cell = parseValue(cells[0] ?? "");
-  if (cell === "") refuse("a value is missing");
-  return { value: typeof cell === "number" ? number(0) : cell, probability };
+  const first = parseValue(at(cells, at(columns.values, 0)));
+  if (first === "") refuse("a value is missing");
+  if (typeof first === "string" && columns.values.length === 1 && !unitOf(table, columns))
+    return { value: first, probability };
+  const ends = columns.values.map((column) => {
+    const unit = unitOf(table, columns, column);
+    return unit ? toBase(number(column), unit) : number(column);
+  });
+  return { value: mean(ends), probability };
 }
 
 /** Measured values, counts of values, or counts of bins, each of which stands for its middle. */
 export function histogramOf(table: Table): Histogram {
-  const { file, header, rows } = table;
   const refuse = (cause: string): never => {
-    throw new WattomataError(cause, { place: { file }, nextStep: HOW });
+    throw new WattomataError(cause, { place: { file: table.file }, nextStep: HOW });
   };
-  if (header.length > 3) refuse(`the histogram has ${header.length} columns`);
-  if (header.some((name) => parseNumber(name) !== undefined)) refuse("the histogram has no header");
+  const columns = columnsOf(table);
   const byValue = groupBy<Point, Value>(
-    rows.map((row) => pointOfRow(table, row)),
+    table.rows.map((row) => pointOfRow(table, columns, row)),
     ({ value }) => value,
   );
   const counts = Array.from(byValue, ([value, same]) => ({ value, probability: sum(same.map((p) => p.probability)) }));
@@ -56,6 +81,6 @@ export function histogramOf(table: Table): Histogram {
   if (text) refuse(`"${text.value}" stands among numbers`);
   return {
     points: fewPoints(numbers.sort((a, b) => a.value - b.value)),
-    timePower: timeUnitOf(header[0] ?? "") ? 1 : 0,
+    timePower: unitOf(table, columns) ? 1 : 0,
   };
 }

@@ -23,9 +23,15 @@ class Parser {
       while (cursor.take(";") || cursor.take("\n"));
       if (cursor.peek().kind === "end" || cursor.peek().text === "}") return statements;
       const statement = this.statement(scope);
-      const before = statements.at(-1);
-      if (statement.kind === "every" && before?.kind === "every") before.tasks.push(...statement.tasks);
-      else statements.push(statement);
+      const periodic = statement.kind === "every" ? statements.find(({ kind }) => kind === "every") : undefined;
+      if (statement.kind !== "every" || periodic?.kind !== "every") statements.push(statement);
+      else if (periodic === statements.at(-1)) periodic.tasks.push(...statement.tasks);
+      else {
+        throw new WattomataError("it is not clear whether this every runs beside the earlier one, or after it", {
+          place: statement.place,
+          nextStep: "Put them next to each other, or give each a length: every 1 s for 1 h { … }.",
+        });
+      }
     }
   }
 
