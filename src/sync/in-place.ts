@@ -1,5 +1,5 @@
 import { groupBy } from "../core/arrays.js";
-import { mean, robustDeviation } from "../core/statistics.js";
+import { extent, mean, robustDeviation } from "../core/statistics.js";
 import { type Aligned, MOST_RESIDUALS } from "./align.js";
 import type { ChannelPulses } from "./by-order.js";
 import { estimateLag } from "./edges/lag.js";
@@ -10,6 +10,7 @@ import { thinned } from "./sorted.js";
 
 /** The standard deviation of times that are only roughly on the meter's clock. */
 const ROUGH_SPREAD_S = 1e-3;
+const SHORT_CALL = 3;
 
 function asTheyAre(steps: readonly TimedStep[], spread_s: number): Placed[] {
   return steps.map((step) => ({ step, start_s: step.time.start_s, end_s: step.time.end_s, spread_s }));
@@ -37,17 +38,21 @@ export async function alignToPulses(
 
 /** For events that are each on the meter's clock to a millisecond or two. Each moves to where its own edges are seen. */
 export async function alignEachAlone(recording: Recording, steps: readonly TimedStep[]): Promise<Aligned> {
+  const { period_s } = recording.survey;
   const rough = asTheyAre(steps, ROUGH_SPREAD_S);
   const { decay_s } = await estimateLag(recording, rough);
   const fixes = await seenEdges(recording, rough, { delay_s: decay_s, decay_s });
   const byEvent = groupBy(fixes, ({ event }) => event);
   const residuals: Array<[number, number]> = [];
   const placed = rough.map((event): Placed => {
-    const [fix] = (byEvent.get(event.step.event) ?? []).sort((a, b) => a.variance - b.variance);
-    if (!fix) return event;
-    const shift_s = fix.meter_s - decay_s - fix.board_s;
+    const shifts = (byEvent.get(event.step.event) ?? []).map(({ meter_s, board_s }) => meter_s - decay_s - board_s);
+    const [least_s, most_s] = extent(shifts);
+    if (shifts.length === 0 || most_s - least_s > period_s) return event;
+    const shift_s = mean(shifts);
     residuals.push([event.start_s, shift_s]);
-    const spread_s = Math.max(Math.sqrt(fix.variance), recording.survey.period_s / 10);
+    // An edge inside a call may be taken for its end, unless both ends agree or the call has no inside.
+    const isSure = shifts.length > 1 || event.end_s - event.start_s < SHORT_CALL * period_s;
+    const spread_s = isSure ? period_s / 10 : event.spread_s;
     return { ...event, start_s: event.start_s + shift_s, end_s: event.end_s + shift_s, spread_s };
   });
   const calls = steps.filter(({ kind }) => kind === "call");

@@ -79,22 +79,29 @@ function argumentsOf(automaton: Automaton, transition: Transition, args: readonl
   return new Map(transition.arguments.map(({ name }, index) => [name, at(values, index)]));
 }
 
+function withValue(parameters: Configuration, name: string, value: Value | undefined): Configuration {
+  if (parameters.get(name) === value) return parameters;
+  const changed = new Map(parameters);
+  if (value === undefined) changed.delete(name);
+  else changed.set(name, value);
+  return changed;
+}
+
 /** Sets what a call returned, in the belief and in the steps that it holds back to. A lost value leaves it unset. */
 function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, steps: readonly Step[]): Belief {
   const transition = transitionNamed(automaton, event.call);
   if (transition.returnValues.length === 0) return belief;
-  const [parameters, unknown] = [new Map(belief.parameters), new Set(belief.unknown)];
-  for (const { parameter } of transition.returnValues) {
-    parameters.delete(parameter);
-    unknown.delete(parameter);
-  }
   const returned = event.returned === undefined ? [] : returnedParameters(automaton, transition, event.returned);
-  for (const { parameter, value, applyFrom } of returned) {
-    parameters.set(parameter, value);
+  let { parameters } = belief;
+  const unknown = new Set(belief.unknown);
+  for (const [index, { parameter, applyFrom }] of transition.returnValues.entries()) {
+    const value = returned[index]?.value;
+    parameters = withValue(parameters, parameter, value);
+    unknown.delete(parameter);
     if (applyFrom === undefined) continue;
     const first = steps.findLastIndex(({ name, kind }) => name === applyFrom || kind === "reset");
     if (steps[first]?.kind !== "call") continue;
-    for (const earlier of steps.slice(first)) earlier.parameters = new Map(earlier.parameters).set(parameter, value);
+    for (const earlier of steps.slice(first)) earlier.parameters = withValue(earlier.parameters, parameter, value);
   }
   return { ...belief, parameters, unknown };
 }

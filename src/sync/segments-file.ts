@@ -39,10 +39,12 @@ function measured(value: number | undefined): number | undefined {
 /** The table in pieces, so that a large one is never held as one text. */
 export function* segmentsCsv(segments: readonly Segment[]): Generator<string> {
   const parameters = unique(unique(segments.map((segment) => segment.parameters)).flatMap((map) => [...map.keys()]));
-  const args = unique(segments.flatMap((segment) => [...argumentCells(segment).keys()]));
+  const args = unique(
+    segments.flatMap((segment) => (segment.arguments.size > 0 ? [...argumentCells(segment).keys()] : [])),
+  );
   const extras = EXTRAS.filter(([, field]) => segments.some((segment) => segment[field] !== undefined));
   const row = (segment: Segment): string => {
-    const cells = argumentCells(segment);
+    const cells = segment.arguments.size > 0 ? argumentCells(segment) : segment.arguments;
     return formatCsvRow([
       ...[segment.kind, segment.name, segment.event, Number(segment.start_s.toFixed(9))],
       ...[segment.duration_s, segment.energy_J, segment.power_W].map(measured),

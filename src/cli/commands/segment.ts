@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import type { Automaton } from "../../automaton/types.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
@@ -110,6 +111,8 @@ async function segmentParts(input: string | undefined, flags: Flags, observer: O
 
 async function segment(input: string | undefined, flags: Flags): Promise<void> {
   checkFlags(input, flags);
+  // Left alone, V8 lets garbage grow to four times what is alive, which for 100,000 calls is most of the peak.
+  setFlagsFromString("--heap-growing-percent=50");
   const observer = keepingWarnings(terminalObserver());
   const parts = await segmentParts(input, flags, observer);
   const segments = parts.flatMap((part) => part.segments);

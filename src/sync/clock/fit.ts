@@ -70,6 +70,10 @@ function correctFamilies(members: Member[]): number {
   return Math.min(...(large.length > 0 ? large : families).map(({ scatter }) => scatter));
 }
 
+function isAlike(a: Anchor, b: Anchor): boolean {
+  return (a.meter_s - b.meter_s) ** 2 < 1e-3 * a.variance && Math.abs(a.variance - b.variance) < 0.2 * a.variance;
+}
+
 /** The map through the fixes, less each family's bias against the typical family, and less outliers. */
 export function fitClock(fixes: readonly Fix[]): ClockFit {
   const members = fixes
@@ -89,11 +93,14 @@ export function fitClock(fixes: readonly Fix[]): ClockFit {
       member.residual_s = member.measured.meter_s - meter_s;
       member.mapVariance = variance;
     }
+    const before = members.map(({ current }) => ({ ...current }));
     scatter = correctFamilies(members);
     kept = members.filter(({ measured, current, residual_s, mapVariance }) => {
       const miss_s = residual_s + current.meter_s - measured.meter_s;
       return miss_s ** 2 < OUTLIER ** 2 * (current.variance + mapVariance);
     });
+    if (kept.length === used.length && members.every(({ current }, index) => isAlike(current, at(before, index))))
+      return { map, used, scatter };
     if (kept.length === 0) kept = [at(members, 0)];
   }
 }

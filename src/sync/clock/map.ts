@@ -20,8 +20,9 @@ const WANDERS = Array.from({ length: 15 }, (_, index) => 10 ** (index - 18));
 const MOST_PULL = 4;
 /** Of the wanders that are within this many nats of the likeliest, the largest is taken, to be safe. */
 const AS_LIKELY = 1;
-const MOST_ANCHORS_TRIED = 5000;
-const FIELDS = ["meter_s", "rate", "timeVariance", "covariance", "rateVariance"] as const;
+const MOST_ANCHORS_TRIED = 20_000;
+/** The numbers that make up a filter's state. */
+const FIELDS = 5;
 
 /** Runs the filter over the anchors, and returns their log-likelihood. */
 function runFilter(anchors: readonly Anchor[], filter: ClockFilter, states?: Float64Array): number {
@@ -38,14 +39,13 @@ function runFilter(anchors: readonly Anchor[], filter: ClockFilter, states?: Flo
     }
     if (!states) continue;
     const { rate, timeVariance, covariance, rateVariance } = filter;
-    states.set([filter.meter_s, rate, timeVariance, covariance, rateVariance], index * FIELDS.length);
+    states.set([filter.meter_s, rate, timeVariance, covariance, rateVariance], index * FIELDS);
   }
   return likelihood;
 }
 
 function likeliestWander(anchors: readonly Anchor[]): number {
-  const stretches = Math.ceil(anchors.length / MOST_ANCHORS_TRIED);
-  const tried = stretches > 4 ? anchors.slice(0, 4 * MOST_ANCHORS_TRIED) : anchors;
+  const tried = anchors.slice(0, MOST_ANCHORS_TRIED);
   const likelihoods = WANDERS.map((wander) => runFilter(tried, new ClockFilter(wander)));
   const enough = Math.max(...likelihoods) - AS_LIKELY;
   return at(
@@ -84,8 +84,8 @@ export class ClockMap {
     const wander = likeliestWander(anchors);
     this.forward = new ClockFilter(wander);
     this.backward = new ClockFilter(wander);
-    this.fromStart = new Float64Array(anchors.length * FIELDS.length);
-    this.fromEnd = new Float64Array(anchors.length * FIELDS.length);
+    this.fromStart = new Float64Array(anchors.length * FIELDS);
+    this.fromEnd = new Float64Array(anchors.length * FIELDS);
     runFilter(anchors, this.forward, this.fromStart);
     runFilter(anchors.toReversed(), this.backward, this.fromEnd);
   }
@@ -114,10 +114,11 @@ export class ClockMap {
   }
 
   private restore(filter: ClockFilter, states: Float64Array, place: number, anchor: Anchor, board_s: number): void {
-    const first = place * FIELDS.length;
-    const field = (offset: number): number => states[first + offset] as number;
-    filter.start(anchor.board_s, field(0), field(2), field(1), field(4));
-    filter.covariance = field(3);
+    const first = place * FIELDS;
+    filter.start(anchor.board_s, states[first] as number, states[first + 2] as number);
+    filter.rate = states[first + 1] as number;
+    filter.covariance = states[first + 3] as number;
+    filter.rateVariance = states[first + 4] as number;
     filter.moveTo(board_s);
   }
 }

@@ -10,10 +10,13 @@ import { fitEdge } from "./response.js";
 const MOST_SAMPLES = 10e6;
 const LEAST_EVENTS = 200;
 const EVENTS_FITTED = 240;
-const EXCERPTS_FOR_DECAY = 60;
+const EXCERPTS_FOR_DECAY = 40;
 const TAIL_BINS = 20;
+/** A lag is sure once it has stopped moving and explains this share of the edges. */
+const SURE_SHARE = 0.4;
 const MOST_ROUNDS = 4;
-const SEARCH_STEPS = 10;
+/** The decay time is searched to this share of a sample, or of itself. */
+const [SAMPLE_PRECISION, OWN_PRECISION] = [0.06, 0.003];
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** How long the excess after each event takes to fall to 1/e, in bins that grow geometrically: right to a factor of 2. */
@@ -43,14 +46,14 @@ async function roughDecay({ trace, survey }: Recording, all: readonly Neighbourh
 }
 
 /** Golden-section search on the logarithm of the decay time. */
-function likeliestDecay(excerpts: readonly Excerpt[], least_s: number, most_s: number): number {
+function likeliestDecay(excerpts: readonly Excerpt[], most_s: number, period_s: number): number {
   const probe = (x: number): { x: number; evidence: number } => ({
     x,
     evidence: sum(excerpts.map((excerpt) => fitEdge(excerpt, Math.exp(x)).evidence)),
   });
-  let [low, high] = [Math.log(least_s), Math.log(most_s)];
+  let [low, high] = [Math.log(most_s / 100), Math.log(most_s)];
   let [left, right] = [probe(high - GOLDEN * (high - low)), probe(low + GOLDEN * (high - low))];
-  for (let step = 0; step < SEARCH_STEPS; step++) {
+  while (high - low > OWN_PRECISION && Math.exp(high) - Math.exp(low) > SAMPLE_PRECISION * period_s) {
     if (left.evidence >= right.evidence) {
       [high, right] = [right.x, left];
       left = probe(high - GOLDEN * (high - low));
@@ -71,26 +74,40 @@ function typicalShift(excerpts: readonly Excerpt[], decay_s: number): number {
   return weightedMedian(shifts) ?? 0;
 }
 
+/** A sample of the excerpts that show an edge. All are looked at only if few of them do. */
+function someClear(excerpts: readonly Excerpt[], decay_s: number): readonly Excerpt[] {
+  const clearOf = (some: readonly Excerpt[]): Excerpt[] => some.filter((excerpt) => fitEdge(excerpt, decay_s).isClear);
+  const sample = clearOf(thinned(excerpts, EXCERPTS_FOR_DECAY));
+  return sample.length >= EXCERPTS_FOR_DECAY / 2 ? sample : thinned(clearOf(excerpts), EXCERPTS_FOR_DECAY);
+}
+
 /** Fits the lag, and looks again through windows that suit it, until it stays. Undefined if no edge is clear. */
 async function closeIn(
   recording: Recording,
   events: readonly Neighbourhood[],
   guess_s: number,
-): Promise<Lag | undefined> {
+): Promise<{ lag: Lag; isSure: boolean } | undefined> {
   const { period_s } = recording.survey;
   let lag: Lag = { delay_s: 0, decay_s: guess_s };
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const excerpts = await readExcerpts(recording, events, lag);
-    const clear = excerpts.filter((excerpt) => fitEdge(excerpt, lag.decay_s).isClear);
-    if (clear.length === 0) return round === 0 ? undefined : lag;
-    const most_s = 3 * lag.decay_s + period_s;
-    const decay_s = likeliestDecay(thinned(clear, EXCERPTS_FOR_DECAY), most_s / 100, most_s);
-    const shift_s = typicalShift(excerpts, decay_s);
-    const moved_s = Math.max(Math.abs(shift_s), Math.abs(decay_s - lag.decay_s));
+    const clear = someClear(excerpts, lag.decay_s);
+    if (clear.length === 0) return round === 0 ? undefined : { lag, isSure: false };
+
+    const decay_s = likeliestDecay(clear, 3 * lag.decay_s + period_s, period_s);
+    const hasSettled = Math.abs(decay_s - lag.decay_s) < Math.max(0.5 * period_s, 0.2 * decay_s);
+    const shift_s = typicalShift(hasSettled ? excerpts : clear, decay_s);
+
     lag = { delay_s: lag.delay_s + shift_s, decay_s };
-    if (moved_s < Math.max(0.5 * period_s, 0.2 * decay_s)) break;
+    if (hasSettled && Math.abs(shift_s) < period_s + 0.2 * decay_s) {
+      const sample = thinned(excerpts, EXCERPTS_FOR_DECAY);
+      return {
+        lag,
+        isSure: sample.filter((excerpt) => fitEdge(excerpt, decay_s).isClear).length > SURE_SHARE * sample.length,
+      };
+    }
   }
-  return lag;
+  return { lag, isSure: false };
 }
 
 /** The supply's time constant, and how much later than `placed` says the meter sees the edges. */
@@ -101,7 +118,8 @@ export async function estimateLag(recording: Recording, placed: readonly Placed[
   const early = inside.filter(({ start_s }, index) => index < LEAST_EVENTS || start_s < until_s);
   const events = thinned(neighbourhoods(early), EVENTS_FITTED);
   const rough_s = await roughDecay(recording, events);
-  // A state that settles slowly looks like a long lag at first, under which the calls' edges then make no sense.
-  const lag = (await closeIn(recording, events, rough_s)) ?? (await closeIn(recording, events, period_s / 2));
-  return lag ?? { delay_s: 0, decay_s: 0 };
+  // A state that starts high looks like a long lag at first, but under a long lag no edge would be sharp.
+  const sharp = rough_s > 2 * period_s ? await closeIn(recording, events, period_s / 2) : undefined;
+  if (sharp?.isSure) return sharp.lag;
+  return ((await closeIn(recording, events, rough_s)) ?? sharp)?.lag ?? { delay_s: 0, decay_s: 0 };
 }

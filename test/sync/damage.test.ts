@@ -1,0 +1,136 @@
+import { describe, expect, it } from "vitest";
+import type { BoardEvent } from "../../src/firmware/events.js";
+import { type SegmentInput, segmentTrace } from "../../src/sync/segment.js";
+import { measure, type Setup, simulate } from "./rig/bench.js";
+import { beacon, type Device, dimmer, dipper, flash, ticker } from "./rig/devices.js";
+
+const REGULAR = { dwellJitter: 0, wander_s: 0 };
+const withEvents = (change: (events: readonly BoardEvent[]) => BoardEvent[]) => (input: SegmentInput) => ({
+  ...input,
+  events: change(input.events),
+});
+const eventsOf = (rows: Array<{ kind: string; event: number }>, wanted: string) =>
+  rows.filter(({ kind }) => kind === wanted).map(({ event }) => event);
+
+it("places the calls whose pulses were missed, among spurious ones", async () => {
+  const result = await measure(flash, { marker: "high", missed: 0.3, spurious: 0.3 });
+  expect([result.found, result.statesFound, result.alignment?.anchor]).toEqual([1, 1, "marker"]);
+  expect(result.alignment?.shareUsed).toBeCloseTo(0.7, 1);
+  expect(result.edge).toBeLessThan(0.4);
+});
+
+it("goes on by the power when the marker's wire comes off", async () => {
+  const result = await measure(flash, { marker: "high", unplugged_s: 1 });
+  expect(result.found).toBe(1);
+  expect(result.edge).toBeLessThan(0.4);
+  expect(result.codes).toContain("marker-unusable");
+});
+
+it("warns of a channel that is not the marker, and names the channels for one that does not exist", async () => {
+  const result = await measure(flash, { marker: "high" }, (input) => ({ ...input, marker: "D0" }));
+  expect([result.found, result.alignment?.anchor, result.codes]).toEqual([1, "log", ["marker-unusable"]]);
+  await expect(measure(flash, { marker: "high", calls: 3 }, (input) => ({ ...input, marker: "d1" }))).rejects.toThrow(
+    /no digital channel "d1".*\n.*Did you mean "D1"/,
+  );
+});
+
+describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
+  it("drops what a gap touches, and no more", async () => {
+    const gaps: Setup["gaps"] = [
+      [0.5, 0.53],
+      [1, 1.2],
+    ];
+    const { truth, dropped, energy } = await measure(flash, { marker, gaps });
+    const touched = truth.filter(({ start_s, end_s }) => gaps.some(([from, to]) => end_s > from && start_s < to));
+    expect(eventsOf(dropped, "transition")).toEqual(touched.map(({ event }) => event));
+    expect(eventsOf(dropped, "state")).toHaveLength(touched.length + gaps.length);
+    expect(dropped.every(({ reason }) => reason.includes("samples are missing"))).toBe(true);
+    expect(energy).toBeLessThan(0.005);
+  });
+
+  it("drops the calls that clip", async () => {
+    const { truth, dropped } = await measure(flash, { marker, range_W: 0.03 });
+    expect(dropped.map(({ event }) => event)).toEqual(
+      truth.filter(({ name }) => name === "program").map(({ event }) => event),
+    );
+    expect(dropped[0].reason).toMatch(/out of range/);
+  });
+
+  it("drops a call whose time is lost and the states on both sides, but keeps its effect", async () => {
+    const lose = withEvents((events) =>
+      events.map((event, index) => (index === 40 ? { ...event, time: undefined } : event)),
+    );
+    const { dropped, segments, truth, energy } = await measure(flash, { marker }, lose);
+    expect([eventsOf(dropped, "transition"), eventsOf(dropped, "state")]).toEqual([[41], [40, 41]]);
+    for (const { event, parameters } of segments) expect(parameters.get("n")).toBe(truth[event - 1].n);
+    expect(energy).toBeLessThan(0.005);
+  });
+
+  it("notices a missing row, and keeps nothing whose parameter it may have changed", async () => {
+    const { input, truth } = simulate(flash, { marker });
+    const lost = truth.findIndex(
+      ({ name, n }, index) =>
+        index > 30 && name === "speed" && n !== truth[index - 1].n && truth[index + 1].name !== "speed",
+    );
+    const rest = truth.toSpliced(lost, 1);
+    const { segments, dropped } = await segmentTrace({ ...input, events: input.events.toSpliced(lost, 1) });
+    for (const { event, parameters } of segments) expect(parameters.get("n")).toBe(rest[event - 1].n);
+    const knownAgain = rest.findIndex(({ name }, index) => index >= lost && name === "speed");
+    expect(eventsOf(dropped, "transition")).toHaveLength(knownAgain - lost);
+    expect(dropped[0]).toMatchObject({ kind: "state", event: lost, reason: expect.stringMatching(/rows are missing/) });
+  });
+
+  it("aligns the runs before and after a restart one by one", async () => {
+    const result = await measure(flash, { marker, restartAt: 50 });
+    expect([result.found, eventsOf(result.dropped, "state")]).toEqual([1, [49]]);
+    expect(result.edge).toBeLessThan(0.4);
+    expect(result.codes).toContain("clock-restarted");
+  });
+
+  it("follows a clock that stood still for a while", async () => {
+    const shift = (event: BoardEvent, by_s: number) => ({
+      ...event,
+      time: event.time && { start_s: event.time.start_s + by_s, end_s: event.time.end_s + by_s },
+    });
+    const result = await measure(
+      flash,
+      { marker },
+      withEvents((events) => events.map((event, index) => shift(event, index < 90 ? 0 : -0.004))),
+    );
+    expect(result.found).toBe(1);
+    expect(result.edge).toBeLessThan(0.4);
+  });
+
+  it.each<[string, Device, Partial<Setup>]>([
+    ["varied calls", flash, {}],
+    ["one dwell time", flash, REGULAR],
+    ["the very same times", dimmer, REGULAR],
+    ["a periodic state", beacon, { calls: 60 }],
+    ["load pulses that fit", dipper, { loadPulses: true, busyEvery: 9, rate_Hz: 4000 }],
+  ])("refuses another run's log: %s", async (_, device, setup) => {
+    const { events } = simulate(device, { ...setup, seed: 77, rate_Hz: 10 }).input;
+    await expect(
+      measure(
+        device,
+        { ...setup, marker },
+        withEvents(() => [...events]),
+      ),
+    ).rejects.toThrow(/do not match/);
+  });
+
+  it("refuses to guess where equal calls fit in several places", async () => {
+    const gaps: Setup["gaps"] = [
+      [0, 0.5],
+      [1.4, 9],
+    ];
+    await expect(measure(ticker, { ...REGULAR, marker, gaps })).rejects.toThrow(/more than one place/);
+  });
+});
+
+it("keeps a long state with a brief gap in it", async () => {
+  const { truth } = simulate(dipper, { calls: 12, dwell_s: 0.3, rate_Hz: 10 });
+  const gaps = truth.map(({ end_s }): [number, number] => [end_s + 0.1, end_s + 0.1004]);
+  const result = await measure(dipper, { marker: "high", calls: 12, dwell_s: 0.3, rate_Hz: 10e3, gaps });
+  expect(result.dropped).toEqual([]);
+  expect(result.power).toBeLessThan(0.001);
+});
