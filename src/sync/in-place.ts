@@ -10,7 +10,8 @@ import { thinned } from "./sorted.js";
 
 /** The standard deviation of times that are only roughly on the meter's clock. */
 const ROUGH_SPREAD_S = 1e-3;
-const SHORT_CALL = 3;
+/** In samples. */
+const SURE_SPREAD = 0.15;
 
 function asTheyAre(steps: readonly TimedStep[], spread_s: number): Placed[] {
   return steps.map((step) => ({ step, start_s: step.time.start_s, end_s: step.time.end_s, spread_s }));
@@ -45,14 +46,15 @@ export async function alignEachAlone(recording: Recording, steps: readonly Timed
   const byEvent = groupBy(fixes, ({ event }) => event);
   const residuals: Array<[number, number]> = [];
   const placed = rough.map((event): Placed => {
-    const shifts = (byEvent.get(event.step.event) ?? []).map(({ meter_s, board_s }) => meter_s - decay_s - board_s);
+    const own = byEvent.get(event.step.event) ?? [];
+    const shifts = own.map(({ meter_s, board_s }) => meter_s - decay_s - board_s);
     const [least_s, most_s] = extent(shifts);
     if (shifts.length === 0 || most_s - least_s > period_s) return event;
     const shift_s = mean(shifts);
     residuals.push([event.start_s, shift_s]);
-    // An edge inside a call may be taken for its end, unless both ends agree or the call has no inside.
-    const isSure = shifts.length > 1 || event.end_s - event.start_s < SHORT_CALL * period_s;
-    const spread_s = isSure ? period_s / 10 : event.spread_s;
+    // An edge inside a call may be taken for its end, unless both ends agree or one rectangle fits closely.
+    const isSure = own.length > 1 || own.every(({ variance }) => variance < (SURE_SPREAD * period_s) ** 2);
+    const spread_s = isSure ? SURE_SPREAD * period_s : event.spread_s;
     return { ...event, start_s: event.start_s + shift_s, end_s: event.end_s + shift_s, spread_s };
   });
   const calls = steps.filter(({ kind }) => kind === "call");
