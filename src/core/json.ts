@@ -41,7 +41,8 @@ export function membersOf(value: unknown, path: string): Array<[name: string, me
 }
 
 export function checkShape<Schema extends z.ZodType>(schema: Schema, value: unknown, path: string): z.output<Schema> {
-  const { data, error } = schema.safeParse(value);
+  // Compiling a schema costs more than it saves on the few hundred objects of a file.
+  const { data, error } = schema.safeParse(value, { jitless: true });
   const issue = error?.issues[0];
   if (issue) throw damagedAt([path, ...issue.path.map(String)].filter(Boolean).join("."), issue.message);
   return data as z.output<Schema>;

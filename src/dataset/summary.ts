@@ -54,7 +54,7 @@ function summariseAttribute({ name, unit, values }: Attribute): AttributeSummary
 function summariseSubject({ name, kind, attributes }: Subject, units: Dataset["parameterUnits"]): SubjectSummary {
   const rows = unique(unique(attributes.map((attribute) => attribute.rows)).flat());
   const parameters = at(attributes, 0).parameters.map((parameter, column): ParameterSummary => {
-    const cells = rows.flatMap((row) => row[column] ?? []);
+    const cells = rows.map((row) => row[column]).filter((cell) => cell !== undefined);
     const values = unique(cells).sort(compareValues);
     const shown = values.length > MOST_VALUES ? [...values.slice(0, MOST_VALUES - 1), ...values.slice(-1)] : values;
     return {
