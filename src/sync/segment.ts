@@ -149,5 +149,5 @@ export async function segmentPulses(
   const aligned = input.analyser
     ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
     : await alignToPulses(recording, steps, marker);
-  return finish({ recording, aligned, steps }, input, observer);
+  return finish({ recording, aligned, steps, asSeen: true }, input, observer);
 }

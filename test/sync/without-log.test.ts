@@ -4,7 +4,7 @@ import { segmentPulses, segmentTrace } from "../../src/sync/segment.js";
 import type { LogicCapture } from "../../src/trace/logic/capture.js";
 import { errorsOf, measure, simulate } from "./rig/bench.js";
 import type { TrueCall } from "./rig/board.js";
-import { dimmer, flash } from "./rig/devices.js";
+import { cooling, dimmer, flash } from "./rig/devices.js";
 
 const untimed = <T extends { events: readonly object[] }>(input: T): T => ({
   ...input,
@@ -63,6 +63,13 @@ it("lists a marker's pulses with their energy", async () => {
   expect(
     mean(segments.filter(({ name }) => name === "pulse").map(({ energy_J }) => Number(energy_J))) / 9e-6,
   ).toBeCloseTo(1, 2);
+});
+
+it("leaves to the time between pulses all that happens in it", async () => {
+  const { input } = simulate(cooling(1e-3), { marker: "high", calls: 30 });
+  const { segments } = await segmentPulses({ trace: input.trace, marker: "D1" });
+  expect(Number(segments[0].energy_J) / (600e-6 * 20e-3)).toBeCloseTo(1, 1);
+  expect(Number(segments[1].energy_J) / (segments[1].duration_s * 2e-3 + 2e-3 * 1e-3)).toBeCloseTo(1, 1);
 });
 
 describe("a logic analyser with a clock of its own", () => {

@@ -88,7 +88,9 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
 async function segmentFolder(folder: string, flags: Flags, observer: Observer): Promise<Segmentation[]> {
   const { segmentMeasurement, storeSegments } = await import("../../sync/measurement.js");
   const result = await segmentMeasurement(folder, flags, observer);
-  if (!flags.output) await storeSegments(folder, result);
+  if (flags.output) return result.batches;
+  await storeSegments(folder, result);
+  observer.note(`The segments in ${folder} are replaced. Run fit on it to renew the model.`);
   return result.batches;
 }
 

@@ -7,7 +7,7 @@ import type { Segmentation } from "../types.js";
 import { account, type Ledger } from "./account.js";
 import { contradictsLog, warnOfUnresolved } from "./doubts.js";
 import { advanceInterrupts } from "./interrupts.js";
-import { levelsOf } from "./levels.js";
+import { levelsAsSeen, levelsOf } from "./levels.js";
 import { type Profiles, readProfiles } from "./profiles.js";
 import { type Flanked, flank, type Stay } from "./stays.js";
 import { findUnlogged } from "./unlogged.js";
@@ -20,6 +20,8 @@ export interface CutInput {
   replayWith?(unlogged: ReadonlySet<number>): Step[];
   /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
   doubtBefore?: ReadonlySet<number>;
+  /** Set if nothing is known of the time between the events, which need not be a state. */
+  asSeen?: boolean;
   cycleRate_Hz?: number;
 }
 
@@ -53,7 +55,7 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
   const unlogged = findUnlogged(first.events, first.stays, first.profiles, aligned.strayPulses);
   const { steps, events, stays, profiles } =
     unlogged.size > 0 && input.replayWith ? await measure(input, input.replayWith(unlogged), observer) : first;
-  const levels = levelsOf(stays, profiles, lag, observer);
+  const levels = input.asSeen ? levelsAsSeen(stays, profiles, lag) : levelsOf(stays, profiles, lag, observer);
   const ledger: Ledger = {
     steps,
     events,

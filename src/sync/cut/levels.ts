@@ -39,6 +39,15 @@ function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: num
   return { opening_J: energy_J - half_J, closing_J: energy_J + half_J, unknown_s };
 }
 
+/** For stays that may hold anything: none is taken to settle, and each end counts at its own level. */
+export function levelsAsSeen(stays: readonly Stay[], profiles: Profiles, lag: Lag): Map<Stay, Level> {
+  const levelOf = (stay: Stay, index: number): Level =>
+    profiles.hasInside(index)
+      ? measuredLevel(profiles, index, stay, { skipped: 0, patterned: true }, lag)
+      : unmeasuredLevel(profiles.middle(index), stay, undefined);
+  return new Map(stays.map((stay, index) => [stay, levelOf(stay, index)]));
+}
+
 /** Stays with the same key should have the same power. */
 export function configurationKey({ state, parameters }: Step): string {
   return JSON.stringify([state, ...parameters]);

@@ -9,7 +9,9 @@ import { fitEdge } from "./response.js";
 /** The lag belongs to the bench, so a part of a long recording shows it. */
 const MOST_SAMPLES = 10e6;
 const LEAST_EVENTS = 200;
-const EVENTS_FITTED = 240;
+/** The delay is wanted to a share of a call, not of a sample, so a slower meter needs more events. */
+const EVENTS_PER_SECOND_OF_PERIOD = 8e6;
+const [LEAST_FITTED, MOST_FITTED] = [240, 2000];
 const EXCERPTS_FOR_DECAY = 40;
 const TAIL_BINS = 20;
 /** A lag is sure once it has stopped moving and explains this share of the edges. */
@@ -116,7 +118,8 @@ export async function estimateLag(recording: Recording, placed: readonly Placed[
   const inside = placed.filter(({ start_s, end_s }) => start_s > from_s && end_s < to_s);
   const until_s = (inside[0]?.start_s ?? 0) + MOST_SAMPLES * period_s;
   const early = inside.filter(({ start_s }, index) => index < LEAST_EVENTS || start_s < until_s);
-  const events = thinned(neighbourhoods(early), EVENTS_FITTED);
+  const fitted = Math.min(Math.max(Math.round(EVENTS_PER_SECOND_OF_PERIOD * period_s), LEAST_FITTED), MOST_FITTED);
+  const events = thinned(neighbourhoods(early), fitted);
   const rough_s = await roughDecay(recording, events);
   // A state that starts high looks like a long lag at first, but under a long lag no edge would be sharp.
   const sharp = rough_s > 2 * period_s ? await closeIn(recording, events, period_s / 2) : undefined;

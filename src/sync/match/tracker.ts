@@ -22,7 +22,7 @@ const HITS_FOR_RATE = 6;
 /** After this many pairs in a row that a clock does not explain, that clock was wrong. */
 const MOST_FAILURES = 6;
 const SQRT_2PI = Math.sqrt(2 * Math.PI);
-export const UNSEEN = -1;
+const UNSEEN = -1;
 export const UNCOVERED = -2;
 
 /**

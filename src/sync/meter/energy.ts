@@ -130,7 +130,7 @@ export function timeSpanned({ times }: Readings, from: number, to: number): numb
   return (times[to] as number) - (times[from] as number);
 }
 
-export function energySpanned({ joules }: Readings, from: number, to: number): number {
+function energySpanned({ joules }: Readings, from: number, to: number): number {
   return (joules[to] as number) - (joules[from] as number);
 }
 

@@ -141,7 +141,7 @@ export async function surveyTrace(trace: Trace, request: SurveyRequest, observer
 const NO_DAMAGE: readonly Damage[] = [];
 
 /** The damage that reaches into a span. */
-export function damageIn({ damage }: Survey, from_s: number, to_s: number): readonly Damage[] {
+function damageIn({ damage }: Survey, from_s: number, to_s: number): readonly Damage[] {
   const first = firstWhere(damage.length, (index) => at(damage, index).to_s > from_s);
   if (first === damage.length || at(damage, first).from_s >= to_s) return NO_DAMAGE;
   return damage.slice(
