@@ -25,7 +25,7 @@ function sumOf(terms: readonly Formula[]): Formula {
 }
 
 /** The value that a split's key stands for. */
-export function valueOfKey(key: string): Value {
+function valueOfKey(key: string): Value {
   return String(Number(key)) === key && Number.isFinite(Number(key)) ? Number(key) : key;
 }
 

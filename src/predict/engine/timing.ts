@@ -33,7 +33,7 @@ export function filledToPeriod(system: System, work: Outcome, account: Account &
   return { ends, ledger };
 }
 
-export function checkFits(time: number, { period, place }: Omit<Account & { kind: "period" }, "kind">): void {
+function checkFits(time: number, { period, place }: Omit<Account & { kind: "period" }, "kind">): void {
   if (time <= period * (1 + ROUNDING)) return;
   throw new WattomataError(`this takes ${formatDuration(time)}, and its period is ${formatDuration(period)}`, {
     place,
@@ -42,7 +42,7 @@ export function checkFits(time: number, { period, place }: Omit<Account & { kind
 }
 
 /** How many passes of `pass` seconds come closest to `time`. */
-export function passesIn(time: number, pass: number): number {
+function passesIn(time: number, pass: number): number {
   const passes = Math.round(time / pass);
   if (pass > 0 && pass <= time * (1 + ROUNDING) && Number.isSafeInteger(passes)) return passes;
   throw new WattomataError(`one pass takes ${formatDuration(pass)}, which cannot fill ${formatDuration(time)}`, {

@@ -51,7 +51,7 @@ export function parseDomain(cursor: Cursor): Domain {
 }
 
 /** Reads all of an option's text, in which a fault is a wrong call. */
-export function parseOption<T>(text: string, parse: (cursor: Cursor) => T): T {
+function parseOption<T>(text: string, parse: (cursor: Cursor) => T): T {
   try {
     const cursor = new Cursor(tokenize(text, "option"));
     const result = parse(cursor);

@@ -41,6 +41,8 @@ function rangesOf({ subjects, automaton }: Model, ranges: COptions["ranges"] = n
   return new Map(
     Array.from(ranges, ([name, text]): [string, Value[]] => {
       const domain = readDomain(text);
+      if (domain.timePower !== 0)
+        throw new UsageError(`${name} is a plain number`, { nextStep: "Leave out the unit." });
       const between = (from: number, to: number): number[] =>
         range(RANGE_STEPS + 1).map((step) => Number((from + ((to - from) * step) / RANGE_STEPS).toPrecision(12)));
       return [

@@ -23,7 +23,7 @@ const MOST_DECIMALS = 6;
 export const LARGEST = 2_100_000_000;
 const SAMPLES = 200;
 
-export function testsOf({ routines }: Evaluator): Test[] {
+function testsOf({ routines }: Evaluator): Test[] {
   return routines.flatMap(({ branch }) =>
     branchesOf(branch).flatMap(({ cases }) => cases.flatMap(({ tests }) => tests)),
   );
