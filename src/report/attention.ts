@@ -89,6 +89,10 @@ function ofManifest({ complete, batches, device }: Manifest): Concern[] {
       anchor: "run",
     });
   }
+  if (batches.every(({ trace }) => trace === undefined)) {
+    const nextStep = "Times are by the board's own clock, and no power or energy is known.";
+    concerns.push({ level: "caution", text: "No meter was used.", nextStep });
+  }
   const dropped = batches.flatMap((batch) => batch.dropped);
   const calls = batches.reduce((count, batch) => count + batch.calls, 0);
   if (dropped.length > 0) {
@@ -116,7 +120,12 @@ function ofWarnings(warnings: readonly Warning[]): Concern[] {
 }
 
 export function warningText({ place, message }: Warning): string {
-  return sentence(place ? `${formatPlace(place)}: ${message}` : message);
+  // A message may start with a name, whose letter case must stay.
+  const capitalised = message.replace(
+    /^(?:an?|in|no|only|the|there|this) /,
+    (word) => word.charAt(0).toUpperCase() + word.slice(1),
+  );
+  return sentence(place ? `${formatPlace(place)}: ${message}` : capitalised);
 }
 
 /** The gravest first. */

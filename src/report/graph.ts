@@ -43,7 +43,10 @@ function costsIn(entries: readonly Entry[], linked: boolean): CostOf {
     const shown = [POWER, ENERGY, DURATION, TIMEOUT].flatMap((wanted) =>
       own.filter(({ attribute }) => attribute.name === wanted),
     );
-    const figures = shown.map((entry) => (entry.attribute.name === TIMEOUT ? "after " : "") + summarise(entry).value);
+    const figures = shown.map((entry) => {
+      const { name: quantity, quality } = entry.attribute;
+      return `${quantity === TIMEOUT ? "after " : ""}${summarise(entry).value}${quality?.verdict.grade === "poor" ? " (poor)" : ""}`;
+    });
     const link = linked && shown[0] ? markup` href="#${shown[0].id}" tooltip="Show the model"` : undefined;
     return { text: figures.join(", "), link };
   };

@@ -61,7 +61,9 @@ export function unpack<T>(packed: Uint8Array): T {
     const planes = packed.subarray(start, start + tagged.length * Type.BYTES_PER_ELEMENT);
     return new Type(transpose(planes, Type.BYTES_PER_ELEMENT).buffer);
   };
-  return JSON.parse(new TextDecoder().decode(packed.subarray(LENGTH_BYTES, textEnd)), (_, value: unknown) =>
-    typeof value === "object" && value !== null && "$" in value ? untag(value as Tagged) : value,
-  );
+  return JSON.parse(new TextDecoder().decode(packed.subarray(LENGTH_BYTES, textEnd)), (_, value: unknown) => {
+    // An unset item leaves a hole, which `map` and `indexOf` would skip.
+    if (Array.isArray(value)) return Array.from(value);
+    return typeof value === "object" && value !== null && "$" in value ? untag(value as Tagged) : value;
+  });
 }

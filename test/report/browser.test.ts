@@ -205,6 +205,22 @@ describe("other reports", () => {
     });
   });
 
+  it("plots a parameter that is sometimes unset", async () => {
+    const costs = [
+      ["fast", 50],
+      ["slow", 20],
+      [undefined, 5],
+    ];
+    const rows = costs.flatMap(([mode, cost]) => [1, 2, 3, 4].map((size) => [mode, size, cost + size]));
+    await visit(await reportUrl(await fitTable(["mode", "size", "y"], rows)), async (page) => {
+      await page.locator("[data-across]").selectOption({ label: "mode" });
+      expect(await page.locator(".fit svg").textContent()).toContain("fastslowunset");
+      await page.locator("[data-across]").selectOption({ label: "size" });
+      await page.locator("[data-setting]").selectOption({ label: "unset" });
+      expect(await page.locator(".count").innerText()).toBe("4 of 12 measured at these settings");
+    });
+  });
+
   it("holds up for hundreds of options on a phone", async () => {
     const random = seededRandom(1);
     const names = Array.from({ length: 300 }, (_, index) => `CONFIG_DRIVER_WITH_A_VERY_LONG_NAME_${index}`);

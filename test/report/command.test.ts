@@ -35,7 +35,7 @@ describe("report", () => {
   it("has no trace for a run without a meter", async () => {
     const html = await renderReport(await readModel(await writeMeasurement(scratchFolder(), { meter: false })));
     expect(html).not.toContain('id="trace"');
-    expect(html).toContain("none, so only times were measured");
+    expect(attentionIn(html)).toContain("No meter was used.");
   });
 
   it("refuses wrong calls, and leaves its input whole", async () => {

@@ -179,7 +179,7 @@ describe("the page's data", () => {
           counts,
           levels: [1, undefined],
         };
-        expect(unpack(pack(data))).toEqual(data);
+        expect(unpack(pack(data))).toStrictEqual(data);
       }),
     );
   });

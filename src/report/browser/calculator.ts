@@ -8,6 +8,7 @@ import { fill, find } from "./dom.js";
 
 const MOST_SUGGESTIONS = 30;
 const MOST_UNFOLDED = 6;
+const LONGEST_BESIDE_LABEL = 7;
 const DIGITS = 4;
 
 function field({ name, unit, levels }: ParameterView, value: string, list: string): Markup {
@@ -15,7 +16,8 @@ function field({ name, unit, levels }: ParameterView, value: string, list: strin
     levels.filter((level) => level !== undefined),
     MOST_SUGGESTIONS,
   );
-  return markup`<label><span>${breakable(name)}${unit && markup` <span class="unit">${unit}</span>`}</span><input type="text" data-parameter="${name}" value="${value}" list="${list}" placeholder="unset" autocomplete="off" autocapitalize="off" spellcheck="false"><datalist id="${list}">${known.map((level) => markup`<option value="${level}"></option>`)}</datalist></label>`;
+  const isWide = known.some((level) => String(level).length > LONGEST_BESIDE_LABEL);
+  return markup`<label class="${isWide && "wide"}"><span>${breakable(name)}${unit && markup` <span class="unit">${unit}</span>`}</span><input type="text" data-parameter="${name}" value="${value}" list="${list}" placeholder="unset" autocomplete="off" autocapitalize="off" spellcheck="false"><datalist id="${list}">${known.map((level) => markup`<option value="${level}"></option>`)}</datalist></label>`;
 }
 
 function result(view: ModelView, typed: ReadonlyMap<string, string>, formulaOnly: boolean): Markup {

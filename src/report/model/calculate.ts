@@ -19,7 +19,9 @@ function cautionsFor({ attribute }: ModelView, configuration: Configuration): st
   const leaf = unmet.length === 0 ? leafFor(attribute.node, seen) : undefined;
   const isUndefined = leaf?.type === "analytic" && formulaValue(leaf, seen) === undefined;
   return [
-    ...unmet.map((name) => `Without ${name}, this is only a typical value.`),
+    ...unmet
+      .filter((name) => !attribute.sometimesUnset?.includes(name))
+      .map((name) => `Without ${name}, this is only a typical value.`),
     ...(isUndefined ? ["The formula has no finite value here, so this is only a typical value."] : []),
     ...extrapolationsOf(attribute, configuration).map(
       ({ parameter, measured }) =>

@@ -71,7 +71,8 @@ function typicalInterval(predictions: readonly Prediction[], unit: string | unde
   const halves = bounded.map(({ low = 0, high = 0 }) => (high - low) / 2);
   const share = median(bounded.map(({ value }, index) => at(halves, index) / Math.abs(value)));
   // A percentage says little of a value that is near zero.
-  return `±\u00A0${share < 1 ? showPercent(100 * share) : showQuantity(median(halves), unit, 2)}`;
+  const reach = share < 1 ? showPercent(100 * share) : showQuantity(median(halves), unit, 2);
+  return reach.startsWith("<") ? reach : `±\u00A0${reach}`;
 }
 
 export function summarise({ attribute, view }: Entry): Summary {
