@@ -1,7 +1,10 @@
 import "uplot/dist/uPlot.min.css";
+import "./styles/colours.css";
 import "./styles/base.css";
+import "./styles/controls.css";
 import "./styles/overview.css";
 import "./styles/models.css";
+import "./styles/formula.css";
 import "./styles/plots.css";
 import "./styles/print.css";
 import { messageOf } from "../../core/errors.js";

@@ -25,7 +25,7 @@ function spot(frame: Frame, [x, y]: Point): string {
   return `${pixel(frame.x(x))} ${pixel(frame.y(y))}`;
 }
 
-export function isDrawable(point: readonly number[]): boolean {
+function isDrawable(point: readonly number[]): boolean {
   return point.every(Number.isFinite);
 }
 

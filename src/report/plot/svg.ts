@@ -1,3 +1,4 @@
+import { at } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
 import { type Markup, markup } from "../markup.js";
 import { shortened } from "../quantity.js";
@@ -16,12 +17,28 @@ const FONT_SIZE = 11;
 /** The mean width of a sign in DejaVu Sans, the widest font that may be used. */
 const SIGN_WIDTH = 6.6;
 const PAGE_SIGN_WIDTH = 5.8;
+const CAPITAL_WIDTH = 7.8;
+/** Categories that stand closer than this are not all named. */
+const CATEGORY_WIDTH = 36;
 const LINE_HEIGHT = 18;
 const INK = "#1f2328";
 const SOFT_INK = "#59636e";
 
 function widthOf(text: string): number {
   return text.length * SIGN_WIDTH;
+}
+
+/** Names cut to their share of `width`. Long ones first lose a beginning that most share, such as `CHECKSUM_`. */
+function abridged(names: readonly string[], width: number): readonly string[] {
+  const room = Math.floor(Math.max(width / names.length, CATEGORY_WIDTH) / CAPITAL_WIDTH);
+  const isNumber = (name: string): boolean => /^[\d≤−.e]+$/.test(name);
+  if (names.every((name) => name.length <= room || isNumber(name))) return names;
+  const prefix = /^[^_]+_/.exec(at(names, 0))?.[0] ?? "";
+  const isShared = prefix !== "" && names.filter((name) => name.startsWith(prefix)).length > names.length / 2;
+  return names.map((name) => {
+    const rest = isShared && name.startsWith(prefix) ? `…${name.slice(prefix.length)}` : name;
+    return isNumber(name) ? name : shortened(rest, room);
+  });
 }
 
 function cornersOf(layer: Layer): readonly Point[] {
@@ -52,14 +69,12 @@ function drawLegend(layers: readonly Layer[], width: number, signWidth: number):
 
 function drawAxes(frame: Frame, x: Scale, y: Scale, width: number): Markup {
   const { left, right, top, bottom } = frame;
-  const room = x.ticks.length > 1 ? (right - left) / x.ticks.length / SIGN_WIDTH : Number.POSITIVE_INFINITY;
   const grid = y.ticks.map(({ value }) => `M${left} ${pixel(frame.y(value))}H${right}`);
   const notches = x.ticks.map(({ value }) => `M${pixel(frame.x(value))} ${bottom}v4`);
   const captionRoom = Math.floor(width / SIGN_WIDTH) - 4;
-  const xTick = (label: string): string => (/^[\d−.e]+$/.test(label) ? label : shortened(label, Math.floor(room)));
   return markup`<path class="grid" d="${grid.join("")}" stroke="#e6e8eb" fill="none"/>
 <path class="axis" d="M${left} ${bottom}H${right}${notches.join("")}" stroke="#9aa3ad" fill="none"/>
-${x.ticks.map((tick) => text(frame.x(tick.value), bottom + 17, "middle", xTick(tick.text)))}
+${x.ticks.map((tick) => text(frame.x(tick.value), bottom + 17, "middle", tick.text))}
 ${y.ticks.map((tick) => text(left - 7, frame.y(tick.value) + 4, "end", tick.text))}
 <g class="ink" fill="${INK}">${text((left + right) / 2, bottom + 35, "middle", shortened(x.caption, captionRoom))}${text(4, top - 10, "start", shortened(y.caption, captionRoom))}</g>`;
 }
@@ -76,7 +91,12 @@ export function renderChart(chart: Chart, { width = 560, height: given = 340, st
   const y = scaleFor(chart.y, valuesOn(1), Math.max(2, Math.floor((bottom - top) / (chart.y.categories ? 14 : 27))));
   const left = Math.ceil(Math.max(28, extent(y.ticks.map((tick) => widthOf(tick.text)))[1] + 12));
   const right = width - 16;
-  const x = scaleFor(chart.x, valuesOn(0), Math.max(2, Math.floor((right - left) / (chart.x.categories ? 36 : 64))));
+  const categories = chart.x.categories && abridged(chart.x.categories, right - left);
+  const x = scaleFor(
+    { ...chart.x, categories },
+    valuesOn(0),
+    Math.max(2, Math.floor((right - left) / (chart.x.categories ? CATEGORY_WIDTH : 64))),
+  );
   const downwards = chart.y.categories !== undefined;
   const frame: Frame = {
     ...{ left, right, top, bottom },

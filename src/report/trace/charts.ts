@@ -5,7 +5,7 @@ import type { Axis, Chart, Layer, Point } from "../plot/chart.js";
 import { type Bins, reduceBins } from "./bins.js";
 import { labelOf, surroundingsOf, type Timeline, wholeRun } from "./timeline.js";
 
-export const MOST_OVERLAID = 40;
+const MOST_OVERLAID = 40;
 const COLUMNS = 500;
 
 function valueAxis({ unit }: Timeline): Axis {
