@@ -1,3 +1,5 @@
+import type { TraceChunk } from "./types.js";
+
 /** SCPI instruments write 9.91E37 for a reading beyond their range. */
 const OVER_RANGE = 9e37;
 
@@ -38,4 +40,17 @@ export function holdingLast(): (values: Float64Array) => Float64Array {
     if (isValid(held)) last = held;
     return values;
   };
+}
+
+/** Passes the chunks on, and calls `notice` after the last one if a sample was over the range. */
+export async function* noticingClipping(
+  chunks: AsyncIterable<TraceChunk>,
+  notice: () => void,
+): AsyncGenerator<TraceChunk> {
+  let clipped = false;
+  for await (const chunk of chunks) {
+    clipped ||= chunk.clipped?.some(Boolean) ?? false;
+    yield chunk;
+  }
+  if (clipped) notice();
 }

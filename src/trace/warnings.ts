@@ -1,6 +1,7 @@
 import type { Observer, Warning } from "../core/observer.js";
 
-type TraceWarning = Warning<
+export type TraceWarning = Warning<
+  | "clipped"
   | "corrupt-lines"
   | "cut-off"
   | "damaged-chunk"
@@ -9,9 +10,10 @@ type TraceWarning = Warning<
   | "mislabelled-time"
   | "not-digital"
   | "option-unused"
-  | "several-voltages"
+  | "repeated-times"
   | "unusual-order"
   | "voltage-differs"
+  | "voltage-unclear"
   | "export-loses"
 >;
 

@@ -1,9 +1,12 @@
 import { UsageError, WattomataError } from "../core/errors.js";
+import { type Observer, silent } from "../core/observer.js";
 import { formatQuantity } from "../core/units.js";
 import { chunkEnd } from "./chunk.js";
+import { noticingClipping } from "./over-range.js";
 import { ALL_TIME, withinSpan } from "./slice.js";
 import { type Figures, figuresOf, joinTallies, NO_TALLY, type Tally, tallyOf } from "./tally.js";
 import type { TimeSpan, Trace } from "./types.js";
+import type { TraceWarning } from "./warnings.js";
 import { chunksWithin } from "./within.js";
 
 export interface WindowOptions {
@@ -109,8 +112,21 @@ class Slider {
   }
 }
 
+function clippingIn({ source }: Trace): TraceWarning {
+  return {
+    code: "clipped",
+    message: "some samples were over the meter's range, so the figures of their windows are too low",
+    place: { file: source },
+    nextStep: "Record again in a wider range.",
+  };
+}
+
 /** The figures of each whole window, from the first sample on. Each sample is added once, however the windows overlap. */
-export async function* slideWindow(trace: Trace, options: WindowOptions): AsyncGenerator<Window> {
+export async function* slideWindow(
+  trace: Trace,
+  options: WindowOptions,
+  observer: Observer = silent,
+): AsyncGenerator<Window> {
   const { width_s, step_s, span = ALL_TIME } = options;
   const tooFine = new UsageError(`a step of ${formatQuantity(step_s, "s")} makes too many windows`, {
     nextStep: "Take a longer --step.",
@@ -118,7 +134,7 @@ export async function* slideWindow(trace: Trace, options: WindowOptions): AsyncG
   if (width_s / step_s > MOST_OVERLAP) throw tooFine;
   let slider: Slider | undefined;
   let [start_s, end_s] = [0, 0];
-  for await (const chunk of chunksWithin(trace, span)) {
+  for await (const chunk of noticingClipping(chunksWithin(trace, span), () => observer.warn(clippingIn(trace)))) {
     if (!slider) start_s = Math.max(span.from_s, chunk.start_s);
     slider ??= new Slider(start_s, options);
     end_s = Math.min(span.to_s, chunkEnd(chunk));

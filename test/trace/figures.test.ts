@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
+import { keepingWarnings } from "../../src/core/observer.js";
 import { cached } from "../../src/trace/cache.js";
 import { traceOfChunks } from "../../src/trace/chunk.js";
 import { summariseTrace } from "../../src/trace/summary.js";
@@ -85,6 +86,14 @@ describe("a sliding window", () => {
         }
       }),
     ));
+
+  it("warns of samples over the range", async () => {
+    const observer = keepingWarnings();
+    const chunk = { start_s: 0, period_s: 1, values: Float64Array.of(1, 1), clipped: Uint8Array.of(0, 1) };
+    for await (const window of slideWindow(traceOfChunks(trace, [chunk]), { width_s: 1, step_s: 1 }, observer))
+      expect(window.charge_C).toBe(1);
+    expect(observer.warnings).toMatchObject([{ code: "clipped" }]);
+  });
 
   it("refuses a window longer than the trace, and steps without end", async () => {
     await expect(windowsOf(trace, { width_s: 2, step_s: 1 })).rejects.toThrow("shorter --width");

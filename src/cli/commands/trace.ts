@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { parseQuantity } from "../../core/units.js";
 import { TRACE_FORMATS, type TraceFormat } from "../../trace/options.js";
 import { ALL_TIME } from "../../trace/slice.js";
@@ -16,7 +17,7 @@ interface Flags extends TraceFlags {
   output?: string;
 }
 
-const WINDOWS_OVER_A_SAMPLE = 10;
+const STEPS_A_WIDTH = 10;
 const ENDINGS: Record<TraceFormat, RegExp> = {
   csv: /\.csv(\.gz)?$/i,
   ppk2: /\.ppk2$/i,
@@ -38,6 +39,7 @@ function subcommand(parent: Command, name: string, description: string): Command
 async function open(file: string, flags: Flags): Promise<[Trace, TimeSpan]> {
   const span = { from_s: flags.from ?? ALL_TIME.from_s, to_s: flags.to ?? ALL_TIME.to_s };
   if (span.from_s >= span.to_s) throw new UsageError("--from must lie before --to");
+  refuseOverwriting([file], [flags.output]);
   const { openTrace } = await import("../../trace/open.js");
   return [await openTrace(file, traceOptionsOf(flags), terminalObserver()), span];
 }
@@ -65,11 +67,8 @@ async function window(file: string, flags: Flags & { width: number; step?: numbe
   const { slideWindow } = await import("../../trace/window.js");
   const { formatWindowsCsv } = await import("../../trace/export/csv.js");
   const [trace, span] = await open(file, flags);
-  const windows = slideWindow(trace, {
-    width_s: flags.width,
-    step_s: flags.step ?? flags.width / WINDOWS_OVER_A_SAMPLE,
-    span,
-  });
+  const step_s = flags.step ?? flags.width / STEPS_A_WIDTH;
+  const windows = slideWindow(trace, { width_s: flags.width, step_s, span }, terminalObserver());
   await deliver(formatWindowsCsv(windows), flags.output);
 }
 

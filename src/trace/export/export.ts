@@ -6,6 +6,7 @@ import { writeWhole } from "../../core/output.js";
 import { formatCount, formatQuantity } from "../../core/units.js";
 import { PPK2_FILE } from "../formats/ppk2.js";
 import type { TraceFormat } from "../options.js";
+import { noticingClipping } from "../over-range.js";
 import { ChunkEncoder } from "../recording/encoder.js";
 import { encodeHeader } from "../recording/format.js";
 import { resample } from "../resample.js";
@@ -21,14 +22,8 @@ import { formatPpk2, PPK2_MOST_RATE_HZ, PPK2_MOST_SAMPLES } from "./ppk2.js";
 type Content = AsyncIterable<string | Uint8Array>;
 type Lose = (what: string) => void;
 
-async function* noticingClipping(chunks: AsyncIterable<TraceChunk>, lose: Lose): AsyncGenerator<TraceChunk> {
-  let clipped = false;
-  for await (const chunk of chunks) {
-    clipped ||= chunk.clipped?.some(Boolean) ?? false;
-    yield chunk;
-  }
-  if (clipped) lose("does not mark the samples that were over the range");
-}
+const unmarked = (trace: Trace, span: TimeSpan, lose: Lose): AsyncIterable<TraceChunk> =>
+  noticingClipping(chunksWithin(trace, span), () => lose("does not mark the samples that were over the range"));
 
 async function* currents(trace: Trace, chunks: AsyncIterable<TraceChunk>): AsyncGenerator<TraceChunk> {
   for await (const chunk of chunks) {
@@ -68,7 +63,7 @@ async function* asPpk2(trace: Trace, span: TimeSpan, lose: Lose): Content {
   if (renamed.length > 0) lose(`has no names for channels: ${renamed.join(", ")}`);
   if (kept.length < trace.channels.length) lose("has only the first 8 channels");
   if (trace.simulated) lose("does not say that its samples are simulated");
-  yield* formatPpk2(resample(currents(trace, noticingClipping(chunksWithin(trace, span), lose)), rate_Hz), {
+  yield* formatPpk2(resample(currents(trace, unmarked(trace, span, lose)), rate_Hz), {
     rate_Hz,
     samples,
   });
@@ -91,7 +86,7 @@ export function formatTrace(
   const warn: Warn = (warning) => observer.warn(warning);
   const lose: Lose = (what) =>
     warn({ code: "export-loses", message: `the export ${what}`, nextStep: "Keep the original for analysis." });
-  if (format === "csv") return formatTraceCsv(trace, noticingClipping(chunksWithin(trace, span), lose));
+  if (format === "csv") return formatTraceCsv(trace, unmarked(trace, span, lose));
   return format === "ppk2" ? asPpk2(trace, span, lose) : asRecording(trace, span);
 }
 

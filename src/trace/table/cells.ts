@@ -1,6 +1,7 @@
 import { parseUnit, toBase, type Unit } from "../../core/units.js";
 import { parseNumber } from "../../core/values.js";
 import type { DecimalMark } from "../options.js";
+import { cellStamp } from "./dates.js";
 
 const MISSING = /^(?:[+-]?nan|n\/?a|#n\/a|null|none)$/i;
 const OVER_RANGE = /^[+-]?(?:inf|infinity|ovf)$/i;
@@ -9,8 +10,6 @@ const GROUPED: Record<DecimalMark, RegExp> = {
   point: /^[+\-−]?[1-9]\d{0,2}(?:[,'’ \u00a0\u202f]\d{3})+(?:\.\d*)?$/,
   comma: /^[+\-−]?[1-9]\d{0,2}(?:[.'’ \u00a0\u202f]\d{3})+(?:,\d*)?$/,
 };
-const DATE = /^(\d{4})[-/]?(\d\d)[-/]?(\d\d)[T _](\d\d):?(\d\d):?(\d\d)([.,]\d+)?\s*(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
-const TIME_OF_DAY = /^(\d+):(\d\d):(\d\d)([.,]\d+)?$/;
 const WITH_UNIT = /^(.*\d)\s*([a-zµμ]{1,3})$/i;
 
 export function unquote(cell: string): string {
@@ -50,22 +49,9 @@ export function cellQuantity(cell: string, decimal: DecimalMark): { value: numbe
   return number === undefined || !unit ? undefined : { value: toBase(number, unit), unit };
 }
 
-/** An ISO 8601 date with its time, or `h:mm:ss`. The two parts are apart because their sum would lose digits. */
-export function cellClock(cell: string): { seconds: number; fraction: string } | undefined {
-  const date = DATE.exec(cell);
-  const match = date ?? TIME_OF_DAY.exec(cell);
-  if (!match) return undefined;
-  const part = (index: number): number => Number(match[index] ?? 0);
-  const first = date ? 4 : 1;
-  const day = date ? Date.UTC(part(1), part(2) - 1, part(3)) / 1000 : 0;
-  const zone = 3600 * part(8) + (match[8]?.startsWith("-") ? -60 : 60) * part(9);
-  const seconds = day - zone + 3600 * part(first) + 60 * part(first + 1) + part(first + 2);
-  return { seconds, fraction: match[first + 3]?.slice(1) ?? "" };
-}
-
 /** Whether a cell holds a reading of any kind, as opposed to a name. */
 export function isReading(cell: string): boolean {
   const isNumber = (decimal: DecimalMark): boolean =>
     (cellNumber(cell, decimal) ?? cellQuantity(cell, decimal)) !== undefined;
-  return isNumber("point") || isNumber("comma") || cellClock(cell) !== undefined;
+  return isNumber("point") || isNumber("comma") || cellStamp(cell) !== undefined;
 }

@@ -3,7 +3,9 @@ import { didYouMean } from "../../core/suggest.js";
 import { formatCount, parseUnit, type Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
-import { cellClock, cellLevel, cellNumber, cellQuantity } from "./cells.js";
+import { cellLevel, cellNumber, cellQuantity } from "./cells.js";
+import { cellStamp } from "./dates.js";
+import { hasSplitNumbers } from "./decimal-commas.js";
 import { unitOfHeader } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { knownUnits } from "./vendors.js";
@@ -78,7 +80,7 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
   if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
     return { ...column, kind: "pins", channels: pins };
   if (given === "digital") return { ...column, kind: "level", channels: [name] };
-  if (mostly(cellClock)) return { ...column, kind: "clock", unit: SECONDS };
+  if (mostly(cellStamp)) return { ...column, kind: "clock", unit: SECONDS };
   const inCells = cellQuantity(cells[0] ?? "", layout.decimal)?.unit;
   if (inCells && mostly((cell) => cellQuantity(cell, layout.decimal)))
     return { ...column, kind: "quantity", unit: { base: inCells.base, scale: Math.sign(given?.scale ?? 1) } };
@@ -98,7 +100,9 @@ export function describeColumns(layout: Layout, options: TraceOptions, warn: War
   if (leastCells > names.length) {
     throw new WattomataError(`the rows have ${formatCount(leastCells, "cell")}, and the header has ${names.length}`, {
       place: { file, line: layout.preamble.length },
-      nextStep: `Name every column${separator === "," ? ", and save decimal commas with semicolons between the cells" : ""}.`,
+      nextStep: hasSplitNumbers(layout)
+        ? "If every number has a decimal comma, pass --decimal comma. Otherwise, name every column."
+        : `Name every column${separator === "," ? ", and save decimal commas with semicolons between the cells" : ""}.`,
     });
   }
   const given = new Map(

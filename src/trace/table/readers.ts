@@ -1,12 +1,15 @@
 import type { DecimalMark } from "../options.js";
-import { cellClock, cellLevel, cellNumber, cellQuantity, unquote } from "./cells.js";
+import { cellLevel, cellNumber, cellQuantity, unquote } from "./cells.js";
 import type { Column } from "./columns.js";
+import { stampReader } from "./dates.js";
 
 /** Reads one cell. It gives undefined for a corrupt one. Readers remember earlier cells, so each reading needs new ones. */
 export type CellReader = (bytes: Buffer, start: number, end: number) => number | undefined;
 
+/** What a level's reader gives for `X`. */
+export const BOTH_LEVELS = Number.NEGATIVE_INFINITY;
+
 const [SPACE, QUOTE, DASH, ONE, LOWER_X] = [0x20, 0x22, 0x2d, 0x31, 0x78];
-const DAY_S = 86_400;
 
 export const cellText = (bytes: Buffer, start: number, end: number): string =>
   unquote(bytes.toString("utf8", start, end));
@@ -36,32 +39,16 @@ function pinsReader(count: number): CellReader {
   };
 }
 
-/** Seconds since the first row's whole second. A time of day goes on past midnight. */
-function clockReader(): CellReader {
-  let origin: number | undefined;
-  let previous = 0;
-  return (bytes, start, end) => {
-    const clock = cellClock(cellText(bytes, start, end));
-    if (!clock) return undefined;
-    origin ??= clock.seconds;
-    if (previous < DAY_S && previous - clock.seconds > DAY_S / 2) origin -= DAY_S;
-    previous = clock.seconds;
-    return clock.seconds - origin + Number(`0.${clock.fraction}`);
-  };
-}
-
 /** The reader for whatever in `column` is not a plain number. */
 export function readerFor({ kind, unit, channels }: Column, decimal: DecimalMark): CellReader {
   if (kind === "pins") return pinsReader(channels.length);
-  if (kind === "clock") return clockReader();
+  const readStamp = stampReader();
   return (bytes, start, end) => {
     const cell = cellText(bytes, start, end);
+    if (kind === "clock") return readStamp(cell);
     if (kind === "level") return /^x$/i.test(cell) ? BOTH_LEVELS : cell === "-" ? Number.NaN : cellLevel(cell, decimal);
     if (kind === "number") return cellNumber(cell, decimal);
     const quantity = cellQuantity(cell, decimal);
     return quantity?.unit.base === unit?.base ? quantity?.value : undefined;
   };
 }
-
-/** What a level's reader gives for `X`. */
-export const BOTH_LEVELS = Number.NEGATIVE_INFINITY;

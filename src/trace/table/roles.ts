@@ -1,9 +1,12 @@
 import { WattomataError } from "../../core/errors.js";
+import { mean, median } from "../../core/statistics.js";
 import type { BaseUnit, Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
+import { cellNumber } from "./cells.js";
 import { type Column, numbersRows } from "./columns.js";
 import { namesQuantity, wordsOf } from "./header-units.js";
+import type { Layout } from "./layout.js";
 
 export type Measured = Column & { unit: Unit };
 
@@ -17,9 +20,13 @@ export interface Signals {
 }
 
 const NOT_THE_SIGNAL = /^(?:min|max|minimum|maximum|std|stddev|rms|p2p|peak|limit|range)$/;
+const NOT_THE_SUPPLY = /shunt|^(?:v?sh|v?sense|v?drop|burden|tx|rx|rf)$/;
+/** The words that tell the inputs of one meter apart. */
+const INPUT = /^(?:main|usb|aux|adc)$/;
 const NOT_THE_TIME = /^(?:dt|delta|duration|interval|period|step)$/;
 
 const hasWord = ({ stem }: Column, pattern: RegExp): boolean => wordsOf(stem).some((word) => pattern.test(word));
+const isMain = (column: Column): boolean => hasWord(column, /^main$/);
 const quoted = (columns: readonly Column[]): string => columns.map(({ name }) => `"${name}"`).join(", ");
 
 /** The flag that says what a column holds, ready to be pasted into a shell. */
@@ -38,7 +45,7 @@ function measuredIn(columns: readonly Column[], base: BaseUnit): Measured[] {
     columns.filter((column): column is Measured => column.unit?.base === base),
     ({ chosen }) => chosen,
     (column) => !hasWord(column, NOT_THE_SIGNAL),
-    (column) => hasWord(column, /^main$/),
+    isMain,
   );
 }
 
@@ -49,17 +56,23 @@ function channelOf({ stem, unit }: Measured): string {
     .join(" ");
 }
 
-/** Those of `base` that belong with `value`. A shunt's voltage is not the supply's. */
+/** The meter's input that a column's header names: `2` in `Curr avg 2`, `usb` in `USB Voltage`. */
+function inputOf({ stem }: Column): string | undefined {
+  return wordsOf(stem).find((word) => INPUT.test(word)) ?? /\d+(?=\D*$)/.exec(stem)?.[0];
+}
+
+/** Those of `base` that belong with `value`: not another input's, nor a shunt's voltage or a radio's output. */
 function companions(columns: readonly Column[], base: BaseUnit, value: Measured): Measured[] {
-  const usable = columns.filter((column) => column.chosen || !hasWord(column, /shunt/));
-  const sameChannel = (column: Column): boolean =>
-    column.chosen || (column.unit?.base === base && channelOf(column as Measured) === channelOf(value));
-  const otherNumber = (column: Measured): boolean => {
-    const [own, wanted] = [column, value].map(({ stem }) => /\d+(?=\D*$)/.exec(stem)?.[0]);
-    return !column.chosen && own !== undefined && wanted !== undefined && own !== wanted;
-  };
-  const ofBase = usable.filter(({ unit }) => unit?.base === base);
-  return measuredIn(preferring(ofBase, sameChannel), base).filter((column) => !otherNumber(column));
+  const wanted = inputOf(value);
+  const belongs = (column: Column): boolean =>
+    !hasWord(column, NOT_THE_SUPPLY) && (wanted === undefined || (inputOf(column) ?? wanted) === wanted);
+  const usable = columns.filter(
+    (column): column is Measured => column.unit?.base === base && (column.chosen || belongs(column)),
+  );
+  return measuredIn(
+    preferring(usable, (column) => column.chosen || channelOf(column) === channelOf(value)),
+    base,
+  );
 }
 
 /** Says which flags would give the units that the header leaves out. */
@@ -86,8 +99,18 @@ export function unitsMissing(
   });
 }
 
+/** A host stamps rows in bunches as they arrive, so the board's own clock beside it is the better one. */
+function advancesSteadily({ rows, decimal }: Layout, { position }: Column): boolean {
+  const times = rows.map((cells) => cellNumber(cells[position] ?? "", decimal) ?? Number.NaN);
+  const steps = times
+    .slice(1)
+    .map((time, row) => time - (times[row] as number))
+    .filter(Number.isFinite);
+  return steps.length > 0 && median(steps) > Math.abs(mean(steps)) / 2;
+}
+
 /** The column of times. Where several are left, they are the same times written in several ways. */
-export function chooseTime(columns: readonly Column[]): Measured | undefined {
+export function chooseTime(layout: Layout, columns: readonly Column[]): Measured | undefined {
   const times = measuredIn(
     columns.filter((column) => column.chosen || !hasWord(column, NOT_THE_TIME)),
     "s",
@@ -95,6 +118,7 @@ export function chooseTime(columns: readonly Column[]): Measured | undefined {
   return preferring(
     times,
     ({ stem, kind }) => kind === "clock" || stem === "" || namesQuantity(stem, "s"),
+    (column) => advancesSteadily(layout, column),
     ({ kind }) => kind !== "clock",
   )[0];
 }
@@ -109,7 +133,11 @@ function isEnergyTrace(columns: readonly Column[]): boolean {
 function chooseValue(file: string, columns: readonly Column[]): Measured | undefined {
   const order: BaseUnit[] = isEnergyTrace(columns) ? ["J", "A", "W", "C"] : ["A", "W", "J", "C"];
   const groups = order.map((base) => measuredIn(columns, base)).filter((group) => group.length > 0);
-  const group = preferring(groups, (found) => found.some(({ chosen }) => chosen))[0] ?? [];
+  const [group = []] = preferring(
+    groups,
+    (found) => found.some(({ chosen }) => chosen),
+    (found) => found.some(isMain),
+  );
   const [value, other] = group;
   if (!value || !other) return value;
   throw new WattomataError(`several columns could be the signal: ${quoted(group)}`, {
@@ -136,12 +164,13 @@ export function chooseSignals(
   if (volts && otherVolts.length === 0) return { value, volts };
   const [power, otherPower] = value.unit.base === "A" ? companions(columns, "W", value) : [];
   if (power && !otherPower) return { value, power };
-  if (volts && options.voltage_V === undefined) {
+  const unused = volts ? [volts, ...otherVolts] : measuredIn(columns, "V");
+  if (unused[0] && options.voltage_V === undefined) {
     warn({
-      code: "several-voltages",
-      message: `several columns could be the supply voltage, so none is used: ${quoted([volts, ...otherVolts])}`,
+      code: "voltage-unclear",
+      message: `the header does not say which voltage supplies "${value.name}", so none is used: ${quoted(unused)}`,
       place: { file },
-      nextStep: `Choose one with its unit, as in ${flag(volts, symbolOf(volts.unit))}, or pass --voltage.`,
+      nextStep: `Pass --voltage, or choose the supply's column, as in ${flag(unused[0], symbolOf(unused[0].unit))}.`,
     });
   }
   return { value };

@@ -26,7 +26,7 @@ const EARLIEST_DATE_S = 1e8;
 
 /** By the user's rate, by a column of times, or by the period that the title lines state. */
 export function chooseTiming(layout: Layout, columns: readonly Column[], rate_Hz?: number): Timing | undefined {
-  const time = rate_Hz === undefined ? chooseTime(columns) : undefined;
+  const time = rate_Hz === undefined ? chooseTime(layout, columns) : undefined;
   if (time) return { time, unit_s: time.unit.scale };
   const unit_s = rate_Hz === undefined ? statedPeriod(layout) : 1 / rate_Hz;
   return unit_s === undefined ? undefined : { time: columns.find(numbersRows), unit_s };

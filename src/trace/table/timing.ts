@@ -20,6 +20,8 @@ const STEPS_JUDGED = 4096;
 const FEW_GAPS = 3;
 /** More jumps than this are a host's uneven stamps. Finely printed equal steps are better proof, and allow more. */
 const MOST_JUMP_SHARE = { coarse: 0.05, fine: 0.25 };
+/** Rounded times are taken for even ones only if they fix the period to within this share. */
+const MOST_DOUBT = 0.02;
 const MOST_RUNS = 1e6;
 
 /** Tests one idea of where the jumps are: between them, all times must lie on lines of one slope. */
@@ -168,7 +170,8 @@ export class TimingSurvey {
     const share = MOST_JUMP_SHARE[this.usualStep > 4 * digit ? "fine" : "coarse"];
     const fewJumps = jumps <= share * this.rows || (jumps <= FEW_GAPS && this.rows >= 3 * (jumps + 1));
     // Any few times lie near some line, so a short table must be even to be believed.
-    const telling = lines === this.exact || (lines.high - lines.low) / lines.high < 0.02;
+    const telling =
+      lines === this.exact || Math.max(1 - lines.low / lines.high, (2 * digit) / lines.spanned) < MOST_DOUBT;
     return lines.holds && lines.spanned > 0 && (jumps === 0 || fewJumps) && telling && !changesRate(lines.runs);
   }
 

@@ -6,15 +6,16 @@ import type { Trace, TraceChunk } from "../types.js";
 import type { Warn } from "../warnings.js";
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
 import { describeColumns } from "./columns.js";
+import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
+import { warningOfHolds } from "./holds.js";
 import { type Layout, readLayout } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
-import { warningOfPause } from "./pause.js";
 import { chooseSignals, unitsMissing } from "./roles.js";
 import { type Rows, rowMaker, type Selection, wantedOf } from "./rows.js";
 import { scanTable } from "./scan-table.js";
 import { chooseTiming, clockOf } from "./times.js";
 import { TimingSurvey } from "./timing.js";
-import { withMinMaxNames } from "./vendors.js";
+import { isPowerTool, withMinMaxNames } from "./vendors.js";
 
 function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
   const { file } = layout;
@@ -51,7 +52,7 @@ async function surveyed(source: ByteSource, layout: Layout, selection: Selection
     simulated: layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined,
     chunks(): AsyncIterable<TraceChunk> {
       if (isCounter) return counterChunks(blocks(), clock, file, value.name);
-      return grid ? evenChunks(blocks(), grid, clock) : warningOfPause(heldChunks(blocks(), clock), file, warn);
+      return grid ? evenChunks(blocks(), grid, clock) : warningOfHolds(heldChunks(blocks(), clock), file, warn);
     },
   };
 }
@@ -59,6 +60,8 @@ async function surveyed(source: ByteSource, layout: Layout, selection: Selection
 /** Any table of samples whose header, whose maker or whose user gives the units. */
 export async function openTable(source: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
   const layout = withMinMaxNames(await readLayout(source, options.decimal));
+  if ((options.decimal === "comma" || isPowerTool(layout)) && hasSplitNumbers(layout))
+    return openTable(withDecimalPoints(source), { ...options, decimal: "point" }, warn);
   const selection = select(layout, options, warn);
   for (;;) {
     try {

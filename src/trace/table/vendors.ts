@@ -16,6 +16,7 @@ const KEYSIGHT_UNITS: ReadonlyArray<[RegExp, string]> = [
   [/volt/i, "V"],
   [/power/i, "W"],
 ];
+const KEYSIGHT_CURRENT = /^Curr avg \d$|Instrument [A-D] Channel \d Current Avg$/i;
 /** A Monsoon gives a sample every 0.2 ms, so rows that lie closer than this are not timed in milliseconds. */
 const MONSOON_LEAST_STEP = 0.15;
 const INTERVAL =
@@ -31,12 +32,16 @@ function joulescope({ names, preamble }: Layout): KnownUnits | undefined {
 
 function keysight({ names, preamble }: Layout): KnownUnits | undefined {
   const named = preamble.some((line) => /N67\d\d[A-C]?\b.*(?:datalog|scope)|14585A/i.test(line));
-  if (!named && !names.some((name) => /^Curr avg \d$/i.test(name))) return undefined;
+  if (!named && !names.some((name) => KEYSIGHT_CURRENT.test(name))) return undefined;
   return names.map((name) => {
     if (/[([]/.test(name)) return undefined;
     return KEYSIGHT_UNITS.find(([word]) => word.test(name))?.[1];
   });
 }
+
+/** Monsoon's PowerTool prints every number with decimals. */
+export const isPowerTool = ({ names }: Layout): boolean =>
+  names.some((name) => /^(?:Main|USB|Aux) (?:Avg|Min|Max) (?:Current|Power) \(/.test(name));
 
 /** The vendor's Python library writes seconds under `Time(ms)`. */
 function monsoon({ file, names, rows, decimal }: Layout, warn: Warn): KnownUnits | undefined {

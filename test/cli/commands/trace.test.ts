@@ -39,6 +39,7 @@ it("exports by the ending, and leaves nothing after a failure", async () => {
 it.each([
   ["info a.csv --column Value=furlong", "not a unit"],
   ["info a.csv --from 2s --to 1s", "before --to"],
+  ["window a.csv --width 1ms -o a.csv", "overwritten"],
   ["export a.csv -o b.xlsx", "--format"],
 ])("exits with 2 for trace %s", async (args, cause) => {
   expect(await wattomata(["trace", ...args.split(" ")], scratchFolder(files))).toMatchObject({

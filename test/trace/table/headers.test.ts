@@ -84,7 +84,12 @@ describe("what a header leaves open", () => {
 
   it("uses neither of two voltages", async () => {
     const { summary, codes } = await read("t_s,I (mA),Bus (V),Load (V)\n0,2,3,4\n1,2,3,4\n");
-    expect([summary.energy_J, codes]).toEqual([undefined, ["several-voltages"]]);
+    expect([summary.energy_J, codes]).toEqual([undefined, ["voltage-unclear"]]);
+  });
+
+  it.each(["sense_mV", "Vsh (mV)", "tx_power_mW"])("takes no supply voltage from %s", async (name) => {
+    const { summary } = await read(`t_s,current_A,${name}\n0,2,20\n1,3,30\n`);
+    expect([summary.charge_C, summary.energy_J]).toEqual([5, undefined]);
   });
 
   it("lets a given voltage replace the file's, and says so where they differ", async () => {

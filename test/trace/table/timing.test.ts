@@ -99,12 +99,35 @@ describe("a host's stamps", () => {
     ["bunches", stamped((_, uniform) => (uniform < 0.1 ? 0.16 * uniform : 0), 4)],
     ["a slower rate near the end", stamped((row) => (row < 4900 ? 0.001 : 0.01), 3)],
     ["a few rows by hand", ["0", "1", "2", "3", "5", "8"]],
+    ["round numbers, whose zeros are no sign of rounding", ["0", "30", "90"]],
     ["three rows by hand", ["0", "2", "5"]],
   ])("hold until the next row, with %s", async (_, stamps) => {
     const { summary, times } = await read(tableOf(stamps));
     expect([summary.rate_Hz, summary.gap_count]).toEqual([undefined, 0]);
     expect(times.every((time, row) => time === Number(stamps[row]))).toBe(true);
     expect(summary.charge_C).toBeCloseTo(2 * (Number(stamps.at(-1)) - Number(stamps[0])), 8);
+  });
+
+  it("give way to the board's own clock beside them", async () => {
+    const rows = lines(500, (row) => `${(Math.floor(row / 50) * 0.05 + row * 1e-6).toFixed(6)},${row},2`);
+    expect((await read(`host_time_s,board_time_ms,current_A\n${rows}`)).summary.rate_Hz).toBe(1000);
+  });
+
+  it("warn when they are so coarse that many rows last no time", async () => {
+    const { warnings } = await read(tableOf(stamped((_, uniform) => 0.5 * uniform, 0)));
+    expect(warnings).toMatchObject([
+      { code: "repeated-times", message: expect.stringMatching(/^7[45] % of the rows/) },
+    ]);
+  });
+
+  it.each([
+    ["31.01.2025 23:59:30", "01.02.2025 00:00:00", "01.02.2025 00:01:00"],
+    ["03/04/2025 23:59:30", "04/04/2025 00:00:00", "04/04/2025 00:01:00"],
+    ["3/4/25 11:59:30 PM", "3/5/25 12:00:00 AM", "3/5/25 12:01:00 AM"],
+    ["11:59:30 AM", "12:00:00 PM", "12:01:00 PM"],
+    ["23:59:30:250", "00:00:00:250", "00:01:00:250"],
+  ])("may be spelled like %s", async (...stamps) => {
+    expect((await read(tableOf(stamps))).times).toEqual([0, 30, 90]);
   });
 
   it("warn of a pause that would pass as one long sample", async () => {

@@ -58,6 +58,14 @@ describe("Keysight's CSV", () => {
     expect([summary.rate_Hz, summary.mean_voltage_V]).toEqual([50_000, undefined]);
   });
 
+  it("reads the N6705C's quoted titles, and says why it leaves out another channel's voltage", async () => {
+    const { summary, warnings } = await read(
+      'N6705C exported datalog\n\n"Sample interval: 0.25"\n"Trigger sample: 0"\n\nSample,"Curr avg 1","Volt avg 2"\n0,0.5,9\n1,1.5,9\n',
+    );
+    expect([summary.charge_C, summary.energy_J]).toEqual([0.5, undefined]);
+    expect(warnings).toMatchObject([{ code: "voltage-unclear", nextStep: expect.stringContaining("Volt avg 2=V") }]);
+  });
+
   it("reads the 14585A's waveforms", async () => {
     const { summary } = await read(
       "14585A Exported Waveform\nSampling Period:,0.5\n\nTime,Active Instrument A Channel 1 Current Avg\n0,0.25\n0.5,0.75\n",
@@ -94,6 +102,24 @@ describe("Monsoon's CSV", () => {
     );
     expect(summary.energy_J).toBeCloseTo(4 * (10e-3 * 0.0006 + 20e-3 * 0.0009), 15);
     expect(codes).toEqual(["mislabelled-time"]);
+  });
+
+  it("reads PowerTool's decimal commas between commas, and leaves out a row that is cut off", async () => {
+    const rows = "0,00,100,500,4,00\r\n20,00,-0,500,4,50\r\n40,00,300";
+    const { values, volts, times, codes } = await read(
+      `Time (ms),Main Avg Current (mA),Main Avg Voltage (V)\r\n${rows}`,
+    );
+    expect([values, volts, times, codes]).toEqual([[0.1005, -0.0005], [4, 4.5], [0, 0.02], ["cut-off"]]);
+    await expect(read(`ms,mA,V\n${rows}`)).rejects.toThrow("--decimal comma");
+    expect((await read(`ms,mA,V\n${rows}`, { decimal: "comma" })).values).toEqual(values);
+  });
+
+  it("keeps to the main channel, whichever quantities were exported", async () => {
+    const power = await read("Time (s),Main Avg Power (W),USB Avg Current (A)\n0,2,7\n1,2,7\n");
+    const current = await read(
+      "Time (s),Main Avg Current (A),Main Avg Power (W),USB Avg Voltage (V)\n0,1,2,5\n1,1,2,5\n",
+    );
+    expect([power.summary.energy_J, current.summary.energy_J]).toEqual([4, 4]);
   });
 
   it("asks where the times could be milliseconds", async () => {
