@@ -16,9 +16,9 @@ import { innerFolds, measuredPart, type Predict, type Trial, trialOf } from "./t
 const NEAR_NOISE = 1.25;
 const SIGNIFICANCE = 0.002;
 const FEWEST_REPETITIONS = 8;
-const CAUTIONS = [1, 1.4, 2, 3, 4.5];
+const CAUTIONS = [0.7, 1, 1.4, 2, 3, 4.5];
 /** A shorter formula may raise the error by at most this share, however uncertain that is. */
-const MOST_EXCESS = 0.1;
+const MOST_EXCESS = 0.04;
 /** Each try at a longer sum takes seconds. */
 const LONGEST_TO_SHORTEN = 200;
 

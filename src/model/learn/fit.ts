@@ -7,7 +7,7 @@ import { leavesOnlyNoise, validate } from "./assess.js";
 import { learnBoost } from "./boost.js";
 import { learnCart } from "./cart.js";
 import { groupRows, isProductLine } from "./data/design.js";
-import { type Repeats, restored, type Training, trainingOf } from "./data/training.js";
+import { LARGEST_VALUE, type Repeats, restored, type Training, trainingOf } from "./data/training.js";
 import { learnDecart } from "./decart.js";
 import type { Fitted, Outlier } from "./fitted.js";
 import { learnFol } from "./fol.js";
@@ -45,15 +45,14 @@ const METHODS: Readonly<Record<LearnerKind, Method>> = {
 /** With fewer configurations, holding one out says nothing about the fit to all. */
 const FEWEST_TO_VALIDATE = 8;
 
-/** Past this size, and below its reciprocal, squares leave the range of a double. */
-const LARGEST = 1e100;
-
 function checkValues(values: readonly number[]): void {
   if (values.length === 0) throw new WattomataError("there are no observations to fit");
-  const wrong = values.find((value) => value !== 0 && !(Math.abs(value) <= LARGEST && Math.abs(value) >= 1 / LARGEST));
+  const wrong = values.find(
+    (value) => value !== 0 && !(Math.abs(value) <= LARGEST_VALUE && Math.abs(value) >= 1 / LARGEST_VALUE),
+  );
   if (wrong === undefined) return;
   throw new WattomataError(
-    `the observation ${wrong} cannot be fitted: sizes from ${1 / LARGEST} to ${LARGEST} can, and 0`,
+    `the observation ${wrong} cannot be fitted: sizes from ${(1 / LARGEST_VALUE).toPrecision(1)} to ${LARGEST_VALUE} can, and 0`,
     {
       nextStep: "Remove it, or give the attribute in another unit.",
     },

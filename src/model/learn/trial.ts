@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import { mean } from "../../core/statistics.js";
 import type { Lookup } from "../evaluate.js";
 import { configurationsOf, type Design } from "./data/design.js";
-import type { Repeats, Training } from "./data/training.js";
+import { LARGEST_VALUE, type Repeats, type Training } from "./data/training.js";
 import { dealInto } from "./parallel/folds.js";
 
 /** Cells that a fit holds out to judge itself, and what it may learn from meanwhile. */
@@ -23,6 +23,9 @@ export interface Trial {
 export type Predict = (configuration: Lookup) => [value: number, variance: number];
 
 const MOST_HELD_OUT = 5000;
+
+/** A fold may predict a cell far outside its own range, and the square of that must stay finite. */
+const bounded = (value: number): number => (Math.abs(value) < LARGEST_VALUE ? value : LARGEST_VALUE);
 
 /** Ten folds of few cells, five of more, and a single fifth of many. */
 export function innerFolds(
@@ -45,8 +48,8 @@ export function trialOf(folds: readonly InnerFold[], predictors: readonly Predic
   const predictions = folds.flatMap(({ configurations }, fold) => configurations.map(at(predictors, fold)));
   return {
     cells: folds.flatMap(({ cells }) => cells),
-    predicted: new Float64Array(predictions.map(([value]) => value)),
-    variance: new Float64Array(predictions.map(([, variance]) => variance)),
+    predicted: new Float64Array(predictions.map(([value]) => bounded(value))),
+    variance: new Float64Array(predictions.map(([, variance]) => bounded(Math.sqrt(variance)) ** 2)),
   };
 }
 

@@ -4,6 +4,9 @@ import { mean, sum } from "../../../core/statistics.js";
 import { type Design, designSubset, isProductLine } from "./design.js";
 import { absoluteShape, fitNoiseShape, type NoiseShape, type Scatter, scaleAt, varianceUnder } from "./noise.js";
 
+/** Past this size, and below its reciprocal, weighted squares leave the range of a double. */
+export const LARGEST_VALUE = 1e60;
+
 /** Each cell's measurements. */
 export type Repeats = ReadonlyArray<readonly number[]>;
 

@@ -1,31 +1,44 @@
 import { at, range } from "../../../core/arrays.js";
+import { standardDeviation } from "../../../core/statistics.js";
 import { dot } from "../numerics/cholesky.js";
 import { type Factor, type Term, termColumn, termKey } from "./factor.js";
 import type { Problem } from "./problem.js";
 
 const MOST_ORDER = 3;
 
+/** Four rows at a time, which writes the sum a quarter as often. A wide search spends most of its time here. */
+function weightedSum(rows: readonly Float32Array[], weights: readonly number[]): Float64Array {
+  const sums = new Float64Array(rows[0]?.length ?? 0);
+  for (let first = 0; first < rows.length; first += 4) {
+    const a = rows[first] as Float32Array;
+    const [b = a, c = a, d = a] = rows.slice(first + 1, first + 4);
+    const [timesA = 0, timesB = 0, timesC = 0, timesD = 0] = weights.slice(first, first + 4);
+    for (let index = 0; index < sums.length; index++) {
+      const front = timesA * (a[index] as number) + timesB * (b[index] as number);
+      sums[index] = (sums[index] as number) + front + (timesC * (c[index] as number) + timesD * (d[index] as number));
+    }
+  }
+  return sums;
+}
+
 /** Finds the products of a term and a factor that look most like what a fit has left unexplained. */
 export class InteractionScreen {
-  /** For each cell, the factors that are not 0 there, and their values. */
-  private readonly present: Array<{ indexes: Int32Array; values: Float64Array }>;
-  private readonly means: number[];
-  private readonly variances: number[];
+  /** For each cell, every factor in units of its standard deviation. Single precision is enough for a ranking. */
+  private readonly rows: Float32Array[];
 
   constructor(
     private readonly problem: Problem,
     private readonly factors: readonly Factor[],
   ) {
     const ones = new Float64Array(problem.design.size).fill(1);
-    const columns = factors.map((factor) => termColumn([factor], problem.design, ones));
-    const all = range(factors.length);
-    this.present = range(ones.length).map((cell) => {
-      const indexes = all.filter((index) => (columns[index] as Float64Array)[cell] !== 0);
-      const values = indexes.map((index) => (columns[index] as Float64Array)[cell] as number);
-      return { indexes: new Int32Array(indexes), values: new Float64Array(values) };
+    this.rows = range(ones.length).map(() => new Float32Array(factors.length));
+    factors.forEach((factor, index) => {
+      const column = termColumn([factor], problem.design, ones);
+      const deviation = standardDeviation(column) || Number.POSITIVE_INFINITY;
+      this.rows.forEach((row, cell) => {
+        row[index] = (column[cell] as number) / deviation;
+      });
     });
-    this.means = columns.map((column) => dot(column, ones) / ones.length);
-    this.variances = columns.map((column, index) => dot(column, column) / ones.length - at(this.means, index) ** 2);
   }
 
   /** The best `count` that are not `known`, the best first. */
@@ -51,20 +64,12 @@ export class InteractionScreen {
   private promises(parent: Term, residuals: Float64Array): Float64Array {
     const { design, weights } = this.problem;
     const column = termColumn(parent, design, weights);
-    const sums = new Float64Array(this.factors.length);
-    for (let cell = 0; cell < column.length; cell++) {
-      const weight = (column[cell] as number) * (residuals[cell] as number);
-      if (weight === 0) continue;
-      const { indexes, values } = at(this.present, cell);
-      for (let entry = 0; entry < indexes.length; entry++) {
-        const index = indexes[entry] as number;
-        sums[index] = (sums[index] as number) + weight * (values[entry] as number);
-      }
-    }
+    const cells = range(design.size).filter((cell) => column[cell] !== 0);
+    const sums = weightedSum(
+      cells.map((cell) => this.rows[cell] as Float32Array),
+      cells.map((cell) => (column[cell] as number) * (residuals[cell] as number)),
+    );
     const spread = dot(column, column) - dot(column, weights) ** 2 / dot(weights, weights);
-    return sums.map((total, index) => {
-      const size = spread * (this.variances[index] as number);
-      return size > 0 ? (total * total) / size : 0;
-    });
+    return sums.map((total) => (spread > 0 ? (total * total) / spread : 0));
   }
 }

@@ -12,8 +12,10 @@ import type { Solution } from "./solve.js";
 /** One tree is easier to read than a sum of trees, until it repeats this much more. */
 const MOST_REPETITION = 1.5;
 const MOST_SPLIT_PARAMETERS = 2;
+/** A leaf's covariance grows with the square of its terms. */
+const LONGEST_FORMULA = 64;
 /** A node's fallback value is a mean over at most this many cells. */
-const MOST_CELLS = 2000;
+const MOST_CELLS = 500;
 
 interface Branch {
   pieces: readonly Piece[];
@@ -42,18 +44,19 @@ class NodeWriter {
   write(): ModelNode {
     const pieces = piecesOf(this.solution.terms, this.design);
     const conditions = unique(pieces.flatMap((piece) => this.conditionsOf(piece))).map((index) => this.column(index));
-    if (conditions.length === 0) return this.tree(pieces, 0);
-    // In a product line the base cost stands apart, and so does the cost of each number.
-    const isProductLine = conditions.some(isSwitch);
+    const isLong = this.solution.terms.length > LONGEST_FORMULA;
+    if (conditions.length === 0 && !isLong) return this.tree(pieces, 0);
+    // In a product line or a long sum, the base cost stands apart, and so does the cost of each number.
+    const isListOfCosts = isLong || conditions.some(isSwitch);
     const groups = groupBy(pieces, (piece) => {
       const own = this.conditionsOf(piece);
-      return own.length === 0 && isProductLine
+      return own.length === 0 && isListOfCosts
         ? parametersOf([piece.curves]).join("*")
         : own.map((one) => `${one}?`).join();
     });
     const base = this.tree(groups.get("") ?? [], 0);
     const others = [...groups].filter(([key]) => key !== "").map(([, group]) => this.tree(group, 0));
-    const isIntercept = isProductLine || !groups.has("");
+    const isIntercept = isListOfCosts || !groups.has("");
     const models = isIntercept ? others : [base, ...others];
     const ensemble = this.averaged(
       { type: "ensemble", value: 0, aggregate: "sum", intercept: isIntercept ? base.value : 0, models },
@@ -61,7 +64,7 @@ class NodeWriter {
     );
     // A node has only a constant to give for an unset parameter.
     const fitsOneTree = !conditions.some(mayBeUnset) || (base.type === "static" && others.length === 1);
-    if (!fitsOneTree || isProductLine || conditions.length > MOST_SPLIT_PARAMETERS) return ensemble;
+    if (!fitsOneTree || isListOfCosts || conditions.length > MOST_SPLIT_PARAMETERS) return ensemble;
     const tree = this.tree(pieces, base.value);
     return sizeOf(tree).coefficients <= MOST_REPETITION * sum(models.map((model) => sizeOf(model).coefficients))
       ? tree

@@ -71,9 +71,9 @@ export function scorerFor(problem: Problem, size: number): (misfit: number, cost
   return (misfit, cost) => Math.max(devianceOf(problem, misfit), luckiest) + inflation * cost;
 }
 
-/** What any term costs but the constant: the BIC's price, with a floor that keeps chance out of small samples. */
+/** What any term costs but the constant: a little above the BIC's price, which lets too much chance in. */
 export function termCost({ design }: Problem): number {
-  return Math.max(Math.log(design.size), 5);
+  return Math.max(Math.log(design.size), 5) + 1.5;
 }
 
 /** Paid once, however many terms share the factor. */
@@ -140,17 +140,13 @@ export function bestOf<T extends { score: number }>(candidates: readonly T[]): T
   return candidates.reduce((best, candidate) => (candidate.score < best.score ? candidate : best));
 }
 
-/** The terms of the best candidate that `isSound`, if costs count `caution` times. The constant always is. */
-export function mostLikely(
-  problem: Problem,
-  candidates: readonly Candidate[],
-  caution: number,
-  isSound: (terms: Term[]) => boolean = () => true,
-): Term[] {
-  const ranked = candidates
-    .map(({ terms, misfit, cost, size }) => ({ terms, score: scorerFor(problem, size)(misfit, caution * cost) }))
-    .sort((a, b) => a.score - b.score);
-  return ranked.find(({ terms }) => isSound(terms))?.terms ?? [[]];
+/** The best candidate, if costs count `caution` times. */
+export function mostLikely(problem: Problem, candidates: readonly Candidate[], caution: number): Candidate {
+  const rescored = candidates.map((candidate) => ({
+    candidate,
+    score: scorerFor(problem, candidate.size)(candidate.misfit, caution * candidate.cost),
+  }));
+  return bestOf(rescored).candidate;
 }
 
 /** Whether a formula leaves no more than the known noise would. */

@@ -1,12 +1,12 @@
 import { at, unique } from "../../../core/arrays.js";
-import { type Design, isProductLine, isSwitch, varies } from "../data/design.js";
+import { type Column, type Design, isProductLine, isSwitch, UNSET, varies } from "../data/design.js";
 import { type Training, thinned } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
-import { type Allows, parametersOf, type Term } from "./factor.js";
+import { type Allows, type Factor, parametersOf, type Term } from "./factor.js";
 import { type Candidate, candidateOf, mostLikely, type Problem, problemOf } from "./problem.js";
 import { searchFormulas } from "./stages.js";
 import { searchStepwise } from "./stepwise.js";
-import { restsOnOneMeasurement } from "./support.js";
+import { unsupportedTerm } from "./support.js";
 
 /** Gives the formula that is best if each term costs `caution` times as much as usual. */
 export type Choice = (caution: number) => Term[];
@@ -24,6 +24,14 @@ function hasCurves(design: Design, parameter: number): boolean {
   return numeric && levels.length > 2;
 }
 
+/** Whether a number is set exactly where some option is on. The cost of its being set is then that option's. */
+function followsSwitch({ kind, parameter }: Factor, columns: readonly Column[]): boolean {
+  const { codes: own } = at(columns, parameter);
+  const isMatch = ({ levels, codes }: Column): boolean =>
+    own.every((code, cell) => (code !== UNSET) === (levels[at(codes, cell)] === "y"));
+  return kind === "set" && columns.some(isMatch);
+}
+
 /** Chance gives no exact sum that has freedom to spare. Nor is any needed where options were toggled one at a time. */
 function isConvincing({ design, value }: Training, terms: Term[]): boolean {
   const spare = design.size - terms.length;
@@ -32,10 +40,18 @@ function isConvincing({ design, value }: Training, terms: Term[]): boolean {
   return spare >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
 }
 
-function choiceAmong({ count }: Training, problem: Problem, candidates: Candidate[]): Choice {
-  const isSound = (terms: Term[]): boolean =>
-    terms.length > MOST_TERMS || !restsOnOneMeasurement(problem, count, terms);
-  return (caution) => mostLikely(problem, candidates, caution, isSound);
+/** The best candidate loses any term that rests on one measurement, and must then win again. */
+function choiceAmong({ count }: Training, problem: Problem, found: Candidate[]): Choice {
+  const candidates = [...found];
+  return (caution) => {
+    for (;;) {
+      const best = mostLikely(problem, candidates, caution);
+      const weak = best.terms.length > MOST_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
+      if (weak === undefined) return best.terms;
+      const rest = best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]];
+      candidates[candidates.indexOf(best)] = candidateOf(problem, rest);
+    }
+  };
 }
 
 function searchSums(training: Training, options: LearnerOptions, allows: Allows): { choose: Choice; isExact: boolean } {
@@ -50,8 +66,9 @@ function searchSums(training: Training, options: LearnerOptions, allows: Allows)
 }
 
 /** Searches for the shortest sum of products that the data supports. */
-export function searchTerms(training: Training, options: LearnerOptions, allows: Allows): Choice {
+export function searchTerms(training: Training, options: LearnerOptions, permitted: Allows): Choice {
   const { design, value } = training;
+  const allows: Allows = (factor) => permitted(factor) && !followsSwitch(factor, design.columns);
   const { seed = DEFAULT_SEED, maxTerms = MOST_TERMS, tolerance } = options;
   const all = [...design.columns.keys()].filter((index) => varies(at(design.columns, index)));
   const flags = all.filter((parameter) => !hasCurves(design, parameter));
@@ -68,5 +85,5 @@ export function searchTerms(training: Training, options: LearnerOptions, allows:
   if (!sums) return choose;
   const whole = problemOf(training, tolerance);
   const rivals = (caution: number): Candidate[] => [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));
-  return (caution) => mostLikely(whole, rivals(caution), caution);
+  return (caution) => mostLikely(whole, rivals(caution), caution).terms;
 }

@@ -20,8 +20,8 @@ const FULLEST = 0.8;
 const FEW_EFFECTS = 200;
 const TRIED_A_ROUND = 40;
 const MOST_ROUNDS = 100;
-/** Multiplications. Rounds that find nothing significant may use a tenth. */
-const BUDGET = 8e9;
+/** Multiplications. Rounds that find nothing significant count twenty times. */
+const BUDGET = 6e9;
 /** No shorter sum will win once the weakest term has this F value, and the score lies this much a term above the best. */
 const HOPELESS = 10;
 
@@ -53,7 +53,7 @@ function addInteractions(selection: Selection, factors: Factor[], curves: Term[]
     const trials = [...curves.filter((term) => !selection.keys.has(termKey(term))), ...products];
     idle = admit(selection, trials, bar, most) ? 0 : idle + 1;
     selection.settle(selection.keys.size < size / 2 ? TO_ENTER / 2 : TO_ENTER, most);
-    work += (selection.size / 4 + 2 * trials.length) * size * factors.length * (idle > 0 ? 10 : 1);
+    work += (selection.size / 4 + 2 * trials.length) * size * factors.length * (idle > 0 ? 20 : 1);
   }
 }
 
@@ -76,12 +76,7 @@ function prunings(selection: Selection): Candidate[] {
 /** Searches for a sum of up to thousands of effects, each of one parameter or of an interaction of two or three. */
 export function searchStepwise(problem: Problem, settings: StepwiseSettings): Candidate[] {
   const { size, columns } = problem.design;
-  // An option's own switch goes first, so that it wins against a value that is set exactly when it is on.
-  const rank = ({ kind }: Factor): number => Number(kind === "set");
-  const factors = columns
-    .flatMap(linearFactors)
-    .filter(settings.allows)
-    .sort((a, b) => rank(a) - rank(b));
+  const factors = columns.flatMap(linearFactors).filter(settings.allows);
   const curves = columns
     .flatMap((column, index) => (column.levels.length > 2 ? plainFactors(column, index) : []))
     .filter((factor) => factor.kind === "curve" && factor.shape !== LINEAR && settings.allows(factor));

@@ -1,5 +1,5 @@
 import { at } from "../../../core/arrays.js";
-import { addScaled, dot, invert } from "../numerics/cholesky.js";
+import { addScaled, dot, invert, multiplied } from "../numerics/cholesky.js";
 import { leastSquares } from "../numerics/least-squares.js";
 import { type Term, termColumn } from "./factor.js";
 import type { Problem } from "./problem.js";
@@ -7,6 +7,8 @@ import { LINEAR } from "./shapes.js";
 
 /** A term rests on a cell that gives more than this share of what is known of its coefficient. */
 const DECISIVE = 0.85;
+/** With this leverage, a formula passes through a measurement whatever it is. */
+const PINNED = 0.999;
 
 /** A value that was measured once may have a cost or a slope of its own, but nothing more particular. */
 function isModest(term: Term): boolean {
@@ -15,21 +17,48 @@ function isModest(term: Term): boolean {
   return factor.kind === "curve" ? factor.shape === LINEAR : factor.kind === "equals" || factor.kind === "set";
 }
 
-/** Whether a term is there for one measurement alone, which may as well be a glitch. */
-export function restsOnOneMeasurement(
+/** For each column, how much its coefficient moves with each cell's value. */
+function influences(columns: readonly Float64Array[], target: Float64Array): Float64Array[] {
+  const inverse = invert(leastSquares(columns, target).cholesky);
+  return columns.map((_, row) => {
+    const influence = new Float64Array(target.length);
+    for (const [index, column] of columns.entries())
+      addScaled(influence, at(inverse, row * columns.length + index), column);
+    return influence;
+  });
+}
+
+/** How much each cell's fitted value follows its own measurement, from 0 to 1. */
+function leverages(columns: readonly Float64Array[], byColumn: readonly Float64Array[], size: number): Float64Array {
+  const total = new Float64Array(size);
+  for (const [index, column] of columns.entries()) addScaled(total, 1, multiplied(column, at(byColumn, index)));
+  return total;
+}
+
+/**
+ * The index of a term that is there for one measurement alone, which may as well be a glitch. If several terms
+ * together pin the formula to a measurement, it is the one that leans on it most.
+ */
+export function unsupportedTerm(
   { design, weights, target }: Problem,
   count: Float64Array,
   terms: Term[],
-): boolean {
-  if (terms.every(isModest) || !count.includes(1)) return false;
+): number | undefined {
+  if (terms.every(isModest) || !count.includes(1)) return undefined;
   const columns = terms.map((term) => termColumn(term, design, weights));
-  const inverse = invert(leastSquares(columns, target).cholesky);
-  return terms.some((term, row) => {
-    if (isModest(term)) return false;
-    const influence = new Float64Array(design.size);
-    for (const [index, column] of columns.entries())
-      addScaled(influence, at(inverse, row * terms.length + index), column);
+  const byTerm = influences(columns, target);
+  const modest = columns.filter((_, index) => isModest(at(terms, index)));
+  const withAll = leverages(columns, byTerm, design.size);
+  const withModest = leverages(modest, influences(modest, target), design.size);
+  let [weakest, most]: [number | undefined, number] = [undefined, 0];
+  for (const [index, influence] of byTerm.entries()) {
+    if (isModest(at(terms, index))) continue;
     const whole = dot(influence, influence);
-    return influence.some((part, cell) => count[cell] === 1 && part * part > DECISIVE * whole);
-  });
+    for (let cell = 0; cell < design.size; cell++) {
+      const share = count[cell] === 1 ? (influence[cell] as number) ** 2 / whole : 0;
+      const isPinned = (withAll[cell] as number) > PINNED && (withModest[cell] as number) < PINNED;
+      if (share > most && (share > DECISIVE || isPinned)) [weakest, most] = [index, share];
+    }
+  }
+  return weakest;
 }

@@ -6,7 +6,7 @@ import type { Repeats } from "../data/training.js";
 
 /** The chance that a sound measurement is taken for an outlier. With much data it is 5 deviations. */
 const FALSE_ALARM = 6e-7;
-/** Nothing this close is an outlier, as a share of the value, however precise the rest is. */
+/** No repetition this close is an outlier, as a share of the value, however precise the rest is. */
 const CLOSE = 0.01;
 /** The deviation comes from this quantile, which a fifth of outliers do not move and a timer's ticks do. */
 const QUANTILE = 0.75;
@@ -16,10 +16,10 @@ const NORMAL_AT_QUANTILE = 1.15;
 export function outlierLimit(errors: ArrayLike<number>, freedom: number): number {
   if (freedom < 4) return Number.POSITIVE_INFINITY;
   const deviation = quantile(Float64Array.from(errors).map(Math.abs), QUANTILE) / NORMAL_AT_QUANTILE;
-  return Math.max(deviation * studentFactor(freedom, 1 - FALSE_ALARM), CLOSE);
+  return deviation * studentFactor(freedom, 1 - FALSE_ALARM);
 }
 
-function within(repeats: Repeats, centres: number[], shape: NoiseShape): { kept: Repeats; limit: number } {
+function within(repeats: Repeats, centres: number[], shape: NoiseShape): Repeats {
   const errors: number[] = [];
   repeats.forEach((values, cell) => {
     // Differences of neighbours need no centre, so that they serve for two repetitions as for a thousand.
@@ -27,13 +27,12 @@ function within(repeats: Repeats, centres: number[], shape: NoiseShape): { kept:
     for (let index = 1; index < values.length; index++)
       errors.push((at(values, index) - at(values, index - 1)) / scale);
   });
-  const limit = outlierLimit(errors, errors.length);
-  const kept = repeats.map((values, cell) => {
+  const limit = Math.max(outlierLimit(errors, errors.length), CLOSE);
+  return repeats.map((values, cell) => {
     const centre = at(centres, cell);
     const close = values.filter((value) => Math.abs(value - centre) <= limit * scaleAt(shape, centre));
     return close.length === values.length ? values : close;
   });
-  return { kept, limit };
 }
 
 /** The median absolute deviation of each cell, as the squares that normal noise would give. */
@@ -52,5 +51,7 @@ export function screenRepeats(repeats: Repeats): Repeats {
       squares: some.map((values, cell) => robustSquares(values, at(centres, cell))),
       freedom: some.map(({ length }) => Math.max(length - 1, 0)),
     });
-  return within(repeats, centres, shapeOf(within(repeats, centres, shapeOf(repeats.map(() => []))).kept)).kept;
+  // The usual shape comes first, or the outliers would choose it.
+  const roughly = within(repeats, centres, shapeOf(repeats.map(() => [])));
+  return within(repeats, centres, shapeOf(roughly));
 }

@@ -6,7 +6,7 @@ import { type Repeats, restored, scatterAround, type Training, trainingOf } from
 import { leafVariance } from "../leaf-variance.js";
 import type { Learned } from "../learner.js";
 import { outlierLimit } from "./repeats.js";
-import { MOST_OUTLYING_SHARE, suspectCells } from "./suspects.js";
+import { CLOSE_TO_MODEL, MOST_OUTLYING_SHARE, suspectCells } from "./suspects.js";
 
 export interface Measurements {
   design: Design;
@@ -53,9 +53,8 @@ function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShap
   });
   const freedom = errors.length - learned.size;
   // A search fits some of the noise as well, so that half of the freedom counts.
-  return (
-    outlierLimit(errors, (training.design.size - learned.size) / 2) * Math.sqrt(errors.length / Math.max(freedom, 1))
-  );
+  const limit = outlierLimit(errors, (training.design.size - learned.size) / 2);
+  return Math.max(limit * Math.sqrt(errors.length / Math.max(freedom, 1)), CLOSE_TO_MODEL);
 }
 
 /** The measurements that stand, in the light of a round's model. */

@@ -7,7 +7,8 @@ const MOST_PARAMETERS = 32;
 const MOST_BINS = 24;
 const PASSES = 3;
 const DEVIATIONS = 4;
-const LEAST_RATIO = 1.01;
+/** No lone measurement this close to a model is an outlier, as a share of the value. */
+export const CLOSE_TO_MODEL = 0.002;
 export const MOST_OUTLYING_SHARE = 0.1;
 
 function binsOf({ levels, numeric, codes }: Column, cells: number[]): number[][] {
@@ -35,7 +36,7 @@ export function suspectCells(design: Design, values: ReadonlyArray<number | unde
       for (const index of bin) residuals[index] = (residuals[index] as number) - effect;
     }
   }
-  const limit = Math.max(DEVIATIONS * robustDeviation(residuals), Math.log(LEAST_RATIO));
+  const limit = Math.max(DEVIATIONS * robustDeviation(residuals), CLOSE_TO_MODEL);
   const distance = (index: number): number => Math.abs(at(residuals, index));
   const far = [...measured.keys()].filter((index) => distance(index) > limit).sort((a, b) => distance(b) - distance(a));
   return new Set(far.slice(0, Math.floor(most)).map((index) => at(measured, index)));
