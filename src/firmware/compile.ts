@@ -70,8 +70,8 @@ function spreadOverImages(stepLists: Step[][], table: StepTable, size_B: number)
 }
 
 /** It covers all that the board does, so that firmware from another plan or an edited automaton is told apart. */
-function identify({ codegen }: Automaton, { sites }: CallSites, images: Step[][][]): number {
-  const hash = createHash("sha256");
+function identify({ codegen }: Automaton, { sites }: CallSites, images: Step[][][], isStub: boolean): number {
+  const hash = createHash("sha256").update(isStub ? "stub" : "");
   const code = sites.map(({ transition }) => [
     transition.function,
     transition.interrupt,
@@ -91,7 +91,7 @@ function identify({ codegen }: Automaton, { sites }: CallSites, images: Step[][]
 export function compileProgram(automaton: Automaton, plan: Plan, options: ProgramOptions = {}): Program {
   const { target = PROGRAM_DEFAULTS.target, baudRate = PROGRAM_DEFAULTS.baudRate } = options;
   const { batch_s = PROGRAM_DEFAULTS.batch_s, pulse_s = PROGRAM_DEFAULTS.pulse_s, dwell_s } = options;
-  const { imageSize_B = TARGET_LIMITS[target].imageSize_B } = options;
+  const { imageSize_B = TARGET_LIMITS[target].imageSize_B, stubDriver = false } = options;
   const schedule = { automaton, pulse_s, dwell_s, baudRate, logCapacity: TARGET_LIMITS[target].logCapacity };
   const callSites = callSitesOf(automaton, plan.runs.flat());
   const table = new StepTable(callSites);
@@ -104,10 +104,11 @@ export function compileProgram(automaton: Automaton, plan: Plan, options: Progra
     });
   const held = batches.flatMap(({ steps }) => betweenFlushes(steps));
   return {
-    id: identify(automaton, callSites, images),
+    id: identify(automaton, callSites, images, stubDriver),
     automaton,
     target,
     baudRate,
+    stubDriver,
     logCapacity: held.reduce((most, { length }) => Math.max(most, length), 1),
     leadIn_s: QUIET_S,
     images: [...groupBy(batches, ({ image }) => image)].map(([number, own]) => ({ number, batches: own })),

@@ -14,6 +14,8 @@ export interface ProgramOptions {
   imageSize_B?: number;
   /** Default: 115200. */
   baudRate?: number;
+  /** Stands in for the driver, so that the firmware builds with nothing of the user's. */
+  stubDriver?: boolean;
 }
 
 interface Timed {
@@ -78,6 +80,7 @@ export interface Program {
   automaton: Automaton;
   target: Target;
   baudRate: number;
+  stubDriver: boolean;
   /** The most lines that the board holds at one time. */
   logCapacity: number;
   leadIn_s: number;

@@ -53,7 +53,7 @@ function checkResets({ automaton, batches }: Program, observer: Observer): void 
 /** The sources of the firmware. For `posix`, `avr` and `cortex-m`, `make` builds them into `benchmark.elf`. */
 export function generateProject(program: Program, options: ProjectOptions = {}, observer: Observer = silent): Project {
   const { automaton, target, batches, images } = program;
-  const { image = 1, stubDriver: isStub = false } = options;
+  const { image = 1, stubDriver: isStub = program.stubDriver } = options;
   if (!images.some(({ number }) => number === image))
     throw new UsageError(`the plan has ${formatCount(images.length, "image")}, so there is no image ${image}`);
   if (!isStub) checkResets(program, observer);

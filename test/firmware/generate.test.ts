@@ -17,17 +17,20 @@ const callsOf = (program) => program.batches.flatMap(({ steps }) => steps.filter
 itWith("make", "cc")("goes from an automaton to an events file by hand", async () => {
   const folder = scratchFolder({ "modem.dfa": MODEM });
   const command = ["generate", "modem.dfa", "--target", "posix", "--repeat", "2", "--pulse", "50ms"];
-  const { out } = await succeed([...command, "--stub-driver", "-o", "firmware"], folder);
+  const stubbed = [...command, "--stub-driver"];
+  const { out } = await succeed([...stubbed, "-o", "firmware"], folder);
   await run("make", ["-C", "firmware"], folder);
   writeFileSync(join(folder, "board.log"), await run(join(folder, "firmware", "benchmark.elf"), []));
-  await succeed([...command, "--decode", "board.log", "-o", "events.csv"], folder);
+  await succeed([...stubbed, "--decode", "board.log", "-o", "events.csv"], folder);
   const calls = (await readEvents(join(folder, "events.csv"))).filter(({ kind }) => kind === "call");
   expect(calls).toMatchObject(callsOf(programOf(MODEM)).map(({ call, args }) => ({ call, args })));
   expect(out).toContain(`${calls.length} calls in 1 batch and 1 image`);
 
-  const stale = await wattomata([...command, "--seed", "5", "--decode", "board.log", "-o", "other.csv"], folder);
-  expect([stale.status, existsSync(join(folder, "other.csv"))]).toEqual([1, false]);
-  expect(stale.err).toContain("this log is of the plan");
+  for (const other of [[...stubbed, "--seed", "5"], command]) {
+    const stale = await wattomata([...other, "--decode", "board.log", "-o", "other.csv"], folder);
+    expect([stale.status, existsSync(join(folder, "other.csv"))]).toEqual([1, false]);
+    expect(stale.err).toContain("this log is of the plan");
+  }
 });
 
 for (const name of readdirSync(packagePath("dfa")).filter((file) => file.endsWith(".dfa"))) {

@@ -51,10 +51,11 @@ async function generate(file: string, options: Options): Promise<void> {
     pulse_s: options.pulse,
     imageSize_B: options.imageSize,
     baudRate: options.baud,
+    stubDriver,
   });
   if (options.decode !== undefined) return decode(program, options.decode, output, observer);
-  await writeProject(output, generateProject(program, { stubDriver }, observer));
-  print(describeFirmware(program, output, stubDriver === true));
+  await writeProject(output, generateProject(program, {}, observer));
+  print(describeFirmware(program, output));
 }
 
 export function define(command: Command): void {

@@ -41,7 +41,8 @@ function ownMessages(program: Program, messages: readonly BoardMessage[]): Board
   const [other] = messages;
   if (own.length > 0 || !other) return own;
   throw new WattomataError(`this log is of the plan ${formatPlanId(other.plan)}, not of ${formatPlanId(program.id)}`, {
-    nextStep: "Give the automaton and the flags that the firmware was generated with, or flash it again.",
+    nextStep:
+      "Give the automaton and the flags that the firmware was generated with (--stub-driver too), or flash it again.",
   });
 }
 
