@@ -4,14 +4,13 @@ import { atPlace, WattomataError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { type Observer, silent } from "../core/observer.js";
 import { decodeText } from "../core/text.js";
-import { type Input, isText, openInput } from "../trace/input.js";
+import { type Input, isTar, isText, openInput } from "../trace/input.js";
 import { automatonOf } from "./automaton.js";
 import { resolveParameters } from "./log/parameters.js";
 import { benchmarkOfPtalog } from "./log/ptalog.js";
 import { benchmarkOfVersion0 } from "./log/version0.js";
 import { type Measured, measuredByMeter, measuredWithoutMeter, type Run } from "./measured.js";
 import { isRecording, type Members, readMembers } from "./members.js";
-import { isTar } from "./recognise.js";
 import { eventsOf } from "./timeline.js";
 import type { Archive, ArchiveWarning, Benchmark, ListedCall, Part, Repetition, Visit } from "./types.js";
 

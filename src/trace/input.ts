@@ -77,3 +77,5 @@ export function isText({ head }: Input): boolean {
   const text = new TextDecoder(encodingOf(head)).decode(head);
   return (text.match(/[^\P{Cc}\t\n\r]/gu)?.length ?? 0) <= 4 + text.length / 25;
 }
+
+export const isTar = ({ head }: Input): boolean => head.toString("latin1", 257, 262) === "ustar";

@@ -7,7 +7,7 @@ import { isEtlog, openEtlog } from "./formats/etlog.js";
 import { openPpk2, PPK2_FILE } from "./formats/ppk2.js";
 import { isStpm, openStpm } from "./formats/stpm.js";
 import { isZip, readZip } from "./formats/zip.js";
-import { type Input, isText, openInput } from "./input.js";
+import { type Input, isTar, isText, openInput } from "./input.js";
 import { headLines } from "./lines.js";
 import type { TraceOptions } from "./options.js";
 import { FILE_MAGIC } from "./recording/format.js";
@@ -64,6 +64,12 @@ async function openUnzipped(input: Input, options: TraceOptions, warn: Warn): Pr
   if (isDlog(input)) {
     warnOfUnused(file, "a .dlog file", { ...options, columns: undefined }, warn);
     return openDlog(input, options, warn);
+  }
+  if (isTar(input)) {
+    throw new WattomataError("this is a tar, and no single trace", {
+      place: { file },
+      nextStep: "Unpack the trace. A benchmark of dfatool's goes to wattomata segment or wattomata fit as it is.",
+    });
   }
   if (!isText(input)) {
     throw new WattomataError("this is neither text, nor a recording, nor a .ppk2, .stpm or .dlog file", {

@@ -3,7 +3,7 @@ import { WattomataError } from "../../core/errors.js";
 import { formatQuantity } from "../../core/units.js";
 import { sliceChunk, withoutMissing } from "../slice.js";
 import type { TraceChunk } from "../types.js";
-import type { Rows } from "./rows.js";
+import type { Rows, Samples } from "./rows.js";
 import type { Clock } from "./times.js";
 import type { Grid } from "./timing.js";
 
@@ -14,27 +14,28 @@ function secondsOf(times: Float64Array, { origin, perSecond }: Clock, into: Floa
 
 /** Rows at a fixed rate. Their times come from the grid, so that rounding in the table leaves no trace. */
 export async function* evenChunks(
-  blocks: AsyncIterable<Rows>,
+  blocks: AsyncIterable<Samples>,
   { period, runs }: Grid,
   clock: Clock,
 ): AsyncGenerator<TraceChunk> {
   const period_s = period / clock.perSecond;
   let firstRow = 0;
   let run = 0;
-  for await (const { times, ...samples } of blocks) {
-    for (let from = 0; from < times.length; ) {
+  for await (const samples of blocks) {
+    const count = samples.values.length;
+    for (let from = 0; from < count; ) {
       if (runs[run + 1]?.firstRow === firstRow + from) run++;
-      const to = Math.min(times.length, (runs[run + 1]?.firstRow ?? Number.POSITIVE_INFINITY) - firstRow);
+      const to = Math.min(count, (runs[run + 1]?.firstRow ?? Number.POSITIVE_INFINITY) - firstRow);
       const { start, firstRow: runRow } = at(runs, run);
       const start_s = (start - clock.origin) / clock.perSecond + (firstRow + from - runRow) * period_s;
       yield* withoutMissing({ ...sliceChunk({ ...samples, start_s, period_s }, from, to), start_s });
       from = to;
     }
-    firstRow += times.length;
+    firstRow += count;
   }
 }
 
-function unevenChunk(samples: Omit<Rows, "times">, edges_s: Float64Array, otherwise_s: number): TraceChunk {
+function unevenChunk(samples: Samples, edges_s: Float64Array, otherwise_s: number): TraceChunk {
   const start_s = at(edges_s, 0);
   const period_s = (at(edges_s, edges_s.length - 1) - start_s) / samples.values.length;
   return { ...samples, start_s, period_s: period_s || otherwise_s, edges_s };

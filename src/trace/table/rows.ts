@@ -1,8 +1,13 @@
+import type { ByteSource } from "../../core/byte-source.js";
 import { toBase } from "../../core/units.js";
 import { holdingLast, overRangeMarker } from "../over-range.js";
+import type { TraceChunk } from "../types.js";
+import type { Warn } from "../warnings.js";
 import type { Column } from "./columns.js";
+import type { Layout } from "./layout.js";
 import { levelReader } from "./levels.js";
 import type { Measured, Signals } from "./roles.js";
+import { scanTable } from "./scan-table.js";
 import type { Scanned, Wanted } from "./scanner.js";
 import { type Timing, timeReader } from "./times.js";
 
@@ -12,16 +17,15 @@ export interface Selection extends Signals, Timing {
   digital: Column[];
 }
 
-/** A block of rows in SI units, but for the times, which are as the table writes them. A missing value is NaN. */
-export interface Rows {
+/** A block of rows in SI units. A missing value is NaN. */
+export type Samples = Pick<TraceChunk, "values" | "volts" | "digital" | "clipped">;
+
+export interface Rows extends Samples {
+  /** As the table writes them. */
   times: Float64Array;
-  values: Float64Array;
-  volts?: Float64Array;
-  digital?: Uint32Array;
-  clipped?: Uint8Array;
 }
 
-export function wantedOf({ time, value, volts, power, digital }: Selection): Wanted {
+function wantedOf({ time, value, volts, power, digital }: Selection): Wanted {
   const columns = [time, value, volts ?? power, ...digital].filter((column) => column !== undefined);
   return { columns, required: time ? 2 : 1, keepCorrupt: !time };
 }
@@ -36,23 +40,28 @@ function inBase(scanned: Scanned, column: Measured): Float64Array {
   return values;
 }
 
-/** Makes rows of scanned cells. It remembers the rows before, so each reading of a table needs a new one. */
-export function rowMaker(selection: Selection): (scanned: Scanned) => Rows {
+/** A table's rows, block by block. The next block overwrites the times. */
+export async function* readRows(
+  source: ByteSource,
+  layout: Layout,
+  selection: Selection,
+  warn: Warn,
+): AsyncGenerator<Rows> {
   const { file, time, value, volts, power, digital } = selection;
   const [markOverRange, holdVolts] = [overRangeMarker(), holdingLast()];
   const [timesOf, levelsOf] = [timeReader(file, time), levelReader(file, digital)];
-  return (scanned) => {
+  for await (const scanned of scanTable(source, layout, wantedOf(selection), warn)) {
     const values = inBase(scanned, value);
     const clipped = markOverRange(values);
     const supply = volts
       ? inBase(scanned, volts)
       : power && inBase(scanned, power).map((watts, row) => watts / (values[row] as number));
-    return {
+    yield {
       times: timesOf(scanned),
       values,
       clipped,
       volts: supply && holdVolts(supply),
       digital: digital.length > 0 ? levelsOf(scanned) : undefined,
     };
-  };
+  }
 }

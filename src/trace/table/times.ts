@@ -59,20 +59,23 @@ function nextStepBack(times: Float64Array, from: number, before: number): number
   return times.length;
 }
 
-/** Gives each block's times. A board's 32-bit clock may start again from 0, and any other step back is an error. */
+/**
+ * Gives each block's times, which the next block overwrites. A board's 32-bit clock may start again from 0, and any
+ * other step back is an error.
+ */
 export function timeReader(file: string, time: Column | undefined): (scanned: Scanned) => Float64Array {
   let [rowsBefore, wrapped, lastTime] = [0, 0, Number.NEGATIVE_INFINITY];
   return ({ count, lines, cellsOf }) => {
     rowsBefore += count;
     if (!time) return new Float64Array(count).map((_, row) => rowsBefore - count + row);
-    const [cells, times] = [cellsOf(time), new Float64Array(count)];
+    const times = cellsOf(time);
     for (let from = 0; ; wrapped += WRAP) {
-      const to = nextStepBack(cells, from, lastTime);
-      const rising = cells.subarray(from, to);
-      times.set(wrapped === 0 ? rising : rising.map((cell) => cell + wrapped), from);
+      const to = nextStepBack(times, from, lastTime);
+      const rising = times.subarray(from, to);
       lastTime = rising.at(-1) ?? lastTime;
+      if (wrapped > 0) rising.set(rising.map((cell) => cell + wrapped));
       if (to === count) return times;
-      const now = at(cells, to);
+      const now = at(times, to);
       const afterWrap = now + WRAP - lastTime;
       if (!(Number.isInteger(now) && afterWrap >= 0 && afterWrap < WRAP / 100))
         throw badTime(file, at(lines, to), lastTime, now);

@@ -106,30 +106,31 @@ function simplestPeriod(low: number, high: number): number {
  * jumps, the times are exactly even, or are even ones rounded to the printed digits.
  */
 export class TimingSurvey {
-  rows = 0;
   first = 0;
+  private rows = 0;
+  /** The first rows tell the usual step, so they are gathered until there are enough. */
+  private head: Float64Array = new Float64Array(0);
   private usualStep = 0;
   private exact = new Lines(0);
   private rounded = new Lines(0);
   private last = 0;
   private readonly resolution = new Resolution();
 
-  /** The first rows tell the usual step, so they are gathered until there are enough. */
-  static async of(blocks: AsyncIterable<{ times: Float64Array }>): Promise<TimingSurvey> {
-    const survey = new TimingSurvey();
-    let head: Float64Array = new Float64Array(0);
-    for await (const { times } of blocks) {
-      if (survey.rows > 0) survey.add(times);
-      else head = joined(head, times);
-      if (survey.rows === 0 && head.length >= STEPS_JUDGED) survey.add(head);
-    }
-    if (survey.rows === 0 && head.length > 0) survey.add(head);
-    return survey;
+  /** Once it is false, further rows change nothing. */
+  get mayBeEven(): boolean {
+    return this.exact.holds || this.rounded.holds;
   }
 
-  private add(times: Float64Array): void {
-    if (this.rows === 0) this.begin(times);
-    if (this.exact.holds || this.rounded.holds) this.resolution.learn(times);
+  add(times: Float64Array): void {
+    if (this.rows > 0) this.judge(times);
+    else {
+      this.head = joined(this.head, times);
+      if (this.head.length >= STEPS_JUDGED) this.begin();
+    }
+  }
+
+  private judge(times: Float64Array): void {
+    this.resolution.learn(times);
     // In pieces, because the printed resolution may change along the way.
     for (let start = 0; start < times.length; start += STEPS_JUDGED) {
       const piece = times.subarray(start, start + STEPS_JUDGED);
@@ -147,6 +148,7 @@ export class TimingSurvey {
 
   /** Undefined if the times are uneven. */
   grid(): Grid | undefined {
+    if (this.rows === 0 && this.head.length > 0) this.begin();
     const { exact, rounded } = this;
     const [exactFits, roundedFits] = [this.fits(exact), this.fits(rounded)];
     const onlyRounding = roundedFits && rounded.runs.length < exact.runs.length && jumpsAreRegular(exact.runs);
@@ -156,12 +158,13 @@ export class TimingSurvey {
     return { period, runs: this.snapped(lines.runs, period) };
   }
 
-  private begin(times: Float64Array): void {
-    const head = times.subarray(0, STEPS_JUDGED);
+  private begin(): void {
+    const head = this.head.subarray(0, STEPS_JUDGED);
     this.first = head[0] as number;
     this.usualStep = head.length > 1 ? median(head.subarray(1).map((time, row) => time - (head[row] as number))) : 0;
     this.exact = new Lines(this.first);
     this.rounded = new Lines(this.first);
+    this.judge(this.head);
   }
 
   private fits(lines: Lines): boolean {

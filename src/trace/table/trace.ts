@@ -1,8 +1,9 @@
+import { at } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
 import { cached } from "../cache.js";
 import type { TraceOptions } from "../options.js";
-import type { Trace, TraceChunk } from "../types.js";
+import type { Trace } from "../types.js";
 import type { Warn } from "../warnings.js";
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
 import { describeColumns } from "./columns.js";
@@ -11,10 +12,9 @@ import { warningOfHolds } from "./holds.js";
 import { type Layout, readLayout } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
 import { chooseSignals, unitsMissing } from "./roles.js";
-import { type Rows, rowMaker, type Selection, wantedOf } from "./rows.js";
-import { scanTable } from "./scan-table.js";
+import { type Rows, readRows, type Samples, type Selection } from "./rows.js";
 import { chooseTiming, clockOf } from "./times.js";
-import { TimingSurvey } from "./timing.js";
+import { type Grid, TimingSurvey } from "./timing.js";
 import { isPowerTool, withMinMaxNames } from "./vendors.js";
 
 function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
@@ -26,34 +26,59 @@ function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
   return { file, ...timing, ...signals, digital: digitalColumns(file, columns) };
 }
 
-/** Reads the whole table once, since only all its rows show whether the rate is fixed. */
-async function surveyed(source: ByteSource, layout: Layout, selection: Selection, warn: Warn): Promise<Trace> {
-  const blocks = cached(async function* (): AsyncGenerator<Rows> {
-    const rowsOf = rowMaker(selection);
-    for await (const scanned of scanTable(source, layout, wantedOf(selection), warn)) yield rowsOf(scanned);
+type Timed = Pick<Trace, "rate_Hz" | "chunks">;
+
+/** Only all rows show that the rate is fixed. Their times are not kept, since the grid stands for them. */
+async function atFixedRate(read: () => AsyncIterable<Rows>, selection: Selection): Promise<Timed | undefined> {
+  const survey = new TimingSurvey();
+  let grid: Grid | undefined;
+  const blocks = cached(async function* (): AsyncGenerator<Samples> {
+    for await (const { times, ...samples } of read()) {
+      if (!grid) survey.add(times);
+      yield samples;
+    }
   });
-  const survey = await TimingSurvey.of(blocks());
-  const { file, value, digital } = selection;
-  if (survey.rows < 2) {
+  for await (const _ of blocks()) if (!survey.mayBeEven) return undefined;
+  grid = survey.grid();
+  if (!grid) return undefined;
+  const clock = clockOf(selection, survey.first);
+  return {
+    rate_Hz: Number((clock.perSecond / grid.period).toPrecision(14)),
+    chunks: () => evenChunks(blocks(), grid, clock),
+  };
+}
+
+const isCounter = ({ value }: Selection): boolean => value.unit.base === "J" || value.unit.base === "C";
+
+/** It reads all rows once, so that a faulty table fails when it is opened. */
+async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: Selection, warn: Warn): Promise<Timed> {
+  const { file, value } = selection;
+  const blocks = cached(async function* (): AsyncGenerator<Rows> {
+    for await (const rows of read()) yield { ...rows, times: rows.times.slice() };
+  });
+  const firstTimes: number[] = [];
+  for await (const { times } of blocks()) firstTimes.push(...times.subarray(0, 2 - firstTimes.length));
+  if (firstTimes.length < 2) {
     throw new WattomataError("a trace needs at least two samples", {
       place: { file },
       nextStep: "Record or export a longer stretch.",
     });
   }
-  const clock = clockOf(selection, survey.first);
-  const { base } = value.unit;
-  const isCounter = base === "J" || base === "C";
-  const grid = isCounter ? undefined : survey.grid();
+  const clock = clockOf(selection, at(firstTimes, 0));
+  if (isCounter(selection)) return { chunks: () => counterChunks(blocks(), clock, file, value.name) };
+  return { chunks: () => warningOfHolds(heldChunks(blocks(), clock), file, warn) };
+}
+
+async function traceOf(source: ByteSource, layout: Layout, selection: Selection, warn: Warn): Promise<Trace> {
+  const { file, value, digital } = selection;
+  const read = (): AsyncIterable<Rows> => readRows(source, layout, selection, warn);
+  const even = isCounter(selection) ? undefined : await atFixedRate(read, selection);
   return {
     source: file,
-    quantity: base === "A" || base === "C" ? "current" : "power",
-    rate_Hz: grid && Number((clock.perSecond / grid.period).toPrecision(14)),
+    quantity: value.unit.base === "A" || value.unit.base === "C" ? "current" : "power",
     channels: digital.flatMap(({ channels }) => channels),
     simulated: layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined,
-    chunks(): AsyncIterable<TraceChunk> {
-      if (isCounter) return counterChunks(blocks(), clock, file, value.name);
-      return grid ? evenChunks(blocks(), grid, clock) : warningOfHolds(heldChunks(blocks(), clock), file, warn);
-    },
+    ...(even ?? (await atOwnTimes(read, selection, warn))),
   };
 }
 
@@ -65,7 +90,7 @@ export async function openTable(source: ByteSource, options: TraceOptions, warn:
   const selection = select(layout, options, warn);
   for (;;) {
     try {
-      return await surveyed(source, layout, selection, warn);
+      return await traceOf(source, layout, selection, warn);
     } catch (error) {
       if (!(error instanceof NotDigital) || error.column.chosen) throw error;
       const nextStep = `If it is one, correct that line. If not, pass --column "${error.column.name}=ignore".`;
