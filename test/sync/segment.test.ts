@@ -1,6 +1,17 @@
 import { describe, expect, it } from "vitest";
 import { measure, type Setup } from "./rig/bench.js";
-import { beacon, cooling, type Device, dimmer, dipper, flash, sender, ticker } from "./rig/devices.js";
+import {
+  beacon,
+  cooling,
+  type Device,
+  dimmer,
+  dipper,
+  flash,
+  lateLoad,
+  type Span,
+  sender,
+  ticker,
+} from "./rig/devices.js";
 
 const REGULAR = { dwellJitter: 0, wander_s: 0 };
 const SLOW = { rate_Hz: 1000, dwell_s: 0.03, lag_s: 50e-6, calls: 400 };
@@ -19,6 +30,7 @@ const CASES: Array<[title: string, Device, Partial<Setup>, edge: number, energy:
   ["a clock that is 3 % slow", dipper, { rateError: -0.03 }, 0.3, 0.005, 0.001],
   ["a meter that misses most calls' pulses", dipper, SLOW, 0.2, 0.02, 0.001],
   ["equal calls at one pace", ticker, REGULAR, 0.6, 0.001, 0.001],
+  ["calls whose load starts late and ends early", lateLoad, {}, 0.5, 0.01, 0.003],
   ["three calls", flash, { calls: 3 }, 0.6, 0.01, 0.01],
   [
     "a long lead-in, load pulses and log dumps",
@@ -61,10 +73,17 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
   });
 });
 
-it("cuts thousands of equal calls at one pace", async () => {
-  const result = await measure(ticker, { ...REGULAR, marker: "high", calls: 2500, rate_Hz: 5000 });
+it.each(["high", "none"] as const)("cuts thousands of equal calls at one pace, with the marker %s", async (marker) => {
+  const result = await measure(ticker, { ...REGULAR, marker, calls: 6000, rate_Hz: 5000 });
   expect(result.found).toBe(1);
   expect(result.edge).toBeLessThan(0.6);
+});
+
+it("places calls that never show by the load pulses", async () => {
+  const silent = { ...ticker, calls: { tick: { ...ticker.calls.tick, draws: (): Span[] => [[1e-3, 1e-3]] } } };
+  const result = await measure(silent, { loadPulses: true, calls: 600, rate_Hz: 10e3, wander_s: 0 });
+  expect([result.found, result.alignment?.anchor]).toEqual([1, "pulses"]);
+  expect(result.edge).toBeLessThan(0.5);
 });
 
 it("cuts a single call by its marker", async () => {

@@ -18,7 +18,7 @@ export interface ClockFit {
   scatter: number;
 }
 
-const ROUNDS = 3;
+const ROUNDS = 8;
 const OUTLIER = 5;
 /** Fewer fixes than this do not show their family's bias or scatter. */
 const LEAST_IN_FAMILY = 8;

@@ -48,6 +48,10 @@ const DENSITY_NEIGHBOURS = 4;
 const LENGTH_DOUBT = 0.04;
 const MARKER_RELIABILITY = 0.95;
 const CHANGE_CHANCE = 0.6;
+/** Changes this few bins apart are the rise and the fall of one short call. */
+const PAIR_BINS = 3.5;
+/** With fewer changes than this share of the events, and load pulses, the calls are taken not to show. */
+const SILENT_SHARE = 0.05;
 
 function densityOf(times: Float64Array, { from_s, to_s }: TimeSpan): Float64Array {
   return times.map((_, index) => {
@@ -115,7 +119,9 @@ function lookOf({ rises }: Change, next: Change | undefined): number {
 export function changeEvidence(steps: readonly TimedStep[], all: Change[], bin_s: number, scope: Scope): Evidence {
   const changes = all.filter(({ time_s }) => time_s >= scope.from_s && time_s <= scope.to_s);
   const [familyOf, labelOf] = [numbering(), numbering()];
+  const onlyPulses = changes.length < SILENT_SHARE * steps.length && steps.some(({ kind }) => kind === "pulse");
   const landmarks = steps.flatMap((step, index): Landmark[] => {
+    if (onlyPulses && step.kind !== "pulse") return [];
     const middle_s = (step.time.start_s + step.time.end_s) / 2;
     const landmark = (side: string, board_s: number): Landmark => {
       const [family, label] = [familyOf(`${side} ${step.name}`), labelOf(`${side} ${step.label}`)];
@@ -130,15 +136,21 @@ export function changeEvidence(steps: readonly TimedStep[], all: Change[], bin_s
   return {
     ...common(times, scope),
     landmarks,
-    looks: Uint8Array.from(changes, (change, index) => lookOf(change, changes[index + 1])),
+    looks: Uint8Array.from(changes, (change, index) =>
+      lookOf(
+        change,
+        changes.slice(index + 1, index + 4).find(({ time_s }) => time_s - change.time_s > PAIR_BINS * bin_s),
+      ),
+    ),
     reach_s: 3 * bin_s + 4 * scope.jitter_s,
     exclusive: false,
     estimate(landmark: number, sighting: number, into: StartEstimate): void {
       const { time_s, resolution_s } = changes[sighting] as Change;
       // A call within one bin shows as a rise in the bin before it and a fall in the bin after it, with it in between.
       const next = changes[sighting + 1];
-      const isPair = isShort[landmark] === 1 && next !== undefined && next.time_s - time_s < 3.5 * resolution_s;
-      const isSecond = isShort[landmark] === 1 && time_s - (times[sighting - 1] ?? -Infinity) < 3.5 * resolution_s;
+      const isPair = isShort[landmark] === 1 && next !== undefined && next.time_s - time_s < PAIR_BINS * resolution_s;
+      const isSecond =
+        isShort[landmark] === 1 && time_s - (times[sighting - 1] ?? -Infinity) < PAIR_BINS * resolution_s;
       into.time_s = isPair ? (time_s + next.time_s) / 2 : time_s;
       into.variance = (0.4 * resolution_s) ** 2 + scope.jitter_s ** 2;
       into.fits = isPair || !isSecond;

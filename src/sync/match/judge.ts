@@ -2,7 +2,7 @@ import { at, groupBy } from "../../core/arrays.js";
 import { median, sum } from "../../core/statistics.js";
 import { firstWhere } from "../sorted.js";
 import type { Scorer } from "./score.js";
-import type { Candidate } from "./search.js";
+import { type Candidate, END_SHARE } from "./search.js";
 import { onOneClock, type Tracker, UNCOVERED } from "./tracker.js";
 
 /** The best track, where it is better than luck. */
@@ -188,5 +188,13 @@ export function judge(
   const isCredible = beatsChance && (isAhead || isFlawless);
   if (!isCredible && !pairsOffExactly(tracker)) return undefined;
   const [first, last] = [at(held, 0), at(held, held.length - 1)];
-  return { score: best.score, pairs, first, last, ambiguous: lead < DECISIVE, unique, support };
+  return {
+    score: best.score,
+    pairs,
+    first,
+    last,
+    ambiguous: lead < Math.max(DECISIVE, (END_SHARE / 2) * best.score),
+    unique,
+    support,
+  };
 }

@@ -45,6 +45,18 @@ export const flash: Device = {
   },
 };
 
+/** The flash, with a `program` that draws nothing extra at its two ends. */
+export const lateLoad: Device = {
+  ...flash,
+  calls: {
+    ...flash.calls,
+    program: {
+      ...flash.calls.program,
+      draws: (n) => [[300e-6, 45e-6], ...flash.calls.program.draws(n), [100e-6, 45e-6]],
+    },
+  },
+};
+
 /** A processor that spins between calls, and sleeps during them. */
 export const dipper: Device = {
   states: { UNINITIALIZED: () => 12e-3, RUN: (n) => 10e-3 + n * 1e-3 },
