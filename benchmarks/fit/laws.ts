@@ -14,7 +14,7 @@ export interface Law {
   glitches?: number;
 }
 
-export interface Sampling {
+interface Sampling {
   seed: number;
   repeats?: number;
   /** The relative deviation of one measurement. */
@@ -23,7 +23,7 @@ export interface Sampling {
   share?: number;
 }
 
-export interface Sampled {
+interface Sampled {
   samples: Samples;
   unseen: Array<{ configuration: Configuration; truth: number }>;
 }

@@ -58,8 +58,6 @@ async function runInThreads(tasks: Task[], threads: number, observer: Observer):
     filename: packagePath("dist", "workers", "fit.js"),
     minThreads: threads,
     maxThreads: threads,
-    // A search makes much short-lived garbage, and the default nursery is collected too often.
-    resourceLimits: { maxYoungGenerationSizeMb: 96 },
   });
   let done = 0;
   observer.progress({ task: "Fitting", done, total: tasks.length });

@@ -28,7 +28,7 @@ export interface Training {
 }
 
 /** What an earlier fit says about the noise. */
-export interface NoiseHint {
+interface NoiseHint {
   shape: NoiseShape;
   /** Each cell's predicted value, which unlike its measured one is free of that cell's own noise. */
   predicted: ArrayLike<number>;

@@ -20,6 +20,7 @@ const LOOKAHEAD = 2;
 const LONGEST_IN_WIDTH = 8;
 const LONGEST_TO_SPLIT = 5;
 const LONGEST_TO_STEP = 2;
+const WIDTH_AT_NOISE = 2;
 const HOPEFULS = 2;
 
 /** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
@@ -92,10 +93,13 @@ class Beam {
   }
 
   /** Makes one step, shorter formulas first, and says whether there was one to make. */
-  private step(width: number): boolean {
+  private step(widest: number): boolean {
     const best = bestOf(this.leaders);
+    // Once only noise is left, all that can be gained is a shorter formula.
+    const isDone = isAtNoise(this.space.problem, best);
+    const width = isDone ? Math.min(widest, WIDTH_AT_NOISE) : widest;
     const next = this.fronts
-      .slice(0, best.products.length + (isAtNoise(this.space.problem, best) ? 0 : LOOKAHEAD) + 1)
+      .slice(0, best.products.length + (isDone ? 0 : LOOKAHEAD) + 1)
       .flatMap((front, size) => front.slice(0, size > LONGEST_IN_WIDTH ? 1 : width))
       .find((state) => !this.expanded.has(state));
     // The best formula goes first, so that a spent budget leaves it finished.

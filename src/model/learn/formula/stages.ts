@@ -5,9 +5,10 @@ import { type BeamSettings, searchBeam } from "./beam.js";
 import { plainFactors, rareFactors } from "./catalogue.js";
 import { type Allows, distinctFactors, type Factor, isGate, parametersOf, type Term, termKey } from "./factor.js";
 import { bestOf, type Candidate, candidateOf, isAtNoise, type Problem, problemOf } from "./problem.js";
+import { RECIPROCAL } from "./shapes.js";
 import { tuned } from "./tune.js";
 
-export interface FormulaSearch {
+interface FormulaSearch {
   /** The indexes of those that may occur. */
   parameters: number[];
   allows: Allows;
@@ -24,6 +25,7 @@ const PROMISING = 15;
 const LONGEST_WITHOUT_REGIMES = 7;
 /** Longer plain formulas are already bent around any step. */
 const LONGEST_BEFORE_STEPS = 3;
+const UNCOMMON_COST = 4;
 const MOST_REGIMES = 16;
 const FEWEST_CELLS_A_REGIME = 5;
 
@@ -38,10 +40,19 @@ function offered({ design }: Problem, offer: typeof plainFactors, parameters: nu
   return parameters.flatMap((parameter) => offer(at(design.columns, parameter), parameter)).filter(allows);
 }
 
-/** Whether the formula leaves only noise, with at most `mostTerms` terms and no shape that costs `cost` or more. */
-function isConvincing(problem: Problem, best: Candidate, mostTerms: number, cost: number): boolean {
-  const isPlain = best.terms.flat().every((factor) => factor.kind !== "curve" || factor.shape.cost < cost);
-  return best.terms.length <= mostTerms && isPlain && isAtNoise(problem, best);
+const costOfShape = (factor: Factor): number => (factor.kind === "curve" ? factor.shape.cost : 0);
+
+/** Whether a short formula of common shapes leaves only noise. A rarer shape can then at most make it shorter. */
+function isConvincing(problem: Problem, best: Candidate): boolean {
+  const isCommon = best.terms.flat().every((factor) => costOfShape(factor) < UNCOMMON_COST);
+  return best.terms.length <= LONGEST_WITHOUT_REGIMES && isCommon && isAtNoise(problem, best);
+}
+
+/** The parameters that enter as more than one straight line or one reciprocal. */
+function bentParameters({ terms }: Candidate): number[] {
+  const byParameter = groupBy(distinctFactors(terms), ({ parameter }) => parameter);
+  const isBent = (factors: Factor[]): boolean => factors.length > 1 || costOfShape(at(factors, 0)) > RECIPROCAL.cost;
+  return [...byParameter].filter(([, factors]) => isBent(factors)).map(([parameter]) => parameter);
 }
 
 /** Tunes the leaders' constants and resumes the search from there, in turn. */
@@ -105,11 +116,14 @@ export function searchFormulas(training: Training, search: FormulaSearch, seeds:
   const plain = offered(problem, plainFactors, search.parameters, search.allows);
   const first = searchBeam(problem, plain, seeds, settings);
   const best = withRegimes(training, search, problem, plain, bestOf(first));
-  // Nothing rarer can be shorter than this.
-  if (isConvincing(problem, best, 2, 2)) return first;
-  const isClose = isConvincing(problem, best, LONGEST_WITHOUT_REGIMES, 4);
+  const isClose = isConvincing(problem, best);
   // A parameter's step or corner shows among the longer formulas, even where it does not pay for a plain term.
-  const rare = offered(problem, rareFactors, parametersOf(isClose ? best.terms : termsOf(first).flat()), search.allows);
+  const rare = offered(
+    problem,
+    rareFactors,
+    isClose ? bentParameters(best) : parametersOf(termsOf(first).flat()),
+    search.allows,
+  );
   if (rare.length === 0) return [...first, best];
   const narrow = { ...settings, width: 2, budget: settings.budget / 2 };
   const short = termsOf(first).filter(({ length }) => length <= LONGEST_BEFORE_STEPS);

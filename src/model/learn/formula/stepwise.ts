@@ -5,7 +5,7 @@ import { type Candidate, candidateOf, type Problem } from "./problem.js";
 import { Selection } from "./selection.js";
 import { LINEAR } from "./shapes.js";
 
-export interface StepwiseSettings {
+interface StepwiseSettings {
   maxTerms: number;
   /** How many rounds in a row may add an interaction that is not significant yet. */
   patience: number;

@@ -34,7 +34,7 @@ export interface Product {
 type Outline = Pick<Product, "indexes" | "term" | "column" | "cost" | "outline">;
 
 /** Inner products of a product times each factor in turn. The last entry is for the product itself. */
-export interface Extensions {
+interface Extensions {
   /** With itself. It is 0 where the factor cannot join the product. */
   squares: Float64Array;
   withTarget: Float64Array;

@@ -7,7 +7,7 @@ import { featuresOf } from "./predict.js";
 import type { Input } from "./schema.js";
 
 /** A training as vectors of numbers. */
-export interface Encoded {
+interface Encoded {
   inputs: Input[];
   /** For each input, the indexes of its features. */
   axesByInput: number[][];

@@ -7,7 +7,7 @@ import type { LearnerOptions } from "../options.js";
 import { growTree, weightedMean } from "./grow.js";
 import { SplitFinder } from "./split.js";
 
-export type BoostSettings = Required<
+type BoostSettings = Required<
   Pick<LearnerOptions, "trees" | "maxDepth" | "minLeaf" | "learningRate" | "subsample" | "seed">
 >;
 

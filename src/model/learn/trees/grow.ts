@@ -4,7 +4,7 @@ import type { ModelNode } from "../../nodes.js";
 import { type Design, UNSET } from "../data/design.js";
 import { partition, type Split } from "./split.js";
 
-export interface Growth {
+interface Growth {
   design: Design;
   maxDepth: number;
   split(cells: number[]): Split | undefined;
