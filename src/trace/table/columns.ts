@@ -3,7 +3,7 @@ import { didYouMean } from "../../core/suggest.js";
 import { formatCount, parseUnit, type Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
-import { cellLevel, cellNumber, cellQuantity } from "./cells.js";
+import { cellLevel, cellNumber, cellQuantity, isReading } from "./cells.js";
 import { cellStamp } from "./dates.js";
 import { hasSplitNumbers } from "./decimal-commas.js";
 import { unitOfHeader } from "./header-units.js";
@@ -12,9 +12,9 @@ import { knownUnits } from "./vendors.js";
 
 /**
  * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
- * level of one digital channel, or as one character for each of several.
+ * level of one digital channel, as one character for each of several, or as anything else.
  */
-type CellKind = "number" | "quantity" | "clock" | "level" | "pins";
+type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "text";
 
 export interface Column {
   name: string;
@@ -91,7 +91,8 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
   const isBlank = cells.every((cell) => Number.isNaN(cellNumber(cell, layout.decimal)));
   if (unit?.base === "V" && isBlank) return column;
   if (unit) return { ...column, unit, stem: header?.stem ?? name };
-  return binary && !numbersRows(column) ? { ...column, kind: "level", channels: [name] } : column;
+  if (binary && !numbersRows(column)) return { ...column, kind: "level", channels: [name] };
+  return mostly((cell) => !isReading(cell)) ? { ...column, kind: "text" } : column;
 }
 
 /** What each column holds, by the user's word, by the program that wrote it, by its header, or by its cells. */

@@ -28,6 +28,10 @@ const SPELLED_OUT: ReadonlyArray<[spelling: RegExp, symbol: string]> = [
   [/wh$/, "Wh"],
 ];
 
+/** As in `Current M A` and `current_micro_amps`. In `supply_u_V`, the u is the voltage's own letter. */
+const LOOSE_PREFIX =
+  /(?<=[^\s_][\s_]\(?)(m|n|µ|μ|u(?![\s_]v)|milli|micro|nano)[\s_](?=(?:[avwjs]|(?:amp|volt|watt|joule|sec)[a-z]*)\)?$)/i;
+
 /** A header's words in lower case. `busVoltage_mV` gives bus, voltage and mv. */
 export function wordsOf(name: string): string[] {
   return name
@@ -83,7 +87,7 @@ function splits(name: string): Array<{ stem: string; symbol: string; marked: boo
  * `binary` says that the column holds only 0 and 1, so that `LED_A` is a pin and no current.
  */
 export function unitOfHeader(name: string, binary: boolean): { unit: Unit; stem: string } | undefined {
-  for (const { stem, symbol, marked } of splits(name)) {
+  for (const { stem, symbol, marked } of splits(name.replace(LOOSE_PREFIX, "$1"))) {
     const unit = spelledUnit(symbol);
     if (!unit) continue;
     if (namesQuantity(stem, unit.base)) return { unit, stem };

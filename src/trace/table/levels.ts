@@ -20,14 +20,19 @@ export class NotDigital extends WattomataError {
   }
 }
 
-/** The columns that bring new channels. A PPK2's export may hold each channel twice. */
+/** A PPK2's export may hold each channel twice. Columns that only share a name, as in sigrok's CSV, are numbered. */
 export function digitalColumns(file: string, columns: readonly Column[]): Column[] {
+  const packed = new Set(columns.flatMap(({ kind, channels }) => (kind === "pins" ? channels : [])));
   const names = new Set<string>();
-  const digital = columns.filter(({ channels }) => {
-    const isNew = channels.length > 0 && !channels.some((name) => names.has(name));
-    if (isNew) for (const name of channels) names.add(name);
-    return isNew;
-  });
+  const unused = (name: string): string => {
+    let numbered = name;
+    for (let number = 2; names.has(numbered); number++) numbered = `${name}_${number}`;
+    names.add(numbered);
+    return numbered;
+  };
+  const digital = columns
+    .filter(({ kind, name }) => kind === "pins" || (kind === "level" && !packed.has(name)))
+    .map((column) => ({ ...column, channels: column.channels.map(unused) }));
   if (names.size <= MOST_CHANNELS) return digital;
   throw new WattomataError(`there are ${names.size} digital channels, and the limit is ${MOST_CHANNELS}`, {
     place: { file },

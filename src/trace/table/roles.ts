@@ -82,7 +82,16 @@ export function unitsMissing(
   needsTime: boolean,
   needsValue: boolean,
 ): WattomataError {
-  const open = columns.filter((column) => !column.unit && column.kind !== "pins" && !numbersRows(column));
+  const spelled = needsTime && columns.find(({ kind, name }) => kind === "text" && namesQuantity(name, "s"));
+  if (spelled) {
+    return new WattomataError(`"${spelled.name}" holds neither numbers nor times in a known spelling`, {
+      place: { file },
+      nextStep: "Write them like 2024-01-31 14:30:05.250, or pass the sample rate, as in --rate 10Hz.",
+    });
+  }
+  const open = columns.filter(
+    (column) => !column.unit && column.kind !== "pins" && column.kind !== "text" && !numbersRows(column),
+  );
   const time = needsTime
     ? (open.find(({ name }) => namesQuantity(name, "s")) ?? (open.length > Number(needsValue) ? open[0] : undefined))
     : undefined;

@@ -66,6 +66,14 @@ describe("a capture", () => {
     });
   });
 
+  it("numbers the channels of sigrok's CSV, which all have one name", async () => {
+    const { channels } = await readLogic(sourceOf("; Samplerate: 1 kHz\nlogic,logic\n0,1\n1,1\n1,0\n"));
+    expect([...channels]).toEqual([
+      ["logic", { initial: 0, edges_s: [0.001] }],
+      ["logic_2", { initial: 1, edges_s: [0.002] }],
+    ]);
+  });
+
   it("warns of a cut-off last line", async () => {
     const observer = keepingWarnings();
     expect((await readLogic(sourceOf(vcd.slice(0, -3)), observer)).end_s).toBe(0.003);

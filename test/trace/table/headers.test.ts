@@ -24,6 +24,8 @@ describe("units in headers", () => {
     ["# time_s,current_mA", 1, 1e-3],
     ["Time,Current\n(ms),(uA)", 1e-3, 1e-6],
     ["Time（ms）,Current（mA）", 1e-3, 1e-3],
+    ["Time M S,Current U A", 1e-3, 1e-6],
+    ["time_micro_seconds,Current (milli amps)", 1e-6, 1e-3],
     ["Zeit [s],Strom [mA]", 1, 1e-3],
   ])("reads %j", async (header, second, ampere) => {
     const { times, values, trace } = await read(`${header}\n${body}`);
@@ -69,6 +71,10 @@ describe("what a header leaves open", () => {
     expect((await read(body, columns({ 1: "s", 2: "W" }))).summary.energy_J).toBe(12);
     await expect(read(table, columns({ Valeu: "A" }))).rejects.toThrow('Did you mean "Value"?');
     await expect(read(`# time,current\n${body}`)).rejects.toThrow("no column has a unit");
+  });
+
+  it("says so when the times are in an unknown spelling, which no unit would mend", async () => {
+    await expect(read("time,current_A\n5 March 10:00,1\n5 March 10:01,2\n")).rejects.toThrow("known spelling");
   });
 
   it("asks for the rate of a table without times", async () => {
