@@ -25,12 +25,9 @@ async function run(
   folder: string,
   stop: AbortSignal,
 ): Promise<void> {
-  const child = spawn(program, args, {
-    cwd: folder,
-    stdio: ["ignore", "pipe", "pipe"],
-    signal: stop,
-    timeout: COMMAND_LIMIT_S * 1000,
-  });
+  const child = spawn(program, args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"], signal: stop });
+  // Not spawn's own `timeout`, whose timer keeps us alive to its end if the program cannot be started.
+  const limit = setTimeout(() => child.kill("SIGKILL"), COMMAND_LIMIT_S * 1000).unref();
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text: string) => {
@@ -46,6 +43,7 @@ async function run(
       nextStep: `Install it. ${nextStep}`,
     });
   });
+  clearTimeout(limit);
   if (status !== 0) await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
   for (const stream of [child.stdout, child.stderr]) stream.destroy();
   stop.throwIfAborted();

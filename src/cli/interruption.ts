@@ -1,13 +1,23 @@
 import { WattomataError } from "../core/errors.js";
 
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
+/** npm, `timeout` and a closing terminal deliver one request twice, and the meter's output must be off before we die. */
+const REPEATS_IGNORED_MS = 3000;
+
 /**
  * A signal that fires on Ctrl-C or a request to end, so that work can stop in good order. Its reason is an error with
- * `nextStep`. A second Ctrl-C ends the process at once.
+ * `nextStep`. Another Ctrl-C some seconds later ends the process at once.
  */
 export function interruption(nextStep?: string): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) {
-    process.once(name, () => controller.abort(new WattomataError("interrupted", { nextStep })));
-  }
+  const interrupt = (): void => {
+    controller.abort(new WattomataError("interrupted", { nextStep }));
+    setTimeout(() => {
+      for (const name of SIGNALS) process.off(name, interrupt);
+    }, REPEATS_IGNORED_MS).unref();
+  };
+  for (const name of SIGNALS) process.on(name, interrupt);
+  // A progress line to a terminal or pipe that has gone would otherwise end the process on the spot.
+  process.stderr.on("error", () => {});
   return controller.signal;
 }

@@ -1,4 +1,5 @@
 import { createMeter } from "../../drivers/create.js";
+import type { Link } from "../../drivers/link.js";
 import { openLink } from "../../drivers/transports/open.js";
 import type { Bench } from "../bench/read.js";
 import type { Observer } from "../core/observer.js";
@@ -9,25 +10,27 @@ import { testWiring } from "./wiring.js";
 
 const note = (text: string, nextStep?: string): Finding => ({ status: "note", subject: "bench", text, nextStep });
 
-/** Looks at this computer, and then at the bench if there is one. Only a bench's own devices are ever opened. */
-export async function* examine(
-  bench: Bench | undefined,
-  observer: Observer,
-  stop: AbortSignal,
-): AsyncGenerator<Finding> {
-  yield* await checkModules();
-  yield* await findDevices(process.platform === "linux" ? thisLinux() : undefined);
-  if (!bench)
-    yield note(
-      "the wiring was not tested",
-      "Pass --bench bench.yaml to test the meter, the board and the marker wire.",
-    );
-  else if (!bench.board) yield note("it is simulated, so there is no wiring to test");
-  else {
-    const { port, baud } = bench.board;
-    if (port === undefined) yield note("its board runs on this computer, so there is no board to test");
-    const meter = bench.meter && createMeter(bench.meter, observer);
-    const connectBoard = port === undefined ? undefined : (): ReturnType<typeof openLink> => openLink(port, { baud });
-    yield* testWiring({ meter, connectBoard, marker: bench.marker }, stop);
+async function examineBench(bench: Bench | undefined, observer: Observer, stop: AbortSignal): Promise<Finding[]> {
+  if (!bench) {
+    return [
+      note("the wiring was not tested", "Pass --bench bench.yaml to test the meter, the board and the marker wire."),
+    ];
   }
+  if (!bench.board) return [note("it is simulated, so there is no wiring to test")];
+  const { port, baud } = bench.board;
+  const findings = port === undefined ? [note("its board runs on this computer, so there is no board to test")] : [];
+  const meter = bench.meter && createMeter(bench.meter, observer);
+  const connectBoard = port === undefined ? undefined : (): Promise<Link> => openLink(port, { baud });
+  observer.note("Testing the wiring");
+  for await (const finding of testWiring({ meter, connectBoard, marker: bench.marker }, stop)) findings.push(finding);
+  return findings;
+}
+
+/** Looks at this computer, and then at the bench if there is one. Only a bench's own devices are ever opened. */
+export async function examine(bench: Bench | undefined, observer: Observer, stop: AbortSignal): Promise<Finding[]> {
+  return [
+    ...(await checkModules()),
+    ...(await findDevices(process.platform === "linux" ? thisLinux() : undefined)),
+    ...(await examineBench(bench, observer, stop)),
+  ];
 }

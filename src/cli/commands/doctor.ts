@@ -17,12 +17,10 @@ async function doctor(flags: { bench?: string; json?: boolean }): Promise<void> 
   const { examine } = await import("../../doctor/examine.js");
   const bench =
     flags.bench === undefined ? undefined : await (await import("../../bench/read.js")).readBench(flags.bench);
-  const findings: Finding[] = [];
-  for await (const finding of examine(bench, terminalObserver(), interruption())) {
-    findings.push(finding);
-    if (!flags.json) print(formatFinding(finding));
-  }
+  // Nothing is printed while the bench is powered, since a reader such as `head` may end the process.
+  const findings = await examine(bench, terminalObserver(), interruption());
   if (flags.json) printJson({ findings });
+  else print(findings.map(formatFinding).join("\n"));
   const problems = findings.filter(({ status }) => status === "problem").length;
   if (problems > 0) throw new WattomataError(`${formatCount(problems, "problem")} found`);
 }
