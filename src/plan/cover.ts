@@ -92,9 +92,8 @@ class CoverWalk {
       for (const path of paths) if (path.gain / depth > (best ? best.gain / best.steps.length : 0)) best = path;
       paths.sort((a, b) => b.gain + b.promise - a.gain - a.promise);
       // The best path into each state stays, since another state's calls may be worth the detour.
-      beam = paths.filter(
-        (path, rank) => rank < BEAM_WIDTH || paths.findIndex(({ end }) => end.state === path.end.state) === rank,
-      );
+      const states = new Set<number>();
+      beam = paths.filter(({ end }, rank) => states.size < states.add(end.state).size || rank < BEAM_WIDTH);
     }
     return best?.steps;
   }
