@@ -1,11 +1,13 @@
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type * as z from "zod";
+import { channelsOf } from "../../drivers/check-settings.js";
 import { checkFormatVersion } from "../core/errors.js";
 import { readText } from "../core/text.js";
 import { MOST_YAML_BYTES, YamlFile } from "../core/yaml-file.js";
 import { validate } from "../core/yaml-schema.js";
 import type { ProgramOptions } from "../firmware/program.js";
+import { markerFault } from "./marker.js";
 import { benchSchema } from "./schema.js";
 
 const FORMAT_VERSION = 1;
@@ -49,6 +51,8 @@ export function parseBench(text: string, file: string): Bench {
   const simulation = settings.simulation === null ? {} : settings.simulation;
   const bench = { ...settings, simulation, folder: resolve(dirname(file)), asWritten };
   checkBoard(yaml, bench);
+  const fault = bench.meter && markerFault(bench.marker, channelsOf(bench.meter));
+  if (fault) yaml.addError(fault.reason, yaml.placeOf(["marker"]), fault.nextStep);
   yaml.throwErrors();
   return bench;
 }

@@ -1,4 +1,3 @@
-import { didYouMean } from "../core/suggest.js";
 import type { Finding } from "./finding.js";
 import type { Probe } from "./probe.js";
 
@@ -15,9 +14,6 @@ const problem = (text: string, nextStep: string): Finding => ({ status: "problem
 /** The marker must rest low while the board is idle, and pulse while it makes calls. */
 export async function testMarker(probe: Probe, marker: string, channels: readonly string[]): Promise<Finding> {
   const bit = channels.indexOf(marker);
-  if (channels.length === 0)
-    return problem("the meter has no digital inputs", 'Remove "marker:"; load pulses do its work.');
-  if (bit < 0) return problem(`the meter has no input "${marker}"`, didYouMean(marker, channels));
   await probe.wait(LAG_S);
   const idle = await probe.observe(IDLE_S);
   const running = await probe.observe(0);

@@ -5,13 +5,13 @@ import type { Meter } from "../../drivers/meter.js";
 import type { Automaton } from "../automaton/types.js";
 import type { Firmware, Rig } from "../bench/board.js";
 import { BoardSession } from "../bench/board-session.js";
+import { markerFault } from "../bench/marker.js";
 import { type Bench, programOptionsOf } from "../bench/read.js";
 import { RecordingFault } from "../bench/recorder.js";
 import { wiredBoard } from "../bench/wired-board.js";
 import { WattomataError } from "../core/errors.js";
 import { type Observer, silent, type Warning } from "../core/observer.js";
 import { sum } from "../core/statistics.js";
-import { didYouMean } from "../core/suggest.js";
 import { formatCount, formatDuration } from "../core/units.js";
 import { compileProgram } from "../firmware/compile.js";
 import { BoardFault } from "../firmware/log/faults.js";
@@ -119,14 +119,12 @@ export class BenchRun {
   /** It comes before the board is flashed, since the meter may be what powers the board. */
   private async openMeter(): Promise<void> {
     const { meter } = this.rig;
-    const { marker } = this.bench;
+    this.stop.throwIfAborted();
     if (!meter || this.recorder) return;
     const header = await meter.open();
-    if (marker !== undefined && !header.channels.includes(marker)) {
-      throw new WattomataError(`the meter has no digital input "${marker}" for the marker`, {
-        nextStep: didYouMean(marker, header.channels),
-      });
-    }
+    // A caller's own meter names its inputs only now.
+    const fault = markerFault(this.bench.marker, header.channels);
+    if (fault) throw fault;
     if (header.simulated) this.folder.manifest.simulated = true;
     this.recorder = { meter, header };
   }

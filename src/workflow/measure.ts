@@ -100,6 +100,7 @@ export async function measure(
   options: MeasureOptions = {},
   observer: Observer = silent,
 ): Promise<Measurement> {
+  if (options.until !== undefined && !(options.until > 0)) throw new UsageError("--until must be above 0%");
   if (options.maxTime_s !== undefined && !options.until) {
     throw new UsageError("--max-time limits the rounds of --until", {
       nextStep: "Add --until, or leave --max-time out.",

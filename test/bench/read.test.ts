@@ -31,10 +31,17 @@ it.each([
   ["erase", "erase && go", /without a shell/],
   ["{firmware}", "{firmwear}", /Did you mean "firmware"/],
   ["marker", "simulation:\nmarker", /not both/],
+  ["D0", "D8", /:6:9: the meter has no digital input "D8"/],
+  ["ppk2", "powershield", /:6:9: .*no digital input "D0".*\n {2}Remove "marker:"/],
   ["marker", "version: 2\nmarker", /format version 2/],
 ])("refuses %j as %j", (good, bad, message) =>
   expect(() => parseBench(BENCH.replace(good, bad), "bench.yaml")).toThrow(message),
 );
+
+it("takes a marker that a line-printing meter's columns name", () => {
+  const bench = BENCH.replace("ppk2", "lines, port: COM5, columns: [i=mA, pin=digital]").replace("D0", "pin");
+  expect(parseBench(bench, "bench.yaml").marker).toBe("pin");
+});
 
 describe("commands", () => {
   it("keep a path with blanks, quotes or braces as one word", () => {

@@ -54,7 +54,6 @@ it.each([
   ["an unpowered logic port", "D0", () => 255, /^problem.*D0 stays high.*VCC/],
   ["an inverted marker", "D0", (marker) => 1 - marker, /^problem.*rests high and pulses low/],
   ["a floating input", "D0", (_, sample) => (sample >> 10) & 1, /^problem.*changes while the board is idle/],
-  ["a misspelt input", "d0", (marker) => marker, /^problem.*no input "d0".*Did you mean "D0"/],
 ])("recognises %s", async (_, marker, wire, verdict) => {
   const { meter, board } = bench(wire);
   expect(await tested(meter, board, marker)).toEqual([
