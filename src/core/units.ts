@@ -147,7 +147,7 @@ export function formatDuration(seconds: number): string {
 
 /** `0.0123` as `1.23 %`. */
 export function formatPercent(share: number, decimals = 2): string {
-  return `${(100 * share).toFixed(decimals)} %`;
+  return `${(100 * share).toFixed(decimals).replace(/^-(?=[0.]+$)/, "")} %`;
 }
 
 /** `1234` and `call` as `1,234 calls`. */

@@ -1,12 +1,14 @@
-import { groupBy, unique } from "../core/arrays.js";
+import { at, groupBy, unique } from "../core/arrays.js";
 import type { Observer, Warning } from "../core/observer.js";
-import { standardDeviation, sum } from "../core/statistics.js";
+import { mean, robustDeviation, standardDeviation, sum } from "../core/statistics.js";
+import type { Configuration } from "../core/values.js";
 import { segmentConfigurations } from "../dataset/segments.js";
 import { ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
 import { leafVariance } from "../model/learn/leaf-variance.js";
 import { findAttribute, predictAttribute } from "../model/predict.js";
 import type { Model } from "../model/types.js";
-import type { Segment } from "../sync/types.js";
+import { DEVIATIONS_IN_HALF_WIDTH } from "../predict/device/scatter.js";
+import type { Alignment, Segment } from "../sync/types.js";
 
 /** Predicted against measured energy. */
 export interface Agreement {
@@ -30,35 +32,59 @@ interface Priced {
   predicted_J: number;
   /** The standard error that the model's coefficients give the prediction. */
   doubt_J: number;
+  /** How far one observation strayed from the model when it was fitted. Infinite for a data sheet's price. */
+  scatter_J: number;
+  /** For a call, how much the states on its two sides differ. */
+  step_W: number;
+}
+
+interface Estimate {
+  value: number;
+  doubt: number;
+  scatter: number;
 }
 
 /** Dozens of parts are tested at once, so each needs this many standard errors to count as changed. */
 const SIGNIFICANT = 4;
 /** With fewer observations their scatter is not known, and a part is judged within the whole alone. */
 const LEAST_COUNT = 3;
+/** The meter's lag is known to this share. An edge that slips moves energy between a call and the state beside it. */
+const LAG_DOUBT = 0.1;
+
+function estimate(model: Model, segment: Segment, name: string, configuration: Configuration): Estimate | undefined {
+  const attribute = findAttribute(model, segment.name, name, segment.kind);
+  if (!attribute) return undefined;
+  const { value, high = Number.POSITIVE_INFINITY } = predictAttribute(attribute, configuration);
+  if (!Number.isFinite(value)) return undefined;
+  return {
+    value,
+    doubt: Math.sqrt(leafVariance(attribute.node, configuration)),
+    scatter: (high - value) / DEVIATIONS_IN_HALF_WIDTH,
+  };
+}
 
 function priceSegments(model: Model, segments: readonly Segment[], observer: Observer): Priced[] {
   const configurations = segmentConfigurations(segments, model.automaton);
-  const predict = (index: number, name: string): [value: number, deviation: number] | undefined => {
-    const [segment, configuration] = [segments[index], configurations[index]];
-    const attribute = segment && findAttribute(model, segment.name, name, segment.kind);
-    if (!attribute || !configuration) return undefined;
-    return [predictAttribute(attribute, configuration).value, Math.sqrt(leafVariance(attribute.node, configuration))];
-  };
   const unpriced: string[] = [];
   const priced = segments.flatMap((segment, index): Priced[] => {
     if (segment.energy_J === undefined) return [];
-    const [value, deviation = 0] = predict(index, segment.kind === "state" ? POWER : ENERGY) ?? [];
-    if (value === undefined || !Number.isFinite(value)) {
+    const isState = segment.kind === "state";
+    const cost = estimate(model, segment, isState ? POWER : ENERGY, at(configurations, index));
+    if (!cost) {
       unpriced.push(segment.name);
       return [];
     }
     // The workload says how long a state lasts, unless an interrupt ends it: then the model must.
     const next = segments[index + 1];
-    const timeout =
-      next?.timeout_s !== undefined && next.event === segment.event + 1 ? predict(index + 1, TIMEOUT) : undefined;
-    const factor = segment.kind === "state" ? (timeout?.[0] ?? segment.duration_s) : 1;
-    return [{ segment, predicted_J: value * factor, doubt_J: deviation * factor }];
+    const endsByItself = isState && next?.timeout_s !== undefined && next.event === segment.event + 1;
+    const timeout = endsByItself ? estimate(model, next, TIMEOUT, at(configurations, index + 1)) : undefined;
+    const factor = isState ? (timeout?.value ?? segment.duration_s) : 1;
+    const error_J = (kind: "doubt" | "scatter"): number =>
+      Math.hypot(cost[kind] * factor || 0, cost.value * (timeout?.[kind] ?? 0) || 0);
+    const step_W = isState ? 0 : Math.abs((segments[index - 1]?.power_W ?? 0) - (next?.power_W ?? 0));
+    return [
+      { segment, predicted_J: cost.value * factor, doubt_J: error_J("doubt"), scatter_J: error_J("scatter"), step_W },
+    ];
   });
   if (unpriced.length > 0) {
     observer.warn({
@@ -77,28 +103,30 @@ function totalOf(priced: readonly Priced[], tolerance: number): Agreement {
   return { predicted_J, measured_J, error, agrees: priced.length > 0 && Math.abs(error) <= tolerance };
 }
 
-function isWithinNoise(priced: readonly Priced[]): boolean {
+function isWithinNoise(priced: readonly Priced[], slip_s: number): boolean {
   const residuals = priced.map(({ segment, predicted_J }) => predicted_J - (segment.energy_J ?? 0));
-  const noise_J = Math.hypot(
-    standardDeviation(residuals) * Math.sqrt(priced.length),
-    sum(priced.map(({ doubt_J }) => doubt_J)),
-  );
-  return priced.length < LEAST_COUNT || Math.abs(sum(residuals)) <= SIGNIFICANT * noise_J;
+  // A change in a few configurations widens the residuals' own scatter, and would then pass for noise.
+  const usual_J = Math.max(robustDeviation(residuals), Math.sqrt(mean(priced.map(({ scatter_J }) => scatter_J ** 2))));
+  const scatter_J = Math.min(usual_J, standardDeviation(residuals));
+  const noise_J = Math.hypot(scatter_J * Math.sqrt(priced.length), sum(priced.map(({ doubt_J }) => doubt_J)));
+  const unresolved_J = slip_s * sum(priced.map(({ step_W }) => step_W));
+  return priced.length < LEAST_COUNT || Math.abs(sum(residuals)) <= SIGNIFICANT * noise_J + unresolved_J;
 }
 
 /** Holds a model against segments that it was not fitted to, as a whole and for each state and call. */
 export function agreementOf(
   model: Model,
-  segments: readonly Segment[],
+  { segments, alignments }: { segments: readonly Segment[]; alignments: readonly Alignment[] },
   tolerance: number,
   observer: Observer,
 ): Omit<Verification, "simulated"> {
   const priced = priceSegments(model, segments, observer);
+  const slip_s = Math.max(0, ...alignments.map(({ residual_s, lag_s }) => residual_s + LAG_DOUBT * Math.abs(lag_s)));
   const breakdown = [...groupBy(priced, ({ segment }) => `${segment.kind} ${segment.name}`).values()]
     .map((own) => {
-      const { kind, name } = (own[0] as Priced).segment;
+      const { kind, name } = at(own, 0).segment;
       const total = totalOf(own, tolerance);
-      return { kind, name, count: own.length, ...total, agrees: total.agrees || isWithinNoise(own) };
+      return { kind, name, count: own.length, ...total, agrees: total.agrees || isWithinNoise(own, slip_s) };
     })
     .sort((a, b) => b.measured_J - a.measured_J);
   const whole = totalOf(priced, tolerance);

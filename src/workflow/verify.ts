@@ -81,5 +81,7 @@ export async function verify(
   );
   const segments = await folder.joinSegments();
   await folder.finish();
-  return { ...agreementOf(model, segments, tolerance, observer), simulated: folder.manifest.simulated };
+  const { batches, simulated } = folder.manifest;
+  const alignments = batches.flatMap(({ alignment }) => alignment ?? []);
+  return { ...agreementOf(model, { segments, alignments }, tolerance, observer), simulated };
 }

@@ -1,6 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { formatCount, formatDuration, formatNumber, formatQuantity, parseQuantity } from "../../src/core/units.js";
+import {
+  formatCount,
+  formatDuration,
+  formatNumber,
+  formatPercent,
+  formatQuantity,
+  parseQuantity,
+} from "../../src/core/units.js";
 
 describe("parseQuantity", () => {
   it.each([
@@ -44,5 +51,6 @@ it("formats figures as people write them", () => {
   ]);
   expect([formatNumber(8), formatNumber(73_456), formatNumber(1.234e-7)]).toEqual(["8.00", "73500", "1.23e-7"]);
   expect([formatDuration(30), formatDuration(600), formatDuration(1e8)]).toEqual(["30.0 s", "10.0 min", "3.17 years"]);
+  expect([formatPercent(-0.0123), formatPercent(-1e-6)]).toEqual(["-1.23 %", "0.00 %"]);
   expect([formatCount(1, "call"), formatCount(197_584, "call")]).toEqual(["1 call", "197,584 calls"]);
 });

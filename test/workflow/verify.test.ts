@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { wattomata } from "../support/command.js";
+import { succeed, wattomata } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 import { PPK2, PUMP } from "./devices.js";
 
@@ -21,6 +21,10 @@ it("runs the user's workload with its waits", async () => {
   expect(Math.abs(error)).toBeLessThan(0.01);
 });
 
+it("finds no change in the same device, though a call between unlike states costs nothing", async () => {
+  expect(await verified(PUMP)).toMatchObject({ status: 0, agrees: true });
+});
+
 it("catches a call that has changed, though the total hides it", async () => {
   const { status, err, error } = await verified(PUMP.replace("0.8 µJ", "0.9 µJ"));
   expect(Math.abs(error)).toBeLessThan(0.01);
@@ -29,4 +33,14 @@ it("catches a call that has changed, though the total hides it", async () => {
 
 it("catches an interrupt that comes later", async () => {
   expect(await verified(PUMP.replace("24 / speed", "27 / speed"))).toMatchObject({ status: 1, agrees: false });
+});
+
+it("catches a call that has changed for one of its arguments alone", async () => {
+  const changed = PUMP.replace("12 µJ", "{ function: { raw: 12 + 4 * (speed == 8), unit: µJ } }");
+  const bench = `simulation: { truth: changed.dfa }\n${PPK2}marker: D0`;
+  const cwd = scratchFolder({ "pump.dfa": PUMP, "changed.dfa": changed, "bench.yaml": bench });
+  await succeed(["measure", "pump.dfa", "--bench", "simulated", "-o", "pump"], cwd);
+  const workload = "init; start(8); repeat 2 { start(1); start(2); start(4) }";
+  const { status, out } = await wattomata(["verify", "pump", workload, "--bench", "bench.yaml"], cwd);
+  expect([status, out]).toEqual([1, expect.stringMatching(/^start .* -4\.\d\d % +differs$/m)]);
 });

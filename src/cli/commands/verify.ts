@@ -24,8 +24,8 @@ function printVerification(result: Verification): void {
   const cells = ({ predicted_J, measured_J, error, agrees }: Agreement): string[] => [
     formatQuantity(predicted_J, "J", 4),
     formatQuantity(measured_J, "J", 4),
-    `${error > 0 ? "+" : ""}${formatPercent(error)}`,
-    agrees ? "" : "differs",
+    formatPercent(error).replace(/^(?=[\d.]*[1-9])/, "+"),
+    agrees ? (Math.abs(error) > result.tolerance ? "within noise" : "") : "differs",
   ];
   const rows = result.breakdown.map((part) => [part.name, String(part.count), ...cells(part)]);
   const header = ["", "count", "predicted", result.simulated ? "simulated" : "measured", "error"];
