@@ -81,8 +81,8 @@ function readByGuard({ guard, arguments: args }: Transition): { argumentIndices:
 export function spaceOf(automaton: Automaton, shrink = false): Space {
   const states = [...automaton.states.keys()];
   const names = [...automaton.parameters.keys()];
-  const levelOf = names.map(() => new Map<Value, number>());
-  const setting = (name: string, value: Value): Setting => {
+  const levelOf = names.map(() => new Map<Value | undefined, number>());
+  const setting = (name: string, value: Value | undefined): Setting => {
     const levels = at(levelOf, names.indexOf(name));
     if (!levels.has(value)) levels.set(value, levels.size + 1);
     return [names.indexOf(name), levels.get(value) as number];
@@ -105,6 +105,16 @@ export function spaceOf(automaton: Automaton, shrink = false): Space {
     });
   };
   const transitions = [...automaton.transitions.values()];
+  const guarded = unique(transitions.flatMap((transition) => readByGuard(transition).parameters));
+  const constantsOf = ({ setParameters, arguments: args, returnValues }: Transition): Setting[] => {
+    // What a call returns is unknown here, so no guard may count on the value that the parameter had before.
+    const unknown = returnValues.flatMap(({ parameter }) =>
+      guarded.includes(parameter) ? [[parameter, undefined] as const] : [],
+    );
+    return [...new Map<string, Value | undefined>([...setParameters, ...unknown])]
+      .filter(([name]) => args.every(({ parameter }) => parameter !== name))
+      .map(([name, value]) => setting(name, value));
+  };
   const actions = transitions.map(
     (transition, index): Action => ({
       index,
@@ -112,9 +122,7 @@ export function spaceOf(automaton: Automaton, shrink = false): Space {
       destinations: states
         .map((state) => transition.edges.get(state))
         .map((to) => (to === undefined ? to : states.indexOf(to))),
-      constants: [...transition.setParameters]
-        .filter(([name]) => transition.arguments.every(({ parameter }) => parameter !== name))
-        .map(([name, value]) => setting(name, value)),
+      constants: constantsOf(transition),
       axes: axesOf(transition),
     }),
   );
@@ -126,7 +134,6 @@ export function spaceOf(automaton: Automaton, shrink = false): Space {
       normalised: values.map((value) => (value === undefined ? value : normalise(automaton, name, value))),
     };
   });
-  const guarded = unique(transitions.flatMap((transition) => readByGuard(transition).parameters));
   return {
     automaton,
     stateCount: states.length,

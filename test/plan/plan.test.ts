@@ -206,3 +206,20 @@ it("waits for the interrupt before a run ends", () => {
   const { runs } = planRuns(sender, { strategy: "exhaustive", depth: 0, repeat: 1 });
   expect(runs.map((run) => run.map(formatCall))).toEqual([["send()", "sent()"]]);
 });
+
+it("does not count on a guard whose parameter a return value has since replaced", () => {
+  const sensor = automatonOf({
+    parameters: ["ready"],
+    transition: {
+      init: { dst: "IDLE", set_param: { ready: 1 } },
+      poll: { loop: ["IDLE"], return_value: [{ parameter: "ready" }] },
+      fetch: { loop: ["IDLE"], guard: "ready == 1" },
+    },
+  });
+  const { runs } = planRuns(sensor, { strategy: "exhaustive", depth: 2, repeat: 1 });
+  expect(runs.map((run) => run.map(({ call }) => call).join(" ")).sort()).toEqual([
+    "init fetch fetch",
+    "init fetch poll",
+    "init poll poll",
+  ]);
+});
