@@ -107,6 +107,8 @@ export function readPrice(
   const price: Price = {};
   if (typeof figure === "number") price.static = toBase(figure, DFATOOL_UNITS[base]);
   if (typeof figure === "string") price.static = yaml.attempt([...path, "static"], () => parseQuantity(figure, base));
+  if (base === "s" && (price.static ?? 0) < 0)
+    yaml.addError(`the time "${figure}" is negative`, yaml.placeOf([...path, "static"]));
   if (law) {
     const coefficients = law.regression_args ?? [];
     price.function = yaml.attempt([...path, "function", "raw"], () => ({

@@ -1,4 +1,15 @@
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+} from "yaml";
 import { ErrorList, messageOf, type Place, WattomataError } from "./errors.js";
 
 export type Path = readonly PropertyKey[];
@@ -119,7 +130,11 @@ export class YamlFile {
           seen.add(name);
         }
       },
-      Scalar: (role, scalar) => {
+      Scalar: (role, scalar, ancestors) => {
+        const list = ancestors.at(-2);
+        const isArgument = isPair(list) && String(list.key) === "values";
+        // Among a call's values it is C's null pointer, not YAML's nothing.
+        if (isArgument && scalar.source === "NULL") scalar.value = scalar.source;
         if (role === "key" && scalar.value === "__proto__") scalar.value = PROTO_KEY;
         // A 64-bit address would lose digits as a number, and C reads 010 as 8 where YAML reads 10.
         const changesMeaning = !Number.isSafeInteger(scalar.value) || /^0\d/.test(scalar.source ?? "");

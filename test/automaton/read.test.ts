@@ -144,3 +144,15 @@ it("check lists every fault of a file, and exits 1", async () => {
   const { status, err } = await wattomata(["check", "lamp.dfa"], folder);
   expect([status, err.match(/^error: \S+/gm)]).toEqual([1, ["error: lamp.dfa:11:11:", "error: lamp.dfa:12:10:"]]);
 });
+
+it("reads NULL among a call's values as C does", () => {
+  const { transitions } = parseAutomaton(
+    "transition: { put: { arguments: [{ name: to, values: [NULL, 0] }] } }",
+    "a.dfa",
+  );
+  expect(transitions.get("put")?.arguments[0]?.values).toEqual(["NULL", 0]);
+});
+
+it("refuses a negative duration", () => {
+  expect(() => parseAutomaton("transition: { put: { duration: -3 ms } }", "a.dfa")).toThrow(/a.dfa:1:32: .*negative/);
+});
