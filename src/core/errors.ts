@@ -58,6 +58,7 @@ export function messageOf(error: unknown): string {
 const FILE_FAULTS: Record<string, [cause: string, nextStep: string]> = {
   ENOENT: ["no such file or folder", "Check the path."],
   ENOTDIR: ["a part of the path is not a folder", "Check the path."],
+  EEXIST: ["a file stands where a folder is needed", "Choose another name, or remove the file."],
   EISDIR: ["this is a folder, not a file", "Name a file."],
   EACCES: ["permission denied", "Check the permissions of the file and its folder."],
   EPERM: ["permission denied", "Check the permissions, and close programs that hold the file open."],

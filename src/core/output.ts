@@ -22,7 +22,9 @@ export async function writeFiles(files: Iterable<readonly [path: string, content
         continue;
       }
       const draft = join(dirname(path), `.${basename(path)}.${process.pid}.part`);
-      await mkdir(dirname(path), { recursive: true });
+      await mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
+        throw explainFileError(error, dirname(path));
+      });
       drafts.set(path, draft);
       await writeFile(draft, content);
     }

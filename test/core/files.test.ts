@@ -61,6 +61,13 @@ it("keeps the old files when one of several cannot be written", async () => {
   expect(readFileSync(join(folder, "a.txt"), "utf8")).toBe("old");
 });
 
+it("names the file that stands where a folder is needed", async () => {
+  const file = join(scratchFolder({ taken: "" }), "taken");
+  await expect(writeFiles([[join(file, "a.txt"), ""]])).rejects.toThrow(
+    `${file}: a file stands where a folder is needed`,
+  );
+});
+
 it("refuses a newer format by name", () => {
   expect(() => checkFormatVersion("model", 2, 1, "m.json")).toThrow(/m\.json: the model has format version 2/);
 });
