@@ -10,7 +10,7 @@ import { type Bench, programOptionsOf } from "../bench/read.js";
 import { RecordingFault } from "../bench/recorder.js";
 import { wiredBoard } from "../bench/wired-board.js";
 import { WattomataError } from "../core/errors.js";
-import { type Observer, silent, type Warning } from "../core/observer.js";
+import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
 import { sum } from "../core/statistics.js";
 import { formatCount, formatDuration } from "../core/units.js";
 import { compileProgram } from "../firmware/compile.js";
@@ -52,6 +52,8 @@ export class BenchRun {
     private readonly rig: Rig,
     private readonly stop: AbortSignal,
     private readonly observer: Observer,
+    /** What the meter has warned of since the last batch. Nobody may be watching, so the manifest keeps it too. */
+    private readonly meterWarnings: Warning[],
   ) {}
 
   /** Gives `work` a run, and leaves the meter safe however that ends. `salt` varies a simulation's noise. */
@@ -61,11 +63,12 @@ export class BenchRun {
     observer: Observer,
     work: (run: BenchRun) => Promise<T>,
   ): Promise<T> {
+    const ofMeter = keepingWarnings(observer);
     const { board, meter } = bench.board
-      ? { board: wiredBoard(bench.board, bench.folder), meter: bench.meter && createMeter(bench.meter, observer) }
-      : await simulatedRig(automaton, bench, observer, salt + folder.manifest.batches.length);
+      ? { board: wiredBoard(bench.board, bench.folder), meter: bench.meter && createMeter(bench.meter, ofMeter) }
+      : await simulatedRig(automaton, bench, ofMeter, salt + folder.manifest.batches.length);
     const rig = { board, meter: ownMeter ?? meter, now: () => performance.now() / 1000 };
-    const run = new BenchRun(automaton, bench, folder, rig, signal, observer);
+    const run = new BenchRun(automaton, bench, folder, rig, signal, observer, ofMeter.warnings);
     try {
       return await work(run);
     } finally {
@@ -90,7 +93,8 @@ export class BenchRun {
       const firmwareHash = await this.load(firmware);
       for (const batch of batches) {
         const recorded = await this.attempt(firmware, batch, subfolderOf(batch), (share) => progress(batch, share));
-        this.folder.manifest.batches.push({ ...recorded, firmwareHash });
+        const warnings = [...this.meterWarnings.splice(0), ...recorded.warnings];
+        this.folder.manifest.batches.push({ ...recorded, warnings, firmwareHash });
         await this.folder.save();
         for (const warning of recorded.warnings)
           this.show({ ...warning, message: `batch ${batch.number}: ${warning.message}` });

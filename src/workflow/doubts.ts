@@ -1,6 +1,7 @@
 import { transitionNamed } from "../automaton/step.js";
 import type { Automaton } from "../automaton/types.js";
 import { at, groupBy, range } from "../core/arrays.js";
+import { studentFactor } from "../core/distributions.js";
 import type { Random } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
@@ -22,9 +23,6 @@ export interface Doubt extends Wish {
 
 /** Fewer observations than this say too little about their own scatter. */
 const LEAST_OBSERVATIONS = 5;
-/** The 97.5 % point of the normal distribution, and the first correction towards Student's t (Fisher, 1925). */
-const Z = 1.96;
-const T_CORRECTION = (Z ** 3 + Z) / 4;
 /** One round at most triples a subject's observations, since its first estimates are rough. */
 const MOST_GROWTH = 2;
 
@@ -33,7 +31,7 @@ function widthOf(attribute: AttributeModel, configuration: Configuration): numbe
   if (count < LEAST_OBSERVATIONS) return Number.POSITIVE_INFINITY;
   const deviation = Math.sqrt(leafVariance(attribute.node, configuration));
   const { value } = predictAttribute(attribute, configuration, { formulaOnly: true });
-  return deviation === 0 ? 0 : ((Z + T_CORRECTION / (count - 1)) * deviation) / Math.abs(value);
+  return deviation === 0 ? 0 : (studentFactor(count - 1) * deviation) / Math.abs(value);
 }
 
 function doubtOf(

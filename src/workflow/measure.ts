@@ -74,7 +74,7 @@ async function nextRound(
   return {
     code: "precision-not-reached",
     message: `the ${formatDuration(maxTime_s)} are up before ±${formatPercent(goal)} is reached: ${standing}`,
-    nextStep: "Raise --max-time, or lengthen the dwell time of a noisy state.",
+    nextStep: "Measure into a new folder with a higher --max-time, or with a longer dwell time for a noisy state.",
   };
 }
 

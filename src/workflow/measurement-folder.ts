@@ -2,10 +2,11 @@ import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import * as z from "zod";
 import type { Automaton } from "../automaton/types.js";
 import type { Bench } from "../bench/read.js";
-import { checkFormatVersion, WattomataError } from "../core/errors.js";
-import { parseJson } from "../core/json.js";
+import { atPlace, checkFormatVersion, WattomataError } from "../core/errors.js";
+import { checkShape, isJsonObject, parseJson } from "../core/json.js";
 import { writeWhole } from "../core/output.js";
 import { packageVersion } from "../core/package-path.js";
 import { sum } from "../core/statistics.js";
@@ -23,6 +24,12 @@ import { readSegments, segmentsCsv } from "../sync/segments-file.js";
 import type { Segment } from "../sync/types.js";
 
 const PLAN_FORMAT_VERSION = 1;
+const plannedCall = z.object({
+  call: z.string(),
+  args: z.array(z.union([z.number(), z.string()])),
+  dwell_s: z.number().optional(),
+});
+const planShape = z.object({ runs: z.array(z.array(plannedCall)) });
 
 /** Settings that may be mended before a run is resumed, since they do not change what is measured. */
 const MENDABLE = new Set(["port", "flash", "reset", "retries", "call_time", "timeout"]);
@@ -106,9 +113,9 @@ export class MeasurementFolder {
   async storedPlan(round: number): Promise<Plan | undefined> {
     if (this.batchesIn(roundFolder(round)).length === 0) return undefined;
     const file = this.planFile(round);
-    const { formatVersion, runs } = parseJson(await readText(file), file) as Plan & { formatVersion: unknown };
-    checkFormatVersion("plan", formatVersion, PLAN_FORMAT_VERSION, file);
-    return { runs };
+    const stored = parseJson(await readText(file), file);
+    checkFormatVersion("plan", isJsonObject(stored) && stored.formatVersion, PLAN_FORMAT_VERSION, file);
+    return atPlace({ file }, () => checkShape(planShape, stored, ""));
   }
 
   storePlan(round: number, { runs }: Plan): Promise<void> {

@@ -67,6 +67,18 @@ describe("on the simulated bench", () => {
     expect(manifest.batches.reduce((total, { duration_s }) => total + duration_s, 0)).toBeLessThan(2.4);
   });
 
+  it("keeps the meter's warnings with their batch", async () => {
+    const greedy = parseAutomaton(PUMP.replace("energy: 3 µJ", "energy: 6 mJ"), "pump.dfa");
+    const bench = parseBench(`simulation:\n${PPK2}marker: D0`, "bench.yaml");
+    const { manifest } = await measure(greedy, bench, scratchFolder());
+    expect(manifest.batches[0]?.warnings.map(({ message }) => message)).toContainEqual(
+      expect.stringMatching(/^\d+ samples lay beyond the meter's range$/),
+    );
+  });
+
+  it("refuses a goal that no measurement can reach", () =>
+    expect(measured("simulation:", { until: 0 })).rejects.toThrow("--until must be above 0%"));
+
   it("closes a meter that fails, and does not try again", async () => {
     const calls: string[] = [];
     const meter: Meter = {
