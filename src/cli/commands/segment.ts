@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
+
 import type { Command } from "commander";
 import type { Automaton } from "../../automaton/types.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
@@ -26,6 +26,8 @@ interface Flags extends TraceFlags, PlanOptions {
   output?: string;
   json?: boolean;
 }
+
+const MANY_EVENTS = 20_000;
 
 function checkFlags(input: string | undefined, flags: Flags): void {
   const { dfa, events, trace, marker, analyser, substates } = flags;
@@ -80,6 +82,8 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
   const events = eventsSource
     ? await (await import("../../firmware/events-file.js")).readEvents(eventsSource)
     : await plannedEvents(automaton, flags, observer);
+  // Left alone, V8 lets garbage grow to four times what is alive. Setting a flag slows the start, so small logs go without.
+  if (events.length > MANY_EVENTS) (await import("node:v8")).setFlagsFromString("--heap-growing-percent=50");
   const log = { automaton, events, eventsSource };
   if (!trace) return (await import("../../sync/timings.js")).segmentTimings(log, observer);
   return segmentTrace({ ...log, ...(await openRecording(trace, flags, observer)) }, observer);
@@ -113,8 +117,7 @@ async function segmentParts(input: string | undefined, flags: Flags, observer: O
 
 async function segment(input: string | undefined, flags: Flags): Promise<void> {
   checkFlags(input, flags);
-  // Left alone, V8 lets garbage grow to four times what is alive, which for 100,000 calls is most of the peak.
-  setFlagsFromString("--heap-growing-percent=50");
+
   const observer = keepingWarnings(terminalObserver());
   const parts = await segmentParts(input, flags, observer);
   const segments = parts.flatMap((part) => part.segments);
