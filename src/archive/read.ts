@@ -137,6 +137,12 @@ export async function readArchive(
   const benchmark = await readBenchmark(input, members);
   for (const part of benchmark.parts) part.voltage_V = voltage_V ?? part.voltage_V;
   const visits = benchmark.parts.flatMap((part) => part.visits);
+  if (!benchmark.parts.some((part) => repetitionCount(benchmark, part) > 0)) {
+    throw new WattomataError("the benchmark lists no calls, or no run of them", {
+      place: { file },
+      nextStep: "It may have been stopped before its first run ended. Measure again.",
+    });
+  }
   const { automaton, callNames } = atPlace({ file }, () => automatonOf(benchmark.pta, visits, file));
   return {
     automaton,

@@ -55,6 +55,10 @@ describe("a run without a meter", () => {
     expect([await isArchive(file), await isArchive(scratchFile("b.json", '{"name": {}}'))]).toEqual([true, false]);
   });
 
+  it("says so if it holds no run", async () => {
+    await expect(segmented(scratchFile("a.json", timings(edges, [])))).rejects.toThrow("lists no calls");
+  });
+
   it("starts a walk afresh only where it cannot go on", async () => {
     const walks = [
       [call("on", [1]), state("A")],
