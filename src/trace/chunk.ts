@@ -1,5 +1,5 @@
 import { WattomataError } from "../core/errors.js";
-import type { Trace, TraceChunk, TraceHeader } from "./types.js";
+import type { TraceChunk, TraceHeader } from "./types.js";
 
 /** When sample `index` starts. The index after the last sample gives the chunk's end. */
 export function sampleStart(chunk: TraceChunk, index: number): number {
@@ -30,13 +30,4 @@ export function wattsOf(header: TraceHeader, { values, volts }: TraceChunk): Flo
     watts[index] = (values[index] as number) * ((volts ? volts[index] : supply) as number);
   }
   return watts;
-}
-
-export function traceOfChunks(header: TraceHeader, chunks: readonly TraceChunk[]): Trace {
-  return {
-    ...header,
-    async *chunks(): AsyncGenerator<TraceChunk> {
-      yield* chunks;
-    },
-  };
 }

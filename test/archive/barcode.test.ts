@@ -3,7 +3,7 @@ import { code128 } from "../../src/archive/barcode/code128.js";
 import { findBarcodes } from "../../src/archive/barcode/find.js";
 import { range } from "../../src/core/arrays.js";
 import { seededRandom } from "../../src/core/random.js";
-import { traceOfChunks } from "../../src/trace/chunk.js";
+import { traceOfChunks } from "../support/trace.js";
 
 const [RATE_HZ, MODULE_S, LED_W] = [3700, 0.00509, 6e-3];
 const ids = [0, 7, 12, 3, 19, 10, 1, 11, 104];

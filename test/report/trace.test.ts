@@ -7,7 +7,7 @@ import { type Bins, FLAG, fromSteps, indexAt, reduceBins, toSteps } from "../../
 import { buildTimeline } from "../../src/report/trace/build.js";
 import { binsWithin } from "../../src/report/trace/samples.js";
 import { labelOf, restoreTimeline, storeTimeline } from "../../src/report/trace/timeline.js";
-import { traceOfChunks } from "../../src/trace/chunk.js";
+import { traceOfChunks } from "../support/trace.js";
 
 const HEADER = {
   source: "test",

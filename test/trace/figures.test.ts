@@ -3,10 +3,10 @@ import { describe, expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
 import { keepingWarnings } from "../../src/core/observer.js";
 import { cached } from "../../src/trace/cache.js";
-import { traceOfChunks } from "../../src/trace/chunk.js";
 import { summariseTrace } from "../../src/trace/summary.js";
 import type { Trace } from "../../src/trace/types.js";
 import { slideWindow, type Window, type WindowOptions } from "../../src/trace/window.js";
+import { traceOfChunks } from "../support/trace.js";
 
 const trace = traceOfChunks({ source: "a", quantity: "current", voltage_V: 2, rate_Hz: 10, channels: ["D0"] }, [
   { start_s: 0, period_s: 0.1, values: Float64Array.of(1, 2, 3), digital: Uint32Array.of(1, 0, 0) },

@@ -1,6 +1,6 @@
 import type { Random } from "../../../src/core/random.js";
-import { traceOfChunks } from "../../../src/trace/chunk.js";
 import type { Trace, TraceChunk } from "../../../src/trace/types.js";
+import { traceOfChunks } from "../../support/trace.js";
 import type { Span } from "./devices.js";
 
 export interface MeterOptions {

@@ -2,10 +2,10 @@ import { unzipSync } from "fflate";
 import { describe, expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
-import { traceOfChunks } from "../../../src/trace/chunk.js";
 import { formatTrace } from "../../../src/trace/export/export.js";
 import { TRACE_FORMATS, type TraceFormat } from "../../../src/trace/options.js";
 import type { Trace } from "../../../src/trace/types.js";
+import { traceOfChunks } from "../../support/trace.js";
 import { read, rounded } from "../support.js";
 
 async function exported(trace: Trace, format: TraceFormat) {

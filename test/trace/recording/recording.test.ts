@@ -5,11 +5,11 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { WattomataError } from "../../../src/core/errors.js";
-import { traceOfChunks } from "../../../src/trace/chunk.js";
 import { openTrace } from "../../../src/trace/open.js";
 import { createRecording } from "../../../src/trace/recording/writer.js";
 import type { TraceChunk, TraceHeader } from "../../../src/trace/types.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { traceOfChunks } from "../../support/trace.js";
 import { chunksOf, read, rounded, samplesOf } from "../support.js";
 
 const header: TraceHeader = {

@@ -1,0 +1,10 @@
+import type { Trace, TraceChunk, TraceHeader } from "../../src/trace/types.js";
+
+export function traceOfChunks(header: TraceHeader, chunks: readonly TraceChunk[]): Trace {
+  return {
+    ...header,
+    async *chunks() {
+      yield* chunks;
+    },
+  };
+}
