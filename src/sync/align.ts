@@ -76,7 +76,7 @@ function withEdges(piece: Piece, seen: readonly Fix[], { delay_s }: Lag): Piece 
   const events = (fixes: readonly Fix[]): number => new Set(fixes.map(({ event }) => event)).size;
   const isEnough = seen.length > 1 && events(seen) >= Math.min(events(piece.fit.used) / 2, MOST_RESIDUALS);
   const fixes = piece.marker ? [...piece.fixes, ...seen.map(early)] : (isEnough ? seen : piece.fixes).map(early);
-  return { ...piece, fixes, fit: fitClock(fixes) };
+  return { ...piece, fit: fitClock(fixes) };
 }
 
 function describe(pieces: readonly Piece[], longest: Piece, steps: readonly TimedStep[], lag: Lag): Alignment {
@@ -87,7 +87,8 @@ function describe(pieces: readonly Piece[], longest: Piece, steps: readonly Time
     ]),
   );
   const used = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
-  const hasPulses = steps.some(({ kind, event }) => kind === "pulse" && used.has(event));
+  const matched = new Set(longest.fixes.map(({ event }) => event));
+  const hasPulses = steps.some(({ kind, event }) => kind === "pulse" && matched.has(event));
   return {
     anchor: longest.marker ? "marker" : hasPulses ? "pulses" : "log",
     ...(longest.marker && { marker: longest.marker.channel, inverted: longest.marker.inverted }),
