@@ -4,21 +4,26 @@
 #define LOG_VERSION 1
 #define OVERHEAD_TRIALS 16
 
-/* The overhead is measured through the same calls as the plan makes, so they must stay calls. */
+/* The overhead is measured through the same calls as the plan makes, so they must stay calls. And where the whole
+ * program is optimised at once, as a sketch is, the driver's work must stay between them. */
 #ifdef __GNUC__
 #define NEVER_INLINED __attribute__((noinline))
+#define KEEP_ORDER() __asm__ volatile("" ::: "memory")
 #else
 #define NEVER_INLINED
+#define KEEP_ORDER()
 #endif
 
 /* The letters of the log's lines. */
 enum { BOOT = 'P', IDENTITY = 'I', BATCH_BEGIN = 'B', BATCH_END = 'E' };
-enum { DONE = 'S', RETURNED = 'R', RETURNED_NEGATIVE = 'N', ALREADY_FIRED = 'A', TIMED_OUT = 'T', SKIPPED = 'X' };
+enum { DONE = 'S', ALREADY_FIRED = 'A', TIMED_OUT = 'T', SKIPPED = 'X' };
 
 struct record {
   uint64_t start;
   uint64_t end;
   uint32_t returned_size;
+  /* 1 or -1, and 0 where nothing was returned. */
+  int8_t returned_sign;
   char outcome;
 };
 
@@ -92,7 +97,10 @@ static void send_held_lines(void) {
     wm_line_field(lines_sent++);
     wm_line_ticks(record->start);
     wm_line_ticks(record->end - record->start);
-    if (record->outcome == RETURNED || record->outcome == RETURNED_NEGATIVE) wm_line_field(record->returned_size);
+    if (record->returned_sign != 0) {
+      wm_line_field(record->returned_size);
+      wm_line_field(record->returned_sign < 0);
+    }
     wm_line_close();
   }
   held_count = 0;
@@ -105,9 +113,11 @@ void wm_end_unmarked(void) { current.end = wm_port_ticks(); }
 NEVER_INLINED void wm_begin(void) {
   current.start = wm_port_ticks();
   wm_port_marker(marker_level);
+  KEEP_ORDER();
 }
 
 NEVER_INLINED void wm_end(void) {
+  KEEP_ORDER();
   wm_port_marker(false);
   current.end = wm_port_ticks();
 }
@@ -116,13 +126,15 @@ NEVER_INLINED void wm_end(void) {
 void wm_returned(int64_t value) {
   uint64_t size = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
   current.returned_size = (uint32_t)size;
-  if (current.returned_size == size) current.outcome = value < 0 ? (char)RETURNED_NEGATIVE : (char)RETURNED;
+  if (current.returned_size == size) current.returned_sign = value < 0 ? -1 : 1;
 }
 
 bool wm_keep_waiting(void) {
   if (wait_deadline == 0) {
     wm_begin_unmarked();
     wait_deadline = current.start + ticks_of(step.span_us);
+    /* That took a while, and a sleep now would miss an interrupt that came meanwhile. */
+    return true;
   }
 #ifdef WM_SLEEP_WHILE_WAITING
   if (sleep_towards(wait_deadline)) return true;
@@ -230,6 +242,7 @@ uint16_t wm_next(void) {
       continue;
     }
     current.outcome = DONE;
+    current.returned_sign = 0;
     wait_deadline = 0;
     if (step.action == WM_RESET) run_has_failed = false;
     step_is_open = step.action >= WM_RESET && !run_has_failed;

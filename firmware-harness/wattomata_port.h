@@ -24,7 +24,8 @@ struct wm_port wm_port_init(void);
 /* The time since the boot. It should take equally long each time. wm_widen makes this of a counter that wraps. */
 uint64_t wm_port_ticks(void);
 
-/* Sleeps for about `ticks`, which is at most a second. It may return early, and should if a byte arrives. */
+/* Sleeps for about `ticks`, which is at most a second. It may return early, and should if a byte arrives.
+ * It may also sleep on until the timer's next interrupt. */
 void wm_port_sleep(uint32_t ticks);
 
 /* The pin that is high during calls. Both levels should take equally long. */

@@ -4,6 +4,7 @@ board:
   port: board.tty
   build: make -C {firmware} ROOT={bench} DRIVER=driver/radio.c
   flash: cp {firmware}/benchmark.hex flash.hex
+  call_time: 30s # on a busy computer the emulator falls behind the clock
 meter:
   type: ppk2
   port: meter.tty

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { INITIAL_STATE } from "../automaton/types.js";
 import { unique } from "../core/arrays.js";
@@ -27,7 +28,7 @@ type ProjectWarning = Warning<"no-reset-code">;
 
 /** Users fit these to their board, so they are written once and then left alone. */
 export const BOARD_FILES: readonly string[] = ["board.c", "board.ld", "port_custom.c"];
-const SHARED_RULES = "rules.mk";
+const PLAN_FILES = { c: "wattomata_plan.c", cpp: "wattomata_plan.cpp" };
 /** The Arduino tools want a sketch in a folder of its own name. */
 const SKETCH_FOLDER = "benchmark/";
 
@@ -61,16 +62,17 @@ export function generateProject(program: Program, options: ProjectOptions = {}, 
     automaton,
     batches.flatMap(({ steps }) => steps.filter(isCall)),
   );
-  const driver = isStub
-    ? stubDriver(unique(callSites.sites.map(({ transition }) => transition)))
-    : realDriver(automaton);
+  const used = unique(callSites.sites.map(({ transition }) => transition));
+  const driver = isStub ? stubDriver(used) : realDriver(automaton, used);
   const flags = isStub ? [] : splitFlags(automaton.codegen.flags);
-  const planFile = `wattomata_plan.${driver.isCpp || target === "arduino" ? "cpp" : "c"}`;
+  const planFile = driver.isCpp || target === "arduino" ? PLAN_FILES.cpp : PLAN_FILES.c;
   const project = new Map([...harnessFiles(), ...harnessFiles("ports", target)]);
   project.set(planFile, planSource(program, callSites, driver));
   project.set("wattomata_config.h", configHeader(program, image, isStub, flags));
-  if (project.has("Makefile")) project.set("plan.mk", planMakefile(planFile, flags));
-  else project.delete(SHARED_RULES);
+  if (project.has("Makefile")) {
+    for (const [name, text] of harnessFiles("make")) project.set(name, text);
+    project.set("plan.mk", planMakefile(planFile, flags));
+  }
   return target === "arduino" ? new Map([...project].map(([name, text]) => [SKETCH_FOLDER + name, text])) : project;
 }
 
@@ -86,4 +88,6 @@ export async function writeProject(folder: string, project: Project): Promise<vo
   }
   const isKept = (name: string): boolean => BOARD_FILES.includes(name) && present.includes(name);
   await writeFiles([...project].flatMap(([name, text]) => (isKept(name) ? [] : [[join(folder, name), text] as const])));
+  // A build that takes all sources would find an earlier plan in the other language.
+  for (const name of Object.values(PLAN_FILES)) if (!project.has(name)) await rm(join(folder, name), { force: true });
 }

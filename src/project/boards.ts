@@ -47,6 +47,7 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     loadPin: "the load pin of `board.c`",
     chores: [
       "Fit `board.c` and `board.ld` to your chip: they are for Arm's MPS2 AN385, which QEMU emulates.",
+      "Add `--target` with your chip's name to both `pyocd` commands, or replace them by your tool's.",
       "For a core other than the M3, add `CPU=cortex-m4` or the like to the `build` command.",
       SET_PORT,
     ],

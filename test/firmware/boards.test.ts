@@ -50,9 +50,9 @@ withAvr("times calls on an ATmega328P to the cycle, whichever argument is chosen
   const extra = ({ time, args }) => Math.round((time.end_s - time.start_s) * CLOCK_HZ) - 4 * args[0];
   const lapsIn = ({ time }) =>
     Math.floor((time.end_s * CLOCK_HZ) / 2 ** 16) - Math.floor((time.start_s * CLOCK_HZ) / 2 ** 16);
-  // Passing the arguments, the call and the return belong to the call. The timer's interrupt adds to a few.
+  // Passing the arguments, the call and the return belong to the call. The timer's interrupt adds to long ones.
   const undisturbed = calls.filter((call) => lapsIn(call) === 0).map(extra);
-  expect(undisturbed.length).toBeGreaterThan(60);
+  expect(calls.filter((call) => lapsIn(call) > 0).map(({ args }) => args[0])).toEqual([50_000, 50_000, 50_000]);
   expect(new Set(undisturbed).size).toBe(1);
   expect(undisturbed[0]).toBeLessThan(16);
   for (const call of calls) expect(Math.abs(extra(call) - undisturbed[0])).toBeLessThanOrEqual(60 * lapsIn(call));
@@ -92,6 +92,31 @@ withAvr("holds 2,000 calls with six arguments in 24 kB of flash and 512 B of RAM
   expect(await run("avr-nm", [elf])).not.toMatch(/malloc|printf|sf3\b|sisf\b/);
 });
 
+const LAYERS = `
+codegen: { instance: sensor, includes: [sensor.h], dwell: 1 ms }
+parameters: [reading]
+transition:
+  read: { return_value: [{ parameter: reading }] }
+`;
+
+const SENSOR = {
+  "sensor.h": `struct Bus { virtual ~Bus() {} virtual int take() = 0; };
+    struct Sensor { Bus *bus; int read(); };\nextern Sensor sensor;\n`,
+  "sensor.cpp": `#include "sensor.h"\nstruct Spi : Bus { int take() override { return -42; } };
+    Sensor sensor = {new Spi};\nint Sensor::read() { return bus->take(); }\n`,
+};
+
+withAvr("runs a C++ driver with virtual methods on an ATmega328P", async () => {
+  const program = programOf(LAYERS, { target: "avr", pulse_s: 0 });
+  const { runFor } = boot(join((await built(program, SENSOR)).folder, "benchmark.hex"));
+  const calls = expectWholePlan(program, runFor(wholeTime(program))).filter(({ kind }) => kind === "call");
+  expect(calls.map(({ returned }) => returned)).toEqual([-42, -42]);
+});
+
+withAvr("refuses a baud rate that the ATmega328P's divider cannot hold", async () => {
+  await expect(built(programOf(MODEM, { target: "avr", baudRate: 300 }))).rejects.toThrow(/cannot make the baud rate/);
+});
+
 itWith("arduino-builder")("runs the Arduino sketch to a log that decodes into the plan", async () => {
   const program = programOf(MODEM, { target: "arduino", pulse_s: 0.02 });
   const { rises, runFor } = boot(await buildSketch(await generated(program, {}, { stubDriver: true })));
@@ -124,7 +149,7 @@ itWith(
   const program = programOf(text, { target: "cortex-m", batch_s: 0.1 });
   const { elf } = await built(program, {
     "modem.h": `struct Modem {
-      int code, looks = 0; Modem();
+      int code, looks = 0; Modem(); virtual ~Modem() {}
       void reset() {} void init() {} void stop() {} void level(int) {} void send() {}
       bool is_done() { return ++looks % 9 == 0; } int status() { return code; }
     };\nextern Modem modem;\n`,

@@ -1,15 +1,16 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { range } from "../../src/core/arrays.js";
 import { keepingWarnings } from "../../src/core/observer.js";
 import { packagePath } from "../../src/core/package-path.js";
 import { readEvents } from "../../src/firmware/events-file.js";
 import { isCall } from "../../src/firmware/program.js";
-import { generateProject } from "../../src/firmware/project.js";
+import { generateProject, writeProject } from "../../src/firmware/project.js";
 import { runProgram, succeed, wattomata } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 import { itWith } from "../support/tools.js";
-import { built, expectWholePlan, MODEM, programOf, programOfRuns, run } from "./support.js";
+import { built, decode, expectWholePlan, generated, MODEM, programOf, programOfRuns, run } from "./support.js";
 
 const QUICK = { pulse_s: 0, dwell_s: 1e-5 };
 const callsOf = (program) => program.batches.flatMap(({ steps }) => steps.filter(isCall));
@@ -47,7 +48,7 @@ transition:
     arguments:
       - { name: number, values: [-2000000000, -1, 0, 63, 64, 70000] }
       - { name: text, values: ['"x"', '"*/,y"', name] }
-      - { name: share, values: [0.5, 2] }
+      - { name: share, values: [1e20, 0.5, 2] }
       - { name: fixed, values: [1 + 1] }
 `;
 
@@ -59,10 +60,10 @@ itWith("make", "cc")("passes a C function each argument from the table", async (
   });
   const { out, err } = await runProgram(elf, []);
   const texts = { '"x"': "x", '"*/,y"': "*/,y", name: "a b#$" };
-  expect(callsOf(program)).toHaveLength(36);
+  expect(callsOf(program)).toHaveLength(54);
   expect(err).toBe(
     callsOf(program)
-      .map(({ args: [n, text, share] }) => `${n} ${texts[text]} ${share} 2\n`)
+      .map(({ args: [n, text, share] }) => `${n} ${texts[text]} ${share > 2 ? "1e+20" : share} 2\n`)
       .join(""),
   );
   expectWholePlan(program, out);
@@ -109,6 +110,25 @@ itWith("make", "c++")("calls the methods of a C++ instance, and logs what they r
   expect(events.map(({ returned }) => returned)).toEqual(events.map(expected));
 });
 
+const putting = (values: number[], includes = ["put.h"]) =>
+  JSON.stringify({ codegen: { includes }, transition: { put: { arguments: [{ name: "level", values }] } } });
+
+itWith("make", "cc")("builds no call that would hand the driver another value than the plan's", async () => {
+  const driver = { "put.h": "void put(unsigned char level);\n", "put.c": "void put(unsigned char l) { (void)l; }\n" };
+  const build = (text: string) => built(programOf(text, {}, { repeat: 1 }), driver, "FLAGS=");
+  await build(putting(range(256)));
+  await expect(build(putting([1, 256]))).rejects.toThrow(/overflow/);
+  await expect(build(putting(range(300)))).rejects.toThrow(/put\(299\)/);
+  await expect(build(putting([0.5], []))).rejects.toThrow(/implicit/);
+});
+
+it.each([
+  ["transition: { switch: {} }", /switch is a keyword/],
+  ["transition: { lpm4.5: {}, lpm4_5: {} }", /would both call lpm4_5/],
+  ['codegen: { flags: ["DRIVER=$(shell id)"] }\ntransition: { go: {} }', /holds \$/],
+  ['codegen: { flags: ["DRIVER=a.c\\nall:"] }\ntransition: { go: {} }', /past the end of its line/],
+])("refuses %j", (text, reason) => expect(() => generateProject(programOf(text))).toThrow(reason));
+
 itWith("make", "cc")("keeps odd names out of the code", async () => {
   const names = ["*/ x /*", "__proto__", 'a"b\\', "??/", "delete", "é", "é "].map((name) => `${name}.`);
   const transition = Object.fromEntries(names.map((name) => [name, { arguments: [{ name, values: ["*/", 1e21] }] }]));
@@ -134,6 +154,28 @@ it("needs a condition for an interrupt, and warns of runs without reset code", (
   const noReset = MODEM.replace("reset: [modem_reset();],", "");
   expect(warningsFor(["init", "init"], noReset)).toEqual(["no-reset-code"]);
   expect([...warningsFor(["init"], noReset), ...warningsFor(["init", "init"], MODEM)]).toEqual([]);
+});
+
+itWith("make", "cc")("warns of an interrupt that had fired, also where it returns a value", async () => {
+  const text = `
+codegen: { includes: [stdlib.h] }
+parameters: [size]
+transition:
+  fired:
+    is_interrupt: true
+    arguments: [{ name: number, values: [-7] }]
+    codegen: { wait_until: "1", function: abs }
+    return_value: [{ parameter: size }]`;
+  const program = programOf(text, QUICK, { repeat: 1 });
+  const { events, warnings } = decode(program, await run((await built(program, { "none.h": "" })).elf, []));
+  expect(events.find(({ kind }) => kind === "call").returned).toBe(7);
+  expect(warnings.map(({ code }) => code)).toEqual(["interrupt-already-fired"]);
+});
+
+it("leaves no plan in C behind once the calls are C++", async () => {
+  const folder = await generated(programOf(MODEM, { target: "custom" }));
+  await writeProject(folder, generateProject(programOf(RADIO, { target: "custom" })));
+  expect(readdirSync(folder).filter((name) => name.includes("plan"))).toEqual(["wattomata_plan.cpp"]);
 });
 
 it("overwrites neither a stranger's file nor an edited board file", async () => {

@@ -27,9 +27,8 @@ struct wm_port wm_port_init(void) {
 
 uint64_t wm_port_ticks(void) { return wm_widen(micros(), 0xffffffffUL); }
 
-// Each sleep lasts about a millisecond at most, so a shorter rest is spent awake.
-void wm_port_sleep(uint32_t ticks) {
-  if (ticks < 1000) return;
+// For up to a millisecond, whatever is asked. To spend a dwell's last part awake would add to the energies.
+void wm_port_sleep(uint32_t) {
 #ifdef __AVR__
   set_sleep_mode(SLEEP_MODE_IDLE);
   sleep_mode();

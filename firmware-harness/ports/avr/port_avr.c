@@ -27,12 +27,20 @@
 /* At double speed. A receiver tolerates about 2.5 % of difference. */
 #define BAUD_DIVISOR ((F_CPU + 4UL * WM_BAUD_RATE) / (8UL * WM_BAUD_RATE))
 #define TRUE_BAUD_RATE (F_CPU / 8 / BAUD_DIVISOR)
-#if TRUE_BAUD_RATE * 40 > WM_BAUD_RATE * 41 || TRUE_BAUD_RATE * 40 < WM_BAUD_RATE * 39
+#if BAUD_DIVISOR < 1 || BAUD_DIVISOR > 4096 || TRUE_BAUD_RATE * 40 > WM_BAUD_RATE * 41 || \
+    TRUE_BAUD_RATE * 40 < WM_BAUD_RATE * 39
 #error "This F_CPU cannot make the baud rate. Choose another, such as 38400 at 8 MHz or 9600 at 1 MHz."
 #endif
 
 /* A compare match that is nearer might pass before it is set up. */
 #define SHORTEST_SLEEP 64u
+/* A sleep that would end later in a lap lasts to the lap's end, so that no overflow interrupts a short call. */
+#define LATEST_WAKING 0xc000u
+
+/* Its name on chips with several serial ports. */
+#ifndef USART_RX_vect
+#define USART_RX_vect USART0_RX_vect
+#endif
 
 static volatile uint32_t overflows;
 static struct wm_queue received;
@@ -84,8 +92,9 @@ uint64_t wm_port_ticks(void) {
 void wm_port_sleep(uint32_t ticks) {
   if (ticks < SHORTEST_SLEEP) return;
   cli();
-  if (ticks <= 0xffffu) {
-    OCR1A = (uint16_t)(TCNT1 + ticks);
+  uint32_t waking = TCNT1 + ticks;
+  if (waking < LATEST_WAKING) {
+    OCR1A = (uint16_t)waking;
     TIMSK1 = _BV(TOIE1) | _BV(OCIE1A);
   }
   set_sleep_mode(SLEEP_MODE_IDLE);

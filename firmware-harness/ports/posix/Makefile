@@ -1,4 +1,4 @@
-PORT = port_posix.c
+PORT_SOURCE = port_posix.c
 MACHINE = -O2
 LINK = $(if $(CXX_SOURCES),$(CXX),$(CC))
 LINK_FLAGS = -lm

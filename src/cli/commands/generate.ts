@@ -31,7 +31,7 @@ interface Options extends PlanOptions {
   decode?: string;
 }
 
-const pulseLength = (text: string): number => (text === "off" || text === "0" ? 0 : positiveQuantity("s")(text));
+const pulseLength = (text: string): number => (/^0 ?(m?s)?$/.test(text) ? 0 : positiveQuantity("s")(text));
 
 async function decode(program: Program, log: string, output: string, observer: Observer): Promise<void> {
   const events = decodeSavedLog(program, await readAll(fileSource(log), MOST_LOG_BYTES), log, observer);
@@ -67,7 +67,7 @@ export function define(command: Command): void {
   addPlanOptions(command)
     .option("--dwell <time>", "stay this long in states that have no dwell time of their own", positiveQuantity("s"))
     .option("--batch <time>", "bench time of one batch (default: 30s)", positiveQuantity("s"))
-    .option("--pulse <time>", "length of the load pulses, or off (default: 250ms)", pulseLength)
+    .option("--pulse <time>", "length of the load pulses, or 0 for none (default: 250ms)", pulseLength)
     .option("--image-size <size>", "flash that the plan may take in one image, such as 12kB", positiveQuantity("B"))
     .option("--baud <rate>", "of the board's serial port (default: 115200)", wholeNumber(1))
     .option("--decode <log>", "write the events of a log that the firmware from the same flags has sent")

@@ -3,20 +3,31 @@ import { BOOT_WINDOW_S } from "../log/protocol.js";
 import type { Program } from "../program.js";
 import { microseconds } from "../step-table.js";
 
-const VARIABLE = /^([A-Za-z_]\w*)=(.*)$/;
+const VARIABLE = /^[A-Za-z_]\w*=/;
 const DEFINITION = /^-D([A-Za-z_]\w*)(?:=(.*))?$/;
 const LINKER_FLAG = /^-(?:l|L|Wl,)/;
 
+function checkFlag(flag: string): string {
+  if (/[\r\n]|\\$/.test(flag)) {
+    throw new WattomataError(`the flag ${JSON.stringify(flag)} runs past the end of its line`, {
+      nextStep: "Write each of codegen.flags on one line, without a backslash at its end.",
+    });
+  }
+  // Make hands a variable's words to the shell as they are, so they cannot be quoted as other flags are.
+  const [special] = (VARIABLE.test(flag) && /[$`"';&|<>]/.exec(flag)) || [];
+  if (special === undefined) return flag;
+  throw new WattomataError(`the flag ${JSON.stringify(flag)} holds ${special}, which a shell would act on`, {
+    nextStep:
+      "Give a compiler's flag as an entry of its own in codegen.flags, or set this variable when you call make.",
+  });
+}
+
 /** Single flags: an entry such as `-O2 -g` holds two, while `DRIVER=a.c b.c` and `-DTEXT="a b"` are one. */
 export function splitFlags(entries: readonly string[]): string[] {
-  const flags = entries
+  return entries
     .map((entry) => entry.trim())
-    .flatMap((entry) => (VARIABLE.test(entry) ? entry : (entry.match(/(?:"[^"]*"|\S)+/g) ?? [])));
-  const broken = flags.find((flag) => /[\r\n]|\\$/.test(flag));
-  if (broken === undefined) return flags;
-  throw new WattomataError(`the flag ${JSON.stringify(broken)} runs past the end of its line`, {
-    nextStep: "Write each of codegen.flags on one line, without a backslash at its end.",
-  });
+    .flatMap((entry) => (VARIABLE.test(entry) ? entry : (entry.match(/(?:"[^"]*"|\S)+/g) ?? [])))
+    .map(checkFlag);
 }
 
 /** Definitions go into a header rather than the Makefile, so that they also reach sketches and vendors' builds. */

@@ -1,7 +1,7 @@
 import type { Automaton, Transition } from "../../automaton/types.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Value } from "../../core/values.js";
-import { calleeOf, comment, identifier, includeLine, indent } from "./syntax.js";
+import { calleeOf, comment, expression, identifier, includeLine, indent, isKeyword } from "./syntax.js";
 
 /** All of the generated C that comes from the user's driver, or from its stand-in. */
 export interface DriverCode {
@@ -26,6 +26,7 @@ export function makesCall(transition: Transition): boolean {
 function needsCpp({ codegen, transitions }: Automaton): boolean {
   const spelled = [...transitions.values()].flatMap((transition) => [
     transition.function ?? transition.name,
+    transition.interrupt?.waitUntil ?? "",
     ...transition.arguments.flatMap(({ values }) => values.map(String)),
   ]);
   const code = [codegen.prefix, ...spelled, ...codegen.setup, ...codegen.reset];
@@ -36,7 +37,22 @@ function needsCpp({ codegen, transitions }: Automaton): boolean {
   );
 }
 
-export function realDriver(automaton: Automaton): DriverCode {
+/** Either mistake would compile, and measure something other than the call. */
+function checkCallees(automaton: Automaton, called: readonly Transition[]): void {
+  const callers = new Map<string, string>();
+  for (const transition of called.filter((one) => one.function === undefined)) {
+    const { name } = transition;
+    const callee = calleeOf(automaton, transition);
+    const nextStep = `Name the driver's function as transition.${name}.codegen.function.`;
+    if (isKeyword(callee)) throw new WattomataError(`${callee} is a keyword of C, and names no function`, { nextStep });
+    const other = callers.get(callee);
+    if (other !== undefined) throw new WattomataError(`${other} and ${name} would both call ${callee}`, { nextStep });
+    callers.set(callee, name);
+  }
+}
+
+export function realDriver(automaton: Automaton, used: readonly Transition[]): DriverCode {
+  checkCallees(automaton, used.filter(makesCall));
   const { includes, setup, reset } = automaton.codegen;
   return {
     isCpp: needsCpp(automaton),
@@ -44,7 +60,7 @@ export function realDriver(automaton: Automaton): DriverCode {
     setup,
     reset,
     callee: (transition) => calleeOf(automaton, transition),
-    argument: (_transition, _index, value) => String(value),
+    argument: (_transition, _index, value) => expression(value),
     condition({ name, interrupt }) {
       if (interrupt?.waitUntil) return interrupt.waitUntil;
       throw new WattomataError(`the firmware cannot tell when the interrupt ${name} has fired`, {

@@ -1,4 +1,5 @@
-import { at } from "../../core/arrays.js";
+import { at, range } from "../../core/arrays.js";
+import { extent } from "../../core/statistics.js";
 import type { CallSite, CallSites, SiteArgument } from "../call-sites.js";
 import { formatPlanId } from "../log/faults.js";
 import type { Image, Program } from "../program.js";
@@ -28,24 +29,51 @@ function prepareArgument(
   return [[`${type} ${choice} = (${type})wm_choice();`, `WM_LET(${name},`, ...indent(branches)], name];
 }
 
-function siteCase({ transition, arguments: siteArguments }: CallSite, action: number, driver: DriverCode): string[] {
-  const prepared = siteArguments.map((argument, index) =>
+/** Calls that are never made. They show the compiler the table's values, so that it refuses one that does not fit. */
+function typeChecks({ transition, arguments: siteArguments }: CallSite, driver: DriverCode): string[] {
+  if (siteArguments.every(({ kind }) => kind === "literal")) return [];
+  const columns = siteArguments.map((argument) => {
+    if (argument.kind === "literal") return [argument.value];
+    return argument.kind === "integer" ? extent(argument.values) : argument.values;
+  });
+  return range(Math.max(...columns.map(({ length }) => length))).map((row) => {
+    const spelled = columns.map((values, index) => driver.argument(transition, index, values[row] ?? at(values, 0)));
+    return `if (0) ${driver.callee(transition)}(${spelled.join(", ")});`;
+  });
+}
+
+function awaitInterrupt({ transition }: CallSite, driver: DriverCode): string[] {
+  return transition.interrupt ? [`WM_AWAIT(${driver.condition(transition)});`, "if (wm_timed_out()) break;"] : [];
+}
+
+function callStatements(site: CallSite, driver: DriverCode): string[] {
+  const { transition } = site;
+  const prepared = site.arguments.map((argument, index) =>
     prepareArgument(argument, index, (value) => driver.argument(transition, index, value)),
   );
-  const wait = transition.interrupt ? [`WM_AWAIT(${driver.condition(transition)});`, "if (wm_timed_out()) break;"] : [];
-  const body = (): string[] => {
-    if (!makesCall(transition)) {
-      const skipped = siteArguments.filter(({ kind }) => kind !== "literal").map(() => "wm_choice();");
-      return [...skipped, ...wait, "wm_begin();", "wm_end();"];
-    }
-    const call = `${driver.callee(transition)}(${prepared.map(([, expression]) => expression).join(", ")})`;
-    const timed =
-      transition.returnValues.length > 0
-        ? [`WM_LET(wm_result, ${call});`, "wm_end();", "wm_returned((int64_t)wm_result);"]
-        : [`${call};`, "wm_end();"];
-    return [...prepared.flatMap(([statements]) => statements), ...wait, "wm_begin();", ...timed];
-  };
-  return [`case ${action}: { ${comment(transition.name)}`, ...indent([...body(), "break;"]), "}"];
+  const call = `${driver.callee(transition)}(${prepared.map(([, expression]) => expression).join(", ")})`;
+  const timed =
+    transition.returnValues.length > 0
+      ? [`WM_LET(wm_result, ${call});`, "wm_end();", "wm_returned((int64_t)wm_result);"]
+      : [`${call};`, "wm_end();"];
+  return [
+    ...typeChecks(site, driver),
+    ...prepared.flatMap(([statements]) => statements),
+    ...awaitInterrupt(site, driver),
+    "wm_begin();",
+    ...timed,
+  ];
+}
+
+/** For an interrupt that calls nothing. Its operands must be read all the same. */
+function waitStatements(site: CallSite, driver: DriverCode): string[] {
+  const skipped = site.arguments.filter(({ kind }) => kind !== "literal").map(() => "wm_choice();");
+  return [...skipped, ...awaitInterrupt(site, driver), "wm_begin();", "wm_end();"];
+}
+
+function siteCase(site: CallSite, action: number, driver: DriverCode): string[] {
+  const body = makesCall(site.transition) ? callStatements(site, driver) : waitStatements(site, driver);
+  return [`case ${action}: { ${comment(site.transition.name)}`, ...indent([...body, "break;"]), "}"];
 }
 
 function benchmarkFunction({ sites }: CallSites, driver: DriverCode): string[] {
@@ -85,6 +113,7 @@ export function planSource(program: Program, callSites: CallSites, driver: Drive
     '#include "wattomata.h"',
     "",
     ...driver.declarations,
+    '#include "wattomata_checks.h"',
     "",
     ...flashArray("wm_kinds", table.encodeKinds()),
     "",

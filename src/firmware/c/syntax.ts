@@ -1,8 +1,23 @@
 import type { Automaton, Transition } from "../../automaton/types.js";
 import { range } from "../../core/arrays.js";
+import type { Value } from "../../core/values.js";
 
 const BYTES_A_ROW = 24;
 const FUNCTION_PATH = /^[A-Za-z_]\w*(?:(?:\.|->|::)[A-Za-z_]\w*)*$/;
+const KEYWORDS =
+  `auto bool break case char const continue default do double else enum extern float for goto if inline int
+  long register return short signed sizeof static struct switch typedef union unsigned void volatile while`.split(
+    /\s+/,
+  );
+
+export function isKeyword(name: string): boolean {
+  return KEYWORDS.includes(name);
+}
+
+/** Written out in digits, a number such as 1e20 would be an integer that no type holds. */
+export function expression(value: Value): string {
+  return typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
+}
 
 export function indent(lines: readonly string[]): string[] {
   return lines.map((line) => (line === "" ? line : `  ${line}`));

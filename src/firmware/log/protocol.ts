@@ -58,18 +58,24 @@ const ANNOUNCEMENT_KINDS = new Map<string, Announcement["kind"]>(
   (["boot", "identity", "begin", "end"] as const).map((kind) => [ANNOUNCEMENT_LETTERS[kind], kind]),
 );
 
-/** A step's letter says how it went. `R` and `N` carry the size of a positive and of a negative return value. */
-function stepLetter({ returned, alreadyFired, failure }: StepMessage): string {
+/** A step's letter says how it went. */
+const OUTCOMES = new Map<string, Pick<StepMessage, "alreadyFired" | "failure">>([
+  ["S", {}],
+  ["A", { alreadyFired: true }],
+  ["T", { failure: "timed-out" }],
+  ["X", { failure: "skipped" }],
+]);
+
+function stepLetter({ alreadyFired, failure }: StepMessage): string {
   if (failure) return failure === "timed-out" ? "T" : "X";
-  if (returned === undefined) return alreadyFired ? "A" : "S";
-  return returned < 0 ? "N" : "R";
+  return alreadyFired ? "A" : "S";
 }
 
 /** The bytes that the harness sends for `message`. */
 export function encodeMessage(message: BoardMessage): Uint8Array {
   if (message.kind === "step") {
     const { plan, batch, step, startTicks, lengthTicks, returned } = message;
-    const value = returned === undefined ? [] : [Math.abs(returned)];
+    const value = returned === undefined ? [] : [Math.abs(returned), Number(returned < 0)];
     return encodeLine({ letter: stepLetter(message), fields: [plan, batch, step, startTicks, lengthTicks, ...value] });
   }
   const { kind, plan, image, batch, token, timerRate_Hz, countsCycles, overheadTicks } = message;
@@ -85,14 +91,11 @@ function readAnnouncement(kind: Announcement["kind"], fields: number[], source: 
 }
 
 function readStep({ letter, fields }: Line): StepMessage | undefined {
-  const [plan = 0, batch = 0, step = 0, startTicks = 0, lengthTicks = 0, size = 0] = fields;
-  const message: StepMessage = { kind: "step", plan, batch, step, startTicks, lengthTicks };
-  const shape = `${letter}${fields.length}`;
-  if (shape === "S5") return message;
-  if (shape === "A5") return { ...message, alreadyFired: true };
-  if (shape === "R6" || shape === "N6") return { ...message, returned: letter === "N" ? -size : size };
-  if (shape === "T5" || shape === "X5") return { ...message, failure: letter === "T" ? "timed-out" : "skipped" };
-  return undefined;
+  const outcome = OUTCOMES.get(letter);
+  if (!outcome || (fields.length !== 5 && fields.length !== 7)) return undefined;
+  const [plan = 0, batch = 0, step = 0, startTicks = 0, lengthTicks = 0, size, isNegative] = fields;
+  const returned = size === undefined ? {} : { returned: isNegative ? -size : size };
+  return { kind: "step", plan, batch, step, startTicks, lengthTicks, ...outcome, ...returned };
 }
 
 /** From the board's bytes to its messages. `source` names the port or the file, should the log be too new to read. */

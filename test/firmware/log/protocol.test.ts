@@ -22,8 +22,10 @@ it("decodes a stream that is split at any byte", () => {
 
 it("reads back any step", () => {
   const outcome = fc.oneof(
-    fc.constantFrom({}, { alreadyFired: true }),
-    fc.record({ returned: fc.integer({ min: 1 - 2 ** 32, max: 2 ** 32 - 1 }) }),
+    fc.record(
+      { alreadyFired: fc.constant(true), returned: fc.integer({ min: 1 - 2 ** 32, max: 2 ** 32 - 1 }) },
+      { requiredKeys: [] },
+    ),
     fc.record({ failure: fc.constantFrom("timed-out", "skipped") }),
   );
   fc.assert(

@@ -19,7 +19,8 @@ include plan.mk
 rooted = $(foreach path,$1,$2"$(if $(filter /%,$(path))$(findstring :,$(path)),,$(ROOT)/)$(path)")
 
 CXX_FILES = %.cpp %.cc %.cxx
-OWN_SOURCES = wattomata.c wattomata_link.c wattomata_table.c $(PORT) $(PLAN)
+OWN_SOURCES = wattomata.c wattomata_link.c wattomata_table.c $(PORT_SOURCE) $(PLAN) \
+	$(if $(filter $(CXX_FILES),$(PLAN) $(DRIVER)),$(CXX_SUPPORT))
 C_SOURCES = $(filter-out $(CXX_FILES),$(OWN_SOURCES)) $(call rooted,$(filter-out $(CXX_FILES),$(DRIVER)))
 CXX_SOURCES = $(strip $(filter $(CXX_FILES),$(OWN_SOURCES)) $(call rooted,$(filter $(CXX_FILES),$(DRIVER))))
 OBJECTS = $(addsuffix .o,$(basename $(notdir $(OWN_SOURCES) $(DRIVER)))) $(if $(BOARD_SOURCE),wattomata_board.o)
