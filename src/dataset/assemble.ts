@@ -6,7 +6,7 @@ import { type Frame, mergeFrames, subjectOf } from "./frame.js";
 import { knownName, splitAssignment } from "./names.js";
 import type { ProductLine } from "./product-line/types.js";
 import { applyDataOptions } from "./select.js";
-import type { Attribute, DataOptions, Dataset, DatasetWarning, Subject } from "./types.js";
+import type { Attribute, DataOptions, Dataset, Subject, Warn } from "./types.js";
 import { automatonUnits, unitInName } from "./unit-names.js";
 
 type Description = Pick<Attribute, "unit" | "description" | "minimize">;
@@ -22,8 +22,6 @@ export interface Input {
   /** What it says of a subject's attribute or parameter besides the values. */
   describe?(subject: string, column: string): Description | undefined;
 }
-
-type Warn = (warning: DatasetWarning) => void;
 
 function warnOfUnlikeInputs(inputs: readonly Input[], warn: Warn): void {
   const automata = inputs.flatMap(({ automaton }) => automaton ?? []);

@@ -8,6 +8,11 @@ export function isMissing(text: string): boolean {
   return MISSING.test(text);
 }
 
+/** `null` can be no category, since a model file has that key for an unset parameter. */
+export function isUnset(text: string): boolean {
+  return text === "" || text === "null";
+}
+
 /** A parameter's column. Words such as `None` mean unset among numbers, and are a category among other words. */
 export function parameterCells(texts: readonly string[]): Column {
   const known = new Map<string, Value>();
@@ -20,5 +25,5 @@ export function parameterCells(texts: readonly string[]): Column {
     if (known.size < 256) known.set(text, value);
     return value;
   });
-  return cells.map((cell) => (cell === "" || (!hasWords && typeof cell === "string") ? undefined : cell));
+  return cells.map((cell) => (typeof cell === "string" && (!hasWords || isUnset(cell)) ? undefined : cell));
 }

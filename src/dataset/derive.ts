@@ -6,7 +6,7 @@ import { parseFormula } from "../formula/parse.js";
 import { namesIn, rewriteFormula } from "../formula/walk.js";
 import type { Column, Frame } from "./frame.js";
 import { knownName, knownNames, splitAssignment } from "./names.js";
-import type { DatasetWarning } from "./types.js";
+import type { Warn } from "./types.js";
 import { unitInName } from "./unit-names.js";
 
 function withAttribute(frame: Frame, name: string, cells: Column<number>): Frame {
@@ -17,11 +17,7 @@ function withAttribute(frame: Frame, name: string, cells: Column<number>): Frame
 }
 
 /** Adds the attribute of `NAME=FORMULA` to each subject that has all that the formula reads. */
-export function deriveAttribute(
-  frames: readonly Frame[],
-  text: string,
-  warn: (warning: DatasetWarning) => void,
-): Frame[] {
+export function deriveAttribute(frames: readonly Frame[], text: string, warn: Warn): Frame[] {
   const [name, source] = splitAssignment(text, "per_byte_uJ=energy_uJ/bytes");
   const known = frames.flatMap(({ parameters, attributes }) => [...parameters.keys(), ...attributes.keys()]);
   const formula = rewriteFormula(parseFormula(source, { caret: "power" }), (part) =>

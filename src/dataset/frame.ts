@@ -94,7 +94,6 @@ export function subjectOf({ name, kind, places, ...frame }: Frame): Subject {
     const observed = range(rows.length).filter((row) => cells[row] !== undefined);
     return {
       name: attribute,
-
       parameters,
       rows: observed.length === rows.length ? rows : observed.map((row) => at(rows, row)),
       values: observed.map((row) => cells[row] as number),

@@ -1,6 +1,7 @@
 import { unique } from "../core/arrays.js";
 import { UsageError } from "../core/errors.js";
 import { didYouMean } from "../core/suggest.js";
+import type { DataOptions } from "./types.js";
 
 /** The known name that is spelled so, or else the only one that differs in letter case alone. */
 export function matchName(given: string, known: readonly string[]): string | undefined {
@@ -31,4 +32,9 @@ export function splitAssignment(text: string, example: string): [name: string, v
   const [, name, value] = /^([^=]+)=(.+)$/s.exec(text.trim()) ?? [];
   if (name !== undefined && value !== undefined) return [name.trim(), value.trim()];
   throw new UsageError(`"${text}" does not give a name and a value`, { nextStep: `Write it like ${example}.` });
+}
+
+/** The attributes that `--derive` and `--total` add. */
+export function addedNames({ derive = [], total = [] }: DataOptions): string[] {
+  return [...derive, ...total].map((assignment) => assignment.replace(/=.*/s, "").trim());
 }

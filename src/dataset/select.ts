@@ -1,13 +1,11 @@
 import { groupBy, unique } from "../core/arrays.js";
-import { formatCount, parseUnit } from "../core/units.js";
+import { formatCount } from "../core/units.js";
 import { addTotal, deriveAttribute } from "./derive.js";
 import { filterFrames } from "./filter.js";
 import type { Frame } from "./frame.js";
-import { knownNames } from "./names.js";
-import type { DataOptions, DatasetWarning } from "./types.js";
-import { unitInName } from "./unit-names.js";
-
-type Warn = (warning: DatasetWarning) => void;
+import { addedNames, knownNames } from "./names.js";
+import type { DataOptions, Warn } from "./types.js";
+import { hasMeasuredUnit } from "./unit-names.js";
 
 /** A column with this share of distinct values was not set from a short list. */
 const MOSTLY_DISTINCT = 0.9;
@@ -50,16 +48,33 @@ function warnOfMixedParameters({ name: subject, parameters, places }: Frame, war
   }
 }
 
+/** Two of the words that differ only in letter case, blanks or a closing mark. */
+function lookAlikes(words: readonly string[]): string[] {
+  const plain = (word: string): string =>
+    word
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s|[.,;]$/g, "");
+  return [...groupBy(words, plain).values()].find((group) => group.length > 1) ?? [];
+}
+
+/** Inputs that spell one parameter in two ways give two, each unset where the other is set. */
+function warnOfSimilarNames({ name: subject, parameters, places }: Frame, warn: Warn): void {
+  const [one = "", other] = lookAlikes([...parameters.keys()]);
+  if (other === undefined) return;
+  const [ones = [], others = []] = [parameters.get(one), parameters.get(other)];
+  if (others.some((cell, row) => cell !== undefined && ones[row] !== undefined)) return;
+  warn({
+    code: "similar-names",
+    message: `${subject} has both "${one}" and "${other}", which count as two parameters`,
+    place: places[others.findIndex((cell) => cell !== undefined)],
+    nextStep: "If they mean the same, spell them alike.",
+  });
+}
+
 function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn: Warn): void {
   for (const [name, cells] of parameters) {
-    const words = unique(cells).filter((cell) => typeof cell === "string");
-    const alike = groupBy(words, (word) =>
-      word
-        .normalize("NFKC")
-        .toLowerCase()
-        .replace(/\s|[.,;]$/g, ""),
-    );
-    const [one, other] = [...alike.values()].find((group) => group.length > 1) ?? [];
+    const [one, other] = lookAlikes(unique(cells).filter((cell) => typeof cell === "string"));
     if (other === undefined) continue;
     warn({
       code: "similar-values",
@@ -73,7 +88,7 @@ function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn:
 /** A model that reads one measured column to predict another looks perfect, and predicts nothing. */
 function warnOfMeasuredParameters({ name: subject, parameters, places }: Frame, warn: Warn): void {
   const suspects = [...parameters]
-    .filter(([name]) => ["J", "W", "A", "C", "s"].includes(parseUnit(unitInName(name).unit ?? "")?.base ?? ""))
+    .filter(([name]) => hasMeasuredUnit(name))
     .filter(([, cells]) => new Set(cells).size >= Math.max(MOSTLY_DISTINCT * places.length, FEWEST_ROWS_TO_JUDGE))
     .map(([name]) => name);
   if (suspects.length === 0) return;
@@ -97,10 +112,10 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
   for (const condition of filter) frames = filterFrames(frames, condition);
   for (const assignment of derive) frames = deriveAttribute(frames, assignment, warn);
   for (const assignment of total) frames = addTotal(frames, assignment);
-  const added = [...derive, ...total].map((assignment) => assignment.replace(/=.*/s, "").trim());
-  frames = selectParameters(selectAttributes(frames, options.observe, added), options);
+  frames = selectParameters(selectAttributes(frames, options.observe, addedNames(options)), options);
   for (const frame of frames) {
     warnOfMixedParameters(frame, warn);
+    warnOfSimilarNames(frame, warn);
     warnOfSimilarValues(frame, warn);
     if (!options.parameter) warnOfMeasuredParameters(frame, warn);
   }

@@ -81,6 +81,7 @@ export type DatasetWarning = Warning<
   | "empty-cells"
   | "text-attribute"
   | "mixed-parameter"
+  | "similar-names"
   | "similar-values"
   | "looks-measured"
   | "not-derived"
@@ -88,3 +89,5 @@ export type DatasetWarning = Warning<
   | "incomplete-measurement"
   | "failed-builds"
 >;
+
+export type Warn = (warning: DatasetWarning) => void;

@@ -38,6 +38,11 @@ export function unitInName(name: string): { label: string; unit?: string } {
   return unit ? { label: stem + statistic, unit } : { label: name };
 }
 
+/** Whether a name ends in a unit of what meters and timers give. */
+export function hasMeasuredUnit(name: string): boolean {
+  return ["J", "W", "A", "C", "s"].includes(parseUnit(unitInName(name).unit ?? "")?.base ?? "");
+}
+
 export function automatonUnits({ parameters }: Automaton): Map<string, string> {
   return new Map([...parameters.values()].flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
 }

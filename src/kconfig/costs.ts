@@ -1,4 +1,5 @@
 import { unique } from "../core/arrays.js";
+import { UNSET_KEY } from "../model/evaluate.js";
 import { isSwitch } from "../model/learn/data/design.js";
 import type { ModelNode } from "../model/nodes.js";
 import type { DisplayTree } from "../model/print/display.js";
@@ -6,7 +7,8 @@ import { treeLines } from "../model/print/text.js";
 import { displayNode } from "../model/print/tree.js";
 import { type Cells, cellsOf } from "../model/quality/cells.js";
 import { confoundedGroups } from "../model/quality/confounded.js";
-import { parametersIn } from "../model/tree.js";
+import { formulaOfTerm, termsOf } from "../model/terms.js";
+import { isNothing, parametersIn } from "../model/tree.js";
 import type { AttributeModel } from "../model/types.js";
 
 export interface Cost {
@@ -35,17 +37,37 @@ function costsIn(tree: DisplayTree, conditions: readonly string[] = []): Cost[] 
   return [{ condition: conditions.join(" and "), cost: treeLines(tree, { errors: true }).join("") }];
 }
 
-function pricedOptions(
-  node: ModelNode,
-  parts: readonly DisplayTree[],
-): Pick<PriceList, "base" | "options" | "interactions"> {
-  const members = node.type === "ensemble" ? node.models : [];
-  const priced = parts.map((part, index) => {
+/** A formula that always applies may hold the base cost as one of its terms, and each of several options as another. */
+function termsApart(member: ModelNode, { sometimesUnset = [] }: AttributeModel): ModelNode[] {
+  const isAlways = !parametersIn(member).some((name) => sometimesUnset.includes(name));
+  if (member.type !== "analytic" || !isAlways) return [member];
+  return termsOf(member.formula).map((term) => ({ ...member, formula: formulaOfTerm(term) }));
+}
+
+/** The members of a choice that the others count from. */
+function referencesOf(member: ModelNode): Cost[] {
+  if (member.type !== "split" || member.children.has("y")) return [];
+  return [...member.children]
+    .filter(([key, child]) => ![UNSET_KEY, "n", "m"].includes(key) && isNothing(child))
+    .map(([key]) => ({ condition: `${member.parameter} = ${key}`, cost: "0" }));
+}
+
+function pricedOptions(attribute: AttributeModel): Pick<PriceList, "base" | "options" | "interactions"> | undefined {
+  const { node } = attribute;
+  if (node.type === "static") return { base: costsIn(displayNode(attribute)), options: [], interactions: [] };
+  if (node.type !== "ensemble") return undefined;
+  const models = node.models.flatMap((member) => termsApart(member, attribute));
+  const tree = displayNode({ ...attribute, node: { ...node, models } });
+  if (tree.kind !== "parts") return undefined;
+  const priced = tree.parts.map((part, index) => {
     // The parts start with the intercept, unless that is 0.
-    const member = members[index - (parts.length - members.length)];
+    const member = models[index - (tree.parts.length - models.length)];
     const names = member ? parametersIn(member) : [];
     const costs = costsIn(part).map(({ condition, cost }) => ({ condition: condition || names.join(" and "), cost }));
-    return { size: Math.min(names.length, 2), costs };
+    return {
+      size: Math.min(names.length, 2),
+      costs: member && names.length === 1 ? [...referencesOf(member), ...costs] : costs,
+    };
   });
   const ofSize = (wanted: number): Cost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
   return { base: ofSize(0), options: ofSize(1), interactions: ofSize(2) };
@@ -74,11 +96,9 @@ function unpricedOptions(
 
 /** What each option costs, where there are `y` and `n` options and the model is a sum over them, as the default one is. */
 export function priceListOf(attribute: AttributeModel): PriceList | undefined {
-  const { node, samples, domain } = attribute;
+  const { samples, domain } = attribute;
   if (!samples || ![...domain.values()].some((values) => values.includes("y"))) return undefined;
   const cells = cellsOf(samples);
-  const tree = displayNode(attribute);
-  const parts = tree.kind === "parts" ? tree.parts : node.type === "static" ? [tree] : undefined;
-  if (!parts || !cells.design.columns.some(isSwitch)) return undefined;
-  return { ...pricedOptions(node, parts), ...unpricedOptions(attribute, cells) };
+  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute) : undefined;
+  return priced && { ...priced, ...unpricedOptions(attribute, cells) };
 }

@@ -4,6 +4,7 @@ import { keepingWarnings, type Observer, silent, type Warning } from "../core/ob
 import { packageVersion } from "../core/package-path.js";
 import type { Attribute, Dataset, Samples, Subject } from "../dataset/types.js";
 import { type AdjustOptions, absorbMoves, adjustmentsOf, type Moves, moveSamples, readSamples } from "./adjust.js";
+import { needsPython } from "./file/function-str.js";
 import { type FunctionOptions, type UserFunction, userFunctions } from "./function/specification.js";
 import { crossValidate, type FitResult, fitMany, type Validation } from "./learn/fit-many.js";
 import type { Fitted } from "./learn/fitted.js";
@@ -30,6 +31,8 @@ interface Work {
 
 /** A meter resolves systematic effects that are too small to earn a term in a formula. */
 const SEGMENT_TOLERANCE = 0.002;
+const STEPS_NOTE =
+  "The function's steps are stored as Python's // and comparisons. dfatool runs these, but other readers of its files may not.";
 const SETTINGS = unique(Object.values(SETTINGS_OF).flat());
 
 function learnerOptions(options: FitOptions, { kind }: Subject, moves: Moves): LearnerOptions {
@@ -100,7 +103,7 @@ function attributeModel(
   moves: Moves,
   validation?: Validation,
 ): AttributeModel {
-  const { attribute, samples, reading } = work;
+  const { attribute, samples, reading, given } = work;
   const { name, unit, description, minimize } = attribute;
   const node = absorbMoves(result.fitted.node, moves, samples);
   const fitted = { ...result.fitted, node };
@@ -112,6 +115,7 @@ function attributeModel(
     description,
     minimize,
     node,
+    coefficientNames: given?.unknowns.map((unknown) => unknown.name),
     domain: domainOf(cells),
     sometimesUnset,
     reading,
@@ -143,6 +147,7 @@ export async function fitDataset(
   const { moves } = adjustments;
   checkOptions(options, moves);
   const functions = userFunctions(dataset.subjects, options);
+  if ([...functions.values()].some(({ formula }) => needsPython(formula))) observer.note(STEPS_NOTE);
   const works = dataset.subjects.flatMap((subject) =>
     subject.attributes.map(
       (attribute): Work => ({

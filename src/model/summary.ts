@@ -10,8 +10,8 @@ export interface AttributeSummary extends Partial<Quality> {
   name: string;
   unit?: string;
   formula: string;
-  /** Leaf by leaf, in the order of the model file. */
-  coefficients: Array<{ value: number; standardError?: number }>;
+  /** Leaf by leaf, in the order of the model file. Those of the user's function have names. */
+  coefficients: Array<{ name?: string; value: number; standardError?: number }>;
   size: ModelSize;
   secondPredictor?: Pick<SecondPredictor, "kind" | "error" | "formulaError">;
   outliers: Array<Outlier & { configuration: Record<string, Value> }>;
@@ -35,7 +35,7 @@ export function outliersOf({ fitted, samples }: AttributeModel): AttributeSummar
 }
 
 function summariseAttribute(attribute: AttributeModel, units: Model["parameterUnits"]): AttributeSummary {
-  const { name, unit, node, fitted, quality } = attribute;
+  const { name, unit, node, coefficientNames, fitted, quality } = attribute;
   const second = fitted?.second;
   return {
     name,
@@ -43,7 +43,7 @@ function summariseAttribute(attribute: AttributeModel, units: Model["parameterUn
     formula: attributeLines(attribute, units).join("\n"),
     coefficients: leavesOf(node)
       .flatMap(estimatesOf)
-      .map(({ value, error }) => ({ value, standardError: error })),
+      .map(({ value, error }, index) => ({ name: coefficientNames?.[index], value, standardError: error })),
     size: sizeOf(node),
     secondPredictor: second && { kind: second.kind, error: second.error, formulaError: second.formulaError },
     ...quality,

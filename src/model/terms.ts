@@ -34,3 +34,9 @@ export function termsOf(formula: Formula): Term[] {
   }
   return [factorsOf(formula)];
 }
+
+export function formulaOfTerm({ sign, above, below }: Term): Formula {
+  const joined = (operator: "*" | "/", factors: Formula[], first: Formula): Formula =>
+    factors.reduce((left, right) => ({ kind: "binary", operator, left, right }), first);
+  return joined("/", below, joined("*", above, { kind: "number", value: sign }));
+}

@@ -36,7 +36,7 @@ export interface Importance {
 
 export interface Quality {
   configurations: number;
-  /** The error of each configuration's own median. It is missing if no configuration was repeated. */
+  /** The error of each configuration's own median. It is missing if too few configurations were repeated. */
   noiseFloor?: Metrics;
   /** On the observations that the model was fitted to. */
   training: Errors;
@@ -63,6 +63,8 @@ export interface AttributeModel {
   minimize?: boolean;
   /** The formula tree. It reads parameters by name, and holds no `function_arg`. */
   node: ModelNode;
+  /** What the user's function calls its coefficients. */
+  coefficientNames?: string[];
   /** Each parameter's measured values, ascending, and thinned out past 1,000 numbers. Empty where they are not known. */
   domain: ReadonlyMap<string, readonly Value[]>;
   /** The parameters that were unset in some observations. */

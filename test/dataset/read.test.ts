@@ -44,6 +44,23 @@ describe("logs", () => {
     expect(parameterUnits.size).toBe(0);
   });
 
+  it("passes over IPv6 addresses, and leaves out versions among the values", async () => {
+    const dataset = await read("a.log", "listening on [::]:80\n[::] a | x=1 | y=2 version=1.2.3\n");
+    expect(dataset.subjects[0].attributes.map(({ name }) => name)).toEqual(["y"]);
+    expect(codes(dataset)).toEqual(["text-attribute"]);
+  });
+
+  it("reads null as unset, as a model file does", async () => {
+    const rows = [[undefined], ["uart"]];
+    expect((await first("a.log", "[::] a | sink=null | y=1\n[::] a | sink=uart | y=2\n")).rows).toEqual(rows);
+    expect((await first("a.csv", "sink,y\nnull,1\nuart,2\n", { observe: ["y"] })).rows).toEqual(rows);
+  });
+
+  it("warns of one parameter in two spellings, but not of two that are set together", async () => {
+    expect(codes(await read("a.log", "[::] a | len=1 | y=1\n[::] a | Len=2 | y=2\n"))).toEqual(["similar-names"]);
+    expect(codes(await read("a.log", "[::] a | n=1 N=2 | y=1\n"))).toEqual([]);
+  });
+
   it("reads gzip and xz", async () => {
     expect((await first("a.log.gz", gzipSync(LOG))).values).toEqual([41.5, 80, 20]);
     const { subjects } = await readDataset([packagePath("test", "dataset", "fixtures", "spi.log.xz")]);
@@ -124,7 +141,7 @@ describe("tables", () => {
   });
 
   it("asks which columns were measured", async () => {
-    await expect(read("t.csv", TABLE)).rejects.toThrow(/--observe.*bytes, latency_us/);
+    await expect(read("t.csv", TABLE)).rejects.toThrow(/--observe "latency_us".*bytes, mode, latency_us/);
     await expect(read("t.csv", TABLE, { observe: ["latency"] })).rejects.toThrow(UsageError);
   });
 

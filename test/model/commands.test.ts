@@ -47,6 +47,12 @@ describe("fit", () => {
     );
   });
 
+  it("summarises a table before its measured columns are named, and suggests them for a fit", async () => {
+    const cwd = scratchFolder({ "t.csv": "t_us,x\n1.5,1\n1.6,1\n2.5,2\n2.6,2\n" });
+    expect((await succeed(["fit", "t.csv", "--info"], cwd)).out).toMatch(/x +2 +1, 2\n.*attribute.*\n +t_us +4/);
+    expect((await wattomata(["fit", "t.csv"], cwd)).err).toContain('--observe "t_us"');
+  });
+
   it.each([
     [["t.csv"], 2, /--observe/],
     [["t.csv", "--observe", "y", "--cross-validate", "kfold:1"], 2, /kfold:10/],
@@ -87,6 +93,25 @@ describe("eval", () => {
       (row) => (row.kind === "state" ? row.power_W_predicted / row.power_W : row.energy_J_predicted / row.energy_J) - 1,
     );
     expect([Math.max(...errors.map(Math.abs)) < 0.01, err]).toEqual([true, ""]);
+  });
+
+  it("gives a typical value an interval that spans what was observed", async () => {
+    const [row] = (await evaluate("name,length,rate\nsend,4,\n")).rows;
+    expect(row.duration_s_low / sendDuration(4, 1000)).toBeCloseTo(1, 1);
+    expect(row.duration_s_high / sendDuration(32, 250)).toBeCloseTo(1, 1);
+  });
+
+  it("predicts a log, takes a category in any letter case, and leaves out other names than the model's", async () => {
+    const line = (mode, x) => `[::] a | mode=${mode} x=${x} | y=${(mode === "dma" ? 2 : 5) * x}\n`;
+    const cwd = scratchFolder({
+      "a.log": [1, 2, 3, 4, 5, 6].map((x) => line("dma", x) + line("irq", x)).join(""),
+      "b.log": "[::] a | mode=DMA x=2.5 | y=5.1\n[::] b | mode=irq x=1 | y=1\n",
+    });
+    await succeed(["fit", "a.log", "-o", "m.json"], cwd);
+    const { out, err } = await succeed(["eval", "m.json", "b.log"], cwd);
+    const [known, other] = parse(out, { columns: true });
+    expect([known.y, (+known.y_predicted).toFixed(3), other.y_predicted]).toEqual(["5.1", "5.000", ""]);
+    expect(err).toMatch(/^warning: b.log:2: the model has nothing called "b"/);
   });
 
   it("refuses text where a number belongs", () =>

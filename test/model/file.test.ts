@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -9,11 +10,12 @@ import { readDataset } from "../../src/dataset/read/inputs.js";
 import { evaluateFormula } from "../../src/formula/evaluate.js";
 import { FUNCTIONS } from "../../src/formula/functions.js";
 import { parseFormula } from "../../src/formula/parse.js";
-import { formatExactFormula, formatFunctionStr } from "../../src/model/file/function-str.js";
+import { formatExactFormula, formatFunctionStr, needsPython } from "../../src/model/file/function-str.js";
 import { parseModel, readModel } from "../../src/model/file/read.js";
 import { formatModel } from "../../src/model/file/write.js";
 import { fitDataset } from "../../src/model/fit.js";
 import { findAttribute, predictAttribute } from "../../src/model/predict.js";
+import { itWith } from "../support/tools.js";
 import { formulas } from "./formulas.js";
 import { measurementFolder, sendDuration } from "./radio.js";
 import { config, constant, datasetOf } from "./support.js";
@@ -43,6 +45,16 @@ describe("functionStr", () => {
         if (Number.isFinite(resultOf(given))) expect(resultOf(parseFormula(text))).toBeCloseTo(resultOf(given), 6);
       }),
     );
+  });
+
+  itWith("python3")("has the same steps in Python", () => {
+    const texts = ["1 // 0.1", "1 % 0.1", "-7 % 3", "round(2.5)", "ceil(-x)", "(x > 1) + (z > 1)", "-(x < z)"];
+    const given = texts.map((text) => parseFormula(text));
+    expect(given.every(needsPython)).toBe(true);
+    const script = `x, z, parameter = 1.5, 3, float\nprint([${given.map(formatFunctionStr)}])`;
+    const printed = execFileSync("python3", ["-c", script], { encoding: "utf8" });
+    expect(JSON.parse(printed)).toEqual([10, 0, 2, 3, -1, 2, -1]);
+    expect(given.map(resultOf)).toEqual(JSON.parse(printed));
   });
 });
 

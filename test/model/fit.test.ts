@@ -72,6 +72,25 @@ describe("quality", () => {
     expect((await fit(dataset, options)).quality.verdict.grade).toBe(grade);
   });
 
+  it("gives no noise floor from a few repetitions among many configurations", async () => {
+    const floorWith = async (repeated) => {
+      const dataset = datasetOf({ x: range(100) }, ({ x }) => 50 + x, { noise: 0.01, repeat: 2 });
+      for (const key of ["rows", "values"]) dataset.subjects[0].attributes[0][key].length = 100 + repeated;
+      return (await fit(dataset, { model: "fol" })).quality.noiseFloor?.count;
+    };
+    expect([await floorWith(2), await floorWith(30)]).toEqual([undefined, 60]);
+  });
+
+  it("judges values that cross 0 by their mean size", async () => {
+    const dataset = datasetOf({ x: [-3, -2, -1, 0, 1, 2, 3] }, ({ x }) => 3 * x, { repeat: 2 });
+    const [attribute] = dataset.subjects[0].attributes;
+    attribute.values = attribute.values.map((value, row) => value + (row < 7 ? 0.09 : -0.09));
+    expect((await fit(dataset, { model: "fol" })).quality.verdict).toEqual({
+      grade: "good",
+      text: expect.stringContaining("1.7 % (of the mean size)"),
+    });
+  });
+
   it("warns of parameters that never varied apart, and not of those that did", async () => {
     const dataset = datasetOf({ a: xs, b: [1, 2] }, ({ a }) => 3 * a);
     expect((await fit(dataset)).codes).toEqual([]);
@@ -156,7 +175,8 @@ describe("the user's function", () => {
   it("leaves out outliers and lists them", async () => {
     const dataset = datasetOf({ x: xs }, ({ x }) => 3 + x, { noise: 0.01, repeat: 2 });
     dataset.subjects[0].attributes[0].values[7] *= 5;
-    const { fitted, at } = await fit(dataset, { function: ["a + b*x"] });
+    const { fitted, at, coefficientNames } = await fit(dataset, { function: ["a + b*x"] });
+    expect(coefficientNames).toEqual(["a", "b"]);
     expect(fitted.outliers.map(({ row }) => row)).toEqual([7]);
     expect(at({ x: 30 }) / 33).toBeCloseTo(1, 2);
   });
@@ -174,6 +194,7 @@ describe("the user's function", () => {
     [{ function: ["z = a * length"] }, /no attribute "z"/],
     [{ function: ["a / (length - 2)"] }, /no finite value/],
     [{ function: ["a * length"], bound: ["a=3..1"] }, /not valid/],
+    [{ function: ["a * length"], categorical: ["length"] }, /no observation has numbers/],
     [{ bound: ["a=1..3"] }, /no coefficient "a"/],
   ])("refuses %j", (options, message) =>
     expect(

@@ -1,7 +1,9 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { withErrorsBelow } from "../../src/cli/print/formula.js";
 import { evaluateFormula } from "../../src/formula/evaluate.js";
 import { parseFormula } from "../../src/formula/parse.js";
+import { priceListOf } from "../../src/kconfig/costs.js";
 import { formulaValue } from "../../src/model/evaluate.js";
 import { attributeLines } from "../../src/model/print/text.js";
 import { formulas } from "./formulas.js";
@@ -78,4 +80,39 @@ it("prints what the formula computes", () => {
     }),
     { numRuns: 500 },
   );
+});
+
+it("puts standard errors below their numbers, and breaks a long formula between its terms", () => {
+  expect(withErrorsBelow("t = (130 ± 2) µs + ((73.0 ± 1.0) + (8.00 ± 0.03)·n) / rate ms")).toEqual([
+    "t = 130 µs + (73.0 + 8.00·n) / rate ms",
+    "    ±2        ±1.0   ±0.03",
+  ]);
+  expect(withErrorsBelow("if a = b: (4.99 ± 0.05) µW")).toEqual(["if a = b: (4.99 ± 0.05) µW"]);
+  const name = "n".repeat(50);
+  expect(withErrorsBelow(`t = 2·${name} − (1 + (3.0 ± 0.1)·${name}) / rate`)).toEqual([
+    `t = 2·${name}`,
+    `    − (1 + 3.0·${name}) / rate`,
+    "           ±0.1",
+  ]);
+});
+
+it("lists the base apart from a number's price, a choice's reference, and the price of being set", () => {
+  const isSet = { type: "scalarSplit", value: 0, parameter: "BUFS", threshold: 4, condition: "≤" };
+  const models = [
+    analytic("c0 + c1 * STACK", [512, 2]),
+    split("HEAP", { SMALL: constant(0), BIG: constant(300) }),
+    { ...isSet, left: constant(6000), right: constant(6000) },
+  ];
+  const { base, options, free } = priceListOf({
+    node: { type: "ensemble", value: 0, aggregate: "sum", intercept: 0, models },
+    domain: config({ LOG: ["n", "y"] }),
+    samples: { parameters: ["LOG"], rows: [["n"], ["y"]], values: [1, 1] },
+  });
+  expect([base.map(({ cost }) => cost), free]).toEqual([["512"], ["LOG"]]);
+  expect(options.map(Object.values)).toEqual([
+    ["STACK", "2·STACK"],
+    ["HEAP = SMALL", "0"],
+    ["HEAP = BIG", "300"],
+    ["BUFS is set", "6000"],
+  ]);
 });

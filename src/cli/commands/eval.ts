@@ -36,7 +36,7 @@ async function evaluate(modelFile: string, file: string, { formula, name, json, 
 export function define(command: Command): void {
   command
     .argument("<model>", "our model, dfatool's model or energy model, or a .dfa with prices")
-    .argument("<configurations>", "a table with a column a parameter, segments, or a Kconfig .config")
+    .argument("<configurations>", "a table with a column a parameter, a [::] log, segments, or a Kconfig .config")
     .option("--formula", "use the formula tree even where a better predictor is stored")
     .option("--name <names>", "predict only these states, calls or names", repeatable)
     .option("--json", "print the rows as JSON")

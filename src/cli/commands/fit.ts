@@ -3,6 +3,7 @@ import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { type Content, writeFiles } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
+import type { ReadOptions } from "../../dataset/read/inputs.js";
 import type { DataOptions, Dataset } from "../../dataset/types.js";
 import type { FitOptions } from "../../model/fit.js";
 import type { Validation } from "../../model/learn/fit-many.js";
@@ -65,7 +66,7 @@ function sortOptions(options: Options): { outputs: Outputs; sources: Sources; fi
 
 async function read(
   inputs: string[],
-  { dfa, kconfig, python, ...options }: Sources,
+  { dfa, kconfig, python, ...options }: Sources & Pick<ReadOptions, "guessObserved">,
   observer: Observer,
 ): Promise<Dataset> {
   const { readDataset } = await import("../../dataset/read/inputs.js");
@@ -106,7 +107,11 @@ async function fit(inputs: string[], options: Options): Promise<void> {
   const { outputs, sources, fitting } = sortOptions(options);
   refuseOverwriting(inputs, [outputs.output, outputs.report, outputs.exportObservations]);
   const observer = terminalObserver();
-  const dataset = await read(inputs, sources, observer);
+  const dataset = await read(
+    inputs,
+    { ...sources, guessObserved: outputs.info && !outputs.exportObservations },
+    observer,
+  );
   const model = outputs.info
     ? undefined
     : await (await import("../../model/fit.js")).fitDataset(dataset, fitting, observer);

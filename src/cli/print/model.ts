@@ -1,7 +1,8 @@
 import { formatCount, formatPercent } from "../../core/units.js";
 import { priceListOf } from "../../kconfig/costs.js";
-import { formatInUnit } from "../../model/print/numbers.js";
-import { attributeLines } from "../../model/print/text.js";
+import { estimatesOf } from "../../model/print/leaf.js";
+import { displayNumber, formatInUnit } from "../../model/print/numbers.js";
+import { attributeLines, displayText } from "../../model/print/text.js";
 import { attributeLabel } from "../../model/print/tree.js";
 import { EXACT } from "../../model/quality/verdict.js";
 import { outliersOf } from "../../model/summary.js";
@@ -9,28 +10,30 @@ import { sizeOf } from "../../model/tree.js";
 import type { AttributeModel, Metric, Model, SubjectModel } from "../../model/types.js";
 import { print } from "../terminal.js";
 import { indent, SIMULATED_NOTE, subjectTitle } from "./dataset.js";
+import { withErrorsBelow } from "./formula.js";
 import { priceListLines } from "./price-list.js";
 import { formatQuality } from "./quality.js";
 
 const MOST_TREE_LINES = 60;
-const LONGEST_REPEATED = 240;
 const MOST_LISTED = 8;
 const MOST_OUTLIERS = 5;
 const PREDICTORS = { gp: "a Gaussian process", boost: "boosted trees" };
 
-/** A plain formula is given twice, since it reads better without its errors. */
 function formulaLines(attribute: AttributeModel, units: Model["parameterUnits"]): string[] {
   const lines = attributeLines(attribute, units, { errors: true });
-  if (lines.length > MOST_TREE_LINES) {
-    const { leaves, depth } = sizeOf(attribute.node);
-    return [
-      ...lines.slice(0, MOST_TREE_LINES / 4),
-      `  … ${formatCount(leaves, "leaf", "leaves")} in all, to a depth of ${depth}`,
-    ];
-  }
-  const [plain = ""] = attributeLines(attribute, units);
-  if (attribute.node.type !== "analytic" || plain === lines[0] || plain.length > LONGEST_REPEATED) return lines;
-  return [plain, `  with standard errors: ${lines[0]?.slice(plain.indexOf(" = ") + 3)}`];
+  if (lines.length <= MOST_TREE_LINES) return lines.flatMap(withErrorsBelow);
+  const { leaves, depth } = sizeOf(attribute.node);
+  return [
+    ...lines.slice(0, MOST_TREE_LINES / 4).flatMap(withErrorsBelow),
+    `  … ${formatCount(leaves, "leaf", "leaves")} in all, to a depth of ${depth}`,
+  ];
+}
+
+/** The formula above has prefixes of its own; these are the numbers to put into the function as it was given. */
+function coefficientLines({ node, coefficientNames }: AttributeModel): string[] {
+  if (node.type !== "analytic" || !coefficientNames) return [];
+  const values = estimatesOf(node).map((estimate) => displayText(displayNumber(estimate), { errors: true }));
+  return [`coefficients: ${coefficientNames.map((name, index) => `${name} = ${values[index]}`).join(", ")}`];
 }
 
 function importanceLines({ quality }: AttributeModel): string[] {
@@ -72,7 +75,9 @@ function outlierLines(attribute: AttributeModel): string[] {
 
 function formatAttribute(attribute: AttributeModel, { parameterUnits }: Model): string {
   const verdict = attribute.quality?.verdict;
-  const remarks = [...importanceLines(attribute), ...secondLines(attribute), ...outlierLines(attribute)];
+  const remarks = [coefficientLines, importanceLines, secondLines, outlierLines].flatMap((linesOf) =>
+    linesOf(attribute),
+  );
   if (verdict) remarks.push(`${verdict.grade}: ${verdict.text}`);
   const prices = priceListOf(attribute);
   const isExact = (attribute.quality?.training.model.smape ?? 1) < EXACT;
@@ -94,6 +99,7 @@ function formatSubject(subject: SubjectModel, model: Model): string {
 export function printModel(model: Model, { metric = "smape" }: { metric?: Metric | "all" } = {}): void {
   const isJudged = model.subjects.some(({ attributes }) => attributes.some(({ quality }) => quality));
   const blocks = model.subjects.map((subject) => formatSubject(subject, model));
+  if (blocks.some((block) => block.includes("±"))) blocks.push("± is one standard error.");
   if (isJudged) blocks.push(formatQuality(model, metric));
   if (model.provenance.simulated) blocks.push(SIMULATED_NOTE);
   print(blocks.join("\n\n"));

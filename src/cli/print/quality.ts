@@ -2,16 +2,22 @@ import { range } from "../../core/arrays.js";
 import { formatNumber, formatPercent } from "../../core/units.js";
 import { formatInUnit } from "../../model/print/numbers.js";
 import { attributeLabel } from "../../model/print/tree.js";
+import { EXACT } from "../../model/quality/verdict.js";
 import { sizeOf } from "../../model/tree.js";
 import { METRICS, type Metric, type Metrics, type Model } from "../../model/types.js";
 import { formatColumns } from "../terminal.js";
 
 const NONE = "–";
 
+/** Only an error that is none reads as 0. */
+function formatError(percent: number): string {
+  return percent >= EXACT && percent < 0.005 ? "< 0.01 %" : formatPercent(percent / 100);
+}
+
 function formatMetric(metrics: Metrics | undefined, metric: Metric, unit: string | undefined): string {
   const value = metrics?.[metric];
   if (value === undefined || Number.isNaN(value)) return NONE;
-  if (metric === "mape" || metric === "smape") return formatPercent(value / 100);
+  if (metric === "mape" || metric === "smape") return formatError(value);
   if (metric === "rsq") return value.toFixed(4);
   return metric === "msd" || metric === "ssr"
     ? `${formatNumber(value)}${unit ? ` ${unit}²` : ""}`
@@ -65,5 +71,7 @@ export function formatQuality({ subjects }: Model, chosen: Metric | "all"): stri
     [header, ...rows].map((row) => filled.map((column) => row[column] ?? "")),
     numeric,
   );
-  return `Errors${chosen === "all" ? "" : ` (${chosen})`} on ${where}:\n${table}`;
+  const lacksFloor = judged.some(({ quality }) => !quality.noiseFloor);
+  const note = lacksFloor ? `\nThe noise floor is ${NONE} where too few configurations were measured twice.` : "";
+  return `Errors${chosen === "all" ? "" : ` (${chosen})`} on ${where}:\n${table}${note}`;
 }

@@ -14,7 +14,7 @@ function flattened(record: JsonObject, prefix = "", depth = 0): Array<[name: str
 }
 
 /** A key that a record lacks is an empty cell there. */
-function tableOfRecords(records: ReadonlyArray<{ line: number; record: unknown }>, file: string): Table {
+export function tableOfRecords(records: ReadonlyArray<{ line: number; record: unknown }>, file: string): Table {
   const columns = new Map<string, number>();
   const rows = records.map(({ line, record }) => {
     if (!isJsonObject(record)) {

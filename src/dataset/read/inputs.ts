@@ -3,21 +3,20 @@ import { basename, join, resolve } from "node:path";
 import type { Automaton } from "../../automaton/types.js";
 import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
-
 import { readText } from "../../core/text.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
 import { isSegmentsTable } from "../../sync/segments-file.js";
 import { assembleDataset, type Input } from "../assemble.js";
 import { inputOfObservations, isObservationsFile } from "../observations-file.js";
 import { buildFolders } from "../product-line/results.js";
-import type { DataOptions, Dataset } from "../types.js";
+import type { Dataset } from "../types.js";
 import { parseAnyTable } from "./any-table.js";
-import { framesOfLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
+import { framesOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
 import { inputOfArchive, inputOfSegments } from "./measurement.js";
 import { inputOfResults, type ProductLineOptions } from "./product-line.js";
-import { framesOfTable } from "./table.js";
+import { framesOfTable, type TableOptions } from "./table.js";
 
-export interface ReadOptions extends DataOptions, ProductLineOptions {
+export interface ReadOptions extends TableOptions, ProductLineOptions {
   /** For segments that do not stand in a measurement's folder. */
   automaton?: Automaton;
 }
@@ -40,7 +39,7 @@ async function readFile(file: string, reading: Reading): Promise<Input> {
     throw new WattomataError("the file is empty", { place: { file }, nextStep: "Name a log or a table." });
   if (isObservationsFile(text)) return inputOfObservations(text, file);
   const sources = [file];
-  if (text.includes(LOG_MARK) && !/\.(?:[ct]sv|jsonl)(?:\.[gx]z)?$/i.test(file)) {
+  if (isLog(text, file)) {
     return { frames: framesOfLog(text, file, observer.warn), sources };
   }
   if (/\.log(?:\.[gx]z)?$/i.test(file) && !options.observe) {
@@ -92,6 +91,6 @@ export async function readDataset(
   const inputs: Input[] = [];
   for (const path of paths) inputs.push(await readInput(path, reading));
   checkUsed(options, inputs);
-  const { automaton, productLine, keys, ...dataOptions } = options;
+  const { automaton, productLine, keys, guessObserved, ...dataOptions } = options;
   return { ...assembleDataset(inputs, dataOptions, keeper), warnings: keeper.warnings };
 }

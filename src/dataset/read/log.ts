@@ -1,14 +1,19 @@
 import { stripVTControlCharacters } from "node:util";
 import { type Place, WattomataError } from "../../core/errors.js";
+import type { Table } from "../../core/table.js";
 import { parseNumber, type Value } from "../../core/values.js";
-import { isMissing } from "../cells.js";
+import { isMissing, isUnset } from "../cells.js";
 import { type Frame, framesOf, type Observation } from "../frame.js";
-import type { DatasetWarning } from "../types.js";
+import type { Warn } from "../types.js";
+import { tableOfRecords } from "./any-table.js";
 
 export const LOG_MARK = "[::]";
 
 export const LOG_EXAMPLE = `Write it like: ${LOG_MARK} SPI write | bytes=32 mode=dma | latency_us=41.5`;
-const STARTS_AS_NUMBER = /^[+-]?\.?\d/;
+/** `[::]:80` is an IPv6 address, which other programs write into the same log. */
+const MARK = /\[::\](?!:)/;
+/** Also with a decimal comma or a unit, which are mistakes to report; but not a version or a hash. */
+const MEANT_AS_NUMBER = /^[+\-−]?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\D*$/i;
 
 interface LogLine {
   name: string;
@@ -32,7 +37,7 @@ function pairsOf(part: string, place: Place): Map<string, string> {
 
 function parseLine(text: string, place: Place): LogLine {
   const plain = text.includes("\x1b") ? stripVTControlCharacters(text) : text;
-  const parts = plain.slice(plain.indexOf(LOG_MARK) + LOG_MARK.length).split("|");
+  const parts = plain.slice(plain.search(MARK) + LOG_MARK.length).split("|");
   const [name = "", parameters = "", attributes = ""] = parts.map((part) => part.trim());
   if (parts.length !== 3 || name === "" || attributes === "") {
     throw new WattomataError("this line does not have a name, parameters and observed values, parted by two bars", {
@@ -45,17 +50,36 @@ function parseLine(text: string, place: Place): LogLine {
 
 /** Python prints an unset parameter as `None`. */
 function parameterOf([name, text]: [string, string]): Array<[string, Value]> {
-  return text === "" || text === "None" ? [] : [[name, parseNumber(text) ?? text]];
+  return isUnset(text) || text === "None" ? [] : [[name, parseNumber(text) ?? text]];
+}
+
+export function isLog(text: string, file: string): boolean {
+  return MARK.test(text) && !/\.(?:[ct]sv|jsonl)(?:\.[gx]z)?$/i.test(file);
+}
+
+function linesOf(text: string, file: string): LogLine[] {
+  return text
+    .split("\n")
+    .flatMap((line, index) => (MARK.test(line) ? [parseLine(line, { file, line: index + 1 })] : []));
+}
+
+/** A log as a table, whose first column is `name`. */
+export function tableOfLog(text: string, file: string): Table {
+  return tableOfRecords(
+    linesOf(text, file).map(({ name, place, parameters, attributes }) => ({
+      line: place.line ?? 0,
+      record: Object.fromEntries([["name", name], ...attributes, ...parameters]),
+    })),
+    file,
+  );
 }
 
 /** The observations in a log. Attributes that only ever hold words, such as `status=ok`, are left out. */
-export function framesOfLog(text: string, file: string, warn: (warning: DatasetWarning) => void): Frame[] {
-  const lines = text
-    .split("\n")
-    .flatMap((line, index) => (line.includes(LOG_MARK) ? [parseLine(line, { file, line: index + 1 })] : []));
+export function framesOfLog(text: string, file: string, warn: Warn): Frame[] {
+  const lines = linesOf(text, file);
   const numeric = new Set<string>();
   for (const { attributes } of lines)
-    for (const [name, value] of attributes) if (STARTS_AS_NUMBER.test(value)) numeric.add(name);
+    for (const [name, value] of attributes) if (MEANT_AS_NUMBER.test(value)) numeric.add(name);
   const warned = new Set<string>();
   const leaveOut = (name: string, value: string, place: Place): undefined => {
     if (numeric.has(name) && !isMissing(value)) {

@@ -7,9 +7,7 @@ import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../measuremen
 import { segmentsOfTable } from "../../sync/segments-file.js";
 import type { Input } from "../assemble.js";
 import { framesOfSegments } from "../segments.js";
-import type { DatasetWarning } from "../types.js";
-
-type Warn = (warning: DatasetWarning) => void;
+import type { Warn } from "../types.js";
 
 async function describeMeasurement(
   folder: string,

@@ -14,7 +14,7 @@ import {
   readDescription,
 } from "../product-line/results.js";
 import type { ProductLine } from "../product-line/types.js";
-import type { DatasetWarning } from "../types.js";
+import type { Warn } from "../types.js";
 
 export interface ProductLineOptions {
   /** The Kconfig file's rules, where the results do not hold them. */
@@ -24,8 +24,6 @@ export interface ProductLineOptions {
   /** What the project says of its attributes, where the results do not hold that. */
   keys?: Grouped<AttributeKey>;
 }
-
-type Warn = (warning: DatasetWarning) => void;
 
 /** Options that the Kconfig file lacks are no parameters, so what they cost would pass for noise. */
 function warnOfStrangers(builds: readonly Build[], { options }: ProductLine, warn: Warn): void {

@@ -5,10 +5,14 @@ import { formatCount } from "../../core/units.js";
 import { parseNumber } from "../../core/values.js";
 import { isMissing, parameterCells } from "../cells.js";
 import { type Column, type Frame, keepRows } from "../frame.js";
-import { knownName, matchName, splitNames } from "../names.js";
-import type { DataOptions, DatasetWarning } from "../types.js";
+import { addedNames, knownName, matchName, splitNames } from "../names.js";
+import type { DataOptions, Warn } from "../types.js";
+import { hasMeasuredUnit } from "../unit-names.js";
 
-type Warn = (warning: DatasetWarning) => void;
+export interface TableOptions extends DataOptions {
+  /** Where no column is named as measured, take those that look so. It is for a summary, and too unsure for a model. */
+  guessObserved?: boolean;
+}
 
 const MOST_COLUMNS_LISTED = 12;
 
@@ -25,20 +29,39 @@ function checkHeader({ file, header }: Table): void {
   }
 }
 
-function observedColumns(
-  { file, header, rows }: Table,
-  { observe = [], derive = [], total = [] }: DataOptions,
-): string[] {
-  const added = [...derive, ...total].map((assignment) => assignment.replace(/=.*/s, "").trim());
+/** The columns of numbers whose values hardly repeat, first of all those with a meter's unit; or else the last one. */
+function likelyMeasured({ header, rows }: Table): string[] {
+  const numeric = header
+    .map((name, column) => ({
+      name,
+      texts: rows.map(({ cells }) => at(cells, column)).filter((text) => !isMissing(text)),
+    }))
+    .filter(
+      ({ name, texts }) => name !== "" && texts.length > 0 && texts.every((text) => parseNumber(text) !== undefined),
+    );
+  const distinct = numeric.filter(({ texts }) => 2 * new Set(texts).size > texts.length);
+  const metered = distinct.map(({ name }) => name).filter(hasMeasuredUnit);
+  if (metered.length > 0) return metered;
+  const isTelling = distinct.length > 0 && distinct.length < header.length;
+  return (isTelling ? distinct : numeric.slice(-1)).map(({ name }) => name);
+}
+
+function observedColumns(table: Table, options: TableOptions): string[] {
+  const { file, header } = table;
+  const { observe = [], derive = [], total = [] } = options;
+  const added = addedNames(options);
   const parts = total.flatMap((assignment) => assignment.split("=").slice(1));
   const wanted = splitNames([...observe, ...parts], header).filter((name) => matchName(name, added) === undefined);
   if (wanted.length + derive.length > 0)
     return wanted.map((name) => knownName(name, header, `column in ${file} called`));
-  const numeric = header.filter((_, column) => rows.some(({ cells }) => parseNumber(at(cells, column)) !== undefined));
-  const listed = numeric.length > MOST_COLUMNS_LISTED ? [...numeric.slice(0, MOST_COLUMNS_LISTED), "…"] : numeric;
+  const likely = likelyMeasured(table);
+  if (options.guessObserved && likely.length > 0) return likely;
+  const listed = header.length > MOST_COLUMNS_LISTED ? [...header.slice(0, MOST_COLUMNS_LISTED), "…"] : header;
+  const example =
+    likely.length > 0 ? `, as in --observe "${likely.slice(0, MOST_COLUMNS_LISTED).join()}"` : " with --observe";
   throw new UsageError("a table does not say which of its columns were measured", {
     place: { file },
-    nextStep: `Name them with --observe. These hold numbers: ${listed.join(", ") || "none"}`,
+    nextStep: `Name them${example}. The columns are ${listed.join(", ")}.`,
   });
 }
 
@@ -64,7 +87,7 @@ function attributeCells(name: string, texts: readonly string[], places: readonly
 }
 
 /** A table as the subject `name`. A column without a name, such as a data frame's index, is left out. */
-export function framesOfTable(table: Table, name: string, options: DataOptions, warn: Warn): Frame[] {
+export function framesOfTable(table: Table, name: string, options: TableOptions, warn: Warn): Frame[] {
   checkHeader(table);
   const { file, header, rows } = table;
   const observed = observedColumns(table, options);

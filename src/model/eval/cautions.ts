@@ -30,7 +30,8 @@ export class Cautions {
     cause.lines.add(place.line);
   }
 
-  check(attribute: AttributeModel, label: string, configuration: Configuration, place: Place): void {
+  /** Says whether the model lacks what it needs, and gives only a typical value. */
+  check(attribute: AttributeModel, label: string, configuration: Configuration, place: Place): boolean {
     for (const { parameter, value, measured } of extrapolationsOf(attribute, configuration)) {
       this.add(`outside ${parameter}`, place, () => ({
         code: "extrapolation",
@@ -40,17 +41,16 @@ export class Cautions {
     }
     const seen = asFitted(attribute, configuration);
     const unmet = unmetParameters(attribute.node, seen);
-    for (const parameter of unmet) {
-      if (attribute.sometimesUnset?.includes(parameter) && this.isGiven(parameter)) continue;
-      this.add(`unset ${parameter}`, place, () => this.unset(parameter, label));
-    }
+    const lacking = unmet.filter((name) => !(attribute.sometimesUnset?.includes(name) && this.isGiven(name)));
+    for (const parameter of lacking) this.add(`unset ${parameter}`, place, () => this.unset(parameter, label));
     const leaf = unmet.length === 0 ? leafFor(attribute.node, seen) : undefined;
-    if (leaf?.type !== "analytic" || formulaValue(leaf, seen) !== undefined) return;
+    if (leaf?.type !== "analytic" || formulaValue(leaf, seen) !== undefined) return lacking.length > 0;
     this.add(`no value ${label}`, place, () => ({
       code: "no-value",
       message: `the formula for ${label} has no finite value, so its prediction is only a typical value`,
       nextStep: "Look for a division by zero, or a logarithm or root of a negative number.",
     }));
+    return true;
   }
 
   warnings(): EvalWarning[] {

@@ -9,7 +9,7 @@ import type { Model } from "../types.js";
 
 /** What a model knows of a parameter's values: the words among them, and whether there are only numbers. */
 interface Known {
-  words: Set<Value>;
+  words: Set<string>;
   isNumeric: boolean;
 }
 
@@ -27,14 +27,20 @@ function knownParameters({ subjects }: Model): Map<string, Known> {
   return known;
 }
 
-/** The configuration in each row. A value that the automaton's `enum` lists stands for its number. */
+/** The configuration in each row. Letter case counts only where it must, and a value that the automaton's `enum` lists stands for its number. */
 export function configurationsOf(model: Model, { file, header, rows }: Table): Configuration[] {
   const known = knownParameters(model);
   const columns = [...known].flatMap(([name, { words, isNumeric }]) => {
     const title = matchName(name, header);
     if (title === undefined || (title !== name && known.has(title))) return [];
     return [
-      { name, words, isNumeric, index: header.indexOf(title), members: model.automaton?.parameters.get(name)?.enum },
+      {
+        name,
+        words,
+        isNumeric,
+        index: header.indexOf(title),
+        members: model.automaton?.parameters.get(name)?.enum,
+      },
     ];
   });
   return rows.map(({ line, cells }) => {
@@ -43,7 +49,9 @@ export function configurationsOf(model: Model, { file, header, rows }: Table): C
       const text = at(cells, index);
       const value = words.has(text)
         ? text
-        : (parseNumber(text) ?? members?.get(text) ?? (isMissing(text) ? undefined : text));
+        : (parseNumber(text) ??
+          members?.get(text) ??
+          (isMissing(text) ? undefined : (matchName(text, [...words]) ?? text)));
       if (isNumeric && typeof value === "string") {
         throw new WattomataError(`"${text}" in the column ${name} is not a number`, {
           place: { file, line },

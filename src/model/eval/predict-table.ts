@@ -1,10 +1,11 @@
 import { at, range, unique } from "../../core/arrays.js";
 import { type Observer, silent } from "../../core/observer.js";
+import { extent } from "../../core/statistics.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Value } from "../../core/values.js";
 import { knownNames } from "../../dataset/names.js";
 import { type PredictOptions, predictAttribute } from "../predict.js";
-import type { AttributeModel, Model, SubjectModel } from "../types.js";
+import type { AttributeModel, Model, Prediction, SubjectModel } from "../types.js";
 import { Cautions } from "./cautions.js";
 import type { Question, Questions } from "./questions.js";
 
@@ -57,6 +58,14 @@ function checkSubject({ subjects }: Model, question: Question, cautions: Caution
   }));
 }
 
+/** The interval of a typical value is not the noise around it, but all that was observed. */
+function asTypical(prediction: Prediction, { samples }: AttributeModel): Prediction {
+  const { value, low, high } = prediction;
+  if (!samples || low === undefined || high === undefined) return prediction;
+  const [least, most] = extent(samples.values);
+  return { value, low: Math.min(low, least), high: Math.max(high, most) };
+}
+
 /**
  * The rows with `Y_predicted`, `Y_low` and `Y_high` for each attribute Y. Where several subjects have a Y and the rows
  * do not say which they mean, each subject gets columns of its own, such as `TX.power_W_predicted`.
@@ -77,9 +86,10 @@ export function predictTable(
     checkSubject(model, question, cautions);
     const predicted = new Map<string, Array<number | undefined>>();
     for (const { attribute, title, label } of targets.filter(({ subject }) => isAsked(subject, question))) {
-      const { value, low, high } = predictAttribute(attribute, question.configuration, options);
+      const prediction = predictAttribute(attribute, question.configuration, options);
+      const isTypical = cautions.check(attribute, label, question.configuration, question.place);
+      const { value, low, high } = isTypical ? asTypical(prediction, attribute) : prediction;
       predicted.set(title, [value, low, high]);
-      cautions.check(attribute, label, question.configuration, question.place);
     }
     return [
       ...passed.map((column) => question.cells[column]),

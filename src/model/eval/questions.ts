@@ -6,6 +6,7 @@ import { readText } from "../../core/text.js";
 import type { Configuration } from "../../core/values.js";
 import { looksLikeDotConfig } from "../../dataset/product-line/dot-config.js";
 import { parseAnyTable } from "../../dataset/read/any-table.js";
+import { isLog, tableOfLog } from "../../dataset/read/log.js";
 import { segmentConfigurations, segmentSubject } from "../../dataset/segments.js";
 import { isSegmentsTable, segmentsOfTable } from "../../sync/segments-file.js";
 import type { Model, SubjectModel } from "../types.js";
@@ -30,17 +31,19 @@ function hasParameter({ subjects }: Model, name: string): boolean {
   return subjects.some(({ attributes }) => attributes.some(({ domain }) => domain.has(name)));
 }
 
-/** A column called `name` chooses each row's subject, unless it is a parameter or there is nothing to choose. */
+/** A column called `name` chooses each row's subject, unless it is a parameter, or only labels the rows of a lone subject. */
 function plainRows(model: Model, table: Table): Array<Omit<Question, "place" | "cells">> {
-  const [name, kind] = ["name", "kind"].map((title) =>
-    model.subjects.length > 1 && !hasParameter(model, title) ? columnIndex(table, title) : -1,
+  const [name = -1, kind = -1] = ["name", "kind"].map((title) =>
+    hasParameter(model, title) ? -1 : columnIndex(table, title),
   );
+  const [first, second] = model.subjects;
+  const chooses = second !== undefined || table.rows.some(({ cells }) => cells[name] === first?.name);
   return configurationsOf(model, table).map((configuration, row) => {
     const { cells } = at(table.rows, row);
-    const given = cells[kind ?? -1]?.toLowerCase();
+    const given = cells[kind]?.toLowerCase();
     return {
       configuration,
-      name: cells[name ?? -1],
+      name: chooses ? cells[name] : undefined,
       kind: given === "state" || given === "transition" ? given : undefined,
     };
   });
@@ -69,9 +72,10 @@ function questionsOfTable(model: Model, table: Table): Questions {
   };
 }
 
-/** The configurations to predict, from CSV, TSV, JSON Lines, segments or a `.config`. */
+/** The configurations to predict, from CSV, TSV, JSON Lines, a log, segments or a `.config`. */
 export async function readQuestions(model: Model, file: string, observer: Observer = silent): Promise<Questions> {
   const text = await readText(file);
+  if (isLog(text, file)) return questionsOfTable(model, tableOfLog(text, file));
   if (/(?:\.|def)config$/.test(file) || looksLikeDotConfig(text)) {
     const configuration = configurationOfDotConfig(model, text, file, observer);
     return { header: ["config"], isComplete: true, rows: [{ configuration, place: { file }, cells: [file] }] };

@@ -2,7 +2,6 @@ import * as z from "zod";
 import { automatonOf, ptaSchema } from "../../archive/automaton.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
 import { at, unique } from "../../core/arrays.js";
-
 import { checkShape, isJsonObject, type JsonObject, membersOf } from "../../core/json.js";
 import { mean } from "../../core/statistics.js";
 import { compareValues } from "../../core/values.js";

@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import { FUNCTIONS } from "../../formula/functions.js";
 import { PRECEDENCE, parseFormula } from "../../formula/parse.js";
 import type { BinaryOperator, Formula, FunctionName } from "../../formula/types.js";
-import { rewriteFormula } from "../../formula/walk.js";
+import { partsOf, rewriteFormula } from "../../formula/walk.js";
 
 const number = (value: number): Formula => ({ kind: "number", value });
 const minus = (operand: Formula): Formula => ({ kind: "unary", operator: "-", operand });
@@ -14,16 +14,30 @@ const binary = (left: Formula, operator: BinaryOperator, right: Formula): Formul
   right,
 });
 
+const floor = (x: Formula): Formula => binary(x, "//", number(1));
+const isComparison = (operator: BinaryOperator): boolean => PRECEDENCE[operator] === PRECEDENCE["=="];
+
 /** The functions that dfatool lacks, made of what it has. */
 const STAND_INS: Partial<Record<FunctionName, (x: Formula, y: Formula) => Formula>> = {
   log2: (x) => binary(call("log", x), "/", number(Math.LN2)),
   log10: (x) => binary(call("log", x), "/", number(Math.LN10)),
   max: (x, y) => minus(call("min", minus(x), minus(y))),
   abs: (x) => minus(call("min", x, minus(x))),
-  floor: (x) => binary(x, "//", number(1)),
-  ceil: (x) => minus(binary(minus(x), "//", number(1))),
-  round: (x) => binary(binary(x, "+", number(0.5)), "//", number(1)),
+  floor,
+  ceil: (x) => minus(floor(minus(x))),
+  round: (x) => floor(binary(x, "+", number(0.5))),
 };
+
+/** Python's `1 // 0.1` is 9 where ours is 10, and the sum of two of NumPy's truth values is their `or`. */
+function asPythonReadsIt(part: Formula): Formula {
+  if (part.kind === "call") return STAND_INS[part.name]?.(at(part.operands, 0), at(part.operands, 1)) ?? part;
+  if (part.kind !== "binary") return part;
+  const { left, operator, right } = part;
+  const quotient = floor(binary(left, "/", right));
+  if (operator === "//") return quotient;
+  if (operator === "%") return binary(left, "-", binary(right, "*", quotient));
+  return isComparison(operator) ? binary(number(1), "*", part) : part;
+}
 
 function precedenceOf(formula: Formula): number {
   if (formula.kind === "binary") return PRECEDENCE[formula.operator];
@@ -51,7 +65,7 @@ function spell(formula: Formula, weakest = 0): string {
     case "binary": {
       const own = precedenceOf(formula);
       // A power groups to the right, and comparisons would chain.
-      const left = spell(formula.left, own + Number(formula.operator === "**" || own === PRECEDENCE["=="]));
+      const left = spell(formula.left, own + Number(formula.operator === "**" || isComparison(formula.operator)));
       return `${left} ${formula.operator === "xor" ? "^" : formula.operator} ${spell(formula.right, own + 1)}`;
     }
   }
@@ -64,11 +78,13 @@ export function formatExactFormula(formula: Formula): string {
 
 /** The formula as dfatool's Python. */
 export function formatFunctionStr(formula: Formula): string {
-  return spell(
-    rewriteFormula(formula, (part) => {
-      if (part.kind !== "call") return part;
-      return STAND_INS[part.name]?.(at(part.operands, 0), at(part.operands, 1)) ?? part;
-    }),
+  return spell(rewriteFormula(formula, asPythonReadsIt));
+}
+
+/** Whether a formula's `functionStr` needs operators of Python that dfatool's own formulas never hold. */
+export function needsPython(formula: Formula): boolean {
+  return partsOf(rewriteFormula(formula, asPythonReadsIt)).some(
+    (part) => part.kind === "binary" && !["+", "-", "*", "/", "**"].includes(part.operator),
   );
 }
 

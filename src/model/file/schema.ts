@@ -31,6 +31,7 @@ export const attributeSchema = z.object({
   unit: z.string().optional(),
   description: z.string().optional(),
   minimize: z.boolean().optional(),
+  coefficientNames: z.array(z.string()).optional(),
   domain: z.array(z.tuple([z.string(), z.array(z.union([z.number(), z.string()]))])),
   sometimesUnset: z.array(z.string()).optional(),
   reading: z.object({ categorical: z.array(z.string()), unsetAsZero: z.array(z.string()) }).optional(),

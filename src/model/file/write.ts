@@ -26,6 +26,7 @@ function attributeToJson(attribute: AttributeModel, parameters: readonly string[
     description,
     minimize,
     modelFunction: nodeToJson(node, { parameters }),
+    coefficientNames: attribute.coefficientNames,
     domain: [...domain],
     sometimesUnset,
     reading,

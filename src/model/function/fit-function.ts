@@ -95,9 +95,14 @@ export function fitFunction(
   const fitter = new FunctionFitter(given, samples.values, seed);
   const all = groupsOf(samples, given);
   const mayDrop = !keepOutliers && sum(all.map(({ rows }) => rows.length)) >= ROWS_TO_JUDGE_OUTLIERS * unknowns.length;
-  const best = all.length > 0 ? fitter.fit(all, mayDrop) : undefined;
-  const residuals = best ? fitter.residualsOf(best).flat() : [];
-  if (!best || !residuals.every(Number.isFinite)) {
+  if (all.length === 0) {
+    throw new WattomataError(`no observation has numbers for all of ${namesIn(formula).join(", ")}`, {
+      nextStep: "A function cannot read a parameter that is unset or --categorical.",
+    });
+  }
+  const best = fitter.fit(all, mayDrop);
+  const residuals = fitter.residualsOf(best).flat();
+  if (!residuals.every(Number.isFinite)) {
     throw new WattomataError("the function has no finite value at some of the measured configurations", {
       nextStep: "Look for a division by zero or a logarithm of zero, or guide the search with --start and --bound.",
     });

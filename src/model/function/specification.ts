@@ -36,6 +36,7 @@ const ARITHMETIC = ["+", "-", "*", "/", "//", "%", "**", "<", "<=", ">", ">=", "
 /** Shorter names are usual for coefficients, and always close to something. */
 const SHORTEST_MISSPELLING = 4;
 const MOST_UNKNOWNS = 50;
+const OPEN_ENDS = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
 
 function checkArithmetic(formula: Formula, source: string): void {
   const isForeign = (part: Formula): boolean =>
@@ -104,7 +105,7 @@ function applyLimits(unknowns: readonly Unknown[], { bound = [], start = [] }: F
     assign(text, "k=0..10, or k=0.. for one end", (value) => {
       const [low, high, extra] = value
         .split("..")
-        .map((end, side) => (end.trim() === "" ? (side - 0.5) / 0 : (parseNumber(end) ?? Number.NaN)));
+        .map((end, side) => (end.trim() === "" ? OPEN_ENDS[side] : parseNumber(end)) ?? Number.NaN);
       return low !== undefined && high !== undefined && extra === undefined && low <= high ? { low, high } : undefined;
     });
   }

@@ -32,10 +32,16 @@ export function conditionsOf(node: SplitNode | ScalarSplitNode, units: Units = n
   return (node.condition === "<" ? ["<", "≥"] : ["≤", ">"]).map((sign) => `${parameter} ${sign} ${threshold}`);
 }
 
+/** A sum holds the cost of a number's being set as a split with the same on both sides. */
+function isSameConstant(left: ModelNode, right: ModelNode): boolean {
+  return left.type === "static" && right.type === "static" && left.value === right.value;
+}
+
 /** In a sum, a case that adds nothing goes without saying, and a lone case below another joins its condition. */
 function casesOf(node: SplitNode | ScalarSplitNode, attribute: Printable, units: Units, isPart: boolean): Case[] {
   const children = node.type === "split" ? [...node.children.values()] : [node.left, node.right];
-  return conditionsOf(node, units).flatMap((condition, index): Case[] => {
+  const isSet = isPart && node.type === "scalarSplit" && isSameConstant(node.left, node.right);
+  return (isSet ? [`${node.parameter} is set`] : conditionsOf(node, units)).flatMap((condition, index): Case[] => {
     const child = children[index];
     if (!child || (isPart && isNothing(child))) return [];
     const tree = displayTree(child, attribute, units, isPart);

@@ -11,11 +11,18 @@ import { importanceOf } from "./importance.js";
 import { metricsOf } from "./metrics.js";
 import { verdictOf } from "./verdict.js";
 
-/** Only repeated configurations count: a single observation is its own median, and says nothing of the noise. */
+/** So many repeated configurations stand for the others, however many those are. */
+const ENOUGH_REPEATED = 30;
+
+/**
+ * Only repeated configurations count: a single observation is its own median, and says nothing of the noise. A few
+ * among many give a figure that is mostly chance, so there is none then.
+ */
 function noiseFloorOf({ values }: Samples, { rowsOf }: Cells): Metrics | undefined {
   const repeated = rowsOf.filter((rows) => rows.length > 1).map((rows) => rows.map((row) => at(values, row)));
   const medians = repeated.flatMap((group) => new Array<number>(group.length).fill(median(group)));
-  return repeated.length > 0 ? metricsOf(medians, repeated.flat()) : undefined;
+  const isTelling = repeated.length >= ENOUGH_REPEATED || 2 * medians.length >= values.length;
+  return isTelling ? metricsOf(medians, repeated.flat()) : undefined;
 }
 
 function trainingErrors(fitted: Fitted, { values }: Samples, cells: Cells): Errors {
@@ -69,5 +76,5 @@ export function assess(
   };
   const used = new Set(importance.map(({ parameter }) => parameter));
   const hasNumbers = cells.design.columns.some(({ name, numeric }) => numeric && used.has(name));
-  return { ...evidence, verdict: verdictOf(evidence, fitted, hasNumbers) };
+  return { ...evidence, verdict: verdictOf(evidence, fitted, samples.values, hasNumbers) };
 }
