@@ -1,9 +1,11 @@
 // Installs the dependencies if they are missing, then bundles the command, the library and what they load by path.
-import { execSync } from "node:child_process";
+import { execFileSync, execSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 
-if (!existsSync("node_modules/esbuild")) execSync("npm ci --include=dev --ignore-scripts", { stdio: "inherit" });
+// `npm pack --dry-run` and `npm install --global` hand their settings down, and they must not reach this install.
+const install = "npm ci --include=dev --ignore-scripts --no-dry-run --no-global";
+if (!existsSync("node_modules/esbuild")) execSync(install, { stdio: ["ignore", 2, 2] });
 const { build } = await import("esbuild");
 
 /** Every file under `folder` that ends in `suffix` becomes `dist/<target>/<its name>.js`. */
@@ -56,3 +58,4 @@ await Promise.all([
     outdir: "dist",
   }),
 ]);
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });

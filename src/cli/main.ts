@@ -16,10 +16,9 @@ async function run(args: string[]): Promise<void> {
     .exitOverride()
     .enablePositionalOptions();
   const wanted = args[0] === "help" ? args[1] : args[0];
-  for (const { name, summary } of COMMANDS) {
+  for (const { name, summary, load } of COMMANDS) {
     const command = program.command(name).summary(summary).description(summary);
-    // Only the command that runs is loaded, which keeps the start quick.
-    if (name === wanted) (await import(`./commands/${name}.ts`)).define(command);
+    if (name === wanted) (await load()).define(command);
   }
   await program.parseAsync(args, { from: "user" });
 }

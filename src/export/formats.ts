@@ -82,7 +82,7 @@ export const FORMATS = {
   webconf: {
     summary: "a Kconfig model for kconfig-webconf",
     output: "file",
-    load: async () => (await import("../kconfig/webconf.js")).webconfExporter,
+    load: async () => (await import("./webconf.js")).webconfExporter,
   },
 } as const satisfies Record<string, Format>;
 

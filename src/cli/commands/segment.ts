@@ -90,7 +90,7 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
 }
 
 async function segmentFolder(folder: string, flags: Flags, observer: Observer): Promise<Segmentation[]> {
-  const { segmentMeasurement, storeSegments } = await import("../../sync/measurement.js");
+  const { segmentMeasurement, storeSegments } = await import("../../measurement/segment.js");
   const result = await segmentMeasurement(folder, flags, observer);
   if (flags.output) return result.batches;
   await storeSegments(folder, result);

@@ -1,8 +1,8 @@
 import { WattomataError } from "../core/errors.js";
 import { compareValues } from "../core/values.js";
 import { parameterChoices, parameterOptions } from "../dataset/product-line/dot-config.js";
-import type { Exporter } from "../export/exporter.js";
 import { nodeToJson } from "../model/file/write-node.js";
+import type { Exporter } from "./exporter.js";
 
 const sortedNames = (items: ReadonlyArray<{ name: string }>): string[] =>
   items.map(({ name }) => name).sort(compareValues);

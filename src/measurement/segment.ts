@@ -6,19 +6,13 @@ import { WattomataError } from "../core/errors.js";
 import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
 import { writeFiles } from "../core/output.js";
 import { readEvents } from "../firmware/events-file.js";
-import {
-  type Manifest,
-  MEASUREMENT_FILES,
-  type RecordedBatch,
-  readManifest,
-  writeManifest,
-} from "../measurement/manifest.js";
+import { type PulsesInput, segmentTrace } from "../sync/segment.js";
+import { segmentsCsv } from "../sync/segments-file.js";
+import { segmentTimings } from "../sync/timings.js";
+import type { Segment, Segmentation } from "../sync/types.js";
+import { SYNC_WARNING_CODES } from "../sync/warnings.js";
 import { openTrace } from "../trace/open.js";
-import { type PulsesInput, segmentTrace } from "./segment.js";
-import { segmentsCsv } from "./segments-file.js";
-import { segmentTimings } from "./timings.js";
-import type { Segment, Segmentation } from "./types.js";
-import { SYNC_WARNING_CODES } from "./warnings.js";
+import { type Manifest, MEASUREMENT_FILES, type RecordedBatch, readManifest, writeManifest } from "./manifest.js";
 
 export type MeasurementOptions = Pick<PulsesInput, "marker" | "substates">;
 
