@@ -2,6 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import { standardDeviation } from "../../core/statistics.js";
 import type { StaticNode } from "../nodes.js";
 import { sizeOf } from "../tree.js";
+import { type Column, UNSET } from "./data/design.js";
 import type { Training } from "./data/training.js";
 import type { Learner } from "./learner.js";
 import { DEEPEST, growTree, weightedMean } from "./trees/grow.js";
@@ -15,6 +16,10 @@ function meanLeaf({ repeats, value, count }: Training, cells: number[]): StaticN
   return { ...leaf, error: { covariance: [[variance]], degreesOfFreedom: values.length - 1 } };
 }
 
+function strands({ numeric, sometimesUnset, codes }: Column, cells: number[]): boolean {
+  return numeric && sometimesUnset && cells.filter((cell) => codes[cell] === UNSET).length > 1;
+}
+
 /** A regression tree with a mean in each leaf, grown until a limit stops it or each leaf is pure. */
 export const learnCart: Learner = (training, { maxDepth = DEEPEST, minLeaf = 1 }) => {
   const { design, value, count } = training;
@@ -23,7 +28,8 @@ export const learnCart: Learner = (training, { maxDepth = DEEPEST, minLeaf = 1 }
     {
       design,
       maxDepth,
-      split: (cells) => finder.best(cells, value),
+      // Nothing can follow a split for the cells where its number is unset, so that such a split comes last.
+      split: (cells) => finder.best(cells, value, (column) => !strands(column, cells)) ?? finder.best(cells, value),
       leaf: (cells) => meanLeaf(training, cells),
       centre: (cells) => weightedMean(cells, value, count),
     },

@@ -26,7 +26,7 @@ const secondSchema = z.intersection(
   predictorSchema,
   z.object({
     spread: spreadSchema,
-    /** Its mean symmetric relative error on configurations that it was not fitted to, as a share. */
+    /** Its mean relative error on configurations that it was not fitted to, as a share. */
     error: z.number().nonnegative(),
     /** The formula's, on the same configurations. */
     formulaError: z.number().nonnegative(),

@@ -70,11 +70,15 @@ export function measuredPart({ cells, predicted, variance }: Trial, repeats: Rep
   };
 }
 
-/** Each cell's symmetric relative error, as a share. */
+/** Each cell's symmetric relative error. Where values straddle 0 that says nothing, and the mean size is the unit. */
 export function errorsOf({ cells, predicted }: Trial, repeats: Repeats): Float64Array {
+  const values = cells.map((cell) => mean(at(repeats, cell)));
+  const straddles = values.some((value) => value < 0) && values.some((value) => value > 0);
+  const typical = mean(values.map(Math.abs));
   return predicted.map((expected, index) => {
-    const measured = mean(at(repeats, at(cells, index)));
-    return expected === measured ? 0 : (2 * Math.abs(expected - measured)) / (Math.abs(expected) + Math.abs(measured));
+    const measured = at(values, index);
+    const unit = straddles ? typical : (Math.abs(expected) + Math.abs(measured)) / 2;
+    return expected === measured ? 0 : Math.abs(expected - measured) / unit;
   });
 }
 

@@ -40,6 +40,13 @@ describe("cart", () => {
     expect(valueOfNode(node, { mode: "a" })).toBe(36);
   });
 
+  it("goes on splitting where a number is unset", () => {
+    const points = grid({ size: [undefined, 1, 2], flag: [0, 1] });
+    const samples = samplesOf(points, ({ size, flag }) => 100 * (size ?? 0) + flag);
+    const { node } = fitSamples(samples, { model: "cart" });
+    expect(points.map((point) => valueOfNode(node, point))).toEqual(samples.values);
+  });
+
   it("keeps to `minLeaf`", () => {
     const { node } = fitSamples(
       samplesOf(grid({ x: range(12) }), ({ x }) => x),

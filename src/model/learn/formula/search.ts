@@ -27,8 +27,11 @@ function hasCurves(design: Design, parameter: number): boolean {
 /** Whether a number is set exactly where some option is on. The cost of its being set is then that option's. */
 function followsSwitch({ kind, parameter }: Factor, columns: readonly Column[]): boolean {
   const { codes: own } = at(columns, parameter);
-  const isMatch = ({ levels, codes }: Column): boolean =>
-    own.every((code, cell) => (code !== UNSET) === (levels[at(codes, cell)] === "y"));
+  const isMatch = (column: Column): boolean =>
+    isSwitch(column) &&
+    [["y"], ["y", "m"]].some((on) =>
+      own.every((code, cell) => (code !== UNSET) === on.includes(String(column.levels[at(column.codes, cell)]))),
+    );
   return kind === "set" && columns.some(isMatch);
 }
 

@@ -40,7 +40,7 @@ export class SplitFinder {
     this.slots = new Int32Array(size);
   }
 
-  best(cells: readonly number[], target: Float64Array): Split | undefined {
+  best(cells: readonly number[], target: Float64Array, allows = (_: Column): boolean => true): Split | undefined {
     let weight = 0;
     let total = 0;
     for (const cell of cells) {
@@ -50,6 +50,7 @@ export class SplitFinder {
     const centre = total / weight;
     let best: Split | undefined;
     this.design.columns.forEach((column, parameter) => {
+      if (!allows(column)) return;
       const slots = this.gather(column, cells, target, centre);
       const split = column.numeric ? this.inTwo(column, slots, weight) : this.byCategory(slots);
       // The margin lets the first parameter win a tie, whatever the rounding.
