@@ -3,18 +3,30 @@
 #include <stdbool.h>
 
 #define TURNS_A_ROUND 200u
+/* A bare write to a pin is over sooner than a meter takes a sample. These rounds stand for a real driver's bus traffic. */
+#define SWITCHING_ROUNDS 10
 
 /* The LED is the load that the harness makes its pulses with, so this works on every board, with no more wiring. */
 void wm_port_load(bool on);
 
+static void wait_rounds(uint8_t rounds) {
+  for (volatile uint16_t turn = 0; turn < rounds * TURNS_A_ROUND; turn = turn + 1) continue;
+}
+
 void led_init(void) { led_off(); }
 
-void led_on(void) { wm_port_load(true); }
+void led_on(void) {
+  wm_port_load(true);
+  wait_rounds(SWITCHING_ROUNDS);
+}
 
-void led_off(void) { wm_port_load(false); }
+void led_off(void) {
+  wait_rounds(SWITCHING_ROUNDS);
+  wm_port_load(false);
+}
 
 void led_flash(uint8_t length) {
-  led_on();
-  for (volatile uint16_t turn = 0; turn < length * TURNS_A_ROUND; turn = turn + 1) continue;
-  led_off();
+  wm_port_load(true);
+  wait_rounds(length);
+  wm_port_load(false);
 }

@@ -26,7 +26,7 @@ interface Timed {
 }
 
 /** A driver call, with the marker high. */
-export interface CallStep extends Timed, Call {
+interface CallStep extends Timed, Call {
   kind: "call";
 }
 
@@ -34,7 +34,7 @@ export interface CallStep extends Timed, Call {
  * The board waits for the interrupt, and from then on this is a call. If `timeLimit_s` passes first, it logs a time-out
  * and skips the rest of the run.
  */
-export interface InterruptStep extends Timed, Call {
+interface InterruptStep extends Timed, Call {
   kind: "interrupt";
   timeLimit_s: number;
 }
@@ -43,7 +43,7 @@ export interface InterruptStep extends Timed, Call {
  * `reset` runs the automaton's reset code. `pulse` switches the load on for `expected_s`. `flush` sends the line of
  * each step since the last flush, that one included; its own line goes out with the next.
  */
-export interface HarnessStep extends Timed {
+interface HarnessStep extends Timed {
   kind: "reset" | "pulse" | "flush";
 }
 

@@ -33,7 +33,11 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     tools: "`make`, `avr-gcc` with avr-libc, and `avrdude`",
     markerPin: "PB0 (pin 8 of an Uno)",
     loadPin: "PB1 (pin 9 of an Uno)",
-    chores: [SET_PORT, "The `flash` command is for an Uno's boot loader. Change it for another programmer."],
+    chores: [
+      SET_PORT,
+      "The `flash` command is for an Uno's boot loader. Change it for another programmer.",
+      "At 16 MHz the chip needs 3.8 V or more. For an 8 MHz board, add `F_CPU=8000000` to the `build` command and `baud: 38400` under `board:`.",
+    ],
   },
   "cortex-m": {
     settings: [
@@ -61,7 +65,7 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     tools: "`arduino-cli` with your board's core",
     markerPin: "pin 8",
     loadPin: "pin 9",
-    chores: [SET_PORT, "For a board other than an Uno, change `--fqbn` in both commands."],
+    chores: [SET_PORT, "An Uno runs on 5 V. For another board, change `--fqbn` in both commands."],
   },
   custom: {
     settings: [PORT, "build: make FIRMWARE={firmware}", "# flash: the command that puts your application on the board"],
