@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { silent } from "../../src/core/observer.js";
+import { keepingWarnings, silent } from "../../src/core/observer.js";
 import { configurationOfDotConfig } from "../../src/model/eval/dot-config.js";
 import { parseModel } from "../../src/model/file/read.js";
 import { config, constant } from "./support.js";
@@ -12,7 +12,9 @@ it("reads a .config for a model of dfatool's, which has no Kconfig rules", async
   };
   const model = await parseModel(JSON.stringify(json), "m.json");
   const text = "CONFIG_A=y\n# CONFIG_SIMPLE is not set\nCONFIG_FULL=y\nCONFIG_N=0x20\n";
-  expect(configurationOfDotConfig(model, text, ".config", silent)).toEqual(
+  const observer = keepingWarnings(silent);
+  expect(configurationOfDotConfig(model, text, ".config", observer)).toEqual(
     config({ A: "y", B: "n", SIMPLE: "n", FULL: "y", HEAP: "FULL", N: 32 }),
   );
+  expect(observer.warnings.map(({ message }) => message)).toEqual([expect.stringMatching(/takes these as off: B$/)]);
 });

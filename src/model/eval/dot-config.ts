@@ -11,14 +11,11 @@ import type { EvalWarning } from "./cautions.js";
 
 const MOST_NAMED = 8;
 
-function byRules(line: ProductLine, settings: Settings, file: string, observer: Observer): Configuration {
+type WarnOf = (names: readonly string[], cause: string, nextStep: string) => void;
+
+function byRules(line: ProductLine, settings: Settings, warnOf: WarnOf): Configuration {
   const resolved = configurationOfSettings(resolveSettings(line, settings), line);
   const known = new Set(line.options.map(({ name }) => name));
-  const warnOf = (names: string[], cause: string, nextStep: string): void => {
-    const message = `${cause}: ${names.slice(0, MOST_NAMED).join(", ")}${names.length > MOST_NAMED ? ", …" : ""}`;
-    const warning: EvalWarning = { code: "invalid-configuration", message, place: { file }, nextStep };
-    if (names.length > 0) observer.warn(warning);
-  };
   warnOf(
     [...settings.keys()].filter((name) => !known.has(name)),
     "the model's Kconfig file lacks these options",
@@ -35,7 +32,7 @@ function byRules(line: ProductLine, settings: Settings, file: string, observer: 
 }
 
 /** With no Kconfig file to ask, a parameter whose values are symbols is a choice, and a switch that is not written is off. */
-function byDomain({ subjects }: Model, settings: Settings): Configuration {
+function byDomain({ subjects }: Model, settings: Settings, warnOf: WarnOf): Configuration {
   const configuration = new Map(configurationOfSettings(settings));
   const attributes = subjects.flatMap((subject) => subject.attributes);
   const mayBeUnset = new Set(
@@ -46,11 +43,19 @@ function byDomain({ subjects }: Model, settings: Settings): Configuration {
       ),
     ]),
   );
+  const assumed = new Set<string>();
   for (const [name, values] of attributes.flatMap(({ domain }) => [...domain])) {
     const off = values.includes("n") && !mayBeUnset.has(name) ? "n" : undefined;
-    const value = configuration.get(name) ?? values.find((member) => settings.get(String(member)) === "y") ?? off;
+    const given = configuration.get(name) ?? values.find((member) => settings.get(String(member)) === "y");
+    if (given === undefined && off) assumed.add(name);
+    const value = given ?? off;
     if (value !== undefined) configuration.set(name, value);
   }
+  warnOf(
+    [...assumed],
+    "the model has no Kconfig rules to fill in what this file leaves out, and takes these as off",
+    "Give a whole .config, as `make olddefconfig` writes it, or fit with --kconfig FILE.",
+  );
   return configuration;
 }
 
@@ -63,5 +68,10 @@ export function configurationOfDotConfig(model: Model, text: string, file: strin
       nextStep: "For the defaults, write one option's default into it.",
     });
   }
-  return model.productLine ? byRules(model.productLine, settings, file, observer) : byDomain(model, settings);
+  const warnOf: WarnOf = (names, cause, nextStep) => {
+    const message = `${cause}: ${names.slice(0, MOST_NAMED).join(", ")}${names.length > MOST_NAMED ? ", …" : ""}`;
+    const warning: EvalWarning = { code: "invalid-configuration", message, place: { file }, nextStep };
+    if (names.length > 0) observer.warn(warning);
+  };
+  return model.productLine ? byRules(model.productLine, settings, warnOf) : byDomain(model, settings, warnOf);
 }

@@ -25,6 +25,8 @@ interface Target {
   attribute: AttributeModel;
   title: string;
   label: string;
+  /** The least and the most that was observed, once a row has needed them. */
+  observed?: [number, number];
 }
 
 const ENDINGS = ["_predicted", "_low", "_high"];
@@ -59,10 +61,11 @@ function checkSubject({ subjects }: Model, question: Question, cautions: Caution
 }
 
 /** The interval of a typical value is not the noise around it, but all that was observed. */
-function asTypical(prediction: Prediction, { samples }: AttributeModel): Prediction {
+function asTypical(prediction: Prediction, target: Target): Prediction {
   const { value, low, high } = prediction;
-  if (!samples || low === undefined || high === undefined) return prediction;
-  const [least, most] = extent(samples.values);
+  if (low === undefined || high === undefined) return prediction;
+  target.observed ??= extent(target.attribute.samples?.values ?? [value]);
+  const [least, most] = target.observed;
   return { value, low: Math.min(low, least), high: Math.max(high, most) };
 }
 
@@ -85,10 +88,11 @@ export function predictTable(
   const rows = questions.rows.map((question) => {
     checkSubject(model, question, cautions);
     const predicted = new Map<string, Array<number | undefined>>();
-    for (const { attribute, title, label } of targets.filter(({ subject }) => isAsked(subject, question))) {
+    for (const target of targets.filter(({ subject }) => isAsked(subject, question))) {
+      const { attribute, title, label } = target;
       const prediction = predictAttribute(attribute, question.configuration, options);
       const isTypical = cautions.check(attribute, label, question.configuration, question.place);
-      const { value, low, high } = isTypical ? asTypical(prediction, attribute) : prediction;
+      const { value, low, high } = isTypical ? asTypical(prediction, target) : prediction;
       predicted.set(title, [value, low, high]);
     }
     return [

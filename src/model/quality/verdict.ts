@@ -81,6 +81,6 @@ export function verdictOf(
   const counts = `${formatCount(coefficients, "coefficient")} for ${formatCount(configurations, "configuration")}`;
   return {
     grade: "unchecked",
-    text: `It is ${gauge.spell(error)} off on ${where}, but with ${counts} it may fit these alone. Measure more of them.`,
+    text: `It is ${gauge.spell(error)} off on ${where}, but with ${counts} it may fit these alone. Cross-validate, or measure more.`,
   };
 }
