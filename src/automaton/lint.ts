@@ -9,7 +9,7 @@ export type AutomatonWarning = Warning<
 >;
 
 /** The states that some sequence of calls leads to, if every guard can be met. */
-export function reachableStates({ transitions }: Automaton): Set<string> {
+function reachableStates({ transitions }: Automaton): Set<string> {
   const reached = new Set([INITIAL_STATE]);
   for (const state of reached) {
     for (const { edges } of transitions.values()) reached.add(edges.get(state) ?? state);

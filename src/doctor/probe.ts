@@ -13,7 +13,7 @@ const ANSWER_S = 6;
 const MOST_BATCHES = 10_000;
 
 /** What the meter saw over a stretch of time. */
-export class Watch {
+class Watch {
   readonly level = new RunningMean();
   /** For each digital channel. */
   readonly edges: number[] = Array(32).fill(0);

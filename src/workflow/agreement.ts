@@ -79,6 +79,7 @@ function priceSegments(model: Model, segments: readonly Segment[], observer: Obs
     const endsByItself = isState && next?.timeout_s !== undefined && next.event === segment.event + 1;
     const timeout = endsByItself ? estimate(model, next, TIMEOUT, at(configurations, index + 1)) : undefined;
     const factor = isState ? (timeout?.value ?? segment.duration_s) : 1;
+    // Zero times an unknown scatter is none.
     const error_J = (kind: "doubt" | "scatter"): number =>
       Math.hypot(cost[kind] * factor || 0, cost.value * (timeout?.[kind] ?? 0) || 0);
     const step_W = isState ? 0 : Math.abs((segments[index - 1]?.power_W ?? 0) - (next?.power_W ?? 0));

@@ -20,8 +20,15 @@ async function run(file: string, flags: Flags): Promise<void> {
   const { printModel } = await import("../print/model.js");
   const observer = terminalObserver();
   const automaton = await readAutomaton(file, observer);
-  const signal = interruption("Each finished batch is kept. Run the same command again to resume.");
-  const options = { plan: planOptionsOf(flags), until: flags.until, maxTime_s: flags.maxTime, signal };
+  const options = {
+    plan: planOptionsOf(flags),
+    until: flags.until,
+    maxTime_s: flags.maxTime,
+    // Read when the bench starts. Until then Ctrl-C ends the process, which a long search for a plan would not hear.
+    get signal(): AbortSignal {
+      return interruption("Each finished batch is kept. Run the same command again to resume.");
+    },
+  };
   const { model } = await measure(automaton, await readBench(flags.bench), flags.output, options, observer);
   printModel(model);
   printNote(`Wrote ${join(flags.output, "model.json")} and ${join(flags.output, "report.html")}`);
