@@ -71,6 +71,7 @@ export async function readBench(file: string): Promise<Bench> {
 export function programOptionsOf({ board, batch, pulse, dwell }: Bench): ProgramOptions {
   return {
     target: board?.target,
+    stubDriver: board ? board.stub_driver : true,
     baudRate: board?.baud,
     imageSize_B: board?.image_size,
     batch_s: batch,

@@ -138,7 +138,7 @@ export class BenchRun {
     const { program, image, folder } = firmware;
     const { board } = this.bench;
     const observer = { ...silent, warn: (warning: Warning) => board && this.show(warning) };
-    const files = generateProject(program, { image, stubDriver: board ? board.stub_driver : true }, observer);
+    const files = generateProject(program, { image }, observer);
     await writeProject(folder, files);
     await this.disconnect();
     if (board) this.observer.note(`Building and loading ${folder}`);
