@@ -1,7 +1,8 @@
-import { INITIAL_STATE } from "../automaton/types.js";
+import { type Automaton, INITIAL_STATE } from "../automaton/types.js";
 import { groupBy, unique } from "../core/arrays.js";
 import { formatPlace } from "../core/errors.js";
 import type { Warning } from "../core/observer.js";
+import { sum } from "../core/statistics.js";
 import { formatCount } from "../core/units.js";
 import type { Manifest } from "../measurement/manifest.js";
 import type { Model } from "../model/types.js";
@@ -63,11 +64,15 @@ function ofGrades(entries: readonly Entry[]): Concern[] {
   });
 }
 
+/** Nobody misses the initial state's power, unless a call leads back to it. */
+export function needsPower({ transitions }: Automaton, state: string): boolean {
+  return state !== INITIAL_STATE || [...transitions.values()].some(({ edges }) => [...edges.values()].includes(state));
+}
+
 function ofUnmodelled({ automaton, subjects }: Model): Concern[] {
   if (!automaton) return [];
-  // A run without a meter has no model of any state, and none measures a state that no call leads to.
-  const entered = new Set([...automaton.transitions.values()].flatMap(({ edges }) => [...edges.values()]));
-  const isExpected = (name: string): boolean => name !== INITIAL_STATE || entered.has(name);
+  // A run without a meter has no model of any state.
+  const isExpected = (name: string): boolean => needsPower(automaton, name);
   const states = subjects.some(({ kind }) => kind === "state") ? [...automaton.states.keys()].filter(isExpected) : [];
   const missing = [
     ...states.map((name) => ({ name, kind: "state" as const })),
@@ -94,12 +99,14 @@ function ofManifest({ complete, batches, device }: Manifest): Concern[] {
     concerns.push({ level: "caution", text: "No meter was used.", nextStep });
   }
   const dropped = batches.flatMap((batch) => batch.dropped);
-  const calls = batches.reduce((count, batch) => count + batch.calls, 0);
+  const calls = sum(batches.map((batch) => batch.calls));
+  // Each call is followed by a stay in a state.
+  const segments = 2 * calls;
   if (dropped.length > 0) {
     const text = `${formatCount(dropped.length, "segment was", "segments were")} dropped, in a run of ${formatCount(calls, "call")}.`;
     const nextStep = sentence(`Why: ${listed(unique(dropped.map(({ reason }) => reason)), 2)}`);
     concerns.push({
-      level: dropped.length > MANY_DROPPED * 2 * calls ? "problem" : "caution",
+      level: dropped.length > MANY_DROPPED * segments ? "problem" : "caution",
       text,
       nextStep,
       anchor: "run",

@@ -164,7 +164,8 @@ describe("dfatool's energy model", () => {
     const { json, warnings } = await exported(energyModelExporter, { ...model, subjects: model.subjects.slice(1) });
     expect(json.state.IDLE.power).toEqual({ type: "static", value: 0, n_samples: null });
     expect(warnings).toEqual([
-      expect.stringMatching(/the power of IDLE, which dfatool will take as 0/),
+      expect.stringMatching(/categories of TX power_W, tune energy_J, send energy_J are numbers/),
+      expect.stringMatching(/no model for the power of IDLE, which dfatool will take as 0/),
       expect.stringMatching(/normalised values of gain/),
     ]);
     await expect(exported(energyModelExporter, { ...model, automaton: undefined })).rejects.toThrow(
@@ -185,5 +186,45 @@ describe("dfatool's model", () => {
       ["arg0", 32],
     ]);
     expect(predictAttribute(duration, seen).value).toBeCloseTo(512, 9);
+  });
+});
+
+describe("a sum of trees", () => {
+  const parts = [
+    formula("regression_arg(0) + regression_arg(1) * n", 100, 3),
+    split("mode", { a: fixed(0), b: formula("regression_arg(0) * n", 7), c: fixed(60) }),
+    { type: "scalarSplit", value: 0, parameter: "n", threshold: 4, condition: "≤", left: fixed(0), right: fixed(25) },
+  ];
+  const exportedSum = (aggregate: string, models: object[], sometimesUnset?: string[]) => {
+    const node = { type: "ensemble", value: 0, aggregate, intercept: 10, models };
+    const subjects = [{ name: "job", attributes: [{ name: "t", node, domain: new Map(), sometimesUnset }] }];
+    return exported(dfatoolModelExporter, { ...model, automaton: undefined, subjects });
+  };
+
+  it.each([
+    ["sum", 1],
+    ["mean", 3],
+  ])("becomes the one tree that dfatool loads, as a %s", async (aggregate, divisor) => {
+    const { text, warnings } = await exportedSum(aggregate, parts);
+    expect([text.includes("ensemble"), warnings]).toEqual([false, []]);
+    const loaded = findAttribute(await parseModel(text, "model.json"), "job", "t");
+    for (const [mode, n, wanted] of [
+      ["a", 2, 106],
+      ["b", 2, 120],
+      ["b", 8, 205],
+      ["c", 8, 209],
+      ["unknown", 3, 136],
+    ]) {
+      const { value } = predictAttribute(loaded, new Map(Object.entries({ mode, n })));
+      expect(value).toBeCloseTo(10 + wanted / divisor, 9);
+    }
+  });
+
+  it("stays a sum, with a warning, if it is large or a parameter may be unset", async () => {
+    const sums = [await exportedSum("sum", Array(7).fill(parts[1])), await exportedSum("sum", parts, ["mode"])];
+    for (const { json, warnings } of sums) {
+      expect(json.name.job.t.modelFunction.type).toBe("ensemble");
+      expect(warnings).toEqual([expect.stringMatching(/sum of trees for job t/)]);
+    }
   });
 });

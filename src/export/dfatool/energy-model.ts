@@ -10,6 +10,7 @@ import type { ModelNode } from "../../model/nodes.js";
 import { findAttribute } from "../../model/predict.js";
 import { parametersIn } from "../../model/tree.js";
 import type { Model, SubjectModel } from "../../model/types.js";
+import { needsPower } from "../../report/attention.js";
 import { listed } from "../../report/model/summary.js";
 import type { Exporter } from "../exporter.js";
 import { warn } from "../warnings.js";
@@ -38,7 +39,8 @@ function priceOf(
   const { name, factor } = DFATOOL_ATTRIBUTES.get(wanted) as { name: string; factor: number };
   const attribute = findAttribute(context.model, owner.name, wanted, owner.kind);
   if (!attribute) {
-    context.missing.add(`the ${name} of ${owner.name}`);
+    if (owner.kind !== "state" || needsPower(context.automaton, owner.name))
+      context.missing.add(`the ${name} of ${owner.name}`);
     return UNMEASURED;
   }
   const node = convert(attribute.node);

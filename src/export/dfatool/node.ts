@@ -1,13 +1,15 @@
 import type { JsonObject } from "../../core/json.js";
 import type { Observer } from "../../core/observer.js";
+import { parseNumber } from "../../core/values.js";
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../../dataset/types.js";
 import { type NodeNames, nodeToJson } from "../../model/file/write-node.js";
 import type { ModelNode } from "../../model/nodes.js";
 import { scaleNode } from "../../model/scale.js";
-import { rewriteTree } from "../../model/tree.js";
+import { nodesOf, parametersIn, rewriteTree } from "../../model/tree.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Model } from "../../model/types.js";
 import { listed } from "../../report/model/summary.js";
 import { warn } from "../warnings.js";
+import { asOneTree } from "./one-tree.js";
 
 /** dfatool's names for the attributes of states and calls, and its units (µW, µs, pJ) in ours. */
 export const DFATOOL_ATTRIBUTES: ReadonlyMap<string, { name: string; factor: number }> = new Map([
@@ -28,14 +30,16 @@ function errorJson(metrics: Metrics, factor: number): JsonObject {
   };
 }
 
+/** Only a sum can say what each of its parts costs while another's parameter is unset. */
+function loadable({ node: whole, sometimesUnset = [] }: AttributeModel, node: ModelNode): ModelNode {
+  return parametersIn(whole).some((name) => sometimesUnset.includes(name)) ? node : asOneTree(node);
+}
+
 /** `node`, which stands for the attribute, in another unit and with dfatool's own fields for its errors. */
-export function dfatoolNode(
-  { quality }: AttributeModel,
-  node: ModelNode,
-  factor: number,
-  names: NodeNames,
-): JsonObject {
-  const bare = rewriteTree(scaleNode(node, factor), (part) => ("error" in part ? { ...part, error: undefined } : part));
+export function dfatoolNode(attribute: AttributeModel, node: ModelNode, factor: number, names: NodeNames): JsonObject {
+  const { quality } = attribute;
+  const scaled = scaleNode(loadable(attribute, node), factor);
+  const bare = rewriteTree(scaled, (part) => ("error" in part ? { ...part, error: undefined } : part));
   if (!quality) return nodeToJson(bare, names);
   const { model, formula = model, static: constant } = quality.training;
   return {
@@ -46,31 +50,44 @@ export function dfatoolNode(
   };
 }
 
-/** Warns of what makes dfatool predict other values than `eval` does. */
+interface Loss {
+  befalls(attribute: AttributeModel): boolean;
+  message(names: string): string;
+  nextStep: string;
+}
+
+const splitsByNumbers = (node: ModelNode): boolean =>
+  node.type === "split" && [...node.children.keys()].some((key) => parseNumber(key) !== undefined);
+
+/** What makes dfatool predict other values than `eval` does. */
+const LOSSES: readonly Loss[] = [
+  {
+    befalls: ({ fitted }) => fitted?.second !== undefined,
+    message: (names) => `dfatool has no node for the second predictor of ${names}`,
+    nextStep: "The file predicts what `eval --formula` does.",
+  },
+  {
+    befalls: ({ reading }) => Boolean(reading?.unsetAsZero.length),
+    message: (names) => `the file cannot say that ${names} read an unset parameter as 0`,
+    nextStep: "Give dfatool 0 for those parameters.",
+  },
+  {
+    befalls: (attribute) => nodesOf(loadable(attribute, attribute.node)).some(({ type }) => type === "ensemble"),
+    message: (names) => `the file holds a sum of trees for ${names}, which dfatool writes but may refuse to load`,
+    nextStep: "If it does, fit a single tree with --model cart.",
+  },
+  {
+    befalls: ({ node }) => nodesOf(node).some(splitsByNumbers),
+    message: (names) => `the categories of ${names} are numbers, which dfatool may load as text and then not find`,
+    nextStep: "It would take the mean of all categories. Compare one of its predictions with `eval`.",
+  },
+];
+
 export function warnOfLosses({ subjects }: Model, observer: Observer): void {
-  const having = (has: (attribute: AttributeModel) => unknown): string =>
-    listed(
-      subjects.flatMap(({ name, attributes }) =>
-        attributes.filter(has).map((attribute) => `${name} ${attribute.name}`),
-      ),
-      3,
+  for (const { befalls, message, nextStep } of LOSSES) {
+    const names = subjects.flatMap(({ name, attributes }) =>
+      attributes.filter(befalls).map((attribute) => `${name} ${attribute.name}`),
     );
-  const second = having(({ fitted }) => fitted?.second);
-  if (second) {
-    warn(
-      observer,
-      "left-out",
-      `dfatool has no node for the second predictor of ${second}`,
-      "The file predicts what `eval --formula` does.",
-    );
-  }
-  const zeroed = having(({ reading }) => reading?.unsetAsZero.length);
-  if (zeroed) {
-    warn(
-      observer,
-      "left-out",
-      `the file cannot say that ${zeroed} read an unset parameter as 0`,
-      "Give dfatool 0 for those parameters.",
-    );
+    if (names.length > 0) warn(observer, "left-out", message(listed(names, 3)), nextStep);
   }
 }
