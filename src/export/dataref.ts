@@ -1,6 +1,9 @@
 // Each figure of a model under a key, for LaTeX's dataref package.
 import { at } from "../core/arrays.js";
 import { extent } from "../core/statistics.js";
+import { formatExactFormula } from "../model/file/function-str.js";
+import type { ModelNode } from "../model/nodes.js";
+import { displayNode } from "../model/print/tree.js";
 import { scaleNode } from "../model/scale.js";
 import { leavesOf, sizeOf } from "../model/tree.js";
 import type { Metrics, Quality } from "../model/types.js";
@@ -10,7 +13,7 @@ import type { Exporter } from "./exporter.js";
 import { distinctNames, plainName, withStems } from "./names.js";
 import { texText } from "./tex.js";
 
-type Figure = [key: string, value: number | undefined, unit?: string];
+type Figure = [key: string, value: number | undefined, unit?: string, remark?: string];
 
 const DIGITS = 6;
 const PERCENT = "\\percent";
@@ -56,21 +59,32 @@ function qualityFigures(quality: Quality, factor: number, unit: string | undefin
   ];
 }
 
+/** The numbers of a tree, or of a sum that is meant to be read. */
+function leafFigures(node: ModelNode, unit: string | undefined): Figure[] {
+  const leaves = leavesOf(node);
+  const figures = leaves.flatMap((leaf, index): Figure[] => {
+    const path = leaves.length > 1 ? `leaf/${index}/` : "";
+    if (leaf.type === "static") return [[`${path}value`, leaf.value, unit]];
+    const formula = formatExactFormula(leaf.formula);
+    return leaf.coefficients.map((coefficient, position) => [
+      `${path}coefficient/${position}`,
+      coefficient,
+      undefined,
+      position === 0 ? formula : undefined,
+    ]);
+  });
+  return node.type === "ensemble" ? [["intercept", node.intercept, unit], ...figures] : figures;
+}
+
 /** States and calls are in µW, µs and µJ whatever their size, so that a new fit never changes a figure's unit. */
 function figuresOf({ subject, attribute, view: { observations } }: Entry): Figure[] {
   const isMicro = subject.kind !== undefined && BASES.has(attribute.unit ?? "");
   const factor = isMicro ? MICRO : 1;
   const unit = attribute.unit && siunitx(isMicro ? `µ${attribute.unit}` : attribute.unit);
-  const node = scaleNode(attribute.node, factor);
+  const node = isMicro ? scaleNode(attribute.node, factor) : attribute.node;
   const [least, most] = observations ? extent(observations.predicted).map((value) => value * factor) : [];
-  const leaves = node.type === "ensemble" ? [] : leavesOf(node);
-  const coefficients = leaves.flatMap((leaf, index): Figure[] => {
-    const path = leaves.length > 1 ? `leaf/${index}/` : "";
-    if (leaf.type === "static") return [[`${path}value`, leaf.value, unit]];
-    return leaf.coefficients.map((coefficient, position) => [`${path}coefficient/${position}`, coefficient]);
-  });
   return [
-    ...coefficients,
+    ...(displayNode(attribute).kind === "forest" ? [] : leafFigures(node, unit)),
     ["min", least, unit],
     ["max", most, unit],
     ["leaves", sizeOf(node).leaves],
@@ -84,9 +98,10 @@ function figuresOf({ subject, attribute, view: { observations } }: Entry): Figur
 export const datarefExporter: Exporter = {
   export(model) {
     const lines = withStems(entriesOf(model)).flatMap((entry) =>
-      figuresOf(entry).flatMap(([key, value, unit]) => {
+      figuresOf(entry).flatMap(([key, value, unit, remark]) => {
         if (value === undefined || !Number.isFinite(value)) return [];
         return [
+          remark ? `% ${remark.replace(/[\s\p{Cc}]/gu, " ")}\n` : "",
           `\\drefset${unit ? `[unit=${unit}]` : ""}{/${entry.stem.replace(".", "/")}/${key}}{${decimal(value)}}\n`,
         ];
       }),

@@ -13,7 +13,7 @@ import { automatonDot, GRAPH_COLOURS, GRAPH_DEFAULTS, labelText, layOut } from "
 import { type Markup, markup } from "../report/markup.js";
 import { entriesOf } from "../report/model/build-view.js";
 import type { Exporter } from "./exporter.js";
-import { packLines } from "./lines.js";
+import { formulaLines } from "./lines.js";
 import { withStems } from "./names.js";
 import { warn } from "./warnings.js";
 
@@ -27,13 +27,13 @@ interface Graph {
 const MOST_NODES_DRAWN = 3_000;
 const LINE_LENGTH = 60;
 
-/** A long sum breaks before a term. */
 function wrapped(formula: Display): Markup {
-  const terms = formula.kind === "sum" ? formula.terms : [{ negative: false, term: formula }];
-  const texts = terms.map(
-    ({ negative, term }, index) => (index > 0 ? (negative ? "− " : "+ ") : negative ? "−" : "") + displayText(term),
+  const lines = formulaLines(formula, LINE_LENGTH).map((terms, line) =>
+    terms.map(({ negative, term }, index) => {
+      const sign = line + index > 0 ? (negative ? "− " : "+ ") : negative ? "−" : "";
+      return sign + displayText(term);
+    }),
   );
-  const lines = packLines(texts, ({ length }) => length + 1, LINE_LENGTH);
   return markup`${lines.map((line) => markup`${labelText(line.join(" "))}<br align="left"/>`)}`;
 }
 
@@ -69,10 +69,16 @@ function treeDot(root: ModelNode, attribute: AttributeModel, title: string, unit
 
 function graphsOf(model: Model): Graph[] {
   const entries = withStems(entriesOf(model));
+  const { automaton, provenance } = model;
   const trees = entries.flatMap(({ stem, attribute, view: { title } }) => {
     const graph = (name: string, root: ModelNode, heading: string): Graph => ({
       stem: name,
-      dot: treeDot(root, attribute, heading, model.parameterUnits),
+      dot: treeDot(
+        root,
+        attribute,
+        provenance.simulated ? `${heading} (simulated data)` : heading,
+        model.parameterUnits,
+      ),
       nodes: nodesOf(root).length,
     });
     const { node } = attribute;
@@ -86,10 +92,9 @@ function graphsOf(model: Model): Graph[] {
       );
     });
   });
-  const { automaton } = model;
-  return automaton
-    ? [{ stem: "automaton", dot: automatonDot(automaton, entries), nodes: automaton.states.size }, ...trees]
-    : trees;
+  if (!automaton) return trees;
+  const dot = automatonDot(automaton, entries, { caption: provenance.simulated ? "Simulated data" : undefined });
+  return [{ stem: "automaton", dot, nodes: automaton.states.size }, ...trees];
 }
 
 export const dotExporter: Exporter = {

@@ -8,11 +8,12 @@ import { type Entry, entriesOf } from "../report/model/build-view.js";
 import { SUMMARY_TITLES, summaryRow } from "../report/model/summary.js";
 import { unbracketed } from "../report/page/formula.js";
 import type { Exporter } from "./exporter.js";
-import { packLines } from "./lines.js";
+import { formulaLines } from "./lines.js";
 import { texText } from "./tex.js";
 
 /** In signs of plain text. */
-const LINE_LENGTH = 70;
+const LINE_LENGTH = 56;
+const MOST_IN_A_BRACE = 12;
 
 const asText = (text: string): string => `\\text{${texText(text)}}`;
 
@@ -52,54 +53,65 @@ function texOf(display: Display): string {
   }
 }
 
-/** A long sum breaks before a term. */
-function inLines(formula: Display): string {
-  if (formula.kind !== "sum") return texOf(formula);
-  const lines = packLines(formula.terms, ({ term }) => displayText(term).length + 3, LINE_LENGTH);
-  if (lines.length === 1) return texOf(formula);
-  const texts = lines.map(
-    (terms, index) => (index > 0 && !terms[0]?.negative ? "+ " : "") + texOf({ kind: "sum", terms }),
-  );
-  return `\\begin{aligned}[t]\n      &${texts.join(" \\\\\n      &\\quad ")}\n    \\end{aligned}`;
-}
-
 /** Nested cases become one list, each with all of its conditions. */
 function flatCases(tree: DisplayTree, conditions: readonly string[]): Array<[tree: DisplayTree, condition: string]> {
   if (tree.kind !== "cases") return [[tree, conditions.join(", ")]];
   return tree.cases.flatMap(({ condition, tree: below }) => flatCases(below, [...conditions, condition]));
 }
 
-/** `nextLine` stands between the parts of a sum. In one, a case that is not listed adds nothing. */
-function texOfTree(tree: DisplayTree, nextLine = " ", isPart = false): string {
+const indented = (row: string): string => `\\quad ${row}`;
+
+function fitsBeside(tree: DisplayTree, text: string): boolean {
+  return tree.kind === "formula" && displayText(tree.formula).length + text.length <= LINE_LENGTH;
+}
+
+/** A few short cases share a brace. Others stand below their conditions, where lines and pages can break. */
+function caseRows(tree: DisplayTree & { kind: "cases" }, isPart: boolean): string[] {
+  const cases = flatCases(tree, []);
+  if (cases.length > MOST_IN_A_BRACE || !cases.every(([below, condition]) => fitsBeside(below, condition))) {
+    return tree.cases.flatMap(({ condition, tree: below }) => [
+      asText(`if ${condition}:`),
+      ...rowsOf(below, isPart).map(indented),
+    ]);
+  }
+  const cells = cases.map(([below, condition]) => [rowsOf(below).join(" "), asText(`if ${condition}`)]);
+  if (isPart && cells.length === 1) return [`\\left(${cells.flat().join("\\ ")}\\right)`];
+  return [`\\begin{cases}\n${cells.map((row) => `    ${row.join(" & ")}`).join(" \\\\[1ex]\n")}\n  \\end{cases}`];
+}
+
+/** In a part of a sum, a case that is not listed adds nothing. */
+function rowsOf(tree: DisplayTree, isPart = false): string[] {
   switch (tree.kind) {
     case "formula":
-      return inLines(tree.formula);
+      return formulaLines(tree.formula, LINE_LENGTH).map(
+        (terms, index) => (index > 0 && !terms[0]?.negative ? "+ " : "") + texOf({ kind: "sum", terms }),
+      );
     case "forest":
-      return `${texOf(tree.intercept)} + ${asText(`the ${tree.aggregate} of ${formatCount(tree.trees.length, "tree")}`)}`;
+      return [
+        `${texOf(tree.intercept)} + ${asText(`the ${tree.aggregate} of ${formatCount(tree.trees.length, "tree")}`)}`,
+      ];
     case "parts":
-      return tree.parts.map((part) => texOfTree(part, " ", true)).join(`${nextLine}+ `);
-    case "cases": {
-      const cases = flatCases(tree, []).map(([below, condition]) => [
-        texOfTree(below, " ", isPart),
-        asText(`if ${condition}`),
-      ]);
-      if (isPart && cases.length === 1) return `\\left(${cases.flat().join("\\ ")}\\right)`;
-      return `\\begin{cases}\n${cases.map((cells) => `    ${cells.join(" & ")}`).join(" \\\\[1ex]\n")}\n  \\end{cases}`;
-    }
+      return tree.parts.flatMap((part, index) =>
+        rowsOf(part, true).map((row, line) => (index > 0 && line === 0 ? `+ ${row}` : row)),
+      );
+    case "cases":
+      return caseRows(tree, isPart);
   }
 }
 
 function equation({ attribute, view }: Entry, model: Model): string {
-  const formula = texOfTree(displayNode(attribute, model.parameterUnits), " \\\\\n  &\\quad ");
+  const tree = displayNode(attribute, model.parameterUnits);
+  const [name, rows] = [`${asText(view.title)} =`, rowsOf(tree)];
+  const lines = fitsBeside(tree, view.title) ? [[name, ...rows].join(" ")] : [name, ...rows.map(indented)];
   const remark = attribute.fitted?.second
     ? "% The table's figures are those of a second predictor, which is better than this formula.\n"
     : "";
-  return `${remark}\\begin{align*}\n  ${asText(view.title)} &= ${formula}\n\\end{align*}\n`;
+  return `${remark}{\\allowdisplaybreaks\\begin{align*}\n${lines.map((line) => `  &${line}`).join(" \\\\\n")}\n\\end{align*}}\n`;
 }
 
 function tabular(entries: readonly Entry[]): string {
   const line = (cells: readonly string[]): string => `  ${cells.map(texText).join(" & ")} \\\\\n`;
-  return `\\begin{tabular}{lrrrl}\n${line(SUMMARY_TITLES)}  \\hline\n${entries.map((entry) => line(summaryRow(entry))).join("")}\\end{tabular}\n`;
+  return `{\\small\\noindent\\begin{tabular}{@{}lrrrl@{}}\n${line(SUMMARY_TITLES)}  \\hline\n${entries.map((entry) => line(summaryRow(entry))).join("")}\\end{tabular}}\n`;
 }
 
 export const latexExporter: Exporter = {

@@ -19,7 +19,7 @@ function codeBlock(lines: readonly string[]): string {
   return `${fence}text\n${text}\n${fence}`;
 }
 
-function formulaLines({ subject, attribute }: Entry, model: Model): string[] {
+function treeLines({ subject, attribute }: Entry, model: Model): string[] {
   const [first, ...rest] = attributeLines(attribute, model.parameterUnits);
   const cut = rest.length - MOST_LINES_OF_A_FORMULA;
   return [
@@ -43,7 +43,7 @@ export const markdownExporter: Exporter = {
     const concerns = concernsOf(model, entries, [...measurements.values()], warnings);
     const formulas = entries
       .filter(({ view }) => matteringNames(view).length > 0)
-      .flatMap((entry) => formulaLines(entry, model));
+      .flatMap((entry) => treeLines(entry, model));
     const blocks = [
       `# ${markdownText(titleOf(model))}`,
       model.provenance.simulated && "**Simulated data.** No hardware was measured.",

@@ -24,7 +24,7 @@ export function labelText(text: string): string {
   return text.replaceAll("\\", "\\\\").replace(/\s/g, " ").trim() || " ";
 }
 
-export function soft(text: string): Markup {
+function soft(text: string): Markup {
   return markup`<font color="${GRAPH_COLOURS.soft}">${labelText(text)}</font>`;
 }
 
@@ -76,7 +76,11 @@ function stateLabel(name: string, loops: readonly string[], costOf: CostOf): Mar
 }
 
 /** Each state with its power, and each call with its cost. `linked` makes them links to the page's models. */
-export function automatonDot({ states, transitions }: Automaton, entries: readonly Entry[], linked = false): string {
+export function automatonDot(
+  { states, transitions }: Automaton,
+  entries: readonly Entry[],
+  { linked = false, caption }: { linked?: boolean; caption?: string },
+): string {
   const costOf = costsIn(entries, linked);
   const ids = new Map([...states.keys()].map((name, index) => [name, `s${index}`]));
   const moves = [...transitions.values()].flatMap(({ name, edges, interrupt }) =>
@@ -99,7 +103,8 @@ export function automatonDot({ states, transitions }: Automaton, entries: readon
     const label = markup`<table border="0" cellspacing="4" cellpadding="0">${rows}</table>`;
     return `  ${start}label=<${label.source}>];`;
   });
-  return ["digraph automaton {", GRAPH_DEFAULTS, ...nodes, ...edges, "}", ""].join("\n");
+  const foot = caption ? [`  graph [fontsize=11, label=<${soft(caption).source}>];`] : [];
+  return ["digraph automaton {", GRAPH_DEFAULTS, ...foot, ...nodes, ...edges, "}", ""].join("\n");
 }
 
 /** Each graph as an `<svg>` element. */

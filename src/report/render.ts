@@ -25,7 +25,7 @@ export async function composeReport(
 ): Promise<{ html: string; live?: LiveTimeline }> {
   const { manifests, live, warnings } = await readSources(model, options, observer);
   const entries = entriesOf(model);
-  const [graph] = model.automaton ? await layOut([automatonDot(model.automaton, entries, true)]) : [];
+  const [graph] = model.automaton ? await layOut([automatonDot(model.automaton, entries, { linked: true })]) : [];
   const body = markup`${header(model, entries, manifests, live?.timeline)}<main>
 ${overviewSection(entries, concernsOf(model, entries, manifests, warnings), graph)}
 ${live && traceSection(live.timeline)}

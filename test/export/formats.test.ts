@@ -5,10 +5,12 @@ import { describe, expect, it } from "vitest";
 import { silent } from "../../src/core/observer.js";
 import { packagePath } from "../../src/core/package-path.js";
 import { FORMATS } from "../../src/export/formats.js";
+import { formulaLines } from "../../src/export/lines.js";
 import { markdownText } from "../../src/export/markdown-text.js";
 import { distinctNames, plainName } from "../../src/export/names.js";
 import { parseModel, readModel } from "../../src/model/file/read.js";
 import { predictAttribute } from "../../src/model/predict.js";
+import { displayText } from "../../src/model/print/text.js";
 import { writeMeasurement } from "../report/measurement.js";
 import { fitTable, HOSTILE, hostileModel } from "../report/models.js";
 import { runProgram, succeed, wattomata } from "../support/command.js";
@@ -45,6 +47,11 @@ describe("graphs", () => {
     const text = textOf((await exported(sheet, "svg")).get("automaton.svg"));
     for (const label of ["SLEEP\n4.50 µW", "RX\n34.0 – 41.0 mW", "wake()\n2.50 µJ, 1.40 ms"])
       expect(text).toContain(label);
+  });
+
+  it("say that the data is simulated", async () => {
+    const graphs = await exported({ ...sheet, provenance: { ...sheet.provenance, simulated: true } }, "svg");
+    for (const svg of graphs.values()) expect(textOf(svg)).toMatch(/simulated data/i);
   });
 
   it("keep any name as text", async () => {
@@ -125,6 +132,26 @@ describe("text for papers", () => {
     expect(await only(sheet, "dataref")).toContain(String.raw`\drefset[unit=\micro\joule]{/sleep/energy/value}{0.54}`);
   });
 
+  it("shares a long numerator among lines, with its signs and unit", () => {
+    const name = (text: string) => ({ kind: "name", name: text.repeat(8) });
+    const sum = (...terms) => ({ kind: "sum", terms: terms.map(([sign, term]) => ({ negative: sign === "-", term })) });
+    const numerator = { kind: "brackets", inner: sum(["+", name("a")], ["-", name("b")], ["+", name("c")]) };
+    const term = { kind: "unit", unit: "J", inner: { kind: "fraction", numerator, denominator: name("d") } };
+    const lines = formulaLines(sum(["-", term]), 25).map((terms) => displayText({ kind: "sum", terms }));
+    expect(lines.map((line) => line.replace(/(\w)\1+/g, "$1").replace(/\s/g, ""))).toEqual(["−(a−b)/dJ", "−c/dJ"]);
+  });
+
+  it("gives dataref the numbers of a sum of parts", async () => {
+    const costs = ["a", "b", "c"].flatMap((mode, index) =>
+      ["on", "off"].flatMap((crc) =>
+        [1, 2, 4, 8].map((n) => [mode, crc, n, 100 + 3 * n + 60 * index + (crc === "on" ? 25 : 0)]),
+      ),
+    );
+    const text = await only(await readModel(await fitTable(["mode", "crc", "n", "y"], costs)), "dataref");
+    expect(text).toMatch(/% .*regression_arg\(1\) \* parameter\(n\)\n.*\n.*leaf\/0\/coefficient\/1\}\{3\}/);
+    expect(text).toMatch(/leaf\/\d\/value\}\{-?25\}/);
+  });
+
   it("keeps names as text in Markdown", async () => {
     expect(markdownText("a|b <i> __proto__ tx_power")).toBe(String.raw`a\|b \<i\> \_\_proto\_\_ tx_power`);
     expect(await only(hostile, "markdown")).toMatch(/\n````text\n.*a\|b```c.*\n````\n$/s);
@@ -140,6 +167,7 @@ describe("text for papers", () => {
     const { status, out } = await runProgram("pdflatex", ["-halt-on-error", "-no-shell-escape", "paper.tex"], folder);
     expect(status, out).toBe(0);
     expect((await runProgram("pdftotext", ["paper.pdf", "-"], folder)).out).toContain("RX power = 33");
+    expect(out).not.toContain("Overfull");
   });
 });
 
