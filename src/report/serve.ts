@@ -8,7 +8,6 @@ import type { Model } from "../model/types.js";
 import { pack } from "./pack.js";
 import { composeReport, type ReportOptions } from "./render.js";
 import type { LiveTimeline } from "./trace/build.js";
-
 import { binsWithin } from "./trace/samples.js";
 
 const LOOPBACK = "127.0.0.1";

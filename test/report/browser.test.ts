@@ -118,6 +118,8 @@ describe("the demo's report, from disk", () => {
     await visit(await demoUrl(), async (page) => {
       await page.getByRole("link", { name: "write() duration" }).click();
       const card = page.locator(".model:target");
+      await card.locator("> summary").click();
+      await page.getByRole("link", { name: "write() duration" }).click();
       for (const name of ["rate", "length"]) {
         await card.locator("[data-across]").selectOption({ label: name });
         expect(await card.locator(".fit svg").getAttribute("aria-label")).toBe(`write() duration against ${name}`);

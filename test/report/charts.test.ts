@@ -4,7 +4,7 @@ import { readModel } from "../../src/model/file/read.js";
 import { markup } from "../../src/report/markup.js";
 import { entriesOf } from "../../src/report/model/build-view.js";
 import { calculate } from "../../src/report/model/calculate.js";
-import { boxOf } from "../../src/report/model/check-charts.js";
+import { boxChart, boxOf } from "../../src/report/model/check-charts.js";
 import { fitChart } from "../../src/report/model/fit-chart.js";
 import { sliceAlong } from "../../src/report/model/slice.js";
 import { summaryRow } from "../../src/report/model/summary.js";
@@ -108,5 +108,27 @@ describe("a model of 5 + 2·length + 30·gain", async () => {
     expect(typed("99").cautions[0]).toMatch(/length lies outside what was measured \(1 to 16\)/);
     expect(typed("").cautions[0]).toMatch(/Without length, this is only a typical value/);
     expect(typed("2,5")).toEqual({ cautions: ["length needs a plain number, such as 2.5."] });
+  });
+});
+
+describe("the table's interval", () => {
+  it("is in the unit where the noise does not grow with the value", async () => {
+    const rows = [1, 10, 100, 1000].flatMap((n) => [-3, -2, -1, 0, 1, 2, 3].map((noise) => [n, 20 * n + noise]));
+    const [entry] = entriesOf(await readModel(await fitTable(["n", "time_us"], rows)));
+    // The noise has a standard deviation of 2 µs.
+    expect(summaryRow(entry)[2]).toMatch(/^±\s4\.\d\sµs$/);
+  });
+});
+
+describe("a table of many levels, or of one row", () => {
+  it("shares the levels evenly among five boxes", async () => {
+    const rows = Array.from({ length: 21 }, (_, index) => [index - 10, 3 * index]);
+    const [{ view }] = entriesOf(await readModel(await fitTable(["x", "y"], rows)));
+    expect(boxChart(view, view.observations, 0).x.categories).toEqual(["≤−6", "≤−2", "≤2", "≤6", "≤10"]);
+  });
+
+  it("claims no error for a model that nothing has checked", async () => {
+    const [entry] = entriesOf(await readModel(await fitTable(["x", "y"], [[1, 5]])));
+    expect(summaryRow(entry).slice(2)).toEqual(["–", "–", "unchecked"]);
   });
 });

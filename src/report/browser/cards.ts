@@ -18,12 +18,13 @@ export function setUpCards(views: ReadonlyMap<string, ModelView>): void {
     setUpCalculator(find(".calculator", card), view, card.id);
     setUpExplorer(card, view);
   };
-  const openLinked = (hash: string): void => {
+  const openLinked = (hash: string): boolean => {
     const card = cards.find(({ id }) => `#${id}` === hash);
-    if (!card) return;
+    if (!card) return false;
     open(card);
     card.scrollIntoView();
     find("summary", card).focus({ preventScroll: true });
+    return true;
   };
   for (const card of cards) {
     card.addEventListener("toggle", () => card.open && open(card));
@@ -36,10 +37,11 @@ export function setUpCards(views: ReadonlyMap<string, ModelView>): void {
   });
   addEventListener("hashchange", () => openLinked(location.hash));
   // A second click on a link changes no hash, and must still open the card.
-  addEventListener(
-    "click",
-    ({ target }) => (target as Element).closest("a") && setTimeout(() => openLinked(location.hash)),
-  );
+  addEventListener("click", (event) => {
+    const link = (event.target as Element).closest("a");
+    const hash = link?.getAttribute("href") ?? link?.getAttribute("xlink:href");
+    if (hash === location.hash && openLinked(hash)) event.preventDefault();
+  });
   addEventListener("beforeprint", () => {
     const closed = cards
       .filter(({ id, open }) => !open && inputsOf(views.get(id) as ModelView).length > 0)

@@ -23,7 +23,7 @@ function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export async function readData<Name extends keyof PageData>(name: Name): Promise<NonNullable<PageData[Name]>> {
+export function readData<Name extends keyof PageData>(name: Name): NonNullable<PageData[Name]> {
   return unpack(gunzipSync(fromBase64(find(`#data-${name}`).textContent ?? "")));
 }
 

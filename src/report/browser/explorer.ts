@@ -49,10 +49,11 @@ function switches(view: ModelView, slice: Slice): Markup {
   const box = (name: Switch, text: string, title = ""): Markup =>
     markup`<label class="check" title="${title}"><input type="checkbox" data-switch="${name}"${slice[name] && markup` checked`}> ${text}</label>`;
   const parameter = at(view.parameters, slice.across);
+  const isPositive = !view.observations || extent(view.observations.values)[0] > 0;
   const explanation = "Each keeps its own error, and is moved by what the model says that its settings change.";
   return markup`<div class="switches"><span class="count" aria-live="polite"></span>
 ${view.observations && plottable(view).length > 1 && box("showOthers", "Other settings", explanation)}
-${!parameter.discrete && extent(numericLevels(parameter))[0] > 0 && box("logarithmicX", "Log x")}${box("logarithmicY", "Log y")}</div>`;
+${!parameter.discrete && extent(numericLevels(parameter))[0] > 0 && box("logarithmicX", "Log x")}${isPositive && box("logarithmicY", "Log y")}</div>`;
 }
 
 function showChecks(element: Element, view: ModelView, observations: Observations, across: number | undefined): void {
@@ -85,6 +86,8 @@ function showSlice(card: Element, view: ModelView, across: number): void {
     showChart(find(".plot", element), fitChart(view, slice), FIT_HEIGHT);
     if (!observations) return;
     const count = rowsIn(view, observations, slice).length;
+    const others = element.querySelector<HTMLInputElement>("[data-switch=showOthers]");
+    if (others) others.disabled = count === observations.order.length;
     find(".count", element).textContent =
       `${count || "None"} of ${observations.order.length} measured at these settings`;
   };

@@ -13,14 +13,16 @@ import { restoreTimeline } from "../trace/timeline.js";
 import { setUpCards } from "./cards.js";
 import { find, readData } from "./dom.js";
 import { setUpTheme } from "./theme.js";
+import { FONT } from "./trace/paint.js";
 import { setUpTrace } from "./trace/section.js";
 
 async function start(): Promise<void> {
   document.documentElement.classList.add("live");
   setUpTheme();
-  const models = readData("models").then(setUpCards);
-  if (document.querySelector("#trace")) setUpTrace(restoreTimeline(await readData("timeline")));
-  await models;
+  // A canvas keeps the font that it was painted with, and a late font would move what a link has scrolled to.
+  await document.fonts.load(FONT);
+  if (document.querySelector("#trace")) setUpTrace(restoreTimeline(readData("timeline")));
+  setUpCards(readData("models"));
   document.body.dataset.ready = "";
 }
 

@@ -30,7 +30,7 @@ export function residualChart(view: ModelView, observations: Observations): Char
   return {
     title: `${view.title}: residuals`,
     x: varies ? { ...valueAxis(view, spansDecades(predicted)), label: "predicted" } : ORDER_AXIS,
-    y: { label: "measured − predicted", unit: relative ? "%" : view.attribute.unit },
+    y: { label: "measured − predicted", unit: relative ? "%" : view.attribute.unit, centred: true },
     layers: [
       ...pointLayers(observations, range(order.length), pointOf),
       { kind: "rule", role: "model", axis: "y", at: 0 },
@@ -68,9 +68,12 @@ export function boxOf(x: number, values: readonly number[]): { box: Box; beyond:
 function boxNames({ levels, discrete }: ParameterView): string[] {
   if (discrete || levels.length <= MOST_BOXES) return levels.map(showValue);
   const count = levels.filter((level) => level !== undefined).length;
-  const size = Math.ceil(count / BOXES_OF_RANGES);
-  const lastIn = (code: number): number => Number(levels[Math.min(count, (Math.floor(code / size) + 1) * size) - 1]);
-  return levels.map((level, code) => (level === undefined ? showValue(level) : `≤${showNumber(lastIn(code))}`));
+  const lastBeside = (code: number): number => {
+    const box = Math.floor((code * BOXES_OF_RANGES) / count);
+    return Number(levels[Math.ceil(((box + 1) * count) / BOXES_OF_RANGES) - 1]);
+  };
+  const bound = (value: number): string => (Number.isInteger(value) ? showValue(value) : showNumber(value));
+  return levels.map((level, code) => (level === undefined ? showValue(level) : `≤${bound(lastBeside(code))}`));
 }
 
 /** All observations, in a box for each level of a parameter, or in one box. */

@@ -3,7 +3,7 @@ import { extent, median } from "../../core/statistics.js";
 import type { Lookup } from "../../model/evaluate.js";
 import { predictAttribute } from "../../model/predict.js";
 import type { AttributeModel, Errors, Prediction, Quality } from "../../model/types.js";
-import { showPercent, showQuantity, showRange } from "../quantity.js";
+import { LEAST_PERCENT, showNumber, showPercent, showQuantity, showRange } from "../quantity.js";
 import type { Entry } from "./build-view.js";
 import { configurationAt, evenChoice, inputsOf, type ModelView, type ParameterView } from "./view.js";
 
@@ -11,13 +11,15 @@ import { configurationAt, evenChoice, inputsOf, type ModelView, type ParameterVi
 export interface Summary {
   /** The prediction, or its range over the known configurations. */
   value: string;
-  /** How far the 95 % prediction interval typically reaches to either side. */
+  /** How far the 95 % prediction interval reaches to either side. */
   interval: string;
   /** The symmetric mean error, on held-out observations where there are some. */
   error: string;
 }
 
 const MOST_PROBES = 200;
+/** One figure stands for all intervals only if none is more than this many times as wide. */
+const MOST_ABOVE_TYPICAL = 2;
 const MOST_COMBINATIONS = 20_000;
 export const NOT_KNOWN = "–";
 
@@ -27,7 +29,7 @@ export function errorsOf({ validation, training }: Quality): Errors {
 }
 
 /**
- * The symmetric mean errors, in percent, that the verdict rests on. A second predictor can follow its own observations
+ * The symmetric mean errors, in percent, on the data that the verdict rests on. A second predictor can follow its own observations
  * as closely as it likes, so without a validation it is judged by the trial in which it was chosen.
  */
 export function judgedErrors({
@@ -65,23 +67,36 @@ function probesOf(view: ModelView): Lookup[] | undefined {
   );
 }
 
-function typicalInterval(predictions: readonly Prediction[], unit: string | undefined): string {
+function plusOrMinus(reach: string): string {
+  return reach.startsWith("<") ? reach : `±\u00A0${reach}`;
+}
+
+/** In percent or in the unit, whichever is about the same for all predictions. If neither is, a range. */
+function intervalText(predictions: readonly Prediction[], unit: string | undefined): string {
   const bounded = predictions.filter(({ low, high }) => low !== undefined && high !== undefined);
   if (bounded.length === 0) return NOT_KNOWN;
   const halves = bounded.map(({ low = 0, high = 0 }) => (high - low) / 2);
-  const share = median(bounded.map(({ value }, index) => at(halves, index) / Math.abs(value)));
+  const percents = bounded.map(({ value }, index) => (100 * at(halves, index)) / Math.abs(value));
+  const isAlike = (reaches: number[]): boolean => extent(reaches)[1] <= MOST_ABOVE_TYPICAL * median(reaches);
   // A percentage says little of a value that is near zero.
-  const reach = share < 1 ? showPercent(100 * share) : showQuantity(median(halves), unit, 2);
-  return reach.startsWith("<") ? reach : `±\u00A0${reach}`;
+  const isRelative = percents.every((percent) => percent < 100);
+  if (isRelative && (isAlike(percents) || extent(percents)[1] < LEAST_PERCENT))
+    return plusOrMinus(showPercent(median(percents)));
+  if (isAlike(halves)) return plusOrMinus(showQuantity(median(halves), unit, 2));
+  if (!isRelative) return plusOrMinus(showRange(...extent(halves), unit, 2));
+  const [narrowest, widest] = extent(percents);
+  return plusOrMinus(`${showNumber(narrowest, 2)} – ${showPercent(widest)}`);
 }
 
 export function summarise({ attribute, view }: Entry): Summary {
   const predictions = probesOf(view)?.map((probe) => predictAttribute(attribute, probe)) ?? [];
   const values = view.observations?.predicted ?? predictions.map(({ value }) => value);
+  const judged = judgedErrors(attribute);
   return {
     value: values.length > 0 ? showRange(...extent(values), attribute.unit) : "varies",
-    interval: typicalInterval(predictions, attribute.unit),
-    error: showPercent(judgedErrors(attribute)?.model ?? Number.NaN),
+    interval: intervalText(predictions, attribute.unit),
+    // An unchecked model may fit its own observations alone, so its error on them would flatter it.
+    error: judged && attribute.quality?.verdict.grade !== "unchecked" ? showPercent(judged.model) : NOT_KNOWN,
   };
 }
 

@@ -64,7 +64,7 @@ function errorPanel(attribute: AttributeModel, quality: Quality): Markup {
     ` The 95 % intervals held ${Math.round(100 * validation.coverage)} % of them.`;
   const floor = noiseFloor
     ? "The noise floor is how far repetitions differ."
-    : "Nothing was repeated, so the noise floor is not known.";
+    : "Too little was repeated to know the noise floor.";
   return markup`<div><h4>How far off it is</h4>${bars(rows, extent(rows.map(([, percent]) => percent || 0))[1])}
 <p class="note">Symmetric mean error, ${basis}.${coverage} ${floor}</p></div>`;
 }

@@ -6,6 +6,8 @@ export interface Axis {
   logarithmic?: boolean;
   /** The names of the positions 0, 1, 2 and so on. On the vertical axis they run downwards. */
   categories?: readonly string[];
+  /** Zero lies in the middle, so that a bias shows. */
+  centred?: boolean;
   /** Ticks stand at whole numbers only. */
   whole?: boolean;
   /** Numbers that deserve a tick each, such as the measured values. They are used if they all fit. */

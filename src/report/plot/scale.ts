@@ -67,7 +67,7 @@ export function scaleFor(axis: Axis, values: readonly number[], count: number): 
   if (axis.categories) return categoryScale(axis, count);
   const logarithmic = Boolean(axis.logarithmic) && values.length > 0 && values.every((value) => value > NEGLIGIBLE);
   const place = logarithmic ? Math.log10 : (value: number): number => value;
-  const [from, to] = paddedExtent(values.map(place));
+  const [from, to] = paddedExtent(axis.centred ? values.flatMap((value) => [value, -value]) : values.map(place));
   const [low, high] = logarithmic ? [10 ** from, 10 ** to] : [from, to];
   const share = (value: number): number => (place(value) - from) / (to - from);
   const { ticks: wanted = [] } = axis;

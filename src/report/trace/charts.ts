@@ -89,7 +89,7 @@ export function alignmentChart({ parts }: Timeline): Chart | undefined {
   return {
     title: "The alignment's residual over time",
     x: { label: "time", unit: "s" },
-    y: { label: "residual", unit: "s" },
+    y: { label: "residual", unit: "s", centred: true },
     layers: [
       ...parts.slice(1, 50).map(({ from_s }): Layer => ({ kind: "rule", role: "muted", axis: "x", at: from_s })),
       { kind: "points", role: "measured", points },

@@ -16,6 +16,8 @@ interface Stretch {
   width: number;
 }
 
+type Visible = Stretch & { label: Label };
+
 /** The name of each state's colour. */
 export function stateColours({ labels }: Timeline): Map<string, string> {
   const names = unique(labels.filter(({ kind }) => kind === "state").map(({ name }) => name));
@@ -29,10 +31,10 @@ function stretchOf({ bbox }: uPlot, view: TimeSpan, from_s: number, to_s: number
 }
 
 /** The spans in view. Of those of one kind that fall on the same pixel, the first stands for all. */
-function visibleSpans(chart: uPlot, timeline: Timeline, view: TimeSpan): Array<Stretch & { label: Label }> {
+function visibleSpans(chart: uPlot, timeline: Timeline, view: TimeSpan): Visible[] {
   const { start_s, duration_s } = timeline.spans;
   const taken = { state: -1, transition: -1, dropped: -1, harness: -1 };
-  const visible: Array<Stretch & { label: Label }> = [];
+  const visible: Visible[] = [];
   for (let span = Math.max(0, indexAt(start_s, view.from_s) - 2); at(start_s, span) < view.to_s; span++) {
     const end_s = at(start_s, span) + at(duration_s, span);
     if (end_s < view.from_s) continue;
@@ -45,13 +47,13 @@ function visibleSpans(chart: uPlot, timeline: Timeline, view: TimeSpan): Array<S
   return visible;
 }
 
-/** The stretches in which `flag` is set, each at least a pixel wide. */
-function flagged(chart: uPlot, view: TimeSpan, { flags, edges_s }: Bins, holds: (flags: number) => boolean): Stretch[] {
+/** The stretches in which `flag` is set. */
+function flagged(chart: uPlot, view: TimeSpan, { flags, edges_s }: Bins, flag: number): Stretch[] {
   const stretches: Stretch[] = [];
   for (let index = 0; index < flags.length; index++) {
-    if (!holds(at(flags, index))) continue;
+    if (!(at(flags, index) & flag)) continue;
     const from_s = at(edges_s, index);
-    while (index + 1 < flags.length && holds(at(flags, index + 1))) index++;
+    while (index + 1 < flags.length && at(flags, index + 1) & flag) index++;
     stretches.push(stretchOf(chart, view, from_s, at(edges_s, index + 1)));
   }
   return stretches;
@@ -84,31 +86,21 @@ function stripes({ ctx }: uPlot, style: string, rising: boolean): CanvasPattern 
   return ctx.createPattern(tile, "repeat") ?? style;
 }
 
+function ofKind(spans: readonly Visible[], wanted: Label["kind"], name?: string): Visible[] {
+  return spans.filter(({ label }) => label.kind === wanted && (name === undefined || label.name === name));
+}
+
 export function paintBackground(chart: uPlot, timeline: Timeline, view: TimeSpan, bins: Bins): void {
   const { top, height } = chart.bbox;
   const spans = visibleSpans(chart, timeline, view);
   // Shades narrower than a few pixels would only be noise behind the curve.
   const wide = spans.filter(({ width }) => width >= 3 * uPlot.pxRatio);
   for (const [name, shade] of stateColours(timeline)) {
-    fillAll(
-      chart,
-      wide.filter(({ label }) => label.kind === "state" && label.name === name),
-      colour(shade),
-      0.22,
-      top,
-      height,
-    );
+    fillAll(chart, ofKind(wide, "state", name), colour(shade), 0.22, top, height);
   }
-  fillAll(
-    chart,
-    wide.filter(({ label }) => label.kind === "transition"),
-    colour("call"),
-    0.26,
-    top,
-    height,
-  );
-  const dropped = spans.filter(({ label }) => label.kind === "dropped");
-  const gaps = flagged(chart, view, bins, (flags) => (flags & FLAG.gap) !== 0);
+  fillAll(chart, ofKind(wide, "transition"), colour("call"), 0.26, top, height);
+  const dropped = ofKind(spans, "dropped");
+  const gaps = flagged(chart, view, bins, FLAG.gap);
   for (const [stretches, shade, rising] of [
     [dropped, "alert", true],
     [gaps, "soft", false],
@@ -127,9 +119,7 @@ function write({ ctx }: uPlot, { left, width }: Stretch, middle: number, texts: 
 
 function paintMarker(chart: uPlot, view: TimeSpan, bins: Bins, top: number, height: number): void {
   const thickness = Math.ceil(uPlot.pxRatio);
-  const [low, high] = [FLAG.markerLow, FLAG.markerHigh].map((flag) =>
-    flagged(chart, view, bins, (flags) => (flags & flag) !== 0),
-  ) as [Stretch[], Stretch[]];
+  const [low, high] = [flagged(chart, view, bins, FLAG.markerLow), flagged(chart, view, bins, FLAG.markerHigh)];
   fillAll(chart, low, colour("soft"), 1, top + height - thickness, thickness);
   fillAll(chart, high, colour("soft"), 0.35, top, height);
   fillAll(chart, high, colour("soft"), 1, top, thickness);
@@ -153,51 +143,17 @@ export function paintLanes(chart: uPlot, timeline: Timeline, view: TimeSpan, bin
   const ratio = uPlot.pxRatio;
   const lane = LANE_HEIGHT * ratio;
   const spans = visibleSpans(chart, timeline, view);
-  for (const [name, shade] of stateColours(timeline)) {
-    fillAll(
-      chart,
-      spans.filter(({ label }) => label.kind === "state" && label.name === name),
-      colour(shade),
-      1,
-      0,
-      lane,
-    );
-  }
-  fillAll(
-    chart,
-    spans.filter(({ label }) => label.kind === "harness"),
-    colour("inset"),
-    1,
-    0,
-    lane,
-  );
+  const fillLane = (stretches: Stretch[], shade: string): void => fillAll(chart, stretches, colour(shade), 1, 0, lane);
+  for (const [name, shade] of stateColours(timeline)) fillLane(ofKind(spans, "state", name), shade);
+  fillLane(ofKind(spans, "harness"), "inset");
   // Calls too short to see are ticks, which leave the states visible.
-  const calls = spans.filter(({ label }) => label.kind === "transition");
+  const calls = ofKind(spans, "transition");
+  const wideCalls = calls.filter(({ width }) => width >= ratio);
   fillAll(chart, calls, colour("call"), 1, 0.7 * lane, 0.3 * lane);
-  fillAll(
-    chart,
-    calls.filter(({ width }) => width >= ratio),
-    colour("call"),
-    1,
-    0,
-    lane,
-  );
-  fillAll(
-    chart,
-    spans.filter(({ label }) => label.kind === "dropped"),
-    colour("dropped"),
-    1,
-    0,
-    lane,
-  );
-  fillAll(
-    chart,
-    flagged(chart, view, bins, (flags) => (flags & FLAG.clipped) !== 0),
-    colour("alert"),
-    1,
-    bbox.top,
-    3 * ratio,
-  );
+  fillLane(wideCalls, "call");
+  fillLane(ofKind(spans, "dropped"), "dropped");
+  const clipped = flagged(chart, view, bins, FLAG.clipped);
+  fillAll(chart, clipped, colour("alert"), 1, bbox.top, 3 * ratio);
   if (hasMarker) paintMarker(chart, view, bins, lane + 8 * ratio, lane - 10 * ratio);
   ctx.save();
   Object.assign(ctx, {
