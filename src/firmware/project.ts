@@ -14,11 +14,9 @@ import { planSource } from "./c/plan-source.js";
 import { callSitesOf } from "./call-sites.js";
 import { isCall, type Program } from "./program.js";
 
-export interface ProjectOptions {
+interface ProjectOptions {
   /** The image that is built by default. Default: 1. */
   image?: number;
-  /** Stands in for the driver, so that the project builds with nothing of the user's. */
-  stubDriver?: boolean;
 }
 
 /** From a file's path, with `/` between folders, to its text. */
@@ -53,8 +51,8 @@ function checkResets({ automaton, batches }: Program, observer: Observer): void 
 
 /** The sources of the firmware. For `posix`, `avr` and `cortex-m`, `make` builds them into `benchmark.elf`. */
 export function generateProject(program: Program, options: ProjectOptions = {}, observer: Observer = silent): Project {
-  const { automaton, target, batches, images } = program;
-  const { image = 1, stubDriver: isStub = program.stubDriver } = options;
+  const { automaton, target, batches, images, stubDriver: isStub } = program;
+  const { image = 1 } = options;
   if (!images.some(({ number }) => number === image))
     throw new UsageError(`the plan has ${formatCount(images.length, "image")}, so there is no image ${image}`);
   if (!isStub) checkResets(program, observer);
@@ -68,7 +66,7 @@ export function generateProject(program: Program, options: ProjectOptions = {}, 
   const planFile = driver.isCpp || target === "arduino" ? PLAN_FILES.cpp : PLAN_FILES.c;
   const project = new Map([...harnessFiles(), ...harnessFiles("ports", target)]);
   project.set(planFile, planSource(program, callSites, driver));
-  project.set("wattomata_config.h", configHeader(program, image, isStub, flags));
+  project.set("wattomata_config.h", configHeader(program, image, flags));
   if (project.has("Makefile")) {
     for (const [name, text] of harnessFiles("make")) project.set(name, text);
     project.set("plan.mk", planMakefile(planFile, flags));

@@ -8,7 +8,7 @@ import type { BoardEvent } from "../../src/firmware/events.js";
 import { type BoardMessage, encodeMessage, type StepMessage } from "../../src/firmware/log/protocol.js";
 import { decodeSavedLog } from "../../src/firmware/log/saved-log.js";
 import { type Batch, isCall, type Program, type ProgramOptions, type Step } from "../../src/firmware/program.js";
-import { generateProject, type ProjectOptions, writeProject } from "../../src/firmware/project.js";
+import { generateProject, writeProject } from "../../src/firmware/project.js";
 import { planRuns } from "../../src/plan/plan.js";
 import type { PlanOptions } from "../../src/plan/types.js";
 import { runProgram } from "../support/command.js";
@@ -96,9 +96,9 @@ export async function run(program: string, args: string[], folder?: string) {
   return out;
 }
 
-export async function generated(program: Program, files: Record<string, string> = {}, options: ProjectOptions = {}) {
+export async function generated(program: Program, files: Record<string, string> = {}, { stubDriver = false } = {}) {
   const folder = scratchFolder(files);
-  await writeProject(folder, generateProject(program, options));
+  await writeProject(folder, generateProject({ ...program, stubDriver }));
   return folder;
 }
 

@@ -31,13 +31,13 @@ export function splitFlags(entries: readonly string[]): string[] {
 }
 
 /** Definitions go into a header rather than the Makefile, so that they also reach sketches and vendors' builds. */
-export function configHeader(program: Program, image: number, isStub: boolean, flags: readonly string[]): string {
+export function configHeader(program: Program, image: number, flags: readonly string[]): string {
   const settings = {
     WM_BAUD_RATE: `${program.baudRate}UL`,
     WM_LOG_CAPACITY: program.logCapacity,
     WM_LEAD_IN_US: `${microseconds(program.leadIn_s)}UL`,
     WM_BOOT_WINDOW_US: `${microseconds(BOOT_WINDOW_S)}UL`,
-    WM_STUB_DRIVER: Number(isStub),
+    WM_STUB_DRIVER: Number(program.stubDriver),
   };
   const overridable = (name: string, value: string | number): string =>
     `#ifndef ${name}\n#define ${name} ${value}\n#endif`;
