@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { compareModels } from "../../src/compare/compare.js";
 import { range } from "../../src/core/arrays.js";
+import { cached } from "../../src/core/cached.js";
 import { type Random, seededRandom } from "../../src/core/random.js";
 import type { Model } from "../../src/model/types.js";
 import { lamp } from "../predict/devices.js";
@@ -29,7 +30,7 @@ function run(random: Random, { drift, noise }: Bench, change: number): Model {
   return { ...lamp, automaton: undefined, subjects, provenance: { ...lamp.provenance, origin: "wattomata" } };
 }
 
-function trials(bench: Bench, change: number) {
+function compareMany(bench: Bench, change: number) {
   return range(TRIALS).map((seed) => {
     const random = seededRandom(seed);
     const side = (name: string, share: number) => ({
@@ -39,6 +40,10 @@ function trials(bench: Bench, change: number) {
     return compareModels([side("before", 0), side("after", change)], { failAbove: 0.05 });
   });
 }
+
+const known = new Map<string, ReturnType<typeof compareMany>>();
+const trials = (bench: Bench, change: number) =>
+  cached(known, JSON.stringify([bench, change]), () => compareMany(bench, change));
 
 const rate = (bench: Bench, change: number) =>
   trials(bench, change).filter(({ regressions }) => regressions > 0).length / TRIALS;

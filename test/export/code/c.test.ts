@@ -8,7 +8,7 @@ import type { Model } from "../../../src/model/types.js";
 import { expectClose, lamp, modelOf, predict, radio } from "../../predict/devices.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
-import { DEVICES, exported, numbersIn, ODD_NAMES, output, runOf, zoo, zooCases } from "./support.js";
+import { DEVICES, exported, numbersIn, ODD_NAMES, output, runOf, zoo, zooCases, zooValues } from "./support.js";
 
 const STRICT = ["-Wall", "-Wextra", "-Wshadow", "-Wdouble-promotion", "-pedantic", "-Werror"];
 
@@ -89,14 +89,21 @@ async function expectFormulas(
   tolerance: number,
 ) {
   const cases = zooCases(count);
-  const main = cases.flatMap(({ configuration }) => [
-    "m_unset(&p);",
-    ...Array.from(configuration, ([name, value]) => {
+  // As a table, the cases compile several times faster than as statements.
+  const rows = cases.map(({ configuration }) => {
+    const fields = ["n", "dbm", "volts", "mode"].map((name) => {
+      const value = configuration.get(name) ?? "";
+      if (typeof value === "string") return `.${name} = ${value ? `M_MODE_${value.toUpperCase()}` : "M_NONE"}`;
       const scale = arithmetic === "fixed" && name === "volts" ? 10 : 1;
-      return `p.${name} = ${typeof value === "string" ? `M_MODE_${value.toUpperCase()}` : `(m_value)${Number((value * scale).toFixed(6))}`};`;
-    }),
-    "all(&p);",
-  ]);
+      return `.${name} = (m_value)${Number((value * scale).toFixed(6))}`;
+    });
+    return `{ ${fields.join(", ")} }`;
+  });
+  const main = [
+    `static const m_settings cases[] = { ${rows.join(",\n")} };`,
+    `for (int index = 0; index < ${count}; index++) all(&cases[index]);`,
+    "m_settings none; m_unset(&none); all(&none);",
+  ];
   const calls = chosen.map((y) =>
     arithmetic === "fixed" ? `show(m_zoo_y${y}_fixed(p)); show(M_ZOO_Y${y}_EXPONENT);` : `real(m_zoo_y${y}(p));`,
   );
@@ -104,10 +111,11 @@ async function expectFormulas(
   const shown = await run(
     zoo,
     { arithmetic },
-    ["m_settings p;", ...main],
+    main,
     `${arithmetic === "fixed" ? "" : real}\nstatic void all(const m_settings *p) { ${calls.join("\n")} }\n`,
   );
-  const expected = cases.flatMap((item) => chosen.map((y) => item.expected[y] ?? 0));
+  const all = [...cases.map((item) => item.expected), zooValues(new Map())];
+  const expected = all.flatMap((values) => chosen.map((y) => values[y] ?? 0));
   for (const [index, value] of expected.entries()) {
     expectClose(
       (shown[2 * index] ?? 0) * (arithmetic === "fixed" ? 10 : 2) ** (shown[2 * index + 1] ?? 0),
@@ -231,5 +239,6 @@ it("asks for a range that it needs, and refuses a formula that rounding would sp
     exported(cExporter, steep, { arithmetic: "fixed", ranges: new Map(text ? [["x", text]] : []) });
   await expect(over()).rejects.toThrow("--range x=FROM..TO");
   expect((await over("0..5")).warnings.map(({ code }) => code)).toEqual(["unmodelled"]);
+  expect((await over("0..15")).warnings.map(({ code }) => code)).toEqual(["unmodelled", "rounding"]);
   await expect(over("0..30")).rejects.toThrow("rounding moves UNINITIALIZED.power_W");
 });

@@ -1,3 +1,4 @@
+import { transform } from "esbuild";
 import { describe, expect, it } from "vitest";
 import { packagePath } from "../../../src/core/package-path.js";
 import { pythonExporter } from "../../../src/export/code/python.js";
@@ -32,26 +33,25 @@ if job["steps"]:
     print(account.energy_J, account.duration_s, len(account.unpriced))
 `;
 
+const odd = await modelOf(ODD_NAMES);
+const MODELS = [zoo, odd, ...Object.values(DEVICES).map(([model]) => model)];
+
 async function inTypeScript(model: Model, job: Job) {
-  const { text } = await exported(typescriptExporter, model);
-  const folder = scratchFolder({ "model.ts": text, "main.js": TYPESCRIPT_MAIN, "package.json": '{"type": "module"}' });
-  const strict = ["--strict", "--noUncheckedIndexedAccess", "--noUnusedLocals", "--noUnusedParameters"];
-  const compiler = packagePath("node_modules", "typescript", "bin", "tsc");
-  await output(
-    folder,
-    process.execPath,
-    compiler,
-    ...strict,
-    "--target",
-    "es2020",
-    "--lib",
-    "es2020",
-    "--module",
-    "nodenext",
-    "model.ts",
-  );
+  const { code } = await transform((await exported(typescriptExporter, model)).text, { loader: "ts" });
+  const folder = scratchFolder({ "model.js": code, "main.js": TYPESCRIPT_MAIN, "package.json": '{"type": "module"}' });
   return numbersIn(await output(folder, process.execPath, "main.js", JSON.stringify(job)));
 }
+
+it("writes TypeScript that passes the strictest checks", async () => {
+  const files: Record<string, string> = {};
+  for (const [index, model] of MODELS.entries())
+    files[`m${index}.ts`] = (await exported(typescriptExporter, model)).text;
+  const flags = "--noEmit --strict --noUncheckedIndexedAccess --noUnusedLocals --noUnusedParameters";
+  const target = "--target es2020 --lib es2020 --module nodenext";
+  const compiler = packagePath("node_modules", "typescript", "bin", "tsc");
+  const args = [compiler, ...`${flags} ${target}`.split(" "), ...Object.keys(files)];
+  expect(await output(scratchFolder(files), process.execPath, ...args)).toBe("");
+});
 
 async function inPython(model: Model, job: Job) {
   const folder = scratchFolder({ "model.py": (await exported(pythonExporter, model)).text, "main.py": PYTHON_MAIN });
@@ -85,9 +85,8 @@ describe.each([
   }
 
   test("keeps any name as text, follows guards, and names what has no price", async () => {
-    const model = await modelOf(ODD_NAMES);
-    expect(await run(model, { asks: [], steps: [5, ["__proto__", 2, '"*/'], 3] })).toEqual([7, 9, 1]);
-    await expect(run(model, { asks: [], steps: [["__proto__", 9, '"*/']] })).rejects.toThrow(
+    expect(await run(odd, { asks: [], steps: [5, ["__proto__", 2, '"*/'], 3] })).toEqual([7, 9, 1]);
+    await expect(run(odd, { asks: [], steps: [["__proto__", 9, '"*/']] })).rejects.toThrow(
       "is not a call that is allowed",
     );
   });

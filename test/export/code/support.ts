@@ -91,6 +91,9 @@ const attributes = NODES.map(
 /** A model with every kind of node and every operation. */
 export const zoo: Model = { ...lamp, automaton: undefined, subjects: [{ name: "zoo", attributes }] };
 
+export const zooValues = (configuration: Configuration) =>
+  attributes.map((attribute) => predictAttribute(attribute, configuration, { formulaOnly: true }).value);
+
 /** Random inputs, some with unset parameters, and the formulas' values for each. */
 export function zooCases(count: number): Array<{ configuration: Configuration; expected: number[] }> {
   const random = seededRandom(7);
@@ -98,10 +101,7 @@ export function zooCases(count: number): Array<{ configuration: Configuration; e
     const configuration = new Map(
       [...DOMAIN].filter(() => random.below(8) > 0).map(([name, values]) => [name, random.pick(values)]),
     );
-    return {
-      configuration,
-      expected: attributes.map((attribute) => predictAttribute(attribute, configuration, { formulaOnly: true }).value),
-    };
+    return { configuration, expected: zooValues(configuration) };
   });
 }
 

@@ -20,12 +20,12 @@ export function checkRounding(all: ReadonlyArray<Functions & { evaluator: Evalua
   const fault = `rounding moves ${labelOf(worst)} by up to ${formatPercent(worst.roundingError)}`;
   const nextStep = "Use a wider --arithmetic, or fit a narrower range.";
   if (worst.roundingError > MOST_ERROR) throw new WattomataError(fault, { nextStep });
-  if (worst.roundingError > NOTABLE_ERROR) warn(observer, "left-out", fault, nextStep);
+  if (worst.roundingError > NOTABLE_ERROR) warn(observer, "rounding", fault, nextStep);
   const gaps = all.filter(({ hasGaps }) => hasGaps).map(labelOf);
   if (gaps.length > 0) {
     warn(
       observer,
-      "left-out",
+      "no-value",
       `for some values in range, the code gives no value for ${gaps.join(", ")}`,
       "Check for that result, or use floating point.",
     );
