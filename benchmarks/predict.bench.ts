@@ -11,6 +11,7 @@ const YEARS: ReadonlyArray<[what: string, cycle: string]> = [
     "repeat geometric(80%) { write(integer(2, 32)) }; chance 1% { listen; wait(exponential(20 ms)); stopListening }",
   ],
   ["with random settings", "setRate(choice(250, 500, 1000, 2000)); setPower(choice(-12, -6, 0, 4)); write(16)"],
+  ["with a setting from a continuous distribution", "setRate(uniform(250, 2000)); write(16)"],
 ];
 
 export const run: Suite = async (folder) => {

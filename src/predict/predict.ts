@@ -2,7 +2,6 @@ import { at, unique } from "../core/arrays.js";
 import { type Observer, silent } from "../core/observer.js";
 import type { Battery } from "./battery.js";
 import { costOf, cyclesOf } from "./cost.js";
-import type { Outcome } from "./engine/outcome.js";
 import { drainOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
 import { type Models, type Run, Scenario } from "./scenario.js";
@@ -16,9 +15,9 @@ const TWO_YEARS_S = 2 * 365.25 * 86_400;
 function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[] {
   const parts = repeatingPart(statements);
   if (!parts) return [];
-  const statesOf = ({ ends }: Outcome): string[] =>
-    unique([...ends.keys()].map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
-  const [from, to] = [statesOf(run(parts.setup)), statesOf(run([...parts.setup, ...parts.span]))];
+  const statesAfter = (part: Statement[]): string[] =>
+    unique([...run(part).ends.keys()].map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
+  const [from, to] = [statesAfter(parts.setup), statesAfter([...parts.setup, ...parts.span])];
   if (to.every((state) => from.includes(state))) return [];
   return [
     {
@@ -30,10 +29,24 @@ function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[]
   ];
 }
 
+function afterCycle(statements: readonly Statement[]): PredictWarning[] {
+  const parts = repeatingPart(statements);
+  const next = parts && statements[parts.setup.length + parts.span.length];
+  if (!next) return [];
+  return [
+    {
+      code: "after-cycle",
+      message: "the battery's life leaves out all from here on, since the cycle before it repeats to the end",
+      place: next.place,
+      nextStep: "If this repeats too, put it into the cycle.",
+    },
+  ];
+}
+
 function batteryLife(scenario: Scenario, run: Run, battery: Battery): [BatteryLife, PredictWarning[]] {
   const { devices } = scenario.system;
   const { outcome, repeats, life } = drainOf(run, scenario.workload.statements, battery);
-  const warnings = checkLedger(outcome.ledger, devices);
+  const warnings = [...checkLedger(outcome.ledger, devices), ...afterCycle(scenario.workload.statements)];
   const { mean_power_W, percentiles } = costOf(outcome, devices);
   const opposite = (share: number): number =>
     percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];

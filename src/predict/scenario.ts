@@ -1,5 +1,5 @@
 import { at, unique } from "../core/arrays.js";
-import { atPlace, UsageError } from "../core/errors.js";
+import { atPlace, UsageError, WattomataError } from "../core/errors.js";
 import { didYouMean } from "../core/suggest.js";
 import type { Value } from "../core/values.js";
 import type { Model } from "../model/types.js";
@@ -100,7 +100,10 @@ export class Scenario {
       if (statement.kind !== "call" || statement.name === "wait") continue;
       const { name, place } = statement;
       atPlace(place, () => {
-        if (!this.system.findCall(name)) throw this.system.unknownCall(name);
+        if (this.system.findCall(name)) return;
+        const error = this.system.unknownCall(name);
+        if (!/^_?(?:delay|[um]?sleep|pause|wait)/i.test(name)) throw error;
+        throw new WattomataError(error.reason, { nextStep: `${error.nextStep} To let time pass, write wait(5 s).` });
       });
     }
   }

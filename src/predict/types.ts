@@ -25,6 +25,7 @@ export type PredictWarningCode =
   | "skewed-observations"
   | "overrun"
   | "open-cycle"
+  | "after-cycle"
   | "no-self-discharge";
 
 export const PERCENTILES = ["2.5", "5", "25", "50", "75", "95", "97.5"] as const;

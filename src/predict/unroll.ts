@@ -4,12 +4,13 @@ import { atPlace, WattomataError } from "../core/errors.js";
 import { type Random, seededRandom } from "../core/random.js";
 import type { Model } from "../model/types.js";
 import { settle } from "./device/interrupts.js";
-import { bindCall, branchesOf, countsOf, ROUNDING, scheduleOf, timesOf } from "./engine/bind.js";
+import { bindCall, branchesOf, countsOf, ROUNDING, timesOf } from "./engine/bind.js";
 import { pointsOfLet } from "./engine/run.js";
+import { type Stretch, scheduleOf } from "./engine/schedule.js";
 import type { Situation } from "./engine/system.js";
 import { Scenario } from "./scenario.js";
 import type { WorkloadOptions } from "./types.js";
-import type { Statement, StatementOf, Task, Variables, Workload } from "./workload/types.js";
+import type { Statement, StatementOf, Variables, Workload } from "./workload/types.js";
 
 /** A call with its arguments as the automaton spells them, or a wait. An interrupt is a call that follows at once. */
 export type FlatStep = Call | { wait_s: number };
@@ -77,7 +78,7 @@ class Unroller {
         break;
       }
       case "every":
-        this.periodic(statement.tasks, variables);
+        this.stretch(scheduleOf(statement.tasks, variables).round, this.time, variables);
         break;
       case "cycle":
         this.block(statement.body, variables);
@@ -115,15 +116,18 @@ class Unroller {
     this.time += wait_s;
   }
 
-  private periodic(tasks: readonly Task[], variables: Variables): void {
-    const { period, levels } = scheduleOf(tasks, variables);
-    for (let tick = 0; tick < at(levels, levels.length - 1).ticks; tick++) {
-      const end = this.time + period;
-      for (const task of tasks) {
-        if (levels.some((level) => level.task === task && tick % level.ticks === 0)) this.block(task.body, variables);
-      }
-      this.wait(end - this.time);
+  /** It is due at `start`, and gives the time at which the next one is. */
+  private stretch(stretch: Stretch, start: number, variables: Variables): number {
+    if ("due" in stretch) {
+      for (const { body } of stretch.due) this.block(body, variables);
+      this.wait(start + stretch.time - this.time);
+      return start + stretch.time;
     }
+    let due = start;
+    for (let left = stretch.times; left > 0; left--) {
+      for (const part of stretch.parts) due = this.stretch(part, due, variables);
+    }
+    return due;
   }
 
   private draw<T extends { probability: number }>(options: readonly T[]): T {

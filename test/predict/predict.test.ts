@@ -9,6 +9,7 @@ describe("workloads with known answers", () => {
     ["init; wait(2 s)", 7e-3, 3],
     ["init; light; dim(4); wait(500ms); dark", 28e-3, 1.7],
     ["init; repeat 1000 { light; wait(1 s); dark }", 13.005, 1201],
+    ["init; repeat 3 times { wait(1 min 30 s) /* rest */ }", 0.275, 271],
     ["init; repeat 0 { light }", 5e-3, 1],
     ["init; every 10 s { light; dark }", 17.8e-3, 11],
     ["init; every 10 s { light }", 106e-3, 11],
@@ -53,13 +54,6 @@ describe("workloads with known answers", () => {
       ["state", "OFF", undefined, 3, 0.003],
       ["call", "dark", 2, 0.2, 0.002],
     ]);
-  });
-
-  it("runs periodic tasks side by side", () => {
-    const text = "init; for 2 h { every 1 min { send(10) }\n every 1 h { send(100) }\n every 10 s { light; dark } }";
-    const counts = new Map(predict(lamp, text).breakdown.map(({ name, count }) => [name, count]));
-    expect([counts.get("light"), counts.get("send")]).toEqual([720, 122]);
-    expectClose(predict(lamp, text).duration_s, 7201);
   });
 
   it("prices a first pass that differs from the others", async () => {
@@ -160,7 +154,18 @@ describe("faults", () => {
     ["init; wait(1,5 s)", "wait takes one time"],
     ["init; wait(normal(1 s, 1 s))", "can be negative"],
     ["init; every 100 ms { light; dark }", "this takes 200 ms, and its period is 100 ms"],
-    ["init; every 2 s { }; every 3 s { }", "must be multiples of each other"],
+    ["init; every 1 s { }; every 3.14159265358979 s { }", "fall due together too seldom"],
+    ["init; every 2 s { wait(1.5 s) }; every 3 s { wait(1 s) }", "this takes 6.50 s, and all its tasks are due again"],
+    ["init; every 1 s for 1 h { }; every 1 min for 1 h { }", "beside the earlier one, or after it"],
+    ["init; every 1 s for 1 h { }\nevery 1 min { }", "beside the earlier one, or after it"],
+    ["init; every exponential(1 s) { }", "For random gaps"],
+    ["init; if 10% { light }", "write chance 10%"],
+    ["init; evry 1 s { }", 'Did you mean "every"?'],
+    ["init; n = 5", "let n ="],
+    ["init; delay_ms(5)", "write wait(5 s)"],
+    ["init; dark(5 s)", "write wait(5 s)"],
+    ["init; /* a\n b */ dark", "workload:2:7: dark is not allowed"],
+    ["init; /* a", "never ends"],
     ["init; for 1 s { dim(1) }", "cannot fill"],
     ["init; repeat 2.5 { }", "whole number"],
     ["init; chance 10 { light }", "probabilities come to 1000.0 %"],

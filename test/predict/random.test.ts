@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
-import { mean, quantile, standardDeviation } from "../../src/core/statistics.js";
+import { mean, quantile, standardDeviation, sum } from "../../src/core/statistics.js";
 import { predictWorkload } from "../../src/predict/predict.js";
 import { priceSteps } from "../../src/predict/price-steps.js";
 import { unrollWorkload } from "../../src/predict/unroll.js";
@@ -70,6 +70,28 @@ describe("random workloads", () => {
     expectClose(uncertainty.random_J, 20, 0.01);
   });
 
+  it.each([
+    [2, 20],
+    [65, 20],
+    [1e6, 20],
+    [2, 129],
+  ])("follows %d passes that each draw a lasting setting from %d values", (passes, values) => {
+    const text = `init; light; repeat ${passes} { wait(1 s); dim(integer(1, ${values})); wait(1 s) }`;
+    const { energy_J, uncertainty, breakdown } = predict(lamp, text);
+    expectClose(energy_J, 17e-3 + (0.01 * (2 * passes - 1) * (values + 1)) / 2, 1e-9);
+    expectClose(sum(breakdown.map((share) => share.energy_J)), energy_J, 1e-9);
+    expectClose(uncertainty.random_J, 0.01 * Math.sqrt(((4 * passes - 3) * (values ** 2 - 1)) / 12), 0.01);
+  });
+
+  it("follows a setting that is drawn now and then", () => {
+    const { energy_J } = predict(lamp, "init; light; repeat 1e7 { wait(1 s); chance 1% { dim(choice(1, 3)) } }");
+    expectClose(energy_J, 7e-3 + 0.02 * 1e7 - 0.01 * 100, 1e-9);
+  });
+
+  it("cuts a time's far tail at 0", () => {
+    expectClose(predict(lamp, "init; wait(normal(100 s, 30 s))").duration_s, 101.0034, 1e-5);
+  });
+
   it("varies the number of passes where their length is random and the time is fixed", () => {
     const { duration_s, energy_J, uncertainty } = predict(
       lamp,
@@ -120,7 +142,9 @@ describe("random workloads", () => {
       .map(() => "uniform(0, 1)")
       .join(" + ");
     expect(() => predict(lamp, `init; send(${draws})`)).toThrow("more than 100000 combinations");
-    expect(() => predict(lamp, "init; repeat 9 { dim(integer(1, 200)) }")).toThrow("too many combinations");
+    expect(() => predict(lamp, "init; repeat 9 { dim(integer(1, 20)); setMode(integer(1, 20)) }")).toThrow(
+      "too many combinations",
+    );
   });
 });
 

@@ -4,8 +4,8 @@ import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount, formatDuration, formatPercent } from "../../core/units.js";
 import { expressionOf, spelled, spellingsOfArgument, spellingsOfParameter } from "../device/arguments.js";
-import type { Expression, Point, Statement, StatementOf, Task, Variables } from "../workload/types.js";
-import { asNumber, type Combination, combinationsOf, fixedValue, pointsOf } from "../workload/values.js";
+import type { Expression, Point, Statement, StatementOf, Variables } from "../workload/types.js";
+import { asNumber, type Combination, combinationsOf, pointsOf } from "../workload/values.js";
 import type { Member, System } from "./system.js";
 
 // What statements mean for given devices and variables. Both the exact run and the drawn one build on this.
@@ -17,21 +17,20 @@ export interface Chance<T> {
 
 export type BoundCall = { target: Member<Transition>; options: Combination[] } | { times: Array<Chance<number>> };
 
-/** Periodic tasks from the fastest to the slowest, and every how many periods of the fastest each is due. */
-export interface Schedule {
-  period: number;
-  levels: Array<{ task: Task; ticks: number }>;
-}
-
 /** Relative differences below this come from rounding. */
 export const ROUNDING = 1e-9;
 
+/** A normal distribution's tail may reach below 0 this often, and is cut there. That moves its mean by under 0.2 %. */
+const MOST_NEGATIVE = 0.01;
+
 export function timesOf(time: Expression, variables: Variables): Array<Chance<number>> {
-  return pointsOf(time, variables).map(({ value, probability }) => {
-    if (asNumber(value) >= 0) return { value: asNumber(value), probability };
-    throw new WattomataError(`this time can be negative (${formatDuration(asNumber(value))})`, {
-      nextStep: "Keep it above 0, as in max(0 s, …), or draw it from lognormal.",
-    });
+  const times = pointsOf(time, variables).map(({ value, probability }) => ({ value: asNumber(value), probability }));
+  const negative = times.filter(({ value }) => value < 0);
+  if (sum(negative.map(({ probability }) => probability)) <= MOST_NEGATIVE) {
+    return times.map(({ value, probability }) => ({ value: Math.max(0, value), probability }));
+  }
+  throw new WattomataError(`this time can be negative (${formatDuration(at(negative, 0).value)})`, {
+    nextStep: "Keep it above 0, as in max(0 s, …), or draw it from lognormal.",
   });
 }
 
@@ -49,9 +48,8 @@ export function countsOf(count: Expression, variables: Variables): Array<Chance<
 /** `wait` is a wait, unless a driver has a call of that name and it is given no time. */
 export function bindCall(system: System, { name, operands }: StatementOf<"call">, variables: Variables): BoundCall {
   const only = operands.length === 1 ? operands[0]?.parsed : undefined;
-  if (name === "wait" && only && !(only instanceof WattomataError) && only.timePower === 1) {
-    return { times: timesOf(only, variables) };
-  }
+  const isTime = only !== undefined && !(only instanceof WattomataError) && only.timePower === 1;
+  if (name === "wait" && isTime) return { times: timesOf(only, variables) };
   const target = system.findCall(name);
   if (!target && name !== "wait") throw system.unknownCall(name);
   if (!target) {
@@ -64,7 +62,7 @@ export function bindCall(system: System, { name, operands }: StatementOf<"call">
   const wanted = target.member.arguments.map((argument) => argument.name);
   if (operands.length !== wanted.length) {
     throw new WattomataError(`${name} takes ${formatCount(wanted.length, "argument")}, not ${operands.length}`, {
-      nextStep: `Write ${name}(${wanted.join(", ")}).`,
+      nextStep: `Write ${name}(${wanted.join(", ")}).${isTime ? " To let time pass, write wait(5 s)." : ""}`,
     });
   }
   const spellings = operands.map((_, index) => spellingsOfArgument(automaton, target.member, index));
@@ -87,12 +85,19 @@ export function bindSet(
   return { target, options };
 }
 
+function truthOf(value: number): number {
+  if (Number.isInteger(value)) return Number(value !== 0);
+  throw new WattomataError(`if takes a condition, not the number ${value}`, {
+    nextStep: "Compare it with something. For a random branch, write chance 10% { … }.",
+  });
+}
+
 export function branchesOf(statement: StatementOf<"choose" | "if">, variables: Variables): Array<Chance<Statement[]>> {
   const shareOf = (expression: Expression, share: (value: number) => number): number =>
     sum(pointsOf(expression, variables).map(({ value, probability }) => probability * share(asNumber(value))));
   const branches =
     statement.kind === "if"
-      ? [{ probability: shareOf(statement.condition, (value) => Number(value !== 0)), value: statement.body }]
+      ? [{ probability: shareOf(statement.condition, truthOf), value: statement.body }]
       : statement.branches.map(({ probability, body }) => ({ probability: shareOf(probability, Number), value: body }));
   const total = sum(branches.map(({ probability }) => probability));
   if (total > 1 + ROUNDING || branches.some(({ probability }) => probability < 0)) {
@@ -101,25 +106,4 @@ export function branchesOf(statement: StatementOf<"choose" | "if">, variables: V
     });
   }
   return [...branches, { probability: total > 1 - 1e-14 ? 0 : 1 - total, value: statement.otherwise }];
-}
-
-export function scheduleOf(tasks: readonly Task[], variables: Variables): Schedule {
-  const timed = tasks
-    .map((task) => ({ task, period: asNumber(fixedValue(task.period, variables)) }))
-    .sort((a, b) => a.period - b.period);
-  const fastest = at(timed, 0).period;
-  const levels = timed.map(({ task, period }, index) => {
-    const { place } = task;
-    if (period <= 0) throw new WattomataError("the period must be above 0", { place, nextStep: "Correct it." });
-    const faster = timed[index - 1]?.period ?? period;
-    const multiple = Math.round(period / faster);
-    if (Math.abs(period / faster - multiple) > ROUNDING * multiple) {
-      throw new WattomataError(
-        `periods side by side must be multiples of each other, and ${formatDuration(period)} is none of ${formatDuration(faster)}`,
-        { place, nextStep: "Round it, or do this work in the faster task, with a chance that gives the same rate." },
-      );
-    }
-    return { task, ticks: Math.round(period / fastest) };
-  });
-  return { period: fastest, levels };
 }

@@ -7,7 +7,9 @@ export type Account =
   /** A named cycle. */
   | { kind: "cycle"; name: string; longest: number }
   /** A period. Its `amount` counts the passes whose work does not fit into it, and its `time` all passes. */
-  | { kind: "period"; place: Place; period: number };
+  | { kind: "period"; place: Place; period: number }
+  /** Its `amount` is the time that periodic tasks leave over. */
+  | { kind: "waiting" };
 
 /**
  * Expected sums. For a price, `amount` is the seconds in a state or the number of calls, and the other two say how the
@@ -22,15 +24,21 @@ export interface Entry {
 export type Ledger = Map<Account, Entry>;
 
 export function book(ledger: Ledger, account: Account, { amount, energy, time }: Entry, factor = 1): void {
-  const entry = ledger.get(account) ?? { amount: 0, energy: 0, time: 0 };
+  const entry = ledger.get(account);
+  if (!entry) {
+    ledger.set(account, { amount: factor * amount, energy: factor * energy, time: factor * time });
+    return;
+  }
   entry.amount += factor * amount;
   entry.energy += factor * energy;
   entry.time += factor * time;
-  ledger.set(account, entry);
 }
 
 export function bookAll(ledger: Ledger, other: Ledger, factor = 1): void {
-  for (const [account, entry] of other) book(ledger, account, entry, factor);
+  // This is the engine's inner loop, and `for … of` would make a pair for each entry.
+  other.forEach((entry, account) => {
+    book(ledger, account, entry, factor);
+  });
 }
 
 /** Where `share` of the time is fixed, a call that takes longer only takes the place of a wait at `power`. */
@@ -46,6 +54,6 @@ export function fixTime(ledger: Ledger, power: number, share: number): void {
 export function pricesIn(ledger: Ledger): Array<[Price, Entry]> {
   return [...ledger].flatMap(
     ([account, entry]): Array<[Price, Entry]> =>
-      account.kind === "price" && entry.amount > 0 ? [[account, entry]] : [],
+      account.kind === "price" && entry.amount !== 0 ? [[account, entry]] : [],
   );
 }

@@ -1,3 +1,4 @@
+import { cached } from "../../core/cached.js";
 import { WattomataError } from "../../core/errors.js";
 import { bookAll, type Ledger } from "./ledger.js";
 import { atPower, type Component, inSequence, type Mixture, merged, reduce, weighted, weightOf } from "./mixture.js";
@@ -22,6 +23,11 @@ const IMPOSSIBLE = 1e-100;
 
 function nothingAt(situation: Situation): Outcome {
   return { ends: new Map([[situation, [atPower(0, 0)]]]), ledger: new Map() };
+}
+
+export function remembering(step: Step): Step {
+  const outcomes = new Map<Situation, Outcome>();
+  return (from) => cached(outcomes, from, () => step(from));
 }
 
 /** The means and covariances of the whole. */

@@ -1,10 +1,15 @@
+import { range } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
+import { bookAll } from "./ledger.js";
 import { type Mixture, weightOf } from "./mixture.js";
-import { type Combiner, type Outcome, type Step, tooManyCombinations } from "./outcome.js";
+import { type Combiner, type Outcome, remembering, type Step, tooManyCombinations } from "./outcome.js";
 import type { Situation } from "./system.js";
 
 /** The work of doubling grows with the cube of this. */
-const MOST_SITUATIONS = 128;
+const MOST_DOUBLED = 128;
+/** That of single passes grows with the square of this. */
+const MOST_DRAWN_ANEW = 256;
+const FEW_SITUATIONS = 8;
 /** After a block of 2 to this power passes, the start may be forgotten. */
 const BLOCK_LEVEL = 6;
 const BLOCK = 2 ** BLOCK_LEVEL;
@@ -25,40 +30,69 @@ function forgetsItsStart(reached: Outcome, block: Step): boolean {
   });
 }
 
-/**
- * A function that gives `step` so many times over. By doubling, the work grows with the count's logarithm.
- * Where blocks of passes forget their start, they are joined as if independent. That keeps the means exact, and loses
- * only the covariance of the two passes at each joint.
- */
-export function repeater(combiner: Combiner, step: Step): (from: Situation, count: number) => Outcome {
-  const levels = new Map<number, Map<Situation, Outcome>>();
-  const doubled = (level: number): Step => {
-    const known = cached(levels, level, () => new Map<Situation, Outcome>());
-    return (from) =>
-      cached(known, from, () => {
-        if (level === 0) return step(from);
+/** Doubles the count of passes at each level. */
+function doubler(combiner: Combiner, step: Step): (level: number) => Step {
+  const levels = new Map<number, Step>([[0, step]]);
+  const doubled = (level: number): Step =>
+    cached(levels, level, () =>
+      remembering((from) => {
         const half = doubled(level - 1);
-        if (half(from).ends.size > MOST_SITUATIONS) throw tooManyCombinations();
+        if (half(from).ends.size > MOST_DOUBLED) throw tooManyCombinations();
         return combiner.sequence(from, [half, half]);
-      });
+      }),
+    );
+  return doubled;
+}
+
+/** `step` from a start that is drawn as `reached` ends. */
+function fromEndsOf(combiner: Combiner, reached: Outcome, step: Step): Outcome {
+  const starts = Array.from(reached.ends, ([start, mixture]) => ({ start, probability: weightOf(mixture) }));
+  return combiner.oneOf(starts, ({ start }) => step(start));
+}
+
+/**
+ * `first`, and then `count` blocks that forget their start, joined as if independent. That keeps the means exact, and
+ * loses only the covariance of the two passes at each joint.
+ */
+function withBlocks(combiner: Combiner, from: Situation, first: Outcome, block: Outcome, count: number): Outcome {
+  const inPlace = ({ ends, ledger }: Outcome): Step => {
+    const outcome = { ends: new Map([[from, [...ends.values()].flat()]]), ledger };
+    return () => outcome;
   };
+  const middle = levelsOf(count - 1).map(doubler(combiner, inPlace(block)));
+  return combiner.sequence(from, [inPlace(first), ...middle, () => block]);
+}
+
+/** `count` passes that each forget their start. With many situations, taking them singly is less work than doubling. */
+function drawnAnew(combiner: Combiner, from: Situation, step: Step, count: number): Outcome {
+  const steady = fromEndsOf(combiner, step(from), step);
+  const unbooked = remembering((start) => ({ ends: step(start).ends, ledger: new Map() }));
+  const followed = (first: Outcome, more: number): Outcome => {
+    const outcome = combiner.sequence(from, [() => first, ...range(more).map(() => unbooked)]);
+    bookAll(outcome.ledger, steady.ledger, more);
+    return outcome;
+  };
+  const blocks = Math.floor((count - 1) / BLOCK);
+  const first = followed(step(from), (count - 1) % BLOCK);
+  return blocks === 0 ? first : withBlocks(combiner, from, first, followed(steady, BLOCK - 1), blocks);
+}
+
+/** A function that gives `pass` so many times over. The work grows with the count's logarithm. */
+export function repeater(combiner: Combiner, pass: Step): (from: Situation, count: number) => Outcome {
+  const step = remembering(pass);
+  const doubled = doubler(combiner, step);
   return (from, count) => {
-    const block = doubled(BLOCK_LEVEL);
-    const first = count >= 2 * BLOCK ? block(from) : undefined;
-    if (!first || first.ends.size === 1 || !forgetsItsStart(first, block))
-      return combiner.sequence(from, levelsOf(count).map(doubled));
-    const starts = Array.from(first.ends, ([start, mixture]) => ({ start, probability: weightOf(mixture) }));
-    const steady = combiner.oneOf(starts, ({ start }) => block(start));
-    // All blocks but the first are then alike, so they are added up in one situation.
-    const inPlace =
-      ({ ends, ledger }: Outcome): Step =>
-      () => ({ ends: new Map([[from, [...ends.values()].flat()]]), ledger });
-    const middle = repeater(combiner, inPlace(steady))(from, Math.floor(count / BLOCK) - 2);
-    return combiner.sequence(from, [
-      inPlace(first),
-      () => middle,
-      () => steady,
-      ...levelsOf(count % BLOCK).map(doubled),
-    ]);
+    const situations = count > 1 ? step(from).ends.size : 1;
+    if (situations > MOST_DRAWN_ANEW) throw tooManyCombinations();
+    if (situations > FEW_SITUATIONS && forgetsItsStart(step(from), step)) return drawnAnew(combiner, from, step, count);
+    for (let level = BLOCK_LEVEL; count >= 2 ** (level + 1); level++) {
+      const first = doubled(level)(from);
+      if (first.ends.size === 1) break;
+      if (!forgetsItsStart(first, doubled(level))) continue;
+      const block = fromEndsOf(combiner, first, doubled(level));
+      const blocks = withBlocks(combiner, from, first, block, Math.floor(count / 2 ** level) - 1);
+      return combiner.sequence(from, [() => blocks, ...levelsOf(count % 2 ** level).map(doubled)]);
+    }
+    return combiner.sequence(from, levelsOf(count).map(doubled));
   };
 }

@@ -4,23 +4,20 @@ import { atPlace } from "../../core/errors.js";
 import type { Point, Statement, StatementOf, Task, Variables } from "../workload/types.js";
 import { reachOfLet, variablesIn } from "../workload/usage.js";
 import { pointsOf } from "../workload/values.js";
-import { bindCall, bindSet, branchesOf, type Chance, countsOf, scheduleOf, timesOf } from "./bind.js";
+import { bindCall, bindSet, branchesOf, type Chance, countsOf, timesOf } from "./bind.js";
+import { filledWithPasses } from "./fill.js";
 import { type Account, book, type Ledger } from "./ledger.js";
 import { atPower, type Component } from "./mixture.js";
-import { Combiner, type Outcome, type Step, totalOf } from "./outcome.js";
+import { Combiner, type Outcome, remembering, type Step, totalOf } from "./outcome.js";
+import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
+import { scheduleOf } from "./schedule.js";
 import type { Situation, System } from "./system.js";
-import { filledToPeriod, filledWithPasses } from "./timing.js";
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
 function certain(to: Situation, cost: Component, ledger: Ledger = new Map()): Outcome {
   return { ends: new Map([[to, [cost]]]), ledger };
-}
-
-function remembering(step: Step): Step {
-  const outcomes = new Map<Situation, Outcome>();
-  return (from) => cached(outcomes, from, () => step(from));
 }
 
 /** The values of a `let`. `given` takes the place of those at the top level. */
@@ -110,8 +107,10 @@ export class Runner {
       }
       case "for": {
         const repeat = repeater(this.combiner, this.block(statement.body, variables));
+        // The round of tasks side by side can be far longer than any of their periods.
+        const isRound = statement.body.some((inner) => inner.kind === "every" && inner.tasks.length > 1);
         return this.either(timesOf(statement.time, variables), ({ value }, from) =>
-          filledWithPasses((count) => repeat(from, count), value),
+          filledWithPasses((count) => repeat(from, count), value, isRound && statement.body.length === 1),
         );
       }
       case "every":
@@ -135,24 +134,10 @@ export class Runner {
     });
   }
 
-  /** One period of the slowest task. All tasks are due at its start, and run in the order written. */
   private periodic(tasks: readonly Task[], variables: Variables): Step {
-    const { period, levels } = scheduleOf(tasks, variables);
-    const account = { kind: "period", period, place: at(levels, 0).task.place } as const;
-    // Entry i is a period of the current level, at whose start the tasks up to level i are due.
-    let periods = levels.map(({ ticks }): Step => {
-      const due = tasks.filter((task) => levels.some((level) => level.task === task && level.ticks <= ticks));
-      const steps = due.map(({ body }) => this.block(body, variables));
-      return remembering((from) => filledToPeriod(this.system, this.combiner.sequence(from, steps), account));
-    });
-    for (let level = 1; level < levels.length; level++) {
-      const repeat = repeater(this.combiner, at(periods, level - 1));
-      const others = at(levels, level).ticks / at(levels, level - 1).ticks - 1;
-      periods = periods.map((first) =>
-        remembering((from) => this.combiner.sequence(from, [first, (middle) => repeat(middle, others)])),
-      );
-    }
-    return at(periods, levels.length - 1);
+    const bodies = new Map(tasks.map((task) => [task, remembering(this.block(task.body, variables))]));
+    const periodic = new Periodic(this.system, this.combiner, scheduleOf(tasks, variables), bodies);
+    return (from) => periodic.run(from);
   }
 
   private cycle(name: string, body: Step): Step {

@@ -36,12 +36,12 @@ function continuous(
 
 const bell = (t: number): number => Math.exp(-(t ** 2) / 2);
 
-function exponential(mean: number): NumberPoint[] {
-  return continuous(
-    [-36, 4],
-    (t) => Math.exp(t - Math.exp(t)),
-    (t) => mean * Math.exp(t),
-  );
+// These two are only shifted and stretched, so their bins are worked out once.
+const NORMAL = continuous([-8, 8], bell, (t) => t);
+const EXPONENTIAL = continuous([-36, 4], (t) => Math.exp(t - Math.exp(t)), Math.exp);
+
+function moved(points: readonly NumberPoint[], offset: number, scale: number): NumberPoint[] {
+  return points.map(({ value, probability }) => ({ value: offset + scale * value, probability }));
 }
 
 function lognormal(mean: number, deviation: number): NumberPoint[] {
@@ -74,7 +74,7 @@ export const DISTRIBUTIONS: Readonly<Record<DistributionName, Distribution>> = {
   normal: {
     takes: ["mean", "deviation"],
     needs: ["a deviation of at least 0", (_, deviation) => deviation >= 0],
-    points: (mean, deviation) => continuous([-8, 8], bell, (t) => mean + deviation * t),
+    points: (mean, deviation) => moved(NORMAL, mean, deviation),
   },
   lognormal: {
     takes: ["mean", "deviation"],
@@ -87,7 +87,7 @@ export const DISTRIBUTIONS: Readonly<Record<DistributionName, Distribution>> = {
   exponential: {
     takes: ["mean"],
     needs: ["a mean of at least 0", (mean) => mean >= 0],
-    points: exponential,
+    points: (mean) => moved(EXPONENTIAL, 0, mean),
   },
   integer: {
     takes: ["from", "to"],

@@ -46,10 +46,14 @@ function quantity(cursor: Cursor): Sized<{ value: number }> {
   const unit = parseUnit(text);
   const timePower = unit && TIME_POWERS[unit.base];
   if (!unit || timePower === undefined) {
-    return cursor.fail(`"${text}" is not a unit of time`, "Use µs, ms, s, min, h, days or years, or a plain number.");
+    const nextStep = "Write a plain number, or a time in µs, ms, s, min, h, days or years, such as 1 h 30 min.";
+    return cursor.fail(`"${text}" is not a unit of time`, nextStep);
   }
   cursor.next();
-  return { value: toBase(value, unit), timePower };
+  // A time may go on in a smaller unit, as in 7 min 30 s.
+  const next = cursor.peek().kind === "number" ? parseUnit(cursor.peek(1).text) : undefined;
+  const goesOn = unit.base === "s" && next?.base === "s" && next.scale < unit.scale;
+  return { value: toBase(value, unit) + (goesOn ? quantity(cursor).value : 0), timePower };
 }
 
 function histogram(cursor: Cursor, items: Token[][], context: Context): Sized<{ draw: Draw }> {
@@ -106,7 +110,11 @@ function parsePieces(pieces: string[], written: string): Formula {
   } catch (error) {
     if (!(error instanceof WattomataError)) throw error;
     const cause = error.reason.replace(/^.*at character \d+: /s, "");
-    throw new WattomataError(`in "${written.slice(0, 80)}": ${cause}`, { nextStep: error.nextStep });
+    const draws = `${Object.keys(DISTRIBUTIONS).join(", ")}, choice or histogram`;
+    const nextStep = cause.includes("not a function")
+      ? `${error.nextStep} Random values come from ${draws}.`
+      : "Write it like 32, 1.5 s, n * 1 ms or uniform(1 s, 3 s).";
+    throw new WattomataError(`in "${written.slice(0, 80)}": ${cause}`, { nextStep });
   }
 }
 

@@ -1,4 +1,5 @@
 import { type Place, WattomataError } from "../../core/errors.js";
+import { closestName } from "../../core/suggest.js";
 import { parseDomain } from "./domain.js";
 import { type Context, constant, deeper, parseExpression } from "./expression.js";
 import { Cursor, spell, type Token, tokenize, unquoted } from "./tokens.js";
@@ -6,6 +7,16 @@ import type { Expression, Histogram, Operand, Statement, Variable, Workload } fr
 
 const ENDS_STATEMENT = new Set([";", "\n", "}", ""]);
 const HOW_BLOCK = "Put the statements in braces: { … }.";
+const KEYWORDS = ["let", "set", "repeat", "for", "every", "chance", "choose", "if", "cycle"];
+
+/** What was probably meant by `word`, where `next` follows it instead of a semicolon. */
+function hintAfter(word: string, next: string): string {
+  if (next === "=") return `Declare a variable with let ${word} = ….`;
+  if (["while", "loop", "forever"].includes(word)) return "Write what goes on for ever as cycle(main) { … }.";
+  const keyword = word === "wait" ? undefined : closestName(word, KEYWORDS);
+  const question = keyword === undefined ? "" : `Did you mean "${keyword}"? `;
+  return `${question}Arguments stand in brackets, and the keywords are ${KEYWORDS.join(", ")}.`;
+}
 
 /** A block's context, to which its own `let` statements add. */
 type Scope = Context & { variables: Map<string, number> };
@@ -19,19 +30,26 @@ class Parser {
     const { cursor } = this;
     const scope: Scope = { ...outer, variables: new Map(outer.variables) };
     const statements: Statement[] = [];
+    let lastEvery: Statement | undefined;
     for (;;) {
       while (cursor.take(";") || cursor.take("\n"));
       if (cursor.peek().kind === "end" || cursor.peek().text === "}") return statements;
+      const isEvery = cursor.peek().text === "every" && !this.looksLikeCall();
       const statement = this.statement(scope);
-      const periodic = statement.kind === "every" ? statements.find(({ kind }) => kind === "every") : undefined;
-      if (statement.kind !== "every" || periodic?.kind !== "every") statements.push(statement);
-      else if (periodic === statements.at(-1)) periodic.tasks.push(...statement.tasks);
-      else {
+      const earlier = isEvery ? lastEvery : undefined;
+      const isNext = earlier !== undefined && earlier === statements.at(-1);
+      if (isNext && earlier.kind === "every" && statement.kind === "every") {
+        earlier.tasks.push(...statement.tasks);
+        continue;
+      }
+      if (isNext || (statement.kind === "every" && statements.some(({ kind }) => kind === "every"))) {
         throw new WattomataError("it is not clear whether this every runs beside the earlier one, or after it", {
           place: statement.place,
-          nextStep: "Put them next to each other, or give each a length: every 1 s for 1 h { … }.",
+          nextStep: "Beside: put both next to each other in one for 1 h { … }. After: put each in one of its own.",
         });
       }
+      if (isEvery) lastEvery = statement;
+      statements.push(statement);
     }
   }
 
@@ -47,8 +65,11 @@ class Parser {
         return this.variable(scope, place);
       case "set":
         return this.ended({ kind: "set", place, parameter: this.assignee(), value: this.plain(scope, ";", "\n") });
-      case "repeat":
-        return { kind: "repeat", place, count: this.plain(scope, "{", "\n"), body: this.block(scope) };
+      case "repeat": {
+        const count = this.plain(scope, "{", "\n", "times");
+        cursor.take("times");
+        return { kind: "repeat", place, count, body: this.block(scope) };
+      }
       case "for":
         return { kind: "for", place, time: this.time(scope), body: this.block(scope) };
       case "every":
@@ -63,10 +84,7 @@ class Parser {
         return { kind: "cycle", place, name: this.cycleName(), body: this.block(scope) };
       default:
         if (cursor.take("(")) cursor.list(")");
-        return cursor.unexpected(
-          `";" after ${text}`,
-          "Arguments stand in brackets, and the keywords are let, set, repeat, for, every, chance, choose, if and cycle.",
-        );
+        return cursor.unexpected(`";" after ${text}`, hintAfter(text, cursor.peek().text));
     }
   }
 
@@ -210,7 +228,7 @@ class Parser {
     if (expression.timePower === timePower) return expression;
     const [wanted, nextStep] =
       timePower === 1
-        ? ["a time", "Give it a unit, as in 10 s, and check the spelling of its variables."]
+        ? ["a time", "Write it like 10 s, 1 h or 1 / 50 Hz, and check the spelling of its variables."]
         : ["a plain number", "Divide a time by another, as in 1 h / period."];
     return this.cursor.fail(`"${spell(tokens)}" is not ${wanted}`, nextStep, tokens[0]);
   }

@@ -10,6 +10,7 @@ export interface Token {
 
 const PATTERNS: ReadonlyArray<[kind: Token["kind"] | "blank", pattern: RegExp]> = [
   ["blank", /[^\S\n]+|(?:#|\/\/)[^\n]*/y],
+  ["blank", /\/\*.*?\*\//sy],
   ["newline", /\n/y],
   ["number", /0[xX][\da-fA-F]+|0[bB][01]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y],
   ["name", /[\p{L}_][\p{L}\d_]*(?:(?:\.|::)[\p{L}\d_]+)*(?:!(?!=))?/uy],
@@ -26,9 +27,14 @@ export function tokenize(source: string, file: string): Token[] {
       pattern.lastIndex = offset;
       const text = pattern.exec(source)?.[0];
       if (text === undefined) continue;
+      if (kind === "symbol" && source.startsWith("/*", offset)) {
+        throw new WattomataError("this comment never ends", { place: place(), nextStep: "Close it with */." });
+      }
       if (kind !== "blank") tokens.push({ kind, text, offset, place: place() });
+      for (let index = text.indexOf("\n"); index >= 0; index = text.indexOf("\n", index + 1)) {
+        [line, lineStart] = [line + 1, offset + index + 1];
+      }
       offset += text.length;
-      if (kind === "newline") [line, lineStart] = [line + 1, offset];
       break;
     }
   }

@@ -49,7 +49,7 @@ export type Statement = { place: Place } & (
   | { kind: "set"; parameter: string; value: Expression }
   | { kind: "repeat"; count: Expression; body: Statement[] }
   | { kind: "for"; time: Expression; body: Statement[] }
-  /** Periodic tasks side by side, for one period of the slowest. */
+  /** Periodic tasks side by side, until all are due together again. */
   | { kind: "every"; tasks: Task[] }
   | { kind: "choose"; branches: Array<{ probability: Expression; body: Statement[] }>; otherwise: Statement[] }
   | { kind: "if"; condition: Expression; body: Statement[]; otherwise: Statement[] }
