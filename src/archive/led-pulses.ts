@@ -32,7 +32,7 @@ export function timerTimeline({ visits, startOffsets_s }: Part, repetition: numb
     return time;
   });
   const pulses = [-PULSE_S, now_s, now_s + PULSE_S + PAUSE_S].map((start_s) => ({ start_s, end_s: start_s + PULSE_S }));
-  return { calls, end_s: now_s, pulses };
+  return { calls, end_s: now_s, pulses, startIsGuessed: startOffsets_s[repetition] === undefined };
 }
 
 /**

@@ -11,6 +11,8 @@ export interface Timeline {
   end_s: number;
   /** The LED pulses before the first call and after the last stay. */
   pulses: BoardTime[];
+  /** The time from the first pulse to the first call is not stored, so the pulse may lie anywhere in it. */
+  startIsGuessed?: boolean;
   /** For each visit, the barcode that announces it. */
   announcements?: BoardTime[];
 }
@@ -70,6 +72,7 @@ export function eventsOf(
     const resumed_s = code ? code.end_s + AFTERGLOW_S : Math.max(time.start_s - LEAD_S, (entered_s + time.start_s) / 2);
     if (previous?.endsWalk && !previous.stayUnknown) busy(entered_s + at(quiet, index - 1), resumed_s);
     else if (code) busy(code.start_s - AFTERGLOW_S, resumed_s);
+    else if (!previous && timeline.startIsGuessed) busy(at(pulses, 0).end_s, resumed_s);
     if (visit.afterReset) events.push({ kind: "reset", time: { start_s: resumed_s, end_s: resumed_s } });
     return events.push({ kind: "call", call: callNames.get(visit) as string, args: visit.args, time });
   });

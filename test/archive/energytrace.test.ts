@@ -47,6 +47,15 @@ describe("timer synchronisation", () => {
     expectTruth((await segmented(file)).repetitions[0], plan, 0.01);
   });
 
+  it("keeps the first LED pulse out of the first call where start_offset is not stored", async () => {
+    // The reader's guess is 250 ms, and here the LED goes off 200 ms later.
+    const [lead, pulse, ...rest] = run.stretches;
+    const late = etlog({ ...run, stretches: [lead, { ...pulse, end_s: pulse.end_s + 0.2 }, ...rest] });
+    const traces = tracesOf(plan, [run]).map((trace) => ({ ...trace, start_offset: undefined }));
+    const file = await tarFile({ "ptalog.json": ptalog([traces], [["a.etlog"]], "timer"), "a.etlog": late });
+    expectTruth((await segmented(file)).repetitions[0], plan, 0.01);
+  });
+
   it("skips invalid repetitions, keeps the numbers of the others, and orders the parts", async () => {
     const second = walks(5, 2);
     const [fast, late] = [
