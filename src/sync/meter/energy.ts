@@ -25,6 +25,21 @@ export function powerOf(header: TraceHeader, chunk: TraceChunk): { values: Float
     : { values: wattsOf(header, chunk), scale: 1 };
 }
 
+// Each hot loop is a function by itself, which V8 compiles once and keeps.
+function sumUp(values: Float64Array, sums: Float64Array): void {
+  for (let index = 0, total = 0; index < values.length; index++) {
+    total += values[index] as number;
+    sums[index + 1] = total;
+  }
+}
+
+function sumByLength(values: Float64Array, edges_s: Float64Array, sums: Float64Array): void {
+  for (let index = 0; index < values.length; index++) {
+    const length_s = (edges_s[index + 1] as number) - (edges_s[index] as number);
+    sums[index + 1] = (sums[index] as number) + (values[index] as number) * length_s;
+  }
+}
+
 /** The energy from the start of one chunk to the start of each of its samples. */
 class RunningEnergy {
   private sums = new Float64Array(0);
@@ -35,19 +50,8 @@ class RunningEnergy {
     const { values, scale } = powerOf(header, chunk);
     const edges = chunk.edges_s;
     if (this.sums.length <= values.length) this.sums = new Float64Array(values.length + 1);
-    const { sums } = this;
-    let total = 0;
-    if (edges) {
-      for (let index = 0; index < values.length; index++) {
-        total += (values[index] as number) * ((edges[index + 1] as number) - (edges[index] as number));
-        sums[index + 1] = total;
-      }
-    } else {
-      for (let index = 0; index < values.length; index++) {
-        total += values[index] as number;
-        sums[index + 1] = total;
-      }
-    }
+    if (edges) sumByLength(values, edges, this.sums);
+    else sumUp(values, this.sums);
     this.last_W = scale * (values.at(-1) ?? 0);
     this.scale = edges ? scale : scale * chunk.period_s;
   }

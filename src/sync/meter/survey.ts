@@ -35,6 +35,12 @@ const CLIPPED_SAMPLES_APART = 16;
 const HARMLESS_SHARE = 0.003;
 const CLEAR_SAMPLES = 20;
 
+function nextChange(digital: ArrayLike<number>, from: number, levels: number): number {
+  let index = from;
+  while (index < digital.length && digital[index] === levels) index++;
+  return index;
+}
+
 class ToggleFinder {
   readonly lists = new Map<number, Toggle[]>();
   private mask = 0;
@@ -55,9 +61,12 @@ class ToggleFinder {
     const { digital } = chunk;
     if (!digital || this.mask === 0) return;
     let levels = this.levels ?? (digital[0] as number);
-    for (let index = 0; index < digital.length; index++) {
+    for (
+      let index = nextChange(digital, 0, levels);
+      index < digital.length;
+      index = nextChange(digital, index, levels)
+    ) {
       const now = digital[index] as number;
-      if (now === levels) continue;
       if ((now ^ levels) & this.mask) this.record(chunk, index, now ^ levels, now);
       levels = now;
     }
