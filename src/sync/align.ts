@@ -2,11 +2,12 @@ import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 import { quantile, robustDeviation } from "../core/statistics.js";
+import { formatCount } from "../core/units.js";
 import { type Fix, fitClock } from "./clock/fit.js";
 import { estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
 import { logJitter } from "./log-jitter.js";
-import { markerFinder } from "./match/by-marker.js";
+import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
 import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
@@ -108,6 +109,26 @@ function warnOfUnusedMarker(pieces: readonly Piece[], channel: string, observer:
   warn(observer, "marker-unusable", message, "Check the marker's wire and its channel.");
 }
 
+/** Runs with one dwell time are so alike that this many calls of one may be met in the trace of another. */
+const MOST_MET_BY_LUCK = 11;
+
+function warnOfThinMatch(
+  { anchor, residual_s, shareUsed }: Alignment,
+  calls: number,
+  period_s: number,
+  observer: Observer,
+): void {
+  const used = Math.round(shareUsed * calls);
+  if (used > MOST_MET_BY_LUCK || (anchor === "marker" && residual_s <= period_s)) return;
+  const message = `the match rests on ${formatCount(used, "call")}, too few to rule out the log of another run`;
+  warn(
+    observer,
+    "match-uncertain",
+    message,
+    "Check that log and trace come from one run. More calls or a marker settle it.",
+  );
+}
+
 /** Puts the log's events on the meter's clock. It tries the surveyed channels as the marker, and then the power. */
 export async function align(
   recording: Recording,
@@ -117,8 +138,10 @@ export async function align(
 ): Promise<Aligned> {
   const { survey, trace } = recording;
   const jitter_s = logJitter(steps);
-  const markerFinders = [...survey.toggles.keys()].map((channel) => markerFinder(survey, channel, jitter_s));
-  const found = await findPieces(steps, survey, [...markerFinders, powerFinder(recording, steps, jitter_s)]);
+  const found = await findPieces(steps, survey, (wander) => [
+    ...markerFinders(survey, { jitter_s, wander }),
+    powerFinder(recording, steps, { jitter_s, wander }),
+  ]);
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
@@ -137,11 +160,13 @@ export async function align(
     pieces[index] = withEdges(piece, await seenEdges(recording, rough, { ...lag, delay_s }), lag);
     stretches[index] = placeOf(at(pieces, index));
   }
+  const alignment = describe(pieces, at(pieces, main), steps, lag);
+  warnOfThinMatch(alignment, callsIn(steps), survey.period_s, observer);
   return {
     stretches,
     lag,
     unique: pieces.every(({ unique }) => unique),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),
-    alignment: describe(pieces, at(pieces, main), steps, lag),
+    alignment,
   };
 }

@@ -2,7 +2,7 @@ import { at, range } from "../core/arrays.js";
 import type { LogicCapture } from "../trace/logic/capture.js";
 import { refuseUnlessFound } from "./align.js";
 import { logJitter } from "./log-jitter.js";
-import { markerFinder } from "./match/by-marker.js";
+import { markerFinders } from "./match/by-marker.js";
 import { findPieces, longestOf, rateErrorOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
 import { damageOutside, type Survey, type Toggle } from "./meter/survey.js";
@@ -38,8 +38,7 @@ export function surveyOfCapture({ start_s, end_s, channels }: LogicCapture, want
 export async function retimeByAnalyser(steps: readonly Step[], survey: Survey, source: string): Promise<Retimed> {
   const timed = steps.filter(isTimed);
   const jitter_s = logJitter(timed);
-  const finders = [...survey.toggles.keys()].map((channel) => markerFinder(survey, channel, jitter_s));
-  const found = await findPieces(timed, survey, finders);
+  const found = await findPieces(timed, survey, (wander) => markerFinders(survey, { jitter_s, wander }));
   refuseUnlessFound(found, timed, source);
   const placed = found.pieces.flatMap((piece) => place(piece, jitter_s, survey.period_s));
   const times = new Map(placed.map(({ step, start_s, end_s }) => [step.event, { start_s, end_s, epoch: 0 }]));

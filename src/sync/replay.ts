@@ -22,6 +22,8 @@ export interface Step {
   label: string;
   time?: EpochTime;
   interrupt: boolean;
+  /** Set for an interrupt that calls no function, and so has no energy of its own to measure. */
+  isBare?: boolean;
   sourceState: string;
   /** The state and the parameters once the row has taken effect. */
   state: string;
@@ -186,6 +188,7 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Ste
       label: `${at(sources, 0)} ${formatCall(event)}`,
       time,
       interrupt: transition.interrupt !== undefined,
+      isBare: transition.interrupt !== undefined && transition.function === undefined,
       sourceState: at(sources, 0),
       state: at(belief.states, 0),
       parameters: belief.parameters,

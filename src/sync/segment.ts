@@ -10,6 +10,7 @@ import { afterOverlongStays, channelPulses, timeByOrder, timeOfPulse } from "./b
 import { type CutInput, cut } from "./cut/cut.js";
 import { warnOfDropped } from "./dropped.js";
 import { alignEachAlone, alignToPulses } from "./in-place.js";
+import { placeLostCalls, withPlacedTimes } from "./lost-times.js";
 import { type Survey, surveyTrace } from "./meter/survey.js";
 import { withPhases } from "./phases/phases.js";
 import type { Recording } from "./placement.js";
@@ -118,8 +119,13 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
     const retimed = await retimeByAnalyser(steps, markers, analyser.source);
     return alignFromAnalyser(recording, retimed.steps, retimed.alignment, observer);
   };
-  const replayWith = (unlogged: ReadonlySet<number>): Step[] => replay(input, unlogged);
-  return finish({ recording, aligned: await alignLog(), steps, replayWith, cycleRate_Hz }, input, observer);
+  const aligned = placeLostCalls(await alignLog(), steps, recording.survey.period_s);
+  const replayWith: CutInput["replayWith"] = (unlogged) => withPlacedTimes(replay(input, unlogged), aligned);
+  return finish(
+    { recording, aligned, steps: withPlacedTimes(steps, aligned), replayWith, cycleRate_Hz },
+    input,
+    observer,
+  );
 }
 
 function pulseStep(time: TimedStep["time"], index: number, none: Step["parameters"]): TimedStep {

@@ -5,6 +5,7 @@ export const SYNC_WARNING_CODES = [
   "rows-missing",
   "clock-restarted",
   "marker-unusable",
+  "match-uncertain",
   "state-unsettled",
   "call-unresolved",
 ] as const;

@@ -56,16 +56,6 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
     expect(dropped[0].reason).toMatch(/out of range/);
   });
 
-  it("drops a call whose time is lost and the states on both sides, but keeps its effect", async () => {
-    const lose = withEvents((events) =>
-      events.map((event, index) => (index === 40 ? { ...event, time: undefined } : event)),
-    );
-    const { dropped, segments, truth, energy } = await measure(flash, { marker }, lose);
-    expect([eventsOf(dropped, "transition"), eventsOf(dropped, "state")]).toEqual([[41], [40, 41]]);
-    for (const { event, parameters } of segments) expect(parameters.get("n")).toBe(truth[event - 1].n);
-    expect(energy).toBeLessThan(0.005);
-  });
-
   it("notices a missing row, and keeps nothing whose parameter it may have changed", async () => {
     const { input, truth } = simulate(flash, { marker });
     const lost = truth.findIndex(
@@ -85,6 +75,19 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
     expect([result.found, eventsOf(result.dropped, "state")]).toEqual([1, [49]]);
     expect(result.edge).toBeLessThan(0.4);
     expect(result.codes).toContain("clock-restarted");
+  });
+
+  it("follows a clock whose rate swings by 4 % within a second", async () => {
+    const swung = (time_s: number) => time_s + 4e-3 * Math.sin(5 * time_s);
+    const swing = withEvents((events) =>
+      events.map(({ time, ...event }) => ({
+        ...event,
+        time: time && { start_s: swung(time.start_s), end_s: swung(time.end_s) },
+      })),
+    );
+    const result = await measure(flash, { marker, rateError: 0, rate_Hz: 100e3 }, swing);
+    expect([result.found, result.dropped]).toEqual([1, []]);
+    expect(result.edge).toBeLessThan(0.5);
   });
 
   it("follows a clock that stood still for a while", async () => {
@@ -125,6 +128,39 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
     ];
     await expect(measure(ticker, { ...REGULAR, marker, gaps })).rejects.toThrow(/more than one place/);
   });
+});
+
+describe("a call whose times are lost", () => {
+  const { truth } = simulate(flash, { rate_Hz: 10 });
+  const callNamed = (wanted: string) => truth.findLast(({ name, event }) => name === wanted && event < 100)?.event ?? 0;
+  const losing = (row: number) =>
+    withEvents((events) => events.map((event, index) => (index + 1 === row ? { ...event, time: undefined } : event)));
+
+  it.each([
+    ["without a marker", "none", "program"],
+    ["if its pulse is a few samples long", "high", "speed"],
+  ] as const)("is dropped with the states on both sides, but keeps its effect, %s", async (_, marker, name) => {
+    const row = callNamed(name);
+    const { dropped, segments, energy } = await measure(flash, { marker }, losing(row));
+    expect([eventsOf(dropped, "transition"), eventsOf(dropped, "state")]).toEqual([[row], [row - 1, row]]);
+    for (const { event, parameters } of segments) expect(parameters.get("n")).toBe(truth[event - 1].n);
+    expect(energy).toBeLessThan(0.005);
+  });
+
+  it("is placed by its marker pulse", async () => {
+    const row = callNamed("program");
+    const { dropped, segments, edge } = await measure(flash, { marker: "high" }, losing(row));
+    const call = segments.find(({ kind, event }) => kind === "transition" && event === row);
+    expect(dropped).toEqual([]);
+    expect(Number(call?.energy_J) / truth[row - 1].energy_J).toBeCloseTo(1, 2);
+    expect(edge).toBeLessThan(0.6);
+  });
+});
+
+it("says so where too few calls show to tell this run's log from another's", async () => {
+  expect((await measure(flash, { calls: 8 })).codes).toContain("match-uncertain");
+  expect((await measure(flash, { calls: 8, marker: "high" })).codes).not.toContain("match-uncertain");
+  expect((await measure(flash, { calls: 20 })).codes).not.toContain("match-uncertain");
 });
 
 it("keeps a long state with a brief gap in it", async () => {

@@ -1,9 +1,11 @@
 import { describe, expect, it } from "vitest";
+import { parseAutomaton } from "../../src/automaton/read.js";
 import { measure, type Setup } from "./rig/bench.js";
 import {
   beacon,
   cooling,
   type Device,
+  dfaOf,
   dimmer,
   dipper,
   flash,
@@ -173,6 +175,17 @@ describe("an interrupt", () => {
       expect(energy_J).toBeGreaterThan(0);
     }
     expect(result.power).toBeLessThan(0.001);
+  });
+
+  it("is warned of as too short only if it calls a function", async () => {
+    const sent = { ...sender.calls.sent, draws: (): Span[] => [[4e-6, 5e-3]] };
+    const device = { ...sender, calls: { ...sender.calls, sent } };
+    const warns = async (extra: string) => {
+      const automaton = parseAutomaton(dfaOf(device).replace("is_interrupt: true", `$&${extra}`), "device.dfa");
+      const { warnings } = await measure(device, { marker: "high" }, (input) => ({ ...input, automaton }));
+      return warnings.some(({ message }) => message.startsWith("sent is too short"));
+    };
+    expect([await warns(""), await warns(", codegen: {function: onSent}")]).toEqual([false, true]);
   });
 
   it("keeps its times where the state before it is too short to measure", async () => {

@@ -17,7 +17,7 @@ export interface CutInput {
   aligned: Aligned;
   steps: readonly Step[];
   /** The steps again, given the events before which the trace shows a call that the log lacks. */
-  replayWith?(unlogged: ReadonlySet<number>): Step[];
+  replayWith?(unlogged: ReadonlySet<number>): readonly Step[];
   /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
   doubtBefore?: ReadonlySet<number>;
   /** Set if nothing is known of the time between the events, which need not be a state. */

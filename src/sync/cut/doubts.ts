@@ -24,7 +24,7 @@ const EXPLAINED = 0.6;
 export function warnOfUnresolved({ events, levels, blur_s }: Ledger, hasMarker: boolean, observer: Observer): void {
   const calls = events.flatMap(({ step, before, after, spread_s, cause }) => {
     const [earlier, later] = [levels.get(before), levels.get(after)];
-    if (step.kind !== "call" || step.interrupt || cause) return [];
+    if (step.kind !== "call" || step.isBare || cause) return [];
     if (earlier?.power_W === undefined || later?.power_W === undefined) return [];
     const doubt_J = Math.abs(later.power_W - earlier.power_W) * Math.hypot(spread_s, EDGE_BIAS * blur_s);
     return [{ name: step.name, doubt_J, energy_J: later.opening_J - earlier.closing_J }];

@@ -4,7 +4,7 @@ import type { Fix } from "../clock/fit.js";
 import { estimateStart, likelyTime, type Pulse, pulsesOf, type StartEstimate, widthOf } from "../meter/pulses.js";
 import type { Survey, Toggle } from "../meter/survey.js";
 import type { TimedStep } from "../replay.js";
-import { markerEvidence, type Scope, usablePulses } from "./evidence.js";
+import { markerEvidence, type Scope, type Tolerance, usablePulses } from "./evidence.js";
 import { type Finder, type Finding, findingOf, LEAST_FOR_VAGUE_MATCH, spacingOf } from "./finding.js";
 import { match } from "./match.js";
 
@@ -64,10 +64,10 @@ function attempt(steps: readonly TimedStep[], channel: string, inverted: boolean
   return { ...findingOf(steps, evidence, verdict, fixesOf(pairs, scope.survey.period_s, scope.jitter_s)), marker };
 }
 
-export function markerFinder(survey: Survey, channel: string, logJitter_s: number): Finder {
+function markerFinder(survey: Survey, channel: string, tolerance: Tolerance): Finder {
   return async (steps, { from_s, to_s }) => {
-    for (const jitter_s of jittersFor(steps, survey.period_s, logJitter_s)) {
-      const scope = { from_s, to_s, survey, jitter_s };
+    for (const jitter_s of jittersFor(steps, survey.period_s, tolerance.jitter_s)) {
+      const scope = { from_s, to_s, survey, ...tolerance, jitter_s };
       for (const inverted of polaritiesOf(steps, survey.toggles.get(channel) ?? [], scope)) {
         const finding = attempt(steps, channel, inverted, scope);
         // At so vague a look, any two runs with one dwell time are alike.
@@ -76,4 +76,9 @@ export function markerFinder(survey: Survey, channel: string, logJitter_s: numbe
     }
     return undefined;
   };
+}
+
+/** One for each surveyed channel. */
+export function markerFinders(survey: Survey, tolerance: Tolerance): Finder[] {
+  return [...survey.toggles.keys()].map((channel) => markerFinder(survey, channel, tolerance));
 }

@@ -4,7 +4,7 @@ import { type Change, findChanges } from "../meter/changes.js";
 import type { StartEstimate } from "../meter/pulses.js";
 import type { Recording } from "../placement.js";
 import type { TimedStep } from "../replay.js";
-import { changeEvidence, type Evidence } from "./evidence.js";
+import { changeEvidence, type Evidence, type Tolerance } from "./evidence.js";
 import { type Finder, type Finding, findingOf, LEAST_FOR_VAGUE_MATCH, spacingOf } from "./finding.js";
 import type { Verdict } from "./judge.js";
 import { match } from "./match.js";
@@ -39,7 +39,7 @@ function widthsFor(samplesPerEvent: number): number[] {
 }
 
 /** Tries ever wider bins, which lift weak and slow changes out of the noise, for as long as the match gains. */
-export function powerFinder({ trace, survey }: Recording, all: readonly TimedStep[], jitter_s: number): Finder {
+export function powerFinder({ trace, survey }: Recording, all: readonly TimedStep[], tolerance: Tolerance): Finder {
   const { period_s } = survey;
   const widths = widthsFor(Math.min(spacingOf(all), survey.to_s - survey.from_s) / period_s);
   const known = new Map<number, Change[]>();
@@ -52,7 +52,7 @@ export function powerFinder({ trace, survey }: Recording, all: readonly TimedSte
       known.set(width, changes);
       if (steps.length < LEAST_FOR_VAGUE_MATCH && changes.length <= FAR_MORE * mostChanges) continue;
       mostChanges = changes.length;
-      const evidence = changeEvidence(steps, changes, width * period_s, { from_s, to_s, survey, jitter_s });
+      const evidence = changeEvidence(steps, changes, width * period_s, { from_s, to_s, survey, ...tolerance });
       const verdict = match(evidence);
       if (best && !(verdict && verdict.score > best.score)) break;
       if (!verdict) continue;

@@ -29,6 +29,7 @@ export interface Evidence {
   looks: Uint8Array;
   /** A sighting's estimate of a landmark lies no farther than this from the sighting. */
   reach_s: number;
+  wander: Tolerance["wander"];
   /** Whether nothing but the log's events should be seen. */
   exclusive: boolean;
   estimate(landmark: number, sighting: number, into: StartEstimate): void;
@@ -36,10 +37,17 @@ export interface Evidence {
   covers(time_s: number): boolean;
 }
 
-/** Where to look, and how far a time in the log may be off by itself. */
-export interface Scope extends TimeSpan {
-  survey: Survey;
+/** How unsteady the log's times may be. */
+export interface Tolerance {
+  /** How far each may be off by itself. */
   jitter_s: number;
+  /** The variance that the clock's rate gains in a second. */
+  wander: number;
+}
+
+/** Where to look, and how closely. */
+export interface Scope extends TimeSpan, Tolerance {
+  survey: Survey;
 }
 
 export const LOOKS = 32;
@@ -61,13 +69,14 @@ function densityOf(times: Float64Array, { from_s, to_s }: TimeSpan): Float64Arra
   });
 }
 
-function common(times: Float64Array, scope: Scope): Pick<Evidence, "sightings_s" | "density" | "covers"> {
+function common(times: Float64Array, scope: Scope): Pick<Evidence, "sightings_s" | "density" | "wander" | "covers"> {
   const { survey, from_s, to_s } = scope;
   const isWhole = survey.damage.every(({ cause }) => cause !== "gap");
   const hasSamples = (time_s: number): boolean => isWhole || !hasGapAt(survey, time_s, time_s);
   return {
     sightings_s: times,
     density: densityOf(times, scope),
+    wander: scope.wander,
     covers: (time_s) => time_s >= from_s && time_s <= to_s && hasSamples(time_s),
   };
 }

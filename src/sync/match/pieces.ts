@@ -1,4 +1,5 @@
 import { at, groupBy } from "../../core/arrays.js";
+import { sum } from "../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
 import { type ClockFit, fitClock } from "../clock/fit.js";
 import type { TimedStep } from "../replay.js";
@@ -17,6 +18,11 @@ export interface Pieces {
   ambiguous: boolean;
 }
 
+/** The variance that a clock's rate gains in a second. An RC oscillator that warms up stays within the first. */
+const [USUAL_WANDER, WILD_WANDER] = [1e-6, 1e-4];
+/** A track that meets this share of the calls has not slipped. */
+const MOST_MET = 0.85;
+const FAR_BETTER = 1.05;
 const MOST_SEARCHES = 200;
 /** If the best of a stretch is less than this share of it, the rest is not searched: the log is another run's. */
 const LEAST_FOUND_SHARE = 0.1;
@@ -59,11 +65,7 @@ async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly F
  * Finds each epoch of the board's clock, and then what is left of it where the clock jumped or the marker failed. The
  * longest goes first, since firmware that restarts repeats itself, and a short start would fit the long run's start too.
  */
-export async function findPieces(
-  steps: readonly TimedStep[],
-  whole: TimeSpan,
-  finders: readonly Finder[],
-): Promise<Pieces> {
+async function searchPieces(steps: readonly TimedStep[], whole: TimeSpan, finders: readonly Finder[]): Promise<Pieces> {
   const result: Pieces = { pieces: [], ambiguous: false };
   const open = [...groupBy(steps, ({ time }) => time.epoch).values()];
   for (let searches = 0; open.length > 0 && searches < MOST_SEARCHES; searches++) {
@@ -79,4 +81,28 @@ export async function findPieces(
     open.push(stretch.slice(0, first), stretch.slice(first + piece.steps.length));
   }
   return result;
+}
+
+/** Whether the tracks meet most calls, with one piece for each epoch and anchor. */
+function isSound({ pieces }: Pieces, steps: readonly TimedStep[]): boolean {
+  const kinds = new Set(pieces.map((piece) => `${at(piece.steps, 0).time.epoch} ${piece.marker?.channel}`));
+  const met = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
+  const calls = steps.filter(({ kind }) => kind === "call");
+  return kinds.size === pieces.length && calls.filter(({ event }) => met.has(event)).length >= MOST_MET * calls.length;
+}
+
+/**
+ * Where a clock swings faster than was allowed for, its track breaks, or slips and misses many calls. Such a track is
+ * followed again more loosely, and replaced if that is sound and scores higher.
+ */
+export async function findPieces(
+  steps: readonly TimedStep[],
+  whole: TimeSpan,
+  findersFor: (wander: number) => Finder[],
+): Promise<Pieces> {
+  const usual = await searchPieces(steps, whole, findersFor(USUAL_WANDER));
+  if (usual.pieces.length === 0 || isSound(usual, steps)) return usual;
+  const wild = await searchPieces(steps, whole, findersFor(WILD_WANDER));
+  const scoreOf = ({ pieces }: Pieces): number => sum(pieces.map(({ score }) => score));
+  return isSound(wild, steps) && scoreOf(wild) > FAR_BETTER * scoreOf(usual) ? wild : usual;
 }

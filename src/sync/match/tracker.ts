@@ -9,8 +9,6 @@ export interface Seed {
   sighting: number;
 }
 
-/** The variance that the rate gains in a second. It is generous: an RC oscillator that warms up stays within it. */
-const WANDER = 1e-6;
 /** Rate errors up to 3 % are promised. Well beyond that, a match is a coincidence. */
 export const MOST_RATE_ERROR = 0.05;
 const GATE = 4;
@@ -37,7 +35,7 @@ export class Tracker {
   readonly expected_s: Float64Array;
   first = 0;
   last = 0;
-  private readonly filter = new ClockFilter(WANDER);
+  private readonly filter: ClockFilter;
   private readonly estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
   private cursor = 0;
   /** A track never goes back over a sighting that it has taken. */
@@ -46,6 +44,7 @@ export class Tracker {
 
   constructor(readonly evidence: Evidence) {
     const { length } = evidence.landmarks;
+    this.filter = new ClockFilter(evidence.wander);
     this.seenAs = new Int32Array(length);
     this.odds = new Float64Array(length);
     this.expected_s = new Float64Array(length);
@@ -73,7 +72,7 @@ export class Tracker {
       this.firstFree = (this.seenAs[index] as number) + 1;
       if (hits++ >= HITS_FOR_RATE) continue;
       rate = filter.rate;
-      rateVariance = 4 * filter.rateVariance + WANDER * (filter.board_s - board_s);
+      rateVariance = 4 * filter.rateVariance + evidence.wander * (filter.board_s - board_s);
     }
     filter.start(board_s, time_s, variance, rate, rateVariance);
     this.cursor = sighting;
@@ -145,7 +144,7 @@ export class Tracker {
 
 /** How many of the pairs one clock explains. While the tracker is unsure, it takes sightings that contradict each other. */
 export function onOneClock(evidence: Evidence, pairs: readonly Seed[]): number {
-  const filter = new ClockFilter(WANDER);
+  const filter = new ClockFilter(evidence.wander);
   const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
   let [count, failures] = [0, MOST_FAILURES];
   for (const { landmark, sighting } of pairs) {
