@@ -8,13 +8,24 @@ import { type Cost, PERCENTILES, type Percentiles } from "./types.js";
 
 const DRAWS = 20_000;
 
-type Spread = Pick<Component, "energyVariance" | "timeVariance" | "covariance">;
+/** Beyond this skewness, the approximation below loses its variance. */
+const MOST_SKEWNESS = 3;
 
-function deviation({ energyVariance, timeVariance, covariance }: Spread, random: Random): [number, number] {
-  const time = timeVariance > 0 ? Math.sqrt(timeVariance) * random.normal() : 0;
-  const slope = timeVariance > 0 ? covariance / timeVariance : 0;
-  const rest = energyVariance - slope * covariance;
-  return [slope * time + (rest > 0 ? Math.sqrt(rest) * random.normal() : 0), time];
+type Spread = Pick<Component, "energyVariance" | "timeVariance" | "covariance"> & { skew?: number };
+
+/** A standard normal value as one of a gamma distribution with that skewness (Wilson and Hilferty, 1931). */
+function skewed(normal: number, skewness: number): number {
+  if (!(Math.abs(skewness) > 1e-4)) return normal;
+  const sixth = Math.max(-MOST_SKEWNESS, Math.min(MOST_SKEWNESS, skewness)) / 6;
+  return (Math.max(0, 1 + sixth * (normal - sixth)) ** 3 - 1) / (3 * sixth);
+}
+
+function deviation({ energyVariance, timeVariance, covariance, skew = 0 }: Spread, random: Random): [number, number] {
+  const size = Math.sqrt(energyVariance);
+  const energy = size > 0 ? size * skewed(random.normal(), skew / size ** 3) : 0;
+  const slope = size > 0 ? covariance / energyVariance : 0;
+  const rest = timeVariance - slope * covariance;
+  return [energy, slope * energy + (rest > 0 ? Math.sqrt(rest) * random.normal() : 0)];
 }
 
 /** Percentiles from a function of the share below each. */

@@ -83,6 +83,18 @@ describe("random workloads", () => {
     expectClose(uncertainty.random_J, 0.01 * Math.sqrt(((4 * passes - 3) * (values ** 2 - 1)) / 12), 0.01);
   });
 
+  it("keeps the tail of a rare event beside a lasting setting with many values", () => {
+    const sends = (text: string) => {
+      const { energy_J } = predict(lamp, `init; ${text}`).percentiles;
+      return (["2.5", "50", "97.5"] as const).map((key) => (energy_J[key] - 5e-3) / 0.101);
+    };
+    const pass = "dim(uniform(1, 4)); chance 4% { send(100) }";
+    expect(sends(pass).map((count) => Math.abs(Number(count.toFixed(6))))).toEqual([0, 0, 1]);
+    // The binomial distribution has 1, 4 and 8, and a normal one would have 0.2, 4 and 7.8.
+    const [low = 0, , high = 0] = sends(`repeat 100 { ${pass} }`);
+    expect([Math.round(low), Math.round(high)]).toEqual([1, 8]);
+  });
+
   it("follows a setting that is drawn now and then", () => {
     const { energy_J } = predict(lamp, "init; light; repeat 1e7 { wait(1 s); chance 1% { dim(choice(1, 3)) } }");
     expectClose(energy_J, 7e-3 + 0.02 * 1e7 - 0.01 * 100, 1e-9);

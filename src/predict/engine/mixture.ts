@@ -1,6 +1,6 @@
 import { at } from "../../core/arrays.js";
 
-/** Some of the ways in which a piece of a workload can go, as a normal distribution of energy and time. */
+/** Some of the ways in which a piece of a workload can go, by the moments of their energy and time. */
 export interface Component {
   weight: number;
   energy: number;
@@ -8,6 +8,8 @@ export interface Component {
   energyVariance: number;
   timeVariance: number;
   covariance: number;
+  /** The energy's third central moment, which keeps a long tail where components are few. */
+  skew: number;
   /** The time of the slowest of those ways. */
   longest: number;
 }
@@ -27,6 +29,7 @@ export function inSequence(a: Component, b: Component): Component {
     energyVariance: a.energyVariance + b.energyVariance,
     timeVariance: a.timeVariance + b.timeVariance,
     covariance: a.covariance + b.covariance,
+    skew: a.skew + b.skew,
     longest: a.longest + b.longest,
   };
 }
@@ -40,20 +43,24 @@ export function atPower(power: number, time: number, timeVariance = 0): Componen
     energyVariance: power ** 2 * timeVariance,
     timeVariance,
     covariance: power * timeVariance,
+    skew: 0,
     longest: time,
   };
 }
 
 /** The piece made to take exactly `time`, where the difference is spent at `power`. */
 export function stretched(piece: Component, time: number, power: number): Component {
-  const variance = piece.energyVariance - 2 * power * piece.covariance + power ** 2 * piece.timeVariance;
+  const { energyVariance, timeVariance, covariance, skew } = piece;
+  const variance = Math.max(0, energyVariance - 2 * power * covariance + power ** 2 * timeVariance);
   return {
     weight: piece.weight,
     energy: piece.energy + power * (time - piece.time),
     time,
-    energyVariance: Math.max(0, variance),
+    energyVariance: variance,
     timeVariance: 0,
     covariance: 0,
+    // The shape is taken to stay as it is.
+    skew: energyVariance > 0 ? skew * (variance / energyVariance) ** 1.5 : 0,
     longest: time,
   };
 }
@@ -76,19 +83,22 @@ export function merged(mixture: Mixture): Component {
     time += (part.weight / weight) * (part.time - first.time);
     if (part.longest > longest) longest = part.longest;
   }
-  let [energyVariance, timeVariance, covariance] = [0, 0, 0];
+  const whole = { weight, energy, time, energyVariance: 0, timeVariance: 0, covariance: 0, skew: 0, longest };
   for (const part of mixture) {
     const share = part.weight / weight;
-    energyVariance += share * (part.energyVariance + (part.energy - energy) ** 2);
-    timeVariance += share * (part.timeVariance + (part.time - time) ** 2);
-    covariance += share * (part.covariance + (part.energy - energy) * (part.time - time));
+    const more = part.energy - energy;
+    const longer = part.time - time;
+    whole.energyVariance += share * (part.energyVariance + more * more);
+    whole.timeVariance += share * (part.timeVariance + longer * longer);
+    whole.covariance += share * (part.covariance + more * longer);
+    whole.skew += share * (part.skew + more * (3 * part.energyVariance + more * more));
   }
-  return { weight, energy, time, energyVariance, timeVariance, covariance, longest };
+  return whole;
 }
 
 export function weighted(part: Component, factor: number): Component {
-  const { weight, energy, time, energyVariance, timeVariance, covariance, longest } = part;
-  return { weight: weight * factor, energy, time, energyVariance, timeVariance, covariance, longest };
+  const { weight, energy, time, energyVariance, timeVariance, covariance, skew, longest } = part;
+  return { weight: weight * factor, energy, time, energyVariance, timeVariance, covariance, skew, longest };
 }
 
 interface Cluster {

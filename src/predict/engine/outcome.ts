@@ -14,6 +14,7 @@ export interface Outcome {
 export type Step = (from: Situation) => Outcome;
 
 const MOST_SITUATIONS = 5000;
+const FEW_COMPONENTS = 4;
 /** Work counts the components that are made. */
 const MOST_WORK = 3e7;
 const WORK_OF_A_STEP = 20;
@@ -47,8 +48,16 @@ export function tooManyCombinations(): WattomataError {
 export class Combiner {
   private work = 0;
 
-  /** `detail` is the number of components that an outcome keeps. */
-  constructor(private readonly detail: number) {}
+  /** For loops, whose work grows with the square of the components. It keeps no more than `detail`. */
+  readonly coarse: Combiner;
+
+  /** An outcome keeps `detail` components, or a few for each of its ends, up to `spare` in all. */
+  constructor(
+    private readonly detail: number,
+    private readonly spare = FEW_COMPONENTS * detail,
+  ) {
+    this.coarse = spare > 0 ? new Combiner(detail, 0) : this;
+  }
 
   private spend(work: number): void {
     this.work += work;
@@ -102,7 +111,7 @@ export class Combiner {
   /** Takes over `ends`, whose components nothing else holds. */
   private settled(ends: Map<Situation, Mixture>, ledger: Ledger): Outcome {
     if (ends.size > MOST_SITUATIONS) throw tooManyCombinations();
-    const most = Math.max(1, Math.floor(this.detail / ends.size));
+    const most = Math.floor(Math.max(1, this.detail / ends.size, Math.min(FEW_COMPONENTS, this.spare / ends.size)));
     let total = 0;
     for (const [end, mixture] of ends) {
       const possible = mixture.filter(({ weight }) => weight > IMPOSSIBLE);

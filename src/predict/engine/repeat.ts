@@ -78,8 +78,8 @@ function drawnAnew(combiner: Combiner, from: Situation, step: Step, count: numbe
 }
 
 /** A function that gives `pass` so many times over. The work grows with the count's logarithm. */
-export function repeater(combiner: Combiner, pass: Step): (from: Situation, count: number) => Outcome {
-  const step = remembering(pass);
+export function repeater({ coarse: combiner }: Combiner, pass: Step): (from: Situation, count: number) => Outcome {
+  const step = remembering((from) => combiner.sequence(from, [pass]));
   const doubled = doubler(combiner, step);
   return (from, count) => {
     const situations = count > 1 ? step(from).ends.size : 1;
