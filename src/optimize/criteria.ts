@@ -91,7 +91,10 @@ export function parseCriterion(text: string, known: readonly Figure[]): Criterio
     return { text, formula, figure: formula.kind === "name" ? figureNamed(formula.name, known) : undefined };
   } catch (error) {
     if (!(error instanceof WattomataError)) throw error;
-    throw new UsageError(`"${text}": ${error.reason}`, { nextStep: error.nextStep });
+    // The formula's own message quotes it with placeholders for its quantities.
+    throw new UsageError(`"${text}": ${error.reason.replace(/^.*at character \d+: /s, "")}`, {
+      nextStep: error.nextStep,
+    });
   }
 }
 

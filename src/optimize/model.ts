@@ -1,3 +1,4 @@
+import type { Transition } from "../automaton/types.js";
 import { unique } from "../core/arrays.js";
 import { UsageError, WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
@@ -5,6 +6,8 @@ import { type Configuration, parseValue, type Value } from "../core/values.js";
 import { knownName } from "../dataset/names.js";
 import { resolveConfiguration } from "../dataset/product-line/resolve.js";
 import { unitInName } from "../dataset/unit-names.js";
+import { evaluateFormula } from "../formula/evaluate.js";
+import { namesIn } from "../formula/walk.js";
 import { extrapolationsOf } from "../model/extrapolation.js";
 import { asFitted, predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
@@ -23,6 +26,8 @@ export interface ModelOptimum extends Optimum {
 
 interface Target extends Figure {
   attribute: AttributeModel;
+  /** The call that it belongs to, if any. */
+  call?: Transition;
   /** The values that each of its parameters may take. */
   values: ReadonlyMap<string, readonly Value[]>;
 }
@@ -43,9 +48,19 @@ function targetsOf(model: Model): Target[] {
       label: prefix + unitInName(attribute.name).label,
       unit: attribute.unit,
       attribute: withMeasuredValues(model, subject, attribute),
+      call: model.automaton?.transitions.get(subject),
       values: listed ?? attribute.domain,
     };
   });
+}
+
+/** Settings are those after the call, so they decide a guard only if the call changes nothing that it reads. */
+function checkGuard({ name, guard, arguments: args, setParameters }: Transition, settings: Configuration): void {
+  const isChanged = (read: string): boolean =>
+    setParameters.has(read) || args.some((argument) => argument.parameter === read && argument.name !== read);
+  if (!guard || namesIn(guard).some((read) => isChanged(read) || !settings.has(read))) return;
+  if (evaluateFormula(guard, { name: (read) => settings.get(read) }) !== 0) return;
+  throw new WattomataError(`the guard of ${name} does not hold`, { nextStep: "Choose other values." });
 }
 
 class ModelProblem {
@@ -105,6 +120,7 @@ class ModelProblem {
 
   predict(name: string, settings: Configuration): Prediction {
     const [target] = this.targetsIn([name]);
+    if (target?.call) checkGuard(target.call, settings);
     return target ? predictAttribute(target.attribute, settings, this.options) : { value: Number.NaN };
   }
 

@@ -114,6 +114,24 @@ function firstDistinct(trials: ReadonlyArray<Trial<Judged>>, choiceOf: (trial: T
   return [...choices.values()];
 }
 
+function notRunnable(axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>): OptimizeWarning[] {
+  const faulty = trials.filter(({ score }) => score.fault);
+  const [example] = faulty;
+  if (!example?.score.fault) return [];
+  const { reason, place } = example.score.fault;
+  const message = `${faulty.length} of ${formatCount(trials.length, "combination")} cannot run, such as ${spell(configurationAt(axes, example.indices))}: ${reason}`;
+  return [{ code: "not-runnable", message, place, nextStep: "They were left out." }];
+}
+
+function noEffect({ goals }: Task, feasible: ReadonlyArray<Trial<Judged>>): OptimizeWarning[] {
+  const { costs } = at(feasible, 0).score;
+  const isSame = ({ score }: Trial<Judged>): boolean => score.costs.every((cost, goal) => cost === costs[goal]);
+  if (feasible.length === 1 || !feasible.every(isSame)) return [];
+  const message = `every choice gives the same ${goals.map(({ figure }) => figure).join(" and ")}`;
+  const nextStep = "Check that the choice reaches the device, and that no call such as init sets it anew.";
+  return [{ code: "no-effect", message, nextStep }];
+}
+
 export function solve(problem: Problem, options: OptimizeOptions, observer: Observer): Optimum {
   const task = taskOf(problem, options);
   const read = namesRead([...task.goals.map(({ criterion }) => criterion), ...task.requirements]);
@@ -130,13 +148,7 @@ export function solve(problem: Problem, options: OptimizeOptions, observer: Obse
     task.goals.length === 2
       ? thinned(paretoFront(trials), exhaustive ? budget : MOST_ON_FRONT).map(choiceOf)
       : firstDistinct(exhaustive ? feasible : feasible.slice(0, 1), choiceOf);
-  const faulty = trials.filter(({ score }) => score.fault);
-  const [example] = faulty;
-  if (example?.score.fault) {
-    const { reason, place } = example.score.fault;
-    const message = `${faulty.length} of ${formatCount(trials.length, "combination")} cannot run, such as ${spell(configurationAt(axes, example.indices))}: ${reason}`;
-    observer.warn({ code: "not-runnable", message, place, nextStep: "They were left out." } satisfies OptimizeWarning);
-  }
+  for (const warning of [...notRunnable(axes, trials), ...noEffect(task, feasible)]) observer.warn(warning);
   const offered = task.goals.length === 2 ? choices : choices.slice(0, 1);
   const warnings = offered.flatMap(({ settings }) => problem.warningsAt(new Map(Object.entries(settings)), read));
   for (const warning of new Map(warnings.map((item) => [item.message, item])).values()) observer.warn(warning);

@@ -41,7 +41,9 @@ export interface Optimum {
   exhaustive: boolean;
 }
 
-export type OptimizeWarning = Warning<"not-runnable" | "extrapolation" | "unset-parameter" | "poor-model">;
+export type OptimizeWarning = Warning<
+  "not-runnable" | "no-effect" | "extrapolation" | "unset-parameter" | "poor-model"
+>;
 
 /** Something that can be minimised or required. */
 export interface Figure {

@@ -2,6 +2,7 @@ import { at, unique } from "../core/arrays.js";
 import { type Observer, silent } from "../core/observer.js";
 import type { Battery } from "./battery.js";
 import { costOf, cyclesOf } from "./cost.js";
+import { type Ledger, pricesIn } from "./engine/ledger.js";
 import { drainOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
 import { type Models, type Run, Scenario } from "./scenario.js";
@@ -43,6 +44,25 @@ function afterCycle(statements: readonly Statement[]): PredictWarning[] {
   ];
 }
 
+/** A parameter's first value is lost without a trace where a call such as init sets it. */
+function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): PredictWarning[] {
+  const { system, workload, given } = scenario;
+  const values = new Map([...given, ...chosen].filter(([name]) => !workload.variables.has(name)));
+  const { stays } = scenario.start(values);
+  return [...values.keys()].flatMap((name): PredictWarning[] => {
+    const { device, member } = system.parameter(name);
+    const first = at(stays, device);
+    const isUsed = pricesIn(ledger).some(
+      ([price]) =>
+        price.device === first.power.device &&
+        price.configuration.get(member.name) === first.parameters.get(member.name),
+    );
+    const message = `the workload sets ${name} anew before its first value counts`;
+    const nextStep = `Declare it as let ${member.name} = …, and pass that to the call that sets it.`;
+    return isUsed ? [] : [{ code: "unused-setting", message, nextStep }];
+  });
+}
+
 function batteryLife(scenario: Scenario, run: Run, battery: Battery): [BatteryLife, PredictWarning[]] {
   const { devices } = scenario.system;
   const { outcome, repeats, life } = drainOf(run, scenario.workload.statements, battery);
@@ -71,7 +91,11 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
   const { system, workload, options } = scenario;
   const run = scenario.runner(DETAIL, chosen);
   const outcome = run(workload.statements);
-  const warnings = [...checkLedger(outcome.ledger, system.devices), ...openCycle(run, workload.statements)];
+  const warnings = [
+    ...checkLedger(outcome.ledger, system.devices),
+    ...openCycle(run, workload.statements),
+    ...unusedSettings(scenario, chosen, outcome.ledger),
+  ];
   const cost = costOf(outcome, system.devices);
   const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery) : [];
   // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.

@@ -19,6 +19,7 @@ export type PredictWarningCode =
   | "unpriced"
   | "interrupt-cost-left-out"
   | "unset-parameter"
+  | "unused-setting"
   | "extrapolation"
   | "negative-price"
   | "poor-model"

@@ -8,7 +8,7 @@ import { optimizeModel } from "../../src/optimize/model.js";
 import { ranked, Search } from "../../src/optimize/search.js";
 import { optimizeWorkload } from "../../src/optimize/workload.js";
 import { parseWorkload } from "../../src/predict/workload/parse.js";
-import { expectClose, lamp, radio } from "../predict/devices.js";
+import { expectClose, LAMP, lamp, modelOf, radio } from "../predict/devices.js";
 import { fittedBeacon } from "../predict/fitted.js";
 
 type Options = Parameters<typeof optimizeWorkload>[2];
@@ -54,6 +54,12 @@ describe("a workload's variables", () => {
     expect(observer.warnings[0]?.message).toContain("1 of 3 combinations cannot run, such as p = 0.1");
   });
 
+  it("warns where the choice changes nothing", () => {
+    const observer = keepingWarnings();
+    optimizeWorkload(lamp, parseWorkload("init; light; wait(1 s)"), { vary: new Map([["level", ""]]) }, observer);
+    expect(observer.warnings.map(({ code }) => code)).toContain("no-effect");
+  });
+
   it("takes a variable's values from the argument that it is passed as", () => {
     const { choices } = optimize("let m = Lamp::SLOW; init; setMode(m); send(100)", {
       vary: new Map([["m", ""]]),
@@ -66,6 +72,7 @@ describe("a workload's variables", () => {
     [{ require: ["duration < 1 ms"] }, "none of 7 combinations meets the requirements"],
     [{ require: ["duration < 5"] }, "5 has no unit"],
     [{ require: ["duration < 5 mJ"] }, "duration_s is in s, not in J"],
+    [{ require: ["duration < 1 s 2"] }, '"duration < 1 s 2": an operator'],
     [{ require: ["duration"] }, "is not a condition"],
     [{ goals: [{ figure: "enrgy_J" }] }, 'Did you mean "energy_J"?'],
     [{ vary: new Map([["n", "1 s .. 2 s"]]) }, "n is a plain number"],
@@ -82,6 +89,13 @@ describe("a model's parameters", () => {
     });
     expect(choices[0]?.settings).toEqual({ length: 16, rate: 500, dbm: 0 });
     expectClose(choices[0]?.figures["write.energy_J"], (2.8 + (193 / 500) * 33) * 1e-6);
+  });
+
+  it("offers no settings with which the call's guard forbids it", async () => {
+    const guarded = await modelOf(
+      LAMP.replace("    loop: [OFF]\n    arguments: [{ name: bytes", "    guard: bytes > 1\n$&"),
+    );
+    expect(optimizeModel(guarded, { goals: [{ figure: "send.energy" }] }).choices[0]?.settings).toEqual({ bytes: 100 });
   });
 
   it("takes a formula as a goal, and warns where it leaves the measured range", async () => {

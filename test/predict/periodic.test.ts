@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
 import { sum } from "../../src/core/statistics.js";
-import { priceSteps } from "../../src/predict/price-steps.js";
 import { unrollWorkload } from "../../src/predict/unroll.js";
 import { parseWorkload } from "../../src/predict/workload/parse.js";
 import { expectClose, lamp, modelOf, predict } from "./devices.js";
+import { priceSteps } from "./price-steps.js";
 
 const countsIn = (text: string) => new Map(predict(lamp, text).breakdown.map(({ name, count }) => [name, count]));
 

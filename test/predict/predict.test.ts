@@ -87,6 +87,12 @@ transition: { poke: {} }`);
       "the power of UNINITIALIZED has no value while volts is unset",
     );
   });
+
+  it("warns of a first value that a call replaces", () => {
+    const codesWith = (level: string) =>
+      predict(lamp, "init; light; wait(1 s)", { set: new Map([["level", level]]) }).warnings.map(({ code }) => code);
+    expect([codesWith("4"), codesWith("1")]).toEqual([["unused-setting"], []]);
+  });
 });
 
 describe("interrupts", () => {

@@ -3,12 +3,12 @@ import { describe, expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
 import { mean, quantile, standardDeviation, sum } from "../../src/core/statistics.js";
 import { predictWorkload } from "../../src/predict/predict.js";
-import { priceSteps } from "../../src/predict/price-steps.js";
 import { unrollWorkload } from "../../src/predict/unroll.js";
 import { parseWorkload } from "../../src/predict/workload/parse.js";
 import { readWorkload } from "../../src/predict/workload/read.js";
 import { scratchFolder } from "../support/scratch.js";
 import { expectClose, lamp, predict } from "./devices.js";
+import { priceSteps } from "./price-steps.js";
 
 describe("random workloads", () => {
   it.each([

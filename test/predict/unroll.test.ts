@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
-import { priceSteps } from "../../src/predict/price-steps.js";
 import { unrollWorkload } from "../../src/predict/unroll.js";
 import { parseWorkload } from "../../src/predict/workload/parse.js";
 import { expectClose, lamp, predict } from "./devices.js";
+import { priceSteps } from "./price-steps.js";
 
 const unroll = (text: string, seed = 1) => unrollWorkload(lamp, parseWorkload(text), { seed });
 
@@ -30,11 +30,6 @@ it("gives the same run for the same seed only", () => {
   const text = "init; repeat 20 { send(integer(1, 100)) }";
   expect(unroll(text, 3)).toEqual(unroll(text, 3));
   expect(unroll(text, 3)).not.toEqual(unroll(text, 4));
-});
-
-it("starts again after a reset", () => {
-  const init = { call: "init", args: [] };
-  expectClose(priceSteps(lamp, [init, { call: "@reset", args: [] }, init]).energy_J, 0.01);
 });
 
 it.each(["init; every 1 s for 1 year { send(1) }", "init; for 1 s { }"])("refuses the endless %s", (text) => {

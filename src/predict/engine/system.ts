@@ -102,7 +102,7 @@ export class System {
   }
 
   /** The cost of one move of a device, with the time until it fires. The other devices stand as in `others`. */
-  pass(others: Situation, index: number, { from, move }: Firing, ledger: Ledger): Component {
+  private pass(others: Situation, index: number, { from, move }: Firing, ledger: Ledger): Component {
     const spend = (time: Price, ownPower?: Idle): Component => {
       const power = this.idle(others, time.value, ledger, index) + (ownPower?.power ?? 0);
       if (ownPower) bookAll(ledger, ownPower.ledger, time.value);

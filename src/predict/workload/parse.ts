@@ -13,7 +13,7 @@ const KEYWORDS = ["let", "set", "repeat", "for", "every", "chance", "choose", "i
 function hintAfter(word: string, next: string): string {
   if (next === "=") return `Declare a variable with let ${word} = ….`;
   if (["while", "loop", "forever"].includes(word)) return "Write what goes on for ever as cycle(main) { … }.";
-  const keyword = word === "wait" ? undefined : closestName(word, KEYWORDS);
+  const keyword = word === "wait" || word.length < 4 ? undefined : closestName(word, KEYWORDS);
   const question = keyword === undefined ? "" : `Did you mean "${keyword}"? `;
   return `${question}Arguments stand in brackets, and the keywords are ${KEYWORDS.join(", ")}.`;
 }

@@ -12,10 +12,10 @@ import { parseFormula } from "../../../src/formula/parse.js";
 import type { ModelNode } from "../../../src/model/nodes.js";
 import { predictAttribute } from "../../../src/model/predict.js";
 import type { AttributeModel, Model } from "../../../src/model/types.js";
-import { priceSteps } from "../../../src/predict/price-steps.js";
 import { unrollWorkload } from "../../../src/predict/unroll.js";
 import { parseWorkload } from "../../../src/predict/workload/parse.js";
 import { lamp, modelOf, radio } from "../../predict/devices.js";
+import { priceSteps } from "../../predict/price-steps.js";
 import { runProgram } from "../../support/command.js";
 
 const fixed = (value: number): ModelNode => ({ type: "static", value });
