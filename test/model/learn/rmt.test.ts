@@ -44,6 +44,37 @@ describe("the default model of a law", () => {
     expect(parts.filter((part) => part.kind === "call" && !FUNCTIONS[part.name].dfatool)).toEqual([]);
   });
 
+  it.each([
+    ["a charging capacitor", [1, 2, 5, 10, 20, 40, 80, 160], 500, (x) => 10 * (1 - Math.exp(-x / 18))],
+    ["a divider register", [0, 1, 2, 3, 4, 7, 9, 15, 19], 49, (x) => 200 / (x + 1)],
+    ["a load behind a resistance", [10, 22, 47, 100, 220, 470, 1000], 2200, (x) => 1000 / (x + 35)],
+    ["a power law", [4, 8, 16, 32, 64, 128], 256, (x) => 30 + 9 * x ** 0.7],
+  ] as Array<[string, number[], number, (x: number) => number]>)(
+    "follows %s past the measured range, and does not imitate it with several curves",
+    (_, xs, far, curve) => {
+      const law = ({ x, volts }: { x: number; volts: number }) => 2 + volts ** 2 * curve(x);
+      for (const seed of [1, 2, 3, 4, 5, 6]) {
+        const noise = noisy(seed);
+        const points = grid({ x: xs, volts: [1.8, 2.5, 3.3], pin: [1, 2] });
+        const { node } = fitSamples(samplesOf(points, (point) => noise(law(point)), 3));
+        const point = { x: far, volts: 3, pin: 1 };
+        expect(Math.abs(valueOfNode(node, point) / law(point) - 1)).toBeLessThan(0.03);
+      }
+    },
+  );
+
+  it("takes no length for decibels, however noisy the data is", () => {
+    const law = ({ bytes, rate, dbm }: { bytes: number; rate: number; dbm: number }) =>
+      5 + ((90 + 8 * bytes) / rate) * (30 + 12 * 10 ** (dbm / 10));
+    const points = grid({ bytes: [4, 8, 12, 16, 24, 32], rate: [100, 300, 1000], dbm: [-20, -10, -4, 0, 5] });
+    for (const seed of [1, 2, 3, 4, 5, 6]) {
+      const noise = noisy(seed, 0.1);
+      const { node } = fitSamples(samplesOf(points, (point) => noise(law(point)), 3));
+      const point = { bytes: 64, rate: 300, dbm: 0 };
+      expect(Math.abs(valueOfNode(node, point) / law(point) - 1)).toBeLessThan(0.25);
+    }
+  });
+
   it("gives the exact coefficients of data without noise", () => {
     const { node } = fitSamples(sampleLaw(LAWS.transfer, { seed: 1, noise: 0 }).samples);
     expect(coefficientsOf(node).toSorted((a, b) => a - b)).toEqual([8, 18, 24]);

@@ -1,6 +1,6 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../numerics/cholesky.js";
-import { type Factor, isGate, outlineOf, type Term } from "./factor.js";
+import { bentParameters, type Factor, isGate, outlineOf, type Term } from "./factor.js";
 import { neighboursOf, removalsOf, type State, stateOf } from "./moves.js";
 import { bestOf, type Candidate, isAtNoise, type Problem } from "./problem.js";
 import { LINEAR, RECIPROCAL } from "./shapes.js";
@@ -19,6 +19,7 @@ const LOOKAHEAD = 2;
 /** Longer formulas are many and alike, so that only the best of each length is followed. */
 const LONGEST_IN_WIDTH = 8;
 const LONGEST_TO_SPLIT = 5;
+const LONGEST_TO_REDRAW = 12;
 const LONGEST_TO_STEP = 2;
 const WIDTH_AT_NOISE = 2;
 const HOPEFULS = 2;
@@ -89,6 +90,7 @@ class Beam {
   run(): void {
     for (const width of unique([1, this.settings.width])) {
       for (let isOpen = true; isOpen && this.space.work < this.settings.budget; ) isOpen = this.step(width);
+      this.redrawCurves(bestOf(this.leaders));
     }
   }
 
@@ -132,6 +134,27 @@ class Beam {
         if (factor.parameter !== parameter || factor.kind !== kind || uses.has(other)) return;
         this.offer(products.map(({ indexes }) => space.product(indexes.map((old) => (old === shared ? other : old)))));
       });
+    }
+  }
+
+  /**
+   * Several curves of a parameter can together imitate a single one, and no exchange of one term leads from them to it.
+   * So each term loses that parameter's curves, and comes back both without and with one new curve.
+   */
+  private redrawCurves(state: State): void {
+    const { space } = this;
+    if (state.products.length > LONGEST_TO_REDRAW) return;
+    for (const parameter of bentParameters(state.terms)) {
+      const curves = [...space.factors.keys()].filter((index) => {
+        const factor = at(space.factors, index);
+        return factor.parameter === parameter && factor.kind === "curve";
+      });
+      const bare = state.products.map(({ indexes }) => space.product(indexes.filter((one) => !curves.includes(one))));
+      const curved = unique(bare.filter((product, index) => product !== state.products[index]));
+      for (const curve of curves) {
+        const products = unique([...bare, ...curved.map((product) => space.longerThan(product, curve))]);
+        this.offerPruned(products);
+      }
     }
   }
 

@@ -1,8 +1,8 @@
-import { at, unique } from "../../../core/arrays.js";
+import { at, groupBy, unique } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
 import { evaluateFormula } from "../../../formula/evaluate.js";
 import { type Column, type Design, UNSET } from "../data/design.js";
-import { PLAIN_SHAPES, RARE_SHAPES, type Shape } from "./shapes.js";
+import { PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL, type Shape } from "./shapes.js";
 
 /** A function of one parameter, which is given by its index. It is 0 where the parameter is unset. */
 export type Factor = Curve | Gate | Packets;
@@ -55,6 +55,15 @@ export function parametersOf(terms: readonly Term[]): number[] {
 
 export function distinctFactors(terms: readonly Term[]): Factor[] {
   return [...new Map(terms.flat().map((factor) => [factorKey(factor), factor])).values()];
+}
+
+export const costOfShape = (factor: Factor): number => (factor.kind === "curve" ? factor.shape.cost : 0);
+
+/** The parameters that enter as more than one straight line or one reciprocal. */
+export function bentParameters(terms: readonly Term[]): number[] {
+  const byParameter = groupBy(distinctFactors(terms), ({ parameter }) => parameter);
+  const isBent = (factors: Factor[]): boolean => factors.length > 1 || costOfShape(at(factors, 0)) > RECIPROCAL.cost;
+  return [...byParameter].filter(([, factors]) => isBent(factors)).map(([parameter]) => parameter);
 }
 
 export function withFactorReplaced(terms: readonly Term[], old: Factor, replacement: Factor): Term[] {

@@ -29,6 +29,9 @@ const exponent = (values: readonly number[]): boolean =>
   whole(values) && low(values) >= -32 && high(values) <= 32 && high(values) - low(values) <= 20;
 const decibels = (values: readonly number[]): boolean =>
   low(values) >= -150 && high(values) <= 60 && high(values) - low(values) >= 3;
+/** Transmit powers reach below 0 dBm, or end by 1 W. Other numbers of this size are more often lengths or counts. */
+const transmitPower = (values: readonly number[]): boolean =>
+  decibels(values) && (low(values) < 0 || (whole(values) && high(values) <= 30));
 
 const MOST_CORNERS = 12;
 const LARGEST_EXPONENT = 100;
@@ -68,10 +71,11 @@ export const PLAIN_SHAPES: readonly Shape[] = [
   LINEAR,
   RECIPROCAL,
   power("x ** 2", 3, always),
-  power("sqrt(x)", 5, notNegative),
+  power("sqrt(x)", 8, notNegative),
   shape("log(x)", 5, positive),
   shape("2 ** x", 3.5, exponent),
-  shape("10 ** (x / 10)", 3.5, decibels),
+  shape("10 ** (x / 10)", 3.5, transmitPower),
+  power("/(x + 1)", 5, (values) => whole(values) && low(values) === 0),
 ];
 
 /** Offered once the plain shapes have had their turn, since these can imitate a missing term. */
@@ -80,6 +84,7 @@ export const RARE_SHAPES: readonly Shape[] = [
   power("/x ** 2", 6, oneSigned),
   power("/sqrt(x)", 7, positive),
   shape("/2 ** x", 5, exponent),
+  shape("10 ** (x / 10)", 14, (values) => decibels(values) && !transmitPower(values)),
   shape("10 ** (x / 20)", 7, decibels),
   shape("bits_set(x)", 8, (values) => whole(values) && notNegative(values) && values.length >= 6),
   power("x ** k", 12, notNegative, (values) => [
@@ -92,9 +97,10 @@ export const RARE_SHAPES: readonly Shape[] = [
     2.5,
     ...(positive(values) ? [-0.75, -1.5] : []),
   ]),
-  shape("exp(x / k)", 9, always, growthLengths),
+  shape("exp(x / k)", 12, always, growthLengths),
   shape("min(x, k)", 9, always, corners),
   shape("x - min(x, k)", 10, always, corners),
   shape("/min(x, k)", 10, positive, corners),
   shape("x / (x + k)", 12, notNegative, halfPoints),
+  power("/(x + k)", 12, notNegative, halfPoints),
 ];

@@ -3,9 +3,18 @@ import { UNSET } from "../data/design.js";
 import { type Training, trainingSubset } from "../data/training.js";
 import { type BeamSettings, searchBeam } from "./beam.js";
 import { plainFactors, rareFactors } from "./catalogue.js";
-import { type Allows, distinctFactors, type Factor, isGate, parametersOf, type Term, termKey } from "./factor.js";
+import {
+  type Allows,
+  bentParameters,
+  costOfShape,
+  distinctFactors,
+  type Factor,
+  isGate,
+  parametersOf,
+  type Term,
+  termKey,
+} from "./factor.js";
 import { bestOf, type Candidate, candidateOf, isAtNoise, type Problem, problemOf } from "./problem.js";
-import { RECIPROCAL } from "./shapes.js";
 import { tuned } from "./tune.js";
 
 interface FormulaSearch {
@@ -40,19 +49,10 @@ function offered({ design }: Problem, offer: typeof plainFactors, parameters: nu
   return parameters.flatMap((parameter) => offer(at(design.columns, parameter), parameter)).filter(allows);
 }
 
-const costOfShape = (factor: Factor): number => (factor.kind === "curve" ? factor.shape.cost : 0);
-
 /** Whether a short formula of common shapes leaves only noise. A rarer shape can then at most make it shorter. */
 function isConvincing(problem: Problem, best: Candidate): boolean {
   const isCommon = best.terms.flat().every((factor) => costOfShape(factor) < UNCOMMON_COST);
   return best.terms.length <= LONGEST_WITHOUT_REGIMES && isCommon && isAtNoise(problem, best);
-}
-
-/** The parameters that enter as more than one straight line or one reciprocal. */
-function bentParameters({ terms }: Candidate): number[] {
-  const byParameter = groupBy(distinctFactors(terms), ({ parameter }) => parameter);
-  const isBent = (factors: Factor[]): boolean => factors.length > 1 || costOfShape(at(factors, 0)) > RECIPROCAL.cost;
-  return [...byParameter].filter(([, factors]) => isBent(factors)).map(([parameter]) => parameter);
 }
 
 /** Tunes the leaders' constants and resumes the search from there, in turn. */
@@ -121,7 +121,7 @@ export function searchFormulas(training: Training, search: FormulaSearch, seeds:
   const rare = offered(
     problem,
     rareFactors,
-    isClose ? bentParameters(best) : parametersOf(termsOf(first).flat()),
+    isClose ? bentParameters(best.terms) : parametersOf(termsOf(first).flat()),
     search.allows,
   );
   if (rare.length === 0) return [...first, best];
