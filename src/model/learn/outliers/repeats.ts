@@ -8,9 +8,13 @@ import type { Repeats } from "../data/training.js";
 const FALSE_ALARM = 6e-7;
 /** No repetition this close is an outlier, as a share of the value, however precise the rest is. */
 const CLOSE = 0.01;
-/** The deviation comes from this quantile, which a fifth of outliers do not move and a timer's ticks do. */
+/** The deviation comes from this quantile, which a seventh of outliers do not move and a timer's ticks do. */
 const QUANTILE = 0.75;
 const NORMAL_AT_QUANTILE = 1.15;
+/** As a share of the value. */
+const LARGEST_TICK = 0.1;
+const FEWEST_TICKS = 3;
+const TICK_SHARE = 0.05;
 
 /** How far from its expected value a sound measurement may lie, judged by the errors in units of the noise's shape. */
 export function outlierLimit(errors: ArrayLike<number>, freedom: number): number {
@@ -19,15 +23,25 @@ export function outlierLimit(errors: ArrayLike<number>, freedom: number): number
   return deviation * studentFactor(freedom, 1 - FALSE_ALARM);
 }
 
+/** A deviation that is small and common is a timer's or a converter's next step, however precise the rest is. */
+export function limitWithTicks(limit: number, errors: readonly number[]): number {
+  const ticks = errors.map(Math.abs).filter((size) => size > limit && size <= LARGEST_TICK);
+  return ticks.length >= Math.max(FEWEST_TICKS, TICK_SHARE * errors.length) ? 2 * median(ticks) : limit;
+}
+
+/** The median uses up the nearest value. The others lie about as far from it as from the true one, unless there are two. */
+function distancesFrom(centre: number, values: readonly number[]): number[] {
+  if (values.length < 2) return [];
+  const distances = values.map((value) => Math.abs(value - centre) * (values.length === 2 ? Math.SQRT2 : 1));
+  return distances.sort((a, b) => a - b).slice(1);
+}
+
 function within(repeats: Repeats, centres: number[], shape: NoiseShape): Repeats {
-  const errors: number[] = [];
-  repeats.forEach((values, cell) => {
-    // Differences of neighbours need no centre, so that they serve for two repetitions as for a thousand.
-    const scale = Math.SQRT2 * scaleAt(shape, at(centres, cell));
-    for (let index = 1; index < values.length; index++)
-      errors.push((at(values, index) - at(values, index - 1)) / scale);
+  const errors = repeats.flatMap((values, cell) => {
+    const centre = at(centres, cell);
+    return distancesFrom(centre, values).map((distance) => distance / scaleAt(shape, centre));
   });
-  const limit = Math.max(outlierLimit(errors, errors.length), CLOSE);
+  const limit = limitWithTicks(Math.max(outlierLimit(errors, errors.length), CLOSE), errors);
   return repeats.map((values, cell) => {
     const centre = at(centres, cell);
     const close = values.filter((value) => Math.abs(value - centre) <= limit * scaleAt(shape, centre));

@@ -5,7 +5,7 @@ import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import { type Repeats, restored, scatterAround, type Training, trainingOf } from "../data/training.js";
 import { leafVariance } from "../leaf-variance.js";
 import type { Learned } from "../learner.js";
-import { outlierLimit } from "./repeats.js";
+import { limitWithTicks, outlierLimit } from "./repeats.js";
 import { CLOSE_TO_MODEL, MOST_OUTLYING_SHARE, suspectCells } from "./suspects.js";
 
 export interface Measurements {
@@ -46,11 +46,15 @@ export function roundOf(design: Design, kept: Repeats, training: Training, learn
   return { kept, training, learned, predicted: predictionsOf(learned.node, design) };
 }
 
-function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShape): number {
-  const errors = kept.flatMap((values, cell) => {
+function scaledResiduals(repeats: Repeats, predicted: Float64Array, shape: NoiseShape): number[] {
+  return repeats.flatMap((values, cell) => {
     const expected = at(predicted, cell);
     return values.map((value) => (value - expected) / scaleAt(shape, expected));
   });
+}
+
+function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShape): number {
+  const errors = scaledResiduals(kept, predicted, shape);
   const freedom = errors.length - learned.size;
   // A search fits some of the noise as well, so that half of the freedom counts.
   const limit = outlierLimit(errors, (training.design.size - learned.size) / 2);
@@ -61,7 +65,7 @@ function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShap
 function judged(measurements: Measurements, round: Round, shape: NoiseShape): Repeats {
   const { design, all, screened } = measurements;
   if (!measurements.mayOverrule) return restored(screened, all);
-  const limit = limitOf(round, shape);
+  const limit = limitWithTicks(limitOf(round, shape), scaledResiduals(all, round.predicted, shape));
   const configurations = configurationsOf(design);
   const kept = all.map((values, cell) => {
     if (isTrusted(measurements, cell)) return at(screened, cell);

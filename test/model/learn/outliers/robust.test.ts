@@ -3,7 +3,8 @@ import { LAWS, sampleLaw } from "../../../../benchmarks/fit/laws.js";
 import { range } from "../../../../src/core/arrays.js";
 import { seededRandom } from "../../../../src/core/random.js";
 import { fitSamples } from "../../../../src/model/learn/fit.js";
-import { coefficientsOf, grid, samplesOf, valueOfNode } from "../samples.js";
+import { predictFitted } from "../../../../src/model/learn/predict.js";
+import { coefficientsOf, configurationOf, grid, samplesOf, valueOfNode } from "../samples.js";
 
 function spoilt(repeats: number, factors: Map<number, number>) {
   const { samples } = sampleLaw(LAWS.transfer, { seed: 2, repeats });
@@ -44,6 +45,25 @@ describe("outliers", () => {
   it("are not found in normal noise, nor in a timer's ticks", () => {
     expect(fitSamples(spoilt(3, new Map())).outliers).toEqual([]);
     expect(fitSamples(samplesOf([{}], (_, row) => (row % 10 === 0 ? 501 : 500), 100)).outliers).toEqual([]);
+  });
+
+  it.each([
+    [40, 1],
+    [20, 2],
+    [14, 3],
+  ])("are not a timer's rarer tick, in %i configurations measured %i times", (count, repeats) => {
+    const noise = seededRandom(1);
+    const ticks = (row: number) => (row % 9 === 4 ? 65 : 64) * (1 + 1e-5 * noise.normal());
+    const points = range(count).map((index) => ({ a: index % 7, b: Math.floor(index / 7) }));
+    const fitted = fitSamples(samplesOf(points, (_, row) => ticks(row), repeats));
+    expect(fitted.outliers).toEqual([]);
+    expect(predictFitted(fitted, configurationOf({ a: 1, b: 1 })).high).toBeGreaterThan(64.6);
+  });
+
+  it("are found where they are a seventh of all repetitions", () => {
+    const rows = range(51).map((index) => 120 + 2 * index);
+    const { outliers } = fitSamples(spoilt(3, new Map(rows.map((row) => [row, 2 + (row % 5)]))));
+    expect(outliers.map(({ row }) => row)).toEqual(rows);
   });
 
   it("are not repetitions that agree with each other", () => {
