@@ -21,6 +21,10 @@ const CAUTIONS = [0.7, 1, 1.4, 2, 3, 4.5];
 const MOST_EXCESS = 0.04;
 /** Each try at a longer sum takes seconds. */
 const LONGEST_TO_SHORTEN = 200;
+/** A formula that misses one cell in 20 gets this many right by luck once in 20 times. */
+const SPARE_FOR_PROOF = 59;
+
+const isNoiseless = ({ noise }: Training, tolerance: number | undefined): boolean => noise.variance === 0 && !tolerance;
 
 /** Whether a short formula leaves only the noise that repetitions show (the lack-of-fit test), or nothing at all. */
 export function leavesOnlyNoise({ training, learned }: Round, tolerance: number | undefined): boolean {
@@ -31,10 +35,17 @@ export function leavesOnlyNoise({ training, learned }: Round, tolerance: number 
   );
   const spare = design.size - learned.size;
   const ratio = sum(squares) / Math.max(spare, 1);
-  if (noise.variance === 0 && !tolerance) return ratio <= 1;
+  if (isNoiseless(training, tolerance)) return ratio <= 1;
   if (learned.size > design.size / 2) return false;
   const isTestable = noise.freedom >= FEWEST_REPETITIONS;
   return ratio <= NEAR_NOISE || (isTestable && varianceRatioTail(ratio, spare, noise.freedom) > SIGNIFICANCE);
+}
+
+/** Whether a formula is exact on too few cells to rule out an interaction that it lacks, or has in the wrong place. */
+export function isExactButUnproven({ training, learned }: Round, tolerance: number | undefined): boolean {
+  const spare = training.design.size - learned.size;
+  const claimsNoError = isNoiseless(training, tolerance) && sum(training.count) > learned.size;
+  return claimsNoError && learned.node.type === "ensemble" && spare < SPARE_FOR_PROOF;
 }
 
 /** Each held-out cell's error in units of the noise's shape. */

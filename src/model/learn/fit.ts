@@ -3,7 +3,7 @@ import { WattomataError } from "../../core/errors.js";
 import { median } from "../../core/statistics.js";
 import type { Samples } from "../../dataset/types.js";
 import type { ModelNode } from "../nodes.js";
-import { leavesOnlyNoise, validate } from "./assess.js";
+import { isExactButUnproven, leavesOnlyNoise, validate } from "./assess.js";
 import { learnBoost } from "./boost.js";
 import { learnCart } from "./cart.js";
 import { groupRows, isProductLine } from "./data/design.js";
@@ -44,6 +44,7 @@ const METHODS: Readonly<Record<LearnerKind, Method>> = {
 
 /** With fewer configurations, holding one out says nothing about the fit to all. */
 const FEWEST_TO_VALIDATE = 8;
+const FEWEST_FOR_GP = 3;
 
 function checkValues(values: readonly number[]): void {
   if (values.length === 0) throw new WattomataError("there are no observations to fit");
@@ -105,14 +106,15 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
       return method.learn(training, options);
     };
   const round = (method.seeksLaw ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
-  const isProven = (): boolean => method.seeksLaw === true && leavesOnlyNoise(round, options.tolerance);
-  const needsNoTrial = model === "gp" ? design.size < 3 : design.size < FEWEST_TO_VALIDATE || isProven();
+  const isComplete = method.seeksLaw === true && model !== "gp" && leavesOnlyNoise(round, options.tolerance);
+  const fewest = model === "gp" ? FEWEST_FOR_GP : FEWEST_TO_VALIDATE;
+  const needsNoTrial = isComplete ? !isExactButUnproven(round, options.tolerance) : design.size < fewest;
   if (needsNoTrial) {
     const spread = spreadOfResiduals(round.learned, round.training);
     return { node: round.learned.node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
   }
   const { contest, learned } = validate(measurements, round, learnTo("checking on held-out configurations"), seed);
-  const winner = method.rival?.(contest);
+  const winner = isComplete ? undefined : method.rival?.(contest);
   const { kept } = winner ?? round;
   const leafShare = method.seeksLaw ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
   return {

@@ -4,9 +4,10 @@ import { range } from "../../../../src/core/arrays.js";
 import { seededRandom } from "../../../../src/core/random.js";
 import { mean } from "../../../../src/core/statistics.js";
 import { fitSamples } from "../../../../src/model/learn/fit.js";
+import { predictFitted } from "../../../../src/model/learn/predict.js";
 import type { EnsembleNode } from "../../../../src/model/nodes.js";
 import { leavesOf, parametersIn } from "../../../../src/model/tree.js";
-import { coefficientsOf, samplesOf, valueOfNode } from "../samples.js";
+import { coefficientsOf, configurationOf, samplesOf, valueOfNode } from "../samples.js";
 
 function builds(count: number, seed: number) {
   const random = seededRandom(seed);
@@ -51,6 +52,23 @@ describe("a product line", () => {
     );
     const { node } = fitSamples(samplesOf(points, (_, row) => 1000 + [10, 25, 300, 7, 64, 90, 0][row]));
     expect(costsOf(node as EnsembleNode)).toEqual({ O0: 10, O1: 25, O2: 300, O3: 7, O4: 64, O5: 90 });
+  });
+
+  it("claims no certainty for an exact sum that few builds confirm", () => {
+    const covered = (count: number, seed: number) => {
+      const { parameters, rows, values } = sampleProductLine(
+        { options: 10, interactions: 3, builds: count + 200 },
+        seed,
+      );
+      const fitted = fitSamples({ parameters, rows: rows.slice(0, count), values: values.slice(0, count) });
+      const intervals = rows.map((row) =>
+        predictFitted(fitted, configurationOf(Object.fromEntries(parameters.map((name, index) => [name, row[index]])))),
+      );
+      const hits = intervals.map(({ low = 0, high = 0 }, row) => Number(low <= values[row] && values[row] <= high));
+      return { share: mean(hits.slice(count)), width: Number(intervals[0].high) - Number(intervals[0].low) };
+    };
+    expect(mean(range(10).map((seed) => covered(16, seed + 1).share))).toBeGreaterThan(0.92);
+    expect(covered(120, 1)).toEqual({ share: 1, width: 0 });
   });
 
   it("finds no cost in padding", () => {
