@@ -35,13 +35,15 @@ const PREFIXED: ReadonlyArray<[symbol: string, base: BaseUnit, scale: number]> =
 ];
 
 const UNPREFIXED: ReadonlyArray<[symbols: string, base: BaseUnit, scale: number]> = [
-  ["sec second seconds", "s", 1],
-  ["min minute minutes", "s", 60],
-  ["h hour hours", "s", 3600],
+  ["µsec", "s", 1e-6],
+  ["msec", "s", 1e-3],
+  ["sec secs second seconds", "s", 1],
+  ["min mins minute minutes", "s", 60],
+  ["h hr hrs hour hours", "s", 3600],
   ["d day days", "s", 86_400],
   ["week weeks", "s", 7 * 86_400],
   ["month months", "s", (365.25 / 12) * 86_400],
-  ["year years", "s", 365.25 * 86_400],
+  ["yr yrs year years", "s", 365.25 * 86_400],
   ["B byte bytes", "B", 1],
   ["kB", "B", 1e3],
   ["MB", "B", 1e6],

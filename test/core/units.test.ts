@@ -19,6 +19,8 @@ describe("parseQuantity", () => {
     ["12μA", "A", 12e-6],
     ["1.5e3 mW", "W", 1.5],
     ["2 h", "s", 7200],
+    ["2 hrs", "s", 7200],
+    ["40 usec", "s", 40e-6],
     ["0", "s", 0],
     ["4KiB", "B", 4096],
   ] as const)("reads %s", (text, base, value) => expect(parseQuantity(text, base)).toBe(value));
