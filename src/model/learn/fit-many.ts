@@ -21,7 +21,7 @@ import {
 
 export type { FitJob, HeldOut, Validation };
 
-export interface FitManyOptions {
+interface FitManyOptions {
   validation?: Validation;
   /** The most threads; by default one a core. The results do not depend on it. */
   workers?: number;

@@ -46,7 +46,7 @@ export const fittedDetailsSchema = z.object({
 export type Spread = z.infer<typeof spreadSchema>;
 export type Outlier = z.infer<typeof outlierSchema>;
 export type SecondPredictor = z.infer<typeof secondSchema>;
-export type FittedDetails = z.infer<typeof fittedDetailsSchema>;
+type FittedDetails = z.infer<typeof fittedDetailsSchema>;
 
 export interface Fitted extends FittedDetails {
   node: ModelNode;
