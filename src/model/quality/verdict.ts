@@ -72,8 +72,10 @@ export function verdictOf(
   const { coefficients } = sizeOf(node);
   const isProven = validation?.byConfiguration || (!hasNumbers && noiseFloor !== undefined);
   if (error < EXACT) {
+    // An exact sum's interval may have no width, which must not read as a promise.
+    const caveat = node.type === "ensemble" ? " An interaction that no observation holds would not show." : "";
     return isProven || configurations > coefficients
-      ? { grade: "good", text: `It gives ${where} exactly.` }
+      ? { grade: "good", text: `It gives ${where} exactly.${caveat}` }
       : { grade: "unchecked", text: `It gives ${where} exactly, but has a coefficient for each configuration.` };
   }
   if (isProven || validation || configurations >= 1.5 * coefficients + 1)
