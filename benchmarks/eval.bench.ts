@@ -50,7 +50,7 @@ function timeEval(folder: string): Figure {
   timeCommand(["fit", join(folder, "segments.csv"), "--dfa", join(folder, "device.dfa"), "-o", model]);
   const { seconds } = timeCommand(["eval", model, join(folder, "asked.csv")], 5);
   return {
-    work: `eval, a model of ${CALLS} calls, 12 configurations`,
+    work: `\`eval\`, a model of ${CALLS} calls, 12 configurations`,
     measured: milliseconds(seconds),
     target: "300 ms",
   };
@@ -74,7 +74,7 @@ function timeReading(folder: string, rows: number, columns: number, levels: numb
     2,
   );
   return {
-    work: `fit --info, ${rows} rows of ${columns} parameters`,
+    work: `\`fit --info\`, ${rows} rows of ${columns} parameters`,
     measured: `${milliseconds(seconds)}, ${Math.round(megabytes)} MB`,
     peer: pandas && `pandas read_csv and describe: ${milliseconds(pandas.seconds)}`,
   };
