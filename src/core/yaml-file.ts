@@ -41,6 +41,11 @@ function nestsTooDeeply(text: string): boolean {
   return false;
 }
 
+/** Text copied from a web page has no-break spaces where YAML needs plain ones: in the indentation and after a key. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/^[ \u00a0-]*(?:[\w.!]+:[ \u00a0]+)?/gm, (start) => start.replaceAll("\u00a0", " "));
+}
+
 /** A YAML or JSON file that knows where each value stands, and gathers the errors found in it. */
 export class YamlFile {
   readonly data: unknown;
@@ -54,7 +59,7 @@ export class YamlFile {
   ) {
     if (nestsTooDeeply(text))
       throw new WattomataError(`brackets nest deeper than ${MOST_NESTING} levels`, { place: { file } });
-    this.document = parseDocument(text, {
+    this.document = parseDocument(withPlainSpaces(text), {
       lineCounter: this.lines,
       merge: true,
       prettyErrors: false,

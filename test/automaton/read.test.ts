@@ -57,6 +57,11 @@ describe("reading", () => {
     expect({ ...read(JSON.stringify(parse(LAMP), null, "\t")), source: "" }).toEqual({ ...read(LAMP), source: "" });
   });
 
+  it("gives the same with the no-break spaces of a web page", () => {
+    const pasted = LAMP.replace(/^ +|(?<=^ *\w+:) /gm, (spaces) => "\u00a0".repeat(spaces.length));
+    expect({ ...read(pasted), source: "" }).toEqual({ ...read(LAMP), source: "" });
+  });
+
   it("takes bare prices in dfatool's units, and others with their own", () => {
     const { states, transitions } = read(`
 state:
