@@ -56,4 +56,3 @@ export const benchSchema = z
   .meta({ title: "Wattomata bench (bench.yaml)" });
 
 export type BoardSettings = z.output<typeof board>;
-export type SimulationSettings = z.output<typeof simulation>;

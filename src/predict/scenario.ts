@@ -24,7 +24,7 @@ export function named(model: Model): NamedModel {
   return { name: (model.automaton?.name ?? "device").replace(/[^\p{L}\d_]|^(?=\d)/gu, "_"), model };
 }
 
-export function systemOf(models: Models, { formulaOnly }: WorkloadOptions): System {
+function systemOf(models: Models, { formulaOnly }: WorkloadOptions): System {
   const all = "subjects" in models ? [named(models)] : models;
   const twice = all.find(({ name }, index) => all.findIndex((other) => other.name === name) < index);
   if (twice) {

@@ -5,7 +5,7 @@ import { packagePath } from "../../src/core/package-path.js";
 import { seededRandom } from "../../src/core/random.js";
 import { configurationOfSettings, formatDotConfig, parseDotConfig } from "../../src/dataset/product-line/dot-config.js";
 import { failureRules } from "../../src/dataset/product-line/failures.js";
-import { isValidConfiguration, resolveConfiguration } from "../../src/dataset/product-line/resolve.js";
+import { overruled, resolveConfiguration } from "../../src/dataset/product-line/resolve.js";
 import { openKconfig, readProductLine } from "../../src/kconfig/bridge.js";
 import { config } from "../model/support.js";
 import { scratchFile } from "../support/scratch.js";
@@ -59,7 +59,7 @@ describe("the stored rules", () => {
     for (const seed of range(60))
       drawn.push(configurationOfSettings(parseDotConfig(await kconfig.draw(seed), "c"), line));
     kconfig.close();
-    expect(drawn.filter((configuration) => !isValidConfiguration(line, configuration))).toEqual([]);
+    expect(drawn.filter((configuration) => overruled(line, configuration).length > 0)).toEqual([]);
     expect(new Set(drawn.map((configuration) => configuration.get("DRIVER")))).toEqual(
       new Set([undefined, "n", "m", "y"]),
     );
@@ -69,7 +69,7 @@ describe("the stored rules", () => {
       { BUS: "y", DRIVER: "y", HELPER: "n" },
       { MODULES: "n", BUS: "m" },
     ]) {
-      expect(isValidConfiguration(line, config(broken))).toBe(false);
+      expect(overruled(line, config(broken))).not.toEqual([]);
     }
   });
 });

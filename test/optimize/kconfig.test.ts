@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { isValidConfiguration } from "../../src/dataset/product-line/resolve.js";
+import { overruled } from "../../src/dataset/product-line/resolve.js";
 import type { Expression, KconfigOption, ProductLine } from "../../src/dataset/product-line/types.js";
 import type { ModelNode } from "../../src/model/nodes.js";
 import type { Model } from "../../src/model/types.js";
@@ -56,8 +56,7 @@ const model: Model = {
 it("offers only what Kconfig allows", () => {
   const { choices } = optimizeModel(model);
   expect(choices[0]).toEqual({ settings: { BASE: "n", LOG: "n", UART: "n", NOTES: "n" }, figures: { ROM: 1000 } });
-  for (const { settings } of choices)
-    expect(isValidConfiguration(productLine, new Map(Object.entries(settings)))).toBe(true);
+  for (const { settings } of choices) expect(overruled(productLine, new Map(Object.entries(settings)))).toEqual([]);
 });
 
 it("pays for what a wanted option needs and selects", () => {

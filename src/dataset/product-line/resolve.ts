@@ -175,8 +175,3 @@ export function overruled(line: ProductLine, wanted: Configuration): string[] {
   const resolved = resolveConfiguration(line, wanted);
   return [...wanted].filter(([name, value]) => (resolved.get(name) ?? "n") !== value).map(([name]) => name);
 }
-
-/** Whether Kconfig keeps each of the values. It fills in those that are not given. */
-export function isValidConfiguration(line: ProductLine, configuration: Configuration): boolean {
-  return overruled(line, configuration).length === 0;
-}
