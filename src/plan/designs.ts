@@ -2,9 +2,9 @@ import { at, range } from "../core/arrays.js";
 import type { Random } from "../core/random.js";
 import type { Value } from "../core/values.js";
 import type { Goals } from "./goals.js";
-import { routeTo, type Step, type Target } from "./route.js";
+import type { Step, Target } from "./route.js";
 import { type Action, parametersSetBy, UNSET } from "./space.js";
-import { spotAfter } from "./walk.js";
+import { Tour } from "./tour.js";
 
 /** Something that a design varies for a call: one of its axes, or a parameter that other calls set. */
 interface Variable {
@@ -98,9 +98,7 @@ export function designSteps(
   actions: readonly Action[],
   random: Random,
 ): { steps: Step[]; unreachable: number } {
-  const { space } = goals;
-  const steps: Step[] = [];
-  let spot = space.start;
+  const tour = new Tour(goals.space, random);
   let unreachable = 0;
   for (const action of random.shuffled(actions)) {
     const variables = variablesOf(goals, action);
@@ -113,13 +111,8 @@ export function designSteps(
           variables.flatMap(({ kind, index }, variable) => (kind === wanted ? [[index, at(row, variable)]] : [])),
         );
       const target: Target = { action, levels: chosen("parameter"), picks: chosen("axis") };
-      const route = routeTo(space, spot, target, (_, { axes }, axis) => random.below(at(axes, axis).choices.length));
-      if (!route) unreachable++;
-      for (const step of route ?? []) {
-        steps.push(step);
-        spot = spotAfter(space, spot, step);
-      }
+      if (!tour.visit(target)) unreachable++;
     }
   }
-  return { steps, unreachable };
+  return { steps: tour.steps, unreachable };
 }

@@ -5,10 +5,11 @@ import type { Value } from "../core/values.js";
 import { coverSteps } from "./cover.js";
 import { Goals } from "./goals.js";
 import { randomSteps } from "./random-walk.js";
-import { routeTo, type Step, type Target } from "./route.js";
+import type { Step, Target } from "./route.js";
 import { callOf, type Move, type Space, type Spot, spaceOf } from "./space.js";
+import { Tour } from "./tour.js";
 import type { Plan } from "./types.js";
-import { endingAtRest, movesIn, runsOf, spotAfter } from "./walk.js";
+import { endingAtRest, movesIn, runsOf } from "./walk.js";
 
 const RANDOM_CANDIDATES = 2000;
 
@@ -53,19 +54,12 @@ export class Focus {
   /** A walk that grants the wishes in a random order, and stops once it has made `mostCalls` calls. */
   plan(wishes: readonly Wish[], mostCalls: number): Plan {
     const { space, random } = this;
-    const steps: Step[] = [];
-    let spot = space.start;
+    const tour = new Tour(space, random);
     for (const wish of random.shuffled(wishes)) {
-      if (steps.length >= mostCalls) break;
-      const route = routeTo(space, spot, this.targetOf(wish), (_, { axes }, axis) =>
-        random.below(at(axes, axis).choices.length),
-      );
-      for (const step of route ?? []) {
-        steps.push(step);
-        spot = spotAfter(space, spot, step);
-      }
+      if (tour.steps.length >= mostCalls) break;
+      tour.visit(this.targetOf(wish));
     }
-    return { runs: runsOf(endingAtRest(space, steps)) };
+    return { runs: runsOf(endingAtRest(space, tour.steps)) };
   }
 
   private targetOf({ candidate, parameters }: Wish): Target {
