@@ -2,6 +2,7 @@ import { at, groupBy, range, unique } from "../core/arrays.js";
 import { seededRandom } from "../core/random.js";
 import { mean, sum } from "../core/statistics.js";
 import type { Configuration, Value } from "../core/values.js";
+import { rowLookup } from "../dataset/row-lookup.js";
 import { extrapolationsOf } from "../model/extrapolation.js";
 import { predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
@@ -49,11 +50,11 @@ function observedBy(names: readonly string[], { samples, fitted }: AttributeMode
   const glitches = new Set(
     outliers.length <= Math.max(1, MOST_GLITCHES * rows.length) ? outliers.map(({ row }) => row) : [],
   );
-  const columns = new Map(parameters.map((name, column) => [name, column]));
+  const lookupOf = rowLookup(parameters);
   const observations = range(rows.length)
     .filter((row) => !glitches.has(row))
     .map((row) => ({
-      configuration: configurationOf(names, (name) => at(rows, row)[columns.get(name) ?? -1]),
+      configuration: configurationOf(names, lookupOf(at(rows, row)).get),
       value: at(values, row),
     }));
   return groupBy(observations, ({ configuration }) => keyOf(configuration));

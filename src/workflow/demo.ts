@@ -1,8 +1,8 @@
 import { readAutomaton } from "../automaton/read.js";
 import { simulatedBench } from "../bench/read.js";
-import { at } from "../core/arrays.js";
 import type { Observer } from "../core/observer.js";
 import { packagePath } from "../core/package-path.js";
+import { rowLookup } from "../dataset/row-lookup.js";
 import { isMeasurement, readManifest } from "../measurement/manifest.js";
 import { modelOfDataSheet } from "../model/file/data-sheet.js";
 import { findAttribute, predictAttribute } from "../model/predict.js";
@@ -21,8 +21,9 @@ export interface Recovery {
 
 function deviationOf(fitted: AttributeModel, truth: AttributeModel): number {
   const { parameters = [], rows = [] } = fitted.samples ?? {};
+  const lookupOf = rowLookup(parameters);
   return rows.reduce((worst, row) => {
-    const configuration = new Map(parameters.map((name, index) => [name, at(row, index)]));
+    const configuration = lookupOf(row);
     const ratio = predictAttribute(fitted, configuration).value / predictAttribute(truth, configuration).value;
     return Math.max(worst, Math.abs(ratio - 1));
   }, 0);

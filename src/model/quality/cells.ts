@@ -1,5 +1,6 @@
 import { at, range } from "../../core/arrays.js";
 import type { Value } from "../../core/values.js";
+import { rowLookup } from "../../dataset/row-lookup.js";
 import type { Samples } from "../../dataset/types.js";
 import type { Lookup } from "../evaluate.js";
 import { type Design, groupRows } from "../learn/data/design.js";
@@ -15,11 +16,8 @@ const MOST_DOMAIN_VALUES = 1000;
 
 export function cellsOf(samples: Samples): Cells {
   const { design, rowsOf } = groupRows(samples);
-  const columnOf = new Map(samples.parameters.map((name, index) => [name, index]));
-  const lookups = rowsOf.map((members): Lookup => {
-    const row = at(samples.rows, at(members, 0));
-    return { get: (name) => row[columnOf.get(name) ?? row.length] };
-  });
+  const lookupOf = rowLookup(samples.parameters);
+  const lookups = rowsOf.map((members) => lookupOf(at(samples.rows, at(members, 0))));
   return { design, rowsOf, lookups };
 }
 

@@ -1,3 +1,4 @@
+import { rowLookup } from "../../dataset/row-lookup.js";
 import type { Row } from "../../dataset/types.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { AttributeModel, Prediction } from "../../model/types.js";
@@ -9,12 +10,11 @@ export function predictRows(
   rows: readonly Row[],
   options: PredictOptions = {},
 ): Prediction[] {
-  const columns = new Map(parameters.map((name, column) => [name, column]));
+  const lookupOf = rowLookup(parameters);
   const known = new Map<string, Prediction>();
   return rows.map((row) => {
     const key = JSON.stringify(row);
-    const prediction =
-      known.get(key) ?? predictAttribute(attribute, { get: (name) => row[columns.get(name) ?? -1] }, options);
+    const prediction = known.get(key) ?? predictAttribute(attribute, lookupOf(row), options);
     known.set(key, prediction);
     return prediction;
   });
