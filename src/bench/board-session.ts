@@ -1,4 +1,3 @@
-import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Link } from "../../drivers/link.js";
 import { WattomataError } from "../core/errors.js";
@@ -8,6 +7,7 @@ import type { BatchLog } from "../firmware/log/batch-events.js";
 import { BatchReader } from "../firmware/log/batch-reader.js";
 import { checkFirmware } from "../firmware/log/faults.js";
 import { type BoardMessage, encodeCommand, messageDecoder } from "../firmware/log/protocol.js";
+import { Tokens } from "../firmware/log/tokens.js";
 import type { Batch } from "../firmware/program.js";
 import type { Firmware, Rig } from "./board.js";
 
@@ -15,7 +15,6 @@ const ASK_EVERY_S = 0.3;
 /** A board with its own USB port leaves the bus while it is flashed or reset. */
 const REAPPEAR_S = 5;
 const BOOT_S = 3;
-const MOST_TOKEN = 0xffff;
 
 export interface Patience {
   /** The longest that a call may take beyond its data-sheet duration. */
@@ -39,8 +38,7 @@ async function connectOnceThere({ board, now }: Rig, firmware: Firmware, stop: A
 /** The host's side of the talk with a board that runs `firmware`. */
 export class BoardSession {
   private readonly decoder: { push(bytes: Uint8Array): BoardMessage[] };
-  /** It starts anywhere, so that a board's answer to an earlier, killed host is not taken for ours. */
-  private token = randomInt(MOST_TOKEN);
+  private readonly tokens = new Tokens();
   private bytesHeard = 0;
 
   private constructor(
@@ -66,8 +64,8 @@ export class BoardSession {
 
   /** Runs one batch to its end. `onProgress` gets the share of its steps that are done. */
   async run(batch: Batch, stop: AbortSignal, onProgress: (share: number) => void): Promise<BatchLog> {
-    const reader = new BatchReader(this.firmware.program, batch, this.nextToken());
-    await this.link.write(encodeCommand({ kind: "run", token: this.token, batch: batch.number }));
+    const reader = new BatchReader(this.firmware.program, batch, this.tokens.next());
+    await this.link.write(encodeCommand({ kind: "run", token: this.tokens.current, batch: batch.number }));
     const limit_s = silenceLimit(batch, this.patience.callTime_s);
     let lastHeard = this.now();
     while (!reader.isComplete) {
@@ -90,11 +88,6 @@ export class BoardSession {
     return this.link.close();
   }
 
-  private nextToken(): number {
-    this.token = (this.token % MOST_TOKEN) + 1;
-    return this.token;
-  }
-
   private async listen(): Promise<BoardMessage[]> {
     const bytes = await this.link.read(ASK_EVERY_S);
     this.patience.stop.throwIfAborted();
@@ -110,10 +103,10 @@ export class BoardSession {
     const deadline = this.now() + BOOT_S + longestStep_s + 2 * (this.patience.callTime_s ?? 1);
     // The pause grows, so that a slow line's answer can arrive before the next question.
     for (let pause_s = ASK_EVERY_S; this.now() < deadline; pause_s *= 1.5) {
-      await this.link.write(encodeCommand({ kind: "identify", token: this.nextToken() }));
+      await this.link.write(encodeCommand({ kind: "identify", token: this.tokens.next() }));
       for (const until = Math.min(deadline, this.now() + pause_s); this.now() < until; ) {
         const answer = (await this.listen()).find(
-          (message) => message.kind === "identity" && message.token === this.token,
+          (message) => message.kind === "identity" && message.token === this.tokens.current,
         );
         if (answer) return checkFirmware(program, image, answer);
       }

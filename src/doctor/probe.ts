@@ -1,8 +1,8 @@
-import { randomInt } from "node:crypto";
 import type { Link } from "../../drivers/link.js";
 import { RunningMean } from "../../drivers/record.js";
 import { WattomataError } from "../core/errors.js";
 import { type Announcement, encodeCommand, messageDecoder } from "../firmware/log/protocol.js";
+import { Tokens } from "../firmware/log/tokens.js";
 import { chunkEnd } from "../trace/chunk.js";
 import type { TraceChunk } from "../trace/types.js";
 
@@ -34,7 +34,7 @@ class Watch {
 export class Probe {
   watch = new Watch();
   private time_s = 0;
-  private token = randomInt(0xffff);
+  private readonly tokens = new Tokens();
   /** The board's last announcement in answer to our last command. */
   private answer?: Announcement;
   private heardBytes = false;
@@ -86,8 +86,7 @@ export class Probe {
 
   private async send(batch?: number): Promise<void> {
     this.answer = undefined;
-    this.token = (this.token % 0xffff) + 1;
-    const { token } = this;
+    const token = this.tokens.next();
     await this.board?.link.write(encodeCommand(batch ? { kind: "run", token, batch } : { kind: "identify", token }));
   }
 
@@ -100,7 +99,7 @@ export class Probe {
     if (!bytes || !this.board) return;
     this.heardBytes = true;
     for (const message of this.board.decoder.push(bytes)) {
-      if (message.kind !== "step" && message.token === this.token) this.answer = message;
+      if (message.kind !== "step" && message.token === this.tokens.current) this.answer = message;
     }
   }
 }
