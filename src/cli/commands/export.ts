@@ -5,6 +5,7 @@ import { UsageError } from "../../core/errors.js";
 import { writeFiles } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import { formatCount } from "../../core/units.js";
+import { exportModel } from "../../export/export-model.js";
 import { FORMATS, type FormatName } from "../../export/formats.js";
 import { MEASUREMENT_FILES } from "../../measurement/manifest.js";
 import { addCodeOptions, type CodeFlags, codeOptionsOf } from "../code-options.js";
@@ -31,15 +32,14 @@ function checkFlags({ format, output, formula }: Flags): void {
   }
 }
 
-async function exportModel(input: string, flags: Flags): Promise<void> {
+async function run(input: string, flags: Flags): Promise<void> {
   checkFlags(flags);
   const { format, output, formula } = flags;
   const options = { formulaOnly: formula, ...codeOptionsOf(flags) };
   const givesFolder = FORMATS[format].output === "folder";
   const observer = terminalObserver();
   const { readModel } = await import("../../model/file/read.js");
-  const exporter = await FORMATS[format].load();
-  const files = await exporter.export(await readModel(input, observer), options, observer);
+  const files = await exportModel(await readModel(input, observer), format, options, observer);
   if (output === undefined) {
     for (const { content } of files) printData(Buffer.from(content).toString());
     return;
@@ -72,5 +72,5 @@ export function define(command: Command): void {
         "wattomata export model.json --format dfatool-energy-model -o energymodel.json",
       ),
     )
-    .action(exportModel);
+    .action(run);
 }
