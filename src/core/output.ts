@@ -1,13 +1,16 @@
-import { mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { explainFileError } from "./errors.js";
 
 export type Content = string | Uint8Array | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
-/** True for such targets as /dev/stdout, which a rename would replace. */
-async function isDevice(path: string): Promise<boolean> {
+/** The file that a draft is to replace, behind any links. A device or a pipe has none, and is written directly. */
+async function fileToReplace(path: string): Promise<string | undefined> {
+  // /dev/stdout leads to a plain file when the shell redirects it.
+  if (/^\/(?:dev\/(?:std|fd\/)|proc\/)/.test(path)) return undefined;
   const status = await stat(path).catch(() => undefined);
-  return status !== undefined && !status.isFile() && !status.isDirectory();
+  if (!status) return path;
+  return status.isFile() || status.isDirectory() ? realpath(path) : undefined;
 }
 
 /** Writes the files beside their targets and renames them once all are whole, so a failure leaves none half-written. */
@@ -17,15 +20,16 @@ export async function writeFiles(files: Iterable<readonly [path: string, content
   try {
     for (const [path, content] of files) {
       current = path;
-      if (await isDevice(path)) {
+      const target = await fileToReplace(path);
+      if (target === undefined) {
         await writeFile(path, content);
         continue;
       }
-      const draft = join(dirname(path), `.${basename(path)}.${process.pid}.part`);
+      const draft = join(dirname(target), `.${basename(target)}.${process.pid}.part`);
       await mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
         throw explainFileError(error, dirname(path));
       });
-      drafts.set(path, draft);
+      drafts.set(target, draft);
       await writeFile(draft, content);
     }
     for (const [path, draft] of drafts) {

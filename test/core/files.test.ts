@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, readlinkSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { checkFormatVersion } from "../../src/core/errors.js";
 import { writeFiles } from "../../src/core/output.js";
+import { refuseOverwriting } from "../../src/core/overwrite.js";
 import { decodeText, readText } from "../../src/core/text.js";
 import { runProgram } from "../support/command.js";
 import { scratchFile, scratchFolder } from "../support/scratch.js";
@@ -59,6 +60,22 @@ it("keeps the old files when one of several cannot be written", async () => {
   await expect(writeFiles(files)).rejects.toThrow("broken");
   expect(readdirSync(folder)).toEqual(["a.txt"]);
   expect(readFileSync(join(folder, "a.txt"), "utf8")).toBe("old");
+});
+
+it("writes through a link, and keeps the link", async () => {
+  const folder = scratchFolder({ "runs/7.json": "old" });
+  const [link, target] = [join(folder, "latest.json"), join(folder, "runs", "7.json")];
+  symlinkSync(target, link);
+  await writeFiles([[link, "new"]]);
+  expect([readlinkSync(link), readFileSync(target, "utf8")]).toEqual([target, "new"]);
+});
+
+it("refuses an output that is an input under another name", () => {
+  const folder = scratchFolder({ "runs/data.csv": "1" });
+  symlinkSync(join(folder, "runs"), join(folder, "latest"));
+  const input = join(folder, "runs", "data.csv");
+  expect(() => refuseOverwriting([input], [join(folder, "latest", "data.csv")])).toThrow("would be overwritten");
+  expect(() => refuseOverwriting([input], [join(folder, "latest", "other.csv")])).not.toThrow();
 });
 
 it("names the file that stands where a folder is needed", async () => {
