@@ -1,5 +1,6 @@
 import { parse } from "node:path";
 import { groupBy, unique } from "../core/arrays.js";
+import { WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
 import { readText } from "../core/text.js";
 import { formatCount } from "../core/units.js";
@@ -12,8 +13,19 @@ import { knownName, listOf, readConversion, readPrice, readTime, valueFrom } fro
 import { type DfaFile, dfaSchema } from "./schema.js";
 import { type Automaton, type Codegen, INITIAL_STATE, type Parameter, type State } from "./types.js";
 
+const MOST_NAMES = 5000;
+
+function refuseTooMany({ file }: YamlFile, count: number, what: string): void {
+  if (count <= MOST_NAMES) return;
+  throw new WattomataError(`the automaton has ${formatCount(count, what)}, and the limit is ${MOST_NAMES}`, {
+    place: { file },
+    nextStep: "Describe each peripheral in a file of its own.",
+  });
+}
+
 function readParameters(yaml: YamlFile, dfa: DfaFile): Map<string, Parameter> {
   const names = listOf(dfa.parameters).map(String);
+  refuseTooMany(yaml, names.length, "parameter");
   const initial = listOf(dfa.initial_param_values);
   if (initial.length > 0 && initial.length !== names.length) {
     const reason = `there are ${formatCount(initial.length, "initial value")} for ${formatCount(names.length, "parameter")}`;
@@ -45,6 +57,7 @@ function readStates(yaml: YamlFile, dfa: DfaFile, parameters: readonly string[])
   const details = new Map(entriesOf(dfa.state));
   const used = entriesOf(dfa.transition).flatMap(([, edge]) => [edge?.src, edge?.loop, edge?.dst].flatMap(listOf));
   const names = unique([INITIAL_STATE, ...(dfa.states ?? (dfa.state ? [...details.keys()] : used)).map(String)]);
+  refuseTooMany(yaml, names.length, "state");
   for (const name of details.keys()) knownName(yaml, ["state", name], name, "state", names);
   return new Map(
     names.map((name) => [
@@ -97,6 +110,7 @@ export function parseAutomaton(text: string, file: string, observer: Observer = 
   const parameters = readParameters(yaml, dfa);
   const states = readStates(yaml, dfa, [...parameters.keys()]);
   const given = entriesOf(dfa.transition);
+  refuseTooMany(yaml, given.length, "call");
   const declared = {
     states: [...states.keys()],
     parameters: [...parameters.keys()],

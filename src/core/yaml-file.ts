@@ -9,6 +9,8 @@ import {
   LineCounter,
   parseDocument,
   visit,
+  type YAMLError,
+  type YAMLMap,
 } from "yaml";
 import { ErrorList, messageOf, type Place, WattomataError } from "./errors.js";
 
@@ -46,6 +48,28 @@ function withPlainSpaces(text: string): string {
   return text.replace(/^[ \u00a0-]*(?:[\w.!]+:[ \u00a0]+)?/gm, (start) => start.replaceAll("\u00a0", " "));
 }
 
+function explainFault({ code, message }: YAMLError): [cause: string, nextStep: string] {
+  if (code === "MULTIPLE_DOCS") return ["a second YAML document starts here", "Remove this line, or split the file."];
+  if (code === "RESOURCE_EXHAUSTION") return ["the YAML nests too deeply", "Check that this is the right file."];
+  return [
+    `this is not valid YAML or JSON: ${message}`,
+    "Check the indentation (spaces, no tabs), the colons and the quotes here and on the line above.",
+  ];
+}
+
+/** YAML reads `{ power: 1,5 mW }` as the power 1 and a key without a value. */
+function rejoinDecimalCommas(map: YAMLMap): void {
+  map.items = map.items.filter(({ key, value }, index, items) => {
+    const whole = items[index - 1]?.value;
+    if (value !== null || !isScalar(key) || !isScalar(whole)) return true;
+    const joined = `${whole.source},${key.source}`;
+    const adjoins = whole.range && key.range?.[0] === whole.range[1] + 1;
+    if (!adjoins || !/^[+-]?\d+,\d/.test(joined)) return true;
+    whole.value = whole.source = joined;
+    return false;
+  });
+}
+
 /** A YAML or JSON file that knows where each value stands, and gathers the errors found in it. */
 export class YamlFile {
   readonly data: unknown;
@@ -67,10 +91,8 @@ export class YamlFile {
     });
     const [fault] = this.document.errors;
     if (fault) {
-      throw new WattomataError(`this is not valid YAML or JSON: ${fault.message}`, {
-        place: this.placeAt(fault.pos[0]),
-        nextStep: "Check the indentation (spaces, no tabs), the colons and the quotes here and on the line above.",
-      });
+      const [cause, nextStep] = explainFault(fault);
+      throw new WattomataError(cause, { place: this.placeAt(fault.pos[0]), nextStep });
     }
     try {
       this.prepareNodes();
@@ -126,9 +148,10 @@ export class YamlFile {
 
   private prepareNodes(): void {
     visit(this.document, {
-      Map: (_, { items }) => {
+      Map: (_, map) => {
+        if (map.flow) rejoinDecimalCommas(map);
         const seen = new Set<string>();
-        for (const { key } of items) {
+        for (const { key } of map.items) {
           const name = String(isScalar(key) ? key.source : key);
           if (seen.has(name))
             this.addError(`"${name}" is given twice`, this.placeOfNode(key), "Keep one of them, or rename one.");

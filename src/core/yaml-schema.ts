@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import type { Place } from "./errors.js";
+import { sum } from "./statistics.js";
 import { didYouMean } from "./suggest.js";
 import { keyName, type Path, type YamlFile } from "./yaml-file.js";
 
@@ -10,6 +11,9 @@ export interface UnknownKey {
   place: Place;
   nextStep: string;
 }
+
+/** Finding the place of each fault searches the file. */
+const MOST_FAULTS = 2000;
 
 const EXPECTED: Readonly<Record<string, string>> = {
   array: "a list",
@@ -76,7 +80,16 @@ export function validate<Schema extends z.ZodType>(
 ): z.output<Schema> {
   const first = schema.safeParse(yaml.data);
   if (first.success) return first.data;
-  for (const issue of first.error.issues.flatMap(narrowed)) {
+  const issues = first.error.issues.flatMap(narrowed);
+  if (sum(issues.map((issue) => (issue.code === "unrecognized_keys" ? issue.keys.length : 1))) > MOST_FAULTS) {
+    yaml.addError(
+      `the file has over ${MOST_FAULTS} unknown keys and wrong values`,
+      yaml.placeOf(issues[0]?.path ?? []),
+      "Check that this is the right file.",
+    );
+    yaml.throwErrors();
+  }
+  for (const issue of issues) {
     const value = valueAt(yaml.data, issue.path);
     if (issue.code !== "unrecognized_keys") {
       const [reason, nextStep] = describe(issue, value);

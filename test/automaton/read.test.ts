@@ -75,6 +75,11 @@ transition:
     expect(transitions.get("go")).toMatchObject({ duration: { static: 50e-6 }, energy: { static: 3e-6 } });
   });
 
+  it("reads a decimal comma between braces as it does elsewhere", () => {
+    const { states } = read("state: { ON: { power: 1,5 mW,dwell: 2,25ms } }\ntransition: { on: { dst: ON } }");
+    expect(states.get("ON")).toMatchObject({ power: { static: 1.5e-3 }, dwell_s: 2.25e-3 });
+  });
+
   it("keeps numbers that C would read otherwise as text", () => {
     const { transitions } = read(
       "transition: { go: { arguments: [{ name: a, values: [0xE8E8F0F0E1E2E3E4, 010, 0x10, '5', true] }] } }",
@@ -116,6 +121,20 @@ describe("errors", () => {
     expect(() => read(layers.join("\n"))).toThrow(/cannot be expanded/);
     expect(() => read("transition: &a { go: *a }")).toThrow(/refers to a value that holds it/);
     expect(() => read(`a: ${"[".repeat(50_000)}`)).toThrow(/nest deeper/);
+    expect(() => read(`${"- ".repeat(20_000)}x`)).toThrow(/nests too deeply/);
+  });
+
+  it("names a second document by its line", () => {
+    expect(() => read("transition: { a: {} }\n---\ntransition: {}")).toThrow(/:2:1: a second YAML document/);
+  });
+
+  it("refuses more names and faults than it can handle quickly", () => {
+    const names = Array.from({ length: 5001 }, (_, index) => `n${index}`);
+    const calls = (body) => JSON.stringify({ transition: Object.fromEntries(names.map((name) => [name, body])) });
+    expect(() => read(`parameters: [${names}]\ntransition: {}`)).toThrow("5,001 parameters, and the limit is 5000");
+    expect(() => read(`states: [${names}]\ntransition: {}`)).toThrow("5,002 states");
+    expect(() => read(calls({}))).toThrow("5,001 calls");
+    expect(() => read(calls({ colour: 1 }))).toThrow("over 2000 unknown keys");
   });
 
   it("reads a damaged file or refuses it with a place", () => {
