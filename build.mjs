@@ -1,6 +1,6 @@
 // Installs the dependencies if they are missing, then bundles the command, the library and what they load by path.
 import { execFileSync, execSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 
 // `npm pack --dry-run` and `npm install --global` hand their settings down, and they must not reach this install.
@@ -32,12 +32,34 @@ const forNode = {
   },
 };
 
+/** Loading sixty shared chunks costs 50 ms, so the commands that scripts call often also get a file of their own. */
+const QUICK_COMMANDS = ["check", "eval", "segment"];
+
+const launcher = `#!/usr/bin/env node
+const [, , command] = process.argv;
+await import(${JSON.stringify(QUICK_COMMANDS)}.includes(command) ? \`./quick/\${command}.js\` : "./main.js");
+`;
+
+function buildQuickCommand(name) {
+  const leaveOutOthers = (bundler) =>
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
+      basename(path, ".js") === name ? undefined : { external: true },
+    );
+  return build({
+    ...forNode,
+    splitting: false,
+    entryPoints: [{ in: "src/cli/main.ts", out: `quick/${name}` }],
+    plugins: [{ name: "one-command", setup: leaveOutOthers }],
+  });
+}
+
 rmSync("dist", { recursive: true, force: true });
 await Promise.all([
+  ...QUICK_COMMANDS.map(buildQuickCommand),
   build({
     ...forNode,
     entryPoints: [
-      { in: "src/cli/main.ts", out: "cli" },
+      { in: "src/cli/main.ts", out: "main" },
       { in: "src/index.ts", out: "index" },
       ...entries("src", ".worker.ts", "workers"),
     ],
@@ -58,4 +80,5 @@ await Promise.all([
     outdir: "dist",
   }),
 ]);
+writeFileSync("dist/cli.js", launcher, { mode: 0o755 });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });

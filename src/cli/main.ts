@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { ErrorList, messageOf, UsageError, WattomataError } from "../core/errors.js";
 import { packageVersion } from "../core/package-path.js";

@@ -3,3 +3,18 @@ export function cached<Key, T>(cache: Map<Key, T>, key: Key, make: () => T): T {
   if (!cache.has(key)) cache.set(key, make());
   return cache.get(key) as T;
 }
+
+/** `target` with a field that `make` gives when it is first read. */
+export function withLazyField<T extends object, Key extends string, Field>(
+  target: T,
+  key: Key,
+  make: () => Field,
+): T & Record<Key, Field> {
+  const made = new Map<Key, Field>();
+  return Object.defineProperty(target as T & Record<Key, Field>, key, {
+    get: () => cached(made, key, make),
+    set: (value: Field) => made.set(key, value),
+    enumerable: true,
+    configurable: true,
+  });
+}

@@ -97,6 +97,13 @@ describe("our model file", () => {
     ).toEqual(Array(7).fill(0));
   });
 
+  it("gives one automaton, which a program may replace", async () => {
+    const model = await readModel(FIXTURE);
+    expect({ ...model }.automaton).toBe(model.automaton);
+    model.automaton = undefined;
+    expect(JSON.parse(formatModel(model)).automaton).toBeUndefined();
+  });
+
   it("is refused by name when it is newer", () =>
     expect(
       parseModel(readFileSync(FIXTURE, "utf8").replace('"formatVersion":1', '"formatVersion":2'), "m.json"),

@@ -33,24 +33,16 @@ export function configurationsOf(model: Model, { file, header, rows }: Table): C
   const columns = [...known].flatMap(([name, { words, isNumeric }]) => {
     const title = matchName(name, header);
     if (title === undefined || (title !== name && known.has(title))) return [];
-    return [
-      {
-        name,
-        words,
-        isNumeric,
-        index: header.indexOf(title),
-        members: model.automaton?.parameters.get(name)?.enum,
-      },
-    ];
+    return [{ name, words, isNumeric, index: header.indexOf(title) }];
   });
   return rows.map(({ line, cells }) => {
     const configuration = new Map<string, Value>();
-    for (const { name, words, isNumeric, index, members } of columns) {
+    for (const { name, words, isNumeric, index } of columns) {
       const text = at(cells, index);
       const value = words.has(text)
         ? text
         : (parseNumber(text) ??
-          members?.get(text) ??
+          model.automaton?.parameters.get(name)?.enum?.get(text) ??
           (isMissing(text) ? undefined : (matchName(text, [...words]) ?? text)));
       if (isNumeric && typeof value === "string") {
         throw new WattomataError(`"${text}" in the column ${name} is not a number`, {

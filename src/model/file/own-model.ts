@@ -1,8 +1,7 @@
 import { dirname, isAbsolute, join } from "node:path";
-import type { Automaton } from "../../automaton/types.js";
+import { withLazyField } from "../../core/cached.js";
 import { atPlace, checkFormatVersion } from "../../core/errors.js";
 import { checkShape, type JsonObject, membersOf } from "../../core/json.js";
-import type { Samples } from "../../dataset/types.js";
 import type { AttributeModel, Model } from "../types.js";
 import { readEntryTree, readParameterNames } from "./dfatool-model.js";
 import { unpackSamples } from "./observations.js";
@@ -11,25 +10,18 @@ import { attributeSchema, headSchema, MODEL_FORMAT_VERSION } from "./schema.js";
 function readAttribute(name: string, entry: unknown, parameters: string[], path: string, file: string): AttributeModel {
   const { domain, fit, observations, ...described } = checkShape(attributeSchema, entry, path);
   const node = readEntryTree(entry, parameters, path);
-  let unpacked: Samples | undefined;
-  return {
-    name,
-    ...described,
-    node,
-    domain: new Map(domain),
-    fitted: fit && { ...fit, node },
-    // Predictions do not need the observations, which may be most of the file.
-    get samples(): Samples | undefined {
-      if (observations === undefined) return undefined;
-      unpacked ??= atPlace({ file }, () => unpackSamples(observations, `${path}.observations`));
-      return unpacked;
-    },
-  };
+  const attribute = { name, ...described, node, domain: new Map(domain), fitted: fit && { ...fit, node } };
+  if (observations === undefined) return attribute;
+  // Predictions do not need the observations, which may be most of the file.
+  return withLazyField(attribute, "samples", () =>
+    atPlace({ file }, () => unpackSamples(observations, `${path}.observations`)),
+  );
 }
 
-async function storedAutomaton(name: string, source: string, file: string): Promise<Automaton> {
+/** Most predictions do not need the automaton, and reading it takes as long as reading all the formulas. */
+async function withAutomaton(model: Model, name: string, source: string, file: string): Promise<Model> {
   const { parseAutomaton } = await import("../../automaton/read.js");
-  return { ...parseAutomaton(source, `${file} (its automaton)`), name };
+  return withLazyField(model, "automaton", () => ({ ...parseAutomaton(source, `${file} (its automaton)`), name }));
 }
 
 /** What `formatModel` writes. */
@@ -50,12 +42,12 @@ export async function ownModel(json: JsonObject, file: string): Promise<Model> {
   const measurements = provenance.measurements.map((folder) =>
     isAbsolute(folder) ? folder : join(dirname(file), folder),
   );
-  return {
+  const model = {
     subjects,
     parameterUnits: new Map(head.parameterUnits),
-    automaton: automaton && (await storedAutomaton(automaton.name, automaton.source, file)),
     productLine: head.productLine,
     provenance: { ...provenance, measurements },
     warnings: head.warnings,
   };
+  return automaton ? withAutomaton(model, automaton.name, automaton.source, file) : model;
 }
