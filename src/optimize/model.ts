@@ -13,7 +13,7 @@ import { asFitted, predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
 import type { AttributeModel, Model, Prediction } from "../model/types.js";
 import { unmetParameters } from "../model/unmet.js";
-import { listedValues, withMeasuredValues } from "../predict/device/range.js";
+import { extrapolationWarning, listedValues, withKnownValues } from "../predict/device/range.js";
 import { readDomain } from "../predict/workload/domain.js";
 import { type Axis, axisOf } from "./axis.js";
 import { solve } from "./solve.js";
@@ -47,7 +47,7 @@ function targetsOf(model: Model): Target[] {
       name: prefix + attribute.name,
       label: prefix + unitInName(attribute.name).label,
       unit: attribute.unit,
-      attribute: withMeasuredValues(model, subject, attribute),
+      attribute: withKnownValues(model, subject, attribute),
       call: model.automaton?.transitions.get(subject),
       values: listed ?? attribute.domain,
     };
@@ -130,11 +130,7 @@ class ModelProblem {
       // In Kconfig, an option that is out of sight is unset in the measurements too.
       const unmet = this.model.productLine ? [] : unmetParameters(attribute.node, asFitted(attribute, settings));
       return [
-        ...extrapolationsOf(attribute, settings).map(({ parameter, value, measured }) => ({
-          code: "extrapolation" as const,
-          message: `${parameter} = ${value} lies outside what was measured (${measured}) for ${name}`,
-          nextStep: "Measure it before you rely on it.",
-        })),
+        ...extrapolationsOf(attribute, settings).map((found) => extrapolationWarning(this.model, found, name)),
         ...unmet.map((parameter) => ({
           code: "unset-parameter" as const,
           message: `${parameter} is unset or no number, so the model gives only a typical value for ${name}`,

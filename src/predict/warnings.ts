@@ -10,7 +10,7 @@ import { asFitted } from "../model/predict.js";
 import { unmetParameters } from "../model/unmet.js";
 import type { Device } from "./device/device.js";
 import type { Price } from "./device/price.js";
-import { withMeasuredValues } from "./device/range.js";
+import { extrapolationWarning, withKnownValues } from "./device/range.js";
 import { type Entry, type Ledger, pricesIn } from "./engine/ledger.js";
 import type { PredictWarningCode } from "./types.js";
 
@@ -89,20 +89,16 @@ function extrapolations(uses: readonly Use[]): PredictWarning[] {
   const outside = groupsOf(uses, ({ price }) => price.model).flatMap((same) => {
     const { device, price } = at(same, 0);
     if (!price.model) return [];
-    const attribute = withMeasuredValues(device.model, price.subject, price.model);
+    const attribute = withKnownValues(device.model, price.subject, price.model);
     return same.flatMap((use) =>
       extrapolationsOf(attribute, use.price.configuration).map((found) => ({ ...use, ...found })),
     );
   });
   return groupsOf(outside, ({ parameter, measured }) => JSON.stringify([parameter, measured])).map((same) => {
-    const { parameter, measured } = at(same, 0);
+    const { device, parameter, measured } = at(same, 0);
     const rounded = same.map(({ value }) => (typeof value === "number" ? Number(value.toPrecision(6)) : value));
-    const values = describeValues(unique(rounded).sort(compareValues));
-    return {
-      code: "extrapolation",
-      message: `${parameter} = ${values} lies outside what was measured (${measured}) for ${namesOf(same)}`,
-      nextStep: "The price is extrapolated, and the percentiles may be too narrow. Measure that value too.",
-    };
+    const value = describeValues(unique(rounded).sort(compareValues));
+    return extrapolationWarning(device.model, { parameter, value, measured }, namesOf(same));
   });
 }
 

@@ -193,6 +193,17 @@ transition: { setup: { dst: IDLE }, read: { loop: [IDLE], duration: 1 s } }`);
     ]);
   });
 
+  it("warns of values beyond those that a data sheet's automaton lists, for the prices that they reach", () => {
+    const messages = (text: string) => predict(radio, `init; ${text}`).warnings.map(({ message }) => message);
+    expect(messages("write(1000)")).toEqual([
+      "length = 1000 lies outside what the automaton lists (2 to 32) for write",
+    ]);
+    expect(messages("setRate(100); write(8); sleep; wait(1 s)")).toEqual([
+      "rate = 100 lies outside what the automaton lists (250 to 2000) for setRate, write",
+    ]);
+    expect(messages("setRate(300); write(5)")).toEqual([]);
+  });
+
   it("warns of a cycle that does not end where it starts", () => {
     expect(predict(lamp, "init; cycle(a) { light }").warnings[0]?.message).toBe(
       "the cycle starts in OFF and ends in ON",

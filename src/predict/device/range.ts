@@ -1,8 +1,11 @@
 import { normalise } from "../../automaton/step.js";
 import type { Automaton } from "../../automaton/types.js";
 import { unique } from "../../core/arrays.js";
+import type { Warning } from "../../core/observer.js";
 import { compareValues, type Value } from "../../core/values.js";
 import { argumentNames, nameBefore } from "../../dataset/call-parameters.js";
+import type { Extrapolation } from "../../model/extrapolation.js";
+import { parametersIn } from "../../model/tree.js";
 import type { AttributeModel, Model } from "../../model/types.js";
 import { spellingsOfParameter } from "./arguments.js";
 
@@ -22,14 +25,40 @@ export function listedValues(automaton: Automaton, subject?: string): Map<string
   return new Map(filled.map(([name, values]) => [name, unique(values).sort(compareValues)]));
 }
 
-/** The attribute with the values that it was measured with. dfatool's energy models give them through the automaton. */
-export function withMeasuredValues(
+/** A data sheet's price is bounded by its call's arguments, and by those that set a parameter which it reads. */
+function boundingNames(automaton: Automaton, subject: string, { node }: AttributeModel): string[] {
+  const read = parametersIn(node);
+  return [...automaton.transitions.values()].flatMap((transition) =>
+    argumentNames(automaton, transition).filter((name) => transition.name === subject || read.includes(name)),
+  );
+}
+
+/** The attribute with the values for which it holds. Data sheets and dfatool's models give them through the automaton. */
+export function withKnownValues(
   { automaton, provenance }: Model,
   subject: string,
   attribute: AttributeModel,
 ): AttributeModel {
-  if (attribute.domain.size > 0 || !automaton || provenance.origin !== "dfatool") return attribute;
-  // Those models list C expressions without the numbers that their formulas read.
-  const numeric = [...listedValues(automaton, subject)].filter(([, values]) => typeof values.at(-1) === "number");
+  const isDataSheet = provenance.origin === "data-sheet";
+  if (attribute.domain.size > 0 || !automaton || !(isDataSheet || provenance.origin === "dfatool")) return attribute;
+  const bounding = isDataSheet ? boundingNames(automaton, subject, attribute) : undefined;
+  // dfatool's models list C expressions without the numbers that their formulas read.
+  const numeric = [...listedValues(automaton, subject)].filter(
+    ([name, values]) => typeof values.at(-1) === "number" && (bounding?.includes(name) ?? true),
+  );
   return { ...attribute, domain: new Map(numeric) };
+}
+
+/** That a value lies outside those of `withKnownValues`, for the prices in `subjects`. */
+export function extrapolationWarning(
+  { provenance }: Model,
+  { parameter, value, measured }: Extrapolation,
+  subjects: string,
+): Warning<"extrapolation"> {
+  const [known, nextStep] =
+    provenance.origin === "data-sheet"
+      ? ["the automaton lists", "If the data sheet's price holds there too, add the value to the argument's values."]
+      : ["was measured", "The price is extrapolated, and its interval may be too narrow. Measure that value too."];
+  const message = `${parameter} = ${value} lies outside what ${known} (${measured}) for ${subjects}`;
+  return { code: "extrapolation", message, nextStep };
 }
