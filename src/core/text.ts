@@ -1,12 +1,19 @@
 import { isUtf8 } from "node:buffer";
 import { fileSource, readAll, startsWith } from "./byte-source.js";
 import { WattomataError } from "./errors.js";
+import type { Warning } from "./observer.js";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** Just below the longest string that Node can hold. */
 const MOST_TEXT_BYTES = 500e6;
 const SNIFFED_BYTES = 512;
+const FROM_NON_ASCII = /[\x80-\xff].*/g;
+/**
+ * Western words have few accented letters in a row, and ASCII ones beside them. Shift JIS begins its kana with the
+ * bytes 81 to 83.
+ */
+const GARBLED = /[\x80-\xff]{5,20}|(?<![a-z\x80-\xff])[\x80-\xff]{3,4}(?![a-z])|(?:[\x81-\x83‚ƒ][^\n]){2,10}/i;
 
 /** The encoding of a text that starts with `head`: by its byte-order mark, or by where its zero bytes stand. */
 export function encodingOf(head: Uint8Array): Encoding {
@@ -19,10 +26,31 @@ export function encodingOf(head: Uint8Array): Encoding {
   return mostlyZero(1) ? "utf-16le" : "utf-16be";
 }
 
-/** Text with LF line ends and no byte-order mark. Bytes that are not UTF-8 are read as Windows-1252. */
+/** UTF-8, and Windows-1252 in the lines that are not that. So noise from a serial port spoils only its own line. */
+export function decodeLines(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isUtf8(buffer)) return buffer.toString();
+  const western = new TextDecoder("windows-1252");
+  const decodeLine = (line: Buffer): string => (isUtf8(line) ? line.toString() : western.decode(line));
+  return buffer.toString("latin1").replace(FROM_NON_ASCII, (rest) => decodeLine(Buffer.from(rest, "latin1")));
+}
+
+/** The first stretch of `text` that looks like another script's code page, read as Windows-1252. */
+export function codePageWarning(text: string, file: string): Warning<"code-page"> | undefined {
+  const match = GARBLED.exec(text);
+  if (!match) return undefined;
+  return {
+    code: "code-page",
+    message: `"${match[0].replace(/\p{Cc}/gu, "?")}" looks like Cyrillic, Asian or other text that was not saved as UTF-8, and names with it are garbled`,
+    place: { file, line: text.slice(0, match.index).split("\n").length },
+    nextStep: "Save the file as UTF-8.",
+  };
+}
+
+/** Text with LF line ends and no byte-order mark. */
 export function decodeText(bytes: Uint8Array, file: string): string {
   const encoding = encodingOf(bytes);
-  const text = new TextDecoder(encoding === "utf-8" && !isUtf8(bytes) ? "windows-1252" : encoding).decode(bytes);
+  const text = encoding === "utf-8" ? decodeLines(bytes) : new TextDecoder(encoding).decode(bytes);
   if (text.includes("\0")) {
     const packed = startsWith(bytes, [0x50, 0x4b, 3, 4]);
     throw new WattomataError(packed ? "this is a zip archive or a spreadsheet, not text" : "this is not a text file", {

@@ -1,5 +1,6 @@
 import { groupBy, unique } from "../core/arrays.js";
 import { formatCount } from "../core/units.js";
+import type { Value } from "../core/values.js";
 import { addTotal, deriveAttribute } from "./derive.js";
 import { filterFrames } from "./filter.js";
 import type { Frame } from "./frame.js";
@@ -10,6 +11,8 @@ import { hasMeasuredUnit } from "./unit-names.js";
 /** A column with this share of distinct values was not set from a short list. */
 const MOSTLY_DISTINCT = 0.9;
 const FEWEST_ROWS_TO_JUDGE = 12;
+const FEWEST_STEPS_OF_A_QUANTITY = 5;
+const HEX = /^0x[\da-f]+$/i;
 
 function only<Item>(columns: Map<string, Item>, isKept: (name: string) => boolean): Map<string, Item> {
   return new Map([...columns].filter(([name]) => isKept(name)));
@@ -44,6 +47,21 @@ function warnOfMixedParameters({ name: subject, parameters, places }: Frame, war
       message: `the parameter ${name} of ${subject} holds both numbers and the text "${cells[row]}", so it counts as a category`,
       place: places[row],
       nextStep: "If it is a number, correct that value, or leave its rows out with --filter.",
+    });
+  }
+}
+
+/** They stay text, as in dfatool: most are addresses or masks. So many of them may well be a quantity. */
+function warnOfHexParameters({ name: subject, parameters, places }: Frame, warn: Warn): void {
+  for (const [name, cells] of parameters) {
+    const isHex = (cell: Value | undefined): boolean =>
+      cell === undefined || (typeof cell === "string" && HEX.test(cell));
+    if (!cells.every(isHex) || new Set(cells).size < FEWEST_STEPS_OF_A_QUANTITY) continue;
+    warn({
+      code: "hex-parameter",
+      message: `the parameter ${name} of ${subject} is hexadecimal, so it counts as a category, and no formula can use it`,
+      place: places[0],
+      nextStep: "If it is a quantity, such as a length, write it in decimal.",
     });
   }
 }
@@ -115,6 +133,7 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
   frames = selectParameters(selectAttributes(frames, options.observe, addedNames(options)), options);
   for (const frame of frames) {
     warnOfMixedParameters(frame, warn);
+    warnOfHexParameters(frame, warn);
     warnOfSimilarNames(frame, warn);
     warnOfSimilarValues(frame, warn);
     if (!options.parameter) warnOfMeasuredParameters(frame, warn);

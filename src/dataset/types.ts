@@ -78,7 +78,9 @@ export interface DataOptions {
 }
 
 export type DatasetWarning = Warning<
+  | "code-page"
   | "empty-cells"
+  | "hex-parameter"
   | "text-attribute"
   | "mixed-parameter"
   | "similar-names"

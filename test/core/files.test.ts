@@ -5,7 +5,7 @@ import { describe, expect, it } from "vitest";
 import { checkFormatVersion } from "../../src/core/errors.js";
 import { writeFiles } from "../../src/core/output.js";
 import { refuseOverwriting } from "../../src/core/overwrite.js";
-import { decodeText, readText } from "../../src/core/text.js";
+import { codePageWarning, decodeText, readText } from "../../src/core/text.js";
 import { runProgram } from "../support/command.js";
 import { scratchFile, scratchFolder } from "../support/scratch.js";
 import { itWith } from "../support/tools.js";
@@ -20,6 +20,25 @@ describe("text", () => {
     ["Windows-1252 with CRLF", Buffer.from(TEXT.replaceAll("\n", "\r\n"), "latin1")],
     ["CR alone", Buffer.from(TEXT.replaceAll("\n", "\r"))],
   ])("decodes %s", (_, bytes) => expect(decodeText(bytes, "a.csv")).toBe(TEXT));
+
+  it("keeps UTF-8 in the lines around one with noise", () => {
+    const bytes = Buffer.concat([Buffer.from("µs\n"), Buffer.from([0xff, 0x0a]), Buffer.from("µA\n")]);
+    expect(decodeText(bytes, "a.log")).toBe("µs\nÿ\nµA\n");
+  });
+
+  it.each([
+    ["Windows-1251", "f0e5e6e8ec"],
+    ["a short word in Windows-1251", "d2eeea"],
+    ["GBK", "b5e7c1f7"],
+    ["Shift JIS", "8382815b8368"],
+  ])("notices %s", (_, hex) => {
+    const text = decodeText(Buffer.from(`780a${hex}2c790a`, "hex"), "a.csv");
+    expect(codePageWarning(text, "a.csv")).toMatchObject({ code: "code-page", place: { line: 2 } });
+  });
+
+  it("takes Western words and UTF-8 in any script for what they are", () => {
+    expect(codePageWarning("Größe,µA,été,°C,jäääär,þýðing,à,режим,模式", "a.csv")).toBeUndefined();
+  });
 
   it("names a spreadsheet as the cause", () => {
     expect(() => decodeText(Buffer.from("PK\x03\x04\0\0rest"), "a.xlsx")).toThrow(/a\.xlsx: .*spreadsheet/);

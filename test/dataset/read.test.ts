@@ -50,6 +50,20 @@ describe("logs", () => {
     expect(codes(dataset)).toEqual(["text-attribute"]);
   });
 
+  it("keeps hexadecimal numbers as text, and warns where a parameter has many", async () => {
+    const log = (count) => [1, 2, 4, 8, 10].slice(0, count).map((n) => `[::] a | n=0x${n} | y=${n} crc=0xFF\n`);
+    expect((await first("a.log", log(2).join(""))).rows).toEqual([["0x1"], ["0x2"]]);
+    expect(codes(await read("a.log", log(4).join("")))).toEqual(["text-attribute"]);
+    expect(codes(await read("a.log", log(5).join("")))).toEqual(["text-attribute", "hex-parameter"]);
+  });
+
+  it("warns of names in another code page, but not of noise between the observations", async () => {
+    const log = (text) => Buffer.from(text.replace("*", "\xf0\xe5\xe6\xe8\xec"), "latin1");
+    const { warnings } = await read("a.log", log("boot\n[::] a | *=1 | y=1\n"));
+    expect(warnings).toMatchObject([{ code: "code-page", place: { line: 2 } }]);
+    expect(codes(await read("a.log", log("*\n[::] a | x=1 | y=1\n")))).toEqual([]);
+  });
+
   it("reads null as unset, as a model file does", async () => {
     const rows = [[undefined], ["uart"]];
     expect((await first("a.log", "[::] a | sink=null | y=1\n[::] a | sink=uart | y=2\n")).rows).toEqual(rows);

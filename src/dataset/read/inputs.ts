@@ -3,7 +3,7 @@ import { basename, join, resolve } from "node:path";
 import type { Automaton } from "../../automaton/types.js";
 import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
-import { readText } from "../../core/text.js";
+import { codePageWarning, readText } from "../../core/text.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
 import { isSegmentsTable } from "../../sync/segments-file.js";
 import { assembleDataset, type Input } from "../assemble.js";
@@ -39,13 +39,13 @@ async function readFile(file: string, reading: Reading): Promise<Input> {
     throw new WattomataError("the file is empty", { place: { file }, nextStep: "Name a log or a table." });
   if (isObservationsFile(text)) return inputOfObservations(text, file);
   const sources = [file];
-  if (isLog(text, file)) {
-    return { frames: framesOfLog(text, file, observer.warn), sources };
-  }
+  if (isLog(text, file)) return { frames: framesOfLog(text, file, observer.warn), sources };
   if (/\.log(?:\.[gx]z)?$/i.test(file) && !options.observe) {
     throw new WattomataError(`no line of this log holds ${LOG_MARK}`, { place: { file }, nextStep: LOG_EXAMPLE });
   }
   const table = parseAnyTable(text, file);
+  const garbled = codePageWarning(text, file);
+  if (garbled) observer.warn(garbled);
   if (isSegmentsTable(table)) return inputOfSegments(table, options.automaton, observer.warn);
   reading.tableName ??= basename(file).replace(/(?<=.)(?:\.\w+)?(?:\.[gx]z)?$/i, "");
   return { frames: framesOfTable(table, reading.tableName, options, observer.warn), sources };

@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { type Place, WattomataError } from "../../core/errors.js";
 import type { Table } from "../../core/table.js";
+import { codePageWarning } from "../../core/text.js";
 import { parseNumber, type Value } from "../../core/values.js";
 import { isMissing, isUnset } from "../cells.js";
 import { type Frame, framesOf, type Observation } from "../frame.js";
@@ -12,8 +13,9 @@ export const LOG_MARK = "[::]";
 export const LOG_EXAMPLE = `Write it like: ${LOG_MARK} SPI write | bytes=32 mode=dma | latency_us=41.5`;
 /** `[::]:80` is an IPv6 address, which other programs write into the same log. */
 const MARK = /\[::\](?!:)/;
-/** Also with a decimal comma or a unit, which are mistakes to report; but not a version or a hash. */
-const MEANT_AS_NUMBER = /^[+\-−]?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\D*$/i;
+const UNMARKED = /^(?:.*?(?=\[::\])|.*)/gm;
+/** Also with a decimal comma or a unit, which are mistakes to report; but not a version, a hash or `0xFF`. */
+const MEANT_AS_NUMBER = /^(?!0x)[+\-−]?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\D*$/i;
 
 interface LogLine {
   name: string;
@@ -77,6 +79,9 @@ export function tableOfLog(text: string, file: string): Table {
 /** The observations in a log. Attributes that only ever hold words, such as `status=ok`, are left out. */
 export function framesOfLog(text: string, file: string, warn: Warn): Frame[] {
   const lines = linesOf(text, file);
+  // Noise in the lines that do not count is harmless.
+  const garbled = codePageWarning(text.replace(UNMARKED, ""), file);
+  if (garbled) warn(garbled);
   const numeric = new Set<string>();
   for (const { attributes } of lines)
     for (const [name, value] of attributes) if (MEANT_AS_NUMBER.test(value)) numeric.add(name);
