@@ -1,7 +1,6 @@
-import { isUtf8 } from "node:buffer";
 import type { ByteSource } from "../core/byte-source.js";
 import { WattomataError } from "../core/errors.js";
-import { encodingOf } from "../core/text.js";
+import { decodeLines, encodingOf } from "../core/text.js";
 import { formatCount } from "../core/units.js";
 import { type Input, openFile } from "./input.js";
 import type { Warn } from "./warnings.js";
@@ -107,15 +106,37 @@ export async function headLines(source: ByteSource): Promise<string[]> {
   let size = 0;
   for await (const { bytes } of lineBlocks(source)) {
     for (let start = 0; start < bytes.length; start = bytes.indexOf(LF, start) + 1) {
-      // Line by line, so that noise from a serial port spoils only the line that it is in.
       const line = bytes.subarray(start, bytes.indexOf(LF, start)).filter((byte) => byte !== 0 && byte !== CR);
       checkLength(line, source.name);
-      lines.push(isUtf8(line) ? Buffer.from(line).toString() : new TextDecoder("windows-1252").decode(line));
+      lines.push(decodeLines(line));
       size += line.length;
       if (lines.length === HEAD_LINES || size > HEAD_BYTES) return lines;
     }
   }
   return lines;
+}
+
+/**
+ * The text that a rewriter makes of each line, and at the end of none. It may remember lines, so each reading gets a
+ * new one. Where the last line has no end, its text has none.
+ */
+export function rewritten(source: ByteSource, newRewriter: () => (line?: string) => string): ByteSource {
+  return {
+    name: source.name,
+    async *read(): AsyncGenerator<Uint8Array> {
+      const rewrite = newRewriter();
+      for await (const { bytes, unterminated } of lineBlocks(source)) {
+        const lines = decodeLines(bytes)
+          .replace(/[\r\0]/g, "")
+          .split("\n")
+          .slice(0, -1);
+        const text = lines.map((line) => rewrite(line)).join("");
+        if (unterminated) return yield Buffer.from((text + rewrite()).trimEnd());
+        yield Buffer.from(text);
+      }
+      yield Buffer.from(rewrite());
+    },
+  };
 }
 
 export function reportCorruptLines(file: string, corrupt: number, firstLine: number, rows: number, warn: Warn): void {

@@ -2,6 +2,7 @@ import type { Observer, Warning } from "../core/observer.js";
 
 export type TraceWarning = Warning<
   | "clipped"
+  | "code-page"
   | "corrupt-lines"
   | "cut-off"
   | "damaged-chunk"

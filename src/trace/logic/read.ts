@@ -22,5 +22,6 @@ export async function readLogic(source: string | ByteSource, observer: Observer 
       nextStep: "Export the capture's raw digital data as CSV or VCD.",
     });
   }
-  return isVcd(await headLines(input)) ? readVcd(input, warn) : readLogicTable(input, warn);
+  const head = await headLines(input);
+  return isVcd(head) ? readVcd(input, warn) : readLogicTable(input, head, warn);
 }

@@ -1,7 +1,7 @@
 import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
 import { describeColumns } from "../table/columns.js";
-import { readLayout } from "../table/layout.js";
+import { layoutOf } from "../table/layout.js";
 import { digitalColumns, levelReader } from "../table/levels.js";
 import { scanTable } from "../table/scan-table.js";
 import { type Clock, chooseTiming, clockOf, timeReader } from "../table/times.js";
@@ -9,11 +9,11 @@ import type { Warn } from "../warnings.js";
 import { EdgeCollector, type LogicCapture } from "./capture.js";
 
 /** A table with a row for each change, as Saleae's Logic exports it, or with a row for each sample. */
-export async function readLogicTable(source: ByteSource, warn: Warn): Promise<LogicCapture> {
+export async function readLogicTable(source: ByteSource, head: string[], warn: Warn): Promise<LogicCapture> {
   const file = source.name;
-  const layout = await readLayout(source);
+  const layout = layoutOf(file, head);
   const all = describeColumns(layout, {}, warn);
-  const timing = chooseTiming(layout, all);
+  const timing = chooseTiming(layout, all, warn);
   const digital = digitalColumns(file, all);
   if (!timing || digital.length === 0 || all.filter(({ name }) => name === timing.time?.name).length > 1) {
     throw new WattomataError(

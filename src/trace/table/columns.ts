@@ -4,7 +4,7 @@ import { formatCount, parseUnit, type Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
 import { cellLevel, cellNumber, cellQuantity, isReading } from "./cells.js";
-import { cellStamp } from "./dates.js";
+import { cellStamp, isDate, type StampStyle } from "./dates.js";
 import { hasSplitNumbers } from "./decimal-commas.js";
 import { unitOfHeader } from "./header-units.js";
 import type { Layout } from "./layout.js";
@@ -27,6 +27,7 @@ export interface Column {
   chosen: boolean;
   /** The digital channels that it holds, from left to right. */
   channels: string[];
+  style?: StampStyle;
 }
 
 const SECONDS: Unit = { base: "s", scale: 1 };
@@ -35,6 +36,12 @@ const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|
 const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
 
 export const numbersRows = ({ name, unit }: Column): boolean => !unit && ROW_NUMBER.test(name);
+
+/** The flag that says what a column holds, ready to be pasted into a shell. */
+export function columnFlag({ name, position }: Column, unit: string): string {
+  const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
+  return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
+}
 
 /** What `--column NAME=UNIT` may say. A minus sign turns a column's values round. */
 export function parseColumnUnit(text: string): Unit | "digital" | "ignore" {
@@ -71,16 +78,46 @@ function pinNames(name: string): string[] {
   );
 }
 
+const filledCells = ({ rows }: Layout, position: number): string[] =>
+  rows.map((row) => row[position] ?? "").filter((cell) => cell !== "");
+const holdsMostly = (cells: string[], test: (cell: string) => unknown): boolean =>
+  cells.filter(test).length > 0.9 * cells.length;
+
+/** Stamps like `12:34` have no unit until a date, decimals, the header or the user says what their last field is. */
+function asClock(layout: Layout, column: Column, given?: Unit): Column {
+  const stamps = filledCells(layout, column.position).flatMap((cell) => cellStamp(cell) ?? []);
+  const short = stamps.filter(({ isShort }) => isShort);
+  const datePosition = layout.names.findIndex((name, position) =>
+    holdsMostly(filledCells(layout, position), (cell) => isDate(cell) && (/\D/.test(cell) || /dat/i.test(name))),
+  );
+  const style = datePosition < 0 ? {} : { datePosition };
+  if (short.length <= stamps.length / 2) return { ...column, kind: "clock", unit: SECONDS, style };
+  const inHeader = /m:s/i.test(column.name) ? 1 : /h:m/i.test(column.name) ? 60 : undefined;
+  const said = given?.base === "s" && [1, 60].includes(given.scale) ? given.scale : inHeader;
+  const short_s = short.find(({ last_s }) => last_s)?.last_s ?? said;
+  return {
+    ...column,
+    kind: "clock",
+    unit: short_s ? SECONDS : undefined,
+    style: short_s === 1 ? { short_s } : { ...style, short_s },
+  };
+}
+
 function describe(layout: Layout, position: number, given?: Unit | "digital", known?: Unit): Column {
   const name = layout.names[position] ?? "";
-  const cells = layout.rows.map((row) => row[position] ?? "").filter((cell) => cell !== "");
-  const mostly = (test: (cell: string) => unknown): boolean => cells.filter(test).length > 0.9 * cells.length;
+  const cells = filledCells(layout, position);
+  const mostly = (test: (cell: string) => unknown): boolean => holdsMostly(cells, test);
   const column: Column = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
   const pins = pinNames(name);
   if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
     return { ...column, kind: "pins", channels: pins };
   if (given === "digital") return { ...column, kind: "level", channels: [name] };
-  if (mostly(cellStamp)) return { ...column, kind: "clock", unit: SECONDS };
+  if (mostly(cellStamp)) return asClock(layout, column, given);
+  if (given && cells.length > 0 && !cells.some(isReading))
+    throw new WattomataError(`the column "${name}" holds no numbers, but text such as "${cells[0]}"`, {
+      place: { file: layout.file },
+      nextStep: `Choose another. The first row's cells are "${layout.rows[0]?.join('", "')}".`,
+    });
   const inCells = cellQuantity(cells[0] ?? "", layout.decimal)?.unit;
   if (inCells && mostly((cell) => cellQuantity(cell, layout.decimal)))
     return { ...column, kind: "quantity", unit: { base: inCells.base, scale: Math.sign(given?.scale ?? 1) } };

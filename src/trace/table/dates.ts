@@ -1,64 +1,114 @@
-const DAY_S = 86_400;
-const ISO = /^(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)[T _](\d\d):?(\d\d):?(\d\d)([.,]\d+)?\s*(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
-const LOCAL =
-  /^(?:(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d),? +)?(\d+):(\d\d):(\d\d)([.,]\d+|:\d{3}(?:\d{3})?)?(?: ?([ap])m)?$/i;
+const [HOUR_S, DAY_S] = [3600, 86_400];
+const ZONE = String.raw`(?: ?(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?)`;
+const COMPACT = new RegExp(
+  String.raw`^(\d{4}[-/.]?\d\d[-/.]?\d\d)[T _](\d\d)[-_]?(\d\d)[-_]?(\d\d)([.,]\d+)?${ZONE}$`,
+  "i",
+);
+const CLOCK = new RegExp(
+  String.raw`^(?:(.{6,30}?),?(?:[T_]| +))?(\d+):(\d\d?)(?::(\d\d?))?([.,]\d+|:\d{3}(?:\d{3})?)?${ZONE}(?: ?([ap])m)?( \d{4})?$`,
+  "i",
+);
+const DATE = /^(?:(\d{1,4})([-/.])(\d\d?)\2(\d{4}|\d\d?)|(20\d\d)(\d\d)(\d\d))$/;
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
+const NAMED_DATE = /^(?:[a-z]{3,9},? +)??(?:([a-z]{3,9})\.? +(\d\d?)|(\d\d?)[- ]([a-z]{3,9}))(?:-|,? +)(\d{4}|\d\d)$/i;
 
+/** A time of day, or since the start, perhaps with a date. */
 interface Stamp {
-  /** Whole seconds, once for each way to read the date. NaN where that way gives no date. */
-  readings: number[];
-  /** Apart from the seconds, because their sum would lose digits. */
+  /** As the cell spells it. */
+  date?: string;
+  /** Whole seconds. A short stamp without a date counts its last field instead, which may be minutes. */
+  count: number;
+  /** Apart from the count, because their sum with a date would lose digits. */
   fraction: number;
-  hasDate: boolean;
+  /** It has two fields, like `12:34`. */
+  isShort: boolean;
+  /** What its last field is, where the stamp itself shows that. */
+  last_s?: number;
 }
 
-const secondsOfDay = (hour: number, minute: number, second: number): number => 3600 * hour + 60 * minute + second;
-const fractionOf = (marked = ""): number => Number(`0.${marked.slice(1)}`);
-const startOfDay = (year: number, month: number, day: number): number =>
-  month <= 12 ? Date.UTC(year, month - 1, day) / 1000 : Number.NaN;
-
-function isoStamp(match: RegExpExecArray): Stamp {
-  const part = (index: number): number => Number(match[index] ?? 0);
-  const zone = secondsOfDay(part(8), match[8]?.startsWith("-") ? -part(9) : part(9), 0);
-  const seconds = startOfDay(part(1), part(2), part(3)) + secondsOfDay(part(4), part(5), part(6)) - zone;
-  return { readings: [seconds], fraction: fractionOf(match[7]), hasDate: true };
+/** What a column's stamps do not say themselves. */
+export interface StampStyle {
+  /** Set if they are short: 1 for mm:ss, and 60 for hh:mm. Among long stamps, a short one is damaged. */
+  short_s?: number;
+  /** The column that holds their dates. */
+  datePosition?: number;
 }
 
-/** In `01/02/2024`, either number may be the month. */
-function localStamp(match: RegExpExecArray): Stamp {
-  const part = (index: number): number => Number(match[index]);
-  const half = match[9]?.toLowerCase();
-  const time = secondsOfDay(half ? (part(5) % 12) + (half === "p" ? 12 : 0) : part(5), part(6), part(7));
-  const hasDate = match[1] !== undefined;
-  const days = hasDate ? [startOfDay(part(4), part(3), part(1)), startOfDay(part(4), part(1), part(3))] : [0];
-  return { readings: days.map((day) => day + time), fraction: fractionOf(match[8]), hasDate };
+function startOfDay(year: string, month: number, day: string): number {
+  const isDate = month >= 1 && month <= 12 && Number(day) >= 1 && Number(day) <= 31 && /^\d\d(?:\d\d)?$/.test(year);
+  return isDate ? Date.UTC(Number(year) + (year.length === 2 ? 2000 : 0), month - 1, Number(day)) / 1000 : Number.NaN;
 }
 
-/** A time of day, perhaps after a date. */
+/** When a date begins, if it is read as day-month-year, as month-day-year and as year-month-day; NaN where it is none. */
+function readingsOf(date: string): number[] {
+  const [, a = "", , b = "", c = "", year = a, month = b, day = c] = DATE.exec(date) ?? [];
+  if (year) return [startOfDay(c, Number(b), a), startOfDay(c, Number(a), b), startOfDay(year, Number(month), day)];
+  const [, before, dayAfter = "", dayBefore = dayAfter, name = before ?? "", last = ""] = NAMED_DATE.exec(date) ?? [];
+  return [startOfDay(last, MONTHS.indexOf(name.slice(0, 3).toLowerCase()) + 1, dayBefore)];
+}
+
+export const isDate = (cell: string): boolean => readingsOf(cell).some(Number.isFinite);
+
+function parseStamp(cell: string): Stamp | undefined {
+  const match = CLOCK.exec(cell) ?? COMPACT.exec(cell);
+  if (!match) return undefined;
+  const [, day, first, second, third, decimals = "", zoneHours = "0", zoneMinutes = "0", half, year = ""] = match;
+  const zone_s = HOUR_S * Number(zoneHours) + (zoneHours.startsWith("-") ? -60 : 60) * Number(zoneMinutes);
+  const leading = half ? (Number(first) % 12) + (/p/i.test(half) ? 12 : 0) : Number(first);
+  const [isShort, pair] = [third === undefined, 60 * leading + Number(second)];
+  const stamp = { date: day && day + year, fraction: Number(`0.${decimals.slice(1)}`), isShort };
+  if (day === undefined && (year || match[6])) return undefined;
+  if (!isShort) return { ...stamp, count: 60 * pair + Number(third) - zone_s, last_s: 1 };
+  if (day === undefined && !half) return { ...stamp, count: pair, last_s: decimals ? 1 : undefined };
+  return decimals ? undefined : { ...stamp, count: pair - zone_s / 60, last_s: 60 };
+}
+
 export function cellStamp(cell: string): Stamp | undefined {
-  const iso = ISO.exec(cell);
-  const local = iso ? null : LOCAL.exec(cell);
-  const stamp = iso ? isoStamp(iso) : local && localStamp(local);
-  return stamp?.readings.some(Number.isFinite) ? stamp : undefined;
+  const stamp = parseStamp(cell);
+  return stamp?.date === undefined || isDate(stamp.date) ? stamp : undefined;
 }
 
 /**
- * Gives each cell's seconds since the first one's whole second. A time of day goes on past midnight. Where day and
- * month may be either way round, the date nearer to the row before counts: the other would be a pause of months.
+ * Gives the seconds from the first date to each. Where its fields may stand in several orders, the date nearest to the
+ * one before counts: the others would be a pause of months.
  */
-export function stampReader(): (cell: string) => number | undefined {
+function dateReader(): (date: string) => number {
   let origins: number[] | undefined;
-  let [previous, midnights] = [0, 0];
-  return (cell) => {
-    const stamp = cellStamp(cell);
+  let [lastDate, last_s] = ["", 0];
+  return (date) => {
+    if (date === lastDate) return last_s;
+    const readings = readingsOf(date);
+    const [nearest] = (origins ?? readings)
+      .map((origin, way) => (readings[way] ?? Number.NaN) - origin)
+      .filter(Number.isFinite)
+      .sort((a, b) => Math.abs(a - last_s) - Math.abs(b - last_s));
+    if (nearest === undefined) return Number.NaN;
+    [origins, lastDate, last_s] = [origins ?? readings, date, nearest];
+    return nearest;
+  };
+}
+
+/**
+ * Gives each cell's seconds since the first one's whole second. A stamp without a date of its own goes on past
+ * midnight, or past the hour if it has none. `dateCell` is the row's cell in a column of dates, and may be empty.
+ */
+export function stampReader({ short_s }: StampStyle): (cell: string, dateCell?: string) => number | undefined {
+  const readDate = dateReader();
+  const cycle_s = short_s === 1 ? HOUR_S : DAY_S;
+  let first: { time_s: number; hasDate: boolean } | undefined;
+  let [lastDay_s, lastTime_s, cycles] = [0, 0, 0];
+  return (cell, dateCell) => {
+    const stamp = parseStamp(cell);
     if (!stamp) return undefined;
-    origins ??= stamp.readings;
-    const [first = Number.NaN, second = Number.NaN] = origins.map(
-      (origin, way) => (stamp.readings[way] ?? Number.NaN) - origin,
-    );
-    const elapsed = Number.isNaN(first) || Math.abs(second - previous) < Math.abs(first - previous) ? second : first;
-    if (Number.isNaN(elapsed)) return undefined;
-    if (!stamp.hasDate && previous + (origins[0] as number) < DAY_S && previous - elapsed > DAY_S / 2) midnights++;
-    previous = elapsed;
-    return elapsed + midnights * DAY_S + stamp.fraction;
+    const [date, hasDate] = [stamp.date ?? dateCell, stamp.date !== undefined];
+    const time_s = stamp.count * (stamp.isShort ? (short_s ?? Number.NaN) : 1);
+    const day_s = date ? readDate(date) : lastDay_s;
+    if (Number.isNaN(time_s + day_s) || hasDate !== (first?.hasDate ?? hasDate)) return undefined;
+    first ??= { time_s, hasDate };
+    // Some loggers repeat the date on which they were started.
+    if (day_s !== lastDay_s) cycles = 0;
+    else if (!hasDate && lastTime_s < cycle_s && lastTime_s - time_s > cycle_s / 2) cycles++;
+    [lastDay_s, lastTime_s] = [day_s, time_s];
+    return day_s + cycles * cycle_s + time_s - first.time_s + stamp.fraction;
   };
 }

@@ -1,10 +1,10 @@
 // Monsoon's PowerTool, on a computer that writes decimal commas, puts commas between the cells too: `20,00,184,380`.
 import type { ByteSource } from "../../core/byte-source.js";
-import { lineBlocks } from "../lines.js";
+import { rewritten } from "../lines.js";
 import type { Layout } from "./layout.js";
 
 const WHOLE_PAIRS = /^-?\d+,\d+(?:,-?\d+,\d+)*$/;
-const ROW = /^-?\d.*/gm;
+const ROW = /^-?\d/;
 
 /** Whether each number has fallen into two cells at its decimal comma. A damaged row does not count. */
 export function hasSplitNumbers({ separator, names, rows }: Layout): boolean {
@@ -14,16 +14,8 @@ export function hasSplitNumbers({ separator, names, rows }: Layout): boolean {
 
 /** The table with a point in place of each decimal comma. */
 export function withDecimalPoints(source: ByteSource): ByteSource {
-  return {
-    name: source.name,
-    async *read(): AsyncGenerator<Uint8Array> {
-      for await (const { bytes, unterminated } of lineBlocks(source)) {
-        const text = bytes.toString("latin1", 0, bytes.length - Number(unterminated));
-        yield Buffer.from(
-          text.replace(ROW, (row) => row.replace(/(\d+),(\d+)/g, "$1.$2")),
-          "latin1",
-        );
-      }
-    },
-  };
+  return rewritten(source, () => (line) => {
+    if (line === undefined) return "";
+    return `${ROW.test(line) ? line.replace(/(\d+),(\d+)/g, "$1.$2") : line}\n`;
+  });
 }

@@ -2,10 +2,10 @@ import { type BaseUnit, parseUnit, type Unit } from "../../core/units.js";
 
 /** The words by which a header names each quantity that a trace can hold. */
 const QUANTITY_WORDS = new Map<BaseUnit, RegExp>([
-  ["s", /^(?:t|ts|time\w*|\w*time|stamp|elapsed|clock|zeit|temps|tiempo|tempo)$/],
-  ["A", /^(?:i|curr?|\w*current\w*|strom|courant|corriente|corrente)$/],
-  ["V", /^(?:[uv]|v(?:bus|bat|cc|dd|in|out)|\w*volt\w*|spannung|tension)$/],
-  ["W", /^(?:p|pwr|\w*power|leistung|puissance)$/],
+  ["s", /^(?:t|ts|time\w*|\w*time|stamp|elapsed|clock|zeit|temps|tiempo|tempo|время)$/],
+  ["A", /^(?:i|curr?|\w*current\w*|strom|courant|corriente|corrente|ток)$/],
+  ["V", /^(?:[uv]|v(?:bus|bat|cc|dd|in|out)|\w*volt\w*|spannung|tension|напряжение)$/],
+  ["W", /^(?:p|pwr|\w*power|leistung|puissance|мощность)$/],
   ["J", /^(?:e|\w*energ\w*)$/],
   ["C", /^(?:q|charge|ladung)$/],
 ]);
@@ -14,14 +14,14 @@ const SPELLED_OUT: ReadonlyArray<[spelling: RegExp, symbol: string]> = [
   [/^millis$/, "ms"],
   [/^micros$/, "µs"],
   [/^nanos$/, "ns"],
-  [/^milli-?/, "m"],
-  [/^(?:micro-?|âµ|î¼|u|μ)/, "µ"],
+  [/^(?:micro-?|âµ|î¼|u|μ|мк)/, "µ"],
+  [/^(?:milli-?|м)/, "m"],
   [/^nano-?/, "n"],
   [/^pico-?/, "p"],
-  [/sec(?:ond)?s?$/, "s"],
-  [/(?:amp(?:ere)?s?|a)$/, "A"],
-  [/(?:volts?|v)$/, "V"],
-  [/(?:watts?|w)$/, "W"],
+  [/(?:sec(?:ond)?s?|с)$/, "s"],
+  [/(?:amp(?:ere)?s?|a|а)$/, "A"],
+  [/(?:volts?|v|в)$/, "V"],
+  [/(?:watts?|w|вт)$/, "W"],
   [/(?:joules?|j)$/, "J"],
   [/(?:coulombs?|c)$/, "C"],
   [/ah$/, "Ah"],
@@ -53,7 +53,7 @@ function spelledUnit(text: string): Unit | undefined {
     text.trim().toLowerCase(),
   );
   const unit = parseUnit(symbol);
-  return unit && QUANTITY_WORDS.has(unit.base) && unit.scale <= 3600 && !symbol.startsWith("k") ? unit : undefined;
+  return unit && QUANTITY_WORDS.has(unit.base) && unit.scale <= 86_400 && !symbol.startsWith("k") ? unit : undefined;
 }
 
 /** Whether a cell holds only a unit, as in a row of units below the header. */
@@ -67,7 +67,8 @@ function splits(name: string): Array<{ stem: string; symbol: string; marked: boo
   const ends = [
     /^(.*)[\s_/.,:-]([^\s_/.,:-]+)$/,
     /^(.*?\p{Ll}{3})([munµμ]?\p{Lu}\p{L}*)$/u,
-    /^(.*\p{Ll})(\p{Lu}\p{L}*)$/u,
+    // A lone letter in front of the unit may be a prefix in a garbled code page.
+    /^(\p{Ll}|.*\p{L}\p{Ll})(\p{Lu}\p{L}*)$/u,
   ];
   const [, front = "", back = ""] = /^([^\s_]+)[\s_](.*)$/.exec(name) ?? [];
   const [, middleStem = "", middle = ""] = /^(.*)_([^_]+)_[^_]+$/.exec(name) ?? [];
@@ -92,7 +93,7 @@ export function unitOfHeader(name: string, binary: boolean): { unit: Unit; stem:
     if (!unit) continue;
     if (namesQuantity(stem, unit.base)) return { unit, stem };
     // `Temp (C)` is no charge, `current_min` no time, and `x_a` no current.
-    const mistakable = /^(?:c|min|h)$/i.test(symbol) || (binary && symbol.length === 1);
+    const mistakable = /^(?:c|min|h|d|days?)$/i.test(symbol) || (binary && symbol.length === 1);
     if (!mistakable && (marked || parseUnit(symbol) || symbol.length > 3)) return { unit, stem };
   }
   return undefined;

@@ -1,11 +1,10 @@
 import { at, groupBy, range } from "../../core/arrays.js";
-import type { ByteSource } from "../../core/byte-source.js";
 import { unguard } from "../../core/csv.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
-import { headLines } from "../lines.js";
 import type { DecimalMark } from "../options.js";
 import { cellNumber, isReading, splitCells } from "./cells.js";
+import { cellStamp } from "./dates.js";
 import { isUnitLabel } from "./header-units.js";
 
 /** How a table is written, as its first lines show. */
@@ -35,6 +34,7 @@ const SEPARATORS = [",", ";", "\t", "|", " "];
 const ROWS_JUDGED = 50;
 const COMMENT = /^\s*"?(?:#|\/\/|%)\s*/;
 
+export const isComment = (line: string): boolean => COMMENT.test(line);
 const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== "") + 1;
 
 /** Under a space as the separator, `Time (s)` is still one name. */
@@ -53,7 +53,7 @@ function findHeader(
   const named = (cells: string[]): number => cells.filter((cell) => cell !== "" && !isReading(cell)).length;
   const needed = Math.min(2, usual.filter(isReading).length);
   const candidates = above
-    .map((text, line) => ({ names: headerCells(text, separator), line, comment: COMMENT.test(text) }))
+    .map((text, line) => ({ names: headerCells(text, separator), line, comment: isComment(text) }))
     .filter(({ names }) => named(names) >= needed && !names.some((name) => /\D/.test(name) && isReading(name)));
   const fitting = candidates.filter(
     ({ names }) => names.length >= filledWidth(usual) && filledWidth(names) <= usual.length,
@@ -69,9 +69,9 @@ function findHeader(
 
 /** The table as it reads under one separator. The right one makes readings of most of a row, and fits the header. */
 function readWith(lines: string[], separator: string): Reading | undefined {
-  const cellsOf = (line: string): string[] => (COMMENT.test(line) ? [] : splitCells(line, separator));
+  const cellsOf = (line: string): string[] => (isComment(line) ? [] : splitCells(line, separator));
   const judged = lines
-    .filter((line) => /\d/.test(line) && !COMMENT.test(line))
+    .filter((line) => /\d/.test(line) && !isComment(line))
     .slice(-ROWS_JUDGED)
     .map(cellsOf);
   const patterns = groupBy(judged.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
@@ -88,7 +88,9 @@ function readWith(lines: string[], separator: string): Reading | undefined {
   const firstDataLine = header ? header.line + 1 : firstRow;
   const length = (cells: string[]): number => sum(cells.map((cell) => cell.length));
   const fits = header && header.names.length >= filledWidth(usual) && filledWidth(header.names) <= usual.length;
-  const score = length(usual.filter(isReading)) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
+  // `10:00,1` is more often two cells than minutes and seconds.
+  const sure = usual.filter((cell) => isReading(cell) && !cellStamp(cell)?.isShort);
+  const score = length(sure) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
   return {
     separator,
     header: header?.names,
@@ -116,9 +118,8 @@ function decimalOf(file: string, separator: string, rows: string[][]): DecimalMa
   });
 }
 
-export async function readLayout(source: ByteSource, decimal?: DecimalMark): Promise<Layout> {
-  const file = source.name;
-  const lines = await headLines(source);
+/** `lines` are the first of the file. */
+export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): Layout {
   const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? "")?.[1];
   const readings = (declared ? [declared] : SEPARATORS).flatMap((separator) => readWith(lines, separator) ?? []);
   const best = readings.sort((a, b) => b.score - a.score)[0];
@@ -132,7 +133,7 @@ export async function readLayout(source: ByteSource, decimal?: DecimalMark): Pro
   const width = Math.max(filledWidth(usual), filledWidth(header ?? []));
   const rows = lines
     .slice(firstDataLine)
-    .filter((line) => !COMMENT.test(line))
+    .filter((line) => !isComment(line))
     .map((line) => splitCells(line, separator))
     .filter((cells) => cells.length >= filledWidth(usual) && isReading(at(cells, usual.findIndex(isReading))));
   return {

@@ -1,7 +1,8 @@
-import type { DecimalMark } from "../options.js";
-import { cellLevel, cellNumber, cellQuantity, unquote } from "./cells.js";
+import { LF } from "../lines.js";
+import { cellLevel, cellNumber, cellQuantity, splitCells, unquote } from "./cells.js";
 import type { Column } from "./columns.js";
-import { stampReader } from "./dates.js";
+import { type StampStyle, stampReader } from "./dates.js";
+import type { Layout } from "./layout.js";
 
 /** Reads one cell. It gives undefined for a corrupt one. Readers remember earlier cells, so each reading needs new ones. */
 export type CellReader = (bytes: Buffer, start: number, end: number) => number | undefined;
@@ -39,16 +40,34 @@ function pinsReader(count: number): CellReader {
   };
 }
 
-/** The reader for whatever in `column` is not a plain number. */
-export function readerFor({ kind, unit, channels }: Column, decimal: DecimalMark): CellReader {
-  if (kind === "pins") return pinsReader(channels.length);
-  const readStamp = stampReader();
+function clockReader(style: StampStyle, separator: string): CellReader {
+  const [readStamp, { datePosition }] = [stampReader(style), style];
   return (bytes, start, end) => {
     const cell = cellText(bytes, start, end);
-    if (kind === "clock") return readStamp(cell);
+    if (datePosition === undefined) return readStamp(cell);
+    const line = bytes.toString("utf8", bytes.lastIndexOf(LF, start) + 1, bytes.indexOf(LF, end));
+    return readStamp(cell, splitCells(line, separator)[datePosition]);
+  };
+}
+
+/** The reader for whatever in `column` is not a plain number. */
+export function readerFor({ kind, unit, channels, style = {} }: Column, { decimal, separator }: Layout): CellReader {
+  if (kind === "pins") return pinsReader(channels.length);
+  if (kind === "clock") return clockReader(style, separator);
+  return (bytes, start, end) => {
+    const cell = cellText(bytes, start, end);
     if (kind === "level") return /^x$/i.test(cell) ? BOTH_LEVELS : cell === "-" ? Number.NaN : cellLevel(cell, decimal);
     if (kind === "number") return cellNumber(cell, decimal);
     const quantity = cellQuantity(cell, decimal);
     return quantity?.unit.base === unit?.base ? quantity?.value : undefined;
   };
+}
+
+/** What can be read of a column in the table's first rows. */
+export function firstNumbers(layout: Layout, column: Column): number[] {
+  const read = readerFor({ ...column, style: { short_s: column.style?.short_s } }, layout);
+  return layout.rows
+    .map((cells) => Buffer.from(cells[column.position] ?? ""))
+    .map((cell) => read(cell, 0, cell.length) ?? Number.NaN)
+    .filter(Number.isFinite);
 }

@@ -3,10 +3,10 @@ import { mean, median } from "../../core/statistics.js";
 import type { BaseUnit, Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
-import { cellNumber } from "./cells.js";
-import { type Column, numbersRows } from "./columns.js";
+import { type Column, columnFlag, numbersRows } from "./columns.js";
 import { namesQuantity, wordsOf } from "./header-units.js";
 import type { Layout } from "./layout.js";
+import { firstNumbers } from "./readers.js";
 
 export type Measured = Column & { unit: Unit };
 
@@ -24,16 +24,11 @@ const NOT_THE_SUPPLY = /shunt|^(?:v?sh|v?sense|v?drop|burden|tx|rx|rf)$/;
 /** The words that tell the inputs of one meter apart. */
 const INPUT = /^(?:main|usb|aux|adc)$/;
 const NOT_THE_TIME = /^(?:dt|delta|duration|interval|period|step)$/;
+const MOST_SHUNT_DROP = 0.02;
 
 const hasWord = ({ stem }: Column, pattern: RegExp): boolean => wordsOf(stem).some((word) => pattern.test(word));
 const isMain = (column: Column): boolean => hasWord(column, /^main$/);
 const quoted = (columns: readonly Column[]): string => columns.map(({ name }) => `"${name}"`).join(", ");
-
-/** The flag that says what a column holds, ready to be pasted into a shell. */
-function flag({ name, position }: Column, unit: string): string {
-  const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
-  return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
-}
 
 /** Applies each test in turn, unless it would leave nothing. */
 function preferring<T>(items: T[], ...tests: Array<(item: T) => boolean>): T[] {
@@ -82,6 +77,13 @@ export function unitsMissing(
   needsTime: boolean,
   needsValue: boolean,
 ): WattomataError {
+  const short = needsTime && columns.find(({ kind }) => kind === "clock");
+  if (short) {
+    return new WattomataError(`"${short.name}" may hold minutes and seconds, or hours and minutes`, {
+      place: { file },
+      nextStep: `Pass ${columnFlag(short, "s")} for mm:ss, or ${columnFlag(short, "min")} for hh:mm.`,
+    });
+  }
   const spelled = needsTime && columns.find(({ kind, name }) => kind === "text" && namesQuantity(name, "s"));
   if (spelled) {
     return new WattomataError(`"${spelled.name}" holds neither numbers nor times in a known spelling`, {
@@ -97,7 +99,9 @@ export function unitsMissing(
     : undefined;
   const others = open.filter((column) => column !== time);
   const value = needsValue ? (others.find(({ name }) => namesQuantity(name, "A")) ?? others[0]) : undefined;
-  const flags = [time ? flag(time, "s") : needsTime && "--rate 10kHz", value && flag(value, "A")].filter(Boolean);
+  const flags = [time ? columnFlag(time, "s") : needsTime && "--rate 10kHz", value && columnFlag(value, "A")].filter(
+    Boolean,
+  );
   const missing = [needsTime && "time", needsValue && "current or power"].filter(Boolean).join(", nor of ");
   return new WattomataError(`no column has a unit of ${missing} (the columns are ${quoted(columns)})`, {
     place: { file },
@@ -109,12 +113,9 @@ export function unitsMissing(
 }
 
 /** A host stamps rows in bunches as they arrive, so the board's own clock beside it is the better one. */
-function advancesSteadily({ rows, decimal }: Layout, { position }: Column): boolean {
-  const times = rows.map((cells) => cellNumber(cells[position] ?? "", decimal) ?? Number.NaN);
-  const steps = times
-    .slice(1)
-    .map((time, row) => time - (times[row] as number))
-    .filter(Number.isFinite);
+function advancesSteadily(layout: Layout, column: Column): boolean {
+  const times = firstNumbers(layout, column);
+  const steps = times.slice(1).map((time, row) => time - (times[row] as number));
   return steps.length > 0 && median(steps) > Math.abs(mean(steps)) / 2;
 }
 
@@ -151,7 +152,7 @@ function chooseValue(file: string, columns: readonly Column[]): Measured | undef
   if (!value || !other) return value;
   throw new WattomataError(`several columns could be the signal: ${quoted(group)}`, {
     place: { file },
-    nextStep: `Choose one with its unit, as in ${flag(value, symbolOf(value.unit))}.`,
+    nextStep: `Choose one with its unit, as in ${columnFlag(value, symbolOf(value.unit))}.`,
   });
 }
 
@@ -160,26 +161,36 @@ function symbolOf({ base, scale }: Unit): string {
   return prefix === undefined ? "UNIT" : prefix + base;
 }
 
+/** Sketches for the INA2xx print the voltage on both sides of the shunt. The chip itself goes by that of the bus. */
+function busAmongEquals(layout: Layout, voltages: readonly Measured[]): Measured | undefined {
+  const means = voltages.map((column) => mean(firstNumbers(layout, column)) * column.unit.scale);
+  const [bus, other] = voltages.filter((column) => hasWord(column, /^v?bus/));
+  return !other && Math.max(...means) < (1 + MOST_SHUNT_DROP) * Math.min(...means) ? bus : undefined;
+}
+
 /** Picks the columns that give the samples, and refuses where that would be a guess. */
 export function chooseSignals(
-  file: string,
+  layout: Layout,
   columns: readonly Column[],
   options: TraceOptions,
   warn: Warn,
 ): Signals | undefined {
+  const { file } = layout;
   const value = chooseValue(file, columns);
   if (!value) return undefined;
   const [volts, ...otherVolts] = companions(columns, "V", value);
   if (volts && otherVolts.length === 0) return { value, volts };
   const [power, otherPower] = value.unit.base === "A" ? companions(columns, "W", value) : [];
   if (power && !otherPower) return { value, power };
+  const bus = volts && busAmongEquals(layout, [volts, ...otherVolts]);
+  if (bus) return { value, volts: bus };
   const unused = volts ? [volts, ...otherVolts] : measuredIn(columns, "V");
   if (unused[0] && options.voltage_V === undefined) {
     warn({
       code: "voltage-unclear",
       message: `the header does not say which voltage supplies "${value.name}", so none is used: ${quoted(unused)}`,
       place: { file },
-      nextStep: `Pass --voltage, or choose the supply's column, as in ${flag(unused[0], symbolOf(unused[0].unit))}.`,
+      nextStep: `Pass --voltage, or choose the supply's column, as in ${columnFlag(unused[0], symbolOf(unused[0].unit))}.`,
     });
   }
   return { value };

@@ -63,7 +63,7 @@ export class Scanner {
       columns.findIndex((column) => column.position === position),
     );
     this.plain = Uint8Array.from(columns, ({ kind }) => Number(kind === "number" || kind === "level"));
-    this.readers = columns.map((column) => readerFor(column, layout.decimal));
+    this.readers = columns.map((column) => readerFor(column, layout));
     this.cells = columns.map(() => new Float64Array(0));
     this.header = layout.preamble.at(-1)?.trim();
   }

@@ -1,6 +1,8 @@
 import { at } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
+import type { Warn } from "../warnings.js";
 import { type Column, numbersRows } from "./columns.js";
+import { doubtEpochUnit, epochColumn } from "./epochs.js";
 import type { Layout } from "./layout.js";
 import { chooseTime } from "./roles.js";
 import type { Scanned } from "./scanner.js";
@@ -24,18 +26,29 @@ const WRAP = 2 ** 32;
 /** Times from here on are dates, counted from 1970. */
 const EARLIEST_DATE_S = 1e8;
 
-/** By the user's rate, by a column of times, or by the period that the title lines state. */
-export function chooseTiming(layout: Layout, columns: readonly Column[], rate_Hz?: number): Timing | undefined {
-  const time = rate_Hz === undefined ? chooseTime(layout, columns) : undefined;
-  if (time) return { time, unit_s: time.unit.scale };
-  const unit_s = rate_Hz === undefined ? statedPeriod(layout) : 1 / rate_Hz;
-  return unit_s === undefined ? undefined : { time: columns.find(numbersRows), unit_s };
+/** By the user's rate, by a column of times, by the period that the title lines state, or by dates without a unit. */
+export function chooseTiming(
+  layout: Layout,
+  columns: readonly Column[],
+  warn: Warn,
+  rate_Hz?: number,
+): Timing | undefined {
+  const byRows = (unit_s: number): Timing => ({ time: columns.find(numbersRows), unit_s });
+  if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
+  const [stated, period_s] = [chooseTime(layout, columns), statedPeriod(layout)];
+  if (stated) doubtEpochUnit(layout, stated, warn);
+  else if (period_s !== undefined) return byRows(period_s);
+  const time = stated ?? epochColumn(layout, columns, warn);
+  return time && { time, unit_s: time.unit.scale };
+}
+
+export function isDated({ time, unit_s }: Timing, firstTime: number): boolean {
+  return time?.kind === "clock" || firstTime * unit_s > EARLIEST_DATE_S;
 }
 
 /** A table that is timed by dates starts at 0. Any other keeps its times. */
-export function clockOf({ time, unit_s }: Timing, firstTime: number): Clock {
-  const isDate = time?.kind === "clock" || firstTime * unit_s > EARLIEST_DATE_S;
-  return { origin: isDate ? firstTime : 0, perSecond: Number((1 / unit_s).toPrecision(15)) };
+export function clockOf(timing: Timing, firstTime: number): Clock {
+  return { origin: isDated(timing, firstTime) ? firstTime : 0, perSecond: Number((1 / timing.unit_s).toPrecision(15)) };
 }
 
 function badTime(file: string, line: number, last: number, now: number): WattomataError {

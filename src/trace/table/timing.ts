@@ -1,3 +1,4 @@
+import { at } from "../../core/arrays.js";
 import { median } from "../../core/statistics.js";
 import { Resolution } from "./resolution.js";
 
@@ -90,6 +91,15 @@ function jumpsAreRegular(runs: readonly Run[]): boolean {
   return alike.length >= Math.max(FEW_GAPS, lengths.length / 2);
 }
 
+/** A loop that takes a little over the last printed digit, such as a second, leaves one of them out now and then. */
+function skipsTicks(runs: readonly Run[], digit: number): boolean {
+  const lengths = lengthsOf(runs);
+  const skips = lengths.filter(
+    (length, index) => Math.round((at(runs, index + 1).start - at(runs, index).start) / digit) === length + 1,
+  );
+  return skips.length > Math.max(FEW_GAPS, lengths.length / 2);
+}
+
 /** The period within the bounds that takes the fewest digits to write, as a period or as a rate. */
 function simplestPeriod(low: number, high: number): number {
   const middle = (low + high) / 2;
@@ -124,6 +134,7 @@ export class TimingSurvey {
   add(times: Float64Array): void {
     if (this.rows > 0) this.judge(times);
     else {
+      this.first = this.head[0] ?? times[0] ?? 0;
       this.head = joined(this.head, times);
       if (this.head.length >= STEPS_JUDGED) this.begin();
     }
@@ -146,13 +157,14 @@ export class TimingSurvey {
     this.rows += times.length;
   }
 
-  /** Undefined if the times are uneven. */
-  grid(): Grid | undefined {
+  /** Undefined if the times are uneven. `byHost` says that they are dates, which no meter counts out. */
+  grid(byHost: boolean): Grid | undefined {
     if (this.rows === 0 && this.head.length > 0) this.begin();
     const { exact, rounded } = this;
     const [exactFits, roundedFits] = [this.fits(exact), this.fits(rounded)];
     const onlyRounding = roundedFits && rounded.runs.length < exact.runs.length && jumpsAreRegular(exact.runs);
-    const lines = exactFits && !onlyRounding ? exact : roundedFits ? rounded : undefined;
+    const onlySlower = byHost && skipsTicks(exact.runs, this.resolution.at(this.last));
+    const lines = exactFits && !onlyRounding && !onlySlower ? exact : roundedFits ? rounded : undefined;
     if (!lines) return undefined;
     const period = simplestPeriod(lines.low, lines.high);
     return { period, runs: this.snapped(lines.runs, period) };
@@ -160,7 +172,6 @@ export class TimingSurvey {
 
   private begin(): void {
     const head = this.head.subarray(0, STEPS_JUDGED);
-    this.first = head[0] as number;
     this.usualStep = head.length > 1 ? median(head.subarray(1).map((time, row) => time - (head[row] as number))) : 0;
     this.exact = new Lines(this.first);
     this.rounded = new Lines(this.first);

@@ -1,7 +1,9 @@
 import { at } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
+import { codePageWarning } from "../../core/text.js";
 import { cached } from "../cache.js";
+import { headLines } from "../lines.js";
 import type { TraceOptions } from "../options.js";
 import type { Trace } from "../types.js";
 import type { Warn } from "../warnings.js";
@@ -9,19 +11,22 @@ import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
 import { describeColumns } from "./columns.js";
 import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
 import { warningOfHolds } from "./holds.js";
-import { type Layout, readLayout } from "./layout.js";
+import { type Layout, layoutOf } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
 import { chooseSignals, unitsMissing } from "./roles.js";
 import { type Rows, readRows, type Samples, type Selection } from "./rows.js";
-import { chooseTiming, clockOf } from "./times.js";
+import { serialTable } from "./serial-log.js";
+import { chooseTiming, clockOf, isDated } from "./times.js";
 import { type Grid, TimingSurvey } from "./timing.js";
 import { isPowerTool, withMinMaxNames } from "./vendors.js";
 
 function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
   const { file } = layout;
+  const garbled = codePageWarning(layout.names.join(), file);
+  if (garbled) warn({ ...garbled, place: { file } });
   const columns = describeColumns(layout, options, warn);
-  const timing = chooseTiming(layout, columns, options.rate_Hz);
-  const signals = chooseSignals(file, columns, options, warn);
+  const timing = chooseTiming(layout, columns, warn, options.rate_Hz);
+  const signals = chooseSignals(layout, columns, options, warn);
   if (!timing || !signals) throw unitsMissing(file, columns, !timing, !signals);
   return { file, ...timing, ...signals, digital: digitalColumns(file, columns) };
 }
@@ -39,7 +44,7 @@ async function atFixedRate(read: () => AsyncIterable<Rows>, selection: Selection
     }
   });
   for await (const _ of blocks()) if (!survey.mayBeEven) return undefined;
-  grid = survey.grid();
+  grid = survey.grid(isDated(selection, survey.first));
   if (!grid) return undefined;
   const clock = clockOf(selection, survey.first);
   return {
@@ -83,8 +88,12 @@ async function traceOf(source: ByteSource, layout: Layout, selection: Selection,
 }
 
 /** Any table of samples whose header, whose maker or whose user gives the units. */
-export async function openTable(source: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
-  const layout = withMinMaxNames(await readLayout(source, options.decimal));
+export async function openTable(text: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
+  const head = await headLines(text);
+  const { source, layout } = serialTable(text, head, options) ?? {
+    source: text,
+    layout: withMinMaxNames(layoutOf(text.name, head, options.decimal)),
+  };
   if ((options.decimal === "comma" || isPowerTool(layout)) && hasSplitNumbers(layout))
     return openTable(withDecimalPoints(source), { ...options, decimal: "point" }, warn);
   const selection = select(layout, options, warn);

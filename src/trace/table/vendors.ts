@@ -20,7 +20,7 @@ const KEYSIGHT_CURRENT = /^Curr avg \d$|Instrument [A-D] Channel \d Current Avg$
 /** A Monsoon gives a sample every 0.2 ms, so rows that lie closer than this are not timed in milliseconds. */
 const MONSOON_LEAST_STEP = 0.15;
 const INTERVAL =
-  /sampl(?:e|ing)[ _]?(interval|period|rate|frequency)\s*(?:[([](\w+)[)\]])?[\s:=,;"]*(\d[\d.,]*(?:e[+-]?\d+)?)[ "]*([a-zµμ]*)/i;
+  /sampl(?:e|ing)[ _]?(interval|period|rate|frequency)\s*(?:[([](\w+)[)\]])?[\s:=,;"]*(\d[\d.,]*(?:e[+-]?\d+)?)[ "]*([a-zµμ/]*)/i;
 
 function joulescope({ names, preamble }: Layout): KnownUnits | undefined {
   const lower = names.map((name) => name.toLowerCase());
@@ -69,7 +69,9 @@ export function statedPeriod(layout: Layout): number | undefined {
   const plain = digits.replace(/,+$/, "");
   const number = cellNumber(plain, layout.decimal) ?? cellNumber(plain, "point");
   const isRate = /rate|frequency/i.test(what ?? "");
-  const unit = parseUnit(before || after || (keysight(layout) ? "s" : ""));
+  const unit = parseUnit(
+    before || after?.replace(/^([kM]?)(?:Sa?\/s|sps|SPS)$/, "$1Hz") || (keysight(layout) ? "s" : ""),
+  );
   if (!number || unit?.base !== (isRate ? "Hz" : "s")) return undefined;
   return isRate ? 1 / toBase(number, unit) : toBase(number, unit);
 }

@@ -26,6 +26,8 @@ describe("units in headers", () => {
     ["Time（ms）,Current（mA）", 1e-3, 1e-3],
     ["Time M S,Current U A", 1e-3, 1e-6],
     ["time_micro_seconds,Current (milli amps)", 1e-6, 1e-3],
+    ["Время (мс),Ток (мкА)", 1e-3, 1e-6],
+    ["Time (days),iA", 86_400, 1],
     ["Zeit [s],Strom [mA]", 1, 1e-3],
   ])("reads %j", async (header, second, ampere) => {
     const { times, values, trace } = await read(`${header}\n${body}`);
@@ -77,9 +79,16 @@ describe("what a header leaves open", () => {
     await expect(read("time,current_A\n5 March 10:00,1\n5 March 10:01,2\n")).rejects.toThrow("known spelling");
   });
 
+  it("takes no garbled prefix for none, and says that the header is garbled", async () => {
+    await expect(read(Buffer.from(`t_s,current_\xe6A\n${body}`, "latin1"))).rejects.toThrow("no column has a unit");
+    const gbk = Buffer.from(`\xca\xb1\xbc\xe4(s),\xb5\xe7\xc1\xf7(A)\n${body}`, "latin1");
+    expect(await read(gbk)).toMatchObject({ values: [2, 4, 6], codes: ["code-page"] });
+  });
+
   it("asks for the rate of a table without times", async () => {
     await expect(read("current_mA\n1\n2\n")).rejects.toThrow("--rate");
     expect((await read("current_mA\n1\n2\n", { rate_Hz: 4 })).times).toEqual([0, 0.25]);
+    expect((await read("Sample rate: 4 kS/s\ncurrent_mA\n1\n2\n")).trace.rate_Hz).toBe(4000);
   });
 
   it("does not choose between two currents, and pairs the chosen one with its own voltage", async () => {
@@ -91,6 +100,10 @@ describe("what a header leaves open", () => {
   it("uses neither of two voltages", async () => {
     const { summary, codes } = await read("t_s,I (mA),Bus (V),Load (V)\n0,2,3,4\n1,2,3,4\n");
     expect([summary.energy_J, codes]).toEqual([undefined, ["voltage-unclear"]]);
+  });
+
+  it("takes the bus voltage where the other differs only by a shunt's drop", async () => {
+    expect((await read("t_s,I (A),Load (V),Bus (V)\n0,2,3.01,3\n1,2,3.01,3\n")).summary.energy_J).toBe(12);
   });
 
   it.each(["sense_mV", "Vsh (mV)", "tx_power_mW"])("takes no supply voltage from %s", async (name) => {
