@@ -1,11 +1,13 @@
 import type { Warning } from "../core/observer.js";
 import { didYouMean } from "../core/suggest.js";
-import type { YamlFile } from "../core/yaml-file.js";
+import type { Path, YamlFile } from "../core/yaml-file.js";
+import type { Formula } from "../formula/types.js";
+import { partsOf } from "../formula/walk.js";
 import type { DfaFile } from "./schema.js";
 import { type Automaton, INITIAL_STATE } from "./types.js";
 
 export type AutomatonWarning = Warning<
-  "unknown-key" | "unreachable-state" | "unset-parameter" | "not-in-enum" | "call-races-interrupt"
+  "unknown-key" | "unreachable-state" | "unset-parameter" | "not-in-enum" | "call-races-interrupt" | "caret-is-xor"
 >;
 
 /** The states that some sequence of calls leads to, if every guard can be met. */
@@ -90,6 +92,31 @@ function* racesWithInterrupts({ states, transitions }: Automaton, yaml: YamlFile
   }
 }
 
+/** The formulas that give a quantity, unlike a guard. */
+function* quantityFormulas({ parameters, states, transitions }: Automaton): Generator<[Path, Formula | undefined]> {
+  for (const { name, formula } of parameters.values()) yield [["parameter_normalization", name, "formula"], formula];
+  for (const { name, power } of states.values())
+    yield [["state", name, "power", "function", "raw"], power?.function?.formula];
+  for (const transition of transitions.values()) {
+    for (const key of ["duration", "energy", "timeout"] as const)
+      yield [["transition", transition.name, key, "function", "raw"], transition[key]?.function?.formula];
+    for (const { formula } of transition.returnValues) yield [["transition", transition.name, "return_value"], formula];
+  }
+}
+
+/** Data sheets write 2^SF, which Python reads as a number too. */
+function* caretsForPowers(automaton: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+  for (const [path, formula] of quantityFormulas(automaton)) {
+    if (!formula || !partsOf(formula).some((part) => part.kind === "binary" && part.operator === "xor")) continue;
+    yield {
+      code: "caret-is-xor",
+      message: "in a .dfa, ^ is exclusive or, so 2^7 is 5",
+      place: yaml.placeOf(path),
+      nextStep: "For a power, write 2**7.",
+    };
+  }
+}
+
 /** What is allowed in an automaton, but is probably not meant. */
 export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): AutomatonWarning[] {
   return [
@@ -97,5 +124,6 @@ export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): Automa
     ...unsetParameters(automaton, yaml),
     ...valuesOutsideEnums(automaton, yaml),
     ...racesWithInterrupts(automaton, yaml),
+    ...caretsForPowers(automaton, yaml),
   ];
 }

@@ -163,6 +163,23 @@ it("warns of what is probably not meant", () => {
   ]);
 });
 
+it("warns of a caret that is meant as a power, but not in a guard", () => {
+  const observer = keepingWarnings();
+  const text = `parameters: [sf]
+parameter_normalization: { sf: { formula: 2^param } }
+transition:
+  send:
+    set_param: { sf: 7 }
+    guard: sf ^ 1
+    duration: { function: { raw: 8 * 2^sf } }
+    energy: { function: { raw: 8 * 2**sf } }`;
+  parseAutomaton(text, "lora.dfa", observer);
+  expect(observer.warnings.map(({ code, place }) => [code, place.line])).toEqual([
+    ["caret-is-xor", 2],
+    ["caret-is-xor", 7],
+  ]);
+});
+
 it("check lists every fault of a file, and exits 1", async () => {
   const folder = scratchFolder({ "lamp.dfa": LAMP.replace("dst: ON", "dst: OM").replace("src: [OFF]", "src: [OF]") });
   const { status, err } = await wattomata(["check", "lamp.dfa"], folder);
