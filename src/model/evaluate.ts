@@ -30,28 +30,30 @@ export function formulaValue({ formula, coefficients }: AnalyticNode, configurat
   return typeof result === "number" && Number.isFinite(result) ? result : undefined;
 }
 
-/**
- * The children that stand in for a value that a split has no child for, with their weights: the two neighbours of a
- * number that lies between whole-numbered keys, and else all children alike.
- */
-export function standIns({ children }: SplitNode, value: Value): Array<[child: ModelNode, weight: number]> {
+type Weighted = [child: ModelNode, weight: number];
+
+/** The children on both sides of a number that lies between whole-numbered keys. */
+export function neighboursOf({ children }: SplitNode, value: Value): Weighted[] | undefined {
   const keys = [...children.keys()].filter((key) => key !== UNSET_KEY).map(Number);
-  if (typeof value === "number" && keys.every(Number.isInteger)) {
-    const sorted = keys.toSorted((a, b) => a - b);
-    const next = sorted.findIndex((key) => key > value);
-    if (next > 0) {
-      const [below, above] = [at(sorted, next - 1), at(sorted, next)];
-      const [left, right] = [children.get(childKey(below)), children.get(childKey(above))];
-      const share = (value - below) / (above - below);
-      if (left && right) {
-        return [
-          [left, 1 - share],
-          [right, share],
-        ];
-      }
-    }
-  }
-  return [...children.values()].map((child) => [child, 1 / children.size]);
+  if (typeof value !== "number" || !keys.every(Number.isInteger)) return undefined;
+  const sorted = keys.toSorted((a, b) => a - b);
+  const next = sorted.findIndex((key) => key > value);
+  if (next <= 0) return undefined;
+  const [below, above] = [at(sorted, next - 1), at(sorted, next)];
+  const [left, right] = [children.get(childKey(below)), children.get(childKey(above))];
+  const share = (value - below) / (above - below);
+  return (
+    left &&
+    right && [
+      [left, 1 - share],
+      [right, share],
+    ]
+  );
+}
+
+/** The children that stand in for a value that a split has no child for: its neighbours, or else all alike. */
+export function standIns(node: SplitNode, value: Value): Weighted[] {
+  return neighboursOf(node, value) ?? [...node.children.values()].map((child) => [child, 1 / node.children.size]);
 }
 
 /** What a node predicts. A node that needs an unset parameter, or whose formula has no finite value, gives `value`. */

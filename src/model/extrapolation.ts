@@ -1,5 +1,6 @@
-import type { Value } from "../core/values.js";
-import type { Lookup } from "./evaluate.js";
+import { compareValues, parseValue, type Value } from "../core/values.js";
+import { childFor, type Lookup, neighboursOf, UNSET_KEY } from "./evaluate.js";
+import type { ModelNode } from "./nodes.js";
 import { asFitted } from "./predict.js";
 import type { AttributeModel } from "./types.js";
 
@@ -15,10 +16,28 @@ const MOST_VALUES_LISTED = 8;
 
 const isRange = (values: readonly Value[]): boolean => typeof values.at(-1) === "number";
 
+function listValues(values: readonly Value[]): string {
+  return values.slice(0, MOST_VALUES_LISTED).join(", ") + (values.length > MOST_VALUES_LISTED ? ", …" : "");
+}
+
 /** A parameter's ascending values in short: the ends of numbers, and the first few of other values. */
 export function describeValues(values: readonly Value[]): string {
-  if (isRange(values) && values.length > 1) return `${values[0]} to ${values.at(-1)}`;
-  return values.slice(0, MOST_VALUES_LISTED).join(", ") + (values.length > MOST_VALUES_LISTED ? ", …" : "");
+  return isRange(values) && values.length > 1 ? `${values[0]} to ${values.at(-1)}` : listValues(values);
+}
+
+/** A value that its branch of the tree never met, though another may have. The prediction is the mean of that branch. */
+function missingBranch(node: ModelNode, configuration: Lookup): Extrapolation | undefined {
+  if (node.type !== "split" && node.type !== "scalarSplit") return undefined;
+  const child = childFor(node, configuration);
+  if (child) return missingBranch(child, configuration);
+  const value = configuration.get(node.parameter);
+  if (node.type !== "split" || value === undefined || neighboursOf(node, value)) return undefined;
+  const keys = [...node.children.keys()].filter((key) => key !== UNSET_KEY).map(parseValue);
+  return {
+    parameter: node.parameter,
+    value,
+    measured: `with these other settings: ${listValues(keys.sort(compareValues)) || "none"}`,
+  };
 }
 
 /** Parameters that the formula does not read count too: it is known only that they do not matter where they were measured. */
@@ -33,5 +52,6 @@ export function extrapolationsOf(attribute: AttributeModel, configuration: Looku
       : values.includes(value);
     if (!isInside) found.push({ parameter, value, measured: describeValues(values) });
   }
-  return found;
+  const missing = missingBranch(attribute.node, seen);
+  return !missing || found.some(({ parameter }) => parameter === missing.parameter) ? found : [...found, missing];
 }

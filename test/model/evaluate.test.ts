@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { evaluateNode, leafFor } from "../../src/model/evaluate.js";
+import { extrapolationsOf } from "../../src/model/extrapolation.js";
 import { scaleNode } from "../../src/model/scale.js";
 import { sizeOf } from "../../src/model/tree.js";
 import { unmetParameters } from "../../src/model/unmet.js";
@@ -48,6 +49,18 @@ describe("evaluateNode", () => {
     });
     expect([at(ensemble("sum"), { x: 4 }), at(ensemble("mean"), { x: 4 })]).toEqual([108, 104]);
   });
+});
+
+it("counts a value as not measured where its branch has no child for it", () => {
+  const lengths = split("n", { 2: constant(1), 10: constant(2) });
+  const node = split("radio", { a: split("mode", { tx: lengths, rx: line }), b: split("mode", { cad: line }) });
+  const domain = new Map([["mode", ["cad", "rx", "tx"]]]);
+  const found = (values) => extrapolationsOf({ name: "y", node, domain }, config(values));
+  expect(found({ radio: "a", mode: "cad" })).toEqual([
+    { parameter: "mode", value: "cad", measured: "with these other settings: rx, tx" },
+  ]);
+  expect(found({ radio: "a", mode: "off" })).toEqual([{ parameter: "mode", value: "off", measured: "cad, rx, tx" }]);
+  expect([4, 11].map((n) => found({ radio: "a", mode: "tx", n }).length)).toEqual([0, 1]);
 });
 
 it("finds the leaf, and the parameters that are missed on the way", () => {
