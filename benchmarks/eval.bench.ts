@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { range } from "../src/core/arrays.js";
 import { formatCsv } from "../src/core/csv.js";
 import { seededRandom } from "../src/core/random.js";
+import { formatDuration } from "../src/core/units.js";
 import { formatSegments } from "../src/sync/segments-file.js";
 import type { Segment } from "../src/sync/types.js";
 import { type Figure, type Suite, timeCommand, timeProgram } from "./figure.js";
@@ -10,8 +11,6 @@ import { type Figure, type Suite, timeCommand, timeProgram } from "./figure.js";
 const CALLS = 40;
 const LENGTHS = [4, 8, 16, 32];
 const RATES = [250, 500, 1000];
-
-const milliseconds = (seconds: number): string => `${Math.round(1000 * seconds)} ms`;
 
 function writeDevice(folder: string): void {
   const random = seededRandom(1);
@@ -51,7 +50,7 @@ function timeEval(folder: string): Figure {
   const { seconds } = timeCommand(["eval", model, join(folder, "asked.csv")], 5);
   return {
     work: `\`eval\`, a model of ${CALLS} calls, 12 configurations`,
-    measured: milliseconds(seconds),
+    measured: formatDuration(seconds),
     target: "300 ms",
   };
 }
@@ -75,8 +74,8 @@ function timeReading(folder: string, rows: number, columns: number, levels: numb
   );
   return {
     work: `\`fit --info\`, ${rows} rows of ${columns} parameters`,
-    measured: `${milliseconds(seconds)}, ${Math.round(megabytes)} MB`,
-    peer: pandas && `pandas read_csv and describe: ${milliseconds(pandas.seconds)}`,
+    measured: `${formatDuration(seconds)}, ${Math.round(megabytes)} MB`,
+    peer: pandas && `pandas read_csv and describe: ${formatDuration(pandas.seconds)}`,
   };
 }
 

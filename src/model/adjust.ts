@@ -2,6 +2,7 @@ import { UsageError } from "../core/errors.js";
 import { parseNumber, type Value } from "../core/values.js";
 import { knownName, knownNames, splitAssignment } from "../dataset/names.js";
 import type { Samples } from "../dataset/types.js";
+import { binary, number } from "../formula/build.js";
 import type { Formula } from "../formula/types.js";
 import { rewriteFormula } from "../formula/walk.js";
 import { childKey } from "./evaluate.js";
@@ -90,12 +91,8 @@ export function moveSamples(samples: Samples, moves: Moves): Samples {
 function movedName(part: Formula, moves: Moves): Formula {
   const move = part.kind === "name" ? moves.get(part.name) : undefined;
   if (!move) return part;
-  const right: Formula = { kind: "number", value: Math.abs(move.shift) };
-  const shifted: Formula =
-    move.shift === 0 ? part : { kind: "binary", operator: move.shift < 0 ? "-" : "+", left: part, right };
-  return move.scale === 1
-    ? shifted
-    : { kind: "binary", operator: "*", left: shifted, right: { kind: "number", value: move.scale } };
+  const shifted = move.shift === 0 ? part : binary(part, move.shift < 0 ? "-" : "+", number(Math.abs(move.shift)));
+  return move.scale === 1 ? shifted : binary(shifted, "*", number(move.scale));
 }
 
 /** Writes the moves into a tree that was fitted to moved samples, so that it takes the parameters as measured. */

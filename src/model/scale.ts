@@ -1,3 +1,4 @@
+import { binary, number } from "../formula/build.js";
 import type { Formula } from "../formula/types.js";
 import { partsOf } from "../formula/walk.js";
 import type { AnalyticNode, LeafError, ModelNode } from "./nodes.js";
@@ -22,10 +23,7 @@ function leadingCoefficients(formula: Formula): number[] | undefined {
 
 function scaledFormula(node: AnalyticNode, factor: number): AnalyticNode {
   const leading = leadingCoefficients(node.formula);
-  if (!leading) {
-    const right: Formula = { kind: "number", value: factor };
-    return { ...node, formula: { kind: "binary", operator: "*", left: node.formula, right } };
-  }
+  if (!leading) return { ...node, formula: binary(node.formula, "*", number(factor)) };
   const factorOf = (index: number): number => (leading.includes(index) ? factor : 1);
   const coefficients = node.coefficients.map((coefficient, index) => coefficient * factorOf(index));
   return { ...node, coefficients, error: scaledError(node.error, factorOf) };

@@ -1,3 +1,4 @@
+import { binary, number } from "../formula/build.js";
 import type { Formula } from "../formula/types.js";
 
 /** One summand of a formula, as a product. */
@@ -37,6 +38,6 @@ export function termsOf(formula: Formula): Term[] {
 
 export function formulaOfTerm({ sign, above, below }: Term): Formula {
   const joined = (operator: "*" | "/", factors: Formula[], first: Formula): Formula =>
-    factors.reduce((left, right) => ({ kind: "binary", operator, left, right }), first);
-  return joined("/", below, joined("*", above, { kind: "number", value: sign }));
+    factors.reduce((left, right) => binary(left, operator, right), first);
+  return joined("/", below, joined("*", above, number(sign)));
 }

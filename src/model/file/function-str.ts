@@ -1,18 +1,9 @@
 import { at } from "../../core/arrays.js";
+import { binary, call, minus, number } from "../../formula/build.js";
 import { FUNCTIONS } from "../../formula/functions.js";
 import { PRECEDENCE, parseFormula } from "../../formula/parse.js";
 import type { BinaryOperator, Formula, FunctionName } from "../../formula/types.js";
 import { partsOf, rewriteFormula } from "../../formula/walk.js";
-
-const number = (value: number): Formula => ({ kind: "number", value });
-const minus = (operand: Formula): Formula => ({ kind: "unary", operator: "-", operand });
-const call = (name: FunctionName, ...operands: Formula[]): Formula => ({ kind: "call", name, operands });
-const binary = (left: Formula, operator: BinaryOperator, right: Formula): Formula => ({
-  kind: "binary",
-  operator,
-  left,
-  right,
-});
 
 const floor = (x: Formula): Formula => binary(x, "//", number(1));
 const isComparison = (operator: BinaryOperator): boolean => PRECEDENCE[operator] === PRECEDENCE["=="];
