@@ -1,3 +1,4 @@
+import { at } from "../core/arrays.js";
 import type { ByteSource } from "../core/byte-source.js";
 import { WattomataError } from "../core/errors.js";
 import { decodeLines, encodingOf } from "../core/text.js";
@@ -40,11 +41,25 @@ async function* evenPieces(source: ByteSource): AsyncGenerator<Buffer> {
   if (size > 0) yield Buffer.concat(gathered);
 }
 
-/** A plain file is read into one buffer again and again, which saves the system a fresh page for every 4 kB. */
+/**
+ * A plain file is read into two buffers in turn, which saves the system a fresh page for every 4 kB. One is filled
+ * while the other is parsed.
+ */
 async function* filePieces(path: string): AsyncGenerator<Buffer> {
-  const [file, buffer] = [await openFile(path), Buffer.allocUnsafe(BLOCK_BYTES)];
+  const file = await openFile(path);
+  const buffers = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
+  const readPiece = (index: number): Promise<Buffer> => {
+    const piece = file.read(index * BLOCK_BYTES, at(buffers, index % 2));
+    // A failure must wait until the piece is asked for.
+    piece.catch(() => {});
+    return piece;
+  };
   try {
-    for (let position = 0; position < file.size; position += BLOCK_BYTES) yield await file.read(position, buffer);
+    for (let index = 0, next = readPiece(0); index * BLOCK_BYTES < file.size; index++) {
+      const piece = await next;
+      next = readPiece(index + 1);
+      yield piece;
+    }
   } finally {
     await file.close();
   }
@@ -71,7 +86,7 @@ async function* plainPieces(source: ByteSource & Pick<Input, "path">): AsyncGene
   }
 }
 
-function checkLength(line: Uint8Array, file: string): void {
+function checkLength(line: Uint8Array | string, file: string): void {
   if (line.length <= MOST_LINE_BYTES) return;
   throw new WattomataError("a line is longer than the limit of 16 KiB", {
     place: { file },
@@ -100,15 +115,21 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
     yield { bytes: Buffer.concat([last, Buffer.of(LF)]), unterminated: last.at(-1) !== CR };
 }
 
+/** A block's lines, up to `most`, without the zero bytes that a serial port may add. */
+function linesOf(bytes: Buffer, most?: number): string[] {
+  return decodeLines(bytes.subarray(0, -1))
+    .split("\n", most)
+    .map((line) => line.replace(/[\r\0]/g, ""));
+}
+
 /** The first lines of a text, by which its layout is recognised. */
 export async function headLines(source: ByteSource): Promise<string[]> {
   const lines: string[] = [];
   let size = 0;
   for await (const { bytes } of lineBlocks(source)) {
-    for (let start = 0; start < bytes.length; start = bytes.indexOf(LF, start) + 1) {
-      const line = bytes.subarray(start, bytes.indexOf(LF, start)).filter((byte) => byte !== 0 && byte !== CR);
+    for (const line of linesOf(bytes, HEAD_LINES - lines.length)) {
       checkLength(line, source.name);
-      lines.push(decodeLines(line));
+      lines.push(line);
       size += line.length;
       if (lines.length === HEAD_LINES || size > HEAD_BYTES) return lines;
     }
@@ -126,11 +147,9 @@ export function rewritten(source: ByteSource, newRewriter: () => (line?: string)
     async *read(): AsyncGenerator<Uint8Array> {
       const rewrite = newRewriter();
       for await (const { bytes, unterminated } of lineBlocks(source)) {
-        const lines = decodeLines(bytes)
-          .replace(/[\r\0]/g, "")
-          .split("\n")
-          .slice(0, -1);
-        const text = lines.map((line) => rewrite(line)).join("");
+        const text = linesOf(bytes)
+          .map((line) => rewrite(line))
+          .join("");
         if (unterminated) return yield Buffer.from((text + rewrite()).trimEnd());
         yield Buffer.from(text);
       }

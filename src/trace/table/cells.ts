@@ -19,9 +19,11 @@ export function unquote(cell: string): string {
 
 /** A line's cells, without their quotes. A space as the separator stands for any run of spaces. */
 export function splitCells(line: string, separator: string): string[] {
+  const text = separator === " " ? line.trim().replace(/ +/g, " ") : line;
+  if (!text.includes('"')) return text.split(separator).map((cell) => cell.trim());
   const cells = [""];
   let quoted = false;
-  for (const character of separator === " " ? line.trim().replace(/ +/g, " ") : line) {
+  for (const character of text) {
     if (character === '"') quoted = !quoted;
     if (character === separator && !quoted) cells.push("");
     else cells[cells.length - 1] += character;

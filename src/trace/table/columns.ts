@@ -1,3 +1,4 @@
+import { unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { didYouMean } from "../../core/suggest.js";
 import { formatCount, parseUnit, type Unit } from "../../core/units.js";
@@ -80,8 +81,12 @@ function pinNames(name: string): string[] {
 
 const filledCells = ({ rows }: Layout, position: number): string[] =>
   rows.map((row) => row[position] ?? "").filter((cell) => cell !== "");
-const holdsMostly = (cells: string[], test: (cell: string) => unknown): boolean =>
-  cells.filter(test).length > 0.9 * cells.length;
+
+/** Whether fewer than a tenth of the cells fail the test. */
+function holdsMostly(cells: string[], test: (cell: string) => unknown): boolean {
+  let failures = 0;
+  return cells.length > 0 && cells.every((cell) => test(cell) || 10 * ++failures < cells.length);
+}
 
 /** Stamps like `12:34` have no unit until a date, decimals, the header or the user says what their last field is. */
 function asClock(layout: Layout, column: Column, given?: Unit): Column {
@@ -121,8 +126,10 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
   const inCells = cellQuantity(cells[0] ?? "", layout.decimal)?.unit;
   if (inCells && mostly((cell) => cellQuantity(cell, layout.decimal)))
     return { ...column, kind: "quantity", unit: { base: inCells.base, scale: Math.sign(given?.scale ?? 1) } };
-  const levels = cells.map((cell) => (/^[xX-]$/.test(cell) ? 0 : cellLevel(cell, layout.decimal)));
-  const binary = levels.some((level) => level !== undefined) && levels.every((level) => !level || level === 1);
+  const levelOf = (cell: string): number | undefined => (/^[xX-]$/.test(cell) ? 0 : cellLevel(cell, layout.decimal));
+  const levels = unique(cells);
+  const binary =
+    levels.some((cell) => levelOf(cell) !== undefined) && levels.every((cell) => (levelOf(cell) || 1) === 1);
   const header = unitOfHeader(name, binary);
   const unit = given ?? known ?? header?.unit;
   const isBlank = cells.every((cell) => Number.isNaN(cellNumber(cell, layout.decimal)));

@@ -68,12 +68,9 @@ function findHeader(
 }
 
 /** The table as it reads under one separator. The right one makes readings of most of a row, and fits the header. */
-function readWith(lines: string[], separator: string): Reading | undefined {
+function readWith(lines: string[], sample: string[], separator: string): Reading | undefined {
   const cellsOf = (line: string): string[] => (isComment(line) ? [] : splitCells(line, separator));
-  const judged = lines
-    .filter((line) => /\d/.test(line) && !isComment(line))
-    .slice(-ROWS_JUDGED)
-    .map(cellsOf);
+  const judged = sample.map(cellsOf);
   const patterns = groupBy(judged.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
     cells.map(isReading).join(),
   );
@@ -101,11 +98,11 @@ function readWith(lines: string[], separator: string): Reading | undefined {
 }
 
 function decimalOf(file: string, separator: string, rows: string[][]): DecimalMark {
-  const cells = rows
-    .flat()
+  const cells = rows.flat().filter((cell) => /[.,]/.test(cell));
+  if (separator !== ";" && !cells.some((cell) => cell.includes(",") || /\..*\./.test(cell))) return "point";
+  const readings = cells
     .map((cell) => cell.replace(/\s*[a-zµμ]+$/i, ""))
-    .filter((cell) => /[.,]/.test(cell));
-  const readings = cells.map((cell) => ({ cell, point: cellNumber(cell, "point"), comma: cellNumber(cell, "comma") }));
+    .map((cell) => ({ cell, point: cellNumber(cell, "point"), comma: cellNumber(cell, "comma") }));
   const points = readings.filter(({ point, comma }) => point !== undefined && comma === undefined).length;
   const commas = readings.filter(({ point, comma }) => point === undefined && comma !== undefined).length;
   if (points + commas > 0) return points >= commas ? "point" : "comma";
@@ -121,7 +118,11 @@ function decimalOf(file: string, separator: string, rows: string[][]): DecimalMa
 /** `lines` are the first of the file. */
 export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): Layout {
   const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? "")?.[1];
-  const readings = (declared ? [declared] : SEPARATORS).flatMap((separator) => readWith(lines, separator) ?? []);
+  const sample = lines.filter((line) => /\d/.test(line) && !isComment(line)).slice(-ROWS_JUDGED);
+  // All that no line holds give the same single column.
+  const absent = SEPARATORS.filter((separator) => !lines.some((line) => line.includes(separator))).slice(1);
+  const separators = declared ? [declared] : SEPARATORS.filter((separator) => !absent.includes(separator));
+  const readings = separators.flatMap((separator) => readWith(lines, sample, separator) ?? []);
   const best = readings.sort((a, b) => b.score - a.score)[0];
   if (!best) {
     throw new WattomataError(lines.some((line) => line.trim()) ? "there are no rows of numbers" : "the file is empty", {
@@ -131,11 +132,12 @@ export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): 
   }
   const { separator, header, firstDataLine, usual } = best;
   const width = Math.max(filledWidth(usual), filledWidth(header ?? []));
+  const [filled, key] = [filledWidth(usual), usual.findIndex(isReading)];
   const rows = lines
     .slice(firstDataLine)
     .filter((line) => !isComment(line))
     .map((line) => splitCells(line, separator))
-    .filter((cells) => cells.length >= filledWidth(usual) && isReading(at(cells, usual.findIndex(isReading))));
+    .filter((cells) => cells.length >= filled && isReading(at(cells, key)));
   return {
     file,
     separator,

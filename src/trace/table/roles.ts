@@ -32,7 +32,7 @@ const quoted = (columns: readonly Column[]): string => columns.map(({ name }) =>
 
 /** Applies each test in turn, unless it would leave nothing. */
 function preferring<T>(items: T[], ...tests: Array<(item: T) => boolean>): T[] {
-  return tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), items);
+  return tests.reduce((left, test) => (left.length > 1 && left.some(test) ? left.filter(test) : left), items);
 }
 
 function measuredIn(columns: readonly Column[], base: BaseUnit): Measured[] {

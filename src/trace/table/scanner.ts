@@ -162,8 +162,8 @@ export class Scanner {
     while (byte === 32) byte = bytes[++at] as number;
     const quoted = byte === 34;
     if (quoted) byte = bytes[++at] as number;
-    const negative = byte === 45;
-    if (negative || byte === 43) byte = bytes[++at] as number;
+    const sign = byte === 45 ? -1 : 1;
+    if (byte === 45 || byte === 43) byte = bytes[++at] as number;
     const first = at;
     let whole = 0;
     let fraction = 0;
@@ -182,14 +182,14 @@ export class Scanner {
     const digits = fits ? whole * (POWERS_OF_TEN[-power] as number) + fraction : longDigits(bytes, first, at);
     if ((byte | 32) === 101) {
       byte = bytes[++at] as number;
-      const sign = byte === 45 ? -1 : 1;
+      const direction = byte === 45 ? -1 : 1;
       if (byte === 45 || byte === 43) byte = bytes[++at] as number;
       const from = at;
       let exponent = 0;
       for (; byte >= 48 && byte <= 57 && at - from < 3; byte = bytes[++at] as number)
         exponent = exponent * 10 + (byte - 48);
       if (at === from) return false;
-      power += sign * exponent;
+      power += direction * exponent;
     }
     if (quoted) {
       if (byte !== 34) return false;
@@ -198,7 +198,7 @@ export class Scanner {
     while (byte !== separator && (byte === 13 || byte === 32)) byte = bytes[++at] as number;
     if ((byte !== separator && byte !== 10) || power < -300 || power > 200 || at - first > 100) return false;
     const size = power < 0 ? digits / (POWERS_OF_TEN[-power] as number) : digits * (POWERS_OF_TEN[power] as number);
-    column[row] = negative ? -size : size;
+    column[row] = sign * size;
     this.position = at;
     return true;
   }

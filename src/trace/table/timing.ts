@@ -46,24 +46,38 @@ class Lines {
 
   /** A step above `jump` begins a new run. A time may be off by `error`, and by `drift` times its age. */
   add(times: Float64Array, firstRow: number, jump: number, error: number, drift: number): void {
-    let { low, high, last, spanned } = this;
-    let run = this.runs.at(-1) as Run;
     const slack = error + Math.min(jump / 6, drift * ((times.at(-1) as number) - this.origin));
-    for (let index = 0; index < times.length && low <= high; index++) {
-      const time = times[index] as number;
-      if (time - last > jump) {
-        run = { firstRow: firstRow + index, start: time };
-        this.runs.push(run);
-      } else {
-        const steps = firstRow + index - run.firstRow;
-        const age = time - run.start;
-        if (age - slack > low * steps) low = (age - slack) / steps;
-        if (age + slack < high * steps) high = (age + slack) / steps;
-        spanned += time - last;
+    for (let from = 0; from < times.length && this.low <= this.high; ) {
+      const time = times[from] as number;
+      if (time - this.last > jump) {
+        this.runs.push({ firstRow: firstRow + from, start: time });
+        this.last = time;
       }
-      last = time;
+      const run = this.runs.at(-1) as Run;
+      const to = this.narrow(times, from, firstRow - run.firstRow, run.start, jump, slack);
+      this.spanned += (times[to - 1] as number) - this.last;
+      [this.last, from] = [times[to - 1] as number, to];
     }
-    Object.assign(this, { low, high, last, spanned });
+  }
+
+  /** Narrows the slopes by the times up to the next jump, and says where that is. Time 0 is step `offset` of its run. */
+  private narrow(
+    times: Float64Array,
+    from: number,
+    offset: number,
+    start: number,
+    jump: number,
+    slack: number,
+  ): number {
+    let index = from;
+    do {
+      const steps = offset + index;
+      const age = (times[index] as number) - start;
+      if (age - slack > this.low * steps) this.low = (age - slack) / steps;
+      if (age + slack < this.high * steps) this.high = (age + slack) / steps;
+      index++;
+    } while (index < times.length && (times[index] as number) - (times[index - 1] as number) <= jump);
+    return index;
   }
 }
 
