@@ -114,6 +114,14 @@ describe("eval", () => {
     expect(err).toMatch(/^warning: b.log:2: the model has nothing called "b"/);
   });
 
+  it("points to a column that holds the parameter's name and a unit", async () =>
+    expect((await evaluate("length,rate (Mbit/s)\n4,1\n")).err).toContain('"rate (Mbit/s)" meant to be "rate"'));
+
+  it("refuses a parameter's two columns only where they differ", async () => {
+    expect((await evaluate("rate,length,rate\n250,4,250\n")).rows).toHaveLength(1);
+    await expect(evaluate("rate,length,rate\n250,4,250\n250,4,500\n")).rejects.toThrow(/asked.csv:3: two columns/);
+  });
+
   it("refuses text where a number belongs", () =>
     expect(evaluate("rate\n250 kbps\n")).rejects.toThrow(/asked.csv:2: "250 kbps"/));
 });

@@ -66,7 +66,11 @@ export class Cautions {
   }
 
   private unset(parameter: string, label: string): Omit<EvalWarning, "place"> {
-    const close = this.isGiven(parameter) ? undefined : closestName(parameter, this.questions.header);
+    const { header } = this.questions;
+    const withUnit = header.find(
+      (title) => title.startsWith(parameter) && /^[ _([]/.test(title.slice(parameter.length)),
+    );
+    const close = this.isGiven(parameter) ? undefined : (closestName(parameter, header) ?? withUnit);
     return {
       code: "unset-parameter",
       message: `${label} needs ${parameter}, which has no usable value, so its prediction is only a typical value`,

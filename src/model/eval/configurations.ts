@@ -27,13 +27,25 @@ function knownParameters({ subjects }: Model): Map<string, Known> {
   return known;
 }
 
+/** A join of two tables repeats a column, which does no harm while both say the same. */
+function columnCalled(title: string, { file, header, rows }: Table): number {
+  const [first, last] = [header.indexOf(title), header.lastIndexOf(title)];
+  const differing = first === last ? undefined : rows.find(({ cells }) => cells[first] !== cells[last]);
+  if (!differing) return first;
+  throw new WattomataError(`two columns are called "${title}", and they differ here`, {
+    place: { file, line: differing.line },
+    nextStep: "Rename one.",
+  });
+}
+
 /** The configuration in each row. Letter case counts only where it must, and a value that the automaton's `enum` lists stands for its number. */
-export function configurationsOf(model: Model, { file, header, rows }: Table): Configuration[] {
+export function configurationsOf(model: Model, table: Table): Configuration[] {
+  const { file, header, rows } = table;
   const known = knownParameters(model);
   const columns = [...known].flatMap(([name, { words, isNumeric }]) => {
     const title = matchName(name, header);
     if (title === undefined || (title !== name && known.has(title))) return [];
-    return [{ name, words, isNumeric, index: header.indexOf(title) }];
+    return [{ name, words, isNumeric, index: columnCalled(title, table) }];
   });
   return rows.map(({ line, cells }) => {
     const configuration = new Map<string, Value>();
