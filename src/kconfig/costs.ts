@@ -1,4 +1,5 @@
 import { unique } from "../core/arrays.js";
+import type { Samples } from "../dataset/types.js";
 import { UNSET_KEY } from "../model/evaluate.js";
 import { isSwitch } from "../model/learn/data/design.js";
 import type { ModelNode } from "../model/nodes.js";
@@ -44,15 +45,35 @@ function termsApart(member: ModelNode, { sometimesUnset = [] }: AttributeModel):
   return termsOf(member.formula).map((term) => ({ ...member, formula: formulaOfTerm(term) }));
 }
 
+/** Names the option that is `y` in just the builds where a parameter has a value, if the model prices one. */
+type Partner = (parameter: string, value: string) => string | undefined;
+
+/** An option that selects a hidden one looks free, since the model may give their cost to either. */
+function partnersIn(node: ModelNode, { parameters, rows }: Samples): Partner {
+  const buildsWith = (parameter: string, value: string): string => {
+    const column = parameters.indexOf(parameter);
+    return rows.flatMap((row, index) => (row[column] === value ? index : [])).join();
+  };
+  const priced = new Map(parametersIn(node).map((name) => [buildsWith(name, "y"), name]));
+  priced.delete("");
+  return (parameter, value) => priced.get(buildsWith(parameter, value));
+}
+
 /** The members of a choice that the others count from. */
-function referencesOf(member: ModelNode): Cost[] {
+function referencesOf(member: ModelNode, partnerOf: Partner): Cost[] {
   if (member.type !== "split" || member.children.has("y")) return [];
   return [...member.children]
     .filter(([key, child]) => ![UNSET_KEY, "n", "m"].includes(key) && isNothing(child))
-    .map(([key]) => ({ condition: `${member.parameter} = ${key}`, cost: "0" }));
+    .map(([key]) => {
+      const partner = partnerOf(member.parameter, key);
+      return { condition: `${member.parameter} = ${key}`, cost: partner ? `what ${partner} costs` : "0" };
+    });
 }
 
-function pricedOptions(attribute: AttributeModel): Pick<PriceList, "base" | "options" | "interactions"> | undefined {
+function pricedOptions(
+  attribute: AttributeModel,
+  partnerOf: Partner,
+): Pick<PriceList, "base" | "options" | "interactions"> | undefined {
   const { node } = attribute;
   if (node.type === "static") return { base: costsIn(displayNode(attribute)), options: [], interactions: [] };
   if (node.type !== "ensemble") return undefined;
@@ -66,7 +87,7 @@ function pricedOptions(attribute: AttributeModel): Pick<PriceList, "base" | "opt
     const costs = costsIn(part).map(({ condition, cost }) => ({ condition: condition || names.join(" and "), cost }));
     return {
       size: Math.min(names.length, 2),
-      costs: member && names.length === 1 ? [...referencesOf(member), ...costs] : costs,
+      costs: member && names.length === 1 ? [...referencesOf(member, partnerOf), ...costs] : costs,
     };
   });
   const ofSize = (wanted: number): Cost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
@@ -76,6 +97,7 @@ function pricedOptions(attribute: AttributeModel): Pick<PriceList, "base" | "opt
 function unpricedOptions(
   { node, quality }: AttributeModel,
   { design }: Cells,
+  partnerOf: Partner,
 ): Pick<PriceList, "free" | "included" | "unexplored"> {
   const used = new Set([...parametersIn(node), ...(quality?.importance ?? []).map(({ parameter }) => parameter)]);
   const tied = new Set(
@@ -87,9 +109,10 @@ function unpricedOptions(
   const varied = unused
     .filter(({ levels, sometimesUnset }) => unique([...levels, ...(sometimesUnset ? ["n"] : [])]).length > 1)
     .map(({ name }) => name);
+  const included = varied.filter((name) => tied.has(name) || partnerOf(name, "y"));
   return {
-    free: varied.filter((name) => !tied.has(name)),
-    included: varied.filter((name) => tied.has(name)),
+    free: varied.filter((name) => !included.includes(name)),
+    included,
     unexplored: unused.map(({ name }) => name).filter((name) => !varied.includes(name)),
   };
 }
@@ -98,7 +121,7 @@ function unpricedOptions(
 export function priceListOf(attribute: AttributeModel): PriceList | undefined {
   const { samples, domain } = attribute;
   if (!samples || ![...domain.values()].some((values) => values.includes("y"))) return undefined;
-  const cells = cellsOf(samples);
-  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute) : undefined;
-  return priced && { ...priced, ...unpricedOptions(attribute, cells) };
+  const [cells, partnerOf] = [cellsOf(samples), partnersIn(attribute.node, samples)];
+  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute, partnerOf) : undefined;
+  return priced && { ...priced, ...unpricedOptions(attribute, cells, partnerOf) };
 }

@@ -83,6 +83,14 @@ describe("the bridge", () => {
   );
 });
 
+itWithKconfig()("keeps the default for a value that Kconfig would not take, and lets it show", async () => {
+  const line = await readProductLine(
+    scratchFile("Kconfig", ["A", "B"].map((name) => `config ${name}\n\tbool "x"\n\tdefault y\n`).join("")),
+  );
+  const wanted = configurationOfSettings(parseDotConfig("CONFIG_A=N\nCONFIG_B=n # off\n", "c"), line);
+  expect([resolveConfiguration(line, wanted), overruled(line, wanted)]).toEqual([config({ A: "y", B: "n" }), ["A"]]);
+});
+
 it("reads a .config without its Kconfig file", () => {
   const text = '# made\nCONFIG_A=y\n# CONFIG_B is not set\nCONFIG_N=-12\nCONFIG_H=0x1F\nCONFIG_S="7"\n';
   expect(configurationOfSettings(parseDotConfig(text, "c"))).toEqual(config({ A: "y", B: "n", N: -12, H: 31 }));

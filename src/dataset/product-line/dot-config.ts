@@ -2,7 +2,10 @@ import { WattomataError } from "../../core/errors.js";
 import { type Configuration, parseNumber, type Value } from "../../core/values.js";
 import type { KconfigChoice, KconfigOption, ProductLine, Settings } from "./types.js";
 
-const ASSIGNMENT = /^(\w+)=(.*)$/;
+/** Kconfig takes a comment after y, m or n. */
+const ASSIGNMENT = /^(\w+)=([ymn](?=\s*#)|.*)/;
+/** Kconfig's three levels: off, module, on. */
+export const LEVELS = ["n", "m", "y"];
 const NOT_SET = /^#\s*(\w+) is not set$/;
 const HEX = /^(?:0x)?([\da-f]+)$/i;
 
@@ -50,8 +53,10 @@ export function parameterOptions(line: ProductLine): KconfigOption[] {
   return line.options.filter(({ type, choice }) => type !== "string" && !(choice !== undefined && merged.has(choice)));
 }
 
-function parameterValue(text: string | undefined, type?: KconfigOption["type"]): Value | undefined {
-  return text === "y" || text === "m" || text === "n" ? text : numberIn(text ?? "", type);
+/** What does not suit a known type stays text, so that it is noticed. */
+function parameterValue(text = "", type?: KconfigOption["type"]): Value | undefined {
+  if (LEVELS.includes(text)) return text;
+  return numberIn(text, type) ?? (type && text !== "" ? text : undefined);
 }
 
 /** The parameters that models see. Strings are left out, and an option that is not written is unset. */

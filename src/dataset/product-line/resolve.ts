@@ -1,10 +1,8 @@
 import { at } from "../../core/arrays.js";
 import { type Configuration, compareValues } from "../../core/values.js";
-import { configurationOfSettings, numberIn, settingsOfConfiguration, spellNumber } from "./dot-config.js";
+import { configurationOfSettings, LEVELS, numberIn, settingsOfConfiguration, spellNumber } from "./dot-config.js";
 import type { Expression, KconfigChoice, KconfigOption, ProductLine, Settings } from "./types.js";
 
-/** Kconfig's three levels: off, module, on. */
-const LEVELS = ["n", "m", "y"];
 const [OFF, MODULE, ON] = [0, 1, 2];
 
 const COMPARISONS: Readonly<Record<string, (order: number) => boolean>> = {
@@ -126,7 +124,7 @@ class Resolver {
     const suggested = this.level(option.depends) > OFF ? implied : OFF;
     const fallback = Math.max(this.level(["and", ...(this.activeDefault(option) ?? ["n"])]), suggested);
     const level = Math.max(
-      visibility > OFF && this.wishes.has(option.name) ? wished : fallback,
+      visibility > OFF && LEVELS.includes(this.wishes.get(option.name) ?? "") ? wished : fallback,
       this.level(option.selected),
     );
     if (level === OFF) return visibility > OFF ? "n" : undefined;
