@@ -1,11 +1,13 @@
 const [HOUR_S, DAY_S] = [3600, 86_400];
 const ZONE = String.raw`(?: ?(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?)`;
-const COMPACT = new RegExp(
-  String.raw`^(\d{4}[-/.]?\d\d[-/.]?\d\d)[T _](\d\d)[-_]?(\d\d)[-_]?(\d\d)([.,]\d+)?${ZONE}$`,
+/** The date, two or three fields, decimals, the zone, AM or PM, and the year as `ctime` puts it. */
+const CLOCK = new RegExp(
+  String.raw`^(?:(.{6,30}?),?(?:[T_]| +))?(\d+):(\d\d?)(?::(\d\d?))?([.,]\d{1,18}|:\d{3}(?:\d{3})?)?${ZONE}(?: ?([ap])m)?( \d{4})?$`,
   "i",
 );
-const CLOCK = new RegExp(
-  String.raw`^(?:(.{6,30}?),?(?:[T_]| +))?(\d+):(\d\d?)(?::(\d\d?))?([.,]\d+|:\d{3}(?:\d{3})?)?${ZONE}(?: ?([ap])m)?( \d{4})?$`,
+/** As in `20250131_143005`, with the same groups. */
+const COMPACT = new RegExp(
+  String.raw`^(\d{4}[-/.]?\d\d[-/.]?\d\d)[T _](\d\d)[-_]?(\d\d)[-_]?(\d\d)([.,]\d{1,18})?${ZONE}$`,
   "i",
 );
 const DATE = /^(?:(\d{1,4})([-/.])(\d\d?)\2(\d{4}|\d\d?)|(20\d\d)(\d\d)(\d\d))$/;
@@ -52,15 +54,20 @@ export const isDate = (cell: string): boolean => readingsOf(cell).some(Number.is
 function parseStamp(cell: string): Stamp | undefined {
   const match = CLOCK.exec(cell) ?? COMPACT.exec(cell);
   if (!match) return undefined;
-  const [, day, first, second, third, decimals = "", zoneHours = "0", zoneMinutes = "0", half, year = ""] = match;
-  const zone_s = HOUR_S * Number(zoneHours) + (zoneHours.startsWith("-") ? -60 : 60) * Number(zoneMinutes);
+  const [, day, first, second, third, decimals, zoneHours, zoneMinutes = "0", half, year] = match;
+  const isShort = third === undefined;
+  const hasHours = !isShort || day !== undefined || half !== undefined;
+  if ((day === undefined && (year || zoneHours)) || (isShort && hasHours && decimals)) return undefined;
+  const zone_min = zoneHours ? 60 * Number(zoneHours) + Number(zoneHours.charAt(0) + zoneMinutes) : 0;
   const leading = half ? (Number(first) % 12) + (/p/i.test(half) ? 12 : 0) : Number(first);
-  const [isShort, pair] = [third === undefined, 60 * leading + Number(second)];
-  const stamp = { date: day && day + year, fraction: Number(`0.${decimals.slice(1)}`), isShort };
-  if (day === undefined && (year || match[6])) return undefined;
-  if (!isShort) return { ...stamp, count: 60 * pair + Number(third) - zone_s, last_s: 1 };
-  if (day === undefined && !half) return { ...stamp, count: pair, last_s: decimals ? 1 : undefined };
-  return decimals ? undefined : { ...stamp, count: pair - zone_s / 60, last_s: 60 };
+  const pair = 60 * leading + Number(second) - zone_min;
+  return {
+    date: year ? day + year : day,
+    count: isShort ? pair : 60 * pair + Number(third),
+    fraction: decimals ? Number(decimals.slice(1)) / 10 ** (decimals.length - 1) : 0,
+    isShort,
+    last_s: !isShort || decimals ? 1 : hasHours ? 60 : undefined,
+  };
 }
 
 export function cellStamp(cell: string): Stamp | undefined {
@@ -100,7 +107,8 @@ export function stampReader({ short_s }: StampStyle): (cell: string, dateCell?: 
   return (cell, dateCell) => {
     const stamp = parseStamp(cell);
     if (!stamp) return undefined;
-    const [date, hasDate] = [stamp.date ?? dateCell, stamp.date !== undefined];
+    const date = stamp.date ?? dateCell;
+    const hasDate = stamp.date !== undefined;
     const time_s = stamp.count * (stamp.isShort ? (short_s ?? Number.NaN) : 1);
     const day_s = date ? readDate(date) : lastDay_s;
     if (Number.isNaN(time_s + day_s) || hasDate !== (first?.hasDate ?? hasDate)) return undefined;
@@ -108,7 +116,8 @@ export function stampReader({ short_s }: StampStyle): (cell: string, dateCell?: 
     // Some loggers repeat the date on which they were started.
     if (day_s !== lastDay_s) cycles = 0;
     else if (!hasDate && lastTime_s < cycle_s && lastTime_s - time_s > cycle_s / 2) cycles++;
-    [lastDay_s, lastTime_s] = [day_s, time_s];
+    lastDay_s = day_s;
+    lastTime_s = time_s;
     return day_s + cycles * cycle_s + time_s - first.time_s + stamp.fraction;
   };
 }
