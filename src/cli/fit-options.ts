@@ -15,9 +15,9 @@ function validation(text: string): Omit<Validation, "by"> {
 }
 
 function share(text: string): number {
-  const value = parseNumber(text);
+  const value = parseNumber(text) ?? percentage(text);
   if (value !== undefined && value > 0 && value <= 1) return value;
-  throw new InvalidArgumentError("It must be above 0 and at most 1.");
+  throw new InvalidArgumentError("It must be above 0 and at most 1, or 100%.");
 }
 
 /** Their values are `DataOptions`. */
