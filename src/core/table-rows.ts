@@ -10,6 +10,9 @@ export interface TableRow {
 /** Markdown's fences count as comments. A spreadsheet's errors do not, though they start like them. */
 const COMMENT = /^[ \t]*(?:```|#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?))/;
 
+/** The number of cells up to the last that is not empty. */
+export const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== "") + 1;
+
 /** A blank stands for any run of blanks and tabs. */
 export function splitPlain(line: string, separator: string): string[] {
   if (separator === " ") return line.trim().split(/[ \t]+/);

@@ -1,7 +1,7 @@
 import { at } from "./arrays.js";
 import { unguard } from "./csv.js";
 import { WattomataError } from "./errors.js";
-import { splitPlain, splitRows, type TableRow } from "./table-rows.js";
+import { filledWidth, splitPlain, splitRows, type TableRow } from "./table-rows.js";
 import { readText } from "./text.js";
 import { parseNumber } from "./values.js";
 
@@ -20,7 +20,6 @@ const COMMA_DECIMAL = /^[+\-−]?\d*,\d+(?:[eE][+-]?\d+)?$/;
 const MAYBE_THOUSANDS = /^[+\-−]?[1-9]\d{0,2},\d{3}$/;
 const MAYBE_POINT_THOUSANDS = /^[+\-−]?[1-9]\d{0,2}\.\d{3}$/;
 
-const filledWidth = ({ cells }: TableRow): number => cells.findLastIndex((cell) => cell !== "") + 1;
 const isNumber = (cell: string): boolean => parseNumber(cell) !== undefined || COMMA_DECIMAL.test(cell);
 const isWords = ({ cells }: TableRow): boolean => !cells.some(isNumber);
 const middle = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
@@ -54,11 +53,11 @@ function separatorOf(text: string): string {
 
 /** Title rows stand above the header, and fill fewer cells than the rows below it. */
 function headerIndex(rows: readonly TableRow[]): number {
-  const widths = rows.slice(0, SNIFFED_ROWS).map(filledWidth);
+  const widths = rows.slice(0, SNIFFED_ROWS).map(({ cells }) => filledWidth(cells));
   const index = widths.findIndex((width) => width >= Math.max(middle(widths), Math.min(2, Math.max(...widths))));
   const above = rows[index - 1];
   // A header that is shorter than the rows is still the header, and the rows are then reported.
-  return above && filledWidth(above) > 1 && isWords(above) && !isWords(at(rows, index)) ? index - 1 : index;
+  return above && filledWidth(above.cells) > 1 && isWords(above) && !isWords(at(rows, index)) ? index - 1 : index;
 }
 
 /** NumPy and gnuplot write the header as a comment, just above the first row. */
@@ -95,7 +94,7 @@ function replaceDecimalCommas({ file, header, rows }: Table, separator: string):
 
 function fitToHeader(row: TableRow, width: number, file: string): TableRow {
   const { line, cells } = row;
-  if (cells.length < width || (cells.length > width && filledWidth(row) > width)) {
+  if (cells.length < width || (cells.length > width && filledWidth(cells) > width)) {
     throw new WattomataError(`this row has ${cells.length} cells, and the header has ${width}`, {
       place: { file, line },
       nextStep: "Quote cells that hold the separator, and check that the line is whole.",
@@ -117,7 +116,7 @@ export function parseTable(text: string, file: string): Table {
   const commented = commentedHeader(body, at(all, 0), separator);
   const start = commented ? -1 : headerIndex(all);
   const first = commented ?? at(all, start);
-  const header = first.cells.slice(0, filledWidth(first));
+  const header = first.cells.slice(0, filledWidth(first.cells));
   // Files that were joined repeat their header.
   const isHeader = ({ cells }: TableRow): boolean =>
     header.length > 1 && header.every((title, column) => cells[column] === title);

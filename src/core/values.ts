@@ -5,6 +5,8 @@ export type Value = number | string;
 export type Configuration = ReadonlyMap<string, Value>;
 
 const DECIMAL_NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$/;
+/** Fewer numbers than this do not show what a whole one looks like. */
+const LEAST_TELLING_NUMBERS = 6;
 
 /** The finite number that `text` spells with a decimal point. Unlike `Number`, it takes neither "" nor "0x10". */
 export function parseNumber(text: string): number | undefined {
@@ -17,6 +19,18 @@ export function parseNumber(text: string): number | undefined {
 /** A number where `text` spells one, and else the text. */
 export function parseValue(text: string): Value {
   return parseNumber(text) ?? text.trim();
+}
+
+/** Whether the spelling of a number is only the beginning of one, going by the numbers that came before it. */
+export function looksCutShort(number: string, earlier: readonly string[]): boolean {
+  const shapeOf = (text: string): string => text.replace(/^[+-]/, "").replace(/\d/g, "0").replace("+", "-");
+  const hasExponent = (shape = ""): boolean => /e/i.test(shape);
+  const [shape, shapes] = [shapeOf(number), earlier.map(shapeOf).filter((other) => other.includes("0"))];
+  const longer = shapes.filter((other) => other.length > shape.length && other.startsWith(shape));
+  // Without its last decimals a number is nearly right, and without its exponent it is far off.
+  if (/[.,]/.test(shape) && longer.some(hasExponent) && hasExponent(shapes.at(-1))) return true;
+  const isTelling = longer.every(hasExponent) || shapes.length >= LEAST_TELLING_NUMBERS;
+  return isTelling && longer.length > 0 && !shapes.includes(shape);
 }
 
 /** Numbers ascending, then text by code unit, so that the order is the same in every locale. */

@@ -79,6 +79,7 @@ export interface DataOptions {
 
 export type DatasetWarning = Warning<
   | "code-page"
+  | "cut-off"
   | "empty-cells"
   | "hex-parameter"
   | "text-attribute"

@@ -64,6 +64,18 @@ describe("logs", () => {
     expect(codes(await read("a.log", log("*\n[::] a | x=1 | y=1\n")))).toEqual([]);
   });
 
+  it("warns of a last number that looks cut off, in tables too", async () => {
+    const rows = [1, 2, 3, 4, 5, 6, 7].map((x) => [x, (100.5 * x).toFixed(2)]);
+    const [log, table] = [rows.map(([x, y]) => `[::] a | x=${x} | y=${y}`).join("\n"), `x,y\n${rows.join("\n")}`];
+    for (const [name, text] of [
+      ["a.log", log],
+      ["a.csv", table],
+    ]) {
+      expect(codes(await read(name, text, { observe: ["y"] }))).toEqual([]);
+      expect(codes(await read(name, text.slice(0, -4), { observe: ["y"] }))).toEqual(["cut-off"]);
+    }
+  });
+
   it("reads null as unset, as a model file does", async () => {
     const rows = [[undefined], ["uart"]];
     expect((await first("a.log", "[::] a | sink=null | y=1\n[::] a | sink=uart | y=2\n")).rows).toEqual(rows);

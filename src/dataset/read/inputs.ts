@@ -4,12 +4,13 @@ import type { Automaton } from "../../automaton/types.js";
 import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import { codePageWarning, readText } from "../../core/text.js";
+import { looksCutShort } from "../../core/values.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
 import { isSegmentsTable } from "../../sync/segments-file.js";
 import { assembleDataset, type Input } from "../assemble.js";
 import { inputOfObservations, isObservationsFile } from "../observations-file.js";
 import { buildFolders } from "../product-line/results.js";
-import type { Dataset } from "../types.js";
+import type { Dataset, Warn } from "../types.js";
 import { parseAnyTable } from "./any-table.js";
 import { framesOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
 import { inputOfArchive, inputOfSegments } from "./measurement.js";
@@ -28,7 +29,24 @@ interface Reading {
   tableName?: string;
 }
 
+const RECENT_CHARACTERS = 16_384;
 const MAY_BE_ARCHIVE = /\.(?:tar|tgz|txz|json)(?:\.[gx]z)?$/i;
+
+/** A logger that is stopped may leave half a number, which passes for a smaller one. */
+function warnOfCutEnd(text: string, file: string, warn: Warn): void {
+  const ends = text
+    .slice(-RECENT_CHARACTERS)
+    .split("\n")
+    .map((line) => line.split(/[\s,;|=]/).at(-1) ?? "");
+  const last = ends.pop() ?? "";
+  if (!/\d/.test(last) || !looksCutShort(last, ends)) return;
+  warn({
+    code: "cut-off",
+    message: `the file stops after "${last}" without a line end, and the numbers above it are longer`,
+    place: { file },
+    nextStep: "If that line was cut off, remove it. If it is whole, end it with a line break.",
+  });
+}
 
 async function readFile(file: string, reading: Reading): Promise<Input> {
   const { options, observer } = reading;
@@ -38,6 +56,7 @@ async function readFile(file: string, reading: Reading): Promise<Input> {
   if (text.trim() === "")
     throw new WattomataError("the file is empty", { place: { file }, nextStep: "Name a log or a table." });
   if (isObservationsFile(text)) return inputOfObservations(text, file);
+  warnOfCutEnd(text, file, observer.warn);
   const sources = [file];
   if (isLog(text, file)) return { frames: framesOfLog(text, file, observer.warn), sources };
   if (/\.log(?:\.[gx]z)?$/i.test(file) && !options.observe) {

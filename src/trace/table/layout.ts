@@ -2,6 +2,7 @@ import { at, groupBy, range } from "../../core/arrays.js";
 import { unguard } from "../../core/csv.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
+import { filledWidth } from "../../core/table-rows.js";
 import type { DecimalMark } from "../options.js";
 import { cellNumber, isReading, splitCells } from "./cells.js";
 import { cellStamp } from "./dates.js";
@@ -35,7 +36,6 @@ const ROWS_JUDGED = 50;
 const COMMENT = /^\s*"?(?:#|\/\/|%)\s*/;
 
 export const isComment = (line: string): boolean => COMMENT.test(line);
-const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== "") + 1;
 
 /** Under a space as the separator, `Time (s)` is still one name. */
 function headerCells(line: string, separator: string): string[] {

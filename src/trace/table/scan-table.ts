@@ -1,12 +1,12 @@
+import { at } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
+import { looksCutShort } from "../../core/values.js";
 import { LF, lineBlocks, reportCorruptLines, reportCutLine } from "../lines.js";
 import type { Warn } from "../warnings.js";
 import { splitCells } from "./cells.js";
 import type { Layout } from "./layout.js";
 import { type Scanned, Scanner, type Wanted } from "./scanner.js";
 
-/** Fewer rows than this do not show what a whole number looks like. */
-const LEAST_TELLING_ROWS = 6;
 const RECENT_BYTES = 16_384;
 
 /** Whether a last line without a line end stops within its last number, going by the lines before it. */
@@ -14,21 +14,9 @@ function isCutShort(last: Buffer, before: Buffer, layout: Layout, { columns }: W
   const cells = splitCells(last.toString(), layout.separator);
   const position = cells.length - 1;
   if (!columns.some((column) => column.position === position)) return false;
-  const shapeOf = (cell = ""): string => cell.replace(/^[+-]/, "").replace(/\d/g, "0").replace("+", "-");
-  const shape = shapeOf(cells[position]);
   const recent = before.subarray(-RECENT_BYTES).toString().split("\n").slice(0, -1);
-  const shapes = recent
-    .map((line) => shapeOf(splitCells(line, layout.separator)[position]))
-    .filter((other) => other.includes("0"));
-  const longer = shapes.filter((other) => other.length > shape.length && other.startsWith(shape));
-  const lostExponent = longer.length > 0 && longer.every((other) => /e/i.test(other));
-  // Without its last decimals a number is nearly right, and without its exponent it is far off.
-  const mayLackExponent =
-    /[.,]/.test(shape) && longer.some((other) => /e/i.test(other)) && /e/i.test(shapes.at(-1) ?? "");
-  return (
-    mayLackExponent ||
-    (!shapes.includes(shape) && longer.length > 0 && (lostExponent || shapes.length >= LEAST_TELLING_ROWS))
-  );
+  const earlier = recent.map((line) => splitCells(line, layout.separator)[position] ?? "");
+  return looksCutShort(at(cells, position), earlier);
 }
 
 /** Takes up to `count` lines off the front, and says how many are still to be taken. */
