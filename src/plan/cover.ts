@@ -5,6 +5,7 @@ import type { Goals } from "./goals.js";
 import { OpenGoals } from "./open-goals.js";
 import { routeTo, type Step } from "./route.js";
 import { type Action, follow, type Move, type Spot } from "./space.js";
+import { sweepSteps } from "./sweep.js";
 import { movesIn, spotAfter } from "./walk.js";
 
 const LOOK_AHEAD = 3;
@@ -14,6 +15,8 @@ const ROUTES_COMPARED = 4;
 /** A small automaton is walked several times, until about this many steps are spent, and the shortest walk is kept. */
 const STEPS_TO_SPEND = 600;
 const MOST_WALKS = 16;
+/** The greedy walk weighs each argument value at each call. Past this product of the two, it would take too long. */
+const MOST_WEIGHINGS = 15e6;
 
 /** Some steps from where the walk stands. */
 interface Path {
@@ -115,6 +118,8 @@ class CoverWalk {
 
 /** A walk that takes every reachable edge and argument value, and each call with every reachable pair of values. */
 export function coverSteps(goals: Goals, random: Random): Step[] {
+  const choices = sum(goals.space.actions.flatMap(({ axes }) => axes.map((axis) => axis.choices.length)));
+  if (choices * fewestCoverCalls(goals) > MOST_WEIGHINGS) return sweepSteps(goals, random);
   let best = new CoverWalk(goals, random).steps;
   for (let walks = 2; walks <= Math.min(MOST_WALKS, STEPS_TO_SPEND / best.length); walks++) {
     const { steps } = new CoverWalk(goals, random);

@@ -27,7 +27,7 @@ export class Goals {
   readonly pairCells: number;
   /** 1 for each cell that some run can reach. */
   readonly reachable: Uint8Array;
-  private readonly blockSize: number;
+  readonly blockSize: number;
   private readonly axisOffsets: number[][];
 
   constructor(readonly space: Space) {

@@ -33,23 +33,31 @@ function stepsOf(trail: Trail): Step[] {
 }
 
 /** The picks worth trying. Setting a parameter that no guard reads to anything but its wanted level never helps. */
-function usefulPicks(space: Space, axis: Axis, wanted: Target["levels"]): number[] | undefined {
+function usefulPicks(axis: Axis, wanted: Target["levels"], guarded: readonly number[]): number[] | undefined {
   const watched = axis.parameters.filter((parameter) => wanted.has(parameter));
-  if (matters(axis, space.guarded) || watched.length > 1) return allPicks(axis);
-  const pick = axis.choices.findIndex(({ settings }) =>
-    settings.some(([parameter, level]) => wanted.get(parameter) === level),
-  );
-  return pick >= 0 ? [pick] : undefined;
+  if (matters(axis, guarded) || watched.length > 1) return allPicks(axis);
+  const [parameter] = watched;
+  const pick = parameter === undefined ? undefined : axis.pickFor(parameter, wanted.get(parameter) as number);
+  return pick === undefined ? undefined : [pick];
 }
 
-/** A short way to make the target call, which is its last step. Undefined if no run can make it. */
-export function routeTo(space: Space, from: Spot, target: Target, freePick: FreePick): Step[] | undefined {
+/**
+ * A short way to make the target call, which is its last step. Undefined if there is none.
+ * Every value of the `varied` parameters is tried. With fewer than all that guards read, a way may be missed.
+ */
+export function routeTo(
+  space: Space,
+  from: Spot,
+  target: Target,
+  freePick: FreePick,
+  varied = space.guarded,
+): Step[] | undefined {
   const spend = searchBudget();
   const kept = [...target.levels.keys(), ...space.guarded];
   const wanted = [...target.levels];
   const mismatches = ({ levels }: Spot): number =>
     wanted.filter(([parameter, level]) => levels[parameter] !== level).length;
-  const useful = space.actions.map(({ axes }) => axes.map((axis) => usefulPicks(space, axis, target.levels)));
+  const useful = space.actions.map(({ axes }) => axes.map((axis) => usefulPicks(axis, target.levels, varied)));
   const movesFrom = function* (spot: Spot, action: Action, fixed?: Target["picks"]): Generator<[Move, Spot]> {
     if (action.destinations[spot.state] === undefined) return;
     const lists = at(useful, action.index).map((picks, axis) =>

@@ -20,6 +20,8 @@ export interface Axis {
   parameters: number[];
   /** Whether the transition's guard reads one of these arguments. */
   guarded: boolean;
+  /** The first choice that gives a parameter this level. */
+  pickFor(parameter: number, level: number): number | undefined;
 }
 
 export interface Action {
@@ -78,6 +80,15 @@ function readByGuard({ guard, arguments: args }: Transition): { argumentIndices:
   };
 }
 
+function axisOf(choices: Choice[], guarded: boolean): Axis {
+  const parameters = at(choices, 0).settings.map(([parameter]) => parameter);
+  const picks = new Map(parameters.map((parameter): [number, number[]] => [parameter, []]));
+  for (const [pick, { settings }] of choices.entries()) {
+    for (const [parameter, level] of settings) (picks.get(parameter) as number[])[level] ??= pick;
+  }
+  return { choices, parameters, guarded, pickFor: (parameter, level) => picks.get(parameter)?.[level] };
+}
+
 export function spaceOf(automaton: Automaton, shrink = false): Space {
   const states = [...automaton.states.keys()];
   const names = [...automaton.parameters.keys()];
@@ -100,8 +111,10 @@ export function spaceOf(automaton: Automaton, shrink = false): Space {
         });
         return { args: picked, settings };
       });
-      const parameters = at(choices, 0).settings.map(([parameter]) => parameter);
-      return { choices, parameters, guarded: indices.some((index) => read.includes(index)) };
+      return axisOf(
+        choices,
+        indices.some((index) => read.includes(index)),
+      );
     });
   };
   const transitions = [...automaton.transitions.values()];

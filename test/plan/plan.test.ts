@@ -161,6 +161,24 @@ describe("exhaustive", () => {
   });
 });
 
+describe("very long lists", () => {
+  it("cover sets each of 3,000 values about once, and uses it", () => {
+    const made = replay(panel(1, 3000), {});
+    expect(
+      new Set(made.flatMap(([, { call }, { parameters }]) => (call === "use" ? parameters.get("p0") : []))).size,
+    ).toBe(3000);
+    expect(made.length).toBeLessThan(2 * 3000 + 10);
+  });
+
+  it("cover reaches each pair that a guard allows", () => {
+    const { coverage, runs } = planRuns(panel(2, 150, { guard: "p0 > p1" }), { repeat: 1 });
+    // The setters meet all pairs, `use` half of them, and `init` one. Each value also pairs with itself.
+    const pairs = 2 * (150 ** 2 + 2 * 150) + ((150 * 149) / 2 + 2 * 149) + 3;
+    expect(coverage.pairs).toEqual({ covered: pairs, reachable: pairs });
+    expect(runs.flat().length).toBeLessThan(1.3 * pairs);
+  });
+});
+
 describe("designs", () => {
   it("full makes a call in each configuration, changing one setting at a time", () => {
     const options = { strategy: "full", calls: ["use"] } satisfies PlanOptions;
