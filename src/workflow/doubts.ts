@@ -2,22 +2,25 @@ import { transitionNamed } from "../automaton/step.js";
 import type { Automaton } from "../automaton/types.js";
 import { at, groupBy, range } from "../core/arrays.js";
 import { studentFactor } from "../core/distributions.js";
+import type { Warning } from "../core/observer.js";
 import type { Random } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
 import { callConfiguration } from "../dataset/call-parameters.js";
-import { TIMEOUT } from "../dataset/types.js";
+import { ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
 import { leafVariance } from "../model/learn/leaf-variance.js";
 import { predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../model/types.js";
 import type { Candidate, Wish } from "../plan/focus.js";
 
-/** How unsure the model of one state or call is in one configuration. */
+/** How unsure one attribute of a state or a call is in one configuration. */
 export interface Doubt extends Wish {
   subject: string;
+  attribute: string;
   /** Half the width of the 95 % interval of the mean, as a share of the mean. */
   width: number;
+  /** Of the subject. An attribute may have fewer, where its segments were dropped. */
   observations: number;
 }
 
@@ -25,6 +28,8 @@ export interface Doubt extends Wish {
 const LEAST_OBSERVATIONS = 5;
 /** One round at most triples a subject's observations, since its first estimates are rough. */
 const MOST_GROWTH = 2;
+/** An interval that is still this wide after this many observations shows more of the meter than of the device. */
+const NOISE = { width: 0.1, observations: 100 };
 
 function widthOf(attribute: AttributeModel, configuration: Configuration): number {
   const count = attribute.samples?.values.length ?? 0;
@@ -34,22 +39,20 @@ function widthOf(attribute: AttributeModel, configuration: Configuration): numbe
   return deviation === 0 ? 0 : (studentFactor(count - 1) * deviation) / Math.abs(value);
 }
 
-function doubtOf(
-  subject: SubjectModel,
-  attributes: AttributeModel[],
-  configuration: Configuration,
-  candidate: Candidate,
-): Doubt {
-  return {
+function doubtsAbout(subject: SubjectModel | undefined, configuration: Configuration, candidate: Candidate): Doubt[] {
+  if (!subject) return [];
+  const observations = Math.max(...subject.attributes.map(({ samples }) => samples?.values.length ?? 0));
+  return subject.attributes.map((attribute) => ({
     subject: subject.name,
+    attribute: attribute.name,
     candidate,
-    parameters: attributes.flatMap(({ node }) => [...parametersIn(node)]),
-    width: Math.max(0, ...attributes.map((attribute) => widthOf(attribute, configuration))),
-    observations: subject.attributes[0]?.samples?.values.length ?? 0,
-  };
+    parameters: [...parametersIn(attribute.node)],
+    width: widthOf(attribute, configuration),
+    observations,
+  }));
 }
 
-/** For each candidate, the doubt about its call and about the state that it leads to. */
+/** For each candidate, the doubts about its call and about the state that it leads to. */
 export function doubtsOf(model: Model, automaton: Automaton, candidates: readonly Candidate[]): Doubt[] {
   const subjectOf = (kind: SubjectModel["kind"], name: string): SubjectModel | undefined =>
     model.subjects.find((subject) => subject.kind === kind && subject.name === name);
@@ -58,13 +61,25 @@ export function doubtsOf(model: Model, automaton: Automaton, candidates: readonl
     const [call, state] = [subjectOf("transition", transition.name), subjectOf("state", candidate.after.state)];
     // An interrupt that calls no function costs nothing, and no share of nothing can be reached.
     const isInstant = transition.interrupt && transition.function === undefined;
-    const costs = call?.attributes.filter(({ name }) => !isInstant || name === TIMEOUT) ?? [];
     const configuration = callConfiguration(automaton, candidate.before, transition, candidate.call.args);
     return [
-      ...(call ? [doubtOf(call, costs, configuration, candidate)] : []),
-      ...(state ? [doubtOf(state, state.attributes, candidate.after.parameters, candidate)] : []),
+      ...doubtsAbout(call, configuration, candidate).filter(({ attribute }) => !isInstant || attribute === TIMEOUT),
+      ...doubtsAbout(state, candidate.after.parameters, candidate),
     ];
   });
+}
+
+/**
+ * Whether more calls are of no use: the cut has found the call too short for the meter, which no mean makes up for, or
+ * the value is lost in noise, and `affordable` more observations would not bring it to the goal.
+ */
+export function isUnresolved(doubt: Doubt, goal: number, affordable: number, warnings: readonly Warning[]): boolean {
+  const { subject, attribute, width, observations } = doubt;
+  const isTooShort = ({ code, message }: Warning): boolean =>
+    code === "call-unresolved" && message.startsWith(`${subject} `);
+  if (observations < NOISE.observations) return false;
+  if ((attribute === ENERGY || attribute === POWER) && warnings.some(isTooShort)) return true;
+  return width > NOISE.width && observations * (width / goal) ** 2 > observations + affordable;
 }
 
 /**

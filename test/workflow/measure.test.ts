@@ -8,7 +8,7 @@ import type { Meter } from "../../drivers/meter.js";
 import { parseAutomaton } from "../../src/automaton/read.js";
 import { parseBench } from "../../src/bench/read.js";
 import { WattomataError } from "../../src/core/errors.js";
-import { keepingWarnings } from "../../src/core/observer.js";
+import { keepingWarnings, silent } from "../../src/core/observer.js";
 import { readManifest } from "../../src/measurement/manifest.js";
 import { readSegments } from "../../src/sync/segments-file.js";
 import { type MeasureOptions, measure } from "../../src/workflow/measure.js";
@@ -65,6 +65,37 @@ describe("on the simulated bench", () => {
     const { model, manifest } = await measured("simulation: { jitter: 10% }\npulse: 0", { until: 1e-4, maxTime_s: 2 });
     expect(model.warnings.map(({ code }) => code)).toContain("precision-not-reached");
     expect(manifest.batches.reduce((total, { duration_s }) => total + duration_s, 0)).toBeLessThan(2.4);
+  });
+
+  it.each([
+    ["too short for the meter", "duration: 4 µs, energy: 0.3 nJ"],
+    ["lost in its neighbours' noise", "duration: 2 ms, energy: 0"],
+  ])("spends little time on a call that is %s, and says so", async (_, price) => {
+    const lamp = `codegen: { dwell: 2 ms }
+state: { DARK: { power: 10 µW }, LIT: { power: 30 mW } }
+transition:
+  light: { src: [UNINITIALIZED, DARK], dst: LIT, duration: 1 ms, energy: 30 µJ }
+  dim: { src: [LIT], dst: DARK, ${price} }`;
+    const bench = parseBench(`simulation:\n${PPK2}marker: D0\npulse: 0`, "bench.yaml");
+    const { model, manifest } = await measure(parseAutomaton(lamp, "lamp.dfa"), bench, scratchFolder(), {
+      until: 0.01,
+      maxTime_s: 60,
+    });
+    expect(model.warnings.filter(({ code }) => code === "precision-not-reached")).toMatchObject([
+      { message: expect.stringMatching(/^this meter cannot resolve the energy of dim to ±1.00 %/) },
+    ]);
+    expect(manifest.batches.reduce((total, { duration_s }) => total + duration_s, 0)).toBeLessThan(10);
+    expect(ratio(model, "light", "energy_J", 30e-6)).toBeCloseTo(1, 1);
+  });
+
+  it("stops during the last fit, and resumes there", async () => {
+    const [folder, stop] = [scratchFolder(), new AbortController()];
+    const bench = parseBench("simulation:", "bench.yaml");
+    const observer = { ...silent, progress: ({ task }) => task === "Fitting" && stop.abort(new Error("stopped")) };
+    await expect(measure(pump, bench, folder, { signal: stop.signal }, observer)).rejects.toThrow("stopped");
+    expect(existsSync(join(folder, "model.json"))).toBe(false);
+    const { batches } = await readManifest(folder);
+    expect((await measure(pump, bench, folder)).manifest.batches).toEqual(batches);
   });
 
   it("keeps the meter's warnings with their batch", async () => {

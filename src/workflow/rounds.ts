@@ -1,0 +1,107 @@
+import type { Automaton } from "../automaton/types.js";
+import { groupBy, unique } from "../core/arrays.js";
+import { type Observer, type Progress, silent, type Warning } from "../core/observer.js";
+import { seededRandom } from "../core/random.js";
+import { sum } from "../core/statistics.js";
+import { formatDuration, formatPercent } from "../core/units.js";
+import { readDataset } from "../dataset/read/inputs.js";
+import { fitDataset } from "../model/fit.js";
+import type { Model } from "../model/types.js";
+import { Focus } from "../plan/focus.js";
+import { PLAN_DEFAULTS } from "../plan/plan.js";
+import type { Plan } from "../plan/types.js";
+import type { BenchRun } from "./bench-run.js";
+import { type Doubt, doubtsOf, isUnresolved, wishesFor } from "./doubts.js";
+import type { MeasurementFolder } from "./measurement-folder.js";
+
+export interface RoundOptions {
+  /** Measure in rounds until the 95 % interval of every mean is within this share of it: 0.01 is 1 %. */
+  until?: number;
+  /** With `until`: the bench time after which no more is measured. Default: an hour. */
+  maxTime_s?: number;
+}
+
+interface Job {
+  automaton: Automaton;
+  folder: MeasurementFolder;
+  options: RoundOptions;
+  observer: Observer;
+  stop?: AbortSignal;
+}
+
+const DEFAULT_MAX_TIME_S = 3600;
+/** A round with fewer calls is not worth flashing for. */
+const LEAST_CALLS_A_ROUND = 10;
+
+type Shortfall = Warning<"precision-not-reached">;
+
+/** Fits what has been measured so far. A long fit reports its progress, and hears there that it is to stop. */
+export async function fitFolder(folder: MeasurementFolder, observer: Observer, stop?: AbortSignal): Promise<Model> {
+  const heeding: Observer = {
+    warn: (warning) => observer.warn(warning),
+    note: (text) => observer.note(text),
+    progress(progress: Progress): void {
+      stop?.throwIfAborted();
+      observer.progress(progress);
+    },
+  };
+  await folder.joinSegments();
+  return fitDataset(await readDataset([folder.path], {}, heeding), {}, heeding);
+}
+
+function standingOf(doubts: readonly Doubt[]): string {
+  const { width, subject } = doubts.reduce((a, b) => (b.width > a.width ? b : a));
+  return Number.isFinite(width)
+    ? `the widest interval is ±${formatPercent(width)}, for ${subject}`
+    : `${subject} has too few observations for an interval`;
+}
+
+function beyondTheMeter(unresolved: readonly Doubt[], goal: number): Shortfall[] {
+  if (unresolved.length === 0) return [];
+  const names = unique(
+    unresolved.map(({ subject, attribute }) => `the ${attribute.replace(/_[a-zA-Z]$/, "")} of ${subject}`),
+  );
+  return [
+    {
+      code: "precision-not-reached",
+      message: `this meter cannot resolve ${names.join(", ")} to ±${formatPercent(goal)}, so no more time is spent there`,
+      nextStep: "Use a faster or finer meter, or measure a short call together with its neighbour, as one call.",
+    },
+  ];
+}
+
+/** The plan of a later round, or else where the goal has not been met. */
+async function nextRound(job: Job, round: number, goal: number): Promise<Plan | Shortfall[]> {
+  const { automaton, folder, options, observer, stop } = job;
+  const { maxTime_s = DEFAULT_MAX_TIME_S } = options;
+  const { batches, plan } = folder.manifest;
+  const random = seededRandom((plan.seed ?? PLAN_DEFAULTS.seed) + round);
+  const focus = new Focus(automaton, random, plan.shrink);
+  const timeOfACall_s = folder.benchTime_s / sum(batches.map(({ calls }) => calls));
+  const affordable = (maxTime_s - folder.benchTime_s) / timeOfACall_s;
+  const warnings = batches.flatMap((batch) => batch.warnings);
+  const doubts = doubtsOf(await fitFolder(folder, silent, stop), automaton, focus.candidates);
+  const byUse = groupBy(doubts, (doubt) => isUnresolved(doubt, goal, affordable, warnings));
+  const [unresolved = [], sought = []] = [byUse.get(true), byUse.get(false)];
+  if (sought.length > 0) observer.note(`After round ${round - 1}, ${standingOf(sought)}`);
+  if (sought.every(({ width }) => width <= goal)) return beyondTheMeter(unresolved, goal);
+  if (affordable >= LEAST_CALLS_A_ROUND) return focus.plan(wishesFor(sought, goal, random), affordable);
+  const timeIsUp: Shortfall = {
+    code: "precision-not-reached",
+    message: `the ${formatDuration(maxTime_s)} are up before ±${formatPercent(goal)} is reached: ${standingOf(sought)}`,
+    nextStep: "Measure into a new folder with a higher --max-time, or with a longer dwell time for a noisy state.",
+  };
+  return [timeIsUp, ...beyondTheMeter(unresolved, goal)];
+}
+
+/** Measures the first plan, and with `until` as many more as it takes. It gives what fell short of that goal. */
+export async function measureRounds(job: Job, run: BenchRun, first: Plan): Promise<Warning[]> {
+  const { folder } = job;
+  const { until } = job.options;
+  await run.measure((await folder.storedPlan(1)) ?? first, 1);
+  for (let round = 2; ; round++) {
+    const next = (await folder.storedPlan(round)) ?? (until ? await nextRound(job, round, until) : []);
+    if (Array.isArray(next)) return next;
+    await run.measure(next, round);
+  }
+}
