@@ -22,7 +22,7 @@ export interface DriverContext {
   sleep(seconds: number): Promise<void>;
 }
 
-/** What differs from meter to meter once it is connected. `meterOf` never runs two of these at once. */
+/** What differs from meter to meter once it is connected. `DrivenMeter` never runs two of these at once. */
 export interface Driver {
   /** Identifies the meter, applies the settings and powers the load. */
   prepare(): Promise<Omit<TraceHeader, "source">>;
@@ -30,6 +30,8 @@ export interface Driver {
   samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void>;
   /** Switches the output off. It also runs after a failed `prepare`. */
   release(): Promise<void>;
+  /** Why a loss may be longer than its gap, for a meter that cannot tell exactly. */
+  readonly gapDoubt?: string;
   /** Whether the gap in front of `chunk` is part of how the meter works, and no loss to warn of. */
   isPlannedGap?(chunk: TraceChunk): boolean;
 }

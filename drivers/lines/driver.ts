@@ -1,6 +1,7 @@
 import { WattomataError } from "../../src/core/errors.js";
 import { formatCount, formatQuantity } from "../../src/core/units.js";
 import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import { Arrivals, USUAL_LAG_S } from "../arrivals.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
 import { lineSplitter } from "../line-splitter.js";
@@ -16,7 +17,6 @@ const START_UP_S = 5;
 const READINGS_TO_SEE = 3;
 const RATE_MEASURING_S = 3;
 const RATE_TOLERANCE = 0.02;
-const USUAL_LAG_S = 0.5;
 const SUSPICIOUS_ZEROS = 100;
 
 /** A meter that prints readings by itself. Nothing is ever sent to it. */
@@ -43,8 +43,11 @@ export class LinesDriver implements Driver {
       observer.warn({
         code: "uncertain-time",
         message: `the lines have no time, so they are spaced evenly at their mean rate of ${formatQuantity(1 / period_s, "Hz")}`,
-        nextStep: "Durations and energies are only as good as that. Print the board's clock in a column if you can.",
+        nextStep:
+          "Durations and energies are only as good as that, and a few lost lines go unnoticed. Print the board's clock in a column if you can.",
       });
+    } else if (!time) {
+      observer.note("The lines have no time, so a few lost ones would go unnoticed, and make later times too early.");
     }
     const needsVoltage = !this.withVolts && quantity === "current";
     const voltage_V = needsVoltage ? requiredVoltage(settings) : this.withVolts ? undefined : settings.voltage_V;
@@ -59,10 +62,13 @@ export class LinesDriver implements Driver {
     const decoder = new LinesDecoder(this.newParser(), timing, this.withVolts, currentRange_A);
     const watchdog = new Watchdog(link, context, "readings", { extra_s: 3 * this.period_s });
     link.discard?.();
-    const started = context.now();
+    const arrivals = new Arrivals(context, RATE_TOLERANCE, 3 * this.period_s);
     try {
-      yield* decodeStream(watchdog, decoder, () => stop.aborted);
-      if (!link.simulated) this.checkClock(timing.elapsed_s, context.now() - started);
+      for await (const chunk of decodeStream(watchdog, decoder, () => stop.aborted)) {
+        arrivals.note(timing.elapsed_s);
+        yield chunk;
+      }
+      if (!link.simulated) this.checkClock(timing.elapsed_s, arrivals);
     } catch (error) {
       throw withLastLine(error, decoder.lastText);
     } finally {
@@ -106,13 +112,19 @@ export class LinesDriver implements Driver {
     }
   }
 
-  /** A wrong rate or a wrong unit of time would scale every energy. */
-  private checkClock(sampled_s: number, elapsed_s: number): void {
-    if (Math.abs(sampled_s - elapsed_s) <= USUAL_LAG_S + 3 * this.period_s + RATE_TOLERANCE * elapsed_s) return;
+  /** A wrong rate or a wrong unit of time would scale every energy. Without a time, so would lost lines. */
+  private checkClock(sampled_s: number, arrivals: Arrivals): void {
+    const { elapsed_s } = arrivals;
+    const hasTime = this.columns?.time !== undefined;
+    if (Math.abs(sampled_s - elapsed_s) <= USUAL_LAG_S + 3 * this.period_s + RATE_TOLERANCE * elapsed_s) {
+      if (!hasTime) arrivals.review(sampled_s);
+      return;
+    }
+    const remedy = hasTime ? "Check the unit of the time column" : "Check the rate, and that no lines are lost";
     this.context.observer.warn({
       code: "uncertain-time",
       message: `the readings span ${formatQuantity(sampled_s, "s")}, but arrived over ${formatQuantity(elapsed_s, "s")}`,
-      nextStep: "Check the rate, or the unit of the time column. Durations and energies are off by that factor.",
+      nextStep: `${remedy}. Durations and energies are off by that factor.`,
     });
   }
 

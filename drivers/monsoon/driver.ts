@@ -29,6 +29,7 @@ const QUEUED_S = 0.2;
 const QUEUED_TRANSFERS = Math.round(QUEUED_S / PERIOD_S);
 
 export class MonsoonDriver implements Driver {
+  readonly gapDoubt = "the Monsoon does not tell exactly how long a loss was, so times after a gap may be off";
   private scales?: Scales;
   private decoder?: MonsoonDecoder;
   private identified = false;
@@ -69,13 +70,6 @@ export class MonsoonDriver implements Driver {
     } finally {
       await port.controlOut(...STOP).catch(() => {});
       await queue.stop();
-      if (decoder.afterLoss.size > 0) {
-        context.observer.warn({
-          code: "uncertain-time",
-          message: "the Monsoon does not tell exactly how long a loss was, so times after a gap may be off",
-          nextStep: "Record again if exact times matter.",
-        });
-      }
     }
   }
 

@@ -1,8 +1,8 @@
 import { extent } from "../../src/core/statistics.js";
 import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import { Arrivals, CRYSTAL_TOLERANCE } from "../arrivals.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
-import { warnIfBehind } from "../flaws.js";
 import type { Link } from "../link.js";
 import { timeoutOf } from "../reading.js";
 import { BUFFER_S, channelList, decodeRecords, loggerCommands, MOST_RECORDS, RECORD_SIZE } from "./protocol.js";
@@ -72,8 +72,8 @@ export class N6705Driver implements Driver {
 
   private async *fetchUntil(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
     const { context, period_s } = this;
-    const started = context.now();
-    let emptied = { at_s: started, records: 0 };
+    const arrivals = new Arrivals(context, CRYSTAL_TOLERANCE, 2 * period_s);
+    let emptied = { at_s: context.now(), records: 0 };
     let [records, emptyFetches] = [0, 0];
     for (let isOver = false; !isOver; ) {
       const [isStopping, asked_s] = [stop.aborted, context.now()];
@@ -89,7 +89,7 @@ export class N6705Driver implements Driver {
       isOver = isStopping;
       if (!isOver) await context.sleep(FETCH_EVERY_S);
     }
-    if (!this.link.simulated) warnIfBehind(context, (records + 2) * period_s, emptied.at_s - started);
+    if (!this.link.simulated) arrivals.review(records * period_s);
   }
 
   private async fetch(first: number): Promise<TraceChunk> {

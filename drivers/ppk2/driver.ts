@@ -1,9 +1,9 @@
 import { formatPercent } from "../../src/core/units.js";
 import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import { Arrivals, CRYSTAL_TOLERANCE } from "../arrivals.js";
 import { METERS } from "../capabilities.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
-import { warnIfBehind } from "../flaws.js";
 import type { Link } from "../link.js";
 import { decodeStream, drain, Watchdog } from "../reading.js";
 import { Ppk2Decoder } from "./decoder.js";
@@ -29,6 +29,7 @@ export async function readMetadata(link: Link, context: DriverContext): Promise<
 }
 
 export class Ppk2Driver implements Driver {
+  readonly gapDoubt = "the PPK2 tells a loss only modulo 0.64 ms, so a gap may be longer, and later times too early";
   private currents: Float64Array = new Float64Array(0);
   private identified = false;
   private simulated = false;
@@ -66,10 +67,15 @@ export class Ppk2Driver implements Driver {
     const { link, context } = this;
     const decoder = new Ppk2Decoder(this.currents, context.settings.spikeFilter ?? false);
     await this.send(OPCODE.start);
-    const started = context.now();
+    const arrivals = new Arrivals(context, CRYSTAL_TOLERANCE);
     try {
-      yield* decodeStream(new Watchdog(link, context, "samples"), decoder, () => stop.aborted);
-      if (!this.simulated) this.review(decoder, context.now() - started);
+      for await (const chunk of decodeStream(new Watchdog(link, context, "samples"), decoder, () => stop.aborted)) {
+        arrivals.note(decoder.end_s);
+        yield chunk;
+      }
+      if (this.simulated) return;
+      arrivals.review(decoder.end_s);
+      this.reviewSwitches(decoder);
     } finally {
       await this.sendAndSettle(OPCODE.stop).catch(() => {});
     }
@@ -79,8 +85,7 @@ export class Ppk2Driver implements Driver {
     if (this.identified) await this.sendAndSettle(OPCODE.output, 0);
   }
 
-  private review({ end_s, filterEffect }: Ppk2Decoder, elapsed_s: number): void {
-    warnIfBehind(this.context, end_s, elapsed_s);
+  private reviewSwitches({ filterEffect }: Ppk2Decoder): void {
     if (this.toldOfSwitches || !(Math.abs(filterEffect) > NOTABLE_FILTER_EFFECT)) return;
     this.toldOfSwitches = true;
     const change = `${formatPercent(Math.abs(filterEffect), 1)} ${filterEffect > 0 ? "more" : "less"}`;

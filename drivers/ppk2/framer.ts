@@ -1,3 +1,4 @@
+import { range } from "../../src/core/arrays.js";
 import { COUNTER_STEPS, counterOf, isWellFormed, logicOf, readingOf } from "./protocol.js";
 
 const WORD = 4;
@@ -36,15 +37,15 @@ function locksAt(view: DataView, offset: number): boolean {
   return ![1, 2, 3].some((shift) => countsUp(view, offset + shift));
 }
 
-/** The word before a loss may end in a later word's logic byte. It is kept if it shows no change. */
+/** The last word of a stream may end in a later word's logic byte. It is kept if it shows no change. */
 function keepsLogic(view: DataView, offset: number): boolean {
   return logicOf(view.getInt32(offset, true)) === logicOf(view.getInt32(offset - WORD, true));
 }
 
-/** The word after a loss may start with an earlier word's reading. It is kept if it is in line with the next two. */
-function fitsFollowers(view: DataView, offset: number): boolean {
-  const reading = (index: number): number => readingOf(view.getInt32(offset + index * WORD, true));
-  return reading(0) - reading(1) === reading(1) - reading(2);
+/** Whether `count` words from `offset` differ in nothing but their counter. */
+function areAlike(view: DataView, offset: number, count: number): boolean {
+  const [first = 0, ...others] = range(count).map((index) => view.getInt32(offset + index * WORD, true));
+  return others.every((word) => readingOf(word) === readingOf(first) && logicOf(word) === logicOf(first));
 }
 
 /** Finds the words in a stream that has no sync marker, and numbers them by their counter. */
@@ -98,12 +99,16 @@ export class Framer {
     return to;
   }
 
-  /** Ends a run at `end`. If whole words were lost, the stream goes on there; otherwise the last ones are suspect. */
+  /**
+   * Ends a run at `end`. If the stream is out of step there, its last words are suspect. If not, the loss may still have
+   * begun in mid-word and mixed two samples, so the words on both sides are kept only where the signal stands still.
+   */
   private breakOff(runs: WordRun[], view: DataView, from: number, end: number): number {
     const aligned = locksAt(view, end);
-    const suspect = aligned ? Number(!keepsLogic(view, end - WORD)) : WORDS_HELD;
+    const isStill = aligned && areAlike(view, end - WORDS_HELD * WORD, WORDS_HELD + WORDS_TO_LOCK);
+    const suspect = aligned ? Number(!isStill) : WORDS_HELD;
     this.dropped = end - this.emit(runs, view, from, end - suspect * WORD);
-    this.distrustFirst = !aligned || !fitsFollowers(view, end);
+    this.distrustFirst = !isStill;
     this.locked = false;
     return end;
   }

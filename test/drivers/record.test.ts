@@ -36,7 +36,7 @@ itWith("socat")("records exactly the duration, with its gaps", async () => {
   const [load, file] = [steadyLoad(2e-3), newFile()];
   const { port } = await onTerminal(simulatedPpk2(load, { lose: { from: 5000, count: 20 } }));
   const { out, err } = await succeed([...flags(port, file), "--duration", "2s"]);
-  expect(out).toMatch(/199,9(79|80) simulated samples over 2.00 s, mean 2.000 mA/);
+  expect(out).toMatch(/199,978 simulated samples over 2.00 s, mean 2.000 mA/);
   expect(err).toContain("samples were lost: 1 gap");
   expect(await info(file)).toMatchObject({
     duration_s: expect.closeTo(2, 9),

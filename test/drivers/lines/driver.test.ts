@@ -35,6 +35,21 @@ it("warns of a stated rate that the host's clock contradicts", async () => {
   ]);
 });
 
+it("warns of lines without a time that were lost in one go", async () => {
+  const link = printing("1.5\r\n".repeat(20));
+  let reads = 0;
+  const lossy = { ...link, read: async () => (++reads === 50 ? link.read().then(link.read) : link.read()) };
+  const { meter, observer } = meterOn({ ...LINES, rate: "200Hz" }, lossy);
+  await meter.open();
+  await take(meter, 2000);
+  expect(observer.warnings).toMatchObject([
+    {
+      code: "slow-stream",
+      message: expect.stringMatching(/^from about [45]\.\d s on, the samples fell 100 ms behind/),
+    },
+  ]);
+});
+
 it("takes the voltage from labelled lines, and never guesses one", async () => {
   const { meter } = meterOn({ type: "lines", rate: "10Hz" }, printing("Bus Voltage: 4.98 V\nCurrent: 2.00 mA\n\n"));
   await meter.open();

@@ -112,3 +112,18 @@ it("keeps every whole word of a stream that is cut off", () => {
   for (let end = 32; end <= bytes.length; end++)
     expect(valuesOf(decode(bytes.subarray(0, end), 7))).toHaveLength(end >> 2);
 });
+
+it("gives no mixed sample when whole words' worth of a noisy stream is lost in mid-word", () => {
+  const random = seededRandom(5);
+  for (let trial = 0; trial < 1500; trial++) {
+    const bytes = words(120, () => (STEADY + random.below(5)) | (Number(random.below(10) === 0) << 24));
+    const chunks = decode(without(bytes, 161 + random.below(3), 4 * (1 + random.below(60))));
+    const wrong = chunks.flatMap(({ start_s, values, digital }) =>
+      Array.from(values).filter((value, index) => {
+        const word = bytes.readInt32LE(4 * (Math.round(start_s * 1e5) + index));
+        return value !== TABLE[readingOf(word)] || digital[index] !== word >>> 24;
+      }),
+    );
+    expect(wrong).toEqual([]);
+  }
+});

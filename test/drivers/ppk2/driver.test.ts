@@ -62,3 +62,13 @@ it("warns when the vendor's filter would change the charge", async () => {
     { code: "range-switches", message: expect.stringMatching(/98\.\d % less/) },
   ]);
 });
+
+it("says that a gap may be longer than it is recorded", async () => {
+  const { meter, observer } = meterOn(SETTINGS, simulatedPpk2(steadyLoad(1e-3), { lose: { from: 500, count: 650 } }));
+  await meter.open();
+  await take(meter, 1000);
+  expect(observer.warnings).toMatchObject([
+    { code: "lost-samples" },
+    { code: "uncertain-time", message: expect.stringMatching(/modulo 0.64 ms/) },
+  ]);
+});
