@@ -39,6 +39,11 @@ function isWorthRetrying(error: unknown): error is WattomataError {
   return error instanceof WattomataError && !(error instanceof RecordingFault) && !isStale;
 }
 
+/** After a loss of unknown length, the trace may be cut in the wrong places. */
+function shiftsTime({ code }: Warning): boolean {
+  return code === "slow-stream" || code === "uncertain-time";
+}
+
 /** A bench while it is in use: it measures plans into a folder, batch by batch. */
 export class BenchRun {
   private recorder: BatchJob["recorder"];
@@ -154,24 +159,30 @@ export class BenchRun {
     subfolder: string,
     onProgress: BatchJob["onProgress"],
   ): Promise<Omit<RecordedBatch, "firmwareHash">> {
-    const { automaton, bench, rig, stop, recorder } = this;
+    const { automaton, bench, rig, stop, recorder, meterWarnings } = this;
     const mostAttempts = 1 + (bench.retries ?? DEFAULT_RETRIES);
+    const job = {
+      automaton,
+      batch,
+      recorder,
+      marker: bench.marker,
+      root: this.folder.path,
+      subfolder,
+      stop,
+      onProgress,
+    };
+    const earlier = meterWarnings.length;
     for (let attempts = 1; ; attempts++) {
       try {
+        meterWarnings.splice(earlier);
         if (attempts > 1) await rig.board.reset(firmware, stop);
         this.session ??= await BoardSession.open(rig, firmware, { callTime_s: bench.board?.call_time, stop });
-        const job = {
-          automaton,
-          batch,
-          session: this.session,
-          recorder,
-          marker: bench.marker,
-          root: this.folder.path,
-          subfolder,
-          stop,
-          onProgress,
-        };
-        return { ...(await measureBatch(job)), attempts };
+        const recorded = await measureBatch({ ...job, session: this.session });
+        // Once is enough: a bench that always loses samples should not take three times as long.
+        const mayRepeat = attempts === 1 && mostAttempts > 1;
+        if (mayRepeat && meterWarnings.slice(earlier).some(shiftsTime))
+          throw new WattomataError("the meter's times are in doubt");
+        return { ...recorded, attempts };
       } catch (error) {
         stop.throwIfAborted();
         await this.disconnect();
