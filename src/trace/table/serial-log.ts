@@ -90,6 +90,8 @@ function rowGatherer(labels: string[], isStamped: boolean): (line?: string) => s
     if (line === undefined) return finish();
     const { stamp = DAMAGED, text } = received(line);
     const values = labelledValues(text);
+    if (values.size === 0 && /[:=].*\d/.test(text) && !isComment(text))
+      for (const label of labels) if (text.includes(label)) values.set(label, DAMAGED);
     const opens = labels.some((label, index) => values.has(label) && (index === 0 || row?.has(label)));
     const finished = opens ? finish() : "";
     if (opens) [row, rowStamp] = [new Map(), stamp];

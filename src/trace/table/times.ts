@@ -1,5 +1,6 @@
 import { at } from "../../core/arrays.js";
-import { WattomataError } from "../../core/errors.js";
+import { type Place, WattomataError } from "../../core/errors.js";
+import { formatDuration } from "../../core/units.js";
 import type { Warn } from "../warnings.js";
 import { type Column, numbersRows } from "./columns.js";
 import { doubtEpochUnit, epochColumn } from "./epochs.js";
@@ -51,14 +52,12 @@ export function clockOf(timing: Timing, firstTime: number): Clock {
   return { origin: isDated(timing, firstTime) ? firstTime : 0, perSecond: Number((1 / timing.unit_s).toPrecision(15)) };
 }
 
-function badTime(file: string, line: number, last: number, now: number): WattomataError {
-  return new WattomataError(
-    now < last ? `the time runs backwards, from ${last} to ${now}` : "the time is not a number",
-    {
-      place: { file, line },
-      nextStep: "Correct or remove the line. If the file holds several recordings, split it.",
-    },
-  );
+function badTime(place: Place, { kind }: Column, last: number, now: number): WattomataError {
+  const step = kind === "clock" ? `by ${formatDuration(last - now)}` : `from ${last} to ${now}`;
+  return new WattomataError(now < last ? `the time runs backwards, ${step}` : "the time is not a number", {
+    place,
+    nextStep: "Correct or remove the line. If the clock was set back, or the file holds several recordings, split it.",
+  });
 }
 
 /** The first row from `from` on whose time is no number or lies before that of the row above, or else their count. */
@@ -91,7 +90,7 @@ export function timeReader(file: string, time: Column | undefined): (scanned: Sc
       const now = at(times, to);
       const afterWrap = now + WRAP - lastTime;
       if (!(Number.isInteger(now) && afterWrap >= 0 && afterWrap < WRAP / 100))
-        throw badTime(file, at(lines, to), lastTime, now);
+        throw badTime({ file, line: at(lines, to) }, time, lastTime, now);
       [from, lastTime] = [to, now];
     }
   };

@@ -59,6 +59,14 @@ describe("a terminal's log", () => {
     expect(warnings).toMatchObject([{ code: "corrupt-lines", place: { line: 11 } }]);
   });
 
+  it("keeps the place of a damaged line that holds a whole reading", async () => {
+    const log = lines(ROWS, (row) => `Current: ${row === 2 ? "1,2x5" : milliamps(row)} mA`);
+    expect(await read(log, { rate_Hz: 4 })).toMatchObject({
+      times: expected.times.toSpliced(2, 1),
+      codes: ["corrupt-lines"],
+    });
+  });
+
   it("does not take two meters on one line for one", async () => {
     const log = lines(ROWS, (row) => `${stamp(row)} -> Current: 1.00 mA, Current: 2.00 mA`);
     await expect(read(log)).rejects.toThrow(WattomataError);
