@@ -18,7 +18,7 @@ const SEPARATORS = [",", ";", "\t", "|"];
 const SNIFFED_ROWS = 60;
 const COMMA_DECIMAL = /^[+\-−]?\d*,\d+(?:[eE][+-]?\d+)?$/;
 const MAYBE_THOUSANDS = /^[+\-−]?[1-9]\d{0,2},\d{3}$/;
-const MAYBE_POINT_THOUSANDS = /^[+\-−]?[1-9]\d{0,2}\.\d{3}$/;
+export const MAYBE_POINT_THOUSANDS = /^[+\-−]?[1-9]\d{0,2}\.\d{3}$/;
 
 const isNumber = (cell: string): boolean => parseNumber(cell) !== undefined || COMMA_DECIMAL.test(cell);
 const isWords = ({ cells }: TableRow): boolean => !cells.some(isNumber);

@@ -12,7 +12,8 @@ import { hasMeasuredUnit } from "./unit-names.js";
 const MOSTLY_DISTINCT = 0.9;
 const FEWEST_ROWS_TO_JUDGE = 12;
 const FEWEST_STEPS_OF_A_QUANTITY = 5;
-const HEX = /^0x[\da-f]+$/i;
+/** As in 0x1F, 250k, 16 MHz and 1,5. */
+const LIKE_A_NUMBER = /^(?:0x[\da-f]+|[+-]?\d+(?:[.,]\d+)? ?[a-zµ%]{0,4})$/i;
 
 function only<Item>(columns: Map<string, Item>, isKept: (name: string) => boolean): Map<string, Item> {
   return new Map([...columns].filter(([name]) => isKept(name)));
@@ -51,17 +52,18 @@ function warnOfMixedParameters({ name: subject, parameters, places }: Frame, war
   }
 }
 
-/** They stay text, as in dfatool: most are addresses or masks. So many of them may well be a quantity. */
-function warnOfHexParameters({ name: subject, parameters, places }: Frame, warn: Warn): void {
+/** They stay text, as in dfatool, since most are addresses or names of modes. Many of them may well be a quantity. */
+function warnOfNumbersAsText({ name: subject, parameters, places }: Frame, warn: Warn): void {
+  const isLikeNumber = (cell: Value | undefined): boolean =>
+    cell === undefined || (typeof cell === "string" && LIKE_A_NUMBER.test(cell));
   for (const [name, cells] of parameters) {
-    const isHex = (cell: Value | undefined): boolean =>
-      cell === undefined || (typeof cell === "string" && HEX.test(cell));
-    if (!cells.every(isHex) || new Set(cells).size < FEWEST_STEPS_OF_A_QUANTITY) continue;
+    if (!cells.every(isLikeNumber) || new Set(cells).size < FEWEST_STEPS_OF_A_QUANTITY) continue;
+    const row = cells.findIndex((cell) => cell !== undefined);
     warn({
-      code: "hex-parameter",
-      message: `the parameter ${name} of ${subject} is hexadecimal, so it counts as a category, and no formula can use it`,
-      place: places[0],
-      nextStep: "If it is a quantity, such as a length, write it in decimal.",
+      code: "numbers-as-text",
+      message: `the parameter ${name} of ${subject} has values such as "${cells[row]}", so it counts as a category, and no formula can use it`,
+      place: places[row],
+      nextStep: "If it is a quantity, write plain decimal numbers with a point, and the unit in its name.",
     });
   }
 }
@@ -133,7 +135,7 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
   frames = selectParameters(selectAttributes(frames, options.observe, addedNames(options)), options);
   for (const frame of frames) {
     warnOfMixedParameters(frame, warn);
-    warnOfHexParameters(frame, warn);
+    warnOfNumbersAsText(frame, warn);
     warnOfSimilarNames(frame, warn);
     warnOfSimilarValues(frame, warn);
     if (!options.parameter) warnOfMeasuredParameters(frame, warn);

@@ -54,7 +54,17 @@ describe("logs", () => {
     const log = (count) => [1, 2, 4, 8, 10].slice(0, count).map((n) => `[::] a | n=0x${n} | y=${n} crc=0xFF\n`);
     expect((await first("a.log", log(2).join(""))).rows).toEqual([["0x1"], ["0x2"]]);
     expect(codes(await read("a.log", log(4).join("")))).toEqual(["text-attribute"]);
-    expect(codes(await read("a.log", log(5).join("")))).toEqual(["text-attribute", "hex-parameter"]);
+    expect(codes(await read("a.log", log(5).join("")))).toEqual(["text-attribute", "numbers-as-text"]);
+    expect(
+      codes(
+        await read(
+          "a.log",
+          log(5)
+            .join("")
+            .replace(/0x(\d+)/g, "$1kHz"),
+        ),
+      ),
+    ).toContain("numbers-as-text");
   });
 
   it("warns of names in another code page, but not of noise between the observations", async () => {
@@ -153,6 +163,12 @@ describe("tables", () => {
         ],
       },
     ]);
+  });
+
+  it("warns of points that may mark thousands", async () => {
+    const codesOf = async (second) =>
+      codes(await read("a.csv", `n;y\n512;1\n${second};2\n2.048;3\n`, { observe: ["y"] }));
+    expect([await codesOf("1.024"), await codesOf("1.5")]).toEqual([["maybe-thousands"], []]);
   });
 
   it("joins tables whose columns differ", async () => {

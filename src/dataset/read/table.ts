@@ -1,6 +1,6 @@
 import { at, groupBy, range } from "../../core/arrays.js";
 import { type Place, UsageError, WattomataError } from "../../core/errors.js";
-import type { Table } from "../../core/table.js";
+import { MAYBE_POINT_THOUSANDS, type Table } from "../../core/table.js";
 import { formatCount } from "../../core/units.js";
 import { parseNumber } from "../../core/values.js";
 import { isMissing, parameterCells } from "../cells.js";
@@ -86,6 +86,19 @@ function attributeCells(name: string, texts: readonly string[], places: readonly
   return cells;
 }
 
+/** A spreadsheet that groups thousands by points writes whole numbers as 512 and 1.024. */
+function warnOfThousands(name: string, texts: readonly string[], places: readonly Place[], warn: Warn): void {
+  const row = texts.findIndex((text) => text.includes("."));
+  const isGrouped = row >= 0 && texts.every((text) => !text.includes(".") || MAYBE_POINT_THOUSANDS.test(text));
+  if (!isGrouped || !texts.some((text) => /^[1-9]\d\d$/.test(text))) return;
+  warn({
+    code: "maybe-thousands",
+    message: `the point in "${texts[row]}" in the column ${name} is read as a decimal one, and may mark thousands`,
+    place: places[row],
+    nextStep: "If it does, save the numbers without a thousands separator.",
+  });
+}
+
 /** A table as the subject `name`. A column without a name, such as a data frame's index, is left out. */
 export function framesOfTable(table: Table, name: string, options: TableOptions, warn: Warn): Frame[] {
   checkHeader(table);
@@ -101,6 +114,7 @@ export function framesOfTable(table: Table, name: string, options: TableOptions,
   for (const [index, column] of header.entries()) {
     if (column === "" || column === grouping) continue;
     const texts = rows.map(({ cells }) => cells[index] as string);
+    warnOfThousands(column, texts, frame.places, warn);
     if (observed.includes(column)) frame.attributes.set(column, attributeCells(column, texts, frame.places, warn));
     else frame.parameters.set(column, parameterCells(texts));
   }
