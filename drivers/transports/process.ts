@@ -1,19 +1,16 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { messageOf, WattomataError } from "../../src/core/errors.js";
+import { WattomataError } from "../../src/core/errors.js";
 import type { Link, Program } from "../link.js";
 import { Inbox } from "./inbox.js";
+import { startProgram } from "./spawn.js";
 
 const EXIT_WAIT_MS = 3000;
 const MOST_ERROR_TEXT = 500;
 
 async function run(command: string, args: string[]): Promise<Link> {
-  const child = spawn(command, args, { stdio: ["ignore", "pipe", "pipe"] });
-  await once(child, "spawn").catch((error: NodeJS.ErrnoException) => {
-    const cause = error.code === "ENOENT" ? "was not found" : `cannot be run (${messageOf(error)})`;
-    throw new WattomataError(`the program "${command}" ${cause}`, {
-      nextStep: "Install it, or give its path as the meter's program.",
-    });
+  const child = await startProgram([command, ...args], {
+    title: "the program",
+    nextStep: "Install it, or give its path as the meter's program.",
   });
   const inbox = new Inbox(child.stdout);
   let errorText = "";

@@ -13,16 +13,20 @@ export interface UsbSerialPort {
 /** A terminal's USB device is one or two folders above its own. */
 const MOST_LEVELS = 3;
 
+/** One of Linux's small text files, trimmed, if it can be read. */
+export function readSystemFile(...parts: string[]): Promise<string | undefined> {
+  return readFile(join(...parts), "utf8").then(
+    (text) => text.trim(),
+    () => undefined,
+  );
+}
+
 async function describeTerminal(root: string, name: string): Promise<UsbSerialPort | undefined> {
   let folder = await realpath(join(root, "sys", "class", "tty", name, "device")).catch(() => undefined);
   for (let level = 0; folder && level < MOST_LEVELS; level++, folder = dirname(folder)) {
-    const read = (file: string): Promise<string | undefined> =>
-      readFile(join(folder as string, file), "utf8").then(
-        (text) => text.trim(),
-        () => undefined,
-      );
+    const files = ["idVendor", "idProduct", "product", "serial"];
     const [vendor, model, product, serialNumber] = await Promise.all(
-      ["idVendor", "idProduct", "product", "serial"].map(read),
+      files.map((file) => readSystemFile(folder as string, file)),
     );
     if (vendor) return { path: join(root, "dev", name), id: `${vendor}:${model}`, product, serialNumber };
   }

@@ -6,7 +6,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Link } from "../../drivers/link.js";
 import { duplexLink } from "../../drivers/transports/duplex.js";
 import { openLink } from "../../drivers/transports/open.js";
-import { messageOf, WattomataError } from "../core/errors.js";
+import { startProgram } from "../../drivers/transports/spawn.js";
+import { WattomataError } from "../core/errors.js";
 import { formatDuration } from "../core/units.js";
 import type { Board, Firmware } from "./board.js";
 import { type CommandLine, fillIn } from "./command-line.js";
@@ -19,14 +20,15 @@ const COMMAND_LIMIT_S = 1800;
 const OUTPUT_KEPT = 4000;
 const LAST_OUTPUT_MS = 500;
 
-async function run(
-  purpose: string,
-  [program = "", ...args]: string[],
-  folder: string,
-  stop: AbortSignal,
-): Promise<void> {
-  const child = spawn(program, args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"], signal: stop });
-  // Not spawn's own `timeout`, whose timer keeps us alive to its end if the program cannot be started.
+async function run(purpose: string, command: string[], folder: string, stop: AbortSignal): Promise<void> {
+  const nextStep = `Check board.${purpose} in the bench file.`;
+  const script = process.platform === "win32" ? ' Start a .bat or .cmd file with "cmd /c".' : "";
+  stop.throwIfAborted();
+  const child = await startProgram(command, {
+    title: `the ${purpose} command`,
+    nextStep: `Install it. ${nextStep}${script}`,
+    folder,
+  });
   const limit = setTimeout(() => child.kill("SIGKILL"), COMMAND_LIMIT_S * 1000).unref();
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
@@ -35,13 +37,10 @@ async function run(
     });
   }
   const closed = new Promise((resolve) => child.on("close", resolve));
-  const nextStep = `Check board.${purpose} in the bench file.`;
   // Not "close": a flashing tool may leave a server behind that holds the pipes open.
-  const [status] = await once(child, "exit").catch((error: unknown) => {
-    stop.throwIfAborted();
-    throw new WattomataError(`the ${purpose} command "${program}" cannot be started (${messageOf(error)})`, {
-      nextStep: `Install it. ${nextStep}`,
-    });
+  const [status] = await once(child, "exit", { signal: stop }).catch(() => {
+    child.kill();
+    throw stop.reason;
   });
   clearTimeout(limit);
   if (status !== 0) await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
@@ -51,7 +50,7 @@ async function run(
   const how = child.killed
     ? `was stopped after ${formatDuration(COMMAND_LIMIT_S)}`
     : `failed with ${status ?? child.signalCode}`;
-  throw new WattomataError(`the ${purpose} command ${how}: ${[program, ...args].join(" ")}\n${output.trimEnd()}`, {
+  throw new WattomataError(`the ${purpose} command ${how}: ${command.join(" ")}\n${output.trimEnd()}`, {
     nextStep,
   });
 }

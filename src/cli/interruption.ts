@@ -1,6 +1,7 @@
 import { WattomataError } from "../core/errors.js";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
+/** Windows sends SIGBREAK for Ctrl-Break, and SIGHUP when its console is closed. */
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"];
 /** npm, `timeout` and a closing terminal deliver one request twice, and the meter's output must be off before we die. */
 const REPEATS_IGNORED_MS = 3000;
 

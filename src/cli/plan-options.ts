@@ -12,7 +12,7 @@ export function addPlanOptions(command: Command): Command {
     .option("--seed <n>", "seed of the plan's order (default: 1)", wholeNumber(0))
     .option("--shrink", "keep only the first and last value of each numeric argument")
     .option("--depth <n>", "exhaustive: runs have n + 1 calls (default: 3)", wholeNumber(0))
-    .option("--trace-filter <sequences>", "exhaustive: keep runs that start like one of 'a,b a,c,$'", (text) =>
+    .option("--trace-filter <sequences>", 'exhaustive: keep runs that start like one of "a,b a,c,$"', (text) =>
       text.trim().split(/\s+/).map(names),
     )
     .option("--calls <names>", "full, screen: the calls to study, as in write,read (default: all)", names)

@@ -1,7 +1,8 @@
 import { constants } from "node:fs";
-import { access, readdir, readFile, readlink, stat } from "node:fs/promises";
+import { access, readdir, readlink, stat } from "node:fs/promises";
 import { userInfo } from "node:os";
 import { join } from "node:path";
+import { readSystemFile } from "../../drivers/transports/serial-list.js";
 
 export interface UsbDevice {
   /** `vendor:product`, in lower-case hex. */
@@ -32,11 +33,6 @@ export function thisLinux(): Linux {
   }
 }
 
-const readLine = (...parts: string[]): Promise<string | undefined> =>
-  readFile(join(...parts), "utf8").then(
-    (text) => text.trim(),
-    () => undefined,
-  );
 const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
 
 /** From the kernel's records, so that it works without the `usb` package and without permissions. */
@@ -46,7 +42,7 @@ export async function linuxUsbDevices({ root }: Linux): Promise<UsbDevice[]> {
   for (const name of await namesIn(folder)) {
     const files = ["idVendor", "idProduct", "serial", "busnum", "devnum"];
     const [vendor, model, serialNumber, bus = "", address = ""] = await Promise.all(
-      files.map((file) => readLine(folder, name, file)),
+      files.map((file) => readSystemFile(folder, name, file)),
     );
     const node = join(root, "dev", "bus", "usb", bus.padStart(3, "0"), address.padStart(3, "0"));
     if (vendor) devices.push({ id: `${vendor}:${model}`, serialNumber, node });
@@ -66,7 +62,7 @@ export async function runningProcesses({ root }: Linux): Promise<Process[]> {
   for (const id of (await namesIn(join(root, "proc"))).filter((name) => /^\d+$/.test(name))) {
     const folder = join(root, "proc", id);
     const links = (await namesIn(join(folder, "fd"))).map((file) => readlink(join(folder, "fd", file)).catch(() => ""));
-    processes.push({ id, name: (await readLine(folder, "comm")) ?? "", openFiles: await Promise.all(links) });
+    processes.push({ id, name: (await readSystemFile(folder, "comm")) ?? "", openFiles: await Promise.all(links) });
   }
   return processes;
 }
@@ -82,7 +78,7 @@ export function udevStep(id: string): string {
 export async function accessStep({ root, user }: Linux, path: string, id: string): Promise<string> {
   const status = await stat(path).catch(() => undefined);
   if (!status) return "Its device file is missing. In a container, pass it in, as with --device.";
-  const groups = ((await readLine(root, "etc", "group")) ?? "").split("\n").map((line) => line.split(":"));
+  const groups = ((await readSystemFile(root, "etc", "group")) ?? "").split("\n").map((line) => line.split(":"));
   const [group, , , members = ""] = groups.find(([, , gid]) => gid === String(status.gid)) ?? [];
   if (group === undefined || group === "root") return udevStep(id);
   if (members.split(",").includes(user))

@@ -1,25 +1,45 @@
+import type { BoardLine } from "../bench/board-line.js";
+import { WattomataError } from "../core/errors.js";
 import type { Finding } from "./finding.js";
-import type { Probe } from "./probe.js";
+import { ANSWER_S, type Probe } from "./probe.js";
 
 const EDGES_TO_SEE = 6;
 const IDLE_S = 0.5;
 /** The meter's samples reach us later than the board's lines. */
 const LAG_S = 0.5;
 const BATCH_LIMIT_S = 60;
+const MOST_BATCHES = 10_000;
 const WIRING =
   "Check the wire, the common ground, and on a PPK2 that the logic port's VCC is tied to the board's supply.";
 
 const problem = (text: string, nextStep: string): Finding => ({ status: "problem", subject: "marker", text, nextStep });
 
+/** Starts the first batch that the board's image holds. It answers a request for any other with its identity. */
+async function startBatch(line: BoardLine): Promise<void> {
+  for (let batch = 1; batch <= MOST_BATCHES; batch++) {
+    await line.ask(batch);
+    await line.listenFor(ANSWER_S, () => line.answer !== undefined);
+    if (!line.answer) break;
+    if (line.answer.kind !== "identity") return;
+  }
+  throw new WattomataError("the board does not start a batch", { nextStep: "Reset it, and try again." });
+}
+
 /** The marker must rest low while the board is idle, and pulse while it makes calls. */
-export async function testMarker(probe: Probe, marker: string, channels: readonly string[]): Promise<Finding> {
+export async function testMarker(
+  probe: Probe,
+  line: BoardLine,
+  marker: string,
+  channels: readonly string[],
+): Promise<Finding> {
   const bit = channels.indexOf(marker);
-  await probe.wait(LAG_S);
+  await line.listenFor(LAG_S);
   const idle = await probe.observe(IDLE_S);
   const running = await probe.observe(0);
-  await probe.runBatch(BATCH_LIMIT_S, () => (running.edges[bit] ?? 0) >= EDGES_TO_SEE);
-  await probe.wait(LAG_S);
-  await probe.identify();
+  await startBatch(line);
+  await line.listenFor(BATCH_LIMIT_S, () => line.answer?.kind === "end" || (running.edges[bit] ?? 0) >= EDGES_TO_SEE);
+  await line.listenFor(LAG_S);
+  await line.identify(ANSWER_S);
   const isHigh = (index: number): boolean => (((idle.levels ?? 0) >>> index) & 1) === 1;
   const pulses = (index: number): boolean => idle.edges[index] === 0 && (running.edges[index] ?? 0) >= 2;
   if (pulses(bit) && !isHigh(bit))

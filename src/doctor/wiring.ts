@@ -1,10 +1,11 @@
 import type { Link } from "../../drivers/link.js";
 import type { Meter } from "../../drivers/meter.js";
+import { BoardLine } from "../bench/board-line.js";
 import { formatQuantity } from "../core/units.js";
 import type { TraceHeader } from "../trace/types.js";
 import { type Finding, findingOfError } from "./finding.js";
 import { testMarker } from "./marker.js";
-import { Probe } from "./probe.js";
+import { ANSWER_S, Probe } from "./probe.js";
 
 const LEVEL_S = 1;
 /** In amperes or watts. No board that listens to its serial port draws less. */
@@ -28,10 +29,9 @@ async function testMeter(probe: Probe, { source, quantity }: TraceHeader): Promi
   return { status: "problem", subject: "meter", text, nextStep };
 }
 
-async function testBoard(probe: Probe, link: Link): Promise<Finding> {
-  probe.attach(link);
-  const { timerRate_Hz } = await probe.identify();
-  const text = `${link.name} runs the harness, with a timer of ${formatQuantity(timerRate_Hz, "Hz")}`;
+async function testBoard(line: BoardLine): Promise<Finding> {
+  const { timerRate_Hz } = await line.identify(ANSWER_S);
+  const text = `${line.link.name} runs the harness, with a timer of ${formatQuantity(timerRate_Hz, "Hz")}`;
   return { status: "ok", subject: "board", text };
 }
 
@@ -42,14 +42,15 @@ export async function* testWiring({ meter, connectBoard, marker }: Wiring, stop:
   try {
     // The meter comes first, since it may be what powers the board.
     const header = await meter?.open();
-    const probe = new Probe(meter?.stream(stop)[Symbol.asyncIterator]());
+    const probe = new Probe(meter?.stream(stop)[Symbol.asyncIterator](), stop);
     if (header) yield await testMeter(probe, header);
     if (!connectBoard) return;
     subject = "board";
     link = await connectBoard();
-    yield await testBoard(probe, link);
+    const line = new BoardLine(link, probe);
+    yield await testBoard(line);
     subject = "marker";
-    if (header && marker !== undefined) yield await testMarker(probe, marker, header.channels);
+    if (header && marker !== undefined) yield await testMarker(probe, line, marker, header.channels);
   } catch (error) {
     yield findingOfError(subject, error);
   } finally {

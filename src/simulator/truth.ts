@@ -10,7 +10,7 @@ import type { Formula } from "../formula/types.js";
 import { rewriteFormula } from "../formula/walk.js";
 
 /** Something numeric that an invented price can depend on, with the largest size that it takes. */
-interface Driver {
+interface Influence {
   input: Formula;
   largest: number;
 }
@@ -37,8 +37,12 @@ function between(random: Random, low: number, high: number): number {
   return Number((low * (high / low) ** random.uniform()).toPrecision(2));
 }
 
-function driversOf(automaton: Automaton, { arguments: args }: Transition, as: "argument" | "parameter"): Driver[] {
-  return args.flatMap(({ values, parameter }, index): Driver[] => {
+function influencesOf(
+  automaton: Automaton,
+  { arguments: args }: Transition,
+  as: "argument" | "parameter",
+): Influence[] {
+  return args.flatMap(({ values, parameter }, index): Influence[] => {
     const seen = values.map((value) => (parameter === undefined ? value : normalise(automaton, parameter, value)));
     const [low, high] = extent(seen.map((value) => (typeof value === "number" ? value : Number.NaN)));
     if (!(low < high)) return [];
@@ -48,29 +52,29 @@ function driversOf(automaton: Automaton, { arguments: args }: Transition, as: "a
   });
 }
 
-/** `base`, which a driver moves by up to half. */
-function inventedPrice(base: number, driver?: Driver): Price {
-  if (!driver) return { static: base };
-  const formula = rewriteFormula(STRAIGHT_LINE, (part) => (part.kind === "name" ? driver.input : part));
-  return { static: base, function: { formula, coefficients: [base, base / driver.largest / 2], scale: 1 } };
+/** `base`, which an influence moves by up to half. */
+function inventedPrice(base: number, influence?: Influence): Price {
+  if (!influence) return { static: base };
+  const formula = rewriteFormula(STRAIGHT_LINE, (part) => (part.kind === "name" ? influence.input : part));
+  return { static: base, function: { formula, coefficients: [base, base / influence.largest / 2], scale: 1 } };
 }
 
-function pricedState(state: State, drivers: readonly Driver[]): State {
+function pricedState(state: State, influences: readonly Influence[]): State {
   const random = randomFor(state.name);
   const base = between(random, 5e-6, 30e-3);
   // As in real parts, settings matter in the states that draw much.
-  return { ...state, power: state.power ?? inventedPrice(base, base > 1e-3 ? random.pick(drivers) : undefined) };
+  return { ...state, power: state.power ?? inventedPrice(base, base > 1e-3 ? random.pick(influences) : undefined) };
 }
 
 function pricedTransition(automaton: Automaton, transition: Transition): Transition {
   const random = randomFor(transition.name);
-  const [driver] = driversOf(automaton, transition, "argument");
+  const [influence] = influencesOf(automaton, transition, "argument");
   const duration_s = between(random, 80e-6, 2e-3);
   const { interrupt } = transition;
   return {
     ...transition,
-    duration: transition.duration ?? inventedPrice(duration_s, driver),
-    energy: transition.energy ?? inventedPrice(duration_s * between(random, 3e-3, 30e-3), driver),
+    duration: transition.duration ?? inventedPrice(duration_s, influence),
+    energy: transition.energy ?? inventedPrice(duration_s * between(random, 3e-3, 30e-3), influence),
     timeout:
       transition.timeout ??
       (interrupt && inventedPrice(Math.min(between(random, 2e-3, 10e-3), interrupt.timeLimit_s / 2))),
@@ -80,10 +84,10 @@ function pricedTransition(automaton: Automaton, transition: Transition): Transit
 /** The automaton with a price for everything: its own where it has one, and else one made up from the name. */
 export function withInventedPrices(automaton: Automaton): Automaton {
   const transitions = [...automaton.transitions.values()];
-  const drivers = transitions.flatMap((transition) => driversOf(automaton, transition, "parameter"));
+  const influences = transitions.flatMap((transition) => influencesOf(automaton, transition, "parameter"));
   return {
     ...automaton,
-    states: new Map([...automaton.states].map(([name, state]) => [name, pricedState(state, drivers)])),
+    states: new Map([...automaton.states].map(([name, state]) => [name, pricedState(state, influences)])),
     transitions: new Map(transitions.map((transition) => [transition.name, pricedTransition(automaton, transition)])),
   };
 }

@@ -72,7 +72,7 @@ it("notices a load that is not supplied through the meter, and switches the outp
 });
 
 it.each([
-  [undefined, "it is silent"],
+  [undefined, "the board is silent"],
   ["Hello\n", "not the harness's answer"],
 ])("tells a board that answers %j from one with the harness", async (answer, text) => {
   expect(

@@ -175,6 +175,14 @@ static inline void work(void) { FILE *seen = fopen("seen", "r"); if (seen) fclos
     });
   }
 
+  it.each(["./no-such-tool", "dev.h/tool", "'\"\"'"])(
+    "names the build command %s, which cannot start",
+    async (tool) => {
+      const { status, err } = await run("", `build: ${tool}`);
+      expect([status, err]).toEqual([1, expect.stringMatching(/error: the build command ".*\n.*board\.build/)]);
+    },
+  );
+
   itWith("make", "cc")("shows the compiler's message when the build fails", async () => {
     const { status, err } = await run("undeclared++;");
     expect([status, err]).toEqual([

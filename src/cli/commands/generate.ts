@@ -3,6 +3,7 @@ import { readAutomaton } from "../../automaton/read.js";
 import { fileSource, readAll } from "../../core/byte-source.js";
 import type { Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { formatCount } from "../../core/units.js";
 import { compileProgram } from "../../firmware/compile.js";
 import { formatEvents } from "../../firmware/events-file.js";
@@ -42,6 +43,7 @@ async function decode(program: Program, log: string, output: string, observer: O
 
 async function generate(file: string, options: Options): Promise<void> {
   const { target, output, stubDriver } = options;
+  refuseOverwriting([file, options.decode], [output]);
   const observer = terminalObserver();
   const automaton = await readAutomaton(file, observer);
   const program = compileProgram(automaton, planRuns(automaton, planOptionsOf(options), observer), {

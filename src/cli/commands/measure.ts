@@ -39,7 +39,7 @@ export function define(command: Command): void {
     .argument("<dfa>", "the automaton")
     .requiredOption("--bench <file>", 'the bench file, or "simulated"')
     .requiredOption("-o, --output <folder>", "the measurement's folder; an unfinished one is resumed")
-    .option("--until <share>", "measure in rounds until each mean is known this well, such as 1%", percentage)
+    .option("--until <percent>", "measure in rounds until each mean is known this well, such as 1%", percentage)
     .option("--max-time <time>", "with --until: the most bench time (default: 1h)", positiveQuantity("s"));
   addPlanOptions(command)
     .addHelpText(

@@ -80,7 +80,7 @@ export function define(command: Command): void {
     .option("--set <name=value>", "a variable's value (repeatable)", repeatable)
     .option("--repeat <n>", "run the workload this often, drawn anew each time (default: 3)", wholeNumber(1))
     .option("--seed <n>", "seed of the draws (default: 1)", wholeNumber(0))
-    .option("--fail-above <share>", "exit with 1 if the model is further off than this (default: 2%)", percentage)
+    .option("--fail-above <percent>", "exit with 1 if the model is further off than this (default: 2%)", percentage)
     .option("-o, --output <folder>", "keep the recording, as a measurement")
     .option("--json", "print the result as JSON")
     .addHelpText("after", examples("wattomata verify wattomata-demo --bench simulated"))
