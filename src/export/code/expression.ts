@@ -1,5 +1,6 @@
 import { at } from "../../core/arrays.js";
-import type { BinaryOperator, Formula, FunctionName, UnaryOperator } from "../../formula/types.js";
+import type { Formula } from "../../formula/types.js";
+import { type Operation, operationIn } from "./simplify.js";
 
 export type Language = "c" | "typescript" | "python";
 
@@ -10,31 +11,53 @@ export interface Leaves {
   part(index: number): string;
 }
 
-type Operation = Exclude<BinaryOperator, "+" | "-" | "*" | "/"> | FunctionName | `unary ${UnaryOperator}`;
 type Spellings = readonly [c: string, typescript: string, python: string];
 
+const infix = (operator: string): Spellings => [`$0 ${operator} $1`, `$0 ${operator} $1`, `$0 ${operator} $1`];
 const compare = (operator: string, strict = operator): Spellings => [
   `(REAL)($0 ${operator} $1)`,
   `Number($0 ${strict} $1)`,
   `float($0 ${operator} $1)`,
 ];
 const bitwise = (operator: string): Spellings => [
-  `(REAL)((int64_t)$0 ${operator} (int64_t)$1)`,
-  `Number(BigInt(Math.trunc($0)) ${operator} BigInt(Math.trunc($1)))`,
-  `(int($0) ${operator} int($1))`,
+  `floor#($0) == $0 && floor#($1) == $1 && fabs#($0) + fabs#($1) < 9e18# ? (REAL)((int64_t)$0 ${operator} (int64_t)$1) : (REAL)NAN`,
+  `Number.isInteger($0) && Number.isInteger($1) ? Number(BigInt($0) ${operator} BigInt($1)) : NaN`,
+  `int($0) ${operator} int($1) if $0 % 1 == $1 % 1 == 0 else math.nan`,
 ];
-const library = (name: string): Spellings => [`${name}#($0)`, `Math.${name}($0)`, `math.${name}($0)`];
+const extreme = (name: string, operator: string): Spellings => [
+  `$0 ${operator} $1 || $0 != $0 ? $0 : $1`,
+  `Math.${name}($0, $1)`,
+  `$0 if $0 ${operator} $1 or $0 != $0 else $1`,
+];
+const logarithm = (name: string, c = `${name}#($0)`): Spellings => [
+  c,
+  `Math.${name}($0)`,
+  `math.${name}($0) if $0 > 0 else -math.inf if $0 == 0 else math.nan`,
+];
+const rounding = (name: string): Spellings => [
+  `${name}#($0)`,
+  `Math.${name}($0)`,
+  `math.${name}($0) if math.isfinite($0) else $0`,
+];
 
-/** `$0` and `$1` are the operands. In C, `#` is the suffix of `float` functions and numbers, and `REAL` the type. */
+/**
+ * `$0` and `$1` are the operands. In C, `#` is the suffix of `float` functions and numbers, and `REAL` the type.
+ * Python raises where the others give an infinity or NaN, which `min` or a comparison can still turn into a value.
+ */
 const SPELLINGS: Record<Operation, Spellings> = {
-  "unary -": ["(-$0)", "(-$0)", "(-$0)"],
-  "unary ~": ["(-$0 - 1)", "(-$0 - 1)", "(-$0 - 1)"],
-  "unary not": ["(REAL)($0 == 0)", "Number(!$0)", "float(not $0)"],
-  "//": ["floor#($0 / $1)", "Math.floor($0 / $1)", "math.floor($0 / $1)"],
-  "%": ["($0 - $1 * floor#($0 / $1))", "($0 - $1 * Math.floor($0 / $1))", "($0 - $1 * math.floor($0 / $1))"],
-  "**": ["pow#($0, $1)", "($0 ** $1)", "math.pow($0, $1)"],
-  "<<": ["($0 * pow#(2, $1))", "($0 * 2 ** $1)", "($0 * 2.0 ** $1)"],
-  ">>": ["floor#($0 / pow#(2, $1))", "Math.floor($0 / 2 ** $1)", "math.floor($0 / 2.0 ** $1)"],
+  "+": infix("+"),
+  "-": infix("-"),
+  "*": infix("*"),
+  "/": ["$0 / $1", "$0 / $1", "$0 / $1 if $1 else $0 * math.copysign(math.inf, $1)"],
+  negate: ["(-$0)", "(-$0)", "(-$0)"],
+  not: ["(REAL)($0 == 0)", "Number(!$0)", "float(not $0)"],
+  "%": ["$0 - $1 * floor#($0 / $1)", "$0 - $1 * Math.floor($0 / $1)", "$0 - $1 * math.floor($0 / $1)"],
+  "**": [
+    // avr-libc's powers of 2 are not exact.
+    "$0 == 2 && floor#($1) == $1 && fabs#($1) < 100 ? ldexp#(1, (int)$1) : pow#($0, $1)",
+    "($0 ** $1)",
+    "math.inf if $0 == 0 > $1 else math.nan if $0 < 0 and $1 % 1 else math.pow($0, $1)",
+  ],
   "&": bitwise("&"),
   "|": bitwise("|"),
   xor: bitwise("^"),
@@ -44,74 +67,84 @@ const SPELLINGS: Record<Operation, Spellings> = {
   "<=": compare("<="),
   ">": compare(">"),
   ">=": compare(">="),
-  and: ["(REAL)($0 != 0 && $1 != 0)", "Number(Boolean($0 && $1))", "float(bool($0 and $1))"],
-  or: ["(REAL)($0 != 0 || $1 != 0)", "Number(Boolean($0 || $1))", "float(bool($0 or $1))"],
-  log: library("log"),
+  log: logarithm("log"),
   // avr-libc has no log2.
-  log2: [`(log#($0) * ${Math.LOG2E}#)`, "Math.log2($0)", "math.log2($0)"],
-  log10: library("log10"),
-  exp: library("exp"),
-  sqrt: library("sqrt"),
-  floor: library("floor"),
-  ceil: library("ceil"),
+  log2: logarithm("log2", `(log#($0) / ${Math.LN2}#)`),
+  log10: logarithm("log10"),
+  exp: ["exp#($0)", "Math.exp($0)", "math.inf if $0 > 709.78 else math.exp($0)"],
+  sqrt: ["sqrt#($0)", "Math.sqrt($0)", "math.sqrt($0) if $0 >= 0 else math.nan"],
+  floor: rounding("floor"),
+  ceil: rounding("ceil"),
   abs: ["fabs#($0)", "Math.abs($0)", "abs($0)"],
-  round: ["floor#($0 + 0.5#)", "Math.round($0)", "math.floor($0 + 0.5)"],
-  min: ["($0 < $1 ? $0 : $1)", "Math.min($0, $1)", "min($0, $1)"],
-  max: ["($0 > $1 ? $0 : $1)", "Math.max($0, $1)", "max($0, $1)"],
+  min: extreme("min", "<"),
+  max: extreme("max", ">"),
   safe_log: [
-    "(fabs#($0) > 0.001# ? log#(fabs#($0)) : 1)",
-    "(Math.abs($0) > 0.001 ? Math.log(Math.abs($0)) : 1)",
-    "(math.log(abs($0)) if abs($0) > 0.001 else 1)",
+    "fabs#($0) > 0.001# ? log#(fabs#($0)) : 1",
+    "Math.abs($0) > 0.001 ? Math.log(Math.abs($0)) : 1",
+    "math.log(abs($0)) if abs($0) > 0.001 else 1",
   ],
   safe_inv: [
-    "(fabs#($0) > 0.001# ? 1 / $0 : 1)",
-    "(Math.abs($0) > 0.001 ? 1 / $0 : 1)",
-    "(1 / $0 if abs($0) > 0.001 else 1)",
+    "fabs#($0) > 0.001# ? 1 / $0 : 1",
+    "Math.abs($0) > 0.001 ? 1 / $0 : 1",
+    "1 / $0 if abs($0) > 0.001 else 1",
   ],
-  safe_sqrt: ["sqrt#(fabs#($0))", "Math.sqrt(Math.abs($0))", "math.sqrt(abs($0))"],
   bits_set: ["@bits($0)", "_bits($0)", "_bits($0)"],
-  bits_clear_8: ["(8 - @bits($0))", "(8 - _bits($0))", "(8 - _bits($0))"],
-  bits_clear_16: ["(16 - @bits($0))", "(16 - _bits($0))", "(16 - _bits($0))"],
 };
 
+const WORDS: Partial<Record<Operation, string>> = { "/": "div", "%": "mod", "**": "pow", "&": "and", "|": "or" };
 const COLUMN: Record<Language, number> = { c: 0, typescript: 1, python: 2 };
-const PRECEDENCE: Partial<Record<BinaryOperator, number>> = { "+": 1, "-": 1, "*": 2, "/": 2 };
+const PRECEDENCE: Partial<Record<Operation, number>> = { "+": 1, "-": 1, "*": 2, "/": 2 };
 const TIGHTEST = 3;
+const OPERAND_NAMES = ["a", "b"];
 
-/** A formula in floating point. `adapt` sees each operation's spelling before the operands are put in. */
+/** An operation that is written once, as a function. */
+export interface OperationHelper {
+  name: string;
+  operands: string[];
+  expression: string;
+}
+
+function filled(spelling: string, operands: readonly string[]): string {
+  return spelling.replace(/\$(\d)/g, (_, index) => at(operands, Number(index)));
+}
+
+/** A spelling that repeats an operand becomes a function, or nested ones would double the code at each level. */
+function helperOf(operation: Operation, language: Language): OperationHelper | undefined {
+  const spelling = at(SPELLINGS[operation], COLUMN[language]);
+  if (!/(\$\d).*\1/.test(spelling)) return undefined;
+  const operands = OPERAND_NAMES.filter((_, index) => spelling.includes(`$${index}`));
+  return { name: `op_${WORDS[operation] ?? operation}`, operands, expression: filled(spelling, operands) };
+}
+
+export function operationHelpers(language: Language): OperationHelper[] {
+  return (Object.keys(SPELLINGS) as Operation[]).flatMap((operation) => helperOf(operation, language) ?? []);
+}
+
+/** A lowered formula in floating point. `adapt` sees each operation's spelling before the operands are put in. */
 export function spellFormula(
   formula: Formula,
   language: Language,
   leaves: Leaves,
   adapt = (spelling: string): string => spelling,
 ): string {
-  const apply = (operation: Operation, operands: Formula[]): string => {
-    const spelled = operands.map((operand) => spell(operand, TIGHTEST));
-    return adapt(at(SPELLINGS[operation], COLUMN[language])).replace(/\$(\d)/g, (_, index) =>
-      at(spelled, Number(index)),
-    );
+  const spellLeaf = (part: Formula, needed: number): string => {
+    if (part.kind === "name") return leaves.name(part.name);
+    if (part.kind === "argument") return leaves.part(part.index);
+    if (part.kind !== "number") throw new Error(`a lowered formula holds a ${part.kind}`);
+    return part.value < 0 && needed > 0 ? `(${leaves.number(part.value)})` : leaves.number(part.value);
   };
   const spell = (part: Formula, needed: number): string => {
-    switch (part.kind) {
-      case "number":
-        return part.value < 0 && needed > 0 ? `(${leaves.number(part.value)})` : leaves.number(part.value);
-      case "name":
-        return leaves.name(part.name);
-      case "argument":
-        return leaves.part(part.index);
-      case "unary":
-        return apply(`unary ${part.operator}`, [part.operand]);
-      case "call":
-        return apply(part.name, part.operands);
-      case "binary": {
-        const own = PRECEDENCE[part.operator];
-        if (own === undefined) return apply(part.operator as Operation, [part.left, part.right]);
-        const text = `${spell(part.left, own)} ${part.operator} ${spell(part.right, own + 1)}`;
-        return own < needed ? `(${text})` : text;
-      }
-      default:
-        throw new Error(`a lowered formula holds a ${part.kind}`);
+    const { operation, operands } = operationIn(part);
+    if (!operation) return spellLeaf(part, needed);
+    const helper = helperOf(operation, language);
+    if (helper) {
+      const list = operands.map((operand) => spell(operand, 0)).join(", ");
+      return `${language === "c" ? "@" : "_"}${helper.name}(${list})`;
     }
+    const own = PRECEDENCE[operation] ?? TIGHTEST;
+    const spelled = operands.map((operand, index) => spell(operand, own + index));
+    const text = filled(adapt(at(SPELLINGS[operation], COLUMN[language])), spelled);
+    return own < Math.min(needed, TIGHTEST) ? `(${text})` : text;
   };
   return spell(formula, 0);
 }

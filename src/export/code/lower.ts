@@ -1,32 +1,22 @@
-import { at, unique } from "../../core/arrays.js";
+import { at } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Value } from "../../core/values.js";
-import type { BinaryOperator, Formula } from "../../formula/types.js";
-import { namesIn, partsOf, rewriteFormula } from "../../formula/walk.js";
+import { binary, number } from "../../formula/build.js";
+import type { Formula } from "../../formula/types.js";
+import { namesIn } from "../../formula/walk.js";
 import { UNSET_KEY } from "../../model/evaluate.js";
 import type { AnalyticNode, EnsembleNode, ModelNode, ScalarSplitNode, SplitNode } from "../../model/nodes.js";
+import { chainOf, comparisonIn, type Decision, valueOfKey } from "./conditions.js";
+import { simplify } from "./simplify.js";
 import type { Branch, Region, Routine, Test } from "./types.js";
 
 // Turns a model's tree into tests and formulas that every language can spell. It mirrors `evaluateNode`.
-
-export const number = (value: number): Formula => ({ kind: "number", value });
-export const binary = (left: Formula, operator: BinaryOperator, right: Formula): Formula => ({
-  kind: "binary",
-  operator,
-  left,
-  right,
-});
 
 /** Halving keeps the sum of a thousand trees within the nesting that compilers allow. */
 function sumOf(terms: readonly Formula[]): Formula {
   if (terms.length <= 1) return terms[0] ?? number(0);
   const half = Math.ceil(terms.length / 2);
   return binary(sumOf(terms.slice(0, half)), "+", sumOf(terms.slice(half)));
-}
-
-/** The value that a split's key stands for. */
-function valueOfKey(key: string): Value {
-  return String(Number(key)) === key && Number.isFinite(Number(key)) ? Number(key) : key;
 }
 
 function narrowed(region: Region, name: string, keep: (value: Value) => boolean, otherwise: Value): Region {
@@ -38,14 +28,19 @@ function giving(formula: Formula, region: Region, parts: Routine[] = []): Branch
   return { cases: [], result: { formula, parts, region } };
 }
 
+function truthOf(formula: Formula, negated: boolean): AnalyticNode {
+  const truth = binary(formula, negated ? "==" : "!=", number(0));
+  return { type: "analytic", value: Number.NaN, formula: truth, coefficients: [] };
+}
+
 export class Lowering {
   readonly routines: Routine[] = [];
 
   /** Numbers in `categorical` parameters are names, with nothing between them. */
   constructor(private readonly categorical: readonly string[]) {}
 
-  routine(node: ModelNode, region: Region): Routine {
-    const routine = { node, branch: this.branch(node, region) };
+  routine(node: ModelNode, region: Region, branch = this.branch(node, region)): Routine {
+    const routine = { node, branch };
     this.routines.push(routine);
     return routine;
   }
@@ -67,43 +62,51 @@ export class Lowering {
 
   private analytic({ formula: written, coefficients, value: typical }: AnalyticNode, region: Region): Branch {
     const parts: Routine[] = [];
-    const compared: string[] = [];
-    const formula = rewriteFormula(written, (part) => {
-      if (part.kind === "coefficient") return number(at(coefficients, part.index));
-      if (part.kind !== "binary") return part;
-      if (part.operator === "+" && part.left.kind === "number" && part.left.value === 0) return part.right;
-      const [name, text] = part.left.kind === "text" ? [part.right, part.left] : [part.left, part.right];
-      if (name.kind !== "name" || text.kind !== "text" || !["==", "!="].includes(part.operator)) return part;
-      compared.push(name.name);
-      return {
-        kind: "argument",
-        index: parts.push(this.indicator(name.name, text.value, part.operator === "==", region)) - 1,
-      };
-    });
-    if (partsOf(formula).some(({ kind }) => kind === "text")) {
-      throw new WattomataError("a formula uses text other than to compare a parameter with it", {
-        nextStep: "Exported code cannot do that. Write it like mode == 'dma'.",
-      });
-    }
+    const lowered = (part: Formula): Formula => {
+      const condition = this.condition(part, false, region);
+      if (condition) return { kind: "argument", index: parts.push(condition) - 1 };
+      if (part.kind === "text") {
+        throw new WattomataError("a formula uses text other than to compare a parameter with it", {
+          nextStep: "Exported code cannot do that. Write it like mode == 'dma'.",
+        });
+      }
+      if (part.kind === "binary") return { ...part, left: lowered(part.left), right: lowered(part.right) };
+      if (part.kind === "unary") return { ...part, operand: lowered(part.operand) };
+      return part.kind === "call" ? { ...part, operands: part.operands.map(lowered) } : part;
+    };
+    const formula = lowered(simplify(written, coefficients));
     const tests = [
       ...namesIn(formula).map((name): Test => ({ kind: "notNumber", name })),
-      ...unique(compared).map((name): Test => ({ kind: "unset", name })),
+      ...parts.map((part): Test => ({ kind: "none", part })),
     ];
     const cases = tests.map((test) => ({ tests: [test], branch: giving(number(typical), region) }));
     return { cases, result: { formula, parts, typical, region } };
   }
 
-  private indicator(name: string, value: string, holds: boolean, region: Region): Routine {
-    const test: Formula = binary({ kind: "name", name }, holds ? "==" : "!=", { kind: "text", value });
-    const routine: Routine = {
-      node: { type: "analytic", value: 0, formula: test, coefficients: [] },
-      branch: {
-        ...giving(number(Number(!holds)), region),
-        cases: [{ tests: [{ kind: "==", name, value }], branch: giving(number(Number(holds)), region) }],
-      },
+  /** A routine that gives 1 or 0, or no value. There is none for a formula that is plain arithmetic. */
+  private condition(formula: Formula, negated: boolean, region: Region): Routine | undefined {
+    const decision = comparisonIn(formula) ?? this.logic(formula, region);
+    if (!decision) return undefined;
+    const answer = (holds: boolean | undefined): Branch =>
+      giving(number(holds === undefined ? Number.NaN : Number(holds !== negated)), region);
+    const cases = decision.cases.map(([test, holds]) => ({ tests: [test], branch: answer(holds) }));
+    return this.routine(truthOf(formula, negated), region, { ...answer(decision.otherwise), cases });
+  }
+
+  /** One side settles `and` and `or`, even if the other has no value. */
+  private logic(formula: Formula, region: Region): Decision | undefined {
+    if (formula.kind !== "binary" || (formula.operator !== "and" && formula.operator !== "or")) return undefined;
+    const isOr = formula.operator === "or";
+    const parts = chainOf(formula, formula.operator).map(
+      (side) => this.condition(side, isOr, region) ?? this.routine(truthOf(side, isOr), region),
+    );
+    return {
+      cases: [
+        ...parts.map((part): Decision["cases"][number] => [{ kind: "zero", part }, isOr]),
+        ...parts.map((part): Decision["cases"][number] => [{ kind: "none", part }, undefined]),
+      ],
+      otherwise: !isOr,
     };
-    this.routines.push(routine);
-    return routine;
   }
 
   private scalarSplit(node: ScalarSplitNode, region: Region): Branch {
@@ -178,9 +181,4 @@ export class Lowering {
     const joined = aggregate === "mean" && parts.length > 0 ? binary(total, "/", number(parts.length)) : total;
     return giving(binary(number(intercept), "+", joined), region, parts);
   }
-}
-
-/** A branch and all below it. */
-export function branchesOf(branch: Branch): Branch[] {
-  return [branch, ...branch.cases.flatMap((inner) => branchesOf(inner.branch))];
 }

@@ -1,5 +1,6 @@
 import type { Exporter } from "../exporter.js";
-import { indented } from "./body.js";
+import { type Helper, helpersFor, indented } from "./body.js";
+import { operationHelpers } from "./expression.js";
 import { headline, nameOfModel } from "./names.js";
 import { rows, type Script, type ScriptLanguage, scriptOf } from "./script.js";
 
@@ -7,27 +8,45 @@ const INDENT = "    ";
 
 const PYTHON: ScriptLanguage = {
   language: "python",
-  privatePrefix: "_",
   nothing: "None",
   notANumber: "math.nan",
   conditional: (tests, body) => [`if ${tests.join(" and ")}:`, ...indented(body, INDENT)],
-  test(test, value, numeric) {
-    if (!("value" in test)) return test.kind === "unset" ? `${value} is None` : `math.isnan(${numeric})`;
-    return `${test.kind === "==" ? value : numeric} ${test.kind} ${JSON.stringify(test.value)}`;
-  },
+  equals: "==",
+  isUnset: (value) => `${value} is None`,
+  isNotANumber: (value) => `math.isnan(${value})`,
+  not: (test) => `not ${test}`,
   guarded: (expression, typical) => `_finite(lambda: ${expression}, ${typical})`,
   statement: (text) => text,
   definition: (name, body) => [`def ${name}(p):`, ...indented(body, INDENT), "", ""],
   record: (fields) => `dict(${fields.map(([name, value]) => `${name}=${value}`).join(", ")})`,
 };
 
-const HELPERS = `import math
+const OPERATIONS = operationHelpers("python").map(
+  ({ name, operands, expression }): Helper => [
+    name,
+    `def _${name}(${operands.join(", ")}):\n${INDENT}return ${expression}\n\n`,
+  ],
+);
+
+const readingSource = ({ names }: Script): string => `import math
 import numbers
+import re
+
+_NAMES = {(name, spelled): value for name, spelled, value in [
+${rows(names, INDENT)}]}
+
+
+def _read(name, value):
+    if not isinstance(value, str):
+        return value if value == value else None
+    if (name, value) in _NAMES:
+        return _NAMES[name, value]
+    return float(value) if re.fullmatch(r"\\s*[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d+)?\\s*", value) else value or None
 
 
 def _get(p, name, unset=None):
-    value = p.get(name)
-    return unset if value is None or value != value else value
+    value = _read(name, p.get(name))
+    return unset if value is None else value
 
 
 def _number(p, name, unset=None):
@@ -54,8 +73,10 @@ def _checked(value, what):
 
 `;
 
-const predictSource = ({ models }: Script): string => `_MODELS = [
+const predictSource = ({ models, coverages }: Script): string => `_MODELS = [
 ${rows(models, INDENT)}]
+_COVERAGES = [
+${rows(coverages, INDENT)}]
 
 
 def predict(subject, attribute, settings=None):
@@ -64,6 +85,17 @@ def predict(subject, attribute, settings=None):
         if model[:2] == [subject, attribute]:
             return _checked(model[2]({} if settings is None else settings), subject + "." + attribute)
     raise KeyError("the model has no " + subject + "." + attribute)
+
+
+def _covered(subject, kind, p):
+    return all(covered(p) for name, own, covered in _COVERAGES if name == subject and kind in (None, own))
+
+
+def covers(subject, settings=None):
+    """False where predict gives only a typical value for an unset parameter, or leaves the known range."""
+    if not any(model[0] == subject for model in _MODELS):
+        raise KeyError("the model has no " + subject)
+    return _covered(subject, None, {} if settings is None else settings)
 `;
 
 const accountSource = ({ states, parameters, calls }: NonNullable<Script["device"]>): string => `
@@ -76,19 +108,20 @@ ${rows(calls, INDENT)}])
 
 
 def _normalised(name, value):
-    parameter = _PARAMETERS.get(name, {})
-    named = dict(parameter.get("names", [])).get(str(value))
+    if name not in _PARAMETERS:
+        return value
+    read, normalise = _read(name, value), _PARAMETERS[name]["normalise"]
+    named = _NAMES.get((name, value), _NAMES.get((name, read)))
     if named is not None:
         return named
-    if parameter.get("normalise") and isinstance(value, numbers.Real):
-        return parameter["normalise"]({"param": value})
-    return value
+    return normalise({"param": read}) if normalise and isinstance(read, numbers.Real) else read
 
 
 class Account:
     """Adds up calls and waits as \`wattomata predict\` does. Interrupts fire by themselves.
 
     \`unpriced\` holds the states and calls that were met and have no price. The totals lack it.
+    \`uncovered\` holds those that were met with settings that the model does not cover.
     """
 
     def __init__(self):
@@ -97,10 +130,15 @@ class Account:
         self.energy_J = 0.0
         self.duration_s = 0.0
         self.unpriced = set()
+        self.uncovered = set()
 
     def wait(self, seconds):
         if seconds == 0:
             return
+        if not seconds > 0:
+            raise ValueError(f"a wait cannot last {seconds} s")
+        if not _covered(self.state, "state", self.settings):
+            self.uncovered.add(self.state)
         power = _STATES[self.state]
         if power:
             self.energy_J += _checked(power(self.settings), self.state) * seconds
@@ -150,6 +188,8 @@ class Account:
         duration = _checked(call["duration"](p), name) if call["duration"] else 0
         if call["unpriced"]:
             self.unpriced.add(name)
+        if not _covered(name, "transition", p):
+            self.uncovered.add(name)
         if call["energy"]:
             self.energy_J += _checked(call["energy"](p), name)
             self.duration_s += duration
@@ -164,7 +204,8 @@ export const pythonExporter: Exporter = {
     const script = scriptOf(model, PYTHON, observer);
     const parts = [
       `"""${headline(model)}"""\n`,
-      HELPERS,
+      readingSource(script),
+      ...helpersFor(script.functions, OPERATIONS, "_"),
       script.functions,
       predictSource(script),
       script.device && accountSource(script.device),

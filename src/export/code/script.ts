@@ -1,10 +1,14 @@
 import { effectOf, initialPosition } from "../../automaton/step.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
+import { at, unique } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
-import type { Value } from "../../core/values.js";
+import { parseNumber, type Value } from "../../core/values.js";
 import { argumentNames, nameBefore } from "../../dataset/call-parameters.js";
+import type { Formula } from "../../formula/types.js";
 import type { Model } from "../../model/types.js";
-import { bodyOf, type Syntax } from "./body.js";
+import { bodyOf, coverageBody, type Syntax } from "./body.js";
+import { valueOfKey } from "./conditions.js";
+import { type Coverage, coveragesOf } from "./coverage.js";
 import { evaluatorsOf, formulaEvaluator, powerOf, pricesOf, warnOfUnpriced } from "./evaluators.js";
 import { type Language, spellFormula } from "./expression.js";
 import { Identifiers } from "./names.js";
@@ -13,13 +17,14 @@ import type { Evaluator, Result, Routine, Test } from "./types.js";
 /** What TypeScript and Python spell differently. Both take JSON's strings, numbers and lists. */
 export interface ScriptLanguage {
   language: Language;
-  /** Marks the names that the module keeps to itself. */
-  privatePrefix: string;
   nothing: string;
   notANumber: string;
   conditional: Syntax["conditional"];
-  /** `value` is the parameter's value of any type, and `numeric` is that as a number, or NaN. */
-  test(test: Test, value: string, numeric: string): string;
+  /** The operator that asks whether two values are the same. */
+  equals: string;
+  isUnset(value: string): string;
+  isNotANumber(value: string): string;
+  not(test: string): string;
   guarded(expression: string, typical: string): string;
   statement(text: string): string;
   definition(name: string, body: string[], isPublic: boolean): string[];
@@ -30,9 +35,15 @@ export interface ScriptLanguage {
 export interface Script {
   functions: string;
   models: string[];
+  coverages: string[];
+  /** Texts that stand for another value than they spell. */
+  names: string[];
   /** Missing without an automaton. */
   device?: { states: string[]; parameters: string[]; calls: string[] };
 }
+
+/** Marks the names that a module keeps to itself. */
+const PRIVATE = "_";
 
 const text = (value: Value): string => JSON.stringify(value);
 const list = (items: readonly string[]): string => `[${items.join(", ")}]`;
@@ -53,39 +64,53 @@ class ScriptWriter {
     const isPublic = isMain && evaluator.kind !== "guard" && evaluator.kind !== "normalisation";
     // The underscore within keeps it apart from keywords and from the fixed part's names.
     const name = this.identifiers.of(routine, stem).replace(/^[^_]*$/, "$&_value");
-    return isPublic ? name : this.script.privatePrefix + name;
+    return isPublic ? name : PRIVATE + name;
   }
 
   define(evaluator: Evaluator): string {
     for (const routine of evaluator.routines) {
       const name = this.nameOf(evaluator, routine);
       const body = bodyOf(routine.branch, this.syntaxFor(evaluator));
-      this.lines.push(...this.script.definition(name, body, !name.startsWith(this.script.privatePrefix)));
+      this.lines.push(...this.script.definition(name, body, !name.startsWith(PRIVATE)));
     }
     return this.nameOf(evaluator);
   }
 
-  private syntaxFor(evaluator: Evaluator): Syntax {
+  /** The name of a function that gives 1 or 0. */
+  defineCoverage(coverage: Coverage): string {
+    const name = `${PRIVATE}covers_${this.identifiers.of(coverage, coverage.name)}`;
+    const answer = (value: number): string => this.script.statement(`return ${value}`);
+    const body = coverageBody(coverage, this.syntaxFor(undefined), answer(0), answer(1));
+    this.lines.push(...this.script.definition(name, body, false));
+    return name;
+  }
+
+  private syntaxFor(evaluator: Evaluator | undefined): Syntax {
     const { script } = this;
-    const read = (how: string, name: string): string =>
-      `${script.privatePrefix}${how}(p, ${text(name)}${evaluator.unsetAsZero.includes(name) ? ", 0" : ""})`;
+    const read = (how: "get" | "number", name: string): string =>
+      `${PRIVATE}${how}(p, ${text(name)}${evaluator?.unsetAsZero.includes(name) ? ", 0" : ""})`;
+    const call = (routine: Routine): string => `${this.nameOf(evaluator, routine)}(p)`;
     const number = (value: number): string => (Number.isFinite(value) ? String(value) : script.notANumber);
-    const result = ({ formula, parts, typical }: Result): string => {
-      const part = (index: number): string => `${this.nameOf(evaluator, parts[index] as Routine)}(p)`;
+    const result = ({ formula, parts, typical }: Result): string[] => {
+      const part = (index: number): string => call(at(parts, index));
       const spelled = spellFormula(formula, script.language, { number, name: (name) => read("number", name), part });
-      return script.statement(`return ${typical === undefined ? spelled : script.guarded(spelled, number(typical))}`);
+      return [script.statement(`return ${typical === undefined ? spelled : script.guarded(spelled, number(typical))}`)];
     };
-    return {
-      conditional: script.conditional,
-      result,
-      test: (test) => script.test(test, read("get", test.name), read("number", test.name)),
+    const plain = (test: Test): string => {
+      if ("part" in test)
+        return test.kind === "zero" ? `${call(test.part)} ${script.equals} 0` : script.isNotANumber(call(test.part));
+      const [value, numeric] = [read("get", test.name), read("number", test.name)];
+      if (test.kind === "same") return `${value} ${script.equals} ${read("get", test.other)}`;
+      if (!("value" in test)) return test.kind === "unset" ? script.isUnset(value) : script.isNotANumber(numeric);
+      return `${test.kind === "==" ? `${value} ${script.equals}` : `${numeric} ${test.kind}`} ${text(test.value)}`;
     };
+    const test = (tested: Test): string => (tested.negated ? script.not(plain(tested)) : plain(tested));
+    return { conditional: script.conditional, result, test };
   }
 }
 
 function guardOf({ name, guard, arguments: args }: Transition): Evaluator | undefined {
-  const rename = (part: { kind: string; index?: number }): string | undefined =>
-    part.kind === "argument" ? args[part.index ?? 0]?.name : undefined;
+  const rename = (part: Formula): string | undefined => (part.kind === "argument" ? args[part.index]?.name : undefined);
   return guard && formulaEvaluator({ subject: name, attribute: "guard", kind: "guard" }, guard, rename, new Map());
 }
 
@@ -99,7 +124,7 @@ function deviceTables(
   const optional = (value: Value | undefined): string => (value === undefined ? script.nothing : text(value));
   const defined = (evaluator: Evaluator | undefined): string => (evaluator ? writer.define(evaluator) : script.nothing);
   const initial = initialPosition(automaton).parameters;
-  const parameters = Array.from(automaton.parameters.values(), ({ name, enum: names = [], formula }) => {
+  const parameters = Array.from(automaton.parameters.values(), ({ name, formula }) => {
     const identity = { subject: name, attribute: "normalised", kind: "normalisation" as const };
     const normalise =
       formula && formulaEvaluator(identity, formula, ({ kind }) => (kind === "name" ? "param" : undefined), new Map());
@@ -107,7 +132,6 @@ function deviceTables(
     const fields = {
       initial: optional(initial.get(name)),
       before: optional(before),
-      names: pairs(names),
       normalise: defined(normalise),
     };
     return list([text(name), script.record(Object.entries(fields))]);
@@ -134,6 +158,19 @@ function deviceTables(
   return { states, parameters, calls };
 }
 
+/** The automaton's `enum`s, and categories such as `1.10` that only look like numbers. */
+function namesOf({ automaton, subjects }: Model): string[] {
+  const members = [...(automaton?.parameters.values() ?? [])].flatMap(({ name, enum: names = [] }) =>
+    Array.from(names, ([spelled, value]) => [name, valueOfKey(spelled), value]),
+  );
+  const isLikeNumber = (value: Value): boolean =>
+    typeof value === "string" && valueOfKey(value) === value && parseNumber(value) !== undefined;
+  const words = subjects
+    .flatMap(({ attributes }) => attributes.flatMap(({ domain }) => [...domain]))
+    .flatMap(([name, values]) => values.filter(isLikeNumber).map((word) => [name, word, word]));
+  return unique([...members, ...words].map((row) => list(row.map(text))));
+}
+
 export function scriptOf(model: Model, script: ScriptLanguage, observer: Observer): Script {
   const { automaton } = model;
   const evaluators = evaluatorsOf(model, observer);
@@ -141,9 +178,12 @@ export function scriptOf(model: Model, script: ScriptLanguage, observer: Observe
   const models = evaluators.map((evaluator) =>
     list([text(evaluator.subject), text(evaluator.attribute), writer.define(evaluator)]),
   );
+  const coverages = coveragesOf(model, evaluators)
+    .filter(({ outside }) => outside.length > 0)
+    .map((coverage) => list([text(coverage.name), text(coverage.kind ?? ""), writer.defineCoverage(coverage)]));
   if (automaton) warnOfUnpriced(model, automaton, evaluators, observer);
   const device = automaton && deviceTables(model, automaton, evaluators, writer, script);
-  return { functions: writer.lines.join("\n"), models, device };
+  return { functions: writer.lines.join("\n"), models, coverages, names: namesOf(model), device };
 }
 
 export function rows(items: readonly string[], indent: string): string {

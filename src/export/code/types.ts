@@ -5,9 +5,14 @@ import type { ModelNode } from "../../model/nodes.js";
 /** The values that each parameter may have. */
 export type Region = ReadonlyMap<string, readonly Value[]>;
 
-export type Test = { name: string } & (
-  | { kind: "unset" | "notNumber" }
-  | { kind: "==" | "<" | "<=" | ">"; value: Value }
+export type Order = "<" | "<=" | ">" | ">=";
+
+export type Test = { negated?: boolean } & (
+  | { kind: "unset" | "notNumber"; name: string }
+  | { kind: "==" | Order; name: string; value: Value }
+  | { kind: "same"; name: string; other: string }
+  /** Whether a part gives 0, or no value. */
+  | { kind: "zero" | "none"; part: Routine }
 );
 
 /** A formula whose coefficients are numbers, and whose arguments are the results of `parts`. */

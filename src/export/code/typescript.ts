@@ -1,18 +1,18 @@
 import type { Exporter } from "../exporter.js";
-import { bracedConditional, indented } from "./body.js";
+import { bracedConditional, type Helper, helpersFor, indented } from "./body.js";
+import { operationHelpers } from "./expression.js";
 import { headline, nameOfModel } from "./names.js";
 import { rows, type Script, type ScriptLanguage, scriptOf } from "./script.js";
 
 const TYPESCRIPT: ScriptLanguage = {
   language: "typescript",
-  privatePrefix: "_",
   nothing: "undefined",
   notANumber: "NaN",
   conditional: bracedConditional,
-  test(test, value, numeric) {
-    if (!("value" in test)) return test.kind === "unset" ? `${value} === undefined` : `Number.isNaN(${numeric})`;
-    return test.kind === "==" ? `${value} === ${JSON.stringify(test.value)}` : `${numeric} ${test.kind} ${test.value}`;
-  },
+  equals: "===",
+  isUnset: (value) => `${value} === undefined`,
+  isNotANumber: (value) => `Number.isNaN(${value})`,
+  not: (test) => `!(${test})`,
   guarded: (expression, typical) => `_finite(${expression}, ${typical})`,
   statement: (text) => `${text};`,
   definition: (name, body, isPublic) => [
@@ -31,16 +31,35 @@ type Formula = (p: Settings) => number;
 `;
 
 /** Each comes after those that it uses. */
-const HELPERS: ReadonlyArray<[use: string, source: string]> = [
+const helpersOf = ({ names }: Script): Helper[] => [
   [
-    "_get(",
-    `function _get(p: Settings, name: string, unset?: Value): Value | undefined {
-  return (Object.prototype.hasOwnProperty.call(p, name) ? p[name] : undefined) ?? unset;
+    "named",
+    `const NAMES: ReadonlyArray<readonly [name: string, spelled: Value, value: Value]> = [
+${rows(names, "  ")}];
+
+function _named(name: string, spelled: Value | undefined): Value | undefined {
+  return NAMES.find((row) => row[0] === name && row[1] === spelled)?.[2];
 }
 `,
   ],
   [
-    "_number(",
+    "read",
+    `function _read(name: string, value: Value | undefined): Value | undefined {
+  if (value === undefined || value === null || value === "" || value !== value) return undefined;
+  if (typeof value !== "string") return Number(value);
+  return _named(name, value) ?? (/^\\s*[-+]?(\\d+\\.?\\d*|\\.\\d+)(e[-+]?\\d+)?\\s*$/i.test(value) ? Number(value) : value);
+}
+`,
+  ],
+  [
+    "get",
+    `function _get(p: Settings, name: string, unset?: Value): Value | undefined {
+  return _read(name, Object.prototype.hasOwnProperty.call(p, name) ? p[name] : undefined) ?? unset;
+}
+`,
+  ],
+  [
+    "number",
     `function _number(p: Settings, name: string, unset?: Value): number {
   const value = _get(p, name, unset);
   return typeof value === "number" ? value : NaN;
@@ -48,25 +67,34 @@ const HELPERS: ReadonlyArray<[use: string, source: string]> = [
 `,
   ],
   [
-    "_finite(",
+    "finite",
     `function _finite(value: number, typical: number): number {
   return Number.isFinite(value) ? value : typical;
 }
 `,
   ],
   [
-    "_bits(",
+    "bits",
     `function _bits(value: number): number {
   return Math.abs(Math.trunc(value)).toString(2).replace(/0/g, "").length;
 }
 `,
   ],
+  ...operationHelpers("typescript").map(
+    ({ name, operands, expression }): Helper => [
+      name,
+      `function _${name}(${operands.map((operand) => `${operand}: number`).join(", ")}): number {\n  return ${expression};\n}\n`,
+    ],
+  ),
 ];
 
 const predictSource = ({
   models,
+  coverages,
 }: Script): string => `const MODELS: ReadonlyArray<readonly [subject: string, attribute: string, formula: Formula]> = [
 ${rows(models, "  ")}];
+const COVERAGES: ReadonlyArray<readonly [subject: string, kind: string, covers: Formula]> = [
+${rows(coverages, "  ")}];
 
 function checked(value: number, what: string): number {
   if (Number.isNaN(value)) throw new Error(what + " has no value: a parameter that it needs is unset");
@@ -78,6 +106,16 @@ export function predict(subject: string, attribute: string, settings: Settings =
   const found = MODELS.find((model) => model[0] === subject && model[1] === attribute);
   if (!found) throw new Error("the model has no " + subject + "." + attribute);
   return checked(found[2](settings), subject + "." + attribute);
+}
+
+function covered(subject: string, kind: string | undefined, p: Settings): boolean {
+  return COVERAGES.every((row) => row[0] !== subject || row[1] !== (kind ?? row[1]) || row[2](p));
+}
+
+/** False where \`predict\` gives only a typical value for an unset parameter, or leaves the known range. */
+export function covers(subject: string, settings: Settings = {}): boolean {
+  if (!MODELS.some((model) => model[0] === subject)) throw new Error("the model has no " + subject);
+  return covered(subject, undefined, settings);
 }
 `;
 
@@ -91,7 +129,6 @@ type Maybe = Formula | undefined;
 interface Parameter {
   initial: Value | undefined;
   before: string | undefined;
-  names: Pairs<number>;
   normalise: Maybe;
 }
 
@@ -115,10 +152,9 @@ ${rows(parameters, "  ")}]);
 const CALLS = new Map<string, Call>([
 ${rows(calls, "  ")}]);
 
-function normalised(name: string, value: Value): Value {
-  const { names = [], normalise } = PARAMETERS.get(name) ?? {};
-  const named = new Map(names).get(String(value));
-  return named ?? (normalise && typeof value === "number" ? normalise({ param: value }) : value);
+function normalised(name: string, value: Value | undefined): Value | undefined {
+  const [read, normalise] = [_read(name, value), PARAMETERS.get(name)?.normalise];
+  return _named(name, value) ?? _named(name, read) ?? (normalise && typeof read === "number" ? normalise({ param: read }) : read);
 }
 
 function joined(p: Settings, more: Pairs<Value | undefined>): Settings {
@@ -135,9 +171,13 @@ export class Account {
   duration_s = 0;
   /** The states and calls that were met and have no price. The totals lack it. */
   readonly unpriced = new Set<string>();
+  /** Those that were met with settings that the model does not cover. */
+  readonly uncovered = new Set<string>();
 
   wait(seconds: number): void {
     if (seconds === 0) return;
+    if (!(seconds > 0)) throw new Error("a wait cannot last " + seconds + " s");
+    if (!covered(this.state, "state", this.settings)) this.uncovered.add(this.state);
     const power = STATES.get(this.state);
     if (power) this.energy_J += checked(power(this.settings), this.state) * seconds;
     else this.unpriced.add(this.state);
@@ -170,7 +210,7 @@ export class Account {
     const call = CALLS.get(name);
     const to = new Map(call?.edges).get(this.state);
     if (!call || to === undefined || args.length !== call.args.length) return undefined;
-    const given = call.args.map(([own, seen], index) => ({ own, seen, value: normalised(seen, args[index] ?? 0) }));
+    const given = call.args.map(([own, seen], index) => ({ own, seen, value: normalised(seen, args[index]) }));
     if (call.guard && !call.guard(joined(this.settings, given.map(({ own, value }) => [own, value])))) return undefined;
     const values = [...call.sets, ...given.map(({ seen, value }) => [seen, value] as const)];
     const effect = values.filter(([seen]) => PARAMETERS.has(seen));
@@ -179,6 +219,7 @@ export class Account {
     const take = (): void => {
       const duration = checked(call.duration?.(p) ?? 0, name);
       if (call.unpriced) this.unpriced.add(name);
+      if (!covered(name, "transition", p)) this.uncovered.add(name);
       if (call.energy) this.energy_J += checked(call.energy(p), name);
       if (call.energy) this.duration_s += duration;
       else this.wait(duration);
@@ -193,17 +234,8 @@ export class Account {
 export const typescriptExporter: Exporter = {
   export(model, _, observer) {
     const script = scriptOf(model, TYPESCRIPT, observer);
-    const helpers = HELPERS.reduceRight(
-      (later, [use, source]) => ((later + script.functions).includes(use) ? `${source}\n${later}` : later),
-      "",
-    );
-    const parts = [
-      `// ${headline(model)}\n`,
-      TYPES,
-      helpers + script.functions,
-      predictSource(script),
-      script.device && accountSource(script.device),
-    ];
-    return [{ name: `${nameOfModel(model)}.ts`, content: parts.filter(Boolean).join("\n") }];
+    const code = [script.functions, predictSource(script), ...(script.device ? [accountSource(script.device)] : [])];
+    const parts = [`// ${headline(model)}\n`, TYPES, ...helpersFor(code.join(""), helpersOf(script), "_"), ...code];
+    return [{ name: `${nameOfModel(model)}.ts`, content: parts.join("\n") }];
   },
 };

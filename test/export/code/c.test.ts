@@ -8,7 +8,19 @@ import type { Model } from "../../../src/model/types.js";
 import { expectClose, lamp, modelOf, predict, radio } from "../../predict/devices.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
-import { DEVICES, exported, numbersIn, ODD_NAMES, output, runOf, zoo, zooCases, zooValues } from "./support.js";
+import {
+  DEVICES,
+  exported,
+  modelOfFormula,
+  numbersIn,
+  ODD_NAMES,
+  output,
+  runOf,
+  TYPICAL,
+  zoo,
+  zooCases,
+  zooValues,
+} from "./support.js";
 
 const STRICT = ["-Wall", "-Wextra", "-Wshadow", "-Wdouble-promotion", "-pedantic", "-Werror"];
 
@@ -91,9 +103,9 @@ async function expectFormulas(
   const cases = zooCases(count);
   // As a table, the cases compile several times faster than as statements.
   const rows = cases.map(({ configuration }) => {
-    const fields = ["n", "dbm", "volts", "mode"].map((name) => {
+    const fields = ["n", "dbm", "volts", "mode", "last", "channel"].map((name) => {
       const value = configuration.get(name) ?? "";
-      if (typeof value === "string") return `.${name} = ${value ? `M_MODE_${value.toUpperCase()}` : "M_NONE"}`;
+      if (typeof value === "string") return `.${name} = ${value ? `M_${name}_${value}`.toUpperCase() : "M_NONE"}`;
       const scale = arithmetic === "fixed" && name === "volts" ? 10 : 1;
       return `.${name} = (m_value)${Number((value * scale).toFixed(6))}`;
     });
@@ -194,6 +206,42 @@ describe("on the host", () => {
     expect(shown).toEqual([1, 2, 4, 8]);
   });
 
+  test("says which settings the model covers, and an account notes others", async () => {
+    const measured = modelOfFormula("n * (mode == 'dma')");
+    const asked = (n: number | string, mode: string) => `p.n = ${n}; p.mode = ${mode}; show(m_covers_zoo(&p));`;
+    const covered = await onHost(measured, { arithmetic: "fixed" }, [
+      "m_settings p; m_unset(&p);",
+      ...[1, 32, 0, 33, "M_NONE"].map((n) => asked(n, "M_MODE_IRQ")),
+      asked(8, "M_NONE"),
+      asked(8, "2"),
+    ]);
+    expect(covered).toEqual([1, 1, 0, 0, 0, 0, 0]);
+    const typical = await modelOf(TYPICAL);
+    const shown = "show(m_energy_pJ(&a, a.last + 1)); show(a.uncovered); show(a.faults);";
+    const main = [`m_account a; m_init(&a, 0); m_report_set(&a, 0, 2); ${shown}`, `m_init(&a, 0); ${shown}`];
+    expect(await onHost(typical, { arithmetic: "double", tick_s: 1 }, main)).toEqual([2e12, 0, 0, 5e12, 1, 0]);
+  });
+
+  test("fixed point keeps a cost that no sample shows", async () => {
+    const main = ["m_settings p; m_unset(&p); p.n = 40; show(m_zoo_y_fixed(&p)); show(M_ZOO_Y_EXPONENT);"];
+    const [value = 0, exponent = 0] = await onHost(
+      modelOfFormula("3 + 0.25 * (n > 32)"),
+      { arithmetic: "fixed" },
+      main,
+    );
+    expectClose(value * 10 ** exponent, 3.25, 1e-8);
+  });
+
+  test("--range gives a parameter and its earlier value one scale", async () => {
+    const [heater] = DEVICES.heater as [Model, string];
+    const { text, notes } = await exported(cExporter, heater, {
+      arithmetic: "fixed",
+      ranges: new Map([["ms", "2.5"]]),
+    });
+    expect(text.match(/MS(_BEFORE)?_EXPONENT.*/g)).toEqual(["MS_EXPONENT (-1)", "MS_BEFORE_EXPONENT (-1)"]);
+    expect(notes[1]).toBe("Fixed point takes ms in units of 1e-1, ms_before in units of 1e-1.");
+  });
+
   test("any name stays harmless, in C and in C++", async () => {
     const model = await modelOf(ODD_NAMES);
     const main = ["m_account a; m_init(&a, 0); m_report_proto(&a, 1, 2, M_INT); show(m_energy_pJ(&a, 4));"];
@@ -209,7 +257,7 @@ describe("on an emulated ATmega328P", () => {
   const test = itWith("avr-gcc");
   for (const arithmetic of ["float", "fixed"] as const) {
     test(`${arithmetic} agrees with the formulas`, () =>
-      expectFormulas(onAvr, arithmetic, 12, [0, 1, 2, 3, 4, 5, 9, 11], 1e-5));
+      expectFormulas(onAvr, arithmetic, 12, [0, 1, 2, 3, 4, 5, 9, 11, 16], 1e-5));
     for (const accounting of ["immediate", "counters"] as const) {
       test(`the ${accounting} account in ${arithmetic} agrees with predict`, () =>
         expectAccount(onAvr, "radio", { arithmetic, accounting }, 1e-6));
@@ -229,6 +277,15 @@ it("reports its rounding error and when its counters overflow", async () => {
   );
   expect(notes[3]).toMatch(/^The total overflows after 6\.\d+ years at the highest power, 4\d\.\d mW/);
   expect(text.match(/#include.*/g)).toEqual(["#include <stdint.h>"]);
+});
+
+it("warns of a number that it cannot tell from a name", async () => {
+  const clashing = await modelOf(
+    `${TYPICAL}parameter_normalization: { level: { enum: { LOW: 2 }, formula: param * 3 } }`,
+  );
+  expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
+    "the account cannot tell level = 2 from the name that stands for 2",
+  ]);
 });
 
 it("asks for a range that it needs, and refuses a formula that rounding would spoil", async () => {

@@ -4,33 +4,47 @@ import { packagePath } from "../../../src/core/package-path.js";
 import { pythonExporter } from "../../../src/export/code/python.js";
 import { typescriptExporter } from "../../../src/export/code/typescript.js";
 import type { Model } from "../../../src/model/types.js";
-import { expectClose, modelOf } from "../../predict/devices.js";
+import { expectClose, lamp, modelOf } from "../../predict/devices.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
-import { DEVICES, exported, numbersIn, ODD_NAMES, output, runOf, zoo, zooCases } from "./support.js";
+import {
+  DEVICES,
+  exported,
+  modelOfFormula,
+  numbersIn,
+  ODD_NAMES,
+  output,
+  runOf,
+  TYPICAL,
+  zoo,
+  zooCases,
+} from "./support.js";
 
 /** What a script is asked: attributes in configurations, and the totals of a list of calls and waits. */
 interface Job {
   asks: Array<[subject: string, attribute: string, settings: object]>;
+  covers?: Array<[subject: string, settings: object]>;
   steps: Array<[call: string, ...args: unknown[]] | number>;
 }
 
 const TYPESCRIPT_MAIN = `import * as model from "./model.js";
 const job = JSON.parse(process.argv[2]);
 for (const ask of job.asks) console.log(model.predict(...ask));
+for (const ask of job.covers ?? []) console.log(Number(model.covers(...ask)));
 if (job.steps.length > 0) {
   const account = new model.Account();
   for (const step of job.steps) typeof step === "number" ? account.wait(step) : account.call(...step);
-  console.log(account.energy_J, account.duration_s, account.unpriced.size);
+  console.log(account.energy_J, account.duration_s, account.unpriced.size, account.uncovered.size);
 }`;
 
 const PYTHON_MAIN = `import json, sys, model
 job = json.loads(sys.argv[1])
 for ask in job["asks"]: print(model.predict(*ask))
+for ask in job.get("covers", []): print(int(model.covers(*ask)))
 if job["steps"]:
     account = model.Account()
     for step in job["steps"]: account.call(*step) if isinstance(step, list) else account.wait(step)
-    print(account.energy_J, account.duration_s, len(account.unpriced))
+    print(account.energy_J, account.duration_s, len(account.unpriced), len(account.uncovered))
 `;
 
 const odd = await modelOf(ODD_NAMES);
@@ -84,8 +98,30 @@ describe.each([
     });
   }
 
+  test("goes on through an infinity, as eval does", async () => {
+    const model = modelOfFormula("min(n / dbm, 10) + max(log(dbm), 100) + 1 / (1 + exp(n)) + 1 / dbm ** -1");
+    expect(await run(model, { asks: [["zoo", "y", { n: 1000, dbm: 0 }]], steps: [] })).toEqual([110]);
+  });
+
+  test("reads numbers in text, truth values and the automaton's names, as eval does", async () => {
+    const asks = [
+      { bytes: "16", mode: "Lamp::FAST | 4" },
+      { bytes: 2, mode: true },
+    ].map((settings): Job["asks"][0] => ["send", "duration_s", settings]);
+    expect(await run(lamp, { asks, steps: [] })).toEqual([0.002, 0.002]);
+  });
+
+  test("says which settings the model covers, and an account names where it met others", async () => {
+    const settings = [{ n: 32, mode: "irq" }, { n: 33, mode: "irq" }, { n: 8, mode: "spi" }, { mode: "dma" }];
+    const covers = settings.map((each): [string, object] => ["zoo", each]);
+    expect(await run(modelOfFormula("n * (mode == 'dma')"), { asks: [], covers, steps: [] })).toEqual([1, 0, 0, 0]);
+    const typical = await modelOf(TYPICAL);
+    expect(await run(typical, { asks: [], steps: [["set", 2], 1] })).toEqual([2, 1, 0, 0]);
+    expect(await run(typical, { asks: [], steps: [1] })).toEqual([5, 1, 0, 1]);
+  });
+
   test("keeps any name as text, follows guards, and names what has no price", async () => {
-    expect(await run(odd, { asks: [], steps: [5, ["__proto__", 2, '"*/'], 3] })).toEqual([7, 9, 1]);
+    expect(await run(odd, { asks: [], steps: [5, ["__proto__", 2, '"*/'], 3] })).toEqual([7, 9, 1, 0]);
     await expect(run(odd, { asks: [], steps: [["__proto__", 9, '"*/']] })).rejects.toThrow(
       "is not a call that is allowed",
     );

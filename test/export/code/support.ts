@@ -44,6 +44,8 @@ const DOMAIN = new Map<string, Value[]>([
   ["dbm", [-12, -6, 0, 4]],
   ["volts", [1.8, 2.2, 2.5, 3.3]],
   ["mode", ["dma", "irq", "poll"]],
+  ["last", ["dma", "irq"]],
+  ["channel", ["11", "15", "26"]],
 ]);
 
 const NODES = [
@@ -76,6 +78,12 @@ const NODES = [
     models: range(300).map((tree) => below("n", "≤", (tree % 31) + 1.5, fixed(-0.1), fixed(tree / 100))),
   },
   { type: "ensemble", value: 1, aggregate: "mean", intercept: 0, models: [fixed(2), formula("n")] },
+  formula("1 + (mode == 'dma' or n > 8 or not dbm) + 2 * (dbm < 0 and 8 <= n) + 4 * (mode and dbm)"),
+  formula("1 + (mode == last) + 2 * (mode != 3) + 4 * (volts >= 3.3) + 8 * (volts == 1.8) + 16 * (n == volts)"),
+  formula("floor(sqrt(n)) + ceil(log2(n)) + floor(log10(n * 10)) + ceil(volts * 10) + ((1 << (n % 5)) & n)"),
+  formula("ceil(n / 5000) + ceil(10001 * n / (10000 * n ** 3)) + min(n * volts, 30) + 1e6 + dbm ** 5 + dbm ** 0"),
+  formula(`${"min(abs(".repeat(40)}n${" - 1), 20)".repeat(40)} + 1`),
+  split("channel", { 11: fixed(1), 15: fixed(20), 26: fixed(3) }),
   formula("5 + n"),
 ] satisfies ModelNode[];
 
@@ -84,12 +92,18 @@ const attributes = NODES.map(
     name: `y${index}`,
     node,
     domain: DOMAIN,
-    reading: index === NODES.length - 1 ? { categorical: [], unsetAsZero: ["n"] } : undefined,
+    reading: { categorical: ["channel"], unsetAsZero: index === NODES.length - 1 ? ["n"] : [] },
   }),
 );
 
 /** A model with every kind of node and every operation. */
 export const zoo: Model = { ...lamp, automaton: undefined, subjects: [{ name: "zoo", attributes }] };
+
+/** A model of one formula, in which an infinity may come and go. */
+export const modelOfFormula = (text: string): Model => ({
+  ...zoo,
+  subjects: [{ name: "zoo", attributes: [{ name: "y", node: formula(text), domain: DOMAIN }] }],
+});
 
 export const zooValues = (configuration: Configuration) =>
   attributes.map((attribute) => predictAttribute(attribute, configuration, { formulaOnly: true }).value);
@@ -123,6 +137,26 @@ for (const { name, attributes: prices } of heater.subjects) {
   if (energy && name === "cool") energy.node = split("source_state", { HOT: fixed(9e-6), COLD: fixed(1e-6) });
 }
 
+/** Its driver takes codes, of which one has a name and one is in a table. The rest go through a formula. */
+const timer = await modelOf(
+  `
+parameters: [ms, gain]
+parameter_normalization:
+  ms: { enum: { "SHORTEST": 0.5, "7": 1000 }, formula: param * 10 }
+  gain: { enum: { "1": 2, "2": 16 } }
+state: { UNINITIALIZED: , ON: { power: { function: { raw: ms * gain, unit: mW } } } }
+transition:
+  start:
+    src: [UNINITIALIZED]
+    dst: ON
+    loop: [ON]
+    arguments: [{ name: code, values: [2, 3, 7], parameter: ms }, { name: step, values: [1, 2], parameter: gain }]
+    guard: step == 2 or ms > 0
+    duration: 1 ms
+    energy: 1 µJ`,
+  "timer",
+);
+
 export const DEVICES: Record<string, [Model, workload: string]> = {
   radio: [
     radio,
@@ -135,6 +169,7 @@ export const DEVICES: Record<string, [Model, workload: string]> = {
     `init; repeat 12 { setMode(choice(Lamp::SLOW, 8)); send(integer(1, 100)); dim(1); flash
      light; dim(choice(1, 2, 4)); wait(integer(1, 9) * 1 s); dark }; dim(4); flash; wait(1 s)`,
   ],
+  timer: [timer, "start(2, 1); repeat 12 { start(choice(2, 3, 7), choice(1, 2)); wait(1 s) }"],
   heater: [heater, "boot; repeat 12 { repeat 3 { heat(choice(1, 1, 20)); wait(5 ms) }; repeat 2 { cool }; wait(1 s) }"],
 };
 
@@ -175,6 +210,14 @@ export async function output(folder: string, program: string, ...args: string[])
 }
 
 export const numbersIn = (text: string) => text.trim().split(/\s+/).map(Number);
+
+/** Without `level`, its power is only a typical value. */
+export const TYPICAL = `
+parameters: [level]
+state: { UNINITIALIZED: { power: { static: 5 W, function: { raw: level, unit: W } } } }
+transition:
+  set: { loop: [UNINITIALIZED], arguments: [{ name: to, values: [1, 2], parameter: level }], duration: 0 s, energy: 0 J }
+`;
 
 export const ODD_NAMES = `
 parameters: [__proto__, int]

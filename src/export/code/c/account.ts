@@ -4,6 +4,7 @@ import { INITIAL_STATE } from "../../../automaton/types.js";
 import { SOURCE_STATE } from "../../../dataset/types.js";
 import type { Model } from "../../../model/types.js";
 import { indented } from "../body.js";
+import type { Coverage } from "../coverage.js";
 import { powerOf, pricesOf } from "../evaluators.js";
 import type { Evaluator } from "../types.js";
 import type { Factor } from "./arithmetic.js";
@@ -14,6 +15,7 @@ export interface Books {
   model: Model;
   automaton: Automaton;
   evaluators: readonly Evaluator[];
+  coverages: readonly Coverage[];
   spelling: Spelling;
   /** The parameters that some function reads. */
   read: ReadonlySet<string>;
@@ -41,6 +43,12 @@ function factor({ spelling }: Books, evaluator: Evaluator, settings: string): Fa
   return { code: `@checked(a, ${spelling.routine(evaluator)}(${settings}))`, routine: evaluator.main };
 }
 
+/** The statement that notes settings which the model does not cover, where there are any. */
+function noteUncovered({ coverages, spelling }: Books, kind: Coverage["kind"], name: string): string[] {
+  const coverage = coverages.find((candidate) => candidate.kind === kind && candidate.name === name);
+  return coverage?.outside.length ? [`if (!${spelling.covers(coverage)}(&a->settings)) a->uncovered = 1;`] : [];
+}
+
 function types({ automaton, spelling, counters }: Books): string {
   const states = Array.from(automaton.states.keys(), (state) => spelling.macro("state", state));
   const counts = `\n  uint32_t ticks[${states.length}];\n  uint16_t calls[${Math.max(1, edgesOf(automaton).length)}];`;
@@ -59,6 +67,7 @@ typedef struct {
   uint32_t last;${counters ? counts : ""}
   uint16_t state;
   uint8_t faults;
+  uint8_t uncovered; /* 1 once a price was only a typical value, or left the known range. */
 } @account;
 
 static inline @value @checked(@account *a, @value value) {
@@ -80,7 +89,9 @@ function chargeState(books: Books): string {
     const power = powerOf(evaluators, state);
     const energy =
       power && spelling.arithmetic.product([factor(books, power, "&a->settings")], "ticks", tick_s * PICOJOULES);
-    return energy ? `case ${spelling.macro("state", state)}: @charge(a, ${energy}); break;` : [];
+    if (!energy) return [];
+    const body = [...noteUncovered(books, "state", state), `@charge(a, ${energy});`, "break;"];
+    return [`case ${spelling.macro("state", state)}:`, ...indented(body)];
   });
   return `static inline void @charge_state(@account *a, uint16_t state, uint32_t ticks) {
   if (ticks == 0) return;
@@ -109,6 +120,7 @@ function edgeCase(books: Books, { transition, from }: Edge, index: number): stri
       ...(read.has(SOURCE_STATE)
         ? [`a->settings.${spelling.field(SOURCE_STATE)} = ${spelling.value(SOURCE_STATE, from)};`]
         : []),
+      ...noteUncovered(books, "transition", transition.name),
       ...(unpriced ? ["a->faults |= @@UNPRICED;"] : []),
       ...(energy ? [`own = ${product([factor(books, energy, "&a->settings")], undefined, PICOJOULES)};`] : []),
       ...(overlap ? [`overlap = ${overlap};`] : []),

@@ -1,4 +1,5 @@
 import type { Lookup } from "../../../model/evaluate.js";
+import type { Helper } from "../body.js";
 import type { Result, Routine } from "../types.js";
 import type { Slot } from "./slots.js";
 
@@ -9,6 +10,8 @@ export interface Operands {
 }
 
 export interface Compiled {
+  /** Declarations that `code` reads. */
+  steps: string[];
   /** An expression of the header's value type. `@` stands for the prefix of the header's names. */
   code: string;
   /** What the device gets, from the parameters and the parts' results. NaN stands for no value. */
@@ -24,6 +27,7 @@ export interface Factor {
 /** Floating or fixed point. */
 export interface Arithmetic {
   valueType: string;
+  isFixed: boolean;
   /** A parameter's value, rounded down or up where it falls between two that the type holds. */
   literal(slot: Slot, value: number, round?: (value: number) => number): string;
   /** A routine's result is its value over 10 to this power. Undefined in floating point. */
@@ -32,5 +36,5 @@ export interface Arithmetic {
   /** An `int64_t` expression for the product of the factors, an unsigned 32-bit count and a constant. */
   product(factors: Factor[], count: string | undefined, constant: number): string;
   /** The helper functions by name, each after those that it calls. */
-  helpers: ReadonlyArray<readonly [name: string, source: string]>;
+  helpers: readonly Helper[];
 }

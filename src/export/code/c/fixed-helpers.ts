@@ -1,7 +1,7 @@
-import type { Arithmetic } from "./arithmetic.js";
+import type { Helper } from "../body.js";
 
 /** A number is an `int32_t` over a power of two that is chosen when the code is written. No value stays no value. */
-export const FIXED_HELPERS: Arithmetic["helpers"] = [
+export const FIXED_HELPERS: Helper[] = [
   [
     "shift",
     `/* value / 2^by, rounded. What would overflow becomes too large for 32 bits instead. */
@@ -45,10 +45,15 @@ static inline int64_t @shift(int64_t value, int by) {
 }`,
   ],
   [
-    "floor",
-    `static inline @value @floor(@value a, int by) {
-  int64_t step = (int64_t)1 << by;
-  return a == @@NONE ? a : (@value)(a >= 0 ? a / step : -((step - 1 - a) / step));
+    "floor_div",
+    `/* Rounds down, where div would round a quotient just below a whole number up to it. */
+static inline @value @floor_div(@value a, @value b, int by) {
+  int64_t above = (int64_t)a * ((int64_t)1 << 31), quotient;
+  if (a == @@NONE || b == @@NONE || b == 0) return @@NONE;
+  quotient = above / b - (above % b != 0 && (a < 0) != (b < 0));
+  by = by > 31 ? 62 : by + 31;
+  if (by < 0) return @fit(quotient, by);
+  return @fit(quotient < 0 ? -1 - ((-1 - quotient) >> by) : quotient >> by, 0);
 }`,
   ],
   [
@@ -96,12 +101,14 @@ static inline @value @exp2(@value a, int a_shift, int shift) {
   return a == @@NONE ? a : count;
 }`,
   ],
-  ...(["and", "or", "xor"] as const).map((name): [string, string] => [
-    name,
-    `static inline @value @${name}(@value a, @value b) {
+  ...(["and", "or", "xor"] as const).map(
+    (name): Helper => [
+      name,
+      `static inline @value @${name}(@value a, @value b) {
   return a == @@NONE || b == @@NONE ? @@NONE : a ${{ and: "&", or: "|", xor: "^" }[name]} b;
 }`,
-  ]),
+    ],
+  ),
   [
     "scale",
     `/* value * factor / 2^by through 96 bits, and the largest number for what does not fit. */

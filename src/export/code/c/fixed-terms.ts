@@ -12,153 +12,178 @@ export interface Inputs {
 
 /** An `int32_t` expression whose value is that number over 2 to the power of `shift`. */
 export interface Term {
-  code: string;
+  operands: readonly Term[];
+  spell(...operands: string[]): string;
+  emulate(inputs: Inputs, operands: number[]): number;
   shift: number;
-  emulate(inputs: Inputs): number;
   /** At each sample. */
   values: number[];
+  /** The largest of them. If all are 0, what it may be on the device. */
+  size: number;
 }
 
 /** The largest sampled value gets 28 bits, which leaves room for values up to eight times as large. */
 const BITS = 28;
 /** How far the helpers shift to the left. */
 const MOST_LIFT = 30;
+/** For what should always be 0. Any other value overflows, and so is not lost quietly. */
+const FINEST_SHIFT = 200;
 
 function quantised(value: number, shift: number): number {
   const whole = Math.sign(value) * Math.round(Math.abs(value) * 2 ** shift);
   return Math.abs(whole) < LARGEST ? whole / 2 ** shift : Number.NaN;
 }
 
-function shiftFor(values: readonly number[], bits = BITS): number {
-  const [, largest] = extent(values.filter(Number.isFinite).map(Math.abs));
-  return largest > 0 ? bits - Math.ceil(Math.log2(largest)) : 0;
+function largest(values: readonly number[]): number {
+  return extent([0, ...values.filter(Number.isFinite).map(Math.abs)])[1];
 }
+
+function shiftFor(size: number, bits = BITS): number {
+  return size > 0 ? bits - Math.ceil(Math.log2(size)) : FINEST_SHIFT;
+}
+
+const choose = (test: number, a: number, b: number): number => (Number.isNaN(test) ? test : test > 0 ? a : b);
 
 /** The operations of fixed point. Each result's scale comes from its values at the samples. */
 export class Terms {
   constructor(private readonly samples: readonly Inputs[]) {}
 
   constant(value: number): Term {
-    if (!Number.isFinite(value)) return this.whole("@@NONE", () => Number.NaN);
-    const shift = shiftFor([value], 30);
+    if (!Number.isFinite(value)) return this.whole("@@NONE", () => Number.NaN, 0);
+    const shift = shiftFor(Math.abs(value), 30);
     const held = quantised(value, shift);
-    return { code: String(held * 2 ** shift), shift, emulate: () => held, values: this.samples.map(() => held) };
+    return { ...this.whole(String(held * 2 ** shift), () => held, 0), shift };
   }
 
-  whole(code: string, emulate: Term["emulate"]): Term {
-    return { code, shift: 0, emulate, values: this.samples.map(emulate) };
+  /** `usual` is its size where no sample tells it. */
+  whole(code: string, read: (inputs: Inputs) => number, usual: number): Term {
+    const values = this.samples.map(read);
+    return { operands: [], spell: () => code, emulate: read, shift: 0, values, size: largest(values) || usual };
   }
 
   add(a: Term, b: Term): Term {
     const most = Math.min(a.shift, b.shift) + MOST_LIFT;
     return this.derived(
+      "add",
       [a, b],
       (x, y) => x + y,
-      (shift) => `@add(${a.code}, ${b.code}, ${a.shift - shift}, ${b.shift - shift})`,
+      (shift) => [a.shift - shift, b.shift - shift],
       (best) => Math.min(best, most),
     );
   }
 
   mul(a: Term, b: Term, fixedShift?: number): Term {
     return this.derived(
+      "mul",
       [a, b],
       (x, y) => x * y,
-      (shift) => `@mul(${a.code}, ${b.code}, ${a.shift + b.shift - shift})`,
+      (shift) => [a.shift + b.shift - shift],
       (best) => fixedShift ?? best,
     );
   }
 
   div(small: Term, b: Term): Term {
-    const a = this.rescaled(small, Math.max(small.shift, shiftFor(small.values)));
+    const a = this.rescaled(small, Math.max(small.shift, shiftFor(small.size)));
     return this.derived(
+      "div",
       [a, b],
       (x, y) => x / y,
-      (shift) => `@div(${a.code}, ${b.code}, ${a.shift - b.shift - shift})`,
+      (shift) => [a.shift - b.shift - shift],
     );
   }
 
-  log2(a: Term): Term {
-    return this.derived([a], Math.log2, (shift) => `@log2(${a.code}, ${a.shift}, ${shift})`);
-  }
-
-  exp2(a: Term): Term {
+  floorDiv(small: Term, b: Term): Term {
+    const a = this.rescaled(small, Math.max(small.shift, b.shift - MOST_LIFT));
     return this.derived(
-      [a],
-      (x) => 2 ** x,
-      (shift) => `@exp2(${a.code}, ${a.shift}, ${shift})`,
+      "floor_div",
+      [a, b],
+      (x, y) => Math.floor(x / y),
+      (shift) => [a.shift - b.shift - shift],
+      (best) => Math.min(best, 0),
     );
   }
 
   floor(a: Term): Term {
-    return a.shift <= 0
-      ? a
-      : this.derived(
-          [a],
-          Math.floor,
-          () => `@floor(${a.code}, ${Math.min(a.shift, 40)})`,
-          () => 0,
-        );
+    return a.shift <= 0 ? a : this.floorDiv(a, this.constant(1));
+  }
+
+  log2(a: Term): Term {
+    return this.derived("log2", [a], Math.log2, (shift) => [a.shift, shift]);
+  }
+
+  exp2(a: Term): Term {
+    return this.derived(
+      "exp2",
+      [a],
+      (x) => 2 ** x,
+      (shift) => [a.shift, shift],
+    );
   }
 
   bits(a: Term): Term {
-    const whole = this.rescaled(this.floor(a), 0);
-    return this.derived(
-      [whole],
-      FUNCTIONS.bits_set.apply,
-      () => `@bits(${whole.code})`,
-      () => 0,
-    );
+    return this.onWholes("bits", [this.floor(a)], FUNCTIONS.bits_set.apply);
   }
 
   bitwise(name: "and" | "or" | "xor", a: Term, b: Term): Term {
-    const [left, right] = [this.rescaled(a, 0), this.rescaled(b, 0)];
-    const operate = (x: number, y: number): number =>
-      Number.isNaN(x + y) ? Number.NaN : { and: x & y, or: x | y, xor: x ^ y }[name];
+    return this.onWholes(name, [a, b], (x, y) => ({ and: x & y, or: x | y, xor: x ^ y })[name]);
+  }
+
+  /** `a` where `test` is above 0, and else `b`. The side that is not taken may overflow. */
+  select(test: Term, a: Term, b: Term): Term {
+    const taken = largest(this.valuesOf([test, a, b], choose));
+    const shift = shiftFor(taken || Math.max(a.size, b.size));
     return this.derived(
-      [left, right],
-      operate,
-      () => `@${name}(${left.code}, ${right.code})`,
-      () => 0,
+      "select",
+      [test, this.rescaled(a, shift), this.rescaled(b, shift)],
+      choose,
+      () => [],
+      () => shift,
     );
   }
 
-  /** `a` where `test` is above 0, and else `b`. */
-  select(test: Term, a: Term, b: Term): Term {
-    const choose = (t: number, x: number, y: number): number => (Number.isNaN(t) ? t : t > 0 ? x : y);
-    // The side that no sample takes may still be taken on the device.
-    const shared = shiftFor([...a.values, ...b.values]);
+  private onWholes(helper: string, operands: Term[], operate: (...values: number[]) => number): Term {
     return this.derived(
-      [test, a, b],
-      choose,
-      () => `@select(${test.code}, ${this.rescaled(a, shared).code}, ${this.rescaled(b, shared).code})`,
-      () => shared,
+      helper,
+      operands.map((operand) => this.rescaled(operand, 0)),
+      (...values) => (values.some(Number.isNaN) ? Number.NaN : operate(...values)),
+      () => [],
+      () => 0,
     );
   }
 
   private rescaled(a: Term, shift: number): Term {
-    return shift === a.shift
-      ? a
-      : this.derived(
-          [a],
-          Number,
-          () => `@rescale(${a.code}, ${a.shift - shift})`,
-          () => shift,
-        );
+    if (shift === a.shift) return a;
+    return this.derived(
+      "rescale",
+      [a],
+      Number,
+      () => [a.shift - shift],
+      () => shift,
+    );
   }
 
+  private valuesOf(operands: Term[], operate: (...values: number[]) => number): number[] {
+    return this.samples.map((_, sample) => operate(...operands.map(({ values }) => at(values, sample))));
+  }
+
+  /** A call of `helper` with the operands, and then the numbers that `shifts` gives for the result's shift. */
   private derived(
+    helper: string,
     operands: Term[],
     operate: (...values: number[]) => number,
-    spell: (shift: number) => string,
-    choose = (best: number): number => best,
+    shifts: (shift: number) => number[],
+    adjust = (best: number): number => best,
   ): Term {
-    const exact = this.samples.map((_, sample) => operate(...operands.map(({ values }) => at(values, sample))));
-    const shift = choose(shiftFor(exact));
+    const exact = this.valuesOf(operands, operate);
+    const size = largest(exact) || largest([operate(...operands.map((operand) => operand.size))]);
+    const shift = adjust(shiftFor(size));
     return {
-      code: spell(shift),
+      operands,
+      spell: (...codes) => `@${helper}(${[...codes, ...shifts(shift)].join(", ")})`,
+      emulate: (_, values) => quantised(operate(...values), shift),
       shift,
-      emulate: (inputs) => quantised(operate(...operands.map((operand) => operand.emulate(inputs))), shift),
       values: exact.map((value) => quantised(value, shift)),
+      size,
     };
   }
 }

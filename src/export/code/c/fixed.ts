@@ -2,21 +2,23 @@ import { at } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
 import { UsageError } from "../../../core/errors.js";
 import { extent, sum } from "../../../core/statistics.js";
-import { evaluateFormula } from "../../../formula/evaluate.js";
 import type { Formula } from "../../../formula/types.js";
 import { namesIn } from "../../../formula/walk.js";
 import { evaluateNode } from "../../../model/evaluate.js";
 import { parametersIn } from "../../../model/tree.js";
-import { branchesOf } from "../lower.js";
-import type { Evaluator, Region, Routine } from "../types.js";
-import type { Arithmetic } from "./arithmetic.js";
+import { branchesOf } from "../reads.js";
+import type { Evaluator, Region, Result, Routine } from "../types.js";
+import type { Arithmetic, Operands } from "./arithmetic.js";
 import { fixedTerm } from "./fixed-formula.js";
 import { FIXED_HELPERS } from "./fixed-helpers.js";
+import { compiledTerm } from "./fixed-steps.js";
 import { type Inputs, type Term, Terms } from "./fixed-terms.js";
 import { LARGEST, type Slots, samplesOf, slotNamed } from "./slots.js";
 
 /** A result may be this many times the largest sampled one. */
 const HEADROOM = 4;
+/** For a term of which only the size is wanted. */
+const UNSPELLED: Operands = { parameter: () => "", call: () => "" };
 
 function inputsIn(region: Region, formula: Formula, parts: readonly Routine[], slots: Slots): Inputs[] {
   const names = new Set([...namesIn(formula), ...parts.flatMap(({ node }) => parametersIn(node))]);
@@ -45,48 +47,46 @@ export function fixedPoint(evaluators: readonly Evaluator[], slots: Slots): Arit
   for (const { kind, subject, main } of evaluators) {
     if (kind === "normalisation") exponents.set(main, slotNamed(slots, subject).exponent);
   }
+  const termOf = ({ formula, parts, region }: Result, operands: Operands): [Terms, Term] => {
+    checkRanges(formula, slots);
+    const terms = new Terms(inputsIn(region, formula, parts, slots));
+    const load = (code: string, power: number, read: (inputs: Inputs) => number, usual: number): Term => {
+      const held = terms.whole(code, (inputs) => Math.round(read(inputs) / 10 ** power), usual);
+      return power === 0 ? held : terms.mul(held, terms.constant(10 ** power));
+    };
+    const parameter = (name: string): Term =>
+      load(
+        operands.parameter(name),
+        slotNamed(slots, name).exponent,
+        (inputs) => Number(inputs.parameters.get(name)),
+        1,
+      );
+    const loaded = parts.map((part, index) =>
+      load(operands.call(part), exponentOf(part), (inputs) => at(inputs.parts, index), LARGEST / HEADROOM),
+    );
+    return [terms, fixedTerm(formula, terms, parameter, loaded)];
+  };
   const exponentOf = (routine: Routine): number =>
     cached(exponents, routine, () => {
-      const sizes = branchesOf(routine.branch).flatMap(({ result: { formula, parts, region } }) =>
-        formula.kind === "number"
-          ? formula.value
-          : inputsIn(region, formula, parts, slots).map(({ parameters, parts: values }) =>
-              Number(evaluateFormula(formula, { name: (name) => parameters.get(name), arguments: values })),
-            ),
+      const sizes = branchesOf(routine.branch).map(({ result }) =>
+        result.formula.kind === "number" ? Math.abs(result.formula.value) : termOf(result, UNSPELLED)[1].size,
       );
-      const [, largest] = extent(sizes.filter(Number.isFinite).map(Math.abs));
+      const [, largest] = extent(sizes.filter(Number.isFinite));
       return largest > 0 ? Math.ceil(Math.log10((HEADROOM * largest) / LARGEST)) : 0;
     });
   return {
     valueType: "int32_t",
+    isFixed: true,
     literal: ({ exponent }, value, round) => scaled(value, exponent, round),
     exponentOf,
-    compile(routine, { formula, parts, region }, operands) {
+    compile(routine, result, operands) {
       const exponent = exponentOf(routine);
-      if (formula.kind === "number") {
-        const code = scaled(formula.value, exponent);
-        return { code, emulate: () => Number(code) * 10 ** exponent };
+      if (result.formula.kind === "number") {
+        const code = scaled(result.formula.value, exponent);
+        return { steps: [], code, emulate: () => Number(code) * 10 ** exponent };
       }
-      checkRanges(formula, slots);
-      const terms = new Terms(inputsIn(region, formula, parts, slots));
-      const load = (code: string, power: number, read: (inputs: Inputs) => number): Term => {
-        const held = terms.whole(code, (inputs) => Math.round(read(inputs) / 10 ** power));
-        return power === 0 ? held : terms.mul(held, terms.constant(10 ** power));
-      };
-      const leaf = (part: Formula): Term => {
-        if (part.kind === "name") {
-          return load(operands.parameter(part.name), slotNamed(slots, part.name).exponent, ({ parameters }) =>
-            Number(parameters.get(part.name)),
-          );
-        }
-        const index = part.kind === "argument" ? part.index : 0;
-        return load(operands.call(at(parts, index)), exponentOf(at(parts, index)), (inputs) => at(inputs.parts, index));
-      };
-      const whole = terms.mul(fixedTerm(formula, terms, leaf), terms.constant(10 ** -exponent), 0);
-      return {
-        code: whole.code,
-        emulate: (parameters, values) => whole.emulate({ parameters, parts: values }) * 10 ** exponent,
-      };
+      const [terms, term] = termOf(result, operands);
+      return compiledTerm(terms.mul(term, terms.constant(10 ** -exponent), 0), 10 ** exponent);
     },
     product(factors, count, constant) {
       const factor = constant * 10 ** sum(factors.map(({ routine }) => exponentOf(routine)));

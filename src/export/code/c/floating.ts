@@ -1,11 +1,12 @@
+import { at } from "../../../core/arrays.js";
+import { number } from "../../../formula/build.js";
 import { evaluateFormula } from "../../../formula/evaluate.js";
 import { rewriteFormula } from "../../../formula/walk.js";
-import { spellFormula } from "../expression.js";
-import { number } from "../lower.js";
-import type { Routine } from "../types.js";
+import type { Helper } from "../body.js";
+import { operationHelpers, spellFormula } from "../expression.js";
 import type { Arithmetic } from "./arithmetic.js";
 
-const HELPERS: Arithmetic["helpers"] = [
+const HELPERS: Helper[] = [
   [
     "finite_or",
     `static inline @value @finite_or(@value value, @value typical) {
@@ -15,7 +16,7 @@ const HELPERS: Arithmetic["helpers"] = [
   [
     "bits",
     `static inline @value @bits(@value value) {
-  uint64_t rest = (uint64_t)(value < 0 ? -value : value);
+  uint64_t rest = value > (@value)-9e18 && value < (@value)9e18 ? (uint64_t)(value < 0 ? -value : value) : 0;
   int count = 0;
   for (; rest != 0; rest &= rest - 1) count++;
   return (@value)count;
@@ -29,6 +30,12 @@ static inline int64_t @whole(@value value) {
   return (int64_t)(value < 0 ? value - (@value)0.5 : value + (@value)0.5);
 }`,
   ],
+  ...operationHelpers("c").map(
+    ({ name, operands, expression }): Helper => [
+      name,
+      `static inline @value @${name}(${operands.map((operand) => `@value ${operand}`).join(", ")}) {\n  return ${expression};\n}`,
+    ],
+  ),
 ];
 
 export function floatingPoint(type: "float" | "double"): Arithmetic {
@@ -40,15 +47,29 @@ export function floatingPoint(type: "float" | "double"): Arithmetic {
     const text = String(isFloat ? Number(Math.fround(value).toPrecision(9)) : value);
     return (/[.e]/.test(text) ? text : `${text}.0`) + suffix;
   };
-  const adapt = (spelling: string): string => spelling.replaceAll("#", suffix).replaceAll("REAL", type);
+  const adapt = (spelling: string): string =>
+    spelling
+      .replaceAll("#", suffix)
+      .replaceAll("REAL", type)
+      .replaceAll("LIMIT_MAX", isFloat ? "FLT_MAX" : "DBL_MAX");
+  // Within a formula, the code of no value would count as a number.
+  const operand = (value: number): string =>
+    Math.abs(rounded(value)) === Number.POSITIVE_INFINITY ? `(${Math.sign(value)} * (@value)INFINITY)` : spell(value);
   return {
     valueType: type,
+    isFixed: false,
     literal: (_, value) => spell(value),
     exponentOf: () => undefined,
     compile(_routine, { formula, parts, typical }, operands) {
-      const part = (index: number): string => operands.call(parts[index] as Routine);
-      const spelled = spellFormula(formula, "c", { number: spell, name: operands.parameter, part }, adapt);
+      const part = (index: number): string => operands.call(at(parts, index));
+      const spelled = spellFormula(
+        formula,
+        "c",
+        { number: formula.kind === "number" ? spell : operand, name: operands.parameter, part },
+        adapt,
+      );
       return {
+        steps: [],
         code: typical === undefined ? spelled : `@finite_or(${spelled}, ${spell(typical)})`,
         emulate(parameters, results) {
           const scope = { name: (name: string) => parameters.get(name), arguments: results };
@@ -60,6 +81,6 @@ export function floatingPoint(type: "float" | "double"): Arithmetic {
     },
     product: (factors, count, constant) =>
       `@whole(${[spell(constant), ...factors.map(({ code }) => code), ...(count ? [`(@value)${count}`] : [])].join(" * ")})`,
-    helpers: HELPERS.map(([name, source]) => [name, source.replaceAll("LIMIT_MAX", isFloat ? "FLT_MAX" : "DBL_MAX")]),
+    helpers: HELPERS.map(([name, source]) => [name, adapt(source)]),
   };
 }

@@ -1,96 +1,84 @@
 import { cached } from "../../../core/cached.js";
-import { extent } from "../../../core/statistics.js";
 import { comment } from "../../../firmware/c/syntax.js";
-import { evaluateNode, type Lookup } from "../../../model/evaluate.js";
-import { bodyOf, bracedConditional, indented } from "../body.js";
-import type { Branch, Evaluator, Result, Routine, Test } from "../types.js";
-import type { Compiled } from "./arithmetic.js";
-import { namesReadBy, samplesOf } from "./slots.js";
+import { bodyOf, bracedConditional, coverageBody, indented } from "../body.js";
+import type { Coverage } from "../coverage.js";
+import type { Evaluator, Result, Routine, Test } from "../types.js";
+import { type Accuracy, accuracyOf } from "./accuracy.js";
+import type { Compiled, Operands } from "./arithmetic.js";
+import { slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
+import { steadied } from "./steady.js";
 
-/** An evaluator's functions, and how closely they follow the model. */
-export interface Functions {
-  lines: string[];
-  /** The largest at the samples, as a share of the value, or of the largest value where the sign changes. */
-  roundingError: number;
-  /** Whether there are samples at which the model has a value and the code has none. */
-  hasGaps: boolean;
-}
+/** How a bound that falls between two values of fixed point is rounded, so that the test stays the same. */
+const ROUNDINGS = { "==": Math.round, "<": Math.ceil, ">=": Math.ceil, "<=": Math.floor, ">": Math.floor };
 
-function holds(test: Test, parameters: Lookup): boolean {
-  const value = parameters.get(test.name);
-  if (!("value" in test)) return test.kind === "unset" ? value === undefined : typeof value !== "number";
-  if (test.kind === "==" || typeof value !== "number") return test.kind === "==" && value === test.value;
-  const bound = Number(test.value);
-  return test.kind === "<" ? value < bound : test.kind === "<=" ? value <= bound : value > bound;
-}
-
-function resultFor({ cases, result }: Branch, parameters: Lookup): Result {
-  const taken = cases.find(({ tests }) => tests.every((test) => holds(test, parameters)));
-  return taken ? resultFor(taken.branch, parameters) : result;
-}
-
-function measure(
-  evaluator: Evaluator,
-  spelling: Spelling,
-  compiled: ReadonlyMap<Result, Compiled>,
-): Omit<Functions, "lines"> {
-  const emulate = ({ branch }: Routine, parameters: Lookup): number => {
-    const result = resultFor(branch, parameters);
-    return (
-      compiled.get(result)?.emulate(
-        parameters,
-        result.parts.map((part) => emulate(part, parameters)),
-      ) ?? Number.NaN
-    );
-  };
-  const pairs = samplesOf(evaluator.region, namesReadBy(evaluator), spelling.slots)
-    .map((sample) => ({ exact: evaluateNode(evaluator.main.node, sample), onDevice: emulate(evaluator.main, sample) }))
-    .filter(({ exact }) => Number.isFinite(exact));
-  const [low, high] = extent(pairs.map(({ exact }) => exact));
-  const sizeOf = (exact: number): number => (low > 0 || high < 0 ? Math.abs(exact) : Math.max(-low, high) || 1);
-  const errors = pairs.map(({ exact, onDevice }) => Math.abs(onDevice - exact) / sizeOf(exact));
+function operandsOf(spelling: Spelling, evaluator?: Evaluator): Operands {
   return {
-    roundingError: extent([0, ...errors.filter((error) => !Number.isNaN(error))])[1],
-    hasGaps: errors.some(Number.isNaN),
+    parameter(name) {
+      const field = `p->${spelling.field(name)}`;
+      return evaluator?.unsetAsZero.includes(name) ? `(${field} == @@NONE ? 0 : ${field})` : field;
+    },
+    call: (routine) => `${evaluator && spelling.routine(evaluator, routine)}(p)`,
   };
 }
 
-export function functionsOf(evaluator: Evaluator, spelling: Spelling): Functions {
-  const { subject, attribute, unit, main, routines, unsetAsZero } = evaluator;
-  const parameter = (name: string): string => {
-    const field = `p->${spelling.field(name)}`;
-    return unsetAsZero.includes(name) ? `(${field} == @@NONE ? 0 : ${field})` : field;
+function testSpeller(spelling: Spelling, { parameter, call }: Operands): (test: Test) => string {
+  const inScaleOf = (name: string, other: string): string => {
+    const steps = slotNamed(spelling.slots, name).exponent - slotNamed(spelling.slots, other).exponent;
+    return spelling.arithmetic.isFixed && steps > 0 ? `(int64_t)${parameter(name)} * ${10 ** steps}` : parameter(name);
   };
-  const test = (tested: Test): string => {
-    const read = parameter(tested.name);
-    if (!("value" in tested)) return tested.kind === "unset" ? `${read} == @@NONE` : `!@is_number(${read})`;
-    const round = tested.kind === "<" ? Math.ceil : tested.kind === "==" ? Math.round : Math.floor;
-    return `${read} ${tested.kind} ${spelling.value(tested.name, tested.value, round)}`;
+  const plain = (test: Test): string => {
+    if ("part" in test) return `${call(test.part)} == ${test.kind === "zero" ? 0 : "@@NONE"}`;
+    if (test.kind === "same") return `${inScaleOf(test.name, test.other)} == ${inScaleOf(test.other, test.name)}`;
+    const read = parameter(test.name);
+    if (!("value" in test)) return test.kind === "unset" ? `${read} == @@NONE` : `!@is_number(${read})`;
+    return `${read} ${test.kind} ${spelling.value(test.name, test.value, ROUNDINGS[test.kind])}`;
   };
-  const operands = { parameter, call: (routine: Routine) => `${spelling.routine(evaluator, routine)}(p)` };
-  const compiled = new Map<Result, Compiled>();
-  const definitions = routines.map((routine) => {
-    const result = (returned: Result): string =>
-      `return ${cached(compiled, returned, () => spelling.arithmetic.compile(routine, returned, operands)).code};`;
-    const body = bodyOf(routine.branch, { test, result, conditional: bracedConditional });
-    const unused = body.some((line) => /p->|\(p\)/.test(line)) ? [] : ["(void)p;"];
-    return [
-      `static inline @value ${spelling.routine(evaluator, routine)}(const @settings *p) {`,
-      ...indented([...unused, ...body]),
-      "}",
-      "",
-    ];
-  });
-  const measured = measure(evaluator, spelling, compiled);
+  return (test) => (test.negated ? `!(${plain(test)})` : plain(test));
+}
+
+function definition(type: string, name: string, body: string[]): string[] {
+  const unused = body.some((line) => /p->|\(p\)/.test(line)) ? [] : ["(void)p;"];
+  return [`static inline ${type} ${name}(const @settings *p) {`, ...indented([...unused, ...body]), "}", ""];
+}
+
+function heading({ subject, attribute, unit, main }: Evaluator, spelling: Spelling, error: number): string[] {
   const exponent = spelling.arithmetic.exponentOf(main);
   const scale =
     exponent === undefined ? (unit ? ` in ${unit}` : "") : ` in units of 1e${exponent} ${unit ?? ""}`.trimEnd();
-  const heading = [
-    comment(
-      `${subject}: ${attribute}${scale.replace("µ", "u")}. Rounding error: about ${measured.roundingError.toExponential(0)} of the value.`,
-    ),
+  const rounding = `Rounding error: about ${error.toExponential(0)} of the value.`;
+  return [
+    comment(`${subject}: ${attribute}${scale.replace("µ", "u")}. ${rounding}`),
     ...(exponent === undefined ? [] : [`#define ${spelling.macro(subject, attribute, "exponent")} (${exponent})`]),
   ];
-  return { ...measured, lines: [...definitions.slice(0, -1).flat(), ...heading, ...(definitions.at(-1) ?? [])] };
+}
+
+/** An evaluator's functions, and how closely they follow the model. */
+export function functionsOf(evaluator: Evaluator, spelling: Spelling): Accuracy & { lines: string[] } {
+  const { arithmetic, slots } = spelling;
+  const operands = operandsOf(spelling, evaluator);
+  const compiled = new Map<Result, Compiled>();
+  const define = (routine: Routine): string[] => {
+    const result = (returned: Result): string[] => {
+      const formula = arithmetic.valueType === "double" ? returned.formula : steadied(returned.formula, slots);
+      const { steps, code } = cached(compiled, returned, () =>
+        arithmetic.compile(routine, { ...returned, formula }, operands),
+      );
+      return [...steps, `return ${code};`];
+    };
+    const syntax = { test: testSpeller(spelling, operands), result, conditional: bracedConditional };
+    return definition("@value", spelling.routine(evaluator, routine), bodyOf(routine.branch, syntax));
+  };
+  const parts = evaluator.routines.filter((routine) => routine !== evaluator.main).flatMap(define);
+  const main = define(evaluator.main);
+  const accuracy = accuracyOf(evaluator, slots, compiled);
+  return { ...accuracy, lines: [...parts, ...heading(evaluator, spelling, accuracy.roundingError), ...main] };
+}
+
+export function coverageFunction(coverage: Coverage, spelling: Spelling): string {
+  const syntax = { test: testSpeller(spelling, operandsOf(spelling)), conditional: bracedConditional };
+  return [
+    comment(`${coverage.name}: 0 if a parameter that it needs is unset, or outside the known range.`),
+    ...definition("int", spelling.covers(coverage), coverageBody(coverage, syntax, "return 0;", "return 1;")),
+  ].join("\n");
 }

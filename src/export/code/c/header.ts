@@ -1,3 +1,4 @@
+import type { Automaton } from "../../../automaton/types.js";
 import { range, unique } from "../../../core/arrays.js";
 import { UsageError } from "../../../core/errors.js";
 import type { Observer } from "../../../core/observer.js";
@@ -11,34 +12,38 @@ import type { Model } from "../../../model/types.js";
 import { listedValues } from "../../../predict/device/range.js";
 import { readDomain } from "../../../predict/workload/domain.js";
 import type { Exporter } from "../../exporter.js";
+import { helpersFor } from "../body.js";
+import { coveragesOf } from "../coverage.js";
 import { evaluatorsOf, joinRegions, warnOfUnpriced } from "../evaluators.js";
 import { headline, nameOfModel } from "../names.js";
-import type { Region } from "../types.js";
+import { namesReadBy } from "../reads.js";
+import type { Evaluator, Region } from "../types.js";
 import { accountSource, type Books } from "./account.js";
-import type { Arithmetic } from "./arithmetic.js";
 import { fixedPoint } from "./fixed.js";
 import { floatingPoint } from "./floating.js";
-import { functionsOf } from "./functions.js";
-import { checkRounding, overflowNotes } from "./limits.js";
+import { coverageFunction, functionsOf } from "./functions.js";
+import { checkRounding, overflowNotes, scaleNotes } from "./limits.js";
 import type { COptions } from "./options.js";
-import { normalisersOf, reportsSource } from "./reports.js";
+import { nameAsPassed, normalisersOf, reportsSource, warnOfAmbiguities } from "./reports.js";
 import { settingsSource } from "./settings.js";
-import { namesReadBy, slotsOf } from "./slots.js";
+import { type Slots, slotsOf } from "./slots.js";
 import { Spelling } from "./spelling.js";
 
 const DEFAULT_TICK_S = 1e-6;
 /** Up to this many, parameters that no formula reads get a field too, so that a new fit breaks no caller. */
 const MOST_SPARE_FIELDS = 32;
 const RANGE_STEPS = 10;
-const MATH_CALL = /(?<![\w@])(?:log|log10|exp|sqrt|pow|floor|ceil|fabs)f?\(/;
+const MATH_CALL = /(?<![\w@])(?:(?:log|log10|exp|sqrt|pow|floor|ceil|fabs)f?\(|INFINITY)/;
 
 function rangesOf({ subjects, automaton }: Model, ranges: COptions["ranges"] = new Map()): Region {
   const attributes = subjects.flatMap((subject) => subject.attributes);
   const known = [
-    ...(automaton?.parameters.keys() ?? []),
+    ...[...(automaton?.parameters.values() ?? [])].flatMap(({ name, formula }) =>
+      formula ? [name, nameAsPassed(name)] : name,
+    ),
     ...attributes.flatMap(({ node, domain }) => [...parametersIn(node), ...domain.keys()]),
   ];
-  return new Map(
+  const given = new Map(
     Array.from(ranges, ([name, text]): [string, Value[]] => {
       const domain = readDomain(text);
       if (domain.timePower !== 0)
@@ -51,6 +56,8 @@ function rangesOf({ subjects, automaton }: Model, ranges: COptions["ranges"] = n
       ];
     }),
   );
+  const earlier = [...given].filter(([name]) => known.includes(nameBefore(name)));
+  return joinRegions([given, new Map(earlier.map(([name, values]) => [nameBefore(name), values]))]);
 }
 
 /** All that the automaton's calls and states can give a parameter, whether or not a model saw it. */
@@ -58,13 +65,6 @@ function valuesOfAutomaton({ automaton }: Model): Region {
   if (!automaton) return new Map();
   const listed = [undefined, ...automaton.transitions.keys()].map((call) => listedValues(automaton, call));
   return joinRegions([...listed, new Map([[SOURCE_STATE, [...automaton.states.keys()]]])]);
-}
-
-function helpersFor(code: string, { helpers }: Arithmetic): string {
-  return helpers.reduceRight(
-    (later, [name, source]) => ((later + code).includes(`@${name}(`) ? `${source}\n\n${later}` : later),
-    "",
-  );
 }
 
 function checkOptions({ automaton }: Model, { accounting, prefix, tick_s = 1 }: COptions): void {
@@ -82,54 +82,75 @@ function checkOptions({ automaton }: Model, { accounting, prefix, tick_s = 1 }: 
   }
 }
 
+/** The parameters that the code must keep: those that it reads, and those whose earlier value it reads. */
+function namesKept(evaluators: readonly Evaluator[], slots: Slots): Set<string> {
+  const direct = evaluators.flatMap(namesReadBy);
+  return new Set([...direct, ...[...slots.keys()].filter((name) => direct.includes(nameBefore(name)))]);
+}
+
+function fieldsOf(slots: Slots, kept: ReadonlySet<string>): string[] {
+  const earlier = new Set([...slots.keys()].map(nameBefore));
+  const offered = [...slots.keys()].filter((name) => name !== SOURCE_STATE && !earlier.has(name));
+  return unique([...(offered.length <= MOST_SPARE_FIELDS ? offered : []), ...kept]);
+}
+
+function namesPassed(automaton: Automaton): string[] {
+  return [...automaton.transitions.values()].flatMap((call) => [
+    ...argumentNames(automaton, call),
+    ...call.setParameters.keys(),
+  ]);
+}
+
 function source(model: Model, options: COptions, observer: Observer): string {
   const { arithmetic: kind = "float", accounting = "immediate", tick_s = DEFAULT_TICK_S } = options;
   const automaton = accounting === "none" ? undefined : model.automaton;
-  const evaluators = [
-    ...evaluatorsOf(model, observer, rangesOf(model, options.ranges)),
-    ...(automaton ? normalisersOf(automaton) : []),
-  ];
+  const ranges = rangesOf(model, options.ranges);
+  const evaluators = [...evaluatorsOf(model, observer, ranges), ...(automaton ? normalisersOf(automaton, ranges) : [])];
+  const coverages = coveragesOf(model, evaluators);
   const slots = slotsOf(evaluators, valuesOfAutomaton(model));
   const spelling = new Spelling(slots, kind === "fixed" ? fixedPoint(evaluators, slots) : floatingPoint(kind));
-  const direct = evaluators.flatMap(namesReadBy);
-  // A parameter whose earlier value is read must be kept too.
-  const read = new Set([...direct, ...[...slots.keys()].filter((name) => direct.includes(nameBefore(name)))]);
-  const offered = [...slots.keys()].filter(
-    (name) => name !== SOURCE_STATE && ![...slots.keys()].some((other) => nameBefore(other) === name),
+  const read = namesKept(evaluators, slots);
+  const fields = fieldsOf(slots, read);
+  const settings = settingsSource(
+    model,
+    spelling,
+    fields,
+    unique([...fields, ...(automaton ? namesPassed(automaton) : [])]),
   );
-  const fields = unique([...(offered.length <= MOST_SPARE_FIELDS ? offered : []), ...read]);
-  const passed = automaton
-    ? [...automaton.transitions.values()].flatMap((call) => [
-        ...argumentNames(automaton, call),
-        ...call.setParameters.keys(),
-      ])
-    : [];
-  const settings = settingsSource(model, spelling, fields, unique([...fields, ...passed]));
   const functions = evaluators.map((evaluator) => ({ evaluator, ...functionsOf(evaluator, spelling) }));
+  const counters = accounting === "counters";
   const books: Books | undefined = automaton && {
     model,
     automaton,
     evaluators,
+    coverages,
     spelling,
     read,
     tick_s,
-    counters: accounting === "counters",
+    counters,
   };
   if (automaton) warnOfUnpriced(model, automaton, evaluators, observer);
-  const notes = [checkRounding(functions, observer), ...(books ? overflowNotes(books) : [])];
+  if (automaton) warnOfAmbiguities(automaton, observer);
+  const notes = [
+    checkRounding(functions, observer),
+    ...scaleNotes(spelling, read),
+    ...(books ? overflowNotes(books) : []),
+  ];
   for (const note of notes) observer.note(note);
   const code = [
     functions.flatMap(({ lines }) => lines).join("\n"),
+    ...coverages.map((coverage) => coverageFunction(coverage, spelling)),
     ...(books ? [accountSource(books), reportsSource(books)] : []),
   ].join("\n");
-  const includes = ["stdint.h", ...(kind === "fixed" ? [] : ["float.h"]), ...(MATH_CALL.test(code) ? ["math.h"] : [])];
+  const whole = [...helpersFor(code, spelling.arithmetic.helpers, "@"), code].join("\n\n");
+  const includes = ["stdint.h", ...(kind === "fixed" ? [] : ["float.h"]), ...(MATH_CALL.test(whole) ? ["math.h"] : [])];
   return `${[headline(model), ...notes].map((line) => comment(line.replaceAll("µ", "u"))).join("\n")}
 #ifndef @@ENERGY_MODEL_H
 #define @@ENERGY_MODEL_H
 
 ${includes.map((header) => `#include <${header}>\n`).join("")}
 ${settings}
-${helpersFor(code, spelling.arithmetic)}${code}
+${whole}
 #endif
 `;
 }

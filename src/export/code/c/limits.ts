@@ -5,16 +5,18 @@ import { formatDuration, formatPercent, formatQuantity } from "../../../core/uni
 import { evaluateNode } from "../../../model/evaluate.js";
 import { warn } from "../../warnings.js";
 import { powerOf, pricesOf } from "../evaluators.js";
+import { namesReadBy } from "../reads.js";
 import type { Evaluator } from "../types.js";
 import { type Books, PICOJOULES } from "./account.js";
-import type { Functions } from "./functions.js";
-import { namesReadBy, samplesOf } from "./slots.js";
+import type { Accuracy } from "./accuracy.js";
+import { samplesOf, slotNamed } from "./slots.js";
+import type { Spelling } from "./spelling.js";
 
 const NOTABLE_ERROR = 0.001;
 const MOST_ERROR = 0.05;
 
 /** A sentence on the worst rounding error. It warns of a notable one, and refuses one that spoils the model. */
-export function checkRounding(all: ReadonlyArray<Functions & { evaluator: Evaluator }>, observer: Observer): string {
+export function checkRounding(all: ReadonlyArray<Accuracy & { evaluator: Evaluator }>, observer: Observer): string {
   const labelOf = ({ evaluator }: (typeof all)[number]): string => `${evaluator.subject}.${evaluator.attribute}`;
   const worst = all.reduce((a, b) => (b.roundingError > a.roundingError ? b : a));
   const fault = `rounding moves ${labelOf(worst)} by up to ${formatPercent(worst.roundingError)}`;
@@ -31,6 +33,13 @@ export function checkRounding(all: ReadonlyArray<Functions & { evaluator: Evalua
     );
   }
   return `Rounding error: up to about ${worst.roundingError.toExponential(0)} of a value (${labelOf(worst)}).`;
+}
+
+/** C would cut the decimals off a number that is passed as it is, without a word. */
+export function scaleNotes({ arithmetic, slots }: Spelling, read: ReadonlySet<string>): string[] {
+  const scaled = [...read].map((name) => slotNamed(slots, name)).filter(({ exponent }) => exponent !== 0);
+  if (!arithmetic.isFixed || scaled.length === 0) return [];
+  return [`Fixed point takes ${scaled.map(({ name, exponent }) => `${name} in units of 1e${exponent}`).join(", ")}.`];
 }
 
 /** Of any state, or of any call that is made without a pause. */

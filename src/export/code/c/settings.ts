@@ -1,17 +1,24 @@
 import type { Automaton } from "../../../automaton/types.js";
+import type { Value } from "../../../core/values.js";
 import { comment } from "../../../firmware/c/syntax.js";
 import type { Model } from "../../../model/types.js";
 import { indented } from "../body.js";
+import { valueOfKey } from "../conditions.js";
 import { LARGEST, type Slot, slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
 
-function constantsOf(slot: Slot, spelling: Spelling, automaton: Automaton | undefined, isFixed: boolean): string[] {
+function constantsOf(slot: Slot, spelling: Spelling, automaton: Automaton | undefined): string[] {
   const { name, texts, numbers, exponent } = slot;
   const named = [...(automaton?.parameters.get(name)?.enum ?? [])];
+  // A category that is a number is tested for as that number.
+  const codeOf = (key: Value): string =>
+    typeof key === "string" ? spelling.codeOf(key) : `(${spelling.value(name, key)})`;
   return [
-    ...texts.map((text) => `#define ${spelling.macro(name, text)} ${spelling.codeOf(text)}`),
-    ...named.map(([text, value]) => `#define ${spelling.macro(name, text)} (${spelling.value(name, value)})`),
-    ...(isFixed && numbers.length > 0 ? [`#define ${spelling.macro(name, "exponent")} (${exponent})`] : []),
+    ...texts.map((text) => `#define ${spelling.value(name, text)} ${codeOf(valueOfKey(text))}`),
+    ...named.map(([text, value]) => `#define ${spelling.value(name, text)} (${spelling.value(name, value)})`),
+    ...(spelling.arithmetic.isFixed && numbers.length > 0
+      ? [`#define ${spelling.macro(name, "exponent")} (${exponent})`]
+      : []),
   ];
 }
 
@@ -22,8 +29,7 @@ export function settingsSource(
   fields: readonly string[],
   named: readonly string[],
 ): string {
-  const { valueType } = spelling.arithmetic;
-  const isFixed = valueType === "int32_t";
+  const { valueType, isFixed } = spelling.arithmetic;
   const members = fields.map((name) => {
     const { exponent } = slotNamed(spelling.slots, name);
     const unit = [isFixed && exponent !== 0 && `1e${exponent}`, parameterUnits.get(name)?.replace("µ", "u")]
@@ -34,7 +40,7 @@ export function settingsSource(
     return `@value ${field};${remark && ` ${comment(remark)}`}`;
   });
   const clearing = fields.map((name) => `p->${spelling.field(name)} = @@NONE;`);
-  const constants = named.flatMap((name) => constantsOf(slotNamed(spelling.slots, name), spelling, automaton, isFixed));
+  const constants = named.flatMap((name) => constantsOf(slotNamed(spelling.slots, name), spelling, automaton));
   return `typedef ${valueType} @value;
 
 /* An unset parameter, and the result of a function that has no value. */

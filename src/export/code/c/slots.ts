@@ -1,11 +1,12 @@
-import { at, range, unique } from "../../../core/arrays.js";
+import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
 import { extent } from "../../../core/statistics.js";
 import type { Configuration, Value } from "../../../core/values.js";
-import { namesIn } from "../../../formula/walk.js";
+import { nameBefore } from "../../../dataset/call-parameters.js";
+import { valueOfKey } from "../conditions.js";
 import { joinRegions } from "../evaluators.js";
-import { branchesOf } from "../lower.js";
-import type { Evaluator, Region, Test } from "../types.js";
+import { namesReadBy, testsOf } from "../reads.js";
+import type { Evaluator, Region } from "../types.js";
 
 /** A parameter or an argument, as C holds it. */
 export interface Slot {
@@ -22,19 +23,6 @@ const MOST_DECIMALS = 6;
 /** What lies below minus this is no number, but the code of a text or of no value. */
 export const LARGEST = 2_100_000_000;
 const SAMPLES = 200;
-
-function testsOf({ routines }: Evaluator): Test[] {
-  return routines.flatMap(({ branch }) =>
-    branchesOf(branch).flatMap(({ cases }) => cases.flatMap(({ tests }) => tests)),
-  );
-}
-
-export function namesReadBy(evaluator: Evaluator): string[] {
-  const inFormulas = evaluator.routines.flatMap(({ branch }) =>
-    branchesOf(branch).flatMap(({ result }) => namesIn(result.formula)),
-  );
-  return unique([...testsOf(evaluator).map(({ name }) => name), ...inFormulas]);
-}
 
 /** The fewest decimals that hold all of the numbers, as far as 32 bits allow. */
 function exponentFor(numbers: readonly number[]): number {
@@ -54,13 +42,15 @@ export function slotsOf(evaluators: readonly Evaluator[], more: Region): Map<str
     ...testsOf(evaluator).flatMap((test) => (test.kind === "==" ? new Map([[test.name, [test.value]]]) : [])),
   ]);
   const all = joinRegions([...evaluators.map(({ region }) => region), more, ...tested]);
+  const numbersOf = (name: string): number[] =>
+    (all.get(name) ?? []).map(valueOfKey).filter((value) => typeof value === "number");
+  // A parameter is copied to its earlier value, so the two need one scale.
+  const partners = new Map([...all.keys()].map((name) => [nameBefore(name), name]));
   return new Map(
     Array.from(all, ([name, values]) => {
-      const numbers = values.filter((value) => typeof value === "number");
-      return [
-        name,
-        { name, numbers, texts: values.filter((value) => typeof value === "string"), exponent: exponentFor(numbers) },
-      ];
+      const exponent = exponentFor([name, partners.get(name) ?? nameBefore(name)].flatMap(numbersOf));
+      const texts = values.filter((value) => typeof value === "string");
+      return [name, { name, numbers: numbersOf(name), texts, exponent }];
     }),
   );
 }

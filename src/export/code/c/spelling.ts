@@ -1,5 +1,6 @@
 import { cached } from "../../../core/cached.js";
 import type { Value } from "../../../core/values.js";
+import type { Coverage } from "../coverage.js";
 import { Identifiers, wordOf } from "../names.js";
 import type { Evaluator, Routine } from "../types.js";
 import type { Arithmetic } from "./arithmetic.js";
@@ -45,12 +46,16 @@ export class Spelling {
   }
 
   macro(...words: string[]): string {
-    return `@@${this.globals.of(JSON.stringify(["macro", ...words]), wordOf(words.join("_")).toUpperCase())}`;
+    return this.constant("macro", words);
   }
 
   routine({ subject, attribute, main }: Evaluator, routine: Routine = main): string {
     const suffix = routine !== main ? "_part" : this.arithmetic.exponentOf(main) === undefined ? "" : "_fixed";
     return `@${this.globals.of(routine, `${subject}_${attribute}${suffix}`)}`;
+  }
+
+  covers(coverage: Coverage): string {
+    return `@${this.globals.of(coverage, `covers_${coverage.name}`)}`;
   }
 
   /** One text has one code in all parameters, so that one can be copied to another. */
@@ -61,7 +66,11 @@ export class Spelling {
   value(name: string, value: Value | undefined, round?: (value: number) => number): string {
     if (value === undefined) return "@@NONE";
     return typeof value === "string"
-      ? this.macro(name, value)
+      ? this.constant("text", [name, value])
       : this.arithmetic.literal(slotNamed(this.slots, name), value, round);
+  }
+
+  private constant(kind: string, words: string[]): string {
+    return `@@${this.globals.of(JSON.stringify([kind, ...words]), wordOf(words.join("_")).toUpperCase())}`;
   }
 }
