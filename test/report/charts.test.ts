@@ -120,6 +120,16 @@ describe("the table's interval", () => {
   });
 });
 
+describe("the table's error", () => {
+  it("is the verdict's where the values cross 0", async () => {
+    const rows = [-20, -10, 0, 10, 20].flatMap((x) => [-0.3, 0, 0.3].map((noise) => [x, x + noise]));
+    const [entry] = entriesOf(await readModel(await fitTable(["x", "y"], rows)));
+    // The mean error of 0.2 over the mean size of 12.04.
+    expect(summaryRow(entry)[3]).toBe("1.7\u00A0%");
+    expect(entry.attribute.quality.verdict.text).toContain("1.7 %");
+  });
+});
+
 describe("a table of many levels, or of one row", () => {
   it("shares the levels evenly among five boxes", async () => {
     const rows = Array.from({ length: 21 }, (_, index) => [index - 10, 3 * index]);

@@ -22,10 +22,10 @@ interface Gauge {
 
 const UNSEEN = "configurations that it did not see";
 const percent = (value: number): string => `${formatNumber(value, 2)} %`;
-const RELATIVE: Gauge = { percentOf: ({ smape }) => smape, spell: percent };
+export const RELATIVE: Gauge = { percentOf: ({ smape }) => smape, spell: percent };
 
 /** A share of a value near 0 says nothing, so where the values reach 0, errors are shares of their mean size. */
-function gaugeFor(values: readonly number[]): Gauge {
+export function gaugeFor(values: readonly number[]): Gauge {
   const [low, high] = extent(values);
   if (low > 0 || high < 0 || low === high) return RELATIVE;
   const size = mean(values.map(Math.abs));

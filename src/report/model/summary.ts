@@ -2,6 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import { extent, median } from "../../core/statistics.js";
 import type { Lookup } from "../../model/evaluate.js";
 import { predictAttribute } from "../../model/predict.js";
+import { gaugeFor, RELATIVE } from "../../model/quality/verdict.js";
 import type { AttributeModel, Errors, Prediction, Quality } from "../../model/types.js";
 import { LEAST_PERCENT, showNumber, showPercent, showQuantity, showRange } from "../quantity.js";
 import type { Entry } from "./build-view.js";
@@ -13,7 +14,7 @@ export interface Summary {
   value: string;
   /** How far the 95 % prediction interval reaches to either side. */
   interval: string;
-  /** The symmetric mean error, on held-out observations where there are some. */
+  /** The error that the verdict rests on. */
   error: string;
 }
 
@@ -28,19 +29,32 @@ export function errorsOf({ validation, training }: Quality): Errors {
   return validation ?? training;
 }
 
-/**
- * The symmetric mean errors, in percent, on the data that the verdict rests on. A second predictor can follow its own observations
- * as closely as it likes, so without a validation it is judged by the trial in which it was chosen.
- */
-export function judgedErrors({
-  quality,
-  fitted,
-}: AttributeModel): { model: number; formula?: number; heldOut: boolean } | undefined {
+/** Errors in percent, by the measure and on the data that the verdict rests on. */
+interface JudgedErrors {
+  model: number;
+  formula?: number;
+  static: number;
+  noiseFloor?: number;
+  heldOut: boolean;
+  /** Where the values reach 0, errors are shares of their mean size, and not each of its own value. */
+  ofMeanSize: boolean;
+}
+
+/** A second predictor can follow its observations as closely as it likes, so the trial that chose it judges it. */
+export function judgedErrors({ quality, fitted, samples }: AttributeModel): JudgedErrors | undefined {
   if (!quality) return undefined;
-  const second = quality.validation ? undefined : fitted?.second;
-  if (second) return { model: 100 * second.error, formula: 100 * second.formulaError, heldOut: true };
-  const { model, formula } = errorsOf(quality);
-  return { model: model.smape, formula: formula?.smape, heldOut: quality.validation !== undefined };
+  const { validation, noiseFloor } = quality;
+  const gauge = samples ? gaugeFor(samples.values) : RELATIVE;
+  const { model, formula, static: constant } = errorsOf(quality);
+  const second = validation ? undefined : fitted?.second;
+  return {
+    model: second ? 100 * second.error : gauge.percentOf(model),
+    formula: second ? 100 * second.formulaError : formula && gauge.percentOf(formula),
+    static: gauge.percentOf(constant),
+    noiseFloor: noiseFloor && gauge.percentOf(noiseFloor),
+    heldOut: Boolean(validation ?? second),
+    ofMeanSize: gauge !== RELATIVE,
+  };
 }
 
 /** Every combination of the parameters' levels, or undefined if there are none or too many. */

@@ -50,10 +50,10 @@ function errorPanel(attribute: AttributeModel, quality: Quality): Markup {
   const { validation, noiseFloor } = quality;
   const judged = judgedErrors(attribute);
   const figures = [
-    ["Noise floor", noiseFloor?.smape, "muted"],
+    ["Noise floor", judged?.noiseFloor, "muted"],
     ["Model", judged?.model, "model"],
     ["Formula alone", judged?.formula, "muted"],
-    ["One static value", errorsOf(quality).static.smape, "muted"],
+    ["One static value", judged?.static, "muted"],
   ] as const;
   const rows = figures.flatMap(([label, percent, role]): Bar[] =>
     percent === undefined ? [] : [[label, percent, role]],
@@ -65,8 +65,11 @@ function errorPanel(attribute: AttributeModel, quality: Quality): Markup {
   const floor = noiseFloor
     ? "The noise floor is how far repetitions differ."
     : "Too little was repeated to know the noise floor.";
+  const measure = judged?.ofMeanSize
+    ? "The values reach 0, so this is the mean error over their mean size"
+    : "Symmetric mean error";
   return markup`<div><h4>How far off it is</h4>${bars(rows, extent(rows.map(([, percent]) => percent || 0))[1])}
-<p class="note">Symmetric mean error, ${basis}.${coverage} ${floor}</p></div>`;
+<p class="note">${measure}, ${basis}.${coverage} ${floor}</p></div>`;
 }
 
 function importancePanel({ importance }: Quality): Markup | undefined {
