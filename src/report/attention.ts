@@ -142,6 +142,10 @@ export function concernsOf(
   manifests: readonly Manifest[],
   warnings: readonly Warning[],
 ): Concern[] {
+  if (entries.length === 0) {
+    const nextStep = "Give it a data sheet's figures, or run `wattomata measure`.";
+    return [{ level: "caution", text: "The automaton has no prices yet.", nextStep }];
+  }
   const { origin } = model.provenance;
   const source = origin === "dfatool" ? "This model comes from dfatool" : "These are a data sheet's figures";
   const unmeasured: Concern = {

@@ -65,14 +65,14 @@ function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): M
 }
 
 /** Calls that stay in a state are listed in its box, as UML lists internal transitions. */
-function stateLabel(name: string, loops: readonly string[], costOf: CostOf): Markup {
+function stateLabel(name: string, loops: readonly string[], costOf: CostOf, isPriced: boolean): Markup {
   const { text, link } = costOf("state", name);
   const head = markup`<tr><td align="left" colspan="2"${link}><b>${labelText(shortened(name, LONGEST_NAME))}</b></td></tr>`;
   const power = markup`<tr><td align="left" colspan="2"${link}>${text ? labelText(text) : soft("power not known")}</td></tr>`;
   const part = (rows: Child): Markup =>
     markup`<tr><td align="left"><table align="left" border="0" cellspacing="0" cellpadding="2">${rows}</table></td></tr>`;
   const list = loops.length > 0 && markup`<hr/>${part(callRows(loops, costOf, false))}`;
-  return markup`<table style="rounded" border="1" cellborder="0" cellspacing="0" cellpadding="5" color="${GRAPH_COLOURS.line}" bgcolor="${GRAPH_COLOURS.state}">${part([head, power])}${list}</table>`;
+  return markup`<table style="rounded" border="1" cellborder="0" cellspacing="0" cellpadding="5" color="${GRAPH_COLOURS.line}" bgcolor="${GRAPH_COLOURS.state}">${part([head, isPriced && power])}${list}</table>`;
 }
 
 /** Each state with its power, and each call with its cost. `linked` makes them links to the page's models. */
@@ -88,7 +88,7 @@ export function automatonDot(
   );
   const nodes = [...ids].map(([state, id]) => {
     const loops = moves.filter(({ from, to }) => from === state && to === state).map(({ name }) => name);
-    return `  ${id} [label=<${stateLabel(state, loops, costOf).source}>];`;
+    return `  ${id} [label=<${stateLabel(state, loops, costOf, entries.length > 0).source}>];`;
   });
   const arrows = groupBy(
     moves.filter(({ from, to }) => from !== to),

@@ -29,7 +29,7 @@ export async function composeReport(
   const body = markup`${header(model, entries, manifests, live?.timeline)}<main>
 ${overviewSection(entries, concernsOf(model, entries, manifests, warnings), graph)}
 ${live && traceSection(live.timeline)}
-${modelsSection(model, entries)}
+${entries.length > 0 && modelsSection(model, entries)}
 ${runSection(model, manifests, warnings)}</main>`;
   const models = new Map(entries.map(({ id, view }) => [id, view]));
   const data = { models, timeline: live && storeTimeline(live.timeline) };

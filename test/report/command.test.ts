@@ -38,6 +38,16 @@ describe("report", () => {
     expect(attentionIn(html)).toContain("No meter was used.");
   });
 
+  it("draws an automaton that has no prices yet, as does export", async () => {
+    const bare = scratchFolder({ "lamp.dfa": "state: { UNINITIALIZED: , LIT: }\ntransition: { light: { dst: LIT } }" });
+    await succeed(["report", "lamp.dfa"], bare);
+    await succeed(["export", "lamp.dfa", "--format", "svg", "-o", "."], bare);
+    const [html, svg] = ["lamp.html", "automaton.svg"].map((name) => readFileSync(join(bare, name), "utf8"));
+    expect(attentionIn(html)).toContain("The automaton has no prices yet.");
+    for (const drawing of [html, svg]) expect(drawing).toMatch(/>LIT<.*>light\(\)</s);
+    expect((await wattomata(["export", "lamp.dfa", "--format", "c"], bare)).err).toContain("holds no prices");
+  });
+
   it("refuses wrong calls, and leaves its input whole", async () => {
     const model = join(folder, "model.json");
     const before = readFileSync(model, "utf8");

@@ -38,8 +38,11 @@ async function run(input: string, flags: Flags): Promise<void> {
   const options = { formulaOnly: formula, ...codeOptionsOf(flags) };
   const givesFolder = FORMATS[format].output === "folder";
   const observer = terminalObserver();
-  const { readModel } = await import("../../model/file/read.js");
-  const files = await exportModel(await readModel(input, observer), format, options, observer);
+  const read =
+    format === "dot" || format === "svg"
+      ? (await import("../../report/read-drawable.js")).readDrawable
+      : (await import("../../model/file/read.js")).readModel;
+  const files = await exportModel(await read(input, observer), format, options, observer);
   if (output === undefined) {
     for (const { content } of files) printData(Buffer.from(content).toString());
     return;
@@ -58,7 +61,7 @@ async function run(input: string, flags: Flags): Promise<void> {
 export function define(command: Command): void {
   const formats = Object.entries(FORMATS).map(([name, { output, summary }]) => [`  ${name}`, output, summary]);
   command
-    .argument("<model>", "a model file, or a measurement's folder")
+    .argument("<model>", "a model file, a measurement's folder or a .dfa")
     .addOption(new Option("--format <name>", "what to write").choices(Object.keys(FORMATS)).makeOptionMandatory())
     .option("-o, --output <path>", "the file or folder to write (default for one file: standard output)")
     .option("--formula", "csv, pgf: predict with the formula alone, even where a better predictor is stored");

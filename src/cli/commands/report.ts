@@ -58,8 +58,8 @@ function defaultOutput(input: string): string {
 
 async function report(input: string, flags: Flags): Promise<void> {
   const observer = terminalObserver();
-  const { readModel } = await import("../../model/file/read.js");
-  const model = await readModel(input, observer);
+  const { readDrawable } = await import("../../report/read-drawable.js");
+  const model = await readDrawable(input, observer);
   const options = { recordings: await namedRecordings(flags, observer), port: flags.port };
   if (flags.serve) {
     const { serveReport } = await import("../../report/serve.js");
@@ -77,7 +77,7 @@ async function report(input: string, flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .argument("<model>", "a model file, or a measurement's folder")
+    .argument("<model>", "a model file, a measurement's folder or a .dfa")
     .option("-o, --output <file>", "where to write the report (default: beside the model)")
     .addOption(
       new Option("--serve", "serve the report on this computer, with every sample on zoom").conflicts("output"),

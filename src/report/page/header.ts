@@ -26,13 +26,13 @@ export function header(
   const figures = [
     automaton && formatCount(automaton.states.size, "state"),
     automaton && formatCount(automaton.transitions.size, "call"),
-    formatCount(entries.length, "model"),
+    entries.length > 0 && formatCount(entries.length, "model"),
     observations > 0 && formatCount(observations, "observation"),
     manifest && showDate(manifest.started),
   ];
   const simulated = provenance.simulated || manifests.some((each) => each.simulated) || timeline?.simulated;
   return markup`<nav aria-label="Sections"><span class="brand"><svg viewBox="0 0 24 24" aria-hidden="true"><path d="${BOLT}"/></svg><span>Wattomata</span></span>
-<a href="#top">Overview</a>${timeline && markup`<a href="#trace">Trace</a>`}<a href="#models">Models</a><a href="#run">Run</a>
+<a href="#top">Overview</a>${timeline && markup`<a href="#trace">Trace</a>`}${entries.length > 0 && markup`<a href="#models">Models</a>`}<a href="#run">Run</a>
 <button type="button" id="theme" class="scripted" aria-label="Switch between light and dark" title="Switch between light and dark"></button></nav>
 <header id="top"><h1>${titleOf(model)}</h1>${simulated && markup`<span class="badge" title="No hardware was measured.">Simulated data</span>`}
 <p>${joined(

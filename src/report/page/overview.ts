@@ -58,5 +58,5 @@ export function overviewSection(
     graph &&
     markup`<figure class="automaton scroll" style="--width:${width}px;--height:${height}px" aria-label="The automaton, with each state's power and each call's cost">${trusted(graph)}</figure>`;
   return markup`<section id="overview">${attention(concerns)}
-<div class="${graph && width <= WIDE_GRAPH ? "beside" : "stacked"}">${figure}${modelTable(entries)}</div></section>`;
+<div class="${graph && width <= WIDE_GRAPH && entries.length > 0 ? "beside" : "stacked"}">${figure}${entries.length > 0 && modelTable(entries)}</div></section>`;
 }

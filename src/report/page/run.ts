@@ -81,7 +81,7 @@ function measurement({ device, started, simulated, complete, plan, bench, marker
 }
 
 export function runSection(
-  { provenance, automaton }: Model,
+  { provenance, automaton, subjects }: Model,
   manifests: readonly Manifest[],
   warnings: readonly Warning[],
 ): Markup {
@@ -92,7 +92,7 @@ export function runSection(
     "data-sheet": "a data sheet's figures",
   };
   const fit = facts([
-    ["Made by", makers[origin]],
+    ["Made by", subjects.length > 0 && makers[origin]],
     ["From", listed(sources, MOST_SOURCES_LISTED) + (simulated ? " (simulated)" : "")],
     ["Options", origin === "wattomata" && settingsList(options, "the defaults")],
   ]);
