@@ -3,7 +3,7 @@ import { seededRandom } from "../../src/core/random.js";
 import { plateausOf } from "../../src/sync/phases/change-points.js";
 import { segmentTrace } from "../../src/sync/segment.js";
 import { simulate } from "./rig/bench.js";
-import { type Device, flash } from "./rig/devices.js";
+import { type Device, flash, type Span, ticker } from "./rig/devices.js";
 
 it("finds a short plateau between two like ones, and none in noise", () => {
   const random = seededRandom(3);
@@ -51,4 +51,18 @@ it("cuts a state into its phases", async () => {
     { name: "ON", phase: 1, duration_s: expect.closeTo(0.003, 4), power_W: expect.closeTo(5e-3, 4) },
     { name: "ON", phase: 2, power_W: expect.closeTo(2e-3, 5) },
   ]);
+});
+
+it("finds a phase in which the meter reads exactly nothing", async () => {
+  const draws = (): Span[] => [
+    [400e-6, 9e-3],
+    [600e-6, 0],
+    [500e-6, 4e-3],
+  ];
+  const pausing: Device = { ...ticker, calls: { tick: { ...ticker.calls.tick, draws } } };
+  const { input } = simulate(pausing, { marker: "high", calls: 20, lag_s: 0, noise_W: 0, quantum_J: 1e-10 });
+  const { segments } = await segmentTrace({ ...input, substates: true });
+  expect(segments.slice(1, 4).map(({ power_W }) => power_W)).toEqual(
+    draws().map(([, watts]) => expect.closeTo(watts, 3)),
+  );
 });

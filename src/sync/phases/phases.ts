@@ -37,7 +37,11 @@ function gridOf(segment: Segment, period_s: number, { delay_s, decay_s }: Lag): 
 /** Each bin's power without what the supply carries over from the bin before it. The first only serves the second. */
 function sharpened(readings: Readings, first: number, { bins }: Grid, carried: number): number[] {
   const seen: number[] = [];
-  for (const bin of range(bins)) seen.push(powerSpanned(readings, first + bin, first + bin + 1) || (seen.at(-1) ?? 0));
+  for (const bin of range(bins)) {
+    const power_W = powerSpanned(readings, first + bin, first + bin + 1);
+    // Among uneven samples, a bin may hold none.
+    seen.push(Number.isNaN(power_W) ? (seen.at(-1) ?? 0) : power_W);
+  }
   return seen.slice(1).map((power_W, bin) => (power_W - carried * at(seen, bin)) / (1 - carried));
 }
 
