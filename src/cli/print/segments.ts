@@ -1,4 +1,4 @@
-import { groupBy } from "../../core/arrays.js";
+import { at, groupBy } from "../../core/arrays.js";
 import { mean } from "../../core/statistics.js";
 import { type BaseUnit, formatCount, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
 import type { Alignment, DroppedSegment, Segment, Segmentation } from "../../sync/types.js";
@@ -26,14 +26,15 @@ function countsOf(rows: ReadonlyArray<Segment | DroppedSegment>): { calls: numbe
 
 function meansTable(segments: readonly Segment[]): string {
   const groups = [...groupBy(segments, ({ kind, name, phase }) => `${kind} ${phase} ${name}`).values()];
-  const rows = groups.flatMap((group) => {
-    const [first] = group;
-    const cell = (field: "duration_s" | "energy_J" | "power_W", base: BaseUnit): string =>
-      first?.[field] === undefined ? "" : formatQuantity(mean(group.map((segment) => segment[field] ?? 0)), base);
-    if (!first) return [];
+  const rows = groups.map((group) => {
+    const first = at(group, 0);
+    const cell = (field: "duration_s" | "energy_J" | "power_W", base: BaseUnit): string => {
+      const known = group.flatMap((segment) => segment[field] ?? []);
+      return known.length > 0 ? formatQuantity(mean(known), base) : "";
+    };
     const name = first.phase === undefined ? first.name : `${first.name} phase ${first.phase}`;
     const kind = first.kind === "state" ? "state" : "call";
-    return [[kind, name, String(group.length), cell("duration_s", "s"), cell("energy_J", "J"), cell("power_W", "W")]];
+    return [kind, name, String(group.length), cell("duration_s", "s"), cell("energy_J", "J"), cell("power_W", "W")];
   });
   rows.sort((a, b) => a.slice(0, 2).join().localeCompare(b.slice(0, 2).join(), "en"));
   return formatColumns([["", "", "count", "mean duration", "mean energy", "mean power"], ...rows], [2, 3, 4, 5]);
