@@ -19,7 +19,9 @@ export interface Timeline {
 
 /** Stays of one kind differ a little, so the quiet part of one is taken a little short. */
 const QUIET_SHARE = 0.97;
-/** The pause on each side of a barcode is 60 ms. This much of it is left for the LED's current to die away. */
+/** The LED is dark for so long on each side of a barcode. */
+export const BARCODE_PAUSE_S = 0.06;
+/** This much of that pause is left for the LED's current to die away. */
 const AFTERGLOW_S = 0.02;
 /** A call follows the report at once. This much of the report is kept, as the level from which the call rises. */
 const LEAD_S = 0.01;
@@ -41,7 +43,7 @@ function quietTimes(visits: readonly Visit[], { calls, end_s, announcements }: T
     stays.filter(({ isTimed }) => isTimed),
     ({ visit }) => visit.name,
   );
-  const pause_s = announcements ? 3 * AFTERGLOW_S : 0;
+  const pause_s = announcements ? BARCODE_PAUSE_S : 0;
   const own = new Map(
     [...timed].map(([name, alike]) => [name, extent(alike.map(({ length_s }) => length_s))[0] - pause_s]),
   );

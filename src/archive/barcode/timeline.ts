@@ -4,11 +4,10 @@ import { median } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import type { Trace } from "../../trace/types.js";
 import { storedDuration } from "../led-pulses.js";
-import type { Timeline } from "../timeline.js";
+import { BARCODE_PAUSE_S, type Timeline } from "../timeline.js";
 import type { Benchmark, Part } from "../types.js";
 import { findBarcodes, NOMINAL_MODULE_S } from "./find.js";
 
-const PAUSE_S = 0.06;
 /** Nothing marks the end of the last report, which is over well within this. */
 const LAST_REPORT_S = 1;
 
@@ -39,7 +38,8 @@ export async function barcodeTimeline(
     const announced = at(pta.transitions, id).name;
     if (announced !== name)
       throw new WattomataError(`barcode ${index + 1} announces ${announced}, and the log has ${name}`);
-    const start_s = at(announcements, index).start_s + 8 * Math.ceil(modules / 8) * module_s + PAUSE_S * slowness;
+    const start_s =
+      at(announcements, index).start_s + 8 * Math.ceil(modules / 8) * module_s + BARCODE_PAUSE_S * slowness;
     return { start_s, end_s: start_s + storedDuration(durations_s, repetition, name) * slowness };
   });
   return { calls, end_s: at(calls, calls.length - 1).end_s + sleep_s + LAST_REPORT_S, pulses: [], announcements };
