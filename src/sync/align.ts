@@ -1,19 +1,16 @@
 import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
-import { quantile, robustDeviation } from "../core/statistics.js";
+import { robustDeviation } from "../core/statistics.js";
 import { formatCount } from "../core/units.js";
-import { type Fix, fitClock } from "./clock/fit.js";
-import { estimateLag } from "./edges/lag.js";
-import { seenEdges } from "./edges/refine.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
 import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf } from "./match/pieces.js";
-import { place } from "./match/place.js";
 import type { Pulse } from "./meter/pulses.js";
 import type { Lag, Placed, Recording } from "./placement.js";
 import type { TimedStep } from "./replay.js";
+import { sharpen } from "./sharpen.js";
 import { thinned } from "./sorted.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
@@ -38,7 +35,7 @@ export function mismatch(source: string, cause: string): WattomataError {
   });
 }
 
-function callsIn(steps: readonly TimedStep[]): number {
+export function callsIn(steps: readonly TimedStep[]): number {
   return steps.filter(({ kind }) => kind === "call").length;
 }
 
@@ -52,35 +49,8 @@ export function refuseUnlessFound({ pieces, ambiguous }: Pieces, steps: readonly
   });
 }
 
-/** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
-const LOOSE_MARKER = 0.15;
-
-function spreadOf(placed: readonly Placed[]): number {
-  return quantile(
-    thinned(placed, MOST_RESIDUALS).map(({ spread_s }) => spread_s),
-    0.9,
-  );
-}
-
-/**
- * Without a marker only the seen edges are known, and the true ones lie one time constant before them. A marker may
- * show a further delay, if it is sharp enough.
- */
-function trueLag(seen: Lag, { marker }: Piece, spread_s: number, period_s: number): Lag {
-  const isLoose = spread_s > LOOSE_MARKER * period_s && Math.abs(seen.delay_s - seen.decay_s) < 3 * spread_s;
-  return !marker || isLoose ? { delay_s: seen.decay_s, decay_s: seen.decay_s } : seen;
-}
-
-/** The piece with edges that are measured within a sample: in place of rough changes, or beside a marker's pulses. */
-function withEdges(piece: Piece, seen: readonly Fix[], { delay_s }: Lag): Piece {
-  const early = (fix: Fix): Fix => ({ ...fix, meter_s: fix.meter_s - delay_s });
-  const events = (fixes: readonly Fix[]): number => new Set(fixes.map(({ event }) => event)).size;
-  const isEnough = seen.length > 1 && events(seen) >= Math.min(events(piece.fit.used) / 2, MOST_RESIDUALS);
-  const fixes = piece.marker ? [...piece.fixes, ...seen.map(early)] : (isEnough ? seen : piece.fixes).map(early);
-  return { ...piece, fit: fitClock(fixes) };
-}
-
-function describe(pieces: readonly Piece[], longest: Piece, steps: readonly TimedStep[], lag: Lag): Alignment {
+function describe(pieces: readonly Piece[], steps: readonly TimedStep[], lag: Lag): Alignment {
+  const longest = longestOf(pieces);
   const residuals = pieces.flatMap(({ fit: { map, used } }) =>
     thinned(used, MOST_RESIDUALS).map(({ board_s, meter_s }): [number, number] => [
       meter_s,
@@ -145,25 +115,11 @@ export async function align(
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
-  const placeOf = (piece: Piece): Placed[] => place(piece, jitter_s, survey.period_s);
-  const stretches = found.pieces.map(placeOf);
-  const main = found.pieces.indexOf(longestOf(found.pieces));
-  const seen = await estimateLag(recording, at(stretches, main));
-  const lag = trueLag(seen, at(found.pieces, main), spreadOf(at(stretches, main)), survey.period_s);
-  const pieces = [...found.pieces];
-  for (const [index, piece] of found.pieces.entries()) {
-    const rough = at(stretches, index);
-    const isSharp = piece.marker && spreadOf(rough) <= LOOSE_MARKER * survey.period_s;
-    if (isSharp || (piece.marker && piece.fit.scatter > survey.period_s ** 2 / 12)) continue;
-    // A map through changes of the power is late already.
-    const delay_s = index === main ? seen.delay_s : piece.marker ? lag.delay_s : 0;
-    pieces[index] = withEdges(piece, await seenEdges(recording, rough, { ...lag, delay_s }), lag);
-    stretches[index] = placeOf(at(pieces, index));
-  }
-  const alignment = describe(pieces, at(pieces, main), steps, lag);
+  const { pieces, lag } = await sharpen(recording, found.pieces, jitter_s);
+  const alignment = describe(pieces, steps, lag);
   warnOfThinMatch(alignment, callsIn(steps), survey.period_s, observer);
   return {
-    stretches,
+    stretches: pieces.map(({ events }) => events),
     lag,
     unique: pieces.every(({ unique }) => unique),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),

@@ -16,8 +16,14 @@ export interface Placed {
   spread_s: number;
 }
 
+export function shifted(event: Placed, by_s: number): Placed {
+  return { ...event, start_s: event.start_s + by_s, end_s: event.end_s + by_s };
+}
+
 /** How the meter sees a step in the power: it is `delay_s` late on average, and closes in with `decay_s`. */
 export interface Lag {
   delay_s: number;
   decay_s: number;
+  /** How far the delay may be off, at about 95 %. */
+  doubt_s: number;
 }

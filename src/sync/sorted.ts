@@ -33,3 +33,7 @@ export function numbering(): (name: string) => number {
     return numbers.get(name) as number;
   };
 }
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}

@@ -5,9 +5,11 @@ import type { Placed, Recording } from "../placement.js";
 import type { Step, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type Ledger } from "./account.js";
-import { contradictsLog, warnOfUnresolved } from "./doubts.js";
+import { contradictsLog } from "./contradiction.js";
+import { warnOfUnresolved } from "./doubts.js";
 import { advanceInterrupts } from "./interrupts.js";
 import { levelsAsSeen, levelsOf } from "./levels.js";
+import { measuredCalls } from "./measured-calls.js";
 import { type Profiles, readProfiles } from "./profiles.js";
 import { type Flanked, flank, type Stay } from "./stays.js";
 import { findUnlogged } from "./unlogged.js";
@@ -65,10 +67,10 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
     rate: 1 / (1 + alignment.rateError),
     cycleRate_Hz,
   };
-
-  if (!aligned.unique && contradictsLog(ledger, stays, profiles)) {
+  const calls = measuredCalls(ledger, stays, profiles);
+  if (!aligned.unique && contradictsLog(calls)) {
     throw mismatch(recording.trace.source, "the times fit, but what the log calls alike differs in the trace");
   }
-  warnOfUnresolved(ledger, alignment.anchor === "marker", observer);
+  warnOfUnresolved(calls, lag.doubt_s, alignment.anchor === "marker", observer);
   return { ...account(ledger), alignment, steps };
 }

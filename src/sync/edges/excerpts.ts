@@ -1,13 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { type Probes, powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
-import { harmIn } from "../meter/survey.js";
 import type { Lag, Placed, Recording } from "../placement.js";
-
-/** An event, and the quiet time on each side of it. */
-export interface Neighbourhood extends Placed {
-  before_s: number;
-  after_s: number;
-}
+import { isUnharmed, type Neighbourhood } from "./neighbourhoods.js";
 
 /** A few samples around one edge of an event, or around the whole of a short one. Times count from `origin_s`. */
 export interface Excerpt {
@@ -34,15 +28,6 @@ const BINS = 18;
 const POINTS = BINS + 1;
 const SHAPE_SHARE = 0.35;
 const LEVEL_SHARE = 0.15;
-
-export function neighbourhoods(events: readonly Placed[]): Neighbourhood[] {
-  const pauses = events.slice(1).map(({ start_s }, index) => start_s - at(events, index).end_s);
-  return events.map(({ step, start_s, end_s, spread_s }, index) => {
-    const [before_s, after_s] = [pauses[index - 1], pauses[index]];
-    const fallback_s = before_s ?? after_s ?? end_s - start_s;
-    return { step, start_s, end_s, spread_s, before_s: before_s ?? fallback_s, after_s: after_s ?? fallback_s };
-  });
-}
 
 function planExcerpts(event: Neighbourhood, period_s: number, lag: Lag, times: number[]): Plan[] {
   const radius_s = 1.5 * period_s + lag.decay_s + 3 * Math.min(event.spread_s, 3 * period_s + lag.decay_s);
@@ -92,10 +77,7 @@ export async function readExcerpts(
   const { trace, survey } = recording;
   const times: number[] = [];
   const plans = events
-    .filter(
-      ({ start_s, end_s, before_s, after_s }) =>
-        harmIn(survey, start_s - before_s / 2, end_s + after_s / 2).length === 0,
-    )
+    .filter((event) => isUnharmed(survey, event))
     .flatMap((event) => planExcerpts(event, survey.period_s, lag, times));
   const probes: Probes = {
     times: Float64Array.from(times),

@@ -2,7 +2,8 @@ import { groupBy } from "../../core/arrays.js";
 import type { Fix } from "../clock/fit.js";
 import type { Lag, Placed, Recording } from "../placement.js";
 import { thinned } from "../sorted.js";
-import { type Excerpt, neighbourhoods, readExcerpts } from "./excerpts.js";
+import { type Excerpt, readExcerpts } from "./excerpts.js";
+import { neighbourhoods } from "./neighbourhoods.js";
 import { fitEdge } from "./response.js";
 
 /** More edges than these add nothing to the map of a clock. */

@@ -5,8 +5,6 @@ import type { Excerpt } from "./excerpts.js";
 export interface EdgeFit {
   shift_s: number;
   variance: number;
-  /** The logarithm of the marginal likelihood, to compare decay times by. */
-  evidence: number;
   /** Whether an edge stands out of the noise, and was found inside the range that was searched. */
   isClear: boolean;
 }
@@ -23,7 +21,7 @@ const CLEAR = 6;
 const SETTLED_DECAYS = 20;
 
 /** The area under a first-order step response, `time_s` after the step. */
-function stepArea(time_s: number, decay_s: number): number {
+export function stepArea(time_s: number, decay_s: number): number {
   if (time_s <= 0) return 0;
   return time_s > SETTLED_DECAYS * decay_s ? time_s - decay_s : time_s + decay_s * Math.expm1(-time_s / decay_s);
 }
@@ -91,7 +89,6 @@ export function fitEdge(excerpt: Excerpt, decay_s: number): EdgeFit {
   return {
     shift_s,
     variance: (moment(2) / moment(0) - centre ** 2 + 1 / 12) * step_s ** 2,
-    evidence: Math.log(moment(0) * step_s) - exponent * Math.log(least),
     isClear: flat > CLEAR * least && Math.abs(shift_s) < 0.95 * radius_s,
   };
 }

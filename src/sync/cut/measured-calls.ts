@@ -1,0 +1,70 @@
+import type { Step } from "../replay.js";
+import type { Ledger } from "./account.js";
+import { configurationKey } from "./levels.js";
+import { BINS, type Profiles } from "./profiles.js";
+import type { Stay } from "./stays.js";
+
+/** A call between two measured states, with what is needed to judge its energy. */
+export interface MeasuredCall {
+  step: Step;
+  /** Calls with one key should cost the same, and so should states. */
+  callKey: string;
+  stateKey: string;
+  energy_J: number;
+  duration_s: number;
+  before_W: number;
+  after_W: number;
+  /** The standard deviations of its place, and of what the meter's noise adds. One alone is a rough estimate. */
+  spread_s: number;
+  noise_J: number;
+  noise_W: number;
+}
+
+/** The variance that noise adds to an energy in each second, from the difference of a stay's last two quarters. */
+function noiseDensity(profiles: Profiles, stay: number): number {
+  const [third, fourth, end] = [BINS / 2, (3 * BINS) / 4, BINS];
+  const difference_W = profiles.power(stay, third, fourth) - profiles.power(stay, fourth, end);
+  const quarter_s = (profiles.mark(stay, end).time_s - profiles.mark(stay, third).time_s) / 2;
+  return (difference_W ** 2 * quarter_s) / 2 || 0;
+}
+
+export function measuredCalls({ events, levels }: Ledger, stays: readonly Stay[], profiles: Profiles): MeasuredCall[] {
+  const indices = new Map(stays.map((stay, index) => [stay, index]));
+  return events.flatMap(({ step, before, after, start_s, end_s, spread_s, cause }) => {
+    const [earlier, later] = [levels.get(before), levels.get(after)];
+    if (step.kind !== "call" || step.doubtful || cause) return [];
+    if (earlier?.power_W === undefined || later?.power_W === undefined) return [];
+    const [first, second] = [indices.get(before) as number, indices.get(after) as number];
+    const density = noiseDensity(profiles, second);
+    const [from_s, to_s] = [profiles.mark(first, BINS).time_s, profiles.mark(second, 0).time_s];
+    const stateKey = configurationKey(step);
+    return {
+      step,
+      callKey: stateKey + step.label,
+      stateKey,
+      energy_J: later.opening_J - earlier.closing_J,
+      duration_s: end_s - start_s,
+      before_W: earlier.power_W,
+      after_W: later.power_W,
+      spread_s,
+      noise_J: Math.sqrt(
+        noiseDensity(profiles, first) * Math.max(0, start_s - from_s) + density * Math.max(0, to_s - start_s),
+      ),
+      noise_W: Math.sqrt(density / (after.to_s - after.from_s)),
+    };
+  });
+}
+
+/** The differences between each item and the next like it. Slow drift hardly shows in them. */
+export function likeDifferences<T>(
+  items: readonly T[],
+  keyOf: (item: T) => string,
+  value: (item: T) => number,
+): number[] {
+  const last = new Map<string, number>();
+  return items.flatMap((item) => {
+    const previous = last.get(keyOf(item));
+    last.set(keyOf(item), value(item));
+    return previous === undefined ? [] : Math.abs(value(item) - previous);
+  });
+}
