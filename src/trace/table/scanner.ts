@@ -47,7 +47,8 @@ export class Scanner {
   private readonly point: number;
   /** For each position in a row: the index among the wanted columns, or -1. */
   private readonly slots: Int32Array;
-  private readonly plain: Uint8Array;
+  /** For each position in a row, and one more: where its cells go, if they are wanted as plain numbers. */
+  private numbers: Array<Float64Array | undefined> = [];
   private readonly readers: CellReader[];
   private readonly header: string | undefined;
 
@@ -62,7 +63,6 @@ export class Scanner {
     this.slots = Int32Array.from(layout.names, (_, position) =>
       columns.findIndex((column) => column.position === position),
     );
-    this.plain = Uint8Array.from(columns, ({ kind }) => Number(kind === "number" || kind === "level"));
     this.readers = columns.map((column) => readerFor(column, layout));
     this.cells = columns.map(() => new Float64Array(0));
     this.header = layout.preamble.at(-1)?.trim();
@@ -97,6 +97,8 @@ export class Scanner {
     };
     this.cells = this.cells.map(larger);
     this.lines = larger(this.lines);
+    const isPlain = (slot: number): boolean => ["number", "level"].includes(this.wanted.columns[slot]?.kind ?? "");
+    this.numbers = [...this.slots, -1].map((slot) => (isPlain(slot) ? this.cells[slot] : undefined));
   }
 
   /** Deals with a line that is not a whole row, and says whether it keeps a place among the rows. */
@@ -115,10 +117,13 @@ export class Scanner {
     let count = 0;
     if (bytes[this.position] === 35) return EMPTY;
     do {
-      const slot = count < slots.length ? (slots[count] as number) : -1;
-      count++;
-      if (slot >= 0 && this.plain[slot] === 1 && this.scanNumber(bytes, this.cells[slot] as Float64Array, row))
-        continue;
+      const next = this.scanNumbers(bytes, count, row);
+      if (next > count && bytes[this.position - 1] === 10) {
+        count = next;
+        break;
+      }
+      const slot = next < slots.length ? (slots[next] as number) : -1;
+      count = next + 1;
       const start = this.position;
       this.skipCell(bytes);
       if (slot >= 0) outcome |= this.readCell(bytes, start, slot, row);
@@ -154,52 +159,62 @@ export class Scanner {
     return slot < this.wanted.required ? EMPTY : WHOLE;
   }
 
-  /** Reads a plain number, perhaps in quotes, and moves to the end of its cell. For anything else it stays, and says so. */
-  private scanNumber(bytes: Buffer, column: Float64Array, row: number): boolean {
-    const { separator, point } = this;
-    let at = this.position;
-    let byte = bytes[at] as number;
-    while (byte === 32) byte = bytes[++at] as number;
-    const quoted = byte === 34;
-    if (quoted) byte = bytes[++at] as number;
-    const sign = byte === 45 ? -1 : 1;
-    if (byte === 45 || byte === 43) byte = bytes[++at] as number;
-    const first = at;
-    let whole = 0;
-    let fraction = 0;
-    let power = 0;
-    for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number) whole = (Math.imul(whole, 10) + byte - 48) | 0;
-    const wholeEnd = at;
-    if (at === first) return false;
-    if (byte === point && (quoted || point !== separator)) {
-      byte = bytes[++at] as number;
-      for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number)
-        fraction = (Math.imul(fraction, 10) + byte - 48) | 0;
-      power = wholeEnd + 1 - at;
+  /**
+   * Reads the cells from `cell` on while they are plain numbers, perhaps in quotes, and moves past them. Says which
+   * cell is next. It is one function because a call for each cell costs a quarter more time.
+   */
+  private scanNumbers(bytes: Buffer, cell: number, row: number): number {
+    const { separator, point, numbers } = this;
+    let next = cell;
+    for (let column = numbers[next]; column !== undefined; column = numbers[next]) {
+      let at = this.position;
+      let byte = bytes[at] as number;
+      while (byte === 32) byte = bytes[++at] as number;
+      const quoted = byte === 34;
+      if (quoted) byte = bytes[++at] as number;
+      const sign = byte === 45 ? -1 : 1;
+      // Without a branch, so that the first negative number does not have this function compiled again.
+      at += byte === 45 || byte === 43 ? 1 : 0;
+      byte = bytes[at] as number;
+      const first = at;
+      let whole = 0;
+      let fraction = 0;
+      let power = 0;
+      for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number) whole = (Math.imul(whole, 10) + byte - 48) | 0;
+      const wholeEnd = at;
+      if (at === first) break;
+      if (byte === point && (quoted || point !== separator)) {
+        byte = bytes[++at] as number;
+        for (; byte >= 48 && byte <= 57; byte = bytes[++at] as number)
+          fraction = (Math.imul(fraction, 10) + byte - 48) | 0;
+        power = wholeEnd + 1 - at;
+      }
+      // 32-bit integers are much the quickest, and hold nine digits.
+      const fits = wholeEnd - first <= 9 && power >= -9;
+      const digits = fits ? whole * (POWERS_OF_TEN[0 - power] as number) + fraction : longDigits(bytes, first, at);
+      if ((byte | 32) === 101) {
+        byte = bytes[++at] as number;
+        const direction = byte === 45 ? -1 : 1;
+        if (byte === 45 || byte === 43) byte = bytes[++at] as number;
+        const from = at;
+        let exponent = 0;
+        for (; byte >= 48 && byte <= 57 && at - from < 3; byte = bytes[++at] as number)
+          exponent = exponent * 10 + (byte - 48);
+        if (at === from) break;
+        power = (power + direction * exponent) | 0;
+      }
+      if (quoted) {
+        if (byte !== 34) break;
+        byte = bytes[++at] as number;
+      }
+      while (byte !== separator && (byte === 13 || byte === 32)) byte = bytes[++at] as number;
+      if ((byte !== separator && byte !== 10) || power < -300 || power > 200 || at - first > 100) break;
+      const size = power < 0 ? digits / (POWERS_OF_TEN[-power] as number) : digits * (POWERS_OF_TEN[power] as number);
+      column[row] = sign * size;
+      this.position = at + 1;
+      next++;
+      if (byte === 10) break;
     }
-    // 32-bit integers are much the quickest, and hold nine digits.
-    const fits = wholeEnd - first <= 9 && power >= -9;
-    const digits = fits ? whole * (POWERS_OF_TEN[-power] as number) + fraction : longDigits(bytes, first, at);
-    if ((byte | 32) === 101) {
-      byte = bytes[++at] as number;
-      const direction = byte === 45 ? -1 : 1;
-      if (byte === 45 || byte === 43) byte = bytes[++at] as number;
-      const from = at;
-      let exponent = 0;
-      for (; byte >= 48 && byte <= 57 && at - from < 3; byte = bytes[++at] as number)
-        exponent = exponent * 10 + (byte - 48);
-      if (at === from) return false;
-      power += direction * exponent;
-    }
-    if (quoted) {
-      if (byte !== 34) return false;
-      byte = bytes[++at] as number;
-    }
-    while (byte !== separator && (byte === 13 || byte === 32)) byte = bytes[++at] as number;
-    if ((byte !== separator && byte !== 10) || power < -300 || power > 200 || at - first > 100) return false;
-    const size = power < 0 ? digits / (POWERS_OF_TEN[-power] as number) : digits * (POWERS_OF_TEN[power] as number);
-    column[row] = sign * size;
-    this.position = at;
-    return true;
+    return next;
   }
 }
