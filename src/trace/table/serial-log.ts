@@ -70,7 +70,7 @@ function stampedTable(source: ByteSource, lines: string[], options: TraceOptions
 
 /** A line's values by their labels. It has none if a label repeats, or if a number has none. */
 function labelledValues(text: string): Map<string, string> {
-  if (!/[:=]/.test(text)) return new Map();
+  if (!/[:=]/.test(text) || isComment(text)) return new Map();
   const pairs = [...text.matchAll(LABELLED)];
   const values = new Map(pairs.map(([, label = "", value, unit = ""]) => [label.trim(), value + unit]));
   return values.size < pairs.length || /\b\d/.test(text.replace(LABELLED, " ")) ? new Map() : values;
@@ -103,14 +103,10 @@ function rowGatherer(labels: string[], isStamped: boolean): (line?: string) => s
 
 /** The labels that come again and again, beginning with the one that follows the break between two readings. */
 function usualLabels(lines: ReadonlyArray<Map<string, string>>): string[] {
-  const uses = [
-    ...groupBy(
-      lines.flatMap((values) => [...values.keys()]),
-      (label) => label,
-    ),
-  ];
-  const most = Math.max(...uses.map(([, all]) => all.length));
-  const labels = uses.filter(([, all]) => all.length >= Math.max(2, most / 2)).map(([label]) => label);
+  const all = lines.flatMap((values) => [...values.keys()]);
+  const uses = [...groupBy(all, (label) => label)].map(([label, { length }]) => ({ label, count: length }));
+  const most = Math.max(...uses.map(({ count }) => count));
+  const labels = uses.filter(({ count }) => count >= Math.max(2, most / 2)).map(({ label }) => label);
   const afterBreaks = (label: string): number =>
     range(lines.length).filter((line) => lines[line - 1]?.size === 0 && lines[line]?.has(label)).length;
   const opening = labels.findIndex((label) => afterBreaks(label) > most / 2);
@@ -119,12 +115,14 @@ function usualLabels(lines: ReadonlyArray<Map<string, string>>): string[] {
 
 /** Values that each follow their name, on one line or on several. Each name becomes a column. */
 function labelledTable(source: ByteSource, lines: string[]): TableText | undefined {
-  const head = lines.filter((line) => !isComment(line)).map(received);
+  const head = lines.map(received).filter(({ text }) => !isComment(text));
   const values = head.map(({ text }) => labelledValues(text));
   const labelled = head.filter((_, line) => values[line]?.size);
-  if (labelled.length <= head.filter(({ text }) => /\d/.test(text)).length / 2) return undefined;
   const labels = usualLabels(values);
-  if (labels.length === 0) return undefined;
+  // The title lines of a table may be labelled too, but its rows outnumber their repetitions.
+  const readings = values.filter((line) => line.has(labels[0] ?? "")).length;
+  const otherLines = head.filter(({ text }) => /\d/.test(text)).length - labelled.length;
+  if (otherLines >= Math.min(labelled.length, 2 * readings)) return undefined;
   const isStamped = labelled.filter(({ stamp }) => stamp).length > labelled.length / 2;
   const names = isStamped ? [STAMP_COLUMN, ...labels] : labels;
   const gather = rowGatherer(labels, isStamped);

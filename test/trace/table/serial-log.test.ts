@@ -67,6 +67,11 @@ describe("a terminal's log", () => {
     });
   });
 
+  it("is not seen in a short table under labelled titles", async () => {
+    const titles = lines(2, () => "Range: 3 A\nOffset: 0 A\nGain: 1");
+    expect((await read(`${titles}t_s,i_A\n0,1\n1,2\n2,3\n3,4\n`)).values).toEqual([1, 2, 3, 4]);
+  });
+
   it("does not take two meters on one line for one", async () => {
     const log = lines(ROWS, (row) => `${stamp(row)} -> Current: 1.00 mA, Current: 2.00 mA`);
     await expect(read(log)).rejects.toThrow(WattomataError);
