@@ -12,6 +12,11 @@ const YEARS: ReadonlyArray<[what: string, cycle: string]> = [
   ],
   ["with random settings", "setRate(choice(250, 500, 1000, 2000)); setPower(choice(-12, -6, 0, 4)); write(16)"],
   ["with a setting from a continuous distribution", "setRate(uniform(250, 2000)); write(16)"],
+  ["with a setting of 200 values that is seldom drawn", "chance 0.01% { setRate(integer(251, 450)) }; write(16)"],
+  [
+    "with two settings from continuous distributions",
+    "setRate(uniform(250, 2000)); setPower(uniform(-12, 4)); write(16)",
+  ],
 ];
 
 export const run: Suite = async (folder) => {

@@ -26,7 +26,7 @@ export function addWorkloadOptions(command: Command): Command {
       optionParser(parseBattery),
     )
     .option("--self-discharge <loss>", "the battery's own loss, such as 1%/year", optionParser(parseSelfDischarge))
-    .option("--usable <share>", "the share of its capacity that reaches the device (default: 100%)", percentage)
+    .option("--usable <percent>", "the share of its capacity that reaches the device (default: 100%)", percentage)
     .option("--formula", "use the formulas even where a model stores a second predictor");
 }
 

@@ -5,8 +5,8 @@ import type { Configuration, Value } from "../core/values.js";
 import { rowLookup } from "../dataset/row-lookup.js";
 import { extrapolationsOf } from "../model/extrapolation.js";
 import { predictAttribute } from "../model/predict.js";
-import { parametersIn } from "../model/tree.js";
 import type { AttributeModel } from "../model/types.js";
+import { parametersRead } from "../predict/device/pricing.js";
 import { DEVIATIONS_IN_HALF_WIDTH, halfWidth, standardErrorOf } from "../predict/device/scatter.js";
 
 /** What one run knows of one configuration. */
@@ -88,9 +88,7 @@ function cellOf(attribute: AttributeModel, configuration: Configuration, values:
  * those that all runs observed. If there are none, the models predict those of the first run, within their ranges.
  */
 export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] {
-  const names = unique(
-    runs.flatMap(({ node, fitted, domain }) => (fitted?.second ? [...domain.keys()] : parametersIn(node))),
-  );
+  const names = unique(runs.flatMap((run) => parametersRead(run)));
   const observed = runs.map((run) => observedBy(names, run));
   const tables = observed.filter((table) => table !== undefined);
   const own = tables[0] && Array.from(tables[0].values(), (same) => at(same, 0).configuration);

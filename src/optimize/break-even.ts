@@ -4,6 +4,7 @@ import { WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
 import type { Model } from "../model/types.js";
 import { book, bookAll, fixTime, type Ledger, pricesIn } from "../predict/engine/ledger.js";
+import { situationsAfter } from "../predict/engine/outcome.js";
 import type { Situation, System } from "../predict/engine/system.js";
 import { modelErrorOf } from "../predict/model-error.js";
 import { Scenario } from "../predict/scenario.js";
@@ -123,7 +124,7 @@ function breakEvensAt(system: System, origin: Situation, all: Ledger): BreakEven
 
 function originsOf(scenario: Scenario): Situation[] {
   const { system, workload } = scenario;
-  const ends = [...scenario.runner(1)(workload.statements).ends.keys()];
+  const ends = situationsAfter(scenario.runner(1)(workload.statements));
   if (ends.length > 1) {
     throw new WattomataError("the workload can end in several states or settings", {
       nextStep: "Leave out its draws.",

@@ -5,7 +5,7 @@ import type { Observer } from "../core/observer.js";
 import { sum } from "../core/statistics.js";
 import { formatCount, formatNumber } from "../core/units.js";
 import type { Configuration, Value } from "../core/values.js";
-import { TOO_MANY_COMBINATIONS } from "../predict/engine/outcome.js";
+import { isTooManyCombinations } from "../predict/engine/limits.js";
 import type { Axis } from "./axis.js";
 import { type Criterion, goalValue, namesRead, parseCriterion, parseRequirement, shortfallOf } from "./criteria.js";
 import { configurationAt, paretoFront, ranked, type Score, Search, type Trial } from "./search.js";
@@ -41,7 +41,7 @@ function judge(task: Task, chosen: Configuration): Judged {
       shortfall: overruled.length + sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
     };
   } catch (error) {
-    if (!(error instanceof WattomataError) || error.reason === TOO_MANY_COMBINATIONS) throw error;
+    if (!(error instanceof WattomataError) || isTooManyCombinations(error)) throw error;
     return { costs: task.goals.map(() => 0), shortfall: Number.POSITIVE_INFINITY, fault: error };
   }
 }

@@ -14,6 +14,8 @@ export interface Drain {
   /** The workload, with its repeating part run for about the battery's life. */
   outcome: Outcome;
   repeats: BatteryLife["repeats"];
+  /** The share by which the mean power over the life lies above that over its first half. */
+  drift(): number;
   /** The expected life, where the power that goes on is `factor` times as large. */
   life(factor: number): number;
 }
@@ -23,7 +25,20 @@ interface Parts {
   span: Statement[];
 }
 
+/** The setup and then passes of the repeating part, with their mean power and the mean time of one. */
+interface Passes {
+  count: number;
+  outcome: Outcome;
+  power: number;
+  pass: number;
+}
+
 const SEVERAL_PASSES = 16;
+/** A count of passes is near enough where the life that it gives moves it by less than this share. */
+const SETTLED = 1e-4;
+const MOST_ROUNDS = 12;
+/** It keeps a step of the search within bounds where a few passes take nearly all of the energy. */
+const LEAST_SLOPE = 0.25;
 const MANY_PASSES = 2 ** 20;
 /** Beyond this share of the time in a state with no price, a battery's life or a best choice would be a guess. */
 const MOST_UNPRICED_TIME = 0.05;
@@ -57,19 +72,35 @@ export function checkPriced(outcome: Outcome): Outcome {
 function steadyDrain(outcome: Outcome, battery: Battery): Drain {
   const { energy, time } = totalOf(checkPriced(outcome));
   const power = checkPower(energy / time);
-  return { outcome, repeats: "workload", life: (factor) => lifeAt(battery, factor * power) };
+  return { outcome, repeats: "workload", drift: () => 0, life: (factor) => lifeAt(battery, factor * power) };
 }
 
-/** The setup, and then `count` passes: their mean power, and the time of one. */
-function repeated(run: Run, { setup, span }: Parts, count: number): { outcome: Outcome; power: number; pass: number } {
+function repeated(run: Run, { setup, span }: Parts, count: number): Passes {
   const before = totalOf(run(setup));
   const outcome = run([...setup, { kind: "repeat", place: at(span, 0).place, count: constant(count), body: span }]);
   const { energy, time } = totalOf(outcome);
   return {
+    count,
     outcome,
     power: checkPower((energy - before.energy) / (time - before.time)),
     pass: (time - before.time) / count,
   };
+}
+
+/** As many passes as empty the battery. Later ones may cost more or less than the first, so the count is sought. */
+function untilEmpty(run: Run, parts: Parts, battery: Battery): Passes {
+  const neededAt = ({ power, pass }: Passes): number => lifeAt(battery, power) / pass;
+  const gapAt = (passes: Passes): number => Math.log(neededAt(passes) / passes.count);
+  let passes = repeated(run, parts, SEVERAL_PASSES);
+  // The secant method, on logarithms.
+  for (let round = 0, slope = 1; round < MOST_ROUNDS; round++) {
+    const count = Math.ceil(Math.min(passes.count * Math.exp(gapAt(passes) / slope), Number.MAX_SAFE_INTEGER));
+    if (Math.abs(count / passes.count - 1) < SETTLED) break;
+    const next = repeated(run, parts, count);
+    slope = Math.max(LEAST_SLOPE, (gapAt(passes) - gapAt(next)) / Math.log(count / passes.count));
+    passes = next;
+  }
+  return passes;
 }
 
 /** The mean power of the repeating part, in the long run. */
@@ -85,13 +116,11 @@ export function drainOf(run: Run, statements: readonly Statement[], battery: Bat
   if (before.energy >= battery.energy_J) return steadyDrain(run(parts.setup), battery);
   const leak = Math.exp(-(battery.selfDischarge_Hz ?? 0) * before.time);
   const left = { ...battery, energy_J: (battery.energy_J - before.energy) * leak };
-  // The first pass may differ from the others, so several of them say how many there will be.
-  const trial = repeated(run, parts, SEVERAL_PASSES);
-  const count = Math.ceil(Math.min(lifeAt(left, trial.power) / trial.pass, Number.MAX_SAFE_INTEGER));
-  const { outcome, power } = repeated(run, parts, count);
+  const { outcome, power, count } = untilEmpty(run, parts, left);
   return {
     outcome: checkPriced(outcome),
     repeats: "cycle",
+    drift: () => power / repeated(run, parts, Math.ceil(count / 2)).power - 1,
     life: (factor) => before.time + lifeAt(left, factor * power),
   };
 }

@@ -35,11 +35,10 @@ const UNIT_ERROR: LeafError = { covariance: [[1]], degreesOfFreedom: Number.POSI
  * A formula's price is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
  * the part of its interval that the noise does not explain. All misses of one model are taken to go the same way.
  */
-function termsOf({ model, configuration, value, noise }: Price, device: Device): Term[] {
+function termsOf({ model, configuration, value, noise, scatter }: Price, device: Device): Term[] {
   if (!model) return [];
   const seen = asFitted(model, configuration);
   const leaf = value === evaluateNode(model.node, seen) ? leafFor(model.node, seen) : undefined;
-  const scatter = device.scatter(model);
   const half = halfWidth(predictAttribute(model, configuration, device.options));
   const shared = (size: number): Term => ({ source: model, error: UNIT_ERROR, gradient: [size] });
   if (leaf?.error) {

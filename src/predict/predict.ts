@@ -1,23 +1,26 @@
 import { at, unique } from "../core/arrays.js";
+import { cached } from "../core/cached.js";
 import { type Observer, silent } from "../core/observer.js";
 import type { Battery } from "./battery.js";
 import { costOf, cyclesOf } from "./cost.js";
 import { type Ledger, pricesIn } from "./engine/ledger.js";
-import { drainOf, repeatingPart } from "./life.js";
+import { type Outcome, situationsAfter } from "./engine/outcome.js";
+import { type Drain, drainOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
 import { type Models, type Run, Scenario } from "./scenario.js";
-import type { BatteryLife, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
+import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
 import { checkLedger, type PredictWarning } from "./warnings.js";
 import type { Statement, Variables, Workload } from "./workload/types.js";
 
 const DETAIL = 32;
+const NOTABLE_DRIFT = 0.05;
 const TWO_YEARS_S = 2 * 365.25 * 86_400;
 
 function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[] {
   const parts = repeatingPart(statements);
   if (!parts) return [];
   const statesAfter = (part: Statement[]): string[] =>
-    unique([...run(part).ends.keys()].map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
+    unique(situationsAfter(run(part)).map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
   const [from, to] = [statesAfter(parts.setup), statesAfter([...parts.setup, ...parts.span])];
   if (to.every((state) => from.includes(state))) return [];
   return [
@@ -52,22 +55,43 @@ function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): 
   return [...values.keys()].flatMap((name): PredictWarning[] => {
     const { device, member } = system.parameter(name);
     const first = at(stays, device);
-    const isUsed = pricesIn(ledger).some(
-      ([price]) =>
-        price.device === first.power.device &&
-        price.configuration.get(member.name) === first.parameters.get(member.name),
+    const read = pricesIn(ledger).flatMap(([price]) =>
+      price.device === first.power.device ? (price.configuration.get(member.name) ?? []) : [],
     );
+    const isUsed = read.length === 0 || read.some((value) => value === first.parameters.get(member.name));
     const message = `the workload sets ${name} anew before its first value counts`;
     const nextStep = `Declare it as let ${member.name} = …, and pass that to the call that sets it.`;
     return isUsed ? [] : [{ code: "unused-setting", message, nextStep }];
   });
 }
 
-function batteryLife(scenario: Scenario, run: Run, battery: Battery): [BatteryLife, PredictWarning[]] {
-  const { devices } = scenario.system;
-  const { outcome, repeats, life } = drainOf(run, scenario.workload.statements, battery);
-  const warnings = [...checkLedger(outcome.ledger, devices), ...afterCycle(scenario.workload.statements)];
-  const { mean_power_W, percentiles } = costOf(outcome, devices);
+/** One power stands for a whole life, which fails where an event rarer than the life changes it for good. */
+function unsteadyCycle({ drift }: Drain, { energy_J, uncertainty }: Cost): PredictWarning[] {
+  if (uncertainty.random_J < NOTABLE_DRIFT * energy_J || Math.abs(drift()) < NOTABLE_DRIFT) return [];
+  return [
+    {
+      code: "unsteady-cycle",
+      message: "a rare event changes the cycle's power for good, so the battery's life and its percentiles are rough",
+      nextStep: "Predict the life with and without that event.",
+    },
+  ];
+}
+
+function batteryLife(
+  scenario: Scenario,
+  run: Run,
+  battery: Battery,
+  costIn: (outcome: Outcome) => Cost,
+): [BatteryLife, PredictWarning[]] {
+  const { statements } = scenario.workload;
+  const drain = drainOf(run, statements, battery);
+  const { outcome, repeats, life } = drain;
+  const warnings = [
+    ...checkLedger(outcome.ledger, scenario.system.devices),
+    ...afterCycle(statements),
+    ...unsteadyCycle(drain, costIn(outcome)),
+  ];
+  const { mean_power_W, percentiles } = costIn(outcome);
   const opposite = (share: number): number =>
     percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];
   if (battery.selfDischarge_Hz === undefined && life(1) > TWO_YEARS_S) {
@@ -96,8 +120,10 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
     ...openCycle(run, workload.statements),
     ...unusedSettings(scenario, chosen, outcome.ledger),
   ];
-  const cost = costOf(outcome, system.devices);
-  const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery) : [];
+  const costs = new Map<Outcome, Cost>();
+  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of, system.devices));
+  const cost = costIn(outcome);
+  const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
   // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.
   const gist = ({ message }: PredictWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
   const said = new Set(warnings.map(gist));

@@ -1,10 +1,12 @@
 import { at, unique } from "../core/arrays.js";
+import { cached } from "../core/cached.js";
 import { atPlace, UsageError, WattomataError } from "../core/errors.js";
 import { didYouMean } from "../core/suggest.js";
 import type { Value } from "../core/values.js";
 import type { Model } from "../model/types.js";
 import { Device } from "./device/device.js";
 import { bindSet } from "./engine/bind.js";
+import { GRAINS, isTooManyCombinations } from "./engine/limits.js";
 import type { Outcome } from "./engine/outcome.js";
 import { Runner } from "./engine/run.js";
 import { type Situation, System } from "./engine/system.js";
@@ -83,9 +85,19 @@ export class Scenario {
   /** `detail` is the number of components that describe a distribution's shape. Means need few. */
   runner(detail: number, chosen: Variables = new Map()): Run {
     const values = new Map([...this.given, ...chosen]);
-    const runner = new Runner(this.system, values, detail);
     const start = this.start(values);
-    return (statements) => runner.block(statements, new Map())(start);
+    const runners = GRAINS.map((grain) => new Runner(this.system, values, detail, grain));
+    const finest = (statements: readonly Statement[]): Outcome => {
+      try {
+        return at(runners, 0).block(statements, new Map())(start);
+      } catch (error) {
+        if (!isTooManyCombinations(error) || runners.length === 1) throw error;
+        runners.shift();
+        return finest(statements);
+      }
+    };
+    const outcomes = new Map<readonly Statement[], Outcome>();
+    return (statements) => cached(outcomes, statements, () => finest(statements));
   }
 
   private readValue(name: string, text: string): Value {

@@ -27,6 +27,7 @@ export type PredictWarningCode =
   | "overrun"
   | "open-cycle"
   | "after-cycle"
+  | "unsteady-cycle"
   | "no-self-discharge";
 
 export const PERCENTILES = ["2.5", "5", "25", "50", "75", "95", "97.5"] as const;

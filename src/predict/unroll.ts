@@ -49,7 +49,7 @@ class Unroller {
     for (const statement of statements) {
       atPlace(statement.place, () => {
         if (statement.kind !== "let") return this.run(statement, variables);
-        const { value } = this.draw(pointsOfLet(statement, variables, this.scenario.given));
+        const { value } = this.draw(pointsOfLet(statement, statements, variables, this.scenario.given));
         variables = new Map(variables).set(statement.name, value);
       });
     }

@@ -10,7 +10,7 @@ import { asFitted } from "../model/predict.js";
 import { unmetParameters } from "../model/unmet.js";
 import type { Device } from "./device/device.js";
 import type { Price } from "./device/price.js";
-import { extrapolationWarning, withKnownValues } from "./device/range.js";
+import { extrapolationWarning } from "./device/range.js";
 import { type Entry, type Ledger, pricesIn } from "./engine/ledger.js";
 import type { PredictWarningCode } from "./types.js";
 
@@ -86,13 +86,9 @@ function unset(uses: readonly Use[]): PredictWarning[] {
 }
 
 function extrapolations(uses: readonly Use[]): PredictWarning[] {
-  const outside = groupsOf(uses, ({ price }) => price.model).flatMap((same) => {
-    const { device, price } = at(same, 0);
-    if (!price.model) return [];
-    const attribute = withKnownValues(device.model, price.subject, price.model);
-    return same.flatMap((use) =>
-      extrapolationsOf(attribute, use.price.configuration).map((found) => ({ ...use, ...found })),
-    );
+  const outside = uses.flatMap((use) => {
+    const { model, configuration } = use.price;
+    return model ? extrapolationsOf(model, configuration).map((found) => ({ ...use, ...found })) : [];
   });
   return groupsOf(outside, ({ parameter, measured }) => JSON.stringify([parameter, measured])).map((same) => {
     const { device, parameter, measured } = at(same, 0);
@@ -103,8 +99,8 @@ function extrapolations(uses: readonly Use[]): PredictWarning[] {
 }
 
 function doubts(use: Use): PredictWarning[] {
-  const { model, value, leftOut } = use.price;
-  const excess = (model && use.device.scatter(model)?.excess) ?? 0;
+  const { model, value, leftOut, scatter } = use.price;
+  const excess = scatter?.excess ?? 0;
   const warnings: PredictWarning[] = [];
   const add = (code: PredictWarningCode, fault: string, nextStep: string): void => {
     warnings.push({ code, message: `${labelOf(use)} ${fault}`, nextStep });

@@ -24,6 +24,19 @@ it("uses the later passes where the first one differs", () => {
   expectClose(life?.life_s, 2376 / 0.04, 1e-4);
 });
 
+it("finds the life where the passes get dearer over it", () => {
+  const text = "init; light; every 1 s { chance 0.01% { dim(4) } }";
+  // The first level lasts for 9,999 passes on average, and all but a trace of the chance is spent within the life.
+  const { battery: life, warnings } = predict(lamp, text, { battery: { energy_J: 1e4 } });
+  expectClose(life?.life_s, (1e4 + 0.03 * 9999) / 0.04, 2e-4);
+  expect(warnings).toEqual([]);
+});
+
+it("warns where an event that is rarer than the life decides it", () => {
+  const { warnings } = predict(lamp, "init; light; every 1 s { chance 1e-5 { dim(4) } }", { battery });
+  expect(warnings.map(({ code }) => code)).toEqual(["unsteady-cycle"]);
+});
+
 it("lets the mean power go on where nothing repeats", () => {
   expectClose(predict(lamp, "init; wait(3 s)", { battery }).battery?.life_s, 2376 / 2e-3);
 });

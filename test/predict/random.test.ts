@@ -100,6 +100,42 @@ describe("random workloads", () => {
     expectClose(energy_J, 7e-3 + 0.02 * 1e7 - 0.01 * 100, 1e-9);
   });
 
+  it.each([
+    ["chance 0.1% { dim(integer(1, 200)) }", 100.5, Math.sqrt((200 ** 2 - 1) / 12), 0.01],
+    ["let x = integer(1, 200); chance 0.1% { dim(x) }", 100.5, Math.sqrt((200 ** 2 - 1) / 12), 0.04],
+    ["chance 0.1% { set level = uniform(1, 9) }", 5, 8 / Math.sqrt(12), 0.01],
+  ])("follows a setting of many values that is seldom drawn: %s", (draw, level, deviation, share) => {
+    const { energy_J, uncertainty } = predict(lamp, `init; light; every 1 s for 1e7 s { wait(1 s); ${draw} }`);
+    // The first level lasts for 1,000 passes, and so does each later one, with a geometric distribution.
+    expectClose(energy_J, 7e-3 + 0.01 * (1e7 * level - 1000 * (level - 1)), 1e-9);
+    expectClose(uncertainty.random_J, 0.01 * deviation * Math.sqrt(1e7 * 1999), share);
+  });
+
+  it("follows two lasting settings from continuous distributions", () => {
+    const pass = "chance 1% { dim(uniform(1, 3)) }; setMode(uniform(1, 8)); send(10); light; wait(1 s); dark";
+    const { energy_J, duration_s, uncertainty } = predict(lamp, `init; repeat 1e6 { ${pass} }`);
+    expectClose(energy_J, 5e-3 + 1e6 * 25e-3 - 99 * 0.01, 1e-9);
+    expectClose(duration_s - 1 - 1.2e6, (1e6 * 0.01 * Math.log(8)) / 7, 1e-3);
+    expectClose(uncertainty.random_J, 0.01 * Math.sqrt((1e6 * 199) / 3), 0.06);
+  });
+
+  it.each([
+    ["if uniform(0, 1) < 0.01 { wait(1 s) }", 0.01, 1e-9],
+    ["if uniform(0, 1) < 1e-5 { wait(1 s) }", 1e-5, 1e-9],
+    ["if normal(0, 1) > 0.3 { wait(1 s) }", 0.382089, 0.003],
+    ["let x = exponential(1 s); if x > 5 s { wait(1 s) }", Math.exp(-5), 0.01],
+    ["let n = integer(1, 1500); if n > 800 { wait(1 s) }", 700 / 1500, 1e-9],
+    ["let n = integer(1, 1500); let bits = 8 * n; if bits > 6400 { wait(n * 1 ms) }", (700 * 1.1505) / 1500, 1e-9],
+    ["let n = integer(1, 1500); repeat ceil(n / 1024) { wait(1 s) }", 1 + 476 / 1500, 1e-9],
+    ["let n = integer(1, 1000); if n % 2 == 0 { wait(n * 1 ms) }", 0.2505, 1e-9],
+    ["let x = uniform(-1, 1); if abs(x) > 0.9 { wait(1 s) }", 0.1, 1e-9],
+    ["wait(min(exponential(2 s), 1 s))", 2 * (1 - Math.exp(-0.5)), 1e-4],
+    ["wait(1 s / uniform(10, 2000))", Math.log(200) / 1990, 1e-4],
+    ["setMode(uniform(10, 2000)); send(1000)", Math.log(200) / 1990, 0.015],
+  ])("gives a jump or a bend in a draw its weight: %s", (text, time, share) => {
+    expectClose(predict(lamp, `init; ${text}`).duration_s - 1, time, share);
+  });
+
   it("cuts a time's far tail at 0", () => {
     expectClose(predict(lamp, "init; wait(normal(100 s, 30 s))").duration_s, 101.0034, 1e-5);
   });
@@ -153,10 +189,10 @@ describe("random workloads", () => {
     const draws = range(4)
       .map(() => "uniform(0, 1)")
       .join(" + ");
-    expect(() => predict(lamp, `init; send(${draws})`)).toThrow("more than 100000 combinations");
-    expect(() => predict(lamp, "init; repeat 9 { dim(integer(1, 20)); setMode(integer(1, 20)) }")).toThrow(
-      "too many combinations",
-    );
+    expect(() => predict(lamp, `init; send(${draws})`)).toThrow("more than 200000 combinations");
+    const lamps = ["a", "b", "c"].map((name) => ({ name, model: lamp }));
+    const pass = lamps.map(({ name }) => `${name}.dim(integer(1, 3)); ${name}.setMode(integer(1, 3))`).join("; ");
+    expect(() => predict(lamps, `a.init; b.init; c.init; repeat 9 { ${pass} }`)).toThrow("too many combinations");
   });
 });
 

@@ -74,12 +74,12 @@ async function compare(inputs: string[], flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .argument("<inputs...>", "models, measurements, logs or tables, the baseline first; NAME=PATH joins runs by name")
-    .option("--fail-above <share>", "exit with 1 if something is worse by more than this, such as 5%", percentage)
-    .option("--run-noise <share>", "how much two runs differ by chance, at least (default: 1%)", percentage)
+    .option("--fail-above <percent>", "exit with 1 if something is worse by more than this, such as 5%", percentage)
+    .option("--run-noise <percent>", "how much two runs differ by chance, at least (default: 1%)", percentage)
     .option("--workload <workload>", "also compare this workload's totals: a file, or the text itself")
     .option("--only <names>", "subjects or attributes, as in write,power_W or workload.energy_J", repeatable)
     .option("--higher-is-better <names>", "attributes such as a throughput", repeatable)
-    .option("--observe <column>", "a table's measured column (repeatable)", repeatable)
+    .option("--observe <columns>", "a table's measured columns", repeatable)
     .addOption(
       new Option("--format <name>", "how to print (default: text)").choices(["text", "markdown"]).conflicts("json"),
     )

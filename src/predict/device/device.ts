@@ -2,13 +2,14 @@ import { guardHolds, initialPosition, normalise, step } from "../../automaton/st
 import type { Automaton, Position, Transition } from "../../automaton/types.js";
 import { cached } from "../../core/cached.js";
 import { WattomataError } from "../../core/errors.js";
-import type { Configuration, Value } from "../../core/values.js";
-import { callConfiguration } from "../../dataset/call-parameters.js";
+import type { Value } from "../../core/values.js";
+import { callConfiguration, nameBefore } from "../../dataset/call-parameters.js";
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../../dataset/types.js";
-import { findAttribute, type PredictOptions, predictAttribute } from "../../model/predict.js";
-import type { AttributeModel, Model } from "../../model/types.js";
+import { namesIn } from "../../formula/walk.js";
+import type { PredictOptions } from "../../model/predict.js";
+import type { Model } from "../../model/types.js";
 import type { Price, Quantity } from "./price.js";
-import { halfWidth, type Scatter, scatterOf } from "./scatter.js";
+import { Pricing } from "./pricing.js";
 
 /** A position with its price. A device has one such object for each position. */
 export interface Stay extends Position {
@@ -26,18 +27,14 @@ export interface Move {
   timeout?: Price;
 }
 
-function keyOf(names: string[], configuration: Configuration): string {
-  return JSON.stringify([names, [...configuration].sort(([a], [b]) => (a < b ? -1 : 1))]);
-}
-
 /** A peripheral's automaton with its prices. Each price is worked out once. */
 export class Device {
   readonly automaton: Automaton;
-  private readonly prices = new Map<string, Price>();
+  private readonly pricings = new Map<string, Pricing>();
   private readonly stays = new Map<string, Stay>();
   private readonly moves = new Map<string, Move>();
   private readonly interrupts = new Map<Stay, Move | undefined>();
-  private readonly scatters = new Map<AttributeModel, Scatter | undefined>();
+  private readonly overwritten = new Map<Transition, string[]>();
 
   constructor(
     readonly name: string,
@@ -66,10 +63,18 @@ export class Device {
     return cached(this.moves, JSON.stringify([from.id, transition.name, args]), () => {
       const to = this.stayAt(step(this.automaton, from, { call: transition.name, args }));
       const configuration = callConfiguration(this.automaton, from, transition, args);
-      const price = (quantity: Quantity): Price => this.price(transition.name, quantity, configuration);
+      const price = (quantity: Quantity): Price => this.pricing(transition.name, quantity).at(configuration);
       const timeout = transition.interrupt && price(TIMEOUT);
       return { transition, to, duration: price(DURATION), energy: price(ENERGY), timeout };
     });
+  }
+
+  /** The stay without the parameters that a call overwrites unread. Stays that differ only in those share its price. */
+  before(stay: Stay, transition: Transition): Stay {
+    const lost = cached(this.overwritten, transition, () => this.overwrittenUnread(transition));
+    if (lost.length === 0 || this.interruptIn(stay)) return stay;
+    const parameters = new Map([...stay.parameters].filter(([name]) => !lost.includes(name)));
+    return this.stayAt({ state: stay.state, parameters });
   }
 
   /** The interrupt that fires first in a stay. */
@@ -87,47 +92,33 @@ export class Device {
     });
   }
 
-  scatter(attribute: AttributeModel): Scatter | undefined {
-    return cached(this.scatters, attribute, () => scatterOf(attribute, this.options));
-  }
-
   private stayAt({ state, parameters }: Position): Stay {
-    return cached(this.stays, keyOf([state], parameters), () => ({
+    const values = Array.from(this.automaton.parameters.keys(), (name) => parameters.get(name));
+    return cached(this.stays, JSON.stringify([state, values]), () => ({
       id: this.stays.size,
       state,
       parameters,
-      power: this.price(state, POWER, parameters),
+      power: this.pricing(state, POWER).at(parameters),
     }));
   }
 
-  private leavesOut(subject: string, quantity: Quantity): boolean {
-    const isOwnCost = quantity === DURATION || quantity === ENERGY;
-    const isInterrupt = this.automaton.transitions.get(subject)?.interrupt !== undefined;
-    return isOwnCost && isInterrupt && this.model.provenance.origin === "dfatool";
+  private pricing(subject: string, quantity: Quantity): Pricing {
+    return cached(
+      this.pricings,
+      `${quantity} ${subject}`,
+      () => new Pricing(this.name, this.model, subject, quantity, this.options),
+    );
   }
 
-  private price(subject: string, quantity: Quantity, configuration: Configuration): Price {
-    return cached(this.prices, keyOf([subject, quantity], configuration), () => {
-      const unpriced: Price = {
-        kind: "price",
-        device: this.name,
-        subject,
-        quantity,
-        configuration,
-        value: 0,
-        noise: 0,
-      };
-      const model = findAttribute(this.model, subject, quantity, quantity === POWER ? "state" : "transition");
-      if (this.leavesOut(subject, quantity)) {
-        return { ...unpriced, leftOut: model ? predictAttribute(model, configuration).value : 0 };
-      }
-      if (!model) return unpriced;
-      const predicted = predictAttribute(model, configuration, this.options);
-      if (!Number.isFinite(predicted.value)) return { ...unpriced, model, undefinedHere: true };
-      const scatter = this.scatter(model);
-      const noise = scatter ? scatter.noise * halfWidth(predicted) : (model.reportedError?.rmsd ?? 0);
-      return { ...unpriced, model, value: predicted.value, noise };
-    });
+  /** The parameters that a call's arguments set, and whose earlier values count neither for its guard nor for its cost. */
+  private overwrittenUnread({ name, guard, arguments: args }: Transition): string[] {
+    const [energy, duration] = [this.pricing(name, ENERGY), this.pricing(name, DURATION)];
+    // A call without an energy costs the power of the stay that it starts in.
+    if (!energy.attribute) return [];
+    const isRead = (parameter: string): boolean =>
+      [...energy.reads, ...duration.reads].includes(nameBefore(parameter)) ||
+      (guard !== undefined && namesIn(guard).includes(parameter));
+    return args.flatMap(({ parameter }) => (parameter === undefined || isRead(parameter) ? [] : parameter));
   }
 }
 

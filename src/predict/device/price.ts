@@ -1,6 +1,7 @@
 import type { Configuration } from "../../core/values.js";
 import type { DURATION, ENERGY, POWER, TIMEOUT } from "../../dataset/types.js";
 import type { AttributeModel } from "../../model/types.js";
+import type { Scatter } from "./scatter.js";
 
 export type Quantity = typeof POWER | typeof DURATION | typeof ENERGY | typeof TIMEOUT;
 
@@ -11,6 +12,7 @@ export interface Price {
   device: string;
   subject: string;
   quantity: Quantity;
+  /** What the price reads, and whatever else lies outside the measured range. */
   configuration: Configuration;
   /** 0 where there is none. */
   value: number;
@@ -18,6 +20,7 @@ export interface Price {
   noise: number;
   /** Missing where the model has no price. */
   model?: AttributeModel;
+  scatter?: Scatter;
   /** The model has a price, but no value for it in this configuration. */
   undefinedHere?: true;
   /** Set for an interrupt's own cost in a model from dfatool, which does not count it. */

@@ -9,7 +9,9 @@ export type Account =
   /** A period. Its `amount` counts the passes whose work does not fit into it, and its `time` all passes. */
   | { kind: "period"; place: Place; period: number }
   /** Its `amount` is the time that periodic tasks leave over. */
-  | { kind: "waiting" };
+  | { kind: "waiting" }
+  /** One pass of a loop, from one start. Its `amount` is how often that occurs. */
+  | { kind: "pass"; ledger: Ledger };
 
 /**
  * Expected sums. For a price, `amount` is the seconds in a state or the number of calls, and the other two say how the

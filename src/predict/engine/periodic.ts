@@ -4,12 +4,13 @@ import { WattomataError } from "../../core/errors.js";
 import { formatDuration } from "../../core/units.js";
 import type { Task } from "../workload/types.js";
 import { ROUNDING } from "./bind.js";
+import type { Standing } from "./blend.js";
 import { type Account, book, bookAll, fixTime, type Ledger } from "./ledger.js";
 import { type Mixture, stretched } from "./mixture.js";
 import { type Combiner, type Outcome, remembering, type Step, totalOf } from "./outcome.js";
 import { repeater } from "./repeat.js";
 import type { Schedule, Stretch } from "./schedule.js";
-import type { Situation, System } from "./system.js";
+import type { System } from "./system.js";
 
 function checkFits(work: number, time: number, room: string): void {
   if (work <= time * (1 + ROUNDING)) return;
@@ -39,7 +40,7 @@ export class Periodic {
    * Tasks side by side catch up after work that delays them. Its excess counts as a negative wait, which is right
    * only if all waits draw the same power.
    */
-  run(from: Situation): Outcome {
+  run(from: Standing): Outcome {
     const { round, time } = this.schedule;
     if (this.bodies.size > 1) {
       const outcome = this.stepOf(round, true)(from);
@@ -71,7 +72,7 @@ export class Periodic {
     if (!catchesUp) checkFits(totalOf(work).time, time, room);
     const limit = (catchesUp ? this.schedule.shortest : time) * (1 + ROUNDING);
     const waits: Ledger = new Map();
-    const ends = new Map<Situation, Mixture>();
+    const ends = new Map<Standing, Mixture>();
     let [onTime, onTimePower, late] = [0, 0, 0];
     for (const [end, mixture] of work.ends) {
       const filled = mixture.map((part) => {

@@ -1,15 +1,12 @@
 import { range } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
-import { bookAll } from "./ledger.js";
+import type { Standing } from "./blend.js";
+import { bookAll, type Ledger } from "./ledger.js";
+import { tooManyCombinations } from "./limits.js";
 import { type Mixture, weightOf } from "./mixture.js";
-import { type Combiner, type Outcome, remembering, type Step, tooManyCombinations } from "./outcome.js";
-import type { Situation } from "./system.js";
+import { type Combiner, chancesOf, type Outcome, remembering, type Step } from "./outcome.js";
 
-/** The work of doubling grows with the cube of this. */
-const MOST_DOUBLED = 128;
-/** That of single passes grows with the square of this. */
-const MOST_DRAWN_ANEW = 256;
-const FEW_SITUATIONS = 8;
+const FEW_ENDS = 8;
 /** After a block of 2 to this power passes, the start may be forgotten. */
 const BLOCK_LEVEL = 6;
 const BLOCK = 2 ** BLOCK_LEVEL;
@@ -24,7 +21,7 @@ function levelsOf(count: number): number[] {
 function forgetsItsStart(reached: Outcome, block: Step): boolean {
   return [...reached.ends.keys()].every((start) => {
     const { ends } = block(start);
-    const isSame = ([end, mixture]: [Situation, Mixture]): boolean =>
+    const isSame = ([end, mixture]: [Standing, Mixture]): boolean =>
       Math.abs(weightOf(ends.get(end) ?? []) / weightOf(mixture) - 1) < SAME_WEIGHT;
     return ends.size === reached.ends.size && [...reached.ends].every(isSame);
   });
@@ -37,7 +34,7 @@ function doubler(combiner: Combiner, step: Step): (level: number) => Step {
     cached(levels, level, () =>
       remembering((from) => {
         const half = doubled(level - 1);
-        if (half(from).ends.size > MOST_DOUBLED) throw tooManyCombinations();
+        if (half(from).ends.size > combiner.grain.doubled) throw tooManyCombinations();
         return combiner.sequence(from, [half, half]);
       }),
     );
@@ -46,15 +43,14 @@ function doubler(combiner: Combiner, step: Step): (level: number) => Step {
 
 /** `step` from a start that is drawn as `reached` ends. */
 function fromEndsOf(combiner: Combiner, reached: Outcome, step: Step): Outcome {
-  const starts = Array.from(reached.ends, ([start, mixture]) => ({ start, probability: weightOf(mixture) }));
-  return combiner.oneOf(starts, ({ start }) => step(start));
+  return combiner.oneOf(chancesOf(reached), ({ value }) => step(value));
 }
 
 /**
  * `first`, and then `count` blocks that forget their start, joined as if independent. That keeps the means exact, and
  * loses only the covariance of the two passes at each joint.
  */
-function withBlocks(combiner: Combiner, from: Situation, first: Outcome, block: Outcome, count: number): Outcome {
+function withBlocks(combiner: Combiner, from: Standing, first: Outcome, block: Outcome, count: number): Outcome {
   const inPlace = ({ ends, ledger }: Outcome): Step => {
     const outcome = { ends: new Map([[from, [...ends.values()].flat()]]), ledger };
     return () => outcome;
@@ -64,27 +60,22 @@ function withBlocks(combiner: Combiner, from: Situation, first: Outcome, block: 
 }
 
 /** `count` passes that each forget their start. With many situations, taking them singly is less work than doubling. */
-function drawnAnew(combiner: Combiner, from: Situation, step: Step, count: number): Outcome {
+function drawnAnew(combiner: Combiner, from: Standing, step: Step, count: number): Outcome {
   const steady = fromEndsOf(combiner, step(from), step);
-  const unbooked = remembering((start) => ({ ends: step(start).ends, ledger: new Map() }));
-  const followed = (first: Outcome, more: number): Outcome => {
-    const outcome = combiner.sequence(from, [() => first, ...range(more).map(() => unbooked)]);
-    bookAll(outcome.ledger, steady.ledger, more);
-    return outcome;
-  };
+  const followed = (first: Outcome, more: number): Outcome =>
+    combiner.sequence(from, [() => first, ...range(more).map(() => step)]);
   const blocks = Math.floor((count - 1) / BLOCK);
   const first = followed(step(from), (count - 1) % BLOCK);
   return blocks === 0 ? first : withBlocks(combiner, from, first, followed(steady, BLOCK - 1), blocks);
 }
 
-/** A function that gives `pass` so many times over. The work grows with the count's logarithm. */
-export function repeater({ coarse: combiner }: Combiner, pass: Step): (from: Situation, count: number) => Outcome {
-  const step = remembering((from) => combiner.sequence(from, [pass]));
+/** `step` so many times over. The work grows with the count's logarithm. */
+function repetitions(combiner: Combiner, step: Step): (from: Standing, count: number) => Outcome {
   const doubled = doubler(combiner, step);
   return (from, count) => {
-    const situations = count > 1 ? step(from).ends.size : 1;
-    if (situations > MOST_DRAWN_ANEW) throw tooManyCombinations();
-    if (situations > FEW_SITUATIONS && forgetsItsStart(step(from), step)) return drawnAnew(combiner, from, step, count);
+    const ends = count > 1 ? step(from).ends.size : 1;
+    if (ends > combiner.grain.drawnAnew) throw tooManyCombinations();
+    if (ends > FEW_ENDS && forgetsItsStart(step(from), step)) return drawnAnew(combiner, from, step, count);
     for (let level = BLOCK_LEVEL; count >= 2 ** (level + 1); level++) {
       const first = doubled(level)(from);
       if (first.ends.size === 1) break;
@@ -94,5 +85,29 @@ export function repeater({ coarse: combiner }: Combiner, pass: Step): (from: Sit
       return combiner.sequence(from, [() => blocks, ...levelsOf(count % 2 ** level).map(doubled)]);
     }
     return combiner.sequence(from, levelsOf(count).map(doubled));
+  };
+}
+
+/** A function that gives `pass` so many times over. It counts whole passes, and opens their ledgers only at the end. */
+export function repeater({ coarse: combiner }: Combiner, pass: Step): (from: Standing, count: number) => Outcome {
+  const counted = remembering((from) => {
+    const { ends, ledger } = combiner.sequence(from, [pass]);
+    return {
+      ends,
+      ledger: new Map([
+        [
+          { kind: "pass", ledger },
+          { amount: 1, energy: 0, time: 0 },
+        ],
+      ]),
+    };
+  });
+  const repeat = repetitions(combiner, counted);
+  return (from, count) => {
+    const passes = repeat(from, count);
+    const ledger: Ledger = new Map();
+    for (const [account, { amount }] of passes.ledger)
+      if (account.kind === "pass") bookAll(ledger, account.ledger, amount);
+    return { ends: passes.ends, ledger };
   };
 }

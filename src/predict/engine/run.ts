@@ -1,33 +1,44 @@
+import type { Transition } from "../../automaton/types.js";
 import { at } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { atPlace } from "../../core/errors.js";
+import { sidesOf } from "../workload/jumps.js";
 import type { Point, Statement, StatementOf, Task, Variables } from "../workload/types.js";
 import { reachOfLet, variablesIn } from "../workload/usage.js";
-import { pointsOf } from "../workload/values.js";
+import { type Combination, pointsOf } from "../workload/values.js";
 import { bindCall, bindSet, branchesOf, type Chance, countsOf, timesOf } from "./bind.js";
+import type { Standing } from "./blend.js";
 import { filledWithPasses } from "./fill.js";
 import { type Account, book, type Ledger } from "./ledger.js";
+import type { Grain } from "./limits.js";
 import { atPower, type Component } from "./mixture.js";
 import { Combiner, type Outcome, remembering, type Step, totalOf } from "./outcome.js";
 import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
 import { scheduleOf } from "./schedule.js";
-import type { Situation, System } from "./system.js";
+import type { Member, System } from "./system.js";
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
-function certain(to: Situation, cost: Component, ledger: Ledger = new Map()): Outcome {
+function certain(to: Standing, cost: Component, ledger: Ledger = new Map()): Outcome {
   return { ends: new Map([[to, [cost]]]), ledger };
 }
 
-/** The values of a `let`. `given` takes the place of those at the top level. */
+/** The values of a `let` in `block`. `given` takes the place of those at the top level. */
 export function pointsOfLet(
-  { name, value, topLevel }: StatementOf<"let">,
+  statement: StatementOf<"let">,
+  block: readonly Statement[],
   variables: Variables,
   given: Variables,
 ): Point[] {
+  const { name, value, topLevel } = statement;
   const replacement = topLevel ? given.get(name) : undefined;
-  return replacement === undefined ? pointsOf(value, variables) : [{ value: replacement, probability: 1 }];
+  if (replacement !== undefined) return [{ value: replacement, probability: 1 }];
+  return pointsOf(
+    value,
+    variables,
+    value.draws.length > 0 ? sidesOf(name, block.slice(block.indexOf(statement) + 1), variables) : [],
+  );
 }
 
 /**
@@ -43,8 +54,9 @@ export class Runner {
     private readonly system: System,
     private readonly given: Variables,
     detail: number,
+    grain: Grain,
   ) {
-    this.combiner = new Combiner(detail);
+    this.combiner = new Combiner(detail, grain);
   }
 
   block(statements: readonly Statement[], variables: Variables): Step {
@@ -60,7 +72,7 @@ export class Runner {
         continue;
       }
       const before = variables;
-      const points = atPlace(statement.place, () => pointsOfLet(statement, before, this.given));
+      const points = atPlace(statement.place, () => pointsOfLet(statement, statements, before, this.given));
       const holding = ({ value }: Point): Variables => new Map(before).set(statement.name, value);
       if (points.length === 1) {
         variables = holding(at(points, 0));
@@ -69,7 +81,7 @@ export class Runner {
       // Branching only as far as the variable is used keeps independent draws from multiplying.
       const reach = statements.slice(index + 1, reachOfLet(statements, index));
       index += reach.length;
-      yield this.either(points, (point, from) => this.block(reach, holding(point))(from));
+      yield this.drawn(points, (point, from) => this.block(reach, holding(point))(from));
     }
   }
 
@@ -87,18 +99,17 @@ export class Runner {
     switch (statement.kind) {
       case "call": {
         const bound = bindCall(system, statement, variables);
-        if ("times" in bound) return this.wait(bound.times);
-        return this.either(bound.options, ({ values }, from) => {
-          const { to, cost, ledger } = system.call(from, bound.target, values);
-          return certain(to, cost, ledger);
-        });
+        return "times" in bound ? this.wait(bound.times) : this.call(bound.target, bound.options);
       }
       case "wait":
         return this.wait(timesOf(statement.time, variables));
       case "set": {
         const { target, options } = bindSet(system, statement, variables);
-        return this.either(options, ({ value }, from) =>
-          certain(system.withParameter(from, target, value), atPower(0, 0)),
+        return this.drawn(options, ({ value }, from) =>
+          certain(
+            this.combiner.changed(from, (situation) => system.withParameter(situation, target, value)),
+            atPower(0, 0),
+          ),
         );
       }
       case "repeat": {
@@ -123,8 +134,26 @@ export class Runner {
     }
   }
 
-  private either<T extends { probability: number }>(options: T[], go: (option: T, from: Situation) => Outcome): Step {
+  private either<T extends { probability: number }>(options: T[], go: (option: T, from: Standing) => Outcome): Step {
     return (from) => this.combiner.oneOf(options, (option) => go(option, from));
+  }
+
+  /** Like `either`, for values that a device may keep. */
+  private drawn<T extends { probability: number }>(options: T[], go: (option: T, from: Standing) => Outcome): Step {
+    return (from) => this.combiner.drawn(options, (option) => go(option, from));
+  }
+
+  private call(target: Member<Transition>, options: Combination[]): Step {
+    const { system, combiner } = this;
+    const step = remembering(
+      this.drawn(options, ({ values }, start) =>
+        combiner.fromEachMember(start, (from) => {
+          const { to, cost, ledger } = system.call(from, target, values);
+          return certain(to, cost, ledger);
+        }),
+      ),
+    );
+    return (from) => step(combiner.changed(from, (situation) => system.before(situation, target)));
   }
 
   private wait(times: Array<Chance<number>>): Step {

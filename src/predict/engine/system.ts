@@ -8,12 +8,14 @@ import type { Value } from "../../core/values.js";
 import type { Device, Stay } from "../device/device.js";
 import { type Firing, settle } from "../device/interrupts.js";
 import type { Price } from "../device/price.js";
+import type { Blend, Standing } from "./blend.js";
 import { type Idle, idleOf, inState } from "./idle.js";
 import { book, bookAll, type Ledger } from "./ledger.js";
 import { atPower, type Component, inSequence } from "./mixture.js";
 
 /** Where all devices stand. A system has one such object for each situation. */
 export interface Situation {
+  id: number;
   stays: readonly Stay[];
 }
 
@@ -35,7 +37,7 @@ export interface Member<T> {
 /** Devices on one clock. While one is in a call, the others stay in their states. */
 export class System {
   private readonly situations = new Map<string, Situation>();
-  private readonly idles = new Map<Stay, Idle>();
+  private readonly idles = new Map<Stay | Blend, Idle>();
 
   constructor(readonly devices: readonly Device[]) {}
 
@@ -69,10 +71,20 @@ export class System {
     );
   }
 
-  /** The power of all devices but `except`. It books their `time` in `ledger`. */
-  idle({ stays }: Situation, time: number, ledger: Ledger, except?: number): number {
+  /** The situation without the parameters that a call overwrites unread. */
+  before({ stays }: Situation, { device, member }: Member<Transition>): Situation {
+    return this.situationOf(stays.with(device, at(this.devices, device).before(at(stays, device), member)));
+  }
+
+  /** The mean power of all devices but `except`. It books their `time` in `ledger`. */
+  idle(standing: Standing, time: number, ledger: Ledger, except?: number): number {
+    if ("members" in standing) {
+      const idle = cached(this.idles, standing, () => this.idleOfBlend(standing));
+      bookAll(ledger, idle.ledger, time);
+      return idle.power;
+    }
     return sum(
-      stays.map((stay, index) => {
+      standing.stays.map((stay, index) => {
         if (index === except) return 0;
         const idle = cached(this.idles, stay, () => idleOf(at(this.devices, index), stay));
         bookAll(ledger, idle.ledger, time);
@@ -117,8 +129,14 @@ export class System {
     return timeout ? inSequence(spend(timeout, inState(from)), during) : during;
   }
 
+  private idleOfBlend({ members }: Blend): Idle {
+    const ledger: Ledger = new Map();
+    const powers = members.map(({ value, probability }) => probability * this.idle(value, probability, ledger));
+    return { power: sum(powers), ledger };
+  }
+
   private situationOf(stays: Stay[]): Situation {
-    return cached(this.situations, stays.map(({ id }) => id).join(), () => ({ stays }));
+    return cached(this.situations, stays.map(({ id }) => id).join(), () => ({ id: this.situations.size, stays }));
   }
 
   private find<T>(name: string, membersOf: (device: Device) => ReadonlyMap<string, T>): Member<T> | undefined {

@@ -9,7 +9,7 @@ export interface TimePowers {
   arguments: readonly number[];
 }
 
-const COMPARISONS = new Set(["==", "!=", "<", "<=", ">", ">="]);
+export const COMPARISONS = new Set(["==", "!=", "<", "<=", ">", ">="]);
 const KEEP_UNIT = new Set(["+", "-", "%", "min", "max", "abs"]);
 
 export function sharedTimePower(powers: readonly number[]): number {

@@ -3,8 +3,8 @@ import { WattomataError } from "../../core/errors.js";
 import { mean, sum } from "../../core/statistics.js";
 import type { Table, TableRow } from "../../core/table.js";
 import { parseUnit, toBase, type Unit } from "../../core/units.js";
-import { parseNumber, parseValue, type Value } from "../../core/values.js";
-import { fewPoints } from "./distributions.js";
+import { compareValues, parseNumber, parseValue, type Value } from "../../core/values.js";
+import { normalised } from "./bins.js";
 import type { Histogram, Point } from "./types.js";
 
 const HOW = 'Give it a header, and a column of values, or "from" and "to". Counts stand in a column named "count".';
@@ -71,16 +71,9 @@ export function histogramOf(table: Table): Histogram {
     ({ value }) => value,
   );
   const counts = Array.from(byValue, ([value, same]) => ({ value, probability: sum(same.map((p) => p.probability)) }));
-  const total = sum(counts.map(({ probability }) => probability));
-  if (!(total > 0)) refuse("the histogram counts nothing");
-  const numbers = counts.flatMap(({ value, probability }) => (typeof value === "number" ? { value, probability } : []));
-  if (numbers.length === 0) {
-    return { points: counts.map((point) => ({ ...point, probability: point.probability / total })), timePower: 0 };
-  }
-  const text = counts.find(({ value }) => typeof value === "string");
-  if (text) refuse(`"${text.value}" stands among numbers`);
-  return {
-    points: fewPoints(numbers.sort((a, b) => a.value - b.value)),
-    timePower: unitOf(table, columns) ? 1 : 0,
-  };
+  if (!counts.some(({ probability }) => probability > 0)) refuse("the histogram counts nothing");
+  const texts = counts.filter(({ value }) => typeof value === "string");
+  if (texts.length > 0 && texts.length < counts.length) refuse(`"${at(texts, 0).value}" stands among numbers`);
+  const points = normalised(counts).sort((a, b) => compareValues(a.value, b.value));
+  return { points, timePower: unitOf(table, columns) ? 1 : 0 };
 }

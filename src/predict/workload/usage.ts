@@ -41,12 +41,17 @@ export function allStatements(statements: readonly Statement[]): Statement[] {
   return statements.flatMap((statement) => [statement, ...allStatements(partsOfStatement(statement).inner)]);
 }
 
-function variablesInExpression({ formula, draws }: Expression): string[] {
-  const inner = draws.flatMap((draw) => {
+function withOperands(expression: Expression): Expression[] {
+  const inner = expression.draws.flatMap((draw) => {
     if (draw.kind === "histogram") return [];
     return draw.kind === "choice" ? [...draw.operands, ...draw.weights] : draw.operands;
   });
-  return [...namesIn(formula), ...inner.flatMap(variablesInExpression)];
+  return [expression, ...inner.flatMap(withOperands)];
+}
+
+/** A statement's own expressions, and those within their draws. */
+export function expressionsOf(statement: Statement): Expression[] {
+  return partsOfStatement(statement).expressions.flatMap(withOperands);
 }
 
 const known = new WeakMap<Statement, string[]>();
@@ -55,8 +60,8 @@ const known = new WeakMap<Statement, string[]>();
 export function variablesIn(statement: Statement): string[] {
   let names = known.get(statement);
   if (!names) {
-    const { expressions, inner } = partsOfStatement(statement);
-    names = unique([...expressions.flatMap(variablesInExpression), ...inner.flatMap(variablesIn)]);
+    const own = expressionsOf(statement).flatMap(({ formula }) => namesIn(formula));
+    names = unique([...own, ...partsOfStatement(statement).inner.flatMap(variablesIn)]);
     known.set(statement, names);
   }
   return names;

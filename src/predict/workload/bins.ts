@@ -1,0 +1,73 @@
+import { at, range } from "../../core/arrays.js";
+import { sum } from "../../core/statistics.js";
+import type { Point } from "./types.js";
+
+export type NumberPoint = Point & { value: number };
+
+export const BINS = 40;
+/** A draw with more values than this is gathered into bins. */
+export const MOST_EXACT_VALUES = 256;
+export const NEGLIGIBLE = 1e-16;
+
+/** The share of the weight below each bin's end. The outer sixths of the bins halve in width towards the tails. */
+function edgesOf(count: number): number[] {
+  const widths = range(count).map((bin) => Math.min(1, 2 ** (Math.min(bin, count - 1 - bin) - Math.round(count / 6))));
+  return range(count - 1).map((bin) => sum(widths.slice(0, bin + 1)) / sum(widths));
+}
+
+/** A bin at its mean. Where that is no fit value, the two members around it share the weight. */
+function pointsOfBin(members: readonly NumberPoint[], isFit: (mean: number) => boolean): NumberPoint[] {
+  const probability = sum(members.map((point) => point.probability));
+  const mean = sum(members.map((point) => point.value * point.probability)) / probability;
+  if (isFit(mean)) return [{ value: mean, probability }];
+  const next = members.findIndex(({ value }, index) => index > 0 && (value > mean || index === members.length - 1));
+  const [below, above] = [at(members, next - 1).value, at(members, next).value];
+  const share = (mean - below) / (above - below);
+  return [
+    { value: below, probability: probability * (1 - share) },
+    { value: above, probability: probability * share },
+  ].filter((point) => point.probability > 0);
+}
+
+/** Ascending points in `count` bins, with the same mean. Whole numbers stay whole, and all values pass `isAlike`. */
+export function binned(
+  points: readonly NumberPoint[],
+  count: number,
+  isAlike: (value: number) => boolean = () => true,
+): NumberPoint[] {
+  const total = sum(points.map(({ probability }) => probability));
+  const edges = edgesOf(count);
+  const bins = range(count).map((): NumberPoint[] => []);
+  let [below, bin] = [0, 0];
+  for (const point of points) {
+    while ((below + point.probability / 2) / total > (edges[bin] ?? Number.POSITIVE_INFINITY)) bin++;
+    at(bins, bin).push(point);
+    below += point.probability;
+  }
+  const isWhole = points.every(({ value }) => Number.isInteger(value));
+  const isFit = (mean: number): boolean => (!isWhole || Number.isInteger(mean)) && isAlike(mean);
+  const isSingle = (members: NumberPoint[]): boolean => members[0]?.value === members.at(-1)?.value;
+  return bins.flatMap((members) => (isSingle(members) ? members : pointsOfBin(members, isFit)));
+}
+
+const known = new WeakMap<readonly NumberPoint[], readonly NumberPoint[]>();
+
+/** Ascending points as they are, or in bins where they are many. */
+export function fewPoints(points: readonly NumberPoint[]): readonly NumberPoint[] {
+  if (points.length <= MOST_EXACT_VALUES) return points;
+  const few = known.get(points) ?? binned(points, BINS);
+  known.set(points, few);
+  return few;
+}
+
+export function areNumbers(points: readonly Point[]): points is readonly NumberPoint[] {
+  return points.every(({ value }) => typeof value === "number");
+}
+
+/** Any weights as probabilities, without those that no sum would feel. */
+export function normalised<T extends Point>(weighted: readonly T[]): T[] {
+  const total = sum(weighted.map(({ probability }) => probability));
+  return weighted
+    .map((point) => ({ ...point, probability: point.probability / total }))
+    .filter(({ probability }) => probability > NEGLIGIBLE);
+}
