@@ -41,7 +41,8 @@ function combination(
   { aggregate, intercept, models }: ModelNode & { type: "ensemble" },
   unit: string | undefined,
 ): string {
-  return `${formatInUnit(intercept, unit, 6)} + the ${aggregate} of ${formatCount(models.length, "tree")}`;
+  const offset = intercept === 0 ? "" : `${formatInUnit(intercept, unit, 6)} + `;
+  return `${offset}the ${aggregate} of ${formatCount(models.length, "tree")}`;
 }
 
 function treeDot(root: ModelNode, attribute: AttributeModel, title: string, units: Model["parameterUnits"]): string {

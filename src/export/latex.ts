@@ -5,8 +5,8 @@ import { displayText } from "../model/print/text.js";
 import { displayNode } from "../model/print/tree.js";
 import type { Model } from "../model/types.js";
 import { type Entry, entriesOf } from "../report/model/build-view.js";
-import { SUMMARY_TITLES, summaryRow } from "../report/model/summary.js";
-import { unbracketed } from "../report/page/formula.js";
+import { summaryTable } from "../report/model/summary.js";
+import { inOneLine, unbracketed } from "../report/page/formula.js";
 import type { Exporter } from "./exporter.js";
 import { formulaLines } from "./lines.js";
 import { texText } from "./tex.js";
@@ -40,10 +40,14 @@ function texOf(display: Display): string {
     case "power": {
       // A number such as 2·10⁹ must be raised as a whole.
       const isCompound = display.base.kind === "number" && display.base.text.includes("e");
-      return `{${texOf(isCompound ? { kind: "brackets", inner: display.base } : display.base)}}^{${texOf(unbracketed(display.exponent))}}`;
+      return `{${texOf(isCompound ? { kind: "brackets", inner: display.base } : display.base)}}^{${texOf(inOneLine(unbracketed(display.exponent)))}}`;
     }
-    case "call":
-      return `${asText(display.name)}\\left(${display.operands.map(texOf).join(", ")}\\right)`;
+    case "call": {
+      const { name, operands } = display;
+      const [open, close] =
+        name === "ceil" || name === "floor" ? [`\\left\\l${name} `, `\\r${name}`] : [`${asText(name)}\\left(`, ")"];
+      return `${open}${operands.map(texOf).join(", ")}\\right${close}`;
+    }
     case "brackets":
       return `\\left(${texOf(display.inner)}\\right)`;
     case "unit":
@@ -53,10 +57,16 @@ function texOf(display: Display): string {
   }
 }
 
-/** Nested cases become one list, each with all of its conditions. */
+/** Nested cases become one list, each with the conditions that it needs. */
 function flatCases(tree: DisplayTree, conditions: readonly string[]): Array<[tree: DisplayTree, condition: string]> {
   if (tree.kind !== "cases") return [[tree, conditions.join(", ")]];
-  return tree.cases.flatMap(({ condition, tree: below }) => flatCases(below, [...conditions, condition]));
+  return tree.cases.flatMap(({ condition, tree: below }) => {
+    // A later bound on the same side of a parameter is the tighter one.
+    const side = /^.+ [<≤>≥] /.exec(condition)?.[0];
+    const isLooser = (earlier: string): boolean =>
+      Boolean(side && earlier.startsWith(side) && !earlier.includes(" and "));
+    return flatCases(below, [...conditions.filter((earlier) => !isLooser(earlier)), condition]);
+  });
 }
 
 const indented = (row: string): string => `\\quad ${row}`;
@@ -111,7 +121,8 @@ function equation({ attribute, view }: Entry, model: Model): string {
 
 function tabular(entries: readonly Entry[]): string {
   const line = (cells: readonly string[]): string => `  ${cells.map(texText).join(" & ")} \\\\\n`;
-  return `{\\small\\noindent\\begin{tabular}{@{}lrrrl@{}}\n${line(SUMMARY_TITLES)}  \\hline\n${entries.map((entry) => line(summaryRow(entry))).join("")}\\end{tabular}}\n`;
+  const [titles, ...rows] = summaryTable(entries);
+  return `{\\small\\noindent\\begin{tabular}{@{}${"lrrrl".slice(0, titles.length)}@{}}\n${line(titles)}  \\hline\n${rows.map(line).join("")}\\end{tabular}}\n`;
 }
 
 export const latexExporter: Exporter = {

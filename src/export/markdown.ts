@@ -4,7 +4,7 @@ import type { Model } from "../model/types.js";
 import { type Concern, concernsOf } from "../report/attention.js";
 import { printable } from "../report/markup.js";
 import { type Entry, entriesOf, subjectTitle } from "../report/model/build-view.js";
-import { matteringNames, SUMMARY_TITLES, summaryRow } from "../report/model/summary.js";
+import { matteringNames, summaryTable } from "../report/model/summary.js";
 import { titleOf } from "../report/page/header.js";
 import { readMeasurements } from "../report/sources.js";
 import type { Exporter } from "./exporter.js";
@@ -32,6 +32,12 @@ function treeLines({ subject, attribute }: Entry, model: Model): string[] {
   ];
 }
 
+function tableOf(entries: readonly Entry[]): string {
+  const [titles, ...rows] = summaryTable(entries);
+  const alignments = ["---", "--:", "--:", "--:", "---"].slice(0, titles.length);
+  return [markdownRow(titles), `|${alignments.join("|")}|`, ...rows.map(markdownRow)].join("\n");
+}
+
 function concernLine({ level, text, nextStep }: Concern): string {
   return `- **${level === "problem" ? "Problem" : "Caution"}:** ${markdownText([text, nextStep].filter(Boolean).join(" "))}`;
 }
@@ -47,11 +53,7 @@ export const markdownExporter: Exporter = {
     const blocks = [
       `# ${markdownText(titleOf(model))}`,
       model.provenance.simulated && "**Simulated data.** No hardware was measured.",
-      [
-        markdownRow(SUMMARY_TITLES),
-        "|---|--:|--:|--:|---|",
-        ...entries.map((entry) => markdownRow(summaryRow(entry))),
-      ].join("\n"),
+      tableOf(entries),
       concerns.length > 0 && `## Needs attention\n\n${concerns.map(concernLine).join("\n")}`,
       formulas.length > 0 && `## Formulas\n\n${codeBlock(formulas)}`,
     ];

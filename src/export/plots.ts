@@ -2,6 +2,7 @@
 import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
+import { formatCount } from "../core/units.js";
 import type { Model } from "../model/types.js";
 import { entriesOf } from "../report/model/build-view.js";
 import { boxChart, orderChart, residualChart } from "../report/model/check-charts.js";
@@ -22,6 +23,10 @@ type Named = [name: string, chart: Chart];
 /** In points: the width of a page's text, which halves well for a column. */
 const SIZE = { width: 480, height: 340 };
 
+function noted(chart: Chart, first: readonly string[]): Chart {
+  return { ...chart, notes: [...first, ...(chart.notes ?? [])] };
+}
+
 function modelCharts(view: ModelView, stem: string): Named[] {
   const { observations, parameters } = view;
   const fits = exportedAxes(view).map(
@@ -31,22 +36,24 @@ function modelCharts(view: ModelView, stem: string): Named[] {
     ],
   );
   if (!observations) return fits;
-  return [
+  const { order, total } = observations;
+  const thinning = order.length < total ? [`${order.length} of ${formatCount(total, "observation")}`] : [];
+  const charts: Named[] = [
     ...fits,
     [`${stem}.residuals`, residualChart(view, observations)],
     [`${stem}.boxes`, boxChart(view, observations, firstAcross(view))],
     [`${stem}.order`, orderChart(view, observations)],
   ];
+  return charts.map(([name, chart]) => [name, noted(chart, thinning)]);
 }
 
 function traceCharts(timeline: Timeline): Named[] {
   const alignment = alignmentChart(timeline);
-  const overlays = [...callsByName(timeline)].map(
-    ([name, calls]): Named => [
-      `${plainName(name)}.repetitions`,
-      overlayChart(timeline, `${name}()`, overlaid(timeline, calls)),
-    ],
-  );
+  const overlays = [...callsByName(timeline)].map(([name, calls]): Named => {
+    const shown = overlaid(timeline, calls);
+    const count = `${shown.length} of ${formatCount(calls.length, "call")}`;
+    return [`${plainName(name)}.repetitions`, noted(overlayChart(timeline, `${name}()`, shown), [count])];
+  });
   return [["trace", runChart(timeline)], ...(alignment ? [["alignment", alignment] as Named] : []), ...overlays];
 }
 
@@ -65,10 +72,11 @@ async function drawings(model: Model, observer: Observer): Promise<Array<{ stem:
     );
   }
   const stems = distinctNames(charts.map(([name]) => name));
-  return charts.map(([, chart], index) => {
-    const note = [model.provenance.simulated && "Simulated data", chart.note].filter(Boolean).join("; ");
-    return { stem: at(stems, index), svg: renderChart({ ...chart, note }, { ...SIZE, standalone: true }).source };
-  });
+  const origin = model.provenance.simulated ? ["Simulated data"] : [];
+  return charts.map(([, chart], index) => ({
+    stem: at(stems, index),
+    svg: renderChart(noted(chart, origin), { ...SIZE, standalone: true }).source,
+  }));
 }
 
 export const svgPlotExporter: Exporter = {

@@ -7,8 +7,7 @@ import { formatCount } from "../core/units.js";
 import type { Manifest } from "../measurement/manifest.js";
 import type { Model } from "../model/types.js";
 import { type Entry, subjectTitle } from "./model/build-view.js";
-import { listed } from "./model/summary.js";
-import { showPercent } from "./quantity.js";
+import { listed, showPercent } from "./quantity.js";
 
 /** Something that a reader should know before relying on the numbers. */
 export interface Concern {

@@ -39,7 +39,11 @@ export function showPercent(percent: number): string {
 /** A parameter's value as it was given, without the digits that only rounding added. */
 export function showValue(value: number | string | undefined): string {
   if (value === undefined) return "unset";
-  return typeof value === "number" ? String(Number(value.toPrecision(10))).replace(/^-/, "−") : value;
+  return typeof value === "number" ? String(Number(value.toPrecision(10))).replaceAll("-", "−") : value;
+}
+
+export function showSetting(value: number | string | undefined, unit: string | undefined): string {
+  return withUnit(showValue(value), typeof value === "number" ? unit : undefined);
 }
 
 export function shortened(text: string, most: number): string {
@@ -48,4 +52,9 @@ export function shortened(text: string, most: number): string {
   // Long names tend to differ at either end.
   const head = Math.ceil((most - 1) / 2);
   return `${signs.slice(0, head).join("")}…${signs.slice(signs.length - (most - 1 - head)).join("")}`;
+}
+
+/** `a, b, c and 4 more` */
+export function listed(names: readonly string[], most: number): string {
+  return names.length > most ? `${names.slice(0, most).join(", ")} and ${names.length - most} more` : names.join(", ");
 }

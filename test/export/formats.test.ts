@@ -132,6 +132,22 @@ describe("text for papers", () => {
     expect(await only(sheet, "dataref")).toContain(String.raw`\drefset[unit=\micro\joule]{/sleep/energy/value}{0.54}`);
   });
 
+  it("leaves out the bounds that a tighter one implies", async () => {
+    const steps = await fitTable(
+      ["n", "y"],
+      [10, 20, 50, 60].map((y, n) => [n, y]),
+      "--model",
+      "cart",
+    );
+    const conditions = (await only(await readModel(steps), "latex")).match(/(?<=if ).*(?=\})/g);
+    expect(conditions.map((text) => text.replace(/\\ensuremath|[{}\\]/g, ""))).toEqual([
+      "n le 0.5",
+      "n le 1.5, n > 0.5",
+      "n > 1.5, n le 2.5",
+      "n > 2.5",
+    ]);
+  });
+
   it("shares a long numerator among lines, with its signs and unit", () => {
     const name = (text: string) => ({ kind: "name", name: text.repeat(8) });
     const sum = (...terms) => ({ kind: "sum", terms: terms.map(([sign, term]) => ({ negative: sign === "-", term })) });
@@ -155,7 +171,7 @@ describe("text for papers", () => {
   it("keeps names as text in Markdown", async () => {
     expect(markdownText("a|b <i> __proto__ tx_power")).toBe(String.raw`a\|b \<i\> \_\_proto\_\_ tx_power`);
     expect(await only(hostile, "markdown")).toMatch(/\n````text\n.*a\|b```c.*\n````\n$/s);
-    expect(await only(sheet, "markdown")).toContain("| SLEEP power | 4.50\u00A0µW |");
+    expect(await only(sheet, "markdown")).toContain("| SLEEP power | 4.50\u00A0µW |\n");
   });
 
   itWith("pdflatex", "pdftotext")("compiles, whatever the names", async () => {

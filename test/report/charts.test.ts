@@ -7,7 +7,7 @@ import { calculate } from "../../src/report/model/calculate.js";
 import { boxChart, boxOf } from "../../src/report/model/check-charts.js";
 import { fitChart } from "../../src/report/model/fit-chart.js";
 import { sliceAlong } from "../../src/report/model/slice.js";
-import { summaryRow } from "../../src/report/model/summary.js";
+import { summaryTable } from "../../src/report/model/summary.js";
 import { linearTicks, logarithmicTicks, scaleFor } from "../../src/report/plot/scale.js";
 import { renderChart } from "../../src/report/plot/svg.js";
 import { showRange } from "../../src/report/quantity.js";
@@ -21,6 +21,23 @@ describe("axes and figures", () => {
     expect(logarithmicTicks(0.5, 2000, 4)).toEqual([1, 10, 100, 1000]);
     const { caption, ticks } = scaleFor({ label: "energy", unit: "J" }, [1e-6, 2e-6], 3);
     expect([caption, ...ticks.map(({ text }) => text)]).toEqual(["energy (µJ)", "1.0", "1.5", "2.0"]);
+  });
+
+  it("gives a narrow axis three ticks, and a long logarithmic one exponents", () => {
+    expect(linearTicks(0.3, 9.8, 2)).toEqual([2, 4, 6, 8]);
+    const { ticks } = scaleFor({ label: "n", logarithmic: true }, [1, 1e8], 4);
+    expect(ticks.map(({ text }) => text)).toEqual(["1e0", "1e2", "1e4", "1e6", "1e8"]);
+  });
+
+  it("stays logarithmic where only an interval reaches 0", () => {
+    const { share } = scaleFor({ label: "y", logarithmic: true }, [1, 100], 4, [-3, 0, 50]);
+    expect([share(10), share(0), share(-3)]).toEqual([0.5, 0, 0].map((value) => expect.closeTo(value)));
+  });
+
+  it("lists only whole notes under a title", () => {
+    const notes = ["first = 1", "second = 2", "third = 3", "fourth = 4"];
+    const chart = { title: "t", notes, x: { label: "x" }, y: { label: "y" }, layers: [] };
+    expect(renderChart(chart, { width: 240, standalone: true }).source).toContain(">first = 1, second = 2 and 2 more<");
   });
 
   it("writes ranges in one unit, or in two where the ends lie far apart", () => {
@@ -71,7 +88,7 @@ describe("a model of 5 + 2·length + 30·gain", async () => {
   const rounded = (points) => points.map(([x, y]) => [x, Number(y.toFixed(6))]);
 
   it("is summed up by its range", () => {
-    expect(summaryRow(entry).map(plain).slice(0, 2)).toEqual(["time", "7.00 – 127 µs"]);
+    expect(summaryTable([entry])[1].map(plain).slice(0, 2)).toEqual(["time", "7.00 – 127 µs"]);
   });
 
   it("is plotted with the observations at the chosen settings, and the others moved onto its curve", () => {
@@ -116,7 +133,7 @@ describe("the table's interval", () => {
     const rows = [1, 10, 100, 1000].flatMap((n) => [-3, -2, -1, 0, 1, 2, 3].map((noise) => [n, 20 * n + noise]));
     const [entry] = entriesOf(await readModel(await fitTable(["n", "time_us"], rows)));
     // The noise has a standard deviation of 2 µs.
-    expect(summaryRow(entry)[2]).toMatch(/^±\s4\.\d\sµs$/);
+    expect(summaryTable([entry])[1][2]).toMatch(/^±\s4\.\d\sµs$/);
   });
 });
 
@@ -125,7 +142,7 @@ describe("the table's error", () => {
     const rows = [-20, -10, 0, 10, 20].flatMap((x) => [-0.3, 0, 0.3].map((noise) => [x, x + noise]));
     const [entry] = entriesOf(await readModel(await fitTable(["x", "y"], rows)));
     // The mean error of 0.2 over the mean size of 12.04.
-    expect(summaryRow(entry)[3]).toBe("1.7\u00A0%");
+    expect(summaryTable([entry])[1][3]).toBe("1.7\u00A0%");
     expect(entry.attribute.quality.verdict.text).toContain("1.7 %");
   });
 });
@@ -139,6 +156,6 @@ describe("a table of many levels, or of one row", () => {
 
   it("claims no error for a model that nothing has checked", async () => {
     const [entry] = entriesOf(await readModel(await fitTable(["x", "y"], [[1, 5]])));
-    expect(summaryRow(entry).slice(2)).toEqual(["–", "–", "unchecked"]);
+    expect(summaryTable([entry])[1].slice(2)).toEqual(["–", "–", "unchecked"]);
   });
 });

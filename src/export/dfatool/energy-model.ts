@@ -11,7 +11,7 @@ import { findAttribute } from "../../model/predict.js";
 import { parametersIn } from "../../model/tree.js";
 import type { Model, SubjectModel } from "../../model/types.js";
 import { needsPower } from "../../report/attention.js";
-import { listed } from "../../report/model/summary.js";
+import { listed } from "../../report/quantity.js";
 import type { Exporter } from "../exporter.js";
 import { warn } from "../warnings.js";
 import { argumentPlaceholders, beforeCall, fixedSettings, specialise } from "./call-node.js";

@@ -7,7 +7,7 @@ import type { ModelNode } from "../../model/nodes.js";
 import { scaleNode } from "../../model/scale.js";
 import { nodesOf, parametersIn, rewriteTree } from "../../model/tree.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Model } from "../../model/types.js";
-import { listed } from "../../report/model/summary.js";
+import { listed } from "../../report/quantity.js";
 import { warn } from "../warnings.js";
 import { asOneTree } from "./one-tree.js";
 

@@ -6,6 +6,8 @@ import type { Chart } from "../plot/chart.js";
 import { renderChart } from "../plot/svg.js";
 
 const WIDTH_WHEN_HIDDEN = 360;
+/** What A4 and Letter leave. Plots must be drawn before the paper's layout is known. */
+export const PAPER_WIDTH = 830;
 
 /** An element that the page is known to hold. */
 export function find<T extends HTMLElement = HTMLElement>(selector: string, within: ParentNode = document): T {
@@ -37,12 +39,24 @@ const resizing = new ResizeObserver((entries) => {
   }
 });
 
+let isPrinting = false;
+
+/** A chart from a wide screen would shrink on paper, and its text with it. */
+function drawForPaper(printing: boolean): void {
+  isPrinting = printing;
+  for (const plot of document.querySelectorAll(".plot")) drawings.get(plot)?.draw();
+}
+
+addEventListener("beforeprint", () => drawForPaper(true));
+addEventListener("afterprint", () => drawForPaper(false));
+
 /** Draws a chart at the element's width, now and whenever that changes, so that its text keeps its size. */
 export function showChart(element: Element, chart: Chart, height: number): void {
   const draw = (): void => {
     const width = element.clientWidth || WIDTH_WHEN_HIDDEN;
     drawings.set(element, { width, draw });
-    fill(element, renderChart(chart, { width, height }));
+    const share = isPrinting ? Math.min(1, PAPER_WIDTH / find("#overview").clientWidth) : 1;
+    fill(element, renderChart(chart, { width: Math.round(width * share), height }));
   };
   draw();
   resizing.observe(element);

@@ -6,7 +6,7 @@ import { boxChart, orderChart, residualChart } from "../model/check-charts.js";
 import { fitChart } from "../model/fit-chart.js";
 import { firstAcross, plottable, rowsIn, type Slice, sliceAlong } from "../model/slice.js";
 import { evenChoice, type ModelView, numericLevels, type Observations } from "../model/view.js";
-import { showValue, withUnit } from "../quantity.js";
+import { showSetting } from "../quantity.js";
 import { fill, find, showChart } from "./dom.js";
 
 const FIT_HEIGHT = 340;
@@ -26,10 +26,7 @@ function settingSelect(view: ModelView, slice: Slice, index: number): Markup {
   const current = levels.indexOf(slice.settings.get(name));
   const isFixed = slice.fixed.has(name);
   const codes = unique([...evenChoice(range(levels.length), MOST_OPTIONS), current]).sort((a, b) => a - b);
-  const options = codes.map((code) => {
-    const level = levels[code];
-    return option(code, withUnit(showValue(level), typeof level === "number" ? unit : ""), isFixed && code === current);
-  });
+  const options = codes.map((code) => option(code, showSetting(levels[code], unit), isFixed && code === current));
   return markup`<label><span>${breakable(name)}</span><select data-setting="${index}">${!matters && option(ANY, ANY, !isFixed)}${options}</select></label>`;
 }
 

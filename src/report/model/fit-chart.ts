@@ -4,7 +4,7 @@ import type { Value } from "../../core/values.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { Prediction } from "../../model/types.js";
 import type { Axis, Chart, Layer, Point } from "../plot/chart.js";
-import { showValue } from "../quantity.js";
+import { showSetting, showValue } from "../quantity.js";
 import { rowsIn, type Slice } from "./slice.js";
 import { type ModelView, numericLevels, type Observations, type ParameterView, withValue } from "./view.js";
 
@@ -48,7 +48,9 @@ export function curvePositions(parameter: ParameterView, logarithmic: boolean): 
   const between = range(CURVE_STEPS).map((step) =>
     logarithmic && low > 0 ? low * (high / low) ** (step / CURVE_STEPS) : low + ((high - low) * step) / CURVE_STEPS,
   );
-  const whole = levels.every(Number.isInteger) && (logarithmic ? low : high - low) >= 8;
+  // Between a few neighbouring whole numbers, `ceil` and the like would draw teeth that no setting has.
+  const isGapless = levels.length > 2 && levels.length === high - low + 1;
+  const whole = levels.every(Number.isInteger) && (isGapless || (logarithmic ? low : high - low) >= 8);
   const exact = levels.length <= CURVE_STEPS ? levels : [high];
   return unique([...(whole ? between.map(Math.round) : between), ...exact]).sort((a, b) => a - b);
 }
@@ -136,10 +138,10 @@ export function fitChart(view: ModelView, slice: Slice): Chart {
   const model = parameter.discrete
     ? categoryLayers(parameter, predict, observations ? ASIDE : 0)
     : curveLayers(view, slice, predict);
-  const settings = [...slice.fixed].filter((name) => name !== parameter.name);
+  const fixed = view.parameters.filter(({ name }) => slice.fixed.has(name) && name !== parameter.name);
   return {
     title: `${view.title} against ${parameter.name}`,
-    note: settings.map((name) => `${name} = ${showValue(slice.settings.get(name))}`).join(", "),
+    notes: fixed.map(({ name, unit }) => `${name} = ${showSetting(slice.settings.get(name), unit)}`),
     x: parameterAxis(parameter, slice.logarithmicX),
     y: valueAxis(view, slice.logarithmicY),
     layers: [...under, ...model, ...over],

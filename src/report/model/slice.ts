@@ -1,7 +1,16 @@
 import { at, groupBy, range, unique } from "../../core/arrays.js";
 import { extent, median } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
-import { configurationAt, inputsOf, type ModelView, numericLevels, type Observations } from "./view.js";
+import { predictAttribute } from "../../model/predict.js";
+import {
+  configurationAt,
+  evenChoice,
+  inputsOf,
+  type ModelView,
+  numericLevels,
+  type Observations,
+  withValue,
+} from "./view.js";
 
 /** A cut through a model along one parameter. */
 export interface Slice {
@@ -19,6 +28,8 @@ export interface Slice {
 
 /** Values that span this ratio read better on a logarithmic axis. */
 const WIDE_RATIO = 30;
+const STEEP_RATIO = 10;
+const MOST_PROBES = 20;
 
 export function spansDecades(values: ArrayLike<number>): boolean {
   const [low, high] = extent(values);
@@ -76,13 +87,19 @@ export function sliceAlong(view: ModelView, across: number): Slice {
   const parameter = at(parameters, across);
   const group = observations && fullestGroup(view, observations, across);
   const logarithmicX = !parameter.discrete && spansDecades(numericLevels(parameter));
-  const values = observations && group?.rows.map((row) => at(observations.values, row));
+  const settings = typicalSettings(view, across);
+  const [low, high] = extent(
+    evenChoice(logarithmicX ? numericLevels(parameter) : [], MOST_PROBES).map(
+      (level) => predictAttribute(view.attribute, withValue(settings, parameter.name, level)).value,
+    ),
+  );
   return {
     across,
-    settings: typicalSettings(view, across),
+    settings,
     fixed: new Set(inputsOf(view).map(({ name }) => name)),
     showOthers: group !== undefined && (group.levels < 0.75 * parameter.levels.length || group.rows.length < 8),
     logarithmicX,
-    logarithmicY: logarithmicX && values !== undefined && spansDecades(values),
+    // With only the horizontal axis logarithmic, a straight line would look like explosive growth.
+    logarithmicY: logarithmicX && low > 0 && high >= STEEP_RATIO * low,
   };
 }

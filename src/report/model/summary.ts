@@ -114,18 +114,19 @@ export function summarise({ attribute, view }: Entry): Summary {
   };
 }
 
-export const SUMMARY_TITLES = ["Model", "Value", "95 % interval", "Error", "Verdict"];
-
-export function summaryRow(entry: Entry): string[] {
-  const { value, interval, error } = summarise(entry);
-  return [entry.view.title, value, interval, error, entry.attribute.quality?.verdict.grade ?? NOT_KNOWN];
+/** The titles, and a row for each model. Without observations, there is only its value to give. */
+export function summaryTable(entries: readonly Entry[]): [titles: string[], ...rows: string[][]] {
+  const width = entries.some(({ attribute }) => attribute.quality) ? undefined : 2;
+  const rows = entries.map((entry) => {
+    const { value, interval, error } = summarise(entry);
+    return [entry.view.title, value, interval, error, entry.attribute.quality?.verdict.grade ?? NOT_KNOWN];
+  });
+  return [
+    ["Model", "Value", "95 % interval", "Error", "Verdict"].slice(0, width),
+    ...rows.map((row) => row.slice(0, width)),
+  ];
 }
 
 export function matteringNames(view: ModelView): string[] {
   return inputsOf(view).map(({ name }) => name);
-}
-
-/** `a, b, c and 4 more` */
-export function listed(names: readonly string[], most: number): string {
-  return names.length > most ? `${names.slice(0, most).join(", ")} and ${names.length - most} more` : names.join(", ");
 }

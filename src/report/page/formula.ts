@@ -22,10 +22,10 @@ function numberHtml(text: string): Markup {
     : markup`${mantissa}`;
 }
 
-/** A fraction's bar is too tall for an exponent. */
-function exponentHtml(display: Display): Child {
-  if (display.kind !== "fraction") return displayHtml(display);
-  return [displayHtml(display.numerator), "/", displayHtml(display.denominator)];
+/** A fraction's bar is too tall for an exponent, and for a function's brackets. */
+export function inOneLine(display: Display): Display {
+  if (display.kind !== "fraction") return display;
+  return { kind: "operation", operator: "/", left: display.numerator, right: display.denominator };
 }
 
 function displayHtml(display: Display): Child {
@@ -49,9 +49,9 @@ function displayHtml(display: Display): Child {
       return markup`<span class="fraction"><span><span class="spoken">(</span>${above}</span><span><span class="spoken">) / (</span>${below}<span class="spoken">)</span></span></span>`;
     }
     case "power":
-      return markup`${displayHtml(display.base)}<span class="spoken">^(</span><sup>${exponentHtml(unbracketed(display.exponent))}</sup><span class="spoken">)</span>`;
+      return markup`${displayHtml(display.base)}<span class="spoken">^(</span><sup>${displayHtml(inOneLine(unbracketed(display.exponent)))}</sup><span class="spoken">)</span>`;
     case "call":
-      return markup`${display.name}(${joined(display.operands.map(displayHtml), ", ")})`;
+      return markup`${display.name}(${joined(display.operands.map(inOneLine).map(displayHtml), ", ")})`;
     case "brackets":
       return markup`(${displayHtml(display.inner)})`;
     case "unit":

@@ -1,4 +1,4 @@
-import { sum } from "../../core/statistics.js";
+import { extent, sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import type { Manifest } from "../../measurement/manifest.js";
 import type { Model } from "../../model/types.js";
@@ -8,10 +8,10 @@ import type { Timeline } from "../trace/timeline.js";
 import { BOLT } from "./document.js";
 import { showDate } from "./run.js";
 
-/** The device's name, or else that of the only subject or the first source. */
-export function titleOf({ automaton, subjects: [first, second], provenance }: Model): string {
+/** The device's or the project's name, or else that of the only subject or the first source. */
+export function titleOf({ automaton, productLine, subjects: [first, second], provenance }: Model): string {
   const source = provenance.sources[0]?.split(/[\\/]/).findLast(Boolean);
-  return automaton?.name ?? (second ? source : first?.name) ?? "Model";
+  return automaton?.name ?? productLine?.project ?? (second ? source : first?.name) ?? "Model";
 }
 
 export function header(
@@ -21,7 +21,12 @@ export function header(
   timeline?: Timeline,
 ): Markup {
   const { automaton, provenance } = model;
-  const observations = sum(entries.map(({ view }) => view.observations?.total ?? 0));
+  // One row of a table, or one call, is one observation of all its attributes.
+  const observations = sum(
+    model.subjects.map(
+      ({ attributes }) => extent([0, ...attributes.map(({ samples }) => samples?.values.length ?? 0)])[1],
+    ),
+  );
   const [manifest] = manifests;
   const figures = [
     automaton && formatCount(automaton.states.size, "state"),

@@ -3,8 +3,8 @@ import type { Model } from "../../model/types.js";
 import { sentence } from "../attention.js";
 import { type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
-import { listed, matteringNames, summarise } from "../model/summary.js";
-import { showQuantity } from "../quantity.js";
+import { matteringNames, summarise } from "../model/summary.js";
+import { listed, showQuantity } from "../quantity.js";
 import { formulaPanel } from "./formula.js";
 import { verdictChip } from "./parts.js";
 import { qualityPanels } from "./quality.js";
@@ -31,6 +31,7 @@ function basis({
   if (fitted?.second) {
     sentences.push(
       `${SECOND_PREDICTORS[fitted.second.kind]} predicts better than the formula, and is used inside the measured range.`,
+      "Its residuals are on its own observations, and smaller than its errors on new ones.",
     );
   }
   return markup`<p class="basis">${sentences.filter(Boolean).join(" ")}</p>`;

@@ -42,7 +42,7 @@ function modelTable(entries: readonly Entry[]): Markup {
   const quality = markup`<th scope="col" class="figure interval">95 % interval</th><th scope="col" class="figure fault">Error</th><th scope="col">Verdict</th>`;
   const heldOut = entries.every(({ attribute }) => judgedErrors(attribute)?.heldOut);
   const note = `Ranges span the measured configurations. An interval holds 95 % of single measurements. Errors are ${heldOut ? "on held-out data" : "on the fitted data, unless a model says otherwise"}.`;
-  return markup`<div><div class="scroll"><table class="summary" aria-label="Models">
+  return markup`<div class="models"><div class="scroll"><table class="summary" aria-label="Models">
 <thead><tr><th scope="col" colspan="${named ? 2 : 1}">Model</th><th scope="col" class="figure">Value</th>${judged && quality}</tr></thead>
 ${[...subjects.values()].map((own) => markup`<tbody>${own.map(row)}</tbody>`)}</table></div>${judged && markup`<p class="note">${note}</p>`}</div>`;
 }

@@ -4,8 +4,8 @@ import { formatCount } from "../../core/units.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Quality } from "../../model/types.js";
 import { breakable, type Markup, markup } from "../markup.js";
 import type { Entry } from "../model/build-view.js";
-import { errorsOf, judgedErrors, listed, matteringNames } from "../model/summary.js";
-import { showNumber, showPercent, showQuantity, showValue } from "../quantity.js";
+import { errorsOf, judgedErrors, matteringNames } from "../model/summary.js";
+import { listed, showNumber, showPercent, showQuantity, showValue } from "../quantity.js";
 import { folded, table } from "./parts.js";
 
 const MOST_BARS = 8;

@@ -6,8 +6,8 @@ import type { Manifest, RecordedBatch } from "../../measurement/manifest.js";
 import type { Model } from "../../model/types.js";
 import { warningText } from "../attention.js";
 import { type Child, type Markup, markup } from "../markup.js";
-import { listed, NOT_KNOWN } from "../model/summary.js";
-import { showNumber, showQuantity } from "../quantity.js";
+import { NOT_KNOWN } from "../model/summary.js";
+import { listed, showNumber, showQuantity } from "../quantity.js";
 import { withCode } from "./overview.js";
 import { facts, folded, table } from "./parts.js";
 

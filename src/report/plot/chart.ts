@@ -2,7 +2,7 @@ export interface Axis {
   label: string;
   /** The unit of the values, such as `J`. The axis chooses a prefix that fits. */
   unit?: string;
-  /** Ignored unless all values are above 0. */
+  /** Ignored unless all values but those of intervals are above 0. */
   logarithmic?: boolean;
   /** The names of the positions 0, 1, 2 and so on. On the vertical axis they run downwards. */
   categories?: readonly string[];
@@ -42,8 +42,8 @@ export type Layer = Shape & { role: Role; label?: string };
 export interface Chart {
   /** Says what the plot shows, also to a screen reader. */
   title: string;
-  /** A line under the title, in a file of its own. */
-  note?: string;
+  /** What the line under the title lists, in a file of its own. */
+  notes?: readonly string[];
   x: Axis;
   y: Axis;
   layers: readonly Layer[];

@@ -20,14 +20,19 @@ export interface Scale {
 const PADDING = 0.06;
 /** Steps between smaller numbers would round to nothing. */
 const NEGLIGIBLE = 1e-100;
+/** A logarithmic axis that reaches this writes exponents, so that nobody has to count zeros. */
+const MANY_ZEROS = 1e6;
 const LONGEST_CATEGORY = 28;
+/** One or two ticks do not show the scale, so a narrow axis has them closer together. */
+const FEWEST_TICKS = 3;
 
-/** Multiples of 1, 2 or 5 times a power of ten, at most `count` + 1 of them. */
+/** Multiples of 1, 2 or 5 times a power of ten: at most `count` + 1 of them, unless that leaves too few. */
 export function linearTicks(low: number, high: number, count: number): number[] {
   const power = 10 ** Math.floor(Math.log10((high - low) / count));
   const step = power * ([1, 2, 5].find((factor) => (high - low) / (factor * power) <= count) ?? 10);
   const first = Math.ceil(low / step);
-  return range(Math.max(0, Math.floor(high / step) - first + 1)).map((index) => (first + index) * step + 0);
+  const ticks = range(Math.max(0, Math.floor(high / step) - first + 1)).map((index) => (first + index) * step + 0);
+  return ticks.length < FEWEST_TICKS && count < 2 * FEWEST_TICKS + 2 ? linearTicks(low, high, count + 1) : ticks;
 }
 
 export function logarithmicTicks(low: number, high: number, count: number): number[] {
@@ -62,14 +67,16 @@ function paddedExtent(values: readonly number[]): [low: number, high: number] {
   return [low - margin, high + margin];
 }
 
-/** An axis that holds all of `values`, with about `count` ticks. */
-export function scaleFor(axis: Axis, values: readonly number[], count: number): Scale {
+/** An axis that holds all that is `given`, with about `count` ticks. A logarithmic one cuts off the `bounds` of intervals that lie far below. */
+export function scaleFor(axis: Axis, given: readonly number[], count: number, bounds: readonly number[] = []): Scale {
   if (axis.categories) return categoryScale(axis, count);
-  const logarithmic = Boolean(axis.logarithmic) && values.length > 0 && values.every((value) => value > NEGLIGIBLE);
+  const logarithmic = Boolean(axis.logarithmic) && given.length > 0 && given.every((value) => value > NEGLIGIBLE);
+  const floor = logarithmic ? extent(given)[0] / 10 : Number.NEGATIVE_INFINITY;
+  const values = [...given, ...bounds.filter((bound) => bound > floor)];
   const place = logarithmic ? Math.log10 : (value: number): number => value;
   const [from, to] = paddedExtent(axis.centred ? values.flatMap((value) => [value, -value]) : values.map(place));
   const [low, high] = logarithmic ? [10 ** from, 10 ** to] : [from, to];
-  const share = (value: number): number => (place(value) - from) / (to - from);
+  const share = (value: number): number => (place(logarithmic ? Math.max(value, low) : value) - from) / (to - from);
   const { ticks: wanted = [] } = axis;
   const wantedFit =
     wanted.length > 1 &&
@@ -79,7 +86,8 @@ export function scaleFor(axis: Axis, values: readonly number[], count: number): 
   const ticks = wantedFit ? wanted : regular.filter((tick) => !axis.whole || Number.isInteger(tick));
   const size = logarithmic ? Math.sqrt(low * high) : extent(ticks.map(Math.abs))[1];
   const { symbol, factor } = unitFor(size, axis.unit);
-  const texts = ticks.map((value) => tickText(value * factor));
+  const [, highest] = extent(ticks.map((value) => value * factor));
+  const texts = ticks.map((value) => tickText(value * factor, logarithmic && !wantedFit && highest >= MANY_ZEROS));
   const shown = logarithmic || wantedFit ? texts : withEqualDecimals(texts);
   return {
     share,
@@ -97,8 +105,8 @@ export function withEqualDecimals(texts: readonly string[]): string[] {
   });
 }
 
-function tickText(value: number): string {
+function tickText(value: number, withExponent: boolean): string {
   const size = Math.abs(value);
-  if (size === 0 || (size >= 1e-4 && size < 1e8)) return showValue(value);
+  if (size === 0 || (!withExponent && size >= 1e-4 && size < 1e8)) return showValue(value);
   return Number(value.toPrecision(10)).toExponential().replace("e+", "e").replaceAll("-", "−");
 }

@@ -1,8 +1,8 @@
-import { at } from "../../core/arrays.js";
+import { at, range } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
 import { type Markup, markup } from "../markup.js";
-import { shortened } from "../quantity.js";
-import type { Chart, Layer, Point } from "./chart.js";
+import { listed, shortened } from "../quantity.js";
+import type { Axis, Chart, Layer, Point } from "./chart.js";
 import { drawLayer, drawSwatch, type Frame, pixel } from "./marks.js";
 import { type Scale, scaleFor } from "./scale.js";
 
@@ -31,7 +31,7 @@ function widthOf(text: string): number {
 /** Names cut to their share of `width`. Long ones first lose a beginning that most share, such as `CHECKSUM_`. */
 function abridged(names: readonly string[], width: number): readonly string[] {
   const room = Math.floor(Math.max(width / names.length, CATEGORY_WIDTH) / CAPITAL_WIDTH);
-  const isNumber = (name: string): boolean => /^[\d≤−.e]+$/.test(name);
+  const isNumber = (name: string): boolean => /^[\d≤−.e+-]+$/.test(name);
   if (names.every((name) => name.length <= room || isNumber(name))) return names;
   const prefix = /^[^_]+_/.exec(at(names, 0))?.[0] ?? "";
   const isShared = prefix !== "" && names.filter((name) => name.startsWith(prefix)).length > names.length / 2;
@@ -39,6 +39,12 @@ function abridged(names: readonly string[], width: number): readonly string[] {
     const rest = isShared && name.startsWith(prefix) ? `…${name.slice(prefix.length)}` : name;
     return isNumber(name) ? name : shortened(rest, room);
   });
+}
+
+/** As many whole notes as fit. */
+function noteOf(notes: readonly string[], room: number): string {
+  const lines = range(notes.length).map((index) => listed(notes, index + 1));
+  return lines.findLast(({ length }) => length <= room) ?? shortened(lines[0] ?? "", room);
 }
 
 function cornersOf(layer: Layer): readonly Point[] {
@@ -81,22 +87,24 @@ ${y.ticks.map((tick) => text(left - 7, frame.y(tick.value) + 4, "end", tick.text
 
 /** A chart as SVG. Its colours are attributes, so that it stands alone, and its classes let a page restyle it. */
 export function renderChart(chart: Chart, { width = 560, height: given = 340, standalone }: ChartOptions = {}): Markup {
-  const corners = chart.layers.flatMap(cornersOf);
-  const valuesOn = (axis: 0 | 1): number[] => corners.map((corner) => corner[axis]).filter(Number.isFinite);
+  const isInterval = ({ kind }: Layer): boolean => kind === "band" || kind === "strokes";
+  const scaleOn = (axis: Axis, index: 0 | 1, count: number): Scale => {
+    const valuesOf = (layers: Layer[]): number[] =>
+      layers.flatMap((layer) => cornersOf(layer).map((corner) => corner[index])).filter(Number.isFinite);
+    const [own, bounds] = [chart.layers.filter((layer) => !isInterval(layer)), chart.layers.filter(isInterval)];
+    return scaleFor(axis, valuesOf(own), Math.max(2, Math.floor(count)), valuesOf(bounds));
+  };
+  const note = noteOf(chart.notes ?? [], Math.floor(width / SIGN_WIDTH));
   const legend = drawLegend(chart.layers, width - 8, standalone ? SIGN_WIDTH : PAGE_SIGN_WIDTH);
   // On a page the legend adds to the height, so that plots side by side line up.
   const height = given + (standalone ? 0 : legend.bottom);
-  const top = (standalone ? 30 + (chart.note ? 14 : 0) : 0) + (chart.y.label ? 26 : 8);
+  const top = (standalone ? 30 + (note ? 14 : 0) : 0) + (chart.y.label ? 26 : 8);
   const bottom = height - 44 - legend.bottom;
-  const y = scaleFor(chart.y, valuesOn(1), Math.max(2, Math.floor((bottom - top) / (chart.y.categories ? 14 : 27))));
+  const y = scaleOn(chart.y, 1, (bottom - top) / (chart.y.categories ? 14 : 27));
   const left = Math.ceil(Math.max(28, extent(y.ticks.map((tick) => widthOf(tick.text)))[1] + 12));
   const right = width - 16;
   const categories = chart.x.categories && abridged(chart.x.categories, right - left);
-  const x = scaleFor(
-    { ...chart.x, categories },
-    valuesOn(0),
-    Math.max(2, Math.floor((right - left) / (chart.x.categories ? CATEGORY_WIDTH : 64))),
-  );
+  const x = scaleOn({ ...chart.x, categories }, 0, (right - left) / (categories ? CATEGORY_WIDTH : 64));
   const downwards = chart.y.categories !== undefined;
   const frame: Frame = {
     ...{ left, right, top, bottom },
@@ -104,7 +112,7 @@ export function renderChart(chart: Chart, { width = 560, height: given = 340, st
     y: (value) => top + (downwards ? y.share(value) : 1 - y.share(value)) * (bottom - top),
   };
   const title = shortened(chart.title, Math.floor(width / 8));
-  const heading = markup`<rect width="${width}" height="${height}" fill="#fff"/><text x="4" y="18" font-size="13" font-weight="bold" fill="${INK}">${title}</text>${chart.note && text(4, 34, "start", shortened(chart.note, Math.floor(width / SIGN_WIDTH)))}`;
+  const heading = markup`<rect width="${width}" height="${height}" fill="#fff"/><text x="4" y="18" font-size="13" font-weight="bold" fill="${INK}">${title}</text>${note && text(4, 34, "start", note)}`;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="${chart.title}" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="DejaVu Sans, sans-serif" font-size="${FONT_SIZE}" fill="${SOFT_INK}">
 ${standalone && heading}${drawAxes(frame, x, y, width)}
 ${chart.layers.map((layer) => drawLayer(frame, layer))}

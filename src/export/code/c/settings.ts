@@ -7,15 +7,22 @@ import { valueOfKey } from "../conditions.js";
 import { LARGEST, type Slot, slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
 
+/** Names in other scripts leave nothing in an identifier, so a comment must tell them apart. */
+function spelledOut(name: string): string {
+  return name.replace(/[^ -~]/gu, (sign) => `<U+${sign.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}>`);
+}
+
 function constantsOf(slot: Slot, spelling: Spelling, automaton: Automaton | undefined): string[] {
   const { name, texts, numbers, exponent } = slot;
   const named = [...(automaton?.parameters.get(name)?.enum ?? [])];
+  const define = (text: string, value: string): string =>
+    `#define ${spelling.value(name, text)} ${value}${/^\w+$/.test(text) ? "" : ` ${comment(spelledOut(text))}`}`;
   // A category that is a number is tested for as that number.
   const codeOf = (key: Value): string =>
     typeof key === "string" ? spelling.codeOf(key) : `(${spelling.value(name, key)})`;
   return [
-    ...texts.map((text) => `#define ${spelling.value(name, text)} ${codeOf(valueOfKey(text))}`),
-    ...named.map(([text, value]) => `#define ${spelling.value(name, text)} (${spelling.value(name, value)})`),
+    ...texts.map((text) => define(text, codeOf(valueOfKey(text)))),
+    ...named.map(([text, value]) => define(text, `(${spelling.value(name, value)})`)),
     ...(spelling.arithmetic.isFixed && numbers.length > 0
       ? [`#define ${spelling.macro(name, "exponent")} (${exponent})`]
       : []),
@@ -36,7 +43,7 @@ export function settingsSource(
       .filter(Boolean)
       .join(" ");
     const field = spelling.field(name);
-    const remark = [field !== name && name, unit && `in ${unit}`].filter(Boolean).join(", ");
+    const remark = [field !== name && spelledOut(name), unit && `in ${unit}`].filter(Boolean).join(", ");
     return `@value ${field};${remark && ` ${comment(remark)}`}`;
   });
   const clearing = fields.map((name) => `p->${spelling.field(name)} = @@NONE;`);

@@ -8,13 +8,11 @@ import { linearTicks, logarithmicTicks, withEqualDecimals } from "../../plot/sca
 import { showQuantity, showValue } from "../../quantity.js";
 import { type Bins, FLAG, reduceBins } from "../../trace/bins.js";
 import { levelsOf, partAt, type Timeline, wholeRun } from "../../trace/timeline.js";
-import { find } from "../dom.js";
+import { find, PAPER_WIDTH } from "../dom.js";
 import { colour, onThemeChange } from "../theme.js";
 import { FONT, LANE_HEIGHT, paintBackground, paintLanes } from "./paint.js";
 
 const HEIGHT = 380;
-/** What A4 and Letter leave. A canvas must be drawn before the paper's layout is known. */
-const PAPER_WIDTH = 830;
 const FEWEST_SAMPLES = 8;
 /** A logarithmic axis ends this far below the lowest level, so that noise around zero does not stretch it. */
 const FLOOR_BELOW_LEVEL = 0.2;
