@@ -16,8 +16,10 @@ export interface Cell {
   count: number;
   /** The sum of the squared distances from the mean. */
   squares: number;
-  /** The standard deviation that the model gives it, for want of repetitions. */
+  /** For want of repetitions: the standard deviation that the model gives it, or else that its pairs do. */
   deviation: number;
+  /** Of a deviation from pairs. */
+  degreesOfFreedom?: number;
 }
 
 /** One configuration, in each of the runs. */
@@ -29,6 +31,8 @@ export interface Matched {
 /** More outliers than this share are how the device behaves, such as retries, and are kept. */
 const MOST_GLITCHES = 0.02;
 const MOST_PREDICTED = 200;
+/** Taking the lesser of two estimates of one variance would understate it, unless it is this much less. */
+const CLEARLY_LESS = 0.25;
 
 const keyOf = (configuration: Configuration): string => JSON.stringify([...configuration]);
 
@@ -83,12 +87,46 @@ function cellOf(attribute: AttributeModel, configuration: Configuration, values:
   return { mean: values[0] ?? predicted.value, count: values.length, squares, deviation };
 }
 
+export function scaleOf({ cells }: Matched): number {
+  return mean(cells.map((cell) => Math.abs(cell.mean))) || 1;
+}
+
 /**
- * The configurations in which all runs are compared, told apart by the parameters that some model reads. They are
- * those that all runs observed. If there are none, the models predict those of the first run, within their ranges.
+ * Runs that observe the same configurations once each, such as builds, are matched by all of their parameters, so that
+ * what their models miss does not pass for noise. Others are matched by those that some model reads.
+ */
+function namesToMatch(runs: readonly AttributeModel[]): string[] {
+  const all = unique(runs.flatMap(({ samples }) => samples?.parameters ?? []));
+  const tables = runs.map((run) => observedBy(all, run) ?? new Map<string, unknown[]>());
+  const common = [...at(tables, 0).keys()].filter((key) => tables.every((table) => table.has(key)));
+  const isOnceEach = tables.every((table) => [...table.values()].every((same) => same.length === 1));
+  const isPaired = isOnceEach && tables.some(({ size }) => common.length > size / 2);
+  return isPaired ? all : unique(runs.flatMap((run) => parametersRead(run)));
+}
+
+/** Single observations that go up and down together in all runs are no noisier than their ratios (a paired t-test). */
+function withPairedNoise(matched: Matched[]): Matched[] {
+  if (matched.length < 2 || matched.some(({ cells }) => cells.some(({ count }) => count !== 1))) return matched;
+  const relative = (of: (cell: Cell) => number): number[][] =>
+    matched.map((one) => one.cells.map((cell) => of(cell) / scaleOf(one)));
+  const centred = relative((cell) => cell.mean).map((row) => row.map((value) => value - mean(row)));
+  const offsets = at(centred, 0).map((_, run) => mean(centred.map((row) => at(row, run))));
+  const freedom = (matched.length - 1) * (offsets.length - 1);
+  const variance = sum(centred.flatMap((row) => row.map((value, run) => (value - at(offsets, run)) ** 2))) / freedom;
+  const modelled = mean(relative((cell) => cell.deviation).flatMap((row) => row.map((share) => share ** 2)));
+  if (variance > CLEARLY_LESS * modelled) return matched;
+  return matched.map((one) => {
+    const noise = { deviation: Math.sqrt(variance) * scaleOf(one), degreesOfFreedom: freedom / offsets.length };
+    return { ...one, cells: one.cells.map((cell) => ({ ...cell, ...noise })) };
+  });
+}
+
+/**
+ * The configurations in which all runs are compared. They are those that all runs observed. If there are none, the
+ * models predict those of the first run, within their ranges.
  */
 export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] {
-  const names = unique(runs.flatMap((run) => parametersRead(run)));
+  const names = namesToMatch(runs);
   const observed = runs.map((run) => observedBy(names, run));
   const tables = observed.filter((table) => table !== undefined);
   const own = tables[0] && Array.from(tables[0].values(), (same) => at(same, 0).configuration);
@@ -97,7 +135,7 @@ export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] 
     runs.every((run) => !run.samples || extrapolationsOf(run, configuration).length === 0);
   const chosen =
     common.length > 0 ? common : (own ?? listedConfigurations(names, runs)).filter(isInside).slice(0, MOST_PREDICTED);
-  return chosen
+  const matched = chosen
     .map((configuration) => ({
       configuration,
       cells: runs.map((run, index) =>
@@ -105,4 +143,5 @@ export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] 
       ),
     }))
     .filter(({ cells }) => cells.every((cell) => Number.isFinite(cell.mean)));
+  return withPairedNoise(matched);
 }

@@ -7,7 +7,7 @@ import { modelErrorOf } from "../predict/model-error.js";
 import { Scenario } from "../predict/scenario.js";
 import { checkLedger } from "../predict/warnings.js";
 import type { Workload } from "../predict/workload/types.js";
-import { type Matched, matchConfigurations } from "./cells.js";
+import { type Matched, matchConfigurations, scaleOf } from "./cells.js";
 import type { Evidence, Level, Variant } from "./types.js";
 
 export const WORKLOAD = "workload";
@@ -19,10 +19,7 @@ const DETAIL = 8;
 
 /** One run's mean over the configurations, each on the scale of its own size, so that large ones do not drown the rest. */
 function levelOf(matched: readonly Matched[], run: number): Level {
-  const parts = matched.map(({ cells }) => ({
-    ...at(cells, run),
-    scale: mean(cells.map((cell) => Math.abs(cell.mean))) || 1,
-  }));
+  const parts = matched.map((one) => ({ ...at(one.cells, run), scale: scaleOf(one) }));
   const observed = parts.filter(({ count }) => count > 0);
   const freedom = sum(observed.map(({ count }) => count - 1));
   const pooled = sum(observed.map(({ squares, scale }) => squares / scale ** 2)) / freedom;
@@ -34,7 +31,7 @@ function levelOf(matched: readonly Matched[], run: number): Level {
   return {
     value: mean(parts.map((part) => part.mean / part.scale)),
     variance: (noise + predicted ** 2) / parts.length ** 2,
-    degreesOfFreedom: freedom > 0 ? freedom : Number.POSITIVE_INFINITY,
+    degreesOfFreedom: freedom > 0 ? freedom : (parts[0]?.degreesOfFreedom ?? Number.POSITIVE_INFINITY),
     mean: mean(parts.map((part) => part.mean)),
   };
 }

@@ -79,7 +79,9 @@ class ModelProblem {
       this.figures.flatMap(({ values, attribute }) => [...values.keys(), ...parametersIn(attribute.node)]),
     );
     this.settings = names.map((name) => ({ name, unit: model.parameterUnits.get(name) }));
-    this.fixed = new Map(Array.from(options.set ?? [], ([name, text]) => [this.parameter(name), parseValue(text)]));
+    this.fixed = new Map(
+      Array.from(options.set ?? [], ([name, text]) => [this.parameter(name), this.numbered(name, parseValue(text))]),
+    );
   }
 
   defaultGoal(): Goal {
@@ -154,11 +156,21 @@ class ModelProblem {
     );
   }
 
+  /** Models read the number that the automaton's `enum` gives a name. */
+  private numbered(parameter: string, value: Value): Value {
+    const names = this.model.automaton?.parameters.get(parameter)?.enum;
+    return typeof value === "string" ? (names?.get(value) ?? value) : value;
+  }
+
   private axis(name: string, text: string | undefined, targets: readonly Target[]): Axis {
     if (text) {
       const domain = readDomain(text);
-      if (domain.timePower === 0) return axisOf(name, domain);
-      throw new UsageError(`${name} is a plain number`, { nextStep: "Leave out the unit." });
+      if (domain.timePower !== 0)
+        throw new UsageError(`${name} is a plain number`, { nextStep: "Leave out the unit." });
+      return axisOf(
+        name,
+        "values" in domain ? { ...domain, values: domain.values.map((value) => this.numbered(name, value)) } : domain,
+      );
     }
     const knowing = [...targets, ...this.figures].find(({ values }) => values.has(name));
     const values = [...(knowing?.values.get(name) ?? [])];

@@ -95,7 +95,7 @@ function candidateOf(scenario: Scenario, chosen: Configuration): Candidate {
   const figure = (name: string): number => {
     const parts = name === "steady_power_W" && repeatingPart(workload.statements);
     if (parts) return steadyPower(run, parts);
-    if (name === "life_s" && options.battery) return drainOf(run, workload.statements, options.battery).life(1);
+    if (name === "life_s" && options.battery) return drainOf(run, workload.statements, options.battery).expectedLife;
     // A cycle in a branch that these settings skip costs nothing.
     return figures.get(name) ?? 0;
   };

@@ -1,5 +1,6 @@
 import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
+import { sum } from "../core/statistics.js";
 import { formatPercent } from "../core/units.js";
 import { type Battery, lifeAt } from "./battery.js";
 import { breakdownOf } from "./cost.js";
@@ -16,7 +17,8 @@ export interface Drain {
   repeats: BatteryLife["repeats"];
   /** The share by which the mean power over the life lies above that over its first half. */
   drift(): number;
-  /** The expected life, where the power that goes on is `factor` times as large. */
+  expectedLife: number;
+  /** The life, where the power that goes on is `factor` times as large. */
   life(factor: number): number;
 }
 
@@ -72,7 +74,13 @@ export function checkPriced(outcome: Outcome): Outcome {
 function steadyDrain(outcome: Outcome, battery: Battery): Drain {
   const { energy, time } = totalOf(checkPriced(outcome));
   const power = checkPower(energy / time);
-  return { outcome, repeats: "workload", drift: () => 0, life: (factor) => lifeAt(battery, factor * power) };
+  return {
+    outcome,
+    repeats: "workload",
+    drift: () => 0,
+    expectedLife: lifeAt(battery, power),
+    life: (factor) => lifeAt(battery, factor * power),
+  };
 }
 
 function repeated(run: Run, { setup, span }: Parts, count: number): Passes {
@@ -103,6 +111,15 @@ function untilEmpty(run: Run, parts: Parts, battery: Battery): Passes {
   return passes;
 }
 
+/** A value that is drawn once gives each of its ways a life of its own, and their mean is not the life at the mean power. */
+function meanOverPowers(outcome: Outcome, life: Drain["life"]): number {
+  const whole = totalOf(outcome);
+  const ways = [...outcome.ends.values()].flat();
+  const mean = sum(ways.map(({ weight, energy, time }) => weight * life(energy / time / (whole.energy / whole.time))));
+  // A way that takes no time or no energy has no life.
+  return Number.isFinite(mean) ? mean : life(1);
+}
+
 /** The mean power of the repeating part, in the long run. */
 export function steadyPower(run: Run, parts: Parts): number {
   return repeated(run, parts, MANY_PASSES).power;
@@ -117,10 +134,12 @@ export function drainOf(run: Run, statements: readonly Statement[], battery: Bat
   const leak = Math.exp(-(battery.selfDischarge_Hz ?? 0) * before.time);
   const left = { ...battery, energy_J: (battery.energy_J - before.energy) * leak };
   const { outcome, power, count } = untilEmpty(run, parts, left);
+  const life = (factor: number): number => before.time + lifeAt(left, factor * power);
   return {
     outcome: checkPriced(outcome),
+    expectedLife: meanOverPowers(outcome, life),
     repeats: "cycle",
     drift: () => power / repeated(run, parts, Math.ceil(count / 2)).power - 1,
-    life: (factor) => before.time + lifeAt(left, factor * power),
+    life,
   };
 }

@@ -85,7 +85,7 @@ function batteryLife(
 ): [BatteryLife, PredictWarning[]] {
   const { statements } = scenario.workload;
   const drain = drainOf(run, statements, battery);
-  const { outcome, repeats, life } = drain;
+  const { outcome, repeats, expectedLife, life } = drain;
   const warnings = [
     ...checkLedger(outcome.ledger, scenario.system.devices),
     ...afterCycle(statements),
@@ -94,7 +94,7 @@ function batteryLife(
   const { mean_power_W, percentiles } = costIn(outcome);
   const opposite = (share: number): number =>
     percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];
-  if (battery.selfDischarge_Hz === undefined && life(1) > TWO_YEARS_S) {
+  if (battery.selfDischarge_Hz === undefined && expectedLife > TWO_YEARS_S) {
     warnings.push({
       code: "no-self-discharge",
       message: "over so long a life self-discharge counts, and none was given",
@@ -102,7 +102,7 @@ function batteryLife(
     });
   }
   const result: BatteryLife = {
-    life_s: life(1),
+    life_s: expectedLife,
     percentiles: { life_s: percentilesBy((share) => life(opposite(share) / mean_power_W)) },
     mean_power_W,
     mean_current_A: battery.voltage_V && mean_power_W / battery.voltage_V,

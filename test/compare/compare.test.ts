@@ -2,9 +2,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { compareModels, labelOf } from "../../src/compare/compare.js";
+import { readRun } from "../../src/compare/read.js";
 import type { CompareOptions } from "../../src/compare/types.js";
-import { range } from "../../src/core/arrays.js";
-import { keepingWarnings } from "../../src/core/observer.js";
+import { at, range } from "../../src/core/arrays.js";
+import { keepingWarnings, silent } from "../../src/core/observer.js";
+import { seededRandom } from "../../src/core/random.js";
 import type { Model } from "../../src/model/types.js";
 import { parseWorkload } from "../../src/predict/workload/parse.js";
 import { expectClose, lamp, modelOf } from "../predict/devices.js";
@@ -84,6 +86,20 @@ it("says what only one side has, and refuses where that is all", async () => {
   expect(compare(beacon, lamp).warnings[0]?.message).toContain("do not both have IDLE.power_W, OFF.power_W");
   const other = await modelOf("state: { X: { power: 1 mW } }\ntransition: { go: { dst: X } }");
   expect(() => compare(beacon, other)).toThrow("nothing in common");
+});
+
+it("pairs builds by their configurations, where no model explains their sizes", async () => {
+  const random = seededRandom(1);
+  const sizes = range(24).map(() => 1000 + random.below(9000));
+  const table = (factor: number, count: number) =>
+    `board,rom_B\n${range(count)
+      .map((board) => `${board},${Math.round(factor * at(sizes, board))}\n`)
+      .join("")}`;
+  const folder = scratchFolder({ "a.csv": table(1, 24), "b.csv": table(1.06, 20) });
+  const fitted = (file: string) => readRun(join(folder, file), { observe: ["rom_B"] }, silent);
+  const [change] = compare(await fitted("a.csv"), await fitted("b.csv"), { failAbove: 0.05, runNoise: 0 }).changes;
+  expect(change).toMatchObject({ verdict: "regression", configurations: 20 });
+  for (const end of [change?.low, change?.high]) expectClose(end, 1.06, 2e-4);
 });
 
 it("gates logs and tables from the command line, in Markdown and with a plot", async () => {

@@ -98,6 +98,14 @@ describe("a model's parameters", () => {
     expect(optimizeModel(guarded, { goals: [{ figure: "send.energy" }] }).choices[0]?.settings).toEqual({ bytes: 100 });
   });
 
+  it("takes a setting by the name that the automaton gives it", () => {
+    const goals = [{ figure: "send.duration" }];
+    const fixed = optimizeModel(lamp, { goals, set: new Map([["mode", "Lamp::FAST | 4"]]) });
+    expectClose(fixed.choices[0]?.figures["send.duration_s"], 1e-3 / 8);
+    const varied = optimizeModel(lamp, { goals, vary: new Map([["mode", "Lamp::SLOW"]]) });
+    expect(varied.choices[0]?.settings).toEqual({ bytes: 1, mode: 1 });
+  });
+
   it("takes a formula as a goal, and warns where it leaves the measured range", async () => {
     const model = await fittedBeacon(1);
     const goals = [{ figure: "send.energy / bytes" }];

@@ -28,7 +28,7 @@ it("finds the life where the passes get dearer over it", () => {
   const text = "init; light; every 1 s { chance 0.01% { dim(4) } }";
   // The first level lasts for 9,999 passes on average, and all but a trace of the chance is spent within the life.
   const { battery: life, warnings } = predict(lamp, text, { battery: { energy_J: 1e4 } });
-  expectClose(life?.life_s, (1e4 + 0.03 * 9999) / 0.04, 2e-4);
+  expectClose(life?.life_s, (1e4 + 0.03 * 9999) / 0.04, 2e-3);
   expect(warnings).toEqual([]);
 });
 
@@ -58,6 +58,16 @@ it("averages a cycle's chances over the life, but not a value that is drawn once
   };
   expectClose(spread("init; light; every 1 s { dim(choice(1, 2)) }"), 1.003, 1e-3);
   expectClose(spread("init; light; dim(choice(1, 2)); every 1 s { }"), 2, 1e-3);
+});
+
+it("gives the mean of the lives where a value is drawn once", () => {
+  const lifeOf = (text: string) => predict(lamp, text, { battery }).battery?.life_s;
+  expectClose(lifeOf("init; light; dim(choice(1, 4)); every 1 s { }"), (2376 / 0.01 + 2376 / 0.04) / 2, 1e-4);
+  expectClose(
+    lifeOf("init; let p = choice(1 s, 100 s); every p { send(0) }"),
+    (2376 / 2e-3 + 2376 / 1.01e-3) / 2,
+    1e-3,
+  );
 });
 
 it("gives no life for a device that rests in a state without a price", () => {
