@@ -241,3 +241,21 @@ it("does not count on a guard whose parameter a return value has since replaced"
     "init poll poll",
   ]);
 });
+
+it("reads a return value that belongs to earlier calls before a run ends", () => {
+  const radio = automatonOf({
+    parameters: ["retries"],
+    transition: {
+      send: { src: ["UNINITIALIZED", "IDLE"], dst: "TX" },
+      sent: { src: ["TX"], dst: "SENT", is_interrupt: true },
+      status: {
+        src: ["SENT"],
+        dst: "IDLE",
+        return_value: [{ parameter: "retries", formula: "param", apply_from: "send" }],
+      },
+    },
+  });
+  const { runs } = planRuns(radio, { strategy: "random", length: 500 });
+  expect(runs.length).toBeGreaterThan(10);
+  expect(new Set(runs.map((run) => run.at(-1)?.call))).toEqual(new Set(["status"]));
+});
