@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { join, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Link } from "../../drivers/link.js";
@@ -57,6 +58,12 @@ async function run(purpose: string, command: string[], folder: string, stop: Abo
 
 /** Firmware for the host runs as a process, with its standard input and output as the serial line. */
 function startProcess(program: string, folder: string): Link {
+  if (!existsSync(program)) {
+    throw new WattomataError("the build has not made this program", {
+      place: { file: program },
+      nextStep: "Check board.build in the bench file, or give board.port for a board that runs elsewhere.",
+    });
+  }
   const child = spawn(program, [], { cwd: folder, stdio: ["pipe", "pipe", "inherit"] });
   const line = Duplex.from({ readable: child.stdout, writable: child.stdin });
   child.on("error", (error) => line.destroy(error));
@@ -86,6 +93,6 @@ export function wiredBoard(settings: BoardSettings, benchFolder: string): Board 
     },
     reset: (firmware, stop) => runAll("reset", firmware, stop),
     connect: async ({ folder }) =>
-      port === undefined ? startProcess(resolve(join(folder, BUILT_FIRMWARE)), benchFolder) : openLink(port, { baud }),
+      port === undefined ? startProcess(resolve(folder, BUILT_FIRMWARE), benchFolder) : openLink(port, { baud }),
   };
 }

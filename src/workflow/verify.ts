@@ -5,8 +5,10 @@ import type { Bench } from "../bench/read.js";
 import { range } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
+import { formatCount } from "../core/units.js";
 import { isMeasurement } from "../measurement/manifest.js";
 import type { Model } from "../model/types.js";
+import { DEFAULT_MAX_CALLS } from "../plan/limits.js";
 import { planRuns } from "../plan/plan.js";
 import type { PlanOptions, Run } from "../plan/types.js";
 import { type FlatStep, unrollWorkload } from "../predict/unroll.js";
@@ -43,6 +45,28 @@ function runOf(automaton: Automaton, steps: readonly FlatStep[], { dwell }: Benc
   });
 }
 
+/** One run for each repetition, each drawn anew. */
+function workloadRuns(
+  model: Model & { automaton: Automaton },
+  workload: Workload,
+  bench: Bench,
+  { set, repeat, seed }: Pick<VerifyOptions, "set"> & { repeat: number; seed: number },
+): Run[] {
+  const draw = (index: number): Run =>
+    runOf(model.automaton, unrollWorkload(model, workload, { set, seed: seed + index }), bench);
+  if (repeat * Math.max(1, draw(0).length) > DEFAULT_MAX_CALLS) {
+    throw new WattomataError(
+      `the workload's repetitions would make more than ${formatCount(DEFAULT_MAX_CALLS, "call")}`,
+      {
+        nextStep: "Lower --repeat, or shorten its loops.",
+      },
+    );
+  }
+  const runs = range(repeat).map(draw);
+  if (runs.some((run) => run.length > 0)) return runs;
+  throw new WattomataError("the workload makes no call", { nextStep: "Add one." });
+}
+
 /** Runs a workload on the bench, with its files in `path`, and holds the model's energy against the measured one. */
 export async function verify(
   model: Model,
@@ -63,12 +87,8 @@ export async function verify(
     ? { repeat, seed }
     : { strategy: "random", length: RANDOM_CALLS, repeat, seed };
   const runs = workload
-    ? range(repeat).map((index) =>
-        runOf(automaton, unrollWorkload(model, workload, { set, seed: seed + index }), bench),
-      )
+    ? workloadRuns({ ...model, automaton }, workload, bench, { set, repeat, seed })
     : planRuns(automaton, planOptions, observer).runs;
-  if (runs.every((run) => run.length === 0))
-    throw new WattomataError("the workload makes no call", { nextStep: "Add one." });
   if (isMeasurement(path)) {
     throw new WattomataError("this folder holds a measurement already", {
       place: { file: path },

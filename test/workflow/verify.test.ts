@@ -44,3 +44,12 @@ it("catches a call that has changed for one of its arguments alone", async () =>
   const { status, out } = await wattomata(["verify", "pump", workload, "--bench", "bench.yaml"], cwd);
   expect([status, out]).toEqual([1, expect.stringMatching(/^start .* -4\.\d\d % +differs$/m)]);
 });
+
+it("refuses more repetitions than a bench can run", async () => {
+  const cwd = scratchFolder({ "pump.dfa": PUMP });
+  const { status, err } = await wattomata(
+    ["verify", "pump.dfa", "init; poll", "--repeat", "500001", "--bench", "simulated"],
+    cwd,
+  );
+  expect([status, err]).toEqual([1, expect.stringContaining("more than 1,000,000 calls")]);
+});

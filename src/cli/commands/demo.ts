@@ -5,6 +5,7 @@ import { attributeLines } from "../../model/print/text.js";
 import type { AttributeModel } from "../../model/types.js";
 import { interruption } from "../interruption.js";
 import { examples } from "../options.js";
+import { asWord } from "../print/firmware.js";
 import { formatColumns, print, terminalObserver } from "../terminal.js";
 
 /** A formula that is longer than this gets its truth on the next line. */
@@ -30,7 +31,9 @@ async function demo({ output }: { output: string }): Promise<void> {
     print(`${lead}  ${fitted.length <= WIDEST_BESIDE ? beside : below}`);
   }
   print(`\nOpen ${join(output, "report.html")}, or ask the model how long a coin cell lasts:`);
-  print(`  npx wattomata predict ${output} "init; sleep; every 10 s { wake; write(16); sleep }" --battery 220mAh@3V`);
+  print(
+    `  npx wattomata predict ${asWord(output)} "init; sleep; every 10 s { wake; write(16); sleep }" --battery 220mAh@3V`,
+  );
 }
 
 export function define(command: Command): void {

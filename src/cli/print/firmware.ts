@@ -2,11 +2,17 @@ import { join } from "node:path";
 import { formatCount, formatDuration } from "../../core/units.js";
 import type { Program } from "../../firmware/program.js";
 
+/** Double quotes keep a path whole in the shells of every system. */
+export function asWord(path: string): string {
+  return /^[\w./\\:-]+$/.test(path) ? path : `"${path}"`;
+}
+
 function buildHint({ target, images, stubDriver }: Program, folder: string): string[] {
   const usesMake = target !== "arduino" && target !== "custom";
   const others = `Build the other images with ${usesMake ? "IMAGE=2" : "WM_IMAGE set to 2 in wattomata_config.h"}, and so on.`;
   const more = images.length > 1 ? [others] : [];
-  if (usesMake) return [`Build it with: make -C ${folder}${stubDriver ? "" : " DRIVER=../your_driver.c"}`, ...more];
+  if (usesMake)
+    return [`Build it with: make -C ${asWord(folder)}${stubDriver ? "" : " DRIVER=../your_driver.c"}`, ...more];
   if (target === "arduino") return [`The sketch is ${join(folder, "benchmark", "benchmark.ino")}.`, ...more];
   return [`Fill in ${join(folder, "port_custom.c")}, add the sources to your build, and call wm_benchmark().`, ...more];
 }
