@@ -94,6 +94,7 @@ itWithKconfig()("keeps the default for a value that Kconfig would not take, and 
 it("reads a .config without its Kconfig file", () => {
   const text = '# made\nCONFIG_A=y\n# CONFIG_B is not set\nCONFIG_N=-12\nCONFIG_H=0x1F\nCONFIG_S="7"\n';
   expect(configurationOfSettings(parseDotConfig(text, "c"))).toEqual(config({ A: "y", B: "n", N: -12, H: 31 }));
+  expect(parseDotConfig("# CONFIG_B\u00a0is  not set\n", "c")).toEqual(new Map([["B", "n"]]));
   expect(() => parseDotConfig("CONFIG_A=y\nCONFIG_B\n", "c")).toThrow(/c:2/);
 });
 

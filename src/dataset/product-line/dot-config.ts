@@ -6,12 +6,14 @@ import type { KconfigChoice, KconfigOption, ProductLine, Settings } from "./type
 const ASSIGNMENT = /^(\w+)=([ymn](?=\s*#)|.*)/;
 /** Kconfig's three levels: off, module, on. */
 export const LEVELS = ["n", "m", "y"];
-const NOT_SET = /^#\s*(\w+) is not set$/;
+const NOT_SET = /^#\s*(\w+)\s+is\s+not\s+set$/;
 const HEX = /^(?:0x)?([\da-f]+)$/i;
 
 /** Whether a text is a `.config` and not a table, by its first line that is not a plain comment. */
 export function looksLikeDotConfig(text: string): boolean {
-  return /^(?:(?!sep=)\w+=|#\s*\w+ is not set)/.test(/^\s*([^#\s].*|#\s*\w+ is not set)/m.exec(text)?.[1] ?? "");
+  return /^(?:(?!sep=)\w+=|#\s*\w+\s+is\s+not\s+set)/.test(
+    /^\s*([^#\s].*|#\s*\w+\s+is\s+not\s+set)/m.exec(text)?.[1] ?? "",
+  );
 }
 
 export function parseDotConfig(text: string, file: string, prefix = "CONFIG_"): Settings {
