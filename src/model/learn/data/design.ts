@@ -54,6 +54,23 @@ export function designSubset(design: Design, cells: readonly number[]): Design {
   return { size: cells.length, columns: design.columns.map((column) => columnSubset(column, cells)) };
 }
 
+/** Numbers the groups of cells that agree in every column, in the order of their first cell. */
+export function cellGroups({ size, columns }: Design): { groupOf: Int32Array; count: number } {
+  const groupOf = new Int32Array(size);
+  let count = Math.min(size, 1);
+  for (const { levels, codes } of columns) {
+    if (count === size) break;
+    const finer = new Map<number, number>();
+    for (let cell = 0; cell < size; cell++) {
+      const key = (groupOf[cell] as number) * (levels.length + 1) + (codes[cell] as number);
+      if (!finer.has(key)) finer.set(key, finer.size);
+      groupOf[cell] = finer.get(key) as number;
+    }
+    count = finer.size;
+  }
+  return { groupOf, count };
+}
+
 /** The samples' distinct configurations in the order of their first row, and the rows of each. */
 export function groupRows({ parameters, rows }: Samples): { design: Design; rowsOf: number[][] } {
   const columns = parameters.map((name, index) =>
@@ -62,20 +79,9 @@ export function groupRows({ parameters, rows }: Samples): { design: Design; rows
       rows.map((row) => row[index]),
     ),
   );
-  const cellOf = new Int32Array(rows.length);
-  let size = Math.min(rows.length, 1);
-  for (const { levels, codes } of columns) {
-    if (size === rows.length) break;
-    const finer = new Map<number, number>();
-    for (let row = 0; row < rows.length; row++) {
-      const key = (cellOf[row] as number) * (levels.length + 1) + (codes[row] as number);
-      if (!finer.has(key)) finer.set(key, finer.size);
-      cellOf[row] = finer.get(key) as number;
-    }
-    size = finer.size;
-  }
-  const rowsOf = range(size).map((): number[] => []);
-  cellOf.forEach((cell, row) => void at(rowsOf, cell).push(row));
+  const { groupOf, count } = cellGroups({ size: rows.length, columns });
+  const rowsOf = range(count).map((): number[] => []);
+  groupOf.forEach((cell, row) => void at(rowsOf, cell).push(row));
   const firstRows = rowsOf.map((members) => at(members, 0));
   return { design: designSubset({ size: rows.length, columns }, firstRows), rowsOf };
 }

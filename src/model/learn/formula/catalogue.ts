@@ -1,14 +1,13 @@
-import { at, groupBy, range, unique } from "../../../core/arrays.js";
+import { at, groupBy, range } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
-import { type Column, isSwitch, UNSET } from "../data/design.js";
-import type { Factor } from "./factor.js";
-import { LINEAR, PLAIN_SHAPES, RARE_SHAPES, type Shape } from "./shapes.js";
+import { type Column, type Design, isSwitch, UNSET } from "../data/design.js";
+import { argumentColumn } from "./combination.js";
+import type { Curve, Factor } from "./factor.js";
+import { headerSizes, packetSizes } from "./packets.js";
+import { COMBINATIONS, LINEAR, PLAIN_SHAPES, RARE_SHAPES, type Shape } from "./shapes.js";
 
 const MOST_CATEGORIES = 200;
 const MOST_THRESHOLDS = 32;
-/** Packet counts are written as one split a packet. */
-const MOST_PACKETS = 24;
-const MOST_PACKET_SIZES = 100;
 
 /** The categories that can have an effect of their own. For a Kconfig symbol, `n` is what the others are set against. */
 function categoriesOf(column: Column): Value[] {
@@ -19,7 +18,7 @@ function categoriesOf(column: Column): Value[] {
   return commonest.map(([code]) => at(column.levels, code));
 }
 
-function curvesOf(shapes: readonly Shape[], values: number[], parameter: number): Factor[] {
+function curvesOf(shapes: readonly Shape[], values: number[], parameter: number): Curve[] {
   // Two values tell only the simplest shapes apart, and a constant can be searched only with four.
   const fewest = (shape: Shape): number => (shape.starts ? 4 : shape.isPower && shape.cost <= 3 ? 2 : 3);
   const isFlag = values.length === 2 && values.includes(0);
@@ -58,23 +57,6 @@ function thresholdsOf(column: Column): number[] {
   return range(count).map((step) => thresholdAfter(column, Math.floor(((step + 0.5) * gaps) / count)));
 }
 
-/** Of the sizes that count the same packets at each measured length, the roundest stands for all. */
-function packetSizes(values: number[]): number[] {
-  const longest = at(values, values.length - 1);
-  if (values.length < 6 || at(values, 0) < 0 || !values.every(Number.isInteger)) return [];
-  const powersOfTwo = range(Math.ceil(Math.log2(longest))).map((bit) => 2 ** bit);
-  const others = values.length <= 256 ? range(Math.min(longest, 2048)) : [];
-  const twos = (size: number): number => size & -size;
-  const sizes = unique([...powersOfTwo, ...others])
-    .filter((size) => size > 1 && longest / size <= MOST_PACKETS && longest / size > 2)
-    .sort((a, b) => twos(b) - twos(a) || a - b);
-  const countsOf = (size: number): number[] => values.map((value) => Math.ceil(value / size));
-  // Only lengths that share a count can tell steps from a slope.
-  const visible = sizes.filter((size) => values.length - unique(countsOf(size)).length >= 2);
-  const alike = groupBy(visible, (size) => countsOf(size).join());
-  return [...alike.values()].slice(0, MOST_PACKET_SIZES).map((group) => at(group, 0));
-}
-
 /** Searched constants, steps and packet counts. */
 export function rareFactors(column: Column, parameter: number): Factor[] {
   if (!column.numeric) return [];
@@ -85,6 +67,27 @@ export function rareFactors(column: Column, parameter: number): Factor[] {
       { kind: "above", parameter, constant },
       { kind: "atMost", parameter, constant },
     ]),
-    ...packetSizes(values).map((constant): Factor => ({ kind: "packets", parameter, constant })),
+    ...packetSizes(values).map((constant): Factor => ({ kind: "packets", parameter, constant, header: 0 })),
   ];
+}
+
+/** Counts of packets that hold a header too. They are many, so that only sizes that are powers of two have them. */
+export function shiftedPackets({ numeric, levels }: Column, parameter: number): Factor[] {
+  const lengths = numeric ? (levels as number[]) : [];
+  return packetSizes(lengths)
+    .filter((size) => Number.isInteger(Math.log2(size)))
+    .flatMap((constant) =>
+      headerSizes(lengths, constant).map((header) => ({ kind: "packets", parameter, constant, header })),
+    );
+}
+
+/** The curves of two numbers that are always set. */
+export function jointFactors(design: Design, parameter: number, other: number): Factor[] {
+  return COMBINATIONS.flatMap((combination) => {
+    const partner = { parameter: other, combination };
+    const column = argumentColumn(design, parameter, partner);
+    const values = column.levels as number[];
+    if (!values.every(Number.isFinite)) return [];
+    return curvesOf(combination.shapes, values, parameter).map((curve) => ({ ...curve, partner }));
+  });
 }

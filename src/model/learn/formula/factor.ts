@@ -2,9 +2,10 @@ import { at, groupBy, unique } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
 import { evaluateFormula } from "../../../formula/evaluate.js";
 import { type Column, type Design, UNSET } from "../data/design.js";
+import { argumentColumn, type Partner, partnerKey } from "./combination.js";
 import { PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL, type Shape } from "./shapes.js";
 
-/** A function of one parameter, which is given by its index. It is 0 where the parameter is unset. */
+/** A function of a parameter, which is given by its index. It is 0 where the parameter is unset. */
 export type Factor = Curve | Gate | Packets;
 
 export interface Curve {
@@ -13,6 +14,7 @@ export interface Curve {
   shape: Shape;
   /** The shape's `k`, or 0 if it has none. */
   constant: number;
+  partner?: Partner;
 }
 
 /** 1 where a condition holds, and else 0. */
@@ -21,11 +23,12 @@ export type Gate =
   | { kind: "above" | "atMost"; parameter: number; constant: number }
   | { kind: "set"; parameter: number; constant: 0 };
 
-/** ceil(x / constant) */
+/** ceil((x + header) / constant) */
 export interface Packets {
   kind: "packets";
   parameter: number;
   constant: number;
+  header: number;
 }
 
 /** A product of factors. The empty one is the constant. */
@@ -36,8 +39,21 @@ export type Allows = (factor: Factor) => boolean;
 
 const SHAPE_NUMBERS = new Map([...PLAIN_SHAPES, ...RARE_SHAPES].map((shape, index) => [shape, index]));
 
+const partnerOf = (factor: Factor): Partner | undefined => (factor.kind === "curve" ? factor.partner : undefined);
+
+export const isJoint = (factor: Factor): boolean => partnerOf(factor) !== undefined;
+
+/** The values that the factor is a function of. */
+export const columnFor = (factor: Factor, design: Design): Column =>
+  argumentColumn(design, factor.parameter, partnerOf(factor));
+
+function kindKey(factor: Factor): string {
+  if (factor.kind !== "curve") return factor.kind === "packets" ? `packets+${factor.header}` : factor.kind;
+  return `${SHAPE_NUMBERS.get(factor.shape)}${factor.partner ? ` of ${partnerKey(factor.partner)}` : ""}`;
+}
+
 export function factorKey(factor: Factor): string {
-  return `${factor.parameter} ${factor.kind === "curve" ? SHAPE_NUMBERS.get(factor.shape) : factor.kind} ${factor.constant}`;
+  return `${factor.parameter} ${kindKey(factor)} ${factor.constant}`;
 }
 
 /** The key without a threshold or a searched constant. */
@@ -50,7 +66,7 @@ export function termKey(term: Term): string {
 }
 
 export function parametersOf(terms: readonly Term[]): number[] {
-  return unique(terms.flat().map(({ parameter }) => parameter));
+  return unique(terms.flat().flatMap((factor) => [factor.parameter, partnerOf(factor)?.parameter ?? factor.parameter]));
 }
 
 export function distinctFactors(terms: readonly Term[]): Factor[] {
@@ -83,15 +99,20 @@ export function isTunable(factor: Factor): factor is Curve {
 export function valueAt(factor: Factor, x: Value): number {
   if (factor.kind === "equals") return Number(x === factor.constant);
   if (factor.kind === "set") return 1;
-  if (factor.kind === "packets") return Math.ceil(Number(x) / factor.constant);
+  if (factor.kind === "packets") return Math.ceil((Number(x) + factor.header) / factor.constant);
   if (factor.kind !== "curve") return Number(Number(x) > factor.constant === (factor.kind === "above"));
   const value = Number(evaluateFormula(factor.shape.formula, { name: (name) => (name === "x" ? x : factor.constant) }));
   return factor.shape.divides ? 1 / value : value;
 }
 
-export function valuesByLevel(factor: Factor, { levels }: Column): Float64Array {
-  const values = new Float64Array(levels.length);
-  for (let code = 0; code < values.length; code++) values[code] = valueAt(factor, levels[code] as Value);
+/** A search asks for the same factors' values thousands of times, and a formula is slow to evaluate. */
+const LAST_VALUES = new WeakMap<Factor, { column: Column; values: Float64Array }>();
+
+export function valuesByLevel(factor: Factor, column: Column): Float64Array {
+  const last = LAST_VALUES.get(factor);
+  if (last?.column === column) return last.values;
+  const values = new Float64Array(column.levels.map((level) => valueAt(factor, level)));
+  LAST_VALUES.set(factor, { column, values });
   return values;
 }
 
@@ -102,12 +123,16 @@ export function multiplyByLevel(target: Float64Array, { codes }: Column, byLevel
   }
 }
 
+export function multiplyByTerm(target: Float64Array, term: Term, design: Design): void {
+  for (const factor of term) {
+    const column = columnFor(factor, design);
+    multiplyByLevel(target, column, valuesByLevel(factor, column));
+  }
+}
+
 /** The term's value at each cell, times that cell's weight. */
 export function termColumn(term: Term, design: Design, weights: Float64Array): Float64Array {
   const values = weights.slice();
-  for (const factor of term) {
-    const column = at(design.columns, factor.parameter);
-    multiplyByLevel(values, column, valuesByLevel(factor, column));
-  }
+  multiplyByTerm(values, term, design);
   return values;
 }

@@ -1,6 +1,7 @@
 import { at, groupBy } from "../../../core/arrays.js";
 import { sum } from "../../../core/statistics.js";
-import type { BinaryOperator, Formula } from "../../../formula/types.js";
+import { binary } from "../../../formula/build.js";
+import type { Formula } from "../../../formula/types.js";
 import { rewriteFormula } from "../../../formula/walk.js";
 import type { Leaf } from "../../evaluate.js";
 import type { LeafError } from "../../nodes.js";
@@ -10,22 +11,26 @@ import type { Piece } from "./pieces.js";
 import type { Solution } from "./solve.js";
 
 /** One of a leaf's numbers, as a weighted sum of the solution's. */
-type Mixture = Array<Pick<Piece, "coefficient" | "multiple">>;
+type Mixture = Array<Pick<Piece, "coefficient" | "multiple" | "doubt">>;
 
-const binary = (operator: BinaryOperator, left: Formula, right: Formula): Formula => ({
-  kind: "binary",
-  operator,
-  left,
-  right,
-});
-
-function errorOf(mixtures: Mixture[], error: LeafError | undefined): LeafError | undefined {
+function errorOf(mixtures: Mixture[], { error, coefficients }: Solution): LeafError | undefined {
   if (!error) return undefined;
   const between = (a: Mixture, b: Mixture): number =>
     sum(
       a.flatMap((i) => b.map((j) => i.multiple * j.multiple * at(at(error.covariance, i.coefficient), j.coefficient))),
     );
-  return { ...error, covariance: mixtures.map((a) => mixtures.map((b) => between(a, b))) };
+  const doubtOf = (mixture: Mixture): number =>
+    sum(mixture.map((one) => one.doubt * (coefficients[one.coefficient] ?? 0)));
+  return { ...error, covariance: mixtures.map((a) => mixtures.map((b) => between(a, b) + doubtOf(a) * doubtOf(b))) };
+}
+
+/** What stands for `x` in the curve's shape. */
+function argumentOf({ parameter, partner }: Curve, { columns }: Design): Formula {
+  const nameOf = (index: number): Formula => ({ kind: "name", name: at(columns, index).name });
+  if (!partner) return nameOf(parameter);
+  return rewriteFormula(partner.combination.formula, (part) =>
+    part.kind === "name" ? nameOf(part.name === "x" ? parameter : partner.parameter) : part,
+  );
 }
 
 function productFormula(
@@ -39,10 +44,9 @@ function productFormula(
     (product, curve) => {
       const factor = rewriteFormula(curve.shape.formula, (part) => {
         if (part.kind !== "name") return part;
-        if (part.name === "k") return { kind: "coefficient", index: constantIndex(curve) };
-        return { kind: "name", name: at(design.columns, curve.parameter).name };
+        return part.name === "k" ? { kind: "coefficient", index: constantIndex(curve) } : argumentOf(curve, design);
       });
-      return binary(curve.shape.divides ? "/" : "*", product, factor);
+      return binary(product, curve.shape.divides ? "/" : "*", factor);
     },
     { kind: "coefficient", index },
   );
@@ -59,14 +63,14 @@ export function leafOf(pieces: readonly Piece[], solution: Solution, design: Des
   const mixtures: Mixture[] = [
     ...products.map(({ group }) => group),
     ...constants.map((curve) => [
-      { coefficient: solution.terms.length + indexIn(solution.tunable, curve), multiple: 1 },
+      { coefficient: solution.terms.length + indexIn(solution.tunable, curve), multiple: 1, doubt: 0 },
     ]),
   ];
   const coefficients = [
     ...products.map(({ group }) => sum(group.map((one) => one.multiple * at(solution.coefficients, one.coefficient)))),
     ...constants.map(({ constant }) => constant),
   ];
-  const error = errorOf(mixtures, solution.error);
+  const error = errorOf(mixtures, solution);
   const known = error ? { error } : {};
   if (products.every(({ curves }) => curves.length === 0))
     return { type: "static", value: at(coefficients, 0), ...known };
@@ -74,6 +78,6 @@ export function leafOf(pieces: readonly Piece[], solution: Solution, design: Des
     .map(({ curves }, index) =>
       productFormula(index, curves, (curve) => products.length + indexIn(constants, curve), design),
     )
-    .reduce((total, product) => binary("+", total, product));
+    .reduce((total, product) => binary(total, "+", product));
   return { type: "analytic", value: 0, formula, coefficients, ...known };
 }

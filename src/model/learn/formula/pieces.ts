@@ -7,27 +7,33 @@ import { LINEAR } from "./shapes.js";
 export interface Piece {
   coefficient: number;
   multiple: number;
+  /** The deviation of the true multiple from that one. */
+  doubt: number;
   gates: Gate[];
   curves: Curve[];
 }
 
+/** The deviation of a count of packets from its mean slope: that of a uniform distribution. */
+const SAWTOOTH = 1 / Math.sqrt(12);
+
 /** dfatool's formulas cannot round, so that each packet becomes a step. Past the measured lengths they become a slope. */
-function stepsOf(piece: Piece, { parameter, constant: size }: Packets, design: Design): Piece[] {
+function stepsOf(piece: Piece, { parameter, constant: size, header }: Packets, design: Design): Piece[] {
   const { levels } = at(design.columns, parameter);
-  const fewest = Math.min(Math.ceil(Number(levels[0]) / size), 1);
-  const most = Math.ceil(Number(levels.at(-1)) / size);
+  const fewest = Math.min(Math.ceil((Number(levels[0]) + header) / size), 1);
+  const most = Math.ceil((Number(levels.at(-1)) + header) / size);
   const step = (gate: Gate, share: number, ...curves: Curve[]): Piece => ({
     ...piece,
     multiple: piece.multiple * share,
+    doubt: piece.doubt * share,
     gates: [...piece.gates, gate],
     curves: [...piece.curves, ...curves],
   });
-  const after = (packets: number): Gate => ({ kind: "above", parameter, constant: packets * size });
+  const after = (packets: number): Gate => ({ kind: "above", parameter, constant: packets * size - header });
   return [
     ...(fewest > 0 ? [step({ kind: "set", parameter, constant: 0 }, fewest)] : []),
     ...range(most - fewest).map((more) => step(after(fewest + more), 1)),
     step(after(most), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
-    step(after(most), (size - 1) / (2 * size) - most),
+    { ...step(after(most), (header + (size - 1) / 2) / size - most), doubt: piece.multiple * SAWTOOTH },
   ];
 }
 
@@ -41,7 +47,7 @@ export function piecesOf(terms: readonly Term[], design: Design): Piece[] {
   return terms.flatMap((term, coefficient) =>
     term.reduce<Piece[]>(
       (pieces, factor) => pieces.flatMap((piece) => times(piece, factor, design)),
-      [{ coefficient, multiple: 1, gates: [], curves: [] }],
+      [{ coefficient, multiple: 1, doubt: 0, gates: [], curves: [] }],
     ),
   );
 }

@@ -26,6 +26,8 @@ const MOST_EXTRA_FREEDOM = 6;
 const MOST_EVIDENCE = 40;
 export const CONSTANT_COST = 3;
 export const FACTOR_COST = 2;
+const PARTNER_COST = 14;
+const HEADER_COST = 6;
 
 export function problemOf({ design, value, meanVariance, scale, noise }: Training, tolerance = 0): Problem {
   const floor = tolerance ** 2 + RESOLUTION ** 2;
@@ -78,12 +80,12 @@ export function termCost({ design }: Problem): number {
 
 /** Paid once, however many terms share the factor. */
 export function noveltyCost({ design }: Problem, factor: Factor): number {
-  if (factor.kind === "curve") return factor.shape.cost;
+  if (factor.kind === "curve") return factor.shape.cost + (factor.partner ? PARTNER_COST : 0);
   if (factor.kind === "set") return 1;
   const { levels } = at(design.columns, factor.parameter);
   if (factor.kind === "packets") {
     const steps = Number(levels.at(-1)) / factor.constant;
-    return (Number.isInteger(Math.log2(factor.constant)) ? 8 : 13) + steps / 2;
+    return (Number.isInteger(Math.log2(factor.constant)) ? 8 : 13) + steps / 2 + (factor.header > 0 ? HEADER_COST : 0);
   }
   const choices = 2 * Math.log(Math.max(levels.length - 1, 1));
   return factor.kind === "equals" ? 1 + choices / 2 : 4 + choices;

@@ -33,6 +33,12 @@ const decibels = (values: readonly number[]): boolean =>
 const transmitPower = (values: readonly number[]): boolean =>
   decibels(values) && (low(values) < 0 || (whole(values) && high(values) <= 30));
 
+/** A length or a rate seldom reaches below 0, and a power in dBm seldom above 40. */
+const celsius = (values: readonly number[]): boolean =>
+  low(values) >= -65 && low(values) < 0 && high(values) > 40 && high(values) <= 175;
+
+/** For Arrhenius's law, in kelvin: activation energies from 0.2 to 1.1 eV. */
+const ACTIVATIONS = [-2500, -4000, -6000, -9000, -13_000];
 const MOST_CORNERS = 12;
 const LARGEST_EXPONENT = 100;
 
@@ -66,6 +72,14 @@ const power = (...settings: Parameters<typeof shape>): Shape => ({ ...shape(...s
 export const LINEAR = power("x", 0.5, always);
 export const RECIPROCAL = power("/x", 1.5, oneSigned);
 
+const EXPONENTIAL = shape("exp(x / k)", 12, always, growthLengths);
+const CORNERS = [
+  shape("min(x, k)", 9, always, corners),
+  shape("x - min(x, k)", 10, always, corners),
+  shape("/min(x, k)", 10, positive, corners),
+];
+const SATURATION = shape("x / (x + k)", 12, notNegative, halfPoints);
+
 /** The shapes that data sheets use most. */
 export const PLAIN_SHAPES: readonly Shape[] = [
   LINEAR,
@@ -97,10 +111,27 @@ export const RARE_SHAPES: readonly Shape[] = [
     2.5,
     ...(positive(values) ? [-0.75, -1.5] : []),
   ]),
-  shape("exp(x / k)", 12, always, growthLengths),
-  shape("min(x, k)", 9, always, corners),
-  shape("x - min(x, k)", 10, always, corners),
-  shape("/min(x, k)", 10, positive, corners),
-  shape("x / (x + k)", 12, notNegative, halfPoints),
+  shape("/(1 - x)", 6, (values) => notNegative(values) && high(values) < 1),
+  shape("exp(k / (x + 273.15))", 16, celsius, () => ACTIVATIONS),
+  EXPONENTIAL,
+  ...CORNERS,
+  SATURATION,
   power("/(x + k)", 12, notNegative, halfPoints),
+];
+
+/** A function of two parameters `x` and `y`, with those shapes of it that no products of one-parameter shapes give. */
+export interface Combination {
+  text: string;
+  formula: Formula;
+  shapes: readonly Shape[];
+}
+
+const combination = (text: string, ...shapes: Shape[]): Combination => ({ text, formula: parseFormula(text), shapes });
+
+export const COMBINATIONS: readonly Combination[] = [
+  combination("x + y", RECIPROCAL),
+  combination("min(x, y)", LINEAR, RECIPROCAL),
+  combination("x * y", ...CORNERS, SATURATION),
+  combination("x / y", ...CORNERS, SATURATION, EXPONENTIAL),
+  combination("y / x", EXPONENTIAL),
 ];

@@ -2,9 +2,11 @@ import { at, groupBy } from "../../../core/arrays.js";
 import { type Column, UNSET } from "../data/design.js";
 import { dot, dotAt, multiplied } from "../numerics/cholesky.js";
 import {
+  columnFor,
   distinctFactors,
   type Factor,
   factorKey,
+  isJoint,
   multiplyByLevel,
   outlineOf,
   type Term,
@@ -42,7 +44,7 @@ interface Extensions {
   withOther: Map<number, Float64Array>;
 }
 
-/** One parameter's factors: a row of values by level for each. */
+/** One column's factors: a row of values by level for each. */
 interface Block {
   column: Column;
   count: number;
@@ -57,8 +59,9 @@ const REACH_COST = 6;
 
 /** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
 function roleOf(factor: Factor): string {
+  if (isJoint(factor)) return "joint";
   if (factor.kind === "curve") return factor.shape.isPower ? "power" : "curve";
-  return factor.kind === "packets" || factor.kind === "set" ? "alone" : factor.kind;
+  return factor.kind === "set" ? "alone" : factor.kind === "packets" ? "curve" : factor.kind;
 }
 
 function clash(a: Factor, b: Factor): boolean {
@@ -77,7 +80,7 @@ export class TermSpace {
   work = 0;
   private readonly byLevel: Float64Array[];
   private readonly blocks: Block[] = [];
-  private readonly indexOf: Map<string, number>;
+  private readonly indexByKey: Map<string, number>;
   private readonly outlines: string[];
   /** Each factor's largest magnitude. */
   private readonly largest: number[];
@@ -88,27 +91,31 @@ export class TermSpace {
     readonly problem: Problem,
     factors: readonly Factor[],
   ) {
-    const { columns } = problem.design;
-    this.factors = distinctFactors([factors]).sort((a, b) => a.parameter - b.parameter);
-    this.indexOf = new Map(this.factors.map((factor, index) => [factorKey(factor), index]));
+    const sorted = distinctFactors([factors]).sort((a, b) => a.parameter - b.parameter);
+    const byColumn = groupBy(sorted, (factor) => columnFor(factor, problem.design));
+    this.factors = [...byColumn.values()].flat();
+    this.indexByKey = new Map(this.factors.map((factor, index) => [factorKey(factor), index]));
     this.novelty = new Float64Array(this.factors.map((factor) => noveltyCost(problem, factor)));
-    this.byLevel = this.factors.map((factor) => valuesByLevel(factor, at(columns, factor.parameter)));
+    this.byLevel = this.factors.map((factor) => valuesByLevel(factor, columnFor(factor, problem.design)));
     this.outlines = this.factors.map(outlineOf);
     this.largest = this.byLevel.map((values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
     this.targetSquares = dot(problem.target, problem.target);
     const cost = productCost(problem, []);
     this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, outline: "" });
-    for (const [parameter, indexes] of groupBy(this.factors.keys(), (index) => at(this.factors, index).parameter)) {
-      const column = at(columns, parameter);
+    for (const [column, own] of byColumn) {
       const sums = new Float64Array(column.levels.length);
-      const values = new Float64Array(indexes.length * sums.length);
-      indexes.forEach((index, row) => void values.set(at(this.byLevel, index), row * sums.length));
-      this.blocks.push({ column, count: indexes.length, values, squares: multiplied(values, values), sums });
+      const values = new Float64Array(own.length * sums.length);
+      own.forEach((factor, row) => void values.set(at(this.byLevel, this.indexOf(factor)), row * sums.length));
+      this.blocks.push({ column, count: own.length, values, squares: multiplied(values, values), sums });
     }
   }
 
+  private indexOf(factor: Factor): number {
+    return this.indexByKey.get(factorKey(factor)) as number;
+  }
+
   productOf(term: Term): Product {
-    return this.product(term.map((factor) => this.indexOf.get(factorKey(factor)) as number));
+    return this.product(term.map((factor) => this.indexOf(factor)));
   }
 
   product(indexes: readonly number[]): Product {
@@ -140,7 +147,7 @@ export class TermSpace {
   private created(base: Product, index: number): Product {
     const factor = at(this.factors, index);
     const column = base.column.slice();
-    multiplyByLevel(column, at(this.problem.design.columns, factor.parameter), at(this.byLevel, index));
+    multiplyByLevel(column, columnFor(factor, this.problem.design), at(this.byLevel, index));
     this.work += 3 * column.length;
     const indexes = [...base.indexes, index];
     const term = [...base.term, factor];

@@ -1,0 +1,71 @@
+import { at, groupBy } from "../../../core/arrays.js";
+import { sum } from "../../../core/statistics.js";
+import { isTunable, outlineOf, type Term } from "./factor.js";
+import { bestOf, FACTOR_COST, noveltyCost } from "./problem.js";
+import type { SliceFit, SliceOutcome, Slices } from "./slices.js";
+
+const MOST_TERMS = 3;
+const LEAST_FREEDOM = 4;
+/** Another term must leave at most this share of the variance. */
+const WORTHWHILE = 0.5;
+/** The shares by which a searched constant is moved, in turn. */
+const STRIDES = [0.2, 0.1, 0.05, 0.025, 0.012, 0.006];
+/** How many shapes have their constant moved. */
+const HOPEFULS = 3;
+
+/** A term to add to a fit. Its score is like a formula's. */
+interface Addition {
+  parent: SliceFit;
+  term: Term;
+  score: number;
+}
+
+const isAtNoise = ({ variance, freedom }: SliceOutcome): boolean => variance <= 1 + 3 * Math.sqrt(2 / freedom);
+const termOutline = (term: Term): string => term.map(outlineOf).join();
+
+/** `evidence` is the freedom that a variance counts with: the same for all that are compared. */
+function additionOf(slices: Slices, parent: SliceFit, term: Term, evidence: number): Addition {
+  const { terms, variance, freedom } = slices.tryTerm(parent, term);
+  if (freedom < LEAST_FREEDOM || Number.isNaN(variance)) return { parent, term, score: Number.POSITIVE_INFINITY };
+  const cost = sum(terms.flat().map((factor) => FACTOR_COST + noveltyCost(slices.problem, factor)));
+  return { parent, term, score: cost + evidence * (variance > 1 ? 1 + Math.log(variance) : variance) };
+}
+
+function withConstantTimes(term: Term, ratio: number): Term {
+  return term.map((factor) => (isTunable(factor) ? { ...factor, constant: ratio * factor.constant } : factor));
+}
+
+/** `families` are terms that differ only in their constants. */
+function bestAddition(slices: Slices, parent: SliceFit, families: Map<string, Term[]>, evidence: number): Addition {
+  const tried = (terms: Term[]): Addition[] => terms.map((term) => additionOf(slices, parent, term, evidence));
+  // A second curve of a family would only make up for the first one's rough constant.
+  const used = parent.terms.filter((term) => term.some(isTunable)).map(termOutline);
+  const ranked = [...families].filter(([outline]) => !used.includes(outline)).map(([, terms]) => bestOf(tried(terms)));
+  ranked.sort((a, b) => a.score - b.score);
+  const moved = (best: Addition, stride: number): Addition =>
+    bestOf([best, ...tried([1 - stride, 1 + stride].map((ratio) => withConstantTimes(best.term, ratio)))]);
+  const hopefuls = ranked.filter(({ term }) => term.some(isTunable)).slice(0, HOPEFULS);
+  return bestOf([at(ranked, 0), ...hopefuls.map((start) => STRIDES.reduce(moved, start))]);
+}
+
+/**
+ * The few of the `offered` terms that describe every slice, each with coefficients of its own. That tells the curve
+ * of one parameter without knowing how the others act. Each of `likely` is also tried as the first of several, since
+ * the best single curve is often a compromise between two.
+ */
+export function profileOf(slices: Slices, offered: readonly Term[], likely: readonly Term[]): SliceOutcome {
+  const families = groupBy(offered, termOutline);
+  const fitOf = ({ parent, term }: Addition): SliceFit => slices.withTerm(parent, term);
+  let best = slices.constants;
+  let paths = [best];
+  for (let count = 1; count <= Math.min(MOST_TERMS, families.size); count++) {
+    const evidence = Math.max(best.freedom - slices.count, best.freedom / 4);
+    const additions = paths.map((path) => bestAddition(slices, path, families, evidence));
+    const longer = fitOf(bestOf(additions));
+    if (longer.freedom < LEAST_FREEDOM || (count > 1 && !(longer.variance <= WORTHWHILE * best.variance))) break;
+    best = longer;
+    if (isAtNoise(best)) break;
+    paths = [best, ...(count === 1 ? likely.map((term) => slices.withTerm(slices.constants, term)) : [])];
+  }
+  return best;
+}
