@@ -114,6 +114,17 @@ transition:
     expectClose(breakdown.find(({ name }) => name === "done")?.count, 100);
   });
 
+  it("fires one whose guard a setting opens", async () => {
+    const alarm = await modelOf(`
+parameters: [level]
+state: { UNINITIALIZED: , ON: { power: 10 mW }, ALARM: { power: 100 mW } }
+transition:
+  arm: { dst: ON, duration: 0 s, energy: 0 J }
+  trip: { src: [ON], dst: ALARM, is_interrupt: true, guard: level > 5, timeout: 1 s, duration: 0 s, energy: 0 J }`);
+    expectClose(predict(alarm, "arm; set level = 1; wait(10 s)").energy_J, 0.1);
+    expectClose(predict(alarm, "arm; set level = 9; wait(10 s)").energy_J, 1.01);
+  });
+
   it("refuses to guess a timeout", async () => {
     const vague = await modelOf(`
 state: { UNINITIALIZED: { power: 0 W }, TX: { power: 10 mW } }

@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
 import { rewriteTree } from "../../src/model/tree.js";
-import type { Model } from "../../src/model/types.js";
+import type { AttributeModel, Model } from "../../src/model/types.js";
+import { scatterOf } from "../../src/predict/device/scatter.js";
 import { expectClose, lamp, predict } from "./devices.js";
 import { beacon, fittedBeacon } from "./fitted.js";
 
@@ -53,6 +54,15 @@ it("gives one call its scatter, and averages that out over many", async () => {
   const scatter = (count: number) => predict(model, `init; repeat ${count} { send(32) }`).uncertainty.random_J / count;
   expectClose(scatter(1), 0.03 * 74e-6, 0.25);
   expectClose(scatter(10_000), scatter(1) / 100, 0.01);
+});
+
+it("allows for the freedom that the fit took from a formula's misses", () => {
+  const node = { type: "static", value: 10 } as const;
+  const spread = { absolute: 1, relative: 0, factor: 1, leafShare: 0 };
+  const samples = { parameters: ["n"], rows: [1, 1, 2, 2, 3, 3].map((n) => [n]), values: [9, 9, 10, 10, 11, 11] };
+  const attribute = { name: "energy_J", node, domain: new Map(), samples, fitted: { node, spread } };
+  // The sample standard deviation of 9, 10 and 11.
+  expectClose(scatterOf(attribute as AttributeModel, {})?.misfit, 1);
 });
 
 it("warns of an argument beyond those measured", async () => {

@@ -2,6 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import { mean, sum } from "../../core/statistics.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
 import { cellsOf } from "../../model/quality/cells.js";
+import { sizeOf } from "../../model/tree.js";
 import type { AttributeModel, Prediction } from "../../model/types.js";
 
 /**
@@ -21,6 +22,7 @@ export interface Scatter {
 
 export const DEVIATIONS_IN_HALF_WIDTH = 1.96;
 const MOST_CONFIGURATIONS = 300;
+const MOST_FITTED = 0.5;
 
 export function halfWidth({ value, high = value }: Prediction): number {
   return high - value;
@@ -31,8 +33,8 @@ export function standardErrorOf({ reportedError }: AttributeModel): number | und
   return reportedError && reportedError.count > 1 ? reportedError.rmsd / Math.sqrt(reportedError.count) : undefined;
 }
 
-/** A one-way analysis of variance of the residuals, by configuration. */
-function analyse(residuals: number[][]): Omit<Scatter, "excess"> {
+/** A one-way analysis of variance of the residuals, by configuration. `fitted` is the share of their freedom that the fit took. */
+function analyse(residuals: number[][], fitted: number): Omit<Scatter, "excess"> {
   const count = sum(residuals.map((group) => group.length));
   const repetitions = count / residuals.length;
   const squares = residuals.map((group) => {
@@ -40,7 +42,7 @@ function analyse(residuals: number[][]): Omit<Scatter, "excess"> {
     return { within: sum(group.map((residual) => (residual - centre) ** 2)), between: group.length * centre ** 2 };
   });
   const within = sum(squares.map((group) => group.within)) / Math.max(1, count - residuals.length);
-  const between = mean(squares.map((group) => group.between));
+  const between = mean(squares.map((group) => group.between)) / (1 - fitted);
   return { noise: Math.sqrt(within), misfit: Math.sqrt(Math.max(0, between - within) / repetitions), repetitions };
 }
 
@@ -63,5 +65,8 @@ export function scatterOf(attribute: AttributeModel, options: PredictOptions): S
   const surplus = sum(residuals.flat());
   const isChance = Math.abs(surplus) < 2 * Math.sqrt(sum(residuals.flat().map((residual) => residual ** 2)));
   const predictedSum = sum(groups.map(({ values, predicted }) => values.length * predicted.value));
-  return { ...analyse(scaled), excess: isChance ? 0 : surplus / predictedSum };
+  return {
+    ...analyse(scaled, Math.min(MOST_FITTED, sizeOf(attribute.node).coefficients / rowsOf.length)),
+    excess: isChance ? 0 : surplus / predictedSum,
+  };
 }

@@ -16,11 +16,11 @@ import { Combiner, type Outcome, remembering, type Step, totalOf } from "./outco
 import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
 import { scheduleOf } from "./schedule.js";
-import type { Member, System } from "./system.js";
+import type { Member, Passage, Situation, System } from "./system.js";
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
-function certain(to: Standing, cost: Component, ledger: Ledger = new Map()): Outcome {
+function certain({ to, cost, ledger }: { to: Standing; cost: Component; ledger: Ledger }): Outcome {
   return { ends: new Map([[to, [cost]]]), ledger };
 }
 
@@ -81,7 +81,7 @@ export class Runner {
       // Branching only as far as the variable is used keeps independent draws from multiplying.
       const reach = statements.slice(index + 1, reachOfLet(statements, index));
       index += reach.length;
-      yield this.drawn(points, (point, from) => this.block(reach, holding(point))(from));
+      yield (from) => this.combiner.drawn(points, (point) => this.block(reach, holding(point))(from));
     }
   }
 
@@ -105,12 +105,7 @@ export class Runner {
         return this.wait(timesOf(statement.time, variables));
       case "set": {
         const { target, options } = bindSet(system, statement, variables);
-        return this.drawn(options, ({ value }, from) =>
-          certain(
-            this.combiner.changed(from, (situation) => system.withParameter(situation, target, value)),
-            atPower(0, 0),
-          ),
-        );
+        return this.passages(options, ({ value }, from) => system.set(from, target, value));
       }
       case "repeat": {
         const repeat = repeater(this.combiner, this.block(statement.body, variables));
@@ -138,28 +133,23 @@ export class Runner {
     return (from) => this.combiner.oneOf(options, (option) => go(option, from));
   }
 
-  /** Like `either`, for values that a device may keep. */
-  private drawn<T extends { probability: number }>(options: T[], go: (option: T, from: Standing) => Outcome): Step {
-    return (from) => this.combiner.drawn(options, (option) => go(option, from));
+  /** A call or a setting, with the values that it may draw. */
+  private passages<T extends { probability: number }>(options: T[], go: (option: T, from: Situation) => Passage): Step {
+    const { combiner } = this;
+    return (start) =>
+      combiner.drawn(options, (option) => combiner.fromEachMember(start, (from) => certain(go(option, from))));
   }
 
   private call(target: Member<Transition>, options: Combination[]): Step {
     const { system, combiner } = this;
-    const step = remembering(
-      this.drawn(options, ({ values }, start) =>
-        combiner.fromEachMember(start, (from) => {
-          const { to, cost, ledger } = system.call(from, target, values);
-          return certain(to, cost, ledger);
-        }),
-      ),
-    );
+    const step = remembering(this.passages(options, ({ values }, from) => system.call(from, target, values)));
     return (from) => step(combiner.changed(from, (situation) => system.before(situation, target)));
   }
 
   private wait(times: Array<Chance<number>>): Step {
     return this.either(times, ({ value }, from) => {
       const ledger: Ledger = new Map();
-      return certain(from, atPower(this.system.idle(from, value, ledger), value), ledger);
+      return certain({ to: from, cost: atPower(this.system.idle(from, value, ledger), value), ledger });
     });
   }
 

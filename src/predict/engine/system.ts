@@ -105,11 +105,22 @@ export class System {
     const stay =
       settle(device, resting).round.find((firing) => transition.edges.has(firing.from.state))?.from ?? resting;
     const move = device.move(stay, transition, args);
-    const { firings, rest } = settle(device, move.to);
+    return this.passage(from, index, [{ from: stay, move }], move.to);
+  }
+
+  /** A parameter's new value, and the interrupts whose guards it opens. */
+  set(from: Situation, target: Member<{ name: string }>, value: Value): Passage {
+    const { stays } = this.withParameter(from, target, value);
+    return this.passage(from, target.device, [], at(stays, target.device));
+  }
+
+  /** The moves that bring a device to `reached`, and its interrupts from there on. */
+  private passage(from: Situation, index: number, moves: Firing[], reached: Stay): Passage {
+    const { firings, rest } = settle(at(this.devices, index), reached);
     const ledger: Ledger = new Map();
-    const cost = [{ from: stay, move }, ...firings]
+    const cost = [...moves, ...firings]
       .map((firing) => this.pass(from, index, firing, ledger))
-      .reduce(inSequence);
+      .reduce(inSequence, atPower(0, 0));
     return { to: this.situationOf(from.stays.with(index, rest)), cost, ledger, firings };
   }
 
