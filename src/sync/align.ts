@@ -3,6 +3,7 @@ import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 import { robustDeviation } from "../core/statistics.js";
 import { formatCount } from "../core/units.js";
+import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
@@ -115,7 +116,7 @@ export async function align(
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
-  const { pieces, lag } = await sharpen(recording, found.pieces, jitter_s);
+  const { pieces, lag } = await sharpen(recording, clearOfJumps(found.pieces, steps, observer), jitter_s);
   const alignment = describe(pieces, steps, lag);
   warnOfThinMatch(alignment, callsIn(steps), survey.period_s, observer);
   return {

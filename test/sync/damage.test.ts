@@ -104,6 +104,31 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
     expect(result.edge).toBeLessThan(0.4);
   });
 
+  it.each([0.7e-3, 6.5e-3, 0.064, 0.3])(
+    "keeps no wrong segment where the trace has lost %f s unnoticed",
+    async (lost_s) => {
+      const closeUp = (input: SegmentInput): SegmentInput => ({
+        ...input,
+        trace: {
+          ...input.trace,
+          async *chunks() {
+            for await (const chunk of input.trace.chunks()) {
+              yield chunk.start_s > 1 ? { ...chunk, start_s: chunk.start_s - lost_s } : chunk;
+            }
+          },
+        },
+      });
+      const { segments, truth, codes } = await measure(flash, { marker, calls: 250, gaps: [[1, 1 + lost_s]] }, closeUp);
+      expect(codes).toContain("clock-restarted");
+      expect(segments.length / 2).toBeGreaterThan(245 - lost_s / 0.01);
+      for (const { kind, event, energy_J, power_W } of segments) {
+        const real = truth[event - 1];
+        const ratio = kind === "state" ? Number(power_W) / real.state_W : Number(energy_J) / real.energy_J;
+        expect(Math.abs(ratio - 1)).toBeLessThan(0.05);
+      }
+    },
+  );
+
   it.each<[string, Device, Partial<Setup>]>([
     ["varied calls", flash, {}],
     ["one dwell time", flash, REGULAR],

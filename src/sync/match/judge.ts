@@ -1,6 +1,7 @@
 import { at, groupBy } from "../../core/arrays.js";
 import { median, sum } from "../../core/statistics.js";
 import { firstWhere } from "../sorted.js";
+import { heldLandmarks, unbrokenAround } from "./held.js";
 import type { Scorer } from "./score.js";
 import { type Candidate, END_SHARE } from "./search.js";
 import { onOneClock, type Tracker, UNCOVERED } from "./tracker.js";
@@ -28,8 +29,6 @@ const CONVINCING_FOR_PART = 40;
 const DECISIVE = 3.5;
 const CLEAR_LEAD = 12;
 const VAST_LEAD = 60;
-/** The cost of supposing that the track is lost, or found again. */
-const SWITCH = 10;
 /** A family that is seen this often, of the times that it could be, is not seen by luck. */
 const DEPENDABLE = 0.6;
 /** Nor are hits luck that gain this much each, with all misses paid for. */
@@ -39,24 +38,6 @@ const NEARLY_ALL = 0.85;
 const ON_ONE_CLOCK = 0.75;
 const EXPLAINED = 0.7;
 const EXPLAINED_IF_AHEAD = 0.4;
-
-/** Whether the track holds at each landmark: the best path through "holds" and "lost" (Viterbi). */
-function heldLandmarks(gains: Float64Array): number[] {
-  const [intoHeld, intoLost] = [new Uint8Array(gains.length), new Uint8Array(gains.length)];
-  let [held, lost] = [0, -SWITCH];
-  for (const [index, gain] of gains.entries()) {
-    intoHeld[index] = Number(lost - SWITCH > held);
-    intoLost[index] = Number(held - SWITCH > lost);
-    [held, lost] = [Math.max(held, lost - SWITCH) + gain, Math.max(lost, held - SWITCH)];
-  }
-  const indices: number[] = [];
-  let holds = held >= lost - SWITCH;
-  for (let index = gains.length - 1; index >= 0; index--) {
-    if (holds) indices.push(index);
-    holds = holds ? !intoHeld[index] : Boolean(intoLost[index]);
-  }
-  return indices.reverse();
-}
 
 interface FamilyRecord {
   hits: number;
@@ -187,10 +168,12 @@ export function judge(
   const isFlawless = isWhole && missesLittle && explained >= EXPLAINED;
   const isCredible = beatsChance && (isAhead || isFlawless);
   if (!isCredible && !pairsOffExactly(tracker)) return undefined;
-  const [first, last] = [at(held, 0), at(held, held.length - 1)];
+  const [first, last] = unbrokenAround(tracker, held, best.landmark);
+  const unbroken = pairs.filter(({ landmark }) => landmark >= first && landmark <= last);
+  if (unbroken.length === 0) return undefined;
   return {
-    score: best.score,
-    pairs,
+    score: (best.score * unbroken.length) / pairs.length,
+    pairs: unbroken,
     first,
     last,
     ambiguous: lead < Math.max(DECISIVE, (END_SHARE / 2) * best.score),

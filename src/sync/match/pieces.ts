@@ -49,6 +49,14 @@ function roomFor(steps: readonly TimedStep[], pieces: readonly Piece[], whole: T
   };
 }
 
+/** Without the events that would lie on top of another piece's, since the trace has lost the time that held them. */
+function within(piece: Piece, room: TimeSpan, whole: TimeSpan): Piece {
+  const fits = ({ time }: TimedStep): boolean =>
+    (room.from_s === whole.from_s || piece.fit.map.at(time.start_s).meter_s > room.from_s) &&
+    (room.to_s === whole.to_s || piece.fit.map.at(time.end_s).meter_s < room.to_s);
+  return { ...piece, steps: piece.steps.filter(fits) };
+}
+
 async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly Finder[]): Promise<Piece | boolean> {
   let ambiguous = false;
   for (const find of finders) {
@@ -71,11 +79,14 @@ async function searchPieces(steps: readonly TimedStep[], whole: TimeSpan, finder
   for (let searches = 0; open.length > 0 && searches < MOST_SEARCHES; searches++) {
     const stretch = open.sort((a, b) => a.length - b.length).pop() ?? [];
     if (!stretch.some(({ kind }) => kind === "call")) continue;
-    const piece = await findPiece(stretch, roomFor(stretch, result.pieces, whole), finders);
-    if (typeof piece === "boolean") {
-      result.ambiguous ||= piece;
+    const room = roomFor(stretch, result.pieces, whole);
+    const found = await findPiece(stretch, room, finders);
+    if (typeof found === "boolean") {
+      result.ambiguous ||= found;
       continue;
     }
+    const piece = within(found, room, whole);
+    if (piece.steps.length === 0) continue;
     result.pieces = [...result.pieces, piece].sort((a, b) => at(a.steps, 0).event - at(b.steps, 0).event);
     const first = stretch.indexOf(at(piece.steps, 0));
     open.push(stretch.slice(0, first), stretch.slice(first + piece.steps.length));
