@@ -97,9 +97,9 @@ class Stages {
     const { problem, plain } = this;
     const parameters = parametersOf([factors]);
     const gates = plain.filter((factor) => isGate(factor) && parameters.includes(factor.parameter));
-    const own = bestOf(searchBeam(problem, [...factors, ...gates], seeds, this.settings(2, 1 / 4)));
-    const { terms } = bestOf(searchBeam(problem, plain, [tuned(problem, own.terms)], this.settings(1, 1 / 8)));
-    return candidateOf(problem, tuned(problem, terms));
+    const own = [...factors, ...gates];
+    const { terms } = bestOf(this.withTuning(own, searchBeam(problem, own, seeds, this.settings(2, 1 / 4))));
+    return bestOf(searchBeam(problem, plain, [tuned(problem, terms)], this.settings(1, 1 / 8)));
   }
 
   /** The pairs of numbers that may act together in one curve. A formula that imitates it needs several of its own. */
