@@ -2,6 +2,7 @@ import { WattomataError } from "../core/errors.js";
 import { compareValues } from "../core/values.js";
 import { parameterChoices, parameterOptions } from "../dataset/product-line/dot-config.js";
 import { nodeToJson } from "../model/file/write-node.js";
+import { LOSSES_OF_NODES, warnOfLosses } from "./dfatool/node.js";
 import type { Exporter } from "./exporter.js";
 
 const sortedNames = (items: ReadonlyArray<{ name: string }>): string[] =>
@@ -9,12 +10,14 @@ const sortedNames = (items: ReadonlyArray<{ name: string }>): string[] =>
 
 /** The file that kconfig-webconf reads, to show each option's cost while a user configures. */
 export const webconfExporter: Exporter = {
-  export({ productLine, subjects }) {
+  export(model, _, observer) {
+    const { productLine, subjects } = model;
     if (!productLine) {
       throw new WattomataError("this model holds no Kconfig product line", {
         nextStep: "Fit the results of `wattomata kconfig explore`, or dfatool's with --kconfig FILE.",
       });
     }
+    warnOfLosses(model, observer, LOSSES_OF_NODES);
     const [symbols, choices] = [sortedNames(parameterOptions(productLine)), sortedNames(parameterChoices(productLine))];
     const parameters = [...symbols, ...choices];
     const all = subjects.flatMap(({ name: group, attributes }) =>

@@ -5,6 +5,7 @@ import { keepingWarnings } from "../../src/core/observer.js";
 import { callConfiguration } from "../../src/dataset/call-parameters.js";
 import { energyModelExporter } from "../../src/export/dfatool/energy-model.js";
 import { dfatoolModelExporter } from "../../src/export/dfatool/model.js";
+import { webconfExporter } from "../../src/export/webconf.js";
 import { parseFormula } from "../../src/formula/parse.js";
 import { parseModel } from "../../src/model/file/read.js";
 import { findAttribute, predictAttribute } from "../../src/model/predict.js";
@@ -158,6 +159,13 @@ describe("dfatool's energy model", () => {
       }
     }
     expect(compared).toBeGreaterThan(800);
+  });
+
+  it("tells kconfig-webconf's users of a second predictor that the file lacks", async () => {
+    const attributes = [{ ...model.subjects[0].attributes[0], name: "ROM", fitted: { second: {} } }];
+    const productLine = { project: "p", kconfigHash: "", options: [], choices: [] };
+    const { warnings } = await exported(webconfExporter, { productLine, subjects: [{ name: "Size", attributes }] });
+    expect(warnings).toEqual(["the file has no node for the second predictor of Size ROM"]);
   });
 
   it("warns of what it cannot hold, and refuses a model without an automaton", async () => {

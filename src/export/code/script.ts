@@ -1,4 +1,4 @@
-import { effectOf, initialPosition } from "../../automaton/step.js";
+import { initialPosition } from "../../automaton/step.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
 import { at, unique } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
@@ -6,6 +6,7 @@ import { parseNumber, type Value } from "../../core/values.js";
 import { argumentNames, nameBefore } from "../../dataset/call-parameters.js";
 import type { Formula } from "../../formula/types.js";
 import type { Model } from "../../model/types.js";
+import { fixedSettings } from "../fixed-settings.js";
 import { bodyOf, coverageBody, type Syntax } from "./body.js";
 import { valueOfKey } from "./conditions.js";
 import { type Coverage, coveragesOf } from "./coverage.js";
@@ -142,7 +143,7 @@ function deviceTables(
     const fields = {
       edges: pairs(transition.edges),
       args: list(transition.arguments.map(({ name }, index) => list([text(name), text(seen[index] ?? name)]))),
-      sets: pairs(effectOf(automaton, { ...transition, arguments: [] }, [])),
+      sets: pairs(fixedSettings(automaton, transition)),
       guard: defined(guardOf(transition)),
       energy: writer.nameOf(energy),
       duration: writer.nameOf(duration),

@@ -1,5 +1,4 @@
 // Our calls' models see the parameters after the call. dfatool's see them before it, and the arguments by position.
-import { normalise } from "../../automaton/step.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
 import type { Configuration } from "../../core/values.js";
 import { argumentNames, nameBefore } from "../../dataset/call-parameters.js";
@@ -9,6 +8,7 @@ import { childFor, standIns } from "../../model/evaluate.js";
 import type { ModelNode } from "../../model/nodes.js";
 import { scaleNode } from "../../model/scale.js";
 import { rewriteTree } from "../../model/tree.js";
+import { fixedSettings } from "../fixed-settings.js";
 
 function withNames(node: ModelNode, replace: (name: string) => Formula): ModelNode {
   if (node.type !== "analytic") return node;
@@ -41,11 +41,6 @@ export function specialise(root: ModelNode, known: Configuration): ModelNode {
 /** What stands for each argument in a tree from `beforeCall`. */
 export function argumentPlaceholders(transition: Transition): string[] {
   return transition.arguments.map((_, index) => `function_arg(${index})`);
-}
-
-/** What a call sets whatever its arguments are, as models see it. */
-export function fixedSettings(automaton: Automaton, { setParameters }: Transition): Configuration {
-  return new Map([...setParameters].map(([name, value]) => [name, normalise(automaton, name, value)]));
 }
 
 export function beforeCall(root: ModelNode, automaton: Automaton, transition: Transition): ModelNode {

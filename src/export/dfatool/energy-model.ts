@@ -13,8 +13,9 @@ import type { Model, SubjectModel } from "../../model/types.js";
 import { needsPower } from "../../report/attention.js";
 import { listed } from "../../report/quantity.js";
 import type { Exporter } from "../exporter.js";
+import { fixedSettings } from "../fixed-settings.js";
 import { warn } from "../warnings.js";
-import { argumentPlaceholders, beforeCall, fixedSettings, specialise } from "./call-node.js";
+import { argumentPlaceholders, beforeCall, specialise } from "./call-node.js";
 import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLosses } from "./node.js";
 
 /** How dfatool writes what it has not measured. */

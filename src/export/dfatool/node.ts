@@ -59,18 +59,22 @@ interface Loss {
 const splitsByNumbers = (node: ModelNode): boolean =>
   node.type === "split" && [...node.children.keys()].some((key) => parseNumber(key) !== undefined);
 
-/** What makes dfatool predict other values than `eval` does. */
-const LOSSES: readonly Loss[] = [
+/** What makes any reader of dfatool's nodes predict other values than `eval` does. */
+export const LOSSES_OF_NODES: readonly Loss[] = [
   {
     befalls: ({ fitted }) => fitted?.second !== undefined,
-    message: (names) => `dfatool has no node for the second predictor of ${names}`,
+    message: (names) => `the file has no node for the second predictor of ${names}`,
     nextStep: "The file predicts what `eval --formula` does.",
   },
   {
     befalls: ({ reading }) => Boolean(reading?.unsetAsZero.length),
     message: (names) => `the file cannot say that ${names} read an unset parameter as 0`,
-    nextStep: "Give dfatool 0 for those parameters.",
+    nextStep: "Give its reader 0 for those parameters.",
   },
+];
+
+const LOSSES_IN_DFATOOL: readonly Loss[] = [
+  ...LOSSES_OF_NODES,
   {
     befalls: (attribute) => nodesOf(loadable(attribute, attribute.node)).some(({ type }) => type === "ensemble"),
     message: (names) => `the file holds a sum of trees for ${names}, which dfatool writes but may refuse to load`,
@@ -83,8 +87,8 @@ const LOSSES: readonly Loss[] = [
   },
 ];
 
-export function warnOfLosses({ subjects }: Model, observer: Observer): void {
-  for (const { befalls, message, nextStep } of LOSSES) {
+export function warnOfLosses({ subjects }: Model, observer: Observer, losses = LOSSES_IN_DFATOOL): void {
+  for (const { befalls, message, nextStep } of losses) {
     const names = subjects.flatMap(({ name, attributes }) =>
       attributes.filter(befalls).map((attribute) => `${name} ${attribute.name}`),
     );

@@ -1,3 +1,4 @@
+import { cached } from "../../core/cached.js";
 import { rowLookup } from "../../dataset/row-lookup.js";
 import type { Row } from "../../dataset/types.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
@@ -12,10 +13,7 @@ export function predictRows(
 ): Prediction[] {
   const lookupOf = rowLookup(parameters);
   const known = new Map<string, Prediction>();
-  return rows.map((row) => {
-    const key = JSON.stringify(row);
-    const prediction = known.get(key) ?? predictAttribute(attribute, lookupOf(row), options);
-    known.set(key, prediction);
-    return prediction;
-  });
+  return rows.map((row) =>
+    cached(known, JSON.stringify(row), () => predictAttribute(attribute, lookupOf(row), options)),
+  );
 }

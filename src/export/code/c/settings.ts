@@ -1,11 +1,30 @@
 import type { Automaton } from "../../../automaton/types.js";
+import { unique } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
+import { argumentNames, nameBefore } from "../../../dataset/call-parameters.js";
+import { SOURCE_STATE } from "../../../dataset/types.js";
 import { comment } from "../../../firmware/c/syntax.js";
 import type { Model } from "../../../model/types.js";
 import { indented } from "../body.js";
 import { valueOfKey } from "../conditions.js";
-import { LARGEST, type Slot, slotNamed } from "./slots.js";
+import { LARGEST, type Slot, type Slots, slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
+
+/** Up to this many, parameters that no formula reads get a field too, so that a new fit breaks no caller. */
+const MOST_SPARE_FIELDS = 32;
+
+function fieldsOf(slots: Slots, kept: ReadonlySet<string>): string[] {
+  const earlier = new Set([...slots.keys()].map(nameBefore));
+  const offered = [...slots.keys()].filter((name) => name !== SOURCE_STATE && !earlier.has(name));
+  return unique([...(offered.length <= MOST_SPARE_FIELDS ? offered : []), ...kept]);
+}
+
+function namesPassed(automaton: Automaton): string[] {
+  return [...automaton.transitions.values()].flatMap((call) => [
+    ...argumentNames(automaton, call),
+    ...call.setParameters.keys(),
+  ]);
+}
 
 /** Names in other scripts leave nothing in an identifier, so a comment must tell them apart. */
 function spelledOut(name: string): string {
@@ -29,13 +48,15 @@ function constantsOf(slot: Slot, spelling: Spelling, automaton: Automaton | unde
   ];
 }
 
-/** The value type, the structure of the parameters in `fields`, and the constants of those in `named`. */
+/** The value type, the structure of the parameters, and their constants. With `accounts`, calls' arguments have theirs too. */
 export function settingsSource(
   { automaton, parameterUnits }: Model,
   spelling: Spelling,
-  fields: readonly string[],
-  named: readonly string[],
+  kept: ReadonlySet<string>,
+  accounts: boolean,
 ): string {
+  const fields = fieldsOf(spelling.slots, kept);
+  const named = unique([...fields, ...(accounts && automaton ? namesPassed(automaton) : [])]);
   const { valueType, isFixed } = spelling.arithmetic;
   const members = fields.map((name) => {
     const { exponent } = slotNamed(spelling.slots, name);

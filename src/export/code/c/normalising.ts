@@ -1,0 +1,90 @@
+// From the numbers that a driver passes to those that models see.
+import { normalise } from "../../../automaton/step.js";
+import type { Automaton } from "../../../automaton/types.js";
+import type { Observer } from "../../../core/observer.js";
+import { spellingsOfParameter } from "../../../predict/device/arguments.js";
+import { warn } from "../../warnings.js";
+import { bracedConditional } from "../body.js";
+import { valueOfKey } from "../conditions.js";
+import { formulaEvaluator } from "../evaluators.js";
+import type { Evaluator, Region } from "../types.js";
+import type { Books } from "./account.js";
+import { slotNamed } from "./slots.js";
+
+export const nameAsPassed = (parameter: string): string => `${parameter} as passed`;
+
+/** The formulas that turn a driver's numbers into what models see. `ranges` adds to the numbers that it passes. */
+export function normalisersOf(automaton: Automaton, ranges: Region): Evaluator[] {
+  return [...automaton.parameters.values()].flatMap(({ name, formula, enum: names }) => {
+    const passed = nameAsPassed(name);
+    const listed = spellingsOfParameter(automaton, name).values.filter((value) => !names?.has(String(value)));
+    const values = [...listed, ...(ranges.get(passed) ?? [])];
+    // A parameter that takes only names is passed by their constants.
+    if (!formula || (names?.size && values.length === 0)) return [];
+    return formulaEvaluator(
+      { subject: name, attribute: "normalised", kind: "normalisation" },
+      formula,
+      ({ kind }) => (kind === "name" ? passed : undefined),
+      new Map([[passed, values]]),
+    );
+  });
+}
+
+/** A number that equals a name's constant is taken for that name, since C cannot tell the two apart. */
+export function warnOfAmbiguities(automaton: Automaton, observer: Observer): void {
+  for (const { name, enum: names } of automaton.parameters.values()) {
+    const constants = [...(names ?? [])].flatMap(([key, value]) => (valueOfKey(key) === key ? value : []));
+    const clash = spellingsOfParameter(automaton, name).values.find(
+      (value) => constants.includes(value as number) && normalise(automaton, name, value) !== value,
+    );
+    if (clash === undefined) continue;
+    const message = `the account cannot tell ${name} = ${clash} from the name that stands for ${clash}`;
+    warn(observer, "left-out", message, `Give ${clash} a name of its own in the enum of ${name}.`);
+  }
+}
+
+function normaliserOf({ evaluators }: Books, name: string): Evaluator | undefined {
+  return evaluators.find(({ kind, subject }) => kind === "normalisation" && subject === name);
+}
+
+/** The name of the slot in whose scale the driver passes a parameter. */
+function passedAs(books: Books, name: string): string {
+  return normaliserOf(books, name) ? nameAsPassed(name) : name;
+}
+
+/** Statements that turn the argument `variable` into what models see. A name's constant holds that already. */
+export function normalising(books: Books, name: string, variable: string): string[] {
+  const { automaton, spelling } = books;
+  const members = Array.from(automaton.parameters.get(name)?.enum ?? [], ([key, value]) => ({
+    key: valueOfKey(key),
+    constant: spelling.value(name, value),
+  }));
+  const lookups = members
+    .filter(({ key }) => typeof key === "number")
+    .map(
+      ({ key, constant }) =>
+        `if (${variable} == ${spelling.value(passedAs(books, name), key)}) ${variable} = ${constant};`,
+    );
+  const normaliser = normaliserOf(books, name);
+  const computing = normaliser
+    ? bracedConditional(
+        [`@is_number(${variable})`, ...members.map(({ constant }) => `${variable} != ${constant}`)],
+        [
+          `a->settings.${spelling.field(nameAsPassed(name))} = ${variable};`,
+          `${variable} = ${spelling.routine(normaliser)}(&a->settings);`,
+          `if (${variable} == @@NONE) a->faults |= @@NO_VALUE;`,
+        ],
+      )
+    : [];
+  return [...lookups, ...computing].map((line, index) =>
+    index > 0 && index <= lookups.length ? `else ${line}` : line,
+  );
+}
+
+/** Fixed point takes a number with decimals as a whole one. */
+export function scaleRemarks(books: Books, names: readonly string[]): string[] {
+  return names.flatMap((name) => {
+    const { exponent } = slotNamed(books.spelling.slots, passedAs(books, name));
+    return books.spelling.arithmetic.isFixed && exponent !== 0 ? `Pass ${name} in units of 1e${exponent}.` : [];
+  });
+}
