@@ -66,10 +66,7 @@ function workloadLevels(model: Model, workload: Workload, warn: Observer["warn"]
   const outcome = scenario.runner(DETAIL)(workload.statements);
   for (const warning of checkLedger(outcome.ledger, scenario.system.devices)) warn(warning);
   const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome);
-  const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(
-    outcome.ledger,
-    scenario.system.devices,
-  );
+  const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.ledger);
   const level = (value: number, variance: number): Level => ({ value, variance, degreesOfFreedom, mean: value });
   const powerVariance = (energyVariance - 2 * power * covariance + power ** 2 * timeVariance) / duration_s ** 2;
   return {

@@ -100,7 +100,7 @@ function breakEvensAt(system: System, origin: Situation, all: Ledger): BreakEven
     const idle = Math.max(trip.time, (trip.energy - trip.power * trip.time) / saving_W);
     const ledger = ledgerOf(system, origin, trip, idle);
     bookAll(all, ledger);
-    const error = modelErrorOf(ledger, system.devices);
+    const error = modelErrorOf(ledger);
     const deviation = idle > trip.time ? Math.sqrt(error.energyVariance) / saving_W : Math.sqrt(error.timeVariance);
     const margin = deviation > 0 ? studentFactor(error.degreesOfFreedom) * deviation : undefined;
     return {

@@ -7,6 +7,7 @@ import { evaluateFormula } from "../formula/evaluate.js";
 import { parseFormula } from "../formula/parse.js";
 import type { Formula } from "../formula/types.js";
 import { namesIn, rewriteFormula } from "../formula/walk.js";
+import { COMPARISONS } from "../predict/workload/dimension.js";
 import type { Figure } from "./types.js";
 
 /** A goal or a requirement. */
@@ -64,7 +65,7 @@ function resolve(text: string, known: readonly Figure[]): Formula {
     });
   };
   const compared = rewriteFormula(formula, (part) =>
-    part.kind === "binary" && (ORDERINGS.has(part.operator) || part.operator === "==" || part.operator === "!=")
+    part.kind === "binary" && COMPARISONS.has(part.operator)
       ? { ...part, left: bound(part.left, part.right), right: bound(part.right, part.left) }
       : part,
   );
@@ -102,7 +103,7 @@ export function parseRequirement(text: string, known: readonly Figure[]): Criter
   const criterion = parseCriterion(text, known);
   const { formula } = criterion;
   const operator = formula.kind === "binary" || formula.kind === "unary" ? formula.operator : "";
-  if (ORDERINGS.has(operator) || ["==", "!=", "and", "or", "not"].includes(operator)) return criterion;
+  if (COMPARISONS.has(operator) || ["and", "or", "not"].includes(operator)) return criterion;
   throw new UsageError(`"${text}" is not a condition`, { nextStep: 'Write it like "duration < 5 ms".' });
 }
 

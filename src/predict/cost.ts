@@ -2,7 +2,6 @@ import { at, groupBy } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import { sum } from "../core/statistics.js";
 import { DURATION, ENERGY, POWER } from "../dataset/types.js";
-import type { Device } from "./device/device.js";
 import type { Quantity } from "./device/price.js";
 import { type Ledger, pricesIn } from "./engine/ledger.js";
 import { type Outcome, totalOf } from "./engine/outcome.js";
@@ -60,9 +59,9 @@ export function meansOf(outcome: Outcome): Pick<Cost, "energy_J" | "duration_s" 
   });
 }
 
-export function costOf(outcome: Outcome, devices: readonly Device[]): Cost {
+export function costOf(outcome: Outcome): Cost {
   const means = meansOf(outcome);
-  const error = modelErrorOf(outcome.ledger, devices);
+  const error = modelErrorOf(outcome.ledger);
   return {
     ...means,
     percentiles: drawPercentiles([...outcome.ends.values()].flat(), error),

@@ -5,10 +5,9 @@ import { ENERGY, POWER } from "../dataset/types.js";
 import { evaluateNode, leafFor } from "../model/evaluate.js";
 import { gradientOf } from "../model/learn/leaf-variance.js";
 import type { LeafError } from "../model/nodes.js";
-import { asFitted, predictAttribute } from "../model/predict.js";
-import type { Device } from "./device/device.js";
+import { asFitted } from "../model/predict.js";
 import type { Price } from "./device/price.js";
-import { DEVIATIONS_IN_HALF_WIDTH, halfWidth, standardErrorOf } from "./device/scatter.js";
+import { DEVIATIONS_IN_HALF_WIDTH, standardErrorOf } from "./device/scatter.js";
 import { type Ledger, pricesIn } from "./engine/ledger.js";
 
 /** How far a workload's expected energy and time may be off, because the model's coefficients are. */
@@ -35,11 +34,10 @@ const UNIT_ERROR: LeafError = { covariance: [[1]], degreesOfFreedom: Number.POSI
  * A formula's price is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
  * the part of its interval that the noise does not explain. All misses of one model are taken to go the same way.
  */
-function termsOf({ model, configuration, value, noise, scatter }: Price, device: Device): Term[] {
+function termsOf({ model, configuration, value, noise, scatter, halfWidth: half }: Price): Term[] {
   if (!model) return [];
   const seen = asFitted(model, configuration);
   const leaf = value === evaluateNode(model.node, seen) ? leafFor(model.node, seen) : undefined;
-  const half = halfWidth(predictAttribute(model, configuration, device.options));
   const shared = (size: number): Term => ({ source: model, error: UNIT_ERROR, gradient: [size] });
   if (leaf?.error) {
     const gradient = gradientOf(leaf, leaf.error.covariance, seen);
@@ -57,11 +55,11 @@ function product(left: number[], matrix: number[][], right: number[]): number {
 }
 
 /** The delta method. Gradients are summed over the whole workload first, since an error does not change between uses. */
-export function modelErrorOf(ledger: Ledger, devices: readonly Device[]): ModelError {
+export function modelErrorOf(ledger: Ledger): ModelError {
   const sources = new Map<object, { error: LeafError; energy: number[]; time: number[] }>();
   let energyWithoutError = 0;
   for (const [price, entry] of pricesIn(ledger)) {
-    const terms = termsOf(price, devices.find(({ name }) => name === price.device) as Device);
+    const terms = termsOf(price);
     const isEnergy = price.quantity === POWER || price.quantity === ENERGY;
     if (terms.length === 0 && isEnergy) energyWithoutError += entry.amount * price.value;
     for (const { source, error, gradient } of terms) {

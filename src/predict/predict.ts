@@ -121,7 +121,7 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
     ...unusedSettings(scenario, chosen, outcome.ledger),
   ];
   const costs = new Map<Outcome, Cost>();
-  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of, system.devices));
+  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of));
   const cost = costIn(outcome);
   const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
   // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.

@@ -88,6 +88,18 @@ transition: { poke: {} }`);
     );
   });
 
+  it("keeps an overwritten parameter for a guard, and for a call that costs its state's power", async () => {
+    const dial = await modelOf(`
+parameters: [level]
+initial_param_values: [1]
+state: { UNINITIALIZED: { power: { function: { raw: level, unit: mW } } } }
+transition:
+  raise: { guard: to > level, arguments: [{ name: to, values: [1, 9], parameter: level }], duration: 1 s, energy: 0 J }
+  turn: { arguments: [{ name: to, values: [1, 9], parameter: level }], duration: 1 s }`);
+    expectClose(predict(dial, "raise(3); turn(5); turn(1)").energy_J, 8e-3);
+    expect(() => predict(dial, "raise(3); raise(2)")).toThrow("the guard of raise does not hold");
+  });
+
   it("warns of a first value that a call replaces", () => {
     const codesWith = (level: string) =>
       predict(lamp, "init; light; wait(1 s)", { set: new Map([["level", level]]) }).warnings.map(({ code }) => code);

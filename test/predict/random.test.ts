@@ -111,6 +111,12 @@ describe("random workloads", () => {
     expectClose(uncertainty.random_J, 0.01 * deviation * Math.sqrt(1e7 * 1999), share);
   });
 
+  it("follows a draw whose values set unlike parameters", () => {
+    const pass = "let k = integer(1, 24); if k == 1 { setMode(8) } else { dim(k) }; light; wait(1 s); dark";
+    // A pass keeps the level before it with a chance of 1/24, and the first level is 12 below the mean.
+    expectClose(predict(lamp, `init; repeat 100 { ${pass} }`).energy_J, 5e-3 + 100 * 0.133 - 0.12 / 23, 1e-9);
+  });
+
   it("follows two lasting settings from continuous distributions", () => {
     const pass = "chance 1% { dim(uniform(1, 3)) }; setMode(uniform(1, 8)); send(10); light; wait(1 s); dark";
     const { energy_J, duration_s, uncertainty } = predict(lamp, `init; repeat 1e6 { ${pass} }`);

@@ -39,7 +39,7 @@ export class Device {
   constructor(
     readonly name: string,
     readonly model: Model,
-    readonly options: PredictOptions,
+    private readonly options: PredictOptions,
   ) {
     if (!model.automaton) {
       throw new WattomataError(`the model of ${name} has no automaton, so it cannot run a workload`, {

@@ -20,6 +20,8 @@ export interface Price {
   noise: number;
   /** Missing where the model has no price. */
   model?: AttributeModel;
+  /** Of its prediction interval, and 0 where it has none. */
+  halfWidth: number;
   scatter?: Scatter;
   /** The model has a price, but no value for it in this configuration. */
   undefinedHere?: true;

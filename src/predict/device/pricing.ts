@@ -50,12 +50,22 @@ export class Pricing {
 
   private priceOf(configuration: Configuration): Price {
     const { device, subject, quantity, attribute: model, scatter } = this;
-    const unpriced: Price = { kind: "price", device, subject, quantity, configuration, value: 0, noise: 0 };
+    const unpriced: Price = {
+      kind: "price",
+      device,
+      subject,
+      quantity,
+      configuration,
+      value: 0,
+      noise: 0,
+      halfWidth: 0,
+    };
     const predicted = model && predictAttribute(model, configuration, this.options);
     if (this.isLeftOut) return { ...unpriced, leftOut: predicted?.value ?? 0 };
     if (!predicted) return unpriced;
     if (!Number.isFinite(predicted.value)) return { ...unpriced, model, undefinedHere: true };
-    const noise = scatter ? scatter.noise * halfWidth(predicted) : (model.reportedError?.rmsd ?? 0);
-    return { ...unpriced, model, scatter, value: predicted.value, noise };
+    const half = halfWidth(predicted);
+    const noise = scatter ? scatter.noise * half : (model.reportedError?.rmsd ?? 0);
+    return { ...unpriced, model, scatter, value: predicted.value, noise, halfWidth: half };
   }
 }

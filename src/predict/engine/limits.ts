@@ -12,11 +12,15 @@ export interface Grain {
   work: number;
 }
 
-/** The finest first. All but the last give up as soon as they would be slow. */
+/**
+ * In the order in which they are tried. The first two give up as soon as they would be slow. The last is for a draw
+ * whose values set unlike parameters, so that a loop never meets the same blend again.
+ */
 export const GRAINS: readonly Grain[] = [
   { blends: Number.POSITIVE_INFINITY, doubled: 20, drawnAnew: 32, work: 3e6 },
   { blends: 16, doubled: 20, drawnAnew: 32, work: 3e6 },
   { blends: 4, doubled: 128, drawnAnew: 256, work: 3e7 },
+  { blends: Number.POSITIVE_INFINITY, doubled: 128, drawnAnew: 256, work: 3e7 },
 ];
 
 const TOO_MANY_COMBINATIONS = "the random values of this workload have too many combinations";

@@ -139,10 +139,13 @@ export class Combiner {
     return this.blender.blend(from.members.map(({ value, probability }) => ({ value: change(value), probability })));
   }
 
+  /** It takes over an outcome that `oneOf` has just made of several. */
   private regrouped({ ends, ledger }: Outcome, newEnd: (end: Standing) => Standing): Outcome {
     const groups = groupBy(ends, ([end]) => newEnd(end));
-    const copies = ([, mixture]: [Standing, Mixture]): Mixture => mixture.map((part) => weighted(part, 1));
-    return this.settled(new Map(Array.from(groups, ([end, group]) => [end, group.flatMap(copies)])), ledger);
+    return this.settled(
+      new Map(Array.from(groups, ([end, group]) => [end, group.flatMap(([, parts]) => parts)])),
+      ledger,
+    );
   }
 
   /** Takes over `ends`, whose components nothing else holds. */

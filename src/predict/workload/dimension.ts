@@ -9,7 +9,7 @@ export interface TimePowers {
   arguments: readonly number[];
 }
 
-export const COMPARISONS = new Set(["==", "!=", "<", "<=", ">", ">="]);
+export const COMPARISONS: ReadonlySet<string> = new Set(["==", "!=", "<", "<=", ">", ">="]);
 const KEEP_UNIT = new Set(["+", "-", "%", "min", "max", "abs"]);
 
 export function sharedTimePower(powers: readonly number[]): number {
