@@ -122,6 +122,18 @@ describe("eval", () => {
     await expect(evaluate("rate,length,rate\n250,4,250\n250,4,500\n")).rejects.toThrow(/asked.csv:3: two columns/);
   });
 
+  it("warns of two options that were never on together, and of no others", async () => {
+    const cwd = scratchFolder({
+      "builds.csv": "USB,TLS,LOG,rom\nn,n,n,100\ny,n,n,120\nn,y,n,150\nn,n,y,107\ny,n,y,127\nn,y,y,157\n",
+      "asked.csv": "USB,TLS,LOG\ny,n,y\nn,y,y\ny,y,n\n",
+    });
+    await succeed(["fit", "builds.csv", "--observe", "rom", "-o", "m.json"], cwd);
+    const { err } = await succeed(["eval", "m.json", "asked.csv"], cwd);
+    expect(err.match(/^warning.*/gm)).toEqual([
+      expect.stringMatching(/asked.csv:4: (USB and TLS|TLS and USB) were never on together when rom was measured$/),
+    ]);
+  });
+
   it("refuses text where a number belongs", () =>
     expect(evaluate("rate\n250 kbps\n")).rejects.toThrow(/asked.csv:2: "250 kbps"/));
 });

@@ -1,3 +1,4 @@
+import { cached } from "../../core/cached.js";
 import type { Place } from "../../core/errors.js";
 import type { Warning } from "../../core/observer.js";
 import { closestName } from "../../core/suggest.js";
@@ -9,6 +10,7 @@ import { asFitted } from "../predict.js";
 import type { AttributeModel } from "../types.js";
 import { unmetParameters } from "../unmet.js";
 import type { Questions } from "./questions.js";
+import { type PairFinder, unseenPairFinder } from "./unseen-pair.js";
 
 export type EvalWarning = Warning<
   "extrapolation" | "unset-parameter" | "no-value" | "no-model" | "invalid-configuration"
@@ -18,6 +20,7 @@ export type EvalWarning = Warning<
 export class Cautions {
   private readonly causes = new Map<string, { first: EvalWarning; lines: Set<number | undefined> }>();
 
+  private readonly pairFinders = new Map<AttributeModel, PairFinder>();
   private readonly titles: ReadonlySet<string>;
 
   constructor(private readonly questions: Questions) {
@@ -37,6 +40,14 @@ export class Cautions {
         code: "extrapolation",
         message: `${parameter} = ${value} lies outside what was measured for ${label} (${measured})`,
         nextStep: "The prediction is an extrapolation, and its interval may be too narrow. Measure there to be sure.",
+      }));
+    }
+    const pair = cached(this.pairFinders, attribute, () => unseenPairFinder(attribute))(configuration);
+    if (pair) {
+      this.add("unseen pair", place, () => ({
+        code: "extrapolation",
+        message: `${pair.join(" and ")} were never on together when ${label} was measured`,
+        nextStep: "If they interact, the prediction and its interval miss that. Measure with both on to be sure.",
       }));
     }
     const seen = asFitted(attribute, configuration);
