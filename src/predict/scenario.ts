@@ -89,7 +89,7 @@ export class Scenario {
     const runners = GRAINS.map((grain) => new Runner(this.system, values, detail, grain));
     const finest = (statements: readonly Statement[]): Outcome => {
       try {
-        return at(runners, 0).block(statements, new Map())(start);
+        return at(runners, 0).run(statements, start);
       } catch (error) {
         if (!isTooManyCombinations(error) || runners.length === 1) throw error;
         runners.shift();

@@ -102,13 +102,25 @@ describe("random workloads", () => {
 
   it.each([
     ["chance 0.1% { dim(integer(1, 200)) }", 100.5, Math.sqrt((200 ** 2 - 1) / 12), 0.01],
-    ["let x = integer(1, 200); chance 0.1% { dim(x) }", 100.5, Math.sqrt((200 ** 2 - 1) / 12), 0.04],
+    ["let x = integer(1, 200); chance 0.1% { dim(x) }", 100.5, Math.sqrt((200 ** 2 - 1) / 12), 0.02],
     ["chance 0.1% { set level = uniform(1, 9) }", 5, 8 / Math.sqrt(12), 0.01],
   ])("follows a setting of many values that is seldom drawn: %s", (draw, level, deviation, share) => {
     const { energy_J, uncertainty } = predict(lamp, `init; light; every 1 s for 1e7 s { wait(1 s); ${draw} }`);
     // The first level lasts for 1,000 passes, and so does each later one, with a geometric distribution.
     expectClose(energy_J, 7e-3 + 0.01 * (1e7 * level - 1000 * (level - 1)), 1e-9);
     expectClose(uncertainty.random_J, 0.01 * deviation * Math.sqrt(1e7 * 1999), share);
+  });
+
+  it("keeps the percentiles of a value drawn once, beside a loop that leaves many settings", () => {
+    const text =
+      "init; dim(integer(1, 200)); repeat 1000 { chance 1% { setMode(integer(1, 24)) }; light; wait(1 s); dark }";
+    const { energy_J } = predict(lamp, text).percentiles;
+    // Each level adds 10 J, and 5 of the 200 lie beyond each end of the interval.
+    for (const [key, level] of [
+      ["2.5", 5.5],
+      ["97.5", 195.5],
+    ] as const)
+      expect(Math.abs(energy_J[key] / 10 - level)).toBeLessThan(6);
   });
 
   it("follows a draw whose values set unlike parameters", () => {
@@ -122,7 +134,7 @@ describe("random workloads", () => {
     const { energy_J, duration_s, uncertainty } = predict(lamp, `init; repeat 1e6 { ${pass} }`);
     expectClose(energy_J, 5e-3 + 1e6 * 25e-3 - 99 * 0.01, 1e-9);
     expectClose(duration_s - 1 - 1.2e6, (1e6 * 0.01 * Math.log(8)) / 7, 1e-3);
-    expectClose(uncertainty.random_J, 0.01 * Math.sqrt((1e6 * 199) / 3), 0.06);
+    expectClose(uncertainty.random_J, 0.01 * Math.sqrt((1e6 * 199) / 3), 0.03);
   });
 
   it.each([

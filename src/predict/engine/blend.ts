@@ -28,6 +28,14 @@ export function membersOf(standing: Standing): ReadonlyArray<Chance<Situation>> 
 export class Blender {
   private readonly blends = new Map<string, Blend>();
 
+  /**
+   * About the share of a variance that is lost where draws fall into `count` blends. Equal groups of a uniform draw lose
+   * 1 / (count² − 1) (Sheppard, 1898), and those of a normal draw about twice that.
+   */
+  lostVariance(count: number): number {
+    return this.blends.size > 0 ? 1.5 / (count ** 2 - 1) : 0;
+  }
+
   /** The weights of `parts` need not add up to 1. */
   blend(parts: ReadonlyArray<Chance<Standing>>): Standing {
     const weights = new Map<Situation, number>();

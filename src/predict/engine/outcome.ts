@@ -139,6 +139,21 @@ export class Combiner {
     return this.blender.blend(from.members.map(({ value, probability }) => ({ value: change(value), probability })));
   }
 
+  /** A whole run, with the spread given back that its blends have lost. */
+  widened(outcome: Outcome): Outcome {
+    const share = this.blender.lostVariance(this.grain.blends);
+    if (share === 0) return outcome;
+    const { energyVariance, timeVariance, covariance } = totalOf(outcome);
+    const lost = {
+      ...atPower(0, 0),
+      energyVariance: share * energyVariance,
+      timeVariance: share * timeVariance,
+      covariance: share * covariance,
+    };
+    const widen = (mixture: Mixture): Mixture => mixture.map((part) => inSequence(part, lost));
+    return { ...outcome, ends: new Map(Array.from(outcome.ends, ([end, mixture]) => [end, widen(mixture)])) };
+  }
+
   /** It takes over an outcome that `oneOf` has just made of several. */
   private regrouped({ ends, ledger }: Outcome, newEnd: (end: Standing) => Standing): Outcome {
     const groups = groupBy(ends, ([end]) => newEnd(end));

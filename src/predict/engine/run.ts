@@ -59,7 +59,11 @@ export class Runner {
     this.combiner = new Combiner(detail, grain);
   }
 
-  block(statements: readonly Statement[], variables: Variables): Step {
+  run(statements: readonly Statement[], start: Situation): Outcome {
+    return this.combiner.widened(this.block(statements, new Map())(start));
+  }
+
+  private block(statements: readonly Statement[], variables: Variables): Step {
     return (from) => this.combiner.sequence(from, this.stepsOf(statements, variables));
   }
 
