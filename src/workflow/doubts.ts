@@ -76,8 +76,8 @@ export function doubtsOf(model: Model, automaton: Automaton, candidates: readonl
 export function isUnresolved(doubt: Doubt, goal: number, affordable: number, warnings: readonly Warning[]): boolean {
   const { subject, attribute, width, observations } = doubt;
   const isTooShort = ({ code, message }: Warning): boolean =>
-    code === "call-unresolved" && message.startsWith(`${subject} `);
-  if (observations < NOISE.observations) return false;
+    code === "call-unresolved" && message.startsWith(`${subject} is too short`);
+  if (width <= goal || observations < NOISE.observations) return false;
   if ((attribute === ENERGY || attribute === POWER) && warnings.some(isTooShort)) return true;
   return width > NOISE.width && observations * (width / goal) ** 2 > observations + affordable;
 }
