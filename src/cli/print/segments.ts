@@ -36,7 +36,9 @@ function meansTable(segments: readonly Segment[]): string {
     const kind = first.kind === "state" ? "state" : "call";
     return [kind, name, String(group.length), cell("duration_s", "s"), cell("energy_J", "J"), cell("power_W", "W")];
   });
-  rows.sort((a, b) => a.slice(0, 2).join().localeCompare(b.slice(0, 2).join(), "en"));
+  // localeCompare would load the collation tables, which takes longer than the rest of the summary.
+  const titleOf = (row: readonly string[]): string => row.slice(0, 2).join(" ").toLowerCase();
+  rows.sort((a, b) => (titleOf(a) < titleOf(b) ? -1 : 1));
   return formatColumns([["", "", "count", "mean duration", "mean energy", "mean power"], ...rows], [2, 3, 4, 5]);
 }
 
