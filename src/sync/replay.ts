@@ -89,6 +89,17 @@ function withValue(parameters: Configuration, name: string, value: Value | undef
   return changed;
 }
 
+/** What a later call will report about this one is not known yet, and stays unset if that call never comes. */
+function withoutOwed({ transitions }: Automaton, belief: Belief, call: string): Belief {
+  let { parameters } = belief;
+  for (const { returnValues } of transitions.values()) {
+    for (const { parameter, applyFrom } of returnValues) {
+      if (applyFrom === call) parameters = withValue(parameters, parameter, undefined);
+    }
+  }
+  return parameters === belief.parameters ? belief : { ...belief, parameters };
+}
+
 /** Sets what a call returned, in the belief and in the steps that it holds back to. A lost value leaves it unset. */
 function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, steps: readonly Step[]): Belief {
   const transition = transitionNamed(automaton, event.call);
@@ -180,7 +191,8 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Ste
       belief = afterMissingRows(automaton, belief, transition, !((pauses[index] ?? 0) > ROOM_FOR_ONE * usualPause));
     }
     const sources = belief.states.filter((state) => transition.edges.has(state));
-    belief = withReturned(automaton, afterCall(automaton, belief, transition, event.args), event, steps);
+    belief = afterCall(automaton, withoutOwed(automaton, belief, event.call), transition, event.args);
+    belief = withReturned(automaton, belief, event, steps);
     steps.push({
       event: index + 1,
       kind: "call",

@@ -103,3 +103,9 @@ it.each([
 ])("refuses %j", (rows, message) => {
   expect(() => run(...rows)).toThrow(message);
 });
+
+it("leaves a value unset for a call about which it is never read", () => {
+  const { calls } = run("init", "send", "done", "status 3", "send", "done", "send", "done", "status 5");
+  const sends = calls.filter(({ name }) => name === "send");
+  expect(sends.map(({ parameters }) => parameters.get("retries"))).toEqual([3, undefined, 5]);
+});
