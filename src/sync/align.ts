@@ -2,11 +2,12 @@ import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 import { robustDeviation } from "../core/statistics.js";
-import { formatCount } from "../core/units.js";
+import { formatCount, formatQuantity } from "../core/units.js";
 import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
+import { LEAST_FOR_VAGUE_MATCH } from "./match/finding.js";
 import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf } from "./match/pieces.js";
 import type { Pulse } from "./meter/pulses.js";
 import type { Lag, Placed, Recording } from "./placement.js";
@@ -22,6 +23,8 @@ export interface Aligned {
   lag: Lag;
   /** Whether the times alone show that the log belongs to the trace. */
   unique: boolean;
+  /** Set if the times fit so weakly that only the powers can vouch for the log. */
+  weakness?: string;
   strayPulses: Pulse[];
   alignment: Alignment;
 }
@@ -82,22 +85,21 @@ function warnOfUnusedMarker(pieces: readonly Piece[], channel: string, observer:
 
 /** Runs with one dwell time are so alike that this many calls of one may be met in the trace of another. */
 const MOST_MET_BY_LUCK = 11;
+/** The edges of another run are met no more closely than these shares of a sample and of the lag. */
+const [LOOSE_SAMPLE, LOOSE_LAG] = [0.4, 0.2];
 
-function warnOfThinMatch(
-  { anchor, residual_s, shareUsed }: Alignment,
+/** Why the times alone may be those of another run. */
+function weaknessOf(
+  { anchor, residual_s, shareUsed, lag_s }: Alignment,
   calls: number,
-  period_s: number,
-  observer: Observer,
-): void {
+  { period_s, jitter_s, hasMarker }: { period_s: number; jitter_s: number; hasMarker: boolean },
+): string | undefined {
   const used = Math.round(shareUsed * calls);
-  if (used > MOST_MET_BY_LUCK || (anchor === "marker" && residual_s <= period_s)) return;
-  const message = `the match rests on ${formatCount(used, "call")}, too few to rule out the log of another run`;
-  warn(
-    observer,
-    "match-uncertain",
-    message,
-    "Check that log and trace come from one run. More calls or a marker settle it.",
-  );
+  if (anchor === "marker" && (residual_s <= period_s || used > MOST_MET_BY_LUCK)) return undefined;
+  if (used <= MOST_MET_BY_LUCK) return `the match rests on ${formatCount(used, "call")}, too few`;
+  const isLoose = residual_s > LOOSE_SAMPLE * period_s + LOOSE_LAG * lag_s + 2 * jitter_s;
+  if (isLoose) return `the calls are met only to ${formatQuantity(residual_s, "s", 2)}, too loosely`;
+  return hasMarker && calls < LEAST_FOR_VAGUE_MATCH ? `without the marker, ${calls} calls are too few` : undefined;
 }
 
 /** Puts the log's events on the meter's clock. It tries the surveyed channels as the marker, and then the power. */
@@ -118,11 +120,12 @@ export async function align(
 
   const { pieces, lag } = await sharpen(recording, clearOfJumps(found.pieces, steps, observer), jitter_s);
   const alignment = describe(pieces, steps, lag);
-  warnOfThinMatch(alignment, callsIn(steps), survey.period_s, observer);
+  const bench = { period_s: survey.period_s, jitter_s, hasMarker: marker !== undefined };
   return {
     stretches: pieces.map(({ events }) => events),
     lag,
     unique: pieces.every(({ unique }) => unique),
+    weakness: weaknessOf(alignment, callsIn(steps), bench),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),
     alignment,
   };

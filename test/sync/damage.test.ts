@@ -195,3 +195,31 @@ it("keeps a long state with a brief gap in it", async () => {
   expect(result.dropped).toEqual([]);
   expect(result.power).toBeLessThan(0.001);
 });
+
+it("never takes the short log of another run without a word", async () => {
+  const outcomes: string[] = [];
+  for (let seed = 1; seed <= 24; seed++) {
+    const setup = { calls: 28, rate_Hz: 20e3, loadPulses: true, wander_s: 0, seed };
+    const { events } = simulate(flash, { ...setup, seed: 100 + seed, rate_Hz: 10 }).input;
+    const outcome = await measure(flash, setup, (input) => ({ ...input, events })).then(
+      ({ codes }) => (codes.includes("match-uncertain") ? "warned" : "taken"),
+      (error) => (/match/.test(error.message) ? "refused" : error.message),
+    );
+    outcomes.push(outcome);
+  }
+  expect(outcomes.filter((outcome) => outcome !== "refused" && outcome !== "warned")).toEqual([]);
+  expect(outcomes.filter((outcome) => outcome === "warned").length).toBeLessThan(3);
+});
+
+it("takes a log whose times scatter by several samples, if the powers vouch for it", async () => {
+  const scatter = withEvents((events) =>
+    events.map(({ time, ...event }, index) => {
+      const off_s = 100e-6 * Math.sin(index * 7);
+      return { ...event, time: time && { start_s: time.start_s + off_s, end_s: time.end_s + off_s } };
+    }),
+  );
+  const { found, codes, power } = await measure(flash, {}, scatter);
+  expect(found).toBe(1);
+  expect(codes).not.toContain("match-uncertain");
+  expect(power).toBeLessThan(0.003);
+});

@@ -1,14 +1,14 @@
 import { at, unique } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
-import { type Aligned, mismatch } from "../align.js";
+import type { Aligned } from "../align.js";
 import type { Placed, Recording } from "../placement.js";
 import type { Step, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type Ledger } from "./account.js";
-import { contradictsLog } from "./contradiction.js";
 import { warnOfUnresolved } from "./doubts.js";
 import { advanceInterrupts } from "./interrupts.js";
 import { levelsAsSeen, levelsOf } from "./levels.js";
+import { checkLogByPowers } from "./log-check.js";
 import { measuredCalls } from "./measured-calls.js";
 import { type Profiles, readProfiles } from "./profiles.js";
 import { type Flanked, flank, type Stay } from "./stays.js";
@@ -68,9 +68,7 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
     cycleRate_Hz,
   };
   const calls = measuredCalls(ledger, stays, profiles);
-  if (!aligned.unique && contradictsLog(calls)) {
-    throw mismatch(recording.trace.source, "the times fit, but what the log calls alike differs in the trace");
-  }
+  checkLogByPowers(calls, aligned, recording.trace.source, observer);
   warnOfUnresolved(calls, lag.doubt_s, alignment.anchor === "marker", observer);
   return { ...account(ledger), alignment, steps };
 }
