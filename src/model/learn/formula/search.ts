@@ -3,6 +3,7 @@ import { type Column, type Design, isProductLine, isSwitch, UNSET, varies } from
 import { type Training, thinned } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
 import { type Allows, type Factor, parametersOf, type Term } from "./factor.js";
+import { type Surcharge, surchargeForGambles } from "./gambles.js";
 import { type Candidate, candidateOf, mostLikely, type Problem, problemOf } from "./problem.js";
 import { searchFormulas } from "./stages.js";
 import { searchStepwise } from "./stepwise.js";
@@ -36,23 +37,28 @@ function followsSwitch({ kind, parameter }: Factor, columns: readonly Column[]):
 }
 
 /** Chance gives no exact sum that has freedom to spare. Nor is any needed where options were toggled one at a time. */
-function isConvincing({ design, value }: Training, terms: Term[]): boolean {
+function isBeyondChance({ design, value }: Training, terms: Term[]): boolean {
   const spare = design.size - terms.length;
   if (!design.columns.some(isSwitch)) return spare >= Math.max(8, design.size / 4);
   if (terms.every(({ length }) => length <= 1)) return spare >= 1 || value.every(Number.isInteger);
   return spare >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
 }
 
-/** The best candidate loses any term that rests on one measurement, and must then win again. */
-function choiceAmong({ count }: Training, problem: Problem, found: Candidate[]): Choice {
+/** The best candidate loses any term that rests on one measurement, or pays its surcharge, and must then win again. */
+function choiceAmong({ count }: Training, problem: Problem, found: Candidate[], surcharge?: Surcharge): Choice {
   const candidates = [...found];
+  const examined = new Set<Term[]>();
+  const afterExamining = (best: Candidate): Candidate => {
+    const weak = best.terms.length > MOST_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
+    if (weak !== undefined) return candidateOf(problem, best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]]);
+    examined.add(best.terms);
+    return { ...best, cost: best.cost + (surcharge?.(best.terms) ?? 0) };
+  };
   return (caution) => {
     for (;;) {
       const best = mostLikely(problem, candidates, caution);
-      const weak = best.terms.length > MOST_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
-      if (weak === undefined) return best.terms;
-      const rest = best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]];
-      candidates[candidates.indexOf(best)] = candidateOf(problem, rest);
+      if (examined.has(best.terms)) return best.terms;
+      candidates[candidates.indexOf(best)] = afterExamining(best);
     }
   };
 }
@@ -64,7 +70,7 @@ function searchSums(training: Training, options: LearnerOptions, allows: Allows)
   const mayBeExact = noise.variance === 0 && (value.every(Number.isInteger) || design.columns.some(isSwitch));
   const sums = searchStepwise(problem, { maxTerms, allows, patience: mayBeExact ? 20 : 1 });
   const exact = sums.findLast(({ misfit }) => misfit === 0)?.terms;
-  if (exact && !options.tolerance && isConvincing(training, exact)) return { choose: () => exact, isExact: true };
+  if (exact && !options.tolerance && isBeyondChance(training, exact)) return { choose: () => exact, isExact: true };
   return { choose: choiceAmong(training, problem, sums), isExact: false };
 }
 
@@ -84,7 +90,8 @@ export function searchTerms(training: Training, options: LearnerOptions, permitt
   const some = thinned(training, CELLS_FOR_BEAM, seed);
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance };
   const formulas = searchFormulas(some, search, sums ? [sum] : []);
-  const choose = choiceAmong(some, problemOf(some, tolerance), formulas);
+  const problem = problemOf(some, tolerance);
+  const choose = choiceAmong(some, problem, formulas, surchargeForGambles(some, problem, seed));
   if (!sums) return choose;
   const whole = problemOf(training, tolerance);
   const rivals = (caution: number): Candidate[] => [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));
