@@ -34,6 +34,10 @@ const SAME_WEIGHTS = 0.08;
 /** How many standard errors of its own a model is allowed before it contradicts a measurement. */
 const MODEL_DEVIATIONS = 5;
 const FEWEST_FOR_APPEAL = 2;
+/** Two fits' deviations differ by this ratio by chance. */
+const FREE_BLUR = 1.25;
+/** How unlikely a glitch is, as a deviance. */
+const OUTLIER_COST = 12;
 
 /** Repetitions that agree are a fact about the device, whatever a model says. */
 function isTrusted({ all, screened }: Measurements, cell: number): boolean {
@@ -111,14 +115,22 @@ function settled(measurements: Measurements, first: Round, learn: Learn): Round 
   return round;
 }
 
+/** Whether a fit with the outliers in explains more of them than it adds numbers, and by enough to pay for its blur. */
+function isUpheld(measurements: Measurements, round: Round, appeal: Round): boolean {
+  const { shape, design } = round.training;
+  const explained = lostCells(round.kept) - lostCells(judged(measurements, appeal, shape));
+  const gain = explained - (appeal.learned.size - round.learned.size);
+  const blur = limitOf(appeal, shape) / limitOf(round, shape) / FREE_BLUR;
+  return explained >= FEWEST_FOR_APPEAL && gain > 0 && 2 * design.size * Math.log(blur) <= OUTLIER_COST * gain;
+}
+
 /** Learns, judges the measurements by the model, and learns again until the outliers and the weights stand. */
 export function learnRobustly(measurements: Measurements, learn: Learn): Round {
   const { design, all, screened, mayOverrule } = measurements;
-  const isDoubtful =
-    mayOverrule && all.some((_, cell) => !isTrusted(measurements, cell) && at(screened, cell).length < 2);
+  const isDoubtful = (cell: number): boolean => mayOverrule && !isTrusted(measurements, cell);
   const values = screened.map((some) => (some.length > 0 ? mean(some) : undefined));
-  const suspects = isDoubtful ? suspectCells(design, values) : new Set<number>();
-  const sound = screened.map((some, cell) => (suspects.has(cell) && some.length < 2 ? [] : some));
+  const suspects = all.some((_, cell) => isDoubtful(cell)) ? suspectCells(design, values) : new Set<number>();
+  const sound = screened.map((some, cell) => (suspects.has(cell) && isDoubtful(cell) ? [] : some));
   const kept = lostCells(sound) < design.size ? sound : all;
   const round = settled(measurements, roundOf(design, kept, trainingOf(design, kept), learn), learn);
   if (lostCells(round.kept) < FEWEST_FOR_APPEAL) return round;
@@ -126,9 +138,5 @@ export function learnRobustly(measurements: Measurements, learn: Learn): Round {
   const whole = restored(round.kept, all);
   const { shape } = round.training;
   const appeal = roundOf(design, whole, trainingOf(design, whole, { shape, predicted: round.predicted }), learn);
-  const isAsPrecise = limitOf(appeal, shape) <= 1.25 * limitOf(round, shape);
-  const explained = lostCells(round.kept) - lostCells(judged(measurements, appeal, shape));
-  return isAsPrecise && explained > appeal.learned.size - round.learned.size && explained >= FEWEST_FOR_APPEAL
-    ? settled(measurements, appeal, learn)
-    : round;
+  return isUpheld(measurements, round, appeal) ? settled(measurements, appeal, learn) : round;
 }

@@ -42,6 +42,17 @@ describe("outliers", () => {
     expect(outliers.map(({ row }) => row)).toEqual([5, 125]);
   });
 
+  it("are found where two wrong repetitions agree at the edge of the range", () => {
+    const random = seededRandom(1);
+    const points = grid({ bytes: range(12).map((step) => 16 * (step + 1)), khz: [100, 400, 1000], pin: [1, 2] });
+    const wrong = [points.length - 1, 2 * points.length - 1];
+    const measure = ({ bytes, khz }: (typeof points)[number], row: number) =>
+      (42 + (9000 * bytes) / khz) * (1 + 0.01 * random.normal()) * (wrong.includes(row) ? 4 : 1);
+    const { node, outliers } = fitSamples(samplesOf(points, measure, 3));
+    expect(outliers.map(({ row }) => row)).toEqual(wrong);
+    expect(coefficientsOf(node)).toHaveLength(2);
+  });
+
   it("are not found in normal noise, nor in a timer's ticks", () => {
     expect(fitSamples(spoilt(3, new Map())).outliers).toEqual([]);
     expect(fitSamples(samplesOf([{}], (_, row) => (row % 10 === 0 ? 501 : 500), 100)).outliers).toEqual([]);
