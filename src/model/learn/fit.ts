@@ -120,7 +120,7 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
   return {
     node: learned.node,
     outliers: outliersOf(all, rowsOf, { ...round, kept }),
-    spread: spreadOfTrial(contest.formula, kept, leafShare),
+    spread: spreadOfTrial(contest.formula, design, kept, leafShare),
     ...(winner ? { second: winner.second } : {}),
   };
 }

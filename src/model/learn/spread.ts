@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { studentFactor } from "../../core/distributions.js";
 import { mean, quantile, sum } from "../../core/statistics.js";
-import { configurationsOf, predictionsOf } from "./data/design.js";
+import { configurationsOf, type Design, isProductLine, predictionsOf } from "./data/design.js";
 import { fitNoiseShape, scaleAt, varianceUnder } from "./data/noise.js";
 import { type Repeats, scatterAround, type Training } from "./data/training.js";
 import type { Spread } from "./fitted.js";
@@ -12,6 +12,11 @@ import { measuredPart, type Trial } from "./trial.js";
 const COVERAGE = 0.95;
 /** With fewer cells no order statistic reaches the coverage. */
 const FEWEST_FOR_QUANTILE = 19;
+/**
+ * A product line's error is a few jumps, one for each interaction that the sum lacks, and few builds often show none of
+ * them. With this many, the interval is twice as wide as the held-out errors say.
+ */
+const FEW_BUILDS = 16;
 const CELLS_FOR_SHARE = 50;
 
 const isPositive = (repeats: Repeats): boolean => repeats.every((values) => values.every((value) => value > 0));
@@ -45,7 +50,7 @@ export function spreadOfResiduals(learned: Learned, training: Training): Spread 
 }
 
 /** From held-out errors, by their quantile as in conformal prediction. It holds whatever the model's form. */
-export function spreadOfTrial(trial: Trial, kept: Repeats, leafShare: number): Spread {
+export function spreadOfTrial(trial: Trial, design: Design, kept: Repeats, leafShare: number): Spread {
   const { cells: heldOut, predicted, variance } = measuredPart(trial, kept);
   const repeats = heldOut.map((cell) => at(kept, cell));
   const deviation = deviationOf(repeats, predicted);
@@ -59,5 +64,6 @@ export function spreadOfTrial(trial: Trial, kept: Repeats, leafShare: number): S
   const position = (COVERAGE * (cells + 1) * distances.length) / cells - 1;
   const covering = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
   const factor = cells < FEWEST_FOR_QUANTILE ? Math.max(covering, studentFactor(cells)) : covering;
-  return { ...deviation, leafShare, factor, positive: isPositive(kept) };
+  const doubt = isProductLine(design, kept.flat()) ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
+  return { ...deviation, leafShare, factor: doubt * factor, positive: isPositive(kept) };
 }

@@ -2,10 +2,10 @@ import { at } from "../../../core/arrays.js";
 import type { Design } from "../data/design.js";
 import { type Repeats, restored, type Training, trainingOf } from "../data/training.js";
 import type { SecondPredictor } from "../fitted.js";
-import { learnGp } from "../gp.js";
 import { spreadOfTrial } from "../spread.js";
 import { errorsOf, type InnerFold, meanError, runTrial, type Trial } from "../trial.js";
 import { learnBoosted } from "./boosted.js";
+import { learnGp } from "./gp.js";
 import { predictorValue } from "./predict.js";
 import type { Predictor } from "./schema.js";
 
@@ -59,7 +59,7 @@ function crowned(contest: Contest, { learn, trial }: Entry): Winner {
   const kept = vindicated(contest, trial);
   const predictor = learn(trainingOf(contest.design, kept), contest.seed);
   const errors = { error: meanError(trial, kept), formulaError: meanError(contest.formula, kept) };
-  return { kept, second: { ...predictor, spread: spreadOfTrial(trial, kept, 0), ...errors } };
+  return { kept, second: { ...predictor, spread: spreadOfTrial(trial, contest.design, kept, 0), ...errors } };
 }
 
 /** The Gaussian process, whether or not it is better than the formula. */

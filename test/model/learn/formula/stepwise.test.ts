@@ -67,7 +67,9 @@ describe("a product line", () => {
       const hits = intervals.map(({ low = 0, high = 0 }, row) => Number(low <= values[row] && values[row] <= high));
       return { share: mean(hits.slice(count)), width: Number(intervals[0].high) - Number(intervals[0].low) };
     };
-    expect(mean(range(10).map((seed) => covered(16, seed + 1).share))).toBeGreaterThan(0.92);
+    const shares = range(20).map((seed) => covered(16, seed + 1).share);
+    expect(mean(shares)).toBeGreaterThan(0.95);
+    expect(Math.min(...shares)).toBeGreaterThan(0.8);
     expect(covered(120, 1)).toEqual({ share: 1, width: 0 });
   });
 

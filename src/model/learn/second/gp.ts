@@ -1,9 +1,9 @@
-import { at } from "../../core/arrays.js";
-import { mean, standardDeviation, sum } from "../../core/statistics.js";
-import type { Training } from "./data/training.js";
-import { encode } from "./second/encode.js";
-import { effectOf, type Hyperparameters, Likelihood, SIGNAL, sharpnessOf, TREND } from "./second/likelihood.js";
-import type { Predictor } from "./second/schema.js";
+import { at } from "../../../core/arrays.js";
+import { mean, standardDeviation, sum } from "../../../core/statistics.js";
+import type { Training } from "../data/training.js";
+import { encode } from "./encode.js";
+import { effectOf, type Hyperparameters, Likelihood, SIGNAL, sharpnessOf, TREND } from "./likelihood.js";
+import type { Predictor } from "./schema.js";
 
 /** The work grows with the cube of the points. */
 const MOST_POINTS = 600;
@@ -13,7 +13,7 @@ const STEPS = 30;
 const SETTLED_STEP = 0.05;
 
 /** Climbs by the gradient's signs alone, with a step for each hyperparameter (Rprop; Riedmiller and Braun, 1993). */
-function mostLikely(likelihood: Likelihood): Hyperparameters {
+function climbed(likelihood: Likelihood): Hyperparameters {
   const position = likelihood.start;
   const steps = position.map(() => 0.5);
   const directions = position.map(() => 0);
@@ -36,7 +36,7 @@ export function learnGp(whole: Training, seed: number): Predictor {
   const centred = points.map((point) => Float64Array.from(point, (feature) => feature - 0.5));
   const likelihoodOf = (count: number): Likelihood =>
     new Likelihood(centred.slice(0, count), axesByInput, standard.slice(0, count));
-  const hyperparameters = mostLikely(likelihoodOf(MOST_POINTS_TO_TUNE));
+  const hyperparameters = climbed(likelihoodOf(MOST_POINTS_TO_TUNE));
   const weights = likelihoodOf(points.length).weights(hyperparameters);
   const scale = (index: number): number => Math.exp(at(hyperparameters, index));
   const slopes = axesByInput
