@@ -5,7 +5,7 @@ import { sizeOf } from "../tree.js";
 import { type Column, UNSET } from "./data/design.js";
 import type { Training } from "./data/training.js";
 import type { Learner } from "./learner.js";
-import { DEEPEST, growTree, weightedMean } from "./trees/grow.js";
+import { DEEPEST, growTree, weightedMean, withOptionalAsCategories } from "./trees/grow.js";
 import { SplitFinder } from "./trees/split.js";
 
 function meanLeaf({ repeats, value, count }: Training, cells: number[]): StaticNode {
@@ -22,13 +22,14 @@ function strands({ numeric, sometimesUnset, codes }: Column, cells: number[]): b
 
 /** A regression tree with a mean in each leaf, grown until a limit stops it or each leaf is pure. */
 export const learnCart: Learner = (training, { maxDepth = DEEPEST, minLeaf = 1 }) => {
-  const { design, value, count } = training;
+  const { value, count } = training;
+  const design = withOptionalAsCategories(training.design);
   const finder = new SplitFinder(design, count, minLeaf);
   const node = growTree(
     {
       design,
       maxDepth,
-      // Nothing can follow a split for the cells where its number is unset, so that such a split comes last.
+      // A threshold that leaves cells without a side comes last.
       split: (cells) => finder.best(cells, value, (column) => !strands(column, cells)) ?? finder.best(cells, value),
       leaf: (cells) => meanLeaf(training, cells),
       centre: (cells) => weightedMean(cells, value, count),

@@ -5,7 +5,7 @@ import { trainingSubset } from "./data/training.js";
 import { linearFactors } from "./formula/catalogue.js";
 import { learnOrdinary } from "./formula/ordinary.js";
 import type { Learner } from "./learner.js";
-import { growTree, weightedMean } from "./trees/grow.js";
+import { growTree, weightedMean, withOptionalAsCategories } from "./trees/grow.js";
 import { LinearSplitFinder } from "./trees/linear-split.js";
 import { mostUseful } from "./trees/useful.js";
 
@@ -14,7 +14,8 @@ const MOST_SPLIT_PARAMETERS = 64;
 
 /** A linear model tree: splits on any parameter, and in each leaf a plane over the numbers that are always set. */
 export const learnLmt: Learner = (whole, { maxDepth = 5, minLeaf = 6 }) => {
-  const design = { ...whole.design, columns: mostUseful(whole, whole.design.columns, MOST_SPLIT_PARAMETERS) };
+  const columns = mostUseful(whole, whole.design.columns, MOST_SPLIT_PARAMETERS);
+  const design = withOptionalAsCategories({ ...whole.design, columns });
   const training = { ...whole, design };
   const numbers = design.columns.filter(({ numeric, sometimesUnset }) => numeric && !sometimesUnset);
   const regressors = mostUseful(training, numbers, MOST_REGRESSORS);

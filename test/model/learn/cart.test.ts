@@ -2,6 +2,7 @@ import { DecisionTreeRegression } from "ml-cart";
 import { describe, expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { seededRandom } from "../../../src/core/random.js";
+import { mean } from "../../../src/core/statistics.js";
 import { fitSamples } from "../../../src/model/learn/fit.js";
 import { parametersIn, sizeOf } from "../../../src/model/tree.js";
 import { grid, samplesOf, valueOfNode } from "./samples.js";
@@ -45,6 +46,20 @@ describe("cart", () => {
     const samples = samplesOf(points, ({ size, flag }) => 100 * (size ?? 0) + flag);
     const { node } = fitSamples(samples, { model: "cart" });
     expect(points.map((point) => valueOfNode(node, point))).toEqual(samples.values);
+  });
+
+  it.each([
+    ["cart", 0.05],
+    ["lmt", 0.001],
+  ] as const)("splits first on a number that is sometimes unset, if that matters most (%s)", (model, bar) => {
+    const points = seededRandom(1).shuffled(
+      grid({ taps: [undefined, 1, 2, 4, 8], gain: range(8), axis: ["x", "y", "z"] }),
+    );
+    const law = ({ taps, gain }: (typeof points)[number]) => 10 + gain + (taps ? 5 + 3 * taps : 0);
+    const { node } = fitSamples(samplesOf(points.slice(0, 70), law), { model });
+    expect(mean(points.slice(70).map((point) => Math.abs(valueOfNode(node, point) / law(point) - 1)))).toBeLessThan(
+      bar,
+    );
   });
 
   it("keeps to `minLeaf`", () => {

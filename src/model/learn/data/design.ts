@@ -102,6 +102,13 @@ export function predictionsOf(node: ModelNode, design: Design): Float64Array {
   return new Float64Array(configurationsOf(design).map((configuration) => evaluateNode(node, configuration)));
 }
 
+/** Halfway between two of a number's levels, in few digits, and below the upper one however close they are. */
+export function thresholdBetween({ levels }: Column, lowerCode: number, upperCode: number): number {
+  const [below, above] = [Number(levels[lowerCode]), Number(levels[upperCode])];
+  const middle = Number(((below + above) / 2).toPrecision(15));
+  return middle >= below && middle < above ? middle : below;
+}
+
 /** Whether the parameter can tell any two cells apart. */
 export function varies({ levels, sometimesUnset }: Column): boolean {
   return levels.length + Number(sometimesUnset) > 1;

@@ -1,6 +1,6 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
-import { type Column, type Design, isSwitch, UNSET } from "../data/design.js";
+import { type Column, type Design, isSwitch, thresholdBetween, UNSET } from "../data/design.js";
 import { argumentColumn } from "./combination.js";
 import type { Curve, Factor } from "./factor.js";
 import { headerSizes, packetSizes } from "./packets.js";
@@ -44,17 +44,11 @@ export function plainFactors(column: Column, parameter: number): Factor[] {
   return factorsOf(PLAIN_SHAPES, column, parameter);
 }
 
-/** Halfway from a level to the next. */
-export function thresholdAfter({ levels }: Column, code: number): number {
-  const [below, above] = [Number(levels[code]), Number(levels[code + 1])];
-  const middle = Number(((below + above) / 2).toPrecision(15));
-  return middle >= below && middle < above ? middle : below;
-}
-
 function thresholdsOf(column: Column): number[] {
   const gaps = column.levels.length - 1;
   const count = Math.max(gaps <= MOST_THRESHOLDS ? gaps : MOST_THRESHOLDS / 2, 0);
-  return range(count).map((step) => thresholdAfter(column, Math.floor(((step + 0.5) * gaps) / count)));
+  const codes = range(count).map((step) => Math.floor(((step + 0.5) * gaps) / count));
+  return codes.map((code) => thresholdBetween(column, code, code + 1));
 }
 
 /** Searched constants, steps and packet counts. */

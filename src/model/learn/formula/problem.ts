@@ -151,8 +151,9 @@ export function mostLikely(problem: Problem, candidates: readonly Candidate[], c
   return bestOf(rescored).candidate;
 }
 
-/** Whether a formula leaves no more than the known noise would. */
+/** Whether the known noise alone could leave this misfit. */
+export const isOnlyNoise = (misfit: number, freedom: number): boolean => misfit <= freedom + 3 * Math.sqrt(freedom);
+
 export function isAtNoise({ design }: Problem, { misfit, size }: Candidate): boolean {
-  const spare = Math.max(design.size - size, 0);
-  return misfit <= spare + 3 * Math.sqrt(spare);
+  return isOnlyNoise(misfit, Math.max(design.size - size, 0));
 }

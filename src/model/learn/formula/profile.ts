@@ -1,7 +1,7 @@
 import { at, groupBy } from "../../../core/arrays.js";
 import { sum } from "../../../core/statistics.js";
 import { isTunable, outlineOf, type Term } from "./factor.js";
-import { bestOf, FACTOR_COST, noveltyCost } from "./problem.js";
+import { bestOf, FACTOR_COST, isOnlyNoise, noveltyCost } from "./problem.js";
 import type { SliceFit, SliceOutcome, Slices } from "./slices.js";
 
 const MOST_TERMS = 3;
@@ -20,7 +20,6 @@ interface Addition {
   score: number;
 }
 
-const isAtNoise = ({ variance, freedom }: SliceOutcome): boolean => variance <= 1 + 3 * Math.sqrt(2 / freedom);
 const termOutline = (term: Term): string => term.map(outlineOf).join();
 
 /** `evidence` is the freedom that a variance counts with: the same for all that are compared. */
@@ -64,7 +63,7 @@ export function profileOf(slices: Slices, offered: readonly Term[], likely: read
     const longer = fitOf(bestOf(additions));
     if (longer.freedom < LEAST_FREEDOM || (count > 1 && !(longer.variance <= WORTHWHILE * best.variance))) break;
     best = longer;
-    if (isAtNoise(best)) break;
+    if (isOnlyNoise(best.variance * best.freedom, best.freedom)) break;
     paths = [best, ...(count === 1 ? likely.map((term) => slices.withTerm(slices.constants, term)) : [])];
   }
   return best;

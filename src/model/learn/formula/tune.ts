@@ -1,7 +1,7 @@
 import { at } from "../../../core/arrays.js";
+import { thresholdBetween } from "../data/design.js";
 import { addScaled } from "../numerics/cholesky.js";
 import { leastSquares } from "../numerics/least-squares.js";
-import { thresholdAfter } from "./catalogue.js";
 import { type Curve, distinctFactors, isTunable, type Term, termColumn, withFactorReplaced } from "./factor.js";
 import { fitTerms, type Problem } from "./problem.js";
 
@@ -69,7 +69,7 @@ function tuneThresholds(problem: Problem, start: Term[]): Term[] {
     let least = fitTerms(problem, terms).misfit;
     for (let stride = column.levels.length >> 4; stride >= 1; stride = stride > 1 ? Math.ceil(stride / 2) : 0) {
       for (const other of [code - stride, code + stride].filter((one) => one >= 0 && one < column.levels.length - 1)) {
-        const moved: typeof factor = { ...factor, constant: thresholdAfter(column, other) };
+        const moved: typeof factor = { ...factor, constant: thresholdBetween(column, other, other + 1) };
         const trial = withFactorReplaced(terms, factor, moved);
         const { misfit } = fitTerms(problem, trial);
         if (misfit < least) [terms, factor, code, least] = [trial, moved, other, misfit];

@@ -1,7 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { childKey } from "../../evaluate.js";
 import type { ModelNode } from "../../nodes.js";
-import { type Design, UNSET } from "../data/design.js";
+import { type Column, type Design, UNSET } from "../data/design.js";
 import { partition, type Split } from "./split.js";
 
 interface Growth {
@@ -15,6 +15,18 @@ interface Growth {
 
 /** Deeper trees would overflow the stack of whatever reads them. */
 export const DEEPEST = 60;
+
+const MOST_VALUES_APART = 16;
+
+/**
+ * Nothing can follow a threshold for the cells where its number is unset. A split by value has a side for them, and
+ * interpolates between whole numbers, so that such a number with few values counts as a category.
+ */
+export function withOptionalAsCategories({ size, columns }: Design): Design {
+  const isOptional = ({ sometimesUnset, levels }: Column): boolean =>
+    sometimesUnset && levels.length <= MOST_VALUES_APART && levels.every(Number.isInteger);
+  return { size, columns: columns.map((column) => (isOptional(column) ? { ...column, numeric: false } : column)) };
+}
 
 export function growTree(growth: Growth, cells: number[], depth = 0): ModelNode {
   const split = cells.length > 1 && depth < Math.min(growth.maxDepth, DEEPEST) ? growth.split(cells) : undefined;

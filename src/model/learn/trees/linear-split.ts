@@ -1,6 +1,6 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
 import { extent, sum } from "../../../core/statistics.js";
-import { type Column, UNSET } from "../data/design.js";
+import { type Column, thresholdBetween, UNSET } from "../data/design.js";
 import type { Training } from "../data/training.js";
 import { addScaled, factorise } from "../numerics/cholesky.js";
 import type { Split } from "./split.js";
@@ -53,12 +53,9 @@ export class LinearSplitFinder {
     return best;
   }
 
-  private waysToSplit(
-    { codes, levels, numeric }: Column,
-    cells: number[],
-  ): Array<{ threshold?: number; sides: Moments[] }> {
-    const codeOf = (cell: number): number => codes[cell] as number;
-    if (!numeric) return [{ sides: [...groupBy(cells, codeOf).values()].map((side) => this.momentsOf(side)) }];
+  private waysToSplit(column: Column, cells: number[]): Array<{ threshold?: number; sides: Moments[] }> {
+    const codeOf = (cell: number): number => column.codes[cell] as number;
+    if (!column.numeric) return [{ sides: [...groupBy(cells, codeOf).values()].map((side) => this.momentsOf(side)) }];
     const set = cells.filter((cell) => codeOf(cell) !== UNSET).sort((a, b) => codeOf(a) - codeOf(b));
     const unset = set.length < cells.length ? [this.momentsOf(cells.filter((cell) => codeOf(cell) === UNSET))] : [];
     const cuts = range(set.length).filter(
@@ -71,7 +68,7 @@ export class LinearSplitFinder {
       addScaled(left, 1, this.momentsOf(set.slice(chosen[index - 1] ?? 0, cut)));
       const right = all.slice();
       addScaled(right, -1, left);
-      const threshold = (Number(levels[codeOf(at(set, cut - 1))]) + Number(levels[codeOf(at(set, cut))])) / 2;
+      const threshold = thresholdBetween(column, codeOf(at(set, cut - 1)), codeOf(at(set, cut)));
       return { threshold, sides: [left.slice(), right, ...unset] };
     });
   }

@@ -1,11 +1,11 @@
 import { at, groupBy } from "../../../core/arrays.js";
-import { type Column, type Design, UNSET } from "../data/design.js";
+import { type Column, type Design, thresholdBetween, UNSET } from "../data/design.js";
 
 /** A number splits in two at `threshold`, and a category into its values. */
 export interface Split {
   parameter: number;
   threshold?: number;
-  /** By how much the squared error falls. */
+  /** By how much the squared error falls, for each level of splits in two that would give as many sides. */
   gain: number;
 }
 
@@ -78,10 +78,11 @@ export class SplitFinder {
 
   private byCategory(slots: Int32Array): Omit<Split, "parameter"> | undefined {
     if (slots.length < 2 || slots.some((slot) => at(this.weights, slot) < this.minLeaf)) return undefined;
-    return { gain: slots.reduce((gain, slot) => gain + at(this.totals, slot) ** 2 / at(this.weights, slot), 0) };
+    const whole = slots.reduce((gain, slot) => gain + at(this.totals, slot) ** 2 / at(this.weights, slot), 0);
+    return { gain: whole / Math.log2(slots.length) };
   }
 
-  private inTwo({ levels }: Column, slots: Int32Array, weight: number): Omit<Split, "parameter"> | undefined {
+  private inTwo(column: Column, slots: Int32Array, weight: number): Omit<Split, "parameter"> | undefined {
     const { weights, totals, minLeaf } = this;
     const [unsetWeight, unsetTotal] = [weights[0] as number, totals[0] as number];
     const unsetGain = unsetWeight > 0 ? unsetTotal ** 2 / unsetWeight : 0;
@@ -97,9 +98,7 @@ export class SplitFinder {
       if (gain > bestGain) [bestGain, bestIndex] = [gain, index];
     }
     if (bestIndex < 0) return undefined;
-    const below = levels[(slots[bestIndex] as number) - 1] as number;
-    const above = levels[(slots[bestIndex + 1] ?? 0) - 1] ?? below;
-    const middle = (below + (above as number)) / 2;
-    return { gain: bestGain, threshold: middle < (above as number) ? middle : below };
+    const below = at(slots, bestIndex);
+    return { gain: bestGain, threshold: thresholdBetween(column, below - 1, (slots[bestIndex + 1] ?? below) - 1) };
   }
 }
