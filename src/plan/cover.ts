@@ -5,7 +5,6 @@ import type { Goals } from "./goals.js";
 import { OpenGoals } from "./open-goals.js";
 import { routeTo, type Step } from "./route.js";
 import { type Action, follow, type Move, type Spot } from "./space.js";
-import { sweepSteps } from "./sweep.js";
 import { movesIn, spotAfter } from "./walk.js";
 
 const LOOK_AHEAD = 3;
@@ -15,8 +14,6 @@ const ROUTES_COMPARED = 4;
 /** A small automaton is walked several times, until about this many steps are spent, and the shortest walk is kept. */
 const STEPS_TO_SPEND = 600;
 const MOST_WALKS = 16;
-/** The greedy walk weighs each argument value at each call. Past this product of the two, it would take too long. */
-const MOST_WEIGHINGS = 15e6;
 
 /** Some steps from where the walk stands. */
 interface Path {
@@ -118,8 +115,6 @@ class CoverWalk {
 
 /** A walk that takes every reachable edge and argument value, and each call with every reachable pair of values. */
 export function coverSteps(goals: Goals, random: Random): Step[] {
-  const choices = sum(goals.space.actions.flatMap(({ axes }) => axes.map((axis) => axis.choices.length)));
-  if (choices * fewestCoverCalls(goals) > MOST_WEIGHINGS) return sweepSteps(goals, random);
   let best = new CoverWalk(goals, random).steps;
   for (let walks = 2; walks <= Math.min(MOST_WALKS, STEPS_TO_SPEND / best.length); walks++) {
     const { steps } = new CoverWalk(goals, random);
@@ -138,4 +133,11 @@ export function fewestCoverCalls(goals: Goals): number {
     );
   };
   return sum(goals.space.actions.map(fullest));
+}
+
+/** What the time to plan grows with: the walk weighs each argument value at each call. */
+export function coverWeighings(goals: Goals): number {
+  return (
+    fewestCoverCalls(goals) * sum(goals.space.actions.flatMap(({ axes }) => axes.map(({ choices }) => choices.length)))
+  );
 }

@@ -98,7 +98,7 @@ export function designSteps(
   actions: readonly Action[],
   random: Random,
 ): { steps: Step[]; unreachable: number } {
-  const tour = new Tour(goals.space, random, designSize(goals, design, actions));
+  const tour = new Tour(goals.space, random);
   let unreachable = 0;
   for (const action of random.shuffled(actions)) {
     const variables = variablesOf(goals, action);

@@ -54,7 +54,7 @@ export class Focus {
   /** A walk that grants the wishes in a random order, and stops once it has made `mostCalls` calls. */
   plan(wishes: readonly Wish[], mostCalls: number): Plan {
     const { space, random } = this;
-    const tour = new Tour(space, random, wishes.length);
+    const tour = new Tour(space, random);
     for (const wish of random.shuffled(wishes)) {
       if (tour.steps.length >= mostCalls) break;
       tour.visit(this.targetOf(wish));

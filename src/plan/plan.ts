@@ -5,7 +5,7 @@ import { UsageError, WattomataError } from "../core/errors.js";
 import { type Observer, silent, type Warning } from "../core/observer.js";
 import { type Random, seededRandom } from "../core/random.js";
 import { formatCount } from "../core/units.js";
-import { coverSteps, fewestCoverCalls } from "./cover.js";
+import { coverSteps, coverWeighings, fewestCoverCalls } from "./cover.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { type Design, designSize, designSteps, fullFactorial, screening } from "./designs.js";
 import { Enumeration } from "./exhaustive.js";
@@ -14,10 +14,11 @@ import { checkPlanSize, DEFAULT_MAX_CALLS } from "./limits.js";
 import { randomSteps } from "./random-walk.js";
 import type { Step } from "./route.js";
 import { type Action, spaceOf } from "./space.js";
+import { sweepSteps } from "./sweep.js";
 import { type Plan, type PlanOptions, STRATEGIES, type Strategy } from "./types.js";
 import { endingAtRest, runsOf } from "./walk.js";
 
-type PlanWarning = Warning<"call-never-made" | "unreachable-configurations">;
+type PlanWarning = Warning<"call-never-made" | "unreachable-configurations" | "slow-plan">;
 
 interface Planning {
   goals: Goals;
@@ -37,6 +38,8 @@ export const PLAN_DEFAULTS = {
 const MOST_DEPTH = 1000;
 /** Beyond this many repetitions, the orders come round again. */
 const MOST_COVER_ORDERS = 5;
+/** One walk of `cover` then takes some seconds, and about ten minutes. */
+const [MANY_WEIGHINGS, MOST_WEIGHINGS] = [15e6, 1.5e9];
 
 /** The options that only some strategies read. Given to another, they would be ignored without a word. */
 const OWN_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strategies: Strategy[]]> = [
@@ -71,16 +74,37 @@ function byDesign(design: Design, { goals, options, random, warn }: Planning): S
   return walks.map(({ steps }) => steps);
 }
 
+function checkCoverSize({ goals, options: { repeat, maxCalls } }: Planning): void {
+  checkPlanSize(
+    repeat * Math.max(1, fewestCoverCalls(goals)),
+    maxCalls,
+    "List fewer values, lower --repeat, use --shrink",
+  );
+}
+
+function checkCoverEffort({ goals, warn }: Planning): void {
+  const weighings = coverWeighings(goals);
+  const nextStep = "List fewer values, or use --strategy sweep, which covers the same and plans quickly.";
+  if (weighings > MOST_WEIGHINGS) throw new WattomataError("the lists of values are too long for cover", { nextStep });
+  if (weighings > MANY_WEIGHINGS)
+    warn({ code: "slow-plan", message: "with lists of values this long, planning may take minutes", nextStep });
+}
+
+function inOrders(walk: typeof coverSteps, { goals, options: { repeat }, random }: Planning): Step[][] {
+  const orders = range(Math.min(repeat, MOST_COVER_ORDERS)).map(() => walk(goals, random));
+  return range(repeat).map((repetition) => at(orders, repetition % orders.length));
+}
+
 /** Each gives the steps of every repetition, in orders of their own: else warming up would pass for a parameter's effect. */
 const REPETITIONS: Record<Strategy, (planning: Planning) => Step[][]> = {
-  cover({ goals, options: { repeat, maxCalls }, random }) {
-    checkPlanSize(
-      repeat * Math.max(1, fewestCoverCalls(goals)),
-      maxCalls,
-      "List fewer values, lower --repeat, use --shrink",
-    );
-    const orders = range(Math.min(repeat, MOST_COVER_ORDERS)).map(() => coverSteps(goals, random));
-    return range(repeat).map((repetition) => at(orders, repetition % orders.length));
+  cover(planning) {
+    checkCoverSize(planning);
+    checkCoverEffort(planning);
+    return inOrders(coverSteps, planning);
+  },
+  sweep(planning) {
+    checkCoverSize(planning);
+    return inOrders(sweepSteps, planning);
   },
   exhaustive({ goals, options: { depth, traceFilter, repeat, maxCalls }, random }) {
     const runs = new Enumeration(goals.space, depth, traceFilter).runs(repeat, maxCalls);
@@ -112,7 +136,7 @@ function checkedOptions(given: PlanOptions): Planning["options"] {
   return options;
 }
 
-/** Chooses the runs of a benchmark. The same automaton and options give the same plan. */
+/** Chooses the runs of a benchmark. The same automaton and options give the same plan, in every release. */
 export function planRuns(
   automaton: Automaton,
   given: PlanOptions = {},

@@ -1,6 +1,5 @@
 import { range } from "../core/arrays.js";
 import type { Random } from "../core/random.js";
-import { sum } from "../core/statistics.js";
 import type { Goals } from "./goals.js";
 import type { Step } from "./route.js";
 import { Tour } from "./tour.js";
@@ -13,7 +12,7 @@ import { movesIn } from "./walk.js";
 export function sweepSteps(goals: Goals, random: Random): Step[] {
   const { space } = goals;
   const open = goals.reachable.slice();
-  const tour = new Tour(space, random, sum(open));
+  const tour = new Tour(space, random, true);
   // The pairs come first, since most edges and argument values are met on the way to them.
   const places = [...random.shuffled(range(goals.pairCells)), ...range(goals.blockSize).slice(goals.pairCells)];
   for (const place of places) {

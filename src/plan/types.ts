@@ -13,7 +13,7 @@ export interface Plan {
   runs: Run[];
 }
 
-export const STRATEGIES = ["cover", "exhaustive", "full", "screen", "random"] as const;
+export const STRATEGIES = ["cover", "exhaustive", "full", "screen", "random", "sweep"] as const;
 export type Strategy = (typeof STRATEGIES)[number];
 
 export interface PlanOptions {

@@ -1,5 +1,5 @@
 import type { Step } from "./route.js";
-import { type Action, callOf, follow, type Move, type Space, type Spot } from "./space.js";
+import { callOf, follow, type Move, type Space, type Spot } from "./space.js";
 import type { Run } from "./types.js";
 
 /** The runs that a sequence of steps makes. */
@@ -31,21 +31,13 @@ export function* movesIn(
   }
 }
 
-/** Whether it is the only way on, and returns a value that belongs to the calls before it. */
-function isOwed(space: Space, { state }: Spot, action: Action): boolean {
-  return (
-    action.transition.returnValues.some(({ applyFrom }) => applyFrom !== undefined) &&
-    space.actions.every((other) => other === action || other.destinations[state] === undefined)
-  );
-}
-
-/** The interrupts that the device takes by itself from `from`, and the calls that are owed, until it rests. */
-function movesToRest(space: Space, from: Spot): Move[] {
+/** The interrupts that the device takes by itself from `from`, until it rests. */
+function interruptsFrom(space: Space, from: Spot): Move[] {
   const moves: Move[] = [];
   const left = new Set<number>();
   for (let spot = from; left.size < left.add(spot.state).size; ) {
     const move = space.actions
-      .filter((action) => action.transition.interrupt || isOwed(space, spot, action))
+      .filter(({ transition }) => transition.interrupt)
       .map((action) => ({ action, picks: action.axes.map(() => 0) }))
       .find((candidate) => !left.has(follow(space, spot, candidate)?.state ?? spot.state));
     if (!move) break;
@@ -55,15 +47,12 @@ function movesToRest(space: Space, from: Spot): Move[] {
   return moves;
 }
 
-/**
- * Lets each run end at rest. A dwell in a state that the device leaves by itself would measure the next state too, and
- * calls whose return value is never read would be booked under the one before.
- */
+/** Lets each run end at rest. A dwell in a state that the device leaves by itself would measure the next state too. */
 export function endingAtRest(space: Space, steps: readonly Step[]): Step[] {
   const whole: Step[] = [];
   let spot = space.start;
   for (const step of [...steps, "reset" as const]) {
-    if (step === "reset" && spot !== space.start) whole.push(...movesToRest(space, spot));
+    if (step === "reset" && spot !== space.start) whole.push(...interruptsFrom(space, spot));
     whole.push(step);
     spot = spotAfter(space, spot, step);
   }

@@ -6,6 +6,7 @@ import { segmentConfigurations } from "../dataset/segments.js";
 import { ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
 import { leafVariance } from "../model/learn/leaf-variance.js";
 import { findAttribute, predictAttribute } from "../model/predict.js";
+import { parametersIn } from "../model/tree.js";
 import type { Model } from "../model/types.js";
 import { DEVIATIONS_IN_HALF_WIDTH } from "../predict/device/scatter.js";
 import type { Alignment, Segment } from "../sync/types.js";
@@ -63,20 +64,35 @@ function estimate(model: Model, segment: Segment, name: string, configuration: C
   };
 }
 
+/** Whether the price depends on a return value that the run never read, so that the model can only guess. */
+function lacksReturnValue(model: Model, segment: Segment, configuration: Configuration): boolean {
+  const unread = [...(model.automaton?.transitions.values() ?? [])]
+    .flatMap(({ returnValues }) => returnValues)
+    .filter(({ parameter, applyFrom }) => applyFrom !== undefined && !configuration.has(parameter));
+  return unread.some(({ parameter }) =>
+    [POWER, ENERGY, TIMEOUT].some((name) => {
+      const attribute = findAttribute(model, segment.name, name, segment.kind);
+      return attribute && parametersIn(attribute.node).includes(parameter);
+    }),
+  );
+}
+
 function priceSegments(model: Model, segments: readonly Segment[], observer: Observer): Priced[] {
   const configurations = segmentConfigurations(segments, model.automaton);
   const unpriced: string[] = [];
   const priced = segments.flatMap((segment, index): Priced[] => {
     if (segment.energy_J === undefined) return [];
     const isState = segment.kind === "state";
+    const next = segments[index + 1];
+    // The workload says how long a state lasts, unless an interrupt ends it: then the model must.
+    const endsByItself = isState && next?.timeout_s !== undefined && next.event === segment.event + 1;
+    const isGuess = (part: number): boolean => lacksReturnValue(model, at(segments, part), at(configurations, part));
+    if (isGuess(index) || (endsByItself && isGuess(index + 1))) return [];
     const cost = estimate(model, segment, isState ? POWER : ENERGY, at(configurations, index));
     if (!cost) {
       unpriced.push(segment.name);
       return [];
     }
-    // The workload says how long a state lasts, unless an interrupt ends it: then the model must.
-    const next = segments[index + 1];
-    const endsByItself = isState && next?.timeout_s !== undefined && next.event === segment.event + 1;
     const timeout = endsByItself ? estimate(model, next, TIMEOUT, at(configurations, index + 1)) : undefined;
     const factor = isState ? (timeout?.value ?? segment.duration_s) : 1;
     // Zero times an unknown scatter is none.

@@ -6,7 +6,7 @@ import { initialPosition, step } from "../../src/automaton/step.js";
 import type { Automaton, Call, Position } from "../../src/automaton/types.js";
 import { range } from "../../src/core/arrays.js";
 import { UsageError } from "../../src/core/errors.js";
-import { keepingWarnings } from "../../src/core/observer.js";
+import { keepingWarnings, silent } from "../../src/core/observer.js";
 import { planRuns } from "../../src/plan/plan.js";
 import type { PlanOptions } from "../../src/plan/types.js";
 
@@ -162,16 +162,24 @@ describe("exhaustive", () => {
 });
 
 describe("very long lists", () => {
-  it("cover sets each of 3,000 values about once, and uses it", () => {
-    const made = replay(panel(1, 3000), {});
+  it("cover warns before it starts on them, and refuses those that would take too long", () => {
+    const warn = ({ code }) => {
+      throw new Error(code);
+    };
+    expect(() => planRuns(panel(1, 3000), {}, { ...silent, warn })).toThrow("slow-plan");
+    expect(() => planRuns(panel(1, 30_000))).toThrow(/too long for cover\n.*--strategy sweep/);
+  });
+
+  it("sweep sets each of 3,000 values about once, and uses it", () => {
+    const made = replay(panel(1, 3000), { strategy: "sweep" });
     expect(
       new Set(made.flatMap(([, { call }, { parameters }]) => (call === "use" ? parameters.get("p0") : []))).size,
     ).toBe(3000);
     expect(made.length).toBeLessThan(2 * 3000 + 10);
   });
 
-  it("cover reaches each pair that a guard allows", () => {
-    const { coverage, runs } = planRuns(panel(2, 150, { guard: "p0 > p1" }), { repeat: 1 });
+  it("sweep reaches each pair that a guard allows", () => {
+    const { coverage, runs } = planRuns(panel(2, 150, { guard: "p0 > p1" }), { strategy: "sweep", repeat: 1 });
     // The setters meet all pairs, `use` half of them, and `init` one. Each value also pairs with itself.
     const pairs = 2 * (150 ** 2 + 2 * 150) + ((150 * 149) / 2 + 2 * 149) + 3;
     expect(coverage.pairs).toEqual({ covered: pairs, reachable: pairs });
@@ -240,22 +248,4 @@ it("does not count on a guard whose parameter a return value has since replaced"
     "init fetch poll",
     "init poll poll",
   ]);
-});
-
-it("reads a return value that belongs to earlier calls before a run ends", () => {
-  const radio = automatonOf({
-    parameters: ["retries"],
-    transition: {
-      send: { src: ["UNINITIALIZED", "IDLE"], dst: "TX" },
-      sent: { src: ["TX"], dst: "SENT", is_interrupt: true },
-      status: {
-        src: ["SENT"],
-        dst: "IDLE",
-        return_value: [{ parameter: "retries", formula: "param", apply_from: "send" }],
-      },
-    },
-  });
-  const { runs } = planRuns(radio, { strategy: "random", length: 500 });
-  expect(runs.length).toBeGreaterThan(10);
-  expect(new Set(runs.map((run) => run.at(-1)?.call))).toEqual(new Set(["status"]));
 });

@@ -31,6 +31,26 @@ it("catches a call that has changed, though the total hides it", async () => {
   expect([status, err]).toEqual([1, expect.stringMatching(/differs from the model by more than 2.0 %, in poll\n/)]);
 });
 
+it("leaves out a call that is priced by a return value which the run never reads", async () => {
+  const radio = `
+parameters: [retries]
+state: { IDLE: { power: 50 µW } }
+transition:
+  init: { dst: IDLE, duration: 1 ms, energy: 3 µJ }
+  send: { loop: [IDLE], duration: 2 ms, energy: { static: 90 µJ, function: { raw: 20 + 0 * retries, unit: µJ } } }
+  count: { loop: [IDLE], duration: 1 ms, energy: 2 µJ, return_value: [{ parameter: retries, apply_from: send }] }`;
+  const cwd = scratchFolder({
+    "radio.dfa": radio,
+    "actual.dfa": radio.replace("90 µJ", "20 µJ"),
+    "bench.yaml": `simulation: { truth: actual.dfa }\n${PPK2}marker: D0`,
+  });
+  const { out } = await succeed(
+    ["verify", "radio.dfa", "init; send; count; send", "--bench", "bench.yaml", "--json"],
+    cwd,
+  );
+  expect(JSON.parse(out).breakdown.find(({ name }) => name === "send")).toMatchObject({ count: 3, agrees: true });
+});
+
 it("catches an interrupt that comes later", async () => {
   expect(await verified(PUMP.replace("24 / speed", "27 / speed"))).toMatchObject({ status: 1, agrees: false });
 });
