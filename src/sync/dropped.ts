@@ -8,6 +8,7 @@ import { warn } from "./warnings.js";
 const CAUSES = {
   timeLost: ["the log lacks its time", "Check the board's serial link, or lower its baud rate."],
   rowsMissing: ["rows are missing from the log before or in it", "Check the board's serial link, and the automaton."],
+  overlapping: ["its row overlaps another in time", "Check the log for a repeated row or a damaged time."],
   outside: ["it lies outside the recording", "Start the meter before the benchmark, and stop it afterwards."],
   gap: ["samples are missing in or beside it", "Lower the sample rate, or give the meter a USB port of its own."],
   clipped: ["the meter was out of range in or beside it", "Choose a larger range or a smaller shunt."],

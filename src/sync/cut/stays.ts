@@ -97,7 +97,10 @@ class Flanker {
         this.tail(later, quiet(later.step.sourceState), cause),
       ];
     }
-    const stay = this.head(earlier, length_s);
+    // Only an interrupt can come while a call is under way.
+    const overlaps = length_s < -this.survey.period_s && !later.step.interrupt;
+    const stay = this.head(earlier, length_s, overlaps ? "overlapping" : undefined);
+    if (overlaps) return [stay, stay];
     if (stay.cause) return [stay, this.tail(later, length_s, stay.cause)];
     stay.spread_s = Math.max(earlier.spread_s, later.spread_s);
     stay.interrupted = later.step.interrupt;
