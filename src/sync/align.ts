@@ -2,13 +2,11 @@ import { at } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 import { robustDeviation } from "../core/statistics.js";
-import { formatCount, formatQuantity } from "../core/units.js";
 import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
-import { LEAST_FOR_VAGUE_MATCH } from "./match/finding.js";
-import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf } from "./match/pieces.js";
+import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf, shareMet } from "./match/pieces.js";
 import type { Pulse } from "./meter/pulses.js";
 import type { Lag, Placed, Recording } from "./placement.js";
 import type { TimedStep } from "./replay.js";
@@ -16,6 +14,7 @@ import { sharpen } from "./sharpen.js";
 import { thinned } from "./sorted.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
+import { weaknessOf } from "./weakness.js";
 
 export interface Aligned {
   /** The events that were found, in stretches that each have one map. */
@@ -61,7 +60,6 @@ function describe(pieces: readonly Piece[], steps: readonly TimedStep[], lag: La
       meter_s - map.at(board_s).meter_s,
     ]),
   );
-  const used = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
   const matched = new Set(longest.fixes.map(({ event }) => event));
   const hasPulses = steps.some(({ kind, event }) => kind === "pulse" && matched.has(event));
   return {
@@ -69,7 +67,7 @@ function describe(pieces: readonly Piece[], steps: readonly TimedStep[], lag: La
     ...(longest.marker && { marker: longest.marker.channel, inverted: longest.marker.inverted }),
     rateError: rateErrorOf(longest),
     residual_s: robustDeviation(residuals.map(([, residual_s]) => residual_s)),
-    shareUsed: callsIn(steps.filter(({ event }) => used.has(event))) / callsIn(steps),
+    shareUsed: shareMet(pieces, steps),
     lag_s: Math.max(0, lag.delay_s),
     residuals: [...thinned(residuals, MOST_RESIDUALS)],
   };
@@ -81,25 +79,6 @@ function warnOfUnusedMarker(pieces: readonly Piece[], channel: string, observer:
   const where = pieces.length > 1 ? ` from event ${at(without.steps, 0).event} on` : "";
   const message = `the marker ${channel} does not place the calls${where}, so the power does`;
   warn(observer, "marker-unusable", message, "Check the marker's wire and its channel.");
-}
-
-/** Runs with one dwell time are so alike that this many calls of one may be met in the trace of another. */
-const MOST_MET_BY_LUCK = 11;
-/** The edges of another run are met no more closely than these shares of a sample and of the lag. */
-const [LOOSE_SAMPLE, LOOSE_LAG] = [0.4, 0.2];
-
-/** Why the times alone may be those of another run. */
-function weaknessOf(
-  { anchor, residual_s, shareUsed, lag_s }: Alignment,
-  calls: number,
-  { period_s, jitter_s, hasMarker }: { period_s: number; jitter_s: number; hasMarker: boolean },
-): string | undefined {
-  const used = Math.round(shareUsed * calls);
-  if (anchor === "marker" && (residual_s <= period_s || used > MOST_MET_BY_LUCK)) return undefined;
-  if (used <= MOST_MET_BY_LUCK) return `the match rests on ${formatCount(used, "call")}, too few`;
-  const isLoose = residual_s > LOOSE_SAMPLE * period_s + LOOSE_LAG * lag_s + 2 * jitter_s;
-  if (isLoose) return `the calls are met only to ${formatQuantity(residual_s, "s", 2)}, too loosely`;
-  return hasMarker && calls < LEAST_FOR_VAGUE_MATCH ? `without the marker, ${calls} calls are too few` : undefined;
 }
 
 /** Puts the log's events on the meter's clock. It tries the surveyed channels as the marker, and then the power. */

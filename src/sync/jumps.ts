@@ -15,7 +15,7 @@ function offsetBetween(earlier: Piece | undefined, later: Piece): { offset_s: nu
   if (!earlier || at(earlier.steps, 0).time.epoch !== epoch) return undefined;
   if (earlier.marker?.channel !== later.marker?.channel) return undefined;
   const [expected, found] = [earlier.fit.map.at(start_s), later.fit.map.at(start_s)];
-  const variance = found.variance + at(later.fit.used, 0).variance;
+  const variance = expected.variance + found.variance + at(later.fit.used, 0).variance;
   return { offset_s: found.meter_s - expected.meter_s, variance };
 }
 
@@ -31,7 +31,9 @@ function joined(earlier: Piece, later: Piece, steps: readonly TimedStep[]): Piec
   if (!earlier.marker || !later.marker) return piece;
   const pulses = new Map([...earlier.marker.pulses, ...later.marker.pulses]);
   const taken = new Set([...pulses.values()].map(({ on }) => on));
-  const stray = [...earlier.marker.stray, ...later.marker.stray].filter(({ on }) => !taken.has(on) && taken.add(on));
+  // Each search has made its own pulses, from the same toggles.
+  const strays = new Map([...earlier.marker.stray, ...later.marker.stray].map((pulse) => [pulse.on, pulse]));
+  const stray = [...strays.values()].filter(({ on }) => !taken.has(on));
   return { ...piece, marker: { ...earlier.marker, pulses, stray } };
 }
 
@@ -61,11 +63,11 @@ export function clearOfJumps(found: readonly Piece[], all: readonly TimedStep[],
     warn(observer, "clock-restarted", `the board's clock or the meter's jumps in ${where}`, nextStep);
   }
   const losesTimeBefore = (index: number): boolean => (jumps[index] ?? 0) < 0;
-  return pieces.flatMap((piece, index) => {
+  return pieces.map((piece, index) => {
     const { used } = piece.fit;
     const from = losesTimeBefore(index) ? at(used, 0).event : 0;
     const to = losesTimeBefore(index + 1) ? at(used, used.length - 1).event : Number.POSITIVE_INFINITY;
     const steps = piece.steps.filter(({ event }) => event > from && event < to);
-    return steps.length > 0 ? { ...piece, steps } : [];
+    return steps.length > 0 ? { ...piece, steps } : piece;
   });
 }

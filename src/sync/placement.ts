@@ -27,3 +27,6 @@ export interface Lag {
   /** How far the delay may be off, at about 95 %. */
   doubt_s: number;
 }
+
+/** In a stay of fewer decay times than this, the meter never comes near the state's power. */
+export const LEAST_DECAYS = 4;

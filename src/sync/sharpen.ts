@@ -8,7 +8,7 @@ import { type Lag, type Placed, type Recording, shifted } from "./placement.js";
 import { thinned } from "./sorted.js";
 
 /** A piece with its events on the meter's clock. */
-export interface PlacedPiece extends Piece {
+interface PlacedPiece extends Piece {
   events: Placed[];
 }
 

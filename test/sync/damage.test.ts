@@ -19,6 +19,20 @@ it("places the calls whose pulses were missed, among spurious ones", async () =>
   expect(result.edge).toBeLessThan(0.4);
 });
 
+it.each([1, 2, 3])("follows a swinging clock through missed and spurious pulses (seed %i)", async (seed) => {
+  const result = await measure(flash, {
+    marker: "high",
+    missed: 0.25,
+    spurious: 0.3,
+    wander_s: 8e-3,
+    rateError: 0,
+    calls: 400,
+    seed,
+  });
+  expect([result.found, result.codes]).toEqual([1, []]);
+  expect(result.edge).toBeLessThan(0.5);
+});
+
 it("goes on by the power when the marker's wire comes off", async () => {
   const result = await measure(flash, { marker: "high", unplugged_s: 1 });
   expect(result.found).toBe(1);
@@ -222,4 +236,12 @@ it("takes a log whose times scatter by several samples, if the powers vouch for 
   expect(found).toBe(1);
   expect(codes).not.toContain("match-uncertain");
   expect(power).toBeLessThan(0.003);
+});
+
+it("drops both calls of a repeated row", async () => {
+  const { input, truth } = simulate(flash, { marker: "high" });
+  const row = truth.findIndex(({ name }) => name === "program");
+  const { dropped } = await segmentTrace({ ...input, events: input.events.toSpliced(row, 0, input.events[row]) });
+  expect(eventsOf(dropped, "transition")).toEqual([row + 1, row + 2]);
+  expect(new Set(dropped.map(({ reason }) => reason))).toEqual(new Set(["its row overlaps another in time"]));
 });

@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
 import { powerSpanned, type Readings, readEnergies, timeSpanned } from "../meter/energy.js";
-import type { Lag, Recording } from "../placement.js";
+import { type Lag, LEAST_DECAYS, type Recording } from "../placement.js";
 import type { Stay } from "./stays.js";
 
 export const BINS = 16;
@@ -11,8 +11,6 @@ const LOCAL_POINTS = 4;
 /** After this many time constants, a step of four decades has died away to 0.01 % of a stay that is long beside them. */
 export const SETTLING_DECAYS = 12;
 const MOST_SETTLING_SHARE = 0.6;
-/** In a shorter stay, the meter never comes near the state's power. */
-const LEAST_DECAYS = 4;
 const SPREADS = 3;
 /** A meter's filter smears a step over a few samples to both sides, which a long stay can spare. */
 const FILTER_SAMPLES = 2;

@@ -1,5 +1,5 @@
 import { median } from "../../core/statistics.js";
-import type { Lag, Placed, Recording } from "../placement.js";
+import { type Lag, LEAST_DECAYS, type Placed, type Recording } from "../placement.js";
 import { clamp, thinned } from "../sorted.js";
 import { isUnharmed, type Neighbourhood, neighbourhoods } from "./neighbourhoods.js";
 import { fitPooled, isFarFrom, type PooledFit } from "./pooled-fit.js";
@@ -15,8 +15,6 @@ const [LEAST_FITTED, MOST_FITTED] = [240, 2000];
 const SHARP = { delay: 0.5, decay: 0.5 };
 const SLOW = [10, 100, 1000, 10_000].map((decay) => ({ delay: decay, decay }));
 const LATE = [5, 9].map((delay) => ({ delay, decay: 1 }));
-/** A stay is at least this many decay times long, or it shows no lag. */
-const LEAST_DECAYS = 4;
 /** A state that starts high looks like a long lag, so a later guess must explain this many times more edges. */
 const FAR_MORE = 1.5;
 /** A lag that explains this share of the edges ends the search. */

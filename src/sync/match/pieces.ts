@@ -1,5 +1,5 @@
 import { at, groupBy } from "../../core/arrays.js";
-import { sum } from "../../core/statistics.js";
+import { mean, sum } from "../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
 import { type ClockFit, fitClock } from "../clock/fit.js";
 import type { TimedStep } from "../replay.js";
@@ -94,12 +94,16 @@ async function searchPieces(steps: readonly TimedStep[], whole: TimeSpan, finder
   return result;
 }
 
-/** Whether the tracks meet most calls, with one piece for each epoch and anchor. */
-function isSound({ pieces }: Pieces, steps: readonly TimedStep[]): boolean {
+/** Whether there is just one piece for each epoch and anchor. */
+function isUnbroken({ pieces }: Pieces): boolean {
   const kinds = new Set(pieces.map((piece) => `${at(piece.steps, 0).time.epoch} ${piece.marker?.channel}`));
+  return kinds.size === pieces.length;
+}
+
+/** The share of the calls that the pieces' maps rest on. */
+export function shareMet(pieces: readonly Piece[], steps: readonly TimedStep[]): number {
   const met = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
-  const calls = steps.filter(({ kind }) => kind === "call");
-  return kinds.size === pieces.length && calls.filter(({ event }) => met.has(event)).length >= MOST_MET * calls.length;
+  return mean(steps.filter(({ kind }) => kind === "call").map(({ event }) => Number(met.has(event))));
 }
 
 /**
@@ -112,8 +116,10 @@ export async function findPieces(
   findersFor: (wander: number) => Finder[],
 ): Promise<Pieces> {
   const usual = await searchPieces(steps, whole, findersFor(USUAL_WANDER));
-  if (usual.pieces.length === 0 || isSound(usual, steps)) return usual;
+  const met = shareMet(usual.pieces, steps);
+  if (usual.pieces.length === 0 || (isUnbroken(usual) && met >= MOST_MET)) return usual;
   const wild = await searchPieces(steps, whole, findersFor(WILD_WANDER));
   const scoreOf = ({ pieces }: Pieces): number => sum(pieces.map(({ score }) => score));
-  return isSound(wild, steps) && scoreOf(wild) > FAR_BETTER * scoreOf(usual) ? wild : usual;
+  const isSound = isUnbroken(wild) && shareMet(wild.pieces, steps) >= Math.min(met, MOST_MET);
+  return isSound && scoreOf(wild) > FAR_BETTER * scoreOf(usual) ? wild : usual;
 }
