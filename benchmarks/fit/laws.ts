@@ -84,6 +84,16 @@ export const LAWS = {
     space: { bytes: steps(64, 32, 64), mhz: doublings(4, 4) },
     value: (x) => 700 * Math.ceil(x("bytes") / 256) + (8 * x("bytes")) / x("mhz"),
   },
+  dutyCycle: {
+    text: "volts·(0.05 + 12·on / (on + off))",
+    space: { on: [1, 2, 5, 10, 20, 50], off: [10, 20, 50, 100, 200, 500], volts: [1.8, 2.5, 3.3] },
+    value: (x) => x("volts") * (0.05 + (12 * x("on")) / (x("on") + x("off"))),
+  },
+  lanes: {
+    text: "12 + 8·bytes / min(lanes·mhz, 60)",
+    space: { bytes: doublings(64, 4), lanes: [1, 2, 4], mhz: steps(4, 12, 4) },
+    value: (x) => 12 + (8 * x("bytes")) / Math.min(x("lanes") * x("mhz"), 60),
+  },
   optional: {
     text: "10 + gain, and 5 + 3·taps more if taps is set",
     space: { taps: [undefined, 1, 2, 4, 8], gain: steps(1, 8, 1), axis: [undefined, "x", "y"] },

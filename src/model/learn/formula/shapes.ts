@@ -78,6 +78,7 @@ const CORNERS = [
   shape("x - min(x, k)", 10, always, corners),
   shape("/min(x, k)", 10, positive, corners),
 ];
+const SHIFTED_RECIPROCAL = power("/(x + k)", 12, notNegative, halfPoints);
 const SATURATION = shape("x / (x + k)", 12, notNegative, halfPoints);
 
 /** The shapes that data sheets use most. */
@@ -116,7 +117,7 @@ export const RARE_SHAPES: readonly Shape[] = [
   EXPONENTIAL,
   ...CORNERS,
   SATURATION,
-  power("/(x + k)", 12, notNegative, halfPoints),
+  SHIFTED_RECIPROCAL,
 ];
 
 /** A function of two parameters `x` and `y`, with those shapes of it that no products of one-parameter shapes give. */
@@ -132,6 +133,6 @@ export const COMBINATIONS: readonly Combination[] = [
   combination("x + y", RECIPROCAL),
   combination("min(x, y)", LINEAR, RECIPROCAL),
   combination("x * y", ...CORNERS, SATURATION),
-  combination("x / y", ...CORNERS, SATURATION, EXPONENTIAL),
-  combination("y / x", EXPONENTIAL),
+  combination("x / y", ...CORNERS, SHIFTED_RECIPROCAL, EXPONENTIAL),
+  combination("y / x", SHIFTED_RECIPROCAL, EXPONENTIAL),
 ];
