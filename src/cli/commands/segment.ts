@@ -74,6 +74,11 @@ async function openRecording(file: string, flags: Flags, observer: Observer): Pr
   return { trace, marker: flags.marker, substates: flags.substates, ...(analyser && { analyser }) };
 }
 
+/** Node's own modules load more slowly once a flag is set, so this comes as late as it can. */
+async function tuneEngine(flag: string): Promise<void> {
+  (await import("node:v8")).setFlagsFromString(flag);
+}
+
 async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentation> {
   const { dfa, events: eventsSource, trace = "", marker = "" } = flags;
   const { segmentPulses, segmentTrace } = await import("../../sync/segment.js");
@@ -82,11 +87,15 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
   const events = eventsSource
     ? await (await import("../../firmware/events-file.js")).readEvents(eventsSource)
     : await plannedEvents(automaton, flags, observer);
-  // Left alone, V8 lets garbage grow to four times what is alive. Setting a flag slows the start, so small logs go without.
-  if (events.length > MANY_EVENTS) (await import("node:v8")).setFlagsFromString("--heap-growing-percent=50");
+  // Left alone, V8 lets garbage grow to four times what is alive.
+  if (events.length > MANY_EVENTS) await tuneEngine("--heap-growing-percent=50");
   const log = { automaton, events, eventsSource };
   if (!trace) return (await import("../../sync/timings.js")).segmentTimings(log, observer);
-  return segmentTrace({ ...log, ...(await openRecording(trace, flags, observer)) }, observer);
+  const recording = await openRecording(trace, flags, observer);
+  // On a short log, optimising a hundred functions costs more than it saves. Only Node 20's V8 has this flag.
+  if (events.length <= MANY_EVENTS && process.versions.node.startsWith("20."))
+    await tuneEngine("--interrupt-budget=1500000");
+  return segmentTrace({ ...log, ...recording }, observer);
 }
 
 async function segmentFolder(folder: string, flags: Flags, observer: Observer): Promise<Segmentation[]> {
