@@ -1,9 +1,10 @@
 import { WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
-import { extent } from "../core/statistics.js";
+import { extent, sum } from "../core/statistics.js";
 import { didYouMean } from "../core/suggest.js";
 import type { LogicCapture } from "../trace/logic/capture.js";
 import type { Trace } from "../trace/types.js";
+import { NEGATIVE_TOTAL } from "../trace/warnings.js";
 import { type Aligned, align } from "./align.js";
 import { retimeByAnalyser, surveyOfCapture } from "./analyser.js";
 import { afterOverlongStays, channelPulses, timeByOrder, timeOfPulse } from "./by-order.js";
@@ -77,6 +78,7 @@ async function finish(job: CutInput, { substates }: PulsesInput, observer: Obser
   const { steps, segments, ...rest } = await cut(job, observer);
   warnOfDamagedLog(steps, observer);
   warnOfDropped(rest.dropped, observer);
+  if (sum(segments.map(({ energy_J = 0 }) => energy_J)) < 0) observer.warn(NEGATIVE_TOTAL);
   return {
     ...rest,
     segments: substates ? await withPhases(job.recording, segments, job.aligned.lag, observer) : segments,

@@ -8,6 +8,7 @@ export const SYNC_WARNING_CODES = [
   "match-uncertain",
   "state-unsettled",
   "call-unresolved",
+  "negative-total",
 ] as const;
 
 export function warn(

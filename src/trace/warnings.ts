@@ -9,6 +9,7 @@ export type TraceWarning = Warning<
   | "long-hold"
   | "meter-error"
   | "mislabelled-time"
+  | "negative-total"
   | "not-digital"
   | "option-unused"
   | "repeated-times"
@@ -19,6 +20,13 @@ export type TraceWarning = Warning<
 >;
 
 export type Warn = (warning: TraceWarning) => void;
+
+export const NEGATIVE_TOTAL: TraceWarning = {
+  code: "negative-total",
+  message: "the load gives back more than it draws, so its energy is negative",
+  nextStep:
+    "If the shunt is wired the other way round, turn a table's sign, as in --column current=-mA. Else check the meter's zero.",
+};
 
 /** A trace is read several times, and what is wrong with it is said once. */
 export function warnOnce(observer: Observer): Warn {

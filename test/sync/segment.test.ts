@@ -94,6 +94,17 @@ it("cuts a single call by its marker", async () => {
   expect(result.energy).toBeLessThan(0.005);
 });
 
+it("warns of a trace whose sign is turned", async () => {
+  const turned = (trace) => ({
+    ...trace,
+    async *chunks(...span) {
+      for await (const chunk of trace.chunks(...span)) yield { ...chunk, values: chunk.values.map((value) => -value) };
+    },
+  });
+  const { codes } = await measure(flash, { marker: "high" }, (input) => ({ ...input, trace: turned(input.trace) }));
+  expect(codes).toContain("negative-total");
+});
+
 it("finds an inverted marker among the channels by itself", async () => {
   const result = await measure(flash, { marker: "low" }, (input) => ({ ...input, marker: undefined }));
   expect(result.alignment).toMatchObject({ anchor: "marker", marker: "D1", inverted: true });

@@ -6,6 +6,7 @@ import { parseQuantity } from "../../core/units.js";
 import { TRACE_FORMATS, type TraceFormat } from "../../trace/options.js";
 import { ALL_TIME } from "../../trace/slice.js";
 import type { TimeSpan, Trace } from "../../trace/types.js";
+import { NEGATIVE_TOTAL } from "../../trace/warnings.js";
 import { examples, optionParser, positiveQuantity } from "../options.js";
 import { formatTraceSummary } from "../print/trace.js";
 import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
@@ -47,6 +48,7 @@ async function open(file: string, flags: Flags): Promise<[Trace, TimeSpan]> {
 async function info(file: string, flags: Flags & { json?: boolean }): Promise<void> {
   const { summariseTrace } = await import("../../trace/summary.js");
   const summary = await summariseTrace(...(await open(file, flags)));
+  if ((summary.energy_J ?? summary.charge_C ?? 0) < 0) terminalObserver().warn(NEGATIVE_TOTAL);
   if (flags.json) printJson({ ...summary, digital: Object.fromEntries(summary.digital) });
   else print(formatTraceSummary(summary));
   if (summary.mean_voltage_V !== undefined) return;

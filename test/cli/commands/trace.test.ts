@@ -16,6 +16,14 @@ it("summarises a span as JSON, and says why there is no energy without a voltage
   expect(bare.err).toContain("--voltage");
 });
 
+it("warns of a reversed shunt, and not once the sign is turned", async () => {
+  const folder = scratchFolder({ "b.csv": "time_ms,current_mA\n0,-1\n1,-3\n" });
+  const info = (...flags) => succeed(["trace", "info", "b.csv", "--voltage", "2V", "--json", ...flags], folder);
+  expect((await info()).err).toContain("its energy is negative");
+  const { out, err } = await info("--column", "current_mA=-mA");
+  expect([JSON.parse(out).energy_J, err]).toEqual([expect.closeTo(8e-6, 12), ""]);
+});
+
 it("prints windows as CSV", async () => {
   const { out } = await succeed(["trace", "window", "a.csv", "--width", "3ms", "--step", "1ms"], scratchFolder(files));
   expect(out).toBe(
