@@ -16,7 +16,7 @@ function validation(text: string): Omit<Validation, "by"> {
 
 function share(text: string): number {
   const value = parseNumber(text) ?? percentage(text);
-  if (value !== undefined && value > 0 && value <= 1) return value;
+  if (value > 0 && value <= 1) return value;
   throw new InvalidArgumentError("It must be above 0 and at most 1, or 100%.");
 }
 

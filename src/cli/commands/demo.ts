@@ -5,7 +5,7 @@ import { attributeLines } from "../../model/print/text.js";
 import type { AttributeModel } from "../../model/types.js";
 import { interruption } from "../interruption.js";
 import { examples } from "../options.js";
-import { asWord } from "../print/firmware.js";
+import { asWord } from "../print/shell.js";
 import { formatColumns, print, terminalObserver } from "../terminal.js";
 
 /** A formula that is longer than this gets its truth on the next line. */

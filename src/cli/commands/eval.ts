@@ -37,7 +37,7 @@ export function define(command: Command): void {
   command
     .argument("<model>", "our model, dfatool's model or energy model, or a .dfa with prices")
     .argument("<configurations>", "a table with a column a parameter, a [::] log, segments, or a Kconfig .config")
-    .option("--formula", "use the formula tree even where a better predictor is stored")
+    .option("--formula", "use the formulas even where a model stores a second predictor")
     .option("--name <names>", "predict only these states, calls or names", repeatable)
     .option("--json", "print the rows as JSON")
     .option("-o, --output <file>", "write the CSV here, and not to standard output")

@@ -1,11 +1,7 @@
 import { join } from "node:path";
 import { formatCount, formatDuration } from "../../core/units.js";
 import type { Program } from "../../firmware/program.js";
-
-/** Double quotes keep a path whole in the shells of every system. */
-export function asWord(path: string): string {
-  return /^[\w./\\:-]+$/.test(path) ? path : `"${path}"`;
-}
+import { asWord } from "./shell.js";
 
 function buildHint({ target, images, stubDriver }: Program, folder: string): string[] {
   const usesMake = target !== "arduino" && target !== "custom";
