@@ -1,5 +1,5 @@
 // What a terminal saved of a home-made meter's serial output, rewritten line for line as a table.
-import { groupBy, range } from "../../core/arrays.js";
+import { at, groupBy, range } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
 import { rewritten } from "../lines.js";
 import type { TraceOptions } from "../options.js";
@@ -17,11 +17,13 @@ interface Received {
   stamp?: string;
   /** What sets the stamp off, other than a blank. */
   mark?: string;
+  /** All that stands before the text. */
+  front?: string;
   text: string;
 }
 
 /** As in `12:34:56.789 -> ` of Arduino's monitor, `12:34:56.789 > ` of PlatformIO's, and `[12:34:56.789] ` of others. */
-const STAMP_IN_FRONT = /^\[?((?:[\d./-]+[ T])?\d+:\d\d:\d\d(?:[.,]\d+)?Z?)(\]| -?>)?/;
+const STAMP_IN_FRONT = /^\[?((?:[\d./-]+[ T])?\d+:\d\d:\d\d(?:[.,]\d+)?Z?)(\]| -?>)? */;
 const STAMP_COLUMN = "time";
 const LABEL = String.raw`\p{L}[\p{L}\d _./()[\]-]{0,60}?`;
 /** A number, or a date and a time. */
@@ -36,23 +38,28 @@ const LABELLED = new RegExp(
 const DAMAGED = "?";
 
 function received(line: string): Received {
-  const [whole = "", stamp, mark] = STAMP_IN_FRONT.exec(line) ?? [];
+  const [front = "", stamp, mark] = STAMP_IN_FRONT.exec(line) ?? [];
   return stamp && cellStamp(stamp)
-    ? { stamp: stamp.replace(",", "."), mark, text: line.slice(whole.length).replace(/^ /, "") }
+    ? { stamp: stamp.replace(",", "."), mark, front, text: line.slice(front.length) }
     : { text: line };
 }
 
 /** A table whose every line has a stamp in front. The stamp becomes a column, and the others keep their positions. */
 function stampedTable(source: ByteSource, lines: string[], options: TraceOptions): TableText | undefined {
   const head = lines.map(received);
-  const marks = head.flatMap(({ mark }) => mark ?? []);
-  if (marks.length <= lines.filter((line) => line.trim()).length / 2) return undefined;
+  const marked = head.filter(({ mark }) => mark);
+  if (marked.length <= lines.filter((line) => line.trim()).length / 2) return undefined;
+  const { mark, front = "" } = at(marked, marked.length >> 1);
   const texts = head.map(({ text }) => text);
   const inner = layoutOf(source.name, texts, options.decimal);
   const { separator, names, preamble, leastCells } = inner;
   const isNamed = names.some((name) => !/^\d+$/.test(name));
-  // Split at its blanks, such a log is a table as it is.
-  if (!isNamed && marks[0] !== "]" && (separator === " " || names.length === 1)) return undefined;
+  const splitsAtBlanks = separator === " " || names.length === 1;
+  const namesStamp = isNamed && names.length > leastCells && !head[preamble.length - 1]?.stamp;
+  // Such a log is a table as it is.
+  if (namesStamp || (!isNamed && splitsAtBlanks && mark !== "]")) return undefined;
+  const stampCells = splitsAtBlanks ? (front.match(/ +/g)?.length ?? 0) : 0;
+  const innerNames = isNamed ? names : names.map((name) => String(Number(name) + stampCells));
   const rowOf = (line: string): string => {
     const { stamp = DAMAGED, text } = received(line);
     const isRow = text.trim() !== "" && !isComment(text) && text.trim() !== preamble.at(-1)?.trim();
@@ -64,7 +71,7 @@ function stampedTable(source: ByteSource, lines: string[], options: TraceOptions
     .filter((cells) => cells.length > leastCells && cells.slice(1).some(isReading));
   return {
     source: rewritten(source, () => (line) => (line === undefined ? "" : `${rowOf(line)}\n`)),
-    layout: { ...inner, names: [STAMP_COLUMN, ...names], rows, leastCells: leastCells + 1 },
+    layout: { ...inner, names: [STAMP_COLUMN, ...innerNames], rows, leastCells: leastCells + 1 },
   };
 }
 

@@ -51,6 +51,20 @@ describe("a terminal's log", () => {
     await expect(read(log(" "), columns({ 2: "mA" }))).rejects.toThrow('holds no numbers, but text such as "->"');
   });
 
+  it.each([
+    ["", "", columns({ 2: "mA" })],
+    ["", "2025-01-31 ", columns({ 3: "mA" })],
+    ["stamp current_mA bus_V\n", "", {}],
+  ])("counts a stamp in brackets among cells that blanks separate (%j, %j)", async (header, date, options) => {
+    const log = header + lines(ROWS, (row) => `[${date}${stamp(row)}] ${milliamps(row)} 3.30`);
+    expect(rounded((await read(log, { ...options, rate_Hz: 4 })).values)).toEqual(expected.values);
+  });
+
+  it("does not shift a header that was added by hand, and names the stamp too", async () => {
+    const log = `time,current_mA,bus_V\n${lines(ROWS, (row) => `${stamp(row)} -> ${milliamps(row)},3.30`)}`;
+    await expect(read(log)).rejects.toThrow(WattomataError);
+  });
+
   it("needs a rate without stamps, and keeps the place of a damaged reading", async () => {
     const log = lines(ROWS, (row) => block(row, "")).replace("12.50 mA", "12.x0 mA");
     await expect(read(log)).rejects.toThrow("--rate");
