@@ -31,6 +31,8 @@ export interface Column {
   style?: StampStyle;
 }
 
+/** Without one of these, `1.2.10` is more likely a version, and `20250131` a count. Unnamed columns go by numbers. */
+const [FULL_YEAR, NAMES_DATE] = [/\d{4}\D|\D\d{4}|[/a-z]/i, /dat|day|^\d+$/i];
 const SECONDS: Unit = { base: "s", scale: 1 };
 const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)(\d{1,2})(?!\d)/i;
 const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
@@ -93,7 +95,10 @@ function asClock(layout: Layout, column: Column, given?: Unit): Column {
   const stamps = filledCells(layout, column.position).flatMap((cell) => cellStamp(cell) ?? []);
   const short = stamps.filter(({ isShort }) => isShort);
   const datePosition = layout.names.findIndex((name, position) =>
-    holdsMostly(filledCells(layout, position), (cell) => isDate(cell) && (/\D/.test(cell) || /dat/i.test(name))),
+    holdsMostly(
+      filledCells(layout, position),
+      (cell) => isDate(cell) && (FULL_YEAR.test(cell) || NAMES_DATE.test(name)),
+    ),
   );
   const style = datePosition < 0 ? {} : { datePosition };
   if (short.length <= stamps.length / 2) return { ...column, kind: "clock", unit: SECONDS, style };

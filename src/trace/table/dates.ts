@@ -1,5 +1,6 @@
-const [HOUR_S, DAY_S] = [3600, 86_400];
-const ZONE = String.raw`(?: ?(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?)`;
+export const HOUR_S = 3600;
+const DAY_S = 86_400;
+const ZONE = String.raw`(?: *(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?)`;
 /** The date, two or three fields, decimals, the zone, AM or PM, and the year as `ctime` puts it. */
 const CLOCK = new RegExp(
   String.raw`^(?:(.{6,30}?),?(?:[T_]| +))?(\d+):(\d\d?)(?::(\d\d?))?([.,]\d{1,18}|:\d{3}(?:\d{3})?)?${ZONE}(?: ?([ap])m)?( \d{4})?$`,

@@ -90,7 +90,8 @@ function splits(name: string): Array<{ stem: string; symbol: string; marked: boo
 export function unitOfHeader(name: string, binary: boolean): { unit: Unit; stem: string } | undefined {
   for (const { stem, symbol, marked } of splits(name.replace(LOOSE_PREFIX, "$1"))) {
     const unit = spelledUnit(symbol);
-    if (!unit) continue;
+    // `Time of day` does not count days.
+    if (!unit || (!marked && /^(?:d|day)$/i.test(symbol))) continue;
     if (namesQuantity(stem, unit.base)) return { unit, stem };
     // `Temp (C)` is no charge, `current_min` no time, and `x_a` no current.
     const mistakable = /^(?:c|min|h|d|days?)$/i.test(symbol) || (binary && symbol.length === 1);

@@ -4,6 +4,7 @@ import type { BaseUnit, Unit } from "../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
 import { type Column, columnFlag, numbersRows } from "./columns.js";
+import { HOUR_S } from "./dates.js";
 import { namesQuantity, wordsOf } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { firstNumbers } from "./readers.js";
@@ -119,6 +120,11 @@ function advancesSteadily(layout: Layout, column: Column): boolean {
   return steps.length > 0 && median(steps) > Math.abs(mean(steps)) / 2;
 }
 
+/** Days, and stamps that leave out the hours or the seconds, are mostly for people to read. Other times come first. */
+export function isRoughTime({ unit, style, chosen }: Measured): boolean {
+  return !chosen && (unit.scale > HOUR_S || style?.short_s !== undefined);
+}
+
 /** The column of times. Where several are left, they are the same times written in several ways. */
 export function chooseTime(layout: Layout, columns: readonly Column[]): Measured | undefined {
   const times = measuredIn(
@@ -127,6 +133,7 @@ export function chooseTime(layout: Layout, columns: readonly Column[]): Measured
   );
   return preferring(
     times,
+    (column) => !isRoughTime(column),
     ({ stem, kind }) => kind === "clock" || stem === "" || namesQuantity(stem, "s"),
     (column) => advancesSteadily(layout, column),
     ({ kind }) => kind !== "clock",

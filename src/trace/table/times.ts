@@ -5,7 +5,7 @@ import type { Warn } from "../warnings.js";
 import { type Column, numbersRows } from "./columns.js";
 import { doubtEpochUnit, epochColumn } from "./epochs.js";
 import type { Layout } from "./layout.js";
-import { chooseTime } from "./roles.js";
+import { chooseTime, isRoughTime } from "./roles.js";
 import type { Scanned } from "./scanner.js";
 import { statedPeriod } from "./vendors.js";
 
@@ -37,8 +37,8 @@ export function chooseTiming(
   const byRows = (unit_s: number): Timing => ({ time: columns.find(numbersRows), unit_s });
   if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
   const [stated, period_s] = [chooseTime(layout, columns), statedPeriod(layout)];
+  if (period_s !== undefined && (!stated || isRoughTime(stated))) return byRows(period_s);
   if (stated) doubtEpochUnit(layout, stated, warn);
-  else if (period_s !== undefined) return byRows(period_s);
   const time = stated ?? epochColumn(layout, columns, warn);
   return time && { time, unit_s: time.unit.scale };
 }

@@ -46,6 +46,14 @@ describe("dates and times of day", () => {
     expect(await timesOf("Date,Time", stamps)).toEqual(hours.map((hour) => 3600 * hour)),
   );
 
+  it.each([
+    ["a version", "firmware,time", ["1.2.10,10:00:00", "1.2.10,10:00:01", "1.2.11,10:00:02"]],
+    ["seconds of the day", "time_of_day,time_ms", ["52205,0", "52206,1000", "52207,2000"]],
+    ["rounded days", "Time (days),Elapsed (s)", ["0.00000,0", "0.00001,1", "0.00002,2"]],
+    ["minutes, under a stated interval", "Sample interval: 1 s\nLogged", Array(3).fill("31.01.2025 14:30")],
+    ["a zone after two blanks", "time", [0, 1, 2].map((second) => `2025-01-31 10:00:0${second}  UTC`)],
+  ])("are not misled by %s", async (_, header, stamps) => expect(await timesOf(header, stamps)).toEqual([0, 1, 2]));
+
   it("are preferred to a counter of whole seconds beside them", async () => {
     const stamps = [".100,7", ".350,7", ".700,7", ".900,7"].map((rest) => `10:00:00${rest}`);
     expect(await timesOf("time,uptime_s", stamps)).toEqual([0, 0.25, 0.6, 0.8].map((time) => expect.closeTo(time, 9)));
