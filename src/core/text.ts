@@ -11,9 +11,10 @@ const SNIFFED_BYTES = 512;
 const FROM_NON_ASCII = /[\x80-\xff].*/g;
 /**
  * Western words have few accented letters in a row, and ASCII ones beside them. Shift JIS begins its kana with the
- * bytes 81 to 83.
+ * bytes 81 to 83. Signs alone, such as a rule of dots, are no word.
  */
-const GARBLED = /[\x80-\xff]{5,20}|(?<![a-z\x80-\xff])[\x80-\xff]{3,4}(?![a-z])|(?:[\x81-\x83‚ƒ][^\n]){2,10}/i;
+const GARBLED =
+  /(?=[\x80-\xbf]{0,19}[\xc0-\xff])(?:[\x80-\xff]{5,20}|(?<![a-z\x80-\xff])[\x80-\xff]{3,4}(?![a-z]))|(?:[\x81-\x83‚ƒ][^\n]){2,10}/i;
 
 /** The encoding of a text that starts with `head`: by its byte-order mark, or by where its zero bytes stand. */
 export function encodingOf(head: Uint8Array): Encoding {

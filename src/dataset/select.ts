@@ -12,8 +12,8 @@ import { hasMeasuredUnit } from "./unit-names.js";
 const MOSTLY_DISTINCT = 0.9;
 const FEWEST_ROWS_TO_JUDGE = 12;
 const FEWEST_STEPS_OF_A_QUANTITY = 5;
-/** As in 0x1F, 250k, 16 MHz and 1,5. */
-const LIKE_A_NUMBER = /^(?:0x[\da-f]+|[+-]?\d+(?:[.,]\d+)? ?[a-zµ%]{0,4})$/i;
+/** As in 0x1F, 250k, 16 MHz and 1,5, but not 16QAM. */
+const LIKE_A_NUMBER = /^(?:0[xX][\da-fA-F]+|[+-]?\d+(?:[.,]\d+)? ?(?![A-Z]{3})[a-zA-Zµμ%]{0,4})$/;
 
 function only<Item>(columns: Map<string, Item>, isKept: (name: string) => boolean): Map<string, Item> {
   return new Map([...columns].filter(([name]) => isKept(name)));

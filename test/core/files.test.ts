@@ -37,7 +37,7 @@ describe("text", () => {
   });
 
   it("takes Western words and UTF-8 in any script for what they are", () => {
-    expect(codePageWarning("Größe,µA,été,°C,jäääär,þýðing,à,режим,模式", "a.csv")).toBeUndefined();
+    expect(codePageWarning("Größe,µA,été,°C,jäääär,þýðing,à,режим,模式,±½°,······,»»»", "a.csv")).toBeUndefined();
   });
 
   it("names a spreadsheet as the cause", () => {

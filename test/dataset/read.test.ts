@@ -86,6 +86,16 @@ describe("logs", () => {
     }
   });
 
+  it.each([
+    ["a last number without its zeros", "x,y\n1,12.34\n2,15.61\n3,18.92\n4,21.07\n5,24.44\n6,27.31\n7,33.9"],
+    ["the same with decimal commas", "x;y\n1;12,34\n2;15,61\n3;18,92\n4;21,07\n5;24,44\n6;27,31\n7;33,9"],
+    ["numbers that fall below 100", "x,y\n1,980\n2,640\n3,420\n4,300\n5,210\n6,110\n7,85"],
+    ["a round number among three decimals", "x,y\n1,152.871\n2,200\n3,251.119\n"],
+    ["modulations", "x,y\n2FSK,1\n4FSK,2\n8PSK,3\n16QAM,4\n64QAM,5\n"],
+  ])("does not warn of %s", async (_, text) =>
+    expect(codes(await read("a.csv", text, { observe: ["y"] }))).toEqual([]),
+  );
+
   it("reads null as unset, as a model file does", async () => {
     const rows = [[undefined], ["uart"]];
     expect((await first("a.log", "[::] a | sink=null | y=1\n[::] a | sink=uart | y=2\n")).rows).toEqual(rows);

@@ -37,9 +37,12 @@ function warnOfCutEnd(text: string, file: string, warn: Warn): void {
   const ends = text
     .slice(-RECENT_CHARACTERS)
     .split("\n")
-    .map((line) => line.split(/[\s,;|=]/).at(-1) ?? "");
+    .map((line) => line.split(/[;|\t]/.test(line) ? /[\s;|=]/ : /[\s,=]/).at(-1) ?? "");
   const last = ends.pop() ?? "";
   if (!/\d/.test(last) || !looksCutShort(last, ends)) return;
+  // Many programs leave out zeros after the point, and the last line end. Such a number is like the one above it.
+  const sizeOf = (end = ""): number => Math.log2(Math.abs(Number.parseFloat(end.replace(",", "."))));
+  if (Math.abs(sizeOf(last) - sizeOf(ends.at(-1))) < 1) return;
   warn({
     code: "cut-off",
     message: `the file stops after "${last}" without a line end, and the numbers above it are longer`,

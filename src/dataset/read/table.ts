@@ -1,5 +1,6 @@
 import { at, groupBy, range } from "../../core/arrays.js";
 import { type Place, UsageError, WattomataError } from "../../core/errors.js";
+import { extent } from "../../core/statistics.js";
 import { MAYBE_POINT_THOUSANDS, type Table } from "../../core/table.js";
 import { formatCount } from "../../core/units.js";
 import { parseNumber } from "../../core/values.js";
@@ -90,7 +91,10 @@ function attributeCells(name: string, texts: readonly string[], places: readonly
 function warnOfThousands(name: string, texts: readonly string[], places: readonly Place[], warn: Warn): void {
   const row = texts.findIndex((text) => text.includes("."));
   const isGrouped = row >= 0 && texts.every((text) => !text.includes(".") || MAYBE_POINT_THOUSANDS.test(text));
-  if (!isGrouped || !texts.some((text) => /^[1-9]\d\d$/.test(text))) return;
+  if (!isGrouped) return;
+  // A 200 among 152.871 and 251.119 is a round number of their own size.
+  const [least] = extent(texts.filter((text) => text.includes(".")).map((text) => Math.abs(parseNumber(text) ?? 0)));
+  if (!texts.some((text) => /^[1-9]\d\d$/.test(text) && Number(text) >= 10 * least)) return;
   warn({
     code: "maybe-thousands",
     message: `the point in "${texts[row]}" in the column ${name} is read as a decimal one, and may mark thousands`,
