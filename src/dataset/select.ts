@@ -4,7 +4,7 @@ import type { Value } from "../core/values.js";
 import { addTotal, deriveAttribute } from "./derive.js";
 import { filterFrames } from "./filter.js";
 import type { Frame } from "./frame.js";
-import { addedNames, knownNames } from "./names.js";
+import { addedNames, knownNames, splitNames } from "./names.js";
 import type { DataOptions, Warn } from "./types.js";
 import { hasMeasuredUnit } from "./unit-names.js";
 
@@ -53,17 +53,24 @@ function warnOfMixedParameters({ name: subject, parameters, places }: Frame, war
 }
 
 /** They stay text, as in dfatool, since most are addresses or names of modes. Many of them may well be a quantity. */
-function warnOfNumbersAsText({ name: subject, parameters, places }: Frame, warn: Warn): void {
+function warnOfNumbersAsText(
+  { name: subject, parameters, places }: Frame,
+  { categorical = [] }: DataOptions,
+  warn: Warn,
+): void {
+  const meant = splitNames(categorical, [...parameters.keys()]);
   const isLikeNumber = (cell: Value | undefined): boolean =>
     cell === undefined || (typeof cell === "string" && LIKE_A_NUMBER.test(cell));
   for (const [name, cells] of parameters) {
-    if (!cells.every(isLikeNumber) || new Set(cells).size < FEWEST_STEPS_OF_A_QUANTITY) continue;
+    if (meant.includes(name) || !cells.every(isLikeNumber) || new Set(cells).size < FEWEST_STEPS_OF_A_QUANTITY)
+      continue;
     const row = cells.findIndex((cell) => cell !== undefined);
     warn({
       code: "numbers-as-text",
       message: `the parameter ${name} of ${subject} has values such as "${cells[row]}", so it counts as a category, and no formula can use it`,
       place: places[row],
-      nextStep: "If it is a quantity, write plain decimal numbers with a point, and the unit in its name.",
+      nextStep:
+        "If it is a quantity, write plain decimal numbers with a point, and the unit in its name. If not, name it in --categorical.",
     });
   }
 }
@@ -135,7 +142,7 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
   frames = selectParameters(selectAttributes(frames, options.observe, addedNames(options)), options);
   for (const frame of frames) {
     warnOfMixedParameters(frame, warn);
-    warnOfNumbersAsText(frame, warn);
+    warnOfNumbersAsText(frame, options, warn);
     warnOfSimilarNames(frame, warn);
     warnOfSimilarValues(frame, warn);
     if (!options.parameter) warnOfMeasuredParameters(frame, warn);

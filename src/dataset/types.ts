@@ -75,6 +75,8 @@ export interface DataOptions {
   ignore?: string[];
   /** Units that names do not tell, as `NAME=UNIT`. */
   column?: string[];
+  /** Parameters whose values are only names, even if they look like numbers. */
+  categorical?: string[];
 }
 
 export type DatasetWarning = Warning<

@@ -54,6 +54,7 @@ describe("logs", () => {
     const log = (count) => [1, 2, 4, 8, 10].slice(0, count).map((n) => `[::] a | n=0x${n} | y=${n} crc=0xFF\n`);
     expect((await first("a.log", log(2).join(""))).rows).toEqual([["0x1"], ["0x2"]]);
     expect(codes(await read("a.log", log(4).join("")))).toEqual(["text-attribute"]);
+    expect(codes(await read("a.log", log(5).join(""), { categorical: ["n"] }))).toEqual(["text-attribute"]);
     expect(codes(await read("a.log", log(5).join("")))).toEqual(["text-attribute", "numbers-as-text"]);
     expect(
       codes(
