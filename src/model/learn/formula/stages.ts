@@ -15,7 +15,9 @@ import {
   type Term,
   termKey,
 } from "./factor.js";
+import { leadingProduct } from "./leading-product.js";
 import { bestOf, type Candidate, candidateOf, isAtNoise, type Problem, problemOf } from "./problem.js";
+import { MOST_FACTORS } from "./term-space.js";
 import { tuned } from "./tune.js";
 
 interface FormulaSearch {
@@ -72,7 +74,7 @@ class Stages {
       this.search.parameters.length <= FEW_PARAMETERS ? this.search.parameters : parametersOf(added.terms);
     const expander = new Expander(problem, parameters, this.search.allows);
     const expanded = this.isConvincing(added) ? added : bestOf([added, this.pruned(expander.separately())]);
-    const best = this.withRegimes(expanded, parameters);
+    const best = this.withRegimes(this.withLeadingProduct(expanded), parameters);
     const found = this.withRareShapes(first, best);
     const joint = expander.jointly(this.pairsFor(bestOf(found), parameters));
     return joint ? [...found, this.pruned(joint)] : found;
@@ -102,6 +104,14 @@ class Stages {
     const own = [...factors, ...gates];
     const { terms } = bestOf(this.withTuning(own, searchBeam(problem, own, seeds, this.settings(2, 1 / 4))));
     return bestOf(searchBeam(problem, plain, [tuned(problem, terms)], this.settings(1, 1 / 8)));
+  }
+
+  private withLeadingProduct(best: Candidate): Candidate {
+    const { problem, plain } = this;
+    if (isAtNoise(problem, best)) return best;
+    const product = leadingProduct(this.training, [...plain, ...this.offered(rareFactors, this.search.parameters)]);
+    if (product.length < 2 || product.length > MOST_FACTORS) return best;
+    return bestOf([best, this.pruned({ factors: [...plain, ...product], seeds: [tuned(problem, [[], product])] })]);
   }
 
   /** The pairs of numbers that may act together in one curve. A formula that imitates it needs several of its own. */

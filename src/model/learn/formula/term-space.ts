@@ -53,7 +53,7 @@ interface Block {
   sums: Float64Array;
 }
 
-const MOST_FACTORS = 5;
+export const MOST_FACTORS = 5;
 const FREE_REACH = 8;
 const REACH_COST = 6;
 

@@ -46,6 +46,24 @@ describe("laws of which no part fits alone", () => {
     expectRecovered(points, law, { n: 8192, sort: "quick", mhz: 16 }, 7);
   });
 
+  it("finds a long product from 40 scattered configurations", () => {
+    const points = grid({
+      bytes: [1, 4, 16, 64, 256],
+      celsius: steps(-40, 7, 20),
+      dbm: [-20, -10, 0, 5, 10],
+      mhz: steps(4, 8, 6),
+    });
+    const law = ({ bytes, celsius, dbm, mhz }: (typeof points)[number]) =>
+      0.4 + 1e-4 * bytes * Math.exp(celsius / 14) * 10 ** (dbm / 10) * mhz;
+    const errors = range(6).map((seed) => {
+      const random = seededRandom(seed);
+      const seen = random.shuffled(points).slice(0, 40);
+      const { node } = fitSamples(samplesOf(seen, (point) => law(point) * (1 + 0.01 * random.normal()), 3));
+      return mean(points.map((point) => Math.abs(valueOfNode(node, point) / law(point) - 1)));
+    });
+    expect(Math.max(...errors)).toBeLessThan(0.01);
+  });
+
   it("finds Arrhenius's law", () => {
     const points = grid({ celsius: steps(-40, 15, 10), volts: [1.8, 2.2, 2.7, 3.3, 3.6] });
     const law = ({ celsius, volts }: (typeof points)[number]) =>
