@@ -59,6 +59,7 @@ function sortOptions(options: Options): { outputs: Outputs; sources: Sources; fi
       parameter,
       ignore,
       column,
+      categorical: fitting.categorical,
     },
     fitting: { ...fitting, validation: crossValidate && { ...crossValidate, by: validateBy ?? "configuration" } },
   };
