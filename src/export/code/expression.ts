@@ -19,8 +19,11 @@ const compare = (operator: string, strict = operator): Spellings => [
   `Number($0 ${strict} $1)`,
   `float($0 ${operator} $1)`,
 ];
+/** It calls nothing, so that a program with only bit operations links without the maths library. */
+const isWholeInC = (operand: string): string =>
+  `${operand} > -9e18# && ${operand} < 9e18# && (REAL)(int64_t)${operand} == ${operand}`;
 const bitwise = (operator: string): Spellings => [
-  `floor#($0) == $0 && floor#($1) == $1 && fabs#($0) + fabs#($1) < 9e18# ? (REAL)((int64_t)$0 ${operator} (int64_t)$1) : (REAL)NAN`,
+  `${isWholeInC("$0")} && ${isWholeInC("$1")} ? (REAL)((int64_t)$0 ${operator} (int64_t)$1) : (REAL)NAN`,
   `Number.isInteger($0) && Number.isInteger($1) ? Number(BigInt($0) ${operator} BigInt($1)) : NaN`,
   `int($0) ${operator} int($1) if $0 % 1 == $1 % 1 == 0 else math.nan`,
 ];

@@ -222,6 +222,19 @@ describe("on the host", () => {
     expect(await onHost(typical, { arithmetic: "double", tick_s: 1 }, main)).toEqual([2e12, 0, 0, 5e12, 1, 0]);
   });
 
+  test("a name's constant counts as that name, though the enum has its number as a key", async () => {
+    const model = await modelOf(`${TYPICAL}parameter_normalization: { level: { enum: { LOW: 2, "2": 16 } } }`);
+    const main = ["m_account a; m_init(&a, 0); m_report_set(&a, 0, M_LEVEL_LOW); show(m_energy_pJ(&a, 1));"];
+    expect(await onHost(model, { arithmetic: "double", tick_s: 1 }, main)).toEqual([2e12]);
+  });
+
+  test("bit operations link without the maths library", async () => {
+    const main = ["m_settings p; m_unset(&p); p.n = 29; show((int64_t)m_zoo_y(&p));"];
+    const folder = await folderWith(modelOfFormula("(n & 15) | 2"), {}, main);
+    await output(folder, "gcc", "-std=c99", ...STRICT, "main.c", "-o", "main");
+    expect(numbersIn(await output(folder, "./main"))).toEqual([15]);
+  });
+
   test("fixed point keeps a cost that no sample shows", async () => {
     const main = ["m_settings p; m_unset(&p); p.n = 40; show(m_zoo_y_fixed(&p)); show(M_ZOO_Y_EXPONENT);"];
     const [value = 0, exponent = 0] = await onHost(
@@ -285,6 +298,13 @@ it("warns of a number that it cannot tell from a name", async () => {
   );
   expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
     "the account cannot tell level = 2 from the name that stands for 2",
+  ]);
+});
+
+it("warns of a number that it cannot tell from the constant of a numeric key", async () => {
+  const clashing = await modelOf(`${TYPICAL}parameter_normalization: { level: { enum: { "1": 2, "2": 16 } } }`);
+  expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
+    "the account cannot tell level = 2 from the constant for 1",
   ]);
 });
 

@@ -25,7 +25,7 @@ import { type Slots, slotsOf } from "./slots.js";
 import { Spelling } from "./spelling.js";
 
 const DEFAULT_TICK_S = 1e-6;
-const MATH_CALL = /(?<![\w@])(?:(?:log|log10|exp|sqrt|pow|floor|ceil|fabs)f?\(|INFINITY)/;
+const MATH_CALL = /(?<![\w@])(?:(?:log|log10|exp|sqrt|pow|floor|ceil|fabs)f?\(|INFINITY|NAN\b)/;
 
 function checkOptions({ automaton }: Model, { accounting, prefix, tick_s = 1 }: COptions): void {
   if (prefix !== undefined && !/^[a-z]\w*$/.test(prefix)) {

@@ -2,6 +2,7 @@
 import { normalise } from "../../../automaton/step.js";
 import type { Automaton } from "../../../automaton/types.js";
 import type { Observer } from "../../../core/observer.js";
+import type { Value } from "../../../core/values.js";
 import { spellingsOfParameter } from "../../../predict/device/arguments.js";
 import { warn } from "../../warnings.js";
 import { bracedConditional } from "../body.js";
@@ -30,16 +31,24 @@ export function normalisersOf(automaton: Automaton, ranges: Region): Evaluator[]
   });
 }
 
-/** A number that equals a name's constant is taken for that name, since C cannot tell the two apart. */
+/** The members of a parameter's `enum`. A key is a name, or a number that the driver takes. */
+function membersOf({ parameters }: Automaton, name: string): Array<{ key: Value; value: number }> {
+  return Array.from(parameters.get(name)?.enum ?? [], ([key, value]) => ({ key: valueOfKey(key), value }));
+}
+
+/** C cannot tell a number from a constant that equals it. A name's constant wins, and that of a numeric key loses. */
 export function warnOfAmbiguities(automaton: Automaton, observer: Observer): void {
-  for (const { name, enum: names } of automaton.parameters.values()) {
-    const constants = [...(names ?? [])].flatMap(([key, value]) => (valueOfKey(key) === key ? value : []));
-    const clash = spellingsOfParameter(automaton, name).values.find(
-      (value) => constants.includes(value as number) && normalise(automaton, name, value) !== value,
-    );
-    if (clash === undefined) continue;
-    const message = `the account cannot tell ${name} = ${clash} from the name that stands for ${clash}`;
-    warn(observer, "left-out", message, `Give ${clash} a name of its own in the enum of ${name}.`);
+  for (const name of automaton.parameters.keys()) {
+    const members = membersOf(automaton, name);
+    const passed = [...spellingsOfParameter(automaton, name).values, ...members.map(({ key }) => key)];
+    const clash = members.find(({ value }) => passed.includes(value) && normalise(automaton, name, value) !== value);
+    if (!clash) continue;
+    const { key, value } = clash;
+    const [other, nextStep] =
+      typeof key === "string"
+        ? [`the name that stands for ${value}`, `Give ${value} a name of its own in the enum of ${name}.`]
+        : [`the constant for ${key}`, `Report ${name} as the driver's number, or name the keys of its enum.`];
+    warn(observer, "left-out", `the account cannot tell ${name} = ${value} from ${other}`, nextStep);
   }
 }
 
@@ -55,20 +64,18 @@ function passedAs(books: Books, name: string): string {
 /** Statements that turn the argument `variable` into what models see. A name's constant holds that already. */
 export function normalising(books: Books, name: string, variable: string): string[] {
   const { automaton, spelling } = books;
-  const members = Array.from(automaton.parameters.get(name)?.enum ?? [], ([key, value]) => ({
-    key: valueOfKey(key),
-    constant: spelling.value(name, value),
-  }));
+  const members = membersOf(automaton, name);
+  const named = members.flatMap(({ key, value }) => (typeof key === "string" ? value : []));
   const lookups = members
-    .filter(({ key }) => typeof key === "number")
+    .filter(({ key }) => typeof key === "number" && !named.includes(key))
     .map(
-      ({ key, constant }) =>
-        `if (${variable} == ${spelling.value(passedAs(books, name), key)}) ${variable} = ${constant};`,
+      ({ key, value }) =>
+        `if (${variable} == ${spelling.value(passedAs(books, name), key)}) ${variable} = ${spelling.value(name, value)};`,
     );
   const normaliser = normaliserOf(books, name);
   const computing = normaliser
     ? bracedConditional(
-        [`@is_number(${variable})`, ...members.map(({ constant }) => `${variable} != ${constant}`)],
+        [`@is_number(${variable})`, ...members.map(({ value }) => `${variable} != ${spelling.value(name, value)}`)],
         [
           `a->settings.${spelling.field(nameAsPassed(name))} = ${variable};`,
           `${variable} = ${spelling.routine(normaliser)}(&a->settings);`,
