@@ -135,7 +135,7 @@ class Account:
     def wait(self, seconds):
         if seconds == 0:
             return
-        if not seconds > 0:
+        if math.isnan(seconds):
             raise ValueError(f"a wait cannot last {seconds} s")
         if not _covered(self.state, "state", self.settings):
             self.uncovered.add(self.state)

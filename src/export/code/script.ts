@@ -13,6 +13,7 @@ import { type Coverage, coveragesOf } from "./coverage.js";
 import { evaluatorsOf, formulaEvaluator, powerOf, pricesOf, warnOfUnpriced } from "./evaluators.js";
 import { type Language, spellFormula } from "./expression.js";
 import { Identifiers } from "./names.js";
+import { testsOf } from "./reads.js";
 import type { Evaluator, Result, Routine, Test } from "./types.js";
 
 /** What TypeScript and Python spell differently. Both take JSON's strings, numbers and lists. */
@@ -160,15 +161,19 @@ function deviceTables(
 }
 
 /** The automaton's `enum`s, and categories such as `1.10` that only look like numbers. */
-function namesOf({ automaton, subjects }: Model): string[] {
+function namesOf({ automaton, subjects }: Model, evaluators: readonly Evaluator[]): string[] {
   const members = [...(automaton?.parameters.values() ?? [])].flatMap(({ name, enum: names = [] }) =>
     Array.from(names, ([spelled, value]) => [name, valueOfKey(spelled), value]),
   );
   const isLikeNumber = (value: Value): boolean =>
     typeof value === "string" && valueOfKey(value) === value && parseNumber(value) !== undefined;
-  const words = subjects
-    .flatMap(({ attributes }) => attributes.flatMap(({ domain }) => [...domain]))
-    .flatMap(([name, values]) => values.filter(isLikeNumber).map((word) => [name, word, word]));
+  const measured = subjects.flatMap(({ attributes }) => attributes.flatMap(({ domain }) => [...domain]));
+  const tested = evaluators
+    .flatMap(testsOf)
+    .flatMap((test) => (test.kind === "==" ? [[test.name, [test.value]] as const] : []));
+  const words = [...measured, ...tested].flatMap(([name, values]) =>
+    values.filter(isLikeNumber).map((word) => [name, word, word]),
+  );
   return unique([...members, ...words].map((row) => list(row.map(text))));
 }
 
@@ -184,7 +189,7 @@ export function scriptOf(model: Model, script: ScriptLanguage, observer: Observe
     .map((coverage) => list([text(coverage.name), text(coverage.kind ?? ""), writer.defineCoverage(coverage)]));
   if (automaton) warnOfUnpriced(model, automaton, evaluators, observer);
   const device = automaton && deviceTables(model, automaton, evaluators, writer, script);
-  return { functions: writer.lines.join("\n"), models, coverages, names: namesOf(model), device };
+  return { functions: writer.lines.join("\n"), models, coverages, names: namesOf(model, evaluators), device };
 }
 
 export function rows(items: readonly string[], indent: string): string {

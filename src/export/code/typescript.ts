@@ -176,7 +176,7 @@ export class Account {
 
   wait(seconds: number): void {
     if (seconds === 0) return;
-    if (!(seconds > 0)) throw new Error("a wait cannot last " + seconds + " s");
+    if (Number.isNaN(seconds)) throw new Error("a wait cannot last " + seconds + " s");
     if (!covered(this.state, "state", this.settings)) this.uncovered.add(this.state);
     const power = STATES.get(this.state);
     if (power) this.energy_J += checked(power(this.settings), this.state) * seconds;

@@ -111,6 +111,15 @@ describe.each([
     expect(await run(lamp, { asks, steps: [] })).toEqual([0.002, 0.002]);
   });
 
+  test("keeps a text that a formula asks for, though it looks like a number", async () => {
+    const asks: Job["asks"] = [["zoo", "y", { mode: "1.10" }]];
+    expect(await run(modelOfFormula("1 + (mode == '1.10')"), { asks, steps: [] })).toEqual([2]);
+  });
+
+  test("takes time back in a negative wait", async () => {
+    expect(await run(await modelOf(TYPICAL), { asks: [], steps: [["set", 2], 3, -1] })).toEqual([4, 2, 0, 0]);
+  });
+
   test("says which settings the model covers, and an account names where it met others", async () => {
     const settings = [{ n: 32, mode: "irq" }, { n: 33, mode: "irq" }, { n: 8, mode: "spi" }, { mode: "dma" }];
     const covers = settings.map((each): [string, object] => ["zoo", each]);
