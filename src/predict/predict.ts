@@ -12,7 +12,7 @@ import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPredictio
 import { checkLedger, type PredictWarning } from "./warnings.js";
 import type { Statement, Variables, Workload } from "./workload/types.js";
 
-const DETAIL = 32;
+export const SHAPE_DETAIL = 32;
 const NOTABLE_DRIFT = 0.05;
 const TWO_YEARS_S = 2 * 365.25 * 86_400;
 
@@ -113,7 +113,7 @@ function batteryLife(
 
 export function predictScenario(scenario: Scenario, chosen: Variables, observer: Observer): WorkloadPrediction {
   const { system, workload, options } = scenario;
-  const run = scenario.runner(DETAIL, chosen);
+  const run = scenario.runner(SHAPE_DETAIL, chosen);
   const outcome = run(workload.statements);
   const warnings = [
     ...checkLedger(outcome.ledger, system.devices),

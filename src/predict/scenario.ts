@@ -6,7 +6,7 @@ import type { Value } from "../core/values.js";
 import type { Model } from "../model/types.js";
 import { Device } from "./device/device.js";
 import { bindSet } from "./engine/bind.js";
-import { GRAINS, isTooManyCombinations } from "./engine/limits.js";
+import { type Grain, grainsFor, isTooManyCombinations } from "./engine/limits.js";
 import type { Outcome } from "./engine/outcome.js";
 import { Runner } from "./engine/run.js";
 import { type Situation, System } from "./engine/system.js";
@@ -20,6 +20,8 @@ export type Models = Model | readonly NamedModel[];
 
 /** Runs statements from the start, with given values. Runs of the same statements share their work. */
 export type Run = (statements: readonly Statement[]) => Outcome;
+
+const LOOPS: ReadonlyArray<Statement["kind"]> = ["repeat", "for", "every", "cycle"];
 
 /** A model under its automaton's name, spelled so that a workload can use it. */
 export function named(model: Model): NamedModel {
@@ -40,6 +42,7 @@ export class Scenario {
   readonly system: System;
   /** From `options.set`: values of variables, and first values of parameters. */
   readonly given: Variables;
+  private readonly grains: readonly Grain[];
 
   constructor(
     models: Models,
@@ -48,6 +51,7 @@ export class Scenario {
   ) {
     this.system = systemOf(models, options);
     this.checkCalls();
+    this.grains = grainsFor(allStatements(workload.statements).some(({ kind }) => LOOPS.includes(kind)));
     this.given = new Map(Array.from(options.set ?? [], ([name, text]) => [name, this.readValue(name, text)]));
   }
 
@@ -86,7 +90,7 @@ export class Scenario {
   runner(detail: number, chosen: Variables = new Map()): Run {
     const values = new Map([...this.given, ...chosen]);
     const start = this.start(values);
-    const runners = GRAINS.map((grain) => new Runner(this.system, values, detail, grain));
+    const runners = this.grains.map((grain) => new Runner(this.system, values, detail, grain));
     const finest = (statements: readonly Statement[]): Outcome => {
       try {
         return at(runners, 0).run(statements, start);

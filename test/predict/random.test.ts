@@ -7,7 +7,7 @@ import { unrollWorkload } from "../../src/predict/unroll.js";
 import { parseWorkload } from "../../src/predict/workload/parse.js";
 import { readWorkload } from "../../src/predict/workload/read.js";
 import { scratchFolder } from "../support/scratch.js";
-import { expectClose, lamp, predict } from "./devices.js";
+import { expectClose, lamp, predict, radio } from "./devices.js";
 import { priceSteps } from "./price-steps.js";
 
 describe("random workloads", () => {
@@ -201,6 +201,18 @@ describe("random workloads", () => {
         0.07,
       );
     }
+  });
+
+  it("takes a normal draw far above 0 as a count, and as a root's operand", () => {
+    expectClose(predict(lamp, "init; repeat round(normal(16, 3)) { wait(1 s) }").duration_s - 1, 16, 1e-4);
+    expectClose(predict(lamp, "init; wait(sqrt(normal(16, 3)) ^ 2 * 1 s)").duration_s - 1, 16, 1e-9);
+    expect(() => predict(lamp, "init; wait(sqrt(normal(3, 3)) * 1 s)")).toThrow("gives NaN");
+  });
+
+  it("keeps a skewed time's low percentiles where it follows settings in groups", () => {
+    const loop = "repeat 3 { setRate(uniform(250, 2000)); setPower(uniform(-12, 4)); write(8) }";
+    const { percentiles } = predict(radio, `init; ${loop}; wait(1 s); chance 5% { wait(100 s) }`);
+    expectClose(percentiles.duration_s["2.5"], 1, 0.01);
   });
 
   it("refuses more combinations than it can follow", () => {

@@ -2,7 +2,7 @@ import { at, groupBy } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { sum } from "../../core/statistics.js";
 import type { Chance } from "./bind.js";
-import { tooManyCombinations } from "./limits.js";
+import { type Grain, tooManyCombinations } from "./limits.js";
 import type { Situation } from "./system.js";
 
 /**
@@ -55,12 +55,13 @@ export class Blender {
 
   /**
    * `ends` holds where each value of a draw can lead. An end that only one value leads to has kept that value. This
-   * gives those ends the blends to go by, each for one of `count` runs of neighbouring values.
+   * gives those ends the blends to go by, each for one run of neighbouring values.
    */
-  blendsOfDraw(ends: ReadonlyArray<ReadonlyArray<Chance<Standing>>>, count: number): Map<Standing, Standing> {
+  blendsOfDraw(ends: ReadonlyArray<ReadonlyArray<Chance<Standing>>>, grain: Grain): Map<Standing, Standing> {
     const byEnd = groupBy(ends.flat(), ({ value }) => value);
     const own = ends.map((all) => all.filter(({ value }) => byEnd.get(value)?.length === 1)).filter((all) => all[0]);
-    if (own.length <= count) return new Map();
+    if (own.length <= grain.blends) return new Map();
+    const count = grain.isOneBlend ? 1 : grain.blends;
     const runs = groupBy(
       own.flatMap((all, index) =>
         all.map((end, way) => ({ ...end, run: Math.floor((index * count) / own.length), way })),

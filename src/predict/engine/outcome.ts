@@ -121,7 +121,7 @@ export class Combiner {
       ends.push(chancesOf(outcome, option.probability));
       return outcome;
     });
-    const blends = this.blender.blendsOfDraw(ends, this.grain.blends);
+    const blends = this.blender.blendsOfDraw(ends, this.grain);
     return blends.size === 0 ? whole : this.regrouped(whole, (end) => blends.get(end) ?? end);
   }
 
@@ -139,17 +139,19 @@ export class Combiner {
     return this.blender.blend(from.members.map(({ value, probability }) => ({ value: change(value), probability })));
   }
 
-  /** A whole run, with the spread given back that its blends have lost. */
-  widened(outcome: Outcome): Outcome {
+  /**
+   * A whole run, with the spread given back that its blends have lost. That is a share of the spread which they have
+   * kept: what the run has more than `inOneBlend`, where the values of each such draw are all followed together.
+   */
+  widened(outcome: Outcome, inOneBlend: () => Outcome): Outcome {
     const share = this.blender.lostVariance(this.grain.blends);
     if (share === 0) return outcome;
-    const { energyVariance, timeVariance, covariance } = totalOf(outcome);
-    const lost = {
-      ...atPower(0, 0),
-      energyVariance: share * energyVariance,
-      timeVariance: share * timeVariance,
-      covariance: share * covariance,
-    };
+    const [whole, rest] = [totalOf(outcome), totalOf(inOneBlend())];
+    const energyVariance = share * Math.max(0, whole.energyVariance - rest.energyVariance);
+    const timeVariance = share * Math.max(0, whole.timeVariance - rest.timeVariance);
+    const most = Math.sqrt(energyVariance * timeVariance);
+    const covariance = Math.max(-most, Math.min(most, share * (whole.covariance - rest.covariance)));
+    const lost = { ...atPower(0, 0), energyVariance, timeVariance, covariance };
     const widen = (mixture: Mixture): Mixture => mixture.map((part) => inSequence(part, lost));
     return { ...outcome, ends: new Map(Array.from(outcome.ends, ([end, mixture]) => [end, widen(mixture)])) };
   }

@@ -60,7 +60,11 @@ export class Runner {
   }
 
   run(statements: readonly Statement[], start: Situation): Outcome {
-    return this.combiner.widened(this.block(statements, new Map())(start));
+    const { system, given, combiner } = this;
+    const outcomeBy = (runner: Runner): Outcome => runner.block(statements, new Map())(start);
+    return combiner.widened(outcomeBy(this), () =>
+      outcomeBy(new Runner(system, given, 1, { ...combiner.grain, isOneBlend: true })),
+    );
   }
 
   private block(statements: readonly Statement[], variables: Variables): Step {

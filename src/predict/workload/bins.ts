@@ -60,6 +60,21 @@ export function fewPoints(points: readonly NumberPoint[]): readonly NumberPoint[
   return few;
 }
 
+/** A tail with less weight than this is gathered, where it reaches below 0. */
+const RARE_TAIL = 2e-4;
+
+/** Ascending points whose far tail is gathered at its mean above 0, so that they can be a time, a count or a root's operand. */
+export function keptPositive(points: readonly NumberPoint[]): readonly NumberPoint[] {
+  let [probability, moment] = [0, 0];
+  for (const [index, point] of points.entries()) {
+    probability += point.probability;
+    moment += point.probability * point.value;
+    if (probability > RARE_TAIL) break;
+    if (moment > 0) return points.toSpliced(0, index + 1, { value: moment / probability, probability });
+  }
+  return points;
+}
+
 export function areNumbers(points: readonly Point[]): points is readonly NumberPoint[] {
   return points.every(({ value }) => typeof value === "number");
 }

@@ -3,7 +3,7 @@ import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
 import { evaluateFormula } from "../../formula/evaluate.js";
-import { areNumbers, fewPoints, MOST_EXACT_VALUES } from "./bins.js";
+import { areNumbers, fewPoints, keptPositive, MOST_EXACT_VALUES, type NumberPoint } from "./bins.js";
 import { type Shape, shapeOf } from "./distributions.js";
 import { binnedBeside, isCrooked, type Side } from "./jumps.js";
 import type { Draw, Expression, Point, Variables } from "./types.js";
@@ -54,7 +54,7 @@ export function fixedValue(expression: Expression, variables: Variables): Value 
   throw new WattomataError("this value cannot be drawn at random", { nextStep: "Draw it in a let before this line." });
 }
 
-function pointsOfShape({ points, offset = 0, scale = 1 }: Shape, isFine: boolean): Point[] {
+function pointsOfShape({ points, offset = 0, scale = 1 }: Shape, isFine: boolean): NumberPoint[] {
   return (isFine ? points : fewPoints(points)).map(({ value, probability }) => ({
     value: offset + scale * value,
     probability,
@@ -66,9 +66,10 @@ function pointsOfDraw(draw: Draw, variables: Variables, isFine: boolean): readon
   if (draw.kind === "histogram") return !isFine && areNumbers(draw.points) ? fewPoints(draw.points) : draw.points;
   if (draw.kind === "distribution") {
     const operands = combinationsOf(draw.operands, variables);
-    return operands.flatMap(({ values, probability }) =>
-      scaled(pointsOfShape(shapeOf(draw.name, values.map(asNumber)), isFine && operands.length === 1), probability),
-    );
+    return operands.flatMap(({ values, probability }) => {
+      const points = pointsOfShape(shapeOf(draw.name, values.map(asNumber)), isFine && operands.length === 1);
+      return scaled(draw.name === "normal" ? keptPositive(points) : points, probability);
+    });
   }
   const weights = draw.weights.map((weight) => asNumber(fixedValue(weight, variables)));
   const total = sum(weights);
