@@ -13,7 +13,6 @@ import { asFitted, predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
 import type { AttributeModel, Model, Prediction } from "../model/types.js";
 import { unmetParameters } from "../model/unmet.js";
-import { parametersRead } from "../predict/device/pricing.js";
 import { extrapolationWarning, listedValues, withKnownValues } from "../predict/device/range.js";
 import { readDomain } from "../predict/workload/domain.js";
 import { type Axis, axisOf } from "./axis.js";
@@ -92,12 +91,14 @@ class ModelProblem {
     });
   }
 
-  /** The parameters that matter to what is read. In Kconfig one may need any other. */
+  /** The parameters that matter to what is read. To a second predictor all do, and in Kconfig one may need any other. */
   axesFor(read: readonly string[]): Axis[] {
     const targets = this.targetsIn(read);
     const vary = new Map(Array.from(this.options.vary ?? [], ([name, text]) => [this.parameter(name), text]));
     const mattering = targets.flatMap(({ attribute, values }) =>
-      this.model.productLine ? [...values.keys()] : parametersRead(attribute, this.options),
+      this.model.productLine || (attribute.fitted?.second && !this.options.formulaOnly)
+        ? [...values.keys()]
+        : parametersIn(attribute.node),
     );
     const named = read.filter((name) => this.settings.some((setting) => setting.name === name));
     const axes = unique([...mattering, ...named, ...vary.keys()])

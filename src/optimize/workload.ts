@@ -5,13 +5,13 @@ import type { Configuration, Value } from "../core/values.js";
 import { cyclesOf, meansOf } from "../predict/cost.js";
 import { spellingsOfArgument, spellingsOfParameter } from "../predict/device/arguments.js";
 import { checkPriced, drainOf, repeatingPart, steadyPower } from "../predict/life.js";
-import { predictScenario } from "../predict/predict.js";
+import { predictScenario, SHAPE_DETAIL } from "../predict/predict.js";
 import { type Models, Scenario } from "../predict/scenario.js";
 import type { WorkloadOptions, WorkloadPrediction } from "../predict/types.js";
 import { checkedUses } from "../predict/warnings.js";
 import { readDomain } from "../predict/workload/domain.js";
-import type { Domain, Workload } from "../predict/workload/types.js";
-import { allStatements } from "../predict/workload/usage.js";
+import type { Domain, Statement, Workload } from "../predict/workload/types.js";
+import { allStatements, expressionsOf } from "../predict/workload/usage.js";
 import { type Axis, axisOf } from "./axis.js";
 import { solve } from "./solve.js";
 import type { Candidate, Figure, Goal, OptimizeOptions, Optimum } from "./types.js";
@@ -79,9 +79,17 @@ function axesOf(scenario: Scenario, vary: ReadonlyMap<string, string> = new Map(
   });
 }
 
+/** A value that is drawn once gives each of its ways a life of its own, so their mean needs its distribution's shape. */
+function detailFor({ workload, options }: Scenario): number {
+  const setup = options.battery && repeatingPart(workload.statements)?.setup;
+  const isDrawn = (statement: Statement): boolean =>
+    statement.kind === "choose" || expressionsOf(statement).some(({ draws }) => draws.length > 0);
+  return allStatements(setup ?? []).some(isDrawn) ? SHAPE_DETAIL : DETAIL;
+}
+
 function candidateOf(scenario: Scenario, chosen: Configuration): Candidate {
   const { workload, options, system } = scenario;
-  const run = scenario.runner(DETAIL, chosen);
+  const run = scenario.runner(detailFor(scenario), chosen);
   const outcome = checkPriced(run(workload.statements));
   const negative = checkedUses(outcome.ledger, system.devices).find(({ price }) => price.value < 0)?.price;
   if (negative)

@@ -19,6 +19,13 @@ const PACKETS =
   "let n = 1 in [1, 2, 5, 10, 20, 50, 100]; init; cycle(all) { repeat 100 / n { cycle(one) { send(n) } } }";
 
 describe("a workload's variables", () => {
+  it("gives a choice the life of its prediction, where a value is drawn once", () => {
+    const text =
+      "let r = 250 in [250, 1000]; init; setRate(r); let t = uniform(1 s, 100 s); sleep; every t { wake; write(16); sleep }";
+    const { choices, prediction } = optimizeWorkload(radio, parseWorkload(text), { battery: { energy_J: 2000 } });
+    expectClose(choices[0]?.figures.life_s, prediction.battery?.life_s ?? 0, 1e-6);
+  });
+
   it("finds the least energy, with the next best", () => {
     const { choices, exhaustive, prediction } = optimize(PACKETS);
     expect(choices.map(({ settings }) => settings.n).slice(0, 1)).toEqual([10]);
