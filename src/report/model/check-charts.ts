@@ -10,7 +10,7 @@ import type { ModelView, Observations, ParameterView } from "./view.js";
 const ORDER_AXIS: Axis = { label: "observation", whole: true };
 /** A residual this small beside its value is the arithmetic's own. */
 const EXACT = 1e-10;
-const SECOND_IS_CLOSER = "the second predictor is further off on new data";
+const SECOND_PREDICTOR_NOTE = "the second predictor is further off on new data";
 const MOST_BOXES = 12;
 const BOXES_OF_RANGES = 5;
 /** Tukey's whiskers end at the last value within this many interquartile ranges of the box. */
@@ -30,7 +30,7 @@ export function residualChart(view: ModelView, observations: Observations): Char
   const pointOf = (row: number): Point => [varies ? at(predicted, row) : at(order, row) + 1, residualOf(row)];
   return {
     title: `${view.title}: residuals`,
-    notes: view.attribute.fitted?.second ? [SECOND_IS_CLOSER] : [],
+    notes: view.attribute.fitted?.second ? [SECOND_PREDICTOR_NOTE] : [],
     x: varies ? { ...valueAxis(view, spansDecades(predicted)), label: "predicted" } : ORDER_AXIS,
     y: { label: "measured − predicted", unit: relative ? "%" : view.attribute.unit, centred: true },
     layers: [
