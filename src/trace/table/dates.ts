@@ -1,5 +1,7 @@
 export const HOUR_S = 3600;
 const DAY_S = 86_400;
+/** Between rows this close, a pause of exactly a day is unlikely. */
+const RUNNING_STEP_S = 60;
 const ZONE = String.raw`(?: *(?:Z|UTC|GMT)?(?:([+-]\d\d):?(\d\d)?)?)`;
 /** The date, two or three fields, decimals, the zone, AM or PM, and the year as `ctime` puts it. */
 const CLOCK = new RegExp(
@@ -105,6 +107,7 @@ export function stampReader({ short_s }: StampStyle): (cell: string, dateCell?: 
   const cycle_s = short_s === 1 ? HOUR_S : DAY_S;
   let first: { time_s: number; hasDate: boolean } | undefined;
   let [lastDay_s, lastTime_s, cycles] = [0, 0, 0];
+  let wasRunning = false;
   return (cell, dateCell) => {
     const stamp = parseStamp(cell);
     if (!stamp) return undefined;
@@ -113,9 +116,12 @@ export function stampReader({ short_s }: StampStyle): (cell: string, dateCell?: 
     const time_s = stamp.count * (stamp.isShort ? (short_s ?? Number.NaN) : 1);
     const day_s = date ? readDate(date) : lastDay_s;
     if (Number.isNaN(time_s + day_s) || hasDate !== (first?.hasDate ?? hasDate)) return undefined;
+    const runsOn = first !== undefined && time_s >= lastTime_s && time_s - lastTime_s <= RUNNING_STEP_S;
     first ??= { time_s, hasDate };
-    // Some loggers repeat the date on which they were started.
-    if (day_s !== lastDay_s) cycles = 0;
+    // A column of dates in another zone turns while the times run on. Some loggers repeat the date of their start.
+    const turnsApart = !hasDate && wasRunning && runsOn && day_s - lastDay_s === cycle_s;
+    wasRunning = runsOn && day_s === lastDay_s;
+    if (day_s !== lastDay_s) cycles = turnsApart ? cycles - 1 : 0;
     else if (!hasDate && lastTime_s < cycle_s && lastTime_s - time_s > cycle_s / 2) cycles++;
     lastDay_s = day_s;
     lastTime_s = time_s;

@@ -26,8 +26,8 @@ interface Received {
 const STAMP_IN_FRONT = /^\[?((?:[\d./-]+[ T])?\d+:\d\d:\d\d(?:[.,]\d+)?Z?)(\]| -?>)? */;
 const STAMP_COLUMN = "time";
 const LABEL = String.raw`\p{L}[\p{L}\d _./()[\]-]{0,60}?`;
-/** A number, or a date and a time. */
-const VALUE = String.raw`[+-]?(?:\.?\d[\dT./:+-]*(?:e[+-]?\d+| \d+:\d[\d:.]*)?Z?|nan|inf|ovf)`;
+/** A number, a date and a time, or a level. */
+const VALUE = String.raw`[+-]?(?:\.?\d[\dT./:+-]*(?:e[+-]?\d+| \d+:\d[\d:.]*)?Z?|nan|inf|ovf|(?:high|low)\b)`;
 /** The V in `t=0 V=3.3` is none. */
 const UNIT = String.raw`[pnuµμm]?(?:[AW]h|[AVWJs])\b(?!\s*[:=])`;
 /** As in `Bus Voltage: 3.30 V`, `I[mA]=12` and `"current_mA":12`, but not `I: 1x2`. */

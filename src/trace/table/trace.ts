@@ -15,7 +15,7 @@ import { type Layout, layoutOf } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
 import { chooseSignals, unitsMissing } from "./roles.js";
 import { type Rows, readRows, type Samples, type Selection } from "./rows.js";
-import { serialTable } from "./serial-log.js";
+import { serialTable, type TableText } from "./serial-log.js";
 import { chooseTiming, clockOf, isDated } from "./times.js";
 import { type Grid, TimingSurvey } from "./timing.js";
 import { isPowerTool, withMinMaxNames } from "./vendors.js";
@@ -87,13 +87,7 @@ async function traceOf(source: ByteSource, layout: Layout, selection: Selection,
   };
 }
 
-/** Any table of samples whose header, whose maker or whose user gives the units. */
-export async function openTable(text: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
-  const head = await headLines(text);
-  const { source, layout } = serialTable(text, head, options) ?? {
-    source: text,
-    layout: withMinMaxNames(layoutOf(text.name, head, options.decimal)),
-  };
+async function openLaidOut({ source, layout }: TableText, options: TraceOptions, warn: Warn): Promise<Trace> {
   if ((options.decimal === "comma" || isPowerTool(layout)) && hasSplitNumbers(layout))
     return openTable(withDecimalPoints(source), { ...options, decimal: "point" }, warn);
   const selection = select(layout, options, warn);
@@ -107,4 +101,15 @@ export async function openTable(text: ByteSource, options: TraceOptions, warn: W
       selection.digital = selection.digital.filter((column) => column !== error.column);
     }
   }
+}
+
+/** Any table of samples whose header, whose maker or whose user gives the units. */
+export async function openTable(source: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
+  const head = await headLines(source);
+  const openPlain = async (): Promise<Trace> =>
+    openLaidOut({ source, layout: withMinMaxNames(layoutOf(source.name, head, options.decimal)) }, options, warn);
+  const serial = serialTable(source, head, options);
+  if (!serial) return openPlain();
+  // A table may only look like a terminal's log, and have its units in a header.
+  return openLaidOut(serial, options, warn).catch((error: unknown) => openPlain().catch(() => Promise.reject(error)));
 }

@@ -44,6 +44,16 @@ describe("a terminal's log", () => {
     expect([summary.start_s, summary.rate_Hz, summary.samples, codes]).toEqual([5, 10, ROWS, []]);
   });
 
+  it("takes a labelled level for a digital channel", async () => {
+    const log = lines(ROWS, (row) => `Current: ${milliamps(row)}mA State: ${row % 2 ? "HIGH" : "LOW"}`);
+    expect((await read(log, { rate_Hz: 4 })).summary.digital.get("State")).toMatchObject({ rising: 6, falling: 5 });
+  });
+
+  it("is read as a table where only a header gives the unit", async () => {
+    const log = `label current_mA\n${lines(ROWS, (row) => `I: ${milliamps(row)}`)}`;
+    expect(rounded((await read(log, { rate_Hz: 4 })).values)).toEqual(expected.values);
+  });
+
   it("counts positions as the separator splits the line", async () => {
     const log = (separator: string) => lines(ROWS, (row) => `${stamp(row)} -> 3.30${separator}${milliamps(row)}`);
     expect(rounded((await read(log(","), columns({ 2: "mA" }))).values)).toEqual(expected.values);
