@@ -88,7 +88,7 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
     ? await (await import("../../firmware/events-file.js")).readEvents(eventsSource)
     : await plannedEvents(automaton, flags, observer);
   // Left alone, V8 lets garbage grow to four times what is alive.
-  if (events.length > MANY_EVENTS) await tuneEngine("--heap-growing-percent=50");
+  if (events.length > MANY_EVENTS) await tuneEngine("--heap-growing-percent=40");
   const log = { automaton, events, eventsSource };
   if (!trace) return (await import("../../sync/timings.js")).segmentTimings(log, observer);
   const recording = await openRecording(trace, flags, observer);
