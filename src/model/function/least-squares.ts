@@ -1,6 +1,7 @@
 import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { at, range } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
+import { dot } from "../learn/numerics/cholesky.js";
 
 /** Weighted residuals, whose sum of squares is to be least within the bounds. */
 export interface Problem {
@@ -22,12 +23,6 @@ const MOST_DAMPING = 1e9;
 const CONVERGED = 1e-12;
 /** A direction that is this much flatter than the steepest is not determined by the data. */
 const FLAT = 1e-11;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let index = 0; index < a.length; index++) total += (a[index] as number) * (b[index] as number);
-  return total;
-}
 
 function solutionAt(problem: Problem, point: readonly number[]): Solution {
   const inside = problem.bounds.map(({ low, high }, index) => Math.min(Math.max(at(point, index), low), high));
