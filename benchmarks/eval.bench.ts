@@ -4,8 +4,8 @@ import { range } from "../src/core/arrays.js";
 import { formatCsv } from "../src/core/csv.js";
 import { seededRandom } from "../src/core/random.js";
 import { formatDuration } from "../src/core/units.js";
-import { formatSegments } from "../src/sync/segments-file.js";
-import type { Segment } from "../src/sync/types.js";
+import { formatSegments } from "../src/measurement/segment/segments-file.js";
+import type { Segment } from "../src/measurement/segment/types.js";
 import { type Figure, type Suite, timeCommand, timeProgram } from "./figure.js";
 
 const CALLS = 40;

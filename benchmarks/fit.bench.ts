@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { at, range } from "../src/core/arrays.js";
 import { seededRandom } from "../src/core/random.js";
-import type { Samples } from "../src/dataset/types.js";
+import type { Samples } from "../src/model/dataset/types.js";
 import { type Figure, type Suite, timeCommand } from "./figure.js";
 import { LAWS, sampleLaw } from "./fit/laws.js";
 import { sampleProductLine } from "./fit/product-line.js";

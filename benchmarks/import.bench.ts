@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { writeWhole } from "../src/core/output.js";
 import { seededRandom } from "../src/core/random.js";
 import { formatQuantity } from "../src/core/units.js";
-import { openTrace } from "../src/trace/open.js";
-import { createRecording } from "../src/trace/recording/writer.js";
+import { openTrace } from "../src/measurement/trace/open.js";
+import { createRecording } from "../src/measurement/trace/recording/writer.js";
 import { type Figure, type Suite, timeCommand, timeProgram } from "./figure.js";
 
 const ROWS = 5e6;

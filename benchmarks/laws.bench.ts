@@ -2,9 +2,9 @@
 import { range } from "../src/core/arrays.js";
 import { seededRandom } from "../src/core/random.js";
 import { extent, mean, median } from "../src/core/statistics.js";
-import { fitSamples } from "../src/model/learn/fit.js";
-import { LEARNER_KINDS, type LearnerKind } from "../src/model/learn/options.js";
-import { predictFitted } from "../src/model/learn/predict.js";
+import { fitSamples } from "../src/model/fit/fit.js";
+import { LEARNER_KINDS, type LearnerKind } from "../src/model/fit/options.js";
+import { predictFitted } from "../src/model/predict-fitted.js";
 import { sizeOf } from "../src/model/tree.js";
 import type { Figure, Suite } from "./figure.js";
 import { LAWS, type Law, sampleLaw } from "./fit/laws.js";

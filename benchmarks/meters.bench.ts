@@ -7,8 +7,8 @@ import type { Link } from "../drivers/link.js";
 import { Ppk2Decoder } from "../drivers/ppk2/decoder.js";
 import { currentTable, OPCODE, parseMetadata } from "../drivers/ppk2/protocol.js";
 import { duplexLink } from "../drivers/transports/duplex.js";
-import { simulatedPpk2 } from "../src/simulator/meters/ppk2.js";
-import { serveLink } from "../src/simulator/meters/serve.js";
+import { simulatedPpk2 } from "../src/measurement/simulator/meters/ppk2.js";
+import { serveLink } from "../src/measurement/simulator/meters/serve.js";
 import { type Figure, type Suite, timeCommand } from "./figure.js";
 
 /** A serial read of 10 ms. */

@@ -1,21 +1,22 @@
 // A made-up run of the demo's radio, of any length, whose samples are worked out as they are read.
-import { initialPosition, step, transitionNamed } from "../src/automaton/step.js";
-import type { Automaton } from "../src/automaton/types.js";
+
 import { at } from "../src/core/arrays.js";
 import { packagePath } from "../src/core/package-path.js";
 import { seededRandom } from "../src/core/random.js";
 import type { Configuration } from "../src/core/values.js";
-import { callConfiguration } from "../src/dataset/call-parameters.js";
-import { datasetOfSegments } from "../src/dataset/segments.js";
-import { DURATION, ENERGY, POWER } from "../src/dataset/types.js";
+import { initialPosition, step, transitionNamed } from "../src/device/automaton/step.js";
+import type { Automaton } from "../src/device/automaton/types.js";
+import { planRuns } from "../src/device/plan/plan.js";
+import type { Segment } from "../src/measurement/segment/types.js";
+import type { Trace, TraceChunk } from "../src/measurement/trace/types.js";
+import { callConfiguration } from "../src/model/dataset/call-parameters.js";
+import { datasetOfSegments } from "../src/model/dataset/segments.js";
+import { DURATION, ENERGY, POWER } from "../src/model/dataset/types.js";
 import { readModel } from "../src/model/file/read.js";
-import { fitDataset } from "../src/model/fit.js";
+import { fitDataset } from "../src/model/fit/fit-dataset.js";
 import { findAttribute, predictAttribute } from "../src/model/predict.js";
 import type { AttributeModel, Model } from "../src/model/types.js";
-import { planRuns } from "../src/plan/plan.js";
-import type { Recording } from "../src/report/trace/recording.js";
-import type { Segment } from "../src/sync/types.js";
-import type { Trace, TraceChunk } from "../src/trace/types.js";
+import type { Recording } from "../src/output/timeline/recording.js";
 
 const RATE_HZ = 100_000;
 const VOLTAGE_V = 3;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { writeWhole } from "../src/core/output.js";
 import { formatQuantity } from "../src/core/units.js";
-import { renderReport } from "../src/report/render.js";
+import { renderReport } from "../src/output/report/render.js";
 import { launchChromium } from "./chromium.js";
 import type { Figure, Suite } from "./figure.js";
 import { madeUpRun } from "./report-run.js";

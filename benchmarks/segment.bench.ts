@@ -3,10 +3,10 @@ import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { at } from "../src/core/arrays.js";
 import { seededRandom } from "../src/core/random.js";
-import type { BoardEvent } from "../src/firmware/events.js";
-import { formatEvents } from "../src/firmware/events-file.js";
-import { createRecording } from "../src/trace/recording/writer.js";
-import type { TraceChunk } from "../src/trace/types.js";
+import type { BoardEvent } from "../src/device/firmware/events.js";
+import { formatEvents } from "../src/device/firmware/events-file.js";
+import { createRecording } from "../src/measurement/trace/recording/writer.js";
+import type { TraceChunk } from "../src/measurement/trace/types.js";
 import { type Figure, type Suite, timeCommand, timeProgram } from "./figure.js";
 
 const RATE_HZ = 100_000;

@@ -1,4 +1,4 @@
-import type { TraceChunk } from "../src/trace/types.js";
+import type { TraceChunk } from "../src/measurement/trace/types.js";
 
 export interface Sample {
   value: number;

@@ -1,5 +1,5 @@
 import type { Observer, Warning } from "../src/core/observer.js";
-import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
 import type { MeterSettings } from "./meter.js";
 
 export type MeterWarningCode =

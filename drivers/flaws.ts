@@ -1,6 +1,6 @@
 import { formatCount, formatQuantity } from "../src/core/units.js";
-import { chunkEnd, hasGapBetween } from "../src/trace/chunk.js";
-import type { TraceChunk } from "../src/trace/types.js";
+import { chunkEnd, hasGapBetween } from "../src/measurement/trace/chunk.js";
+import type { TraceChunk } from "../src/measurement/trace/types.js";
 import type { Driver, DriverContext } from "./driver.js";
 
 /** Passes a stream on, and at its end warns of gaps and of samples beyond the meter's range. */

@@ -1,5 +1,5 @@
 import { WattomataError } from "../src/core/errors.js";
-import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
 import { METERS } from "./capabilities.js";
 import { checkSettings } from "./check-settings.js";
 import type { Driver, DriverContext } from "./driver.js";

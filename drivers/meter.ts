@@ -1,4 +1,4 @@
-import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
 import type { MeterType } from "./capabilities.js";
 
 /** A meter that has been given its settings. All drivers have this shape, and so may a user's own. */

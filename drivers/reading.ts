@@ -1,6 +1,6 @@
 import { WattomataError } from "../src/core/errors.js";
 import { formatQuantity } from "../src/core/units.js";
-import type { TraceChunk } from "../src/trace/types.js";
+import type { TraceChunk } from "../src/measurement/trace/types.js";
 import type { DriverContext } from "./driver.js";
 
 const DEFAULT_TIMEOUT_S = 3;

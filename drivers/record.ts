@@ -1,10 +1,10 @@
 import { WattomataError } from "../src/core/errors.js";
 import { sum } from "../src/core/statistics.js";
 import { formatQuantity } from "../src/core/units.js";
-import { chunkEnd, sampleStart } from "../src/trace/chunk.js";
-import { createRecording, type RecordingWriter } from "../src/trace/recording/writer.js";
-import { withinSpan } from "../src/trace/slice.js";
-import type { TraceChunk, TraceHeader } from "../src/trace/types.js";
+import { chunkEnd, sampleStart } from "../src/measurement/trace/chunk.js";
+import { createRecording, type RecordingWriter } from "../src/measurement/trace/recording/writer.js";
+import { withinSpan } from "../src/measurement/trace/slice.js";
+import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
 import type { Meter } from "./meter.js";
 
 const LEVEL_EVERY_S = 0.2;

@@ -2,7 +2,7 @@
 import { range } from "../../src/core/arrays.js";
 import { seededRandom } from "../../src/core/random.js";
 import type { Configuration, Value } from "../../src/core/values.js";
-import type { Samples } from "../../src/dataset/types.js";
+import type { Samples } from "../../src/model/dataset/types.js";
 
 export interface Law {
   /** As a person writes it. */

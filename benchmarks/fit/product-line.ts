@@ -2,7 +2,7 @@
 import { at, range } from "../../src/core/arrays.js";
 import { seededRandom } from "../../src/core/random.js";
 import { sum } from "../../src/core/statistics.js";
-import type { Row, Samples } from "../../src/dataset/types.js";
+import type { Row, Samples } from "../../src/model/dataset/types.js";
 
 export interface ProductLine {
   options: number;

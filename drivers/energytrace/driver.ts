@@ -1,11 +1,11 @@
 import { WattomataError } from "../../src/core/errors.js";
 import { formatCount } from "../../src/core/units.js";
-import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import { EnergyTraceDecoder } from "../../src/measurement/trace/formats/energytrace-rows.js";
+import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import type { Driver, DriverContext } from "../driver.js";
 import { lineSplitter } from "../line-splitter.js";
 import type { Link, Program } from "../link.js";
 import { decodeStream, type StreamDecoder, Watchdog } from "../reading.js";
-import { EnergyTraceDecoder } from "./protocol.js";
 
 /** TI's library takes seconds to open the probe. */
 const START_UP_S = 15;

@@ -1,5 +1,5 @@
 import { WattomataError } from "../../src/core/errors.js";
-import type { TraceHeader } from "../../src/trace/types.js";
+import type { TraceHeader } from "../../src/measurement/trace/types.js";
 import { Watchdog } from "../reading.js";
 import { Replies } from "../replies.js";
 import { LinesDriver } from "./driver.js";

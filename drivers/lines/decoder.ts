@@ -1,4 +1,4 @@
-import type { TraceChunk } from "../../src/trace/types.js";
+import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import { lineSplitter } from "../line-splitter.js";
 import type { StreamDecoder } from "../reading.js";
 import type { LineParser } from "./protocol.js";

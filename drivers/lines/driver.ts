@@ -1,6 +1,6 @@
 import { WattomataError } from "../../src/core/errors.js";
 import { formatCount, formatQuantity } from "../../src/core/units.js";
-import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import { Arrivals, USUAL_LAG_S } from "../arrivals.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";

@@ -1,6 +1,6 @@
 import { WattomataError } from "../../src/core/errors.js";
 import { mean } from "../../src/core/statistics.js";
-import type { TraceChunk } from "../../src/trace/types.js";
+import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import { ChunkBuilder } from "../chunk-builder.js";
 import type { StreamDecoder } from "../reading.js";
 import {

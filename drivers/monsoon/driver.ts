@@ -1,4 +1,4 @@
-import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
 import type { UsbPort } from "../link.js";

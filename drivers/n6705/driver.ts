@@ -1,5 +1,5 @@
 import { extent } from "../../src/core/statistics.js";
-import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import { Arrivals, CRYSTAL_TOLERANCE } from "../arrivals.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";

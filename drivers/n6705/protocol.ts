@@ -1,4 +1,4 @@
-import type { TraceChunk } from "../../src/trace/types.js";
+import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import type { MeterSettings } from "../meter.js";
 
 export const SCPI_PORT = 5025;

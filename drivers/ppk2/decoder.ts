@@ -1,4 +1,4 @@
-import type { TraceChunk } from "../../src/trace/types.js";
+import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import type { StreamDecoder } from "../reading.js";
 import { Framer, type WordRun } from "./framer.js";
 import { logicOf, MOST_CURRENT_A, PERIOD_S, RANGES, rangeOf, readingOf } from "./protocol.js";

@@ -1,5 +1,5 @@
 import { formatPercent } from "../../src/core/units.js";
-import type { TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import { Arrivals, CRYSTAL_TOLERANCE } from "../arrivals.js";
 import { METERS } from "../capabilities.js";
 import { requiredVoltage } from "../check-settings.js";

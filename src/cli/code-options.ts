@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../core/errors.js";
 import { parseQuantity } from "../core/units.js";
-import { ACCOUNTINGS, ARITHMETICS, type COptions } from "../export/code/c/options.js";
+import { ACCOUNTINGS, ARITHMETICS, type COptions } from "../output/codegen/c/options.js";
 import { optionParser, repeatable } from "./options.js";
 import { assignments } from "./workload-options.js";
 

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { parseNumber } from "../core/values.js";
-import type { Validation } from "../model/learn/fit-many.js";
-import { LEARNER_KINDS } from "../model/learn/options.js";
+import type { Validation } from "../model/fit/fit-many.js";
+import { LEARNER_KINDS } from "../model/fit/options.js";
 import { percentage, repeatable, wholeNumber } from "./options.js";
 
 const MOST_FOLDS = 1000;

@@ -45,7 +45,7 @@ function flagOf(key: string): string {
 }
 
 async function settingsOfBench(file: string): Promise<object> {
-  const { readBench } = await import("../bench/read.js");
+  const { readBench } = await import("../measurement/bench/read.js");
   const { meter, simulation, asWritten } = await readBench(file);
   if (meter && !simulation) return asWritten.meter as object;
   throw new WattomataError("this bench has no real meter", { place: { file }, nextStep: "Name one with --meter." });

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { type PlanOptions, STRATEGIES } from "../plan/types.js";
+import { type PlanOptions, STRATEGIES } from "../device/plan/types.js";
 import { wholeNumber } from "./options.js";
 
 const names = (text: string): string[] => text.split(",").map((name) => name.trim());

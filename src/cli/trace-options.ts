@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DECIMAL_MARKS, type DecimalMark, type TraceOptions } from "../trace/options.js";
-import { parseColumnUnit } from "../trace/table/columns.js";
+import { DECIMAL_MARKS, type DecimalMark, type TraceOptions } from "../measurement/trace/options.js";
+import { parseColumnUnit } from "../measurement/trace/table/columns.js";
 import { optionParser, positiveQuantity } from "./options.js";
 
 export interface TraceFlags {

@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { UsageError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
-import { splitAssignment } from "../dataset/names.js";
-import { type Battery, parseBattery, parseSelfDischarge } from "../predict/battery.js";
-import type { NamedModel, WorkloadOptions } from "../predict/types.js";
+import { splitAssignment } from "../model/dataset/names.js";
+import { type Battery, parseBattery, parseSelfDischarge } from "../prediction/predict/battery.js";
+import type { NamedModel, WorkloadOptions } from "../prediction/predict/types.js";
 import { optionParser, percentage, repeatable } from "./options.js";
 
 export interface WorkloadFlags {
@@ -63,7 +63,7 @@ export function splitName(argument: string): { name?: string; path: string } {
 
 export async function readNamedModels(paths: readonly string[], observer: Observer): Promise<NamedModel[]> {
   const { readModel } = await import("../model/file/read.js");
-  const { named } = await import("../predict/scenario.js");
+  const { named } = await import("../prediction/predict/scenario.js");
   const models: NamedModel[] = [];
   for (const { name, path } of paths.map(splitName)) {
     const model = await readModel(path, observer);

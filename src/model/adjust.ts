@@ -1,10 +1,10 @@
 import { UsageError } from "../core/errors.js";
+import { binary, number } from "../core/formula/build.js";
+import type { Formula } from "../core/formula/types.js";
+import { rewriteFormula } from "../core/formula/walk.js";
 import { parseNumber, type Value } from "../core/values.js";
-import { knownName, knownNames, splitAssignment } from "../dataset/names.js";
-import type { Samples } from "../dataset/types.js";
-import { binary, number } from "../formula/build.js";
-import type { Formula } from "../formula/types.js";
-import { rewriteFormula } from "../formula/walk.js";
+import { knownName, knownNames, splitAssignment } from "./dataset/names.js";
+import type { Samples } from "./dataset/types.js";
 import { childKey } from "./evaluate.js";
 import type { ModelNode } from "./nodes.js";
 import { rewriteTree } from "./tree.js";

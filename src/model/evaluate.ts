@@ -1,7 +1,7 @@
 import { at } from "../core/arrays.js";
+import { evaluateFormula } from "../core/formula/evaluate.js";
 import { mean, sum } from "../core/statistics.js";
 import type { Configuration, Value } from "../core/values.js";
-import { evaluateFormula } from "../formula/evaluate.js";
 import type { AnalyticNode, ModelNode, ScalarSplitNode, SplitNode, StaticNode } from "./nodes.js";
 
 /** A configuration, or anything else that gives a parameter's value by its name. */

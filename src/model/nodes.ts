@@ -1,4 +1,4 @@
-import type { Formula } from "../formula/types.js";
+import type { Formula } from "../core/formula/types.js";
 
 /**
  * dfatool's nodes, as they are held in memory: parameters go by name, and formulas are parsed.

@@ -1,6 +1,6 @@
 import type { Value } from "../core/values.js";
 import { evaluateNode, type Lookup } from "./evaluate.js";
-import { type PredictOptions, predictFitted } from "./learn/predict.js";
+import { type PredictOptions, predictFitted } from "./predict-fitted.js";
 import type { AttributeModel, Model, Prediction, SubjectModel } from "./types.js";
 
 export type { PredictOptions };

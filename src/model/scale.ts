@@ -1,6 +1,6 @@
-import { binary, number } from "../formula/build.js";
-import type { Formula } from "../formula/types.js";
-import { partsOf } from "../formula/walk.js";
+import { binary, number } from "../core/formula/build.js";
+import type { Formula } from "../core/formula/types.js";
+import { partsOf } from "../core/formula/walk.js";
 import type { AnalyticNode, LeafError, ModelNode } from "./nodes.js";
 import { termsOf } from "./terms.js";
 import { rewriteTree } from "./tree.js";

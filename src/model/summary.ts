@@ -1,6 +1,6 @@
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
-import type { Outlier, SecondPredictor } from "./learn/fitted.js";
+import type { Outlier, SecondPredictor } from "./fitted.js";
 import { estimatesOf } from "./print/leaf.js";
 import { attributeLines } from "./print/text.js";
 import { leavesOf, type ModelSize, sizeOf } from "./tree.js";

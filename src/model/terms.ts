@@ -1,5 +1,5 @@
-import { binary, number } from "../formula/build.js";
-import type { Formula } from "../formula/types.js";
+import { binary, number } from "../core/formula/build.js";
+import type { Formula } from "../core/formula/types.js";
 
 /** One summand of a formula, as a product. */
 export interface Term {

@@ -1,6 +1,6 @@
 import { unique } from "../core/arrays.js";
+import { namesIn } from "../core/formula/walk.js";
 import { extent, sum } from "../core/statistics.js";
-import { namesIn } from "../formula/walk.js";
 import type { Leaf } from "./evaluate.js";
 import type { ModelNode } from "./nodes.js";
 

@@ -1,9 +1,9 @@
-import type { Automaton } from "../automaton/types.js";
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
-import type { ProductLine } from "../dataset/product-line/types.js";
-import type { Samples } from "../dataset/types.js";
-import type { Fitted } from "./learn/fitted.js";
+import type { Automaton } from "../device/automaton/types.js";
+import type { ProductLine } from "./dataset/product-line/types.js";
+import type { Samples } from "./dataset/types.js";
+import type { Fitted } from "./fitted.js";
 import type { ModelNode } from "./nodes.js";
 
 /** dfatool's measures of error. `mape` and `smape` are in percent. One that has no value, such as 0 / 0, is NaN. */
@@ -111,4 +111,4 @@ export interface Model {
   warnings: Warning[];
 }
 
-export type { Prediction } from "./learn/fitted.js";
+export type { Prediction } from "./fitted.js";

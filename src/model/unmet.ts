@@ -1,4 +1,4 @@
-import { namesIn } from "../formula/walk.js";
+import { namesIn } from "../core/formula/walk.js";
 import { childFor, type Lookup } from "./evaluate.js";
 import type { ModelNode } from "./nodes.js";
 

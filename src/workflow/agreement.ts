@@ -2,14 +2,14 @@ import { at, groupBy, unique } from "../core/arrays.js";
 import type { Observer, Warning } from "../core/observer.js";
 import { mean, robustDeviation, standardDeviation, sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
-import { segmentConfigurations } from "../dataset/segments.js";
-import { ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
-import { leafVariance } from "../model/learn/leaf-variance.js";
+import type { Alignment, Segment } from "../measurement/segment/types.js";
+import { segmentConfigurations } from "../model/dataset/segments.js";
+import { ENERGY, POWER, TIMEOUT } from "../model/dataset/types.js";
+import { leafVariance } from "../model/leaf-variance.js";
 import { findAttribute, predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
 import type { Model } from "../model/types.js";
-import { DEVIATIONS_IN_HALF_WIDTH } from "../predict/device/scatter.js";
-import type { Alignment, Segment } from "../sync/types.js";
+import { DEVIATIONS_IN_HALF_WIDTH } from "../prediction/predict/device/scatter.js";
 
 /** Predicted against measured energy. */
 export interface Agreement {

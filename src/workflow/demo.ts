@@ -1,9 +1,9 @@
-import { readAutomaton } from "../automaton/read.js";
-import { simulatedBench } from "../bench/read.js";
 import type { Observer } from "../core/observer.js";
 import { packagePath } from "../core/package-path.js";
-import { rowLookup } from "../dataset/row-lookup.js";
-import { isMeasurement, readManifest } from "../measurement/manifest.js";
+import { readAutomaton } from "../device/automaton/read.js";
+import { simulatedBench } from "../measurement/bench/read.js";
+import { isMeasurement, readManifest } from "../measurement/folder/manifest.js";
+import { rowLookup } from "../model/dataset/row-lookup.js";
 import { modelOfDataSheet } from "../model/file/data-sheet.js";
 import { findAttribute, predictAttribute } from "../model/predict.js";
 import type { AttributeModel, Model } from "../model/types.js";

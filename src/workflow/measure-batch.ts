@@ -1,19 +1,19 @@
 import { join } from "node:path";
-import type { Automaton } from "../automaton/types.js";
-import type { BoardSession } from "../bench/board-session.js";
-import { type Recorder, whileRecording } from "../bench/recorder.js";
 import { WattomataError } from "../core/errors.js";
 import { keepingWarnings } from "../core/observer.js";
 import { writeWhole } from "../core/output.js";
 import { extent } from "../core/statistics.js";
-import { formatEvents } from "../firmware/events-file.js";
-import { type BatchLog, warningsOf } from "../firmware/log/batch-events.js";
-import type { Batch } from "../firmware/program.js";
-import type { RecordedBatch } from "../measurement/manifest.js";
-import { segmentTrace } from "../sync/segment.js";
-import { segmentsCsv } from "../sync/segments-file.js";
-import { segmentTimings } from "../sync/timings.js";
-import { openTrace } from "../trace/open.js";
+import type { Automaton } from "../device/automaton/types.js";
+import { formatEvents } from "../device/firmware/events-file.js";
+import { type BatchLog, warningsOf } from "../device/firmware/log/batch-events.js";
+import type { Batch } from "../device/firmware/program.js";
+import type { BoardSession } from "../measurement/bench/board-session.js";
+import { type Recorder, whileRecording } from "../measurement/bench/recorder.js";
+import type { RecordedBatch } from "../measurement/folder/manifest.js";
+import { segmentTrace } from "../measurement/segment/segment.js";
+import { segmentsCsv } from "../measurement/segment/segments-file.js";
+import { segmentTimings } from "../measurement/segment/timings.js";
+import { openTrace } from "../measurement/trace/open.js";
 
 export interface BatchJob {
   automaton: Automaton;

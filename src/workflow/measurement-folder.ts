@@ -3,14 +3,15 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-import type { Automaton } from "../automaton/types.js";
-import type { Bench } from "../bench/read.js";
 import { atPlace, checkFormatVersion, WattomataError } from "../core/errors.js";
 import { checkShape, isJsonObject, parseJson } from "../core/json.js";
 import { writeWhole } from "../core/output.js";
 import { packageVersion } from "../core/package-path.js";
 import { sum } from "../core/statistics.js";
 import { readText } from "../core/text.js";
+import type { Automaton } from "../device/automaton/types.js";
+import type { Plan, PlanOptions } from "../device/plan/types.js";
+import type { Bench } from "../measurement/bench/read.js";
 import {
   isMeasurement,
   type Manifest,
@@ -18,10 +19,9 @@ import {
   type RecordedBatch,
   readManifest,
   writeManifest,
-} from "../measurement/manifest.js";
-import type { Plan, PlanOptions } from "../plan/types.js";
-import { readSegments, segmentsCsv } from "../sync/segments-file.js";
-import type { Segment } from "../sync/types.js";
+} from "../measurement/folder/manifest.js";
+import { readSegments, segmentsCsv } from "../measurement/segment/segments-file.js";
+import type { Segment } from "../measurement/segment/types.js";
 
 const PLAN_FORMAT_VERSION = 1;
 const plannedCall = z.object({

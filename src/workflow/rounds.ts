@@ -1,18 +1,18 @@
-import type { Automaton } from "../automaton/types.js";
 import { groupBy, unique } from "../core/arrays.js";
 import { type Observer, type Progress, silent, type Warning } from "../core/observer.js";
 import { seededRandom } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import { formatDuration, formatPercent } from "../core/units.js";
-import { readDataset } from "../dataset/read/inputs.js";
-import { fitDataset } from "../model/fit.js";
+import type { Automaton } from "../device/automaton/types.js";
+import { Focus } from "../device/plan/focus.js";
+import { PLAN_DEFAULTS } from "../device/plan/plan.js";
+import type { Plan } from "../device/plan/types.js";
+import { readDataset } from "../model/dataset/read/inputs.js";
+import { fitDataset } from "../model/fit/fit-dataset.js";
 import type { Model } from "../model/types.js";
-import { Focus } from "../plan/focus.js";
-import { PLAN_DEFAULTS } from "../plan/plan.js";
-import type { Plan } from "../plan/types.js";
 import type { BenchRun } from "./bench-run.js";
-import { type Doubt, doubtsOf, isUnresolved, wishesFor } from "./doubts.js";
 import type { MeasurementFolder } from "./measurement-folder.js";
+import { type Doubt, doubtsOf, isUnresolved, wishesFor } from "./precision.js";
 
 export interface RoundOptions {
   /** Measure in rounds until the 95 % interval of every mean is within this share of it: 0.01 is 1 %. */

@@ -1,6 +1,6 @@
 import { expect, it, vi } from "vitest";
 import { candidatePorts } from "../../drivers/find-port.js";
-import { simulatedPpk2 } from "../../src/simulator/meters/ppk2.js";
+import { simulatedPpk2 } from "../../src/measurement/simulator/meters/ppk2.js";
 import { itWith } from "../support/tools.js";
 import { steadyLoad } from "./support/load.js";
 import { onTerminal } from "./support/ports.js";

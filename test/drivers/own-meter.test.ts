@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { packagePath } from "../../src/core/package-path.js";
-import { readEvents } from "../../src/firmware/events-file.js";
+import { readEvents } from "../../src/device/firmware/events-file.js";
 import type { Link } from "../../src/index.js";
 import { readModel } from "../../src/model/file/read.js";
 import { succeed } from "../support/command.js";

@@ -4,7 +4,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
 import { recordTrace } from "../../drivers/record.js";
-import { simulatedPpk2 } from "../../src/simulator/meters/ppk2.js";
+import { simulatedPpk2 } from "../../src/measurement/simulator/meters/ppk2.js";
 import { CLI, succeed, wattomata } from "../support/command.js";
 import { scratchFile, scratchFolder } from "../support/scratch.js";
 import { itWith } from "../support/tools.js";

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { FUNCTIONS } from "../../src/formula/functions.js";
+import { FUNCTIONS } from "../../src/core/formula/functions.js";
 
 /** Random formulas in x, z and two coefficients. */
 export const formulas = (operators, functions) =>

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { withErrorsBelow } from "../../src/cli/print/formula.js";
-import { evaluateFormula } from "../../src/formula/evaluate.js";
-import { parseFormula } from "../../src/formula/parse.js";
-import { priceListOf } from "../../src/kconfig/costs.js";
+import { evaluateFormula } from "../../src/core/formula/evaluate.js";
+import { parseFormula } from "../../src/core/formula/parse.js";
 import { formulaValue } from "../../src/model/evaluate.js";
+import { priceListOf } from "../../src/model/kconfig/costs.js";
 import { attributeLines } from "../../src/model/print/text.js";
 import { formulas } from "./formulas.js";
 import { analytic, config, constant, split } from "./support.js";

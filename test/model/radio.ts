@@ -1,6 +1,6 @@
 import { seededRandom } from "../../src/core/random.js";
-import { writeManifest } from "../../src/measurement/manifest.js";
-import { formatSegments } from "../../src/sync/segments-file.js";
+import { writeManifest } from "../../src/measurement/folder/manifest.js";
+import { formatSegments } from "../../src/measurement/segment/segments-file.js";
 import { scratchFolder } from "../support/scratch.js";
 
 /** A state and a call share the name `sleep`. */

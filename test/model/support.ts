@@ -1,5 +1,5 @@
+import { parseFormula } from "../../src/core/formula/parse.js";
 import { seededRandom } from "../../src/core/random.js";
-import { parseFormula } from "../../src/formula/parse.js";
 
 export const config = (values) => new Map(Object.entries(values));
 export const constant = (value) => ({ type: "static", value });

@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { expect, it } from "vitest";
-import { parseCommandLine } from "../../src/bench/command-line.js";
 import { COMMANDS } from "../../src/cli/command-list.js";
 import { packagePath } from "../../src/core/package-path.js";
+import { parseCommandLine } from "../../src/measurement/bench/command-line.js";
 import { runProgram, succeed } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 

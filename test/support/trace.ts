@@ -1,4 +1,4 @@
-import type { Trace, TraceChunk, TraceHeader } from "../../src/trace/types.js";
+import type { Trace, TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 
 export function traceOfChunks(header: TraceHeader, chunks: readonly TraceChunk[]): Trace {
   return {

@@ -1,14 +1,14 @@
 import { expect, it, vi } from "vitest";
-import { parseAutomaton } from "../../src/automaton/read.js";
-import { parseBench } from "../../src/bench/read.js";
+import { parseAutomaton } from "../../src/device/automaton/read.js";
+import { parseBench } from "../../src/measurement/bench/read.js";
 import { measure } from "../../src/workflow/measure.js";
 import { scratchFolder } from "../support/scratch.js";
 import { PPK2, PUMP } from "./devices.js";
 
 const fault = vi.hoisted(() => ({ lossyStreams: 0 }));
 
-vi.mock("../../src/simulator/meters/ppk2.js", async (original) => {
-  const { simulatedPpk2 } = await original<typeof import("../../src/simulator/meters/ppk2.js")>();
+vi.mock("../../src/measurement/simulator/meters/ppk2.js", async (original) => {
+  const { simulatedPpk2 } = await original<typeof import("../../src/measurement/simulator/meters/ppk2.js")>();
   const { OPCODE } = await import("../../drivers/ppk2/protocol.js");
   return {
     simulatedPpk2(load, options) {

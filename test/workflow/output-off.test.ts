@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, vi } from "vitest";
 import type { Link } from "../../drivers/link.js";
 import { OPCODE } from "../../drivers/ppk2/protocol.js";
-import { simulatedPpk2 } from "../../src/simulator/meters/ppk2.js";
+import { simulatedPpk2 } from "../../src/measurement/simulator/meters/ppk2.js";
 import { steadyLoad } from "../drivers/support/load.js";
 import { onTerminal } from "../drivers/support/ports.js";
 import { CLI } from "../support/command.js";

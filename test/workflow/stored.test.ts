@@ -2,10 +2,10 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { packagePath } from "../../src/core/package-path.js";
-import { readManifest } from "../../src/measurement/manifest.js";
+import { readManifest } from "../../src/measurement/folder/manifest.js";
+import { readSegments } from "../../src/measurement/segment/segments-file.js";
 import { readModel } from "../../src/model/file/read.js";
 import { findAttribute, predictAttribute } from "../../src/model/predict.js";
-import { readSegments } from "../../src/sync/segments-file.js";
 import { succeed, wattomata } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 

@@ -6,8 +6,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Link } from "../../../drivers/link.js";
 import { openLink } from "../../../drivers/transports/open.js";
 import { seededRandom } from "../../../src/core/random.js";
-import { simulatedPpk2 } from "../../../src/simulator/meters/ppk2.js";
-import { supplyLine } from "../../../src/simulator/supply.js";
+import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
+import { supplyLine } from "../../../src/measurement/simulator/supply.js";
 import { Circuit, type TrueCall } from "./circuit.js";
 
 /** The emulated time between two looks at the ports. */

@@ -1,5 +1,5 @@
 import { PinState } from "avr8js";
-import type { Stretch } from "../../../src/simulator/board.js";
+import type { Stretch } from "../../../src/measurement/simulator/board.js";
 import { Atmega328p, CLOCK_HZ } from "./atmega328p.js";
 import { Radio } from "./radio.js";
 

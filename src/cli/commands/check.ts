@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { readAutomaton } from "../../automaton/read.js";
 import { ErrorList, WattomataError } from "../../core/errors.js";
 import { keepingWarnings } from "../../core/observer.js";
 import { formatCount } from "../../core/units.js";
+import { readAutomaton } from "../../device/automaton/read.js";
 import { examples } from "../options.js";
 import { print, terminalObserver } from "../terminal.js";
 

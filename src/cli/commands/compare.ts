@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import type { Comparison, Variant } from "../../compare/types.js";
 import { groupBy } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import { formatCount } from "../../core/units.js";
 import type { Model } from "../../model/types.js";
+import type { Comparison, Variant } from "../../prediction/compare/types.js";
 import { examples, percentage, repeatable } from "../options.js";
 import { formatColumns, print, printData, printJson, terminalObserver } from "../terminal.js";
 import { splitName } from "../workload-options.js";
@@ -28,7 +28,7 @@ const PLOT_ROW = 22;
 const PLOT_MARGIN = 120;
 
 async function readVariants(inputs: string[], { observe }: Flags, observer: Observer): Promise<Variant[]> {
-  const { readRun } = await import("../../compare/read.js");
+  const { readRun } = await import("../../prediction/compare/read.js");
   const named = inputs.map(splitName).map(({ name, path }, index) => ({
     name: name ?? (inputs.indexOf(path) < index ? `${path} (${index + 1})` : path),
     path,
@@ -46,8 +46,8 @@ async function readVariants(inputs: string[], { observe }: Flags, observer: Obse
 }
 
 async function writePlot(comparison: Comparison, file: string): Promise<void> {
-  const { chartOf } = await import("../../compare/present.js");
-  const { renderChart } = await import("../../report/plot/svg.js");
+  const { chartOf } = await import("../../output/comparison.js");
+  const { renderChart } = await import("../../output/plot/svg.js");
   const height = PLOT_MARGIN + PLOT_ROW * comparison.changes.length;
   await writeWhole(file, renderChart(chartOf(comparison), { width: PLOT_WIDTH, height, standalone: true }).source);
 }
@@ -56,9 +56,9 @@ async function compare(inputs: string[], flags: Flags): Promise<void> {
   if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot)) {
     throw new UsageError("--plot writes SVG", { nextStep: "End its name in .svg." });
   }
-  const { compareModels } = await import("../../compare/compare.js");
-  const { formatMarkdown, NUMBER_COLUMNS, rowsOf, summaryOf } = await import("../../compare/present.js");
-  const { readWorkload } = await import("../../predict/workload/read.js");
+  const { compareModels } = await import("../../prediction/compare/compare.js");
+  const { formatMarkdown, NUMBER_COLUMNS, rowsOf, summaryOf } = await import("../../output/comparison.js");
+  const { readWorkload } = await import("../../prediction/workload/read.js");
   const observer = keepingWarnings(terminalObserver());
   const workload = flags.workload === undefined ? undefined : await readWorkload(flags.workload);
   const comparison = compareModels(await readVariants(inputs, flags, observer), { ...flags, workload }, observer);

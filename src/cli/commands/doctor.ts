@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { WattomataError } from "../../core/errors.js";
 import { formatCount } from "../../core/units.js";
-import type { Finding } from "../../doctor/finding.js";
+import type { Finding } from "../../measurement/bench/doctor/finding.js";
 import { interruption } from "../interruption.js";
 import { examples } from "../options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
@@ -14,9 +14,11 @@ function formatFinding({ status, subject, text, nextStep }: Finding): string {
 }
 
 async function doctor(flags: { bench?: string; json?: boolean }): Promise<void> {
-  const { examine } = await import("../../doctor/examine.js");
+  const { examine } = await import("../../measurement/bench/doctor/examine.js");
   const bench =
-    flags.bench === undefined ? undefined : await (await import("../../bench/read.js")).readBench(flags.bench);
+    flags.bench === undefined
+      ? undefined
+      : await (await import("../../measurement/bench/read.js")).readBench(flags.bench);
   // Nothing is printed while the bench is powered, since a reader such as `head` may end the process.
   const findings = await examine(bench, terminalObserver(), interruption());
   if (flags.json) printJson({ findings });

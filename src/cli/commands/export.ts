@@ -5,9 +5,9 @@ import { UsageError } from "../../core/errors.js";
 import { writeFiles } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import { formatCount } from "../../core/units.js";
-import { exportModel } from "../../export/export-model.js";
-import { FORMATS, type FormatName } from "../../export/formats.js";
-import { MEASUREMENT_FILES } from "../../measurement/manifest.js";
+import { MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
+import { exportModel } from "../../output/export/export-model.js";
+import { FORMATS, type FormatName } from "../../output/export/formats.js";
 import { addCodeOptions, type CodeFlags, codeOptionsOf } from "../code-options.js";
 import { examples } from "../options.js";
 import { formatColumns, printData, printNote, terminalObserver } from "../terminal.js";
@@ -40,7 +40,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   const observer = terminalObserver();
   const read =
     format === "dot" || format === "svg"
-      ? (await import("../../report/read-drawable.js")).readDrawable
+      ? (await import("../../output/read-drawable.js")).readDrawable
       : (await import("../../model/file/read.js")).readModel;
   const files = await exportModel(await read(input, observer), format, options, observer);
   if (output === undefined) {

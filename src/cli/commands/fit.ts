@@ -3,10 +3,10 @@ import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { type Content, writeFiles } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
-import type { ReadOptions } from "../../dataset/read/inputs.js";
-import type { DataOptions, Dataset } from "../../dataset/types.js";
-import type { FitOptions } from "../../model/fit.js";
-import type { Validation } from "../../model/learn/fit-many.js";
+import type { ReadOptions } from "../../model/dataset/read/inputs.js";
+import type { DataOptions, Dataset } from "../../model/dataset/types.js";
+import type { FitOptions } from "../../model/fit/fit-dataset.js";
+import type { Validation } from "../../model/fit/fit-many.js";
 import { METRICS, type Metric, type Model } from "../../model/types.js";
 import { addDataOptions, addModelOptions } from "../fit-options.js";
 import { examples } from "../options.js";
@@ -70,13 +70,15 @@ async function read(
   { dfa, kconfig, python, ...options }: Sources & Pick<ReadOptions, "guessObserved">,
   observer: Observer,
 ): Promise<Dataset> {
-  const { readDataset } = await import("../../dataset/read/inputs.js");
-  const automaton = dfa ? await (await import("../../automaton/read.js")).readAutomaton(dfa, observer) : undefined;
+  const { readDataset } = await import("../../model/dataset/read/inputs.js");
+  const automaton = dfa
+    ? await (await import("../../device/automaton/read.js")).readAutomaton(dfa, observer)
+    : undefined;
   const productLine = kconfig
-    ? await (await import("../../kconfig/bridge.js")).readProductLine(kconfig, { python })
+    ? await (await import("../../model/kconfig/bridge.js")).readProductLine(kconfig, { python })
     : undefined;
   const keys = kconfig
-    ? await (await import("../../dataset/product-line/results.js")).readKeysBeside(kconfig)
+    ? await (await import("../../model/dataset/product-line/results.js")).readKeysBeside(kconfig)
     : undefined;
   return readDataset(inputs, { ...options, automaton, productLine, keys }, observer);
 }
@@ -85,15 +87,18 @@ async function save(dataset: Dataset, model: Model | undefined, outputs: Outputs
   const { output, report, exportObservations } = outputs;
   const files = new Map<string, Content>();
   if (exportObservations)
-    files.set(exportObservations, (await import("../../dataset/observations-file.js")).formatObservations(dataset));
+    files.set(
+      exportObservations,
+      (await import("../../model/dataset/observations-file.js")).formatObservations(dataset),
+    );
   if (model && output) files.set(output, (await import("../../model/file/write.js")).formatModel(model, output));
   if (model && report)
-    files.set(report, await (await import("../../report/render.js")).renderReport(model, {}, observer));
+    files.set(report, await (await import("../../output/report/render.js")).renderReport(model, {}, observer));
   await writeFiles(files);
 }
 
 async function showData(dataset: Dataset, { json }: Outputs): Promise<void> {
-  const summary = (await import("../../dataset/summary.js")).summariseDataset(dataset);
+  const summary = (await import("../../model/dataset/summary.js")).summariseDataset(dataset);
   if (json) printJson(summary);
   else print((await import("../print/dataset.js")).formatInfo(summary));
 }
@@ -115,7 +120,7 @@ async function fit(inputs: string[], options: Options): Promise<void> {
   );
   const model = outputs.info
     ? undefined
-    : await (await import("../../model/fit.js")).fitDataset(dataset, fitting, observer);
+    : await (await import("../../model/fit/fit-dataset.js")).fitDataset(dataset, fitting, observer);
   await save(dataset, model, outputs, observer);
   await (model ? showModel(model, outputs) : showData(dataset, outputs));
 }

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { METER_TYPES } from "../../../drivers/capabilities.js";
-import { TARGET_NAMES } from "../../firmware/targets.js";
-import { starterProject, writeStarter } from "../../project/starter.js";
-import { MEASURE_COMMAND, type StarterChoice } from "../../project/texts.js";
+import { TARGET_NAMES } from "../../device/firmware/targets.js";
+import { starterProject, writeStarter } from "../../measurement/bench/init/starter.js";
+import { MEASURE_COMMAND, type StarterChoice } from "../../measurement/bench/init/texts.js";
 import { examples } from "../options.js";
 import { print } from "../terminal.js";
 

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { WattomataError } from "../../core/errors.js";
 import { formatCount } from "../../core/units.js";
-import type { ExploreOptions } from "../../kconfig/explore.js";
+import type { ExploreOptions } from "../../model/kconfig/explore.js";
 import { examples, positiveQuantity, repeatable, wholeNumber } from "../options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
 
@@ -25,7 +25,7 @@ function shard(text: string): ExploreOptions["shard"] {
 }
 
 async function explore(project: string, { output, json, timeout, ...options }: Options): Promise<void> {
-  const { exploreProject } = await import("../../kconfig/explore.js");
+  const { exploreProject } = await import("../../model/kconfig/explore.js");
   const stop = new AbortController();
   const interrupt = (): void =>
     stop.abort(

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import type { PlanOptions } from "../../plan/types.js";
+import type { PlanOptions } from "../../device/plan/types.js";
 import { interruption } from "../interruption.js";
 import { examples, percentage, positiveQuantity } from "../options.js";
 import { addPlanOptions, planOptionsOf } from "../plan-options.js";
@@ -14,8 +14,8 @@ interface Flags extends PlanOptions {
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const { readAutomaton } = await import("../../automaton/read.js");
-  const { readBench } = await import("../../bench/read.js");
+  const { readAutomaton } = await import("../../device/automaton/read.js");
+  const { readBench } = await import("../../measurement/bench/read.js");
   const { measure } = await import("../../workflow/measure.js");
   const { printModel } = await import("../print/model.js");
   const observer = terminalObserver();

@@ -4,9 +4,9 @@ import { UsageError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import type { Model } from "../../model/types.js";
-import type { Goal, OptimizeOptions, Optimum } from "../../optimize/types.js";
-import type { NamedModel } from "../../predict/types.js";
-import type { Workload } from "../../predict/workload/types.js";
+import type { Goal, OptimizeOptions, Optimum } from "../../prediction/optimize/types.js";
+import type { NamedModel } from "../../prediction/predict/types.js";
+import type { Workload } from "../../prediction/workload/types.js";
 import { examples, repeatable, wholeNumber } from "../options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
 import { addWorkloadOptions, readNamedModels, type WorkloadFlags, workloadOptionsOf } from "../workload-options.js";
@@ -45,7 +45,7 @@ async function writeDotConfig(file: string, { productLine }: Model, { goals, cho
       nextStep: "Use --json.",
     });
   }
-  const { formatDotConfig } = await import("../../dataset/product-line/dot-config.js");
+  const { formatDotConfig } = await import("../../model/dataset/product-line/dot-config.js");
   await writeWhole(file, formatDotConfig(productLine, new Map(Object.entries(at(choices, 0).settings))));
 }
 
@@ -59,15 +59,25 @@ async function answer(
   const { model } = at(models, 0);
   const options = { ...workloadOptionsOf(flags), ...searchOptionsOf(flags) };
   if (flags.breakEven) {
-    const found = (await import("../../optimize/break-even.js")).breakEvenTimes(model, workload, options, observer);
+    const found = (await import("../../prediction/optimize/break-even.js")).breakEvenTimes(
+      model,
+      workload,
+      options,
+      observer,
+    );
     return [{ break_even: found }, formatBreakEvens(found)];
   }
   if (!workload) {
-    const optimum = (await import("../../optimize/model.js")).optimizeModel(model, options, observer);
+    const optimum = (await import("../../prediction/optimize/model.js")).optimizeModel(model, options, observer);
     if (flags.output !== undefined) await writeDotConfig(flags.output, model, optimum);
     return [optimum, formatOptimum(optimum)];
   }
-  const optimum = (await import("../../optimize/workload.js")).optimizeWorkload(models, workload, options, observer);
+  const optimum = (await import("../../prediction/optimize/workload.js")).optimizeWorkload(
+    models,
+    workload,
+    options,
+    observer,
+  );
   const { formatPrediction } = await import("../print/prediction.js");
   const best = optimum.prediction && `\n\nWith the best settings:\n\n${formatPrediction(optimum.prediction, false)}`;
   return [optimum, formatOptimum(optimum) + (best ?? "")];
@@ -80,7 +90,7 @@ async function optimize(modelPath: string, fileOrText: string | undefined, flags
   if (fileOrText === undefined) refuse(flags, ["with", "battery"], "without a workload");
   const observer = keepingWarnings(terminalObserver());
   const models = await readNamedModels([modelPath, ...(flags.with ?? [])], observer);
-  const { readWorkload } = await import("../../predict/workload/read.js");
+  const { readWorkload } = await import("../../prediction/workload/read.js");
   const workload = fileOrText === undefined ? undefined : await readWorkload(fileOrText);
   const [result, text] = await answer(models, workload, flags, observer);
   const simulated = models.some(({ model }) => model.provenance.simulated);

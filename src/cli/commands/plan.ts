@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { readAutomaton } from "../../automaton/read.js";
 import { formatCount, formatDuration } from "../../core/units.js";
-import { compileProgram } from "../../firmware/compile.js";
-import type { ProgramOptions } from "../../firmware/program.js";
-import type { Coverage } from "../../plan/coverage.js";
-import { planRuns } from "../../plan/plan.js";
-import type { PlanOptions } from "../../plan/types.js";
+import { readAutomaton } from "../../device/automaton/read.js";
+import { compileProgram } from "../../device/firmware/compile.js";
+import type { ProgramOptions } from "../../device/firmware/program.js";
+import type { Coverage } from "../../device/plan/coverage.js";
+import { planRuns } from "../../device/plan/plan.js";
+import type { PlanOptions } from "../../device/plan/types.js";
 import { examples } from "../options.js";
 import { addPlanOptions, planOptionsOf } from "../plan-options.js";
 import { formatColumns, print, printData, terminalObserver } from "../terminal.js";
@@ -18,7 +18,7 @@ const COVERAGE_TITLES: ReadonlyArray<[keyof Coverage, string]> = [
 
 async function programOptionsIn(benchFile: string | undefined): Promise<ProgramOptions> {
   if (benchFile === undefined) return {};
-  const { programOptionsOf, readBench } = await import("../../bench/read.js");
+  const { programOptionsOf, readBench } = await import("../../measurement/bench/read.js");
   return programOptionsOf(await readBench(benchFile));
 }
 

@@ -11,8 +11,8 @@ async function predict(
   flags: WorkloadFlags & { json?: boolean },
 ): Promise<void> {
   const options = workloadOptionsOf(flags);
-  const { predictWorkload } = await import("../../predict/predict.js");
-  const { readWorkload } = await import("../../predict/workload/read.js");
+  const { predictWorkload } = await import("../../prediction/predict/predict.js");
+  const { readWorkload } = await import("../../prediction/workload/read.js");
   const observer = keepingWarnings(terminalObserver());
   const models = await readNamedModels([modelPath, ...(flags.with ?? [])], observer);
   const prediction = predictWorkload(models, await readWorkload(fileOrText), options, observer);

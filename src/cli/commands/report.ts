@@ -6,8 +6,8 @@ import { writeWhole } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import { didYouMean } from "../../core/suggest.js";
 import { formatQuantity } from "../../core/units.js";
-import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
-import type { Recording } from "../../report/trace/recording.js";
+import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
+import type { Recording } from "../../output/timeline/recording.js";
 import { examples, wholeNumber } from "../options.js";
 import { print, printNote, terminalObserver } from "../terminal.js";
 import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
@@ -38,8 +38,8 @@ async function namedRecordings(flags: Flags, observer: Observer): Promise<Record
     if (stray) throw new UsageError(`--${stray} needs --trace`, { nextStep: "Name the trace that it is about." });
     return [];
   }
-  const { openTrace } = await import("../../trace/open.js");
-  const { readSegments } = await import("../../sync/segments-file.js");
+  const { openTrace } = await import("../../measurement/trace/open.js");
+  const { readSegments } = await import("../../measurement/segment/segments-file.js");
   const trace = await openTrace(file, traceOptionsOf(flags), observer);
   if (marker !== undefined && !trace.channels.includes(marker)) {
     throw new UsageError(`the trace has no digital channel "${marker}"`, {
@@ -58,16 +58,16 @@ function defaultOutput(input: string): string {
 
 async function report(input: string, flags: Flags): Promise<void> {
   const observer = terminalObserver();
-  const { readDrawable } = await import("../../report/read-drawable.js");
+  const { readDrawable } = await import("../../output/read-drawable.js");
   const model = await readDrawable(input, observer);
   const options = { recordings: await namedRecordings(flags, observer), port: flags.port };
   if (flags.serve) {
-    const { serveReport } = await import("../../report/serve.js");
+    const { serveReport } = await import("../../output/report/serve.js");
     print((await serveReport(model, options, observer)).url);
     printNote("Open this address in a browser on this computer. Ctrl-C stops the server.");
     return;
   }
-  const { renderReport } = await import("../../report/render.js");
+  const { renderReport } = await import("../../output/report/render.js");
   const output = flags.output ?? defaultOutput(input);
   refuseOverwriting([input, join(input, MEASUREMENT_FILES.model), flags.trace, flags.segments], [output]);
   const html = await renderReport(model, options, observer);

@@ -1,15 +1,15 @@
 import { statSync } from "node:fs";
 
 import type { Command } from "commander";
-import type { Automaton } from "../../automaton/types.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
-import type { BoardEvent } from "../../firmware/events.js";
-import { isMeasurement } from "../../measurement/manifest.js";
-import type { PlanOptions } from "../../plan/types.js";
-import type { PulsesInput } from "../../sync/segment.js";
-import type { Segmentation } from "../../sync/types.js";
+import type { Automaton } from "../../device/automaton/types.js";
+import type { BoardEvent } from "../../device/firmware/events.js";
+import type { PlanOptions } from "../../device/plan/types.js";
+import { isMeasurement } from "../../measurement/folder/manifest.js";
+import type { PulsesInput } from "../../measurement/segment/segment.js";
+import type { Segmentation } from "../../measurement/segment/types.js";
 import { examples } from "../options.js";
 import { addPlanOptions, planOptionsOf } from "../plan-options.js";
 import { formatSegmentation, segmentationJson } from "../print/segments.js";
@@ -58,7 +58,7 @@ function checkFlags(input: string | undefined, flags: Flags): void {
 }
 
 async function plannedEvents(automaton: Automaton, flags: Flags, observer: Observer): Promise<BoardEvent[]> {
-  const { planRuns } = await import("../../plan/plan.js");
+  const { planRuns } = await import("../../device/plan/plan.js");
   const { runs } = planRuns(automaton, planOptionsOf(flags), observer);
   return runs.flatMap((run): BoardEvent[] => [
     { kind: "reset" },
@@ -67,9 +67,10 @@ async function plannedEvents(automaton: Automaton, flags: Flags, observer: Obser
 }
 
 async function openRecording(file: string, flags: Flags, observer: Observer): Promise<PulsesInput> {
-  const { openTrace } = await import("../../trace/open.js");
+  const { openTrace } = await import("../../measurement/trace/open.js");
   const analyser =
-    flags.analyser && (await (await import("../../trace/logic/read.js")).readLogic(flags.analyser, observer));
+    flags.analyser &&
+    (await (await import("../../measurement/trace/logic/read.js")).readLogic(flags.analyser, observer));
   const trace = await openTrace(file, traceOptionsOf(flags), observer);
   return { trace, marker: flags.marker, substates: flags.substates, ...(analyser && { analyser }) };
 }
@@ -81,16 +82,16 @@ async function tuneEngine(flag: string): Promise<void> {
 
 async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentation> {
   const { dfa, events: eventsSource, trace = "", marker = "" } = flags;
-  const { segmentPulses, segmentTrace } = await import("../../sync/segment.js");
+  const { segmentPulses, segmentTrace } = await import("../../measurement/segment/segment.js");
   if (!dfa) return segmentPulses({ ...(await openRecording(trace, flags, observer)), marker }, observer);
-  const automaton = await (await import("../../automaton/read.js")).readAutomaton(dfa, observer);
+  const automaton = await (await import("../../device/automaton/read.js")).readAutomaton(dfa, observer);
   const events = eventsSource
-    ? await (await import("../../firmware/events-file.js")).readEvents(eventsSource)
+    ? await (await import("../../device/firmware/events-file.js")).readEvents(eventsSource)
     : await plannedEvents(automaton, flags, observer);
   // Left alone, V8 lets garbage grow to four times what is alive.
   if (events.length > MANY_EVENTS) await tuneEngine("--heap-growing-percent=40");
   const log = { automaton, events, eventsSource };
-  if (!trace) return (await import("../../sync/timings.js")).segmentTimings(log, observer);
+  if (!trace) return (await import("../../measurement/segment/timings.js")).segmentTimings(log, observer);
   const recording = await openRecording(trace, flags, observer);
   // On a short log, optimising a hundred functions costs more than it saves. Only Node 20's V8 has this flag.
   if (events.length <= MANY_EVENTS && process.versions.node.startsWith("20."))
@@ -99,7 +100,7 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
 }
 
 async function segmentFolder(folder: string, flags: Flags, observer: Observer): Promise<Segmentation[]> {
-  const { segmentMeasurement, storeSegments } = await import("../../measurement/segment.js");
+  const { segmentMeasurement, storeSegments } = await import("../../measurement/folder/segment.js");
   const result = await segmentMeasurement(folder, flags, observer);
   if (flags.output) return result.batches;
   await storeSegments(folder, result);
@@ -112,9 +113,9 @@ async function segmentParts(input: string | undefined, flags: Flags, observer: O
   if (isMeasurement(input)) return segmentFolder(input, flags, observer);
   if (
     !statSync(input, { throwIfNoEntry: false })?.isDirectory() &&
-    (await (await import("../../archive/recognise.js")).isArchive(input))
+    (await (await import("../../measurement/segment/archive/recognise.js")).isArchive(input))
   ) {
-    const { segmentArchive } = await import("../../archive/segment.js");
+    const { segmentArchive } = await import("../../measurement/segment/archive/segment.js");
     return (await segmentArchive(input, { voltage_V: flags.voltage, substates: flags.substates }, observer))
       .repetitions;
   }
@@ -133,7 +134,7 @@ async function segment(input: string | undefined, flags: Flags): Promise<void> {
   if (segments.length === 0) {
     throw new WattomataError("no segment can be trusted", { nextStep: "The warnings above say why." });
   }
-  const { segmentsCsv } = await import("../../sync/segments-file.js");
+  const { segmentsCsv } = await import("../../measurement/segment/segments-file.js");
   if (flags.output) await writeWhole(flags.output, segmentsCsv(segments));
   else if (!(input && isMeasurement(input))) {
     for (const piece of segmentsCsv(segments)) printData(piece);

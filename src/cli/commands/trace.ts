@@ -3,10 +3,10 @@ import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import { parseQuantity } from "../../core/units.js";
-import { TRACE_FORMATS, type TraceFormat } from "../../trace/options.js";
-import { ALL_TIME } from "../../trace/slice.js";
-import type { TimeSpan, Trace } from "../../trace/types.js";
-import { NEGATIVE_TOTAL } from "../../trace/warnings.js";
+import { TRACE_FORMATS, type TraceFormat } from "../../measurement/trace/options.js";
+import { ALL_TIME } from "../../measurement/trace/slice.js";
+import type { TimeSpan, Trace } from "../../measurement/trace/types.js";
+import { NEGATIVE_TOTAL } from "../../measurement/trace/warnings.js";
 import { examples, optionParser, positiveQuantity } from "../options.js";
 import { formatTraceSummary } from "../print/trace.js";
 import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
@@ -41,12 +41,12 @@ async function open(file: string, flags: Flags): Promise<[Trace, TimeSpan]> {
   const span = { from_s: flags.from ?? ALL_TIME.from_s, to_s: flags.to ?? ALL_TIME.to_s };
   if (span.from_s >= span.to_s) throw new UsageError("--from must lie before --to");
   refuseOverwriting([file], [flags.output]);
-  const { openTrace } = await import("../../trace/open.js");
+  const { openTrace } = await import("../../measurement/trace/open.js");
   return [await openTrace(file, traceOptionsOf(flags), terminalObserver()), span];
 }
 
 async function info(file: string, flags: Flags & { json?: boolean }): Promise<void> {
-  const { summariseTrace } = await import("../../trace/summary.js");
+  const { summariseTrace } = await import("../../measurement/trace/summary.js");
   const summary = await summariseTrace(...(await open(file, flags)));
   if ((summary.energy_J ?? summary.charge_C ?? 0) < 0) terminalObserver().warn(NEGATIVE_TOTAL);
   if (flags.json) printJson({ ...summary, digital: Object.fromEntries(summary.digital) });
@@ -57,7 +57,7 @@ async function info(file: string, flags: Flags & { json?: boolean }): Promise<vo
 }
 
 async function deliver(content: AsyncIterable<string | Uint8Array>, output: string | undefined): Promise<void> {
-  const { writeExport } = await import("../../trace/export/export.js");
+  const { writeExport } = await import("../../measurement/trace/export/export.js");
   if (output !== undefined) return writeExport(output, content);
   for await (const piece of content) {
     printData(String(piece));
@@ -66,8 +66,8 @@ async function deliver(content: AsyncIterable<string | Uint8Array>, output: stri
 }
 
 async function window(file: string, flags: Flags & { width: number; step?: number }): Promise<void> {
-  const { slideWindow } = await import("../../trace/window.js");
-  const { formatWindowsCsv } = await import("../../trace/export/csv.js");
+  const { slideWindow } = await import("../../measurement/trace/window.js");
+  const { formatWindowsCsv } = await import("../../measurement/trace/export/csv.js");
   const [trace, span] = await open(file, flags);
   const step_s = flags.step ?? flags.width / STEPS_A_WIDTH;
   const windows = slideWindow(trace, { width_s: flags.width, step_s, span }, terminalObserver());
@@ -83,7 +83,7 @@ async function exportTrace(file: string, flags: Flags & { format?: TraceFormat }
     });
   if (format !== "csv" && output === undefined)
     throw new UsageError(`${format} is a binary format`, { nextStep: "Name a file with -o." });
-  const { formatTrace } = await import("../../trace/export/export.js");
+  const { formatTrace } = await import("../../measurement/trace/export/export.js");
   const [trace, span] = await open(file, flags);
   await deliver(formatTrace(trace, format, span, terminalObserver()), output);
 }

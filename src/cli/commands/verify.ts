@@ -40,9 +40,9 @@ function printVerification(result: Verification): void {
 async function run(modelFile: string, workloadText: string | undefined, flags: Flags): Promise<void> {
   if (flags.set && workloadText === undefined)
     throw new UsageError("--set is for a workload's variables", { nextStep: "Name a workload." });
-  const { readBench } = await import("../../bench/read.js");
+  const { readBench } = await import("../../measurement/bench/read.js");
   const { readModel } = await import("../../model/file/read.js");
-  const { readWorkload } = await import("../../predict/workload/read.js");
+  const { readWorkload } = await import("../../prediction/workload/read.js");
   const { verify } = await import("../../workflow/verify.js");
   const observer = terminalObserver();
   const model = await readModel(modelFile, observer);

@@ -1,6 +1,11 @@
 import { formatCount } from "../../core/units.js";
-import type { AttributeSummary, DatasetSummary, ParameterSummary, SubjectSummary } from "../../dataset/summary.js";
-import type { Subject } from "../../dataset/types.js";
+import type {
+  AttributeSummary,
+  DatasetSummary,
+  ParameterSummary,
+  SubjectSummary,
+} from "../../model/dataset/summary.js";
+import type { Subject } from "../../model/dataset/types.js";
 import { formatInUnit } from "../../model/print/numbers.js";
 import { formatColumns } from "../terminal.js";
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { formatCount, formatDuration } from "../../core/units.js";
-import type { Program } from "../../firmware/program.js";
+import type { Program } from "../../device/firmware/program.js";
 import { asWord } from "./shell.js";
 
 function buildHint({ target, images, stubDriver }: Program, folder: string): string[] {

@@ -1,13 +1,13 @@
 import { formatCount, formatPercent } from "../../core/units.js";
-import { priceListOf } from "../../kconfig/costs.js";
+import { priceListOf } from "../../model/kconfig/costs.js";
 import { estimatesOf } from "../../model/print/leaf.js";
 import { displayNumber, formatInUnit } from "../../model/print/numbers.js";
 import { attributeLines, displayText } from "../../model/print/text.js";
 import { attributeLabel } from "../../model/print/tree.js";
-import { EXACT } from "../../model/quality/verdict.js";
 import { outliersOf } from "../../model/summary.js";
 import { sizeOf } from "../../model/tree.js";
 import type { AttributeModel, Metric, Model, SubjectModel } from "../../model/types.js";
+import { EXACT } from "../../model/verdict.js";
 import { print } from "../terminal.js";
 import { indent, SIMULATED_NOTE, subjectTitle } from "./dataset.js";
 import { withErrorsBelow } from "./formula.js";

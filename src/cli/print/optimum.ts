@@ -2,9 +2,9 @@ import { at, unique } from "../../core/arrays.js";
 import { formatCount, formatDuration, formatQuantity } from "../../core/units.js";
 import type { Value } from "../../core/values.js";
 import { formatInUnit } from "../../model/print/numbers.js";
-import type { BreakEven } from "../../optimize/break-even.js";
-import type { ModelOptimum } from "../../optimize/model.js";
-import type { Choice, Optimum } from "../../optimize/types.js";
+import type { BreakEven } from "../../prediction/optimize/break-even.js";
+import type { ModelOptimum } from "../../prediction/optimize/model.js";
+import type { Choice, Optimum } from "../../prediction/optimize/types.js";
 import { formatColumns } from "../terminal.js";
 
 /** With more settings than this, each gets a line of its own. */

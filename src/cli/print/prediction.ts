@@ -1,6 +1,6 @@
 import { unique } from "../../core/arrays.js";
 import { formatDuration, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
-import type { BatteryLife, Cost, CycleCost, Percentiles, WorkloadPrediction } from "../../predict/types.js";
+import type { BatteryLife, Cost, CycleCost, Percentiles, WorkloadPrediction } from "../../prediction/predict/types.js";
 import { formatColumns } from "../terminal.js";
 
 const joules = (value: number): string => formatQuantity(value, "J", 4);

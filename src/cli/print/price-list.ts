@@ -1,4 +1,4 @@
-import type { Cost, PriceList } from "../../kconfig/costs.js";
+import type { Cost, PriceList } from "../../model/kconfig/costs.js";
 import { formatColumns } from "../terminal.js";
 
 const MOST_NAMED = 100;

@@ -2,9 +2,9 @@ import { range } from "../../core/arrays.js";
 import { formatNumber, formatPercent } from "../../core/units.js";
 import { formatInUnit } from "../../model/print/numbers.js";
 import { attributeLabel } from "../../model/print/tree.js";
-import { EXACT } from "../../model/quality/verdict.js";
 import { sizeOf } from "../../model/tree.js";
 import { METRICS, type Metric, type Metrics, type Model } from "../../model/types.js";
+import { EXACT } from "../../model/verdict.js";
 import { formatColumns } from "../terminal.js";
 
 const NONE = "–";

@@ -1,7 +1,7 @@
 import { at, groupBy } from "../../core/arrays.js";
 import { mean } from "../../core/statistics.js";
 import { type BaseUnit, formatCount, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
-import type { Alignment, DroppedSegment, Segment, Segmentation } from "../../sync/types.js";
+import type { Alignment, DroppedSegment, Segment, Segmentation } from "../../measurement/segment/types.js";
 import { formatColumns } from "../terminal.js";
 
 const ANCHORS = { marker: "the marker", pulses: "the load pulses and the log", log: "the log" } as const;

@@ -1,5 +1,5 @@
 import { type BaseUnit, formatCount, formatPercent, formatQuantity } from "../../core/units.js";
-import type { TraceSummary } from "../../trace/summary.js";
+import type { TraceSummary } from "../../measurement/trace/summary.js";
 import { formatColumns } from "../terminal.js";
 
 const DIGITS = 5;

@@ -2,8 +2,8 @@ import { at } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Table } from "../../core/table.js";
 import { type Configuration, parseNumber, type Value } from "../../core/values.js";
-import { isMissing } from "../../dataset/cells.js";
-import { matchName } from "../../dataset/names.js";
+import { isMissing } from "../dataset/cells.js";
+import { matchName } from "../dataset/names.js";
 import { parametersIn } from "../tree.js";
 import type { Model } from "../types.js";
 

@@ -1,13 +1,13 @@
 import { WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import type { Configuration } from "../../core/values.js";
-import { configurationOfSettings, parseDotConfig } from "../../dataset/product-line/dot-config.js";
-import { resolveSettings } from "../../dataset/product-line/resolve.js";
-import type { ProductLine, Settings } from "../../dataset/product-line/types.js";
+import { configurationOfSettings, parseDotConfig } from "../dataset/product-line/dot-config.js";
+import { resolveSettings } from "../dataset/product-line/resolve.js";
+import type { ProductLine, Settings } from "../dataset/product-line/types.js";
 import { UNSET_KEY } from "../evaluate.js";
 import { nodesOf } from "../tree.js";
 import type { Model } from "../types.js";
-import type { EvalWarning } from "./cautions.js";
+import type { EvalWarning } from "./warnings.js";
 
 const MOST_NAMED = 8;
 

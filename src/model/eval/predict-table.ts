@@ -3,11 +3,11 @@ import { type Observer, silent } from "../../core/observer.js";
 import { extent } from "../../core/statistics.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Value } from "../../core/values.js";
-import { knownNames } from "../../dataset/names.js";
+import { knownNames } from "../dataset/names.js";
 import { type PredictOptions, predictAttribute } from "../predict.js";
 import type { AttributeModel, Model, Prediction, SubjectModel } from "../types.js";
-import { Cautions } from "./cautions.js";
 import type { Question, Questions } from "./questions.js";
+import { Cautions } from "./warnings.js";
 
 export interface EvalOptions extends PredictOptions {
   /** Predict only these states, calls or names. */

@@ -1,4 +1,4 @@
-import type { Samples } from "../../dataset/types.js";
+import type { Samples } from "../dataset/types.js";
 import type { Lookup } from "../evaluate.js";
 import type { AttributeModel } from "../types.js";
 

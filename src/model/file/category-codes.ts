@@ -1,5 +1,5 @@
+import { namesIn, rewriteFormula } from "../../core/formula/walk.js";
 import { damagedAt, membersOf } from "../../core/json.js";
-import { namesIn, rewriteFormula } from "../../formula/walk.js";
 import type { ModelNode } from "../nodes.js";
 
 type Codes = ReadonlyMap<string, ReadonlyArray<[category: string, code: number]>>;

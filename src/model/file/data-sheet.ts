@@ -1,10 +1,10 @@
-import type { Automaton, Price, Transition } from "../../automaton/types.js";
 import { WattomataError } from "../../core/errors.js";
-import { argumentNames } from "../../dataset/call-parameters.js";
-import { DURATION, ENERGY, POWER, TIMEOUT } from "../../dataset/types.js";
-import { automatonUnits } from "../../dataset/unit-names.js";
-import type { Formula } from "../../formula/types.js";
-import { rewriteFormula } from "../../formula/walk.js";
+import type { Formula } from "../../core/formula/types.js";
+import { rewriteFormula } from "../../core/formula/walk.js";
+import type { Automaton, Price, Transition } from "../../device/automaton/types.js";
+import { argumentNames } from "../dataset/call-parameters.js";
+import { DURATION, ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
+import { automatonUnits } from "../dataset/unit-names.js";
 import type { ModelNode } from "../nodes.js";
 import { scaleNode } from "../scale.js";
 import type { AttributeModel, Model, SubjectModel } from "../types.js";

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { unique } from "../../core/arrays.js";
 import { checkShape, isJsonObject, type JsonObject, membersOf } from "../../core/json.js";
 import { compareValues, type Value } from "../../core/values.js";
-import { unitInName } from "../../dataset/unit-names.js";
+import { unitInName } from "../dataset/unit-names.js";
 import type { ModelNode } from "../nodes.js";
 import type { AttributeModel, Model, SubjectModel } from "../types.js";
 import { decodeCategories } from "./category-codes.js";

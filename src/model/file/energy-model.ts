@@ -1,12 +1,12 @@
 import * as z from "zod";
-import { automatonOf, ptaSchema } from "../../archive/automaton.js";
-import type { Automaton, Transition } from "../../automaton/types.js";
 import { at, unique } from "../../core/arrays.js";
 import { checkShape, isJsonObject, type JsonObject, membersOf } from "../../core/json.js";
 import { mean } from "../../core/statistics.js";
 import { compareValues } from "../../core/values.js";
-import { argumentNames, nameBefore } from "../../dataset/call-parameters.js";
-import { DURATION, ENERGY, POWER, SOURCE_STATE, TIMEOUT } from "../../dataset/types.js";
+import type { Automaton, Transition } from "../../device/automaton/types.js";
+import { automatonOf, ptaSchema } from "../../measurement/segment/archive/automaton.js";
+import { argumentNames, nameBefore } from "../dataset/call-parameters.js";
+import { DURATION, ENERGY, POWER, SOURCE_STATE, TIMEOUT } from "../dataset/types.js";
 import type { ModelNode } from "../nodes.js";
 import { scaleNode } from "../scale.js";
 import type { AttributeModel, Model, SubjectModel } from "../types.js";

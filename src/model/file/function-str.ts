@@ -1,9 +1,9 @@
 import { at } from "../../core/arrays.js";
-import { binary, call, minus, number } from "../../formula/build.js";
-import { FUNCTIONS } from "../../formula/functions.js";
-import { PRECEDENCE, parseFormula } from "../../formula/parse.js";
-import type { BinaryOperator, Formula, FunctionName } from "../../formula/types.js";
-import { partsOf, rewriteFormula } from "../../formula/walk.js";
+import { binary, call, minus, number } from "../../core/formula/build.js";
+import { FUNCTIONS } from "../../core/formula/functions.js";
+import { PRECEDENCE, parseFormula } from "../../core/formula/parse.js";
+import type { BinaryOperator, Formula, FunctionName } from "../../core/formula/types.js";
+import { partsOf, rewriteFormula } from "../../core/formula/walk.js";
 
 const floor = (x: Formula): Formula => binary(x, "//", number(1));
 const isComparison = (operator: BinaryOperator): boolean => PRECEDENCE[operator] === PRECEDENCE["=="];

@@ -3,8 +3,8 @@ import * as z from "zod";
 import { at } from "../../core/arrays.js";
 import { messageOf } from "../../core/errors.js";
 import { checkShape, damagedAt } from "../../core/json.js";
-import { storedColumn } from "../../dataset/stored-column.js";
-import type { Samples } from "../../dataset/types.js";
+import { storedColumn } from "../dataset/stored-column.js";
+import type { Samples } from "../dataset/types.js";
 
 const MOST_BYTES = 500e6;
 

@@ -20,7 +20,7 @@ function readAttribute(name: string, entry: unknown, parameters: string[], path:
 
 /** Most predictions do not need the automaton, and reading it takes as long as reading all the formulas. */
 async function withAutomaton(model: Model, name: string, source: string, file: string): Promise<Model> {
-  const { parseAutomaton } = await import("../../automaton/read.js");
+  const { parseAutomaton } = await import("../../device/automaton/read.js");
   return withLazyField(model, "automaton", () => ({ ...parseAutomaton(source, `${file} (its automaton)`), name }));
 }
 

@@ -1,8 +1,8 @@
+import type { Formula } from "../../core/formula/types.js";
+import { rewriteFormula } from "../../core/formula/walk.js";
 import { damagedAt, isJsonObject, type JsonObject, membersOf } from "../../core/json.js";
 import { sum } from "../../core/statistics.js";
 import { parseNumber } from "../../core/values.js";
-import type { Formula } from "../../formula/types.js";
-import { rewriteFormula } from "../../formula/walk.js";
 import type { AnalyticNode, EnsembleNode, LeafError, ModelNode, ScalarSplitNode } from "../nodes.js";
 import { parseFunctionStr } from "./function-str.js";
 

@@ -3,14 +3,14 @@ import { atPlace, WattomataError } from "../../core/errors.js";
 import { isJsonObject, parseJson } from "../../core/json.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
-import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/manifest.js";
+import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
 import type { Model } from "../types.js";
 import { modelOfDataSheet } from "./data-sheet.js";
 import { modelOfDfatool } from "./dfatool-model.js";
 import { ownModel } from "./own-model.js";
 
 async function pricesIn(text: string, file: string, observer: Observer): Promise<Model> {
-  const { parseAutomaton } = await import("../../automaton/read.js");
+  const { parseAutomaton } = await import("../../device/automaton/read.js");
   return modelOfDataSheet(parseAutomaton(text, file, observer), file);
 }
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { productLineSchema } from "../../dataset/product-line/types.js";
-import { fittedDetailsSchema } from "../learn/fitted.js";
+import { productLineSchema } from "../dataset/product-line/types.js";
+import { fittedDetailsSchema } from "../fitted.js";
 import { GRADES, METRICS, type Metric } from "../types.js";
 
 export const MODEL_FORMAT_VERSION = 1;

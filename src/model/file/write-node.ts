@@ -1,5 +1,5 @@
+import { partsOf } from "../../core/formula/walk.js";
 import type { JsonObject } from "../../core/json.js";
-import { partsOf } from "../../formula/walk.js";
 import type { AnalyticNode, LeafError, ModelNode } from "../nodes.js";
 import { formatExactFormula, formatFunctionStr } from "./function-str.js";
 

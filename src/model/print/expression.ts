@@ -1,4 +1,4 @@
-import type { Formula } from "../../formula/types.js";
+import type { Formula } from "../../core/formula/types.js";
 import { type Term, termsOf } from "../terms.js";
 import type { Display } from "./display.js";
 import { displayNumber, type Estimate, scaled } from "./numbers.js";

@@ -1,7 +1,7 @@
 import { at, groupBy } from "../../core/arrays.js";
+import type { Formula } from "../../core/formula/types.js";
 import { extent } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
-import type { Formula } from "../../formula/types.js";
 import { formulaValue, type Leaf, type Lookup } from "../evaluate.js";
 import type { AnalyticNode } from "../nodes.js";
 import type { AttributeModel } from "../types.js";

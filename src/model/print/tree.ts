@@ -1,6 +1,6 @@
 import { extent } from "../../core/statistics.js";
 import { formatNumber } from "../../core/units.js";
-import { unitInName } from "../../dataset/unit-names.js";
+import { unitInName } from "../dataset/unit-names.js";
 import { UNSET_KEY } from "../evaluate.js";
 import type { EnsembleNode, ModelNode, ScalarSplitNode, SplitNode } from "../nodes.js";
 import { isNothing, leavesOf, nodesOf } from "../tree.js";

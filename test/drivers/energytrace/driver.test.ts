@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { createMeter } from "../../../drivers/create.js";
 import { streamFor } from "../../../drivers/record.js";
 import { silent } from "../../../src/core/observer.js";
-import { simulatedEnergyTrace } from "../../../src/simulator/meters/energytrace.js";
+import { simulatedEnergyTrace } from "../../../src/measurement/simulator/meters/energytrace.js";
 import { scratchFile } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
 import { steadyLoad } from "../support/load.js";

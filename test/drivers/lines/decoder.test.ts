@@ -4,7 +4,7 @@ import { parseColumns } from "../../../drivers/lines/columns.js";
 import { LinesDecoder } from "../../../drivers/lines/decoder.js";
 import { checksum, columnParser, labelParser, parseRangerLine } from "../../../drivers/lines/protocol.js";
 import { CountedTiming, StampedTiming } from "../../../drivers/lines/timing.js";
-import { sampleStart } from "../../../src/trace/chunk.js";
+import { sampleStart } from "../../../src/measurement/trace/chunk.js";
 import { rounded } from "../support/session.js";
 
 const readings = (parse, text: string) => text.split("\n").map(parse).filter(Boolean);

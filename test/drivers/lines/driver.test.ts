@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from "vitest";
-import { simulatedCurrentRanger } from "../../../src/simulator/meters/lines.js";
+import { simulatedCurrentRanger } from "../../../src/measurement/simulator/meters/lines.js";
 import { steadyLoad } from "../support/load.js";
 import { meterOn, take, valuesOf } from "../support/session.js";
 import { scriptedLink, Wire } from "../support/wire.js";

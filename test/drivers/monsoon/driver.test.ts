@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { setVoltage } from "../../../drivers/monsoon/protocol.js";
-import { simulatedMonsoon } from "../../../src/simulator/meters/monsoon.js";
+import { simulatedMonsoon } from "../../../src/measurement/simulator/meters/monsoon.js";
 import { loadOf, steadyLoad } from "../support/load.js";
 import { gapsOf, meterOn, take, valuesOf } from "../support/session.js";
 import { describeControl, Wire } from "../support/wire.js";

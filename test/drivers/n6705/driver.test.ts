@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { decodeRecords } from "../../../drivers/n6705/protocol.js";
 import { Scpi } from "../../../drivers/n6705/scpi.js";
-import { simulatedN6705 } from "../../../src/simulator/meters/n6705.js";
+import { simulatedN6705 } from "../../../src/measurement/simulator/meters/n6705.js";
 import { loadOf, steadyLoad } from "../support/load.js";
 import { meterOn, take, valuesOf } from "../support/session.js";
 import { hex, rewriting, scriptedLink, Wire } from "../support/wire.js";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { simulatedPowerShield } from "../../../src/simulator/meters/powershield.js";
+import { simulatedPowerShield } from "../../../src/measurement/simulator/meters/powershield.js";
 import { loadOf, steadyLoad } from "../support/load.js";
 import { meterOn, take, valuesOf } from "../support/session.js";
 import { scriptedLink, Wire } from "../support/wire.js";

@@ -1,5 +1,5 @@
 import { afterEach, expect, it, vi } from "vitest";
-import { simulatedPpk2 } from "../../../src/simulator/meters/ppk2.js";
+import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
 import { steadyLoad } from "../support/load.js";
 import { gapsOf, meterOn, take } from "../support/session.js";
 import { scriptedLink, Wire } from "../support/wire.js";

@@ -1,7 +1,7 @@
 import { expect } from "vitest";
-import type { Load } from "../../../src/simulator/load.js";
-import { sampleStart } from "../../../src/trace/chunk.js";
-import type { TraceChunk, TraceHeader } from "../../../src/trace/types.js";
+import type { Load } from "../../../src/measurement/simulator/load.js";
+import { sampleStart } from "../../../src/measurement/trace/chunk.js";
+import type { TraceChunk, TraceHeader } from "../../../src/measurement/trace/types.js";
 
 export function steadyLoad(amperes: number): Load & { volts: number[] } {
   const volts: number[] = [];

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import type { Link } from "../../../drivers/link.js";
 import { duplexLink } from "../../../drivers/transports/duplex.js";
-import { serveLink, serveOnPort } from "../../../src/simulator/meters/serve.js";
+import { serveLink, serveOnPort } from "../../../src/measurement/simulator/meters/serve.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 export interface Port {

@@ -4,8 +4,8 @@ import type { Device } from "../../../drivers/link.js";
 import type { Meter } from "../../../drivers/meter.js";
 import { meterSchema } from "../../../drivers/settings.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
-import { chunkEnd, hasGapBetween } from "../../../src/trace/chunk.js";
-import type { TraceChunk } from "../../../src/trace/types.js";
+import { chunkEnd, hasGapBetween } from "../../../src/measurement/trace/chunk.js";
+import type { TraceChunk } from "../../../src/measurement/trace/types.js";
 
 /** A meter with settings as bench.yaml spells them, closed when the test ends. */
 export function meterOn(settings: object, device?: Device) {

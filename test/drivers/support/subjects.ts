@@ -1,13 +1,13 @@
 import type { Device, Link } from "../../../drivers/link.js";
-import type { Load } from "../../../src/simulator/load.js";
-import type { SimulationOptions } from "../../../src/simulator/meters/device.js";
-import { simulatedEnergyTrace } from "../../../src/simulator/meters/energytrace.js";
-import { simulatedCurrentRanger, simulatedSketch } from "../../../src/simulator/meters/lines.js";
-import { simulatedMonsoon } from "../../../src/simulator/meters/monsoon.js";
-import { simulatedN6705 } from "../../../src/simulator/meters/n6705.js";
-import { simulatedPowerShield } from "../../../src/simulator/meters/powershield.js";
-import { simulatedPpk2 } from "../../../src/simulator/meters/ppk2.js";
-import { simulatedUsbtmc } from "../../../src/simulator/meters/usbtmc.js";
+import type { Load } from "../../../src/measurement/simulator/load.js";
+import type { SimulationOptions } from "../../../src/measurement/simulator/meters/device.js";
+import { simulatedEnergyTrace } from "../../../src/measurement/simulator/meters/energytrace.js";
+import { simulatedCurrentRanger, simulatedSketch } from "../../../src/measurement/simulator/meters/lines.js";
+import { simulatedMonsoon } from "../../../src/measurement/simulator/meters/monsoon.js";
+import { simulatedN6705 } from "../../../src/measurement/simulator/meters/n6705.js";
+import { simulatedPowerShield } from "../../../src/measurement/simulator/meters/powershield.js";
+import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
+import { simulatedUsbtmc } from "../../../src/measurement/simulator/meters/usbtmc.js";
 import { rewriting, scriptedLink, type Wire } from "./wire.js";
 
 /**

@@ -1,5 +1,5 @@
 import { expect, it, vi } from "vitest";
-import { simulatedPpk2 } from "../../../src/simulator/meters/ppk2.js";
+import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
 import { steadyLoad } from "../support/load.js";
 import { onSocket } from "../support/ports.js";
 import { meterOn } from "../support/session.js";

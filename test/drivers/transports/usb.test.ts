@@ -1,9 +1,9 @@
 import { EventEmitter } from "node:events";
 import { beforeEach, expect, it, vi } from "vitest";
 import type { UsbPort } from "../../../drivers/link.js";
-import { simulatedMonsoon } from "../../../src/simulator/meters/monsoon.js";
-import { simulatedN6705 } from "../../../src/simulator/meters/n6705.js";
-import { simulatedUsbtmc } from "../../../src/simulator/meters/usbtmc.js";
+import { simulatedMonsoon } from "../../../src/measurement/simulator/meters/monsoon.js";
+import { simulatedN6705 } from "../../../src/measurement/simulator/meters/n6705.js";
+import { simulatedUsbtmc } from "../../../src/measurement/simulator/meters/usbtmc.js";
 import { Staircase } from "../support/load.js";
 import { meterOn, take } from "../support/session.js";
 

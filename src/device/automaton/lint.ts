@@ -1,0 +1,129 @@
+import type { Formula } from "../../core/formula/types.js";
+import { partsOf } from "../../core/formula/walk.js";
+import type { Warning } from "../../core/observer.js";
+import { didYouMean } from "../../core/suggest.js";
+import type { Path, YamlFile } from "../../core/yaml-file.js";
+import type { DfaFile } from "./schema.js";
+import { type Automaton, INITIAL_STATE } from "./types.js";
+
+export type AutomatonWarning = Warning<
+  "unknown-key" | "unreachable-state" | "unset-parameter" | "not-in-enum" | "call-races-interrupt" | "caret-is-xor"
+>;
+
+/** The states that some sequence of calls leads to, if every guard can be met. */
+function reachableStates({ transitions }: Automaton): Set<string> {
+  const reached = new Set([INITIAL_STATE]);
+  for (const state of reached) {
+    for (const { edges } of transitions.values()) reached.add(edges.get(state) ?? state);
+  }
+  return reached;
+}
+
+function* unreachableStates(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): Generator<AutomatonWarning> {
+  const reached = reachableStates(automaton);
+  for (const state of automaton.states.keys()) {
+    if (reached.has(state)) continue;
+    yield {
+      code: "unreachable-state",
+      message: `no sequence of calls leads to the state ${state}, so it will not be measured`,
+      place: yaml.placeOf(dfa.states ? ["states", dfa.states.map(String).indexOf(state)] : ["state", state], "key"),
+      nextStep: "Add a transition that leads there, or remove the state.",
+    };
+  }
+}
+
+function* unsetParameters({ parameters, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+  const set = new Set(
+    [...transitions.values()].flatMap((transition) => [
+      ...transition.setParameters.keys(),
+      ...[...transition.arguments, ...transition.returnValues].map(({ parameter }) => parameter),
+    ]),
+  );
+  for (const [index, { name, initial }] of [...parameters.values()].entries()) {
+    if (initial !== undefined || set.has(name)) continue;
+    yield {
+      code: "unset-parameter",
+      message: `nothing sets the parameter "${name}", so no model can use it`,
+      place: yaml.placeOf(["parameters", index]),
+      nextStep: "Set it with an argument, set_param or a return value, or remove it.",
+    };
+  }
+}
+
+/** A misspelt constant would turn a numeric parameter into a category. */
+function* valuesOutsideEnums({ parameters, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+  for (const transition of transitions.values()) {
+    const uses = [
+      ...[...transition.setParameters].map(([parameter, value]) => ({
+        parameter,
+        value,
+        path: ["set_param", parameter],
+      })),
+      ...transition.arguments.flatMap(({ parameter, values }, index) =>
+        values.map((value, place) => ({ parameter, value, path: ["arguments", index, "values", place] })),
+      ),
+    ];
+    for (const { parameter, value, path } of uses) {
+      const members = parameter === undefined ? undefined : parameters.get(parameter)?.enum;
+      if (!members || typeof value === "number" || members.has(value)) continue;
+      yield {
+        code: "not-in-enum",
+        message: `"${value}" is not in the enum of ${parameter}, so models will see it as text`,
+        place: yaml.placeOf(["transition", transition.name, ...path]),
+        nextStep: didYouMean(value, members.keys()),
+      };
+    }
+  }
+}
+
+/** A benchmark dwells before each call, and meanwhile the device may have left the state by itself. */
+function* racesWithInterrupts({ states, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+  for (const { name, dwell_s } of states.values()) {
+    const leaving = [...transitions.values()].filter(({ edges }) => edges.has(name));
+    const interrupt = leaving.find((transition) => transition.interrupt);
+    const call = leaving.find((transition) => !transition.interrupt);
+    if (!interrupt || !call || dwell_s !== undefined) continue;
+    yield {
+      code: "call-races-interrupt",
+      message: `${interrupt.name} may end the state ${name} while a benchmark waits there to call ${call.name}`,
+      place: yaml.placeOf(["transition", call.name], "key"),
+      nextStep: `Set state.${name}.dwell to a time that ends before the interrupt can come.`,
+    };
+  }
+}
+
+/** The formulas that give a quantity, unlike a guard. */
+function* quantityFormulas({ parameters, states, transitions }: Automaton): Generator<[Path, Formula | undefined]> {
+  for (const { name, formula } of parameters.values()) yield [["parameter_normalization", name, "formula"], formula];
+  for (const { name, power } of states.values())
+    yield [["state", name, "power", "function", "raw"], power?.function?.formula];
+  for (const transition of transitions.values()) {
+    for (const key of ["duration", "energy", "timeout"] as const)
+      yield [["transition", transition.name, key, "function", "raw"], transition[key]?.function?.formula];
+    for (const { formula } of transition.returnValues) yield [["transition", transition.name, "return_value"], formula];
+  }
+}
+
+/** Data sheets write 2^SF, which Python reads as a number too. */
+function* caretsForPowers(automaton: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+  for (const [path, formula] of quantityFormulas(automaton)) {
+    if (!formula || !partsOf(formula).some((part) => part.kind === "binary" && part.operator === "xor")) continue;
+    yield {
+      code: "caret-is-xor",
+      message: "in a .dfa, ^ is exclusive or, so 2^7 is 5",
+      place: yaml.placeOf(path),
+      nextStep: "For a power, write 2**7.",
+    };
+  }
+}
+
+/** What is allowed in an automaton, but is probably not meant. */
+export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): AutomatonWarning[] {
+  return [
+    ...unreachableStates(automaton, yaml, dfa),
+    ...unsetParameters(automaton, yaml),
+    ...valuesOutsideEnums(automaton, yaml),
+    ...racesWithInterrupts(automaton, yaml),
+    ...caretsForPowers(automaton, yaml),
+  ];
+}

@@ -1,0 +1,92 @@
+import { at } from "../../core/arrays.js";
+import { formatCsvRow } from "../../core/csv.js";
+import { atPlace, WattomataError } from "../../core/errors.js";
+import { didYouMean } from "../../core/suggest.js";
+import { columnIndex, parseTable, type Table } from "../../core/table.js";
+import { readText } from "../../core/text.js";
+import { parseUnit, toBase, type Unit } from "../../core/units.js";
+import { parseNumber } from "../../core/values.js";
+import { formatCall, parseCall } from "../automaton/call-text.js";
+import type { BoardEvent, BoardTime, HarnessEvent } from "./events.js";
+
+const HARNESS_KINDS: ReadonlyArray<HarnessEvent["kind"]> = ["pulse", "busy", "reset"];
+const MOST_BYTES = 200e6;
+const LAYOUT = "An events file has the columns start_s, end_s and call.";
+
+interface TimeColumn {
+  index: number;
+  name: string;
+  unit: Unit;
+}
+
+/** Finds `start_s`, and also `Start (ms)` or `start_us`. */
+function timeColumn({ file, header }: Table, stem: string): TimeColumn {
+  for (const [index, name] of header.entries()) {
+    const symbol = new RegExp(`^${stem}[ _]*[([ _]([^)\\]]+)[)\\]]?$`, "i").exec(name)?.[1];
+    const unit = symbol === undefined ? undefined : parseUnit(symbol.toLowerCase());
+    if (unit?.base === "s") return { index, name, unit };
+  }
+  throw new WattomataError(`there is no column ${stem}_s`, { place: { file }, nextStep: LAYOUT });
+}
+
+function numberIn(cell: string, column: string): number {
+  const value = parseNumber(cell);
+  if (value !== undefined) return value;
+  throw new WattomataError(`"${cell}" in the column ${column} is not a number`, {
+    nextStep: "Write a plain number, or leave the cell empty if the value was lost.",
+  });
+}
+
+function timeOf(cells: readonly string[], columns: readonly TimeColumn[]): BoardTime | undefined {
+  const [start_s, end_s] = columns.map(({ index, name, unit }) =>
+    cells[index] === "" ? undefined : toBase(numberIn(at(cells, index), name), unit),
+  );
+  if (start_s === undefined || end_s === undefined) return undefined;
+  if (end_s < start_s) {
+    throw new WattomataError("this row ends before it starts", {
+      nextStep: "If the board's timer wrapped around, add its period to the later times, or leave both cells empty.",
+    });
+  }
+  return { start_s, end_s };
+}
+
+function eventOf(text: string, time: BoardTime | undefined, returned: string): BoardEvent {
+  if (!text.startsWith("@")) {
+    return {
+      kind: "call",
+      ...parseCall(text),
+      ...(time && { time }),
+      ...(returned !== "" && { returned: numberIn(returned, "returned") }),
+    };
+  }
+  const kind = HARNESS_KINDS.find((known) => known === text.slice(1).toLowerCase());
+  if (kind) return { kind, ...(time && { time }) };
+  const known = HARNESS_KINDS.map((name) => `@${name}`);
+  throw new WattomataError(`"${text}" is not an event of the harness`, { nextStep: didYouMean(text, known) });
+}
+
+export function parseEvents(text: string, file: string): BoardEvent[] {
+  const table = parseTable(text, file);
+  const times = [timeColumn(table, "start"), timeColumn(table, "end")];
+  const [call, returned] = [columnIndex(table, "call"), columnIndex(table, "returned")];
+  if (call < 0) throw new WattomataError("there is no column call", { place: { file }, nextStep: LAYOUT });
+  return table.rows.map(({ line, cells }) =>
+    atPlace({ file, line }, () => eventOf(at(cells, call), timeOf(cells, times), cells[returned] ?? "")),
+  );
+}
+
+/** The board's log, one event a row. */
+export async function readEvents(file: string): Promise<BoardEvent[]> {
+  return parseEvents(await readText(file, MOST_BYTES), file);
+}
+
+/** Times are written to the nanosecond, and left empty where they were lost. */
+export function formatEvents(events: readonly BoardEvent[]): string {
+  const withReturned = events.some((event) => event.kind === "call" && event.returned !== undefined);
+  const rows = events.map((event) => {
+    const times = `${event.time?.start_s.toFixed(9) ?? ""},${event.time?.end_s.toFixed(9) ?? ""},`;
+    if (event.kind !== "call") return `${times}@${event.kind}${withReturned ? "," : ""}\n`;
+    return times + formatCsvRow(withReturned ? [formatCall(event), event.returned] : [formatCall(event)]);
+  });
+  return `start_s,end_s,call${withReturned ? ",returned" : ""}\n${rows.join("")}`;
+}

@@ -1,0 +1,91 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { unique } from "../../core/arrays.js";
+import { UsageError, WattomataError } from "../../core/errors.js";
+import { type Observer, silent, type Warning } from "../../core/observer.js";
+import { writeFiles } from "../../core/output.js";
+import { packagePath } from "../../core/package-path.js";
+import { formatCount } from "../../core/units.js";
+import { INITIAL_STATE } from "../automaton/types.js";
+import { configHeader, planMakefile, splitFlags } from "./c/build-settings.js";
+import { realDriver, stubDriver } from "./c/driver-code.js";
+import { planSource } from "./c/plan-source.js";
+import { callSitesOf } from "./call-sites.js";
+import { isCall, type Program } from "./program.js";
+
+interface ProjectOptions {
+  /** The image that is built by default. Default: 1. */
+  image?: number;
+}
+
+/** From a file's path, with `/` between folders, to its text. */
+export type Project = Map<string, string>;
+
+type ProjectWarning = Warning<"no-reset-code">;
+
+/** Users fit these to their board, so they are written once and then left alone. */
+export const BOARD_FILES: readonly string[] = ["board.c", "board.ld", "port_custom.c"];
+const PLAN_FILES = { c: "wattomata_plan.c", cpp: "wattomata_plan.cpp" };
+/** The Arduino tools want a sketch in a folder of its own name. */
+const SKETCH_FOLDER = "benchmark/";
+
+/** The files in a folder of `firmware-harness`, without those in its folders. */
+export function harnessFiles(...parts: string[]): Project {
+  const folder = packagePath("firmware-harness", ...parts);
+  const names = readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? entry.name : []));
+  return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8")]));
+}
+
+/** Without reset code a run starts wherever the last one ended, which is sound only if its first call does not care. */
+function checkResets({ automaton, batches }: Program, observer: Observer): void {
+  if (automaton.codegen.reset.length > 0) return;
+  const runs = batches.flatMap(({ steps }) => steps.filter(({ kind }) => kind === "reset").slice(1)).length;
+  if (runs < 2) return;
+  observer.warn({
+    code: "no-reset-code",
+    message: `the plan has ${formatCount(runs, "run")}, and nothing brings the device back to ${INITIAL_STATE} between them`,
+    nextStep: "Add codegen.reset, unless each run's first call resets the device fully.",
+  } satisfies ProjectWarning);
+}
+
+/** The sources of the firmware. For `posix`, `avr` and `cortex-m`, `make` builds them into `benchmark.elf`. */
+export function generateProject(program: Program, options: ProjectOptions = {}, observer: Observer = silent): Project {
+  const { automaton, target, batches, images, stubDriver: isStub } = program;
+  const { image = 1 } = options;
+  if (!images.some(({ number }) => number === image))
+    throw new UsageError(`the plan has ${formatCount(images.length, "image")}, so there is no image ${image}`);
+  if (!isStub) checkResets(program, observer);
+  const callSites = callSitesOf(
+    automaton,
+    batches.flatMap(({ steps }) => steps.filter(isCall)),
+  );
+  const used = unique(callSites.sites.map(({ transition }) => transition));
+  const driver = isStub ? stubDriver(used) : realDriver(automaton, used);
+  const flags = isStub ? [] : splitFlags(automaton.codegen.flags);
+  const planFile = driver.isCpp || target === "arduino" ? PLAN_FILES.cpp : PLAN_FILES.c;
+  const project = new Map([...harnessFiles(), ...harnessFiles("ports", target)]);
+  project.set(planFile, planSource(program, callSites, driver));
+  project.set("wattomata_config.h", configHeader(program, image, flags));
+  if (project.has("Makefile")) {
+    for (const [name, text] of harnessFiles("make")) project.set(name, text);
+    project.set("plan.mk", planMakefile(planFile, flags));
+  }
+  return target === "arduino" ? new Map([...project].map(([name, text]) => [SKETCH_FOLDER + name, text])) : project;
+}
+
+/** Writes `project` into `folder`. It replaces an earlier project there, but for its board files, and nothing else. */
+export async function writeProject(folder: string, project: Project): Promise<void> {
+  const present = [...project.keys()].filter((name) => existsSync(join(folder, name)));
+  const foreign = present.find((name) => !BOARD_FILES.includes(name));
+  if (foreign !== undefined && !present.some((name) => name.endsWith("wattomata_config.h"))) {
+    throw new WattomataError("this file is not from an earlier benchmark, and would be overwritten", {
+      place: { file: join(folder, foreign) },
+      nextStep: "Choose a new or empty folder.",
+    });
+  }
+  const isKept = (name: string): boolean => BOARD_FILES.includes(name) && present.includes(name);
+  await writeFiles([...project].flatMap(([name, text]) => (isKept(name) ? [] : [[join(folder, name), text] as const])));
+  // A build that takes all sources would find an earlier plan in the other language.
+  for (const name of Object.values(PLAN_FILES)) if (!project.has(name)) await rm(join(folder, name), { force: true });
+}

@@ -1,0 +1,122 @@
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { dwellAfter } from "../automaton/dwell.js";
+import { transitionNamed } from "../automaton/step.js";
+import { type Automaton, INITIAL_STATE } from "../automaton/types.js";
+import type { PlannedCall, Run } from "../plan/types.js";
+import type { Step } from "./program.js";
+
+/** The quiet time before a batch's first step, and around its pulses. */
+export const QUIET_S = 0.1;
+const USUAL_LINE_BITS = 350;
+
+export interface Schedule {
+  automaton: Automaton;
+  pulse_s: number;
+  dwell_s?: number;
+  logCapacity: number;
+  baudRate: number;
+}
+
+/** A step, and the state that it leaves the device in. */
+export interface Visit {
+  step: Step;
+  state: string;
+}
+
+export function lineTime(baudRate: number): number {
+  return USUAL_LINE_BITS / baudRate;
+}
+
+function resetVisit({ automaton, dwell_s }: Schedule): Visit {
+  const dwell = dwellAfter(automaton, INITIAL_STATE, undefined, dwell_s);
+  return { step: { kind: "reset", dwell_s: dwell, expected_s: 0 }, state: INITIAL_STATE };
+}
+
+function callVisit({ automaton, dwell_s }: Schedule, from: string, planned: PlannedCall): Visit {
+  const { call, args } = planned;
+  const transition = transitionNamed(automaton, call);
+  const state = transition.edges.get(from);
+  if (state === undefined) throw new WattomataError(`the plan calls ${call} in the state ${from}, which forbids it`);
+  const { interrupt, duration, timeout } = transition;
+  const expected_s = (duration?.static ?? 0) + (timeout?.static ?? 0);
+  const common = {
+    call,
+    args,
+    dwell_s: planned.dwell_s ?? dwellAfter(automaton, state, transition, dwell_s),
+    expected_s,
+  };
+  const step: Step = interrupt
+    ? { kind: "interrupt", timeLimit_s: interrupt.timeLimit_s, ...common }
+    : { kind: "call", ...common };
+  return { step, state };
+}
+
+/** A run's reset and its calls. */
+export function visitsOf(schedule: Schedule, run: Run): Visit[] {
+  const visits = [resetVisit(schedule)];
+  for (const call of run) {
+    const last = at(visits, visits.length - 1);
+    const visit = callVisit(schedule, last.state, call);
+    if (visit.step.kind === "interrupt") last.step.dwell_s = 0;
+    visits.push(visit);
+  }
+  return visits;
+}
+
+/** Cuts after each item for which `endsGroup` holds. */
+function cutAfter<T>(items: readonly T[], endsGroup: (item: T, next?: T) => boolean): T[][] {
+  const groups: T[][] = [];
+  let start = 0;
+  for (const [index, item] of items.entries()) {
+    if (index < items.length - 1 && !endsGroup(item, items[index + 1])) continue;
+    groups.push(items.slice(start, index + 1));
+    start = index + 1;
+  }
+  return groups;
+}
+
+/**
+ * The stretches that no flush may cut. A flush never stands before an interrupt. Where the log has room, it also stays
+ * out of states that the device may leave by itself, since it lengthens the stay.
+ */
+function unbrokenStretches({ automaton, logCapacity }: Schedule, visits: readonly Visit[]): Visit[][] {
+  const transitions = [...automaton.transitions.values()];
+  const fleeting = new Set(transitions.flatMap(({ interrupt, edges }) => (interrupt ? [...edges.keys()] : [])));
+  return cutAfter(visits, ({ state }) => !fleeting.has(state)).flatMap((stretch) =>
+    stretch.length < logCapacity ? [stretch] : cutAfter(stretch, (_, next) => next?.step.kind !== "interrupt"),
+  );
+}
+
+function withFlushes(schedule: Schedule, stretches: readonly Visit[][]): Step[] {
+  const steps: Step[] = [];
+  let held = 0;
+  let state = INITIAL_STATE;
+  for (const stretch of stretches) {
+    if (held > 0 && held + stretch.length > schedule.logCapacity) {
+      const dwell_s = dwellAfter(schedule.automaton, state, undefined, schedule.dwell_s);
+      steps.push({ kind: "flush", dwell_s, expected_s: held * lineTime(schedule.baudRate) });
+      held = 1;
+    }
+    for (const { step } of stretch) steps.push(step);
+    held += stretch.length;
+    state = at(stretch, stretch.length - 1).state;
+  }
+  return steps;
+}
+
+/** A pulse, the runs, a reset that leaves the device quiet, and two pulses. */
+export function batchSteps(schedule: Schedule, runs: readonly Visit[][]): Step[] {
+  const pulse: Visit = {
+    step: { kind: "pulse", dwell_s: QUIET_S, expected_s: schedule.pulse_s },
+    state: INITIAL_STATE,
+  };
+  const pulses = schedule.pulse_s > 0 ? [pulse] : [];
+  const closing = [resetVisit(schedule), ...pulses, ...pulses];
+  return withFlushes(schedule, [...unbrokenStretches(schedule, [...pulses, ...runs.flat()]), closing]);
+}
+
+/** The steps from each flush up to the next. The board holds their lines together, and is silent meanwhile. */
+export function betweenFlushes(steps: readonly Step[]): Step[][] {
+  return cutAfter(steps, (_, next) => next?.kind === "flush");
+}

@@ -1,0 +1,143 @@
+import { at } from "../../core/arrays.js";
+import type { Random } from "../../core/random.js";
+import { sum } from "../../core/statistics.js";
+import type { Goals } from "./goals.js";
+import { OpenGoals } from "./open-goals.js";
+import { routeTo, type Step } from "./route.js";
+import { type Action, follow, type Move, type Spot } from "./space.js";
+import { movesIn, spotAfter } from "./walk.js";
+
+const LOOK_AHEAD = 3;
+const BEAM_WIDTH = 3;
+/** Routes to this many open goals are compared when nothing is near. */
+const ROUTES_COMPARED = 4;
+/** A small automaton is walked several times, until about this many steps are spent, and the shortest walk is kept. */
+const STEPS_TO_SPEND = 600;
+const MOST_WALKS = 16;
+
+/** Some steps from where the walk stands. */
+interface Path {
+  steps: Step[];
+  end: Spot;
+  met: Array<[Action, number[]]>;
+  gain: number;
+}
+
+/** A greedy walk that keeps taking the short path with the most to gain for each step. */
+class CoverWalk {
+  readonly steps: Step[] = [];
+  private readonly open: OpenGoals;
+  private spot: Spot;
+
+  constructor(
+    private readonly goals: Goals,
+    private readonly random: Random,
+  ) {
+    this.open = new OpenGoals(goals);
+    this.spot = goals.space.start;
+    while (this.open.count > 0) this.take(this.nearPath() ?? this.farPath());
+  }
+
+  private take(steps: readonly Step[]): void {
+    for (const [from, move, to] of movesIn(this.goals.space, this.spot, steps)) {
+      this.open.meet(move.action, this.goals.cellsOf(from, move, to));
+    }
+    for (const step of steps) this.spot = spotAfter(this.goals.space, this.spot, step);
+    this.steps.push(...steps);
+  }
+
+  /** The action with good arguments, found one axis at a time. */
+  private bestMove(from: Spot, action: Action): Move {
+    const levels = from.levels.slice();
+    for (const [parameter, level] of action.constants) levels[parameter] = level;
+    const picks = action.axes.map(() => 0);
+    for (let sweep = 0; sweep < Math.min(2, picks.length); sweep++) {
+      for (const [axis, { choices }] of action.axes.entries()) {
+        picks[axis] = this.open.bestPick(action, axis, levels, this.random.below(choices.length));
+        for (const [parameter, level] of at(choices, at(picks, axis)).settings) levels[parameter] = level;
+      }
+    }
+    return { action, picks };
+  }
+
+  /** The path made one step longer in each way, with what is then left to gain where it ends. */
+  private extensions(path: Path): Array<Path & { promise: number }> {
+    const { space } = this.goals;
+    const undo = path.met.map(([action, cells]) => this.open.meet(action, cells));
+    const longer = [{ ...path, steps: [...path.steps, "reset" as Step], end: space.start, promise: 0 }];
+    for (const action of space.actions) {
+      if (action.destinations[path.end.state] === undefined) continue;
+      const move = this.bestMove(path.end, action);
+      const end = follow(space, path.end, move);
+      if (!end) continue;
+      const cells = this.goals.cellsOf(path.end, move, end);
+      const gain = path.gain + this.open.countAmong(cells);
+      longer.push({
+        steps: [...path.steps, move],
+        end,
+        met: [...path.met, [action, cells]],
+        gain,
+        promise: this.open.promiseOf(end.levels),
+      });
+    }
+    for (const takeBack of undo) takeBack();
+    return longer;
+  }
+
+  private nearPath(): Step[] | undefined {
+    let beam: Path[] = [{ steps: [], end: this.spot, met: [], gain: 0 }];
+    let best: Path | undefined;
+    for (let depth = 1; depth <= LOOK_AHEAD; depth++) {
+      const paths = this.random.shuffled(beam.flatMap((path) => this.extensions(path)));
+      for (const path of paths) if (path.gain / depth > (best ? best.gain / best.steps.length : 0)) best = path;
+      paths.sort((a, b) => b.gain + b.promise - a.gain - a.promise);
+      // The best path into each state stays, since another state's calls may be worth the detour.
+      const states = new Set<number>();
+      beam = paths.filter(({ end }, rank) => states.size < states.add(end.state).size || rank < BEAM_WIDTH);
+    }
+    return best?.steps;
+  }
+
+  private farPath(): Step[] {
+    const { goals, open, random, spot } = this;
+    const cells = open.list();
+    const routes = Array.from({ length: ROUTES_COMPARED }, () => {
+      const target = goals.targetOf(random.pick(cells));
+      const steps = routeTo(goals.space, spot, target, ({ levels }, action, axis) =>
+        open.bestPick(action, axis, levels, 0),
+      ) as Step[];
+      const met = new Set([...movesIn(goals.space, spot, steps)].flatMap((move) => goals.cellsOf(...move)));
+      return { steps, rate: open.countAmong([...met]) / steps.length };
+    });
+    return routes.reduce((best, route) => (route.rate > best.rate ? route : best)).steps;
+  }
+}
+
+/** A walk that takes every reachable edge and argument value, and each call with every reachable pair of values. */
+export function coverSteps(goals: Goals, random: Random): Step[] {
+  let best = new CoverWalk(goals, random).steps;
+  for (let walks = 2; walks <= Math.min(MOST_WALKS, STEPS_TO_SPEND / best.length); walks++) {
+    const { steps } = new CoverWalk(goals, random);
+    if (steps.length < best.length) best = steps;
+  }
+  return best;
+}
+
+/** No walk is shorter than this, since a call meets one cell of each of its tables. */
+export function fewestCoverCalls(goals: Goals): number {
+  const fullest = (action: Action): number => {
+    const block = goals.reachable.subarray(goals.blockOf(action));
+    return goals.pairs.reduce(
+      (most, { offset, size }) => Math.max(most, sum(block.subarray(offset, offset + size))),
+      0,
+    );
+  };
+  return sum(goals.space.actions.map(fullest));
+}
+
+/** What the time to plan grows with: the walk weighs each argument value at each call. */
+export function coverWeighings(goals: Goals): number {
+  return (
+    fewestCoverCalls(goals) * sum(goals.space.actions.flatMap(({ axes }) => axes.map(({ choices }) => choices.length)))
+  );
+}

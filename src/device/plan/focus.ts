@@ -1,0 +1,81 @@
+import { at } from "../../core/arrays.js";
+import type { Random } from "../../core/random.js";
+import type { Value } from "../../core/values.js";
+import type { Automaton, Call, Position } from "../automaton/types.js";
+import { coverSteps } from "./cover.js";
+import { Goals } from "./goals.js";
+import { randomSteps } from "./random-walk.js";
+import type { Step, Target } from "./route.js";
+import { callOf, type Move, type Space, type Spot, spaceOf } from "./space.js";
+import { Tour } from "./tour.js";
+import type { Plan } from "./types.js";
+import { endingAtRest, movesIn, runsOf } from "./walk.js";
+
+const RANDOM_CANDIDATES = 2000;
+
+/** A call in a configuration that some run can reach. */
+export interface Candidate {
+  before: Position;
+  call: Call;
+  after: Position;
+}
+
+/** A candidate to be measured. Only `parameters` need to be as it has them. */
+export interface Wish {
+  candidate: Candidate;
+  parameters: readonly string[];
+}
+
+/** Plans a round of measurements that goes for chosen configurations. */
+export class Focus {
+  readonly candidates: Candidate[] = [];
+  private readonly space: Space;
+  private readonly moves = new Map<Candidate, [from: Spot, move: Move, to: Spot]>();
+
+  constructor(
+    automaton: Automaton,
+    private readonly random: Random,
+    shrink?: boolean,
+  ) {
+    const space = spaceOf(automaton, shrink);
+    this.space = space;
+    const steps: Step[] = [
+      ...coverSteps(new Goals(space), random),
+      "reset",
+      ...randomSteps(space, RANDOM_CANDIDATES, random),
+    ];
+    for (const [from, move, to] of movesIn(space, space.start, steps)) {
+      const candidate = { before: this.positionOf(from), call: callOf(move), after: this.positionOf(to) };
+      this.candidates.push(candidate);
+      this.moves.set(candidate, [from, move, to]);
+    }
+  }
+
+  /** A walk that grants the wishes in a random order, and stops once it has made `mostCalls` calls. */
+  plan(wishes: readonly Wish[], mostCalls: number): Plan {
+    const { space, random } = this;
+    const tour = new Tour(space, random);
+    for (const wish of random.shuffled(wishes)) {
+      if (tour.steps.length >= mostCalls) break;
+      tour.visit(this.targetOf(wish));
+    }
+    return { runs: runsOf(endingAtRest(space, tour.steps)) };
+  }
+
+  private targetOf({ candidate, parameters }: Wish): Target {
+    const [from, { action, picks }, to] = this.moves.get(candidate) as [Spot, Move, Spot];
+    const levels = [...to.levels.entries()].filter(([index]) =>
+      parameters.includes(at(this.space.parameters, index).name),
+    );
+    return { action, state: from.state, levels: new Map(levels), picks: new Map(picks.entries()) };
+  }
+
+  private positionOf({ state, levels }: Spot): Position {
+    const parameters = new Map<string, Value>();
+    for (const [index, { name, normalised }] of this.space.parameters.entries()) {
+      const value = normalised[at(levels, index)];
+      if (value !== undefined) parameters.set(name, value);
+    }
+    return { state: at([...this.space.automaton.states.keys()], state), parameters };
+  }
+}

@@ -1,0 +1,30 @@
+import { WattomataError } from "../../core/errors.js";
+import { formatCount } from "../../core/units.js";
+
+export const DEFAULT_MAX_CALLS = 1_000_000;
+/** Steps that one search may take. It keeps a refusal to a few seconds. */
+const MOST_SEARCH_STEPS = 5_000_000;
+
+/** Refuses a plan of `calls` calls if that is more than `most`. */
+export function checkPlanSize(calls: number, most: number, howToShrink: string): void {
+  if (calls <= most) return;
+  const size = calls < 1e15 ? formatCount(calls, "call") : "more than 10^15 calls";
+  throw new WattomataError(
+    `the plan is too large: it would need ${size}, and the limit is ${formatCount(most, "call")}`,
+    {
+      nextStep: `${howToShrink}, or raise --max-calls.`,
+    },
+  );
+}
+
+/** Returns a function that counts a search's steps, and refuses the automaton once there are too many. */
+export function searchBudget(): (steps: number) => void {
+  let left = MOST_SEARCH_STEPS;
+  return (steps) => {
+    left -= steps;
+    if (left >= 0) return;
+    throw new WattomataError("the automaton is too large to plan: its parameters' values combine in too many ways", {
+      nextStep: "List fewer values, use --shrink, or let guards read fewer parameters.",
+    });
+  };
+}

@@ -1,0 +1,90 @@
+import { loadNative } from "../../../../drivers/transports/native.js";
+import {
+  listLinuxSerialPorts,
+  listSerialPorts,
+  type UsbSerialPort,
+} from "../../../../drivers/transports/serial-list.js";
+import { listUsbDevices, usbIdOf } from "../../../../drivers/transports/usb.js";
+import { type Finding, findingOfError } from "./finding.js";
+import { identifySerialPort, identifyUsbMeter } from "./known-devices.js";
+import {
+  accessStep,
+  type Linux,
+  linuxUsbDevices,
+  type Process,
+  runningProcesses,
+  type UsbDevice,
+  udevStep,
+} from "./linux.js";
+
+const NOTHING_FOUND: Finding = {
+  status: "note",
+  subject: "devices",
+  text: "no meter and no USB serial port was found",
+  nextStep: "Check that the cable carries data, and that the meter is switched on.",
+};
+
+/** Whether the packages with native code load. Each matters only to some meters, so a missing one is a note. */
+export function checkModules(): Promise<Finding[]> {
+  const check = (name: string, purpose: string, load: () => Promise<unknown>): Promise<Finding> =>
+    loadNative(name, load).then(
+      (): Finding => ({ status: "ok", subject: name, text: `loads, for ${purpose}` }),
+      (error: unknown) => findingOfError(name, error, "note"),
+    );
+  return Promise.all([
+    check("serialport", "boards and serial meters", () => import("serialport")),
+    check("usb", "the Monsoon and the N6705", () => import("usb")),
+  ]);
+}
+
+async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Linux): Promise<Finding> {
+  const { text, isMeter } = identifySerialPort(port);
+  const subject = port.path;
+  const problem = (cause: string, nextStep: string): Finding => ({
+    status: "problem",
+    subject,
+    text: `${text}: ${cause}`,
+    nextStep,
+  });
+  if (linux && !(await linux.mayUse(subject)))
+    return problem("you may not open it", await accessStep(linux, subject, port.id));
+  const holder = processes.find(({ openFiles }) => openFiles.includes(subject));
+  if (holder)
+    return problem(`${holder.name} (process ${holder.id}) has it open`, "Close that program, or it steals bytes.");
+  if (isMeter && processes.some(({ name }) => name === "ModemManager")) {
+    const cause = "ModemManager is running, and may send it modem commands when it is plugged in";
+    return { ...problem(cause, udevStep(port.id)), status: "note" };
+  }
+  return {
+    status: "ok",
+    subject,
+    text: `${text}${isMeter && port.serialNumber ? `, port usb:${port.serialNumber}` : ""}`,
+  };
+}
+
+async function examineUsb({ id, serialNumber, node }: UsbDevice, linux?: Linux): Promise<Finding[]> {
+  const identity = identifyUsbMeter(id);
+  if (!identity) return [];
+  const { text, obstacle } = identity;
+  const subject = serialNumber ? `usb:${serialNumber}` : "usb";
+  if (obstacle) return [{ status: "note", subject, text, nextStep: obstacle }];
+  if (!linux || !node || (await linux.mayUse(node))) return [{ status: "ok", subject, text }];
+  return [{ status: "problem", subject, text: `${text}: you may not open it`, nextStep: udevStep(id) }];
+}
+
+async function otherUsbDevices(): Promise<UsbDevice[]> {
+  return (await listUsbDevices()).map((device) => ({ id: usbIdOf(device) }));
+}
+
+/** The meters and boards on USB. None of them is opened. Permissions are explained on `linux` only. */
+export async function findDevices(linux?: Linux): Promise<Finding[]> {
+  // `checkModules` reports a package that does not load.
+  const ports = await (linux ? listLinuxSerialPorts(linux.root) : listSerialPorts().catch(() => []));
+  const devices = await (linux ? linuxUsbDevices(linux) : otherUsbDevices().catch(() => []));
+  const processes = linux && ports.length > 0 ? await runningProcesses(linux) : [];
+  const findings = [
+    ...(await Promise.all(ports.map((port) => examinePort(port, processes, linux)))),
+    ...(await Promise.all(devices.map((device) => examineUsb(device, linux)))).flat(),
+  ];
+  return findings.length > 0 ? findings : [NOTHING_FOUND];
+}

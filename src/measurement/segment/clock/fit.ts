@@ -1,0 +1,106 @@
+import { at, groupBy } from "../../../core/arrays.js";
+import { median, robustDeviation } from "../../../core/statistics.js";
+import { thinned, weightedMedian } from "../sorted.js";
+import { type Anchor, ClockMap } from "./map.js";
+
+/** An anchor as it was measured. Those of one family may share a bias, such as a load that starts late in its call. */
+export interface Fix extends Anchor {
+  family: string;
+  /** The number of the event that it comes from. */
+  event: number;
+}
+
+export interface ClockFit {
+  map: ClockMap;
+  /** The fixes that the map rests on, without their family's bias. */
+  used: Fix[];
+  /** The variance that even the steadiest family has beyond its own estimates, and which the log must answer for. */
+  scatter: number;
+}
+
+const ROUNDS = 8;
+const OUTLIER = 5;
+/** Fewer fixes than this do not show their family's bias or scatter. */
+const LEAST_IN_FAMILY = 8;
+const MOST_IN_STATISTIC = 2000;
+/** No clock is read more closely than this. */
+const LEAST_VARIANCE = 1e-7 ** 2;
+
+interface Member {
+  measured: Fix;
+  /** With the bias taken off and the scatter added. */
+  current: Fix;
+  residual_s: number;
+  mapVariance: number;
+}
+
+interface Family {
+  members: Member[];
+  bias_s: number;
+  /** The variance that the fixes have beyond their own estimates. */
+  scatter: number;
+}
+
+function describeFamily(members: Member[]): Family {
+  const sample = thinned(members, MOST_IN_STATISTIC);
+  const residuals = sample.map(({ residual_s }) => residual_s);
+  const explained = median(sample.map(({ measured, mapVariance }) => measured.variance + mapVariance));
+  const bias_s = median(residuals);
+  const deviation = robustDeviation(residuals);
+  // A median that is within its own error would only add noise.
+  const isBiased = Math.abs(bias_s) * Math.sqrt(sample.length) > 2 * deviation;
+  return { members, bias_s: isBiased ? bias_s : 0, scatter: Math.max(0, deviation ** 2 - explained) };
+}
+
+/** Returns the least scatter of a family. */
+function correctFamilies(members: Member[]): number {
+  const groups = [...groupBy(members, ({ measured }) => measured.family).values()];
+  const large = groups.filter(({ length }) => length >= LEAST_IN_FAMILY).map(describeFamily);
+  const precision = ({ members, scatter }: Family): number =>
+    Math.sqrt(members.length / (scatter + median(thinned(members, 99).map(({ measured }) => measured.variance))));
+  const zero_s = weightedMedian(large.map((family) => ({ value: family.bias_s, weight: precision(family) }))) ?? 0;
+  const rest = groups.filter(({ length }) => length < LEAST_IN_FAMILY).flat();
+  const families = rest.length > 0 ? [...large, { ...describeFamily(rest), bias_s: zero_s }] : large;
+  for (const { members, bias_s, scatter } of families) {
+    for (const { measured, current } of members) {
+      current.meter_s = measured.meter_s - (bias_s - zero_s);
+      current.variance = measured.variance + scatter + LEAST_VARIANCE;
+    }
+  }
+  return Math.min(...(large.length > 0 ? large : families).map(({ scatter }) => scatter));
+}
+
+function isAlike(a: Anchor, b: Anchor): boolean {
+  return (a.meter_s - b.meter_s) ** 2 < 1e-3 * a.variance && Math.abs(a.variance - b.variance) < 0.2 * a.variance;
+}
+
+/** The map through the fixes, less each family's bias against the typical family, and less outliers. */
+export function fitClock(fixes: readonly Fix[]): ClockFit {
+  const members = fixes
+    .toSorted((a, b) => a.board_s - b.board_s)
+    .map((measured): Member => {
+      const current = { ...measured, variance: measured.variance + LEAST_VARIANCE };
+      return { measured, current, residual_s: 0, mapVariance: 0 };
+    });
+  let [kept, scatter] = [members, 0];
+  for (let round = 0; ; round++) {
+    const used = kept.map(({ current }) => current);
+    const map = new ClockMap(used);
+    if (round === ROUNDS || members.length < LEAST_IN_FAMILY) return { map, used, scatter };
+    let place = 0;
+    for (const member of members) {
+      const { meter_s, variance } = kept[place] === member ? map.without(place++) : map.at(member.measured.board_s);
+      member.residual_s = member.measured.meter_s - meter_s;
+      member.mapVariance = variance;
+    }
+    const before = members.map(({ current }) => ({ ...current }));
+    scatter = correctFamilies(members);
+    kept = members.filter(({ measured, current, residual_s, mapVariance }) => {
+      const miss_s = residual_s + current.meter_s - measured.meter_s;
+      return miss_s ** 2 < OUTLIER ** 2 * (current.variance + mapVariance);
+    });
+    if (kept.length === used.length && members.every(({ current }, index) => isAlike(current, at(before, index))))
+      return { map, used, scatter };
+    if (kept.length === 0) kept = [at(members, 0)];
+  }
+}

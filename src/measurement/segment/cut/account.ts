@@ -1,0 +1,96 @@
+import { at } from "../../../core/arrays.js";
+import type { DropCause } from "../dropped.js";
+import type { Step } from "../replay.js";
+import { callRow, droppedRow, stateRow, timeoutOf } from "../rows.js";
+import type { DroppedSegment, Segment } from "../types.js";
+import type { Level } from "./levels.js";
+import type { Flanked, Stay } from "./stays.js";
+
+export interface Ledger {
+  steps: readonly Step[];
+  events: readonly Flanked[];
+  levels: ReadonlyMap<Stay, Level>;
+  /** How finely the meter tells one moment from the next: a sample and the supply's time constant. */
+  blur_s: number;
+  /** The meter's seconds in one of the board's. */
+  rate: number;
+  cycleRate_Hz?: number;
+  /** How long before the board noticed it an interrupt had fired, by its event. */
+  latencies: ReadonlyMap<number, number>;
+}
+
+/** A call that touches its neighbour is kept if it is this many times longer than what is in doubt between them. */
+const SEPARABLE = 25;
+
+function levelOf({ levels }: Ledger, stay: Stay): Level {
+  return levels.get(stay) as Level;
+}
+
+function callCause(ledger: Ledger, event: Flanked): DropCause | undefined {
+  if (event.cause) return event.cause;
+  if (event.step.doubtful) return "rowsMissing";
+  for (const stay of [event.before, event.after]) {
+    const { power_W, unknown_s } = levelOf(ledger, stay);
+    if (power_W !== undefined) continue;
+    if (stay.cause) return stay.cause;
+    if (event.end_s - event.start_s < SEPARABLE * (ledger.blur_s / 2 + unknown_s)) return "inseparable";
+  }
+  return undefined;
+}
+
+/** What the log says about a call, on the meter's clock. */
+function timedRow({ steps, rate, latencies, cycleRate_Hz }: Ledger, { step, start_s, end_s }: Flanked): Segment {
+  const row = callRow(step, { start_s, duration_s: end_s - start_s });
+  const timeout_s = timeoutOf(steps, step.event - 1);
+  if (timeout_s !== undefined) row.timeout_s = timeout_s * rate - (latencies.get(step.event) ?? 0);
+  if (cycleRate_Hz) row.cycles = Math.round((step.time.end_s - step.time.start_s) * cycleRate_Hz);
+  return row;
+}
+
+function accountCall(ledger: Ledger, event: Flanked): Array<Segment | DroppedSegment> {
+  const row = timedRow(ledger, event);
+  const cause = callCause(ledger, event);
+  if (cause) return [...(cause === "inseparable" ? [row] : []), droppedRow("transition", event.step, cause, row)];
+  const [before, after] = [levelOf(ledger, event.before), levelOf(ledger, event.after)];
+  row.energy_J = after.opening_J - before.closing_J;
+  row.power_W = row.duration_s > 0 ? row.energy_J / row.duration_s : 0;
+  if (before.power_W !== undefined) row.energyAboveBefore_J = row.energy_J - before.power_W * row.duration_s;
+  if (after.power_W !== undefined) row.energyAboveAfter_J = row.energy_J - after.power_W * row.duration_s;
+  return [row];
+}
+
+/** The stay right after the call. If the harness cuts in at once, it is the stay after that. */
+function stayEnteredBy(ledger: Ledger, index: number): Stay {
+  const { after } = at(ledger.events, index);
+  const next = ledger.events[index + 1];
+  const isCutIn = next?.before === after && (next.step.kind === "busy" || next.step.kind === "pulse");
+  return isCutIn && levelOf(ledger, after).power_W === undefined ? stayEnteredBy(ledger, index + 1) : after;
+}
+
+function accountState(ledger: Ledger, index: number): Segment | DroppedSegment {
+  const { step } = at(ledger.events, index);
+  const stay = stayEnteredBy(ledger, index);
+  const extent = { start_s: stay.from_s, duration_s: Math.max(0, stay.to_s - stay.from_s) };
+  const { power_W, opening_J, closing_J } = levelOf(ledger, stay);
+  const cause = stay.cause ?? (step.doubtful ? "rowsMissing" : undefined);
+  if (cause || power_W === undefined) return droppedRow("state", step, cause ?? "tooShort", extent);
+  const row = stateRow(step, extent);
+  row.energy_J = closing_J - opening_J;
+  row.power_W = power_W;
+  return row;
+}
+
+/** A row for each call and for the state that it enters, or the reason why there is none. */
+export function account(ledger: Ledger): { segments: Segment[]; dropped: DroppedSegment[] } {
+  const [segments, dropped]: [Segment[], DroppedSegment[]] = [[], []];
+  const file = (row: Segment | DroppedSegment): unknown => ("reason" in row ? dropped.push(row) : segments.push(row));
+  let index = 0;
+  for (const step of ledger.steps) {
+    const event = ledger.events[index]?.step.event === step.event ? ledger.events[index++] : undefined;
+    if (step.kind !== "call") continue;
+    const cause = step.time ? "unplaced" : "timeLost";
+    for (const row of event ? accountCall(ledger, event) : [droppedRow("transition", step, cause)]) file(row);
+    file(event ? accountState(ledger, index - 1) : droppedRow("state", step, cause));
+  }
+  return { segments, dropped };
+}

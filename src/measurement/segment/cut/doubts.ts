@@ -1,0 +1,54 @@
+import { groupBy } from "../../../core/arrays.js";
+import type { Observer } from "../../../core/observer.js";
+import { mean } from "../../../core/statistics.js";
+import { formatPercent } from "../../../core/units.js";
+import { warn } from "../warnings.js";
+import { likeDifferences, type MeasuredCall } from "./measured-calls.js";
+
+/** A mean energy is in doubt if it may be off by more than the first share. A single call may be off by the second. */
+const [MOST_DOUBT, MOST_DOUBT_OF_ONE] = [0.015, 0.1];
+const LEAST_REPEATS = 3;
+
+function meanSquare(values: readonly number[]): number {
+  return mean(values.map((value) => value * value));
+}
+
+/** How far the calls' mean energy may be off, at about 95 %: because their edges slip, and because of noise. */
+function doubtsOf(calls: readonly MeasuredCall[], lagDoubt_s: number): { slip_J: number; noise_J: number } {
+  const slips = meanSquare(calls.map(({ before_W, after_W, spread_s }) => (after_W - before_W) * spread_s));
+  const common_J = lagDoubt_s * mean(calls.map(({ before_W, after_W }) => after_W - before_W));
+  // A state's rhythm passes for noise, and so does a call that really varies. The meter's noise shows in both.
+  const differences = likeDifferences(
+    calls,
+    ({ callKey }) => callKey,
+    ({ energy_J }) => energy_J,
+  );
+  const scatter = differences.length >= LEAST_REPEATS ? meanSquare(differences) / 2 : 0;
+  const noise = Math.min(scatter, meanSquare(calls.map(({ noise_J }) => noise_J)));
+  const ofMean = (variance: number): number => 2 * Math.sqrt(variance / calls.length);
+  return { slip_J: Math.hypot(common_J, ofMean(slips)), noise_J: ofMean(noise) };
+}
+
+/** Warns of calls whose energy is small beside what a slip of their edges would move, or beside the meter's noise. */
+export function warnOfUnresolved(
+  all: readonly MeasuredCall[],
+  lagDoubt_s: number,
+  hasMarker: boolean,
+  observer: Observer,
+): void {
+  const judged = all.filter(({ step }) => !step.isBare);
+  for (const [name, calls] of groupBy(judged, ({ step }) => step.name)) {
+    const { slip_J, noise_J } = doubtsOf(calls, lagDoubt_s);
+    const doubt = Math.hypot(slip_J, noise_J) / Math.abs(mean(calls.map(({ energy_J }) => energy_J)));
+    if (!(doubt > Math.max(MOST_DOUBT, MOST_DOUBT_OF_ONE / Math.sqrt(calls.length)))) continue;
+    const off = `its energy may be off by ${doubt < 1 ? `about ${formatPercent(doubt, 0)}` : "more than itself"}`;
+    const [message, nextStep] =
+      slip_J > noise_J
+        ? [
+            `${name} is too short for this meter: ${off}, which the states around it make up for`,
+            `Use a faster meter or less capacitance${hasMarker ? "" : ", or wire the marker"}.`,
+          ]
+        : [`${name} is too faint for this meter's noise: ${off}`, "Repeat it more often, or use a quieter meter."];
+    warn(observer, "call-unresolved", message, nextStep);
+  }
+}

@@ -1,0 +1,113 @@
+import { at, groupBy, range } from "../../../core/arrays.js";
+import type { Observer } from "../../../core/observer.js";
+import { median } from "../../../core/statistics.js";
+import { formatPercent, formatQuantity } from "../../../core/units.js";
+import type { Lag } from "../placement.js";
+import type { Step } from "../replay.js";
+import { thinned } from "../sorted.js";
+import { warn } from "../warnings.js";
+import { BINS, type Mark, type Profiles, SETTLING_DECAYS } from "./profiles.js";
+import { type Settling, settlingOf } from "./settling.js";
+import type { Stay } from "./stays.js";
+
+/** What a stay accounts for. The energy before `opening` and after `closing` belongs to the events around it. */
+export interface Level {
+  opening_J: number;
+  closing_J: number;
+  /** Missing if the stay is too short to be measured. Its energy is then that of like stays, or none. */
+  power_W?: number;
+  /** The time whose energy is not known, and goes to the events around it. */
+  unknown_s: number;
+}
+
+const MOST_STAYS_JUDGED = 2000;
+
+function measuredLevel(profiles: Profiles, index: number, stay: Stay, settling: Settling, lag: Lag): Level {
+  const skipped = Number.isNaN(profiles.power(index, settling.skipped, BINS)) ? 0 : settling.skipped;
+  const [head, tail] = [profiles.mark(index, skipped), profiles.mark(index, BINS)];
+  const settled_W = profiles.power(index, skipped, BINS);
+  const ends = settling.patterned ? profiles.nearEnds(index) : undefined;
+  const upTo = ({ time_s, energy_J }: Mark, edge_s: number, power_W = settled_W): number =>
+    energy_J + (Number.isFinite(power_W) ? power_W : settled_W) * (edge_s + lag.delay_s - time_s);
+  const [opening_J, closing_J] = [upTo(head, stay.from_s, ends?.head_W), upTo(tail, stay.to_s, ends?.tail_W)];
+  return { opening_J, closing_J, power_W: (closing_J - opening_J) / (stay.to_s - stay.from_s), unknown_s: 0 };
+}
+
+function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: number | undefined): Level {
+  const half_J = ((like_W ?? 0) * (to_s - from_s)) / 2;
+  const unknown_s = like_W === undefined ? Math.abs(to_s - from_s) : 0;
+  return { opening_J: energy_J - half_J, closing_J: energy_J + half_J, unknown_s };
+}
+
+/** For stays that may hold anything: none is taken to settle, and each end counts at its own level. */
+export function levelsAsSeen(stays: readonly Stay[], profiles: Profiles, lag: Lag): Map<Stay, Level> {
+  const levelOf = (stay: Stay, index: number): Level =>
+    profiles.hasInside(index)
+      ? measuredLevel(profiles, index, stay, { skipped: 0, patterned: true }, lag)
+      : unmeasuredLevel(profiles.middle(index), stay, undefined);
+  return new Map(stays.map((stay, index) => [stay, levelOf(stay, index)]));
+}
+
+/** Stays with the same key should have the same power. */
+export function configurationKey({ state, parameters }: Step): string {
+  return JSON.stringify([state, ...parameters]);
+}
+
+interface Unsettled {
+  step: Step;
+  length_s: number;
+  needed_s: number;
+  excess?: number;
+}
+
+function warnOfUnsettled(cases: readonly Unsettled[], observer: Observer): void {
+  for (const [state, group] of groupBy(cases, ({ step }) => step.state)) {
+    const { step, length_s, needed_s, excess } = group.reduce((a, b) => (b.needed_s > a.needed_s ? b : a));
+    const off =
+      excess === undefined
+        ? "may be off"
+        : `reads about ${formatPercent(Math.abs(excess), 1)} too ${excess > 0 ? "high" : "low"}`;
+    const message = `${state} has not settled ${formatQuantity(length_s, "s")} after ${step.name}, so its power ${off}`;
+    warn(observer, "state-unsettled", message, `Set its dwell time to ${formatQuantity(needed_s, "s", 2)} or more.`);
+  }
+}
+
+function unsettledCase(stays: readonly Stay[], { unsettled }: Settling, { decay_s }: Lag): Unsettled[] {
+  const whole = stays.filter(({ cause, step }) => !cause && step.kind === "call");
+  if (whole.length === 0) return [];
+  const [{ step }, length_s] = [at(whole, 0), median(whole.map(({ from_s, to_s }) => to_s - from_s))];
+  const needed_s = 2 * SETTLING_DECAYS * decay_s;
+  if (unsettled)
+    return [{ step, length_s, needed_s: Math.max(needed_s, unsettled.longer * length_s), excess: unsettled.excess }];
+  return length_s < needed_s / 3 ? [{ step, length_s, needed_s }] : [];
+}
+
+export function levelsOf(stays: readonly Stay[], profiles: Profiles, lag: Lag, observer: Observer): Map<Stay, Level> {
+  const levels = new Map<Stay, Level>();
+  const inside = range(stays.length).filter((index) => profiles.hasInside(index));
+  const kindOf = ({ step, cause }: Stay): string => `${cause === undefined} ${step.state} ${step.name}`;
+  const unsettled: Unsettled[] = [];
+  for (const group of groupBy(inside, (index) => kindOf(at(stays, index))).values()) {
+    const judged = thinned(group, MOST_STAYS_JUDGED);
+    const settling = settlingOf(profiles, judged);
+    unsettled.push(
+      ...unsettledCase(
+        judged.map((index) => at(stays, index)),
+        settling,
+        lag,
+      ),
+    );
+    for (const index of group)
+      levels.set(at(stays, index), measuredLevel(profiles, index, at(stays, index), settling, lag));
+  }
+  warnOfUnsettled(unsettled, observer);
+  if (levels.size === stays.length) return levels;
+
+  const alike = groupBy(levels, ([{ step }]) => configurationKey(step));
+  const typical = new Map([...alike].map(([key, group]) => [key, median(group.map(([, { power_W = 0 }]) => power_W))]));
+  for (const [index, stay] of stays.entries()) {
+    if (!levels.has(stay))
+      levels.set(stay, unmeasuredLevel(profiles.middle(index), stay, typical.get(configurationKey(stay.step))));
+  }
+  return levels;
+}

@@ -1,0 +1,66 @@
+import type { Observer } from "../../../core/observer.js";
+import { mean, median } from "../../../core/statistics.js";
+import { type Aligned, mismatch } from "../align.js";
+import { warn } from "../warnings.js";
+import { likeDifferences, type MeasuredCall } from "./measured-calls.js";
+
+/** So many repeats decide. The second number is enough to refuse a log whose times fit only weakly. */
+const [LEAST_REPEATS, FEW_REPEATS] = [12, 4];
+/** Values vary if they differ by this many times their noise, and by this share. */
+const ABOVE_NOISE = 12;
+const ABOVE_SHARE = 0.05;
+/** The log explains them if like ones differ by less than this share of what any two do. */
+const EXPLAINED = 0.6;
+
+interface Observation {
+  key: string;
+  value: number;
+  noise: number;
+}
+
+/** Whether values that the log calls alike are closer than any two. Undefined if the values cannot tell. */
+function isExplained(observations: readonly Observation[], leastRepeats: number): boolean | undefined {
+  const alike = likeDifferences(
+    observations,
+    ({ key }) => key,
+    ({ value }) => value,
+  );
+  const kinds = observations.length - alike.length;
+  if (kinds < 2 || alike.length < leastRepeats) return undefined;
+  const apart = mean(
+    likeDifferences(
+      observations,
+      () => "",
+      ({ value }) => value,
+    ),
+  );
+  // Under another run's log, some stays hold a call, which would pass for noise.
+  const noise = median(observations.map(({ noise }) => noise));
+  const size = mean(observations.map(({ value }) => Math.abs(value)));
+  return apart > ABOVE_NOISE * noise && apart > ABOVE_SHARE * size ? mean(alike) < EXPLAINED * apart : undefined;
+}
+
+/** What the states' powers say about the log, and what the calls' energies say. */
+function verdictsOn(calls: readonly MeasuredCall[], leastRepeats: number): Array<boolean | undefined> {
+  return [
+    calls.map(({ stateKey, after_W, noise_W }) => ({ key: stateKey, value: after_W, noise: noise_W })),
+    calls.map(({ callKey, energy_J, noise_J }) => ({ key: callKey, value: energy_J, noise: noise_J })),
+  ].map((observations) => isExplained(observations, leastRepeats));
+}
+
+/** Where the times may fit anyway, only the powers show that a log is another run's: they vary, and not as it says. */
+export function checkLogByPowers(
+  calls: readonly MeasuredCall[],
+  { unique, weakness }: Aligned,
+  source: string,
+  observer: Observer,
+): void {
+  if (unique && !weakness) return;
+  const verdicts = verdictsOn(calls, weakness ? FEW_REPEATS : LEAST_REPEATS);
+  if (verdicts.includes(false) && !verdicts.includes(true)) {
+    throw mismatch(source, "the times fit, but what the log calls alike differs in the trace");
+  }
+  if (!weakness || (!verdicts.includes(false) && verdictsOn(calls, LEAST_REPEATS).includes(true))) return;
+  const nextStep = "Check that log and trace come from one run. More calls or a marker settle it.";
+  warn(observer, "match-uncertain", `${weakness} to rule out the log of another run`, nextStep);
+}

@@ -1,0 +1,88 @@
+import { at, range } from "../../../core/arrays.js";
+import { extent, mean, standardDeviation, sum } from "../../../core/statistics.js";
+import { BINS, type Profiles } from "./profiles.js";
+
+/** How the stays that one call starts in one state behave, judged from all of them together. */
+export interface Settling {
+  /** The bins at the head that still hold the call's aftermath. */
+  skipped: number;
+  /** Whether the state has a pattern of its own that starts with it, so that its ends differ from its mean. */
+  patterned: boolean;
+  /** Set if the power is still moving at the end: by what share it is off, and how many times longer a stay would do. */
+  unsettled?: { excess: number; longer: number };
+}
+
+const HALF = BINS / 2;
+const QUARTER = BINS / 4;
+const SIGNIFICANT = 4;
+/** An excess below this share of the power is not worth a bin, and one below the second not worth a warning. */
+const NEGLIGIBLE = 0.002;
+const TOLERATED = 0.005;
+/** The stay that is suggested where the power shows no sign of levelling off. */
+const MUCH_LONGER = 10;
+
+/** The noise and the pattern of a profile's second half, from second differences, which a slow trend hardly moves. */
+function roughnessOf(profile: readonly number[]): number {
+  const late = profile.slice(HALF);
+  const bends = late.slice(2).map((power_W, bin) => power_W - 2 * at(late, bin + 1) + at(late, bin));
+  return Math.sqrt(mean(bends.map((bend) => bend * bend)) / 6);
+}
+
+/** Takes quarters that keep falling or rising for an exponential, and works out what is left of it. */
+function trendOf(profile: readonly number[]): Settling["unsettled"] {
+  const quarter = (index: number): number => mean(profile.slice(index * QUARTER, (index + 1) * QUARTER));
+  const [early, middle, late] = range(3).map((index) => quarter(index) - quarter(index + 1)) as [
+    number,
+    number,
+    number,
+  ];
+  const isSteady = early * late > 0 && middle * late > 0;
+  const least_W = Math.max((SIGNIFICANT * roughnessOf(profile)) / Math.SQRT2, NEGLIGIBLE * Math.abs(quarter(3)));
+  if (!isSteady || Math.abs(late) <= least_W) return undefined;
+  const ratio = middle / late;
+  if (ratio < 1.1) return { excess: (QUARTER * late) / Math.abs(quarter(3)), longer: MUCH_LONGER };
+  const left_W = late / (ratio - 1);
+  const excess = left_W / Math.max(Math.abs(quarter(3) - left_W), NEGLIGIBLE * Math.abs(quarter(3)));
+  const quarters = Math.max(0, Math.log(Math.abs(excess) / NEGLIGIBLE)) / Math.log(ratio);
+  return { excess, longer: 1 + quarters / 3 };
+}
+
+/** The leading bins that stand out from all that the second half does. A periodic state has none. */
+function transientBins(profile: readonly number[]): number {
+  const late = profile.slice(HALF);
+  const level_W = mean(late);
+  const [low, high] = extent(late);
+  const swing_W = Math.max(high - level_W, level_W - low);
+  const limit_W = Math.max(SIGNIFICANT * roughnessOf(profile), 1.5 * swing_W, NEGLIGIBLE * Math.abs(level_W));
+  const settled = profile.findIndex((power_W) => Math.abs(power_W - level_W) <= limit_W);
+  return Math.min(settled, HALF);
+}
+
+/** Whether the power just inside an end differs from the mean every time, by no more than it does elsewhere. */
+function isPatterned(profiles: Profiles, stays: readonly number[]): boolean {
+  const ends = stays
+    .map((stay) => ({ ...profiles.nearEnds(stay), level_W: profiles.power(stay, 0, BINS) }))
+    .filter(({ head_W, elsewhere_W, tail_W }) => Number.isFinite(head_W + elsewhere_W + tail_W));
+  if (ends.length < 3) return false;
+  const swing_W = extent(ends.map(({ elsewhere_W, level_W }) => Math.abs(elsewhere_W - level_W)))[1];
+  return (["head_W", "tail_W"] as const).some((end) => {
+    const excesses = ends.map((stay) => stay[end] - stay.level_W);
+    const excess_W = Math.abs(mean(excesses));
+    return excess_W * Math.sqrt(ends.length) > SIGNIFICANT * standardDeviation(excesses) && excess_W < 1.5 * swing_W;
+  });
+}
+
+export function settlingOf(profiles: Profiles, stays: readonly number[]): Settling {
+  const all = stays.map((stay) => profiles.powers(stay));
+  const profile = range(BINS).map((bin) => sum(all.map((powers) => at(powers, bin))) / all.length);
+  const trend = trendOf(profile);
+  if (trend) {
+    return {
+      skipped: BINS - QUARTER,
+      patterned: false,
+      ...(Math.abs(trend.excess) > TOLERATED && { unsettled: trend }),
+    };
+  }
+  const skipped = transientBins(profile);
+  return { skipped, patterned: skipped === 0 && isPatterned(profiles, stays) };
+}

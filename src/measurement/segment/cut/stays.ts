@@ -1,0 +1,151 @@
+import { at, groupBy } from "../../../core/arrays.js";
+import { median } from "../../../core/statistics.js";
+import { DEFAULT_DWELL_S } from "../../../device/automaton/dwell.js";
+import type { DropCause } from "../dropped.js";
+import { harmIn, type Survey } from "../meter/survey.js";
+import type { Lag, Placed } from "../placement.js";
+import type { Step } from "../replay.js";
+
+/** A stretch in one state. It is the whole time between two events, or the part beside one that can be trusted. */
+export interface Stay {
+  /** The row whose state and parameters hold. */
+  step: Step;
+  from_s: number;
+  to_s: number;
+  /** How far the events at its ends may be misplaced, as a standard deviation. */
+  spread_s: number;
+  /** Whether an interrupt ends it. */
+  interrupted?: boolean;
+  /** Why it is only a part. */
+  cause?: DropCause;
+}
+
+/** An event with the stays on both sides. */
+export interface Flanked extends Placed {
+  before: Stay;
+  after: Stay;
+  /** Why its own energy cannot be known. */
+  cause?: DropCause;
+}
+
+/** Of the usual stay, this much is taken to be quiet beside an event whose neighbour is not known. */
+const QUIET_SHARE = 0.5;
+const LAST_STAY_SHARE = 0.95;
+/** An event is left out if its place is in doubt by more than this share of the usual stay. */
+const MOST_SPREAD_SHARE = 0.05;
+
+/** How long the stays in each state usually are, and those in any state. */
+function usualStays(stretches: readonly Placed[][]): (state?: string) => number {
+  const pauses = stretches.flatMap((events) =>
+    events.slice(1).flatMap(({ step, start_s }, index) => {
+      const previous = at(events, index);
+      return step.event === previous.step.event + 1
+        ? [{ state: previous.step.state, length_s: start_s - previous.end_s }]
+        : [];
+    }),
+  );
+  const typical = (some: typeof pauses): number => median(some.map(({ length_s }) => length_s));
+  const byState = new Map([...groupBy(pauses, ({ state }) => state)].map(([state, some]) => [state, typical(some)]));
+  const overall_s = pauses.length > 0 ? typical(pauses) : DEFAULT_DWELL_S;
+  return (state) => (state === undefined ? undefined : byState.get(state)) ?? overall_s;
+}
+
+/** Why the log does not vouch for the time after an event. `later` is the next one on the same map. */
+function logCause(steps: readonly Step[], earlier: Placed, later?: Placed): DropCause | undefined {
+  const next = steps[earlier.step.event];
+  if (!next) return undefined;
+  if (!next.time) return "timeLost";
+  if (next.afterMissingRows) return "rowsMissing";
+  return later?.step.event === next.event ? undefined : "unplaced";
+}
+
+class Flanker {
+  private readonly usual: (state?: string) => number;
+
+  constructor(
+    private readonly steps: readonly Step[],
+    stretches: readonly Placed[][],
+    private readonly survey: Survey,
+    private readonly lag: Lag,
+  ) {
+    this.usual = usualStays(stretches);
+  }
+
+  isPlacedWell({ spread_s }: Placed): boolean {
+    return spread_s <= Math.max(MOST_SPREAD_SHARE * this.usual(), this.survey.period_s);
+  }
+
+  first(event: Placed): Stay {
+    return this.tail(event, QUIET_SHARE * this.usual(event.step.sourceState), "unplaced");
+  }
+
+  /** The log does not say how long the last state lasts, so it is taken to last as long as usual. */
+  last(event: Placed): Stay {
+    const cause = logCause(this.steps, event);
+    const stay = this.head(event, (cause ? QUIET_SHARE : LAST_STAY_SHARE) * this.usual(event.step.state), cause);
+    const isLongEnough = stay.to_s - stay.from_s > QUIET_SHARE * this.usual(event.step.state);
+    return stay.cause === "outside" && isLongEnough ? { ...stay, cause: undefined } : stay;
+  }
+
+  between(earlier: Placed, later: Placed, onOneMap: boolean): [after: Stay, before: Stay] {
+    const length_s = later.start_s - earlier.end_s;
+    const cause = logCause(this.steps, earlier, onOneMap ? later : undefined);
+    if (cause) {
+      const quiet = (state: string): number => Math.max(0, Math.min(QUIET_SHARE * this.usual(state), length_s / 3));
+      return [
+        this.head(earlier, quiet(earlier.step.state), cause),
+        this.tail(later, quiet(later.step.sourceState), cause),
+      ];
+    }
+    // Only an interrupt can come while a call is under way.
+    const overlaps = length_s < -this.survey.period_s && !later.step.interrupt;
+    const stay = this.head(earlier, length_s, overlaps ? "overlapping" : undefined);
+    if (overlaps) return [stay, stay];
+    if (stay.cause) return [stay, this.tail(later, length_s, stay.cause)];
+    stay.spread_s = Math.max(earlier.spread_s, later.spread_s);
+    stay.interrupted = later.step.interrupt;
+    return [stay, stay];
+  }
+
+  /** The stay after an event, cut short at the first damage. */
+  private head({ step, end_s, spread_s }: Placed, length_s: number, cause?: DropCause): Stay {
+    const damage = harmIn(this.survey, end_s, end_s + length_s)[0];
+    const to_s = damage ? Math.max(end_s, damage.from_s - this.lag.delay_s) : end_s + length_s;
+    return { step, from_s: end_s, to_s, spread_s, cause: cause ?? damage?.cause };
+  }
+
+  /** The stay before an event, from the last damage on. */
+  private tail({ step, start_s, spread_s }: Placed, length_s: number, cause: DropCause): Stay {
+    const damage = harmIn(this.survey, start_s - length_s, start_s).at(-1);
+    const from_s = damage ? Math.min(start_s, damage.to_s) : start_s - length_s;
+    const holding = this.steps[step.event - 2] ?? { ...step, state: step.sourceState };
+    return { step: holding, from_s, to_s: start_s, spread_s, cause: damage?.cause ?? cause };
+  }
+}
+
+/** The events that are placed closely enough, in order, each with its stays. Neighbours share a whole stay. */
+export function flank(
+  steps: readonly Step[],
+  stretches: readonly Placed[][],
+  survey: Survey,
+  lag: Lag,
+  doubtBefore: ReadonlySet<number> = new Set(),
+): Flanked[] {
+  const flanker = new Flanker(steps, stretches, survey, lag);
+  const isOutside = ({ start_s, end_s }: Placed): boolean => end_s < survey.from_s || start_s > survey.to_s;
+  const events = stretches.flatMap((stretch) =>
+    stretch.filter((event) => flanker.isPlacedWell(event) || isOutside(event)),
+  );
+  const openers = new Set([...doubtBefore, ...stretches.map((stretch) => stretch[0]?.step.event)]);
+  let pending: Stay | undefined;
+  return events.map((event, index) => {
+    const next = events[index + 1];
+    const before = pending ?? flanker.first(event);
+    const [after, following] = next
+      ? flanker.between(event, next, !openers.has(next.step.event))
+      : [flanker.last(event)];
+    pending = following;
+    const { step, start_s, end_s, spread_s } = event;
+    return { step, start_s, end_s, spread_s, before, after, cause: harmIn(survey, start_s, end_s)[0]?.cause };
+  });
+}

@@ -1,0 +1,37 @@
+import { groupBy } from "../../../core/arrays.js";
+import type { Fix } from "../clock/fit.js";
+import type { Lag, Placed, Recording } from "../placement.js";
+import { thinned } from "../sorted.js";
+import { type Excerpt, readExcerpts } from "./excerpts.js";
+import { neighbourhoods } from "./neighbourhoods.js";
+import { fitEdge } from "./response.js";
+
+/** More edges than these add nothing to the map of a clock. */
+const MOST_EVENTS = 20_000;
+
+/** An edge that shows less often than this is some other edge nearby, which is met only where the map is loose. */
+const LEAST_CLEAR_SHARE = 0.5;
+
+function familyOf({ side, event }: Excerpt): string {
+  return `${side} ${event.step.name}`;
+}
+
+function fixOf(excerpt: Excerpt, decay_s: number): Fix[] {
+  const { shift_s, variance, isClear } = fitEdge(excerpt, decay_s);
+  if (!isClear) return [];
+  const { side, origin_s, start_s, end_s } = excerpt;
+  const { time, event } = excerpt.event.step;
+  const share = { start: 0, whole: 0.5, end: 1 }[side];
+  const board_s = time.start_s + share * (time.end_s - time.start_s);
+  const meter_s = origin_s + start_s + share * (end_s - start_s) + shift_s;
+  return [{ board_s, meter_s, variance, family: familyOf(excerpt), event }];
+}
+
+/** Where the meter sees the events' edges, to a fraction of a sample. They are looked for at `placed` plus the delay. */
+export async function seenEdges(recording: Recording, placed: readonly Placed[], lag: Lag): Promise<Fix[]> {
+  const excerpts = await readExcerpts(recording, thinned(neighbourhoods(placed), MOST_EVENTS), lag);
+  return [...groupBy(excerpts, familyOf).values()].flatMap((family) => {
+    const fixes = family.flatMap((excerpt) => fixOf(excerpt, lag.decay_s));
+    return fixes.length >= LEAST_CLEAR_SHARE * family.length ? fixes : [];
+  });
+}

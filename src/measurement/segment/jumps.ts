@@ -1,0 +1,73 @@
+import { at } from "../../core/arrays.js";
+import type { Observer } from "../../core/observer.js";
+import { formatCount } from "../../core/units.js";
+import { fitClock } from "./clock/fit.js";
+import type { Piece } from "./match/pieces.js";
+import type { TimedStep } from "./replay.js";
+import { warn } from "./warnings.js";
+
+/** In standard deviations: pieces that are closer than this at their border lie on one clock. */
+const AGREEING = 4;
+
+/** How much later the second piece lies than the first one's map would have it, and what is in doubt about that. */
+function offsetBetween(earlier: Piece | undefined, later: Piece): { offset_s: number; variance: number } | undefined {
+  const { start_s, epoch } = at(later.steps, 0).time;
+  if (!earlier || at(earlier.steps, 0).time.epoch !== epoch) return undefined;
+  if (earlier.marker?.channel !== later.marker?.channel) return undefined;
+  const [expected, found] = [earlier.fit.map.at(start_s), later.fit.map.at(start_s)];
+  const variance = expected.variance + found.variance + at(later.fit.used, 0).variance;
+  return { offset_s: found.meter_s - expected.meter_s, variance };
+}
+
+function joined(earlier: Piece, later: Piece, steps: readonly TimedStep[]): Piece {
+  const [from, to] = [at(earlier.steps, 0).event, at(later.steps, later.steps.length - 1).event];
+  const fixes = [...earlier.fixes, ...later.fixes];
+  const piece = {
+    ...earlier,
+    steps: steps.filter(({ event }) => event >= from && event <= to),
+    fixes,
+    fit: fitClock(fixes),
+  };
+  if (!earlier.marker || !later.marker) return piece;
+  const pulses = new Map([...earlier.marker.pulses, ...later.marker.pulses]);
+  const taken = new Set([...pulses.values()].map(({ on }) => on));
+  // Each search has made its own pulses, from the same toggles.
+  const strays = new Map([...earlier.marker.stray, ...later.marker.stray].map((pulse) => [pulse.on, pulse]));
+  const stray = [...strays.values()].filter(({ on }) => !taken.has(on));
+  return { ...piece, marker: { ...earlier.marker, pulses, stray } };
+}
+
+/** A track that slips for a moment is cut like one that meets a jump. Its pieces turn out to lie on one clock. */
+function rejoined(pieces: readonly Piece[], steps: readonly TimedStep[]): Piece[] {
+  const result: Piece[] = [];
+  for (const piece of pieces) {
+    const border = offsetBetween(result.at(-1), piece);
+    const goesOn = border && border.offset_s ** 2 < AGREEING ** 2 * border.variance;
+    result.push(goesOn ? joined(result.pop() as Piece, piece, steps) : piece);
+  }
+  return result;
+}
+
+/**
+ * Warns where one clock jumps against the other. If the trace has lost time, it may have done so right beside the last
+ * call that was seen on either side, so the pieces end before those.
+ */
+export function clearOfJumps(found: readonly Piece[], all: readonly TimedStep[], observer: Observer): Piece[] {
+  const pieces = rejoined(found, all);
+  const jumps = pieces.map((piece, index) => offsetBetween(pieces[index - 1], piece)?.offset_s);
+  const after = pieces.filter((_, index) => jumps[index] !== undefined);
+  if (after.length > 0) {
+    const where = `${formatCount(after.length, "place")}, first before event ${at(at(after, 0).steps, 0).event}`;
+    const nextStep =
+      "Check that the board's timer never stops and that the meter loses no samples. The parts are aligned one by one.";
+    warn(observer, "clock-restarted", `the board's clock or the meter's jumps in ${where}`, nextStep);
+  }
+  const losesTimeBefore = (index: number): boolean => (jumps[index] ?? 0) < 0;
+  return pieces.map((piece, index) => {
+    const { used } = piece.fit;
+    const from = losesTimeBefore(index) ? at(used, 0).event : 0;
+    const to = losesTimeBefore(index + 1) ? at(used, used.length - 1).event : Number.POSITIVE_INFINITY;
+    const steps = piece.steps.filter(({ event }) => event > from && event < to);
+    return steps.length > 0 ? { ...piece, steps } : piece;
+  });
+}

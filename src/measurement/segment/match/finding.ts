@@ -1,0 +1,48 @@
+import { at } from "../../../core/arrays.js";
+import { median } from "../../../core/statistics.js";
+import type { TimeSpan } from "../../trace/types.js";
+import type { Fix } from "../clock/fit.js";
+import type { Pulse } from "../meter/pulses.js";
+import type { TimedStep } from "../replay.js";
+import type { Evidence } from "./evidence.js";
+import type { Verdict } from "./judge.js";
+
+export interface Marker {
+  channel: string;
+  inverted: boolean;
+  /** The pulse of each event that has one, by the event's number. */
+  pulses: Map<number, Pulse>;
+  /** The pulses that belong to no call. */
+  stray: Pulse[];
+}
+
+/** A stretch of the log that was found in the trace. */
+export interface Finding extends Pick<Verdict, "score" | "ambiguous" | "unique"> {
+  steps: TimedStep[];
+  fixes: Fix[];
+  /** Missing if it was found by the changes of the power. */
+  marker?: Marker;
+}
+
+export type Finder = (steps: readonly TimedStep[], span: TimeSpan) => Promise<Finding | undefined>;
+
+/** With fewer events than this, a vague look at the trace would fit another run's log too. */
+export const LEAST_FOR_VAGUE_MATCH = 30;
+
+export function spacingOf(steps: readonly TimedStep[]): number {
+  const spacings = steps.slice(1).map(({ time }, index) => time.start_s - at(steps, index).time.start_s);
+  return spacings.length > 0 ? median(spacings) : Number.POSITIVE_INFINITY;
+}
+
+/** Harness events before the first landmark and after the last go with it. */
+export function findingOf(
+  steps: readonly TimedStep[],
+  { landmarks }: Evidence,
+  verdict: Verdict,
+  fixes: Fix[],
+): Finding {
+  const { first, last, score, ambiguous, unique } = verdict;
+  const from = first === 0 ? 0 : at(landmarks, first).step;
+  const to = last === landmarks.length - 1 ? steps.length : at(landmarks, last).step + 1;
+  return { steps: steps.slice(from, to), fixes, score, ambiguous, unique };
+}

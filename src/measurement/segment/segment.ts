@@ -1,0 +1,161 @@
+import { WattomataError } from "../../core/errors.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { extent, sum } from "../../core/statistics.js";
+import { didYouMean } from "../../core/suggest.js";
+import type { LogicCapture } from "../trace/logic/capture.js";
+import type { Trace } from "../trace/types.js";
+import { NEGATIVE_TOTAL } from "../trace/warnings.js";
+import { type Aligned, align } from "./align.js";
+import { retimeByAnalyser, surveyOfCapture } from "./analyser.js";
+import { afterOverlongStays, channelPulses, timeByOrder, timeOfPulse } from "./by-order.js";
+import { type CutInput, cut } from "./cut/cut.js";
+import { warnOfDropped } from "./dropped.js";
+import { alignEachAlone, alignToPulses } from "./in-place.js";
+import { placeLostCalls, withPlacedTimes } from "./lost-times.js";
+import { type Survey, surveyTrace } from "./meter/survey.js";
+import { withPhases } from "./phases/phases.js";
+import type { Recording } from "./placement.js";
+import { isTimed, replay, type Step, type TimedStep, warnOfDamagedLog } from "./replay.js";
+import type { TimingsInput } from "./timings.js";
+import type { Segmentation } from "./types.js";
+
+export interface PulsesInput {
+  trace: Trace;
+  /** The digital channel that is active during calls, high or low. Without it, one that fits the log is looked for. */
+  marker?: string;
+  /** A logic analyser's capture, with a clock of its own, that holds the marker in place of the trace. */
+  analyser?: LogicCapture;
+  /** Also cut each state and call into its phases. */
+  substates?: boolean;
+}
+
+/** If no event has a time, the calls take the marker's pulses in turn. */
+export interface SegmentInput extends PulsesInput, TimingsInput {
+  /** The events are on the meter's clock already, each to a millisecond or two, or with `marker` to a sample. */
+  onMeterClock?: boolean;
+}
+
+const MOST_TOGGLES_PER_EVENT = 8;
+const MOST_TOGGLES_BESIDES = 100_000;
+const MOST_LISTED_TOGGLES = 1_000_000;
+
+/** The channels that may carry the marker. */
+function markerChannels({ trace, marker, analyser }: PulsesInput): string[] {
+  const channels = analyser ? [...analyser.channels.keys()] : trace.channels;
+  if (marker === undefined || channels.includes(marker)) return marker === undefined ? channels : [marker];
+  throw new WattomataError(`there is no digital channel "${marker}"`, {
+    place: { file: (analyser ?? trace).source },
+    nextStep: channels.length > 0 ? didYouMean(marker, channels) : "It has none. Leave out the marker.",
+  });
+}
+
+/** The recording, and the survey that holds the marker: the trace's own, or the analyser's. */
+async function surveyed(
+  input: PulsesInput,
+  mostToggles: number,
+  expected_s: number,
+  observer: Observer,
+): Promise<[Recording, Survey]> {
+  const { trace, analyser } = input;
+  const channels = markerChannels(input);
+  const survey = await surveyTrace(trace, { channels: analyser ? [] : channels, mostToggles, expected_s }, observer);
+  return [{ trace, survey }, analyser ? surveyOfCapture(analyser, channels) : survey];
+}
+
+/** Aligns events that are on the analyser's clock, by the power. */
+async function alignFromAnalyser(
+  recording: Recording,
+  steps: readonly Step[],
+  first: Partial<Aligned["alignment"]>,
+  observer: Observer,
+): Promise<Aligned> {
+  const aligned = await align(recording, steps.filter(isTimed), undefined, observer);
+  const rateError = (1 + (first.rateError ?? 0)) * (1 + aligned.alignment.rateError) - 1;
+  return { ...aligned, alignment: { ...aligned.alignment, ...first, anchor: "marker", rateError } };
+}
+
+async function finish(job: CutInput, { substates }: PulsesInput, observer: Observer): Promise<Segmentation> {
+  const { steps, segments, ...rest } = await cut(job, observer);
+  warnOfDamagedLog(steps, observer);
+  warnOfDropped(rest.dropped, observer);
+  if (sum(segments.map(({ energy_J = 0 }) => energy_J)) < 0) observer.warn(NEGATIVE_TOTAL);
+  return {
+    ...rest,
+    segments: substates ? await withPhases(job.recording, segments, job.aligned.lag, observer) : segments,
+  };
+}
+
+async function segmentByOrder(
+  input: SegmentInput,
+  untimed: readonly Step[],
+  observer: Observer,
+): Promise<Segmentation> {
+  const [recording, markers] = await surveyed(
+    input,
+    MOST_TOGGLES_PER_EVENT * untimed.length + MOST_TOGGLES_BESIDES,
+    0,
+    observer,
+  );
+  const { steps, ...marker } = timeByOrder(untimed, markers, (input.analyser ?? input.trace).source);
+  const aligned = input.analyser
+    ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
+    : await alignToPulses(recording, steps.filter(isTimed), marker);
+  return finish({ recording, aligned, steps, doubtBefore: afterOverlongStays(steps) }, input, observer);
+}
+
+/** Aligns the board's log with the trace, and cuts the trace into calls and states. */
+export async function segmentTrace(input: SegmentInput, observer: Observer = silent): Promise<Segmentation> {
+  const { marker, analyser, cycleRate_Hz } = input;
+  const steps = replay(input);
+  const timed = steps.filter(isTimed);
+  if (!timed.some(({ kind }) => kind === "call")) return segmentByOrder(input, steps, observer);
+  const [first_s, last_s] = extent(timed.map(({ time }) => time.start_s));
+  const mostToggles = MOST_TOGGLES_PER_EVENT * steps.length + MOST_TOGGLES_BESIDES;
+  const [recording, markers] = await surveyed(input, mostToggles, last_s - first_s, observer);
+  const alignLog = async (): Promise<Aligned> => {
+    if (input.onMeterClock)
+      return marker === undefined
+        ? alignEachAlone(recording, timed)
+        : alignToPulses(recording, timed, { channel: marker, inverted: false });
+    if (!analyser) return align(recording, timed, marker, observer);
+    const retimed = await retimeByAnalyser(steps, markers, analyser.source);
+    return alignFromAnalyser(recording, retimed.steps, retimed.alignment, observer);
+  };
+  const aligned = placeLostCalls(await alignLog(), steps, recording.survey.period_s);
+  const replayWith: CutInput["replayWith"] = (unlogged) => withPlacedTimes(replay(input, unlogged), aligned);
+  return finish(
+    { recording, aligned, steps: withPlacedTimes(steps, aligned), replayWith, cycleRate_Hz },
+    input,
+    observer,
+  );
+}
+
+function pulseStep(time: TimedStep["time"], index: number, none: Step["parameters"]): TimedStep {
+  const names = { name: "pulse", label: "pulse", sourceState: "idle", state: "idle" };
+  const flags = { interrupt: false, afterMissingRows: false, doubtful: false };
+  return { event: index + 1, kind: "call", ...names, time, parameters: none, arguments: none, ...flags };
+}
+
+/** With no log and no automaton: each pulse of the marker as a call `pulse`, and the time after it as a state `idle`. */
+export async function segmentPulses(
+  input: PulsesInput & { marker: string },
+  observer: Observer = silent,
+): Promise<Segmentation> {
+  const [recording, markers] = await surveyed(input, MOST_LISTED_TOGGLES, 0, observer);
+  const [marker] = channelPulses(markers);
+  if (!marker || marker.pulses.length === 0) {
+    throw new WattomataError(
+      `${input.marker} has ${marker ? "no whole pulse" : "more than the limit of 500,000 pulses"}`,
+      {
+        place: { file: (input.analyser ?? input.trace).source },
+        nextStep: "Check the marker's channel; trace info counts the edges of each.",
+      },
+    );
+  }
+  const none = new Map();
+  const steps = marker.pulses.map((pulse, index) => pulseStep(timeOfPulse(pulse), index, none));
+  const aligned = input.analyser
+    ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
+    : await alignToPulses(recording, steps, marker);
+  return finish({ recording, aligned, steps, asSeen: true }, input, observer);
+}

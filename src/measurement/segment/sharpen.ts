@@ -1,0 +1,84 @@
+import { quantile } from "../../core/statistics.js";
+import { type Fix, fitClock } from "./clock/fit.js";
+import { estimateLag } from "./edges/lag.js";
+import { seenEdges } from "./edges/refine.js";
+import { longestOf, type Piece } from "./match/pieces.js";
+import { place } from "./match/place.js";
+import { type Lag, type Placed, type Recording, shifted } from "./placement.js";
+import { thinned } from "./sorted.js";
+
+/** A piece with its events on the meter's clock. */
+interface PlacedPiece extends Piece {
+  events: Placed[];
+}
+
+/** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
+const LOOSE_MARKER = 0.15;
+const MOST_JUDGED = 2000;
+/** So many events with a clear edge make a map, however many others have none. */
+const ENOUGH_EVENTS = 2000;
+
+function spreadOf({ events }: PlacedPiece): number {
+  return quantile(
+    thinned(events, MOST_JUDGED).map(({ spread_s }) => spread_s),
+    0.9,
+  );
+}
+
+/** The edges do not help a marker that is sharp already, nor one whose log is rougher than the samples. */
+function gainsByEdges(piece: PlacedPiece, period_s: number): boolean {
+  return !piece.marker || (spreadOf(piece) > LOOSE_MARKER * period_s && piece.fit.scatter <= period_s ** 2 / 12);
+}
+
+/**
+ * Without a marker only the seen edges are known, and the true ones lie one time constant before them. A marker may
+ * show a further delay, if it is sharp enough.
+ */
+function trueLag(seen: Lag, piece: PlacedPiece, period_s: number): Lag {
+  const spread_s = spreadOf(piece);
+  const isLoose = spread_s > LOOSE_MARKER * period_s && Math.abs(seen.delay_s - seen.decay_s) < 3 * spread_s;
+  return !piece.marker || isLoose ? { ...seen, delay_s: seen.decay_s } : seen;
+}
+
+/** The piece with edges that are measured within a sample: in place of rough changes, or beside a marker's pulses. */
+function withEdges(piece: Piece, seen: readonly Fix[], { delay_s }: Lag): Piece {
+  const early = (fix: Fix): Fix => ({ ...fix, meter_s: fix.meter_s - delay_s });
+  const events = (fixes: readonly Fix[]): number => new Set(fixes.map(({ event }) => event)).size;
+  const isEnough = seen.length > 1 && events(seen) >= Math.min(events(piece.fit.used) / 2, ENOUGH_EVENTS);
+  const fixes = piece.marker ? [...piece.fixes, ...seen.map(early)] : (isEnough ? seen : piece.fixes).map(early);
+  return { ...piece, fit: fitClock(fixes) };
+}
+
+/** Finds the lag in the longest piece, and places the events of all to a fraction of a sample. */
+export async function sharpen(
+  recording: Recording,
+  pieces: readonly Piece[],
+  logJitter_s: number,
+): Promise<{ pieces: PlacedPiece[]; lag: Lag }> {
+  const { period_s } = recording.survey;
+  const placed = (piece: Piece): PlacedPiece => ({ ...piece, events: place(piece, logJitter_s, period_s) });
+  const byEdges = async (rough: PlacedPiece, lag: Lag, delay_s: number): Promise<PlacedPiece> =>
+    placed(withEdges(rough, await seenEdges(recording, rough.events, { ...lag, delay_s }), lag));
+
+  const longest = longestOf(pieces);
+  let main = placed(longest);
+  let lag = await estimateLag(recording, main.events);
+  if (gainsByEdges(main, period_s)) {
+    const roughLag = trueLag(lag, main, period_s);
+    main = await byEdges(main, roughLag, lag.delay_s);
+    // The rough map has blurred the edges, so the lag is fitted again.
+    lag = await estimateLag(recording, main.events, roughLag);
+    if (!main.marker) {
+      main.events = main.events.map((event) => shifted(event, lag.delay_s - lag.decay_s));
+      lag.delay_s = lag.decay_s;
+    }
+  }
+  const sharp: PlacedPiece[] = [];
+  for (const piece of pieces) {
+    const rough = piece === longest ? main : placed(piece);
+    const isDone = piece === longest || !gainsByEdges(rough, period_s);
+    // A map through changes of the power is late already.
+    sharp.push(isDone ? rough : await byEdges(rough, lag, piece.marker ? lag.delay_s : 0));
+  }
+  return { pieces: sharp, lag };
+}

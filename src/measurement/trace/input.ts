@@ -1,0 +1,81 @@
+import { open, stat } from "node:fs/promises";
+import { type ByteSource, fileSource, memorySource, readAll } from "../../core/byte-source.js";
+import { explainFileError } from "../../core/errors.js";
+import { encodingOf } from "../../core/text.js";
+
+const HEAD_BYTES = 4096;
+/** For what must be read at any position, or more than once, and is not a plain file. */
+const MOST_BYTES_IN_MEMORY = 1e9;
+
+/** A file or an archive's member, with the first bytes by which its format is recognised. */
+export interface Input extends ByteSource {
+  head: Buffer;
+  /** Set if the content lies on the disk as it is, without compression. */
+  path?: string;
+}
+
+/** Content that can be read at any position. */
+export interface Seekable {
+  size: number;
+  /** Fills as much of `into` as the content reaches, and returns that part. */
+  read(position: number, into: Buffer): Promise<Buffer>;
+  close(): Promise<void>;
+}
+
+async function headOf(source: ByteSource): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const piece of source.read()) {
+    head = Buffer.concat([head, piece.subarray(0, HEAD_BYTES - head.length)]);
+    if (head.length === HEAD_BYTES) break;
+  }
+  return head;
+}
+
+export async function openFile(path: string): Promise<Seekable> {
+  const explain = (error: unknown): never => {
+    throw explainFileError(error, path);
+  };
+  const file = await open(path).catch(explain);
+  return {
+    size: (await file.stat()).size,
+    read: async (position, into) =>
+      into.subarray(0, (await file.read(into, 0, into.length, position).catch(explain)).bytesRead),
+    close: () => file.close(),
+  };
+}
+
+export async function openInput(from: string | ByteSource): Promise<Input> {
+  if (typeof from !== "string") return { name: from.name, read: () => from.read(), head: await headOf(from) };
+  const source = fileSource(from);
+  const status = await stat(from).catch(() => undefined);
+  // A pipe gives its content only once.
+  if (status && !status.isFile()) return openInput(memorySource(from, await readAll(source, MOST_BYTES_IN_MEMORY)));
+  const head = await headOf(source);
+  const file = await openFile(from);
+  const stored = await file.read(0, Buffer.alloc(HEAD_BYTES)).finally(file.close);
+  return { ...source, head, path: stored.equals(head) ? from : undefined };
+}
+
+/** A way to open `input` for reading at any position, as often as needed. */
+export async function seekable(input: Input): Promise<() => Promise<Seekable>> {
+  const { path } = input;
+  if (path !== undefined) return () => openFile(path);
+  const bytes = await readAll(input, MOST_BYTES_IN_MEMORY);
+  return async () => ({
+    size: bytes.length,
+    async read(position: number, into: Buffer): Promise<Buffer> {
+      const part = bytes.subarray(position, position + into.length);
+      into.set(part);
+      return into.subarray(0, part.length);
+    },
+    async close(): Promise<void> {},
+  });
+}
+
+/** Text from a serial port may hold a few stray bytes. One byte in nine of packed or binary data is a control code. */
+export function isText({ head }: Input): boolean {
+  const text = new TextDecoder(encodingOf(head)).decode(head);
+  return (text.match(/[^\P{Cc}\t\n\r]/gu)?.length ?? 0) <= 4 + text.length / 25;
+}
+
+export const isTar = ({ head }: Input): boolean => head.toString("latin1", 257, 262) === "ustar";

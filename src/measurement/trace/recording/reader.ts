@@ -1,0 +1,118 @@
+import { crc32 } from "node:zlib";
+import { checkFormatVersion, WattomataError } from "../../../core/errors.js";
+import { formatQuantity } from "../../../core/units.js";
+import { type Input, type Seekable, seekable } from "../input.js";
+import { ALL_TIME } from "../slice.js";
+import type { TimeSpan, Trace, TraceChunk, TraceHeader } from "../types.js";
+import type { Warn } from "../warnings.js";
+import {
+  CHUNK_HEAD_BYTES,
+  CHUNK_MAGIC,
+  type ChunkHead,
+  decodeChunk,
+  decodeChunkHead,
+  FORMAT_VERSION,
+  PREAMBLE_BYTES,
+  payloadBytes,
+} from "./format.js";
+
+interface StoredChunk extends ChunkHead {
+  /** Of its payload. */
+  position: number;
+}
+
+const MOST_HEADER_BYTES = 1 << 20;
+const SEARCH_BYTES = 1 << 20;
+
+async function readHeader(content: Seekable, file: string): Promise<{ header: TraceHeader; end: number }> {
+  const damaged = new WattomataError("the recording's header is damaged or cut off", {
+    place: { file },
+    nextStep: "Copy the file again, or record again.",
+  });
+  const preamble = await content.read(0, Buffer.alloc(PREAMBLE_BYTES));
+  if (preamble.length < PREAMBLE_BYTES) throw damaged;
+  checkFormatVersion("recording", preamble.readUInt32LE(8), FORMAT_VERSION, file);
+  const json = await content.read(PREAMBLE_BYTES, Buffer.alloc(Math.min(MOST_HEADER_BYTES, preamble.readUInt32LE(12))));
+  if (json.length === 0 || crc32(json) !== preamble.readUInt32LE(16)) throw damaged;
+  const { quantity, voltage_V, rate_Hz, channels, simulated }: TraceHeader = JSON.parse(json.toString());
+  return {
+    header: { source: file, quantity, voltage_V, rate_Hz, channels, simulated },
+    end: PREAMBLE_BYTES + json.length,
+  };
+}
+
+/** Where the next chunk may begin, after damage. */
+async function nextMagic(content: Seekable, from: number): Promise<number> {
+  const buffer = Buffer.allocUnsafe(SEARCH_BYTES + CHUNK_MAGIC.length);
+  for (let position = from; position < content.size; position += SEARCH_BYTES) {
+    const found = (await content.read(position, buffer)).indexOf(CHUNK_MAGIC);
+    if (found >= 0) return position + found;
+  }
+  return content.size;
+}
+
+function reportDamage(file: string, time_s: number, warn: Warn): void {
+  const message = `the recording is damaged at ${formatQuantity(time_s, "s", 5)}; the samples there are left out`;
+  warn({ code: "damaged-chunk", message, place: { file }, nextStep: "If there is another copy, use that." });
+}
+
+/** Walks from head to head, without reading the samples. */
+async function listChunks(content: Seekable, from: number, file: string, warn: Warn): Promise<StoredChunk[]> {
+  const chunks: StoredChunk[] = [];
+  const buffer = Buffer.alloc(CHUNK_HEAD_BYTES);
+  let skipped = false;
+  for (let position = from; position < content.size; ) {
+    const head = decodeChunkHead(await content.read(position, buffer));
+    const end = position + CHUNK_HEAD_BYTES + (head ? payloadBytes(head) : 0);
+    if (!head || end > content.size) {
+      position = await nextMagic(content, position + 1);
+      skipped = true;
+      continue;
+    }
+    if (skipped) reportDamage(file, chunks.at(-1)?.end_s ?? 0, warn);
+    if (head.count === 0) return chunks;
+    chunks.push({ ...head, position: position + CHUNK_HEAD_BYTES });
+    [position, skipped] = [end, false];
+  }
+  const message = `the recording was not finished; it is read up to ${formatQuantity(chunks.at(-1)?.end_s ?? 0, "s", 5)}`;
+  warn({
+    code: "cut-off",
+    message,
+    place: { file },
+    nextStep: "If the rest matters, copy the file again or record again.",
+  });
+  return chunks;
+}
+
+export async function openRecording(input: Input, warn: Warn): Promise<Trace> {
+  const open = await seekable(input);
+  const first = await open();
+  try {
+    const { header, end } = await readHeader(first, input.name);
+    const stored = await listChunks(first, end, input.name, warn);
+    return { ...header, chunks: (span) => readChunks(open, stored, span ?? ALL_TIME, input.name, warn) };
+  } finally {
+    await first.close();
+  }
+}
+
+async function* readChunks(
+  open: () => Promise<Seekable>,
+  stored: readonly StoredChunk[],
+  { from_s, to_s }: TimeSpan,
+  file: string,
+  warn: Warn,
+): AsyncGenerator<TraceChunk> {
+  const wanted = stored.filter(({ start_s, end_s }) => end_s >= from_s && start_s <= to_s);
+  const buffer = Buffer.allocUnsafeSlow(wanted.reduce((most, head) => Math.max(most, payloadBytes(head)), 0));
+  const content = await open();
+  try {
+    for (const head of wanted) {
+      const chunk = decodeChunk(head, await content.read(head.position, buffer.subarray(0, payloadBytes(head))));
+      if (chunk) yield chunk;
+      else reportDamage(file, head.start_s, warn);
+    }
+  } finally {
+    await content.close();
+  }
+}

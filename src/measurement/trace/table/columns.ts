@@ -1,0 +1,166 @@
+import { unique } from "../../../core/arrays.js";
+import { UsageError, WattomataError } from "../../../core/errors.js";
+import { didYouMean } from "../../../core/suggest.js";
+import { formatCount, parseUnit, type Unit } from "../../../core/units.js";
+import type { TraceOptions } from "../options.js";
+import type { Warn } from "../warnings.js";
+import { cellLevel, cellNumber, cellQuantity, isReading } from "./cells.js";
+import { cellStamp, isDate, type StampStyle } from "./dates.js";
+import { hasSplitNumbers } from "./decimal-commas.js";
+import { unitOfHeader } from "./header-units.js";
+import type { Layout } from "./layout.js";
+import { knownUnits } from "./vendors.js";
+
+/**
+ * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
+ * level of one digital channel, as one character for each of several, or as anything else.
+ */
+type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "text";
+
+export interface Column {
+  name: string;
+  position: number;
+  kind: CellKind;
+  unit?: Unit;
+  /** The name without its unit. */
+  stem: string;
+  /** The user has said what it holds. */
+  chosen: boolean;
+  /** The digital channels that it holds, from left to right. */
+  channels: string[];
+  style?: StampStyle;
+}
+
+/** Without one of these, `1.2.10` is more likely a version, and `20250131` a count. Unnamed columns go by numbers. */
+const [FULL_YEAR, NAMES_DATE] = [/\d{4}\D|\D\d{4}|[/a-z]/i, /dat|day|^\d+$/i];
+const SECONDS: Unit = { base: "s", scale: 1 };
+const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)(\d{1,2})(?!\d)/i;
+const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
+const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
+
+export const numbersRows = ({ name, unit }: Column): boolean => !unit && ROW_NUMBER.test(name);
+
+/** The flag that says what a column holds, ready to be pasted into a shell. */
+export function columnFlag({ name, position }: Column, unit: string): string {
+  const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
+  return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
+}
+
+/** What `--column NAME=UNIT` may say. A minus sign turns a column's values round. */
+export function parseColumnUnit(text: string): Unit | "digital" | "ignore" {
+  if (text === "digital" || text === "ignore") return text;
+  const unit = parseUnit(text.replace(/^-/, ""));
+  if (unit && TRACE_UNITS.includes(unit.base))
+    return { ...unit, scale: text.startsWith("-") ? -unit.scale : unit.scale };
+  throw new UsageError(`"${text}" is not a unit of time, current, voltage, power, energy or charge`, {
+    nextStep: "Write a unit such as ms, uA or mV, or digital, or ignore.",
+  });
+}
+
+/** The position of the column that the user calls `name`. */
+function positionOf(names: readonly string[], name: string, file: string): number {
+  const lower = names.map((other) => other.toLowerCase());
+  const bare = lower.map((other) => other.replace(/\s*[([].*[)\]]$/, ""));
+  const position = [
+    names.indexOf(name),
+    lower.indexOf(name.toLowerCase()),
+    Number(name) - 1,
+    bare.indexOf(name.toLowerCase()),
+  ].find((found) => names[found] !== undefined);
+  if (position !== undefined) return position;
+  throw new WattomataError(`there is no column "${name}"`, { place: { file }, nextStep: didYouMean(name, names) });
+}
+
+function pinNames(name: string): string[] {
+  const [, prefix, from, to] = PIN_RANGE.exec(name) ?? [];
+  if (prefix === undefined) return [];
+  const [first, last] = [Number(from), Number(to)];
+  return Array.from(
+    { length: Math.abs(last - first) + 1 },
+    (_, index) => `${prefix}${first + Math.sign(last - first) * index}`,
+  );
+}
+
+const filledCells = ({ rows }: Layout, position: number): string[] =>
+  rows.map((row) => row[position] ?? "").filter((cell) => cell !== "");
+
+/** Whether fewer than a tenth of the cells fail the test. */
+function holdsMostly(cells: string[], test: (cell: string) => unknown): boolean {
+  let failures = 0;
+  return cells.length > 0 && cells.every((cell) => test(cell) || 10 * ++failures < cells.length);
+}
+
+/** Stamps like `12:34` have no unit until a date, decimals, the header or the user says what their last field is. */
+function asClock(layout: Layout, column: Column, given?: Unit): Column {
+  const stamps = filledCells(layout, column.position).flatMap((cell) => cellStamp(cell) ?? []);
+  const short = stamps.filter(({ isShort }) => isShort);
+  const datePosition = layout.names.findIndex((name, position) =>
+    holdsMostly(
+      filledCells(layout, position),
+      (cell) => isDate(cell) && (FULL_YEAR.test(cell) || NAMES_DATE.test(name)),
+    ),
+  );
+  const style = datePosition < 0 ? {} : { datePosition };
+  if (short.length <= stamps.length / 2) return { ...column, kind: "clock", unit: SECONDS, style };
+  const inHeader = /m:s/i.test(column.name) ? 1 : /h:m/i.test(column.name) ? 60 : undefined;
+  const said = given?.base === "s" && [1, 60].includes(given.scale) ? given.scale : inHeader;
+  const short_s = short.find(({ last_s }) => last_s)?.last_s ?? said;
+  return {
+    ...column,
+    kind: "clock",
+    unit: short_s ? SECONDS : undefined,
+    style: short_s === 1 ? { short_s } : { ...style, short_s },
+  };
+}
+
+function describe(layout: Layout, position: number, given?: Unit | "digital", known?: Unit): Column {
+  const name = layout.names[position] ?? "";
+  const cells = filledCells(layout, position);
+  const mostly = (test: (cell: string) => unknown): boolean => holdsMostly(cells, test);
+  const column: Column = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
+  const pins = pinNames(name);
+  if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
+    return { ...column, kind: "pins", channels: pins };
+  if (given === "digital") return { ...column, kind: "level", channels: [name] };
+  if (mostly(cellStamp)) return asClock(layout, column, given);
+  if (given && cells.length > 0 && !cells.some(isReading))
+    throw new WattomataError(`the column "${name}" holds no numbers, but text such as "${cells[0]}"`, {
+      place: { file: layout.file },
+      nextStep: `Choose another. The first row's cells are "${layout.rows[0]?.join('", "')}".`,
+    });
+  const inCells = cellQuantity(cells[0] ?? "", layout.decimal)?.unit;
+  if (inCells && mostly((cell) => cellQuantity(cell, layout.decimal)))
+    return { ...column, kind: "quantity", unit: { base: inCells.base, scale: Math.sign(given?.scale ?? 1) } };
+  const levelOf = (cell: string): number | undefined => (/^[xX-]$/.test(cell) ? 0 : cellLevel(cell, layout.decimal));
+  const levels = unique(cells);
+  const binary =
+    levels.some((cell) => levelOf(cell) !== undefined) && levels.every((cell) => (levelOf(cell) || 1) === 1);
+  const header = unitOfHeader(name, binary);
+  const unit = given ?? known ?? header?.unit;
+  const isBlank = cells.every((cell) => Number.isNaN(cellNumber(cell, layout.decimal)));
+  if (unit?.base === "V" && isBlank) return column;
+  if (unit) return { ...column, unit, stem: header?.stem ?? name };
+  if (binary && !numbersRows(column)) return { ...column, kind: "level", channels: [name] };
+  return mostly((cell) => !isReading(cell)) ? { ...column, kind: "text" } : column;
+}
+
+/** What each column holds, by the user's word, by the program that wrote it, by its header, or by its cells. */
+export function describeColumns(layout: Layout, options: TraceOptions, warn: Warn): Column[] {
+  const { file, names, leastCells, separator } = layout;
+  if (leastCells > names.length) {
+    throw new WattomataError(`the rows have ${formatCount(leastCells, "cell")}, and the header has ${names.length}`, {
+      place: { file, line: layout.preamble.length },
+      nextStep: hasSplitNumbers(layout)
+        ? "If every number has a decimal comma, pass --decimal comma. Otherwise, name every column."
+        : `Name every column${separator === "," ? ", and save decimal commas with semicolons between the cells" : ""}.`,
+    });
+  }
+  const given = new Map(
+    [...(options.columns ?? [])].map(([name, unit]) => [positionOf(names, name, file), parseColumnUnit(unit)]),
+  );
+  const known = knownUnits(layout, given.has(0) || options.rate_Hz !== undefined, warn);
+  return names.flatMap((_, position) => {
+    const said = given.get(position);
+    return said === "ignore" ? [] : describe(layout, position, said, parseUnit(known[position] ?? ""));
+  });
+}

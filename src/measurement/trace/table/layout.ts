@@ -1,0 +1,150 @@
+import { at, groupBy, range } from "../../../core/arrays.js";
+import { unguard } from "../../../core/csv.js";
+import { WattomataError } from "../../../core/errors.js";
+import { sum } from "../../../core/statistics.js";
+import { filledWidth } from "../../../core/table-rows.js";
+import type { DecimalMark } from "../options.js";
+import { cellNumber, isReading, splitCells } from "./cells.js";
+import { cellStamp } from "./dates.js";
+import { isUnitLabel } from "./header-units.js";
+
+/** How a table is written, as its first lines show. */
+export interface Layout {
+  file: string;
+  separator: string;
+  decimal: DecimalMark;
+  /** One for each column. Without a header, they are the positions from 1. */
+  names: string[];
+  /** The lines above the data, the header among them. */
+  preamble: string[];
+  /** The first rows. */
+  rows: string[][];
+  /** A row with fewer cells than this is not whole. */
+  leastCells: number;
+}
+
+interface Reading {
+  separator: string;
+  header?: string[];
+  firstDataLine: number;
+  usual: string[];
+  score: number;
+}
+
+const SEPARATORS = [",", ";", "\t", "|", " "];
+const ROWS_JUDGED = 50;
+const COMMENT = /^\s*"?(?:#|\/\/|%)\s*/;
+
+export const isComment = (line: string): boolean => COMMENT.test(line);
+
+/** Under a space as the separator, `Time (s)` is still one name. */
+function headerCells(line: string, separator: string): string[] {
+  const text = line.trim().startsWith('"') ? line : line.replace(COMMENT, "");
+  const cells = splitCells(separator === " " ? text.replace(/ +(?=[([])/g, "") : text, separator);
+  return cells.map((cell) => unguard(cell.replace(COMMENT, "")));
+}
+
+/** The nearest line above the data that names its columns. A row of units below it becomes part of the names. */
+function findHeader(
+  above: string[],
+  separator: string,
+  usual: string[],
+): { names: string[]; line: number } | undefined {
+  const named = (cells: string[]): number => cells.filter((cell) => cell !== "" && !isReading(cell)).length;
+  const needed = Math.min(2, usual.filter(isReading).length);
+  const candidates = above
+    .map((text, line) => ({ names: headerCells(text, separator), line, comment: isComment(text) }))
+    .filter(({ names }) => named(names) >= needed && !names.some((name) => /\D/.test(name) && isReading(name)));
+  const fitting = candidates.filter(
+    ({ names }) => names.length >= filledWidth(usual) && filledWidth(names) <= usual.length,
+  );
+  const plain = ({ comment }: { comment: boolean }): boolean => !comment;
+  const last = fitting.findLast(plain) ?? fitting.at(-1) ?? candidates.findLast(plain);
+  const upper = fitting.find(({ line }) => line + 1 === last?.line);
+  if (!last || !upper || !last.names.every((cell) => /^-?$/.test(cell) || isUnitLabel(cell))) return last;
+  const withUnit = (name: string, unit = ""): string =>
+    isUnitLabel(unit) ? `${name} (${unit.replace(/[()[\]]/g, "")})` : name;
+  return { names: upper.names.map((name, column) => withUnit(name, last.names[column])), line: last.line };
+}
+
+/** The table as it reads under one separator. The right one makes readings of most of a row, and fits the header. */
+function readWith(lines: string[], sample: string[], separator: string): Reading | undefined {
+  const cellsOf = (line: string): string[] => (isComment(line) ? [] : splitCells(line, separator));
+  const judged = sample.map(cellsOf);
+  const patterns = groupBy(judged.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
+    cells.map(isReading).join(),
+  );
+  const alike = [...patterns.values()].sort((a, b) => b.length - a.length)[0] ?? [];
+  const usual = alike[0];
+  if (!usual) return undefined;
+  const key = usual.findIndex(isReading);
+  const firstRow = lines.findIndex(
+    (line) => isReading(cellsOf(line)[key] ?? "") && cellsOf(line).length >= filledWidth(usual),
+  );
+  const header = findHeader(lines.slice(0, firstRow), separator, usual);
+  const firstDataLine = header ? header.line + 1 : firstRow;
+  const length = (cells: string[]): number => sum(cells.map((cell) => cell.length));
+  const fits = header && header.names.length >= filledWidth(usual) && filledWidth(header.names) <= usual.length;
+  // `10:00,1` is more often two cells than minutes and seconds.
+  const sure = usual.filter((cell) => isReading(cell) && !cellStamp(cell)?.isShort);
+  const score = length(sure) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
+  return {
+    separator,
+    header: header?.names,
+    firstDataLine,
+    usual,
+    score: score * Math.sqrt(alike.length / judged.length),
+  };
+}
+
+function decimalOf(file: string, separator: string, rows: string[][]): DecimalMark {
+  const cells = rows.flat().filter((cell) => /[.,]/.test(cell));
+  if (separator !== ";" && !cells.some((cell) => cell.includes(",") || /\..*\./.test(cell))) return "point";
+  const readings = cells
+    .map((cell) => cell.replace(/\s*[a-zµμ]+$/i, ""))
+    .map((cell) => ({ cell, point: cellNumber(cell, "point"), comma: cellNumber(cell, "comma") }));
+  const points = readings.filter(({ point, comma }) => point !== undefined && comma === undefined).length;
+  const commas = readings.filter(({ point, comma }) => point === undefined && comma !== undefined).length;
+  if (points + commas > 0) return points >= commas ? "point" : "comma";
+  const open = readings.filter(({ point, comma }) => point !== undefined && comma !== undefined);
+  const unusual = open.find(({ cell }) => cell.includes(separator === ";" ? "." : ","));
+  if (!unusual) return separator === ";" ? "comma" : "point";
+  throw new WattomataError(`the mark in "${unusual.cell}" may stand for decimals or for thousands`, {
+    place: { file },
+    nextStep: "Pass --decimal point or --decimal comma.",
+  });
+}
+
+/** `lines` are the first of the file. */
+export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): Layout {
+  const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? "")?.[1];
+  const sample = lines.filter((line) => /\d/.test(line) && !isComment(line)).slice(-ROWS_JUDGED);
+  // All that no line holds give the same single column.
+  const absent = SEPARATORS.filter((separator) => !lines.some((line) => line.includes(separator))).slice(1);
+  const separators = declared ? [declared] : SEPARATORS.filter((separator) => !absent.includes(separator));
+  const readings = separators.flatMap((separator) => readWith(lines, sample, separator) ?? []);
+  const best = readings.sort((a, b) => b.score - a.score)[0];
+  if (!best) {
+    throw new WattomataError(lines.some((line) => line.trim()) ? "there are no rows of numbers" : "the file is empty", {
+      place: { file },
+      nextStep: "A table of samples has a header such as time_s,current_A, and one sample a line.",
+    });
+  }
+  const { separator, header, firstDataLine, usual } = best;
+  const width = Math.max(filledWidth(usual), filledWidth(header ?? []));
+  const [filled, key] = [filledWidth(usual), usual.findIndex(isReading)];
+  const rows = lines
+    .slice(firstDataLine)
+    .filter((line) => !isComment(line))
+    .map((line) => splitCells(line, separator))
+    .filter((cells) => cells.length >= filled && isReading(at(cells, key)));
+  return {
+    file,
+    separator,
+    decimal: decimal ?? decimalOf(file, separator, rows),
+    names: header?.slice(0, width) ?? range(width).map((column) => String(column + 1)),
+    preamble: lines.slice(0, firstDataLine),
+    rows,
+    leastCells: Math.min(usual.length, width),
+  };
+}

@@ -1,0 +1,76 @@
+import { at } from "../../../core/arrays.js";
+import { WattomataError } from "../../../core/errors.js";
+import type { Column } from "./columns.js";
+import { BOTH_LEVELS } from "./readers.js";
+import type { Scanned } from "./scanner.js";
+
+const MOST_CHANNELS = 32;
+
+/** A column that began like a digital channel holds another number further down. */
+export class NotDigital extends WattomataError {
+  constructor(
+    readonly column: Column,
+    file: string,
+    line: number,
+  ) {
+    super(`"${column.name}" holds other numbers than 0 and 1, so it is no digital channel`, {
+      place: { file, line },
+      nextStep: "If it is one, correct that line.",
+    });
+  }
+}
+
+/** A PPK2's export may hold each channel twice. Columns that only share a name, as in sigrok's CSV, are numbered. */
+export function digitalColumns(file: string, columns: readonly Column[]): Column[] {
+  const packed = new Set(columns.flatMap(({ kind, channels }) => (kind === "pins" ? channels : [])));
+  const names = new Set<string>();
+  const unused = (name: string): string => {
+    let numbered = name;
+    for (let number = 2; names.has(numbered); number++) numbered = `${name}_${number}`;
+    names.add(numbered);
+    return numbered;
+  };
+  const digital = columns
+    .filter(({ kind, name }) => kind === "pins" || (kind === "level" && !packed.has(name)))
+    .map((column) => ({ ...column, channels: column.channels.map(unused) }));
+  if (names.size <= MOST_CHANNELS) return digital;
+  throw new WattomataError(`there are ${names.size} digital channels, and the limit is ${MOST_CHANNELS}`, {
+    place: { file },
+    nextStep: "Leave some out with --column NAME=ignore.",
+  });
+}
+
+/** Puts a column's levels into `levels`, from `bit` on, and returns the last sure ones. An empty cell changes nothing. */
+function addLevels(
+  levels: Uint32Array,
+  bit: number,
+  before: number,
+  column: Column,
+  scanned: Scanned,
+  file: string,
+): number {
+  const cells = scanned.cellsOf(column);
+  const packed = column.kind === "pins";
+  let sure = before;
+  for (let row = 0; row < levels.length; row++) {
+    const cell = cells[row] as number;
+    if (cell === 0 || cell === 1 || (packed && cell > 0)) sure = cell | 0;
+    else if (Number.isFinite(cell)) throw new NotDigital(column, file, at(scanned.lines, row));
+    levels[row] = (levels[row] as number) | ((cell === BOTH_LEVELS ? sure ^ 1 : sure) << bit);
+  }
+  return sure;
+}
+
+/** Gives each block's levels, with one bit for each channel of `columns`. */
+export function levelReader(file: string, columns: readonly Column[]): (scanned: Scanned) => Uint32Array {
+  const sure = columns.map(() => 0);
+  return (scanned) => {
+    const levels = new Uint32Array(scanned.count);
+    let bit = 0;
+    for (const [index, column] of columns.entries()) {
+      sure[index] = addLevels(levels, bit, at(sure, index), column, scanned, file);
+      bit += column.channels.length;
+    }
+    return levels;
+  };
+}

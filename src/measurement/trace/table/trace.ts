@@ -1,0 +1,115 @@
+import { at } from "../../../core/arrays.js";
+import type { ByteSource } from "../../../core/byte-source.js";
+import { WattomataError } from "../../../core/errors.js";
+import { codePageWarning } from "../../../core/text.js";
+import { cached } from "../cache.js";
+import { headLines } from "../lines.js";
+import type { TraceOptions } from "../options.js";
+import type { Trace } from "../types.js";
+import type { Warn } from "../warnings.js";
+import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
+import { describeColumns } from "./columns.js";
+import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
+import { warningOfHolds } from "./holds.js";
+import { type Layout, layoutOf } from "./layout.js";
+import { digitalColumns, NotDigital } from "./levels.js";
+import { chooseSignals, unitsMissing } from "./roles.js";
+import { type Rows, readRows, type Samples, type Selection } from "./rows.js";
+import { serialTable, type TableText } from "./serial-log.js";
+import { chooseTiming, clockOf, isDated } from "./times.js";
+import { type Grid, TimingSurvey } from "./timing.js";
+import { isPowerTool, withMinMaxNames } from "./vendors.js";
+
+function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
+  const { file } = layout;
+  const garbled = codePageWarning(layout.names.join(), file);
+  if (garbled) warn({ ...garbled, place: { file } });
+  const columns = describeColumns(layout, options, warn);
+  const timing = chooseTiming(layout, columns, warn, options.rate_Hz);
+  const signals = chooseSignals(layout, columns, options, warn);
+  if (!timing || !signals) throw unitsMissing(file, columns, !timing, !signals);
+  return { file, ...timing, ...signals, digital: digitalColumns(file, columns) };
+}
+
+type Timed = Pick<Trace, "rate_Hz" | "chunks">;
+
+/** Only all rows show that the rate is fixed. Their times are not kept, since the grid stands for them. */
+async function atFixedRate(read: () => AsyncIterable<Rows>, selection: Selection): Promise<Timed | undefined> {
+  const survey = new TimingSurvey();
+  let grid: Grid | undefined;
+  const blocks = cached(async function* (): AsyncGenerator<Samples> {
+    for await (const { times, ...samples } of read()) {
+      if (!grid) survey.add(times);
+      yield samples;
+    }
+  });
+  for await (const _ of blocks()) if (!survey.mayBeEven) return undefined;
+  grid = survey.grid(isDated(selection, survey.first));
+  if (!grid) return undefined;
+  const clock = clockOf(selection, survey.first);
+  return {
+    rate_Hz: Number((clock.perSecond / grid.period).toPrecision(14)),
+    chunks: () => evenChunks(blocks(), grid, clock),
+  };
+}
+
+const isCounter = ({ value }: Selection): boolean => value.unit.base === "J" || value.unit.base === "C";
+
+/** It reads all rows once, so that a faulty table fails when it is opened. */
+async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: Selection, warn: Warn): Promise<Timed> {
+  const { file, value } = selection;
+  const blocks = cached(async function* (): AsyncGenerator<Rows> {
+    for await (const rows of read()) yield { ...rows, times: rows.times.slice() };
+  });
+  const firstTimes: number[] = [];
+  for await (const { times } of blocks()) firstTimes.push(...times.subarray(0, 2 - firstTimes.length));
+  if (firstTimes.length < 2) {
+    throw new WattomataError("a trace needs at least two samples", {
+      place: { file },
+      nextStep: "Record or export a longer stretch.",
+    });
+  }
+  const clock = clockOf(selection, at(firstTimes, 0));
+  if (isCounter(selection)) return { chunks: () => counterChunks(blocks(), clock, file, value.name) };
+  return { chunks: () => warningOfHolds(heldChunks(blocks(), clock), file, warn) };
+}
+
+async function traceOf(source: ByteSource, layout: Layout, selection: Selection, warn: Warn): Promise<Trace> {
+  const { file, value, digital } = selection;
+  const read = (): AsyncIterable<Rows> => readRows(source, layout, selection, warn);
+  const even = isCounter(selection) ? undefined : await atFixedRate(read, selection);
+  return {
+    source: file,
+    quantity: value.unit.base === "A" || value.unit.base === "C" ? "current" : "power",
+    channels: digital.flatMap(({ channels }) => channels),
+    simulated: layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined,
+    ...(even ?? (await atOwnTimes(read, selection, warn))),
+  };
+}
+
+async function openLaidOut({ source, layout }: TableText, options: TraceOptions, warn: Warn): Promise<Trace> {
+  if ((options.decimal === "comma" || isPowerTool(layout)) && hasSplitNumbers(layout))
+    return openTable(withDecimalPoints(source), { ...options, decimal: "point" }, warn);
+  const selection = select(layout, options, warn);
+  for (;;) {
+    try {
+      return await traceOf(source, layout, selection, warn);
+    } catch (error) {
+      if (!(error instanceof NotDigital) || error.column.chosen) throw error;
+      const nextStep = `If it is one, correct that line. If not, pass --column "${error.column.name}=ignore".`;
+      warn({ code: "not-digital", message: error.reason, place: error.place, nextStep });
+      selection.digital = selection.digital.filter((column) => column !== error.column);
+    }
+  }
+}
+
+/** Any table of samples whose header, whose maker or whose user gives the units. */
+export async function openTable(source: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
+  const head = await headLines(source);
+  const openPlain = async (): Promise<Trace> =>
+    openLaidOut({ source, layout: withMinMaxNames(layoutOf(source.name, head, options.decimal)) }, options, warn);
+  const serial = serialTable(source, head, options);
+  if (!serial) return openPlain();
+  // A table may only look like a terminal's log, and have its units in a header.
+  return openLaidOut(serial, options, warn).catch((error: unknown) => openPlain().catch(() => Promise.reject(error)));
+}

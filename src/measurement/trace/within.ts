@@ -1,0 +1,32 @@
+import { WattomataError } from "../../core/errors.js";
+import { formatQuantity } from "../../core/units.js";
+import { chunkEnd } from "./chunk.js";
+import { withinSpan } from "./slice.js";
+import type { TimeSpan, Trace, TraceChunk } from "./types.js";
+
+/** The chunks of a trace, cut to the samples that reach into the span. It is an error if there are none. */
+export async function* chunksWithin(trace: Trace, span: TimeSpan): AsyncGenerator<TraceChunk> {
+  let found = false;
+  for await (const whole of trace.chunks(span)) {
+    if (whole.start_s >= span.to_s) break;
+    const chunk = withinSpan(whole, span);
+    found ||= chunk !== undefined && chunkEnd(chunk) > chunk.start_s;
+    if (chunk) yield chunk;
+  }
+  if (!found) throw await nothingWithin(trace);
+}
+
+async function nothingWithin(trace: Trace): Promise<WattomataError> {
+  const place = { file: trace.source };
+  let [start_s, end_s] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for await (const chunk of trace.chunks()) [start_s, end_s] = [Math.min(start_s, chunk.start_s), chunkEnd(chunk)];
+  if (!(end_s > start_s))
+    return new WattomataError("the trace holds no samples that last any time", {
+      place,
+      nextStep: "Record or export it again.",
+    });
+  return new WattomataError("there are no samples between --from and --to", {
+    place,
+    nextStep: `The trace runs from ${formatQuantity(start_s, "s", 6)} to ${formatQuantity(end_s, "s", 6)}.`,
+  });
+}

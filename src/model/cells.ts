@@ -1,0 +1,48 @@
+import { at, range } from "../core/arrays.js";
+import type { Value } from "../core/values.js";
+import { rowLookup } from "./dataset/row-lookup.js";
+import type { Samples } from "./dataset/types.js";
+import { type Design, groupRows } from "./design.js";
+import type { Lookup } from "./evaluate.js";
+
+/** Samples by their distinct configurations, called cells. */
+export interface Cells {
+  design: Design;
+  rowsOf: number[][];
+  lookups: Lookup[];
+}
+
+const MOST_DOMAIN_VALUES = 1000;
+
+export function cellsOf(samples: Samples): Cells {
+  const { design, rowsOf } = groupRows(samples);
+  const lookupOf = rowLookup(samples.parameters);
+  const lookups = rowsOf.map((members) => lookupOf(at(samples.rows, at(members, 0))));
+  return { design, rowsOf, lookups };
+}
+
+/** One value a row, from one value a cell. */
+export function byRow({ rowsOf, lookups }: Cells, rowCount: number, valueAt: (lookup: Lookup) => number): Float64Array {
+  const values = new Float64Array(rowCount);
+  for (const [cell, members] of rowsOf.entries()) {
+    const value = valueAt(at(lookups, cell));
+    for (const row of members) values[row] = value;
+  }
+  return values;
+}
+
+/** Each parameter's values. A long list of numbers is thinned out evenly, and keeps both of its ends. */
+export function domainOf({ design }: Cells): Map<string, Value[]> {
+  const thinned = (levels: Value[]): Value[] =>
+    range(MOST_DOMAIN_VALUES).map((step) =>
+      at(levels, Math.round((step * (levels.length - 1)) / (MOST_DOMAIN_VALUES - 1))),
+    );
+  return new Map(
+    design.columns
+      .filter(({ levels }) => levels.length > 0)
+      .map(({ name, levels, numeric }) => [
+        name,
+        numeric && levels.length > MOST_DOMAIN_VALUES ? thinned(levels) : levels,
+      ]),
+  );
+}

@@ -1,0 +1,115 @@
+import { unique } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
+import type { Automaton } from "../../device/automaton/types.js";
+import { type Frame, mergeFrames, subjectOf } from "./frame.js";
+import { knownName, splitAssignment } from "./names.js";
+import type { ProductLine } from "./product-line/types.js";
+import { applyDataOptions } from "./select.js";
+import type { Attribute, DataOptions, Dataset, Subject, Warn } from "./types.js";
+import { automatonUnits, unitInName } from "./unit-names.js";
+
+type Description = Pick<Attribute, "unit" | "description" | "minimize">;
+
+/** What one file or folder holds. */
+export interface Input {
+  frames: Frame[];
+  sources: string[];
+  automaton?: Automaton;
+  measurements?: string[];
+  simulated?: boolean;
+  productLine?: ProductLine;
+  /** What it says of a subject's attribute or parameter besides the values. */
+  describe?(subject: string, column: string): Description | undefined;
+}
+
+function warnOfUnlikeInputs(inputs: readonly Input[], warn: Warn): void {
+  const automata = inputs.flatMap(({ automaton }) => automaton ?? []);
+  if (unique(automata.map(({ source }) => source)).length > 1) {
+    warn({
+      code: "unlike-inputs",
+      message: "the measurements were made with different automata, and the model keeps the first",
+      nextStep: "Fit different devices apart, or choose the automaton with --dfa.",
+    });
+  }
+  if (unique(inputs.map(({ simulated }) => simulated ?? false)).length > 1) {
+    warn({
+      code: "unlike-inputs",
+      message: "some of the inputs are simulated, so the whole model is marked as simulated",
+      nextStep: "Fit simulated and real measurements apart.",
+    });
+  }
+}
+
+function givenUnits(subjects: readonly Subject[], assignments: readonly string[]): Map<string, string> {
+  const known = subjects.flatMap(({ attributes }) =>
+    attributes.flatMap(({ name, parameters }) => [name, ...parameters]),
+  );
+  return new Map(
+    assignments
+      .map((text) => splitAssignment(text, "latency=us"))
+      .map(([name, unit]) => [
+        knownName(name, known, "parameter or attribute"),
+        unitInName(`x (${unit})`).unit ?? unit,
+      ]),
+  );
+}
+
+/** A unit that the user gives goes before one that an input states, and that before one that a name tells. */
+function withUnits(
+  plain: readonly Subject[],
+  inputs: readonly Input[],
+  given: ReadonlyMap<string, string>,
+  automaton?: Automaton,
+): Pick<Dataset, "subjects" | "parameterUnits"> {
+  const declared = automaton && automatonUnits(automaton);
+  const parameterUnits = new Map<string, string>();
+  const subjects = plain.map((subject) => {
+    const describe = (name: string): Description => {
+      const stated = inputs.map((input) => input.describe?.(subject.name, name)).find(Boolean);
+      return {
+        ...stated,
+        unit: given.get(name) ?? (stated?.unit || undefined) ?? declared?.get(name) ?? unitInName(name).unit,
+      };
+    };
+    for (const name of subject.attributes[0]?.parameters ?? []) {
+      const { unit } = describe(name);
+      if (unit !== undefined) parameterUnits.set(name, unit);
+    }
+    return {
+      ...subject,
+      attributes: subject.attributes.map((attribute) => ({ ...attribute, ...describe(attribute.name) })),
+    };
+  });
+  return { subjects, parameterUnits };
+}
+
+/** Joins the inputs' observations, and applies the data options to them. */
+export function assembleDataset(
+  inputs: readonly Input[],
+  options: DataOptions = {},
+  observer: Observer = silent,
+): Dataset {
+  const keeper = keepingWarnings(observer);
+  warnOfUnlikeInputs(inputs, keeper.warn);
+  const sources = inputs.flatMap((input) => input.sources);
+  const subjects = applyDataOptions(mergeFrames(inputs.flatMap(({ frames }) => frames)), options, keeper.warn)
+    .map(subjectOf)
+    .filter(({ attributes }) => attributes.length > 0);
+  if (subjects.length === 0) {
+    throw new WattomataError(`there are no observations in ${sources.join(", ") || "the input"}`, {
+      nextStep: "Check that these are the right files, and that the options leave something of them.",
+    });
+  }
+  const automaton = inputs.find((input) => input.automaton)?.automaton;
+  return {
+    ...withUnits(subjects, inputs, givenUnits(subjects, options.column ?? []), automaton),
+    sources,
+    automaton,
+    productLine: inputs.find((input) => input.productLine)?.productLine,
+    simulated: inputs.some((input) => input.simulated),
+    measurements: inputs.flatMap((input) => input.measurements ?? []),
+    options,
+    warnings: keeper.warnings,
+  };
+}

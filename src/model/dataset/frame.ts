@@ -1,0 +1,103 @@
+import { at, groupBy, range } from "../../core/arrays.js";
+import type { Place } from "../../core/errors.js";
+import { compareValues, type Value } from "../../core/values.js";
+import type { Attribute, Subject } from "./types.js";
+
+/** One cell a row. A column may end early; what it lacks is unset. */
+export type Column<Cell = Value> = Array<Cell | undefined>;
+
+/** A subject's observations column by column, while they are read and the data options work on them. */
+export interface Frame {
+  name: string;
+  kind?: Subject["kind"];
+  /** Where each row was read. */
+  places: Place[];
+  parameters: Map<string, Column>;
+  attributes: Map<string, Column<number>>;
+  /** Attributes that are modelled only where they are asked for. */
+  onRequest?: readonly string[];
+}
+
+export interface Observation {
+  name: string;
+  kind?: Subject["kind"];
+  place: Place;
+  parameters: Iterable<readonly [string, Value]>;
+  attributes: Iterable<readonly [string, number | undefined]>;
+}
+
+const keyOf = ({ name, kind }: Pick<Frame, "name" | "kind">): string => `${kind}:${name}`;
+
+function setCell<Cell>(columns: Map<string, Column<Cell>>, name: string, row: number, cell: Cell | undefined): void {
+  if (cell === undefined) return;
+  const column = columns.get(name) ?? [];
+  while (column.length < row) column.push(undefined);
+  column[row] = cell;
+  columns.set(name, column);
+}
+
+/** One frame a subject, in the order of their first observation. */
+export function framesOf(observations: Iterable<Observation>): Frame[] {
+  const frames = new Map<string, Frame>();
+  for (const { name, kind, place, parameters, attributes } of observations) {
+    const key = keyOf({ name, kind });
+    const frame: Frame = frames.get(key) ?? { name, kind, places: [], parameters: new Map(), attributes: new Map() };
+    frames.set(key, frame);
+    const row = frame.places.push(place) - 1;
+    for (const [column, cell] of parameters) setCell(frame.parameters, column, row, cell);
+    for (const [column, cell] of attributes) setCell(frame.attributes, column, row, cell);
+  }
+  return [...frames.values()];
+}
+
+function stacked<Cell>(
+  frames: Frame[],
+  columnsOf: (frame: Frame) => Map<string, Column<Cell>>,
+): Map<string, Column<Cell>> {
+  const names = new Set(frames.flatMap((frame) => [...columnsOf(frame).keys()]));
+  const cellsOf = (frame: Frame, name: string): Column<Cell> => {
+    const column = columnsOf(frame).get(name);
+    return frame.places.map((_, row) => column?.[row]);
+  };
+  return new Map([...names].map((name) => [name, frames.flatMap((frame) => cellsOf(frame, name))]));
+}
+
+/** Joins the frames of the same subject. */
+export function mergeFrames(frames: readonly Frame[]): Frame[] {
+  return [...groupBy(frames, keyOf).values()].map((group) =>
+    group.length === 1
+      ? at(group, 0)
+      : {
+          ...at(group, 0),
+          places: group.flatMap(({ places }) => places),
+          parameters: stacked(group, ({ parameters }) => parameters),
+          attributes: stacked(group, ({ attributes }) => attributes),
+        },
+  );
+}
+
+export function keepRows(frame: Frame, rows: readonly number[]): Frame {
+  const kept = <Cell>(columns: Map<string, Column<Cell>>): Map<string, Column<Cell>> =>
+    new Map([...columns].map(([name, column]) => [name, rows.map((row) => column[row])]));
+  const places = rows.map((row) => at(frame.places, row));
+  return { ...frame, places, parameters: kept(frame.parameters), attributes: kept(frame.attributes) };
+}
+
+/** Parameters that are never set, and attributes that were never observed, are left out. */
+export function subjectOf({ name, kind, places, ...frame }: Frame): Subject {
+  const columns = [...frame.parameters]
+    .filter(([, column]) => column.some((cell) => cell !== undefined))
+    .sort(([a], [b]) => compareValues(a, b));
+  const parameters = columns.map(([parameter]) => parameter);
+  const rows = places.map((_, row) => columns.map(([, column]) => column[row]));
+  const attributes = [...frame.attributes].map(([attribute, cells]): Attribute => {
+    const observed = range(rows.length).filter((row) => cells[row] !== undefined);
+    return {
+      name: attribute,
+      parameters,
+      rows: observed.length === rows.length ? rows : observed.map((row) => at(rows, row)),
+      values: observed.map((row) => cells[row] as number),
+    };
+  });
+  return { name, kind, attributes: attributes.filter(({ values }) => values.length > 0) };
+}

@@ -1,0 +1,55 @@
+import { basename, dirname, join } from "node:path";
+import type { Observer } from "../../../core/observer.js";
+import type { Table } from "../../../core/table.js";
+import { readAutomaton } from "../../../device/automaton/read.js";
+import type { Automaton } from "../../../device/automaton/types.js";
+import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
+import { segmentsOfTable } from "../../../measurement/segment/segments-file.js";
+import type { Input } from "../assemble.js";
+import { framesOfSegments } from "../segments.js";
+import type { Warn } from "../types.js";
+
+async function describeMeasurement(
+  folder: string,
+  given: Automaton | undefined,
+  warn: Warn,
+): Promise<Omit<Input, "frames">> {
+  const { device, simulated, complete } = await readManifest(folder);
+  if (!complete) {
+    warn({
+      code: "incomplete-measurement",
+      message: "this measurement was not finished",
+      place: { file: folder },
+      nextStep: "Run the same measure command again to record the rest.",
+    });
+  }
+  const automaton = given ?? { ...(await readAutomaton(join(folder, MEASUREMENT_FILES.automaton))), name: device };
+  return { sources: [folder], measurements: [folder], simulated, automaton };
+}
+
+/** A table of segments. That of a measurement brings the measurement's automaton, and its mark as simulated. */
+export async function inputOfSegments(table: Table, automaton: Automaton | undefined, warn: Warn): Promise<Input> {
+  const { file } = table;
+  const isMeasured = basename(file) === MEASUREMENT_FILES.segments && isMeasurement(dirname(file));
+  const origin = isMeasured
+    ? await describeMeasurement(dirname(file), automaton, warn)
+    : { sources: [file], automaton };
+  return { ...origin, frames: framesOfSegments(segmentsOfTable(table), file, origin.automaton) };
+}
+
+/** A benchmark archive of dfatool's, cut into segments; undefined if the file is none. */
+export async function inputOfArchive(file: string, observer: Observer): Promise<Input | undefined> {
+  if (!(await (await import("../../../measurement/segment/archive/recognise.js")).isArchive(file))) return undefined;
+  const { automaton, repetitions } = await (
+    await import("../../../measurement/segment/archive/segment.js")
+  ).segmentArchive(file, {}, observer);
+  return {
+    sources: [file],
+    automaton,
+    frames: framesOfSegments(
+      repetitions.flatMap(({ segments }) => segments),
+      file,
+      automaton,
+    ),
+  };
+}

@@ -1,0 +1,99 @@
+import type { Warning } from "../../core/observer.js";
+import type { Value } from "../../core/values.js";
+import type { Automaton } from "../../device/automaton/types.js";
+import type { ProductLine } from "./product-line/types.js";
+
+/** One value a parameter, in the order of the parameters' names; undefined where one is unset. */
+export type Row = ReadonlyArray<Value | undefined>;
+
+/** The parameter that holds a call's source state. */
+export const SOURCE_STATE = "source_state";
+
+/** The attributes that come from segments, in SI units. */
+export const POWER = "power_W";
+export const DURATION = "duration_s";
+export const ENERGY = "energy_J";
+export const TIMEOUT = "timeout_s";
+
+/** The observations of one attribute, in the order measured. A configuration may occur many times. */
+export interface Samples {
+  /** Sorted as dfatool sorts them, by code point. */
+  parameters: readonly string[];
+  rows: readonly Row[];
+  values: readonly number[];
+}
+
+export interface Attribute extends Samples {
+  /** As the input names it: `energy_J`, `latency_us`. */
+  name: string;
+  /** The unit that `values` are in, where it is known: `J`, `µs`. */
+  unit?: string;
+  /** From a Kconfig project's `nfpkeys`. */
+  description?: string;
+  minimize?: boolean;
+}
+
+/** What is observed: a state, a call, a name in a log, a table. */
+export interface Subject {
+  name: string;
+  kind?: "state" | "transition";
+  attributes: Attribute[];
+}
+
+export interface Dataset {
+  subjects: Subject[];
+  /** The files that it was read from. */
+  sources: string[];
+  parameterUnits: ReadonlyMap<string, string>;
+  automaton?: Automaton;
+  productLine?: ProductLine;
+  simulated: boolean;
+  /** The measurement folders among the sources. */
+  measurements?: string[];
+  /** The options that it was read with, and what reading it warned of. */
+  options?: DataOptions;
+  warnings?: Warning[];
+}
+
+/** What to take from the inputs. Each is spelled as its flag takes it, and they apply in this order. */
+export interface DataOptions {
+  /** The column of a table that names each row's subject. */
+  groupBy?: string;
+  /** Keep only these states, calls or names. */
+  name?: string[];
+  /** Conditions such as `rate>=250` and `mode in dma,irq`, all of which must hold. */
+  filter?: string[];
+  /** New attributes, such as `per_byte_uJ=energy_uJ/bytes`. */
+  derive?: string[];
+  /** Sums of attributes: `NAME` for all of them, or `NAME=a,b`. */
+  total?: string[];
+  /** The attributes to keep; in a table, the columns that were measured. */
+  observe?: string[];
+  /** The parameters to keep. */
+  parameter?: string[];
+  /** The parameters to leave out. */
+  ignore?: string[];
+  /** Units that names do not tell, as `NAME=UNIT`. */
+  column?: string[];
+  /** Parameters whose values are only names, even if they look like numbers. */
+  categorical?: string[];
+}
+
+export type DatasetWarning = Warning<
+  | "code-page"
+  | "cut-off"
+  | "empty-cells"
+  | "numbers-as-text"
+  | "maybe-thousands"
+  | "text-attribute"
+  | "mixed-parameter"
+  | "similar-names"
+  | "similar-values"
+  | "looks-measured"
+  | "not-derived"
+  | "unlike-inputs"
+  | "incomplete-measurement"
+  | "failed-builds"
+>;
+
+export type Warn = (warning: DatasetWarning) => void;

@@ -1,0 +1,194 @@
+import { at, unique } from "../../core/arrays.js";
+import { UsageError } from "../../core/errors.js";
+import { keepingWarnings, type Observer, silent, type Warning } from "../../core/observer.js";
+import { packageVersion } from "../../core/package-path.js";
+import { type AdjustOptions, absorbMoves, adjustmentsOf, type Moves, moveSamples, readSamples } from "../adjust.js";
+import { type Cells, cellsOf, domainOf } from "../cells.js";
+import { confoundedGroups } from "../confounded.js";
+import type { Attribute, Dataset, Samples, Subject } from "../dataset/types.js";
+import { needsPython } from "../file/function-str.js";
+import type { Fitted } from "../fitted.js";
+import type { AttributeModel, Model, Reading } from "../types.js";
+import { crossValidate, type FitResult, fitMany, type Validation } from "./fit-many.js";
+import { type FunctionOptions, type UserFunction, userFunctions } from "./function/specification.js";
+import { type LearnerOptions, type LearnerSetting, SETTINGS_OF } from "./options.js";
+import { assess } from "./quality/assess.js";
+
+export interface FitOptions extends LearnerOptions, AdjustOptions, FunctionOptions {
+  validation?: Validation;
+  /** The most threads. The model does not depend on it. */
+  jobs?: number;
+}
+
+/** One attribute on its way to a model. */
+interface Work {
+  subject: Subject;
+  attribute: Attribute;
+  samples: Samples;
+  reading?: Reading;
+  given?: UserFunction;
+}
+
+/** A meter resolves systematic effects that are too small to earn a term in a formula. */
+const SEGMENT_TOLERANCE = 0.002;
+const STEPS_NOTE =
+  "The function's steps are stored as Python's // and comparisons. dfatool runs these, but other readers of its files may not.";
+const SETTINGS = unique(Object.values(SETTINGS_OF).flat());
+
+function learnerOptions(options: FitOptions, { kind }: Subject, moves: Moves): LearnerOptions {
+  const { model = "auto", seed } = options;
+  const settings = Object.fromEntries(SETTINGS_OF[model].map((setting) => [setting, options[setting]]));
+  const tolerance = options.tolerance ?? (kind === undefined ? undefined : SEGMENT_TOLERANCE);
+  // A second predictor would expect moved parameters, and only a tree can take the moves in.
+  return { ...settings, tolerance, seed, model: model === "auto" && moves.size > 0 ? "rmt" : model };
+}
+
+function checkOptions(options: FitOptions, moves: Moves): void {
+  const { model = "auto" } = options;
+  const flagOf = (setting: LearnerSetting): string =>
+    `--${setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  const foreign = SETTINGS.find((setting) => options[setting] !== undefined && !SETTINGS_OF[model].includes(setting));
+  if (foreign) {
+    throw new UsageError(`the model ${model} has no setting ${flagOf(foreign)}`, {
+      nextStep: `Its settings are ${SETTINGS_OF[model].map(flagOf).join(", ")}.`,
+    });
+  }
+  if (model === "gp" && moves.size > 0) {
+    throw new UsageError("the model gp does not go with --shift or --scale", {
+      nextStep: "Leave them out: it scales its parameters itself.",
+    });
+  }
+}
+
+async function fitUserFunction(
+  work: Work,
+  given: UserFunction,
+  moves: Moves,
+  options: FitOptions,
+  observer: Observer,
+): Promise<FitResult> {
+  const { fitFunction } = await import("./function/fit-function.js");
+  const samples = moveSamples(work.samples, moves);
+  const { fitted, warnings } = fitFunction(samples, given, options);
+  const where = `in the function for ${work.attribute.name} of ${work.subject.name}`;
+  for (const warning of warnings) observer.warn({ ...warning, message: `${where}, ${warning.message}` });
+  const { validation, seed } = options;
+  const learn = (part: Samples): Fitted => fitFunction(part, given, options).fitted;
+  return { fitted, heldOut: validation ? crossValidate(samples, validation, learn, seed) : [] };
+}
+
+async function fitAll(
+  works: readonly Work[],
+  moves: Moves,
+  options: FitOptions,
+  observer: Observer,
+): Promise<Map<Work, FitResult>> {
+  const learned = works.filter(({ given }) => !given);
+  const jobs = learned.map(({ samples, subject }) => ({
+    samples: moveSamples(samples, moves),
+    options: learnerOptions(options, subject, moves),
+  }));
+  const outcomes = await fitMany(jobs, { validation: options.validation, workers: options.jobs }, observer);
+  const results = new Map(learned.map((work, index) => [work, at(outcomes, index)]));
+  for (const work of works) {
+    if (work.given) results.set(work, await fitUserFunction(work, work.given, moves, options, observer));
+  }
+  return results;
+}
+
+function attributeModel(
+  work: Work,
+  result: FitResult,
+  cells: Cells,
+  moves: Moves,
+  validation?: Validation,
+): AttributeModel {
+  const { attribute, samples, reading, given } = work;
+  const { name, unit, description, minimize } = attribute;
+  const node = absorbMoves(result.fitted.node, moves, samples);
+  const fitted = { ...result.fitted, node };
+  const quality = assess({ ...result, fitted }, samples, cells, validation);
+  const sometimesUnset = cells.design.columns.filter((column) => column.sometimesUnset).map((column) => column.name);
+  return {
+    name,
+    unit,
+    description,
+    minimize,
+    node,
+    coefficientNames: given?.unknowns.map((unknown) => unknown.name),
+    domain: domainOf(cells),
+    sometimesUnset,
+    reading,
+    fitted,
+    samples,
+    quality,
+  };
+}
+
+function neverApart(subject: string, group: readonly string[]): Warning<"never-apart"> {
+  return {
+    code: "never-apart",
+    message: `in ${subject}, ${group.slice(0, -1).join(", ")} and ${group.at(-1)} never varied apart, so the effect of one may be another's`,
+    nextStep: "Predict only combinations like those measured, or measure one of them changing alone.",
+  };
+}
+
+/** Fits a model to each attribute, and judges it. */
+export async function fitDataset(
+  dataset: Dataset,
+  options: FitOptions = {},
+  observer: Observer = silent,
+): Promise<Model> {
+  const keeper = keepingWarnings(observer);
+  const adjustments = adjustmentsOf(
+    options,
+    dataset.subjects.flatMap(({ attributes }) => attributes[0]?.parameters ?? []),
+  );
+  const { moves } = adjustments;
+  checkOptions(options, moves);
+  const functions = userFunctions(dataset.subjects, options);
+  if ([...functions.values()].some(({ formula }) => needsPython(formula))) observer.note(STEPS_NOTE);
+  const works = dataset.subjects.flatMap((subject) =>
+    subject.attributes.map(
+      (attribute): Work => ({
+        subject,
+        attribute,
+        ...readSamples(attribute, adjustments),
+        given: functions.get(attribute),
+      }),
+    ),
+  );
+  const results = await fitAll(works, moves, options, keeper);
+  const subjects = dataset.subjects.map((subject) => {
+    const confounded = new Map<string, string[]>();
+    const attributes = works
+      .filter((work) => work.subject === subject)
+      .map((work) => {
+        const cells = cellsOf(work.samples);
+        const model = attributeModel(work, results.get(work) as FitResult, cells, moves, options.validation);
+        const used = new Set(model.quality?.importance.map(({ parameter }) => parameter));
+        for (const group of confoundedGroups(cells.design))
+          if (group.some((name) => used.has(name))) confounded.set(group.join(), group);
+        return model;
+      });
+    for (const group of confounded.values()) keeper.warn(neverApart(subject.name, group));
+    return { name: subject.name, kind: subject.kind, attributes };
+  });
+  const { sources, measurements = [], simulated, parameterUnits, automaton, productLine } = dataset;
+  const { jobs: _, ...stored } = options;
+  return {
+    subjects,
+    parameterUnits,
+    automaton,
+    productLine,
+    provenance: {
+      origin: "wattomata",
+      wattomataVersion: packageVersion(),
+      sources,
+      measurements,
+      simulated,
+      options: { ...dataset.options, ...stored },
+    },
+    warnings: [...(dataset.warnings ?? []), ...keeper.warnings],
+  };
+}

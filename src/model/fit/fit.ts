@@ -1,0 +1,133 @@
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { median } from "../../core/statistics.js";
+import type { Samples } from "../dataset/types.js";
+import { groupRows, isProductLine } from "../design.js";
+import type { Fitted, Outlier } from "../fitted.js";
+import type { ModelNode } from "../nodes.js";
+import { isExactButUnproven, leavesOnlyNoise, validate } from "./assess.js";
+import { learnBoost } from "./boost.js";
+import { learnCart } from "./cart.js";
+import { LARGEST_VALUE, type Repeats, restored, type Training, trainingOf } from "./data/training.js";
+import { learnDecart } from "./decart.js";
+import { learnFol } from "./fol.js";
+import type { Learned, Learner, StepListener } from "./learner.js";
+import { learnLmt } from "./lmt.js";
+import { DEFAULT_SEED, type LearnerKind, type LearnerOptions } from "./options.js";
+import { screenRepeats } from "./outliers/repeats.js";
+import { learnRobustly, type Measurements, type Round, roundOf } from "./outliers/robust.js";
+import { learnRmt } from "./rmt.js";
+import { type Contest, clearWinner, forcedGp, type Winner } from "./second/choose.js";
+import { spreadOfResiduals, spreadOfTrial } from "./spread.js";
+import { learnStatic } from "./static.js";
+import { learnUls } from "./uls.js";
+
+interface Method {
+  learn: Learner;
+  /** Whether it searches for the law, so that a measurement far from its model is an outlier and not its own fault. */
+  seeksLaw?: boolean;
+  rival?(contest: Contest): Winner | undefined;
+}
+
+const METHODS: Readonly<Record<LearnerKind, Method>> = {
+  auto: { learn: learnRmt, seeksLaw: true, rival: clearWinner },
+  gp: { learn: learnRmt, seeksLaw: true, rival: forcedGp },
+  rmt: { learn: learnRmt, seeksLaw: true },
+  uls: { learn: learnUls, seeksLaw: true },
+  cart: { learn: learnCart },
+  decart: { learn: learnDecart },
+  lmt: { learn: learnLmt },
+  boost: { learn: learnBoost },
+  fol: { learn: learnFol },
+  static: { learn: learnStatic },
+};
+
+/** With fewer configurations, holding one out says nothing about the fit to all. */
+const FEWEST_TO_VALIDATE = 8;
+const FEWEST_FOR_GP = 3;
+
+function checkValues(values: readonly number[]): void {
+  if (values.length === 0) throw new WattomataError("there are no observations to fit");
+  const wrong = values.find(
+    (value) => value !== 0 && !(Math.abs(value) <= LARGEST_VALUE && Math.abs(value) >= 1 / LARGEST_VALUE),
+  );
+  if (wrong === undefined) return;
+  throw new WattomataError(
+    `the observation ${wrong} cannot be fitted: sizes from ${(1 / LARGEST_VALUE).toPrecision(1)} to ${LARGEST_VALUE} can, and 0`,
+    {
+      nextStep: "Remove it, or give the attribute in another unit.",
+    },
+  );
+}
+
+function measurementsOf(samples: Samples, keepOutliers = false): Measurements & { rowsOf: number[][] } {
+  const { values } = samples;
+  checkValues(values);
+  const { design, rowsOf } = groupRows(samples);
+  const all = rowsOf.map((rows) => rows.map((row) => at(values, row)));
+  // A build's size is counted, not measured: one that surprises shows an interaction.
+  const isCounted = isProductLine(design, values);
+  const screened = keepOutliers ? all : screenRepeats(all);
+  return { design, rowsOf, all, screened, mayOverrule: !keepOutliers && !isCounted };
+}
+
+function learnPlainly({ design, all, screened }: Measurements, learn: (training: Training) => Learned): Round {
+  const kept = restored(screened, all);
+  return roundOf(design, kept, trainingOf(design, kept), learn);
+}
+
+function outliersOf(
+  all: Repeats,
+  rowsOf: number[][],
+  { kept, predicted }: Pick<Round, "kept" | "predicted">,
+): Outlier[] {
+  const outliers = all.flatMap((values, cell) => {
+    const sound = at(kept, cell);
+    if (sound.length === values.length) return [];
+    const isSound = new Set(sound);
+    const expected = sound.length > 1 ? median(sound) : at(predicted, cell);
+    return values.flatMap((value, index) =>
+      isSound.has(value) ? [] : [{ row: at(at(rowsOf, cell), index), value, expected }],
+    );
+  });
+  return outliers.sort((a, b) => a.row - b.row);
+}
+
+/** Fits one attribute. The same samples and options give the same result. */
+export function fitSamples(samples: Samples, options: LearnerOptions = {}, onStep?: StepListener): Fitted {
+  const { model = "auto", seed = DEFAULT_SEED } = options;
+  const method = METHODS[model];
+  const measurements = measurementsOf(samples, options.keepOutliers);
+  const { design, all, rowsOf } = measurements;
+  const learnTo =
+    (step: string) =>
+    (training: Training): Learned => {
+      onStep?.(step);
+      return method.learn(training, options);
+    };
+  const round = (method.seeksLaw ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
+  const isComplete = method.seeksLaw === true && model !== "gp" && leavesOnlyNoise(round, options.tolerance);
+  const fewest = model === "gp" ? FEWEST_FOR_GP : FEWEST_TO_VALIDATE;
+  const needsNoTrial = isComplete ? !isExactButUnproven(round, options.tolerance) : design.size < fewest;
+  if (needsNoTrial) {
+    const spread = spreadOfResiduals(round.learned, round.training);
+    return { node: round.learned.node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
+  }
+  const { contest, learned } = validate(measurements, round, learnTo("checking on held-out configurations"), seed);
+  const winner = isComplete ? undefined : method.rival?.(contest);
+  const { kept } = winner ?? round;
+  const leafShare = method.seeksLaw ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
+  return {
+    node: learned.node,
+    outliers: outliersOf(all, rowsOf, { ...round, kept }),
+    spread: spreadOfTrial(contest.formula, design, kept, leafShare),
+    ...(winner ? { second: winner.second } : {}),
+  };
+}
+
+/** Gives intervals to a node that was fitted elsewhere with `coefficientCount` free coefficients. */
+export function fittedOfNode(node: ModelNode, samples: Samples, coefficientCount: number): Fitted {
+  const { design, all } = measurementsOf(samples, true);
+  const spread = spreadOfResiduals({ node, size: coefficientCount }, trainingOf(design, all));
+  return { node, outliers: [], ...(spread ? { spread } : {}) };
+}

@@ -1,0 +1,138 @@
+import { at, groupBy, unique } from "../../../core/arrays.js";
+import { evaluateFormula } from "../../../core/formula/evaluate.js";
+import type { Value } from "../../../core/values.js";
+import { type Column, type Design, UNSET } from "../../design.js";
+import { argumentColumn, type Partner, partnerKey } from "./combination.js";
+import { PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL, type Shape } from "./shapes.js";
+
+/** A function of a parameter, which is given by its index. It is 0 where the parameter is unset. */
+export type Factor = Curve | Gate | Packets;
+
+export interface Curve {
+  kind: "curve";
+  parameter: number;
+  shape: Shape;
+  /** The shape's `k`, or 0 if it has none. */
+  constant: number;
+  partner?: Partner;
+}
+
+/** 1 where a condition holds, and else 0. */
+export type Gate =
+  | { kind: "equals"; parameter: number; constant: Value }
+  | { kind: "above" | "atMost"; parameter: number; constant: number }
+  | { kind: "set"; parameter: number; constant: 0 };
+
+/** ceil((x + header) / constant) */
+export interface Packets {
+  kind: "packets";
+  parameter: number;
+  constant: number;
+  header: number;
+}
+
+/** A product of factors. The empty one is the constant. */
+export type Term = readonly Factor[];
+
+/** Which factors a search may use. */
+export type Allows = (factor: Factor) => boolean;
+
+const SHAPE_NUMBERS = new Map([...PLAIN_SHAPES, ...RARE_SHAPES].map((shape, index) => [shape, index]));
+
+const partnerOf = (factor: Factor): Partner | undefined => (factor.kind === "curve" ? factor.partner : undefined);
+
+export const isJoint = (factor: Factor): boolean => partnerOf(factor) !== undefined;
+
+/** The values that the factor is a function of. */
+export const columnFor = (factor: Factor, design: Design): Column =>
+  argumentColumn(design, factor.parameter, partnerOf(factor));
+
+function kindKey(factor: Factor): string {
+  if (factor.kind !== "curve") return factor.kind === "packets" ? `packets+${factor.header}` : factor.kind;
+  return `${SHAPE_NUMBERS.get(factor.shape)}${factor.partner ? ` of ${partnerKey(factor.partner)}` : ""}`;
+}
+
+export function factorKey(factor: Factor): string {
+  return `${factor.parameter} ${kindKey(factor)} ${factor.constant}`;
+}
+
+/** The key without a threshold or a searched constant. */
+export function outlineOf(factor: Factor): string {
+  return factorKey(factor.kind === "equals" ? factor : { ...factor, constant: 0 });
+}
+
+export function termKey(term: Term): string {
+  return JSON.stringify(term.map(factorKey).sort());
+}
+
+export function parametersOf(terms: readonly Term[]): number[] {
+  return unique(terms.flat().flatMap((factor) => [factor.parameter, partnerOf(factor)?.parameter ?? factor.parameter]));
+}
+
+export function distinctFactors(terms: readonly Term[]): Factor[] {
+  return [...new Map(terms.flat().map((factor) => [factorKey(factor), factor])).values()];
+}
+
+export const costOfShape = (factor: Factor): number => (factor.kind === "curve" ? factor.shape.cost : 0);
+
+/** The parameters that enter as more than one straight line or one reciprocal. */
+export function bentParameters(terms: readonly Term[]): number[] {
+  const byParameter = groupBy(distinctFactors(terms), ({ parameter }) => parameter);
+  const isBent = (factors: Factor[]): boolean => factors.length > 1 || costOfShape(at(factors, 0)) > RECIPROCAL.cost;
+  return [...byParameter].filter(([, factors]) => isBent(factors)).map(([parameter]) => parameter);
+}
+
+export function withFactorReplaced(terms: readonly Term[], old: Factor, replacement: Factor): Term[] {
+  const key = factorKey(old);
+  return terms.map((term) => term.map((factor) => (factorKey(factor) === key ? replacement : factor)));
+}
+
+export function isGate(factor: Factor): factor is Gate {
+  return factor.kind !== "curve" && factor.kind !== "packets";
+}
+
+/** Whether the factor's constant is fitted along with the coefficients. */
+export function isTunable(factor: Factor): factor is Curve {
+  return factor.kind === "curve" && factor.shape.starts !== undefined;
+}
+
+export function valueAt(factor: Factor, x: Value): number {
+  if (factor.kind === "equals") return Number(x === factor.constant);
+  if (factor.kind === "set") return 1;
+  if (factor.kind === "packets") return Math.ceil((Number(x) + factor.header) / factor.constant);
+  if (factor.kind !== "curve") return Number(Number(x) > factor.constant === (factor.kind === "above"));
+  const value = Number(evaluateFormula(factor.shape.formula, { name: (name) => (name === "x" ? x : factor.constant) }));
+  return factor.shape.divides ? 1 / value : value;
+}
+
+/** A search asks for the same factors' values thousands of times, and a formula is slow to evaluate. */
+const LAST_VALUES = new WeakMap<Factor, { column: Column; values: Float64Array }>();
+
+export function valuesByLevel(factor: Factor, column: Column): Float64Array {
+  const last = LAST_VALUES.get(factor);
+  if (last?.column === column) return last.values;
+  const values = new Float64Array(column.levels.map((level) => valueAt(factor, level)));
+  LAST_VALUES.set(factor, { column, values });
+  return values;
+}
+
+export function multiplyByLevel(target: Float64Array, { codes }: Column, byLevel: Float64Array): void {
+  for (let cell = 0; cell < target.length; cell++) {
+    const code = codes[cell] as number;
+    target[cell] = code === UNSET ? 0 : (target[cell] as number) * (byLevel[code] as number);
+  }
+}
+
+export function multiplyByTerm(target: Float64Array, term: Term, design: Design): void {
+  for (const factor of term) {
+    const column = columnFor(factor, design);
+    multiplyByLevel(target, column, valuesByLevel(factor, column));
+  }
+}
+
+/** The term's value at each cell, times that cell's weight. */
+export function termColumn(term: Term, design: Design, weights: Float64Array): Float64Array {
+  const values = weights.slice();
+  multiplyByTerm(values, term, design);
+  return values;
+}

@@ -1,0 +1,53 @@
+import { at, range } from "../../../core/arrays.js";
+import type { Design } from "../../design.js";
+import type { Curve, Factor, Gate, Packets, Term } from "./factor.js";
+import { LINEAR } from "./shapes.js";
+
+/** A part of a formula that nodes can express: where all gates hold, a multiple of a coefficient times the curves. */
+export interface Piece {
+  coefficient: number;
+  multiple: number;
+  /** The deviation of the true multiple from that one. */
+  doubt: number;
+  gates: Gate[];
+  curves: Curve[];
+}
+
+/** The deviation of a count of packets from its mean slope: that of a uniform distribution. */
+const SAWTOOTH = 1 / Math.sqrt(12);
+
+/** dfatool's formulas cannot round, so that each packet becomes a step. Past the measured lengths they become a slope. */
+function stepsOf(piece: Piece, { parameter, constant: size, header }: Packets, design: Design): Piece[] {
+  const { levels } = at(design.columns, parameter);
+  const fewest = Math.min(Math.ceil((Number(levels[0]) + header) / size), 1);
+  const most = Math.ceil((Number(levels.at(-1)) + header) / size);
+  const step = (gate: Gate, share: number, ...curves: Curve[]): Piece => ({
+    ...piece,
+    multiple: piece.multiple * share,
+    doubt: piece.doubt * share,
+    gates: [...piece.gates, gate],
+    curves: [...piece.curves, ...curves],
+  });
+  const after = (packets: number): Gate => ({ kind: "above", parameter, constant: packets * size - header });
+  return [
+    ...(fewest > 0 ? [step({ kind: "set", parameter, constant: 0 }, fewest)] : []),
+    ...range(most - fewest).map((more) => step(after(fewest + more), 1)),
+    step(after(most), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
+    { ...step(after(most), (header + (size - 1) / 2) / size - most), doubt: piece.multiple * SAWTOOTH },
+  ];
+}
+
+function times(piece: Piece, factor: Factor, design: Design): Piece[] {
+  if (factor.kind === "packets") return stepsOf(piece, factor, design);
+  if (factor.kind === "curve") return [{ ...piece, curves: [...piece.curves, factor] }];
+  return [{ ...piece, gates: [...piece.gates, factor] }];
+}
+
+export function piecesOf(terms: readonly Term[], design: Design): Piece[] {
+  return terms.flatMap((term, coefficient) =>
+    term.reduce<Piece[]>(
+      (pieces, factor) => pieces.flatMap((piece) => times(piece, factor, design)),
+      [{ coefficient, multiple: 1, doubt: 0, gates: [], curves: [] }],
+    ),
+  );
+}

@@ -1,0 +1,159 @@
+import { at } from "../../../core/arrays.js";
+import { type Design, varies } from "../../design.js";
+import type { Training } from "../data/training.js";
+import { multiplied } from "../numerics/cholesky.js";
+import { type LeastSquares, leastSquares } from "../numerics/least-squares.js";
+import { distinctFactors, type Factor, isTunable, type Term, termColumn } from "./factor.js";
+
+/** Weighted least squares, in units in which a cell's known noise has variance 1. */
+export interface Problem {
+  design: Design;
+  /** One over each cell's deviation. */
+  weights: Float64Array;
+  /** The values times the weights. */
+  target: Float64Array;
+  /** The freedom that repetitions add, which lets a few well-measured cells each have their own value. */
+  extraFreedom: number;
+  parameterCount: number;
+  /** The deviance of a constant. */
+  baseline: number;
+}
+
+/** Arithmetic resolves a value to this share, so that no noise is smaller. */
+const RESOLUTION = 1e-9;
+const MOST_EXTRA_FREEDOM = 6;
+/** A formula can be lucky: each degree of freedom that it leaves vouches for at most this much deviance. */
+const MOST_EVIDENCE = 40;
+export const CONSTANT_COST = 3;
+export const FACTOR_COST = 2;
+const PARTNER_COST = 14;
+const HEADER_COST = 6;
+
+export function problemOf({ design, value, meanVariance, scale, noise }: Training, tolerance = 0): Problem {
+  const floor = tolerance ** 2 + RESOLUTION ** 2;
+  const weights = scale.map((size, cell) => 1 / (size * Math.sqrt(at(meanVariance, cell) + floor)));
+  const problem = {
+    design,
+    weights,
+    target: multiplied(value, weights),
+    extraFreedom: Math.min(noise.freedom, MOST_EXTRA_FREEDOM),
+    parameterCount: design.columns.filter(varies).length,
+    baseline: 0,
+  };
+  return { ...problem, baseline: devianceOf(problem, fitTerms(problem, [[]]).misfit) };
+}
+
+export function fitTerms({ design, weights, target }: Problem, terms: readonly Term[]): LeastSquares {
+  return leastSquares(
+    terms.map((term) => termColumn(term, design, weights)),
+    target,
+  );
+}
+
+/** -2 log likelihood. Up to the known noise it is χ²; past that, the model's own error is estimated with it. */
+function devianceOf({ design: { size }, extraFreedom }: Problem, misfit: number): number {
+  if (misfit <= size) return misfit;
+  return size + (size + extraFreedom) * Math.log((misfit + extraFreedom) / (size + extraFreedom));
+}
+
+/** The deviance that one unit of misfit is worth. */
+export function devianceSlope({ design: { size }, extraFreedom }: Problem, misfit: number): number {
+  return Math.min(1, (size + extraFreedom) / (misfit + extraFreedom));
+}
+
+/** The score of formulas of `size` fitted numbers, from their misfit and cost. Lower is better. */
+export function scorerFor(problem: Problem, size: number): (misfit: number, cost: number) => number {
+  const cells = problem.design.size;
+  const spare = cells - size + problem.extraFreedom / 2;
+  if (size > cells || (spare <= 0 && size > 1)) return () => Number.POSITIVE_INFINITY;
+  // As in the corrected AIC, a term costs more the less freedom is left to refute it.
+  const freedom = cells + problem.extraFreedom;
+  const inflation = (freedom / size) * Math.log((freedom + 0.5) / (freedom + 0.5 - size));
+  const luckiest = problem.baseline - MOST_EVIDENCE * spare;
+  return (misfit, cost) => Math.max(devianceOf(problem, misfit), luckiest) + inflation * cost;
+}
+
+/** What any term costs but the constant: a little above the BIC's price, which lets too much chance in. */
+export function termCost({ design }: Problem): number {
+  return Math.max(Math.log(design.size), 5) + 1.5;
+}
+
+/** Paid once, however many terms share the factor. */
+export function noveltyCost({ design }: Problem, factor: Factor): number {
+  if (factor.kind === "curve") return factor.shape.cost + (factor.partner ? PARTNER_COST : 0);
+  if (factor.kind === "set") return 1;
+  const { levels } = at(design.columns, factor.parameter);
+  if (factor.kind === "packets") {
+    const steps = Number(levels.at(-1)) / factor.constant;
+    return (Number.isInteger(Math.log2(factor.constant)) ? 8 : 13) + steps / 2 + (factor.header > 0 ? HEADER_COST : 0);
+  }
+  const choices = 2 * Math.log(Math.max(levels.length - 1, 1));
+  return factor.kind === "equals" ? 1 + choices / 2 : 4 + choices;
+}
+
+/** The cost of one more parameter beside `used` others: the extended BIC's log of the number of subsets. */
+export function parameterCost({ parameterCount }: Problem, used: number): number {
+  return 1 + 2 * Math.log(Math.max((parameterCount - used) / (used + 1), 1));
+}
+
+export function parametersCost(problem: Problem, count: number): number {
+  let cost = 0;
+  for (let used = 0; used < count; used++) cost += parameterCost(problem, used);
+  return cost;
+}
+
+/** A term's own cost, without what it may share with others. */
+export function productCost(problem: Problem, term: Term): number {
+  if (term.length === 0) return CONSTANT_COST;
+  const repeated = term.length - new Set(term.map(({ parameter }) => parameter)).size;
+  return termCost(problem) + FACTOR_COST * (term.length + repeated);
+}
+
+/** The length of the formula's description, as a deviance. Reusing a factor or a parameter is cheap. */
+function costOf(problem: Problem, terms: readonly Term[], factors: readonly Factor[]): number {
+  let cost = parametersCost(problem, new Set(factors.map(({ parameter }) => parameter)).size);
+  for (const term of terms) cost += productCost(problem, term);
+  for (const factor of factors) cost += noveltyCost(problem, factor);
+  return cost;
+}
+
+/** A formula's terms, and how well they do. */
+export interface Candidate {
+  terms: Term[];
+  misfit: number;
+  cost: number;
+  /** The numbers to fit: coefficients and searched constants. */
+  size: number;
+  score: number;
+}
+
+export function candidateOf(
+  problem: Problem,
+  terms: Term[],
+  misfit = fitTerms(problem, terms).misfit,
+  factors = distinctFactors(terms),
+): Candidate {
+  const size = terms.length + factors.filter(isTunable).length;
+  const cost = costOf(problem, terms, factors);
+  return { terms, misfit, cost, size, score: scorerFor(problem, size)(misfit, cost) };
+}
+
+export function bestOf<T extends { score: number }>(candidates: readonly T[]): T {
+  return candidates.reduce((best, candidate) => (candidate.score < best.score ? candidate : best));
+}
+
+/** The best candidate, if costs count `caution` times. */
+export function mostLikely(problem: Problem, candidates: readonly Candidate[], caution: number): Candidate {
+  const rescored = candidates.map((candidate) => ({
+    candidate,
+    score: scorerFor(problem, candidate.size)(candidate.misfit, caution * candidate.cost),
+  }));
+  return bestOf(rescored).candidate;
+}
+
+/** Whether the known noise alone could leave this misfit. */
+export const isOnlyNoise = (misfit: number, freedom: number): boolean => misfit <= freedom + 3 * Math.sqrt(freedom);
+
+export function isAtNoise({ design }: Problem, { misfit, size }: Candidate): boolean {
+  return isOnlyNoise(misfit, Math.max(design.size - size, 0));
+}

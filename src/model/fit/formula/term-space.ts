@@ -1,0 +1,225 @@
+import { at, groupBy } from "../../../core/arrays.js";
+import { type Column, UNSET } from "../../design.js";
+import { dot, dotAt, multiplied } from "../numerics/cholesky.js";
+import {
+  columnFor,
+  distinctFactors,
+  type Factor,
+  factorKey,
+  isJoint,
+  multiplyByLevel,
+  outlineOf,
+  type Term,
+  valuesByLevel,
+} from "./factor.js";
+import { noveltyCost, type Problem, productCost } from "./problem.js";
+
+/** A term, with what a search has worked out about it. */
+export interface Product {
+  id: number;
+  /** Ascending indexes into the space's factors. */
+  indexes: readonly number[];
+  term: Term;
+  /** The term without its thresholds and searched constants. */
+  outline: string;
+  cost: number;
+  column: Float64Array;
+  withTarget: number;
+  /** By the other product's id. */
+  dots: Map<number, number>;
+  /** By the index of the added factor. */
+  longer: Map<number, Product>;
+  shorter?: Product[];
+  extensions?: Extensions;
+}
+
+type Outline = Pick<Product, "indexes" | "term" | "column" | "cost" | "outline">;
+
+/** Inner products of a product times each factor in turn. The last entry is for the product itself. */
+interface Extensions {
+  /** With itself. It is 0 where the factor cannot join the product. */
+  squares: Float64Array;
+  withTarget: Float64Array;
+  /** By the other product's id. */
+  withOther: Map<number, Float64Array>;
+}
+
+/** One column's factors: a row of values by level for each. */
+interface Block {
+  column: Column;
+  count: number;
+  values: Float64Array;
+  squares: Float64Array;
+  sums: Float64Array;
+}
+
+export const MOST_FACTORS = 5;
+const FREE_REACH = 8;
+const REACH_COST = 6;
+
+/** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
+function roleOf(factor: Factor): string {
+  if (isJoint(factor)) return "joint";
+  if (factor.kind === "curve") return factor.shape.isPower ? "power" : "curve";
+  return factor.kind === "set" ? "alone" : factor.kind === "packets" ? "curve" : factor.kind;
+}
+
+function clash(a: Factor, b: Factor): boolean {
+  return a.parameter === b.parameter && (roleOf(a) === roleOf(b) || roleOf(a) === "alone" || roleOf(b) === "alone");
+}
+
+/**
+ * The products of a set of factors. A factor depends on one parameter, so that one pass that sums by level gives the
+ * inner products for all of that parameter's factors, and no candidate's column is ever built.
+ */
+export class TermSpace {
+  readonly factors: Factor[];
+  readonly novelty: Float64Array;
+  readonly targetSquares: number;
+  /** The multiplications so far. A search stops by this and not by the clock, so that it repeats. */
+  work = 0;
+  private readonly byLevel: Float64Array[];
+  private readonly blocks: Block[] = [];
+  private readonly indexByKey: Map<string, number>;
+  private readonly outlines: string[];
+  /** Each factor's largest magnitude. */
+  private readonly largest: number[];
+  private readonly constant: Product;
+  private count = 0;
+
+  constructor(
+    readonly problem: Problem,
+    factors: readonly Factor[],
+  ) {
+    const sorted = distinctFactors([factors]).sort((a, b) => a.parameter - b.parameter);
+    const byColumn = groupBy(sorted, (factor) => columnFor(factor, problem.design));
+    this.factors = [...byColumn.values()].flat();
+    this.indexByKey = new Map(this.factors.map((factor, index) => [factorKey(factor), index]));
+    this.novelty = new Float64Array(this.factors.map((factor) => noveltyCost(problem, factor)));
+    this.byLevel = this.factors.map((factor) => valuesByLevel(factor, columnFor(factor, problem.design)));
+    this.outlines = this.factors.map(outlineOf);
+    this.largest = this.byLevel.map((values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+    this.targetSquares = dot(problem.target, problem.target);
+    const cost = productCost(problem, []);
+    this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, outline: "" });
+    for (const [column, own] of byColumn) {
+      const sums = new Float64Array(column.levels.length);
+      const values = new Float64Array(own.length * sums.length);
+      own.forEach((factor, row) => void values.set(at(this.byLevel, this.indexOf(factor)), row * sums.length));
+      this.blocks.push({ column, count: own.length, values, squares: multiplied(values, values), sums });
+    }
+  }
+
+  private indexOf(factor: Factor): number {
+    return this.indexByKey.get(factorKey(factor)) as number;
+  }
+
+  productOf(term: Term): Product {
+    return this.product(term.map((factor) => this.indexOf(factor)));
+  }
+
+  product(indexes: readonly number[]): Product {
+    return indexes.reduce((base, index) => this.longerThan(base, index), this.constant);
+  }
+
+  longerThan(base: Product, index: number): Product {
+    let product = base.longer.get(index);
+    if (!product) {
+      const last = base.indexes.at(-1) ?? -1;
+      // Only the ascending order creates a product, so that each exists once.
+      product =
+        index >= last ? this.created(base, index) : this.product([...base.indexes, index].sort((a, b) => a - b));
+      base.longer.set(index, product);
+    }
+    return product;
+  }
+
+  /** The product without each factor, and without each parameter. */
+  shorterThan(product: Product): Product[] {
+    const { indexes, term } = product;
+    product.shorter ??= term.flatMap(({ parameter }, gone) => [
+      this.product(indexes.toSpliced(gone, 1)),
+      this.product(indexes.filter((_, position) => at(term, position).parameter !== parameter)),
+    ]);
+    return product.shorter;
+  }
+
+  private created(base: Product, index: number): Product {
+    const factor = at(this.factors, index);
+    const column = base.column.slice();
+    multiplyByLevel(column, columnFor(factor, this.problem.design), at(this.byLevel, index));
+    this.work += 3 * column.length;
+    const indexes = [...base.indexes, index];
+    const term = [...base.term, factor];
+    const cost = productCost(this.problem, term) + this.reachCost(indexes, column);
+    return this.productFrom({ indexes, term, column, cost, outline: `${base.outline},${at(this.outlines, index)}` });
+  }
+
+  private productFrom({ indexes, term, column, cost, outline }: Outline): Product {
+    const withTarget = dot(column, this.problem.target);
+    const id = this.count++;
+    return { id, indexes, term, outline, cost, column, withTarget, dots: new Map(), longer: new Map() };
+  }
+
+  /** A term that grows far larger at some unmeasured combination than anywhere it was seen is a gamble. */
+  private reachCost(indexes: readonly number[], column: Float64Array): number {
+    const { weights } = this.problem;
+    let seen = 0;
+    for (let cell = 0; cell < column.length; cell++) {
+      seen = Math.max(seen, Math.abs((column[cell] as number) / (weights[cell] as number)));
+    }
+    const largest = indexes.reduce((product, index) => product * at(this.largest, index), 1);
+    return seen > 0 ? REACH_COST * Math.max(Math.log(largest / seen / FREE_REACH), 0) : 0;
+  }
+
+  dot(a: Product, b: Product): number {
+    if (a.id < b.id) return this.dot(b, a);
+    let value = a.dots.get(b.id);
+    if (value === undefined) {
+      value = dot(a.column, b.column);
+      a.dots.set(b.id, value);
+      this.work += a.column.length;
+    }
+    return value;
+  }
+
+  extensionsOf(base: Product): Extensions {
+    if (base.extensions) return base.extensions;
+    const squares = this.project(base.column, base.column, "squares");
+    this.factors.forEach((factor, index) => {
+      if (base.term.length >= MOST_FACTORS || base.term.some((other) => clash(factor, other))) squares[index] = 0;
+    });
+    const withTarget = this.project(base.column, this.problem.target, "values");
+    base.extensions = { squares, withTarget, withOther: new Map() };
+    return base.extensions;
+  }
+
+  extensionsWith(base: Product, other: Product): Float64Array {
+    const { withOther } = this.extensionsOf(base);
+    let products = withOther.get(other.id);
+    if (!products) {
+      products = other.extensions?.withOther.get(base.id) ?? this.project(base.column, other.column, "values");
+      withOther.set(other.id, products);
+    }
+    return products;
+  }
+
+  private project(a: Float64Array, b: Float64Array, table: "values" | "squares"): Float64Array {
+    const result = new Float64Array(this.factors.length + 1);
+    let index = 0;
+    for (const block of this.blocks) {
+      const { column, count, sums } = block;
+      const { codes } = column;
+      const rows = table === "values" ? block.values : block.squares;
+      sums.fill(0);
+      for (let cell = 0; cell < codes.length; cell++) {
+        const code = codes[cell] as number;
+        if (code !== UNSET) sums[code] = (sums[code] as number) + (a[cell] as number) * (b[cell] as number);
+      }
+      for (let row = 0; row < count; row++) result[index++] = dotAt(rows, row * sums.length, sums, 0, sums.length);
+      this.work += 2 * codes.length + rows.length;
+    }
+    result[index] = dot(a, b);
+    return result;
+  }
+}

@@ -1,0 +1,86 @@
+import { at } from "../../../core/arrays.js";
+import { thresholdBetween } from "../../design.js";
+import { addScaled } from "../numerics/cholesky.js";
+import { leastSquares } from "../numerics/least-squares.js";
+import { type Curve, distinctFactors, isTunable, type Term, termColumn, withFactorReplaced } from "./factor.js";
+import { fitTerms, type Problem } from "./problem.js";
+
+const MOST_STEPS = 20;
+const SMALL_STEP = 1e-6;
+/** A step that takes less than this share off the misfit ends the search. */
+const SETTLED = 1e-5;
+
+/** How the weighted prediction moves with a factor's constant, by a central difference. */
+export function constantColumn(
+  { design, weights }: Problem,
+  terms: readonly Term[],
+  coefficients: Float64Array,
+  factor: Curve,
+): Float64Array {
+  const step = SMALL_STEP * (Math.abs(factor.constant) || 1);
+  const column = new Float64Array(design.size);
+  for (const sign of [1, -1]) {
+    const moved = { ...factor, constant: factor.constant + sign * step };
+    withFactorReplaced(terms, factor, moved).forEach((term, index) => {
+      if (!term.includes(moved)) return;
+      addScaled(column, (sign * at(coefficients, index)) / (2 * step), termColumn(term, design, weights));
+    });
+  }
+  return column;
+}
+
+/** Gauss and Newton's method on the constants, with the coefficients solved anew at each step. */
+function tuneConstants(problem: Problem, start: Term[]): Term[] {
+  let terms = start;
+  let fit = fitTerms(problem, terms);
+  for (let round = 0; round < MOST_STEPS; round++) {
+    const tunable = distinctFactors(terms).filter(isTunable);
+    const columns = [
+      ...terms.map((term) => termColumn(term, problem.design, problem.weights)),
+      ...tunable.map((factor) => constantColumn(problem, terms, fit.coefficients, factor)),
+    ];
+    const steps = leastSquares(columns, fit.residuals).coefficients.subarray(terms.length);
+    const before = fit.misfit;
+    for (const share of [1, 0.4, 0.1, 0.02]) {
+      const moved = tunable.reduce((result, factor, index) => {
+        const constant = factor.constant + share * at(steps, index);
+        // Passing zero would put a pole among the measured values, or turn growth into decay.
+        const isSafe = constant * factor.constant > 0 || factor.constant === 0;
+        return isSafe ? withFactorReplaced(result, factor, { ...factor, constant }) : result;
+      }, terms);
+      const trial = fitTerms(problem, moved);
+      if (!(trial.misfit < fit.misfit) || trial.cholesky.rank < terms.length) continue;
+      [terms, fit] = [moved, trial];
+      break;
+    }
+    if (fit.misfit >= before * (1 - SETTLED)) break;
+  }
+  return terms;
+}
+
+/** Moves each threshold among the measured values, in strides that halve. */
+function tuneThresholds(problem: Problem, start: Term[]): Term[] {
+  let terms = start;
+  for (let factor of distinctFactors(start)) {
+    if (factor.kind !== "above" && factor.kind !== "atMost") continue;
+    const column = at(problem.design.columns, factor.parameter);
+    const threshold = factor.constant;
+    let code = column.levels.findLastIndex((level) => Number(level) <= threshold);
+    let least = fitTerms(problem, terms).misfit;
+    for (let stride = column.levels.length >> 4; stride >= 1; stride = stride > 1 ? Math.ceil(stride / 2) : 0) {
+      for (const other of [code - stride, code + stride].filter((one) => one >= 0 && one < column.levels.length - 1)) {
+        const moved: typeof factor = { ...factor, constant: thresholdBetween(column, other, other + 1) };
+        const trial = withFactorReplaced(terms, factor, moved);
+        const { misfit } = fitTerms(problem, trial);
+        if (misfit < least) [terms, factor, code, least] = [trial, moved, other, misfit];
+      }
+    }
+  }
+  return terms;
+}
+
+/** The same terms, with their searched constants and thresholds moved off the search's grid to where they fit best. */
+export function tuned(problem: Problem, terms: Term[]): Term[] {
+  const placed = tuneThresholds(problem, terms);
+  return placed.flat().some(isTunable) ? tuneConstants(problem, placed) : placed;
+}

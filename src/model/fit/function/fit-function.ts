@@ -1,0 +1,123 @@
+import { at } from "../../../core/arrays.js";
+import { WattomataError } from "../../../core/errors.js";
+import { namesIn } from "../../../core/formula/walk.js";
+import type { Warning } from "../../../core/observer.js";
+import { median, sum } from "../../../core/statistics.js";
+import { cellsOf } from "../../cells.js";
+import type { Samples } from "../../dataset/types.js";
+import type { Fitted, Outlier } from "../../fitted.js";
+import type { AnalyticNode, LeafError } from "../../nodes.js";
+import { fittedOfNode } from "../fit.js";
+import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
+import { type Candidate, FunctionFitter, type Group } from "./fitter.js";
+import { uncertaintyAt } from "./least-squares.js";
+import type { UserFunction } from "./specification.js";
+
+type FunctionWarning = Warning<"undetermined-coefficient" | "coefficient-at-bound">;
+
+/** With fewer observations a coefficient, a fit can make any of them look like an outlier. */
+const ROWS_TO_JUDGE_OUTLIERS = 6;
+
+function groupsOf(samples: Samples, { formula }: UserFunction): Group[] {
+  const { rowsOf, lookups } = cellsOf(samples);
+  const names = namesIn(formula);
+  return rowsOf
+    .map((rows, cell) => ({
+      lookup: at(lookups, cell),
+      rows,
+      centre: median(rows.map((row) => at(samples.values, row))),
+      scale: 1,
+    }))
+    .filter(({ lookup }) => names.every((name) => typeof lookup.get(name) === "number"));
+}
+
+function outliersOf(
+  fitter: FunctionFitter,
+  all: readonly Group[],
+  best: Candidate,
+  values: readonly number[],
+): Outlier[] {
+  const kept = new Set(best.groups.flatMap(({ rows }) => rows));
+  return all
+    .flatMap(({ lookup, rows }) =>
+      rows
+        .filter((row) => !kept.has(row))
+        .map((row) => ({ row, value: at(values, row), expected: fitter.valueAt(best.point, lookup) })),
+    )
+    .sort((a, b) => a.row - b.row);
+}
+
+function without({ parameters, rows, values }: Samples, outliers: readonly Outlier[]): Samples {
+  const dropped = new Set(outliers.map(({ row }) => row));
+  const isKept = (_: unknown, row: number): boolean => !dropped.has(row);
+  return { parameters, rows: rows.filter(isKept), values: values.filter(isKept) };
+}
+
+function errorOf(unitCovariance: number[][], residuals: readonly number[]): LeafError | undefined {
+  const degreesOfFreedom = residuals.length - unitCovariance.length;
+  const variance = sum(residuals.map((residual) => residual ** 2)) / degreesOfFreedom;
+  return degreesOfFreedom > 0
+    ? { covariance: unitCovariance.map((row) => row.map((cell) => cell * variance)), degreesOfFreedom }
+    : undefined;
+}
+
+function warningsOf(
+  { unknowns }: UserFunction,
+  point: readonly number[],
+  undetermined: readonly number[],
+): FunctionWarning[] {
+  const stopped = unknowns.filter(({ low, high }, index) => low < high && [low, high].includes(at(point, index)));
+  const warnings: FunctionWarning[] = [];
+  if (undetermined.length > 0) {
+    warnings.push({
+      code: "undetermined-coefficient",
+      message: `the data does not determine ${undetermined.map((index) => at(unknowns, index).name).join(", ")}`,
+      nextStep: "Their values and errors mean nothing alone. Remove one, fix it with --bound, or measure more.",
+    });
+  }
+  if (stopped.length > 0) {
+    warnings.push({
+      code: "coefficient-at-bound",
+      message: `a bound stops ${stopped.map(({ name }) => name).join(", ")}`,
+      nextStep: "The data asks for a value beyond it. Check the bound and the formula.",
+    });
+  }
+  return warnings;
+}
+
+/** Fits the user's formula by weighted least squares within its bounds, from many starts and without outliers. */
+export function fitFunction(
+  samples: Samples,
+  given: UserFunction,
+  { seed = DEFAULT_SEED, keepOutliers }: LearnerOptions = {},
+): { fitted: Fitted; warnings: FunctionWarning[] } {
+  const { unknowns, formula } = given;
+  const fitter = new FunctionFitter(given, samples.values, seed);
+  const all = groupsOf(samples, given);
+  const mayDrop = !keepOutliers && sum(all.map(({ rows }) => rows.length)) >= ROWS_TO_JUDGE_OUTLIERS * unknowns.length;
+  if (all.length === 0) {
+    throw new WattomataError(`no observation has numbers for all of ${namesIn(formula).join(", ")}`, {
+      nextStep: "A function cannot read a parameter that is unset or --categorical.",
+    });
+  }
+  const best = fitter.fit(all, mayDrop);
+  const residuals = fitter.residualsOf(best).flat();
+  if (!residuals.every(Number.isFinite)) {
+    throw new WattomataError("the function has no finite value at some of the measured configurations", {
+      nextStep: "Look for a division by zero or a logarithm of zero, or guide the search with --start and --bound.",
+    });
+  }
+  const { covariance, undetermined } = uncertaintyAt(fitter.problemOf(best.groups), best.point);
+  const node: AnalyticNode = {
+    type: "analytic",
+    value: median(samples.values),
+    formula,
+    coefficients: best.point,
+    error: errorOf(covariance, residuals),
+  };
+  const outliers = outliersOf(fitter, all, best, samples.values);
+  return {
+    fitted: { ...fittedOfNode(node, without(samples, outliers), unknowns.length), outliers },
+    warnings: warningsOf(given, best.point, undetermined),
+  };
+}

@@ -1,0 +1,142 @@
+import { at } from "../../../core/arrays.js";
+import { mean, sum } from "../../../core/statistics.js";
+import { configurationsOf, type Design, predictionsOf } from "../../design.js";
+import { leafVariance } from "../../leaf-variance.js";
+import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
+import { type Repeats, restored, scatterAround, type Training, trainingOf } from "../data/training.js";
+import type { Learned } from "../learner.js";
+import { limitWithTicks, outlierLimit } from "./repeats.js";
+import { CLOSE_TO_MODEL, MOST_OUTLYING_SHARE, suspectCells } from "./suspects.js";
+
+export interface Measurements {
+  design: Design;
+  all: Repeats;
+  /** Without the repetitions that the others contradict. */
+  screened: Repeats;
+  /** Whether a model may call a measurement an outlier. */
+  mayOverrule: boolean;
+}
+
+/** A model, and the measurements that it rests on. */
+export interface Round {
+  kept: Repeats;
+  training: Training;
+  learned: Learned;
+  /** For every cell, kept or not. */
+  predicted: Float64Array;
+}
+
+type Learn = (training: Training) => Learned;
+
+const MOST_ROUNDS = 4;
+/** Weights that differ by less than this share on average would choose the same terms. */
+const SAME_WEIGHTS = 0.08;
+/** How many standard errors of its own a model is allowed before it contradicts a measurement. */
+const MODEL_DEVIATIONS = 5;
+const FEWEST_FOR_APPEAL = 2;
+/** Two fits' deviations differ by this ratio by chance. */
+const FREE_BLUR = 1.25;
+/** How unlikely a glitch is, as a deviance. */
+const OUTLIER_COST = 12;
+
+/** Repetitions that agree are a fact about the device, whatever a model says. */
+function isTrusted({ all, screened }: Measurements, cell: number): boolean {
+  const agreeing = at(screened, cell).length;
+  return agreeing >= 3 || (agreeing === 2 && at(all, cell).length === 2);
+}
+
+export function roundOf(design: Design, kept: Repeats, training: Training, learn: Learn): Round {
+  const learned = learn(training);
+  return { kept, training, learned, predicted: predictionsOf(learned.node, design) };
+}
+
+function scaledResiduals(repeats: Repeats, predicted: Float64Array, shape: NoiseShape): number[] {
+  return repeats.flatMap((values, cell) => {
+    const expected = at(predicted, cell);
+    return values.map((value) => (value - expected) / scaleAt(shape, expected));
+  });
+}
+
+function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShape): number {
+  const errors = scaledResiduals(kept, predicted, shape);
+  const freedom = errors.length - learned.size;
+  // A search fits some of the noise as well, so that half of the freedom counts.
+  const limit = outlierLimit(errors, (training.design.size - learned.size) / 2);
+  return Math.max(limit * Math.sqrt(errors.length / Math.max(freedom, 1)), CLOSE_TO_MODEL);
+}
+
+/** The measurements that stand, in the light of a round's model. */
+function judged(measurements: Measurements, round: Round, shape: NoiseShape): Repeats {
+  const { design, all, screened } = measurements;
+  if (!measurements.mayOverrule) return restored(screened, all);
+  const limit = limitWithTicks(limitOf(round, shape), scaledResiduals(all, round.predicted, shape));
+  const configurations = configurationsOf(design);
+  const kept = all.map((values, cell) => {
+    if (isTrusted(measurements, cell)) return at(screened, cell);
+    const expected = at(round.predicted, cell);
+    const allowed = limit * scaleAt(shape, expected);
+    if (values.length === at(screened, cell).length && Math.abs(at(values, 0) - expected) <= allowed) return values;
+    const doubt = MODEL_DEVIATIONS * Math.sqrt(leafVariance(round.learned.node, at(configurations, cell)));
+    const close = values.filter((value) => Math.abs(value - expected) <= Math.hypot(allowed, doubt));
+    const majority = at(screened, cell);
+    return majority.length >= 2 && (close.length === 0 || close.includes(at(majority, 0))) ? majority : close;
+  });
+  const isTooMany = lostCells(kept) > Math.max(2 * MOST_OUTLYING_SHARE * design.size, 1);
+  return isTooMany ? restored(kept, all) : kept;
+}
+
+const lostCells = (kept: Repeats): number => kept.filter(({ length }) => length === 0).length;
+const isSame = (a: Repeats, b: Repeats): boolean =>
+  a.every((values, cell) => values.length === at(b, cell).length && values[0] === at(b, cell)[0]);
+
+/** The next round's measurements and weights, or nothing if they would be this round's. */
+function revised(measurements: Measurements, round: Round): Pick<Round, "kept" | "training"> | undefined {
+  const { predicted, training: old } = round;
+  const kept = judged(measurements, round, old.shape);
+  const isKnown = old.noise.variance > 0 && old.noise.freedom >= old.design.size / 2;
+  const scatter = scatterAround(kept, predicted);
+  const isExact = sum(scatter.squares) <= 1e-20 * sum(predicted.map((value) => value * value));
+  const shape = isKnown || isExact ? old.shape : fitNoiseShape(scatter);
+  const training = trainingOf(measurements.design, kept, { shape, predicted });
+  if (!isSame(kept, round.kept)) return { kept, training };
+  const shift = mean(training.scale.map((scale, cell) => Math.abs(Math.log(scale / at(old.scale, cell)))));
+  return shift > SAME_WEIGHTS ? { kept, training } : undefined;
+}
+
+function settled(measurements: Measurements, first: Round, learn: Learn): Round {
+  let round = first;
+  for (let count = 1; count < MOST_ROUNDS; count++) {
+    const next = revised(measurements, round);
+    if (!next) break;
+    const isOnlyWeights = isSame(next.kept, round.kept);
+    round = roundOf(measurements.design, next.kept, next.training, learn);
+    if (isOnlyWeights && count > 1) break;
+  }
+  return round;
+}
+
+/** Whether a fit with the outliers in explains more of them than it adds numbers, and by enough to pay for its blur. */
+function isUpheld(measurements: Measurements, round: Round, appeal: Round): boolean {
+  const { shape, design } = round.training;
+  const explained = lostCells(round.kept) - lostCells(judged(measurements, appeal, shape));
+  const gain = explained - (appeal.learned.size - round.learned.size);
+  const blur = limitOf(appeal, shape) / limitOf(round, shape) / FREE_BLUR;
+  return explained >= FEWEST_FOR_APPEAL && gain > 0 && 2 * design.size * Math.log(blur) <= OUTLIER_COST * gain;
+}
+
+/** Learns, judges the measurements by the model, and learns again until the outliers and the weights stand. */
+export function learnRobustly(measurements: Measurements, learn: Learn): Round {
+  const { design, all, screened, mayOverrule } = measurements;
+  const isDoubtful = (cell: number): boolean => mayOverrule && !isTrusted(measurements, cell);
+  const values = screened.map((some) => (some.length > 0 ? mean(some) : undefined));
+  const suspects = all.some((_, cell) => isDoubtful(cell)) ? suspectCells(design, values) : new Set<number>();
+  const sound = screened.map((some, cell) => (suspects.has(cell) && isDoubtful(cell) ? [] : some));
+  const kept = lostCells(sound) < design.size ? sound : all;
+  const round = settled(measurements, roundOf(design, kept, trainingOf(design, kept), learn), learn);
+  if (lostCells(round.kept) < FEWEST_FOR_APPEAL) return round;
+  // What looked like outliers may be a small region with a law of its own, which a search can find only with them in.
+  const whole = restored(round.kept, all);
+  const { shape } = round.training;
+  const appeal = roundOf(design, whole, trainingOf(design, whole, { shape, predicted: round.predicted }), learn);
+  return isUpheld(measurements, round, appeal) ? settled(measurements, appeal, learn) : round;
+}

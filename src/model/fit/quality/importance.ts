@@ -1,0 +1,48 @@
+import { at } from "../../../core/arrays.js";
+import { seededRandom } from "../../../core/random.js";
+import { mean, sum } from "../../../core/statistics.js";
+import type { Cells } from "../../cells.js";
+import { varies } from "../../design.js";
+import type { Lookup } from "../../evaluate.js";
+import type { Fitted } from "../../fitted.js";
+import { predictFitted } from "../../predict-fitted.js";
+import { parametersIn } from "../../tree.js";
+import type { Importance } from "../../types.js";
+
+/** Predictions for all parameters together, and the bounds on each one's part of them. */
+const BUDGET = 6000;
+const FEWEST_DRAWS = 60;
+const MOST_DRAWS = 1000;
+/** With more parameters than this, only those in the formula tree are tried. */
+const MOST_TRIED = 30;
+const NEGLIGIBLE = 1e-4;
+
+/**
+ * How much the prediction moves when one parameter takes its value from another measured configuration: the total
+ * effect of Sobol' (1993) by the estimator of Jansen (1999), scaled so that the shares add up to 1.
+ */
+export function importanceOf(fitted: Fitted, { design, lookups }: Cells): Importance[] {
+  const varying = design.columns.filter(varies).map(({ name }) => name);
+  const inTree = new Set(parametersIn(fitted.node));
+  const tried = fitted.second && varying.length <= MOST_TRIED ? varying : varying.filter((name) => inTree.has(name));
+  if (tried.length === 0) return [];
+  const bare = { ...fitted, spread: undefined };
+  const predict = (lookup: Lookup): number => predictFitted(bare, lookup).value;
+  const random = seededRandom(1);
+  const length = Math.min(Math.max(Math.round(BUDGET / tried.length), FEWEST_DRAWS), MOST_DRAWS);
+  const draws = Array.from({ length }, () => ({ own: random.pick(lookups), other: random.pick(lookups) }));
+  const before = draws.map(({ own }) => predict(own));
+  const effects = tried.map((parameter) =>
+    mean(
+      draws.map(({ own, other }, draw) => {
+        if (own.get(parameter) === other.get(parameter)) return 0;
+        return (predict({ get: (name) => (name === parameter ? other : own).get(name) }) - at(before, draw)) ** 2;
+      }),
+    ),
+  );
+  const total = sum(effects);
+  return tried
+    .map((parameter, index) => ({ parameter, share: total > 0 ? at(effects, index) / total : 1 / tried.length }))
+    .filter(({ parameter, share }) => inTree.has(parameter) || share > NEGLIGIBLE)
+    .sort((a, b) => b.share - a.share);
+}

@@ -1,0 +1,127 @@
+import { unique } from "../../core/arrays.js";
+import { type Cells, cellsOf } from "../cells.js";
+import { confoundedGroups } from "../confounded.js";
+import type { Samples } from "../dataset/types.js";
+import { isSwitch } from "../design.js";
+import { UNSET_KEY } from "../evaluate.js";
+import type { ModelNode } from "../nodes.js";
+import type { DisplayTree } from "../print/display.js";
+import { treeLines } from "../print/text.js";
+import { displayNode } from "../print/tree.js";
+import { formulaOfTerm, termsOf } from "../terms.js";
+import { isNothing, parametersIn } from "../tree.js";
+import type { AttributeModel } from "../types.js";
+
+export interface Cost {
+  /** Such as `LOG = y and UART = y`, or a number's name; empty for what is always paid. */
+  condition: string;
+  cost: string;
+}
+
+/** An attribute's model, read as a price list. */
+export interface PriceList {
+  base: Cost[];
+  options: Cost[];
+  interactions: Cost[];
+  /** They varied by themselves, and the model has no use for them. */
+  free: string[];
+  /** They only ever changed with another option, whose cost includes theirs. */
+  included: string[];
+  /** They had the same value in every build. */
+  unexplored: string[];
+}
+
+function costsIn(tree: DisplayTree, conditions: readonly string[] = []): Cost[] {
+  if (tree.kind === "cases")
+    return tree.cases.flatMap(({ condition, tree: below }) => costsIn(below, [...conditions, condition]));
+  if (tree.kind === "parts") return tree.parts.flatMap((part) => costsIn(part, conditions));
+  return [{ condition: conditions.join(" and "), cost: treeLines(tree, { errors: true }).join("") }];
+}
+
+/** A formula that always applies may hold the base cost as one of its terms, and each of several options as another. */
+function termsApart(member: ModelNode, { sometimesUnset = [] }: AttributeModel): ModelNode[] {
+  const isAlways = !parametersIn(member).some((name) => sometimesUnset.includes(name));
+  if (member.type !== "analytic" || !isAlways) return [member];
+  return termsOf(member.formula).map((term) => ({ ...member, formula: formulaOfTerm(term) }));
+}
+
+/** Names the option that is `y` in just the builds where a parameter has a value, if the model prices one. */
+type Partner = (parameter: string, value: string) => string | undefined;
+
+/** An option that selects a hidden one looks free, since the model may give their cost to either. */
+function partnersIn(node: ModelNode, { parameters, rows }: Samples): Partner {
+  const buildsWith = (parameter: string, value: string): string => {
+    const column = parameters.indexOf(parameter);
+    return rows.flatMap((row, index) => (row[column] === value ? index : [])).join();
+  };
+  const priced = new Map(parametersIn(node).map((name) => [buildsWith(name, "y"), name]));
+  priced.delete("");
+  return (parameter, value) => priced.get(buildsWith(parameter, value));
+}
+
+/** The members of a choice that the others count from. */
+function referencesOf(member: ModelNode, partnerOf: Partner): Cost[] {
+  if (member.type !== "split" || member.children.has("y")) return [];
+  return [...member.children]
+    .filter(([key, child]) => ![UNSET_KEY, "n", "m"].includes(key) && isNothing(child))
+    .map(([key]) => {
+      const partner = partnerOf(member.parameter, key);
+      return { condition: `${member.parameter} = ${key}`, cost: partner ? `what ${partner} costs` : "0" };
+    });
+}
+
+function pricedOptions(
+  attribute: AttributeModel,
+  partnerOf: Partner,
+): Pick<PriceList, "base" | "options" | "interactions"> | undefined {
+  const { node } = attribute;
+  if (node.type === "static") return { base: costsIn(displayNode(attribute)), options: [], interactions: [] };
+  if (node.type !== "ensemble") return undefined;
+  const models = node.models.flatMap((member) => termsApart(member, attribute));
+  const tree = displayNode({ ...attribute, node: { ...node, models } });
+  if (tree.kind !== "parts") return undefined;
+  const priced = tree.parts.map((part, index) => {
+    // The parts start with the intercept, unless that is 0.
+    const member = models[index - (tree.parts.length - models.length)];
+    const names = member ? parametersIn(member) : [];
+    const costs = costsIn(part).map(({ condition, cost }) => ({ condition: condition || names.join(" and "), cost }));
+    return {
+      size: Math.min(names.length, 2),
+      costs: member && names.length === 1 ? [...referencesOf(member, partnerOf), ...costs] : costs,
+    };
+  });
+  const ofSize = (wanted: number): Cost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
+  return { base: ofSize(0), options: ofSize(1), interactions: ofSize(2) };
+}
+
+function unpricedOptions(
+  { node, quality }: AttributeModel,
+  { design }: Cells,
+  partnerOf: Partner,
+): Pick<PriceList, "free" | "included" | "unexplored"> {
+  const used = new Set([...parametersIn(node), ...(quality?.importance ?? []).map(({ parameter }) => parameter)]);
+  const tied = new Set(
+    confoundedGroups(design)
+      .filter((group) => group.some((name) => used.has(name)))
+      .flat(),
+  );
+  const unused = design.columns.filter(({ name }) => !used.has(name));
+  const varied = unused
+    .filter(({ levels, sometimesUnset }) => unique([...levels, ...(sometimesUnset ? ["n"] : [])]).length > 1)
+    .map(({ name }) => name);
+  const included = varied.filter((name) => tied.has(name) || partnerOf(name, "y"));
+  return {
+    free: varied.filter((name) => !included.includes(name)),
+    included,
+    unexplored: unused.map(({ name }) => name).filter((name) => !varied.includes(name)),
+  };
+}
+
+/** What each option costs, where there are `y` and `n` options and the model is a sum over them, as the default one is. */
+export function priceListOf(attribute: AttributeModel): PriceList | undefined {
+  const { samples, domain } = attribute;
+  if (!samples || ![...domain.values()].some((values) => values.includes("y"))) return undefined;
+  const [cells, partnerOf] = [cellsOf(samples), partnersIn(attribute.node, samples)];
+  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute, partnerOf) : undefined;
+  return priced && { ...priced, ...unpricedOptions(attribute, cells, partnerOf) };
+}

@@ -1,0 +1,88 @@
+import { extent, mean } from "../core/statistics.js";
+import { formatCount, formatNumber } from "../core/units.js";
+import type { Fitted } from "./fitted.js";
+import { sizeOf } from "./tree.js";
+import type { Metrics, Quality, Verdict } from "./types.js";
+
+/** Mean relative errors, in percent. */
+const GOOD = 2;
+const FAIR = 10;
+/** A configuration's own median flatters itself, so even the true law lies this far above the noise floor. */
+const AT_NOISE = 2;
+/** An error below this, in percent, is the arithmetic's own. */
+export const EXACT = 1e-7;
+
+type Evidence = Omit<Quality, "verdict">;
+
+/** How errors become percent. */
+interface Gauge {
+  percentOf(metrics: Metrics): number;
+  spell(error: number): string;
+}
+
+const UNSEEN = "configurations that it did not see";
+const percent = (value: number): string => `${formatNumber(value, 2)} %`;
+export const RELATIVE: Gauge = { percentOf: ({ smape }) => smape, spell: percent };
+
+/** A share of a value near 0 says nothing, so where the values reach 0, errors are shares of their mean size. */
+export function gaugeFor(values: readonly number[]): Gauge {
+  const [low, high] = extent(values);
+  if (low > 0 || high < 0 || low === high) return RELATIVE;
+  const size = mean(values.map(Math.abs));
+  return { percentOf: ({ mae }) => (100 * mae) / size, spell: (error) => `${percent(error)} (of the mean size)` };
+}
+
+function constantVerdict({ configurations, noiseFloor, training }: Evidence, { percentOf, spell }: Gauge): Verdict {
+  const error = percentOf(training.static);
+  const scatter = error < EXACT ? "every observation is the same" : `observations scatter by ${spell(error)}`;
+  if (configurations === 1) return { grade: "constant", text: `Only one configuration was measured; ${scatter}.` };
+  if (error <= GOOD || (noiseFloor && training.static.mae <= AT_NOISE * noiseFloor.mae)) {
+    return { grade: "constant", text: `No parameter matters; ${scatter}.` };
+  }
+  const cause = noiseFloor ? "more than repetitions do" : "and too little was repeated to say whether that is noise";
+  return {
+    grade: error <= FAIR ? "fair" : "poor",
+    text: `No parameter in the model explains why ${scatter}, ${cause}.`,
+  };
+}
+
+function gradedVerdict(error: number, where: string, { noiseFloor }: Evidence, { percentOf, spell }: Gauge): Verdict {
+  const isAtNoise = noiseFloor !== undefined && error <= AT_NOISE * percentOf(noiseFloor);
+  const grade = error <= GOOD || (isAtNoise && error <= FAIR) ? "good" : error <= FAIR || isAtNoise ? "fair" : "poor";
+  const advice = grade === "good" ? "" : ". Measure more configurations, or look for a missing parameter";
+  const remark = isAtNoise ? ", which is the noise of the measurement" : advice;
+  return { grade, text: `It is ${spell(error)} off on ${where}${remark}.` };
+}
+
+/** A plain judgement. `hasNumbers` says whether the model reads a parameter that can lie between measured values. */
+export function verdictOf(
+  evidence: Evidence,
+  { node, second }: Fitted,
+  values: readonly number[],
+  hasNumbers: boolean,
+): Verdict {
+  const { configurations, noiseFloor, training, validation, importance } = evidence;
+  if (values.length < 2) return { grade: "unchecked", text: "There is only one observation. Repeat the measurement." };
+  const gauge = gaugeFor(values);
+  if (importance.length === 0) return constantVerdict(evidence, gauge);
+  // A second predictor can learn the observations by heart, but comes with an error on others.
+  if (second && !validation) return gradedVerdict(100 * second.error, UNSEEN, evidence, RELATIVE);
+  const error = gauge.percentOf((validation ?? training).model);
+  const where = validation ? (validation.byConfiguration ? UNSEEN : "rows that it did not see") : "the observations";
+  const { coefficients } = sizeOf(node);
+  const isProven = validation?.byConfiguration || (!hasNumbers && noiseFloor !== undefined);
+  if (error < EXACT) {
+    // An exact sum's interval may have no width, which must not read as a promise.
+    const caveat = node.type === "ensemble" ? " An interaction that no observation holds would not show." : "";
+    return isProven || configurations > coefficients
+      ? { grade: "good", text: `It gives ${where} exactly.${caveat}` }
+      : { grade: "unchecked", text: `It gives ${where} exactly, but has a coefficient for each configuration.` };
+  }
+  if (isProven || validation || configurations >= 1.5 * coefficients + 1)
+    return gradedVerdict(error, where, evidence, gauge);
+  const counts = `${formatCount(coefficients, "coefficient")} for ${formatCount(configurations, "configuration")}`;
+  return {
+    grade: "unchecked",
+    text: `It is ${gauge.spell(error)} off on ${where}, but with ${counts} it may fit these alone. Cross-validate, or measure more.`,
+  };
+}

@@ -1,0 +1,98 @@
+import { at, unique } from "../../../core/arrays.js";
+import type { Transition } from "../../../device/automaton/types.js";
+import { comment } from "../../../device/firmware/c/syntax.js";
+import { argumentNames, nameBefore } from "../../../model/dataset/call-parameters.js";
+import { fixedSettings } from "../../fixed-settings.js";
+import { indented } from "../body.js";
+import { type Books, edgesOf } from "./account.js";
+import { normalising, scaleRemarks } from "./normalising.js";
+
+/** Each field that a call sets and some function reads, with its new value. Earlier values come first. */
+function assignmentsOf(
+  books: Books,
+  transition: Transition,
+  variables: readonly string[],
+): Array<[field: string, value: string]> {
+  const { automaton, spelling, read } = books;
+  const field = (name: string): string => `a->settings.${spelling.field(name)}`;
+  const constants = fixedSettings(automaton, transition);
+  const values = new Map([
+    ...Array.from(constants, ([name, value]): [string, string] => [name, spelling.value(name, value)]),
+    ...argumentNames(automaton, transition).map((name, index): [string, string] => [name, at(variables, index)]),
+  ]);
+  const earlier = [...values.keys()].filter((name) => !automaton.parameters.has(nameBefore(name)));
+  return [...earlier.map((name): [string, string] => [nameBefore(name), field(name)]), ...values]
+    .filter(([name]) => read.has(name))
+    .map(([name, value]) => [field(name), value]);
+}
+
+function report(books: Books, transition: Transition): string {
+  const { automaton, spelling, counters } = books;
+  const names = argumentNames(automaton, transition);
+  const variables = names.map((name, index) =>
+    spelling.field(names.indexOf(name) === index ? name : `${name} ${index}`),
+  );
+  const assignments = assignmentsOf(books, transition, variables);
+  const cases = edgesOf(automaton).flatMap(({ transition: other, from, to }, edge) =>
+    other === transition
+      ? `case ${spelling.macro("state", from)}: edge = ${edge}; a->state = ${spelling.macro("state", to)}; break;`
+      : [],
+  );
+  const counting = "if (++a->calls[edge] == 65535u) @settle(a);";
+  const changing = [
+    ...(counters ? ["@settle(a);"] : []),
+    "@settings before = a->settings;",
+    ...assignments.map(([field, value]) => `${field} = ${value};`),
+    "@charge_call(a, edge, 1, &before);",
+  ];
+  const isChange = assignments.map(([field, value]) => `${field} != ${value}`).join(" || ");
+  const steady = counters ? counting : "@charge_call(a, edge, 1, &a->settings);";
+  const body = [
+    "uint16_t edge;",
+    ...variables.flatMap((variable, index) => [
+      `(void)${variable};`,
+      ...normalising(books, at(names, index), variable),
+    ]),
+    "@advance(a, now);",
+    "switch (a->state) {",
+    ...cases,
+    "default: a->faults |= @@FORBIDDEN; return;",
+    "}",
+    ...(assignments.length === 0 ? [steady] : [`if (${isChange}) {`, ...indented(changing), `} else ${steady}`]),
+  ];
+  const signature = ["@account *a", "uint32_t now", ...variables.map((variable) => `@value ${variable}`)].join(", ");
+  const when = `When ${transition.name} has ${transition.interrupt ? "fired" : "returned"}.`;
+  return `${comment([when, ...scaleRemarks(books, names)].join(" "))}
+static inline void ${spelling.function("report", transition.name)}(${signature}) {
+${indented(body).join("\n")}
+}
+`;
+}
+
+function setter(books: Books, name: string): string {
+  const { spelling, read, counters } = books;
+  const body = [
+    ...normalising(books, name, "value"),
+    "@advance(a, now);",
+    ...(counters ? ["@settle(a);"] : []),
+    read.has(name) ? `a->settings.${spelling.field(name)} = value;` : "(void)value;",
+  ];
+  return `${comment([`When ${name} has changed.`, ...scaleRemarks(books, [name])].join(" "))}
+static inline void ${spelling.function("set", name)}(@account *a, uint32_t now, @value value) {
+${indented(body).join("\n")}
+}
+`;
+}
+
+/** A function for each call, and one for each parameter that no argument sets. */
+export function reportsSource(books: Books): string {
+  const transitions = [...books.automaton.transitions.values()];
+  const byArgument = unique(
+    transitions.flatMap((transition) => transition.arguments.map(({ parameter }) => parameter)),
+  );
+  const others = [...books.automaton.parameters.keys()].filter((name) => !byArgument.includes(name));
+  return [
+    ...transitions.map((transition) => report(books, transition)),
+    ...others.map((name) => setter(books, name)),
+  ].join("\n");
+}

@@ -1,0 +1,97 @@
+import type { JsonObject } from "../../../core/json.js";
+import type { Observer } from "../../../core/observer.js";
+import { parseNumber } from "../../../core/values.js";
+import { DURATION, ENERGY, POWER, TIMEOUT } from "../../../model/dataset/types.js";
+import { type NodeNames, nodeToJson } from "../../../model/file/write-node.js";
+import type { ModelNode } from "../../../model/nodes.js";
+import { scaleNode } from "../../../model/scale.js";
+import { nodesOf, parametersIn, rewriteTree } from "../../../model/tree.js";
+import { type AttributeModel, METRICS, type Metric, type Metrics, type Model } from "../../../model/types.js";
+import { warn } from "../../export-warnings.js";
+import { listed } from "../../quantity.js";
+import { asOneTree } from "./one-tree.js";
+
+/** dfatool's names for the attributes of states and calls, and its units (µW, µs, pJ) in ours. */
+export const DFATOOL_ATTRIBUTES: ReadonlyMap<string, { name: string; factor: number }> = new Map([
+  [POWER, { name: "power", factor: 1e6 }],
+  [DURATION, { name: "duration", factor: 1e6 }],
+  [ENERGY, { name: "energy", factor: 1e12 }],
+  [TIMEOUT, { name: "timeout", factor: 1e6 }],
+]);
+
+/** The power of the attribute's unit that each metric has, where it is not 1. */
+const DIMENSIONS: Partial<Record<Metric, number>> = { mape: 0, smape: 0, rsq: 0, msd: 2, ssr: 2 };
+
+function errorJson(metrics: Metrics, factor: number): JsonObject {
+  const known = METRICS.filter((metric) => Number.isFinite(metrics[metric]));
+  return {
+    count: metrics.count,
+    ...Object.fromEntries(known.map((metric) => [metric, metrics[metric] * factor ** (DIMENSIONS[metric] ?? 1)])),
+  };
+}
+
+/** Only a sum can say what each of its parts costs while another's parameter is unset. */
+function loadable({ node: whole, sometimesUnset = [] }: AttributeModel, node: ModelNode): ModelNode {
+  return parametersIn(whole).some((name) => sometimesUnset.includes(name)) ? node : asOneTree(node);
+}
+
+/** `node`, which stands for the attribute, in another unit and with dfatool's own fields for its errors. */
+export function dfatoolNode(attribute: AttributeModel, node: ModelNode, factor: number, names: NodeNames): JsonObject {
+  const { quality } = attribute;
+  const scaled = scaleNode(loadable(attribute, node), factor);
+  const bare = rewriteTree(scaled, (part) => ("error" in part ? { ...part, error: undefined } : part));
+  if (!quality) return nodeToJson(bare, names);
+  const { model, formula = model, static: constant } = quality.training;
+  return {
+    ...nodeToJson(bare, names),
+    n_samples: model.count,
+    functionError: errorJson(formula, factor),
+    valueError: errorJson(constant, factor),
+  };
+}
+
+interface Loss {
+  befalls(attribute: AttributeModel): boolean;
+  message(names: string): string;
+  nextStep: string;
+}
+
+const splitsByNumbers = (node: ModelNode): boolean =>
+  node.type === "split" && [...node.children.keys()].some((key) => parseNumber(key) !== undefined);
+
+/** What makes any reader of dfatool's nodes predict other values than `eval` does. */
+export const LOSSES_OF_NODES: readonly Loss[] = [
+  {
+    befalls: ({ fitted }) => fitted?.second !== undefined,
+    message: (names) => `the file has no node for the second predictor of ${names}`,
+    nextStep: "The file predicts what `eval --formula` does.",
+  },
+  {
+    befalls: ({ reading }) => Boolean(reading?.unsetAsZero.length),
+    message: (names) => `the file cannot say that ${names} read an unset parameter as 0`,
+    nextStep: "Give its reader 0 for those parameters.",
+  },
+];
+
+const LOSSES_IN_DFATOOL: readonly Loss[] = [
+  ...LOSSES_OF_NODES,
+  {
+    befalls: (attribute) => nodesOf(loadable(attribute, attribute.node)).some(({ type }) => type === "ensemble"),
+    message: (names) => `the file holds a sum of trees for ${names}, which dfatool writes but may refuse to load`,
+    nextStep: "If it does, fit a single tree with --model cart.",
+  },
+  {
+    befalls: ({ node }) => nodesOf(node).some(splitsByNumbers),
+    message: (names) => `the categories of ${names} are numbers, which dfatool may load as text and then not find`,
+    nextStep: "It would take the mean of all categories. Compare one of its predictions with `eval`.",
+  },
+];
+
+export function warnOfLosses({ subjects }: Model, observer: Observer, losses = LOSSES_IN_DFATOOL): void {
+  for (const { befalls, message, nextStep } of losses) {
+    const names = subjects.flatMap(({ name, attributes }) =>
+      attributes.filter(befalls).map((attribute) => `${name} ${attribute.name}`),
+    );
+    if (names.length > 0) warn(observer, "left-out", message(listed(names, 3)), nextStep);
+  }
+}

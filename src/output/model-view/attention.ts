@@ -1,0 +1,163 @@
+import { groupBy, unique } from "../../core/arrays.js";
+import { formatPlace } from "../../core/errors.js";
+import type { Warning } from "../../core/observer.js";
+import { sum } from "../../core/statistics.js";
+import { formatCount } from "../../core/units.js";
+import { type Automaton, INITIAL_STATE } from "../../device/automaton/types.js";
+import type { Manifest } from "../../measurement/folder/manifest.js";
+import type { Model } from "../../model/types.js";
+import { listed, showPercent } from "../quantity.js";
+import { type Entry, subjectTitle } from "./build-view.js";
+
+/** Something that a reader should know before relying on the numbers. */
+export interface Concern {
+  /** A `problem` makes some number untrustworthy. */
+  level: "problem" | "caution";
+  text: string;
+  nextStep?: string;
+  /** The section or model that shows it. */
+  anchor?: string;
+}
+
+const MANY_OUTLIERS = 0.02;
+const MANY_DROPPED = 0.05;
+const LOW_COVERAGE = 0.8;
+/** With fewer configurations, a low coverage may be chance. */
+const ENOUGH_FOR_COVERAGE = 20;
+const MOST_NAMED = 4;
+
+export function sentence(text: string): string {
+  return /[.!?]$/.test(text) ? text : `${text}.`;
+}
+
+function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: Entry): Concern[] {
+  const concerns: Concern[] = [];
+  const add = (level: Concern["level"], text: string, nextStep?: string): void => {
+    concerns.push({ level, text: `${view.title}: ${sentence(text)}`, nextStep, anchor });
+  };
+  if (quality?.verdict.grade === "poor") add("problem", quality.verdict.text);
+  const [outliers, total] = [fitted?.outliers.length ?? 0, view.observations?.total ?? 0];
+  if (outliers > 1 && outliers > MANY_OUTLIERS * total) {
+    const text = `${outliers} of ${formatCount(total, "observation")} were left out as outliers`;
+    add("caution", text, "If they belong to the device's behaviour, the model leaves out their cost.");
+  }
+  const coverage = quality?.validation?.coverage ?? 1;
+  if (coverage < LOW_COVERAGE && (quality?.configurations ?? 0) >= ENOUGH_FOR_COVERAGE) {
+    add("caution", `its 95 % intervals held only ${showPercent(100 * coverage)} of the held-out observations`);
+  }
+  return concerns;
+}
+
+function ofGrades(entries: readonly Entry[]): Concern[] {
+  const graded = { fair: "Only fair", unchecked: "Not checked" };
+  return Object.entries(graded).flatMap(([grade, words]): Concern[] => {
+    const found = entries.filter(({ attribute }) => attribute.quality?.verdict.grade === grade);
+    const [first] = found;
+    if (!first) return [];
+    const titles = listed(
+      found.map(({ view }) => view.title),
+      MOST_NAMED,
+    );
+    const nextStep = found.length === 1 ? first.attribute.quality?.verdict.text : undefined;
+    return [{ level: "caution", text: `${words}: ${titles}.`, nextStep, anchor: first.id }];
+  });
+}
+
+/** Nobody misses the initial state's power, unless a call leads back to it. */
+export function needsPower({ transitions }: Automaton, state: string): boolean {
+  return state !== INITIAL_STATE || [...transitions.values()].some(({ edges }) => [...edges.values()].includes(state));
+}
+
+function ofUnmodelled({ automaton, subjects }: Model): Concern[] {
+  if (!automaton) return [];
+  // A run without a meter has no model of any state.
+  const isExpected = (name: string): boolean => needsPower(automaton, name);
+  const states = subjects.some(({ kind }) => kind === "state") ? [...automaton.states.keys()].filter(isExpected) : [];
+  const missing = [
+    ...states.map((name) => ({ name, kind: "state" as const })),
+    ...[...automaton.transitions.keys()].map((name) => ({ name, kind: "transition" as const })),
+  ].filter(({ name, kind }) => !subjects.some((subject) => subject.name === name && subject.kind === kind));
+  if (missing.length === 0) return [];
+  const text = `No model for ${listed(missing.map(subjectTitle), MOST_NAMED)}.`;
+  return [{ level: "caution", text, nextStep: `${missing.length > 1 ? "Their" : "Its"} cost is not known.` }];
+}
+
+function ofManifest({ complete, batches, device }: Manifest): Concern[] {
+  const concerns: Concern[] = [];
+  if (!complete) {
+    const text = `The measurement of ${device} stopped before its plan was done.`;
+    concerns.push({
+      level: "problem",
+      text,
+      nextStep: "Run the same `wattomata measure` again to resume it.",
+      anchor: "run",
+    });
+  }
+  if (batches.every(({ trace }) => trace === undefined)) {
+    const nextStep = "Times are by the board's own clock, and no power or energy is known.";
+    concerns.push({ level: "caution", text: "No meter was used.", nextStep });
+  }
+  const dropped = batches.flatMap((batch) => batch.dropped);
+  const calls = sum(batches.map((batch) => batch.calls));
+  // Each call is followed by a stay in a state.
+  const segments = 2 * calls;
+  if (dropped.length > 0) {
+    const text = `${formatCount(dropped.length, "segment was", "segments were")} dropped, in a run of ${formatCount(calls, "call")}.`;
+    const nextStep = sentence(`Why: ${listed(unique(dropped.map(({ reason }) => reason)), 2)}`);
+    concerns.push({
+      level: dropped.length > MANY_DROPPED * segments ? "problem" : "caution",
+      text,
+      nextStep,
+      anchor: "run",
+    });
+  }
+  return concerns;
+}
+
+/** Warnings with one code are told once, by the first of them. All stand in the section on the run. */
+function ofWarnings(warnings: readonly Warning[]): Concern[] {
+  return [...groupBy(warnings, ({ code }) => code).values()].flatMap(([first, ...others]): Concern[] => {
+    if (!first) return [];
+    const more = others.length > 0 ? ` (${others.length} more like it)` : "";
+    return [
+      { level: "caution", text: warningText(first) + more, nextStep: first.nextStep, anchor: more ? "run" : undefined },
+    ];
+  });
+}
+
+export function warningText({ place, message }: Warning): string {
+  // A message may start with a name, whose letter case must stay.
+  const capitalised = message.replace(
+    /^(?:an?|in|no|only|the|there|this) /,
+    (word) => word.charAt(0).toUpperCase() + word.slice(1),
+  );
+  return sentence(place ? `${formatPlace(place)}: ${message}` : capitalised);
+}
+
+/** The gravest first. */
+export function concernsOf(
+  model: Model,
+  entries: readonly Entry[],
+  manifests: readonly Manifest[],
+  warnings: readonly Warning[],
+): Concern[] {
+  if (entries.length === 0) {
+    const nextStep = "Give it a data sheet's figures, or run `wattomata measure`.";
+    return [{ level: "caution", text: "The automaton has no prices yet.", nextStep }];
+  }
+  const { origin } = model.provenance;
+  const source = origin === "dfatool" ? "This model comes from dfatool" : "These are a data sheet's figures";
+  const unmeasured: Concern = {
+    level: "caution",
+    text: `${source}, without observations, so there are no intervals or verdicts.`,
+  };
+  const concerns = [
+    ...(origin === "wattomata" ? [] : [unmeasured]),
+    ...manifests.flatMap(ofManifest),
+    ...entries.flatMap(ofEntry),
+    ...ofUnmodelled(model),
+    ...ofWarnings(warnings),
+    ...ofGrades(entries),
+  ];
+  return concerns.sort((a, b) => Number(b.level === "problem") - Number(a.level === "problem"));
+}

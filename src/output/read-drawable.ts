@@ -1,0 +1,20 @@
+import type { Observer } from "../core/observer.js";
+import { readAutomaton } from "../device/automaton/read.js";
+import type { Automaton } from "../device/automaton/types.js";
+import { foreignModel } from "../model/file/dfatool-model.js";
+import { readModel } from "../model/file/read.js";
+import type { Model } from "../model/types.js";
+
+function hasPrices({ states, transitions }: Automaton): boolean {
+  const prices = [
+    ...Array.from(states.values(), ({ power }) => power),
+    ...[...transitions.values()].flatMap(({ duration, energy, timeout }) => [duration, energy, timeout]),
+  ];
+  return prices.some((price) => price?.static !== undefined || price?.function !== undefined);
+}
+
+/** Like `readModel`, but an automaton without prices is a model of nothing, whose graph can be drawn. */
+export async function readDrawable(path: string, observer: Observer): Promise<Model> {
+  if (!/\.(?:dfa|ya?ml)$/i.test(path) || hasPrices(await readAutomaton(path))) return readModel(path, observer);
+  return { ...foreignModel("data-sheet", path, []), automaton: await readAutomaton(path, observer) };
+}

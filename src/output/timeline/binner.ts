@@ -1,0 +1,110 @@
+import { chunkEnd, sampleStart, wattsOf } from "../../measurement/trace/chunk.js";
+import type { TraceChunk, TraceHeader } from "../../measurement/trace/types.js";
+import { type BinWriter, FLAG, indexAt } from "./bins.js";
+
+/** Gives the time by which a bin that starts at `start_s` should end. It is asked with ascending times. */
+export type Resolution = (start_s: number) => number;
+
+export interface BinnerSettings {
+  header: TraceHeader;
+  /** `A` leaves currents as they are. */
+  unit: "W" | "A";
+  marker?: string;
+  /** Added to the meter's times in what is written. */
+  offset_s: number;
+  resolution: Resolution;
+}
+
+/** The index of the first sample that starts at or after `time_s`, give or take rounding. */
+export function sampleFrom(chunk: TraceChunk, time_s: number): number {
+  const count = chunk.values.length;
+  if (!chunk.edges_s) return Math.max(0, Math.min(count, Math.ceil((time_s - chunk.start_s) / chunk.period_s - 1e-3)));
+  return time_s <= sampleStart(chunk, 0) ? 0 : Math.min(count, indexAt(chunk.edges_s, time_s) + 1);
+}
+
+function flagsOf({ digital, clipped }: TraceChunk, from: number, to: number, markerBit: number): number {
+  let flags = to - from > 1 ? FLAG.merged : 0;
+  if (digital && markerBit !== 0) {
+    let [some, all] = [0, -1];
+    for (let index = from; index < to; index++) {
+      some |= digital[index] as number;
+      all &= digital[index] as number;
+    }
+    flags |= (some & markerBit ? FLAG.markerHigh : 0) | (all & markerBit ? 0 : FLAG.markerLow);
+  }
+  if (clipped) for (let index = from; index < to; index++) if (clipped[index]) return flags | FLAG.clipped;
+  return flags;
+}
+
+function unevenMean(values: Float64Array, edges: Float64Array, from: number, to: number): number {
+  let area = 0;
+  for (let index = from; index < to; index++) {
+    area += (values[index] as number) * ((edges[index + 1] as number) - (edges[index] as number));
+  }
+  const duration_s = (edges[to] as number) - (edges[from] as number);
+  return duration_s > 0 ? area / duration_s : (values[from] as number);
+}
+
+/** Streams one trace's chunks into bins. */
+export class Binner {
+  private readonly markerBit: number;
+  /** Where the samples so far end, on the meter's clock. */
+  private end_s: number | undefined;
+  /** Where the open bin should end. Undefined while no bin is open. */
+  private due_s: number | undefined;
+
+  constructor(
+    private readonly writer: BinWriter,
+    private readonly settings: BinnerSettings,
+  ) {
+    const channel = settings.marker === undefined ? -1 : settings.header.channels.indexOf(settings.marker);
+    this.markerBit = channel < 0 ? 0 : 1 << channel;
+  }
+
+  /** Adds the samples from index `first` up to `end`. */
+  add(chunk: TraceChunk, first = 0, end = chunk.values.length): void {
+    const { header, unit, resolution } = this.settings;
+    // A constant voltage is applied to whole bins, which spares a copy of every sample.
+    const values = unit === "W" && chunk.volts ? wattsOf(header, chunk) : chunk.values;
+    const factor = unit === "W" && header.quantity === "current" && !chunk.volts ? (header.voltage_V as number) : 1;
+    this.bridgeTo(chunk);
+    for (let from = first; from < end; ) {
+      this.due_s ??= resolution(sampleStart(chunk, from));
+      const to = Math.min(end, Math.max(from + 1, sampleFrom(chunk, this.due_s)));
+      this.addSamples(chunk, values, factor, from, to);
+      this.end_s = sampleStart(chunk, to);
+      if (to < end || chunkEnd(chunk) >= this.due_s) this.close();
+      from = to;
+    }
+  }
+
+  /** Ends the open bin. */
+  close(): void {
+    if (this.due_s !== undefined) this.writer.close((this.end_s as number) + this.settings.offset_s);
+    this.due_s = undefined;
+  }
+
+  /** A gap within the open bin only flags it, so that many short gaps cannot swell the result. */
+  private bridgeTo({ start_s, period_s }: TraceChunk): void {
+    if (this.end_s === undefined || start_s - this.end_s <= period_s / 2) return;
+    const within = this.due_s !== undefined && start_s < this.due_s;
+    if (!within) this.close();
+    this.writer.addGap();
+    if (!within) this.writer.close(start_s + this.settings.offset_s);
+  }
+
+  private addSamples(chunk: TraceChunk, values: Float64Array, factor: number, from: number, to: number): void {
+    let low = Number.POSITIVE_INFINITY;
+    let high = Number.NEGATIVE_INFINITY;
+    let total = 0;
+    for (let index = from; index < to; index++) {
+      const value = values[index] as number;
+      if (value < low) low = value;
+      if (value > high) high = value;
+      total += value;
+    }
+    const mean = chunk.edges_s ? unevenMean(values, chunk.edges_s, from, to) : total / (to - from);
+    const duration_s = sampleStart(chunk, to) - sampleStart(chunk, from);
+    this.writer.add(low * factor, mean * factor, high * factor, duration_s, flagsOf(chunk, from, to, this.markerBit));
+  }
+}

@@ -1,0 +1,99 @@
+import { at, unique } from "../../core/arrays.js";
+import type { Observer } from "../../core/observer.js";
+import { extent, sum } from "../../core/statistics.js";
+import { chunkEnd } from "../../measurement/trace/chunk.js";
+import type { TraceChunk } from "../../measurement/trace/types.js";
+import { Binner } from "./binner.js";
+import { BinWriter } from "./bins.js";
+import { BUDGET, type Budget, coarseWidth, planDetail, type Region, resolutionOf } from "./detail.js";
+import type { Recording } from "./recording.js";
+import { columnsOf, labelSpans } from "./spans.js";
+import type { Part, Timeline } from "./timeline.js";
+
+/** A timeline with the recording of each of its parts, which hold the samples that it left out. */
+export interface LiveTimeline {
+  timeline: Timeline;
+  recordings: readonly Recording[];
+}
+
+interface Opened extends Recording {
+  first: TraceChunk;
+}
+
+async function open(recording: Recording): Promise<Opened[]> {
+  const segments = recording.segments.filter(({ phase }) => phase === undefined);
+  for await (const first of recording.trace.chunks()) {
+    if (first.values.length > 0) return [{ ...recording, segments, first }];
+  }
+  return [];
+}
+
+/** How long a recording is likely to be, before it is read. */
+function expectedLength({ first, segments }: Opened): number {
+  const ends = segments.map(({ start_s, duration_s }) => start_s + duration_s);
+  return Math.max(chunkEnd(first), extent(ends)[1]) - first.start_s;
+}
+
+function headerOf(recordings: readonly Opened[]): Pick<Timeline, "unit" | "voltage_V" | "simulated"> {
+  const hasPower = ({ trace, first }: Opened): boolean =>
+    trace.quantity === "power" || trace.voltage_V !== undefined || first.volts !== undefined;
+  const voltages = unique(recordings.map(({ trace, first }) => (first.volts ? undefined : trace.voltage_V)));
+  return {
+    unit: recordings.every(hasPower) ? "W" : "A",
+    voltage_V: voltages.length === 1 ? voltages[0] : undefined,
+    simulated: recordings.some(({ trace }) => trace.simulated),
+  };
+}
+
+async function readParts(
+  recordings: readonly Opened[],
+  regions: readonly Region[][],
+  budget: Budget,
+  observer: Observer,
+): Promise<Pick<Timeline, "parts" | "bins">> {
+  const { unit } = headerOf(recordings);
+  const total = sum(recordings.map(expectedLength));
+  const writer = new BinWriter(0);
+  const parts: Part[] = [];
+  for (const [index, { name, trace, marker, first, alignment }] of recordings.entries()) {
+    const from_s = parts.at(-1)?.to_s ?? 0;
+    const offset_s = from_s - first.start_s;
+    const resolution = resolutionOf(at(regions, index), (time_s) =>
+      coarseWidth(time_s + offset_s, total, first.period_s, budget),
+    );
+    const binner = new Binner(writer, { header: trace, unit, marker, offset_s, resolution });
+    let to_s = from_s;
+    for await (const chunk of trace.chunks()) {
+      binner.add(chunk);
+      to_s = chunkEnd(chunk) + offset_s;
+      observer.progress({ task: "Drawing the trace", done: Math.min(to_s, total), total });
+    }
+    binner.close();
+    parts.push({ name, from_s, to_s, offset_s, period_s: first.period_s, alignment });
+  }
+  return { parts, bins: writer.finish() };
+}
+
+/** Reads each trace once. Recordings without samples are left out, and with none there is no timeline. */
+export async function buildTimeline(
+  given: readonly Recording[],
+  observer: Observer,
+  budget: Budget = BUDGET,
+): Promise<LiveTimeline | undefined> {
+  const recordings: Opened[] = [];
+  for (const recording of given) recordings.push(...(await open(recording)));
+  if (recordings.length === 0) return undefined;
+  const { labels, spans } = labelSpans(recordings);
+  const calls = recordings.flatMap(({ first: { period_s } }, index) =>
+    at(spans, index).flatMap(({ segment, label }) =>
+      segment?.kind === "transition" ? [{ segment, label, period_s }] : [],
+    ),
+  );
+  const { detailed, regions } = planDetail(calls, budget);
+  const regionsOfEach = recordings.map(({ segments }) => segments.flatMap((segment) => regions.get(segment) ?? []));
+  const { parts, bins } = await readParts(recordings, regionsOfEach, budget, observer);
+  const placed = spans.flatMap((own, index) =>
+    own.map((span) => ({ ...span, start_s: span.start_s + at(parts, index).offset_s })),
+  );
+  return { recordings, timeline: { ...headerOf(recordings), parts, bins, labels, spans: columnsOf(placed, detailed) } };
+}

@@ -1,0 +1,104 @@
+// Decides how finely each part of a trace is kept, so that a run of any length fits the page.
+import { at, groupBy } from "../../core/arrays.js";
+import type { Segment } from "../../measurement/segment/types.js";
+import type { TimeSpan } from "../../measurement/trace/types.js";
+import type { Resolution } from "./binner.js";
+import { surroundings } from "./timeline.js";
+
+/** How many bins go to each purpose. */
+export interface Budget {
+  /** Spread evenly over the whole run. */
+  overview: number;
+  /** For the calls that keep every sample. */
+  samples: number;
+  /** Shared by the other calls. */
+  outlines: number;
+}
+
+/** A single sample costs about 2 bytes and any other bin about 6, so this stays under 6 MB. */
+export const BUDGET: Budget = { overview: 100_000, samples: 1_000_000, outlines: 300_000 };
+
+/** A longer call is kept in this many bins, so that it leaves room for others. */
+const MOST_BINS_OF_A_CALL = 20_000;
+const MOST_BINS_OF_AN_OUTLINE = 200;
+
+export interface CallToKeep {
+  segment: Segment;
+  /** The same for repetitions of a call. */
+  label: number;
+  period_s: number;
+}
+
+export interface Region extends TimeSpan {
+  width_s: number;
+}
+
+/** Takes one item of each group in turn. */
+function inTurns<T>(groups: Iterable<T[]>): T[] {
+  const ranked = [...groups].flatMap((group) => group.map((item, turn) => ({ item, turn })));
+  return ranked.sort((a, b) => a.turn - b.turn).map(({ item }) => item);
+}
+
+/** Reorders so that any first few items are spread over the whole list. */
+function spreadOut<T>(items: T[]): T[] {
+  const GOLDEN = (Math.sqrt(5) - 1) / 2;
+  const keyed = items.map((item, index) => ({ item, key: (index * GOLDEN) % 1 }));
+  return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
+}
+
+/** Calls take turns by name, and within a name by their settings, so that a rare one is kept before a repetition. */
+function byPriority(calls: readonly CallToKeep[]): CallToKeep[] {
+  const byName = [...groupBy(calls, ({ segment }) => segment.name).values()];
+  return inTurns(byName.map((named) => inTurns([...groupBy(named, ({ label }) => label).values()].map(spreadOut))));
+}
+
+/** The calls that are kept in detail, and the region of each call that has one. */
+export function planDetail(
+  calls: readonly CallToKeep[],
+  budget: Budget,
+): { detailed: Set<Segment>; regions: Map<Segment, Region> } {
+  const regions = new Map<Segment, Region>();
+  let left = budget.samples;
+  for (const { segment, period_s } of byPriority(calls)) {
+    const span = surroundings(segment.start_s, segment.duration_s, period_s);
+    const length_s = span.to_s - span.from_s;
+    const samples = length_s / period_s;
+    // A merged bin takes the room of three samples.
+    const cost = samples > MOST_BINS_OF_A_CALL ? 3 * MOST_BINS_OF_A_CALL : samples;
+    if (cost > left) continue;
+    left -= cost;
+    regions.set(segment, { ...span, width_s: samples > cost ? length_s / MOST_BINS_OF_A_CALL : period_s / 2 });
+  }
+  const detailed = new Set(regions.keys());
+  // Each outline also cuts a bin of the overview in two.
+  const bins = Math.min(MOST_BINS_OF_AN_OUTLINE, Math.floor(budget.outlines / (calls.length - detailed.size)) - 1);
+  for (const { segment, period_s } of bins >= 1 ? calls : []) {
+    if (detailed.has(segment)) continue;
+    const length_s = segment.duration_s + 2 * period_s;
+    regions.set(segment, { from_s: segment.start_s, to_s: segment.start_s + length_s, width_s: length_s / bins });
+  }
+  return { detailed, regions };
+}
+
+/**
+ * The width of the overview's bins at a time in the run. A short run keeps every sample. Bins widen once a run outlasts
+ * what was expected, so that their number grows only with the logarithm of its length.
+ */
+export function coarseWidth(time_s: number, expected_s: number, period_s: number, budget: Budget): number {
+  const length_s = Math.max(expected_s, time_s);
+  return length_s / period_s <= budget.samples / 2 ? 0 : length_s / budget.overview;
+}
+
+/** Where regions overlap, the finest holds. `coarse` gives the width everywhere else. */
+export function resolutionOf(regions: readonly Region[], coarse: (time_s: number) => number): Resolution {
+  const waiting = regions.toSorted((a, b) => a.from_s - b.from_s);
+  let next = 0;
+  let active: Region[] = [];
+  return (start_s) => {
+    while (next < waiting.length && at(waiting, next).from_s <= start_s) active.push(at(waiting, next++));
+    if (active.some(({ to_s }) => to_s <= start_s)) active = active.filter(({ to_s }) => to_s > start_s);
+    let end_s = Math.min(start_s + coarse(start_s), waiting[next]?.from_s ?? Number.POSITIVE_INFINITY);
+    for (const { to_s, width_s } of active) end_s = Math.min(end_s, to_s, start_s + width_s);
+    return end_s;
+  };
+}

@@ -1,0 +1,147 @@
+import { at, groupBy, range, unique } from "../../core/arrays.js";
+import { seededRandom } from "../../core/random.js";
+import { mean, sum } from "../../core/statistics.js";
+import type { Configuration, Value } from "../../core/values.js";
+import { rowLookup } from "../../model/dataset/row-lookup.js";
+import { extrapolationsOf } from "../../model/extrapolation.js";
+import { predictAttribute } from "../../model/predict.js";
+import type { AttributeModel } from "../../model/types.js";
+import { parametersRead } from "../predict/device/pricing.js";
+import { DEVIATIONS_IN_HALF_WIDTH, halfWidth, standardErrorOf } from "../predict/device/scatter.js";
+
+/** What one run knows of one configuration. */
+export interface Cell {
+  mean: number;
+  /** 0 where the mean is predicted. */
+  count: number;
+  /** The sum of the squared distances from the mean. */
+  squares: number;
+  /** For want of repetitions: the standard deviation that the model gives it, or else that its pairs do. */
+  deviation: number;
+  /** Of a deviation from pairs. */
+  degreesOfFreedom?: number;
+}
+
+/** One configuration, in each of the runs. */
+export interface Matched {
+  configuration: Configuration;
+  cells: Cell[];
+}
+
+/** More outliers than this share are how the device behaves, such as retries, and are kept. */
+const MOST_GLITCHES = 0.02;
+const MOST_PREDICTED = 200;
+/** Taking the lesser of two estimates of one variance would understate it, unless it is this much less. */
+const CLEARLY_LESS = 0.25;
+
+const keyOf = (configuration: Configuration): string => JSON.stringify([...configuration]);
+
+function configurationOf(names: readonly string[], get: (name: string) => Value | undefined): Configuration {
+  return new Map(
+    names.flatMap((name): Array<[string, Value]> => {
+      const value = get(name);
+      return value === undefined ? [] : [[name, value]];
+    }),
+  );
+}
+
+type Observed = Map<string, Array<{ configuration: Configuration; value: number }>>;
+
+function observedBy(names: readonly string[], { samples, fitted }: AttributeModel): Observed | undefined {
+  if (!samples) return undefined;
+  const { parameters, rows, values } = samples;
+  const outliers = fitted?.outliers ?? [];
+  const glitches = new Set(
+    outliers.length <= Math.max(1, MOST_GLITCHES * rows.length) ? outliers.map(({ row }) => row) : [],
+  );
+  const lookupOf = rowLookup(parameters);
+  const observations = range(rows.length)
+    .filter((row) => !glitches.has(row))
+    .map((row) => ({
+      configuration: configurationOf(names, lookupOf(at(rows, row)).get),
+      value: at(values, row),
+    }));
+  return groupBy(observations, ({ configuration }) => keyOf(configuration));
+}
+
+/** Where no run has observations: all combinations of the known values, or a seeded choice of them. */
+function listedConfigurations(names: readonly string[], runs: readonly AttributeModel[]): Configuration[] {
+  const random = seededRandom(1);
+  const valuesOf = (name: string): readonly Value[] =>
+    runs.find(({ domain }) => domain.has(name))?.domain.get(name) ?? [];
+  return names.reduce<Configuration[]>(
+    (partial, name) => {
+      const longer = partial.flatMap((known) => valuesOf(name).map((value) => new Map(known).set(name, value)));
+      return longer.length === 0 ? partial : random.shuffled(longer).slice(0, MOST_PREDICTED);
+    },
+    [new Map()],
+  );
+}
+
+function cellOf(attribute: AttributeModel, configuration: Configuration, values: number[]): Cell {
+  const centre = mean(values);
+  const squares = sum(values.map((value) => (value - centre) ** 2));
+  if (values.length > 1) return { mean: centre, count: values.length, squares, deviation: 0 };
+  const predicted = predictAttribute(attribute, configuration);
+  const deviation = standardErrorOf(attribute) ?? halfWidth(predicted) / DEVIATIONS_IN_HALF_WIDTH;
+  return { mean: values[0] ?? predicted.value, count: values.length, squares, deviation };
+}
+
+export function scaleOf({ cells }: Matched): number {
+  return mean(cells.map((cell) => Math.abs(cell.mean))) || 1;
+}
+
+/**
+ * Runs that observe the same configurations once each, such as builds, are matched by all of their parameters, so that
+ * what their models miss does not pass for noise. Others are matched by those that some model reads.
+ */
+function namesToMatch(runs: readonly AttributeModel[]): string[] {
+  const all = unique(runs.flatMap(({ samples }) => samples?.parameters ?? []));
+  const tables = runs.map((run) => observedBy(all, run) ?? new Map<string, unknown[]>());
+  const common = [...at(tables, 0).keys()].filter((key) => tables.every((table) => table.has(key)));
+  const isOnceEach = tables.every((table) => [...table.values()].every((same) => same.length === 1));
+  const isPaired = isOnceEach && tables.some(({ size }) => common.length > size / 2);
+  return isPaired ? all : unique(runs.flatMap((run) => parametersRead(run)));
+}
+
+/** Single observations that go up and down together in all runs are no noisier than their ratios (a paired t-test). */
+function withPairedNoise(matched: Matched[]): Matched[] {
+  if (matched.length < 2 || matched.some(({ cells }) => cells.some(({ count }) => count !== 1))) return matched;
+  const relative = (of: (cell: Cell) => number): number[][] =>
+    matched.map((one) => one.cells.map((cell) => of(cell) / scaleOf(one)));
+  const centred = relative((cell) => cell.mean).map((row) => row.map((value) => value - mean(row)));
+  const offsets = at(centred, 0).map((_, run) => mean(centred.map((row) => at(row, run))));
+  const freedom = (matched.length - 1) * (offsets.length - 1);
+  const variance = sum(centred.flatMap((row) => row.map((value, run) => (value - at(offsets, run)) ** 2))) / freedom;
+  const modelled = mean(relative((cell) => cell.deviation).flatMap((row) => row.map((share) => share ** 2)));
+  if (variance > CLEARLY_LESS * modelled) return matched;
+  return matched.map((one) => {
+    const noise = { deviation: Math.sqrt(variance) * scaleOf(one), degreesOfFreedom: freedom / offsets.length };
+    return { ...one, cells: one.cells.map((cell) => ({ ...cell, ...noise })) };
+  });
+}
+
+/**
+ * The configurations in which all runs are compared. They are those that all runs observed. If there are none, the
+ * models predict those of the first run, within their ranges.
+ */
+export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] {
+  const names = namesToMatch(runs);
+  const observed = runs.map((run) => observedBy(names, run));
+  const tables = observed.filter((table) => table !== undefined);
+  const own = tables[0] && Array.from(tables[0].values(), (same) => at(same, 0).configuration);
+  const common = own?.filter((configuration) => tables.every((table) => table.has(keyOf(configuration)))) ?? [];
+  const isInside = (configuration: Configuration): boolean =>
+    runs.every((run) => !run.samples || extrapolationsOf(run, configuration).length === 0);
+  const chosen =
+    common.length > 0 ? common : (own ?? listedConfigurations(names, runs)).filter(isInside).slice(0, MOST_PREDICTED);
+  const matched = chosen
+    .map((configuration) => ({
+      configuration,
+      cells: runs.map((run, index) =>
+        cellOf(run, configuration, observed[index]?.get(keyOf(configuration))?.map(({ value }) => value) ?? []),
+      ),
+    }))
+    .filter(({ cells }) => cells.every((cell) => Number.isFinite(cell.mean)));
+  return withPairedNoise(matched);
+}

@@ -1,0 +1,134 @@
+import { basename } from "node:path";
+import { at, unique } from "../../core/arrays.js";
+import { UsageError, WattomataError } from "../../core/errors.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { knownNames } from "../../model/dataset/names.js";
+import { findAttribute } from "../../model/predict.js";
+import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
+import { listedValues } from "../predict/device/range.js";
+import { changesOf } from "./changes.js";
+import { attributeEvidence, levelsOfWorkload, WORKLOAD, WORKLOAD_UNITS, workloadEvidence } from "./evidence.js";
+import type { Change, CompareOptions, CompareWarning, Comparison, Evidence, Variant } from "./types.js";
+
+/** Two runs on one bench differ by about this much, through temperature and the meter's drift. */
+const RUN_NOISE = 0.01;
+
+interface Quantity {
+  subject: string;
+  attribute: string;
+  kind?: SubjectModel["kind"];
+}
+
+export function labelOf({ subject, attribute, where }: Pick<Change, "subject" | "attribute" | "where">): string {
+  return `${subject}.${attribute}${where === undefined ? "" : ` (${where})`}`;
+}
+
+/** A table's subject is named after its file, which would keep two tables apart. */
+function withPlainTable(model: Model): Model {
+  const [only, other] = model.subjects;
+  const isTable = only && !other && model.provenance.sources.some((file) => basename(file).startsWith(`${only.name}.`));
+  return isTable ? { ...model, subjects: [{ ...only, name: "table" }] } : model;
+}
+
+function quantitiesOf(variants: readonly Variant[]): Quantity[] {
+  const all = variants
+    .flatMap(({ runs }) => runs.flatMap(({ subjects }) => subjects))
+    .flatMap(({ name, kind, attributes }) =>
+      attributes.map((attribute) => ({ subject: name, kind, attribute: attribute.name })),
+    );
+  return [...new Map(all.map((quantity) => [JSON.stringify(quantity), quantity])).values()];
+}
+
+function selector(asked: readonly string[], quantities: readonly Quantity[]): (quantity: Quantity) => boolean {
+  const namesOf = (quantity: Quantity): string[] => [labelOf(quantity), quantity.subject, quantity.attribute];
+  const names = knownNames(asked, unique(quantities.flatMap(namesOf)), "subject or attribute");
+  return (quantity) => namesOf(quantity).some((name) => names.includes(name));
+}
+
+function attributesIn(runs: readonly Model[], { subject, attribute, kind }: Quantity): AttributeModel[] {
+  return runs.flatMap((model) => {
+    const found = findAttribute(model, subject, attribute, kind);
+    if (!found || found.domain.size > 0 || !model.automaton) return found ?? [];
+    return { ...found, domain: listedValues(model.automaton, subject) };
+  });
+}
+
+function evidenceFor(
+  baseline: Variant,
+  variant: Variant,
+  quantities: readonly Quantity[],
+  observer: Observer,
+): Evidence[] {
+  const missing: string[] = [];
+  const evidence = quantities.flatMap((quantity) => {
+    const [before, after] = [attributesIn(baseline.runs, quantity), attributesIn(variant.runs, quantity)];
+    const found = before.length > 0 && after.length > 0 ? attributeEvidence(quantity.subject, before, after) : [];
+    if (found.length === 0 && before.length + after.length > 0) missing.push(labelOf(quantity));
+    return found;
+  });
+  if (missing.length > 0) {
+    observer.warn({
+      code: "not-compared",
+      message: `${baseline.name} and ${variant.name} do not both have ${missing.join(", ")} in a common configuration`,
+      nextStep: "Those were not compared. Measure both with the same automaton.",
+    } satisfies CompareWarning);
+  }
+  return evidence;
+}
+
+function checkVariants(variants: readonly Variant[]): void {
+  if (variants.length >= 2 && variants.every(({ runs }) => runs.length > 0)) return;
+  throw new UsageError("there is nothing to compare the baseline with", {
+    nextStep: "Name two models or measurements at least, under different names.",
+  });
+}
+
+function warnOfUnclear(changes: readonly Change[], observer: Observer): void {
+  const unclear = unique(changes.filter(({ verdict }) => verdict === "unclear").map(labelOf));
+  if (unclear.length === 0) return;
+  observer.warn({
+    code: "unclear",
+    message: `the noise is too large to rule out a regression in ${unclear.join(", ")}`,
+    nextStep: "Measure with more repetitions, or add runs of each side.",
+  } satisfies CompareWarning);
+}
+
+/** Compares each later variant with the first, quantity by quantity. */
+export function compareModels(
+  given: readonly Variant[],
+  options: CompareOptions = {},
+  observer: Observer = silent,
+): Comparison {
+  checkVariants(given);
+  const variants = given.map(({ name, runs }) => ({ name, runs: runs.map(withPlainTable) }));
+  const { failAbove, runNoise = RUN_NOISE, workload } = options;
+  const [baseline, others] = [at(variants, 0), variants.slice(1)];
+  const quantities = quantitiesOf(variants);
+  const totals = workload ? Object.keys(WORKLOAD_UNITS).map((attribute) => ({ subject: WORKLOAD, attribute })) : [];
+  const isWanted = options.only?.length ? selector(options.only, [...totals, ...quantities]) : () => true;
+  const isNamedGain = selector(options.higherIsBetter ?? [], [...totals, ...quantities]);
+  const levels = variants.map((variant) => (workload ? levelsOfWorkload(variant, workload, observer) : []));
+  const all = others.flatMap((variant, index) => {
+    const found = [
+      ...(workload ? workloadEvidence(at(levels, 0), at(levels, index + 1)).filter(isWanted) : []),
+      ...evidenceFor(baseline, variant, quantities.filter(isWanted), observer),
+    ];
+    if (found.length > 0) return found.map((evidence) => ({ variant, evidence }));
+    throw new WattomataError(`${baseline.name} and ${variant.name} have nothing in common to compare`, {
+      nextStep: "Check that they describe the same device. Tables need --observe.",
+    });
+  });
+  const isGain = (quantity: Quantity): boolean =>
+    isNamedGain(quantity) || attributesIn(baseline.runs, quantity)[0]?.minimize === false;
+  const changes = changesOf(baseline, all, { failAbove, runNoise, isGain });
+  warnOfUnclear(changes, observer);
+  return {
+    baseline: baseline.name,
+    variants: others.map(({ name }) => name),
+    changes,
+    run_noise: runNoise,
+    fail_above: failAbove,
+    regressions: changes.filter(({ verdict }) => verdict === "regression").length,
+    simulated: variants.some(({ runs }) => runs.some(({ provenance }) => provenance.simulated)),
+  };
+}

@@ -1,0 +1,95 @@
+import { at, groupBy, unique } from "../../core/arrays.js";
+import type { Observer } from "../../core/observer.js";
+import { mean, sum } from "../../core/statistics.js";
+import type { AttributeModel, Model } from "../../model/types.js";
+import { meansOf } from "../predict/cost.js";
+import { modelErrorOf } from "../predict/model-error.js";
+import { Scenario } from "../predict/scenario.js";
+import { checkLedger } from "../predict/warnings.js";
+import type { Workload } from "../workload/types.js";
+import { type Matched, matchConfigurations, scaleOf } from "./cells.js";
+import type { Evidence, Level, Variant } from "./types.js";
+
+export const WORKLOAD = "workload";
+export const WORKLOAD_UNITS = { energy_J: "J", duration_s: "s", mean_power_W: "W" } as const;
+
+/** A parameter with more values than this is not tested value by value. */
+const MOST_SLICES = 16;
+const DETAIL = 8;
+
+/** One run's mean over the configurations, each on the scale of its own size, so that large ones do not drown the rest. */
+function levelOf(matched: readonly Matched[], run: number): Level {
+  const parts = matched.map((one) => ({ ...at(one.cells, run), scale: scaleOf(one) }));
+  const observed = parts.filter(({ count }) => count > 0);
+  const freedom = sum(observed.map(({ count }) => count - 1));
+  const pooled = sum(observed.map(({ squares, scale }) => squares / scale ** 2)) / freedom;
+  const noise = sum(
+    observed.map(({ count, deviation, scale }) => (freedom > 0 ? pooled / count : (deviation / scale) ** 2)),
+  );
+  // The errors of one model's predictions may all go the same way.
+  const predicted = sum(parts.map(({ count, deviation, scale }) => (count === 0 ? deviation / scale : 0)));
+  return {
+    value: mean(parts.map((part) => part.mean / part.scale)),
+    variance: (noise + predicted ** 2) / parts.length ** 2,
+    degreesOfFreedom: freedom > 0 ? freedom : (parts[0]?.degreesOfFreedom ?? Number.POSITIVE_INFINITY),
+    mean: mean(parts.map((part) => part.mean)),
+  };
+}
+
+function slicesOf(matched: readonly Matched[]): Array<[where: string, matched: Matched[]]> {
+  return unique(matched.flatMap(({ configuration }) => [...configuration.keys()])).flatMap((name) => {
+    const groups = groupBy(matched, ({ configuration }) => `${name} = ${configuration.get(name) ?? "unset"}`);
+    return groups.size > 1 && groups.size <= MOST_SLICES ? [...groups] : [];
+  });
+}
+
+/** An attribute as a whole, and then for each value of each parameter. Nothing if the runs share no configuration. */
+export function attributeEvidence(subject: string, baseline: AttributeModel[], variant: AttributeModel[]): Evidence[] {
+  const { name: attribute, unit } = at(baseline, 0);
+  const all = matchConfigurations([...baseline, ...variant]);
+  const evidence = (where: string | undefined, matched: Matched[]): Evidence => ({
+    subject,
+    attribute,
+    where,
+    unit,
+    configurations: matched.length,
+    baseline: baseline.map((_, run) => levelOf(matched, run)),
+    variant: variant.map((_, run) => levelOf(matched, baseline.length + run)),
+  });
+  return all.length === 0 ? [] : [evidence(undefined, all), ...slicesOf(all).map((slice) => evidence(...slice))];
+}
+
+export type WorkloadLevels = Record<keyof typeof WORKLOAD_UNITS, Level>;
+
+function workloadLevels(model: Model, workload: Workload, warn: Observer["warn"]): WorkloadLevels {
+  const scenario = new Scenario(model, workload, {});
+  const outcome = scenario.runner(DETAIL)(workload.statements);
+  for (const warning of checkLedger(outcome.ledger, scenario.system.devices)) warn(warning);
+  const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome);
+  const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.ledger);
+  const level = (value: number, variance: number): Level => ({ value, variance, degreesOfFreedom, mean: value });
+  const powerVariance = (energyVariance - 2 * power * covariance + power ** 2 * timeVariance) / duration_s ** 2;
+  return {
+    energy_J: level(energy_J, energyVariance),
+    duration_s: level(duration_s, timeVariance),
+    mean_power_W: level(power, Math.max(0, powerVariance)),
+  };
+}
+
+/** A workload's expected totals in each run. Its own randomness is the same for all, and so is left out. */
+export function levelsOfWorkload({ name, runs }: Variant, workload: Workload, observer: Observer): WorkloadLevels[] {
+  return runs.map((model) =>
+    workloadLevels(model, workload, (warning) => observer.warn({ ...warning, message: `${name}: ${warning.message}` })),
+  );
+}
+
+export function workloadEvidence(baseline: WorkloadLevels[], variant: WorkloadLevels[]): Evidence[] {
+  return (Object.keys(WORKLOAD_UNITS) as Array<keyof WorkloadLevels>).map((attribute) => ({
+    subject: WORKLOAD,
+    attribute,
+    unit: WORKLOAD_UNITS[attribute],
+    configurations: 1,
+    baseline: baseline.map((levels) => levels[attribute]),
+    variant: variant.map((levels) => levels[attribute]),
+  }));
+}

@@ -1,0 +1,74 @@
+import type { Warning } from "../../core/observer.js";
+import type { Model } from "../../model/types.js";
+import type { Workload } from "../workload/types.js";
+
+/** A driver version, a set of compiler flags or a board, with one model for each time that it was measured. */
+export interface Variant {
+  name: string;
+  runs: readonly Model[];
+}
+
+export interface CompareOptions {
+  /** A change for the worse by more than this share is a regression. */
+  failAbove?: number;
+  /** The least standard deviation between two runs of the same thing, as a share. */
+  runNoise?: number;
+  /** Subjects, attributes or `SUBJECT.ATTRIBUTE`. */
+  only?: readonly string[];
+  /** Named like `only`. For all else, lower is better. */
+  higherIsBetter?: readonly string[];
+  /** Its totals are compared too, as the subject `workload`. */
+  workload?: Workload;
+}
+
+/** `same` means that no change was shown. `unclear` means that a regression was neither shown nor ruled out. */
+export type Verdict = "regression" | "worse" | "better" | "same" | "unclear";
+
+export interface Ratio {
+  /** The variant's value over the baseline's. It and its 95 % interval are missing where the baseline may be 0. */
+  ratio?: number;
+  low?: number;
+  high?: number;
+}
+
+export interface Change extends Ratio {
+  variant: string;
+  subject: string;
+  attribute: string;
+  /** Set where only a part of the configurations regressed, such as `length = 32`. */
+  where?: string;
+  unit?: string;
+  /** Means over the configurations. The ratio weighs each configuration alike, and so need not be their quotient. */
+  baseline: number;
+  value: number;
+  configurations: number;
+  verdict: Verdict;
+}
+
+export interface Comparison {
+  baseline: string;
+  variants: string[];
+  changes: Change[];
+  /** As shares. */
+  run_noise: number;
+  fail_above?: number;
+  regressions: number;
+  simulated: boolean;
+}
+
+export type CompareWarning = Warning<"not-compared" | "unclear">;
+
+/** What one run says about one quantity, on a scale that all runs share. */
+export interface Level {
+  value: number;
+  variance: number;
+  degreesOfFreedom: number;
+  /** In the quantity's own unit. */
+  mean: number;
+}
+
+/** One quantity in all runs of the baseline and of one variant. */
+export interface Evidence extends Pick<Change, "subject" | "attribute" | "where" | "unit" | "configurations"> {
+  baseline: Level[];
+  variant: Level[];
+}

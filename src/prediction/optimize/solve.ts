@@ -1,0 +1,165 @@
+import { at, range, unique } from "../../core/arrays.js";
+import { cached } from "../../core/cached.js";
+import { UsageError, WattomataError } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
+import { sum } from "../../core/statistics.js";
+import { formatCount, formatNumber } from "../../core/units.js";
+import type { Configuration, Value } from "../../core/values.js";
+import { isTooManyCombinations } from "../predict/engine/limits.js";
+import type { Axis } from "./axis.js";
+import { type Criterion, goalValue, namesRead, parseCriterion, parseRequirement, shortfallOf } from "./criteria.js";
+import { configurationAt, paretoFront, ranked, type Score, Search, type Trial } from "./search.js";
+import type { Candidate, Choice, Goal, OptimizeOptions, OptimizeWarning, Optimum, Problem } from "./types.js";
+
+interface Task {
+  problem: Problem;
+  goals: Array<Goal & { criterion: Criterion }>;
+  requirements: Criterion[];
+}
+
+type Judged = Score & { fault?: WattomataError };
+
+const RUNNERS_UP = 4;
+const MOST_ON_FRONT = 40;
+
+function lookAt({ problem }: Task, chosen: Configuration): Candidate & { get(name: string): Value | undefined } {
+  const candidate = problem.candidate(chosen);
+  const { settings, figure, unsetAs } = candidate;
+  const figures = new Map<string, number>();
+  const isFigure = (name: string): boolean => problem.figures.some((known) => known.name === name);
+  return {
+    ...candidate,
+    get: (name) => (isFigure(name) ? cached(figures, name, () => figure(name)) : (settings.get(name) ?? unsetAs)),
+  };
+}
+
+function judge(task: Task, chosen: Configuration): Judged {
+  try {
+    const { get, overruled = [] } = lookAt(task, chosen);
+    return {
+      costs: task.goals.map(({ criterion, maximize }) => (maximize ? -1 : 1) * goalValue(criterion, get)),
+      shortfall: overruled.length + sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
+    };
+  } catch (error) {
+    if (!(error instanceof WattomataError) || isTooManyCombinations(error)) throw error;
+    return { costs: task.goals.map(() => 0), shortfall: Number.POSITIVE_INFINITY, fault: error };
+  }
+}
+
+function choiceAt(task: Task, chosen: Configuration): Choice {
+  const { settings, get } = lookAt(task, chosen);
+  const required = namesRead(task.requirements).filter((name) =>
+    task.problem.figures.some((known) => known.name === name),
+  );
+  return {
+    settings: Object.fromEntries(settings),
+    figures: Object.fromEntries([
+      ...task.goals.map(({ figure, criterion }) => [figure, goalValue(criterion, get)]),
+      ...required.map((name) => [name, get(name)]),
+    ]),
+  };
+}
+
+function spell(values: Iterable<[string, Value]>): string {
+  const shown = Array.from(
+    values,
+    ([name, value]) => `${name} = ${typeof value === "number" ? Number(formatNumber(value, 5)) : value}`,
+  );
+  return shown.slice(0, 12).join(", ") + (shown.length > 12 ? ", …" : "");
+}
+
+function nothingFits(task: Task, axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>): WattomataError {
+  const closest = trials.reduce((a, b) => (b.score.shortfall < a.score.shortfall ? b : a));
+  if (closest.score.fault) return closest.score.fault;
+  const chosen = configurationAt(axes, closest.indices);
+  const { overruled = [] } = lookAt(task, chosen);
+  if (overruled.length > 0) {
+    return new WattomataError(`no valid configuration was found that keeps ${overruled.join(", ")} as set`, {
+      nextStep: "Check what these options depend on, and what selects them.",
+    });
+  }
+  const { settings, figures } = choiceAt(task, chosen);
+  return new WattomataError(`none of ${formatCount(trials.length, "combination")} meets the requirements`, {
+    nextStep: `The closest is ${spell(Object.entries(settings))}, with ${spell(Object.entries(figures))}.`,
+  });
+}
+
+function taskOf(problem: Problem, options: OptimizeOptions): Task {
+  const known = [...problem.figures, ...problem.settings];
+  const asked = options.goals?.length ? options.goals : [problem.defaultGoal()];
+  if (asked.length > 2) {
+    throw new UsageError("there are more than two goals", { nextStep: "Turn the others into requirements." });
+  }
+  const goals = asked.map(({ figure, maximize = false }) => {
+    const criterion = parseCriterion(figure, known);
+    return { figure: criterion.figure?.name ?? figure, maximize, criterion };
+  });
+  return { problem, goals, requirements: (options.require ?? []).map((text) => parseRequirement(text, known)) };
+}
+
+function thinned<T>(items: T[], most: number): T[] {
+  return items.length <= most
+    ? items
+    : range(most).map((step) => at(items, Math.round((step * (items.length - 1)) / (most - 1))));
+}
+
+/** Different choices may take effect as the same settings. */
+function firstDistinct(trials: ReadonlyArray<Trial<Judged>>, choiceOf: (trial: Trial<Judged>) => Choice): Choice[] {
+  const choices = new Map<string, Choice>();
+  for (const trial of trials) {
+    const choice = choiceOf(trial);
+    choices.set(JSON.stringify(choice.settings), choice);
+    if (choices.size > RUNNERS_UP) break;
+  }
+  return [...choices.values()];
+}
+
+function notRunnable(axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>): OptimizeWarning[] {
+  const faulty = trials.filter(({ score }) => score.fault);
+  const [example] = faulty;
+  if (!example?.score.fault) return [];
+  const { reason, place } = example.score.fault;
+  const message = `${faulty.length} of ${formatCount(trials.length, "combination")} cannot run, such as ${spell(configurationAt(axes, example.indices))}: ${reason}`;
+  return [{ code: "not-runnable", message, place, nextStep: "They were left out." }];
+}
+
+function noEffect({ goals }: Task, feasible: ReadonlyArray<Trial<Judged>>): OptimizeWarning[] {
+  const { costs } = at(feasible, 0).score;
+  const isSame = ({ score }: Trial<Judged>): boolean => score.costs.every((cost, goal) => cost === costs[goal]);
+  if (feasible.length === 1 || !feasible.every(isSame)) return [];
+  const message = `every choice gives the same ${goals.map(({ figure }) => figure).join(" and ")}`;
+  const nextStep = "Check that the choice reaches the device, and that no call such as init sets it anew.";
+  return [{ code: "no-effect", message, nextStep }];
+}
+
+export function solve(problem: Problem, options: OptimizeOptions, observer: Observer): Optimum {
+  const task = taskOf(problem, options);
+  const read = namesRead([...task.goals.map(({ criterion }) => criterion), ...task.requirements]);
+  const axes = problem.axesFor(read);
+  const { budget } = problem;
+  const search = new Search(axes, (chosen) => judge(task, chosen), { budget, seed: options.seed ?? 1 }, observer);
+  search.run(task.goals.length);
+  const trials = [...search.trials.values()];
+  const feasible = ranked(trials);
+  if (feasible.length === 0) throw nothingFits(task, axes, trials);
+  const exhaustive = search.combinations <= budget;
+  const choiceOf = ({ indices }: Trial<Judged>): Choice => choiceAt(task, configurationAt(axes, indices));
+  const choices =
+    task.goals.length === 2
+      ? thinned(paretoFront(trials), exhaustive ? budget : MOST_ON_FRONT).map(choiceOf)
+      : firstDistinct(exhaustive ? feasible : feasible.slice(0, 1), choiceOf);
+  for (const warning of [...notRunnable(axes, trials), ...noEffect(task, feasible)]) observer.warn(warning);
+  const offered = task.goals.length === 2 ? choices : choices.slice(0, 1);
+  const warnings = offered.flatMap(({ settings }) => problem.warningsAt(new Map(Object.entries(settings)), read));
+  for (const warning of new Map(warnings.map((item) => [item.message, item])).values()) observer.warn(warning);
+  const shown = unique(choices.flatMap(({ settings, figures }) => [...Object.keys(settings), ...Object.keys(figures)]));
+  const units = [...problem.settings, ...problem.figures].filter(({ name, unit }) => unit && shown.includes(name));
+  return {
+    goals: task.goals.map(({ figure, maximize }) => ({ figure, maximize })),
+    units: Object.fromEntries(units.map(({ name, unit = "" }) => [name, unit])),
+    choices,
+    tried: trials.length,
+    feasible: feasible.length,
+    exhaustive,
+  };
+}

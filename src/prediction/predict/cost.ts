@@ -1,0 +1,75 @@
+import { at, groupBy } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { sum } from "../../core/statistics.js";
+import { DURATION, ENERGY, POWER } from "../../model/dataset/types.js";
+import type { Quantity } from "./device/price.js";
+import { type Ledger, pricesIn } from "./engine/ledger.js";
+import { type Outcome, totalOf } from "./engine/outcome.js";
+import { modelErrorOf } from "./model-error.js";
+import { drawPercentiles } from "./percentiles.js";
+import type { Cost, CycleCost, Share } from "./types.js";
+
+export function breakdownOf(ledger: Ledger): Share[] {
+  const groups = groupBy(pricesIn(ledger), ([{ device, subject, quantity }]) =>
+    JSON.stringify([device, subject, quantity === POWER]),
+  );
+  const shares = Array.from(groups.values(), (entries): Share => {
+    const { device, subject: name, quantity } = at(entries, 0)[0];
+    const of = (wanted: Quantity): typeof entries => entries.filter(([price]) => price.quantity === wanted);
+    const amount = (wanted: Quantity): number => sum(of(wanted).map(([, entry]) => entry.amount));
+    const total = (wanted: Quantity): number => sum(of(wanted).map(([{ value }, entry]) => value * entry.amount));
+    const priced = [...of(POWER), ...of(ENERGY)].every(([{ model }]) => model !== undefined);
+    return quantity === POWER
+      ? { device, kind: "state", name, duration_s: amount(POWER), energy_J: total(POWER), priced }
+      : {
+          device,
+          kind: "call",
+          name,
+          count: amount(ENERGY),
+          duration_s: total(DURATION),
+          energy_J: total(ENERGY),
+          priced,
+        };
+  });
+  return shares.sort((a, b) => b.energy_J - a.energy_J);
+}
+
+export function cyclesOf(ledger: Ledger): CycleCost[] {
+  return [...ledger].flatMap(([account, { amount, energy, time }]) =>
+    account.kind === "cycle" && amount > 0
+      ? {
+          name: account.name,
+          passes: amount,
+          energy_J: energy / amount,
+          duration_s: time / amount,
+          mean_power_W: time > 0 ? energy / time : undefined,
+          longest_s: account.longest,
+        }
+      : [],
+  );
+}
+
+/** The expected values alone. */
+export function meansOf(outcome: Outcome): Pick<Cost, "energy_J" | "duration_s" | "mean_power_W"> {
+  const { energy, time } = totalOf(outcome);
+  if (time > 0 && Number.isFinite(energy * time))
+    return { energy_J: energy, duration_s: time, mean_power_W: energy / time };
+  throw new WattomataError(time > 0 ? "the workload is too long to add up" : "the workload takes no time", {
+    nextStep: time > 0 ? "Check its counts and times." : "Add a wait, or give its calls a duration.",
+  });
+}
+
+export function costOf(outcome: Outcome): Cost {
+  const means = meansOf(outcome);
+  const error = modelErrorOf(outcome.ledger);
+  return {
+    ...means,
+    percentiles: drawPercentiles([...outcome.ends.values()].flat(), error),
+    uncertainty: {
+      random_J: Math.sqrt(totalOf(outcome).energyVariance),
+      model_J: Math.sqrt(error.energyVariance),
+      share_without_error: means.energy_J > 0 ? Math.min(1, error.energyWithoutError / means.energy_J) : 0,
+    },
+    breakdown: breakdownOf(outcome.ledger),
+  };
+}

@@ -1,0 +1,58 @@
+import { WattomataError } from "../../../core/errors.js";
+import { didYouMean } from "../../../core/suggest.js";
+import type { Value } from "../../../core/values.js";
+import type { Automaton, Transition } from "../../../device/automaton/types.js";
+import { constant } from "../../workload/expression.js";
+import type { Expression, Operand } from "../../workload/types.js";
+
+/** What the automaton says of one argument or parameter. */
+export interface Spellings {
+  name: string;
+  values: readonly Value[];
+  enum?: ReadonlyMap<string, number>;
+}
+
+const squeezed = (value: Value): string => String(value).replace(/\s+/g, "");
+
+function texts({ values, enum: names }: Spellings): string[] {
+  return [...values.filter((value) => typeof value === "string"), ...(names?.keys() ?? [])];
+}
+
+export function spellingsOfArgument(automaton: Automaton, transition: Transition, index: number): Spellings {
+  const { name = "", values = [], parameter = "" } = transition.arguments[index] ?? {};
+  return { name: `${transition.name}'s ${name}`, values, enum: automaton.parameters.get(parameter)?.enum };
+}
+
+export function spellingsOfParameter({ parameters, transitions }: Automaton, name: string): Spellings {
+  const values = [...transitions.values()].flatMap((transition) => [
+    ...transition.arguments.flatMap((argument) => (argument.parameter === name ? argument.values : [])),
+    transition.setParameters.get(name) ?? [],
+  ]);
+  return { name, values: [...values, parameters.get(name)?.initial ?? []].flat(), enum: parameters.get(name)?.enum };
+}
+
+/** The operand's expression. One of the automaton's own C expressions stands for itself, unless it is a variable. */
+export function expressionOf({ text, parsed }: Operand, spellings: Spellings): Expression {
+  const isVariable = !(parsed instanceof WattomataError) && parsed.formula.kind === "name";
+  const known = isVariable ? undefined : texts(spellings).find((value) => squeezed(value) === squeezed(text));
+  if (known !== undefined) return constant(known);
+  if (parsed instanceof WattomataError) throw parsed;
+  if (parsed.timePower === 0) return parsed;
+  throw new WattomataError(`${spellings.name} takes a plain number, and "${text}" has a unit`, {
+    nextStep: "Write the number that the driver takes, or divide by its unit, as in t / 1 ms.",
+  });
+}
+
+/** A value as the automaton spells it. Where it knows names only, a number stands for the name with that number. */
+export function spelled(value: Value, spellings: Spellings): Value {
+  const names = texts(spellings);
+  if (typeof value === "number") {
+    if (spellings.values.some((known) => typeof known === "number")) return value;
+    return names.find((name) => (spellings.enum?.get(name) ?? Number(name)) === value) ?? value;
+  }
+  const known = names.find((name) => squeezed(name) === squeezed(value));
+  if (known !== undefined || spellings.values.length + names.length === 0) return known ?? value;
+  throw new WattomataError(`"${value}" is neither a variable nor a value of ${spellings.name}`, {
+    nextStep: names.length > 0 ? didYouMean(String(value), names) : "It takes a number. Declare variables with let.",
+  });
+}

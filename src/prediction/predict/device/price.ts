@@ -1,0 +1,30 @@
+import type { Configuration } from "../../../core/values.js";
+import type { DURATION, ENERGY, POWER, TIMEOUT } from "../../../model/dataset/types.js";
+import type { AttributeModel } from "../../../model/types.js";
+import type { Scatter } from "./scatter.js";
+
+export type Quantity = typeof POWER | typeof DURATION | typeof ENERGY | typeof TIMEOUT;
+
+/** One quantity of a state or a call, in one configuration. */
+export interface Price {
+  kind: "price";
+  /** The name of its device. */
+  device: string;
+  subject: string;
+  quantity: Quantity;
+  /** What the price reads, and whatever else lies outside the measured range. */
+  configuration: Configuration;
+  /** 0 where there is none. */
+  value: number;
+  /** The standard deviation of a single call from the next. */
+  noise: number;
+  /** Missing where the model has no price. */
+  model?: AttributeModel;
+  /** Of its prediction interval, and 0 where it has none. */
+  halfWidth: number;
+  scatter?: Scatter;
+  /** The model has a price, but no value for it in this configuration. */
+  undefinedHere?: true;
+  /** Set for an interrupt's own cost in a model from dfatool, which does not count it. */
+  leftOut?: number;
+}

@@ -1,0 +1,64 @@
+import { unique } from "../../../core/arrays.js";
+import type { Warning } from "../../../core/observer.js";
+import { compareValues, type Value } from "../../../core/values.js";
+import { normalise } from "../../../device/automaton/step.js";
+import type { Automaton } from "../../../device/automaton/types.js";
+import { argumentNames, nameBefore } from "../../../model/dataset/call-parameters.js";
+import type { Extrapolation } from "../../../model/extrapolation.js";
+import { parametersIn } from "../../../model/tree.js";
+import type { AttributeModel, Model } from "../../../model/types.js";
+import { spellingsOfParameter } from "./arguments.js";
+
+/** The values that the automaton lists for each name that a subject's models see, normalised and ascending. */
+export function listedValues(automaton: Automaton, subject?: string): Map<string, Value[]> {
+  const listed = new Map<string, Value[]>();
+  for (const name of automaton.parameters.keys()) {
+    const values = spellingsOfParameter(automaton, name).values.map((value) => normalise(automaton, name, value));
+    listed.set(nameBefore(name), values).set(name, values);
+  }
+  const transition = subject === undefined ? undefined : automaton.transitions.get(subject);
+  const names = transition ? argumentNames(automaton, transition) : [];
+  for (const [index, { parameter, values }] of transition?.arguments.entries() ?? []) {
+    if (parameter === undefined) listed.set(names[index] ?? "", values);
+  }
+  const filled = [...listed].filter(([, values]) => values.length > 0);
+  return new Map(filled.map(([name, values]) => [name, unique(values).sort(compareValues)]));
+}
+
+/** A data sheet's price is bounded by its call's arguments, and by those that set a parameter which it reads. */
+function boundingNames(automaton: Automaton, subject: string, { node }: AttributeModel): string[] {
+  const read = parametersIn(node);
+  return [...automaton.transitions.values()].flatMap((transition) =>
+    argumentNames(automaton, transition).filter((name) => transition.name === subject || read.includes(name)),
+  );
+}
+
+/** The attribute with the values for which it holds. Data sheets and dfatool's models give them through the automaton. */
+export function withKnownValues(
+  { automaton, provenance }: Model,
+  subject: string,
+  attribute: AttributeModel,
+): AttributeModel {
+  const isDataSheet = provenance.origin === "data-sheet";
+  if (attribute.domain.size > 0 || !automaton || !(isDataSheet || provenance.origin === "dfatool")) return attribute;
+  const bounding = isDataSheet ? boundingNames(automaton, subject, attribute) : undefined;
+  // dfatool's models list C expressions without the numbers that their formulas read.
+  const numeric = [...listedValues(automaton, subject)].filter(
+    ([name, values]) => typeof values.at(-1) === "number" && (bounding?.includes(name) ?? true),
+  );
+  return { ...attribute, domain: new Map(numeric) };
+}
+
+/** That a value lies outside those of `withKnownValues`, for the prices in `subjects`. */
+export function extrapolationWarning(
+  { provenance }: Model,
+  { parameter, value, measured }: Extrapolation,
+  subjects: string,
+): Warning<"extrapolation"> {
+  const [known, nextStep] =
+    provenance.origin === "data-sheet"
+      ? ["the automaton lists", "If the data sheet's price holds there too, add the value to the argument's values."]
+      : ["was measured", "The price is extrapolated, and its interval may be too narrow. Measure that value too."];
+  const message = `${parameter} = ${value} lies outside what ${known} (${measured}) for ${subjects}`;
+  return { code: "extrapolation", message, nextStep };
+}

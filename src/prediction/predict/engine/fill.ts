@@ -1,0 +1,35 @@
+import { WattomataError } from "../../../core/errors.js";
+import { formatDuration } from "../../../core/units.js";
+import { ROUNDING } from "./bind.js";
+import { bookAll, fixTime, type Ledger } from "./ledger.js";
+import { type Mixture, stretched } from "./mixture.js";
+import { type Outcome, totalOf } from "./outcome.js";
+
+/** How many passes of `pass` seconds come closest to `time`. */
+function passesIn(time: number, pass: number, mayCutFirst: boolean): number {
+  const passes = Math.max(1, Math.round(time / pass));
+  const fits = mayCutFirst ? time > 0 : pass <= time * (1 + ROUNDING);
+  if (pass > 0 && fits && Number.isSafeInteger(passes)) return passes;
+  throw new WattomataError(`one pass takes ${formatDuration(pass)}, which cannot fill ${formatDuration(time)}`, {
+    nextStep: pass > time ? "Give it time for one pass at least." : "Add a wait to it.",
+  });
+}
+
+/**
+ * Passes that fill `time` exactly, the last one in part. Where passes take random times, their number is what varies:
+ * time that they leave over goes at their mean power (the central limit theorem for renewal-reward processes).
+ */
+export function filledWithPasses(repeat: (count: number) => Outcome, time: number, mayCutFirst: boolean): Outcome {
+  const guess = passesIn(time, totalOf(repeat(1)).time, mayCutFirst);
+  const tried = repeat(guess);
+  // The first pass may take another time than those after it.
+  const count = passesIn(time, totalOf(tried).time / guess, mayCutFirst);
+  const passes = count === guess ? tried : repeat(count);
+  const total = totalOf(passes);
+  const power = total.energy / total.time;
+  const ledger: Ledger = new Map();
+  bookAll(ledger, passes.ledger, time / total.time);
+  fixTime(ledger, power, 1);
+  const fill = (mixture: Mixture): Mixture => mixture.map((part) => stretched(part, time, power));
+  return { ends: new Map(Array.from(passes.ends, ([end, mixture]) => [end, fill(mixture)])), ledger };
+}

@@ -1,0 +1,180 @@
+import { at } from "../../../core/arrays.js";
+import { cached } from "../../../core/cached.js";
+import { atPlace } from "../../../core/errors.js";
+import type { Transition } from "../../../device/automaton/types.js";
+import { sidesOf } from "../../workload/jumps.js";
+import type { Point, Statement, StatementOf, Task, Variables } from "../../workload/types.js";
+import { reachOfLet, variablesIn } from "../../workload/usage.js";
+import { type Combination, pointsOf } from "../../workload/values.js";
+import { bindCall, bindSet, branchesOf, type Chance, countsOf, timesOf } from "./bind.js";
+import type { Standing } from "./blend.js";
+import { filledWithPasses } from "./fill.js";
+import { type Account, book, type Ledger } from "./ledger.js";
+import type { Grain } from "./limits.js";
+import { atPower, type Component } from "./mixture.js";
+import { Combiner, type Outcome, remembering, type Step, totalOf } from "./outcome.js";
+import { Periodic } from "./periodic.js";
+import { repeater } from "./repeat.js";
+import { scheduleOf } from "./schedule.js";
+import type { Member, Passage, Situation, System } from "./system.js";
+
+type Action = Exclude<Statement, { kind: "let" }>;
+
+function certain({ to, cost, ledger }: { to: Standing; cost: Component; ledger: Ledger }): Outcome {
+  return { ends: new Map([[to, [cost]]]), ledger };
+}
+
+/** The values of a `let` in `block`. `given` takes the place of those at the top level. */
+export function pointsOfLet(
+  statement: StatementOf<"let">,
+  block: readonly Statement[],
+  variables: Variables,
+  given: Variables,
+): Point[] {
+  const { name, value, topLevel } = statement;
+  const replacement = topLevel ? given.get(name) : undefined;
+  if (replacement !== undefined) return [{ value: replacement, probability: 1 }];
+  return pointsOf(
+    value,
+    variables,
+    value.draws.length > 0 ? sidesOf(name, block.slice(block.indexOf(statement) + 1), variables) : [],
+  );
+}
+
+/**
+ * Runs a workload along all of its ways at once, as a Markov chain with rewards. Nothing is drawn, so expected values
+ * carry no sampling error, and a branch counts however rare it is.
+ */
+export class Runner {
+  private readonly combiner: Combiner;
+  private readonly steps = new Map<Statement, Map<string, Step>>();
+  private readonly cycles = new Map<string, Account & { kind: "cycle" }>();
+
+  constructor(
+    private readonly system: System,
+    private readonly given: Variables,
+    detail: number,
+    grain: Grain,
+  ) {
+    this.combiner = new Combiner(detail, grain);
+  }
+
+  run(statements: readonly Statement[], start: Situation): Outcome {
+    const { system, given, combiner } = this;
+    const outcomeBy = (runner: Runner): Outcome => runner.block(statements, new Map())(start);
+    return combiner.widened(outcomeBy(this), () =>
+      outcomeBy(new Runner(system, given, 1, { ...combiner.grain, isOneBlend: true })),
+    );
+  }
+
+  private block(statements: readonly Statement[], variables: Variables): Step {
+    return (from) => this.combiner.sequence(from, this.stepsOf(statements, variables));
+  }
+
+  private *stepsOf(statements: readonly Statement[], outer: Variables): Iterable<Step> {
+    let variables = outer;
+    for (let index = 0; index < statements.length; index++) {
+      const statement = at(statements, index);
+      if (statement.kind !== "let") {
+        yield this.stepOf(statement, variables);
+        continue;
+      }
+      const before = variables;
+      const points = atPlace(statement.place, () => pointsOfLet(statement, statements, before, this.given));
+      const holding = ({ value }: Point): Variables => new Map(before).set(statement.name, value);
+      if (points.length === 1) {
+        variables = holding(at(points, 0));
+        continue;
+      }
+      // Branching only as far as the variable is used keeps independent draws from multiplying.
+      const reach = statements.slice(index + 1, reachOfLet(statements, index));
+      index += reach.length;
+      yield (from) => this.combiner.drawn(points, (point) => this.block(reach, holding(point))(from));
+    }
+  }
+
+  private stepOf(statement: Action, variables: Variables): Step {
+    const key = JSON.stringify(variablesIn(statement).map((name) => variables.get(name)));
+    const byValues = cached(this.steps, statement, () => new Map<string, Step>());
+    return cached(byValues, key, () => {
+      const step = atPlace(statement.place, () => this.prepare(statement, variables));
+      return remembering((from) => atPlace(statement.place, () => step(from)));
+    });
+  }
+
+  private prepare(statement: Action, variables: Variables): Step {
+    const { system } = this;
+    switch (statement.kind) {
+      case "call": {
+        const bound = bindCall(system, statement, variables);
+        return "times" in bound ? this.wait(bound.times) : this.call(bound.target, bound.options);
+      }
+      case "wait":
+        return this.wait(timesOf(statement.time, variables));
+      case "set": {
+        const { target, options } = bindSet(system, statement, variables);
+        return this.passages(options, ({ value }, from) => system.set(from, target, value));
+      }
+      case "repeat": {
+        const repeat = repeater(this.combiner, this.block(statement.body, variables));
+        return this.either(countsOf(statement.count, variables), ({ value }, from) => repeat(from, value));
+      }
+      case "for": {
+        const repeat = repeater(this.combiner, this.block(statement.body, variables));
+        // The round of tasks side by side can be far longer than any of their periods.
+        const isRound = statement.body.some((inner) => inner.kind === "every" && inner.tasks.length > 1);
+        return this.either(timesOf(statement.time, variables), ({ value }, from) =>
+          filledWithPasses((count) => repeat(from, count), value, isRound && statement.body.length === 1),
+        );
+      }
+      case "every":
+        return this.periodic(statement.tasks, variables);
+      case "choose":
+      case "if":
+        return this.either(branchesOf(statement, variables), ({ value }, from) => this.block(value, variables)(from));
+      case "cycle":
+        return this.cycle(statement.name, this.block(statement.body, variables));
+    }
+  }
+
+  private either<T extends { probability: number }>(options: T[], go: (option: T, from: Standing) => Outcome): Step {
+    return (from) => this.combiner.oneOf(options, (option) => go(option, from));
+  }
+
+  /** A call or a setting, with the values that it may draw. */
+  private passages<T extends { probability: number }>(options: T[], go: (option: T, from: Situation) => Passage): Step {
+    const { combiner } = this;
+    return (start) =>
+      combiner.drawn(options, (option) => combiner.fromEachMember(start, (from) => certain(go(option, from))));
+  }
+
+  private call(target: Member<Transition>, options: Combination[]): Step {
+    const { system, combiner } = this;
+    const step = remembering(this.passages(options, ({ values }, from) => system.call(from, target, values)));
+    return (from) => step(combiner.changed(from, (situation) => system.before(situation, target)));
+  }
+
+  private wait(times: Array<Chance<number>>): Step {
+    return this.either(times, ({ value }, from) => {
+      const ledger: Ledger = new Map();
+      return certain({ to: from, cost: atPower(this.system.idle(from, value, ledger), value), ledger });
+    });
+  }
+
+  private periodic(tasks: readonly Task[], variables: Variables): Step {
+    const bodies = new Map(tasks.map((task) => [task, remembering(this.block(task.body, variables))]));
+    const periodic = new Periodic(this.system, this.combiner, scheduleOf(tasks, variables), bodies);
+    return (from) => periodic.run(from);
+  }
+
+  private cycle(name: string, body: Step): Step {
+    const account = cached(this.cycles, name, () => ({ kind: "cycle" as const, name, longest: 0 }));
+    return (from) => {
+      const outcome = body(from);
+      const { energy, time, longest } = totalOf(outcome);
+      account.longest = Math.max(account.longest, longest);
+      book(outcome.ledger, account, { amount: 1, energy, time });
+      return outcome;
+    };
+  }
+}

@@ -1,0 +1,98 @@
+import { at } from "../../../core/arrays.js";
+import { cached } from "../../../core/cached.js";
+import { WattomataError } from "../../../core/errors.js";
+import type { Task, Variables } from "../../workload/types.js";
+import { asNumber, pointsOf } from "../../workload/values.js";
+
+/** The time from one moment at which tasks are due to the next, or shorter stretches that are run `times` over. */
+export type Stretch = { due: Task[]; time: number } | { parts: Stretch[]; times: number };
+
+/** Periodic tasks side by side. Stretches that are alike are one object. */
+export interface Schedule {
+  /** From the moment at which all are due together to the next. */
+  round: Stretch;
+  time: number;
+  shortest: number;
+}
+
+interface Level {
+  task: Task;
+  /** Its period, and the round of it and the faster tasks, in ticks that divide all periods. */
+  period: number;
+  round: number;
+}
+
+const MOST_PARTS = 20_000;
+const SAME_RATIO = 1e-13;
+
+function tooUnlike(): WattomataError {
+  return new WattomataError("these periods fall due together too seldom to be followed", {
+    nextStep: "Round them, so that they have a larger common divisor.",
+  });
+}
+
+function periodOf({ period, place }: Task, variables: Variables): number {
+  const [point, other] = pointsOf(period, variables);
+  if (!other && asNumber(point?.value) > 0) return asNumber(point?.value);
+  throw new WattomataError(other ? "a period cannot be drawn at random" : "the period must be above 0", {
+    place,
+    nextStep: other ? "For random gaps, write for 1 day { …; wait(exponential(10 s)) }." : "Correct it.",
+  });
+}
+
+/** The least whole number that makes `ratio` whole, by its continued fraction. */
+function denominatorOf(ratio: number): number {
+  let [before, denominator, rest] = [0, 1, ratio % 1];
+  while (Math.abs(Math.round(ratio * denominator) / denominator / ratio - 1) > SAME_RATIO) {
+    [before, denominator, rest] = [denominator, before + Math.floor(1 / rest) * denominator, (1 / rest) % 1];
+  }
+  return denominator;
+}
+
+function commonMultiple(a: number, b: number): number {
+  let [divisor, rest] = [a, b];
+  while (rest > 0) [divisor, rest] = [rest, divisor % rest];
+  if (Number.isSafeInteger(b) && Number.isSafeInteger((a / divisor) * b)) return (a / divisor) * b;
+  throw tooUnlike();
+}
+
+/** Each task, from the slowest down, cuts the stretches that the slower ones leave. */
+function roundOf(tasks: readonly Task[], levels: readonly Level[], tick: number): Stretch {
+  const known = new Map<string, Stretch>();
+  let made = 0;
+  const stretch = (level: number, start: number, length: number, dueAtStart: Task[]): Stretch => {
+    const due = tasks.filter((task) => dueAtStart.includes(task));
+    const phase = start % (levels[level]?.round ?? 1);
+    return cached(known, [level, phase, length, ...due.map((task) => tasks.indexOf(task))].join(), () =>
+      level < 0 ? { due, time: length * tick } : { parts: cut(level, phase, phase + length, due), times: 1 },
+    );
+  };
+  const cut = (level: number, start: number, end: number, dueAtStart: Task[]): Stretch[] => {
+    const { task, period, round } = at(levels, level);
+    const parts: Stretch[] = [];
+    for (let now = start; now < end; ) {
+      if (++made > MOST_PARTS) throw tooUnlike();
+      const times = now > start ? Math.floor((end - now) / round) : 0;
+      const length = times > 1 ? times * round : Math.min(end - now, period - (now % period));
+      const due = [...(now === start ? dueAtStart : []), ...(now % period === 0 ? [task] : [])];
+      parts.push(times > 1 ? { parts: [stretch(level, now, round, [])], times } : stretch(level - 1, now, length, due));
+      now += length;
+    }
+    return parts;
+  };
+  return stretch(levels.length - 1, 0, at(levels, levels.length - 1).round, []);
+}
+
+export function scheduleOf(tasks: readonly Task[], variables: Variables): Schedule {
+  const timed = tasks.map((task) => ({ task, time: periodOf(task, variables) })).sort((a, b) => a.time - b.time);
+  const shortest = at(timed, 0).time;
+  const ticks = timed.reduce((count, { time }) => commonMultiple(count, denominatorOf(time / shortest)), 1);
+  const tick = shortest / ticks;
+  let round = 1;
+  const levels = timed.map(({ task, time }): Level => {
+    const period = Math.round(time / tick);
+    round = commonMultiple(round, period);
+    return { task, period, round };
+  });
+  return { round: roundOf(tasks, levels, tick), time: round * tick, shortest };
+}

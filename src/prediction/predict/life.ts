@@ -1,0 +1,145 @@
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { sum } from "../../core/statistics.js";
+import { formatPercent } from "../../core/units.js";
+import { constant } from "../workload/expression.js";
+import type { Statement } from "../workload/types.js";
+import { type Battery, lifeAt } from "./battery.js";
+import { breakdownOf } from "./cost.js";
+import { type Outcome, totalOf } from "./engine/outcome.js";
+import type { Run } from "./scenario.js";
+import type { BatteryLife } from "./types.js";
+
+/** What a battery has to feed. */
+export interface Drain {
+  /** The workload, with its repeating part run for about the battery's life. */
+  outcome: Outcome;
+  repeats: BatteryLife["repeats"];
+  /** The share by which the mean power over the life lies above that over its first half. */
+  drift(): number;
+  expectedLife: number;
+  /** The life, where the power that goes on is `factor` times as large. */
+  life(factor: number): number;
+}
+
+interface Parts {
+  setup: Statement[];
+  span: Statement[];
+}
+
+/** The setup and then passes of the repeating part, with their mean power and the mean time of one. */
+interface Passes {
+  count: number;
+  outcome: Outcome;
+  power: number;
+  pass: number;
+}
+
+const SEVERAL_PASSES = 16;
+/** A count of passes is near enough where the life that it gives moves it by less than this share. */
+const SETTLED = 1e-4;
+const MOST_ROUNDS = 12;
+/** It keeps a step of the search within bounds where a few passes take nearly all of the energy. */
+const LEAST_SLOPE = 0.25;
+const MANY_PASSES = 2 ** 20;
+/** Beyond this share of the time in a state with no price, a battery's life or a best choice would be a guess. */
+const MOST_UNPRICED_TIME = 0.05;
+
+/** The top-level cycles and periods with all between them, and what comes before. */
+export function repeatingPart(statements: readonly Statement[]): Parts | undefined {
+  const repeats = ({ kind }: Statement): boolean => kind === "cycle" || kind === "every";
+  const [first, last] = [statements.findIndex(repeats), statements.findLastIndex(repeats)];
+  return first < 0 ? undefined : { setup: statements.slice(0, first), span: statements.slice(first, last + 1) };
+}
+
+function checkPower(power: number): number {
+  if (power > 0 && Number.isFinite(power)) return power;
+  throw new WattomataError("the part of the workload that goes on takes no time or no energy", {
+    nextStep: "A battery's life needs both. Add a wait, and check the prices.",
+  });
+}
+
+export function checkPriced(outcome: Outcome): Outcome {
+  const { time } = totalOf(outcome);
+  const gap = breakdownOf(outcome.ledger).find(
+    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MOST_UNPRICED_TIME * time,
+  );
+  if (!gap) return outcome;
+  throw new WattomataError(
+    `${gap.device} spends ${formatPercent(gap.duration_s / time, 0)} of the time in ${gap.name}, which has no power, so the answer would be a guess`,
+    { nextStep: "Bring the device into a state with a price, or give that state one." },
+  );
+}
+
+function steadyDrain(outcome: Outcome, battery: Battery): Drain {
+  const { energy, time } = totalOf(checkPriced(outcome));
+  const power = checkPower(energy / time);
+  return {
+    outcome,
+    repeats: "workload",
+    drift: () => 0,
+    expectedLife: lifeAt(battery, power),
+    life: (factor) => lifeAt(battery, factor * power),
+  };
+}
+
+function repeated(run: Run, { setup, span }: Parts, count: number): Passes {
+  const before = totalOf(run(setup));
+  const outcome = run([...setup, { kind: "repeat", place: at(span, 0).place, count: constant(count), body: span }]);
+  const { energy, time } = totalOf(outcome);
+  return {
+    count,
+    outcome,
+    power: checkPower((energy - before.energy) / (time - before.time)),
+    pass: (time - before.time) / count,
+  };
+}
+
+/** As many passes as empty the battery. Later ones may cost more or less than the first, so the count is sought. */
+function untilEmpty(run: Run, parts: Parts, battery: Battery): Passes {
+  const neededAt = ({ power, pass }: Passes): number => lifeAt(battery, power) / pass;
+  const gapAt = (passes: Passes): number => Math.log(neededAt(passes) / passes.count);
+  let passes = repeated(run, parts, SEVERAL_PASSES);
+  // The secant method, on logarithms.
+  for (let round = 0, slope = 1; round < MOST_ROUNDS; round++) {
+    const count = Math.ceil(Math.min(passes.count * Math.exp(gapAt(passes) / slope), Number.MAX_SAFE_INTEGER));
+    if (Math.abs(count / passes.count - 1) < SETTLED) break;
+    const next = repeated(run, parts, count);
+    slope = Math.max(LEAST_SLOPE, (gapAt(passes) - gapAt(next)) / Math.log(count / passes.count));
+    passes = next;
+  }
+  return passes;
+}
+
+/** A value that is drawn once gives each of its ways a life of its own, and their mean is not the life at the mean power. */
+function meanOverPowers(outcome: Outcome, life: Drain["life"]): number {
+  const whole = totalOf(outcome);
+  const ways = [...outcome.ends.values()].flat();
+  const mean = sum(ways.map(({ weight, energy, time }) => weight * life(energy / time / (whole.energy / whole.time))));
+  // A way that takes no time or no energy has no life.
+  return Number.isFinite(mean) ? mean : life(1);
+}
+
+/** The mean power of the repeating part, in the long run. */
+export function steadyPower(run: Run, parts: Parts): number {
+  return repeated(run, parts, MANY_PASSES).power;
+}
+
+/** The setup runs once, and the repeating part until the battery is empty. Without one, the mean power goes on. */
+export function drainOf(run: Run, statements: readonly Statement[], battery: Battery): Drain {
+  const parts = repeatingPart(statements);
+  if (!parts) return steadyDrain(run(statements), battery);
+  const before = totalOf(run(parts.setup));
+  if (before.energy >= battery.energy_J) return steadyDrain(run(parts.setup), battery);
+  const leak = Math.exp(-(battery.selfDischarge_Hz ?? 0) * before.time);
+  const left = { ...battery, energy_J: (battery.energy_J - before.energy) * leak };
+  const { outcome, power, count } = untilEmpty(run, parts, left);
+  const life = (factor: number): number => before.time + lifeAt(left, factor * power);
+  return {
+    outcome: checkPriced(outcome),
+    expectedLife: meanOverPowers(outcome, life),
+    repeats: "cycle",
+    drift: () => power / repeated(run, parts, Math.ceil(count / 2)).power - 1,
+    life,
+  };
+}

@@ -1,0 +1,142 @@
+import { at, unique } from "../../core/arrays.js";
+import { cached } from "../../core/cached.js";
+import { type Observer, silent } from "../../core/observer.js";
+import type { Statement, Variables, Workload } from "../workload/types.js";
+import type { Battery } from "./battery.js";
+import { costOf, cyclesOf } from "./cost.js";
+import { type Ledger, pricesIn } from "./engine/ledger.js";
+import { type Outcome, situationsAfter } from "./engine/outcome.js";
+import { type Drain, drainOf, repeatingPart } from "./life.js";
+import { percentilesBy } from "./percentiles.js";
+import { type Models, type Run, Scenario } from "./scenario.js";
+import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
+import { checkLedger, type PredictWarning } from "./warnings.js";
+
+export const SHAPE_DETAIL = 32;
+const NOTABLE_DRIFT = 0.05;
+const TWO_YEARS_S = 2 * 365.25 * 86_400;
+
+function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[] {
+  const parts = repeatingPart(statements);
+  if (!parts) return [];
+  const statesAfter = (part: Statement[]): string[] =>
+    unique(situationsAfter(run(part)).map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
+  const [from, to] = [statesAfter(parts.setup), statesAfter([...parts.setup, ...parts.span])];
+  if (to.every((state) => from.includes(state))) return [];
+  return [
+    {
+      code: "open-cycle",
+      message: `the cycle starts in ${from.join(" or ")} and ends in ${to.join(" or ")}`,
+      place: at(parts.span, 0).place,
+      nextStep: "The totals count its first pass, and later ones may differ. End it in the state in which it starts.",
+    },
+  ];
+}
+
+function afterCycle(statements: readonly Statement[]): PredictWarning[] {
+  const parts = repeatingPart(statements);
+  const next = parts && statements[parts.setup.length + parts.span.length];
+  if (!next) return [];
+  return [
+    {
+      code: "after-cycle",
+      message: "the battery's life leaves out all from here on, since the cycle before it repeats to the end",
+      place: next.place,
+      nextStep: "If this repeats too, put it into the cycle.",
+    },
+  ];
+}
+
+/** A parameter's first value is lost without a trace where a call such as init sets it. */
+function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): PredictWarning[] {
+  const { system, workload, given } = scenario;
+  const values = new Map([...given, ...chosen].filter(([name]) => !workload.variables.has(name)));
+  const { stays } = scenario.start(values);
+  return [...values.keys()].flatMap((name): PredictWarning[] => {
+    const { device, member } = system.parameter(name);
+    const first = at(stays, device);
+    const read = pricesIn(ledger).flatMap(([price]) =>
+      price.device === first.power.device ? (price.configuration.get(member.name) ?? []) : [],
+    );
+    const isUsed = read.length === 0 || read.some((value) => value === first.parameters.get(member.name));
+    const message = `the workload sets ${name} anew before its first value counts`;
+    const nextStep = `Declare it as let ${member.name} = …, and pass that to the call that sets it.`;
+    return isUsed ? [] : [{ code: "unused-setting", message, nextStep }];
+  });
+}
+
+/** One power stands for a whole life, which fails where an event rarer than the life changes it for good. */
+function unsteadyCycle({ drift }: Drain, { energy_J, uncertainty }: Cost): PredictWarning[] {
+  if (uncertainty.random_J < NOTABLE_DRIFT * energy_J || Math.abs(drift()) < NOTABLE_DRIFT) return [];
+  return [
+    {
+      code: "unsteady-cycle",
+      message: "a rare event changes the cycle's power for good, so the battery's life and its percentiles are rough",
+      nextStep: "Predict the life with and without that event.",
+    },
+  ];
+}
+
+function batteryLife(
+  scenario: Scenario,
+  run: Run,
+  battery: Battery,
+  costIn: (outcome: Outcome) => Cost,
+): [BatteryLife, PredictWarning[]] {
+  const { statements } = scenario.workload;
+  const drain = drainOf(run, statements, battery);
+  const { outcome, repeats, expectedLife, life } = drain;
+  const warnings = [
+    ...checkLedger(outcome.ledger, scenario.system.devices),
+    ...afterCycle(statements),
+    ...unsteadyCycle(drain, costIn(outcome)),
+  ];
+  const { mean_power_W, percentiles } = costIn(outcome);
+  const opposite = (share: number): number =>
+    percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];
+  if (battery.selfDischarge_Hz === undefined && expectedLife > TWO_YEARS_S) {
+    warnings.push({
+      code: "no-self-discharge",
+      message: "over so long a life self-discharge counts, and none was given",
+      nextStep: "Take it from the battery's data sheet, as in --self-discharge 1%/year.",
+    });
+  }
+  const result: BatteryLife = {
+    life_s: expectedLife,
+    percentiles: { life_s: percentilesBy((share) => life(opposite(share) / mean_power_W)) },
+    mean_power_W,
+    mean_current_A: battery.voltage_V && mean_power_W / battery.voltage_V,
+    repeats,
+  };
+  return [result, warnings];
+}
+
+export function predictScenario(scenario: Scenario, chosen: Variables, observer: Observer): WorkloadPrediction {
+  const { system, workload, options } = scenario;
+  const run = scenario.runner(SHAPE_DETAIL, chosen);
+  const outcome = run(workload.statements);
+  const warnings = [
+    ...checkLedger(outcome.ledger, system.devices),
+    ...openCycle(run, workload.statements),
+    ...unusedSettings(scenario, chosen, outcome.ledger),
+  ];
+  const costs = new Map<Outcome, Cost>();
+  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of));
+  const cost = costIn(outcome);
+  const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
+  // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.
+  const gist = ({ message }: PredictWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
+  const said = new Set(warnings.map(gist));
+  for (const warning of [...warnings, ...later.filter((other) => !said.has(gist(other)))]) observer.warn(warning);
+  return { ...cost, cycles: cyclesOf(outcome.ledger), battery };
+}
+
+/** What a workload costs on one device, or on several that share it. */
+export function predictWorkload(
+  models: Models,
+  workload: Workload,
+  options: WorkloadOptions = {},
+  observer: Observer = silent,
+): WorkloadPrediction {
+  return predictScenario(new Scenario(models, workload, options), new Map(), observer);
+}

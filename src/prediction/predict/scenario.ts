@@ -1,0 +1,126 @@
+import { at, unique } from "../../core/arrays.js";
+import { cached } from "../../core/cached.js";
+import { atPlace, UsageError, WattomataError } from "../../core/errors.js";
+import { didYouMean } from "../../core/suggest.js";
+import type { Value } from "../../core/values.js";
+import type { Model } from "../../model/types.js";
+import { readConstant } from "../workload/domain.js";
+import { constant } from "../workload/expression.js";
+import type { Statement, Variables, Workload } from "../workload/types.js";
+import { allStatements } from "../workload/usage.js";
+import { Device } from "./device/device.js";
+import { bindSet } from "./engine/bind.js";
+import { type Grain, grainsFor, isTooManyCombinations } from "./engine/limits.js";
+import type { Outcome } from "./engine/outcome.js";
+import { Runner } from "./engine/run.js";
+import { type Situation, System } from "./engine/system.js";
+import type { NamedModel, WorkloadOptions } from "./types.js";
+
+export type Models = Model | readonly NamedModel[];
+
+/** Runs statements from the start, with given values. Runs of the same statements share their work. */
+export type Run = (statements: readonly Statement[]) => Outcome;
+
+const LOOPS: ReadonlyArray<Statement["kind"]> = ["repeat", "for", "every", "cycle"];
+
+/** A model under its automaton's name, spelled so that a workload can use it. */
+export function named(model: Model): NamedModel {
+  return { name: (model.automaton?.name ?? "device").replace(/[^\p{L}\d_]|^(?=\d)/gu, "_"), model };
+}
+
+function systemOf(models: Models, { formulaOnly }: WorkloadOptions): System {
+  const all = "subjects" in models ? [named(models)] : models;
+  const twice = all.find(({ name }, index) => all.findIndex((other) => other.name === name) < index);
+  if (twice) {
+    throw new UsageError(`two models are called "${twice.name}"`, { nextStep: "Name each, as in left=model.json." });
+  }
+  return new System(all.map(({ name, model }) => new Device(name, model, { formulaOnly })));
+}
+
+/** A workload on its devices. */
+export class Scenario {
+  readonly system: System;
+  /** From `options.set`: values of variables, and first values of parameters. */
+  readonly given: Variables;
+  private readonly grains: readonly Grain[];
+
+  constructor(
+    models: Models,
+    readonly workload: Workload,
+    readonly options: WorkloadOptions,
+  ) {
+    this.system = systemOf(models, options);
+    this.checkCalls();
+    this.grains = grainsFor(allStatements(workload.statements).some(({ kind }) => LOOPS.includes(kind)));
+    this.given = new Map(Array.from(options.set ?? [], ([name, text]) => [name, this.readValue(name, text)]));
+  }
+
+  /** The power of seconds of a top-level variable, or 0 for a parameter. Any other name is a wrong call. */
+  timePowerOf(name: string): number {
+    const variable = this.workload.variables.get(name);
+    if (variable) return variable.timePower;
+    const parameters = this.system.devices.flatMap((device) =>
+      [...device.automaton.parameters.keys()].flatMap((parameter) => [parameter, `${device.name}.${parameter}`]),
+    );
+    if (parameters.includes(name)) return 0;
+    throw new UsageError(`"${name}" is neither a top-level variable of the workload nor a parameter`, {
+      nextStep: didYouMean(name, unique([...this.workload.variables.keys(), ...parameters])),
+    });
+  }
+
+  checkUnit(name: string, timePower: number): void {
+    const wanted = this.timePowerOf(name);
+    if (timePower === wanted) return;
+    throw new UsageError(`${name} is ${wanted === 0 ? "a plain number" : "a quantity with a unit"}`, {
+      nextStep: wanted === 0 ? "Leave out the unit." : "Give it a unit, as the workload does.",
+    });
+  }
+
+  start(values: Variables): Situation {
+    let situation = this.system.start();
+    for (const [parameter, value] of values) {
+      if (this.workload.variables.has(parameter)) continue;
+      const { target, options } = bindSet(this.system, { parameter, value: constant(value) }, new Map());
+      situation = this.system.withParameter(situation, target, at(options, 0).value);
+    }
+    return situation;
+  }
+
+  /** `detail` is the number of components that describe a distribution's shape. Means need few. */
+  runner(detail: number, chosen: Variables = new Map()): Run {
+    const values = new Map([...this.given, ...chosen]);
+    const start = this.start(values);
+    const runners = this.grains.map((grain) => new Runner(this.system, values, detail, grain));
+    const finest = (statements: readonly Statement[]): Outcome => {
+      try {
+        return at(runners, 0).run(statements, start);
+      } catch (error) {
+        if (!isTooManyCombinations(error) || runners.length === 1) throw error;
+        runners.shift();
+        return finest(statements);
+      }
+    };
+    const outcomes = new Map<readonly Statement[], Outcome>();
+    return (statements) => cached(outcomes, statements, () => finest(statements));
+  }
+
+  private readValue(name: string, text: string): Value {
+    const { value, timePower } = readConstant(text);
+    this.checkUnit(name, timePower);
+    return value;
+  }
+
+  /** A misspelt call is found even in a branch that these values never take. */
+  private checkCalls(): void {
+    for (const statement of allStatements(this.workload.statements)) {
+      if (statement.kind !== "call" || statement.name === "wait") continue;
+      const { name, place } = statement;
+      atPlace(place, () => {
+        if (this.system.findCall(name)) return;
+        const error = this.system.unknownCall(name);
+        if (!/^_?(?:delay|[um]?sleep|pause|wait)/i.test(name)) throw error;
+        throw new WattomataError(error.reason, { nextStep: `${error.nextStep} To let time pass, write wait(5 s).` });
+      });
+    }
+  }
+}

@@ -1,0 +1,152 @@
+import { at } from "../../core/arrays.js";
+import { atPlace, WattomataError } from "../../core/errors.js";
+import { type Random, seededRandom } from "../../core/random.js";
+import type { Call } from "../../device/automaton/types.js";
+import type { Model } from "../../model/types.js";
+import type { Statement, StatementOf, Variables, Workload } from "../workload/types.js";
+import { settle } from "./device/interrupts.js";
+import { bindCall, branchesOf, countsOf, ROUNDING, timesOf } from "./engine/bind.js";
+import { pointsOfLet } from "./engine/run.js";
+import { type Stretch, scheduleOf } from "./engine/schedule.js";
+import type { Situation } from "./engine/system.js";
+import { Scenario } from "./scenario.js";
+import type { WorkloadOptions } from "./types.js";
+
+/** A call with its arguments as the automaton spells them, or a wait. An interrupt is a call that follows at once. */
+export type FlatStep = Call | { wait_s: number };
+
+export interface UnrollOptions extends Pick<WorkloadOptions, "set"> {
+  seed?: number;
+  /** A workload with more steps is refused. */
+  mostSteps?: number;
+}
+
+const MOST_STEPS = 100_000;
+/** Statements that add no step count against the limit too, at this rate. */
+const STATEMENTS_A_STEP = 10;
+
+class Unroller {
+  readonly steps: FlatStep[] = [];
+  private situation: Situation;
+  private time = 0;
+  private work = 0;
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly random: Random,
+    private readonly mostSteps: number,
+  ) {
+    this.situation = scenario.start(scenario.given);
+  }
+
+  block(statements: readonly Statement[], outer: Variables): void {
+    if (++this.work > STATEMENTS_A_STEP * this.mostSteps || this.steps.length > this.mostSteps) {
+      throw new WattomataError(`the workload has more than ${this.mostSteps} steps`, {
+        nextStep: "Shorten its loops.",
+      });
+    }
+    let variables = outer;
+    for (const statement of statements) {
+      atPlace(statement.place, () => {
+        if (statement.kind !== "let") return this.run(statement, variables);
+        const { value } = this.draw(pointsOfLet(statement, statements, variables, this.scenario.given));
+        variables = new Map(variables).set(statement.name, value);
+      });
+    }
+  }
+
+  private run(statement: Exclude<Statement, { kind: "let" }>, variables: Variables): void {
+    switch (statement.kind) {
+      case "call":
+        this.call(statement, variables);
+        break;
+      case "wait":
+        this.wait(this.draw(timesOf(statement.time, variables)).value);
+        break;
+      case "set":
+        throw new WattomataError("a bench cannot set a parameter without a call", {
+          nextStep: "Use the driver's call.",
+        });
+      case "repeat":
+        for (let left = this.draw(countsOf(statement.count, variables)).value; left > 0; left--) {
+          this.block(statement.body, variables);
+        }
+        break;
+      case "for": {
+        const length = this.draw(timesOf(statement.time, variables)).value;
+        for (const end = this.time + length * (1 - ROUNDING); this.time < end; ) this.block(statement.body, variables);
+        break;
+      }
+      case "every":
+        this.stretch(scheduleOf(statement.tasks, variables).round, this.time, variables);
+        break;
+      case "cycle":
+        this.block(statement.body, variables);
+        break;
+      default:
+        this.block(this.draw(branchesOf(statement, variables)).value, variables);
+    }
+  }
+
+  private call(statement: StatementOf<"call">, variables: Variables): void {
+    const { system } = this.scenario;
+    const bound = bindCall(system, statement, variables);
+    if ("times" in bound) {
+      this.wait(this.draw(bound.times).value);
+      return;
+    }
+    const args = this.draw(bound.options).values;
+    const { to, cost, firings } = system.call(this.situation, bound.target, args);
+    if (settle(at(system.devices, 0), at(to.stays, 0)).round.length > 0) {
+      throw new WattomataError("after this call the device's interrupts never end, which a bench cannot follow", {
+        nextStep: "Leave the call out.",
+      });
+    }
+    this.steps.push({ call: bound.target.member.name, args });
+    for (const { move } of firings) this.steps.push({ call: move.transition.name, args: [] });
+    this.situation = to;
+    this.time += cost.time;
+  }
+
+  private wait(wait_s: number): void {
+    if (wait_s <= 0) return;
+    const last = this.steps.at(-1);
+    if (last && "wait_s" in last) last.wait_s += wait_s;
+    else this.steps.push({ wait_s });
+    this.time += wait_s;
+  }
+
+  /** It is due at `start`, and gives the time at which the next one is. */
+  private stretch(stretch: Stretch, start: number, variables: Variables): number {
+    if ("due" in stretch) {
+      for (const { body } of stretch.due) this.block(body, variables);
+      this.wait(start + stretch.time - this.time);
+      return start + stretch.time;
+    }
+    let due = start;
+    for (let left = stretch.times; left > 0; left--) {
+      for (const part of stretch.parts) due = this.stretch(part, due, variables);
+    }
+    return due;
+  }
+
+  private draw<T extends { probability: number }>(options: readonly T[]): T {
+    let rest = this.random.uniform();
+    for (const option of options) {
+      rest -= option.probability;
+      if (rest <= 0) return option;
+    }
+    return options.findLast(({ probability }) => probability > 0) as T;
+  }
+}
+
+/**
+ * One run of a workload, drawn with a seed. Periods are filled by the model's durations, `for` ends with a whole
+ * pass, and waits that follow each other are joined.
+ */
+export function unrollWorkload(model: Model, workload: Workload, options: UnrollOptions = {}): FlatStep[] {
+  const { seed = 1, mostSteps = MOST_STEPS, set } = options;
+  const unroller = new Unroller(new Scenario(model, workload, { set }), seededRandom(seed), mostSteps);
+  unroller.block(workload.statements, new Map());
+  return unroller.steps;
+}

@@ -1,0 +1,75 @@
+import type { Place, WattomataError } from "../../core/errors.js";
+import type { Formula } from "../../core/formula/types.js";
+import type { Value } from "../../core/values.js";
+
+/** One value that a draw can give. */
+export interface Point {
+  value: Value;
+  probability: number;
+}
+
+/** Measured values and how often each occurred. */
+export interface Histogram {
+  points: Point[];
+  timePower: number;
+}
+
+export type DistributionName = "uniform" | "integer" | "normal" | "lognormal" | "exponential" | "poisson" | "geometric";
+
+export type Draw =
+  | { kind: "distribution"; name: DistributionName; operands: Expression[] }
+  | { kind: "choice"; operands: Expression[]; weights: Expression[] }
+  | { kind: "histogram"; points: Point[] };
+
+export interface Expression {
+  /** Times are in seconds. Its arguments stand for `draws`, and its names for variables. */
+  formula: Formula;
+  draws: Draw[];
+  /** The power of seconds in its unit: 1 for a time, 0 for a plain number or text, -1 for a frequency. */
+  timePower: number;
+}
+
+/** A call's argument. Text that is no expression may still be one of the automaton's C expressions. */
+export interface Operand {
+  text: string;
+  parsed: Expression | WattomataError;
+}
+
+export interface Task {
+  period: Expression;
+  body: Statement[];
+  place: Place;
+}
+
+export type Statement = { place: Place } & (
+  | { kind: "call"; name: string; operands: Operand[] }
+  | { kind: "wait"; time: Expression }
+  /** The variable holds in the rest of the block. Only those at the top level can be given another value. */
+  | { kind: "let"; name: string; value: Expression; topLevel: boolean }
+  | { kind: "set"; parameter: string; value: Expression }
+  | { kind: "repeat"; count: Expression; body: Statement[] }
+  | { kind: "for"; time: Expression; body: Statement[] }
+  /** Periodic tasks side by side, until all are due together again. */
+  | { kind: "every"; tasks: Task[] }
+  | { kind: "choose"; branches: Array<{ probability: Expression; body: Statement[] }>; otherwise: Statement[] }
+  | { kind: "if"; condition: Expression; body: Statement[]; otherwise: Statement[] }
+  | { kind: "cycle"; name: string; body: Statement[] }
+);
+
+export type StatementOf<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
+
+/** The values among which `optimize` may choose. */
+export type Domain = { timePower: number } & ({ values: Value[] } | { from: number; to: number });
+
+export interface Variable {
+  timePower: number;
+  domain?: Domain;
+}
+
+export interface Workload {
+  statements: Statement[];
+  /** Those at the top level. */
+  variables: ReadonlyMap<string, Variable>;
+}
+
+export type Variables = ReadonlyMap<string, Value>;

@@ -1,9 +1,0 @@
-import type { ModelView } from "./model/view.js";
-import type { StoredTimeline } from "./trace/timeline.js";
-
-/** What the page's script is given. Each member stands packed in an element of its own, and is read when needed. */
-export interface PageData {
-  /** By the anchor of each model's card. */
-  models: Map<string, ModelView>;
-  timeline?: StoredTimeline;
-}
