@@ -16,7 +16,7 @@ import { readModel } from "../src/model/file/read.js";
 import { fitDataset } from "../src/model/fit/fit-dataset.js";
 import { findAttribute, predictAttribute } from "../src/model/predict.js";
 import type { AttributeModel, Model } from "../src/model/types.js";
-import type { Recording } from "../src/output/timeline/recording.js";
+import type { SegmentedTrace } from "../src/output/timeline/recording.js";
 
 const RATE_HZ = 100_000;
 const VOLTAGE_V = 3;
@@ -112,7 +112,7 @@ export async function madeUpRun(
   calls: number,
   duration_s: number,
   seed = 1,
-): Promise<{ recording: Recording; model: Model }> {
+): Promise<{ recording: SegmentedTrace; model: Model }> {
   const truth = await readModel(packagePath("dfa", "demo-radio.dfa"));
   const segments = segmentsOf(truth, calls, duration_s, seed);
   const recording = { name: "run", trace: traceOf(segments, duration_s, seed), marker: "D0", segments, dropped: [] };

@@ -2,7 +2,7 @@ import { at } from "../src/core/arrays.js";
 import { METERS } from "./capabilities.js";
 import type { DriverContext } from "./driver.js";
 import { candidatePorts, usbChoice } from "./find-port.js";
-import type { Device, Link } from "./link.js";
+import type { Link, MeterDevice } from "./link.js";
 import { SCPI_PORT } from "./n6705/protocol.js";
 import { readMetadata } from "./ppk2/driver.js";
 import { openLink } from "./transports/open.js";
@@ -34,7 +34,7 @@ async function openSerialMeter(context: DriverContext): Promise<Link> {
 }
 
 /** Opens whatever the settings name. */
-export async function connect(context: DriverContext): Promise<Device> {
+export async function connect(context: DriverContext): Promise<MeterDevice> {
   const { settings } = context;
   const { type, port = "", program = "energytrace" } = settings;
   const { title, transport, usbIds } = METERS[type];

@@ -8,7 +8,7 @@ import { EnergyTraceDriver } from "./energytrace/driver.js";
 import { DrivenMeter } from "./lifecycle.js";
 import { CurrentRangerDriver } from "./lines/current-ranger.js";
 import { LinesDriver } from "./lines/driver.js";
-import type { Device, Link, Program, UsbPort } from "./link.js";
+import type { Link, MeterDevice, MeterProgram, UsbPort } from "./link.js";
 import type { Meter, MeterSettings } from "./meter.js";
 import { MonsoonDriver } from "./monsoon/driver.js";
 import { HVPM, LVPM } from "./monsoon/protocol.js";
@@ -18,12 +18,12 @@ import { Ppk2Driver } from "./ppk2/driver.js";
 import { timeoutOf } from "./reading.js";
 import { openUsbtmc } from "./transports/usbtmc.js";
 
-const isLink = (device: Device): device is Link => "read" in device;
-const isUsb = (device: Device): device is UsbPort => "controlIn" in device;
-const isProgram = (device: Device): device is Program => "run" in device;
+const isLink = (device: MeterDevice): device is Link => "read" in device;
+const isUsb = (device: MeterDevice): device is UsbPort => "controlIn" in device;
+const isProgram = (device: MeterDevice): device is MeterProgram => "run" in device;
 
 /** Each gives false for a kind of device that the meter cannot be on. */
-const DRIVERS: Record<MeterType, (device: Device, context: DriverContext) => Driver | false> = {
+const DRIVERS: Record<MeterType, (device: MeterDevice, context: DriverContext) => Driver | false> = {
   ppk2: (device, context) => isLink(device) && new Ppk2Driver(device, context),
   powershield: (device, context) => isLink(device) && new PowerShieldDriver(device, context),
   lines: (device, context) => isLink(device) && new LinesDriver(device, context),
@@ -35,7 +35,7 @@ const DRIVERS: Record<MeterType, (device: Device, context: DriverContext) => Dri
 };
 
 /** A built-in meter. It talks to `device` if that is given, as for a simulated one, and else opens its port. */
-export function createMeter(settings: MeterSettings, observer: Observer, device?: Device): Meter {
+export function createMeter(settings: MeterSettings, observer: Observer, device?: MeterDevice): Meter {
   const context: DriverContext = {
     settings,
     observer,

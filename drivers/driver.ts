@@ -1,22 +1,10 @@
-import type { Observer, Warning } from "../src/core/observer.js";
+import type { Observer } from "../src/core/observer.js";
 import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
 import type { MeterSettings } from "./meter.js";
 
-export type MeterWarningCode =
-  | "lost-samples"
-  | "clipped"
-  | "slow-stream"
-  | "uncertain-time"
-  | "range-switches"
-  | "default-calibration"
-  | "damaged-lines"
-  | "flat-zero"
-  | "output-on"
-  | "meter-remark";
-
 export interface DriverContext {
   settings: MeterSettings;
-  observer: Omit<Observer, "warn"> & { warn(warning: Warning<MeterWarningCode>): void };
+  observer: Observer;
   /** Seconds on the host's clock. */
   now(): number;
   sleep(seconds: number): Promise<void>;

@@ -46,9 +46,9 @@ export interface UsbPort extends Connection {
 }
 
 /** A program that speaks for a meter. Closing a run's link ends the run, and its last output can still be read. */
-export interface Program extends Connection {
+export interface MeterProgram extends Connection {
   run(args: string[]): Promise<Link>;
 }
 
 /** Whatever stands in for a meter's port. */
-export type Device = Link | UsbPort | Program;
+export type MeterDevice = Link | UsbPort | MeterProgram;

@@ -10,7 +10,7 @@ import type { Meter } from "./meter.js";
 const LEVEL_EVERY_S = 0.2;
 
 /** The mean of the samples up to `time_s`, in the trace's quantity. */
-export interface Level {
+export interface LiveReading {
   time_s: number;
   mean: number;
   quantity: TraceHeader["quantity"];
@@ -21,10 +21,10 @@ export interface RecordOptions {
   duration_s?: number;
   stop?: AbortSignal;
   /** Called about five times for each second of samples, with their mean since the last call. */
-  onLevel?(level: Level): void;
+  onLevel?(level: LiveReading): void;
 }
 
-export interface Recorded extends Level {
+export interface Recorded extends LiveReading {
   samples: number;
   simulated: boolean;
 }

@@ -4,7 +4,7 @@ import { EnergyTraceDecoder } from "../../src/measurement/trace/formats/energytr
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import type { Driver, DriverContext } from "../driver.js";
 import { lineSplitter } from "../line-splitter.js";
-import type { Link, Program } from "../link.js";
+import type { Link, MeterProgram } from "../link.js";
 import { decodeStream, type StreamDecoder, Watchdog } from "../reading.js";
 
 /** TI's library takes seconds to open the probe. */
@@ -44,7 +44,7 @@ export class EnergyTraceDriver implements Driver {
   private needsDuration = false;
 
   constructor(
-    private readonly program: Program,
+    private readonly program: MeterProgram,
     private readonly context: DriverContext,
   ) {}
 

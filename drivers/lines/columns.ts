@@ -2,10 +2,10 @@ import { WattomataError } from "../../src/core/errors.js";
 import type { BaseUnit, Unit } from "../../src/core/units.js";
 import { parseColumnUnit } from "../../src/measurement/trace/table/columns.js";
 
-const MOST_CHANNELS = 32;
+const MAX_CHANNELS = 32;
 const NEXT_STEP = "List each field of a line in order, as in time=us, shunt=ignore, current=mA, marker=digital.";
 
-export interface Column {
+export interface LineField {
   index: number;
   unit: Unit;
 }
@@ -14,9 +14,9 @@ export interface Column {
 export interface Columns {
   count: number;
   quantity: "current" | "power";
-  value: Column;
-  time?: Column;
-  voltage?: Column;
+  value: LineField;
+  time?: LineField;
+  voltage?: LineField;
   channels: string[];
   channelIndices: number[];
 }
@@ -26,7 +26,7 @@ function refuse(reason: string): never {
 }
 
 export function parseColumns(specs: readonly string[]): Columns {
-  const measured = new Map<BaseUnit, Column>();
+  const measured = new Map<BaseUnit, LineField>();
   const digital = new Map<string, number>();
   for (const [index, spec] of specs.entries()) {
     const [, name, kind] = /^(.+?)\s*=\s*([^=]+)$/.exec(spec.trim()) ?? [];
@@ -43,7 +43,7 @@ export function parseColumns(specs: readonly string[]): Columns {
     if (measured.has(unit.base)) refuse(`two columns are in ${unit.base}, and only one can be used`);
     measured.set(unit.base, { index, unit });
   }
-  if (digital.size > MOST_CHANNELS) refuse(`there are more than ${MOST_CHANNELS} digital columns`);
+  if (digital.size > MAX_CHANNELS) refuse(`there are more than ${MAX_CHANNELS} digital columns`);
   return {
     count: specs.length,
     quantity: measured.has("A") ? "current" : "power",

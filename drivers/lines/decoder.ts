@@ -2,7 +2,7 @@ import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import { lineSplitter } from "../line-splitter.js";
 import type { StreamDecoder } from "../reading.js";
 import type { LineParser } from "./protocol.js";
-import type { Timing } from "./timing.js";
+import type { LineTiming } from "./timing.js";
 
 /** Decodes a stream that is joined at any point. */
 export class LinesDecoder implements StreamDecoder {
@@ -19,7 +19,7 @@ export class LinesDecoder implements StreamDecoder {
   /** Every reading must have a voltage if `withVolts`, and none keeps one otherwise. */
   constructor(
     private readonly parse: LineParser,
-    readonly timing: Timing,
+    readonly timing: LineTiming,
     private readonly withVolts: boolean,
     private readonly range = Number.POSITIVE_INFINITY,
   ) {}

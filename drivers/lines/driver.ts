@@ -9,7 +9,7 @@ import type { Link } from "../link.js";
 import { decodeStream, Watchdog } from "../reading.js";
 import { type Columns, parseColumns } from "./columns.js";
 import { LinesDecoder } from "./decoder.js";
-import { columnParser, type LineParser, labelParser, type Reading } from "./protocol.js";
+import { columnParser, type LineParser, type LineReading, labelParser } from "./protocol.js";
 import { CountedTiming, StampedTiming } from "./timing.js";
 
 /** Many boards restart when the port opens, and the libraries' examples pause up to 3 s between readings. */
@@ -83,7 +83,7 @@ export class LinesDriver implements Driver {
   }
 
   /** Waits for a few readings and at least `least_s`, and gives their mean spacing on the host's clock. */
-  private async listen(least_s: number): Promise<{ last: Reading; period_s: number }> {
+  private async listen(least_s: number): Promise<{ last: LineReading; period_s: number }> {
     const { link, context } = this;
     const extra_s = 2 / (context.settings.rate_Hz ?? 1);
     const watchdog = new Watchdog(link, context, "readings", { extra_s, startUp_s: START_UP_S });

@@ -1,15 +1,15 @@
 import { parseUnit, toBase } from "../../src/core/units.js";
 import { parseNumber } from "../../src/core/values.js";
 import type { Sample } from "../chunk-builder.js";
-import type { Column, Columns } from "./columns.js";
+import type { Columns, LineField } from "./columns.js";
 
-export interface Reading extends Sample {
+export interface LineReading extends Sample {
   /** The board's clock, in the time column's unit. */
   ticks?: number;
 }
 
 /** Takes each line in turn. "damaged" stands for one reading that cannot be used, and undefined for other text. */
-export type LineParser = (line: string) => Reading | "damaged" | undefined;
+export type LineParser = (line: string) => LineReading | "damaged" | undefined;
 
 /** What an Arduino prints in place of a number. */
 const NO_NUMBER = /^-?(nan|inf|ovf)\b/i;
@@ -26,11 +26,11 @@ function looksLikeData(line: string): boolean {
   return /^[-+.,;]*\d/.test(line) || NO_NUMBER.test(line) || CHECKED_LINE.test(line);
 }
 
-function readFields(text: string, columns: Columns): Reading | undefined {
+function readFields(text: string, columns: Columns): LineReading | undefined {
   const fields = text.replace(/[,;]\s*$/, "").split(/\s*[,;]\s*|\s+/);
   if (fields.length !== columns.count) return undefined;
   const number = (index: number): number => parseNumber(fields[index] ?? "") ?? Number.NaN;
-  const quantity = ({ index, unit }: Column): number => toBase(number(index), unit);
+  const quantity = ({ index, unit }: LineField): number => toBase(number(index), unit);
   const { value, time, voltage, channelIndices } = columns;
   const levels = channelIndices.map(number);
   const reading = {

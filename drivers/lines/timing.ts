@@ -2,27 +2,27 @@ import { WattomataError } from "../../src/core/errors.js";
 import { median } from "../../src/core/statistics.js";
 import { toBase, type Unit } from "../../src/core/units.js";
 import { ChunkBuilder } from "../chunk-builder.js";
-import type { Reading } from "./protocol.js";
+import type { LineReading } from "./protocol.js";
 
 const WRAP = 2 ** 32;
 const STEPS_REMEMBERED = 15;
 /** A step this many times the usual one is a gap. A stated rate allows a closer look. */
 const GAP_FACTOR = { learnt: 3, stated: 1.5 };
 /** One reading from the past is a damaged line. This many in a row are a restart. */
-const MOST_BACKWARD = 3;
+const MAX_BACKWARD = 3;
 
 /** Gives readings their place in time. */
-export interface Timing {
+export interface LineTiming {
   readonly chunks: ChunkBuilder;
   /** The time since the first reading. */
   readonly elapsed_s: number;
-  add(reading: Reading): void;
+  add(reading: LineReading): void;
   /** A reading was damaged. */
   skip(): void;
 }
 
 /** For lines without a time: reading n is at n / rate. */
-export class CountedTiming implements Timing {
+export class CountedTiming implements LineTiming {
   readonly chunks: ChunkBuilder;
   private count = 0;
 
@@ -34,7 +34,7 @@ export class CountedTiming implements Timing {
     return this.count / this.rate_Hz;
   }
 
-  add(reading: Reading): void {
+  add(reading: LineReading): void {
     this.chunks.add(reading, this.count / this.rate_Hz, ++this.count / this.rate_Hz);
   }
 
@@ -44,11 +44,11 @@ export class CountedTiming implements Timing {
 }
 
 /** For lines with the board's time: a reading holds until the next one, or for the usual step if some are missing. */
-export class StampedTiming implements Timing {
+export class StampedTiming implements LineTiming {
   readonly chunks = new ChunkBuilder();
   elapsed_s = 0;
   /** The reading whose end is not known yet, averaged over the `merged` lines that bear its time. */
-  private open?: { reading: Reading; ticks: number; merged: number };
+  private open?: { reading: LineReading; ticks: number; merged: number };
   private origin?: number;
   private steps: number[] = [];
   private skipped = false;
@@ -59,7 +59,7 @@ export class StampedTiming implements Timing {
     private readonly rate_Hz?: number,
   ) {}
 
-  add(reading: Reading): void {
+  add(reading: LineReading): void {
     const ticks = this.unwrap(reading.ticks ?? 0);
     const { open } = this;
     if (open && ticks === open.ticks) {
@@ -69,7 +69,7 @@ export class StampedTiming implements Timing {
     }
     if (this.seconds(ticks) < this.elapsed_s) {
       this.skip();
-      if (++this.backward >= MOST_BACKWARD) throw restarted();
+      if (++this.backward >= MAX_BACKWARD) throw restarted();
       return;
     }
     // If the open reading lies after this one, its own time was damaged, and it is dropped.
@@ -93,7 +93,7 @@ export class StampedTiming implements Timing {
     return toBase(ticks - (this.origin ?? 0), this.unit);
   }
 
-  private close(reading: Reading, start_s: number, next_s: number): void {
+  private close(reading: LineReading, start_s: number, next_s: number): void {
     const step = next_s - start_s;
     this.steps = [...this.steps.slice(1 - STEPS_REMEMBERED), step];
     const usual = this.rate_Hz ? Math.max(1 / this.rate_Hz, Math.min(...this.steps)) : median(this.steps);

@@ -1,6 +1,15 @@
 import { WattomataError } from "../../src/core/errors.js";
 import type { UsbPort } from "../link.js";
-import { HVPM, LVPM, lvpmScales, type Model, READ_FAILED, REGISTER, readRegister, type Scales } from "./protocol.js";
+import {
+  HVPM,
+  LVPM,
+  lvpmScales,
+  type MonsoonModel,
+  READ_FAILED,
+  REGISTER,
+  readRegister,
+  type Scales,
+} from "./protocol.js";
 
 function fault(port: UsbPort, reason: string, nextStep: string): WattomataError {
   return new WattomataError(reason, { place: { file: port.name }, nextStep });
@@ -12,7 +21,7 @@ async function read(port: UsbPort, register: number): Promise<Buffer> {
   throw fault(port, `the Monsoon refused to read register 0x${register.toString(16)}`, "Switch it off and on.");
 }
 
-export async function checkModel(port: UsbPort, wanted: Model): Promise<void> {
+export async function checkModel(port: UsbPort, wanted: MonsoonModel): Promise<void> {
   const id = (await read(port, REGISTER.model)).readUInt16LE();
   if (id === wanted.id) return;
   const found = [HVPM, LVPM].find((model) => model.id === id)?.title;
@@ -52,7 +61,7 @@ async function readHvpmScales(port: UsbPort): Promise<Scales> {
 }
 
 /** The unit's own scales. One whose calibration cannot be trusted is refused. */
-export async function readScales(port: UsbPort, model: Model): Promise<Scales> {
+export async function readScales(port: UsbPort, model: MonsoonModel): Promise<Scales> {
   if (model === HVPM) {
     await checkVoltageCalibration(port);
     return readHvpmScales(port);

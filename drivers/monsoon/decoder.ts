@@ -5,7 +5,7 @@ import { ChunkBuilder } from "../chunk-builder.js";
 import type { StreamDecoder } from "../reading.js";
 import {
   FLAG,
-  type Model,
+  type MonsoonModel,
   type Packet,
   PERIOD_S,
   parsePacket,
@@ -61,7 +61,7 @@ export class MonsoonDecoder implements StreamDecoder<Uint8Array[]> {
   private losing = false;
 
   constructor(
-    private readonly model: Model,
+    private readonly model: MonsoonModel,
     scales: Scales,
   ) {
     this.fine = new Range(scales.fine);

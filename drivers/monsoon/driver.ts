@@ -7,7 +7,7 @@ import { checkModel, readScales } from "./calibration.js";
 import { MonsoonDecoder } from "./decoder.js";
 import {
   CALIBRATION_INTERVAL_MS,
-  type Model,
+  type MonsoonModel,
   PACKET_SIZE,
   PERIOD_S,
   REGISTER,
@@ -32,7 +32,7 @@ export class MonsoonDriver implements Driver {
   constructor(
     private readonly port: UsbPort,
     private readonly context: DriverContext,
-    private readonly model: Model,
+    private readonly model: MonsoonModel,
   ) {}
 
   async prepare(): Promise<Omit<TraceHeader, "source">> {

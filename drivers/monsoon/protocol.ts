@@ -27,7 +27,7 @@ export const READ_FAILED = 0xfffffffe;
 export const FLAG = { tripped: 0x10, outputOn: 0x20 } as const;
 export const SAMPLE_TYPE = { measurement: 0x00, zero: 0x10, invalid: 0x20, reference: 0x30 } as const;
 
-export interface Model {
+export interface MonsoonModel {
   title: string;
   id: number;
   signed: boolean;
@@ -38,7 +38,7 @@ export interface Model {
   limitWord(amperes: number): number;
 }
 
-export const HVPM: Model = {
+export const HVPM: MonsoonModel = {
   title: "HVPM",
   id: 2,
   signed: false,
@@ -48,7 +48,7 @@ export const HVPM: Model = {
   limitWord: (amperes) => Math.floor(3840 + (61_695 * amperes) / 15.625),
 };
 
-export const LVPM: Model = {
+export const LVPM: MonsoonModel = {
   title: "LVPM",
   id: 1,
   signed: true,
@@ -105,7 +105,7 @@ export interface Packet {
 }
 
 /** Undefined if its size does not fit its header. The header is little-endian, and the samples big-endian. */
-export function parsePacket(bytes: Uint8Array, { signed }: Model): Packet | undefined {
+export function parsePacket(bytes: Uint8Array, { signed }: MonsoonModel): Packet | undefined {
   const [, , flags = 0, count = 0] = bytes;
   const size = HEADER_SIZE + count * SAMPLE_SIZE;
   if (count < 1 || count > 3 || (bytes.length !== size && bytes.length !== PACKET_SIZE)) return undefined;

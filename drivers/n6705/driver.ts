@@ -5,7 +5,7 @@ import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
 import type { Link } from "../link.js";
 import { timeoutOf } from "../reading.js";
-import { BUFFER_S, channelList, decodeRecords, loggerCommands, MOST_RECORDS, RECORD_SIZE } from "./protocol.js";
+import { BUFFER_S, channelList, decodeRecords, loggerCommands, MAX_RECORDS, RECORD_SIZE } from "./protocol.js";
 import { Scpi } from "./scpi.js";
 
 const FETCH_EVERY_S = 0.05;
@@ -84,7 +84,7 @@ export class N6705Driver implements Driver {
       emptyFetches = count > 0 ? 0 : emptyFetches + 1;
       if (count > 0) yield chunk;
       else if (emptyFetches * FETCH_EVERY_S > timeoutOf(context) + 2 * period_s) throw await this.noRecords();
-      if (count === MOST_RECORDS) continue;
+      if (count === MAX_RECORDS) continue;
       emptied = { at_s: asked_s, records };
       isOver = isStopping;
       if (!isOver) await context.sleep(FETCH_EVERY_S);
@@ -93,8 +93,8 @@ export class N6705Driver implements Driver {
   }
 
   private async fetch(first: number): Promise<TraceChunk> {
-    const query = `FETC:ELOG? ${MOST_RECORDS},${this.channel}`;
-    const block = await this.scpi.block(query, MOST_RECORDS * RECORD_SIZE);
+    const query = `FETC:ELOG? ${MAX_RECORDS},${this.channel}`;
+    const block = await this.scpi.block(query, MAX_RECORDS * RECORD_SIZE);
     if (block.length % RECORD_SIZE !== 0) throw this.scpi.garbled(query);
     const chunk = decodeRecords(block, first, this.period_s, this.range_A);
     // With automatic ranging, the range that was read back is only the one in use at that moment.

@@ -5,7 +5,7 @@ export const SCPI_PORT = 5025;
 export const SHORTEST_PERIOD_S = 102.4e-6;
 /** The instrument goes up to a minute, which is of no use for finding calls. */
 export const LONGEST_PERIOD_S = 1;
-export const MOST_RECORDS = 16_384;
+export const MAX_RECORDS = 16_384;
 export const RECORD_SIZE = 4;
 /** The smaller of the two documented sizes. An overrun overwrites records and raises no error. */
 export const BUFFER_S = 10;

@@ -5,7 +5,7 @@ import type { Link } from "../link.js";
 import { Watchdog } from "../reading.js";
 import { Replies } from "../replies.js";
 
-const MOST_ERRORS = 10;
+const MAX_ERRORS = 10;
 /** Maker, model, serial number and version, at the end of a line that may start with an unread answer. */
 const IDENTITY = /[A-Za-z][ -+\--~]{2,},[ -+\--~]+,[ -+\--~]*,[ -+\--~]+$/;
 
@@ -55,7 +55,7 @@ export class Scpi {
   /** Empties the error queue. */
   async errors(): Promise<string[]> {
     const errors: string[] = [];
-    while (errors.length < MOST_ERRORS) {
+    while (errors.length < MAX_ERRORS) {
       const entry = await this.replies.line(await this.ask("SYST:ERR?"));
       if (/^[+-]?0\s*,/.test(entry)) break;
       errors.push(entry);

@@ -4,7 +4,7 @@ import type { StreamDecoder } from "../reading.js";
 import { binaryDecoder, decodeAsciiLine, meterFault, SAMPLES_PER_BLOCK, type StreamSink } from "./protocol.js";
 
 /** Dynamic mode trips a little above this. */
-const MOST_CURRENT_A = 0.05;
+const MAX_CURRENT_A = 0.05;
 /** A longer step of the meter's clock is a damaged timestamp: the watchdog would have ended so long a silence. */
 const LONGEST_STEP_MS = 60_000;
 
@@ -75,8 +75,8 @@ export class PowerShieldDecoder implements StreamDecoder, StreamSink {
   private keepBlock(): void {
     const { values, rate_Hz } = this;
     const chunk: TraceChunk = { start_s: (this.blocks * SAMPLES_PER_BLOCK) / rate_Hz, period_s: 1 / rate_Hz, values };
-    if (values.some((amperes) => amperes > MOST_CURRENT_A)) {
-      chunk.clipped = Uint8Array.from(values, (amperes) => Number(amperes > MOST_CURRENT_A));
+    if (values.some((amperes) => amperes > MAX_CURRENT_A)) {
+      chunk.clipped = Uint8Array.from(values, (amperes) => Number(amperes > MAX_CURRENT_A));
     }
     this.done.push(chunk);
     this.values = new Float64Array(SAMPLES_PER_BLOCK);

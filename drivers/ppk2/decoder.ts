@@ -1,7 +1,7 @@
 import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import type { StreamDecoder } from "../reading.js";
 import { Framer, type WordRun } from "./framer.js";
-import { logicOf, MOST_CURRENT_A, PERIOD_S, RANGES, rangeOf, readingOf } from "./protocol.js";
+import { logicOf, MAX_CURRENT_A, PERIOD_S, RANGES, rangeOf, readingOf } from "./protocol.js";
 
 // The vendor's filter replaces the first samples after a range switch by a running average.
 const FILTERED_SAMPLES = 3;
@@ -49,7 +49,7 @@ export class Ppk2Decoder implements StreamDecoder {
       const amperes = currents[readingOf(word)] as number;
       values[index] = amperes;
       digital[index] = logicOf(word);
-      if (amperes > MOST_CURRENT_A) {
+      if (amperes > MAX_CURRENT_A) {
         chunk.clipped ??= new Uint8Array(count);
         chunk.clipped[index] = 1;
       }

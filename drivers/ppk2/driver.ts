@@ -9,7 +9,7 @@ import { decodeStream, drain, Watchdog } from "../reading.js";
 import { Ppk2Decoder } from "./decoder.js";
 import { currentTable, type Metadata, MODE, OPCODE, parseMetadata, voltageCommand } from "./protocol.js";
 
-const MOST_REPLY_CHARACTERS = 8192;
+const MAX_REPLY_CHARACTERS = 8192;
 const NOTABLE_FILTER_EFFECT = 0.02;
 
 /** Stops a stream that an earlier program left running, and reads the calibration. It changes no setting. */
@@ -20,7 +20,7 @@ export async function readMetadata(link: Link, context: DriverContext): Promise<
   const watchdog = new Watchdog(link, context, "PPK2 calibration data");
   let text = "";
   for (;;) {
-    text = text.slice(-MOST_REPLY_CHARACTERS) + Buffer.from((await watchdog.read()) ?? []).toString("latin1");
+    text = text.slice(-MAX_REPLY_CHARACTERS) + Buffer.from((await watchdog.read()) ?? []).toString("latin1");
     const metadata = parseMetadata(text);
     if (!metadata) continue;
     await drain(link, context);

@@ -5,7 +5,7 @@ export const PERIOD_S = 1e-5;
 export const CODES = 1 << 14;
 export const RANGES = 5;
 export const COUNTER_STEPS = 64;
-export const MOST_CURRENT_A = 1;
+export const MAX_CURRENT_A = 1;
 
 export const OPCODE = { start: 0x06, stop: 0x07, output: 0x0c, voltage: 0x0d, mode: 0x11, metadata: 0x19 } as const;
 export const MODE = { ampere: 1, source: 2 } as const;
@@ -25,10 +25,10 @@ export const logicOf = (word: number): number => word >>> 24;
 export const isWellFormed = (word: number): boolean => (word & 0x3ffff) < RANGES * CODES;
 
 /** One range's calibration, under the meter's own names. */
-export type Coefficients = Record<"R" | "GS" | "GI" | "O" | "S" | "I" | "UG", number>;
+export type RangeCalibration = Record<"R" | "GS" | "GI" | "O" | "S" | "I" | "UG", number>;
 
 export interface Metadata {
-  ranges: Coefficients[];
+  ranges: RangeCalibration[];
   /** The ranges whose shunt has no stored value. */
   uncalibrated: number[];
   simulated: boolean;
@@ -56,7 +56,7 @@ export function parseMetadata(text: string): Metadata | undefined {
 }
 
 /** The current of every reading. Negative ones stay, since cutting them off would bias a sleep current. */
-export function currentTable(ranges: readonly Coefficients[], volts: number): Float64Array {
+export function currentTable(ranges: readonly RangeCalibration[], volts: number): Float64Array {
   const table = new Float64Array(RANGES * CODES);
   for (const [index, { R, GS, GI, O, S, I, UG }] of ranges.entries()) {
     for (let code = 0; code < CODES; code++) {

@@ -1,8 +1,8 @@
 import { WattomataError } from "../../src/core/errors.js";
 
 /** Past this, the source is paused, so that a slow disk cannot fill the memory. It is 20 s of a PPK2's stream. */
-const MOST_BYTES = 8 << 20;
-const MOST_BYTES_A_READ = 1 << 16;
+const MAX_BYTES = 8 << 20;
+const MAX_BYTES_A_READ = 1 << 16;
 
 export function disconnected(name: string, cause: string): WattomataError {
   return new WattomataError(`the device was disconnected (${cause})`, {
@@ -24,7 +24,7 @@ export class Inbox {
     if (bytes.length === 0) return;
     this.pieces.push(bytes);
     this.size += bytes.length;
-    if (this.size > MOST_BYTES) this.source?.pause();
+    if (this.size > MAX_BYTES) this.source?.pause();
     this.wake?.();
   }
 
@@ -70,12 +70,12 @@ export class Inbox {
     let count = 0;
     let taken = 0;
     for (const piece of this.pieces) {
-      if (taken >= MOST_BYTES_A_READ) break;
+      if (taken >= MAX_BYTES_A_READ) break;
       taken += piece.length;
       count++;
     }
     this.size -= taken;
-    if (this.size <= MOST_BYTES / 2) this.source?.resume();
+    if (this.size <= MAX_BYTES / 2) this.source?.resume();
     return this.pieces.splice(0, count);
   }
 }

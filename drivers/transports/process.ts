@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { WattomataError } from "../../src/core/errors.js";
-import type { Link, Program } from "../link.js";
+import type { Link, MeterProgram } from "../link.js";
 import { Inbox } from "./inbox.js";
 import { startProgram } from "./spawn.js";
 
 const EXIT_WAIT_MS = 3000;
-const MOST_ERROR_TEXT = 500;
+const MAX_ERROR_TEXT = 500;
 
 async function run(command: string, args: string[]): Promise<Link> {
   const child = await startProgram([command, ...args], {
@@ -16,7 +16,7 @@ async function run(command: string, args: string[]): Promise<Link> {
   let errorText = "";
   child.stdout.on("data", (bytes: Buffer) => inbox.add(bytes));
   child.stderr.on("data", (bytes: Buffer) => {
-    errorText = (errorText + bytes).slice(-MOST_ERROR_TEXT);
+    errorText = (errorText + bytes).slice(-MAX_ERROR_TEXT);
   });
   const ended = once(child, "close").then(([status, signal]) => {
     const said = errorText.trim() && `: ${errorText.trim()}`;
@@ -43,6 +43,6 @@ async function run(command: string, args: string[]): Promise<Link> {
 }
 
 /** A program on the PATH or at a path. It is run directly, without a shell. */
-export function installedProgram(command: string): Program {
+export function installedProgram(command: string): MeterProgram {
   return { name: command, run: (args) => run(command, args), close: async () => {} };
 }

@@ -11,7 +11,7 @@ export interface UsbSerialPort {
 }
 
 /** A terminal's USB device is one or two folders above its own. */
-const MOST_LEVELS = 3;
+const MAX_LEVELS = 3;
 
 /** One of Linux's small text files, trimmed, if it can be read. */
 export function readSystemFile(...parts: string[]): Promise<string | undefined> {
@@ -23,7 +23,7 @@ export function readSystemFile(...parts: string[]): Promise<string | undefined> 
 
 async function describeTerminal(root: string, name: string): Promise<UsbSerialPort | undefined> {
   let folder = await realpath(join(root, "sys", "class", "tty", name, "device")).catch(() => undefined);
-  for (let level = 0; folder && level < MOST_LEVELS; level++, folder = dirname(folder)) {
+  for (let level = 0; folder && level < MAX_LEVELS; level++, folder = dirname(folder)) {
     const files = ["idVendor", "idProduct", "product", "serial"];
     const [vendor, model, product, serialNumber] = await Promise.all(
       files.map((file) => readSystemFile(folder as string, file)),

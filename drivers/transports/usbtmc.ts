@@ -9,8 +9,8 @@ export const CONTROL = { abortIn: 3, abortInStatus: 4, clear: 5, clearStatus: 6 
 export const STATUS = { success: 1, pending: 2 } as const;
 const TO_INTERFACE = 0xa1;
 const TO_ENDPOINT = 0xa2;
-const MOST_PAYLOAD = 1 << 17;
-const MOST_STATUS_CHECKS = 1000;
+const MAX_PAYLOAD = 1 << 17;
+const MAX_STATUS_CHECKS = 1000;
 
 /** A bulk transfer: the header, and `payload` padded to a multiple of 4 bytes. */
 export function usbtmcMessage(id: number, tag: number, size: number, isLast: boolean, payload?: Uint8Array): Buffer {
@@ -74,9 +74,9 @@ class UsbtmcLink implements Link {
   private async receive(): Promise<void> {
     const { port, timeout_s } = this;
     const tag = this.nextTag();
-    await port.bulkOut(usbtmcMessage(MESSAGE.response, tag, MOST_PAYLOAD, false));
+    await port.bulkOut(usbtmcMessage(MESSAGE.response, tag, MAX_PAYLOAD, false));
     // Strictly more than can come, so that the closing short packet is consumed too.
-    const length = (Math.floor((HEADER_SIZE + MOST_PAYLOAD) / port.packetSize) + 1) * port.packetSize;
+    const length = (Math.floor((HEADER_SIZE + MAX_PAYLOAD) / port.packetSize) + 1) * port.packetSize;
     let message = Buffer.alloc(0);
     while (message.length < HEADER_SIZE || message.length < HEADER_SIZE + message.readUInt32LE(4)) {
       const bytes = await port.bulkIn(length, timeout_s);
@@ -89,7 +89,7 @@ class UsbtmcLink implements Link {
 
   private checkHeader(message: Buffer, tag: number): void {
     const [id, echoed, inverse] = message;
-    if (id === MESSAGE.response && echoed === tag && inverse === 255 - tag && message.readUInt32LE(4) <= MOST_PAYLOAD)
+    if (id === MESSAGE.response && echoed === tag && inverse === 255 - tag && message.readUInt32LE(4) <= MAX_PAYLOAD)
       return;
     throw new WattomataError("the instrument's USB response is garbled", {
       place: { file: this.name },
@@ -105,7 +105,7 @@ class UsbtmcLink implements Link {
   }
 
   private async whilePending(status: () => Promise<number | undefined>): Promise<void> {
-    for (let checks = 0; checks < MOST_STATUS_CHECKS && (await status()) === STATUS.pending; ) checks++;
+    for (let checks = 0; checks < MAX_STATUS_CHECKS && (await status()) === STATUS.pending; ) checks++;
   }
 
   private async control(

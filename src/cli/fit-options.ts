@@ -4,14 +4,14 @@ import type { Validation } from "../model/fit/fit-many.js";
 import { LEARNER_KINDS } from "../model/fit/options.js";
 import { percentage, repeatable, wholeNumber } from "./options.js";
 
-const MOST_FOLDS = 1000;
+const MAX_FOLDS = 1000;
 
 function validation(text: string): Omit<Validation, "by"> {
   const [, method, count] = /^(kfold|montecarlo):(\d+)$/.exec(text) ?? [];
   const least = method === "kfold" ? 2 : 1;
-  if (method && Number(count) >= least && Number(count) <= MOST_FOLDS)
+  if (method && Number(count) >= least && Number(count) <= MAX_FOLDS)
     return { method: method as Validation["method"], count: Number(count) };
-  throw new InvalidArgumentError(`Write it like kfold:10 or montecarlo:20, with at most ${MOST_FOLDS} rounds.`);
+  throw new InvalidArgumentError(`Write it like kfold:10 or montecarlo:20, with at most ${MAX_FOLDS} rounds.`);
 }
 
 function share(text: string): number {

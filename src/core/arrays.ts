@@ -25,3 +25,36 @@ export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Ma
   }
   return groups;
 }
+
+/** The first index below `count` at which `holds` is true, or `count`. Once true, it must stay true. */
+export function firstWhere(count: number, holds: (index: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (holds(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** At most `most` of the items, evenly spread. */
+export function thinned<T>(items: readonly T[], most: number): readonly T[] {
+  if (items.length <= most) return items;
+  return Array.from({ length: most }, (_, index) => items[Math.floor(((index + 0.5) * items.length) / most)] as T);
+}
+
+/** Numbers names in the order in which they first come. */
+export function numbering(): (name: string) => number {
+  const numbers = new Map<string, number>();
+  return (name) => {
+    if (!numbers.has(name)) numbers.set(name, numbers.size);
+    return numbers.get(name) as number;
+  };
+}
+
+/** Like `thinned`, but the first and the last item stay. */
+export function thinnedWithEnds<T>(items: T[], max: number): T[] {
+  return items.length <= max
+    ? items
+    : range(max).map((step) => at(items, Math.round((step * (items.length - 1)) / (max - 1))));
+}

@@ -53,3 +53,17 @@ export function robustDeviation(values: Numbers): number {
   const centre = median(values);
   return MAD_TO_SIGMA * median(Float64Array.from(values, (value) => Math.abs(value - centre)));
 }
+
+/** The value with half of the weight on each side. */
+export function weightedMedian(items: ReadonlyArray<{ value: number; weight: number }>): number | undefined {
+  let left = items.reduce((total, { weight }) => total + weight, 0) / 2;
+  for (const { value, weight } of items.toSorted((a, b) => a.value - b.value)) {
+    left -= weight;
+    if (left <= 0) return value;
+  }
+  return undefined;
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}

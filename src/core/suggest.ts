@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-const MOST_NAMES_LISTED = 12;
+const MAX_NAMES_LISTED = 12;
 
 /** The known name that `name` is most likely a misspelling of. */
 export function closestName(name: string, known: Iterable<string>): string | undefined {
@@ -20,5 +20,5 @@ export function didYouMean(name: string, known: Iterable<string>): string {
   const closest = closestName(name, names);
   if (closest !== undefined) return `Did you mean "${closest}"?`;
   if (names.length === 0) return "None is declared.";
-  return `Choose from: ${names.slice(0, MOST_NAMES_LISTED).join(", ")}${names.length > MOST_NAMES_LISTED ? ", …" : "."}`;
+  return `Choose from: ${names.slice(0, MAX_NAMES_LISTED).join(", ")}${names.length > MAX_NAMES_LISTED ? ", …" : "."}`;
 }

@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import { fileSource, readAll, startsWith } from "./byte-source.js";
 import { WattomataError } from "./errors.js";
-import type { Warning } from "./observer.js";
+import type { KnownWarning } from "./observer.js";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** Just below the longest string that Node can hold. */
-const MOST_TEXT_BYTES = 500e6;
+const MAX_TEXT_BYTES = 500e6;
 const SNIFFED_BYTES = 512;
 const FROM_NON_ASCII = /[\x80-\xff].*/g;
 /**
@@ -37,7 +37,7 @@ export function decodeLines(bytes: Uint8Array): string {
 }
 
 /** The first stretch of `text` that looks like another script's code page, read as Windows-1252. */
-export function codePageWarning(text: string, file: string): Warning<"code-page"> | undefined {
+export function codePageWarning(text: string, file: string): KnownWarning<"code-page"> | undefined {
   const match = GARBLED.exec(text);
   if (!match) return undefined;
   return {
@@ -64,6 +64,6 @@ export function decodeText(bytes: Uint8Array, file: string): string {
 }
 
 /** A text file in any common encoding, also packed with gzip or xz. */
-export async function readText(file: string, mostBytes: number = MOST_TEXT_BYTES): Promise<string> {
+export async function readText(file: string, mostBytes: number = MAX_TEXT_BYTES): Promise<string> {
   return decodeText(await readAll(fileSource(file), mostBytes), file);
 }

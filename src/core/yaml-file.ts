@@ -16,10 +16,10 @@ import { ErrorList, messageOf, type Place, WattomataError } from "./errors.js";
 
 export type Path = readonly PropertyKey[];
 
-export const MOST_YAML_BYTES = 4e6;
-const MOST_ALIASES = 1000;
-const MOST_NESTING = 64;
-const MOST_ERRORS = 20;
+export const MAX_YAML_BYTES = 4e6;
+const MAX_ALIASES = 1000;
+const MAX_NESTING = 64;
+const MAX_ERRORS = 20;
 /** Schema validation drops a key called `__proto__`, so it travels under this one. */
 const PROTO_KEY = "\0__proto__";
 
@@ -38,7 +38,7 @@ function nestsTooDeeply(text: string): boolean {
   for (const [token] of text.matchAll(/"[^"\n]*"|'[^'\n]*'|#.*|[[\]{}]/g)) {
     if (token === "[" || token === "{") depth++;
     else if (token === "]" || token === "}") depth--;
-    if (depth > MOST_NESTING) return true;
+    if (depth > MAX_NESTING) return true;
   }
   return false;
 }
@@ -82,7 +82,7 @@ export class YamlFile {
     readonly file: string,
   ) {
     if (nestsTooDeeply(text))
-      throw new WattomataError(`brackets nest deeper than ${MOST_NESTING} levels`, { place: { file } });
+      throw new WattomataError(`brackets nest deeper than ${MAX_NESTING} levels`, { place: { file } });
     this.document = parseDocument(withPlainSpaces(text), {
       lineCounter: this.lines,
       merge: true,
@@ -96,11 +96,11 @@ export class YamlFile {
     }
     try {
       this.prepareNodes();
-      this.data = this.document.toJS({ maxAliasCount: MOST_ALIASES });
+      this.data = this.document.toJS({ maxAliasCount: MAX_ALIASES });
     } catch (error) {
       throw new WattomataError(`the YAML cannot be expanded: ${messageOf(error)}`, {
         place: { file },
-        nextStep: `Quote values that start with * or &, and use at most ${MOST_ALIASES} aliases.`,
+        nextStep: `Quote values that start with * or &, and use at most ${MAX_ALIASES} aliases.`,
       });
     }
     this.throwErrors();
@@ -143,7 +143,7 @@ export class YamlFile {
   /** Throws the errors gathered so far, in the file's order. */
   throwErrors(): void {
     const [first, ...others] = this.errors.toSorted((a, b) => (a.place?.line ?? 0) - (b.place?.line ?? 0));
-    if (first) throw new ErrorList(first, ...others.slice(0, MOST_ERRORS - 1));
+    if (first) throw new ErrorList(first, ...others.slice(0, MAX_ERRORS - 1));
   }
 
   private prepareNodes(): void {

@@ -13,7 +13,7 @@ export interface UnknownKey {
 }
 
 /** Finding the place of each fault searches the file. */
-const MOST_FAULTS = 2000;
+const MAX_FAULTS = 2000;
 
 const EXPECTED: Readonly<Record<string, string>> = {
   array: "a list",
@@ -81,9 +81,9 @@ export function validate<Schema extends z.ZodType>(
   const first = schema.safeParse(yaml.data);
   if (first.success) return first.data;
   const issues = first.error.issues.flatMap(narrowed);
-  if (sum(issues.map((issue) => (issue.code === "unrecognized_keys" ? issue.keys.length : 1))) > MOST_FAULTS) {
+  if (sum(issues.map((issue) => (issue.code === "unrecognized_keys" ? issue.keys.length : 1))) > MAX_FAULTS) {
     yaml.addError(
-      `the file has over ${MOST_FAULTS} unknown keys and wrong values`,
+      `the file has over ${MAX_FAULTS} unknown keys and wrong values`,
       yaml.placeOf(issues[0]?.path ?? []),
       "Check that this is the right file.",
     );

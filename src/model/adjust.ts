@@ -8,7 +8,7 @@ import type { Samples } from "./dataset/types.js";
 import { childKey } from "./evaluate.js";
 import type { ModelNode } from "./nodes.js";
 import { rewriteTree } from "./tree.js";
-import type { Reading } from "./types.js";
+import type { ParameterInterpretation } from "./types.js";
 
 /** How the learners see the parameters. A model still takes them as they were measured. */
 export interface AdjustOptions {
@@ -64,7 +64,10 @@ function mapCells(samples: Samples, convert: (cell: Value | undefined, name: str
 }
 
 /** The samples with categories as text and zeros filled in, and what a model of them must remember of that. */
-export function readSamples(samples: Samples, adjustments: Adjustments): { samples: Samples; reading?: Reading } {
+export function readSamples(
+  samples: Samples,
+  adjustments: Adjustments,
+): { samples: Samples; reading?: ParameterInterpretation } {
   const { parameters, rows, values } = samples;
   const categorical = parameters.filter((name) => adjustments.categorical.includes(name));
   const unsetAsZero = parameters.filter(

@@ -12,7 +12,7 @@ export interface Cells {
   lookups: Lookup[];
 }
 
-const MOST_DOMAIN_VALUES = 1000;
+const MAX_DOMAIN_VALUES = 1000;
 
 export function cellsOf(samples: Samples): Cells {
   const { design, rowsOf } = groupRows(samples);
@@ -34,15 +34,15 @@ export function byRow({ rowsOf, lookups }: Cells, rowCount: number, valueAt: (lo
 /** Each parameter's values. A long list of numbers is thinned out evenly, and keeps both of its ends. */
 export function domainOf({ design }: Cells): Map<string, Value[]> {
   const thinned = (levels: Value[]): Value[] =>
-    range(MOST_DOMAIN_VALUES).map((step) =>
-      at(levels, Math.round((step * (levels.length - 1)) / (MOST_DOMAIN_VALUES - 1))),
+    range(MAX_DOMAIN_VALUES).map((step) =>
+      at(levels, Math.round((step * (levels.length - 1)) / (MAX_DOMAIN_VALUES - 1))),
     );
   return new Map(
     design.columns
       .filter(({ levels }) => levels.length > 0)
       .map(({ name, levels, numeric }) => [
         name,
-        numeric && levels.length > MOST_DOMAIN_VALUES ? thinned(levels) : levels,
+        numeric && levels.length > MAX_DOMAIN_VALUES ? thinned(levels) : levels,
       ]),
   );
 }

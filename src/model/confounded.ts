@@ -1,8 +1,8 @@
 import { groupBy } from "../core/arrays.js";
-import { type Column, type Design, varies } from "./design.js";
+import { type Design, type DesignColumn, varies } from "./design.js";
 
 /** Equal for two parameters if each one's value always tells the other's. */
-function patternOf({ codes, levels }: Column): string {
+function patternOf({ codes, levels }: DesignColumn): string {
   // Where values hardly repeat, any two parameters tell each other; only the same or the opposite order says something.
   if (levels.length > codes.length / 2 && codes.length > 4) {
     const isRising = (codes.find((code) => code !== codes[0]) as number) > (codes[0] as number);

@@ -7,7 +7,7 @@ import type { ModelNode } from "./nodes.js";
 /** The code of a parameter that is unset. */
 export const UNSET = -1;
 
-export interface Column {
+export interface DesignColumn {
   name: string;
   /** The values that occur, ascending. */
   levels: Value[];
@@ -21,10 +21,10 @@ export interface Column {
 /** Distinct configurations, called cells, column by column. */
 export interface Design {
   size: number;
-  columns: Column[];
+  columns: DesignColumn[];
 }
 
-export function columnOf(name: string, values: ReadonlyArray<Value | undefined>): Column {
+export function columnOf(name: string, values: ReadonlyArray<Value | undefined>): DesignColumn {
   const distinct = new Set(values);
   const sometimesUnset = distinct.delete(undefined);
   const levels = ([...distinct] as Value[]).sort(compareValues);
@@ -34,7 +34,7 @@ export function columnOf(name: string, values: ReadonlyArray<Value | undefined>)
   return { name, levels, numeric: levels.every((level) => typeof level === "number"), sometimesUnset, codes };
 }
 
-function columnSubset(column: Column, cells: readonly number[]): Column {
+function columnSubset(column: DesignColumn, cells: readonly number[]): DesignColumn {
   const isUsed = new Uint8Array(column.levels.length + 1);
   for (const cell of cells) isUsed[(column.codes[cell] as number) + 1] = 1;
   const newCode = new Int32Array(isUsed.length).fill(UNSET);
@@ -103,28 +103,28 @@ export function predictionsOf(node: ModelNode, design: Design): Float64Array {
 }
 
 /** Halfway between two of a number's levels, in few digits, and below the upper one however close they are. */
-export function thresholdBetween({ levels }: Column, lowerCode: number, upperCode: number): number {
+export function thresholdBetween({ levels }: DesignColumn, lowerCode: number, upperCode: number): number {
   const [below, above] = [Number(levels[lowerCode]), Number(levels[upperCode])];
   const middle = Number(((below + above) / 2).toPrecision(15));
   return middle >= below && middle < above ? middle : below;
 }
 
 /** Whether the parameter can tell any two cells apart. */
-export function varies({ levels, sometimesUnset }: Column): boolean {
+export function varies({ levels, sometimesUnset }: DesignColumn): boolean {
   return levels.length + Number(sometimesUnset) > 1;
 }
 
 /** A Kconfig symbol: `y`, `m` or `n`, where unset costs what `n` does. */
-export function isSwitch({ levels }: Column): boolean {
+export function isSwitch({ levels }: DesignColumn): boolean {
   return levels.length > 0 && levels.every((level) => level === "y" || level === "m" || level === "n");
 }
 
-const FEWEST_SWITCHES = 4;
+const MIN_SWITCHES = 4;
 
 /** Whether the values are counted for builds, as sizes are. Their error is padding, which does not grow with them. */
 export function isProductLine(
   { columns }: Design,
   values: { every(test: (value: number) => boolean): boolean },
 ): boolean {
-  return columns.filter(isSwitch).length >= FEWEST_SWITCHES && values.every(Number.isInteger);
+  return columns.filter(isSwitch).length >= MIN_SWITCHES && values.every(Number.isInteger);
 }

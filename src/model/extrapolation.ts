@@ -12,12 +12,12 @@ export interface Extrapolation {
   measured: string;
 }
 
-const MOST_VALUES_LISTED = 8;
+const MAX_VALUES_LISTED = 8;
 
 const isRange = (values: readonly Value[]): boolean => typeof values.at(-1) === "number";
 
 function listValues(values: readonly Value[]): string {
-  return values.slice(0, MOST_VALUES_LISTED).join(", ") + (values.length > MOST_VALUES_LISTED ? ", …" : "");
+  return values.slice(0, MAX_VALUES_LISTED).join(", ") + (values.length > MAX_VALUES_LISTED ? ", …" : "");
 }
 
 /** A parameter's ascending values in short: the ends of numbers, and the first few of other values. */

@@ -2,13 +2,13 @@ import { binary, number } from "../core/formula/build.js";
 import type { Formula } from "../core/formula/types.js";
 
 /** One summand of a formula, as a product. */
-export interface Term {
+export interface Summand {
   sign: 1 | -1;
   above: Formula[];
   below: Formula[];
 }
 
-function factorsOf(formula: Formula): Term {
+function factorsOf(formula: Formula): Summand {
   if (formula.kind === "unary" && formula.operator === "-") return negated(factorsOf(formula.operand));
   if (formula.kind !== "binary" || (formula.operator !== "*" && formula.operator !== "/")) {
     return { sign: 1, above: [formula], below: [] };
@@ -22,12 +22,12 @@ function factorsOf(formula: Formula): Term {
   };
 }
 
-function negated(term: Term): Term {
+function negated(term: Summand): Summand {
   return { ...term, sign: term.sign === 1 ? -1 : 1 };
 }
 
 /** A formula as a sum of products, without the `0 +` that dfatool's formulas start with. */
-export function termsOf(formula: Formula): Term[] {
+export function termsOf(formula: Formula): Summand[] {
   if (formula.kind === "number" && formula.value === 0) return [];
   if (formula.kind === "binary" && formula.operator === "+") return [formula.left, formula.right].flatMap(termsOf);
   if (formula.kind === "binary" && formula.operator === "-") {
@@ -36,7 +36,7 @@ export function termsOf(formula: Formula): Term[] {
   return [factorsOf(formula)];
 }
 
-export function formulaOfTerm({ sign, above, below }: Term): Formula {
+export function formulaOfTerm({ sign, above, below }: Summand): Formula {
   const joined = (operator: "*" | "/", factors: Formula[], first: Formula): Formula =>
     factors.reduce((left, right) => binary(left, operator, right), first);
   return joined("/", below, joined("*", above, number(sign)));

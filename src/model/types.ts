@@ -48,7 +48,7 @@ export interface Quality {
 }
 
 /** The parameters that the data options had read in another way. `predictAttribute` reads them so too. */
-export interface Reading {
+export interface ParameterInterpretation {
   categorical: string[];
   unsetAsZero: string[];
 }
@@ -69,7 +69,7 @@ export interface AttributeModel {
   domain: ReadonlyMap<string, readonly Value[]>;
   /** The parameters that were unset in some observations. */
   sometimesUnset?: string[];
-  reading?: Reading;
+  reading?: ParameterInterpretation;
   /** The error that a node of dfatool's energy model states for itself, in `unit`. */
   reportedError?: { rmsd: number; count: number };
   /** `node` with its intervals, outliers and second predictor. This and the rest are missing in a model from elsewhere. */

@@ -15,24 +15,27 @@ export const EXACT = 1e-7;
 type Evidence = Omit<Quality, "verdict">;
 
 /** How errors become percent. */
-interface Gauge {
+interface ErrorMetric {
   percentOf(metrics: Metrics): number;
   spell(error: number): string;
 }
 
 const UNSEEN = "configurations that it did not see";
 const percent = (value: number): string => `${formatNumber(value, 2)} %`;
-export const RELATIVE: Gauge = { percentOf: ({ smape }) => smape, spell: percent };
+export const RELATIVE: ErrorMetric = { percentOf: ({ smape }) => smape, spell: percent };
 
 /** A share of a value near 0 says nothing, so where the values reach 0, errors are shares of their mean size. */
-export function gaugeFor(values: readonly number[]): Gauge {
+export function errorMetricFor(values: readonly number[]): ErrorMetric {
   const [low, high] = extent(values);
   if (low > 0 || high < 0 || low === high) return RELATIVE;
   const size = mean(values.map(Math.abs));
   return { percentOf: ({ mae }) => (100 * mae) / size, spell: (error) => `${percent(error)} (of the mean size)` };
 }
 
-function constantVerdict({ configurations, noiseFloor, training }: Evidence, { percentOf, spell }: Gauge): Verdict {
+function constantVerdict(
+  { configurations, noiseFloor, training }: Evidence,
+  { percentOf, spell }: ErrorMetric,
+): Verdict {
   const error = percentOf(training.static);
   const scatter = error < EXACT ? "every observation is the same" : `observations scatter by ${spell(error)}`;
   if (configurations === 1) return { grade: "constant", text: `Only one configuration was measured; ${scatter}.` };
@@ -46,7 +49,12 @@ function constantVerdict({ configurations, noiseFloor, training }: Evidence, { p
   };
 }
 
-function gradedVerdict(error: number, where: string, { noiseFloor }: Evidence, { percentOf, spell }: Gauge): Verdict {
+function gradedVerdict(
+  error: number,
+  where: string,
+  { noiseFloor }: Evidence,
+  { percentOf, spell }: ErrorMetric,
+): Verdict {
   const isAtNoise = noiseFloor !== undefined && error <= AT_NOISE * percentOf(noiseFloor);
   const grade = error <= GOOD || (isAtNoise && error <= FAIR) ? "good" : error <= FAIR || isAtNoise ? "fair" : "poor";
   const advice = grade === "good" ? "" : ". Measure more configurations, or look for a missing parameter";
@@ -63,7 +71,7 @@ export function verdictOf(
 ): Verdict {
   const { configurations, noiseFloor, training, validation, importance } = evidence;
   if (values.length < 2) return { grade: "unchecked", text: "There is only one observation. Repeat the measurement." };
-  const gauge = gaugeFor(values);
+  const gauge = errorMetricFor(values);
   if (importance.length === 0) return constantVerdict(evidence, gauge);
   // A second predictor can learn the observations by heart, but comes with an error on others.
   if (second && !validation) return gradedVerdict(100 * second.error, UNSEEN, evidence, RELATIVE);

@@ -1,4 +1,4 @@
-import type { Entry } from "./model-view/build-view.js";
+import type { ModelEntry } from "./model-view/build-view.js";
 
 const LONGEST = 60;
 /** Windows keeps these for devices, whatever ending follows. */
@@ -28,7 +28,7 @@ export function distinctNames(names: readonly string[]): string[] {
 }
 
 /** Each entry with a name of its own, such as `write.energy`. */
-export function withStems(entries: readonly Entry[]): Array<Entry & { stem: string }> {
+export function withStems(entries: readonly ModelEntry[]): Array<ModelEntry & { stem: string }> {
   const stems = distinctNames(
     entries.map(({ subject, view }) => `${plainName(subject.name)}.${plainName(view.label)}`),
   );

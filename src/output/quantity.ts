@@ -28,12 +28,12 @@ export function showRange(low: number, high: number, unit?: string, digits = 3):
   return start + dash + withUnit(showNumber(high * factor, digits), symbol);
 }
 
-export const LEAST_PERCENT = 0.01;
+export const MIN_PERCENT = 0.01;
 
 /** A figure that is already in percent, to two digits. */
 export function showPercent(percent: number): string {
   if (!Number.isFinite(percent)) return "–";
-  return withUnit(percent > 0 && percent < LEAST_PERCENT ? `< ${LEAST_PERCENT}` : showNumber(percent, 2), "%");
+  return withUnit(percent > 0 && percent < MIN_PERCENT ? `< ${MIN_PERCENT}` : showNumber(percent, 2), "%");
 }
 
 /** A parameter's value as it was given, without the digits that only rounding added. */

@@ -9,15 +9,13 @@ import { readSegments } from "../measurement/segment/segments-file.js";
 import { openTrace } from "../measurement/trace/open.js";
 import type { Model } from "../model/types.js";
 import { buildTimeline, type LiveTimeline } from "./timeline/build.js";
-import type { Recording } from "./timeline/recording.js";
-
-export type ReportWarningCode = "measurement-unreadable";
+import type { SegmentedTrace } from "./timeline/recording.js";
 
 export interface SourceOptions {
   /** Measurement folders. Default: those that the model was fitted to. */
   measurements?: readonly string[];
   /** Traces with their segments, to show besides those of the measurements. */
-  recordings?: readonly Recording[];
+  recordings?: readonly SegmentedTrace[];
 }
 
 export interface Sources {
@@ -33,7 +31,7 @@ async function orWarn<T>(what: string, observer: Observer, read: () => Promise<T
   } catch (error) {
     if (!(error instanceof WattomataError)) throw error;
     observer.warn({
-      code: "measurement-unreadable" satisfies ReportWarningCode,
+      code: "measurement-unreadable",
       message: `${error.reason}, so ${what} is not shown`,
       place: error.place,
       nextStep: "Put the measurement back where it was, or fit the model again from where it is now.",
@@ -47,8 +45,8 @@ async function recordingsOf(
   { batches, marker }: Manifest,
   prefix: string,
   observer: Observer,
-): Promise<Recording[]> {
-  const recordings: Recording[] = [];
+): Promise<SegmentedTrace[]> {
+  const recordings: SegmentedTrace[] = [];
   for (const [index, { trace, events, segments, dropped, alignment }] of batches.entries()) {
     if (trace === undefined) continue;
     const name = `${prefix}batch ${index + 1}`;

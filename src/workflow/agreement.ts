@@ -1,5 +1,5 @@
 import { at, groupBy, unique } from "../core/arrays.js";
-import type { Observer, Warning } from "../core/observer.js";
+import type { KnownWarning, Observer } from "../core/observer.js";
 import { mean, robustDeviation, standardDeviation, sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
 import type { Alignment, Segment } from "../measurement/segment/types.js";
@@ -48,7 +48,7 @@ interface Estimate {
 /** Dozens of parts are tested at once, so each needs this many standard errors to count as changed. */
 const SIGNIFICANT = 4;
 /** With fewer observations their scatter is not known, and a part is judged within the whole alone. */
-const LEAST_COUNT = 3;
+const MIN_COUNT = 3;
 /** The meter's lag is known to this share. An edge that slips moves energy between a call and the state beside it. */
 const LAG_DOUBT = 0.1;
 
@@ -108,7 +108,7 @@ function priceSegments(model: Model, segments: readonly Segment[], observer: Obs
       code: "not-verified",
       message: `the model has no price for ${unique(unpriced).join(", ")}, which the comparison leaves out`,
       nextStep: "Measure the device with a plan that covers it.",
-    } satisfies Warning<"not-verified">);
+    } satisfies KnownWarning<"not-verified">);
   }
   return priced;
 }
@@ -127,7 +127,7 @@ function isWithinNoise(priced: readonly Priced[], slip_s: number): boolean {
   const scatter_J = Math.min(usual_J, standardDeviation(residuals));
   const noise_J = Math.hypot(scatter_J * Math.sqrt(priced.length), sum(priced.map(({ doubt_J }) => doubt_J)));
   const unresolved_J = slip_s * sum(priced.map(({ step_W }) => step_W));
-  return priced.length < LEAST_COUNT || Math.abs(sum(residuals)) <= SIGNIFICANT * noise_J + unresolved_J;
+  return priced.length < MIN_COUNT || Math.abs(sum(residuals)) <= SIGNIFICANT * noise_J + unresolved_J;
 }
 
 /** Holds a model against segments that it was not fitted to, as a whole and for each state and call. */

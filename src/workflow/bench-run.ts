@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createMeter } from "../../drivers/create.js";
 import type { Meter } from "../../drivers/meter.js";
 import { WattomataError } from "../core/errors.js";
-import { keepingWarnings, type Observer, silent, type Warning } from "../core/observer.js";
+import { keepingWarnings, type Observer, repeatWarning, silent, type Warning } from "../core/observer.js";
 import { sum } from "../core/statistics.js";
 import { formatCount, formatDuration } from "../core/units.js";
 import type { Automaton } from "../device/automaton/types.js";
@@ -32,7 +32,7 @@ export interface BenchOptions {
 
 const DEFAULT_RETRIES = 2;
 /** A fault of the bench shows in every batch. The manifest keeps each warning, and the first few are shown. */
-const MOST_SHOWN_OF_A_KIND = 3;
+const MAX_SHOWN_OF_A_KIND = 3;
 
 function isWorthRetrying(error: unknown): error is WattomataError {
   const isStale = error instanceof BoardFault && error.code === "stale-firmware";
@@ -200,6 +200,6 @@ export class BenchRun {
   private show(warning: Warning): void {
     const count = (this.shown.get(warning.code) ?? 0) + 1;
     this.shown.set(warning.code, count);
-    if (count <= MOST_SHOWN_OF_A_KIND) this.observer.warn(warning);
+    if (count <= MAX_SHOWN_OF_A_KIND) repeatWarning(this.observer, warning);
   }
 }

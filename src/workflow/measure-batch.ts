@@ -29,7 +29,7 @@ export interface BatchJob {
 }
 
 /** Below this share of usable calls, a batch has failed. */
-const LEAST_USABLE = 0.5;
+const MIN_USABLE = 0.5;
 
 /** Runs a batch, records it, cuts it into segments, and writes the three files. */
 export async function measureBatch(job: BatchJob): Promise<Omit<RecordedBatch, "attempts" | "firmwareHash">> {
@@ -48,7 +48,7 @@ export async function measureBatch(job: BatchJob): Promise<Omit<RecordedBatch, "
     ? await segmentTrace({ ...input, marker, trace: await openTrace(join(root, trace), {}, observer) }, observer)
     : segmentTimings(input, observer);
   const calls = segments.filter(({ kind }) => kind === "transition").length;
-  if (calls < LEAST_USABLE * batch.calls) {
+  if (calls < MIN_USABLE * batch.calls) {
     const [cause] = observer.warnings;
     throw new WattomataError(
       `only ${calls} of its ${batch.calls} calls can be used${cause ? `: ${cause.message}` : ""}`,

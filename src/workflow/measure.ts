@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../core/errors.js";
-import { type Observer, silent } from "../core/observer.js";
+import { type Observer, repeatWarning, silent } from "../core/observer.js";
 import { writeWhole } from "../core/output.js";
 import type { Automaton } from "../device/automaton/types.js";
 import { PLAN_DEFAULTS, planRuns } from "../device/plan/plan.js";
@@ -25,7 +25,7 @@ export interface Measurement {
 }
 
 /** A request to stop that came while this thread was busy is delivered only in a turn of the event loop. */
-async function heed(stop?: AbortSignal): Promise<void> {
+async function checkForAbort(stop?: AbortSignal): Promise<void> {
   await sleep(1);
   stop?.throwIfAborted();
 }
@@ -59,15 +59,15 @@ export async function measure(
   const warnings = await BenchRun.use({ automaton, bench, folder }, { meter, signal: stop }, observer, (run) =>
     measureRounds({ automaton, folder, options, observer, stop }, run, first),
   );
-  for (const warning of warnings) observer.warn(warning);
+  for (const warning of warnings) repeatWarning(observer, warning);
   await folder.finish();
   const model = await fitFolder(folder, observer, stop);
   model.warnings.push(...warnings);
-  await heed(stop);
+  await checkForAbort(stop);
   const modelFile = join(path, MEASUREMENT_FILES.model);
   await writeWhole(modelFile, formatModel(model, modelFile));
   const report = await renderReport(model, {}, observer);
-  await heed(stop);
+  await checkForAbort(stop);
   await writeWhole(join(path, MEASUREMENT_FILES.report), report);
   return { model, manifest: folder.manifest };
 }

@@ -1,12 +1,13 @@
 import { at, groupBy, range } from "../core/arrays.js";
-import { studentFactor } from "../core/distributions.js";
+import { criticalT } from "../core/distributions.js";
 import type { Warning } from "../core/observer.js";
+import { hasCode } from "../core/observer.js";
 import type { Random } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
 import { transitionNamed } from "../device/automaton/step.js";
 import type { Automaton } from "../device/automaton/types.js";
-import type { Candidate, Wish } from "../device/plan/focus.js";
+import type { ReachableCall, SampleRequest } from "../device/plan/focus.js";
 import { callConfiguration } from "../model/dataset/call-parameters.js";
 import { ENERGY, POWER, TIMEOUT } from "../model/dataset/types.js";
 import { leafVariance } from "../model/leaf-variance.js";
@@ -15,7 +16,7 @@ import { parametersIn } from "../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../model/types.js";
 
 /** How unsure one attribute of a state or a call is in one configuration. */
-export interface Doubt extends Wish {
+export interface Uncertainty extends SampleRequest {
   subject: string;
   attribute: string;
   /** Half the width of the 95 % interval of the mean, as a share of the mean. */
@@ -25,21 +26,25 @@ export interface Doubt extends Wish {
 }
 
 /** Fewer observations than this say too little about their own scatter. */
-const LEAST_OBSERVATIONS = 5;
+const MIN_OBSERVATIONS = 5;
 /** One round at most triples a subject's observations, since its first estimates are rough. */
-const MOST_GROWTH = 2;
+const MAX_GROWTH = 2;
 /** An interval that is still this wide after this many observations shows more of the meter than of the device. */
 const NOISE = { width: 0.1, observations: 100 };
 
 function widthOf(attribute: AttributeModel, configuration: Configuration): number {
   const count = attribute.samples?.values.length ?? 0;
-  if (count < LEAST_OBSERVATIONS) return Number.POSITIVE_INFINITY;
+  if (count < MIN_OBSERVATIONS) return Number.POSITIVE_INFINITY;
   const deviation = Math.sqrt(leafVariance(attribute.node, configuration));
   const { value } = predictAttribute(attribute, configuration, { formulaOnly: true });
-  return deviation === 0 ? 0 : (studentFactor(count - 1) * deviation) / Math.abs(value);
+  return deviation === 0 ? 0 : (criticalT(count - 1) * deviation) / Math.abs(value);
 }
 
-function doubtsAbout(subject: SubjectModel | undefined, configuration: Configuration, candidate: Candidate): Doubt[] {
+function uncertaintiesOfSubject(
+  subject: SubjectModel | undefined,
+  configuration: Configuration,
+  candidate: ReachableCall,
+): Uncertainty[] {
   if (!subject) return [];
   const observations = Math.max(...subject.attributes.map(({ samples }) => samples?.values.length ?? 0));
   return subject.attributes.map((attribute) => ({
@@ -53,7 +58,11 @@ function doubtsAbout(subject: SubjectModel | undefined, configuration: Configura
 }
 
 /** For each candidate, the doubts about its call and about the state that it leads to. */
-export function doubtsOf(model: Model, automaton: Automaton, candidates: readonly Candidate[]): Doubt[] {
+export function uncertaintiesOf(
+  model: Model,
+  automaton: Automaton,
+  candidates: readonly ReachableCall[],
+): Uncertainty[] {
   const subjectOf = (kind: SubjectModel["kind"], name: string): SubjectModel | undefined =>
     model.subjects.find((subject) => subject.kind === kind && subject.name === name);
   return candidates.flatMap((candidate) => {
@@ -63,8 +72,10 @@ export function doubtsOf(model: Model, automaton: Automaton, candidates: readonl
     const isInstant = transition.interrupt && transition.function === undefined;
     const configuration = callConfiguration(automaton, candidate.before, transition, candidate.call.args);
     return [
-      ...doubtsAbout(call, configuration, candidate).filter(({ attribute }) => !isInstant || attribute === TIMEOUT),
-      ...doubtsAbout(state, candidate.after.parameters, candidate),
+      ...uncertaintiesOfSubject(call, configuration, candidate).filter(
+        ({ attribute }) => !isInstant || attribute === TIMEOUT,
+      ),
+      ...uncertaintiesOfSubject(state, candidate.after.parameters, candidate),
     ];
   });
 }
@@ -73,10 +84,15 @@ export function doubtsOf(model: Model, automaton: Automaton, candidates: readonl
  * Whether more calls are of no use: the cut has found the call too short for the meter, which no mean makes up for, or
  * the value is lost in noise, and `affordable` more observations would not bring it to the goal.
  */
-export function isUnresolved(doubt: Doubt, goal: number, affordable: number, warnings: readonly Warning[]): boolean {
+export function isUnresolved(
+  doubt: Uncertainty,
+  goal: number,
+  affordable: number,
+  warnings: readonly Warning[],
+): boolean {
   const { subject, attribute, width, observations } = doubt;
-  const isTooShort = ({ code, message }: Warning): boolean =>
-    code === "call-unresolved" && message.startsWith(`${subject} is too short`);
+  const isTooShort = (warning: Warning): boolean =>
+    hasCode(warning, "call-unresolved") && warning.call === subject && warning.cause === "too-short";
   if (width <= goal || observations < NOISE.observations) return false;
   if ((attribute === ENERGY || attribute === POWER) && warnings.some(isTooShort)) return true;
   return width > NOISE.width && observations * (width / goal) ** 2 > observations + affordable;
@@ -86,16 +102,16 @@ export function isUnresolved(doubt: Doubt, goal: number, affordable: number, war
  * What to measure next. An interval shrinks with the root of the observations, which says how many more each subject
  * needs. They go to its configurations by the square of their doubt.
  */
-export function wishesFor(doubts: readonly Doubt[], goal: number, random: Random): Wish[] {
+export function allocateSamples(doubts: readonly Uncertainty[], goal: number, random: Random): SampleRequest[] {
   const open = groupBy(
     doubts.filter(({ width }) => width > goal),
     ({ subject }) => subject,
   );
   return [...open.values()].flatMap((own) => {
     const weights = own.map(({ width }) => Math.min(width / goal, 1000) ** 2);
-    const growth = Math.min(MOST_GROWTH, weights.reduce((a, b) => Math.max(a, b)) - 1);
+    const growth = Math.min(MAX_GROWTH, weights.reduce((a, b) => Math.max(a, b)) - 1);
     const total = sum(weights);
-    return range(Math.max(LEAST_OBSERVATIONS, Math.ceil(growth * at(own, 0).observations))).map(() => {
+    return range(Math.max(MIN_OBSERVATIONS, Math.ceil(growth * at(own, 0).observations))).map(() => {
       let left = random.uniform() * total;
       return (
         own.find((_, index) => {

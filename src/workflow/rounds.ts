@@ -1,4 +1,5 @@
 import { groupBy, unique } from "../core/arrays.js";
+import type { KnownWarning } from "../core/observer.js";
 import { type Observer, type Progress, silent, type Warning } from "../core/observer.js";
 import { seededRandom } from "../core/random.js";
 import { sum } from "../core/statistics.js";
@@ -12,7 +13,7 @@ import { fitDataset } from "../model/fit/fit-dataset.js";
 import type { Model } from "../model/types.js";
 import type { BenchRun } from "./bench-run.js";
 import type { MeasurementFolder } from "./measurement-folder.js";
-import { type Doubt, doubtsOf, isUnresolved, wishesFor } from "./precision.js";
+import { allocateSamples, isUnresolved, type Uncertainty, uncertaintiesOf } from "./precision.js";
 
 export interface RoundOptions {
   /** Measure in rounds until the 95 % interval of every mean is within this share of it: 0.01 is 1 %. */
@@ -31,9 +32,7 @@ interface Job {
 
 const DEFAULT_MAX_TIME_S = 3600;
 /** A round with fewer calls is not worth flashing for. */
-const LEAST_CALLS_A_ROUND = 10;
-
-type Shortfall = Warning<"precision-not-reached">;
+const MIN_CALLS_A_ROUND = 10;
 
 /** Fits what has been measured so far. A long fit reports its progress, and hears there that it is to stop. */
 export async function fitFolder(folder: MeasurementFolder, observer: Observer, stop?: AbortSignal): Promise<Model> {
@@ -49,14 +48,14 @@ export async function fitFolder(folder: MeasurementFolder, observer: Observer, s
   return fitDataset(await readDataset([folder.path], {}, heeding), {}, heeding);
 }
 
-function standingOf(doubts: readonly Doubt[]): string {
+function standingOf(doubts: readonly Uncertainty[]): string {
   const { width, subject } = doubts.reduce((a, b) => (b.width > a.width ? b : a));
   return Number.isFinite(width)
     ? `the widest interval is ±${formatPercent(width)}, for ${subject}`
     : `${subject} has too few observations for an interval`;
 }
 
-function beyondTheMeter(unresolved: readonly Doubt[], goal: number): Shortfall[] {
+function beyondTheMeter(unresolved: readonly Uncertainty[], goal: number): KnownWarning[] {
   if (unresolved.length === 0) return [];
   const names = unique(
     unresolved.map(({ subject, attribute }) => `the ${attribute.replace(/_[a-zA-Z]$/, "")} of ${subject}`),
@@ -71,7 +70,7 @@ function beyondTheMeter(unresolved: readonly Doubt[], goal: number): Shortfall[]
 }
 
 /** The plan of a later round, or else where the goal has not been met. */
-async function nextRound(job: Job, round: number, goal: number): Promise<Plan | Shortfall[]> {
+async function nextRound(job: Job, round: number, goal: number): Promise<Plan | KnownWarning[]> {
   const { automaton, folder, options, observer, stop } = job;
   const { maxTime_s = DEFAULT_MAX_TIME_S } = options;
   const { batches, plan } = folder.manifest;
@@ -80,13 +79,13 @@ async function nextRound(job: Job, round: number, goal: number): Promise<Plan | 
   const timeOfACall_s = folder.benchTime_s / sum(batches.map(({ calls }) => calls));
   const affordable = (maxTime_s - folder.benchTime_s) / timeOfACall_s;
   const warnings = batches.flatMap((batch) => batch.warnings);
-  const doubts = doubtsOf(await fitFolder(folder, silent, stop), automaton, focus.candidates);
+  const doubts = uncertaintiesOf(await fitFolder(folder, silent, stop), automaton, focus.candidates);
   const byUse = groupBy(doubts, (doubt) => isUnresolved(doubt, goal, affordable, warnings));
   const [unresolved = [], sought = []] = [byUse.get(true), byUse.get(false)];
   if (sought.length > 0) observer.note(`After round ${round - 1}, ${standingOf(sought)}`);
   if (sought.every(({ width }) => width <= goal)) return beyondTheMeter(unresolved, goal);
-  if (affordable >= LEAST_CALLS_A_ROUND) return focus.plan(wishesFor(sought, goal, random), affordable);
-  const timeIsUp: Shortfall = {
+  if (affordable >= MIN_CALLS_A_ROUND) return focus.plan(allocateSamples(sought, goal, random), affordable);
+  const timeIsUp: KnownWarning = {
     code: "precision-not-reached",
     message: `the ${formatDuration(maxTime_s)} are up before ±${formatPercent(goal)} is reached: ${standingOf(sought)}`,
     nextStep: "Measure into a new folder with a higher --max-time, or with a longer dwell time for a noisy state.",

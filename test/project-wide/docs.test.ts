@@ -61,7 +61,7 @@ it("names exactly the library's functions", async () => {
   const named = [...read("docs/library.md").matchAll(/^\| \[.*/gm)].flatMap(
     ([row]) => row.match(/(?<=`)\w+(?=`)/g) ?? [],
   );
-  const { WattomataError: _, ...functions } = await import("../../src/index.js");
+  const { WattomataError: _, UsageError: __, ...functions } = await import("../../src/index.js");
   expect(Object.keys(functions).sort()).toEqual(named.sort());
 });
 

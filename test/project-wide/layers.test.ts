@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { packagePath } from "../../src/core/package-path.js";
 
 const read = (path: string) => readFileSync(packagePath(path), "utf8");
-const layers = [...read("docs/architecture.md").matchAll(/^\| `(src\/\w+|drivers)` \|/gm)].map(
+const layers = [...read("docs/architecture.md").matchAll(/^\| `(src\/[\w/]+|drivers)` \|/gm)].map(
   ([, folder]) => `${folder}/`,
 );
 const layerOf = (path: string) => layers.findIndex((folder) => path.startsWith(folder));
@@ -23,7 +23,6 @@ it("imports along the data flow only", () => {
     [...read(file).matchAll(/(?:from |import\()"(\.[^"]+)"/g)]
       .map(([, path = ""]) => posix.join(posix.dirname(file), path))
       .filter((target) => layerOf(target) > layerOf(file))
-      .filter((target) => !(file.startsWith("src/trace/") && target.endsWith("/protocol.js")))
       .map((target) => `${file} imports ${target}`),
   );
   expect(backwards).toEqual([]);

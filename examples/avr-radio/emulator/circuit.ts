@@ -1,5 +1,5 @@
 import { PinState } from "avr8js";
-import type { Stretch } from "../../../src/measurement/simulator/board.js";
+import type { LoadInterval } from "../../../src/measurement/simulator/board.js";
 import { Atmega328p, CLOCK_HZ } from "./atmega328p.js";
 import { Radio } from "./radio.js";
 
@@ -44,7 +44,7 @@ export class Circuit {
   }
 
   /** The time up to the next change, or `most_s`. */
-  advance(most_s: number): Stretch {
+  advance(most_s: number): LoadInterval {
     const { cycle, power_W, marker } = this.level;
     const limit = cycle + most_s * TRUE_CLOCK_HZ;
     this.chip.runUntil(limit);

@@ -10,7 +10,7 @@ const SELECT_PIN = 2;
 const INTERRUPT_PIN = 2;
 const START_UP_S = 1.4e-3;
 const SELECTED_A = 1.2e-3;
-const MOST_RETRIES = 2;
+const MAX_RETRIES = 2;
 /** The status register has a flag besides the retries, which the automaton's formula must mask. */
 const STATUS_READY = 0x80;
 
@@ -63,7 +63,7 @@ export class Radio {
     else if (opcode === OPCODES.start) this.enter("STARTING", START_UP_S);
     else if (opcode === OPCODES.setLevel) this.level = data[0] ?? 0;
     else if (opcode === OPCODES.send) {
-      this.retries = this.random.below(MOST_RETRIES + 1);
+      this.retries = this.random.below(MAX_RETRIES + 1);
       this.enter("TX", airTime(data.length, this.retries));
     }
     if (opcode === OPCODES.reset || opcode === OPCODES.readStatus) this.chip.portD.setPin(INTERRUPT_PIN, false);

@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { WattomataError } from "../../core/errors.js";
 import { formatCount } from "../../core/units.js";
-import type { Finding } from "../../measurement/bench/doctor/finding.js";
+import type { Diagnosis } from "../../measurement/bench/doctor/finding.js";
 import { interruption } from "../interruption.js";
 import { examples } from "../options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
 
 const STATUS_WIDTH = 9;
 
-function formatFinding({ status, subject, text, nextStep }: Finding): string {
+function formatFinding({ status, subject, text, nextStep }: Diagnosis): string {
   const lines = `${subject}: ${text}${nextStep ? `\n${nextStep}` : ""}`;
   return status.padEnd(STATUS_WIDTH) + lines.replaceAll("\n", `\n${" ".repeat(STATUS_WIDTH)}`);
 }

@@ -18,7 +18,7 @@ import { addPlanOptions, planOptionsOf } from "../plan-options.js";
 import { describeFirmware } from "../print/firmware.js";
 import { print, terminalObserver } from "../terminal.js";
 
-const MOST_LOG_BYTES = 500e6;
+const MAX_LOG_BYTES = 500e6;
 
 interface Options extends PlanOptions {
   target: Target;
@@ -35,7 +35,7 @@ interface Options extends PlanOptions {
 const pulseLength = (text: string): number => (/^0 ?(m?s)?$/.test(text) ? 0 : positiveQuantity("s")(text));
 
 async function decode(program: Program, log: string, output: string, observer: Observer): Promise<void> {
-  const events = decodeSavedLog(program, await readAll(fileSource(log), MOST_LOG_BYTES), log, observer);
+  const events = decodeSavedLog(program, await readAll(fileSource(log), MAX_LOG_BYTES), log, observer);
   await writeWhole(output, formatEvents(events));
   const calls = events.filter(({ kind, time }) => kind === "call" && time).length;
   print(`Wrote ${output}: ${formatCount(calls, "timed call")}.`);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Level } from "../../../drivers/record.js";
+import type { LiveReading } from "../../../drivers/record.js";
 import { formatCount, formatDuration, formatQuantity } from "../../core/units.js";
 import { interruption } from "../interruption.js";
 import { addMeterOptions, type MeterFlags, meterSettingsOf } from "../meter-options.js";
@@ -11,14 +11,15 @@ interface Flags extends MeterFlags {
   duration?: number;
 }
 
-const shownMean = ({ mean, quantity }: Level): string => formatQuantity(mean, quantity === "current" ? "A" : "W", 4);
+const shownMean = ({ mean, quantity }: LiveReading): string =>
+  formatQuantity(mean, quantity === "current" ? "A" : "W", 4);
 
 async function record({ output, duration: duration_s, ...flags }: Flags): Promise<void> {
   const settings = await meterSettingsOf(flags);
   const { createMeter } = await import("../../../drivers/create.js");
   const { recordTrace } = await import("../../../drivers/record.js");
   const observer = terminalObserver();
-  const onLevel = (level: Level): void => {
+  const onLevel = (level: LiveReading): void => {
     const detail = shownMean(level);
     if (duration_s) observer.progress({ task: "Recording", done: level.time_s, total: duration_s, detail });
     else showStatus(`Recording ${formatDuration(level.time_s)}, ${detail}. Ctrl-C ends it.`);

@@ -7,7 +7,7 @@ import { refuseOverwriting } from "../../core/overwrite.js";
 import { didYouMean } from "../../core/suggest.js";
 import { formatQuantity } from "../../core/units.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
-import type { Recording } from "../../output/timeline/recording.js";
+import type { SegmentedTrace } from "../../output/timeline/recording.js";
 import { examples, wholeNumber } from "../options.js";
 import { print, printNote, terminalObserver } from "../terminal.js";
 import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
@@ -29,7 +29,7 @@ function port(text: string): number {
   return number;
 }
 
-async function namedRecordings(flags: Flags, observer: Observer): Promise<Recording[]> {
+async function namedRecordings(flags: Flags, observer: Observer): Promise<SegmentedTrace[]> {
   const { trace: file, segments: table, marker } = flags;
   if (file === undefined) {
     const stray = (["segments", "marker", "voltage", "column", "rate", "decimal"] as const).find(

@@ -1,6 +1,6 @@
 import { formatCount } from "../../core/units.js";
 import type {
-  AttributeSummary,
+  AttributeStatistics,
   DatasetSummary,
   ParameterSummary,
   SubjectSummary,
@@ -31,7 +31,7 @@ function parameterRow({ name, unit, distinct, values, unset }: ParameterSummary)
   ];
 }
 
-function attributeRow({ name, unit, count, min, median, max, standardDeviation }: AttributeSummary): string[] {
+function attributeRow({ name, unit, count, min, median, max, standardDeviation }: AttributeStatistics): string[] {
   return [name, String(count), ...[min, median, max, standardDeviation].map((value) => formatInUnit(value, unit))];
 }
 

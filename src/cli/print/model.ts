@@ -14,17 +14,17 @@ import { withErrorsBelow } from "./formula.js";
 import { priceListLines } from "./price-list.js";
 import { formatQuality } from "./quality.js";
 
-const MOST_TREE_LINES = 60;
-const MOST_LISTED = 8;
-const MOST_OUTLIERS = 5;
+const MAX_TREE_LINES = 60;
+const MAX_LISTED = 8;
+const MAX_OUTLIERS = 5;
 const PREDICTORS = { gp: "a Gaussian process", boost: "boosted trees" };
 
 function formulaLines(attribute: AttributeModel, units: Model["parameterUnits"]): string[] {
   const lines = attributeLines(attribute, units, { errors: true });
-  if (lines.length <= MOST_TREE_LINES) return lines.flatMap(withErrorsBelow);
+  if (lines.length <= MAX_TREE_LINES) return lines.flatMap(withErrorsBelow);
   const { leaves, depth } = sizeOf(attribute.node);
   return [
-    ...lines.slice(0, MOST_TREE_LINES / 4).flatMap(withErrorsBelow),
+    ...lines.slice(0, MAX_TREE_LINES / 4).flatMap(withErrorsBelow),
     `  … ${formatCount(leaves, "leaf", "leaves")} in all, to a depth of ${depth}`,
   ];
 }
@@ -39,10 +39,10 @@ function coefficientLines({ node, coefficientNames }: AttributeModel): string[] 
 function importanceLines({ quality }: AttributeModel): string[] {
   const all = quality?.importance ?? [];
   const shares = all
-    .slice(0, MOST_LISTED)
+    .slice(0, MAX_LISTED)
     .map(({ parameter, share }) => `${parameter} ${share < 0.01 ? "under 1 %" : formatPercent(share, 0)}`);
   return all.length > 1
-    ? [`matters: ${shares.join(", ")}${all.length > MOST_LISTED ? `, and ${all.length - MOST_LISTED} more` : ""}`]
+    ? [`matters: ${shares.join(", ")}${all.length > MAX_LISTED ? `, and ${all.length - MAX_LISTED} more` : ""}`]
     : [];
 }
 
@@ -59,8 +59,8 @@ function outlierLines(attribute: AttributeModel): string[] {
     (a, b) => Math.abs(b.value - b.expected) - Math.abs(a.value - a.expected),
   );
   if (outliers.length === 0) return [];
-  const used = attribute.quality?.importance.slice(0, MOST_LISTED).map(({ parameter }) => parameter) ?? [];
-  const lines = outliers.slice(0, MOST_OUTLIERS).map(({ row, value, expected, configuration }) => {
+  const used = attribute.quality?.importance.slice(0, MAX_LISTED).map(({ parameter }) => parameter) ?? [];
+  const lines = outliers.slice(0, MAX_OUTLIERS).map(({ row, value, expected, configuration }) => {
     const settings = Object.entries(configuration).flatMap(([name, cell]) =>
       used.includes(name) ? [`${name}=${cell}`] : [],
     );
@@ -68,7 +68,7 @@ function outlierLines(attribute: AttributeModel): string[] {
     return `  observation ${row + 1}: ${figures}${settings.length > 0 ? ` (${settings.join(" ")})` : ""}`;
   });
   return [
-    `left out: ${formatCount(outliers.length, "outlier")}${outliers.length > MOST_OUTLIERS ? ", of which --json lists all" : ""}`,
+    `left out: ${formatCount(outliers.length, "outlier")}${outliers.length > MAX_OUTLIERS ? ", of which --json lists all" : ""}`,
     ...lines,
   ];
 }

@@ -8,7 +8,7 @@ import type { Choice, Optimum } from "../../prediction/optimize/types.js";
 import { formatColumns } from "../terminal.js";
 
 /** With more settings than this, each gets a line of its own. */
-const MOST_COLUMNS = 8;
+const MAX_COLUMNS = 8;
 
 const entriesOf = ({ settings, figures }: Choice): Map<string, Value> =>
   new Map([...Object.entries(settings), ...Object.entries(figures)]);
@@ -27,7 +27,7 @@ function table(optimum: Optimum): string {
   const names = unique(rows.flatMap((row) => [...row.keys()]));
   const cells = rows.map((row) => names.map((name) => formatValue(optimum, name, row.get(name))));
   const marks = cells.map((_, index) => (index === 0 && optimum.goals.length === 1 ? "best" : ""));
-  if (names.length > MOST_COLUMNS) {
+  if (names.length > MAX_COLUMNS) {
     return formatColumns([
       ["", ...marks],
       ...names.map((name, column) => [name, ...cells.map((row) => at(row, column))]),

@@ -1,14 +1,14 @@
-import type { Cost, PriceList } from "../../model/kconfig/costs.js";
+import type { OptionCost, PriceList } from "../../model/kconfig/costs.js";
 import { formatColumns } from "../terminal.js";
 
-const MOST_NAMED = 100;
+const MAX_NAMED = 100;
 
 function namesLine(title: string, names: readonly string[]): string[] {
-  const more = names.length > MOST_NAMED ? `, and ${names.length - MOST_NAMED} more` : "";
-  return names.length > 0 ? [`${title}: ${names.slice(0, MOST_NAMED).join(", ")}${more}`] : [];
+  const more = names.length > MAX_NAMED ? `, and ${names.length - MAX_NAMED} more` : "";
+  return names.length > 0 ? [`${title}: ${names.slice(0, MAX_NAMED).join(", ")}${more}`] : [];
 }
 
-function costRows(title: string, costs: readonly Cost[]): string[][] {
+function costRows(title: string, costs: readonly OptionCost[]): string[][] {
   return costs.map(({ condition, cost }, index) => [
     index === 0 ? title : "",
     condition,

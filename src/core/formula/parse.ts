@@ -1,5 +1,5 @@
-import { WattomataError } from "../errors.js";
 import { didYouMean } from "../suggest.js";
+import { FormulaError } from "./error.js";
 import { FUNCTION_SPELLINGS, FUNCTIONS } from "./functions.js";
 import type { BinaryOperator, Formula } from "./types.js";
 
@@ -8,8 +8,8 @@ export interface FormulaSyntax {
   caret?: "xor" | "power";
 }
 
-const MOST_DEPTH = 200;
-const MOST_NODES = 5000;
+const MAX_DEPTH = 200;
+const MAX_NODES = 5000;
 
 /** Python's precedence, since dfatool's formulas are Python. Higher binds tighter. */
 export const PRECEDENCE: Readonly<Record<BinaryOperator | "not" | "sign", number>> = {
@@ -69,8 +69,8 @@ class Parser {
   }
 
   private expression(weakest: number): Formula {
-    if (++this.depth > MOST_DEPTH) this.fail(`it nests deeper than ${MOST_DEPTH} levels`);
-    if (++this.nodes > MOST_NODES) this.fail(`it has more than ${MOST_NODES} parts`);
+    if (++this.depth > MAX_DEPTH) this.fail(`it nests deeper than ${MAX_DEPTH} levels`);
+    if (++this.nodes > MAX_NODES) this.fail(`it has more than ${MAX_NODES} parts`);
     let left = this.prefixed();
     let compared: Formula | undefined;
     for (let operator = this.operator(weakest); operator; operator = this.operator(weakest)) {
@@ -130,7 +130,11 @@ class Parser {
     }
     const name =
       FUNCTION_SPELLINGS.get(spelling) ??
-      this.fail(`"${spelling}" is not a function that formulas may call`, didYouMean(spelling, Object.keys(FUNCTIONS)));
+      this.fail(
+        `"${spelling}" is not a function that formulas may call`,
+        didYouMean(spelling, Object.keys(FUNCTIONS)),
+        "unknown-function",
+      );
     const operands = [this.expression(0)];
     while (this.take(/,/y)) operands.push(this.expression(0));
     const { arity } = FUNCTIONS[name];
@@ -153,9 +157,10 @@ class Parser {
   private fail(
     cause: string,
     nextStep = "Formulas hold numbers, names, operators and a fixed set of functions.",
+    kind: FormulaError["kind"] = "syntax",
   ): never {
     const shown = this.text.length > 80 ? `${this.text.slice(0, 80)}…` : this.text;
-    throw new WattomataError(`in the formula "${shown}", at character ${this.position + 1}: ${cause}`, { nextStep });
+    throw new FormulaError(`in the formula "${shown}", at character ${this.position + 1}`, cause, nextStep, kind);
   }
 }
 

@@ -1,14 +1,10 @@
 import type { Formula } from "../../core/formula/types.js";
 import { partsOf } from "../../core/formula/walk.js";
-import type { Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Path, YamlFile } from "../../core/yaml-file.js";
 import type { DfaFile } from "./schema.js";
 import { type Automaton, INITIAL_STATE } from "./types.js";
-
-export type AutomatonWarning = Warning<
-  "unknown-key" | "unreachable-state" | "unset-parameter" | "not-in-enum" | "call-races-interrupt" | "caret-is-xor"
->;
 
 /** The states that some sequence of calls leads to, if every guard can be met. */
 function reachableStates({ transitions }: Automaton): Set<string> {
@@ -19,7 +15,7 @@ function reachableStates({ transitions }: Automaton): Set<string> {
   return reached;
 }
 
-function* unreachableStates(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): Generator<AutomatonWarning> {
+function* unreachableStates(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): Generator<KnownWarning> {
   const reached = reachableStates(automaton);
   for (const state of automaton.states.keys()) {
     if (reached.has(state)) continue;
@@ -32,7 +28,7 @@ function* unreachableStates(automaton: Automaton, yaml: YamlFile, dfa: DfaFile):
   }
 }
 
-function* unsetParameters({ parameters, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+function* unsetParameters({ parameters, transitions }: Automaton, yaml: YamlFile): Generator<KnownWarning> {
   const set = new Set(
     [...transitions.values()].flatMap((transition) => [
       ...transition.setParameters.keys(),
@@ -51,7 +47,7 @@ function* unsetParameters({ parameters, transitions }: Automaton, yaml: YamlFile
 }
 
 /** A misspelt constant would turn a numeric parameter into a category. */
-function* valuesOutsideEnums({ parameters, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+function* valuesOutsideEnums({ parameters, transitions }: Automaton, yaml: YamlFile): Generator<KnownWarning> {
   for (const transition of transitions.values()) {
     const uses = [
       ...[...transition.setParameters].map(([parameter, value]) => ({
@@ -77,7 +73,7 @@ function* valuesOutsideEnums({ parameters, transitions }: Automaton, yaml: YamlF
 }
 
 /** A benchmark dwells before each call, and meanwhile the device may have left the state by itself. */
-function* racesWithInterrupts({ states, transitions }: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+function* racesWithInterrupts({ states, transitions }: Automaton, yaml: YamlFile): Generator<KnownWarning> {
   for (const { name, dwell_s } of states.values()) {
     const leaving = [...transitions.values()].filter(({ edges }) => edges.has(name));
     const interrupt = leaving.find((transition) => transition.interrupt);
@@ -105,7 +101,7 @@ function* quantityFormulas({ parameters, states, transitions }: Automaton): Gene
 }
 
 /** Data sheets write 2^SF, which Python reads as a number too. */
-function* caretsForPowers(automaton: Automaton, yaml: YamlFile): Generator<AutomatonWarning> {
+function* caretsForPowers(automaton: Automaton, yaml: YamlFile): Generator<KnownWarning> {
   for (const [path, formula] of quantityFormulas(automaton)) {
     if (!formula || !partsOf(formula).some((part) => part.kind === "binary" && part.operator === "xor")) continue;
     yield {
@@ -118,7 +114,7 @@ function* caretsForPowers(automaton: Automaton, yaml: YamlFile): Generator<Autom
 }
 
 /** What is allowed in an automaton, but is probably not meant. */
-export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): AutomatonWarning[] {
+export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): KnownWarning[] {
   return [
     ...unreachableStates(automaton, yaml, dfa),
     ...unsetParameters(automaton, yaml),

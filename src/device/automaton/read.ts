@@ -1,23 +1,24 @@
 import { parse } from "node:path";
 import { groupBy, unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
 import { formatCount } from "../../core/units.js";
 import type { Value } from "../../core/values.js";
-import { entriesOf, MOST_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
+import { entriesOf, MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
-import { type AutomatonWarning, lint } from "./lint.js";
+import { lint } from "./lint.js";
 import { readTransition } from "./read-transition.js";
 import { knownName, listOf, readConversion, readPrice, readTime, valueFrom } from "./reading.js";
 import { type DfaFile, dfaSchema } from "./schema.js";
 import { type Automaton, type Codegen, INITIAL_STATE, type Parameter, type State } from "./types.js";
 
-const MOST_NAMES = 5000;
+const MAX_NAMES = 5000;
 
 function refuseTooMany({ file }: YamlFile, count: number, what: string): void {
-  if (count <= MOST_NAMES) return;
-  throw new WattomataError(`the automaton has ${formatCount(count, what)}, and the limit is ${MOST_NAMES}`, {
+  if (count <= MAX_NAMES) return;
+  throw new WattomataError(`the automaton has ${formatCount(count, what)}, and the limit is ${MAX_NAMES}`, {
     place: { file },
     nextStep: "Describe each peripheral in a file of its own.",
   });
@@ -105,7 +106,7 @@ function constantsOf(dfa: DfaFile, parameters: readonly Parameter[]): Map<string
 /** Reads the text of a `.dfa` file, YAML or JSON. `file` names it in messages. */
 export function parseAutomaton(text: string, file: string, observer: Observer = silent): Automaton {
   const yaml = new YamlFile(text, file);
-  const warn = (warning: AutomatonWarning): void => observer.warn(warning);
+  const warn = (warning: KnownWarning): void => observer.warn(warning);
   const dfa = validate(yaml, dfaSchema, (key) => warn({ code: "unknown-key", ...key }));
   const parameters = readParameters(yaml, dfa);
   const states = readStates(yaml, dfa, [...parameters.keys()]);
@@ -134,5 +135,5 @@ export function parseAutomaton(text: string, file: string, observer: Observer = 
 }
 
 export async function readAutomaton(file: string, observer: Observer = silent): Promise<Automaton> {
-  return parseAutomaton(await readText(file, MOST_YAML_BYTES), file, observer);
+  return parseAutomaton(await readText(file, MAX_YAML_BYTES), file, observer);
 }

@@ -7,7 +7,7 @@ import { type BaseUnit, parseQuantity, parseUnit, toBase, type Unit } from "../.
 import type { Value } from "../../core/values.js";
 import type { Path, YamlFile } from "../../core/yaml-file.js";
 import type { DfaPrice } from "./schema.js";
-import type { Price } from "./types.js";
+import type { DataSheetValue } from "./types.js";
 
 /** What a formula may refer to. */
 export interface FormulaContext {
@@ -101,10 +101,10 @@ export function readPrice(
   given: DfaPrice | null | undefined,
   base: keyof typeof DFATOOL_UNITS,
   context: FormulaContext,
-): Price | undefined {
+): DataSheetValue | undefined {
   if (given === null || given === undefined) return undefined;
   const { static: figure, function: law } = typeof given === "object" ? given : { static: given, function: undefined };
-  const price: Price = {};
+  const price: DataSheetValue = {};
   if (typeof figure === "number") price.static = toBase(figure, DFATOOL_UNITS[base]);
   if (typeof figure === "string") price.static = yaml.attempt([...path, "static"], () => parseQuantity(figure, base));
   if (base === "s" && (price.static ?? 0) < 0)

@@ -29,7 +29,7 @@ export interface Parameter {
 }
 
 /** A figure from a data sheet, in SI units. */
-export interface Price {
+export interface DataSheetValue {
   /** What holds where there is no formula, or where the formula needs an unset parameter. */
   static?: number;
   /** It reads normalised parameters by name and arguments by index. Its result, times `scale`, is in SI units. */
@@ -40,7 +40,7 @@ export interface State {
   name: string;
   /** How long a benchmark stays here after a call. */
   dwell_s?: number;
-  power?: Price;
+  power?: DataSheetValue;
 }
 
 export interface Argument {
@@ -77,10 +77,10 @@ export interface Transition {
   dwell_s?: number;
   /** Set for a transition that the device takes by itself. */
   interrupt?: Interrupt;
-  duration?: Price;
-  energy?: Price;
+  duration?: DataSheetValue;
+  energy?: DataSheetValue;
   /** The time in the source state before an interrupt fires. */
-  timeout?: Price;
+  timeout?: DataSheetValue;
 }
 
 export interface Interrupt {

@@ -4,8 +4,8 @@ import { transitionNamed } from "../automaton/step.js";
 import type { Automaton, Call, Transition } from "../automaton/types.js";
 
 /** Up to here each list of arguments is compiled as the user would write it, whatever its types. */
-const MOST_LITERAL_CALLS = 24;
-const MOST_INTEGER = 2 ** 31 - 1;
+const MAX_LITERAL_CALLS = 24;
+const MAX_INTEGER = 2 ** 31 - 1;
 
 /** How an argument gets into a call: as it is spelled, as a number in the table, or by its index in the table. */
 export type SiteArgument =
@@ -23,7 +23,7 @@ export interface CallSites {
   locate(call: Call): { site: number; operands: number[] };
 }
 
-const isInteger = (value: Value): value is number => Number.isInteger(value) && Math.abs(Number(value)) <= MOST_INTEGER;
+const isInteger = (value: Value): value is number => Number.isInteger(value) && Math.abs(Number(value)) <= MAX_INTEGER;
 const keyOf = ({ call, args }: Call): string => JSON.stringify([call, args]);
 
 function sharedArgument(values: Value[]): SiteArgument {
@@ -45,7 +45,7 @@ export function callSitesOf(automaton: Automaton, calls: readonly Call[]): CallS
   const distinct = new Map(calls.map((call) => [keyOf(call), call]));
   for (const [name, uses] of groupBy(distinct.values(), ({ call }) => call)) {
     const transition = transitionNamed(automaton, name);
-    for (const group of uses.length > MOST_LITERAL_CALLS ? [uses] : uses.map((use) => [use])) {
+    for (const group of uses.length > MAX_LITERAL_CALLS ? [uses] : uses.map((use) => [use])) {
       for (const use of group) siteOf.set(keyOf(use), sites.length);
       const columns = transition.arguments.map((_, index) => unique(group.map(({ args }) => at(args, index))));
       sites.push({ transition, arguments: columns.map(sharedArgument) });

@@ -6,21 +6,29 @@ import { formatCount, formatQuantity } from "../../core/units.js";
 import type { Automaton } from "../automaton/types.js";
 import type { Plan } from "../plan/types.js";
 import { type CallSites, callSitesOf } from "./call-sites.js";
-import { type Batch, isCall, type Program, type ProgramOptions, type Step } from "./program.js";
-import { batchSteps, betweenFlushes, lineTime, QUIET_S, type Schedule, type Visit, visitsOf } from "./schedule.js";
+import { type Batch, isCall, type Program, type ProgramOptions, type ProgramStep } from "./program.js";
+import {
+  batchSteps,
+  betweenFlushes,
+  type FirmwareSchedule,
+  lineTime,
+  QUIET_S,
+  type ScheduledStep,
+  visitsOf,
+} from "./schedule.js";
 import { StepTable } from "./step-table.js";
 import { TARGET_LIMITS } from "./targets.js";
 
 const PROGRAM_DEFAULTS = { target: "posix", batch_s: 30, pulse_s: 0.25, baudRate: 115_200 } as const;
 
-const MOST_BATCHES = 65_535;
+const MAX_BATCHES = 65_535;
 
 /** The watchdog allows for a board clock that is this slow, and for this much delay on the way to the host. */
 const SLOWEST_CLOCK = 1.1;
 const DELIVERY_S = 2;
 
-function benchTime(steps: readonly Step[], baudRate: number): number {
-  const own = (step: Step): number => (step.kind === "flush" ? 0 : step.expected_s);
+function benchTime(steps: readonly ProgramStep[], baudRate: number): number {
+  const own = (step: ProgramStep): number => (step.kind === "flush" ? 0 : step.expected_s);
   return sum(steps.map((step) => own(step) + step.dwell_s + lineTime(baudRate)));
 }
 
@@ -40,22 +48,28 @@ function pack<T>(items: readonly T[], limits: readonly number[], costsOf: (item:
   return groups;
 }
 
-function cutIntoBatches(schedule: Schedule, plan: Plan, table: StepTable, batch_s: number, size_B: number): Step[][] {
+function cutIntoBatches(
+  schedule: FirmwareSchedule,
+  plan: Plan,
+  table: StepTable,
+  batch_s: number,
+  size_B: number,
+): ProgramStep[][] {
   const runs = plan.runs.map((run) => visitsOf(schedule, run));
-  const costsOf = (run: Visit[]): number[] => {
+  const costsOf = (run: ScheduledStep[]): number[] => {
     const steps = run.map(({ step }) => step);
     return [benchTime(steps, schedule.baudRate), table.encodeBatch(steps).length];
   };
   // Batches well below an image's size fill the images evenly.
   const groups = pack(runs, [batch_s, size_B / 4], costsOf);
-  if (groups.length <= MOST_BATCHES) return groups.map((group) => batchSteps(schedule, group));
+  if (groups.length <= MAX_BATCHES) return groups.map((group) => batchSteps(schedule, group));
   const count = formatCount(groups.length, "batch", "batches");
-  throw new WattomataError(`the plan makes ${count}, and the firmware counts up to ${MOST_BATCHES}`, {
+  throw new WattomataError(`the plan makes ${count}, and the firmware counts up to ${MAX_BATCHES}`, {
     nextStep: "Allow longer batches, or plan fewer calls.",
   });
 }
 
-function spreadOverImages(stepLists: Step[][], table: StepTable, size_B: number): Step[][][] {
+function spreadOverImages(stepLists: ProgramStep[][], table: StepTable, size_B: number): ProgramStep[][][] {
   const sizes = new Map(stepLists.map((steps) => [steps, table.encodeBatch(steps).length]));
   const room_B = size_B - table.sharedSize();
   return pack(stepLists, [room_B], (steps) => {
@@ -70,7 +84,7 @@ function spreadOverImages(stepLists: Step[][], table: StepTable, size_B: number)
 }
 
 /** It covers all that the board does, so that firmware from another plan or an edited automaton is told apart. */
-function identify({ codegen }: Automaton, { sites }: CallSites, images: Step[][][], isStub: boolean): number {
+function identify({ codegen }: Automaton, { sites }: CallSites, images: ProgramStep[][][], isStub: boolean): number {
   const hash = createHash("sha256").update(isStub ? "stub" : "");
   const code = sites.map(({ transition }) => [
     transition.function,
@@ -79,7 +93,7 @@ function identify({ codegen }: Automaton, { sites }: CallSites, images: Step[][]
   ]);
   const { instance, prefix, includes, flags, setup, reset } = codegen;
   hash.update(JSON.stringify([instance, prefix, includes, flags, setup, reset, code]));
-  const essence = (step: Step): unknown =>
+  const essence = (step: ProgramStep): unknown =>
     isCall(step)
       ? [step.call, step.args, step.dwell_s]
       : [step.kind, step.dwell_s, step.kind === "pulse" && step.expected_s];
@@ -123,7 +137,7 @@ export function compileProgram(automaton: Automaton, plan: Plan, options: Progra
  * than `callTime_s` beyond its data-sheet duration.
  */
 export function silenceLimit({ steps }: Batch, callTime_s = 1): number {
-  const longest = (step: Step): number =>
+  const longest = (step: ProgramStep): number =>
     step.dwell_s +
     step.expected_s +
     (step.kind === "interrupt" ? step.timeLimit_s : 0) +

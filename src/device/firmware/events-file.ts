@@ -10,7 +10,7 @@ import { formatCall, parseCall } from "../automaton/call-text.js";
 import type { BoardEvent, BoardTime, HarnessEvent } from "./events.js";
 
 const HARNESS_KINDS: ReadonlyArray<HarnessEvent["kind"]> = ["pulse", "busy", "reset"];
-const MOST_BYTES = 200e6;
+const MAX_BYTES = 200e6;
 const LAYOUT = "An events file has the columns start_s, end_s and call.";
 
 interface TimeColumn {
@@ -77,7 +77,7 @@ export function parseEvents(text: string, file: string): BoardEvent[] {
 
 /** The board's log, one event a row. */
 export async function readEvents(file: string): Promise<BoardEvent[]> {
-  return parseEvents(await readText(file, MOST_BYTES), file);
+  return parseEvents(await readText(file, MAX_BYTES), file);
 }
 
 /** Times are written to the nanosecond, and left empty where they were lost. */

@@ -47,7 +47,7 @@ interface HarnessStep extends Timed {
   kind: "reset" | "pulse" | "flush";
 }
 
-export type Step = CallStep | InterruptStep | HarnessStep;
+export type ProgramStep = CallStep | InterruptStep | HarnessStep;
 
 /**
  * Whole runs that are recorded in one go. The board sends `begin`, sleeps for the program's `leadIn_s`, takes the
@@ -59,7 +59,7 @@ export interface Batch {
   /** The number of the image that holds it. */
   image: number;
   /** A step's index is the sequence number of its log line. */
-  steps: Step[];
+  steps: ProgramStep[];
   /** Calls and interrupts. */
   calls: number;
   /** The expected bench time. Calls without a data-sheet duration count as instant. */
@@ -91,6 +91,6 @@ export interface Program {
   duration_s: number;
 }
 
-export function isCall(step: Step): step is CallStep | InterruptStep {
+export function isCall(step: ProgramStep): step is CallStep | InterruptStep {
   return step.kind === "call" || step.kind === "interrupt";
 }

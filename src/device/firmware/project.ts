@@ -3,7 +3,8 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
-import { type Observer, silent, type Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { writeFiles } from "../../core/output.js";
 import { packagePath } from "../../core/package-path.js";
 import { formatCount } from "../../core/units.js";
@@ -21,8 +22,6 @@ interface ProjectOptions {
 
 /** From a file's path, with `/` between folders, to its text. */
 export type Project = Map<string, string>;
-
-type ProjectWarning = Warning<"no-reset-code">;
 
 /** Users fit these to their board, so they are written once and then left alone. */
 export const BOARD_FILES: readonly string[] = ["board.c", "board.ld", "port_custom.c"];
@@ -46,7 +45,7 @@ function checkResets({ automaton, batches }: Program, observer: Observer): void 
     code: "no-reset-code",
     message: `the plan has ${formatCount(runs, "run")}, and nothing brings the device back to ${INITIAL_STATE} between them`,
     nextStep: "Add codegen.reset, unless each run's first call resets the device fully.",
-  } satisfies ProjectWarning);
+  } satisfies KnownWarning);
 }
 
 /** The sources of the firmware. For `posix`, `avr` and `cortex-m`, `make` builds them into `benchmark.elf`. */

@@ -4,13 +4,13 @@ import { dwellAfter } from "../automaton/dwell.js";
 import { transitionNamed } from "../automaton/step.js";
 import { type Automaton, INITIAL_STATE } from "../automaton/types.js";
 import type { PlannedCall, Run } from "../plan/types.js";
-import type { Step } from "./program.js";
+import type { ProgramStep } from "./program.js";
 
 /** The quiet time before a batch's first step, and around its pulses. */
 export const QUIET_S = 0.1;
 const USUAL_LINE_BITS = 350;
 
-export interface Schedule {
+export interface FirmwareSchedule {
   automaton: Automaton;
   pulse_s: number;
   dwell_s?: number;
@@ -19,8 +19,8 @@ export interface Schedule {
 }
 
 /** A step, and the state that it leaves the device in. */
-export interface Visit {
-  step: Step;
+export interface ScheduledStep {
+  step: ProgramStep;
   state: string;
 }
 
@@ -28,12 +28,12 @@ export function lineTime(baudRate: number): number {
   return USUAL_LINE_BITS / baudRate;
 }
 
-function resetVisit({ automaton, dwell_s }: Schedule): Visit {
+function resetVisit({ automaton, dwell_s }: FirmwareSchedule): ScheduledStep {
   const dwell = dwellAfter(automaton, INITIAL_STATE, undefined, dwell_s);
   return { step: { kind: "reset", dwell_s: dwell, expected_s: 0 }, state: INITIAL_STATE };
 }
 
-function callVisit({ automaton, dwell_s }: Schedule, from: string, planned: PlannedCall): Visit {
+function callVisit({ automaton, dwell_s }: FirmwareSchedule, from: string, planned: PlannedCall): ScheduledStep {
   const { call, args } = planned;
   const transition = transitionNamed(automaton, call);
   const state = transition.edges.get(from);
@@ -46,14 +46,14 @@ function callVisit({ automaton, dwell_s }: Schedule, from: string, planned: Plan
     dwell_s: planned.dwell_s ?? dwellAfter(automaton, state, transition, dwell_s),
     expected_s,
   };
-  const step: Step = interrupt
+  const step: ProgramStep = interrupt
     ? { kind: "interrupt", timeLimit_s: interrupt.timeLimit_s, ...common }
     : { kind: "call", ...common };
   return { step, state };
 }
 
 /** A run's reset and its calls. */
-export function visitsOf(schedule: Schedule, run: Run): Visit[] {
+export function visitsOf(schedule: FirmwareSchedule, run: Run): ScheduledStep[] {
   const visits = [resetVisit(schedule)];
   for (const call of run) {
     const last = at(visits, visits.length - 1);
@@ -80,7 +80,10 @@ function cutAfter<T>(items: readonly T[], endsGroup: (item: T, next?: T) => bool
  * The stretches that no flush may cut. A flush never stands before an interrupt. Where the log has room, it also stays
  * out of states that the device may leave by itself, since it lengthens the stay.
  */
-function unbrokenStretches({ automaton, logCapacity }: Schedule, visits: readonly Visit[]): Visit[][] {
+function unbrokenStretches(
+  { automaton, logCapacity }: FirmwareSchedule,
+  visits: readonly ScheduledStep[],
+): ScheduledStep[][] {
   const transitions = [...automaton.transitions.values()];
   const fleeting = new Set(transitions.flatMap(({ interrupt, edges }) => (interrupt ? [...edges.keys()] : [])));
   return cutAfter(visits, ({ state }) => !fleeting.has(state)).flatMap((stretch) =>
@@ -88,8 +91,8 @@ function unbrokenStretches({ automaton, logCapacity }: Schedule, visits: readonl
   );
 }
 
-function withFlushes(schedule: Schedule, stretches: readonly Visit[][]): Step[] {
-  const steps: Step[] = [];
+function withFlushes(schedule: FirmwareSchedule, stretches: readonly ScheduledStep[][]): ProgramStep[] {
+  const steps: ProgramStep[] = [];
   let held = 0;
   let state = INITIAL_STATE;
   for (const stretch of stretches) {
@@ -106,8 +109,8 @@ function withFlushes(schedule: Schedule, stretches: readonly Visit[][]): Step[] 
 }
 
 /** A pulse, the runs, a reset that leaves the device quiet, and two pulses. */
-export function batchSteps(schedule: Schedule, runs: readonly Visit[][]): Step[] {
-  const pulse: Visit = {
+export function batchSteps(schedule: FirmwareSchedule, runs: readonly ScheduledStep[][]): ProgramStep[] {
+  const pulse: ScheduledStep = {
     step: { kind: "pulse", dwell_s: QUIET_S, expected_s: schedule.pulse_s },
     state: INITIAL_STATE,
   };
@@ -117,6 +120,6 @@ export function batchSteps(schedule: Schedule, runs: readonly Visit[][]): Step[]
 }
 
 /** The steps from each flush up to the next. The board holds their lines together, and is silent meanwhile. */
-export function betweenFlushes(steps: readonly Step[]): Step[][] {
+export function betweenFlushes(steps: readonly ProgramStep[]): ProgramStep[][] {
   return cutAfter(steps, (_, next) => next?.kind === "flush");
 }

@@ -1,13 +1,13 @@
 import { WattomataError } from "../../core/errors.js";
 import { formatDuration } from "../../core/units.js";
 import type { CallSites } from "./call-sites.js";
-import { isCall, type Step } from "./program.js";
+import { isCall, type ProgramStep } from "./program.js";
 
 /** As in wattomata.h. */
 const ACTIONS = { flush: 1, pulse: 2, reset: 3 } as const;
 export const FIRST_CALL_ACTION = 4;
 
-const MOST_MICROSECONDS = 2 ** 32 - 1;
+const MAX_MICROSECONDS = 2 ** 32 - 1;
 const KIND_BYTES = 11;
 /** About what a call and each of its arguments' values compile to. */
 const SITE_BYTES = 20;
@@ -24,13 +24,13 @@ function varint(value: number): number[] {
 
 export function microseconds(time_s: number): number {
   const count = Math.round(time_s * 1e6);
-  if (count <= MOST_MICROSECONDS) return count;
+  if (count <= MAX_MICROSECONDS) return count;
   throw new WattomataError(`the firmware cannot wait for ${formatDuration(time_s)}`, {
     nextStep: "Keep dwell times, pulses and time limits under 71 min.",
   });
 }
 
-function spanOf(step: Step): number {
+function spanOf(step: ProgramStep): number {
   if (step.kind === "interrupt") return step.timeLimit_s;
   return step.kind === "pulse" ? step.expected_s : 0;
 }
@@ -45,7 +45,7 @@ export class StepTable {
 
   constructor(private readonly callSites: CallSites) {}
 
-  encodeBatch(steps: readonly Step[]): number[] {
+  encodeBatch(steps: readonly ProgramStep[]): number[] {
     const bytes = steps.flatMap((step) => this.encodeStep(step));
     return [...littleEndian(bytes.length, 4), ...bytes];
   }
@@ -62,13 +62,13 @@ export class StepTable {
     return this.kinds.size * KIND_BYTES + sites.length * SITE_BYTES + values.length * VALUE_BYTES;
   }
 
-  private encodeStep(step: Step): number[] {
+  private encodeStep(step: ProgramStep): number[] {
     if (!isCall(step)) return varint(this.kindOf(step, ACTIONS[step.kind], 0));
     const { site, operands } = this.callSites.locate(step);
     return [this.kindOf(step, FIRST_CALL_ACTION + site, operands.length), ...operands].flatMap(varint);
   }
 
-  private kindOf(step: Step, action: number, operands: number): number {
+  private kindOf(step: ProgramStep, action: number, operands: number): number {
     const times = [step.dwell_s, spanOf(step)].map(microseconds);
     const key = `${action} ${times}`;
     const kind = this.kinds.get(key) ?? {

@@ -3,7 +3,7 @@ import type { Random } from "../../core/random.js";
 import { sum } from "../../core/statistics.js";
 import type { Goals } from "./goals.js";
 import { OpenGoals } from "./open-goals.js";
-import { routeTo, type Step } from "./route.js";
+import { routeTo, type WalkStep } from "./route.js";
 import { type Action, follow, type Move, type Spot } from "./space.js";
 import { movesIn, spotAfter } from "./walk.js";
 
@@ -13,11 +13,11 @@ const BEAM_WIDTH = 3;
 const ROUTES_COMPARED = 4;
 /** A small automaton is walked several times, until about this many steps are spent, and the shortest walk is kept. */
 const STEPS_TO_SPEND = 600;
-const MOST_WALKS = 16;
+const MAX_WALKS = 16;
 
 /** Some steps from where the walk stands. */
 interface Path {
-  steps: Step[];
+  steps: WalkStep[];
   end: Spot;
   met: Array<[Action, number[]]>;
   gain: number;
@@ -25,7 +25,7 @@ interface Path {
 
 /** A greedy walk that keeps taking the short path with the most to gain for each step. */
 class CoverWalk {
-  readonly steps: Step[] = [];
+  readonly steps: WalkStep[] = [];
   private readonly open: OpenGoals;
   private spot: Spot;
 
@@ -38,7 +38,7 @@ class CoverWalk {
     while (this.open.count > 0) this.take(this.nearPath() ?? this.farPath());
   }
 
-  private take(steps: readonly Step[]): void {
+  private take(steps: readonly WalkStep[]): void {
     for (const [from, move, to] of movesIn(this.goals.space, this.spot, steps)) {
       this.open.meet(move.action, this.goals.cellsOf(from, move, to));
     }
@@ -64,7 +64,7 @@ class CoverWalk {
   private extensions(path: Path): Array<Path & { promise: number }> {
     const { space } = this.goals;
     const undo = path.met.map(([action, cells]) => this.open.meet(action, cells));
-    const longer = [{ ...path, steps: [...path.steps, "reset" as Step], end: space.start, promise: 0 }];
+    const longer = [{ ...path, steps: [...path.steps, "reset" as WalkStep], end: space.start, promise: 0 }];
     for (const action of space.actions) {
       if (action.destinations[path.end.state] === undefined) continue;
       const move = this.bestMove(path.end, action);
@@ -84,7 +84,7 @@ class CoverWalk {
     return longer;
   }
 
-  private nearPath(): Step[] | undefined {
+  private nearPath(): WalkStep[] | undefined {
     let beam: Path[] = [{ steps: [], end: this.spot, met: [], gain: 0 }];
     let best: Path | undefined;
     for (let depth = 1; depth <= LOOK_AHEAD; depth++) {
@@ -98,14 +98,14 @@ class CoverWalk {
     return best?.steps;
   }
 
-  private farPath(): Step[] {
+  private farPath(): WalkStep[] {
     const { goals, open, random, spot } = this;
     const cells = open.list();
     const routes = Array.from({ length: ROUTES_COMPARED }, () => {
       const target = goals.targetOf(random.pick(cells));
       const steps = routeTo(goals.space, spot, target, ({ levels }, action, axis) =>
         open.bestPick(action, axis, levels, 0),
-      ) as Step[];
+      ) as WalkStep[];
       const met = new Set([...movesIn(goals.space, spot, steps)].flatMap((move) => goals.cellsOf(...move)));
       return { steps, rate: open.countAmong([...met]) / steps.length };
     });
@@ -114,9 +114,9 @@ class CoverWalk {
 }
 
 /** A walk that takes every reachable edge and argument value, and each call with every reachable pair of values. */
-export function coverSteps(goals: Goals, random: Random): Step[] {
+export function coverSteps(goals: Goals, random: Random): WalkStep[] {
   let best = new CoverWalk(goals, random).steps;
-  for (let walks = 2; walks <= Math.min(MOST_WALKS, STEPS_TO_SPEND / best.length); walks++) {
+  for (let walks = 2; walks <= Math.min(MAX_WALKS, STEPS_TO_SPEND / best.length); walks++) {
     const { steps } = new CoverWalk(goals, random);
     if (steps.length < best.length) best = steps;
   }

@@ -1,11 +1,11 @@
 import type { GoalKind, Goals } from "./goals.js";
-import type { Step } from "./route.js";
+import type { WalkStep } from "./route.js";
 import { movesIn } from "./walk.js";
 
 /** For edges, argument values, and pairs of parameter values at a call: how many are reachable, and how many planned. */
 export type Coverage = Record<GoalKind, { covered: number; reachable: number }>;
 
-export function coverageOf(goals: Goals, steps: readonly Step[]): Coverage {
+export function coverageOf(goals: Goals, steps: readonly WalkStep[]): Coverage {
   const met = new Uint8Array(goals.reachable.length);
   for (const move of movesIn(goals.space, goals.space.start, steps))
     for (const cell of goals.cellsOf(...move)) met[cell] = 1;

@@ -2,7 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import type { Random } from "../../core/random.js";
 import type { Value } from "../../core/values.js";
 import type { Goals } from "./goals.js";
-import type { Step, Target } from "./route.js";
+import type { WalkStep, WantedCall } from "./route.js";
 import { type Action, parametersSetBy, UNSET } from "./space.js";
 import { Tour } from "./tour.js";
 
@@ -15,13 +15,13 @@ interface Variable {
 }
 
 /** An experimental design, as rows that hold one option of each variable. */
-export interface Design {
+export interface ExperimentalDesign {
   size(optionCounts: readonly number[]): number;
   rows(options: ReadonlyArray<readonly number[]>, random: Random): number[][];
 }
 
 /** Every combination, in a reflected Gray code: one variable changes from row to row, which takes one call. */
-export const fullFactorial: Design = {
+export const fullFactorial: ExperimentalDesign = {
   size: (counts) => counts.reduce((product, count) => product * count, 1),
   rows(options, random): number[][] {
     let rows: number[][] = [options.map(() => 0)];
@@ -43,7 +43,7 @@ function hadamardOrder(counts: readonly number[]): number {
  * Each variable's first and last option, by the rows of a Sylvester-Hadamard matrix and their mirror images. The
  * fold-over gives resolution IV: no main effect is confused with an interaction of two (Box and Hunter, 1961).
  */
-export const screening: Design = {
+export const screening: ExperimentalDesign = {
   size: (counts) => (counts.some((count) => count > 1) ? 2 * hadamardOrder(counts) : 1),
   rows(options, random): number[][] {
     const counts = options.map((list) => list.length);
@@ -84,7 +84,7 @@ function variablesOf(goals: Goals, action: Action): Variable[] {
 }
 
 /** The fewest calls that a design takes: one for each row. */
-export function designSize(goals: Goals, design: Design, actions: readonly Action[]): number {
+export function designSize(goals: Goals, design: ExperimentalDesign, actions: readonly Action[]): number {
   return actions.reduce(
     (total, action) => total + design.size(variablesOf(goals, action).map(({ options }) => options.length)),
     0,
@@ -94,10 +94,10 @@ export function designSize(goals: Goals, design: Design, actions: readonly Actio
 /** A walk that makes each of `actions` in each row of the design, and how many rows no run can reach. */
 export function designSteps(
   goals: Goals,
-  design: Design,
+  design: ExperimentalDesign,
   actions: readonly Action[],
   random: Random,
-): { steps: Step[]; unreachable: number } {
+): { steps: WalkStep[]; unreachable: number } {
   const tour = new Tour(goals.space, random);
   let unreachable = 0;
   for (const action of random.shuffled(actions)) {
@@ -110,7 +110,7 @@ export function designSteps(
         new Map(
           variables.flatMap(({ kind, index }, variable) => (kind === wanted ? [[index, at(row, variable)]] : [])),
         );
-      const target: Target = { action, levels: chosen("parameter"), picks: chosen("axis") };
+      const target: WantedCall = { action, levels: chosen("parameter"), picks: chosen("axis") };
       if (!tour.visit(target)) unreachable++;
     }
   }

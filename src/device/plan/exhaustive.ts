@@ -2,7 +2,7 @@ import { sum } from "../../core/statistics.js";
 import { transitionNamed } from "../automaton/step.js";
 import { checkPlanSize, searchBudget } from "./limits.js";
 import { matters, spotKey } from "./reach.js";
-import type { Step } from "./route.js";
+import type { WalkStep } from "./route.js";
 import { type Action, allPicks, combinations, follow, type Move, type Space, type Spot } from "./space.js";
 
 const END_OF_RUN = "$";
@@ -34,7 +34,7 @@ export class Enumeration {
   }
 
   /** Each run's steps. They are counted first, and refused if `repeat` times their calls are more than `mostCalls`. */
-  runs(repeat: number, mostCalls: number): Step[][] {
+  runs(repeat: number, mostCalls: number): WalkStep[][] {
     const { calls } = this.sizeFrom(this.space.start, this.first);
     checkPlanSize(
       repeat * calls,
@@ -86,7 +86,7 @@ export class Enumeration {
     return size;
   }
 
-  private *runsFrom(spot: Spot, stage: Stage, steps: Step[]): Generator<Step[]> {
+  private *runsFrom(spot: Spot, stage: Stage, steps: WalkStep[]): Generator<WalkStep[]> {
     if (this.endsAt(stage)) yield steps;
     for (const action of this.space.actions) {
       const next = this.stageAfter(stage, action);

@@ -5,7 +5,7 @@ import type { Automaton, Call, Position } from "../automaton/types.js";
 import { coverSteps } from "./cover.js";
 import { Goals } from "./goals.js";
 import { randomSteps } from "./random-walk.js";
-import type { Step, Target } from "./route.js";
+import type { WalkStep, WantedCall } from "./route.js";
 import { callOf, type Move, type Space, type Spot, spaceOf } from "./space.js";
 import { Tour } from "./tour.js";
 import type { Plan } from "./types.js";
@@ -14,23 +14,23 @@ import { endingAtRest, movesIn, runsOf } from "./walk.js";
 const RANDOM_CANDIDATES = 2000;
 
 /** A call in a configuration that some run can reach. */
-export interface Candidate {
+export interface ReachableCall {
   before: Position;
   call: Call;
   after: Position;
 }
 
 /** A candidate to be measured. Only `parameters` need to be as it has them. */
-export interface Wish {
-  candidate: Candidate;
+export interface SampleRequest {
+  candidate: ReachableCall;
   parameters: readonly string[];
 }
 
 /** Plans a round of measurements that goes for chosen configurations. */
 export class Focus {
-  readonly candidates: Candidate[] = [];
+  readonly candidates: ReachableCall[] = [];
   private readonly space: Space;
-  private readonly moves = new Map<Candidate, [from: Spot, move: Move, to: Spot]>();
+  private readonly moves = new Map<ReachableCall, [from: Spot, move: Move, to: Spot]>();
 
   constructor(
     automaton: Automaton,
@@ -39,7 +39,7 @@ export class Focus {
   ) {
     const space = spaceOf(automaton, shrink);
     this.space = space;
-    const steps: Step[] = [
+    const steps: WalkStep[] = [
       ...coverSteps(new Goals(space), random),
       "reset",
       ...randomSteps(space, RANDOM_CANDIDATES, random),
@@ -52,7 +52,7 @@ export class Focus {
   }
 
   /** A walk that grants the wishes in a random order, and stops once it has made `mostCalls` calls. */
-  plan(wishes: readonly Wish[], mostCalls: number): Plan {
+  plan(wishes: readonly SampleRequest[], mostCalls: number): Plan {
     const { space, random } = this;
     const tour = new Tour(space, random);
     for (const wish of random.shuffled(wishes)) {
@@ -62,7 +62,7 @@ export class Focus {
     return { runs: runsOf(endingAtRest(space, tour.steps)) };
   }
 
-  private targetOf({ candidate, parameters }: Wish): Target {
+  private targetOf({ candidate, parameters }: SampleRequest): WantedCall {
     const [from, { action, picks }, to] = this.moves.get(candidate) as [Spot, Move, Spot];
     const levels = [...to.levels.entries()].filter(([index]) =>
       parameters.includes(at(this.space.parameters, index).name),

@@ -2,7 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
 import { searchBudget } from "./limits.js";
 import { explore } from "./reach.js";
-import type { Target } from "./route.js";
+import type { WantedCall } from "./route.js";
 import { type Action, type Move, type Space, type Spot, UNSET } from "./space.js";
 
 export type GoalKind = "edges" | "argumentValues" | "pairs";
@@ -83,10 +83,10 @@ export class Goals {
   }
 
   /** What a call must be like to cover a cell. */
-  targetOf(cell: number): Target {
+  targetOf(cell: number): WantedCall {
     const action = at(this.space.actions, Math.floor(cell / this.blockSize));
     const place = cell % this.blockSize;
-    const target: Target = { action, levels: new Map(), picks: new Map() };
+    const target: WantedCall = { action, levels: new Map(), picks: new Map() };
     const kind = this.kindOf(cell);
     if (kind === "edges") return { ...target, state: place - this.pairCells };
     if (kind === "argumentValues") {

@@ -3,7 +3,7 @@ import { formatCount } from "../../core/units.js";
 
 export const DEFAULT_MAX_CALLS = 1_000_000;
 /** Steps that one search may take. It keeps a refusal to a few seconds. */
-const MOST_SEARCH_STEPS = 5_000_000;
+const MAX_SEARCH_STEPS = 5_000_000;
 
 /** Refuses a plan of `calls` calls if that is more than `most`. */
 export function checkPlanSize(calls: number, most: number, howToShrink: string): void {
@@ -19,7 +19,7 @@ export function checkPlanSize(calls: number, most: number, howToShrink: string):
 
 /** Returns a function that counts a search's steps, and refuses the automaton once there are too many. */
 export function searchBudget(): (steps: number) => void {
-  let left = MOST_SEARCH_STEPS;
+  let left = MAX_SEARCH_STEPS;
   return (steps) => {
     left -= steps;
     if (left >= 0) return;

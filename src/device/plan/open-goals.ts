@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
 import { cellIn, type Goals, type Pair } from "./goals.js";
-import type { Action, Choice, Spot } from "./space.js";
+import type { Action, ArgumentChoice, Spot } from "./space.js";
 
 /** How much the goals that other calls have at a configuration count, against those that a call meets itself. */
 const DEMAND_WEIGHT = 0.3;
@@ -72,7 +72,7 @@ export class OpenGoals {
     let bestScore = -1;
     for (let turn = 0; turn < choices.length; turn++) {
       const pick = (turn + offset) % choices.length;
-      const { settings } = choices[pick] as Choice;
+      const { settings } = choices[pick] as ArgumentChoice;
       let score = this.open[this.goals.choiceCell(action, axis, pick)] as number;
       for (const [parameter, level] of settings) trial[parameter] = level;
       for (const [parameter] of settings) {

@@ -1,30 +1,29 @@
 import { at, range, unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
-import { type Observer, silent, type Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import { formatCount } from "../../core/units.js";
 import { transitionNamed } from "../automaton/step.js";
 import type { Automaton } from "../automaton/types.js";
 import { coverSteps, coverWeighings, fewestCoverCalls } from "./cover.js";
 import { type Coverage, coverageOf } from "./coverage.js";
-import { type Design, designSize, designSteps, fullFactorial, screening } from "./designs.js";
+import { designSize, designSteps, type ExperimentalDesign, fullFactorial, screening } from "./designs.js";
 import { Enumeration } from "./exhaustive.js";
 import { Goals } from "./goals.js";
 import { checkPlanSize, DEFAULT_MAX_CALLS } from "./limits.js";
 import { randomSteps } from "./random-walk.js";
-import type { Step } from "./route.js";
+import type { WalkStep } from "./route.js";
 import { type Action, spaceOf } from "./space.js";
 import { sweepSteps } from "./sweep.js";
 import { type Plan, type PlanOptions, STRATEGIES, type Strategy } from "./types.js";
 import { endingAtRest, runsOf } from "./walk.js";
 
-type PlanWarning = Warning<"call-never-made" | "unreachable-configurations" | "slow-plan">;
-
 interface Planning {
   goals: Goals;
   options: PlanOptions & typeof PLAN_DEFAULTS;
   random: Random;
-  warn(warning: PlanWarning): void;
+  warn(warning: KnownWarning): void;
 }
 
 export const PLAN_DEFAULTS = {
@@ -35,11 +34,11 @@ export const PLAN_DEFAULTS = {
   length: 200,
   maxCalls: DEFAULT_MAX_CALLS,
 };
-const MOST_DEPTH = 1000;
+const MAX_DEPTH = 1000;
 /** Beyond this many repetitions, the orders come round again. */
-const MOST_COVER_ORDERS = 5;
+const MAX_COVER_ORDERS = 5;
 /** One walk of `cover` then takes some seconds, and about ten minutes. */
-const [MANY_WEIGHINGS, MOST_WEIGHINGS] = [15e6, 1.5e9];
+const [MANY_WEIGHINGS, MAX_WEIGHINGS] = [15e6, 1.5e9];
 
 /** The options that only some strategies read. Given to another, they would be ignored without a word. */
 const OWN_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strategies: Strategy[]]> = [
@@ -53,7 +52,7 @@ function isReachable(goals: Goals, action: Action): boolean {
   return range(goals.space.stateCount).some((state) => goals.reachable[goals.edgeCell(action, state)]);
 }
 
-function byDesign(design: Design, { goals, options, random, warn }: Planning): Step[][] {
+function byDesign(design: ExperimentalDesign, { goals, options, random, warn }: Planning): WalkStep[][] {
   const { automaton, actions } = goals.space;
   const named = options.calls?.map((name) => transitionNamed(automaton, name));
   const chosen = actions.filter((action) => isReachable(goals, action) && (named?.includes(action.transition) ?? true));
@@ -85,18 +84,18 @@ function checkCoverSize({ goals, options: { repeat, maxCalls } }: Planning): voi
 function checkCoverEffort({ goals, warn }: Planning): void {
   const weighings = coverWeighings(goals);
   const nextStep = "List fewer values, or use --strategy sweep, which covers the same and plans quickly.";
-  if (weighings > MOST_WEIGHINGS) throw new WattomataError("the lists of values are too long for cover", { nextStep });
+  if (weighings > MAX_WEIGHINGS) throw new WattomataError("the lists of values are too long for cover", { nextStep });
   if (weighings > MANY_WEIGHINGS)
     warn({ code: "slow-plan", message: "with lists of values this long, planning may take minutes", nextStep });
 }
 
-function inOrders(walk: typeof coverSteps, { goals, options: { repeat }, random }: Planning): Step[][] {
-  const orders = range(Math.min(repeat, MOST_COVER_ORDERS)).map(() => walk(goals, random));
+function inOrders(walk: typeof coverSteps, { goals, options: { repeat }, random }: Planning): WalkStep[][] {
+  const orders = range(Math.min(repeat, MAX_COVER_ORDERS)).map(() => walk(goals, random));
   return range(repeat).map((repetition) => at(orders, repetition % orders.length));
 }
 
 /** Each gives the steps of every repetition, in orders of their own: else warming up would pass for a parameter's effect. */
-const REPETITIONS: Record<Strategy, (planning: Planning) => Step[][]> = {
+const REPETITIONS: Record<Strategy, (planning: Planning) => WalkStep[][]> = {
   cover(planning) {
     checkCoverSize(planning);
     checkCoverEffort(planning);
@@ -126,7 +125,7 @@ function checkedOptions(given: PlanOptions): Planning["options"] {
   if (!STRATEGIES.includes(options.strategy)) throw new UsageError(`there is no strategy "${options.strategy}"`);
   if (!Number.isInteger(options.repeat) || options.repeat < 1)
     throw new UsageError("--repeat must be a whole number from 1");
-  if (options.depth > MOST_DEPTH) throw new UsageError(`--depth is limited to ${MOST_DEPTH}`);
+  if (options.depth > MAX_DEPTH) throw new UsageError(`--depth is limited to ${MAX_DEPTH}`);
   for (const [option, flag, strategies] of OWN_OPTIONS) {
     if (given[option] === undefined || strategies.includes(options.strategy)) continue;
     throw new UsageError(`${flag} has no effect on the strategy ${options.strategy}`, {
@@ -143,7 +142,7 @@ export function planRuns(
   observer: Observer = silent,
 ): Plan & { coverage: Coverage } {
   const options = checkedOptions(given);
-  const warn = (warning: PlanWarning): void => observer.warn(warning);
+  const warn = (warning: KnownWarning): void => observer.warn(warning);
   const goals = new Goals(spaceOf(automaton, options.shrink));
   const never = unique(
     goals.space.actions.filter((action) => !isReachable(goals, action)).map(({ transition }) => transition.name),

@@ -1,15 +1,15 @@
 import type { Random } from "../../core/random.js";
-import type { Step } from "./route.js";
+import type { WalkStep } from "./route.js";
 import { follow, type Move, type Space, type Spot } from "./space.js";
 
 /** A guard may refuse most arguments, so a state counts as a dead end only after this many tries. */
-const MOST_TRIES = 200;
+const MAX_TRIES = 200;
 /** Runs end now and then, so that the calls that only the initial state allows come up more than once. */
 const MEAN_RUN_LENGTH = 50;
 
 function randomMove(space: Space, from: Spot, random: Random): [Move, Spot] | undefined {
   const allowed = space.actions.filter(({ destinations }) => destinations[from.state] !== undefined);
-  for (let tries = 0; tries < MOST_TRIES && allowed.length > 0; tries++) {
+  for (let tries = 0; tries < MAX_TRIES && allowed.length > 0; tries++) {
     const action = random.pick(allowed);
     const move = { action, picks: action.axes.map(({ choices }) => random.below(choices.length)) };
     const to = follow(space, from, move);
@@ -19,8 +19,8 @@ function randomMove(space: Space, from: Spot, random: Random): [Move, Spot] | un
 }
 
 /** `length` calls, each drawn evenly from those that are allowed. Fewer if no call leaves the initial state. */
-export function randomSteps(space: Space, length: number, random: Random): Step[] {
-  const steps: Step[] = [];
+export function randomSteps(space: Space, length: number, random: Random): WalkStep[] {
+  const steps: WalkStep[] = [];
   let spot = space.start;
   for (let calls = 0; calls < length; ) {
     const atStart = spot === space.start;

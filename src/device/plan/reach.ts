@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import {
   type Action,
-  type Axis,
+  type ArgumentAxis,
   allPicks,
   combinations,
   follow,
@@ -19,7 +19,7 @@ export function spotKey({ state, levels }: Spot, parameters: readonly number[]):
 }
 
 /** Whether the choice on an axis can matter to a guard or to one of `parameters`. */
-export function matters(axis: Axis, parameters: readonly number[]): boolean {
+export function matters(axis: ArgumentAxis, parameters: readonly number[]): boolean {
   return axis.guarded || axis.parameters.some((parameter) => parameters.includes(parameter));
 }
 

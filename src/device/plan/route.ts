@@ -1,10 +1,19 @@
 import { at } from "../../core/arrays.js";
 import { searchBudget } from "./limits.js";
 import { matters, spotKey } from "./reach.js";
-import { type Action, type Axis, allPicks, combinations, follow, type Move, type Space, type Spot } from "./space.js";
+import {
+  type Action,
+  type ArgumentAxis,
+  allPicks,
+  combinations,
+  follow,
+  type Move,
+  type Space,
+  type Spot,
+} from "./space.js";
 
 /** A call to be made. What it does not name is free. */
-export interface Target {
+export interface WantedCall {
   action: Action;
   /** The state to call it in. */
   state?: number;
@@ -15,7 +24,7 @@ export interface Target {
 }
 
 /** A step of a walk: a call, or the start of a new run. */
-export type Step = Move | "reset";
+export type WalkStep = Move | "reset";
 
 /** Chooses on an axis where the target leaves the choice free. */
 export type FreePick = (from: Spot, action: Action, axis: number) => number;
@@ -23,17 +32,21 @@ export type FreePick = (from: Spot, action: Action, axis: number) => number;
 interface Trail {
   spot: Spot;
   length: number;
-  last?: { step: Step; before: Trail };
+  last?: { step: WalkStep; before: Trail };
 }
 
-function stepsOf(trail: Trail): Step[] {
-  const steps: Step[] = [];
+function stepsOf(trail: Trail): WalkStep[] {
+  const steps: WalkStep[] = [];
   for (let { last } = trail; last; last = last.before.last) steps.push(last.step);
   return steps.reverse();
 }
 
 /** The picks worth trying. Setting a parameter that no guard reads to anything but its wanted level never helps. */
-function usefulPicks(axis: Axis, wanted: Target["levels"], guarded: readonly number[]): number[] | undefined {
+function usefulPicks(
+  axis: ArgumentAxis,
+  wanted: WantedCall["levels"],
+  guarded: readonly number[],
+): number[] | undefined {
   const watched = axis.parameters.filter((parameter) => wanted.has(parameter));
   if (matters(axis, guarded) || watched.length > 1) return allPicks(axis);
   const [parameter] = watched;
@@ -48,17 +61,17 @@ function usefulPicks(axis: Axis, wanted: Target["levels"], guarded: readonly num
 export function routeTo(
   space: Space,
   from: Spot,
-  target: Target,
+  target: WantedCall,
   freePick: FreePick,
   varied = space.guarded,
-): Step[] | undefined {
+): WalkStep[] | undefined {
   const spend = searchBudget();
   const kept = [...target.levels.keys(), ...space.guarded];
   const wanted = [...target.levels];
   const mismatches = ({ levels }: Spot): number =>
     wanted.filter(([parameter, level]) => levels[parameter] !== level).length;
   const useful = space.actions.map(({ axes }) => axes.map((axis) => usefulPicks(axis, target.levels, varied)));
-  const movesFrom = function* (spot: Spot, action: Action, fixed?: Target["picks"]): Generator<[Move, Spot]> {
+  const movesFrom = function* (spot: Spot, action: Action, fixed?: WantedCall["picks"]): Generator<[Move, Spot]> {
     if (action.destinations[spot.state] === undefined) return;
     const lists = at(useful, action.index).map((picks, axis) =>
       fixed?.has(axis) ? [fixed.get(axis) as number] : (picks ?? [freePick(spot, action, axis)]),
@@ -73,7 +86,7 @@ export function routeTo(
   // Best first, by the steps taken plus the parameters still wrong.
   const queue: Trail[][] = [[{ spot: from, length: 0 }]];
   const seen = new Set([spotKey(from, kept)]);
-  const extend = (before: Trail, step: Step, spot: Spot): void => {
+  const extend = (before: Trail, step: WalkStep, spot: Spot): void => {
     if (seen.size === seen.add(spotKey(spot, kept)).size) return;
     const rank = before.length + 1 + mismatches(spot);
     queue[rank] ??= [];

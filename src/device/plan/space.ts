@@ -9,14 +9,14 @@ export const UNSET = 0;
 
 export type Setting = readonly [parameter: number, level: number];
 
-export interface Choice {
+export interface ArgumentChoice {
   args: Array<[index: number, value: Value]>;
   settings: Setting[];
 }
 
 /** Arguments that are chosen together: one, or all that are zipped. */
-export interface Axis {
-  choices: Choice[];
+export interface ArgumentAxis {
+  choices: ArgumentChoice[];
   parameters: number[];
   /** Whether the transition's guard reads one of these arguments. */
   guarded: boolean;
@@ -30,7 +30,7 @@ export interface Action {
   /** By source state; undefined where there is no edge. */
   destinations: Array<number | undefined>;
   constants: Setting[];
-  axes: Axis[];
+  axes: ArgumentAxis[];
 }
 
 /** A call: an action with one choice on each of its axes. */
@@ -45,7 +45,7 @@ export interface Spot {
   levels: readonly number[];
 }
 
-export interface Factor {
+export interface PlanFactor {
   name: string;
   /** By level, as the file spells them. */
   values: Array<Value | undefined>;
@@ -56,7 +56,7 @@ export interface Factor {
 export interface Space {
   automaton: Automaton;
   stateCount: number;
-  parameters: Factor[];
+  parameters: PlanFactor[];
   actions: Action[];
   /** The parameters that some guard reads. No other can change which calls are allowed. */
   guarded: number[];
@@ -80,7 +80,7 @@ function readByGuard({ guard, arguments: args }: Transition): { argumentIndices:
   };
 }
 
-function axisOf(choices: Choice[], guarded: boolean): Axis {
+function axisOf(choices: ArgumentChoice[], guarded: boolean): ArgumentAxis {
   const parameters = at(choices, 0).settings.map(([parameter]) => parameter);
   const picks = new Map(parameters.map((parameter): [number, number[]] => [parameter, []]));
   for (const [pick, { settings }] of choices.entries()) {
@@ -98,12 +98,12 @@ export function spaceOf(automaton: Automaton, shrink = false): Space {
     if (!levels.has(value)) levels.set(value, levels.size + 1);
     return [names.indexOf(name), levels.get(value) as number];
   };
-  const axesOf = (transition: Transition): Axis[] => {
+  const axesOf = (transition: Transition): ArgumentAxis[] => {
     const isZipped = transition.combination === "zip" && transition.arguments.length > 0;
     const args = shrink && !isZipped ? transition.arguments.map(shrunk) : transition.arguments;
     const read = readByGuard(transition).argumentIndices;
     return (isZipped ? [range(args.length)] : range(args.length).map((index) => [index])).map((indices) => {
-      const choices = range(at(args, at(indices, 0)).values.length).map((pick): Choice => {
+      const choices = range(at(args, at(indices, 0)).values.length).map((pick): ArgumentChoice => {
         const picked = indices.map((index): [number, Value] => [index, at(at(args, index).values, pick)]);
         const settings = picked.flatMap(([index, value]) => {
           const { parameter } = at(args, index);
@@ -139,7 +139,7 @@ export function spaceOf(automaton: Automaton, shrink = false): Space {
       axes: axesOf(transition),
     }),
   );
-  const parameters = [...automaton.parameters.values()].map(({ name, initial }, index): Factor => {
+  const parameters = [...automaton.parameters.values()].map(({ name, initial }, index): PlanFactor => {
     const values = [initial, ...at(levelOf, index).keys()];
     return {
       name,
@@ -177,7 +177,8 @@ export function follow(space: Space, from: Spot, move: Move): Spot | undefined {
   const levels = from.levels.slice();
   for (const [parameter, level] of action.constants) levels[parameter] = level;
   for (const [index, { choices }] of action.axes.entries()) {
-    for (const [parameter, level] of (choices[picks[index] as number] as Choice).settings) levels[parameter] = level;
+    for (const [parameter, level] of (choices[picks[index] as number] as ArgumentChoice).settings)
+      levels[parameter] = level;
   }
   return { state, levels };
 }
@@ -193,7 +194,7 @@ export function* combinations(lists: ReadonlyArray<readonly number[]>): Generato
   }
 }
 
-export function allPicks({ choices }: Axis): number[] {
+export function allPicks({ choices }: ArgumentAxis): number[] {
   return range(choices.length);
 }
 

@@ -1,7 +1,7 @@
 import { range } from "../../core/arrays.js";
 import type { Random } from "../../core/random.js";
 import type { Goals } from "./goals.js";
-import type { Step } from "./route.js";
+import type { WalkStep } from "./route.js";
 import { Tour } from "./tour.js";
 import { movesIn } from "./walk.js";
 
@@ -9,7 +9,7 @@ import { movesIn } from "./walk.js";
  * A walk to each goal that it has not met on the way, in a random order. It weighs no arguments, so long lists do not
  * slow it down. The calls that have a goal at the same values follow each other, and share the work of setting them.
  */
-export function sweepSteps(goals: Goals, random: Random): Step[] {
+export function sweepSteps(goals: Goals, random: Random): WalkStep[] {
   const { space } = goals;
   const open = goals.reachable.slice();
   const tour = new Tour(space, random, true);

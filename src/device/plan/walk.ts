@@ -1,9 +1,9 @@
-import type { Step } from "./route.js";
+import type { WalkStep } from "./route.js";
 import { callOf, follow, type Move, type Space, type Spot } from "./space.js";
 import type { Run } from "./types.js";
 
 /** The runs that a sequence of steps makes. */
-export function runsOf(steps: readonly Step[]): Run[] {
+export function runsOf(steps: readonly WalkStep[]): Run[] {
   const runs: Run[] = [[]];
   for (const step of steps) {
     if (step === "reset") runs.push([]);
@@ -13,7 +13,7 @@ export function runsOf(steps: readonly Step[]): Run[] {
 }
 
 /** Where a step that is known to be allowed leads. */
-export function spotAfter(space: Space, from: Spot, step: Step): Spot {
+export function spotAfter(space: Space, from: Spot, step: WalkStep): Spot {
   return step === "reset" ? space.start : (follow(space, from, step) as Spot);
 }
 
@@ -21,7 +21,7 @@ export function spotAfter(space: Space, from: Spot, step: Step): Spot {
 export function* movesIn(
   space: Space,
   from: Spot,
-  steps: readonly Step[],
+  steps: readonly WalkStep[],
 ): Generator<[from: Spot, move: Move, to: Spot]> {
   let spot = from;
   for (const step of steps) {
@@ -48,8 +48,8 @@ function interruptsFrom(space: Space, from: Spot): Move[] {
 }
 
 /** Lets each run end at rest. A dwell in a state that the device leaves by itself would measure the next state too. */
-export function endingAtRest(space: Space, steps: readonly Step[]): Step[] {
-  const whole: Step[] = [];
+export function endingAtRest(space: Space, steps: readonly WalkStep[]): WalkStep[] {
+  const whole: WalkStep[] = [];
   let spot = space.start;
   for (const step of [...steps, "reset" as const]) {
     if (step === "reset" && spot !== space.start) whole.push(...interruptsFrom(space, spot));

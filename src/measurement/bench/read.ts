@@ -4,7 +4,7 @@ import type * as z from "zod";
 import { channelsOf } from "../../../drivers/check-settings.js";
 import { checkFormatVersion } from "../../core/errors.js";
 import { readText } from "../../core/text.js";
-import { MOST_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
+import { MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
 import type { ProgramOptions } from "../../device/firmware/program.js";
 import { markerFault } from "./marker.js";
@@ -65,7 +65,7 @@ export function simulatedBench(): Bench {
 /** Reads a bench file. The name `simulated` gives the simulated bench, unless there is a file of that name. */
 export async function readBench(file: string): Promise<Bench> {
   if (file === SIMULATED && !statSync(file, { throwIfNoEntry: false })?.isFile()) return simulatedBench();
-  return parseBench(await readText(file, MOST_YAML_BYTES), file);
+  return parseBench(await readText(file, MAX_YAML_BYTES), file);
 }
 
 export function programOptionsOf({ board, batch, pulse, dwell }: Bench): ProgramOptions {

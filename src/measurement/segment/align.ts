@@ -1,4 +1,4 @@
-import { at } from "../../core/arrays.js";
+import { at, thinned } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { robustDeviation } from "../../core/statistics.js";
@@ -6,12 +6,11 @@ import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
-import { findPieces, longestOf, type Piece, type Pieces, rateErrorOf, shareMet } from "./match/pieces.js";
+import { findPieces, type LogPiece, longestOf, type Pieces, rateErrorOf, shareMet } from "./match/pieces.js";
 import type { Pulse } from "./meter/pulses.js";
-import type { Lag, Placed, Recording } from "./placement.js";
+import type { Lag, Placed, SurveyedTrace } from "./placement.js";
 import type { TimedStep } from "./replay.js";
 import { sharpen } from "./sharpen.js";
-import { thinned } from "./sorted.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
 import { weaknessOf } from "./weakness.js";
@@ -28,8 +27,8 @@ export interface Aligned {
   alignment: Alignment;
 }
 
-const LEAST_PLACED_SHARE = 0.5;
-export const MOST_RESIDUALS = 2000;
+const MIN_PLACED_SHARE = 0.5;
+export const MAX_RESIDUALS = 2000;
 
 export function mismatch(source: string, cause: string): WattomataError {
   return new WattomataError(`the log and the trace do not match: ${cause}`, {
@@ -44,7 +43,7 @@ export function callsIn(steps: readonly TimedStep[]): number {
 
 export function refuseUnlessFound({ pieces, ambiguous }: Pieces, steps: readonly TimedStep[], source: string): void {
   const [found, all] = [callsIn(pieces.flatMap((piece) => piece.steps)), callsIn(steps)];
-  if (found > 0 && found >= LEAST_PLACED_SHARE * all) return;
+  if (found > 0 && found >= MIN_PLACED_SHARE * all) return;
   if (!ambiguous) throw mismatch(source, `${found > 0 ? `only ${found}` : "none"} of the ${all} calls can be found`);
   throw new WattomataError("the log matches the trace in more than one place, and the data cannot decide", {
     place: { file: source },
@@ -52,10 +51,10 @@ export function refuseUnlessFound({ pieces, ambiguous }: Pieces, steps: readonly
   });
 }
 
-function describe(pieces: readonly Piece[], steps: readonly TimedStep[], lag: Lag): Alignment {
+function describe(pieces: readonly LogPiece[], steps: readonly TimedStep[], lag: Lag): Alignment {
   const longest = longestOf(pieces);
   const residuals = pieces.flatMap(({ fit: { map, used } }) =>
-    thinned(used, MOST_RESIDUALS).map(({ board_s, meter_s }): [number, number] => [
+    thinned(used, MAX_RESIDUALS).map(({ board_s, meter_s }): [number, number] => [
       meter_s,
       meter_s - map.at(board_s).meter_s,
     ]),
@@ -69,11 +68,11 @@ function describe(pieces: readonly Piece[], steps: readonly TimedStep[], lag: La
     residual_s: robustDeviation(residuals.map(([, residual_s]) => residual_s)),
     shareUsed: shareMet(pieces, steps),
     lag_s: Math.max(0, lag.delay_s),
-    residuals: [...thinned(residuals, MOST_RESIDUALS)],
+    residuals: [...thinned(residuals, MAX_RESIDUALS)],
   };
 }
 
-function warnOfUnusedMarker(pieces: readonly Piece[], channel: string, observer: Observer): void {
+function warnOfUnusedMarker(pieces: readonly LogPiece[], channel: string, observer: Observer): void {
   const without = pieces.find(({ marker }) => !marker);
   if (!without) return;
   const where = pieces.length > 1 ? ` from event ${at(without.steps, 0).event} on` : "";
@@ -83,7 +82,7 @@ function warnOfUnusedMarker(pieces: readonly Piece[], channel: string, observer:
 
 /** Puts the log's events on the meter's clock. It tries the surveyed channels as the marker, and then the power. */
 export async function align(
-  recording: Recording,
+  recording: SurveyedTrace,
   steps: readonly TimedStep[],
   marker: string | undefined,
   observer: Observer,

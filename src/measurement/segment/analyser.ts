@@ -6,7 +6,7 @@ import { markerFinders } from "./match/by-marker.js";
 import { findPieces, longestOf, rateErrorOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
 import { damageOutside, type Survey, type Toggle } from "./meter/survey.js";
-import { isTimed, type Step } from "./replay.js";
+import { isTimed, type ReplayedEvent } from "./replay.js";
 import type { Alignment } from "./types.js";
 
 /** A capture does not state its rate. It is taken to be this fast, and a slower one counts as jitter in the log. */
@@ -14,7 +14,7 @@ const RESOLUTION_S = 1e-6;
 
 /** The log on a logic analyser's clock, and what the marker says about the board's. */
 export interface Retimed {
-  steps: Step[];
+  steps: ReplayedEvent[];
   alignment: Pick<Alignment, "marker" | "inverted" | "rateError">;
 }
 
@@ -35,7 +35,11 @@ export function surveyOfCapture({ start_s, end_s, channels }: LogicCapture, want
 }
 
 /** Moves the log to the analyser's clock, which is steady and has the calls' true edges. */
-export async function retimeByAnalyser(steps: readonly Step[], survey: Survey, source: string): Promise<Retimed> {
+export async function retimeByAnalyser(
+  steps: readonly ReplayedEvent[],
+  survey: Survey,
+  source: string,
+): Promise<Retimed> {
   const timed = steps.filter(isTimed);
   const jitter_s = logJitter(timed);
   const found = await findPieces(timed, survey, (wander) => markerFinders(survey, { jitter_s, wander }));

@@ -4,7 +4,7 @@ import { median, sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import { likelyTime, type Pulse, pulsesOf, widthOf } from "./meter/pulses.js";
 import type { Survey } from "./meter/survey.js";
-import type { Step } from "./replay.js";
+import type { ReplayedEvent } from "./replay.js";
 
 export interface ChannelPulses {
   channel: string;
@@ -24,12 +24,16 @@ export function channelPulses({ toggles, from_s, to_s }: Survey): ChannelPulses[
   });
 }
 
-export function timeOfPulse({ on, off }: Pulse): NonNullable<Step["time"]> {
+export function timeOfPulse({ on, off }: Pulse): NonNullable<ReplayedEvent["time"]> {
   return { start_s: likelyTime(on), end_s: Math.max(likelyTime(on), likelyTime(off)), epoch: 0 };
 }
 
 /** Gives the calls the marker's pulses in turn. One pulse too many or too few would shift all after it, and is refused. */
-export function timeByOrder(steps: readonly Step[], survey: Survey, source: string): ChannelPulses & { steps: Step[] } {
+export function timeByOrder(
+  steps: readonly ReplayedEvent[],
+  survey: Survey,
+  source: string,
+): ChannelPulses & { steps: ReplayedEvent[] } {
   const calls = steps.filter(({ kind }) => kind === "call");
   const candidates = channelPulses(survey);
   for (const marked of [calls, calls.filter(({ interrupt }) => !interrupt)]) {
@@ -47,7 +51,7 @@ export function timeByOrder(steps: readonly Step[], survey: Survey, source: stri
 }
 
 /** The events that follow an overlong stay. */
-export function afterOverlongStays(steps: readonly Step[]): Set<number> {
+export function afterOverlongStays(steps: readonly ReplayedEvent[]): Set<number> {
   const stays = steps.slice(1).flatMap(({ time, event }, index) => {
     const { time: earlier, state, name } = at(steps, index);
     return time && earlier ? [{ event, kind: `${state} ${name}`, length_s: time.start_s - earlier.end_s }] : [];

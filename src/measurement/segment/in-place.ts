@@ -1,12 +1,11 @@
-import { groupBy } from "../../core/arrays.js";
+import { groupBy, thinned } from "../../core/arrays.js";
 import { extent, mean, robustDeviation } from "../../core/statistics.js";
-import { type Aligned, callsIn, MOST_RESIDUALS } from "./align.js";
+import { type Aligned, callsIn, MAX_RESIDUALS } from "./align.js";
 import type { ChannelPulses } from "./by-order.js";
 import { estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
-import { type Lag, type Placed, type Recording, shifted } from "./placement.js";
+import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.js";
 import type { TimedStep } from "./replay.js";
-import { thinned } from "./sorted.js";
 
 /** The standard deviation of times that are only roughly on the meter's clock. */
 const ROUGH_SPREAD_S = 1e-3;
@@ -21,7 +20,7 @@ function asTheyAre(steps: readonly TimedStep[], spread_s: number): Placed[] {
 
 /** For events whose times are the marker's own edges. */
 export async function alignToPulses(
-  recording: Recording,
+  recording: SurveyedTrace,
   steps: readonly TimedStep[],
   { channel, inverted }: Omit<ChannelPulses, "pulses">,
 ): Promise<Aligned> {
@@ -40,7 +39,7 @@ export async function alignToPulses(
 }
 
 /** Moves each event to where its own edges are seen. One that shows none stays as it is. */
-async function movedToEdges(recording: Recording, rough: readonly Placed[], lag: Lag): Promise<Placed[]> {
+async function movedToEdges(recording: SurveyedTrace, rough: readonly Placed[], lag: Lag): Promise<Placed[]> {
   const { period_s } = recording.survey;
   const byEvent = groupBy(await seenEdges(recording, rough, lag), ({ event }) => event);
   return rough.map((event) => {
@@ -55,7 +54,7 @@ async function movedToEdges(recording: Recording, rough: readonly Placed[], lag:
 }
 
 /** For events that are each on the meter's clock to a millisecond or two. */
-export async function alignEachAlone(recording: Recording, steps: readonly TimedStep[]): Promise<Aligned> {
+export async function alignEachAlone(recording: SurveyedTrace, steps: readonly TimedStep[]): Promise<Aligned> {
   const rough = asTheyAre(steps, ROUGH_SPREAD_S);
   const fitTo = async (events: readonly Placed[], near?: Lag): Promise<{ lag: Lag; placed: Placed[] }> => {
     const seen = await estimateLag(recording, events, near);
@@ -78,7 +77,7 @@ export async function alignEachAlone(recording: Recording, steps: readonly Timed
       residual_s: robustDeviation(residuals.map(([, shift_s]) => shift_s)) || 0,
       shareUsed: callsIn(moved.map(({ step }) => step)) / callsIn(steps),
       lag_s: lag.delay_s,
-      residuals: [...thinned(residuals, MOST_RESIDUALS)],
+      residuals: [...thinned(residuals, MAX_RESIDUALS)],
     },
   };
 }

@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
 import { formatCount } from "../../core/units.js";
 import { fitClock } from "./clock/fit.js";
-import type { Piece } from "./match/pieces.js";
+import type { LogPiece } from "./match/pieces.js";
 import type { TimedStep } from "./replay.js";
 import { warn } from "./warnings.js";
 
@@ -10,7 +10,10 @@ import { warn } from "./warnings.js";
 const AGREEING = 4;
 
 /** How much later the second piece lies than the first one's map would have it, and what is in doubt about that. */
-function offsetBetween(earlier: Piece | undefined, later: Piece): { offset_s: number; variance: number } | undefined {
+function offsetBetween(
+  earlier: LogPiece | undefined,
+  later: LogPiece,
+): { offset_s: number; variance: number } | undefined {
   const { start_s, epoch } = at(later.steps, 0).time;
   if (!earlier || at(earlier.steps, 0).time.epoch !== epoch) return undefined;
   if (earlier.marker?.channel !== later.marker?.channel) return undefined;
@@ -19,7 +22,7 @@ function offsetBetween(earlier: Piece | undefined, later: Piece): { offset_s: nu
   return { offset_s: found.meter_s - expected.meter_s, variance };
 }
 
-function joined(earlier: Piece, later: Piece, steps: readonly TimedStep[]): Piece {
+function joined(earlier: LogPiece, later: LogPiece, steps: readonly TimedStep[]): LogPiece {
   const [from, to] = [at(earlier.steps, 0).event, at(later.steps, later.steps.length - 1).event];
   const fixes = [...earlier.fixes, ...later.fixes];
   const piece = {
@@ -38,12 +41,12 @@ function joined(earlier: Piece, later: Piece, steps: readonly TimedStep[]): Piec
 }
 
 /** A track that slips for a moment is cut like one that meets a jump. Its pieces turn out to lie on one clock. */
-function rejoined(pieces: readonly Piece[], steps: readonly TimedStep[]): Piece[] {
-  const result: Piece[] = [];
+function rejoined(pieces: readonly LogPiece[], steps: readonly TimedStep[]): LogPiece[] {
+  const result: LogPiece[] = [];
   for (const piece of pieces) {
     const border = offsetBetween(result.at(-1), piece);
     const goesOn = border && border.offset_s ** 2 < AGREEING ** 2 * border.variance;
-    result.push(goesOn ? joined(result.pop() as Piece, piece, steps) : piece);
+    result.push(goesOn ? joined(result.pop() as LogPiece, piece, steps) : piece);
   }
   return result;
 }
@@ -52,7 +55,7 @@ function rejoined(pieces: readonly Piece[], steps: readonly TimedStep[]): Piece[
  * Warns where one clock jumps against the other. If the trace has lost time, it may have done so right beside the last
  * call that was seen on either side, so the pieces end before those.
  */
-export function clearOfJumps(found: readonly Piece[], all: readonly TimedStep[], observer: Observer): Piece[] {
+export function clearOfJumps(found: readonly LogPiece[], all: readonly TimedStep[], observer: Observer): LogPiece[] {
   const pieces = rejoined(found, all);
   const jumps = pieces.map((piece, index) => offsetBetween(pieces[index - 1], piece)?.offset_s);
   const after = pieces.filter((_, index) => jumps[index] !== undefined);

@@ -1,12 +1,11 @@
-import { at, groupBy } from "../../core/arrays.js";
+import { at, firstWhere, groupBy } from "../../core/arrays.js";
 import type { Aligned } from "./align.js";
 import { likelyTime, type Pulse, widthOf } from "./meter/pulses.js";
 import type { Placed } from "./placement.js";
-import type { Step } from "./replay.js";
-import { firstWhere } from "./sorted.js";
+import type { ReplayedEvent } from "./replay.js";
 
 /** A pulse is known to a sample, so it stands in for the log only if it is this many long. */
-const LEAST_SAMPLES = 10;
+const MIN_SAMPLES = 10;
 /** It must also be as long as some call of its kind, to this share and a sample, or it may be a spurious one. */
 const LENGTH_SHARE = 0.1;
 
@@ -19,7 +18,7 @@ function onlyPulseBetween(pulses: readonly Pulse[], earlier: Placed, later: Plac
 }
 
 /** The step at its pulse, with board times that are read off between its neighbours'. */
-function placeAt(step: Step, pulse: Pulse, earlier: Placed, later: Placed, period_s: number): Placed {
+function placeAt(step: ReplayedEvent, pulse: Pulse, earlier: Placed, later: Placed, period_s: number): Placed {
   const [start_s, end_s] = [likelyTime(pulse.on), likelyTime(pulse.off)];
   const { end_s: from_s, epoch } = earlier.step.time;
   const rate = (later.step.time.start_s - from_s) / (later.start_s - earlier.end_s);
@@ -29,7 +28,7 @@ function placeAt(step: Step, pulse: Pulse, earlier: Placed, later: Placed, perio
 }
 
 /** Places each call whose times the log has lost at its marker pulse, where there is no doubt which that is. */
-export function placeLostCalls(aligned: Aligned, steps: readonly Step[], period_s: number): Aligned {
+export function placeLostCalls(aligned: Aligned, steps: readonly ReplayedEvent[], period_s: number): Aligned {
   if (steps.every(({ time }) => time)) return aligned;
   const alike = groupBy(aligned.stretches.flat(), ({ step }) => step.label);
   const taken = new Set<Pulse>();
@@ -37,7 +36,7 @@ export function placeLostCalls(aligned: Aligned, steps: readonly Step[], period_
     if (later?.step.event !== earlier.step.event + 2) return [];
     const step = at(steps, earlier.step.event);
     const pulse = onlyPulseBetween(aligned.strayPulses, earlier, later);
-    if (step.kind !== "call" || !pulse || widthOf(pulse) < LEAST_SAMPLES * period_s) return [];
+    if (step.kind !== "call" || !pulse || widthOf(pulse) < MIN_SAMPLES * period_s) return [];
     const isAsLong = ({ start_s, end_s }: Placed): boolean =>
       Math.abs(end_s - start_s - widthOf(pulse)) <= LENGTH_SHARE * widthOf(pulse) + period_s;
     if (!alike.get(step.label)?.some(isAsLong)) return [];
@@ -51,7 +50,7 @@ export function placeLostCalls(aligned: Aligned, steps: readonly Step[], period_
 }
 
 /** The steps, with the times that `placeLostCalls` has found. */
-export function withPlacedTimes(steps: readonly Step[], { stretches }: Aligned): readonly Step[] {
+export function withPlacedTimes(steps: readonly ReplayedEvent[], { stretches }: Aligned): readonly ReplayedEvent[] {
   if (steps.every(({ time }) => time)) return steps;
   const times = new Map(stretches.flat().map(({ step }) => [step.event, step.time]));
   return steps.map((step) => (step.time ? step : { ...step, time: times.get(step.event) }));

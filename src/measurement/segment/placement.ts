@@ -2,7 +2,7 @@ import type { Trace } from "../trace/types.js";
 import type { Survey } from "./meter/survey.js";
 import type { TimedStep } from "./replay.js";
 
-export interface Recording {
+export interface SurveyedTrace {
   trace: Trace;
   survey: Survey;
 }
@@ -29,4 +29,4 @@ export interface Lag {
 }
 
 /** In a stay of fewer decay times than this, the meter never comes near the state's power. */
-export const LEAST_DECAYS = 4;
+export const MIN_DECAYS = 4;

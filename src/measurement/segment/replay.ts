@@ -13,7 +13,7 @@ import { type EpochTime, epochTimes, timeBetween } from "./epochs.js";
 import { warn } from "./warnings.js";
 
 /** One row of the log, with what the automaton says about it. */
-export interface Step {
+export interface ReplayedEvent {
   /** The row's number, from 1. */
   event: number;
   kind: BoardEvent["kind"];
@@ -35,9 +35,9 @@ export interface Step {
   doubtful: boolean;
 }
 
-export type TimedStep = Step & { time: EpochTime };
+export type TimedStep = ReplayedEvent & { time: EpochTime };
 
-export function isTimed(step: Step): step is TimedStep {
+export function isTimed(step: ReplayedEvent): step is TimedStep {
   return step.time !== undefined;
 }
 
@@ -49,7 +49,7 @@ export interface Log {
 }
 
 /** A log in which more calls than this are forbidden is not damaged: it belongs to another automaton. */
-const MOST_FORBIDDEN_SHARE = 0.05;
+const MAX_FORBIDDEN_SHARE = 0.05;
 /** A pause shorter than this many usual ones has room for just one missing call. */
 const ROOM_FOR_ONE = 2.6;
 const NO_ARGUMENTS: Configuration = new Map();
@@ -101,7 +101,7 @@ function withoutOwed({ transitions }: Automaton, belief: Belief, call: string): 
 }
 
 /** Sets what a call returned, in the belief and in the steps that it holds back to. A lost value leaves it unset. */
-function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, steps: readonly Step[]): Belief {
+function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, steps: readonly ReplayedEvent[]): Belief {
   const transition = transitionNamed(automaton, event.call);
   if (transition.returnValues.length === 0) return belief;
   const returned = event.returned === undefined ? [] : returnedParameters(automaton, transition, event.returned);
@@ -119,7 +119,13 @@ function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, st
   return { ...belief, parameters, unknown };
 }
 
-function harnessStep(index: number, kind: Step["kind"], time: Step["time"], source: Belief, belief: Belief): Step {
+function harnessStep(
+  index: number,
+  kind: ReplayedEvent["kind"],
+  time: ReplayedEvent["time"],
+  source: Belief,
+  belief: Belief,
+): ReplayedEvent {
   return {
     event: index + 1,
     kind,
@@ -136,15 +142,15 @@ function harnessStep(index: number, kind: Step["kind"], time: Step["time"], sour
   };
 }
 
-function refuseIfForeign(log: Log, steps: readonly Step[], forbidden: readonly number[]): void {
+function refuseIfForeign(log: Log, steps: readonly ReplayedEvent[], forbidden: readonly number[]): void {
   const calls = steps.filter(({ kind }) => kind === "call").length;
-  if (forbidden.length <= MOST_FORBIDDEN_SHARE * calls) return;
+  if (forbidden.length <= MAX_FORBIDDEN_SHARE * calls) return;
   const index = at(forbidden, 0);
   const position = { state: steps[index - 1]?.state ?? INITIAL_STATE, parameters: NO_ARGUMENTS };
   atRow(log, index, () => step(log.automaton, position, at(log.events, index) as CallEvent));
 }
 
-export function warnOfDamagedLog(steps: readonly Step[], observer: Observer): void {
+export function warnOfDamagedLog(steps: readonly ReplayedEvent[], observer: Observer): void {
   const holes = steps.filter((row) => row.afterMissingRows);
   if (holes.length > 0) {
     const message = `the log lacks rows in ${formatCount(holes.length, "place")}, first before event ${at(holes, 0).event}`;
@@ -161,12 +167,12 @@ export function warnOfDamagedLog(steps: readonly Step[], observer: Observer): vo
  * Walks the log through the automaton. `unlogged` holds the numbers of the events before which the trace shows a call
  * that the log lacks. Guards are not tested, since a call that was made has been measured all the same.
  */
-export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Step[] {
+export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): ReplayedEvent[] {
   const { automaton, events } = log;
   const times = epochTimes(events);
   const pauses = times.map((time, index) => timeBetween(times[index - 1], time));
   const usualPause = median(pauses.filter((pause) => pause !== undefined));
-  const steps: Step[] = [];
+  const steps: ReplayedEvent[] = [];
   const forbidden: number[] = [];
   let belief = initialBelief(automaton);
   let epoch = 0;

@@ -14,8 +14,8 @@ import { alignEachAlone, alignToPulses } from "./in-place.js";
 import { placeLostCalls, withPlacedTimes } from "./lost-times.js";
 import { type Survey, surveyTrace } from "./meter/survey.js";
 import { withPhases } from "./phases/phases.js";
-import type { Recording } from "./placement.js";
-import { isTimed, replay, type Step, type TimedStep, warnOfDamagedLog } from "./replay.js";
+import type { SurveyedTrace } from "./placement.js";
+import { isTimed, type ReplayedEvent, replay, type TimedStep, warnOfDamagedLog } from "./replay.js";
 import type { TimingsInput } from "./timings.js";
 import type { Segmentation } from "./types.js";
 
@@ -35,9 +35,9 @@ export interface SegmentInput extends PulsesInput, TimingsInput {
   onMeterClock?: boolean;
 }
 
-const MOST_TOGGLES_PER_EVENT = 8;
-const MOST_TOGGLES_BESIDES = 100_000;
-const MOST_LISTED_TOGGLES = 1_000_000;
+const MAX_TOGGLES_PER_EVENT = 8;
+const MAX_TOGGLES_BESIDES = 100_000;
+const MAX_LISTED_TOGGLES = 1_000_000;
 
 /** The channels that may carry the marker. */
 function markerChannels({ trace, marker, analyser }: PulsesInput): string[] {
@@ -55,7 +55,7 @@ async function surveyed(
   mostToggles: number,
   expected_s: number,
   observer: Observer,
-): Promise<[Recording, Survey]> {
+): Promise<[SurveyedTrace, Survey]> {
   const { trace, analyser } = input;
   const channels = markerChannels(input);
   const survey = await surveyTrace(trace, { channels: analyser ? [] : channels, mostToggles, expected_s }, observer);
@@ -64,8 +64,8 @@ async function surveyed(
 
 /** Aligns events that are on the analyser's clock, by the power. */
 async function alignFromAnalyser(
-  recording: Recording,
-  steps: readonly Step[],
+  recording: SurveyedTrace,
+  steps: readonly ReplayedEvent[],
   first: Partial<Aligned["alignment"]>,
   observer: Observer,
 ): Promise<Aligned> {
@@ -87,12 +87,12 @@ async function finish(job: CutInput, { substates }: PulsesInput, observer: Obser
 
 async function segmentByOrder(
   input: SegmentInput,
-  untimed: readonly Step[],
+  untimed: readonly ReplayedEvent[],
   observer: Observer,
 ): Promise<Segmentation> {
   const [recording, markers] = await surveyed(
     input,
-    MOST_TOGGLES_PER_EVENT * untimed.length + MOST_TOGGLES_BESIDES,
+    MAX_TOGGLES_PER_EVENT * untimed.length + MAX_TOGGLES_BESIDES,
     0,
     observer,
   );
@@ -110,7 +110,7 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
   const timed = steps.filter(isTimed);
   if (!timed.some(({ kind }) => kind === "call")) return segmentByOrder(input, steps, observer);
   const [first_s, last_s] = extent(timed.map(({ time }) => time.start_s));
-  const mostToggles = MOST_TOGGLES_PER_EVENT * steps.length + MOST_TOGGLES_BESIDES;
+  const mostToggles = MAX_TOGGLES_PER_EVENT * steps.length + MAX_TOGGLES_BESIDES;
   const [recording, markers] = await surveyed(input, mostToggles, last_s - first_s, observer);
   const alignLog = async (): Promise<Aligned> => {
     if (input.onMeterClock)
@@ -130,7 +130,7 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
   );
 }
 
-function pulseStep(time: TimedStep["time"], index: number, none: Step["parameters"]): TimedStep {
+function pulseStep(time: TimedStep["time"], index: number, none: ReplayedEvent["parameters"]): TimedStep {
   const names = { name: "pulse", label: "pulse", sourceState: "idle", state: "idle" };
   const flags = { interrupt: false, afterMissingRows: false, doubtful: false };
   return { event: index + 1, kind: "call", ...names, time, parameters: none, arguments: none, ...flags };
@@ -141,7 +141,7 @@ export async function segmentPulses(
   input: PulsesInput & { marker: string },
   observer: Observer = silent,
 ): Promise<Segmentation> {
-  const [recording, markers] = await surveyed(input, MOST_LISTED_TOGGLES, 0, observer);
+  const [recording, markers] = await surveyed(input, MAX_LISTED_TOGGLES, 0, observer);
   const [marker] = channelPulses(markers);
   if (!marker || marker.pulses.length === 0) {
     throw new WattomataError(

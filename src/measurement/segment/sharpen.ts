@@ -1,26 +1,26 @@
+import { thinned } from "../../core/arrays.js";
 import { quantile } from "../../core/statistics.js";
 import { type Fix, fitClock } from "./clock/fit.js";
 import { estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
-import { longestOf, type Piece } from "./match/pieces.js";
+import { type LogPiece, longestOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
-import { type Lag, type Placed, type Recording, shifted } from "./placement.js";
-import { thinned } from "./sorted.js";
+import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.js";
 
 /** A piece with its events on the meter's clock. */
-interface PlacedPiece extends Piece {
+interface PlacedPiece extends LogPiece {
   events: Placed[];
 }
 
 /** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
 const LOOSE_MARKER = 0.15;
-const MOST_JUDGED = 2000;
+const MAX_JUDGED = 2000;
 /** So many events with a clear edge make a map, however many others have none. */
 const ENOUGH_EVENTS = 2000;
 
 function spreadOf({ events }: PlacedPiece): number {
   return quantile(
-    thinned(events, MOST_JUDGED).map(({ spread_s }) => spread_s),
+    thinned(events, MAX_JUDGED).map(({ spread_s }) => spread_s),
     0.9,
   );
 }
@@ -41,7 +41,7 @@ function trueLag(seen: Lag, piece: PlacedPiece, period_s: number): Lag {
 }
 
 /** The piece with edges that are measured within a sample: in place of rough changes, or beside a marker's pulses. */
-function withEdges(piece: Piece, seen: readonly Fix[], { delay_s }: Lag): Piece {
+function withEdges(piece: LogPiece, seen: readonly Fix[], { delay_s }: Lag): LogPiece {
   const early = (fix: Fix): Fix => ({ ...fix, meter_s: fix.meter_s - delay_s });
   const events = (fixes: readonly Fix[]): number => new Set(fixes.map(({ event }) => event)).size;
   const isEnough = seen.length > 1 && events(seen) >= Math.min(events(piece.fit.used) / 2, ENOUGH_EVENTS);
@@ -51,12 +51,12 @@ function withEdges(piece: Piece, seen: readonly Fix[], { delay_s }: Lag): Piece 
 
 /** Finds the lag in the longest piece, and places the events of all to a fraction of a sample. */
 export async function sharpen(
-  recording: Recording,
-  pieces: readonly Piece[],
+  recording: SurveyedTrace,
+  pieces: readonly LogPiece[],
   logJitter_s: number,
 ): Promise<{ pieces: PlacedPiece[]; lag: Lag }> {
   const { period_s } = recording.survey;
-  const placed = (piece: Piece): PlacedPiece => ({ ...piece, events: place(piece, logJitter_s, period_s) });
+  const placed = (piece: LogPiece): PlacedPiece => ({ ...piece, events: place(piece, logJitter_s, period_s) });
   const byEdges = async (rough: PlacedPiece, lag: Lag, delay_s: number): Promise<PlacedPiece> =>
     placed(withEdges(rough, await seenEdges(recording, rough.events, { ...lag, delay_s }), lag));
 

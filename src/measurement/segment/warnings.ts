@@ -13,7 +13,7 @@ export const SYNC_WARNING_CODES = [
 
 export function warn(
   observer: Observer,
-  code: (typeof SYNC_WARNING_CODES)[number],
+  code: Exclude<(typeof SYNC_WARNING_CODES)[number], "call-unresolved">,
   message: string,
   nextStep: string,
 ): void {

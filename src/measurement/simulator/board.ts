@@ -7,12 +7,12 @@ import {
   type HostCommand,
   type StepMessage,
 } from "../../device/firmware/log/protocol.js";
-import { type Batch, isCall, type Step } from "../../device/firmware/program.js";
+import { type Batch, isCall, type ProgramStep } from "../../device/firmware/program.js";
 import type { Firmware } from "../bench/board.js";
 import type { SimulatedPeripheral } from "./peripheral.js";
 
 /** A time of constant draw, in true seconds. */
-export interface Stretch {
+export interface LoadInterval {
   duration_s: number;
   power_W: number;
   marker?: boolean;
@@ -38,10 +38,10 @@ export class SimulatedBoard {
   private firmware?: Firmware;
   private toHost = new Inbox();
   private spoke = false;
-  private activity: Iterator<Stretch> = [].values();
+  private activity: Iterator<LoadInterval> = [].values();
   private now_s = 0;
   /** What is left of the stretch in progress. */
-  private current?: Stretch;
+  private current?: LoadInterval;
 
   constructor(
     private readonly device: SimulatedPeripheral,
@@ -56,8 +56,8 @@ export class SimulatedBoard {
   }
 
   /** The next stretch of what the board and the device draw, no longer than `most_s`. */
-  advance(most_s: number): Stretch {
-    const whole: Stretch = this.current ?? this.activity.next().value ?? this.rest(Number.POSITIVE_INFINITY);
+  advance(most_s: number): LoadInterval {
+    const whole: LoadInterval = this.current ?? this.activity.next().value ?? this.rest(Number.POSITIVE_INFINITY);
     const duration_s = Math.min(whole.duration_s, most_s);
     this.current = duration_s < whole.duration_s ? { ...whole, duration_s: whole.duration_s - duration_s } : undefined;
     this.now_s += duration_s;
@@ -83,7 +83,7 @@ export class SimulatedBoard {
     };
   }
 
-  private begin(activity: Iterator<Stretch>): void {
+  private begin(activity: Iterator<LoadInterval>): void {
     this.activity = activity;
     this.current = undefined;
   }
@@ -97,7 +97,7 @@ export class SimulatedBoard {
     if (!batch) this.announce("identity", command.token);
   }
 
-  private *play(batch: Batch, token: number): Generator<Stretch> {
+  private *play(batch: Batch, token: number): Generator<LoadInterval> {
     const { program } = this.firmware as Firmware;
     const held: StepMessage[] = [];
     let skipping = false;
@@ -125,7 +125,7 @@ export class SimulatedBoard {
     this.announce("end", token, batch.number);
   }
 
-  private *take(step: Step, held: StepMessage[]): Generator<Stretch, Outcome> {
+  private *take(step: ProgramStep, held: StepMessage[]): Generator<LoadInterval, Outcome> {
     if (isCall(step)) {
       const { duration_s, power_W, returned } = this.device.take(step);
       yield { duration_s, power_W, marker: true };
@@ -137,14 +137,14 @@ export class SimulatedBoard {
     return {};
   }
 
-  private *flush(held: StepMessage[]): Generator<Stretch> {
+  private *flush(held: StepMessage[]): Generator<LoadInterval> {
     const bytes = Buffer.concat(held.splice(0).map(encodeMessage));
     yield this.rest((10 * bytes.length) / (this.firmware as Firmware).program.baudRate, UART_W);
     this.send(bytes);
   }
 
   /** A time by the board's own clock in which the device keeps its state. */
-  private rest(board_s: number, extra_W = 0): Stretch {
+  private rest(board_s: number, extra_W = 0): LoadInterval {
     return { duration_s: board_s / (1 + this.clock.rateError), power_W: this.device.power_W + extra_W };
   }
 

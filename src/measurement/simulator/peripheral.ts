@@ -9,7 +9,7 @@ import {
   returnedParameters,
   transitionNamed,
 } from "../../device/automaton/step.js";
-import type { Automaton, Call, Position, Price } from "../../device/automaton/types.js";
+import type { Automaton, Call, DataSheetValue, Position } from "../../device/automaton/types.js";
 import { priceAt, withInventedPrices } from "./truth.js";
 
 export interface CallCost {
@@ -77,7 +77,7 @@ export class SimulatedPeripheral {
     return value * Math.max(0, 1 + this.jitter * this.random.normal());
   }
 
-  private price(what: string, price: Price | undefined, configuration: Configuration, args?: Value[]): number {
+  private price(what: string, price: DataSheetValue | undefined, configuration: Configuration, args?: Value[]): number {
     const value = priceAt(price, configuration, args);
     if (value !== undefined && value >= 0) return value;
     throw new WattomataError(`the simulation cannot play ${what}: its price is ${value ?? "undefined"} here`, {

@@ -1,5 +1,5 @@
 import type { Random } from "../../core/random.js";
-import type { Stretch } from "./board.js";
+import type { LoadInterval } from "./board.js";
 import type { Load } from "./load.js";
 
 export interface SupplyOptions {
@@ -21,7 +21,11 @@ function noiseTable(size: number, random: Random): Float64Array {
 }
 
 /** What a meter sees of a source of stretches: their mean over each sample, through a first-order lag, with noise. */
-export function supplyLine(source: { advance(most_s: number): Stretch }, options: SupplyOptions, random: Random): Load {
+export function supplyLine(
+  source: { advance(most_s: number): LoadInterval },
+  options: SupplyOptions,
+  random: Random,
+): Load {
   const { lag_s, markerBit } = options;
   const noise = noiseTable(options.noise, random);
   let volts = 0;

@@ -7,7 +7,7 @@ import { type Random, seededRandom } from "../../core/random.js";
 import { extent } from "../../core/statistics.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { normalise } from "../../device/automaton/step.js";
-import type { Automaton, Price, State, Transition } from "../../device/automaton/types.js";
+import type { Automaton, DataSheetValue, State, Transition } from "../../device/automaton/types.js";
 
 /** Something numeric that an invented price can depend on, with the largest size that it takes. */
 interface Influence {
@@ -18,7 +18,7 @@ interface Influence {
 const STRAIGHT_LINE = parseFormula("regression_arg(0) + regression_arg(1) * x");
 
 export function priceAt(
-  price: Price | undefined,
+  price: DataSheetValue | undefined,
   configuration: Configuration,
   args: readonly Value[] = [],
 ): number | undefined {
@@ -53,7 +53,7 @@ function influencesOf(
 }
 
 /** `base`, which an influence moves by up to half. */
-function inventedPrice(base: number, influence?: Influence): Price {
+function inventedPrice(base: number, influence?: Influence): DataSheetValue {
   if (!influence) return { static: base };
   const formula = rewriteFormula(STRAIGHT_LINE, (part) => (part.kind === "name" ? influence.input : part));
   return { static: base, function: { formula, coefficients: [base, base / influence.largest / 2], scale: 1 } };

@@ -1,4 +1,4 @@
-const MOST_CACHED_BYTES = 256e6;
+const MAX_CACHED_BYTES = 256e6;
 
 function bytesOf(piece: object): number {
   return Object.values(piece).reduce(
@@ -10,7 +10,7 @@ function bytesOf(piece: object): number {
 /** Keeps the pieces of the first whole reading if their arrays fit into `mostBytes`, so that text is parsed once. */
 export function cached<Piece extends object>(
   read: () => AsyncIterable<Piece>,
-  mostBytes: number = MOST_CACHED_BYTES,
+  mostBytes: number = MAX_CACHED_BYTES,
 ): () => AsyncIterable<Piece> {
   let whole: Piece[] | undefined;
   let fits = true;

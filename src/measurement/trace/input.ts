@@ -5,10 +5,10 @@ import { encodingOf } from "../../core/text.js";
 
 const HEAD_BYTES = 4096;
 /** For what must be read at any position, or more than once, and is not a plain file. */
-const MOST_BYTES_IN_MEMORY = 1e9;
+const MAX_BYTES_IN_MEMORY = 1e9;
 
 /** A file or an archive's member, with the first bytes by which its format is recognised. */
-export interface Input extends ByteSource {
+export interface TraceInput extends ByteSource {
   head: Buffer;
   /** Set if the content lies on the disk as it is, without compression. */
   path?: string;
@@ -44,12 +44,12 @@ export async function openFile(path: string): Promise<Seekable> {
   };
 }
 
-export async function openInput(from: string | ByteSource): Promise<Input> {
+export async function openInput(from: string | ByteSource): Promise<TraceInput> {
   if (typeof from !== "string") return { name: from.name, read: () => from.read(), head: await headOf(from) };
   const source = fileSource(from);
   const status = await stat(from).catch(() => undefined);
   // A pipe gives its content only once.
-  if (status && !status.isFile()) return openInput(memorySource(from, await readAll(source, MOST_BYTES_IN_MEMORY)));
+  if (status && !status.isFile()) return openInput(memorySource(from, await readAll(source, MAX_BYTES_IN_MEMORY)));
   const head = await headOf(source);
   const file = await openFile(from);
   const stored = await file.read(0, Buffer.alloc(HEAD_BYTES)).finally(file.close);
@@ -57,10 +57,10 @@ export async function openInput(from: string | ByteSource): Promise<Input> {
 }
 
 /** A way to open `input` for reading at any position, as often as needed. */
-export async function seekable(input: Input): Promise<() => Promise<Seekable>> {
+export async function seekable(input: TraceInput): Promise<() => Promise<Seekable>> {
   const { path } = input;
   if (path !== undefined) return () => openFile(path);
-  const bytes = await readAll(input, MOST_BYTES_IN_MEMORY);
+  const bytes = await readAll(input, MAX_BYTES_IN_MEMORY);
   return async () => ({
     size: bytes.length,
     async read(position: number, into: Buffer): Promise<Buffer> {
@@ -73,9 +73,9 @@ export async function seekable(input: Input): Promise<() => Promise<Seekable>> {
 }
 
 /** Text from a serial port may hold a few stray bytes. One byte in nine of packed or binary data is a control code. */
-export function isText({ head }: Input): boolean {
+export function isText({ head }: TraceInput): boolean {
   const text = new TextDecoder(encodingOf(head)).decode(head);
   return (text.match(/[^\P{Cc}\t\n\r]/gu)?.length ?? 0) <= 4 + text.length / 25;
 }
 
-export const isTar = ({ head }: Input): boolean => head.toString("latin1", 257, 262) === "ustar";
+export const isTar = ({ head }: TraceInput): boolean => head.toString("latin1", 257, 262) === "ustar";

@@ -3,7 +3,7 @@ import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
 import { decodeLines, encodingOf } from "../../core/text.js";
 import { formatCount } from "../../core/units.js";
-import { type Input, openFile } from "./input.js";
+import { openFile, type TraceInput } from "./input.js";
 import type { Warn } from "./warnings.js";
 
 export const LF = 0x0a;
@@ -11,9 +11,9 @@ const CR = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
 const [HEAD_LINES, HEAD_BYTES] = [1000, 200_000];
 const BLOCK_BYTES = 1 << 18;
-const MOST_LINE_BYTES = 1 << 14;
+const MAX_LINE_BYTES = 1 << 14;
 /** Beyond this share of corrupt lines, the file is not what its first lines suggested. */
-const MOST_CORRUPT_SHARE = 0.2;
+const MAX_CORRUPT_SHARE = 0.2;
 const FEW_LINES = 5;
 
 /** Lines that each end in LF, in UTF-8 or a single-byte code page. */
@@ -74,7 +74,7 @@ function recoderFor(first: Buffer): (piece: Buffer) => Buffer {
 }
 
 /** The next piece may overwrite the one before. */
-async function* plainPieces(source: ByteSource & Pick<Input, "path">): AsyncGenerator<Buffer> {
+async function* plainPieces(source: ByteSource & Pick<TraceInput, "path">): AsyncGenerator<Buffer> {
   let recode: ((piece: Buffer) => Buffer) | undefined;
   let endsInCr: boolean | undefined;
   for await (const raw of source.path === undefined ? evenPieces(source) : filePieces(source.path)) {
@@ -87,7 +87,7 @@ async function* plainPieces(source: ByteSource & Pick<Input, "path">): AsyncGene
 }
 
 function checkLength(line: Uint8Array | string, file: string): void {
-  if (line.length <= MOST_LINE_BYTES) return;
+  if (line.length <= MAX_LINE_BYTES) return;
   throw new WattomataError("a line is longer than the limit of 16 KiB", {
     place: { file },
     nextStep: "Check that this is the right file, with one sample a line.",
@@ -161,7 +161,7 @@ export function rewritten(source: ByteSource, newRewriter: () => (line?: string)
 export function reportCorruptLines(file: string, corrupt: number, firstLine: number, rows: number, warn: Warn): void {
   if (corrupt === 0) return;
   const place = { file, line: firstLine };
-  if (corrupt > Math.max(FEW_LINES, MOST_CORRUPT_SHARE * (rows + corrupt))) {
+  if (corrupt > Math.max(FEW_LINES, MAX_CORRUPT_SHARE * (rows + corrupt))) {
     throw new WattomataError(`${formatCount(corrupt, "line")} cannot be read, and this is the first`, {
       place,
       nextStep: "Check that all rows have the same columns, separator and decimal mark.",

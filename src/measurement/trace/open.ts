@@ -7,7 +7,7 @@ import { isEtlog, openEtlog } from "./formats/etlog.js";
 import { openPpk2, PPK2_FILE } from "./formats/ppk2.js";
 import { isStpm, openStpm } from "./formats/stpm.js";
 import { isZip, readZip } from "./formats/zip.js";
-import { type Input, isTar, isText, openInput } from "./input.js";
+import { isTar, isText, openInput, type TraceInput } from "./input.js";
 import { headLines } from "./lines.js";
 import type { TraceOptions } from "./options.js";
 import { FILE_MAGIC } from "./recording/format.js";
@@ -32,7 +32,7 @@ function warnOfUnused(file: string, kind: string, { columns, rate_Hz, decimal }:
   });
 }
 
-async function openZipped(input: Input, options: TraceOptions, warn: Warn): Promise<Trace> {
+async function openZipped(input: TraceInput, options: TraceOptions, warn: Warn): Promise<Trace> {
   const file = input.name;
   const members = await readZip(input);
   const session = members.get(PPK2_FILE.session);
@@ -55,7 +55,7 @@ async function openZipped(input: Input, options: TraceOptions, warn: Warn): Prom
   );
 }
 
-async function openUnzipped(input: Input, options: TraceOptions, warn: Warn): Promise<Trace> {
+async function openUnzipped(input: TraceInput, options: TraceOptions, warn: Warn): Promise<Trace> {
   const file = input.name;
   if (input.head.subarray(0, FILE_MAGIC.length).equals(FILE_MAGIC)) {
     warnOfUnused(file, "a recording", options, warn);

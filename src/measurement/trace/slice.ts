@@ -1,3 +1,4 @@
+import { firstWhere } from "../../core/arrays.js";
 import { chunkEnd, sampleStart } from "./chunk.js";
 import type { TimeSpan, TraceChunk } from "./types.js";
 
@@ -35,13 +36,7 @@ function nextMissing(values: Float64Array, from: number): number {
 
 /** How many samples start before `time_s`. */
 function samplesBefore(chunk: TraceChunk, time_s: number): number {
-  let [low, high] = [0, chunk.values.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sampleStart(chunk, middle) < time_s) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstWhere(chunk.values.length, (index) => sampleStart(chunk, index) >= time_s);
 }
 
 /** The samples that lie at least partly within the span, if there are any. */

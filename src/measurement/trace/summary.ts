@@ -27,7 +27,7 @@ export interface TraceSummary extends Figures {
   simulated: boolean;
 }
 
-const MOST_GAPS_LISTED = 1000;
+const MAX_GAPS_LISTED = 1000;
 
 /** Counts the edges within a chunk, and the one at its start if the levels before it are known. */
 function countEdges(channels: ChannelSummary[], chunk: TraceChunk, before: number | undefined, span: TimeSpan): void {
@@ -56,7 +56,7 @@ export async function summariseTrace(trace: Trace, span: TimeSpan = ALL_TIME): P
   for await (const chunk of chunksWithin(trace, span)) {
     if (!previous) start_s = Math.max(span.from_s, chunk.start_s);
     else if (hasGapBetween(previous, chunk)) {
-      if (gap_count++ < MOST_GAPS_LISTED) gaps.push({ start_s: end_s, duration_s: chunk.start_s - end_s });
+      if (gap_count++ < MAX_GAPS_LISTED) gaps.push({ start_s: end_s, duration_s: chunk.start_s - end_s });
       gap_duration_s += chunk.start_s - end_s;
     }
     tally = joinTallies(tally, tallyOf(trace, chunk, span));

@@ -1,27 +1,8 @@
-import type { Observer, Warning } from "../../core/observer.js";
+import type { KnownWarning, Observer } from "../../core/observer.js";
 
-export type TraceWarning = Warning<
-  | "clipped"
-  | "code-page"
-  | "corrupt-lines"
-  | "cut-off"
-  | "damaged-chunk"
-  | "long-hold"
-  | "meter-error"
-  | "mislabelled-time"
-  | "negative-total"
-  | "not-digital"
-  | "option-unused"
-  | "repeated-times"
-  | "unusual-order"
-  | "voltage-differs"
-  | "voltage-unclear"
-  | "export-loses"
->;
+export type Warn = (warning: KnownWarning) => void;
 
-export type Warn = (warning: TraceWarning) => void;
-
-export const NEGATIVE_TOTAL: TraceWarning = {
+export const NEGATIVE_TOTAL: KnownWarning = {
   code: "negative-total",
   message: "the load gives back more than it draws, so its energy is negative",
   nextStep:

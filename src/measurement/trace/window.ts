@@ -1,4 +1,5 @@
 import { UsageError, WattomataError } from "../../core/errors.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { formatQuantity } from "../../core/units.js";
 import { chunkEnd } from "./chunk.js";
@@ -6,7 +7,6 @@ import { noticingClipping } from "./over-range.js";
 import { ALL_TIME, withinSpan } from "./slice.js";
 import { type Figures, figuresOf, joinTallies, NO_TALLY, type Tally, tallyOf } from "./tally.js";
 import type { TimeSpan, Trace } from "./types.js";
-import type { TraceWarning } from "./warnings.js";
 import { chunksWithin } from "./within.js";
 
 export interface WindowOptions {
@@ -23,8 +23,8 @@ export interface Window extends Figures {
   gap_s: number;
 }
 
-const MOST_OVERLAP = 1e6;
-const MOST_WINDOWS = 1e8;
+const MAX_OVERLAP = 1e6;
+const MAX_WINDOWS = 1e8;
 /** Times that differ by less than this share of a window are the same but for rounding. */
 const ROUNDING = 1e-7;
 
@@ -112,7 +112,7 @@ class Slider {
   }
 }
 
-function clippingIn({ source }: Trace): TraceWarning {
+function clippingIn({ source }: Trace): KnownWarning {
   return {
     code: "clipped",
     message: "some samples were over the meter's range, so the figures of their windows are too low",
@@ -131,14 +131,14 @@ export async function* slideWindow(
   const tooFine = new UsageError(`a step of ${formatQuantity(step_s, "s")} makes too many windows`, {
     nextStep: "Take a longer --step.",
   });
-  if (width_s / step_s > MOST_OVERLAP) throw tooFine;
+  if (width_s / step_s > MAX_OVERLAP) throw tooFine;
   let slider: Slider | undefined;
   let [start_s, end_s] = [0, 0];
   for await (const chunk of noticingClipping(chunksWithin(trace, span), () => observer.warn(clippingIn(trace)))) {
     if (!slider) start_s = Math.max(span.from_s, chunk.start_s);
     slider ??= new Slider(start_s, options);
     end_s = Math.min(span.to_s, chunkEnd(chunk));
-    if ((end_s - start_s) / step_s > MOST_WINDOWS) throw tooFine;
+    if ((end_s - start_s) / step_s > MAX_WINDOWS) throw tooFine;
     for (;;) {
       const part = withinSpan(chunk, slider.pane);
       if (part) slider.add(tallyOf(trace, part, slider.pane));

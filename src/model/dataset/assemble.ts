@@ -6,13 +6,13 @@ import { type Frame, mergeFrames, subjectOf } from "./frame.js";
 import { knownName, splitAssignment } from "./names.js";
 import type { ProductLine } from "./product-line/types.js";
 import { applyDataOptions } from "./select.js";
-import type { Attribute, DataOptions, Dataset, Subject, Warn } from "./types.js";
+import type { Attribute, DataOptions, Dataset, Subject, WarnOfDataset } from "./types.js";
 import { automatonUnits, unitInName } from "./unit-names.js";
 
 type Description = Pick<Attribute, "unit" | "description" | "minimize">;
 
 /** What one file or folder holds. */
-export interface Input {
+export interface DatasetInput {
   frames: Frame[];
   sources: string[];
   automaton?: Automaton;
@@ -23,7 +23,7 @@ export interface Input {
   describe?(subject: string, column: string): Description | undefined;
 }
 
-function warnOfUnlikeInputs(inputs: readonly Input[], warn: Warn): void {
+function warnOfUnlikeInputs(inputs: readonly DatasetInput[], warn: WarnOfDataset): void {
   const automata = inputs.flatMap(({ automaton }) => automaton ?? []);
   if (unique(automata.map(({ source }) => source)).length > 1) {
     warn({
@@ -58,7 +58,7 @@ function givenUnits(subjects: readonly Subject[], assignments: readonly string[]
 /** A unit that the user gives goes before one that an input states, and that before one that a name tells. */
 function withUnits(
   plain: readonly Subject[],
-  inputs: readonly Input[],
+  inputs: readonly DatasetInput[],
   given: ReadonlyMap<string, string>,
   automaton?: Automaton,
 ): Pick<Dataset, "subjects" | "parameterUnits"> {
@@ -86,7 +86,7 @@ function withUnits(
 
 /** Joins the inputs' observations, and applies the data options to them. */
 export function assembleDataset(
-  inputs: readonly Input[],
+  inputs: readonly DatasetInput[],
   options: DataOptions = {},
   observer: Observer = silent,
 ): Dataset {

@@ -1,5 +1,5 @@
 import { parseNumber, type Value } from "../../core/values.js";
-import type { Column } from "./frame.js";
+import type { FrameColumn } from "./frame.js";
 
 /** What programs and spreadsheets write for a missing value. */
 const MISSING = /^(?:|-|na|n\/a|#n\/a|nan|null|none)$/i;
@@ -14,7 +14,7 @@ export function isUnset(text: string): boolean {
 }
 
 /** A parameter's column. Words such as `None` mean unset among numbers, and are a category among other words. */
-export function parameterCells(texts: readonly string[]): Column {
+export function parameterCells(texts: readonly string[]): FrameColumn {
   const known = new Map<string, Value>();
   let hasWords = false;
   const cells = texts.map((text): Value => {

@@ -4,12 +4,12 @@ import { evaluateFormula } from "../../core/formula/evaluate.js";
 import { parseFormula } from "../../core/formula/parse.js";
 import { namesIn, rewriteFormula } from "../../core/formula/walk.js";
 import { formatCount, parseUnit } from "../../core/units.js";
-import type { Column, Frame } from "./frame.js";
+import type { Frame, FrameColumn } from "./frame.js";
 import { knownName, knownNames, splitAssignment } from "./names.js";
-import type { Warn } from "./types.js";
+import type { WarnOfDataset } from "./types.js";
 import { unitInName } from "./unit-names.js";
 
-function withAttribute(frame: Frame, name: string, cells: Column<number>): Frame {
+function withAttribute(frame: Frame, name: string, cells: FrameColumn<number>): Frame {
   if (frame.attributes.has(name) || frame.parameters.has(name)) {
     throw new UsageError(`${frame.name} has a column "${name}" already`, { nextStep: "Choose another name." });
   }
@@ -17,7 +17,7 @@ function withAttribute(frame: Frame, name: string, cells: Column<number>): Frame
 }
 
 /** Adds the attribute of `NAME=FORMULA` to each subject that has all that the formula reads. */
-export function deriveAttribute(frames: readonly Frame[], text: string, warn: Warn): Frame[] {
+export function deriveAttribute(frames: readonly Frame[], text: string, warn: WarnOfDataset): Frame[] {
   const [name, source] = splitAssignment(text, "per_byte_uJ=energy_uJ/bytes");
   const known = frames.flatMap(({ parameters, attributes }) => [...parameters.keys(), ...attributes.keys()]);
   const formula = rewriteFormula(parseFormula(source, { caret: "power" }), (part) =>

@@ -4,7 +4,7 @@ import { compareValues, type Value } from "../../core/values.js";
 import type { Attribute, Subject } from "./types.js";
 
 /** One cell a row. A column may end early; what it lacks is unset. */
-export type Column<Cell = Value> = Array<Cell | undefined>;
+export type FrameColumn<Cell = Value> = Array<Cell | undefined>;
 
 /** A subject's observations column by column, while they are read and the data options work on them. */
 export interface Frame {
@@ -12,8 +12,8 @@ export interface Frame {
   kind?: Subject["kind"];
   /** Where each row was read. */
   places: Place[];
-  parameters: Map<string, Column>;
-  attributes: Map<string, Column<number>>;
+  parameters: Map<string, FrameColumn>;
+  attributes: Map<string, FrameColumn<number>>;
   /** Attributes that are modelled only where they are asked for. */
   onRequest?: readonly string[];
 }
@@ -28,7 +28,12 @@ export interface Observation {
 
 const keyOf = ({ name, kind }: Pick<Frame, "name" | "kind">): string => `${kind}:${name}`;
 
-function setCell<Cell>(columns: Map<string, Column<Cell>>, name: string, row: number, cell: Cell | undefined): void {
+function setCell<Cell>(
+  columns: Map<string, FrameColumn<Cell>>,
+  name: string,
+  row: number,
+  cell: Cell | undefined,
+): void {
   if (cell === undefined) return;
   const column = columns.get(name) ?? [];
   while (column.length < row) column.push(undefined);
@@ -52,10 +57,10 @@ export function framesOf(observations: Iterable<Observation>): Frame[] {
 
 function stacked<Cell>(
   frames: Frame[],
-  columnsOf: (frame: Frame) => Map<string, Column<Cell>>,
-): Map<string, Column<Cell>> {
+  columnsOf: (frame: Frame) => Map<string, FrameColumn<Cell>>,
+): Map<string, FrameColumn<Cell>> {
   const names = new Set(frames.flatMap((frame) => [...columnsOf(frame).keys()]));
-  const cellsOf = (frame: Frame, name: string): Column<Cell> => {
+  const cellsOf = (frame: Frame, name: string): FrameColumn<Cell> => {
     const column = columnsOf(frame).get(name);
     return frame.places.map((_, row) => column?.[row]);
   };
@@ -77,7 +82,7 @@ export function mergeFrames(frames: readonly Frame[]): Frame[] {
 }
 
 export function keepRows(frame: Frame, rows: readonly number[]): Frame {
-  const kept = <Cell>(columns: Map<string, Column<Cell>>): Map<string, Column<Cell>> =>
+  const kept = <Cell>(columns: Map<string, FrameColumn<Cell>>): Map<string, FrameColumn<Cell>> =>
     new Map([...columns].map(([name, column]) => [name, rows.map((row) => column[row])]));
   const places = rows.map((row) => at(frame.places, row));
   return { ...frame, places, parameters: kept(frame.parameters), attributes: kept(frame.attributes) };

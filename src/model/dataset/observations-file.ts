@@ -4,8 +4,8 @@ import { at, unique } from "../../core/arrays.js";
 import { atPlace, checkFormatVersion } from "../../core/errors.js";
 import { checkShape, damagedAt, isJsonObject, type JsonObject, parseJson } from "../../core/json.js";
 import { parseAutomaton } from "../../device/automaton/read.js";
-import type { Input } from "./assemble.js";
-import type { Column, Frame } from "./frame.js";
+import type { DatasetInput } from "./assemble.js";
+import type { Frame, FrameColumn } from "./frame.js";
 import { productLineSchema } from "./product-line/types.js";
 import { storedColumn } from "./stored-column.js";
 import type { Dataset, Subject } from "./types.js";
@@ -82,7 +82,7 @@ export function isObservationsFile(text: string): boolean {
 function frameOf({ name, kind, parameters, attributes }: z.output<typeof subjectSchema>, file: string): Frame {
   const [size = 0, other] = unique([...parameters, ...attributes].map(({ values }) => values.length));
   if (other !== undefined) throw damagedAt(name, "the columns differ in length");
-  const columns = <Cell>(stored: Array<{ name: string; values: Array<Cell | null> }>): Map<string, Column<Cell>> =>
+  const columns = <Cell>(stored: Array<{ name: string; values: Array<Cell | null> }>): Map<string, FrameColumn<Cell>> =>
     new Map(stored.map((column) => [column.name, column.values.map((cell) => cell ?? undefined)]));
   return {
     name,
@@ -93,7 +93,7 @@ function frameOf({ name, kind, parameters, attributes }: z.output<typeof subject
   };
 }
 
-export function inputOfObservations(text: string, file: string): Input {
+export function inputOfObservations(text: string, file: string): DatasetInput {
   const json = parseJson(text, file);
   checkFormatVersion("file of observations", isJsonObject(json) && json.formatVersion, FORMAT_VERSION, file);
   const { subjects, automaton, ...rest } = atPlace({ file }, () => checkShape(fileSchema, json, ""));

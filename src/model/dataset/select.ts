@@ -5,13 +5,13 @@ import { addTotal, deriveAttribute } from "./derive.js";
 import { filterFrames } from "./filter.js";
 import type { Frame } from "./frame.js";
 import { addedNames, knownNames, splitNames } from "./names.js";
-import type { DataOptions, Warn } from "./types.js";
+import type { DataOptions, WarnOfDataset } from "./types.js";
 import { hasMeasuredUnit } from "./unit-names.js";
 
 /** A column with this share of distinct values was not set from a short list. */
 const MOSTLY_DISTINCT = 0.9;
-const FEWEST_ROWS_TO_JUDGE = 12;
-const FEWEST_STEPS_OF_A_QUANTITY = 5;
+const MIN_ROWS_TO_JUDGE = 12;
+const MIN_STEPS_OF_A_QUANTITY = 5;
 /** As in 0x1F, 250k, 16 MHz and 1,5, but not 16QAM. */
 const LIKE_A_NUMBER = /^(?:0[xX][\da-fA-F]+|[+-]?\d+(?:[.,]\d+)? ?(?![A-Z]{3})[a-zA-Zµμ%]{0,4})$/;
 
@@ -39,7 +39,7 @@ function selectParameters(frames: readonly Frame[], { parameter, ignore = [] }: 
   return frames.map((frame) => ({ ...frame, parameters: only(frame.parameters, (name) => wanted.has(name)) }));
 }
 
-function warnOfMixedParameters({ name: subject, parameters, places }: Frame, warn: Warn): void {
+function warnOfMixedParameters({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
   for (const [name, cells] of parameters) {
     const row = cells.findIndex((cell) => typeof cell === "string");
     if (row < 0 || !cells.some((cell) => typeof cell === "number")) continue;
@@ -56,14 +56,13 @@ function warnOfMixedParameters({ name: subject, parameters, places }: Frame, war
 function warnOfNumbersAsText(
   { name: subject, parameters, places }: Frame,
   { categorical = [] }: DataOptions,
-  warn: Warn,
+  warn: WarnOfDataset,
 ): void {
   const meant = splitNames(categorical, [...parameters.keys()]);
   const isLikeNumber = (cell: Value | undefined): boolean =>
     cell === undefined || (typeof cell === "string" && LIKE_A_NUMBER.test(cell));
   for (const [name, cells] of parameters) {
-    if (meant.includes(name) || !cells.every(isLikeNumber) || new Set(cells).size < FEWEST_STEPS_OF_A_QUANTITY)
-      continue;
+    if (meant.includes(name) || !cells.every(isLikeNumber) || new Set(cells).size < MIN_STEPS_OF_A_QUANTITY) continue;
     const row = cells.findIndex((cell) => cell !== undefined);
     warn({
       code: "numbers-as-text",
@@ -86,7 +85,7 @@ function lookAlikes(words: readonly string[]): string[] {
 }
 
 /** Inputs that spell one parameter in two ways give two, each unset where the other is set. */
-function warnOfSimilarNames({ name: subject, parameters, places }: Frame, warn: Warn): void {
+function warnOfSimilarNames({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
   const [one = "", other] = lookAlikes([...parameters.keys()]);
   if (other === undefined) return;
   const [ones = [], others = []] = [parameters.get(one), parameters.get(other)];
@@ -99,7 +98,7 @@ function warnOfSimilarNames({ name: subject, parameters, places }: Frame, warn: 
   });
 }
 
-function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn: Warn): void {
+function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
   for (const [name, cells] of parameters) {
     const [one, other] = lookAlikes(unique(cells).filter((cell) => typeof cell === "string"));
     if (other === undefined) continue;
@@ -113,10 +112,10 @@ function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn:
 }
 
 /** A model that reads one measured column to predict another looks perfect, and predicts nothing. */
-function warnOfMeasuredParameters({ name: subject, parameters, places }: Frame, warn: Warn): void {
+function warnOfMeasuredParameters({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
   const suspects = [...parameters]
     .filter(([name]) => hasMeasuredUnit(name))
-    .filter(([, cells]) => new Set(cells).size >= Math.max(MOSTLY_DISTINCT * places.length, FEWEST_ROWS_TO_JUDGE))
+    .filter(([, cells]) => new Set(cells).size >= Math.max(MOSTLY_DISTINCT * places.length, MIN_ROWS_TO_JUDGE))
     .map(([name]) => name);
   if (suspects.length === 0) return;
   warn({
@@ -126,7 +125,7 @@ function warnOfMeasuredParameters({ name: subject, parameters, places }: Frame, 
   });
 }
 
-export function applyDataOptions(all: readonly Frame[], options: DataOptions, warn: Warn): Frame[] {
+export function applyDataOptions(all: readonly Frame[], options: DataOptions, warn: WarnOfDataset): Frame[] {
   const { name, filter = [], derive = [], total = [] } = options;
   const names =
     name &&

@@ -13,7 +13,7 @@ export interface ParameterSummary {
   unset: number;
 }
 
-export interface AttributeSummary {
+export interface AttributeStatistics {
   name: string;
   unit?: string;
   count: number;
@@ -28,16 +28,16 @@ export interface SubjectSummary extends Pick<Subject, "name" | "kind"> {
   observations: number;
   configurations: number;
   parameters: ParameterSummary[];
-  attributes: AttributeSummary[];
+  attributes: AttributeStatistics[];
 }
 
 export interface DatasetSummary extends Pick<Dataset, "sources" | "simulated"> {
   subjects: SubjectSummary[];
 }
 
-const MOST_VALUES = 12;
+const MAX_VALUES = 12;
 
-function summariseAttribute({ name, unit, values }: Attribute): AttributeSummary {
+function summariseAttribute({ name, unit, values }: Attribute): AttributeStatistics {
   const [min, max] = extent(values);
   return {
     name,
@@ -56,7 +56,7 @@ function summariseSubject({ name, kind, attributes }: Subject, units: Dataset["p
   const parameters = at(attributes, 0).parameters.map((parameter, column): ParameterSummary => {
     const cells = rows.map((row) => row[column]).filter((cell) => cell !== undefined);
     const values = unique(cells).sort(compareValues);
-    const shown = values.length > MOST_VALUES ? [...values.slice(0, MOST_VALUES - 1), ...values.slice(-1)] : values;
+    const shown = values.length > MAX_VALUES ? [...values.slice(0, MAX_VALUES - 1), ...values.slice(-1)] : values;
     return {
       name: parameter,
       unit: units.get(parameter),

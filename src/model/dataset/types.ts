@@ -1,4 +1,4 @@
-import type { Warning } from "../../core/observer.js";
+import type { KnownWarning, Warning } from "../../core/observer.js";
 import type { Value } from "../../core/values.js";
 import type { Automaton } from "../../device/automaton/types.js";
 import type { ProductLine } from "./product-line/types.js";
@@ -79,21 +79,4 @@ export interface DataOptions {
   categorical?: string[];
 }
 
-export type DatasetWarning = Warning<
-  | "code-page"
-  | "cut-off"
-  | "empty-cells"
-  | "numbers-as-text"
-  | "maybe-thousands"
-  | "text-attribute"
-  | "mixed-parameter"
-  | "similar-names"
-  | "similar-values"
-  | "looks-measured"
-  | "not-derived"
-  | "unlike-inputs"
-  | "incomplete-measurement"
-  | "failed-builds"
->;
-
-export type Warn = (warning: DatasetWarning) => void;
+export type WarnOfDataset = (warning: KnownWarning) => void;

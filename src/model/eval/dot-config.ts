@@ -1,19 +1,18 @@
 import { WattomataError } from "../../core/errors.js";
-import type { Observer } from "../../core/observer.js";
+import type { KnownWarning, Observer } from "../../core/observer.js";
 import type { Configuration } from "../../core/values.js";
 import { configurationOfSettings, parseDotConfig } from "../dataset/product-line/dot-config.js";
 import { resolveSettings } from "../dataset/product-line/resolve.js";
-import type { ProductLine, Settings } from "../dataset/product-line/types.js";
+import type { DotConfig, ProductLine } from "../dataset/product-line/types.js";
 import { UNSET_KEY } from "../evaluate.js";
 import { nodesOf } from "../tree.js";
 import type { Model } from "../types.js";
-import type { EvalWarning } from "./warnings.js";
 
-const MOST_NAMED = 8;
+const MAX_NAMED = 8;
 
 type WarnOf = (names: readonly string[], cause: string, nextStep: string) => void;
 
-function byRules(line: ProductLine, settings: Settings, warnOf: WarnOf): Configuration {
+function byRules(line: ProductLine, settings: DotConfig, warnOf: WarnOf): Configuration {
   const resolved = configurationOfSettings(resolveSettings(line, settings), line);
   const known = new Set(line.options.map(({ name }) => name));
   warnOf(
@@ -32,7 +31,7 @@ function byRules(line: ProductLine, settings: Settings, warnOf: WarnOf): Configu
 }
 
 /** With no Kconfig file to ask, a parameter whose values are symbols is a choice, and a switch that is not written is off. */
-function byDomain({ subjects }: Model, settings: Settings, warnOf: WarnOf): Configuration {
+function byDomain({ subjects }: Model, settings: DotConfig, warnOf: WarnOf): Configuration {
   const configuration = new Map(configurationOfSettings(settings));
   const attributes = subjects.flatMap((subject) => subject.attributes);
   const mayBeUnset = new Set(
@@ -69,8 +68,8 @@ export function configurationOfDotConfig(model: Model, text: string, file: strin
     });
   }
   const warnOf: WarnOf = (names, cause, nextStep) => {
-    const message = `${cause}: ${names.slice(0, MOST_NAMED).join(", ")}${names.length > MOST_NAMED ? ", …" : ""}`;
-    const warning: EvalWarning = { code: "invalid-configuration", message, place: { file }, nextStep };
+    const message = `${cause}: ${names.slice(0, MAX_NAMED).join(", ")}${names.length > MAX_NAMED ? ", …" : ""}`;
+    const warning: KnownWarning = { code: "invalid-configuration", message, place: { file }, nextStep };
     if (names.length > 0) observer.warn(warning);
   };
   return model.productLine ? byRules(model.productLine, settings, warnOf) : byDomain(model, settings, warnOf);

@@ -7,7 +7,7 @@ import { knownNames } from "../dataset/names.js";
 import { type PredictOptions, predictAttribute } from "../predict.js";
 import type { AttributeModel, Model, Prediction, SubjectModel } from "../types.js";
 import type { Question, Questions } from "./questions.js";
-import { Cautions } from "./warnings.js";
+import { EvalWarnings } from "./warnings.js";
 
 export interface EvalOptions extends PredictOptions {
   /** Predict only these states, calls or names. */
@@ -50,7 +50,7 @@ function isAsked(subject: SubjectModel, { name, kind }: Question): boolean {
   return name === undefined || (subject.name === name && (kind === undefined || (subject.kind ?? kind) === kind));
 }
 
-function checkSubject({ subjects }: Model, question: Question, cautions: Cautions): void {
+function checkSubject({ subjects }: Model, question: Question, cautions: EvalWarnings): void {
   const { name = "", place } = question;
   if (subjects.some((subject) => isAsked(subject, question))) return;
   cautions.add(`no model ${name}`, place, () => ({
@@ -84,7 +84,7 @@ export function predictTable(
   const titles = unique(targets.map(({ title }) => title));
   const added = titles.flatMap((title) => ENDINGS.map((ending) => title + ending));
   const passed = range(header.length).filter((column) => !added.includes(at(header, column)));
-  const cautions = new Cautions(questions);
+  const cautions = new EvalWarnings(questions);
   const rows = questions.rows.map((question) => {
     checkSubject(model, question, cautions);
     const predicted = new Map<string, Array<number | undefined>>();

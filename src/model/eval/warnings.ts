@@ -1,6 +1,6 @@
 import { cached } from "../../core/cached.js";
 import type { Place } from "../../core/errors.js";
-import type { Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { closestName } from "../../core/suggest.js";
 import { formatCount } from "../../core/units.js";
 import type { Configuration } from "../../core/values.js";
@@ -12,13 +12,9 @@ import { unmetParameters } from "../unmet.js";
 import type { Questions } from "./questions.js";
 import { type PairFinder, unseenPairFinder } from "./unseen-pair.js";
 
-export type EvalWarning = Warning<
-  "extrapolation" | "unset-parameter" | "no-value" | "no-model" | "invalid-configuration"
->;
-
 /** Gathers what is doubtful about a table's predictions into one warning a cause. */
-export class Cautions {
-  private readonly causes = new Map<string, { first: EvalWarning; lines: Set<number | undefined> }>();
+export class EvalWarnings {
+  private readonly causes = new Map<string, { first: KnownWarning; lines: Set<number | undefined> }>();
 
   private readonly pairFinders = new Map<AttributeModel, PairFinder>();
   private readonly titles: ReadonlySet<string>;
@@ -27,7 +23,7 @@ export class Cautions {
     this.titles = new Set(questions.header.map((title) => title.toLowerCase()));
   }
 
-  add(key: string, place: Place, describe: () => Omit<EvalWarning, "place">): void {
+  add(key: string, place: Place, describe: () => KnownWarning): void {
     const cause = this.causes.get(key) ?? { first: { ...describe(), place }, lines: new Set() };
     this.causes.set(key, cause);
     cause.lines.add(place.line);
@@ -64,7 +60,7 @@ export class Cautions {
     return true;
   }
 
-  warnings(): EvalWarning[] {
+  warnings(): KnownWarning[] {
     return [...this.causes.values()].map(({ first, lines }) =>
       lines.size > 1
         ? { ...first, message: `${first.message}; likewise in ${formatCount(lines.size - 1, "more row")}` }
@@ -76,7 +72,7 @@ export class Cautions {
     return this.questions.isComplete || this.titles.has(parameter.toLowerCase());
   }
 
-  private unset(parameter: string, label: string): Omit<EvalWarning, "place"> {
+  private unset(parameter: string, label: string): KnownWarning {
     const { header } = this.questions;
     const withUnit = header.find(
       (title) => title.startsWith(parameter) && /^[ _([]/.test(title.slice(parameter.length)),

@@ -4,7 +4,7 @@ import type { ModelNode } from "../nodes.js";
 
 type Codes = ReadonlyMap<string, ReadonlyArray<[category: string, code: number]>>;
 
-const MOST_NODES = 1e6;
+const MAX_NODES = 1e6;
 
 function readCodes(json: unknown, rename: (name: string) => string, path: string): Codes {
   return new Map(
@@ -33,7 +33,7 @@ export function decodeCategories(
   const codes = readCodes(json, rename, path);
   let made = 0;
   const decode = (node: ModelNode, known: ReadonlyMap<string, number>): ModelNode => {
-    if (++made > MOST_NODES) throw damagedAt(path, `the tree grows past the limit of ${MOST_NODES} nodes`);
+    if (++made > MAX_NODES) throw damagedAt(path, `the tree grows past the limit of ${MAX_NODES} nodes`);
     const parameter = ownParameters(node).find((name) => codes.has(name) && !known.has(name));
     if (parameter !== undefined) {
       const children = (codes.get(parameter) ?? []).map(([category, code]): [string, ModelNode] => [

@@ -1,7 +1,7 @@
 import { WattomataError } from "../../core/errors.js";
 import type { Formula } from "../../core/formula/types.js";
 import { rewriteFormula } from "../../core/formula/walk.js";
-import type { Automaton, Price, Transition } from "../../device/automaton/types.js";
+import type { Automaton, DataSheetValue, Transition } from "../../device/automaton/types.js";
 import { argumentNames } from "../dataset/call-parameters.js";
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../dataset/types.js";
 import { automatonUnits } from "../dataset/unit-names.js";
@@ -13,7 +13,7 @@ import { foreignModel } from "./dfatool-model.js";
 type Rename = (part: Formula) => Formula;
 
 /** A formula without a static figure has no value while a parameter that it needs is unset. */
-function nodeOf(price: Price, rename: Rename): ModelNode {
+function nodeOf(price: DataSheetValue, rename: Rename): ModelNode {
   const value = price.static ?? Number.NaN;
   if (!price.function) return { type: "static", value };
   const { formula, coefficients, scale } = price.function;
@@ -23,7 +23,7 @@ function nodeOf(price: Price, rename: Rename): ModelNode {
   };
 }
 
-function attributeOf(name: string, unit: string, price: Price | undefined, rename: Rename): AttributeModel[] {
+function attributeOf(name: string, unit: string, price: DataSheetValue | undefined, rename: Rename): AttributeModel[] {
   const isPriced = price?.static !== undefined || price?.function !== undefined;
   return isPriced ? [{ name, unit, node: nodeOf(price, rename), domain: new Map() }] : [];
 }

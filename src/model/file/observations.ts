@@ -6,7 +6,7 @@ import { checkShape, damagedAt } from "../../core/json.js";
 import { storedColumn } from "../dataset/stored-column.js";
 import type { Samples } from "../dataset/types.js";
 
-const MOST_BYTES = 500e6;
+const MAX_BYTES = 500e6;
 
 const packedSchema = z
   .object({
@@ -32,7 +32,7 @@ export function packSamples({ parameters, rows, values }: Samples): string {
 export function unpackSamples(text: string, path: string): Samples {
   let json: unknown;
   try {
-    json = JSON.parse(gunzipSync(Buffer.from(text, "base64"), { maxOutputLength: MOST_BYTES }).toString());
+    json = JSON.parse(gunzipSync(Buffer.from(text, "base64"), { maxOutputLength: MAX_BYTES }).toString());
   } catch (error) {
     throw damagedAt(path, messageOf(error));
   }

@@ -16,7 +16,7 @@ export interface NodeContext {
   argument(index: number): string | undefined;
 }
 
-const MOST_DEPTH = 500;
+const MAX_DEPTH = 500;
 
 // Nodes are checked by hand: a forest has a hundred thousand of them, and a schema would double the time to open it.
 function finite(value: unknown, path: string): number {
@@ -99,7 +99,7 @@ function canonicalKey(key: string): string {
 
 /** Reads a node of dfatool's or ours. Where its `value` is missing, as in dfatool's linear model trees, it is NaN. */
 export function nodeFromJson(json: unknown, context: NodeContext, path: string, depth = 0): ModelNode {
-  if (depth > MOST_DEPTH) throw damagedAt(path.slice(0, 80), `the tree is deeper than the limit of ${MOST_DEPTH}`);
+  if (depth > MAX_DEPTH) throw damagedAt(path.slice(0, 80), `the tree is deeper than the limit of ${MAX_DEPTH}`);
   const inner = (child: unknown, key: string | number): ModelNode =>
     nodeFromJson(child, context, `${path}.${key}`, depth + 1);
   if (Array.isArray(json)) {

@@ -1,5 +1,5 @@
 import { at } from "../../core/arrays.js";
-import { varianceRatioTail } from "../../core/distributions.js";
+import { fTestPValue } from "../../core/distributions.js";
 import { mean, standardDeviation, sum } from "../../core/statistics.js";
 import { predictionsOf } from "../design.js";
 import { evaluateNode } from "../evaluate.js";
@@ -10,15 +10,15 @@ import { problemOf } from "./formula/problem.js";
 import type { Learned } from "./learner.js";
 import type { Measurements, Round } from "./outliers/robust.js";
 import type { Contest } from "./second/choose.js";
-import { innerFolds, measuredPart, type Predict, type Trial, trialOf } from "./trial.js";
+import { innerFolds, measuredPart, type Predict, trialOf, type Validation } from "./trial.js";
 
 /** A misfit up to this multiple of the noise leaves nothing to gain, however significant much data makes it. */
 const NEAR_NOISE = 1.25;
 const SIGNIFICANCE = 0.002;
-const FEWEST_REPETITIONS = 8;
+const MIN_REPETITIONS = 8;
 const CAUTIONS = [0.7, 1, 1.4, 2, 3, 4.5];
 /** A shorter formula may raise the error by at most this share, however uncertain that is. */
-const MOST_EXCESS = 0.04;
+const MAX_EXCESS = 0.04;
 /** Each try at a longer sum takes seconds. */
 const LONGEST_TO_SHORTEN = 200;
 /** A formula that misses one cell in 20 gets this many right by luck once in 20 times. */
@@ -37,8 +37,8 @@ export function leavesOnlyNoise({ training, learned }: Round, tolerance: number 
   const ratio = sum(squares) / Math.max(spare, 1);
   if (isNoiseless(training, tolerance)) return ratio <= 1;
   if (learned.size > design.size / 2) return false;
-  const isTestable = noise.freedom >= FEWEST_REPETITIONS;
-  return ratio <= NEAR_NOISE || (isTestable && varianceRatioTail(ratio, spare, noise.freedom) > SIGNIFICANCE);
+  const isTestable = noise.freedom >= MIN_REPETITIONS;
+  return ratio <= NEAR_NOISE || (isTestable && fTestPValue(ratio, spare, noise.freedom) > SIGNIFICANCE);
 }
 
 /** Whether a formula is exact on too few cells to rule out an interaction that it lacks, or has in the wrong place. */
@@ -49,7 +49,7 @@ export function isExactButUnproven({ training, learned }: Round, tolerance: numb
 }
 
 /** Each held-out cell's error in units of the noise's shape. */
-function scaledErrors(trial: Trial, { kept, training: { shape } }: Round): Float64Array {
+function scaledErrors(trial: Validation, { kept, training: { shape } }: Round): Float64Array {
   const { cells, predicted } = measuredPart(trial, kept);
   return predicted.map((expected, index) => {
     const measured = mean(at(kept, at(cells, index)));
@@ -58,12 +58,12 @@ function scaledErrors(trial: Trial, { kept, training: { shape } }: Round): Float
 }
 
 /** The last trial whose error lies within one standard error of the least (Breiman and others, 1984). */
-function simplestOfTheBest(trials: readonly Trial[], round: Round): number {
+function simplestOfTheBest(trials: readonly Validation[], round: Round): number {
   const errors = trials.map((trial) => scaledErrors(trial, round));
   const least = errors.reduce((a, b) => (mean(b) < mean(a) ? b : a));
   const index = errors.findLastIndex((own) => {
     const excess = own.map((error, cell) => error - at(least, cell));
-    return mean(excess) <= Math.min(standardDeviation(excess) / Math.sqrt(excess.length), MOST_EXCESS * mean(least));
+    return mean(excess) <= Math.min(standardDeviation(excess) / Math.sqrt(excess.length), MAX_EXCESS * mean(least));
   });
   return Math.max(index, 0);
 }
@@ -84,18 +84,19 @@ export function validate(
     return trainingOf(design, others, { shape: training.shape, predicted });
   });
   const searches = folds.map((fold) => learn(fold.training));
-  const cautions = round.learned.withCaution && round.learned.size <= LONGEST_TO_SHORTEN ? CAUTIONS : [1];
-  const withCaution = (learned: Learned, caution: number): Learned => learned.withCaution?.(caution) ?? learned;
+  const cautions = round.learned.withPenaltyFactor && round.learned.size <= LONGEST_TO_SHORTEN ? CAUTIONS : [1];
+  const withPenaltyFactor = (learned: Learned, caution: number): Learned =>
+    learned.withPenaltyFactor?.(caution) ?? learned;
   const predictorOf = ({ node }: Learned): Predict => {
     return (configuration) => [evaluateNode(node, configuration), leafVariance(node, configuration)];
   };
   const trials = cautions.map((caution) =>
     trialOf(
       folds,
-      searches.map((one) => predictorOf(withCaution(one, caution))),
+      searches.map((one) => predictorOf(withPenaltyFactor(one, caution))),
     ),
   );
   const chosen = simplestOfTheBest(trials, round);
   const contest = { design, all, kept, folds, formula: at(trials, chosen), seed };
-  return { contest, learned: withCaution(round.learned, at(cautions, chosen)) };
+  return { contest, learned: withPenaltyFactor(round.learned, at(cautions, chosen)) };
 }

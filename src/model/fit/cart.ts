@@ -1,6 +1,6 @@
 import { at, range } from "../../core/arrays.js";
 import { standardDeviation } from "../../core/statistics.js";
-import { type Column, UNSET } from "../design.js";
+import { type DesignColumn, UNSET } from "../design.js";
 import type { StaticNode } from "../nodes.js";
 import { sizeOf } from "../tree.js";
 import type { Training } from "./data/training.js";
@@ -16,7 +16,7 @@ function meanLeaf({ repeats, value, count }: Training, cells: number[]): StaticN
   return { ...leaf, error: { covariance: [[variance]], degreesOfFreedom: values.length - 1 } };
 }
 
-function strands({ numeric, sometimesUnset, codes }: Column, cells: number[]): boolean {
+function strands({ numeric, sometimesUnset, codes }: DesignColumn, cells: number[]): boolean {
   return numeric && sometimesUnset && cells.filter((cell) => codes[cell] === UNSET).length > 1;
 }
 

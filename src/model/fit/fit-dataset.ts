@@ -1,6 +1,7 @@
 import { at, unique } from "../../core/arrays.js";
 import { UsageError } from "../../core/errors.js";
-import { keepingWarnings, type Observer, silent, type Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
+import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import { packageVersion } from "../../core/package-path.js";
 import { type AdjustOptions, absorbMoves, adjustmentsOf, type Moves, moveSamples, readSamples } from "../adjust.js";
 import { type Cells, cellsOf, domainOf } from "../cells.js";
@@ -8,7 +9,7 @@ import { confoundedGroups } from "../confounded.js";
 import type { Attribute, Dataset, Samples, Subject } from "../dataset/types.js";
 import { needsPython } from "../file/function-str.js";
 import type { Fitted } from "../fitted.js";
-import type { AttributeModel, Model, Reading } from "../types.js";
+import type { AttributeModel, Model, ParameterInterpretation } from "../types.js";
 import { crossValidate, type FitResult, fitMany, type Validation } from "./fit-many.js";
 import { type FunctionOptions, type UserFunction, userFunctions } from "./function/specification.js";
 import { type LearnerOptions, type LearnerSetting, SETTINGS_OF } from "./options.js";
@@ -25,7 +26,7 @@ interface Work {
   subject: Subject;
   attribute: Attribute;
   samples: Samples;
-  reading?: Reading;
+  reading?: ParameterInterpretation;
   given?: UserFunction;
 }
 
@@ -125,7 +126,7 @@ function attributeModel(
   };
 }
 
-function neverApart(subject: string, group: readonly string[]): Warning<"never-apart"> {
+function neverApart(subject: string, group: readonly string[]): KnownWarning<"never-apart"> {
   return {
     code: "never-apart",
     message: `in ${subject}, ${group.slice(0, -1).join(", ")} and ${group.at(-1)} never varied apart, so the effect of one may be another's`,

@@ -10,12 +10,12 @@ import { DEFAULT_SEED } from "./options.js";
 import { heldOutRows, type Validation } from "./parallel/folds.js";
 import {
   type FitJob,
+  type FitOutcome,
+  type FitTask,
   type HeldOut,
   type Learn,
-  type Outcome,
   type Reply,
   runTask,
-  type Task,
   validateFold,
 } from "./parallel/task.js";
 
@@ -36,14 +36,14 @@ export interface FitResult {
 /** Below this many rows in all tasks together, starting threads takes longer than the work. */
 const ROWS_WORTH_THREADS = 4000;
 
-function tasksOf({ samples, options }: FitJob, validation: Validation | undefined): Task[] {
+function tasksOf({ samples, options }: FitJob, validation: Validation | undefined): FitTask[] {
   // An attribute has more fields than these, which need not be copied to a thread.
   const job = { samples: { parameters: samples.parameters, rows: samples.rows, values: samples.values }, options };
   const folds = validation ? heldOutRows(samples, validation, options.seed ?? DEFAULT_SEED) : [];
   return [job, ...folds.map((heldOut) => ({ ...job, heldOut }))];
 }
 
-function runHere(tasks: Task[], observer: Observer): Outcome[] {
+function runHere(tasks: FitTask[], observer: Observer): FitOutcome[] {
   const total = tasks.length;
   return tasks.map((task, done) => {
     const outcome = runTask(task, (detail) => observer.progress({ task: "Fitting", done, total, detail }));
@@ -52,7 +52,7 @@ function runHere(tasks: Task[], observer: Observer): Outcome[] {
   });
 }
 
-async function runInThreads(tasks: Task[], threads: number, observer: Observer): Promise<Outcome[]> {
+async function runInThreads(tasks: FitTask[], threads: number, observer: Observer): Promise<FitOutcome[]> {
   const { Tinypool } = await import("tinypool");
   const pool = new Tinypool({
     filename: packagePath("dist", "workers", "fit.js"),

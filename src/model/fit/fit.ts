@@ -43,8 +43,8 @@ const METHODS: Readonly<Record<LearnerKind, Method>> = {
 };
 
 /** With fewer configurations, holding one out says nothing about the fit to all. */
-const FEWEST_TO_VALIDATE = 8;
-const FEWEST_FOR_GP = 3;
+const MIN_TO_VALIDATE = 8;
+const MIN_FOR_GP = 3;
 
 function checkValues(values: readonly number[]): void {
   if (values.length === 0) throw new WattomataError("there are no observations to fit");
@@ -107,7 +107,7 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
     };
   const round = (method.seeksLaw ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
   const isComplete = method.seeksLaw === true && model !== "gp" && leavesOnlyNoise(round, options.tolerance);
-  const fewest = model === "gp" ? FEWEST_FOR_GP : FEWEST_TO_VALIDATE;
+  const fewest = model === "gp" ? MIN_FOR_GP : MIN_TO_VALIDATE;
   const needsNoTrial = isComplete ? !isExactButUnproven(round, options.tolerance) : design.size < fewest;
   if (needsNoTrial) {
     const spread = spreadOfResiduals(round.learned, round.training);

@@ -5,7 +5,7 @@ import type { Factor, Term } from "./formula/factor.js";
 import { learnOrdinary } from "./formula/ordinary.js";
 import type { Learner } from "./learner.js";
 
-const MOST_TERMS = 2500;
+const MAX_TERMS = 2500;
 
 function pairsOf(factors: Factor[]): Term[] {
   return factors.flatMap((a) => factors.filter((b) => a.parameter < b.parameter).map((b) => [a, b]));
@@ -19,8 +19,8 @@ export const learnFol: Learner = (training, { pairs = false }) => {
     return column.numeric || column.sometimesUnset || isSwitch(column) ? all : all.slice(1);
   });
   const count = 1 + factors.length + (pairs ? (factors.length * (factors.length - 1)) / 2 : 0);
-  if (count > MOST_TERMS) {
-    throw new UsageError(`the linear model would have up to ${count} terms, and the most is ${MOST_TERMS}`, {
+  if (count > MAX_TERMS) {
+    throw new UsageError(`the linear model would have up to ${count} terms, and the most is ${MAX_TERMS}`, {
       nextStep: "Use fewer parameters, or the default model, which finds the pairs that matter.",
     });
   }

@@ -7,7 +7,7 @@ export interface Learned {
   /** How many numbers were fitted. */
   size: number;
   /** What the same search gives if each term costs this many times as much. */
-  withCaution?(caution: number): Learned;
+  withPenaltyFactor?(caution: number): Learned;
 }
 
 export type Learner = (training: Training, options: LearnerOptions) => Learned;

@@ -9,16 +9,16 @@ import { growTree, weightedMean, withOptionalAsCategories } from "./trees/grow.j
 import { LinearSplitFinder } from "./trees/linear-split.js";
 import { mostUseful } from "./trees/useful.js";
 
-const MOST_REGRESSORS = 24;
-const MOST_SPLIT_PARAMETERS = 64;
+const MAX_REGRESSORS = 24;
+const MAX_SPLIT_PARAMETERS = 64;
 
 /** A linear model tree: splits on any parameter, and in each leaf a plane over the numbers that are always set. */
 export const learnLmt: Learner = (whole, { maxDepth = 5, minLeaf = 6 }) => {
-  const columns = mostUseful(whole, whole.design.columns, MOST_SPLIT_PARAMETERS);
+  const columns = mostUseful(whole, whole.design.columns, MAX_SPLIT_PARAMETERS);
   const design = withOptionalAsCategories({ ...whole.design, columns });
   const training = { ...whole, design };
   const numbers = design.columns.filter(({ numeric, sometimesUnset }) => numeric && !sometimesUnset);
-  const regressors = mostUseful(training, numbers, MOST_REGRESSORS);
+  const regressors = mostUseful(training, numbers, MAX_REGRESSORS);
   const names = new Set(regressors.map(({ name }) => name));
   const finder = new LinearSplitFinder(training, regressors, minLeaf);
   const node = growTree(

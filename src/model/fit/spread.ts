@@ -1,5 +1,5 @@
 import { at } from "../../core/arrays.js";
-import { studentFactor } from "../../core/distributions.js";
+import { criticalT } from "../../core/distributions.js";
 import { mean, quantile, sum } from "../../core/statistics.js";
 import { configurationsOf, type Design, isProductLine, predictionsOf } from "../design.js";
 import type { Spread } from "../fitted.js";
@@ -7,11 +7,11 @@ import { leafVariance } from "../leaf-variance.js";
 import { fitNoiseShape, scaleAt, varianceUnder } from "./data/noise.js";
 import { type Repeats, scatterAround, type Training } from "./data/training.js";
 import type { Learned } from "./learner.js";
-import { measuredPart, type Trial } from "./trial.js";
+import { measuredPart, type Validation } from "./trial.js";
 
 const COVERAGE = 0.95;
 /** With fewer cells no order statistic reaches the coverage. */
-const FEWEST_FOR_QUANTILE = 19;
+const MIN_FOR_QUANTILE = 19;
 /**
  * A product line's error is a few jumps, one for each interaction that the sum lacks, and few builds often show none of
  * them. With this many, the interval is twice as wide as the held-out errors say.
@@ -46,11 +46,11 @@ export function spreadOfResiduals(learned: Learned, training: Training): Spread 
   const predicted = predictionsOf(learned.node, training.design);
   const deviation = deviationOf(training.repeats, predicted, rows / freedom);
   const leafShare = leafShareOf(learned, training, [...predicted.map((value) => scaleAt(deviation, value))]);
-  return { ...deviation, leafShare, factor: studentFactor(freedom), positive: isPositive(training.repeats) };
+  return { ...deviation, leafShare, factor: criticalT(freedom), positive: isPositive(training.repeats) };
 }
 
 /** From held-out errors, by their quantile as in conformal prediction. It holds whatever the model's form. */
-export function spreadOfTrial(trial: Trial, design: Design, kept: Repeats, leafShare: number): Spread {
+export function spreadOfTrial(trial: Validation, design: Design, kept: Repeats, leafShare: number): Spread {
   const { cells: heldOut, predicted, variance } = measuredPart(trial, kept);
   const repeats = heldOut.map((cell) => at(kept, cell));
   const deviation = deviationOf(repeats, predicted);
@@ -63,7 +63,7 @@ export function spreadOfTrial(trial: Trial, design: Design, kept: Repeats, leafS
   // A new cell falls below the k-th of n held-out ones with the chance k / (n + 1).
   const position = (COVERAGE * (cells + 1) * distances.length) / cells - 1;
   const covering = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
-  const factor = cells < FEWEST_FOR_QUANTILE ? Math.max(covering, studentFactor(cells)) : covering;
+  const factor = cells < MIN_FOR_QUANTILE ? Math.max(covering, criticalT(cells)) : covering;
   const doubt = isProductLine(design, kept.flat()) ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
   return { ...deviation, leafShare, factor: doubt * factor, positive: isPositive(kept) };
 }

@@ -13,7 +13,7 @@ export interface InnerFold {
 }
 
 /** Predictions for cells by models that never saw them. */
-export interface Trial {
+export interface Validation {
   cells: number[];
   predicted: Float64Array;
   /** What each model said of its own variance there. */
@@ -22,7 +22,7 @@ export interface Trial {
 
 export type Predict = (configuration: Lookup) => [value: number, variance: number];
 
-const MOST_HELD_OUT = 5000;
+const MAX_HELD_OUT = 5000;
 
 /** A fold may predict a cell far outside its own range, and the square of that must stay finite. */
 const bounded = (value: number): number => (Math.abs(value) < LARGEST_VALUE ? value : LARGEST_VALUE);
@@ -36,7 +36,7 @@ export function innerFolds(
   const parts = dealInto(design.size, design.size <= 60 ? 10 : 5, seed);
   const isLarge = design.size > 1000 || design.size * design.columns.length > 50_000;
   const all = configurationsOf(design);
-  return (isLarge ? [at(parts, 0).slice(0, MOST_HELD_OUT)] : parts).map((cells) => ({
+  return (isLarge ? [at(parts, 0).slice(0, MAX_HELD_OUT)] : parts).map((cells) => ({
     training: without(new Set(cells)),
     cells,
     configurations: cells.map((cell) => at(all, cell)),
@@ -44,7 +44,7 @@ export function innerFolds(
 }
 
 /** `predictors` holds one for each fold. */
-export function trialOf(folds: readonly InnerFold[], predictors: readonly Predict[]): Trial {
+export function trialOf(folds: readonly InnerFold[], predictors: readonly Predict[]): Validation {
   const predictions = folds.flatMap(({ configurations }, fold) => configurations.map(at(predictors, fold)));
   return {
     cells: folds.flatMap(({ cells }) => cells),
@@ -53,7 +53,7 @@ export function trialOf(folds: readonly InnerFold[], predictors: readonly Predic
   };
 }
 
-export function runTrial(folds: readonly InnerFold[], learn: (training: Training) => Predict): Trial {
+export function runTrial(folds: readonly InnerFold[], learn: (training: Training) => Predict): Validation {
   return trialOf(
     folds,
     folds.map(({ training }) => learn(training)),
@@ -61,7 +61,7 @@ export function runTrial(folds: readonly InnerFold[], learn: (training: Training
 }
 
 /** The trial without the cells that have no measurement. */
-export function measuredPart({ cells, predicted, variance }: Trial, repeats: Repeats): Trial {
+export function measuredPart({ cells, predicted, variance }: Validation, repeats: Repeats): Validation {
   const isMeasured = (_: unknown, index: number): boolean => at(repeats, at(cells, index)).length > 0;
   return {
     cells: cells.filter(isMeasured),
@@ -71,7 +71,7 @@ export function measuredPart({ cells, predicted, variance }: Trial, repeats: Rep
 }
 
 /** Each cell's symmetric relative error. Where values straddle 0 that says nothing, and the mean size is the unit. */
-export function errorsOf({ cells, predicted }: Trial, repeats: Repeats): Float64Array {
+export function errorsOf({ cells, predicted }: Validation, repeats: Repeats): Float64Array {
   const values = cells.map((cell) => mean(at(repeats, cell)));
   const straddles = values.some((value) => value < 0) && values.some((value) => value > 0);
   const typical = mean(values.map(Math.abs));
@@ -82,6 +82,6 @@ export function errorsOf({ cells, predicted }: Trial, repeats: Repeats): Float64
   });
 }
 
-export function meanError(trial: Trial, repeats: Repeats): number {
+export function meanError(trial: Validation, repeats: Repeats): number {
   return mean(errorsOf(measuredPart(trial, repeats), repeats));
 }

@@ -39,7 +39,7 @@ interface Bridge {
   close(): void;
 }
 
-const MOST_ERROR_TEXT = 1000;
+const MAX_ERROR_TEXT = 1000;
 
 /** The first Python on the PATH is often a virtual environment that cannot see the system's packages. */
 function pythons(): string[] {
@@ -55,7 +55,7 @@ function startBridge(python: string, file: string, cwd: string): Bridge {
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   let said = "";
   child.stderr.on("data", (bytes: Buffer) => {
-    said = (said + bytes).slice(-MOST_ERROR_TEXT);
+    said = (said + bytes).slice(-MAX_ERROR_TEXT);
   });
   // A Python that has ended shows in the answer that does not come.
   child.stdin.on("error", () => {});

@@ -12,7 +12,7 @@ import { formulaOfTerm, termsOf } from "../terms.js";
 import { isNothing, parametersIn } from "../tree.js";
 import type { AttributeModel } from "../types.js";
 
-export interface Cost {
+export interface OptionCost {
   /** Such as `LOG = y and UART = y`, or a number's name; empty for what is always paid. */
   condition: string;
   cost: string;
@@ -20,9 +20,9 @@ export interface Cost {
 
 /** An attribute's model, read as a price list. */
 export interface PriceList {
-  base: Cost[];
-  options: Cost[];
-  interactions: Cost[];
+  base: OptionCost[];
+  options: OptionCost[];
+  interactions: OptionCost[];
   /** They varied by themselves, and the model has no use for them. */
   free: string[];
   /** They only ever changed with another option, whose cost includes theirs. */
@@ -31,7 +31,7 @@ export interface PriceList {
   unexplored: string[];
 }
 
-function costsIn(tree: DisplayTree, conditions: readonly string[] = []): Cost[] {
+function costsIn(tree: DisplayTree, conditions: readonly string[] = []): OptionCost[] {
   if (tree.kind === "cases")
     return tree.cases.flatMap(({ condition, tree: below }) => costsIn(below, [...conditions, condition]));
   if (tree.kind === "parts") return tree.parts.flatMap((part) => costsIn(part, conditions));
@@ -60,7 +60,7 @@ function partnersIn(node: ModelNode, { parameters, rows }: Samples): Partner {
 }
 
 /** The members of a choice that the others count from. */
-function referencesOf(member: ModelNode, partnerOf: Partner): Cost[] {
+function referencesOf(member: ModelNode, partnerOf: Partner): OptionCost[] {
   if (member.type !== "split" || member.children.has("y")) return [];
   return [...member.children]
     .filter(([key, child]) => ![UNSET_KEY, "n", "m"].includes(key) && isNothing(child))
@@ -90,7 +90,7 @@ function pricedOptions(
       costs: member && names.length === 1 ? [...referencesOf(member, partnerOf), ...costs] : costs,
     };
   });
-  const ofSize = (wanted: number): Cost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
+  const ofSize = (wanted: number): OptionCost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
   return { base: ofSize(0), options: ofSize(1), interactions: ofSize(2) };
 }
 

@@ -3,7 +3,8 @@ import { basename, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { at } from "../../core/arrays.js";
 import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
-import { type Observer, silent, type Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { formatDuration } from "../../core/units.js";
 import { configurationOfSettings } from "../dataset/product-line/dot-config.js";
 import { failureWarnings } from "../dataset/product-line/failures.js";
@@ -15,8 +16,8 @@ import {
   writeDescription,
 } from "../dataset/product-line/results.js";
 import { type Kconfig, openKconfig } from "./bridge.js";
-import { type Commands, DEFAULT_COMMANDS, Project, UNFINISHED_PREFIX } from "./project.js";
-import { hashOf, type Plan, readCentres, type SampleOptions, sampleConfigurations } from "./sample.js";
+import { type Commands, DEFAULT_COMMANDS, KconfigProject, UNFINISHED_PREFIX } from "./project.js";
+import { hashOf, readCentres, type SampledConfigs, type SampleOptions, sampleConfigurations } from "./sample.js";
 import { borrowProject, copyProject, recoverProject, removeLeftovers, type Workspace } from "./workspace.js";
 
 export interface ExploreOptions extends SampleOptions {
@@ -44,8 +45,6 @@ export interface Exploration {
   failed: number;
   skipped: number;
 }
-
-type ExploreWarning = Warning<"kconfig-changed" | "unseeded-randconfig">;
 
 interface Job {
   /** Its folder among the results. */
@@ -94,22 +93,22 @@ class Explorer {
     await Promise.all(this.workspaces.map((workspace) => workspace.release()));
   }
 
-  private warn(warning: ExploreWarning): void {
+  private warn(warning: KnownWarning): void {
     this.observer.warn(warning);
   }
 
   /** Shards work in copies too, since on a cluster they share one checkout. */
-  private async newProject(): Promise<Project> {
+  private async newProject(): Promise<KconfigProject> {
     const { jobs = 1, shard, timeout_s = DEFAULT_TIMEOUT_S, signal } = this.options;
     const workspace =
       jobs > 1 || shard ? await copyProject(this.folder, this.results) : await borrowProject(this.folder);
     this.workspaces.push(workspace);
     const signals = signal ? [signal, this.stop.signal] : [this.stop.signal];
-    return new Project(this.commands, { cwd: workspace.folder, timeout_s, signal: AbortSignal.any(signals) });
+    return new KconfigProject(this.commands, { cwd: workspace.folder, timeout_s, signal: AbortSignal.any(signals) });
   }
 
   /** The project's own randconfig where it has one, and else Kconfiglib. */
-  private async drawer(project: Project): Promise<(seed: number) => Promise<string>> {
+  private async drawer(project: KconfigProject): Promise<(seed: number) => Promise<string>> {
     const { randconfig } = this.commands;
     if (!this.options.random || randconfig === "") return this.kconfig.draw;
     const draw = async (seed: number): Promise<string> => {
@@ -134,7 +133,7 @@ class Explorer {
     return draw;
   }
 
-  private async describe(project: Project): Promise<void> {
+  private async describe(project: KconfigProject): Promise<void> {
     const { line } = this.kconfig;
     const { json, failure } = this.commands.keys === "" ? {} : await project.keys(await this.kconfig.complete(""));
     if (failure && this.options.commands?.keys !== undefined) {
@@ -155,7 +154,7 @@ class Explorer {
   }
 
   /** The hash chooses the shard, so shards never overlap, whatever else each was asked for. */
-  private jobsOf(plan: Plan, earlier: readonly Build[]): { jobs: Job[]; planned: number } {
+  private jobsOf(plan: SampledConfigs, earlier: readonly Build[]): { jobs: Job[]; planned: number } {
     const { shard: { index, count } = { index: 1, count: 1 }, retryFailed } = this.options;
     const worksLast = earlier.toSorted((a, b) => a.attributeFiles.length - b.attributeFiles.length);
     const tried = new Map(worksLast.map((build) => [hashOf(build.settings, this.kconfig.line), build]));
@@ -169,12 +168,12 @@ class Explorer {
   }
 
   /** Says why each failed build failed. An error in one project stops the others before it is thrown. */
-  private async buildAll(jobs: readonly Job[], projects: readonly Project[]): Promise<string[]> {
+  private async buildAll(jobs: readonly Job[], projects: readonly KconfigProject[]): Promise<string[]> {
     const waiting = jobs.values();
     const failures: string[] = [];
     const started = performance.now();
     let done = 0;
-    const work = async (project: Project): Promise<void> => {
+    const work = async (project: KconfigProject): Promise<void> => {
       for (const { name, config } of waiting) {
         const failure = await project.build(config, this.results, name, this.options.repeat ?? 1);
         if (failure) failures.push(`${failure} (see ${join(this.results, name, RESULT_FILES.err)})`);

@@ -59,7 +59,7 @@ function printedJson(
 }
 
 /** The project's commands, in one workspace. */
-export class Project {
+export class KconfigProject {
   private readonly config: string;
 
   constructor(

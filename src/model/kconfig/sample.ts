@@ -6,7 +6,7 @@ import { readText } from "../../core/text.js";
 import { formatCount } from "../../core/units.js";
 import { compareValues } from "../../core/values.js";
 import { numberIn, parseDotConfig } from "../dataset/product-line/dot-config.js";
-import type { ProductLine, Settings } from "../dataset/product-line/types.js";
+import type { DotConfig, ProductLine } from "../dataset/product-line/types.js";
 import type { Kconfig } from "./bridge.js";
 
 export interface SampleOptions {
@@ -24,14 +24,14 @@ export interface SampleOptions {
 }
 
 /** The text of each distinct `.config`, by its hash. */
-export type Plan = Map<string, string>;
+export type SampledConfigs = Map<string, string>;
 
 const DEFAULT_MAX_BUILDS = 10_000;
 /** After this many draws in a row without a new configuration, there is taken to be none left. */
-const MOST_REPEATED_DRAWS = 100;
+const MAX_REPEATED_DRAWS = 100;
 
 /** The same for all `.config` files that mean the same, whatever their order, comments or spelling of numbers. */
-export function hashOf(settings: Settings, { options }: ProductLine): string {
+export function hashOf(settings: DotConfig, { options }: ProductLine): string {
   const types = new Map(options.map(({ name, type }) => [name, type]));
   const lines = [...settings]
     .filter(([, text]) => text !== "n")
@@ -40,7 +40,7 @@ export function hashOf(settings: Settings, { options }: ProductLine): string {
 }
 
 class Sampler {
-  readonly plan: Plan = new Map();
+  readonly plan: SampledConfigs = new Map();
 
   constructor(
     private readonly kconfig: Kconfig,
@@ -69,7 +69,7 @@ class Sampler {
     const random = seededRandom(seed);
     for (
       let repeated = 0;
-      this.plan.size < count && repeated < MOST_REPEATED_DRAWS + Math.min(10 * this.plan.size, 900);
+      this.plan.size < count && repeated < MAX_REPEATED_DRAWS + Math.min(10 * this.plan.size, 900);
     ) {
       const before = this.plan.size;
       this.add(await draw(1 + random.below(2 ** 31 - 1)));
@@ -108,7 +108,7 @@ export async function sampleConfigurations(
   options: SampleOptions & { centres: string[]; signal?: AbortSignal },
   draw: (seed: number) => Promise<string>,
   observer: Observer,
-): Promise<Plan> {
+): Promise<SampledConfigs> {
   const { random = 0, seed = 1, centres, maxBuilds = DEFAULT_MAX_BUILDS } = options;
   const sampler = new Sampler(kconfig, maxBuilds, observer, options.signal);
   await sampler.addRandom(random, seed, draw);

@@ -18,7 +18,7 @@ export interface ShellResult {
 }
 
 /** Of a longer log, the end is kept. */
-const MOST_LOG_CHARACTERS = 8e6;
+const MAX_LOG_CHARACTERS = 8e6;
 const NOT_FOUND = [127, 9009];
 /** How long the pipes may stay open after the command, held by something that it left running. */
 const DRAIN_MS = 1000;
@@ -52,7 +52,7 @@ export async function runShell(command: string, { cwd, timeout_s, signal, env }:
   ] as const) {
     stream.setEncoding("utf8").on("data", (text: string) => {
       result[key] += text;
-      if (result[key].length > 2 * MOST_LOG_CHARACTERS) result[key] = result[key].slice(-MOST_LOG_CHARACTERS);
+      if (result[key].length > 2 * MAX_LOG_CHARACTERS) result[key] = result[key].slice(-MAX_LOG_CHARACTERS);
     });
   }
   const kill = (): void => killTree(child);

@@ -22,3 +22,13 @@ export type DisplayTree =
   | { kind: "parts"; parts: DisplayTree[] }
   /** The mean of the parts, or the sum of too many to read. */
   | { kind: "forest"; aggregate: "sum" | "mean"; intercept: Display; trees: DisplayTree[] };
+
+export function unbracketed(display: Display): Display {
+  return display.kind === "brackets" ? display.inner : display;
+}
+
+/** A fraction's bar is too tall for an exponent, and for a function's brackets. */
+export function inOneLine(display: Display): Display {
+  if (display.kind !== "fraction") return display;
+  return { kind: "operation", operator: "/", left: display.numerator, right: display.denominator };
+}

@@ -1,29 +1,29 @@
 import type { Formula } from "../../core/formula/types.js";
-import { type Term, termsOf } from "../terms.js";
+import { type Summand, termsOf } from "../terms.js";
 import type { Display } from "./display.js";
-import { displayNumber, type Estimate, scaled } from "./numbers.js";
+import { displayNumber, type PrintedEstimate, scaled } from "./numbers.js";
 
 /** How a leaf's coefficients print. */
-export interface Coefficients {
-  estimates: readonly Estimate[];
+export interface CoefficientFormat {
+  estimates: readonly PrintedEstimate[];
   extraDigits: number;
 }
 
 /** A term whose numbers are multiplied out. */
-export interface Product {
-  scalar: Estimate;
+export interface PrintedProduct {
+  scalar: PrintedEstimate;
   above: Formula[];
   below: Formula[];
 }
 
 const SYMBOLS: Readonly<Record<string, string>> = { "<=": "≤", ">=": "≥", "!=": "≠", "==": "=", "%": "mod" };
 
-function estimateOf(factor: Formula, { estimates }: Coefficients): Estimate | undefined {
+function estimateOf(factor: Formula, { estimates }: CoefficientFormat): PrintedEstimate | undefined {
   if (factor.kind === "number") return { value: factor.value };
   return factor.kind === "coefficient" ? estimates[factor.index] : undefined;
 }
 
-function times(product: Product, factor: Estimate): Product {
+function times(product: PrintedProduct, factor: PrintedEstimate): PrintedProduct {
   const { scalar } = product;
   return {
     ...product,
@@ -32,8 +32,8 @@ function times(product: Product, factor: Estimate): Product {
 }
 
 /** One fitted number takes in the plain ones. A divisor stays where it is, as in `dbm / 10`, unless one does. */
-function productOf({ sign, above, below }: Term, coefficients: Coefficients): Product {
-  let product: Product = { scalar: { value: sign }, above: [], below: [] };
+function productOf({ sign, above, below }: Summand, coefficients: CoefficientFormat): PrintedProduct {
+  let product: PrintedProduct = { scalar: { value: sign }, above: [], below: [] };
   for (const factor of above) {
     const estimate = estimateOf(factor, coefficients);
     if (estimate && (estimate.error === undefined || product.scalar.error === undefined))
@@ -49,7 +49,7 @@ function productOf({ sign, above, below }: Term, coefficients: Coefficients): Pr
 }
 
 /** A formula's terms. A plain number in front of a sum, as a change of unit leaves it, is multiplied in. */
-export function productsOf(formula: Formula, coefficients: Coefficients): Product[] {
+export function productsOf(formula: Formula, coefficients: CoefficientFormat): PrintedProduct[] {
   return termsOf(formula).flatMap((term) => {
     const product = productOf(term, coefficients);
     const [only, other] = product.above;
@@ -83,8 +83,8 @@ export function added(terms: Array<{ negative: boolean; term: Display }>): Displ
 }
 
 export function displayProduct(
-  { scalar, above, below }: Product,
-  coefficients: Coefficients,
+  { scalar, above, below }: PrintedProduct,
+  coefficients: CoefficientFormat,
 ): { negative: boolean; term: Display } {
   const show = (factor: Formula): Display => displayExpression(factor, coefficients);
   const size = displayNumber({ ...scalar, value: Math.abs(scalar.value) }, coefficients.extraDigits);
@@ -95,7 +95,7 @@ export function displayProduct(
   };
 }
 
-export function displayExpression(formula: Formula, coefficients: Coefficients): Display {
+export function displayExpression(formula: Formula, coefficients: CoefficientFormat): Display {
   const show = (part: Formula): Display => displayExpression(part, coefficients);
   const asSum = (): Display =>
     added(productsOf(formula, coefficients).map((term) => displayProduct(term, coefficients)));

@@ -8,14 +8,14 @@ import type { AttributeModel } from "../types.js";
 import type { Display } from "./display.js";
 import {
   added,
-  type Coefficients,
+  type CoefficientFormat,
   displayExpression,
   displayProduct,
-  type Product,
+  type PrintedProduct,
   productsOf,
   quotient,
 } from "./expression.js";
-import { digitsOf, type Estimate, scaled, unitFor } from "./numbers.js";
+import { digitsOf, type PrintedEstimate, scaled, unitFor } from "./numbers.js";
 
 export type Printable = Pick<AttributeModel, "unit" | "domain">;
 
@@ -23,12 +23,12 @@ type Signed = { negative: boolean; term: Display };
 
 /** Coefficients within this ratio read well under one prefix. */
 const ONE_PREFIX = 1000;
-const MOST_EXTRA_DIGITS = 6;
+const MAX_EXTRA_DIGITS = 6;
 /** The printed formula is to give what the stored one does, within this share. */
 const ROUNDING_ERROR = 0.005;
 
 /** A leaf's coefficients with their standard errors. */
-export function estimatesOf(leaf: Leaf): Estimate[] {
+export function estimatesOf(leaf: Leaf): PrintedEstimate[] {
   return (leaf.type === "static" ? [leaf.value] : leaf.coefficients).map((value, index) => {
     const variance = leaf.error?.covariance[index]?.[index];
     return { value, error: variance === undefined ? undefined : Math.sqrt(Math.max(variance, 0)) };
@@ -36,13 +36,13 @@ export function estimatesOf(leaf: Leaf): Estimate[] {
 }
 
 /** Terms that nearly cancel need more digits than their errors suggest. */
-function extraDigitsFor(leaf: AnalyticNode, estimates: Estimate[], domain: Printable["domain"]): number {
+function extraDigitsFor(leaf: AnalyticNode, estimates: PrintedEstimate[], domain: Printable["domain"]): number {
   const probes = [0, 0.5, 1].map(
     (share): Lookup => ({
       get: (name): Value | undefined => domain.get(name)?.[Math.round(share * ((domain.get(name)?.length ?? 0) - 1))],
     }),
   );
-  for (let extra = 0; extra < MOST_EXTRA_DIGITS; extra++) {
+  for (let extra = 0; extra < MAX_EXTRA_DIGITS; extra++) {
     const coefficients = estimates.map((estimate) => Number(estimate.value.toPrecision(digitsOf(estimate) + extra)));
     const isClose = (probe: Lookup): boolean => {
       const exact = formulaValue(leaf, probe) ?? 0;
@@ -52,7 +52,7 @@ function extraDigitsFor(leaf: AnalyticNode, estimates: Estimate[], domain: Print
     };
     if (probes.every(isClose)) return extra;
   }
-  return MOST_EXTRA_DIGITS;
+  return MAX_EXTRA_DIGITS;
 }
 
 const keyOf = (factor: Formula): string => JSON.stringify(factor);
@@ -65,7 +65,7 @@ function without(factors: Formula[], taken: Formula[]): Formula[] {
 }
 
 /** Terms over one denominator, with the factors that all share pulled out: `(73 + 8·length) / rate`. */
-function displayGroup(group: Product[], coefficients: Coefficients): Signed {
+function displayGroup(group: PrintedProduct[], coefficients: CoefficientFormat): Signed {
   const first = at(group, 0);
   if (group.length === 1) return displayProduct(first, coefficients);
   const show = (factor: Formula): Display => displayExpression(factor, coefficients);
@@ -76,7 +76,7 @@ function displayGroup(group: Product[], coefficients: Coefficients): Signed {
   return { negative: false, term: quotient([added(inner), ...shared.map(show)], first.below.map(show)) };
 }
 
-function withUnit(group: Product[], coefficients: Coefficients, unit: string | undefined): Signed {
+function withUnit(group: PrintedProduct[], coefficients: CoefficientFormat, unit: string | undefined): Signed {
   // Where the fitted numbers stand inside a factor, no prefix can go to the term's own.
   const isBare = group.some(({ scalar, above }) => Math.abs(scalar.value) === 1 && above.length > 0);
   const { symbol, factor } = unitFor(isBare ? 0 : extent(group.map(({ scalar }) => Math.abs(scalar.value)))[1], unit);

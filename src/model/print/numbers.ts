@@ -2,7 +2,7 @@ import { fittingUnit, formatNumber, parseUnit } from "../../core/units.js";
 import type { Display } from "./display.js";
 
 /** A number with its standard error, where it was fitted. */
-export interface Estimate {
+export interface PrintedEstimate {
   value: number;
   error?: number;
 }
@@ -13,26 +13,26 @@ export interface PrintedUnit {
   factor: number;
 }
 
-const LEAST_DIGITS = 3;
-const MOST_DIGITS = 6;
+const MIN_DIGITS = 3;
+const MAX_DIGITS = 6;
 const PLAIN_DIGITS = 4;
 /** An error this far below the value is the arithmetic's own. */
 const EXACT = 1e-9;
 
 const magnitude = (value: number): number => Math.floor(Math.log10(Math.abs(value)));
 
-const isExact = ({ value, error }: Estimate): boolean => error !== undefined && error <= EXACT * Math.abs(value);
+const isExact = ({ value, error }: PrintedEstimate): boolean => error !== undefined && error <= EXACT * Math.abs(value);
 
 /** Digits down to the first of the standard error. A whole number, such as a size in bytes, keeps all if it is exact. */
-export function digitsOf(estimate: Estimate): number {
+export function digitsOf(estimate: PrintedEstimate): number {
   const { value, error } = estimate;
   if (error === undefined || value === 0) return PLAIN_DIGITS;
-  if (isExact(estimate)) return Math.min(Math.max(MOST_DIGITS, magnitude(value) + 1), 15);
-  return Math.min(Math.max(magnitude(value) - magnitude(error) + 1, LEAST_DIGITS), MOST_DIGITS);
+  if (isExact(estimate)) return Math.min(Math.max(MAX_DIGITS, magnitude(value) + 1), 15);
+  return Math.min(Math.max(magnitude(value) - magnitude(error) + 1, MIN_DIGITS), MAX_DIGITS);
 }
 
 /** Trailing zeros stay only where they tell how well the number is known. */
-export function displayNumber(estimate: Estimate, extraDigits = 0): Display {
+export function displayNumber(estimate: PrintedEstimate, extraDigits = 0): Display {
   const { value, error } = estimate;
   const text = formatNumber(value, digitsOf(estimate) + extraDigits).replace(/^-/, "−");
   if (error !== undefined && !isExact(estimate)) {
@@ -51,7 +51,7 @@ export function unitFor(size: number, unit: string | undefined): PrintedUnit {
   return { symbol, factor: known.scale / scale };
 }
 
-export function scaled({ value, error }: Estimate, factor: number): Estimate {
+export function scaled({ value, error }: PrintedEstimate, factor: number): PrintedEstimate {
   return { value: value * factor, error: error === undefined ? undefined : error * Math.abs(factor) };
 }
 

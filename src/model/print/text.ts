@@ -1,3 +1,4 @@
+import { indent } from "../../core/indent.js";
 import { formatCount } from "../../core/units.js";
 import type { AttributeModel } from "../types.js";
 import type { Display, DisplayTree } from "./display.js";
@@ -40,8 +41,6 @@ export function displayText(display: Display, options: TextOptions = {}): string
   }
 }
 
-const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
-
 /** One line for a formula, and else one for each case or part, indented by depth. A forest is only counted. */
 export function treeLines(tree: DisplayTree, options: TextOptions = {}): string[] {
   switch (tree.kind) {
@@ -56,7 +55,7 @@ export function treeLines(tree: DisplayTree, options: TextOptions = {}): string[
         const lines = treeLines(below, options);
         return below.kind === "formula"
           ? [`if ${condition}: ${lines.join("")}`]
-          : [`if ${condition}:`, ...indented(lines)];
+          : [`if ${condition}:`, ...indent(lines)];
       });
     case "parts":
       return tree.parts.flatMap((part, index) =>
@@ -74,7 +73,5 @@ export function attributeLines(
   const tree = displayNode(attribute, parameterUnits);
   const lines = treeLines(tree, options);
   const label = `${attributeLabel(attribute)} =`;
-  return tree.kind === "formula" || tree.kind === "forest"
-    ? [`${label} ${lines.join("")}`]
-    : [label, ...indented(lines)];
+  return tree.kind === "formula" || tree.kind === "forest" ? [`${label} ${lines.join("")}`] : [label, ...indent(lines)];
 }

@@ -13,7 +13,7 @@ type Case = { condition: string; tree: DisplayTree };
 
 /** The members of a sum that is meant to be read have no more nodes than this, on average. */
 const READABLE_NODES = 8;
-const MOST_READABLE_PARTS = 1000;
+const MAX_READABLE_PARTS = 1000;
 
 function withUnit(parameter: string, value: string, units: Units): string {
   const unit = units.get(parameter);
@@ -67,7 +67,7 @@ function displayEnsemble(node: EnsembleNode, attribute: Printable, units: Units)
   const intercept = displayIntercept(node, attribute);
   const isReadable =
     aggregate === "sum" &&
-    models.length <= MOST_READABLE_PARTS &&
+    models.length <= MAX_READABLE_PARTS &&
     nodesOf(node).length <= 1 + READABLE_NODES * Math.max(models.length, 5);
   const trees = models.map((model) => displayTree(model, attribute, units, isReadable));
   if (!isReadable) return { kind: "forest", aggregate, intercept, trees };

@@ -1,9 +1,9 @@
 import { at } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
 import type { Lookup } from "../evaluate.js";
-import type { FlatTree, GaussianProcess, Input, Predictor } from "./schema.js";
+import type { FlatTree, GaussianProcess, Predictor, PredictorInput } from "./schema.js";
 
-export function isInside(inputs: readonly Input[], configuration: Lookup): boolean {
+export function isInside(inputs: readonly PredictorInput[], configuration: Lookup): boolean {
   return inputs.every(({ parameter, optional, categories, range }) => {
     const value = configuration.get(parameter);
     if (value === undefined) return optional;
@@ -11,7 +11,10 @@ export function isInside(inputs: readonly Input[], configuration: Lookup): boole
   });
 }
 
-export function featuresOf({ parameter, optional, categories, range }: Input, configuration: Lookup): number[] {
+export function featuresOf(
+  { parameter, optional, categories, range }: PredictorInput,
+  configuration: Lookup,
+): number[] {
   const value = configuration.get(parameter);
   if (!range) return categories.map((category) => Number(category === value));
   const { low, high, shift } = range;

@@ -44,7 +44,7 @@ const boostSchema = commonSchema.extend({ kind: z.literal("boost"), trees: z.arr
 
 export const predictorSchema = z.discriminatedUnion("kind", [gpSchema, boostSchema]);
 
-export type Input = z.infer<typeof inputSchema>;
+export type PredictorInput = z.infer<typeof inputSchema>;
 export type GaussianProcess = z.infer<typeof gpSchema>;
 export type FlatTree = z.infer<typeof treeSchema>;
 export type Predictor = z.infer<typeof predictorSchema>;

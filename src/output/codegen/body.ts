@@ -1,4 +1,5 @@
-import type { Coverage } from "./coverage.js";
+import { indent } from "../../core/indent.js";
+import type { MeasuredSettings } from "./coverage.js";
 import type { Branch, Result, Test } from "./types.js";
 
 /** How a language spells the statements of a routine. */
@@ -12,13 +13,9 @@ export interface Syntax {
 /** A function that the written code may call. */
 export type Helper = readonly [name: string, source: string];
 
-export function indented(lines: readonly string[], indent = "  "): string[] {
-  return lines.map((line) => (line === "" ? line : indent + line));
-}
-
 export function bracedConditional(tests: string[], body: string[]): string[] {
   const head = `if (${tests.join(" && ")})`;
-  return body.length === 1 ? [`${head} ${body[0]}`] : [`${head} {`, ...indented(body), "}"];
+  return body.length === 1 ? [`${head} ${body[0]}`] : [`${head} {`, ...indent(body), "}"];
 }
 
 export function bodyOf({ cases, result }: Branch, syntax: Syntax): string[] {
@@ -29,7 +26,12 @@ export function bodyOf({ cases, result }: Branch, syntax: Syntax): string[] {
 }
 
 /** `no` and `yes` are the statements that return the answer. */
-export function coverageBody({ outside }: Coverage, syntax: Omit<Syntax, "result">, no: string, yes: string): string[] {
+export function coverageBody(
+  { outside }: MeasuredSettings,
+  syntax: Omit<Syntax, "result">,
+  no: string,
+  yes: string,
+): string[] {
   return [...outside.flatMap((tests) => syntax.conditional(tests.map(syntax.test), [no])), yes];
 }
 

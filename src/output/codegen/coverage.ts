@@ -6,7 +6,7 @@ import { valueOfKey } from "./conditions.js";
 import { namesReadBy, testsOf } from "./reads.js";
 import type { Evaluator, Test } from "./types.js";
 
-export interface Coverage extends Pick<SubjectModel, "name" | "kind"> {
+export interface MeasuredSettings extends Pick<SubjectModel, "name" | "kind"> {
   /** The settings are not covered if all tests of one of these hold. */
   outside: Test[][];
 }
@@ -31,7 +31,7 @@ function outsideOf(name: string, attribute: AttributeModel, evaluator: Evaluator
 }
 
 /** One for each state, call or table. It asks only about the parameters that its formulas read. */
-export function coveragesOf(model: Model, evaluators: readonly Evaluator[]): Coverage[] {
+export function coveragesOf(model: Model, evaluators: readonly Evaluator[]): MeasuredSettings[] {
   return model.subjects.map(({ name, kind, attributes }) => {
     const own = evaluators.filter((evaluator) => evaluator.subject === name && evaluator.kind === kind);
     const all = own.flatMap((evaluator, index) => {

@@ -10,14 +10,14 @@ import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { listedValues } from "../../prediction/predict/device/range.js";
 import { warn } from "../export-warnings.js";
 import { Lowering } from "./lower.js";
-import type { Evaluator, Region } from "./types.js";
+import type { Evaluator, ParameterDomain } from "./types.js";
 
 type Identity = Pick<Evaluator, "subject" | "attribute" | "kind" | "unit">;
 
 function evaluatorOf(
   identity: Identity,
   node: ModelNode,
-  region: Region,
+  region: ParameterDomain,
   reading?: AttributeModel["reading"],
 ): Evaluator {
   const lowering = new Lowering(reading?.categorical ?? []);
@@ -25,14 +25,19 @@ function evaluatorOf(
   return { ...identity, main, routines: lowering.routines, region, unsetAsZero: reading?.unsetAsZero ?? [] };
 }
 
-export function joinRegions(regions: readonly Region[]): Map<string, Value[]> {
+export function joinRegions(regions: readonly ParameterDomain[]): Map<string, Value[]> {
   const names = unique(regions.flatMap((region) => [...region.keys()]));
   return new Map(
     names.map((name) => [name, unique(regions.flatMap((region) => region.get(name) ?? [])).sort(compareValues)]),
   );
 }
 
-function regionOf({ automaton }: Model, subject: SubjectModel, attribute: AttributeModel, ranges: Region): Region {
+function regionOf(
+  { automaton }: Model,
+  subject: SubjectModel,
+  attribute: AttributeModel,
+  ranges: ParameterDomain,
+): ParameterDomain {
   const zeros = new Map(attribute.reading?.unsetAsZero.map((name) => [name, [0]]));
   if (!automaton) return joinRegions([attribute.domain, zeros, ranges]);
   const sources = [...(automaton.transitions.get(subject.name)?.edges.keys() ?? [])];
@@ -41,7 +46,7 @@ function regionOf({ automaton }: Model, subject: SubjectModel, attribute: Attrib
 }
 
 /** One for each attribute. `ranges` adds to the values that the model knows. */
-export function evaluatorsOf(model: Model, observer: Observer, ranges: Region = new Map()): Evaluator[] {
+export function evaluatorsOf(model: Model, observer: Observer, ranges: ParameterDomain = new Map()): Evaluator[] {
   const all = model.subjects.flatMap((subject) => subject.attributes.map((attribute) => ({ subject, attribute })));
   const better = all.filter(({ attribute }) => attribute.fitted?.second);
   if (better.length > 0) {
@@ -68,7 +73,7 @@ export function formulaEvaluator(
   identity: Identity,
   formula: Formula,
   rename: (part: Formula) => string | undefined,
-  region: Region,
+  region: ParameterDomain,
 ): Evaluator {
   const renamed = rewriteFormula(formula, (part) => {
     const name = rename(part);

@@ -8,7 +8,7 @@ import { UNSET_KEY } from "../../model/evaluate.js";
 import type { AnalyticNode, EnsembleNode, ModelNode, ScalarSplitNode, SplitNode } from "../../model/nodes.js";
 import { chainOf, comparisonIn, type Decision, valueOfKey } from "./conditions.js";
 import { simplify } from "./simplify.js";
-import type { Branch, Region, Routine, Test } from "./types.js";
+import type { Branch, ParameterDomain, Routine, Test } from "./types.js";
 
 // Turns a model's tree into tests and formulas that every language can spell. It mirrors `evaluateNode`.
 
@@ -19,12 +19,17 @@ function sumOf(terms: readonly Formula[]): Formula {
   return binary(sumOf(terms.slice(0, half)), "+", sumOf(terms.slice(half)));
 }
 
-function narrowed(region: Region, name: string, keep: (value: Value) => boolean, otherwise: Value): Region {
+function narrowed(
+  region: ParameterDomain,
+  name: string,
+  keep: (value: Value) => boolean,
+  otherwise: Value,
+): ParameterDomain {
   const values = region.get(name)?.filter(keep) ?? [];
   return new Map(region).set(name, values.length > 0 ? values : [otherwise]);
 }
 
-function giving(formula: Formula, region: Region, parts: Routine[] = []): Branch {
+function giving(formula: Formula, region: ParameterDomain, parts: Routine[] = []): Branch {
   return { cases: [], result: { formula, parts, region } };
 }
 
@@ -39,13 +44,13 @@ export class Lowering {
   /** Numbers in `categorical` parameters are names, with nothing between them. */
   constructor(private readonly categorical: readonly string[]) {}
 
-  routine(node: ModelNode, region: Region, branch = this.branch(node, region)): Routine {
+  routine(node: ModelNode, region: ParameterDomain, branch = this.branch(node, region)): Routine {
     const routine = { node, branch };
     this.routines.push(routine);
     return routine;
   }
 
-  private branch(node: ModelNode, region: Region): Branch {
+  private branch(node: ModelNode, region: ParameterDomain): Branch {
     switch (node.type) {
       case "static":
         return giving(number(node.value), region);
@@ -60,7 +65,7 @@ export class Lowering {
     }
   }
 
-  private analytic({ formula: written, coefficients, value: typical }: AnalyticNode, region: Region): Branch {
+  private analytic({ formula: written, coefficients, value: typical }: AnalyticNode, region: ParameterDomain): Branch {
     const parts: Routine[] = [];
     const lowered = (part: Formula): Formula => {
       const condition = this.condition(part, false, region);
@@ -84,7 +89,7 @@ export class Lowering {
   }
 
   /** A routine that gives 1 or 0, or no value. There is none for a formula that is plain arithmetic. */
-  private condition(formula: Formula, negated: boolean, region: Region): Routine | undefined {
+  private condition(formula: Formula, negated: boolean, region: ParameterDomain): Routine | undefined {
     const decision = comparisonIn(formula) ?? this.logic(formula, region);
     if (!decision) return undefined;
     const answer = (holds: boolean | undefined): Branch =>
@@ -94,7 +99,7 @@ export class Lowering {
   }
 
   /** One side settles `and` and `or`, even if the other has no value. */
-  private logic(formula: Formula, region: Region): Decision | undefined {
+  private logic(formula: Formula, region: ParameterDomain): Decision | undefined {
     if (formula.kind !== "binary" || (formula.operator !== "and" && formula.operator !== "or")) return undefined;
     const isOr = formula.operator === "or";
     const parts = chainOf(formula, formula.operator).map(
@@ -109,7 +114,7 @@ export class Lowering {
     };
   }
 
-  private scalarSplit(node: ScalarSplitNode, region: Region): Branch {
+  private scalarSplit(node: ScalarSplitNode, region: ParameterDomain): Branch {
     const { parameter: name, threshold } = node;
     const kind = node.condition === "<" ? "<" : "<=";
     const goesLeft = (value: Value): boolean => (kind === "<" ? Number(value) < threshold : Number(value) <= threshold);
@@ -133,7 +138,7 @@ export class Lowering {
     };
   }
 
-  private split(node: SplitNode, region: Region): Branch {
+  private split(node: SplitNode, region: ParameterDomain): Branch {
     const { parameter: name } = node;
     const children = Array.from(node.children, ([key, child]) => {
       const value = valueOfKey(key);
@@ -175,7 +180,7 @@ export class Lowering {
     return { cases, result: blend(children, mean).result };
   }
 
-  private ensemble({ models, aggregate, intercept }: EnsembleNode, region: Region): Branch {
+  private ensemble({ models, aggregate, intercept }: EnsembleNode, region: ParameterDomain): Branch {
     const parts = models.map((model) => this.routine(model, region));
     const total = sumOf(parts.map((_, index) => ({ kind: "argument", index })));
     const joined = aggregate === "mean" && parts.length > 0 ? binary(total, "/", number(parts.length)) : total;

@@ -1,5 +1,6 @@
+import { indent } from "../../core/indent.js";
 import type { Exporter } from "../exporter.js";
-import { type Helper, helpersFor, indented } from "./body.js";
+import { type Helper, helpersFor } from "./body.js";
 import { operationHelpers } from "./expression.js";
 import { headline, nameOfModel } from "./names.js";
 import { rows, type Script, type ScriptLanguage, scriptOf } from "./script.js";
@@ -10,14 +11,14 @@ const PYTHON: ScriptLanguage = {
   language: "python",
   nothing: "None",
   notANumber: "math.nan",
-  conditional: (tests, body) => [`if ${tests.join(" and ")}:`, ...indented(body, INDENT)],
+  conditional: (tests, body) => [`if ${tests.join(" and ")}:`, ...indent(body, INDENT)],
   equals: "==",
   isUnset: (value) => `${value} is None`,
   isNotANumber: (value) => `math.isnan(${value})`,
   not: (test) => `not ${test}`,
   guarded: (expression, typical) => `_finite(lambda: ${expression}, ${typical})`,
   statement: (text) => text,
-  definition: (name, body) => [`def ${name}(p):`, ...indented(body, INDENT), "", ""],
+  definition: (name, body) => [`def ${name}(p):`, ...indent(body, INDENT), "", ""],
   record: (fields) => `dict(${fields.map(([name, value]) => `${name}=${value}`).join(", ")})`,
 };
 

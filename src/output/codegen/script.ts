@@ -9,7 +9,7 @@ import type { Model } from "../../model/types.js";
 import { fixedSettings } from "../fixed-settings.js";
 import { bodyOf, coverageBody, type Syntax } from "./body.js";
 import { valueOfKey } from "./conditions.js";
-import { type Coverage, coveragesOf } from "./coverage.js";
+import { coveragesOf, type MeasuredSettings } from "./coverage.js";
 import { evaluatorsOf, formulaEvaluator, powerOf, pricesOf, warnOfUnpriced } from "./evaluators.js";
 import { type Language, spellFormula } from "./expression.js";
 import { Identifiers } from "./names.js";
@@ -79,7 +79,7 @@ class ScriptWriter {
   }
 
   /** The name of a function that gives 1 or 0. */
-  defineCoverage(coverage: Coverage): string {
+  defineCoverage(coverage: MeasuredSettings): string {
     const name = `${PRIVATE}covers_${this.identifiers.of(coverage, coverage.name)}`;
     const answer = (value: number): string => this.script.statement(`return ${value}`);
     const body = coverageBody(coverage, this.syntaxFor(undefined), answer(0), answer(1));

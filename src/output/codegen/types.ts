@@ -3,7 +3,7 @@ import type { Value } from "../../core/values.js";
 import type { ModelNode } from "../../model/nodes.js";
 
 /** The values that each parameter may have. */
-export type Region = ReadonlyMap<string, readonly Value[]>;
+export type ParameterDomain = ReadonlyMap<string, readonly Value[]>;
 
 export type Order = "<" | "<=" | ">" | ">=";
 
@@ -22,7 +22,7 @@ export interface Result {
   /** What holds where the formula has no finite value. */
   typical?: number;
   /** Where it is used. */
-  region: Region;
+  region: ParameterDomain;
 }
 
 /** The first case whose tests all hold decides, and else `result` does. */
@@ -47,6 +47,6 @@ export interface Evaluator {
   main: Routine;
   /** `main` and all that it calls, each after its own parts. */
   routines: Routine[];
-  region: Region;
+  region: ParameterDomain;
   unsetAsZero: readonly string[];
 }

@@ -1,5 +1,6 @@
+import { indent } from "../../core/indent.js";
 import type { Exporter } from "../exporter.js";
-import { bracedConditional, type Helper, helpersFor, indented } from "./body.js";
+import { bracedConditional, type Helper, helpersFor } from "./body.js";
 import { operationHelpers } from "./expression.js";
 import { headline, nameOfModel } from "./names.js";
 import { rows, type Script, type ScriptLanguage, scriptOf } from "./script.js";
@@ -17,7 +18,7 @@ const TYPESCRIPT: ScriptLanguage = {
   statement: (text) => `${text};`,
   definition: (name, body, isPublic) => [
     `${isPublic ? "export " : ""}function ${name}(${body.some((line) => /\(p[,)]/.test(line)) ? "p" : "_p"}: Settings = {}): number {`,
-    ...indented(body),
+    ...indent(body),
     "}",
     "",
   ],

@@ -8,7 +8,7 @@ import { scaleNode } from "../../model/scale.js";
 import { leavesOf, sizeOf } from "../../model/tree.js";
 import type { Metrics, Quality } from "../../model/types.js";
 import type { Exporter } from "../exporter.js";
-import { type Entry, entriesOf } from "../model-view/build-view.js";
+import { entriesOf, type ModelEntry } from "../model-view/build-view.js";
 import { judgedErrors } from "../model-view/summary.js";
 import { distinctNames, plainName, withStems } from "../names.js";
 import { texText } from "./tex.js";
@@ -77,7 +77,7 @@ function leafFigures(node: ModelNode, unit: string | undefined): Figure[] {
 }
 
 /** States and calls are in µW, µs and µJ whatever their size, so that a new fit never changes a figure's unit. */
-function figuresOf({ subject, attribute, view: { observations } }: Entry): Figure[] {
+function figuresOf({ subject, attribute, view: { observations } }: ModelEntry): Figure[] {
   const isMicro = subject.kind !== undefined && BASES.has(attribute.unit ?? "");
   const factor = isMicro ? MICRO : 1;
   const unit = attribute.unit && siunitx(isMicro ? `µ${attribute.unit}` : attribute.unit);

@@ -24,7 +24,7 @@ interface Graph {
 }
 
 /** A larger tree takes minutes to lay out. */
-const MOST_NODES_DRAWN = 3_000;
+const MAX_NODES_DRAWN = 3_000;
 const LINE_LENGTH = 60;
 
 function wrapped(formula: Display): Markup {
@@ -105,8 +105,8 @@ export const dotExporter: Exporter = {
 export const svgExporter: Exporter = {
   async export(model, _, observer) {
     const graphs = graphsOf(model).filter(({ stem, nodes }) => {
-      if (nodes <= MOST_NODES_DRAWN) return true;
-      const message = `${stem} is not drawn: it has ${formatCount(nodes, "node")}, and the limit is ${MOST_NODES_DRAWN}`;
+      if (nodes <= MAX_NODES_DRAWN) return true;
+      const message = `${stem} is not drawn: it has ${formatCount(nodes, "node")}, and the limit is ${MAX_NODES_DRAWN}`;
       warn(observer, "tree-too-large", message, "Export it with --format dot, and lay it out with Graphviz.");
       return false;
     });

@@ -1,19 +1,19 @@
 // The formulas, and a table of the models, for a paper.
 import { formatCount } from "../../core/units.js";
 import type { Display, DisplayTree } from "../../model/print/display.js";
+import { inOneLine, unbracketed } from "../../model/print/display.js";
 import { displayText } from "../../model/print/text.js";
 import { displayNode } from "../../model/print/tree.js";
 import type { Model } from "../../model/types.js";
 import type { Exporter } from "../exporter.js";
-import { type Entry, entriesOf } from "../model-view/build-view.js";
+import { entriesOf, type ModelEntry } from "../model-view/build-view.js";
 import { summaryTable } from "../model-view/summary.js";
-import { inOneLine, unbracketed } from "../report/page/formula.js";
 import { formulaLines } from "./lines.js";
 import { texText } from "./tex.js";
 
 /** In signs of plain text. */
 const LINE_LENGTH = 56;
-const MOST_IN_A_BRACE = 12;
+const MAX_IN_A_BRACE = 12;
 
 const asText = (text: string): string => `\\text{${texText(text)}}`;
 
@@ -78,7 +78,7 @@ function fitsBeside(tree: DisplayTree, text: string): boolean {
 /** A few short cases share a brace. Others stand below their conditions, where lines and pages can break. */
 function caseRows(tree: DisplayTree & { kind: "cases" }, isPart: boolean): string[] {
   const cases = flatCases(tree, []);
-  if (cases.length > MOST_IN_A_BRACE || !cases.every(([below, condition]) => fitsBeside(below, condition))) {
+  if (cases.length > MAX_IN_A_BRACE || !cases.every(([below, condition]) => fitsBeside(below, condition))) {
     return tree.cases.flatMap(({ condition, tree: below }) => [
       asText(`if ${condition}:`),
       ...rowsOf(below, isPart).map(indented),
@@ -109,7 +109,7 @@ function rowsOf(tree: DisplayTree, isPart = false): string[] {
   }
 }
 
-function equation({ attribute, view }: Entry, model: Model): string {
+function equation({ attribute, view }: ModelEntry, model: Model): string {
   const tree = displayNode(attribute, model.parameterUnits);
   const [name, rows] = [`${asText(view.title)} =`, rowsOf(tree)];
   const lines = fitsBeside(tree, view.title) ? [[name, ...rows].join(" ")] : [name, ...rows.map(indented)];
@@ -119,7 +119,7 @@ function equation({ attribute, view }: Entry, model: Model): string {
   return `${remark}{\\allowdisplaybreaks\\begin{align*}\n${lines.map((line) => `  &${line}`).join(" \\\\\n")}\n\\end{align*}}\n`;
 }
 
-function tabular(entries: readonly Entry[]): string {
+function tabular(entries: readonly ModelEntry[]): string {
   const line = (cells: readonly string[]): string => `  ${cells.map(texText).join(" & ")} \\\\\n`;
   const [titles, ...rows] = summaryTable(entries);
   return `{\\small\\noindent\\begin{tabular}{@{}${"lrrrl".slice(0, titles.length)}@{}}\n${line(titles)}  \\hline\n${rows.map(line).join("")}\\end{tabular}}\n`;

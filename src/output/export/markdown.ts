@@ -4,13 +4,13 @@ import type { Model } from "../../model/types.js";
 import type { Exporter } from "../exporter.js";
 import { markdownRow, markdownText } from "../markdown-text.js";
 import { printable } from "../markup.js";
-import { type Concern, concernsOf } from "../model-view/attention.js";
-import { type Entry, entriesOf, subjectTitle } from "../model-view/build-view.js";
-import { matteringNames, summaryTable } from "../model-view/summary.js";
-import { titleOf } from "../report/page/header.js";
+import { type ModelNotice, noticesOf } from "../model-view/attention.js";
+import { entriesOf, type ModelEntry, subjectTitle } from "../model-view/build-view.js";
+import { relevantParameterNames, summaryTable } from "../model-view/summary.js";
+import { titleOf } from "../model-view/title.js";
 import { readMeasurements } from "../sources.js";
 
-const MOST_LINES_OF_A_FORMULA = 200;
+const MAX_LINES_OF_A_FORMULA = 200;
 
 /** The fence is longer than any run of backticks in a name. */
 function codeBlock(lines: readonly string[]): string {
@@ -19,12 +19,12 @@ function codeBlock(lines: readonly string[]): string {
   return `${fence}text\n${text}\n${fence}`;
 }
 
-function treeLines({ subject, attribute }: Entry, model: Model): string[] {
+function treeLines({ subject, attribute }: ModelEntry, model: Model): string[] {
   const [first, ...rest] = attributeLines(attribute, model.parameterUnits);
-  const cut = rest.length - MOST_LINES_OF_A_FORMULA;
+  const cut = rest.length - MAX_LINES_OF_A_FORMULA;
   return [
     `${subjectTitle(subject)} ${first}`,
-    ...rest.slice(0, MOST_LINES_OF_A_FORMULA),
+    ...rest.slice(0, MAX_LINES_OF_A_FORMULA),
     ...(cut > 0 ? [`  … and ${cut} more lines`] : []),
     ...(attribute.fitted?.second
       ? ["  (the table's figures are those of a second predictor, which is better than this formula)"]
@@ -32,13 +32,13 @@ function treeLines({ subject, attribute }: Entry, model: Model): string[] {
   ];
 }
 
-function tableOf(entries: readonly Entry[]): string {
+function tableOf(entries: readonly ModelEntry[]): string {
   const [titles, ...rows] = summaryTable(entries);
   const alignments = ["---", "--:", "--:", "--:", "---"].slice(0, titles.length);
   return [markdownRow(titles), `|${alignments.join("|")}|`, ...rows.map(markdownRow)].join("\n");
 }
 
-function concernLine({ level, text, nextStep }: Concern): string {
+function concernLine({ level, text, nextStep }: ModelNotice): string {
   return `- **${level === "problem" ? "Problem" : "Caution"}:** ${markdownText([text, nextStep].filter(Boolean).join(" "))}`;
 }
 
@@ -46,9 +46,9 @@ export const markdownExporter: Exporter = {
   async export(model, _, observer) {
     const entries = entriesOf(model);
     const { measurements, warnings } = await readMeasurements(model, model.provenance.measurements, observer);
-    const concerns = concernsOf(model, entries, [...measurements.values()], warnings);
+    const concerns = noticesOf(model, entries, [...measurements.values()], warnings);
     const formulas = entries
-      .filter(({ view }) => matteringNames(view).length > 0)
+      .filter(({ view }) => relevantParameterNames(view).length > 0)
       .flatMap((entry) => treeLines(entry, model));
     const blocks = [
       `# ${markdownText(titleOf(model))}`,

@@ -6,7 +6,7 @@ import type { Samples } from "../../model/dataset/types.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { AttributeModel, Model, Prediction } from "../../model/types.js";
 import type { Exporter } from "../exporter.js";
-import { type Entry, entriesOf } from "../model-view/build-view.js";
+import { entriesOf, type ModelEntry } from "../model-view/build-view.js";
 import { curvePositions } from "../model-view/fit-chart.js";
 import { predictRows } from "../model-view/predict-rows.js";
 import { plottable, sliceAlong } from "../model-view/slice.js";
@@ -22,13 +22,13 @@ interface Table {
   rows: Cell[][];
 }
 
-const MOST_AXES = 10;
+const MAX_AXES = 10;
 
 /** The parameters that a model's curves and plots are exported for: those that matter most. */
 export function exportedAxes(view: ModelView): number[] {
   return plottable(view)
     .filter((index) => at(view.parameters, index).matters)
-    .slice(0, MOST_AXES);
+    .slice(0, MAX_AXES);
 }
 
 /** Named as `eval` names them. */
@@ -55,7 +55,7 @@ function observationTable(
 }
 
 /** The curve that the report first shows against a parameter. Each row holds all that it was predicted for. */
-function curveTable({ view, attribute }: Entry, across: number, options: PredictOptions): Omit<Table, "stem"> {
+function curveTable({ view, attribute }: ModelEntry, across: number, options: PredictOptions): Omit<Table, "stem"> {
   const parameter = at(view.parameters, across);
   const { settings, logarithmicX } = sliceAlong(view, across);
   const names = [...settings.keys()];

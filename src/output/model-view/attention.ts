@@ -7,10 +7,10 @@ import { type Automaton, INITIAL_STATE } from "../../device/automaton/types.js";
 import type { Manifest } from "../../measurement/folder/manifest.js";
 import type { Model } from "../../model/types.js";
 import { listed, showPercent } from "../quantity.js";
-import { type Entry, subjectTitle } from "./build-view.js";
+import { type ModelEntry, subjectTitle } from "./build-view.js";
 
 /** Something that a reader should know before relying on the numbers. */
-export interface Concern {
+export interface ModelNotice {
   /** A `problem` makes some number untrustworthy. */
   level: "problem" | "caution";
   text: string;
@@ -24,15 +24,15 @@ const MANY_DROPPED = 0.05;
 const LOW_COVERAGE = 0.8;
 /** With fewer configurations, a low coverage may be chance. */
 const ENOUGH_FOR_COVERAGE = 20;
-const MOST_NAMED = 4;
+const MAX_NAMED = 4;
 
 export function sentence(text: string): string {
   return /[.!?]$/.test(text) ? text : `${text}.`;
 }
 
-function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: Entry): Concern[] {
-  const concerns: Concern[] = [];
-  const add = (level: Concern["level"], text: string, nextStep?: string): void => {
+function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: ModelEntry): ModelNotice[] {
+  const concerns: ModelNotice[] = [];
+  const add = (level: ModelNotice["level"], text: string, nextStep?: string): void => {
     concerns.push({ level, text: `${view.title}: ${sentence(text)}`, nextStep, anchor });
   };
   if (quality?.verdict.grade === "poor") add("problem", quality.verdict.text);
@@ -48,15 +48,15 @@ function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: Entry): C
   return concerns;
 }
 
-function ofGrades(entries: readonly Entry[]): Concern[] {
+function ofGrades(entries: readonly ModelEntry[]): ModelNotice[] {
   const graded = { fair: "Only fair", unchecked: "Not checked" };
-  return Object.entries(graded).flatMap(([grade, words]): Concern[] => {
+  return Object.entries(graded).flatMap(([grade, words]): ModelNotice[] => {
     const found = entries.filter(({ attribute }) => attribute.quality?.verdict.grade === grade);
     const [first] = found;
     if (!first) return [];
     const titles = listed(
       found.map(({ view }) => view.title),
-      MOST_NAMED,
+      MAX_NAMED,
     );
     const nextStep = found.length === 1 ? first.attribute.quality?.verdict.text : undefined;
     return [{ level: "caution", text: `${words}: ${titles}.`, nextStep, anchor: first.id }];
@@ -68,7 +68,7 @@ export function needsPower({ transitions }: Automaton, state: string): boolean {
   return state !== INITIAL_STATE || [...transitions.values()].some(({ edges }) => [...edges.values()].includes(state));
 }
 
-function ofUnmodelled({ automaton, subjects }: Model): Concern[] {
+function ofUnmodelled({ automaton, subjects }: Model): ModelNotice[] {
   if (!automaton) return [];
   // A run without a meter has no model of any state.
   const isExpected = (name: string): boolean => needsPower(automaton, name);
@@ -78,12 +78,12 @@ function ofUnmodelled({ automaton, subjects }: Model): Concern[] {
     ...[...automaton.transitions.keys()].map((name) => ({ name, kind: "transition" as const })),
   ].filter(({ name, kind }) => !subjects.some((subject) => subject.name === name && subject.kind === kind));
   if (missing.length === 0) return [];
-  const text = `No model for ${listed(missing.map(subjectTitle), MOST_NAMED)}.`;
+  const text = `No model for ${listed(missing.map(subjectTitle), MAX_NAMED)}.`;
   return [{ level: "caution", text, nextStep: `${missing.length > 1 ? "Their" : "Its"} cost is not known.` }];
 }
 
-function ofManifest({ complete, batches, device }: Manifest): Concern[] {
-  const concerns: Concern[] = [];
+function ofManifest({ complete, batches, device }: Manifest): ModelNotice[] {
+  const concerns: ModelNotice[] = [];
   if (!complete) {
     const text = `The measurement of ${device} stopped before its plan was done.`;
     concerns.push({
@@ -115,8 +115,8 @@ function ofManifest({ complete, batches, device }: Manifest): Concern[] {
 }
 
 /** Warnings with one code are told once, by the first of them. All stand in the section on the run. */
-function ofWarnings(warnings: readonly Warning[]): Concern[] {
-  return [...groupBy(warnings, ({ code }) => code).values()].flatMap(([first, ...others]): Concern[] => {
+function ofWarnings(warnings: readonly Warning[]): ModelNotice[] {
+  return [...groupBy(warnings, ({ code }) => code).values()].flatMap(([first, ...others]): ModelNotice[] => {
     if (!first) return [];
     const more = others.length > 0 ? ` (${others.length} more like it)` : "";
     return [
@@ -135,19 +135,19 @@ export function warningText({ place, message }: Warning): string {
 }
 
 /** The gravest first. */
-export function concernsOf(
+export function noticesOf(
   model: Model,
-  entries: readonly Entry[],
+  entries: readonly ModelEntry[],
   manifests: readonly Manifest[],
   warnings: readonly Warning[],
-): Concern[] {
+): ModelNotice[] {
   if (entries.length === 0) {
     const nextStep = "Give it a data sheet's figures, or run `wattomata measure`.";
     return [{ level: "caution", text: "The automaton has no prices yet.", nextStep }];
   }
   const { origin } = model.provenance;
   const source = origin === "dfatool" ? "This model comes from dfatool" : "These are a data sheet's figures";
-  const unmeasured: Concern = {
+  const unmeasured: ModelNotice = {
     level: "caution",
     text: `${source}, without observations, so there are no intervals or verdicts.`,
   };

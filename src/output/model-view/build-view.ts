@@ -10,7 +10,7 @@ import { predictRows } from "./predict-rows.js";
 import { evenChoice, type ModelView, type Observations, type ParameterView } from "./view.js";
 
 /** One attribute's model, wherever it is shown. */
-export interface Entry {
+export interface ModelEntry {
   /** Safe as an anchor. */
   id: string;
   subject: SubjectModel;
@@ -19,20 +19,20 @@ export interface Entry {
 }
 
 /** What all plots of a page may hold together: observations, and their parameters' values. */
-const MOST_ROWS = 300_000;
-const MOST_CELLS = 8_000_000;
-const MOST_ROWS_OF_A_MODEL = 20_000;
-const LEAST_ROWS_OF_A_MODEL = 200;
+const MAX_ROWS = 300_000;
+const MAX_CELLS = 8_000_000;
+const MAX_ROWS_OF_A_MODEL = 20_000;
+const MIN_ROWS_OF_A_MODEL = 200;
 /** Beyond this many observations, single precision halves the page. */
-const MOST_EXACT_ROWS = 5_000;
+const MAX_EXACT_ROWS = 5_000;
 
 export function subjectTitle({ name, kind }: Pick<SubjectModel, "name" | "kind">): string {
   return kind === "transition" ? `${name}()` : name;
 }
 
 function rowsToPlot({ fitted }: AttributeModel, { values, parameters }: Samples, share: number): number[] {
-  const room = share * Math.min(MOST_ROWS, MOST_CELLS / parameters.length);
-  const count = Math.floor(Math.max(LEAST_ROWS_OF_A_MODEL, Math.min(MOST_ROWS_OF_A_MODEL, room)));
+  const room = share * Math.min(MAX_ROWS, MAX_CELLS / parameters.length);
+  const count = Math.floor(Math.max(MIN_ROWS_OF_A_MODEL, Math.min(MAX_ROWS_OF_A_MODEL, room)));
   const outliers = evenChoice(fitted?.outliers ?? [], count).map(({ row }) => row);
   return unique([...evenChoice(range(values.length), count), ...outliers]).sort((a, b) => a - b);
 }
@@ -79,7 +79,7 @@ function observe(
   };
   const parameters = parameterViews(model, attribute, valuesOf);
   const outliers = new Set(attribute.fitted?.outliers.map(({ row }) => row));
-  const Numbers = order.length > MOST_EXACT_ROWS ? Float32Array : Float64Array;
+  const Numbers = order.length > MAX_EXACT_ROWS ? Float32Array : Float64Array;
   const observations: Observations = {
     total: samples.values.length,
     order: Uint32Array.from(order),
@@ -96,7 +96,7 @@ function observe(
 }
 
 /** Every attribute of the model, in its order. */
-export function entriesOf(model: Model): Entry[] {
+export function entriesOf(model: Model): ModelEntry[] {
   const pairs = model.subjects.flatMap((subject) => subject.attributes.map((attribute) => ({ subject, attribute })));
   const total = pairs.reduce((count, { attribute }) => count + (attribute.samples?.values.length ?? 0), 0);
   return pairs.map(({ subject, attribute }, index) => {

@@ -1,17 +1,17 @@
 // The plots that show whether a model can be trusted.
 import { at, groupBy, range } from "../../core/arrays.js";
 import { extent, quantileOfSorted } from "../../core/statistics.js";
-import type { Axis, Box, Chart, Point } from "../plot/chart.js";
+import type { Box, Chart, ChartAxis, Point } from "../plot/chart.js";
 import { showNumber, showValue } from "../quantity.js";
 import { parameterAxis, pointLayers, valueAxis } from "./fit-chart.js";
 import { spansDecades } from "./slice.js";
 import type { ModelView, Observations, ParameterView } from "./view.js";
 
-const ORDER_AXIS: Axis = { label: "observation", whole: true };
+const ORDER_AXIS: ChartAxis = { label: "observation", whole: true };
 /** A residual this small beside its value is the arithmetic's own. */
 const EXACT = 1e-10;
 const SECOND_PREDICTOR_NOTE = "the second predictor is further off on new data";
-const MOST_BOXES = 12;
+const MAX_BOXES = 12;
 const BOXES_OF_RANGES = 5;
 /** Tukey's whiskers end at the last value within this many interquartile ranges of the box. */
 const WHISKER_REACH = 1.5;
@@ -68,7 +68,7 @@ export function boxOf(x: number, values: readonly number[]): { box: Box; beyond:
 
 /** The name of each level's box. Many numbers share a few boxes. */
 function boxNames({ levels, discrete }: ParameterView): string[] {
-  if (discrete || levels.length <= MOST_BOXES) return levels.map(showValue);
+  if (discrete || levels.length <= MAX_BOXES) return levels.map(showValue);
   const count = levels.filter((level) => level !== undefined).length;
   const lastBeside = (code: number): number => {
     const box = Math.floor((code * BOXES_OF_RANGES) / count);

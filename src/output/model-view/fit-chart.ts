@@ -3,7 +3,7 @@ import { extent } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
 import { type PredictOptions, predictAttribute } from "../../model/predict.js";
 import type { Prediction } from "../../model/types.js";
-import type { Axis, Chart, Layer, Point } from "../plot/chart.js";
+import type { Chart, ChartAxis, Layer, Point } from "../plot/chart.js";
 import { showSetting, showValue } from "../quantity.js";
 import { rowsIn, type Slice } from "./slice.js";
 import { type ModelView, numericLevels, type Observations, type ParameterView, withValue } from "./view.js";
@@ -13,7 +13,7 @@ const CURVE_STEPS = 120;
 const ASIDE = 0.09;
 const INTERVAL_LABEL = "95 % interval";
 
-export function parameterAxis(parameter: ParameterView, logarithmic = false): Axis {
+export function parameterAxis(parameter: ParameterView, logarithmic = false): ChartAxis {
   const { name, unit, levels, discrete } = parameter;
   // A parameter keeps the unit in which people pass it, so it takes no prefix.
   const label = unit ? `${name} (${unit})` : name;
@@ -22,7 +22,7 @@ export function parameterAxis(parameter: ParameterView, logarithmic = false): Ax
     : { label, logarithmic, ticks: numericLevels(parameter) };
 }
 
-export function valueAxis({ label, attribute }: ModelView, logarithmic = false): Axis {
+export function valueAxis({ label, attribute }: ModelView, logarithmic = false): ChartAxis {
   return { label, unit: attribute.unit, logarithmic };
 }
 

@@ -6,7 +6,7 @@ import { DURATION, ENERGY, POWER, TIMEOUT } from "../../model/dataset/types.js";
 import type { SubjectModel } from "../../model/types.js";
 import { type Child, type Markup, markup } from "../markup.js";
 import { shortened } from "../quantity.js";
-import type { Entry } from "./build-view.js";
+import type { ModelEntry } from "./build-view.js";
 import { summarise } from "./summary.js";
 
 /** The page restyles these by their values. */
@@ -18,7 +18,7 @@ export const GRAPH_DEFAULTS = `  graph [fontname="DejaVu Sans", bgcolor="transpa
   edge [fontname="DejaVu Sans", fontsize=11, fontcolor="${GRAPH_COLOURS.ink}", color="${GRAPH_COLOURS.line}", arrowsize=0.7];`;
 
 const LONGEST_NAME = 40;
-const MOST_CALLS_LISTED = 16;
+const MAX_CALLS_LISTED = 16;
 
 /** Graphviz reads `\N` and the like even in HTML labels, and fails on an empty one. */
 export function labelText(text: string): string {
@@ -37,7 +37,7 @@ interface Cost {
 
 type CostOf = (kind: SubjectModel["kind"], name: string) => Cost;
 
-function costsIn(entries: readonly Entry[], linked: boolean): CostOf {
+function costsIn(entries: readonly ModelEntry[], linked: boolean): CostOf {
   const bySubject = groupBy(entries, ({ subject }) => `${subject.kind} ${subject.name}`);
   return (kind, name) => {
     const own = bySubject.get(`${kind} ${name}`) ?? [];
@@ -54,7 +54,7 @@ function costsIn(entries: readonly Entry[], linked: boolean): CostOf {
 }
 
 function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): Markup[] {
-  const rows = names.slice(0, MOST_CALLS_LISTED).map((name) => {
+  const rows = names.slice(0, MAX_CALLS_LISTED).map((name) => {
     const { text, link } = costOf("transition", name);
     const title = markup`<td align="left"${link}>${labelText(shortened(name, LONGEST_NAME))}()${!stacked && "\u00A0\u00A0"}</td>`;
     const cost = markup`<td align="left"${link}>${soft(text)}</td>`;
@@ -79,7 +79,7 @@ function stateLabel(name: string, loops: readonly string[], costOf: CostOf, isPr
 /** Each state with its power, and each call with its cost. `linked` makes them links to the page's models. */
 export function automatonDot(
   { states, transitions }: Automaton,
-  entries: readonly Entry[],
+  entries: readonly ModelEntry[],
   { linked = false, caption }: { linked?: boolean; caption?: string },
 ): string {
   const costOf = costsIn(entries, linked);

@@ -29,7 +29,7 @@ export interface Slice {
 /** Values that span this ratio read better on a logarithmic axis. */
 const WIDE_RATIO = 30;
 const STEEP_RATIO = 10;
-const MOST_PROBES = 20;
+const MAX_PROBES = 20;
 
 export function spansDecades(values: ArrayLike<number>): boolean {
   const [low, high] = extent(values);
@@ -89,7 +89,7 @@ export function sliceAlong(view: ModelView, across: number): Slice {
   const logarithmicX = !parameter.discrete && spansDecades(numericLevels(parameter));
   const settings = typicalSettings(view, across);
   const [low, high] = extent(
-    evenChoice(logarithmicX ? numericLevels(parameter) : [], MOST_PROBES).map(
+    evenChoice(logarithmicX ? numericLevels(parameter) : [], MAX_PROBES).map(
       (level) => predictAttribute(view.attribute, withValue(settings, parameter.name, level)).value,
     ),
   );

@@ -3,9 +3,9 @@ import { extent, median } from "../../core/statistics.js";
 import type { Lookup } from "../../model/evaluate.js";
 import { predictAttribute } from "../../model/predict.js";
 import type { AttributeModel, Errors, Prediction, Quality } from "../../model/types.js";
-import { gaugeFor, RELATIVE } from "../../model/verdict.js";
-import { LEAST_PERCENT, showNumber, showPercent, showQuantity, showRange } from "../quantity.js";
-import type { Entry } from "./build-view.js";
+import { errorMetricFor, RELATIVE } from "../../model/verdict.js";
+import { MIN_PERCENT, showNumber, showPercent, showQuantity, showRange } from "../quantity.js";
+import type { ModelEntry } from "./build-view.js";
 import { configurationAt, evenChoice, inputsOf, type ModelView, type ParameterView } from "./view.js";
 
 /** A model in a few words, for a table's row. */
@@ -18,10 +18,10 @@ export interface Summary {
   error: string;
 }
 
-const MOST_PROBES = 200;
+const MAX_PROBES = 200;
 /** One figure stands for all intervals only if none is more than this many times as wide. */
-const MOST_ABOVE_TYPICAL = 2;
-const MOST_COMBINATIONS = 20_000;
+const MAX_ABOVE_TYPICAL = 2;
+const MAX_COMBINATIONS = 20_000;
 export const NOT_KNOWN = "–";
 
 /** The errors that say most about new configurations. */
@@ -44,7 +44,7 @@ interface JudgedErrors {
 export function judgedErrors({ quality, fitted, samples }: AttributeModel): JudgedErrors | undefined {
   if (!quality) return undefined;
   const { validation, noiseFloor } = quality;
-  const gauge = samples ? gaugeFor(samples.values) : RELATIVE;
+  const gauge = samples ? errorMetricFor(samples.values) : RELATIVE;
   const { model, formula, static: constant } = errorsOf(quality);
   const second = validation ? undefined : fitted?.second;
   return {
@@ -60,7 +60,7 @@ export function judgedErrors({ quality, fitted, samples }: AttributeModel): Judg
 /** Every combination of the parameters' levels, or undefined if there are none or too many. */
 function combinations(parameters: readonly ParameterView[]): Lookup[] | undefined {
   const count = parameters.reduce((product, { levels }) => product * levels.length, 1);
-  if (count === 0 || count > MOST_COMBINATIONS) return undefined;
+  if (count === 0 || count > MAX_COMBINATIONS) return undefined;
   return range(count).map((index) => {
     let rest = index;
     return new Map(
@@ -76,7 +76,7 @@ function combinations(parameters: readonly ParameterView[]): Lookup[] | undefine
 function probesOf(view: ModelView): Lookup[] | undefined {
   const { observations } = view;
   if (!observations) return combinations(inputsOf(view));
-  return evenChoice(range(observations.order.length), MOST_PROBES).map((row) =>
+  return evenChoice(range(observations.order.length), MAX_PROBES).map((row) =>
     configurationAt(view, observations, row),
   );
 }
@@ -91,10 +91,10 @@ function intervalText(predictions: readonly Prediction[], unit: string | undefin
   if (bounded.length === 0) return NOT_KNOWN;
   const halves = bounded.map(({ low = 0, high = 0 }) => (high - low) / 2);
   const percents = bounded.map(({ value }, index) => (100 * at(halves, index)) / Math.abs(value));
-  const isAlike = (reaches: number[]): boolean => extent(reaches)[1] <= MOST_ABOVE_TYPICAL * median(reaches);
+  const isAlike = (reaches: number[]): boolean => extent(reaches)[1] <= MAX_ABOVE_TYPICAL * median(reaches);
   // A percentage says little of a value that is near zero.
   const isRelative = percents.every((percent) => percent < 100);
-  if (isRelative && (isAlike(percents) || extent(percents)[1] < LEAST_PERCENT))
+  if (isRelative && (isAlike(percents) || extent(percents)[1] < MIN_PERCENT))
     return plusOrMinus(showPercent(median(percents)));
   if (isAlike(halves)) return plusOrMinus(showQuantity(median(halves), unit, 2));
   if (!isRelative) return plusOrMinus(showRange(...extent(halves), unit, 2));
@@ -102,7 +102,7 @@ function intervalText(predictions: readonly Prediction[], unit: string | undefin
   return plusOrMinus(`${showNumber(narrowest, 2)} – ${showPercent(widest)}`);
 }
 
-export function summarise({ attribute, view }: Entry): Summary {
+export function summarise({ attribute, view }: ModelEntry): Summary {
   const predictions = probesOf(view)?.map((probe) => predictAttribute(attribute, probe)) ?? [];
   const values = view.observations?.predicted ?? predictions.map(({ value }) => value);
   const judged = judgedErrors(attribute);
@@ -115,7 +115,7 @@ export function summarise({ attribute, view }: Entry): Summary {
 }
 
 /** The titles, and a row for each model. Without observations, there is only its value to give. */
-export function summaryTable(entries: readonly Entry[]): [titles: string[], ...rows: string[][]] {
+export function summaryTable(entries: readonly ModelEntry[]): [titles: string[], ...rows: string[][]] {
   const width = entries.some(({ attribute }) => attribute.quality) ? undefined : 2;
   const rows = entries.map((entry) => {
     const { value, interval, error } = summarise(entry);
@@ -127,6 +127,6 @@ export function summaryTable(entries: readonly Entry[]): [titles: string[], ...r
   ];
 }
 
-export function matteringNames(view: ModelView): string[] {
+export function relevantParameterNames(view: ModelView): string[] {
   return inputsOf(view).map(({ name }) => name);
 }

@@ -1,4 +1,4 @@
-export interface Axis {
+export interface ChartAxis {
   label: string;
   /** The unit of the values, such as `J`. The axis chooses a prefix that fits. */
   unit?: string;
@@ -25,7 +25,7 @@ export interface Box {
   quartiles: readonly [first: number, median: number, third: number];
 }
 
-export type Shape =
+export type ChartShape =
   | { kind: "points"; points: readonly Point[]; symbol?: "dot" | "cross" }
   | { kind: "line"; points: readonly Point[]; dashed?: boolean; weight?: "thin" | "faint" }
   | { kind: "band"; points: ReadonlyArray<readonly [x: number, low: number, high: number]> }
@@ -36,7 +36,7 @@ export type Shape =
   | { kind: "boxes"; boxes: readonly Box[] };
 
 /** A layer with a `label` stands in the legend. */
-export type Layer = Shape & { role: Role; label?: string };
+export type Layer = ChartShape & { role: Role; label?: string };
 
 /** A plot as data. Later layers lie on top. */
 export interface Chart {
@@ -44,7 +44,7 @@ export interface Chart {
   title: string;
   /** What the line under the title lists, in a file of its own. */
   notes?: readonly string[];
-  x: Axis;
-  y: Axis;
+  x: ChartAxis;
+  y: ChartAxis;
   layers: readonly Layer[];
 }

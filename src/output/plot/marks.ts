@@ -6,7 +6,7 @@ import type { Box, Layer, Point, Role } from "./chart.js";
 const COLOURS: Record<Role, string> = { measured: "#0072b2", model: "#d55e00", alert: "#a8327f", muted: "#8b949e" };
 
 /** From values to pixels, and the plot's edges in pixels. */
-export interface Frame {
+export interface PlotFrame {
   x(value: number): number;
   y(value: number): number;
   left: number;
@@ -21,7 +21,7 @@ export function pixel(value: number): number {
   return Math.round(value * 10) / 10;
 }
 
-function spot(frame: Frame, [x, y]: Point): string {
+function spot(frame: PlotFrame, [x, y]: Point): string {
   return `${pixel(frame.x(x))} ${pixel(frame.y(y))}`;
 }
 
@@ -29,7 +29,7 @@ function isDrawable(point: readonly number[]): boolean {
   return point.every(Number.isFinite);
 }
 
-function through(frame: Frame, points: readonly Point[]): string {
+function through(frame: PlotFrame, points: readonly Point[]): string {
   const spots = points.filter(isDrawable).map((point) => spot(frame, point));
   return spots.length > 0 ? `M${spots.join("L")}` : "";
 }
@@ -43,7 +43,7 @@ function area(path: string, role: Role): Markup {
 }
 
 /** Points on the same pixel are drawn once, which bounds the size of a plot of any number of them. */
-function drawPoints(frame: Frame, { points, symbol, role }: Layer & { kind: "points" }): Markup {
+function drawPoints(frame: PlotFrame, { points, symbol, role }: Layer & { kind: "points" }): Markup {
   const many = points.length > MANY_POINTS;
   const snap = many ? Math.round : pixel;
   const spots = unique(points.filter(isDrawable).map(([x, y]) => `M${snap(frame.x(x))} ${snap(frame.y(y))}`));
@@ -52,7 +52,7 @@ function drawPoints(frame: Frame, { points, symbol, role }: Layer & { kind: "poi
   return stroke(spots.map((start) => `${start}h.01`).join(""), role, pixel(size), role === "muted" ? 0.5 : 0.8);
 }
 
-function drawBox(frame: Frame, { x, whiskers, quartiles }: Box, role: Role): Markup {
+function drawBox(frame: PlotFrame, { x, whiskers, quartiles }: Box, role: Role): Markup {
   const half = Math.min(18, (frame.x(x + 1) - frame.x(x)) * 0.3);
   const [left, middle, right] = [-half, 0, half].map((offset) => pixel(frame.x(x) + offset));
   const [low, high, first, median, third] = [...whiskers, ...quartiles].map((value) => pixel(frame.y(value)));
@@ -61,7 +61,7 @@ function drawBox(frame: Frame, { x, whiskers, quartiles }: Box, role: Role): Mar
   return markup`${area(outline, role)}${stroke(outline + stems, role, 1)}${stroke(`M${left} ${median}H${right}`, role, 2.2)}`;
 }
 
-export function drawLayer(frame: Frame, layer: Layer): Markup {
+export function drawLayer(frame: PlotFrame, layer: Layer): Markup {
   const { role } = layer;
   switch (layer.kind) {
     case "points":

@@ -2,7 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
 import { unitFor } from "../../model/print/numbers.js";
 import { shortened, showValue } from "../quantity.js";
-import type { Axis } from "./chart.js";
+import type { ChartAxis } from "./chart.js";
 
 export interface Tick {
   value: number;
@@ -24,7 +24,7 @@ const NEGLIGIBLE = 1e-100;
 const MANY_ZEROS = 1e6;
 const LONGEST_CATEGORY = 28;
 /** One or two ticks do not show the scale, so a narrow axis has them closer together. */
-const FEWEST_TICKS = 3;
+const MIN_TICKS = 3;
 
 /** Multiples of 1, 2 or 5 times a power of ten: at most `count` + 1 of them, unless that leaves too few. */
 export function linearTicks(low: number, high: number, count: number): number[] {
@@ -32,7 +32,7 @@ export function linearTicks(low: number, high: number, count: number): number[] 
   const step = power * ([1, 2, 5].find((factor) => (high - low) / (factor * power) <= count) ?? 10);
   const first = Math.ceil(low / step);
   const ticks = range(Math.max(0, Math.floor(high / step) - first + 1)).map((index) => (first + index) * step + 0);
-  return ticks.length < FEWEST_TICKS && count < 2 * FEWEST_TICKS + 2 ? linearTicks(low, high, count + 1) : ticks;
+  return ticks.length < MIN_TICKS && count < 2 * MIN_TICKS + 2 ? linearTicks(low, high, count + 1) : ticks;
 }
 
 export function logarithmicTicks(low: number, high: number, count: number): number[] {
@@ -46,7 +46,7 @@ export function logarithmicTicks(low: number, high: number, count: number): numb
   return ticks.filter((_, index) => index % Math.ceil(ticks.length / (count + 1)) === 0);
 }
 
-function categoryScale({ label, categories = [] }: Axis, count: number): Scale {
+function categoryScale({ label, categories = [] }: ChartAxis, count: number): Scale {
   const every = Math.ceil(categories.length / count);
   return {
     share: (value) => (value + 0.5) / Math.max(categories.length, 1),
@@ -68,7 +68,12 @@ function paddedExtent(values: readonly number[]): [low: number, high: number] {
 }
 
 /** An axis that holds all that is `given`, with about `count` ticks. A logarithmic one cuts off the `bounds` of intervals that lie far below. */
-export function scaleFor(axis: Axis, given: readonly number[], count: number, bounds: readonly number[] = []): Scale {
+export function scaleFor(
+  axis: ChartAxis,
+  given: readonly number[],
+  count: number,
+  bounds: readonly number[] = [],
+): Scale {
   if (axis.categories) return categoryScale(axis, count);
   const logarithmic = Boolean(axis.logarithmic) && given.length > 0 && given.every((value) => value > NEGLIGIBLE);
   const floor = logarithmic ? extent(given)[0] / 10 : Number.NEGATIVE_INFINITY;

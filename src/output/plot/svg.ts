@@ -2,8 +2,8 @@ import { at, range } from "../../core/arrays.js";
 import { extent } from "../../core/statistics.js";
 import { type Markup, markup } from "../markup.js";
 import { listed, shortened } from "../quantity.js";
-import type { Axis, Chart, Layer, Point } from "./chart.js";
-import { drawLayer, drawSwatch, type Frame, pixel } from "./marks.js";
+import type { Chart, ChartAxis, Layer, Point } from "./chart.js";
+import { drawLayer, drawSwatch, type PlotFrame, pixel } from "./marks.js";
 import { type Scale, scaleFor } from "./scale.js";
 
 export interface ChartOptions {
@@ -73,7 +73,7 @@ function drawLegend(layers: readonly Layer[], width: number, signWidth: number):
   return { drawn, bottom: drawn.length > 0 ? y + LINE_HEIGHT : 0 };
 }
 
-function drawAxes(frame: Frame, x: Scale, y: Scale, width: number): Markup {
+function drawAxes(frame: PlotFrame, x: Scale, y: Scale, width: number): Markup {
   const { left, right, top, bottom } = frame;
   const grid = y.ticks.map(({ value }) => `M${left} ${pixel(frame.y(value))}H${right}`);
   const notches = x.ticks.map(({ value }) => `M${pixel(frame.x(value))} ${bottom}v4`);
@@ -88,7 +88,7 @@ ${y.ticks.map((tick) => text(left - 7, frame.y(tick.value) + 4, "end", tick.text
 /** A chart as SVG. Its colours are attributes, so that it stands alone, and its classes let a page restyle it. */
 export function renderChart(chart: Chart, { width = 560, height: given = 340, standalone }: ChartOptions = {}): Markup {
   const isInterval = ({ kind }: Layer): boolean => kind === "band" || kind === "strokes";
-  const scaleOn = (axis: Axis, index: 0 | 1, count: number): Scale => {
+  const scaleOn = (axis: ChartAxis, index: 0 | 1, count: number): Scale => {
     const valuesOf = (layers: Layer[]): number[] =>
       layers.flatMap((layer) => cornersOf(layer).map((corner) => corner[index])).filter(Number.isFinite);
     const [own, bounds] = [chart.layers.filter((layer) => !isInterval(layer)), chart.layers.filter(isInterval)];
@@ -106,7 +106,7 @@ export function renderChart(chart: Chart, { width = 560, height: given = 340, st
   const categories = chart.x.categories && abridged(chart.x.categories, right - left);
   const x = scaleOn({ ...chart.x, categories }, 0, (right - left) / (categories ? CATEGORY_WIDTH : 64));
   const downwards = chart.y.categories !== undefined;
-  const frame: Frame = {
+  const frame: PlotFrame = {
     ...{ left, right, top, bottom },
     x: (value) => left + x.share(value) * (right - left),
     y: (value) => top + (downwards ? y.share(value) : 1 - y.share(value)) * (bottom - top),

@@ -1,14 +1,15 @@
 import { type Observer, silent } from "../../core/observer.js";
 import type { Model } from "../../model/types.js";
 import { markup } from "../markup.js";
-import { concernsOf } from "../model-view/attention.js";
+import { noticesOf } from "../model-view/attention.js";
 import { entriesOf } from "../model-view/build-view.js";
 import { automatonDot, layOut } from "../model-view/graph.js";
+import { titleOf } from "../model-view/title.js";
 import { readSources, type SourceOptions } from "../sources.js";
 import type { LiveTimeline } from "../timeline/build.js";
 import { storeTimeline } from "../timeline/timeline.js";
 import { wrapDocument } from "./page/document.js";
-import { header, titleOf } from "./page/header.js";
+import { header } from "./page/header.js";
 import { modelsSection } from "./page/models.js";
 import { overviewSection } from "./page/overview.js";
 import { runSection } from "./page/run.js";
@@ -27,7 +28,7 @@ export async function composeReport(
   const entries = entriesOf(model);
   const [graph] = model.automaton ? await layOut([automatonDot(model.automaton, entries, { linked: true })]) : [];
   const body = markup`${header(model, entries, manifests, live?.timeline)}<main>
-${overviewSection(entries, concernsOf(model, entries, manifests, warnings), graph)}
+${overviewSection(entries, noticesOf(model, entries, manifests, warnings), graph)}
 ${live && traceSection(live.timeline)}
 ${entries.length > 0 && modelsSection(model, entries)}
 ${runSection(model, manifests, warnings)}</main>`;

@@ -13,7 +13,7 @@ import { composeReport, type ReportOptions } from "./render.js";
 const LOOPBACK = "127.0.0.1";
 /** Another name that leads here is another site's, which must not read the data (DNS rebinding). */
 const OWN_HOST = /^(?:127\.0\.0\.1|localhost)(?::\d+)?$/i;
-const MOST_BINS = 20_000;
+const MAX_BINS = 20_000;
 
 export interface ServeOptions extends ReportOptions {
   /** Default: any free one. */
@@ -33,8 +33,8 @@ async function samples(live: LiveTimeline, query: URLSearchParams, response: Ser
   const [from_s = 0, to_s = from_s, count = 0] = ["from", "to", "count"].map((name) =>
     parseNumber(query.get(name) ?? ""),
   );
-  if (to_s <= from_s || count < 1 || count > MOST_BINS) {
-    return refusal(400, `Give from and to in seconds, and a count of 1 to ${MOST_BINS}.`);
+  if (to_s <= from_s || count < 1 || count > MAX_BINS) {
+    return refusal(400, `Give from and to in seconds, and a count of 1 to ${MAX_BINS}.`);
   }
   const abandoned = new AbortController();
   response.on("close", () => abandoned.abort());

@@ -3,7 +3,7 @@ import type { TraceChunk, TraceHeader } from "../../measurement/trace/types.js";
 import { type BinWriter, FLAG, indexAt } from "./bins.js";
 
 /** Gives the time by which a bin that starts at `start_s` should end. It is asked with ascending times. */
-export type Resolution = (start_s: number) => number;
+export type BinResolution = (start_s: number) => number;
 
 export interface BinnerSettings {
   header: TraceHeader;
@@ -12,7 +12,7 @@ export interface BinnerSettings {
   marker?: string;
   /** Added to the meter's times in what is written. */
   offset_s: number;
-  resolution: Resolution;
+  resolution: BinResolution;
 }
 
 /** The index of the first sample that starts at or after `time_s`, give or take rounding. */

@@ -1,3 +1,4 @@
+import { firstWhere } from "../../core/arrays.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 
 /** What happened somewhere within a bin. `merged` says that it holds more than one sample. */
@@ -72,13 +73,7 @@ export class BinWriter {
 
 /** The index of the last of the ascending `times` that is not after `time`, and 0 if there is none. */
 export function indexAt(times: ArrayLike<number>, time: number): number {
-  let [low, high] = [0, times.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if ((times[middle] as number) <= time) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+  return Math.max(0, firstWhere(times.length, (index) => (times[index] as number) > time) - 1);
 }
 
 /** The bins that touch `span`. Those narrower than one of its `columns` are merged to about that width. */

@@ -5,22 +5,22 @@ import { chunkEnd } from "../../measurement/trace/chunk.js";
 import type { TraceChunk } from "../../measurement/trace/types.js";
 import { Binner } from "./binner.js";
 import { BinWriter } from "./bins.js";
-import { BUDGET, type Budget, coarseWidth, planDetail, type Region, resolutionOf } from "./detail.js";
-import type { Recording } from "./recording.js";
+import { BUDGET, type Budget, coarseWidth, type DetailSpan, planDetail, resolutionOf } from "./detail.js";
+import type { SegmentedTrace } from "./recording.js";
 import { columnsOf, labelSpans } from "./spans.js";
-import type { Part, Timeline } from "./timeline.js";
+import type { Timeline, TimelinePart } from "./timeline.js";
 
 /** A timeline with the recording of each of its parts, which hold the samples that it left out. */
 export interface LiveTimeline {
   timeline: Timeline;
-  recordings: readonly Recording[];
+  recordings: readonly SegmentedTrace[];
 }
 
-interface Opened extends Recording {
+interface Opened extends SegmentedTrace {
   first: TraceChunk;
 }
 
-async function open(recording: Recording): Promise<Opened[]> {
+async function open(recording: SegmentedTrace): Promise<Opened[]> {
   const segments = recording.segments.filter(({ phase }) => phase === undefined);
   for await (const first of recording.trace.chunks()) {
     if (first.values.length > 0) return [{ ...recording, segments, first }];
@@ -47,14 +47,14 @@ function headerOf(recordings: readonly Opened[]): Pick<Timeline, "unit" | "volta
 
 async function readParts(
   recordings: readonly Opened[],
-  regions: readonly Region[][],
+  regions: readonly DetailSpan[][],
   budget: Budget,
   observer: Observer,
 ): Promise<Pick<Timeline, "parts" | "bins">> {
   const { unit } = headerOf(recordings);
   const total = sum(recordings.map(expectedLength));
   const writer = new BinWriter(0);
-  const parts: Part[] = [];
+  const parts: TimelinePart[] = [];
   for (const [index, { name, trace, marker, first, alignment }] of recordings.entries()) {
     const from_s = parts.at(-1)?.to_s ?? 0;
     const offset_s = from_s - first.start_s;
@@ -76,7 +76,7 @@ async function readParts(
 
 /** Reads each trace once. Recordings without samples are left out, and with none there is no timeline. */
 export async function buildTimeline(
-  given: readonly Recording[],
+  given: readonly SegmentedTrace[],
   observer: Observer,
   budget: Budget = BUDGET,
 ): Promise<LiveTimeline | undefined> {

@@ -1,14 +1,14 @@
 import { at, groupBy, range } from "../../core/arrays.js";
 import { median } from "../../core/statistics.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
-import type { Axis, Chart, Layer, Point } from "../plot/chart.js";
+import type { Chart, ChartAxis, Layer, Point } from "../plot/chart.js";
 import { type Bins, reduceBins } from "./bins.js";
 import { labelOf, surroundingsOf, type Timeline, wholeRun } from "./timeline.js";
 
-const MOST_OVERLAID = 40;
+const MAX_OVERLAID = 40;
 const COLUMNS = 500;
 
-function valueAxis({ unit }: Timeline): Axis {
+function valueAxis({ unit }: Timeline): ChartAxis {
   return { label: unit === "W" ? "power" : "current", unit };
 }
 
@@ -58,7 +58,7 @@ export function callsByName(timeline: Timeline): Map<string, number[]> {
 /** Those of `calls` whose samples are kept, and of many an even choice. */
 export function overlaid({ spans }: Timeline, calls: readonly number[]): number[] {
   const kept = calls.filter((span) => spans.detailed[span]);
-  const count = Math.min(kept.length, MOST_OVERLAID);
+  const count = Math.min(kept.length, MAX_OVERLAID);
   return range(count).map((index) => at(kept, Math.floor((index * kept.length) / count)));
 }
 

@@ -2,7 +2,7 @@
 import { at, groupBy } from "../../core/arrays.js";
 import type { Segment } from "../../measurement/segment/types.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
-import type { Resolution } from "./binner.js";
+import type { BinResolution } from "./binner.js";
 import { surroundings } from "./timeline.js";
 
 /** How many bins go to each purpose. */
@@ -19,8 +19,8 @@ export interface Budget {
 export const BUDGET: Budget = { overview: 100_000, samples: 1_000_000, outlines: 300_000 };
 
 /** A longer call is kept in this many bins, so that it leaves room for others. */
-const MOST_BINS_OF_A_CALL = 20_000;
-const MOST_BINS_OF_AN_OUTLINE = 200;
+const MAX_BINS_OF_A_CALL = 20_000;
+const MAX_BINS_OF_AN_OUTLINE = 200;
 
 export interface CallToKeep {
   segment: Segment;
@@ -29,7 +29,7 @@ export interface CallToKeep {
   period_s: number;
 }
 
-export interface Region extends TimeSpan {
+export interface DetailSpan extends TimeSpan {
   width_s: number;
 }
 
@@ -56,22 +56,22 @@ function byPriority(calls: readonly CallToKeep[]): CallToKeep[] {
 export function planDetail(
   calls: readonly CallToKeep[],
   budget: Budget,
-): { detailed: Set<Segment>; regions: Map<Segment, Region> } {
-  const regions = new Map<Segment, Region>();
+): { detailed: Set<Segment>; regions: Map<Segment, DetailSpan> } {
+  const regions = new Map<Segment, DetailSpan>();
   let left = budget.samples;
   for (const { segment, period_s } of byPriority(calls)) {
     const span = surroundings(segment.start_s, segment.duration_s, period_s);
     const length_s = span.to_s - span.from_s;
     const samples = length_s / period_s;
     // A merged bin takes the room of three samples.
-    const cost = samples > MOST_BINS_OF_A_CALL ? 3 * MOST_BINS_OF_A_CALL : samples;
+    const cost = samples > MAX_BINS_OF_A_CALL ? 3 * MAX_BINS_OF_A_CALL : samples;
     if (cost > left) continue;
     left -= cost;
-    regions.set(segment, { ...span, width_s: samples > cost ? length_s / MOST_BINS_OF_A_CALL : period_s / 2 });
+    regions.set(segment, { ...span, width_s: samples > cost ? length_s / MAX_BINS_OF_A_CALL : period_s / 2 });
   }
   const detailed = new Set(regions.keys());
   // Each outline also cuts a bin of the overview in two.
-  const bins = Math.min(MOST_BINS_OF_AN_OUTLINE, Math.floor(budget.outlines / (calls.length - detailed.size)) - 1);
+  const bins = Math.min(MAX_BINS_OF_AN_OUTLINE, Math.floor(budget.outlines / (calls.length - detailed.size)) - 1);
   for (const { segment, period_s } of bins >= 1 ? calls : []) {
     if (detailed.has(segment)) continue;
     const length_s = segment.duration_s + 2 * period_s;
@@ -90,10 +90,10 @@ export function coarseWidth(time_s: number, expected_s: number, period_s: number
 }
 
 /** Where regions overlap, the finest holds. `coarse` gives the width everywhere else. */
-export function resolutionOf(regions: readonly Region[], coarse: (time_s: number) => number): Resolution {
+export function resolutionOf(regions: readonly DetailSpan[], coarse: (time_s: number) => number): BinResolution {
   const waiting = regions.toSorted((a, b) => a.from_s - b.from_s);
   let next = 0;
-  let active: Region[] = [];
+  let active: DetailSpan[] = [];
   return (start_s) => {
     while (next < waiting.length && at(waiting, next).from_s <= start_s) active.push(at(waiting, next++));
     if (active.some(({ to_s }) => to_s <= start_s)) active = active.filter(({ to_s }) => to_s > start_s);

@@ -3,7 +3,7 @@ import type { Segmentation } from "../../measurement/segment/types.js";
 import type { Trace } from "../../measurement/trace/types.js";
 
 /** A trace with the segments that were cut from it. */
-export interface Recording extends Segmentation {
+export interface SegmentedTrace extends Segmentation {
   name: string;
   trace: Trace;
   marker?: string;

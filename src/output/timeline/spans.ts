@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import type { Segment } from "../../measurement/segment/types.js";
 import { showValue } from "../quantity.js";
 import { indexAt } from "./bins.js";
-import type { Recording } from "./recording.js";
+import type { SegmentedTrace } from "./recording.js";
 import type { Label, Spans } from "./timeline.js";
 
 /** A named stretch of a recording. */
@@ -35,7 +35,7 @@ function segmentSpan(segment: Segment): Unnumbered {
   };
 }
 
-function droppedSpans({ dropped }: Recording): Unnumbered[] {
+function droppedSpans({ dropped }: SegmentedTrace): Unnumbered[] {
   return dropped.flatMap(({ start_s, duration_s = 0, event, name, reason }): Unnumbered[] =>
     start_s === undefined
       ? []
@@ -44,7 +44,7 @@ function droppedSpans({ dropped }: Recording): Unnumbered[] {
 }
 
 /** Events are on the board's clock, so each is placed by a call nearby, whose time on both clocks is known. */
-function harnessSpans({ events = [], segments, alignment }: Recording): Unnumbered[] {
+function harnessSpans({ events = [], segments, alignment }: SegmentedTrace): Unnumbered[] {
   const calls = segments.filter(({ kind, event }) => kind === "transition" && events[event - 1]?.time);
   const numbers = calls.map(({ event }) => event);
   const rate = 1 + (alignment?.rateError ?? 0);
@@ -57,7 +57,7 @@ function harnessSpans({ events = [], segments, alignment }: Recording): Unnumber
 }
 
 /** Each recording's spans on its own clock, and the labels that they share. */
-export function labelSpans(recordings: readonly Recording[]): { labels: Label[]; spans: Span[][] } {
+export function labelSpans(recordings: readonly SegmentedTrace[]): { labels: Label[]; spans: Span[][] } {
   const labels: Label[] = [];
   const known = new Map<string, number>();
   const numbered = (span: Unnumbered): Span => {

@@ -16,7 +16,7 @@ import {
 const STRETCHES_FOR_LEVELS = 10_000;
 
 /** One recording's place on the timeline. */
-export interface Part extends TimeSpan {
+export interface TimelinePart extends TimeSpan {
   name: string;
   /** The timeline's time, less this, is the meter's. */
   offset_s: number;
@@ -52,7 +52,7 @@ export interface Timeline {
   /** The supply voltage, where it is one and the same throughout. */
   voltage_V?: number;
   simulated: boolean;
-  parts: Part[];
+  parts: TimelinePart[];
   bins: Bins;
   labels: Label[];
   spans: Spans;
@@ -75,7 +75,7 @@ export function wholeRun({ parts }: Timeline): TimeSpan {
   return { from_s: 0, to_s: parts.at(-1)?.to_s ?? 1 };
 }
 
-export function partAt({ parts }: Timeline, time_s: number): Part {
+export function partAt({ parts }: Timeline, time_s: number): TimelinePart {
   const starts = parts.map(({ from_s }) => from_s);
   return at(parts, indexAt(starts, time_s));
 }

@@ -29,8 +29,8 @@ export interface Matched {
 }
 
 /** More outliers than this share are how the device behaves, such as retries, and are kept. */
-const MOST_GLITCHES = 0.02;
-const MOST_PREDICTED = 200;
+const MAX_GLITCHES = 0.02;
+const MAX_PREDICTED = 200;
 /** Taking the lesser of two estimates of one variance would understate it, unless it is this much less. */
 const CLEARLY_LESS = 0.25;
 
@@ -52,7 +52,7 @@ function observedBy(names: readonly string[], { samples, fitted }: AttributeMode
   const { parameters, rows, values } = samples;
   const outliers = fitted?.outliers ?? [];
   const glitches = new Set(
-    outliers.length <= Math.max(1, MOST_GLITCHES * rows.length) ? outliers.map(({ row }) => row) : [],
+    outliers.length <= Math.max(1, MAX_GLITCHES * rows.length) ? outliers.map(({ row }) => row) : [],
   );
   const lookupOf = rowLookup(parameters);
   const observations = range(rows.length)
@@ -72,7 +72,7 @@ function listedConfigurations(names: readonly string[], runs: readonly Attribute
   return names.reduce<Configuration[]>(
     (partial, name) => {
       const longer = partial.flatMap((known) => valuesOf(name).map((value) => new Map(known).set(name, value)));
-      return longer.length === 0 ? partial : random.shuffled(longer).slice(0, MOST_PREDICTED);
+      return longer.length === 0 ? partial : random.shuffled(longer).slice(0, MAX_PREDICTED);
     },
     [new Map()],
   );
@@ -134,7 +134,7 @@ export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] 
   const isInside = (configuration: Configuration): boolean =>
     runs.every((run) => !run.samples || extrapolationsOf(run, configuration).length === 0);
   const chosen =
-    common.length > 0 ? common : (own ?? listedConfigurations(names, runs)).filter(isInside).slice(0, MOST_PREDICTED);
+    common.length > 0 ? common : (own ?? listedConfigurations(names, runs)).filter(isInside).slice(0, MAX_PREDICTED);
   const matched = chosen
     .map((configuration) => ({
       configuration,

@@ -1,17 +1,17 @@
 import { mean, median } from "../../core/statistics.js";
 import { excessBetweenRuns, judge } from "./judge.js";
-import type { Change, Evidence, Variant } from "./types.js";
+import type { Change, ComparedRuns, Variant } from "./types.js";
 
 interface Standards {
   failAbove?: number;
   runNoise: number;
-  isGain(quantity: Pick<Evidence, "subject" | "attribute">): boolean;
+  isGain(quantity: Pick<ComparedRuns, "subject" | "attribute">): boolean;
 }
 
 /** Judges all quantities together. `all` holds each whole just before its parts. */
 export function changesOf(
   baseline: Variant,
-  all: ReadonlyArray<{ variant: Variant; evidence: Evidence }>,
+  all: ReadonlyArray<{ variant: Variant; evidence: ComparedRuns }>,
   { failAbove, runNoise, isGain }: Standards,
 ): Change[] {
   const noiseOf = ({ runs }: Variant): number =>

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { at, unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { knownNames } from "../../model/dataset/names.js";
 import { findAttribute } from "../../model/predict.js";
@@ -8,7 +9,7 @@ import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { listedValues } from "../predict/device/range.js";
 import { changesOf } from "./changes.js";
 import { attributeEvidence, levelsOfWorkload, WORKLOAD, WORKLOAD_UNITS, workloadEvidence } from "./evidence.js";
-import type { Change, CompareOptions, CompareWarning, Comparison, Evidence, Variant } from "./types.js";
+import type { Change, ComparedRuns, CompareOptions, Comparison, Variant } from "./types.js";
 
 /** Two runs on one bench differ by about this much, through temperature and the meter's drift. */
 const RUN_NOISE = 0.01;
@@ -58,7 +59,7 @@ function evidenceFor(
   variant: Variant,
   quantities: readonly Quantity[],
   observer: Observer,
-): Evidence[] {
+): ComparedRuns[] {
   const missing: string[] = [];
   const evidence = quantities.flatMap((quantity) => {
     const [before, after] = [attributesIn(baseline.runs, quantity), attributesIn(variant.runs, quantity)];
@@ -71,7 +72,7 @@ function evidenceFor(
       code: "not-compared",
       message: `${baseline.name} and ${variant.name} do not both have ${missing.join(", ")} in a common configuration`,
       nextStep: "Those were not compared. Measure both with the same automaton.",
-    } satisfies CompareWarning);
+    } satisfies KnownWarning);
   }
   return evidence;
 }
@@ -90,7 +91,7 @@ function warnOfUnclear(changes: readonly Change[], observer: Observer): void {
     code: "unclear",
     message: `the noise is too large to rule out a regression in ${unclear.join(", ")}`,
     nextStep: "Measure with more repetitions, or add runs of each side.",
-  } satisfies CompareWarning);
+  } satisfies KnownWarning);
 }
 
 /** Compares each later variant with the first, quantity by quantity. */

@@ -8,17 +8,17 @@ import { Scenario } from "../predict/scenario.js";
 import { checkLedger } from "../predict/warnings.js";
 import type { Workload } from "../workload/types.js";
 import { type Matched, matchConfigurations, scaleOf } from "./cells.js";
-import type { Evidence, Level, Variant } from "./types.js";
+import type { ComparedRuns, RunEstimate, Variant } from "./types.js";
 
 export const WORKLOAD = "workload";
 export const WORKLOAD_UNITS = { energy_J: "J", duration_s: "s", mean_power_W: "W" } as const;
 
 /** A parameter with more values than this is not tested value by value. */
-const MOST_SLICES = 16;
+const MAX_SLICES = 16;
 const DETAIL = 8;
 
 /** One run's mean over the configurations, each on the scale of its own size, so that large ones do not drown the rest. */
-function levelOf(matched: readonly Matched[], run: number): Level {
+function levelOf(matched: readonly Matched[], run: number): RunEstimate {
   const parts = matched.map((one) => ({ ...at(one.cells, run), scale: scaleOf(one) }));
   const observed = parts.filter(({ count }) => count > 0);
   const freedom = sum(observed.map(({ count }) => count - 1));
@@ -39,15 +39,19 @@ function levelOf(matched: readonly Matched[], run: number): Level {
 function slicesOf(matched: readonly Matched[]): Array<[where: string, matched: Matched[]]> {
   return unique(matched.flatMap(({ configuration }) => [...configuration.keys()])).flatMap((name) => {
     const groups = groupBy(matched, ({ configuration }) => `${name} = ${configuration.get(name) ?? "unset"}`);
-    return groups.size > 1 && groups.size <= MOST_SLICES ? [...groups] : [];
+    return groups.size > 1 && groups.size <= MAX_SLICES ? [...groups] : [];
   });
 }
 
 /** An attribute as a whole, and then for each value of each parameter. Nothing if the runs share no configuration. */
-export function attributeEvidence(subject: string, baseline: AttributeModel[], variant: AttributeModel[]): Evidence[] {
+export function attributeEvidence(
+  subject: string,
+  baseline: AttributeModel[],
+  variant: AttributeModel[],
+): ComparedRuns[] {
   const { name: attribute, unit } = at(baseline, 0);
   const all = matchConfigurations([...baseline, ...variant]);
-  const evidence = (where: string | undefined, matched: Matched[]): Evidence => ({
+  const evidence = (where: string | undefined, matched: Matched[]): ComparedRuns => ({
     subject,
     attribute,
     where,
@@ -59,7 +63,7 @@ export function attributeEvidence(subject: string, baseline: AttributeModel[], v
   return all.length === 0 ? [] : [evidence(undefined, all), ...slicesOf(all).map((slice) => evidence(...slice))];
 }
 
-export type WorkloadLevels = Record<keyof typeof WORKLOAD_UNITS, Level>;
+export type WorkloadLevels = Record<keyof typeof WORKLOAD_UNITS, RunEstimate>;
 
 function workloadLevels(model: Model, workload: Workload, warn: Observer["warn"]): WorkloadLevels {
   const scenario = new Scenario(model, workload, {});
@@ -67,7 +71,7 @@ function workloadLevels(model: Model, workload: Workload, warn: Observer["warn"]
   for (const warning of checkLedger(outcome.ledger, scenario.system.devices)) warn(warning);
   const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome);
   const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.ledger);
-  const level = (value: number, variance: number): Level => ({ value, variance, degreesOfFreedom, mean: value });
+  const level = (value: number, variance: number): RunEstimate => ({ value, variance, degreesOfFreedom, mean: value });
   const powerVariance = (energyVariance - 2 * power * covariance + power ** 2 * timeVariance) / duration_s ** 2;
   return {
     energy_J: level(energy_J, energyVariance),
@@ -83,7 +87,7 @@ export function levelsOfWorkload({ name, runs }: Variant, workload: Workload, ob
   );
 }
 
-export function workloadEvidence(baseline: WorkloadLevels[], variant: WorkloadLevels[]): Evidence[] {
+export function workloadEvidence(baseline: WorkloadLevels[], variant: WorkloadLevels[]): ComparedRuns[] {
   return (Object.keys(WORKLOAD_UNITS) as Array<keyof WorkloadLevels>).map((attribute) => ({
     subject: WORKLOAD,
     attribute,

@@ -1,6 +1,6 @@
-import { studentFactor } from "../../core/distributions.js";
+import { criticalT } from "../../core/distributions.js";
 import { mean, sum } from "../../core/statistics.js";
-import type { Evidence, Level, Ratio, Verdict } from "./types.js";
+import type { ChangeVerdict, ComparedRuns, Ratio, RunEstimate } from "./types.js";
 
 export interface Rules {
   failAbove?: number;
@@ -22,11 +22,11 @@ interface Estimate {
   variance: number;
 }
 
-const valuesOf = (levels: readonly Level[]): number[] => levels.map(({ value }) => value);
+const valuesOf = (levels: readonly RunEstimate[]): number[] => levels.map(({ value }) => value);
 
 /** The relative variance between repeated runs that neither their own noise nor the assumed run noise explains. */
 export function excessBetweenRuns(
-  { baseline, variant }: Evidence,
+  { baseline, variant }: ComparedRuns,
   runNoise: readonly number[],
 ): { excess: number; freedom: number } {
   let [surplus, freedom] = [0, 0];
@@ -42,7 +42,7 @@ export function excessBetweenRuns(
 
 /** Both sides' means, and the degrees of freedom of their difference (Satterthwaite, 1946). */
 function estimate(
-  evidence: Evidence,
+  evidence: ComparedRuns,
   { runNoise, usualExcess }: Rules,
 ): { before: Estimate; after: Estimate; freedom: number } {
   const sides = [evidence.baseline, evidence.variant];
@@ -79,13 +79,13 @@ function ratioOf(before: Estimate, after: Estimate, factor: number): Ratio {
  * A regression is beyond the limit and is no noise. A part of the configurations must be beyond it for certain, since
  * the worst of many parts lies above the whole by chance alone.
  */
-export function judge(evidence: Evidence, rules: Rules): Ratio & { verdict: Verdict } {
+export function judge(evidence: ComparedRuns, rules: Rules): Ratio & { verdict: ChangeVerdict } {
   const { before, after, freedom } = estimate(evidence, rules);
   const { failAbove, higherIsBetter, tests } = rules;
   const size = Math.abs(before.value);
   const loss = (higherIsBetter ? -1 : 1) * (after.value - before.value);
   const deviation = Math.sqrt(before.variance + after.variance);
-  const [usual, strict] = [studentFactor(freedom), studentFactor(freedom, 1 - (2 * FALSE_ALARM) / tests)];
+  const [usual, strict] = [criticalT(freedom), criticalT(freedom, 1 - (2 * FALSE_ALARM) / tests)];
   const noise = strict * deviation + ROUNDING * size;
   const ratio = ratioOf(before, after, usual);
   if (failAbove !== undefined) {

@@ -1,4 +1,3 @@
-import type { Warning } from "../../core/observer.js";
 import type { Model } from "../../model/types.js";
 import type { Workload } from "../workload/types.js";
 
@@ -22,7 +21,7 @@ export interface CompareOptions {
 }
 
 /** `same` means that no change was shown. `unclear` means that a regression was neither shown nor ruled out. */
-export type Verdict = "regression" | "worse" | "better" | "same" | "unclear";
+export type ChangeVerdict = "regression" | "worse" | "better" | "same" | "unclear";
 
 export interface Ratio {
   /** The variant's value over the baseline's. It and its 95 % interval are missing where the baseline may be 0. */
@@ -42,7 +41,7 @@ export interface Change extends Ratio {
   baseline: number;
   value: number;
   configurations: number;
-  verdict: Verdict;
+  verdict: ChangeVerdict;
 }
 
 export interface Comparison {
@@ -56,10 +55,8 @@ export interface Comparison {
   simulated: boolean;
 }
 
-export type CompareWarning = Warning<"not-compared" | "unclear">;
-
 /** What one run says about one quantity, on a scale that all runs share. */
-export interface Level {
+export interface RunEstimate {
   value: number;
   variance: number;
   degreesOfFreedom: number;
@@ -68,7 +65,7 @@ export interface Level {
 }
 
 /** One quantity in all runs of the baseline and of one variant. */
-export interface Evidence extends Pick<Change, "subject" | "attribute" | "where" | "unit" | "configurations"> {
-  baseline: Level[];
-  variant: Level[];
+export interface ComparedRuns extends Pick<Change, "subject" | "attribute" | "where" | "unit" | "configurations"> {
+  baseline: RunEstimate[];
+  variant: RunEstimate[];
 }

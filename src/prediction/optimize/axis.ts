@@ -3,7 +3,7 @@ import type { Value } from "../../core/values.js";
 import type { Domain } from "../workload/types.js";
 
 /** One thing to choose, with its values in order. */
-export interface Axis {
+export interface SearchAxis {
   name: string;
   count: number;
   valueAt(index: number): Value;
@@ -15,7 +15,7 @@ const DIGITS = 5;
 const FEW_VALUES = 24;
 const SPREAD_STEPS = 8;
 
-export function axisOf(name: string, domain: Domain): Axis {
+export function axisOf(name: string, domain: Domain): SearchAxis {
   if ("values" in domain) return { name, count: domain.values.length, valueAt: (index) => at(domain.values, index) };
   const { from, to } = domain;
   const valueAt = (index: number): number => {
@@ -27,7 +27,7 @@ export function axisOf(name: string, domain: Domain): Axis {
 }
 
 /** The indices worth trying from `index`: all of a short axis, and else near ones, far ones and an even spread. */
-export function stepsFrom({ count }: Axis, index: number): number[] {
+export function stepsFrom({ count }: SearchAxis, index: number): number[] {
   if (count <= FEW_VALUES) return range(count).filter((other) => other !== index);
   const offsets = range(Math.ceil(Math.log2(count))).flatMap((power) => [index - 2 ** power, index + 2 ** power]);
   const spread = range(SPREAD_STEPS + 1).map((step) => Math.round((step * (count - 1)) / SPREAD_STEPS));

@@ -1,5 +1,5 @@
 import { at } from "../../core/arrays.js";
-import { studentFactor } from "../../core/distributions.js";
+import { criticalT } from "../../core/distributions.js";
 import { WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import type { Model } from "../../model/types.js";
@@ -102,7 +102,7 @@ function breakEvensAt(system: System, origin: Situation, all: Ledger): BreakEven
     bookAll(all, ledger);
     const error = modelErrorOf(ledger);
     const deviation = idle > trip.time ? Math.sqrt(error.energyVariance) / saving_W : Math.sqrt(error.timeVariance);
-    const margin = deviation > 0 ? studentFactor(error.degreesOfFreedom) * deviation : undefined;
+    const margin = deviation > 0 ? criticalT(error.degreesOfFreedom) * deviation : undefined;
     return {
       from: stayOf(origin).state,
       to: stayOf(trip.enter.end).state,

@@ -1,5 +1,6 @@
 import { unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
+import { FormulaError } from "../../core/formula/error.js";
 import { evaluateFormula } from "../../core/formula/evaluate.js";
 import { parseFormula } from "../../core/formula/parse.js";
 import type { Formula } from "../../core/formula/types.js";
@@ -93,7 +94,7 @@ export function parseCriterion(text: string, known: readonly Figure[]): Criterio
   } catch (error) {
     if (!(error instanceof WattomataError)) throw error;
     // The formula's own message quotes it with placeholders for its quantities.
-    throw new UsageError(`"${text}": ${error.reason.replace(/^.*at character \d+: /s, "")}`, {
+    throw new UsageError(`"${text}": ${error instanceof FormulaError ? error.detail : error.reason}`, {
       nextStep: error.nextStep,
     });
   }

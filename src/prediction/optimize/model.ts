@@ -2,6 +2,7 @@ import { unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { evaluateFormula } from "../../core/formula/evaluate.js";
 import { namesIn } from "../../core/formula/walk.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { type Configuration, parseValue, type Value } from "../../core/values.js";
 import type { Transition } from "../../device/automaton/types.js";
@@ -15,9 +16,9 @@ import type { AttributeModel, Model, Prediction } from "../../model/types.js";
 import { unmetParameters } from "../../model/unmet.js";
 import { extrapolationWarning, listedValues, withKnownValues } from "../predict/device/range.js";
 import { readDomain } from "../workload/domain.js";
-import { type Axis, axisOf } from "./axis.js";
+import { axisOf, type SearchAxis } from "./axis.js";
 import { solve } from "./solve.js";
-import type { Candidate, Figure, Goal, OptimizeOptions, OptimizeWarning, Optimum } from "./types.js";
+import type { EvaluatedSettings, Figure, Goal, OptimizeOptions, Optimum } from "./types.js";
 
 export interface ModelOptimum extends Optimum {
   /** For one goal: the best choice's attributes, with their 95 % prediction intervals. */
@@ -92,7 +93,7 @@ class ModelProblem {
   }
 
   /** The parameters that matter to what is read. To a second predictor all do, and in Kconfig one may need any other. */
-  axesFor(read: readonly string[]): Axis[] {
+  axesFor(read: readonly string[]): SearchAxis[] {
     const targets = this.targetsIn(read);
     const vary = new Map(Array.from(this.options.vary ?? [], ([name, text]) => [this.parameter(name), text]));
     const mattering = targets.flatMap(({ attribute, values }) =>
@@ -110,7 +111,7 @@ class ModelProblem {
     });
   }
 
-  candidate(chosen: Configuration): Candidate {
+  candidate(chosen: Configuration): EvaluatedSettings {
     const wanted = new Map([...this.fixed, ...chosen]);
     const { productLine } = this.model;
     const settings = productLine ? resolveConfiguration(productLine, wanted) : wanted;
@@ -126,8 +127,8 @@ class ModelProblem {
     return target ? predictAttribute(target.attribute, settings, this.options) : { value: Number.NaN };
   }
 
-  warningsAt(settings: Configuration, read: readonly string[]): OptimizeWarning[] {
-    return this.targetsIn(read).flatMap(({ name, attribute }): OptimizeWarning[] => {
+  warningsAt(settings: Configuration, read: readonly string[]): KnownWarning[] {
+    return this.targetsIn(read).flatMap(({ name, attribute }): KnownWarning[] => {
       const { verdict } = attribute.quality ?? {};
       // In Kconfig, an option that is out of sight is unset in the measurements too.
       const unmet = this.model.productLine ? [] : unmetParameters(attribute.node, asFitted(attribute, settings));
@@ -163,7 +164,7 @@ class ModelProblem {
     return typeof value === "string" ? (names?.get(value) ?? value) : value;
   }
 
-  private axis(name: string, text: string | undefined, targets: readonly Target[]): Axis {
+  private axis(name: string, text: string | undefined, targets: readonly Target[]): SearchAxis {
     if (text) {
       const domain = readDomain(text);
       if (domain.timePower !== 0)

@@ -5,7 +5,7 @@ import { formatCall } from "../../device/automaton/call-text.js";
 import { normalise } from "../../device/automaton/step.js";
 import type { Automaton, Transition } from "../../device/automaton/types.js";
 import { spellingsOfParameter } from "../predict/device/arguments.js";
-import type { Stay } from "../predict/device/device.js";
+import type { PricedState } from "../predict/device/device.js";
 import type { Ledger } from "../predict/engine/ledger.js";
 import type { Passage, Situation, System } from "../predict/engine/system.js";
 
@@ -18,12 +18,12 @@ export interface Route {
   ledgers: Ledger[];
 }
 
-const MOST_SITUATIONS = 2000;
+const MAX_SITUATIONS = 2000;
 
-export const stayOf = ({ stays }: Situation): Stay => at(stays, 0);
+export const stayOf = ({ stays }: Situation): PricedState => at(stays, 0);
 
 /** Arguments that give parameters the values that they have in `home`, and else the first that the automaton lists. */
-function argumentsFor(automaton: Automaton, transition: Transition, home: Stay): Value[] {
+function argumentsFor(automaton: Automaton, transition: Transition, home: PricedState): Value[] {
   return transition.arguments.map(({ parameter, values }) => {
     const wanted = parameter === undefined ? undefined : home.parameters.get(parameter);
     if (parameter === undefined || wanted === undefined) return at(values, 0);
@@ -42,14 +42,14 @@ function passageOrNone(system: System, from: Situation, transition: Transition, 
 }
 
 /** Whether a call leaves the state, or brings a parameter back to its value in `home`. */
-function leadsOn(from: Stay, to: Stay, home: Stay): boolean {
+function leadsOn(from: PricedState, to: PricedState, home: PricedState): boolean {
   const restores = ([name, value]: [string, Value]): boolean =>
     from.parameters.get(name) !== value && to.parameters.get(name) === value;
   return from.state !== to.state || [...home.parameters].some(restores);
 }
 
 /** The route of least energy to each situation that one device can reach, the cheapest first (Dijkstra, 1959). */
-export function routesFrom(system: System, start: Situation, home: Stay): Route[] {
+export function routesFrom(system: System, start: Situation, home: PricedState): Route[] {
   const automaton = system.automatonOf(0);
   const calls = [...automaton.transitions.values()].map((transition) => ({
     transition,
@@ -57,7 +57,7 @@ export function routesFrom(system: System, start: Situation, home: Stay): Route[
   }));
   const settled = new Map<Situation, Route>();
   const open: Route[] = [{ end: start, calls: [], energy: 0, time: 0, ledgers: [] }];
-  for (let route = open.shift(); route && settled.size < MOST_SITUATIONS; route = open.shift()) {
+  for (let route = open.shift(); route && settled.size < MAX_SITUATIONS; route = open.shift()) {
     if (settled.has(route.end)) continue;
     settled.set(route.end, route);
     for (const { transition, args } of calls) {

@@ -3,7 +3,7 @@ import type { Observer } from "../../core/observer.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import { sum } from "../../core/statistics.js";
 import type { Configuration } from "../../core/values.js";
-import { type Axis, stepsFrom } from "./axis.js";
+import { type SearchAxis, stepsFrom } from "./axis.js";
 
 export interface Score {
   /** One for each goal. Less is better. */
@@ -12,7 +12,7 @@ export interface Score {
   shortfall: number;
 }
 
-export interface Trial<S extends Score> {
+export interface SearchPoint<S extends Score> {
   indices: number[];
   score: S;
 }
@@ -27,7 +27,7 @@ export interface SearchOptions {
 const PATIENCE = 12;
 
 /** Of two that cost the same, the one with the earlier values wins, so that what does not matter stays off. */
-function isBetter(one: Trial<Score>, other: Trial<Score>, goal: number): boolean {
+function isBetter(one: SearchPoint<Score>, other: SearchPoint<Score>, goal: number): boolean {
   const [a, b] = [one.score, other.score];
   if (a.shortfall !== b.shortfall) return a.shortfall < b.shortfall;
   const order = [goal, ...a.costs.keys()].find((index) => a.costs[index] !== b.costs[index]);
@@ -35,14 +35,14 @@ function isBetter(one: Trial<Score>, other: Trial<Score>, goal: number): boolean
 }
 
 /** The trials that meet the requirements, the best in the first goal first. */
-export function ranked<S extends Score>(trials: Iterable<Trial<S>>): Array<Trial<S>> {
+export function ranked<S extends Score>(trials: Iterable<SearchPoint<S>>): Array<SearchPoint<S>> {
   return [...trials]
     .filter(({ score }) => score.shortfall === 0)
     .sort((a, b) => Number(isBetter(b, a, 0)) - Number(isBetter(a, b, 0)));
 }
 
 /** Those that no other beats in both of two goals. */
-export function paretoFront<S extends Score>(trials: Iterable<Trial<S>>): Array<Trial<S>> {
+export function paretoFront<S extends Score>(trials: Iterable<SearchPoint<S>>): Array<SearchPoint<S>> {
   let least = Number.POSITIVE_INFINITY;
   return ranked(trials).filter(({ score }) => {
     const cost = at(score.costs, 1);
@@ -52,18 +52,18 @@ export function paretoFront<S extends Score>(trials: Iterable<Trial<S>>): Array<
   });
 }
 
-export function configurationAt(axes: readonly Axis[], indices: readonly number[]): Configuration {
+export function configurationAt(axes: readonly SearchAxis[], indices: readonly number[]): Configuration {
   return new Map(axes.map((axis, index) => [axis.name, axis.valueAt(at(indices, index))]));
 }
 
 /** Tries every combination where the budget allows, and else runs an iterated local search (Lourenço et al., 2003). */
 export class Search<S extends Score> {
-  readonly trials = new Map<string, Trial<S>>();
+  readonly trials = new Map<string, SearchPoint<S>>();
   readonly combinations: number;
   private readonly random: Random;
 
   constructor(
-    private readonly axes: readonly Axis[],
+    private readonly axes: readonly SearchAxis[],
     private readonly scoreOf: (configuration: Configuration) => S,
     private readonly options: SearchOptions,
     private readonly observer: Observer,
@@ -93,7 +93,7 @@ export class Search<S extends Score> {
     });
   }
 
-  private attempt(indices: number[]): Trial<S> {
+  private attempt(indices: number[]): SearchPoint<S> {
     const key = indices.join();
     const known = this.trials.get(key);
     if (known) return known;
@@ -105,9 +105,9 @@ export class Search<S extends Score> {
   }
 
   /** Moves along one axis after another until none gains, or `limit` trials are spent. */
-  private descend(start: number[], goal: number, limit: number): Trial<S> {
+  private descend(start: number[], goal: number, limit: number): SearchPoint<S> {
     let best = this.attempt(start);
-    for (let before: Trial<S> | undefined; before !== best; ) {
+    for (let before: SearchPoint<S> | undefined; before !== best; ) {
       before = best;
       for (const position of this.random.shuffled(range(this.axes.length))) {
         if (this.trials.size >= limit) return best;
@@ -142,7 +142,7 @@ export class Search<S extends Score> {
 
   /** Tries the neighbours of the front's members, in rounds, until there are no new ones. */
   private widenFront(): void {
-    const explored = new Set<Trial<S>>();
+    const explored = new Set<SearchPoint<S>>();
     for (let size = -1; size < explored.size; ) {
       size = explored.size;
       const fresh = paretoFront(this.trials.values()).filter((trial) => !explored.has(trial));

@@ -1,18 +1,18 @@
-import { at, range, unique } from "../../core/arrays.js";
+import { at, thinnedWithEnds, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
-import type { Observer } from "../../core/observer.js";
+import type { KnownWarning, Observer } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount, formatNumber } from "../../core/units.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { isTooManyCombinations } from "../predict/engine/limits.js";
-import type { Axis } from "./axis.js";
+import type { SearchAxis } from "./axis.js";
 import { type Criterion, goalValue, namesRead, parseCriterion, parseRequirement, shortfallOf } from "./criteria.js";
-import { configurationAt, paretoFront, ranked, type Score, Search, type Trial } from "./search.js";
-import type { Candidate, Choice, Goal, OptimizeOptions, OptimizeWarning, Optimum, Problem } from "./types.js";
+import { configurationAt, paretoFront, ranked, type Score, Search, type SearchPoint } from "./search.js";
+import type { Choice, EvaluatedSettings, Goal, OptimizationProblem, OptimizeOptions, Optimum } from "./types.js";
 
 interface Task {
-  problem: Problem;
+  problem: OptimizationProblem;
   goals: Array<Goal & { criterion: Criterion }>;
   requirements: Criterion[];
 }
@@ -20,9 +20,12 @@ interface Task {
 type Judged = Score & { fault?: WattomataError };
 
 const RUNNERS_UP = 4;
-const MOST_ON_FRONT = 40;
+const MAX_ON_FRONT = 40;
 
-function lookAt({ problem }: Task, chosen: Configuration): Candidate & { get(name: string): Value | undefined } {
+function lookAt(
+  { problem }: Task,
+  chosen: Configuration,
+): EvaluatedSettings & { get(name: string): Value | undefined } {
   const candidate = problem.candidate(chosen);
   const { settings, figure, unsetAs } = candidate;
   const figures = new Map<string, number>();
@@ -68,7 +71,11 @@ function spell(values: Iterable<[string, Value]>): string {
   return shown.slice(0, 12).join(", ") + (shown.length > 12 ? ", …" : "");
 }
 
-function nothingFits(task: Task, axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>): WattomataError {
+function nothingFits(
+  task: Task,
+  axes: readonly SearchAxis[],
+  trials: ReadonlyArray<SearchPoint<Judged>>,
+): WattomataError {
   const closest = trials.reduce((a, b) => (b.score.shortfall < a.score.shortfall ? b : a));
   if (closest.score.fault) return closest.score.fault;
   const chosen = configurationAt(axes, closest.indices);
@@ -84,7 +91,7 @@ function nothingFits(task: Task, axes: readonly Axis[], trials: ReadonlyArray<Tr
   });
 }
 
-function taskOf(problem: Problem, options: OptimizeOptions): Task {
+function taskOf(problem: OptimizationProblem, options: OptimizeOptions): Task {
   const known = [...problem.figures, ...problem.settings];
   const asked = options.goals?.length ? options.goals : [problem.defaultGoal()];
   if (asked.length > 2) {
@@ -97,14 +104,11 @@ function taskOf(problem: Problem, options: OptimizeOptions): Task {
   return { problem, goals, requirements: (options.require ?? []).map((text) => parseRequirement(text, known)) };
 }
 
-function thinned<T>(items: T[], most: number): T[] {
-  return items.length <= most
-    ? items
-    : range(most).map((step) => at(items, Math.round((step * (items.length - 1)) / (most - 1))));
-}
-
 /** Different choices may take effect as the same settings. */
-function firstDistinct(trials: ReadonlyArray<Trial<Judged>>, choiceOf: (trial: Trial<Judged>) => Choice): Choice[] {
+function firstDistinct(
+  trials: ReadonlyArray<SearchPoint<Judged>>,
+  choiceOf: (trial: SearchPoint<Judged>) => Choice,
+): Choice[] {
   const choices = new Map<string, Choice>();
   for (const trial of trials) {
     const choice = choiceOf(trial);
@@ -114,7 +118,7 @@ function firstDistinct(trials: ReadonlyArray<Trial<Judged>>, choiceOf: (trial: T
   return [...choices.values()];
 }
 
-function notRunnable(axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>): OptimizeWarning[] {
+function notRunnable(axes: readonly SearchAxis[], trials: ReadonlyArray<SearchPoint<Judged>>): KnownWarning[] {
   const faulty = trials.filter(({ score }) => score.fault);
   const [example] = faulty;
   if (!example?.score.fault) return [];
@@ -123,16 +127,16 @@ function notRunnable(axes: readonly Axis[], trials: ReadonlyArray<Trial<Judged>>
   return [{ code: "not-runnable", message, place, nextStep: "They were left out." }];
 }
 
-function noEffect({ goals }: Task, feasible: ReadonlyArray<Trial<Judged>>): OptimizeWarning[] {
+function noEffect({ goals }: Task, feasible: ReadonlyArray<SearchPoint<Judged>>): KnownWarning[] {
   const { costs } = at(feasible, 0).score;
-  const isSame = ({ score }: Trial<Judged>): boolean => score.costs.every((cost, goal) => cost === costs[goal]);
+  const isSame = ({ score }: SearchPoint<Judged>): boolean => score.costs.every((cost, goal) => cost === costs[goal]);
   if (feasible.length === 1 || !feasible.every(isSame)) return [];
   const message = `every choice gives the same ${goals.map(({ figure }) => figure).join(" and ")}`;
   const nextStep = "Check that the choice reaches the device, and that no call such as init sets it anew.";
   return [{ code: "no-effect", message, nextStep }];
 }
 
-export function solve(problem: Problem, options: OptimizeOptions, observer: Observer): Optimum {
+export function solve(problem: OptimizationProblem, options: OptimizeOptions, observer: Observer): Optimum {
   const task = taskOf(problem, options);
   const read = namesRead([...task.goals.map(({ criterion }) => criterion), ...task.requirements]);
   const axes = problem.axesFor(read);
@@ -143,10 +147,10 @@ export function solve(problem: Problem, options: OptimizeOptions, observer: Obse
   const feasible = ranked(trials);
   if (feasible.length === 0) throw nothingFits(task, axes, trials);
   const exhaustive = search.combinations <= budget;
-  const choiceOf = ({ indices }: Trial<Judged>): Choice => choiceAt(task, configurationAt(axes, indices));
+  const choiceOf = ({ indices }: SearchPoint<Judged>): Choice => choiceAt(task, configurationAt(axes, indices));
   const choices =
     task.goals.length === 2
-      ? thinned(paretoFront(trials), exhaustive ? budget : MOST_ON_FRONT).map(choiceOf)
+      ? thinnedWithEnds(paretoFront(trials), exhaustive ? budget : MAX_ON_FRONT).map(choiceOf)
       : firstDistinct(exhaustive ? feasible : feasible.slice(0, 1), choiceOf);
   for (const warning of [...notRunnable(axes, trials), ...noEffect(task, feasible)]) observer.warn(warning);
   const offered = task.goals.length === 2 ? choices : choices.slice(0, 1);

@@ -1,6 +1,6 @@
-import type { Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
 import type { Configuration, Value } from "../../core/values.js";
-import type { Axis } from "./axis.js";
+import type { SearchAxis } from "./axis.js";
 
 export interface Goal {
   /** A figure, or a formula in figures and settings, such as `energy / length`. */
@@ -41,10 +41,6 @@ export interface Optimum {
   exhaustive: boolean;
 }
 
-export type OptimizeWarning = Warning<
-  "not-runnable" | "no-effect" | "extrapolation" | "unset-parameter" | "poor-model"
->;
-
 /** Something that can be minimised or required. */
 export interface Figure {
   name: string;
@@ -54,7 +50,7 @@ export interface Figure {
 }
 
 /** Settings as they take effect, and their figures by name. */
-export interface Candidate {
+export interface EvaluatedSettings {
   settings: Configuration;
   figure(name: string): number;
   /** The fixed settings that could not be kept. */
@@ -64,15 +60,15 @@ export interface Candidate {
 }
 
 /** What a search needs to know of a workload or a model. */
-export interface Problem {
+export interface OptimizationProblem {
   figures: Figure[];
   /** The names that a goal or a requirement may read besides, with their units. */
   settings: Figure[];
   defaultGoal(): Goal;
   /** `read` holds the figures and settings that the goals and requirements read. */
-  axesFor(read: readonly string[]): Axis[];
+  axesFor(read: readonly string[]): SearchAxis[];
   /** It throws our error for settings that cannot run. */
-  candidate(chosen: Configuration): Candidate;
-  warningsAt(settings: Configuration, read: readonly string[]): Warning[];
+  candidate(chosen: Configuration): EvaluatedSettings;
+  warningsAt(settings: Configuration, read: readonly string[]): KnownWarning[];
   budget: number;
 }

@@ -12,9 +12,9 @@ import { checkedUses } from "../predict/warnings.js";
 import { readDomain } from "../workload/domain.js";
 import type { Domain, Statement, Workload } from "../workload/types.js";
 import { allStatements, expressionsOf } from "../workload/usage.js";
-import { type Axis, axisOf } from "./axis.js";
+import { axisOf, type SearchAxis } from "./axis.js";
 import { solve } from "./solve.js";
-import type { Candidate, Figure, Goal, OptimizeOptions, Optimum } from "./types.js";
+import type { EvaluatedSettings, Figure, Goal, OptimizeOptions, Optimum } from "./types.js";
 
 export interface WorkloadOptimum extends Optimum {
   /** Of the best choice, where there is one goal. */
@@ -70,7 +70,7 @@ function domainOf(scenario: Scenario, name: string, text: string): Domain {
   throw new UsageError(`the automaton lists no values for ${name}`, { nextStep: `Write --vary ${name}=1..10.` });
 }
 
-function axesOf(scenario: Scenario, vary: ReadonlyMap<string, string> = new Map()): Axis[] {
+function axesOf(scenario: Scenario, vary: ReadonlyMap<string, string> = new Map()): SearchAxis[] {
   const declared = [...scenario.workload.variables].filter(([name, { domain }]) => domain && !scenario.given.has(name));
   const texts = new Map([...declared.map(([name]): [string, string] => [name, ""]), ...vary]);
   if (texts.size > 0) return Array.from(texts, ([name, text]) => axisOf(name, domainOf(scenario, name, text)));
@@ -87,7 +87,7 @@ function detailFor({ workload, options }: Scenario): number {
   return allStatements(setup ?? []).some(isDrawn) ? SHAPE_DETAIL : DETAIL;
 }
 
-function candidateOf(scenario: Scenario, chosen: Configuration): Candidate {
+function candidateOf(scenario: Scenario, chosen: Configuration): EvaluatedSettings {
   const { workload, options, system } = scenario;
   const run = scenario.runner(detailFor(scenario), chosen);
   const outcome = checkPriced(run(workload.statements));

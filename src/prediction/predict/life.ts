@@ -7,7 +7,7 @@ import type { Statement } from "../workload/types.js";
 import { type Battery, lifeAt } from "./battery.js";
 import { breakdownOf } from "./cost.js";
 import { type Outcome, totalOf } from "./engine/outcome.js";
-import type { Run } from "./scenario.js";
+import type { ScenarioRun } from "./scenario.js";
 import type { BatteryLife } from "./types.js";
 
 /** What a battery has to feed. */
@@ -38,12 +38,12 @@ interface Passes {
 const SEVERAL_PASSES = 16;
 /** A count of passes is near enough where the life that it gives moves it by less than this share. */
 const SETTLED = 1e-4;
-const MOST_ROUNDS = 12;
+const MAX_ROUNDS = 12;
 /** It keeps a step of the search within bounds where a few passes take nearly all of the energy. */
-const LEAST_SLOPE = 0.25;
+const MIN_SLOPE = 0.25;
 const MANY_PASSES = 2 ** 20;
 /** Beyond this share of the time in a state with no price, a battery's life or a best choice would be a guess. */
-const MOST_UNPRICED_TIME = 0.05;
+const MAX_UNPRICED_TIME = 0.05;
 
 /** The top-level cycles and periods with all between them, and what comes before. */
 export function repeatingPart(statements: readonly Statement[]): Parts | undefined {
@@ -62,7 +62,7 @@ function checkPower(power: number): number {
 export function checkPriced(outcome: Outcome): Outcome {
   const { time } = totalOf(outcome);
   const gap = breakdownOf(outcome.ledger).find(
-    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MOST_UNPRICED_TIME * time,
+    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MAX_UNPRICED_TIME * time,
   );
   if (!gap) return outcome;
   throw new WattomataError(
@@ -83,7 +83,7 @@ function steadyDrain(outcome: Outcome, battery: Battery): Drain {
   };
 }
 
-function repeated(run: Run, { setup, span }: Parts, count: number): Passes {
+function repeated(run: ScenarioRun, { setup, span }: Parts, count: number): Passes {
   const before = totalOf(run(setup));
   const outcome = run([...setup, { kind: "repeat", place: at(span, 0).place, count: constant(count), body: span }]);
   const { energy, time } = totalOf(outcome);
@@ -96,16 +96,16 @@ function repeated(run: Run, { setup, span }: Parts, count: number): Passes {
 }
 
 /** As many passes as empty the battery. Later ones may cost more or less than the first, so the count is sought. */
-function untilEmpty(run: Run, parts: Parts, battery: Battery): Passes {
+function untilEmpty(run: ScenarioRun, parts: Parts, battery: Battery): Passes {
   const neededAt = ({ power, pass }: Passes): number => lifeAt(battery, power) / pass;
   const gapAt = (passes: Passes): number => Math.log(neededAt(passes) / passes.count);
   let passes = repeated(run, parts, SEVERAL_PASSES);
   // The secant method, on logarithms.
-  for (let round = 0, slope = 1; round < MOST_ROUNDS; round++) {
+  for (let round = 0, slope = 1; round < MAX_ROUNDS; round++) {
     const count = Math.ceil(Math.min(passes.count * Math.exp(gapAt(passes) / slope), Number.MAX_SAFE_INTEGER));
     if (Math.abs(count / passes.count - 1) < SETTLED) break;
     const next = repeated(run, parts, count);
-    slope = Math.max(LEAST_SLOPE, (gapAt(passes) - gapAt(next)) / Math.log(count / passes.count));
+    slope = Math.max(MIN_SLOPE, (gapAt(passes) - gapAt(next)) / Math.log(count / passes.count));
     passes = next;
   }
   return passes;
@@ -121,12 +121,12 @@ function meanOverPowers(outcome: Outcome, life: Drain["life"]): number {
 }
 
 /** The mean power of the repeating part, in the long run. */
-export function steadyPower(run: Run, parts: Parts): number {
+export function steadyPower(run: ScenarioRun, parts: Parts): number {
   return repeated(run, parts, MANY_PASSES).power;
 }
 
 /** The setup runs once, and the repeating part until the battery is empty. Without one, the mean power goes on. */
-export function drainOf(run: Run, statements: readonly Statement[], battery: Battery): Drain {
+export function drainOf(run: ScenarioRun, statements: readonly Statement[], battery: Battery): Drain {
   const parts = repeatingPart(statements);
   if (!parts) return steadyDrain(run(statements), battery);
   const before = totalOf(run(parts.setup));

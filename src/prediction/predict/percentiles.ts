@@ -1,5 +1,5 @@
 import { at } from "../../core/arrays.js";
-import { studentFactor } from "../../core/distributions.js";
+import { criticalT } from "../../core/distributions.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import { quantileOfSorted } from "../../core/statistics.js";
 import { type Component, type Mixture, merged } from "./engine/mixture.js";
@@ -9,14 +9,14 @@ import { type Cost, PERCENTILES, type Percentiles } from "./types.js";
 const DRAWS = 20_000;
 
 /** Beyond this skewness, the approximation below loses its variance. */
-const MOST_SKEWNESS = 3;
+const MAX_SKEWNESS = 3;
 
 type Spread = Pick<Component, "energyVariance" | "timeVariance" | "covariance"> & { skew?: number };
 
 /** A standard normal value as one of a gamma distribution with that skewness (Wilson and Hilferty, 1931). */
 function skewed(normal: number, skewness: number): number {
   if (!(Math.abs(skewness) > 1e-4)) return normal;
-  const sixth = Math.max(-MOST_SKEWNESS, Math.min(MOST_SKEWNESS, skewness)) / 6;
+  const sixth = Math.max(-MAX_SKEWNESS, Math.min(MAX_SKEWNESS, skewness)) / 6;
   return (Math.max(0, 1 + sixth * (normal - sixth)) ** 3 - 1) / (3 * sixth);
 }
 
@@ -45,7 +45,7 @@ export function drawPercentiles(mixture: Mixture, error: ModelError): Cost["perc
   const isCertain = whole.energyVariance + whole.timeVariance + error.energyVariance + error.timeVariance === 0;
   const count = isCertain ? 1 : DRAWS;
   // Errors that rest on few observations are wider than normal ones.
-  const widening = isCertain ? 1 : studentFactor(error.degreesOfFreedom) / studentFactor(Number.POSITIVE_INFINITY);
+  const widening = isCertain ? 1 : criticalT(error.degreesOfFreedom) / criticalT(Number.POSITIVE_INFINITY);
   const [energies, times, powers] = [new Float64Array(count), new Float64Array(count), new Float64Array(count)];
   let [index, reached] = [0, at(mixture, 0).weight];
   for (let draw = 0; draw < count; draw++) {

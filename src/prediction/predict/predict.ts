@@ -1,5 +1,6 @@
 import { at, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
 import type { Statement, Variables, Workload } from "../workload/types.js";
 import type { Battery } from "./battery.js";
@@ -8,15 +9,15 @@ import { type Ledger, pricesIn } from "./engine/ledger.js";
 import { type Outcome, situationsAfter } from "./engine/outcome.js";
 import { type Drain, drainOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
-import { type Models, type Run, Scenario } from "./scenario.js";
+import { type Models, Scenario, type ScenarioRun } from "./scenario.js";
 import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
-import { checkLedger, type PredictWarning } from "./warnings.js";
+import { checkLedger } from "./warnings.js";
 
 export const SHAPE_DETAIL = 32;
 const NOTABLE_DRIFT = 0.05;
 const TWO_YEARS_S = 2 * 365.25 * 86_400;
 
-function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[] {
+function openCycle(run: ScenarioRun, statements: readonly Statement[]): KnownWarning[] {
   const parts = repeatingPart(statements);
   if (!parts) return [];
   const statesAfter = (part: Statement[]): string[] =>
@@ -33,7 +34,7 @@ function openCycle(run: Run, statements: readonly Statement[]): PredictWarning[]
   ];
 }
 
-function afterCycle(statements: readonly Statement[]): PredictWarning[] {
+function afterCycle(statements: readonly Statement[]): KnownWarning[] {
   const parts = repeatingPart(statements);
   const next = parts && statements[parts.setup.length + parts.span.length];
   if (!next) return [];
@@ -48,11 +49,11 @@ function afterCycle(statements: readonly Statement[]): PredictWarning[] {
 }
 
 /** A parameter's first value is lost without a trace where a call such as init sets it. */
-function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): PredictWarning[] {
+function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): KnownWarning[] {
   const { system, workload, given } = scenario;
   const values = new Map([...given, ...chosen].filter(([name]) => !workload.variables.has(name)));
   const { stays } = scenario.start(values);
-  return [...values.keys()].flatMap((name): PredictWarning[] => {
+  return [...values.keys()].flatMap((name): KnownWarning[] => {
     const { device, member } = system.parameter(name);
     const first = at(stays, device);
     const read = pricesIn(ledger).flatMap(([price]) =>
@@ -66,7 +67,7 @@ function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): 
 }
 
 /** One power stands for a whole life, which fails where an event rarer than the life changes it for good. */
-function unsteadyCycle({ drift }: Drain, { energy_J, uncertainty }: Cost): PredictWarning[] {
+function unsteadyCycle({ drift }: Drain, { energy_J, uncertainty }: Cost): KnownWarning[] {
   if (uncertainty.random_J < NOTABLE_DRIFT * energy_J || Math.abs(drift()) < NOTABLE_DRIFT) return [];
   return [
     {
@@ -79,10 +80,10 @@ function unsteadyCycle({ drift }: Drain, { energy_J, uncertainty }: Cost): Predi
 
 function batteryLife(
   scenario: Scenario,
-  run: Run,
+  run: ScenarioRun,
   battery: Battery,
   costIn: (outcome: Outcome) => Cost,
-): [BatteryLife, PredictWarning[]] {
+): [BatteryLife, KnownWarning[]] {
   const { statements } = scenario.workload;
   const drain = drainOf(run, statements, battery);
   const { outcome, repeats, expectedLife, life } = drain;
@@ -125,7 +126,7 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
   const cost = costIn(outcome);
   const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
   // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.
-  const gist = ({ message }: PredictWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
+  const gist = ({ message }: KnownWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
   const said = new Set(warnings.map(gist));
   for (const warning of [...warnings, ...later.filter((other) => !said.has(gist(other)))]) observer.warn(warning);
   return { ...cost, cycles: cyclesOf(outcome.ledger), battery };

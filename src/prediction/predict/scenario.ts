@@ -19,7 +19,7 @@ import type { NamedModel, WorkloadOptions } from "./types.js";
 export type Models = Model | readonly NamedModel[];
 
 /** Runs statements from the start, with given values. Runs of the same statements share their work. */
-export type Run = (statements: readonly Statement[]) => Outcome;
+export type ScenarioRun = (statements: readonly Statement[]) => Outcome;
 
 const LOOPS: ReadonlyArray<Statement["kind"]> = ["repeat", "for", "every", "cycle"];
 
@@ -87,7 +87,7 @@ export class Scenario {
   }
 
   /** `detail` is the number of components that describe a distribution's shape. Means need few. */
-  runner(detail: number, chosen: Variables = new Map()): Run {
+  runner(detail: number, chosen: Variables = new Map()): ScenarioRun {
     const values = new Map([...this.given, ...chosen]);
     const start = this.start(values);
     const runners = this.grains.map((grain) => new Runner(this.system, values, detail, grain));

@@ -15,21 +15,6 @@ export interface WorkloadOptions {
   formulaOnly?: boolean;
 }
 
-export type PredictWarningCode =
-  | "unpriced"
-  | "interrupt-cost-left-out"
-  | "unset-parameter"
-  | "unused-setting"
-  | "extrapolation"
-  | "negative-price"
-  | "poor-model"
-  | "skewed-observations"
-  | "overrun"
-  | "open-cycle"
-  | "after-cycle"
-  | "unsteady-cycle"
-  | "no-self-discharge";
-
 export const PERCENTILES = ["2.5", "5", "25", "50", "75", "95", "97.5"] as const;
 export type Percentiles = Record<(typeof PERCENTILES)[number], number>;
 

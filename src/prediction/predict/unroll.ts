@@ -7,7 +7,7 @@ import type { Statement, StatementOf, Variables, Workload } from "../workload/ty
 import { settle } from "./device/interrupts.js";
 import { bindCall, branchesOf, countsOf, ROUNDING, timesOf } from "./engine/bind.js";
 import { pointsOfLet } from "./engine/run.js";
-import { type Stretch, scheduleOf } from "./engine/schedule.js";
+import { type ScheduleInterval, scheduleOf } from "./engine/schedule.js";
 import type { Situation } from "./engine/system.js";
 import { Scenario } from "./scenario.js";
 import type { WorkloadOptions } from "./types.js";
@@ -21,7 +21,7 @@ export interface UnrollOptions extends Pick<WorkloadOptions, "set"> {
   mostSteps?: number;
 }
 
-const MOST_STEPS = 100_000;
+const MAX_STEPS = 100_000;
 /** Statements that add no step count against the limit too, at this rate. */
 const STATEMENTS_A_STEP = 10;
 
@@ -117,7 +117,7 @@ class Unroller {
   }
 
   /** It is due at `start`, and gives the time at which the next one is. */
-  private stretch(stretch: Stretch, start: number, variables: Variables): number {
+  private stretch(stretch: ScheduleInterval, start: number, variables: Variables): number {
     if ("due" in stretch) {
       for (const { body } of stretch.due) this.block(body, variables);
       this.wait(start + stretch.time - this.time);
@@ -145,7 +145,7 @@ class Unroller {
  * pass, and waits that follow each other are joined.
  */
 export function unrollWorkload(model: Model, workload: Workload, options: UnrollOptions = {}): FlatStep[] {
-  const { seed = 1, mostSteps = MOST_STEPS, set } = options;
+  const { seed = 1, mostSteps = MAX_STEPS, set } = options;
   const unroller = new Unroller(new Scenario(model, workload, { set }), seededRandom(seed), mostSteps);
   unroller.block(workload.statements, new Map());
   return unroller.steps;

@@ -1,6 +1,6 @@
 import { at, groupBy, unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
-import type { Warning } from "../../core/observer.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatDuration, formatNumber, formatPercent } from "../../core/units.js";
 import { compareValues } from "../../core/values.js";
@@ -11,15 +11,12 @@ import { unmetParameters } from "../../model/unmet.js";
 import type { Device } from "./device/device.js";
 import type { Price } from "./device/price.js";
 import { extrapolationWarning } from "./device/range.js";
-import { type Entry, type Ledger, pricesIn } from "./engine/ledger.js";
-import type { PredictWarningCode } from "./types.js";
-
-export type PredictWarning = Warning<PredictWarningCode>;
+import { type Ledger, type LedgerEntry, pricesIn } from "./engine/ledger.js";
 
 /** A price in use, under the name that the user knows it by. */
 interface Use {
   price: Price;
-  entry: Entry;
+  entry: LedgerEntry;
   device: Device;
   name: string;
 }
@@ -58,7 +55,7 @@ function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   return [...groupBy(items, keyOf).values()];
 }
 
-function unpriced(uses: readonly Use[]): PredictWarning[] {
+function unpriced(uses: readonly Use[]): KnownWarning[] {
   const missing = uses.filter(({ price }) => !price.model && price.leftOut === undefined);
   return groupsOf(missing, (use) => (use.price.quantity === POWER ? labelOf(use) : use.price.quantity)).map((same) => {
     const { quantity } = at(same, 0).price;
@@ -73,7 +70,7 @@ function unpriced(uses: readonly Use[]): PredictWarning[] {
   });
 }
 
-function unset(uses: readonly Use[]): PredictWarning[] {
+function unset(uses: readonly Use[]): KnownWarning[] {
   const pairs = uses.flatMap((use) => unsetFor(use.price).map((parameter) => ({ ...use, parameter })));
   return groupsOf(pairs, ({ parameter }) => parameter).map((same) => {
     const { parameter } = at(same, 0);
@@ -85,7 +82,7 @@ function unset(uses: readonly Use[]): PredictWarning[] {
   });
 }
 
-function extrapolations(uses: readonly Use[]): PredictWarning[] {
+function extrapolations(uses: readonly Use[]): KnownWarning[] {
   const outside = uses.flatMap((use) => {
     const { model, configuration } = use.price;
     return model ? extrapolationsOf(model, configuration).map((found) => ({ ...use, ...found })) : [];
@@ -98,11 +95,15 @@ function extrapolations(uses: readonly Use[]): PredictWarning[] {
   });
 }
 
-function doubts(use: Use): PredictWarning[] {
+function doubts(use: Use): KnownWarning[] {
   const { model, value, leftOut, scatter } = use.price;
   const excess = scatter?.excess ?? 0;
-  const warnings: PredictWarning[] = [];
-  const add = (code: PredictWarningCode, fault: string, nextStep: string): void => {
+  const warnings: KnownWarning[] = [];
+  const add = (
+    code: "negative-price" | "interrupt-cost-left-out" | "poor-model" | "skewed-observations",
+    fault: string,
+    nextStep: string,
+  ): void => {
     warnings.push({ code, message: `${labelOf(use)} ${fault}`, nextStep });
   };
   if (value < 0) add("negative-price", "is negative here", "Keep to the measured range, or check the meter's zero.");
@@ -125,8 +126,8 @@ function doubts(use: Use): PredictWarning[] {
   return warnings;
 }
 
-function overruns(ledger: Ledger): PredictWarning[] {
-  return [...ledger].flatMap(([account, { amount, time }]): PredictWarning[] => {
+function overruns(ledger: Ledger): KnownWarning[] {
+  return [...ledger].flatMap(([account, { amount, time }]): KnownWarning[] => {
     if (account.kind !== "period" || !(amount / time > NOTABLE_OVERRUN)) return [];
     const message = `the work may overrun its period of ${formatDuration(account.period)}, in up to ${formatNumber((100 * amount) / time, 2)} % of the passes`;
     return [{ code: "overrun", message, place: account.place, nextStep: "The next pass then starts late." }];
@@ -148,7 +149,7 @@ export function checkedUses(ledger: Ledger, devices: readonly Device[]): Use[] {
 }
 
 /** What the user should know about the prices in a ledger. */
-export function checkLedger(ledger: Ledger, devices: readonly Device[]): PredictWarning[] {
+export function checkLedger(ledger: Ledger, devices: readonly Device[]): KnownWarning[] {
   const uses = checkedUses(ledger, devices);
   const all = [
     ...unpriced(uses),

@@ -1,12 +1,12 @@
 import { at, range } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
-import type { Point } from "./types.js";
+import type { WeightedValue } from "./types.js";
 
-export type NumberPoint = Point & { value: number };
+export type NumberPoint = WeightedValue & { value: number };
 
 export const BINS = 40;
 /** A draw with more values than this is gathered into bins. */
-export const MOST_EXACT_VALUES = 256;
+export const MAX_EXACT_VALUES = 256;
 export const NEGLIGIBLE = 1e-16;
 
 /** The share of the weight below each bin's end. The outer sixths of the bins halve in width towards the tails. */
@@ -54,7 +54,7 @@ const known = new WeakMap<readonly NumberPoint[], readonly NumberPoint[]>();
 
 /** Ascending points as they are, or in bins where they are many. */
 export function fewPoints(points: readonly NumberPoint[]): readonly NumberPoint[] {
-  if (points.length <= MOST_EXACT_VALUES) return points;
+  if (points.length <= MAX_EXACT_VALUES) return points;
   const few = known.get(points) ?? binned(points, BINS);
   known.set(points, few);
   return few;
@@ -75,12 +75,12 @@ export function keptPositive(points: readonly NumberPoint[]): readonly NumberPoi
   return points;
 }
 
-export function areNumbers(points: readonly Point[]): points is readonly NumberPoint[] {
+export function areNumbers(points: readonly WeightedValue[]): points is readonly NumberPoint[] {
   return points.every(({ value }) => typeof value === "number");
 }
 
 /** Any weights as probabilities, without those that no sum would feel. */
-export function normalised<T extends Point>(weighted: readonly T[]): T[] {
+export function normalised<T extends WeightedValue>(weighted: readonly T[]): T[] {
   const total = sum(weighted.map(({ probability }) => probability));
   return weighted
     .map((point) => ({ ...point, probability: point.probability / total }))

@@ -4,7 +4,7 @@ import { NEGLIGIBLE, type NumberPoint, normalised } from "./bins.js";
 import type { DistributionName } from "./types.js";
 
 /** Ascending points, each of which stands for the value `offset + scale * value`. */
-export interface Shape {
+export interface DistributionShape {
   points: readonly NumberPoint[];
   offset?: number;
   scale?: number;
@@ -16,10 +16,10 @@ interface Distribution {
   counts?: true;
   /** What its operands must fulfil, in words and as a test. */
   needs: [text: string, holds: (a: number, b: number) => boolean];
-  shape(a: number, b: number): Shape;
+  shape(a: number, b: number): DistributionShape;
 }
 
-const MOST_COUNT = 1e6;
+const MAX_COUNT = 1e6;
 const GRID_POINTS = 4000;
 
 /** A smooth density in t, whose value rises with t. On an even grid, its sums are exact to the last few digits. */
@@ -58,13 +58,13 @@ function softPlus(t: number): number {
   return Math.log1p(Math.exp(t));
 }
 
-function lognormal(mean: number, deviation: number): Shape {
+function lognormal(mean: number, deviation: number): DistributionShape {
   const sigma = Math.sqrt(Math.log1p((deviation / mean) ** 2));
   return { points: continuous([-8, 8], bell, (t) => mean * Math.exp(sigma * t - sigma ** 2 / 2)) };
 }
 
 /** Counts from `first` on, with weights that each follow from the one before by `ratio`. */
-function counted(first: number, last: number, ratio: (count: number) => number): Shape {
+function counted(first: number, last: number, ratio: (count: number) => number): DistributionShape {
   let probability = 1;
   const points = range(last - first + 1).map((index) => {
     if (index > 0) probability *= ratio(first + index);
@@ -73,7 +73,7 @@ function counted(first: number, last: number, ratio: (count: number) => number):
   return { points: normalised(points) };
 }
 
-function poisson(mean: number): Shape {
+function poisson(mean: number): DistributionShape {
   const reach = 8 * Math.sqrt(mean) + 12;
   return counted(Math.max(0, Math.floor(mean - reach)), Math.ceil(mean + reach), (count) => mean / count);
 }
@@ -107,14 +107,14 @@ export const DISTRIBUTIONS: Readonly<Record<DistributionName, Distribution>> = {
     counts: true,
     needs: [
       "whole numbers in ascending order, at most a million apart",
-      (from, to) => Number.isInteger(from) && Number.isInteger(to) && from <= to && to - from <= MOST_COUNT,
+      (from, to) => Number.isInteger(from) && Number.isInteger(to) && from <= to && to - from <= MAX_COUNT,
     ],
     shape: (from, to) => counted(from, to, () => 1),
   },
   poisson: {
     takes: ["mean"],
     counts: true,
-    needs: ["a mean from 0 to a million", (mean) => mean >= 0 && mean <= MOST_COUNT],
+    needs: ["a mean from 0 to a million", (mean) => mean >= 0 && mean <= MAX_COUNT],
     shape: poisson,
   },
   geometric: {
@@ -129,7 +129,7 @@ export function isDistribution(name: string): name is DistributionName {
   return Object.hasOwn(DISTRIBUTIONS, name);
 }
 
-export function shapeOf(name: DistributionName, [a = 0, b = 0]: readonly number[]): Shape {
+export function shapeOf(name: DistributionName, [a = 0, b = 0]: readonly number[]): DistributionShape {
   const { needs, shape, takes } = DISTRIBUTIONS[name];
   if (needs[1](a, b)) return shape(a, b);
   throw new WattomataError(`${name} needs ${needs[0]}`, { nextStep: `Write ${name}(${takes.join(", ")}).` });

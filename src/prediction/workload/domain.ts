@@ -7,7 +7,7 @@ import { Cursor, type Token, tokenize } from "./tokens.js";
 import type { Domain } from "./types.js";
 import { asNumber, fixedValue } from "./values.js";
 
-const MOST_VALUES = 100_000;
+const MAX_VALUES = 100_000;
 const NOTHING: Context = { variables: new Map(), histograms: new Map(), depth: 0 };
 const HOW = "Write it like [250, 1000], 1..32, 0..100 step 10 or 1 s .. 1 min.";
 
@@ -29,8 +29,8 @@ function interval(cursor: Cursor, first: Constant, last: Constant, stride?: Cons
   if (!stride && !whole) return { from, to, timePower };
   const step = asNumber(stride?.value ?? 1);
   const count = Math.floor((to - from) / step + 1e-9) + 1;
-  if (!(step > 0 && count <= MOST_VALUES))
-    cursor.fail(`the range must have 1 to ${MOST_VALUES} values`, "Give it a larger step.");
+  if (!(step > 0 && count <= MAX_VALUES))
+    cursor.fail(`the range must have 1 to ${MAX_VALUES} values`, "Give it a larger step.");
   return { values: range(count).map((index) => Number((from + index * step).toPrecision(14))), timePower };
 }
 

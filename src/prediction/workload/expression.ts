@@ -1,5 +1,6 @@
 import { at } from "../../core/arrays.js";
 import { atPlace, WattomataError } from "../../core/errors.js";
+import { FormulaError } from "../../core/formula/error.js";
 import { parseFormula } from "../../core/formula/parse.js";
 import type { Formula } from "../../core/formula/types.js";
 import { rewriteFormula } from "../../core/formula/walk.js";
@@ -20,7 +21,7 @@ export interface Context {
   depth: number;
 }
 
-const MOST_DEPTH = 50;
+const MAX_DEPTH = 50;
 const TIME_POWERS: Partial<Record<BaseUnit, number>> = { s: 1, Hz: -1, B: 0 };
 
 type Sized<T> = T & { timePower: number };
@@ -31,7 +32,7 @@ export function constant(value: Value, timePower = 0): Expression {
 }
 
 export function deeper(context: Context, cursor: Cursor): Context {
-  if (context.depth >= MOST_DEPTH) cursor.fail(`this nests deeper than ${MOST_DEPTH} levels`, "Flatten the workload.");
+  if (context.depth >= MAX_DEPTH) cursor.fail(`this nests deeper than ${MAX_DEPTH} levels`, "Flatten the workload.");
   return { ...context, depth: context.depth + 1 };
 }
 
@@ -108,13 +109,13 @@ function parsePieces(pieces: string[], written: string): Formula {
   try {
     return parseFormula(pieces.join(" "), { caret: "power" });
   } catch (error) {
-    if (!(error instanceof WattomataError)) throw error;
-    const cause = error.reason.replace(/^.*at character \d+: /s, "");
+    if (!(error instanceof FormulaError)) throw error;
     const draws = `${Object.keys(DISTRIBUTIONS).join(", ")}, choice or histogram`;
-    const nextStep = cause.includes("not a function")
-      ? `${error.nextStep} Random values come from ${draws}.`
-      : "Write it like 32, 1.5 s, n * 1 ms or uniform(1 s, 3 s).";
-    throw new WattomataError(`in "${written.slice(0, 80)}": ${cause}`, { nextStep });
+    const nextStep =
+      error.kind === "unknown-function"
+        ? `${error.nextStep} Random values come from ${draws}.`
+        : "Write it like 32, 1.5 s, n * 1 ms or uniform(1 s, 3 s).";
+    throw new WattomataError(`in "${written.slice(0, 80)}": ${error.detail}`, { nextStep });
   }
 }
 

@@ -5,7 +5,7 @@ import type { Table, TableRow } from "../../core/table.js";
 import { parseUnit, toBase, type Unit } from "../../core/units.js";
 import { compareValues, parseNumber, parseValue, type Value } from "../../core/values.js";
 import { normalised } from "./bins.js";
-import type { Histogram, Point } from "./types.js";
+import type { Histogram, WeightedValue } from "./types.js";
 
 const HOW = 'Give it a header, and a column of values, or "from" and "to". Counts stand in a column named "count".';
 const COUNT = /^(?:counts?|n|weight|frequency|probability|share)$/i;
@@ -41,7 +41,7 @@ function unitOf({ header }: Table, { values }: Columns, column = at(values, 0)):
   return [column, ...values].map((index) => timeUnitOf(at(header, index))).find(Boolean);
 }
 
-function pointOfRow(table: Table, columns: Columns, { line, cells }: TableRow): Point {
+function pointOfRow(table: Table, columns: Columns, { line, cells }: TableRow): WeightedValue {
   const refuse = (cause: string): never => {
     throw new WattomataError(cause, { place: { file: table.file, line }, nextStep: HOW });
   };
@@ -66,7 +66,7 @@ export function histogramOf(table: Table): Histogram {
     throw new WattomataError(cause, { place: { file: table.file }, nextStep: HOW });
   };
   const columns = columnsOf(table);
-  const byValue = groupBy<Point, Value>(
+  const byValue = groupBy<WeightedValue, Value>(
     table.rows.map((row) => pointOfRow(table, columns, row)),
     ({ value }) => value,
   );

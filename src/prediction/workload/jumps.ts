@@ -3,7 +3,7 @@ import { evaluateFormula } from "../../core/formula/evaluate.js";
 import type { Formula } from "../../core/formula/types.js";
 import { namesIn, partsOf } from "../../core/formula/walk.js";
 import type { Value } from "../../core/values.js";
-import { BINS, binned, MOST_EXACT_VALUES, type NumberPoint } from "./bins.js";
+import { BINS, binned, MAX_EXACT_VALUES, type NumberPoint } from "./bins.js";
 import { COMPARISONS } from "./dimension.js";
 import type { Statement, Variables } from "./types.js";
 import { allStatements, expressionsOf } from "./usage.js";
@@ -24,7 +24,7 @@ function jumpsIn(formula: Formula): Formula[] {
 }
 
 /** Whether a formula may bend or jump within a bin of its draws. */
-export function isCrooked(formula: Formula): boolean {
+export function isNonLinear(formula: Formula): boolean {
   const isDrawn = (part: Formula): boolean => partsOf(part).some(({ kind }) => kind === "argument");
   return partsOf(formula).some((part) => {
     if (part.kind !== "binary") return part.kind === "call" && isDrawn(part);
@@ -60,7 +60,7 @@ export function binnedBeside(points: readonly NumberPoint[], sides: readonly Sid
   const followed: Side[] = [];
   for (const side of sides) {
     const split = groups.flatMap((group) => [...groupBy(group, ({ value }) => side(value)).values()]);
-    if (split.length > MOST_EXACT_VALUES) continue;
+    if (split.length > MAX_EXACT_VALUES) continue;
     groups = split;
     followed.push(side);
   }

@@ -7,7 +7,7 @@ import { parseWorkload } from "./parse.js";
 import { tokenize, unquoted } from "./tokens.js";
 import type { Histogram, Workload } from "./types.js";
 
-const MOST_BYTES = 10e6;
+const MAX_BYTES = 10e6;
 /** A missing file is reported as such, and not as an unknown call. */
 const LOOKS_LIKE_PATH = /^[^\s;(){}]*(?:[/\\][^\s;(){}]*|\.(?:workload|wl|txt))$/i;
 
@@ -27,6 +27,6 @@ async function readHistograms(text: string, file: string): Promise<Map<string, H
 /** A workload from a file, or from the text itself. Histograms are found beside the file. */
 export async function readWorkload(fileOrText: string): Promise<Workload> {
   const isFile = existsSync(fileOrText) || LOOKS_LIKE_PATH.test(fileOrText);
-  const [text, file] = isFile ? [await readText(fileOrText, MOST_BYTES), fileOrText] : [fileOrText, "workload"];
+  const [text, file] = isFile ? [await readText(fileOrText, MAX_BYTES), fileOrText] : [fileOrText, "workload"];
   return parseWorkload(text, file, await readHistograms(text, file));
 }

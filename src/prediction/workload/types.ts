@@ -3,14 +3,14 @@ import type { Formula } from "../../core/formula/types.js";
 import type { Value } from "../../core/values.js";
 
 /** One value that a draw can give. */
-export interface Point {
+export interface WeightedValue {
   value: Value;
   probability: number;
 }
 
 /** Measured values and how often each occurred. */
 export interface Histogram {
-  points: Point[];
+  points: WeightedValue[];
   timePower: number;
 }
 
@@ -19,7 +19,7 @@ export type DistributionName = "uniform" | "integer" | "normal" | "lognormal" | 
 export type Draw =
   | { kind: "distribution"; name: DistributionName; operands: Expression[] }
   | { kind: "choice"; operands: Expression[]; weights: Expression[] }
-  | { kind: "histogram"; points: Point[] };
+  | { kind: "histogram"; points: WeightedValue[] };
 
 export interface Expression {
   /** Times are in seconds. Its arguments stand for `draws`, and its names for variables. */
@@ -35,7 +35,7 @@ export interface Operand {
   parsed: Expression | WattomataError;
 }
 
-export interface Task {
+export interface PeriodicTask {
   period: Expression;
   body: Statement[];
   place: Place;
@@ -50,7 +50,7 @@ export type Statement = { place: Place } & (
   | { kind: "repeat"; count: Expression; body: Statement[] }
   | { kind: "for"; time: Expression; body: Statement[] }
   /** Periodic tasks side by side, until all are due together again. */
-  | { kind: "every"; tasks: Task[] }
+  | { kind: "every"; tasks: PeriodicTask[] }
   | { kind: "choose"; branches: Array<{ probability: Expression; body: Statement[] }>; otherwise: Statement[] }
   | { kind: "if"; condition: Expression; body: Statement[]; otherwise: Statement[] }
   | { kind: "cycle"; name: string; body: Statement[] }

@@ -3,31 +3,31 @@ import { WattomataError } from "../../core/errors.js";
 import { evaluateFormula } from "../../core/formula/evaluate.js";
 import { sum } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
-import { areNumbers, fewPoints, keptPositive, MOST_EXACT_VALUES, type NumberPoint } from "./bins.js";
-import { type Shape, shapeOf } from "./distributions.js";
-import { binnedBeside, isCrooked, type Side } from "./jumps.js";
-import type { Draw, Expression, Point, Variables } from "./types.js";
+import { areNumbers, fewPoints, keptPositive, MAX_EXACT_VALUES, type NumberPoint } from "./bins.js";
+import { type DistributionShape, shapeOf } from "./distributions.js";
+import { binnedBeside, isNonLinear, type Side } from "./jumps.js";
+import type { Draw, Expression, Variables, WeightedValue } from "./types.js";
 
 /** Values for several expressions at once, and how likely they are together. */
-export interface Combination {
+export interface JointValues {
   values: Value[];
   probability: number;
 }
 
-const MOST_COMBINATIONS = 200_000;
+const MAX_COMBINATIONS = 200_000;
 
-const countOf = (lists: ReadonlyArray<readonly Point[]>): number =>
+const countOf = (lists: ReadonlyArray<readonly WeightedValue[]>): number =>
   lists.reduce((count, list) => count * list.length, 1);
 
-function checked(lists: ReadonlyArray<readonly Point[]>): ReadonlyArray<readonly Point[]> {
-  if (countOf(lists) <= MOST_COMBINATIONS) return lists;
-  throw new WattomataError(`the draws here have more than ${MOST_COMBINATIONS} combinations`, {
+function checked(lists: ReadonlyArray<readonly WeightedValue[]>): ReadonlyArray<readonly WeightedValue[]> {
+  if (countOf(lists) <= MAX_COMBINATIONS) return lists;
+  throw new WattomataError(`the draws here have more than ${MAX_COMBINATIONS} combinations`, {
     nextStep: "Draw fewer values in one statement.",
   });
 }
 
-function combine(lists: ReadonlyArray<readonly Point[]>): Combination[] {
-  return lists.reduce<Combination[]>(
+function combine(lists: ReadonlyArray<readonly WeightedValue[]>): JointValues[] {
+  return lists.reduce<JointValues[]>(
     (combinations, points) =>
       combinations.flatMap(({ values, probability }) =>
         points.map((point) => ({ values: [...values, point.value], probability: probability * point.probability })),
@@ -36,7 +36,7 @@ function combine(lists: ReadonlyArray<readonly Point[]>): Combination[] {
   );
 }
 
-function scaled(points: readonly Point[], factor: number): Point[] {
+function scaled(points: readonly WeightedValue[], factor: number): WeightedValue[] {
   return points.map(({ value, probability }) => ({ value, probability: probability * factor }));
 }
 
@@ -54,7 +54,7 @@ export function fixedValue(expression: Expression, variables: Variables): Value 
   throw new WattomataError("this value cannot be drawn at random", { nextStep: "Draw it in a let before this line." });
 }
 
-function pointsOfShape({ points, offset = 0, scale = 1 }: Shape, isFine: boolean): NumberPoint[] {
+function pointsOfShape({ points, offset = 0, scale = 1 }: DistributionShape, isFine: boolean): NumberPoint[] {
   return (isFine ? points : fewPoints(points)).map(({ value, probability }) => ({
     value: offset + scale * value,
     probability,
@@ -62,7 +62,7 @@ function pointsOfShape({ points, offset = 0, scale = 1 }: Shape, isFine: boolean
 }
 
 /** Fine points are not gathered into bins. */
-function pointsOfDraw(draw: Draw, variables: Variables, isFine: boolean): readonly Point[] {
+function pointsOfDraw(draw: Draw, variables: Variables, isFine: boolean): readonly WeightedValue[] {
   if (draw.kind === "histogram") return !isFine && areNumbers(draw.points) ? fewPoints(draw.points) : draw.points;
   if (draw.kind === "distribution") {
     const operands = combinationsOf(draw.operands, variables);
@@ -82,17 +82,21 @@ function pointsOfDraw(draw: Draw, variables: Variables, isFine: boolean): readon
 }
 
 /** The points of each draw. Of several, only the one with the most is fine, and only if that is not too much work. */
-function pointsOfDraws(draws: readonly Draw[], variables: Variables, isFine: boolean): ReadonlyArray<readonly Point[]> {
+function pointsOfDraws(
+  draws: readonly Draw[],
+  variables: Variables,
+  isFine: boolean,
+): ReadonlyArray<readonly WeightedValue[]> {
   if (isFine && draws.length === 1) return [pointsOfDraw(at(draws, 0), variables, true)];
   const lists = checked(draws.map((draw) => pointsOfDraw(draw, variables, false)));
   if (!isFine || draws.length === 0) return lists;
   const finer = draws.map((draw, index) => lists.with(index, pointsOfDraw(draw, variables, true)));
   return (
-    finer.filter((other) => countOf(other) <= MOST_COMBINATIONS).sort((a, b) => countOf(b) - countOf(a))[0] ?? lists
+    finer.filter((other) => countOf(other) <= MAX_COMBINATIONS).sort((a, b) => countOf(b) - countOf(a))[0] ?? lists
   );
 }
 
-function evaluated({ formula, draws }: Expression, variables: Variables, isFine: boolean): Point[] {
+function evaluated({ formula, draws }: Expression, variables: Variables, isFine: boolean): WeightedValue[] {
   const probabilities = new Map<Value, number>();
   for (const { values, probability } of combine(pointsOfDraws(draws, variables, isFine))) {
     if (probability === 0) continue;
@@ -108,12 +112,12 @@ function evaluated({ formula, draws }: Expression, variables: Variables, isFine:
 }
 
 /** Each value that an expression can take, with its probability. Many become bins, which keep to `sides`. */
-export function pointsOf(expression: Expression, variables: Variables, sides: readonly Side[] = []): Point[] {
-  const isFine = expression.draws.length > 0 && (sides.length > 0 || isCrooked(expression.formula));
+export function pointsOf(expression: Expression, variables: Variables, sides: readonly Side[] = []): WeightedValue[] {
+  const isFine = expression.draws.length > 0 && (sides.length > 0 || isNonLinear(expression.formula));
   const points = evaluated(expression, variables, isFine);
-  return isFine && points.length > MOST_EXACT_VALUES && areNumbers(points) ? binnedBeside(points, sides) : points;
+  return isFine && points.length > MAX_EXACT_VALUES && areNumbers(points) ? binnedBeside(points, sides) : points;
 }
 
-export function combinationsOf(expressions: readonly Expression[], variables: Variables): Combination[] {
+export function combinationsOf(expressions: readonly Expression[], variables: Variables): JointValues[] {
   return combine(checked(expressions.map((expression) => pointsOf(expression, variables))));
 }

@@ -12,7 +12,7 @@ import {
   isCall,
   type Program,
   type ProgramOptions,
-  type Step,
+  type ProgramStep,
 } from "../../../src/device/firmware/program.js";
 import { generateProject, writeProject } from "../../../src/device/firmware/project.js";
 import { planRuns } from "../../../src/device/plan/plan.js";
@@ -55,7 +55,7 @@ export const RETURNED = -70_000;
 /** What an ideal board sends for batches: calls take `CALL_TICKS`, and nothing else of the harness takes time. */
 export function play(program: Program, batches: Batch[], token = 0, startTicks = 0): BoardMessage[] {
   let now = startTicks;
-  const lengthOf = (step: Step) => {
+  const lengthOf = (step: ProgramStep) => {
     if (isCall(step)) return CLOCK.overheadTicks + (step.kind === "call" ? CALL_TICKS : 0);
     return step.kind === "pulse" ? Math.round(step.expected_s * 1e6) : 0;
   };
@@ -74,7 +74,7 @@ export function play(program: Program, batches: Batch[], token = 0, startTicks =
 
 export const bytesOf = (messages: BoardMessage[]) => Buffer.concat(messages.map(encodeMessage));
 
-export const nameOf = (item: Step | BoardEvent) =>
+export const nameOf = (item: ProgramStep | BoardEvent) =>
   "call" in item ? formatCall(item) : item.kind === "flush" ? "busy" : item.kind;
 
 export function decode(program: Program, log: string | Uint8Array) {

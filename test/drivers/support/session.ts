@@ -1,6 +1,6 @@
 import { onTestFinished } from "vitest";
 import { createMeter } from "../../../drivers/create.js";
-import type { Device } from "../../../drivers/link.js";
+import type { MeterDevice } from "../../../drivers/link.js";
 import type { Meter } from "../../../drivers/meter.js";
 import { meterSchema } from "../../../drivers/settings.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
@@ -8,7 +8,7 @@ import { chunkEnd, hasGapBetween } from "../../../src/measurement/trace/chunk.js
 import type { TraceChunk } from "../../../src/measurement/trace/types.js";
 
 /** A meter with settings as bench.yaml spells them, closed when the test ends. */
-export function meterOn(settings: object, device?: Device) {
+export function meterOn(settings: object, device?: MeterDevice) {
   const observer = keepingWarnings();
   const meter = createMeter(meterSchema.parse(settings), observer, device);
   onTestFinished(() => meter.close());

@@ -1,4 +1,4 @@
-import type { Device, Link } from "../../../drivers/link.js";
+import type { Link, MeterDevice } from "../../../drivers/link.js";
 import type { Load } from "../../../src/measurement/simulator/load.js";
 import type { SimulationOptions } from "../../../src/measurement/simulator/meters/device.js";
 import { simulatedEnergyTrace } from "../../../src/measurement/simulator/meters/energytrace.js";
@@ -19,9 +19,9 @@ type Outcome = "gap" | "error" | "merged" | "unseen" | "overrun";
 export interface Subject {
   title: string;
   settings: Record<string, unknown> & { type: string };
-  device(wire: Wire, load: Load, options: SimulationOptions): Device;
+  device(wire: Wire, load: Load, options: SimulationOptions): MeterDevice;
   /** A device that answers with an error, and what the user must then read. */
-  failing(wire: Wire, load: Load): [Device, RegExp];
+  failing(wire: Wire, load: Load): [MeterDevice, RegExp];
   /** The real transports that it also runs on. */
   ports: Array<"terminal" | "socket">;
   lostBytes: Outcome;
@@ -59,7 +59,7 @@ const monsoon = (model: "hvpm" | "lvpm"): Subject => ({
   lostSamples: "gap",
 });
 
-const n6705 = (title: string, behind: (link: Link) => Device, ports: Subject["ports"]): Subject => ({
+const n6705 = (title: string, behind: (link: Link) => MeterDevice, ports: Subject["ports"]): Subject => ({
   title,
   settings: { type: "n6705" },
   device: (wire, load, options) => behind(wire.link(simulatedN6705(load, options))),

@@ -1,4 +1,4 @@
-import type { Link, Program, UsbPort } from "../../../drivers/link.js";
+import type { Link, MeterProgram, UsbPort } from "../../../drivers/link.js";
 import { disconnected } from "../../../drivers/transports/inbox.js";
 
 /** What lies between a simulated device and its driver, and the faults that a test puts there. */
@@ -40,7 +40,7 @@ export class Wire {
     };
   }
 
-  program(inner: Program): Program {
+  program(inner: MeterProgram): MeterProgram {
     const run = async (args: string[]) => {
       const link = this.link(await inner.run(args));
       return { ...link, close: () => link.close().then(() => void Object.assign(this, { silent: false })) };

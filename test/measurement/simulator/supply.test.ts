@@ -2,12 +2,12 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { seededRandom } from "../../../src/core/random.js";
 import { sum } from "../../../src/core/statistics.js";
-import type { Stretch } from "../../../src/measurement/simulator/board.js";
+import type { LoadInterval } from "../../../src/measurement/simulator/board.js";
 import { supplyLine } from "../../../src/measurement/simulator/supply.js";
 
-function sampled(stretches: Stretch[], lag_s: number, count: number) {
+function sampled(stretches: LoadInterval[], lag_s: number, count: number) {
   const left = stretches.map((stretch) => ({ ...stretch }));
-  const advance = (most_s: number): Stretch => {
+  const advance = (most_s: number): LoadInterval => {
     const next = left[0] ?? { duration_s: most_s, power_W: 0 };
     const taken = { ...next, duration_s: Math.min(most_s, next.duration_s) };
     next.duration_s -= taken.duration_s;

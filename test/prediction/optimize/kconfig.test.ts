@@ -1,12 +1,12 @@
 import { expect, it } from "vitest";
 import { overruled } from "../../../src/model/dataset/product-line/resolve.js";
-import type { Expression, KconfigOption, ProductLine } from "../../../src/model/dataset/product-line/types.js";
+import type { KconfigExpression, KconfigOption, ProductLine } from "../../../src/model/dataset/product-line/types.js";
 import type { ModelNode } from "../../../src/model/nodes.js";
 import type { Model } from "../../../src/model/types.js";
 import { optimizeModel } from "../../../src/prediction/optimize/model.js";
 import { lamp } from "../predict/devices.js";
 
-const option = (name: string, visible: Expression = "y", selected: Expression = "n"): KconfigOption => ({
+const option = (name: string, visible: KconfigExpression = "y", selected: KconfigExpression = "n"): KconfigOption => ({
   name,
   type: "bool",
   visible,

@@ -1,7 +1,8 @@
 import { WattomataError } from "../../../core/errors.js";
+import { indent } from "../../../core/indent.js";
 import type { Value } from "../../../core/values.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
-import { calleeOf, comment, expression, identifier, includeLine, indent, isKeyword } from "./syntax.js";
+import { calleeOf, comment, expression, identifier, includeLine, isKeyword } from "./syntax.js";
 
 /** All of the generated C that comes from the user's driver, or from its stand-in. */
 export interface DriverCode {
@@ -16,7 +17,7 @@ export interface DriverCode {
   condition(transition: Transition): string;
 }
 
-export const MOST_INT = 32_767;
+export const MAX_INT = 32_767;
 
 /** An interrupt calls a function only if it names one. */
 export function makesCall(transition: Transition): boolean {
@@ -102,7 +103,7 @@ export function stubDriver(used: readonly Transition[]): DriverCode {
     callee: (transition) => names.get(transition) as string,
     argument: (transition, index, value) =>
       String(
-        Number.isInteger(value) && Math.abs(Number(value)) <= MOST_INT
+        Number.isInteger(value) && Math.abs(Number(value)) <= MAX_INT
           ? value
           : transition.arguments[index]?.values.indexOf(value),
       ),

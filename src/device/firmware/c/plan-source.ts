@@ -1,11 +1,12 @@
 import { at, range } from "../../../core/arrays.js";
+import { indent } from "../../../core/indent.js";
 import { extent } from "../../../core/statistics.js";
 import type { CallSite, CallSites, SiteArgument } from "../call-sites.js";
 import { formatPlanId } from "../log/faults.js";
 import type { Image, Program } from "../program.js";
 import { FIRST_CALL_ACTION, StepTable } from "../step-table.js";
-import { type DriverCode, MOST_INT, makesCall } from "./driver-code.js";
-import { comment, flashArray, indent } from "./syntax.js";
+import { type DriverCode, MAX_INT, makesCall } from "./driver-code.js";
+import { comment, flashArray } from "./syntax.js";
 
 /** The statements that fetch an argument before the call is timed, and the expression that the call then takes. */
 function prepareArgument(
@@ -17,7 +18,7 @@ function prepareArgument(
   if (argument.kind === "literal") return [[], spell(argument.value)];
   if (argument.kind === "integer") {
     // The type that the literals would have on the smallest target, so that C++ picks the same overload.
-    const type = argument.values.every((value) => Math.abs(value) <= MOST_INT) ? "int" : "long";
+    const type = argument.values.every((value) => Math.abs(value) <= MAX_INT) ? "int" : "long";
     return [[`${type} ${name} = (${type})wm_integer();`], name];
   }
   const choice = `wm_choice_${index}`;

@@ -1,4 +1,5 @@
 import { range } from "../../../core/arrays.js";
+import { indent } from "../../../core/indent.js";
 import type { Value } from "../../../core/values.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
 
@@ -17,10 +18,6 @@ export function isKeyword(name: string): boolean {
 /** Written out in digits, a number such as 1e20 would be an integer that no type holds. */
 export function expression(value: Value): string {
   return typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : String(value);
-}
-
-export function indent(lines: readonly string[]): string[] {
-  return lines.map((line) => (line === "" ? line : `  ${line}`));
 }
 
 /** A user's text as a comment. Nothing in it can end the comment, open another, or form a trigraph. */

@@ -1,15 +1,11 @@
 import { unique } from "../../../core/arrays.js";
-import type { Warning } from "../../../core/observer.js";
+import type { KnownWarning } from "../../../core/observer.js";
 import { formatCount } from "../../../core/units.js";
 import { formatCall } from "../../automaton/call-text.js";
 import type { BoardEvent, BoardTime } from "../events.js";
-import { type Batch, isCall, type Step } from "../program.js";
+import { type Batch, isCall, type ProgramStep } from "../program.js";
 import { BoardFault } from "./faults.js";
 import type { Announcement, StepMessage } from "./protocol.js";
-
-export type LogWarning = Warning<
-  "lost-log-lines" | "interrupt-timed-out" | "interrupt-already-fired" | "log-restarts" | "log-incomplete"
->;
 
 export interface BatchLog {
   /** On the board's clock. A run whose interrupt timed out is `busy` from there on. */
@@ -35,7 +31,7 @@ function timeOf({ startTicks, lengthTicks }: StepMessage, clock: Clock, overhead
   };
 }
 
-function eventOf(step: Step, line: StepMessage | undefined, clock: Clock): BoardEvent {
+function eventOf(step: ProgramStep, line: StepMessage | undefined, clock: Clock): BoardEvent {
   const time = line && { time: timeOf(line, clock, isCall(step) ? clock.overheadTicks : 0) };
   if (!isCall(step)) return { kind: step.kind === "flush" ? "busy" : step.kind, ...time };
   const returned = line?.returned === undefined ? undefined : { returned: line.returned };
@@ -54,7 +50,10 @@ function checkOrder(lines: ReadonlyArray<StepMessage | undefined>): void {
 }
 
 /** The steps of a failed run, from the interrupt that did not come up to the next reset, by their first index. */
-function failedStretches(steps: readonly Step[], lines: ReadonlyArray<StepMessage | undefined>): Map<number, number> {
+function failedStretches(
+  steps: readonly ProgramStep[],
+  lines: ReadonlyArray<StepMessage | undefined>,
+): Map<number, number> {
   const stretches = new Map<number, number>();
   for (let index = 0; index < steps.length; index++) {
     if (!lines[index]?.failure) continue;
@@ -96,8 +95,8 @@ export function batchEvents({ steps }: Batch, lines: ReadonlyArray<StepMessage |
   return log;
 }
 
-export function warningsOf({ lostLines, timedOut, skippedCalls, alreadyFired }: BatchLog): LogWarning[] {
-  const warnings: LogWarning[] = [];
+export function warningsOf({ lostLines, timedOut, skippedCalls, alreadyFired }: BatchLog): KnownWarning[] {
+  const warnings: KnownWarning[] = [];
   if (lostLines > 0) {
     warnings.push({
       code: "lost-log-lines",

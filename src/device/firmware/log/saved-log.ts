@@ -1,12 +1,12 @@
 import { groupBy } from "../../../core/arrays.js";
 import { atPlace, WattomataError } from "../../../core/errors.js";
-import type { Observer } from "../../../core/observer.js";
+import type { KnownWarning, Observer } from "../../../core/observer.js";
 import { sum } from "../../../core/statistics.js";
 import { encodingOf } from "../../../core/text.js";
 import { formatCount } from "../../../core/units.js";
 import type { BoardEvent } from "../events.js";
 import type { Program } from "../program.js";
-import { type BatchLog, batchEvents, type LogWarning, warningsOf } from "./batch-events.js";
+import { type BatchLog, batchEvents, warningsOf } from "./batch-events.js";
 import { formatPlanId } from "./faults.js";
 import { type Announcement, type BoardMessage, messageDecoder, type StepMessage } from "./protocol.js";
 
@@ -69,7 +69,11 @@ function joined(logs: readonly BatchLog[]): BatchLog {
   };
 }
 
-function decodeMessages(program: Program, messages: BoardMessage[], warn: (warning: LogWarning) => void): BoardEvent[] {
+function decodeMessages(
+  program: Program,
+  messages: BoardMessage[],
+  warn: (warning: KnownWarning) => void,
+): BoardEvent[] {
   const passes = passesOf(messages);
   const longest = passes.reduce((best, pass) => (pass.length >= best.length ? pass : best), []);
   const clock = longest.find(isAnnouncement) ?? messages.find(isAnnouncement);
@@ -104,6 +108,6 @@ function decodeMessages(program: Program, messages: BoardMessage[], warn: (warni
 
 /** The events of a log that a terminal saved while the firmware ran by itself. `file` names it in messages. */
 export function decodeSavedLog(program: Program, bytes: Uint8Array, file: string, observer: Observer): BoardEvent[] {
-  const warn = (warning: LogWarning): void => observer.warn({ ...warning, place: { file } });
+  const warn = (warning: KnownWarning): void => observer.warn({ ...warning, place: { file } });
   return atPlace({ file }, () => decodeMessages(program, ownMessages(program, messagesIn(bytes, file)), warn));
 }

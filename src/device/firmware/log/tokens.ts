@@ -1,14 +1,14 @@
 import { randomInt } from "node:crypto";
 
-const MOST_TOKEN = 0xffff;
+const MAX_TOKEN = 0xffff;
 
 /** The tokens of a host's commands. They start anywhere, so that an answer to an earlier, killed host is not taken for ours. */
 export class Tokens {
   /** That of the last command. */
-  current = randomInt(MOST_TOKEN);
+  current = randomInt(MAX_TOKEN);
 
   next(): number {
-    this.current = (this.current % MOST_TOKEN) + 1;
+    this.current = (this.current % MAX_TOKEN) + 1;
     return this.current;
   }
 }

@@ -5,7 +5,7 @@ import {
   type UsbSerialPort,
 } from "../../../../drivers/transports/serial-list.js";
 import { listUsbDevices, usbIdOf } from "../../../../drivers/transports/usb.js";
-import { type Finding, findingOfError } from "./finding.js";
+import { type Diagnosis, findingOfError } from "./finding.js";
 import { identifySerialPort, identifyUsbMeter } from "./known-devices.js";
 import {
   accessStep,
@@ -17,7 +17,7 @@ import {
   udevStep,
 } from "./linux.js";
 
-const NOTHING_FOUND: Finding = {
+const NOTHING_FOUND: Diagnosis = {
   status: "note",
   subject: "devices",
   text: "no meter and no USB serial port was found",
@@ -25,10 +25,10 @@ const NOTHING_FOUND: Finding = {
 };
 
 /** Whether the packages with native code load. Each matters only to some meters, so a missing one is a note. */
-export function checkModules(): Promise<Finding[]> {
-  const check = (name: string, purpose: string, load: () => Promise<unknown>): Promise<Finding> =>
+export function checkModules(): Promise<Diagnosis[]> {
+  const check = (name: string, purpose: string, load: () => Promise<unknown>): Promise<Diagnosis> =>
     loadNative(name, load).then(
-      (): Finding => ({ status: "ok", subject: name, text: `loads, for ${purpose}` }),
+      (): Diagnosis => ({ status: "ok", subject: name, text: `loads, for ${purpose}` }),
       (error: unknown) => findingOfError(name, error, "note"),
     );
   return Promise.all([
@@ -37,10 +37,10 @@ export function checkModules(): Promise<Finding[]> {
   ]);
 }
 
-async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Linux): Promise<Finding> {
+async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Linux): Promise<Diagnosis> {
   const { text, isMeter } = identifySerialPort(port);
   const subject = port.path;
-  const problem = (cause: string, nextStep: string): Finding => ({
+  const problem = (cause: string, nextStep: string): Diagnosis => ({
     status: "problem",
     subject,
     text: `${text}: ${cause}`,
@@ -62,7 +62,7 @@ async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Li
   };
 }
 
-async function examineUsb({ id, serialNumber, node }: UsbDevice, linux?: Linux): Promise<Finding[]> {
+async function examineUsb({ id, serialNumber, node }: UsbDevice, linux?: Linux): Promise<Diagnosis[]> {
   const identity = identifyUsbMeter(id);
   if (!identity) return [];
   const { text, obstacle } = identity;
@@ -77,7 +77,7 @@ async function otherUsbDevices(): Promise<UsbDevice[]> {
 }
 
 /** The meters and boards on USB. None of them is opened. Permissions are explained on `linux` only. */
-export async function findDevices(linux?: Linux): Promise<Finding[]> {
+export async function findDevices(linux?: Linux): Promise<Diagnosis[]> {
   // `checkModules` reports a package that does not load.
   const ports = await (linux ? listLinuxSerialPorts(linux.root) : listSerialPorts().catch(() => []));
   const devices = await (linux ? linuxUsbDevices(linux) : otherUsbDevices().catch(() => []));

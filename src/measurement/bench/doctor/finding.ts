@@ -1,7 +1,7 @@
 import { WattomataError } from "../../../core/errors.js";
 
 /** One line of the doctor's report. A `note` needs no action unless it concerns what the user wants to use. */
-export interface Finding {
+export interface Diagnosis {
   status: "ok" | "note" | "problem";
   subject: string;
   text: string;
@@ -9,7 +9,7 @@ export interface Finding {
 }
 
 /** An error of ours as a finding. Any other is a fault of the program, and is thrown on. */
-export function findingOfError(subject: string, error: unknown, status: Finding["status"] = "problem"): Finding {
+export function findingOfError(subject: string, error: unknown, status: Diagnosis["status"] = "problem"): Diagnosis {
   if (!(error instanceof WattomataError)) throw error;
   const { place, reason, nextStep } = error;
   return { status, subject, text: place ? `${place.file}: ${reason}` : reason, nextStep };

@@ -1,6 +1,6 @@
 import { WattomataError } from "../../../core/errors.js";
 import type { BoardLine } from "../board-line.js";
-import type { Finding } from "./finding.js";
+import type { Diagnosis } from "./finding.js";
 import { ANSWER_S, type Probe } from "./probe.js";
 
 const EDGES_TO_SEE = 6;
@@ -8,15 +8,20 @@ const IDLE_S = 0.5;
 /** The meter's samples reach us later than the board's lines. */
 const LAG_S = 0.5;
 const BATCH_LIMIT_S = 60;
-const MOST_BATCHES = 10_000;
+const MAX_BATCHES = 10_000;
 const WIRING =
   "Check the wire, the common ground, and on a PPK2 that the logic port's VCC is tied to the board's supply.";
 
-const problem = (text: string, nextStep: string): Finding => ({ status: "problem", subject: "marker", text, nextStep });
+const problem = (text: string, nextStep: string): Diagnosis => ({
+  status: "problem",
+  subject: "marker",
+  text,
+  nextStep,
+});
 
 /** Starts the first batch that the board's image holds. It answers a request for any other with its identity. */
 async function startBatch(line: BoardLine): Promise<void> {
-  for (let batch = 1; batch <= MOST_BATCHES; batch++) {
+  for (let batch = 1; batch <= MAX_BATCHES; batch++) {
     await line.ask(batch);
     await line.listenFor(ANSWER_S, () => line.answer !== undefined);
     if (!line.answer) break;
@@ -31,7 +36,7 @@ export async function testMarker(
   line: BoardLine,
   marker: string,
   channels: readonly string[],
-): Promise<Finding> {
+): Promise<Diagnosis> {
   const bit = channels.indexOf(marker);
   await line.listenFor(LAG_S);
   const idle = await probe.observe(IDLE_S);

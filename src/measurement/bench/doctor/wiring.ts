@@ -3,13 +3,13 @@ import type { Meter } from "../../../../drivers/meter.js";
 import { formatQuantity } from "../../../core/units.js";
 import type { TraceHeader } from "../../trace/types.js";
 import { BoardLine } from "../board-line.js";
-import { type Finding, findingOfError } from "./finding.js";
+import { type Diagnosis, findingOfError } from "./finding.js";
 import { testMarker } from "./marker.js";
 import { ANSWER_S, Probe } from "./probe.js";
 
 const LEVEL_S = 1;
 /** In amperes or watts. No board that listens to its serial port draws less. */
-const LEAST_LEVEL = 2e-7;
+const MIN_LEVEL = 2e-7;
 
 /** The parts of a bench that can be tested. */
 export interface Wiring {
@@ -18,25 +18,28 @@ export interface Wiring {
   marker?: string;
 }
 
-async function testMeter(probe: Probe, { source, quantity }: TraceHeader): Promise<Finding> {
+async function testMeter(probe: Probe, { source, quantity }: TraceHeader): Promise<Diagnosis> {
   const { mean } = (await probe.observe(LEVEL_S)).level;
   const text = `${source} reads ${formatQuantity(mean, quantity === "current" ? "A" : "W")}`;
-  if (mean >= LEAST_LEVEL) return { status: "ok", subject: "meter", text };
+  if (mean >= MIN_LEVEL) return { status: "ok", subject: "meter", text };
   const nextStep =
-    mean < -LEAST_LEVEL * 10
+    mean < -MIN_LEVEL * 10
       ? "Swap its two leads, and check that nothing else feeds the load."
       : "Check that the load is supplied through the meter, and through nothing else.";
   return { status: "problem", subject: "meter", text, nextStep };
 }
 
-async function testBoard(line: BoardLine): Promise<Finding> {
+async function testBoard(line: BoardLine): Promise<Diagnosis> {
   const { timerRate_Hz } = await line.identify(ANSWER_S);
   const text = `${line.link.name} runs the harness, with a timer of ${formatQuantity(timerRate_Hz, "Hz")}`;
   return { status: "ok", subject: "board", text };
 }
 
 /** Tests the meter, the board and the marker wire in turn, and ends at one that fails to answer. It flashes nothing. */
-export async function* testWiring({ meter, connectBoard, marker }: Wiring, stop: AbortSignal): AsyncGenerator<Finding> {
+export async function* testWiring(
+  { meter, connectBoard, marker }: Wiring,
+  stop: AbortSignal,
+): AsyncGenerator<Diagnosis> {
   let subject = "meter";
   let link: Link | undefined;
   try {

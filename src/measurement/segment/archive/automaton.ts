@@ -6,7 +6,7 @@ import type { Value } from "../../../core/values.js";
 import { parseAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { argumentOfJson, valueOfJson } from "./log/elements.js";
-import type { Edge, Pta, Visit } from "./types.js";
+import type { ArchiveCall, ArchiveTransition, Pta } from "./types.js";
 
 export const ptaSchema = z.object({
   parameters: z.array(z.string()),
@@ -27,16 +27,17 @@ export const ptaSchema = z.object({
 });
 
 /** An edge, with the calls that the benchmark made along it. */
-interface UsedEdge extends Edge {
-  visits: Visit[];
+interface UsedEdge extends ArchiveTransition {
+  visits: ArchiveCall[];
 }
 
-const arity = (edge: Edge): number => edge.arguments?.length ?? 0;
-const leaves = ({ origin, destination }: Edge): boolean => origin !== destination;
+const arity = (edge: ArchiveTransition): number => edge.arguments?.length ?? 0;
+const leaves = ({ origin, destination }: ArchiveTransition): boolean => origin !== destination;
 
 /** The walks say what happened, so an edge that only they show is added. The edges that were used come first. */
-function usedEdges({ transitions }: Pta, visits: readonly Visit[]): UsedEdge[] {
-  const keyOf = ({ name, origin, destination }: Edge): string => JSON.stringify([name, origin, destination]);
+function usedEdges({ transitions }: Pta, visits: readonly ArchiveCall[]): UsedEdge[] {
+  const keyOf = ({ name, origin, destination }: ArchiveTransition): string =>
+    JSON.stringify([name, origin, destination]);
   const walked = groupBy(visits, (visit) => keyOf(visit) + visit.args.length);
   const used = [...walked.values()].map((along): UsedEdge => {
     const { name, origin, destination, args } = at(along, 0);
@@ -50,7 +51,7 @@ function usedEdges({ transitions }: Pta, visits: readonly Visit[]): UsedEdge[] {
 
 /** A call of ours has one destination besides its loops. Edges of one name that do not fit are `name_2` and so on. */
 function callsOf(edges: readonly UsedEdge[]): Map<string, UsedEdge[]> {
-  const fits = (edge: Edge, other: Edge): boolean =>
+  const fits = (edge: ArchiveTransition, other: ArchiveTransition): boolean =>
     edge.name === other.name &&
     arity(edge) === arity(other) &&
     edge.origin !== other.origin &&
@@ -116,9 +117,9 @@ function normalisations(edges: readonly UsedEdge[]): JsonObject {
 /** It goes through the text of a `.dfa`, so that it is checked and can be stored like any other. */
 export function automatonOf(
   pta: Pta,
-  visits: readonly Visit[],
+  visits: readonly ArchiveCall[],
   file: string,
-): { automaton: Automaton; callNames: Map<Visit, string> } {
+): { automaton: Automaton; callNames: Map<ArchiveCall, string> } {
   const edges = usedEdges(pta, visits);
   const calls = [...callsOf(edges)];
   const dfa = {

@@ -4,8 +4,8 @@ import { at, range } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { checkShape } from "../../../core/json.js";
 import type { BoardTime } from "../../../device/firmware/events.js";
-import type { Timeline } from "./timeline.js";
-import type { Part } from "./types.js";
+import type { RepetitionTimeline } from "./timeline.js";
+import type { FirmwareImage } from "./types.js";
 
 const PULSE_S = 1;
 const PAUSE_S = 0.25;
@@ -22,7 +22,7 @@ export function storedDuration(list: ReadonlyArray<number | undefined>, repetiti
 }
 
 /** By the board's timer, from the end of the first pulse. The pulses' lengths are only nominal. */
-export function timerTimeline({ visits, startOffsets_s }: Part, repetition: number): Timeline {
+export function timerTimeline({ visits, startOffsets_s }: FirmwareImage, repetition: number): RepetitionTimeline {
   let now_s = startOffsets_s[repetition] ?? PAUSE_S;
   const calls = visits.map(({ name, destination, durations_s, stays_s }, index): BoardTime => {
     const time = { start_s: now_s, end_s: now_s + storedDuration(durations_s, repetition, name) };
@@ -39,7 +39,7 @@ export function timerTimeline({ visits, startOffsets_s }: Part, repetition: numb
  * By a logic analyser's edges. Stray ones at either end are skipped by finding three pulses around the right number of
  * edges, and not by long pauses, which a state may make too.
  */
-export function logicTimeline(json: unknown, callCount: number): Timeline {
+export function logicTimeline(json: unknown, callCount: number): RepetitionTimeline {
   const { timestamps: edges } = checkShape(
     z.object({ timestamps: z.array(z.number()) }),
     json,

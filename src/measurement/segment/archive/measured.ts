@@ -1,21 +1,23 @@
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
-import type { Observer } from "../../../core/observer.js";
+import type { KnownWarning, Observer } from "../../../core/observer.js";
 import { openTrace } from "../../trace/open.js";
 import type { Trace } from "../../trace/types.js";
 import { barcodeTimeline } from "./barcode/timeline.js";
 import { logicTimeline, storedDuration, timerTimeline } from "./led-pulses.js";
 import type { Members } from "./members.js";
 import { readMimosa, TRIGGER_CHANNEL, TRIGGER_PADDING_S } from "./mimosa/recording.js";
-import type { Timeline } from "./timeline.js";
-import type { ArchiveWarning, Benchmark, Part, Repetition } from "./types.js";
+import type { RepetitionTimeline } from "./timeline.js";
+import type { Benchmark, FirmwareImage, Repetition } from "./types.js";
 
 /** What was measured in one repetition, and when its calls were made. */
-export type Measured = Pick<Repetition, "trace" | "marker" | "onMeterClock" | "padding_s"> & { timeline: Timeline };
+export type MeasuredRepetition = Pick<Repetition, "trace" | "marker" | "onMeterClock" | "padding_s"> & {
+  timeline: RepetitionTimeline;
+};
 
-export interface Run {
+export interface ArchiveRun {
   benchmark: Benchmark;
-  part: Part;
+  part: FirmwareImage;
   /** From 0. Lists in the archive go by it, whether or not the repetitions before it are valid. */
   repetition: number;
 }
@@ -23,7 +25,7 @@ export interface Run {
 const ON_BOARD_CLOCK = { onMeterClock: false, padding_s: 0 };
 
 /** Without a meter only the calls' durations are known, so the calls are laid end to end. */
-export function measuredWithoutMeter({ part, repetition }: Run): Measured {
+export function measuredWithoutMeter({ part, repetition }: ArchiveRun): MeasuredRepetition {
   let end_s = 0;
   const calls = part.visits.map(({ name, durations_s }) => {
     const start_s = end_s;
@@ -34,7 +36,12 @@ export function measuredWithoutMeter({ part, repetition }: Run): Measured {
 }
 
 /** The board's timer stands in for a logic analyser's log that is missing or has lost edges. */
-function analyserTimeline({ part, repetition }: Run, members: Members, file: string, observer: Observer): Timeline {
+function analyserTimeline(
+  { part, repetition }: ArchiveRun,
+  members: Members,
+  file: string,
+  observer: Observer,
+): RepetitionTimeline {
   try {
     const log = members.json(part.files[repetition]?.find((name) => name.endsWith(".json")) ?? "");
     if (log === undefined) throw new WattomataError("the logic analyser's log is missing");
@@ -42,7 +49,7 @@ function analyserTimeline({ part, repetition }: Run, members: Members, file: str
   } catch (error) {
     if (!(error instanceof WattomataError) || part.visits.some(({ stays_s }) => stays_s.length === 0)) throw error;
     const message = `${error.reason}; the board's timer places the calls instead`;
-    const warning: ArchiveWarning = {
+    const warning: KnownWarning = {
       code: "logic-log-unusable",
       message,
       place: { file },
@@ -54,17 +61,22 @@ function analyserTimeline({ part, repetition }: Run, members: Members, file: str
 }
 
 /** dfatool measures the first slot of a Keysight supply, at the benchmark's own voltage. */
-function openRecorded(source: ByteSource, name: string, { voltage_V }: Part, observer: Observer): Promise<Trace> {
+function openRecorded(
+  source: ByteSource,
+  name: string,
+  { voltage_V }: FirmwareImage,
+  observer: Observer,
+): Promise<Trace> {
   return openTrace(source, name.includes(".dlog") ? { voltage_V, columns: new Map([["slot1", "A"]]) } : {}, observer);
 }
 
 /** It throws if the repetition is invalid. */
 export async function measuredByMeter(
-  run: Run,
+  run: ArchiveRun,
   { name, source }: { name: string; source: ByteSource },
   members: Members,
   observer: Observer,
-): Promise<Measured> {
+): Promise<MeasuredRepetition> {
   const { benchmark, part, repetition } = run;
   if (benchmark.method === "MIMOSA trigger") {
     const { voltage_V, shunt_Ohm, visits } = part;

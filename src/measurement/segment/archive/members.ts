@@ -14,7 +14,7 @@ export interface Members {
 }
 
 /** Recordings up to this size in all are kept from the first reading, which saves unpacking the tar again. */
-const MOST_KEPT_BYTES = 200e6;
+const MAX_KEPT_BYTES = 200e6;
 
 /** Names in a tar have slashes on every system. */
 export const bareName = (name: string): string => posix.basename(name);
@@ -23,7 +23,7 @@ export const isRecording = (name: string): boolean => /\.(?:etlog|dlog|mim)\b/.t
 /** macOS packs a `._` file beside each file, and dfatool keeps derived results in `cache`. */
 const isClutter = (name: string): boolean => /(?:^|\/)(?:\._|cache\/)/.test(name);
 
-export async function readMembers(tar: ByteSource, mostKeptBytes: number = MOST_KEPT_BYTES): Promise<Members> {
+export async function readMembers(tar: ByteSource, mostKeptBytes: number = MAX_KEPT_BYTES): Promise<Members> {
   const kept = new Map<string, Buffer | undefined>();
   let keptBytes = 0;
   const wanted = (name: string, size: number): boolean => {

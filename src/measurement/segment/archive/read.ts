@@ -2,24 +2,25 @@ import { at, range } from "../../../core/arrays.js";
 import { readAll } from "../../../core/byte-source.js";
 import { atPlace, WattomataError } from "../../../core/errors.js";
 import { parseJson } from "../../../core/json.js";
+import type { KnownWarning } from "../../../core/observer.js";
 import { type Observer, silent } from "../../../core/observer.js";
 import { decodeText } from "../../../core/text.js";
-import { type Input, isTar, isText, openInput } from "../../trace/input.js";
+import { isTar, isText, openInput, type TraceInput } from "../../trace/input.js";
 import { automatonOf } from "./automaton.js";
 import { resolveParameters } from "./log/parameters.js";
 import { benchmarkOfPtalog } from "./log/ptalog.js";
 import { benchmarkOfVersion0 } from "./log/version0.js";
-import { type Measured, measuredByMeter, measuredWithoutMeter, type Run } from "./measured.js";
+import { type ArchiveRun, type MeasuredRepetition, measuredByMeter, measuredWithoutMeter } from "./measured.js";
 import { isRecording, type Members, readMembers } from "./members.js";
 import { eventsOf } from "./timeline.js";
-import type { Archive, ArchiveWarning, Benchmark, ListedCall, Part, Repetition, Visit } from "./types.js";
+import type { Archive, ArchiveCall, Benchmark, FirmwareImage, ListedCall, Repetition } from "./types.js";
 
 export interface ArchiveOptions {
   /** It replaces the voltage that the archive stores for MIMOSA or for a Keysight supply. */
   voltage_V?: number;
 }
 
-const MOST_JSON_BYTES = 500e6;
+const MAX_JSON_BYTES = 500e6;
 
 /** Makes a warning of an error of ours, since the other repetitions are still good. */
 export function reportInvalid(
@@ -29,7 +30,7 @@ export function reportInvalid(
   observer: Observer,
 ): void {
   if (!(error instanceof WattomataError)) throw error;
-  const warning: ArchiveWarning = {
+  const warning: KnownWarning = {
     code: "repetition-invalid",
     message: `repetition ${which.repetition} of part ${which.part} is left out: ${error.reason}`,
     place: error.place ?? { file },
@@ -38,7 +39,7 @@ export function reportInvalid(
   observer.warn(warning);
 }
 
-async function readBenchmark(input: Input, members: Members | undefined): Promise<Benchmark> {
+async function readBenchmark(input: TraceInput, members: Members | undefined): Promise<Benchmark> {
   const place = { file: input.name };
   const notArchive = (cause: string): WattomataError =>
     new WattomataError(`this is no benchmark of dfatool's: ${cause}`, {
@@ -47,7 +48,7 @@ async function readBenchmark(input: Input, members: Members | undefined): Promis
     });
   if (!members) {
     if (!isText(input)) throw notArchive("it is neither a tar nor JSON");
-    const json = parseJson(decodeText(await readAll(input, MOST_JSON_BYTES), input.name), input.name);
+    const json = parseJson(decodeText(await readAll(input, MAX_JSON_BYTES), input.name), input.name);
     return atPlace(place, () => benchmarkOfPtalog(json, []));
   }
   const recordings = members.names.filter(isRecording);
@@ -60,7 +61,7 @@ async function readBenchmark(input: Input, members: Members | undefined): Promis
   );
 }
 
-function repetitionCount({ method }: Benchmark, { files, visits }: Part): number {
+function repetitionCount({ method }: Benchmark, { files, visits }: FirmwareImage): number {
   if (visits.length === 0) return 0;
   return method === "none"
     ? visits.reduce((most, { durations_s }) => Math.max(most, durations_s.length), 0)
@@ -72,7 +73,7 @@ async function* measurements(
   benchmark: Benchmark,
   members: Members | undefined,
   observer: Observer,
-): AsyncGenerator<[Run, () => Promise<Measured>]> {
+): AsyncGenerator<[ArchiveRun, () => Promise<MeasuredRepetition>]> {
   const waiting = new Set(
     benchmark.parts.flatMap((part) =>
       range(repetitionCount(benchmark, part)).map((repetition) => ({ benchmark, part, repetition })),
@@ -98,7 +99,7 @@ async function* repetitionsOf(
   file: string,
   benchmark: Benchmark,
   members: Members | undefined,
-  callNames: ReadonlyMap<Visit, string>,
+  callNames: ReadonlyMap<ArchiveCall, string>,
   observer: Observer,
 ): AsyncGenerator<Repetition> {
   const lost = new Set<string>();
@@ -117,7 +118,7 @@ async function* repetitionsOf(
     yield { ...which, events, listed: new Map(listed), ...recorded };
   }
   if (lost.size === 0) return;
-  const warning: ArchiveWarning = {
+  const warning: KnownWarning = {
     code: "return-values-wrong",
     message: `dfatool stored cycle counts in place of return values, so ${[...lost].join(", ")} is unset where the board's report does not give it`,
     place: { file },

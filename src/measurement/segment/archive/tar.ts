@@ -3,14 +3,14 @@ import { createTarDecoder } from "modern-tar";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { messageOf, WattomataError } from "../../../core/errors.js";
 
-export interface Member {
+export interface TarMember {
   name: string;
   /** Missing if it was not wanted. */
   bytes?: Buffer;
 }
 
-const MOST_MEMBER_BYTES = 1e9;
-const MOST_MEMBERS = 100_000;
+const MAX_MEMBER_BYTES = 1e9;
+const MAX_MEMBERS = 100_000;
 
 async function contentOf(body: AsyncIterable<Uint8Array>, size: number): Promise<Buffer> {
   const bytes = Buffer.allocUnsafeSlow(size);
@@ -27,7 +27,7 @@ async function contentOf(body: AsyncIterable<Uint8Array>, size: number): Promise
 export async function* tarMembers(
   source: ByteSource,
   wanted: (name: string, size: number) => boolean,
-): AsyncGenerator<Member> {
+): AsyncGenerator<TarMember> {
   const place = { file: source.name };
   const entries = Readable.toWeb(Readable.from(source.read(), { highWaterMark: 1 })).pipeThrough(
     createTarDecoder({ strict: true }),
@@ -36,7 +36,7 @@ export async function* tarMembers(
   try {
     for await (const { header, body } of entries) {
       const { name, size, type } = header;
-      if (size > MOST_MEMBER_BYTES || ++count > MOST_MEMBERS) {
+      if (size > MAX_MEMBER_BYTES || ++count > MAX_MEMBERS) {
         throw new WattomataError(`${name} is beyond the limits of 1 GB a member and 100,000 members`, {
           place,
           nextStep: "Split the benchmark.",

@@ -1,10 +1,10 @@
 import { at, groupBy } from "../../../core/arrays.js";
 import { extent, median } from "../../../core/statistics.js";
 import type { BoardEvent, BoardTime } from "../../../device/firmware/events.js";
-import type { Visit } from "./types.js";
+import type { ArchiveCall } from "./types.js";
 
 /** When things happened in one repetition, all on one clock. */
-export interface Timeline {
+export interface RepetitionTimeline {
   /** One for each visit. */
   calls: BoardTime[];
   /** When the last stay is over. */
@@ -30,7 +30,11 @@ const LEAD_S = 0.01;
  * For each stay that holds the board's report, how long it is quiet before that. A call may have a delay of its own,
  * which is not stored, so the other stays after the same call are asked first.
  */
-function quietTimes(visits: readonly Visit[], { calls, end_s, announcements }: Timeline, sleep_s = 0): number[] {
+function quietTimes(
+  visits: readonly ArchiveCall[],
+  { calls, end_s, announcements }: RepetitionTimeline,
+  sleep_s = 0,
+): number[] {
   const stays = visits.map((visit, index) => {
     const next_s = (announcements ?? calls)[index + 1]?.start_s ?? end_s;
     return {
@@ -57,9 +61,9 @@ function quietTimes(visits: readonly Visit[], { calls, end_s, announcements }: T
 
 /** The log that our own harness would have written. `numbers` gives each visit's event number. */
 export function eventsOf(
-  visits: readonly Visit[],
-  callNames: ReadonlyMap<Visit, string>,
-  timeline: Timeline,
+  visits: readonly ArchiveCall[],
+  callNames: ReadonlyMap<ArchiveCall, string>,
+  timeline: RepetitionTimeline,
   sleep_s: number | undefined,
 ): { events: BoardEvent[]; numbers: number[] } {
   const { calls, end_s, pulses, announcements } = timeline;

@@ -1,16 +1,13 @@
-import type { Warning } from "../../../core/observer.js";
 import type { Configuration, Value } from "../../../core/values.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import type { BoardEvent } from "../../../device/firmware/events.js";
 import type { Trace } from "../../trace/types.js";
 
-export type ArchiveWarning = Warning<"repetition-invalid" | "return-values-wrong" | "logic-log-unusable">;
-
 /** Parameters as dfatool lists them: a value, null, or a list with one for each repetition. */
 export type Listed = ReadonlyMap<string, unknown>;
 
 /** One call of a benchmark and the state that it leads to. Lists have one entry for each repetition. */
-export interface Visit {
+export interface ArchiveCall {
   /** As dfatool names it. */
   name: string;
   args: Value[];
@@ -33,8 +30,8 @@ export interface Visit {
 }
 
 /** One firmware image. */
-export interface Part {
-  visits: Visit[];
+export interface FirmwareImage {
+  visits: ArchiveCall[];
   /** For each repetition, the names of its members. */
   files: string[][];
   /** For each repetition, from the end of the first LED pulse to the first call. */
@@ -45,7 +42,7 @@ export interface Part {
 }
 
 /** A transition as dfatool stores it: one for each pair of states. */
-export interface Edge {
+export interface ArchiveTransition {
   name: string;
   origin: string;
   destination: string;
@@ -61,7 +58,7 @@ export interface Edge {
 export interface Pta {
   parameters: string[];
   initial_param_values?: unknown[] | null;
-  transitions: Edge[];
+  transitions: ArchiveTransition[];
 }
 
 export type SyncMethod = "timer" | "logic analyser" | "barcode" | "MIMOSA trigger" | "none";
@@ -71,7 +68,7 @@ export interface Benchmark {
   /** The planned stay in each state. */
   sleep_s?: number;
   pta: Pta;
-  parts: Part[];
+  parts: FirmwareImage[];
 }
 
 /** What an archive says about a call beyond what its event can hold. */

@@ -1,6 +1,5 @@
-import { at, groupBy } from "../../../core/arrays.js";
-import { median, robustDeviation } from "../../../core/statistics.js";
-import { thinned, weightedMedian } from "../sorted.js";
+import { at, groupBy, thinned } from "../../../core/arrays.js";
+import { median, robustDeviation, weightedMedian } from "../../../core/statistics.js";
 import { type Anchor, ClockMap } from "./map.js";
 
 /** An anchor as it was measured. Those of one family may share a bias, such as a load that starts late in its call. */
@@ -21,10 +20,10 @@ export interface ClockFit {
 const ROUNDS = 8;
 const OUTLIER = 5;
 /** Fewer fixes than this do not show their family's bias or scatter. */
-const LEAST_IN_FAMILY = 8;
-const MOST_IN_STATISTIC = 2000;
+const MIN_IN_FAMILY = 8;
+const MAX_IN_STATISTIC = 2000;
 /** No clock is read more closely than this. */
-const LEAST_VARIANCE = 1e-7 ** 2;
+const MIN_VARIANCE = 1e-7 ** 2;
 
 interface Member {
   measured: Fix;
@@ -42,7 +41,7 @@ interface Family {
 }
 
 function describeFamily(members: Member[]): Family {
-  const sample = thinned(members, MOST_IN_STATISTIC);
+  const sample = thinned(members, MAX_IN_STATISTIC);
   const residuals = sample.map(({ residual_s }) => residual_s);
   const explained = median(sample.map(({ measured, mapVariance }) => measured.variance + mapVariance));
   const bias_s = median(residuals);
@@ -55,16 +54,16 @@ function describeFamily(members: Member[]): Family {
 /** Returns the least scatter of a family. */
 function correctFamilies(members: Member[]): number {
   const groups = [...groupBy(members, ({ measured }) => measured.family).values()];
-  const large = groups.filter(({ length }) => length >= LEAST_IN_FAMILY).map(describeFamily);
+  const large = groups.filter(({ length }) => length >= MIN_IN_FAMILY).map(describeFamily);
   const precision = ({ members, scatter }: Family): number =>
     Math.sqrt(members.length / (scatter + median(thinned(members, 99).map(({ measured }) => measured.variance))));
   const zero_s = weightedMedian(large.map((family) => ({ value: family.bias_s, weight: precision(family) }))) ?? 0;
-  const rest = groups.filter(({ length }) => length < LEAST_IN_FAMILY).flat();
+  const rest = groups.filter(({ length }) => length < MIN_IN_FAMILY).flat();
   const families = rest.length > 0 ? [...large, { ...describeFamily(rest), bias_s: zero_s }] : large;
   for (const { members, bias_s, scatter } of families) {
     for (const { measured, current } of members) {
       current.meter_s = measured.meter_s - (bias_s - zero_s);
-      current.variance = measured.variance + scatter + LEAST_VARIANCE;
+      current.variance = measured.variance + scatter + MIN_VARIANCE;
     }
   }
   return Math.min(...(large.length > 0 ? large : families).map(({ scatter }) => scatter));
@@ -79,14 +78,14 @@ export function fitClock(fixes: readonly Fix[]): ClockFit {
   const members = fixes
     .toSorted((a, b) => a.board_s - b.board_s)
     .map((measured): Member => {
-      const current = { ...measured, variance: measured.variance + LEAST_VARIANCE };
+      const current = { ...measured, variance: measured.variance + MIN_VARIANCE };
       return { measured, current, residual_s: 0, mapVariance: 0 };
     });
   let [kept, scatter] = [members, 0];
   for (let round = 0; ; round++) {
     const used = kept.map(({ current }) => current);
     const map = new ClockMap(used);
-    if (round === ROUNDS || members.length < LEAST_IN_FAMILY) return { map, used, scatter };
+    if (round === ROUNDS || members.length < MIN_IN_FAMILY) return { map, used, scatter };
     let place = 0;
     for (const member of members) {
       const { meter_s, variance } = kept[place] === member ? map.without(place++) : map.at(member.measured.board_s);

@@ -1,5 +1,4 @@
-import { at } from "../../../core/arrays.js";
-import { firstWhere } from "../sorted.js";
+import { at, firstWhere } from "../../../core/arrays.js";
 import { ClockFilter } from "./filter.js";
 
 /** One moment on both clocks. */
@@ -9,7 +8,7 @@ export interface Anchor {
   variance: number;
 }
 
-export interface Estimate {
+export interface TimeEstimate {
   meter_s: number;
   variance: number;
 }
@@ -17,10 +16,10 @@ export interface Estimate {
 /** From a crystal's steadiness to more than any oscillator's wander, in variance of the rate a second. */
 const WANDERS = Array.from({ length: 15 }, (_, index) => 10 ** (index - 18));
 /** An anchor that misses by more standard deviations than this pulls no harder than one that misses by this many. */
-const MOST_PULL = 4;
+const MAX_PULL = 4;
 /** Of the wanders that are within this many nats of the likeliest, the largest is taken, to be safe. */
 const AS_LIKELY = 1;
-const MOST_ANCHORS_TRIED = 20_000;
+const MAX_ANCHORS_TRIED = 20_000;
 /** The numbers that make up a filter's state. */
 const FIELDS = 5;
 
@@ -33,7 +32,7 @@ function runFilter(anchors: readonly Anchor[], filter: ClockFilter, states?: Flo
     else {
       filter.moveTo(board_s);
       const miss_s = meter_s - filter.meter_s;
-      const spread = Math.max(filter.timeVariance + variance, (miss_s / MOST_PULL) ** 2);
+      const spread = Math.max(filter.timeVariance + variance, (miss_s / MAX_PULL) ** 2);
       likelihood -= (Math.log(spread) + (miss_s * miss_s) / spread) / 2;
       filter.correct(miss_s / spread, 1 / spread);
     }
@@ -45,7 +44,7 @@ function runFilter(anchors: readonly Anchor[], filter: ClockFilter, states?: Flo
 }
 
 function likeliestWander(anchors: readonly Anchor[]): number {
-  const tried = anchors.slice(0, MOST_ANCHORS_TRIED);
+  const tried = anchors.slice(0, MAX_ANCHORS_TRIED);
   const likelihoods = WANDERS.map((wander) => runFilter(tried, new ClockFilter(wander)));
   const enough = Math.max(...likelihoods) - AS_LIKELY;
   return at(
@@ -55,7 +54,7 @@ function likeliestWander(anchors: readonly Anchor[]): number {
 }
 
 /** Joins two independent estimates of the time and the rate. */
-function fuse(a: ClockFilter, b: ClockFilter): Estimate {
+function fuse(a: ClockFilter, b: ClockFilter): TimeEstimate {
   // A filter that has seen one anchor knows one direction only, and the excess keeps the sum invertible.
   const times = (a.timeVariance + b.timeVariance) * (1 + 1e-10);
   const rates = (a.rateVariance + b.rateVariance) * (1 + 1e-10);
@@ -90,18 +89,18 @@ export class ClockMap {
     runFilter(anchors.toReversed(), this.backward, this.fromEnd);
   }
 
-  at(board_s: number): Estimate {
+  at(board_s: number): TimeEstimate {
     const after = firstWhere(this.anchors.length, (index) => (this.anchors[index] as Anchor).board_s > board_s);
     return this.between(after - 1, after, board_s);
   }
 
   /** What all the other anchors say about one. */
-  without(index: number): Estimate {
+  without(index: number): TimeEstimate {
     const anchor = at(this.anchors, index);
     return this.anchors.length > 1 ? this.between(index - 1, index + 1, anchor.board_s) : anchor;
   }
 
-  private between(before: number, after: number, board_s: number): Estimate {
+  private between(before: number, after: number, board_s: number): TimeEstimate {
     const { anchors, forward, backward } = this;
     if (before >= 0) this.restore(forward, this.fromStart, before, at(anchors, before), board_s);
     if (after < anchors.length)

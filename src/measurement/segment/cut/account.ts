@@ -1,15 +1,15 @@
 import { at } from "../../../core/arrays.js";
 import type { DropCause } from "../dropped.js";
-import type { Step } from "../replay.js";
+import type { ReplayedEvent } from "../replay.js";
 import { callRow, droppedRow, stateRow, timeoutOf } from "../rows.js";
 import type { DroppedSegment, Segment } from "../types.js";
-import type { Level } from "./levels.js";
+import type { StateLevel } from "./levels.js";
 import type { Flanked, Stay } from "./stays.js";
 
-export interface Ledger {
-  steps: readonly Step[];
+export interface EnergyAccounts {
+  steps: readonly ReplayedEvent[];
   events: readonly Flanked[];
-  levels: ReadonlyMap<Stay, Level>;
+  levels: ReadonlyMap<Stay, StateLevel>;
   /** How finely the meter tells one moment from the next: a sample and the supply's time constant. */
   blur_s: number;
   /** The meter's seconds in one of the board's. */
@@ -22,11 +22,11 @@ export interface Ledger {
 /** A call that touches its neighbour is kept if it is this many times longer than what is in doubt between them. */
 const SEPARABLE = 25;
 
-function levelOf({ levels }: Ledger, stay: Stay): Level {
-  return levels.get(stay) as Level;
+function levelOf({ levels }: EnergyAccounts, stay: Stay): StateLevel {
+  return levels.get(stay) as StateLevel;
 }
 
-function callCause(ledger: Ledger, event: Flanked): DropCause | undefined {
+function callCause(ledger: EnergyAccounts, event: Flanked): DropCause | undefined {
   if (event.cause) return event.cause;
   if (event.step.doubtful) return "rowsMissing";
   for (const stay of [event.before, event.after]) {
@@ -39,7 +39,10 @@ function callCause(ledger: Ledger, event: Flanked): DropCause | undefined {
 }
 
 /** What the log says about a call, on the meter's clock. */
-function timedRow({ steps, rate, latencies, cycleRate_Hz }: Ledger, { step, start_s, end_s }: Flanked): Segment {
+function timedRow(
+  { steps, rate, latencies, cycleRate_Hz }: EnergyAccounts,
+  { step, start_s, end_s }: Flanked,
+): Segment {
   const row = callRow(step, { start_s, duration_s: end_s - start_s });
   const timeout_s = timeoutOf(steps, step.event - 1);
   if (timeout_s !== undefined) row.timeout_s = timeout_s * rate - (latencies.get(step.event) ?? 0);
@@ -47,7 +50,7 @@ function timedRow({ steps, rate, latencies, cycleRate_Hz }: Ledger, { step, star
   return row;
 }
 
-function accountCall(ledger: Ledger, event: Flanked): Array<Segment | DroppedSegment> {
+function accountCall(ledger: EnergyAccounts, event: Flanked): Array<Segment | DroppedSegment> {
   const row = timedRow(ledger, event);
   const cause = callCause(ledger, event);
   if (cause) return [...(cause === "inseparable" ? [row] : []), droppedRow("transition", event.step, cause, row)];
@@ -60,14 +63,14 @@ function accountCall(ledger: Ledger, event: Flanked): Array<Segment | DroppedSeg
 }
 
 /** The stay right after the call. If the harness cuts in at once, it is the stay after that. */
-function stayEnteredBy(ledger: Ledger, index: number): Stay {
+function stayEnteredBy(ledger: EnergyAccounts, index: number): Stay {
   const { after } = at(ledger.events, index);
   const next = ledger.events[index + 1];
   const isCutIn = next?.before === after && (next.step.kind === "busy" || next.step.kind === "pulse");
   return isCutIn && levelOf(ledger, after).power_W === undefined ? stayEnteredBy(ledger, index + 1) : after;
 }
 
-function accountState(ledger: Ledger, index: number): Segment | DroppedSegment {
+function accountState(ledger: EnergyAccounts, index: number): Segment | DroppedSegment {
   const { step } = at(ledger.events, index);
   const stay = stayEnteredBy(ledger, index);
   const extent = { start_s: stay.from_s, duration_s: Math.max(0, stay.to_s - stay.from_s) };
@@ -81,7 +84,7 @@ function accountState(ledger: Ledger, index: number): Segment | DroppedSegment {
 }
 
 /** A row for each call and for the state that it enters, or the reason why there is none. */
-export function account(ledger: Ledger): { segments: Segment[]; dropped: DroppedSegment[] } {
+export function account(ledger: EnergyAccounts): { segments: Segment[]; dropped: DroppedSegment[] } {
   const [segments, dropped]: [Segment[], DroppedSegment[]] = [[], []];
   const file = (row: Segment | DroppedSegment): unknown => ("reason" in row ? dropped.push(row) : segments.push(row));
   let index = 0;

@@ -1,10 +1,10 @@
 import { at, unique } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import type { Aligned } from "../align.js";
-import type { Placed, Recording } from "../placement.js";
-import type { Step, TimedStep } from "../replay.js";
+import type { Placed, SurveyedTrace } from "../placement.js";
+import type { ReplayedEvent, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
-import { account, type Ledger } from "./account.js";
+import { account, type EnergyAccounts } from "./account.js";
 import { warnOfUnresolved } from "./doubts.js";
 import { advanceInterrupts } from "./interrupts.js";
 import { levelsAsSeen, levelsOf } from "./levels.js";
@@ -15,11 +15,11 @@ import { type Flanked, flank, type Stay } from "./stays.js";
 import { findUnlogged } from "./unlogged.js";
 
 export interface CutInput {
-  recording: Recording;
+  recording: SurveyedTrace;
   aligned: Aligned;
-  steps: readonly Step[];
+  steps: readonly ReplayedEvent[];
   /** The steps again, given the events before which the trace shows a call that the log lacks. */
-  replayWith?(unlogged: ReadonlySet<number>): readonly Step[];
+  replayWith?(unlogged: ReadonlySet<number>): readonly ReplayedEvent[];
   /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
   doubtBefore?: ReadonlySet<number>;
   /** Set if nothing is known of the time between the events, which need not be a state. */
@@ -28,7 +28,7 @@ export interface CutInput {
 }
 
 interface Measured {
-  steps: readonly Step[];
+  steps: readonly ReplayedEvent[];
   events: Flanked[];
   stays: Stay[];
   profiles: Profiles;
@@ -36,7 +36,7 @@ interface Measured {
 
 async function measure(
   { recording, aligned, doubtBefore }: CutInput,
-  steps: readonly Step[],
+  steps: readonly ReplayedEvent[],
   observer: Observer,
 ): Promise<Measured> {
   const current = (event: Placed): Placed => {
@@ -50,7 +50,10 @@ async function measure(
 }
 
 /** Shares the trace's energy out between the placed events and the states around them. */
-export async function cut(input: CutInput, observer: Observer): Promise<Segmentation & { steps: readonly Step[] }> {
+export async function cut(
+  input: CutInput,
+  observer: Observer,
+): Promise<Segmentation & { steps: readonly ReplayedEvent[] }> {
   const { recording, aligned, cycleRate_Hz } = input;
   const { lag, alignment } = aligned;
   const first = await measure(input, input.steps, observer);
@@ -58,7 +61,7 @@ export async function cut(input: CutInput, observer: Observer): Promise<Segmenta
   const { steps, events, stays, profiles } =
     unlogged.size > 0 && input.replayWith ? await measure(input, input.replayWith(unlogged), observer) : first;
   const levels = input.asSeen ? levelsAsSeen(stays, profiles, lag) : levelsOf(stays, profiles, lag, observer);
-  const ledger: Ledger = {
+  const ledger: EnergyAccounts = {
     steps,
     events,
     levels,

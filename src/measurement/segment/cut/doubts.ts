@@ -2,12 +2,11 @@ import { groupBy } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import { mean } from "../../../core/statistics.js";
 import { formatPercent } from "../../../core/units.js";
-import { warn } from "../warnings.js";
 import { likeDifferences, type MeasuredCall } from "./measured-calls.js";
 
 /** A mean energy is in doubt if it may be off by more than the first share. A single call may be off by the second. */
-const [MOST_DOUBT, MOST_DOUBT_OF_ONE] = [0.015, 0.1];
-const LEAST_REPEATS = 3;
+const [MAX_DOUBT, MAX_DOUBT_OF_ONE] = [0.015, 0.1];
+const MIN_REPEATS = 3;
 
 function meanSquare(values: readonly number[]): number {
   return mean(values.map((value) => value * value));
@@ -23,7 +22,7 @@ function doubtsOf(calls: readonly MeasuredCall[], lagDoubt_s: number): { slip_J:
     ({ callKey }) => callKey,
     ({ energy_J }) => energy_J,
   );
-  const scatter = differences.length >= LEAST_REPEATS ? meanSquare(differences) / 2 : 0;
+  const scatter = differences.length >= MIN_REPEATS ? meanSquare(differences) / 2 : 0;
   const noise = Math.min(scatter, meanSquare(calls.map(({ noise_J }) => noise_J)));
   const ofMean = (variance: number): number => 2 * Math.sqrt(variance / calls.length);
   return { slip_J: Math.hypot(common_J, ofMean(slips)), noise_J: ofMean(noise) };
@@ -40,7 +39,7 @@ export function warnOfUnresolved(
   for (const [name, calls] of groupBy(judged, ({ step }) => step.name)) {
     const { slip_J, noise_J } = doubtsOf(calls, lagDoubt_s);
     const doubt = Math.hypot(slip_J, noise_J) / Math.abs(mean(calls.map(({ energy_J }) => energy_J)));
-    if (!(doubt > Math.max(MOST_DOUBT, MOST_DOUBT_OF_ONE / Math.sqrt(calls.length)))) continue;
+    if (!(doubt > Math.max(MAX_DOUBT, MAX_DOUBT_OF_ONE / Math.sqrt(calls.length)))) continue;
     const off = `its energy may be off by ${doubt < 1 ? `about ${formatPercent(doubt, 0)}` : "more than itself"}`;
     const [message, nextStep] =
       slip_J > noise_J
@@ -49,6 +48,7 @@ export function warnOfUnresolved(
             `Use a faster meter or less capacitance${hasMarker ? "" : ", or wire the marker"}.`,
           ]
         : [`${name} is too faint for this meter's noise: ${off}`, "Repeat it more often, or use a quieter meter."];
-    warn(observer, "call-unresolved", message, nextStep);
+    const cause = slip_J > noise_J ? "too-short" : "too-faint";
+    observer.warn({ code: "call-unresolved", call: name, cause, message, nextStep });
   }
 }

@@ -1,4 +1,4 @@
-import type { Level } from "./levels.js";
+import type { StateLevel } from "./levels.js";
 import type { Flanked, Stay } from "./stays.js";
 
 /** The state before an interrupt must draw this many times the next, for its end to show in the energy. */
@@ -8,7 +8,10 @@ const CLEAR_DROP = 1.5;
  * A board notices an interrupt late, when the state before it has ended, so the interrupt would seem to give energy
  * back. It is moved to where the energy says that it fired. Returns by how much, for each event that was moved.
  */
-export function advanceInterrupts(events: readonly Flanked[], levels: ReadonlyMap<Stay, Level>): Map<number, number> {
+export function advanceInterrupts(
+  events: readonly Flanked[],
+  levels: ReadonlyMap<Stay, StateLevel>,
+): Map<number, number> {
   const latencies = new Map<number, number>();
   for (const event of events) {
     const [before, after] = [levels.get(event.before), levels.get(event.after)];

@@ -1,17 +1,16 @@
-import { at, groupBy, range } from "../../../core/arrays.js";
+import { at, groupBy, range, thinned } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import { median } from "../../../core/statistics.js";
 import { formatPercent, formatQuantity } from "../../../core/units.js";
 import type { Lag } from "../placement.js";
-import type { Step } from "../replay.js";
-import { thinned } from "../sorted.js";
+import type { ReplayedEvent } from "../replay.js";
 import { warn } from "../warnings.js";
 import { BINS, type Mark, type Profiles, SETTLING_DECAYS } from "./profiles.js";
 import { type Settling, settlingOf } from "./settling.js";
 import type { Stay } from "./stays.js";
 
 /** What a stay accounts for. The energy before `opening` and after `closing` belongs to the events around it. */
-export interface Level {
+export interface StateLevel {
   opening_J: number;
   closing_J: number;
   /** Missing if the stay is too short to be measured. Its energy is then that of like stays, or none. */
@@ -20,9 +19,9 @@ export interface Level {
   unknown_s: number;
 }
 
-const MOST_STAYS_JUDGED = 2000;
+const MAX_STAYS_JUDGED = 2000;
 
-function measuredLevel(profiles: Profiles, index: number, stay: Stay, settling: Settling, lag: Lag): Level {
+function measuredLevel(profiles: Profiles, index: number, stay: Stay, settling: Settling, lag: Lag): StateLevel {
   const skipped = Number.isNaN(profiles.power(index, settling.skipped, BINS)) ? 0 : settling.skipped;
   const [head, tail] = [profiles.mark(index, skipped), profiles.mark(index, BINS)];
   const settled_W = profiles.power(index, skipped, BINS);
@@ -33,15 +32,15 @@ function measuredLevel(profiles: Profiles, index: number, stay: Stay, settling: 
   return { opening_J, closing_J, power_W: (closing_J - opening_J) / (stay.to_s - stay.from_s), unknown_s: 0 };
 }
 
-function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: number | undefined): Level {
+function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: number | undefined): StateLevel {
   const half_J = ((like_W ?? 0) * (to_s - from_s)) / 2;
   const unknown_s = like_W === undefined ? Math.abs(to_s - from_s) : 0;
   return { opening_J: energy_J - half_J, closing_J: energy_J + half_J, unknown_s };
 }
 
 /** For stays that may hold anything: none is taken to settle, and each end counts at its own level. */
-export function levelsAsSeen(stays: readonly Stay[], profiles: Profiles, lag: Lag): Map<Stay, Level> {
-  const levelOf = (stay: Stay, index: number): Level =>
+export function levelsAsSeen(stays: readonly Stay[], profiles: Profiles, lag: Lag): Map<Stay, StateLevel> {
+  const levelOf = (stay: Stay, index: number): StateLevel =>
     profiles.hasInside(index)
       ? measuredLevel(profiles, index, stay, { skipped: 0, patterned: true }, lag)
       : unmeasuredLevel(profiles.middle(index), stay, undefined);
@@ -49,12 +48,12 @@ export function levelsAsSeen(stays: readonly Stay[], profiles: Profiles, lag: La
 }
 
 /** Stays with the same key should have the same power. */
-export function configurationKey({ state, parameters }: Step): string {
+export function configurationKey({ state, parameters }: ReplayedEvent): string {
   return JSON.stringify([state, ...parameters]);
 }
 
 interface Unsettled {
-  step: Step;
+  step: ReplayedEvent;
   length_s: number;
   needed_s: number;
   excess?: number;
@@ -82,13 +81,18 @@ function unsettledCase(stays: readonly Stay[], { unsettled }: Settling, { decay_
   return length_s < needed_s / 3 ? [{ step, length_s, needed_s }] : [];
 }
 
-export function levelsOf(stays: readonly Stay[], profiles: Profiles, lag: Lag, observer: Observer): Map<Stay, Level> {
-  const levels = new Map<Stay, Level>();
+export function levelsOf(
+  stays: readonly Stay[],
+  profiles: Profiles,
+  lag: Lag,
+  observer: Observer,
+): Map<Stay, StateLevel> {
+  const levels = new Map<Stay, StateLevel>();
   const inside = range(stays.length).filter((index) => profiles.hasInside(index));
   const kindOf = ({ step, cause }: Stay): string => `${cause === undefined} ${step.state} ${step.name}`;
   const unsettled: Unsettled[] = [];
   for (const group of groupBy(inside, (index) => kindOf(at(stays, index))).values()) {
-    const judged = thinned(group, MOST_STAYS_JUDGED);
+    const judged = thinned(group, MAX_STAYS_JUDGED);
     const settling = settlingOf(profiles, judged);
     unsettled.push(
       ...unsettledCase(

@@ -5,7 +5,7 @@ import { warn } from "../warnings.js";
 import { likeDifferences, type MeasuredCall } from "./measured-calls.js";
 
 /** So many repeats decide. The second number is enough to refuse a log whose times fit only weakly. */
-const [LEAST_REPEATS, FEW_REPEATS] = [12, 4];
+const [MIN_REPEATS, FEW_REPEATS] = [12, 4];
 /** Values vary if they differ by this many times their noise, and by this share. */
 const ABOVE_NOISE = 12;
 const ABOVE_SHARE = 0.05;
@@ -56,11 +56,11 @@ export function checkLogByPowers(
   observer: Observer,
 ): void {
   if (unique && !weakness) return;
-  const verdicts = verdictsOn(calls, weakness ? FEW_REPEATS : LEAST_REPEATS);
+  const verdicts = verdictsOn(calls, weakness ? FEW_REPEATS : MIN_REPEATS);
   if (verdicts.includes(false) && !verdicts.includes(true)) {
     throw mismatch(source, "the times fit, but what the log calls alike differs in the trace");
   }
-  if (!weakness || (!verdicts.includes(false) && verdictsOn(calls, LEAST_REPEATS).includes(true))) return;
+  if (!weakness || (!verdicts.includes(false) && verdictsOn(calls, MIN_REPEATS).includes(true))) return;
   const nextStep = "Check that log and trace come from one run. More calls or a marker settle it.";
   warn(observer, "match-uncertain", `${weakness} to rule out the log of another run`, nextStep);
 }

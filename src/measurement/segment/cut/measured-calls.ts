@@ -1,12 +1,12 @@
-import type { Step } from "../replay.js";
-import type { Ledger } from "./account.js";
+import type { ReplayedEvent } from "../replay.js";
+import type { EnergyAccounts } from "./account.js";
 import { configurationKey } from "./levels.js";
 import { BINS, type Profiles } from "./profiles.js";
 import type { Stay } from "./stays.js";
 
 /** A call between two measured states, with what is needed to judge its energy. */
 export interface MeasuredCall {
-  step: Step;
+  step: ReplayedEvent;
   /** Calls with one key should cost the same, and so should states. */
   callKey: string;
   stateKey: string;
@@ -28,7 +28,11 @@ function noiseDensity(profiles: Profiles, stay: number): number {
   return (difference_W ** 2 * quarter_s) / 2 || 0;
 }
 
-export function measuredCalls({ events, levels }: Ledger, stays: readonly Stay[], profiles: Profiles): MeasuredCall[] {
+export function measuredCalls(
+  { events, levels }: EnergyAccounts,
+  stays: readonly Stay[],
+  profiles: Profiles,
+): MeasuredCall[] {
   const indices = new Map(stays.map((stay, index) => [stay, index]));
   return events.flatMap(({ step, before, after, start_s, end_s, spread_s, cause }) => {
     const [earlier, later] = [levels.get(before), levels.get(after)];

@@ -1,7 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import { powerSpanned, type Readings, readEnergies, timeSpanned } from "../meter/energy.js";
-import { type Lag, LEAST_DECAYS, type Recording } from "../placement.js";
+import { type Lag, MIN_DECAYS, type SurveyedTrace } from "../placement.js";
 import type { Stay } from "./stays.js";
 
 export const BINS = 16;
@@ -10,7 +10,7 @@ const POINTS = BINS + 1;
 const LOCAL_POINTS = 4;
 /** After this many time constants, a step of four decades has died away to 0.01 % of a stay that is long beside them. */
 export const SETTLING_DECAYS = 12;
-const MOST_SETTLING_SHARE = 0.6;
+const MAX_SETTLING_SHARE = 0.6;
 const SPREADS = 3;
 /** A meter's filter smears a step over a few samples to both sides, which a long stay can spare. */
 const FILTER_SAMPLES = 2;
@@ -87,11 +87,11 @@ function innerPart(
   const length_s = to_s - from_s;
   const margin_s = SPREADS * spread_s + Math.min(FILTER_SAMPLES * period_s, FILTER_SHARE * length_s);
   const onset_s = delay_s - decay_s;
-  const settling_s = Math.min(SETTLING_DECAYS * decay_s, MOST_SETTLING_SHARE * length_s);
+  const settling_s = Math.min(SETTLING_DECAYS * decay_s, MAX_SETTLING_SHARE * length_s);
   const head_s = from_s + onset_s + margin_s + settling_s;
   const tail_s = to_s + Math.min(onset_s, 0) - Math.max(margin_s, interrupted ? LATENCY_SHARE * length_s : 0);
   const middle_s = (from_s + to_s) / 2 + delay_s;
-  return head_s < tail_s && length_s >= LEAST_DECAYS * decay_s ? [head_s, tail_s] : [middle_s, middle_s];
+  return head_s < tail_s && length_s >= MIN_DECAYS * decay_s ? [head_s, tail_s] : [middle_s, middle_s];
 }
 
 /** A stay's first point moves forward and the others back, so some may end up before it. */
@@ -105,7 +105,7 @@ function keepInside({ times, joules }: Readings): void {
 
 /** One reading of the trace for all the stays, which are in time order. */
 export async function readProfiles(
-  { trace, survey }: Recording,
+  { trace, survey }: SurveyedTrace,
   stays: readonly Stay[],
   lag: Lag,
   observer: Observer,

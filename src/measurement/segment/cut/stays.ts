@@ -4,12 +4,12 @@ import { DEFAULT_DWELL_S } from "../../../device/automaton/dwell.js";
 import type { DropCause } from "../dropped.js";
 import { harmIn, type Survey } from "../meter/survey.js";
 import type { Lag, Placed } from "../placement.js";
-import type { Step } from "../replay.js";
+import type { ReplayedEvent } from "../replay.js";
 
 /** A stretch in one state. It is the whole time between two events, or the part beside one that can be trusted. */
 export interface Stay {
   /** The row whose state and parameters hold. */
-  step: Step;
+  step: ReplayedEvent;
   from_s: number;
   to_s: number;
   /** How far the events at its ends may be misplaced, as a standard deviation. */
@@ -32,7 +32,7 @@ export interface Flanked extends Placed {
 const QUIET_SHARE = 0.5;
 const LAST_STAY_SHARE = 0.95;
 /** An event is left out if its place is in doubt by more than this share of the usual stay. */
-const MOST_SPREAD_SHARE = 0.05;
+const MAX_SPREAD_SHARE = 0.05;
 
 /** How long the stays in each state usually are, and those in any state. */
 function usualStays(stretches: readonly Placed[][]): (state?: string) => number {
@@ -51,7 +51,7 @@ function usualStays(stretches: readonly Placed[][]): (state?: string) => number 
 }
 
 /** Why the log does not vouch for the time after an event. `later` is the next one on the same map. */
-function logCause(steps: readonly Step[], earlier: Placed, later?: Placed): DropCause | undefined {
+function logCause(steps: readonly ReplayedEvent[], earlier: Placed, later?: Placed): DropCause | undefined {
   const next = steps[earlier.step.event];
   if (!next) return undefined;
   if (!next.time) return "timeLost";
@@ -63,7 +63,7 @@ class Flanker {
   private readonly usual: (state?: string) => number;
 
   constructor(
-    private readonly steps: readonly Step[],
+    private readonly steps: readonly ReplayedEvent[],
     stretches: readonly Placed[][],
     private readonly survey: Survey,
     private readonly lag: Lag,
@@ -72,7 +72,7 @@ class Flanker {
   }
 
   isPlacedWell({ spread_s }: Placed): boolean {
-    return spread_s <= Math.max(MOST_SPREAD_SHARE * this.usual(), this.survey.period_s);
+    return spread_s <= Math.max(MAX_SPREAD_SHARE * this.usual(), this.survey.period_s);
   }
 
   first(event: Placed): Stay {
@@ -125,7 +125,7 @@ class Flanker {
 
 /** The events that are placed closely enough, in order, each with its stays. Neighbours share a whole stay. */
 export function flank(
-  steps: readonly Step[],
+  steps: readonly ReplayedEvent[],
   stretches: readonly Placed[][],
   survey: Survey,
   lag: Lag,

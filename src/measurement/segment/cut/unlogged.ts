@@ -1,7 +1,6 @@
-import { at, groupBy, range } from "../../../core/arrays.js";
+import { at, firstWhere, groupBy, range, thinned } from "../../../core/arrays.js";
 import { extent, median, quantile } from "../../../core/statistics.js";
 import type { Pulse } from "../meter/pulses.js";
-import { firstWhere, thinned } from "../sorted.js";
 import type { Profiles } from "./profiles.js";
 import type { Flanked, Stay } from "./stays.js";
 
@@ -9,8 +8,8 @@ import type { Flanked, Stay } from "./stays.js";
 const TOO_LONG = 1.7;
 const REGULAR = 1.2;
 const DISTURBED = 8;
-const LEAST_STAYS = 5;
-const MOST_STAYS_JUDGED = 500;
+const MIN_STAYS = 5;
+const MAX_STAYS_JUDGED = 500;
 
 function swingOf(profiles: Profiles, stay: number): number {
   const [low, high] = extent(profiles.powers(stay));
@@ -37,8 +36,8 @@ export function findUnlogged(
   const unlogged = new Set<number>();
   const kindOf = ({ step }: Stay): string => `${step.state} ${step.name}`;
   for (const group of groupBy(whole, (index) => kindOf(at(stays, index))).values()) {
-    if (group.length < LEAST_STAYS) continue;
-    const judged = thinned(group, MOST_STAYS_JUDGED);
+    if (group.length < MIN_STAYS) continue;
+    const judged = thinned(group, MAX_STAYS_JUDGED);
     const usual_s = median(judged.map(lengthOf));
     const isRegular = quantile(judged.map(lengthOf), 0.75) < REGULAR * usual_s;
     const swing_W = quantile(

@@ -1,6 +1,6 @@
 import { at } from "../../../core/arrays.js";
 import { type Probes, powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
-import type { Lag, Placed, Recording } from "../placement.js";
+import type { Lag, Placed, SurveyedTrace } from "../placement.js";
 import { isUnharmed, type Neighbourhood } from "./neighbourhoods.js";
 
 /** A few samples around one edge of an event, or around the whole of a short one. Times count from `origin_s`. */
@@ -70,7 +70,7 @@ function excerptOf(plan: Plan, readings: Readings, first: number): Excerpt {
 
 /** The samples around the events' edges, joined into wider bins where the supply is slow. */
 export async function readExcerpts(
-  recording: Recording,
+  recording: SurveyedTrace,
   events: readonly Neighbourhood[],
   lag: Lag,
 ): Promise<Excerpt[]> {

@@ -9,27 +9,27 @@ export interface Response {
   tail: number;
 }
 
-export interface Estimate {
+export interface ParameterEstimate {
   value: number;
   variance: number;
 }
 
 const UNKNOWNS = ["delay", "decay", "tail"] as const;
 const RESIDUAL = UNKNOWNS.length;
-const MOST_BINS = 32;
+const MAX_BINS = 32;
 /** What is left of earlier changes, and one step or two. */
-const MOST_SHAPES = 3;
+const MAX_SHAPES = 3;
 /** Keeps a shape that the others already explain from being scaled up. */
 const RIDGE = 1e-7;
 /** The derivatives are differences over this share of a sample and the lag. */
-const NUDGE = 1e-4;
+const FINITE_DIFFERENCE_STEP = 1e-4;
 /** The second decay is this many times slower than the first, and this many samples besides. */
 const [TAIL_FACTOR, TAIL_SAMPLES] = [3, 2];
 
 // Thousands of windows are fitted in turn, in these buffers. A bin counts by its width, so it is scaled by the root.
-const roots = new Float64Array(MOST_BINS);
-const shapes = range(MOST_SHAPES).map(() => new Float64Array(MOST_BINS));
-const columns = range(RESIDUAL + 1).map(() => new Float64Array(MOST_BINS));
+const roots = new Float64Array(MAX_BINS);
+const shapes = range(MAX_SHAPES).map(() => new Float64Array(MAX_BINS));
+const columns = range(RESIDUAL + 1).map(() => new Float64Array(MAX_BINS));
 
 function dot(a: Float64Array, b: Float64Array, count: number): number {
   let total = 0;
@@ -104,7 +104,7 @@ export class NormalEquations {
   ) {}
 
   static of(windows: readonly EdgeWindow[], response: Response): NormalEquations {
-    const nudge = NUDGE * (1 + response.decay);
+    const nudge = FINITE_DIFFERENCE_STEP * (1 + response.decay);
     const nudged = UNKNOWNS.map((unknown) => ({ ...response, [unknown]: response[unknown] - nudge }));
     const products = columns.map(() => columns.map(() => 0));
     let freedom = -UNKNOWNS.length;
@@ -136,7 +136,7 @@ export class NormalEquations {
   }
 
   /** The best change of one unknown, while those that were not freed stay. */
-  change(unknown: keyof Response): Estimate {
+  change(unknown: keyof Response): ParameterEstimate {
     const index = UNKNOWNS.indexOf(unknown);
     const row = at(this.products, index);
     return {

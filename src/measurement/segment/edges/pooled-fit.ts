@@ -1,12 +1,11 @@
 import { at, groupBy } from "../../../core/arrays.js";
-import { median, sum } from "../../../core/statistics.js";
-import { clamp, weightedMedian } from "../sorted.js";
-import { type Estimate, NormalEquations } from "./normal-equations.js";
+import { clamp, median, sum, weightedMedian } from "../../../core/statistics.js";
+import { NormalEquations, type ParameterEstimate } from "./normal-equations.js";
 import type { EdgeWindow } from "./windows.js";
 
 // Times count in samples. The blur is one sample and the decay time.
-const LEAST_DECAY = 0.02;
-const MOST_STEPS = 6;
+const MIN_DECAY = 0.02;
+const MAX_STEPS = 6;
 const CONSENSUS_ROUNDS = 8;
 // These are shares of the blur.
 /** No edge is so ideal that it tells the lag more closely than this. */
@@ -16,7 +15,7 @@ const ALIKE = 0.15;
 /** A family shows an edge if a single window of it gives the delay this closely. */
 const SHOWS = 0.6;
 /** A response of another shape moves the delay by no more than this. */
-const MOST_MISFIT = 0.2;
+const MAX_MISFIT = 0.2;
 /** A step this small leaves nothing for the next one to do. */
 const SETTLED = 0.02;
 /** In standard errors: where an estimate has lost half of its weight, and where a difference is no longer luck. */
@@ -38,7 +37,7 @@ export interface PooledFit {
 }
 
 /** The value that most estimates agree on, however sure the others are: a mean with Student's weights. */
-function consensus(all: readonly Estimate[], blur: number): Estimate | undefined {
+function consensus(all: readonly ParameterEstimate[], blur: number): ParameterEstimate | undefined {
   const estimates = all
     .filter(({ value, variance }) => variance >= 0 && Number.isFinite(value + variance))
     .map(({ value, variance }) => ({ value, variance: variance + (IDEAL * blur) ** 2 }));
@@ -58,7 +57,7 @@ function consensus(all: readonly Estimate[], blur: number): Estimate | undefined
 }
 
 /** How far apart two estimates are, if that is beyond luck. */
-function difference(a: Estimate, b: Estimate): number {
+function difference(a: ParameterEstimate, b: ParameterEstimate): number {
   const apart = Math.abs(a.value - b.value);
   return apart ** 2 > SIGNIFICANT ** 2 * (a.variance + b.variance) ? apart : 0;
 }
@@ -74,8 +73,8 @@ function improve(families: readonly Family[], decay: number): PooledFit | undefi
   const growths = showing.map(({ equations }) => equations.freeing("delay").change("decay"));
   const growth = consensus(growths, blur);
   if (!growth) return undefined;
-  const grown = clamp(growth.value, Math.max(decay / 3, LEAST_DECAY) - decay, blur);
-  const [plain, loose]: [Estimate[], Estimate[]] = [[], []];
+  const grown = clamp(growth.value, Math.max(decay / 3, MIN_DECAY) - decay, blur);
+  const [plain, loose]: [ParameterEstimate[], ParameterEstimate[]] = [[], []];
   for (const { family, equations } of showing) {
     const free = equations.freeing("decay").freeing("tail").change("delay");
     loose.push({ ...free, value: family.delay + free.value });
@@ -87,7 +86,7 @@ function improve(families: readonly Family[], decay: number): PooledFit | undefi
   const delay = consensus(plain, blur);
   if (!delay) return undefined;
   delay.variance += growth.variance * median(showing.map(({ equations }) => equations.delayPerDecay() ** 2));
-  const misfit = Math.min(difference(delay, consensus(loose, blur) ?? delay), MOST_MISFIT * blur);
+  const misfit = Math.min(difference(delay, consensus(loose, blur) ?? delay), MAX_MISFIT * blur);
   const agreeing = showing.filter((_, index) => difference(at(plain, index), delay) < ALIKE * blur);
   return {
     delay: delay.value,
@@ -111,10 +110,10 @@ export function fitPooled(
 ): PooledFit | undefined {
   const groups = [...groupBy(windows, ({ family }) => family).values()];
   const families = groups.map((own) => ({ windows: own, delay: guess.delay }));
-  let last = { ...guess, decay: Math.max(guess.decay, LEAST_DECAY) };
+  let last = { ...guess, decay: Math.max(guess.decay, MIN_DECAY) };
   for (let step = 1; ; step++) {
     const fit = improve(families, last.decay);
-    if (!fit || step === MOST_STEPS || isFarFrom(guess, fit)) return fit;
+    if (!fit || step === MAX_STEPS || isFarFrom(guess, fit)) return fit;
     if (Math.hypot(fit.delay - last.delay, fit.decay - last.decay) < SETTLED * (1 + fit.decay)) return fit;
     last = fit;
   }

@@ -1,16 +1,15 @@
-import { groupBy } from "../../../core/arrays.js";
+import { groupBy, thinned } from "../../../core/arrays.js";
 import type { Fix } from "../clock/fit.js";
-import type { Lag, Placed, Recording } from "../placement.js";
-import { thinned } from "../sorted.js";
+import type { Lag, Placed, SurveyedTrace } from "../placement.js";
 import { type Excerpt, readExcerpts } from "./excerpts.js";
 import { neighbourhoods } from "./neighbourhoods.js";
 import { fitEdge } from "./response.js";
 
 /** More edges than these add nothing to the map of a clock. */
-const MOST_EVENTS = 20_000;
+const MAX_EVENTS = 20_000;
 
 /** An edge that shows less often than this is some other edge nearby, which is met only where the map is loose. */
-const LEAST_CLEAR_SHARE = 0.5;
+const MIN_CLEAR_SHARE = 0.5;
 
 function familyOf({ side, event }: Excerpt): string {
   return `${side} ${event.step.name}`;
@@ -28,10 +27,10 @@ function fixOf(excerpt: Excerpt, decay_s: number): Fix[] {
 }
 
 /** Where the meter sees the events' edges, to a fraction of a sample. They are looked for at `placed` plus the delay. */
-export async function seenEdges(recording: Recording, placed: readonly Placed[], lag: Lag): Promise<Fix[]> {
-  const excerpts = await readExcerpts(recording, thinned(neighbourhoods(placed), MOST_EVENTS), lag);
+export async function seenEdges(recording: SurveyedTrace, placed: readonly Placed[], lag: Lag): Promise<Fix[]> {
+  const excerpts = await readExcerpts(recording, thinned(neighbourhoods(placed), MAX_EVENTS), lag);
   return [...groupBy(excerpts, familyOf).values()].flatMap((family) => {
     const fixes = family.flatMap((excerpt) => fixOf(excerpt, lag.decay_s));
-    return fixes.length >= LEAST_CLEAR_SHARE * family.length ? fixes : [];
+    return fixes.length >= MIN_CLEAR_SHARE * family.length ? fixes : [];
   });
 }

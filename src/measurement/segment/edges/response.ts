@@ -13,9 +13,9 @@ const FIRST_GRID = 17;
 const FINE_GRID = 9;
 const ZOOMS = 3;
 /** No model fits better than this share of the excerpt's range, however little noise there is. */
-const LEAST_MISFIT = 0.003;
+const MIN_MISFIT = 0.003;
 /** Noise sits mostly in the few high samples, so an excerpt is worth no more independent ones than this. */
-const MOST_FREEDOM = 8;
+const MAX_FREEDOM = 8;
 const NEGLIGIBLE = 1e-3;
 const CLEAR = 6;
 const SETTLED_DECAYS = 20;
@@ -64,8 +64,8 @@ function misfit(excerpt: Excerpt, shift_s: number, decay_s: number): number {
 export function fitEdge(excerpt: Excerpt, decay_s: number): EdgeFit {
   const { watts, radius_s } = excerpt;
   const [low, high] = extent(watts);
-  const floor = watts.length * (LEAST_MISFIT * (high - low)) ** 2 + Number.MIN_VALUE;
-  const exponent = Math.min(watts.length - 1, MOST_FREEDOM) / 2;
+  const floor = watts.length * (MIN_MISFIT * (high - low)) ** 2 + Number.MIN_VALUE;
+  const exponent = Math.min(watts.length - 1, MAX_FREEDOM) / 2;
   let [from_s, step_s] = [-radius_s, (2 * radius_s) / (FIRST_GRID - 1)];
   let [least, weights]: [number, number[]] = [0, []];
   for (let zoom = 0; ; zoom++) {

@@ -1,6 +1,6 @@
 import { at } from "../../../core/arrays.js";
 import { powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
-import type { Lag, Recording } from "../placement.js";
+import type { Lag, SurveyedTrace } from "../placement.js";
 import type { Neighbourhood } from "./neighbourhoods.js";
 
 /**
@@ -28,22 +28,22 @@ const INSIDE = [1, 2, 3, 4];
 const AFTER = [0, 1, 2, 3, 4, 6, 9, 14, 24];
 const UNITS_PER_DECAY = 3;
 /** A window takes no more than this share of the stay beside it. */
-const MOST_OF_STAY = 0.45;
+const MAX_OF_STAY = 0.45;
 /** A shorter event, in samples, has no room for a window at each end. */
-const LEAST_SPLIT = 5;
+const MIN_SPLIT = 5;
 
 function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s }: Lag): Plan[] {
   const unit_s = Math.max(period_s, decay_s / UNITS_PER_DECAY, event.spread_s);
   const [start_s, end_s] = [event.start_s + delay_s - decay_s, event.end_s + delay_s - decay_s];
   const half_s = (end_s - start_s) / 2;
-  const before = BEFORE.map((units) => start_s + Math.max(units * unit_s, -MOST_OF_STAY * event.before_s));
+  const before = BEFORE.map((units) => start_s + Math.max(units * unit_s, -MAX_OF_STAY * event.before_s));
   const head = INSIDE.map((units) => start_s + Math.min(units * unit_s, half_s));
   const tail = INSIDE.map((units) => end_s - Math.min(units * unit_s, half_s)).reverse();
-  const after = AFTER.map((units) => end_s + Math.min(units * unit_s, MOST_OF_STAY * event.after_s));
+  const after = AFTER.map((units) => end_s + Math.min(units * unit_s, MAX_OF_STAY * event.after_s));
   const plan = (side: string, steps_s: number[], times_s: number[]): Plan => {
     return { family: `${side} ${event.step.name}`, steps_s, times_s };
   };
-  if (2 * half_s < LEAST_SPLIT * Math.max(period_s, event.spread_s)) {
+  if (2 * half_s < MIN_SPLIT * Math.max(period_s, event.spread_s)) {
     return [plan("whole", [event.start_s, event.end_s], before.concat(head, tail, after))];
   }
   return [plan("start", [event.start_s], before.concat(head)), plan("end", [event.end_s], tail.concat(after))];
@@ -63,7 +63,7 @@ function windowOf({ family, steps_s, times_s }: Plan, readings: Readings, first:
 
 /** The windows that suit a lag, in bins of whole samples. */
 export async function readWindows(
-  { trace, survey: { period_s } }: Recording,
+  { trace, survey: { period_s } }: SurveyedTrace,
   events: readonly Neighbourhood[],
   lag: Lag,
 ): Promise<EdgeWindow[]> {

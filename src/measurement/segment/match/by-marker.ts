@@ -4,8 +4,8 @@ import type { Fix } from "../clock/fit.js";
 import { estimateStart, likelyTime, type Pulse, pulsesOf, type StartEstimate, widthOf } from "../meter/pulses.js";
 import type { Survey, Toggle } from "../meter/survey.js";
 import type { TimedStep } from "../replay.js";
-import { markerEvidence, type Scope, type Tolerance, usablePulses } from "./evidence.js";
-import { type Finder, type Finding, findingOf, LEAST_FOR_VAGUE_MATCH, spacingOf } from "./finding.js";
+import { markerEvidence, type SearchScope, type Tolerance, usablePulses } from "./evidence.js";
+import { type Finder, findingOf, type MatchedStretch, MIN_FOR_VAGUE_MATCH, spacingOf } from "./finding.js";
 import { match } from "./match.js";
 
 /** What else the log's times may be off by: through interrupts on the board, or because a host stamps them. */
@@ -15,7 +15,7 @@ const LONG_CALL = 8;
 
 /** A larger jitter is worth a try where it exceeds the meter's own blur, and still tells events apart. */
 function jittersFor(steps: readonly TimedStep[], period_s: number, known_s: number): number[] {
-  const larger = steps.length < LEAST_FOR_VAGUE_MATCH ? [BOARD_JITTER_S] : [BOARD_JITTER_S, HOST_JITTER_S];
+  const larger = steps.length < MIN_FOR_VAGUE_MATCH ? [BOARD_JITTER_S] : [BOARD_JITTER_S, HOST_JITTER_S];
   const most_s = spacingOf(steps) / 12;
   return [known_s, ...larger.filter((jitter_s) => jitter_s > Math.max(period_s / 2, 2 * known_s) && jitter_s < most_s)];
 }
@@ -39,7 +39,11 @@ function fixesOf(pairs: ReadonlyArray<[TimedStep, Pulse]>, period_s: number, jit
 }
 
 /** The polarities under which the pulses are not plainly too wide to be these calls, the likelier first. */
-function polaritiesOf(steps: readonly TimedStep[], toggles: readonly Toggle[], { survey, jitter_s }: Scope): boolean[] {
+function polaritiesOf(
+  steps: readonly TimedStep[],
+  toggles: readonly Toggle[],
+  { survey, jitter_s }: SearchScope,
+): boolean[] {
   const lengths = steps.filter(({ kind }) => kind === "call").map(({ time }) => time.end_s - time.start_s);
   const longest_s = 1.1 * extent(lengths)[1] + 2 * survey.period_s + 4 * Math.max(jitter_s, BOARD_JITTER_S);
   const options = [false, true].flatMap((inverted) => {
@@ -49,7 +53,12 @@ function polaritiesOf(steps: readonly TimedStep[], toggles: readonly Toggle[], {
   return options.sort((a, b) => a.off_s - b.off_s).map(({ inverted }) => inverted);
 }
 
-function attempt(steps: readonly TimedStep[], channel: string, inverted: boolean, scope: Scope): Finding | undefined {
+function attempt(
+  steps: readonly TimedStep[],
+  channel: string,
+  inverted: boolean,
+  scope: SearchScope,
+): MatchedStretch | undefined {
   const all = usablePulses(pulsesOf(scope.survey.toggles.get(channel) ?? [], inverted), scope);
   const evidence = markerEvidence(steps, all, scope);
   const verdict = match(evidence);

@@ -1,10 +1,9 @@
-import { at } from "../../../core/arrays.js";
+import { at, numbering } from "../../../core/arrays.js";
 import type { TimeSpan } from "../../trace/types.js";
-import type { Change } from "../meter/changes.js";
+import type { PowerStep } from "../meter/changes.js";
 import { estimateStart, likelyTime, type Pulse, type StartEstimate } from "../meter/pulses.js";
 import { hasGapAt, type Survey } from "../meter/survey.js";
 import type { TimedStep } from "../replay.js";
-import { numbering } from "../sorted.js";
 
 /** A moment of the log that may show in the trace. */
 export interface Landmark {
@@ -20,7 +19,7 @@ export interface Landmark {
 }
 
 /** What the log expects and what the trace shows, both in time order. */
-export interface Evidence {
+export interface MatchFeatures {
   landmarks: Landmark[];
   sightings_s: Float64Array;
   /** How many sightings a second there are around each, which says how easily it is met by chance. */
@@ -46,7 +45,7 @@ export interface Tolerance {
 }
 
 /** Where to look, and how closely. */
-export interface Scope extends TimeSpan, Tolerance {
+export interface SearchScope extends TimeSpan, Tolerance {
   survey: Survey;
 }
 
@@ -69,7 +68,10 @@ function densityOf(times: Float64Array, { from_s, to_s }: TimeSpan): Float64Arra
   });
 }
 
-function common(times: Float64Array, scope: Scope): Pick<Evidence, "sightings_s" | "density" | "wander" | "covers"> {
+function common(
+  times: Float64Array,
+  scope: SearchScope,
+): Pick<MatchFeatures, "sightings_s" | "density" | "wander" | "covers"> {
   const { survey, from_s, to_s } = scope;
   const isWhole = survey.damage.every(({ cause }) => cause !== "gap");
   const hasSamples = (time_s: number): boolean => isWhole || !hasGapAt(survey, time_s, time_s);
@@ -86,14 +88,18 @@ function lengthOf({ time }: TimedStep): number {
 }
 
 /** The pulses that can be calls: inside the scope, and with no gap in the trace at either edge. */
-export function usablePulses(pulses: readonly Pulse[], { survey, from_s, to_s }: Scope): Pulse[] {
+export function usablePulses(pulses: readonly Pulse[], { survey, from_s, to_s }: SearchScope): Pulse[] {
   return pulses.filter(({ on, off }) => {
     const hasGap = [on, off].some((toggle) => hasGapAt(survey, likelyTime(toggle), likelyTime(toggle)));
     return on.time_s >= from_s && on.time_s <= to_s && !hasGap;
   });
 }
 
-export function markerEvidence(steps: readonly TimedStep[], pulses: readonly Pulse[], scope: Scope): Evidence {
+export function markerEvidence(
+  steps: readonly TimedStep[],
+  pulses: readonly Pulse[],
+  scope: SearchScope,
+): MatchFeatures {
   const { survey, jitter_s } = scope;
   const familyOf = numbering();
   const landmarks = steps.flatMap((step, index): Landmark[] => {
@@ -120,12 +126,17 @@ export function markerEvidence(steps: readonly TimedStep[], pulses: readonly Pul
 }
 
 /** The direction of a change, and the level that holds until the next, to half an octave. */
-function lookOf({ rises }: Change, next: Change | undefined): number {
+function lookOf({ rises }: PowerStep, next: PowerStep | undefined): number {
   const half = LOOKS / 2;
   return (Math.round(2 * Math.log2(next?.before_W ?? 0)) & (half - 1)) + (rises ? half : 0);
 }
 
-export function changeEvidence(steps: readonly TimedStep[], all: Change[], bin_s: number, scope: Scope): Evidence {
+export function changeEvidence(
+  steps: readonly TimedStep[],
+  all: PowerStep[],
+  bin_s: number,
+  scope: SearchScope,
+): MatchFeatures {
   const changes = all.filter(({ time_s }) => time_s >= scope.from_s && time_s <= scope.to_s);
   const [familyOf, labelOf] = [numbering(), numbering()];
   const onlyPulses = changes.length < SILENT_SHARE * steps.length && steps.some(({ kind }) => kind === "pulse");
@@ -154,7 +165,7 @@ export function changeEvidence(steps: readonly TimedStep[], all: Change[], bin_s
     reach_s: 3 * bin_s + 4 * scope.jitter_s,
     exclusive: false,
     estimate(landmark: number, sighting: number, into: StartEstimate): void {
-      const { time_s, resolution_s } = changes[sighting] as Change;
+      const { time_s, resolution_s } = changes[sighting] as PowerStep;
       // A call within one bin shows as a rise in the bin before it and a fall in the bin after it, with it in between.
       const next = changes[sighting + 1];
       const isPair = isShort[landmark] === 1 && next !== undefined && next.time_s - time_s < PAIR_BINS * resolution_s;

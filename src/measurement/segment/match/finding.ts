@@ -4,8 +4,8 @@ import type { TimeSpan } from "../../trace/types.js";
 import type { Fix } from "../clock/fit.js";
 import type { Pulse } from "../meter/pulses.js";
 import type { TimedStep } from "../replay.js";
-import type { Evidence } from "./evidence.js";
-import type { Verdict } from "./judge.js";
+import type { MatchFeatures } from "./evidence.js";
+import type { MatchResult } from "./judge.js";
 
 export interface Marker {
   channel: string;
@@ -17,17 +17,17 @@ export interface Marker {
 }
 
 /** A stretch of the log that was found in the trace. */
-export interface Finding extends Pick<Verdict, "score" | "ambiguous" | "unique"> {
+export interface MatchedStretch extends Pick<MatchResult, "score" | "ambiguous" | "unique"> {
   steps: TimedStep[];
   fixes: Fix[];
   /** Missing if it was found by the changes of the power. */
   marker?: Marker;
 }
 
-export type Finder = (steps: readonly TimedStep[], span: TimeSpan) => Promise<Finding | undefined>;
+export type Finder = (steps: readonly TimedStep[], span: TimeSpan) => Promise<MatchedStretch | undefined>;
 
 /** With fewer events than this, a vague look at the trace would fit another run's log too. */
-export const LEAST_FOR_VAGUE_MATCH = 30;
+export const MIN_FOR_VAGUE_MATCH = 30;
 
 export function spacingOf(steps: readonly TimedStep[]): number {
   const spacings = steps.slice(1).map(({ time }, index) => time.start_s - at(steps, index).time.start_s);
@@ -37,10 +37,10 @@ export function spacingOf(steps: readonly TimedStep[]): number {
 /** Harness events before the first landmark and after the last go with it. */
 export function findingOf(
   steps: readonly TimedStep[],
-  { landmarks }: Evidence,
-  verdict: Verdict,
+  { landmarks }: MatchFeatures,
+  verdict: MatchResult,
   fixes: Fix[],
-): Finding {
+): MatchedStretch {
   const { first, last, score, ambiguous, unique } = verdict;
   const from = first === 0 ? 0 : at(landmarks, first).step;
   const to = last === landmarks.length - 1 ? steps.length : at(landmarks, last).step + 1;

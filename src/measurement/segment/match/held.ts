@@ -1,5 +1,4 @@
-import { at } from "../../../core/arrays.js";
-import { firstWhere } from "../sorted.js";
+import { at, firstWhere } from "../../../core/arrays.js";
 import type { Tracker } from "./tracker.js";
 
 /** The cost in nats of supposing that the track is lost, or found again. */

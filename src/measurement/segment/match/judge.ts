@@ -1,13 +1,12 @@
-import { at, groupBy } from "../../../core/arrays.js";
+import { at, firstWhere, groupBy } from "../../../core/arrays.js";
 import { median, sum } from "../../../core/statistics.js";
-import { firstWhere } from "../sorted.js";
 import { heldLandmarks, unbrokenAround } from "./held.js";
 import type { Scorer } from "./score.js";
-import { type Candidate, END_SHARE } from "./search.js";
+import { END_SHARE, type ScoredSeed } from "./search.js";
 import { onOneClock, type Tracker, UNCOVERED } from "./tracker.js";
 
 /** The best track, where it is better than luck. */
-export interface Verdict {
+export interface MatchResult {
   score: number;
   pairs: Array<{ landmark: number; sighting: number }>;
   /** The landmarks between which the track holds. Outside them, the trace does not show what the log says. */
@@ -33,7 +32,7 @@ const VAST_LEAD = 60;
 const DEPENDABLE = 0.6;
 /** Nor are hits luck that gain this much each, with all misses paid for. */
 const SHARP = 2.5;
-const LEAST_HITS_IF_FLAWED = 16;
+const MIN_HITS_IF_FLAWED = 16;
 const NEARLY_ALL = 0.85;
 const ON_ONE_CLOCK = 0.75;
 const EXPLAINED = 0.7;
@@ -82,7 +81,7 @@ interface Merits {
   explained: number;
 }
 
-function meritsOf(tracker: Tracker, held: readonly number[], pairs: Verdict["pairs"], score: number): Merits {
+function meritsOf(tracker: Tracker, held: readonly number[], pairs: MatchResult["pairs"], score: number): Merits {
   const { evidence, seenAs } = tracker;
   const covered = held.filter((index) => at(seenAs, index) !== UNCOVERED);
   const records = familyRecords(tracker, covered);
@@ -113,8 +112,8 @@ function pairsOffExactly({ evidence, seenAs, odds }: Tracker): boolean {
 /** The best score of a candidate that contradicts the tracker's track where that holds, and the seeds that agree with it. */
 function weigh(
   tracker: Tracker,
-  candidates: readonly Candidate[],
-  best: Candidate,
+  candidates: readonly ScoredSeed[],
+  best: ScoredSeed,
   held: readonly number[],
 ): [rival: number, support: number] {
   const { evidence, seenAs, expected_s } = tracker;
@@ -143,9 +142,9 @@ function weigh(
 export function judge(
   tracker: Tracker,
   scorer: Scorer,
-  candidates: readonly Candidate[],
+  candidates: readonly ScoredSeed[],
   seeds: number,
-): Verdict | undefined {
+): MatchResult | undefined {
   const { evidence, seenAs } = tracker;
   const count = evidence.landmarks.length;
   const best = candidates.reduce((a, b) => (b.score > a.score ? b : a));
@@ -164,7 +163,7 @@ export function judge(
   const lead = best.score - rival;
   const unique = lead >= CLEAR_LEAD && rival < best.score / 2;
   const isAhead =
-    pairs.length >= LEAST_HITS_IF_FLAWED && (unique || lead >= VAST_LEAD) && explained >= EXPLAINED_IF_AHEAD;
+    pairs.length >= MIN_HITS_IF_FLAWED && (unique || lead >= VAST_LEAD) && explained >= EXPLAINED_IF_AHEAD;
   const isFlawless = isWhole && missesLittle && explained >= EXPLAINED;
   const isCredible = beatsChance && (isAhead || isFlawless);
   if (!isCredible && !pairsOffExactly(tracker)) return undefined;

@@ -3,17 +3,17 @@ import { mean, sum } from "../../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
 import { type ClockFit, fitClock } from "../clock/fit.js";
 import type { TimedStep } from "../replay.js";
-import type { Finder, Finding } from "./finding.js";
-import { MOST_RATE_ERROR } from "./tracker.js";
+import type { Finder, MatchedStretch } from "./finding.js";
+import { MAX_RATE_ERROR } from "./tracker.js";
 
 /** A stretch of the log with a map of its own. */
-export interface Piece extends Finding {
+export interface LogPiece extends MatchedStretch {
   fit: ClockFit;
 }
 
 export interface Pieces {
   /** In the log's order. */
-  pieces: Piece[];
+  pieces: LogPiece[];
   /** Whether some stretch fits the trace in more than one place. */
   ambiguous: boolean;
 }
@@ -21,25 +21,25 @@ export interface Pieces {
 /** The variance that a clock's rate gains in a second. An RC oscillator that warms up stays within the first. */
 const [USUAL_WANDER, WILD_WANDER] = [1e-6, 1e-4];
 /** A track that meets this share of the calls has not slipped. */
-const MOST_MET = 0.85;
+const MAX_MET = 0.85;
 const FAR_BETTER = 1.05;
-const MOST_SEARCHES = 200;
+const MAX_SEARCHES = 200;
 /** If the best of a stretch is less than this share of it, the rest is not searched: the log is another run's. */
-const LEAST_FOUND_SHARE = 0.1;
+const MIN_FOUND_SHARE = 0.1;
 
-export function longestOf(pieces: readonly Piece[]): Piece {
+export function longestOf(pieces: readonly LogPiece[]): LogPiece {
   return pieces.reduce((a, b) => (b.steps.length > a.steps.length ? b : a));
 }
 
 /** How much faster the board's clock runs than the meter's. */
-export function rateErrorOf({ steps, fit: { map, used } }: Piece): number {
+export function rateErrorOf({ steps, fit: { map, used } }: LogPiece): number {
   const from_s = at(used, 0).board_s;
   const to_s = used.length > 1 ? at(used, used.length - 1).board_s : at(steps, steps.length - 1).time.end_s;
   return to_s > from_s ? (to_s - from_s) / (map.at(to_s).meter_s - map.at(from_s).meter_s) - 1 : 0;
 }
 
 /** The time that the pieces before and after a stretch leave for it. */
-function roomFor(steps: readonly TimedStep[], pieces: readonly Piece[], whole: TimeSpan): TimeSpan {
+function roomFor(steps: readonly TimedStep[], pieces: readonly LogPiece[], whole: TimeSpan): TimeSpan {
   const { event } = at(steps, 0);
   const before = pieces.findLast((piece) => at(piece.steps, 0).event < event);
   const after = pieces.find((piece) => at(piece.steps, 0).event > event);
@@ -50,21 +50,21 @@ function roomFor(steps: readonly TimedStep[], pieces: readonly Piece[], whole: T
 }
 
 /** Without the events that would lie on top of another piece's, since the trace has lost the time that held them. */
-function within(piece: Piece, room: TimeSpan, whole: TimeSpan): Piece {
+function within(piece: LogPiece, room: TimeSpan, whole: TimeSpan): LogPiece {
   const fits = ({ time }: TimedStep): boolean =>
     (room.from_s === whole.from_s || piece.fit.map.at(time.start_s).meter_s > room.from_s) &&
     (room.to_s === whole.to_s || piece.fit.map.at(time.end_s).meter_s < room.to_s);
   return { ...piece, steps: piece.steps.filter(fits) };
 }
 
-async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly Finder[]): Promise<Piece | boolean> {
+async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly Finder[]): Promise<LogPiece | boolean> {
   let ambiguous = false;
   for (const find of finders) {
     const finding = await find(steps, span);
     ambiguous ||= finding?.ambiguous === true;
-    if (!finding || finding.ambiguous || finding.steps.length < LEAST_FOUND_SHARE * steps.length) continue;
+    if (!finding || finding.ambiguous || finding.steps.length < MIN_FOUND_SHARE * steps.length) continue;
     const piece = { ...finding, fit: fitClock(finding.fixes) };
-    if (Math.abs(rateErrorOf(piece)) <= MOST_RATE_ERROR) return piece;
+    if (Math.abs(rateErrorOf(piece)) <= MAX_RATE_ERROR) return piece;
   }
   return ambiguous;
 }
@@ -76,7 +76,7 @@ async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly F
 async function searchPieces(steps: readonly TimedStep[], whole: TimeSpan, finders: readonly Finder[]): Promise<Pieces> {
   const result: Pieces = { pieces: [], ambiguous: false };
   const open = [...groupBy(steps, ({ time }) => time.epoch).values()];
-  for (let searches = 0; open.length > 0 && searches < MOST_SEARCHES; searches++) {
+  for (let searches = 0; open.length > 0 && searches < MAX_SEARCHES; searches++) {
     const stretch = open.sort((a, b) => a.length - b.length).pop() ?? [];
     if (!stretch.some(({ kind }) => kind === "call")) continue;
     const room = roomFor(stretch, result.pieces, whole);
@@ -101,7 +101,7 @@ function isUnbroken({ pieces }: Pieces): boolean {
 }
 
 /** The share of the calls that the pieces' maps rest on. */
-export function shareMet(pieces: readonly Piece[], steps: readonly TimedStep[]): number {
+export function shareMet(pieces: readonly LogPiece[], steps: readonly TimedStep[]): number {
   const met = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
   return mean(steps.filter(({ kind }) => kind === "call").map(({ event }) => Number(met.has(event))));
 }
@@ -117,9 +117,9 @@ export async function findPieces(
 ): Promise<Pieces> {
   const usual = await searchPieces(steps, whole, findersFor(USUAL_WANDER));
   const met = shareMet(usual.pieces, steps);
-  if (usual.pieces.length === 0 || (isUnbroken(usual) && met >= MOST_MET)) return usual;
+  if (usual.pieces.length === 0 || (isUnbroken(usual) && met >= MAX_MET)) return usual;
   const wild = await searchPieces(steps, whole, findersFor(WILD_WANDER));
   const scoreOf = ({ pieces }: Pieces): number => sum(pieces.map(({ score }) => score));
-  const isSound = isUnbroken(wild) && shareMet(wild.pieces, steps) >= Math.min(met, MOST_MET);
+  const isSound = isUnbroken(wild) && shareMet(wild.pieces, steps) >= Math.min(met, MAX_MET);
   return isSound && scoreOf(wild) > FAR_BETTER * scoreOf(usual) ? wild : usual;
 }

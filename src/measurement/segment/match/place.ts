@@ -1,13 +1,13 @@
-import { LEAST_JITTER_S } from "../log-jitter.js";
+import { MIN_JITTER_S } from "../log-jitter.js";
 import { likelyTime } from "../meter/pulses.js";
 import type { Placed } from "../placement.js";
-import type { Piece } from "./pieces.js";
+import type { LogPiece } from "./pieces.js";
 
 /** A piece's events on the meter's clock. Where the log is rougher than the marker, the marker gives the edges. */
-export function place({ steps, fit, marker }: Piece, logJitter_s: number, period_s: number): Placed[] {
-  const jitter = Math.max(logJitter_s > LEAST_JITTER_S ? logJitter_s ** 2 : 0, fit.scatter);
+export function place({ steps, fit, marker }: LogPiece, logJitter_s: number, period_s: number): Placed[] {
+  const jitter = Math.max(logJitter_s > MIN_JITTER_S ? logJitter_s ** 2 : 0, fit.scatter);
   const pulseSpread_s = period_s / Math.sqrt(12);
-  const trustsPulses = Math.sqrt(jitter) > Math.max(2 * pulseSpread_s, 2 * LEAST_JITTER_S);
+  const trustsPulses = Math.sqrt(jitter) > Math.max(2 * pulseSpread_s, 2 * MIN_JITTER_S);
   return steps.map((step) => {
     const pulse = trustsPulses && !step.interrupt ? marker?.pulses.get(step.event) : undefined;
     if (pulse) return { step, start_s: likelyTime(pulse.on), end_s: likelyTime(pulse.off), spread_s: pulseSpread_s };

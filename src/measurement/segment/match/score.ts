@@ -1,4 +1,4 @@
-import { type Evidence, type Landmark, LOOKS } from "./evidence.js";
+import { type Landmark, LOOKS, type MatchFeatures } from "./evidence.js";
 import { type Tracker, UNCOVERED } from "./tracker.js";
 
 /** How many observations the prior of a family's chance, and that of a label's look, are worth. */
@@ -21,7 +21,7 @@ export class Scorer {
   private readonly labelLooks: Int32Array;
   private readonly lookShares = new Float64Array(LOOKS);
 
-  constructor({ landmarks, looks }: Evidence) {
+  constructor({ landmarks, looks }: MatchFeatures) {
     this.tries = new Float64Array(countOf(landmarks, "family"));
     this.hits = new Float64Array(this.tries.length);
     this.labelHits = new Int32Array(countOf(landmarks, "label"));

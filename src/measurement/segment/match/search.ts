@@ -1,11 +1,10 @@
-import { at, range } from "../../../core/arrays.js";
+import { at, firstWhere, range } from "../../../core/arrays.js";
 import { sum } from "../../../core/statistics.js";
-import { firstWhere } from "../sorted.js";
-import type { Evidence } from "./evidence.js";
+import type { MatchFeatures } from "./evidence.js";
 import type { Scorer } from "./score.js";
 import type { Seed, Tracker } from "./tracker.js";
 
-export interface Candidate extends Seed {
+export interface ScoredSeed extends Seed {
   score: number;
 }
 
@@ -19,17 +18,17 @@ const CLOSE_SHARE = 0.3;
  * end. So each landmark that is missed there also costs this share of the score.
  */
 export const END_SHARE = 0.002;
-const MOST_END_LANDMARKS = 10;
-const MOST_SHIFTS = 8;
+const MAX_END_LANDMARKS = 10;
+const MAX_SHIFTS = 8;
 const NEAR_SHIFTS = 2;
 /** The landmarks that one round may visit: so many at least, and so many times all of them. */
-const LEAST_VISITS = 200_000;
+const MIN_VISITS = 200_000;
 const VISITS_PER_LANDMARK = 6;
 const SEED_NEIGHBOURS = 4;
 const DROPOUTS_KEPT = 4;
 
 /** Sightings to start from, spread ever more finely over their count and their time, each the loneliest around. */
-export function* seedSightings({ sightings_s, density }: Evidence, most: number): Generator<number> {
+export function* seedSightings({ sightings_s, density }: MatchFeatures, most: number): Generator<number> {
   const count = sightings_s.length;
   const [first_s, last_s] = [at(sightings_s, 0), at(sightings_s, count - 1)];
   const used = new Set<number>();
@@ -68,12 +67,12 @@ function unseenAtEnds({ seenAs }: Tracker): [start: number, end: number] {
  */
 function withShifts(
   tracker: Tracker,
-  finalists: readonly Candidate[],
-  whole: (landmark: number) => Candidate,
-): Candidate[] {
+  finalists: readonly ScoredSeed[],
+  whole: (landmark: number) => ScoredSeed,
+): ScoredSeed[] {
   const count = tracker.evidence.landmarks.length;
   const tried = new Map(finalists.map((candidate) => [candidate.landmark, candidate]));
-  for (let [round, done] = [0, -1]; round < MOST_SHIFTS; round++) {
+  for (let [round, done] = [0, -1]; round < MAX_SHIFTS; round++) {
     const { landmark } = [...tried.values()].reduce((a, b) => (b.score > a.score ? b : a));
     if (landmark === done) break;
     done = whole(landmark).landmark;
@@ -88,22 +87,22 @@ function withShifts(
 }
 
 /** Takes one sighting for each landmark in turn, and follows the promising guesses ever farther, to the log's ends. */
-export function race(tracker: Tracker, scorer: Scorer, sighting: number): Candidate[] {
+export function race(tracker: Tracker, scorer: Scorer, sighting: number): ScoredSeed[] {
   const { landmarks, sightings_s } = tracker.evidence;
-  const run = (landmark: number, reach: number): Candidate => {
+  const run = (landmark: number, reach: number): ScoredSeed => {
     const candidate = { landmark, sighting, score: 0 };
     tracker.follow(candidate, reach);
     candidate.score = scorer.score(tracker);
     if (reach >= landmarks.length && candidate.score * END_SHARE > 1) {
-      candidate.score *= 1 - END_SHARE * Math.min(sum(unseenAtEnds(tracker)), MOST_END_LANDMARKS);
+      candidate.score *= 1 - END_SHARE * Math.min(sum(unseenAtEnds(tracker)), MAX_END_LANDMARKS);
     }
     return candidate;
   };
-  const visits = Math.max(LEAST_VISITS, VISITS_PER_LANDMARK * landmarks.length);
+  const visits = Math.max(MIN_VISITS, VISITS_PER_LANDMARK * landmarks.length);
   const sparseness = Math.min(Math.max(1, landmarks.length / sightings_s.length), 10);
   let runners = range(landmarks.length);
   let wasCrowded = false;
-  const dropouts: Candidate[] = [];
+  const dropouts: ScoredSeed[] = [];
   for (let reach = Math.round(FIRST_REACH * sparseness); ; reach *= REACH_GROWTH) {
     const ranked = runners.map((landmark) => run(landmark, reach)).sort((a, b) => b.score - a.score);
     if (reach >= landmarks.length) {

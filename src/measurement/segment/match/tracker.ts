@@ -1,7 +1,7 @@
+import { firstWhere } from "../../../core/arrays.js";
 import { ClockFilter } from "../clock/filter.js";
 import type { StartEstimate } from "../meter/pulses.js";
-import { firstWhere } from "../sorted.js";
-import type { Evidence, Landmark } from "./evidence.js";
+import type { Landmark, MatchFeatures } from "./evidence.js";
 
 /** The guess that one sighting is one landmark, from which all else is followed. */
 export interface Seed {
@@ -10,15 +10,15 @@ export interface Seed {
 }
 
 /** Rate errors up to 3 % are promised. Well beyond that, a match is a coincidence. */
-export const MOST_RATE_ERROR = 0.05;
+export const MAX_RATE_ERROR = 0.05;
 const GATE = 4;
 /** So many sightings in the gate say nothing about which is meant. */
-const MOST_IN_GATE = 16;
+const MAX_IN_GATE = 16;
 /** The weight of a sighting that is at the right time but has the wrong shape. */
 const MISFIT = 0.02;
 const HITS_FOR_RATE = 6;
 /** After this many pairs in a row that a clock does not explain, that clock was wrong. */
-const MOST_FAILURES = 6;
+const MAX_FAILURES = 6;
 const SQRT_2PI = Math.sqrt(2 * Math.PI);
 const UNSEEN = -1;
 export const UNCOVERED = -2;
@@ -42,7 +42,7 @@ export class Tracker {
   private firstFree = 0;
   private lastFree = 0;
 
-  constructor(readonly evidence: Evidence) {
+  constructor(readonly evidence: MatchFeatures) {
     const { length } = evidence.landmarks;
     this.filter = new ClockFilter(evidence.wander);
     this.seenAs = new Int32Array(length);
@@ -88,7 +88,7 @@ export class Tracker {
     const times = this.evidence.sightings_s;
     let index = this.cursor;
     const isFar =
-      (times[index + MOST_IN_GATE] ?? Infinity) < time_s || (times[index - MOST_IN_GATE] ?? -Infinity) > time_s;
+      (times[index + MAX_IN_GATE] ?? Infinity) < time_s || (times[index - MAX_IN_GATE] ?? -Infinity) > time_s;
     if (isFar) index = firstWhere(times.length, (other) => (times[other] as number) >= time_s);
     while (index > 0 && (times[index - 1] as number) >= time_s) index--;
     while (index < times.length && (times[index] as number) < time_s) index++;
@@ -104,7 +104,7 @@ export class Tracker {
     const gate_s = GATE * Math.sqrt(filter.timeVariance) + evidence.reach_s;
     const from = Math.max(this.firstFree, this.seek(filter.meter_s - gate_s));
     const until_s = filter.meter_s + gate_s;
-    const isCrowded = from + MOST_IN_GATE < times.length && (times[from + MOST_IN_GATE] as number) < until_s;
+    const isCrowded = from + MAX_IN_GATE < times.length && (times[from + MAX_IN_GATE] as number) < until_s;
     this.expected_s[index] = filter.meter_s;
     if (isCrowded || !evidence.covers(filter.meter_s)) {
       this.seenAs[index] = UNCOVERED;
@@ -135,7 +135,7 @@ export class Tracker {
     const share = chance / (1 - chance + chance * odds);
     filter.correct(share * pull, share * (gain - squaredPull) + (share * pull) ** 2);
 
-    filter.rate = Math.min(Math.max(filter.rate, 1 - MOST_RATE_ERROR), 1 + MOST_RATE_ERROR);
+    filter.rate = Math.min(Math.max(filter.rate, 1 - MAX_RATE_ERROR), 1 + MAX_RATE_ERROR);
     this.odds[index] = odds;
     this.seenAs[index] = odds > 1 ? best : UNSEEN;
     return odds > 1;
@@ -143,14 +143,14 @@ export class Tracker {
 }
 
 /** How many of the pairs one clock explains. While the tracker is unsure, it takes sightings that contradict each other. */
-export function onOneClock(evidence: Evidence, pairs: readonly Seed[]): number {
+export function onOneClock(evidence: MatchFeatures, pairs: readonly Seed[]): number {
   const filter = new ClockFilter(evidence.wander);
   const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
-  let [count, failures] = [0, MOST_FAILURES];
+  let [count, failures] = [0, MAX_FAILURES];
   for (const { landmark, sighting } of pairs) {
     const { board_s } = evidence.landmarks[landmark] as Landmark;
     evidence.estimate(landmark, sighting, estimate);
-    if (failures === MOST_FAILURES) {
+    if (failures === MAX_FAILURES) {
       filter.start(board_s, estimate.time_s, estimate.variance);
       [count, failures] = [Math.max(count, 1), 0];
       continue;

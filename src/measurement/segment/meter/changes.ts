@@ -4,7 +4,7 @@ import type { Trace, TraceChunk } from "../../trace/types.js";
 import { powerOf } from "./energy.js";
 
 /** A moment at which the power steps up or down by more than its noise. */
-export interface Change {
+export interface PowerStep {
   time_s: number;
   /** The length of the bins in which it was seen. */
   resolution_s: number;
@@ -21,7 +21,7 @@ const MEDIAN_DIFFERENCE = 0.6745;
 const SIGNIFICANT = 5;
 const LEVEL_BINS = 3;
 /** Keeps rounding in a trace without noise from passing for a change. */
-const LEAST_RELATIVE_NOISE = 2e-4;
+const MIN_RELATIVE_NOISE = 2e-4;
 
 /** Consecutive bins, with the last few of the block before in front, so that a change on the border is seen. */
 class Block {
@@ -55,7 +55,7 @@ function measureNoise(block: Block): void {
 }
 
 class ChangeFinder {
-  readonly changes: Change[] = [];
+  readonly changes: PowerStep[] = [];
   private earlier = new Block();
   private current = new Block();
   private filling = new Block();
@@ -94,7 +94,7 @@ class ChangeFinder {
     const { watts, count } = block;
     const least = SIGNIFICANT * noise_W;
     // Noise grows with the level, at most in proportion.
-    const relative = SIGNIFICANT * Math.max(LEAST_RELATIVE_NOISE, noise_W / Math.max(level_W, noise_W) || 0);
+    const relative = SIGNIFICANT * Math.max(MIN_RELATIVE_NOISE, noise_W / Math.max(level_W, noise_W) || 0);
     for (let index = 2; index + 2 < count; index++) {
       const [before, after] = [watts[index - 1] as number, watts[index + 1] as number];
       const slope = after - before;
@@ -124,7 +124,7 @@ class ChangeFinder {
 }
 
 /** The centre of the slope around a bin, which for a sharp step is exact. */
-function changeAt({ watts, centres }: Block, index: number, slope: number): Change {
+function changeAt({ watts, centres }: Block, index: number, slope: number): PowerStep {
   const side = (other: number): number =>
     Math.max(0, ((watts[other + 1] as number) - (watts[other - 1] as number)) / slope);
   const [left, right] = [side(index - 1), side(index + 1)];
@@ -167,7 +167,7 @@ class Binner {
 }
 
 /** The changes of the power in bins of `samples` samples, or none if there are more than `most`. */
-export async function findChanges(trace: Trace, period_s: number, samples: number, most: number): Promise<Change[]> {
+export async function findChanges(trace: Trace, period_s: number, samples: number, most: number): Promise<PowerStep[]> {
   const finder = new ChangeFinder();
   const binner = new Binner(finder, (samples - 0.5) * period_s);
   let previous: TraceChunk | undefined;

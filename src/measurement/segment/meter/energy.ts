@@ -1,6 +1,6 @@
+import { firstWhere } from "../../../core/arrays.js";
 import { chunkEnd, sampleStart, wattsOf } from "../../trace/chunk.js";
 import type { Trace, TraceChunk, TraceHeader } from "../../trace/types.js";
-import { firstWhere } from "../sorted.js";
 
 /** Where a time goes that falls inside a sample: to that sample's start, to its end, or nowhere. */
 export type Snap = "back" | "forward" | "exact";

@@ -1,10 +1,9 @@
-import { at } from "../../../core/arrays.js";
+import { at, firstWhere } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import type { Observer } from "../../../core/observer.js";
 import { sum } from "../../../core/statistics.js";
 import { chunkEnd, hasGapBetween, sampleStart } from "../../trace/chunk.js";
 import type { TimeSpan, Trace, TraceChunk } from "../../trace/types.js";
-import { firstWhere } from "../sorted.js";
 import { powerOf } from "./energy.js";
 
 /** A stretch whose energy is not known. */

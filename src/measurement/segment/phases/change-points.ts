@@ -8,19 +8,19 @@ export interface Plateau {
   level: number;
 }
 
-export const LEAST_BINS = 3;
-const MOST_DEPTH = 6;
+export const MIN_BINS = 3;
+const MAX_DEPTH = 6;
 /** Two levels differ if they are this many standard errors apart, and this share of the larger. */
 const SIGNIFICANT = 5;
-const LEAST_SHARE = 0.03;
+const MIN_SHARE = 0.03;
 /** The median of |a − b| for two normal values, in standard deviations of each. */
 const MEDIAN_DIFFERENCE = 0.954;
 
 /** The cut that leaves the least squared error. */
 function bestCut(values: readonly number[], from: number, to: number): number {
   const total = sum(values.slice(from, to));
-  let [best, bestGain, left] = [from + LEAST_BINS, -1, sum(values.slice(from, from + LEAST_BINS - 1))];
-  for (let cut = from + LEAST_BINS; cut <= to - LEAST_BINS; cut++) {
+  let [best, bestGain, left] = [from + MIN_BINS, -1, sum(values.slice(from, from + MIN_BINS - 1))];
+  for (let cut = from + MIN_BINS; cut <= to - MIN_BINS; cut++) {
     left += at(values, cut - 1);
     const gain = left ** 2 / (cut - from) + (total - left) ** 2 / (to - cut);
     if (gain > bestGain) [best, bestGain] = [cut, gain];
@@ -36,7 +36,7 @@ function plateauOf(values: readonly number[], from: number, to: number): Plateau
 }
 
 function split(values: readonly number[], from: number, to: number, depth: number): number[] {
-  if (to - from < 2 * LEAST_BINS || depth === 0) return [];
+  if (to - from < 2 * MIN_BINS || depth === 0) return [];
   const cut = bestCut(values, from, to);
   return [...split(values, from, cut, depth - 1), cut, ...split(values, cut, to, depth - 1)];
 }
@@ -46,7 +46,7 @@ function split(values: readonly number[], from: number, to: number, depth: numbe
  * between two like ones as well; then the neighbours that are most alike are joined, until all differ.
  */
 export function plateausOf(values: readonly number[]): Plateau[] {
-  const cuts = [0, ...split(values, 0, values.length, MOST_DEPTH), values.length];
+  const cuts = [0, ...split(values, 0, values.length, MAX_DEPTH), values.length];
   const plateaus = cuts.slice(1).map((to, index) => plateauOf(values, at(cuts, index), to));
   const leastError = plateauOf(values, 0, values.length).error * Math.sqrt(values.length);
   const contrast = (index: number): number => {
@@ -56,7 +56,7 @@ export function plateausOf(values: readonly number[]): Plateau[] {
       Math.hypot(a.error, b.error),
       leastError * Math.sqrt(1 / (a.to - a.from) + 1 / (b.to - b.from)),
     );
-    const limit = Math.max(SIGNIFICANT * error, LEAST_SHARE * Math.max(Math.abs(a.level), Math.abs(b.level)));
+    const limit = Math.max(SIGNIFICANT * error, MIN_SHARE * Math.max(Math.abs(a.level), Math.abs(b.level)));
     return Math.abs(a.level - b.level) / limit || 0;
   };
   while (plateaus.length > 1) {

@@ -3,9 +3,9 @@ import type { Observer } from "../../../core/observer.js";
 import { mean, sum } from "../../../core/statistics.js";
 import { formatCount } from "../../../core/units.js";
 import { powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
-import type { Lag, Recording } from "../placement.js";
+import type { Lag, SurveyedTrace } from "../placement.js";
 import type { Segment } from "../types.js";
-import { LEAST_BINS, type Plateau, plateausOf } from "./change-points.js";
+import { MIN_BINS, type Plateau, plateausOf } from "./change-points.js";
 
 interface Phase {
   start_s: number;
@@ -20,16 +20,16 @@ interface Grid {
   bins: number;
 }
 
-const MOST_BINS = 160;
+const MAX_BINS = 160;
 /** More phases than these are a rhythm, not a sequence. */
-const MOST_PHASES = 8;
+const MAX_PHASES = 8;
 /** A name gets the largest number of phases that at least this share of its segments show. */
-const LEAST_SHARE = 0.25;
+const MIN_SHARE = 0.25;
 const SEGMENTS_PER_READING = 10_000;
 
 function gridOf(segment: Segment, period_s: number, { delay_s, decay_s }: Lag): Grid {
   // Bins much narrower than the lag would only multiply the noise when the lag is taken out.
-  const width_s = period_s * Math.ceil(Math.max(segment.duration_s / MOST_BINS, decay_s / 4) / period_s || 1);
+  const width_s = period_s * Math.ceil(Math.max(segment.duration_s / MAX_BINS, decay_s / 4) / period_s || 1);
   const bins = Math.floor((segment.duration_s - period_s) / width_s);
   return { segment, from_s: segment.start_s + delay_s - decay_s + period_s, width_s, bins };
 }
@@ -51,7 +51,7 @@ function phasesOf(readings: Readings, first: number, grid: Grid, lag: Lag): Phas
   const late_s = lag.delay_s - (width_s * carried) / (1 - carried);
   const watts = sharpened(readings, first, grid, carried);
   const levelOf = ({ from, to, level }: Plateau): number =>
-    to - from > 2 * LEAST_BINS ? mean(watts.slice(from + 2, to - 2)) : level;
+    to - from > 2 * MIN_BINS ? mean(watts.slice(from + 2, to - 2)) : level;
   return plateausOf(watts).map((plateau, index, plateaus) => {
     const [power_W, previous] = [levelOf(plateau), plateaus[index - 1]];
     if (!previous) return { start_s: segment.start_s, power_W };
@@ -64,13 +64,13 @@ function phasesOf(readings: Readings, first: number, grid: Grid, lag: Lag): Phas
 }
 
 async function findPhases(
-  { trace, survey }: Recording,
+  { trace, survey }: SurveyedTrace,
   segments: readonly Segment[],
   lag: Lag,
 ): Promise<Map<Segment, Phase[]>> {
   const grids = segments
     .map((segment) => gridOf(segment, survey.period_s, lag))
-    .filter(({ bins }) => bins > 2 * LEAST_BINS);
+    .filter(({ bins }) => bins > 2 * MIN_BINS);
   const phases = new Map<Segment, Phase[]>();
   for (let done = 0; done < grids.length; done += SEGMENTS_PER_READING) {
     const some = grids.slice(done, done + SEGMENTS_PER_READING);
@@ -99,7 +99,7 @@ function phaseRows(segment: Segment, phases: readonly Phase[]): Segment[] {
  * any, so that a phase's number means the same in all of them.
  */
 export async function withPhases(
-  recording: Recording,
+  recording: SurveyedTrace,
   segments: readonly Segment[],
   lag: Lag,
   observer: Observer,
@@ -108,8 +108,8 @@ export async function withPhases(
   const rows = new Map<Segment, Segment[]>();
   for (const group of groupBy(found, ([{ kind, name }]) => `${kind} ${name}`).values()) {
     const byCount = [...groupBy(group, ([, phases]) => phases.length)].sort(([a], [b]) => b - a);
-    const [count, usual] = byCount.find(([, { length }]) => length >= LEAST_SHARE * group.length) ?? [1, []];
-    if (count === 1 || count > MOST_PHASES) continue;
+    const [count, usual] = byCount.find(([, { length }]) => length >= MIN_SHARE * group.length) ?? [1, []];
+    if (count === 1 || count > MAX_PHASES) continue;
     for (const [segment, phases] of usual) rows.set(segment, phaseRows(segment, phases));
     observer.note(
       `${at(usual, 0)[0].name}: ${count} phases in ${usual.length} of ${formatCount(group.length, "segment")}`,

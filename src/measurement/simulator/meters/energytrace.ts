@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Link, Program } from "../../../../drivers/link.js";
+import type { Link, MeterProgram } from "../../../../drivers/link.js";
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import type { Load } from "../load.js";
@@ -77,7 +77,7 @@ class SimulatedRun implements Link {
 }
 
 /** The `energytrace` program with a probe that supplies `load`. */
-export function simulatedEnergyTrace(load: Load, options: EnergyTraceOptions = {}): Program {
+export function simulatedEnergyTrace(load: Load, options: EnergyTraceOptions = {}): MeterProgram {
   return {
     name: "a simulated probe",
     simulated: true,

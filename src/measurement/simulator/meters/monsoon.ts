@@ -6,7 +6,7 @@ import {
   HVPM,
   LVPM,
   lvpmScales,
-  type Model,
+  type MonsoonModel,
   PACKET_SIZE,
   PERIOD_S,
   READ_FAILED,
@@ -27,7 +27,7 @@ export interface MonsoonOptions extends SimulationOptions {
 
 /** A made-up unit: its registers, the scales that they stand for, and the words of its zeros and references. */
 interface Unit {
-  model: Model;
+  model: MonsoonModel;
   registers: Array<[register: number, value: number]>;
   scales: Scales;
   words: Record<keyof Scales, { zero: number; reference: number }>;

@@ -2,10 +2,10 @@ import type { Link } from "../../../../drivers/link.js";
 import {
   CODES,
   COUNTER_STEPS,
-  type Coefficients,
   MODE,
   OPCODE,
   PERIOD_S,
+  type RangeCalibration,
   VOLTS_PER_STEP,
 } from "../../../../drivers/ppk2/protocol.js";
 import { at } from "../../../core/arrays.js";
@@ -20,7 +20,7 @@ export interface Ppk2Options extends SimulationOptions {
 }
 
 /** A made-up unit, with coefficients of the sizes that real ones have. */
-const CALIBRATION: readonly Coefficients[] = [
+const CALIBRATION: readonly RangeCalibration[] = [
   { R: 1012.4, GS: 1e-19, GI: 1, O: 121.5, S: 5e-8, I: -9e-8, UG: 1 },
   { R: 100.83, GS: 96.2, GI: 0.974, O: 81.3, S: 6e-7, I: -1.2e-6, UG: 1 },
   { R: 10.21, GS: 15.7, GI: 0.966, O: 60.9, S: 5e-6, I: 2.8e-5, UG: 1 },
@@ -40,7 +40,7 @@ function rangeFor(amperes: number): number {
 }
 
 /** The calibration formula solved for the code, in the form that stays exact when GS is nearly 0. */
-function exactCode({ R, GS, GI, O, S, I }: Coefficients, amperes: number, volts: number): number {
+function exactCode({ R, GS, GI, O, S, I }: RangeCalibration, amperes: number, volts: number): number {
   const rest = amperes - S * volts - I;
   const x = (2 * rest) / (GI + Math.sqrt(Math.max(0, GI * GI + 4 * GS * rest)));
   return (x * R * (1 / VOLTS_PER_STEP) + O) / 4;
@@ -90,7 +90,7 @@ class SimulatedPpk2 extends SimulatedDevice {
       noise ^= noise << 5;
       // Triangular noise of ±1 step makes the mean of the rounded codes exact, as a real converter's noise does.
       const dither = ((noise & 0xffff) + (noise >>> 16) + 1) / 0x10000 - 0.5;
-      const code = Math.floor(exactCode(CALIBRATION[range] as Coefficients, current, volts) + dither);
+      const code = Math.floor(exactCode(CALIBRATION[range] as RangeCalibration, current, volts) + dither);
       if (isLost(options, sample)) continue;
       const fields = (range << 14) | ((sample & (COUNTER_STEPS - 1)) << 18) | ((digital[index] as number) << 24);
       words.setInt32(size, Math.max(0, Math.min(CODES - 1, code)) | fields, true);
@@ -113,7 +113,7 @@ class SimulatedPpk2 extends SimulatedDevice {
   }
 
   private metadata(): string {
-    const lines = (...names: Array<keyof Coefficients>): string[] =>
+    const lines = (...names: Array<keyof RangeCalibration>): string[] =>
       names.flatMap((name) => CALIBRATION.map((range, index) => `${name}${index}: ${range[name].toFixed(20)}`));
     const state = [`VDD: ${this.millivolts}`, "HW: 1", `mode: ${this.mode}`];
     // No real meter sends "Simulated". It marks the trace, also from behind a serial port.

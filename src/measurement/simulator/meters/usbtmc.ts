@@ -2,8 +2,8 @@ import type { Link, PacketQueue, UsbPort, UsbSetup } from "../../../../drivers/l
 import { CONTROL, HEADER_SIZE, MESSAGE, STATUS, usbtmcMessage } from "../../../../drivers/transports/usbtmc.js";
 
 /** Long answers take several responses, and a response several reads. */
-const MOST_PAYLOAD = 1500;
-const MOST_READ = 1024;
+const MAX_PAYLOAD = 1500;
+const MAX_READ = 1024;
 
 class SimulatedUsbtmc implements UsbPort {
   readonly name = "a simulated USB port";
@@ -37,12 +37,12 @@ class SimulatedUsbtmc implements UsbPort {
       throw new Error("the endpoint stalled");
     const size = Buffer.from(bytes).readUInt32LE(4);
     if (id === MESSAGE.command) await this.instrument.write(bytes.subarray(HEADER_SIZE, HEADER_SIZE + size));
-    else this.request = { tag, size: Math.min(size, MOST_PAYLOAD) };
+    else this.request = { tag, size: Math.min(size, MAX_PAYLOAD) };
   }
 
   async bulkIn(length: number): Promise<Uint8Array | undefined> {
     if (this.request) await this.respond(this.request.tag, this.request.size);
-    const sent = this.response.subarray(0, Math.min(length, MOST_READ));
+    const sent = this.response.subarray(0, Math.min(length, MAX_READ));
     this.response = this.response.subarray(sent.length);
     return sent.length > 0 ? sent : undefined;
   }

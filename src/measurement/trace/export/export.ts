@@ -17,7 +17,7 @@ import type { TimeSpan, Trace, TraceChunk } from "../types.js";
 import type { Warn } from "../warnings.js";
 import { chunksWithin } from "../within.js";
 import { formatTraceCsv } from "./csv.js";
-import { formatPpk2, PPK2_MOST_RATE_HZ, PPK2_MOST_SAMPLES } from "./ppk2.js";
+import { formatPpk2, PPK2_MAX_RATE_HZ, PPK2_MAX_SAMPLES } from "./ppk2.js";
 
 type Content = AsyncIterable<string | Uint8Array>;
 type Lose = (what: string) => void;
@@ -47,10 +47,10 @@ async function* asPpk2(trace: Trace, span: TimeSpan, lose: Lose): Content {
   }
   // The app knows only powers of ten.
   const own_Hz = trace.rate_Hz ?? summary.samples / (summary.duration_s - summary.gap_duration_s);
-  const rate_Hz = Math.min(PPK2_MOST_RATE_HZ, 10 ** Math.max(0, Math.ceil(Math.log10(own_Hz) - 1e-9)));
+  const rate_Hz = Math.min(PPK2_MAX_RATE_HZ, 10 ** Math.max(0, Math.ceil(Math.log10(own_Hz) - 1e-9)));
   const samples = summary.duration_s * rate_Hz;
-  if (samples > PPK2_MOST_SAMPLES) {
-    const most = formatCount(PPK2_MOST_SAMPLES, "sample");
+  if (samples > PPK2_MAX_SAMPLES) {
+    const most = formatCount(PPK2_MAX_SAMPLES, "sample");
     throw new WattomataError(`a .ppk2 file holds at most ${most}`, {
       place,
       nextStep: "Export a part, with --from and --to.",

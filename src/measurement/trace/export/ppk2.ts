@@ -5,12 +5,12 @@ import { sum } from "../../../core/statistics.js";
 import { PPK2_FILE } from "../formats/ppk2.js";
 import type { EvenBlock } from "../resample.js";
 
-export const PPK2_MOST_RATE_HZ = 100_000;
+export const PPK2_MAX_RATE_HZ = 100_000;
 /** A member of a plain zip ends at 4 GiB. */
-export const PPK2_MOST_SAMPLES = Math.floor(2 ** 32 / PPK2_FILE.frameBytes);
+export const PPK2_MAX_SAMPLES = Math.floor(2 ** 32 / PPK2_FILE.frameBytes);
 const OVERVIEW_POINTS = 10_000;
 /** The app draws its overview on a logarithmic axis that starts here. */
-const OVERVIEW_LEAST_NA = 200;
+const OVERVIEW_MIN_NA = 200;
 
 interface Point {
   x: number;
@@ -38,7 +38,7 @@ class Overview {
         this.min.push({ x, y: Number.MAX_VALUE });
         this.max.push({ x, y: -Number.MAX_VALUE });
       }
-      const y = Math.max(OVERVIEW_LEAST_NA, value * 1e9);
+      const y = Math.max(OVERVIEW_MIN_NA, value * 1e9);
       const [least, most] = [this.min.at(-1) as Point, this.max.at(-1) as Point];
       if (y < least.y) least.y = y;
       if (y > most.y) most.y = y;

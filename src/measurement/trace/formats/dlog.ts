@@ -2,7 +2,7 @@
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
 import { didYouMean } from "../../../core/suggest.js";
-import type { Input } from "../input.js";
+import type { TraceInput } from "../input.js";
 import type { TraceOptions } from "../options.js";
 import { holdingLast, overRangeMarker } from "../over-range.js";
 import { withoutMissing } from "../slice.js";
@@ -29,12 +29,12 @@ interface Header {
   written: number;
 }
 
-const MOST_HEADER_BYTES = 1e6;
+const MAX_HEADER_BYTES = 1e6;
 const NO_TRIGGER = 0xffffffff;
 /** Other readers of the format take everything from here on for an over-range mark, and no module reads as much. */
 const OVER_RANGE = 1e6;
 
-export const isDlog = ({ head }: Input): boolean => head.includes("<dlog");
+export const isDlog = ({ head }: TraceInput): boolean => head.includes("<dlog");
 
 function broken(file: string, cause: string): WattomataError {
   return new WattomataError(`the .dlog header ${cause}`, {
@@ -46,10 +46,10 @@ function broken(file: string, cause: string): WattomataError {
 async function headerBytes(source: ByteSource): Promise<[head: Buffer, dataStart: number]> {
   let head = Buffer.alloc(0);
   for await (const piece of source.read()) {
-    head = Buffer.concat([head, piece.subarray(0, MOST_HEADER_BYTES - head.length)]);
+    head = Buffer.concat([head, piece.subarray(0, MAX_HEADER_BYTES - head.length)]);
     const end = /<\/dlog>\r?\n[\s\S]{8}/.exec(head.toString("latin1"));
     if (end) return [head, end.index + end[0].length];
-    if (head.length === MOST_HEADER_BYTES) break;
+    if (head.length === MAX_HEADER_BYTES) break;
   }
   throw broken(source.name, "has no end");
 }

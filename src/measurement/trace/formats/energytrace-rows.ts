@@ -2,12 +2,12 @@ import { WattomataError } from "../../../core/errors.js";
 import type { TraceChunk } from "../types.js";
 
 /** The probe delivers about 0.3 W at most. A step above this is a reset or a damaged line, not a wrap. */
-const MOST_POWER_W = 2;
+const MAX_POWER_W = 2;
 /** Printed times can be this coarse. */
 const TIME_SLACK_S = 0.002;
 const LONGEST_WRAPPING_STEP_S = 60;
 const WRAP = 2 ** 32;
-const MOST_REMARKS = 40;
+const MAX_REMARKS = 40;
 
 const row = (number: string): RegExp =>
   new RegExp(`^(?:[\\da-f]{16}\\s+)?(${number})\\s+${number}\\s+(${number})\\s+(${number})$`, "i");
@@ -46,7 +46,7 @@ function stepBetween(from: Row, to: Row): [seconds: number, joules: number] | un
   const seconds = unwrap(to.time - from.time) / (to.integers ? 1e6 : 1);
   const joules = unwrap(to.energy - from.energy) / (to.integers ? 1e9 : 1);
   if (seconds < 0 || (to.time < from.time && seconds > LONGEST_WRAPPING_STEP_S)) return undefined;
-  return joules >= 0 && joules <= MOST_POWER_W * (seconds + TIME_SLACK_S) ? [seconds, joules] : undefined;
+  return joules >= 0 && joules <= MAX_POWER_W * (seconds + TIME_SLACK_S) ? [seconds, joules] : undefined;
 }
 
 /**
@@ -79,7 +79,7 @@ export class EnergyTraceDecoder {
     if (parsed) this.add(parsed);
     else if (line.startsWith("#") || /^error\b/i.test(line)) {
       const remarks = line.startsWith("#") ? this.comments : this.errors;
-      if (remarks.length < MOST_REMARKS) remarks.push(line);
+      if (remarks.length < MAX_REMARKS) remarks.push(line);
     } else if (line !== "") this.corruptLines++;
   }
 

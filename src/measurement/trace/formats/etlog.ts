@@ -11,7 +11,7 @@ const SUPPLY_RANGES = [
   [1.2, 3.7],
   [1200, 3700],
 ] as const;
-const LEAST_BARE_ROWS = 8;
+const MIN_BARE_ROWS = 8;
 
 /** The `energytrace` program's comments tell its log. Without them, four numbers a row must look like nothing else. */
 export function isEtlog(headLines: readonly string[]): boolean {
@@ -20,7 +20,7 @@ export function isEtlog(headLines: readonly string[]): boolean {
   const column = (fromEnd: number): number[] => data.map((line) => Number(line.trim().split(/\s+/).at(-fromEnd)));
   const rises = (values: number[]): boolean => values.every((value, row) => value >= (values[row - 1] ?? value));
   const isSupply = SUPPLY_RANGES.some(([low, high]) => column(2).every((volts) => volts > low && volts < high));
-  const tabled = data.length >= LEAST_BARE_ROWS && data.every((line) => isEnergyTraceRow(line) && !line.includes("\t"));
+  const tabled = data.length >= MIN_BARE_ROWS && data.every((line) => isEnergyTraceRow(line) && !line.includes("\t"));
   return tabled && isSupply && rises(column(4)) && rises(column(1));
 }
 

@@ -1,6 +1,6 @@
 import type { Warn } from "../warnings.js";
 
-const MOST_FRAMES = 1 << 16;
+const MAX_FRAMES = 1 << 16;
 
 /** Binary content in blocks of whole frames. A frame that is cut off at the end is left out, with a warning. */
 export async function* frameBlocks(
@@ -14,8 +14,8 @@ export async function* frameBlocks(
     const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece.subarray(toSkip);
     toSkip = Math.max(0, toSkip - piece.length);
     const whole = bytes.length - (bytes.length % frameBytes);
-    for (let start = 0; start < whole; start += MOST_FRAMES * frameBytes) {
-      yield new DataView(bytes.buffer, bytes.byteOffset + start, Math.min(MOST_FRAMES * frameBytes, whole - start));
+    for (let start = 0; start < whole; start += MAX_FRAMES * frameBytes) {
+      yield new DataView(bytes.buffer, bytes.byteOffset + start, Math.min(MAX_FRAMES * frameBytes, whole - start));
     }
     rest = bytes.subarray(whole);
   }

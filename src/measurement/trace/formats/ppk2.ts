@@ -20,10 +20,10 @@ export const PPK2_FILE = {
 } as const;
 
 const BOTH = 0b11;
-const MOST_METADATA_BYTES = 1e6;
+const MAX_METADATA_BYTES = 1e6;
 
 async function readRate(metadata: ByteSource | undefined, file: string): Promise<number> {
-  const text = metadata ? Buffer.from(await readAll(metadata, MOST_METADATA_BYTES)).toString() : "";
+  const text = metadata ? Buffer.from(await readAll(metadata, MAX_METADATA_BYTES)).toString() : "";
   const field = (name: string): number => Number(new RegExp(`"${name}"\\s*:\\s*([\\d.e+]+)`).exec(text)?.[1]);
   const [rate_Hz, version] = [field("samplesPerSecond"), field("formatVersion")];
   if (rate_Hz > 0 && !(version > PPK2_FILE.version)) return rate_Hz;

@@ -3,7 +3,7 @@ import { pipeline } from "node:stream";
 import { crc32, createInflateRaw } from "node:zlib";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { messageOf, WattomataError } from "../../../core/errors.js";
-import { type Input, type Seekable, seekable } from "../input.js";
+import { type Seekable, seekable, type TraceInput } from "../input.js";
 
 interface Entry {
   name: string;
@@ -20,11 +20,11 @@ const END_64 = Buffer.from("PK\x06\x06");
 const ENTRY = 0x02014b50;
 const [STORED, DEFLATED] = [0, 8];
 const IN_EXTRA_FIELD = 0xffffffff;
-const MOST_TAIL_BYTES = 66_000;
-const MOST_DIRECTORY_BYTES = 20e6;
+const MAX_TAIL_BYTES = 66_000;
+const MAX_DIRECTORY_BYTES = 20e6;
 const READ_BYTES = 1 << 20;
 
-export const isZip = ({ head }: Input): boolean => head.toString("latin1", 0, 4) === "PK\x03\x04";
+export const isZip = ({ head }: TraceInput): boolean => head.toString("latin1", 0, 4) === "PK\x03\x04";
 
 function damaged(file: string, cause: string): WattomataError {
   return new WattomataError(`the zip data is damaged or cut off (${cause})`, {
@@ -47,7 +47,7 @@ function widened(entry: Entry, extra: Buffer): Entry {
 }
 
 async function readEntries(content: Seekable): Promise<Entry[]> {
-  const tail = await content.read(Math.max(0, content.size - MOST_TAIL_BYTES), Buffer.alloc(MOST_TAIL_BYTES));
+  const tail = await content.read(Math.max(0, content.size - MAX_TAIL_BYTES), Buffer.alloc(MAX_TAIL_BYTES));
   const end = tail.lastIndexOf(END);
   if (end < 0) throw new Error("its directory is missing");
   const wide = tail.lastIndexOf(END_64, end);
@@ -55,7 +55,7 @@ async function readEntries(content: Seekable): Promise<Entry[]> {
     wide >= 0 && end - wide === 76
       ? [Number(tail.readBigUInt64LE(wide + 40)), Number(tail.readBigUInt64LE(wide + 48))]
       : [tail.readUInt32LE(end + 12), tail.readUInt32LE(end + 16)];
-  if (length > MOST_DIRECTORY_BYTES) throw new Error("its directory is larger than 20 MB");
+  if (length > MAX_DIRECTORY_BYTES) throw new Error("its directory is larger than 20 MB");
   const directory = await content.read(start, Buffer.alloc(length));
   const entries: Entry[] = [];
   for (let at = 0; at < length; ) {
@@ -123,7 +123,7 @@ async function* memberBytes(open: () => Promise<Seekable>, entry: Entry, file: s
 }
 
 /** The files in a zip, by name. */
-export async function readZip(input: Input): Promise<Map<string, ByteSource>> {
+export async function readZip(input: TraceInput): Promise<Map<string, ByteSource>> {
   const open = await seekable(input);
   const content = await open();
   const entries = await readEntries(content)

@@ -15,7 +15,7 @@ export interface LogicCapture {
   channels: Map<string, LogicChannel>;
 }
 
-const MOST_EDGES = 20e6;
+const MAX_EDGES = 20e6;
 
 /** Gathers edges from levels that are given in time order. */
 export class EdgeCollector {
@@ -30,7 +30,7 @@ export class EdgeCollector {
     const { initial, edges_s } = this.channels[index];
     if (((initial + edges_s.length) & 1) === level) return;
     edges_s.push(time_s);
-    if (++this.count <= MOST_EDGES) return;
+    if (++this.count <= MAX_EDGES) return;
     throw new WattomataError("there are more than the limit of 20 million edges", {
       place: { file: this.file },
       nextStep: "Export only the marker's channel.",

@@ -6,7 +6,7 @@ import { frameBlocks } from "../formats/frames.js";
 import type { Warn } from "../warnings.js";
 import { EdgeCollector, type LogicCapture } from "./capture.js";
 
-const MOST_METADATA_BYTES = 1e6;
+const MAX_METADATA_BYTES = 1e6;
 
 function notReadable(file: string, cause: string): WattomataError {
   return new WattomataError(`the sigrok session ${cause}`, {
@@ -40,7 +40,7 @@ export async function readSigrok(
 ): Promise<LogicCapture> {
   const metadata = members.get("metadata");
   if (!metadata) throw notReadable(file, "has no metadata");
-  const text = Buffer.from(await readAll(metadata, MOST_METADATA_BYTES)).toString();
+  const text = Buffer.from(await readAll(metadata, MAX_METADATA_BYTES)).toString();
   const settings = new Map(
     [...text.matchAll(/^([^=\n]+)=(.*)$/gm)].map(([, key = "", value = ""]) => [key.trim(), value.trim()]),
   );

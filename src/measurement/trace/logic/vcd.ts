@@ -9,7 +9,7 @@ import { EdgeCollector, type LogicCapture } from "./capture.js";
 const PER_SECOND = new Map(Object.entries({ s: 1, ms: 1e3, us: 1e6, ns: 1e9, ps: 1e12, fs: 1e15 }));
 /** These only frame changes, which are read like any others. */
 const FRAMING = new Set(["$dumpvars", "$dumpall", "$dumpon", "$dumpoff", "$end"]);
-const MOST_BUS_WIDTH = 64;
+const MAX_BUS_WIDTH = 64;
 
 export const isVcd = (headLines: readonly string[]): boolean =>
   headLines.some((line) => /^\s*\$(?:timescale|var|enddefinitions)\b/.test(line));
@@ -71,7 +71,7 @@ class VcdReader {
   }
 
   private addVariable([type, size, identifier = "", ...words]: string[]): void {
-    const width = type === "real" || !(Number(size) <= MOST_BUS_WIDTH) ? 0 : Number(size);
+    const width = type === "real" || !(Number(size) <= MAX_BUS_WIDTH) ? 0 : Number(size);
     const indices = this.variables.get(identifier) ?? range(width).map((bit) => this.names.length + bit);
     this.variables.set(identifier, indices);
     const [, stem = "", high, low] = /^(.*?)(?: ?\[(\d+):(\d+)\])?$/.exec(words.join(" ")) ?? [];

@@ -2,10 +2,10 @@ import { at } from "../../../core/arrays.js";
 import { chunkEnd } from "../chunk.js";
 import { sliceChunk } from "../slice.js";
 import type { TraceChunk } from "../types.js";
-import { encodeChunk, MOST_CHUNK_SAMPLES } from "./format.js";
+import { encodeChunk, MAX_CHUNK_SAMPLES } from "./format.js";
 
 /** A crash loses at most this much of a recording. */
-const MOST_PENDING_S = 1;
+const MAX_PENDING_S = 1;
 
 function join(chunks: readonly TraceChunk[], count: number): TraceChunk {
   const first = at(chunks, 0);
@@ -58,11 +58,11 @@ export class ChunkEncoder {
   *add(chunk: TraceChunk): Generator<Buffer> {
     for (let from = 0; from < chunk.values.length; ) {
       if (!this.continues(sliceChunk(chunk, from, from + 1))) yield* this.flush();
-      const to = Math.min(chunk.values.length, from + MOST_CHUNK_SAMPLES - this.count);
+      const to = Math.min(chunk.values.length, from + MAX_CHUNK_SAMPLES - this.count);
       const part = sliceChunk(chunk, from, to);
       this.pending.push(part);
       this.count += to - from;
-      if (this.count === MOST_CHUNK_SAMPLES || chunkEnd(part) - at(this.pending, 0).start_s >= MOST_PENDING_S)
+      if (this.count === MAX_CHUNK_SAMPLES || chunkEnd(part) - at(this.pending, 0).start_s >= MAX_PENDING_S)
         yield* this.flush();
       from = to;
     }

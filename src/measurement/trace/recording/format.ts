@@ -11,7 +11,7 @@ export const CHUNK_MAGIC = Buffer.from("WCHK");
 /** The magic, the version, and the length and checksum of the JSON that follows. */
 export const PREAMBLE_BYTES = 20;
 export const CHUNK_HEAD_BYTES = 56;
-export const MOST_CHUNK_SAMPLES = 1 << 16;
+export const MAX_CHUNK_SAMPLES = 1 << 16;
 
 const [HAS_EDGES, HAS_VOLTS] = [1, 2];
 
@@ -76,7 +76,7 @@ export function decodeChunkHead(bytes: Buffer): ChunkHead | undefined {
   const word = (index: number): number => bytes.readUInt32LE(4 + 4 * index);
   const time = (index: number): number => bytes.readDoubleLE(24 + 8 * index);
   const head = { count: word(0), flags: word(1), digitalRuns: word(2), clippedRuns: word(3), checksum: word(4) };
-  if (Math.max(head.count, head.digitalRuns, head.clippedRuns) > MOST_CHUNK_SAMPLES) return undefined;
+  if (Math.max(head.count, head.digitalRuns, head.clippedRuns) > MAX_CHUNK_SAMPLES) return undefined;
   return { ...head, start_s: time(0), period_s: time(1), end_s: time(2) };
 }
 

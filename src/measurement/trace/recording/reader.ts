@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { checkFormatVersion, WattomataError } from "../../../core/errors.js";
 import { formatQuantity } from "../../../core/units.js";
-import { type Input, type Seekable, seekable } from "../input.js";
+import { type Seekable, seekable, type TraceInput } from "../input.js";
 import { ALL_TIME } from "../slice.js";
 import type { TimeSpan, Trace, TraceChunk, TraceHeader } from "../types.js";
 import type { Warn } from "../warnings.js";
@@ -21,7 +21,7 @@ interface StoredChunk extends ChunkHead {
   position: number;
 }
 
-const MOST_HEADER_BYTES = 1 << 20;
+const MAX_HEADER_BYTES = 1 << 20;
 const SEARCH_BYTES = 1 << 20;
 
 async function readHeader(content: Seekable, file: string): Promise<{ header: TraceHeader; end: number }> {
@@ -32,7 +32,7 @@ async function readHeader(content: Seekable, file: string): Promise<{ header: Tr
   const preamble = await content.read(0, Buffer.alloc(PREAMBLE_BYTES));
   if (preamble.length < PREAMBLE_BYTES) throw damaged;
   checkFormatVersion("recording", preamble.readUInt32LE(8), FORMAT_VERSION, file);
-  const json = await content.read(PREAMBLE_BYTES, Buffer.alloc(Math.min(MOST_HEADER_BYTES, preamble.readUInt32LE(12))));
+  const json = await content.read(PREAMBLE_BYTES, Buffer.alloc(Math.min(MAX_HEADER_BYTES, preamble.readUInt32LE(12))));
   if (json.length === 0 || crc32(json) !== preamble.readUInt32LE(16)) throw damaged;
   const { quantity, voltage_V, rate_Hz, channels, simulated }: TraceHeader = JSON.parse(json.toString());
   return {
@@ -84,7 +84,7 @@ async function listChunks(content: Seekable, from: number, file: string, warn: W
   return chunks;
 }
 
-export async function openRecording(input: Input, warn: Warn): Promise<Trace> {
+export async function openRecording(input: TraceInput, warn: Warn): Promise<Trace> {
   const open = await seekable(input);
   const first = await open();
   try {

@@ -3,7 +3,7 @@ import { WattomataError } from "../../../core/errors.js";
 import { formatQuantity } from "../../../core/units.js";
 import { sliceChunk, withoutMissing } from "../slice.js";
 import type { TraceChunk } from "../types.js";
-import type { Rows, Samples } from "./rows.js";
+import type { RowBlock, Rows } from "./rows.js";
 import type { Clock } from "./times.js";
 import type { Grid } from "./timing.js";
 
@@ -14,7 +14,7 @@ function secondsOf(times: Float64Array, { origin, perSecond }: Clock, into: Floa
 
 /** Rows at a fixed rate. Their times come from the grid, so that rounding in the table leaves no trace. */
 export async function* evenChunks(
-  blocks: AsyncIterable<Samples>,
+  blocks: AsyncIterable<RowBlock>,
   { period, runs }: Grid,
   clock: Clock,
 ): AsyncGenerator<TraceChunk> {
@@ -35,7 +35,7 @@ export async function* evenChunks(
   }
 }
 
-function unevenChunk(samples: Samples, edges_s: Float64Array, otherwise_s: number): TraceChunk {
+function unevenChunk(samples: RowBlock, edges_s: Float64Array, otherwise_s: number): TraceChunk {
   const start_s = at(edges_s, 0);
   const period_s = (at(edges_s, edges_s.length - 1) - start_s) / samples.values.length;
   return { ...samples, start_s, period_s: period_s || otherwise_s, edges_s };

@@ -17,7 +17,7 @@ import { knownUnits } from "./vendors.js";
  */
 type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "text";
 
-export interface Column {
+export interface TraceColumn {
   name: string;
   position: number;
   kind: CellKind;
@@ -38,10 +38,10 @@ const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)
 const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
 const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
 
-export const numbersRows = ({ name, unit }: Column): boolean => !unit && ROW_NUMBER.test(name);
+export const numbersRows = ({ name, unit }: TraceColumn): boolean => !unit && ROW_NUMBER.test(name);
 
 /** The flag that says what a column holds, ready to be pasted into a shell. */
-export function columnFlag({ name, position }: Column, unit: string): string {
+export function columnFlag({ name, position }: TraceColumn, unit: string): string {
   const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
   return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
 }
@@ -91,7 +91,7 @@ function holdsMostly(cells: string[], test: (cell: string) => unknown): boolean 
 }
 
 /** Stamps like `12:34` have no unit until a date, decimals, the header or the user says what their last field is. */
-function asClock(layout: Layout, column: Column, given?: Unit): Column {
+function asClock(layout: Layout, column: TraceColumn, given?: Unit): TraceColumn {
   const stamps = filledCells(layout, column.position).flatMap((cell) => cellStamp(cell) ?? []);
   const short = stamps.filter(({ isShort }) => isShort);
   const datePosition = layout.names.findIndex((name, position) =>
@@ -113,11 +113,11 @@ function asClock(layout: Layout, column: Column, given?: Unit): Column {
   };
 }
 
-function describe(layout: Layout, position: number, given?: Unit | "digital", known?: Unit): Column {
+function describe(layout: Layout, position: number, given?: Unit | "digital", known?: Unit): TraceColumn {
   const name = layout.names[position] ?? "";
   const cells = filledCells(layout, position);
   const mostly = (test: (cell: string) => unknown): boolean => holdsMostly(cells, test);
-  const column: Column = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
+  const column: TraceColumn = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
   const pins = pinNames(name);
   if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
     return { ...column, kind: "pins", channels: pins };
@@ -145,7 +145,7 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
 }
 
 /** What each column holds, by the user's word, by the program that wrote it, by its header, or by its cells. */
-export function describeColumns(layout: Layout, options: TraceOptions, warn: Warn): Column[] {
+export function describeColumns(layout: Layout, options: TraceOptions, warn: Warn): TraceColumn[] {
   const { file, names, leastCells, separator } = layout;
   if (leastCells > names.length) {
     throw new WattomataError(`the rows have ${formatCount(leastCells, "cell")}, and the header has ${names.length}`, {

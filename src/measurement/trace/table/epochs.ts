@@ -1,10 +1,10 @@
 import { parseUnit, toBase, type Unit } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
-import { type Column, columnFlag } from "./columns.js";
+import { columnFlag, type TraceColumn } from "./columns.js";
 import { namesQuantity } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { firstNumbers } from "./readers.js";
-import type { Measured } from "./roles.js";
+import type { SignalColumn } from "./roles.js";
 
 /** From 2010 to 2050. The span is narrower than the factor between two units, so at most one of them fits. */
 const [EARLIEST_S, LATEST_S] = [1.26e9, 2.53e9];
@@ -19,7 +19,7 @@ function epochSymbol(count: number): string | undefined {
   );
 }
 
-function asEpoch(layout: Layout, column: Column, warn: Warn): Measured | undefined {
+function asEpoch(layout: Layout, column: TraceColumn, warn: Warn): SignalColumn | undefined {
   const counts = firstNumbers(layout, column);
   const [first = 0, last = 0] = [counts[0], counts.at(-1)];
   const symbol = epochSymbol(first);
@@ -38,7 +38,7 @@ function asEpoch(layout: Layout, column: Column, warn: Warn): Measured | undefin
 }
 
 /** A column that is named as a time, has no unit, and holds dates counted from 1970. */
-export function epochColumn(layout: Layout, columns: readonly Column[], warn: Warn): Measured | undefined {
+export function epochColumn(layout: Layout, columns: readonly TraceColumn[], warn: Warn): SignalColumn | undefined {
   for (const column of columns) {
     const isOpen = column.kind === "number" && !column.unit;
     const isNamed = namesQuantity(column.name, "s") || SAYS_EPOCH.test(column.name);
@@ -49,7 +49,7 @@ export function epochColumn(layout: Layout, columns: readonly Column[], warn: Wa
 }
 
 /** Warns of a column that is said to hold seconds, and holds what looks like a date in a finer unit. */
-export function doubtEpochUnit(layout: Layout, time: Measured, warn: Warn): void {
+export function doubtEpochUnit(layout: Layout, time: SignalColumn, warn: Warn): void {
   const symbol = epochSymbol(firstNumbers({ ...layout, rows: layout.rows.slice(0, 1) }, time)[0] ?? 0) ?? "s";
   if (time.unit.scale < 1 || symbol === "s") return;
   warn({

@@ -3,10 +3,10 @@ import type { TraceChunk } from "../types.js";
 import type { Warn } from "../warnings.js";
 
 /** A hold is suspect if it is this many times as long as the mean of the others, and this share of the whole. */
-const [LEAST_RATIO, LEAST_SHARE] = [50, 0.01];
-const MOST_TIMELESS_SHARE = 0.1;
+const [MIN_RATIO, MIN_SHARE] = [50, 0.01];
+const MAX_TIMELESS_SHARE = 0.1;
 /** Fewer rows than this were written by hand, and mean what they say. */
-const LEAST_ROWS = 100;
+const MIN_ROWS = 100;
 
 interface Holds {
   rows: number;
@@ -29,7 +29,7 @@ function addHolds(holds: Holds, edges_s: Float64Array): void {
 }
 
 function report({ rows, timeless, total_s, longest_s, longestAt_s }: Holds, file: string, warn: Warn): void {
-  if (longest_s >= Math.max((LEAST_RATIO * (total_s - longest_s)) / rows, LEAST_SHARE * total_s)) {
+  if (longest_s >= Math.max((MIN_RATIO * (total_s - longest_s)) / rows, MIN_SHARE * total_s)) {
     const share = formatPercent(longest_s / total_s, 0);
     warn({
       code: "long-hold",
@@ -38,7 +38,7 @@ function report({ rows, timeless, total_s, longest_s, longestAt_s }: Holds, file
       nextStep: "If the recording paused there, add a row with the value NaN where the pause begins.",
     });
   }
-  if (timeless > MOST_TIMELESS_SHARE * rows) {
+  if (timeless > MAX_TIMELESS_SHARE * rows) {
     warn({
       code: "repeated-times",
       message: `${formatPercent(timeless / rows, 0)} of the rows have the same time as the next, so they add nothing to means and totals`,
@@ -59,5 +59,5 @@ export async function* warningOfHolds(
     addHolds(holds, chunk.edges_s as Float64Array);
     yield chunk;
   }
-  if (holds.rows >= LEAST_ROWS && holds.total_s > 0) report(holds, file, warn);
+  if (holds.rows >= MIN_ROWS && holds.total_s > 0) report(holds, file, warn);
 }

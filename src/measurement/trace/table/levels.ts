@@ -1,15 +1,15 @@
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
-import type { Column } from "./columns.js";
+import type { TraceColumn } from "./columns.js";
 import { BOTH_LEVELS } from "./readers.js";
 import type { Scanned } from "./scanner.js";
 
-const MOST_CHANNELS = 32;
+const MAX_CHANNELS = 32;
 
 /** A column that began like a digital channel holds another number further down. */
 export class NotDigital extends WattomataError {
   constructor(
-    readonly column: Column,
+    readonly column: TraceColumn,
     file: string,
     line: number,
   ) {
@@ -21,7 +21,7 @@ export class NotDigital extends WattomataError {
 }
 
 /** A PPK2's export may hold each channel twice. Columns that only share a name, as in sigrok's CSV, are numbered. */
-export function digitalColumns(file: string, columns: readonly Column[]): Column[] {
+export function digitalColumns(file: string, columns: readonly TraceColumn[]): TraceColumn[] {
   const packed = new Set(columns.flatMap(({ kind, channels }) => (kind === "pins" ? channels : [])));
   const names = new Set<string>();
   const unused = (name: string): string => {
@@ -33,8 +33,8 @@ export function digitalColumns(file: string, columns: readonly Column[]): Column
   const digital = columns
     .filter(({ kind, name }) => kind === "pins" || (kind === "level" && !packed.has(name)))
     .map((column) => ({ ...column, channels: column.channels.map(unused) }));
-  if (names.size <= MOST_CHANNELS) return digital;
-  throw new WattomataError(`there are ${names.size} digital channels, and the limit is ${MOST_CHANNELS}`, {
+  if (names.size <= MAX_CHANNELS) return digital;
+  throw new WattomataError(`there are ${names.size} digital channels, and the limit is ${MAX_CHANNELS}`, {
     place: { file },
     nextStep: "Leave some out with --column NAME=ignore.",
   });
@@ -45,7 +45,7 @@ function addLevels(
   levels: Uint32Array,
   bit: number,
   before: number,
-  column: Column,
+  column: TraceColumn,
   scanned: Scanned,
   file: string,
 ): number {
@@ -62,7 +62,7 @@ function addLevels(
 }
 
 /** Gives each block's levels, with one bit for each channel of `columns`. */
-export function levelReader(file: string, columns: readonly Column[]): (scanned: Scanned) => Uint32Array {
+export function levelReader(file: string, columns: readonly TraceColumn[]): (scanned: Scanned) => Uint32Array {
   const sure = columns.map(() => 0);
   return (scanned) => {
     const levels = new Uint32Array(scanned.count);

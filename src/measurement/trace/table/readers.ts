@@ -1,6 +1,6 @@
 import { LF } from "../lines.js";
 import { cellLevel, cellNumber, cellQuantity, splitCells, unquote } from "./cells.js";
-import type { Column } from "./columns.js";
+import type { TraceColumn } from "./columns.js";
 import { type StampStyle, stampReader } from "./dates.js";
 import type { Layout } from "./layout.js";
 
@@ -51,7 +51,10 @@ function clockReader(style: StampStyle, separator: string): CellReader {
 }
 
 /** The reader for whatever in `column` is not a plain number. */
-export function readerFor({ kind, unit, channels, style = {} }: Column, { decimal, separator }: Layout): CellReader {
+export function readerFor(
+  { kind, unit, channels, style = {} }: TraceColumn,
+  { decimal, separator }: Layout,
+): CellReader {
   if (kind === "pins") return pinsReader(channels.length);
   if (kind === "clock") return clockReader(style, separator);
   return (bytes, start, end) => {
@@ -64,7 +67,7 @@ export function readerFor({ kind, unit, channels, style = {} }: Column, { decima
 }
 
 /** What can be read of a column in the table's first rows. */
-export function firstNumbers(layout: Layout, column: Column): number[] {
+export function firstNumbers(layout: Layout, column: TraceColumn): number[] {
   const read = readerFor({ ...column, style: { short_s: column.style?.short_s } }, layout);
   return layout.rows
     .map((cells) => Buffer.from(cells[column.position] ?? ""))

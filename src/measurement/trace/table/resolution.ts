@@ -1,5 +1,5 @@
 const PROBES = 64;
-const MOST_DIGITS = 15;
+const MAX_DIGITS = 15;
 
 function decadeOf(time: number): number {
   return Math.floor(Math.log10(Math.abs(time)) + 1e-12);
@@ -9,7 +9,7 @@ function decadeOf(time: number): number {
  * How finely a table prints its times: to so many decimals, as `%.6f` does, or to so many significant digits, as `%g`
  * does, whose steps grow with the time.
  */
-export class Resolution {
+export class PrintedResolution {
   private finestPower = 0;
   private mostDigits = 1;
 
@@ -29,7 +29,7 @@ export class Resolution {
   private probe(time: number): void {
     if (time === 0) return;
     const digits = Math.abs(time)
-      .toExponential(MOST_DIGITS - 1)
+      .toExponential(MAX_DIGITS - 1)
       .replace(/\.|0*e.*/g, "").length;
     this.mostDigits = Math.max(this.mostDigits, digits);
     this.finestPower = Math.min(this.finestPower, decadeOf(time) - digits + 1);

@@ -3,21 +3,21 @@ import { mean, median } from "../../../core/statistics.js";
 import type { BaseUnit, Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
-import { type Column, columnFlag, numbersRows } from "./columns.js";
+import { columnFlag, numbersRows, type TraceColumn } from "./columns.js";
 import { HOUR_S } from "./dates.js";
 import { namesQuantity, wordsOf } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { firstNumbers } from "./readers.js";
 
-export type Measured = Column & { unit: Unit };
+export type SignalColumn = TraceColumn & { unit: Unit };
 
 /** The columns that give the samples. */
 export interface Signals {
   /** A current or a power, or a counter of charge or energy. */
-  value: Measured;
-  volts?: Measured;
+  value: SignalColumn;
+  volts?: SignalColumn;
   /** Beside a current, where there is no voltage. */
-  power?: Measured;
+  power?: SignalColumn;
 }
 
 const NOT_THE_SIGNAL = /^(?:min|max|minimum|maximum|std|stddev|rms|p2p|peak|limit|range)$/;
@@ -25,20 +25,20 @@ const NOT_THE_SUPPLY = /shunt|^(?:v?sh|v?sense|v?drop|burden|tx|rx|rf)$/;
 /** The words that tell the inputs of one meter apart. */
 const INPUT = /^(?:main|usb|aux|adc)$/;
 const NOT_THE_TIME = /^(?:dt|delta|duration|interval|period|step)$/;
-const MOST_SHUNT_DROP = 0.02;
+const MAX_SHUNT_DROP = 0.02;
 
-const hasWord = ({ stem }: Column, pattern: RegExp): boolean => wordsOf(stem).some((word) => pattern.test(word));
-const isMain = (column: Column): boolean => hasWord(column, /^main$/);
-const quoted = (columns: readonly Column[]): string => columns.map(({ name }) => `"${name}"`).join(", ");
+const hasWord = ({ stem }: TraceColumn, pattern: RegExp): boolean => wordsOf(stem).some((word) => pattern.test(word));
+const isMain = (column: TraceColumn): boolean => hasWord(column, /^main$/);
+const quoted = (columns: readonly TraceColumn[]): string => columns.map(({ name }) => `"${name}"`).join(", ");
 
 /** Applies each test in turn, unless it would leave nothing. */
 function preferring<T>(items: T[], ...tests: Array<(item: T) => boolean>): T[] {
   return tests.reduce((left, test) => (left.length > 1 && left.some(test) ? left.filter(test) : left), items);
 }
 
-function measuredIn(columns: readonly Column[], base: BaseUnit): Measured[] {
+function measuredIn(columns: readonly TraceColumn[], base: BaseUnit): SignalColumn[] {
   return preferring(
-    columns.filter((column): column is Measured => column.unit?.base === base),
+    columns.filter((column): column is SignalColumn => column.unit?.base === base),
     ({ chosen }) => chosen,
     (column) => !hasWord(column, NOT_THE_SIGNAL),
     isMain,
@@ -46,24 +46,24 @@ function measuredIn(columns: readonly Column[], base: BaseUnit): Measured[] {
 }
 
 /** What tells a column's channel from the others: `Curr avg 2` and `Volt avg 2` both give "avg 2". */
-function channelOf({ stem, unit }: Measured): string {
+function channelOf({ stem, unit }: SignalColumn): string {
   return wordsOf(stem)
     .filter((word) => !namesQuantity(word, unit.base))
     .join(" ");
 }
 
 /** The meter's input that a column's header names: `2` in `Curr avg 2`, `usb` in `USB Voltage`. */
-function inputOf({ stem }: Column): string | undefined {
+function inputOf({ stem }: TraceColumn): string | undefined {
   return wordsOf(stem).find((word) => INPUT.test(word)) ?? /\d+(?=\D*$)/.exec(stem)?.[0];
 }
 
 /** Those of `base` that belong with `value`: not another input's, nor a shunt's voltage or a radio's output. */
-function companions(columns: readonly Column[], base: BaseUnit, value: Measured): Measured[] {
+function companions(columns: readonly TraceColumn[], base: BaseUnit, value: SignalColumn): SignalColumn[] {
   const wanted = inputOf(value);
-  const belongs = (column: Column): boolean =>
+  const belongs = (column: TraceColumn): boolean =>
     !hasWord(column, NOT_THE_SUPPLY) && (wanted === undefined || (inputOf(column) ?? wanted) === wanted);
   const usable = columns.filter(
-    (column): column is Measured => column.unit?.base === base && (column.chosen || belongs(column)),
+    (column): column is SignalColumn => column.unit?.base === base && (column.chosen || belongs(column)),
   );
   return measuredIn(
     preferring(usable, (column) => column.chosen || channelOf(column) === channelOf(value)),
@@ -74,7 +74,7 @@ function companions(columns: readonly Column[], base: BaseUnit, value: Measured)
 /** Says which flags would give the units that the header leaves out. */
 export function unitsMissing(
   file: string,
-  columns: readonly Column[],
+  columns: readonly TraceColumn[],
   needsTime: boolean,
   needsValue: boolean,
 ): WattomataError {
@@ -114,19 +114,19 @@ export function unitsMissing(
 }
 
 /** A host stamps rows in bunches as they arrive, so the board's own clock beside it is the better one. */
-function advancesSteadily(layout: Layout, column: Column): boolean {
+function advancesSteadily(layout: Layout, column: TraceColumn): boolean {
   const times = firstNumbers(layout, column);
   const steps = times.slice(1).map((time, row) => time - (times[row] as number));
   return steps.length > 0 && median(steps) > Math.abs(mean(steps)) / 2;
 }
 
 /** Days, and stamps that leave out the hours or the seconds, are mostly for people to read. Other times come first. */
-export function isRoughTime({ unit, style, chosen }: Measured): boolean {
+export function isRoughTime({ unit, style, chosen }: SignalColumn): boolean {
   return !chosen && (unit.scale > HOUR_S || style?.short_s !== undefined);
 }
 
 /** The column of times. Where several are left, they are the same times written in several ways. */
-export function chooseTime(layout: Layout, columns: readonly Column[]): Measured | undefined {
+export function chooseTime(layout: Layout, columns: readonly TraceColumn[]): SignalColumn | undefined {
   const times = measuredIn(
     columns.filter((column) => column.chosen || !hasWord(column, NOT_THE_TIME)),
     "s",
@@ -141,13 +141,13 @@ export function chooseTime(layout: Layout, columns: readonly Column[]): Measured
 }
 
 /** EnergyTrace measures only energy. The current or the power beside it is smoothed, and blurs every edge. */
-function isEnergyTrace(columns: readonly Column[]): boolean {
+function isEnergyTrace(columns: readonly TraceColumn[]): boolean {
   const has = (base: BaseUnit, scale: number): boolean =>
     columns.some(({ unit }) => unit?.base === base && unit.scale <= scale);
   return has("J", 1e-6) && (has("A", 1e-9) || has("s", 1e-9));
 }
 
-function chooseValue(file: string, columns: readonly Column[]): Measured | undefined {
+function chooseValue(file: string, columns: readonly TraceColumn[]): SignalColumn | undefined {
   const order: BaseUnit[] = isEnergyTrace(columns) ? ["J", "A", "W", "C"] : ["A", "W", "J", "C"];
   const groups = order.map((base) => measuredIn(columns, base)).filter((group) => group.length > 0);
   const [group = []] = preferring(
@@ -169,16 +169,16 @@ function symbolOf({ base, scale }: Unit): string {
 }
 
 /** Sketches for the INA2xx print the voltage on both sides of the shunt. The chip itself goes by that of the bus. */
-function busAmongEquals(layout: Layout, voltages: readonly Measured[]): Measured | undefined {
+function busAmongEquals(layout: Layout, voltages: readonly SignalColumn[]): SignalColumn | undefined {
   const means = voltages.map((column) => mean(firstNumbers(layout, column)) * column.unit.scale);
   const [bus, other] = voltages.filter((column) => hasWord(column, /^v?bus/));
-  return !other && Math.max(...means) < (1 + MOST_SHUNT_DROP) * Math.min(...means) ? bus : undefined;
+  return !other && Math.max(...means) < (1 + MAX_SHUNT_DROP) * Math.min(...means) ? bus : undefined;
 }
 
 /** Picks the columns that give the samples, and refuses where that would be a guess. */
 export function chooseSignals(
   layout: Layout,
-  columns: readonly Column[],
+  columns: readonly TraceColumn[],
   options: TraceOptions,
   warn: Warn,
 ): Signals | undefined {

@@ -3,34 +3,34 @@ import { toBase } from "../../../core/units.js";
 import { holdingLast, overRangeMarker } from "../over-range.js";
 import type { TraceChunk } from "../types.js";
 import type { Warn } from "../warnings.js";
-import type { Column } from "./columns.js";
+import type { TraceColumn } from "./columns.js";
 import type { Layout } from "./layout.js";
 import { levelReader } from "./levels.js";
-import type { Measured, Signals } from "./roles.js";
+import type { SignalColumn, Signals } from "./roles.js";
 import { scanTable } from "./scan-table.js";
 import type { Scanned, Wanted } from "./scanner.js";
-import { type Timing, timeReader } from "./times.js";
+import { type TimeSource, timeReader } from "./times.js";
 
 /** The columns of a table that make its trace. */
-export interface Selection extends Signals, Timing {
+export interface ColumnSelection extends Signals, TimeSource {
   file: string;
-  digital: Column[];
+  digital: TraceColumn[];
 }
 
 /** A block of rows in SI units. A missing value is NaN. */
-export type Samples = Pick<TraceChunk, "values" | "volts" | "digital" | "clipped">;
+export type RowBlock = Pick<TraceChunk, "values" | "volts" | "digital" | "clipped">;
 
-export interface Rows extends Samples {
+export interface Rows extends RowBlock {
   /** As the table writes them. */
   times: Float64Array;
 }
 
-function wantedOf({ time, value, volts, power, digital }: Selection): Wanted {
+function wantedOf({ time, value, volts, power, digital }: ColumnSelection): Wanted {
   const columns = [time, value, volts ?? power, ...digital].filter((column) => column !== undefined);
   return { columns, required: time ? 2 : 1, keepCorrupt: !time };
 }
 
-function inBase(scanned: Scanned, column: Measured): Float64Array {
+function inBase(scanned: Scanned, column: SignalColumn): Float64Array {
   const { unit } = column;
   const values = scanned.cellsOf(column).slice();
   if (unit.scale === 1) return values;
@@ -44,7 +44,7 @@ function inBase(scanned: Scanned, column: Measured): Float64Array {
 export async function* readRows(
   source: ByteSource,
   layout: Layout,
-  selection: Selection,
+  selection: ColumnSelection,
   warn: Warn,
 ): AsyncGenerator<Rows> {
   const { file, time, value, volts, power, digital } = selection;

@@ -1,4 +1,4 @@
-import type { Column } from "./columns.js";
+import type { TraceColumn } from "./columns.js";
 import type { Layout } from "./layout.js";
 import { type CellReader, cellText, readerFor } from "./readers.js";
 
@@ -6,13 +6,13 @@ import { type CellReader, cellText, readerFor } from "./readers.js";
 export interface Scanned {
   count: number;
   /** The numbers of a wanted column. An empty cell is NaN. */
-  cellsOf(column: Column): Float64Array;
+  cellsOf(column: TraceColumn): Float64Array;
   /** Each row's line in the file. */
   lines: Float64Array;
 }
 
 export interface Wanted {
-  columns: readonly Column[];
+  columns: readonly TraceColumn[];
   /** A row in which one of the first so many columns is empty holds no sample. */
   required: number;
   /** Where a row's place is its only time, a corrupt line must keep its place, as a row of NaN. */
@@ -71,7 +71,7 @@ export class Scanner {
   /** `bytes` holds whole lines from below the header. */
   scan(bytes: Buffer): Scanned {
     const count = this.scanRows(bytes);
-    const cellsOf = (column: Column): Float64Array =>
+    const cellsOf = (column: TraceColumn): Float64Array =>
       (this.cells[this.wanted.columns.indexOf(column)] as Float64Array).subarray(0, count);
     return { count, cellsOf, lines: this.lines };
   }

@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
-import { type Column, numbersRows } from "./columns.js";
+import { numbersRows, type TraceColumn } from "./columns.js";
 import { doubtEpochUnit, epochColumn } from "./epochs.js";
 import type { Layout } from "./layout.js";
 import { chooseTime, isRoughTime } from "./roles.js";
@@ -10,9 +10,9 @@ import type { Scanned } from "./scanner.js";
 import { statedPeriod } from "./vendors.js";
 
 /** Where a table's times come from. */
-export interface Timing {
+export interface TimeSource {
   /** It holds times or row numbers. Without it, rows count from 0. */
-  time?: Column;
+  time?: TraceColumn;
   /** What 1 stands for in that column, or in that count. */
   unit_s: number;
 }
@@ -30,11 +30,11 @@ const EARLIEST_DATE_S = 1e8;
 /** By the user's rate, by a column of times, by the period that the title lines state, or by dates without a unit. */
 export function chooseTiming(
   layout: Layout,
-  columns: readonly Column[],
+  columns: readonly TraceColumn[],
   warn: Warn,
   rate_Hz?: number,
-): Timing | undefined {
-  const byRows = (unit_s: number): Timing => ({ time: columns.find(numbersRows), unit_s });
+): TimeSource | undefined {
+  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(numbersRows), unit_s });
   if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
   const [stated, period_s] = [chooseTime(layout, columns), statedPeriod(layout)];
   if (period_s !== undefined && (!stated || isRoughTime(stated))) return byRows(period_s);
@@ -43,16 +43,16 @@ export function chooseTiming(
   return time && { time, unit_s: time.unit.scale };
 }
 
-export function isDated({ time, unit_s }: Timing, firstTime: number): boolean {
+export function isDated({ time, unit_s }: TimeSource, firstTime: number): boolean {
   return time?.kind === "clock" || firstTime * unit_s > EARLIEST_DATE_S;
 }
 
 /** A table that is timed by dates starts at 0. Any other keeps its times. */
-export function clockOf(timing: Timing, firstTime: number): Clock {
+export function clockOf(timing: TimeSource, firstTime: number): Clock {
   return { origin: isDated(timing, firstTime) ? firstTime : 0, perSecond: Number((1 / timing.unit_s).toPrecision(15)) };
 }
 
-function badTime(place: Place, { kind }: Column, last: number, now: number): WattomataError {
+function badTime(place: Place, { kind }: TraceColumn, last: number, now: number): WattomataError {
   const step = kind === "clock" ? `by ${formatDuration(last - now)}` : `from ${last} to ${now}`;
   return new WattomataError(now < last ? `the time runs backwards, ${step}` : "the time is not a number", {
     place,
@@ -75,7 +75,7 @@ function nextStepBack(times: Float64Array, from: number, before: number): number
  * Gives each block's times, which the next block overwrites. A board's 32-bit clock may start again from 0, and any
  * other step back is an error.
  */
-export function timeReader(file: string, time: Column | undefined): (scanned: Scanned) => Float64Array {
+export function timeReader(file: string, time: TraceColumn | undefined): (scanned: Scanned) => Float64Array {
   let [rowsBefore, wrapped, lastTime] = [0, 0, Number.NEGATIVE_INFINITY];
   return ({ count, lines, cellsOf }) => {
     rowsBefore += count;

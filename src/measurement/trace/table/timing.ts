@@ -1,15 +1,15 @@
 import { at } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
-import { Resolution } from "./resolution.js";
+import { PrintedResolution } from "./resolution.js";
 
 /** The grid on which the rows of a fixed-rate table lie, in the unit of its times. */
 export interface Grid {
   period: number;
   /** The rows that have no gap between them. */
-  runs: Run[];
+  runs: RowRun[];
 }
 
-export interface Run {
+export interface RowRun {
   firstRow: number;
   start: number;
 }
@@ -20,14 +20,14 @@ const FLOAT64_SLACK = 2 ** -50;
 const STEPS_JUDGED = 4096;
 const FEW_GAPS = 3;
 /** More jumps than this are a host's uneven stamps. Finely printed equal steps are better proof, and allow more. */
-const MOST_JUMP_SHARE = { coarse: 0.05, fine: 0.25 };
+const MAX_JUMP_SHARE = { coarse: 0.05, fine: 0.25 };
 /** Rounded times are taken for even ones only if they fix the period to within this share. */
-const MOST_DOUBT = 0.02;
-const MOST_RUNS = 1e6;
+const MAX_DOUBT = 0.02;
+const MAX_RUNS = 1e6;
 
 /** Tests one idea of where the jumps are: between them, all times must lie on lines of one slope. */
 class Lines {
-  readonly runs: Run[];
+  readonly runs: RowRun[];
   /** The slopes that all times so far allow. */
   low = 0;
   high = Number.POSITIVE_INFINITY;
@@ -41,7 +41,7 @@ class Lines {
   }
 
   get holds(): boolean {
-    return this.low <= this.high && this.runs.length < MOST_RUNS;
+    return this.low <= this.high && this.runs.length < MAX_RUNS;
   }
 
   /** A step above `jump` begins a new run. A time may be off by `error`, and by `drift` times its age. */
@@ -53,7 +53,7 @@ class Lines {
         this.runs.push({ firstRow: firstRow + from, start: time });
         this.last = time;
       }
-      const run = this.runs.at(-1) as Run;
+      const run = this.runs.at(-1) as RowRun;
       const to = this.narrow(times, from, firstRow - run.firstRow, run.start, jump, slack);
       this.spanned += (times[to - 1] as number) - this.last;
       [this.last, from] = [times[to - 1] as number, to];
@@ -89,24 +89,24 @@ function joined(first: Float64Array, second: Float64Array): Float64Array {
 }
 
 /** In rows, of all runs but the last. */
-function lengthsOf(runs: readonly Run[]): number[] {
-  return runs.slice(1).map((run, index) => run.firstRow - (runs[index] as Run).firstRow);
+function lengthsOf(runs: readonly RowRun[]): number[] {
+  return runs.slice(1).map((run, index) => run.firstRow - (runs[index] as RowRun).firstRow);
 }
 
 /** Jump upon jump is a logger that has changed its rate, and not a meter that loses samples. */
-function changesRate(runs: readonly Run[]): boolean {
+function changesRate(runs: readonly RowRun[]): boolean {
   return lengthsOf(runs).filter((length) => length === 1).length > Math.max(FEW_GAPS, runs.length / 2);
 }
 
 /** Rounding makes a longer step at regular distances, and lost samples do not. */
-function jumpsAreRegular(runs: readonly Run[]): boolean {
+function jumpsAreRegular(runs: readonly RowRun[]): boolean {
   const lengths = lengthsOf(runs);
   const alike = lengths.filter((length, index) => Math.abs(length - (lengths[index - 1] ?? Number.NaN)) <= 1);
   return alike.length >= Math.max(FEW_GAPS, lengths.length / 2);
 }
 
 /** A loop that takes a little over the last printed digit, such as a second, leaves one of them out now and then. */
-function skipsTicks(runs: readonly Run[], digit: number): boolean {
+function skipsTicks(runs: readonly RowRun[], digit: number): boolean {
   const lengths = lengthsOf(runs);
   const skips = lengths.filter(
     (length, index) => Math.round((at(runs, index + 1).start - at(runs, index).start) / digit) === length + 1,
@@ -138,7 +138,7 @@ export class TimingSurvey {
   private exact = new Lines(0);
   private rounded = new Lines(0);
   private last = 0;
-  private readonly resolution = new Resolution();
+  private readonly resolution = new PrintedResolution();
 
   /** Once it is false, further rows change nothing. */
   get mayBeEven(): boolean {
@@ -195,17 +195,17 @@ export class TimingSurvey {
   private fits(lines: Lines): boolean {
     const jumps = lines.runs.length - 1;
     const digit = this.resolution.at(this.last);
-    const share = MOST_JUMP_SHARE[this.usualStep > 4 * digit ? "fine" : "coarse"];
+    const share = MAX_JUMP_SHARE[this.usualStep > 4 * digit ? "fine" : "coarse"];
     const fewJumps = jumps <= share * this.rows || (jumps <= FEW_GAPS && this.rows >= 3 * (jumps + 1));
     // Any few times lie near some line, so a short table must be even to be believed.
     const telling =
-      lines === this.exact || Math.max(1 - lines.low / lines.high, (2 * digit) / lines.spanned) < MOST_DOUBT;
+      lines === this.exact || Math.max(1 - lines.low / lines.high, (2 * digit) / lines.spanned) < MAX_DOUBT;
     return lines.holds && lines.spanned > 0 && (jumps === 0 || fewJumps) && telling && !changesRate(lines.runs);
   }
 
   /** After a gap, a run that starts on the grid as far as the digits show is put exactly on it. */
-  private snapped(runs: readonly Run[], period: number): Run[] {
-    let previous: Run = { firstRow: 0, start: this.first };
+  private snapped(runs: readonly RowRun[], period: number): RowRun[] {
+    let previous: RowRun = { firstRow: 0, start: this.first };
     return runs.map(({ firstRow, start }) => {
       const onGrid = previous.start + Math.round((start - previous.start) / period) * period;
       const earliest = previous.start + (firstRow - previous.firstRow) * period;

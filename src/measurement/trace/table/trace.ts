@@ -14,13 +14,13 @@ import { warningOfHolds } from "./holds.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
 import { chooseSignals, unitsMissing } from "./roles.js";
-import { type Rows, readRows, type Samples, type Selection } from "./rows.js";
+import { type ColumnSelection, type RowBlock, type Rows, readRows } from "./rows.js";
 import { serialTable, type TableText } from "./serial-log.js";
 import { chooseTiming, clockOf, isDated } from "./times.js";
 import { type Grid, TimingSurvey } from "./timing.js";
 import { isPowerTool, withMinMaxNames } from "./vendors.js";
 
-function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
+function select(layout: Layout, options: TraceOptions, warn: Warn): ColumnSelection {
   const { file } = layout;
   const garbled = codePageWarning(layout.names.join(), file);
   if (garbled) warn({ ...garbled, place: { file } });
@@ -34,10 +34,10 @@ function select(layout: Layout, options: TraceOptions, warn: Warn): Selection {
 type Timed = Pick<Trace, "rate_Hz" | "chunks">;
 
 /** Only all rows show that the rate is fixed. Their times are not kept, since the grid stands for them. */
-async function atFixedRate(read: () => AsyncIterable<Rows>, selection: Selection): Promise<Timed | undefined> {
+async function atFixedRate(read: () => AsyncIterable<Rows>, selection: ColumnSelection): Promise<Timed | undefined> {
   const survey = new TimingSurvey();
   let grid: Grid | undefined;
-  const blocks = cached(async function* (): AsyncGenerator<Samples> {
+  const blocks = cached(async function* (): AsyncGenerator<RowBlock> {
     for await (const { times, ...samples } of read()) {
       if (!grid) survey.add(times);
       yield samples;
@@ -53,10 +53,10 @@ async function atFixedRate(read: () => AsyncIterable<Rows>, selection: Selection
   };
 }
 
-const isCounter = ({ value }: Selection): boolean => value.unit.base === "J" || value.unit.base === "C";
+const isCounter = ({ value }: ColumnSelection): boolean => value.unit.base === "J" || value.unit.base === "C";
 
 /** It reads all rows once, so that a faulty table fails when it is opened. */
-async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: Selection, warn: Warn): Promise<Timed> {
+async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: ColumnSelection, warn: Warn): Promise<Timed> {
   const { file, value } = selection;
   const blocks = cached(async function* (): AsyncGenerator<Rows> {
     for await (const rows of read()) yield { ...rows, times: rows.times.slice() };
@@ -74,7 +74,7 @@ async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: Selection,
   return { chunks: () => warningOfHolds(heldChunks(blocks(), clock), file, warn) };
 }
 
-async function traceOf(source: ByteSource, layout: Layout, selection: Selection, warn: Warn): Promise<Trace> {
+async function traceOf(source: ByteSource, layout: Layout, selection: ColumnSelection, warn: Warn): Promise<Trace> {
   const { file, value, digital } = selection;
   const read = (): AsyncIterable<Rows> => readRows(source, layout, selection, warn);
   const even = isCounter(selection) ? undefined : await atFixedRate(read, selection);

@@ -18,7 +18,7 @@ const KEYSIGHT_UNITS: ReadonlyArray<[RegExp, string]> = [
 ];
 const KEYSIGHT_CURRENT = /^Curr avg \d$|Instrument [A-D] Channel \d Current Avg$/i;
 /** A Monsoon gives a sample every 0.2 ms, so rows that lie closer than this are not timed in milliseconds. */
-const MONSOON_LEAST_STEP = 0.15;
+const MONSOON_MIN_STEP = 0.15;
 const INTERVAL =
   /sampl(?:e|ing)[ _]?(interval|period|rate|frequency)\s*(?:[([](\w+)[)\]])?[\s:=,;"]*(\d[\d.,]*(?:e[+-]?\d+)?)[ "]*([a-zµμ/]*)/i;
 
@@ -48,7 +48,7 @@ function monsoon({ file, names, rows, decimal }: Layout, warn: Warn): KnownUnits
   if (!/^time\(ms\)$/i.test(names[0] ?? "") || !/^(?:main|usb|aux)\(mA\)$/i.test(names[1] ?? "")) return undefined;
   const [first = 0, last = 0] = [rows[0], rows.at(-1)].map((row) => cellNumber(row?.[0] ?? "", decimal));
   const nextStep = `Pass --column "${names[0]}=s" or --column "${names[0]}=ms".`;
-  if (last - first >= MONSOON_LEAST_STEP * (rows.length - 1)) {
+  if (last - first >= MONSOON_MIN_STEP * (rows.length - 1)) {
     throw new WattomataError(`Monsoon's library writes seconds under "${names[0]}", and these times may be either`, {
       place: { file },
       nextStep,

@@ -1,6 +1,6 @@
 import { WattomataError } from "../../../core/errors.js";
 import { type Configuration, parseNumber, type Value } from "../../../core/values.js";
-import type { KconfigChoice, KconfigOption, ProductLine, Settings } from "./types.js";
+import type { DotConfig, KconfigChoice, KconfigOption, ProductLine } from "./types.js";
 
 /** Kconfig takes a comment after y, m or n. */
 const ASSIGNMENT = /^(\w+)=([ymn](?=\s*#)|.*)/;
@@ -16,7 +16,7 @@ export function looksLikeDotConfig(text: string): boolean {
   );
 }
 
-export function parseDotConfig(text: string, file: string, prefix = "CONFIG_"): Settings {
+export function parseDotConfig(text: string, file: string, prefix = "CONFIG_"): DotConfig {
   const settings = new Map<string, string>();
   for (const [index, line] of text
     .split("\n")
@@ -62,7 +62,7 @@ function parameterValue(text = "", type?: KconfigOption["type"]): Value | undefi
 }
 
 /** The parameters that models see. Strings are left out, and an option that is not written is unset. */
-export function configurationOfSettings(settings: Settings, line?: ProductLine): Configuration {
+export function configurationOfSettings(settings: DotConfig, line?: ProductLine): Configuration {
   const entries: Array<[string, Value | undefined]> = line
     ? [
         ...parameterOptions(line).map(({ name, type }): [string, Value | undefined] => [
@@ -78,7 +78,7 @@ export function configurationOfSettings(settings: Settings, line?: ProductLine):
   return new Map(entries.filter((entry): entry is [string, Value] => entry[1] !== undefined));
 }
 
-export function settingsOfConfiguration(line: ProductLine, configuration: Configuration): Settings {
+export function settingsOfConfiguration(line: ProductLine, configuration: Configuration): DotConfig {
   const settings = new Map<string, string>();
   for (const { name, type } of parameterOptions(line)) {
     const value = configuration.get(name);

@@ -1,9 +1,9 @@
 import { at, range, unique } from "../../../core/arrays.js";
+import type { KnownWarning } from "../../../core/observer.js";
 import { formatCount } from "../../../core/units.js";
 import type { Configuration, Value } from "../../../core/values.js";
-import type { DatasetWarning } from "../types.js";
 
-export interface Trial {
+export interface BuildAttempt {
   configuration: Configuration;
   /** The folder with its logs. */
   folder: string;
@@ -23,13 +23,13 @@ interface Condition {
 }
 
 /** The conditions that are tried in pairs. */
-const MOST_PAIRED = 60;
-const MOST_RULES = 8;
-const MOST_THRESHOLDS = 50;
+const MAX_PAIRED = 60;
+const MAX_RULES = 8;
+const MAX_THRESHOLDS = 50;
 /** A rule counts if chance alone would give one as good less often than this. */
 const SIGNIFICANT = 0.2;
 
-function conditionsOn(name: string, trials: readonly Trial[]): Condition[] {
+function conditionsOn(name: string, trials: readonly BuildAttempt[]): Condition[] {
   const values = trials.map(({ configuration }) => configuration.get(name));
   const where = (text: string, holds: (value: Value | undefined) => boolean): Condition => ({
     text,
@@ -40,7 +40,7 @@ function conditionsOn(name: string, trials: readonly Trial[]): Condition[] {
     values.filter((_, trial) => at(trials, trial).failed).map((value) => value ?? (isSwitch ? "n" : undefined)),
   );
   const numbers = failing.filter((value) => typeof value === "number").sort((a, b) => a - b);
-  const stride = Math.ceil(numbers.length / MOST_THRESHOLDS);
+  const stride = Math.ceil(numbers.length / MAX_THRESHOLDS);
   return [
     ...failing
       .filter((value) => typeof value === "string")
@@ -58,13 +58,13 @@ function conditionsOn(name: string, trials: readonly Trial[]): Condition[] {
 function bestRule(
   conditions: readonly Condition[],
   open: readonly number[],
-  trials: readonly Trial[],
+  trials: readonly BuildAttempt[],
 ): { parts: Condition[]; covered: number[] } | undefined {
   const coverage = ({ trials: holding }: Condition): number => open.filter((trial) => holding.has(trial)).length;
   const paired = conditions
     .map((condition) => ({ condition, score: coverage(condition) ** 2 / condition.trials.size }))
     .sort((a, b) => b.score - a.score)
-    .slice(0, MOST_PAIRED)
+    .slice(0, MAX_PAIRED)
     .map(({ condition }) => condition);
   const candidates = [
     ...conditions.map((condition) => [condition]),
@@ -81,13 +81,13 @@ function bestRule(
 }
 
 /** Covers the failed builds with rules, greedily. Failures that no rule explains better than chance are left. */
-export function failureRules(trials: readonly Trial[]): FailureRule[] {
+export function failureRules(trials: readonly BuildAttempt[]): FailureRule[] {
   let open = range(trials.length).filter((trial) => at(trials, trial).failed);
   const working = trials.length - open.length;
   const names = unique(trials.flatMap(({ configuration }) => [...configuration.keys()]));
   const conditions = open.length > 0 && working > 0 ? names.flatMap((name) => conditionsOn(name, trials)) : [];
   const rules: FailureRule[] = [];
-  while (rules.length < MOST_RULES) {
+  while (rules.length < MAX_RULES) {
     const rule = bestRule(conditions, open, trials);
     if (!rule) break;
     const { parts, covered } = rule;
@@ -104,7 +104,7 @@ export function failureRules(trials: readonly Trial[]): FailureRule[] {
 }
 
 /** Says how many builds failed and which options predict that; nothing if none failed. */
-export function failureWarnings(trials: readonly Trial[]): DatasetWarning[] {
+export function failureWarnings(trials: readonly BuildAttempt[]): KnownWarning[] {
   const failed = trials.filter((trial) => trial.failed);
   if (failed.length === 0) return [];
   const rules = failureRules(trials).map(({ conditions, builds }) => `all ${builds} with ${conditions.join(" and ")}`);

@@ -1,7 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { type Configuration, compareValues } from "../../../core/values.js";
 import { configurationOfSettings, LEVELS, numberIn, settingsOfConfiguration, spellNumber } from "./dot-config.js";
-import type { Expression, KconfigChoice, KconfigOption, ProductLine, Settings } from "./types.js";
+import type { DotConfig, KconfigChoice, KconfigExpression, KconfigOption, ProductLine } from "./types.js";
 
 const [OFF, MODULE, ON] = [0, 1, 2];
 
@@ -24,7 +24,7 @@ class Resolver {
 
   constructor(
     private readonly line: ProductLine,
-    private readonly wishes: Settings,
+    private readonly wishes: DotConfig,
   ) {
     this.options = new Map(line.options.map((option) => [option.name, option]));
     this.choices = new Map(line.choices.map((choice) => [choice.name, choice]));
@@ -45,7 +45,7 @@ class Resolver {
     return value;
   }
 
-  private text(expression: Expression): string {
+  private text(expression: KconfigExpression): string {
     if (typeof expression === "string") return expression;
     const option = expression[0] === "option" ? this.options.get(expression[1]) : undefined;
     if (!option || isSwitch(option)) return at(LEVELS, this.level(expression));
@@ -53,13 +53,13 @@ class Resolver {
     return option.type === "string" ? setting.slice(1, -1).replace(/\\(.)/g, "$1") : setting;
   }
 
-  private number(expression: Expression): number | undefined {
+  private number(expression: KconfigExpression): number | undefined {
     const type = expression[0] === "option" ? this.options.get(at(expression, 1) as string)?.type : undefined;
     const text = this.text(expression);
     return LEVELS.includes(text) ? LEVELS.indexOf(text) : numberIn(text, type);
   }
 
-  private level(expression: Expression): number {
+  private level(expression: KconfigExpression): number {
     if (typeof expression === "string") return Math.max(LEVELS.indexOf(expression), OFF);
     if (expression[0] === "option") return this.level(this.setting(expression[1]) ?? "n");
     if (expression[0] === "choice") return this.mode(this.choices.get(expression[1]));
@@ -110,7 +110,9 @@ class Resolver {
     return [wished ?? "", ...preferred, ...members].find((member) => this.visibility(this.options.get(member)) > OFF);
   }
 
-  private activeDefault({ defaults }: KconfigOption): [value: Expression, condition: Expression] | undefined {
+  private activeDefault({
+    defaults,
+  }: KconfigOption): [value: KconfigExpression, condition: KconfigExpression] | undefined {
     return defaults.find(([, condition]) => this.level(condition) > OFF);
   }
 
@@ -132,7 +134,7 @@ class Resolver {
   }
 
   private numberSetting(option: KconfigOption): string | undefined {
-    const read = (expression: Expression): number => numberIn(this.text(expression), option.type) ?? 0;
+    const read = (expression: KconfigExpression): number => numberIn(this.text(expression), option.type) ?? 0;
     const range = option.ranges.find(([, , condition]) => this.level(condition) > OFF);
     const clamped = (value: number): number =>
       range ? Math.min(Math.max(value, read(range[0])), read(range[1])) : value;
@@ -157,7 +159,7 @@ class Resolver {
 }
 
 /** The `.config` that Kconfig makes of these wishes. */
-export function resolveSettings(line: ProductLine, wishes: Settings): Settings {
+export function resolveSettings(line: ProductLine, wishes: DotConfig): DotConfig {
   const resolver = new Resolver(line, wishes);
   const entries = line.options.map(({ name }): [string, string | undefined] => [name, resolver.setting(name)]);
   return new Map(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));

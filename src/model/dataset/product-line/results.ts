@@ -8,7 +8,7 @@ import { writeWhole } from "../../../core/output.js";
 import { readText } from "../../../core/text.js";
 import { compareValues, parseNumber } from "../../../core/values.js";
 import { parseDotConfig } from "./dot-config.js";
-import { type ProductLine, productLineSchema, type Settings } from "./types.js";
+import { type DotConfig, type ProductLine, productLineSchema } from "./types.js";
 
 const FORMAT_VERSION = 1;
 
@@ -35,7 +35,7 @@ export type AttributeKey = z.output<typeof keySchema>;
 
 export interface Build {
   folder: string;
-  settings: Settings;
+  settings: DotConfig;
   /** A file for each time that it was measured; none if the build failed. */
   attributeFiles: string[];
 }

@@ -3,8 +3,8 @@ import * as z from "zod";
 const OPERATORS = ["and", "or", "not", "=", "!=", "<", "<=", ">", ">="] as const;
 
 /** A constant, the value of an option or the mode of a choice, or an operator with its operands. */
-export type Expression =
-  string | ["option" | "choice", string] | [(typeof OPERATORS)[number], Expression, ...Expression[]];
+export type KconfigExpression =
+  string | ["option" | "choice", string] | [(typeof OPERATORS)[number], KconfigExpression, ...KconfigExpression[]];
 
 function isExpression(value: unknown): boolean {
   if (!Array.isArray(value)) return typeof value === "string";
@@ -13,7 +13,7 @@ function isExpression(value: unknown): boolean {
   return OPERATORS.includes(head) && rest.length > 0 && rest.every(isExpression);
 }
 
-const expression = z.custom<Expression>(isExpression, "a Kconfig expression is expected");
+const expression = z.custom<KconfigExpression>(isExpression, "a Kconfig expression is expected");
 
 const optionSchema = z.object({
   name: z.string(),
@@ -58,4 +58,4 @@ export type KconfigChoice = z.output<typeof choiceSchema>;
 export type ProductLine = z.output<typeof productLineSchema>;
 
 /** What a `.config` holds: each symbol's value as it is written there, a string's with its quotation marks. */
-export type Settings = ReadonlyMap<string, string>;
+export type DotConfig = ReadonlyMap<string, string>;

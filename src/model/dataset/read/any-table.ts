@@ -2,13 +2,13 @@ import { WattomataError } from "../../../core/errors.js";
 import { isJsonObject, type JsonObject, parseJson } from "../../../core/json.js";
 import { parseTable, type Table } from "../../../core/table.js";
 
-const MOST_NESTING = 8;
+const MAX_NESTING = 8;
 const NOT_A_RECORD = /^\s*(?:#|\/\/|```|$)/;
 
 /** Members of inner objects are called like `config.rate`. */
 function flattened(record: JsonObject, prefix = "", depth = 0): Array<[name: string, text: string]> {
   return Object.entries(record).flatMap(([key, value]): Array<[string, string]> => {
-    if (isJsonObject(value) && depth < MOST_NESTING) return flattened(value, `${prefix}${key}.`, depth + 1);
+    if (isJsonObject(value) && depth < MAX_NESTING) return flattened(value, `${prefix}${key}.`, depth + 1);
     return [[prefix + key, typeof value === "string" ? value.trim() : value === null ? "" : JSON.stringify(value)]];
   });
 }

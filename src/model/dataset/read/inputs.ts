@@ -7,10 +7,10 @@ import { looksCutShort } from "../../../core/values.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../../measurement/folder/manifest.js";
 import { isSegmentsTable } from "../../../measurement/segment/segments-file.js";
-import { assembleDataset, type Input } from "../assemble.js";
+import { assembleDataset, type DatasetInput } from "../assemble.js";
 import { inputOfObservations, isObservationsFile } from "../observations-file.js";
 import { buildFolders } from "../product-line/results.js";
-import type { Dataset, Warn } from "../types.js";
+import type { Dataset, WarnOfDataset } from "../types.js";
 import { parseAnyTable } from "./any-table.js";
 import { framesOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
 import { inputOfArchive, inputOfSegments } from "./measurement.js";
@@ -33,7 +33,7 @@ const RECENT_CHARACTERS = 16_384;
 const MAY_BE_ARCHIVE = /\.(?:tar|tgz|txz|json)(?:\.[gx]z)?$/i;
 
 /** A logger that is stopped may leave half a number, which passes for a smaller one. */
-function warnOfCutEnd(text: string, file: string, warn: Warn): void {
+function warnOfCutEnd(text: string, file: string, warn: WarnOfDataset): void {
   const ends = text
     .slice(-RECENT_CHARACTERS)
     .split("\n")
@@ -51,7 +51,7 @@ function warnOfCutEnd(text: string, file: string, warn: Warn): void {
   });
 }
 
-async function readFile(file: string, reading: Reading): Promise<Input> {
+async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
   const { options, observer } = reading;
   const archive = MAY_BE_ARCHIVE.test(file) ? await inputOfArchive(file, observer) : undefined;
   if (archive) return archive;
@@ -73,7 +73,7 @@ async function readFile(file: string, reading: Reading): Promise<Input> {
   return { frames: framesOfTable(table, reading.tableName, options, observer.warn), sources };
 }
 
-async function readInput(path: string, reading: Reading): Promise<Input> {
+async function readInput(path: string, reading: Reading): Promise<DatasetInput> {
   const status = await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, path)));
   if (!status.isDirectory()) return readFile(path, reading);
   if (isMeasurement(path)) return readFile(join(path, MEASUREMENT_FILES.segments), reading);
@@ -84,7 +84,7 @@ async function readInput(path: string, reading: Reading): Promise<Input> {
   });
 }
 
-function checkUsed({ automaton, productLine, booleanChoices }: ReadOptions, inputs: readonly Input[]): void {
+function checkUsed({ automaton, productLine, booleanChoices }: ReadOptions, inputs: readonly DatasetInput[]): void {
   if (automaton && !inputs.some((input) => input.automaton === automaton)) {
     throw new UsageError("--dfa is for segments, and no input holds any", { nextStep: "Leave it out." });
   }
@@ -110,7 +110,7 @@ export async function readDataset(
   if (twice !== undefined) throw new UsageError(`${twice} is named twice`, { nextStep: "Name each input once." });
   const keeper = keepingWarnings(observer);
   const reading: Reading = { options, observer: keeper };
-  const inputs: Input[] = [];
+  const inputs: DatasetInput[] = [];
   for (const path of paths) inputs.push(await readInput(path, reading));
   checkUsed(options, inputs);
   const { automaton, productLine, keys, guessObserved, ...dataOptions } = options;

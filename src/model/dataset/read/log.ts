@@ -5,7 +5,7 @@ import { codePageWarning } from "../../../core/text.js";
 import { parseNumber, type Value } from "../../../core/values.js";
 import { isMissing, isUnset } from "../cells.js";
 import { type Frame, framesOf, type Observation } from "../frame.js";
-import type { Warn } from "../types.js";
+import type { WarnOfDataset } from "../types.js";
 import { tableOfRecords } from "./any-table.js";
 
 export const LOG_MARK = "[::]";
@@ -77,7 +77,7 @@ export function tableOfLog(text: string, file: string): Table {
 }
 
 /** The observations in a log. Attributes that only ever hold words, such as `status=ok`, are left out. */
-export function framesOfLog(text: string, file: string, warn: Warn): Frame[] {
+export function framesOfLog(text: string, file: string, warn: WarnOfDataset): Frame[] {
   const lines = linesOf(text, file);
   // Noise in the lines that do not count is harmless.
   const garbled = codePageWarning(text.replace(UNMARKED, ""), file);

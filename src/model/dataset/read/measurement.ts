@@ -5,15 +5,15 @@ import { readAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
 import { segmentsOfTable } from "../../../measurement/segment/segments-file.js";
-import type { Input } from "../assemble.js";
+import type { DatasetInput } from "../assemble.js";
 import { framesOfSegments } from "../segments.js";
-import type { Warn } from "../types.js";
+import type { WarnOfDataset } from "../types.js";
 
 async function describeMeasurement(
   folder: string,
   given: Automaton | undefined,
-  warn: Warn,
-): Promise<Omit<Input, "frames">> {
+  warn: WarnOfDataset,
+): Promise<Omit<DatasetInput, "frames">> {
   const { device, simulated, complete } = await readManifest(folder);
   if (!complete) {
     warn({
@@ -28,7 +28,11 @@ async function describeMeasurement(
 }
 
 /** A table of segments. That of a measurement brings the measurement's automaton, and its mark as simulated. */
-export async function inputOfSegments(table: Table, automaton: Automaton | undefined, warn: Warn): Promise<Input> {
+export async function inputOfSegments(
+  table: Table,
+  automaton: Automaton | undefined,
+  warn: WarnOfDataset,
+): Promise<DatasetInput> {
   const { file } = table;
   const isMeasured = basename(file) === MEASUREMENT_FILES.segments && isMeasurement(dirname(file));
   const origin = isMeasured
@@ -38,7 +42,7 @@ export async function inputOfSegments(table: Table, automaton: Automaton | undef
 }
 
 /** A benchmark archive of dfatool's, cut into segments; undefined if the file is none. */
-export async function inputOfArchive(file: string, observer: Observer): Promise<Input | undefined> {
+export async function inputOfArchive(file: string, observer: Observer): Promise<DatasetInput | undefined> {
   if (!(await (await import("../../../measurement/segment/archive/recognise.js")).isArchive(file))) return undefined;
   const { automaton, repetitions } = await (
     await import("../../../measurement/segment/archive/segment.js")

@@ -1,7 +1,7 @@
 import { atPlace, WattomataError } from "../../../core/errors.js";
 import { parseJson } from "../../../core/json.js";
 import { readText } from "../../../core/text.js";
-import type { Input } from "../assemble.js";
+import type { DatasetInput } from "../assemble.js";
 import { framesOf, type Observation } from "../frame.js";
 import { configurationOfSettings } from "../product-line/dot-config.js";
 import { failureWarnings } from "../product-line/failures.js";
@@ -14,7 +14,7 @@ import {
   readDescription,
 } from "../product-line/results.js";
 import type { ProductLine } from "../product-line/types.js";
-import type { Warn } from "../types.js";
+import type { WarnOfDataset } from "../types.js";
 
 export interface ProductLineOptions {
   /** The Kconfig file's rules, where the results do not hold them. */
@@ -26,7 +26,7 @@ export interface ProductLineOptions {
 }
 
 /** Options that the Kconfig file lacks are no parameters, so what they cost would pass for noise. */
-function warnOfStrangers(builds: readonly Build[], { options }: ProductLine, warn: Warn): void {
+function warnOfStrangers(builds: readonly Build[], { options }: ProductLine, warn: WarnOfDataset): void {
   const known = new Set(options.map(({ name }) => name));
   for (const { folder, settings } of builds) {
     const stranger = [...settings.keys()].find((name) => !known.has(name));
@@ -42,7 +42,11 @@ function warnOfStrangers(builds: readonly Build[], { options }: ProductLine, war
 }
 
 /** A folder of Kconfig results, ours or dfatool's. Each group of attributes is a subject. */
-export async function inputOfResults(results: string, options: ProductLineOptions, warn: Warn): Promise<Input> {
+export async function inputOfResults(
+  results: string,
+  options: ProductLineOptions,
+  warn: WarnOfDataset,
+): Promise<DatasetInput> {
   const described = await readDescription(results);
   const rules = options.productLine ?? described?.line;
   const productLine = rules && { ...rules, booleanChoices: options.booleanChoices };

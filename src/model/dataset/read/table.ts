@@ -5,9 +5,9 @@ import { MAYBE_POINT_THOUSANDS, type Table } from "../../../core/table.js";
 import { formatCount } from "../../../core/units.js";
 import { parseNumber } from "../../../core/values.js";
 import { isMissing, parameterCells } from "../cells.js";
-import { type Column, type Frame, keepRows } from "../frame.js";
+import { type Frame, type FrameColumn, keepRows } from "../frame.js";
 import { addedNames, knownName, matchName, splitNames } from "../names.js";
-import type { DataOptions, Warn } from "../types.js";
+import type { DataOptions, WarnOfDataset } from "../types.js";
 import { hasMeasuredUnit } from "../unit-names.js";
 
 export interface TableOptions extends DataOptions {
@@ -15,7 +15,7 @@ export interface TableOptions extends DataOptions {
   guessObserved?: boolean;
 }
 
-const MOST_COLUMNS_LISTED = 12;
+const MAX_COLUMNS_LISTED = 12;
 
 function checkHeader({ file, header }: Table): void {
   const twice = header.find((name, index) => name !== "" && header.indexOf(name) < index);
@@ -57,16 +57,21 @@ function observedColumns(table: Table, options: TableOptions): string[] {
     return wanted.map((name) => knownName(name, header, `column in ${file} called`));
   const likely = likelyMeasured(table);
   if (options.guessObserved && likely.length > 0) return likely;
-  const listed = header.length > MOST_COLUMNS_LISTED ? [...header.slice(0, MOST_COLUMNS_LISTED), "…"] : header;
+  const listed = header.length > MAX_COLUMNS_LISTED ? [...header.slice(0, MAX_COLUMNS_LISTED), "…"] : header;
   const example =
-    likely.length > 0 ? `, as in --observe "${likely.slice(0, MOST_COLUMNS_LISTED).join()}"` : " with --observe";
+    likely.length > 0 ? `, as in --observe "${likely.slice(0, MAX_COLUMNS_LISTED).join()}"` : " with --observe";
   throw new UsageError("a table does not say which of its columns were measured", {
     place: { file },
     nextStep: `Name them${example}. The columns are ${listed.join(", ")}.`,
   });
 }
 
-function attributeCells(name: string, texts: readonly string[], places: readonly Place[], warn: Warn): Column<number> {
+function attributeCells(
+  name: string,
+  texts: readonly string[],
+  places: readonly Place[],
+  warn: WarnOfDataset,
+): FrameColumn<number> {
   const cells = texts.map((text, row) => {
     const value = parseNumber(text);
     if (value !== undefined || isMissing(text)) return value;
@@ -88,7 +93,7 @@ function attributeCells(name: string, texts: readonly string[], places: readonly
 }
 
 /** A spreadsheet that groups thousands by points writes whole numbers as 512 and 1.024. */
-function warnOfThousands(name: string, texts: readonly string[], places: readonly Place[], warn: Warn): void {
+function warnOfThousands(name: string, texts: readonly string[], places: readonly Place[], warn: WarnOfDataset): void {
   const row = texts.findIndex((text) => text.includes("."));
   const isGrouped = row >= 0 && texts.every((text) => !text.includes(".") || MAYBE_POINT_THOUSANDS.test(text));
   if (!isGrouped) return;
@@ -104,7 +109,7 @@ function warnOfThousands(name: string, texts: readonly string[], places: readonl
 }
 
 /** A table as the subject `name`. A column without a name, such as a data frame's index, is left out. */
-export function framesOfTable(table: Table, name: string, options: TableOptions, warn: Warn): Frame[] {
+export function framesOfTable(table: Table, name: string, options: TableOptions, warn: WarnOfDataset): Frame[] {
   checkHeader(table);
   const { file, header, rows } = table;
   const observed = observedColumns(table, options);

@@ -8,7 +8,7 @@ export interface NoiseShape {
 }
 
 /** Squared deviations, each with the value that it was seen at and its degrees of freedom. */
-export interface Scatter {
+export interface SquaredDeviations {
   levels: ArrayLike<number>;
   squares: ArrayLike<number>;
   freedom: ArrayLike<number>;
@@ -49,7 +49,7 @@ function shapesFor(levels: ArrayLike<number>): NoiseShape[] {
 }
 
 /** The variance of a measurement, in units of the shape. It is 0 without any freedom. */
-export function varianceUnder(shape: NoiseShape, { levels, squares, freedom }: Scatter): number {
+export function varianceUnder(shape: NoiseShape, { levels, squares, freedom }: SquaredDeviations): number {
   let total = 0;
   let count = 0;
   for (let index = 0; index < levels.length; index++) {
@@ -59,7 +59,7 @@ export function varianceUnder(shape: NoiseShape, { levels, squares, freedom }: S
   return count > 0 ? total / count : 0;
 }
 
-function devianceUnder(shape: NoiseShape, scatter: Scatter): number {
+function devianceUnder(shape: NoiseShape, scatter: SquaredDeviations): number {
   const variance = varianceUnder(shape, scatter);
   let deviance = 0;
   for (let index = 0; index < scatter.levels.length && variance > 0; index++) {
@@ -70,7 +70,7 @@ function devianceUnder(shape: NoiseShape, scatter: Scatter): number {
 }
 
 /** The most likely shape under normal noise. */
-export function fitNoiseShape(scatter: Scatter): NoiseShape {
+export function fitNoiseShape(scatter: SquaredDeviations): NoiseShape {
   const shapes = shapesFor(scatter.levels);
   const deviances = shapes.map((shape) => devianceUnder(shape, scatter));
   const least = Math.min(...deviances);

@@ -2,7 +2,14 @@ import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
 import { mean, sum } from "../../../core/statistics.js";
 import { type Design, designSubset, isProductLine } from "../../design.js";
-import { absoluteShape, fitNoiseShape, type NoiseShape, type Scatter, scaleAt, varianceUnder } from "./noise.js";
+import {
+  absoluteShape,
+  fitNoiseShape,
+  type NoiseShape,
+  type SquaredDeviations,
+  scaleAt,
+  varianceUnder,
+} from "./noise.js";
 
 /** Past this size, and below its reciprocal, weighted squares leave the range of a double. */
 export const LARGEST_VALUE = 1e60;
@@ -40,7 +47,7 @@ const SCALE_LEEWAY = 3;
 /** A cell whose own variance is this many times the usual one is weighted by its own. */
 const UNUSUALLY_NOISY = 4;
 
-function scatterWithin(repeats: Repeats): Scatter & { levels: Float64Array } {
+function scatterWithin(repeats: Repeats): SquaredDeviations & { levels: Float64Array } {
   const levels = new Float64Array(repeats.length);
   const squares = new Float64Array(repeats.length);
   const freedom = new Float64Array(repeats.length);
@@ -60,7 +67,7 @@ export function restored(kept: Repeats, all: Repeats): Repeats {
 }
 
 /** The scatter of the measurements around each cell's prediction. */
-export function scatterAround(repeats: Repeats, predicted: Float64Array): Scatter {
+export function scatterAround(repeats: Repeats, predicted: Float64Array): SquaredDeviations {
   return {
     levels: predicted,
     squares: predicted.map((centre, cell) => at(repeats, cell).reduce((total, y) => total + (y - centre) ** 2, 0)),
@@ -77,7 +84,7 @@ export function rescaled(training: Training, predicted: ArrayLike<number>): Trai
   return { ...training, scale };
 }
 
-function shapeFor(design: Design, scatter: Scatter & { levels: Float64Array }, hint?: NoiseHint): NoiseShape {
+function shapeFor(design: Design, scatter: SquaredDeviations & { levels: Float64Array }, hint?: NoiseHint): NoiseShape {
   if (isProductLine(design, scatter.levels)) return absoluteShape(scatter.levels);
   // Purely relative noise has no scale for a value of 0.
   const isUsable = hint && (hint.shape.absolute > 0 || !scatter.levels.includes(0));

@@ -1,10 +1,10 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../numerics/cholesky.js";
 import { bentParameters, type Factor, isGate, outlineOf, type Term } from "./factor.js";
-import { neighboursOf, removalsOf, type State, stateOf } from "./moves.js";
-import { bestOf, type Candidate, isAtNoise, type Problem } from "./problem.js";
+import { type FittedTerms, neighboursOf, removalsOf, stateOf } from "./moves.js";
+import { bestOf, type FormulaCandidate, isAtNoise, type RegressionProblem } from "./problem.js";
 import { LINEAR, RECIPROCAL } from "./shapes.js";
-import { type Product, TermSpace } from "./term-space.js";
+import { type SearchTerm, TermSpace } from "./term-space.js";
 
 export interface BeamSettings {
   maxTerms: number;
@@ -27,12 +27,12 @@ const HOPEFULS = 2;
 /** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
 class Beam {
   /** By the number of terms, the best first. */
-  private readonly fronts: State[][] = [];
+  private readonly fronts: FittedTerms[][] = [];
   /** For each length and choice of shapes with a searched constant, the best. Tuning may make it the best of all. */
-  readonly untuned = new Map<string, State>();
-  private readonly seen = new Map<string, State | undefined>();
-  private readonly expanded = new Set<State>();
-  private readonly reshaped = new Set<State>();
+  readonly untuned = new Map<string, FittedTerms>();
+  private readonly seen = new Map<string, FittedTerms | undefined>();
+  private readonly expanded = new Set<FittedTerms>();
+  private readonly reshaped = new Set<FittedTerms>();
   private readonly splits: number[][];
 
   constructor(
@@ -42,11 +42,11 @@ class Beam {
     this.splits = splitsAmong(space.factors);
   }
 
-  get leaders(): State[] {
+  get leaders(): FittedTerms[] {
     return this.fronts.flatMap((front) => front.slice(0, 1));
   }
 
-  offer(unsorted: readonly Product[]): State | undefined {
+  offer(unsorted: readonly SearchTerm[]): FittedTerms | undefined {
     const products = unsorted.toSorted((a, b) => a.id - b.id);
     const key = products.map(({ id }) => id).join();
     if (this.seen.has(key)) return this.seen.get(key);
@@ -60,7 +60,7 @@ class Beam {
   }
 
   /** Of formulas that differ only in their constants, the best stands for all, or they would fill the beam. */
-  private rank(state: State): void {
+  private rank(state: FittedTerms): void {
     const { width } = this.settings;
     const front = this.fronts[state.products.length] ?? [];
     if (state.score >= (front[width - 1]?.score ?? Number.POSITIVE_INFINITY)) return;
@@ -71,14 +71,14 @@ class Beam {
     this.fronts[state.products.length] = [...others, state].sort((a, b) => a.score - b.score).slice(0, width);
   }
 
-  private noteUntuned(state: State): void {
+  private noteUntuned(state: FittedTerms): void {
     if (state.tunable.length !== 1) return;
     const key = `${state.products.length} ${outlineOf(at(state.tunable, 0))}`;
     if (state.score < (this.untuned.get(key)?.score ?? Number.POSITIVE_INFINITY)) this.untuned.set(key, state);
   }
 
   /** Offers a set, and then takes away its least needed term for as long as that pays. */
-  offerPruned(products: readonly Product[]): void {
+  offerPruned(products: readonly SearchTerm[]): void {
     let state = this.offer(products);
     while (state) {
       const [shorter] = removalsOf(state, invert(state.cholesky), 1);
@@ -120,7 +120,7 @@ class Beam {
   }
 
   /** One term at a time cannot change a factor that several share. */
-  private replaceSharedFactors({ products }: State): void {
+  private replaceSharedFactors({ products }: FittedTerms): void {
     const { space } = this;
     const uses = groupBy(
       products.flatMap(({ indexes }) => indexes),
@@ -141,7 +141,7 @@ class Beam {
    * Several curves of a parameter can together imitate a single one, and no exchange of one term leads from them to it.
    * So each term loses that parameter's curves, and comes back both without and with one new curve.
    */
-  private redrawCurves(state: State): void {
+  private redrawCurves(state: FittedTerms): void {
     const { space } = this;
     if (state.products.length > LONGEST_TO_REDRAW) return;
     for (const parameter of bentParameters(state.terms)) {
@@ -159,7 +159,7 @@ class Beam {
   }
 
   /** The product with only straight lines and reciprocals, as it may be on each side of the step that it imitates. */
-  private straightened({ indexes }: Product): Product {
+  private straightened({ indexes }: SearchTerm): SearchTerm {
     const { factors } = this.space;
     const straight = indexes.map((index) => {
       const factor = at(factors, index);
@@ -174,7 +174,7 @@ class Beam {
   }
 
   /** Gives each side of a split its own copy of the formula, as a tree would, and takes away what is not needed. */
-  private split({ products }: State): void {
+  private split({ products }: FittedTerms): void {
     const { space } = this;
     for (const sides of this.splits) {
       const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !sides.includes(one)))));
@@ -202,11 +202,11 @@ function splitsAmong(factors: readonly Factor[]): number[][] {
 
 /** The best formula of each length, and a few with a constant to tune, among products of `factors` and of the seeds'. */
 export function searchBeam(
-  problem: Problem,
+  problem: RegressionProblem,
   factors: readonly Factor[],
   seeds: ReadonlyArray<readonly Term[]>,
   settings: BeamSettings,
-): Candidate[] {
+): FormulaCandidate[] {
   const space = new TermSpace(problem, [...factors, ...seeds.flat(2)]);
   const beam = new Beam(space, settings);
   for (const terms of [[[]], ...seeds]) beam.offerPruned(terms.map((term) => space.productOf(term)));

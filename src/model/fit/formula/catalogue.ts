@@ -1,26 +1,26 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
-import { type Column, type Design, isSwitch, thresholdBetween, UNSET } from "../../design.js";
+import { type Design, type DesignColumn, isSwitch, thresholdBetween, UNSET } from "../../design.js";
 import { argumentColumn } from "./combination.js";
 import type { Curve, Factor } from "./factor.js";
 import { headerSizes, packetSizes } from "./packets.js";
-import { COMBINATIONS, LINEAR, PLAIN_SHAPES, RARE_SHAPES, type Shape } from "./shapes.js";
+import { type BasisFunction, COMBINATIONS, LINEAR, PLAIN_SHAPES, RARE_SHAPES } from "./shapes.js";
 
-const MOST_CATEGORIES = 200;
-const MOST_THRESHOLDS = 32;
+const MAX_CATEGORIES = 200;
+const MAX_THRESHOLDS = 32;
 
 /** The categories that can have an effect of their own. For a Kconfig symbol, `n` is what the others are set against. */
-function categoriesOf(column: Column): Value[] {
+function categoriesOf(column: DesignColumn): Value[] {
   if (isSwitch(column)) return column.levels.filter((level) => level !== "n");
-  if (column.levels.length <= MOST_CATEGORIES) return column.levels;
+  if (column.levels.length <= MAX_CATEGORIES) return column.levels;
   const groups = [...groupBy(column.codes, (code) => code)].filter(([code]) => code !== UNSET);
-  const commonest = groups.sort(([, a], [, b]) => b.length - a.length).slice(0, MOST_CATEGORIES);
+  const commonest = groups.sort(([, a], [, b]) => b.length - a.length).slice(0, MAX_CATEGORIES);
   return commonest.map(([code]) => at(column.levels, code));
 }
 
-function curvesOf(shapes: readonly Shape[], values: number[], parameter: number): Curve[] {
+function curvesOf(shapes: readonly BasisFunction[], values: number[], parameter: number): Curve[] {
   // Two values tell only the simplest shapes apart, and a constant can be searched only with four.
-  const fewest = (shape: Shape): number => (shape.starts ? 4 : shape.isPower && shape.cost <= 3 ? 2 : 3);
+  const fewest = (shape: BasisFunction): number => (shape.starts ? 4 : shape.isPower && shape.cost <= 3 ? 2 : 3);
   const isFlag = values.length === 2 && values.includes(0);
   return shapes
     .filter((shape) => values.length >= fewest(shape) && shape.suits(values) && (!isFlag || shape === LINEAR))
@@ -29,30 +29,30 @@ function curvesOf(shapes: readonly Shape[], values: number[], parameter: number)
     );
 }
 
-function factorsOf(shapes: readonly Shape[], column: Column, parameter: number): Factor[] {
+function factorsOf(shapes: readonly BasisFunction[], column: DesignColumn, parameter: number): Factor[] {
   if (!column.numeric) return categoriesOf(column).map((constant) => ({ kind: "equals", parameter, constant }));
   const curves = curvesOf(shapes, column.levels as number[], parameter);
   return column.sometimesUnset ? [...curves, { kind: "set", parameter, constant: 0 }] : curves;
 }
 
 /** The number itself, or one indicator a category. */
-export function linearFactors(column: Column, parameter: number): Factor[] {
+export function linearFactors(column: DesignColumn, parameter: number): Factor[] {
   return factorsOf([LINEAR], column, parameter);
 }
 
-export function plainFactors(column: Column, parameter: number): Factor[] {
+export function plainFactors(column: DesignColumn, parameter: number): Factor[] {
   return factorsOf(PLAIN_SHAPES, column, parameter);
 }
 
-function thresholdsOf(column: Column): number[] {
+function thresholdsOf(column: DesignColumn): number[] {
   const gaps = column.levels.length - 1;
-  const count = Math.max(gaps <= MOST_THRESHOLDS ? gaps : MOST_THRESHOLDS / 2, 0);
+  const count = Math.max(gaps <= MAX_THRESHOLDS ? gaps : MAX_THRESHOLDS / 2, 0);
   const codes = range(count).map((step) => Math.floor(((step + 0.5) * gaps) / count));
   return codes.map((code) => thresholdBetween(column, code, code + 1));
 }
 
 /** Searched constants, steps and packet counts. */
-export function rareFactors(column: Column, parameter: number): Factor[] {
+export function rareFactors(column: DesignColumn, parameter: number): Factor[] {
   if (!column.numeric) return [];
   const values = column.levels as number[];
   return [
@@ -66,7 +66,7 @@ export function rareFactors(column: Column, parameter: number): Factor[] {
 }
 
 /** Counts of packets that hold a header too. They are many, so that only sizes that are powers of two have them. */
-export function shiftedPackets({ numeric, levels }: Column, parameter: number): Factor[] {
+export function shiftedPackets({ numeric, levels }: DesignColumn, parameter: number): Factor[] {
   const lengths = numeric ? (levels as number[]) : [];
   return packetSizes(lengths)
     .filter((size) => Number.isInteger(Math.log2(size)))

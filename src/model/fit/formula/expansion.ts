@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { isIndependent } from "../numerics/cholesky.js";
 import { jointFactors, plainFactors, rareFactors, shiftedPackets } from "./catalogue.js";
 import { type Allows, type Factor, isJoint, type Term } from "./factor.js";
-import { fitTerms, type Problem } from "./problem.js";
+import { fitTerms, type RegressionProblem } from "./problem.js";
 import { profileOf } from "./profile.js";
 import { LINEAR, RECIPROCAL } from "./shapes.js";
 import { type SliceOutcome, Slices } from "./slices.js";
@@ -14,7 +14,7 @@ export interface Expansion {
   seeds: Term[][];
 }
 
-const MOST_TERMS = 100;
+const MAX_TERMS = 100;
 /** With more terms than this share of the cells, too little is left to tell which of them are needed. */
 const FULLEST = 0.7;
 
@@ -35,7 +35,7 @@ export class Expander {
   private readonly known = new Map<number, Term[]>();
 
   constructor(
-    private readonly problem: Problem,
+    private readonly problem: RegressionProblem,
     private readonly parameters: readonly number[],
     private readonly allows: Allows,
   ) {}
@@ -95,7 +95,7 @@ export class Expander {
   private multipliedOut(lists: Term[][]): Expansion {
     const { problem } = this;
     const count = lists.reduce((product, { length }) => product * length, 1);
-    if (count > Math.min(MOST_TERMS, FULLEST * problem.design.size)) return { factors: lists.flat(2), seeds: [] };
+    if (count > Math.min(MAX_TERMS, FULLEST * problem.design.size)) return { factors: lists.flat(2), seeds: [] };
     const seed = this.independent(tuned(problem, this.independent(lists.reduce(times, [[]]))));
     return { factors: seed.flat(), seeds: [seed] };
   }

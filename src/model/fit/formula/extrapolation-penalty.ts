@@ -6,15 +6,15 @@ import type { Training } from "../data/training.js";
 import { addScaled } from "../numerics/cholesky.js";
 import { leastSquares } from "../numerics/least-squares.js";
 import { type Term, termColumn } from "./factor.js";
-import { fitTerms, type Problem } from "./problem.js";
+import { fitTerms, type RegressionProblem } from "./problem.js";
 
 /** A deviance to add to a formula's cost. */
 export type Surcharge = (terms: readonly Term[]) => number;
 
 const PROBES = 200;
 /** In a sparser design, most combinations of the values may not exist. */
-const LEAST_FILLED = 0.15;
-const MOST_LEVELS = 60;
+const MIN_FILLED = 0.15;
+const MAX_LEVELS = 60;
 /** As logarithms: how much further from the product a formula may stray for free, and what a wrong sign counts as. */
 const LEEWAY = 0.4;
 const FARTHEST = 3;
@@ -41,7 +41,7 @@ function probesOf({ columns }: Design, seed: number): Design {
  * fitted where values are large also counts where they are small. Wild is what lies much further from a product of one
  * effect a parameter than any measurement does.
  */
-export function surchargeForGambles({ design, value }: Training, problem: Problem, seed: number): Surcharge {
+export function extrapolationPenalty({ design, value }: Training, problem: RegressionProblem, seed: number): Surcharge {
   const effects = design.columns.flatMap((column, parameter) =>
     varies(column) ? column.levels.map((constant): Term => [{ kind: "equals", parameter, constant }]) : [],
   );
@@ -49,7 +49,7 @@ export function surchargeForGambles({ design, value }: Training, problem: Proble
     (size, column) => size * (column.levels.length + Number(column.sometimesUnset)),
     1,
   );
-  const isSuited = design.size < grid && design.size >= LEAST_FILLED * grid && effects.length <= MOST_LEVELS;
+  const isSuited = design.size < grid && design.size >= MIN_FILLED * grid && effects.length <= MAX_LEVELS;
   if (!isSuited || value.some((mean) => mean <= 0)) return () => 0;
   const ones = value.map(() => 1);
   const product = leastSquares(

@@ -1,9 +1,9 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { evaluateFormula } from "../../../core/formula/evaluate.js";
 import type { Value } from "../../../core/values.js";
-import { type Column, type Design, UNSET } from "../../design.js";
+import { type Design, type DesignColumn, UNSET } from "../../design.js";
 import { argumentColumn, type Partner, partnerKey } from "./combination.js";
-import { PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL, type Shape } from "./shapes.js";
+import { type BasisFunction, PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL } from "./shapes.js";
 
 /** A function of a parameter, which is given by its index. It is 0 where the parameter is unset. */
 export type Factor = Curve | Gate | Packets;
@@ -11,7 +11,7 @@ export type Factor = Curve | Gate | Packets;
 export interface Curve {
   kind: "curve";
   parameter: number;
-  shape: Shape;
+  shape: BasisFunction;
   /** The shape's `k`, or 0 if it has none. */
   constant: number;
   partner?: Partner;
@@ -44,7 +44,7 @@ const partnerOf = (factor: Factor): Partner | undefined => (factor.kind === "cur
 export const isJoint = (factor: Factor): boolean => partnerOf(factor) !== undefined;
 
 /** The values that the factor is a function of. */
-export const columnFor = (factor: Factor, design: Design): Column =>
+export const columnFor = (factor: Factor, design: Design): DesignColumn =>
   argumentColumn(design, factor.parameter, partnerOf(factor));
 
 function kindKey(factor: Factor): string {
@@ -106,9 +106,9 @@ export function valueAt(factor: Factor, x: Value): number {
 }
 
 /** A search asks for the same factors' values thousands of times, and a formula is slow to evaluate. */
-const LAST_VALUES = new WeakMap<Factor, { column: Column; values: Float64Array }>();
+const LAST_VALUES = new WeakMap<Factor, { column: DesignColumn; values: Float64Array }>();
 
-export function valuesByLevel(factor: Factor, column: Column): Float64Array {
+export function valuesByLevel(factor: Factor, column: DesignColumn): Float64Array {
   const last = LAST_VALUES.get(factor);
   if (last?.column === column) return last.values;
   const values = new Float64Array(column.levels.map((level) => valueAt(factor, level)));
@@ -116,7 +116,7 @@ export function valuesByLevel(factor: Factor, column: Column): Float64Array {
   return values;
 }
 
-export function multiplyByLevel(target: Float64Array, { codes }: Column, byLevel: Float64Array): void {
+export function multiplyByLevel(target: Float64Array, { codes }: DesignColumn, byLevel: Float64Array): void {
   for (let cell = 0; cell < target.length; cell++) {
     const code = codes[cell] as number;
     target[cell] = code === UNSET ? 0 : (target[cell] as number) * (byLevel[code] as number);

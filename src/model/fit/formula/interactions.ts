@@ -2,9 +2,9 @@ import { at, range } from "../../../core/arrays.js";
 import { standardDeviation } from "../../../core/statistics.js";
 import { dot } from "../numerics/cholesky.js";
 import { type Factor, type Term, termColumn, termKey } from "./factor.js";
-import type { Problem } from "./problem.js";
+import type { RegressionProblem } from "./problem.js";
 
-const MOST_ORDER = 3;
+const MAX_ORDER = 3;
 
 /** Four rows at a time, which writes the sum a quarter as often. A wide search spends most of its time here. */
 function weightedSum(rows: readonly Float32Array[], weights: readonly number[]): Float64Array {
@@ -27,7 +27,7 @@ export class InteractionScreen {
   private readonly rows: Float32Array[];
 
   constructor(
-    private readonly problem: Problem,
+    private readonly problem: RegressionProblem,
     private readonly factors: readonly Factor[],
   ) {
     const ones = new Float64Array(problem.design.size).fill(1);
@@ -45,7 +45,7 @@ export class InteractionScreen {
   best(parents: readonly Term[], residuals: Float64Array, count: number, known: ReadonlySet<string>): Term[] {
     let found: Array<{ term: Term; promise: number }> = [];
     let bar = 0;
-    for (const parent of parents.filter(({ length }) => length > 0 && length < MOST_ORDER)) {
+    for (const parent of parents.filter(({ length }) => length > 0 && length < MAX_ORDER)) {
       this.promises(parent, residuals).forEach((promise, index) => {
         if (!(promise > bar)) return;
         const factor = at(this.factors, index);

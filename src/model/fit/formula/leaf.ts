@@ -7,13 +7,13 @@ import type { Design } from "../../design.js";
 import type { Leaf } from "../../evaluate.js";
 import type { LeafError } from "../../nodes.js";
 import { type Curve, distinctFactors, factorKey, isTunable, termKey } from "./factor.js";
-import type { Piece } from "./pieces.js";
-import type { Solution } from "./solve.js";
+import type { FormulaPiece } from "./pieces.js";
+import type { RegressionSolution } from "./solve.js";
 
 /** One of a leaf's numbers, as a weighted sum of the solution's. */
-type Mixture = Array<Pick<Piece, "coefficient" | "multiple" | "doubt">>;
+type Mixture = Array<Pick<FormulaPiece, "coefficient" | "multiple" | "doubt">>;
 
-function errorOf(mixtures: Mixture[], { error, coefficients }: Solution): LeafError | undefined {
+function errorOf(mixtures: Mixture[], { error, coefficients }: RegressionSolution): LeafError | undefined {
   if (!error) return undefined;
   const between = (a: Mixture, b: Mixture): number =>
     sum(
@@ -53,7 +53,7 @@ function productFormula(
 }
 
 /** The sum of the pieces, whatever their gates. An analytic leaf's `value` is left for the caller to set. */
-export function leafOf(pieces: readonly Piece[], solution: Solution, design: Design): Leaf {
+export function leafOf(pieces: readonly FormulaPiece[], solution: RegressionSolution, design: Design): Leaf {
   if (pieces.length === 0) return { type: "static", value: 0 };
   const alike = [...groupBy(pieces, ({ curves }) => termKey(curves)).values()];
   const products = alike.map((group) => ({ group, curves: at(group, 0).curves }));

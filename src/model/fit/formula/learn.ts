@@ -7,13 +7,13 @@ import type { Allows, Term } from "./factor.js";
 import { nodeOf } from "./nodes.js";
 import { problemOf } from "./problem.js";
 import { searchTerms } from "./search.js";
-import { type Solution, solveTerms } from "./solve.js";
+import { type RegressionSolution, solveTerms } from "./solve.js";
 import { tuned } from "./tune.js";
 
 /** Residuals below this share of the value change no weight by enough to matter. */
 const NEGLIGIBLE = 1e-3;
 
-function fitted(training: Training, terms: Term[], tolerance: number | undefined): Solution {
+function fitted(training: Training, terms: Term[], tolerance: number | undefined): RegressionSolution {
   const problem = problemOf(training, tolerance);
   return solveTerms(training, problem, tuned(problem, terms));
 }
@@ -32,11 +32,11 @@ function learnedOf(training: Training, terms: Term[], tolerance: number | undefi
 export function learnFormula(training: Training, options: LearnerOptions, allows: Allows): Learned {
   const choose = searchTerms(training, options, allows);
   const known = new Map<Term[], Learned>();
-  const withCaution = (caution: number): Learned => {
+  const withPenaltyFactor = (caution: number): Learned => {
     const terms = choose(caution);
     const learned = known.get(terms) ?? learnedOf(training, terms, options.tolerance);
     known.set(terms, learned);
     return learned;
   };
-  return { ...withCaution(1), withCaution };
+  return { ...withPenaltyFactor(1), withPenaltyFactor };
 }

@@ -3,20 +3,20 @@ import { type Cholesky, DEPENDENT, dot, factorise, invert, solve } from "../nume
 import { residualsOf } from "../numerics/least-squares.js";
 import { type Curve, isTunable } from "./factor.js";
 import {
-  type Candidate,
   CONSTANT_COST,
   devianceSlope,
   FACTOR_COST,
+  type FormulaCandidate,
   parameterCost,
   parametersCost,
   scorerFor,
   termCost,
 } from "./problem.js";
-import type { Product, TermSpace } from "./term-space.js";
+import type { SearchTerm, TermSpace } from "./term-space.js";
 
 /** A set of terms, fitted. */
-export interface State extends Candidate {
-  products: readonly Product[];
+export interface FittedTerms extends FormulaCandidate {
+  products: readonly SearchTerm[];
   tunable: Curve[];
   cholesky: Cholesky;
   coefficients: Float64Array;
@@ -25,7 +25,7 @@ export interface State extends Candidate {
 /** Adding `base` times a factor, in place of the term at `replaced` if that is not -1. */
 interface Move {
   estimate: number;
-  base: Product;
+  base: SearchTerm;
   factor: number;
   replaced: number;
 }
@@ -35,7 +35,7 @@ const CANCELLATION = 1e-6;
 const SHORTLIST = 6;
 
 /** Undefined if one term depends on the others. */
-export function stateOf(space: TermSpace, products: readonly Product[]): State | undefined {
+export function stateOf(space: TermSpace, products: readonly SearchTerm[]): FittedTerms | undefined {
   const { problem } = space;
   const size = products.length;
   const gram = new Float64Array(size * size);
@@ -101,7 +101,7 @@ class MoveScan {
 
   constructor(
     private readonly space: TermSpace,
-    private readonly state: State,
+    private readonly state: FittedTerms,
   ) {
     this.inverse = invert(state.cholesky);
     this.uses = new Int32Array(space.factors.length);
@@ -116,14 +116,14 @@ class MoveScan {
   }
 
   /** The cost that goes with each term, if one that holds the base's factors takes its place. */
-  private savings(base: Product): number[] {
+  private savings(base: SearchTerm): number[] {
     const isFreed = (index: number): boolean => this.uses[index] === 1 && !base.indexes.includes(index);
     return this.state.products.map(({ cost, indexes }) =>
       indexes.reduce((total, index) => total + (isFreed(index) ? (this.space.novelty[index] as number) : 0), cost),
     );
   }
 
-  scan(base: Product): void {
+  scan(base: SearchTerm): void {
     const { space, inverse, price, additions, exchanges } = this;
     const { products, coefficients, misfit, cost } = this.state;
     const size = products.length;
@@ -184,9 +184,9 @@ class MoveScan {
   }
 }
 
-function isAmong(products: readonly Product[], base: Product, factor: number, itself: number): boolean {
+function isAmong(products: readonly SearchTerm[], base: SearchTerm, factor: number, itself: number): boolean {
   if (factor === itself) return products.includes(base);
-  const holds = ({ indexes }: Product, index: number): boolean => indexes.includes(index);
+  const holds = ({ indexes }: SearchTerm, index: number): boolean => indexes.includes(index);
   return products.some(
     (one) =>
       one.indexes.length === base.indexes.length + 1 &&
@@ -195,19 +195,23 @@ function isAmong(products: readonly Product[], base: Product, factor: number, it
   );
 }
 
-function extended(space: TermSpace, base: Product, factor: number): Product {
+function extended(space: TermSpace, base: SearchTerm, factor: number): SearchTerm {
   return factor === space.factors.length ? base : space.longerThan(base, factor);
 }
 
 /** The state without each of its terms in turn, the least missed first. */
-export function removalsOf({ products, coefficients }: State, inverse: Float64Array, count: number): Product[][] {
+export function removalsOf(
+  { products, coefficients }: FittedTerms,
+  inverse: Float64Array,
+  count: number,
+): SearchTerm[][] {
   const losses = products.map((_, i) => at(coefficients, i) ** 2 / at(inverse, i * products.length + i));
   const order = [...losses.keys()].sort((a, b) => at(losses, a) - at(losses, b));
   return products.length > 1 ? order.slice(0, count).map((index) => products.toSpliced(index, 1)) : [];
 }
 
 /** The most promising sets that differ in one term. A new term is an old one with a factor more, less or changed. */
-export function neighboursOf(space: TermSpace, state: State): Product[][] {
+export function neighboursOf(space: TermSpace, state: FittedTerms): SearchTerm[][] {
   const { products } = state;
   const shortened = products.flatMap((product) => space.shorterThan(product));
   const scan = new MoveScan(space, state);

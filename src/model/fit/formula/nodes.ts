@@ -1,24 +1,24 @@
 import { at, groupBy, range, unique } from "../../../core/arrays.js";
 import { mean, sum } from "../../../core/statistics.js";
-import { type Column, configurationsOf, type Design, designSubset, isSwitch } from "../../design.js";
+import { configurationsOf, type Design, type DesignColumn, designSubset, isSwitch } from "../../design.js";
 import { childKey, evaluateNode, type Lookup } from "../../evaluate.js";
 import type { ModelNode } from "../../nodes.js";
 import { sizeOf } from "../../tree.js";
 import { type Gate, parametersOf, valueAt } from "./factor.js";
 import { leafOf } from "./leaf.js";
-import { type Piece, piecesOf } from "./pieces.js";
-import type { Solution } from "./solve.js";
+import { type FormulaPiece, piecesOf } from "./pieces.js";
+import type { RegressionSolution } from "./solve.js";
 
 /** One tree is easier to read than a sum of trees, until it repeats this much more. */
-const MOST_REPETITION = 1.5;
-const MOST_SPLIT_PARAMETERS = 2;
+const MAX_REPETITION = 1.5;
+const MAX_SPLIT_PARAMETERS = 2;
 /** A leaf's covariance grows with the square of its terms. */
 const LONGEST_FORMULA = 64;
 /** A node's fallback value is a mean over at most this many cells. */
-const MOST_CELLS = 500;
+const MAX_CELLS = 500;
 
 interface Branch {
-  pieces: readonly Piece[];
+  pieces: readonly FormulaPiece[];
   cells: readonly Lookup[];
   /** The parameters that a split above has shown to be set. */
   known: readonly number[];
@@ -26,17 +26,17 @@ interface Branch {
   whenUnset: number;
 }
 
-const mayBeUnset = (column: Column): boolean => column.sometimesUnset || isSwitch(column);
+const mayBeUnset = (column: DesignColumn): boolean => column.sometimesUnset || isSwitch(column);
 
 /** Writes a sum of products as dfatool's nodes, in which only a split can depend on a condition. */
 class NodeWriter {
   private readonly cells: Lookup[];
 
   constructor(
-    private readonly solution: Solution,
+    private readonly solution: RegressionSolution,
     private readonly design: Design,
   ) {
-    const stride = Math.ceil(design.size / MOST_CELLS);
+    const stride = Math.ceil(design.size / MAX_CELLS);
     const some = range(design.size).filter((cell) => cell % stride === 0);
     this.cells = configurationsOf(stride > 1 ? designSubset(design, some) : design);
   }
@@ -64,19 +64,19 @@ class NodeWriter {
     );
     // A node has only a constant to give for an unset parameter.
     const fitsOneTree = !conditions.some(mayBeUnset) || (base.type === "static" && others.length === 1);
-    if (!fitsOneTree || isListOfCosts || conditions.length > MOST_SPLIT_PARAMETERS) return ensemble;
+    if (!fitsOneTree || isListOfCosts || conditions.length > MAX_SPLIT_PARAMETERS) return ensemble;
     const tree = this.tree(pieces, base.value);
-    return sizeOf(tree).coefficients <= MOST_REPETITION * sum(models.map((model) => sizeOf(model).coefficients))
+    return sizeOf(tree).coefficients <= MAX_REPETITION * sum(models.map((model) => sizeOf(model).coefficients))
       ? tree
       : ensemble;
   }
 
-  private column(parameter: number): Column {
+  private column(parameter: number): DesignColumn {
     return at(this.design.columns, parameter);
   }
 
   /** The parameters on which it depends whether the piece counts at all. */
-  private conditionsOf({ gates, curves }: Piece): number[] {
+  private conditionsOf({ gates, curves }: FormulaPiece): number[] {
     const unsettable = curves.filter(({ parameter }) => this.column(parameter).sometimesUnset);
     return unique([...gates, ...unsettable].map(({ parameter }) => parameter)).sort((a, b) => a - b);
   }
@@ -86,7 +86,7 @@ class NodeWriter {
     return { ...node, value: mean(some.map((cell) => evaluateNode(node, cell))) };
   }
 
-  private tree(pieces: readonly Piece[], whenUnset: number): ModelNode {
+  private tree(pieces: readonly FormulaPiece[], whenUnset: number): ModelNode {
     return this.node({ pieces, cells: this.cells, known: [], whenUnset });
   }
 
@@ -165,6 +165,6 @@ class NodeWriter {
   }
 }
 
-export function nodeOf(solution: Solution, design: Design): ModelNode {
+export function nodeOf(solution: RegressionSolution, design: Design): ModelNode {
   return new NodeWriter(solution, design).write();
 }

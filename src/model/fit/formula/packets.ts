@@ -1,29 +1,29 @@
 import { at, groupBy, range, unique } from "../../../core/arrays.js";
 
 /** Packet counts are written as one split a packet. */
-const MOST_PACKETS = 24;
-const MOST_SIZES = 100;
-const FEWEST_LENGTHS = 6;
+const MAX_PACKETS = 24;
+const MAX_SIZES = 100;
+const MIN_LENGTHS = 6;
 /** With more lengths, and for larger packets, only powers of two are tried. */
-const MOST_LENGTHS_FOR_ANY_SIZE = 256;
+const MAX_LENGTHS_FOR_ANY_SIZE = 256;
 const LARGEST_OF_ANY_SIZE = 2048;
-const MOST_HEADERS = 64;
+const MAX_HEADERS = 64;
 
 /** Of the sizes that count the same packets at each of these ascending lengths, the roundest stands for all. */
 export function packetSizes(lengths: readonly number[]): number[] {
-  if (lengths.length < FEWEST_LENGTHS || at(lengths, 0) < 0 || !lengths.every(Number.isInteger)) return [];
+  if (lengths.length < MIN_LENGTHS || at(lengths, 0) < 0 || !lengths.every(Number.isInteger)) return [];
   const longest = at(lengths, lengths.length - 1);
   const powersOfTwo = range(Math.ceil(Math.log2(longest))).map((bit) => 2 ** bit);
-  const others = lengths.length <= MOST_LENGTHS_FOR_ANY_SIZE ? range(Math.min(longest, LARGEST_OF_ANY_SIZE)) : [];
+  const others = lengths.length <= MAX_LENGTHS_FOR_ANY_SIZE ? range(Math.min(longest, LARGEST_OF_ANY_SIZE)) : [];
   const twos = (size: number): number => size & -size;
   const sizes = unique([...powersOfTwo, ...others])
-    .filter((size) => size > 1 && longest / size <= MOST_PACKETS && longest / size > 2)
+    .filter((size) => size > 1 && longest / size <= MAX_PACKETS && longest / size > 2)
     .sort((a, b) => twos(b) - twos(a) || a - b);
   const countsOf = (size: number): number[] => lengths.map((length) => Math.ceil(length / size));
   // Only lengths that share a count can tell steps from a slope.
   const visible = sizes.filter((size) => lengths.length - unique(countsOf(size)).length >= 2);
   const alike = groupBy(visible, (size) => countsOf(size).join());
-  return [...alike.values()].slice(0, MOST_SIZES).map((group) => at(group, 0));
+  return [...alike.values()].slice(0, MAX_SIZES).map((group) => at(group, 0));
 }
 
 /**
@@ -36,5 +36,5 @@ export function headerSizes(lengths: readonly number[], size: number): number[] 
   const headers = spills
     .slice(0, -1)
     .map((least, index) => (least === 1 ? 1 : Math.floor((least + at(spills, index + 1) - 1) / 2)));
-  return headers.length <= MOST_HEADERS ? headers : [];
+  return headers.length <= MAX_HEADERS ? headers : [];
 }

@@ -4,7 +4,7 @@ import type { Curve, Factor, Gate, Packets, Term } from "./factor.js";
 import { LINEAR } from "./shapes.js";
 
 /** A part of a formula that nodes can express: where all gates hold, a multiple of a coefficient times the curves. */
-export interface Piece {
+export interface FormulaPiece {
   coefficient: number;
   multiple: number;
   /** The deviation of the true multiple from that one. */
@@ -17,11 +17,11 @@ export interface Piece {
 const SAWTOOTH = 1 / Math.sqrt(12);
 
 /** dfatool's formulas cannot round, so that each packet becomes a step. Past the measured lengths they become a slope. */
-function stepsOf(piece: Piece, { parameter, constant: size, header }: Packets, design: Design): Piece[] {
+function stepsOf(piece: FormulaPiece, { parameter, constant: size, header }: Packets, design: Design): FormulaPiece[] {
   const { levels } = at(design.columns, parameter);
   const fewest = Math.min(Math.ceil((Number(levels[0]) + header) / size), 1);
   const most = Math.ceil((Number(levels.at(-1)) + header) / size);
-  const step = (gate: Gate, share: number, ...curves: Curve[]): Piece => ({
+  const step = (gate: Gate, share: number, ...curves: Curve[]): FormulaPiece => ({
     ...piece,
     multiple: piece.multiple * share,
     doubt: piece.doubt * share,
@@ -37,15 +37,15 @@ function stepsOf(piece: Piece, { parameter, constant: size, header }: Packets, d
   ];
 }
 
-function times(piece: Piece, factor: Factor, design: Design): Piece[] {
+function times(piece: FormulaPiece, factor: Factor, design: Design): FormulaPiece[] {
   if (factor.kind === "packets") return stepsOf(piece, factor, design);
   if (factor.kind === "curve") return [{ ...piece, curves: [...piece.curves, factor] }];
   return [{ ...piece, gates: [...piece.gates, factor] }];
 }
 
-export function piecesOf(terms: readonly Term[], design: Design): Piece[] {
+export function piecesOf(terms: readonly Term[], design: Design): FormulaPiece[] {
   return terms.flatMap((term, coefficient) =>
-    term.reduce<Piece[]>(
+    term.reduce<FormulaPiece[]>(
       (pieces, factor) => pieces.flatMap((piece) => times(piece, factor, design)),
       [{ coefficient, multiple: 1, doubt: 0, gates: [], curves: [] }],
     ),

@@ -6,7 +6,7 @@ import { type LeastSquares, leastSquares } from "../numerics/least-squares.js";
 import { distinctFactors, type Factor, isTunable, type Term, termColumn } from "./factor.js";
 
 /** Weighted least squares, in units in which a cell's known noise has variance 1. */
-export interface Problem {
+export interface RegressionProblem {
   design: Design;
   /** One over each cell's deviation. */
   weights: Float64Array;
@@ -21,29 +21,29 @@ export interface Problem {
 
 /** Arithmetic resolves a value to this share, so that no noise is smaller. */
 const RESOLUTION = 1e-9;
-const MOST_EXTRA_FREEDOM = 6;
+const MAX_EXTRA_FREEDOM = 6;
 /** A formula can be lucky: each degree of freedom that it leaves vouches for at most this much deviance. */
-const MOST_EVIDENCE = 40;
+const MAX_EVIDENCE = 40;
 export const CONSTANT_COST = 3;
 export const FACTOR_COST = 2;
 const PARTNER_COST = 14;
 const HEADER_COST = 6;
 
-export function problemOf({ design, value, meanVariance, scale, noise }: Training, tolerance = 0): Problem {
+export function problemOf({ design, value, meanVariance, scale, noise }: Training, tolerance = 0): RegressionProblem {
   const floor = tolerance ** 2 + RESOLUTION ** 2;
   const weights = scale.map((size, cell) => 1 / (size * Math.sqrt(at(meanVariance, cell) + floor)));
   const problem = {
     design,
     weights,
     target: multiplied(value, weights),
-    extraFreedom: Math.min(noise.freedom, MOST_EXTRA_FREEDOM),
+    extraFreedom: Math.min(noise.freedom, MAX_EXTRA_FREEDOM),
     parameterCount: design.columns.filter(varies).length,
     baseline: 0,
   };
   return { ...problem, baseline: devianceOf(problem, fitTerms(problem, [[]]).misfit) };
 }
 
-export function fitTerms({ design, weights, target }: Problem, terms: readonly Term[]): LeastSquares {
+export function fitTerms({ design, weights, target }: RegressionProblem, terms: readonly Term[]): LeastSquares {
   return leastSquares(
     terms.map((term) => termColumn(term, design, weights)),
     target,
@@ -51,35 +51,35 @@ export function fitTerms({ design, weights, target }: Problem, terms: readonly T
 }
 
 /** -2 log likelihood. Up to the known noise it is χ²; past that, the model's own error is estimated with it. */
-function devianceOf({ design: { size }, extraFreedom }: Problem, misfit: number): number {
+function devianceOf({ design: { size }, extraFreedom }: RegressionProblem, misfit: number): number {
   if (misfit <= size) return misfit;
   return size + (size + extraFreedom) * Math.log((misfit + extraFreedom) / (size + extraFreedom));
 }
 
 /** The deviance that one unit of misfit is worth. */
-export function devianceSlope({ design: { size }, extraFreedom }: Problem, misfit: number): number {
+export function devianceSlope({ design: { size }, extraFreedom }: RegressionProblem, misfit: number): number {
   return Math.min(1, (size + extraFreedom) / (misfit + extraFreedom));
 }
 
 /** The score of formulas of `size` fitted numbers, from their misfit and cost. Lower is better. */
-export function scorerFor(problem: Problem, size: number): (misfit: number, cost: number) => number {
+export function scorerFor(problem: RegressionProblem, size: number): (misfit: number, cost: number) => number {
   const cells = problem.design.size;
   const spare = cells - size + problem.extraFreedom / 2;
   if (size > cells || (spare <= 0 && size > 1)) return () => Number.POSITIVE_INFINITY;
   // As in the corrected AIC, a term costs more the less freedom is left to refute it.
   const freedom = cells + problem.extraFreedom;
   const inflation = (freedom / size) * Math.log((freedom + 0.5) / (freedom + 0.5 - size));
-  const luckiest = problem.baseline - MOST_EVIDENCE * spare;
+  const luckiest = problem.baseline - MAX_EVIDENCE * spare;
   return (misfit, cost) => Math.max(devianceOf(problem, misfit), luckiest) + inflation * cost;
 }
 
 /** What any term costs but the constant: a little above the BIC's price, which lets too much chance in. */
-export function termCost({ design }: Problem): number {
+export function termCost({ design }: RegressionProblem): number {
   return Math.max(Math.log(design.size), 5) + 1.5;
 }
 
 /** Paid once, however many terms share the factor. */
-export function noveltyCost({ design }: Problem, factor: Factor): number {
+export function noveltyCost({ design }: RegressionProblem, factor: Factor): number {
   if (factor.kind === "curve") return factor.shape.cost + (factor.partner ? PARTNER_COST : 0);
   if (factor.kind === "set") return 1;
   const { levels } = at(design.columns, factor.parameter);
@@ -92,25 +92,25 @@ export function noveltyCost({ design }: Problem, factor: Factor): number {
 }
 
 /** The cost of one more parameter beside `used` others: the extended BIC's log of the number of subsets. */
-export function parameterCost({ parameterCount }: Problem, used: number): number {
+export function parameterCost({ parameterCount }: RegressionProblem, used: number): number {
   return 1 + 2 * Math.log(Math.max((parameterCount - used) / (used + 1), 1));
 }
 
-export function parametersCost(problem: Problem, count: number): number {
+export function parametersCost(problem: RegressionProblem, count: number): number {
   let cost = 0;
   for (let used = 0; used < count; used++) cost += parameterCost(problem, used);
   return cost;
 }
 
 /** A term's own cost, without what it may share with others. */
-export function productCost(problem: Problem, term: Term): number {
+export function productCost(problem: RegressionProblem, term: Term): number {
   if (term.length === 0) return CONSTANT_COST;
   const repeated = term.length - new Set(term.map(({ parameter }) => parameter)).size;
   return termCost(problem) + FACTOR_COST * (term.length + repeated);
 }
 
 /** The length of the formula's description, as a deviance. Reusing a factor or a parameter is cheap. */
-function costOf(problem: Problem, terms: readonly Term[], factors: readonly Factor[]): number {
+function costOf(problem: RegressionProblem, terms: readonly Term[], factors: readonly Factor[]): number {
   let cost = parametersCost(problem, new Set(factors.map(({ parameter }) => parameter)).size);
   for (const term of terms) cost += productCost(problem, term);
   for (const factor of factors) cost += noveltyCost(problem, factor);
@@ -118,7 +118,7 @@ function costOf(problem: Problem, terms: readonly Term[], factors: readonly Fact
 }
 
 /** A formula's terms, and how well they do. */
-export interface Candidate {
+export interface FormulaCandidate {
   terms: Term[];
   misfit: number;
   cost: number;
@@ -128,11 +128,11 @@ export interface Candidate {
 }
 
 export function candidateOf(
-  problem: Problem,
+  problem: RegressionProblem,
   terms: Term[],
   misfit = fitTerms(problem, terms).misfit,
   factors = distinctFactors(terms),
-): Candidate {
+): FormulaCandidate {
   const size = terms.length + factors.filter(isTunable).length;
   const cost = costOf(problem, terms, factors);
   return { terms, misfit, cost, size, score: scorerFor(problem, size)(misfit, cost) };
@@ -143,7 +143,11 @@ export function bestOf<T extends { score: number }>(candidates: readonly T[]): T
 }
 
 /** The best candidate, if costs count `caution` times. */
-export function mostLikely(problem: Problem, candidates: readonly Candidate[], caution: number): Candidate {
+export function mostLikely(
+  problem: RegressionProblem,
+  candidates: readonly FormulaCandidate[],
+  caution: number,
+): FormulaCandidate {
   const rescored = candidates.map((candidate) => ({
     candidate,
     score: scorerFor(problem, candidate.size)(candidate.misfit, caution * candidate.cost),
@@ -154,6 +158,6 @@ export function mostLikely(problem: Problem, candidates: readonly Candidate[], c
 /** Whether the known noise alone could leave this misfit. */
 export const isOnlyNoise = (misfit: number, freedom: number): boolean => misfit <= freedom + 3 * Math.sqrt(freedom);
 
-export function isAtNoise({ design }: Problem, { misfit, size }: Candidate): boolean {
+export function isAtNoise({ design }: RegressionProblem, { misfit, size }: FormulaCandidate): boolean {
   return isOnlyNoise(misfit, Math.max(design.size - size, 0));
 }

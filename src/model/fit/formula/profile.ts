@@ -4,8 +4,8 @@ import { isTunable, outlineOf, type Term } from "./factor.js";
 import { bestOf, FACTOR_COST, isOnlyNoise, noveltyCost } from "./problem.js";
 import type { SliceFit, SliceOutcome, Slices } from "./slices.js";
 
-const MOST_TERMS = 3;
-const LEAST_FREEDOM = 4;
+const MAX_TERMS = 3;
+const MIN_FREEDOM = 4;
 /** Another term must leave at most this share of the variance. */
 const WORTHWHILE = 0.5;
 /** The shares by which a searched constant is moved, in turn. */
@@ -25,7 +25,7 @@ const termOutline = (term: Term): string => term.map(outlineOf).join();
 /** `evidence` is the freedom that a variance counts with: the same for all that are compared. */
 function additionOf(slices: Slices, parent: SliceFit, term: Term, evidence: number): Addition {
   const { terms, variance, freedom } = slices.tryTerm(parent, term);
-  if (freedom < LEAST_FREEDOM || Number.isNaN(variance)) return { parent, term, score: Number.POSITIVE_INFINITY };
+  if (freedom < MIN_FREEDOM || Number.isNaN(variance)) return { parent, term, score: Number.POSITIVE_INFINITY };
   const cost = sum(terms.flat().map((factor) => FACTOR_COST + noveltyCost(slices.problem, factor)));
   return { parent, term, score: cost + evidence * (variance > 1 ? 1 + Math.log(variance) : variance) };
 }
@@ -57,11 +57,11 @@ export function profileOf(slices: Slices, offered: readonly Term[], likely: read
   const fitOf = ({ parent, term }: Addition): SliceFit => slices.withTerm(parent, term);
   let best = slices.constants;
   let paths = [best];
-  for (let count = 1; count <= Math.min(MOST_TERMS, families.size); count++) {
+  for (let count = 1; count <= Math.min(MAX_TERMS, families.size); count++) {
     const evidence = Math.max(best.freedom - slices.count, best.freedom / 4);
     const additions = paths.map((path) => bestAddition(slices, path, families, evidence));
     const longer = fitOf(bestOf(additions));
-    if (longer.freedom < LEAST_FREEDOM || (count > 1 && !(longer.variance <= WORTHWHILE * best.variance))) break;
+    if (longer.freedom < MIN_FREEDOM || (count > 1 && !(longer.variance <= WORTHWHILE * best.variance))) break;
     best = longer;
     if (isOnlyNoise(best.variance * best.freedom, best.freedom)) break;
     paths = [best, ...(count === 1 ? likely.map((term) => slices.withTerm(slices.constants, term)) : [])];

@@ -1,18 +1,18 @@
 import { at, unique } from "../../../core/arrays.js";
-import { type Column, type Design, isProductLine, isSwitch, UNSET, varies } from "../../design.js";
+import { type Design, type DesignColumn, isProductLine, isSwitch, UNSET, varies } from "../../design.js";
 import { type Training, thinned } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
-import { type Surcharge, surchargeForGambles } from "./extrapolation-penalty.js";
+import { extrapolationPenalty, type Surcharge } from "./extrapolation-penalty.js";
 import { type Allows, type Factor, parametersOf, type Term } from "./factor.js";
-import { type Candidate, candidateOf, mostLikely, type Problem, problemOf } from "./problem.js";
+import { candidateOf, type FormulaCandidate, mostLikely, problemOf, type RegressionProblem } from "./problem.js";
 import { searchFormulas } from "./stages.js";
 import { searchStepwise } from "./stepwise.js";
 import { unsupportedTerm } from "./support.js";
 
 /** Gives the formula that is best if each term costs `caution` times as much as usual. */
-export type Choice = (caution: number) => Term[];
+export type FormulaChooser = (caution: number) => Term[];
 
-const MOST_TERMS = 48;
+const MAX_TERMS = 48;
 /** The terms are chosen on this many cells, and then fitted to all. */
 const CELLS_FOR_BEAM = 800;
 const CELLS_FOR_STEPWISE = 5000;
@@ -26,9 +26,9 @@ function hasCurves(design: Design, parameter: number): boolean {
 }
 
 /** Whether a number is set exactly where some option is on. The cost of its being set is then that option's. */
-function followsSwitch({ kind, parameter }: Factor, columns: readonly Column[]): boolean {
+function followsSwitch({ kind, parameter }: Factor, columns: readonly DesignColumn[]): boolean {
   const { codes: own } = at(columns, parameter);
-  const isMatch = (column: Column): boolean =>
+  const isMatch = (column: DesignColumn): boolean =>
     isSwitch(column) &&
     [["y"], ["y", "m"]].some((on) =>
       own.every((code, cell) => (code !== UNSET) === on.includes(String(column.levels[at(column.codes, cell)]))),
@@ -45,11 +45,16 @@ function isBeyondChance({ design, value }: Training, terms: Term[]): boolean {
 }
 
 /** The best candidate loses any term that rests on one measurement, or pays its surcharge, and must then win again. */
-function choiceAmong({ count }: Training, problem: Problem, found: Candidate[], surcharge?: Surcharge): Choice {
+function choiceAmong(
+  { count }: Training,
+  problem: RegressionProblem,
+  found: FormulaCandidate[],
+  surcharge?: Surcharge,
+): FormulaChooser {
   const candidates = [...found];
   const examined = new Set<Term[]>();
-  const afterExamining = (best: Candidate): Candidate => {
-    const weak = best.terms.length > MOST_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
+  const afterExamining = (best: FormulaCandidate): FormulaCandidate => {
+    const weak = best.terms.length > MAX_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
     if (weak !== undefined) return candidateOf(problem, best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]]);
     examined.add(best.terms);
     return { ...best, cost: best.cost + (surcharge?.(best.terms) ?? 0) };
@@ -63,7 +68,11 @@ function choiceAmong({ count }: Training, problem: Problem, found: Candidate[], 
   };
 }
 
-function searchSums(training: Training, options: LearnerOptions, allows: Allows): { choose: Choice; isExact: boolean } {
+function searchSums(
+  training: Training,
+  options: LearnerOptions,
+  allows: Allows,
+): { choose: FormulaChooser; isExact: boolean } {
   const { noise, value, design } = training;
   const problem = problemOf(training, options.tolerance);
   const maxTerms = options.maxTerms ?? Number.POSITIVE_INFINITY;
@@ -75,25 +84,26 @@ function searchSums(training: Training, options: LearnerOptions, allows: Allows)
 }
 
 /** Searches for the shortest sum of products that the data supports. */
-export function searchTerms(training: Training, options: LearnerOptions, permitted: Allows): Choice {
+export function searchTerms(training: Training, options: LearnerOptions, permitted: Allows): FormulaChooser {
   const { design, value } = training;
   const allows: Allows = (factor) => permitted(factor) && !followsSwitch(factor, design.columns);
-  const { seed = DEFAULT_SEED, maxTerms = MOST_TERMS, tolerance } = options;
+  const { seed = DEFAULT_SEED, maxTerms = MAX_TERMS, tolerance } = options;
   const all = [...design.columns.keys()].filter((index) => varies(at(design.columns, index)));
   const flags = all.filter((parameter) => !hasCurves(design, parameter));
   const isWide =
     flags.length >= FLAGS_FOR_STEPWISE || all.length > PARAMETERS_FOR_BEAM || design.columns.some(isSwitch);
   const sums = isWide ? searchSums(thinned(training, CELLS_FOR_STEPWISE, seed), options, allows) : undefined;
   const sum = sums?.choose(1) ?? [];
-  if (sums && (sums.isExact || sum.length > MOST_TERMS || isProductLine(design, value))) return sums.choose;
+  if (sums && (sums.isExact || sum.length > MAX_TERMS || isProductLine(design, value))) return sums.choose;
   const likely = unique([...parametersOf(sum), ...all.filter((parameter) => !flags.includes(parameter)), ...flags]);
   const some = thinned(training, CELLS_FOR_BEAM, seed);
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance };
   const formulas = searchFormulas(some, search, sums ? [sum] : []);
   const problem = problemOf(some, tolerance);
-  const choose = choiceAmong(some, problem, formulas, surchargeForGambles(some, problem, seed));
+  const choose = choiceAmong(some, problem, formulas, extrapolationPenalty(some, problem, seed));
   if (!sums) return choose;
   const whole = problemOf(training, tolerance);
-  const rivals = (caution: number): Candidate[] => [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));
+  const rivals = (caution: number): FormulaCandidate[] =>
+    [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));
   return (caution) => mostLikely(whole, rivals(caution), caution).terms;
 }

@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { addScaled, dot } from "../numerics/cholesky.js";
 import { SweptRegression } from "../numerics/sweep.js";
 import { type Term, termColumn, termKey } from "./factor.js";
-import type { Problem } from "./problem.js";
+import type { RegressionProblem } from "./problem.js";
 
 /** The sweeps resolve the misfit to this share of the variance, and to this share of the values' own squares. */
 const RESOLVED_VARIANCE = 1e-13;
@@ -11,7 +11,7 @@ const RESOLVED_SQUARES = 1e-26;
 const FIRST_OPTIONAL = 2;
 
 /** A pool of terms, some of which are in a regression. The constant always is. */
-export class Selection {
+export class TermSelection {
   readonly keys = new Set<string>();
   /** How many terms are in. */
   size = 0;
@@ -20,7 +20,7 @@ export class Selection {
   private readonly pool: Term[] = [[]];
   private readonly negligible: number;
 
-  constructor(readonly problem: Problem) {
+  constructor(readonly problem: RegressionProblem) {
     const { target, weights } = problem;
     const centred = target.slice();
     addScaled(centred, -dot(target, weights) / dot(weights, weights), weights);

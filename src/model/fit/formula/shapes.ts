@@ -4,7 +4,7 @@ import type { Formula } from "../../../core/formula/types.js";
 import { quantileOfSorted } from "../../../core/statistics.js";
 
 /** A function of one numeric parameter `x`, and perhaps of a searched constant `k`. */
-export interface Shape {
+export interface BasisFunction {
   formula: Formula;
   /** Whether it stands below the fraction bar. */
   divides: boolean;
@@ -39,12 +39,12 @@ const celsius = (values: readonly number[]): boolean =>
 
 /** For Arrhenius's law, in kelvin: activation energies from 0.2 to 1.1 eV. */
 const ACTIVATIONS = [-2500, -4000, -6000, -9000, -13_000];
-const MOST_CORNERS = 12;
+const MAX_CORNERS = 12;
 const LARGEST_EXPONENT = 100;
 
 /** Places for a corner, spread like the values and strictly inside their range. */
 function corners(values: readonly number[]): number[] {
-  const count = Math.min(2 * values.length - 5, MOST_CORNERS);
+  const count = Math.min(2 * values.length - 5, MAX_CORNERS);
   const margin = Math.max(1 / (values.length - 1), 0.04);
   return unique(range(count).map((step) => quantileOfSorted(values, margin + ((1 - 2 * margin) * step) / (count - 1))));
 }
@@ -62,12 +62,17 @@ function halfPoints(values: readonly number[]): number[] {
   return [0.1, 0.3, 0.5, 0.7, 0.9].map((share) => quantileOfSorted(values, share));
 }
 
-function shape(text: string, cost: number, suits: Shape["suits"], starts?: Shape["starts"]): Shape {
+function shape(
+  text: string,
+  cost: number,
+  suits: BasisFunction["suits"],
+  starts?: BasisFunction["starts"],
+): BasisFunction {
   const divides = text.startsWith("/");
   return { formula: parseFormula(text.slice(Number(divides))), divides, isPower: false, cost, suits, starts };
 }
 
-const power = (...settings: Parameters<typeof shape>): Shape => ({ ...shape(...settings), isPower: true });
+const power = (...settings: Parameters<typeof shape>): BasisFunction => ({ ...shape(...settings), isPower: true });
 
 export const LINEAR = power("x", 0.5, always);
 export const RECIPROCAL = power("/x", 1.5, oneSigned);
@@ -82,7 +87,7 @@ const SHIFTED_RECIPROCAL = power("/(x + k)", 12, notNegative, halfPoints);
 const SATURATION = shape("x / (x + k)", 12, notNegative, halfPoints);
 
 /** The shapes that data sheets use most. */
-export const PLAIN_SHAPES: readonly Shape[] = [
+export const PLAIN_SHAPES: readonly BasisFunction[] = [
   LINEAR,
   RECIPROCAL,
   power("x ** 2", 3, always),
@@ -94,7 +99,7 @@ export const PLAIN_SHAPES: readonly Shape[] = [
 ];
 
 /** Offered once the plain shapes have had their turn, since these can imitate a missing term. */
-export const RARE_SHAPES: readonly Shape[] = [
+export const RARE_SHAPES: readonly BasisFunction[] = [
   power("x ** 3", 6, always),
   power("/x ** 2", 6, oneSigned),
   power("/sqrt(x)", 7, positive),
@@ -121,15 +126,19 @@ export const RARE_SHAPES: readonly Shape[] = [
 ];
 
 /** A function of two parameters `x` and `y`, with those shapes of it that no products of one-parameter shapes give. */
-export interface Combination {
+export interface PairFunction {
   text: string;
   formula: Formula;
-  shapes: readonly Shape[];
+  shapes: readonly BasisFunction[];
 }
 
-const combination = (text: string, ...shapes: Shape[]): Combination => ({ text, formula: parseFormula(text), shapes });
+const combination = (text: string, ...shapes: BasisFunction[]): PairFunction => ({
+  text,
+  formula: parseFormula(text),
+  shapes,
+});
 
-export const COMBINATIONS: readonly Combination[] = [
+export const COMBINATIONS: readonly PairFunction[] = [
   combination("x + y", RECIPROCAL),
   combination("min(x, y)", LINEAR, RECIPROCAL),
   combination("x * y", ...CORNERS, SATURATION),

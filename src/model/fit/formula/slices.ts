@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { cellGroups } from "../../design.js";
 import { DEPENDENT, dot } from "../numerics/cholesky.js";
 import { multiplyByTerm, type Term } from "./factor.js";
-import type { Problem } from "./problem.js";
+import type { RegressionProblem } from "./problem.js";
 
 /** How well some terms describe the slices. */
 export interface SliceOutcome {
@@ -32,7 +32,7 @@ export class Slices {
   private readonly squares: Float64Array;
 
   constructor(
-    readonly problem: Problem,
+    readonly problem: RegressionProblem,
     fixed: readonly number[],
   ) {
     const { size, columns } = problem.design;

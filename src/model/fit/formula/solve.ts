@@ -5,10 +5,10 @@ import type { Training } from "../data/training.js";
 import { dot, invert, isIndependent } from "../numerics/cholesky.js";
 import { type LeastSquares, leastSquares, residualsOf } from "../numerics/least-squares.js";
 import { type Curve, distinctFactors, isTunable, type Term, termColumn } from "./factor.js";
-import type { Problem } from "./problem.js";
+import type { RegressionProblem } from "./problem.js";
 import { constantColumn } from "./tune.js";
 
-export interface Solution {
+export interface RegressionSolution {
   terms: Term[];
   coefficients: Float64Array;
   /** The factors with a fitted constant. In the covariance they follow the coefficients. */
@@ -45,7 +45,7 @@ function exactCoefficients(columns: Float64Array[], fit: LeastSquares, target: F
 /** The variance of a weighted residual: what the fit leaves, but no less than the repetitions show. */
 function residualVariance(
   { noise, scale, meanVariance }: Training,
-  { weights }: Problem,
+  { weights }: RegressionProblem,
   misfit: number,
   size: number,
 ): { variance: number; degreesOfFreedom: number } {
@@ -56,7 +56,11 @@ function residualVariance(
 }
 
 /** The coefficients and their covariance. Terms that depend on earlier ones are left out. */
-export function solveTerms(training: Training, problem: Problem, offered: readonly Term[]): Solution {
+export function solveTerms(
+  training: Training,
+  problem: RegressionProblem,
+  offered: readonly Term[],
+): RegressionSolution {
   const columns = offered.map((term) => termColumn(term, problem.design, problem.weights));
   const fit = leastSquares(columns, problem.target);
   const terms = offered.filter((_, index) => isIndependent(fit.cholesky, index));

@@ -16,8 +16,8 @@ import {
   termKey,
 } from "./factor.js";
 import { leadingProduct } from "./leading-product.js";
-import { bestOf, type Candidate, candidateOf, isAtNoise, type Problem, problemOf } from "./problem.js";
-import { MOST_FACTORS } from "./term-space.js";
+import { bestOf, candidateOf, type FormulaCandidate, isAtNoise, problemOf, type RegressionProblem } from "./problem.js";
+import { MAX_FACTORS } from "./term-space.js";
 import { tuned } from "./tune.js";
 
 interface FormulaSearch {
@@ -29,7 +29,7 @@ interface FormulaSearch {
 }
 
 const WIDTH = 4;
-const MOST_TUNING_ROUNDS = 4;
+const MAX_TUNING_ROUNDS = 4;
 const LONGEST_TO_TUNE = 12;
 /** A tuned formula is worth another search if its score comes this close to the best. */
 const PROMISING = 15;
@@ -38,23 +38,23 @@ const LONGEST_TO_TRUST = 7;
 /** Longer plain formulas are already bent around any step. */
 const LONGEST_BEFORE_STEPS = 3;
 const UNCOMMON_COST = 4;
-const MOST_REGIMES = 16;
-const FEWEST_CELLS_A_REGIME = 5;
-const MOST_CATEGORIES_FOR_REGIMES = 3;
+const MAX_REGIMES = 16;
+const MIN_CELLS_A_REGIME = 5;
+const MAX_CATEGORIES_FOR_REGIMES = 3;
 /** With so few parameters, all are studied, and not only those that the search has found a use for. */
 const FEW_PARAMETERS = 4;
 /** The search of pairs is slow, and a misfit up to this multiple of the noise is more often chance. */
 const NEAR_NOISE = 1.5;
-const MOST_PAIRS = 6;
+const MAX_PAIRS = 6;
 /** Fewer combinations of two parameters' values are fitted as well by curves of each. */
-const FEWEST_FOR_JOINT = 15;
+const MIN_FOR_JOINT = 15;
 
-const termsOf = (candidates: readonly Candidate[]): Term[][] => candidates.map(({ terms }) => terms);
+const termsOf = (candidates: readonly FormulaCandidate[]): Term[][] => candidates.map(({ terms }) => terms);
 const formulaKey = (terms: readonly Term[]): string => terms.map(termKey).sort().join();
 
 /** The searches that together find a formula, each from what those before it found. */
 class Stages {
-  private readonly problem: Problem;
+  private readonly problem: RegressionProblem;
   private readonly plain: Factor[];
 
   constructor(
@@ -66,7 +66,7 @@ class Stages {
   }
 
   /** Plain shapes come first, then steps, then rare shapes: each later kind can imitate a missing term. */
-  run(seeds: Term[][]): Candidate[] {
+  run(seeds: Term[][]): FormulaCandidate[] {
     const { problem, plain } = this;
     const first = searchBeam(problem, plain, seeds, this.settings());
     const added = bestOf(first);
@@ -91,13 +91,13 @@ class Stages {
   }
 
   /** Whether a short formula of common shapes leaves only noise. A rarer shape can then at most make it shorter. */
-  private isConvincing(best: Candidate): boolean {
+  private isConvincing(best: FormulaCandidate): boolean {
     const isCommon = best.terms.flat().every((factor) => costOfShape(factor) < UNCOMMON_COST);
     return best.terms.length <= LONGEST_TO_TRUST && isCommon && isAtNoise(this.problem, best);
   }
 
   /** The best formula of an expansion's factors alone, and then of the plain ones too. */
-  private pruned({ factors, seeds }: Expansion): Candidate {
+  private pruned({ factors, seeds }: Expansion): FormulaCandidate {
     const { problem, plain } = this;
     const parameters = parametersOf([factors]);
     const gates = plain.filter((factor) => isGate(factor) && parameters.includes(factor.parameter));
@@ -106,16 +106,16 @@ class Stages {
     return bestOf(searchBeam(problem, plain, [tuned(problem, terms)], this.settings(1, 1 / 8)));
   }
 
-  private withLeadingProduct(best: Candidate): Candidate {
+  private withLeadingProduct(best: FormulaCandidate): FormulaCandidate {
     const { problem, plain } = this;
     if (isAtNoise(problem, best)) return best;
     const product = leadingProduct(this.training, [...plain, ...this.offered(rareFactors, this.search.parameters)]);
-    if (product.length < 2 || product.length > MOST_FACTORS) return best;
+    if (product.length < 2 || product.length > MAX_FACTORS) return best;
     return bestOf([best, this.pruned({ factors: [...plain, ...product], seeds: [tuned(problem, [[], product])] })]);
   }
 
   /** The pairs of numbers that may act together in one curve. A formula that imitates it needs several of its own. */
-  private pairsFor(best: Candidate, parameters: number[]): Array<[number, number]> {
+  private pairsFor(best: FormulaCandidate, parameters: number[]): Array<[number, number]> {
     const { columns } = this.problem.design;
     const levelsOf = (parameter: number): number => at(columns, parameter).levels.length;
     const numbers = unique([...bentParameters(best.terms), ...parameters]).filter((parameter) => {
@@ -127,8 +127,8 @@ class Stages {
     if (isClose && factors.length <= parametersOf([factors]).length + 1) return [];
     return numbers
       .flatMap((a, index) => numbers.slice(0, index).map((b): [number, number] => [b, a]))
-      .filter(([a, b]) => levelsOf(a) * levelsOf(b) >= FEWEST_FOR_JOINT)
-      .slice(0, MOST_PAIRS);
+      .filter(([a, b]) => levelsOf(a) * levelsOf(b) >= MIN_FOR_JOINT)
+      .slice(0, MAX_PAIRS);
   }
 
   /** Splits as a tree does, and searches each category alone: then each keeps its own formula, or all take the same. */
@@ -136,7 +136,7 @@ class Stages {
     const { training, search } = this;
     const { codes, levels } = at(training.design.columns, parameter);
     const regimes = [...groupBy(range(codes.length), (cell) => at(codes, cell))];
-    const isFeasible = regimes.length <= MOST_REGIMES && codes.length >= FEWEST_CELLS_A_REGIME * regimes.length;
+    const isFeasible = regimes.length <= MAX_REGIMES && codes.length >= MIN_CELLS_A_REGIME * regimes.length;
     if (!isFeasible || codes.includes(UNSET)) return [];
     const others = this.plain.filter((factor) => factor.parameter !== parameter);
     const maxTerms = Math.floor(search.maxTerms / regimes.length) || 1;
@@ -151,18 +151,18 @@ class Stages {
     return [joined((index) => at(formulas, index)), ...formulas.map((formula) => joined(() => formula))];
   }
 
-  private withRegimes(best: Candidate, parameters: number[]): Candidate {
+  private withRegimes(best: FormulaCandidate, parameters: number[]): FormulaCandidate {
     const { problem, plain } = this;
     if (best.terms.length <= LONGEST_TO_TRUST && isAtNoise(problem, best)) return best;
     const categories = parametersOf([plain.filter(({ kind }) => kind === "equals")]).filter((one) =>
       parameters.includes(one),
     );
-    if (categories.length === 0 || categories.length > MOST_CATEGORIES_FOR_REGIMES) return best;
+    if (categories.length === 0 || categories.length > MAX_CATEGORIES_FOR_REGIMES) return best;
     const seeds = categories.flatMap((parameter) => this.regimeSeeds(parameter));
     return bestOf(searchBeam(problem, plain, [best.terms, ...seeds], this.settings(1)));
   }
 
-  private withRareShapes(first: Candidate[], best: Candidate): Candidate[] {
+  private withRareShapes(first: FormulaCandidate[], best: FormulaCandidate): FormulaCandidate[] {
     const { problem, plain } = this;
     const isClose = this.isConvincing(best);
     // A parameter's step or corner shows among the longer formulas, even where it does not pay for a plain term.
@@ -177,11 +177,11 @@ class Stages {
   }
 
   /** Tunes the leaders' constants and resumes the search from there, in turn. */
-  private withTuning(factors: Factor[], start: Candidate[]): Candidate[] {
+  private withTuning(factors: Factor[], start: FormulaCandidate[]): FormulaCandidate[] {
     const { problem } = this;
     const done = new Set<string>();
     let leaders = start;
-    for (let round = 0; round < MOST_TUNING_ROUNDS; round++) {
+    for (let round = 0; round < MAX_TUNING_ROUNDS; round++) {
       const best = bestOf(leaders);
       const longest = Math.min(best.terms.length, LONGEST_TO_TUNE);
       const kept = termsOf(leaders.filter((leader) => leader === best || leader.terms.length <= longest));
@@ -198,6 +198,6 @@ class Stages {
 }
 
 /** The best formulas of each length. */
-export function searchFormulas(training: Training, search: FormulaSearch, seeds: Term[][]): Candidate[] {
+export function searchFormulas(training: Training, search: FormulaSearch, seeds: Term[][]): FormulaCandidate[] {
   return new Stages(training, search).run(seeds);
 }

@@ -1,8 +1,8 @@
 import { linearFactors, plainFactors } from "./catalogue.js";
 import { type Allows, type Factor, parametersOf, type Term, termKey } from "./factor.js";
 import { InteractionScreen } from "./interactions.js";
-import { type Candidate, candidateOf, type Problem } from "./problem.js";
-import { Selection } from "./selection.js";
+import { candidateOf, type FormulaCandidate, type RegressionProblem } from "./problem.js";
+import { TermSelection } from "./selection.js";
 import { LINEAR } from "./shapes.js";
 
 interface StepwiseSettings {
@@ -19,14 +19,14 @@ const FULLEST = 0.8;
 /** So few are quick to take out again. */
 const FEW_EFFECTS = 200;
 const TRIED_A_ROUND = 40;
-const MOST_ROUNDS = 100;
+const MAX_ROUNDS = 100;
 /** Multiplications. Rounds that find nothing significant count twenty times. */
 const BUDGET = 6e9;
 /** No shorter sum will win once the weakest term has this F value, and the score lies this much a term above the best. */
 const HOPELESS = 10;
 
 /** Lets in the significant trials, or else the best one whatever it gains. Says whether any was significant. */
-function admit(selection: Selection, trials: readonly Term[], bar: number, most: number): boolean {
+function admit(selection: TermSelection, trials: readonly Term[], bar: number, most: number): boolean {
   // Of two that gain the same, the shorter is the more likely.
   const ranked = trials
     .map((term) => ({ term, merit: selection.preview(term) / (1 + 0.1 * term.length) }))
@@ -40,14 +40,19 @@ function admit(selection: Selection, trials: readonly Term[], bar: number, most:
   return significant.length > 0;
 }
 
-function addInteractions(selection: Selection, factors: Factor[], curves: Term[], settings: StepwiseSettings): void {
+function addInteractions(
+  selection: TermSelection,
+  factors: Factor[],
+  curves: Term[],
+  settings: StepwiseSettings,
+): void {
   const { size } = selection.problem.design;
   const most = Math.min(settings.maxTerms, Math.max(Math.floor(FULLEST * size), size - 8));
   const screen = new InteractionScreen(selection.problem, factors);
   const bar = 4 + 4 * Math.log(factors.length);
   const tried = Math.min(Math.max(Math.round(1e6 / (size * factors.length)), TRIED_A_ROUND), 4 * TRIED_A_ROUND);
   let work = 0;
-  for (let round = 0, idle = 0; round < MOST_ROUNDS && idle <= settings.patience && work < BUDGET; round++) {
+  for (let round = 0, idle = 0; round < MAX_ROUNDS && idle <= settings.patience && work < BUDGET; round++) {
     if (selection.misfit === 0 || selection.size >= most) return;
     const products = screen.best(selection.terms, selection.residuals(), tried, selection.keys);
     const trials = [...curves.filter((term) => !selection.keys.has(termKey(term))), ...products];
@@ -58,8 +63,8 @@ function addInteractions(selection: Selection, factors: Factor[], curves: Term[]
 }
 
 /** The sums on the way as the weakest term is taken out again and again, the longest first. */
-function prunings(selection: Selection): Candidate[] {
-  const sums: Candidate[] = [];
+function prunings(selection: TermSelection): FormulaCandidate[] {
+  const sums: FormulaCandidate[] = [];
   for (let least = Number.POSITIVE_INFINITY; ; ) {
     const { problem, terms, misfit } = selection;
     // The same factor is always the same object here.
@@ -74,13 +79,13 @@ function prunings(selection: Selection): Candidate[] {
 }
 
 /** Searches for a sum of up to thousands of effects, each of one parameter or of an interaction of two or three. */
-export function searchStepwise(problem: Problem, settings: StepwiseSettings): Candidate[] {
+export function searchStepwise(problem: RegressionProblem, settings: StepwiseSettings): FormulaCandidate[] {
   const { size, columns } = problem.design;
   const factors = columns.flatMap(linearFactors).filter(settings.allows);
   const curves = columns
     .flatMap((column, index) => (column.levels.length > 2 ? plainFactors(column, index) : []))
     .filter((factor) => factor.kind === "curve" && factor.shape !== LINEAR && settings.allows(factor));
-  const selection = new Selection(problem);
+  const selection = new TermSelection(problem);
   for (const factor of factors) selection.offer([factor]);
   // Where the effects only just fit into the cells, none is significant before nearly all are in.
   const count = parametersOf([factors]).length;

@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { addScaled, dot, invert, multiplied } from "../numerics/cholesky.js";
 import { leastSquares } from "../numerics/least-squares.js";
 import { type Term, termColumn } from "./factor.js";
-import type { Problem } from "./problem.js";
+import type { RegressionProblem } from "./problem.js";
 import { LINEAR } from "./shapes.js";
 
 /** A term rests on a cell that gives more than this share of what is known of its coefficient. */
@@ -40,7 +40,7 @@ function leverages(columns: readonly Float64Array[], byColumn: readonly Float64A
  * together pin the formula to a measurement, it is the one that leans on it most.
  */
 export function unsupportedTerm(
-  { design, weights, target }: Problem,
+  { design, weights, target }: RegressionProblem,
   count: Float64Array,
   terms: Term[],
 ): number | undefined {

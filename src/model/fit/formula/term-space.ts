@@ -1,5 +1,5 @@
 import { at, groupBy } from "../../../core/arrays.js";
-import { type Column, UNSET } from "../../design.js";
+import { type DesignColumn, UNSET } from "../../design.js";
 import { dot, dotAt, multiplied } from "../numerics/cholesky.js";
 import {
   columnFor,
@@ -12,10 +12,10 @@ import {
   type Term,
   valuesByLevel,
 } from "./factor.js";
-import { noveltyCost, type Problem, productCost } from "./problem.js";
+import { noveltyCost, productCost, type RegressionProblem } from "./problem.js";
 
 /** A term, with what a search has worked out about it. */
-export interface Product {
+export interface SearchTerm {
   id: number;
   /** Ascending indexes into the space's factors. */
   indexes: readonly number[];
@@ -28,12 +28,12 @@ export interface Product {
   /** By the other product's id. */
   dots: Map<number, number>;
   /** By the index of the added factor. */
-  longer: Map<number, Product>;
-  shorter?: Product[];
+  longer: Map<number, SearchTerm>;
+  shorter?: SearchTerm[];
   extensions?: Extensions;
 }
 
-type Outline = Pick<Product, "indexes" | "term" | "column" | "cost" | "outline">;
+type Outline = Pick<SearchTerm, "indexes" | "term" | "column" | "cost" | "outline">;
 
 /** Inner products of a product times each factor in turn. The last entry is for the product itself. */
 interface Extensions {
@@ -46,14 +46,14 @@ interface Extensions {
 
 /** One column's factors: a row of values by level for each. */
 interface Block {
-  column: Column;
+  column: DesignColumn;
   count: number;
   values: Float64Array;
   squares: Float64Array;
   sums: Float64Array;
 }
 
-export const MOST_FACTORS = 5;
+export const MAX_FACTORS = 5;
 const FREE_REACH = 8;
 const REACH_COST = 6;
 
@@ -84,11 +84,11 @@ export class TermSpace {
   private readonly outlines: string[];
   /** Each factor's largest magnitude. */
   private readonly largest: number[];
-  private readonly constant: Product;
+  private readonly constant: SearchTerm;
   private count = 0;
 
   constructor(
-    readonly problem: Problem,
+    readonly problem: RegressionProblem,
     factors: readonly Factor[],
   ) {
     const sorted = distinctFactors([factors]).sort((a, b) => a.parameter - b.parameter);
@@ -114,15 +114,15 @@ export class TermSpace {
     return this.indexByKey.get(factorKey(factor)) as number;
   }
 
-  productOf(term: Term): Product {
+  productOf(term: Term): SearchTerm {
     return this.product(term.map((factor) => this.indexOf(factor)));
   }
 
-  product(indexes: readonly number[]): Product {
+  product(indexes: readonly number[]): SearchTerm {
     return indexes.reduce((base, index) => this.longerThan(base, index), this.constant);
   }
 
-  longerThan(base: Product, index: number): Product {
+  longerThan(base: SearchTerm, index: number): SearchTerm {
     let product = base.longer.get(index);
     if (!product) {
       const last = base.indexes.at(-1) ?? -1;
@@ -135,7 +135,7 @@ export class TermSpace {
   }
 
   /** The product without each factor, and without each parameter. */
-  shorterThan(product: Product): Product[] {
+  shorterThan(product: SearchTerm): SearchTerm[] {
     const { indexes, term } = product;
     product.shorter ??= term.flatMap(({ parameter }, gone) => [
       this.product(indexes.toSpliced(gone, 1)),
@@ -144,7 +144,7 @@ export class TermSpace {
     return product.shorter;
   }
 
-  private created(base: Product, index: number): Product {
+  private created(base: SearchTerm, index: number): SearchTerm {
     const factor = at(this.factors, index);
     const column = base.column.slice();
     multiplyByLevel(column, columnFor(factor, this.problem.design), at(this.byLevel, index));
@@ -155,7 +155,7 @@ export class TermSpace {
     return this.productFrom({ indexes, term, column, cost, outline: `${base.outline},${at(this.outlines, index)}` });
   }
 
-  private productFrom({ indexes, term, column, cost, outline }: Outline): Product {
+  private productFrom({ indexes, term, column, cost, outline }: Outline): SearchTerm {
     const withTarget = dot(column, this.problem.target);
     const id = this.count++;
     return { id, indexes, term, outline, cost, column, withTarget, dots: new Map(), longer: new Map() };
@@ -172,7 +172,7 @@ export class TermSpace {
     return seen > 0 ? REACH_COST * Math.max(Math.log(largest / seen / FREE_REACH), 0) : 0;
   }
 
-  dot(a: Product, b: Product): number {
+  dot(a: SearchTerm, b: SearchTerm): number {
     if (a.id < b.id) return this.dot(b, a);
     let value = a.dots.get(b.id);
     if (value === undefined) {
@@ -183,18 +183,18 @@ export class TermSpace {
     return value;
   }
 
-  extensionsOf(base: Product): Extensions {
+  extensionsOf(base: SearchTerm): Extensions {
     if (base.extensions) return base.extensions;
     const squares = this.project(base.column, base.column, "squares");
     this.factors.forEach((factor, index) => {
-      if (base.term.length >= MOST_FACTORS || base.term.some((other) => clash(factor, other))) squares[index] = 0;
+      if (base.term.length >= MAX_FACTORS || base.term.some((other) => clash(factor, other))) squares[index] = 0;
     });
     const withTarget = this.project(base.column, this.problem.target, "values");
     base.extensions = { squares, withTarget, withOther: new Map() };
     return base.extensions;
   }
 
-  extensionsWith(base: Product, other: Product): Float64Array {
+  extensionsWith(base: SearchTerm, other: SearchTerm): Float64Array {
     const { withOther } = this.extensionsOf(base);
     let products = withOther.get(other.id);
     if (!products) {

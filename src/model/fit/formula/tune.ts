@@ -3,16 +3,16 @@ import { thresholdBetween } from "../../design.js";
 import { addScaled } from "../numerics/cholesky.js";
 import { leastSquares } from "../numerics/least-squares.js";
 import { type Curve, distinctFactors, isTunable, type Term, termColumn, withFactorReplaced } from "./factor.js";
-import { fitTerms, type Problem } from "./problem.js";
+import { fitTerms, type RegressionProblem } from "./problem.js";
 
-const MOST_STEPS = 20;
+const MAX_STEPS = 20;
 const SMALL_STEP = 1e-6;
 /** A step that takes less than this share off the misfit ends the search. */
 const SETTLED = 1e-5;
 
 /** How the weighted prediction moves with a factor's constant, by a central difference. */
 export function constantColumn(
-  { design, weights }: Problem,
+  { design, weights }: RegressionProblem,
   terms: readonly Term[],
   coefficients: Float64Array,
   factor: Curve,
@@ -30,10 +30,10 @@ export function constantColumn(
 }
 
 /** Gauss and Newton's method on the constants, with the coefficients solved anew at each step. */
-function tuneConstants(problem: Problem, start: Term[]): Term[] {
+function tuneConstants(problem: RegressionProblem, start: Term[]): Term[] {
   let terms = start;
   let fit = fitTerms(problem, terms);
-  for (let round = 0; round < MOST_STEPS; round++) {
+  for (let round = 0; round < MAX_STEPS; round++) {
     const tunable = distinctFactors(terms).filter(isTunable);
     const columns = [
       ...terms.map((term) => termColumn(term, problem.design, problem.weights)),
@@ -59,7 +59,7 @@ function tuneConstants(problem: Problem, start: Term[]): Term[] {
 }
 
 /** Moves each threshold among the measured values, in strides that halve. */
-function tuneThresholds(problem: Problem, start: Term[]): Term[] {
+function tuneThresholds(problem: RegressionProblem, start: Term[]): Term[] {
   let terms = start;
   for (let factor of distinctFactors(start)) {
     if (factor.kind !== "above" && factor.kind !== "atMost") continue;
@@ -80,7 +80,7 @@ function tuneThresholds(problem: Problem, start: Term[]): Term[] {
 }
 
 /** The same terms, with their searched constants and thresholds moved off the search's grid to where they fit best. */
-export function tuned(problem: Problem, terms: Term[]): Term[] {
+export function tuned(problem: RegressionProblem, terms: Term[]): Term[] {
   const placed = tuneThresholds(problem, terms);
   return placed.flat().some(isTunable) ? tuneConstants(problem, placed) : placed;
 }

@@ -1,7 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { namesIn } from "../../../core/formula/walk.js";
-import type { Warning } from "../../../core/observer.js";
+import type { KnownWarning } from "../../../core/observer.js";
 import { median, sum } from "../../../core/statistics.js";
 import { cellsOf } from "../../cells.js";
 import type { Samples } from "../../dataset/types.js";
@@ -9,11 +9,9 @@ import type { Fitted, Outlier } from "../../fitted.js";
 import type { AnalyticNode, LeafError } from "../../nodes.js";
 import { fittedOfNode } from "../fit.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
-import { type Candidate, FunctionFitter, type Group } from "./fitter.js";
+import { type FunctionCandidate, FunctionFitter, type Group } from "./fitter.js";
 import { uncertaintyAt } from "./least-squares.js";
 import type { UserFunction } from "./specification.js";
-
-type FunctionWarning = Warning<"undetermined-coefficient" | "coefficient-at-bound">;
 
 /** With fewer observations a coefficient, a fit can make any of them look like an outlier. */
 const ROWS_TO_JUDGE_OUTLIERS = 6;
@@ -34,7 +32,7 @@ function groupsOf(samples: Samples, { formula }: UserFunction): Group[] {
 function outliersOf(
   fitter: FunctionFitter,
   all: readonly Group[],
-  best: Candidate,
+  best: FunctionCandidate,
   values: readonly number[],
 ): Outlier[] {
   const kept = new Set(best.groups.flatMap(({ rows }) => rows));
@@ -65,9 +63,9 @@ function warningsOf(
   { unknowns }: UserFunction,
   point: readonly number[],
   undetermined: readonly number[],
-): FunctionWarning[] {
+): KnownWarning[] {
   const stopped = unknowns.filter(({ low, high }, index) => low < high && [low, high].includes(at(point, index)));
-  const warnings: FunctionWarning[] = [];
+  const warnings: KnownWarning[] = [];
   if (undetermined.length > 0) {
     warnings.push({
       code: "undetermined-coefficient",
@@ -90,7 +88,7 @@ export function fitFunction(
   samples: Samples,
   given: UserFunction,
   { seed = DEFAULT_SEED, keepOutliers }: LearnerOptions = {},
-): { fitted: Fitted; warnings: FunctionWarning[] } {
+): { fitted: Fitted; warnings: KnownWarning[] } {
   const { unknowns, formula } = given;
   const fitter = new FunctionFitter(given, samples.values, seed);
   const all = groupsOf(samples, given);

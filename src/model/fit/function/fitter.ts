@@ -4,7 +4,7 @@ import { type Random, seededRandom } from "../../../core/random.js";
 import { extent, mean, median, robustDeviation } from "../../../core/statistics.js";
 import { formulaValue, type Lookup } from "../../evaluate.js";
 import type { AnalyticNode } from "../../nodes.js";
-import { minimise, type Problem, solveLinear } from "./least-squares.js";
+import { minimise, type NonlinearProblem, solveLinear } from "./least-squares.js";
 import type { UserFunction } from "./specification.js";
 import { linearUnknowns, startingPoints } from "./starts.js";
 
@@ -16,7 +16,7 @@ export interface Group {
   scale: number;
 }
 
-export interface Candidate {
+export interface FunctionCandidate {
   groups: Group[];
   point: number[];
 }
@@ -43,7 +43,7 @@ export class FunctionFitter {
   }
 
   /** Takes the noise as absolute or as relative, whichever is likelier. */
-  fit(all: Group[], mayDrop: boolean): Candidate {
+  fit(all: Group[], mayDrop: boolean): FunctionCandidate {
     const [low, high] = extent(all.map(({ centre }) => centre));
     const part = all.length > GROUPS_JUDGED ? this.random.shuffled(all).slice(0, GROUPS_JUDGED) : all;
     const absolute = this.search(part);
@@ -66,7 +66,7 @@ export class FunctionFitter {
     return formulaValue(node, lookup) ?? Number.NaN;
   }
 
-  problemOf(groups: readonly Group[]): Problem {
+  problemOf(groups: readonly Group[]): NonlinearProblem {
     return {
       residuals: (point) =>
         Float64Array.from(
@@ -80,7 +80,7 @@ export class FunctionFitter {
   }
 
   /** Each group's observations less the formula, in units of its scale. */
-  residualsOf({ groups, point }: Candidate): number[][] {
+  residualsOf({ groups, point }: FunctionCandidate): number[][] {
     return groups.map(({ lookup, rows, scale }) => {
       const expected = this.valueAt(point, lookup);
       return rows.map((row) => (at(this.values, row) - expected) / scale);
@@ -88,7 +88,7 @@ export class FunctionFitter {
   }
 
   /** The best of many starts, searched on a part of the groups and refined on all. */
-  private search(groups: Group[]): Candidate {
+  private search(groups: Group[]): FunctionCandidate {
     const part = this.problemOf(this.random.shuffled(groups).slice(0, GROUPS_SEARCHED));
     const inputs = namesIn(this.given.formula).flatMap((name) =>
       groups.map(({ lookup }) => Math.abs(Number(lookup.get(name)))),
@@ -104,13 +104,13 @@ export class FunctionFitter {
   }
 
   /** Minus the log-likelihood of Laplace noise with these scales, which a few outliers do not decide. */
-  private badnessOf(candidate: Candidate): number {
+  private badnessOf(candidate: FunctionCandidate): number {
     const logScales = candidate.groups.flatMap(({ rows, scale }) => rows.map(() => Math.log(scale)));
     return Math.log(mean(this.residualsOf(candidate).flat().map(Math.abs))) + mean(logScales);
   }
 
   /** Fits the means of the observations that lie near the formula. With `isRelative`, the noise follows its value. */
-  private refit(all: Group[], point: number[], isRelative: boolean, limit: number): Candidate {
+  private refit(all: Group[], point: number[], isRelative: boolean, limit: number): FunctionCandidate {
     const scaled = all.map((group) => ({
       ...group,
       scale: isRelative ? Math.abs(this.valueAt(point, group.lookup)) || Math.abs(group.centre) : 1,

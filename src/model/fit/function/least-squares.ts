@@ -4,34 +4,34 @@ import { sum } from "../../../core/statistics.js";
 import { dot } from "../numerics/cholesky.js";
 
 /** Weighted residuals, whose sum of squares is to be least within the bounds. */
-export interface Problem {
+export interface NonlinearProblem {
   residuals(point: readonly number[]): Float64Array;
   bounds: ReadonlyArray<{ low: number; high: number }>;
   /** The unknowns that the residuals are linear in, all at once. */
   linear: readonly number[];
 }
 
-export interface Solution {
+export interface NonlinearSolution {
   point: number[];
   cost: number;
 }
 
 const STEP = 1e-6;
-const MOST_ITERATIONS = 200;
-const LEAST_DAMPING = 1e-13;
-const MOST_DAMPING = 1e9;
+const MAX_ITERATIONS = 200;
+const MIN_DAMPING = 1e-13;
+const MAX_DAMPING = 1e9;
 const CONVERGED = 1e-12;
 /** A direction that is this much flatter than the steepest is not determined by the data. */
 const FLAT = 1e-11;
 
-function solutionAt(problem: Problem, point: readonly number[]): Solution {
+function solutionAt(problem: NonlinearProblem, point: readonly number[]): NonlinearSolution {
   const inside = problem.bounds.map(({ low, high }, index) => Math.min(Math.max(at(point, index), low), high));
   const residuals = problem.residuals(inside);
   const cost = dot(residuals, residuals);
   return { point: inside, cost: Number.isNaN(cost) ? Number.POSITIVE_INFINITY : cost };
 }
 
-function slopeOf(problem: Problem, point: readonly number[], index: number): Float64Array {
+function slopeOf(problem: NonlinearProblem, point: readonly number[], index: number): Float64Array {
   const value = at(point, index);
   const step = problem.linear.includes(index) ? Math.abs(value) || 1 : STEP * (Math.abs(value) || STEP);
   const [above, below] = [step, -step].map((move) => problem.residuals(point.with(index, value + move))) as [
@@ -45,7 +45,7 @@ function slopeOf(problem: Problem, point: readonly number[], index: number): Flo
 
 /** The normal equations with each column scaled to length 1, since coefficients range from nano to giga. */
 function normalEquations(
-  problem: Problem,
+  problem: NonlinearProblem,
   point: readonly number[],
   free: readonly number[],
 ): { gram: Matrix; gradient: number[]; lengths: number[] } {
@@ -58,7 +58,11 @@ function normalEquations(
 }
 
 /** The step from `point` as a function of the damping. An unknown that presses against its bound stays there. */
-function stepper(problem: Problem, point: readonly number[], free: readonly number[]): (damping: number) => Solution {
+function stepper(
+  problem: NonlinearProblem,
+  point: readonly number[],
+  free: readonly number[],
+): (damping: number) => NonlinearSolution {
   const { gram, gradient, lengths } = normalEquations(problem, point, free);
   const moving = range(free.length).filter((slot) => {
     const { low, high } = at(problem.bounds, at(free, slot));
@@ -80,33 +84,33 @@ function stepper(problem: Problem, point: readonly number[], free: readonly numb
 }
 
 /** The best values of the linear unknowns, with the others as they are in `point`. */
-export function solveLinear(problem: Problem, point: readonly number[]): Solution {
+export function solveLinear(problem: NonlinearProblem, point: readonly number[]): NonlinearSolution {
   const start = solutionAt(problem, point);
   if (problem.linear.length === 0 || !Number.isFinite(start.cost)) return start;
-  const next = stepper(problem, start.point, problem.linear)(LEAST_DAMPING);
+  const next = stepper(problem, start.point, problem.linear)(MIN_DAMPING);
   return next.cost < start.cost ? next : start;
 }
 
 /** Levenberg and Marquardt's method (1963), with the linear unknowns solved again after each step. */
-export function minimise(problem: Problem, start: readonly number[]): Solution {
+export function minimise(problem: NonlinearProblem, start: readonly number[]): NonlinearSolution {
   let best = solveLinear(problem, start);
   let damping = 1e-3;
-  for (let iteration = 0; iteration < MOST_ITERATIONS && Number.isFinite(best.cost); iteration++) {
+  for (let iteration = 0; iteration < MAX_ITERATIONS && Number.isFinite(best.cost); iteration++) {
     const stepBy = stepper(problem, best.point, range(start.length));
-    const attempt = (): Solution => solveLinear(problem, stepBy(damping).point);
+    const attempt = (): NonlinearSolution => solveLinear(problem, stepBy(damping).point);
     let next = attempt();
-    for (; next.cost >= best.cost && damping < MOST_DAMPING; next = attempt()) damping *= 10;
+    for (; next.cost >= best.cost && damping < MAX_DAMPING; next = attempt()) damping *= 10;
     const gain = best.cost - next.cost;
     if (gain > 0) best = next;
     if (!(gain > CONVERGED * best.cost)) break;
-    damping = Math.max(damping / 10, LEAST_DAMPING);
+    damping = Math.max(damping / 10, MIN_DAMPING);
   }
   return best;
 }
 
 /** The unknowns' covariance for residuals of variance 1, and those unknowns that the data leaves open. */
 export function uncertaintyAt(
-  problem: Problem,
+  problem: NonlinearProblem,
   point: readonly number[],
 ): { covariance: number[][]; undetermined: number[] } {
   const all = range(point.length);

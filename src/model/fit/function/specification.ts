@@ -35,7 +35,7 @@ const TARGET = /^([^=]*[^=<>!\s])\s*=(?!=)(.*)$/s;
 const ARITHMETIC = ["+", "-", "*", "/", "//", "%", "**", "<", "<=", ">", ">=", "==", "!="];
 /** Shorter names are usual for coefficients, and always close to something. */
 const SHORTEST_MISSPELLING = 4;
-const MOST_UNKNOWNS = 50;
+const MAX_UNKNOWNS = 50;
 const OPEN_ENDS = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
 
 function checkArithmetic(formula: Formula, source: string): void {
@@ -78,9 +78,9 @@ function compile(source: string, parameters: readonly string[]): UserFunction {
     if (!names.includes(name)) names.push(name);
     return { kind: "coefficient", index: names.indexOf(name) };
   });
-  if (names.length === 0 || names.length > MOST_UNKNOWNS) {
+  if (names.length === 0 || names.length > MAX_UNKNOWNS) {
     throw new UsageError(`the function "${source}" has ${names.length} coefficients`, {
-      nextStep: `It needs 1 to ${MOST_UNKNOWNS}: names that are not parameters, as a and b in "a + b*length".`,
+      nextStep: `It needs 1 to ${MAX_UNKNOWNS}: names that are not parameters, as a and b in "a + b*length".`,
     });
   }
   return {

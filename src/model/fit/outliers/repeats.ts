@@ -1,5 +1,5 @@
 import { at } from "../../../core/arrays.js";
-import { studentFactor } from "../../../core/distributions.js";
+import { criticalT } from "../../../core/distributions.js";
 import { median, quantile } from "../../../core/statistics.js";
 import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import type { Repeats } from "../data/training.js";
@@ -13,20 +13,20 @@ const QUANTILE = 0.75;
 const NORMAL_AT_QUANTILE = 1.15;
 /** As a share of the value. */
 const LARGEST_TICK = 0.1;
-const FEWEST_TICKS = 3;
+const MIN_TICKS = 3;
 const TICK_SHARE = 0.05;
 
 /** How far from its expected value a sound measurement may lie, judged by the errors in units of the noise's shape. */
 export function outlierLimit(errors: ArrayLike<number>, freedom: number): number {
   if (freedom < 4) return Number.POSITIVE_INFINITY;
   const deviation = quantile(Float64Array.from(errors).map(Math.abs), QUANTILE) / NORMAL_AT_QUANTILE;
-  return deviation * studentFactor(freedom, 1 - FALSE_ALARM);
+  return deviation * criticalT(freedom, 1 - FALSE_ALARM);
 }
 
 /** A deviation that is small and common is a timer's or a converter's next step, however precise the rest is. */
 export function limitWithTicks(limit: number, errors: readonly number[]): number {
   const ticks = errors.map(Math.abs).filter((size) => size > limit && size <= LARGEST_TICK);
-  return ticks.length >= Math.max(FEWEST_TICKS, TICK_SHARE * errors.length) ? 2 * median(ticks) : limit;
+  return ticks.length >= Math.max(MIN_TICKS, TICK_SHARE * errors.length) ? 2 * median(ticks) : limit;
 }
 
 /** The median uses up the nearest value. The others lie about as far from it as from the true one, unless there are two. */

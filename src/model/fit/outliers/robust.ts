@@ -6,7 +6,7 @@ import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import { type Repeats, restored, scatterAround, type Training, trainingOf } from "../data/training.js";
 import type { Learned } from "../learner.js";
 import { limitWithTicks, outlierLimit } from "./repeats.js";
-import { CLOSE_TO_MODEL, MOST_OUTLYING_SHARE, suspectCells } from "./suspects.js";
+import { CLOSE_TO_MODEL, MAX_OUTLYING_SHARE, suspectCells } from "./suspects.js";
 
 export interface Measurements {
   design: Design;
@@ -28,12 +28,12 @@ export interface Round {
 
 type Learn = (training: Training) => Learned;
 
-const MOST_ROUNDS = 4;
+const MAX_ROUNDS = 4;
 /** Weights that differ by less than this share on average would choose the same terms. */
 const SAME_WEIGHTS = 0.08;
 /** How many standard errors of its own a model is allowed before it contradicts a measurement. */
 const MODEL_DEVIATIONS = 5;
-const FEWEST_FOR_APPEAL = 2;
+const MIN_FOR_APPEAL = 2;
 /** Two fits' deviations differ by this ratio by chance. */
 const FREE_BLUR = 1.25;
 /** How unlikely a glitch is, as a deviance. */
@@ -81,7 +81,7 @@ function judged(measurements: Measurements, round: Round, shape: NoiseShape): Re
     const majority = at(screened, cell);
     return majority.length >= 2 && (close.length === 0 || close.includes(at(majority, 0))) ? majority : close;
   });
-  const isTooMany = lostCells(kept) > Math.max(2 * MOST_OUTLYING_SHARE * design.size, 1);
+  const isTooMany = lostCells(kept) > Math.max(2 * MAX_OUTLYING_SHARE * design.size, 1);
   return isTooMany ? restored(kept, all) : kept;
 }
 
@@ -105,7 +105,7 @@ function revised(measurements: Measurements, round: Round): Pick<Round, "kept" |
 
 function settled(measurements: Measurements, first: Round, learn: Learn): Round {
   let round = first;
-  for (let count = 1; count < MOST_ROUNDS; count++) {
+  for (let count = 1; count < MAX_ROUNDS; count++) {
     const next = revised(measurements, round);
     if (!next) break;
     const isOnlyWeights = isSame(next.kept, round.kept);
@@ -121,7 +121,7 @@ function isUpheld(measurements: Measurements, round: Round, appeal: Round): bool
   const explained = lostCells(round.kept) - lostCells(judged(measurements, appeal, shape));
   const gain = explained - (appeal.learned.size - round.learned.size);
   const blur = limitOf(appeal, shape) / limitOf(round, shape) / FREE_BLUR;
-  return explained >= FEWEST_FOR_APPEAL && gain > 0 && 2 * design.size * Math.log(blur) <= OUTLIER_COST * gain;
+  return explained >= MIN_FOR_APPEAL && gain > 0 && 2 * design.size * Math.log(blur) <= OUTLIER_COST * gain;
 }
 
 /** Learns, judges the measurements by the model, and learns again until the outliers and the weights stand. */
@@ -133,7 +133,7 @@ export function learnRobustly(measurements: Measurements, learn: Learn): Round {
   const sound = screened.map((some, cell) => (suspects.has(cell) && isDoubtful(cell) ? [] : some));
   const kept = lostCells(sound) < design.size ? sound : all;
   const round = settled(measurements, roundOf(design, kept, trainingOf(design, kept), learn), learn);
-  if (lostCells(round.kept) < FEWEST_FOR_APPEAL) return round;
+  if (lostCells(round.kept) < MIN_FOR_APPEAL) return round;
   // What looked like outliers may be a small region with a law of its own, which a search can find only with them in.
   const whole = restored(round.kept, all);
   const { shape } = round.training;

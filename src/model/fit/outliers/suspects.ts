@@ -1,18 +1,18 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
 import { median, robustDeviation } from "../../../core/statistics.js";
-import { type Column, type Design, varies } from "../../design.js";
+import { type Design, type DesignColumn, varies } from "../../design.js";
 
-const FEWEST_CELLS = 16;
-const MOST_PARAMETERS = 32;
-const MOST_BINS = 24;
+const MIN_CELLS = 16;
+const MAX_PARAMETERS = 32;
+const MAX_BINS = 24;
 const PASSES = 3;
 const DEVIATIONS = 4;
 /** No lone measurement this close to a model is an outlier, as a share of the value. */
 export const CLOSE_TO_MODEL = 0.002;
-export const MOST_OUTLYING_SHARE = 0.1;
+export const MAX_OUTLYING_SHARE = 0.1;
 
-function binsOf({ levels, numeric, codes }: Column, cells: number[]): number[][] {
-  const width = numeric ? Math.ceil(levels.length / Math.min(MOST_BINS, cells.length / 4)) : 1;
+function binsOf({ levels, numeric, codes }: DesignColumn, cells: number[]): number[][] {
+  const width = numeric ? Math.ceil(levels.length / Math.min(MAX_BINS, cells.length / 4)) : 1;
   return [...groupBy(cells.keys(), (index) => Math.floor(at(codes, at(cells, index)) / width)).values()];
 }
 
@@ -25,9 +25,9 @@ export function suspectCells(design: Design, values: ReadonlyArray<number | unde
   const measured = range(design.size).filter((cell) => values[cell] !== undefined);
   const sign = Math.sign(median(measured.map((cell) => Number(values[cell]))));
   const sizes = measured.map((cell) => sign * Number(values[cell]));
-  const most = MOST_OUTLYING_SHARE * measured.length;
+  const most = MAX_OUTLYING_SHARE * measured.length;
   const isOneSigned = sizes.filter((size) => size <= 0).length <= most / 2;
-  if (measured.length < FEWEST_CELLS || columns.length > MOST_PARAMETERS || !isOneSigned) return new Set();
+  if (measured.length < MIN_CELLS || columns.length > MAX_PARAMETERS || !isOneSigned) return new Set();
   const residuals = sizes.map((size) => Math.log(Math.max(size, Number.MIN_VALUE)));
   const bins = columns.flatMap((column) => binsOf(column, measured));
   for (let pass = 0; pass < PASSES; pass++) {

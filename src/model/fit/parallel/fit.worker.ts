@@ -1,7 +1,7 @@
 import { UsageError, WattomataError } from "../../../core/errors.js";
-import { type Reply, runTask, type Task } from "./task.js";
+import { type FitTask, type Reply, runTask } from "./task.js";
 
-export default function work(task: Task): Reply {
+export default function work(task: FitTask): Reply {
   try {
     return { outcome: runTask(task) };
   } catch (error) {

@@ -24,14 +24,14 @@ export interface HeldOut extends Prediction {
 }
 
 /** A fit to all rows, or one fold of a validation. */
-export interface Task extends FitJob {
+export interface FitTask extends FitJob {
   heldOut?: number[];
 }
 
-export type Outcome = Fitted | HeldOut[];
+export type FitOutcome = Fitted | HeldOut[];
 
 /** A thread's answer. An error loses its class on the way, so that ours travel as data. */
-export type Reply = { outcome: Outcome } | { refusal: string; nextStep?: string; isUsage: boolean };
+export type Reply = { outcome: FitOutcome } | { refusal: string; nextStep?: string; isUsage: boolean };
 
 export type Learn = (samples: Samples) => Fitted;
 
@@ -58,7 +58,7 @@ export function validateFold(samples: Samples, heldOut: readonly number[], learn
   });
 }
 
-export function runTask({ samples, options, heldOut }: Task, onStep?: StepListener): Outcome {
+export function runTask({ samples, options, heldOut }: FitTask, onStep?: StepListener): FitOutcome {
   const learn: Learn = (part) => fitSamples(part, options, onStep);
   return heldOut ? validateFold(samples, heldOut, learn) : learn(samples);
 }

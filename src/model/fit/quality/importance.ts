@@ -11,10 +11,10 @@ import type { Importance } from "../../types.js";
 
 /** Predictions for all parameters together, and the bounds on each one's part of them. */
 const BUDGET = 6000;
-const FEWEST_DRAWS = 60;
-const MOST_DRAWS = 1000;
+const MIN_DRAWS = 60;
+const MAX_DRAWS = 1000;
 /** With more parameters than this, only those in the formula tree are tried. */
-const MOST_TRIED = 30;
+const MAX_TRIED = 30;
 const NEGLIGIBLE = 1e-4;
 
 /**
@@ -24,12 +24,12 @@ const NEGLIGIBLE = 1e-4;
 export function importanceOf(fitted: Fitted, { design, lookups }: Cells): Importance[] {
   const varying = design.columns.filter(varies).map(({ name }) => name);
   const inTree = new Set(parametersIn(fitted.node));
-  const tried = fitted.second && varying.length <= MOST_TRIED ? varying : varying.filter((name) => inTree.has(name));
+  const tried = fitted.second && varying.length <= MAX_TRIED ? varying : varying.filter((name) => inTree.has(name));
   if (tried.length === 0) return [];
   const bare = { ...fitted, spread: undefined };
   const predict = (lookup: Lookup): number => predictFitted(bare, lookup).value;
   const random = seededRandom(1);
-  const length = Math.min(Math.max(Math.round(BUDGET / tried.length), FEWEST_DRAWS), MOST_DRAWS);
+  const length = Math.min(Math.max(Math.round(BUDGET / tried.length), MIN_DRAWS), MAX_DRAWS);
   const draws = Array.from({ length }, () => ({ own: random.pick(lookups), other: random.pick(lookups) }));
   const before = draws.map(({ own }) => predict(own));
   const effects = tried.map((parameter) =>

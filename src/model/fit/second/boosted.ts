@@ -6,8 +6,8 @@ import type { Training } from "../data/training.js";
 import { boostTrees } from "../trees/boosting.js";
 import { encode } from "./encode.js";
 
-const MOST_INPUTS = 48;
-const MOST_CELLS = 10_000;
+const MAX_INPUTS = 48;
+const MAX_CELLS = 10_000;
 const SETTINGS = { trees: 150, maxDepth: 5, minLeaf: 2, learningRate: 0.08, subsample: 0.8 };
 /** Enough for a prediction, and it halves the model file. */
 const DIGITS = 7;
@@ -24,7 +24,7 @@ function flattened(tree: ModelNode): FlatTree {
 
 /** Boosted trees on the value's logarithm, so that effects multiply. Nodes can only add them. */
 export function learnBoosted(training: Training, seed: number): Predictor {
-  const { inputs, axesByInput, points, logarithmic, target } = encode(training, MOST_INPUTS, MOST_CELLS, seed);
+  const { inputs, axesByInput, points, logarithmic, target } = encode(training, MAX_INPUTS, MAX_CELLS, seed);
   const columns = axesByInput.flat().map((axis) =>
     columnOf(
       String(axis),

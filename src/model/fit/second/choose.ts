@@ -5,7 +5,7 @@ import { predictorValue } from "../../second-predictor/predict.js";
 import type { Predictor } from "../../second-predictor/schema.js";
 import { type Repeats, restored, type Training, trainingOf } from "../data/training.js";
 import { spreadOfTrial } from "../spread.js";
-import { errorsOf, type InnerFold, meanError, runTrial, type Trial } from "../trial.js";
+import { errorsOf, type InnerFold, meanError, runTrial, type Validation } from "../trial.js";
 import { learnBoosted } from "./boosted.js";
 import { learnGp } from "./gp.js";
 
@@ -16,7 +16,7 @@ export interface Contest {
   kept: Repeats;
   folds: InnerFold[];
   /** The formula's held-out predictions in those folds. */
-  formula: Trial;
+  formula: Validation;
   seed: number;
 }
 
@@ -28,7 +28,7 @@ export interface Winner {
 
 interface Entry {
   learn(training: Training, seed: number): Predictor;
-  trial: Trial;
+  trial: Validation;
   error: number;
 }
 
@@ -37,7 +37,7 @@ const GOOD_ENOUGH = 0.003;
 /** The most of the formula's error that a clearly better predictor leaves. */
 const CLEARLY_BETTER = 0.9;
 /** Trees need this many cells to be worth their time. */
-const FEWEST_FOR_TREES = 50;
+const MIN_FOR_TREES = 50;
 
 function entryOf({ folds, kept, seed }: Contest, learn: Entry["learn"]): Entry {
   const trial = runTrial(folds, (training) => {
@@ -48,7 +48,7 @@ function entryOf({ folds, kept, seed }: Contest, learn: Entry["learn"]): Entry {
 }
 
 /** A cell that the formula left out and the rival predicts far better was no outlier, but beyond the formula. */
-function vindicated({ all, kept, formula }: Contest, trial: Trial): Repeats {
+function vindicated({ all, kept, formula }: Contest, trial: Validation): Repeats {
   const whole = restored(kept, all);
   const [formulaErrors, rivalErrors] = [errorsOf(formula, whole), errorsOf(trial, whole)];
   const cells = new Set(trial.cells.filter((_, index) => at(rivalErrors, index) < at(formulaErrors, index) / 2));
@@ -71,7 +71,7 @@ export function forcedGp(contest: Contest): Winner {
 export function clearWinner(contest: Contest): Winner | undefined {
   const formulaError = meanError(contest.formula, contest.kept);
   if (formulaError <= GOOD_ENOUGH) return undefined;
-  const rivals = contest.design.size >= FEWEST_FOR_TREES ? [learnGp, learnBoosted] : [learnGp];
+  const rivals = contest.design.size >= MIN_FOR_TREES ? [learnGp, learnBoosted] : [learnGp];
   const [best] = rivals.map((learn) => entryOf(contest, learn)).sort((a, b) => a.error - b.error);
   return best && best.error < CLEARLY_BETTER * formulaError ? crowned(contest, best) : undefined;
 }

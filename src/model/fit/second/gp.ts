@@ -6,9 +6,9 @@ import { encode } from "./encode.js";
 import { effectOf, type Hyperparameters, Likelihood, SIGNAL, sharpnessOf, TREND } from "./likelihood.js";
 
 /** The work grows with the cube of the points. */
-const MOST_POINTS = 600;
-const MOST_POINTS_TO_TUNE = 200;
-const MOST_INPUTS = 24;
+const MAX_POINTS = 600;
+const MAX_POINTS_TO_TUNE = 200;
+const MAX_INPUTS = 24;
 const STEPS = 30;
 const SETTLED_STEP = 0.05;
 
@@ -30,13 +30,13 @@ function climbed(likelihood: Likelihood): Hyperparameters {
 
 /** A Gaussian process on the logarithms of the value and of the parameters, wherever they are positive. */
 export function learnGp(whole: Training, seed: number): Predictor {
-  const { inputs, axesByInput, points, logarithmic, target } = encode(whole, MOST_INPUTS, MOST_POINTS, seed);
+  const { inputs, axesByInput, points, logarithmic, target } = encode(whole, MAX_INPUTS, MAX_POINTS, seed);
   const [centre, unit] = [mean(target), standardDeviation(target) || 1];
   const standard = target.map((value) => (value - centre) / unit);
   const centred = points.map((point) => Float64Array.from(point, (feature) => feature - 0.5));
   const likelihoodOf = (count: number): Likelihood =>
     new Likelihood(centred.slice(0, count), axesByInput, standard.slice(0, count));
-  const hyperparameters = climbed(likelihoodOf(MOST_POINTS_TO_TUNE));
+  const hyperparameters = climbed(likelihoodOf(MAX_POINTS_TO_TUNE));
   const weights = likelihoodOf(points.length).weights(hyperparameters);
   const scale = (index: number): number => Math.exp(at(hyperparameters, index));
   const slopes = axesByInput

@@ -1,6 +1,6 @@
 import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
-import { type Column, configurationsOf, type Design, UNSET } from "../../design.js";
+import { configurationsOf, type Design, type DesignColumn, UNSET } from "../../design.js";
 import { evaluateNode } from "../../evaluate.js";
 import type { ModelNode } from "../../nodes.js";
 import type { LearnerOptions } from "../options.js";
@@ -11,11 +11,11 @@ type BoostSettings = Required<
   Pick<LearnerOptions, "trees" | "maxDepth" | "minLeaf" | "learningRate" | "subsample" | "seed">
 >;
 
-const MOST_BINS = 255;
+const MAX_BINS = 255;
 
 /** A number with many values is rounded to a few, so that a split's search needs no long sort. */
-function binned(column: Column): Column {
-  const width = Math.ceil(column.levels.length / MOST_BINS);
+function binned(column: DesignColumn): DesignColumn {
+  const width = Math.ceil(column.levels.length / MAX_BINS);
   if (!column.numeric || width <= 1) return column;
   const { levels } = column;
   const middles = range(Math.ceil(levels.length / width)).map((bin) =>

@@ -1,5 +1,5 @@
 import { at } from "../../../core/arrays.js";
-import { type Column, type Design, UNSET } from "../../design.js";
+import { type Design, type DesignColumn, UNSET } from "../../design.js";
 import { childKey } from "../../evaluate.js";
 import type { ModelNode } from "../../nodes.js";
 import { partition, type Split } from "./split.js";
@@ -16,15 +16,15 @@ interface Growth {
 /** Deeper trees would overflow the stack of whatever reads them. */
 export const DEEPEST = 60;
 
-const MOST_VALUES_APART = 16;
+const MAX_VALUES_APART = 16;
 
 /**
  * Nothing can follow a threshold for the cells where its number is unset. A split by value has a side for them, and
  * interpolates between whole numbers, so that such a number with few values counts as a category.
  */
 export function withOptionalAsCategories({ size, columns }: Design): Design {
-  const isOptional = ({ sometimesUnset, levels }: Column): boolean =>
-    sometimesUnset && levels.length <= MOST_VALUES_APART && levels.every(Number.isInteger);
+  const isOptional = ({ sometimesUnset, levels }: DesignColumn): boolean =>
+    sometimesUnset && levels.length <= MAX_VALUES_APART && levels.every(Number.isInteger);
   return { size, columns: columns.map((column) => (isOptional(column) ? { ...column, numeric: false } : column)) };
 }
 

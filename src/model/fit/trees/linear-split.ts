@@ -1,11 +1,11 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
 import { extent, sum } from "../../../core/statistics.js";
-import { type Column, thresholdBetween, UNSET } from "../../design.js";
+import { type DesignColumn, thresholdBetween, UNSET } from "../../design.js";
 import type { Training } from "../data/training.js";
 import { addScaled, factorise } from "../numerics/cholesky.js";
 import type { Split } from "./split.js";
 
-const MOST_BINS = 24;
+const MAX_BINS = 24;
 /** The squared error of a cell that is only rounding. */
 const RESOLUTION = 1e-12;
 
@@ -20,7 +20,7 @@ export class LinearSplitFinder {
 
   constructor(
     private readonly training: Training,
-    regressors: readonly Column[],
+    regressors: readonly DesignColumn[],
     private readonly minLeaf: number,
   ) {
     const numbers = regressors.map(({ levels, codes }) =>
@@ -53,7 +53,7 @@ export class LinearSplitFinder {
     return best;
   }
 
-  private waysToSplit(column: Column, cells: number[]): Array<{ threshold?: number; sides: Moments[] }> {
+  private waysToSplit(column: DesignColumn, cells: number[]): Array<{ threshold?: number; sides: Moments[] }> {
     const codeOf = (cell: number): number => column.codes[cell] as number;
     if (!column.numeric) return [{ sides: [...groupBy(cells, codeOf).values()].map((side) => this.momentsOf(side)) }];
     const set = cells.filter((cell) => codeOf(cell) !== UNSET).sort((a, b) => codeOf(a) - codeOf(b));
@@ -61,7 +61,7 @@ export class LinearSplitFinder {
     const cuts = range(set.length).filter(
       (index) => index > 0 && codeOf(at(set, index - 1)) !== codeOf(at(set, index)),
     );
-    const chosen = cuts.filter((_, index) => (index + 1) % Math.ceil(cuts.length / MOST_BINS) === 0);
+    const chosen = cuts.filter((_, index) => (index + 1) % Math.ceil(cuts.length / MAX_BINS) === 0);
     const all = this.momentsOf(set);
     const left = new Float64Array(all.length);
     return chosen.map((cut, index) => {

@@ -1,5 +1,5 @@
 import { at, groupBy } from "../../../core/arrays.js";
-import { type Column, type Design, thresholdBetween, UNSET } from "../../design.js";
+import { type Design, type DesignColumn, thresholdBetween, UNSET } from "../../design.js";
 
 /** A number splits in two at `threshold`, and a category into its values. */
 export interface Split {
@@ -40,7 +40,7 @@ export class SplitFinder {
     this.slots = new Int32Array(size);
   }
 
-  best(cells: readonly number[], target: Float64Array, allows = (_: Column): boolean => true): Split | undefined {
+  best(cells: readonly number[], target: Float64Array, allows = (_: DesignColumn): boolean => true): Split | undefined {
     let weight = 0;
     let total = 0;
     for (const cell of cells) {
@@ -62,7 +62,7 @@ export class SplitFinder {
   }
 
   /** Sums the cells by level, and returns the levels' slots in ascending order. */
-  private gather({ codes }: Column, cells: readonly number[], target: Float64Array, centre: number): Int32Array {
+  private gather({ codes }: DesignColumn, cells: readonly number[], target: Float64Array, centre: number): Int32Array {
     const { weights, totals, slots } = this;
     let count = 0;
     for (let index = 0; index < cells.length; index++) {
@@ -82,7 +82,7 @@ export class SplitFinder {
     return { gain: whole / Math.log2(slots.length) };
   }
 
-  private inTwo(column: Column, slots: Int32Array, weight: number): Omit<Split, "parameter"> | undefined {
+  private inTwo(column: DesignColumn, slots: Int32Array, weight: number): Omit<Split, "parameter"> | undefined {
     const { weights, totals, minLeaf } = this;
     const [unsetWeight, unsetTotal] = [weights[0] as number, totals[0] as number];
     const unsetGain = unsetWeight > 0 ? unsetTotal ** 2 / unsetWeight : 0;

@@ -1,10 +1,14 @@
 import { range } from "../../../core/arrays.js";
-import { type Column, varies } from "../../design.js";
+import { type DesignColumn, varies } from "../../design.js";
 import type { Training } from "../data/training.js";
 import { SplitFinder } from "./split.js";
 
 /** At most `count` of the varying columns: those whose best single split explains most. */
-export function mostUseful({ design, value, count: weights }: Training, offered: Column[], count: number): Column[] {
+export function mostUseful(
+  { design, value, count: weights }: Training,
+  offered: DesignColumn[],
+  count: number,
+): DesignColumn[] {
   const columns = offered.filter(varies);
   if (columns.length <= count) return columns;
   const cells = range(design.size);

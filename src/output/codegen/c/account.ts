@@ -1,21 +1,21 @@
+import { indent } from "../../../core/indent.js";
 import { initialPosition } from "../../../device/automaton/step.js";
 import type { Automaton, Transition } from "../../../device/automaton/types.js";
 import { INITIAL_STATE } from "../../../device/automaton/types.js";
 import { SOURCE_STATE } from "../../../model/dataset/types.js";
 import type { Model } from "../../../model/types.js";
-import { indented } from "../body.js";
-import type { Coverage } from "../coverage.js";
+import type { MeasuredSettings } from "../coverage.js";
 import { powerOf, pricesOf } from "../evaluators.js";
 import type { Evaluator } from "../types.js";
-import type { Factor } from "./arithmetic.js";
+import type { EnergyFactor } from "./arithmetic.js";
 import type { Spelling } from "./spelling.js";
 
 /** What the accounting is written from. */
-export interface Books {
+export interface AccountingState {
   model: Model;
   automaton: Automaton;
   evaluators: readonly Evaluator[];
-  coverages: readonly Coverage[];
+  coverages: readonly MeasuredSettings[];
   spelling: Spelling;
   /** The parameters that some function reads. */
   read: ReadonlySet<string>;
@@ -23,7 +23,7 @@ export interface Books {
   counters: boolean;
 }
 
-export interface Edge {
+export interface AccountedTransition {
   transition: Transition;
   from: string;
   to: string;
@@ -33,23 +33,27 @@ export const PICOJOULES = 1e12;
 /** A call may take this many times its modelled duration before the rest counts as time in its state. */
 const SLOWEST_CALL = 2;
 
-export function edgesOf({ transitions }: Automaton): Edge[] {
+export function edgesOf({ transitions }: Automaton): AccountedTransition[] {
   return [...transitions.values()].flatMap((transition) =>
     Array.from(transition.edges, ([from, to]) => ({ transition, from, to })),
   );
 }
 
-function factor({ spelling }: Books, evaluator: Evaluator, settings: string): Factor {
+function factor({ spelling }: AccountingState, evaluator: Evaluator, settings: string): EnergyFactor {
   return { code: `@checked(a, ${spelling.routine(evaluator)}(${settings}))`, routine: evaluator.main };
 }
 
 /** The statement that notes settings which the model does not cover, where there are any. */
-function noteUncovered({ coverages, spelling }: Books, kind: Coverage["kind"], name: string): string[] {
+function noteUncovered(
+  { coverages, spelling }: AccountingState,
+  kind: MeasuredSettings["kind"],
+  name: string,
+): string[] {
   const coverage = coverages.find((candidate) => candidate.kind === kind && candidate.name === name);
   return coverage?.outside.length ? [`if (!${spelling.covers(coverage)}(&a->settings)) a->uncovered = 1;`] : [];
 }
 
-function types({ automaton, spelling, counters }: Books): string {
+function types({ automaton, spelling, counters }: AccountingState): string {
   const states = Array.from(automaton.states.keys(), (state) => spelling.macro("state", state));
   const counts = `\n  uint32_t ticks[${states.length}];\n  uint16_t calls[${Math.max(1, edgesOf(automaton).length)}];`;
   return `enum { ${states.join(", ")} };
@@ -83,7 +87,7 @@ static inline void @charge(@account *a, int64_t energy_pJ) {
 `;
 }
 
-function chargeState(books: Books): string {
+function chargeState(books: AccountingState): string {
   const { automaton, evaluators, spelling, tick_s } = books;
   const cases = [...automaton.states.keys()].flatMap((state) => {
     const power = powerOf(evaluators, state);
@@ -91,18 +95,18 @@ function chargeState(books: Books): string {
       power && spelling.arithmetic.product([factor(books, power, "&a->settings")], "ticks", tick_s * PICOJOULES);
     if (!energy) return [];
     const body = [...noteUncovered(books, "state", state), `@charge(a, ${energy});`, "break;"];
-    return [`case ${spelling.macro("state", state)}:`, ...indented(body)];
+    return [`case ${spelling.macro("state", state)}:`, ...indent(body)];
   });
   return `static inline void @charge_state(@account *a, uint16_t state, uint32_t ticks) {
   if (ticks == 0) return;
   switch (state) {
-${indented([...cases, "default: a->unpriced_ticks += ticks;"]).join("\n")}
+${indent([...cases, "default: a->unpriced_ticks += ticks;"]).join("\n")}
   }
 }
 `;
 }
 
-function edgeCase(books: Books, { transition, from }: Edge, index: number): string[] {
+function edgeCase(books: AccountingState, { transition, from }: AccountedTransition, index: number): string[] {
   const { model, evaluators, spelling, read } = books;
   const { energy, duration, unpriced } = pricesOf(model, evaluators, transition);
   const power = powerOf(evaluators, from);
@@ -116,7 +120,7 @@ function edgeCase(books: Books, { transition, from }: Edge, index: number): stri
     !power && duration && product([factor(books, duration, "&a->settings")], "count", SLOWEST_CALL / books.tick_s);
   return [
     `case ${index}:`,
-    ...indented([
+    ...indent([
       ...(read.has(SOURCE_STATE)
         ? [`a->settings.${spelling.field(SOURCE_STATE)} = ${spelling.value(SOURCE_STATE, from)};`]
         : []),
@@ -130,13 +134,13 @@ function edgeCase(books: Books, { transition, from }: Edge, index: number): stri
   ];
 }
 
-function chargeCall(books: Books): string {
+function chargeCall(books: AccountingState): string {
   return `/* A call's time has been charged to the state before it, with the settings before it. That overlap is taken back. */
 static inline void @charge_call(@account *a, uint16_t edge, uint16_t count, const @settings *before) {
   int64_t own = 0, overlap = 0;
   (void)before;
   switch (edge) {
-${indented(edgesOf(books.automaton).flatMap((edge, index) => edgeCase(books, edge, index))).join("\n")}
+${indent(edgesOf(books.automaton).flatMap((edge, index) => edgeCase(books, edge, index))).join("\n")}
   }
   if (own == @@FULL || overlap == @@FULL) @charge(a, @@FULL);
   else if (own - overlap < @@FULL / 65536 && overlap - own < @@FULL / 65536) @charge(a, (own - overlap) * count);
@@ -174,7 +178,7 @@ static inline void @advance(@account *a, uint32_t now) {
 }
 `;
 
-function initAndRead({ automaton, spelling, read, counters }: Books): string {
+function initAndRead({ automaton, spelling, read, counters }: AccountingState): string {
   const initial = [...initialPosition(automaton).parameters].filter(([name]) => read.has(name));
   const body = [
     "unsigned char *byte = (unsigned char *)a;",
@@ -185,7 +189,7 @@ function initAndRead({ automaton, spelling, read, counters }: Books): string {
     "a->last = now;",
   ];
   return `static inline void @init(@account *a, uint32_t now) {
-${indented(body).join("\n")}
+${indent(body).join("\n")}
 }
 
 /* The energy from init to now. Look at a->faults after it. */
@@ -198,7 +202,7 @@ static inline int64_t @energy_pJ(@account *a, uint32_t now) {
 }
 
 /** The account, but for the functions through which the driver reports. */
-export function accountSource(books: Books): string {
+export function accountSource(books: AccountingState): string {
   return [
     types(books),
     chargeState(books),

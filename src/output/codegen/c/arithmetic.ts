@@ -19,7 +19,7 @@ export interface Compiled {
 }
 
 /** A value of an evaluator, as a factor of an energy. */
-export interface Factor {
+export interface EnergyFactor {
   code: string;
   routine: Routine;
 }
@@ -34,7 +34,7 @@ export interface Arithmetic {
   exponentOf(routine: Routine): number | undefined;
   compile(routine: Routine, result: Result, operands: Operands): Compiled;
   /** An `int64_t` expression for the product of the factors, an unsigned 32-bit count and a constant. */
-  product(factors: Factor[], count: string | undefined, constant: number): string;
+  product(factors: EnergyFactor[], count: string | undefined, constant: number): string;
   /** The helper functions by name, each after those that it calls. */
   helpers: readonly Helper[];
 }

@@ -2,23 +2,25 @@ import { at } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
 import type { Formula } from "../../../core/formula/types.js";
 import { type Operation, operationIn } from "../simplify.js";
-import type { Term, Terms } from "./fixed-terms.js";
+import type { FixedPointTerm, Terms } from "./fixed-terms.js";
 
-const MOST_MULTIPLIED = 64;
+const MAX_MULTIPLIED = 64;
 const NEAR_ZERO = 0.001;
 
 /** Every operation of a formula, from the few that fixed point has. */
-function operationsOf(t: Terms): Record<Operation, (a: Term, b: Term) => Term> {
+function operationsOf(t: Terms): Record<Operation, (a: FixedPointTerm, b: FixedPointTerm) => FixedPointTerm> {
   const [zero, one, none] = [t.constant(0), t.constant(1), t.constant(Number.NaN)];
-  const times = (a: Term, factor: number): Term => t.mul(a, t.constant(factor));
-  const negate = (a: Term): Term => t.mul(a, t.constant(-1), a.shift);
-  const minus = (a: Term, b: Term): Term => t.add(a, negate(b));
-  const abs = (a: Term): Term => t.select(a, a, negate(a));
-  const not = (a: Term): Term => t.select(abs(a), zero, one);
-  const less = (a: Term, b: Term): Term => t.select(minus(b, a), one, zero);
-  const log = (a: Term): Term => times(t.log2(a), Math.LN2);
-  const guarded = (a: Term, value: Term): Term => t.select(t.add(abs(a), t.constant(-NEAR_ZERO)), value, one);
-  const powerOfZero = (exponent: Term): Term => t.select(exponent, zero, t.select(negate(exponent), none, one));
+  const times = (a: FixedPointTerm, factor: number): FixedPointTerm => t.mul(a, t.constant(factor));
+  const negate = (a: FixedPointTerm): FixedPointTerm => t.mul(a, t.constant(-1), a.shift);
+  const minus = (a: FixedPointTerm, b: FixedPointTerm): FixedPointTerm => t.add(a, negate(b));
+  const abs = (a: FixedPointTerm): FixedPointTerm => t.select(a, a, negate(a));
+  const not = (a: FixedPointTerm): FixedPointTerm => t.select(abs(a), zero, one);
+  const less = (a: FixedPointTerm, b: FixedPointTerm): FixedPointTerm => t.select(minus(b, a), one, zero);
+  const log = (a: FixedPointTerm): FixedPointTerm => times(t.log2(a), Math.LN2);
+  const guarded = (a: FixedPointTerm, value: FixedPointTerm): FixedPointTerm =>
+    t.select(t.add(abs(a), t.constant(-NEAR_ZERO)), value, one);
+  const powerOfZero = (exponent: FixedPointTerm): FixedPointTerm =>
+    t.select(exponent, zero, t.select(negate(exponent), none, one));
   return {
     "+": (a, b) => t.add(a, b),
     "-": minus,
@@ -54,7 +56,7 @@ function operationsOf(t: Terms): Record<Operation, (a: Term, b: Term) => Term> {
 }
 
 /** By squaring, which is exact for small numbers and takes a negative base. */
-function wholePower(t: Terms, base: Term, count: number): Term {
+function wholePower(t: Terms, base: FixedPointTerm, count: number): FixedPointTerm {
   if (count < 0) return t.div(t.constant(1), wholePower(t, base, -count));
   if (count <= 1) return count === 1 ? base : t.constant(1);
   const half = wholePower(t, base, count >> 1);
@@ -62,21 +64,27 @@ function wholePower(t: Terms, base: Term, count: number): Term {
 }
 
 /** A lowered formula, whose arguments are `parts`. */
-export function fixedTerm(formula: Formula, t: Terms, parameter: (name: string) => Term, parts: readonly Term[]): Term {
+export function fixedTerm(
+  formula: Formula,
+  t: Terms,
+  parameter: (name: string) => FixedPointTerm,
+  parts: readonly FixedPointTerm[],
+): FixedPointTerm {
   const operations = operationsOf(t);
-  const known = new Map<Formula | string, Term>();
+  const known = new Map<Formula | string, FixedPointTerm>();
   /** Forms that are more exact than their operations one by one. */
-  const shortcut = (operation: Operation, a: Formula, b: Formula): Term | undefined => {
+  const shortcut = (operation: Operation, a: Formula, b: Formula): FixedPointTerm | undefined => {
     if ((operation === "floor" || operation === "ceil") && a.kind === "binary" && a.operator === "/") {
-      const turned = (value: Term): Term => (operation === "ceil" ? operations.negate(value, value) : value);
+      const turned = (value: FixedPointTerm): FixedPointTerm =>
+        operation === "ceil" ? operations.negate(value, value) : value;
       return turned(t.floorDiv(turned(term(a.left)), term(a.right)));
     }
     if (operation !== "**") return undefined;
     if (a.kind === "number" && a.value > 0) return t.exp2(t.mul(term(b), t.constant(Math.log2(a.value))));
-    const isWhole = b.kind === "number" && Number.isInteger(b.value) && Math.abs(b.value) <= MOST_MULTIPLIED;
+    const isWhole = b.kind === "number" && Number.isInteger(b.value) && Math.abs(b.value) <= MAX_MULTIPLIED;
     return isWhole ? wholePower(t, term(a), b.value) : undefined;
   };
-  const build = (part: Formula): Term => {
+  const build = (part: Formula): FixedPointTerm => {
     if (part.kind === "number") return t.constant(part.value);
     if (part.kind === "name") return parameter(part.name);
     if (part.kind === "argument") return at(parts, part.index);
@@ -85,6 +93,7 @@ export function fixedTerm(formula: Formula, t: Terms, parameter: (name: string) 
     const [a = part, b = a] = operands;
     return shortcut(operation, a, b) ?? operations[operation](term(a), term(b));
   };
-  const term = (part: Formula): Term => cached(known, part.kind === "name" ? part.name : part, () => build(part));
+  const term = (part: Formula): FixedPointTerm =>
+    cached(known, part.kind === "name" ? part.name : part, () => build(part));
   return term(formula);
 }

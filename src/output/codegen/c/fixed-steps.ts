@@ -1,13 +1,13 @@
 import { cached } from "../../../core/cached.js";
 import type { Compiled } from "./arithmetic.js";
-import type { Inputs, Term } from "./fixed-terms.js";
+import type { FixedPointTerm, Inputs } from "./fixed-terms.js";
 
 /** A longer expression gets a variable, which keeps lines readable and within the nesting that compilers allow. */
 const LONGEST_EXPRESSION = 100;
 
-function usesIn(root: Term): Map<Term, number> {
-  const uses = new Map<Term, number>();
-  const count = (term: Term): void => {
+function usesIn(root: FixedPointTerm): Map<FixedPointTerm, number> {
+  const uses = new Map<FixedPointTerm, number>();
+  const count = (term: FixedPointTerm): void => {
     if (!uses.has(term)) term.operands.forEach(count);
     uses.set(term, (uses.get(term) ?? 0) + 1);
   };
@@ -16,11 +16,11 @@ function usesIn(root: Term): Map<Term, number> {
 }
 
 /** The code for a term that counts in `unit`s. What it uses several times is worked out once. */
-export function compiledTerm(root: Term, unit: number): Compiled {
+export function compiledTerm(root: FixedPointTerm, unit: number): Compiled {
   const uses = usesIn(root);
   const steps: string[] = [];
-  const codes = new Map<Term, string>();
-  const codeOf = (term: Term): string =>
+  const codes = new Map<FixedPointTerm, string>();
+  const codeOf = (term: FixedPointTerm): string =>
     cached(codes, term, () => {
       const code = term.spell(...term.operands.map(codeOf));
       const isShared = uses.get(term) !== 1 && term.operands.length > 0;
@@ -28,8 +28,8 @@ export function compiledTerm(root: Term, unit: number): Compiled {
       return `t${steps.push(`const @value t${steps.length + 1} = ${code};`)}`;
     });
   const emulate = (inputs: Inputs): number => {
-    const values = new Map<Term, number>();
-    const valueOfTerm = (term: Term): number =>
+    const values = new Map<FixedPointTerm, number>();
+    const valueOfTerm = (term: FixedPointTerm): number =>
       cached(values, term, () => term.emulate(inputs, term.operands.map(valueOfTerm)));
     return valueOfTerm(root) * unit;
   };

@@ -11,8 +11,8 @@ export interface Inputs {
 }
 
 /** An `int32_t` expression whose value is that number over 2 to the power of `shift`. */
-export interface Term {
-  operands: readonly Term[];
+export interface FixedPointTerm {
+  operands: readonly FixedPointTerm[];
   spell(...operands: string[]): string;
   emulate(inputs: Inputs, operands: number[]): number;
   shift: number;
@@ -25,7 +25,7 @@ export interface Term {
 /** The largest sampled value gets 28 bits, which leaves room for values up to eight times as large. */
 const BITS = 28;
 /** How far the helpers shift to the left. */
-const MOST_LIFT = 30;
+const MAX_LIFT = 30;
 /** For what should always be 0. Any other value overflows, and so is not lost quietly. */
 const FINEST_SHIFT = 200;
 
@@ -48,7 +48,7 @@ const choose = (test: number, a: number, b: number): number => (Number.isNaN(tes
 export class Terms {
   constructor(private readonly samples: readonly Inputs[]) {}
 
-  constant(value: number): Term {
+  constant(value: number): FixedPointTerm {
     if (!Number.isFinite(value)) return this.whole("@@NONE", () => Number.NaN, 0);
     const shift = shiftFor(Math.abs(value), 30);
     const held = quantised(value, shift);
@@ -56,13 +56,13 @@ export class Terms {
   }
 
   /** `usual` is its size where no sample tells it. */
-  whole(code: string, read: (inputs: Inputs) => number, usual: number): Term {
+  whole(code: string, read: (inputs: Inputs) => number, usual: number): FixedPointTerm {
     const values = this.samples.map(read);
     return { operands: [], spell: () => code, emulate: read, shift: 0, values, size: largest(values) || usual };
   }
 
-  add(a: Term, b: Term): Term {
-    const most = Math.min(a.shift, b.shift) + MOST_LIFT;
+  add(a: FixedPointTerm, b: FixedPointTerm): FixedPointTerm {
+    const most = Math.min(a.shift, b.shift) + MAX_LIFT;
     return this.derived(
       "add",
       [a, b],
@@ -72,7 +72,7 @@ export class Terms {
     );
   }
 
-  mul(a: Term, b: Term, fixedShift?: number): Term {
+  mul(a: FixedPointTerm, b: FixedPointTerm, fixedShift?: number): FixedPointTerm {
     return this.derived(
       "mul",
       [a, b],
@@ -82,7 +82,7 @@ export class Terms {
     );
   }
 
-  div(small: Term, b: Term): Term {
+  div(small: FixedPointTerm, b: FixedPointTerm): FixedPointTerm {
     const a = this.rescaled(small, Math.max(small.shift, shiftFor(small.size)));
     return this.derived(
       "div",
@@ -92,8 +92,8 @@ export class Terms {
     );
   }
 
-  floorDiv(small: Term, b: Term): Term {
-    const a = this.rescaled(small, Math.max(small.shift, b.shift - MOST_LIFT));
+  floorDiv(small: FixedPointTerm, b: FixedPointTerm): FixedPointTerm {
+    const a = this.rescaled(small, Math.max(small.shift, b.shift - MAX_LIFT));
     return this.derived(
       "floor_div",
       [a, b],
@@ -103,15 +103,15 @@ export class Terms {
     );
   }
 
-  floor(a: Term): Term {
+  floor(a: FixedPointTerm): FixedPointTerm {
     return a.shift <= 0 ? a : this.floorDiv(a, this.constant(1));
   }
 
-  log2(a: Term): Term {
+  log2(a: FixedPointTerm): FixedPointTerm {
     return this.derived("log2", [a], Math.log2, (shift) => [a.shift, shift]);
   }
 
-  exp2(a: Term): Term {
+  exp2(a: FixedPointTerm): FixedPointTerm {
     return this.derived(
       "exp2",
       [a],
@@ -120,16 +120,16 @@ export class Terms {
     );
   }
 
-  bits(a: Term): Term {
+  bits(a: FixedPointTerm): FixedPointTerm {
     return this.onWholes("bits", [this.floor(a)], FUNCTIONS.bits_set.apply);
   }
 
-  bitwise(name: "and" | "or" | "xor", a: Term, b: Term): Term {
+  bitwise(name: "and" | "or" | "xor", a: FixedPointTerm, b: FixedPointTerm): FixedPointTerm {
     return this.onWholes(name, [a, b], (x, y) => ({ and: x & y, or: x | y, xor: x ^ y })[name]);
   }
 
   /** `a` where `test` is above 0, and else `b`. The side that is not taken may overflow. */
-  select(test: Term, a: Term, b: Term): Term {
+  select(test: FixedPointTerm, a: FixedPointTerm, b: FixedPointTerm): FixedPointTerm {
     const taken = largest(this.valuesOf([test, a, b], choose));
     const shift = shiftFor(taken || Math.max(a.size, b.size));
     return this.derived(
@@ -141,7 +141,11 @@ export class Terms {
     );
   }
 
-  private onWholes(helper: string, operands: Term[], operate: (...values: number[]) => number): Term {
+  private onWholes(
+    helper: string,
+    operands: FixedPointTerm[],
+    operate: (...values: number[]) => number,
+  ): FixedPointTerm {
     return this.derived(
       helper,
       operands.map((operand) => this.rescaled(operand, 0)),
@@ -151,7 +155,7 @@ export class Terms {
     );
   }
 
-  private rescaled(a: Term, shift: number): Term {
+  private rescaled(a: FixedPointTerm, shift: number): FixedPointTerm {
     if (shift === a.shift) return a;
     return this.derived(
       "rescale",
@@ -162,18 +166,18 @@ export class Terms {
     );
   }
 
-  private valuesOf(operands: Term[], operate: (...values: number[]) => number): number[] {
+  private valuesOf(operands: FixedPointTerm[], operate: (...values: number[]) => number): number[] {
     return this.samples.map((_, sample) => operate(...operands.map(({ values }) => at(values, sample))));
   }
 
   /** A call of `helper` with the operands, and then the numbers that `shifts` gives for the result's shift. */
   private derived(
     helper: string,
-    operands: Term[],
+    operands: FixedPointTerm[],
     operate: (...values: number[]) => number,
     shifts: (shift: number) => number[],
     adjust = (best: number): number => best,
-  ): Term {
+  ): FixedPointTerm {
     const exact = this.valuesOf(operands, operate);
     const size = largest(exact) || largest([operate(...operands.map((operand) => operand.size))]);
     const shift = adjust(shiftFor(size));

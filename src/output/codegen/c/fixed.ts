@@ -7,12 +7,12 @@ import { extent, sum } from "../../../core/statistics.js";
 import { evaluateNode } from "../../../model/evaluate.js";
 import { parametersIn } from "../../../model/tree.js";
 import { branchesOf } from "../reads.js";
-import type { Evaluator, Region, Result, Routine } from "../types.js";
+import type { Evaluator, ParameterDomain, Result, Routine } from "../types.js";
 import type { Arithmetic, Operands } from "./arithmetic.js";
 import { fixedTerm } from "./fixed-formula.js";
 import { FIXED_HELPERS } from "./fixed-helpers.js";
 import { compiledTerm } from "./fixed-steps.js";
-import { type Inputs, type Term, Terms } from "./fixed-terms.js";
+import { type FixedPointTerm, type Inputs, Terms } from "./fixed-terms.js";
 import { LARGEST, type Slots, samplesOf, slotNamed } from "./slots.js";
 
 /** A result may be this many times the largest sampled one. */
@@ -20,7 +20,7 @@ const HEADROOM = 4;
 /** For a term of which only the size is wanted. */
 const UNSPELLED: Operands = { parameter: () => "", call: () => "" };
 
-function inputsIn(region: Region, formula: Formula, parts: readonly Routine[], slots: Slots): Inputs[] {
+function inputsIn(region: ParameterDomain, formula: Formula, parts: readonly Routine[], slots: Slots): Inputs[] {
   const names = new Set([...namesIn(formula), ...parts.flatMap(({ node }) => parametersIn(node))]);
   return samplesOf(region, [...names], slots).map((parameters) => ({
     parameters,
@@ -47,14 +47,14 @@ export function fixedPoint(evaluators: readonly Evaluator[], slots: Slots): Arit
   for (const { kind, subject, main } of evaluators) {
     if (kind === "normalisation") exponents.set(main, slotNamed(slots, subject).exponent);
   }
-  const termOf = ({ formula, parts, region }: Result, operands: Operands): [Terms, Term] => {
+  const termOf = ({ formula, parts, region }: Result, operands: Operands): [Terms, FixedPointTerm] => {
     checkRanges(formula, slots);
     const terms = new Terms(inputsIn(region, formula, parts, slots));
-    const load = (code: string, power: number, read: (inputs: Inputs) => number, usual: number): Term => {
+    const load = (code: string, power: number, read: (inputs: Inputs) => number, usual: number): FixedPointTerm => {
       const held = terms.whole(code, (inputs) => Math.round(read(inputs) / 10 ** power), usual);
       return power === 0 ? held : terms.mul(held, terms.constant(10 ** power));
     };
-    const parameter = (name: string): Term =>
+    const parameter = (name: string): FixedPointTerm =>
       load(
         operands.parameter(name),
         slotNamed(slots, name).exponent,

@@ -1,7 +1,8 @@
 import { cached } from "../../../core/cached.js";
+import { indent } from "../../../core/indent.js";
 import { comment } from "../../../device/firmware/c/syntax.js";
-import { bodyOf, bracedConditional, coverageBody, indented } from "../body.js";
-import type { Coverage } from "../coverage.js";
+import { bodyOf, bracedConditional, coverageBody } from "../body.js";
+import type { MeasuredSettings } from "../coverage.js";
 import type { Evaluator, Result, Routine, Test } from "../types.js";
 import { type Accuracy, accuracyOf } from "./accuracy.js";
 import type { Compiled, Operands } from "./arithmetic.js";
@@ -39,7 +40,7 @@ function testSpeller(spelling: Spelling, { parameter, call }: Operands): (test: 
 
 function definition(type: string, name: string, body: string[]): string[] {
   const unused = body.some((line) => /p->|\(p\)/.test(line)) ? [] : ["(void)p;"];
-  return [`static inline ${type} ${name}(const @settings *p) {`, ...indented([...unused, ...body]), "}", ""];
+  return [`static inline ${type} ${name}(const @settings *p) {`, ...indent([...unused, ...body]), "}", ""];
 }
 
 function heading({ subject, attribute, unit, main }: Evaluator, spelling: Spelling, error: number): string[] {
@@ -75,7 +76,7 @@ export function functionsOf(evaluator: Evaluator, spelling: Spelling): Accuracy 
   return { ...accuracy, lines: [...parts, ...heading(evaluator, spelling, accuracy.roundingError), ...main] };
 }
 
-export function coverageFunction(coverage: Coverage, spelling: Spelling): string {
+export function coverageFunction(coverage: MeasuredSettings, spelling: Spelling): string {
   const syntax = { test: testSpeller(spelling, operandsOf(spelling)), conditional: bracedConditional };
   return [
     comment(`${coverage.name}: 0 if a parameter that it needs is unset, or outside the known range.`),

@@ -10,7 +10,7 @@ import { evaluatorsOf, warnOfUnpriced } from "../evaluators.js";
 import { headline, nameOfModel } from "../names.js";
 import { namesReadBy } from "../reads.js";
 import type { Evaluator } from "../types.js";
-import { accountSource, type Books } from "./account.js";
+import { type AccountingState, accountSource } from "./account.js";
 import type { Arithmetic } from "./arithmetic.js";
 import { fixedPoint } from "./fixed.js";
 import { floatingPoint } from "./floating.js";
@@ -75,7 +75,7 @@ function source(model: Model, options: COptions, observer: Observer): string {
   const settings = settingsSource(model, spelling, read, automaton !== undefined);
   const functions = evaluators.map((evaluator) => ({ evaluator, ...functionsOf(evaluator, spelling) }));
   const counters = accounting === "counters";
-  const books: Books | undefined = automaton && {
+  const books: AccountingState | undefined = automaton && {
     model,
     automaton,
     evaluators,

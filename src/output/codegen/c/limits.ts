@@ -7,13 +7,13 @@ import { warn } from "../../export-warnings.js";
 import { powerOf, pricesOf } from "../evaluators.js";
 import { namesReadBy } from "../reads.js";
 import type { Evaluator } from "../types.js";
-import { type Books, PICOJOULES } from "./account.js";
+import { type AccountingState, PICOJOULES } from "./account.js";
 import type { Accuracy } from "./accuracy.js";
 import { samplesOf, slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
 
 const NOTABLE_ERROR = 0.001;
-const MOST_ERROR = 0.05;
+const MAX_ERROR = 0.05;
 
 /** A sentence on the worst rounding error. It warns of a notable one, and refuses one that spoils the model. */
 export function checkRounding(all: ReadonlyArray<Accuracy & { evaluator: Evaluator }>, observer: Observer): string {
@@ -21,7 +21,7 @@ export function checkRounding(all: ReadonlyArray<Accuracy & { evaluator: Evaluat
   const worst = all.reduce((a, b) => (b.roundingError > a.roundingError ? b : a));
   const fault = `rounding moves ${labelOf(worst)} by up to ${formatPercent(worst.roundingError)}`;
   const nextStep = "Use a wider --arithmetic, or fit a narrower range.";
-  if (worst.roundingError > MOST_ERROR) throw new WattomataError(fault, { nextStep });
+  if (worst.roundingError > MAX_ERROR) throw new WattomataError(fault, { nextStep });
   if (worst.roundingError > NOTABLE_ERROR) warn(observer, "rounding", fault, nextStep);
   const gaps = all.filter(({ hasGaps }) => hasGaps).map(labelOf);
   if (gaps.length > 0) {
@@ -43,7 +43,7 @@ export function scaleNotes({ arithmetic, slots }: Spelling, read: ReadonlySet<st
 }
 
 /** Of any state, or of any call that is made without a pause. */
-function highestPower({ model, automaton, evaluators, spelling }: Books): number {
+function highestPower({ model, automaton, evaluators, spelling }: AccountingState): number {
   const sampled = (above?: Evaluator, below?: Evaluator): number[] =>
     above
       ? samplesOf(above.region, [above, below ?? above].flatMap(namesReadBy), spelling.slots).map(
@@ -60,7 +60,7 @@ function highestPower({ model, automaton, evaluators, spelling }: Books): number
   return extent([0, ...powers.filter(Number.isFinite)])[1];
 }
 
-export function overflowNotes(books: Books): string[] {
+export function overflowNotes(books: AccountingState): string[] {
   const power = highestPower(books);
   const round = formatDuration(2 ** 32 * books.tick_s);
   return [

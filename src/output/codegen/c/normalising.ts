@@ -9,14 +9,14 @@ import { warn } from "../../export-warnings.js";
 import { bracedConditional } from "../body.js";
 import { valueOfKey } from "../conditions.js";
 import { formulaEvaluator } from "../evaluators.js";
-import type { Evaluator, Region } from "../types.js";
-import type { Books } from "./account.js";
+import type { Evaluator, ParameterDomain } from "../types.js";
+import type { AccountingState } from "./account.js";
 import { slotNamed } from "./slots.js";
 
 export const nameAsPassed = (parameter: string): string => `${parameter} as passed`;
 
 /** The formulas that turn a driver's numbers into what models see. `ranges` adds to the numbers that it passes. */
-export function normalisersOf(automaton: Automaton, ranges: Region): Evaluator[] {
+export function normalisersOf(automaton: Automaton, ranges: ParameterDomain): Evaluator[] {
   return [...automaton.parameters.values()].flatMap(({ name, formula, enum: names }) => {
     const passed = nameAsPassed(name);
     const listed = spellingsOfParameter(automaton, name).values.filter((value) => !names?.has(String(value)));
@@ -53,17 +53,17 @@ export function warnOfAmbiguities(automaton: Automaton, observer: Observer): voi
   }
 }
 
-function normaliserOf({ evaluators }: Books, name: string): Evaluator | undefined {
+function normaliserOf({ evaluators }: AccountingState, name: string): Evaluator | undefined {
   return evaluators.find(({ kind, subject }) => kind === "normalisation" && subject === name);
 }
 
 /** The name of the slot in whose scale the driver passes a parameter. */
-function passedAs(books: Books, name: string): string {
+function passedAs(books: AccountingState, name: string): string {
   return normaliserOf(books, name) ? nameAsPassed(name) : name;
 }
 
 /** Statements that turn the argument `variable` into what models see. A name's constant holds that already. */
-export function normalising(books: Books, name: string, variable: string): string[] {
+export function normalising(books: AccountingState, name: string, variable: string): string[] {
   const { automaton, spelling } = books;
   const members = membersOf(automaton, name);
   const named = members.flatMap(({ key, value }) => (typeof key === "string" ? value : []));
@@ -90,7 +90,7 @@ export function normalising(books: Books, name: string, variable: string): strin
 }
 
 /** Fixed point takes a number with decimals as a whole one. */
-export function scaleRemarks(books: Books, names: readonly string[]): string[] {
+export function scaleRemarks(books: AccountingState, names: readonly string[]): string[] {
   return names.flatMap((name) => {
     const { exponent } = slotNamed(books.spelling.slots, passedAs(books, name));
     return books.spelling.arithmetic.isFixed && exponent !== 0 ? `Pass ${name} in units of 1e${exponent}.` : [];

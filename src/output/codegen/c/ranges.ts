@@ -9,14 +9,14 @@ import type { Model } from "../../../model/types.js";
 import { listedValues } from "../../../prediction/predict/device/range.js";
 import { readDomain } from "../../../prediction/workload/domain.js";
 import { joinRegions } from "../evaluators.js";
-import type { Region } from "../types.js";
+import type { ParameterDomain } from "../types.js";
 import { nameAsPassed } from "./normalising.js";
 import type { COptions } from "./options.js";
 
 const RANGE_STEPS = 10;
 
 /** What `--range` gives. It holds for a parameter's earlier value too. */
-export function rangesOf({ subjects, automaton }: Model, ranges: COptions["ranges"] = new Map()): Region {
+export function rangesOf({ subjects, automaton }: Model, ranges: COptions["ranges"] = new Map()): ParameterDomain {
   const attributes = subjects.flatMap((subject) => subject.attributes);
   const known = [
     ...[...(automaton?.parameters.values() ?? [])].flatMap(({ name, formula }) =>
@@ -42,7 +42,7 @@ export function rangesOf({ subjects, automaton }: Model, ranges: COptions["range
 }
 
 /** All that the automaton's calls and states can give a parameter, whether or not a model saw it. */
-export function valuesOfAutomaton({ automaton }: Model): Region {
+export function valuesOfAutomaton({ automaton }: Model): ParameterDomain {
   if (!automaton) return new Map();
   const listed = [undefined, ...automaton.transitions.keys()].map((call) => listedValues(automaton, call));
   return joinRegions([...listed, new Map([[SOURCE_STATE, [...automaton.states.keys()]]])]);

@@ -1,15 +1,15 @@
 import { at, unique } from "../../../core/arrays.js";
+import { indent } from "../../../core/indent.js";
 import type { Transition } from "../../../device/automaton/types.js";
 import { comment } from "../../../device/firmware/c/syntax.js";
 import { argumentNames, nameBefore } from "../../../model/dataset/call-parameters.js";
 import { fixedSettings } from "../../fixed-settings.js";
-import { indented } from "../body.js";
-import { type Books, edgesOf } from "./account.js";
+import { type AccountingState, edgesOf } from "./account.js";
 import { normalising, scaleRemarks } from "./normalising.js";
 
 /** Each field that a call sets and some function reads, with its new value. Earlier values come first. */
 function assignmentsOf(
-  books: Books,
+  books: AccountingState,
   transition: Transition,
   variables: readonly string[],
 ): Array<[field: string, value: string]> {
@@ -26,7 +26,7 @@ function assignmentsOf(
     .map(([name, value]) => [field(name), value]);
 }
 
-function report(books: Books, transition: Transition): string {
+function report(books: AccountingState, transition: Transition): string {
   const { automaton, spelling, counters } = books;
   const names = argumentNames(automaton, transition);
   const variables = names.map((name, index) =>
@@ -58,18 +58,18 @@ function report(books: Books, transition: Transition): string {
     ...cases,
     "default: a->faults |= @@FORBIDDEN; return;",
     "}",
-    ...(assignments.length === 0 ? [steady] : [`if (${isChange}) {`, ...indented(changing), `} else ${steady}`]),
+    ...(assignments.length === 0 ? [steady] : [`if (${isChange}) {`, ...indent(changing), `} else ${steady}`]),
   ];
   const signature = ["@account *a", "uint32_t now", ...variables.map((variable) => `@value ${variable}`)].join(", ");
   const when = `When ${transition.name} has ${transition.interrupt ? "fired" : "returned"}.`;
   return `${comment([when, ...scaleRemarks(books, names)].join(" "))}
 static inline void ${spelling.function("report", transition.name)}(${signature}) {
-${indented(body).join("\n")}
+${indent(body).join("\n")}
 }
 `;
 }
 
-function setter(books: Books, name: string): string {
+function setter(books: AccountingState, name: string): string {
   const { spelling, read, counters } = books;
   const body = [
     ...normalising(books, name, "value"),
@@ -79,13 +79,13 @@ function setter(books: Books, name: string): string {
   ];
   return `${comment([`When ${name} has changed.`, ...scaleRemarks(books, [name])].join(" "))}
 static inline void ${spelling.function("set", name)}(@account *a, uint32_t now, @value value) {
-${indented(body).join("\n")}
+${indent(body).join("\n")}
 }
 `;
 }
 
 /** A function for each call, and one for each parameter that no argument sets. */
-export function reportsSource(books: Books): string {
+export function reportsSource(books: AccountingState): string {
   const transitions = [...books.automaton.transitions.values()];
   const byArgument = unique(
     transitions.flatMap((transition) => transition.arguments.map(({ parameter }) => parameter)),

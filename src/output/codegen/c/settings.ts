@@ -1,22 +1,22 @@
 import { unique } from "../../../core/arrays.js";
+import { indent } from "../../../core/indent.js";
 import type { Value } from "../../../core/values.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { comment } from "../../../device/firmware/c/syntax.js";
 import { argumentNames, nameBefore } from "../../../model/dataset/call-parameters.js";
 import { SOURCE_STATE } from "../../../model/dataset/types.js";
 import type { Model } from "../../../model/types.js";
-import { indented } from "../body.js";
 import { valueOfKey } from "../conditions.js";
 import { LARGEST, type Slot, type Slots, slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
 
 /** Up to this many, parameters that no formula reads get a field too, so that a new fit breaks no caller. */
-const MOST_SPARE_FIELDS = 32;
+const MAX_SPARE_FIELDS = 32;
 
 function fieldsOf(slots: Slots, kept: ReadonlySet<string>): string[] {
   const earlier = new Set([...slots.keys()].map(nameBefore));
   const offered = [...slots.keys()].filter((name) => name !== SOURCE_STATE && !earlier.has(name));
-  return unique([...(offered.length <= MOST_SPARE_FIELDS ? offered : []), ...kept]);
+  return unique([...(offered.length <= MAX_SPARE_FIELDS ? offered : []), ...kept]);
 }
 
 function namesPassed(automaton: Automaton): string[] {
@@ -78,11 +78,11 @@ export function settingsSource(
 #define @@FULL ((int64_t)(((uint64_t)1 << 63) - 1))
 ${constants.map((line) => `${line}\n`).join("")}
 typedef struct {
-${indented(members.length > 0 ? members : ["char unused;"]).join("\n")}
+${indent(members.length > 0 ? members : ["char unused;"]).join("\n")}
 } @settings;
 
 static inline void @unset(@settings *p) {
-${indented(clearing.length > 0 ? clearing : ["p->unused = 0;"]).join("\n")}
+${indent(clearing.length > 0 ? clearing : ["p->unused = 0;"]).join("\n")}
 }
 
 static inline int @is_number(@value value) {

@@ -6,7 +6,7 @@ import { nameBefore } from "../../../model/dataset/call-parameters.js";
 import { valueOfKey } from "../conditions.js";
 import { joinRegions } from "../evaluators.js";
 import { namesReadBy, testsOf } from "../reads.js";
-import type { Evaluator, Region } from "../types.js";
+import type { Evaluator, ParameterDomain } from "../types.js";
 
 /** A parameter or an argument, as C holds it. */
 export interface Slot {
@@ -19,7 +19,7 @@ export interface Slot {
 
 export type Slots = ReadonlyMap<string, Slot>;
 
-const MOST_DECIMALS = 6;
+const MAX_DECIMALS = 6;
 /** What lies below minus this is no number, but the code of a text or of no value. */
 export const LARGEST = 2_100_000_000;
 const SAMPLES = 200;
@@ -28,15 +28,15 @@ const SAMPLES = 200;
 function exponentFor(numbers: readonly number[]): number {
   const isWhole = (value: number): boolean => Math.abs(value - Math.round(value)) <= 1e-9 * Math.abs(value);
   const needed =
-    range(MOST_DECIMALS).find((count) => numbers.every((value) => isWhole(value * 10 ** count))) ?? MOST_DECIMALS;
+    range(MAX_DECIMALS).find((count) => numbers.every((value) => isWhole(value * 10 ** count))) ?? MAX_DECIMALS;
   const [, largest] = extent(numbers.map(Math.abs));
   const [smallest] = extent(numbers.filter((value) => value !== 0).map(Math.abs));
   // Small values, such as times in seconds, get their decimals after their leading zeros.
-  const decimals = needed === MOST_DECIMALS ? needed + Math.max(0, -Math.floor(Math.log10(smallest))) : needed;
+  const decimals = needed === MAX_DECIMALS ? needed + Math.max(0, -Math.floor(Math.log10(smallest))) : needed;
   return Math.max(0 - decimals, largest > 0 ? Math.ceil(Math.log10(largest / LARGEST)) : 0);
 }
 
-export function slotsOf(evaluators: readonly Evaluator[], more: Region): Map<string, Slot> {
+export function slotsOf(evaluators: readonly Evaluator[], more: ParameterDomain): Map<string, Slot> {
   const tested = evaluators.flatMap((evaluator) => [
     new Map(namesReadBy(evaluator).map((name) => [name, []])),
     ...testsOf(evaluator).flatMap((test) => (test.kind === "==" ? new Map([[test.name, [test.value]]]) : [])),
@@ -60,7 +60,7 @@ export function slotNamed(slots: Slots, name: string): Slot {
 }
 
 /** Seeded configurations: of the known values, of values between them, and of their ends. Some have unset parameters. */
-export function samplesOf(region: Region, names: readonly string[], slots: Slots): Configuration[] {
+export function samplesOf(region: ParameterDomain, names: readonly string[], slots: Slots): Configuration[] {
   const random = seededRandom(1);
   const choices = names.map((name) => {
     const { exponent, numbers, texts } = slotNamed(slots, name);

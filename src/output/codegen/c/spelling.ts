@@ -1,6 +1,6 @@
 import { cached } from "../../../core/cached.js";
 import type { Value } from "../../../core/values.js";
-import type { Coverage } from "../coverage.js";
+import type { MeasuredSettings } from "../coverage.js";
 import { Identifiers, wordOf } from "../names.js";
 import type { Evaluator, Routine } from "../types.js";
 import type { Arithmetic } from "./arithmetic.js";
@@ -54,7 +54,7 @@ export class Spelling {
     return `@${this.globals.of(routine, `${subject}_${attribute}${suffix}`)}`;
   }
 
-  covers(coverage: Coverage): string {
+  covers(coverage: MeasuredSettings): string {
     return `@${this.globals.of(coverage, `covers_${coverage.name}`)}`;
   }
 

@@ -5,7 +5,7 @@ import type { AnalyticNode, ModelNode } from "../../../model/nodes.js";
 import { scaleNode } from "../../../model/scale.js";
 import { leavesOf, rewriteTree } from "../../../model/tree.js";
 
-const MOST_LEAVES = 1_000;
+const MAX_LEAVES = 1_000;
 
 function asFormula(leaf: Leaf): AnalyticNode {
   if (leaf.type === "analytic") return leaf;
@@ -50,7 +50,7 @@ export function asOneTree(root: ModelNode): ModelNode {
     if (node.type !== "ensemble") return node;
     const { models, aggregate, intercept } = node;
     const leaves = models.reduce((product, model) => product * leavesOf(model).length, 1);
-    if (leaves > MOST_LEAVES) return node;
+    if (leaves > MAX_LEAVES) return node;
     const parts = aggregate === "mean" ? models.map((model) => scaleNode(model, 1 / models.length)) : models;
     return parts.reduce(addTrees, { type: "static", value: intercept });
   });

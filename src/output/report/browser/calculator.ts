@@ -6,15 +6,15 @@ import { evenChoice, inputsOf, type ModelView, type ParameterView } from "../../
 import { showQuantity, showRange } from "../../quantity.js";
 import { fill, find } from "./dom.js";
 
-const MOST_SUGGESTIONS = 30;
-const MOST_UNFOLDED = 6;
+const MAX_SUGGESTIONS = 30;
+const MAX_UNFOLDED = 6;
 const LONGEST_BESIDE_LABEL = 7;
 const DIGITS = 4;
 
 function field({ name, unit, levels }: ParameterView, value: string, list: string): Markup {
   const known = evenChoice(
     levels.filter((level) => level !== undefined),
-    MOST_SUGGESTIONS,
+    MAX_SUGGESTIONS,
   );
   const isWide = known.some((level) => String(level).length > LONGEST_BESIDE_LABEL);
   return markup`<label class="${isWide && "wide"}"><span>${breakable(name)}${unit && markup` <span class="unit">${unit}</span>`}</span><input type="text" data-parameter="${name}" value="${value}" list="${list}" placeholder="unset" autocomplete="off" autocapitalize="off" spellcheck="false"><datalist id="${list}">${known.map((level) => markup`<option value="${level}"></option>`)}</datalist></label>`;
@@ -39,10 +39,10 @@ export function setUpCalculator(element: HTMLElement, view: ModelView, id: strin
   const fields = inputs.map((input, index) =>
     field(input, String(settings.get(input.name) ?? ""), `${id}-values-${index}`),
   );
-  const rest = fields.slice(MOST_UNFOLDED);
+  const rest = fields.slice(MAX_UNFOLDED);
   fill(
     element,
-    markup`<h4>${inputs.length > 0 ? "Calculator" : "Prediction"}</h4><output></output><div class="inputs">${fields.slice(0, MOST_UNFOLDED)}</div>
+    markup`<h4>${inputs.length > 0 ? "Calculator" : "Prediction"}</h4><output></output><div class="inputs">${fields.slice(0, MAX_UNFOLDED)}</div>
 ${rest.length > 0 && markup`<details class="more"><summary>${rest.length} more</summary><div class="inputs">${rest}</div></details>`}
 ${view.attribute.fitted?.second && markup`<label class="check"><input type="checkbox"> Formula alone</label>`}`,
   );

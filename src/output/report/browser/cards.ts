@@ -4,7 +4,7 @@ import { find } from "./dom.js";
 import { setUpExplorer } from "./explorer.js";
 
 /** Besides the open cards, this many are printed of those whose model depends on a parameter. */
-const MOST_PRINTED = 40;
+const MAX_PRINTED = 40;
 
 /** A card's plots are drawn when it is first opened. */
 export function setUpCards(views: ReadonlyMap<string, ModelView>): void {
@@ -45,7 +45,7 @@ export function setUpCards(views: ReadonlyMap<string, ModelView>): void {
   addEventListener("beforeprint", () => {
     const closed = cards
       .filter(({ id, open }) => !open && inputsOf(views.get(id) as ModelView).length > 0)
-      .slice(0, MOST_PRINTED);
+      .slice(0, MAX_PRINTED);
     for (const card of closed) open(card);
     const restore = (): void => {
       for (const card of closed) card.open = false;

@@ -11,8 +11,8 @@ import { fill, find, showChart } from "./dom.js";
 
 const FIT_HEIGHT = 340;
 const CHECK_HEIGHT = 220;
-const MOST_OPTIONS = 100;
-const MOST_UNFOLDED = 5;
+const MAX_OPTIONS = 100;
+const MAX_UNFOLDED = 5;
 const ANY = "any";
 
 type Switch = "showOthers" | "logarithmicX" | "logarithmicY";
@@ -25,7 +25,7 @@ function settingSelect(view: ModelView, slice: Slice, index: number): Markup {
   const { name, unit, levels, matters } = at(view.parameters, index);
   const current = levels.indexOf(slice.settings.get(name));
   const isFixed = slice.fixed.has(name);
-  const codes = unique([...evenChoice(range(levels.length), MOST_OPTIONS), current]).sort((a, b) => a - b);
+  const codes = unique([...evenChoice(range(levels.length), MAX_OPTIONS), current]).sort((a, b) => a - b);
   const options = codes.map((code) => option(code, showSetting(levels[code], unit), isFixed && code === current));
   return markup`<label><span>${breakable(name)}</span><select data-setting="${index}">${!matters && option(ANY, ANY, !isFixed)}${options}</select></label>`;
 }
@@ -34,7 +34,7 @@ function controls(view: ModelView, slice: Slice): Markup {
   const candidates = plottable(view);
   const others = candidates.filter((index) => index !== slice.across);
   const mattering = others.filter((index) => at(view.parameters, index).matters);
-  const unfolded = [others, mattering].find(({ length }) => length <= MOST_UNFOLDED) ?? [];
+  const unfolded = [others, mattering].find(({ length }) => length <= MAX_UNFOLDED) ?? [];
   const rest = others.filter((index) => !unfolded.includes(index));
   const selects = (indices: number[]): Markup[] => indices.map((index) => settingSelect(view, slice, index));
   const axes = candidates.map((index) => option(index, at(view.parameters, index).name, index === slice.across));

@@ -1,31 +1,22 @@
 import { formatCount } from "../../../core/units.js";
 import type { Display, DisplayTree } from "../../../model/print/display.js";
+import { inOneLine, unbracketed } from "../../../model/print/display.js";
 import { displayNode } from "../../../model/print/tree.js";
 import { sizeOf } from "../../../model/tree.js";
 import { type Child, joined, type Markup, markup } from "../../markup.js";
-import type { Entry } from "../../model-view/build-view.js";
+import type { ModelEntry } from "../../model-view/build-view.js";
 import { inputsOf } from "../../model-view/view.js";
 import { folded } from "./parts.js";
 
 /** Nobody reads more on a page; `export` draws trees of any size. */
-const MOST_LEAVES = 2_000;
-const MOST_TREES_OF_A_FOREST = 5;
-
-export function unbracketed(display: Display): Display {
-  return display.kind === "brackets" ? display.inner : display;
-}
+const MAX_LEAVES = 2_000;
+const MAX_TREES_OF_A_FOREST = 5;
 
 function numberHtml(text: string): Markup {
   const [mantissa, exponent] = text.split("e");
   return exponent
     ? markup`${mantissa}·10<span class="spoken">^</span><sup>${exponent.replace("-", "−")}</sup>`
     : markup`${mantissa}`;
-}
-
-/** A fraction's bar is too tall for an exponent, and for a function's brackets. */
-export function inOneLine(display: Display): Display {
-  if (display.kind !== "fraction") return display;
-  return { kind: "operation", operator: "/", left: display.numerator, right: display.denominator };
 }
 
 function displayHtml(display: Display): Child {
@@ -73,16 +64,16 @@ function treeHtml(tree: DisplayTree): Markup {
     case "parts":
       return markup`<ul class="parts">${tree.parts.map((part) => markup`<li>${treeHtml(part)}</li>`)}</ul>`;
     case "forest": {
-      const shown = tree.trees.slice(0, MOST_TREES_OF_A_FOREST);
+      const shown = tree.trees.slice(0, MAX_TREES_OF_A_FOREST);
       const trees = shown.map((member, index) => folded(`Tree ${index + 1}`, treeHtml(member)));
       return markup`<span class="leaf">${displayHtml(tree.intercept)} + the ${tree.aggregate} of ${formatCount(tree.trees.length, "tree")}</span>${trees}`;
     }
   }
 }
 
-export function formulaPanel({ attribute, view }: Entry, units: ReadonlyMap<string, string>): Markup {
+export function formulaPanel({ attribute, view }: ModelEntry, units: ReadonlyMap<string, string>): Markup {
   const { leaves, depth } = sizeOf(attribute.node);
-  if (leaves > MOST_LEAVES && attribute.node.type !== "ensemble") {
+  if (leaves > MAX_LEAVES && attribute.node.type !== "ensemble") {
     return markup`<p class="formula">A tree of ${formatCount(leaves, "leaf", "leaves")}, ${depth} deep. <code>wattomata export --format dot</code> writes it out.</p>`;
   }
   const tree = treeHtml(displayNode(attribute, units));

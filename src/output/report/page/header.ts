@@ -3,20 +3,15 @@ import { formatCount } from "../../../core/units.js";
 import type { Manifest } from "../../../measurement/folder/manifest.js";
 import type { Model } from "../../../model/types.js";
 import { joined, type Markup, markup } from "../../markup.js";
-import type { Entry } from "../../model-view/build-view.js";
+import type { ModelEntry } from "../../model-view/build-view.js";
+import { titleOf } from "../../model-view/title.js";
 import type { Timeline } from "../../timeline/timeline.js";
 import { BOLT } from "./document.js";
 import { showDate } from "./run.js";
 
-/** The device's or the project's name, or else that of the only subject or the first source. */
-export function titleOf({ automaton, productLine, subjects: [first, second], provenance }: Model): string {
-  const source = provenance.sources[0]?.split(/[\\/]/).findLast(Boolean);
-  return automaton?.name ?? productLine?.project ?? (second ? source : first?.name) ?? "Model";
-}
-
 export function header(
   model: Model,
-  entries: readonly Entry[],
+  entries: readonly ModelEntry[],
   manifests: readonly Manifest[],
   timeline?: Timeline,
 ): Markup {

@@ -2,8 +2,8 @@ import { formatCount } from "../../../core/units.js";
 import type { Model } from "../../../model/types.js";
 import { type Markup, markup } from "../../markup.js";
 import { sentence } from "../../model-view/attention.js";
-import type { Entry } from "../../model-view/build-view.js";
-import { matteringNames, summarise } from "../../model-view/summary.js";
+import type { ModelEntry } from "../../model-view/build-view.js";
+import { relevantParameterNames, summarise } from "../../model-view/summary.js";
 import { listed, showQuantity } from "../../quantity.js";
 import { formulaPanel } from "./formula.js";
 import { verdictChip } from "./parts.js";
@@ -14,7 +14,7 @@ const SECOND_PREDICTORS = { gp: "A Gaussian process", boost: "A set of boosted t
 function basis({
   attribute: { quality, fitted, description, reportedError, unit },
   view: { observations },
-}: Entry): Markup {
+}: ModelEntry): Markup {
   const sentences = [description && sentence(description), quality && sentence(quality.verdict.text)];
   if (observations) {
     const configurations = quality ? ` of ${formatCount(quality.configurations, "configuration")}` : "";
@@ -37,9 +37,9 @@ function basis({
   return markup`<p class="basis">${sentences.filter(Boolean).join(" ")}</p>`;
 }
 
-function card(entry: Entry, model: Model, open: boolean): Markup {
+function card(entry: ModelEntry, model: Model, open: boolean): Markup {
   const { id, view, attribute } = entry;
-  const names = matteringNames(view);
+  const names = relevantParameterNames(view);
   return markup`<details class="model" id="${id}"${open && markup` open`}>
 <summary><h3>${view.title}</h3><span class="depends">${names.length > 0 && `by ${listed(names, 3)}`}</span><span class="figure">${summarise(entry).value}</span><span class="grade">${verdictChip(attribute.quality?.verdict)}</span></summary>
 <div class="card">${formulaPanel(entry, model.parameterUnits)}${basis(entry)}
@@ -49,8 +49,8 @@ ${qualityPanels(entry)}</div></details>`;
 }
 
 /** Of many models, only the one that depends on most starts open. */
-export function modelsSection(model: Model, entries: readonly Entry[]): Markup {
-  const richness = ({ view }: Entry): number => matteringNames(view).length;
+export function modelsSection(model: Model, entries: readonly ModelEntry[]): Markup {
+  const richness = ({ view }: ModelEntry): number => relevantParameterNames(view).length;
   const richest = entries.toSorted((a, b) => richness(b) - richness(a))[0];
   const cards = entries.map((entry) => card(entry, model, entries.length <= 3 || entry === richest));
   const toggle = entries.length > 3 && markup`<button type="button" id="open-all" class="scripted">Open all</button>`;

@@ -1,11 +1,11 @@
 import { groupBy } from "../../../core/arrays.js";
 import { type Child, type Markup, markup, trusted } from "../../markup.js";
-import type { Concern } from "../../model-view/attention.js";
-import { type Entry, subjectTitle } from "../../model-view/build-view.js";
+import type { ModelNotice } from "../../model-view/attention.js";
+import { type ModelEntry, subjectTitle } from "../../model-view/build-view.js";
 import { judgedErrors, summarise } from "../../model-view/summary.js";
 import { folded, verdictChip } from "./parts.js";
 
-const MOST_CONCERNS_UNFOLDED = 4;
+const MAX_CONCERNS_UNFOLDED = 4;
 /** A graph wider than this, in points, gets the page's whole width. */
 const WIDE_GRAPH = 620;
 
@@ -14,7 +14,7 @@ export function withCode(text: string): Child {
   return text.split(/`([^`]+)`/).map((piece, index) => (index % 2 === 1 ? markup`<code>${piece}</code>` : piece));
 }
 
-function concernList(concerns: readonly Concern[]): Markup {
+function concernList(concerns: readonly ModelNotice[]): Markup {
   const items = concerns.map(
     ({ level, text, nextStep, anchor }) =>
       markup`<li class="${level}"><span class="spoken">${level}: </span>${withCode(text)} ${nextStep && markup`<span class="next">${withCode(nextStep)}</span>`} ${anchor && markup`<a href="#${anchor}">Show</a>`}</li>`,
@@ -22,17 +22,17 @@ function concernList(concerns: readonly Concern[]): Markup {
   return markup`<ul>${items}</ul>`;
 }
 
-function attention(concerns: readonly Concern[]): Markup {
+function attention(concerns: readonly ModelNotice[]): Markup {
   if (concerns.length === 0) return markup`<div id="attention" class="clear"><h2>Nothing needs attention</h2></div>`;
-  const rest = concerns.slice(MOST_CONCERNS_UNFOLDED);
-  return markup`<div id="attention"><h2>Needs attention</h2><div>${concernList(concerns.slice(0, MOST_CONCERNS_UNFOLDED))}${rest.length > 0 && folded(`${rest.length} more`, concernList(rest))}</div></div>`;
+  const rest = concerns.slice(MAX_CONCERNS_UNFOLDED);
+  return markup`<div id="attention"><h2>Needs attention</h2><div>${concernList(concerns.slice(0, MAX_CONCERNS_UNFOLDED))}${rest.length > 0 && folded(`${rest.length} more`, concernList(rest))}</div></div>`;
 }
 
-function modelTable(entries: readonly Entry[]): Markup {
+function modelTable(entries: readonly ModelEntry[]): Markup {
   const judged = entries.some(({ attribute }) => attribute.quality);
   const subjects = groupBy(entries, ({ subject }) => subject);
   const named = subjects.size > 1 || entries.some(({ subject }) => subject.kind);
-  const row = (entry: Entry, index: number, own: readonly Entry[]): Markup => {
+  const row = (entry: ModelEntry, index: number, own: readonly ModelEntry[]): Markup => {
     const { value, interval, error } = summarise(entry);
     const name =
       named && index === 0 && markup`<th scope="rowgroup" rowspan="${own.length}">${subjectTitle(entry.subject)}</th>`;
@@ -49,8 +49,8 @@ ${[...subjects.values()].map((own) => markup`<tbody>${own.map(row)}</tbody>`)}</
 
 /** `graph` is the automaton as SVG. */
 export function overviewSection(
-  entries: readonly Entry[],
-  concerns: readonly Concern[],
+  entries: readonly ModelEntry[],
+  concerns: readonly ModelNotice[],
   graph: string | undefined,
 ): Markup {
   const [, width = 0, height = 0] = (/width="(\d+)pt" height="(\d+)pt"/.exec(graph ?? "") ?? []).map(Number);

@@ -1,14 +1,14 @@
 import type { Verdict } from "../../../model/types.js";
 import { type Child, type Markup, markup } from "../../markup.js";
 
-export interface Column {
+export interface HtmlColumn {
   title: Child;
   /** Set on figures, which stand right-aligned. */
   numeric?: boolean;
 }
 
 /** A table that scrolls by itself where the page is too narrow for it. */
-export function table(caption: string, columns: readonly Column[], rows: ReadonlyArray<readonly Child[]>): Markup {
+export function table(caption: string, columns: readonly HtmlColumn[], rows: ReadonlyArray<readonly Child[]>): Markup {
   const alignment = (index: number): string => (columns[index]?.numeric ? "figure" : "");
   const head = columns.map(({ title }, index) => markup`<th scope="col" class="${alignment(index)}">${title}</th>`);
   const body = rows.map(

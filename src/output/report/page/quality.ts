@@ -3,14 +3,14 @@ import { extent } from "../../../core/statistics.js";
 import { formatCount } from "../../../core/units.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Quality } from "../../../model/types.js";
 import { breakable, type Markup, markup } from "../../markup.js";
-import type { Entry } from "../../model-view/build-view.js";
-import { errorsOf, judgedErrors, matteringNames } from "../../model-view/summary.js";
+import type { ModelEntry } from "../../model-view/build-view.js";
+import { errorsOf, judgedErrors, relevantParameterNames } from "../../model-view/summary.js";
 import { listed, showNumber, showPercent, showQuantity, showValue } from "../../quantity.js";
 import { folded, table } from "./parts.js";
 
-const MOST_BARS = 8;
-const MOST_OUTLIERS_LISTED = 50;
-const MOST_SETTINGS_LISTED = 6;
+const MAX_BARS = 8;
+const MAX_OUTLIERS_LISTED = 50;
+const MAX_SETTINGS_LISTED = 6;
 
 type Bar = readonly [label: string, percent: number, role: "model" | "muted" | "measured"];
 
@@ -76,8 +76,8 @@ function importancePanel({ importance }: Quality): Markup | undefined {
   if (importance.length === 0) return undefined;
   const rows = importance.map(({ parameter, share }): Bar => [parameter, 100 * share, "measured"]);
   const full = extent(rows.map(([, percent]) => percent))[1];
-  const rest = rows.length > MOST_BARS && folded(`${rows.length - MOST_BARS} more`, bars(rows.slice(MOST_BARS), full));
-  return markup`<div><h4>What matters most</h4>${bars(rows.slice(0, MOST_BARS), full)}${rest}
+  const rest = rows.length > MAX_BARS && folded(`${rows.length - MAX_BARS} more`, bars(rows.slice(MAX_BARS), full));
+  return markup`<div><h4>What matters most</h4>${bars(rows.slice(0, MAX_BARS), full)}${rest}
 <p class="note">Each parameter's share of what the model explains.</p></div>`;
 }
 
@@ -94,16 +94,16 @@ function metricsTable(quality: Quality, { unit }: AttributeModel): Markup {
   ]);
 }
 
-function outlierTable({ attribute: { fitted, samples, unit }, view }: Entry): Markup | undefined {
+function outlierTable({ attribute: { fitted, samples, unit }, view }: ModelEntry): Markup | undefined {
   if (!fitted?.outliers.length || !samples) return undefined;
-  const mattering = matteringNames(view);
+  const mattering = relevantParameterNames(view);
   const names = mattering.length > 0 ? mattering : samples.parameters;
   const worst = fitted.outliers.toSorted((a, b) => Math.abs(b.value - b.expected) - Math.abs(a.value - a.expected));
-  const rows = worst.slice(0, MOST_OUTLIERS_LISTED).map(({ row, value, expected }) => {
+  const rows = worst.slice(0, MAX_OUTLIERS_LISTED).map(({ row, value, expected }) => {
     const settings = names.map(
       (name) => `${name} = ${showValue(at(samples.rows, row)[samples.parameters.indexOf(name)])}`,
     );
-    return [row + 1, showQuantity(value, unit), showQuantity(expected, unit), listed(settings, MOST_SETTINGS_LISTED)];
+    return [row + 1, showQuantity(value, unit), showQuantity(expected, unit), listed(settings, MAX_SETTINGS_LISTED)];
   });
   const columns = [
     ...["Observation", "Measured", "Expected"].map((title) => ({ title, numeric: true })),
@@ -116,7 +116,7 @@ function outlierTable({ attribute: { fitted, samples, unit }, view }: Entry): Ma
   ]);
 }
 
-export function qualityPanels(entry: Entry): Markup | undefined {
+export function qualityPanels(entry: ModelEntry): Markup | undefined {
   const { quality } = entry.attribute;
   if (!quality) return undefined;
   return markup`<div class="quality">${errorPanel(entry.attribute, quality)}${importancePanel(quality)}</div>

@@ -11,8 +11,8 @@ import { listed, showNumber, showQuantity } from "../../quantity.js";
 import { withCode } from "./overview.js";
 import { facts, folded, table } from "./parts.js";
 
-const MOST_SOURCES_LISTED = 10;
-const MOST_WARNINGS_LISTED = 200;
+const MAX_SOURCES_LISTED = 10;
+const MAX_WARNINGS_LISTED = 200;
 const HASH_DIGITS = 8;
 
 /** Nested settings as `meter.type: ppk2`. */
@@ -52,7 +52,7 @@ function batchTable(batches: readonly RecordedBatch[]): Markup {
 
 function droppedTable(batches: readonly RecordedBatch[]): Markup | undefined {
   const dropped = batches.flatMap((batch, index) => batch.dropped.map((segment) => ({ ...segment, batch: index + 1 })));
-  const rows = [...groupBy(dropped, ({ reason }) => reason)].slice(0, MOST_WARNINGS_LISTED).map(([reason, alike]) => [
+  const rows = [...groupBy(dropped, ({ reason }) => reason)].slice(0, MAX_WARNINGS_LISTED).map(([reason, alike]) => [
     alike.length,
     reason,
     listed(
@@ -93,11 +93,11 @@ export function runSection(
   };
   const fit = facts([
     ["Made by", subjects.length > 0 && makers[origin]],
-    ["From", listed(sources, MOST_SOURCES_LISTED) + (simulated ? " (simulated)" : "")],
+    ["From", listed(sources, MAX_SOURCES_LISTED) + (simulated ? " (simulated)" : "")],
     ["Options", origin === "wattomata" && settingsList(options, "the defaults")],
   ]);
   const items = warnings
-    .slice(0, MOST_WARNINGS_LISTED)
+    .slice(0, MAX_WARNINGS_LISTED)
     .map(
       (warning) =>
         markup`<li>${withCode(warningText(warning))} <span class="next">${withCode(warning.nextStep)}</span></li>`,

@@ -12,15 +12,15 @@ import type { Price, Quantity } from "./price.js";
 import { Pricing } from "./pricing.js";
 
 /** A position with its price. A device has one such object for each position. */
-export interface Stay extends Position {
+export interface PricedState extends Position {
   id: number;
   power: Price;
 }
 
 /** A call or an interrupt, from one stay. */
-export interface Move {
+export interface PricedTransition {
   transition: Transition;
-  to: Stay;
+  to: PricedState;
   duration: Price;
   energy: Price;
   /** For an interrupt. */
@@ -31,9 +31,9 @@ export interface Move {
 export class Device {
   readonly automaton: Automaton;
   private readonly pricings = new Map<string, Pricing>();
-  private readonly stays = new Map<string, Stay>();
-  private readonly moves = new Map<string, Move>();
-  private readonly interrupts = new Map<Stay, Move | undefined>();
+  private readonly stays = new Map<string, PricedState>();
+  private readonly moves = new Map<string, PricedTransition>();
+  private readonly interrupts = new Map<PricedState, PricedTransition | undefined>();
   private readonly overwritten = new Map<Transition, string[]>();
 
   constructor(
@@ -49,17 +49,17 @@ export class Device {
     this.automaton = model.automaton;
   }
 
-  start(): Stay {
+  start(): PricedState {
     return this.stayAt(initialPosition(this.automaton));
   }
 
   /** `value` is as the automaton's file would spell it. */
-  withParameter({ state, parameters }: Stay, name: string, value: Value): Stay {
+  withParameter({ state, parameters }: PricedState, name: string, value: Value): PricedState {
     return this.stayAt({ state, parameters: new Map(parameters).set(name, normalise(this.automaton, name, value)) });
   }
 
   /** A call that the automaton forbids is an error. */
-  move(from: Stay, transition: Transition, args: Value[]): Move {
+  move(from: PricedState, transition: Transition, args: Value[]): PricedTransition {
     return cached(this.moves, JSON.stringify([from.id, transition.name, args]), () => {
       const to = this.stayAt(step(this.automaton, from, { call: transition.name, args }));
       const configuration = callConfiguration(this.automaton, from, transition, args);
@@ -70,7 +70,7 @@ export class Device {
   }
 
   /** The stay without the parameters that a call overwrites unread. Stays that differ only in those share its price. */
-  before(stay: Stay, transition: Transition): Stay {
+  before(stay: PricedState, transition: Transition): PricedState {
     const lost = cached(this.overwritten, transition, () => this.overwrittenUnread(transition));
     if (lost.length === 0 || this.interruptIn(stay)) return stay;
     const parameters = new Map([...stay.parameters].filter(([name]) => !lost.includes(name)));
@@ -78,7 +78,7 @@ export class Device {
   }
 
   /** The interrupt that fires first in a stay. */
-  interruptIn(stay: Stay): Move | undefined {
+  interruptIn(stay: PricedState): PricedTransition | undefined {
     return cached(this.interrupts, stay, () => {
       const moves = interruptsAt(this.automaton, stay).map((transition) => this.move(stay, transition, []));
       const timed = moves.filter(({ timeout }) => timeout?.model);
@@ -92,7 +92,7 @@ export class Device {
     });
   }
 
-  private stayAt({ state, parameters }: Position): Stay {
+  private stayAt({ state, parameters }: Position): PricedState {
     const values = Array.from(this.automaton.parameters.keys(), (name) => parameters.get(name));
     return cached(this.stays, JSON.stringify([state, values]), () => ({
       id: this.stays.size,

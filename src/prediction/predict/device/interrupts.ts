@@ -1,22 +1,22 @@
 import { WattomataError } from "../../../core/errors.js";
 import { sum } from "../../../core/statistics.js";
-import type { Device, Move, Stay } from "./device.js";
+import type { Device, PricedState, PricedTransition } from "./device.js";
 
 /** A move, and the stay that it ends. */
 export interface Firing {
-  from: Stay;
-  move: Move;
+  from: PricedState;
+  move: PricedTransition;
 }
 
-export interface Settling {
+export interface PendingInterrupts {
   /** The interrupts that fire, one after another, before the device comes to rest. */
   firings: Firing[];
-  rest: Stay;
+  rest: PricedState;
   /** Where the device never rests: the round of interrupts that leads from `rest` back to it. */
   round: Firing[];
 }
 
-export function settle(device: Device, start: Stay): Settling {
+export function settle(device: Device, start: PricedState): PendingInterrupts {
   const firings: Firing[] = [];
   let rest = start;
   for (let move = device.interruptIn(rest); move; move = device.interruptIn(rest)) {

@@ -1,7 +1,7 @@
 import type { Configuration } from "../../../core/values.js";
 import type { DURATION, ENERGY, POWER, TIMEOUT } from "../../../model/dataset/types.js";
 import type { AttributeModel } from "../../../model/types.js";
-import type { Scatter } from "./scatter.js";
+import type { ResidualDistribution } from "./scatter.js";
 
 export type Quantity = typeof POWER | typeof DURATION | typeof ENERGY | typeof TIMEOUT;
 
@@ -22,7 +22,7 @@ export interface Price {
   model?: AttributeModel;
   /** Of its prediction interval, and 0 where it has none. */
   halfWidth: number;
-  scatter?: Scatter;
+  scatter?: ResidualDistribution;
   /** The model has a price, but no value for it in this configuration. */
   undefinedHere?: true;
   /** Set for an interrupt's own cost in a model from dfatool, which does not count it. */

@@ -8,7 +8,7 @@ import { parametersIn } from "../../../model/tree.js";
 import type { AttributeModel, Model } from "../../../model/types.js";
 import type { Price, Quantity } from "./price.js";
 import { withKnownValues } from "./range.js";
-import { halfWidth, type Scatter, scatterOf } from "./scatter.js";
+import { halfWidth, type ResidualDistribution, scatterOf } from "./scatter.js";
 
 /** The parameters that an attribute's predictions read. */
 export function parametersRead({ node, fitted }: AttributeModel, { formulaOnly }: PredictOptions = {}): string[] {
@@ -20,7 +20,7 @@ export function parametersRead({ node, fitted }: AttributeModel, { formulaOnly }
 export class Pricing {
   readonly attribute?: AttributeModel;
   readonly reads: readonly string[];
-  private readonly scatter?: Scatter;
+  private readonly scatter?: ResidualDistribution;
   /** dfatool does not count an interrupt's own cost. */
   private readonly isLeftOut: boolean;
   private readonly prices = new Map<string, Price>();

@@ -1,5 +1,5 @@
 import { unique } from "../../../core/arrays.js";
-import type { Warning } from "../../../core/observer.js";
+import type { KnownWarning } from "../../../core/observer.js";
 import { compareValues, type Value } from "../../../core/values.js";
 import { normalise } from "../../../device/automaton/step.js";
 import type { Automaton } from "../../../device/automaton/types.js";
@@ -54,7 +54,7 @@ export function extrapolationWarning(
   { provenance }: Model,
   { parameter, value, measured }: Extrapolation,
   subjects: string,
-): Warning<"extrapolation"> {
+): KnownWarning<"extrapolation"> {
   const [known, nextStep] =
     provenance.origin === "data-sheet"
       ? ["the automaton lists", "If the data sheet's price holds there too, add the value to the argument's values."]

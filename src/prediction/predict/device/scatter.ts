@@ -9,7 +9,7 @@ import type { AttributeModel, Prediction } from "../../../model/types.js";
  * How a model's observations lie around it. Deviations are in half-widths of the prediction interval, so that they
  * carry over to any configuration.
  */
-export interface Scatter {
+export interface ResidualDistribution {
   /** Between repetitions of one configuration. It averages out in a workload. */
   noise: number;
   /** Between a configuration's mean and the model. It does not. */
@@ -21,8 +21,8 @@ export interface Scatter {
 }
 
 export const DEVIATIONS_IN_HALF_WIDTH = 1.96;
-const MOST_CONFIGURATIONS = 300;
-const MOST_FITTED = 0.5;
+const MAX_CONFIGURATIONS = 300;
+const MAX_FITTED = 0.5;
 
 export function halfWidth({ value, high = value }: Prediction): number {
   return high - value;
@@ -34,7 +34,7 @@ export function standardErrorOf({ reportedError }: AttributeModel): number | und
 }
 
 /** A one-way analysis of variance of the residuals, by configuration. `fitted` is the share of their freedom that the fit took. */
-function analyse(residuals: number[][], fitted: number): Omit<Scatter, "excess"> {
+function analyse(residuals: number[][], fitted: number): Omit<ResidualDistribution, "excess"> {
   const count = sum(residuals.map((group) => group.length));
   const repetitions = count / residuals.length;
   const squares = residuals.map((group) => {
@@ -47,11 +47,11 @@ function analyse(residuals: number[][], fitted: number): Omit<Scatter, "excess">
 }
 
 /** Undefined for a model that has no observations, or no intervals. */
-export function scatterOf(attribute: AttributeModel, options: PredictOptions): Scatter | undefined {
+export function scatterOf(attribute: AttributeModel, options: PredictOptions): ResidualDistribution | undefined {
   const { samples } = attribute;
   if (!samples) return undefined;
   const { rowsOf, lookups } = cellsOf(samples);
-  const stride = Math.ceil(rowsOf.length / MOST_CONFIGURATIONS);
+  const stride = Math.ceil(rowsOf.length / MAX_CONFIGURATIONS);
   const groups = range(rowsOf.length)
     .filter((cell) => cell % stride === 0)
     .map((cell) => ({
@@ -66,7 +66,7 @@ export function scatterOf(attribute: AttributeModel, options: PredictOptions): S
   const isChance = Math.abs(surplus) < 2 * Math.sqrt(sum(residuals.flat().map((residual) => residual ** 2)));
   const predictedSum = sum(groups.map(({ values, predicted }) => values.length * predicted.value));
   return {
-    ...analyse(scaled, Math.min(MOST_FITTED, sizeOf(attribute.node).coefficients / rowsOf.length)),
+    ...analyse(scaled, Math.min(MAX_FITTED, sizeOf(attribute.node).coefficients / rowsOf.length)),
     excess: isChance ? 0 : surplus / predictedSum,
   };
 }

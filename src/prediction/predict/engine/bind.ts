@@ -3,10 +3,10 @@ import { WattomataError } from "../../../core/errors.js";
 import { sum } from "../../../core/statistics.js";
 import { formatCount, formatDuration, formatPercent } from "../../../core/units.js";
 import type { Transition } from "../../../device/automaton/types.js";
-import type { Expression, Point, Statement, StatementOf, Variables } from "../../workload/types.js";
-import { asNumber, type Combination, combinationsOf, pointsOf } from "../../workload/values.js";
+import type { Expression, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
+import { asNumber, combinationsOf, type JointValues, pointsOf } from "../../workload/values.js";
 import { expressionOf, spelled, spellingsOfArgument, spellingsOfParameter } from "../device/arguments.js";
-import type { Member, System } from "./system.js";
+import type { DeviceMember, System } from "./system.js";
 
 // What statements mean for given devices and variables. Both the exact run and the drawn one build on this.
 
@@ -15,18 +15,18 @@ export interface Chance<T> {
   value: T;
 }
 
-export type BoundCall = { target: Member<Transition>; options: Combination[] } | { times: Array<Chance<number>> };
+export type BoundCall = { target: DeviceMember<Transition>; options: JointValues[] } | { times: Array<Chance<number>> };
 
 /** Relative differences below this come from rounding. */
 export const ROUNDING = 1e-9;
 
 /** A normal distribution's tail may reach below 0 this often, and is cut there. That moves its mean by under 0.2 %. */
-const MOST_NEGATIVE = 0.01;
+const MAX_NEGATIVE = 0.01;
 
 export function timesOf(time: Expression, variables: Variables): Array<Chance<number>> {
   const times = pointsOf(time, variables).map(({ value, probability }) => ({ value: asNumber(value), probability }));
   const negative = times.filter(({ value }) => value < 0);
-  if (sum(negative.map(({ probability }) => probability)) <= MOST_NEGATIVE) {
+  if (sum(negative.map(({ probability }) => probability)) <= MAX_NEGATIVE) {
     return times.map(({ value, probability }) => ({ value: Math.max(0, value), probability }));
   }
   throw new WattomataError(`this time can be negative (${formatDuration(at(negative, 0).value)})`, {
@@ -78,7 +78,7 @@ export function bindSet(
   system: System,
   { parameter, value }: Pick<StatementOf<"set">, "parameter" | "value">,
   variables: Variables,
-): { target: Member<{ name: string }>; options: Point[] } {
+): { target: DeviceMember<{ name: string }>; options: WeightedValue[] } {
   const target = system.parameter(parameter);
   const spellings = spellingsOfParameter(system.automatonOf(target.device), target.member.name);
   const options = pointsOf(value, variables).map((point) => ({ ...point, value: spelled(point.value, spellings) }));

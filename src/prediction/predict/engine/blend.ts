@@ -16,7 +16,7 @@ export interface Blend {
 /** Where a piece of a workload starts or ends. */
 export type Standing = Situation | Blend;
 
-const MOST_MEMBERS = 5000;
+const MAX_MEMBERS = 5000;
 /** Shares that agree in this many digits differ by rounding only. */
 const DIGITS = 10;
 
@@ -44,7 +44,7 @@ export class Blender {
         weights.set(value, (weights.get(value) ?? 0) + part.probability * probability);
       }
     }
-    if (weights.size > MOST_MEMBERS) throw tooManyCombinations();
+    if (weights.size > MAX_MEMBERS) throw tooManyCombinations();
     const total = sum([...weights.values()]);
     const members = Array.from(weights, ([value, weight]) => ({ value, probability: weight / total }));
     if (members.length === 1) return at(members, 0).value;

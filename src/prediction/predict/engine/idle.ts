@@ -1,5 +1,5 @@
 import { sum } from "../../../core/statistics.js";
-import type { Device, Stay } from "../device/device.js";
+import type { Device, PricedState } from "../device/device.js";
 import { type Firing, settle, timeOfRound, timeoutOf } from "../device/interrupts.js";
 import { book, type Ledger } from "./ledger.js";
 
@@ -9,7 +9,7 @@ export interface Idle {
   ledger: Ledger;
 }
 
-export function inState({ power }: Stay): Idle {
+export function inState({ power }: PricedState): Idle {
   return { power: power.value, ledger: new Map([[power, { amount: 1, energy: 1, time: 0 }]]) };
 }
 
@@ -29,7 +29,7 @@ function inRound(round: readonly Firing[]): Idle {
   return { power, ledger };
 }
 
-export function idleOf(device: Device, stay: Stay): Idle {
+export function idleOf(device: Device, stay: PricedState): Idle {
   const { firings, round } = settle(device, stay);
   return firings.length === 0 && round.length > 0 ? inRound(round) : inState(stay);
 }

@@ -17,15 +17,15 @@ export type Account =
  * Expected sums. For a price, `amount` is the seconds in a state or the number of calls, and the other two say how the
  * total energy and time move with that price. For a cycle, they are its passes and their energy and time.
  */
-export interface Entry {
+export interface LedgerEntry {
   amount: number;
   energy: number;
   time: number;
 }
 
-export type Ledger = Map<Account, Entry>;
+export type Ledger = Map<Account, LedgerEntry>;
 
-export function book(ledger: Ledger, account: Account, { amount, energy, time }: Entry, factor = 1): void {
+export function book(ledger: Ledger, account: Account, { amount, energy, time }: LedgerEntry, factor = 1): void {
   const entry = ledger.get(account);
   if (!entry) {
     ledger.set(account, { amount: factor * amount, energy: factor * energy, time: factor * time });
@@ -53,9 +53,9 @@ export function fixTime(ledger: Ledger, power: number, share: number): void {
 }
 
 /** The prices that were used. */
-export function pricesIn(ledger: Ledger): Array<[Price, Entry]> {
+export function pricesIn(ledger: Ledger): Array<[Price, LedgerEntry]> {
   return [...ledger].flatMap(
-    ([account, entry]): Array<[Price, Entry]> =>
+    ([account, entry]): Array<[Price, LedgerEntry]> =>
       account.kind === "price" && entry.amount !== 0 ? [[account, entry]] : [],
   );
 }

@@ -14,9 +14,9 @@ export interface Outcome {
   ledger: Ledger;
 }
 
-export type Step = (from: Standing) => Outcome;
+export type OutcomeStep = (from: Standing) => Outcome;
 
-const MOST_ENDS = 5000;
+const MAX_ENDS = 5000;
 const FEW_COMPONENTS = 4;
 /** What these take, in the time that making a component does. */
 const WORK_OF_A_STEP = 20;
@@ -28,7 +28,7 @@ function nothingAt(standing: Standing): Outcome {
   return { ends: new Map([[standing, [atPower(0, 0)]]]), ledger: new Map() };
 }
 
-export function remembering(step: Step): Step {
+export function remembering(step: OutcomeStep): OutcomeStep {
   const outcomes = new Map<Standing, Outcome>();
   return (from) => cached(outcomes, from, () => step(from));
 }
@@ -68,14 +68,14 @@ export class Combiner {
     if (this.work > this.grain.work) throw tooManyCombinations();
   }
 
-  sequence(from: Standing, steps: Iterable<Step>): Outcome {
+  sequence(from: Standing, steps: Iterable<OutcomeStep>): Outcome {
     let outcome = nothingAt(from);
     for (const step of steps) outcome = this.followedBy(outcome, step);
     return outcome;
   }
 
   /** It takes over the ledger of `first`, which nothing else holds. */
-  private followedBy(first: Outcome, next: Step): Outcome {
+  private followedBy(first: Outcome, next: OutcomeStep): Outcome {
     const ends = new Map<Standing, Mixture>();
     const { ledger } = first;
     for (const [middle, before] of first.ends) {
@@ -167,7 +167,7 @@ export class Combiner {
 
   /** Takes over `ends`, whose components nothing else holds. */
   private settled(ends: Map<Standing, Mixture>, ledger: Ledger): Outcome {
-    if (ends.size > MOST_ENDS) throw tooManyCombinations();
+    if (ends.size > MAX_ENDS) throw tooManyCombinations();
     const most = Math.floor(Math.max(1, this.detail / ends.size, Math.min(FEW_COMPONENTS, this.spare / ends.size)));
     let total = 0;
     for (const [end, mixture] of ends) {

@@ -2,14 +2,14 @@ import { at } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
 import { WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
-import type { Task } from "../../workload/types.js";
+import type { PeriodicTask } from "../../workload/types.js";
 import { ROUNDING } from "./bind.js";
 import type { Standing } from "./blend.js";
 import { type Account, book, bookAll, fixTime, type Ledger } from "./ledger.js";
 import { type Mixture, stretched } from "./mixture.js";
-import { type Combiner, type Outcome, remembering, type Step, totalOf } from "./outcome.js";
+import { type Combiner, type Outcome, type OutcomeStep, remembering, totalOf } from "./outcome.js";
 import { repeater } from "./repeat.js";
-import type { Schedule, Stretch } from "./schedule.js";
+import type { ScheduleInterval, TaskSchedule } from "./schedule.js";
 import type { System } from "./system.js";
 
 function checkFits(work: number, time: number, room: string): void {
@@ -24,14 +24,14 @@ export class Periodic {
   private readonly overruns: Account & { kind: "period" };
   private readonly waiting: Account = { kind: "waiting" };
   private readonly restingPowers = new Set<number>();
-  private readonly catchingUp = new Map<Stretch, Step>();
-  private readonly startingLate = new Map<Stretch, Step>();
+  private readonly catchingUp = new Map<ScheduleInterval, OutcomeStep>();
+  private readonly startingLate = new Map<ScheduleInterval, OutcomeStep>();
 
   constructor(
     private readonly system: System,
     private readonly combiner: Combiner,
-    private readonly schedule: Schedule,
-    private readonly bodies: ReadonlyMap<Task, Step>,
+    private readonly schedule: TaskSchedule,
+    private readonly bodies: ReadonlyMap<PeriodicTask, OutcomeStep>,
   ) {
     this.overruns = { kind: "period", period: schedule.shortest, place: at([...bodies.keys()], 0).place };
   }
@@ -51,15 +51,16 @@ export class Periodic {
     return this.stepOf(round, false)(from);
   }
 
-  private stepOf(stretch: Stretch, catchesUp: boolean): Step {
+  private stepOf(stretch: ScheduleInterval, catchesUp: boolean): OutcomeStep {
     const { combiner } = this;
     return cached(catchesUp ? this.catchingUp : this.startingLate, stretch, () => {
       if ("due" in stretch) {
-        const steps = stretch.due.map((task) => this.bodies.get(task) as Step);
+        const steps = stretch.due.map((task) => this.bodies.get(task) as OutcomeStep);
         return remembering((from) => this.filled(combiner.sequence(from, steps), stretch.time, catchesUp));
       }
       const steps = stretch.parts.map((part) => this.stepOf(part, catchesUp));
-      const once: Step = steps.length === 1 ? at(steps, 0) : remembering((from) => combiner.sequence(from, steps));
+      const once: OutcomeStep =
+        steps.length === 1 ? at(steps, 0) : remembering((from) => combiner.sequence(from, steps));
       if (stretch.times === 1) return once;
       const repeat = repeater(combiner, once);
       return remembering((from) => repeat(from, stretch.times));

@@ -4,7 +4,7 @@ import type { Standing } from "./blend.js";
 import { bookAll, type Ledger } from "./ledger.js";
 import { tooManyCombinations } from "./limits.js";
 import { type Mixture, weightOf } from "./mixture.js";
-import { type Combiner, chancesOf, type Outcome, remembering, type Step } from "./outcome.js";
+import { type Combiner, chancesOf, type Outcome, type OutcomeStep, remembering } from "./outcome.js";
 
 const FEW_ENDS = 8;
 /** After a block of 2 to this power passes, the start may be forgotten. */
@@ -18,7 +18,7 @@ function levelsOf(count: number): number[] {
 }
 
 /** Whether `block` ends in the same situations, as often, from each situation in which `reached` ends. */
-function forgetsItsStart(reached: Outcome, block: Step): boolean {
+function forgetsItsStart(reached: Outcome, block: OutcomeStep): boolean {
   return [...reached.ends.keys()].every((start) => {
     const { ends } = block(start);
     const isSame = ([end, mixture]: [Standing, Mixture]): boolean =>
@@ -28,9 +28,9 @@ function forgetsItsStart(reached: Outcome, block: Step): boolean {
 }
 
 /** Doubles the count of passes at each level. */
-function doubler(combiner: Combiner, step: Step): (level: number) => Step {
-  const levels = new Map<number, Step>([[0, step]]);
-  const doubled = (level: number): Step =>
+function doubler(combiner: Combiner, step: OutcomeStep): (level: number) => OutcomeStep {
+  const levels = new Map<number, OutcomeStep>([[0, step]]);
+  const doubled = (level: number): OutcomeStep =>
     cached(levels, level, () =>
       remembering((from) => {
         const half = doubled(level - 1);
@@ -42,7 +42,7 @@ function doubler(combiner: Combiner, step: Step): (level: number) => Step {
 }
 
 /** `step` from a start that is drawn as `reached` ends. */
-function fromEndsOf(combiner: Combiner, reached: Outcome, step: Step): Outcome {
+function fromEndsOf(combiner: Combiner, reached: Outcome, step: OutcomeStep): Outcome {
   return combiner.oneOf(chancesOf(reached), ({ value }) => step(value));
 }
 
@@ -51,7 +51,7 @@ function fromEndsOf(combiner: Combiner, reached: Outcome, step: Step): Outcome {
  * loses only the covariance of the two passes at each joint.
  */
 function withBlocks(combiner: Combiner, from: Standing, first: Outcome, block: Outcome, count: number): Outcome {
-  const inPlace = ({ ends, ledger }: Outcome): Step => {
+  const inPlace = ({ ends, ledger }: Outcome): OutcomeStep => {
     const outcome = { ends: new Map([[from, [...ends.values()].flat()]]), ledger };
     return () => outcome;
   };
@@ -60,7 +60,7 @@ function withBlocks(combiner: Combiner, from: Standing, first: Outcome, block: O
 }
 
 /** `count` passes that each forget their start. With many situations, taking them singly is less work than doubling. */
-function drawnAnew(combiner: Combiner, from: Standing, step: Step, count: number): Outcome {
+function drawnAnew(combiner: Combiner, from: Standing, step: OutcomeStep, count: number): Outcome {
   const steady = fromEndsOf(combiner, step(from), step);
   const followed = (first: Outcome, more: number): Outcome =>
     combiner.sequence(from, [() => first, ...range(more).map(() => step)]);
@@ -70,7 +70,7 @@ function drawnAnew(combiner: Combiner, from: Standing, step: Step, count: number
 }
 
 /** `step` so many times over. The work grows with the count's logarithm. */
-function repetitions(combiner: Combiner, step: Step): (from: Standing, count: number) => Outcome {
+function repetitions(combiner: Combiner, step: OutcomeStep): (from: Standing, count: number) => Outcome {
   const doubled = doubler(combiner, step);
   return (from, count) => {
     const ends = count > 1 ? step(from).ends.size : 1;
@@ -89,7 +89,10 @@ function repetitions(combiner: Combiner, step: Step): (from: Standing, count: nu
 }
 
 /** A function that gives `pass` so many times over. It counts whole passes, and opens their ledgers only at the end. */
-export function repeater({ coarse: combiner }: Combiner, pass: Step): (from: Standing, count: number) => Outcome {
+export function repeater(
+  { coarse: combiner }: Combiner,
+  pass: OutcomeStep,
+): (from: Standing, count: number) => Outcome {
   const counted = remembering((from) => {
     const { ends, ledger } = combiner.sequence(from, [pass]);
     return {

@@ -3,20 +3,20 @@ import { cached } from "../../../core/cached.js";
 import { atPlace } from "../../../core/errors.js";
 import type { Transition } from "../../../device/automaton/types.js";
 import { sidesOf } from "../../workload/jumps.js";
-import type { Point, Statement, StatementOf, Task, Variables } from "../../workload/types.js";
+import type { PeriodicTask, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
 import { reachOfLet, variablesIn } from "../../workload/usage.js";
-import { type Combination, pointsOf } from "../../workload/values.js";
+import { type JointValues, pointsOf } from "../../workload/values.js";
 import { bindCall, bindSet, branchesOf, type Chance, countsOf, timesOf } from "./bind.js";
 import type { Standing } from "./blend.js";
 import { filledWithPasses } from "./fill.js";
 import { type Account, book, type Ledger } from "./ledger.js";
 import type { Grain } from "./limits.js";
 import { atPower, type Component } from "./mixture.js";
-import { Combiner, type Outcome, remembering, type Step, totalOf } from "./outcome.js";
+import { Combiner, type Outcome, type OutcomeStep, remembering, totalOf } from "./outcome.js";
 import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
 import { scheduleOf } from "./schedule.js";
-import type { Member, Passage, Situation, System } from "./system.js";
+import type { DeviceMember, Passage, Situation, System } from "./system.js";
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
@@ -30,7 +30,7 @@ export function pointsOfLet(
   block: readonly Statement[],
   variables: Variables,
   given: Variables,
-): Point[] {
+): WeightedValue[] {
   const { name, value, topLevel } = statement;
   const replacement = topLevel ? given.get(name) : undefined;
   if (replacement !== undefined) return [{ value: replacement, probability: 1 }];
@@ -47,7 +47,7 @@ export function pointsOfLet(
  */
 export class Runner {
   private readonly combiner: Combiner;
-  private readonly steps = new Map<Statement, Map<string, Step>>();
+  private readonly steps = new Map<Statement, Map<string, OutcomeStep>>();
   private readonly cycles = new Map<string, Account & { kind: "cycle" }>();
 
   constructor(
@@ -67,11 +67,11 @@ export class Runner {
     );
   }
 
-  private block(statements: readonly Statement[], variables: Variables): Step {
+  private block(statements: readonly Statement[], variables: Variables): OutcomeStep {
     return (from) => this.combiner.sequence(from, this.stepsOf(statements, variables));
   }
 
-  private *stepsOf(statements: readonly Statement[], outer: Variables): Iterable<Step> {
+  private *stepsOf(statements: readonly Statement[], outer: Variables): Iterable<OutcomeStep> {
     let variables = outer;
     for (let index = 0; index < statements.length; index++) {
       const statement = at(statements, index);
@@ -81,7 +81,7 @@ export class Runner {
       }
       const before = variables;
       const points = atPlace(statement.place, () => pointsOfLet(statement, statements, before, this.given));
-      const holding = ({ value }: Point): Variables => new Map(before).set(statement.name, value);
+      const holding = ({ value }: WeightedValue): Variables => new Map(before).set(statement.name, value);
       if (points.length === 1) {
         variables = holding(at(points, 0));
         continue;
@@ -93,16 +93,16 @@ export class Runner {
     }
   }
 
-  private stepOf(statement: Action, variables: Variables): Step {
+  private stepOf(statement: Action, variables: Variables): OutcomeStep {
     const key = JSON.stringify(variablesIn(statement).map((name) => variables.get(name)));
-    const byValues = cached(this.steps, statement, () => new Map<string, Step>());
+    const byValues = cached(this.steps, statement, () => new Map<string, OutcomeStep>());
     return cached(byValues, key, () => {
       const step = atPlace(statement.place, () => this.prepare(statement, variables));
       return remembering((from) => atPlace(statement.place, () => step(from)));
     });
   }
 
-  private prepare(statement: Action, variables: Variables): Step {
+  private prepare(statement: Action, variables: Variables): OutcomeStep {
     const { system } = this;
     switch (statement.kind) {
       case "call": {
@@ -137,37 +137,43 @@ export class Runner {
     }
   }
 
-  private either<T extends { probability: number }>(options: T[], go: (option: T, from: Standing) => Outcome): Step {
+  private either<T extends { probability: number }>(
+    options: T[],
+    go: (option: T, from: Standing) => Outcome,
+  ): OutcomeStep {
     return (from) => this.combiner.oneOf(options, (option) => go(option, from));
   }
 
   /** A call or a setting, with the values that it may draw. */
-  private passages<T extends { probability: number }>(options: T[], go: (option: T, from: Situation) => Passage): Step {
+  private passages<T extends { probability: number }>(
+    options: T[],
+    go: (option: T, from: Situation) => Passage,
+  ): OutcomeStep {
     const { combiner } = this;
     return (start) =>
       combiner.drawn(options, (option) => combiner.fromEachMember(start, (from) => certain(go(option, from))));
   }
 
-  private call(target: Member<Transition>, options: Combination[]): Step {
+  private call(target: DeviceMember<Transition>, options: JointValues[]): OutcomeStep {
     const { system, combiner } = this;
     const step = remembering(this.passages(options, ({ values }, from) => system.call(from, target, values)));
     return (from) => step(combiner.changed(from, (situation) => system.before(situation, target)));
   }
 
-  private wait(times: Array<Chance<number>>): Step {
+  private wait(times: Array<Chance<number>>): OutcomeStep {
     return this.either(times, ({ value }, from) => {
       const ledger: Ledger = new Map();
       return certain({ to: from, cost: atPower(this.system.idle(from, value, ledger), value), ledger });
     });
   }
 
-  private periodic(tasks: readonly Task[], variables: Variables): Step {
+  private periodic(tasks: readonly PeriodicTask[], variables: Variables): OutcomeStep {
     const bodies = new Map(tasks.map((task) => [task, remembering(this.block(task.body, variables))]));
     const periodic = new Periodic(this.system, this.combiner, scheduleOf(tasks, variables), bodies);
     return (from) => periodic.run(from);
   }
 
-  private cycle(name: string, body: Step): Step {
+  private cycle(name: string, body: OutcomeStep): OutcomeStep {
     const account = cached(this.cycles, name, () => ({ kind: "cycle" as const, name, longest: 0 }));
     return (from) => {
       const outcome = body(from);

@@ -1,28 +1,28 @@
 import { at } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
 import { WattomataError } from "../../../core/errors.js";
-import type { Task, Variables } from "../../workload/types.js";
+import type { PeriodicTask, Variables } from "../../workload/types.js";
 import { asNumber, pointsOf } from "../../workload/values.js";
 
 /** The time from one moment at which tasks are due to the next, or shorter stretches that are run `times` over. */
-export type Stretch = { due: Task[]; time: number } | { parts: Stretch[]; times: number };
+export type ScheduleInterval = { due: PeriodicTask[]; time: number } | { parts: ScheduleInterval[]; times: number };
 
 /** Periodic tasks side by side. Stretches that are alike are one object. */
-export interface Schedule {
+export interface TaskSchedule {
   /** From the moment at which all are due together to the next. */
-  round: Stretch;
+  round: ScheduleInterval;
   time: number;
   shortest: number;
 }
 
 interface Level {
-  task: Task;
+  task: PeriodicTask;
   /** Its period, and the round of it and the faster tasks, in ticks that divide all periods. */
   period: number;
   round: number;
 }
 
-const MOST_PARTS = 20_000;
+const MAX_PARTS = 20_000;
 const SAME_RATIO = 1e-13;
 
 function tooUnlike(): WattomataError {
@@ -31,7 +31,7 @@ function tooUnlike(): WattomataError {
   });
 }
 
-function periodOf({ period, place }: Task, variables: Variables): number {
+function periodOf({ period, place }: PeriodicTask, variables: Variables): number {
   const [point, other] = pointsOf(period, variables);
   if (!other && asNumber(point?.value) > 0) return asNumber(point?.value);
   throw new WattomataError(other ? "a period cannot be drawn at random" : "the period must be above 0", {
@@ -57,21 +57,21 @@ function commonMultiple(a: number, b: number): number {
 }
 
 /** Each task, from the slowest down, cuts the stretches that the slower ones leave. */
-function roundOf(tasks: readonly Task[], levels: readonly Level[], tick: number): Stretch {
-  const known = new Map<string, Stretch>();
+function roundOf(tasks: readonly PeriodicTask[], levels: readonly Level[], tick: number): ScheduleInterval {
+  const known = new Map<string, ScheduleInterval>();
   let made = 0;
-  const stretch = (level: number, start: number, length: number, dueAtStart: Task[]): Stretch => {
+  const stretch = (level: number, start: number, length: number, dueAtStart: PeriodicTask[]): ScheduleInterval => {
     const due = tasks.filter((task) => dueAtStart.includes(task));
     const phase = start % (levels[level]?.round ?? 1);
     return cached(known, [level, phase, length, ...due.map((task) => tasks.indexOf(task))].join(), () =>
       level < 0 ? { due, time: length * tick } : { parts: cut(level, phase, phase + length, due), times: 1 },
     );
   };
-  const cut = (level: number, start: number, end: number, dueAtStart: Task[]): Stretch[] => {
+  const cut = (level: number, start: number, end: number, dueAtStart: PeriodicTask[]): ScheduleInterval[] => {
     const { task, period, round } = at(levels, level);
-    const parts: Stretch[] = [];
+    const parts: ScheduleInterval[] = [];
     for (let now = start; now < end; ) {
-      if (++made > MOST_PARTS) throw tooUnlike();
+      if (++made > MAX_PARTS) throw tooUnlike();
       const times = now > start ? Math.floor((end - now) / round) : 0;
       const length = times > 1 ? times * round : Math.min(end - now, period - (now % period));
       const due = [...(now === start ? dueAtStart : []), ...(now % period === 0 ? [task] : [])];
@@ -83,7 +83,7 @@ function roundOf(tasks: readonly Task[], levels: readonly Level[], tick: number)
   return stretch(levels.length - 1, 0, at(levels, levels.length - 1).round, []);
 }
 
-export function scheduleOf(tasks: readonly Task[], variables: Variables): Schedule {
+export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables): TaskSchedule {
   const timed = tasks.map((task) => ({ task, time: periodOf(task, variables) })).sort((a, b) => a.time - b.time);
   const shortest = at(timed, 0).time;
   const ticks = timed.reduce((count, { time }) => commonMultiple(count, denominatorOf(time / shortest)), 1);

@@ -5,7 +5,7 @@ import { sum } from "../../../core/statistics.js";
 import { didYouMean } from "../../../core/suggest.js";
 import type { Value } from "../../../core/values.js";
 import type { Automaton, Transition } from "../../../device/automaton/types.js";
-import type { Device, Stay } from "../device/device.js";
+import type { Device, PricedState } from "../device/device.js";
 import { type Firing, settle } from "../device/interrupts.js";
 import type { Price } from "../device/price.js";
 import type { Blend, Standing } from "./blend.js";
@@ -16,7 +16,7 @@ import { atPower, type Component, inSequence } from "./mixture.js";
 /** Where all devices stand. A system has one such object for each situation. */
 export interface Situation {
   id: number;
-  stays: readonly Stay[];
+  stays: readonly PricedState[];
 }
 
 /** The one way in which a call goes. */
@@ -29,7 +29,7 @@ export interface Passage {
 }
 
 /** Something of a device that a workload names. */
-export interface Member<T> {
+export interface DeviceMember<T> {
   device: number;
   member: T;
 }
@@ -37,7 +37,7 @@ export interface Member<T> {
 /** Devices on one clock. While one is in a call, the others stay in their states. */
 export class System {
   private readonly situations = new Map<string, Situation>();
-  private readonly idles = new Map<Stay | Blend, Idle>();
+  private readonly idles = new Map<PricedState | Blend, Idle>();
 
   constructor(readonly devices: readonly Device[]) {}
 
@@ -50,7 +50,7 @@ export class System {
   }
 
   /** The call that `write` or `radio.write` names, if any device has it. */
-  findCall(name: string): Member<Transition> | undefined {
+  findCall(name: string): DeviceMember<Transition> | undefined {
     return this.find(name, (device) => device.automaton.transitions);
   }
 
@@ -58,21 +58,21 @@ export class System {
     return this.unknown("call", name, (device) => device.automaton.transitions);
   }
 
-  parameter(name: string): Member<{ name: string }> {
+  parameter(name: string): DeviceMember<{ name: string }> {
     const parameters = (device: Device): ReadonlyMap<string, { name: string }> => device.automaton.parameters;
     const found = this.find(name, parameters);
     if (found) return found;
     throw this.unknown("parameter", name, parameters);
   }
 
-  withParameter({ stays }: Situation, { device, member }: Member<{ name: string }>, value: Value): Situation {
+  withParameter({ stays }: Situation, { device, member }: DeviceMember<{ name: string }>, value: Value): Situation {
     return this.situationOf(
       stays.with(device, at(this.devices, device).withParameter(at(stays, device), member.name, value)),
     );
   }
 
   /** The situation without the parameters that a call overwrites unread. */
-  before({ stays }: Situation, { device, member }: Member<Transition>): Situation {
+  before({ stays }: Situation, { device, member }: DeviceMember<Transition>): Situation {
     return this.situationOf(stays.with(device, at(this.devices, device).before(at(stays, device), member)));
   }
 
@@ -94,7 +94,7 @@ export class System {
   }
 
   /** A call, and the interrupts that follow it until the device rests. */
-  call(from: Situation, { device: index, member: transition }: Member<Transition>, args: Value[]): Passage {
+  call(from: Situation, { device: index, member: transition }: DeviceMember<Transition>, args: Value[]): Passage {
     const device = at(this.devices, index);
     if (transition.interrupt) {
       throw new WattomataError(`${transition.name} is an interrupt, and fires by itself`, {
@@ -109,13 +109,13 @@ export class System {
   }
 
   /** A parameter's new value, and the interrupts whose guards it opens. */
-  set(from: Situation, target: Member<{ name: string }>, value: Value): Passage {
+  set(from: Situation, target: DeviceMember<{ name: string }>, value: Value): Passage {
     const { stays } = this.withParameter(from, target, value);
     return this.passage(from, target.device, [], at(stays, target.device));
   }
 
   /** The moves that bring a device to `reached`, and its interrupts from there on. */
-  private passage(from: Situation, index: number, moves: Firing[], reached: Stay): Passage {
+  private passage(from: Situation, index: number, moves: Firing[], reached: PricedState): Passage {
     const { firings, rest } = settle(at(this.devices, index), reached);
     const ledger: Ledger = new Map();
     const cost = [...moves, ...firings]
@@ -146,11 +146,11 @@ export class System {
     return { power: sum(powers), ledger };
   }
 
-  private situationOf(stays: Stay[]): Situation {
+  private situationOf(stays: PricedState[]): Situation {
     return cached(this.situations, stays.map(({ id }) => id).join(), () => ({ id: this.situations.size, stays }));
   }
 
-  private find<T>(name: string, membersOf: (device: Device) => ReadonlyMap<string, T>): Member<T> | undefined {
+  private find<T>(name: string, membersOf: (device: Device) => ReadonlyMap<string, T>): DeviceMember<T> | undefined {
     const found = this.devices.flatMap((device, index) => {
       const members = membersOf(device);
       const inner = name.startsWith(`${device.name}.`) ? members.get(name.slice(device.name.length + 1)) : undefined;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { groupRows } from "../../../../src/model/design.js";
 import { trainingOf } from "../../../../src/model/fit/data/training.js";
-import { surchargeForGambles } from "../../../../src/model/fit/formula/extrapolation-penalty.js";
+import { extrapolationPenalty } from "../../../../src/model/fit/formula/extrapolation-penalty.js";
 import type { Factor, Term } from "../../../../src/model/fit/formula/factor.js";
 import { fitTerms, problemOf } from "../../../../src/model/fit/formula/problem.js";
 import { LINEAR, RECIPROCAL } from "../../../../src/model/fit/formula/shapes.js";
@@ -26,6 +26,6 @@ describe("of two formulas that fit the measurements alike", () => {
   it("only the one that is wild at the unmeasured rates pays a surcharge", () => {
     const formulas = [withExtra([costly, bytes, perRate]), withExtra([costly, bytes])];
     for (const terms of formulas) expect(fitTerms(problem, terms).misfit).toBeLessThan(1);
-    expect(formulas.map(surchargeForGambles(training, problem, 1))).toEqual([0, 90]);
+    expect(formulas.map(extrapolationPenalty(training, problem, 1))).toEqual([0, 90]);
   });
 });

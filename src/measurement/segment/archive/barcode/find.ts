@@ -17,7 +17,7 @@ export const NOMINAL_MODULE_S = 0.005;
 const BIN_S = 0.001;
 /** The board's clock may be off by 3 %, and its loop adds to every module. */
 const STRETCHES = [0.97, 0.99, 1.01, 1.03, 1.05, 1.07];
-const LEAST_CORRELATION = 0.8;
+const MIN_CORRELATION = 0.8;
 /** Every code begins with the start symbol and a T. */
 const LEAD = code128("T0").slice(0, 2 * SYMBOL_MODULES);
 
@@ -117,7 +117,7 @@ function codeAt(integral: Integral, patterns: ReadonlyArray<readonly number[]>, 
     integral.match(at(patterns, id), centre_s - (modules * module_s) / 2, module_s).correlation;
   const rough = best(tries, correlation);
   const code = refined(integral, at(patterns, rough.id), rough);
-  return correlation(code) > LEAST_CORRELATION ? code : undefined;
+  return correlation(code) > MIN_CORRELATION ? code : undefined;
 }
 
 /** The codes of `T0` up to the last of `idCount`, in the order in which the trace shows them. */
@@ -127,7 +127,7 @@ export async function findBarcodes(trace: Trace, idCount: number): Promise<Barco
   const codes: Barcode[] = [];
   for (let time_s = integral.start_s; time_s < integral.end_s; time_s += BIN_S) {
     const leads = (stretch: number): boolean =>
-      integral.match(LEAD, time_s, stretch * NOMINAL_MODULE_S).correlation > LEAST_CORRELATION;
+      integral.match(LEAD, time_s, stretch * NOMINAL_MODULE_S).correlation > MIN_CORRELATION;
     const code = STRETCHES.some(leads) ? codeAt(integral, patterns, time_s) : undefined;
     if (!code) continue;
     codes.push(code);

@@ -4,8 +4,8 @@ import { median } from "../../../../core/statistics.js";
 import { formatCount } from "../../../../core/units.js";
 import type { Trace } from "../../../trace/types.js";
 import { storedDuration } from "../led-pulses.js";
-import { BARCODE_PAUSE_S, type Timeline } from "../timeline.js";
-import type { Benchmark, Part } from "../types.js";
+import { BARCODE_PAUSE_S, type RepetitionTimeline } from "../timeline.js";
+import type { Benchmark, FirmwareImage } from "../types.js";
 import { findBarcodes, NOMINAL_MODULE_S } from "./find.js";
 
 /** Nothing marks the end of the last report, which is over well within this. */
@@ -18,9 +18,9 @@ const LAST_REPORT_S = 1;
 export async function barcodeTimeline(
   trace: Trace,
   { pta, sleep_s = 0 }: Benchmark,
-  { visits }: Part,
+  { visits }: FirmwareImage,
   repetition: number,
-): Promise<Timeline> {
+): Promise<RepetitionTimeline> {
   const codes = await findBarcodes(trace, pta.transitions.length);
   if (codes.length !== visits.length) {
     throw new WattomataError(

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { isJsonObject } from "../../../../core/json.js";
 import { parseValue, type Value } from "../../../../core/values.js";
-import type { Listed, Visit } from "../types.js";
+import type { ArchiveCall, Listed } from "../types.js";
 
 /** dfatool stores its options as numbers or as strings. */
 export const setting = z
@@ -54,7 +54,7 @@ export const argumentOfJson = (json: unknown): Value => valueOfJson(json) ?? "NU
 export function visitOf(
   call: Element,
   state: Element | undefined,
-): Omit<Visit, "origin" | "destination" | "afterReset" | "endsWalk"> {
+): Omit<ArchiveCall, "origin" | "destination" | "afterReset" | "endsWalk"> {
   return {
     name: call.name,
     args: (call.args ?? []).map(argumentOfJson),

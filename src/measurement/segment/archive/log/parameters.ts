@@ -1,6 +1,6 @@
 import { at } from "../../../../core/arrays.js";
 import type { Configuration, Value } from "../../../../core/values.js";
-import type { Part } from "../types.js";
+import type { FirmwareImage } from "../types.js";
 import { valueOfJson } from "./elements.js";
 
 export interface Resolved {
@@ -11,7 +11,7 @@ export interface Resolved {
 }
 
 /** For each whole run in the board's report, what each call returned. */
-function reportedReturns({ uart, visits }: Part): Array<Array<number | undefined>> {
+function reportedReturns({ uart, visits }: FirmwareImage): Array<Array<number | undefined>> {
   const runs: Array<Array<number | undefined>> = [[]];
   for (const line of uart) {
     if (line.includes("[PTA] benchmark start")) runs.push([]);
@@ -22,13 +22,13 @@ function reportedReturns({ uart, visits }: Part): Array<Array<number | undefined
 }
 
 /** Builds that time the states store each call's cycle count as its return value. The report shows if one does not. */
-function returnsAreWrong({ visits }: Part, lastRun: ReadonlyArray<number | undefined> | undefined): boolean {
+function returnsAreWrong({ visits }: FirmwareImage, lastRun: ReadonlyArray<number | undefined> | undefined): boolean {
   if (!visits.some(({ stays_s }) => stays_s.length > 0)) return false;
   return visits.some(({ returned }, index) => returned.length > 0 && valueOfJson(returned.at(-1)) !== lastRun?.[index]);
 }
 
 /** The parameters of one repetition out of `count`. A listed parameter with a value for each came from a return value. */
-export function resolveParameters(part: Part, repetition: number, count: number): Resolved {
+export function resolveParameters(part: FirmwareImage, repetition: number, count: number): Resolved {
   const runs = reportedReturns(part);
   const wrong = returnsAreWrong(part, runs.at(-1));
   // With a meter, only the last repetition's report is kept.
@@ -50,7 +50,7 @@ export function resolveParameters(part: Part, repetition: number, count: number)
 }
 
 /** The one call in the walk of `visit` whose stored return values are `list`, or -1. */
-function callThatReturned({ visits }: Part, list: string, visit: number): number {
+function callThatReturned({ visits }: FirmwareImage, list: string, visit: number): number {
   let first = visit;
   while (first > 0 && !at(visits, first - 1).endsWalk) first--;
   const found: number[] = [];

@@ -5,7 +5,7 @@ import { checkShape } from "../../../../core/json.js";
 import { INITIAL_STATE } from "../../../../device/automaton/types.js";
 import { ptaSchema } from "../automaton.js";
 import { bareName } from "../members.js";
-import type { Benchmark, Edge, Listed, SyncMethod, Visit } from "../types.js";
+import type { ArchiveCall, ArchiveTransition, Benchmark, Listed, SyncMethod } from "../types.js";
 import { type Element, setting, visitOf, walkSchema } from "./elements.js";
 
 const ptalogSchema = z.object({
@@ -36,14 +36,19 @@ const areAlike = (a: Listed, b: Listed): boolean =>
   [...a].every(([name, value]) => JSON.stringify(value) === JSON.stringify(b.get(name)));
 
 /** A walk starts in the initial state, unless it plainly goes on from where the one before it ended. */
-function startsAfresh(edges: readonly Edge[], previous: Visit, call: Element, state: Element): boolean {
+function startsAfresh(
+  edges: readonly ArchiveTransition[],
+  previous: ArchiveCall,
+  call: Element,
+  state: Element,
+): boolean {
   const leadsFrom = (from: string): boolean =>
     edges.some(({ name, origin, destination }) => name === call.name && origin === from && destination === state.name);
   return !leadsFrom(previous.destination) || (leadsFrom(INITIAL_STATE) && !areAlike(call.parameter, previous.after));
 }
 
-function visitsOf(walks: ReadonlyArray<{ trace: Element[] }>, edges: readonly Edge[]): Visit[] {
-  const visits: Visit[] = [];
+function visitsOf(walks: ReadonlyArray<{ trace: Element[] }>, edges: readonly ArchiveTransition[]): ArchiveCall[] {
+  const visits: ArchiveCall[] = [];
   for (const { trace } of walks) {
     for (let index = 0; index < trace.length; index += 2) {
       const [call, state, previous] = [at(trace, index), at(trace, index + 1), visits.at(-1)];

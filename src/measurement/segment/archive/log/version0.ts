@@ -4,13 +4,13 @@ import { at, groupBy, unique } from "../../../../core/arrays.js";
 import { checkShape } from "../../../../core/json.js";
 import type { Value } from "../../../../core/values.js";
 import { INITIAL_STATE } from "../../../../device/automaton/types.js";
-import type { Benchmark, Edge, Listed, Visit } from "../types.js";
+import type { ArchiveCall, ArchiveTransition, Benchmark, Listed } from "../types.js";
 import { type Element, setting, valueOfJson, visitOf, walkSchema } from "./elements.js";
 
 const setupSchema = z.object({ state_duration: setting, mimosa_voltage: setting, mimosa_shunt: setting });
 
 interface Seen {
-  visit: Visit;
+  visit: ArchiveCall;
   before: Listed;
 }
 
@@ -38,7 +38,11 @@ function effectOf(seen: readonly Seen[], parameters: readonly string[]): Effect 
 }
 
 /** A walk ends with a call. Its outcome is taken from the calls of that name that are followed by a state. */
-function completed(last: Visit, alike: readonly Seen[], { fromArguments, constants, unexplained }: Effect): Visit {
+function completed(
+  last: ArchiveCall,
+  alike: readonly Seen[],
+  { fromArguments, constants, unexplained }: Effect,
+): ArchiveCall {
   const fromThere = alike.find(({ visit }) => visit.origin === last.origin)?.visit.destination;
   const leaving = alike.find(({ visit }) => visit.origin !== visit.destination)?.visit.destination;
   const after = new Map([...last.after, ...constants]);
@@ -51,7 +55,7 @@ function seenIn(trace: readonly Element[], walk: number): Seen[] {
   return trace.flatMap((call, index) => {
     if (call.isa === "state") return [];
     const state = trace[index + 1];
-    const visit: Visit = {
+    const visit: ArchiveCall = {
       ...visitOf(call, state),
       origin: at(trace, index - 1).name,
       destination: state?.name ?? INITIAL_STATE,
@@ -82,7 +86,7 @@ export function benchmarkOfVersion0(setupJson: unknown, logJson: unknown, record
   const distinct = groupBy(visits, ({ name, origin, destination, args }) =>
     JSON.stringify([name, origin, destination, args.length]),
   );
-  const transitions = [...distinct.values()].map((group): Edge => {
+  const transitions = [...distinct.values()].map((group): ArchiveTransition => {
     const { name, origin, destination, interrupt, args } = at(group, 0);
     const { fromArguments, constants } = effects.get(name) as Effect;
     return {

@@ -6,8 +6,8 @@ import { formatCount, formatQuantity } from "../../../../core/units.js";
 import type { BoardTime } from "../../../../device/firmware/events.js";
 import type { Trace, TraceChunk } from "../../../trace/types.js";
 import { tarMembers } from "../tar.js";
-import type { Timeline } from "../timeline.js";
-import type { Visit } from "../types.js";
+import type { RepetitionTimeline } from "../timeline.js";
+import type { ArchiveCall } from "../types.js";
 import { calibrate, converter, FULL_SCALE, readingOf, type Supply } from "./calibration.js";
 
 export const TRIGGER_CHANNEL = "trigger";
@@ -46,7 +46,7 @@ function triggerEdges(words: Uint32Array, callCount: number): number[] {
 }
 
 /** A planned stay lasts half to one and a half times the plan's time, unless an interrupt ends or begins it. */
-function checkStays(visits: readonly Visit[], calls: readonly BoardTime[], sleep_s: number): void {
+function checkStays(visits: readonly ArchiveCall[], calls: readonly BoardTime[], sleep_s: number): void {
   for (const [index, { planned, stayUnknown, interrupt, destination }] of visits.entries()) {
     const next = calls[index + 1];
     if (!planned || stayUnknown || !next) continue;
@@ -75,9 +75,9 @@ function chunkAt(words: Uint32Array, first: number, amperesOf: (reading: number)
 export async function readMimosa(
   source: ByteSource,
   supply: Supply,
-  visits: readonly Visit[],
+  visits: readonly ArchiveCall[],
   sleep_s: number | undefined,
-): Promise<{ trace: Trace; timeline: Timeline }> {
+): Promise<{ trace: Trace; timeline: RepetitionTimeline }> {
   const words = await readWords(source);
   const edges = triggerEdges(words, visits.length);
   const amperesOf = converter(calibrate(words.subarray(0, edges[0]), supply), supply);

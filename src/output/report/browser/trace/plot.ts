@@ -13,7 +13,7 @@ import { colour, onThemeChange } from "../theme.js";
 import { FONT, LANE_HEIGHT, paintBackground, paintLanes } from "./paint.js";
 
 const HEIGHT = 380;
-const FEWEST_SAMPLES = 8;
+const MIN_SAMPLES = 8;
 /** A logarithmic axis ends this far below the lowest level, so that noise around zero does not stretch it. */
 const FLOOR_BELOW_LEVEL = 0.2;
 const FETCH_DELAY_MS = 80;
@@ -78,10 +78,7 @@ export class TracePlot {
   show({ from_s, to_s }: TimeSpan): void {
     const end_s = wholeRun(this.timeline).to_s;
     const middle_s = (from_s + to_s) / 2;
-    const length_s = Math.min(
-      end_s,
-      Math.max(to_s - from_s, FEWEST_SAMPLES * partAt(this.timeline, middle_s).period_s),
-    );
+    const length_s = Math.min(end_s, Math.max(to_s - from_s, MIN_SAMPLES * partAt(this.timeline, middle_s).period_s));
     const start_s = Math.max(0, Math.min(middle_s - length_s / 2, end_s - length_s));
     this.view = { from_s: start_s, to_s: start_s + length_s };
     const columns = Math.round(this.chart.width * uPlot.pxRatio);

@@ -9,7 +9,7 @@ import { fill, find, showChart } from "../dom.js";
 import { option } from "../explorer.js";
 
 export const SMALL_HEIGHT = 260;
-const MOST_SETTINGS = 200;
+const MAX_SETTINGS = 200;
 
 interface Choice {
   text: string;
@@ -26,7 +26,7 @@ function choicesOf(timeline: Timeline, calls: number[]): Choice[] {
       return { text: `${spanTitle(label)} ${label.detail}`, calls: group };
     })
     .sort((a, b) => a.text.localeCompare(b.text, "en", { numeric: true }));
-  return [{ text: "all settings", calls }, ...(groups.length > 1 ? evenChoice(settings, MOST_SETTINGS) : [])];
+  return [{ text: "all settings", calls }, ...(groups.length > 1 ? evenChoice(settings, MAX_SETTINGS) : [])];
 }
 
 export function setUpRepetitions(element: HTMLElement, timeline: Timeline, showSpan: (span: number) => void): void {

@@ -9,11 +9,11 @@ import { stateColours } from "./paint.js";
 import { TracePlot } from "./plot.js";
 import { SMALL_HEIGHT, setUpRepetitions } from "./repetitions.js";
 
-const MOST_STATES_IN_LEGEND = 12;
+const MAX_STATES_IN_LEGEND = 12;
 
 function showLegend(timeline: Timeline, seen: number): void {
   const hasKind = (wanted: string): boolean => timeline.labels.some(({ kind }) => kind === wanted);
-  const states = [...stateColours(timeline)].slice(0, MOST_STATES_IN_LEGEND);
+  const states = [...stateColours(timeline)].slice(0, MAX_STATES_IN_LEGEND);
   const keys = [
     ["call", hasKind("transition") && "call"],
     ["harness", hasKind("harness") && "the benchmark's own work"],

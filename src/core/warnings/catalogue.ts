@@ -1,0 +1,35 @@
+import { COMPARE_WARNINGS } from "./compare.js";
+import { DATASET_WARNINGS } from "./dataset.js";
+import { DEVICE_WARNINGS } from "./device.js";
+import { EXPORT_WARNINGS } from "./export.js";
+import { FIT_WARNINGS } from "./fit.js";
+import { METERS_WARNINGS } from "./meters.js";
+import { PREDICTION_WARNINGS } from "./prediction.js";
+import { PROFILE_WARNINGS } from "./profile.js";
+import { REGIONS_WARNINGS } from "./regions.js";
+import { REPORT_WARNINGS } from "./report.js";
+import { SEGMENT_WARNINGS } from "./segment.js";
+import { TABLES_WARNINGS } from "./tables.js";
+import { TRACE_WARNINGS } from "./trace.js";
+import { WORKFLOW_WARNINGS } from "./workflow.js";
+
+/** Every warning that Wattomata gives, by its code. A released code keeps its meaning. */
+export const WARNINGS = {
+  ...TABLES_WARNINGS,
+  ...DEVICE_WARNINGS,
+  ...TRACE_WARNINGS,
+  ...METERS_WARNINGS,
+  ...SEGMENT_WARNINGS,
+  ...DATASET_WARNINGS,
+  ...FIT_WARNINGS,
+  ...PREDICTION_WARNINGS,
+  ...COMPARE_WARNINGS,
+  ...EXPORT_WARNINGS,
+  ...REPORT_WARNINGS,
+  ...WORKFLOW_WARNINGS,
+  ...REGIONS_WARNINGS,
+  ...PROFILE_WARNINGS,
+};
+
+export type WarningCode = keyof typeof WARNINGS;
+export type FieldsOf<Code extends WarningCode> = NonNullable<(typeof WARNINGS)[Code]["fields"]>;

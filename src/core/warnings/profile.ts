@@ -1,0 +1,2 @@
+/** About profiling a recording. */
+export const PROFILE_WARNINGS = {};
