@@ -1,42 +1,42 @@
 import { mean, median } from "../../core/statistics.js";
-import { excessBetweenRuns, judge } from "./judge.js";
+import { excessBetweenRuns, testChange } from "./significance.js";
 import type { Change, ComparedRuns, Variant } from "./types.js";
 
-interface Standards {
+interface ChangeSettings {
   failAbove?: number;
   runNoise: number;
-  isGain(quantity: Pick<ComparedRuns, "subject" | "attribute">): boolean;
+  isHigherBetter(quantity: Pick<ComparedRuns, "subject" | "attribute">): boolean;
 }
 
-/** Judges all quantities together. `all` holds each whole just before its parts. */
+/** Tests all quantities together. In `all`, each overall result stands just before those of its subgroups. */
 export function changesOf(
   baseline: Variant,
-  all: ReadonlyArray<{ variant: Variant; evidence: ComparedRuns }>,
-  { failAbove, runNoise, isGain }: Standards,
+  all: ReadonlyArray<{ variant: Variant; compared: ComparedRuns }>,
+  { failAbove, runNoise, isHigherBetter }: ChangeSettings,
 ): Change[] {
   const noiseOf = ({ runs }: Variant): number =>
     runs.every(({ provenance }) => provenance.origin === "data-sheet") ? 0 : runNoise;
   const noisesFor = (variant: Variant): [number, number] => [noiseOf(baseline), noiseOf(variant)];
-  const wholes = all.filter(({ evidence }) => evidence.where === undefined);
-  const usualExcess = median(
-    wholes.map(({ variant, evidence }) => excessBetweenRuns(evidence, noisesFor(variant)).excess),
+  const overall = all.filter(({ compared }) => compared.where === undefined);
+  const medianExcess = median(
+    overall.map(({ variant, compared }) => excessBetweenRuns(compared, noisesFor(variant)).excess),
   );
-  let wholeFails = false;
-  return all.flatMap(({ variant, evidence }): Change[] => {
-    const { baseline: before, variant: after, ...quantity } = evidence;
-    const isWhole = quantity.where === undefined;
-    const judged = judge(evidence, {
+  let overallFails = false;
+  return all.flatMap(({ variant, compared }): Change[] => {
+    const { baseline: before, variant: after, ...quantity } = compared;
+    const isOverall = quantity.where === undefined;
+    const tested = testChange(compared, {
       failAbove,
       runNoise: noisesFor(variant),
-      usualExcess,
-      higherIsBetter: isGain(quantity),
-      tests: isWhole ? wholes.length : all.length - wholes.length,
+      medianExcess,
+      higherIsBetter: isHigherBetter(quantity),
+      tests: isOverall ? overall.length : all.length - overall.length,
     });
-    const fails = judged.verdict === "regression";
-    if (isWhole) wholeFails = fails;
-    // A part is worth a line only where it fails and its whole does not.
-    else if (wholeFails || !fails) return [];
-    const meanOf = (levels: typeof before): number => mean(levels.map((level) => level.mean));
-    return [{ variant: variant.name, ...quantity, baseline: meanOf(before), value: meanOf(after), ...judged }];
+    const fails = tested.verdict === "regression";
+    if (isOverall) overallFails = fails;
+    // A subgroup is listed only where it fails and the overall result does not.
+    else if (overallFails || !fails) return [];
+    const meanOf = (estimates: typeof before): number => mean(estimates.map((estimate) => estimate.mean));
+    return [{ variant: variant.name, ...quantity, baseline: meanOf(before), value: meanOf(after), ...tested }];
   });
 }

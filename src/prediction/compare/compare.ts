@@ -8,7 +8,7 @@ import { findAttribute } from "../../model/predict.js";
 import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { listedValues } from "../predict/device/range.js";
 import { changesOf } from "./changes.js";
-import { attributeEvidence, levelsOfWorkload, WORKLOAD, WORKLOAD_UNITS, workloadEvidence } from "./evidence.js";
+import { attributeEstimates, totalsOfWorkload, WORKLOAD, WORKLOAD_UNITS, workloadEstimates } from "./estimates.js";
 import type { Change, ComparedRuns, CompareOptions, Comparison, Variant } from "./types.js";
 
 /** Two runs on one bench differ by about this much, through temperature and the meter's drift. */
@@ -54,16 +54,16 @@ function attributesIn(runs: readonly Model[], { subject, attribute, kind }: Quan
   });
 }
 
-function evidenceFor(
+function estimatesFor(
   baseline: Variant,
   variant: Variant,
   quantities: readonly Quantity[],
   observer: Observer,
 ): ComparedRuns[] {
   const missing: string[] = [];
-  const evidence = quantities.flatMap((quantity) => {
+  const compared = quantities.flatMap((quantity) => {
     const [before, after] = [attributesIn(baseline.runs, quantity), attributesIn(variant.runs, quantity)];
-    const found = before.length > 0 && after.length > 0 ? attributeEvidence(quantity.subject, before, after) : [];
+    const found = before.length > 0 && after.length > 0 ? attributeEstimates(quantity.subject, before, after) : [];
     if (found.length === 0 && before.length + after.length > 0) missing.push(labelOf(quantity));
     return found;
   });
@@ -74,7 +74,7 @@ function evidenceFor(
       nextStep: "Those were not compared. Measure both with the same automaton.",
     } satisfies KnownWarning);
   }
-  return evidence;
+  return compared;
 }
 
 function checkVariants(variants: readonly Variant[]): void {
@@ -107,21 +107,21 @@ export function compareModels(
   const quantities = quantitiesOf(variants);
   const totals = workload ? Object.keys(WORKLOAD_UNITS).map((attribute) => ({ subject: WORKLOAD, attribute })) : [];
   const isWanted = options.only?.length ? selector(options.only, [...totals, ...quantities]) : () => true;
-  const isNamedGain = selector(options.higherIsBetter ?? [], [...totals, ...quantities]);
-  const levels = variants.map((variant) => (workload ? levelsOfWorkload(variant, workload, observer) : []));
+  const isNamedHigherBetter = selector(options.higherIsBetter ?? [], [...totals, ...quantities]);
+  const estimates = variants.map((variant) => (workload ? totalsOfWorkload(variant, workload, observer) : []));
   const all = others.flatMap((variant, index) => {
     const found = [
-      ...(workload ? workloadEvidence(at(levels, 0), at(levels, index + 1)).filter(isWanted) : []),
-      ...evidenceFor(baseline, variant, quantities.filter(isWanted), observer),
+      ...(workload ? workloadEstimates(at(estimates, 0), at(estimates, index + 1)).filter(isWanted) : []),
+      ...estimatesFor(baseline, variant, quantities.filter(isWanted), observer),
     ];
-    if (found.length > 0) return found.map((evidence) => ({ variant, evidence }));
+    if (found.length > 0) return found.map((compared) => ({ variant, compared }));
     throw new WattomataError(`${baseline.name} and ${variant.name} have nothing in common to compare`, {
       nextStep: "Check that they describe the same device. Tables need --observe.",
     });
   });
-  const isGain = (quantity: Quantity): boolean =>
-    isNamedGain(quantity) || attributesIn(baseline.runs, quantity)[0]?.minimize === false;
-  const changes = changesOf(baseline, all, { failAbove, runNoise, isGain });
+  const isHigherBetter = (quantity: Quantity): boolean =>
+    isNamedHigherBetter(quantity) || attributesIn(baseline.runs, quantity)[0]?.minimize === false;
+  const changes = changesOf(baseline, all, { failAbove, runNoise, isHigherBetter });
   warnOfUnclear(changes, observer);
   return {
     baseline: baseline.name,

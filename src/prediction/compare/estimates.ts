@@ -7,22 +7,22 @@ import { modelErrorOf } from "../predict/model-error.js";
 import { Scenario } from "../predict/scenario.js";
 import { checkLedger } from "../predict/warnings.js";
 import type { Workload } from "../workload/types.js";
-import { type Matched, matchConfigurations, scaleOf } from "./cells.js";
+import { type MatchedConfiguration, matchConfigurations, scaleOf } from "./configurations.js";
 import type { ComparedRuns, RunEstimate, Variant } from "./types.js";
 
 export const WORKLOAD = "workload";
 export const WORKLOAD_UNITS = { energy_J: "J", duration_s: "s", mean_power_W: "W" } as const;
 
 /** A parameter with more values than this is not tested value by value. */
-const MAX_SLICES = 16;
+const MAX_SUBGROUPS = 16;
 const DETAIL = 8;
 
 /** One run's mean over the configurations, each on the scale of its own size, so that large ones do not drown the rest. */
-function levelOf(matched: readonly Matched[], run: number): RunEstimate {
-  const parts = matched.map((one) => ({ ...at(one.cells, run), scale: scaleOf(one) }));
+function estimateOf(matched: readonly MatchedConfiguration[], run: number): RunEstimate {
+  const parts = matched.map((one) => ({ ...at(one.means, run), scale: scaleOf(one) }));
   const observed = parts.filter(({ count }) => count > 0);
   const freedom = sum(observed.map(({ count }) => count - 1));
-  const pooled = sum(observed.map(({ squares, scale }) => squares / scale ** 2)) / freedom;
+  const pooled = sum(observed.map(({ sumOfSquares, scale }) => sumOfSquares / scale ** 2)) / freedom;
   const noise = sum(
     observed.map(({ count, deviation, scale }) => (freedom > 0 ? pooled / count : (deviation / scale) ** 2)),
   );
@@ -36,64 +36,73 @@ function levelOf(matched: readonly Matched[], run: number): RunEstimate {
   };
 }
 
-function slicesOf(matched: readonly Matched[]): Array<[where: string, matched: Matched[]]> {
+function subgroupsOf(
+  matched: readonly MatchedConfiguration[],
+): Array<[where: string, matched: MatchedConfiguration[]]> {
   return unique(matched.flatMap(({ configuration }) => [...configuration.keys()])).flatMap((name) => {
     const groups = groupBy(matched, ({ configuration }) => `${name} = ${configuration.get(name) ?? "unset"}`);
-    return groups.size > 1 && groups.size <= MAX_SLICES ? [...groups] : [];
+    return groups.size > 1 && groups.size <= MAX_SUBGROUPS ? [...groups] : [];
   });
 }
 
 /** An attribute as a whole, and then for each value of each parameter. Nothing if the runs share no configuration. */
-export function attributeEvidence(
+export function attributeEstimates(
   subject: string,
   baseline: AttributeModel[],
   variant: AttributeModel[],
 ): ComparedRuns[] {
   const { name: attribute, unit } = at(baseline, 0);
   const all = matchConfigurations([...baseline, ...variant]);
-  const evidence = (where: string | undefined, matched: Matched[]): ComparedRuns => ({
+  const compared = (where: string | undefined, matched: MatchedConfiguration[]): ComparedRuns => ({
     subject,
     attribute,
     where,
     unit,
     configurations: matched.length,
-    baseline: baseline.map((_, run) => levelOf(matched, run)),
-    variant: variant.map((_, run) => levelOf(matched, baseline.length + run)),
+    baseline: baseline.map((_, run) => estimateOf(matched, run)),
+    variant: variant.map((_, run) => estimateOf(matched, baseline.length + run)),
   });
-  return all.length === 0 ? [] : [evidence(undefined, all), ...slicesOf(all).map((slice) => evidence(...slice))];
+  return all.length === 0
+    ? []
+    : [compared(undefined, all), ...subgroupsOf(all).map((subgroup) => compared(...subgroup))];
 }
 
-export type WorkloadLevels = Record<keyof typeof WORKLOAD_UNITS, RunEstimate>;
+export type WorkloadTotals = Record<keyof typeof WORKLOAD_UNITS, RunEstimate>;
 
-function workloadLevels(model: Model, workload: Workload, warn: Observer["warn"]): WorkloadLevels {
+function workloadTotals(model: Model, workload: Workload, warn: Observer["warn"]): WorkloadTotals {
   const scenario = new Scenario(model, workload, {});
   const outcome = scenario.runner(DETAIL)(workload.statements);
   for (const warning of checkLedger(outcome.ledger, scenario.system.devices)) warn(warning);
   const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome);
   const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.ledger);
-  const level = (value: number, variance: number): RunEstimate => ({ value, variance, degreesOfFreedom, mean: value });
+  const estimate = (value: number, variance: number): RunEstimate => ({
+    value,
+    variance,
+    degreesOfFreedom,
+    mean: value,
+  });
   const powerVariance = (energyVariance - 2 * power * covariance + power ** 2 * timeVariance) / duration_s ** 2;
   return {
-    energy_J: level(energy_J, energyVariance),
-    duration_s: level(duration_s, timeVariance),
-    mean_power_W: level(power, Math.max(0, powerVariance)),
+    energy_J: estimate(energy_J, energyVariance),
+    duration_s: estimate(duration_s, timeVariance),
+    mean_power_W: estimate(power, Math.max(0, powerVariance)),
   };
 }
 
 /** A workload's expected totals in each run. Its own randomness is the same for all, and so is left out. */
-export function levelsOfWorkload({ name, runs }: Variant, workload: Workload, observer: Observer): WorkloadLevels[] {
+export function totalsOfWorkload({ name, runs }: Variant, workload: Workload, observer: Observer): WorkloadTotals[] {
   return runs.map((model) =>
-    workloadLevels(model, workload, (warning) => observer.warn({ ...warning, message: `${name}: ${warning.message}` })),
+    workloadTotals(model, workload, (warning) => observer.warn({ ...warning, message: `${name}: ${warning.message}` })),
   );
 }
 
-export function workloadEvidence(baseline: WorkloadLevels[], variant: WorkloadLevels[]): ComparedRuns[] {
-  return (Object.keys(WORKLOAD_UNITS) as Array<keyof WorkloadLevels>).map((attribute) => ({
+export function workloadEstimates(baseline: WorkloadTotals[], variant: WorkloadTotals[]): ComparedRuns[] {
+  return (Object.keys(WORKLOAD_UNITS) as Array<keyof WorkloadTotals>).map((attribute) => ({
     subject: WORKLOAD,
     attribute,
     unit: WORKLOAD_UNITS[attribute],
     configurations: 1,
-    baseline: baseline.map((levels) => levels[attribute]),
-    variant: variant.map((levels) => levels[attribute]),
+    baseline: baseline.map((estimates) => estimates[attribute]),
+    variant: variant.map((estimates) => estimates[attribute]),
   }));
 }

@@ -10,29 +10,29 @@ import { parametersRead } from "../predict/device/pricing.js";
 import { DEVIATIONS_IN_HALF_WIDTH, halfWidth, standardErrorOf } from "../predict/device/scatter.js";
 
 /** What one run knows of one configuration. */
-export interface Cell {
+export interface ConfigurationMean {
   mean: number;
   /** 0 where the mean is predicted. */
   count: number;
   /** The sum of the squared distances from the mean. */
-  squares: number;
-  /** For want of repetitions: the standard deviation that the model gives it, or else that its pairs do. */
+  sumOfSquares: number;
+  /** Without repetitions: the standard deviation according to the model, or to the paired differences. */
   deviation: number;
   /** Of a deviation from pairs. */
   degreesOfFreedom?: number;
 }
 
 /** One configuration, in each of the runs. */
-export interface Matched {
+export interface MatchedConfiguration {
   configuration: Configuration;
-  cells: Cell[];
+  means: ConfigurationMean[];
 }
 
 /** More outliers than this share are how the device behaves, such as retries, and are kept. */
-const MAX_GLITCHES = 0.02;
+const MAX_OUTLIER_SHARE = 0.02;
 const MAX_PREDICTED = 200;
 /** Taking the lesser of two estimates of one variance would understate it, unless it is this much less. */
-const CLEARLY_LESS = 0.25;
+const MAX_PAIRED_VARIANCE_RATIO = 0.25;
 
 const keyOf = (configuration: Configuration): string => JSON.stringify([...configuration]);
 
@@ -51,12 +51,12 @@ function observedBy(names: readonly string[], { samples, fitted }: AttributeMode
   if (!samples) return undefined;
   const { parameters, rows, values } = samples;
   const outliers = fitted?.outliers ?? [];
-  const glitches = new Set(
-    outliers.length <= Math.max(1, MAX_GLITCHES * rows.length) ? outliers.map(({ row }) => row) : [],
+  const excluded = new Set(
+    outliers.length <= Math.max(1, MAX_OUTLIER_SHARE * rows.length) ? outliers.map(({ row }) => row) : [],
   );
   const lookupOf = rowLookup(parameters);
   const observations = range(rows.length)
-    .filter((row) => !glitches.has(row))
+    .filter((row) => !excluded.has(row))
     .map((row) => ({
       configuration: configurationOf(names, lookupOf(at(rows, row)).get),
       value: at(values, row),
@@ -78,17 +78,17 @@ function listedConfigurations(names: readonly string[], runs: readonly Attribute
   );
 }
 
-function cellOf(attribute: AttributeModel, configuration: Configuration, values: number[]): Cell {
+function meanIn(attribute: AttributeModel, configuration: Configuration, values: number[]): ConfigurationMean {
   const centre = mean(values);
-  const squares = sum(values.map((value) => (value - centre) ** 2));
-  if (values.length > 1) return { mean: centre, count: values.length, squares, deviation: 0 };
+  const sumOfSquares = sum(values.map((value) => (value - centre) ** 2));
+  if (values.length > 1) return { mean: centre, count: values.length, sumOfSquares, deviation: 0 };
   const predicted = predictAttribute(attribute, configuration);
   const deviation = standardErrorOf(attribute) ?? halfWidth(predicted) / DEVIATIONS_IN_HALF_WIDTH;
-  return { mean: values[0] ?? predicted.value, count: values.length, squares, deviation };
+  return { mean: values[0] ?? predicted.value, count: values.length, sumOfSquares, deviation };
 }
 
-export function scaleOf({ cells }: Matched): number {
-  return mean(cells.map((cell) => Math.abs(cell.mean))) || 1;
+export function scaleOf({ means }: MatchedConfiguration): number {
+  return mean(means.map((entry) => Math.abs(entry.mean))) || 1;
 }
 
 /**
@@ -105,19 +105,19 @@ function namesToMatch(runs: readonly AttributeModel[]): string[] {
 }
 
 /** Single observations that go up and down together in all runs are no noisier than their ratios (a paired t-test). */
-function withPairedNoise(matched: Matched[]): Matched[] {
-  if (matched.length < 2 || matched.some(({ cells }) => cells.some(({ count }) => count !== 1))) return matched;
-  const relative = (of: (cell: Cell) => number): number[][] =>
-    matched.map((one) => one.cells.map((cell) => of(cell) / scaleOf(one)));
-  const centred = relative((cell) => cell.mean).map((row) => row.map((value) => value - mean(row)));
+function withPairedNoise(matched: MatchedConfiguration[]): MatchedConfiguration[] {
+  if (matched.length < 2 || matched.some(({ means }) => means.some(({ count }) => count !== 1))) return matched;
+  const relative = (of: (entry: ConfigurationMean) => number): number[][] =>
+    matched.map((one) => one.means.map((entry) => of(entry) / scaleOf(one)));
+  const centred = relative((entry) => entry.mean).map((row) => row.map((value) => value - mean(row)));
   const offsets = at(centred, 0).map((_, run) => mean(centred.map((row) => at(row, run))));
   const freedom = (matched.length - 1) * (offsets.length - 1);
   const variance = sum(centred.flatMap((row) => row.map((value, run) => (value - at(offsets, run)) ** 2))) / freedom;
-  const modelled = mean(relative((cell) => cell.deviation).flatMap((row) => row.map((share) => share ** 2)));
-  if (variance > CLEARLY_LESS * modelled) return matched;
+  const modelled = mean(relative((entry) => entry.deviation).flatMap((row) => row.map((share) => share ** 2)));
+  if (variance > MAX_PAIRED_VARIANCE_RATIO * modelled) return matched;
   return matched.map((one) => {
     const noise = { deviation: Math.sqrt(variance) * scaleOf(one), degreesOfFreedom: freedom / offsets.length };
-    return { ...one, cells: one.cells.map((cell) => ({ ...cell, ...noise })) };
+    return { ...one, means: one.means.map((entry) => ({ ...entry, ...noise })) };
   });
 }
 
@@ -125,7 +125,7 @@ function withPairedNoise(matched: Matched[]): Matched[] {
  * The configurations in which all runs are compared. They are those that all runs observed. If there are none, the
  * models predict those of the first run, within their ranges.
  */
-export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] {
+export function matchConfigurations(runs: readonly AttributeModel[]): MatchedConfiguration[] {
   const names = namesToMatch(runs);
   const observed = runs.map((run) => observedBy(names, run));
   const tables = observed.filter((table) => table !== undefined);
@@ -138,10 +138,10 @@ export function matchConfigurations(runs: readonly AttributeModel[]): Matched[] 
   const matched = chosen
     .map((configuration) => ({
       configuration,
-      cells: runs.map((run, index) =>
-        cellOf(run, configuration, observed[index]?.get(keyOf(configuration))?.map(({ value }) => value) ?? []),
+      means: runs.map((run, index) =>
+        meanIn(run, configuration, observed[index]?.get(keyOf(configuration))?.map(({ value }) => value) ?? []),
       ),
     }))
-    .filter(({ cells }) => cells.every((cell) => Number.isFinite(cell.mean)));
+    .filter(({ means }) => means.every((entry) => Number.isFinite(entry.mean)));
   return withPairedNoise(matched);
 }
