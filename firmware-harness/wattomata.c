@@ -35,13 +35,13 @@ static uint32_t overhead;
 static bool marker_level;
 
 static struct wm_command command;
-static bool host_has_gone;
+static bool input_is_closed;
 
 /* The batch that is running, or 0, and the token of the command that asked for it. */
 static uint16_t batch;
 static uint16_t token;
 /* The next batch to run without a command, or 0. */
-static uint16_t next_own_batch;
+static uint16_t next_automatic_batch;
 
 static struct wm_step step;
 static struct record current;
@@ -58,8 +58,8 @@ static uint32_t lines_sent;
 
 static uint64_t ticks_of(uint32_t microseconds) { return (uint64_t)microseconds * ticks_per_us >> 16; }
 
-static bool host_has_spoken(void) {
-  if (!wm_read_command(&command)) host_has_gone = true;
+static bool command_is_pending(void) {
+  if (!wm_read_command(&command)) input_is_closed = true;
   return command.request != WM_NO_REQUEST;
 }
 
@@ -73,7 +73,7 @@ static bool sleep_towards(uint64_t deadline) {
 
 static void dwell(uint64_t from, uint32_t microseconds) {
   uint64_t deadline = microseconds > 0 ? from + ticks_of(microseconds) : from;
-  while (!host_has_spoken() && microseconds > 0 && sleep_towards(deadline)) continue;
+  while (!command_is_pending() && microseconds > 0 && sleep_towards(deadline)) continue;
 }
 
 static void announce(char letter) {
@@ -168,7 +168,7 @@ static void finish_step(void) {
 }
 
 /* A flush, a pulse, or a call of a failed run. */
-static void take_own_step(void) {
+static void take_harness_step(void) {
   wm_begin_unmarked();
   if (step.action == WM_FLUSH) {
     send_held_lines();
@@ -201,11 +201,11 @@ static void end_batch(void) {
   batch = 0;
 }
 
-static void obey(void) {
+static void handle_command(void) {
   bool can_run = command.request == WM_RUN && command.batch >= plan->first_batch && command.batch <= plan->last_batch;
   command.request = WM_NO_REQUEST;
   token = command.token;
-  next_own_batch = 0;
+  next_automatic_batch = 0;
   if (can_run) begin_batch(command.batch);
   else announce(IDENTITY);
 }
@@ -213,13 +213,13 @@ static void obey(void) {
 /* Answers the host and waits for it until a batch has begun. False if none ever will. */
 static bool await_batch(void) {
   while (batch == 0) {
-    if (host_has_spoken()) {
-      obey();
-    } else if (next_own_batch != 0) {
-      uint16_t number = next_own_batch;
-      next_own_batch = number == plan->last_batch ? 0 : (uint16_t)(number + 1);
+    if (command_is_pending()) {
+      handle_command();
+    } else if (next_automatic_batch != 0) {
+      uint16_t number = next_automatic_batch;
+      next_automatic_batch = number == plan->last_batch ? 0 : (uint16_t)(number + 1);
       begin_batch(number);
-    } else if (host_has_gone || (port.ends_when_done && token == 0)) {
+    } else if (input_is_closed || (port.ends_when_done && token == 0)) {
       return false;
     } else {
       wm_port_sleep(port.timer_hz);
@@ -247,7 +247,7 @@ uint16_t wm_next(void) {
     if (step.action == WM_RESET) run_has_failed = false;
     step_is_open = step.action >= WM_RESET && !run_has_failed;
     if (step_is_open) return step.action;
-    take_own_step();
+    take_harness_step();
   }
   return WM_STOP;
 }
@@ -260,16 +260,16 @@ void wm_start(const struct wm_plan *given) {
   measure_overhead();
   announce(BOOT);
   uint64_t deadline = wm_port_ticks() + ticks_of(WM_BOOT_WINDOW_US);
-  while (!host_has_spoken() && !host_has_gone && sleep_towards(deadline)) continue;
-  next_own_batch = plan->first_batch;
+  while (!command_is_pending() && !input_is_closed && sleep_towards(deadline)) continue;
+  next_automatic_batch = plan->first_batch;
 }
 
 uint64_t wm_widen(uint32_t count, uint32_t top) {
-  static uint64_t lap_start;
+  static uint64_t period_start;
   static uint32_t last_count;
-  if (count < last_count) lap_start += (uint64_t)top + 1;
+  if (count < last_count) period_start += (uint64_t)top + 1;
   last_count = count;
-  return lap_start + count;
+  return period_start + count;
 }
 
 bool wm_runs_alone(void) { return batch != 0 && token == 0; }

@@ -26,15 +26,15 @@
 
 /* Reading the clock takes longer than most conditions, and would make the harness see an interrupt later. */
 #ifdef WM_SLEEP_WHILE_WAITING
-#define WM_LOOKS_A_READING 1
+#define WM_POLLS_PER_CLOCK_READ 1
 #else
-#define WM_LOOKS_A_READING 64
+#define WM_POLLS_PER_CLOCK_READ 64
 #endif
 
 /* Waits until a condition holds, or until wm_timed_out. */
 #define WM_AWAIT(...)                         \
-  for (uint8_t wm_looks = 0; !(__VA_ARGS__);) \
-    if (wm_looks++ % WM_LOOKS_A_READING == 0 && !wm_keep_waiting()) break
+  for (uint8_t wm_polls = 0; !(__VA_ARGS__);) \
+    if (wm_polls++ % WM_POLLS_PER_CLOCK_READ == 0 && !wm_keep_waiting()) break
 
 #ifdef __cplusplus
 extern "C" {

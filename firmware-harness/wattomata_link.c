@@ -10,7 +10,7 @@ static struct {
   char text[16];
   uint8_t length;
   bool is_open;
-} heard;
+} incoming;
 
 /* CRC-16/CCITT-FALSE, without a table. */
 static uint16_t crc_add(uint16_t crc, char character) {
@@ -24,12 +24,12 @@ static void send(char character) {
   wm_port_send((uint8_t)character);
 }
 
-static void send_hex(uint32_t value, uint8_t least_digits) {
+static void send_hex(uint32_t value, uint8_t min_digits) {
   bool has_begun = false;
   for (uint8_t place = 8; place > 0; place--) {
     uint8_t digit = (uint8_t)((uint8_t)(value >> 24) >> 4);
     value <<= 4;
-    has_begun = has_begun || digit != 0 || place <= least_digits;
+    has_begun = has_begun || digit != 0 || place <= min_digits;
     if (has_begun) send((char)(digit < 10 ? '0' + digit : 'a' + digit - 10));
   }
 }
@@ -62,10 +62,10 @@ void wm_line_close(void) {
 
 /* Reads the digits that follow `separator` at `*place`, and moves past them. */
 static bool read_field(uint8_t *place, char separator, uint16_t *value) {
-  if (*place >= heard.length || heard.text[*place] != separator) return false;
+  if (*place >= incoming.length || incoming.text[*place] != separator) return false;
   uint8_t first = ++*place;
-  for (*value = 0; *place < heard.length; ++*place) {
-    char digit = heard.text[*place];
+  for (*value = 0; *place < incoming.length; ++*place) {
+    char digit = incoming.text[*place];
     if (!(digit >= '0' && digit <= '9') && !(digit >= 'a' && digit <= 'f')) break;
     *value = (uint16_t)(*value << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10));
   }
@@ -73,25 +73,25 @@ static bool read_field(uint8_t *place, char separator, uint16_t *value) {
 }
 
 static void interpret(struct wm_command *command) {
-  struct wm_command found = {heard.text[0] == 'r' ? WM_RUN : WM_IDENTIFY, 0, 0};
+  struct wm_command found = {incoming.text[0] == 'r' ? WM_RUN : WM_IDENTIFY, 0, 0};
   uint8_t place = 1;
-  if (heard.text[0] != 'r' && heard.text[0] != 'i') return;
+  if (incoming.text[0] != 'r' && incoming.text[0] != 'i') return;
   if (!read_field(&place, ' ', &found.token)) return;
   if (found.request == WM_RUN && !read_field(&place, ' ', &found.batch)) return;
   uint16_t crc = CRC_START;
-  for (uint8_t index = 0; index < place; index++) crc = crc_add(crc, heard.text[index]);
+  for (uint8_t index = 0; index < place; index++) crc = crc_add(crc, incoming.text[index]);
   uint16_t stated;
-  if (read_field(&place, '*', &stated) && place == heard.length && stated == crc) *command = found;
+  if (read_field(&place, '*', &stated) && place == incoming.length && stated == crc) *command = found;
 }
 
-static void hear(char character, struct wm_command *command) {
+static void receive_character(char character, struct wm_command *command) {
   if (character == '@') {
-    heard.length = 0;
-    heard.is_open = true;
-  } else if (heard.is_open) {
-    heard.text[heard.length++] = character;
-    bool is_whole = heard.length > CRC_DIGITS && heard.text[heard.length - 1 - CRC_DIGITS] == '*';
-    heard.is_open = !is_whole && heard.length < sizeof heard.text;
+    incoming.length = 0;
+    incoming.is_open = true;
+  } else if (incoming.is_open) {
+    incoming.text[incoming.length++] = character;
+    bool is_whole = incoming.length > CRC_DIGITS && incoming.text[incoming.length - 1 - CRC_DIGITS] == '*';
+    incoming.is_open = !is_whole && incoming.length < sizeof incoming.text;
     if (is_whole) interpret(command);
   }
 }
@@ -100,7 +100,7 @@ bool wm_read_command(struct wm_command *command) {
   while (command->request == WM_NO_REQUEST) {
     int byte = wm_port_receive();
     if (byte < 0) return byte != WM_HOST_GONE;
-    hear((char)byte, command);
+    receive_character((char)byte, command);
   }
   return true;
 }

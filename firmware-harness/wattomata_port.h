@@ -40,7 +40,7 @@ void wm_port_send(uint8_t byte);
 /* The next byte from the host, WM_NO_BYTE, or WM_HOST_GONE if none can come any more. It does not wait. */
 int wm_port_receive(void);
 
-/* Counts on across the overflows of a counter that runs up to `top` and wraps. It must see each lap. */
+/* Counts on across the overflows of a counter that runs up to `top` and wraps. It must see each period. */
 uint64_t wm_widen(uint32_t count, uint32_t top);
 
 /* True during a batch that no host has asked for. */

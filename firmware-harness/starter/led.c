@@ -2,7 +2,7 @@
 
 #include <stdbool.h>
 
-#define TURNS_A_ROUND 200u
+#define LOOPS_PER_ROUND 200u
 /* A bare write to a pin is over sooner than a meter takes a sample. These rounds stand for a real driver's bus traffic. */
 #define SWITCHING_ROUNDS 10
 
@@ -10,7 +10,7 @@
 void wm_port_load(bool on);
 
 static void wait_rounds(uint8_t rounds) {
-  for (volatile uint16_t turn = 0; turn < rounds * TURNS_A_ROUND; turn = turn + 1) continue;
+  for (volatile uint16_t turn = 0; turn < rounds * LOOPS_PER_ROUND; turn = turn + 1) continue;
 }
 
 void led_init(void) { led_off(); }

@@ -7,7 +7,7 @@ import { sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
 import { transitionNamed } from "../device/automaton/step.js";
 import type { Automaton } from "../device/automaton/types.js";
-import type { ReachableCall, SampleRequest } from "../device/plan/focus.js";
+import type { ReachableCall, SampleRequest } from "../device/plan/targeted.js";
 import { callConfiguration } from "../model/dataset/call-parameters.js";
 import { ENERGY, POWER, TIMEOUT } from "../model/dataset/types.js";
 import { leafVariance } from "../model/leaf-variance.js";

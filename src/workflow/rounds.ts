@@ -5,8 +5,8 @@ import { seededRandom } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import { formatDuration, formatPercent } from "../core/units.js";
 import type { Automaton } from "../device/automaton/types.js";
-import { Focus } from "../device/plan/focus.js";
 import { PLAN_DEFAULTS } from "../device/plan/plan.js";
+import { TargetedPlanner } from "../device/plan/targeted.js";
 import type { Plan } from "../device/plan/types.js";
 import { readDataset } from "../model/dataset/read/inputs.js";
 import { fitDataset } from "../model/fit/fit-dataset.js";
@@ -75,16 +75,16 @@ async function nextRound(job: Job, round: number, goal: number): Promise<Plan | 
   const { maxTime_s = DEFAULT_MAX_TIME_S } = options;
   const { batches, plan } = folder.manifest;
   const random = seededRandom((plan.seed ?? PLAN_DEFAULTS.seed) + round);
-  const focus = new Focus(automaton, random, plan.shrink);
+  const planner = new TargetedPlanner(automaton, random, plan.shrink);
   const timeOfACall_s = folder.benchTime_s / sum(batches.map(({ calls }) => calls));
   const affordable = (maxTime_s - folder.benchTime_s) / timeOfACall_s;
   const warnings = batches.flatMap((batch) => batch.warnings);
-  const doubts = uncertaintiesOf(await fitFolder(folder, silent, stop), automaton, focus.candidates);
+  const doubts = uncertaintiesOf(await fitFolder(folder, silent, stop), automaton, planner.candidates);
   const byUse = groupBy(doubts, (doubt) => isUnresolved(doubt, goal, affordable, warnings));
   const [unresolved = [], sought = []] = [byUse.get(true), byUse.get(false)];
   if (sought.length > 0) observer.note(`After round ${round - 1}, ${standingOf(sought)}`);
   if (sought.every(({ width }) => width <= goal)) return beyondTheMeter(unresolved, goal);
-  if (affordable >= MIN_CALLS_A_ROUND) return focus.plan(allocateSamples(sought, goal, random), affordable);
+  if (affordable >= MIN_CALLS_A_ROUND) return planner.plan(allocateSamples(sought, goal, random), affordable);
   const timeIsUp: KnownWarning = {
     code: "precision-not-reached",
     message: `the ${formatDuration(maxTime_s)} are up before ±${formatPercent(goal)} is reached: ${standingOf(sought)}`,

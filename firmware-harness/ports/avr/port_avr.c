@@ -33,9 +33,9 @@
 #endif
 
 /* A compare match that is nearer might pass before it is set up. */
-#define SHORTEST_SLEEP 64u
-/* A sleep that would end later in a lap lasts to the lap's end, so that no overflow interrupts a short call. */
-#define LATEST_WAKING 0xc000u
+#define MIN_SLEEP_TICKS 64u
+/* A sleep that would end later in a period lasts to the period's end, so that no overflow interrupts a short call. */
+#define MAX_WAKE_COUNT 0xc000u
 
 /* Its name on chips with several serial ports. */
 #ifndef USART_RX_vect
@@ -73,7 +73,7 @@ uint64_t wm_port_ticks(void) {
   union {
     struct {
       uint16_t count;
-      uint32_t laps;
+      uint32_t overflows;
       uint16_t unused;
     } parts;
     uint64_t whole;
@@ -81,19 +81,19 @@ uint64_t wm_port_ticks(void) {
   uint8_t status = SREG;
   cli();
   ticks.parts.count = TCNT1;
-  ticks.parts.laps = overflows;
+  ticks.parts.overflows = overflows;
   ticks.parts.unused = 0;
-  if ((TIFR1 & _BV(TOV1)) && ticks.parts.count < 0x8000u) ticks.parts.laps++;
+  if ((TIFR1 & _BV(TOV1)) && ticks.parts.count < 0x8000u) ticks.parts.overflows++;
   SREG = status;
   return ticks.whole;
 }
 
 /* Idle is the deepest sleep in which Timer1 runs. A long one ends at the next overflow. */
 void wm_port_sleep(uint32_t ticks) {
-  if (ticks < SHORTEST_SLEEP) return;
+  if (ticks < MIN_SLEEP_TICKS) return;
   cli();
   uint32_t waking = TCNT1 + ticks;
-  if (waking < LATEST_WAKING) {
+  if (waking < MAX_WAKE_COUNT) {
     OCR1A = (uint16_t)waking;
     TIMSK1 = _BV(TOIE1) | _BV(OCIE1A);
   }

@@ -63,7 +63,7 @@ uint64_t wm_port_ticks(void) {
 }
 
 void wm_port_sleep(uint32_t ticks) {
-  /* A stand-in driver has nothing to settle, so without a host the clock jumps instead. */
+  /* A stub driver has nothing to settle, so without a host the clock jumps instead. */
   if (WM_STUB_DRIVER && wm_runs_alone()) origin -= ticks;
   else input_comes_within(ticks);
 }

@@ -6,7 +6,15 @@ import { rewriteFormula } from "../../core/formula/walk.js";
 import { formatCount } from "../../core/units.js";
 import type { Value } from "../../core/values.js";
 import { entriesOf, type Path, type YamlFile } from "../../core/yaml-file.js";
-import { checkReferences, knownName, listOf, readConversion, readPrice, readTime, valueFrom } from "./reading.js";
+import {
+  checkReferences,
+  knownName,
+  listOf,
+  readConversion,
+  readDataSheetValue,
+  readTime,
+  valueFrom,
+} from "./read-values.js";
 import type { DfaTransition } from "./schema.js";
 import { type Argument, INITIAL_STATE, type ReturnValue, type Transition } from "./types.js";
 
@@ -54,15 +62,15 @@ function readArguments(yaml: YamlFile, path: Path, given: DfaTransition, paramet
   return list.map(({ name, values, parameter }, index) => {
     const where = [...path, "arguments", index];
     const first = at(list, 0);
-    const complain = (key: string, reason: string, nextStep: string): void =>
+    const report = (key: string, reason: string, nextStep: string): void =>
       yaml.addError(`the argument "${name}" ${reason}`, yaml.placeOf([...where, key]), nextStep);
     if (values.length === 0 || values.includes(""))
-      complain("values", "has no value, or an empty one", "List the values to measure.");
+      report("values", "has no value, or an empty one", "List the values to measure.");
     else if (given.argument_combination === "zip" && values.length !== first.values.length) {
       const counts = `has ${formatCount(values.length, "value")}, and "${first.name}" has ${first.values.length}`;
-      complain("values", counts, "With zip, all lists need the same length.");
+      report("values", counts, "With zip, all lists need the same length.");
     }
-    if (list.findIndex((other) => other.name === name) < index) complain("name", "is given twice", "Rename one.");
+    if (list.findIndex((other) => other.name === name) < index) report("name", "is given twice", "Rename one.");
     return {
       name: String(name),
       values: values.map(valueFrom),
@@ -141,8 +149,8 @@ export function readTransition(yaml: YamlFile, name: string, given: DfaTransitio
     function: codegen?.function ?? undefined,
     dwell_s: codegen?.delay_after_ms == null ? undefined : codegen.delay_after_ms / 1000,
     interrupt: isInterrupt ? { waitUntil: codegen?.wait_until ?? undefined, timeLimit_s } : undefined,
-    duration: readPrice(yaml, [...path, "duration"], given.duration, "s", context),
-    energy: readPrice(yaml, [...path, "energy"], given.energy, "J", context),
-    timeout: readPrice(yaml, [...path, "timeout"], given.timeout, "s", context),
+    duration: readDataSheetValue(yaml, [...path, "duration"], given.duration, "s", context),
+    energy: readDataSheetValue(yaml, [...path, "energy"], given.energy, "J", context),
+    timeout: readDataSheetValue(yaml, [...path, "timeout"], given.timeout, "s", context),
   };
 }

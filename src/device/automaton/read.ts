@@ -10,7 +10,7 @@ import { entriesOf, MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
 import { lint } from "./lint.js";
 import { readTransition } from "./read-transition.js";
-import { knownName, listOf, readConversion, readPrice, readTime, valueFrom } from "./reading.js";
+import { knownName, listOf, readConversion, readDataSheetValue, readTime, valueFrom } from "./read-values.js";
 import { type DfaFile, dfaSchema } from "./schema.js";
 import { type Automaton, type Codegen, INITIAL_STATE, type Parameter, type State } from "./types.js";
 
@@ -66,7 +66,7 @@ function readStates(yaml: YamlFile, dfa: DfaFile, parameters: readonly string[])
       {
         name,
         dwell_s: readTime(yaml, ["state", name, "dwell"], details.get(name)?.dwell),
-        power: readPrice(yaml, ["state", name, "power"], details.get(name)?.power, "W", { names: parameters }),
+        power: readDataSheetValue(yaml, ["state", name, "power"], details.get(name)?.power, "W", { names: parameters }),
       },
     ]),
   );

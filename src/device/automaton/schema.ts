@@ -8,7 +8,7 @@ const time = z.union([z.string(), z.number()]);
 
 const figure = z.union([z.number(), z.string()]);
 
-const price = z.union([
+const dataSheetValue = z.union([
   figure,
   z.strictObject({
     static: figure.nullish(),
@@ -23,7 +23,7 @@ const price = z.union([
 ]);
 
 const state = z.strictObject({
-  power: price.nullish().describe("From the data sheet: a number in µW, or text with a unit"),
+  power: dataSheetValue.nullish().describe("From the data sheet: a number in µW, or text with a unit"),
   dwell: time.nullish().describe("How long a benchmark stays in this state, such as 200 ms"),
 });
 
@@ -52,9 +52,9 @@ const transition = z.strictObject({
     .nullish()
     .describe("The device takes it by itself"),
   return_value: z.array(returnValue).nullish(),
-  duration: price.nullish().describe("From the data sheet: a number in µs, or text with a unit"),
-  energy: price.nullish().describe("From the data sheet: a number in pJ, or text with a unit"),
-  timeout: price.nullish().describe("The time until an interrupt fires: a number in µs, or text with a unit"),
+  duration: dataSheetValue.nullish().describe("From the data sheet: a number in µs, or text with a unit"),
+  energy: dataSheetValue.nullish().describe("From the data sheet: a number in pJ, or text with a unit"),
+  timeout: dataSheetValue.nullish().describe("The time until an interrupt fires: a number in µs, or text with a unit"),
   codegen: z
     .strictObject({
       function: z.string().nullish().describe("The C function or method, where it has another name"),
@@ -98,4 +98,4 @@ export const dfaSchema = z
 
 export type DfaFile = z.output<typeof dfaSchema>;
 export type DfaTransition = z.output<typeof transition>;
-export type DfaPrice = z.output<typeof price>;
+export type DfaDataSheetValue = z.output<typeof dataSheetValue>;

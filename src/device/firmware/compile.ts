@@ -14,7 +14,7 @@ import {
   lineTime,
   QUIET_S,
   type ScheduledStep,
-  visitsOf,
+  scheduleRun,
 } from "./schedule.js";
 import { StepTable } from "./step-table.js";
 import { TARGET_LIMITS } from "./targets.js";
@@ -24,7 +24,7 @@ const PROGRAM_DEFAULTS = { target: "posix", batch_s: 30, pulse_s: 0.25, baudRate
 const MAX_BATCHES = 65_535;
 
 /** The watchdog allows for a board clock that is this slow, and for this much delay on the way to the host. */
-const SLOWEST_CLOCK = 1.1;
+const MAX_CLOCK_SLOWDOWN = 1.1;
 const DELIVERY_S = 2;
 
 function benchTime(steps: readonly ProgramStep[], baudRate: number): number {
@@ -55,7 +55,7 @@ function cutIntoBatches(
   batch_s: number,
   size_B: number,
 ): ProgramStep[][] {
-  const runs = plan.runs.map((run) => visitsOf(schedule, run));
+  const runs = plan.runs.map((run) => scheduleRun(schedule, run));
   const costsOf = (run: ScheduledStep[]): number[] => {
     const steps = run.map(({ step }) => step);
     return [benchTime(steps, schedule.baudRate), table.encodeBatch(steps).length];
@@ -93,11 +93,11 @@ function identify({ codegen }: Automaton, { sites }: CallSites, images: ProgramS
   ]);
   const { instance, prefix, includes, flags, setup, reset } = codegen;
   hash.update(JSON.stringify([instance, prefix, includes, flags, setup, reset, code]));
-  const essence = (step: ProgramStep): unknown =>
+  const hashed = (step: ProgramStep): unknown =>
     isCall(step)
       ? [step.call, step.args, step.dwell_s]
       : [step.kind, step.dwell_s, step.kind === "pulse" && step.expected_s];
-  for (const image of images) hash.update(JSON.stringify(image.map((steps) => steps.map(essence))));
+  for (const image of images) hash.update(JSON.stringify(image.map((steps) => steps.map(hashed))));
   return hash.digest().readUIntBE(0, 3);
 }
 
@@ -142,6 +142,6 @@ export function silenceLimit({ steps }: Batch, callTime_s = 1): number {
     step.expected_s +
     (step.kind === "interrupt" ? step.timeLimit_s : 0) +
     (step.kind === "pulse" || step.kind === "flush" ? 0 : callTime_s);
-  const silences = betweenFlushes(steps).map((stretch) => sum(stretch.map(longest)));
-  return SLOWEST_CLOCK * (QUIET_S + silences.reduce((a, b) => Math.max(a, b), 0)) + DELIVERY_S;
+  const silences = betweenFlushes(steps).map((sequence) => sum(sequence.map(longest)));
+  return MAX_CLOCK_SLOWDOWN * (QUIET_S + silences.reduce((a, b) => Math.max(a, b), 0)) + DELIVERY_S;
 }

@@ -14,7 +14,7 @@ export interface ProgramOptions {
   imageSize_B?: number;
   /** Default: 115200. */
   baudRate?: number;
-  /** Stands in for the driver, so that the firmware builds with nothing of the user's. */
+  /** Replaces the driver by a stub, so that the firmware builds with nothing of the user's. */
   stubDriver?: boolean;
 }
 

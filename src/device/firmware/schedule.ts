@@ -28,12 +28,12 @@ export function lineTime(baudRate: number): number {
   return USUAL_LINE_BITS / baudRate;
 }
 
-function resetVisit({ automaton, dwell_s }: FirmwareSchedule): ScheduledStep {
+function scheduleReset({ automaton, dwell_s }: FirmwareSchedule): ScheduledStep {
   const dwell = dwellAfter(automaton, INITIAL_STATE, undefined, dwell_s);
   return { step: { kind: "reset", dwell_s: dwell, expected_s: 0 }, state: INITIAL_STATE };
 }
 
-function callVisit({ automaton, dwell_s }: FirmwareSchedule, from: string, planned: PlannedCall): ScheduledStep {
+function scheduleCall({ automaton, dwell_s }: FirmwareSchedule, from: string, planned: PlannedCall): ScheduledStep {
   const { call, args } = planned;
   const transition = transitionNamed(automaton, call);
   const state = transition.edges.get(from);
@@ -53,15 +53,15 @@ function callVisit({ automaton, dwell_s }: FirmwareSchedule, from: string, plann
 }
 
 /** A run's reset and its calls. */
-export function visitsOf(schedule: FirmwareSchedule, run: Run): ScheduledStep[] {
-  const visits = [resetVisit(schedule)];
+export function scheduleRun(schedule: FirmwareSchedule, run: Run): ScheduledStep[] {
+  const scheduled = [scheduleReset(schedule)];
   for (const call of run) {
-    const last = at(visits, visits.length - 1);
-    const visit = callVisit(schedule, last.state, call);
-    if (visit.step.kind === "interrupt") last.step.dwell_s = 0;
-    visits.push(visit);
+    const last = at(scheduled, scheduled.length - 1);
+    const next = scheduleCall(schedule, last.state, call);
+    if (next.step.kind === "interrupt") last.step.dwell_s = 0;
+    scheduled.push(next);
   }
-  return visits;
+  return scheduled;
 }
 
 /** Cuts after each item for which `endsGroup` holds. */
@@ -77,33 +77,33 @@ function cutAfter<T>(items: readonly T[], endsGroup: (item: T, next?: T) => bool
 }
 
 /**
- * The stretches that no flush may cut. A flush never stands before an interrupt. Where the log has room, it also stays
+ * The sequences that no flush may cut. A flush never stands before an interrupt. Where the log has room, it also stays
  * out of states that the device may leave by itself, since it lengthens the stay.
  */
-function unbrokenStretches(
+function atomicSequences(
   { automaton, logCapacity }: FirmwareSchedule,
-  visits: readonly ScheduledStep[],
+  scheduled: readonly ScheduledStep[],
 ): ScheduledStep[][] {
   const transitions = [...automaton.transitions.values()];
-  const fleeting = new Set(transitions.flatMap(({ interrupt, edges }) => (interrupt ? [...edges.keys()] : [])));
-  return cutAfter(visits, ({ state }) => !fleeting.has(state)).flatMap((stretch) =>
-    stretch.length < logCapacity ? [stretch] : cutAfter(stretch, (_, next) => next?.step.kind !== "interrupt"),
+  const transient = new Set(transitions.flatMap(({ interrupt, edges }) => (interrupt ? [...edges.keys()] : [])));
+  return cutAfter(scheduled, ({ state }) => !transient.has(state)).flatMap((sequence) =>
+    sequence.length < logCapacity ? [sequence] : cutAfter(sequence, (_, next) => next?.step.kind !== "interrupt"),
   );
 }
 
-function withFlushes(schedule: FirmwareSchedule, stretches: readonly ScheduledStep[][]): ProgramStep[] {
+function withFlushes(schedule: FirmwareSchedule, sequences: readonly ScheduledStep[][]): ProgramStep[] {
   const steps: ProgramStep[] = [];
   let held = 0;
   let state = INITIAL_STATE;
-  for (const stretch of stretches) {
-    if (held > 0 && held + stretch.length > schedule.logCapacity) {
+  for (const sequence of sequences) {
+    if (held > 0 && held + sequence.length > schedule.logCapacity) {
       const dwell_s = dwellAfter(schedule.automaton, state, undefined, schedule.dwell_s);
       steps.push({ kind: "flush", dwell_s, expected_s: held * lineTime(schedule.baudRate) });
       held = 1;
     }
-    for (const { step } of stretch) steps.push(step);
-    held += stretch.length;
-    state = at(stretch, stretch.length - 1).state;
+    for (const { step } of sequence) steps.push(step);
+    held += sequence.length;
+    state = at(sequence, sequence.length - 1).state;
   }
   return steps;
 }
@@ -115,8 +115,8 @@ export function batchSteps(schedule: FirmwareSchedule, runs: readonly ScheduledS
     state: INITIAL_STATE,
   };
   const pulses = schedule.pulse_s > 0 ? [pulse] : [];
-  const closing = [resetVisit(schedule), ...pulses, ...pulses];
-  return withFlushes(schedule, [...unbrokenStretches(schedule, [...pulses, ...runs.flat()]), closing]);
+  const closing = [scheduleReset(schedule), ...pulses, ...pulses];
+  return withFlushes(schedule, [...atomicSequences(schedule, [...pulses, ...runs.flat()]), closing]);
 }
 
 /** The steps from each flush up to the next. The board holds their lines together, and is silent meanwhile. */

@@ -4,50 +4,50 @@ import { sum } from "../../core/statistics.js";
 import type { Goals } from "./goals.js";
 import { OpenGoals } from "./open-goals.js";
 import { routeTo, type WalkStep } from "./route.js";
-import { type Action, follow, type Move, type Spot } from "./space.js";
-import { movesIn, spotAfter } from "./walk.js";
+import { type Action, follow, type Move, type SearchNode } from "./space.js";
+import { movesIn, nodeAfter } from "./walk.js";
 
 const LOOK_AHEAD = 3;
 const BEAM_WIDTH = 3;
 /** Routes to this many open goals are compared when nothing is near. */
 const ROUTES_COMPARED = 4;
 /** A small automaton is walked several times, until about this many steps are spent, and the shortest walk is kept. */
-const STEPS_TO_SPEND = 600;
+const STEP_BUDGET = 600;
 const MAX_WALKS = 16;
 
 /** Some steps from where the walk stands. */
 interface Path {
   steps: WalkStep[];
-  end: Spot;
+  end: SearchNode;
   met: Array<[Action, number[]]>;
   gain: number;
 }
 
-/** A greedy walk that keeps taking the short path with the most to gain for each step. */
+/** Greedy pairwise covering (Cohen et al., AETG, 1997) along a walk, with a beam search for the next few steps. */
 class CoverWalk {
   readonly steps: WalkStep[] = [];
   private readonly open: OpenGoals;
-  private spot: Spot;
+  private node: SearchNode;
 
   constructor(
     private readonly goals: Goals,
     private readonly random: Random,
   ) {
     this.open = new OpenGoals(goals);
-    this.spot = goals.space.start;
+    this.node = goals.space.start;
     while (this.open.count > 0) this.take(this.nearPath() ?? this.farPath());
   }
 
   private take(steps: readonly WalkStep[]): void {
-    for (const [from, move, to] of movesIn(this.goals.space, this.spot, steps)) {
+    for (const [from, move, to] of movesIn(this.goals.space, this.node, steps)) {
       this.open.meet(move.action, this.goals.cellsOf(from, move, to));
     }
-    for (const step of steps) this.spot = spotAfter(this.goals.space, this.spot, step);
+    for (const step of steps) this.node = nodeAfter(this.goals.space, this.node, step);
     this.steps.push(...steps);
   }
 
   /** The action with good arguments, found one axis at a time. */
-  private bestMove(from: Spot, action: Action): Move {
+  private bestMove(from: SearchNode, action: Action): Move {
     const levels = from.levels.slice();
     for (const [parameter, level] of action.constants) levels[parameter] = level;
     const picks = action.axes.map(() => 0);
@@ -61,10 +61,10 @@ class CoverWalk {
   }
 
   /** The path made one step longer in each way, with what is then left to gain where it ends. */
-  private extensions(path: Path): Array<Path & { promise: number }> {
+  private extensions(path: Path): Array<Path & { heuristic: number }> {
     const { space } = this.goals;
     const undo = path.met.map(([action, cells]) => this.open.meet(action, cells));
-    const longer = [{ ...path, steps: [...path.steps, "reset" as WalkStep], end: space.start, promise: 0 }];
+    const longer = [{ ...path, steps: [...path.steps, "reset" as WalkStep], end: space.start, heuristic: 0 }];
     for (const action of space.actions) {
       if (action.destinations[path.end.state] === undefined) continue;
       const move = this.bestMove(path.end, action);
@@ -77,20 +77,20 @@ class CoverWalk {
         end,
         met: [...path.met, [action, cells]],
         gain,
-        promise: this.open.promiseOf(end.levels),
+        heuristic: this.open.heuristicOf(end.levels),
       });
     }
-    for (const takeBack of undo) takeBack();
+    for (const restore of undo) restore();
     return longer;
   }
 
   private nearPath(): WalkStep[] | undefined {
-    let beam: Path[] = [{ steps: [], end: this.spot, met: [], gain: 0 }];
+    let beam: Path[] = [{ steps: [], end: this.node, met: [], gain: 0 }];
     let best: Path | undefined;
     for (let depth = 1; depth <= LOOK_AHEAD; depth++) {
       const paths = this.random.shuffled(beam.flatMap((path) => this.extensions(path)));
       for (const path of paths) if (path.gain / depth > (best ? best.gain / best.steps.length : 0)) best = path;
-      paths.sort((a, b) => b.gain + b.promise - a.gain - a.promise);
+      paths.sort((a, b) => b.gain + b.heuristic - a.gain - a.heuristic);
       // The best path into each state stays, since another state's calls may be worth the detour.
       const states = new Set<number>();
       beam = paths.filter(({ end }, rank) => states.size < states.add(end.state).size || rank < BEAM_WIDTH);
@@ -99,14 +99,14 @@ class CoverWalk {
   }
 
   private farPath(): WalkStep[] {
-    const { goals, open, random, spot } = this;
+    const { goals, open, random, node } = this;
     const cells = open.list();
     const routes = Array.from({ length: ROUTES_COMPARED }, () => {
       const target = goals.targetOf(random.pick(cells));
-      const steps = routeTo(goals.space, spot, target, ({ levels }, action, axis) =>
+      const steps = routeTo(goals.space, node, target, ({ levels }, action, axis) =>
         open.bestPick(action, axis, levels, 0),
       ) as WalkStep[];
-      const met = new Set([...movesIn(goals.space, spot, steps)].flatMap((move) => goals.cellsOf(...move)));
+      const met = new Set([...movesIn(goals.space, node, steps)].flatMap((move) => goals.cellsOf(...move)));
       return { steps, rate: open.countAmong([...met]) / steps.length };
     });
     return routes.reduce((best, route) => (route.rate > best.rate ? route : best)).steps;
@@ -116,7 +116,7 @@ class CoverWalk {
 /** A walk that takes every reachable edge and argument value, and each call with every reachable pair of values. */
 export function coverSteps(goals: Goals, random: Random): WalkStep[] {
   let best = new CoverWalk(goals, random).steps;
-  for (let walks = 2; walks <= Math.min(MAX_WALKS, STEPS_TO_SPEND / best.length); walks++) {
+  for (let walks = 2; walks <= Math.min(MAX_WALKS, STEP_BUDGET / best.length); walks++) {
     const { steps } = new CoverWalk(goals, random);
     if (steps.length < best.length) best = steps;
   }
@@ -124,20 +124,20 @@ export function coverSteps(goals: Goals, random: Random): WalkStep[] {
 }
 
 /** No walk is shorter than this, since a call meets one cell of each of its tables. */
-export function fewestCoverCalls(goals: Goals): number {
-  const fullest = (action: Action): number => {
+export function minCoverCalls(goals: Goals): number {
+  const largestTable = (action: Action): number => {
     const block = goals.reachable.subarray(goals.blockOf(action));
     return goals.pairs.reduce(
       (most, { offset, size }) => Math.max(most, sum(block.subarray(offset, offset + size))),
       0,
     );
   };
-  return sum(goals.space.actions.map(fullest));
+  return sum(goals.space.actions.map(largestTable));
 }
 
-/** What the time to plan grows with: the walk weighs each argument value at each call. */
-export function coverWeighings(goals: Goals): number {
+/** What the time to plan grows with: the walk scores each argument value at each call. */
+export function coverEvaluations(goals: Goals): number {
   return (
-    fewestCoverCalls(goals) * sum(goals.space.actions.flatMap(({ axes }) => axes.map(({ choices }) => choices.length)))
+    minCoverCalls(goals) * sum(goals.space.actions.flatMap(({ axes }) => axes.map(({ choices }) => choices.length)))
   );
 }

@@ -2,7 +2,7 @@ import { at, range } from "../../core/arrays.js";
 import type { Random } from "../../core/random.js";
 import type { Value } from "../../core/values.js";
 import type { Goals } from "./goals.js";
-import type { WalkStep, WantedCall } from "./route.js";
+import type { TargetCall, WalkStep } from "./route.js";
 import { type Action, parametersSetBy, UNSET } from "./space.js";
 import { Tour } from "./tour.js";
 
@@ -110,7 +110,7 @@ export function designSteps(
         new Map(
           variables.flatMap(({ kind, index }, variable) => (kind === wanted ? [[index, at(row, variable)]] : [])),
         );
-      const target: WantedCall = { action, levels: chosen("parameter"), picks: chosen("axis") };
+      const target: TargetCall = { action, levels: chosen("parameter"), picks: chosen("axis") };
       if (!tour.visit(target)) unreachable++;
     }
   }

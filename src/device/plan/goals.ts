@@ -2,8 +2,8 @@ import { at, range } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
 import { searchBudget } from "./limits.js";
 import { explore } from "./reach.js";
-import type { WantedCall } from "./route.js";
-import { type Action, type Move, type Space, type Spot, UNSET } from "./space.js";
+import type { TargetCall } from "./route.js";
+import { type Action, type Move, type SearchNode, type SearchSpace, UNSET } from "./space.js";
 
 export type GoalKind = "edges" | "argumentValues" | "pairs";
 
@@ -30,10 +30,10 @@ export class Goals {
   readonly blockSize: number;
   private readonly axisOffsets: number[][];
 
-  constructor(readonly space: Space) {
-    const spend = searchBudget();
+  constructor(readonly space: SearchSpace) {
+    const countSteps = searchBudget();
     const { parameters, actions, stateCount } = space;
-    spend(parameters.length ** 2);
+    countSteps(parameters.length ** 2);
     let offset = 0;
     for (const [first, { values }] of parameters.entries()) {
       for (let second = first; second < parameters.length; second++) {
@@ -50,9 +50,9 @@ export class Goals {
       counts.map((_, axis) => offset + stateCount + sum(counts.slice(0, axis))),
     );
     this.blockSize = offset + stateCount + Math.max(0, ...choiceCounts.map(sum));
-    spend(this.blockSize * actions.length);
+    countSteps(this.blockSize * actions.length);
     this.reachable = new Uint8Array(this.blockSize * actions.length);
-    this.findReachable(spend);
+    this.findReachable(countSteps);
   }
 
   blockOf(action: Action): number {
@@ -68,7 +68,7 @@ export class Goals {
   }
 
   /** The cells that a move covers. Some may be no goal, such as those of an unset parameter. */
-  cellsOf(from: Spot, { action, picks }: Move, to: Spot): number[] {
+  cellsOf(from: SearchNode, { action, picks }: Move, to: SearchNode): number[] {
     const block = this.blockOf(action);
     const cells = this.pairs.map((pair) => block + cellIn(pair, to.levels));
     cells.push(this.edgeCell(action, from.state));
@@ -83,10 +83,10 @@ export class Goals {
   }
 
   /** What a call must be like to cover a cell. */
-  targetOf(cell: number): WantedCall {
+  targetOf(cell: number): TargetCall {
     const action = at(this.space.actions, Math.floor(cell / this.blockSize));
     const place = cell % this.blockSize;
-    const target: WantedCall = { action, levels: new Map(), picks: new Map() };
+    const target: TargetCall = { action, levels: new Map(), picks: new Map() };
     const kind = this.kindOf(cell);
     if (kind === "edges") return { ...target, state: place - this.pairCells };
     if (kind === "argumentValues") {
@@ -112,9 +112,9 @@ export class Goals {
     return range(size).filter((level) => this.reachable[this.blockOf(action) + offset + level]);
   }
 
-  private findReachable(spend: (steps: number) => void): void {
+  private findReachable(countSteps: (steps: number) => void): void {
     const { space, reachable } = this;
-    explore(space, [], spend, (from, { action, picks }) => {
+    explore(space, [], countSteps, (from, { action, picks }) => {
       reachable[this.edgeCell(action, from.state)] = 1;
       for (const [axis, { choices, guarded }] of action.axes.entries()) {
         for (const pick of guarded ? [at(picks, axis)] : choices.keys())
@@ -125,10 +125,10 @@ export class Goals {
     const initialCounts = space.parameters.map(
       ({ values: [initial, ...set] }) => initial !== undefined && !set.includes(initial),
     );
-    const counts = (parameter: number, { levels }: Spot): boolean =>
+    const counts = (parameter: number, { levels }: SearchNode): boolean =>
       levels[parameter] !== UNSET || at(initialCounts, parameter);
     for (const pair of this.pairs) {
-      explore(space, [pair.first, pair.second], spend, (_, { action }, to) => {
+      explore(space, [pair.first, pair.second], countSteps, (_, { action }, to) => {
         if (counts(pair.first, to) && counts(pair.second, to))
           reachable[this.blockOf(action) + cellIn(pair, to.levels)] = 1;
       });

@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
 import { cellIn, type Goals, type Pair } from "./goals.js";
-import type { Action, ArgumentChoice, Spot } from "./space.js";
+import type { Action, ArgumentChoice, SearchNode } from "./space.js";
 
 /** How much the goals that other calls have at a configuration count, against those that a call meets itself. */
 const DEMAND_WEIGHT = 0.3;
@@ -42,7 +42,7 @@ export class OpenGoals {
   }
 
   /** What is left to do with the parameters at these levels, in the units of `countAmong`. */
-  promiseOf(levels: readonly number[]): number {
+  heuristicOf(levels: readonly number[]): number {
     let total = 0;
     for (const pair of this.goals.pairs) total += this.demand[cellIn(pair, levels)] as number;
     return DEMAND_WEIGHT * total;
@@ -63,8 +63,8 @@ export class OpenGoals {
     return () => change(1);
   }
 
-  /** The most rewarding choice on one axis, with the other parameters at `levels`. `offset` settles ties. */
-  bestPick(action: Action, axis: number, levels: Spot["levels"], offset: number): number {
+  /** The best-scoring choice on one axis, with the other parameters at `levels`. `offset` settles ties. */
+  bestPick(action: Action, axis: number, levels: SearchNode["levels"], offset: number): number {
     const { choices } = at(action.axes, axis);
     const block = this.goals.blockOf(action);
     const trial = levels.slice();

@@ -6,7 +6,7 @@ import { type Random, seededRandom } from "../../core/random.js";
 import { formatCount } from "../../core/units.js";
 import { transitionNamed } from "../automaton/step.js";
 import type { Automaton } from "../automaton/types.js";
-import { coverSteps, coverWeighings, fewestCoverCalls } from "./cover.js";
+import { coverEvaluations, coverSteps, minCoverCalls } from "./cover.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { designSize, designSteps, type ExperimentalDesign, fullFactorial, screening } from "./designs.js";
 import { Enumeration } from "./exhaustive.js";
@@ -14,10 +14,10 @@ import { Goals } from "./goals.js";
 import { checkPlanSize, DEFAULT_MAX_CALLS } from "./limits.js";
 import { randomSteps } from "./random-walk.js";
 import type { WalkStep } from "./route.js";
-import { type Action, spaceOf } from "./space.js";
+import { type Action, searchSpaceOf } from "./space.js";
 import { sweepSteps } from "./sweep.js";
 import { type Plan, type PlanOptions, STRATEGIES, type Strategy } from "./types.js";
-import { endingAtRest, runsOf } from "./walk.js";
+import { endingInStableStates, runsOf } from "./walk.js";
 
 interface Planning {
   goals: Goals;
@@ -38,7 +38,7 @@ const MAX_DEPTH = 1000;
 /** Beyond this many repetitions, the orders come round again. */
 const MAX_COVER_ORDERS = 5;
 /** One walk of `cover` then takes some seconds, and about ten minutes. */
-const [MANY_WEIGHINGS, MAX_WEIGHINGS] = [15e6, 1.5e9];
+const [SLOW_EVALUATIONS, MAX_EVALUATIONS] = [15e6, 1.5e9];
 
 /** The options that only some strategies read. Given to another, they would be ignored without a word. */
 const OWN_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strategies: Strategy[]]> = [
@@ -75,17 +75,18 @@ function byDesign(design: ExperimentalDesign, { goals, options, random, warn }: 
 
 function checkCoverSize({ goals, options: { repeat, maxCalls } }: Planning): void {
   checkPlanSize(
-    repeat * Math.max(1, fewestCoverCalls(goals)),
+    repeat * Math.max(1, minCoverCalls(goals)),
     maxCalls,
     "List fewer values, lower --repeat, use --shrink",
   );
 }
 
 function checkCoverEffort({ goals, warn }: Planning): void {
-  const weighings = coverWeighings(goals);
+  const evaluations = coverEvaluations(goals);
   const nextStep = "List fewer values, or use --strategy sweep, which covers the same and plans quickly.";
-  if (weighings > MAX_WEIGHINGS) throw new WattomataError("the lists of values are too long for cover", { nextStep });
-  if (weighings > MANY_WEIGHINGS)
+  if (evaluations > MAX_EVALUATIONS)
+    throw new WattomataError("the lists of values are too long for cover", { nextStep });
+  if (evaluations > SLOW_EVALUATIONS)
     warn({ code: "slow-plan", message: "with lists of values this long, planning may take minutes", nextStep });
 }
 
@@ -143,7 +144,7 @@ export function planRuns(
 ): Plan & { coverage: Coverage } {
   const options = checkedOptions(given);
   const warn = (warning: KnownWarning): void => observer.warn(warning);
-  const goals = new Goals(spaceOf(automaton, options.shrink));
+  const goals = new Goals(searchSpaceOf(automaton, options.shrink));
   const never = unique(
     goals.space.actions.filter((action) => !isReachable(goals, action)).map(({ transition }) => transition.name),
   );
@@ -155,7 +156,7 @@ export function planRuns(
     });
   }
   const repetitions = REPETITIONS[options.strategy]({ goals, options, random: seededRandom(options.seed), warn });
-  const steps = repetitions.flatMap((repetition) => endingAtRest(goals.space, repetition));
+  const steps = repetitions.flatMap((repetition) => endingInStableStates(goals.space, repetition));
   checkPlanSize(steps.filter((step) => step !== "reset").length, options.maxCalls, "List fewer values, lower --repeat");
   const runs = runsOf(steps);
   if (runs.length === 0) {

@@ -1,13 +1,13 @@
 import type { Random } from "../../core/random.js";
 import type { WalkStep } from "./route.js";
-import { follow, type Move, type Space, type Spot } from "./space.js";
+import { follow, type Move, type SearchNode, type SearchSpace } from "./space.js";
 
 /** A guard may refuse most arguments, so a state counts as a dead end only after this many tries. */
 const MAX_TRIES = 200;
 /** Runs end now and then, so that the calls that only the initial state allows come up more than once. */
 const MEAN_RUN_LENGTH = 50;
 
-function randomMove(space: Space, from: Spot, random: Random): [Move, Spot] | undefined {
+function randomMove(space: SearchSpace, from: SearchNode, random: Random): [Move, SearchNode] | undefined {
   const allowed = space.actions.filter(({ destinations }) => destinations[from.state] !== undefined);
   for (let tries = 0; tries < MAX_TRIES && allowed.length > 0; tries++) {
     const action = random.pick(allowed);
@@ -19,15 +19,15 @@ function randomMove(space: Space, from: Spot, random: Random): [Move, Spot] | un
 }
 
 /** `length` calls, each drawn evenly from those that are allowed. Fewer if no call leaves the initial state. */
-export function randomSteps(space: Space, length: number, random: Random): WalkStep[] {
+export function randomSteps(space: SearchSpace, length: number, random: Random): WalkStep[] {
   const steps: WalkStep[] = [];
-  let spot = space.start;
+  let node = space.start;
   for (let calls = 0; calls < length; ) {
-    const atStart = spot === space.start;
-    const next = atStart || random.below(MEAN_RUN_LENGTH) > 0 ? randomMove(space, spot, random) : undefined;
+    const atStart = node === space.start;
+    const next = atStart || random.below(MEAN_RUN_LENGTH) > 0 ? randomMove(space, node, random) : undefined;
     if (!next && atStart) break;
     steps.push(next?.[0] ?? "reset");
-    spot = next?.[1] ?? space.start;
+    node = next?.[1] ?? space.start;
     if (next) calls++;
   }
   return steps;

@@ -40,7 +40,7 @@ export interface Move {
 }
 
 /** A state, and each parameter's level. */
-export interface Spot {
+export interface SearchNode {
   state: number;
   levels: readonly number[];
 }
@@ -53,14 +53,14 @@ export interface PlanFactor {
 }
 
 /** An automaton with numbers in place of its names, which searches can walk quickly. */
-export interface Space {
+export interface SearchSpace {
   automaton: Automaton;
   stateCount: number;
   parameters: PlanFactor[];
   actions: Action[];
   /** The parameters that some guard reads. No other can change which calls are allowed. */
   guarded: number[];
-  start: Spot;
+  start: SearchNode;
 }
 
 function shrunk(argument: Argument): Argument {
@@ -89,7 +89,7 @@ function axisOf(choices: ArgumentChoice[], guarded: boolean): ArgumentAxis {
   return { choices, parameters, guarded, pickFor: (parameter, level) => picks.get(parameter)?.[level] };
 }
 
-export function spaceOf(automaton: Automaton, shrink = false): Space {
+export function searchSpaceOf(automaton: Automaton, shrink = false): SearchSpace {
   const states = [...automaton.states.keys()];
   const names = [...automaton.parameters.keys()];
   const levelOf = names.map(() => new Map<Value | undefined, number>());
@@ -163,7 +163,7 @@ export function callOf({ action, picks }: Move): Call {
 }
 
 /** Where a move leads, or undefined if there is no such edge or its guard does not hold. */
-export function follow(space: Space, from: Spot, move: Move): Spot | undefined {
+export function follow(space: SearchSpace, from: SearchNode, move: Move): SearchNode | undefined {
   const { action, picks } = move;
   const state = action.destinations[from.state];
   if (state === undefined) return undefined;

@@ -6,7 +6,7 @@ import { Tour } from "./tour.js";
 import { movesIn } from "./walk.js";
 
 /**
- * A walk to each goal that it has not met on the way, in a random order. It weighs no arguments, so long lists do not
+ * A walk to each goal that it has not met on the way, in a random order. It scores no arguments, so long lists do not
  * slow it down. The calls that have a goal at the same values follow each other, and share the work of setting them.
  */
 export function sweepSteps(goals: Goals, random: Random): WalkStep[] {
@@ -19,10 +19,10 @@ export function sweepSteps(goals: Goals, random: Random): WalkStep[] {
     for (const action of space.actions) {
       const cell = goals.blockOf(action) + place;
       if (!open[cell]) continue;
-      const { spot, steps } = tour;
+      const { node, steps } = tour;
       const taken = steps.length;
       tour.visit(goals.targetOf(cell));
-      for (const move of movesIn(space, spot, steps.slice(taken)))
+      for (const move of movesIn(space, node, steps.slice(taken)))
         for (const met of goals.cellsOf(...move)) open[met] = 0;
     }
   }

@@ -1,5 +1,5 @@
 import type { WalkStep } from "./route.js";
-import { callOf, follow, type Move, type Space, type Spot } from "./space.js";
+import { callOf, follow, type Move, type SearchNode, type SearchSpace } from "./space.js";
 import type { Run } from "./types.js";
 
 /** The runs that a sequence of steps makes. */
@@ -13,48 +13,48 @@ export function runsOf(steps: readonly WalkStep[]): Run[] {
 }
 
 /** Where a step that is known to be allowed leads. */
-export function spotAfter(space: Space, from: Spot, step: WalkStep): Spot {
-  return step === "reset" ? space.start : (follow(space, from, step) as Spot);
+export function nodeAfter(space: SearchSpace, from: SearchNode, step: WalkStep): SearchNode {
+  return step === "reset" ? space.start : (follow(space, from, step) as SearchNode);
 }
 
-/** Each call among `steps` with the spots before and after it. */
+/** Each call among `steps` with the nodes before and after it. */
 export function* movesIn(
-  space: Space,
-  from: Spot,
+  space: SearchSpace,
+  from: SearchNode,
   steps: readonly WalkStep[],
-): Generator<[from: Spot, move: Move, to: Spot]> {
-  let spot = from;
+): Generator<[from: SearchNode, move: Move, to: SearchNode]> {
+  let node = from;
   for (const step of steps) {
-    const to = spotAfter(space, spot, step);
-    if (step !== "reset") yield [spot, step, to];
-    spot = to;
+    const to = nodeAfter(space, node, step);
+    if (step !== "reset") yield [node, step, to];
+    node = to;
   }
 }
 
-/** The interrupts that the device takes by itself from `from`, until it rests. */
-function interruptsFrom(space: Space, from: Spot): Move[] {
+/** The interrupts that the device takes by itself from `from`, until it is in a stable state. */
+function interruptsFrom(space: SearchSpace, from: SearchNode): Move[] {
   const moves: Move[] = [];
   const left = new Set<number>();
-  for (let spot = from; left.size < left.add(spot.state).size; ) {
+  for (let node = from; left.size < left.add(node.state).size; ) {
     const move = space.actions
       .filter(({ transition }) => transition.interrupt)
       .map((action) => ({ action, picks: action.axes.map(() => 0) }))
-      .find((candidate) => !left.has(follow(space, spot, candidate)?.state ?? spot.state));
+      .find((candidate) => !left.has(follow(space, node, candidate)?.state ?? node.state));
     if (!move) break;
     moves.push(move);
-    spot = spotAfter(space, spot, move);
+    node = nodeAfter(space, node, move);
   }
   return moves;
 }
 
-/** Lets each run end at rest. A dwell in a state that the device leaves by itself would measure the next state too. */
-export function endingAtRest(space: Space, steps: readonly WalkStep[]): WalkStep[] {
+/** Lets each run end in a stable state. A dwell in a state that the device leaves by itself would measure the next state too. */
+export function endingInStableStates(space: SearchSpace, steps: readonly WalkStep[]): WalkStep[] {
   const whole: WalkStep[] = [];
-  let spot = space.start;
+  let node = space.start;
   for (const step of [...steps, "reset" as const]) {
-    if (step === "reset" && spot !== space.start) whole.push(...interruptsFrom(space, spot));
+    if (step === "reset" && node !== space.start) whole.push(...interruptsFrom(space, node));
     whole.push(step);
-    spot = spotAfter(space, spot, step);
+    node = nodeAfter(space, node, step);
   }
   return whole;
 }

@@ -24,7 +24,7 @@ export class BoardLine {
   answer?: Announcement;
   private readonly decoder: LineDecoder<BoardMessage>;
   private readonly tokens = new Tokens();
-  private hasHeard = false;
+  private hasReceived = false;
 
   constructor(
     readonly link: Link,
@@ -43,7 +43,7 @@ export class BoardLine {
 
   async listen(): Promise<BoardMessage[]> {
     const bytes = await this.pace.read(this.link);
-    this.hasHeard ||= Boolean(bytes?.length);
+    this.hasReceived ||= Boolean(bytes?.length);
     const messages = bytes ? this.decoder.push(bytes) : [];
     for (const message of messages) {
       if (message.kind !== "step" && message.token === this.tokens.current) this.answer = message;
@@ -67,7 +67,7 @@ export class BoardLine {
       if (this.answer?.kind === "identity") return this.answer;
     }
     throw new WattomataError(
-      `the board ${this.hasHeard ? "sends something, but not the harness's answer" : "is silent"}`,
+      `the board ${this.hasReceived ? "sends something, but not the harness's answer" : "is silent"}`,
       {
         place: { file: this.link.name },
         nextStep: "Check board.port and board.baud, both serial wires, and that benchmark firmware has been flashed.",

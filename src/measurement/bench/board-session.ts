@@ -15,13 +15,13 @@ const POLL_S = 0.3;
 const REAPPEAR_S = 5;
 const BOOT_S = 3;
 
-export interface Patience {
+export interface SessionLimits {
   /** The longest that a call may take beyond its data-sheet duration. */
   callTime_s?: number;
   stop: AbortSignal;
 }
 
-async function connectOnceThere({ board, now }: Rig, firmware: Firmware, stop: AbortSignal): Promise<Link> {
+async function connectWithRetries({ board, now }: Rig, firmware: Firmware, stop: AbortSignal): Promise<Link> {
   const deadline = now() + REAPPEAR_S;
   for (;;) {
     try {
@@ -34,7 +34,7 @@ async function connectOnceThere({ board, now }: Rig, firmware: Firmware, stop: A
   }
 }
 
-/** The host's side of the talk with a board that runs `firmware`. */
+/** The host's side of the protocol with a board that runs `firmware`. */
 export class BoardSession {
   private readonly line: BoardLine;
 
@@ -42,15 +42,15 @@ export class BoardSession {
     link: Link,
     private readonly firmware: Firmware,
     private readonly now: () => number,
-    private readonly patience: Patience,
+    private readonly limits: SessionLimits,
   ) {
-    const read = (): Promise<Uint8Array | undefined> => link.read(POLL_S).finally(() => patience.stop.throwIfAborted());
+    const read = (): Promise<Uint8Array | undefined> => link.read(POLL_S).finally(() => limits.stop.throwIfAborted());
     this.line = new BoardLine(link, { now, read });
   }
 
   /** Connects, stops whatever the board is doing, and checks that it runs the right firmware. */
-  static async open(rig: Rig, firmware: Firmware, patience: Patience): Promise<BoardSession> {
-    const session = new BoardSession(await connectOnceThere(rig, firmware, patience.stop), firmware, rig.now, patience);
+  static async open(rig: Rig, firmware: Firmware, limits: SessionLimits): Promise<BoardSession> {
+    const session = new BoardSession(await connectWithRetries(rig, firmware, limits.stop), firmware, rig.now, limits);
     try {
       await session.identify();
       return session;
@@ -63,13 +63,13 @@ export class BoardSession {
   /** Runs one batch to its end. `onProgress` gets the share of its steps that are done. */
   async run(batch: Batch, stop: AbortSignal, onProgress: (share: number) => void): Promise<BatchLog> {
     const reader = new BatchReader(this.firmware.program, batch, await this.line.ask(batch.number));
-    const limit_s = silenceLimit(batch, this.patience.callTime_s);
-    let lastHeard = this.now();
+    const limit_s = silenceLimit(batch, this.limits.callTime_s);
+    let lastMessage = this.now();
     while (!reader.isComplete) {
       stop.throwIfAborted();
-      for (const message of await this.line.listen()) if (reader.accept(message)) lastHeard = this.now();
+      for (const message of await this.line.listen()) if (reader.accept(message)) lastMessage = this.now();
       onProgress(reader.stepsDone / batch.steps.length);
-      if (this.now() - lastHeard <= limit_s) continue;
+      if (this.now() - lastMessage <= limit_s) continue;
       throw new WattomataError(
         `the board was silent for ${formatDuration(limit_s)}, after step ${reader.stepsDone} of batch ${batch.number}`,
         {
@@ -90,7 +90,7 @@ export class BoardSession {
     const { program, image } = this.firmware;
     const steps = program.batches.flatMap((batch) => batch.steps);
     const longestStep_s = steps.reduce((most, step) => Math.max(most, step.dwell_s + step.expected_s), 0);
-    const limit_s = BOOT_S + longestStep_s + 2 * (this.patience.callTime_s ?? 1);
+    const limit_s = BOOT_S + longestStep_s + 2 * (this.limits.callTime_s ?? 1);
     checkFirmware(program, image, await this.line.identify(limit_s));
   }
 }

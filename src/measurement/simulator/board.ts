@@ -33,14 +33,14 @@ const RESET_S = 200e-6;
 
 type Outcome = Pick<StepMessage, "returned" | "failure">;
 
-/** Does what the C harness does, to the byte, in simulated time. Time passes as its stretches are taken. */
+/** Does what the C harness does, to the byte, in simulated time. Time passes as its intervals are taken. */
 export class SimulatedBoard {
   private firmware?: Firmware;
   private toHost = new Inbox();
-  private spoke = false;
+  private hasSent = false;
   private activity: Iterator<LoadInterval> = [].values();
   private now_s = 0;
-  /** What is left of the stretch in progress. */
+  /** What is left of the interval in progress. */
   private current?: LoadInterval;
 
   constructor(
@@ -55,7 +55,7 @@ export class SimulatedBoard {
     this.announce("boot");
   }
 
-  /** The next stretch of what the board and the device draw, no longer than `most_s`. */
+  /** The next interval of what the board and the device draw, no longer than `most_s`. */
   advance(most_s: number): LoadInterval {
     const whole: LoadInterval = this.current ?? this.activity.next().value ?? this.rest(Number.POSITIVE_INFINITY);
     const duration_s = Math.min(whole.duration_s, most_s);
@@ -71,11 +71,11 @@ export class SimulatedBoard {
     return {
       name: "the simulated board",
       write: async (bytes) => {
-        for (const command of commands.push(bytes)) this.obey(command);
+        for (const command of commands.push(bytes)) this.handleCommand(command);
       },
       read: async (timeout_s) => {
-        while (advancesTime && !this.spoke && this.current?.duration_s !== Number.POSITIVE_INFINITY) this.advance(1);
-        this.spoke = false;
+        while (advancesTime && !this.hasSent && this.current?.duration_s !== Number.POSITIVE_INFINITY) this.advance(1);
+        this.hasSent = false;
         if (advancesTime) await new Promise(setImmediate);
         return this.toHost.read(timeout_s);
       },
@@ -88,7 +88,7 @@ export class SimulatedBoard {
     this.current = undefined;
   }
 
-  private obey(command: HostCommand): void {
+  private handleCommand(command: HostCommand): void {
     const { program, image } = this.firmware as Firmware;
     const batch = program.batches.find(
       (held) => command.kind === "run" && held.number === command.batch && held.image === image,
@@ -162,7 +162,7 @@ export class SimulatedBoard {
   }
 
   private send(bytes: Uint8Array): void {
-    this.spoke = true;
+    this.hasSent = true;
     this.toHost.add(bytes);
   }
 }

@@ -4,7 +4,7 @@ import type { Value } from "../../../core/values.js";
 import type { Automaton, Transition } from "../../automaton/types.js";
 import { calleeOf, comment, expression, identifier, includeLine, isKeyword } from "./syntax.js";
 
-/** All of the generated C that comes from the user's driver, or from its stand-in. */
+/** All of the generated C that comes from the user's driver, or from its stub. */
 export interface DriverCode {
   isCpp: boolean;
   /** At the top of the file. */
@@ -87,7 +87,7 @@ function stubFunction(name: string, transition: Transition): string[] {
 
 /**
  * Needs nothing of the user's. Each function adds its arguments to a sum and returns that, an argument that is no
- * small whole number becomes its index among the values, and interrupts fire at the second look.
+ * small whole number becomes its index among the values, and interrupts fire at the second poll.
  */
 export function stubDriver(used: readonly Transition[]): DriverCode {
   const called = used.filter(makesCall);
@@ -97,7 +97,7 @@ export function stubDriver(used: readonly Transition[]): DriverCode {
   const functions = [...names].flatMap(([transition, name]) => stubFunction(name, transition));
   return {
     isCpp: false,
-    declarations: ["volatile uint8_t stub_sum;", "uint8_t stub_looks;", ...functions],
+    declarations: ["volatile uint8_t stub_sum;", "uint8_t stub_polls;", ...functions],
     setup: [],
     reset: [],
     callee: (transition) => names.get(transition) as string,
@@ -107,6 +107,6 @@ export function stubDriver(used: readonly Transition[]): DriverCode {
           ? value
           : transition.arguments[index]?.values.indexOf(value),
       ),
-    condition: () => "++stub_looks % 2 == 0",
+    condition: () => "++stub_polls % 2 == 0",
   };
 }

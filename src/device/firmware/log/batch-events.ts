@@ -50,11 +50,11 @@ function checkOrder(lines: ReadonlyArray<StepMessage | undefined>): void {
 }
 
 /** The steps of a failed run, from the interrupt that did not come up to the next reset, by their first index. */
-function failedStretches(
+function failedRanges(
   steps: readonly ProgramStep[],
   lines: ReadonlyArray<StepMessage | undefined>,
 ): Map<number, number> {
-  const stretches = new Map<number, number>();
+  const sequences = new Map<number, number>();
   for (let index = 0; index < steps.length; index++) {
     if (!lines[index]?.failure) continue;
     // If the time-out's own line was lost, it is among the lost ones just before.
@@ -65,9 +65,9 @@ function failedStretches(
         if (steps[back]?.kind === "interrupt") first = back;
     }
     while (index < steps.length && steps[index]?.kind !== "reset") index++;
-    stretches.set(first, index);
+    sequences.set(first, index);
   }
-  return stretches;
+  return sequences;
 }
 
 /** The events of a batch, from those of its lines that arrived, each at its step's index. */
@@ -75,7 +75,7 @@ export function batchEvents({ steps }: Batch, lines: ReadonlyArray<StepMessage |
   checkOrder(lines);
   const log: BatchLog = { events: [], lostLines: 0, timedOut: [], skippedCalls: 0, alreadyFired: [] };
   if (clock.countsCycles) log.cycleRate_Hz = clock.timerRate_Hz;
-  const failed = failedStretches(steps, lines);
+  const failed = failedRanges(steps, lines);
   let resumeAt = 0;
   for (const [index, step] of steps.entries()) {
     const line = lines[index];

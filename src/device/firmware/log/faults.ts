@@ -9,7 +9,7 @@ const NEXT_STEPS = {
   "timer-fault": "Check that the port's timer counts on across its overflows, and that the driver leaves it alone.",
 } as const;
 
-/** Something that spoils a batch. Stale firmware needs flashing; after the others, another try may work. */
+/** A fault that invalidates a batch. Stale firmware needs flashing; after the others, another try may work. */
 export class BoardFault extends WattomataError {
   constructor(
     readonly code: keyof typeof NEXT_STEPS,

@@ -5,7 +5,7 @@ export interface Line {
 }
 
 const LINE = /^@([A-Za-z](?: [0-9a-f]{1,16})*)\*([0-9a-f]{4})$/;
-const LONGEST_LINE = 160;
+const MAX_LINE_LENGTH = 160;
 const CRC_DIGITS = 4;
 const [AT, STAR] = [0x40, 0x2a];
 
@@ -46,7 +46,7 @@ export class LineDecoder<T> {
       if (byte === AT) this.text = "@";
       else if (this.text !== "") this.text += String.fromCharCode(byte);
       const isWhole = this.text.charCodeAt(this.text.length - 1 - CRC_DIGITS) === STAR;
-      if (!isWhole && this.text.length < LONGEST_LINE) continue;
+      if (!isWhole && this.text.length < MAX_LINE_LENGTH) continue;
       const line = parseLine(this.text);
       const value = line && this.interpret(line);
       if (value !== undefined) values.push(value);

@@ -45,7 +45,7 @@ export interface StepMessage {
   lengthTicks: number;
   /** Only for calls with a `return_value`: a whole number of up to 32 bits and a sign. */
   returned?: number;
-  /** An interrupt's condition held at the first look, so it is not known when it fired. */
+  /** An interrupt's condition held at the first poll, so it is not known when it fired. */
   alreadyFired?: true;
   /** A `timed-out` step spans the wait. The later calls of its run are `skipped`. */
   failure?: "timed-out" | "skipped";

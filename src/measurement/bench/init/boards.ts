@@ -8,7 +8,7 @@ interface BoardTemplate {
   markerPin: string;
   loadPin: string;
   /** What the user must do before the first measurement, besides the wiring. */
-  chores: string[];
+  setupSteps: string[];
 }
 
 const MAKE = "make -C {firmware} ROOT={bench} DRIVER=driver/led.c";
@@ -22,7 +22,7 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     tools: "`make` and a C compiler",
     markerPin: "the GPIO line whose value file `WM_MARKER_FILE` names",
     loadPin: "the GPIO line whose value file `WM_LOAD_FILE` names",
-    chores: [],
+    setupSteps: [],
   },
   avr: {
     settings: [
@@ -33,7 +33,7 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     tools: "`make`, `avr-gcc` with avr-libc, and `avrdude`",
     markerPin: "PB0 (pin 8 of an Uno)",
     loadPin: "PB1 (pin 9 of an Uno)",
-    chores: [
+    setupSteps: [
       SET_PORT,
       "The `flash` command is for an Uno's boot loader. Change it for another programmer.",
       "At 16 MHz the chip needs 3.8 V or more. For an 8 MHz board, add `F_CPU=8000000` to the `build` command and `baud: 38400` under `board:`.",
@@ -49,7 +49,7 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     tools: "`make`, `arm-none-eabi-gcc` with newlib, and `pyocd` or another flashing tool",
     markerPin: "the marker pin of `board.c`",
     loadPin: "the load pin of `board.c`",
-    chores: [
+    setupSteps: [
       "Fit `board.c` and `board.ld` to your chip: they are for Arm's MPS2 AN385, which QEMU emulates.",
       "Add `--target` with your chip's name to both `pyocd` commands, or replace them by your tool's.",
       "For a core other than the M3, add `CPU=cortex-m4` or the like to the `build` command.",
@@ -65,14 +65,14 @@ export const BOARDS: Record<Target, BoardTemplate> = {
     tools: "`arduino-cli` with your board's core",
     markerPin: "pin 8",
     loadPin: "pin 9",
-    chores: [SET_PORT, "An Uno runs on 5 V. For another board, change `--fqbn` in both commands."],
+    setupSteps: [SET_PORT, "An Uno runs on 5 V. For another board, change `--fqbn` in both commands."],
   },
   custom: {
     settings: [PORT, "build: make FIRMWARE={firmware}", "# flash: the command that puts your application on the board"],
     tools: "`make` and your SDK",
     markerPin: "the marker pin of `port_custom.c`",
     loadPin: "the load pin of `port_custom.c`",
-    chores: [
+    setupSteps: [
       "Fill in `port_custom.c`.",
       "`Makefile` builds `libbenchmark.a`. Give it your compiler, and link that into an application that calls `wm_benchmark()`.",
       "Add your application's build to `board.build` in `bench.yaml`, and set `board.flash` and `board.port`.",

@@ -73,7 +73,9 @@ function wiring(target: Target, meter: MeterType | undefined): string[] {
 }
 
 export function readmeText({ target, meter }: StarterChoice): string {
-  const steps = target ? [`Install ${BOARDS[target].tools}.`, ...BOARDS[target].chores, ...wiring(target, meter)] : [];
+  const steps = target
+    ? [`Install ${BOARDS[target].tools}.`, ...BOARDS[target].setupSteps, ...wiring(target, meter)]
+    : [];
   return lines(
     ["# A Wattomata project", ""],
     target

@@ -5,11 +5,11 @@ import type { Automaton, Call, Position } from "../automaton/types.js";
 import { coverSteps } from "./cover.js";
 import { Goals } from "./goals.js";
 import { randomSteps } from "./random-walk.js";
-import type { WalkStep, WantedCall } from "./route.js";
-import { callOf, type Move, type Space, type Spot, spaceOf } from "./space.js";
+import type { TargetCall, WalkStep } from "./route.js";
+import { callOf, type Move, type SearchNode, type SearchSpace, searchSpaceOf } from "./space.js";
 import { Tour } from "./tour.js";
 import type { Plan } from "./types.js";
-import { endingAtRest, movesIn, runsOf } from "./walk.js";
+import { endingInStableStates, movesIn, runsOf } from "./walk.js";
 
 const RANDOM_CANDIDATES = 2000;
 
@@ -26,18 +26,18 @@ export interface SampleRequest {
   parameters: readonly string[];
 }
 
-/** Plans a round of measurements that goes for chosen configurations. */
-export class Focus {
+/** Plans a round of measurements that targets chosen configurations. */
+export class TargetedPlanner {
   readonly candidates: ReachableCall[] = [];
-  private readonly space: Space;
-  private readonly moves = new Map<ReachableCall, [from: Spot, move: Move, to: Spot]>();
+  private readonly space: SearchSpace;
+  private readonly moves = new Map<ReachableCall, [from: SearchNode, move: Move, to: SearchNode]>();
 
   constructor(
     automaton: Automaton,
     private readonly random: Random,
     shrink?: boolean,
   ) {
-    const space = spaceOf(automaton, shrink);
+    const space = searchSpaceOf(automaton, shrink);
     this.space = space;
     const steps: WalkStep[] = [
       ...coverSteps(new Goals(space), random),
@@ -51,26 +51,26 @@ export class Focus {
     }
   }
 
-  /** A walk that grants the wishes in a random order, and stops once it has made `mostCalls` calls. */
-  plan(wishes: readonly SampleRequest[], mostCalls: number): Plan {
+  /** A walk that makes the requested calls in a random order, and stops once it has made `maxCalls` calls. */
+  plan(requests: readonly SampleRequest[], maxCalls: number): Plan {
     const { space, random } = this;
     const tour = new Tour(space, random);
-    for (const wish of random.shuffled(wishes)) {
-      if (tour.steps.length >= mostCalls) break;
-      tour.visit(this.targetOf(wish));
+    for (const request of random.shuffled(requests)) {
+      if (tour.steps.length >= maxCalls) break;
+      tour.visit(this.targetOf(request));
     }
-    return { runs: runsOf(endingAtRest(space, tour.steps)) };
+    return { runs: runsOf(endingInStableStates(space, tour.steps)) };
   }
 
-  private targetOf({ candidate, parameters }: SampleRequest): WantedCall {
-    const [from, { action, picks }, to] = this.moves.get(candidate) as [Spot, Move, Spot];
+  private targetOf({ candidate, parameters }: SampleRequest): TargetCall {
+    const [from, { action, picks }, to] = this.moves.get(candidate) as [SearchNode, Move, SearchNode];
     const levels = [...to.levels.entries()].filter(([index]) =>
       parameters.includes(at(this.space.parameters, index).name),
     );
     return { action, state: from.state, levels: new Map(levels), picks: new Map(picks.entries()) };
   }
 
-  private positionOf({ state, levels }: Spot): Position {
+  private positionOf({ state, levels }: SearchNode): Position {
     const parameters = new Map<string, Value>();
     for (const [index, { name, normalised }] of this.space.parameters.entries()) {
       const value = normalised[at(levels, index)];

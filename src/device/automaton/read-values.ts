@@ -6,7 +6,7 @@ import { didYouMean } from "../../core/suggest.js";
 import { type BaseUnit, parseQuantity, parseUnit, toBase, type Unit } from "../../core/units.js";
 import type { Value } from "../../core/values.js";
 import type { Path, YamlFile } from "../../core/yaml-file.js";
-import type { DfaPrice } from "./schema.js";
+import type { DfaDataSheetValue } from "./schema.js";
 import type { DataSheetValue } from "./types.js";
 
 /** What a formula may refer to. */
@@ -95,27 +95,29 @@ function unitOfFormula(symbol: string | null | undefined, base: keyof typeof DFA
 }
 
 /** Bare numbers are in dfatool's units: µW, µs and pJ. */
-export function readPrice(
+export function readDataSheetValue(
   yaml: YamlFile,
   path: Path,
-  given: DfaPrice | null | undefined,
+  given: DfaDataSheetValue | null | undefined,
   base: keyof typeof DFATOOL_UNITS,
   context: FormulaContext,
 ): DataSheetValue | undefined {
   if (given === null || given === undefined) return undefined;
-  const { static: figure, function: law } = typeof given === "object" ? given : { static: given, function: undefined };
-  const price: DataSheetValue = {};
-  if (typeof figure === "number") price.static = toBase(figure, DFATOOL_UNITS[base]);
-  if (typeof figure === "string") price.static = yaml.attempt([...path, "static"], () => parseQuantity(figure, base));
-  if (base === "s" && (price.static ?? 0) < 0)
+  const { static: figure, function: formula } =
+    typeof given === "object" ? given : { static: given, function: undefined };
+  const dataSheetValue: DataSheetValue = {};
+  if (typeof figure === "number") dataSheetValue.static = toBase(figure, DFATOOL_UNITS[base]);
+  if (typeof figure === "string")
+    dataSheetValue.static = yaml.attempt([...path, "static"], () => parseQuantity(figure, base));
+  if (base === "s" && (dataSheetValue.static ?? 0) < 0)
     yaml.addError(`the time "${figure}" is negative`, yaml.placeOf([...path, "static"]));
-  if (law) {
-    const coefficients = law.regression_args ?? [];
-    price.function = yaml.attempt([...path, "function", "raw"], () => ({
-      formula: checkReferences(parseFormula(law.raw), { ...context, coefficientCount: coefficients.length }),
+  if (formula) {
+    const coefficients = formula.regression_args ?? [];
+    dataSheetValue.function = yaml.attempt([...path, "function", "raw"], () => ({
+      formula: checkReferences(parseFormula(formula.raw), { ...context, coefficientCount: coefficients.length }),
       coefficients,
-      scale: unitOfFormula(law.unit, base).scale,
+      scale: unitOfFormula(formula.unit, base).scale,
     }));
   }
-  return price;
+  return dataSheetValue;
 }
