@@ -17,7 +17,8 @@ export function printable(text: string): string {
 function sourceOf(child: Child): string {
   if (child === undefined || child === false) return "";
   if (typeof child === "number") return String(child);
-  if (typeof child === "string") return printable(child).replace(/[&<>"']/g, (sign) => ENTITIES[sign] as string);
+  if (typeof child === "string")
+    return printable(child).replace(/[&<>"']/g, (character) => ENTITIES[character] as string);
   return "source" in child ? child.source : child.map(sourceOf).join("");
 }
 

@@ -46,15 +46,15 @@ export function showSetting(value: number | string | undefined, unit: string | u
   return withUnit(showValue(value), typeof value === "number" ? unit : undefined);
 }
 
-export function shortened(text: string, most: number): string {
-  const signs = [...text];
-  if (signs.length <= most) return text;
+export function shortened(text: string, max: number): string {
+  const characters = [...text];
+  if (characters.length <= max) return text;
   // Long names tend to differ at either end.
-  const head = Math.ceil((most - 1) / 2);
-  return `${signs.slice(0, head).join("")}…${signs.slice(signs.length - (most - 1 - head)).join("")}`;
+  const head = Math.ceil((max - 1) / 2);
+  return `${characters.slice(0, head).join("")}…${characters.slice(characters.length - (max - 1 - head)).join("")}`;
 }
 
 /** `a, b, c and 4 more` */
-export function listed(names: readonly string[], most: number): string {
-  return names.length > most ? `${names.slice(0, most).join(", ")} and ${names.length - most} more` : names.join(", ");
+export function listed(names: readonly string[], max: number): string {
+  return names.length > max ? `${names.slice(0, max).join(", ")} and ${names.length - max} more` : names.join(", ");
 }

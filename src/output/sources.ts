@@ -8,7 +8,7 @@ import { type Manifest, readManifest } from "../measurement/folder/manifest.js";
 import { readSegments } from "../measurement/segment/segments-file.js";
 import { openTrace } from "../measurement/trace/open.js";
 import type { Model } from "../model/types.js";
-import { buildTimeline, type LiveTimeline } from "./timeline/build.js";
+import { buildTimeline, type TimelineWithTraces } from "./timeline/build.js";
 import type { SegmentedTrace } from "./timeline/recording.js";
 
 export interface SourceOptions {
@@ -20,7 +20,7 @@ export interface SourceOptions {
 
 export interface Sources {
   manifests: Manifest[];
-  live?: LiveTimeline;
+  live?: TimelineWithTraces;
   warnings: Warning[];
 }
 

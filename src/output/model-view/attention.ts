@@ -23,7 +23,7 @@ const MANY_OUTLIERS = 0.02;
 const MANY_DROPPED = 0.05;
 const LOW_COVERAGE = 0.8;
 /** With fewer configurations, a low coverage may be chance. */
-const ENOUGH_FOR_COVERAGE = 20;
+const MIN_CONFIGURATIONS_FOR_COVERAGE = 20;
 const MAX_NAMED = 4;
 
 export function sentence(text: string): string {
@@ -31,9 +31,9 @@ export function sentence(text: string): string {
 }
 
 function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: ModelEntry): ModelNotice[] {
-  const concerns: ModelNotice[] = [];
+  const notices: ModelNotice[] = [];
   const add = (level: ModelNotice["level"], text: string, nextStep?: string): void => {
-    concerns.push({ level, text: `${view.title}: ${sentence(text)}`, nextStep, anchor });
+    notices.push({ level, text: `${view.title}: ${sentence(text)}`, nextStep, anchor });
   };
   if (quality?.verdict.grade === "poor") add("problem", quality.verdict.text);
   const [outliers, total] = [fitted?.outliers.length ?? 0, view.observations?.total ?? 0];
@@ -42,10 +42,10 @@ function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: ModelEntr
     add("caution", text, "If they belong to the device's behaviour, the model leaves out their cost.");
   }
   const coverage = quality?.validation?.coverage ?? 1;
-  if (coverage < LOW_COVERAGE && (quality?.configurations ?? 0) >= ENOUGH_FOR_COVERAGE) {
+  if (coverage < LOW_COVERAGE && (quality?.configurations ?? 0) >= MIN_CONFIGURATIONS_FOR_COVERAGE) {
     add("caution", `its 95 % intervals held only ${showPercent(100 * coverage)} of the held-out observations`);
   }
-  return concerns;
+  return notices;
 }
 
 function ofGrades(entries: readonly ModelEntry[]): ModelNotice[] {
@@ -83,10 +83,10 @@ function ofUnmodelled({ automaton, subjects }: Model): ModelNotice[] {
 }
 
 function ofManifest({ complete, batches, device }: Manifest): ModelNotice[] {
-  const concerns: ModelNotice[] = [];
+  const notices: ModelNotice[] = [];
   if (!complete) {
     const text = `The measurement of ${device} stopped before its plan was done.`;
-    concerns.push({
+    notices.push({
       level: "problem",
       text,
       nextStep: "Run the same `wattomata measure` again to resume it.",
@@ -95,7 +95,7 @@ function ofManifest({ complete, batches, device }: Manifest): ModelNotice[] {
   }
   if (batches.every(({ trace }) => trace === undefined)) {
     const nextStep = "Times are by the board's own clock, and no power or energy is known.";
-    concerns.push({ level: "caution", text: "No meter was used.", nextStep });
+    notices.push({ level: "caution", text: "No meter was used.", nextStep });
   }
   const dropped = batches.flatMap((batch) => batch.dropped);
   const calls = sum(batches.map((batch) => batch.calls));
@@ -104,14 +104,14 @@ function ofManifest({ complete, batches, device }: Manifest): ModelNotice[] {
   if (dropped.length > 0) {
     const text = `${formatCount(dropped.length, "segment was", "segments were")} dropped, in a run of ${formatCount(calls, "call")}.`;
     const nextStep = sentence(`Why: ${listed(unique(dropped.map(({ reason }) => reason)), 2)}`);
-    concerns.push({
+    notices.push({
       level: dropped.length > MANY_DROPPED * segments ? "problem" : "caution",
       text,
       nextStep,
       anchor: "run",
     });
   }
-  return concerns;
+  return notices;
 }
 
 /** Warnings with one code are told once, by the first of them. All stand in the section on the run. */
@@ -134,7 +134,7 @@ export function warningText({ place, message }: Warning): string {
   return sentence(place ? `${formatPlace(place)}: ${message}` : capitalised);
 }
 
-/** The gravest first. */
+/** The most severe first. */
 export function noticesOf(
   model: Model,
   entries: readonly ModelEntry[],
@@ -143,7 +143,7 @@ export function noticesOf(
 ): ModelNotice[] {
   if (entries.length === 0) {
     const nextStep = "Give it a data sheet's figures, or run `wattomata measure`.";
-    return [{ level: "caution", text: "The automaton has no prices yet.", nextStep }];
+    return [{ level: "caution", text: "The automaton gives no power, energy or duration yet.", nextStep }];
   }
   const { origin } = model.provenance;
   const source = origin === "dfatool" ? "This model comes from dfatool" : "These are a data sheet's figures";
@@ -151,7 +151,7 @@ export function noticesOf(
     level: "caution",
     text: `${source}, without observations, so there are no intervals or verdicts.`,
   };
-  const concerns = [
+  const notices = [
     ...(origin === "wattomata" ? [] : [unmeasured]),
     ...manifests.flatMap(ofManifest),
     ...entries.flatMap(ofEntry),
@@ -159,5 +159,5 @@ export function noticesOf(
     ...ofWarnings(warnings),
     ...ofGrades(entries),
   ];
-  return concerns.sort((a, b) => Number(b.level === "problem") - Number(a.level === "problem"));
+  return notices.sort((a, b) => Number(b.level === "problem") - Number(a.level === "problem"));
 }

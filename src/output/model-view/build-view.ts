@@ -1,4 +1,4 @@
-import { at, range, unique } from "../../core/arrays.js";
+import { at, range, thinnedWithEnds, unique } from "../../core/arrays.js";
 import { compareValues, type Value } from "../../core/values.js";
 import type { Samples } from "../../model/dataset/types.js";
 import { unitInName } from "../../model/dataset/unit-names.js";
@@ -7,7 +7,7 @@ import { nodesOf, parametersIn } from "../../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { knownValues } from "./known-values.js";
 import { predictRows } from "./predict-rows.js";
-import { evenChoice, type ModelView, type Observations, type ParameterView } from "./view.js";
+import type { ModelView, Observations, ParameterView } from "./view.js";
 
 /** One attribute's model, wherever it is shown. */
 export interface ModelEntry {
@@ -33,8 +33,8 @@ export function subjectTitle({ name, kind }: Pick<SubjectModel, "name" | "kind">
 function rowsToPlot({ fitted }: AttributeModel, { values, parameters }: Samples, share: number): number[] {
   const room = share * Math.min(MAX_ROWS, MAX_CELLS / parameters.length);
   const count = Math.floor(Math.max(MIN_ROWS_OF_A_MODEL, Math.min(MAX_ROWS_OF_A_MODEL, room)));
-  const outliers = evenChoice(fitted?.outliers ?? [], count).map(({ row }) => row);
-  return unique([...evenChoice(range(values.length), count), ...outliers]).sort((a, b) => a - b);
+  const outliers = thinnedWithEnds(fitted?.outliers ?? [], count).map(({ row }) => row);
+  return unique([...thinnedWithEnds(range(values.length), count), ...outliers]).sort((a, b) => a - b);
 }
 
 function parameterViews(
@@ -44,20 +44,20 @@ function parameterViews(
 ): ParameterView[] {
   const { node, quality, samples, domain, reading, fitted } = attribute;
   const ranked = [...(quality?.importance ?? []), ...(fitted?.second?.inputs ?? [])].map(({ parameter }) => parameter);
-  const mattering = new Set([...ranked, ...parametersIn(node)]);
+  const relevant = new Set([...ranked, ...parametersIn(node)]);
   const splits = nodesOf(node).flatMap((part) => (part.type === "split" ? [part.parameter] : []));
   const categorical = new Set([...splits, ...(reading?.categorical ?? [])]);
-  return unique([...mattering, ...(samples?.parameters ?? domain.keys())]).flatMap((name): ParameterView[] => {
+  return unique([...relevant, ...(samples?.parameters ?? domain.keys())]).flatMap((name): ParameterView[] => {
     const values = unique(valuesOf(name));
     const set = values.filter((value) => value !== undefined).sort(compareValues);
-    if (set.length === 0 && !mattering.has(name)) return [];
+    if (set.length === 0 && !relevant.has(name)) return [];
     const isSwitch = set.length > 0 && set.every((value) => value === 0 || value === 1);
     return [
       {
         name,
         unit: unitInName(name).unit ? undefined : model.parameterUnits.get(name),
         levels: set.length < values.length ? [...set, undefined] : set,
-        matters: mattering.has(name),
+        matters: relevant.has(name),
         discrete: categorical.has(name) || isSwitch || set.some((value) => typeof value === "string"),
       },
     ];

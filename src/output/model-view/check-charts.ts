@@ -14,7 +14,7 @@ const SECOND_PREDICTOR_NOTE = "the second predictor is further off on new data";
 const MAX_BOXES = 12;
 const BOXES_OF_RANGES = 5;
 /** Tukey's whiskers end at the last value within this many interquartile ranges of the box. */
-const WHISKER_REACH = 1.5;
+const WHISKER_IQRS = 1.5;
 
 export function residualChart(view: ModelView, observations: Observations): Chart {
   const { values, predicted, order } = observations;
@@ -57,7 +57,7 @@ export function boxOf(x: number, values: readonly number[]): { box: Box; beyond:
     number,
     number,
   ];
-  const reach = WHISKER_REACH * (third - first);
+  const reach = WHISKER_IQRS * (third - first);
   const isNear = (value: number): boolean => value >= first - reach && value <= third + reach;
   const [low, high] = extent(values.filter(isNear));
   return {

@@ -10,7 +10,7 @@ import { type ModelView, numericLevels, type Observations, type ParameterView, w
 
 const CURVE_STEPS = 120;
 /** Measurements and the model stand side by side at a category. */
-const ASIDE = 0.09;
+const CATEGORY_OFFSET = 0.09;
 const INTERVAL_LABEL = "95 % interval";
 
 export function parameterAxis(parameter: ParameterView, logarithmic = false): ChartAxis {
@@ -79,8 +79,8 @@ function curveLayers(view: ModelView, slice: Slice, predict: Predict): Layer[] {
   return layers;
 }
 
-function categoryLayers({ levels }: ParameterView, predict: Predict, aside: number): Layer[] {
-  const marks = levels.map((level, code) => ({ x: code + aside, ...predict(level) }));
+function categoryLayers({ levels }: ParameterView, predict: Predict, offset: number): Layer[] {
+  const marks = levels.map((level, code) => ({ x: code + offset, ...predict(level) }));
   const strokes = marks.flatMap(
     ({ x, low, high }): Array<[Point, Point]> =>
       low === undefined || high === undefined
@@ -99,7 +99,7 @@ function categoryLayers({ levels }: ParameterView, predict: Predict, aside: numb
 }
 
 /** Partial residuals: an observation keeps its error, and takes the slice's prediction in place of its own. */
-function mover({ values, predicted }: Observations): (row: number, prediction: number) => number {
+function partialResiduals({ values, predicted }: Observations): (row: number, prediction: number) => number {
   const byRatio = extent(predicted)[0] > 0;
   return (row, prediction) =>
     byRatio ? (at(values, row) * prediction) / at(predicted, row) : at(values, row) + prediction - at(predicted, row);
@@ -114,7 +114,7 @@ function observedLayers(
   const { levels, discrete } = at(view.parameters, slice.across);
   const codes = at(observations.codes, slice.across);
   const xOf = (row: number): number =>
-    discrete ? at(codes, row) - ASIDE * (1 + ((row * 0.618) % 1) - 0.5) : Number(levels[at(codes, row)]);
+    discrete ? at(codes, row) - CATEGORY_OFFSET * (1 + ((row * 0.618) % 1) - 0.5) : Number(levels[at(codes, row)]);
   const rows = rowsIn(view, observations, slice);
   const over = pointLayers(observations, rows, (row) => [xOf(row), at(observations.values, row)], "measured");
   const inSlice = new Set(rows);
@@ -123,7 +123,7 @@ function observedLayers(
     : [];
   if (others.length === 0) return [[], over];
   const predictions = levels.map((level) => predict(level).value);
-  const move = mover(observations);
+  const move = partialResiduals(observations);
   const points = others.map((row): Point => [xOf(row), move(row, at(predictions, at(codes, row)))]);
   return [[{ kind: "points", role: "muted", label: "other settings, moved here", points }], over];
 }
@@ -136,7 +136,7 @@ export function fitChart(view: ModelView, slice: Slice): Chart {
     predictAttribute(attribute, withValue(slice.settings, parameter.name, value), options);
   const [under, over] = observations ? observedLayers(view, observations, slice, predict) : [[], []];
   const model = parameter.discrete
-    ? categoryLayers(parameter, predict, observations ? ASIDE : 0)
+    ? categoryLayers(parameter, predict, observations ? CATEGORY_OFFSET : 0)
     : curveLayers(view, slice, predict);
   const fixed = view.parameters.filter(({ name }) => slice.fixed.has(name) && name !== parameter.name);
   return {

@@ -17,7 +17,7 @@ export const GRAPH_DEFAULTS = `  graph [fontname="DejaVu Sans", bgcolor="transpa
   node [fontname="DejaVu Sans", fontsize=12, fontcolor="${GRAPH_COLOURS.ink}", shape=plain];
   edge [fontname="DejaVu Sans", fontsize=11, fontcolor="${GRAPH_COLOURS.ink}", color="${GRAPH_COLOURS.line}", arrowsize=0.7];`;
 
-const LONGEST_NAME = 40;
+const MAX_NAME_LENGTH = 40;
 const MAX_CALLS_LISTED = 16;
 
 /** Graphviz reads `\N` and the like even in HTML labels, and fails on an empty one. */
@@ -56,7 +56,7 @@ function costsIn(entries: readonly ModelEntry[], linked: boolean): CostOf {
 function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): Markup[] {
   const rows = names.slice(0, MAX_CALLS_LISTED).map((name) => {
     const { text, link } = costOf("transition", name);
-    const title = markup`<td align="left"${link}>${labelText(shortened(name, LONGEST_NAME))}()${!stacked && "\u00A0\u00A0"}</td>`;
+    const title = markup`<td align="left"${link}>${labelText(shortened(name, MAX_NAME_LENGTH))}()${!stacked && "\u00A0\u00A0"}</td>`;
     const cost = markup`<td align="left"${link}>${soft(text)}</td>`;
     if (!stacked) return markup`<tr>${title}${cost}</tr>`;
     return markup`<tr>${title}</tr>${text !== "" && markup`<tr>${cost}</tr>`}`;
@@ -66,14 +66,14 @@ function callRows(names: readonly string[], costOf: CostOf, stacked: boolean): M
 }
 
 /** Calls that stay in a state are listed in its box, as UML lists internal transitions. */
-function stateLabel(name: string, loops: readonly string[], costOf: CostOf, isPriced: boolean): Markup {
+function stateLabel(name: string, loops: readonly string[], costOf: CostOf, hasCost: boolean): Markup {
   const { text, link } = costOf("state", name);
-  const head = markup`<tr><td align="left" colspan="2"${link}><b>${labelText(shortened(name, LONGEST_NAME))}</b></td></tr>`;
+  const head = markup`<tr><td align="left" colspan="2"${link}><b>${labelText(shortened(name, MAX_NAME_LENGTH))}</b></td></tr>`;
   const power = markup`<tr><td align="left" colspan="2"${link}>${text ? labelText(text) : soft("power not known")}</td></tr>`;
   const part = (rows: Child): Markup =>
     markup`<tr><td align="left"><table align="left" border="0" cellspacing="0" cellpadding="2">${rows}</table></td></tr>`;
   const list = loops.length > 0 && markup`<hr/>${part(callRows(loops, costOf, false))}`;
-  return markup`<table style="rounded" border="1" cellborder="0" cellspacing="0" cellpadding="5" color="${GRAPH_COLOURS.line}" bgcolor="${GRAPH_COLOURS.state}">${part([head, isPriced && power])}${list}</table>`;
+  return markup`<table style="rounded" border="1" cellborder="0" cellspacing="0" cellpadding="5" color="${GRAPH_COLOURS.line}" bgcolor="${GRAPH_COLOURS.state}">${part([head, hasCost && power])}${list}</table>`;
 }
 
 /** Each state with its power, and each call with its cost. `linked` makes them links to the page's models. */

@@ -1,16 +1,8 @@
-import { at, groupBy, range, unique } from "../../core/arrays.js";
+import { at, groupBy, range, thinnedWithEnds, unique } from "../../core/arrays.js";
 import { extent, median } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
 import { predictAttribute } from "../../model/predict.js";
-import {
-  configurationAt,
-  evenChoice,
-  inputsOf,
-  type ModelView,
-  numericLevels,
-  type Observations,
-  withValue,
-} from "./view.js";
+import { configurationAt, inputsOf, type ModelView, numericLevels, type Observations, withValue } from "./view.js";
 
 /** A cut through a model along one parameter. */
 export interface Slice {
@@ -29,7 +21,7 @@ export interface Slice {
 /** Values that span this ratio read better on a logarithmic axis. */
 const WIDE_RATIO = 30;
 const STEEP_RATIO = 10;
-const MAX_PROBES = 20;
+const MAX_TEST_POINTS = 20;
 
 export function spansDecades(values: ArrayLike<number>): boolean {
   const [low, high] = extent(values);
@@ -61,7 +53,7 @@ export function rowsIn(view: ModelView, { codes, order }: Observations, slice: S
 }
 
 /** The observations that agree in all else that matters, and among them cover most levels of one parameter. */
-function fullestGroup(
+function largestGroup(
   view: ModelView,
   { codes, order }: Observations,
   across: number,
@@ -77,7 +69,7 @@ function fullestGroup(
 export function typicalSettings(view: ModelView, across = firstAcross(view)): Map<string, Value | undefined> {
   const { observations, parameters } = view;
   if (!observations) return new Map(parameters.map(({ name, levels }) => [name, levels[levels.length >> 1]]));
-  const rows = across === undefined ? [0] : fullestGroup(view, observations, across).rows;
+  const rows = across === undefined ? [0] : largestGroup(view, observations, across).rows;
   return configurationAt(view, observations, at(rows, 0));
 }
 
@@ -85,11 +77,11 @@ export function typicalSettings(view: ModelView, across = firstAcross(view)): Ma
 export function sliceAlong(view: ModelView, across: number): Slice {
   const { observations, parameters } = view;
   const parameter = at(parameters, across);
-  const group = observations && fullestGroup(view, observations, across);
+  const group = observations && largestGroup(view, observations, across);
   const logarithmicX = !parameter.discrete && spansDecades(numericLevels(parameter));
   const settings = typicalSettings(view, across);
   const [low, high] = extent(
-    evenChoice(logarithmicX ? numericLevels(parameter) : [], MAX_PROBES).map(
+    thinnedWithEnds(logarithmicX ? numericLevels(parameter) : [], MAX_TEST_POINTS).map(
       (level) => predictAttribute(view.attribute, withValue(settings, parameter.name, level)).value,
     ),
   );

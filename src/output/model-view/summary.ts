@@ -1,4 +1,4 @@
-import { at, range } from "../../core/arrays.js";
+import { at, range, thinnedWithEnds } from "../../core/arrays.js";
 import { extent, median } from "../../core/statistics.js";
 import type { Lookup } from "../../model/evaluate.js";
 import { predictAttribute } from "../../model/predict.js";
@@ -6,7 +6,7 @@ import type { AttributeModel, Errors, Prediction, Quality } from "../../model/ty
 import { errorMetricFor, RELATIVE } from "../../model/verdict.js";
 import { MIN_PERCENT, showNumber, showPercent, showQuantity, showRange } from "../quantity.js";
 import type { ModelEntry } from "./build-view.js";
-import { configurationAt, evenChoice, inputsOf, type ModelView, type ParameterView } from "./view.js";
+import { configurationAt, inputsOf, type ModelView, type ParameterView } from "./view.js";
 
 /** A model in a few words, for a table's row. */
 export interface Summary {
@@ -18,7 +18,7 @@ export interface Summary {
   error: string;
 }
 
-const MAX_PROBES = 200;
+const MAX_TEST_POINTS = 200;
 /** One figure stands for all intervals only if none is more than this many times as wide. */
 const MAX_ABOVE_TYPICAL = 2;
 const MAX_COMBINATIONS = 20_000;
@@ -73,10 +73,10 @@ function combinations(parameters: readonly ParameterView[]): Lookup[] | undefine
   });
 }
 
-function probesOf(view: ModelView): Lookup[] | undefined {
+function testPointsOf(view: ModelView): Lookup[] | undefined {
   const { observations } = view;
   if (!observations) return combinations(inputsOf(view));
-  return evenChoice(range(observations.order.length), MAX_PROBES).map((row) =>
+  return thinnedWithEnds(range(observations.order.length), MAX_TEST_POINTS).map((row) =>
     configurationAt(view, observations, row),
   );
 }
@@ -103,13 +103,13 @@ function intervalText(predictions: readonly Prediction[], unit: string | undefin
 }
 
 export function summarise({ attribute, view }: ModelEntry): Summary {
-  const predictions = probesOf(view)?.map((probe) => predictAttribute(attribute, probe)) ?? [];
+  const predictions = testPointsOf(view)?.map((probe) => predictAttribute(attribute, probe)) ?? [];
   const values = view.observations?.predicted ?? predictions.map(({ value }) => value);
   const judged = judgedErrors(attribute);
   return {
     value: values.length > 0 ? showRange(...extent(values), attribute.unit) : "varies",
     interval: intervalText(predictions, attribute.unit),
-    // An unchecked model may fit its own observations alone, so its error on them would flatter it.
+    // An unchecked model may fit its own observations alone, so its error on them would be biased low.
     error: judged && attribute.quality?.verdict.grade !== "unchecked" ? showPercent(judged.model) : NOT_KNOWN,
   };
 }

@@ -58,9 +58,3 @@ export function withValue(configuration: Lookup, name: string, value: Value | un
 export function numericLevels({ levels }: ParameterView): number[] {
   return levels.filter((level) => typeof level === "number");
 }
-
-/** At most `count` of the items, evenly spread, with the first and the last. */
-export function evenChoice<T>(items: readonly T[], count: number): T[] {
-  if (items.length <= count) return [...items];
-  return Array.from({ length: count }, (_, index) => at(items, Math.round((index * (items.length - 1)) / (count - 1))));
-}

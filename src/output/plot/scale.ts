@@ -22,7 +22,7 @@ const PADDING = 0.06;
 const NEGLIGIBLE = 1e-100;
 /** A logarithmic axis that reaches this writes exponents, so that nobody has to count zeros. */
 const MANY_ZEROS = 1e6;
-const LONGEST_CATEGORY = 28;
+const MAX_CATEGORY_LENGTH = 28;
 /** One or two ticks do not show the scale, so a narrow axis has them closer together. */
 const MIN_TICKS = 3;
 
@@ -51,7 +51,7 @@ function categoryScale({ label, categories = [] }: ChartAxis, count: number): Sc
   return {
     share: (value) => (value + 0.5) / Math.max(categories.length, 1),
     ticks: categories
-      .map((name, value) => ({ value, text: shortened(name, LONGEST_CATEGORY) }))
+      .map((name, value) => ({ value, text: shortened(name, MAX_CATEGORY_LENGTH) }))
       .filter(({ value }) => value % every === 0),
     caption: label,
   };

@@ -9,14 +9,14 @@ import { type Scale, scaleFor } from "./scale.js";
 export interface ChartOptions {
   width?: number;
   height?: number;
-  /** For a file of its own: with a white ground and the title on top. */
+  /** For a file of its own: with a white background and the title on top. */
   standalone?: boolean;
 }
 
 const FONT_SIZE = 11;
-/** The mean width of a sign in DejaVu Sans, the widest font that may be used. */
-const SIGN_WIDTH = 6.6;
-const PAGE_SIGN_WIDTH = 5.8;
+/** The mean width of a character in DejaVu Sans, the widest font that may be used. */
+const CHARACTER_WIDTH = 6.6;
+const PAGE_CHARACTER_WIDTH = 5.8;
 const CAPITAL_WIDTH = 7.8;
 /** Categories that stand closer than this are not all named. */
 const CATEGORY_WIDTH = 36;
@@ -25,7 +25,7 @@ const INK = "#1f2328";
 const SOFT_INK = "#59636e";
 
 function widthOf(text: string): number {
-  return text.length * SIGN_WIDTH;
+  return text.length * CHARACTER_WIDTH;
 }
 
 /** Names cut to their share of `width`. Long ones first lose a beginning that most share, such as `CHECKSUM_`. */
@@ -60,11 +60,15 @@ function text(x: number, y: number, anchor: "start" | "middle" | "end", content:
 }
 
 /** The legend flows in rows, and ends at `bottom`. It starts with the layer that lies on top. */
-function drawLegend(layers: readonly Layer[], width: number, signWidth: number): { drawn: Markup[]; bottom: number } {
+function drawLegend(
+  layers: readonly Layer[],
+  width: number,
+  characterWidth: number,
+): { drawn: Markup[]; bottom: number } {
   let [x, y] = [0, 0];
   const drawn = layers.toReversed().flatMap((layer) => {
     if (!layer.label) return [];
-    const needed = 22 + layer.label.length * signWidth;
+    const needed = 22 + layer.label.length * characterWidth;
     if (x > 0 && x + needed > width) [x, y] = [0, y + LINE_HEIGHT];
     const entry = markup`${drawSwatch(layer, x, y + 9)}${text(x + 21, y + 13, "start", layer.label)}`;
     x += needed + 16;
@@ -76,10 +80,10 @@ function drawLegend(layers: readonly Layer[], width: number, signWidth: number):
 function drawAxes(frame: PlotFrame, x: Scale, y: Scale, width: number): Markup {
   const { left, right, top, bottom } = frame;
   const grid = y.ticks.map(({ value }) => `M${left} ${pixel(frame.y(value))}H${right}`);
-  const notches = x.ticks.map(({ value }) => `M${pixel(frame.x(value))} ${bottom}v4`);
-  const captionRoom = Math.floor(width / SIGN_WIDTH) - 4;
+  const tickMarks = x.ticks.map(({ value }) => `M${pixel(frame.x(value))} ${bottom}v4`);
+  const captionRoom = Math.floor(width / CHARACTER_WIDTH) - 4;
   return markup`<path class="grid" d="${grid.join("")}" stroke="#e6e8eb" fill="none"/>
-<path class="axis" d="M${left} ${bottom}H${right}${notches.join("")}" stroke="#9aa3ad" fill="none"/>
+<path class="axis" d="M${left} ${bottom}H${right}${tickMarks.join("")}" stroke="#9aa3ad" fill="none"/>
 ${x.ticks.map((tick) => text(frame.x(tick.value), bottom + 17, "middle", tick.text))}
 ${y.ticks.map((tick) => text(left - 7, frame.y(tick.value) + 4, "end", tick.text))}
 <g class="ink" fill="${INK}">${text((left + right) / 2, bottom + 35, "middle", shortened(x.caption, captionRoom))}${text(4, top - 10, "start", shortened(y.caption, captionRoom))}</g>`;
@@ -94,8 +98,8 @@ export function renderChart(chart: Chart, { width = 560, height: given = 340, st
     const [own, bounds] = [chart.layers.filter((layer) => !isInterval(layer)), chart.layers.filter(isInterval)];
     return scaleFor(axis, valuesOf(own), Math.max(2, Math.floor(count)), valuesOf(bounds));
   };
-  const note = noteOf(chart.notes ?? [], Math.floor(width / SIGN_WIDTH));
-  const legend = drawLegend(chart.layers, width - 8, standalone ? SIGN_WIDTH : PAGE_SIGN_WIDTH);
+  const note = noteOf(chart.notes ?? [], Math.floor(width / CHARACTER_WIDTH));
+  const legend = drawLegend(chart.layers, width - 8, standalone ? CHARACTER_WIDTH : PAGE_CHARACTER_WIDTH);
   // On a page the legend adds to the height, so that plots side by side line up.
   const height = given + (standalone ? 0 : legend.bottom);
   const top = (standalone ? 30 + (note ? 14 : 0) : 0) + (chart.y.label ? 26 : 8);

@@ -6,7 +6,7 @@ import { entriesOf } from "../model-view/build-view.js";
 import { automatonDot, layOut } from "../model-view/graph.js";
 import { titleOf } from "../model-view/title.js";
 import { readSources, type SourceOptions } from "../sources.js";
-import type { LiveTimeline } from "../timeline/build.js";
+import type { TimelineWithTraces } from "../timeline/build.js";
 import { storeTimeline } from "../timeline/timeline.js";
 import { wrapDocument } from "./page/document.js";
 import { header } from "./page/header.js";
@@ -23,7 +23,7 @@ export async function composeReport(
   options: ReportOptions,
   observer: Observer,
   served: boolean,
-): Promise<{ html: string; live?: LiveTimeline }> {
+): Promise<{ html: string; live?: TimelineWithTraces }> {
   const { manifests, live, warnings } = await readSources(model, options, observer);
   const entries = entriesOf(model);
   const [graph] = model.automaton ? await layOut([automatonDot(model.automaton, entries, { linked: true })]) : [];

@@ -5,7 +5,7 @@ import { messageOf, WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { parseNumber } from "../../core/values.js";
 import type { Model } from "../../model/types.js";
-import type { LiveTimeline } from "../timeline/build.js";
+import type { TimelineWithTraces } from "../timeline/build.js";
 import { binsWithin } from "../timeline/samples.js";
 import { pack } from "./pack.js";
 import { composeReport, type ReportOptions } from "./render.js";
@@ -29,7 +29,7 @@ type Reply = [status: number, type: string, body: string | Uint8Array];
 
 const refusal = (status: number, text: string): Reply => [status, "text/plain; charset=utf-8", `${text}\n`];
 
-async function samples(live: LiveTimeline, query: URLSearchParams, response: ServerResponse): Promise<Reply> {
+async function samples(live: TimelineWithTraces, query: URLSearchParams, response: ServerResponse): Promise<Reply> {
   const [from_s = 0, to_s = from_s, count = 0] = ["from", "to", "count"].map((name) =>
     parseNumber(query.get(name) ?? ""),
   );
@@ -43,7 +43,7 @@ async function samples(live: LiveTimeline, query: URLSearchParams, response: Ser
 
 async function reply(
   html: string,
-  live: LiveTimeline | undefined,
+  live: TimelineWithTraces | undefined,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<Reply> {

@@ -11,7 +11,7 @@ import { columnsOf, labelSpans } from "./spans.js";
 import type { Timeline, TimelinePart } from "./timeline.js";
 
 /** A timeline with the recording of each of its parts, which hold the samples that it left out. */
-export interface LiveTimeline {
+export interface TimelineWithTraces {
   timeline: Timeline;
   recordings: readonly SegmentedTrace[];
 }
@@ -79,7 +79,7 @@ export async function buildTimeline(
   given: readonly SegmentedTrace[],
   observer: Observer,
   budget: Budget = BUDGET,
-): Promise<LiveTimeline | undefined> {
+): Promise<TimelineWithTraces | undefined> {
   const recordings: Opened[] = [];
   for (const recording of given) recordings.push(...(await open(recording)));
   if (recordings.length === 0) return undefined;

@@ -3,7 +3,7 @@ import { median } from "../../core/statistics.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 import type { Chart, ChartAxis, Layer, Point } from "../plot/chart.js";
 import { type Bins, reduceBins } from "./bins.js";
-import { labelOf, surroundingsOf, type Timeline, wholeRun } from "./timeline.js";
+import { labelOf, spanWithMargins, type Timeline, wholeRun } from "./timeline.js";
 
 const MAX_OVERLAID = 40;
 const COLUMNS = 500;
@@ -64,7 +64,7 @@ export function overlaid({ spans }: Timeline, calls: readonly number[]): number[
 
 export function overlayChart(timeline: Timeline, title: string, calls: readonly number[]): Chart {
   const { start_s, duration_s } = timeline.spans;
-  const lines = calls.flatMap((span) => outlines(timeline, surroundingsOf(timeline, span), at(start_s, span)));
+  const lines = calls.flatMap((span) => outlines(timeline, spanWithMargins(timeline, span), at(start_s, span)));
   const durations = calls.map((span) => at(duration_s, span));
   const typical = median(durations);
   const alike = durations.every((duration) => Math.abs(duration - typical) < 0.2 * typical);

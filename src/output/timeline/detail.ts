@@ -3,7 +3,7 @@ import { at, groupBy } from "../../core/arrays.js";
 import type { Segment } from "../../measurement/segment/types.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 import type { BinResolution } from "./binner.js";
-import { surroundings } from "./timeline.js";
+import { withMargins } from "./timeline.js";
 
 /** How many bins go to each purpose. */
 export interface Budget {
@@ -34,13 +34,13 @@ export interface DetailSpan extends TimeSpan {
 }
 
 /** Takes one item of each group in turn. */
-function inTurns<T>(groups: Iterable<T[]>): T[] {
+function roundRobin<T>(groups: Iterable<T[]>): T[] {
   const ranked = [...groups].flatMap((group) => group.map((item, turn) => ({ item, turn })));
   return ranked.sort((a, b) => a.turn - b.turn).map(({ item }) => item);
 }
 
 /** Reorders so that any first few items are spread over the whole list. */
-function spreadOut<T>(items: T[]): T[] {
+function lowDiscrepancyOrder<T>(items: T[]): T[] {
   const GOLDEN = (Math.sqrt(5) - 1) / 2;
   const keyed = items.map((item, index) => ({ item, key: (index * GOLDEN) % 1 }));
   return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
@@ -49,7 +49,9 @@ function spreadOut<T>(items: T[]): T[] {
 /** Calls take turns by name, and within a name by their settings, so that a rare one is kept before a repetition. */
 function byPriority(calls: readonly CallToKeep[]): CallToKeep[] {
   const byName = [...groupBy(calls, ({ segment }) => segment.name).values()];
-  return inTurns(byName.map((named) => inTurns([...groupBy(named, ({ label }) => label).values()].map(spreadOut))));
+  return roundRobin(
+    byName.map((named) => roundRobin([...groupBy(named, ({ label }) => label).values()].map(lowDiscrepancyOrder))),
+  );
 }
 
 /** The calls that are kept in detail, and the region of each call that has one. */
@@ -60,7 +62,7 @@ export function planDetail(
   const regions = new Map<Segment, DetailSpan>();
   let left = budget.samples;
   for (const { segment, period_s } of byPriority(calls)) {
-    const span = surroundings(segment.start_s, segment.duration_s, period_s);
+    const span = withMargins(segment.start_s, segment.duration_s, period_s);
     const length_s = span.to_s - span.from_s;
     const samples = length_s / period_s;
     // A merged bin takes the room of three samples.

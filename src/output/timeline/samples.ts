@@ -3,11 +3,11 @@ import { chunkEnd, sampleStart } from "../../measurement/trace/chunk.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 import { Binner, sampleFrom } from "./binner.js";
 import { type Bins, BinWriter } from "./bins.js";
-import type { LiveTimeline } from "./build.js";
+import type { TimelineWithTraces } from "./build.js";
 
 /** Reads a span from the traces again, in about `count` bins. They hold single samples if there are no more than that. */
 export async function binsWithin(
-  { recordings, timeline: { parts, unit } }: LiveTimeline,
+  { recordings, timeline: { parts, unit } }: TimelineWithTraces,
   span: TimeSpan,
   count: number,
   signal?: AbortSignal,

@@ -13,7 +13,7 @@ import {
   toSteps,
 } from "./bins.js";
 
-const STRETCHES_FOR_LEVELS = 10_000;
+const BINS_FOR_LEVELS = 10_000;
 
 /** One recording's place on the timeline. */
 export interface TimelinePart extends TimeSpan {
@@ -93,7 +93,7 @@ export function levelsOf(timeline: Timeline): number[] {
       levels.set(label, at(spans.cost, span));
   }
   if (levels.size > 0) return [...levels.values()];
-  return [...reduceBins(timeline.bins, wholeRun(timeline), STRETCHES_FOR_LEVELS).mean].filter((mean) => mean > 0);
+  return [...reduceBins(timeline.bins, wholeRun(timeline), BINS_FOR_LEVELS).mean].filter((mean) => mean > 0);
 }
 
 export function spanTitle({ kind, name, arguments: list }: Label): string {
@@ -101,12 +101,12 @@ export function spanTitle({ kind, name, arguments: list }: Label): string {
 }
 
 /** A call with enough of the states around it to show how it begins and settles. */
-export function surroundings(start_s: number, duration_s: number, period_s: number): TimeSpan {
+export function withMargins(start_s: number, duration_s: number, period_s: number): TimeSpan {
   const margin_s = Math.max(0.3 * duration_s, 20 * period_s);
   return { from_s: start_s - margin_s, to_s: start_s + duration_s + margin_s };
 }
 
-export function surroundingsOf(timeline: Timeline, span: number): TimeSpan {
+export function spanWithMargins(timeline: Timeline, span: number): TimeSpan {
   const start_s = at(timeline.spans.start_s, span);
-  return surroundings(start_s, at(timeline.spans.duration_s, span), partAt(timeline, start_s).period_s);
+  return withMargins(start_s, at(timeline.spans.duration_s, span), partAt(timeline, start_s).period_s);
 }

@@ -38,12 +38,12 @@ describe("report", () => {
     expect(attentionIn(html)).toContain("No meter was used.");
   });
 
-  it("draws an automaton that has no prices yet, as does export", async () => {
+  it("draws an automaton that gives no power, energy or duration yet, as does export", async () => {
     const bare = scratchFolder({ "lamp.dfa": "state: { UNINITIALIZED: , LIT: }\ntransition: { light: { dst: LIT } }" });
     await succeed(["report", "lamp.dfa"], bare);
     await succeed(["export", "lamp.dfa", "--format", "svg", "-o", "."], bare);
     const [html, svg] = ["lamp.html", "automaton.svg"].map((name) => readFileSync(join(bare, name), "utf8"));
-    expect(attentionIn(html)).toContain("The automaton has no prices yet.");
+    expect(attentionIn(html)).toContain("The automaton gives no power, energy or duration yet.");
     for (const drawing of [html, svg]) expect(drawing).toMatch(/>LIT<.*>light\(\)</s);
     expect((await wattomata(["export", "lamp.dfa", "--format", "c"], bare)).err).toContain("holds no prices");
   });

@@ -1,22 +1,22 @@
-import { at } from "../../../core/arrays.js";
+import { at, thinnedWithEnds } from "../../../core/arrays.js";
 import { breakable, type Markup, markup } from "../../markup.js";
 import { calculate } from "../../model-view/calculate.js";
 import { typicalSettings } from "../../model-view/slice.js";
-import { evenChoice, inputsOf, type ModelView, type ParameterView } from "../../model-view/view.js";
+import { inputsOf, type ModelView, type ParameterView } from "../../model-view/view.js";
 import { showQuantity, showRange } from "../../quantity.js";
 import { fill, find } from "./dom.js";
 
 const MAX_SUGGESTIONS = 30;
 const MAX_UNFOLDED = 6;
-const LONGEST_BESIDE_LABEL = 7;
+const MAX_LENGTH_BESIDE_LABEL = 7;
 const DIGITS = 4;
 
 function field({ name, unit, levels }: ParameterView, value: string, list: string): Markup {
-  const known = evenChoice(
+  const known = thinnedWithEnds(
     levels.filter((level) => level !== undefined),
     MAX_SUGGESTIONS,
   );
-  const isWide = known.some((level) => String(level).length > LONGEST_BESIDE_LABEL);
+  const isWide = known.some((level) => String(level).length > MAX_LENGTH_BESIDE_LABEL);
   return markup`<label class="${isWide && "wide"}"><span>${breakable(name)}${unit && markup` <span class="unit">${unit}</span>`}</span><input type="text" data-parameter="${name}" value="${value}" list="${list}" placeholder="unset" autocomplete="off" autocapitalize="off" spellcheck="false"><datalist id="${list}">${known.map((level) => markup`<option value="${level}"></option>`)}</datalist></label>`;
 }
 

@@ -1,11 +1,11 @@
 // A model's plots, with the controls that choose what they show.
-import { at, range, unique } from "../../../core/arrays.js";
+import { at, range, thinnedWithEnds, unique } from "../../../core/arrays.js";
 import { extent } from "../../../core/statistics.js";
 import { breakable, type Markup, markup } from "../../markup.js";
 import { boxChart, orderChart, residualChart } from "../../model-view/check-charts.js";
 import { fitChart } from "../../model-view/fit-chart.js";
 import { firstAcross, plottable, rowsIn, type Slice, sliceAlong } from "../../model-view/slice.js";
-import { evenChoice, type ModelView, numericLevels, type Observations } from "../../model-view/view.js";
+import { type ModelView, numericLevels, type Observations } from "../../model-view/view.js";
 import { showSetting } from "../../quantity.js";
 import { fill, find, showChart } from "./dom.js";
 
@@ -25,7 +25,7 @@ function settingSelect(view: ModelView, slice: Slice, index: number): Markup {
   const { name, unit, levels, matters } = at(view.parameters, index);
   const current = levels.indexOf(slice.settings.get(name));
   const isFixed = slice.fixed.has(name);
-  const codes = unique([...evenChoice(range(levels.length), MAX_OPTIONS), current]).sort((a, b) => a - b);
+  const codes = unique([...thinnedWithEnds(range(levels.length), MAX_OPTIONS), current]).sort((a, b) => a - b);
   const options = codes.map((code) => option(code, showSetting(levels[code], unit), isFixed && code === current));
   return markup`<label><span>${breakable(name)}</span><select data-setting="${index}">${!matters && option(ANY, ANY, !isFixed)}${options}</select></label>`;
 }
@@ -33,8 +33,8 @@ function settingSelect(view: ModelView, slice: Slice, index: number): Markup {
 function controls(view: ModelView, slice: Slice): Markup {
   const candidates = plottable(view);
   const others = candidates.filter((index) => index !== slice.across);
-  const mattering = others.filter((index) => at(view.parameters, index).matters);
-  const unfolded = [others, mattering].find(({ length }) => length <= MAX_UNFOLDED) ?? [];
+  const relevant = others.filter((index) => at(view.parameters, index).matters);
+  const unfolded = [others, relevant].find(({ length }) => length <= MAX_UNFOLDED) ?? [];
   const rest = others.filter((index) => !unfolded.includes(index));
   const selects = (indices: number[]): Markup[] => indices.map((index) => settingSelect(view, slice, index));
   const axes = candidates.map((index) => option(index, at(view.parameters, index).name, index === slice.across));

@@ -36,7 +36,7 @@ function displayHtml(display: Display): Child {
       return joined(display.factors.map(displayHtml), "\u2009·\u2009");
     case "fraction": {
       const [above, below] = [display.numerator, display.denominator].map((side) => displayHtml(unbracketed(side)));
-      // The hidden signs keep the formula right when it is copied or read aloud.
+      // The hidden characters keep the formula right when it is copied or read aloud.
       return markup`<span class="fraction"><span><span class="spoken">(</span>${above}</span><span><span class="spoken">) / (</span>${below}<span class="spoken">)</span></span></span>`;
     }
     case "power":

@@ -5,7 +5,7 @@ import { type ModelEntry, subjectTitle } from "../../model-view/build-view.js";
 import { judgedErrors, summarise } from "../../model-view/summary.js";
 import { folded, verdictChip } from "./parts.js";
 
-const MAX_CONCERNS_UNFOLDED = 4;
+const MAX_NOTICES_UNFOLDED = 4;
 /** A graph wider than this, in points, gets the page's whole width. */
 const WIDE_GRAPH = 620;
 
@@ -14,18 +14,18 @@ export function withCode(text: string): Child {
   return text.split(/`([^`]+)`/).map((piece, index) => (index % 2 === 1 ? markup`<code>${piece}</code>` : piece));
 }
 
-function concernList(concerns: readonly ModelNotice[]): Markup {
-  const items = concerns.map(
+function noticeList(notices: readonly ModelNotice[]): Markup {
+  const items = notices.map(
     ({ level, text, nextStep, anchor }) =>
       markup`<li class="${level}"><span class="spoken">${level}: </span>${withCode(text)} ${nextStep && markup`<span class="next">${withCode(nextStep)}</span>`} ${anchor && markup`<a href="#${anchor}">Show</a>`}</li>`,
   );
   return markup`<ul>${items}</ul>`;
 }
 
-function attention(concerns: readonly ModelNotice[]): Markup {
-  if (concerns.length === 0) return markup`<div id="attention" class="clear"><h2>Nothing needs attention</h2></div>`;
-  const rest = concerns.slice(MAX_CONCERNS_UNFOLDED);
-  return markup`<div id="attention"><h2>Needs attention</h2><div>${concernList(concerns.slice(0, MAX_CONCERNS_UNFOLDED))}${rest.length > 0 && folded(`${rest.length} more`, concernList(rest))}</div></div>`;
+function attention(notices: readonly ModelNotice[]): Markup {
+  if (notices.length === 0) return markup`<div id="attention" class="clear"><h2>Nothing needs attention</h2></div>`;
+  const rest = notices.slice(MAX_NOTICES_UNFOLDED);
+  return markup`<div id="attention"><h2>Needs attention</h2><div>${noticeList(notices.slice(0, MAX_NOTICES_UNFOLDED))}${rest.length > 0 && folded(`${rest.length} more`, noticeList(rest))}</div></div>`;
 }
 
 function modelTable(entries: readonly ModelEntry[]): Markup {
@@ -50,13 +50,13 @@ ${[...subjects.values()].map((own) => markup`<tbody>${own.map(row)}</tbody>`)}</
 /** `graph` is the automaton as SVG. */
 export function overviewSection(
   entries: readonly ModelEntry[],
-  concerns: readonly ModelNotice[],
+  notices: readonly ModelNotice[],
   graph: string | undefined,
 ): Markup {
   const [, width = 0, height = 0] = (/width="(\d+)pt" height="(\d+)pt"/.exec(graph ?? "") ?? []).map(Number);
   const figure =
     graph &&
     markup`<figure class="automaton scroll" style="--width:${width}px;--height:${height}px" aria-label="The automaton, with each state's power and each call's cost">${trusted(graph)}</figure>`;
-  return markup`<section id="overview">${attention(concerns)}
+  return markup`<section id="overview">${attention(notices)}
 <div class="${graph && width <= WIDE_GRAPH && entries.length > 0 ? "beside" : "stacked"}">${figure}${entries.length > 0 && modelTable(entries)}</div></section>`;
 }

@@ -96,8 +96,8 @@ function metricsTable(quality: Quality, { unit }: AttributeModel): Markup {
 
 function outlierTable({ attribute: { fitted, samples, unit }, view }: ModelEntry): Markup | undefined {
   if (!fitted?.outliers.length || !samples) return undefined;
-  const mattering = relevantParameterNames(view);
-  const names = mattering.length > 0 ? mattering : samples.parameters;
+  const relevant = relevantParameterNames(view);
+  const names = relevant.length > 0 ? relevant : samples.parameters;
   const worst = fitted.outliers.toSorted((a, b) => Math.abs(b.value - b.expected) - Math.abs(a.value - a.expected));
   const rows = worst.slice(0, MAX_OUTLIERS_LISTED).map(({ row, value, expected }) => {
     const settings = names.map(

@@ -3,7 +3,7 @@ import { type Markup, markup } from "../../../markup.js";
 import { showQuantity } from "../../../quantity.js";
 import { FLAG, indexAt } from "../../../timeline/bins.js";
 import { callsOf } from "../../../timeline/charts.js";
-import { labelOf, partAt, spanTitle, surroundingsOf, type Timeline, wholeRun } from "../../../timeline/timeline.js";
+import { labelOf, partAt, spanTitle, spanWithMargins, type Timeline, wholeRun } from "../../../timeline/timeline.js";
 import { fill, find } from "../dom.js";
 import type { TracePlot } from "./plot.js";
 
@@ -112,7 +112,7 @@ export function setUpNavigation(plot: TracePlot, timeline: Timeline): (span: num
   let current: { span: number; view: unknown } | undefined;
   const showSpan = (span: number | undefined): void => {
     if (span === undefined) return;
-    plot.show(surroundingsOf(timeline, span));
+    plot.show(spanWithMargins(timeline, span));
     current = { span, view: plot.view };
     fill(find("#trace-readout"), describeSpan(timeline, span));
   };

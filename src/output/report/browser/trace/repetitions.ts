@@ -1,8 +1,7 @@
-import { at, groupBy } from "../../../../core/arrays.js";
+import { at, groupBy, thinnedWithEnds } from "../../../../core/arrays.js";
 import { extent, sum } from "../../../../core/statistics.js";
 import { formatCount } from "../../../../core/units.js";
 import { markup } from "../../../markup.js";
-import { evenChoice } from "../../../model-view/view.js";
 import { callsByName, overlaid, overlayChart } from "../../../timeline/charts.js";
 import { labelOf, spanTitle, type Timeline } from "../../../timeline/timeline.js";
 import { fill, find, showChart } from "../dom.js";
@@ -26,7 +25,7 @@ function choicesOf(timeline: Timeline, calls: number[]): Choice[] {
       return { text: `${spanTitle(label)} ${label.detail}`, calls: group };
     })
     .sort((a, b) => a.text.localeCompare(b.text, "en", { numeric: true }));
-  return [{ text: "all settings", calls }, ...(groups.length > 1 ? evenChoice(settings, MAX_SETTINGS) : [])];
+  return [{ text: "all settings", calls }, ...(groups.length > 1 ? thinnedWithEnds(settings, MAX_SETTINGS) : [])];
 }
 
 export function setUpRepetitions(element: HTMLElement, timeline: Timeline, showSpan: (span: number) => void): void {
