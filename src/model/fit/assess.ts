@@ -12,7 +12,7 @@ import type { Measurements, Round } from "./outliers/robust.js";
 import type { Contest } from "./second/choose.js";
 import { innerFolds, measuredPart, type Predict, trialOf, type Validation } from "./trial.js";
 
-/** A misfit up to this multiple of the noise leaves nothing to gain, however significant much data makes it. */
+/** A RSS up to this multiple of the noise leaves nothing to gain, however significant much data makes it. */
 const NEAR_NOISE = 1.25;
 const SIGNIFICANCE = 0.002;
 const MIN_REPETITIONS = 8;

@@ -1,5 +1,5 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
-import { invert } from "../numerics/cholesky.js";
+import { invert } from "../../../core/numerics/cholesky.js";
 import { bentParameters, type Factor, isGate, outlineOf, type Term } from "./factor.js";
 import { type FittedTerms, neighboursOf, removalsOf, stateOf } from "./moves.js";
 import { bestOf, type FormulaCandidate, isAtNoise, type RegressionProblem } from "./problem.js";
@@ -217,5 +217,5 @@ export function searchBeam(
     ({ terms }) => terms.length,
   );
   const states = unique([...beam.leaders, ...[...hopefuls.values()].flatMap((some) => some.slice(0, HOPEFULS))]);
-  return states.map(({ terms, misfit, cost, size, score }) => ({ terms, misfit, cost, size, score }));
+  return states.map(({ terms, rss, cost, size, score }) => ({ terms, rss, cost, size, score }));
 }

@@ -1,5 +1,5 @@
 import { at } from "../../../core/arrays.js";
-import { isIndependent } from "../numerics/cholesky.js";
+import { isIndependent } from "../../../core/numerics/cholesky.js";
 import { jointFactors, plainFactors, rareFactors, shiftedPackets } from "./catalogue.js";
 import { type Allows, type Factor, isJoint, type Term } from "./factor.js";
 import { fitTerms, type RegressionProblem } from "./problem.js";

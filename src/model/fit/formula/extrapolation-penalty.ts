@@ -1,10 +1,10 @@
 import { at, range } from "../../../core/arrays.js";
+import { leastSquares } from "../../../core/numerics/least-squares.js";
+import { addScaled } from "../../../core/numerics/vectors.js";
 import { seededRandom } from "../../../core/random.js";
 import { extent } from "../../../core/statistics.js";
 import { type Design, varies } from "../../design.js";
 import type { Training } from "../data/training.js";
-import { addScaled } from "../numerics/cholesky.js";
-import { leastSquares } from "../numerics/least-squares.js";
 import { type Term, termColumn } from "./factor.js";
 import { fitTerms, type RegressionProblem } from "./problem.js";
 

@@ -1,6 +1,6 @@
 import { at, range } from "../../../core/arrays.js";
+import { dot } from "../../../core/numerics/vectors.js";
 import { standardDeviation } from "../../../core/statistics.js";
-import { dot } from "../numerics/cholesky.js";
 import { type Factor, type Term, termColumn, termKey } from "./factor.js";
 import type { RegressionProblem } from "./problem.js";
 

@@ -1,7 +1,7 @@
 import { at, groupBy } from "../../../core/arrays.js";
+import { addScaled, dot, multiplied } from "../../../core/numerics/vectors.js";
 import { extent } from "../../../core/statistics.js";
 import type { Training } from "../data/training.js";
-import { addScaled, dot, multiplied } from "../numerics/cholesky.js";
 import { type Factor, type Term, termColumn } from "./factor.js";
 import { bestOf } from "./problem.js";
 

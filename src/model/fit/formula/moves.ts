@@ -1,6 +1,7 @@
 import { at, unique } from "../../../core/arrays.js";
-import { type Cholesky, DEPENDENT, dot, factorise, invert, solve } from "../numerics/cholesky.js";
-import { residualsOf } from "../numerics/least-squares.js";
+import { type Cholesky, DEPENDENT, factorise, invert, solve } from "../../../core/numerics/cholesky.js";
+import { residualsOf } from "../../../core/numerics/least-squares.js";
+import { dot } from "../../../core/numerics/vectors.js";
 import { type Curve, isTunable } from "./factor.js";
 import {
   CONSTANT_COST,
@@ -30,7 +31,7 @@ interface Move {
   replaced: number;
 }
 
-/** Below this share of the target's squared length, a misfit found by subtraction has too few digits. */
+/** Below this share of the target's squared length, a RSS found by subtraction has too few digits. */
 const CANCELLATION = 1e-6;
 const SHORTLIST = 6;
 
@@ -51,11 +52,11 @@ export function stateOf(space: TermSpace, products: readonly SearchTerm[]): Fitt
   if (cholesky.rank < size) return undefined;
   const coefficients = solve(cholesky, withTarget);
   const whole = space.targetSquares;
-  let misfit = whole - dot(coefficients, withTarget);
-  if (misfit < CANCELLATION * whole) {
+  let rss = whole - dot(coefficients, withTarget);
+  if (rss < CANCELLATION * whole) {
     const columns = products.map(({ column }) => column);
     const residuals = residualsOf(columns, coefficients, problem.target);
-    misfit = dot(residuals, residuals);
+    rss = dot(residuals, residuals);
   }
   const parameters = new Set<number>();
   const tunable: Curve[] = [];
@@ -66,11 +67,11 @@ export function stateOf(space: TermSpace, products: readonly SearchTerm[]): Fitt
     parameters.add(factor.parameter);
   }
   cost += parametersCost(problem, parameters.size);
-  const score = scorerFor(problem, size + tunable.length)(misfit, cost);
+  const score = scorerFor(problem, size + tunable.length)(rss, cost);
   return {
     products,
     terms: products.map(({ term }) => term),
-    misfit,
+    rss,
     cost,
     size: size + tunable.length,
     score,
@@ -125,14 +126,14 @@ class MoveScan {
 
   scan(base: SearchTerm): void {
     const { space, inverse, price, additions, exchanges } = this;
-    const { products, coefficients, misfit, cost } = this.state;
+    const { products, coefficients, rss, cost } = this.state;
     const size = products.length;
     const { squares, withTarget } = space.extensionsOf(base);
     const crosses = products.map((product) => space.extensionsWith(base, product));
     const savings = this.savings(base);
     const scoreSame = scorerFor(space.problem, size);
     const scoreLarger = scorerFor(space.problem, size + 1);
-    const slope = devianceSlope(space.problem, misfit);
+    const slope = devianceSlope(space.problem, rss);
     const cross = new Float64Array(size);
     const shares = new Float64Array(size);
     const itself = squares.length - 1;
@@ -155,7 +156,7 @@ class MoveScan {
       const isNew = unexplained > 10 * DEPENDENT * square;
       const own = isNew ? withResidual / unexplained : 0;
       if (!isNew) unexplained = DEPENDENT * square;
-      const left = Math.max(misfit - own * withResidual, 0);
+      const left = Math.max(rss - own * withResidual, 0);
       const added =
         cost + (factor === itself && base.term.length === 0 ? CONSTANT_COST : baseCost) + (price[factor] as number);
       if (isNew) {

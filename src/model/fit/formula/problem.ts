@@ -1,8 +1,8 @@
 import { at } from "../../../core/arrays.js";
+import { type LeastSquares, leastSquares } from "../../../core/numerics/least-squares.js";
+import { multiplied } from "../../../core/numerics/vectors.js";
 import { type Design, varies } from "../../design.js";
 import type { Training } from "../data/training.js";
-import { multiplied } from "../numerics/cholesky.js";
-import { type LeastSquares, leastSquares } from "../numerics/least-squares.js";
 import { distinctFactors, type Factor, isTunable, type Term, termColumn } from "./factor.js";
 
 /** Weighted least squares, in units in which a cell's known noise has variance 1. */
@@ -40,7 +40,7 @@ export function problemOf({ design, value, meanVariance, scale, noise }: Trainin
     parameterCount: design.columns.filter(varies).length,
     baseline: 0,
   };
-  return { ...problem, baseline: devianceOf(problem, fitTerms(problem, [[]]).misfit) };
+  return { ...problem, baseline: devianceOf(problem, fitTerms(problem, [[]]).rss) };
 }
 
 export function fitTerms({ design, weights, target }: RegressionProblem, terms: readonly Term[]): LeastSquares {
@@ -51,18 +51,18 @@ export function fitTerms({ design, weights, target }: RegressionProblem, terms: 
 }
 
 /** -2 log likelihood. Up to the known noise it is χ²; past that, the model's own error is estimated with it. */
-function devianceOf({ design: { size }, extraFreedom }: RegressionProblem, misfit: number): number {
-  if (misfit <= size) return misfit;
-  return size + (size + extraFreedom) * Math.log((misfit + extraFreedom) / (size + extraFreedom));
+function devianceOf({ design: { size }, extraFreedom }: RegressionProblem, rss: number): number {
+  if (rss <= size) return rss;
+  return size + (size + extraFreedom) * Math.log((rss + extraFreedom) / (size + extraFreedom));
 }
 
-/** The deviance that one unit of misfit is worth. */
-export function devianceSlope({ design: { size }, extraFreedom }: RegressionProblem, misfit: number): number {
-  return Math.min(1, (size + extraFreedom) / (misfit + extraFreedom));
+/** The deviance that one unit of RSS is worth. */
+export function devianceSlope({ design: { size }, extraFreedom }: RegressionProblem, rss: number): number {
+  return Math.min(1, (size + extraFreedom) / (rss + extraFreedom));
 }
 
-/** The score of formulas of `size` fitted numbers, from their misfit and cost. Lower is better. */
-export function scorerFor(problem: RegressionProblem, size: number): (misfit: number, cost: number) => number {
+/** The score of formulas of `size` fitted numbers, from their RSS and cost. Lower is better. */
+export function scorerFor(problem: RegressionProblem, size: number): (rss: number, cost: number) => number {
   const cells = problem.design.size;
   const spare = cells - size + problem.extraFreedom / 2;
   if (size > cells || (spare <= 0 && size > 1)) return () => Number.POSITIVE_INFINITY;
@@ -70,7 +70,7 @@ export function scorerFor(problem: RegressionProblem, size: number): (misfit: nu
   const freedom = cells + problem.extraFreedom;
   const inflation = (freedom / size) * Math.log((freedom + 0.5) / (freedom + 0.5 - size));
   const luckiest = problem.baseline - MAX_EVIDENCE * spare;
-  return (misfit, cost) => Math.max(devianceOf(problem, misfit), luckiest) + inflation * cost;
+  return (rss, cost) => Math.max(devianceOf(problem, rss), luckiest) + inflation * cost;
 }
 
 /** What any term costs but the constant: a little above the BIC's price, which lets too much chance in. */
@@ -120,7 +120,7 @@ function costOf(problem: RegressionProblem, terms: readonly Term[], factors: rea
 /** A formula's terms, and how well they do. */
 export interface FormulaCandidate {
   terms: Term[];
-  misfit: number;
+  rss: number;
   cost: number;
   /** The numbers to fit: coefficients and searched constants. */
   size: number;
@@ -130,12 +130,12 @@ export interface FormulaCandidate {
 export function candidateOf(
   problem: RegressionProblem,
   terms: Term[],
-  misfit = fitTerms(problem, terms).misfit,
+  rss = fitTerms(problem, terms).rss,
   factors = distinctFactors(terms),
 ): FormulaCandidate {
   const size = terms.length + factors.filter(isTunable).length;
   const cost = costOf(problem, terms, factors);
-  return { terms, misfit, cost, size, score: scorerFor(problem, size)(misfit, cost) };
+  return { terms, rss, cost, size, score: scorerFor(problem, size)(rss, cost) };
 }
 
 export function bestOf<T extends { score: number }>(candidates: readonly T[]): T {
@@ -150,14 +150,14 @@ export function mostLikely(
 ): FormulaCandidate {
   const rescored = candidates.map((candidate) => ({
     candidate,
-    score: scorerFor(problem, candidate.size)(candidate.misfit, caution * candidate.cost),
+    score: scorerFor(problem, candidate.size)(candidate.rss, caution * candidate.cost),
   }));
   return bestOf(rescored).candidate;
 }
 
-/** Whether the known noise alone could leave this misfit. */
-export const isOnlyNoise = (misfit: number, freedom: number): boolean => misfit <= freedom + 3 * Math.sqrt(freedom);
+/** Whether the known noise alone could leave this RSS. */
+export const isOnlyNoise = (rss: number, freedom: number): boolean => rss <= freedom + 3 * Math.sqrt(freedom);
 
-export function isAtNoise({ design }: RegressionProblem, { misfit, size }: FormulaCandidate): boolean {
-  return isOnlyNoise(misfit, Math.max(design.size - size, 0));
+export function isAtNoise({ design }: RegressionProblem, { rss, size }: FormulaCandidate): boolean {
+  return isOnlyNoise(rss, Math.max(design.size - size, 0));
 }

@@ -78,7 +78,7 @@ function searchSums(
   const maxTerms = options.maxTerms ?? Number.POSITIVE_INFINITY;
   const mayBeExact = noise.variance === 0 && (value.every(Number.isInteger) || design.columns.some(isSwitch));
   const sums = searchStepwise(problem, { maxTerms, allows, patience: mayBeExact ? 20 : 1 });
-  const exact = sums.findLast(({ misfit }) => misfit === 0)?.terms;
+  const exact = sums.findLast(({ rss }) => rss === 0)?.terms;
   if (exact && !options.tolerance && isBeyondChance(training, exact)) return { choose: () => exact, isExact: true };
   return { choose: choiceAmong(training, problem, sums), isExact: false };
 }

@@ -1,10 +1,10 @@
 import { at } from "../../../core/arrays.js";
-import { addScaled, dot } from "../numerics/cholesky.js";
-import { SweptRegression } from "../numerics/sweep.js";
+import { SweptRegression } from "../../../core/numerics/sweep.js";
+import { addScaled, dot } from "../../../core/numerics/vectors.js";
 import { type Term, termColumn, termKey } from "./factor.js";
 import type { RegressionProblem } from "./problem.js";
 
-/** The sweeps resolve the misfit to this share of the variance, and to this share of the values' own squares. */
+/** The sweeps resolve the RSS to this share of the variance, and to this share of the values' own squares. */
 const RESOLVED_VARIANCE = 1e-13;
 const RESOLVED_SQUARES = 1e-26;
 /** The columns before this one are the target and the constant. */
@@ -25,12 +25,12 @@ export class TermSelection {
     const centred = target.slice();
     addScaled(centred, -dot(target, weights) / dot(weights, weights), weights);
     this.regression = new SweptRegression(centred);
-    this.negligible = Math.max(RESOLVED_VARIANCE * this.regression.misfit, RESOLVED_SQUARES * dot(target, target));
+    this.negligible = Math.max(RESOLVED_VARIANCE * this.regression.rss, RESOLVED_SQUARES * dot(target, target));
     this.offer([]);
   }
 
-  get misfit(): number {
-    return this.regression.misfit > this.negligible ? this.regression.misfit : 0;
+  get rss(): number {
+    return this.regression.rss > this.negligible ? this.regression.rss : 0;
   }
 
   get terms(): Term[] {
@@ -65,7 +65,7 @@ export class TermSelection {
   /** The F value of a term's entry or removal. It is 0 for one that changes nothing, even in an exact fit. */
   significance(index: number): number {
     const change = this.regression.change(index);
-    return change > this.negligible ? (change * Math.max(this.problem.design.size - this.size, 1)) / this.misfit : 0;
+    return change > this.negligible ? (change * Math.max(this.problem.design.size - this.size, 1)) / this.rss : 0;
   }
 
   /** The term that would gain most by entering. The earlier one wins a tie. */
@@ -90,7 +90,7 @@ export class TermSelection {
   /** Lets terms enter above an F value and leave below half of it, up to `most` terms (Efroymson, 1960). */
   settle(toEnter: number, most: number): void {
     if (this.size === 0) this.toggle(FIRST_OPTIONAL - 1);
-    for (let step = 0; step < 3 * this.pool.length && this.misfit > 0; step++) {
+    for (let step = 0; step < 3 * this.pool.length && this.rss > 0; step++) {
       const weakest = this.weakestIn();
       const strongest = this.size < most ? this.strongestOut() : undefined;
       if (weakest !== undefined && this.significance(weakest) < toEnter / 2) this.toggle(weakest);

@@ -1,6 +1,7 @@
 import { at } from "../../../core/arrays.js";
+import { DEPENDENT } from "../../../core/numerics/cholesky.js";
+import { dot } from "../../../core/numerics/vectors.js";
 import { cellGroups } from "../../design.js";
-import { DEPENDENT, dot } from "../numerics/cholesky.js";
 import { multiplyByTerm, type Term } from "./factor.js";
 import type { RegressionProblem } from "./problem.js";
 

@@ -1,9 +1,10 @@
 import { at, range } from "../../../core/arrays.js";
+import { invert, isIndependent } from "../../../core/numerics/cholesky.js";
+import { type LeastSquares, leastSquares, residualsOf } from "../../../core/numerics/least-squares.js";
+import { dot } from "../../../core/numerics/vectors.js";
 import { mean } from "../../../core/statistics.js";
 import type { LeafError } from "../../nodes.js";
 import type { Training } from "../data/training.js";
-import { dot, invert, isIndependent } from "../numerics/cholesky.js";
-import { type LeastSquares, leastSquares, residualsOf } from "../numerics/least-squares.js";
 import { type Curve, distinctFactors, isTunable, type Term, termColumn } from "./factor.js";
 import type { RegressionProblem } from "./problem.js";
 import { constantColumn } from "./tune.js";
@@ -33,7 +34,7 @@ function shortestWithin(value: number, slack: number): number {
 /** For an exact fit, the shortest decimals that are as exact, so that a cost of 120 bytes is not 119.99999999997. */
 function exactCoefficients(columns: Float64Array[], fit: LeastSquares, target: Float64Array): Float64Array | undefined {
   const allowed = ROUNDING ** 2 * dot(target, target);
-  if (fit.misfit > allowed) return undefined;
+  if (fit.rss > allowed) return undefined;
   const short = fit.coefficients.map((value, index) => {
     const column = at(columns, index);
     return shortestWithin(value, Math.sqrt(allowed / dot(column, column)));
@@ -46,12 +47,12 @@ function exactCoefficients(columns: Float64Array[], fit: LeastSquares, target: F
 function residualVariance(
   { noise, scale, meanVariance }: Training,
   { weights }: RegressionProblem,
-  misfit: number,
+  rss: number,
   size: number,
 ): { variance: number; degreesOfFreedom: number } {
   const pure = mean(weights.map((weight, cell) => (weight * at(scale, cell)) ** 2 * at(meanVariance, cell)));
   const spare = Math.max(weights.length - size, 0);
-  const left = spare > 0 ? misfit / spare : 0;
+  const left = spare > 0 ? rss / spare : 0;
   return { variance: Math.max(left, pure), degreesOfFreedom: left > 2 * pure ? spare : spare + noise.freedom };
 }
 
@@ -71,7 +72,7 @@ export function solveTerms(
   const slopes = tunable.map((factor) => constantColumn(problem, terms, coefficients, factor));
   const { cholesky } = slopes.length > 0 ? leastSquares([...columns, ...slopes], problem.target) : fit;
   const { size } = cholesky;
-  const { variance, degreesOfFreedom } = residualVariance(training, problem, exact ? 0 : fit.misfit, size);
+  const { variance, degreesOfFreedom } = residualVariance(training, problem, exact ? 0 : fit.rss, size);
   const inverse = variance > 0 ? invert(cholesky) : new Float64Array(size * size);
   const covariance = range(size).map((row) => [
     ...inverse.slice(row * size, (row + 1) * size).map((x) => x * variance),

@@ -43,7 +43,7 @@ const MIN_CELLS_A_REGIME = 5;
 const MAX_CATEGORIES_FOR_REGIMES = 3;
 /** With so few parameters, all are studied, and not only those that the search has found a use for. */
 const FEW_PARAMETERS = 4;
-/** The search of pairs is slow, and a misfit up to this multiple of the noise is more often chance. */
+/** The search of pairs is slow, and a RSS up to this multiple of the noise is more often chance. */
 const NEAR_NOISE = 1.5;
 const MAX_PAIRS = 6;
 /** Fewer combinations of two parameters' values are fitted as well by curves of each. */
@@ -123,7 +123,7 @@ class Stages {
       return numeric && !sometimesUnset && levels.length > 2 && Number(levels[0]) >= 0;
     });
     const factors = distinctFactors(best.terms).filter(({ parameter }) => numbers.includes(parameter));
-    const isClose = isAtNoise(this.problem, { ...best, misfit: best.misfit / NEAR_NOISE });
+    const isClose = isAtNoise(this.problem, { ...best, rss: best.rss / NEAR_NOISE });
     if (isClose && factors.length <= parametersOf([factors]).length + 1) return [];
     return numbers
       .flatMap((a, index) => numbers.slice(0, index).map((b): [number, number] => [b, a]))

@@ -53,7 +53,7 @@ function addInteractions(
   const tried = Math.min(Math.max(Math.round(1e6 / (size * factors.length)), TRIED_A_ROUND), 4 * TRIED_A_ROUND);
   let work = 0;
   for (let round = 0, idle = 0; round < MAX_ROUNDS && idle <= settings.patience && work < BUDGET; round++) {
-    if (selection.misfit === 0 || selection.size >= most) return;
+    if (selection.rss === 0 || selection.size >= most) return;
     const products = screen.best(selection.terms, selection.residuals(), tried, selection.keys);
     const trials = [...curves.filter((term) => !selection.keys.has(termKey(term))), ...products];
     idle = admit(selection, trials, bar, most) ? 0 : idle + 1;
@@ -66,9 +66,9 @@ function addInteractions(
 function prunings(selection: TermSelection): FormulaCandidate[] {
   const sums: FormulaCandidate[] = [];
   for (let least = Number.POSITIVE_INFINITY; ; ) {
-    const { problem, terms, misfit } = selection;
+    const { problem, terms, rss } = selection;
     // The same factor is always the same object here.
-    const sum = candidateOf(problem, terms, misfit, [...new Set(terms.flat())]);
+    const sum = candidateOf(problem, terms, rss, [...new Set(terms.flat())]);
     sums.push(sum);
     least = Math.min(least, sum.score);
     const weakest = selection.weakestIn();

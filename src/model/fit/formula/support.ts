@@ -1,6 +1,7 @@
 import { at } from "../../../core/arrays.js";
-import { addScaled, dot, invert, multiplied } from "../numerics/cholesky.js";
-import { leastSquares } from "../numerics/least-squares.js";
+import { invert } from "../../../core/numerics/cholesky.js";
+import { leastSquares } from "../../../core/numerics/least-squares.js";
+import { addScaled, dot, multiplied } from "../../../core/numerics/vectors.js";
 import { type Term, termColumn } from "./factor.js";
 import type { RegressionProblem } from "./problem.js";
 import { LINEAR } from "./shapes.js";

@@ -1,6 +1,6 @@
 import { at, groupBy } from "../../../core/arrays.js";
+import { dot, dotAt, multiplied } from "../../../core/numerics/vectors.js";
 import { type DesignColumn, UNSET } from "../../design.js";
-import { dot, dotAt, multiplied } from "../numerics/cholesky.js";
 import {
   columnFor,
   distinctFactors,

@@ -1,14 +1,14 @@
 import { at } from "../../../core/arrays.js";
+import { descend } from "../../../core/numerics/gauss-newton.js";
+import { type LeastSquares, leastSquares } from "../../../core/numerics/least-squares.js";
+import { addScaled } from "../../../core/numerics/vectors.js";
 import { thresholdBetween } from "../../design.js";
-import { addScaled } from "../numerics/cholesky.js";
-import { leastSquares } from "../numerics/least-squares.js";
 import { type Curve, distinctFactors, isTunable, type Term, termColumn, withFactorReplaced } from "./factor.js";
 import { fitTerms, type RegressionProblem } from "./problem.js";
 
-const MAX_STEPS = 20;
-const SMALL_STEP = 1e-6;
-/** A step that takes less than this share off the misfit ends the search. */
-const SETTLED = 1e-5;
+const LIMITS = { maxIterations: 20, tolerance: 1e-5 };
+const STEP_SHARES = [1, 0.4, 0.1, 0.02];
+const FINITE_DIFFERENCE_STEP = 1e-6;
 
 /** How the weighted prediction moves with a factor's constant, by a central difference. */
 export function constantColumn(
@@ -17,7 +17,7 @@ export function constantColumn(
   coefficients: Float64Array,
   factor: Curve,
 ): Float64Array {
-  const step = SMALL_STEP * (Math.abs(factor.constant) || 1);
+  const step = FINITE_DIFFERENCE_STEP * (Math.abs(factor.constant) || 1);
   const column = new Float64Array(design.size);
   for (const sign of [1, -1]) {
     const moved = { ...factor, constant: factor.constant + sign * step };
@@ -29,33 +29,28 @@ export function constantColumn(
   return column;
 }
 
-/** Gauss and Newton's method on the constants, with the coefficients solved anew at each step. */
+/** Gauss-Newton on the constants, with the coefficients solved anew at each step (variable projection). */
 function tuneConstants(problem: RegressionProblem, start: Term[]): Term[] {
-  let terms = start;
-  let fit = fitTerms(problem, terms);
-  for (let round = 0; round < MAX_STEPS; round++) {
+  type Fit = LeastSquares & { terms: Term[] };
+  function* stepsFrom({ terms, coefficients, residuals }: Fit): Iterable<Fit> {
     const tunable = distinctFactors(terms).filter(isTunable);
     const columns = [
       ...terms.map((term) => termColumn(term, problem.design, problem.weights)),
-      ...tunable.map((factor) => constantColumn(problem, terms, fit.coefficients, factor)),
+      ...tunable.map((factor) => constantColumn(problem, terms, coefficients, factor)),
     ];
-    const steps = leastSquares(columns, fit.residuals).coefficients.subarray(terms.length);
-    const before = fit.misfit;
-    for (const share of [1, 0.4, 0.1, 0.02]) {
+    const steps = leastSquares(columns, residuals).coefficients.subarray(terms.length);
+    for (const share of STEP_SHARES) {
       const moved = tunable.reduce((result, factor, index) => {
         const constant = factor.constant + share * at(steps, index);
         // Passing zero would put a pole among the measured values, or turn growth into decay.
         const isSafe = constant * factor.constant > 0 || factor.constant === 0;
         return isSafe ? withFactorReplaced(result, factor, { ...factor, constant }) : result;
       }, terms);
-      const trial = fitTerms(problem, moved);
-      if (!(trial.misfit < fit.misfit) || trial.cholesky.rank < terms.length) continue;
-      [terms, fit] = [moved, trial];
-      break;
+      const fit = fitTerms(problem, moved);
+      if (fit.cholesky.rank === terms.length) yield { ...fit, terms: moved };
     }
-    if (fit.misfit >= before * (1 - SETTLED)) break;
   }
-  return terms;
+  return descend({ ...fitTerms(problem, start), terms: start }, stepsFrom, LIMITS).terms;
 }
 
 /** Moves each threshold among the measured values, in strides that halve. */
@@ -66,13 +61,13 @@ function tuneThresholds(problem: RegressionProblem, start: Term[]): Term[] {
     const column = at(problem.design.columns, factor.parameter);
     const threshold = factor.constant;
     let code = column.levels.findLastIndex((level) => Number(level) <= threshold);
-    let least = fitTerms(problem, terms).misfit;
+    let least = fitTerms(problem, terms).rss;
     for (let stride = column.levels.length >> 4; stride >= 1; stride = stride > 1 ? Math.ceil(stride / 2) : 0) {
       for (const other of [code - stride, code + stride].filter((one) => one >= 0 && one < column.levels.length - 1)) {
         const moved: typeof factor = { ...factor, constant: thresholdBetween(column, other, other + 1) };
         const trial = withFactorReplaced(terms, factor, moved);
-        const { misfit } = fitTerms(problem, trial);
-        if (misfit < least) [terms, factor, code, least] = [trial, moved, other, misfit];
+        const { rss } = fitTerms(problem, trial);
+        if (rss < least) [terms, factor, code, least] = [trial, moved, other, rss];
       }
     }
   }

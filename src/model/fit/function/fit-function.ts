@@ -1,6 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { namesIn } from "../../../core/formula/walk.js";
+import { covarianceAt } from "../../../core/numerics/covariance.js";
 import type { KnownWarning } from "../../../core/observer.js";
 import { median, sum } from "../../../core/statistics.js";
 import { cellsOf } from "../../cells.js";
@@ -10,7 +11,6 @@ import type { AnalyticNode, LeafError } from "../../nodes.js";
 import { fittedOfNode } from "../fit.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
 import { type FunctionCandidate, FunctionFitter, type Group } from "./fitter.js";
-import { uncertaintyAt } from "./least-squares.js";
 import type { UserFunction } from "./specification.js";
 
 /** With fewer observations a coefficient, a fit can make any of them look like an outlier. */
@@ -105,7 +105,7 @@ export function fitFunction(
       nextStep: "Look for a division by zero or a logarithm of zero, or guide the search with --start and --bound.",
     });
   }
-  const { covariance, undetermined } = uncertaintyAt(fitter.problemOf(best.groups), best.point);
+  const { covariance, undetermined } = covarianceAt(fitter.problemOf(best.groups), best.point);
   const node: AnalyticNode = {
     type: "analytic",
     value: median(samples.values),

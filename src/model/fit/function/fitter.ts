@@ -1,10 +1,10 @@
 import { at, range } from "../../../core/arrays.js";
 import { namesIn } from "../../../core/formula/walk.js";
+import { minimise, type NonlinearProblem, solveLinear } from "../../../core/numerics/levenberg-marquardt.js";
 import { type Random, seededRandom } from "../../../core/random.js";
 import { extent, mean, median, robustDeviation } from "../../../core/statistics.js";
 import { formulaValue, type Lookup } from "../../evaluate.js";
 import type { AnalyticNode } from "../../nodes.js";
-import { minimise, type NonlinearProblem, solveLinear } from "./least-squares.js";
 import type { UserFunction } from "./specification.js";
 import { linearUnknowns, startingPoints } from "./starts.js";
 
@@ -96,10 +96,10 @@ export class FunctionFitter {
     const sizes = [...inputs, 1, Math.abs(median(this.values))].filter((size) => size > 0);
     const refined = startingPoints(this.given, sizes, this.random, STARTS)
       .map((start) => solveLinear(part, start))
-      .sort((a, b) => a.cost - b.cost || 0)
+      .sort((a, b) => a.rss - b.rss || 0)
       .slice(0, STARTS_REFINED)
       .map(({ point }) => minimise(part, point))
-      .sort((a, b) => a.cost - b.cost || 0);
+      .sort((a, b) => a.rss - b.rss || 0);
     return { groups, point: minimise(this.problemOf(groups), at(refined, 0).point).point };
   }
 

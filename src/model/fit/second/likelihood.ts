@@ -1,6 +1,7 @@
 import { at, range } from "../../../core/arrays.js";
+import { type Cholesky, factorise, invert, solve } from "../../../core/numerics/cholesky.js";
+import { dot } from "../../../core/numerics/vectors.js";
 import { matern } from "../../second-predictor/predict.js";
-import { type Cholesky, dot, factorise, invert, solve } from "../numerics/cholesky.js";
 
 /** The logarithms of three variances, and then for each input those of its squared sharpness and of its effect. */
 export type Hyperparameters = Float64Array;

@@ -1,8 +1,9 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
+import { factorise } from "../../../core/numerics/cholesky.js";
+import { addScaled } from "../../../core/numerics/vectors.js";
 import { extent, sum } from "../../../core/statistics.js";
 import { type DesignColumn, thresholdBetween, UNSET } from "../../design.js";
 import type { Training } from "../data/training.js";
-import { addScaled, factorise } from "../numerics/cholesky.js";
 import type { Split } from "./split.js";
 
 const MAX_BINS = 24;

@@ -25,7 +25,7 @@ describe("of two formulas that fit the measurements alike", () => {
 
   it("only the one that is wild at the unmeasured rates pays a surcharge", () => {
     const formulas = [withExtra([costly, bytes, perRate]), withExtra([costly, bytes])];
-    for (const terms of formulas) expect(fitTerms(problem, terms).misfit).toBeLessThan(1);
+    for (const terms of formulas) expect(fitTerms(problem, terms).rss).toBeLessThan(1);
     expect(formulas.map(extrapolationPenalty(training, problem, 1))).toEqual([0, 90]);
   });
 });

@@ -1,6 +1,7 @@
-import { at } from "../../../core/arrays.js";
-import { addScaled, DEPENDENT, dot, dotAt } from "./cholesky.js";
-import { productsWith, residualsOf } from "./least-squares.js";
+import { at } from "../arrays.js";
+import { DEPENDENT } from "./cholesky.js";
+import { residualsOf } from "./least-squares.js";
+import { addScaled, dot, dotAt, productsWith } from "./vectors.js";
 
 /**
  * A regression whose columns enter and leave one at a time, by the sweep operator (Goodnight, 1979) on the lower
@@ -16,7 +17,7 @@ export class SweptRegression {
     this.append(target);
   }
 
-  get misfit(): number {
+  get rss(): number {
     return Math.max(this.entry(0, 0), 0);
   }
 
@@ -47,7 +48,7 @@ export class SweptRegression {
     for (const list of [this.columns, this.squares, this.isIn, this.rows]) list.pop();
   }
 
-  /** By how much the misfit falls if the column enters, or rises if it leaves. A dependent column changes nothing. */
+  /** By how much the RSS falls if the column enters, or rises if it leaves. A dependent column changes nothing. */
   change(index: number): number {
     const pivot = this.entry(index, index);
     if (!this.isIn[index] && pivot <= 1000 * DEPENDENT * at(this.squares, index)) return 0;

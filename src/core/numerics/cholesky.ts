@@ -1,37 +1,9 @@
-// Square matrices are flat and row by row. ml-matrix's factorisation cannot pass over a dependent column, and its
-// accessors are too slow for the thousands of small systems of a search.
+// Cholesky factorisation that passes over dependent columns (Golub and Van Loan, "Matrix Computations", section 4.2).
+// Square matrices are flat and row by row: a search solves thousands of small systems, too many for a matrix library.
+import { dotAt } from "./vectors.js";
 
 /** A column depends on the earlier ones if they leave less than this share of its squared length. */
 export const DEPENDENT = 1e-11;
-
-export function dotAt(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {
-  let even = 0;
-  let odd = 0;
-  let index = 0;
-  for (; index + 1 < length; index += 2) {
-    even += (a[aStart + index] as number) * (b[bStart + index] as number);
-    odd += (a[aStart + index + 1] as number) * (b[bStart + index + 1] as number);
-  }
-  return even + odd + (index < length ? (a[aStart + index] as number) * (b[bStart + index] as number) : 0);
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  return dotAt(a, 0, b, 0, a.length);
-}
-
-/** Adds `multiple` times the first `length` entries of `source` to `target`. */
-export function addScaled(target: Float64Array, multiple: number, source: Float64Array, length = source.length): void {
-  if (multiple === 0) return;
-  for (let index = 0; index < length; index++) {
-    target[index] = (target[index] as number) + multiple * (source[index] as number);
-  }
-}
-
-export function multiplied(a: Float64Array, b: Float64Array): Float64Array {
-  const product = new Float64Array(a.length);
-  for (let index = 0; index < a.length; index++) product[index] = (a[index] as number) * (b[index] as number);
-  return product;
-}
 
 /** The lower triangle L of a symmetric matrix L·Lᵀ. A dependent column has 0 on the diagonal, and is left out. */
 export interface Cholesky {
