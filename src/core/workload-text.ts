@@ -99,7 +99,9 @@ export function expression(formula: Formula, draws: readonly WorkloadCode[] = []
         if (operator === "xor") throw new TypeError("a workload has no exclusive or");
         const precedence = PRECEDENCE[operator];
         const groupsLeft = operator !== "**" && precedence !== PRECEDENCE["=="];
-        const text = `${spell(left, precedence + Number(!groupsLeft))} ${operator} ${spell(right, precedence + 1)}`;
+        // `7 % -x` would be seven percent less x.
+        const second = spell(right, operator === "%" ? PRECEDENCE["**"] : precedence + 1);
+        const text = `${spell(left, precedence + Number(!groupsLeft))} ${operator} ${second}`;
         return bracketed(text, precedence);
       }
       default: {
