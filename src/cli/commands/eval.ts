@@ -13,9 +13,9 @@ interface Options {
 }
 
 async function evaluate(modelFile: string, file: string, { formula, name, json, output }: Options): Promise<void> {
-  const [{ readModel }, { readQuestions }, { predictTable }] = await Promise.all([
+  const [{ readModel }, { readQueries }, { predictTable }] = await Promise.all([
     import("../../model/file/read.js"),
-    import("../../model/eval/questions.js"),
+    import("../../model/eval/queries.js"),
     import("../../model/eval/predict-table.js"),
   ]);
   refuseOverwriting([modelFile, file], [output]);
@@ -23,7 +23,7 @@ async function evaluate(modelFile: string, file: string, { formula, name, json, 
   const model = await readModel(modelFile, observer);
   const { header, rows } = predictTable(
     model,
-    await readQuestions(model, file, observer),
+    await readQueries(model, file, observer),
     { formulaOnly: formula, name },
     observer,
   );

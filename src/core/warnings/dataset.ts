@@ -2,18 +2,20 @@ import { kind } from "./kind.js";
 
 /** About observations and Kconfig builds. */
 export const DATASET_WARNINGS = {
-  "empty-cells": kind("Cells of a measured column are empty."),
-  "numbers-as-text": kind("A column of numbers was read as text."),
-  "maybe-thousands": kind("A separator may group thousands, or be a decimal mark."),
-  "text-attribute": kind("An attribute holds text, and is not fitted."),
-  "mixed-parameter": kind("A parameter holds both numbers and text."),
-  "similar-names": kind("Two names differ only slightly."),
-  "similar-values": kind("Two values of a parameter differ only slightly."),
-  "looks-measured": kind("A parameter looks like a measured column."),
-  "not-derived": kind("A derived column could not be computed for some rows."),
-  "unlike-inputs": kind("The inputs differ in their columns."),
+  "empty-cells": kind("Some rows have no value in a measured column, and are left out of its model."),
+  "numbers-as-text": kind(
+    "A parameter has values such as 0x1F or 250k, so it is a category and no formula can use it.",
+  ),
+  "maybe-thousands": kind("A point was read as a decimal mark, and may group thousands."),
+  "text-attribute": kind("A measured value in a log is text, and is not fitted."),
+  "mixed-parameter": kind("A parameter holds both numbers and text, so it is a category."),
+  "similar-names": kind("Two parameters differ only in letter case or blanks, and are never set together."),
+  "similar-values": kind("Two values of a parameter differ only in letter case, blanks or a final punctuation mark."),
+  "looks-measured": kind("A parameter has a meter's unit and hardly repeats, so it may have been measured, not set."),
+  "not-derived": kind("The formula of --derive has no value for some rows, which are left out."),
+  "unlike-inputs": kind("The inputs differ in their automaton or Kconfig file, or only some are simulated."),
   "incomplete-measurement": kind("A measurement was stopped before its end."),
-  "failed-builds": kind("Some builds failed."),
-  "kconfig-changed": kind("The Kconfig files changed since the earlier builds."),
-  "unseeded-randconfig": kind("The random configurations do not follow the seed."),
+  "failed-builds": kind("Some builds failed. The warning names the options that predict it."),
+  "kconfig-changed": kind("The results folder holds builds of another version of the Kconfig file."),
+  "unseeded-randconfig": kind("The project's randconfig ignores KCONFIG_SEED, so an exploration cannot be repeated."),
 };

@@ -23,7 +23,7 @@ export interface DatasetInput {
   describe?(subject: string, column: string): Description | undefined;
 }
 
-function warnOfUnlikeInputs(inputs: readonly DatasetInput[], warn: WarnOfDataset): void {
+function warnOfMismatchedInputs(inputs: readonly DatasetInput[], warn: WarnOfDataset): void {
   const automata = inputs.flatMap(({ automaton }) => automaton ?? []);
   if (unique(automata.map(({ source }) => source)).length > 1) {
     warn({
@@ -90,10 +90,10 @@ export function assembleDataset(
   options: DataOptions = {},
   observer: Observer = silent,
 ): Dataset {
-  const keeper = keepingWarnings(observer);
-  warnOfUnlikeInputs(inputs, keeper.warn);
+  const collector = keepingWarnings(observer);
+  warnOfMismatchedInputs(inputs, collector.warn);
   const sources = inputs.flatMap((input) => input.sources);
-  const subjects = applyDataOptions(mergeFrames(inputs.flatMap(({ frames }) => frames)), options, keeper.warn)
+  const subjects = applyDataOptions(mergeFrames(inputs.flatMap(({ frames }) => frames)), options, collector.warn)
     .map(subjectOf)
     .filter(({ attributes }) => attributes.length > 0);
   if (subjects.length === 0) {
@@ -110,6 +110,6 @@ export function assembleDataset(
     simulated: inputs.some((input) => input.simulated),
     measurements: inputs.flatMap((input) => input.measurements ?? []),
     options,
-    warnings: keeper.warnings,
+    warnings: collector.warnings,
   };
 }

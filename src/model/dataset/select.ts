@@ -9,9 +9,9 @@ import type { DataOptions, WarnOfDataset } from "./types.js";
 import { hasMeasuredUnit } from "./unit-names.js";
 
 /** A column with this share of distinct values was not set from a short list. */
-const MOSTLY_DISTINCT = 0.9;
-const MIN_ROWS_TO_JUDGE = 12;
-const MIN_STEPS_OF_A_QUANTITY = 5;
+const MIN_DISTINCT_SHARE = 0.9;
+const MIN_ROWS = 12;
+const MIN_DISTINCT_NUMBERS = 5;
 /** As in 0x1F, 250k, 16 MHz and 1,5, but not 16QAM. */
 const LIKE_A_NUMBER = /^(?:0[xX][\da-fA-F]+|[+-]?\d+(?:[.,]\d+)? ?(?![A-Z]{3})[a-zA-Zµμ%]{0,4})$/;
 
@@ -62,7 +62,7 @@ function warnOfNumbersAsText(
   const isLikeNumber = (cell: Value | undefined): boolean =>
     cell === undefined || (typeof cell === "string" && LIKE_A_NUMBER.test(cell));
   for (const [name, cells] of parameters) {
-    if (meant.includes(name) || !cells.every(isLikeNumber) || new Set(cells).size < MIN_STEPS_OF_A_QUANTITY) continue;
+    if (meant.includes(name) || !cells.every(isLikeNumber) || new Set(cells).size < MIN_DISTINCT_NUMBERS) continue;
     const row = cells.findIndex((cell) => cell !== undefined);
     warn({
       code: "numbers-as-text",
@@ -75,7 +75,7 @@ function warnOfNumbersAsText(
 }
 
 /** Two of the words that differ only in letter case, blanks or a closing mark. */
-function lookAlikes(words: readonly string[]): string[] {
+function nearDuplicates(words: readonly string[]): string[] {
   const plain = (word: string): string =>
     word
       .normalize("NFKC")
@@ -86,7 +86,7 @@ function lookAlikes(words: readonly string[]): string[] {
 
 /** Inputs that spell one parameter in two ways give two, each unset where the other is set. */
 function warnOfSimilarNames({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
-  const [one = "", other] = lookAlikes([...parameters.keys()]);
+  const [one = "", other] = nearDuplicates([...parameters.keys()]);
   if (other === undefined) return;
   const [ones = [], others = []] = [parameters.get(one), parameters.get(other)];
   if (others.some((cell, row) => cell !== undefined && ones[row] !== undefined)) return;
@@ -100,7 +100,7 @@ function warnOfSimilarNames({ name: subject, parameters, places }: Frame, warn: 
 
 function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
   for (const [name, cells] of parameters) {
-    const [one, other] = lookAlikes(unique(cells).filter((cell) => typeof cell === "string"));
+    const [one, other] = nearDuplicates(unique(cells).filter((cell) => typeof cell === "string"));
     if (other === undefined) continue;
     warn({
       code: "similar-values",
@@ -115,7 +115,7 @@ function warnOfSimilarValues({ name: subject, parameters, places }: Frame, warn:
 function warnOfMeasuredParameters({ name: subject, parameters, places }: Frame, warn: WarnOfDataset): void {
   const suspects = [...parameters]
     .filter(([name]) => hasMeasuredUnit(name))
-    .filter(([, cells]) => new Set(cells).size >= Math.max(MOSTLY_DISTINCT * places.length, MIN_ROWS_TO_JUDGE))
+    .filter(([, cells]) => new Set(cells).size >= Math.max(MIN_DISTINCT_SHARE * places.length, MIN_ROWS))
     .map(([name]) => name);
   if (suspects.length === 0) return;
   warn({

@@ -6,7 +6,7 @@ import type { Value } from "../../core/values.js";
 import { knownNames } from "../dataset/names.js";
 import { type PredictOptions, predictAttribute } from "../predict.js";
 import type { AttributeModel, Model, Prediction, SubjectModel } from "../types.js";
-import type { Question, Questions } from "./questions.js";
+import type { Query, QueryTable } from "./queries.js";
 import { EvalWarnings } from "./warnings.js";
 
 export interface EvalOptions extends PredictOptions {
@@ -46,14 +46,14 @@ function targetsOf({ subjects }: Model, wanted: string[] | undefined, isNamed: b
   }));
 }
 
-function isAsked(subject: SubjectModel, { name, kind }: Question): boolean {
+function isQueried(subject: SubjectModel, { name, kind }: Query): boolean {
   return name === undefined || (subject.name === name && (kind === undefined || (subject.kind ?? kind) === kind));
 }
 
-function checkSubject({ subjects }: Model, question: Question, cautions: EvalWarnings): void {
-  const { name = "", place } = question;
-  if (subjects.some((subject) => isAsked(subject, question))) return;
-  cautions.add(`no model ${name}`, place, () => ({
+function checkSubject({ subjects }: Model, query: Query, warnings: EvalWarnings): void {
+  const { name = "", place } = query;
+  if (subjects.some((subject) => isQueried(subject, query))) return;
+  warnings.add(`no model ${name}`, place, () => ({
     code: "no-model",
     message: `the model has nothing called "${name}", so the predictions are empty`,
     nextStep: didYouMean(name, unique(subjects.map((subject) => subject.name))),
@@ -75,31 +75,31 @@ function asTypical(prediction: Prediction, target: Target): Prediction {
  */
 export function predictTable(
   model: Model,
-  questions: Questions,
+  queries: QueryTable,
   options: EvalOptions = {},
   observer: Observer = silent,
 ): PredictedTable {
-  const { header } = questions;
-  const targets = targetsOf(model, options.name, questions.rows[0]?.name !== undefined);
+  const { header } = queries;
+  const targets = targetsOf(model, options.name, queries.rows[0]?.name !== undefined);
   const titles = unique(targets.map(({ title }) => title));
   const added = titles.flatMap((title) => ENDINGS.map((ending) => title + ending));
   const passed = range(header.length).filter((column) => !added.includes(at(header, column)));
-  const cautions = new EvalWarnings(questions);
-  const rows = questions.rows.map((question) => {
-    checkSubject(model, question, cautions);
+  const warnings = new EvalWarnings(queries);
+  const rows = queries.rows.map((query) => {
+    checkSubject(model, query, warnings);
     const predicted = new Map<string, Array<number | undefined>>();
-    for (const target of targets.filter(({ subject }) => isAsked(subject, question))) {
+    for (const target of targets.filter(({ subject }) => isQueried(subject, query))) {
       const { attribute, title, label } = target;
-      const prediction = predictAttribute(attribute, question.configuration, options);
-      const isTypical = cautions.check(attribute, label, question.configuration, question.place);
+      const prediction = predictAttribute(attribute, query.configuration, options);
+      const isTypical = warnings.check(attribute, label, query.configuration, query.place);
       const { value, low, high } = isTypical ? asTypical(prediction, target) : prediction;
       predicted.set(title, [value, low, high]);
     }
     return [
-      ...passed.map((column) => question.cells[column]),
+      ...passed.map((column) => query.cells[column]),
       ...titles.flatMap((title) => predicted.get(title) ?? ENDINGS.map(() => undefined)),
     ];
   });
-  for (const warning of cautions.warnings()) observer.warn(warning);
+  for (const warning of warnings.warnings()) observer.warn(warning);
   return { header: [...passed.map((column) => at(header, column)), ...added], rows };
 }

@@ -7,7 +7,7 @@ export type PairFinder = (configuration: Lookup) => [string, string] | undefined
 const ON = "y";
 
 /** For each option that some build had on, the later ones that no build had on with it. */
-function strangersIn({ parameters, rows }: Samples): Array<[option: string, strangers: string[]]> {
+function pairsNeverOn({ parameters, rows }: Samples): Array<[option: string, neverWith: string[]]> {
   const options = parameters
     .map((name, column) => ({ name, column, builds: rows.filter((row) => row[column] === ON) }))
     .filter(({ builds }) => builds.length > 0);
@@ -24,10 +24,10 @@ function strangersIn({ parameters, rows }: Samples): Array<[option: string, stra
 export function unseenPairFinder(attribute: AttributeModel): PairFinder {
   // Asking for the samples unpacks them, which other models are spared.
   const hasOptions = [...attribute.domain.values()].some((values) => values.includes(ON));
-  const strangers = hasOptions && attribute.samples ? strangersIn(attribute.samples) : [];
+  const neverWith = hasOptions && attribute.samples ? pairsNeverOn(attribute.samples) : [];
   return (configuration) => {
     const isOn = (option: string): boolean => configuration.get(option) === ON;
-    for (const [option, others] of strangers) {
+    for (const [option, others] of neverWith) {
       const other = others.length > 0 && isOn(option) ? others.find(isOn) : undefined;
       if (other !== undefined) return [option, other];
     }

@@ -9,7 +9,7 @@ import { extrapolationsOf } from "../extrapolation.js";
 import { asFitted } from "../predict.js";
 import type { AttributeModel } from "../types.js";
 import { unmetParameters } from "../unmet.js";
-import type { Questions } from "./questions.js";
+import type { QueryTable } from "./queries.js";
 import { type PairFinder, unseenPairFinder } from "./unseen-pair.js";
 
 /** Gathers what is doubtful about a table's predictions into one warning a cause. */
@@ -19,8 +19,8 @@ export class EvalWarnings {
   private readonly pairFinders = new Map<AttributeModel, PairFinder>();
   private readonly titles: ReadonlySet<string>;
 
-  constructor(private readonly questions: Questions) {
-    this.titles = new Set(questions.header.map((title) => title.toLowerCase()));
+  constructor(private readonly queries: QueryTable) {
+    this.titles = new Set(queries.header.map((title) => title.toLowerCase()));
   }
 
   add(key: string, place: Place, describe: () => KnownWarning): void {
@@ -69,11 +69,11 @@ export class EvalWarnings {
   }
 
   private isGiven(parameter: string): boolean {
-    return this.questions.isComplete || this.titles.has(parameter.toLowerCase());
+    return this.queries.isComplete || this.titles.has(parameter.toLowerCase());
   }
 
   private unset(parameter: string, label: string): KnownWarning {
-    const { header } = this.questions;
+    const { header } = this.queries;
     const withUnit = header.find(
       (title) => title.startsWith(parameter) && /^[ _([]/.test(title.slice(parameter.length)),
     );

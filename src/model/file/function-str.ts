@@ -9,7 +9,7 @@ const floor = (x: Formula): Formula => binary(x, "//", number(1));
 const isComparison = (operator: BinaryOperator): boolean => PRECEDENCE[operator] === PRECEDENCE["=="];
 
 /** The functions that dfatool lacks, made of what it has. */
-const STAND_INS: Partial<Record<FunctionName, (x: Formula, y: Formula) => Formula>> = {
+const EQUIVALENTS: Partial<Record<FunctionName, (x: Formula, y: Formula) => Formula>> = {
   log2: (x) => binary(call("log", x), "/", number(Math.LN2)),
   log10: (x) => binary(call("log", x), "/", number(Math.LN10)),
   max: (x, y) => minus(call("min", minus(x), minus(y))),
@@ -21,7 +21,7 @@ const STAND_INS: Partial<Record<FunctionName, (x: Formula, y: Formula) => Formul
 
 /** Python's `1 // 0.1` is 9 where ours is 10, and the sum of two of NumPy's truth values is their `or`. */
 function asPythonReadsIt(part: Formula): Formula {
-  if (part.kind === "call") return STAND_INS[part.name]?.(at(part.operands, 0), at(part.operands, 1)) ?? part;
+  if (part.kind === "call") return EQUIVALENTS[part.name]?.(at(part.operands, 0), at(part.operands, 1)) ?? part;
   if (part.kind !== "binary") return part;
   const { left, operator, right } = part;
   const quotient = floor(binary(left, "/", right));
@@ -81,14 +81,15 @@ export function needsPython(formula: Formula): boolean {
 
 /** Parses a formula whose parameters, given in `names`, may hold brackets that do not pair up. */
 export function parseFunctionStr(text: string, names: readonly string[]): Formula {
-  const awkward = names.filter((name) => /[()]|^\s|\s$/.test(name)).sort((a, b) => b.length - a.length);
-  if (awkward.length === 0) return parseFormula(text);
-  const masked = awkward.reduce(
+  const unparsable = names.filter((name) => /[()]|^\s|\s$/.test(name)).sort((a, b) => b.length - a.length);
+  if (unparsable.length === 0) return parseFormula(text);
+  const masked = unparsable.reduce(
     (done, name, index) => done.replaceAll(`parameter(${name})`, `parameter(\0${index})`),
     text,
   );
   return rewriteFormula(parseFormula(masked), (part) => {
-    const name = part.kind === "name" && part.name.startsWith("\0") ? awkward[Number(part.name.slice(1))] : undefined;
+    const name =
+      part.kind === "name" && part.name.startsWith("\0") ? unparsable[Number(part.name.slice(1))] : undefined;
     return name === undefined ? part : { kind: "name", name };
   });
 }

@@ -53,9 +53,9 @@ function startBridge(python: string, file: string, cwd: string): Bridge {
     cwd,
   });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  let said = "";
+  let errorText = "";
   child.stderr.on("data", (bytes: Buffer) => {
-    said = (said + bytes).slice(-MAX_ERROR_TEXT);
+    errorText = (errorText + bytes).slice(-MAX_ERROR_TEXT);
   });
   // A Python that has ended shows in the answer that does not come.
   child.stdin.on("error", () => {});
@@ -63,8 +63,8 @@ function startBridge(python: string, file: string, cwd: string): Bridge {
     child.on("error", () => settle({ missing: true }));
     child.on("close", () =>
       settle({
-        error: `${python} ended early: ${said.trim().split("\n").at(-1)}`,
-        missing: !said.includes("kconfiglib"),
+        error: `${python} ended early: ${errorText.trim().split("\n").at(-1)}`,
+        missing: !errorText.includes("kconfiglib"),
       }),
     );
   });
@@ -82,7 +82,7 @@ function resultOf({ result, error }: Answer, file: string): unknown {
   if (error === undefined) return result;
   throw new WattomataError(`Kconfiglib cannot use this file: ${error}`, {
     place: { file },
-    nextStep: "Mend it, and set the environment variables that the project's build sets, such as srctree.",
+    nextStep: "Fix it, and set the environment variables that the project's build sets, such as srctree.",
   });
 }
 
@@ -94,8 +94,8 @@ export async function openKconfig(
   const candidates = python === undefined ? pythons() : [python];
   for (const candidate of candidates) {
     const { ask, close } = startBridge(candidate, file, project);
-    const greeting = await ask();
-    if (greeting.missing) continue;
+    const firstAnswer = await ask();
+    if (firstAnswer.missing) continue;
     const identity = {
       project: basename(resolve(project)),
       kconfigHash: createHash("sha256").update(bytes).digest("hex"),
@@ -103,7 +103,7 @@ export async function openKconfig(
     const call = async <Result>(task: string, argument: unknown): Promise<Result> =>
       resultOf(await ask([task, argument]), file) as Result;
     return {
-      line: checkShape(productLineSchema, { ...identity, ...(resultOf(greeting, file) as object) }, file),
+      line: checkShape(productLineSchema, { ...identity, ...(resultOf(firstAnswer, file) as object) }, file),
       complete: (config) => call("complete", config),
       neighbours: (config) => call("neighbours", config),
       draw: (seed) => call("draw", seed),

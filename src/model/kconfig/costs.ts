@@ -39,17 +39,17 @@ function costsIn(tree: DisplayTree, conditions: readonly string[] = []): OptionC
 }
 
 /** A formula that always applies may hold the base cost as one of its terms, and each of several options as another. */
-function termsApart(member: ModelNode, { sometimesUnset = [] }: AttributeModel): ModelNode[] {
+function separateTerms(member: ModelNode, { sometimesUnset = [] }: AttributeModel): ModelNode[] {
   const isAlways = !parametersIn(member).some((name) => sometimesUnset.includes(name));
   if (member.type !== "analytic" || !isAlways) return [member];
   return termsOf(member.formula).map((term) => ({ ...member, formula: formulaOfTerm(term) }));
 }
 
 /** Names the option that is `y` in just the builds where a parameter has a value, if the model prices one. */
-type Partner = (parameter: string, value: string) => string | undefined;
+type AliasLookup = (parameter: string, value: string) => string | undefined;
 
 /** An option that selects a hidden one looks free, since the model may give their cost to either. */
-function partnersIn(node: ModelNode, { parameters, rows }: Samples): Partner {
+function aliasesIn(node: ModelNode, { parameters, rows }: Samples): AliasLookup {
   const buildsWith = (parameter: string, value: string): string => {
     const column = parameters.indexOf(parameter);
     return rows.flatMap((row, index) => (row[column] === value ? index : [])).join();
@@ -60,24 +60,24 @@ function partnersIn(node: ModelNode, { parameters, rows }: Samples): Partner {
 }
 
 /** The members of a choice that the others count from. */
-function referencesOf(member: ModelNode, partnerOf: Partner): OptionCost[] {
+function referencesOf(member: ModelNode, aliasOf: AliasLookup): OptionCost[] {
   if (member.type !== "split" || member.children.has("y")) return [];
   return [...member.children]
     .filter(([key, child]) => ![UNSET_KEY, "n", "m"].includes(key) && isNothing(child))
     .map(([key]) => {
-      const partner = partnerOf(member.parameter, key);
-      return { condition: `${member.parameter} = ${key}`, cost: partner ? `what ${partner} costs` : "0" };
+      const alias = aliasOf(member.parameter, key);
+      return { condition: `${member.parameter} = ${key}`, cost: alias ? `what ${alias} costs` : "0" };
     });
 }
 
 function pricedOptions(
   attribute: AttributeModel,
-  partnerOf: Partner,
+  aliasOf: AliasLookup,
 ): Pick<PriceList, "base" | "options" | "interactions"> | undefined {
   const { node } = attribute;
   if (node.type === "static") return { base: costsIn(displayNode(attribute)), options: [], interactions: [] };
   if (node.type !== "ensemble") return undefined;
-  const models = node.models.flatMap((member) => termsApart(member, attribute));
+  const models = node.models.flatMap((member) => separateTerms(member, attribute));
   const tree = displayNode({ ...attribute, node: { ...node, models } });
   if (tree.kind !== "parts") return undefined;
   const priced = tree.parts.map((part, index) => {
@@ -87,7 +87,7 @@ function pricedOptions(
     const costs = costsIn(part).map(({ condition, cost }) => ({ condition: condition || names.join(" and "), cost }));
     return {
       size: Math.min(names.length, 2),
-      costs: member && names.length === 1 ? [...referencesOf(member, partnerOf), ...costs] : costs,
+      costs: member && names.length === 1 ? [...referencesOf(member, aliasOf), ...costs] : costs,
     };
   });
   const ofSize = (wanted: number): OptionCost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
@@ -97,7 +97,7 @@ function pricedOptions(
 function unpricedOptions(
   { node, quality }: AttributeModel,
   { design }: Cells,
-  partnerOf: Partner,
+  aliasOf: AliasLookup,
 ): Pick<PriceList, "free" | "included" | "unexplored"> {
   const used = new Set([...parametersIn(node), ...(quality?.importance ?? []).map(({ parameter }) => parameter)]);
   const tied = new Set(
@@ -109,7 +109,7 @@ function unpricedOptions(
   const varied = unused
     .filter(({ levels, sometimesUnset }) => unique([...levels, ...(sometimesUnset ? ["n"] : [])]).length > 1)
     .map(({ name }) => name);
-  const included = varied.filter((name) => tied.has(name) || partnerOf(name, "y"));
+  const included = varied.filter((name) => tied.has(name) || aliasOf(name, "y"));
   return {
     free: varied.filter((name) => !included.includes(name)),
     included,
@@ -121,7 +121,7 @@ function unpricedOptions(
 export function priceListOf(attribute: AttributeModel): PriceList | undefined {
   const { samples, domain } = attribute;
   if (!samples || ![...domain.values()].some((values) => values.includes("y"))) return undefined;
-  const [cells, partnerOf] = [cellsOf(samples), partnersIn(attribute.node, samples)];
-  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute, partnerOf) : undefined;
-  return priced && { ...priced, ...unpricedOptions(attribute, cells, partnerOf) };
+  const [cells, aliasOf] = [cellsOf(samples), aliasesIn(attribute.node, samples)];
+  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute, aliasOf) : undefined;
+  return priced && { ...priced, ...unpricedOptions(attribute, cells, aliasOf) };
 }

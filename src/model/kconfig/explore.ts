@@ -17,8 +17,8 @@ import {
 } from "../dataset/product-line/results.js";
 import { type Kconfig, openKconfig } from "./bridge.js";
 import { type Commands, DEFAULT_COMMANDS, KconfigProject, UNFINISHED_PREFIX } from "./project.js";
-import { hashOf, readCentres, type SampledConfigs, type SampleOptions, sampleConfigurations } from "./sample.js";
-import { borrowProject, copyProject, recoverProject, removeLeftovers, type Workspace } from "./workspace.js";
+import { hashOf, readBaseConfigs, type SampledConfigs, type SampleOptions, sampleConfigurations } from "./sample.js";
+import { copyProject, recoverProject, removeLeftovers, useInPlace, type Workspace } from "./workspace.js";
 
 export interface ExploreOptions extends SampleOptions {
   /** By default `Kconfig` in the project. */
@@ -72,12 +72,12 @@ class Explorer {
 
   async explore(): Promise<Exploration> {
     // One of them may be the project's own .config, which is about to be put aside.
-    const centres = await readCentres(this.options);
+    const baseConfigs = await readBaseConfigs(this.options);
     const first = await this.newProject();
     const plan = await sampleConfigurations(
       this.kconfig,
-      { ...this.options, centres },
-      await this.drawer(first),
+      { ...this.options, baseConfigs },
+      await this.randomSource(first),
       this.observer,
     );
     await this.describe(first);
@@ -85,7 +85,7 @@ class Explorer {
     const projects = [first];
     while (projects.length < Math.min(this.options.jobs ?? 1, jobs.length)) projects.push(await this.newProject());
     const failures = await this.buildAll(jobs, projects);
-    await this.judge(failures);
+    await this.reportFailures(failures);
     return { planned, built: jobs.length - failures.length, failed: failures.length, skipped: planned - jobs.length };
   }
 
@@ -100,22 +100,21 @@ class Explorer {
   /** Shards work in copies too, since on a cluster they share one checkout. */
   private async newProject(): Promise<KconfigProject> {
     const { jobs = 1, shard, timeout_s = DEFAULT_TIMEOUT_S, signal } = this.options;
-    const workspace =
-      jobs > 1 || shard ? await copyProject(this.folder, this.results) : await borrowProject(this.folder);
+    const workspace = jobs > 1 || shard ? await copyProject(this.folder, this.results) : await useInPlace(this.folder);
     this.workspaces.push(workspace);
     const signals = signal ? [signal, this.stop.signal] : [this.stop.signal];
     return new KconfigProject(this.commands, { cwd: workspace.folder, timeout_s, signal: AbortSignal.any(signals) });
   }
 
   /** The project's own randconfig where it has one, and else Kconfiglib. */
-  private async drawer(project: KconfigProject): Promise<(seed: number) => Promise<string>> {
+  private async randomSource(project: KconfigProject): Promise<(seed: number) => Promise<string>> {
     const { randconfig } = this.commands;
     if (!this.options.random || randconfig === "") return this.kconfig.draw;
     const draw = async (seed: number): Promise<string> => {
       const { config, failure } = await project.randomConfig(seed);
       if (config !== undefined) return this.kconfig.complete(config);
       throw new WattomataError(`"${randconfig}" ${failure}`, {
-        nextStep: "Mend it, or have Kconfiglib draw with --randconfig-command ''.",
+        nextStep: "Fix it, or have Kconfiglib draw with --randconfig-command ''.",
       });
     };
     const trial = await project.randomConfig(1);
@@ -138,7 +137,7 @@ class Explorer {
     const { json, failure } = this.commands.keys === "" ? {} : await project.keys(await this.kconfig.complete(""));
     if (failure && this.options.commands?.keys !== undefined) {
       throw new WattomataError(`"${this.commands.keys}" ${failure}`, {
-        nextStep: "Mend it, or leave out --keys-command.",
+        nextStep: "Fix it, or leave out --keys-command.",
       });
     }
     const earlier = (await readDescription(this.results))?.line;
@@ -187,19 +186,19 @@ class Explorer {
     return failures;
   }
 
-  private async judge(failures: readonly string[]): Promise<void> {
+  private async reportFailures(failures: readonly string[]): Promise<void> {
     const { line } = this.kconfig;
-    const trials = (await readBuilds(this.results, line.prefix)).map(({ folder, settings, attributeFiles }) => ({
+    const attempts = (await readBuilds(this.results, line.prefix)).map(({ folder, settings, attributeFiles }) => ({
       folder,
       configuration: configurationOfSettings(settings, line),
       failed: attributeFiles.length === 0,
     }));
-    if (trials.length > 0 && trials.every(({ failed }) => failed)) {
+    if (attempts.length > 0 && attempts.every(({ failed }) => failed)) {
       throw new WattomataError(`every build failed${failures.length > 0 ? `: ${at(failures, 0)}` : ""}`, {
-        nextStep: "Mend the project or its commands, and run this again with --retry-failed.",
+        nextStep: "Fix the project or its commands, and run this again with --retry-failed.",
       });
     }
-    for (const warning of failureWarnings(trials)) this.observer.warn(warning);
+    for (const warning of failureWarnings(attempts)) this.observer.warn(warning);
   }
 }
 

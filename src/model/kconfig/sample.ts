@@ -91,7 +91,7 @@ class Sampler {
 }
 
 /** The text of each `.config` in `neighbourhood`. */
-export function readCentres({ neighbourhood = [] }: SampleOptions): Promise<string[]> {
+export function readBaseConfigs({ neighbourhood = [] }: SampleOptions): Promise<string[]> {
   return Promise.all(
     neighbourhood.map(async (file) => {
       const text = await readText(file);
@@ -105,18 +105,18 @@ export function readCentres({ neighbourhood = [] }: SampleOptions): Promise<stri
 /** The configurations to build, the same for the same seed. `draw` gives a random `.config`. */
 export async function sampleConfigurations(
   kconfig: Kconfig,
-  options: SampleOptions & { centres: string[]; signal?: AbortSignal },
+  options: SampleOptions & { baseConfigs: string[]; signal?: AbortSignal },
   draw: (seed: number) => Promise<string>,
   observer: Observer,
 ): Promise<SampledConfigs> {
-  const { random = 0, seed = 1, centres, maxBuilds = DEFAULT_MAX_BUILDS } = options;
+  const { random = 0, seed = 1, baseConfigs, maxBuilds = DEFAULT_MAX_BUILDS } = options;
   const sampler = new Sampler(kconfig, maxBuilds, observer, options.signal);
   await sampler.addRandom(random, seed, draw);
   if (options.withNeighbourhood) await sampler.addNeighbours([...sampler.plan.values()]);
-  for (const text of centres) {
-    const centre = await kconfig.complete(text);
-    sampler.add(centre);
-    await sampler.addNeighbours([centre]);
+  for (const text of baseConfigs) {
+    const base = await kconfig.complete(text);
+    sampler.add(base);
+    await sampler.addNeighbours([base]);
   }
   if (options.enumerate) {
     // Dependencies have no loops, so single changes lead from the defaults to every configuration.

@@ -25,10 +25,10 @@ export interface Workspace {
 }
 
 /** Holds the user's `.config` while builds use its place. It is on disk, so it outlasts a power cut. */
-const KEEP = ".wattomata-explore";
-const OWNER = "owner";
-/** Marks that the user's `.config`, if there was one, is in safe keeping. */
-const TAKEN = "taken";
+const BACKUP_FOLDER = ".wattomata-explore";
+const OWNER_FILE = "owner";
+/** Marks that the user's `.config`, if there was one, has been moved there. */
+const BACKUP_DONE = "taken";
 
 /** Names this process, for others to tell whether what it left is still in use. */
 export const ownerTag = (): string => `${hostname()}-${process.pid}`;
@@ -54,44 +54,44 @@ export async function removeLeftovers(parent: string, prefix: string): Promise<v
 
 const exists = (path: string): Promise<boolean> => lstat(path).then(Boolean, () => false);
 
-async function giveBack(project: string): Promise<void> {
-  const [config, kept] = [join(project, RESULT_FILES.config), join(project, KEEP, RESULT_FILES.config)];
+async function restoreConfig(project: string): Promise<void> {
+  const [config, kept] = [join(project, RESULT_FILES.config), join(project, BACKUP_FOLDER, RESULT_FILES.config)];
   if (await exists(kept)) {
-    await rm(join(project, KEEP, TAKEN), { force: true });
+    await rm(join(project, BACKUP_FOLDER, BACKUP_DONE), { force: true });
     await rename(kept, config);
     // What was built last is for another configuration, and make must not take it for up to date.
     await utimes(config, new Date(), new Date()).catch(() => {});
-  } else if (existsSync(join(project, KEEP, TAKEN))) await rm(config, { force: true });
-  await rm(join(project, KEEP), { recursive: true, force: true });
+  } else if (existsSync(join(project, BACKUP_FOLDER, BACKUP_DONE))) await rm(config, { force: true });
+  await rm(join(project, BACKUP_FOLDER), { recursive: true, force: true });
 }
 
 /** Puts back the `.config` of an exploration that was killed, and refuses a project that another is building in. */
 export async function recoverProject(project: string, observer: Observer): Promise<void> {
-  if (!existsSync(join(project, KEEP))) return;
-  const owner = await readFile(join(project, KEEP, OWNER), "utf8").catch(() => undefined);
+  if (!existsSync(join(project, BACKUP_FOLDER))) return;
+  const owner = await readFile(join(project, BACKUP_FOLDER, OWNER_FILE), "utf8").catch(() => undefined);
   if (owner !== undefined && !hasEnded(owner)) {
     throw new WattomataError(`another exploration (${owner}) is building in this project`, {
       place: { file: project },
-      nextStep: `Wait for it. If it has ended, delete ${join(project, KEEP, OWNER)} and run this again.`,
+      nextStep: `Wait for it. If it has ended, delete ${join(project, BACKUP_FOLDER, OWNER_FILE)} and run this again.`,
     });
   }
   const config = join(project, RESULT_FILES.config);
   // The user may have changed it since, so it is not thrown away.
   if (existsSync(config)) await cp(config, `${config}.interrupted`);
-  await giveBack(project);
+  await restoreConfig(project);
   observer.note(
     "An earlier exploration was killed. Your .config is restored; the one that it left is .config.interrupted.",
   );
 }
 
 /** The project's own folder, with its `.config` put aside until `release`. */
-export async function borrowProject(project: string): Promise<Workspace> {
+export async function useInPlace(project: string): Promise<Workspace> {
   const config = join(project, RESULT_FILES.config);
-  await mkdir(join(project, KEEP)).catch((error: unknown) => Promise.reject(explainFileError(error, project)));
-  await writeFile(join(project, KEEP, OWNER), ownerTag());
-  if (await exists(config)) await rename(config, join(project, KEEP, RESULT_FILES.config));
-  await writeFile(join(project, KEEP, TAKEN), "");
-  return { folder: project, release: () => giveBack(project) };
+  await mkdir(join(project, BACKUP_FOLDER)).catch((error: unknown) => Promise.reject(explainFileError(error, project)));
+  await writeFile(join(project, BACKUP_FOLDER, OWNER_FILE), ownerTag());
+  if (await exists(config)) await rename(config, join(project, BACKUP_FOLDER, RESULT_FILES.config));
+  await writeFile(join(project, BACKUP_FOLDER, BACKUP_DONE), "");
+  return { folder: project, release: () => restoreConfig(project) };
 }
 
 /** A copy without `results`. It stands beside the project where it may, so that paths such as `../lib` still lead there. */

@@ -11,7 +11,7 @@ import { summaryTable } from "../model-view/summary.js";
 import { formulaLines } from "./lines.js";
 import { texText } from "./tex.js";
 
-/** In signs of plain text. */
+/** In characters of plain text. */
 const LINE_LENGTH = 56;
 const MAX_IN_A_BRACE = 12;
 

@@ -3,12 +3,12 @@ import { displayText } from "../../model/print/text.js";
 
 type Term = (Display & { kind: "sum" })["terms"][number];
 
-/** Fills lines of about `room` with the items, in their order. An item that is longer gets a line to itself. */
-function packLines<T>(items: readonly T[], lengthOf: (item: T) => number, room: number): T[][] {
+/** Fills lines of about `width` with the items, in their order. An item that is longer gets a line to itself. */
+function packLines<T>(items: readonly T[], lengthOf: (item: T) => number, width: number): T[][] {
   const lines: T[][] = [];
   let used = Number.POSITIVE_INFINITY;
   for (const item of items) {
-    if (used + lengthOf(item) > room) {
+    if (used + lengthOf(item) > width) {
       lines.push([]);
       used = 0;
     }
@@ -27,27 +27,27 @@ function bracketed(display: Display): Display {
 }
 
 /** Shorter formulas that add up to `display`. A long numerator is shared among several fractions. */
-function summands(display: Display, room: number): Display[] {
-  if (displayText(display).length <= room) return [display];
+function summands(display: Display, width: number): Display[] {
+  if (displayText(display).length <= width) return [display];
   switch (display.kind) {
     case "sum":
-      return formulaLines(display, room).map(sumOf);
+      return formulaLines(display, width).map(sumOf);
     case "brackets":
-      return summands(display.inner, room).map(bracketed);
+      return summands(display.inner, width).map(bracketed);
     case "unit":
-      return summands(display.inner, room).map((inner) => ({ ...display, inner: bracketed(inner) }));
+      return summands(display.inner, width).map((inner) => ({ ...display, inner: bracketed(inner) }));
     case "fraction":
-      return summands(display.numerator, room).map((above) => ({ ...display, numerator: bracketed(above) }));
+      return summands(display.numerator, width).map((above) => ({ ...display, numerator: bracketed(above) }));
     default:
       return [display];
   }
 }
 
-/** A formula's terms, in lines of about `room` signs. */
-export function formulaLines(formula: Display, room: number): Term[][] {
+/** A formula's terms, in lines of about `width` characters. */
+export function formulaLines(formula: Display, width: number): Term[][] {
   const terms = formula.kind === "sum" ? formula.terms : [{ negative: false, term: formula }];
   const short = terms.flatMap(({ negative, term }) =>
-    summands(term, room).map((piece) => ({ negative, term: bracketed(piece) })),
+    summands(term, width).map((piece) => ({ negative, term: bracketed(piece) })),
   );
-  return packLines(short, ({ term }) => displayText(term).length + " + ".length, room);
+  return packLines(short, ({ term }) => displayText(term).length + " + ".length, width);
 }

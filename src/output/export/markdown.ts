@@ -38,7 +38,7 @@ function tableOf(entries: readonly ModelEntry[]): string {
   return [markdownRow(titles), `|${alignments.join("|")}|`, ...rows.map(markdownRow)].join("\n");
 }
 
-function concernLine({ level, text, nextStep }: ModelNotice): string {
+function noticeLine({ level, text, nextStep }: ModelNotice): string {
   return `- **${level === "problem" ? "Problem" : "Caution"}:** ${markdownText([text, nextStep].filter(Boolean).join(" "))}`;
 }
 
@@ -46,7 +46,7 @@ export const markdownExporter: Exporter = {
   async export(model, _, observer) {
     const entries = entriesOf(model);
     const { measurements, warnings } = await readMeasurements(model, model.provenance.measurements, observer);
-    const concerns = noticesOf(model, entries, [...measurements.values()], warnings);
+    const notices = noticesOf(model, entries, [...measurements.values()], warnings);
     const formulas = entries
       .filter(({ view }) => relevantParameterNames(view).length > 0)
       .flatMap((entry) => treeLines(entry, model));
@@ -54,7 +54,7 @@ export const markdownExporter: Exporter = {
       `# ${markdownText(titleOf(model))}`,
       model.provenance.simulated && "**Simulated data.** No hardware was measured.",
       tableOf(entries),
-      concerns.length > 0 && `## Needs attention\n\n${concerns.map(concernLine).join("\n")}`,
+      notices.length > 0 && `## Needs attention\n\n${notices.map(noticeLine).join("\n")}`,
       formulas.length > 0 && `## Formulas\n\n${codeBlock(formulas)}`,
     ];
     return [{ name: "summary.md", content: `${blocks.filter(Boolean).join("\n\n")}\n` }];

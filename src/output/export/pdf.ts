@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import PDFDocument from "pdfkit";
 import drawSvg from "svg-to-pdfkit";
 
-/** PDF's own fonts lack signs such as Ω and ≤. */
+/** PDF's own fonts lack characters such as Ω and ≤. */
 function fontFile(bold: boolean): string {
   return createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/DejaVuSans${bold ? "-Bold" : ""}.ttf`);
 }

@@ -18,19 +18,19 @@ import { alignmentChart, callsByName, overlaid, overlayChart, runChart } from ".
 import type { Timeline } from "../timeline/timeline.js";
 import { exportedAxes } from "./tables.js";
 
-type Named = [name: string, chart: Chart];
+type NamedChart = [name: string, chart: Chart];
 
 /** In points: the width of a page's text, which halves well for a column. */
 const SIZE = { width: 480, height: 340 };
 
-function noted(chart: Chart, first: readonly string[]): Chart {
+function withNotes(chart: Chart, first: readonly string[]): Chart {
   return { ...chart, notes: [...first, ...(chart.notes ?? [])] };
 }
 
-function modelCharts(view: ModelView, stem: string): Named[] {
+function modelCharts(view: ModelView, stem: string): NamedChart[] {
   const { observations, parameters } = view;
   const fits = exportedAxes(view).map(
-    (across): Named => [
+    (across): NamedChart => [
       `${stem}.by-${plainName(at(parameters, across).name)}`,
       fitChart(view, sliceAlong(view, across)),
     ],
@@ -38,23 +38,23 @@ function modelCharts(view: ModelView, stem: string): Named[] {
   if (!observations) return fits;
   const { order, total } = observations;
   const thinning = order.length < total ? [`${order.length} of ${formatCount(total, "observation")}`] : [];
-  const charts: Named[] = [
+  const charts: NamedChart[] = [
     ...fits,
     [`${stem}.residuals`, residualChart(view, observations)],
     [`${stem}.boxes`, boxChart(view, observations, firstAcross(view))],
     [`${stem}.order`, orderChart(view, observations)],
   ];
-  return charts.map(([name, chart]) => [name, noted(chart, thinning)]);
+  return charts.map(([name, chart]) => [name, withNotes(chart, thinning)]);
 }
 
-function traceCharts(timeline: Timeline): Named[] {
+function traceCharts(timeline: Timeline): NamedChart[] {
   const alignment = alignmentChart(timeline);
-  const overlays = [...callsByName(timeline)].map(([name, calls]): Named => {
+  const overlays = [...callsByName(timeline)].map(([name, calls]): NamedChart => {
     const shown = overlaid(timeline, calls);
     const count = `${shown.length} of ${formatCount(calls.length, "call")}`;
-    return [`${plainName(name)}.repetitions`, noted(overlayChart(timeline, `${name}()`, shown), [count])];
+    return [`${plainName(name)}.repetitions`, withNotes(overlayChart(timeline, `${name}()`, shown), [count])];
   });
-  return [["trace", runChart(timeline)], ...(alignment ? [["alignment", alignment] as Named] : []), ...overlays];
+  return [["trace", runChart(timeline)], ...(alignment ? [["alignment", alignment] as NamedChart] : []), ...overlays];
 }
 
 async function drawings(model: Model, observer: Observer): Promise<Array<{ stem: string; svg: string }>> {
@@ -75,7 +75,7 @@ async function drawings(model: Model, observer: Observer): Promise<Array<{ stem:
   const origin = model.provenance.simulated ? ["Simulated data"] : [];
   return charts.map(([, chart], index) => ({
     stem: at(stems, index),
-    svg: renderChart(noted(chart, origin), { ...SIZE, standalone: true }).source,
+    svg: renderChart(withNotes(chart, origin), { ...SIZE, standalone: true }).source,
   }));
 }
 

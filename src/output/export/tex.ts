@@ -1,4 +1,4 @@
-const SIGNS = new Map(
+const ESCAPES = new Map(
   Object.entries({
     "\\": "\\textbackslash{}",
     "^": "\\textasciicircum{}",
@@ -23,11 +23,13 @@ const SIGNS = new Map(
     µ: "\\textmu{}",
     μ: "\\textmu{}",
     Ω: "\\ensuremath{\\Omega}",
-    ...Object.fromEntries([..."#$%&_{}"].map((sign) => [sign, `\\${sign}`])),
+    ...Object.fromEntries([..."#$%&_{}"].map((character) => [character, `\\${character}`])),
   }),
 );
 
 /** Text for LaTeX's text mode. Letters of other scripts stay as they are, for an engine that has them. */
 export function texText(text: string): string {
-  return [...text].map((sign) => SIGNS.get(sign) ?? (/[\s\p{Cc}]/u.test(sign) ? " " : sign)).join("");
+  return [...text]
+    .map((character) => ESCAPES.get(character) ?? (/[\s\p{Cc}]/u.test(character) ? " " : character))
+    .join("");
 }

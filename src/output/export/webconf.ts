@@ -3,7 +3,7 @@ import { compareValues } from "../../core/values.js";
 import { parameterChoices, parameterOptions } from "../../model/dataset/product-line/dot-config.js";
 import { nodeToJson } from "../../model/file/write-node.js";
 import type { Exporter } from "../exporter.js";
-import { LOSSES_OF_NODES, warnOfLosses } from "./dfatool/node.js";
+import { NODE_LIMITATIONS, warnOfLimitations } from "./dfatool/node.js";
 
 const sortedNames = (items: ReadonlyArray<{ name: string }>): string[] =>
   items.map(({ name }) => name).sort(compareValues);
@@ -17,7 +17,7 @@ export const webconfExporter: Exporter = {
         nextStep: "Fit the results of `wattomata kconfig explore`, or dfatool's with --kconfig FILE.",
       });
     }
-    warnOfLosses(model, observer, LOSSES_OF_NODES);
+    warnOfLimitations(model, observer, NODE_LIMITATIONS);
     const [symbols, choices] = [sortedNames(parameterOptions(productLine)), sortedNames(parameterChoices(productLine))];
     const parameters = [...symbols, ...choices];
     const all = subjects.flatMap(({ name: group, attributes }) =>

@@ -16,7 +16,7 @@ const COMPARISONS: Readonly<Record<string, (order: number) => boolean>> = {
 
 const isSwitch = ({ type }: KconfigOption): boolean => type === "bool" || type === "tristate";
 
-/** Applies the stored rules to a user's wishes. Each option is worked out once, when another first needs it. */
+/** Applies the stored rules to the settings that a user requests. Each option is worked out once, when another first needs it. */
 class Resolver {
   private readonly options: ReadonlyMap<string, KconfigOption>;
   private readonly choices: ReadonlyMap<string, KconfigChoice>;
@@ -24,7 +24,7 @@ class Resolver {
 
   constructor(
     private readonly line: ProductLine,
-    private readonly wishes: DotConfig,
+    private readonly requests: DotConfig,
   ) {
     this.options = new Map(line.options.map((option) => [option.name, option]));
     this.choices = new Map(line.choices.map((choice) => [choice.name, choice]));
@@ -81,17 +81,17 @@ class Resolver {
     return level === MODULE && (type !== "tristate" || this.level(this.line.modules) === OFF) ? ON : level;
   }
 
-  private wishedLevel(name: string): number {
-    return this.level(this.wishes.get(name) ?? "n");
+  private requestedLevel(name: string): number {
+    return this.level(this.requests.get(name) ?? "n");
   }
 
   private mode(choice: KconfigChoice | undefined): number {
     if (!choice) return OFF;
-    const wished = Math.max(
+    const requested = Math.max(
       choice.optional ? OFF : MODULE,
-      ...choice.members.map((member) => this.wishedLevel(member)),
+      ...choice.members.map((member) => this.requestedLevel(member)),
     );
-    return this.allowed(Math.min(wished, this.allowed(this.level(choice.visible), choice)), choice);
+    return this.allowed(Math.min(requested, this.allowed(this.level(choice.visible), choice)), choice);
   }
 
   private visibility(option: KconfigOption | undefined): number {
@@ -105,9 +105,11 @@ class Resolver {
   }
 
   private selection({ members, defaults }: KconfigChoice): string | undefined {
-    const wished = members.findLast((member) => this.wishes.get(member) === "y");
+    const requested = members.findLast((member) => this.requests.get(member) === "y");
     const preferred = defaults.filter(([, condition]) => this.level(condition) > OFF).map(([member]) => member);
-    return [wished ?? "", ...preferred, ...members].find((member) => this.visibility(this.options.get(member)) > OFF);
+    return [requested ?? "", ...preferred, ...members].find(
+      (member) => this.visibility(this.options.get(member)) > OFF,
+    );
   }
 
   private activeDefault({
@@ -118,15 +120,15 @@ class Resolver {
 
   private switchSetting(option: KconfigOption): string | undefined {
     const visibility = this.visibility(option);
-    const wished = Math.min(this.wishedLevel(option.name), visibility);
+    const requested = Math.min(this.requestedLevel(option.name), visibility);
     const choice = this.choices.get(option.choice ?? "");
     if (choice && visibility === OFF) return undefined;
-    if (choice) return visibility === ON ? (this.selection(choice) === option.name ? "y" : "n") : at(LEVELS, wished);
+    if (choice) return visibility === ON ? (this.selection(choice) === option.name ? "y" : "n") : at(LEVELS, requested);
     const implied = this.level(option.implied);
     const suggested = this.level(option.depends) > OFF ? implied : OFF;
     const fallback = Math.max(this.level(["and", ...(this.activeDefault(option) ?? ["n"])]), suggested);
     const level = Math.max(
-      visibility > OFF && LEVELS.includes(this.wishes.get(option.name) ?? "") ? wished : fallback,
+      visibility > OFF && LEVELS.includes(this.requests.get(option.name) ?? "") ? requested : fallback,
       this.level(option.selected),
     );
     if (level === OFF) return visibility > OFF ? "n" : undefined;
@@ -139,9 +141,9 @@ class Resolver {
     const clamped = (value: number): number =>
       range ? Math.min(Math.max(value, read(range[0])), read(range[1])) : value;
     const isVisible = this.visibility(option) > OFF;
-    const wished = isVisible ? numberIn(this.wishes.get(option.name) ?? "", option.type) : undefined;
-    if (wished !== undefined && Number.isInteger(wished) && clamped(wished) === wished)
-      return spellNumber(wished, option.type);
+    const requested = isVisible ? numberIn(this.requests.get(option.name) ?? "", option.type) : undefined;
+    if (requested !== undefined && Number.isInteger(requested) && clamped(requested) === requested)
+      return spellNumber(requested, option.type);
     const fallback = this.activeDefault(option)?.[0];
     if (fallback === undefined && !isVisible) return undefined;
     const value = numberIn(this.text(fallback ?? ""), option.type);
@@ -150,7 +152,7 @@ class Resolver {
 
   private stringSetting(option: KconfigOption): string | undefined {
     const isVisible = this.visibility(option) > OFF;
-    if (isVisible && this.wishes.has(option.name)) return this.wishes.get(option.name);
+    if (isVisible && this.requests.has(option.name)) return this.requests.get(option.name);
     const fallback = this.activeDefault(option)?.[0];
     return fallback === undefined && !isVisible
       ? undefined
@@ -158,9 +160,9 @@ class Resolver {
   }
 }
 
-/** The `.config` that Kconfig makes of these wishes. */
-export function resolveSettings(line: ProductLine, wishes: DotConfig): DotConfig {
-  const resolver = new Resolver(line, wishes);
+/** The `.config` that Kconfig makes of these requests. */
+export function resolveSettings(line: ProductLine, requests: DotConfig): DotConfig {
+  const resolver = new Resolver(line, requests);
   const entries = line.options.map(({ name }): [string, string | undefined] => [name, resolver.setting(name)]);
   return new Map(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));
 }

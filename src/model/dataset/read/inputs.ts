@@ -33,7 +33,7 @@ const RECENT_CHARACTERS = 16_384;
 const MAY_BE_ARCHIVE = /\.(?:tar|tgz|txz|json)(?:\.[gx]z)?$/i;
 
 /** A logger that is stopped may leave half a number, which passes for a smaller one. */
-function warnOfCutEnd(text: string, file: string, warn: WarnOfDataset): void {
+function warnOfTruncation(text: string, file: string, warn: WarnOfDataset): void {
   const ends = text
     .slice(-RECENT_CHARACTERS)
     .split("\n")
@@ -59,7 +59,7 @@ async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
   if (text.trim() === "")
     throw new WattomataError("the file is empty", { place: { file }, nextStep: "Name a log or a table." });
   if (isObservationsFile(text)) return inputOfObservations(text, file);
-  warnOfCutEnd(text, file, observer.warn);
+  warnOfTruncation(text, file, observer.warn);
   const sources = [file];
   if (isLog(text, file)) return { frames: framesOfLog(text, file, observer.warn), sources };
   if (/\.log(?:\.[gx]z)?$/i.test(file) && !options.observe) {
@@ -108,11 +108,11 @@ export async function readDataset(
 ): Promise<Dataset> {
   const twice = paths.find((path, index) => paths.findIndex((other) => resolve(other) === resolve(path)) < index);
   if (twice !== undefined) throw new UsageError(`${twice} is named twice`, { nextStep: "Name each input once." });
-  const keeper = keepingWarnings(observer);
-  const reading: Reading = { options, observer: keeper };
+  const collector = keepingWarnings(observer);
+  const reading: Reading = { options, observer: collector };
   const inputs: DatasetInput[] = [];
   for (const path of paths) inputs.push(await readInput(path, reading));
   checkUsed(options, inputs);
   const { automaton, productLine, keys, guessObserved, ...dataOptions } = options;
-  return { ...assembleDataset(inputs, dataOptions, keeper), warnings: keeper.warnings };
+  return { ...assembleDataset(inputs, dataOptions, collector), warnings: collector.warnings };
 }

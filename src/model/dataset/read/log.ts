@@ -42,7 +42,7 @@ function parseLine(text: string, place: Place): LogLine {
   const parts = plain.slice(plain.search(MARK) + LOG_MARK.length).split("|");
   const [name = "", parameters = "", attributes = ""] = parts.map((part) => part.trim());
   if (parts.length !== 3 || name === "" || attributes === "") {
-    throw new WattomataError("this line does not have a name, parameters and observed values, parted by two bars", {
+    throw new WattomataError("this line does not have a name, parameters and observed values, separated by two bars", {
       place,
       nextStep: LOG_EXAMPLE,
     });

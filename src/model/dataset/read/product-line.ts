@@ -26,14 +26,14 @@ export interface ProductLineOptions {
 }
 
 /** Options that the Kconfig file lacks are no parameters, so what they cost would pass for noise. */
-function warnOfStrangers(builds: readonly Build[], { options }: ProductLine, warn: WarnOfDataset): void {
+function warnOfUnknownOptions(builds: readonly Build[], { options }: ProductLine, warn: WarnOfDataset): void {
   const known = new Set(options.map(({ name }) => name));
   for (const { folder, settings } of builds) {
-    const stranger = [...settings.keys()].find((name) => !known.has(name));
-    if (stranger === undefined) continue;
+    const unknown = [...settings.keys()].find((name) => !known.has(name));
+    if (unknown === undefined) continue;
     warn({
       code: "unlike-inputs",
-      message: `this build sets ${stranger}, which the Kconfig file does not have`,
+      message: `this build sets ${unknown}, which the Kconfig file does not have`,
       place: { file: folder },
       nextStep: "Such options are ignored. Give the Kconfig file that the builds were made with, by --kconfig.",
     });
@@ -51,16 +51,16 @@ export async function inputOfResults(
   const rules = options.productLine ?? described?.line;
   const productLine = rules && { ...rules, booleanChoices: options.booleanChoices };
   const builds = await readBuilds(results, productLine?.prefix);
-  if (productLine) warnOfStrangers(builds, productLine, warn);
-  const trials = builds.map(({ folder, settings, attributeFiles }) => ({
+  if (productLine) warnOfUnknownOptions(builds, productLine, warn);
+  const attempts = builds.map(({ folder, settings, attributeFiles }) => ({
     folder,
     attributeFiles,
     configuration: configurationOfSettings(settings, productLine),
     failed: attributeFiles.length === 0,
   }));
-  for (const warning of failureWarnings(trials)) warn(warning);
+  for (const warning of failureWarnings(attempts)) warn(warning);
   const observations: Observation[] = [];
-  for (const { configuration, attributeFiles } of trials) {
+  for (const { configuration, attributeFiles } of attempts) {
     for (const file of attributeFiles) {
       const json = parseJson(await readText(file), file);
       const groups = atPlace({ file }, () => attributeValues(json));
@@ -71,7 +71,7 @@ export async function inputOfResults(
   if (observations.length === 0) {
     throw new WattomataError("no build in this folder has an attributes.json with values", {
       place: { file: results },
-      nextStep: "Read a build.err in it, mend the project, and explore again.",
+      nextStep: "Read a build.err in it, fix the project, and explore again.",
     });
   }
   return {

@@ -43,8 +43,8 @@ function likelyMeasured({ header, rows }: Table): string[] {
   const distinct = numeric.filter(({ texts }) => 2 * new Set(texts).size > texts.length);
   const metered = distinct.map(({ name }) => name).filter(hasMeasuredUnit);
   if (metered.length > 0) return metered;
-  const isTelling = distinct.length > 0 && distinct.length < header.length;
-  return (isTelling ? distinct : numeric.slice(-1)).map(({ name }) => name);
+  const isInformative = distinct.length > 0 && distinct.length < header.length;
+  return (isInformative ? distinct : numeric.slice(-1)).map(({ name }) => name);
 }
 
 function observedColumns(table: Table, options: TableOptions): string[] {

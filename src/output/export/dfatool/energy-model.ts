@@ -17,7 +17,7 @@ import { fixedSettings } from "../../fixed-settings.js";
 import { needsPower } from "../../model-view/attention.js";
 import { listed } from "../../quantity.js";
 import { argumentPlaceholders, beforeCall, specialise } from "./call-node.js";
-import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLosses } from "./node.js";
+import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLimitations } from "./node.js";
 
 /** How dfatool writes what it has not measured. */
 const UNMEASURED = { type: "static", value: 0, n_samples: null };
@@ -144,7 +144,7 @@ export const energyModelExporter: Exporter = {
       ),
       transitions: [...automaton.transitions.values()].flatMap((transition) => entriesOf(context, transition)),
     };
-    warnOfLosses(model, observer);
+    warnOfLimitations(model, observer);
     warnOfAutomaton(context, observer);
     return [{ name: "energymodel.json", content: `${JSON.stringify(json)}\n` }];
   },

@@ -7,7 +7,7 @@ import { parametersIn } from "../../../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../../../model/types.js";
 import type { Exporter } from "../../exporter.js";
 import { argumentPlaceholders, beforeCall } from "./call-node.js";
-import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLosses } from "./node.js";
+import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLimitations } from "./node.js";
 
 interface Converted {
   subject: SubjectModel;
@@ -50,7 +50,7 @@ function attributesJson({ subject, placeholders, trees }: Converted, parameters:
 
 export const dfatoolModelExporter: Exporter = {
   export(model, _, observer) {
-    warnOfLosses(model, observer);
+    warnOfLimitations(model, observer);
     const converted = model.subjects.map((subject) => convert(model, subject));
     const parameters = parametersFor(model, converted);
     // dfatool's layout has no room for a state and a call of one name.

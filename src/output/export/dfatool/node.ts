@@ -50,8 +50,8 @@ export function dfatoolNode(attribute: AttributeModel, node: ModelNode, factor: 
   };
 }
 
-interface Loss {
-  befalls(attribute: AttributeModel): boolean;
+interface Limitation {
+  affects(attribute: AttributeModel): boolean;
   message(names: string): string;
   nextStep: string;
 }
@@ -60,37 +60,37 @@ const splitsByNumbers = (node: ModelNode): boolean =>
   node.type === "split" && [...node.children.keys()].some((key) => parseNumber(key) !== undefined);
 
 /** What makes any reader of dfatool's nodes predict other values than `eval` does. */
-export const LOSSES_OF_NODES: readonly Loss[] = [
+export const NODE_LIMITATIONS: readonly Limitation[] = [
   {
-    befalls: ({ fitted }) => fitted?.second !== undefined,
+    affects: ({ fitted }) => fitted?.second !== undefined,
     message: (names) => `the file has no node for the second predictor of ${names}`,
     nextStep: "The file predicts what `eval --formula` does.",
   },
   {
-    befalls: ({ reading }) => Boolean(reading?.unsetAsZero.length),
+    affects: ({ reading }) => Boolean(reading?.unsetAsZero.length),
     message: (names) => `the file cannot say that ${names} read an unset parameter as 0`,
     nextStep: "Give its reader 0 for those parameters.",
   },
 ];
 
-const LOSSES_IN_DFATOOL: readonly Loss[] = [
-  ...LOSSES_OF_NODES,
+const DFATOOL_LIMITATIONS: readonly Limitation[] = [
+  ...NODE_LIMITATIONS,
   {
-    befalls: (attribute) => nodesOf(loadable(attribute, attribute.node)).some(({ type }) => type === "ensemble"),
+    affects: (attribute) => nodesOf(loadable(attribute, attribute.node)).some(({ type }) => type === "ensemble"),
     message: (names) => `the file holds a sum of trees for ${names}, which dfatool writes but may refuse to load`,
     nextStep: "If it does, fit a single tree with --model cart.",
   },
   {
-    befalls: ({ node }) => nodesOf(node).some(splitsByNumbers),
+    affects: ({ node }) => nodesOf(node).some(splitsByNumbers),
     message: (names) => `the categories of ${names} are numbers, which dfatool may load as text and then not find`,
     nextStep: "It would take the mean of all categories. Compare one of its predictions with `eval`.",
   },
 ];
 
-export function warnOfLosses({ subjects }: Model, observer: Observer, losses = LOSSES_IN_DFATOOL): void {
-  for (const { befalls, message, nextStep } of losses) {
+export function warnOfLimitations({ subjects }: Model, observer: Observer, limitations = DFATOOL_LIMITATIONS): void {
+  for (const { affects, message, nextStep } of limitations) {
     const names = subjects.flatMap(({ name, attributes }) =>
-      attributes.filter(befalls).map((attribute) => `${name} ${attribute.name}`),
+      attributes.filter(affects).map((attribute) => `${name} ${attribute.name}`),
     );
     if (names.length > 0) warn(observer, "left-out", message(listed(names, 3)), nextStep);
   }

@@ -31,14 +31,16 @@ function addLeaves(first: Leaf, second: Leaf): Leaf {
 }
 
 /** `tree` with what `atLeaf` gives in place of each leaf, and `offset` added to its splits' typical values. */
-function graft(tree: ModelNode, offset: number, atLeaf: (leaf: Leaf) => ModelNode): ModelNode {
+function replaceLeaves(tree: ModelNode, offset: number, atLeaf: (leaf: Leaf) => ModelNode): ModelNode {
   return rewriteTree(tree, (node) =>
     node.type === "static" || node.type === "analytic" ? atLeaf(node) : { ...node, value: node.value + offset },
   );
 }
 
 function addTrees(first: ModelNode, second: ModelNode): ModelNode {
-  return graft(first, second.value, (upper) => graft(second, upper.value, (lower) => addLeaves(upper, lower)));
+  return replaceLeaves(first, second.value, (upper) =>
+    replaceLeaves(second, upper.value, (lower) => addLeaves(upper, lower)),
+  );
 }
 
 /**

@@ -14,15 +14,15 @@ import { configurationsOf } from "./configurations.js";
 import { configurationOfDotConfig } from "./dot-config.js";
 
 /** What one row asks for. A row that names no subject asks for all. */
-export interface Question extends Partial<Pick<SubjectModel, "name" | "kind">> {
+export interface Query extends Partial<Pick<SubjectModel, "name" | "kind">> {
   configuration: Configuration;
   place: Place;
   cells: readonly string[];
 }
 
-export interface Questions {
+export interface QueryTable {
   header: readonly string[];
-  rows: Question[];
+  rows: Query[];
   /** Whether a parameter without a value is known to be unset, where in a plain table its column may be forgotten. */
   isComplete: boolean;
 }
@@ -32,7 +32,7 @@ function hasParameter({ subjects }: Model, name: string): boolean {
 }
 
 /** A column called `name` chooses each row's subject, unless it is a parameter, or only labels the rows of a lone subject. */
-function plainRows(model: Model, table: Table): Array<Omit<Question, "place" | "cells">> {
+function plainRows(model: Model, table: Table): Array<Omit<Query, "place" | "cells">> {
   const [name = -1, kind = -1] = ["name", "kind"].map((title) =>
     hasParameter(model, title) ? -1 : columnIndex(table, title),
   );
@@ -49,13 +49,13 @@ function plainRows(model: Model, table: Table): Array<Omit<Question, "place" | "
   });
 }
 
-function segmentRows({ automaton }: Model, table: Table): Array<Omit<Question, "place" | "cells">> {
+function segmentRows({ automaton }: Model, table: Table): Array<Omit<Query, "place" | "cells">> {
   const segments = segmentsOfTable(table);
   const configurations = segmentConfigurations(segments, automaton);
   return segments.map((segment, row) => ({ ...segmentSubject(segment), configuration: at(configurations, row) }));
 }
 
-function questionsOfTable(model: Model, table: Table): Questions {
+function queriesOfTable(model: Model, table: Table): QueryTable {
   const { file, header } = table;
   if (table.rows.length === 0) {
     throw new WattomataError("the table has no rows", {
@@ -73,12 +73,12 @@ function questionsOfTable(model: Model, table: Table): Questions {
 }
 
 /** The configurations to predict, from CSV, TSV, JSON Lines, a log, segments or a `.config`. */
-export async function readQuestions(model: Model, file: string, observer: Observer = silent): Promise<Questions> {
+export async function readQueries(model: Model, file: string, observer: Observer = silent): Promise<QueryTable> {
   const text = await readText(file);
-  if (isLog(text, file)) return questionsOfTable(model, tableOfLog(text, file));
+  if (isLog(text, file)) return queriesOfTable(model, tableOfLog(text, file));
   if (/(?:\.|def)config$/.test(file) || looksLikeDotConfig(text)) {
     const configuration = configurationOfDotConfig(model, text, file, observer);
     return { header: ["config"], isComplete: true, rows: [{ configuration, place: { file }, cells: [file] }] };
   }
-  return questionsOfTable(model, parseAnyTable(text, file));
+  return queriesOfTable(model, parseAnyTable(text, file));
 }
