@@ -14,6 +14,7 @@ export const DATASET_WARNINGS = {
   "looks-measured": kind("A parameter has a meter's unit and hardly repeats, so it may have been measured, not set."),
   "not-derived": kind("The formula of --derive has no value for some rows, which are left out."),
   "unlike-inputs": kind("The inputs differ in their automaton or Kconfig file, or only some are simulated."),
+  "different-supplies": kind<{ supplies_V: number[] }>("Measurements at different supply voltages are pooled."),
   "incomplete-measurement": kind("A measurement was stopped before its end."),
   "failed-builds": kind("Some builds failed. The warning names the options that predict it."),
   "kconfig-changed": kind("The results folder holds builds of another version of the Kconfig file."),

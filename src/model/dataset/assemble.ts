@@ -6,6 +6,7 @@ import { type Frame, mergeFrames, subjectOf } from "./frame.js";
 import { knownName, splitAssignment } from "./names.js";
 import type { ProductLine } from "./product-line/types.js";
 import { applyDataOptions } from "./select.js";
+import { commonSupply } from "./supply.js";
 import type { Attribute, DataOptions, Dataset, Subject, WarnOfDataset } from "./types.js";
 import { automatonUnits, unitInName } from "./unit-names.js";
 
@@ -18,7 +19,9 @@ export interface DatasetInput {
   automaton?: Automaton;
   measurements?: string[];
   simulated?: boolean;
+  builds?: true;
   productLine?: ProductLine;
+  supply_V?: number;
   /** What it says of a subject's attribute or parameter besides the values. */
   describe?(subject: string, column: string): Description | undefined;
 }
@@ -106,7 +109,9 @@ export function assembleDataset(
     ...withUnits(subjects, inputs, givenUnits(subjects, options.column ?? []), automaton),
     sources,
     automaton,
+    builds: inputs.some((input) => input.builds ?? input.productLine) || undefined,
     productLine: inputs.find((input) => input.productLine)?.productLine,
+    supply_V: commonSupply(inputs, collector.warn),
     simulated: inputs.some((input) => input.simulated),
     measurements: inputs.flatMap((input) => input.measurements ?? []),
     options,

@@ -14,6 +14,8 @@ export interface Frame {
   places: Place[];
   parameters: Map<string, FrameColumn>;
   attributes: Map<string, FrameColumn<number>>;
+  /** For the attributes whose rows do not count alike. */
+  weights?: Map<string, FrameColumn<number>>;
   /** Attributes that are modelled only where they are asked for. */
   onRequest?: readonly string[];
 }
@@ -77,6 +79,7 @@ export function mergeFrames(frames: readonly Frame[]): Frame[] {
           places: group.flatMap(({ places }) => places),
           parameters: stacked(group, ({ parameters }) => parameters),
           attributes: stacked(group, ({ attributes }) => attributes),
+          weights: stacked(group, ({ weights }) => weights ?? new Map()),
         },
   );
 }
@@ -85,7 +88,8 @@ export function keepRows(frame: Frame, rows: readonly number[]): Frame {
   const kept = <Cell>(columns: Map<string, FrameColumn<Cell>>): Map<string, FrameColumn<Cell>> =>
     new Map([...columns].map(([name, column]) => [name, rows.map((row) => column[row])]));
   const places = rows.map((row) => at(frame.places, row));
-  return { ...frame, places, parameters: kept(frame.parameters), attributes: kept(frame.attributes) };
+  const weights = frame.weights && kept(frame.weights);
+  return { ...frame, places, parameters: kept(frame.parameters), attributes: kept(frame.attributes), weights };
 }
 
 /** Parameters that are never set, and attributes that were never observed, are left out. */
@@ -97,11 +101,14 @@ export function subjectOf({ name, kind, places, ...frame }: Frame): Subject {
   const rows = places.map((_, row) => columns.map(([, column]) => column[row]));
   const attributes = [...frame.attributes].map(([attribute, cells]): Attribute => {
     const observed = range(rows.length).filter((row) => cells[row] !== undefined);
+    const column = frame.weights?.get(attribute);
+    const weights = column && observed.map((row) => column[row] ?? 0);
     return {
       name: attribute,
       parameters,
       rows: observed.length === rows.length ? rows : observed.map((row) => at(rows, row)),
       values: observed.map((row) => cells[row] as number),
+      ...(weights?.every((weight) => weight > 0) ? { weights } : {}),
     };
   });
   return { name, kind, attributes: attributes.filter(({ values }) => values.length > 0) };

@@ -24,6 +24,7 @@ const subjectSchema = z.object({
       description: z.string().optional(),
       minimize: z.boolean().optional(),
       values: z.array(z.number().nullable()),
+      weights: z.array(z.number().nullable()).optional(),
     }),
   ),
 });
@@ -31,7 +32,9 @@ const subjectSchema = z.object({
 const fileSchema = z.object({
   simulated: z.boolean(),
   automaton: z.object({ name: z.string(), source: z.string() }).optional(),
+  builds: z.literal(true).optional(),
   productLine: productLineSchema.optional(),
+  supply_V: z.number().optional(),
   subjects: z.array(subjectSchema),
 });
 
@@ -48,9 +51,11 @@ function subjectToJson({ name, kind, attributes }: Subject, units: Dataset["para
       unit: units.get(parameter),
       values: rows.map((row) => row[column] ?? null),
     })),
-    attributes: attributes.map(({ parameters: _, rows: own, values, ...described }) => {
-      const observed = new Map(own.map((row, index) => [row, values[index]]));
-      return { ...described, values: rows.map((row) => observed.get(row) ?? null) };
+    attributes: attributes.map(({ parameters: _, rows: own, values, weights, ...described }) => {
+      const indexes = new Map(own.map((row, index) => [row, index]));
+      const aligned = (cells: readonly number[]): Array<number | null> =>
+        rows.map((row) => cells[indexes.get(row) ?? cells.length] ?? null);
+      return { ...described, values: aligned(values), weights: weights && aligned(weights) };
     }),
   };
 }
@@ -61,7 +66,9 @@ export function formatObservations({
   parameterUnits,
   simulated,
   automaton,
+  builds,
   productLine,
+  supply_V,
 }: Dataset): Uint8Array {
   return gzipSync(
     JSON.stringify({
@@ -69,7 +76,9 @@ export function formatObservations({
       formatVersion: FORMAT_VERSION,
       simulated,
       automaton: automaton && { name: automaton.name, source: automaton.source },
+      builds,
       productLine,
+      supply_V,
       subjects: subjects.map((subject) => subjectToJson(subject, parameterUnits)),
     }),
   );
@@ -90,6 +99,7 @@ function frameOf({ name, kind, parameters, attributes }: z.output<typeof subject
     places: new Array(size).fill({ file }),
     parameters: columns(parameters),
     attributes: columns(attributes),
+    weights: columns(attributes.flatMap(({ name, weights }) => (weights ? { name, values: weights } : []))),
   };
 }
 
@@ -105,7 +115,7 @@ export function inputOfObservations(text: string, file: string): DatasetInput {
     describe(subject, name) {
       const columns = subjects
         .filter((stored) => stored.name === subject)
-        .flatMap(({ parameters, attributes }) => [...attributes, ...parameters]);
+        .flatMap(({ parameters, attributes }) => [...attributes.map(({ weights: _, ...rest }) => rest), ...parameters]);
       const { name: _, values: __, ...described } = columns.find((column) => column.name === name) ?? {};
       return described;
     },

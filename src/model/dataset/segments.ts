@@ -81,17 +81,20 @@ export function framesOfSegments(segments: readonly Segment[], file: string, aut
   return framesOf(observations)
     .map((frame) => ({
       ...frame,
+      weights: frame.kind === "transition" ? undefined : new Map([[POWER, frame.attributes.get(DURATION) ?? []]]),
       onRequest: [...ON_REQUEST[frame.kind ?? "phase"], ...(frame.attributes.has(ENERGY) ? [CYCLES] : [])],
     }))
     .sort((a, b) => rank(a) - rank(b) || position(a) - position(b));
 }
 
 /** Where segments came from. `measurements` are the folders among the `sources`. */
-export type SegmentsOrigin = Partial<Pick<Dataset, "automaton" | "sources" | "measurements" | "simulated">>;
+export type SegmentsOrigin = Partial<
+  Pick<Dataset, "automaton" | "sources" | "measurements" | "simulated" | "supply_V">
+>;
 
 /** The observations in segments: each state's power, and each call's duration, energy and timeout. */
 export function datasetOfSegments(segments: readonly Segment[], origin: SegmentsOrigin = {}): Dataset {
-  const { automaton, sources = [], measurements, simulated } = origin;
+  const { automaton, sources = [], measurements, simulated, supply_V } = origin;
   const frames = framesOfSegments(segments, sources[0] ?? "segments", automaton);
-  return assembleDataset([{ frames, sources, automaton, measurements, simulated }]);
+  return assembleDataset([{ frames, sources, automaton, measurements, simulated, supply_V }]);
 }

@@ -21,6 +21,8 @@ export interface Samples {
   parameters: readonly string[];
   rows: readonly Row[];
   values: readonly number[];
+  /** How much each row counts in a mean, above 0. For a state's power it is the time spent there, in seconds. */
+  weights?: readonly number[];
 }
 
 export interface Attribute extends Samples {
@@ -46,7 +48,11 @@ export interface Dataset {
   sources: string[];
   parameterUnits: ReadonlyMap<string, string>;
   automaton?: Automaton;
+  /** Set where each row is the build of a Kconfig configuration, even if the Kconfig file's rules are not known. */
+  builds?: true;
   productLine?: ProductLine;
+  /** The supply voltage that it was measured at, where the inputs tell it and agree. */
+  supply_V?: number;
   simulated: boolean;
   /** The measurement folders among the sources. */
   measurements?: string[];

@@ -1,20 +1,41 @@
 import { basename, dirname, join } from "node:path";
+import { WattomataError } from "../../../core/errors.js";
+import { isJsonObject } from "../../../core/json.js";
 import type { Observer } from "../../../core/observer.js";
+import { median } from "../../../core/statistics.js";
 import type { Table } from "../../../core/table.js";
+import { parseQuantity } from "../../../core/units.js";
 import { readAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
-import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
+import { isMeasurement, type Manifest, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
 import { segmentsOfTable } from "../../../measurement/segment/segments-file.js";
 import type { DatasetInput } from "../assemble.js";
 import { framesOfSegments } from "../segments.js";
 import type { WarnOfDataset } from "../types.js";
+
+/** The bench file's voltage, or else what the meter read at the start. */
+async function supplyOf(folder: string, { bench, batches }: Manifest): Promise<number | undefined> {
+  const setting = isJsonObject(bench.meter) ? bench.meter.voltage : undefined;
+  const file = batches[0]?.trace;
+  try {
+    if (typeof setting === "string") return parseQuantity(setting, "V");
+    if (file === undefined) return undefined;
+    const trace = await (await import("../../../measurement/trace/open.js")).openTrace(join(folder, file));
+    for await (const { volts } of trace.chunks()) return volts?.length ? median(volts) : trace.voltage_V;
+  } catch (error) {
+    // Fitting needs no trace, and users delete them for their size.
+    if (!(error instanceof WattomataError)) throw error;
+  }
+  return undefined;
+}
 
 async function describeMeasurement(
   folder: string,
   given: Automaton | undefined,
   warn: WarnOfDataset,
 ): Promise<Omit<DatasetInput, "frames">> {
-  const { device, simulated, complete } = await readManifest(folder);
+  const manifest = await readManifest(folder);
+  const { device, simulated, complete } = manifest;
   if (!complete) {
     warn({
       code: "incomplete-measurement",
@@ -24,7 +45,13 @@ async function describeMeasurement(
     });
   }
   const automaton = given ?? { ...(await readAutomaton(join(folder, MEASUREMENT_FILES.automaton))), name: device };
-  return { sources: [folder], measurements: [folder], simulated, automaton };
+  return {
+    sources: [folder],
+    measurements: [folder],
+    simulated,
+    automaton,
+    supply_V: await supplyOf(folder, manifest),
+  };
 }
 
 /** A table of segments. That of a measurement brings the measurement's automaton, and its mark as simulated. */

@@ -77,6 +77,7 @@ export async function inputOfResults(
   return {
     frames: framesOf(observations),
     sources: [results],
+    builds: true,
     productLine,
     describe: (group, name) => described?.keys.get(group)?.get(name) ?? options.keys?.get(group)?.get(name),
   };
