@@ -1,6 +1,6 @@
 // Installs the dependencies if they are missing, then bundles the command, the library and what they load by path.
 import { execFileSync, execSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 
 // `npm pack --dry-run` and `npm install --global` hand their settings down, and they must not reach this install.
@@ -80,5 +80,11 @@ await Promise.all([
     outdir: "dist",
   }),
 ]);
+// `draft` needs only the two WebAssembly files of its parser, not the 41 MB package with its native install script.
+mkdirSync("dist/wasm");
+for (const name of ["web-tree-sitter", "tree-sitter-cpp"]) {
+  copyFileSync(`node_modules/${name}/${name}.wasm`, `dist/wasm/${name}.wasm`);
+  copyFileSync(`node_modules/${name}/LICENSE`, `dist/wasm/${name}.LICENSE`);
+}
 writeFileSync("dist/cli.js", launcher, { mode: 0o755 });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });
