@@ -2,16 +2,20 @@ import { kind } from "./kind.js";
 
 /** About aligning and cutting a trace. */
 export const SEGMENT_WARNINGS = {
-  "segments-dropped": kind("Segments that cannot be trusted were left out."),
-  "rows-missing": kind("The log lacks rows."),
-  "clock-restarted": kind("The board's clock starts again partway."),
-  "marker-unusable": kind("The marker does not match the log."),
-  "match-uncertain": kind("The log may be misplaced in the trace."),
+  "segments-dropped": kind("Calls or states were left out, for the cause that the message gives."),
+  "rows-missing": kind("The log lacks a call, so segments are left out until the parameters are known again."),
+  "clock-restarted": kind("A clock restarts or jumps, so the parts of the log are aligned one by one."),
+  "marker-unusable": kind("The marker does not match the log, so the current places the calls."),
+  "match-uncertain": kind("The log fits the trace too weakly to rule out that it is another run's."),
   "state-unsettled": kind("The power of a state had not settled when it ended."),
   "call-unresolved": kind<{ call: string; cause: "too-short" | "too-faint" }>(
     "A call is too short or too faint for the meter.",
   ),
-  "repetition-invalid": kind("A repetition in an archive could not be used."),
-  "return-values-wrong": kind("The return values in an archive's log do not match its calls."),
-  "logic-log-unusable": kind("An archive's logic analyser log could not be used."),
+  "repetition-invalid": kind("A repetition in a dfatool archive is damaged, and was left out."),
+  "return-values-wrong": kind(
+    "A dfatool archive stores cycle counts as return values, so their parameters stay unset.",
+  ),
+  "logic-log-unusable": kind(
+    "A dfatool archive's logic analyser log is missing or damaged, so the board's timer is used.",
+  ),
 };

@@ -6,14 +6,14 @@ import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
-import { findPieces, type LogPiece, longestOf, type Pieces, rateErrorOf, shareMet } from "./match/pieces.js";
+import { findPieces, type LogPiece, longestOf, type Pieces, rateErrorOf, shareMatched } from "./match/pieces.js";
+import { uncertaintyReason } from "./match-quality.js";
 import type { Pulse } from "./meter/pulses.js";
 import type { Lag, Placed, SurveyedTrace } from "./placement.js";
+import { refinePlacement } from "./refine-placement.js";
 import type { TimedStep } from "./replay.js";
-import { sharpen } from "./sharpen.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
-import { weaknessOf } from "./weakness.js";
 
 export interface Aligned {
   /** The events that were found, in stretches that each have one map. */
@@ -21,8 +21,8 @@ export interface Aligned {
   lag: Lag;
   /** Whether the times alone show that the log belongs to the trace. */
   unique: boolean;
-  /** Set if the times fit so weakly that only the powers can vouch for the log. */
-  weakness?: string;
+  /** Set if the times fit so weakly that only the powers can confirm the log. */
+  uncertainty?: string;
   strayPulses: Pulse[];
   alignment: Alignment;
 }
@@ -59,14 +59,14 @@ function describe(pieces: readonly LogPiece[], steps: readonly TimedStep[], lag:
       meter_s - map.at(board_s).meter_s,
     ]),
   );
-  const matched = new Set(longest.fixes.map(({ event }) => event));
+  const matched = new Set(longest.points.map(({ event }) => event));
   const hasPulses = steps.some(({ kind, event }) => kind === "pulse" && matched.has(event));
   return {
     anchor: longest.marker ? "marker" : hasPulses ? "pulses" : "log",
     ...(longest.marker && { marker: longest.marker.channel, inverted: longest.marker.inverted }),
     rateError: rateErrorOf(longest),
     residual_s: robustDeviation(residuals.map(([, residual_s]) => residual_s)),
-    shareUsed: shareMet(pieces, steps),
+    shareUsed: shareMatched(pieces, steps),
     lag_s: Math.max(0, lag.delay_s),
     residuals: [...thinned(residuals, MAX_RESIDUALS)],
   };
@@ -96,14 +96,14 @@ export async function align(
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
-  const { pieces, lag } = await sharpen(recording, clearOfJumps(found.pieces, steps, observer), jitter_s);
+  const { pieces, lag } = await refinePlacement(recording, clearOfJumps(found.pieces, steps, observer), jitter_s);
   const alignment = describe(pieces, steps, lag);
   const bench = { period_s: survey.period_s, jitter_s, hasMarker: marker !== undefined };
   return {
     stretches: pieces.map(({ events }) => events),
     lag,
     unique: pieces.every(({ unique }) => unique),
-    weakness: weaknessOf(alignment, callsIn(steps), bench),
+    uncertainty: uncertaintyReason(alignment, callsIn(steps), bench),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),
     alignment,
   };

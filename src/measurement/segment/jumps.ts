@@ -9,7 +9,7 @@ import { warn } from "./warnings.js";
 /** In standard deviations: pieces that are closer than this at their border lie on one clock. */
 const AGREEING = 4;
 
-/** How much later the second piece lies than the first one's map would have it, and what is in doubt about that. */
+/** How much later the second piece lies than the first one's map would have it, and the variance of that. */
 function offsetBetween(
   earlier: LogPiece | undefined,
   later: LogPiece,
@@ -24,12 +24,12 @@ function offsetBetween(
 
 function joined(earlier: LogPiece, later: LogPiece, steps: readonly TimedStep[]): LogPiece {
   const [from, to] = [at(earlier.steps, 0).event, at(later.steps, later.steps.length - 1).event];
-  const fixes = [...earlier.fixes, ...later.fixes];
+  const points = [...earlier.points, ...later.points];
   const piece = {
     ...earlier,
     steps: steps.filter(({ event }) => event >= from && event <= to),
-    fixes,
-    fit: fitClock(fixes),
+    points,
+    fit: fitClock(points),
   };
   if (!earlier.marker || !later.marker) return piece;
   const pulses = new Map([...earlier.marker.pulses, ...later.marker.pulses]);
@@ -40,7 +40,7 @@ function joined(earlier: LogPiece, later: LogPiece, steps: readonly TimedStep[])
   return { ...piece, marker: { ...earlier.marker, pulses, stray } };
 }
 
-/** A track that slips for a moment is cut like one that meets a jump. Its pieces turn out to lie on one clock. */
+/** A track that is lost for a moment is cut like one at a jump. Its pieces turn out to lie on one clock. */
 function rejoined(pieces: readonly LogPiece[], steps: readonly TimedStep[]): LogPiece[] {
   const result: LogPiece[] = [];
   for (const piece of pieces) {

@@ -9,7 +9,7 @@ const MAX_STEPS = 2000;
 const MAX_TICKS_TESTED = 8;
 
 /**
- * The standard deviation of a logged time. A slow timer gives itself away: like calls and like stays differ by whole
+ * The standard deviation of a logged time. A slow timer is recognised by its ticks: like lengths differ by whole
  * ticks, and all calls last whole ticks.
  */
 export function logJitter(all: readonly TimedStep[]): number {

@@ -24,7 +24,7 @@ function placeAt(step: ReplayedEvent, pulse: Pulse, earlier: Placed, later: Plac
   const rate = (later.step.time.start_s - from_s) / (later.start_s - earlier.end_s);
   const onBoard = (meter_s: number): number => from_s + rate * (meter_s - earlier.end_s);
   const time = { start_s: onBoard(start_s), end_s: onBoard(end_s), epoch };
-  return { step: { ...step, time }, start_s, end_s, spread_s: period_s / Math.sqrt(12) };
+  return { step: { ...step, time }, start_s, end_s, deviation_s: period_s / Math.sqrt(12) };
 }
 
 /** Places each call whose times the log has lost at its marker pulse, where there is no doubt which that is. */

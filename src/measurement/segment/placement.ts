@@ -13,7 +13,7 @@ export interface Placed {
   start_s: number;
   end_s: number;
   /** The standard deviation of those times. */
-  spread_s: number;
+  deviation_s: number;
 }
 
 export function shifted(event: Placed, by_s: number): Placed {
@@ -25,7 +25,7 @@ export interface Lag {
   delay_s: number;
   decay_s: number;
   /** How far the delay may be off, at about 95 %. */
-  doubt_s: number;
+  uncertainty_s: number;
 }
 
 /** In a stay of fewer decay times than this, the meter never comes near the state's power. */

@@ -8,8 +8,16 @@ import { formatCall } from "../../device/automaton/call-text.js";
 import { normaliseArguments, returnedParameters, step, transitionNamed } from "../../device/automaton/step.js";
 import { type Automaton, INITIAL_STATE, type Transition } from "../../device/automaton/types.js";
 import type { BoardEvent, CallEvent } from "../../device/firmware/events.js";
-import { afterCall, afterMissingRows, afterRestart, allows, type Belief, initialBelief, isCertain } from "./belief.js";
 import { type EpochTime, epochTimes, timeBetween } from "./epochs.js";
+import {
+  afterCall,
+  afterMissingRows,
+  afterRestart,
+  allows,
+  initialEstimate,
+  isCertain,
+  type StateEstimate,
+} from "./state-estimate.js";
 import { warn } from "./warnings.js";
 
 /** One row of the log, with what the automaton says about it. */
@@ -31,8 +39,8 @@ export interface ReplayedEvent {
   arguments: Configuration;
   /** Rows are missing right before this one, so the stay before it holds more than one state. */
   afterMissingRows: boolean;
-  /** Missing rows leave the parameters or the states in doubt. */
-  doubtful: boolean;
+  /** Missing rows leave the parameters or the states unknown. */
+  uncertain: boolean;
 }
 
 export type TimedStep = ReplayedEvent & { time: EpochTime };
@@ -90,23 +98,28 @@ function withValue(parameters: Configuration, name: string, value: Value | undef
 }
 
 /** What a later call will report about this one is not known yet, and stays unset if that call never comes. */
-function withoutOwed({ transitions }: Automaton, belief: Belief, call: string): Belief {
-  let { parameters } = belief;
+function withoutPendingReturns({ transitions }: Automaton, estimate: StateEstimate, call: string): StateEstimate {
+  let { parameters } = estimate;
   for (const { returnValues } of transitions.values()) {
     for (const { parameter, applyFrom } of returnValues) {
       if (applyFrom === call) parameters = withValue(parameters, parameter, undefined);
     }
   }
-  return parameters === belief.parameters ? belief : { ...belief, parameters };
+  return parameters === estimate.parameters ? estimate : { ...estimate, parameters };
 }
 
-/** Sets what a call returned, in the belief and in the steps that it holds back to. A lost value leaves it unset. */
-function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, steps: readonly ReplayedEvent[]): Belief {
+/** Sets what a call returned, in the estimate and in the steps that it holds back to. A lost value leaves it unset. */
+function withReturned(
+  automaton: Automaton,
+  estimate: StateEstimate,
+  event: CallEvent,
+  steps: readonly ReplayedEvent[],
+): StateEstimate {
   const transition = transitionNamed(automaton, event.call);
-  if (transition.returnValues.length === 0) return belief;
+  if (transition.returnValues.length === 0) return estimate;
   const returned = event.returned === undefined ? [] : returnedParameters(automaton, transition, event.returned);
-  let { parameters } = belief;
-  const unknown = new Set(belief.unknown);
+  let { parameters } = estimate;
+  const unknown = new Set(estimate.unknown);
   for (const [index, { parameter, applyFrom }] of transition.returnValues.entries()) {
     const value = returned[index]?.value;
     parameters = withValue(parameters, parameter, value);
@@ -116,15 +129,15 @@ function withReturned(automaton: Automaton, belief: Belief, event: CallEvent, st
     if (steps[first]?.kind !== "call") continue;
     for (const earlier of steps.slice(first)) earlier.parameters = withValue(earlier.parameters, parameter, value);
   }
-  return { ...belief, parameters, unknown };
+  return { ...estimate, parameters, unknown };
 }
 
 function harnessStep(
   index: number,
   kind: ReplayedEvent["kind"],
   time: ReplayedEvent["time"],
-  source: Belief,
-  belief: Belief,
+  source: StateEstimate,
+  estimate: StateEstimate,
 ): ReplayedEvent {
   return {
     event: index + 1,
@@ -134,11 +147,11 @@ function harnessStep(
     time,
     interrupt: false,
     sourceState: at(source.states, 0),
-    state: at(belief.states, 0),
-    parameters: belief.parameters,
+    state: at(estimate.states, 0),
+    parameters: estimate.parameters,
     arguments: NO_ARGUMENTS,
     afterMissingRows: false,
-    doubtful: !isCertain(belief),
+    uncertain: !isCertain(estimate),
   };
 }
 
@@ -174,31 +187,31 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Rep
   const usualPause = median(pauses.filter((pause) => pause !== undefined));
   const steps: ReplayedEvent[] = [];
   const forbidden: number[] = [];
-  let belief = initialBelief(automaton);
+  let estimate = initialEstimate(automaton);
   let epoch = 0;
   let hole = false;
   for (const [index, event] of events.entries()) {
     const time = times[index];
     hole ||= unlogged.has(index + 1);
     if (event.kind !== "call") {
-      const source = belief;
-      if (event.kind === "reset") [belief, epoch, hole] = [initialBelief(automaton), time?.epoch ?? epoch, false];
+      const source = estimate;
+      if (event.kind === "reset") [estimate, epoch, hole] = [initialEstimate(automaton), time?.epoch ?? epoch, false];
       steps.push({
-        ...harnessStep(index, event.kind, time, source, belief),
+        ...harnessStep(index, event.kind, time, source, estimate),
         afterMissingRows: unlogged.has(index + 1),
       });
       continue;
     }
     const transition = atRow(log, index, () => transitionOf(automaton, event));
-    if (time && time.epoch !== epoch) [belief, epoch] = [afterRestart(automaton, belief, transition), time.epoch];
-    const isForbidden = !allows(belief, transition);
+    if (time && time.epoch !== epoch) [estimate, epoch] = [afterRestart(automaton, estimate, transition), time.epoch];
+    const isForbidden = !allows(estimate, transition);
     if (isForbidden) forbidden.push(index);
     if (isForbidden || hole) {
-      belief = afterMissingRows(automaton, belief, transition, !((pauses[index] ?? 0) > ROOM_FOR_ONE * usualPause));
+      estimate = afterMissingRows(automaton, estimate, transition, !((pauses[index] ?? 0) > ROOM_FOR_ONE * usualPause));
     }
-    const sources = belief.states.filter((state) => transition.edges.has(state));
-    belief = afterCall(automaton, withoutOwed(automaton, belief, event.call), transition, event.args);
-    belief = withReturned(automaton, belief, event, steps);
+    const sources = estimate.states.filter((state) => transition.edges.has(state));
+    estimate = afterCall(automaton, withoutPendingReturns(automaton, estimate, event.call), transition, event.args);
+    estimate = withReturned(automaton, estimate, event, steps);
     steps.push({
       event: index + 1,
       kind: "call",
@@ -208,11 +221,11 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Rep
       interrupt: transition.interrupt !== undefined,
       isBare: transition.interrupt !== undefined && transition.function === undefined,
       sourceState: at(sources, 0),
-      state: at(belief.states, 0),
-      parameters: belief.parameters,
+      state: at(estimate.states, 0),
+      parameters: estimate.parameters,
       arguments: argumentsOf(automaton, transition, event.args),
       afterMissingRows: isForbidden || unlogged.has(index + 1),
-      doubtful: sources.length > 1 || !isCertain(belief),
+      uncertain: sources.length > 1 || !isCertain(estimate),
     });
     hole = false;
   }

@@ -10,9 +10,9 @@ import { retimeByAnalyser, surveyOfCapture } from "./analyser.js";
 import { afterOverlongStays, channelPulses, timeByOrder, timeOfPulse } from "./by-order.js";
 import { type CutInput, cut } from "./cut/cut.js";
 import { warnOfDropped } from "./dropped.js";
-import { alignEachAlone, alignToPulses } from "./in-place.js";
 import { placeLostCalls, withPlacedTimes } from "./lost-times.js";
 import { type Survey, surveyTrace } from "./meter/survey.js";
+import { alignEachAlone, alignToPulses } from "./on-meter-clock.js";
 import { withPhases } from "./phases/phases.js";
 import type { SurveyedTrace } from "./placement.js";
 import { isTimed, type ReplayedEvent, replay, type TimedStep, warnOfDamagedLog } from "./replay.js";
@@ -52,13 +52,13 @@ function markerChannels({ trace, marker, analyser }: PulsesInput): string[] {
 /** The recording, and the survey that holds the marker: the trace's own, or the analyser's. */
 async function surveyed(
   input: PulsesInput,
-  mostToggles: number,
+  maxToggles: number,
   expected_s: number,
   observer: Observer,
 ): Promise<[SurveyedTrace, Survey]> {
   const { trace, analyser } = input;
   const channels = markerChannels(input);
-  const survey = await surveyTrace(trace, { channels: analyser ? [] : channels, mostToggles, expected_s }, observer);
+  const survey = await surveyTrace(trace, { channels: analyser ? [] : channels, maxToggles, expected_s }, observer);
   return [{ trace, survey }, analyser ? surveyOfCapture(analyser, channels) : survey];
 }
 
@@ -100,7 +100,7 @@ async function segmentByOrder(
   const aligned = input.analyser
     ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
     : await alignToPulses(recording, steps.filter(isTimed), marker);
-  return finish({ recording, aligned, steps, doubtBefore: afterOverlongStays(steps) }, input, observer);
+  return finish({ recording, aligned, steps, unreliableBefore: afterOverlongStays(steps) }, input, observer);
 }
 
 /** Aligns the board's log with the trace, and cuts the trace into calls and states. */
@@ -110,8 +110,8 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
   const timed = steps.filter(isTimed);
   if (!timed.some(({ kind }) => kind === "call")) return segmentByOrder(input, steps, observer);
   const [first_s, last_s] = extent(timed.map(({ time }) => time.start_s));
-  const mostToggles = MAX_TOGGLES_PER_EVENT * steps.length + MAX_TOGGLES_BESIDES;
-  const [recording, markers] = await surveyed(input, mostToggles, last_s - first_s, observer);
+  const maxToggles = MAX_TOGGLES_PER_EVENT * steps.length + MAX_TOGGLES_BESIDES;
+  const [recording, markers] = await surveyed(input, maxToggles, last_s - first_s, observer);
   const alignLog = async (): Promise<Aligned> => {
     if (input.onMeterClock)
       return marker === undefined
@@ -132,7 +132,7 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
 
 function pulseStep(time: TimedStep["time"], index: number, none: ReplayedEvent["parameters"]): TimedStep {
   const names = { name: "pulse", label: "pulse", sourceState: "idle", state: "idle" };
-  const flags = { interrupt: false, afterMissingRows: false, doubtful: false };
+  const flags = { interrupt: false, afterMissingRows: false, uncertain: false };
   return { event: index + 1, kind: "call", ...names, time, parameters: none, arguments: none, ...flags };
 }
 

@@ -17,7 +17,7 @@ export function segmentTimings(input: TimingsInput, observer: Observer = silent)
   const result: Segmentation = { segments: [], dropped: [] };
   for (const [index, step] of steps.entries()) {
     if (step.kind !== "call") continue;
-    if (!step.time || step.doubtful) {
+    if (!step.time || step.uncertain) {
       result.dropped.push(droppedRow("transition", step, step.time ? "rowsMissing" : "timeLost"));
       continue;
     }

@@ -1,5 +1,5 @@
 /** The standard deviation of a board's rate error, before anything is measured. */
-const RATE_SPREAD = 0.02;
+const RATE_DEVIATION = 0.02;
 
 /**
  * A Kalman filter for the meter's time as a function of the board's. The rate does a random walk, whose variance grows
@@ -16,7 +16,7 @@ export class ClockFilter {
 
   constructor(readonly wander: number) {}
 
-  start(board_s: number, meter_s: number, variance: number, rate = 1, rateVariance = RATE_SPREAD ** 2): void {
+  start(board_s: number, meter_s: number, variance: number, rate = 1, rateVariance = RATE_DEVIATION ** 2): void {
     this.board_s = board_s;
     this.meter_s = meter_s;
     this.rate = rate;

@@ -1,46 +1,46 @@
 import { at, groupBy, thinned } from "../../../core/arrays.js";
 import { median, robustDeviation, weightedMedian } from "../../../core/statistics.js";
-import { type Anchor, ClockMap } from "./map.js";
+import { ClockMap, type TimePair } from "./map.js";
 
-/** An anchor as it was measured. Those of one family may share a bias, such as a load that starts late in its call. */
-export interface Fix extends Anchor {
-  family: string;
+/** An anchor as it was measured. Those of one group may share a bias, such as a load that starts late in its call. */
+export interface SyncPoint extends TimePair {
+  group: string;
   /** The number of the event that it comes from. */
   event: number;
 }
 
 export interface ClockFit {
   map: ClockMap;
-  /** The fixes that the map rests on, without their family's bias. */
-  used: Fix[];
-  /** The variance that even the steadiest family has beyond its own estimates, and which the log must answer for. */
+  /** The points that the map rests on, without their group's bias. */
+  used: SyncPoint[];
+  /** The variance that even the steadiest group has beyond its own estimates, and which the log must answer for. */
   scatter: number;
 }
 
 const ROUNDS = 8;
 const OUTLIER = 5;
-/** Fewer fixes than this do not show their family's bias or scatter. */
-const MIN_IN_FAMILY = 8;
+/** Fewer points than this do not show their group's bias or scatter. */
+const MIN_IN_GROUP = 8;
 const MAX_IN_STATISTIC = 2000;
 /** No clock is read more closely than this. */
 const MIN_VARIANCE = 1e-7 ** 2;
 
 interface Member {
-  measured: Fix;
+  measured: SyncPoint;
   /** With the bias taken off and the scatter added. */
-  current: Fix;
+  current: SyncPoint;
   residual_s: number;
   mapVariance: number;
 }
 
-interface Family {
+interface Group {
   members: Member[];
   bias_s: number;
-  /** The variance that the fixes have beyond their own estimates. */
+  /** The variance that the points have beyond their own estimates. */
   scatter: number;
 }
 
-function describeFamily(members: Member[]): Family {
+function describeGroup(members: Member[]): Group {
   const sample = thinned(members, MAX_IN_STATISTIC);
   const residuals = sample.map(({ residual_s }) => residual_s);
   const explained = median(sample.map(({ measured, mapVariance }) => measured.variance + mapVariance));
@@ -51,31 +51,31 @@ function describeFamily(members: Member[]): Family {
   return { members, bias_s: isBiased ? bias_s : 0, scatter: Math.max(0, deviation ** 2 - explained) };
 }
 
-/** Returns the least scatter of a family. */
-function correctFamilies(members: Member[]): number {
-  const groups = [...groupBy(members, ({ measured }) => measured.family).values()];
-  const large = groups.filter(({ length }) => length >= MIN_IN_FAMILY).map(describeFamily);
-  const precision = ({ members, scatter }: Family): number =>
+/** Returns the least scatter of a group. */
+function correctGroups(members: Member[]): number {
+  const all = [...groupBy(members, ({ measured }) => measured.group).values()];
+  const large = all.filter(({ length }) => length >= MIN_IN_GROUP).map(describeGroup);
+  const precision = ({ members, scatter }: Group): number =>
     Math.sqrt(members.length / (scatter + median(thinned(members, 99).map(({ measured }) => measured.variance))));
-  const zero_s = weightedMedian(large.map((family) => ({ value: family.bias_s, weight: precision(family) }))) ?? 0;
-  const rest = groups.filter(({ length }) => length < MIN_IN_FAMILY).flat();
-  const families = rest.length > 0 ? [...large, { ...describeFamily(rest), bias_s: zero_s }] : large;
-  for (const { members, bias_s, scatter } of families) {
+  const zero_s = weightedMedian(large.map((group) => ({ value: group.bias_s, weight: precision(group) }))) ?? 0;
+  const rest = all.filter(({ length }) => length < MIN_IN_GROUP).flat();
+  const groups = rest.length > 0 ? [...large, { ...describeGroup(rest), bias_s: zero_s }] : large;
+  for (const { members, bias_s, scatter } of groups) {
     for (const { measured, current } of members) {
       current.meter_s = measured.meter_s - (bias_s - zero_s);
       current.variance = measured.variance + scatter + MIN_VARIANCE;
     }
   }
-  return Math.min(...(large.length > 0 ? large : families).map(({ scatter }) => scatter));
+  return Math.min(...(large.length > 0 ? large : groups).map(({ scatter }) => scatter));
 }
 
-function isAlike(a: Anchor, b: Anchor): boolean {
+function isAlike(a: TimePair, b: TimePair): boolean {
   return (a.meter_s - b.meter_s) ** 2 < 1e-3 * a.variance && Math.abs(a.variance - b.variance) < 0.2 * a.variance;
 }
 
-/** The map through the fixes, less each family's bias against the typical family, and less outliers. */
-export function fitClock(fixes: readonly Fix[]): ClockFit {
-  const members = fixes
+/** The map through the points, less each group's bias against the typical group, and less outliers. */
+export function fitClock(points: readonly SyncPoint[]): ClockFit {
+  const members = points
     .toSorted((a, b) => a.board_s - b.board_s)
     .map((measured): Member => {
       const current = { ...measured, variance: measured.variance + MIN_VARIANCE };
@@ -85,7 +85,7 @@ export function fitClock(fixes: readonly Fix[]): ClockFit {
   for (let round = 0; ; round++) {
     const used = kept.map(({ current }) => current);
     const map = new ClockMap(used);
-    if (round === ROUNDS || members.length < MIN_IN_FAMILY) return { map, used, scatter };
+    if (round === ROUNDS || members.length < MIN_IN_GROUP) return { map, used, scatter };
     let place = 0;
     for (const member of members) {
       const { meter_s, variance } = kept[place] === member ? map.without(place++) : map.at(member.measured.board_s);
@@ -93,7 +93,7 @@ export function fitClock(fixes: readonly Fix[]): ClockFit {
       member.mapVariance = variance;
     }
     const before = members.map(({ current }) => ({ ...current }));
-    scatter = correctFamilies(members);
+    scatter = correctGroups(members);
     kept = members.filter(({ measured, current, residual_s, mapVariance }) => {
       const miss_s = residual_s + current.meter_s - measured.meter_s;
       return miss_s ** 2 < OUTLIER ** 2 * (current.variance + mapVariance);

@@ -2,7 +2,7 @@ import { at, firstWhere } from "../../../core/arrays.js";
 import { ClockFilter } from "./filter.js";
 
 /** One moment on both clocks. */
-export interface Anchor {
+export interface TimePair {
   board_s: number;
   meter_s: number;
   variance: number;
@@ -19,15 +19,15 @@ const WANDERS = Array.from({ length: 15 }, (_, index) => 10 ** (index - 18));
 const MAX_PULL = 4;
 /** Of the wanders that are within this many nats of the likeliest, the largest is taken, to be safe. */
 const AS_LIKELY = 1;
-const MAX_ANCHORS_TRIED = 20_000;
+const MAX_PAIRS_TRIED = 20_000;
 /** The numbers that make up a filter's state. */
 const FIELDS = 5;
 
 /** Runs the filter over the anchors, and returns their log-likelihood. */
-function runFilter(anchors: readonly Anchor[], filter: ClockFilter, states?: Float64Array): number {
+function runFilter(anchors: readonly TimePair[], filter: ClockFilter, states?: Float64Array): number {
   let likelihood = 0;
   for (let index = 0; index < anchors.length; index++) {
-    const { board_s, meter_s, variance } = anchors[index] as Anchor;
+    const { board_s, meter_s, variance } = anchors[index] as TimePair;
     if (index === 0) filter.start(board_s, meter_s, variance);
     else {
       filter.moveTo(board_s);
@@ -43,8 +43,8 @@ function runFilter(anchors: readonly Anchor[], filter: ClockFilter, states?: Flo
   return likelihood;
 }
 
-function likeliestWander(anchors: readonly Anchor[]): number {
-  const tried = anchors.slice(0, MAX_ANCHORS_TRIED);
+function likeliestWander(anchors: readonly TimePair[]): number {
+  const tried = anchors.slice(0, MAX_PAIRS_TRIED);
   const likelihoods = WANDERS.map((wander) => runFilter(tried, new ClockFilter(wander)));
   const enough = Math.max(...likelihoods) - AS_LIKELY;
   return at(
@@ -79,7 +79,7 @@ export class ClockMap {
   private readonly fromEnd: Float64Array;
 
   /** At least one anchor, in the order of the board's time. */
-  constructor(readonly anchors: readonly Anchor[]) {
+  constructor(readonly anchors: readonly TimePair[]) {
     const wander = likeliestWander(anchors);
     this.forward = new ClockFilter(wander);
     this.backward = new ClockFilter(wander);
@@ -90,7 +90,7 @@ export class ClockMap {
   }
 
   at(board_s: number): TimeEstimate {
-    const after = firstWhere(this.anchors.length, (index) => (this.anchors[index] as Anchor).board_s > board_s);
+    const after = firstWhere(this.anchors.length, (index) => (this.anchors[index] as TimePair).board_s > board_s);
     return this.between(after - 1, after, board_s);
   }
 
@@ -112,7 +112,7 @@ export class ClockMap {
     return { meter_s, variance: timeVariance };
   }
 
-  private restore(filter: ClockFilter, states: Float64Array, place: number, anchor: Anchor, board_s: number): void {
+  private restore(filter: ClockFilter, states: Float64Array, place: number, anchor: TimePair, board_s: number): void {
     const first = place * FIELDS;
     filter.start(anchor.board_s, states[first] as number, states[first + 2] as number);
     filter.rate = states[first + 1] as number;

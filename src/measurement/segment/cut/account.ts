@@ -4,14 +4,14 @@ import type { ReplayedEvent } from "../replay.js";
 import { callRow, droppedRow, stateRow, timeoutOf } from "../rows.js";
 import type { DroppedSegment, Segment } from "../types.js";
 import type { StateLevel } from "./levels.js";
-import type { Flanked, Stay } from "./stays.js";
+import type { EventWithStays, Stay } from "./stays.js";
 
 export interface EnergyAccounts {
   steps: readonly ReplayedEvent[];
-  events: readonly Flanked[];
+  events: readonly EventWithStays[];
   levels: ReadonlyMap<Stay, StateLevel>;
   /** How finely the meter tells one moment from the next: a sample and the supply's time constant. */
-  blur_s: number;
+  resolution_s: number;
   /** The meter's seconds in one of the board's. */
   rate: number;
   cycleRate_Hz?: number;
@@ -19,21 +19,21 @@ export interface EnergyAccounts {
   latencies: ReadonlyMap<number, number>;
 }
 
-/** A call that touches its neighbour is kept if it is this many times longer than what is in doubt between them. */
+/** A call that touches its neighbour is kept if it is this many times longer than the time that may belong to either. */
 const SEPARABLE = 25;
 
 function levelOf({ levels }: EnergyAccounts, stay: Stay): StateLevel {
   return levels.get(stay) as StateLevel;
 }
 
-function callCause(ledger: EnergyAccounts, event: Flanked): DropCause | undefined {
+function callCause(accounts: EnergyAccounts, event: EventWithStays): DropCause | undefined {
   if (event.cause) return event.cause;
-  if (event.step.doubtful) return "rowsMissing";
+  if (event.step.uncertain) return "rowsMissing";
   for (const stay of [event.before, event.after]) {
-    const { power_W, unknown_s } = levelOf(ledger, stay);
+    const { power_W, unknown_s } = levelOf(accounts, stay);
     if (power_W !== undefined) continue;
     if (stay.cause) return stay.cause;
-    if (event.end_s - event.start_s < SEPARABLE * (ledger.blur_s / 2 + unknown_s)) return "inseparable";
+    if (event.end_s - event.start_s < SEPARABLE * (accounts.resolution_s / 2 + unknown_s)) return "inseparable";
   }
   return undefined;
 }
@@ -41,7 +41,7 @@ function callCause(ledger: EnergyAccounts, event: Flanked): DropCause | undefine
 /** What the log says about a call, on the meter's clock. */
 function timedRow(
   { steps, rate, latencies, cycleRate_Hz }: EnergyAccounts,
-  { step, start_s, end_s }: Flanked,
+  { step, start_s, end_s }: EventWithStays,
 ): Segment {
   const row = callRow(step, { start_s, duration_s: end_s - start_s });
   const timeout_s = timeoutOf(steps, step.event - 1);
@@ -50,11 +50,11 @@ function timedRow(
   return row;
 }
 
-function accountCall(ledger: EnergyAccounts, event: Flanked): Array<Segment | DroppedSegment> {
-  const row = timedRow(ledger, event);
-  const cause = callCause(ledger, event);
+function accountCall(accounts: EnergyAccounts, event: EventWithStays): Array<Segment | DroppedSegment> {
+  const row = timedRow(accounts, event);
+  const cause = callCause(accounts, event);
   if (cause) return [...(cause === "inseparable" ? [row] : []), droppedRow("transition", event.step, cause, row)];
-  const [before, after] = [levelOf(ledger, event.before), levelOf(ledger, event.after)];
+  const [before, after] = [levelOf(accounts, event.before), levelOf(accounts, event.after)];
   row.energy_J = after.opening_J - before.closing_J;
   row.power_W = row.duration_s > 0 ? row.energy_J / row.duration_s : 0;
   if (before.power_W !== undefined) row.energyAboveBefore_J = row.energy_J - before.power_W * row.duration_s;
@@ -63,19 +63,19 @@ function accountCall(ledger: EnergyAccounts, event: Flanked): Array<Segment | Dr
 }
 
 /** The stay right after the call. If the harness cuts in at once, it is the stay after that. */
-function stayEnteredBy(ledger: EnergyAccounts, index: number): Stay {
-  const { after } = at(ledger.events, index);
-  const next = ledger.events[index + 1];
+function stayEnteredBy(accounts: EnergyAccounts, index: number): Stay {
+  const { after } = at(accounts.events, index);
+  const next = accounts.events[index + 1];
   const isCutIn = next?.before === after && (next.step.kind === "busy" || next.step.kind === "pulse");
-  return isCutIn && levelOf(ledger, after).power_W === undefined ? stayEnteredBy(ledger, index + 1) : after;
+  return isCutIn && levelOf(accounts, after).power_W === undefined ? stayEnteredBy(accounts, index + 1) : after;
 }
 
-function accountState(ledger: EnergyAccounts, index: number): Segment | DroppedSegment {
-  const { step } = at(ledger.events, index);
-  const stay = stayEnteredBy(ledger, index);
+function accountState(accounts: EnergyAccounts, index: number): Segment | DroppedSegment {
+  const { step } = at(accounts.events, index);
+  const stay = stayEnteredBy(accounts, index);
   const extent = { start_s: stay.from_s, duration_s: Math.max(0, stay.to_s - stay.from_s) };
-  const { power_W, opening_J, closing_J } = levelOf(ledger, stay);
-  const cause = stay.cause ?? (step.doubtful ? "rowsMissing" : undefined);
+  const { power_W, opening_J, closing_J } = levelOf(accounts, stay);
+  const cause = stay.cause ?? (step.uncertain ? "rowsMissing" : undefined);
   if (cause || power_W === undefined) return droppedRow("state", step, cause ?? "tooShort", extent);
   const row = stateRow(step, extent);
   row.energy_J = closing_J - opening_J;
@@ -84,16 +84,16 @@ function accountState(ledger: EnergyAccounts, index: number): Segment | DroppedS
 }
 
 /** A row for each call and for the state that it enters, or the reason why there is none. */
-export function account(ledger: EnergyAccounts): { segments: Segment[]; dropped: DroppedSegment[] } {
+export function account(accounts: EnergyAccounts): { segments: Segment[]; dropped: DroppedSegment[] } {
   const [segments, dropped]: [Segment[], DroppedSegment[]] = [[], []];
   const file = (row: Segment | DroppedSegment): unknown => ("reason" in row ? dropped.push(row) : segments.push(row));
   let index = 0;
-  for (const step of ledger.steps) {
-    const event = ledger.events[index]?.step.event === step.event ? ledger.events[index++] : undefined;
+  for (const step of accounts.steps) {
+    const event = accounts.events[index]?.step.event === step.event ? accounts.events[index++] : undefined;
     if (step.kind !== "call") continue;
     const cause = step.time ? "unplaced" : "timeLost";
-    for (const row of event ? accountCall(ledger, event) : [droppedRow("transition", step, cause)]) file(row);
-    file(event ? accountState(ledger, index - 1) : droppedRow("state", step, cause));
+    for (const row of event ? accountCall(accounts, event) : [droppedRow("transition", step, cause)]) file(row);
+    file(event ? accountState(accounts, index - 1) : droppedRow("state", step, cause));
   }
   return { segments, dropped };
 }

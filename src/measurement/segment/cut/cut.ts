@@ -5,14 +5,14 @@ import type { Placed, SurveyedTrace } from "../placement.js";
 import type { ReplayedEvent, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type EnergyAccounts } from "./account.js";
-import { warnOfUnresolved } from "./doubts.js";
 import { advanceInterrupts } from "./interrupts.js";
 import { levelsAsSeen, levelsOf } from "./levels.js";
 import { checkLogByPowers } from "./log-check.js";
 import { measuredCalls } from "./measured-calls.js";
-import { type Profiles, readProfiles } from "./profiles.js";
-import { type Flanked, flank, type Stay } from "./stays.js";
+import { readStayBins, type StayBins } from "./stay-bins.js";
+import { type EventWithStays, type Stay, withStays } from "./stays.js";
 import { findUnlogged } from "./unlogged.js";
+import { warnOfUnresolved } from "./unresolved.js";
 
 export interface CutInput {
   recording: SurveyedTrace;
@@ -21,7 +21,7 @@ export interface CutInput {
   /** The steps again, given the events before which the trace shows a call that the log lacks. */
   replayWith?(unlogged: ReadonlySet<number>): readonly ReplayedEvent[];
   /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
-  doubtBefore?: ReadonlySet<number>;
+  unreliableBefore?: ReadonlySet<number>;
   /** Set if nothing is known of the time between the events, which need not be a state. */
   asSeen?: boolean;
   cycleRate_Hz?: number;
@@ -29,13 +29,13 @@ export interface CutInput {
 
 interface Measured {
   steps: readonly ReplayedEvent[];
-  events: Flanked[];
+  events: EventWithStays[];
   stays: Stay[];
-  profiles: Profiles;
+  stayBins: StayBins;
 }
 
 async function measure(
-  { recording, aligned, doubtBefore }: CutInput,
+  { recording, aligned, unreliableBefore }: CutInput,
   steps: readonly ReplayedEvent[],
   observer: Observer,
 ): Promise<Measured> {
@@ -44,9 +44,9 @@ async function measure(
     return step === event.step ? event : { ...event, step };
   };
   const stretches = aligned.stretches.map((stretch) => stretch.map(current));
-  const events = flank(steps, stretches, recording.survey, aligned.lag, doubtBefore);
+  const events = withStays(steps, stretches, recording.survey, aligned.lag, unreliableBefore);
   const stays = unique(events.flatMap(({ before, after }) => [before, after]));
-  return { steps, events, stays, profiles: await readProfiles(recording, stays, aligned.lag, observer) };
+  return { steps, events, stays, stayBins: await readStayBins(recording, stays, aligned.lag, observer) };
 }
 
 /** Shares the trace's energy out between the placed events and the states around them. */
@@ -57,21 +57,21 @@ export async function cut(
   const { recording, aligned, cycleRate_Hz } = input;
   const { lag, alignment } = aligned;
   const first = await measure(input, input.steps, observer);
-  const unlogged = findUnlogged(first.events, first.stays, first.profiles, aligned.strayPulses);
-  const { steps, events, stays, profiles } =
+  const unlogged = findUnlogged(first.events, first.stays, first.stayBins, aligned.strayPulses);
+  const { steps, events, stays, stayBins } =
     unlogged.size > 0 && input.replayWith ? await measure(input, input.replayWith(unlogged), observer) : first;
-  const levels = input.asSeen ? levelsAsSeen(stays, profiles, lag) : levelsOf(stays, profiles, lag, observer);
-  const ledger: EnergyAccounts = {
+  const levels = input.asSeen ? levelsAsSeen(stays, stayBins, lag) : levelsOf(stays, stayBins, lag, observer);
+  const accounts: EnergyAccounts = {
     steps,
     events,
     levels,
     latencies: advanceInterrupts(events, levels),
-    blur_s: recording.survey.period_s + lag.decay_s,
+    resolution_s: recording.survey.period_s + lag.decay_s,
     rate: 1 / (1 + alignment.rateError),
     cycleRate_Hz,
   };
-  const calls = measuredCalls(ledger, stays, profiles);
+  const calls = measuredCalls(accounts, stays, stayBins);
   checkLogByPowers(calls, aligned, recording.trace.source, observer);
-  warnOfUnresolved(calls, lag.doubt_s, alignment.anchor === "marker", observer);
-  return { ...account(ledger), alignment, steps };
+  warnOfUnresolved(calls, lag.uncertainty_s, alignment.anchor === "marker", observer);
+  return { ...account(accounts), alignment, steps };
 }

@@ -1,5 +1,5 @@
 import type { StateLevel } from "./levels.js";
-import type { Flanked, Stay } from "./stays.js";
+import type { EventWithStays, Stay } from "./stays.js";
 
 /** The state before an interrupt must draw this many times the next, for its end to show in the energy. */
 const CLEAR_DROP = 1.5;
@@ -9,7 +9,7 @@ const CLEAR_DROP = 1.5;
  * back. It is moved to where the energy says that it fired. Returns by how much, for each event that was moved.
  */
 export function advanceInterrupts(
-  events: readonly Flanked[],
+  events: readonly EventWithStays[],
   levels: ReadonlyMap<Stay, StateLevel>,
 ): Map<number, number> {
   const latencies = new Map<number, number>();

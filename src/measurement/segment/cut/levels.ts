@@ -5,8 +5,8 @@ import { formatPercent, formatQuantity } from "../../../core/units.js";
 import type { Lag } from "../placement.js";
 import type { ReplayedEvent } from "../replay.js";
 import { warn } from "../warnings.js";
-import { BINS, type Mark, type Profiles, SETTLING_DECAYS } from "./profiles.js";
 import { type Settling, settlingOf } from "./settling.js";
+import { BINS, type Mark, SETTLING_DECAYS, type StayBins } from "./stay-bins.js";
 import type { Stay } from "./stays.js";
 
 /** What a stay accounts for. The energy before `opening` and after `closing` belongs to the events around it. */
@@ -21,11 +21,11 @@ export interface StateLevel {
 
 const MAX_STAYS_JUDGED = 2000;
 
-function measuredLevel(profiles: Profiles, index: number, stay: Stay, settling: Settling, lag: Lag): StateLevel {
-  const skipped = Number.isNaN(profiles.power(index, settling.skipped, BINS)) ? 0 : settling.skipped;
-  const [head, tail] = [profiles.mark(index, skipped), profiles.mark(index, BINS)];
-  const settled_W = profiles.power(index, skipped, BINS);
-  const ends = settling.patterned ? profiles.nearEnds(index) : undefined;
+function measuredLevel(stayBins: StayBins, index: number, stay: Stay, settling: Settling, lag: Lag): StateLevel {
+  const skipped = Number.isNaN(stayBins.power(index, settling.skipped, BINS)) ? 0 : settling.skipped;
+  const [head, tail] = [stayBins.mark(index, skipped), stayBins.mark(index, BINS)];
+  const settled_W = stayBins.power(index, skipped, BINS);
+  const ends = settling.patterned ? stayBins.nearEnds(index) : undefined;
   const upTo = ({ time_s, energy_J }: Mark, edge_s: number, power_W = settled_W): number =>
     energy_J + (Number.isFinite(power_W) ? power_W : settled_W) * (edge_s + lag.delay_s - time_s);
   const [opening_J, closing_J] = [upTo(head, stay.from_s, ends?.head_W), upTo(tail, stay.to_s, ends?.tail_W)];
@@ -39,11 +39,11 @@ function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: num
 }
 
 /** For stays that may hold anything: none is taken to settle, and each end counts at its own level. */
-export function levelsAsSeen(stays: readonly Stay[], profiles: Profiles, lag: Lag): Map<Stay, StateLevel> {
+export function levelsAsSeen(stays: readonly Stay[], stayBins: StayBins, lag: Lag): Map<Stay, StateLevel> {
   const levelOf = (stay: Stay, index: number): StateLevel =>
-    profiles.hasInside(index)
-      ? measuredLevel(profiles, index, stay, { skipped: 0, patterned: true }, lag)
-      : unmeasuredLevel(profiles.middle(index), stay, undefined);
+    stayBins.hasInside(index)
+      ? measuredLevel(stayBins, index, stay, { skipped: 0, patterned: true }, lag)
+      : unmeasuredLevel(stayBins.middle(index), stay, undefined);
   return new Map(stays.map((stay, index) => [stay, levelOf(stay, index)]));
 }
 
@@ -83,17 +83,17 @@ function unsettledCase(stays: readonly Stay[], { unsettled }: Settling, { decay_
 
 export function levelsOf(
   stays: readonly Stay[],
-  profiles: Profiles,
+  stayBins: StayBins,
   lag: Lag,
   observer: Observer,
 ): Map<Stay, StateLevel> {
   const levels = new Map<Stay, StateLevel>();
-  const inside = range(stays.length).filter((index) => profiles.hasInside(index));
+  const inside = range(stays.length).filter((index) => stayBins.hasInside(index));
   const kindOf = ({ step, cause }: Stay): string => `${cause === undefined} ${step.state} ${step.name}`;
   const unsettled: Unsettled[] = [];
   for (const group of groupBy(inside, (index) => kindOf(at(stays, index))).values()) {
     const judged = thinned(group, MAX_STAYS_JUDGED);
-    const settling = settlingOf(profiles, judged);
+    const settling = settlingOf(stayBins, judged);
     unsettled.push(
       ...unsettledCase(
         judged.map((index) => at(stays, index)),
@@ -102,7 +102,7 @@ export function levelsOf(
       ),
     );
     for (const index of group)
-      levels.set(at(stays, index), measuredLevel(profiles, index, at(stays, index), settling, lag));
+      levels.set(at(stays, index), measuredLevel(stayBins, index, at(stays, index), settling, lag));
   }
   warnOfUnsettled(unsettled, observer);
   if (levels.size === stays.length) return levels;
@@ -111,7 +111,7 @@ export function levelsOf(
   const typical = new Map([...alike].map(([key, group]) => [key, median(group.map(([, { power_W = 0 }]) => power_W))]));
   for (const [index, stay] of stays.entries()) {
     if (!levels.has(stay))
-      levels.set(stay, unmeasuredLevel(profiles.middle(index), stay, typical.get(configurationKey(stay.step))));
+      levels.set(stay, unmeasuredLevel(stayBins.middle(index), stay, typical.get(configurationKey(stay.step))));
   }
   return levels;
 }

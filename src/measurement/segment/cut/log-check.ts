@@ -2,7 +2,7 @@ import type { Observer } from "../../../core/observer.js";
 import { mean, median } from "../../../core/statistics.js";
 import { type Aligned, mismatch } from "../align.js";
 import { warn } from "../warnings.js";
-import { likeDifferences, type MeasuredCall } from "./measured-calls.js";
+import { type MeasuredCall, successiveDifferences } from "./measured-calls.js";
 
 /** So many repeats decide. The second number is enough to refuse a log whose times fit only weakly. */
 const [MIN_REPEATS, FEW_REPEATS] = [12, 4];
@@ -20,7 +20,7 @@ interface Observation {
 
 /** Whether values that the log calls alike are closer than any two. Undefined if the values cannot tell. */
 function isExplained(observations: readonly Observation[], leastRepeats: number): boolean | undefined {
-  const alike = likeDifferences(
+  const alike = successiveDifferences(
     observations,
     ({ key }) => key,
     ({ value }) => value,
@@ -28,7 +28,7 @@ function isExplained(observations: readonly Observation[], leastRepeats: number)
   const kinds = observations.length - alike.length;
   if (kinds < 2 || alike.length < leastRepeats) return undefined;
   const apart = mean(
-    likeDifferences(
+    successiveDifferences(
       observations,
       () => "",
       ({ value }) => value,
@@ -41,7 +41,7 @@ function isExplained(observations: readonly Observation[], leastRepeats: number)
 }
 
 /** What the states' powers say about the log, and what the calls' energies say. */
-function verdictsOn(calls: readonly MeasuredCall[], leastRepeats: number): Array<boolean | undefined> {
+function testsOn(calls: readonly MeasuredCall[], leastRepeats: number): Array<boolean | undefined> {
   return [
     calls.map(({ stateKey, after_W, noise_W }) => ({ key: stateKey, value: after_W, noise: noise_W })),
     calls.map(({ callKey, energy_J, noise_J }) => ({ key: callKey, value: energy_J, noise: noise_J })),
@@ -51,16 +51,16 @@ function verdictsOn(calls: readonly MeasuredCall[], leastRepeats: number): Array
 /** Where the times may fit anyway, only the powers show that a log is another run's: they vary, and not as it says. */
 export function checkLogByPowers(
   calls: readonly MeasuredCall[],
-  { unique, weakness }: Aligned,
+  { unique, uncertainty }: Aligned,
   source: string,
   observer: Observer,
 ): void {
-  if (unique && !weakness) return;
-  const verdicts = verdictsOn(calls, weakness ? FEW_REPEATS : MIN_REPEATS);
-  if (verdicts.includes(false) && !verdicts.includes(true)) {
-    throw mismatch(source, "the times fit, but what the log calls alike differs in the trace");
+  if (unique && !uncertainty) return;
+  const results = testsOn(calls, uncertainty ? FEW_REPEATS : MIN_REPEATS);
+  if (results.includes(false) && !results.includes(true)) {
+    throw mismatch(source, "the times fit, but calls of the same name have very different currents");
   }
-  if (!weakness || (!verdicts.includes(false) && verdictsOn(calls, MIN_REPEATS).includes(true))) return;
+  if (!uncertainty || (!results.includes(false) && testsOn(calls, MIN_REPEATS).includes(true))) return;
   const nextStep = "Check that log and trace come from one run. More calls or a marker settle it.";
-  warn(observer, "match-uncertain", `${weakness} to rule out the log of another run`, nextStep);
+  warn(observer, "match-uncertain", `${uncertainty} to rule out the log of another run`, nextStep);
 }

@@ -1,7 +1,7 @@
 import type { ReplayedEvent } from "../replay.js";
 import type { EnergyAccounts } from "./account.js";
 import { configurationKey } from "./levels.js";
-import { BINS, type Profiles } from "./profiles.js";
+import { BINS, type StayBins } from "./stay-bins.js";
 import type { Stay } from "./stays.js";
 
 /** A call between two measured states, with what is needed to judge its energy. */
@@ -15,32 +15,32 @@ export interface MeasuredCall {
   before_W: number;
   after_W: number;
   /** The standard deviations of its place, and of what the meter's noise adds. One alone is a rough estimate. */
-  spread_s: number;
+  deviation_s: number;
   noise_J: number;
   noise_W: number;
 }
 
 /** The variance that noise adds to an energy in each second, from the difference of a stay's last two quarters. */
-function noiseDensity(profiles: Profiles, stay: number): number {
+function noiseDensity(stayBins: StayBins, stay: number): number {
   const [third, fourth, end] = [BINS / 2, (3 * BINS) / 4, BINS];
-  const difference_W = profiles.power(stay, third, fourth) - profiles.power(stay, fourth, end);
-  const quarter_s = (profiles.mark(stay, end).time_s - profiles.mark(stay, third).time_s) / 2;
+  const difference_W = stayBins.power(stay, third, fourth) - stayBins.power(stay, fourth, end);
+  const quarter_s = (stayBins.mark(stay, end).time_s - stayBins.mark(stay, third).time_s) / 2;
   return (difference_W ** 2 * quarter_s) / 2 || 0;
 }
 
 export function measuredCalls(
   { events, levels }: EnergyAccounts,
   stays: readonly Stay[],
-  profiles: Profiles,
+  stayBins: StayBins,
 ): MeasuredCall[] {
   const indices = new Map(stays.map((stay, index) => [stay, index]));
-  return events.flatMap(({ step, before, after, start_s, end_s, spread_s, cause }) => {
+  return events.flatMap(({ step, before, after, start_s, end_s, deviation_s, cause }) => {
     const [earlier, later] = [levels.get(before), levels.get(after)];
-    if (step.kind !== "call" || step.doubtful || cause) return [];
+    if (step.kind !== "call" || step.uncertain || cause) return [];
     if (earlier?.power_W === undefined || later?.power_W === undefined) return [];
     const [first, second] = [indices.get(before) as number, indices.get(after) as number];
-    const density = noiseDensity(profiles, second);
-    const [from_s, to_s] = [profiles.mark(first, BINS).time_s, profiles.mark(second, 0).time_s];
+    const density = noiseDensity(stayBins, second);
+    const [from_s, to_s] = [stayBins.mark(first, BINS).time_s, stayBins.mark(second, 0).time_s];
     const stateKey = configurationKey(step);
     return {
       step,
@@ -50,9 +50,9 @@ export function measuredCalls(
       duration_s: end_s - start_s,
       before_W: earlier.power_W,
       after_W: later.power_W,
-      spread_s,
+      deviation_s,
       noise_J: Math.sqrt(
-        noiseDensity(profiles, first) * Math.max(0, start_s - from_s) + density * Math.max(0, to_s - start_s),
+        noiseDensity(stayBins, first) * Math.max(0, start_s - from_s) + density * Math.max(0, to_s - start_s),
       ),
       noise_W: Math.sqrt(density / (after.to_s - after.from_s)),
     };
@@ -60,7 +60,7 @@ export function measuredCalls(
 }
 
 /** The differences between each item and the next like it. Slow drift hardly shows in them. */
-export function likeDifferences<T>(
+export function successiveDifferences<T>(
   items: readonly T[],
   keyOf: (item: T) => string,
   value: (item: T) => number,

@@ -1,10 +1,10 @@
 import { at, range } from "../../../core/arrays.js";
 import { extent, mean, standardDeviation, sum } from "../../../core/statistics.js";
-import { BINS, type Profiles } from "./profiles.js";
+import { BINS, type StayBins } from "./stay-bins.js";
 
 /** How the stays that one call starts in one state behave, judged from all of them together. */
 export interface Settling {
-  /** The bins at the head that still hold the call's aftermath. */
+  /** The bins at the head that still hold the call's transient. */
   skipped: number;
   /** Whether the state has a pattern of its own that starts with it, so that its ends differ from its mean. */
   patterned: boolean;
@@ -59,9 +59,9 @@ function transientBins(profile: readonly number[]): number {
 }
 
 /** Whether the power just inside an end differs from the mean every time, by no more than it does elsewhere. */
-function isPatterned(profiles: Profiles, stays: readonly number[]): boolean {
+function isPatterned(stayBins: StayBins, stays: readonly number[]): boolean {
   const ends = stays
-    .map((stay) => ({ ...profiles.nearEnds(stay), level_W: profiles.power(stay, 0, BINS) }))
+    .map((stay) => ({ ...stayBins.nearEnds(stay), level_W: stayBins.power(stay, 0, BINS) }))
     .filter(({ head_W, elsewhere_W, tail_W }) => Number.isFinite(head_W + elsewhere_W + tail_W));
   if (ends.length < 3) return false;
   const swing_W = extent(ends.map(({ elsewhere_W, level_W }) => Math.abs(elsewhere_W - level_W)))[1];
@@ -72,8 +72,8 @@ function isPatterned(profiles: Profiles, stays: readonly number[]): boolean {
   });
 }
 
-export function settlingOf(profiles: Profiles, stays: readonly number[]): Settling {
-  const all = stays.map((stay) => profiles.powers(stay));
+export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settling {
+  const all = stays.map((stay) => stayBins.powers(stay));
   const profile = range(BINS).map((bin) => sum(all.map((powers) => at(powers, bin))) / all.length);
   const trend = trendOf(profile);
   if (trend) {
@@ -84,5 +84,5 @@ export function settlingOf(profiles: Profiles, stays: readonly number[]): Settli
     };
   }
   const skipped = transientBins(profile);
-  return { skipped, patterned: skipped === 0 && isPatterned(profiles, stays) };
+  return { skipped, patterned: skipped === 0 && isPatterned(stayBins, stays) };
 }

@@ -2,7 +2,7 @@ import { at, groupBy } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
 import { DEFAULT_DWELL_S } from "../../../device/automaton/dwell.js";
 import type { DropCause } from "../dropped.js";
-import { harmIn, type Survey } from "../meter/survey.js";
+import { relevantDamageIn, type Survey } from "../meter/survey.js";
 import type { Lag, Placed } from "../placement.js";
 import type { ReplayedEvent } from "../replay.js";
 
@@ -13,7 +13,7 @@ export interface Stay {
   from_s: number;
   to_s: number;
   /** How far the events at its ends may be misplaced, as a standard deviation. */
-  spread_s: number;
+  deviation_s: number;
   /** Whether an interrupt ends it. */
   interrupted?: boolean;
   /** Why it is only a part. */
@@ -21,7 +21,7 @@ export interface Stay {
 }
 
 /** An event with the stays on both sides. */
-export interface Flanked extends Placed {
+export interface EventWithStays extends Placed {
   before: Stay;
   after: Stay;
   /** Why its own energy cannot be known. */
@@ -31,8 +31,8 @@ export interface Flanked extends Placed {
 /** Of the usual stay, this much is taken to be quiet beside an event whose neighbour is not known. */
 const QUIET_SHARE = 0.5;
 const LAST_STAY_SHARE = 0.95;
-/** An event is left out if its place is in doubt by more than this share of the usual stay. */
-const MAX_SPREAD_SHARE = 0.05;
+/** An event is left out if its place is uncertain by more than this share of the usual stay. */
+const MAX_DEVIATION_SHARE = 0.05;
 
 /** How long the stays in each state usually are, and those in any state. */
 function usualStays(stretches: readonly Placed[][]): (state?: string) => number {
@@ -50,7 +50,7 @@ function usualStays(stretches: readonly Placed[][]): (state?: string) => number 
   return (state) => (state === undefined ? undefined : byState.get(state)) ?? overall_s;
 }
 
-/** Why the log does not vouch for the time after an event. `later` is the next one on the same map. */
+/** Why the log says nothing reliable about the time after an event. `later` is the next one on the same map. */
 function logCause(steps: readonly ReplayedEvent[], earlier: Placed, later?: Placed): DropCause | undefined {
   const next = steps[earlier.step.event];
   if (!next) return undefined;
@@ -59,7 +59,7 @@ function logCause(steps: readonly ReplayedEvent[], earlier: Placed, later?: Plac
   return later?.step.event === next.event ? undefined : "unplaced";
 }
 
-class Flanker {
+class StayBuilder {
   private readonly usual: (state?: string) => number;
 
   constructor(
@@ -71,8 +71,8 @@ class Flanker {
     this.usual = usualStays(stretches);
   }
 
-  isPlacedWell({ spread_s }: Placed): boolean {
-    return spread_s <= Math.max(MAX_SPREAD_SHARE * this.usual(), this.survey.period_s);
+  isPlacedWell({ deviation_s }: Placed): boolean {
+    return deviation_s <= Math.max(MAX_DEVIATION_SHARE * this.usual(), this.survey.period_s);
   }
 
   first(event: Placed): Stay {
@@ -102,50 +102,58 @@ class Flanker {
     const stay = this.head(earlier, length_s, overlaps ? "overlapping" : undefined);
     if (overlaps) return [stay, stay];
     if (stay.cause) return [stay, this.tail(later, length_s, stay.cause)];
-    stay.spread_s = Math.max(earlier.spread_s, later.spread_s);
+    stay.deviation_s = Math.max(earlier.deviation_s, later.deviation_s);
     stay.interrupted = later.step.interrupt;
     return [stay, stay];
   }
 
   /** The stay after an event, cut short at the first damage. */
-  private head({ step, end_s, spread_s }: Placed, length_s: number, cause?: DropCause): Stay {
-    const damage = harmIn(this.survey, end_s, end_s + length_s)[0];
+  private head({ step, end_s, deviation_s }: Placed, length_s: number, cause?: DropCause): Stay {
+    const damage = relevantDamageIn(this.survey, end_s, end_s + length_s)[0];
     const to_s = damage ? Math.max(end_s, damage.from_s - this.lag.delay_s) : end_s + length_s;
-    return { step, from_s: end_s, to_s, spread_s, cause: cause ?? damage?.cause };
+    return { step, from_s: end_s, to_s, deviation_s, cause: cause ?? damage?.cause };
   }
 
   /** The stay before an event, from the last damage on. */
-  private tail({ step, start_s, spread_s }: Placed, length_s: number, cause: DropCause): Stay {
-    const damage = harmIn(this.survey, start_s - length_s, start_s).at(-1);
+  private tail({ step, start_s, deviation_s }: Placed, length_s: number, cause: DropCause): Stay {
+    const damage = relevantDamageIn(this.survey, start_s - length_s, start_s).at(-1);
     const from_s = damage ? Math.min(start_s, damage.to_s) : start_s - length_s;
     const holding = this.steps[step.event - 2] ?? { ...step, state: step.sourceState };
-    return { step: holding, from_s, to_s: start_s, spread_s, cause: damage?.cause ?? cause };
+    return { step: holding, from_s, to_s: start_s, deviation_s, cause: damage?.cause ?? cause };
   }
 }
 
 /** The events that are placed closely enough, in order, each with its stays. Neighbours share a whole stay. */
-export function flank(
+export function withStays(
   steps: readonly ReplayedEvent[],
   stretches: readonly Placed[][],
   survey: Survey,
   lag: Lag,
-  doubtBefore: ReadonlySet<number> = new Set(),
-): Flanked[] {
-  const flanker = new Flanker(steps, stretches, survey, lag);
+  unreliableBefore: ReadonlySet<number> = new Set(),
+): EventWithStays[] {
+  const builder = new StayBuilder(steps, stretches, survey, lag);
   const isOutside = ({ start_s, end_s }: Placed): boolean => end_s < survey.from_s || start_s > survey.to_s;
   const events = stretches.flatMap((stretch) =>
-    stretch.filter((event) => flanker.isPlacedWell(event) || isOutside(event)),
+    stretch.filter((event) => builder.isPlacedWell(event) || isOutside(event)),
   );
-  const openers = new Set([...doubtBefore, ...stretches.map((stretch) => stretch[0]?.step.event)]);
+  const openers = new Set([...unreliableBefore, ...stretches.map((stretch) => stretch[0]?.step.event)]);
   let pending: Stay | undefined;
   return events.map((event, index) => {
     const next = events[index + 1];
-    const before = pending ?? flanker.first(event);
+    const before = pending ?? builder.first(event);
     const [after, following] = next
-      ? flanker.between(event, next, !openers.has(next.step.event))
-      : [flanker.last(event)];
+      ? builder.between(event, next, !openers.has(next.step.event))
+      : [builder.last(event)];
     pending = following;
-    const { step, start_s, end_s, spread_s } = event;
-    return { step, start_s, end_s, spread_s, before, after, cause: harmIn(survey, start_s, end_s)[0]?.cause };
+    const { step, start_s, end_s, deviation_s } = event;
+    return {
+      step,
+      start_s,
+      end_s,
+      deviation_s,
+      before,
+      after,
+      cause: relevantDamageIn(survey, start_s, end_s)[0]?.cause,
+    };
   });
 }

@@ -1,8 +1,8 @@
 import { at, firstWhere, groupBy, range, thinned } from "../../../core/arrays.js";
 import { extent, median, quantile } from "../../../core/statistics.js";
 import type { Pulse } from "../meter/pulses.js";
-import type { Profiles } from "./profiles.js";
-import type { Flanked, Stay } from "./stays.js";
+import type { StayBins } from "./stay-bins.js";
+import type { EventWithStays, Stay } from "./stays.js";
 
 /** A stay that holds a missing call is about two stays long. */
 const TOO_LONG = 1.7;
@@ -11,8 +11,8 @@ const DISTURBED = 8;
 const MIN_STAYS = 5;
 const MAX_STAYS_JUDGED = 500;
 
-function swingOf(profiles: Profiles, stay: number): number {
-  const [low, high] = extent(profiles.powers(stay));
+function swingOf(stayBins: StayBins, stay: number): number {
+  const [low, high] = extent(stayBins.powers(stay));
   return high - low;
 }
 
@@ -21,9 +21,9 @@ function swingOf(profiles: Profiles, stay: number): number {
  * stay is twice as long as its like, it holds a marker pulse, or its power is disturbed as its like's is not.
  */
 export function findUnlogged(
-  events: readonly Flanked[],
+  events: readonly EventWithStays[],
   stays: readonly Stay[],
-  profiles: Profiles,
+  stayBins: StayBins,
   strayPulses: readonly Pulse[],
 ): Set<number> {
   const lengthOf = (index: number): number => at(stays, index).to_s - at(stays, index).from_s;
@@ -32,7 +32,7 @@ export function findUnlogged(
     return (strayPulses[next]?.off.time_s ?? to_s) < to_s;
   };
   const closers = new Map(events.map(({ before, step }) => [before, step]));
-  const whole = range(stays.length).filter((index) => !at(stays, index).cause && profiles.hasInside(index));
+  const whole = range(stays.length).filter((index) => !at(stays, index).cause && stayBins.hasInside(index));
   const unlogged = new Set<number>();
   const kindOf = ({ step }: Stay): string => `${step.state} ${step.name}`;
   for (const group of groupBy(whole, (index) => kindOf(at(stays, index))).values()) {
@@ -41,14 +41,14 @@ export function findUnlogged(
     const usual_s = median(judged.map(lengthOf));
     const isRegular = quantile(judged.map(lengthOf), 0.75) < REGULAR * usual_s;
     const swing_W = quantile(
-      judged.map((index) => swingOf(profiles, index)),
+      judged.map((index) => swingOf(stayBins, index)),
       0.75,
     );
     for (const index of group) {
       const closer = closers.get(at(stays, index));
       const isLong = isRegular && lengthOf(index) > TOO_LONG * usual_s && closer?.interrupt === false;
       const signs = Number(isLong) + Number(holdsPulse(at(stays, index)));
-      if (closer && (signs === 2 || (signs === 1 && swingOf(profiles, index) > DISTURBED * swing_W)))
+      if (closer && (signs === 2 || (signs === 1 && swingOf(stayBins, index) > DISTURBED * swing_W)))
         unlogged.add(closer.event);
     }
   }

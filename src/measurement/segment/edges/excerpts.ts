@@ -1,7 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { type Probes, powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
 import type { Lag, Placed, SurveyedTrace } from "../placement.js";
-import { isUnharmed, type Neighbourhood } from "./neighbourhoods.js";
+import { isUndamaged, type Neighbourhood } from "./neighbourhoods.js";
 
 /** A few samples around one edge of an event, or around the whole of a short one. Times count from `origin_s`. */
 export interface Excerpt {
@@ -30,7 +30,7 @@ const SHAPE_SHARE = 0.35;
 const LEVEL_SHARE = 0.15;
 
 function planExcerpts(event: Neighbourhood, period_s: number, lag: Lag, times: number[]): Plan[] {
-  const radius_s = 1.5 * period_s + lag.decay_s + 3 * Math.min(event.spread_s, 3 * period_s + lag.decay_s);
+  const radius_s = 1.5 * period_s + lag.decay_s + 3 * Math.min(event.deviation_s, 3 * period_s + lag.decay_s);
   const [start_s, end_s] = [event.start_s + lag.delay_s, event.end_s + lag.delay_s];
   const inside_s = radius_s + period_s + lag.decay_s;
   const lead_s = Math.min(inside_s, SHAPE_SHARE * event.before_s);
@@ -77,7 +77,7 @@ export async function readExcerpts(
   const { trace, survey } = recording;
   const times: number[] = [];
   const plans = events
-    .filter((event) => isUnharmed(survey, event))
+    .filter((event) => isUndamaged(survey, event))
     .flatMap((event) => planExcerpts(event, survey.period_s, lag, times));
   const probes: Probes = {
     times: Float64Array.from(times),

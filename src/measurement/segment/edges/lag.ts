@@ -1,7 +1,7 @@
 import { thinned } from "../../../core/arrays.js";
 import { clamp, median } from "../../../core/statistics.js";
 import { type Lag, MIN_DECAYS, type Placed, type SurveyedTrace } from "../placement.js";
-import { isUnharmed, type Neighbourhood, neighbourhoods } from "./neighbourhoods.js";
+import { isUndamaged, type Neighbourhood, neighbourhoods } from "./neighbourhoods.js";
 import { fitPooled, isFarFrom, type PooledFit } from "./pooled-fit.js";
 import { readWindows } from "./windows.js";
 
@@ -21,18 +21,18 @@ const FAR_MORE = 1.5;
 const SURE_SUPPORT = 0.5;
 const MAX_READINGS = 10;
 /** Where no edge shows, the lag is not known to better than a sample. */
-const UNSEEN: PooledFit = { delay: 0, decay: 0, doubt: 1, support: 0 };
+const UNSEEN: PooledFit = { delay: 0, decay: 0, uncertainty: 1, support: 0 };
 
 function eventsToFit({ survey }: SurveyedTrace, placed: readonly Placed[]): readonly Neighbourhood[] {
   // The board notices an interrupt late.
-  const usable = neighbourhoods(placed).filter((event) => !event.step.interrupt && isUnharmed(survey, event));
+  const usable = neighbourhoods(placed).filter((event) => !event.step.interrupt && isUndamaged(survey, event));
   const until_s = (usable[0]?.start_s ?? 0) + MAX_SAMPLES * survey.period_s;
   const early = usable.filter(({ start_s }, index) => index < MIN_EVENTS || start_s < until_s);
   return thinned(early, clamp(Math.round(EVENTS_PER_SECOND_OF_PERIOD * survey.period_s), MIN_FITTED, MAX_FITTED));
 }
 
-function lagOf({ delay, decay, doubt }: PooledFit, period_s: number): Lag {
-  return { delay_s: delay * period_s, decay_s: decay * period_s, doubt_s: doubt * period_s };
+function lagOf({ delay, decay, uncertainty }: PooledFit, period_s: number): Lag {
+  return { delay_s: delay * period_s, decay_s: decay * period_s, uncertainty_s: uncertainty * period_s };
 }
 
 /** Fits the lag, and looks again through windows that suit it, until it stays. */

@@ -1,5 +1,5 @@
 import { at } from "../../../core/arrays.js";
-import { harmIn, type Survey } from "../meter/survey.js";
+import { relevantDamageIn, type Survey } from "../meter/survey.js";
 import type { Placed } from "../placement.js";
 
 /** An event, and the quiet time on each side of it. */
@@ -10,13 +10,13 @@ export interface Neighbourhood extends Placed {
 
 export function neighbourhoods(events: readonly Placed[]): Neighbourhood[] {
   const pauses = events.slice(1).map(({ start_s }, index) => start_s - at(events, index).end_s);
-  return events.map(({ step, start_s, end_s, spread_s }, index) => {
+  return events.map(({ step, start_s, end_s, deviation_s }, index) => {
     const [before_s, after_s] = [pauses[index - 1], pauses[index]];
     const fallback_s = before_s ?? after_s ?? end_s - start_s;
-    return { step, start_s, end_s, spread_s, before_s: before_s ?? fallback_s, after_s: after_s ?? fallback_s };
+    return { step, start_s, end_s, deviation_s, before_s: before_s ?? fallback_s, after_s: after_s ?? fallback_s };
   });
 }
 
-export function isUnharmed(survey: Survey, { start_s, end_s, before_s, after_s }: Neighbourhood): boolean {
-  return harmIn(survey, start_s - before_s / 2, end_s + after_s / 2).length === 0;
+export function isUndamaged(survey: Survey, { start_s, end_s, before_s, after_s }: Neighbourhood): boolean {
+  return relevantDamageIn(survey, start_s - before_s / 2, end_s + after_s / 2).length === 0;
 }

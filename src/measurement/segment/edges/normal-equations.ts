@@ -77,8 +77,8 @@ function fillResiduals(into: Float64Array, { steps, bounds, watts }: EdgeWindow,
   }
 }
 
-/** Fills the columns with the model's change for each nudged unknown, and with the residuals. */
-function fillColumns(window: EdgeWindow, response: Response, nudged: readonly Response[]): void {
+/** Fills the columns with the model's change for each perturbed unknown, and with the residuals. */
+function fillColumns(window: EdgeWindow, response: Response, perturbed: readonly Response[]): void {
   const { bounds, watts } = window;
   for (let bin = 0; bin < watts.length; bin++) {
     roots[bin] = Math.sqrt((bounds[bin + 1] as number) - (bounds[bin] as number));
@@ -86,7 +86,7 @@ function fillColumns(window: EdgeWindow, response: Response, nudged: readonly Re
   const residuals = columns[RESIDUAL] as Float64Array;
   fillResiduals(residuals, window, response);
   for (let index = 0; index < RESIDUAL; index++) {
-    fillResiduals(columns[index] as Float64Array, window, nudged[index] as Response);
+    fillResiduals(columns[index] as Float64Array, window, perturbed[index] as Response);
     subtract(columns[index] as Float64Array, 1, residuals, watts.length);
   }
 }
@@ -98,14 +98,14 @@ function fillColumns(window: EdgeWindow, response: Response, nudged: readonly Re
 export class NormalEquations {
   private constructor(
     private readonly products: readonly number[][],
-    private readonly nudge: number,
+    private readonly difference: number,
     /** The variance of one sample's residual. */
     private readonly noise: number,
   ) {}
 
   static of(windows: readonly EdgeWindow[], response: Response): NormalEquations {
-    const nudge = FINITE_DIFFERENCE_STEP * (1 + response.decay);
-    const nudged = UNKNOWNS.map((unknown) => ({ ...response, [unknown]: response[unknown] - nudge }));
+    const difference = FINITE_DIFFERENCE_STEP * (1 + response.decay);
+    const perturbed = UNKNOWNS.map((unknown) => ({ ...response, [unknown]: response[unknown] - difference }));
     const products = columns.map(() => columns.map(() => 0));
     let freedom = -UNKNOWNS.length;
     for (const window of windows) {
@@ -113,7 +113,7 @@ export class NormalEquations {
       const spare = count - window.steps.length - 2;
       if (spare <= 0) continue;
       freedom += spare;
-      fillColumns(window, response, nudged);
+      fillColumns(window, response, perturbed);
       for (let row = 0; row <= RESIDUAL; row++) {
         const sums = products[row] as number[];
         for (let column = 0; column <= RESIDUAL; column++) {
@@ -122,7 +122,7 @@ export class NormalEquations {
         }
       }
     }
-    return new NormalEquations(products, nudge, at(at(products, RESIDUAL), RESIDUAL) / Math.max(freedom, 0));
+    return new NormalEquations(products, difference, at(at(products, RESIDUAL), RESIDUAL) / Math.max(freedom, 0));
   }
 
   /** The equations that are left where `unknown` may take whatever value fits best. */
@@ -132,7 +132,7 @@ export class NormalEquations {
     const left = this.products.map((row) =>
       row.map((product, column) => product - (at(row, index) * at(pivot, column)) / at(pivot, index)),
     );
-    return new NormalEquations(left, this.nudge, this.noise);
+    return new NormalEquations(left, this.difference, this.noise);
   }
 
   /** The best change of one unknown, while those that were not freed stay. */
@@ -140,8 +140,8 @@ export class NormalEquations {
     const index = UNKNOWNS.indexOf(unknown);
     const row = at(this.products, index);
     return {
-      value: (this.nudge * at(row, RESIDUAL)) / at(row, index),
-      variance: (this.nudge ** 2 * this.noise) / at(row, index),
+      value: (this.difference * at(row, RESIDUAL)) / at(row, index),
+      variance: (this.difference ** 2 * this.noise) / at(row, index),
     };
   }
 

@@ -13,7 +13,7 @@ const FIRST_GRID = 17;
 const FINE_GRID = 9;
 const ZOOMS = 3;
 /** No model fits better than this share of the excerpt's range, however little noise there is. */
-const MIN_MISFIT = 0.003;
+const MIN_RESIDUAL = 0.003;
 /** Noise sits mostly in the few high samples, so an excerpt is worth no more independent ones than this. */
 const MAX_FREEDOM = 8;
 const NEGLIGIBLE = 1e-3;
@@ -27,7 +27,7 @@ export function stepArea(time_s: number, decay_s: number): number {
 }
 
 /** The squared error of a rectangle between the two levels, with the best height, seen through the lag and the bins. */
-function misfit(excerpt: Excerpt, shift_s: number, decay_s: number): number {
+function residualSquares(excerpt: Excerpt, shift_s: number, decay_s: number): number {
   const { edges_s, watts, before_W, after_W } = excerpt;
   const start_s = excerpt.start_s + shift_s - decay_s;
   const end_s = excerpt.end_s + shift_s - decay_s;
@@ -64,14 +64,14 @@ function misfit(excerpt: Excerpt, shift_s: number, decay_s: number): number {
 export function fitEdge(excerpt: Excerpt, decay_s: number): EdgeFit {
   const { watts, radius_s } = excerpt;
   const [low, high] = extent(watts);
-  const floor = watts.length * (MIN_MISFIT * (high - low)) ** 2 + Number.MIN_VALUE;
+  const floor = watts.length * (MIN_RESIDUAL * (high - low)) ** 2 + Number.MIN_VALUE;
   const exponent = Math.min(watts.length - 1, MAX_FREEDOM) / 2;
   let [from_s, step_s] = [-radius_s, (2 * radius_s) / (FIRST_GRID - 1)];
   let [least, weights]: [number, number[]] = [0, []];
   for (let zoom = 0; ; zoom++) {
     const errors: number[] = [];
     for (let point = 0; point < (zoom === 0 ? FIRST_GRID : FINE_GRID); point++) {
-      errors.push(misfit(excerpt, from_s + point * step_s, decay_s) + floor);
+      errors.push(residualSquares(excerpt, from_s + point * step_s, decay_s) + floor);
     }
     least = Math.min(...errors);
     weights = errors.map((error) => (least / error) ** exponent);

@@ -8,7 +8,7 @@ import type { Neighbourhood } from "./neighbourhoods.js";
  * into the event, whose shape is not known. Times count in samples from the window's start.
  */
 export interface EdgeWindow {
-  family: string;
+  group: string;
   /** Where the log puts the edges that lie inside. */
   steps: number[];
   /** One more than `watts`. */
@@ -17,7 +17,7 @@ export interface EdgeWindow {
 }
 
 interface Plan {
-  family: string;
+  group: string;
   steps_s: number[];
   times_s: number[];
 }
@@ -33,7 +33,7 @@ const MAX_OF_STAY = 0.45;
 const MIN_SPLIT = 5;
 
 function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s }: Lag): Plan[] {
-  const unit_s = Math.max(period_s, decay_s / UNITS_PER_DECAY, event.spread_s);
+  const unit_s = Math.max(period_s, decay_s / UNITS_PER_DECAY, event.deviation_s);
   const [start_s, end_s] = [event.start_s + delay_s - decay_s, event.end_s + delay_s - decay_s];
   const half_s = (end_s - start_s) / 2;
   const before = BEFORE.map((units) => start_s + Math.max(units * unit_s, -MAX_OF_STAY * event.before_s));
@@ -41,15 +41,15 @@ function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s 
   const tail = INSIDE.map((units) => end_s - Math.min(units * unit_s, half_s)).reverse();
   const after = AFTER.map((units) => end_s + Math.min(units * unit_s, MAX_OF_STAY * event.after_s));
   const plan = (side: string, steps_s: number[], times_s: number[]): Plan => {
-    return { family: `${side} ${event.step.name}`, steps_s, times_s };
+    return { group: `${side} ${event.step.name}`, steps_s, times_s };
   };
-  if (2 * half_s < MIN_SPLIT * Math.max(period_s, event.spread_s)) {
+  if (2 * half_s < MIN_SPLIT * Math.max(period_s, event.deviation_s)) {
     return [plan("whole", [event.start_s, event.end_s], before.concat(head, tail, after))];
   }
   return [plan("start", [event.start_s], before.concat(head)), plan("end", [event.end_s], tail.concat(after))];
 }
 
-function windowOf({ family, steps_s, times_s }: Plan, readings: Readings, first: number, period_s: number): EdgeWindow {
+function windowOf({ group, steps_s, times_s }: Plan, readings: Readings, first: number, period_s: number): EdgeWindow {
   const origin_s = at(readings.times, first);
   const [bounds, watts]: [number[], number[]] = [[0], []];
   for (let point = first + 1; point < first + times_s.length; point++) {
@@ -58,7 +58,7 @@ function windowOf({ family, steps_s, times_s }: Plan, readings: Readings, first:
     watts.push(power_W);
     bounds.push(((readings.times[point] as number) - origin_s) / period_s);
   }
-  return { family, steps: steps_s.map((step_s) => (step_s - origin_s) / period_s), bounds, watts };
+  return { group, steps: steps_s.map((step_s) => (step_s - origin_s) / period_s), bounds, watts };
 }
 
 /** The windows that suit a lag, in bins of whole samples. */

@@ -1,13 +1,13 @@
 import { at } from "../../../core/arrays.js";
-import type { Fix } from "../clock/fit.js";
+import type { SyncPoint } from "../clock/fit.js";
 import { findChanges, type PowerStep } from "../meter/changes.js";
 import type { StartEstimate } from "../meter/pulses.js";
 import type { SurveyedTrace } from "../placement.js";
 import type { TimedStep } from "../replay.js";
-import { changeEvidence, type MatchFeatures, type Tolerance } from "./evidence.js";
-import { type Finder, findingOf, type MatchedStretch, MIN_FOR_VAGUE_MATCH, spacingOf } from "./finding.js";
-import type { MatchResult } from "./judge.js";
+import type { MatchResult } from "./accept.js";
+import { type MatchFeatures, stepFeatures, type Tolerance } from "./features.js";
 import { match } from "./match.js";
+import { type Finder, type MatchedStretch, MIN_FOR_COARSE_MATCH, spacingOf, stretchOf } from "./stretch.js";
 
 const BIN_GROWTH = 4;
 const MIN_BINS_PER_EVENT = 8;
@@ -19,13 +19,13 @@ const FAR_MORE = 1.5;
 /** Once this share of the landmarks is seen, wider bins have little to add. */
 const ENOUGH_SEEN = 0.6;
 
-function fixesOf(steps: readonly TimedStep[], evidence: MatchFeatures, { pairs }: MatchResult): Fix[] {
+function syncPointsOf(steps: readonly TimedStep[], features: MatchFeatures, { pairs }: MatchResult): SyncPoint[] {
   const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
-  return pairs.map(({ landmark, sighting }) => {
-    const { board_s, step, family } = at(evidence.landmarks, landmark);
-    evidence.estimate(landmark, sighting, estimate);
+  return pairs.map(({ landmark, detection }) => {
+    const { board_s, step, group } = at(features.landmarks, landmark);
+    features.estimate(landmark, detection, estimate);
     const { time_s, variance } = estimate;
-    return { board_s, meter_s: time_s, variance, family: String(family), event: at(steps, step).event };
+    return { board_s, meter_s: time_s, variance, group: String(group), event: at(steps, step).event };
   });
 }
 
@@ -45,19 +45,19 @@ export function powerFinder({ trace, survey }: SurveyedTrace, all: readonly Time
   const known = new Map<number, PowerStep[]>();
   return async (steps, { from_s, to_s }) => {
     let best: MatchedStretch | undefined;
-    let mostChanges = 0;
+    let maxChanges = 0;
     for (const width of widths) {
       const most = MAX_CHANGES_PER_EVENT * all.length + MAX_CHANGES_BESIDES;
       const changes = known.get(width) ?? (await findChanges(trace, period_s, width, most));
       known.set(width, changes);
-      if (steps.length < MIN_FOR_VAGUE_MATCH && changes.length <= FAR_MORE * mostChanges) continue;
-      mostChanges = changes.length;
-      const evidence = changeEvidence(steps, changes, width * period_s, { from_s, to_s, survey, ...tolerance });
-      const verdict = match(evidence);
-      if (best && !(verdict && verdict.score > best.score)) break;
-      if (!verdict) continue;
-      best = findingOf(steps, evidence, verdict, fixesOf(steps, evidence, verdict));
-      if (verdict.pairs.length >= ENOUGH_SEEN * evidence.landmarks.length) break;
+      if (steps.length < MIN_FOR_COARSE_MATCH && changes.length <= FAR_MORE * maxChanges) continue;
+      maxChanges = changes.length;
+      const features = stepFeatures(steps, changes, width * period_s, { from_s, to_s, survey, ...tolerance });
+      const result = match(features);
+      if (best && !(result && result.score > best.score)) break;
+      if (!result) continue;
+      best = stretchOf(steps, features, result, syncPointsOf(steps, features, result));
+      if (result.pairs.length >= ENOUGH_SEEN * features.landmarks.length) break;
     }
     return best;
   };

@@ -3,7 +3,7 @@ import { mean, sum } from "../../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
 import { type ClockFit, fitClock } from "../clock/fit.js";
 import type { TimedStep } from "../replay.js";
-import type { Finder, MatchedStretch } from "./finding.js";
+import type { Finder, MatchedStretch } from "./stretch.js";
 import { MAX_RATE_ERROR } from "./tracker.js";
 
 /** A stretch of the log with a map of its own. */
@@ -19,9 +19,9 @@ export interface Pieces {
 }
 
 /** The variance that a clock's rate gains in a second. An RC oscillator that warms up stays within the first. */
-const [USUAL_WANDER, WILD_WANDER] = [1e-6, 1e-4];
-/** A track that meets this share of the calls has not slipped. */
-const MAX_MET = 0.85;
+const [USUAL_WANDER, HIGH_WANDER] = [1e-6, 1e-4];
+/** A track that matches this share of the calls has not slipped. */
+const MIN_MATCHED_SHARE = 0.85;
 const FAR_BETTER = 1.05;
 const MAX_SEARCHES = 200;
 /** If the best of a stretch is less than this share of it, the rest is not searched: the log is another run's. */
@@ -60,10 +60,10 @@ function within(piece: LogPiece, room: TimeSpan, whole: TimeSpan): LogPiece {
 async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly Finder[]): Promise<LogPiece | boolean> {
   let ambiguous = false;
   for (const find of finders) {
-    const finding = await find(steps, span);
-    ambiguous ||= finding?.ambiguous === true;
-    if (!finding || finding.ambiguous || finding.steps.length < MIN_FOUND_SHARE * steps.length) continue;
-    const piece = { ...finding, fit: fitClock(finding.fixes) };
+    const stretch = await find(steps, span);
+    ambiguous ||= stretch?.ambiguous === true;
+    if (!stretch || stretch.ambiguous || stretch.steps.length < MIN_FOUND_SHARE * steps.length) continue;
+    const piece = { ...stretch, fit: fitClock(stretch.points) };
     if (Math.abs(rateErrorOf(piece)) <= MAX_RATE_ERROR) return piece;
   }
   return ambiguous;
@@ -101,13 +101,13 @@ function isUnbroken({ pieces }: Pieces): boolean {
 }
 
 /** The share of the calls that the pieces' maps rest on. */
-export function shareMet(pieces: readonly LogPiece[], steps: readonly TimedStep[]): number {
-  const met = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
-  return mean(steps.filter(({ kind }) => kind === "call").map(({ event }) => Number(met.has(event))));
+export function shareMatched(pieces: readonly LogPiece[], steps: readonly TimedStep[]): number {
+  const matched = new Set(pieces.flatMap(({ fit }) => fit.used.map(({ event }) => event)));
+  return mean(steps.filter(({ kind }) => kind === "call").map(({ event }) => Number(matched.has(event))));
 }
 
 /**
- * Where a clock swings faster than was allowed for, its track breaks, or slips and misses many calls. Such a track is
+ * Where a clock swings faster than was allowed for, its track breaks, or timingVariance and misses many calls. Such a track is
  * followed again more loosely, and replaced if that is sound and scores higher.
  */
 export async function findPieces(
@@ -116,10 +116,10 @@ export async function findPieces(
   findersFor: (wander: number) => Finder[],
 ): Promise<Pieces> {
   const usual = await searchPieces(steps, whole, findersFor(USUAL_WANDER));
-  const met = shareMet(usual.pieces, steps);
-  if (usual.pieces.length === 0 || (isUnbroken(usual) && met >= MAX_MET)) return usual;
-  const wild = await searchPieces(steps, whole, findersFor(WILD_WANDER));
+  const matched = shareMatched(usual.pieces, steps);
+  if (usual.pieces.length === 0 || (isUnbroken(usual) && matched >= MIN_MATCHED_SHARE)) return usual;
+  const unsteady = await searchPieces(steps, whole, findersFor(HIGH_WANDER));
   const scoreOf = ({ pieces }: Pieces): number => sum(pieces.map(({ score }) => score));
-  const isSound = isUnbroken(wild) && shareMet(wild.pieces, steps) >= Math.min(met, MAX_MET);
-  return isSound && scoreOf(wild) > FAR_BETTER * scoreOf(usual) ? wild : usual;
+  const isSound = isUnbroken(unsteady) && shareMatched(unsteady.pieces, steps) >= Math.min(matched, MIN_MATCHED_SHARE);
+  return isSound && scoreOf(unsteady) > FAR_BETTER * scoreOf(usual) ? unsteady : usual;
 }

@@ -6,17 +6,18 @@ import type { LogPiece } from "./pieces.js";
 /** A piece's events on the meter's clock. Where the log is rougher than the marker, the marker gives the edges. */
 export function place({ steps, fit, marker }: LogPiece, logJitter_s: number, period_s: number): Placed[] {
   const jitter = Math.max(logJitter_s > MIN_JITTER_S ? logJitter_s ** 2 : 0, fit.scatter);
-  const pulseSpread_s = period_s / Math.sqrt(12);
-  const trustsPulses = Math.sqrt(jitter) > Math.max(2 * pulseSpread_s, 2 * MIN_JITTER_S);
+  const pulseDeviation_s = period_s / Math.sqrt(12);
+  const trustsPulses = Math.sqrt(jitter) > Math.max(2 * pulseDeviation_s, 2 * MIN_JITTER_S);
   return steps.map((step) => {
     const pulse = trustsPulses && !step.interrupt ? marker?.pulses.get(step.event) : undefined;
-    if (pulse) return { step, start_s: likelyTime(pulse.on), end_s: likelyTime(pulse.off), spread_s: pulseSpread_s };
+    if (pulse)
+      return { step, start_s: likelyTime(pulse.on), end_s: likelyTime(pulse.off), deviation_s: pulseDeviation_s };
     const [start, end] = [fit.map.at(step.time.start_s), fit.map.at(step.time.end_s)];
     return {
       step,
       start_s: start.meter_s,
       end_s: Math.max(start.meter_s, end.meter_s),
-      spread_s: Math.sqrt(Math.max(start.variance, end.variance) + jitter),
+      deviation_s: Math.sqrt(Math.max(start.variance, end.variance) + jitter),
     };
   });
 }

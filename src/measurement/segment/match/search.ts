@@ -1,6 +1,6 @@
 import { at, firstWhere, range } from "../../../core/arrays.js";
 import { sum } from "../../../core/statistics.js";
-import type { MatchFeatures } from "./evidence.js";
+import type { MatchFeatures } from "./features.js";
 import type { Scorer } from "./score.js";
 import type { Seed, Tracker } from "./tracker.js";
 
@@ -10,7 +10,7 @@ export interface ScoredSeed extends Seed {
 
 const FIRST_REACH = 6;
 const REACH_GROWTH = 4;
-/** A candidate stays in the race while it is this close to the best: in nats, or as a share of the best score. */
+/** A candidate stays in the beam while it is this close to the best: in nats, or as a share of the best score. */
 const CLOSE_NATS = 12;
 const CLOSE_SHARE = 0.3;
 /**
@@ -25,34 +25,35 @@ const NEAR_SHIFTS = 2;
 const MIN_VISITS = 200_000;
 const VISITS_PER_LANDMARK = 6;
 const SEED_NEIGHBOURS = 4;
-const DROPOUTS_KEPT = 4;
+const PRUNED_KEPT = 4;
 
-/** Sightings to start from, spread ever more finely over their count and their time, each the loneliest around. */
-export function* seedSightings({ sightings_s, density }: MatchFeatures, most: number): Generator<number> {
-  const count = sightings_s.length;
-  const [first_s, last_s] = [at(sightings_s, 0), at(sightings_s, count - 1)];
+/** Detections to start from, spread ever more finely over their count and their time, each the mostIsolated around. */
+export function* seedDetections({ detections_s, density }: MatchFeatures, most: number): Generator<number> {
+  const count = detections_s.length;
+  const [first_s, last_s] = [at(detections_s, 0), at(detections_s, count - 1)];
   const used = new Set<number>();
   for (let round = 0; used.size < Math.min(most, count) && round < 4 * most; round++) {
     const share = (0.5 + round * 0.618034) % 1;
     const time_s = first_s + share * (last_s - first_s);
-    const centre = round % 2 === 0 ? Math.floor(share * count) : firstWhere(count, (j) => at(sightings_s, j) >= time_s);
+    const centre =
+      round % 2 === 0 ? Math.floor(share * count) : firstWhere(count, (j) => at(detections_s, j) >= time_s);
     const near = range(2 * SEED_NEIGHBOURS + 1).map((offset) => centre - SEED_NEIGHBOURS + offset);
     const free = near.filter((index) => index >= 0 && index < count && !used.has(index));
-    const [loneliest] = free.sort((a, b) => at(density, a) - at(density, b));
-    if (loneliest === undefined) continue;
-    used.add(loneliest);
-    yield loneliest;
+    const [mostIsolated] = free.sort((a, b) => at(density, a) - at(density, b));
+    if (mostIsolated === undefined) continue;
+    used.add(mostIsolated);
+    yield mostIsolated;
   }
 }
 
 /** How many landmarks at the start and at the end of the tracker's track go unseen more than the others do. */
 function unseenAtEnds({ seenAs }: Tracker): [start: number, end: number] {
-  const hits = seenAs.filter((sighting) => sighting >= 0).length;
+  const hits = seenAs.filter((detection) => detection >= 0).length;
   const worth = (2 * seenAs.length) / hits - 1;
   const leading = (list: Int32Array): number => {
     let [balance, best, count] = [0, 0, 0];
-    for (const [index, sighting] of list.entries()) {
-      balance += sighting >= 0 ? -worth : 1;
+    for (const [index, detection] of list.entries()) {
+      balance += detection >= 0 ? -worth : 1;
       if (balance > best) [best, count] = [balance, index + 1];
     }
     return count;
@@ -63,15 +64,15 @@ function unseenAtEnds({ seenAs }: Tracker): [start: number, end: number] {
 /**
  * Where the timing is regular, thousands of guesses tie, and the true one may not be among those that there was room
  * for. A shifted track runs past one end of the run, by as many landmarks as it is shifted. So that shift is tried, and
- * those next to it, which are also the rivals that the best must beat.
+ * those next to it, which are also the runners-up that the best must beat.
  */
 function withShifts(
   tracker: Tracker,
-  finalists: readonly ScoredSeed[],
+  survivors: readonly ScoredSeed[],
   whole: (landmark: number) => ScoredSeed,
 ): ScoredSeed[] {
-  const count = tracker.evidence.landmarks.length;
-  const tried = new Map(finalists.map((candidate) => [candidate.landmark, candidate]));
+  const count = tracker.features.landmarks.length;
+  const tried = new Map(survivors.map((candidate) => [candidate.landmark, candidate]));
   for (let [round, done] = [0, -1]; round < MAX_SHIFTS; round++) {
     const { landmark } = [...tried.values()].reduce((a, b) => (b.score > a.score ? b : a));
     if (landmark === done) break;
@@ -86,11 +87,11 @@ function withShifts(
   return [...tried.values()];
 }
 
-/** Takes one sighting for each landmark in turn, and follows the promising guesses ever farther, to the log's ends. */
-export function race(tracker: Tracker, scorer: Scorer, sighting: number): ScoredSeed[] {
-  const { landmarks, sightings_s } = tracker.evidence;
+/** Takes one detection for each landmark in turn, and follows the promising guesses ever farther, to the log's ends. */
+export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number): ScoredSeed[] {
+  const { landmarks, detections_s } = tracker.features;
   const run = (landmark: number, reach: number): ScoredSeed => {
-    const candidate = { landmark, sighting, score: 0 };
+    const candidate = { landmark, detection, score: 0 };
     tracker.follow(candidate, reach);
     candidate.score = scorer.score(tracker);
     if (reach >= landmarks.length && candidate.score * END_SHARE > 1) {
@@ -99,21 +100,21 @@ export function race(tracker: Tracker, scorer: Scorer, sighting: number): Scored
     return candidate;
   };
   const visits = Math.max(MIN_VISITS, VISITS_PER_LANDMARK * landmarks.length);
-  const sparseness = Math.min(Math.max(1, landmarks.length / sightings_s.length), 10);
-  let runners = range(landmarks.length);
+  const sparseness = Math.min(Math.max(1, landmarks.length / detections_s.length), 10);
+  let beam = range(landmarks.length);
   let wasCrowded = false;
-  const dropouts: ScoredSeed[] = [];
+  const pruned: ScoredSeed[] = [];
   for (let reach = Math.round(FIRST_REACH * sparseness); ; reach *= REACH_GROWTH) {
-    const ranked = runners.map((landmark) => run(landmark, reach)).sort((a, b) => b.score - a.score);
+    const ranked = beam.map((landmark) => run(landmark, reach)).sort((a, b) => b.score - a.score);
     if (reach >= landmarks.length) {
-      return [...(wasCrowded ? withShifts(tracker, ranked, (landmark) => run(landmark, reach)) : ranked), ...dropouts];
+      return [...(wasCrowded ? withShifts(tracker, ranked, (landmark) => run(landmark, reach)) : ranked), ...pruned];
     }
     const best = at(ranked, 0).score;
     const room = Math.ceil(visits / Math.min(2 * reach * REACH_GROWTH, landmarks.length));
     const close = ranked.filter(({ score }) => score >= best - Math.max(CLOSE_NATS, CLOSE_SHARE * best));
     wasCrowded ||= close.length > room && best > CLOSE_NATS;
-    runners = close.slice(0, room).map(({ landmark }) => landmark);
+    beam = close.slice(0, room).map(({ landmark }) => landmark);
     // The best of those that leave show what a wrong place achieves.
-    dropouts.push(...ranked.slice(runners.length, runners.length + DROPOUTS_KEPT));
+    pruned.push(...ranked.slice(beam.length, beam.length + PRUNED_KEPT));
   }
 }

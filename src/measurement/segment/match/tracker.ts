@@ -1,21 +1,21 @@
 import { firstWhere } from "../../../core/arrays.js";
 import { ClockFilter } from "../clock/filter.js";
 import type { StartEstimate } from "../meter/pulses.js";
-import type { Landmark, MatchFeatures } from "./evidence.js";
+import type { Landmark, MatchFeatures } from "./features.js";
 
-/** The guess that one sighting is one landmark, from which all else is followed. */
+/** The guess that one detection is one landmark, from which all else is followed. */
 export interface Seed {
   landmark: number;
-  sighting: number;
+  detection: number;
 }
 
 /** Rate errors up to 3 % are promised. Well beyond that, a match is a coincidence. */
 export const MAX_RATE_ERROR = 0.05;
 const GATE = 4;
-/** So many sightings in the gate say nothing about which is meant. */
+/** So many detections in the gate say nothing about which is meant. */
 const MAX_IN_GATE = 16;
-/** The weight of a sighting that is at the right time but has the wrong shape. */
-const MISFIT = 0.02;
+/** The weight of a detection that is at the right time but has the wrong shape. */
+const WRONG_SHAPE = 0.02;
 const HITS_FOR_RATE = 6;
 /** After this many pairs in a row that a clock does not explain, that clock was wrong. */
 const MAX_FAILURES = 6;
@@ -28,9 +28,9 @@ export const UNCOVERED = -2;
  * 1975). Its arrays hold the last track between `first` and `last`.
  */
 export class Tracker {
-  /** The sighting of each landmark, or why it has none. */
+  /** The detection of each landmark, or why it has none. */
   readonly seenAs: Int32Array;
-  /** How much likelier the sightings near each landmark are if it is seen than by chance. */
+  /** How much likelier the detections near each landmark are if it is seen than by chance. */
   readonly odds: Float64Array;
   readonly expected_s: Float64Array;
   first = 0;
@@ -38,54 +38,54 @@ export class Tracker {
   private readonly filter: ClockFilter;
   private readonly estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
   private cursor = 0;
-  /** A track never goes back over a sighting that it has taken. */
+  /** A track never goes back over a detection that it has taken. */
   private firstFree = 0;
   private lastFree = 0;
 
-  constructor(readonly evidence: MatchFeatures) {
-    const { length } = evidence.landmarks;
-    this.filter = new ClockFilter(evidence.wander);
+  constructor(readonly features: MatchFeatures) {
+    const { length } = features.landmarks;
+    this.filter = new ClockFilter(features.wander);
     this.seenAs = new Int32Array(length);
     this.odds = new Float64Array(length);
     this.expected_s = new Float64Array(length);
   }
 
   /** Follows up to `reach` landmarks to each side. */
-  follow({ landmark, sighting }: Seed, reach: number): void {
-    const { evidence, filter, estimate } = this;
-    const { board_s } = evidence.landmarks[landmark] as Landmark;
-    evidence.estimate(landmark, sighting, estimate);
+  follow({ landmark, detection }: Seed, reach: number): void {
+    const { features, filter, estimate } = this;
+    const { board_s } = features.landmarks[landmark] as Landmark;
+    features.estimate(landmark, detection, estimate);
     const { time_s, variance } = estimate;
-    this.seenAs[landmark] = sighting;
-    this.odds[landmark] = estimate.fits ? 1 : MISFIT;
+    this.seenAs[landmark] = detection;
+    this.odds[landmark] = estimate.fits ? 1 : WRONG_SHAPE;
     this.expected_s[landmark] = time_s;
     this.first = Math.max(0, landmark - reach);
-    this.last = Math.min(evidence.landmarks.length - 1, landmark + reach);
+    this.last = Math.min(features.landmarks.length - 1, landmark + reach);
 
     filter.start(board_s, time_s, variance);
-    this.cursor = sighting;
-    this.firstFree = sighting + 1;
-    this.lastFree = evidence.sightings_s.length - 1;
+    this.cursor = detection;
+    this.firstFree = detection + 1;
+    this.lastFree = features.detections_s.length - 1;
     let { rate, rateVariance } = filter;
     for (let index = landmark + 1, hits = 0; index <= this.last; index++) {
       if (!this.visit(index)) continue;
       this.firstFree = (this.seenAs[index] as number) + 1;
       if (hits++ >= HITS_FOR_RATE) continue;
       rate = filter.rate;
-      rateVariance = 4 * filter.rateVariance + evidence.wander * (filter.board_s - board_s);
+      rateVariance = 4 * filter.rateVariance + features.wander * (filter.board_s - board_s);
     }
     filter.start(board_s, time_s, variance, rate, rateVariance);
-    this.cursor = sighting;
+    this.cursor = detection;
     this.firstFree = 0;
-    this.lastFree = sighting - 1;
+    this.lastFree = detection - 1;
     for (let index = landmark - 1; index >= this.first; index--) {
       if (this.visit(index)) this.lastFree = (this.seenAs[index] as number) - 1;
     }
   }
 
-  /** Moves the cursor to the first sighting from `time_s` on. It is nearly always a few places away. */
+  /** Moves the cursor to the first detection from `time_s` on. It is nearly always a few places away. */
   private seek(time_s: number): number {
-    const times = this.evidence.sightings_s;
+    const times = this.features.detections_s;
     let index = this.cursor;
     const isFar =
       (times[index + MAX_IN_GATE] ?? Infinity) < time_s || (times[index - MAX_IN_GATE] ?? -Infinity) > time_s;
@@ -97,16 +97,16 @@ export class Tracker {
   }
 
   private visit(index: number): boolean {
-    const { evidence, filter, estimate } = this;
-    const { board_s, chance } = evidence.landmarks[index] as Landmark;
-    const times = evidence.sightings_s;
+    const { features, filter, estimate } = this;
+    const { board_s, chance } = features.landmarks[index] as Landmark;
+    const times = features.detections_s;
     filter.moveTo(board_s);
-    const gate_s = GATE * Math.sqrt(filter.timeVariance) + evidence.reach_s;
+    const gate_s = GATE * Math.sqrt(filter.timeVariance) + features.reach_s;
     const from = Math.max(this.firstFree, this.seek(filter.meter_s - gate_s));
     const until_s = filter.meter_s + gate_s;
     const isCrowded = from + MAX_IN_GATE < times.length && (times[from + MAX_IN_GATE] as number) < until_s;
     this.expected_s[index] = filter.meter_s;
-    if (isCrowded || !evidence.covers(filter.meter_s)) {
+    if (isCrowded || !features.covers(filter.meter_s)) {
       this.seenAs[index] = UNCOVERED;
       this.odds[index] = 1;
       return false;
@@ -117,18 +117,18 @@ export class Tracker {
     let gain = 0;
     let best = UNSEEN;
     let bestOdds = 0;
-    for (let sighting = from; sighting <= this.lastFree && (times[sighting] as number) < until_s; sighting++) {
-      evidence.estimate(index, sighting, estimate);
+    for (let detection = from; detection <= this.lastFree && (times[detection] as number) < until_s; detection++) {
+      features.estimate(index, detection, estimate);
       const variance = filter.timeVariance + estimate.variance;
       const miss_s = estimate.time_s - filter.meter_s;
       const likelihood = Math.exp((-0.5 * miss_s * miss_s) / variance) / (SQRT_2PI * Math.sqrt(variance));
-      const weight = ((estimate.fits ? 1 : MISFIT) * likelihood) / (evidence.density[sighting] as number);
+      const weight = ((estimate.fits ? 1 : WRONG_SHAPE) * likelihood) / (features.density[detection] as number);
       odds += weight;
       pull += (weight * miss_s) / variance;
       squaredPull += weight * (miss_s / variance) ** 2;
       gain += weight / variance;
       if (weight > bestOdds) {
-        best = sighting;
+        best = detection;
         bestOdds = weight;
       }
     }
@@ -142,14 +142,14 @@ export class Tracker {
   }
 }
 
-/** How many of the pairs one clock explains. While the tracker is unsure, it takes sightings that contradict each other. */
-export function onOneClock(evidence: MatchFeatures, pairs: readonly Seed[]): number {
-  const filter = new ClockFilter(evidence.wander);
+/** How many of the pairs one clock explains. While the tracker is unsure, it takes detections that contradict each other. */
+export function onOneClock(features: MatchFeatures, pairs: readonly Seed[]): number {
+  const filter = new ClockFilter(features.wander);
   const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
   let [count, failures] = [0, MAX_FAILURES];
-  for (const { landmark, sighting } of pairs) {
-    const { board_s } = evidence.landmarks[landmark] as Landmark;
-    evidence.estimate(landmark, sighting, estimate);
+  for (const { landmark, detection } of pairs) {
+    const { board_s } = features.landmarks[landmark] as Landmark;
+    features.estimate(landmark, detection, estimate);
     if (failures === MAX_FAILURES) {
       filter.start(board_s, estimate.time_s, estimate.variance);
       [count, failures] = [Math.max(count, 1), 0];

@@ -40,9 +40,9 @@ export interface StartEstimate {
  * Both edges bound the start of a call of known length. For a call much shorter than a sample, that is far closer than
  * a sample: the one instant at which the pin was read must lie inside it.
  */
-export function estimateStart({ on, off }: Pulse, length_s: number, doubt_s: number, into: StartEstimate): void {
-  const earliest = Math.max(on.time_s - on.slack_s, off.time_s - off.slack_s - length_s - doubt_s);
-  const latest = Math.min(on.time_s, off.time_s - length_s + doubt_s);
+export function estimateStart({ on, off }: Pulse, length_s: number, uncertainty_s: number, into: StartEstimate): void {
+  const earliest = Math.max(on.time_s - on.slack_s, off.time_s - off.slack_s - length_s - uncertainty_s);
+  const latest = Math.min(on.time_s, off.time_s - length_s + uncertainty_s);
   into.fits = earliest - latest <= PIN_OVERHEAD_S;
   into.time_s = into.fits ? (earliest + latest) / 2 : likelyTime(on);
   into.variance = (into.fits ? latest - earliest : on.slack_s) ** 2 / 12;

@@ -107,14 +107,14 @@ export function damageOutside({ from_s, to_s }: TimeSpan, inside: readonly Damag
 
 export interface SurveyRequest {
   channels: readonly string[];
-  mostToggles: number;
+  maxToggles: number;
   /** About how long the recording is, for the progress. */
   expected_s: number;
 }
 
 export async function surveyTrace(trace: Trace, request: SurveyRequest, observer: Observer): Promise<Survey> {
   const bits = request.channels.map((name) => trace.channels.indexOf(name));
-  const finder = new ToggleFinder(bits, request.mostToggles);
+  const finder = new ToggleFinder(bits, request.maxToggles);
   const damage: Damage[] = [];
   let previous: TraceChunk | undefined;
   let [from_s, samples, sampled_s] = [0, 0, 0];
@@ -163,7 +163,7 @@ export function hasGapAt(survey: Survey, from_s: number, to_s: number): boolean 
 }
 
 /** Like `damageIn`, but without the brief gaps inside a long span, which a meter that calibrates itself leaves. */
-export function harmIn(survey: Survey, from_s: number, to_s: number): readonly Damage[] {
+export function relevantDamageIn(survey: Survey, from_s: number, to_s: number): readonly Damage[] {
   const damage = damageIn(survey, from_s, to_s);
   const clear_s = CLEAR_SAMPLES * survey.period_s;
   const isInnerGap = (one: Damage): boolean =>

@@ -21,7 +21,7 @@ interface Grid {
 }
 
 const MAX_BINS = 160;
-/** More phases than these are a rhythm, not a sequence. */
+/** More phases than these are a periodic load, not a sequence. */
 const MAX_PHASES = 8;
 /** A name gets the largest number of phases that at least this share of its segments show. */
 const MIN_SHARE = 0.25;
@@ -35,7 +35,7 @@ function gridOf(segment: Segment, period_s: number, { delay_s, decay_s }: Lag): 
 }
 
 /** Each bin's power without what the supply carries over from the bin before it. The first only serves the second. */
-function sharpened(readings: Readings, first: number, { bins }: Grid, carried: number): number[] {
+function deconvolved(readings: Readings, first: number, { bins }: Grid, carried: number): number[] {
   const seen: number[] = [];
   for (const bin of range(bins)) {
     const power_W = powerSpanned(readings, first + bin, first + bin + 1);
@@ -49,7 +49,7 @@ function phasesOf(readings: Readings, first: number, grid: Grid, lag: Lag): Phas
   const { segment, width_s } = grid;
   const carried = Math.exp(-width_s / lag.decay_s);
   const late_s = lag.delay_s - (width_s * carried) / (1 - carried);
-  const watts = sharpened(readings, first, grid, carried);
+  const watts = deconvolved(readings, first, grid, carried);
   const levelOf = ({ from, to, level }: Plateau): number =>
     to - from > 2 * MIN_BINS ? mean(watts.slice(from + 2, to - 2)) : level;
   return plateausOf(watts).map((plateau, index, plateaus) => {

@@ -8,14 +8,14 @@ import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.
 import type { TimedStep } from "./replay.js";
 
 /** The standard deviation of times that are only roughly on the meter's clock. */
-const ROUGH_SPREAD_S = 1e-3;
+const ROUGH_DEVIATION_S = 1e-3;
 /** In samples. */
-const SURE_SPREAD = 0.15;
+const SURE_DEVIATION = 0.15;
 /** The scatter of rough times passes for a lag, so the lag is fitted again to the events as they have been moved. */
 const MORE_ROUNDS = 2;
 
-function asTheyAre(steps: readonly TimedStep[], spread_s: number): Placed[] {
-  return steps.map((step) => ({ step, start_s: step.time.start_s, end_s: step.time.end_s, spread_s }));
+function asTheyAre(steps: readonly TimedStep[], deviation_s: number): Placed[] {
+  return steps.map((step) => ({ step, start_s: step.time.start_s, end_s: step.time.end_s, deviation_s }));
 }
 
 /** For events whose times are the marker's own edges. */
@@ -24,11 +24,11 @@ export async function alignToPulses(
   steps: readonly TimedStep[],
   { channel, inverted }: Omit<ChannelPulses, "pulses">,
 ): Promise<Aligned> {
-  const spread_s = recording.survey.period_s / Math.sqrt(12);
-  const placed = asTheyAre(steps, spread_s);
+  const deviation_s = recording.survey.period_s / Math.sqrt(12);
+  const placed = asTheyAre(steps, deviation_s);
   const lag = await estimateLag(recording, placed);
 
-  const fit = { rateError: 0, residual_s: spread_s, shareUsed: 1, lag_s: Math.max(0, lag.delay_s), residuals: [] };
+  const fit = { rateError: 0, residual_s: deviation_s, shareUsed: 1, lag_s: Math.max(0, lag.delay_s), residuals: [] };
   return {
     stretches: [placed],
     lag,
@@ -48,14 +48,14 @@ async function movedToEdges(recording: SurveyedTrace, rough: readonly Placed[], 
     const [least_s, most_s] = extent(shifts);
     if (shifts.length === 0 || most_s - least_s > period_s) return event;
     // An edge inside a call may be taken for its end, unless both ends agree or one rectangle fits closely.
-    const isSure = own.length > 1 || own.every(({ variance }) => variance < (SURE_SPREAD * period_s) ** 2);
-    return { ...shifted(event, mean(shifts)), spread_s: isSure ? SURE_SPREAD * period_s : event.spread_s };
+    const isSure = own.length > 1 || own.every(({ variance }) => variance < (SURE_DEVIATION * period_s) ** 2);
+    return { ...shifted(event, mean(shifts)), deviation_s: isSure ? SURE_DEVIATION * period_s : event.deviation_s };
   });
 }
 
 /** For events that are each on the meter's clock to a millisecond or two. */
 export async function alignEachAlone(recording: SurveyedTrace, steps: readonly TimedStep[]): Promise<Aligned> {
-  const rough = asTheyAre(steps, ROUGH_SPREAD_S);
+  const rough = asTheyAre(steps, ROUGH_DEVIATION_S);
   const fitTo = async (events: readonly Placed[], near?: Lag): Promise<{ lag: Lag; placed: Placed[] }> => {
     const seen = await estimateLag(recording, events, near);
     const lag = { ...seen, delay_s: seen.decay_s };

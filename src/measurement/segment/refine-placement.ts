@@ -1,6 +1,6 @@
 import { thinned } from "../../core/arrays.js";
 import { quantile } from "../../core/statistics.js";
-import { type Fix, fitClock } from "./clock/fit.js";
+import { fitClock, type SyncPoint } from "./clock/fit.js";
 import { estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
 import { type LogPiece, longestOf } from "./match/pieces.js";
@@ -18,16 +18,16 @@ const MAX_JUDGED = 2000;
 /** So many events with a clear edge make a map, however many others have none. */
 const ENOUGH_EVENTS = 2000;
 
-function spreadOf({ events }: PlacedPiece): number {
+function deviationOf({ events }: PlacedPiece): number {
   return quantile(
-    thinned(events, MAX_JUDGED).map(({ spread_s }) => spread_s),
+    thinned(events, MAX_JUDGED).map(({ deviation_s }) => deviation_s),
     0.9,
   );
 }
 
 /** The edges do not help a marker that is sharp already, nor one whose log is rougher than the samples. */
 function gainsByEdges(piece: PlacedPiece, period_s: number): boolean {
-  return !piece.marker || (spreadOf(piece) > LOOSE_MARKER * period_s && piece.fit.scatter <= period_s ** 2 / 12);
+  return !piece.marker || (deviationOf(piece) > LOOSE_MARKER * period_s && piece.fit.scatter <= period_s ** 2 / 12);
 }
 
 /**
@@ -35,22 +35,22 @@ function gainsByEdges(piece: PlacedPiece, period_s: number): boolean {
  * show a further delay, if it is sharp enough.
  */
 function trueLag(seen: Lag, piece: PlacedPiece, period_s: number): Lag {
-  const spread_s = spreadOf(piece);
-  const isLoose = spread_s > LOOSE_MARKER * period_s && Math.abs(seen.delay_s - seen.decay_s) < 3 * spread_s;
+  const deviation_s = deviationOf(piece);
+  const isLoose = deviation_s > LOOSE_MARKER * period_s && Math.abs(seen.delay_s - seen.decay_s) < 3 * deviation_s;
   return !piece.marker || isLoose ? { ...seen, delay_s: seen.decay_s } : seen;
 }
 
 /** The piece with edges that are measured within a sample: in place of rough changes, or beside a marker's pulses. */
-function withEdges(piece: LogPiece, seen: readonly Fix[], { delay_s }: Lag): LogPiece {
-  const early = (fix: Fix): Fix => ({ ...fix, meter_s: fix.meter_s - delay_s });
-  const events = (fixes: readonly Fix[]): number => new Set(fixes.map(({ event }) => event)).size;
+function withEdges(piece: LogPiece, seen: readonly SyncPoint[], { delay_s }: Lag): LogPiece {
+  const early = (point: SyncPoint): SyncPoint => ({ ...point, meter_s: point.meter_s - delay_s });
+  const events = (points: readonly SyncPoint[]): number => new Set(points.map(({ event }) => event)).size;
   const isEnough = seen.length > 1 && events(seen) >= Math.min(events(piece.fit.used) / 2, ENOUGH_EVENTS);
-  const fixes = piece.marker ? [...piece.fixes, ...seen.map(early)] : (isEnough ? seen : piece.fixes).map(early);
-  return { ...piece, fit: fitClock(fixes) };
+  const points = piece.marker ? [...piece.points, ...seen.map(early)] : (isEnough ? seen : piece.points).map(early);
+  return { ...piece, fit: fitClock(points) };
 }
 
 /** Finds the lag in the longest piece, and places the events of all to a fraction of a sample. */
-export async function sharpen(
+export async function refinePlacement(
   recording: SurveyedTrace,
   pieces: readonly LogPiece[],
   logJitter_s: number,

@@ -10,10 +10,10 @@ export interface Landmark {
   board_s: number;
   /** Its row, as an index into the steps that are being matched. */
   step: number;
-  /** Landmarks of one family are seen about equally often, and those of one label look alike. */
-  family: number;
+  /** Landmarks of one group are seen about equally often, and those of one label look alike. */
+  group: number;
   label: number;
-  /** How likely it is seen, before its family's record is known, and at the very best. */
+  /** How likely it is seen, before its group's record is known, and at the very best. */
   chance: number;
   bestChance: number;
 }
@@ -21,17 +21,17 @@ export interface Landmark {
 /** What the log expects and what the trace shows, both in time order. */
 export interface MatchFeatures {
   landmarks: Landmark[];
-  sightings_s: Float64Array;
-  /** How many sightings a second there are around each, which says how easily it is met by chance. */
+  detections_s: Float64Array;
+  /** How many detections a second there are around each, which says how easily it is matched by chance. */
   density: Float64Array;
-  /** What each sighting looks like, as a small number below `LOOKS`. */
-  looks: Uint8Array;
-  /** A sighting's estimate of a landmark lies no farther than this from the sighting. */
+  /** What each detection looks like, as a small number below `FEATURE_CLASSES`. */
+  classes: Uint8Array;
+  /** A detection's estimate of a landmark lies no farther than this from the detection. */
   reach_s: number;
   wander: Tolerance["wander"];
   /** Whether nothing but the log's events should be seen. */
   exclusive: boolean;
-  estimate(landmark: number, sighting: number, into: StartEstimate): void;
+  estimate(landmark: number, detection: number, into: StartEstimate): void;
   /** Whether the trace could show anything at this time. */
   covers(time_s: number): boolean;
 }
@@ -44,15 +44,15 @@ export interface Tolerance {
   wander: number;
 }
 
-/** Where to look, and how closely. */
+/** Where to search, and how closely. */
 export interface SearchScope extends TimeSpan, Tolerance {
   survey: Survey;
 }
 
-export const LOOKS = 32;
+export const FEATURE_CLASSES = 32;
 const DENSITY_NEIGHBOURS = 4;
 /** Until the rate is known, a call's length on the meter's clock is known to this share. */
-const LENGTH_DOUBT = 0.04;
+const LENGTH_TOLERANCE = 0.04;
 const MARKER_RELIABILITY = 0.95;
 const CHANGE_CHANCE = 0.6;
 /** Changes this few bins apart are the rise and the fall of one short call. */
@@ -71,12 +71,12 @@ function densityOf(times: Float64Array, { from_s, to_s }: TimeSpan): Float64Arra
 function common(
   times: Float64Array,
   scope: SearchScope,
-): Pick<MatchFeatures, "sightings_s" | "density" | "wander" | "covers"> {
+): Pick<MatchFeatures, "detections_s" | "density" | "wander" | "covers"> {
   const { survey, from_s, to_s } = scope;
   const isWhole = survey.damage.every(({ cause }) => cause !== "gap");
   const hasSamples = (time_s: number): boolean => isWhole || !hasGapAt(survey, time_s, time_s);
   return {
-    sightings_s: times,
+    detections_s: times,
     density: densityOf(times, scope),
     wander: scope.wander,
     covers: (time_s) => time_s >= from_s && time_s <= to_s && hasSamples(time_s),
@@ -95,57 +95,57 @@ export function usablePulses(pulses: readonly Pulse[], { survey, from_s, to_s }:
   });
 }
 
-export function markerEvidence(
+export function markerFeatures(
   steps: readonly TimedStep[],
   pulses: readonly Pulse[],
   scope: SearchScope,
 ): MatchFeatures {
   const { survey, jitter_s } = scope;
-  const familyOf = numbering();
+  const groupOf = numbering();
   const landmarks = steps.flatMap((step, index): Landmark[] => {
     if (step.kind !== "call") return [];
     // A pulse is seen only if a sample starts inside it.
     const bestChance = Math.min(1, (lengthOf(step) + jitter_s) / survey.period_s);
     const chance = bestChance * (step.interrupt ? 0.5 : MARKER_RELIABILITY);
-    return [{ board_s: step.time.start_s, step: index, family: familyOf(step.name), label: 0, chance, bestChance }];
+    return [{ board_s: step.time.start_s, step: index, group: groupOf(step.name), label: 0, chance, bestChance }];
   });
   const lengths = Float64Array.from(landmarks, ({ step }) => lengthOf(at(steps, step)));
   const times = Float64Array.from(pulses, ({ on }) => on.time_s);
   return {
     ...common(times, scope),
     landmarks,
-    looks: new Uint8Array(pulses.length),
+    classes: new Uint8Array(pulses.length),
     reach_s: 2 * survey.period_s + 4 * jitter_s,
     exclusive: true,
-    estimate(landmark: number, sighting: number, into: StartEstimate): void {
+    estimate(landmark: number, detection: number, into: StartEstimate): void {
       const length_s = lengths[landmark] as number;
-      estimateStart(pulses[sighting] as Pulse, length_s, LENGTH_DOUBT * length_s + 3 * jitter_s, into);
+      estimateStart(pulses[detection] as Pulse, length_s, LENGTH_TOLERANCE * length_s + 3 * jitter_s, into);
       into.variance += jitter_s * jitter_s;
     },
   };
 }
 
 /** The direction of a change, and the level that holds until the next, to half an octave. */
-function lookOf({ rises }: PowerStep, next: PowerStep | undefined): number {
-  const half = LOOKS / 2;
+function featureClassOf({ rises }: PowerStep, next: PowerStep | undefined): number {
+  const half = FEATURE_CLASSES / 2;
   return (Math.round(2 * Math.log2(next?.before_W ?? 0)) & (half - 1)) + (rises ? half : 0);
 }
 
-export function changeEvidence(
+export function stepFeatures(
   steps: readonly TimedStep[],
   all: PowerStep[],
   bin_s: number,
   scope: SearchScope,
 ): MatchFeatures {
   const changes = all.filter(({ time_s }) => time_s >= scope.from_s && time_s <= scope.to_s);
-  const [familyOf, labelOf] = [numbering(), numbering()];
+  const [groupOf, labelOf] = [numbering(), numbering()];
   const onlyPulses = changes.length < SILENT_SHARE * steps.length && steps.some(({ kind }) => kind === "pulse");
   const landmarks = steps.flatMap((step, index): Landmark[] => {
     if (onlyPulses && step.kind !== "pulse") return [];
     const middle_s = (step.time.start_s + step.time.end_s) / 2;
     const landmark = (side: string, board_s: number): Landmark => {
-      const [family, label] = [familyOf(`${side} ${step.name}`), labelOf(`${side} ${step.label}`)];
-      return { board_s, step: index, family, label, chance: CHANGE_CHANCE, bestChance: 1 };
+      const [group, label] = [groupOf(`${side} ${step.name}`), labelOf(`${side} ${step.label}`)];
+      return { board_s, step: index, group, label, chance: CHANGE_CHANCE, bestChance: 1 };
     };
     if (lengthOf(step) < 2 * bin_s) return [landmark("middle", middle_s)];
     return [landmark("start", step.time.start_s), landmark("end", step.time.end_s)];
@@ -156,21 +156,21 @@ export function changeEvidence(
   return {
     ...common(times, scope),
     landmarks,
-    looks: Uint8Array.from(changes, (change, index) =>
-      lookOf(
+    classes: Uint8Array.from(changes, (change, index) =>
+      featureClassOf(
         change,
         changes.slice(index + 1, index + 4).find(({ time_s }) => time_s - change.time_s > PAIR_BINS * bin_s),
       ),
     ),
     reach_s: 3 * bin_s + 4 * scope.jitter_s,
     exclusive: false,
-    estimate(landmark: number, sighting: number, into: StartEstimate): void {
-      const { time_s, resolution_s } = changes[sighting] as PowerStep;
+    estimate(landmark: number, detection: number, into: StartEstimate): void {
+      const { time_s, resolution_s } = changes[detection] as PowerStep;
       // A call within one bin shows as a rise in the bin before it and a fall in the bin after it, with it in between.
-      const next = changes[sighting + 1];
+      const next = changes[detection + 1];
       const isPair = isShort[landmark] === 1 && next !== undefined && next.time_s - time_s < PAIR_BINS * resolution_s;
       const isSecond =
-        isShort[landmark] === 1 && time_s - (times[sighting - 1] ?? -Infinity) < PAIR_BINS * resolution_s;
+        isShort[landmark] === 1 && time_s - (times[detection - 1] ?? -Infinity) < PAIR_BINS * resolution_s;
       into.time_s = isPair ? (time_s + next.time_s) / 2 : time_s;
       into.variance = (0.4 * resolution_s) ** 2 + scope.jitter_s ** 2;
       into.fits = isPair || !isSecond;

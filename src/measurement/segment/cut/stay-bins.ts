@@ -11,7 +11,7 @@ const LOCAL_POINTS = 4;
 /** After this many time constants, a step of four decades has died away to 0.01 % of a stay that is long beside them. */
 export const SETTLING_DECAYS = 12;
 const MAX_SETTLING_SHARE = 0.6;
-const SPREADS = 3;
+const MARGIN_DEVIATIONS = 3;
 /** A meter's filter smears a step over a few samples to both sides, which a long stay can spare. */
 const FILTER_SAMPLES = 2;
 const FILTER_SHARE = 0.03;
@@ -26,7 +26,7 @@ export interface Mark {
 }
 
 /** The energy over the inner part of each stay, which no call's smear reaches. Stays are known by their index. */
-export class Profiles {
+export class StayBins {
   constructor(
     private readonly bins: Readings,
     private readonly locals: Readings,
@@ -80,12 +80,12 @@ export class Profiles {
 }
 
 function innerPart(
-  { from_s, to_s, spread_s, interrupted }: Stay,
+  { from_s, to_s, deviation_s, interrupted }: Stay,
   period_s: number,
   { delay_s, decay_s }: Lag,
 ): [number, number] {
   const length_s = to_s - from_s;
-  const margin_s = SPREADS * spread_s + Math.min(FILTER_SAMPLES * period_s, FILTER_SHARE * length_s);
+  const margin_s = MARGIN_DEVIATIONS * deviation_s + Math.min(FILTER_SAMPLES * period_s, FILTER_SHARE * length_s);
   const onset_s = delay_s - decay_s;
   const settling_s = Math.min(SETTLING_DECAYS * decay_s, MAX_SETTLING_SHARE * length_s);
   const head_s = from_s + onset_s + margin_s + settling_s;
@@ -104,12 +104,12 @@ function keepInside({ times, joules }: Readings): void {
 }
 
 /** One reading of the trace for all the stays, which are in time order. */
-export async function readProfiles(
+export async function readStayBins(
   { trace, survey }: SurveyedTrace,
   stays: readonly Stay[],
   lag: Lag,
   observer: Observer,
-): Promise<Profiles> {
+): Promise<StayBins> {
   const bins = new Float64Array(stays.length * POINTS);
   const locals = new Float64Array(stays.length * LOCAL_POINTS);
   for (const [index, stay] of stays.entries()) {
@@ -132,5 +132,5 @@ export async function readProfiles(
     (share) => observer.progress({ task: "cutting the trace", done: share, total: 1 }),
   );
   keepInside(readings[0]);
-  return new Profiles(...readings);
+  return new StayBins(...readings);
 }

@@ -4,7 +4,7 @@ import { effectOf, initialPosition } from "../../device/automaton/step.js";
 import { type Automaton, INITIAL_STATE, type Transition } from "../../device/automaton/types.js";
 
 /** What a log that may lack rows says about the peripheral. */
-export interface Belief {
+export interface StateEstimate {
   /** The states that it may be in. */
   states: readonly string[];
   parameters: Configuration;
@@ -12,15 +12,15 @@ export interface Belief {
   unknown: ReadonlySet<string>;
 }
 
-export function initialBelief(automaton: Automaton): Belief {
+export function initialEstimate(automaton: Automaton): StateEstimate {
   return { states: [INITIAL_STATE], parameters: initialPosition(automaton).parameters, unknown: new Set() };
 }
 
-export function isCertain({ states, unknown }: Belief): boolean {
+export function isCertain({ states, unknown }: StateEstimate): boolean {
   return states.length === 1 && unknown.size === 0;
 }
 
-export function allows({ states }: Belief, transition: Transition): boolean {
+export function allows({ states }: StateEstimate, transition: Transition): boolean {
   return states.some((state) => transition.edges.has(state));
 }
 
@@ -28,7 +28,12 @@ function destinations({ edges }: Transition, states: readonly string[]): string[
   return unique(states.flatMap((state) => edges.get(state) ?? []));
 }
 
-export function afterCall(automaton: Automaton, from: Belief, transition: Transition, args: readonly Value[]): Belief {
+export function afterCall(
+  automaton: Automaton,
+  from: StateEstimate,
+  transition: Transition,
+  args: readonly Value[],
+): StateEstimate {
   const effect = effectOf(automaton, transition, args);
   const changes = [...effect].some(([name, value]) => from.parameters.get(name) !== value);
   return {
@@ -49,22 +54,27 @@ function parametersSetBy({ setParameters, arguments: args, returnValues }: Trans
   return [...setParameters.keys(), ...[...args, ...returnValues].flatMap(({ parameter }) => parameter ?? [])];
 }
 
-/** The belief before `next`, if calls that the log lacks came first. `justOne` says that there was time for only one. */
-export function afterMissingRows(automaton: Automaton, from: Belief, next: Transition, justOne: boolean): Belief {
+/** The estimate before `next`, if calls that the log lacks came first. `justOne` says that there was time for only one. */
+export function afterMissingRows(
+  automaton: Automaton,
+  from: StateEstimate,
+  next: Transition,
+  justOne: boolean,
+): StateEstimate {
   const fitting = (missing: Transition, states: readonly string[]): string[] =>
     destinations(missing, states).filter((state) => next.edges.has(state));
   const single = justOne ? [...automaton.transitions.values()].filter((one) => fitting(one, from.states).length) : [];
-  const suspects = single.length > 0 ? single : reachableTransitions(automaton, from.states);
+  const candidates = single.length > 0 ? single : reachableTransitions(automaton, from.states);
   return {
     states: single.length > 0 ? unique(single.flatMap((one) => fitting(one, from.states))) : [...next.edges.keys()],
     parameters: from.parameters,
-    unknown: new Set([...from.unknown, ...suspects.flatMap(parametersSetBy)]),
+    unknown: new Set([...from.unknown, ...candidates.flatMap(parametersSetBy)]),
   };
 }
 
-/** The belief before `next`, after the board's clock went back: the board was reset, or only its timer wrapped. */
-export function afterRestart(automaton: Automaton, from: Belief, next: Transition): Belief {
-  const fresh = initialBelief(automaton);
+/** The estimate before `next`, after the board's clock went back: the board was reset, or only its timer wrapped. */
+export function afterRestart(automaton: Automaton, from: StateEstimate, next: Transition): StateEstimate {
+  const fresh = initialEstimate(automaton);
   if (!allows(fresh, next)) return from;
   if (!allows(from, next)) return fresh;
   const differing = [...from.parameters].filter(([name, value]) => fresh.parameters.get(name) !== value);

@@ -1,11 +1,11 @@
 import { at } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
-import type { Fix } from "../clock/fit.js";
+import type { SyncPoint } from "../clock/fit.js";
 import type { Pulse } from "../meter/pulses.js";
 import type { TimedStep } from "../replay.js";
-import type { MatchFeatures } from "./evidence.js";
-import type { MatchResult } from "./judge.js";
+import type { MatchResult } from "./accept.js";
+import type { MatchFeatures } from "./features.js";
 
 export interface Marker {
   channel: string;
@@ -19,15 +19,15 @@ export interface Marker {
 /** A stretch of the log that was found in the trace. */
 export interface MatchedStretch extends Pick<MatchResult, "score" | "ambiguous" | "unique"> {
   steps: TimedStep[];
-  fixes: Fix[];
+  points: SyncPoint[];
   /** Missing if it was found by the changes of the power. */
   marker?: Marker;
 }
 
 export type Finder = (steps: readonly TimedStep[], span: TimeSpan) => Promise<MatchedStretch | undefined>;
 
-/** With fewer events than this, a vague look at the trace would fit another run's log too. */
-export const MIN_FOR_VAGUE_MATCH = 30;
+/** With fewer events than this, a wide tolerance would fit another run's log too. */
+export const MIN_FOR_COARSE_MATCH = 30;
 
 export function spacingOf(steps: readonly TimedStep[]): number {
   const spacings = steps.slice(1).map(({ time }, index) => time.start_s - at(steps, index).time.start_s);
@@ -35,14 +35,14 @@ export function spacingOf(steps: readonly TimedStep[]): number {
 }
 
 /** Harness events before the first landmark and after the last go with it. */
-export function findingOf(
+export function stretchOf(
   steps: readonly TimedStep[],
   { landmarks }: MatchFeatures,
-  verdict: MatchResult,
-  fixes: Fix[],
+  result: MatchResult,
+  points: SyncPoint[],
 ): MatchedStretch {
-  const { first, last, score, ambiguous, unique } = verdict;
+  const { first, last, score, ambiguous, unique } = result;
   const from = first === 0 ? 0 : at(landmarks, first).step;
   const to = last === landmarks.length - 1 ? steps.length : at(landmarks, last).step + 1;
-  return { steps: steps.slice(from, to), fixes, score, ambiguous, unique };
+  return { steps: steps.slice(from, to), points, score, ambiguous, unique };
 }

@@ -1,0 +1,189 @@
+import { at, firstWhere, groupBy } from "../../../core/arrays.js";
+import { median, sum } from "../../../core/statistics.js";
+import { lockedLandmarks, unbrokenAround } from "./lock.js";
+import type { Scorer } from "./score.js";
+import { END_SHARE, type ScoredSeed } from "./search.js";
+import { onOneClock, type Tracker, UNCOVERED } from "./tracker.js";
+
+/** The best track, where it is better than chance. */
+export interface MatchResult {
+  score: number;
+  pairs: Array<{ landmark: number; detection: number }>;
+  /** The landmarks between which the track holds. Outside them, the trace does not show what the log says. */
+  first: number;
+  last: number;
+  /** The log fits as well in another place, and the data cannot decide. */
+  ambiguous: boolean;
+  /** No other place comes near, so another run's log would not have fitted. */
+  unique: boolean;
+  /** How many seeds have led to it. */
+  support: number;
+}
+
+// Scores are in nats.
+/** By how much a track must beat chance, beyond the logarithm of the number of guesses. */
+const MIN_LOG_ODDS = 5;
+const MIN_LOG_ODDS_OF_PART = 40;
+/** Leads over the runner-up: one that decides between complete tracks, and those that an incomplete track needs. */
+const MIN_LEAD = 3.5;
+const CLEAR_LEAD = 12;
+const LARGE_LEAD = 60;
+/** A group that is seen this often, of the times that it could be, is not seen by chance. */
+const MIN_DETECTION_RATE = 0.6;
+/** Nor are hits chance that gain this much each, with all misses paid for. */
+const SHARP = 2.5;
+const MIN_HITS_IF_FLAWED = 16;
+const NEARLY_ALL = 0.85;
+const ON_ONE_CLOCK = 0.75;
+const EXPLAINED = 0.7;
+const EXPLAINED_IF_AHEAD = 0.4;
+
+interface GroupCounts {
+  hits: number;
+  /** The hits that there could have been at best. */
+  possible: number;
+}
+
+function groupCounts({ features, seenAs }: Tracker, covered: readonly number[]): GroupCounts[] {
+  return [...groupBy(covered, (index) => at(features.landmarks, index).group).values()].map((members) => ({
+    hits: members.filter((index) => at(seenAs, index) >= 0).length,
+    possible: sum(members.map((index) => at(features.landmarks, index).bestChance)),
+  }));
+}
+
+function total(records: readonly GroupCounts[], field: keyof GroupCounts): number {
+  return sum(records.map((record) => record[field]));
+}
+
+/** The detections between the track's ends, and how many of those are not just the inner workings of an event. */
+function detectionsSpanned(
+  { features, expected_s }: Tracker,
+  covered: readonly number[],
+): { all: number; outer: number } {
+  const { landmarks, detections_s, reach_s } = features;
+  const before = (time_s: number): number =>
+    firstWhere(detections_s.length, (index) => at(detections_s, index) > time_s);
+  const between = (first: number, last: number, slack_s: number): number =>
+    Math.max(0, before(at(expected_s, last) + slack_s) - before(at(expected_s, first) - slack_s));
+  const all = between(at(covered, 0), at(covered, covered.length - 1), reach_s);
+  const starts = covered.filter((index) => landmarks[index + 1]?.step === at(landmarks, index).step);
+  return { all, outer: all - sum(starts.map((index) => between(index, index + 1, -reach_s))) };
+}
+
+/** What speaks for a track, apart from its score. */
+interface TrackQuality {
+  /** Its hits follow one clock, and are too reliable or too sharp for chance. */
+  isSolid: boolean;
+  /** It spans nearly all of the log, or of the detections. */
+  isWhole: boolean;
+  /** It misses little that ever shows. */
+  missesLittle: boolean;
+  /** Its hits, as a share of the landmarks or of the detections, whichever are fewer. */
+  explained: number;
+}
+
+function qualityOf(
+  tracker: Tracker,
+  locked: readonly number[],
+  pairs: MatchResult["pairs"],
+  score: number,
+): TrackQuality {
+  const { features, seenAs } = tracker;
+  const covered = locked.filter((index) => at(seenAs, index) !== UNCOVERED);
+  const records = groupCounts(tracker, covered);
+  const reliable = records.filter(({ hits, possible }) => hits >= MIN_DETECTION_RATE * possible);
+  const showing = records.filter(({ hits }) => hits > 0);
+  const spanned = detectionsSpanned(tracker, covered);
+  const hits = onOneClock(features, pairs);
+  // Where a pulse is seen only now and then, the count of hits has a scatter of its own.
+  const chanceMisses = features.exclusive && hits >= NEARLY_ALL * spanned.all ? 2 * Math.sqrt(hits) : 0;
+  return {
+    isSolid: hits >= ON_ONE_CLOCK * pairs.length && (total(reliable, "hits") > hits / 2 || score >= SHARP * hits),
+    isWhole:
+      covered.length >= NEARLY_ALL * features.landmarks.length ||
+      spanned.all >= NEARLY_ALL * features.detections_s.length,
+    missesLittle: hits + chanceMisses >= NEARLY_ALL * total(showing, "possible"),
+    explained: hits / Math.min(total(records, "possible"), spanned.outer),
+  };
+}
+
+/** A few calls give too little evidence to rule out chance, unless they and the marker's pulses pair off exactly. */
+function pairsOffExactly({ features, seenAs, odds }: Tracker): boolean {
+  const seen = new Set(seenAs.filter((detection, index) => detection >= 0 && at(odds, index) >= 1));
+  const noneMissed = features.landmarks.every(({ chance }, index) => at(seenAs, index) >= 0 || chance <= 0.5);
+  const isMost = seen.size > features.landmarks.length / 2;
+  return features.exclusive && seen.size === features.detections_s.length && noneMissed && isMost;
+}
+
+/** The best score of a candidate that contradicts the tracker's track where that holds, and the seeds that agree with it. */
+function compareWithOthers(
+  tracker: Tracker,
+  candidates: readonly ScoredSeed[],
+  best: ScoredSeed,
+  locked: readonly number[],
+): [runnerUp: number, support: number] {
+  const { features, seenAs, expected_s } = tracker;
+  const { landmarks, detections_s, reach_s } = features;
+  const spacing_s = median(landmarks.slice(2).map(({ board_s }, index) => board_s - at(landmarks, index).board_s)) / 2;
+  const near_s = Math.max(Math.min(2 * reach_s, spacing_s / 2), spacing_s / 4) || 2 * reach_s;
+  const [first, last] = [at(locked, 0), at(locked, locked.length - 1)];
+  const from_s = first === 0 ? Number.NEGATIVE_INFINITY : at(expected_s, first);
+  const to_s = last === landmarks.length - 1 ? Number.POSITIVE_INFINITY : at(expected_s, last);
+  const agreeing = new Set<number>();
+  let runnerUp = Number.NEGATIVE_INFINITY;
+  for (const { landmark, detection, score } of candidates) {
+    const time_s = at(detections_s, detection);
+    const agrees = at(seenAs, landmark) === detection || Math.abs(at(expected_s, landmark) - time_s) < near_s;
+    if (agrees && score > 0.8 * best.score) agreeing.add(detection);
+    const competes = (time_s >= from_s && time_s <= to_s) || (landmark >= first && landmark <= last);
+    if (!agrees && competes) runnerUp = Math.max(runnerUp, score);
+  }
+  return [runnerUp, agreeing.size];
+}
+
+/**
+ * Beating chance is not enough, since runs with one dwell time resemble each other far more than chance would have it.
+ * The best track must also be complete, or far ahead of all that a wrong place achieves.
+ */
+export function acceptBest(
+  tracker: Tracker,
+  scorer: Scorer,
+  candidates: readonly ScoredSeed[],
+  seeds: number,
+): MatchResult | undefined {
+  const { features, seenAs } = tracker;
+  const count = features.landmarks.length;
+  const best = candidates.reduce((a, b) => (b.score > a.score ? b : a));
+  const gains = new Float64Array(count);
+  tracker.follow(best, count);
+  scorer.score(tracker, gains);
+  const locked = lockedLandmarks(gains);
+  const pairs = locked
+    .filter((index) => at(seenAs, index) >= 0)
+    .map((landmark) => ({ landmark, detection: at(seenAs, landmark) }));
+  if (pairs.length === 0) return undefined;
+
+  const { isSolid, isWhole, missesLittle, explained } = qualityOf(tracker, locked, pairs, best.score);
+  const beatsChance =
+    isSolid && best.score >= Math.log(count * seeds) + (isWhole ? MIN_LOG_ODDS : MIN_LOG_ODDS_OF_PART);
+  const [runnerUp, support] = compareWithOthers(tracker, candidates, best, locked);
+  const lead = best.score - runnerUp;
+  const unique = lead >= CLEAR_LEAD && runnerUp < best.score / 2;
+  const isAhead =
+    pairs.length >= MIN_HITS_IF_FLAWED && (unique || lead >= LARGE_LEAD) && explained >= EXPLAINED_IF_AHEAD;
+  const isComplete = isWhole && missesLittle && explained >= EXPLAINED;
+  const isAccepted = beatsChance && (isAhead || isComplete);
+  if (!isAccepted && !pairsOffExactly(tracker)) return undefined;
+  const [first, last] = unbrokenAround(tracker, locked, best.landmark);
+  const unbroken = pairs.filter(({ landmark }) => landmark >= first && landmark <= last);
+  if (unbroken.length === 0) return undefined;
+  return {
+    score: (best.score * unbroken.length) / pairs.length,
+    pairs: unbroken,
+    first,
+    last,
+    ambiguous: lead < Math.max(MIN_LEAD, (END_SHARE / 2) * best.score),
+    unique,
+    support,
+  };
+}
