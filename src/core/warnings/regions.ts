@@ -1,2 +1,27 @@
+import { kind } from "./kind.js";
+
 /** About pins, logs and events files that name activities. */
-export const REGIONS_WARNINGS = {};
+export const REGIONS_WARNINGS = {
+  "pin-polarity": kind<{ channel: string; activeHigh: boolean }>(
+    "The device draws more while a pin is low, and the pin's polarity was not stated.",
+  ),
+  "strobe-unmatched": kind<{ activity: string; count: number }>(
+    "Start pulses without a stop pulse, or the reverse, were left out.",
+  ),
+  "region-not-found": kind<{ activity: string }>(
+    "A pin never changes, or a log has no region between two given texts.",
+  ),
+  "region-unmatched": kind<{ activity: string; side: "begin" | "end"; count: number; lines: number[] }>(
+    "Lines of a log that begin a region and have no end, or the reverse, were left out.",
+  ),
+  "log-lines-unusable": kind<{ count: number; lines: number[] }>(
+    "Lines that mark a region are damaged or have no time, and were left out.",
+  ),
+  "trace-buffer-overflow": kind<{ count: number }>(
+    "The buffer of `wattomata_trace.h` was full, and records were lost.",
+  ),
+  "log-part-unplaced": kind<{ count: number }>(
+    "The log's clock restarts, and the regions of some parts were not found in the trace.",
+  ),
+  "log-unconfirmed": kind("The current does not confirm a captured log, so its lines' arrival times are used."),
+};
