@@ -1,31 +1,70 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseQuantity } from "../core/units.js";
 import { DECIMAL_MARKS, type DecimalMark, type TraceOptions } from "../measurement/trace/options.js";
-import { parseColumnUnit } from "../measurement/trace/table/columns.js";
+import { parseColumnUnit } from "../measurement/trace/signals/signal.js";
 import { optionParser, positiveQuantity } from "./options.js";
+
+type Pairs = Array<[name: string, value: string]>;
 
 export interface TraceFlags {
   voltage?: number;
-  column?: Array<[name: string, unit: string]>;
+  column?: Pairs;
   rate?: number;
   decimal?: DecimalMark;
+  shunt?: number;
+  current?: string;
+  digital?: Pairs;
+  from?: number;
+  to?: number;
 }
 
-function column(text: string, earlier: Array<[string, string]> = []): Array<[string, string]> {
+function column(text: string, earlier: Pairs = []): Pairs {
   const [, name, unit] = /^(.+)=\s*([^=]+)$/s.exec(text.trim()) ?? [];
   if (name === undefined || unit === undefined) throw new InvalidArgumentError("Write it like Current=mA.");
   optionParser(parseColumnUnit)(unit);
   return [...earlier, [name.trim(), unit]];
 }
 
-/** The flags that say what a trace's file leaves open. */
+function condition(text: string, earlier: Pairs = []): Pairs {
+  const [, name, formula] = /^([^=<>!]+)=(?!=)\s*(.+)$/s.exec(text.trim()) ?? [];
+  if (name === undefined || formula === undefined) throw new InvalidArgumentError('Write it like "M=CH3 > 1.6".');
+  return [...earlier, [name.trim(), formula]];
+}
+
+/** Resistors are written in many ways: `47ohm`, `47R`, `4R7`, `100mΩ`. */
+function resistance(text: string): number {
+  return positiveQuantity("Ω")(text.replace(/^(\d+)R(\d+)$/i, "$1.$2R").replace(/(?:ohms?|r)\s*$/i, "Ω"));
+}
+
+const time = optionParser((text) => parseQuantity(text, "s"));
+
+/** The flags of every command that opens a trace. */
 export function addTraceOptions(command: Command): Command {
   return command
     .option("--voltage <V>", "the supply voltage, such as 3.3V", positiveQuantity("V"))
-    .option("--column <name=unit>", "what a table's column holds: a unit, digital or ignore (repeatable)", column)
+    .option("--from <time>", "start here, on the trace's own clock, such as 200ms", time)
+    .option("--to <time>", "end here", time)
+    .option("--shunt <ohms>", "the signal is the voltage across this resistance, such as 47ohm", resistance)
+    .addOption(
+      new Option("--current <formula>", 'amperes from the columns, such as "(CH2 - CH1) / 0.1"').conflicts("shunt"),
+    )
+    .option("--digital <name=condition>", 'a digital channel, such as "M=CH3 > 1.6" (repeatable)', condition)
+    .option("--column <name=unit>", "what a column holds: a unit, digital or ignore (repeatable)", column)
     .option("--rate <Hz>", "the sample rate of a table without times, such as 10kHz", positiveQuantity("Hz"))
     .addOption(new Option("--decimal <mark>", "a table's decimal mark, where it is ambiguous").choices(DECIMAL_MARKS));
 }
 
-export function traceOptionsOf({ voltage, column, rate, decimal }: TraceFlags): TraceOptions {
-  return { voltage_V: voltage, columns: column && new Map(column), rate_Hz: rate, decimal };
+export function traceOptionsOf(flags: TraceFlags): TraceOptions {
+  const { column, decimal, current, digital } = flags;
+  return {
+    voltage_V: flags.voltage,
+    columns: column && new Map(column),
+    rate_Hz: flags.rate,
+    decimal,
+    shunt_ohm: flags.shunt,
+    current,
+    digital: digital && new Map(digital),
+    from_s: flags.from,
+    to_s: flags.to,
+  };
 }

@@ -2,19 +2,16 @@ import { once } from "node:events";
 import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
-import { parseQuantity } from "../../core/units.js";
 import { TRACE_FORMATS, type TraceFormat } from "../../measurement/trace/options.js";
 import { ALL_TIME } from "../../measurement/trace/slice.js";
 import type { TimeSpan, Trace } from "../../measurement/trace/types.js";
 import { NEGATIVE_TOTAL } from "../../measurement/trace/warnings.js";
-import { examples, optionParser, positiveQuantity } from "../options.js";
+import { examples, positiveQuantity } from "../options.js";
 import { formatTraceSummary } from "../print/trace.js";
 import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
 import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
 
 interface Flags extends TraceFlags {
-  from?: number;
-  to?: number;
   output?: string;
 }
 
@@ -25,21 +22,16 @@ const ENDINGS: Record<TraceFormat, RegExp> = {
   recording: /\.wtrace(\.gz)?$/i,
 };
 
-const time = optionParser((text) => parseQuantity(text, "s"));
-
 function subcommand(parent: Command, name: string, description: string): Command {
   const command = parent
     .command(name)
     .description(description)
     .argument("<file>", "a recording, or a file of a meter's own software");
-  return addTraceOptions(command)
-    .option("--from <time>", "start here, on the trace's own clock, such as 200ms", time)
-    .option("--to <time>", "end here", time);
+  return addTraceOptions(command);
 }
 
 async function open(file: string, flags: Flags): Promise<[Trace, TimeSpan]> {
   const span = { from_s: flags.from ?? ALL_TIME.from_s, to_s: flags.to ?? ALL_TIME.to_s };
-  if (span.from_s >= span.to_s) throw new UsageError("--from must lie before --to");
   refuseOverwriting([file], [flags.output]);
   const { openTrace } = await import("../../measurement/trace/open.js");
   return [await openTrace(file, traceOptionsOf(flags), terminalObserver()), span];

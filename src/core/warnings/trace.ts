@@ -2,6 +2,7 @@ import { kind } from "./kind.js";
 
 /** About opening and exporting traces. */
 export const TRACE_WARNINGS = {
+  "assumed-unit": kind("The file leaves a column's unit open, and the message says which one was taken."),
   clipped: kind("Samples lie outside the meter's range."),
   "corrupt-lines": kind("Lines that could not be read were left out."),
   "damaged-chunk": kind("A damaged part of a recording was left out."),
@@ -12,6 +13,7 @@ export const TRACE_WARNINGS = {
   "not-digital": kind("A column that should be digital holds other levels."),
   "option-unused": kind("A flag has no effect on this kind of file."),
   "repeated-times": kind("Several rows have the same time."),
+  "summary-only": kind("A Joulescope file lacks some samples, and the means that it stores stand in for them."),
   "unusual-order": kind("Rows or columns are not in their usual order."),
   "voltage-differs": kind("The given voltage differs from the file's."),
   "voltage-unclear": kind("It is not clear which column holds the supply voltage."),

@@ -12,6 +12,8 @@ export interface TraceInput extends ByteSource {
   head: Buffer;
   /** Set if the content lies on the disk as it is, without compression. */
   path?: string;
+  /** Set if it is a file, so that those beside it can be found. */
+  location?: string;
 }
 
 /** Content that can be read at any position. */
@@ -22,11 +24,11 @@ export interface Seekable {
   close(): Promise<void>;
 }
 
-async function headOf(source: ByteSource): Promise<Buffer> {
+export async function headOf(source: ByteSource, bytes: number = HEAD_BYTES): Promise<Buffer> {
   let head = Buffer.alloc(0);
   for await (const piece of source.read()) {
-    head = Buffer.concat([head, piece.subarray(0, HEAD_BYTES - head.length)]);
-    if (head.length === HEAD_BYTES) break;
+    head = Buffer.concat([head, piece.subarray(0, bytes - head.length)]);
+    if (head.length === bytes) break;
   }
   return head;
 }
@@ -53,7 +55,7 @@ export async function openInput(from: string | ByteSource): Promise<TraceInput> 
   const head = await headOf(source);
   const file = await openFile(from);
   const stored = await file.read(0, Buffer.alloc(HEAD_BYTES)).finally(file.close);
-  return { ...source, head, path: stored.equals(head) ? from : undefined };
+  return { ...source, head, location: from, path: stored.equals(head) ? from : undefined };
 }
 
 /** A way to open `input` for reading at any position, as often as needed. */

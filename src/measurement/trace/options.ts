@@ -8,6 +8,15 @@ export interface TraceOptions {
   rate_Hz?: number;
   /** A table's decimal mark. The other mark then groups thousands. */
   decimal?: DecimalMark;
+  /** The signal is the voltage across this resistance. */
+  shunt_ohm?: number;
+  /** Amperes, as a formula of the file's columns, such as `(CH2 - CH1) / 0.1`. */
+  current?: string;
+  /** Further digital channels: from a name to a condition on the file's columns, such as `CH3 > 1.6`. */
+  digital?: ReadonlyMap<string, string>;
+  /** Only the samples that reach into the time from here are read. Times stay on the trace's own clock. */
+  from_s?: number;
+  to_s?: number;
 }
 
 export const DECIMAL_MARKS = ["point", "comma"] as const;

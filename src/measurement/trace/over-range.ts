@@ -1,7 +1,7 @@
 import type { TraceChunk } from "./types.js";
 
 /** SCPI instruments write 9.91E37 for a reading beyond their range. */
-const OVER_RANGE = 9e37;
+export const OVER_RANGE = 9e37;
 
 /**
  * Marks the readings that are over the range, and puts the largest reading so far in their place: the true value was

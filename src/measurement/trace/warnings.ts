@@ -1,6 +1,21 @@
 import type { KnownWarning, Observer } from "../../core/observer.js";
+import { formatCount } from "../../core/units.js";
 
 export type Warn = (warning: KnownWarning) => void;
+
+/** Says which other files were read, or what was chosen. */
+export type Note = (text: string) => void;
+
+/** For a file that says how many samples it should hold. */
+export function warnIfShort(file: string, found: number, expected: number, warn: Warn): void {
+  if (!(found < expected)) return;
+  warn({
+    code: "cut-off",
+    message: `the file is cut off: it holds ${formatCount(found, "sample")} of ${formatCount(expected, "sample")}`,
+    place: { file },
+    nextStep: "If the rest matters, copy or save the file again.",
+  });
+}
 
 export const NEGATIVE_TOTAL: KnownWarning = {
   code: "negative-total",

@@ -2,10 +2,19 @@ import type { Warn } from "../warnings.js";
 
 const MAX_FRAMES = 1 << 16;
 
+interface Framing {
+  file: string;
+  frameBytes: number;
+  /** The length of a header. */
+  skip?: number;
+  /** The last frame may be shorter, and comes as a block of its own. */
+  keepRest?: boolean;
+}
+
 /** Binary content in blocks of whole frames. A frame that is cut off at the end is left out, with a warning. */
 export async function* frameBlocks(
   pieces: AsyncIterable<Uint8Array>,
-  { frameBytes, skip = 0, file }: { frameBytes: number; skip?: number; file: string },
+  { frameBytes, skip = 0, file, keepRest }: Framing,
   warn: Warn,
 ): AsyncGenerator<DataView> {
   let rest: Uint8Array = new Uint8Array(0);
@@ -20,6 +29,7 @@ export async function* frameBlocks(
     rest = bytes.subarray(whole);
   }
   if (rest.length === 0) return;
+  if (keepRest) return yield new DataView(rest.buffer, rest.byteOffset, rest.length);
   const message = "the last sample is cut off, and is left out";
   warn({ code: "cut-off", message, place: { file }, nextStep: "If more is missing, copy or save the file again." });
 }

@@ -1,5 +1,6 @@
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
+import { channelNames } from "../signals/samples.js";
 import { describeColumns } from "../table/columns.js";
 import { layoutOf } from "../table/layout.js";
 import { digitalColumns, levelReader } from "../table/levels.js";
@@ -14,7 +15,7 @@ export async function readLogicTable(source: ByteSource, head: string[], warn: W
   const layout = layoutOf(file, head);
   const all = describeColumns(layout, {}, warn);
   const timing = chooseTiming(layout, all, warn);
-  const digital = digitalColumns(file, all);
+  const digital = digitalColumns(all);
   if (!timing || digital.length === 0 || all.filter(({ name }) => name === timing.time?.name).length > 1) {
     throw new WattomataError(
       "a logic analyser's table needs one column of times, and a column of 0 and 1 for each channel",
@@ -39,7 +40,7 @@ export async function readLogicTable(source: ByteSource, head: string[], warn: W
     }
   }
   return edges.capture(
-    digital.flatMap(({ channels }) => channels).map((name, bit) => [name, bit]),
+    channelNames(file, digital).map((name, bit) => [name, bit]),
     start_s,
     end_s,
   );

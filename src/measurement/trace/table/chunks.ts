@@ -1,9 +1,10 @@
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { formatQuantity } from "../../../core/units.js";
+import type { SampleBlock } from "../signals/samples.js";
 import { sliceChunk, withoutMissing } from "../slice.js";
 import type { TraceChunk } from "../types.js";
-import type { RowBlock, Rows } from "./rows.js";
+import type { Rows } from "./rows.js";
 import type { Clock } from "./times.js";
 import type { Grid } from "./timing.js";
 
@@ -14,7 +15,7 @@ function secondsOf(times: Float64Array, { origin, perSecond }: Clock, into: Floa
 
 /** Rows at a fixed rate. Their times come from the grid, so that rounding in the table leaves no trace. */
 export async function* evenChunks(
-  blocks: AsyncIterable<RowBlock>,
+  blocks: AsyncIterable<SampleBlock>,
   { period, runs }: Grid,
   clock: Clock,
 ): AsyncGenerator<TraceChunk> {
@@ -35,7 +36,7 @@ export async function* evenChunks(
   }
 }
 
-function unevenChunk(samples: RowBlock, edges_s: Float64Array, otherwise_s: number): TraceChunk {
+function unevenChunk(samples: SampleBlock, edges_s: Float64Array, otherwise_s: number): TraceChunk {
   const start_s = at(edges_s, 0);
   const period_s = (at(edges_s, edges_s.length - 1) - start_s) / samples.values.length;
   return { ...samples, start_s, period_s: period_s || otherwise_s, edges_s };

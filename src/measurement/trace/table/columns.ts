@@ -1,8 +1,8 @@
 import { unique } from "../../../core/arrays.js";
-import { UsageError, WattomataError } from "../../../core/errors.js";
-import { didYouMean } from "../../../core/suggest.js";
+import { WattomataError } from "../../../core/errors.js";
 import { formatCount, parseUnit, type Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
+import { givenRoles, type Signal } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
 import { cellLevel, cellNumber, cellQuantity, isReading } from "./cells.js";
 import { cellStamp, isDate, type StampStyle } from "./dates.js";
@@ -11,23 +11,16 @@ import { unitOfHeader } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { knownUnits } from "./vendors.js";
 
+export { parseColumnUnit } from "../signals/signal.js";
+
 /**
  * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
  * level of one digital channel, as one character for each of several, or as anything else.
  */
 type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "text";
 
-export interface TraceColumn {
-  name: string;
-  position: number;
+export interface TraceColumn extends Signal {
   kind: CellKind;
-  unit?: Unit;
-  /** The name without its unit. */
-  stem: string;
-  /** The user has said what it holds. */
-  chosen: boolean;
-  /** The digital channels that it holds, from left to right. */
-  channels: string[];
   style?: StampStyle;
 }
 
@@ -36,40 +29,8 @@ const [FULL_YEAR, NAMES_DATE] = [/\d{4}\D|\D\d{4}|[/a-z]/i, /dat|day|^\d+$/i];
 const SECONDS: Unit = { base: "s", scale: 1 };
 const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)(\d{1,2})(?!\d)/i;
 const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
-const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
 
 export const numbersRows = ({ name, unit }: TraceColumn): boolean => !unit && ROW_NUMBER.test(name);
-
-/** The flag that says what a column holds, ready to be pasted into a shell. */
-export function columnFlag({ name, position }: TraceColumn, unit: string): string {
-  const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
-  return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
-}
-
-/** What `--column NAME=UNIT` may say. A minus sign turns a column's values round. */
-export function parseColumnUnit(text: string): Unit | "digital" | "ignore" {
-  if (text === "digital" || text === "ignore") return text;
-  const unit = parseUnit(text.replace(/^-/, ""));
-  if (unit && TRACE_UNITS.includes(unit.base))
-    return { ...unit, scale: text.startsWith("-") ? -unit.scale : unit.scale };
-  throw new UsageError(`"${text}" is not a unit of time, current, voltage, power, energy or charge`, {
-    nextStep: "Write a unit such as ms, uA or mV, or digital, or ignore.",
-  });
-}
-
-/** The position of the column that the user calls `name`. */
-function positionOf(names: readonly string[], name: string, file: string): number {
-  const lower = names.map((other) => other.toLowerCase());
-  const bare = lower.map((other) => other.replace(/\s*[([].*[)\]]$/, ""));
-  const position = [
-    names.indexOf(name),
-    lower.indexOf(name.toLowerCase()),
-    Number(name) - 1,
-    bare.indexOf(name.toLowerCase()),
-  ].find((found) => names[found] !== undefined);
-  if (position !== undefined) return position;
-  throw new WattomataError(`there is no column "${name}"`, { place: { file }, nextStep: didYouMean(name, names) });
-}
 
 function pinNames(name: string): string[] {
   const [, prefix, from, to] = PIN_RANGE.exec(name) ?? [];
@@ -155,9 +116,7 @@ export function describeColumns(layout: Layout, options: TraceOptions, warn: War
         : `Name every column${separator === "," ? ", and save decimal commas with semicolons between the cells" : ""}.`,
     });
   }
-  const given = new Map(
-    [...(options.columns ?? [])].map(([name, unit]) => [positionOf(names, name, file), parseColumnUnit(unit)]),
-  );
+  const given = givenRoles(file, names, options);
   const known = knownUnits(layout, given.has(0) || options.rate_Hz !== undefined, warn);
   return names.flatMap((_, position) => {
     const said = given.get(position);

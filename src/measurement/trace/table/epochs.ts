@@ -1,6 +1,7 @@
 import { parseUnit, toBase, type Unit } from "../../../core/units.js";
+import { columnFlag } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
-import { columnFlag, type TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./columns.js";
 import { namesQuantity } from "./header-units.js";
 import type { Layout } from "./layout.js";
 import { firstNumbers } from "./readers.js";

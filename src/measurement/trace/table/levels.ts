@@ -4,8 +4,6 @@ import type { TraceColumn } from "./columns.js";
 import { BOTH_LEVELS } from "./readers.js";
 import type { Scanned } from "./scanner.js";
 
-const MAX_CHANNELS = 32;
-
 /** A column that began like a digital channel holds another number further down. */
 export class NotDigital extends WattomataError {
   constructor(
@@ -21,7 +19,7 @@ export class NotDigital extends WattomataError {
 }
 
 /** A PPK2's export may hold each channel twice. Columns that only share a name, as in sigrok's CSV, are numbered. */
-export function digitalColumns(file: string, columns: readonly TraceColumn[]): TraceColumn[] {
+export function digitalColumns(columns: readonly TraceColumn[]): TraceColumn[] {
   const packed = new Set(columns.flatMap(({ kind, channels }) => (kind === "pins" ? channels : [])));
   const names = new Set<string>();
   const unused = (name: string): string => {
@@ -30,14 +28,9 @@ export function digitalColumns(file: string, columns: readonly TraceColumn[]): T
     names.add(numbered);
     return numbered;
   };
-  const digital = columns
+  return columns
     .filter(({ kind, name }) => kind === "pins" || (kind === "level" && !packed.has(name)))
     .map((column) => ({ ...column, channels: column.channels.map(unused) }));
-  if (names.size <= MAX_CHANNELS) return digital;
-  throw new WattomataError(`there are ${names.size} digital channels, and the limit is ${MAX_CHANNELS}`, {
-    place: { file },
-    nextStep: "Leave some out with --column NAME=ignore.",
-  });
 }
 
 /** Puts a column's levels into `levels`, from `bit` on, and returns the last sure ones. An empty cell changes nothing. */

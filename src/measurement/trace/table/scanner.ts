@@ -72,7 +72,7 @@ export class Scanner {
   scan(bytes: Buffer): Scanned {
     const count = this.scanRows(bytes);
     const cellsOf = (column: TraceColumn): Float64Array =>
-      (this.cells[this.wanted.columns.indexOf(column)] as Float64Array).subarray(0, count);
+      (this.cells[this.slots[column.position] as number] as Float64Array).subarray(0, count);
     return { count, cellsOf, lines: this.lines };
   }
 

@@ -1,20 +1,24 @@
 import { at } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
+import { mean } from "../../../core/statistics.js";
 import { codePageWarning } from "../../../core/text.js";
 import { cached } from "../cache.js";
 import { headLines } from "../lines.js";
 import type { TraceOptions } from "../options.js";
+import { chooseSignals } from "../signals/choose.js";
+import { channelNames, quantityOf, type SampleBlock } from "../signals/samples.js";
 import type { Trace } from "../types.js";
 import type { Warn } from "../warnings.js";
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
-import { describeColumns } from "./columns.js";
+import { describeColumns, numbersRows, type TraceColumn } from "./columns.js";
 import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
 import { warningOfHolds } from "./holds.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { digitalColumns, NotDigital } from "./levels.js";
-import { chooseSignals, unitsMissing } from "./roles.js";
-import { type ColumnSelection, type RowBlock, type Rows, readRows } from "./rows.js";
+import { firstNumbers } from "./readers.js";
+import { unitsMissing } from "./roles.js";
+import { type ColumnSelection, type Rows, readRows } from "./rows.js";
 import { serialTable, type TableText } from "./serial-log.js";
 import { chooseTiming, clockOf, isDated } from "./times.js";
 import { type Grid, TimingSurvey } from "./timing.js";
@@ -26,9 +30,12 @@ function select(layout: Layout, options: TraceOptions, warn: Warn): ColumnSelect
   if (garbled) warn({ ...garbled, place: { file } });
   const columns = describeColumns(layout, options, warn);
   const timing = chooseTiming(layout, columns, warn, options.rate_Hz);
-  const signals = chooseSignals(layout, columns, options, warn);
+  const numeric = columns.filter((column) => column.kind !== "text" && !numbersRows(column));
+  const typicalValue = (column: TraceColumn): number => mean(firstNumbers(layout, column));
+  const signals = chooseSignals({ file, signals: numeric, typicalValue }, options, warn);
   if (!timing || !signals) throw unitsMissing(file, columns, !timing, !signals);
-  return { file, ...timing, ...signals, digital: digitalColumns(file, columns) };
+  const others = columns.filter((column) => !signals.value.inputs.includes(column));
+  return { file, ...timing, ...signals, digital: digitalColumns(others) };
 }
 
 type Timed = Pick<Trace, "rate_Hz" | "chunks">;
@@ -37,7 +44,7 @@ type Timed = Pick<Trace, "rate_Hz" | "chunks">;
 async function atFixedRate(read: () => AsyncIterable<Rows>, selection: ColumnSelection): Promise<Timed | undefined> {
   const survey = new TimingSurvey();
   let grid: Grid | undefined;
-  const blocks = cached(async function* (): AsyncGenerator<RowBlock> {
+  const blocks = cached(async function* (): AsyncGenerator<SampleBlock> {
     for await (const { times, ...samples } of read()) {
       if (!grid) survey.add(times);
       yield samples;
@@ -53,7 +60,7 @@ async function atFixedRate(read: () => AsyncIterable<Rows>, selection: ColumnSel
   };
 }
 
-const isCounter = ({ value }: ColumnSelection): boolean => value.unit.base === "J" || value.unit.base === "C";
+const isCounter = ({ base }: ColumnSelection): boolean => base === "J" || base === "C";
 
 /** It reads all rows once, so that a faulty table fails when it is opened. */
 async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: ColumnSelection, warn: Warn): Promise<Timed> {
@@ -75,13 +82,13 @@ async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: ColumnSele
 }
 
 async function traceOf(source: ByteSource, layout: Layout, selection: ColumnSelection, warn: Warn): Promise<Trace> {
-  const { file, value, digital } = selection;
+  const { file, digital } = selection;
   const read = (): AsyncIterable<Rows> => readRows(source, layout, selection, warn);
   const even = isCounter(selection) ? undefined : await atFixedRate(read, selection);
   return {
     source: file,
-    quantity: value.unit.base === "A" || value.unit.base === "C" ? "current" : "power",
-    channels: digital.flatMap(({ channels }) => channels),
+    quantity: quantityOf(selection),
+    channels: channelNames(file, digital, selection.conditions),
     simulated: layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined,
     ...(even ?? (await atOwnTimes(read, selection, warn))),
   };
