@@ -16,14 +16,15 @@
 
 /* The letters of the log's lines. */
 enum { BOOT = 'P', IDENTITY = 'I', BATCH_BEGIN = 'B', BATCH_END = 'E' };
-enum { DONE = 'S', ALREADY_FIRED = 'A', TIMED_OUT = 'T', SKIPPED = 'X' };
+enum { DONE = 'S', ALREADY_FIRED = 'A', TIMED_OUT = 'T', SKIPPED = 'X', FAILED = 'F' };
+/* How to read the 32 bits of a logged value. */
+enum { POSITIVE, NEGATIVE, FLOAT, MISSING };
 
 struct record {
   uint64_t start;
   uint64_t end;
-  uint32_t returned_size;
-  /* 1 or -1, and 0 where nothing was returned. */
-  int8_t returned_sign;
+  uint32_t values[WM_LOG_VALUES];
+  uint8_t encodings[WM_LOG_VALUES];
   char outcome;
 };
 
@@ -97,9 +98,11 @@ static void send_held_lines(void) {
     wm_line_field(lines_sent++);
     wm_line_ticks(record->start);
     wm_line_ticks(record->end - record->start);
-    if (record->returned_sign != 0) {
-      wm_line_field(record->returned_size);
-      wm_line_field(record->returned_sign < 0);
+    uint8_t count = WM_LOG_VALUES;
+    while (count > 0 && record->encodings[count - 1] == MISSING) count--;
+    for (uint8_t slot = 0; slot < count; slot++) {
+      wm_line_field(record->values[slot]);
+      wm_line_field(record->encodings[slot]);
     }
     wm_line_close();
   }
@@ -123,10 +126,22 @@ NEVER_INLINED void wm_end(void) {
 }
 
 /* A value that the log cannot hold is left out rather than cut short. */
-void wm_returned(int64_t value) {
+void wm_log_integer(uint8_t slot, int64_t value) {
   uint64_t size = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
-  current.returned_size = (uint32_t)size;
-  if (current.returned_size == size) current.returned_sign = value < 0 ? -1 : 1;
+  current.values[slot] = (uint32_t)size;
+  if (current.values[slot] == size) current.encodings[slot] = value < 0 ? NEGATIVE : POSITIVE;
+}
+
+void wm_log_float(uint8_t slot, uint32_t bits) {
+  current.values[slot] = bits;
+  current.encodings[slot] = FLOAT;
+}
+
+void wm_log_negative(long result) { wm_log_integer(0, result); }
+
+void wm_fail(void) {
+  current.outcome = FAILED;
+  step.dwell_us = 0;
 }
 
 bool wm_keep_waiting(void) {
@@ -231,6 +246,12 @@ static bool await_batch(void) {
 uint16_t wm_next(void) {
   if (step_is_open) finish_step();
   step_is_open = false;
+  if (current.outcome == FAILED) {
+    current.outcome = DONE;
+    next_automatic_batch = 0;
+    end_batch();
+    return WM_RESET;
+  }
   while (await_batch()) {
     if (command.request != WM_NO_REQUEST) {
       /* The batch is abandoned, and the device must not stay in a state that draws much. */
@@ -242,7 +263,7 @@ uint16_t wm_next(void) {
       continue;
     }
     current.outcome = DONE;
-    current.returned_sign = 0;
+    for (uint8_t slot = 0; slot < WM_LOG_VALUES; slot++) current.encodings[slot] = MISSING;
     wait_deadline = 0;
     if (step.action == WM_RESET) run_has_failed = false;
     step_is_open = step.action >= WM_RESET && !run_has_failed;
@@ -273,3 +294,11 @@ uint64_t wm_widen(uint32_t count, uint32_t top) {
 }
 
 bool wm_runs_alone(void) { return batch != 0 && token == 0; }
+
+bool wm_may_stop_listening(void) {
+#ifdef WM_WITHOUT_HOST
+  return true;
+#else
+  return batch != 0 && token != 0;
+#endif
+}

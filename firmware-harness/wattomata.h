@@ -76,7 +76,14 @@ bool wm_timed_out(void);
 /* Around a call: they stamp the time and drive the marker. */
 void wm_begin(void);
 void wm_end(void);
-void wm_returned(int64_t value);
+
+/* After a call: these log its result, in slot 0, and its out-parameters. */
+void wm_log_integer(uint8_t slot, int64_t value);
+void wm_log_float(uint8_t slot, uint32_t bits);
+void wm_log_negative(long result);
+
+/* The call did not return what is expected, which ends the batch. */
+void wm_fail(void);
 
 /* Around the reset code: they only stamp the time. */
 void wm_begin_unmarked(void);

@@ -46,6 +46,10 @@ uint64_t wm_widen(uint32_t count, uint32_t top);
 /* True during a batch that no host has asked for. */
 bool wm_runs_alone(void);
 
+/* True while no command is due, so that a sleep may switch the serial port's receiver off: during a batch that the
+ * host has asked for, and always if WM_WITHOUT_HOST is defined. */
+bool wm_may_stop_listening(void);
+
 #ifdef __cplusplus
 }
 #endif

@@ -7,12 +7,16 @@ import {
   isScalar,
   isSeq,
   LineCounter,
+  type Node,
   parseDocument,
+  type Scalar,
   visit,
   type YAMLError,
   type YAMLMap,
 } from "yaml";
 import { ErrorList, messageOf, type Place, WattomataError } from "./errors.js";
+import type { KnownWarning } from "./observer.js";
+import { findPitfalls } from "./yaml-pitfalls.js";
 
 export type Path = readonly PropertyKey[];
 
@@ -20,6 +24,9 @@ export const MAX_YAML_BYTES = 4e6;
 const MAX_ALIASES = 1000;
 const MAX_NESTING = 64;
 const MAX_ERRORS = 20;
+/** C that YAML has another meaning for. */
+const C_PUNCTUATION = /(?:[[,:]|^\s*-)\s*[&*>!]|:.*\w\[|\{.*\w\(.*,/;
+const QUOTE_IT = `Put quotes around C code, as in "&dev" or ">= 0".`;
 /** Schema validation drops a key called `__proto__`, so it travels under this one. */
 const PROTO_KEY = "\0__proto__";
 
@@ -48,12 +55,14 @@ function withPlainSpaces(text: string): string {
   return text.replace(/^[ \u00a0-]*(?:[\w.!]+:[ \u00a0]+)?/gm, (start) => start.replaceAll("\u00a0", " "));
 }
 
-function explainFault({ code, message }: YAMLError): [cause: string, nextStep: string] {
+function explainFault({ code, message }: YAMLError, line: string): [cause: string, nextStep: string] {
   if (code === "MULTIPLE_DOCS") return ["a second YAML document starts here", "Remove this line, or split the file."];
   if (code === "RESOURCE_EXHAUSTION") return ["the YAML nests too deeply", "Check that this is the right file."];
   return [
     `this is not valid YAML or JSON: ${message}`,
-    "Check the indentation (spaces, no tabs), the colons and the quotes here and on the line above.",
+    C_PUNCTUATION.test(line)
+      ? QUOTE_IT
+      : "Check the indentation (spaces, no tabs), the colons and the quotes here and on the line above.",
   ];
 }
 
@@ -78,7 +87,7 @@ export class YamlFile {
   private readonly errors: WattomataError[] = [];
 
   constructor(
-    text: string,
+    private readonly text: string,
     readonly file: string,
   ) {
     if (nestsTooDeeply(text))
@@ -91,19 +100,25 @@ export class YamlFile {
     });
     const [fault] = this.document.errors;
     if (fault) {
-      const [cause, nextStep] = explainFault(fault);
-      throw new WattomataError(cause, { place: this.placeAt(fault.pos[0]), nextStep });
+      const place = this.placeAt(fault.pos[0]);
+      const [cause, nextStep] = explainFault(fault, text.split("\n")[(place.line ?? 1) - 1] ?? "");
+      throw new WattomataError(cause, { place, nextStep });
     }
+    this.prepareNodes();
+    this.throwErrors();
     try {
-      this.prepareNodes();
       this.data = this.document.toJS({ maxAliasCount: MAX_ALIASES });
     } catch (error) {
       throw new WattomataError(`the YAML cannot be expanded: ${messageOf(error)}`, {
         place: { file },
-        nextStep: `Quote values that start with * or &, and use at most ${MAX_ALIASES} aliases.`,
+        nextStep: `Use at most ${MAX_ALIASES} aliases.`,
       });
     }
-    this.throwErrors();
+  }
+
+  /** What YAML reads otherwise than its writer probably meant. */
+  pitfalls(): KnownWarning[] {
+    return findPitfalls(this.document).map(({ offset, ...warning }) => ({ ...warning, place: this.placeAt(offset) }));
   }
 
   /** Where the value at `path` stands, or its key. A path that is missing gives the nearest place that is there. */
@@ -147,8 +162,16 @@ export class YamlFile {
   }
 
   private prepareNodes(): void {
+    const anchors = new Set<string | undefined>();
     visit(this.document, {
+      Seq: (_, list, ancestors) => {
+        anchors.add(list.anchor);
+        const [pair, parent] = ancestors.slice(-2);
+        // `&all[0]` is a list with an anchor.
+        if (list.anchor && isSeq(parent) && isPair(pair) && String(pair.key) === "values") this.refuseAnchor(list);
+      },
       Map: (_, map) => {
+        anchors.add(map.anchor);
         if (map.flow) rejoinDecimalCommas(map);
         const seen = new Set<string>();
         for (const { key } of map.items) {
@@ -159,10 +182,8 @@ export class YamlFile {
         }
       },
       Scalar: (role, scalar, ancestors) => {
-        const list = ancestors.at(-2);
-        const isArgument = isPair(list) && String(list.key) === "values";
-        // Among a call's values it is C's null pointer, not YAML's nothing.
-        if (isArgument && scalar.source === "NULL") scalar.value = scalar.source;
+        anchors.add(scalar.anchor);
+        if (role !== "key") this.keepAsC(scalar, String(ancestors.findLast(isPair)?.key));
         if (role === "key" && scalar.value === "__proto__") scalar.value = PROTO_KEY;
         // A 64-bit address would lose digits as a number, and C reads 010 as 8 where YAML reads 10.
         const changesMeaning = !Number.isSafeInteger(scalar.value) || /^0\d/.test(scalar.source ?? "");
@@ -172,10 +193,35 @@ export class YamlFile {
       },
       Alias: (_, alias, ancestors) => {
         if (ancestors.some((ancestor) => isNode(ancestor) && !isAlias(ancestor) && ancestor.anchor === alias.source)) {
-          throw new Error(`*${alias.source} refers to a value that holds it`);
+          const reason = `the YAML cannot be expanded: *${alias.source} refers to a value that holds it`;
+          this.addError(reason, this.placeOfNode(alias), "Remove the alias.");
+        } else if (!anchors.has(alias.source)) {
+          this.addError(
+            `YAML takes *${alias.source} for an alias, and it has no anchor`,
+            this.placeOfNode(alias),
+            QUOTE_IT,
+          );
         }
       },
     });
+  }
+
+  /** Where an automaton holds a C expression, YAML must not take `NULL`, `!= 0` or `&dev` for its own syntax. */
+  private keepAsC(scalar: Scalar, key: string): void {
+    if (key !== "values" && key !== "expect" && key !== "expression") return;
+    if (scalar.source === "NULL") scalar.value = scalar.source;
+    if (key !== "values" && scalar.tag?.startsWith("!")) {
+      scalar.value = `${scalar.tag} ${scalar.source}`;
+      scalar.tag = undefined;
+    }
+    if (scalar.anchor !== undefined && scalar.source === "") this.refuseAnchor(scalar);
+  }
+
+  private refuseAnchor({ anchor, range }: Node): void {
+    const text = `&${anchor}`;
+    const place = this.placeAt(this.text.lastIndexOf(text, range?.[0]));
+    const nextStep = `Put quotes around C code, as in "${text}". A handle is best written once, in codegen.call.`;
+    this.addError(`YAML takes ${text} for an anchor, not for a C address`, place, nextStep);
   }
 
   private placeOfNode(node: unknown): Place {

@@ -1,16 +1,28 @@
+import { groupBy } from "../../core/arrays.js";
 import type { Formula } from "../../core/formula/types.js";
 import { partsOf } from "../../core/formula/walk.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Path, YamlFile } from "../../core/yaml-file.js";
+import { missingUnits } from "./lint-units.js";
 import type { DfaFile } from "./schema.js";
-import { type Automaton, INITIAL_STATE } from "./types.js";
+import { placeholdersIn } from "./template.js";
+import { type Automaton, INITIAL_STATE, type Transition } from "./types.js";
+
+function transitionsBySource({ transitions }: Automaton): (state: string) => Transition[] {
+  const edges = [...transitions.values()].flatMap((transition) =>
+    [...transition.edges.keys()].map((source) => ({ source, transition })),
+  );
+  const bySource = groupBy(edges, ({ source }) => source);
+  return (state) => bySource.get(state)?.map(({ transition }) => transition) ?? [];
+}
 
 /** The states that some sequence of calls leads to, if every guard can be met. */
-function reachableStates({ transitions }: Automaton): Set<string> {
+function reachableStates(automaton: Automaton): Set<string> {
+  const transitionsFrom = transitionsBySource(automaton);
   const reached = new Set([INITIAL_STATE]);
   for (const state of reached) {
-    for (const { edges } of transitions.values()) reached.add(edges.get(state) ?? state);
+    for (const { edges } of transitionsFrom(state)) reached.add(edges.get(state) ?? state);
   }
   return reached;
 }
@@ -73,9 +85,10 @@ function* valuesOutsideEnums({ parameters, transitions }: Automaton, yaml: YamlF
 }
 
 /** A benchmark dwells before each call, and meanwhile the device may have left the state by itself. */
-function* racesWithInterrupts({ states, transitions }: Automaton, yaml: YamlFile): Generator<KnownWarning> {
-  for (const { name, dwell_s } of states.values()) {
-    const leaving = [...transitions.values()].filter(({ edges }) => edges.has(name));
+function* racesWithInterrupts(automaton: Automaton, yaml: YamlFile): Generator<KnownWarning> {
+  const transitionsFrom = transitionsBySource(automaton);
+  for (const { name, dwell_s } of automaton.states.values()) {
+    const leaving = transitionsFrom(name);
     const interrupt = leaving.find((transition) => transition.interrupt);
     const call = leaving.find((transition) => !transition.interrupt);
     if (!interrupt || !call || dwell_s !== undefined) continue;
@@ -113,6 +126,25 @@ function* caretsForPowers(automaton: Automaton, yaml: YamlFile): Generator<Known
   }
 }
 
+/** The plan would vary such an argument, and the driver would never see it. */
+function* unusedArguments({ transitions }: Automaton, yaml: YamlFile): Generator<KnownWarning> {
+  for (const { name: call, template, arguments: args, combination } of transitions.values()) {
+    if (!template) continue;
+    const used = placeholdersIn([...template.statements, template.result].join(" "));
+    // A zipped argument may only give a number for the others.
+    if (used.includes("arguments") || (combination === "zip" && args.some(({ name }) => used.includes(name)))) continue;
+    for (const [index, { name }] of args.entries()) {
+      if (used.includes(name)) continue;
+      yield {
+        code: "unused-argument",
+        message: `the code of ${call} does not use its argument "${name}"`,
+        place: yaml.placeOf(["transition", call, "arguments", index]),
+        nextStep: `Write $${name} in codegen.call, or remove the argument.`,
+      };
+    }
+  }
+}
+
 /** What is allowed in an automaton, but is probably not meant. */
 export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): KnownWarning[] {
   return [
@@ -121,5 +153,8 @@ export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): KnownW
     ...valuesOutsideEnums(automaton, yaml),
     ...racesWithInterrupts(automaton, yaml),
     ...caretsForPowers(automaton, yaml),
+    ...unusedArguments(automaton, yaml),
+    ...missingUnits(yaml, dfa),
+    ...yaml.pitfalls(),
   ];
 }

@@ -6,6 +6,7 @@ import { rewriteFormula } from "../../core/formula/walk.js";
 import { formatCount } from "../../core/units.js";
 import type { Value } from "../../core/values.js";
 import { entriesOf, type Path, type YamlFile } from "../../core/yaml-file.js";
+import { type CallSettings, callSettingsOf } from "./read-call.js";
 import {
   checkReferences,
   knownName,
@@ -25,9 +26,12 @@ export interface Declarations {
   transitions: readonly string[];
   /** What each C constant in the file stands for in a guard: its number in an `enum`, or else its text. */
   constants: ReadonlyMap<string, readonly Value[]>;
+  callDefaults: CallSettings;
 }
 
 const DEFAULT_TIME_LIMIT_S = 1;
+/** A line of the log has room for this many besides the result. */
+const MAX_OUTPUTS = 6;
 
 function readEdges(yaml: YamlFile, path: Path, given: DfaTransition, states: readonly string[]): Map<string, string> {
   const edges = new Map<string, string>();
@@ -81,11 +85,17 @@ function readArguments(yaml: YamlFile, path: Path, given: DfaTransition, paramet
 }
 
 function readReturnValues(yaml: YamlFile, path: Path, given: DfaTransition, declared: Declarations): ReturnValue[] {
-  return listOf(given.return_value).flatMap(({ parameter, formula, apply_from: from }, index) => {
+  const list = listOf(given.return_value);
+  if (list.filter(({ expression }) => expression).length > MAX_OUTPUTS) {
+    const place = yaml.placeOf([...path, "return_value"], "key");
+    yaml.addError(`a call can log at most ${MAX_OUTPUTS} expressions`, place, "Keep those that its energy depends on.");
+  }
+  return list.flatMap(({ parameter, expression, formula, apply_from: from }, index) => {
     const where = [...path, "return_value", index];
     if (parameter == null) return [];
     return {
       parameter: knownName(yaml, [...where, "parameter"], parameter, "parameter", declared.parameters),
+      ...(expression && { expression }),
       formula: readConversion(yaml, [...where, "formula"], formula),
       applyFrom:
         from == null ? undefined : knownName(yaml, [...where, "apply_from"], from, "call", declared.transitions),
@@ -133,7 +143,7 @@ export function readTransition(yaml: YamlFile, name: string, given: DfaTransitio
       "Leave out brackets, and @ or blanks at its ends.",
     );
   }
-  return {
+  const transition: Transition = {
     name,
     edges: readEdges(yaml, path, given, declared.states),
     arguments: args,
@@ -153,4 +163,5 @@ export function readTransition(yaml: YamlFile, name: string, given: DfaTransitio
     energy: readDataSheetValue(yaml, [...path, "energy"], given.energy, "J", context),
     timeout: readDataSheetValue(yaml, [...path, "timeout"], given.timeout, "s", context),
   };
+  return { ...transition, ...callSettingsOf(yaml, path, given, transition, declared.callDefaults) };
 }

@@ -9,6 +9,7 @@ import type { Value } from "../../core/values.js";
 import { entriesOf, MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
 import { lint } from "./lint.js";
+import { readCallSettings } from "./read-call.js";
 import { readTransition } from "./read-transition.js";
 import { knownName, listOf, readConversion, readDataSheetValue, readTime, valueFrom } from "./read-values.js";
 import { type DfaFile, dfaSchema } from "./schema.js";
@@ -79,6 +80,7 @@ function readCodegen(yaml: YamlFile, { codegen }: DfaFile): Codegen {
     prefix: codegen?.prefix ?? "",
     includes: listOf(codegen?.includes),
     flags: listOf(codegen?.flags),
+    ...(codegen?.declarations != null && { declarations: listOf(codegen.declarations) }),
     setup: listOf(codegen?.setup),
     reset: listOf(codegen?.reset),
     dwell_s: readTime(yaml, ["codegen", "dwell"], codegen?.dwell),
@@ -117,12 +119,14 @@ export function parseAutomaton(text: string, file: string, observer: Observer = 
     parameters: [...parameters.keys()],
     transitions: given.map(([name]) => name),
     constants: constantsOf(dfa, [...parameters.values()]),
+    callDefaults: readCallSettings(yaml, ["codegen"], dfa.codegen),
   };
   const transitions = new Map(
     given.map(([name, transition]) => [name, readTransition(yaml, name, transition ?? {}, declared)]),
   );
   const automaton = {
     name: parse(file).name,
+    file,
     source: text,
     parameters,
     states,

@@ -6,6 +6,14 @@ const value = z.union([z.number(), z.string(), z.boolean()]);
 const statements = z.union([z.array(z.string()), z.string()]);
 const time = z.union([z.string(), z.number()]);
 
+const call = statements
+  .nullish()
+  .describe("The call as C statements, with $name for an argument, $arguments for all, and $function");
+const expect = z
+  .union([z.array(value), value])
+  .nullish()
+  .describe('What the call returns when it works, such as 0, SENSOR_OK or ">= 0". "any" checks nothing');
+
 const figure = z.union([z.number(), z.string()]);
 
 const dataSheetValue = z.union([
@@ -35,6 +43,7 @@ const argument = z.strictObject({
 
 const returnValue = z.strictObject({
   parameter: name.nullish(),
+  expression: z.string().nullish().describe("C code that is read after the call, in place of its return value"),
   formula: z.string().nullish().describe("A formula in param, the returned value"),
   apply_from: name.nullish().describe("The value also holds back to the last call of this name"),
 });
@@ -58,6 +67,8 @@ const transition = z.strictObject({
   codegen: z
     .strictObject({
       function: z.string().nullish().describe("The C function or method, where it has another name"),
+      call,
+      expect,
       delay_after_ms: z.number().nonnegative().nullish().describe("Stay this long in the next state"),
       wait_until: z.string().nullish().describe("For an interrupt: a C condition that is true once it has fired"),
       time_limit: time.nullish().describe("For an interrupt: how long to wait for it. Default: 1 s"),
@@ -87,6 +98,9 @@ export const dfaSchema = z
         prefix: z.string().nullish().describe("Put in front of each function's name"),
         includes: statements.nullish(),
         flags: statements.nullish(),
+        declarations: statements.nullish().describe("C code at file scope: handles, buffers and callbacks"),
+        call,
+        expect,
         setup: statements.nullish().describe("Statements that run once"),
         reset: statements.nullish().describe("Statements that bring the peripheral back to UNINITIALIZED"),
         dwell: time.nullish().describe("How long a benchmark stays in a state. Default: 20 ms"),

@@ -55,6 +55,23 @@ export function returnedParameters(
   }));
 }
 
+/** The parameters that a call reads from C expressions, in the order of their values in its log line. */
+export function outputNames({ returnValues }: Transition): string[] {
+  return returnValues.flatMap(({ parameter, expression }) => (expression === undefined ? [] : parameter));
+}
+
+/** For each of a call's `returnValues`, the normalised value that was logged, or undefined if it was lost. */
+export function loggedValues(
+  automaton: Automaton,
+  transition: Transition,
+  { returned, outputs }: { returned?: number; outputs?: ReadonlyMap<string, number> },
+): Array<Value | undefined> {
+  return transition.returnValues.map(({ parameter, formula, expression }) => {
+    const logged = expression === undefined ? returned : outputs?.get(parameter);
+    return logged === undefined ? undefined : normalise(automaton, parameter, applyToParam(formula, logged));
+  });
+}
+
 /** Whether the guard lets the call through. A guard that depends on an unset parameter does not. */
 export function guardHolds(
   automaton: Automaton,

@@ -7,6 +7,8 @@ export const INITIAL_STATE = "UNINITIALIZED";
 export interface Automaton {
   /** The file's name without its folder and ending. */
   name: string;
+  /** As messages name it. */
+  file?: string;
   /** The text that it was read from. Measurements and models store this, and read it again. */
   source: string;
   /** In the file's order. */
@@ -51,13 +53,36 @@ export interface Argument {
   parameter?: string;
 }
 
-/** A parameter that a call's return value sets. */
+/** A parameter that a call's return value or out-parameter sets. */
 export interface ReturnValue {
   parameter: string;
+  /** A C expression that is read after the call, in place of its return value. */
+  expression?: string;
   /** In `param`. */
   formula?: Formula;
   /** The value also holds back to the last call of this name. */
   applyFrom?: string;
+}
+
+/** The C code of a call, with `$name` for each argument. */
+export interface CallTemplate {
+  statements: string[];
+  /** The expression after those, which gives the call's result. */
+  result?: string;
+}
+
+export interface Comparison {
+  operator: string;
+  /** A C expression. */
+  operand: string;
+}
+
+/** What a call returns when it works. */
+export interface Expectation {
+  /** If this is empty, the result is not looked at. */
+  anyOf: Comparison[];
+  /** It is the file's default, which holds only for calls that return an integer. */
+  isDefault?: boolean;
 }
 
 export interface Transition {
@@ -73,6 +98,8 @@ export interface Transition {
   returnValues: ReturnValue[];
   /** The C function or method to call, where it is not `name`. An interrupt calls one only if this is given. */
   function?: string;
+  template?: CallTemplate;
+  expect?: Expectation;
   /** How long a benchmark stays in the next state. It overrides that state's own dwell time. */
   dwell_s?: number;
   /** Set for a transition that the device takes by itself. */
@@ -97,6 +124,8 @@ export interface Codegen {
   prefix: string;
   includes: string[];
   flags: string[];
+  /** C code at file scope: handles, buffers and callbacks. */
+  declarations?: string[];
   /** Statements that run once. They may declare variables that arguments use. */
   setup: string[];
   /** Statements that bring the peripheral back to its initial state, before each run. */

@@ -86,13 +86,14 @@ function spreadOverImages(stepLists: ProgramStep[][], table: StepTable, size_B: 
 /** It covers all that the board does, so that firmware from another plan or an edited automaton is told apart. */
 function identify({ codegen }: Automaton, { sites }: CallSites, images: ProgramStep[][][], isStub: boolean): number {
   const hash = createHash("sha256").update(isStub ? "stub" : "");
-  const code = sites.map(({ transition }) => [
-    transition.function,
-    transition.interrupt,
-    transition.returnValues.length > 0,
+  // Only keys that are given count, so that the ids in the logs of release 0.2.0 stay valid.
+  const given = (...parts: unknown[]): unknown[] => parts.filter((part) => part !== undefined);
+  const code = sites.map(({ transition: { function: callee, interrupt, returnValues, template, expect } }) => [
+    ...[callee, interrupt, returnValues.length > 0],
+    ...given(template, expect, ...returnValues.map(({ expression }) => expression)),
   ]);
-  const { instance, prefix, includes, flags, setup, reset } = codegen;
-  hash.update(JSON.stringify([instance, prefix, includes, flags, setup, reset, code]));
+  const { instance, prefix, includes, flags, setup, reset, declarations } = codegen;
+  hash.update(JSON.stringify([instance, prefix, includes, flags, setup, reset, code, ...given(declarations)]));
   const hashed = (step: ProgramStep): unknown =>
     isCall(step)
       ? [step.call, step.args, step.dwell_s]

@@ -12,6 +12,8 @@ export interface CallEvent extends Call {
   /** Missing if the call was made but its log line was lost. */
   time?: BoardTime;
   returned?: number;
+  /** What the call's `return_value` expressions held after it, by parameter. */
+  outputs?: ReadonlyMap<string, number>;
 }
 
 /**

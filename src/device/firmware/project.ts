@@ -64,7 +64,7 @@ export function generateProject(program: Program, options: ProjectOptions = {}, 
   const flags = isStub ? [] : splitFlags(automaton.codegen.flags);
   const planFile = driver.isCpp || target === "arduino" ? PLAN_FILES.cpp : PLAN_FILES.c;
   const project = new Map([...harnessFiles(), ...harnessFiles("ports", target)]);
-  project.set(planFile, planSource(program, callSites, driver));
+  project.set(planFile, planSource(program, callSites, driver, planFile));
   project.set("wattomata_config.h", configHeader(program, image, flags));
   if (project.has("Makefile")) {
     for (const [name, text] of harnessFiles("make")) project.set(name, text);

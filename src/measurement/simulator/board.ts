@@ -1,5 +1,6 @@
 import type { Link } from "../../../drivers/link.js";
 import { Inbox } from "../../../drivers/transports/inbox.js";
+import { outputNames, transitionNamed } from "../../device/automaton/step.js";
 import {
   type Announcement,
   commandDecoder,
@@ -31,7 +32,7 @@ const PULSE_W = 20e-3;
 const UART_W = 3e-3;
 const RESET_S = 200e-6;
 
-type Outcome = Pick<StepMessage, "returned" | "failure">;
+type Outcome = Pick<StepMessage, "returned" | "outputs" | "failure">;
 
 /** Does what the C harness does, to the byte, in simulated time. Time passes as its intervals are taken. */
 export class SimulatedBoard {
@@ -129,7 +130,8 @@ export class SimulatedBoard {
     if (isCall(step)) {
       const { duration_s, power_W, returned } = this.device.take(step);
       yield { duration_s, power_W, marker: true };
-      return { returned };
+      const { automaton } = (this.firmware as Firmware).program;
+      return { returned, outputs: outputNames(transitionNamed(automaton, step.call)).map(() => returned) };
     }
     if (step.kind === "reset") this.device.reset();
     if (step.kind === "flush") yield* this.flush(held);

@@ -3,7 +3,7 @@ import { UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { cyclesOf, meansOf } from "../predict/cost.js";
-import { spellingsOfArgument, spellingsOfParameter } from "../predict/device/arguments.js";
+import { argumentIndex, spellingsOfArgument, spellingsOfParameter } from "../predict/device/arguments.js";
 import { checkPriced, drainOf, repeatingPart, steadyPower } from "../predict/life.js";
 import { predictScenario, SHAPE_DETAIL } from "../predict/predict.js";
 import { type Models, Scenario } from "../predict/scenario.js";
@@ -54,9 +54,10 @@ function listedFor({ system, workload }: Scenario, name: string): Value[] {
   const lists = allStatements(workload.statements).flatMap((statement) => {
     const target = statement.kind === "call" ? system.findCall(statement.name) : undefined;
     if (statement.kind !== "call" || !target) return [];
-    return statement.operands.flatMap(({ text }, index) =>
-      text === name ? spellingsOfArgument(system.automatonOf(target.device), target.member, index).values : [],
-    );
+    return statement.operands.flatMap(({ text }, operand, { length }) => {
+      const index = argumentIndex(target.member, length, operand);
+      return text === name ? spellingsOfArgument(system.automatonOf(target.device), target.member, index).values : [];
+    });
   });
   return unique(lists);
 }

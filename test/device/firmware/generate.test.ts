@@ -118,7 +118,7 @@ itWith("make", "cc")("builds no call that would hand the driver another value th
   const build = (text: string) => built(programOf(text, {}, { repeat: 1 }), driver, "FLAGS=");
   await build(putting(range(256)));
   await expect(build(putting([1, 256]))).rejects.toThrow(/overflow/);
-  await expect(build(putting(range(300)))).rejects.toThrow(/put\(299\)/);
+  await expect(build(putting(range(300)))).rejects.toThrow(/device.dfa:1:.*299/);
   await expect(build(putting([0.5], []))).rejects.toThrow(/implicit/);
 });
 

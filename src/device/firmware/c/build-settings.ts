@@ -1,4 +1,5 @@
 import { WattomataError } from "../../../core/errors.js";
+import { outputNames } from "../../automaton/step.js";
 import { BOOT_WINDOW_S } from "../log/protocol.js";
 import type { Program } from "../program.js";
 import { microseconds } from "../step-table.js";
@@ -35,6 +36,8 @@ export function configHeader(program: Program, image: number, flags: readonly st
   const settings = {
     WM_BAUD_RATE: `${program.baudRate}UL`,
     WM_LOG_CAPACITY: program.logCapacity,
+    WM_LOG_VALUES:
+      1 + Math.max(0, ...[...program.automaton.transitions.values()].map((one) => outputNames(one).length)),
     WM_LEAD_IN_US: `${microseconds(program.leadIn_s)}UL`,
     WM_BOOT_WINDOW_US: `${microseconds(BOOT_WINDOW_S)}UL`,
     WM_STUB_DRIVER: Number(program.stubDriver),

@@ -1,10 +1,9 @@
-import { unique } from "../../../core/arrays.js";
-import type { KnownWarning } from "../../../core/observer.js";
-import { formatCount } from "../../../core/units.js";
 import { formatCall } from "../../automaton/call-text.js";
+import { outputNames, transitionNamed } from "../../automaton/step.js";
+import type { Automaton } from "../../automaton/types.js";
 import type { BoardEvent, BoardTime } from "../events.js";
 import { type Batch, isCall, type ProgramStep } from "../program.js";
-import { BoardFault } from "./faults.js";
+import { BoardFault, CallFailure } from "./faults.js";
 import type { Announcement, StepMessage } from "./protocol.js";
 
 export interface BatchLog {
@@ -12,6 +11,7 @@ export interface BatchLog {
   events: BoardEvent[];
   /** The rate of the board's timer, where it counts processor cycles. */
   cycleRate_Hz?: number;
+  timerRate_Hz: number;
   lostLines: number;
   /** The interrupts that did not come, as calls. */
   timedOut: string[];
@@ -19,6 +19,8 @@ export interface BatchLog {
   skippedCalls: number;
   /** The interrupts that had fired before the harness began to wait, as calls. */
   alreadyFired: string[];
+  /** Of the calls that neither expect a result nor log it as a parameter. */
+  negativeResults: Array<{ call: string; returned: number }>;
 }
 
 type Clock = Pick<Announcement, "timerRate_Hz" | "countsCycles" | "overheadTicks">;
@@ -31,11 +33,20 @@ function timeOf({ startTicks, lengthTicks }: StepMessage, clock: Clock, overhead
   };
 }
 
-function eventOf(step: ProgramStep, line: StepMessage | undefined, clock: Clock): BoardEvent {
+function eventOf(automaton: Automaton, step: ProgramStep, line: StepMessage | undefined, clock: Clock): BoardEvent {
   const time = line && { time: timeOf(line, clock, isCall(step) ? clock.overheadTicks : 0) };
   if (!isCall(step)) return { kind: step.kind === "flush" ? "busy" : step.kind, ...time };
   const returned = line?.returned === undefined ? undefined : { returned: line.returned };
-  return { kind: "call", call: step.call, args: step.args, ...time, ...returned };
+  const outputs = outputNames(transitionNamed(automaton, step.call)).flatMap((name, index): Array<[string, number]> => {
+    const value = line?.outputs?.[index];
+    return value === undefined ? [] : [[name, value]];
+  });
+  const event: BoardEvent = { kind: "call", call: step.call, args: step.args, ...time, ...returned };
+  return outputs.length > 0 ? { ...event, outputs: new Map(outputs) } : event;
+}
+
+function returnsData(automaton: Automaton, call: string): boolean {
+  return transitionNamed(automaton, call).returnValues.some(({ expression }) => expression === undefined);
 }
 
 function checkOrder(lines: ReadonlyArray<StepMessage | undefined>): void {
@@ -71,16 +82,35 @@ function failedRanges(
 }
 
 /** The events of a batch, from those of its lines that arrived, each at its step's index. */
-export function batchEvents({ steps }: Batch, lines: ReadonlyArray<StepMessage | undefined>, clock: Clock): BatchLog {
+export function batchEvents(
+  automaton: Automaton,
+  { steps }: Batch,
+  lines: ReadonlyArray<StepMessage | undefined>,
+  clock: Clock,
+): BatchLog {
   checkOrder(lines);
-  const log: BatchLog = { events: [], lostLines: 0, timedOut: [], skippedCalls: 0, alreadyFired: [] };
-  if (clock.countsCycles) log.cycleRate_Hz = clock.timerRate_Hz;
+  const { timerRate_Hz } = clock;
+  const log: BatchLog = {
+    events: [],
+    timerRate_Hz,
+    lostLines: 0,
+    timedOut: [],
+    skippedCalls: 0,
+    alreadyFired: [],
+    negativeResults: [],
+  };
+  if (clock.countsCycles) log.cycleRate_Hz = timerRate_Hz;
   const failed = failedRanges(steps, lines);
   let resumeAt = 0;
   for (const [index, step] of steps.entries()) {
     const line = lines[index];
     if (!line) log.lostLines++;
-    if (line?.alreadyFired && isCall(step)) log.alreadyFired.push(formatCall(step));
+    if (line && isCall(step)) {
+      const { returned = 0 } = line;
+      if (line.failure === "unexpected") throw new CallFailure(automaton, step, line.returned);
+      if (line.alreadyFired) log.alreadyFired.push(formatCall(step));
+      if (returned < 0 && !returnsData(automaton, step.call)) log.negativeResults.push({ call: step.call, returned });
+    }
     const end = failed.get(index);
     if (end !== undefined) {
       resumeAt = end;
@@ -89,36 +119,8 @@ export function batchEvents({ steps }: Batch, lines: ReadonlyArray<StepMessage |
       log.events.push({ kind: "busy", ...(time && { time }) });
       if (isCall(step)) log.timedOut.push(formatCall(step));
     }
-    if (index >= resumeAt) log.events.push(eventOf(step, line, clock));
+    if (index >= resumeAt) log.events.push(eventOf(automaton, step, line, clock));
     else if (isCall(step)) log.skippedCalls++;
   }
   return log;
-}
-
-export function warningsOf({ lostLines, timedOut, skippedCalls, alreadyFired }: BatchLog): KnownWarning[] {
-  const warnings: KnownWarning[] = [];
-  if (lostLines > 0) {
-    warnings.push({
-      code: "lost-log-lines",
-      message: `${formatCount(lostLines, "line")} of the board's log did not arrive whole`,
-      nextStep: "Check the serial cable, or lower the baud rate.",
-    });
-  }
-  if (timedOut.length > 0) {
-    const names = unique(timedOut).join(", ");
-    warnings.push({
-      code: "interrupt-timed-out",
-      message: `${names} timed out ${formatCount(timedOut.length, "time")}, which cost ${formatCount(skippedCalls, "call")}`,
-      nextStep: "Check its wait_until and the interrupt's wiring, or raise its time_limit.",
-    });
-  }
-  if (alreadyFired.length > 0) {
-    const names = unique(alreadyFired).join(", ");
-    warnings.push({
-      code: "interrupt-already-fired",
-      message: `${names} had fired before the wait began, ${formatCount(alreadyFired.length, "time")}, so its timeout and the states around it may be wrong`,
-      nextStep: "Check that something clears its wait_until condition, and that the call before it does not block.",
-    });
-  }
-  return warnings;
 }

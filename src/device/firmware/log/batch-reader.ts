@@ -33,10 +33,10 @@ export class BatchReader {
     return this.begin !== undefined;
   }
 
-  /** The events, once `isComplete`. Before that, the steps that are still to come count as lost lines. */
+  /** The events, once `isComplete`, or a `CallFailure`. Before that, the steps that are still to come count as lost lines. */
   result(): BatchLog {
     if (!this.begin) throw new BoardFault("batch-broken", `the board did not begin ${this.name}`);
-    return batchEvents(this.batch, this.lines, this.begin);
+    return batchEvents(this.program.automaton, this.batch, this.lines, this.begin);
   }
 
   private get name(): string {
@@ -50,7 +50,7 @@ export class BatchReader {
       if (message.step >= steps.length) return;
       this.lines[message.step] = message;
       this.stepsDone = message.step + 1;
-      this.isComplete = this.stepsDone === steps.length;
+      this.isComplete = this.stepsDone === steps.length || message.failure === "unexpected";
     } else if (message.kind === "step" || message.token === 0) {
       // Only a board that has booted again starts over by itself.
       throw new BoardFault("board-reset", `the board started over during ${this.name}`);

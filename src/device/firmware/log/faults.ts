@@ -1,4 +1,7 @@
 import { WattomataError } from "../../../core/errors.js";
+import { formatCall } from "../../automaton/call-text.js";
+import { placeFinder } from "../../automaton/places.js";
+import type { Automaton, Call } from "../../automaton/types.js";
 import type { Program } from "../program.js";
 import type { BoardMessage } from "./protocol.js";
 
@@ -16,6 +19,19 @@ export class BoardFault extends WattomataError {
     reason: string,
   ) {
     super(reason, { nextStep: NEXT_STEPS[code] });
+  }
+}
+
+/** A call returned something else than `codegen.expect` says. Another try would only hide that. */
+export class CallFailure extends WattomataError {
+  constructor(automaton: Automaton, call: Call, returned: number | undefined) {
+    const expected = automaton.transitions.get(call.call)?.expect?.anyOf ?? [];
+    const list = expected.map(({ operator, operand }) => (operator === "==" ? operand : `${operator} ${operand}`));
+    super(`${formatCall(call)} returned ${returned ?? "another value"}, where ${list.join(" or ")} is expected`, {
+      place: placeFinder(automaton)(["transition", call.call], "key"),
+      nextStep:
+        "Look the value up in the driver's header, and check the wiring, the callbacks and the calls before it.",
+    });
   }
 }
 

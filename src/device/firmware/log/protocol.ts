@@ -1,6 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { checkFormatVersion } from "../../../core/errors.js";
 import { encodeLine, type Line, LineDecoder } from "./lines.js";
+import { decodeValues, encodeValues } from "./values.js";
 
 /** As in wattomata.c. */
 const LOG_VERSION = 1;
@@ -43,12 +44,14 @@ export interface StepMessage {
   startTicks: number;
   /** Whole ticks, with the overhead. */
   lengthTicks: number;
-  /** Only for calls with a `return_value`: a whole number of up to 32 bits and a sign. */
+  /** The result, if it is a `return_value`, negative or unexpected: a float, or up to 32 bits and a sign. */
   returned?: number;
+  /** The values of the call's `return_value` expressions. */
+  outputs?: Array<number | undefined>;
   /** An interrupt's condition held at the first poll, so it is not known when it fired. */
   alreadyFired?: true;
-  /** A `timed-out` step spans the wait. The later calls of its run are `skipped`. */
-  failure?: "timed-out" | "skipped";
+  /** A `timed-out` step spans the wait. The later calls of its run are `skipped`. An `unexpected` result ends the batch. */
+  failure?: "timed-out" | "skipped" | "unexpected";
 }
 
 export type BoardMessage = Announcement | StepMessage;
@@ -64,18 +67,21 @@ const OUTCOMES = new Map<string, Pick<StepMessage, "alreadyFired" | "failure">>(
   ["A", { alreadyFired: true }],
   ["T", { failure: "timed-out" }],
   ["X", { failure: "skipped" }],
+  ["F", { failure: "unexpected" }],
 ]);
+const FAILURE_LETTERS = { "timed-out": "T", skipped: "X", unexpected: "F" };
+const STEP_FIELDS = 5;
 
 function stepLetter({ alreadyFired, failure }: StepMessage): string {
-  if (failure) return failure === "timed-out" ? "T" : "X";
+  if (failure) return FAILURE_LETTERS[failure];
   return alreadyFired ? "A" : "S";
 }
 
 /** The bytes that the harness sends for `message`. */
 export function encodeMessage(message: BoardMessage): Uint8Array {
   if (message.kind === "step") {
-    const { plan, batch, step, startTicks, lengthTicks, returned } = message;
-    const value = returned === undefined ? [] : [Math.abs(returned), Number(returned < 0)];
+    const { plan, batch, step, startTicks, lengthTicks, returned, outputs = [] } = message;
+    const value = encodeValues([returned, ...outputs]);
     return encodeLine({ letter: stepLetter(message), fields: [plan, batch, step, startTicks, lengthTicks, ...value] });
   }
   const { kind, plan, image, batch, token, timerRate_Hz, countsCycles, overheadTicks } = message;
@@ -92,10 +98,11 @@ function readAnnouncement(kind: Announcement["kind"], fields: number[], source: 
 
 function readStep({ letter, fields }: Line): StepMessage | undefined {
   const outcome = OUTCOMES.get(letter);
-  if (!outcome || (fields.length !== 5 && fields.length !== 7)) return undefined;
-  const [plan = 0, batch = 0, step = 0, startTicks = 0, lengthTicks = 0, size, isNegative] = fields;
-  const returned = size === undefined ? {} : { returned: isNegative ? -size : size };
-  return { kind: "step", plan, batch, step, startTicks, lengthTicks, ...outcome, ...returned };
+  if (!outcome || fields.length < STEP_FIELDS || (fields.length - STEP_FIELDS) % 2 !== 0) return undefined;
+  const [plan = 0, batch = 0, step = 0, startTicks = 0, lengthTicks = 0] = fields;
+  const [returned, ...outputs] = decodeValues(fields.slice(STEP_FIELDS));
+  const values = { ...(returned !== undefined && { returned }), ...(outputs.length > 0 && { outputs }) };
+  return { kind: "step", plan, batch, step, startTicks, lengthTicks, ...outcome, ...values };
 }
 
 /** From the board's bytes to its messages. `source` names the port or the file, should the log be too new to read. */

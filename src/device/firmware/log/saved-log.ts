@@ -6,7 +6,8 @@ import { encodingOf } from "../../../core/text.js";
 import { formatCount } from "../../../core/units.js";
 import type { BoardEvent } from "../events.js";
 import type { Program } from "../program.js";
-import { type BatchLog, batchEvents, warningsOf } from "./batch-events.js";
+import { type BatchLog, batchEvents } from "./batch-events.js";
+import { warningsOf } from "./batch-warnings.js";
 import { formatPlanId } from "./faults.js";
 import { type Announcement, type BoardMessage, messageDecoder, type StepMessage } from "./protocol.js";
 
@@ -55,7 +56,7 @@ function decodePass(program: Program, pass: readonly BoardMessage[], clock: Anno
     for (const line of found) lines[line.step] = line;
     // Nothing says that the steps after the log's last line were taken.
     const steps = number === lastBatch ? batch.steps.slice(0, lines.length) : batch.steps;
-    return batchEvents({ ...batch, steps }, lines, clock);
+    return batchEvents(program.automaton, { ...batch, steps }, lines, clock);
   });
 }
 
@@ -65,6 +66,8 @@ function joined(logs: readonly BatchLog[]): BatchLog {
     lostLines: sum(logs.map(({ lostLines }) => lostLines)),
     timedOut: logs.flatMap(({ timedOut }) => timedOut),
     alreadyFired: logs.flatMap(({ alreadyFired }) => alreadyFired),
+    negativeResults: logs.flatMap(({ negativeResults }) => negativeResults),
+    timerRate_Hz: logs[0]?.timerRate_Hz ?? 0,
     skippedCalls: sum(logs.map(({ skippedCalls }) => skippedCalls)),
   };
 }

@@ -1,7 +1,8 @@
 import { WattomataError } from "../../../core/errors.js";
 import { didYouMean } from "../../../core/suggest.js";
+import { formatCount } from "../../../core/units.js";
 import type { Value } from "../../../core/values.js";
-import type { Automaton, Transition } from "../../../device/automaton/types.js";
+import type { Argument, Automaton, Transition } from "../../../device/automaton/types.js";
 import { constant } from "../../workload/expression.js";
 import type { Expression, Operand } from "../../workload/types.js";
 
@@ -29,6 +30,37 @@ export function spellingsOfParameter({ parameters, transitions }: Automaton, nam
     transition.setParameters.get(name) ?? [],
   ]);
   return { name, values: [...values, parameters.get(name)?.initial ?? []].flat(), enum: parameters.get(name)?.enum };
+}
+
+/** A handle or a buffer, such as `&dev`: it is the same in every call, so a workload may leave it out. */
+function isFixed({ values, parameter }: Argument): boolean {
+  return values.length === 1 && typeof values[0] === "string" && parameter === undefined;
+}
+
+/** The index of the argument that an operand stands for, in a call with `count` of them. */
+export function argumentIndex({ arguments: args }: Transition, count: number, operand: number): number {
+  return count === args.length ? operand : args.indexOf(args.filter((one) => !isFixed(one))[operand] as Argument);
+}
+
+/** An operand for each of the call's arguments. `hint` is added to the error if their number is wrong. */
+export function completeOperands(
+  name: string,
+  transition: Transition,
+  operands: readonly Operand[],
+  hint = "",
+): readonly Operand[] {
+  if (operands.length === transition.arguments.length) return operands;
+  const open = transition.arguments.filter((argument) => !isFixed(argument));
+  if (operands.length !== open.length) {
+    const names = open.length > 0 ? `: ${open.map((argument) => argument.name).join(", ")}` : "";
+    throw new WattomataError(`${name} takes ${formatCount(open.length, "argument")}, not ${operands.length}${names}`, {
+      nextStep: `Write ${name}(${open.map(({ values }) => values[0]).join(", ")}).${hint}`,
+    });
+  }
+  return transition.arguments.map((argument) => {
+    const text = String(argument.values[0]);
+    return operands[open.indexOf(argument)] ?? { text, parsed: constant(text) };
+  });
 }
 
 /** The operand's expression. One of the automaton's own C expressions stands for itself, unless it is a variable. */

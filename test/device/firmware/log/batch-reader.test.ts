@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { warningsOf } from "../../../../src/device/firmware/log/batch-events.js";
 import { BatchReader } from "../../../../src/device/firmware/log/batch-reader.js";
+import { warningsOf } from "../../../../src/device/firmware/log/batch-warnings.js";
 import { nameOf, play, programOfRuns, RETURNED } from "../support.js";
 
 const TOKEN = 9;
