@@ -1,25 +1,51 @@
-import { formatCount, formatPercent } from "../core/units.js";
+import { formatProblem } from "../core/errors.js";
+import type { Warning } from "../core/observer.js";
+import { formatCount, formatDuration, formatPercent } from "../core/units.js";
 import { formatInUnit } from "../model/print/numbers.js";
-import { labelOf } from "../prediction/compare/compare.js";
+import type { BudgetResult } from "../prediction/budget/budget.js";
+import { labelOf } from "../prediction/compare/comparison.js";
 import type { Change, Comparison } from "../prediction/compare/types.js";
 import { markdownText } from "./markdown-text.js";
 import type { Chart, Layer, Point, Role } from "./plot/chart.js";
 
 export const NUMBER_COLUMNS = [1, 2, 3];
+const LONG_TIME_S = 3600;
+
+/** Its name, both values, the ratio, the interval and the verdict. */
+export function changeCells({ ratio, low, high, unit, matched, ...change }: Change): string[] {
+  return [
+    labelOf(change) + (matched === undefined ? "" : ` (now ${matched})`),
+    change.verdict === "new" ? "–" : formatInUnit(change.baseline, unit, 4),
+    change.verdict === "gone" ? "–" : formatInUnit(change.value, unit, 4),
+    ratio?.toFixed(3) ?? "–",
+    low === undefined || high === undefined ? "" : `${low.toFixed(3)} to ${high.toFixed(3)}`,
+    change.verdict,
+  ];
+}
 
 /** One variant's changes as rows of text, under a header. */
 export function rowsOf({ baseline, changes }: Comparison, variant: string): string[][] {
-  const rows = changes
-    .filter((change) => change.variant === variant)
-    .map(({ ratio, low, high, unit, ...change }) => [
-      labelOf(change),
-      formatInUnit(change.baseline, unit, 4),
-      formatInUnit(change.value, unit, 4),
-      ratio?.toFixed(3) ?? "–",
-      low === undefined || high === undefined ? "" : `${low.toFixed(3)} to ${high.toFixed(3)}`,
-      change.verdict,
-    ]);
+  const rows = changes.filter((change) => change.variant === variant).map(changeCells);
   return [["", baseline, variant, "ratio", "95 % interval", "verdict"], ...rows];
+}
+
+/** The values that a budget was checked on. */
+export function budgetValues({ figures }: BudgetResult): string {
+  const show = (value: number, unit?: string): string =>
+    unit === "s" && value > LONG_TIME_S ? formatDuration(value) : formatInUnit(value, unit, 4);
+  return figures
+    .map(({ name, value, unit }) => `${figures.length > 1 ? `${name} ` : ""}${show(value, unit)}`)
+    .join(", ");
+}
+
+export function budgetRows(results: readonly BudgetResult[]): string[][] {
+  const rows = results.map((result) => [
+    result.condition,
+    result.source,
+    budgetValues(result),
+    result.holds ? "kept" : "broken",
+  ]);
+  return [["budget", "of", "measured", "verdict"], ...rows];
 }
 
 export function summaryOf({ fail_above: failAbove, regressions, run_noise: runNoise, simulated }: Comparison): string {
@@ -34,15 +60,28 @@ export function summaryOf({ fail_above: failAbove, regressions, run_noise: runNo
     .join(" ");
 }
 
-export function formatMarkdown(comparison: Comparison): string {
-  const cell = (text: string): string => (text === "regression" ? "**regression**" : markdownText(text));
-  const line = (cells: string[]): string => `| ${cells.join(" | ")} |`;
-  const tables = comparison.variants.map((variant) => {
-    const [header = [], ...rows] = rowsOf(comparison, variant).map((row) => row.map(cell));
-    const rule = header.map((_, column) => (NUMBER_COLUMNS.includes(column) ? "--:" : "---"));
-    return [header, rule, ...rows].map(line).join("\n");
-  });
-  return `${[summaryOf(comparison), ...tables].join("\n\n")}\n`;
+/** `rows` start with the header. What fails the gate is bold. */
+export function markdownTable(rows: ReadonlyArray<readonly string[]>, numberColumns: readonly number[]): string {
+  const cell = (text: string, column: number, { length }: readonly string[]): string =>
+    column === length - 1 && ["regression", "broken"].includes(text) ? `**${text}**` : markdownText(text);
+  const [header = [], ...body] = rows.map((row) => row.map(cell));
+  const rule = header.map((_, column) => (numberColumns.includes(column) ? "--:" : "---"));
+  return [header, rule, ...body].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}
+
+/** Nobody reads the job's log of a pull request that passed, so the warnings stand here too. */
+export function markdownNotes(budgets: readonly BudgetResult[], warnings: readonly Warning[]): string[] {
+  const list = warnings.map(({ message, place }) => `- Warning: ${markdownText(formatProblem(message, { place }))}`);
+  return [budgets.length > 0 ? markdownTable(budgetRows(budgets), [2]) : "", list.join("\n")].filter(Boolean);
+}
+
+export function formatMarkdown(
+  comparison: Comparison,
+  budgets: readonly BudgetResult[] = [],
+  warnings: readonly Warning[] = [],
+): string {
+  const tables = comparison.variants.map((variant) => markdownTable(rowsOf(comparison, variant), NUMBER_COLUMNS));
+  return `${[summaryOf(comparison), ...tables, ...markdownNotes(budgets, warnings)].join("\n\n")}\n`;
 }
 
 /** Each ratio with its interval, one a row. */

@@ -2,6 +2,9 @@ import { kind } from "./kind.js";
 
 /** About comparing. */
 export const COMPARE_WARNINGS = {
-  "not-compared": kind("Something is on one side only, and was not compared."),
-  unclear: kind("A regression was neither shown nor ruled out."),
+  "not-compared": kind("Only one side has a state, call or activity, so it has no ratio."),
+  unclear: kind("The noise could hide a regression, or explain a large change."),
+  "counts-differ": kind<{ calls: string[] }>(
+    "Calls come more often on one side, and only the cost of one call is compared.",
+  ),
 };

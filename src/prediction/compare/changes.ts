@@ -2,28 +2,32 @@ import { mean, median } from "../../core/statistics.js";
 import { excessBetweenRuns, testChange } from "./significance.js";
 import type { Change, ComparedRuns, Variant } from "./types.js";
 
-interface ChangeSettings {
+/** Two runs on one bench differ by about this much, through temperature and the meter's drift. */
+export const RUN_NOISE = 0.01;
+
+interface ChangeSettings<Run> {
   failAbove?: number;
-  runNoise: number;
+  runNoise?: number;
+  /** Whether its figures were stated, and not measured. */
+  isExact(variant: Variant<Run>): boolean;
   isHigherBetter(quantity: Pick<ComparedRuns, "subject" | "attribute">): boolean;
 }
 
 /** Tests all quantities together. In `all`, each overall result stands just before those of its subgroups. */
-export function changesOf(
-  baseline: Variant,
-  all: ReadonlyArray<{ variant: Variant; compared: ComparedRuns }>,
-  { failAbove, runNoise, isHigherBetter }: ChangeSettings,
+export function changesOf<Run>(
+  baseline: Variant<Run>,
+  all: ReadonlyArray<{ variant: Variant<Run>; compared: ComparedRuns }>,
+  { failAbove, runNoise = RUN_NOISE, isExact, isHigherBetter }: ChangeSettings<Run>,
 ): Change[] {
-  const noiseOf = ({ runs }: Variant): number =>
-    runs.every(({ provenance }) => provenance.origin === "data-sheet") ? 0 : runNoise;
-  const noisesFor = (variant: Variant): [number, number] => [noiseOf(baseline), noiseOf(variant)];
+  const noiseOf = (variant: Variant<Run>): number => (isExact(variant) ? 0 : runNoise);
+  const noisesFor = (variant: Variant<Run>): [number, number] => [noiseOf(baseline), noiseOf(variant)];
   const overall = all.filter(({ compared }) => compared.where === undefined);
   const medianExcess = median(
     overall.map(({ variant, compared }) => excessBetweenRuns(compared, noisesFor(variant)).excess),
   );
   let overallFails = false;
   return all.flatMap(({ variant, compared }): Change[] => {
-    const { baseline: before, variant: after, ...quantity } = compared;
+    const { baseline: before, variant: after, isMinor: _, ...quantity } = compared;
     const isOverall = quantity.where === undefined;
     const tested = testChange(compared, {
       failAbove,

@@ -1,27 +1,21 @@
 import { basename } from "node:path";
-import { at, unique } from "../../core/arrays.js";
-import { UsageError, WattomataError } from "../../core/errors.js";
+import { at } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
-import { knownNames } from "../../model/dataset/names.js";
 import { findAttribute } from "../../model/predict.js";
 import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { listedValues } from "../predict/device/range.js";
 import { changesOf } from "./changes.js";
+import { checkVariants, comparisonOf, labelOf, selector } from "./comparison.js";
+import { rateEstimates, warnOfCounts } from "./counts.js";
 import { attributeEstimates, totalsOfWorkload, WORKLOAD, WORKLOAD_UNITS, workloadEstimates } from "./estimates.js";
-import type { Change, ComparedRuns, CompareOptions, Comparison, Variant } from "./types.js";
-
-/** Two runs on one bench differ by about this much, through temperature and the meter's drift. */
-const RUN_NOISE = 0.01;
+import type { ComparedRuns, CompareOptions, Comparison, Variant } from "./types.js";
 
 interface Quantity {
   subject: string;
   attribute: string;
   kind?: SubjectModel["kind"];
-}
-
-export function labelOf({ subject, attribute, where }: Pick<Change, "subject" | "attribute" | "where">): string {
-  return `${subject}.${attribute}${where === undefined ? "" : ` (${where})`}`;
 }
 
 /** A table's subject is named after its file, which would keep two tables apart. */
@@ -38,12 +32,6 @@ function quantitiesOf(variants: readonly Variant[]): Quantity[] {
       attributes.map((attribute) => ({ subject: name, kind, attribute: attribute.name })),
     );
   return [...new Map(all.map((quantity) => [JSON.stringify(quantity), quantity])).values()];
-}
-
-function selector(asked: readonly string[], quantities: readonly Quantity[]): (quantity: Quantity) => boolean {
-  const namesOf = (quantity: Quantity): string[] => [labelOf(quantity), quantity.subject, quantity.attribute];
-  const names = knownNames(asked, unique(quantities.flatMap(namesOf)), "subject or attribute");
-  return (quantity) => namesOf(quantity).some((name) => names.includes(name));
 }
 
 function attributesIn(runs: readonly Model[], { subject, attribute, kind }: Quantity): AttributeModel[] {
@@ -77,23 +65,6 @@ function estimatesFor(
   return compared;
 }
 
-function checkVariants(variants: readonly Variant[]): void {
-  if (variants.length >= 2 && variants.every(({ runs }) => runs.length > 0)) return;
-  throw new UsageError("there is nothing to compare the baseline with", {
-    nextStep: "Name two models or measurements at least, under different names.",
-  });
-}
-
-function warnOfUnclear(changes: readonly Change[], observer: Observer): void {
-  const unclear = unique(changes.filter(({ verdict }) => verdict === "unclear").map(labelOf));
-  if (unclear.length === 0) return;
-  observer.warn({
-    code: "unclear",
-    message: `the noise is too large to rule out a regression in ${unclear.join(", ")}`,
-    nextStep: "Measure with more repetitions, or add runs of each side.",
-  } satisfies KnownWarning);
-}
-
 /** Compares each later variant with the first, quantity by quantity. */
 export function compareModels(
   given: readonly Variant[],
@@ -102,34 +73,33 @@ export function compareModels(
 ): Comparison {
   checkVariants(given);
   const variants = given.map(({ name, runs }) => ({ name, runs: runs.map(withPlainTable) }));
-  const { failAbove, runNoise = RUN_NOISE, workload } = options;
+  const { workload } = options;
   const [baseline, others] = [at(variants, 0), variants.slice(1)];
   const quantities = quantitiesOf(variants);
   const totals = workload ? Object.keys(WORKLOAD_UNITS).map((attribute) => ({ subject: WORKLOAD, attribute })) : [];
-  const isWanted = options.only?.length ? selector(options.only, [...totals, ...quantities]) : () => true;
-  const isNamedHigherBetter = selector(options.higherIsBetter ?? [], [...totals, ...quantities]);
+  const rates = others.map((variant) => rateEstimates(baseline, variant));
+  const known = [...totals, ...quantities, ...rates.flat()];
+  const isWanted = options.only?.length ? selector(options.only, known) : () => true;
+  const isNamedHigherBetter = selector(options.higherIsBetter ?? [], known);
   const estimates = variants.map((variant) => (workload ? totalsOfWorkload(variant, workload, observer) : []));
   const all = others.flatMap((variant, index) => {
     const found = [
       ...(workload ? workloadEstimates(at(estimates, 0), at(estimates, index + 1)).filter(isWanted) : []),
+      ...at(rates, index).filter(isWanted),
       ...estimatesFor(baseline, variant, quantities.filter(isWanted), observer),
     ];
+    if (at(rates, index).length === 0) warnOfCounts(baseline, variant, observer);
     if (found.length > 0) return found.map((compared) => ({ variant, compared }));
     throw new WattomataError(`${baseline.name} and ${variant.name} have nothing in common to compare`, {
       nextStep: "Check that they describe the same device. Tables need --observe.",
     });
   });
-  const isHigherBetter = (quantity: Quantity): boolean =>
-    isNamedHigherBetter(quantity) || attributesIn(baseline.runs, quantity)[0]?.minimize === false;
-  const changes = changesOf(baseline, all, { failAbove, runNoise, isHigherBetter });
-  warnOfUnclear(changes, observer);
-  return {
-    baseline: baseline.name,
-    variants: others.map(({ name }) => name),
-    changes,
-    run_noise: runNoise,
-    fail_above: failAbove,
-    regressions: changes.filter(({ verdict }) => verdict === "regression").length,
-    simulated: variants.some(({ runs }) => runs.some(({ provenance }) => provenance.simulated)),
-  };
+  const changes = changesOf(baseline, all, {
+    ...options,
+    isExact: ({ runs }) => runs.every(({ provenance }) => provenance.origin === "data-sheet"),
+    isHigherBetter: (quantity) =>
+      isNamedHigherBetter(quantity) || attributesIn(baseline.runs, quantity)[0]?.minimize === false,
+  });
+  const simulated = variants.some(({ runs }) => runs.some(({ provenance }) => provenance.simulated));
+  return comparisonOf(variants, changes, { ...options, simulated }, observer);
 }

@@ -28,8 +28,6 @@ export interface MatchedConfiguration {
   means: ConfigurationMean[];
 }
 
-/** More outliers than this share are how the device behaves, such as retries, and are kept. */
-const MAX_OUTLIER_SHARE = 0.02;
 const MAX_PREDICTED = 200;
 /** Taking the lesser of two estimates of one variance would understate it, unless it is this much less. */
 const MAX_PAIRED_VARIANCE_RATIO = 0.25;
@@ -45,21 +43,27 @@ function configurationOf(names: readonly string[], get: (name: string) => Value 
   );
 }
 
-type Observed = Map<string, Array<{ configuration: Configuration; value: number }>>;
+interface Observation {
+  configuration: Configuration;
+  value: number;
+  weight: number;
+}
 
-function observedBy(names: readonly string[], { samples, fitted }: AttributeModel): Observed | undefined {
+function observedBy(
+  names: readonly string[],
+  { samples, fitted }: AttributeModel,
+  withOutliers: boolean,
+): Map<string, Observation[]> | undefined {
   if (!samples) return undefined;
-  const { parameters, rows, values } = samples;
-  const outliers = fitted?.outliers ?? [];
-  const excluded = new Set(
-    outliers.length <= Math.max(1, MAX_OUTLIER_SHARE * rows.length) ? outliers.map(({ row }) => row) : [],
-  );
+  const { parameters, rows, values, weights } = samples;
+  const excluded = new Set(withOutliers ? [] : fitted?.outliers.map(({ row }) => row));
   const lookupOf = rowLookup(parameters);
   const observations = range(rows.length)
     .filter((row) => !excluded.has(row))
     .map((row) => ({
       configuration: configurationOf(names, lookupOf(at(rows, row)).get),
       value: at(values, row),
+      weight: weights?.[row] ?? 1,
     }));
   return groupBy(observations, ({ configuration }) => keyOf(configuration));
 }
@@ -78,9 +82,12 @@ function listedConfigurations(names: readonly string[], runs: readonly Attribute
   );
 }
 
-function meanIn(attribute: AttributeModel, configuration: Configuration, values: number[]): ConfigurationMean {
-  const centre = mean(values);
-  const sumOfSquares = sum(values.map((value) => (value - centre) ** 2));
+/** A state's stays count by their length. Their squares are scaled so that the weighted mean's variance comes out. */
+function meanIn(attribute: AttributeModel, configuration: Configuration, observed: Observation[]): ConfigurationMean {
+  const values = observed.map(({ value }) => value);
+  const meanWeight = mean(observed.map(({ weight }) => weight));
+  const centre = mean(observed.map(({ value, weight }) => value * weight)) / meanWeight;
+  const sumOfSquares = sum(observed.map(({ value, weight }) => (((value - centre) * weight) / meanWeight) ** 2));
   if (values.length > 1) return { mean: centre, count: values.length, sumOfSquares, deviation: 0 };
   const predicted = predictAttribute(attribute, configuration);
   const deviation = standardErrorOf(attribute) ?? halfWidth(predicted) / DEVIATIONS_IN_HALF_WIDTH;
@@ -97,7 +104,7 @@ export function scaleOf({ means }: MatchedConfiguration): number {
  */
 function namesToMatch(runs: readonly AttributeModel[]): string[] {
   const all = unique(runs.flatMap(({ samples }) => samples?.parameters ?? []));
-  const tables = runs.map((run) => observedBy(all, run) ?? new Map<string, unknown[]>());
+  const tables = runs.map((run) => observedBy(all, run, true) ?? new Map<string, unknown[]>());
   const common = [...at(tables, 0).keys()].filter((key) => tables.every((table) => table.has(key)));
   const isOnceEach = tables.every((table) => [...table.values()].every((same) => same.length === 1));
   const isPaired = isOnceEach && tables.some(({ size }) => common.length > size / 2);
@@ -125,9 +132,9 @@ function withPairedNoise(matched: MatchedConfiguration[]): MatchedConfiguration[
  * The configurations in which all runs are compared. They are those that all runs observed. If there are none, the
  * models predict those of the first run, within their ranges.
  */
-export function matchConfigurations(runs: readonly AttributeModel[]): MatchedConfiguration[] {
+export function matchConfigurations(runs: readonly AttributeModel[], withOutliers: boolean): MatchedConfiguration[] {
   const names = namesToMatch(runs);
-  const observed = runs.map((run) => observedBy(names, run));
+  const observed = runs.map((run) => observedBy(names, run, withOutliers));
   const tables = observed.filter((table) => table !== undefined);
   const own = tables[0] && Array.from(tables[0].values(), (same) => at(same, 0).configuration);
   const common = own?.filter((configuration) => tables.every((table) => table.has(keyOf(configuration)))) ?? [];
@@ -138,9 +145,7 @@ export function matchConfigurations(runs: readonly AttributeModel[]): MatchedCon
   const matched = chosen
     .map((configuration) => ({
       configuration,
-      means: runs.map((run, index) =>
-        meanIn(run, configuration, observed[index]?.get(keyOf(configuration))?.map(({ value }) => value) ?? []),
-      ),
+      means: runs.map((run, index) => meanIn(run, configuration, observed[index]?.get(keyOf(configuration)) ?? [])),
     }))
     .filter(({ means }) => means.every((entry) => Number.isFinite(entry.mean)));
   return withPairedNoise(matched);

@@ -45,14 +45,19 @@ function subgroupsOf(
   });
 }
 
-/** An attribute as a whole, and then for each value of each parameter. Nothing if the runs share no configuration. */
+/**
+ * An attribute as a whole, and then for each value of each parameter. Nothing if the runs share no configuration.
+ * Outliers count, since a battery sees them. But one can hide any change in its variance, so the rest is tested too.
+ */
 export function attributeEstimates(
   subject: string,
   baseline: AttributeModel[],
   variant: AttributeModel[],
 ): ComparedRuns[] {
   const { name: attribute, unit } = at(baseline, 0);
-  const all = matchConfigurations([...baseline, ...variant]);
+  const runs = [...baseline, ...variant];
+  const all = matchConfigurations(runs, true);
+  const usual = runs.some(({ fitted }) => fitted?.outliers.length) ? matchConfigurations(runs, false) : [];
   const compared = (where: string | undefined, matched: MatchedConfiguration[]): ComparedRuns => ({
     subject,
     attribute,
@@ -62,9 +67,12 @@ export function attributeEstimates(
     baseline: baseline.map((_, run) => estimateOf(matched, run)),
     variant: variant.map((_, run) => estimateOf(matched, baseline.length + run)),
   });
-  return all.length === 0
-    ? []
-    : [compared(undefined, all), ...subgroupsOf(all).map((subgroup) => compared(...subgroup))];
+  if (all.length === 0) return [];
+  return [
+    compared(undefined, all),
+    ...(usual.length > 0 ? [compared("without outliers", usual)] : []),
+    ...subgroupsOf(all).map((subgroup) => compared(...subgroup)),
+  ];
 }
 
 export type WorkloadTotals = Record<keyof typeof WORKLOAD_UNITS, RunEstimate>;

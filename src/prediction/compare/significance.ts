@@ -16,6 +16,8 @@ export interface TestSettings {
 /** The chance that noise alone passes for a change in one direction, in any of the tests together (Bonferroni). */
 const FAMILYWISE_ERROR_RATE = 0.01;
 const ROUNDING = 1e-9;
+/** Without a limit, a change beyond this share is never called `same`. */
+const LARGE_CHANGE = 0.05;
 
 interface Estimate {
   value: number;
@@ -94,9 +96,13 @@ export function testChange(compared: ComparedRuns, settings: TestSettings): Rati
   if (failAbove !== undefined) {
     const limit = (failAbove + ROUNDING) * size;
     const needed = compared.where === undefined ? Math.max(limit, noise) : limit + noise;
-    if (worsening > needed) return { ...ratio, verdict: "regression" };
+    if (worsening > needed) return { ...ratio, verdict: compared.isMinor ? "worse" : "regression" };
     const isTooNoisy = critical * deviation > limit && worsening + critical * deviation > limit;
     if (worsening > limit || isTooNoisy) return { ...ratio, verdict: "unclear" };
   }
-  return { ...ratio, verdict: worsening > noise ? "worse" : worsening < -noise ? "better" : "same" };
+  const large = (Math.max(failAbove ?? 0, LARGE_CHANGE) + ROUNDING) * size;
+  // With few observations the corrected test has little power, even where the interval lies far from 1.
+  const isFar = (ratio.low ?? 0) - 1 > large / size || 1 - (ratio.high ?? 1) > large / size;
+  if (Math.abs(worsening) > noise || isFar) return { ...ratio, verdict: worsening > 0 ? "worse" : "better" };
+  return { ...ratio, verdict: Math.abs(worsening) > large ? "unclear" : "same" };
 }

@@ -1,10 +1,10 @@
 import type { Model } from "../../model/types.js";
 import type { Workload } from "../workload/types.js";
 
-/** A driver version, a set of compiler flags or a board, with one model for each time that it was measured. */
-export interface Variant {
+/** A driver version, a set of compiler flags or a board, with one model or profile for each time that it was measured. */
+export interface Variant<Run = Model> {
   name: string;
-  runs: readonly Model[];
+  runs: readonly Run[];
 }
 
 export interface CompareOptions {
@@ -20,8 +20,11 @@ export interface CompareOptions {
   workload?: Workload;
 }
 
-/** `same` means that no change was shown. `unclear` means that a regression was neither shown nor ruled out. */
-export type ChangeVerdict = "regression" | "worse" | "better" | "same" | "unclear";
+/**
+ * `same` means that no change was shown, and none looks large. `unclear` means that the noise could hide a regression,
+ * or explain a large change. `new` and `gone` are for an activity that only one side has.
+ */
+export type ChangeVerdict = "regression" | "worse" | "better" | "same" | "unclear" | "new" | "gone";
 
 export interface Ratio {
   /** The variant's value over the baseline's. It and its 95 % interval are missing where the baseline may be 0. */
@@ -34,8 +37,10 @@ export interface Change extends Ratio {
   variant: string;
   subject: string;
   attribute: string;
-  /** Set where only a part of the configurations regressed, such as `length = 32`. */
+  /** Set where only a part of the observations regressed, such as `length = 32`. */
   where?: string;
+  /** What the variant's profile calls the activity, if that is another name. */
+  matched?: string;
   unit?: string;
   /** Means over the configurations. The ratio weighs each configuration alike, and so need not be their quotient. */
   baseline: number;
@@ -65,7 +70,10 @@ export interface RunEstimate {
 }
 
 /** One quantity in all runs of the baseline and of one variant. */
-export interface ComparedRuns extends Pick<Change, "subject" | "attribute" | "where" | "unit" | "configurations"> {
+export interface ComparedRuns
+  extends Pick<Change, "subject" | "attribute" | "where" | "matched" | "unit" | "configurations"> {
+  /** It is reported, and cannot fail the gate. */
+  isMinor?: boolean;
   baseline: RunEstimate[];
   variant: RunEstimate[];
 }
