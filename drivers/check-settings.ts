@@ -3,7 +3,7 @@ import { formatQuantity } from "../src/core/units.js";
 import { METERS } from "./capabilities.js";
 import { parseColumns } from "./lines/columns.js";
 import type { MeterSettings } from "./meter.js";
-import { LONGEST_PERIOD_S, SHORTEST_PERIOD_S } from "./n6705/protocol.js";
+import { MAX_PERIOD_S, MIN_PERIOD_S } from "./n6705/protocol.js";
 import { RATES_HZ } from "./powershield/protocol.js";
 
 /** A setting that the meter cannot take. `key` is its name in `bench.yaml`. */
@@ -54,7 +54,7 @@ function checkRate({ type, rate_Hz, format = "binary" }: MeterSettings): void {
     const rates = RATES_HZ[format].map((rate) => `${rate / 1000}kHz`).join(", ");
     throw new SettingError("rate", `${reason} in the ${format} format`, `Choose from: ${rates}.`);
   }
-  if (type === "n6705" && (rate_Hz > 1.001 / SHORTEST_PERIOD_S || rate_Hz < 1 / LONGEST_PERIOD_S)) {
+  if (type === "n6705" && (rate_Hz > 1.001 / MIN_PERIOD_S || rate_Hz < 1 / MAX_PERIOD_S)) {
     throw new SettingError("rate", reason, "Choose 1Hz to 9.765kHz.");
   }
 }

@@ -17,8 +17,8 @@ const PROBE_TIMEOUT_S = 1;
 /** A PPK2's two ports come in either order. The data port is the one that answers a request for metadata. */
 async function isPpk2DataPort(path: string, context: DriverContext): Promise<boolean> {
   const link = await openLink(path);
-  const hasty = { ...context, settings: { ...context.settings, timeout_s: PROBE_TIMEOUT_S } };
-  const answers = await readMetadata(link, hasty).then(
+  const withShortTimeout = { ...context, settings: { ...context.settings, timeout_s: PROBE_TIMEOUT_S } };
+  const answers = await readMetadata(link, withShortTimeout).then(
     () => true,
     () => false,
   );

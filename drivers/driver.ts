@@ -19,7 +19,7 @@ export interface Driver {
   /** Switches the output off. It also runs after a failed `prepare`. */
   release(): Promise<void>;
   /** Why a loss may be longer than its gap, for a meter that cannot tell exactly. */
-  readonly gapDoubt?: string;
+  readonly gapUncertainty?: string;
   /** Whether the gap in front of `chunk` is part of how the meter works, and no loss to warn of. */
   isPlannedGap?(chunk: TraceChunk): boolean;
 }

@@ -3,9 +3,9 @@ import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js"
 import { METERS } from "./capabilities.js";
 import { checkSettings } from "./check-settings.js";
 import type { Driver, DriverContext } from "./driver.js";
-import { reportingFlaws } from "./flaws.js";
 import type { Connection } from "./link.js";
 import type { Meter } from "./meter.js";
+import { withStreamWarnings } from "./stream-warnings.js";
 
 export interface Connected {
   connection: Connection;
@@ -41,7 +41,7 @@ export class DrivenMeter implements Meter {
     const { driver } = this.connected;
     this.running = { samples: driver.samples(halt.signal), halt };
     try {
-      yield* reportingFlaws(this.running.samples, driver, this.context);
+      yield* withStreamWarnings(this.running.samples, driver, this.context);
     } finally {
       stop.removeEventListener("abort", forward);
       this.running = undefined;

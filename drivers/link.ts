@@ -45,7 +45,7 @@ export interface UsbPort extends Connection {
   clearOutHalt(): Promise<void>;
 }
 
-/** A program that speaks for a meter. Closing a run's link ends the run, and its last output can still be read. */
+/** A program that reads a meter. Closing a run's link ends the run, and its last output can still be read. */
 export interface MeterProgram extends Connection {
   run(args: string[]): Promise<Link>;
 }

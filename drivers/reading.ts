@@ -26,7 +26,7 @@ export function timeoutOf({ settings }: DriverContext): number {
 
 /**
  * Reads from a meter, and gives up when nothing useful has come for too long.
- * It adds up its own waits, so a host that was busy elsewhere does not blame the meter.
+ * It adds up its own waits, so a host that was busy elsewhere does not time the meter out.
  */
 export class Watchdog<Data = Uint8Array> {
   private waited_s = 0;
@@ -71,7 +71,7 @@ export class Watchdog<Data = Uint8Array> {
 
 /** Discards what an earlier stream left behind. Flushing the port is not enough: the meter has a buffer too. */
 export async function drain<Data>(source: Source<Data>, context: DriverContext): Promise<void> {
-  const watchdog = new Watchdog(source, context, "sign of stopping");
+  const watchdog = new Watchdog(source, context, "end of its previous stream");
   while (await watchdog.read());
 }
 

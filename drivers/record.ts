@@ -87,14 +87,14 @@ async function write(meter: Meter, file: string, options: RecordOptions): Promis
     }
   } catch (error) {
     await writer?.close();
-    throw writer && error instanceof WattomataError ? withWhatIsKept(error, file, time_s) : error;
+    throw writer && error instanceof WattomataError ? withSavedPart(error, file, time_s) : error;
   }
   if (!writer) throw new WattomataError("the recording ended before its first sample");
   await writer.close();
   return { samples, time_s, mean: whole.mean, quantity, simulated };
 }
 
-function withWhatIsKept({ reason, place, nextStep = "" }: WattomataError, file: string, time_s: number): Error {
+function withSavedPart({ reason, place, nextStep = "" }: WattomataError, file: string, time_s: number): Error {
   const kept =
     place?.file === file
       ? "What was written can still be read."

@@ -1,7 +1,7 @@
 import type { Watchdog } from "./reading.js";
 
 const LINE_FEED = 0x0a;
-const LONGEST_LINE = 4096;
+const MAX_LINE_BYTES = 4096;
 
 /** Reads a meter's answers by line or by count, and keeps the bytes that came after them. */
 export class Replies {
@@ -10,7 +10,7 @@ export class Replies {
   /** The next line, without its end. Of a long run of stale bytes, only the last part is kept. */
   async line(watchdog: Watchdog): Promise<string> {
     while (!this.held.includes(LINE_FEED)) {
-      this.held = this.held.subarray(-LONGEST_LINE);
+      this.held = this.held.subarray(-MAX_LINE_BYTES);
       await this.fill(watchdog);
     }
     const line = await this.bytes(this.held.indexOf(LINE_FEED) + 1, watchdog);

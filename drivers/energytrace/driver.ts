@@ -12,8 +12,8 @@ const START_UP_S = 15;
 const UNTIL_SIGNALLED = 0;
 const ONE_DAY_S = 86_400;
 /** A program that was told its duration gets this long to end by itself. */
-const OWN_END_S = 4;
-const REMARKS_SHOWN = 6;
+const EXIT_WAIT_S = 4;
+const MAX_MESSAGES = 6;
 
 class Output implements StreamDecoder {
   readonly log = new EnergyTraceDecoder("first-row");
@@ -61,11 +61,11 @@ export class EnergyTraceDriver implements Driver {
     try {
       const watchdog = new Watchdog(run, this.context, "samples", { startUp_s: START_UP_S });
       yield* decodeStream(watchdog, output, () => stop.aborted);
-      yield* this.tail(run, output, this.needsDuration && duration_s !== undefined ? OWN_END_S : 0);
+      yield* this.tail(run, output, this.needsDuration && duration_s !== undefined ? EXIT_WAIT_S : 0);
     } catch (error) {
       // Ctrl-C reaches the program too, so its end is no fault once we were told to stop.
       if (stop.aborted && output.hasSamples) return;
-      if (this.needsDuration || !output.showsUsage) throw withRemarks(error, output);
+      if (this.needsDuration || !output.showsUsage) throw withProgramMessages(error, output);
       // The original program, unlike the fork, cannot run until it is signalled.
       this.needsDuration = true;
       yield* this.samples(stop);
@@ -78,11 +78,11 @@ export class EnergyTraceDriver implements Driver {
   async release(): Promise<void> {}
 
   /** The program never flushes, so its last rows come only as it exits. */
-  private async *tail(run: Link, output: Output, patience_s: number): AsyncGenerator<TraceChunk, void> {
-    const deadline = this.context.now() + patience_s;
+  private async *tail(run: Link, output: Output, wait_s: number): AsyncGenerator<TraceChunk, void> {
+    const deadline = this.context.now() + wait_s;
     for (;;) {
       if (this.context.now() >= deadline) await run.close();
-      const bytes = await run.read(OWN_END_S).catch(() => null);
+      const bytes = await run.read(EXIT_WAIT_S).catch(() => null);
       if (bytes === null) break;
       if (bytes) yield* output.push(bytes);
     }
@@ -93,7 +93,7 @@ export class EnergyTraceDriver implements Driver {
   private review({ errors, corruptLines }: EnergyTraceDecoder): void {
     const { observer } = this.context;
     if (errors.length > 0) {
-      const message = `EnergyTrace reported: ${errors.slice(0, REMARKS_SHOWN).join("; ")}`;
+      const message = `EnergyTrace reported: ${errors.slice(0, MAX_MESSAGES).join("; ")}`;
       observer.warn({ code: "meter-remark", message, nextStep: "Check the probe's cable and jumpers." });
     }
     if (corruptLines > 0) {
@@ -107,9 +107,9 @@ export class EnergyTraceDriver implements Driver {
 }
 
 /** A run without data is a failure whatever its exit status, and only its remarks tell why. */
-function withRemarks(error: unknown, { log, hasSamples }: Output): unknown {
+function withProgramMessages(error: unknown, { log, hasSamples }: Output): unknown {
   if (!(error instanceof WattomataError)) return error;
-  const remarks = [...(hasSamples ? [] : log.comments), ...log.errors].slice(-REMARKS_SHOWN);
+  const remarks = [...(hasSamples ? [] : log.comments), ...log.errors].slice(-MAX_MESSAGES);
   const reason = hasSamples ? error.reason : `EnergyTrace gave no samples: ${error.reason}`;
   return new WattomataError([reason, ...remarks].join("\n    "), error);
 }

@@ -8,7 +8,7 @@ import type { LineTiming } from "./timing.js";
 export class LinesDecoder implements StreamDecoder {
   damaged = 0;
   /** The longest run of readings that were exactly 0. */
-  mostZeros = 0;
+  longestZeroRun = 0;
   /** The last line that was neither a reading nor empty: an error message of the sketch, as a rule. */
   lastText?: string;
   private readonly split = lineSplitter();
@@ -49,7 +49,7 @@ export class LinesDecoder implements StreamDecoder {
       this.started = true;
       this.lastText = undefined;
       this.zeros = value === 0 ? this.zeros + 1 : 0;
-      this.mostZeros = Math.max(this.mostZeros, this.zeros);
+      this.longestZeroRun = Math.max(this.longestZeroRun, this.zeros);
       const isClipped = clipped || Math.abs(value) >= this.range;
       this.timing.add({ ...reading, volts: this.withVolts ? volts : undefined, clipped: isClipped });
     }

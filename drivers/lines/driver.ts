@@ -1,9 +1,9 @@
 import { WattomataError } from "../../src/core/errors.js";
 import { formatCount, formatQuantity } from "../../src/core/units.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
-import { Arrivals, USUAL_LAG_S } from "../arrivals.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
+import { LagMonitor, USUAL_LAG_S } from "../lag-monitor.js";
 import { lineSplitter } from "../line-splitter.js";
 import type { Link } from "../link.js";
 import { decodeStream, Watchdog } from "../reading.js";
@@ -47,7 +47,7 @@ export class LinesDriver implements Driver {
           "Durations and energies are only as good as that, and a few lost lines go unnoticed. Print the board's clock in a column if you can.",
       });
     } else if (!time) {
-      observer.note("The lines have no time, so a few lost ones would go unnoticed, and make later times too early.");
+      observer.note("The lines have no time, so a few lost lines would go unnoticed, and make later times too early.");
     }
     const needsVoltage = !this.withVolts && quantity === "current";
     const voltage_V = needsVoltage ? requiredVoltage(settings) : this.withVolts ? undefined : settings.voltage_V;
@@ -62,13 +62,13 @@ export class LinesDriver implements Driver {
     const decoder = new LinesDecoder(this.newParser(), timing, this.withVolts, currentRange_A);
     const watchdog = new Watchdog(link, context, "readings", { extra_s: 3 * this.period_s });
     link.discard?.();
-    const arrivals = new Arrivals(context, RATE_TOLERANCE, 3 * this.period_s);
+    const lag = new LagMonitor(context, RATE_TOLERANCE, 3 * this.period_s);
     try {
       for await (const chunk of decodeStream(watchdog, decoder, () => stop.aborted)) {
-        arrivals.note(timing.elapsed_s);
+        lag.note(timing.elapsed_s);
         yield chunk;
       }
-      if (!link.simulated) this.checkClock(timing.elapsed_s, arrivals);
+      if (!link.simulated) this.checkClock(timing.elapsed_s, lag);
     } catch (error) {
       throw withLastLine(error, decoder.lastText);
     } finally {
@@ -82,8 +82,8 @@ export class LinesDriver implements Driver {
     return this.columns ? columnParser(this.columns) : labelParser();
   }
 
-  /** Waits for a few readings and at least `least_s`, and gives their mean spacing on the host's clock. */
-  private async listen(least_s: number): Promise<{ last: LineReading; period_s: number }> {
+  /** Waits for a few readings and at least `min_s`, and gives their mean spacing on the host's clock. */
+  private async listen(min_s: number): Promise<{ last: LineReading; period_s: number }> {
     const { link, context } = this;
     const extra_s = 2 / (context.settings.rate_Hz ?? 1);
     const watchdog = new Watchdog(link, context, "readings", { extra_s, startUp_s: START_UP_S });
@@ -101,7 +101,7 @@ export class LinesDriver implements Driver {
         if (Number.isNaN(first_s)) first_s = context.now();
         else count += readings.length;
         const elapsed_s = context.now() - first_s;
-        if (count >= READINGS_TO_SEE && elapsed_s >= least_s) return { last, period_s: elapsed_s / count };
+        if (count >= READINGS_TO_SEE && elapsed_s >= min_s) return { last, period_s: elapsed_s / count };
       }
     } catch (error) {
       throw withLastLine(
@@ -113,11 +113,11 @@ export class LinesDriver implements Driver {
   }
 
   /** A wrong rate or a wrong unit of time would scale every energy. Without a time, so would lost lines. */
-  private checkClock(sampled_s: number, arrivals: Arrivals): void {
-    const { elapsed_s } = arrivals;
+  private checkClock(sampled_s: number, lag: LagMonitor): void {
+    const { elapsed_s } = lag;
     const hasTime = this.columns?.time !== undefined;
     if (Math.abs(sampled_s - elapsed_s) <= USUAL_LAG_S + 3 * this.period_s + RATE_TOLERANCE * elapsed_s) {
-      if (!hasTime) arrivals.review(sampled_s);
+      if (!hasTime) lag.review(sampled_s);
       return;
     }
     const remedy = hasTime ? "Check the unit of the time column" : "Check the rate, and that no lines are lost";
@@ -128,19 +128,19 @@ export class LinesDriver implements Driver {
     });
   }
 
-  private review({ damaged, mostZeros }: LinesDecoder): void {
+  private review({ damaged, longestZeroRun }: LinesDecoder): void {
     const { observer } = this.context;
     if (damaged > 0) {
       observer.warn({
         code: "damaged-lines",
-        message: `${formatCount(damaged, "line")} held no usable reading`,
+        message: `${formatCount(damaged, "line")} had no valid reading`,
         nextStep: "Lower the baud rate or shorten the cable. Without a checksum, other damage goes unnoticed.",
       });
     }
-    if (mostZeros >= SUSPICIOUS_ZEROS) {
+    if (longestZeroRun >= SUSPICIOUS_ZEROS) {
       observer.warn({
         code: "flat-zero",
-        message: `${formatCount(mostZeros, "reading")} in a row were exactly 0`,
+        message: `${formatCount(longestZeroRun, "reading")} in a row were exactly 0`,
         nextStep: "Print more decimals or use a larger shunt, and check that the chip has kept its calibration value.",
       });
     }

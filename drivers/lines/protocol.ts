@@ -48,9 +48,10 @@ export function columnParser(columns: Columns): LineParser {
   let checked = false;
   return (line) => {
     const [, text = line, digits] = CHECKED_LINE.exec(line) ?? [];
-    const isProven = digits !== undefined && Number.parseInt(digits, 16) === checksum(text);
-    checked ||= isProven;
-    const reading = isProven || (!checked && digits === undefined) ? readFields(text.trim(), columns) : undefined;
+    const hasValidChecksum = digits !== undefined && Number.parseInt(digits, 16) === checksum(text);
+    checked ||= hasValidChecksum;
+    const reading =
+      hasValidChecksum || (!checked && digits === undefined) ? readFields(text.trim(), columns) : undefined;
     return reading ?? (looksLikeData(line) ? "damaged" : undefined);
   };
 }

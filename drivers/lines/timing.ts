@@ -5,9 +5,9 @@ import { ChunkBuilder } from "../chunk-builder.js";
 import type { LineReading } from "./protocol.js";
 
 const WRAP = 2 ** 32;
-const STEPS_REMEMBERED = 15;
+const STEP_WINDOW = 15;
 /** A step this many times the usual one is a gap. A stated rate allows a closer look. */
-const GAP_FACTOR = { learnt: 3, stated: 1.5 };
+const GAP_FACTOR = { estimated: 3, stated: 1.5 };
 /** One reading from the past is a damaged line. This many in a row are a restart. */
 const MAX_BACKWARD = 3;
 
@@ -95,9 +95,9 @@ export class StampedTiming implements LineTiming {
 
   private close(reading: LineReading, start_s: number, next_s: number): void {
     const step = next_s - start_s;
-    this.steps = [...this.steps.slice(1 - STEPS_REMEMBERED), step];
+    this.steps = [...this.steps.slice(1 - STEP_WINDOW), step];
     const usual = this.rate_Hz ? Math.max(1 / this.rate_Hz, Math.min(...this.steps)) : median(this.steps);
-    const factor = this.rate_Hz || this.skipped ? GAP_FACTOR.stated : GAP_FACTOR.learnt;
+    const factor = this.rate_Hz || this.skipped ? GAP_FACTOR.stated : GAP_FACTOR.estimated;
     this.elapsed_s = step > factor * usual ? start_s + usual : next_s;
     this.chunks.add(reading, start_s, this.elapsed_s);
   }

@@ -24,7 +24,7 @@ const QUEUED_S = 0.2;
 const QUEUED_TRANSFERS = Math.round(QUEUED_S / PERIOD_S);
 
 export class MonsoonDriver implements Driver {
-  readonly gapDoubt = "the Monsoon does not tell exactly how long a loss was, so times after a gap may be off";
+  readonly gapUncertainty = "the Monsoon does not tell exactly how long a loss was, so times after a gap may be off";
   private scales?: Scales;
   private decoder?: MonsoonDecoder;
   private identified = false;

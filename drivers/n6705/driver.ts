@@ -1,12 +1,12 @@
 import { extent } from "../../src/core/statistics.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
-import { Arrivals, CRYSTAL_TOLERANCE } from "../arrivals.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
+import { CLOCK_TOLERANCE, LagMonitor } from "../lag-monitor.js";
 import type { Link } from "../link.js";
 import { timeoutOf } from "../reading.js";
+import { Scpi } from "../scpi.js";
 import { BUFFER_S, channelList, decodeRecords, loggerCommands, MAX_RECORDS, RECORD_SIZE } from "./protocol.js";
-import { Scpi } from "./scpi.js";
 
 const FETCH_EVERY_S = 0.05;
 
@@ -43,7 +43,7 @@ export class N6705Driver implements Driver {
     // The instrument rounds both, so ours are not the values that hold.
     this.period_s = await scpi.number(`SENS:ELOG:PER? ${channel}`);
     this.range_A = await scpi.number(`SENS:ELOG:CURR:RANG? ${channel}`);
-    if (!(this.period_s > 0)) throw scpi.garbled("SENS:ELOG:PER?");
+    if (!(this.period_s > 0)) throw scpi.malformed("SENS:ELOG:PER?");
     if (settings.currentLimit_A) await scpi.command(`CURR:LIM ${settings.currentLimit_A},${channel}`);
     await scpi.command(`VOLT ${voltage_V},${channel}`);
     await scpi.command(`OUTP ON,${channel}`);
@@ -72,7 +72,7 @@ export class N6705Driver implements Driver {
 
   private async *fetchUntil(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
     const { context, period_s } = this;
-    const arrivals = new Arrivals(context, CRYSTAL_TOLERANCE, 2 * period_s);
+    const lag = new LagMonitor(context, CLOCK_TOLERANCE, 2 * period_s);
     let emptied = { at_s: context.now(), records: 0 };
     let [records, emptyFetches] = [0, 0];
     for (let isOver = false; !isOver; ) {
@@ -89,13 +89,13 @@ export class N6705Driver implements Driver {
       isOver = isStopping;
       if (!isOver) await context.sleep(FETCH_EVERY_S);
     }
-    if (!this.link.simulated) arrivals.review(records * period_s);
+    if (!this.link.simulated) lag.review(records * period_s);
   }
 
   private async fetch(first: number): Promise<TraceChunk> {
     const query = `FETC:ELOG? ${MAX_RECORDS},${this.channel}`;
     const block = await this.scpi.block(query, MAX_RECORDS * RECORD_SIZE);
-    if (block.length % RECORD_SIZE !== 0) throw this.scpi.garbled(query);
+    if (block.length % RECORD_SIZE !== 0) throw this.scpi.malformed(query);
     const chunk = decodeRecords(block, first, this.period_s, this.range_A);
     // With automatic ranging, the range that was read back is only the one in use at that moment.
     this.range_A = Math.max(this.range_A, extent(chunk.values)[1]);

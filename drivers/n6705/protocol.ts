@@ -2,9 +2,9 @@ import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import type { MeterSettings } from "../meter.js";
 
 export const SCPI_PORT = 5025;
-export const SHORTEST_PERIOD_S = 102.4e-6;
+export const MIN_PERIOD_S = 102.4e-6;
 /** The instrument goes up to a minute, which is of no use for finding calls. */
-export const LONGEST_PERIOD_S = 1;
+export const MAX_PERIOD_S = 1;
 export const MAX_RECORDS = 16_384;
 export const RECORD_SIZE = 4;
 /** The smaller of the two documented sizes. An overrun overwrites records and raises no error. */
@@ -19,7 +19,7 @@ export function channelList({ channel = 1 }: MeterSettings): string {
 /** Logs the mean current alone, as big-endian floats. All four switches are set, since they fix a record's width. */
 export function loggerCommands(settings: MeterSettings): string[] {
   const { rate_Hz, currentRange_A } = settings;
-  const period_s = Math.max(SHORTEST_PERIOD_S, rate_Hz ? 1 / rate_Hz : 0);
+  const period_s = Math.max(MIN_PERIOD_S, rate_Hz ? 1 / rate_Hz : 0);
   const ofChannel = [
     "SENS:ELOG:FUNC:CURR ON",
     "SENS:ELOG:FUNC:VOLT OFF",

@@ -6,7 +6,7 @@ import { binaryDecoder, decodeAsciiLine, meterFault, SAMPLES_PER_BLOCK, type Str
 /** Dynamic mode trips a little above this. */
 const MAX_CURRENT_A = 0.05;
 /** A longer step of the meter's clock is a damaged timestamp: the watchdog would have ended so long a silence. */
-const LONGEST_STEP_MS = 60_000;
+const MAX_STEP_MS = 60_000;
 
 /**
  * Samples carry no check of their own, so each block between two timestamps is given out only if it is whole.
@@ -68,7 +68,7 @@ export class PowerShieldDecoder implements StreamDecoder, StreamSink {
     const byCount = Math.ceil(this.count / SAMPLES_PER_BLOCK);
     if (this.last_ms === undefined) return byCount;
     const step_ms = (((time_ms - this.last_ms) % wrap_ms) + wrap_ms) % wrap_ms;
-    if (step_ms > LONGEST_STEP_MS) return Math.max(1, byCount);
+    if (step_ms > MAX_STEP_MS) return Math.max(1, byCount);
     return Math.max(1, Math.round((step_ms * this.rate_Hz) / 1000 / SAMPLES_PER_BLOCK));
   }
 

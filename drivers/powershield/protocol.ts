@@ -53,7 +53,7 @@ export const FRAME_START = 0xf0;
 export const TAG = { error: 0xf1, info: 0xf2, timestamp: 0xf3, end: 0xf4, overcurrent: 0xf5, down: 0xf6, power: 0xf9 };
 /** The sizes of the frames from F3 to F9. */
 const FRAME_SIZES = [9, 4, 4, 4, 6, 6, 5];
-const LONGEST_TEXT_FRAME = 256;
+const MAX_TEXT_FRAME_BYTES = 256;
 const SCALES = Float64Array.from({ length: 15 }, (_, exponent) => 16 ** -exponent);
 
 /** The size of the frame at `offset`: 0 if there is none, and undefined if more bytes must come to tell. */
@@ -63,7 +63,7 @@ function frameSize(bytes: Buffer, offset: number): number | undefined {
   let size = FRAME_SIZES[tag - TAG.timestamp];
   if (tag === TAG.error || tag === TAG.info) {
     size = 4;
-    while (size < LONGEST_TEXT_FRAME && (bytes[offset + size - 2] ?? 0xff) < 0x80) size++;
+    while (size < MAX_TEXT_FRAME_BYTES && (bytes[offset + size - 2] ?? 0xff) < 0x80) size++;
   }
   if (size === undefined) return 0;
   if (offset + size > bytes.length) return undefined;
@@ -79,17 +79,17 @@ function decodeFrame(frame: Buffer, sink: StreamSink): void {
   else if (tag === TAG.down || (tag === TAG.power && frame[2] === 0)) sink.end(POWER_OFF);
 }
 
-/** A function that takes the next bytes of a `bin_hexa` stream. Out of step, it skips to the next frame. */
+/** A function that takes the next bytes of a `bin_hexa` stream. When misaligned, it skips to the next frame. */
 export function binaryDecoder(sink: StreamSink): (bytes: Uint8Array) => void {
-  // The byte before the unread ones is held too: out of step, a frame's first byte is read as a sample's second.
+  // The byte before the unread ones is held too: misaligned, a frame's first byte is read as a sample's second.
   let held: Uint8Array = Uint8Array.of(0);
-  let inStep = false;
+  let isAligned = false;
   return (next) => {
     const bytes = Buffer.concat([held, next]);
     let offset = 1;
     while (offset + 2 <= bytes.length) {
       const first = bytes[offset] as number;
-      if (inStep && first < FRAME_START) {
+      if (isAligned && first < FRAME_START) {
         sink.sample((((first & 15) << 8) | (bytes[offset + 1] as number)) * (SCALES[first >> 4] as number));
         offset += 2;
         continue;
@@ -97,9 +97,9 @@ export function binaryDecoder(sink: StreamSink): (bytes: Uint8Array) => void {
       const size = frameSize(bytes, offset);
       if (size === undefined) break;
       if (size > 0) decodeFrame(bytes.subarray(offset, offset + size), sink);
-      else if (inStep) sink.damage();
-      offset += size || (inStep && bytes[offset - 1] === FRAME_START ? -1 : 1);
-      inStep = size > 0;
+      else if (isAligned) sink.damage();
+      offset += size || (isAligned && bytes[offset - 1] === FRAME_START ? -1 : 1);
+      isAligned = size > 0;
     }
     held = offset > 0 ? bytes.subarray(offset - 1) : Buffer.concat([Uint8Array.of(0), bytes]);
   };

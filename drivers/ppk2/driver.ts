@@ -1,9 +1,9 @@
 import { formatPercent } from "../../src/core/units.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
-import { Arrivals, CRYSTAL_TOLERANCE } from "../arrivals.js";
 import { METERS } from "../capabilities.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
+import { CLOCK_TOLERANCE, LagMonitor } from "../lag-monitor.js";
 import type { Link } from "../link.js";
 import { decodeStream, drain, Watchdog } from "../reading.js";
 import { Ppk2Decoder } from "./decoder.js";
@@ -29,11 +29,12 @@ export async function readMetadata(link: Link, context: DriverContext): Promise<
 }
 
 export class Ppk2Driver implements Driver {
-  readonly gapDoubt = "the PPK2 tells a loss only modulo 0.64 ms, so a gap may be longer, and later times too early";
+  readonly gapUncertainty =
+    "the PPK2 tells a loss only modulo 0.64 ms, so a gap may be longer, and later times too early";
   private currents: Float64Array = new Float64Array(0);
   private identified = false;
   private simulated = false;
-  private toldOfSwitches = false;
+  private hasWarnedOfSwitches = false;
 
   constructor(
     private readonly link: Link,
@@ -67,14 +68,14 @@ export class Ppk2Driver implements Driver {
     const { link, context } = this;
     const decoder = new Ppk2Decoder(this.currents, context.settings.spikeFilter ?? false);
     await this.send(OPCODE.start);
-    const arrivals = new Arrivals(context, CRYSTAL_TOLERANCE);
+    const lag = new LagMonitor(context, CLOCK_TOLERANCE);
     try {
       for await (const chunk of decodeStream(new Watchdog(link, context, "samples"), decoder, () => stop.aborted)) {
-        arrivals.note(decoder.end_s);
+        lag.note(decoder.end_s);
         yield chunk;
       }
       if (this.simulated) return;
-      arrivals.review(decoder.end_s);
+      lag.review(decoder.end_s);
       this.reviewSwitches(decoder);
     } finally {
       await this.sendAndSettle(OPCODE.stop).catch(() => {});
@@ -86,8 +87,8 @@ export class Ppk2Driver implements Driver {
   }
 
   private reviewSwitches({ filterEffect }: Ppk2Decoder): void {
-    if (this.toldOfSwitches || !(Math.abs(filterEffect) > NOTABLE_FILTER_EFFECT)) return;
-    this.toldOfSwitches = true;
+    if (this.hasWarnedOfSwitches || !(Math.abs(filterEffect) > NOTABLE_FILTER_EFFECT)) return;
+    this.hasWarnedOfSwitches = true;
     const change = `${formatPercent(Math.abs(filterEffect), 1)} ${filterEffect > 0 ? "more" : "less"}`;
     this.context.observer.warn({
       code: "range-switches",

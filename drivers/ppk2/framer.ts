@@ -2,7 +2,7 @@ import { range } from "../../src/core/arrays.js";
 import { COUNTER_STEPS, counterOf, isWellFormed, logicOf, readingOf } from "./protocol.js";
 
 const WORD = 4;
-/** An offset is believed once this many words in a row count up. */
+/** An offset is accepted once this many words in a row count up. */
 const WORDS_TO_LOCK = 8;
 const LOOKAHEAD = (WORDS_TO_LOCK + 1) * WORD - 1;
 /** A misaligned word passes the checks about once in 200 times, so this many wait for the ones after them. */
@@ -57,7 +57,7 @@ export class Framer {
   private nextCounter?: number;
   /** The bytes dropped since the last run. */
   private dropped = 0;
-  private distrustFirst = false;
+  private dropFirst = false;
 
   push(bytes: Uint8Array): WordRun[] {
     const all = Buffer.concat([this.held, bytes]);
@@ -73,7 +73,7 @@ export class Framer {
         offset = this.emit(runs, view, offset, end - WORDS_HELD * WORD);
         break;
       }
-      offset = this.breakOff(runs, view, offset, end);
+      offset = this.endRun(runs, view, offset, end);
     }
     this.held = all.subarray(offset);
     return runs;
@@ -100,15 +100,15 @@ export class Framer {
   }
 
   /**
-   * Ends a run at `end`. If the stream is out of step there, its last words are suspect. If not, the loss may still have
-   * begun in mid-word and mixed two samples, so the words on both sides are kept only where the signal stands still.
+   * Ends a run at `end`. If the stream is misaligned there, its last words are suspect. If not, the loss may still have
+   * begun in mid-word and mixed two samples, so the words on both sides are kept only where the signal is constant.
    */
-  private breakOff(runs: WordRun[], view: DataView, from: number, end: number): number {
+  private endRun(runs: WordRun[], view: DataView, from: number, end: number): number {
     const aligned = locksAt(view, end);
-    const isStill = aligned && areAlike(view, end - WORDS_HELD * WORD, WORDS_HELD + WORDS_TO_LOCK);
-    const suspect = aligned ? Number(!isStill) : WORDS_HELD;
+    const isConstant = aligned && areAlike(view, end - WORDS_HELD * WORD, WORDS_HELD + WORDS_TO_LOCK);
+    const suspect = aligned ? Number(!isConstant) : WORDS_HELD;
     this.dropped = end - this.emit(runs, view, from, end - suspect * WORD);
-    this.distrustFirst = !isStill;
+    this.dropFirst = !isConstant;
     this.locked = false;
     return end;
   }
@@ -118,9 +118,9 @@ export class Framer {
     const startsCleanly = this.nextCounter === undefined && this.dropped === 0 && countsUp(view, from);
     let offset = from;
     while (!startsCleanly && offset + LOOKAHEAD <= view.byteLength && !locksAt(view, offset)) offset++;
-    this.distrustFirst ||= offset > from;
+    this.dropFirst ||= offset > from;
     this.locked = startsCleanly || locksAt(view, offset);
-    if (this.locked && this.distrustFirst) offset += WORD;
+    if (this.locked && this.dropFirst) offset += WORD;
     this.dropped += offset - from;
     if (this.locked) this.skipLost(counterOf(view.getInt32(offset, true)));
     return offset;

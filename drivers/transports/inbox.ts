@@ -2,7 +2,7 @@ import { WattomataError } from "../../src/core/errors.js";
 
 /** Past this, the source is paused, so that a slow disk cannot fill the memory. It is 20 s of a PPK2's stream. */
 const MAX_BYTES = 8 << 20;
-const MAX_BYTES_A_READ = 1 << 16;
+const MAX_BYTES_PER_READ = 1 << 16;
 
 export function disconnected(name: string, cause: string): WattomataError {
   return new WattomataError(`the device was disconnected (${cause})`, {
@@ -70,7 +70,7 @@ export class Inbox {
     let count = 0;
     let taken = 0;
     for (const piece of this.pieces) {
-      if (taken >= MAX_BYTES_A_READ) break;
+      if (taken >= MAX_BYTES_PER_READ) break;
       taken += piece.length;
       count++;
     }

@@ -132,7 +132,7 @@ export async function openUsb(wanted: UsbWanted): Promise<UsbPort> {
     const claimed = device.interfaces?.find(
       ({ descriptor }) => !interfaceClass || descriptor.bInterfaceClass === interfaceClass,
     );
-    if (!claimed) throw new Error("it has no fitting interface");
+    if (!claimed) throw new Error("it has no USB interface of the expected class");
     if (process.platform === "linux" && claimed.isKernelDriverActive()) claimed.detachKernelDriver();
     claimed.claim();
     return portOn(device, claimed, `usb:${serialNumber}`);

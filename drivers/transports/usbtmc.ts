@@ -91,7 +91,7 @@ class UsbtmcLink implements Link {
     const [id, echoed, inverse] = message;
     if (id === MESSAGE.response && echoed === tag && inverse === 255 - tag && message.readUInt32LE(4) <= MAX_PAYLOAD)
       return;
-    throw new WattomataError("the instrument's USB response is garbled", {
+    throw new WattomataError("the instrument's USB response is malformed", {
       place: { file: this.name },
       nextStep: "Close other programs that talk to it, and plug it in again.",
     });

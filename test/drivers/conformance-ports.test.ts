@@ -24,7 +24,7 @@ describe.each(CASES)("$title through a $kind", (subject) => {
   test("survives stale bytes, split reads and lost bytes, starts again, and switches off", async () => {
     const { meter, load, wire } = await rig("60s", {
       stale: Buffer.from("\xe8\x43\xf0\n-07\r\n", "latin1"),
-      mostARead: 1021,
+      maxPerRead: 1021,
     });
     const header = await meter.open();
     const first = await take(meter, 2000);

@@ -42,8 +42,8 @@ describe.each(SUBJECTS)("$title", (subject) => {
     expect(codes()).toEqual([]);
   });
 
-  it.each([1, 3])("reads a stream that comes in pieces of %i", async (mostARead) => {
-    const { meter, load } = rig(subject, { mostARead }, {}, "60s");
+  it.each([1, 3])("reads a stream that comes in pieces of %i", async (maxPerRead) => {
+    const { meter, load } = rig(subject, { maxPerRead }, {}, "60s");
     const header = await meter.open();
     const { chunks, error } = await take(meter, 300);
     expect([error, gapsOf(chunks)]).toEqual([undefined, []]);

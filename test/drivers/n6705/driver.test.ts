@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { decodeRecords } from "../../../drivers/n6705/protocol.js";
-import { Scpi } from "../../../drivers/n6705/scpi.js";
+import { Scpi } from "../../../drivers/scpi.js";
 import { simulatedN6705 } from "../../../src/measurement/simulator/meters/n6705.js";
 import { loadOf, steadyLoad } from "../support/load.js";
 import { meterOn, take, valuesOf } from "../support/session.js";
@@ -10,7 +10,7 @@ const SETTINGS = { type: "n6705", voltage: "3.3V" };
 
 describe("blocks", () => {
   function answering(head: string, payload: string, end = "\n") {
-    const wire = Object.assign(new Wire(), { mostARead: 1 });
+    const wire = Object.assign(new Wire(), { maxPerRead: 1 });
     const link = wire.link(scriptedLink(() => Buffer.concat([Buffer.from(head), hex(payload), Buffer.from(end)])));
     return new Scpi(link, { settings: {}, now: () => 0 });
   }
@@ -32,7 +32,7 @@ describe("blocks", () => {
     ["+1.0E-3", "", "\n"],
     ["#14", "3A83126F", ",#10\n"],
   ])("refuses %s", async (head, payload, end) => {
-    await expect(answering(head, payload, end).block("Q?", 8)).rejects.toThrow("garbled");
+    await expect(answering(head, payload, end).block("Q?", 8)).rejects.toThrow("malformed");
   });
 });
 

@@ -63,7 +63,7 @@ const n6705 = (title: string, behind: (link: Link) => MeterDevice, ports: Subjec
   title,
   settings: { type: "n6705" },
   device: (wire, load, options) => behind(wire.link(simulatedN6705(load, options))),
-  failing: (wire, load) => [behind(wire.link(simulatedN6705(load, { mostVolts: 3 }))), /refused "VOLT 3.3.*-222/],
+  failing: (wire, load) => [behind(wire.link(simulatedN6705(load, { maxVolts: 3 }))), /refused "VOLT 3.3.*-222/],
   ports,
   lostBytes: "error",
   lostSamples: "overrun",

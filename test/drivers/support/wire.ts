@@ -8,7 +8,7 @@ export class Wire {
   silent = false;
   unplugged = false;
   /** The most bytes, or USB packets, in one read. */
-  mostARead = Number.POSITIVE_INFINITY;
+  maxPerRead = Number.POSITIVE_INFINITY;
   /** Delivered before anything else. */
   stale?: Uint8Array;
   private loss?: { after: number; count: number };
@@ -32,7 +32,7 @@ export class Wire {
         this.checkPlugged();
         if (this.silent) return undefined;
         if (held.length === 0) held = this.damaged((await inner.read(timeout_s)) ?? held);
-        const piece = held.subarray(0, this.mostARead);
+        const piece = held.subarray(0, this.maxPerRead);
         held = held.subarray(piece.length);
         return piece.length > 0 ? piece : undefined;
       },
@@ -64,7 +64,7 @@ export class Wire {
         this.checkPlugged();
         if (this.silent) return undefined;
         if (held.length === 0) held = ((await queue.read(timeout_s)) ?? []).map((packet) => this.damaged(packet));
-        return held.length > 0 ? held.splice(0, this.mostARead) : undefined;
+        return held.length > 0 ? held.splice(0, this.maxPerRead) : undefined;
       };
       return { read, stop: () => queue.stop() };
     };

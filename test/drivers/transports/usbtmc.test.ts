@@ -65,5 +65,5 @@ it("aborts a read that timed out before it sends anything else", async () => {
 
 it("refuses a response with another tag", async () => {
   const { link } = await linkWith(["02 07 F8 00 02 00 00 00 01 00 00 00 31 0A 00 00"]);
-  await expect(link.read(60)).rejects.toThrow("garbled");
+  await expect(link.read(60)).rejects.toThrow("malformed");
 });

@@ -5,7 +5,7 @@ import {
   type UsbSerialPort,
 } from "../../../../drivers/transports/serial-list.js";
 import { listUsbDevices, usbIdOf } from "../../../../drivers/transports/usb.js";
-import { type Diagnosis, findingOfError } from "./finding.js";
+import { type Diagnosis, diagnosisOfError } from "./diagnosis.js";
 import { identifySerialPort, identifyUsbMeter } from "./known-devices.js";
 import {
   accessStep,
@@ -29,7 +29,7 @@ export function checkModules(): Promise<Diagnosis[]> {
   const check = (name: string, purpose: string, load: () => Promise<unknown>): Promise<Diagnosis> =>
     loadNative(name, load).then(
       (): Diagnosis => ({ status: "ok", subject: name, text: `loads, for ${purpose}` }),
-      (error: unknown) => findingOfError(name, error, "note"),
+      (error: unknown) => diagnosisOfError(name, error, "note"),
     );
   return Promise.all([
     check("serialport", "boards and serial meters", () => import("serialport")),
@@ -37,7 +37,7 @@ export function checkModules(): Promise<Diagnosis[]> {
   ]);
 }
 
-async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Linux): Promise<Diagnosis> {
+async function diagnosePort(port: UsbSerialPort, processes: Process[], linux?: Linux): Promise<Diagnosis> {
   const { text, isMeter } = identifySerialPort(port);
   const subject = port.path;
   const problem = (cause: string, nextStep: string): Diagnosis => ({
@@ -50,7 +50,10 @@ async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Li
     return problem("you may not open it", await accessStep(linux, subject, port.id));
   const holder = processes.find(({ openFiles }) => openFiles.includes(subject));
   if (holder)
-    return problem(`${holder.name} (process ${holder.id}) has it open`, "Close that program, or it steals bytes.");
+    return problem(
+      `${holder.name} (process ${holder.id}) has it open`,
+      "Close that program, or it will take some of the data.",
+    );
   if (isMeter && processes.some(({ name }) => name === "ModemManager")) {
     const cause = "ModemManager is running, and may send it modem commands when it is plugged in";
     return { ...problem(cause, udevStep(port.id)), status: "note" };
@@ -62,12 +65,12 @@ async function examinePort(port: UsbSerialPort, processes: Process[], linux?: Li
   };
 }
 
-async function examineUsb({ id, serialNumber, node }: UsbDevice, linux?: Linux): Promise<Diagnosis[]> {
+async function diagnoseUsb({ id, serialNumber, node }: UsbDevice, linux?: Linux): Promise<Diagnosis[]> {
   const identity = identifyUsbMeter(id);
   if (!identity) return [];
-  const { text, obstacle } = identity;
+  const { text, remedy } = identity;
   const subject = serialNumber ? `usb:${serialNumber}` : "usb";
-  if (obstacle) return [{ status: "note", subject, text, nextStep: obstacle }];
+  if (remedy) return [{ status: "note", subject, text, nextStep: remedy }];
   if (!linux || !node || (await linux.mayUse(node))) return [{ status: "ok", subject, text }];
   return [{ status: "problem", subject, text: `${text}: you may not open it`, nextStep: udevStep(id) }];
 }
@@ -83,8 +86,8 @@ export async function findDevices(linux?: Linux): Promise<Diagnosis[]> {
   const devices = await (linux ? linuxUsbDevices(linux) : otherUsbDevices().catch(() => []));
   const processes = linux && ports.length > 0 ? await runningProcesses(linux) : [];
   const findings = [
-    ...(await Promise.all(ports.map((port) => examinePort(port, processes, linux)))),
-    ...(await Promise.all(devices.map((device) => examineUsb(device, linux)))).flat(),
+    ...(await Promise.all(ports.map((port) => diagnosePort(port, processes, linux)))),
+    ...(await Promise.all(devices.map((device) => diagnoseUsb(device, linux)))).flat(),
   ];
   return findings.length > 0 ? findings : [NOTHING_FOUND];
 }

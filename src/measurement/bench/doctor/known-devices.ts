@@ -6,16 +6,16 @@ import { unique } from "../../../core/arrays.js";
 export interface Identity {
   text: string;
   isMeter: boolean;
-  /** What keeps it from being used. */
-  obstacle?: string;
+  /** What to do before it can be used. */
+  remedy?: string;
 }
 
-const MONSOON_BOOTLOADER = { text: "Monsoon in its bootloader", obstacle: "Switch it off and on." };
+const MONSOON_BOOTLOADER = { text: "Monsoon in its bootloader", remedy: "Switch it off and on." };
 const UNUSABLE = new Map([
   ["2ab9:ffff", MONSOON_BOOTLOADER],
   ["04d8:000b", { ...MONSOON_BOOTLOADER, text: "Microchip bootloader, perhaps a Monsoon's" }],
-  ["04d8:fe23", { text: "Monsoon LVPM with its factory firmware", obstacle: "Update it with the vendor's software." }],
-  ["0483:3757", { text: "STLINK-V3PWR", obstacle: "It has no driver here; import its .stpm files." }],
+  ["04d8:fe23", { text: "Monsoon LVPM with its factory firmware", remedy: "Update it with the vendor's software." }],
+  ["0483:3757", { text: "STLINK-V3PWR", remedy: "It has no driver here; import its .stpm files." }],
 ]);
 
 /** By USB vendor. */
@@ -46,7 +46,7 @@ export function identifyUsbMeter(id: string): Identity | undefined {
   return { text: `${titles.join(" or ")} (meter type ${types.join(" or ")})`, isMeter: true };
 }
 
-/** Nothing is sent to find out, since one device's greeting is another's reset command. */
+/** Nothing is sent to find out, since one device's identification request is another's reset command. */
 export function identifySerialPort(port: UsbSerialPort): Identity {
   const type = meterOnPort(port);
   if (type) return { text: `${METERS[type].title} (meter type ${type})`, isMeter: true };

@@ -1,7 +1,7 @@
 import { WattomataError } from "../../../core/errors.js";
 import type { BoardLine } from "../board-line.js";
-import type { Diagnosis } from "./finding.js";
-import { ANSWER_S, type Probe } from "./probe.js";
+import type { Diagnosis } from "./diagnosis.js";
+import { ANSWER_S, type MeterMonitor } from "./meter-monitor.js";
 
 const EDGES_TO_SEE = 6;
 const IDLE_S = 0.5;
@@ -32,15 +32,15 @@ async function startBatch(line: BoardLine): Promise<void> {
 
 /** The marker must rest low while the board is idle, and pulse while it makes calls. */
 export async function testMarker(
-  probe: Probe,
+  monitor: MeterMonitor,
   line: BoardLine,
   marker: string,
   channels: readonly string[],
 ): Promise<Diagnosis> {
   const bit = channels.indexOf(marker);
   await line.listenFor(LAG_S);
-  const idle = await probe.observe(IDLE_S);
-  const running = await probe.observe(0);
+  const idle = await monitor.observe(IDLE_S);
+  const running = await monitor.observe(0);
   await startBatch(line);
   await line.listenFor(BATCH_LIMIT_S, () => line.answer?.kind === "end" || (running.edges[bit] ?? 0) >= EDGES_TO_SEE);
   await line.listenFor(LAG_S);

@@ -3,9 +3,9 @@ import type { Meter } from "../../../../drivers/meter.js";
 import { formatQuantity } from "../../../core/units.js";
 import type { TraceHeader } from "../../trace/types.js";
 import { BoardLine } from "../board-line.js";
-import { type Diagnosis, findingOfError } from "./finding.js";
+import { type Diagnosis, diagnosisOfError } from "./diagnosis.js";
 import { testMarker } from "./marker.js";
-import { ANSWER_S, Probe } from "./probe.js";
+import { ANSWER_S, MeterMonitor } from "./meter-monitor.js";
 
 const LEVEL_S = 1;
 /** In amperes or watts. No board that listens to its serial port draws less. */
@@ -18,8 +18,8 @@ export interface Wiring {
   marker?: string;
 }
 
-async function testMeter(probe: Probe, { source, quantity }: TraceHeader): Promise<Diagnosis> {
-  const { mean } = (await probe.observe(LEVEL_S)).level;
+async function testMeter(monitor: MeterMonitor, { source, quantity }: TraceHeader): Promise<Diagnosis> {
+  const { mean } = (await monitor.observe(LEVEL_S)).level;
   const text = `${source} reads ${formatQuantity(mean, quantity === "current" ? "A" : "W")}`;
   if (mean >= MIN_LEVEL) return { status: "ok", subject: "meter", text };
   const nextStep =
@@ -45,17 +45,17 @@ export async function* testWiring(
   try {
     // The meter comes first, since it may be what powers the board.
     const header = await meter?.open();
-    const probe = new Probe(meter?.stream(stop)[Symbol.asyncIterator](), stop);
-    if (header) yield await testMeter(probe, header);
+    const monitor = new MeterMonitor(meter?.stream(stop)[Symbol.asyncIterator](), stop);
+    if (header) yield await testMeter(monitor, header);
     if (!connectBoard) return;
     subject = "board";
     link = await connectBoard();
-    const line = new BoardLine(link, probe);
+    const line = new BoardLine(link, monitor);
     yield await testBoard(line);
     subject = "marker";
-    if (header && marker !== undefined) yield await testMarker(probe, line, marker, header.channels);
+    if (header && marker !== undefined) yield await testMarker(monitor, line, marker, header.channels);
   } catch (error) {
-    yield findingOfError(subject, error);
+    yield diagnosisOfError(subject, error);
   } finally {
     await link?.close();
     await meter?.close();

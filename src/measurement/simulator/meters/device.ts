@@ -49,11 +49,11 @@ export abstract class SimulatedDevice implements Link {
 export abstract class SimulatedShell extends SimulatedDevice {
   private typed = "";
 
-  protected abstract obey(line: string): void;
+  protected abstract execute(line: string): void;
 
   protected receive(bytes: Uint8Array): void {
     const lines = (this.typed + Buffer.from(bytes).toString("latin1")).split("\n");
     this.typed = lines.pop() ?? "";
-    for (const line of lines) this.obey(line.trim());
+    for (const line of lines) this.execute(line.trim());
   }
 }

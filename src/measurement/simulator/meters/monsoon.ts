@@ -57,7 +57,7 @@ const UNITS: Record<"hvpm" | "lvpm", Unit> = {
     words: { fine: { zero: -85, reference: 17_790 }, coarse: { zero: -14, reference: 15_530 } },
   },
 };
-const SAMPLES_A_PACKET = 3;
+const SAMPLES_PER_PACKET = 3;
 const OPENING_CALIBRATIONS = 10;
 
 class SimulatedMonsoon implements UsbPort {
@@ -135,7 +135,7 @@ class SimulatedMonsoon implements UsbPort {
       }
       const calibrates = slot < OPENING_CALIBRATIONS || slot % run.calibrationEvery < 2;
       const calibration = slot % 2 === 0 ? SAMPLE_TYPE.zero : SAMPLE_TYPE.reference;
-      if (samples.push(this.sample(calibrates ? calibration : SAMPLE_TYPE.measurement, amperes)) === SAMPLES_A_PACKET)
+      if (samples.push(this.sample(calibrates ? calibration : SAMPLE_TYPE.measurement, amperes)) === SAMPLES_PER_PACKET)
         send();
     }
     send();

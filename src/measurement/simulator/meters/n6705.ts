@@ -1,11 +1,11 @@
 import type { Link } from "../../../../drivers/link.js";
-import { SHORTEST_PERIOD_S } from "../../../../drivers/n6705/protocol.js";
+import { MIN_PERIOD_S } from "../../../../drivers/n6705/protocol.js";
 import type { Load } from "../load.js";
 import { SimulatedShell, type SimulationOptions } from "./device.js";
 
 export interface N6705Options extends Pick<SimulationOptions, "samplesPerRead"> {
   /** Its module's highest voltage. Default: 20. */
-  mostVolts?: number;
+  maxVolts?: number;
 }
 
 const PERIOD_STEP_S = 20.48e-6;
@@ -36,7 +36,7 @@ class SimulatedN6705 extends SimulatedShell {
 
   protected produce(): undefined {}
 
-  protected obey(line: string): void {
+  protected execute(line: string): void {
     const [, header = "", value = "", channel = "1"] = /^(\S+) ?([^,(]*),?(?:\(@(\d)\))?$/.exec(line) ?? [];
     if (channel !== "1") this.errors.push('+100,"Too many channels"');
     else if (header.endsWith("?")) this.answer(header, Number(value));
@@ -47,14 +47,14 @@ class SimulatedN6705 extends SimulatedShell {
   private act(header: string, value: string): void {
     const number = Number(value);
     if (header === "*CLS") this.errors = [];
-    else if (header === "VOLT" && number > (this.options.mostVolts ?? 20)) this.errors.push('-222,"Data out of range"');
+    else if (header === "VOLT" && number > (this.options.maxVolts ?? 20)) this.errors.push('-222,"Data out of range"');
     else if (header === "VOLT") this.volts = number;
     else if (header === "OUTP") {
       this.on = value === "ON";
       this.load.supply?.(this.on ? this.volts : 0);
     } else if (header === "SENS:ELOG:CURR:RANG") this.range_A = RANGES_A.find((range) => range >= number) ?? 3;
     else if (header === "SENS:ELOG:PER") {
-      this.period_s = Math.max(SHORTEST_PERIOD_S, PERIOD_STEP_S * Math.round(number / PERIOD_STEP_S));
+      this.period_s = Math.max(MIN_PERIOD_S, PERIOD_STEP_S * Math.round(number / PERIOD_STEP_S));
     } else if (header === "INIT:ELOG") this.logger = "armed";
     else if (header === "TRIG:ELOG") this.logger = this.logger === "idle" ? "idle" : "running";
     else if (header === "ABOR:ELOG") this.logger = "idle";

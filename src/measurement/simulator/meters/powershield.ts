@@ -65,7 +65,7 @@ class SimulatedPowerShield extends SimulatedShell {
     ["format", "ascii_dec"],
     ["pwrend", "off"],
   ]);
-  private control: "reluctant" | "free" | "taken" = "reluctant";
+  private control: "refusing" | "free" | "taken" = "refusing";
   private sample?: number;
 
   constructor(
@@ -79,9 +79,9 @@ class SimulatedPowerShield extends SimulatedShell {
     return this.settings.get("format") === "bin_hexa" ? BINARY : ASCII;
   }
 
-  protected obey(line: string): void {
+  protected execute(line: string): void {
     const [verb = "", argument = ""] = line.split(" ");
-    if (verb === "htc") this.control = this.control === "reluctant" ? "free" : "taken";
+    if (verb === "htc") this.control = this.control === "refusing" ? "free" : "taken";
     const isKnown = SETTINGS.get(verb)?.test(argument) ?? /^(htc|hrc|version|status|start|stop)$/.test(line);
     if (this.control !== "taken" || !isKnown) {
       this.reply(`${PROMPT}error ${line}\r\nError detail: ${isKnown ? "not in host control" : "unknown command"}\r\n`);

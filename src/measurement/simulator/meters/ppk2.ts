@@ -67,7 +67,7 @@ class SimulatedPpk2 extends SimulatedDevice {
   protected receive(bytes: Uint8Array): void {
     for (const byte of bytes) {
       this.command.push(byte);
-      if (this.command.length > (ARGUMENT_BYTES.get(at(this.command, 0)) ?? 0)) this.obey(this.command.splice(0));
+      if (this.command.length > (ARGUMENT_BYTES.get(at(this.command, 0)) ?? 0)) this.execute(this.command.splice(0));
     }
   }
 
@@ -100,7 +100,7 @@ class SimulatedPpk2 extends SimulatedDevice {
     return new Uint8Array(words.buffer, 0, size);
   }
 
-  private obey([opcode, first = 0, second = 0]: number[]): void {
+  private execute([opcode, first = 0, second = 0]: number[]): void {
     const before = this.powered ? this.millivolts : 0;
     if (opcode === OPCODE.start) this.sample = 0;
     if (opcode === OPCODE.start || opcode === OPCODE.stop) this.streaming = opcode === OPCODE.start;

@@ -69,7 +69,7 @@ export function encodeChunk(chunk: TraceChunk): Buffer {
   return bytes;
 }
 
-/** Undefined if these bytes are not a whole and sound head. */
+/** Undefined if these bytes are not a complete chunk header with a valid checksum. */
 export function decodeChunkHead(bytes: Buffer): ChunkHead | undefined {
   const checked = bytes.subarray(0, CHUNK_HEAD_BYTES - 4);
   if (bytes.length < CHUNK_HEAD_BYTES || crc32(checked) !== bytes.readUInt32LE(checked.length)) return undefined;

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { Arrivals, CRYSTAL_TOLERANCE } from "../../drivers/arrivals.js";
+import { CLOCK_TOLERANCE, LagMonitor } from "../../drivers/lag-monitor.js";
 import { keepingWarnings } from "../../src/core/observer.js";
 import { seededRandom } from "../../src/core/random.js";
 
@@ -8,14 +8,14 @@ function warningsOf(fate: (time_s: number) => number | undefined) {
   const [observer, random] = [keepingWarnings(), seededRandom(3)];
   let [now_s, sampled_s] = [0, 0];
   const context = { settings: { type: "ppk2" as const }, observer, now: () => now_s, sleep: async () => {} };
-  const arrivals = new Arrivals(context, CRYSTAL_TOLERANCE);
+  const lag = new LagMonitor(context, CLOCK_TOLERANCE);
   for (; now_s < 120; now_s += 0.01) {
     const reached_s = fate(now_s);
     if (reached_s === undefined) continue;
     sampled_s = reached_s - 0.03 * random.uniform();
-    arrivals.note(sampled_s);
+    lag.note(sampled_s);
   }
-  arrivals.review(sampled_s);
+  lag.review(sampled_s);
   return observer.warnings.map(({ message }) => message);
 }
 

@@ -4,13 +4,13 @@ import { openLink } from "../../../../drivers/transports/open.js";
 import type { Observer } from "../../../core/observer.js";
 import type { Bench } from "../read.js";
 import { checkModules, findDevices } from "./devices.js";
-import type { Diagnosis } from "./finding.js";
+import type { Diagnosis } from "./diagnosis.js";
 import { thisLinux } from "./linux.js";
 import { testWiring } from "./wiring.js";
 
 const note = (text: string, nextStep?: string): Diagnosis => ({ status: "note", subject: "bench", text, nextStep });
 
-async function examineBench(bench: Bench | undefined, observer: Observer, stop: AbortSignal): Promise<Diagnosis[]> {
+async function diagnoseBench(bench: Bench | undefined, observer: Observer, stop: AbortSignal): Promise<Diagnosis[]> {
   if (!bench) {
     return [
       note("the wiring was not tested", "Pass --bench bench.yaml to test the meter, the board and the marker wire."),
@@ -27,10 +27,10 @@ async function examineBench(bench: Bench | undefined, observer: Observer, stop: 
 }
 
 /** Looks at this computer, and then at the bench if there is one. Only a bench's own devices are ever opened. */
-export async function examine(bench: Bench | undefined, observer: Observer, stop: AbortSignal): Promise<Diagnosis[]> {
+export async function diagnose(bench: Bench | undefined, observer: Observer, stop: AbortSignal): Promise<Diagnosis[]> {
   return [
     ...(await checkModules()),
     ...(await findDevices(process.platform === "linux" ? thisLinux() : undefined)),
-    ...(await examineBench(bench, observer, stop)),
+    ...(await diagnoseBench(bench, observer, stop)),
   ];
 }

@@ -5,7 +5,7 @@ import type { DriverContext } from "./driver.js";
 /** Buffers and a slow start explain this much lag. */
 export const USUAL_LAG_S = 0.5;
 /** Two crystals differ by far less than this share. */
-export const CRYSTAL_TOLERANCE = 0.002;
+export const CLOCK_TOLERANCE = 0.002;
 const WINDOW_S = 0.5;
 /** The least lag of a window varies by less than this. */
 const JITTER_S = 0.01;
@@ -21,10 +21,10 @@ interface Window {
 }
 
 /**
- * Holds a stream against the host's clock, for meters that can lose samples without a sign. A busy host makes samples
- * late for a while, and a loss for good. That tells roughly where and how much, so it gives a warning and never a gap.
+ * Compares a stream with the host's clock, for meters that can lose samples without a sign. A busy host makes samples
+ * late for a while, and a loss permanently. That tells roughly where and how much, so it gives a warning and never a gap.
  */
-export class Arrivals {
+export class LagMonitor {
   private readonly windows: Window[] = [];
   private readonly started_s: number;
 
@@ -51,9 +51,9 @@ export class Arrivals {
     } else this.windows.push({ opened_s: elapsed_s, sampled_s, lag_s });
   }
 
-  /** Warns if the stream, which has ended at `sampled_s`, fell behind for good. */
+  /** Warns if the stream, which has ended at `sampled_s`, fell behind permanently. */
   review(sampled_s: number): void {
-    const message = this.lastingDelay() ?? this.shortfall(sampled_s);
+    const message = this.persistentDelay() ?? this.shortfall(sampled_s);
     if (!message) return;
     this.context.observer.warn({
       code: "slow-stream",
@@ -69,17 +69,17 @@ export class Arrivals {
   }
 
   /** Finds the first window from which on the lag stays above an earlier one. The last is too short to show that. */
-  private lastingDelay(): string | undefined {
+  private persistentDelay(): string | undefined {
     const { windows } = this;
-    const leastLagFrom = (index: number): number =>
+    const minLagFrom = (index: number): number =>
       Math.min(...windows.slice(index, index + CATCH_UP_S / WINDOW_S).map(({ lag_s }) => lag_s));
     let before = at(windows, 0);
     for (let index = 1; index < windows.length - 1; index++) {
       const window = at(windows, index);
       const explained_s = before.lag_s + this.tolerance * (window.opened_s - before.opened_s);
       if (window.lag_s <= explained_s) before = window;
-      else if (leastLagFrom(index) > explained_s + JITTER_S + this.slack_s) {
-        const delay_s = Math.max(leastLagFrom(index), leastLagFrom(windows.length - 2)) - before.lag_s;
+      else if (minLagFrom(index) > explained_s + JITTER_S + this.slack_s) {
+        const delay_s = Math.max(minLagFrom(index), minLagFrom(windows.length - 2)) - before.lag_s;
         const delay = formatQuantity(delay_s, "s", 2);
         return `from about ${before.sampled_s.toFixed(1)} s on, the samples fell ${delay} behind the computer's clock`;
       }

@@ -9,7 +9,7 @@ export interface Diagnosis {
 }
 
 /** An error of ours as a finding. Any other is a fault of the program, and is thrown on. */
-export function findingOfError(subject: string, error: unknown, status: Diagnosis["status"] = "problem"): Diagnosis {
+export function diagnosisOfError(subject: string, error: unknown, status: Diagnosis["status"] = "problem"): Diagnosis {
   if (!(error instanceof WattomataError)) throw error;
   const { place, reason, nextStep } = error;
   return { status, subject, text: place ? `${place.file}: ${reason}` : reason, nextStep };

@@ -10,7 +10,7 @@ const TICK_S = 0.1;
 export const ANSWER_S = 6;
 
 /** What the meter saw over a stretch of time. */
-class Watch {
+class Observation {
   readonly level = new RunningMean();
   /** For each digital channel. */
   readonly edges: number[] = Array(32).fill(0);
@@ -28,8 +28,8 @@ class Watch {
 }
 
 /** Watches the meter while a test waits. With a meter, time is that of its samples. */
-export class Probe implements Pace {
-  private watch = new Watch();
+export class MeterMonitor implements Pace {
+  private observation = new Observation();
   private time_s = 0;
 
   constructor(
@@ -50,17 +50,17 @@ export class Probe implements Pace {
     return bytes;
   }
 
-  /** What the meter sees from now on. It returns after `length_s`, and the watch goes on until the next one begins. */
-  async observe(length_s: number): Promise<Watch> {
-    this.watch = new Watch();
+  /** What the meter sees from now on. It returns after `length_s`, and the observation goes on until the next one begins. */
+  async observe(length_s: number): Promise<Observation> {
+    this.observation = new Observation();
     for (const end_s = this.time_s + length_s; this.time_s < end_s; ) await this.takeChunk();
-    return this.watch;
+    return this.observation;
   }
 
   private async takeChunk(): Promise<void> {
     const next = await this.samples?.next();
     if (!next || next.done) throw new WattomataError("the test was stopped");
-    this.watch.add(next.value);
+    this.observation.add(next.value);
     this.time_s = chunkEnd(next.value);
   }
 }

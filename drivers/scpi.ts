@@ -1,9 +1,9 @@
-import { WattomataError } from "../../src/core/errors.js";
-import { parseNumber } from "../../src/core/values.js";
-import type { DriverContext } from "../driver.js";
-import type { Link } from "../link.js";
-import { Watchdog } from "../reading.js";
-import { Replies } from "../replies.js";
+import { WattomataError } from "../src/core/errors.js";
+import { parseNumber } from "../src/core/values.js";
+import type { DriverContext } from "./driver.js";
+import type { Link } from "./link.js";
+import { Watchdog } from "./reading.js";
+import { Replies } from "./replies.js";
 
 const MAX_ERRORS = 10;
 /** Maker, model, serial number and version, at the end of a line that may start with an unread answer. */
@@ -35,20 +35,20 @@ export class Scpi {
   async number(query: string): Promise<number> {
     const answer = await this.replies.line(await this.ask(query));
     const value = parseNumber(answer);
-    if (value === undefined) throw this.garbled(query);
+    if (value === undefined) throw this.malformed(query);
     return value;
   }
 
   /** A block of IEEE 488.2, read by its count. The line feed after it proves that no byte is missing. */
-  async block(query: string, mostBytes: number): Promise<Uint8Array> {
+  async block(query: string, maxBytes: number): Promise<Uint8Array> {
     const watchdog = await this.ask(query);
     const text = async (count: number): Promise<string> =>
       Buffer.from(await this.replies.bytes(count, watchdog)).toString("latin1");
     const [, digits] = /^#([1-9])$/.exec(await text(2)) ?? [];
     const size = digits ? await text(Number(digits)) : "";
-    if (!/^\d+$/.test(size) || Number(size) > mostBytes) throw this.garbled(query);
+    if (!/^\d+$/.test(size) || Number(size) > maxBytes) throw this.malformed(query);
     const block = await this.replies.bytes(Number(size), watchdog);
-    if ((await this.replies.line(watchdog)) !== "") throw this.garbled(query);
+    if ((await this.replies.line(watchdog)) !== "") throw this.malformed(query);
     return block;
   }
 
@@ -74,8 +74,8 @@ export class Scpi {
     return new WattomataError(reason, { place: { file: this.link.name }, nextStep });
   }
 
-  garbled(query: string): WattomataError {
-    return this.fault(`the answer to "${query}" is garbled`, "Close other programs that talk to the instrument.");
+  malformed(query: string): WattomataError {
+    return this.fault(`the answer to "${query}" is malformed`, "Close other programs that talk to the instrument.");
   }
 
   private async ask(query: string): Promise<Watchdog> {

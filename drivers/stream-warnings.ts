@@ -4,7 +4,7 @@ import type { TraceChunk } from "../src/measurement/trace/types.js";
 import type { Driver, DriverContext } from "./driver.js";
 
 /** Passes a stream on, and at its end warns of gaps and of samples beyond the meter's range. */
-export async function* reportingFlaws(
+export async function* withStreamWarnings(
   samples: AsyncIterable<TraceChunk>,
   driver: Driver,
   { observer }: DriverContext,
@@ -29,10 +29,10 @@ export async function* reportingFlaws(
         nextStep: "Plug the meter in without a hub, and close other programs that use its port or load the computer.",
       });
     }
-    if (gaps > 0 && driver.gapDoubt) {
+    if (gaps > 0 && driver.gapUncertainty) {
       observer.warn({
         code: "uncertain-time",
-        message: driver.gapDoubt,
+        message: driver.gapUncertainty,
         nextStep: "Record again if exact times matter.",
       });
     }
