@@ -19,6 +19,9 @@ export interface Capabilities {
   rate_Hz?: number;
   /** Whether it powers the load, and switches it off at the end. */
   supplies: boolean;
+  /** Whether it can cut the load off from another supply, and does so at the end. */
+  hasSwitch?: boolean;
+  hasUart?: boolean;
   /** The lowest and the highest supply voltage. */
   voltage_V: readonly [low: number, high: number];
   /** Whether it works without a `voltage`, because it only reports one. */

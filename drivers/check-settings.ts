@@ -23,6 +23,14 @@ export function requiredVoltage({ type, voltage_V }: MeterSettings): number {
   throw new SettingError("voltage", reason, "Give it, as in 3.3V.");
 }
 
+/** A protection level right at the set voltage would trip on ripple. */
+const MIN_PROTECTION_MARGIN = 1.02;
+
+/** The voltage above which the output is shut down, if the user has stated a maximum. */
+export function protectionVoltage({ voltage_V = 0, maxVoltage_V }: MeterSettings): number | undefined {
+  return maxVoltage_V && Math.max(maxVoltage_V, Number((MIN_PROTECTION_MARGIN * voltage_V).toFixed(3)));
+}
+
 /** The digital channels that a meter with these settings has. */
 export function channelsOf({ type, columns }: MeterSettings): string[] {
   return columns ? parseColumns(columns).channels : [...METERS[type].channels];

@@ -3,8 +3,8 @@ import { METERS } from "./capabilities.js";
 import type { DriverContext } from "./driver.js";
 import { candidatePorts, usbChoice } from "./find-port.js";
 import type { Link, MeterDevice } from "./link.js";
-import { SCPI_PORT } from "./n6705/protocol.js";
 import { readMetadata } from "./ppk2/driver.js";
+import { SCPI_PORT } from "./scpi.js";
 import { openLink } from "./transports/open.js";
 import { installedProgram } from "./transports/process.js";
 import { listSerialPorts } from "./transports/serial-list.js";
@@ -14,23 +14,32 @@ import { USBTMC_CLASS } from "./transports/usbtmc.js";
 
 const PROBE_TIMEOUT_S = 1;
 
-/** A PPK2's two ports come in either order. The data port is the one that answers a request for metadata. */
-async function isPpk2DataPort(path: string, context: DriverContext): Promise<boolean> {
-  const link = await openLink(path);
+/**
+ * A PPK2's two ports come in either order. The data port is the one that answers a request for metadata, and the other
+ * is a shell, which a terminal may hold.
+ */
+async function openPpk2DataPort(paths: readonly string[], context: DriverContext): Promise<Link> {
   const withShortTimeout = { ...context, settings: { ...context.settings, timeout_s: PROBE_TIMEOUT_S } };
-  const answers = await readMetadata(link, withShortTimeout).then(
-    () => true,
-    () => false,
-  );
-  await link.close();
-  return answers;
+  const [openFaults, probeFaults]: [unknown[], unknown[]] = [[], []];
+  for (const path of paths) {
+    const link = await openLink(path).catch((error: unknown) => void openFaults.push(error));
+    if (!link) continue;
+    try {
+      await readMetadata(link, probeFaults.length === paths.length - 1 ? context : withShortTimeout);
+      return link;
+    } catch (error) {
+      probeFaults.push(error);
+      await link.close();
+    }
+  }
+  throw openFaults[0] ?? probeFaults.at(-1);
 }
 
 async function openSerialMeter(context: DriverContext): Promise<Link> {
   const { settings } = context;
-  const [first, ...others] = await candidatePorts(settings, await listSerialPorts());
-  const isShell = settings.type === "ppk2" && others.length > 0 && !(await isPpk2DataPort(first as string, context));
-  return openLink(isShell ? at(others, 0) : (first as string), settings);
+  const paths = await candidatePorts(settings, await listSerialPorts());
+  if (settings.type === "ppk2" && paths.length > 1) return openPpk2DataPort(paths, context);
+  return openLink(at(paths, 0), settings);
 }
 
 /** Opens whatever the settings name. */

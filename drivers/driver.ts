@@ -1,6 +1,6 @@
 import type { Observer } from "../src/core/observer.js";
 import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
-import type { MeterSettings } from "./meter.js";
+import type { MeterSettings, UartLine } from "./meter.js";
 
 export interface DriverContext {
   settings: MeterSettings;
@@ -10,7 +10,7 @@ export interface DriverContext {
   sleep(seconds: number): Promise<void>;
 }
 
-/** What differs from meter to meter once it is connected. `DrivenMeter` never runs two of these at once. */
+/** What differs from meter to meter once it is connected. `DrivenMeter` keeps the calls in order. */
 export interface Driver {
   /** Identifies the meter, applies the settings and powers the load. */
   prepare(): Promise<Omit<TraceHeader, "source">>;
@@ -18,6 +18,10 @@ export interface Driver {
   samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void>;
   /** Switches the output off. It also runs after a failed `prepare`. */
   release(): Promise<void>;
+  /** Switches the load's power. Unless `switchesWhileStreaming`, no stream runs meanwhile. */
+  setOutput?(on: boolean): Promise<void>;
+  readonly switchesWhileStreaming?: boolean;
+  takeUartLines?(): UartLine[];
   /** Why a loss may be longer than its gap, for a meter that cannot tell exactly. */
   readonly gapUncertainty?: string;
   /** Whether the gap in front of `chunk` is part of how the meter works, and no loss to warn of. */

@@ -12,6 +12,16 @@ export interface Meter {
   stream(stop: AbortSignal): AsyncIterable<TraceChunk>;
   /** Leaves the output in a safe state and disconnects. It may be called at any time, and more than once. */
   close(): Promise<void>;
+  /** Switches the load's power, also during a stream. Only meters that can do so have it. */
+  setOutput?(on: boolean): Promise<void>;
+  /** The lines that the meter's own UART input has received since the last call. */
+  takeUartLines?(): UartLine[];
+}
+
+/** A line from a board's UART, with the time of its first byte on the stream's clock. */
+export interface UartLine {
+  time_s: number;
+  text: string;
 }
 
 /** The settings of a built-in meter, in SI. `meterSchema` reads them from text and describes each. */

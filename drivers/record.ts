@@ -3,9 +3,11 @@ import { sum } from "../src/core/statistics.js";
 import { formatQuantity } from "../src/core/units.js";
 import { chunkEnd, sampleStart } from "../src/measurement/trace/chunk.js";
 import { createRecording, type RecordingWriter } from "../src/measurement/trace/recording/writer.js";
-import { withinSpan } from "../src/measurement/trace/slice.js";
 import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
-import type { Meter } from "./meter.js";
+import { type Capture, type CaptureOptions, openCapture } from "./capture/capture.js";
+import { createLog, type LogWriter, logPathOf } from "./capture/log-file.js";
+import type { CaptureBlock } from "./capture/pre-trigger.js";
+import type { Meter, UartLine } from "./meter.js";
 
 const LEVEL_EVERY_S = 0.2;
 
@@ -16,10 +18,12 @@ export interface LiveReading {
   quantity: TraceHeader["quantity"];
 }
 
-export interface RecordOptions {
-  /** On the meter's clock. Without it, only `stop` ends the recording. */
-  duration_s?: number;
-  stop?: AbortSignal;
+export interface RecordOptions extends CaptureOptions {
+  /** Called once the meter is open. */
+  onOpen?(header: TraceHeader): void;
+  /** Called with all that is recorded. */
+  onChunk?(chunk: TraceChunk): void;
+  onLine?(line: UartLine): void;
   /** Called about five times for each second of samples, with their mean since the last call. */
   onLevel?(level: LiveReading): void;
 }
@@ -27,6 +31,10 @@ export interface RecordOptions {
 export interface Recorded extends LiveReading {
   samples: number;
   simulated: boolean;
+  /** The file with the UART's lines. */
+  log?: string;
+  /** When the trigger fired, on the recording's clock. */
+  trigger_s?: number;
 }
 
 /** A mean over time, which leaves gaps out. */
@@ -47,51 +55,81 @@ export class RunningMean {
   }
 }
 
-/** A meter's samples up to `duration_s`. A fault after the last of them takes nothing away, and is no error. */
-export async function* streamFor(meter: Meter, duration_s: number, stop?: AbortSignal): AsyncGenerator<TraceChunk> {
-  const done = new AbortController();
-  try {
-    for await (const chunk of meter.stream(stop ? AbortSignal.any([stop, done.signal]) : done.signal)) {
-      if (chunkEnd(chunk) < duration_s - 1e-6 * chunk.period_s) {
-        yield chunk;
-        continue;
-      }
-      done.abort();
-      const part = withinSpan(chunk, { from_s: 0, to_s: duration_s });
-      if (part) yield part;
+/** The recording and its log. They are created with the first sample, so a meter that gives none spares earlier ones. */
+class Files {
+  recording?: RecordingWriter;
+  lineCount = 0;
+  private log?: LogWriter;
+  private waiting: UartLine[] = [];
+
+  constructor(
+    private readonly header: TraceHeader,
+    private readonly path: string,
+    private readonly logPath?: string,
+  ) {}
+
+  async append({ chunks, lines }: CaptureBlock): Promise<void> {
+    if (!this.recording && chunks.length > 0) {
+      this.recording = await createRecording(this.path, this.header);
+      if (this.logPath !== undefined) this.log = await createLog(this.logPath);
     }
-  } catch (error) {
-    if (!done.signal.aborted) throw error;
+    for (const chunk of chunks) await this.recording?.append(chunk);
+    this.lineCount += lines.length;
+    this.waiting = this.waiting.concat(lines);
+    await this.log?.append(this.waiting.splice(0));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.recording?.close(), this.log?.close()]);
   }
 }
 
-async function write(meter: Meter, file: string, options: RecordOptions): Promise<Recorded> {
-  const header = await meter.open();
+async function write(capture: Capture, file: string, options: RecordOptions): Promise<Recorded> {
+  const { header } = capture;
   const { quantity, simulated = false } = header;
+  const log = options.uart && logPathOf(file);
+  const files = new Files(header, file, log);
   const whole = new RunningMean();
   let recent = new RunningMean();
   let [samples, time_s] = [0, 0];
-  let writer: RecordingWriter | undefined;
+  options.onOpen?.(header);
   try {
-    for await (const chunk of streamFor(meter, options.duration_s ?? Number.POSITIVE_INFINITY, options.stop)) {
-      // A meter that gives nothing leaves no file, and spares an earlier one.
-      writer ??= await createRecording(file, header);
-      await writer.append(chunk);
-      samples += chunk.values.length;
-      time_s = chunkEnd(chunk);
-      whole.add(chunk);
-      recent.add(chunk);
-      if (recent.measured_s < LEVEL_EVERY_S) continue;
-      options.onLevel?.({ time_s, mean: recent.mean, quantity });
-      recent = new RunningMean();
+    for await (const block of capture.blocks) {
+      await files.append(block);
+      for (const line of block.lines) options.onLine?.(line);
+      for (const chunk of block.chunks) {
+        options.onChunk?.(chunk);
+        samples += chunk.values.length;
+        time_s = chunkEnd(chunk);
+        whole.add(chunk);
+        recent.add(chunk);
+        if (recent.measured_s < LEVEL_EVERY_S) continue;
+        options.onLevel?.({ time_s, mean: recent.mean, quantity });
+        recent = new RunningMean();
+      }
     }
   } catch (error) {
-    await writer?.close();
-    throw writer && error instanceof WattomataError ? withSavedPart(error, file, time_s) : error;
+    await files.close();
+    throw files.recording && error instanceof WattomataError ? withSavedPart(error, file, time_s) : error;
   }
-  if (!writer) throw new WattomataError("the recording ended before its first sample");
-  await writer.close();
-  return { samples, time_s, mean: whole.mean, quantity, simulated };
+  await files.close();
+  if (!files.recording) {
+    throw new WattomataError(`the recording ended before its ${options.trigger ? "trigger came" : "first sample"}`);
+  }
+  if (log !== undefined && files.lineCount === 0) {
+    options.observer?.warn({
+      code: "uart-log",
+      message: "no line came from the board's UART",
+      place: { file: log },
+      nextStep: "Check the port, the baud rate, and the wire from the board's TX pin.",
+    });
+  }
+  const { trigger_s } = capture;
+  return {
+    ...{ samples, time_s, mean: whole.mean, quantity, simulated },
+    ...(log !== undefined && { log }),
+    ...(trigger_s !== undefined && { trigger_s }),
+  };
 }
 
 function withSavedPart({ reason, place, nextStep = "" }: WattomataError, file: string, time_s: number): Error {
@@ -104,9 +142,12 @@ function withSavedPart({ reason, place, nextStep = "" }: WattomataError, file: s
 
 /** Opens `meter`, streams its samples into a recording, and closes it. After a fault, all that arrived is in the file. */
 export async function recordTrace(meter: Meter, file: string, options: RecordOptions): Promise<Recorded> {
+  let capture: Capture | undefined;
   try {
-    return await write(meter, file, options);
+    capture = await openCapture(meter, options);
+    return await write(capture, file, options);
   } finally {
     await meter.close();
+    await capture?.close();
   }
 }

@@ -7,6 +7,10 @@ const MAX_LINE_BYTES = 4096;
 export class Replies {
   private held: Uint8Array = new Uint8Array(0);
 
+  get isEmpty(): boolean {
+    return this.held.length === 0;
+  }
+
   /** The next line, without its end. Of a long run of stale bytes, only the last part is kept. */
   async line(watchdog: Watchdog): Promise<string> {
     while (!this.held.includes(LINE_FEED)) {

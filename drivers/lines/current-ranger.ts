@@ -6,15 +6,20 @@ import { LinesDriver } from "./driver.js";
 import { type LineParser, parseRangerLine } from "./protocol.js";
 
 const FORMATS = 5;
+const FIRST_CORRECT_VERSION = "1.1.4";
 
-/** Its keys toggle, and most others change its calibration or reboot it, so only `u` and `f` are ever sent. */
+/** Its keys toggle, and most others change its calibration or reboot it, so only `?`, `u` and `f` are ever sent. */
 export class CurrentRangerDriver extends LinesDriver {
   private readonly replies = new Replies();
   private startedLogging = false;
+  private version?: string;
 
   override async prepare(): Promise<Omit<TraceHeader, "source">> {
+    // Its menu has the version, and has passed when the next key is answered.
+    await this.link.write(Buffer.from("?"));
     // If an earlier program left logging on, the first press turns it off.
     this.startedLogging = (await this.press("u", "USB_LOGGING_", "ENABLED", 2)) === 1;
+    this.checkVersion();
     const watchdog = new Watchdog(this.link, this.context, "readings");
     let reading: ReturnType<LineParser>;
     while (!reading) reading = parseRangerLine(await this.replies.line(watchdog));
@@ -33,13 +38,26 @@ export class CurrentRangerDriver extends LinesDriver {
     return parseRangerLine;
   }
 
+  private checkVersion(): void {
+    const { version } = this;
+    if (version && version.localeCompare(FIRST_CORRECT_VERSION, "en", { numeric: true }) >= 0) return;
+    this.context.observer.warn({
+      code: "old-firmware",
+      message: `the CurrentRanger's firmware is ${version ?? "of an unknown version"}; before ${FIRST_CORRECT_VERSION}, a unit without a display logs half the true current`,
+      nextStep: 'Update its firmware, or check it with "wattomata doctor --resistor".',
+    });
+  }
+
   /** Presses `key` until its answer is the wanted one, and gives the number of presses. */
   private async press(key: string, prefix: string, wanted: string, most: number): Promise<number> {
     for (let presses = 1; presses <= most; presses++) {
       const watchdog = new Watchdog(this.link, this.context, `answer to "${key}"`);
       await this.link.write(Buffer.from(key));
       let line = "";
-      while (!line.includes(prefix)) line = await this.replies.line(watchdog);
+      while (!line.includes(prefix)) {
+        line = await this.replies.line(watchdog);
+        this.version ??= /firmware v\D{0,10}(\d+(\.\d+)+)/i.exec(line)?.[1];
+      }
       if (line.endsWith(prefix + wanted)) return presses;
     }
     throw new WattomataError(`the CurrentRanger never answered ${prefix}${wanted}`, {

@@ -11,6 +11,7 @@ import { type Columns, parseColumns } from "./columns.js";
 import { LinesDecoder } from "./decoder.js";
 import { columnParser, type LineParser, type LineReading, labelParser } from "./protocol.js";
 import { CountedTiming, StampedTiming } from "./timing.js";
+import { WrapDetector } from "./unsigned-wrap.js";
 
 /** Many boards restart when the port opens, and the libraries' examples pause up to 3 s between readings. */
 const START_UP_S = 5;
@@ -61,11 +62,13 @@ export class LinesDriver implements Driver {
     const timing = time ? new StampedTiming(time.unit, rate_Hz) : new CountedTiming(rate_Hz ?? 1 / this.period_s);
     const decoder = new LinesDecoder(this.newParser(), timing, this.withVolts, currentRange_A);
     const watchdog = new Watchdog(link, context, "readings", { extra_s: 3 * this.period_s });
+    const wraps = new WrapDetector();
     link.discard?.();
     const lag = new LagMonitor(context, RATE_TOLERANCE, 3 * this.period_s);
     try {
       for await (const chunk of decodeStream(watchdog, decoder, () => stop.aborted)) {
         lag.note(timing.elapsed_s);
+        if (this.columns?.quantity !== "power") wraps.add(chunk);
         yield chunk;
       }
       if (!link.simulated) this.checkClock(timing.elapsed_s, lag);
@@ -73,6 +76,8 @@ export class LinesDriver implements Driver {
       throw withLastLine(error, decoder.lastText);
     } finally {
       this.review(decoder);
+      const warning = wraps.warning();
+      if (warning) context.observer.warn(warning);
     }
   }
 

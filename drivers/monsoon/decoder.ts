@@ -18,6 +18,7 @@ const CALIBRATION_WINDOW = 5;
 /** Just after the start, the dropped count often reads this for no reason. */
 const FALSE_DROPPED = 0xffff;
 const SETTLING_SLOTS = 1 / PERIOD_S;
+const MAX_RAMP_SLOTS = 2 / PERIOD_S;
 
 /** One range's running calibration. */
 class Range {
@@ -59,10 +60,12 @@ export class MonsoonDecoder implements StreamDecoder<Uint8Array[]> {
   private previous?: Packet;
   private dropped?: number;
   private losing = false;
+  private rampSlots = 0;
 
   constructor(
     private readonly model: MonsoonModel,
     scales: Scales,
+    private readonly isOutputOn = true,
   ) {
     this.fine = new Range(scales.fine);
     this.coarse = new Range(scales.coarse);
@@ -82,11 +85,9 @@ export class MonsoonDecoder implements StreamDecoder<Uint8Array[]> {
   }
 
   private decode(packet: Packet): void {
-    checkOutput(packet);
-    const lost = this.droppedBefore(packet) + this.missedBefore(packet);
+    this.checkOutput(packet);
+    this.lose(this.droppedBefore(packet) + this.missedBefore(packet));
     this.previous = packet;
-    this.losing ||= lost > 0 && this.slot > 0;
-    this.pass(lost);
     for (const { type, fine, coarse, voltage } of packet.samples) {
       if (type === SAMPLE_TYPE.measurement && this.fine.isReady && this.coarse.isReady) {
         this.measure(fine, coarse, voltage);
@@ -98,6 +99,27 @@ export class MonsoonDecoder implements StreamDecoder<Uint8Array[]> {
       }
       this.pass(1);
     }
+    this.lose(packet.count - packet.samples.length);
+  }
+
+  /** Without this, a tripped output would look like a sleeping load. */
+  private checkOutput({ flags, count }: Packet): void {
+    if (flags & FLAG.tripped) {
+      throw new WattomataError("the Monsoon shut its output off after an over-current or overheating", {
+        nextStep: "Check the load for a short, or raise current_limit.",
+      });
+    }
+    // The flag comes only once the output has reached its voltage.
+    this.rampSlots = flags & FLAG.outputOn ? MAX_RAMP_SLOTS : this.rampSlots + count;
+    if (!this.isOutputOn || this.rampSlots <= MAX_RAMP_SLOTS) return;
+    throw new WattomataError("the Monsoon's output is off", {
+      nextStep: "Check the load for a short, switch the meter off and on, and try again.",
+    });
+  }
+
+  private lose(slots: number): void {
+    this.losing ||= slots > 0 && this.slot > 0;
+    this.pass(slots);
   }
 
   private measure(fine: number, coarse: number, voltage: number): void {
@@ -124,20 +146,6 @@ export class MonsoonDecoder implements StreamDecoder<Uint8Array[]> {
   /** Packets that never reached us are taken to be as long as the one before them. */
   private missedBefore({ sequence }: Packet): number {
     const { previous } = this;
-    return previous ? ((sequence - previous.sequence - 1) & 15) * previous.samples.length : 0;
-  }
-}
-
-/** Without this, a tripped output would look like a sleeping load. */
-function checkOutput({ flags }: Packet): void {
-  if (flags & FLAG.tripped) {
-    throw new WattomataError("the Monsoon shut its output off after an over-current or overheating", {
-      nextStep: "Check the load for a short, or raise current_limit.",
-    });
-  }
-  if (!(flags & FLAG.outputOn)) {
-    throw new WattomataError("the Monsoon's output is off", {
-      nextStep: "Switch the meter off and on, and try again.",
-    });
+    return previous ? ((sequence - previous.sequence - 1) & 15) * previous.count : 0;
   }
 }

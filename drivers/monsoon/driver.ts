@@ -11,6 +11,7 @@ import {
   PACKET_SIZE,
   PERIOD_S,
   REGISTER,
+  readRegister,
   type Scales,
   START,
   STOP,
@@ -19,6 +20,7 @@ import {
 } from "./protocol.js";
 
 const DEFAULT_LIMIT_A = 1;
+const PASS_THROUGH_ON = 1;
 /** The meter buffers only 3.2 ms, and each packet ends a transfer, so the host queues transfers for this long. */
 const QUEUED_S = 0.2;
 const QUEUED_TRANSFERS = Math.round(QUEUED_S / PERIOD_S);
@@ -28,6 +30,7 @@ export class MonsoonDriver implements Driver {
   private scales?: Scales;
   private decoder?: MonsoonDecoder;
   private identified = false;
+  private isOn = false;
 
   constructor(
     private readonly port: UsbPort,
@@ -46,13 +49,14 @@ export class MonsoonDriver implements Driver {
     await port.controlOut(...writeRegister(REGISTER.powerUpLimit, limit));
     await port.controlOut(...writeRegister(REGISTER.runLimit, limit));
     await port.controlOut(...writeRegister(REGISTER.voltageChannels, 0));
-    await port.controlOut(...setVoltage(requiredVoltage(settings)));
+    await this.checkUsbPassThrough();
+    await this.setOutput(true);
     return { quantity: "current", rate_Hz: 1 / PERIOD_S, channels: [] };
   }
 
   async *samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
     const { port, context } = this;
-    const decoder = new MonsoonDecoder(this.model, this.scales as Scales);
+    const decoder = new MonsoonDecoder(this.model, this.scales as Scales, this.isOn);
     this.decoder = decoder;
     const queue = port.queueBulkIn(QUEUED_TRANSFERS, PACKET_SIZE);
     const source = { name: port.name, read: (timeout_s: number) => queue.read(timeout_s) };
@@ -71,7 +75,23 @@ export class MonsoonDriver implements Driver {
     return !this.decoder?.afterLoss.has(Math.round(start_s / PERIOD_S));
   }
 
+  async setOutput(on: boolean): Promise<void> {
+    await this.port.controlOut(...setVoltage(on ? requiredVoltage(this.context.settings) : 0));
+    this.isOn = on;
+  }
+
   async release(): Promise<void> {
     if (this.identified) await this.port.controlOut(...setVoltage(0));
+  }
+
+  /** It is left as it is, since a debugger may depend on it. */
+  private async checkUsbPassThrough(): Promise<void> {
+    const [setting] = await this.port.controlIn(readRegister(REGISTER.usbPassThrough), 4);
+    if (setting !== PASS_THROUGH_ON) return;
+    this.context.observer.warn({
+      code: "meter-remark",
+      message: "the Monsoon's USB pass-through is on, and current that the load takes from it is not recorded",
+      nextStep: "Unplug the load's USB cable, or set the pass-through to off or auto in the vendor's software.",
+    });
   }
 }

@@ -9,6 +9,7 @@ export const CALIBRATION_INTERVAL_MS = 1250;
 export const REQUEST = { register: 0x01, start: 0x02, stop: 0x03 } as const;
 export const REGISTER = {
   fineResistorOffset: 0x02,
+  usbPassThrough: 0x10,
   coarseResistorOffset: 0x11,
   fineScale: 0x1a,
   coarseScale: 0x1b,
@@ -100,21 +101,23 @@ export interface Packet {
   dropped: number;
   sequence: number;
   flags: number;
+  /** The samples that its header announces. */
+  count: number;
   /** Of the main channel. */
   samples: Array<{ type: number; coarse: number; fine: number; voltage: number }>;
 }
 
-/** Undefined if its size does not fit its header. The header is little-endian, and the samples big-endian. */
+/** Padding is ignored, and so is a sample that is cut short. The header is little-endian, and the samples big-endian. */
 export function parsePacket(bytes: Uint8Array, { signed }: MonsoonModel): Packet | undefined {
   const [, , flags = 0, count = 0] = bytes;
-  const size = HEADER_SIZE + count * SAMPLE_SIZE;
-  if (count < 1 || count > 3 || (bytes.length !== size && bytes.length !== PACKET_SIZE)) return undefined;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, size);
+  if (count < 1 || count > 3 || bytes.length > PACKET_SIZE) return undefined;
+  const whole = Math.min(count, Math.floor((bytes.length - HEADER_SIZE) / SAMPLE_SIZE));
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const word = (offset: number): number => (signed ? view.getInt16(offset) : view.getUint16(offset));
-  const samples = Array.from({ length: count }, (_, index) => {
+  const samples = Array.from({ length: whole }, (_, index) => {
     const start = HEADER_SIZE + index * SAMPLE_SIZE;
     const type = view.getUint8(start + 17) & 0x30;
     return { type, coarse: word(start), fine: word(start + 2), voltage: view.getUint16(start + 12) };
   });
-  return { dropped: view.getUint16(0, true), sequence: flags & 15, flags, samples };
+  return { dropped: view.getUint16(0, true), sequence: flags & 15, flags, count, samples };
 }

@@ -4,14 +4,19 @@ import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
 import { CLOCK_TOLERANCE, LagMonitor } from "../lag-monitor.js";
 import type { Link } from "../link.js";
+import { Mutex } from "../mutex.js";
 import { timeoutOf } from "../reading.js";
 import { Scpi } from "../scpi.js";
+import { N6705Output } from "./output.js";
 import { BUFFER_S, channelList, decodeRecords, loggerCommands, MAX_RECORDS, RECORD_SIZE } from "./protocol.js";
 
 const FETCH_EVERY_S = 0.05;
 
 export class N6705Driver implements Driver {
+  readonly switchesWhileStreaming = true;
   private readonly scpi: Scpi;
+  private readonly output: N6705Output;
+  private readonly mutex = new Mutex();
   private readonly channel: string;
   private period_s = 0;
   private range_A = 0;
@@ -22,6 +27,7 @@ export class N6705Driver implements Driver {
     private readonly context: DriverContext,
   ) {
     this.scpi = new Scpi(link, context);
+    this.output = new N6705Output(this.scpi, context);
     this.channel = channelList(context.settings);
   }
 
@@ -31,6 +37,7 @@ export class N6705Driver implements Driver {
     const voltage_V = requiredVoltage(settings);
     const identity = await scpi.identify();
     if (!/,\s*N67\d\d/.test(identity)) throw scpi.fault(`"${identity}" is not an N6705`, "Check the address.");
+    await this.output.refuseCoupling();
     this.identified = true;
     await scpi.send(`ABOR:ELOG ${channel}`);
     await scpi.send("*CLS");
@@ -44,23 +51,29 @@ export class N6705Driver implements Driver {
     this.period_s = await scpi.number(`SENS:ELOG:PER? ${channel}`);
     this.range_A = await scpi.number(`SENS:ELOG:CURR:RANG? ${channel}`);
     if (!(this.period_s > 0)) throw scpi.malformed("SENS:ELOG:PER?");
-    if (settings.currentLimit_A) await scpi.command(`CURR:LIM ${settings.currentLimit_A},${channel}`);
-    await scpi.command(`VOLT ${voltage_V},${channel}`);
-    await scpi.command(`OUTP ON,${channel}`);
+    await this.output.configure();
+    await this.output.set(true);
+    await this.output.check();
     return { quantity: "current", voltage_V, rate_Hz: 1 / this.period_s, channels: [] };
   }
 
   async *samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
     const { scpi, channel } = this;
-    // A stream that failed may have left an answer behind.
-    await scpi.identify();
     try {
-      await scpi.command(`INIT:ELOG ${channel}`, "Stop the instrument's own data logger, or choose a lower rate.");
-      await scpi.send(`TRIG:ELOG ${channel}`);
+      await this.mutex.run(async () => {
+        // A stream that failed may have left an answer behind.
+        await scpi.identify();
+        await scpi.command(`INIT:ELOG ${channel}`, "Stop the instrument's own data logger, or choose a lower rate.");
+        await scpi.send(`TRIG:ELOG ${channel}`);
+      });
       yield* this.fetchUntil(stop);
     } finally {
-      await scpi.send(`ABOR:ELOG ${channel}`).catch(() => {});
+      await this.mutex.run(() => scpi.send(`ABOR:ELOG ${channel}`)).catch(() => {});
     }
+  }
+
+  setOutput(on: boolean): Promise<void> {
+    return this.mutex.run(() => this.output.set(on));
   }
 
   async release(): Promise<void> {
@@ -78,12 +91,13 @@ export class N6705Driver implements Driver {
     for (let isOver = false; !isOver; ) {
       const [isStopping, asked_s] = [stop.aborted, context.now()];
       this.checkBacklog(asked_s - emptied.at_s - (records - emptied.records) * period_s);
-      const chunk = await this.fetch(records);
+      const chunk = await this.mutex.run(() => this.fetch(records));
       const count = chunk.values.length;
       records += count;
       emptyFetches = count > 0 ? 0 : emptyFetches + 1;
       if (count > 0) yield chunk;
-      else if (emptyFetches * FETCH_EVERY_S > timeoutOf(context) + 2 * period_s) throw await this.noRecords();
+      else if (emptyFetches * FETCH_EVERY_S > timeoutOf(context) + 2 * period_s)
+        throw await this.mutex.run(() => this.noRecords());
       if (count === MAX_RECORDS) continue;
       emptied = { at_s: asked_s, records };
       isOver = isStopping;
@@ -96,6 +110,8 @@ export class N6705Driver implements Driver {
     const query = `FETC:ELOG? ${MAX_RECORDS},${this.channel}`;
     const block = await this.scpi.block(query, MAX_RECORDS * RECORD_SIZE);
     if (block.length % RECORD_SIZE !== 0) throw this.scpi.malformed(query);
+    // Records are given out only if the output was still on after them.
+    await this.output.check();
     const chunk = decodeRecords(block, first, this.period_s, this.range_A);
     // With automatic ranging, the range that was read back is only the one in use at that moment.
     this.range_A = Math.max(this.range_A, extent(chunk.values)[1]);

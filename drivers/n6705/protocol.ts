@@ -1,7 +1,7 @@
 import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import type { MeterSettings } from "../meter.js";
+import { withOverRange } from "../scpi.js";
 
-export const SCPI_PORT = 5025;
 export const MIN_PERIOD_S = 102.4e-6;
 /** The instrument goes up to a minute, which is of no use for finding calls. */
 export const MAX_PERIOD_S = 1;
@@ -9,8 +9,21 @@ export const MAX_RECORDS = 16_384;
 export const RECORD_SIZE = 4;
 /** The smaller of the two documented sizes. An overrun overwrites records and raises no error. */
 export const BUFFER_S = 10;
-/** Over-range reads 9.91e37, and SCPI's infinity 9.9e37. */
-const OVER_RANGE = 9e37;
+/** The bits of the questionable status register that mean that the output was shut down. */
+export const TRIPS: ReadonlyArray<[bit: number, cause: string]> = [
+  [0, "over-voltage"],
+  [1, "over-current"],
+  [2, "a mains failure"],
+  [3, "its power limit"],
+  [4, "overheating"],
+  [5, "its negative power limit"],
+  [6, "negative over-voltage"],
+  [9, "an inhibit signal"],
+  [11, "a fault on another channel"],
+  [12, "oscillation"],
+];
+/** LIM+, LIM− and UNR: the output is on, but not at its set voltage. */
+export const LIMITED = (1 << 7) | (1 << 8) | (1 << 10);
 
 export function channelList({ channel = 1 }: MeterSettings): string {
   return `(@${channel})`;
@@ -33,18 +46,8 @@ export function loggerCommands(settings: MeterSettings): string[] {
   return ["FORM REAL", "FORM:BORD NORM", ...ofChannel.map((command) => `${command},${channelList(settings)}`)];
 }
 
-/** Records as a chunk. One that is over range is marked, and stands at `range_A`, the least that it can have been. */
 export function decodeRecords(block: Uint8Array, first: number, period_s: number, range_A: number): TraceChunk {
   const view = new DataView(block.buffer, block.byteOffset, block.length);
-  const values = new Float64Array(block.length / RECORD_SIZE);
-  const chunk: TraceChunk = { start_s: first * period_s, period_s, values };
-  for (let index = 0; index < values.length; index++) {
-    const amperes = view.getFloat32(RECORD_SIZE * index);
-    values[index] = amperes;
-    if (Math.abs(amperes) < OVER_RANGE) continue;
-    values[index] = amperes < 0 ? -range_A : range_A;
-    chunk.clipped ??= new Uint8Array(values.length);
-    chunk.clipped[index] = 1;
-  }
-  return chunk;
+  const values = Float64Array.from({ length: block.length / RECORD_SIZE }, (_, n) => view.getFloat32(RECORD_SIZE * n));
+  return withOverRange({ start_s: first * period_s, period_s, values }, range_A);
 }

@@ -26,7 +26,7 @@ const POWER_OFF = "the load's power was switched off";
 export function plainLine(line: string): string {
   return line
     .replaceAll("\0", "")
-    .replace(/^.*PowerShield > /s, "")
+    .replace(/^.*(PowerShield|stlp) >/s, "")
     .trim();
 }
 

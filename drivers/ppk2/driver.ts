@@ -1,4 +1,4 @@
-import { formatPercent } from "../../src/core/units.js";
+import { rangeSwitchWarning } from "../../src/measurement/trace/range-switches.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import { METERS } from "../capabilities.js";
 import { requiredVoltage } from "../check-settings.js";
@@ -10,7 +10,6 @@ import { Ppk2Decoder } from "./decoder.js";
 import { currentTable, type Metadata, MODE, OPCODE, parseMetadata, voltageCommand } from "./protocol.js";
 
 const MAX_REPLY_CHARACTERS = 8192;
-const NOTABLE_FILTER_EFFECT = 0.02;
 
 /** Stops a stream that an earlier program left running, and reads the calibration. It changes no setting. */
 export async function readMetadata(link: Link, context: DriverContext): Promise<Metadata> {
@@ -31,9 +30,11 @@ export async function readMetadata(link: Link, context: DriverContext): Promise<
 export class Ppk2Driver implements Driver {
   readonly gapUncertainty =
     "the PPK2 tells a loss only modulo 0.64 ms, so a gap may be longer, and later times too early";
+  readonly switchesWhileStreaming = true;
   private currents: Float64Array = new Float64Array(0);
   private identified = false;
   private simulated = false;
+  private spikeFilter?: boolean;
   private hasWarnedOfSwitches = false;
 
   constructor(
@@ -44,9 +45,10 @@ export class Ppk2Driver implements Driver {
   async prepare(): Promise<Omit<TraceHeader, "source">> {
     const { settings, observer } = this.context;
     const voltage_V = Math.round(requiredVoltage(settings) * 1000) / 1000;
-    const { ranges, uncalibrated, simulated } = await readMetadata(this.link, this.context);
+    const { ranges, uncalibrated, simulated, hasSpikes } = await readMetadata(this.link, this.context);
     this.identified = true;
     this.simulated = simulated;
+    this.spikeFilter = hasSpikes || settings.spikeFilter ? Boolean(settings.spikeFilter) : undefined;
     this.currents = currentTable(ranges, voltage_V);
     if (uncalibrated.length > 0) {
       observer.warn({
@@ -61,12 +63,20 @@ export class Ppk2Driver implements Driver {
     await this.send(...voltageCommand(voltage_V));
     await this.send(OPCODE.output, 1);
     const { rate_Hz, channels } = METERS.ppk2;
-    return { quantity: "current", voltage_V, rate_Hz, channels: [...channels], ...(simulated && { simulated }) };
+    const { spikeFilter } = this;
+    return {
+      quantity: "current",
+      voltage_V,
+      rate_Hz,
+      channels: [...channels],
+      spikeFilter,
+      ...(simulated && { simulated }),
+    };
   }
 
   async *samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {
     const { link, context } = this;
-    const decoder = new Ppk2Decoder(this.currents, context.settings.spikeFilter ?? false);
+    const decoder = new Ppk2Decoder(this.currents, this.spikeFilter);
     await this.send(OPCODE.start);
     const lag = new LagMonitor(context, CLOCK_TOLERANCE);
     try {
@@ -74,27 +84,25 @@ export class Ppk2Driver implements Driver {
         lag.note(decoder.end_s);
         yield chunk;
       }
-      if (this.simulated) return;
-      lag.review(decoder.end_s);
-      this.reviewSwitches(decoder);
+      if (!this.simulated) lag.review(decoder.end_s);
     } finally {
+      this.warnOfSwitches(decoder);
       await this.sendAndSettle(OPCODE.stop).catch(() => {});
     }
+  }
+
+  setOutput(on: boolean): Promise<void> {
+    return this.send(OPCODE.output, Number(on));
   }
 
   async release(): Promise<void> {
     if (this.identified) await this.sendAndSettle(OPCODE.output, 0);
   }
 
-  private reviewSwitches({ filterEffect }: Ppk2Decoder): void {
-    if (this.hasWarnedOfSwitches || !(Math.abs(filterEffect) > NOTABLE_FILTER_EFFECT)) return;
+  private warnOfSwitches({ bursts: { worst } }: Ppk2Decoder): void {
+    if (!worst || this.hasWarnedOfSwitches) return;
     this.hasWarnedOfSwitches = true;
-    const change = `${formatPercent(Math.abs(filterEffect), 1)} ${filterEffect > 0 ? "more" : "less"}`;
-    this.context.observer.warn({
-      code: "range-switches",
-      message: `the PPK2 switched ranges so often that the charge is ${change} with the vendor's spike filter than without`,
-      nextStep: "Take that as the charge's uncertainty. A capacitor across the load makes switches rarer.",
-    });
+    this.context.observer.warn(rangeSwitchWarning([worst], Boolean(this.spikeFilter)));
   }
 
   private send(...bytes: number[]): Promise<void> {

@@ -32,6 +32,8 @@ export interface Metadata {
   /** The ranges whose shunt has no stored value. */
   uncalibrated: number[];
   simulated: boolean;
+  /** False only for a simulated meter with ideal range switches, whose raw samples are exact. */
+  hasSpikes: boolean;
 }
 
 const DEFAULT_SHUNTS = [1031.64, 101.65, 10.15, 0.94, 0.043];
@@ -52,7 +54,7 @@ export function parseMetadata(text: string): Metadata | undefined {
   });
   if (ranges.some(({ UG }) => UG < 0.9 || UG > 1.1)) for (const coefficients of ranges) coefficients.UG = 1;
   const uncalibrated = range(RANGES).filter((index) => !values.get(`R${index}`));
-  return { ranges, uncalibrated, simulated: values.get("Simulated") === 1 };
+  return { ranges, uncalibrated, simulated: values.get("Simulated") === 1, hasSpikes: values.get("Spikes") !== 0 };
 }
 
 /** The current of every reading. Negative ones stay, since cutting them off would bias a sleep current. */

@@ -3,6 +3,7 @@ import { messageOf, WattomataError } from "../../src/core/errors.js";
 import type { Link } from "../link.js";
 import { duplexLink } from "./duplex.js";
 import { disconnected } from "./inbox.js";
+import { pollForData } from "./macos.js";
 import { loadNative } from "./native.js";
 
 const OPEN_FAULTS: ReadonlyArray<[pattern: RegExp, cause: string, nextStep: string]> = [
@@ -32,6 +33,7 @@ export async function openSerial(path: string, baudRate: number): Promise<Link> 
   // USB devices on Windows wait for DTR. A pseudo-terminal has no such line, so a refusal is fine.
   await new Promise((resolve) => port.set({ dtr: true, rts: true }, resolve));
   const link = duplexLink(path, port, () => new Promise((resolve) => port.close(() => resolve())));
+  if (process.platform === "darwin" && port.port && "poller" in port.port) pollForData(port, port.port.poller);
   const hasDeviceFile = process.platform !== "win32";
   return {
     ...link,

@@ -49,7 +49,7 @@ function queueOn(endpoint: InEndpoint, name: string, transfers: number, length: 
   };
 }
 
-function portOn(device: Device, claimed: Interface, name: string): UsbPort {
+function portOn(device: Device, claimed: Interface, name: string, wasDetached: boolean): UsbPort {
   const bulk = claimed.endpoints.filter(({ transferType }) => transferType === BULK);
   const input = bulk.find(({ direction }) => direction === "in") as InEndpoint | undefined;
   const output = bulk.find(({ direction }) => direction === "out") as OutEndpoint | undefined;
@@ -82,9 +82,19 @@ function portOn(device: Device, claimed: Interface, name: string): UsbPort {
     clearOutHalt: async () => output && promisify(output.clearHalt).call(output).catch(fail),
     async close(): Promise<void> {
       await claimed.releaseAsync().catch(() => {});
+      if (wasDetached) reattach(claimed);
       closeQuietly(device);
     },
   };
+}
+
+/** Without its driver, /dev/usbtmc* stays away from other programs until the meter is plugged in again. */
+function reattach(claimed: Interface): void {
+  try {
+    claimed.attachKernelDriver();
+  } catch {
+    // It has been unplugged.
+  }
 }
 
 function closeQuietly(device: Device): void {
@@ -124,19 +134,26 @@ async function choose({ title, ids, serialNumber }: UsbWanted): Promise<[device:
 /** Claims an interface of the one device that is wanted. */
 export async function openUsb(wanted: UsbWanted): Promise<UsbPort> {
   let opened: Device | undefined;
+  let detached: Interface | undefined;
   try {
     const [device, serialNumber] = await choose(wanted);
     device.open();
     opened = device;
+    // macOS leaves a device of a vendor's own class unconfigured.
+    if (!device.interfaces?.length) await promisify(device.setConfiguration).call(device, 1);
     const { interfaceClass } = wanted;
     const claimed = device.interfaces?.find(
       ({ descriptor }) => !interfaceClass || descriptor.bInterfaceClass === interfaceClass,
     );
     if (!claimed) throw new Error("it has no USB interface of the expected class");
-    if (process.platform === "linux" && claimed.isKernelDriverActive()) claimed.detachKernelDriver();
+    if (process.platform === "linux" && claimed.isKernelDriverActive()) {
+      claimed.detachKernelDriver();
+      detached = claimed;
+    }
     claimed.claim();
-    return portOn(device, claimed, `usb:${serialNumber}`);
+    return portOn(device, claimed, `usb:${serialNumber}`, detached !== undefined);
   } catch (error) {
+    if (detached) reattach(detached);
     if (opened) closeQuietly(opened);
     if (error instanceof WattomataError) throw error;
     throw new WattomataError(`the ${wanted.title} cannot be opened (${messageOf(error)})`, {

@@ -4,6 +4,7 @@ import { createMeter } from "../../drivers/create.js";
 import { meterSchema } from "../../drivers/settings.js";
 import { WattomataError } from "../../src/core/errors.js";
 import { silent } from "../../src/core/observer.js";
+import { chunkEnd } from "../../src/measurement/trace/chunk.js";
 import { Staircase } from "./support/load.js";
 import { gapsOf, meterOn, take, valuesOf } from "./support/session.js";
 import { SUBJECTS, type Subject } from "./support/subjects.js";
@@ -26,7 +27,7 @@ it("covers every type of meter", () => {
 });
 
 describe.each(SUBJECTS)("$title", (subject) => {
-  const { supplies, rate_Hz, transport } = METERS[subject.settings.type];
+  const { supplies, hasSwitch = false, rate_Hz, transport } = METERS[subject.settings.type];
 
   it("gives the load's current from time 0, and switches the output off at the end", async () => {
     const { meter, load, codes } = rig(subject);
@@ -149,6 +150,24 @@ describe.each(SUBJECTS)("$title", (subject) => {
     const { chunks, error } = await take(meter, SAMPLES);
     expect([error, chunks[0].start_s, gapsOf(chunks)]).toEqual([undefined, 0, []]);
     load.expectTruth(header, chunks);
+  });
+
+  it("switches the output off and on during a stream, if it can, and time runs on", async () => {
+    const { meter, load, codes } = rig(subject);
+    expect(meter.setOutput !== undefined).toBe(supplies || hasSwitch);
+    if (!meter.setOutput) return;
+    await meter.open();
+    const volts: number[] = [];
+    const stop = new AbortController();
+    let [count, end_s] = [0, 0];
+    for await (const chunk of meter.stream(stop.signal)) {
+      expect(chunk.start_s).toBeGreaterThanOrEqual(end_s - 1e-9);
+      end_s = chunkEnd(chunk);
+      if (++count === 2 || count === 4) await meter.setOutput(count === 4);
+      if (count === 3 || count === 5) volts.push(load.volts);
+      if (count === 6) stop.abort();
+    }
+    expect([volts, codes()]).toEqual([[0, expect.closeTo(3.3, 5)], []]);
   });
 
   it("refuses a second stream while one runs", async () => {

@@ -1,5 +1,6 @@
-import { expect, it, vi } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { candidatePorts } from "../../drivers/find-port.js";
+import { openLink } from "../../drivers/transports/open.js";
 import { simulatedPpk2 } from "../../src/measurement/simulator/meters/ppk2.js";
 import { itWith } from "../support/tools.js";
 import { steadyLoad } from "./support/load.js";
@@ -42,4 +43,16 @@ itWith("socat")("tells a PPK2's data port from its shell", async () => {
   expect((await meterOn({ type: "ppk2", voltage: "3V", timeout: "60s" }).meter.open()).source).toBe(
     `Nordic PPK2 on ${data.port}`,
   );
+});
+
+itWith("socat")("uses a PPK2's data port while a terminal holds its shell, and names a busy data port", async () => {
+  const shell = await onTerminal(scriptedLink(() => "uart:~$ "));
+  const data = await onTerminal(simulatedPpk2(steadyLoad(0)));
+  listed.splice(0, 2, ...[shell, data].map(({ port }) => ({ path: port, id: "1915:c00a", serialNumber: "A" })));
+  const terminal = await openLink(shell.port);
+  onTestFinished(() => terminal.close());
+  const open = () => meterOn({ type: "ppk2", voltage: "3V", timeout: "60s" }).meter.open();
+  expect((await open()).source).toBe(`Nordic PPK2 on ${data.port}`);
+  await terminal.close();
+  await expect(open()).rejects.toThrow(`${data.port}: another program is using the port`);
 });

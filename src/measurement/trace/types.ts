@@ -17,6 +17,8 @@ export interface TraceChunk {
   digital?: Uint32Array;
   /** Not 0 for each sample that was outside the meter's range. */
   clipped?: Uint8Array;
+  /** The samples with the opposite choice of `spikeFilter`. They differ from `values` only just after a range switch. */
+  otherValues?: Float64Array;
 }
 
 export interface TraceHeader {
@@ -30,6 +32,8 @@ export interface TraceHeader {
   /** The digital channels' names. */
   channels: string[];
   simulated?: boolean;
+  /** Whether the samples after a PPK2's range switches are smoothed. It is set only if the chunks allow both choices. */
+  spikeFilter?: boolean;
 }
 
 /** A recording of any length. It is streamed, and can be read any number of times. */

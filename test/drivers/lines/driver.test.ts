@@ -1,6 +1,6 @@
 import { afterEach, expect, it, vi } from "vitest";
-import { simulatedCurrentRanger } from "../../../src/measurement/simulator/meters/lines.js";
-import { steadyLoad } from "../support/load.js";
+import { simulatedCurrentRanger, simulatedSketch } from "../../../src/measurement/simulator/meters/lines.js";
+import { loadOf, steadyLoad } from "../support/load.js";
 import { meterOn, take, valuesOf } from "../support/session.js";
 import { scriptedLink, Wire } from "../support/wire.js";
 
@@ -79,9 +79,9 @@ it.each([
 });
 
 it.each([
-  ["", "uu"],
-  ["u", "uu"],
-  ["ff", "ufffu"],
+  ["", "?uu"],
+  ["u", "?uu"],
+  ["ff", "?ufffu"],
 ])("finds a CurrentRanger after the keys %j, and sends only %j", async (earlier, sent) => {
   const [device, wire] = [simulatedCurrentRanger(steadyLoad(1e-3)), new Wire()];
   await device.write(Buffer.from(earlier));
@@ -91,4 +91,22 @@ it.each([
   expect(valuesOf((await take(meter, 1)).chunks)[0]).toBeCloseTo(1e-3, 6);
   await meter.close();
   expect(wire.sent.join("")).toBe(sent);
+});
+
+it("warns of a CurrentRanger whose firmware halves its readings", async () => {
+  const device = simulatedCurrentRanger(steadyLoad(1e-3), { firmware: "1.1.3" });
+  const { meter, observer } = meterOn({ type: "currentranger", voltage: "3V", rate: "500Hz" }, device);
+  await meter.open();
+  expect(observer.warnings).toMatchObject([{ code: "old-firmware", message: expect.stringContaining("is 1.1.3") }]);
+});
+
+it("warns of negative readings that a sketch prints as unsigned", async () => {
+  const load = loadOf((sample) => (sample % 250 === 249 ? -3.125e-6 : 18.75e-6));
+  const columns = ["time=us", "current=mA", "voltage=V", "marker=digital"];
+  const { meter, observer } = meterOn({ type: "lines", columns }, simulatedSketch(load, { unsigned: true }));
+  await meter.open();
+  await take(meter, 500);
+  expect(observer.warnings).toMatchObject([
+    { code: "wrapped-readings", message: expect.stringMatching(/2 readings of 3.28 A .* 18.[78] [µu]A without/) },
+  ]);
 });

@@ -65,3 +65,30 @@ it("records its calibration pauses as gaps, without a warning", async () => {
   await meter.open();
   expect([gapsOf((await take(meter, 7000)).chunks), codes()]).toEqual([[[6240, 2]], []]);
 });
+
+it.each([
+  [{ rampSamples: 500 }, undefined],
+  [{ padding: 4 }, undefined],
+  [{ rampSamples: 1e9 }, expect.stringContaining("output is off")],
+])("with %j, waits for the output and takes packets of any length", async (options, message) => {
+  const { meter } = meterOn(HVPM, simulatedMonsoon(steadyLoad(0.01), options));
+  await meter.open();
+  const { chunks, error } = await take(meter, 12_000);
+  expect([error?.message, valuesOf(chunks).at(-1)]).toEqual([message, expect.closeTo(0.01, 5)]);
+});
+
+it("warns of a USB pass-through that was left on", async () => {
+  const { meter, codes } = meterOn(HVPM, simulatedMonsoon(steadyLoad(0), { registers: new Map([[0x10, 1]]) }));
+  await meter.open();
+  expect(codes()).toEqual(["meter-remark"]);
+});
+
+it("switches off when the measured voltage is above the maximum", async () => {
+  const load = steadyLoad(0.01);
+  const device = simulatedMonsoon(load);
+  const { meter } = meterOn({ ...HVPM, max_voltage: "3.6V" }, device);
+  await meter.open();
+  await device.controlOut(...setVoltage(5));
+  expect((await take(meter, 1)).error?.message).toContain("at 5.00 V, above the stated maximum of 3.6 V");
+  await expect.poll(() => load.volts.at(-1)).toBe(0);
+});

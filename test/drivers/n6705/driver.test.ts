@@ -11,7 +11,8 @@ const SETTINGS = { type: "n6705", voltage: "3.3V" };
 describe("blocks", () => {
   function answering(head: string, payload: string, end = "\n") {
     const wire = Object.assign(new Wire(), { maxPerRead: 1 });
-    const link = wire.link(scriptedLink(() => Buffer.concat([Buffer.from(head), hex(payload), Buffer.from(end)])));
+    const block = Buffer.concat([Buffer.from(head), hex(payload), Buffer.from(end)]);
+    const link = wire.link(scriptedLink((query) => (query === "Q?\n" ? block : "Agilent,N6705B,MY1,D.01\n")));
     return new Scpi(link, { settings: {}, now: () => 0 });
   }
 
@@ -20,9 +21,8 @@ describe("blocks", () => {
     ["#14", "3C23D70A", [0.01]],
     ["#204", "7E951BEE", [3]],
     ["#10", "", []],
-  ])("reads %s %s a byte at a time, twice", async (head, payload, values) => {
-    const scpi = answering(head, payload);
-    for (const _ of [1, 2])
+  ])("reads %s %s a byte at a time, twice, with and without a line feed", async (head, payload, values) => {
+    for (const scpi of ["\n", ""].map((end) => answering(head, payload, end)).flatMap((one) => [one, one]))
       expect([...decodeRecords(await scpi.block("Q?", 8), 0, 1, 3).values]).toEqual(values.map(Math.fround));
   });
 
@@ -45,11 +45,8 @@ it("uses the period that the instrument rounded to, and sets the limit before th
   expect(1 / (await meter.open()).rate_Hz).toBeCloseTo(1.00352e-3, 12);
   expect((await take(meter, 501)).chunks[1].start_s).toBeCloseTo(0.50176, 9);
   await meter.close();
-  const sent = wire.sent.map((line) => line.trim()).filter((line) => !/^(SYST|SENS|FORM|\*IDN)/.test(line));
-  expect([...sent.slice(0, 8), ...sent.slice(-3)]).toEqual([
-    ...["ABOR:ELOG (@1)", "*CLS", "TRIG:ELOG:SOUR BUS,(@1)", "CURR:LIM 0.2,(@1)", "VOLT 3.3,(@1)", "OUTP ON,(@1)"],
-    ...["INIT:ELOG (@1)", "TRIG:ELOG (@1)", "FETC:ELOG? 16384,(@1)", "ABOR:ELOG (@1)", "OUTP OFF,(@1)"],
-  ]);
+  const sent = wire.sent.map((line) => line.trim()).filter((line) => /^(OUTP |CURR|VOLT )/.test(line));
+  expect(sent).toEqual(["OUTP OFF,(@1)", "CURR:LIM 0.2,(@1)", "VOLT 3.3,(@1)", "OUTP ON,(@1)", "OUTP OFF,(@1)"]);
 });
 
 it("marks a reading over the range, and puts it at the range that was read back", async () => {
@@ -85,6 +82,47 @@ it("leaves another instrument alone", async () => {
 
 it("gives up on an error queue that never empties", async () => {
   const answer = (command: string) =>
-    ({ "*IDN?\n": "Agilent,N6705B,MY1,D.01\n", "SYST:ERR?\n": '-350,"Overflow"\n' })[command];
+    ({ "*IDN?\n": "Agilent,N6705B,MY1,D.01\n", "OUTP:COUP:CHAN?\n": "\n", "SYST:ERR?\n": '-350,"Overflow"\n' })[
+      command
+    ];
   await expect(meterOn(SETTINGS, scriptedLink(answer)).meter.open()).rejects.toThrow("-350");
+});
+
+it("refuses an output that is coupled to another, and switches neither", async () => {
+  const [load, neighbour] = [steadyLoad(1e-3), steadyLoad(0)];
+  const coupled = (state: string) =>
+    simulatedN6705(load, { neighbour, left: { "OUTP:COUP:CHAN": "1,2", "OUTP:COUP": state } });
+  await expect(meterOn(SETTINGS, coupled("1")).meter.open()).rejects.toThrow("output 1 is coupled to output 2");
+  expect([load.volts, neighbour.volts]).toEqual([[], []]);
+  await meterOn(SETTINGS, coupled("0")).meter.open();
+  expect([load.volts, neighbour.volts]).toEqual([[3.3], []]);
+});
+
+it("leaves current priority, and sets the over-voltage protection before the output", async () => {
+  const [load, wire] = [steadyLoad(1e-3), new Wire()];
+  const device = wire.link(simulatedN6705(load, { left: { FUNC: "CURR" } }));
+  await meterOn({ ...SETTINGS, max_voltage: "3.6V" }, device).meter.open();
+  expect(load.volts).toEqual([3.3]);
+  expect(wire.sent.join("")).toMatch(/VOLT:PROT:REM 3.6,\(@1\)[\s\S]*OUTP ON/);
+});
+
+it("notices an earlier user's protection that trips at once", async () => {
+  const device = simulatedN6705(steadyLoad(1e-3), { left: { "VOLT:PROT:REM": "2" } });
+  await expect(meterOn(SETTINGS, device).meter.open()).rejects.toThrow("because of over-voltage");
+});
+
+it("ends with an error when the output trips, and gives no reading from after that", async () => {
+  const load = loadOf((sample) => (sample === 1700 ? 2 : 0.0078125));
+  const { meter } = meterOn(SETTINGS, simulatedN6705(load, { trip_A: 1 }));
+  await meter.open();
+  const { chunks, error } = await take(meter, 10_000);
+  expect(error?.message).toContain("shut its output off because of over-current");
+  expect(valuesOf(chunks)).toEqual(Array(1500).fill(0.0078125));
+});
+
+it("records from an instrument that sends no line feed after a block", async () => {
+  const { meter } = meterOn(SETTINGS, simulatedN6705(steadyLoad(0.0078125), { omitsTerminator: true }));
+  await meter.open();
+  const { chunks, error } = await take(meter, 1000);
+  expect([error, valuesOf(chunks)]).toEqual([undefined, Array(1500).fill(0.0078125)]);
 });

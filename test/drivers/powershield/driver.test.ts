@@ -19,6 +19,7 @@ it("asks for control twice, sets everything that an earlier run may have left, a
       "freq 20k",
       "acqtime inf",
       "trigsrc sw",
+      "trigdelay 0m",
       "pwrend on",
       "pwr on",
       "pwr off",
@@ -29,7 +30,7 @@ it("asks for control twice, sets everything that an earlier run may have left, a
 
 it("names firmware that is too old to switch the power", async () => {
   const { meter } = meterOn(SETTINGS, simulatedPowerShield(steadyLoad(0), { firmware: "1.0.1" }));
-  await expect(meter.open()).rejects.toThrow(/firmware 1.0.1 cannot switch.*\n.*1.0.2/);
+  await expect(meter.open()).rejects.toThrow(/firmware 1.0.1 cannot switch.*\n.*1.0.6/);
 });
 
 it("skips unsolicited lines, and takes either spelling of a refusal", async () => {
@@ -55,4 +56,17 @@ it("finishes the block that is under way when it is told to stop", async () => {
   const { meter } = meterOn(SETTINGS, simulatedPowerShield(steadyLoad(1e-3)));
   await meter.open();
   expect(valuesOf((await take(meter, 1)).chunks)).toHaveLength(2000);
+});
+
+it("blames the firmware for a refusal of pwr off, and gives control back", async () => {
+  const wire = new Wire();
+  const { meter } = meterOn(SETTINGS, wire.link(simulatedPowerShield(steadyLoad(0), { firmware: "1.0.4" })));
+  await expect(meter.open()).rejects.toThrow(/error pwr off.*\n.*Update its firmware to 1.0.6/);
+  expect(wire.sent.at(-1)).toBe("hrc\n");
+});
+
+it("records though another program left a delay of 30 s", async () => {
+  const { meter } = meterOn(SETTINGS, simulatedPowerShield(steadyLoad(1e-3), { trigdelay: "30" }));
+  await meter.open();
+  expect(valuesOf((await take(meter, 1)).chunks)[0]).toBeCloseTo(1e-3, 5);
 });

@@ -58,9 +58,8 @@ it("warns when the vendor's filter would change the charge", async () => {
   );
   await meter.open();
   await take(meter, 1);
-  expect(observer.warnings).toMatchObject([
-    { code: "range-switches", message: expect.stringMatching(/98\.\d % less/) },
-  ]);
+  const [{ code, effects }] = observer.warnings;
+  expect([code, effects[0].unfiltered_C / effects[0].filtered_C > 100]).toEqual(["range-switches", true]);
 });
 
 it("says that a gap may be longer than it is recorded", async () => {

@@ -63,7 +63,7 @@ export class Wire {
       const read = async (timeout_s: number) => {
         this.checkPlugged();
         if (this.silent) return undefined;
-        if (held.length === 0) held = ((await queue.read(timeout_s)) ?? []).map((packet) => this.damaged(packet));
+        if (held.length === 0) held = ((await queue.read(timeout_s)) ?? []).map((packet) => this.cutShort(packet));
         return held.length > 0 ? held.splice(0, this.maxPerRead) : undefined;
       };
       return { read, stop: () => queue.stop() };
@@ -73,6 +73,13 @@ export class Wire {
 
   private checkPlugged() {
     if (this.unplugged) throw disconnected("the wire", "unplugged");
+  }
+
+  /** USB checks each packet, so one can only end early. */
+  private cutShort(packet: Uint8Array): Uint8Array {
+    const { length } = this.damaged(packet);
+    if (length < packet.length) this.loss = undefined;
+    return packet.subarray(0, length);
   }
 
   private damaged(bytes: Uint8Array): Uint8Array {

@@ -102,3 +102,25 @@ it("says what to do about a missing device and a missing permission", async () =
   };
   await expect(meterOn(MONSOON).meter.open()).rejects.toThrow(/ACCESS.*\n.*udev rule/);
 });
+
+it("configures a Monsoon that the system has left unconfigured", async () => {
+  const load = new Staircase(1e-4);
+  const { device } = plugIn([0x2ab9, 1], "1", simulatedMonsoon(load));
+  const interfaces = device.interfaces.splice(0);
+  device.setConfiguration = (number, done) => done(number === 1 ? void device.interfaces.push(...interfaces) : "no");
+  const { meter } = meterOn(MONSOON);
+  load.expectTruth(await meter.open(), (await take(meter, 1000)).chunks);
+});
+
+it.runIf(process.platform === "linux")("gives the kernel its USBTMC driver back", async () => {
+  const { device, log } = plugIn([0x2a8d, 0x0f02], "MY1", simulatedUsbtmc(simulatedN6705(new Staircase(1e-4))), 0xfe);
+  Object.assign(device.interfaces[0], {
+    isKernelDriverActive: () => true,
+    detachKernelDriver: () => log.push("detach"),
+    attachKernelDriver: () => log.push("attach"),
+  });
+  const { meter } = meterOn({ ...MONSOON, type: "n6705" });
+  await meter.open();
+  await meter.close();
+  expect(log.slice(-5)).toEqual(["detach", "claim", "release", "attach", "close"]);
+});

@@ -4,6 +4,13 @@ import { at } from "../../../core/arrays.js";
 import type { Load } from "../load.js";
 import { isLost, SimulatedDevice, type SimulationOptions } from "./device.js";
 
+export interface LinePrinterOptions extends SimulationOptions {
+  /** A CurrentRanger's. Before 1.1.4, it logs half the current. */
+  firmware?: string;
+  /** The sketch prints a negative register of 20 bits as unsigned. */
+  unsigned?: boolean;
+}
+
 const RATE_HZ = 500;
 /** An INA228's step on a shunt of 0.1 Ω. */
 const INA_STEP_A = 3.125e-6;
@@ -13,7 +20,7 @@ abstract class LinePrinter extends SimulatedDevice {
 
   constructor(
     private readonly load: Load,
-    private readonly options: SimulationOptions,
+    protected readonly options: LinePrinterOptions,
   ) {
     super();
   }
@@ -36,14 +43,15 @@ class SimulatedSketch extends LinePrinter {
   protected line(amperes: number, time_s: number, digital: number): string {
     // The clock starts a second before it wraps.
     const microseconds = Math.round(2 ** 32 + (time_s - 1) * 1e6) % 2 ** 32;
-    const milliamperes = 1000 * INA_STEP_A * Math.round(amperes / INA_STEP_A);
+    const steps = Math.round(amperes / INA_STEP_A);
+    const milliamperes = 1000 * INA_STEP_A * (this.options.unsigned ? steps & 0xfffff : steps);
     const fields = `${microseconds},${milliamperes.toFixed(4)},3.300,${digital & 1}`;
     return `${fields}*${checksum(fields).toString(16).toUpperCase()}`;
   }
 }
 
 /** A board that prints `time=us, current=mA, voltage=V, marker=digital` and a checksum, 500 times a second. */
-export function simulatedSketch(load: Load, options: SimulationOptions = {}): Link {
+export function simulatedSketch(load: Load, options: LinePrinterOptions = {}): Link {
   return new SimulatedSketch(load, options);
 }
 
@@ -53,12 +61,15 @@ const RANGER_STEP = 3300 / 4096;
 class SimulatedCurrentRanger extends LinePrinter {
   private logging = false;
   private format = 0;
+  private readonly firmware = this.options.firmware ?? "1.1.6";
 
   protected receive(bytes: Uint8Array): void {
     for (const key of Buffer.from(bytes).toString("latin1")) {
       if (key === "u") {
         this.logging = !this.logging;
         this.reply(`USB_LOGGING_${this.logging ? "ENABLED" : "DISABLED"}\r\n`);
+      } else if (key === "?") {
+        this.reply(`\r\nCurrentRanger R3\r\nFirmware version: ${this.firmware}\r\n1 = range to MilliAmps\r\n`);
       } else if (key === "f") {
         this.format = (this.format + 1) % RANGER_FORMATS.length;
         this.reply(`LOGGING_FORMAT_${at(RANGER_FORMATS, this.format)}\r\n`);
@@ -70,7 +81,8 @@ class SimulatedCurrentRanger extends LinePrinter {
     return this.logging ? super.produce() : undefined;
   }
 
-  protected line(amperes: number): string {
+  protected line(current: number): string {
+    const amperes = this.firmware < "1.1.4" ? current / 2 : current;
     const digits = [9, 6].find((power) => amperes * 10 ** power < 3000) ?? 3;
     const counts = Math.min(4095, Math.round((amperes * 10 ** digits) / RANGER_STEP));
     if (this.format === 0) return `${(counts * RANGER_STEP).toFixed(2)}e-${digits}`;
@@ -80,6 +92,6 @@ class SimulatedCurrentRanger extends LinePrinter {
 }
 
 /** A CurrentRanger that prints 500 readings a second once `u` has switched its logging on. */
-export function simulatedCurrentRanger(load: Load, options: SimulationOptions = {}): Link {
+export function simulatedCurrentRanger(load: Load, options: LinePrinterOptions = {}): Link {
   return new SimulatedCurrentRanger(load, options);
 }

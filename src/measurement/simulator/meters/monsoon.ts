@@ -21,6 +21,10 @@ import { isLost, type SimulationOptions } from "./device.js";
 
 export interface MonsoonOptions extends SimulationOptions {
   model?: "hvpm" | "lvpm";
+  /** For this many samples after a start, the output is not yet at its voltage. */
+  rampSamples?: number;
+  /** The bytes that follow each packet's samples. */
+  padding?: number;
   /** Values that replace the factory's, by register. */
   registers?: ReadonlyMap<number, number>;
 }
@@ -118,11 +122,15 @@ class SimulatedMonsoon implements UsbPort {
     let samples: Buffer[] = [];
     const send = (): void => {
       if (samples.length === 0) return;
-      const state = this.tripped ? FLAG.tripped : this.volts > 0 ? FLAG.outputOn : 0;
+      const state = this.tripped
+        ? FLAG.tripped
+        : this.volts > 0 && run.slot > (this.options.rampSamples ?? 0)
+          ? FLAG.outputOn
+          : 0;
       const header = Buffer.alloc(HEADER_SIZE);
       header.writeUInt16LE(run.dropped & 0xffff);
       header.set([(run.sequence++ & 15) | state, samples.length], 2);
-      packets.push(Buffer.concat([header, ...samples]));
+      packets.push(Buffer.concat([header, ...samples, Buffer.alloc(this.options.padding ?? 0)]));
       samples = [];
     };
     for (const amperes of this.load.next(this.options.samplesPerRead ?? 300, PERIOD_S).amperes) {

@@ -4,7 +4,10 @@ import type { Load } from "../load.js";
 import { isLost, SimulatedShell, type SimulationOptions } from "./device.js";
 
 export interface PowerShieldOptions extends SimulationOptions {
+  /** Before 1.0.6, `pwr` is refused. */
   firmware?: string;
+  /** The delay before the first sample that another program left, such as `30`. */
+  trigdelay?: string;
 }
 
 const TRIP_A = 0.059;
@@ -19,6 +22,7 @@ const SETTINGS = new Map([
   ["output", /^current$/],
   ["format", /^(ascii_dec|bin_hexa)$/],
   ["trigsrc", /^sw$/],
+  ["trigdelay", /^\d+m?$/],
   ["pwr", /^(on|off)$/],
   ["pwrend", /^(on|off)$/],
 ]);
@@ -73,6 +77,7 @@ class SimulatedPowerShield extends SimulatedShell {
     private readonly options: PowerShieldOptions,
   ) {
     super();
+    this.settings.set("trigdelay", options.trigdelay ?? "1m");
   }
 
   private get encoding(): Encoding {
@@ -83,7 +88,8 @@ class SimulatedPowerShield extends SimulatedShell {
     const [verb = "", argument = ""] = line.split(" ");
     if (verb === "htc") this.control = this.control === "refusing" ? "free" : "taken";
     const isKnown = SETTINGS.get(verb)?.test(argument) ?? /^(htc|hrc|version|status|start|stop)$/.test(line);
-    if (this.control !== "taken" || !isKnown) {
+    const isTooOld = verb === "pwr" && (this.options.firmware ?? "1.0.6") < "1.0.6";
+    if (this.control !== "taken" || !isKnown || isTooOld) {
       this.reply(`${PROMPT}error ${line}\r\nError detail: ${isKnown ? "not in host control" : "unknown command"}\r\n`);
       return;
     }
@@ -96,7 +102,8 @@ class SimulatedPowerShield extends SimulatedShell {
   }
 
   protected produce(): Uint8Array | undefined {
-    if (this.sample === undefined) return undefined;
+    const isDelayed = /^[1-9]\d*$/.test(this.settings.get("trigdelay") ?? "");
+    if (this.sample === undefined || isDelayed) return undefined;
     const rate_Hz = 1000 * Number.parseInt(this.settings.get("freq") ?? "", 10);
     const { encoding } = this;
     const bytes: number[] = [];

@@ -17,6 +17,8 @@ export interface Ppk2Options extends SimulationOptions {
   seed?: number;
   /** The first sample after a switch to a higher range reads this many times too high. Default: 1, no spike. */
   switchingSpike?: number;
+  /** The first two samples after leaving the lowest range read this current, as at each wake-up of a real load. */
+  wakeUpSpike_A?: number;
 }
 
 /** A made-up unit, with coefficients of the sizes that real ones have. */
@@ -54,6 +56,7 @@ class SimulatedPpk2 extends SimulatedDevice {
   private streaming = false;
   private sample = 0;
   private range = 0;
+  private spikesLeft = 0;
   private noise: number;
 
   constructor(
@@ -74,7 +77,7 @@ class SimulatedPpk2 extends SimulatedDevice {
   protected produce(): Uint8Array | undefined {
     if (!this.streaming) return undefined;
     const { options } = this;
-    const { samplesPerRead = 8192, switchingSpike = 1 } = options;
+    const { samplesPerRead = 8192, switchingSpike = 1, wakeUpSpike_A } = options;
     const { amperes, digital } = this.load.next(samplesPerRead, PERIOD_S);
     const words = new DataView(new ArrayBuffer(4 * amperes.length));
     const volts = this.millivolts / 1000;
@@ -82,6 +85,8 @@ class SimulatedPpk2 extends SimulatedDevice {
     let size = 0;
     for (let index = 0; index < amperes.length; index++, sample++) {
       let current = this.powered ? (amperes[index] as number) : 0;
+      if (wakeUpSpike_A && range === 0 && sample > 0 && rangeFor(current) > 0) this.spikesLeft = 2;
+      if (wakeUpSpike_A && this.spikesLeft-- > 0) current = wakeUpSpike_A;
       const wanted = rangeFor(current);
       if (wanted > range && sample > 0) current *= switchingSpike;
       range = wanted;
@@ -116,8 +121,14 @@ class SimulatedPpk2 extends SimulatedDevice {
     const lines = (...names: Array<keyof RangeCalibration>): string[] =>
       names.flatMap((name) => CALIBRATION.map((range, index) => `${name}${index}: ${range[name].toFixed(20)}`));
     const state = [`VDD: ${this.millivolts}`, "HW: 1", `mode: ${this.mode}`];
-    // No real meter sends "Simulated". It marks the trace, also from behind a serial port.
-    const end = ["IA: 56", "Simulated: 1", "END\n"];
+    const { switchingSpike = 1, wakeUpSpike_A } = this.options;
+    // No real meter sends "Simulated" or "Spikes". They mark the trace, also from behind a serial port.
+    const end = [
+      "IA: 56",
+      "Simulated: 1",
+      `Spikes: ${Number(switchingSpike !== 1 || wakeUpSpike_A !== undefined)}`,
+      "END\n",
+    ];
     return ["Calibrated: 0", ...lines("R", "GS", "GI", "O"), ...state, ...lines("S", "I", "UG"), ...end].join("\n");
   }
 }

@@ -46,6 +46,12 @@ function join(chunks: readonly TraceChunk[], count: number): TraceChunk {
       ({ clipped }) => clipped,
       () => new Uint8Array(count),
     ),
+    otherValues: chunks.some(({ otherValues }) => otherValues)
+      ? joined(
+          ({ otherValues, values }) => otherValues ?? values,
+          () => new Float64Array(count),
+        )
+      : undefined,
   };
 }
 

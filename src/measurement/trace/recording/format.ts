@@ -4,7 +4,8 @@ import { at } from "../../../core/arrays.js";
 import { chunkEnd } from "../chunk.js";
 import type { TraceChunk, TraceHeader } from "../types.js";
 
-export const FORMAT_VERSION = 1;
+/** Version 2 adds range switches. A recording without them is written as version 1, which older releases read too. */
+export const FORMAT_VERSION = 2;
 /** The first byte and the line end show when a transfer has treated the file as text. */
 export const FILE_MAGIC = Buffer.from("\x89WATTO\r\n", "latin1");
 export const CHUNK_MAGIC = Buffer.from("WCHK");
@@ -13,6 +14,7 @@ export const PREAMBLE_BYTES = 20;
 export const CHUNK_HEAD_BYTES = 56;
 export const MAX_CHUNK_SAMPLES = 1 << 16;
 
+const SWITCHED_OFFSET = 48;
 const [HAS_EDGES, HAS_VOLTS] = [1, 2];
 
 /** What stands in front of a chunk's samples. A chunk without samples marks the end of a finished recording. */
@@ -21,17 +23,21 @@ export interface ChunkHead {
   flags: number;
   digitalRuns: number;
   clippedRuns: number;
+  /** The samples whose value depends on the spike filter. */
+  switched: number;
   start_s: number;
   period_s: number;
   end_s: number;
   checksum: number;
 }
 
-export function encodeHeader({ source, quantity, voltage_V, rate_Hz, channels, simulated }: TraceHeader): Buffer {
-  const json = Buffer.from(JSON.stringify({ meter: source, quantity, voltage_V, rate_Hz, channels, simulated }));
+export function encodeHeader(header: TraceHeader): Buffer {
+  const { source: meter, quantity, voltage_V, rate_Hz, channels, simulated, spikeFilter } = header;
+  const json = Buffer.from(JSON.stringify({ meter, quantity, voltage_V, rate_Hz, channels, simulated, spikeFilter }));
+  const version = spikeFilter === undefined ? 1 : FORMAT_VERSION;
   const preamble = Buffer.alloc(PREAMBLE_BYTES);
   FILE_MAGIC.copy(preamble);
-  for (const [index, word] of [FORMAT_VERSION, json.length, crc32(json)].entries())
+  for (const [index, word] of [version, json.length, crc32(json)].entries())
     preamble.writeUInt32LE(word, 8 + 4 * index);
   return Buffer.concat([preamble, json]);
 }
@@ -52,10 +58,32 @@ function fillRuns<Levels extends Uint32Array | Uint8Array>(levels: Levels, runs:
   return levels;
 }
 
+/** Pairs of a sample whose other value differs, and the bits of that value as a float32. */
+function switchesOf({ values, otherValues }: TraceChunk): Uint32Array {
+  const indices: number[] = [];
+  for (let index = 0; otherValues && index < values.length; index++) {
+    if (otherValues[index] !== values[index]) indices.push(index);
+  }
+  const pairs = new Uint32Array(2 * indices.length);
+  const floats = new Float32Array(pairs.buffer);
+  for (const [pair, index] of indices.entries()) {
+    pairs[2 * pair] = index;
+    floats[2 * pair + 1] = otherValues?.[index] as number;
+  }
+  return pairs;
+}
+
+function withSwitches(values: Float64Array, pairs: Uint32Array): Float64Array {
+  const floats = new Float32Array(pairs.buffer, pairs.byteOffset, pairs.length);
+  const other = values.slice();
+  for (let pair = 0; pair < pairs.length; pair += 2) other[pairs[pair] as number] = floats[pair + 1] as number;
+  return other;
+}
+
 export function encodeChunk(chunk: TraceChunk): Buffer {
   const { values, edges_s, volts } = chunk;
-  const [digital, clipped] = [runsOf(chunk.digital), runsOf(chunk.clipped)];
-  const arrays = [edges_s, new Float32Array(values), volts && new Float32Array(volts), digital, clipped];
+  const [digital, clipped, switches] = [runsOf(chunk.digital), runsOf(chunk.clipped), switchesOf(chunk)];
+  const arrays = [edges_s, new Float32Array(values), volts && new Float32Array(volts), digital, clipped, switches];
   const parts = arrays.flatMap((array) =>
     array ? new Uint8Array(array.buffer, array.byteOffset, array.byteLength) : [],
   );
@@ -65,6 +93,7 @@ export function encodeChunk(chunk: TraceChunk): Buffer {
   for (const [index, word] of words.entries()) bytes.writeUInt32LE(word, 4 + 4 * index);
   for (const [index, time] of [chunk.start_s, chunk.period_s, chunkEnd(chunk)].entries())
     bytes.writeDoubleLE(time, 24 + 8 * index);
+  bytes.writeUInt32LE(switches.length / 2, SWITCHED_OFFSET);
   bytes.writeUInt32LE(crc32(bytes.subarray(0, CHUNK_HEAD_BYTES - 4)), CHUNK_HEAD_BYTES - 4);
   return bytes;
 }
@@ -76,13 +105,16 @@ export function decodeChunkHead(bytes: Buffer): ChunkHead | undefined {
   const word = (index: number): number => bytes.readUInt32LE(4 + 4 * index);
   const time = (index: number): number => bytes.readDoubleLE(24 + 8 * index);
   const head = { count: word(0), flags: word(1), digitalRuns: word(2), clippedRuns: word(3), checksum: word(4) };
-  if (Math.max(head.count, head.digitalRuns, head.clippedRuns) > MAX_CHUNK_SAMPLES) return undefined;
-  return { ...head, start_s: time(0), period_s: time(1), end_s: time(2) };
+  const switched = bytes.readUInt32LE(SWITCHED_OFFSET);
+  if (Math.max(head.count, head.digitalRuns, head.clippedRuns, switched) > MAX_CHUNK_SAMPLES) return undefined;
+  return { ...head, switched, start_s: time(0), period_s: time(1), end_s: time(2) };
 }
 
-export function payloadBytes({ count, flags, digitalRuns, clippedRuns }: ChunkHead): number {
+export function payloadBytes({ count, flags, digitalRuns, clippedRuns, switched }: ChunkHead): number {
   return (
-    (flags & HAS_EDGES ? 8 * (count + 1) : 0) + (flags & HAS_VOLTS ? 8 : 4) * count + 8 * (digitalRuns + clippedRuns)
+    (flags & HAS_EDGES ? 8 * (count + 1) : 0) +
+    (flags & HAS_VOLTS ? 8 : 4) * count +
+    8 * (digitalRuns + clippedRuns + switched)
   );
 }
 
@@ -99,7 +131,7 @@ export function decodeChunk(head: ChunkHead, payload: Buffer): TraceChunk | unde
     offset += view.byteLength;
     return view;
   };
-  return {
+  const chunk: TraceChunk = {
     start_s,
     period_s,
     edges_s: flags & HAS_EDGES ? next(Float64Array, count + 1).slice() : undefined,
@@ -110,4 +142,6 @@ export function decodeChunk(head: ChunkHead, payload: Buffer): TraceChunk | unde
     clipped:
       head.clippedRuns > 0 ? fillRuns(new Uint8Array(count), next(Uint32Array, 2 * head.clippedRuns)) : undefined,
   };
+  if (head.switched > 0) chunk.otherValues = withSwitches(chunk.values, next(Uint32Array, 2 * head.switched));
+  return chunk;
 }

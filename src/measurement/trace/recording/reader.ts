@@ -34,9 +34,9 @@ async function readHeader(content: Seekable, file: string): Promise<{ header: Tr
   checkFormatVersion("recording", preamble.readUInt32LE(8), FORMAT_VERSION, file);
   const json = await content.read(PREAMBLE_BYTES, Buffer.alloc(Math.min(MAX_HEADER_BYTES, preamble.readUInt32LE(12))));
   if (json.length === 0 || crc32(json) !== preamble.readUInt32LE(16)) throw damaged;
-  const { quantity, voltage_V, rate_Hz, channels, simulated }: TraceHeader = JSON.parse(json.toString());
+  const { quantity, voltage_V, rate_Hz, channels, simulated, spikeFilter }: TraceHeader = JSON.parse(json.toString());
   return {
-    header: { source: file, quantity, voltage_V, rate_Hz, channels, simulated },
+    header: { source: file, quantity, voltage_V, rate_Hz, channels, simulated, spikeFilter },
     end: PREAMBLE_BYTES + json.length,
   };
 }

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, it } from "vitest";
@@ -124,7 +125,23 @@ it("reads on after a damaged chunk", async () => {
   });
 });
 
-it("refuses a newer version by name", () => expect(read(fixture.with(8, 2))).rejects.toThrow("format version 2"));
+it("refuses a newer version by name", () => expect(read(fixture.with(8, 3))).rejects.toThrow("format version 3"));
+
+it("opens a file of version 2 whole, with its range switches", async () => {
+  const trace = await openTrace(fileURLToPath(new URL("fixtures/version-2.wtrace", import.meta.url)));
+  const chunks = await chunksOf(trace);
+  expect(trace).toMatchObject({ voltage_V: 3, spikeFilter: false });
+  expect(chunks.map(({ values, otherValues }) => [[...values], otherValues && [...otherValues]])).toEqual([
+    [
+      [1, 9, 8, 2, 3],
+      [1, 1.5, 1.75, 2, 3],
+    ],
+    [[4, 5], undefined],
+  ]);
+});
+
+it("writes version 1 where there are no range switches", async () =>
+  expect(readFileSync(await record([even(0, [1])])).readUInt32LE(8)).toBe(1));
 
 it.skipIf(!existsSync("/dev/full"))("names a full disk", () =>
   expect(createRecording("/dev/full", header)).rejects.toThrow("the disk is full"),
