@@ -10,7 +10,7 @@ import { findPieces, type LogPiece, longestOf, type Pieces, rateErrorOf, shareMa
 import { uncertaintyReason } from "./match-quality.js";
 import type { Pulse } from "./meter/pulses.js";
 import type { Lag, Placed, SurveyedTrace } from "./placement.js";
-import { refinePlacement } from "./refine-placement.js";
+import { type PlacedPiece, refinePlacement } from "./refine-placement.js";
 import type { TimedStep } from "./replay.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
@@ -86,12 +86,13 @@ export async function align(
   steps: readonly TimedStep[],
   marker: string | undefined,
   observer: Observer,
-): Promise<Aligned> {
+): Promise<Aligned & { pieces: PlacedPiece[] }> {
   const { survey, trace } = recording;
   const jitter_s = logJitter(steps);
+  const byPower = powerFinder(recording, steps);
   const found = await findPieces(steps, survey, (wander) => [
     ...markerFinders(survey, { jitter_s, wander }),
-    powerFinder(recording, steps, { jitter_s, wander }),
+    byPower({ jitter_s, wander }),
   ]);
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
@@ -100,10 +101,11 @@ export async function align(
   const alignment = describe(pieces, steps, lag);
   const bench = { period_s: survey.period_s, jitter_s, hasMarker: marker !== undefined };
   return {
+    pieces,
     stretches: pieces.map(({ events }) => events),
     lag,
     unique: pieces.every(({ unique }) => unique),
-    uncertainty: uncertaintyReason(alignment, callsIn(steps), bench),
+    uncertainty: uncertaintyReason(alignment, steps, bench),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),
     alignment,
   };

@@ -8,8 +8,10 @@ import { place } from "./match/place.js";
 import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.js";
 
 /** A piece with its events on the meter's clock. */
-interface PlacedPiece extends LogPiece {
+export interface PlacedPiece extends LogPiece {
   events: Placed[];
+  /** How much later the events lie than the map says. */
+  shift_s: number;
 }
 
 /** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
@@ -56,7 +58,11 @@ export async function refinePlacement(
   logJitter_s: number,
 ): Promise<{ pieces: PlacedPiece[]; lag: Lag }> {
   const { period_s } = recording.survey;
-  const placed = (piece: LogPiece): PlacedPiece => ({ ...piece, events: place(piece, logJitter_s, period_s) });
+  const placed = (piece: LogPiece): PlacedPiece => ({
+    ...piece,
+    events: place(piece, logJitter_s, period_s),
+    shift_s: 0,
+  });
   const byEdges = async (rough: PlacedPiece, lag: Lag, delay_s: number): Promise<PlacedPiece> =>
     placed(withEdges(rough, await seenEdges(recording, rough.events, { ...lag, delay_s }), lag));
 
@@ -69,7 +75,8 @@ export async function refinePlacement(
     // The rough map has blurred the edges, so the lag is fitted again.
     lag = await estimateLag(recording, main.events, roughLag);
     if (!main.marker) {
-      main.events = main.events.map((event) => shifted(event, lag.delay_s - lag.decay_s));
+      main.shift_s = lag.delay_s - lag.decay_s;
+      main.events = main.events.map((event) => shifted(event, main.shift_s));
       lag.delay_s = lag.decay_s;
     }
   }

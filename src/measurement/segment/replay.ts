@@ -132,6 +132,24 @@ function withReturned(
   return { ...estimate, parameters, unknown };
 }
 
+/** A call that belongs to no automaton, between stays in a state `idle`. */
+export function plainCall(event: number, name: string, time: EpochTime): TimedStep {
+  return {
+    event,
+    kind: "call",
+    name,
+    label: name,
+    time,
+    interrupt: false,
+    sourceState: "idle",
+    state: "idle",
+    parameters: NO_ARGUMENTS,
+    arguments: NO_ARGUMENTS,
+    afterMissingRows: false,
+    uncertain: false,
+  };
+}
+
 function harnessStep(
   index: number,
   kind: ReplayedEvent["kind"],

@@ -15,7 +15,7 @@ import { type Survey, surveyTrace } from "./meter/survey.js";
 import { alignEachAlone, alignToPulses } from "./on-meter-clock.js";
 import { withPhases } from "./phases/phases.js";
 import type { SurveyedTrace } from "./placement.js";
-import { isTimed, type ReplayedEvent, replay, type TimedStep, warnOfDamagedLog } from "./replay.js";
+import { isTimed, plainCall, type ReplayedEvent, replay, warnOfDamagedLog } from "./replay.js";
 import type { TimingsInput } from "./timings.js";
 import type { Segmentation } from "./types.js";
 
@@ -130,12 +130,6 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
   );
 }
 
-function pulseStep(time: TimedStep["time"], index: number, none: ReplayedEvent["parameters"]): TimedStep {
-  const names = { name: "pulse", label: "pulse", sourceState: "idle", state: "idle" };
-  const flags = { interrupt: false, afterMissingRows: false, uncertain: false };
-  return { event: index + 1, kind: "call", ...names, time, parameters: none, arguments: none, ...flags };
-}
-
 /** With no log and no automaton: each pulse of the marker as a call `pulse`, and the time after it as a state `idle`. */
 export async function segmentPulses(
   input: PulsesInput & { marker: string },
@@ -152,8 +146,7 @@ export async function segmentPulses(
       },
     );
   }
-  const none = new Map();
-  const steps = marker.pulses.map((pulse, index) => pulseStep(timeOfPulse(pulse), index, none));
+  const steps = marker.pulses.map((pulse, index) => plainCall(index + 1, "pulse", timeOfPulse(pulse)));
   const aligned = input.analyser
     ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
     : await alignToPulses(recording, steps, marker);

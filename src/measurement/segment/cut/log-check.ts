@@ -1,7 +1,7 @@
 import type { Observer } from "../../../core/observer.js";
 import { mean, median } from "../../../core/statistics.js";
 import { type Aligned, mismatch } from "../align.js";
-import { warn } from "../warnings.js";
+import { warnOfUncertainMatch } from "../match-quality.js";
 import { type MeasuredCall, successiveDifferences } from "./measured-calls.js";
 
 /** So many repeats decide. The second number is enough to refuse a log whose times fit only weakly. */
@@ -11,6 +11,8 @@ const ABOVE_NOISE = 12;
 const ABOVE_SHARE = 0.05;
 /** The log explains them if like ones differ by less than this share of what any two do. */
 const EXPLAINED = 0.6;
+/** Real calls vary by themselves, so a log that mostly repeats one call cannot be judged by their energies. */
+const MIN_CHANGING_SHARE = 0.3;
 
 interface Observation {
   key: string;
@@ -25,8 +27,8 @@ function isExplained(observations: readonly Observation[], leastRepeats: number)
     ({ key }) => key,
     ({ value }) => value,
   );
-  const kinds = observations.length - alike.length;
-  if (kinds < 2 || alike.length < leastRepeats) return undefined;
+  const changes = observations.filter(({ key }, index) => index > 0 && key !== observations[index - 1]?.key).length;
+  if (changes < MIN_CHANGING_SHARE * observations.length || alike.length < leastRepeats) return undefined;
   const apart = mean(
     successiveDifferences(
       observations,
@@ -61,6 +63,5 @@ export function checkLogByPowers(
     throw mismatch(source, "the times fit, but calls of the same name have very different currents");
   }
   if (!uncertainty || (!results.includes(false) && testsOn(calls, MIN_REPEATS).includes(true))) return;
-  const nextStep = "Check that log and trace come from one run. More calls or a marker settle it.";
-  warn(observer, "match-uncertain", `${uncertainty} to rule out the log of another run`, nextStep);
+  warnOfUncertainMatch(uncertainty, observer);
 }

@@ -25,7 +25,10 @@ const UNSEEN: PooledFit = { delay: 0, decay: 0, uncertainty: 1, support: 0 };
 
 function eventsToFit({ survey }: SurveyedTrace, placed: readonly Placed[]): readonly Neighbourhood[] {
   // The board notices an interrupt late.
-  const usable = neighbourhoods(placed).filter((event) => !event.step.interrupt && isUndamaged(survey, event));
+  const usable = neighbourhoods(placed).filter(
+    (event) =>
+      !event.step.interrupt && Math.min(event.before_s, event.after_s) > -survey.period_s && isUndamaged(survey, event),
+  );
   const until_s = (usable[0]?.start_s ?? 0) + MAX_SAMPLES * survey.period_s;
   const early = usable.filter(({ start_s }, index) => index < MIN_EVENTS || start_s < until_s);
   return thinned(early, clamp(Math.round(EVENTS_PER_SECOND_OF_PERIOD * survey.period_s), MIN_FITTED, MAX_FITTED));

@@ -2,14 +2,18 @@ import { at } from "../../../core/arrays.js";
 import { relevantDamageIn, type Survey } from "../meter/survey.js";
 import type { Placed } from "../placement.js";
 
-/** An event, and the quiet time on each side of it. */
+/** An event, and the quiet time on each side of it, which is negative where events overlap. */
 export interface Neighbourhood extends Placed {
   before_s: number;
   after_s: number;
 }
 
 export function neighbourhoods(events: readonly Placed[]): Neighbourhood[] {
-  const pauses = events.slice(1).map(({ start_s }, index) => start_s - at(events, index).end_s);
+  let busyUntil_s = Number.NEGATIVE_INFINITY;
+  const pauses = events.slice(1).map(({ start_s }, index) => {
+    busyUntil_s = Math.max(busyUntil_s, at(events, index).end_s);
+    return start_s - busyUntil_s;
+  });
   return events.map(({ step, start_s, end_s, deviation_s }, index) => {
     const [before_s, after_s] = [pauses[index - 1], pauses[index]];
     const fallback_s = before_s ?? after_s ?? end_s - start_s;

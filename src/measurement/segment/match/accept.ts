@@ -1,5 +1,6 @@
-import { at, firstWhere, groupBy } from "../../../core/arrays.js";
+import { at, groupBy } from "../../../core/arrays.js";
 import { median, sum } from "../../../core/statistics.js";
+import { detectionsUpTo } from "./features.js";
 import { lockedLandmarks, unbrokenAround } from "./lock.js";
 import type { Scorer } from "./score.js";
 import { END_SHARE, type ScoredSeed } from "./search.js";
@@ -12,6 +13,8 @@ export interface MatchResult {
   /** The landmarks between which the track holds. Outside them, the trace does not show what the log says. */
   first: number;
   last: number;
+  /** How many of those the trace could show. */
+  covered: number;
   /** The log fits as well in another place, and the data cannot decide. */
   ambiguous: boolean;
   /** No other place comes near, so another run's log would not have fitted. */
@@ -60,9 +63,9 @@ function detectionsSpanned(
   { features, expected_s }: Tracker,
   covered: readonly number[],
 ): { all: number; outer: number } {
-  const { landmarks, detections_s, reach_s } = features;
-  const before = (time_s: number): number =>
-    firstWhere(detections_s.length, (index) => at(detections_s, index) > time_s);
+  const { landmarks } = features;
+  const { reach_s } = at(features.series, 0);
+  const before = (time_s: number): number => detectionsUpTo(features, time_s);
   const between = (first: number, last: number, slack_s: number): number =>
     Math.max(0, before(at(expected_s, last) + slack_s) - before(at(expected_s, first) - slack_s));
   const all = between(at(covered, 0), at(covered, covered.length - 1), reach_s);
@@ -123,7 +126,8 @@ function compareWithOthers(
   locked: readonly number[],
 ): [runnerUp: number, support: number] {
   const { features, seenAs, expected_s } = tracker;
-  const { landmarks, detections_s, reach_s } = features;
+  const { landmarks, detections_s } = features;
+  const { reach_s } = at(features.series, 0);
   const spacing_s = median(landmarks.slice(2).map(({ board_s }, index) => board_s - at(landmarks, index).board_s)) / 2;
   const near_s = Math.max(Math.min(2 * reach_s, spacing_s / 2), spacing_s / 4) || 2 * reach_s;
   const [first, last] = [at(locked, 0), at(locked, locked.length - 1)];
@@ -149,10 +153,10 @@ export function acceptBest(
   tracker: Tracker,
   scorer: Scorer,
   candidates: readonly ScoredSeed[],
-  seeds: number,
 ): MatchResult | undefined {
   const { features, seenAs } = tracker;
   const count = features.landmarks.length;
+  if (candidates.length === 0) return undefined;
   const best = candidates.reduce((a, b) => (b.score > a.score ? b : a));
   const gains = new Float64Array(count);
   tracker.follow(best, count);
@@ -164,8 +168,8 @@ export function acceptBest(
   if (pairs.length === 0) return undefined;
 
   const { isSolid, isWhole, missesLittle, explained } = qualityOf(tracker, locked, pairs, best.score);
-  const beatsChance =
-    isSolid && best.score >= Math.log(count * seeds) + (isWhole ? MIN_LOG_ODDS : MIN_LOG_ODDS_OF_PART);
+  const guesses = count * (features.span.to_s - features.span.from_s) * at(features.density, best.detection);
+  const beatsChance = isSolid && best.score >= Math.log(guesses) + (isWhole ? MIN_LOG_ODDS : MIN_LOG_ODDS_OF_PART);
   const [runnerUp, support] = compareWithOthers(tracker, candidates, best, locked);
   const lead = best.score - runnerUp;
   const unique = lead >= CLEAR_LEAD && runnerUp < best.score / 2;
@@ -182,6 +186,7 @@ export function acceptBest(
     pairs: unbroken,
     first,
     last,
+    covered: seenAs.subarray(first, last + 1).filter((detection) => detection !== UNCOVERED).length,
     ambiguous: lead < Math.max(MIN_LEAD, (END_SHARE / 2) * best.score),
     unique,
     support,

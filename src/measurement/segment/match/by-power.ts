@@ -1,63 +1,33 @@
-import { at } from "../../../core/arrays.js";
-import type { SyncPoint } from "../clock/fit.js";
-import { findChanges, type PowerStep } from "../meter/changes.js";
-import type { StartEstimate } from "../meter/pulses.js";
+import { thinned } from "../../../core/arrays.js";
+import { median } from "../../../core/statistics.js";
 import type { SurveyedTrace } from "../placement.js";
 import type { TimedStep } from "../replay.js";
-import type { MatchResult } from "./accept.js";
-import { type MatchFeatures, stepFeatures, type Tolerance } from "./features.js";
-import { match } from "./match.js";
-import { type Finder, type MatchedStretch, MIN_FOR_COARSE_MATCH, spacingOf, stretchOf } from "./stretch.js";
+import { binLengthFor, burstFinder } from "./by-bursts.js";
+import { stepFinder } from "./by-steps.js";
+import { lengthOf, type Tolerance } from "./features.js";
+import type { Finder, MatchedStretch } from "./stretch.js";
 
-const BIN_GROWTH = 4;
-const MIN_BINS_PER_EVENT = 8;
-const MAX_BINS_PER_EVENT = 8000;
-const MAX_CHANGES_PER_EVENT = 30;
-const MAX_CHANGES_BESIDES = 500_000;
-/** A short log is looked for in wider bins only if they show this many times more changes. */
-const FAR_MORE = 1.5;
-/** Once this share of the landmarks is seen, wider bins have little to add. */
-const ENOUGH_SEEN = 0.6;
+/** A call of fewer bins than this shows no shape, and its steps place it more closely. */
+const MIN_BINS_FOR_SHAPE = 4;
+/** A match that holds this share of the events needs no second opinion. */
+const ENOUGH_MATCHED = 0.6;
+const MAX_IN_STATISTIC = 2000;
 
-function syncPointsOf(steps: readonly TimedStep[], features: MatchFeatures, { pairs }: MatchResult): SyncPoint[] {
-  const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
-  return pairs.map(({ landmark, detection }) => {
-    const { board_s, step, group } = at(features.landmarks, landmark);
-    features.estimate(landmark, detection, estimate);
-    const { time_s, variance } = estimate;
-    return { board_s, meter_s: time_s, variance, group: String(group), event: at(steps, step).event };
-  });
+function eventsIn(stretch: MatchedStretch | undefined): number {
+  return new Set(stretch?.points.map(({ event }) => event)).size;
 }
 
-/** The bin widths to try, in samples. */
-function widthsFor(samplesPerEvent: number): number[] {
-  const widths = [Math.ceil(samplesPerEvent / MAX_BINS_PER_EVENT) || 1];
-  for (let width = at(widths, 0) * BIN_GROWTH; width * MIN_BINS_PER_EVENT <= samplesPerEvent; width *= BIN_GROWTH) {
-    widths.push(width);
-  }
-  return widths;
-}
-
-/** Tries ever wider bins, which lift weak and slow changes out of the noise, for as long as the match gains. */
-export function powerFinder({ trace, survey }: SurveyedTrace, all: readonly TimedStep[], tolerance: Tolerance): Finder {
-  const { period_s } = survey;
-  const widths = widthsFor(Math.min(spacingOf(all), survey.to_s - survey.from_s) / period_s);
-  const known = new Map<number, PowerStep[]>();
-  return async (steps, { from_s, to_s }) => {
+/** Calls that stand out from both of their states show as bursts, and calls that only change the state as steps. */
+export function powerFinder(recording: SurveyedTrace, all: readonly TimedStep[]): (tolerance: Tolerance) => Finder {
+  const length_s = median(thinned(all, MAX_IN_STATISTIC).map(lengthOf));
+  const methods = [burstFinder(recording, all), stepFinder(recording, all)];
+  if (length_s < MIN_BINS_FOR_SHAPE * binLengthFor(all, recording.survey)) methods.reverse();
+  return (tolerance) => async (steps, span) => {
     let best: MatchedStretch | undefined;
-    let maxChanges = 0;
-    for (const width of widths) {
-      const most = MAX_CHANGES_PER_EVENT * all.length + MAX_CHANGES_BESIDES;
-      const changes = known.get(width) ?? (await findChanges(trace, period_s, width, most));
-      known.set(width, changes);
-      if (steps.length < MIN_FOR_COARSE_MATCH && changes.length <= FAR_MORE * maxChanges) continue;
-      maxChanges = changes.length;
-      const features = stepFeatures(steps, changes, width * period_s, { from_s, to_s, survey, ...tolerance });
-      const result = match(features);
-      if (best && !(result && result.score > best.score)) break;
-      if (!result) continue;
-      best = stretchOf(steps, features, result, syncPointsOf(steps, features, result));
-      if (result.pairs.length >= ENOUGH_SEEN * features.landmarks.length) break;
+    for (const method of methods) {
+      const found = await method(tolerance)(steps, span);
+      if (eventsIn(found) > eventsIn(best)) best = found;
+      if (best && eventsIn(best) >= ENOUGH_MATCHED * best.covered) break;
     }
     return best;
   };

@@ -1,4 +1,4 @@
-import { at, numbering } from "../../../core/arrays.js";
+import { at, firstWhere, numbering } from "../../../core/arrays.js";
 import type { TimeSpan } from "../../trace/types.js";
 import type { PowerStep } from "../meter/changes.js";
 import { estimateStart, likelyTime, type Pulse, type StartEstimate } from "../meter/pulses.js";
@@ -10,6 +10,8 @@ export interface Landmark {
   board_s: number;
   /** Its row, as an index into the steps that are being matched. */
   step: number;
+  /** The series of detections that it may show in. */
+  series: number;
   /** Landmarks of one group are seen about equally often, and those of one label look alike. */
   group: number;
   label: number;
@@ -18,7 +20,15 @@ export interface Landmark {
   bestChance: number;
 }
 
-/** What the log expects and what the trace shows, both in time order. */
+/** The detections of one filter, from `first` up to but without `end`. They are in time order. */
+export interface DetectionSeries {
+  first: number;
+  end: number;
+  /** A detection's estimate of a landmark lies no farther than this from the detection. */
+  reach_s: number;
+}
+
+/** What the log expects, in time order, and what the trace shows. */
 export interface MatchFeatures {
   landmarks: Landmark[];
   detections_s: Float64Array;
@@ -26,14 +36,15 @@ export interface MatchFeatures {
   density: Float64Array;
   /** What each detection looks like, as a small number below `FEATURE_CLASSES`. */
   classes: Uint8Array;
-  /** A detection's estimate of a landmark lies no farther than this from the detection. */
-  reach_s: number;
+  series: DetectionSeries[];
+  /** Where the detections were looked for. */
+  span: TimeSpan;
   wander: Tolerance["wander"];
   /** Whether nothing but the log's events should be seen. */
   exclusive: boolean;
   estimate(landmark: number, detection: number, into: StartEstimate): void;
-  /** Whether the trace could show anything at this time. */
-  covers(time_s: number): boolean;
+  /** Whether the trace could show the landmark at this time. */
+  covers(time_s: number, landmark: number): boolean;
 }
 
 /** How unsteady the log's times may be. */
@@ -68,22 +79,35 @@ function densityOf(times: Float64Array, { from_s, to_s }: TimeSpan): Float64Arra
   });
 }
 
-function common(
-  times: Float64Array,
-  scope: SearchScope,
-): Pick<MatchFeatures, "detections_s" | "density" | "wander" | "covers"> {
-  const { survey, from_s, to_s } = scope;
+/** Whether the scope has a sample at a time. */
+export function coverageOf({ survey, from_s, to_s }: SearchScope): (time_s: number) => boolean {
   const isWhole = survey.damage.every(({ cause }) => cause !== "gap");
-  const hasSamples = (time_s: number): boolean => isWhole || !hasGapAt(survey, time_s, time_s);
+  return (time_s) => time_s >= from_s && time_s <= to_s && (isWhole || !hasGapAt(survey, time_s, time_s));
+}
+
+function oneSeries(
+  times: Float64Array,
+  reach_s: number,
+  scope: SearchScope,
+): Pick<MatchFeatures, "detections_s" | "density" | "series" | "span" | "wander" | "covers"> {
   return {
     detections_s: times,
     density: densityOf(times, scope),
+    series: [{ first: 0, end: times.length, reach_s }],
+    span: scope,
     wander: scope.wander,
-    covers: (time_s) => time_s >= from_s && time_s <= to_s && hasSamples(time_s),
+    covers: coverageOf(scope),
   };
 }
 
-function lengthOf({ time }: TimedStep): number {
+/** The number of detections up to a time, in all series. */
+export function detectionsUpTo({ detections_s, series }: MatchFeatures, time_s: number): number {
+  const upTo = ({ first, end }: DetectionSeries): number =>
+    firstWhere(end - first, (index) => (detections_s[first + index] as number) > time_s);
+  return series.reduce((total, one) => total + upTo(one), 0);
+}
+
+export function lengthOf({ time }: TimedStep): number {
   return time.end_s - time.start_s;
 }
 
@@ -107,15 +131,16 @@ export function markerFeatures(
     // A pulse is seen only if a sample starts inside it.
     const bestChance = Math.min(1, (lengthOf(step) + jitter_s) / survey.period_s);
     const chance = bestChance * (step.interrupt ? 0.5 : MARKER_RELIABILITY);
-    return [{ board_s: step.time.start_s, step: index, group: groupOf(step.name), label: 0, chance, bestChance }];
+    return [
+      { board_s: step.time.start_s, step: index, series: 0, group: groupOf(step.name), label: 0, chance, bestChance },
+    ];
   });
   const lengths = Float64Array.from(landmarks, ({ step }) => lengthOf(at(steps, step)));
   const times = Float64Array.from(pulses, ({ on }) => on.time_s);
   return {
-    ...common(times, scope),
+    ...oneSeries(times, 2 * survey.period_s + 4 * jitter_s, scope),
     landmarks,
     classes: new Uint8Array(pulses.length),
-    reach_s: 2 * survey.period_s + 4 * jitter_s,
     exclusive: true,
     estimate(landmark: number, detection: number, into: StartEstimate): void {
       const length_s = lengths[landmark] as number;
@@ -145,7 +170,7 @@ export function stepFeatures(
     const middle_s = (step.time.start_s + step.time.end_s) / 2;
     const landmark = (side: string, board_s: number): Landmark => {
       const [group, label] = [groupOf(`${side} ${step.name}`), labelOf(`${side} ${step.label}`)];
-      return { board_s, step: index, group, label, chance: CHANGE_CHANCE, bestChance: 1 };
+      return { board_s, step: index, series: 0, group, label, chance: CHANGE_CHANCE, bestChance: 1 };
     };
     if (lengthOf(step) < 2 * bin_s) return [landmark("middle", middle_s)];
     return [landmark("start", step.time.start_s), landmark("end", step.time.end_s)];
@@ -154,7 +179,7 @@ export function stepFeatures(
   const isShort = Uint8Array.from(landmarks, ({ step }) => Number(lengthOf(at(steps, step)) < 2 * bin_s));
   const times = Float64Array.from(changes, ({ time_s }) => time_s);
   return {
-    ...common(times, scope),
+    ...oneSeries(times, 3 * bin_s + 4 * scope.jitter_s, scope),
     landmarks,
     classes: Uint8Array.from(changes, (change, index) =>
       featureClassOf(
@@ -162,7 +187,6 @@ export function stepFeatures(
         changes.slice(index + 1, index + 4).find(({ time_s }) => time_s - change.time_s > PAIR_BINS * bin_s),
       ),
     ),
-    reach_s: 3 * bin_s + 4 * scope.jitter_s,
     exclusive: false,
     estimate(landmark: number, detection: number, into: StartEstimate): void {
       const { time_s, resolution_s } = changes[detection] as PowerStep;

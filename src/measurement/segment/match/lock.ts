@@ -1,4 +1,5 @@
-import { at, firstWhere } from "../../../core/arrays.js";
+import { at } from "../../../core/arrays.js";
+import { detectionsUpTo } from "./features.js";
 import type { Tracker } from "./tracker.js";
 
 /** The cost in nats of supposing that the track is lost, or found again. */
@@ -33,14 +34,12 @@ export function unbrokenAround(
   locked: readonly number[],
   seed: number,
 ): [number, number] {
-  const { detections_s } = features;
-  const detectionsUpTo = (landmark: number): number =>
-    firstWhere(detections_s.length, (index) => at(detections_s, index) > at(expected_s, landmark));
+  const upTo = (landmark: number): number => detectionsUpTo(features, at(expected_s, landmark));
   let first = at(locked, 0);
   for (let index = 1; index < locked.length; index++) {
     const [before, after] = [at(locked, index - 1), at(locked, index)];
     const lost = after - before - 1;
-    if (lost === 0 || detectionsUpTo(after - 1) - detectionsUpTo(before + 1) < DISPLACED_SHARE * lost) continue;
+    if (lost === 0 || upTo(after - 1) - upTo(before + 1) < DISPLACED_SHARE * lost) continue;
     if (seed < after) return [first, before];
     first = after;
   }

@@ -4,6 +4,8 @@ import { type Tracker, UNCOVERED } from "./tracker.js";
 /** How many observations the prior of a group's chance, and that of a label's feature class, are worth. */
 const CHANCE_PRIOR = 3;
 const CLASS_PRIOR = 4;
+/** People record the whole run, so a placement that leaves an end of the log outside the trace is less likely. */
+const OUTSIDE_NATS = 4.5;
 
 function countOf(landmarks: readonly Landmark[], field: "group" | "label"): number {
   return landmarks.reduce((most, landmark) => Math.max(most, landmark[field] + 1), 0);
@@ -34,7 +36,7 @@ export class Scorer {
   score(tracker: Tracker, gains?: Float64Array): number {
     const { features, seenAs, odds, first, last } = tracker;
     const { tries, hits, labelHits, labelClasses } = this;
-    let score = 0;
+    let score = tracker.leavesRecording() ? -OUTSIDE_NATS : 0;
     for (let index = first; index <= last; index++) {
       const detection = seenAs[index] as number;
       if (detection === UNCOVERED) continue;

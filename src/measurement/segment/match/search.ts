@@ -27,16 +27,22 @@ const VISITS_PER_LANDMARK = 6;
 const SEED_NEIGHBOURS = 4;
 const PRUNED_KEPT = 4;
 
+function seriesOf({ series }: MatchFeatures, detection: number): number {
+  return series.findIndex(({ end }) => detection < end);
+}
+
 /** Detections to start from, spread ever more finely over their count and their time, each the mostIsolated around. */
-export function* seedDetections({ detections_s, density }: MatchFeatures, most: number): Generator<number> {
+export function* seedDetections(features: MatchFeatures, most: number): Generator<number> {
+  const { detections_s, density } = features;
   const count = detections_s.length;
-  const [first_s, last_s] = [at(detections_s, 0), at(detections_s, count - 1)];
   const used = new Set<number>();
   for (let round = 0; used.size < Math.min(most, count) && round < 4 * most; round++) {
     const share = (0.5 + round * 0.618034) % 1;
-    const time_s = first_s + share * (last_s - first_s);
-    const centre =
-      round % 2 === 0 ? Math.floor(share * count) : firstWhere(count, (j) => at(detections_s, j) >= time_s);
+    const byCount = Math.floor(share * count);
+    const { first, end } = at(features.series, seriesOf(features, byCount));
+    const time_s = at(detections_s, first) + share * (at(detections_s, end - 1) - at(detections_s, first));
+    const byTime = first + firstWhere(end - first, (index) => at(detections_s, first + index) >= time_s);
+    const centre = round % 2 === 0 ? byCount : byTime;
     const near = range(2 * SEED_NEIGHBOURS + 1).map((offset) => centre - SEED_NEIGHBOURS + offset);
     const free = near.filter((index) => index >= 0 && index < count && !used.has(index));
     const [mostIsolated] = free.sort((a, b) => at(density, a) - at(density, b));
@@ -101,7 +107,9 @@ export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number):
   };
   const visits = Math.max(MIN_VISITS, VISITS_PER_LANDMARK * landmarks.length);
   const sparseness = Math.min(Math.max(1, landmarks.length / detections_s.length), 10);
-  let beam = range(landmarks.length);
+  const series = seriesOf(tracker.features, detection);
+  let beam = range(landmarks.length).filter((landmark) => at(landmarks, landmark).series === series);
+  if (beam.length === 0) return [];
   let wasCrowded = false;
   const pruned: ScoredSeed[] = [];
   for (let reach = Math.round(FIRST_REACH * sparseness); ; reach *= REACH_GROWTH) {

@@ -2,7 +2,7 @@ import { at } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
 import type { TimeSpan } from "../../trace/types.js";
 import type { SyncPoint } from "../clock/fit.js";
-import type { Pulse } from "../meter/pulses.js";
+import type { Pulse, StartEstimate } from "../meter/pulses.js";
 import type { TimedStep } from "../replay.js";
 import type { MatchResult } from "./accept.js";
 import type { MatchFeatures } from "./features.js";
@@ -18,6 +18,8 @@ export interface Marker {
 
 /** A stretch of the log that was found in the trace. */
 export interface MatchedStretch extends Pick<MatchResult, "score" | "ambiguous" | "unique"> {
+  /** How many of its events the trace could show. */
+  covered: number;
   steps: TimedStep[];
   points: SyncPoint[];
   /** Missing if it was found by the changes of the power. */
@@ -44,5 +46,20 @@ export function stretchOf(
   const { first, last, score, ambiguous, unique } = result;
   const from = first === 0 ? 0 : at(landmarks, first).step;
   const to = last === landmarks.length - 1 ? steps.length : at(landmarks, last).step + 1;
-  return { steps: steps.slice(from, to), points, score, ambiguous, unique };
+  const covered = ((to - from) * result.covered) / (last - first + 1);
+  return { steps: steps.slice(from, to), points, score, ambiguous, unique, covered };
+}
+
+export function syncPointsOf(
+  steps: readonly TimedStep[],
+  features: MatchFeatures,
+  pairs: Readonly<MatchResult["pairs"]>,
+): SyncPoint[] {
+  const estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
+  return pairs.map(({ landmark, detection }) => {
+    const { board_s, step, group } = at(features.landmarks, landmark);
+    features.estimate(landmark, detection, estimate);
+    const { time_s, variance } = estimate;
+    return { board_s, meter_s: time_s, variance, group: String(group), event: at(steps, step).event };
+  });
 }

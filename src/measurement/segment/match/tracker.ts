@@ -1,7 +1,7 @@
 import { firstWhere } from "../../../core/arrays.js";
 import { ClockFilter } from "../clock/filter.js";
 import type { StartEstimate } from "../meter/pulses.js";
-import type { Landmark, MatchFeatures } from "./features.js";
+import type { DetectionSeries, Landmark, MatchFeatures } from "./features.js";
 
 /** The guess that one detection is one landmark, from which all else is followed. */
 export interface Seed {
@@ -37,14 +37,17 @@ export class Tracker {
   last = 0;
   private readonly filter: ClockFilter;
   private readonly estimate: StartEstimate = { time_s: 0, variance: 0, fits: true };
-  private cursor = 0;
-  /** A track never goes back over a detection that it has taken. */
-  private firstFree = 0;
-  private lastFree = 0;
+  /** For each series: where the last search ended, and the detections that the track has not yet passed. */
+  private readonly cursors: Int32Array;
+  private readonly firstFree: Int32Array;
+  private readonly lastFree: Int32Array;
 
   constructor(readonly features: MatchFeatures) {
     const { length } = features.landmarks;
     this.filter = new ClockFilter(features.wander);
+    this.cursors = Int32Array.from(features.series, ({ first }) => first);
+    this.firstFree = new Int32Array(features.series.length);
+    this.lastFree = new Int32Array(features.series.length);
     this.seenAs = new Int32Array(length);
     this.odds = new Float64Array(length);
     this.expected_s = new Float64Array(length);
@@ -53,7 +56,7 @@ export class Tracker {
   /** Follows up to `reach` landmarks to each side. */
   follow({ landmark, detection }: Seed, reach: number): void {
     const { features, filter, estimate } = this;
-    const { board_s } = features.landmarks[landmark] as Landmark;
+    const { board_s, series } = features.landmarks[landmark] as Landmark;
     features.estimate(landmark, detection, estimate);
     const { time_s, variance } = estimate;
     this.seenAs[landmark] = detection;
@@ -63,50 +66,70 @@ export class Tracker {
     this.last = Math.min(features.landmarks.length - 1, landmark + reach);
 
     filter.start(board_s, time_s, variance);
-    this.cursor = detection;
-    this.firstFree = detection + 1;
-    this.lastFree = features.detections_s.length - 1;
+    this.freeAll();
+    this.cursors[series] = detection;
+    this.firstFree[series] = detection + 1;
     let { rate, rateVariance } = filter;
     for (let index = landmark + 1, hits = 0; index <= this.last; index++) {
       if (!this.visit(index)) continue;
-      this.firstFree = (this.seenAs[index] as number) + 1;
+      this.firstFree[(features.landmarks[index] as Landmark).series] = (this.seenAs[index] as number) + 1;
       if (hits++ >= HITS_FOR_RATE) continue;
       rate = filter.rate;
       rateVariance = 4 * filter.rateVariance + features.wander * (filter.board_s - board_s);
     }
     filter.start(board_s, time_s, variance, rate, rateVariance);
-    this.cursor = detection;
-    this.firstFree = 0;
-    this.lastFree = detection - 1;
+    this.freeAll();
+    this.cursors[series] = detection;
+    this.lastFree[series] = detection - 1;
     for (let index = landmark - 1; index >= this.first; index--) {
-      if (this.visit(index)) this.lastFree = (this.seenAs[index] as number) - 1;
+      if (!this.visit(index)) continue;
+      this.lastFree[(features.landmarks[index] as Landmark).series] = (this.seenAs[index] as number) - 1;
     }
   }
 
-  /** Moves the cursor to the first detection from `time_s` on. It is nearly always a few places away. */
-  private seek(time_s: number): number {
+  /** Whether the track reaches an end of the log where the trace cannot show it. */
+  leavesRecording(): boolean {
+    const { features, expected_s, first, last } = this;
+    const isOutside = (index: number): boolean => !features.covers(expected_s[index] as number, index);
+    return (first === 0 && isOutside(first)) || (last === expected_s.length - 1 && isOutside(last));
+  }
+
+  private freeAll(): void {
+    const { series } = this.features;
+    for (let index = 0; index < series.length; index++) {
+      this.firstFree[index] = (series[index] as DetectionSeries).first;
+      this.lastFree[index] = (series[index] as DetectionSeries).end - 1;
+    }
+  }
+
+  /** Moves a series' cursor to its first detection from `time_s` on. It is nearly always a few places away. */
+  private seek(series: number, time_s: number): number {
     const times = this.features.detections_s;
-    let index = this.cursor;
+    const { first, end } = this.features.series[series] as DetectionSeries;
+    let index = this.cursors[series] as number;
     const isFar =
-      (times[index + MAX_IN_GATE] ?? Infinity) < time_s || (times[index - MAX_IN_GATE] ?? -Infinity) > time_s;
-    if (isFar) index = firstWhere(times.length, (other) => (times[other] as number) >= time_s);
-    while (index > 0 && (times[index - 1] as number) >= time_s) index--;
-    while (index < times.length && (times[index] as number) < time_s) index++;
-    this.cursor = index;
+      (index + MAX_IN_GATE < end && (times[index + MAX_IN_GATE] as number) < time_s) ||
+      (index - MAX_IN_GATE >= first && (times[index - MAX_IN_GATE] as number) > time_s);
+    if (isFar) index = first + firstWhere(end - first, (other) => (times[first + other] as number) >= time_s);
+    while (index > first && (times[index - 1] as number) >= time_s) index--;
+    while (index < end && (times[index] as number) < time_s) index++;
+    this.cursors[series] = index;
     return index;
   }
 
   private visit(index: number): boolean {
     const { features, filter, estimate } = this;
-    const { board_s, chance } = features.landmarks[index] as Landmark;
+    const { board_s, chance, series } = features.landmarks[index] as Landmark;
+    const { end, reach_s } = features.series[series] as DetectionSeries;
     const times = features.detections_s;
     filter.moveTo(board_s);
-    const gate_s = GATE * Math.sqrt(filter.timeVariance) + features.reach_s;
-    const from = Math.max(this.firstFree, this.seek(filter.meter_s - gate_s));
+    const gate_s = GATE * Math.sqrt(filter.timeVariance) + reach_s;
+    const from = Math.max(this.firstFree[series] as number, this.seek(series, filter.meter_s - gate_s));
+    const lastFree = this.lastFree[series] as number;
     const until_s = filter.meter_s + gate_s;
-    const isCrowded = from + MAX_IN_GATE < times.length && (times[from + MAX_IN_GATE] as number) < until_s;
+    const isCrowded = from + MAX_IN_GATE < end && (times[from + MAX_IN_GATE] as number) < until_s;
     this.expected_s[index] = filter.meter_s;
-    if (isCrowded || !features.covers(filter.meter_s)) {
+    if (isCrowded || !features.covers(filter.meter_s, index)) {
       this.seenAs[index] = UNCOVERED;
       this.odds[index] = 1;
       return false;
@@ -117,7 +140,7 @@ export class Tracker {
     let gain = 0;
     let best = UNSEEN;
     let bestOdds = 0;
-    for (let detection = from; detection <= this.lastFree && (times[detection] as number) < until_s; detection++) {
+    for (let detection = from; detection <= lastFree && (times[detection] as number) < until_s; detection++) {
       features.estimate(index, detection, estimate);
       const variance = filter.timeVariance + estimate.variance;
       const miss_s = estimate.time_s - filter.meter_s;

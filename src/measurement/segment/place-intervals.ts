@@ -1,0 +1,67 @@
+import { at, firstWhere, thinned } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { quantile } from "../../core/statistics.js";
+import type { Trace } from "../trace/types.js";
+import { align } from "./align.js";
+import { warnOfUncertainMatch } from "./match-quality.js";
+import { surveyTrace } from "./meter/survey.js";
+import type { PlacedPiece } from "./refine-placement.js";
+import { plainCall } from "./replay.js";
+import type { Alignment } from "./types.js";
+
+/** A time on a log's clock in which something ran. Intervals may nest and overlap, and come in any order. */
+export interface LoggedInterval {
+  name: string;
+  start_s: number;
+  end_s: number;
+}
+
+/** A time on the trace's clock, with its standard deviation. */
+export interface TraceTime {
+  time_s: number;
+  uncertainty_s: number;
+}
+
+export interface IntervalPlacement extends Alignment {
+  /** For any time on the log's clock, also outside the intervals. The meter sees a change `lag_s` later. */
+  toTrace(log_s: number): TraceTime;
+}
+
+const MAX_IN_STATISTIC = 2000;
+
+function clockOf({ fit: { map, used, scatter }, shift_s }: PlacedPiece): IntervalPlacement["toTrace"] {
+  // Bursts that are shorter than their intervals leave all of them free to slide together, which no mean takes away.
+  const common = quantile(
+    thinned(used, MAX_IN_STATISTIC).map(({ variance }) => variance),
+    0.25,
+  );
+  return (log_s) => {
+    const { meter_s, variance } = map.at(log_s);
+    return { time_s: meter_s + shift_s, uncertainty_s: Math.sqrt(variance + Math.max(common, scatter)) };
+  };
+}
+
+/** Maps a log's clock onto a trace's by the current alone. It throws if the log is another run's, or fits in several places. */
+export async function placeIntervals(
+  trace: Trace,
+  intervals: readonly LoggedInterval[],
+  observer: Observer = silent,
+): Promise<IntervalPlacement> {
+  if (intervals.length === 0) {
+    throw new WattomataError("the log holds no interval to place", { nextStep: "Check that it is the right log." });
+  }
+  const steps = intervals
+    .toSorted((a, b) => a.start_s - b.start_s)
+    .map(({ name, start_s, end_s }, index) => plainCall(index + 1, name, { start_s, end_s, epoch: 0 }));
+  const expected_s = at(steps, steps.length - 1).time.end_s - at(steps, 0).time.start_s;
+  const survey = await surveyTrace(trace, { channels: [], maxToggles: 0, expected_s }, observer);
+  const { pieces, alignment, uncertainty } = await align({ trace, survey }, steps, undefined, observer);
+  if (uncertainty) warnOfUncertainMatch(uncertainty, observer);
+  const clocks = pieces.map(clockOf);
+  const toTrace = (log_s: number): TraceTime => {
+    const later = firstWhere(pieces.length, (index) => at(at(pieces, index).steps, 0).time.start_s > log_s);
+    return at(clocks, Math.max(0, later - 1))(log_s);
+  };
+  return { ...alignment, toTrace };
+}
