@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { DECIMAL_MARKS, type DecimalMark } from "../core/table/dialect.js";
 import { parseQuantity } from "../core/units.js";
-import { DECIMAL_MARKS, type DecimalMark, type TraceOptions } from "../measurement/trace/options.js";
+import type { TraceOptions } from "../measurement/trace/options.js";
 import { parseColumnUnit } from "../measurement/trace/signals/signal.js";
 import { optionParser, positiveQuantity } from "./options.js";
 

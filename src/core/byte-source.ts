@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { pipeline, Readable } from "node:stream";
-import { createGunzip } from "node:zlib";
+import { constants, createGunzip } from "node:zlib";
 import { explainFileError, messageOf, WattomataError } from "./errors.js";
 import { formatQuantity } from "./units.js";
 
@@ -20,7 +20,9 @@ export function startsWith(bytes: Uint8Array, magic: readonly number[]): boolean
   return magic.every((byte, index) => bytes[index] === byte);
 }
 
-async function* unpack(name: string, packed: Readable): AsyncGenerator<Uint8Array> {
+class PackedDataCutOff extends WattomataError {}
+
+async function* unpack(name: string, packed: Readable, mayBeCutOff = false): AsyncGenerator<Uint8Array> {
   const pieces: AsyncIterableIterator<Uint8Array> = packed[Symbol.asyncIterator]();
   let compression: string | undefined;
   try {
@@ -32,7 +34,8 @@ async function* unpack(name: string, packed: Readable): AsyncGenerator<Uint8Arra
     };
     if (startsWith(first.value, GZIP_MAGIC)) {
       compression = "gzip";
-      yield* pipeline(whole(), createGunzip({ chunkSize: READ_SIZE }), () => {});
+      const finishFlush = mayBeCutOff ? constants.Z_SYNC_FLUSH : undefined;
+      yield* pipeline(whole(), createGunzip({ chunkSize: READ_SIZE, finishFlush }), () => {});
     } else if (startsWith(first.value, XZ_MAGIC)) {
       compression = "xz";
       const { default: xz } = await import("xz-decompress");
@@ -41,21 +44,49 @@ async function* unpack(name: string, packed: Readable): AsyncGenerator<Uint8Arra
   } catch (error) {
     const explained = explainFileError(error, name);
     if (explained !== error || !compression) throw explained;
-    throw new WattomataError(`the ${compression} data is damaged or cut off (${messageOf(error)})`, {
-      place: { file: name },
-      nextStep: "Copy or pack the file again.",
-    });
+    const isCutOff = error instanceof Error && "code" in error && error.code === "Z_BUF_ERROR";
+    throw new (isCutOff ? PackedDataCutOff : WattomataError)(
+      `the ${compression} data is damaged or cut off (${messageOf(error)})`,
+      {
+        place: { file: name },
+        nextStep: "Copy or pack the file again.",
+      },
+    );
   } finally {
     packed.destroy();
   }
 }
 
-export function fileSource(path: string): ByteSource {
-  return { name: path, read: () => unpack(path, createReadStream(path, { highWaterMark: READ_SIZE })) };
+/** With `onCutOff`, gzip data that lacks its end gives what it has. */
+function sourceOf(name: string, packed: () => Readable, onCutOff?: () => void): ByteSource {
+  return {
+    name,
+    async *read(): AsyncGenerator<Uint8Array> {
+      let given = 0;
+      try {
+        for await (const piece of unpack(name, packed())) {
+          given += piece.length;
+          yield piece;
+        }
+      } catch (error) {
+        if (!onCutOff || !(error instanceof PackedDataCutOff)) throw error;
+        onCutOff();
+        // The failed stream has dropped what it had buffered, so a second one supplies that.
+        for await (const piece of unpack(name, packed(), true)) {
+          if (given < piece.length) yield piece.subarray(Math.max(0, given));
+          given -= piece.length;
+        }
+      }
+    },
+  };
+}
+
+export function fileSource(path: string, onCutOff?: () => void): ByteSource {
+  return sourceOf(path, () => createReadStream(path, { highWaterMark: READ_SIZE }), onCutOff);
 }
 
 export function memorySource(name: string, bytes: Uint8Array): ByteSource {
-  return { name, read: () => unpack(name, Readable.from([bytes])) };
+  return sourceOf(name, () => Readable.from([bytes]));
 }
 
 /** The whole content. It stops at `mostBytes`, so that a small archive cannot fill the memory. */

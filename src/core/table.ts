@@ -1,136 +1,131 @@
 import { at } from "./arrays.js";
+import { fileSource, readAll } from "./byte-source.js";
 import { unguard } from "./csv.js";
 import { WattomataError } from "./errors.js";
-import { filledWidth, splitPlain, splitRows, type TableRow } from "./table-rows.js";
-import { readText } from "./text.js";
-import { parseNumber } from "./values.js";
+import { type Observer, silent } from "./observer.js";
+import { isNumber, normaliseNumbers } from "./table/decimal.js";
+import { declaredSeparator, unitsOfRow } from "./table/dialect.js";
+import { headerAboveNumbers, headerOf, separatorOf, withoutComments } from "./table/header.js";
+import { filledWidth, splitRows, type TableRow } from "./table/rows.js";
+import { isSpreadsheet, sheetAsCsv, warnOfUnusedSheet } from "./table/spreadsheet.js";
+import { decodeText, MAX_TEXT_BYTES } from "./text.js";
+import { formatCount } from "./units.js";
 
+export { MAYBE_POINT_THOUSANDS } from "./table/decimal.js";
 export type { TableRow };
 
 export interface Table {
   file: string;
   header: string[];
+  /** One for each column, as a row of units below the header spells them. */
+  units?: Array<string | undefined>;
   rows: TableRow[];
 }
 
-/** Of two that fit equally well, the later is taken. */
-const SEPARATORS = [",", ";", "\t", "|"];
-const SNIFFED_ROWS = 60;
-const COMMA_DECIMAL = /^[+\-−]?\d*,\d+(?:[eE][+-]?\d+)?$/;
-const MAYBE_THOUSANDS = /^[+\-−]?[1-9]\d{0,2},\d{3}$/;
-export const MAYBE_POINT_THOUSANDS = /^[+\-−]?[1-9]\d{0,2}\.\d{3}$/;
-
-const isNumber = (cell: string): boolean => parseNumber(cell) !== undefined || COMMA_DECIMAL.test(cell);
-const isWords = ({ cells }: TableRow): boolean => !cells.some(isNumber);
-const middle = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
-
-function firstRows(text: string, separator: string): TableRow[] {
-  try {
-    return splitRows(text, separator, "", SNIFFED_ROWS);
-  } catch {
-    // The whole reading reports it, with the separator that fits best.
-    return [];
-  }
+export interface TableFileOptions {
+  /** A workbook's sheet, by its name or its number from 1. */
+  sheet?: string;
+  maxBytes?: number;
 }
 
-/** How many rows have the usual number of cells; twice that if the first of them can be a header. */
-function fitOf(rows: readonly TableRow[]): number {
-  const width = middle(rows.slice(rows.length >> 1).map(({ cells }) => cells.length));
-  const alike = rows.filter(({ cells }) => cells.length === width);
-  return width > 1 ? alike.length * (isWords(at(alike, 0)) ? 2 : 1) : 0;
+interface Split {
+  separator: string;
+  header: TableRow;
+  /** Those below the header. */
+  rows: TableRow[];
 }
 
-function separatorOf(text: string): string {
-  const [title, ...lines] = firstRows(text, "\n").map(({ cells }) => at(cells, 0));
-  // One column of numbers, whose commas are then decimal ones.
-  if (lines.length > 0 && !title?.includes(",") && lines.every(isNumber)) return "\n";
-  const fits = SEPARATORS.map((separator) => fitOf(firstRows(text, separator)));
-  const aligned = firstRows(text, " ");
-  const isAligned = fitOf(aligned) === 2 * aligned.length && aligned.slice(1).every((row) => !isWords(row));
-  if (isAligned && Math.max(...fits) <= aligned.length) return " ";
-  return SEPARATORS[fits.lastIndexOf(Math.max(1, ...fits))] ?? ",";
+const SNIFFED_ROWS = 20;
+
+function split(text: string, file: string, separator: string, given?: TableRow): Split {
+  const all = withoutComments(splitRows(text, separator, file));
+  if (all.length === 0)
+    throw new WattomataError("the table is empty", { place: { file }, nextStep: "It needs a header row." });
+  if (text.includes("'")) for (const row of all) row.cells = row.cells.map(unguard);
+  const header = given ?? headerOf(text, all, separator);
+  return { separator, header, rows: all.filter(({ line }) => line > header.line) };
 }
 
-/** Title rows stand above the header, and fill fewer cells than the rows below it. */
-function headerIndex(rows: readonly TableRow[]): number {
-  const widths = rows.slice(0, SNIFFED_ROWS).map(({ cells }) => filledWidth(cells));
-  const index = widths.findIndex((width) => width >= Math.max(middle(widths), Math.min(2, Math.max(...widths))));
-  const above = rows[index - 1];
-  // A header that is shorter than the rows is still the header, and the rows are then reported.
-  return above && filledWidth(above.cells) > 1 && isWords(above) && !isWords(at(rows, index)) ? index - 1 : index;
+/** Whether names alone are followed at once by full rows with numbers. */
+function isRegular({ header, rows }: Split): boolean {
+  const fits = ({ cells }: TableRow): boolean => cells.length >= filledWidth(header.cells) && cells.some(isNumber);
+  return filledWidth(header.cells) > 1 && !header.cells.some(isNumber) && rows.slice(0, SNIFFED_ROWS).every(fits);
 }
 
-/** NumPy and gnuplot write the header as a comment, just above the first row. */
-function commentedHeader(text: string, first: TableRow, separator: string): TableRow | undefined {
-  const line = first.line - 1;
-  const comment =
-    line > 0 && first.cells.every(isNumber) ? /^\s*#(.*)/.exec(text.split("\n", line).at(-1) ?? "")?.[1] : undefined;
-  const row = comment === undefined ? undefined : { line, cells: splitPlain(comment.trim(), separator) };
-  return row?.cells.length === first.cells.length ? row : undefined;
+function splitTable(text: string, file: string): Split {
+  const [firstLine = ""] = text.split("\n", 1);
+  const declared = declaredSeparator(firstLine);
+  const body = declared ? text.slice(firstLine.length) : text;
+  const byWidths = split(body, file, declared ?? separatorOf(body));
+  const found = isRegular(byWidths) ? undefined : headerAboveNumbers(text);
+  if (!found) return byWidths;
+  const { header, rows } = byWidths;
+  const titles = [header, ...rows.filter(({ line }) => line < found.header.line)];
+  // Rows of words that follow one another without a break are a header and its first rows.
+  const areTitles =
+    found.header.line > header.line &&
+    (found.header.line - header.line > titles.length ||
+      titles.some(({ cells }) => cells.some((cell) => /\d|:$/.test(cell)) || filledWidth(cells) < 2));
+  const isUnsplit = found.separator === " " && filledWidth(header.cells) < 2;
+  return areTitles || isUnsplit ? split(body, file, found.separator, found.header) : byWidths;
 }
 
-function replaceDecimalCommas({ file, header, rows }: Table, separator: string): void {
-  const withComma = rows.flatMap(({ line, cells }) =>
-    cells.some((cell) => cell.includes(","))
-      ? cells.flatMap((cell, column) => (COMMA_DECIMAL.test(cell) ? [{ line, cells, column, cell }] : []))
-      : [],
-  );
-  if (withComma.length === 0) return;
-  const isCertain = separator === ";" || withComma.some(({ cell }) => !MAYBE_THOUSANDS.test(cell));
-  const commaColumns = new Set(withComma.map(({ column }) => column));
-  // A point elsewhere may be a version's; in these columns, or before three digits, it casts doubt on the commas.
-  const isDoubt = (cell: string, column: number): boolean =>
-    cell.includes(".") &&
-    (MAYBE_POINT_THOUSANDS.test(cell) || ((commaColumns.has(column) || separator === ",") && isNumber(cell)));
-  if (!isCertain || rows.some(({ cells }) => cells.some(isDoubt))) {
-    const { line, column, cell } = at(withComma, 0);
-    throw new WattomataError(`the comma in "${cell}" (column "${header[column]}") may mark decimals or thousands`, {
-      place: { file, line },
-      nextStep: "Save the numbers with one decimal mark and without a thousands separator.",
-    });
-  }
-  for (const { cells, column, cell } of withComma) cells[column] = cell.replace(",", ".");
+/** A row of units stands above numbers. Above text, `A` or `min` is a category. */
+function takeUnits(rows: TableRow[]): Table["units"] {
+  const units = rows.length > 1 ? unitsOfRow(at(rows, 0).cells) : undefined;
+  const below = rows.slice(1, SNIFFED_ROWS);
+  const isAboveNumbers = (unit: string | undefined, column: number): boolean =>
+    unit === undefined || below.some(({ cells }) => isNumber(cells[column] ?? ""));
+  if (!units?.every(isAboveNumbers)) return undefined;
+  rows.shift();
+  return units;
 }
 
-function fitToHeader(row: TableRow, width: number, file: string): TableRow {
+/** A spreadsheet pads its header to the widest row. What stands below the padding are notes, and is left out. */
+function fitToHeader(row: TableRow, header: TableRow, width: number, file: string): TableRow {
   const { line, cells } = row;
-  if (cells.length < width || (cells.length > width && filledWidth(cells) > width)) {
-    throw new WattomataError(`this row has ${cells.length} cells, and the header has ${width}`, {
+  if (cells.length < width || (cells.length > header.cells.length && filledWidth(cells) > width)) {
+    throw new WattomataError(`this row has ${formatCount(cells.length, "cell")}, and the header has ${width}`, {
       place: { file, line },
-      nextStep: "Quote cells that hold the separator, and check that the line is whole.",
+      nextStep:
+        cells.length < width
+          ? "Check that the line is whole."
+          : "Name every column in the header, and quote cells that hold the separator.",
     });
   }
   cells.length = width;
   return row;
 }
 
-/** A table as programs and spreadsheets save it: any common separator, decimal commas, titles, comments, blank rows. */
+/** A table as programs and spreadsheets save it: any common separator, decimal commas, titles, comments, a row of units. */
 export function parseTable(text: string, file: string): Table {
-  const declared = /^"?sep=(.)"?\n/i.exec(text);
-  const body = declared ? text.slice(declared[0].length - 1) : text;
-  const separator = declared?.[1] ?? separatorOf(body);
-  const all = splitRows(body, separator, file);
-  if (all.length === 0)
-    throw new WattomataError("the table is empty", { place: { file }, nextStep: "It needs a header row." });
-  if (body.includes("'")) for (const row of all) row.cells = row.cells.map(unguard);
-  const commented = commentedHeader(body, at(all, 0), separator);
-  const start = commented ? -1 : headerIndex(all);
-  const first = commented ?? at(all, start);
+  const { separator, header: first, rows: below } = splitTable(text, file);
   const header = first.cells.slice(0, filledWidth(first.cells));
+  const unitRow = below[0]?.cells.join();
+  const units = takeUnits(below);
   // Files that were joined repeat their header.
-  const isHeader = ({ cells }: TableRow): boolean =>
-    header.length > 1 && header.every((title, column) => cells[column] === title);
-  const rows = all
-    .slice(start + 1)
-    .filter((row) => !isHeader(row))
-    .map((row) => fitToHeader(row, header.length, file));
-  const table = { file, header, rows };
-  if (separator !== "," || body.includes('"')) replaceDecimalCommas(table, separator);
-  return table;
+  const isRepeated = ({ cells }: TableRow): boolean =>
+    (header.length > 1 && header.every((title, column) => cells[column] === title)) ||
+    (units !== undefined && cells.join() === unitRow);
+  const rows = below.filter((row) => !isRepeated(row)).map((row) => fitToHeader(row, first, header.length, file));
+  if (separator !== "," || text.includes('"')) normaliseNumbers(file, separator, header, rows);
+  return { file, header, ...(units && { units: header.map((_, column) => units[column]) }), rows };
 }
 
-export async function readTable(file: string): Promise<Table> {
-  return parseTable(await readText(file), file);
+/** The text of a file that may hold a table. A workbook's sheet comes as CSV, with each row on the line of its number. */
+export async function readTableText(
+  file: string,
+  { sheet, maxBytes = MAX_TEXT_BYTES }: TableFileOptions = {},
+  observer: Pick<Observer, "warn"> = silent,
+): Promise<string> {
+  const bytes = await readAll(fileSource(file), maxBytes);
+  if (isSpreadsheet(bytes)) return sheetAsCsv(file, bytes, sheet, (warning) => observer.warn(warning));
+  if (sheet !== undefined) warnOfUnusedSheet(file, (warning) => observer.warn(warning));
+  return decodeText(bytes, file);
+}
+
+export async function readTable(file: string, options?: TableFileOptions, observer?: Observer): Promise<Table> {
+  return parseTable(await readTableText(file, options, observer), file);
 }
 
 /** The index of the column called `name`, in any letter case if none is spelled exactly so; -1 if there is none. */

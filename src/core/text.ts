@@ -6,7 +6,7 @@ import type { KnownWarning } from "./observer.js";
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** Just below the longest string that Node can hold. */
-const MAX_TEXT_BYTES = 500e6;
+export const MAX_TEXT_BYTES = 500e6;
 const SNIFFED_BYTES = 512;
 const FROM_NON_ASCII = /[\x80-\xff].*/g;
 /**

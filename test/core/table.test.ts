@@ -4,8 +4,8 @@ import { describe, expect, it } from "vitest";
 import { formatCsv } from "../../src/core/csv.js";
 import { WattomataError } from "../../src/core/errors.js";
 import { parseJson } from "../../src/core/json.js";
+import { splitRows } from "../../src/core/table/rows.js";
 import { parseTable } from "../../src/core/table.js";
-import { splitRows } from "../../src/core/table-rows.js";
 
 const cells = (text) => {
   const { header, rows } = parseTable(text, "t.csv");
@@ -47,7 +47,7 @@ describe("parseTable", () => {
   });
 
   it.each([
-    ["a,b\n1,2\n3\n5,6\n", /t.csv:3: this row has 1 cells/],
+    ["a,b\n1,2\n3\n5,6\n", /t.csv:3: this row has 1 cell,/],
     ["a,b\n1,2,9\n3,4,9\n5,6,9\n", /t.csv:2: this row has 3 cells/],
     ['a,b\n1,2\n"3,4\n5,6\n', /t.csv:3: a quotation mark/],
     ['a,b\n"1,234",2\n', /t.csv:2: the comma in "1,234"/],

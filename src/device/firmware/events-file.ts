@@ -1,10 +1,11 @@
 import { at } from "../../core/arrays.js";
 import { formatCsvRow } from "../../core/csv.js";
 import { atPlace, WattomataError } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
-import { columnIndex, parseTable, type Table } from "../../core/table.js";
-import { readText } from "../../core/text.js";
-import { parseUnit, toBase, type Unit } from "../../core/units.js";
+import { spelledUnit } from "../../core/table/header-units.js";
+import { columnIndex, parseTable, readTableText, type Table } from "../../core/table.js";
+import { toBase, type Unit } from "../../core/units.js";
 import { parseNumber } from "../../core/values.js";
 import { formatCall, parseCall } from "../automaton/call-text.js";
 import type { BoardEvent, BoardTime, HarnessEvent } from "./events.js";
@@ -19,11 +20,20 @@ interface TimeColumn {
   unit: Unit;
 }
 
-/** Finds `start_s`, and also `Start (ms)` or `start_us`. */
-function timeColumn({ file, header }: Table, stem: string): TimeColumn {
+/** Finds `start_s`, and also `Start (ms)`, `start_us`, or `start` above a unit. */
+function timeColumn({ file, header, units }: Table, stem: string): TimeColumn {
   for (const [index, name] of header.entries()) {
-    const symbol = new RegExp(`^${stem}[ _]*[([ _]([^)\\]]+)[)\\]]?$`, "i").exec(name)?.[1];
-    const unit = symbol === undefined ? undefined : parseUnit(symbol.toLowerCase());
+    if (!new RegExp(`^${stem}(?:[ _]*[([ _][^ _)\\]]+[)\\]]?)?$`, "i").test(name)) continue;
+    const inName = spelledUnit(name.slice(stem.length).replace(/[ _()[\]]/g, ""));
+    const below = spelledUnit(units?.[index] ?? "");
+    if (inName && below && inName.scale !== below.scale) {
+      const nextStep = "Keep the true one of the two.";
+      throw new WattomataError(`the column ${name} has the unit ${units?.[index]} below it`, {
+        place: { file },
+        nextStep,
+      });
+    }
+    const unit = inName ?? below;
     if (unit?.base === "s") return { index, name, unit };
   }
   throw new WattomataError(`there is no column ${stem}_s`, { place: { file }, nextStep: LAYOUT });
@@ -76,8 +86,8 @@ export function parseEvents(text: string, file: string): BoardEvent[] {
 }
 
 /** The board's log, one event a row. */
-export async function readEvents(file: string): Promise<BoardEvent[]> {
-  return parseEvents(await readText(file, MAX_BYTES), file);
+export async function readEvents(file: string, observer?: Observer): Promise<BoardEvent[]> {
+  return parseEvents(await readTableText(file, { maxBytes: MAX_BYTES }, observer), file);
 }
 
 /** Times are written to the nanosecond, and left empty where they were lost. */

@@ -1,7 +1,12 @@
-import { open, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { type ByteSource, fileSource, memorySource, readAll } from "../../core/byte-source.js";
-import { explainFileError } from "../../core/errors.js";
+import { openBytes, openFile, type Seekable } from "../../core/seekable.js";
 import { encodingOf } from "../../core/text.js";
+import { readZip } from "../../core/zip.js";
+import type { Members } from "./files.js";
+import type { Warn } from "./warnings.js";
+
+export type { Seekable };
 
 const HEAD_BYTES = 4096;
 /** For what must be read at any position, or more than once, and is not a plain file. */
@@ -16,14 +21,6 @@ export interface TraceInput extends ByteSource {
   location?: string;
 }
 
-/** Content that can be read at any position. */
-export interface Seekable {
-  size: number;
-  /** Fills as much of `into` as the content reaches, and returns that part. */
-  read(position: number, into: Buffer): Promise<Buffer>;
-  close(): Promise<void>;
-}
-
 export async function headOf(source: ByteSource, bytes: number = HEAD_BYTES): Promise<Buffer> {
   let head = Buffer.alloc(0);
   for await (const piece of source.read()) {
@@ -33,22 +30,19 @@ export async function headOf(source: ByteSource, bytes: number = HEAD_BYTES): Pr
   return head;
 }
 
-export async function openFile(path: string): Promise<Seekable> {
-  const explain = (error: unknown): never => {
-    throw explainFileError(error, path);
-  };
-  const file = await open(path).catch(explain);
-  return {
-    size: (await file.stat()).size,
-    read: async (position, into) =>
-      into.subarray(0, (await file.read(into, 0, into.length, position).catch(explain)).bytesRead),
-    close: () => file.close(),
-  };
+function warnOfCutPacking(file: string, warn: Warn): void {
+  warn({
+    code: "cut-off",
+    message: "the packed file is cut off, and is read as far as it goes",
+    place: { file },
+    nextStep: "If the rest matters, copy or save the file again.",
+  });
 }
 
-export async function openInput(from: string | ByteSource): Promise<TraceInput> {
+/** With `warn`, a packed file that is cut off gives what it has. */
+export async function openInput(from: string | ByteSource, warn?: Warn): Promise<TraceInput> {
   if (typeof from !== "string") return { name: from.name, read: () => from.read(), head: await headOf(from) };
-  const source = fileSource(from);
+  const source = fileSource(from, warn && (() => warnOfCutPacking(from, warn)));
   const status = await stat(from).catch(() => undefined);
   // A pipe gives its content only once.
   if (status && !status.isFile()) return openInput(memorySource(from, await readAll(source, MAX_BYTES_IN_MEMORY)));
@@ -63,15 +57,11 @@ export async function seekable(input: TraceInput): Promise<() => Promise<Seekabl
   const { path } = input;
   if (path !== undefined) return () => openFile(path);
   const bytes = await readAll(input, MAX_BYTES_IN_MEMORY);
-  return async () => ({
-    size: bytes.length,
-    async read(position: number, into: Buffer): Promise<Buffer> {
-      const part = bytes.subarray(position, position + into.length);
-      into.set(part);
-      return into.subarray(0, part.length);
-    },
-    async close(): Promise<void> {},
-  });
+  return () => openBytes(bytes);
+}
+
+export async function zipMembers(input: TraceInput, warn: Warn): Promise<Members> {
+  return readZip(input.name, await seekable(input), () => warnOfCutPacking(input.name, warn));
 }
 
 /** Text from a serial port may hold a few stray bytes. One byte in nine of packed or binary data is a control code. */

@@ -1,9 +1,10 @@
 import { at } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
+import { openFile } from "../../core/seekable.js";
 import { decodeLines, encodingOf } from "../../core/text.js";
 import { formatCount } from "../../core/units.js";
-import { openFile, type TraceInput } from "./input.js";
+import type { TraceInput } from "./input.js";
 import type { Warn } from "./warnings.js";
 
 export const LF = 0x0a;

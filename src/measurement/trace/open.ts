@@ -2,6 +2,7 @@ import type { ByteSource } from "../../core/byte-source.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { formatCount } from "../../core/units.js";
+import { isZip } from "../../core/zip.js";
 import { folderMembers, isFolder } from "./files.js";
 import { isDlog, openDlog } from "./formats/dlog.js";
 import { EMSCOPE, isEmScope, openEmScope } from "./formats/emscope.js";
@@ -12,8 +13,7 @@ import { openPpk2, PPK2_FILE } from "./formats/ppk2.js";
 import { isRld } from "./formats/rld/header.js";
 import { openRld } from "./formats/rld/open.js";
 import { isStpm, openStpm } from "./formats/stpm.js";
-import { isZip, readZip } from "./formats/zip.js";
-import { isTar, isText, openInput, type TraceInput } from "./input.js";
+import { isTar, isText, openInput, type TraceInput, zipMembers } from "./input.js";
 import { headLines } from "./lines.js";
 import type { TraceOptions } from "./options.js";
 import { FILE_MAGIC } from "./recording/format.js";
@@ -42,7 +42,7 @@ function warnOfUnused(file: string, kind: string, { columns, rate_Hz, decimal }:
 
 async function openZipped(input: TraceInput, options: TraceOptions, warn: Warn, note: Note): Promise<Trace> {
   const file = input.name;
-  const members = await readZip(input);
+  const members = await zipMembers(input, warn);
   const session = members.get(PPK2_FILE.session);
   if (session) {
     warnOfUnused(file, "a .ppk2 file", options, warn);
@@ -100,8 +100,8 @@ async function openAny(source: string | ByteSource, options: TraceOptions, warn:
     const members = await folderMembers(source, [EMSCOPE.samplesFolder]);
     if (isEmScope(members)) return openEmScope({ name: source }, members, options, warn);
   }
-  const input = await openInput(source);
-  return (isZip(input) ? openZipped : openUnzipped)(input, options, warn, note);
+  const input = await openInput(source, warn);
+  return (isZip(input.head) ? openZipped : openUnzipped)(input, options, warn, note);
 }
 
 /** Opens a recording of ours or a file of a meter's own software, also packed with gzip, xz or zip. The content decides. */

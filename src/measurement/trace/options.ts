@@ -1,3 +1,5 @@
+import type { DecimalMark } from "../../core/table/dialect.js";
+
 /** What a user can say about a trace that its file leaves open. */
 export interface TraceOptions {
   /** The supply voltage. For a trace of currents, it replaces the file's own. */
@@ -14,13 +16,14 @@ export interface TraceOptions {
   current?: string;
   /** Further digital channels: from a name to a condition on the file's columns, such as `CH3 > 1.6`. */
   digital?: ReadonlyMap<string, string>;
+  /** Of a table with the rows of several nodes, the one to read. */
+  node?: string;
+  /** Of a workbook, the sheet with this name, or this number from 1. */
+  sheet?: string;
   /** Only the samples that reach into the time from here are read. Times stay on the trace's own clock. */
   from_s?: number;
   to_s?: number;
 }
-
-export const DECIMAL_MARKS = ["point", "comma"] as const;
-export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 /** What a trace can be exported as. */
 export const TRACE_FORMATS = ["csv", "ppk2", "recording"] as const;

@@ -1,8 +1,8 @@
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
+import { layoutOf } from "../../../core/table/layout.js";
 import { channelNames } from "../signals/samples.js";
 import { describeColumns } from "../table/columns.js";
-import { layoutOf } from "../table/layout.js";
 import { digitalColumns, levelReader } from "../table/levels.js";
 import { scanTable } from "../table/scan-table.js";
 import { type Clock, chooseTiming, clockOf, timeReader } from "../table/times.js";

@@ -1,8 +1,8 @@
 // Which of a file's signals give the current or power, and the supply voltage.
 import { WattomataError } from "../../../core/errors.js";
+import { namesQuantity, wordsOf } from "../../../core/table/header-units.js";
 import type { BaseUnit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
-import { namesQuantity, wordsOf } from "../table/header-units.js";
 import type { Warn } from "../warnings.js";
 import { derivedByFormula, inBaseUnit } from "./formula.js";
 import { hasWord, isMain, measuredIn, preferring } from "./names.js";

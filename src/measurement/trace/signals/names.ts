@@ -1,5 +1,5 @@
+import { wordsOf } from "../../../core/table/header-units.js";
 import type { BaseUnit } from "../../../core/units.js";
-import { wordsOf } from "../table/header-units.js";
 import type { Signal, WithUnit } from "./signal.js";
 
 /** Statistics and settings that stand beside a signal. */

@@ -1,14 +1,14 @@
 import { unique } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
+import { cellLevel, cellNumber, cellQuantity, isReading } from "../../../core/table/cells.js";
+import { unitOfHeader } from "../../../core/table/header-units.js";
+import type { Layout } from "../../../core/table/layout.js";
+import { cellStamp, isDate, type StampStyle } from "../../../core/table/timestamps.js";
 import { formatCount, parseUnit, type Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import { givenRoles, type Signal } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
-import { cellLevel, cellNumber, cellQuantity, isReading } from "./cells.js";
-import { cellStamp, isDate, type StampStyle } from "./dates.js";
 import { hasSplitNumbers } from "./decimal-commas.js";
-import { unitOfHeader } from "./header-units.js";
-import type { Layout } from "./layout.js";
 import { knownUnits } from "./vendors.js";
 
 export { parseColumnUnit } from "../signals/signal.js";

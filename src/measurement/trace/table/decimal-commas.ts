@@ -1,7 +1,7 @@
 // Monsoon's PowerTool, on a computer that writes decimal commas, puts commas between the cells too: `20,00,184,380`.
 import type { ByteSource } from "../../../core/byte-source.js";
+import type { Layout } from "../../../core/table/layout.js";
 import { rewritten } from "../lines.js";
-import type { Layout } from "./layout.js";
 
 const WHOLE_PAIRS = /^-?\d+,\d+(?:,-?\d+,\d+)*$/;
 const ROW = /^-?\d/;

@@ -1,9 +1,9 @@
+import { namesQuantity } from "../../../core/table/header-units.js";
+import type { Layout } from "../../../core/table/layout.js";
 import { parseUnit, toBase, type Unit } from "../../../core/units.js";
 import { columnFlag } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
 import type { TraceColumn } from "./columns.js";
-import { namesQuantity } from "./header-units.js";
-import type { Layout } from "./layout.js";
 import { firstNumbers } from "./readers.js";
 import type { SignalColumn } from "./roles.js";
 

@@ -1,8 +1,8 @@
+import { cellLevel, cellNumber, cellQuantity, splitCells, unquote } from "../../../core/table/cells.js";
+import type { Layout } from "../../../core/table/layout.js";
+import { type StampStyle, stampReader } from "../../../core/table/timestamps.js";
 import { LF } from "../lines.js";
-import { cellLevel, cellNumber, cellQuantity, splitCells, unquote } from "./cells.js";
 import type { TraceColumn } from "./columns.js";
-import { type StampStyle, stampReader } from "./dates.js";
-import type { Layout } from "./layout.js";
 
 /** Reads one cell. It gives undefined for a corrupt one. Readers remember earlier cells, so each reading needs new ones. */
 export type CellReader = (bytes: Buffer, start: number, end: number) => number | undefined;

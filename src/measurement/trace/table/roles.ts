@@ -1,11 +1,11 @@
 import { WattomataError } from "../../../core/errors.js";
 import { mean, median } from "../../../core/statistics.js";
+import { namesQuantity } from "../../../core/table/header-units.js";
+import type { Layout } from "../../../core/table/layout.js";
+import { HOUR_S } from "../../../core/table/timestamps.js";
 import { hasWord, measuredIn, preferring } from "../signals/names.js";
 import { columnFlag, quotedNames, type WithUnit } from "../signals/signal.js";
 import { numbersRows, type TraceColumn } from "./columns.js";
-import { HOUR_S } from "./dates.js";
-import { namesQuantity } from "./header-units.js";
-import type { Layout } from "./layout.js";
 import { firstNumbers } from "./readers.js";
 
 export type SignalColumn = WithUnit<TraceColumn>;

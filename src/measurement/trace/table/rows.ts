@@ -1,10 +1,10 @@
 import { unique } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
+import type { Layout } from "../../../core/table/layout.js";
 import type { SignalChoice } from "../signals/choose.js";
 import { inputsOf, type SampleBlock, sampleReader } from "../signals/samples.js";
 import type { Warn } from "../warnings.js";
 import type { TraceColumn } from "./columns.js";
-import type { Layout } from "./layout.js";
 import { levelReader } from "./levels.js";
 import { scanTable } from "./scan-table.js";
 import type { Wanted } from "./scanner.js";

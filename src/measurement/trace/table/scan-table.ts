@@ -1,10 +1,10 @@
 import { at } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
+import { splitCells } from "../../../core/table/cells.js";
+import type { Layout } from "../../../core/table/layout.js";
 import { looksCutShort } from "../../../core/values.js";
 import { LF, lineBlocks, reportCorruptLines, reportCutLine } from "../lines.js";
 import type { Warn } from "../warnings.js";
-import { splitCells } from "./cells.js";
-import type { Layout } from "./layout.js";
 import { type Scanned, Scanner, type Wanted } from "./scanner.js";
 
 const RECENT_BYTES = 16_384;

@@ -1,11 +1,13 @@
 // What a terminal saved of a home-made meter's serial output, rewritten line for line as a table.
+
 import { at, groupBy, range } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
+import { isReading, splitCells } from "../../../core/table/cells.js";
+import { isComment } from "../../../core/table/dialect.js";
+import { type Layout, layoutOf } from "../../../core/table/layout.js";
+import { cellStamp } from "../../../core/table/timestamps.js";
 import { rewritten } from "../lines.js";
 import type { TraceOptions } from "../options.js";
-import { isReading, splitCells } from "./cells.js";
-import { cellStamp } from "./dates.js";
-import { isComment, type Layout, layoutOf } from "./layout.js";
 
 export interface TableText {
   source: ByteSource;

@@ -1,10 +1,10 @@
 import { at } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
+import type { Layout } from "../../../core/table/layout.js";
 import { formatDuration } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
 import { numbersRows, type TraceColumn } from "./columns.js";
 import { doubtEpochUnit, epochColumn } from "./epochs.js";
-import type { Layout } from "./layout.js";
 import { chooseTime, isRoughTime } from "./roles.js";
 import type { Scanned } from "./scanner.js";
 import { statedPeriod } from "./vendors.js";

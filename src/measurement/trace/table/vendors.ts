@@ -1,8 +1,8 @@
 import { WattomataError } from "../../../core/errors.js";
+import { cellNumber } from "../../../core/table/cells.js";
+import type { Layout } from "../../../core/table/layout.js";
 import { parseUnit, toBase } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
-import { cellNumber } from "./cells.js";
-import type { Layout } from "./layout.js";
 
 /** The units of the columns whose header gives none or a wrong one, where the program that wrote them is known. */
 type KnownUnits = Array<string | undefined>;

@@ -1,5 +1,5 @@
 // The container of a Joulescope file, JLS version 2 (github.com/jetperch/jls, include/jls/format.h).
-import type { Seekable } from "../../input.js";
+import type { Seekable } from "../../../../core/seekable.js";
 import { crc32c } from "./crc32c.js";
 
 export const JLS_TAG = { sourceDef: 0x01, signalDef: 0x02, data: 0x22, summary: 0x24, utc: 0x3b, end: 0xff } as const;

@@ -1,6 +1,6 @@
 // One pass over a JLS file's chunks. The file's own index is not used, since only a closed file has a whole one.
 import { WattomataError } from "../../../../core/errors.js";
-import type { Seekable } from "../../input.js";
+import type { Seekable } from "../../../../core/seekable.js";
 import type { Warn } from "../../warnings.js";
 import { JLS_HEADER_BYTES, JLS_TAG, type JlsChunk, JlsChunkReader } from "./chunks.js";
 

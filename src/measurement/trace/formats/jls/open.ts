@@ -1,7 +1,8 @@
 import { at } from "../../../../core/arrays.js";
 import { WattomataError } from "../../../../core/errors.js";
+import type { Seekable } from "../../../../core/seekable.js";
 import { parseUnit } from "../../../../core/units.js";
-import { type Seekable, seekable, type TraceInput } from "../../input.js";
+import { seekable, type TraceInput } from "../../input.js";
 import type { TraceOptions } from "../../options.js";
 import { type ChannelBlock, openChannels, type StoredChannel } from "../../signals/trace.js";
 import type { TimeSpan, Trace } from "../../types.js";

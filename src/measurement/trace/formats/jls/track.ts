@@ -1,5 +1,5 @@
 import { firstWhere } from "../../../../core/arrays.js";
-import type { Seekable } from "../../input.js";
+import type { Seekable } from "../../../../core/seekable.js";
 import { JlsChunkReader } from "./chunks.js";
 import { entryCountOf, firstIdOf, type JlsTrack, PAYLOAD_HEADER_BYTES as START, samplePayload } from "./contents.js";
 

@@ -1,10 +1,10 @@
-import { parseUnit, toBase, type Unit } from "../../../core/units.js";
-import { parseNumber } from "../../../core/values.js";
-import type { DecimalMark } from "../options.js";
-import { cellStamp } from "./dates.js";
+import { parseUnit, toBase, type Unit } from "../units.js";
+import { parseNumber } from "../values.js";
+import type { DecimalMark } from "./dialect.js";
+import { cellStamp } from "./timestamps.js";
 
 const MISSING = /^(?:[+-]?nan|n\/?a|#n\/a|null|none)$/i;
-const OVER_RANGE = /^[+-]?(?:inf|infinity|ovf)$/i;
+const OVER_RANGE = /^[+-]?(?:inf|infinity|∞|ovf|ovld|overload|overflow|0?\.?OL)$/i;
 const LEVELS = new Map(Object.entries({ false: 0, true: 1, low: 0, high: 1 }));
 const GROUPED: Record<DecimalMark, RegExp> = {
   point: /^[+\-−]?[1-9]\d{0,2}(?:[,'’ \u00a0\u202f]\d{3})+(?:\.\d*)?$/,

@@ -1,12 +1,14 @@
-import { at, groupBy, range } from "../../../core/arrays.js";
-import { unguard } from "../../../core/csv.js";
-import { WattomataError } from "../../../core/errors.js";
-import { sum } from "../../../core/statistics.js";
-import { filledWidth } from "../../../core/table-rows.js";
-import type { DecimalMark } from "../options.js";
-import { cellNumber, isReading, splitCells } from "./cells.js";
-import { cellStamp } from "./dates.js";
-import { isUnitLabel } from "./header-units.js";
+// The separator, header and decimal mark of a table of numbers, found from its rows upwards: anything may stand above.
+
+import { at, groupBy, range } from "../arrays.js";
+import { unguard } from "../csv.js";
+import { WattomataError } from "../errors.js";
+import { sum } from "../statistics.js";
+import { isReading, splitCells } from "./cells.js";
+import { decimalMarkOf } from "./decimal.js";
+import { COMMENT_MARK, type DecimalMark, declaredSeparator, isComment, SEPARATORS, unitsOfRow } from "./dialect.js";
+import { filledWidth } from "./rows.js";
+import { cellStamp } from "./timestamps.js";
 
 /** How a table is written, as its first lines show. */
 export interface Layout {
@@ -23,33 +25,33 @@ export interface Layout {
   leastCells: number;
 }
 
-interface Reading {
-  separator: string;
-  header?: string[];
-  firstDataLine: number;
-  usual: string[];
-  score: number;
+interface Header {
+  names: string[];
+  units?: Array<string | undefined>;
+  /** Of the names, from 0. */
+  line: number;
 }
 
-const SEPARATORS = [",", ";", "\t", "|", " "];
-const ROWS_JUDGED = 50;
-const COMMENT = /^\s*"?(?:#|\/\/|%)\s*/;
+/** Where a table's numbers stand. */
+export interface NumericRows {
+  separator: string;
+  header?: Header;
+  firstDataLine: number;
+  /** A row of the commonest kind. */
+  usual: string[];
+}
 
-export const isComment = (line: string): boolean => COMMENT.test(line);
+const ROWS_JUDGED = 50;
 
 /** Under a space as the separator, `Time (s)` is still one name. */
 function headerCells(line: string, separator: string): string[] {
-  const text = line.trim().startsWith('"') ? line : line.replace(COMMENT, "");
+  const text = line.trim().startsWith('"') ? line : line.replace(COMMENT_MARK, "");
   const cells = splitCells(separator === " " ? text.replace(/ +(?=[([])/g, "") : text, separator);
-  return cells.map((cell) => unguard(cell.replace(COMMENT, "")));
+  return cells.map((cell) => unguard(cell.replace(COMMENT_MARK, "")));
 }
 
-/** The nearest line above the data that names its columns. A row of units below it becomes part of the names. */
-function findHeader(
-  above: string[],
-  separator: string,
-  usual: string[],
-): { names: string[]; line: number } | undefined {
+/** The nearest line above the data that names its columns. A row of units may stand between. */
+function findHeader(above: string[], separator: string, usual: string[]): Header | undefined {
   const named = (cells: string[]): number => cells.filter((cell) => cell !== "" && !isReading(cell)).length;
   const needed = Math.min(2, usual.filter(isReading).length);
   const candidates = above
@@ -61,14 +63,12 @@ function findHeader(
   const plain = ({ comment }: { comment: boolean }): boolean => !comment;
   const last = fitting.findLast(plain) ?? fitting.at(-1) ?? candidates.findLast(plain);
   const upper = fitting.find(({ line }) => line + 1 === last?.line);
-  if (!last || !upper || !last.names.every((cell) => /^-?$/.test(cell) || isUnitLabel(cell))) return last;
-  const withUnit = (name: string, unit = ""): string =>
-    isUnitLabel(unit) ? `${name} (${unit.replace(/[()[\]]/g, "")})` : name;
-  return { names: upper.names.map((name, column) => withUnit(name, last.names[column])), line: last.line };
+  const units = last && upper && unitsOfRow(last.names);
+  return upper && units ? { ...upper, units } : last;
 }
 
 /** The table as it reads under one separator. The right one makes readings of most of a row, and fits the header. */
-function readWith(lines: string[], sample: string[], separator: string): Reading | undefined {
+function readWith(lines: string[], sample: string[], separator: string): (NumericRows & { score: number }) | undefined {
   const cellsOf = (line: string): string[] => (isComment(line) ? [] : splitCells(line, separator));
   const judged = sample.map(cellsOf);
   const patterns = groupBy(judged.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
@@ -82,7 +82,7 @@ function readWith(lines: string[], sample: string[], separator: string): Reading
     (line) => isReading(cellsOf(line)[key] ?? "") && cellsOf(line).length >= filledWidth(usual),
   );
   const header = findHeader(lines.slice(0, firstRow), separator, usual);
-  const firstDataLine = header ? header.line + 1 : firstRow;
+  const firstDataLine = header ? header.line + (header.units ? 2 : 1) : firstRow;
   const length = (cells: string[]): number => sum(cells.map((cell) => cell.length));
   const fits = header && header.names.length >= filledWidth(usual) && filledWidth(header.names) <= usual.length;
   // `10:00,1` is more often two cells than minutes and seconds.
@@ -90,47 +90,36 @@ function readWith(lines: string[], sample: string[], separator: string): Reading
   const score = length(sure) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
   return {
     separator,
-    header: header?.names,
+    header,
     firstDataLine,
     usual,
     score: score * Math.sqrt(alike.length / judged.length),
   };
 }
 
-function decimalOf(file: string, separator: string, rows: string[][]): DecimalMark {
-  const cells = rows.flat().filter((cell) => /[.,]/.test(cell));
-  if (separator !== ";" && !cells.some((cell) => cell.includes(",") || /\..*\./.test(cell))) return "point";
-  const readings = cells
-    .map((cell) => cell.replace(/\s*[a-zµμ]+$/i, ""))
-    .map((cell) => ({ cell, point: cellNumber(cell, "point"), comma: cellNumber(cell, "comma") }));
-  const points = readings.filter(({ point, comma }) => point !== undefined && comma === undefined).length;
-  const commas = readings.filter(({ point, comma }) => point === undefined && comma !== undefined).length;
-  if (points + commas > 0) return points >= commas ? "point" : "comma";
-  const open = readings.filter(({ point, comma }) => point !== undefined && comma !== undefined);
-  const unusual = open.find(({ cell }) => cell.includes(separator === ";" ? "." : ","));
-  if (!unusual) return separator === ";" ? "comma" : "point";
-  throw new WattomataError(`the mark in "${unusual.cell}" may stand for decimals or for thousands`, {
-    place: { file },
-    nextStep: "Pass --decimal point or --decimal comma.",
-  });
-}
-
 /** `lines` are the first of the file. */
-export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): Layout {
-  const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? "")?.[1];
+export function findNumericRows(lines: string[]): NumericRows | undefined {
+  const declared = declaredSeparator(lines[0]);
   const sample = lines.filter((line) => /\d/.test(line) && !isComment(line)).slice(-ROWS_JUDGED);
   // All that no line holds give the same single column.
   const absent = SEPARATORS.filter((separator) => !lines.some((line) => line.includes(separator))).slice(1);
   const separators = declared ? [declared] : SEPARATORS.filter((separator) => !absent.includes(separator));
   const readings = separators.flatMap((separator) => readWith(lines, sample, separator) ?? []);
-  const best = readings.sort((a, b) => b.score - a.score)[0];
+  return readings.sort((a, b) => b.score - a.score)[0];
+}
+
+/** A row of units becomes part of the names, as in `Time (ms)`. */
+export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): Layout {
+  const best = findNumericRows(lines);
   if (!best) {
     throw new WattomataError(lines.some((line) => line.trim()) ? "there are no rows of numbers" : "the file is empty", {
       place: { file },
       nextStep: "A table of samples has a header such as time_s,current_A, and one sample a line.",
     });
   }
-  const { separator, header, firstDataLine, usual } = best;
+  const { separator, firstDataLine, usual } = best;
+  const units = best.header?.units ?? [];
+  const header = best.header?.names.map((name, column) => (units[column] ? `${name} (${units[column]})` : name));
   const width = Math.max(filledWidth(usual), filledWidth(header ?? []));
   const [filled, key] = [filledWidth(usual), usual.findIndex(isReading)];
   const rows = lines
@@ -141,7 +130,7 @@ export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): 
   return {
     file,
     separator,
-    decimal: decimal ?? decimalOf(file, separator, rows),
+    decimal: decimal ?? decimalMarkOf(file, separator, rows),
     names: header?.slice(0, width) ?? range(width).map((column) => String(column + 1)),
     preamble: lines.slice(0, firstDataLine),
     rows,

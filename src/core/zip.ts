@@ -1,9 +1,10 @@
 // Zip, by PKWARE's APPNOTE. It is read here because members must be streamed, found by the central directory, and checked.
+
 import { pipeline } from "node:stream";
-import { crc32, createInflateRaw } from "node:zlib";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { messageOf, WattomataError } from "../../../core/errors.js";
-import { type Seekable, seekable, type TraceInput } from "../input.js";
+import { constants, crc32, createInflateRaw } from "node:zlib";
+import { type ByteSource, startsWith } from "./byte-source.js";
+import { messageOf, WattomataError } from "./errors.js";
+import type { Seekable } from "./seekable.js";
 
 interface Entry {
   name: string;
@@ -13,18 +14,28 @@ interface Entry {
   size: number;
   packedSize: number;
   position: number;
+  /** It reaches to the end of a zip that is cut off, and has neither a size nor a checksum. */
+  isCutOff?: boolean;
+}
+
+export interface ZipMember extends ByteSource {
+  /** Unpacked. It never gives more. */
+  size: number;
 }
 
 const END = Buffer.from("PK\x05\x06");
 const END_64 = Buffer.from("PK\x06\x06");
-const ENTRY = 0x02014b50;
+const [ENTRY, LOCAL_HEADER] = [0x02014b50, 0x04034b50];
+const DESCRIPTOR = Buffer.from("PK\x07\x08");
+const HAS_DESCRIPTOR = 8;
+const MAX_RECOVERED_MEMBERS = 100_000;
 const [STORED, DEFLATED] = [0, 8];
 const IN_EXTRA_FIELD = 0xffffffff;
 const MAX_TAIL_BYTES = 66_000;
 const MAX_DIRECTORY_BYTES = 20e6;
 const READ_BYTES = 1 << 20;
 
-export const isZip = ({ head }: TraceInput): boolean => head.toString("latin1", 0, 4) === "PK\x03\x04";
+export const isZip = (head: Uint8Array): boolean => startsWith(head, [0x50, 0x4b, 3, 4]);
 
 function damaged(file: string, cause: string): WattomataError {
   return new WattomataError(`the zip data is damaged or cut off (${cause})`, {
@@ -46,10 +57,48 @@ function widened(entry: Entry, extra: Buffer): Entry {
   return entry;
 }
 
-async function readEntries(content: Seekable): Promise<Entry[]> {
+/** A member that was streamed has its checksum and sizes after its data, which starts at `start`. */
+async function findDescriptor(content: Seekable, start: number): Promise<Buffer | undefined> {
+  const buffer = Buffer.alloc(READ_BYTES + 24);
+  for (let position = start; position < content.size; position += READ_BYTES) {
+    const bytes = await content.read(position, buffer);
+    for (let at = bytes.indexOf(DESCRIPTOR); at >= 0 && at + 16 <= bytes.length; at = bytes.indexOf(DESCRIPTOR, at + 1))
+      if (bytes.readUInt32LE(at + 8) === position + at - start) return bytes.subarray(at + 4, at + 16);
+  }
+  return undefined;
+}
+
+/** Without a directory, the members are found by their own headers, one after the other. */
+async function recoverEntries(content: Seekable): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  for (let position = 0; entries.length < MAX_RECOVERED_MEMBERS; ) {
+    const local = await content.read(position, Buffer.alloc(1024));
+    if (local.length < 30 || local.readUInt32LE(0) !== LOCAL_HEADER) break;
+    const [flags, nameEnd] = [local.readUInt16LE(6), 30 + local.readUInt16LE(26)];
+    const start = position + nameEnd + local.readUInt16LE(28);
+    if (start >= content.size) break;
+    const sums = flags & HAS_DESCRIPTOR ? await findDescriptor(content, start) : local.subarray(14);
+    const [checksum = 0, packedSize = Number.POSITIVE_INFINITY, size = 0] = [0, 4, 8].map((at) =>
+      sums?.readUInt32LE(at),
+    );
+    const [name, method, encrypted] = [local.toString("utf8", 30, nameEnd), local.readUInt16LE(8), (flags & 1) === 1];
+    const isCutOff = start + packedSize > content.size;
+    entries.push({ name, method, encrypted, position, checksum, packedSize, size, isCutOff });
+    position = start + packedSize + (flags & HAS_DESCRIPTOR ? 16 : 0);
+    if (isCutOff) break;
+  }
+  return entries;
+}
+
+async function readEntries(content: Seekable, onCutOff?: () => void): Promise<Entry[]> {
   const tail = await content.read(Math.max(0, content.size - MAX_TAIL_BYTES), Buffer.alloc(MAX_TAIL_BYTES));
   const end = tail.lastIndexOf(END);
-  if (end < 0) throw new Error("its directory is missing");
+  if (end < 0 || end + 22 > tail.length) {
+    const recovered = onCutOff ? await recoverEntries(content) : [];
+    if (recovered.length === 0) throw new Error("its directory is missing");
+    onCutOff?.();
+    return recovered;
+  }
   const wide = tail.lastIndexOf(END_64, end);
   const [length, start] =
     wide >= 0 && end - wide === 76
@@ -109,8 +158,9 @@ async function* memberBytes(open: () => Promise<Seekable>, entry: Entry, file: s
   let [size, checksum] = [0, 0];
   try {
     const packed = packedBytes(open, entry);
-    const pieces =
-      entry.method === STORED ? packed : pipeline(packed, createInflateRaw({ chunkSize: READ_BYTES }), () => {});
+    const settings = { chunkSize: READ_BYTES, finishFlush: entry.isCutOff ? constants.Z_SYNC_FLUSH : undefined };
+    const pieces = entry.method === STORED ? packed : pipeline(packed, createInflateRaw(settings), () => {});
+    if (entry.isCutOff) return yield* pieces;
     for await (const piece of pieces as AsyncIterable<Buffer>) {
       [size, checksum] = [size + piece.length, crc32(piece, checksum)];
       if (size > entry.size || (size === entry.size && checksum !== entry.checksum)) break;
@@ -122,15 +172,16 @@ async function* memberBytes(open: () => Promise<Seekable>, entry: Entry, file: s
   if (size !== entry.size || checksum !== entry.checksum) throw damaged(file, `${entry.name} fails its checksum`);
 }
 
-/** The files in a zip, by name. */
-export async function readZip(input: TraceInput): Promise<Map<string, ByteSource>> {
-  const open = await seekable(input);
+/** The files in a zip, by name. With `onCutOff`, one that lacks its end gives what it has, and else it is an error. */
+export async function readZip(
+  file: string,
+  open: () => Promise<Seekable>,
+  onCutOff?: () => void,
+): Promise<Map<string, ZipMember>> {
   const content = await open();
-  const entries = await readEntries(content)
+  const entries = await readEntries(content, onCutOff)
     .catch((error) =>
-      Promise.reject(
-        damaged(input.name, error instanceof RangeError ? "its directory is not whole" : messageOf(error)),
-      ),
+      Promise.reject(damaged(file, error instanceof RangeError ? "its directory is not whole" : messageOf(error))),
     )
     .finally(content.close);
   return new Map(
@@ -138,7 +189,7 @@ export async function readZip(input: TraceInput): Promise<Map<string, ByteSource
       .filter(({ name }) => !name.endsWith("/") && !name.startsWith("__MACOSX/"))
       .map((entry) => [
         entry.name,
-        { name: `${input.name} (${entry.name})`, read: () => memberBytes(open, entry, input.name) },
+        { name: `${file} (${entry.name})`, size: entry.size, read: () => memberBytes(open, entry, file) },
       ]),
   );
 }

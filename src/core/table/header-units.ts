@@ -1,4 +1,4 @@
-import { type BaseUnit, parseUnit, type Unit } from "../../../core/units.js";
+import { type BaseUnit, parseUnit, type Unit } from "../units.js";
 
 /** The words by which a header names each quantity that a trace can hold. */
 const QUANTITY_WORDS = new Map<BaseUnit, RegExp>([
@@ -47,10 +47,14 @@ export function namesQuantity(name: string, base: BaseUnit): boolean {
 }
 
 /** No meter of ours reads mega-amperes, so the case of a unit's letters carries nothing here. */
-function spelledUnit(text: string): Unit | undefined {
+export function spelledUnit(text: string): Unit | undefined {
   const symbol = SPELLED_OUT.reduce(
     (rest, [spelling, short]) => rest.replace(spelling, short),
-    text.trim().toLowerCase(),
+    // Multimeters write `mA DC`, `Amp DC` or `VDC`. `ADC` is more often a converter.
+    text
+      .trim()
+      .toLowerCase()
+      .replace(/(?<=.) dc$|(?<=[mnuµμ]a|v)dc$/, ""),
   );
   const unit = parseUnit(symbol);
   return unit && QUANTITY_WORDS.has(unit.base) && unit.scale <= 86_400 && !symbol.startsWith("k") ? unit : undefined;
@@ -65,6 +69,8 @@ export function isUnitLabel(cell: string): boolean {
 function splits(name: string): Array<{ stem: string; symbol: string; marked: boolean }> {
   const bracketed = [...name.matchAll(/[([{<（](?:in )?([^()[\]{}<>（）]*)[)\]}>）]/g)].reverse();
   const ends = [
+    /^(.*) in (\S+)$/,
+    /^(CH\d)([VA])$/,
     /^(.*)[\s_/.,:-]([^\s_/.,:-]+)$/,
     /^(.*?\p{Ll}{3})([munµμ]?\p{Lu}\p{L}*)$/u,
     // A lone letter in front of the unit may be a prefix in a garbled code page.
@@ -74,7 +80,7 @@ function splits(name: string): Array<{ stem: string; symbol: string; marked: boo
   const [, middleStem = "", middle = ""] = /^(.*)_([^_]+)_[^_]+$/.exec(name) ?? [];
   return [
     ...bracketed.map(([whole, symbol = ""]) => ({ stem: name.replace(whole, " "), symbol, marked: true })),
-    { stem: "", symbol: name, marked: true },
+    { stem: "", symbol: name.replace(/^in /, ""), marked: true },
     ...ends
       .map((pattern) => pattern.exec(name) ?? [])
       .map(([, stem = "", symbol = ""]) => ({ stem, symbol, marked: false })),

@@ -1,4 +1,4 @@
-import { WattomataError } from "./errors.js";
+import { WattomataError } from "../errors.js";
 
 export interface TableRow {
   /** The line in the file on which the row ends, from 1. */
