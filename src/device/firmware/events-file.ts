@@ -1,4 +1,4 @@
-import { at } from "../../core/arrays.js";
+import { at, unique } from "../../core/arrays.js";
 import { formatCsvRow } from "../../core/csv.js";
 import { atPlace, WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
@@ -11,6 +11,7 @@ import { formatCall, parseCall } from "../automaton/call-text.js";
 import type { BoardEvent, BoardTime, HarnessEvent } from "./events.js";
 
 const HARNESS_KINDS: ReadonlyArray<HarnessEvent["kind"]> = ["pulse", "busy", "reset"];
+const OUTPUT_PREFIX = "out:";
 const MAX_BYTES = 200e6;
 const LAYOUT = "An events file has the columns start_s, end_s and call.";
 
@@ -60,13 +61,28 @@ function timeOf(cells: readonly string[], columns: readonly TimeColumn[]): Board
   return { start_s, end_s };
 }
 
-function eventOf(text: string, time: BoardTime | undefined, returned: string): BoardEvent {
+function outputsOf(header: readonly string[], cells: readonly string[]): Map<string, number> {
+  const outputs = new Map<string, number>();
+  for (const [column, name] of header.entries()) {
+    if (name.startsWith(OUTPUT_PREFIX) && cells[column])
+      outputs.set(name.slice(OUTPUT_PREFIX.length), numberIn(at(cells, column), name));
+  }
+  return outputs;
+}
+
+function eventOf(
+  text: string,
+  time: BoardTime | undefined,
+  returned: string,
+  outputs: Map<string, number>,
+): BoardEvent {
   if (!text.startsWith("@")) {
     return {
       kind: "call",
       ...parseCall(text),
       ...(time && { time }),
       ...(returned !== "" && { returned: numberIn(returned, "returned") }),
+      ...(outputs.size > 0 && { outputs }),
     };
   }
   const kind = HARNESS_KINDS.find((known) => known === text.slice(1).toLowerCase());
@@ -81,7 +97,9 @@ export function parseEvents(text: string, file: string): BoardEvent[] {
   const [call, returned] = [columnIndex(table, "call"), columnIndex(table, "returned")];
   if (call < 0) throw new WattomataError("there is no column call", { place: { file }, nextStep: LAYOUT });
   return table.rows.map(({ line, cells }) =>
-    atPlace({ file, line }, () => eventOf(at(cells, call), timeOf(cells, times), cells[returned] ?? "")),
+    atPlace({ file, line }, () =>
+      eventOf(at(cells, call), timeOf(cells, times), cells[returned] ?? "", outputsOf(table.header, cells)),
+    ),
   );
 }
 
@@ -92,11 +110,15 @@ export async function readEvents(file: string, observer?: Observer): Promise<Boa
 
 /** Times are written to the nanosecond, and left empty where they were lost. */
 export function formatEvents(events: readonly BoardEvent[]): string {
-  const withReturned = events.some((event) => event.kind === "call" && event.returned !== undefined);
+  const calls = events.filter((event) => event.kind === "call");
+  const withReturned = calls.some(({ returned }) => returned !== undefined);
+  const outputs = unique(calls.flatMap((call) => [...(call.outputs?.keys() ?? [])]));
+  const results = [...(withReturned ? ["returned"] : []), ...outputs.map((name) => OUTPUT_PREFIX + name)];
   const rows = events.map((event) => {
     const times = `${event.time?.start_s.toFixed(9) ?? ""},${event.time?.end_s.toFixed(9) ?? ""},`;
-    if (event.kind !== "call") return `${times}@${event.kind}${withReturned ? "," : ""}\n`;
-    return times + formatCsvRow(withReturned ? [formatCall(event), event.returned] : [formatCall(event)]);
+    if (event.kind !== "call") return `${times}@${event.kind}${",".repeat(results.length)}\n`;
+    const values = outputs.map((name) => event.outputs?.get(name));
+    return times + formatCsvRow([formatCall(event), ...(withReturned ? [event.returned] : []), ...values]);
   });
-  return `start_s,end_s,call${withReturned ? ",returned" : ""}\n${rows.join("")}`;
+  return formatCsvRow(["start_s", "end_s", "call", ...results]) + rows.join("");
 }

@@ -63,3 +63,18 @@ it("reads a damaged file or refuses it in its own words", () => {
     { numRuns: 300 },
   );
 });
+
+it("keeps the values of out-parameters", () => {
+  const text = "start_s,end_s,call,out:length\n0.100000000,0.200000000,@reset,\n0.300000000,0.400000000,read(),12\n";
+  const events = parseEvents(text, "e.csv");
+  expect(events[1]).toMatchObject({ outputs: new Map([["length", 12]]) });
+  expect(formatEvents(events)).toBe(text);
+});
+
+it("takes the unit of the times from a row below the header", () => {
+  expect(parseEvents("start;end;call\nms;ms;\n1,5;4;read()\n", "e.csv")[0]?.time).toEqual({
+    start_s: 0.0015,
+    end_s: 0.004,
+  });
+  expect(() => parseEvents("start_s,end_s,call\nms,ms,\n1,4,read()\n", "e.csv")).toThrow("has the unit ms below it");
+});

@@ -45,14 +45,16 @@ describe(".ppk2", () => {
   });
 
   it.each([0, 6] as const)(
-    "gives the right samples or an error for any cut or changed byte (level %i)",
+    "gives the right samples, fewer with a warning, or an error for any cut or changed byte (level %i)",
     async (level) => {
       const whole = zipSync(members(), { level });
       const expected = (await read(whole)).values;
       for (let index = 0; index < whole.length; index++) {
         for (const bytes of [whole.subarray(0, index), whole.with(index, (whole[index] as number) ^ 0x91)]) {
           const outcome = await read(bytes).catch((error) => error);
-          if (!(outcome instanceof WattomataError)) expect(outcome.values).toEqual(expected);
+          if (outcome instanceof WattomataError) continue;
+          const isCutOff = outcome.codes.includes("cut-off");
+          expect(outcome.values).toEqual(isCutOff ? expected.slice(0, outcome.values.length) : expected);
         }
       }
     },
