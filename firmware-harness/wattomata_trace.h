@@ -94,6 +94,10 @@ void wattomata_trace_drain(void (*put)(char));
 #error "Define WATTOMATA_TRACE_NOW() as a 32-bit counter, and WATTOMATA_TRACE_HZ as its ticks a second"
 #endif
 
+/* In functions of their own, so that no local name hides one of the application's. */
+static inline uint32_t wattomata_trace_now(void) { return (uint32_t)(WATTOMATA_TRACE_NOW()); }
+static inline uint32_t wattomata_trace_hz(void) { return (uint32_t)(WATTOMATA_TRACE_HZ); }
+
 /* Each lock restores the state that it found, so it works in interrupts too. Only the first two hold across cores. */
 #if defined(WATTOMATA_TRACE_LOCK)
 #elif defined(__ZEPHYR__)
@@ -161,7 +165,7 @@ void wattomata_trace_mark(const char *text) {
   if (WATTOMATA_TRACE_HAS_ROOM(1)) {
     wattomata_trace_index slot = WATTOMATA_TRACE_SLOT(wattomata_trace.head++);
     wattomata_trace.texts[slot] = text;
-    wattomata_trace.words[slot] = (uint32_t)WATTOMATA_TRACE_NOW();
+    wattomata_trace.words[slot] = wattomata_trace_now();
   } else {
     wattomata_trace_count_loss();
   }
@@ -175,7 +179,7 @@ void wattomata_trace_mark_values(const char *text, uint8_t count, int32_t first,
     wattomata_trace.texts[slot] = text;
     wattomata_trace.words[WATTOMATA_TRACE_SLOT(wattomata_trace.head++)] = (uint32_t)first;
     if (count > 1) wattomata_trace.words[WATTOMATA_TRACE_SLOT(wattomata_trace.head++)] = (uint32_t)second;
-    wattomata_trace.words[slot] = (uint32_t)WATTOMATA_TRACE_NOW();
+    wattomata_trace.words[slot] = wattomata_trace_now();
   } else {
     wattomata_trace_count_loss();
   }
@@ -272,11 +276,11 @@ void wattomata_trace_drain(void (*put)(char)) {
     left = (wattomata_trace_index)(wattomata_trace.head - wattomata_trace.tail);
     lost = wattomata_trace.lost;
     oldest = wattomata_trace.words[WATTOMATA_TRACE_SLOT(wattomata_trace.tail)];
-    now = (uint32_t)WATTOMATA_TRACE_NOW();
+    now = wattomata_trace_now();
     WATTOMATA_TRACE_UNLOCK();
   }
   if (!left && !lost) return;
-  if (!wattomata_trace.has_drained) wattomata_trace_put_status(&line, oldest, 'R', (uint32_t)(WATTOMATA_TRACE_HZ));
+  if (!wattomata_trace.has_drained) wattomata_trace_put_status(&line, oldest, 'R', wattomata_trace_hz());
   wattomata_trace.has_drained = 1;
   while (left) left = (wattomata_trace_index)(left - wattomata_trace_put_mark(&line));
   if (lost) {
@@ -286,7 +290,7 @@ void wattomata_trace_drain(void (*put)(char)) {
     WATTOMATA_TRACE_UNLOCK();
   }
   if (lost) wattomata_trace_put_status(&line, now, 'L', lost);
-  wattomata_trace_put_status(&line, now, 'C', (uint32_t)(WATTOMATA_TRACE_HZ));
+  wattomata_trace_put_status(&line, now, 'C', wattomata_trace_hz());
 }
 
 #endif

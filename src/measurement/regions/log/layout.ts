@@ -33,7 +33,7 @@ function columnOf(lines: readonly LogStamp[][], index: number): StampColumn | un
   const steps = usual.slice(1).map(({ value }, before) => value - at(usual, before).value);
   const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
   const { kind, format } = at(usual, 0);
-  return rises > falls || (index === 0 && falls === 0) ? { index, kind, format } : undefined;
+  return rises > falls || (index === 0 && falls <= 1) ? { index, kind, format } : undefined;
 }
 
 function noStamps(file: string, line: number): WattomataError {
