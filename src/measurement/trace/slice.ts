@@ -12,6 +12,7 @@ export function sliceChunk(chunk: TraceChunk, from: number, to: number): TraceCh
     period_s: chunk.edges_s && end_s > start_s ? (end_s - start_s) / (to - from) : chunk.period_s,
     edges_s: chunk.edges_s?.subarray(from, to + 1),
     values: chunk.values.subarray(from, to),
+    otherValues: chunk.otherValues?.subarray(from, to),
     volts: chunk.volts?.subarray(from, to),
     digital: chunk.digital?.subarray(from, to),
     clipped: chunk.clipped?.subarray(from, to),
