@@ -98,10 +98,14 @@ export function expression(formula: Formula, draws: readonly WorkloadCode[] = []
         if (operator === "//") return `floor(${spell({ ...part, operator: "/" }, 0)})`;
         if (operator === "xor") throw new TypeError("a workload has no exclusive or");
         const precedence = PRECEDENCE[operator];
-        const groupsLeft = operator !== "**" && precedence !== PRECEDENCE["=="];
         // `7 % -x` would be seven percent less x.
         const second = spell(right, operator === "%" ? PRECEDENCE["**"] : precedence + 1);
-        const text = `${spell(left, precedence + Number(!groupsLeft))} ${operator} ${second}`;
+        // C ranks bit operators below comparisons, and Python above, so brackets spare the reader.
+        const first = spell(
+          left,
+          precedence === PRECEDENCE["=="] ? PRECEDENCE["+"] : precedence + Number(operator === "**"),
+        );
+        const text = `${first} ${operator} ${second}`;
         return bracketed(text, precedence);
       }
       default: {

@@ -49,6 +49,9 @@ function formatSubject(subject: SubjectSummary): string {
   return [subjectTitle(subject, observations, configurations), ...tables.map(indent)].join("\n");
 }
 
-export function formatInfo({ subjects, simulated }: DatasetSummary): string {
-  return [...subjects.map(formatSubject), ...(simulated ? [SIMULATED_NOTE] : [])].join("\n\n");
+export function formatInfo({ subjects, runs = [], simulated }: DatasetSummary): string {
+  const ofRuns = runs.map(
+    ({ name, count, parameters }) => `${name}(${parameters.join(", ")}): ${formatCount(count, "run")}`,
+  );
+  return [...subjects.map(formatSubject), ...ofRuns, ...(simulated ? [SIMULATED_NOTE] : [])].join("\n\n");
 }

@@ -16,6 +16,11 @@ export const DATASET_WARNINGS = {
   "unlike-inputs": kind("The inputs differ in their automaton or Kconfig file, or only some are simulated."),
   "different-supplies": kind<{ supplies_V: number[] }>("Measurements at different supply voltages are pooled."),
   "incomplete-measurement": kind("A measurement was stopped before its end."),
+  "incomplete-run": kind("A run in a log lacks its start or its end, and is left out."),
+  "random-behaviour": kind<{ run: string }>(
+    "No formula gives a run's branch, count or argument, so it is drawn as often as it was logged.",
+  ),
+  "unconfirmed-behaviour": kind<{ run: string }>("A run's formulas fit the log, but miss many held-out runs."),
   "failed-builds": kind("Some builds failed. The warning names the options that predict it."),
   "kconfig-changed": kind("The results folder holds builds of another version of the Kconfig file."),
   "unseeded-randconfig": kind("The project's randconfig ignores KCONFIG_SEED, so an exploration cannot be repeated."),

@@ -5,9 +5,10 @@ import type { Automaton } from "../../device/automaton/types.js";
 import { type Frame, mergeFrames, subjectOf } from "./frame.js";
 import { knownName, splitAssignment } from "./names.js";
 import type { ProductLine } from "./product-line/types.js";
+import { framesOfRuns, runsOfFrames } from "./run-frames.js";
 import { applyDataOptions } from "./select.js";
 import { commonSupply } from "./supply.js";
-import type { Attribute, DataOptions, Dataset, Subject, WarnOfDataset } from "./types.js";
+import type { Attribute, DataOptions, Dataset, LoggedRun, Subject, WarnOfDataset } from "./types.js";
 import { automatonUnits, unitInName } from "./unit-names.js";
 
 type Description = Pick<Attribute, "unit" | "description" | "minimize">;
@@ -15,6 +16,7 @@ type Description = Pick<Attribute, "unit" | "description" | "minimize">;
 /** What one file or folder holds. */
 export interface DatasetInput {
   frames: Frame[];
+  runs?: LoggedRun[];
   sources: string[];
   automaton?: Automaton;
   measurements?: string[];
@@ -96,9 +98,13 @@ export function assembleDataset(
   const collector = keepingWarnings(observer);
   warnOfMismatchedInputs(inputs, collector.warn);
   const sources = inputs.flatMap((input) => input.sources);
-  const subjects = applyDataOptions(mergeFrames(inputs.flatMap(({ frames }) => frames)), options, collector.warn)
-    .map(subjectOf)
-    .filter(({ attributes }) => attributes.length > 0);
+  const all = [
+    ...mergeFrames(inputs.flatMap(({ frames }) => frames)),
+    ...framesOfRuns(inputs.flatMap(({ runs = [] }) => runs)),
+  ];
+  const frames = applyDataOptions(all, options, collector.warn);
+  const runs = runsOfFrames(frames);
+  const subjects = frames.map(subjectOf).filter(({ attributes }) => attributes.length > 0);
   if (subjects.length === 0) {
     throw new WattomataError(`there are no observations in ${sources.join(", ") || "the input"}`, {
       nextStep: "Check that these are the right files, and that the options leave something of them.",
@@ -107,6 +113,7 @@ export function assembleDataset(
   const automaton = inputs.find((input) => input.automaton)?.automaton;
   return {
     ...withUnits(subjects, inputs, givenUnits(subjects, options.column ?? []), automaton),
+    runs: runs.length > 0 ? runs : undefined,
     sources,
     automaton,
     builds: inputs.some((input) => input.builds ?? input.productLine) || undefined,

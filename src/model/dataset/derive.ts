@@ -25,7 +25,7 @@ export function deriveAttribute(frames: readonly Frame[], text: string, warn: Wa
   );
   return frames.map((frame) => {
     const columns = new Map([...frame.parameters, ...frame.attributes]);
-    if (!namesIn(formula).every((read) => columns.has(read))) return frame;
+    if (frame.runs || !namesIn(formula).every((read) => columns.has(read))) return frame;
     const cells = frame.places.map((_, row) => {
       const value = evaluateFormula(formula, { name: (read) => columns.get(read)?.[row] });
       return typeof value === "number" && Number.isFinite(value) ? value : undefined;
@@ -65,7 +65,7 @@ export function addTotal(frames: readonly Frame[], text: string): Frame[] {
   const listed = list === undefined ? undefined : knownNames([list], known, "attribute");
   return frames.map((frame) => {
     const parts = listed ?? [...frame.attributes.keys()].filter((part) => !frame.onRequest?.includes(part));
-    if (!parts.every((part) => frame.attributes.has(part))) return frame;
+    if (parts.length === 0 || !parts.every((part) => frame.attributes.has(part))) return frame;
     const factors = factorsOf(name, parts);
     const cells = frame.places.map((_, row) => {
       const terms = parts.map(

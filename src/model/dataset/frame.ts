@@ -1,7 +1,7 @@
 import { at, groupBy, range } from "../../core/arrays.js";
 import type { Place } from "../../core/errors.js";
 import { compareValues, type Value } from "../../core/values.js";
-import type { Attribute, Subject } from "./types.js";
+import type { Attribute, LoggedRun, Subject } from "./types.js";
 
 /** One cell a row. A column may end early; what it lacks is unset. */
 export type FrameColumn<Cell = Value> = Array<Cell | undefined>;
@@ -14,6 +14,8 @@ export interface Frame {
   places: Place[];
   parameters: Map<string, FrameColumn>;
   attributes: Map<string, FrameColumn<number>>;
+  /** Set where the rows are runs of a program, and the parameters are the runs'. It has no attributes. */
+  runs?: readonly LoggedRun[];
   /** For the attributes whose rows do not count alike. */
   weights?: Map<string, FrameColumn<number>>;
   /** Attributes that are modelled only where they are asked for. */
@@ -89,7 +91,8 @@ export function keepRows(frame: Frame, rows: readonly number[]): Frame {
     new Map([...columns].map(([name, column]) => [name, rows.map((row) => column[row])]));
   const places = rows.map((row) => at(frame.places, row));
   const weights = frame.weights && kept(frame.weights);
-  return { ...frame, places, parameters: kept(frame.parameters), attributes: kept(frame.attributes), weights };
+  const runs = frame.runs && rows.map((row) => at(frame.runs ?? [], row));
+  return { ...frame, places, parameters: kept(frame.parameters), attributes: kept(frame.attributes), weights, runs };
 }
 
 /** Parameters that are never set, and attributes that were never observed, are left out. */

@@ -29,6 +29,21 @@ const subjectSchema = z.object({
   ),
 });
 
+const pairs = z.array(z.tuple([z.string(), z.union([z.number(), z.string()])])).transform((list) => new Map(list));
+
+const runSchema = z.object({
+  name: z.string(),
+  parameters: pairs,
+  calls: z.array(
+    z.object({
+      name: z.string(),
+      site: z.string(),
+      arguments: pairs,
+      measured: z.array(z.tuple([z.string(), z.number()])).transform((list) => new Map(list)),
+    }),
+  ),
+});
+
 const fileSchema = z.object({
   simulated: z.boolean(),
   automaton: z.object({ name: z.string(), source: z.string() }).optional(),
@@ -36,6 +51,7 @@ const fileSchema = z.object({
   productLine: productLineSchema.optional(),
   supply_V: z.number().optional(),
   subjects: z.array(subjectSchema),
+  runs: z.array(runSchema).optional(),
 });
 
 /** Attributes that were observed together share their rows, which is what lines them up again. */
@@ -63,6 +79,7 @@ function subjectToJson({ name, kind, attributes }: Subject, units: Dataset["para
 /** A whole data set as one file, JSON in gzip, which `readDataset` reads. */
 export function formatObservations({
   subjects,
+  runs,
   parameterUnits,
   simulated,
   automaton,
@@ -80,6 +97,11 @@ export function formatObservations({
       productLine,
       supply_V,
       subjects: subjects.map((subject) => subjectToJson(subject, parameterUnits)),
+      runs: runs?.map(({ name, parameters, calls }) => ({
+        name,
+        parameters: [...parameters],
+        calls: calls.map((call) => ({ ...call, arguments: [...call.arguments], measured: [...call.measured] })),
+      })),
     }),
   );
 }
@@ -106,10 +128,11 @@ function frameOf({ name, kind, parameters, attributes }: z.output<typeof subject
 export function inputOfObservations(text: string, file: string): DatasetInput {
   const json = parseJson(text, file);
   checkFormatVersion("file of observations", isJsonObject(json) && json.formatVersion, FORMAT_VERSION, file);
-  const { subjects, automaton, ...rest } = atPlace({ file }, () => checkShape(fileSchema, json, ""));
+  const { subjects, runs, automaton, ...rest } = atPlace({ file }, () => checkShape(fileSchema, json, ""));
   return {
     ...rest,
     sources: [file],
+    runs: runs?.map((run) => ({ ...run, place: { file } })),
     frames: atPlace({ file }, () => subjects.map((subject) => frameOf(subject, file))),
     automaton: automaton && { ...parseAutomaton(automaton.source, `${file} (its automaton)`), name: automaton.name },
     describe(subject, name) {

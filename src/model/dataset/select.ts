@@ -134,7 +134,9 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
       all.map((frame) => frame.name),
       "state, call or name",
     );
-  let frames = all.filter((frame) => names?.includes(frame.name) ?? true);
+  const named = all.filter((frame) => names?.includes(frame.name) ?? true);
+  const called = new Set(named.flatMap(({ runs = [] }) => runs.flatMap(({ calls }) => calls.map((call) => call.name))));
+  let frames = all.filter((frame) => named.includes(frame) || called.has(frame.name));
   for (const condition of filter) frames = filterFrames(frames, condition);
   for (const assignment of derive) frames = deriveAttribute(frames, assignment, warn);
   for (const assignment of total) frames = addTotal(frames, assignment);
@@ -144,7 +146,7 @@ export function applyDataOptions(all: readonly Frame[], options: DataOptions, wa
     warnOfNumbersAsText(frame, options, warn);
     warnOfSimilarNames(frame, warn);
     warnOfSimilarValues(frame, warn);
-    if (!options.parameter) warnOfMeasuredParameters(frame, warn);
+    if (!options.parameter && !frame.runs) warnOfMeasuredParameters(frame, warn);
   }
   return frames;
 }

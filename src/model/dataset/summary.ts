@@ -1,4 +1,4 @@
-import { at, unique } from "../../core/arrays.js";
+import { at, groupBy, unique } from "../../core/arrays.js";
 import { extent, mean, median, standardDeviation } from "../../core/statistics.js";
 import { compareValues, type Value } from "../../core/values.js";
 import type { Attribute, Dataset, Subject } from "./types.js";
@@ -33,6 +33,7 @@ export interface SubjectSummary extends Pick<Subject, "name" | "kind"> {
 
 export interface DatasetSummary extends Pick<Dataset, "sources" | "simulated"> {
   subjects: SubjectSummary[];
+  runs?: Array<{ name: string; count: number; parameters: string[] }>;
 }
 
 const MAX_VALUES = 12;
@@ -76,6 +77,20 @@ function summariseSubject({ name, kind, attributes }: Subject, units: Dataset["p
   };
 }
 
-export function summariseDataset({ sources, simulated, subjects, parameterUnits }: Dataset): DatasetSummary {
-  return { sources, simulated, subjects: subjects.map((subject) => summariseSubject(subject, parameterUnits)) };
+export function summariseDataset({ sources, simulated, subjects, runs, parameterUnits }: Dataset): DatasetSummary {
+  return {
+    sources,
+    simulated,
+    subjects: subjects.map((subject) => summariseSubject(subject, parameterUnits)),
+    runs:
+      runs &&
+      Array.from(
+        groupBy(runs, ({ name }) => name),
+        ([name, same]) => ({
+          name,
+          count: same.length,
+          parameters: unique(same.flatMap(({ parameters }) => [...parameters.keys()])),
+        }),
+      ),
+  };
 }

@@ -1,5 +1,6 @@
+import type { Place } from "../../core/errors.js";
 import type { KnownWarning, Warning } from "../../core/observer.js";
-import type { Value } from "../../core/values.js";
+import type { Configuration, Value } from "../../core/values.js";
 import type { Automaton } from "../../device/automaton/types.js";
 import type { ProductLine } from "./product-line/types.js";
 
@@ -42,8 +43,27 @@ export interface Subject {
   attributes: Attribute[];
 }
 
+/** A call within a logged run. */
+export interface LoggedCall {
+  /** The subject that models its cost. */
+  name: string;
+  /** The call with its place in the program: `write @ node.c:21`. */
+  site: string;
+  arguments: Configuration;
+  measured: ReadonlyMap<string, number>;
+}
+
+/** One run of a program, from a log's `[>>]` to its `[<<]`. */
+export interface LoggedRun {
+  name: string;
+  parameters: Configuration;
+  calls: readonly LoggedCall[];
+  place: Place;
+}
+
 export interface Dataset {
   subjects: Subject[];
+  runs?: LoggedRun[];
   /** The files that it was read from. */
   sources: string[];
   parameterUnits: ReadonlyMap<string, string>;
@@ -65,7 +85,7 @@ export interface Dataset {
 export interface DataOptions {
   /** The column of a table that names each row's subject. */
   groupBy?: string;
-  /** Keep only these states, calls or names. */
+  /** Keep only these states, calls or names. A run brings its calls. */
   name?: string[];
   /** Conditions such as `rate>=250` and `mode in dma,irq`, all of which must hold. */
   filter?: string[];

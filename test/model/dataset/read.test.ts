@@ -4,10 +4,11 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { UsageError, WattomataError } from "../../../src/core/errors.js";
+import { silent } from "../../../src/core/observer.js";
 import { packagePath } from "../../../src/core/package-path.js";
 import { formatObservations } from "../../../src/model/dataset/observations-file.js";
 import { readDataset } from "../../../src/model/dataset/read/inputs.js";
-import { framesOfLog } from "../../../src/model/dataset/read/log.js";
+import { contentOfLog } from "../../../src/model/dataset/read/log.js";
 import { summariseDataset } from "../../../src/model/dataset/summary.js";
 import { unitInName } from "../../../src/model/dataset/unit-names.js";
 import { scratchFile } from "../../support/scratch.js";
@@ -132,10 +133,10 @@ describe("logs", () => {
     fc.assert(
       fc.property(fc.nat(LOG.length), fc.nat(LOG.length), fc.constantFrom(..."|= \n[x1"), (end, index, character) => {
         try {
-          const frames = framesOfLog(
+          const { frames } = contentOfLog(
             (LOG.slice(0, index) + character + LOG.slice(index + 1)).slice(0, end),
             "f",
-            () => {},
+            silent,
           );
           const values = frames.flatMap(({ attributes }) => [...attributes.values()].flat());
           expect(values.every((value) => value === undefined || Number.isFinite(value))).toBe(true);

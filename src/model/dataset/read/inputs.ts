@@ -12,7 +12,7 @@ import { inputOfObservations, isObservationsFile } from "../observations-file.js
 import { buildFolders } from "../product-line/results.js";
 import type { Dataset, WarnOfDataset } from "../types.js";
 import { parseAnyTable } from "./any-table.js";
-import { framesOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
+import { contentOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
 import { inputOfArchive, inputOfSegments } from "./measurement.js";
 import { inputOfResults, type ProductLineOptions } from "./product-line.js";
 import { framesOfTable, type TableOptions } from "./table.js";
@@ -61,7 +61,7 @@ async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
   if (isObservationsFile(text)) return inputOfObservations(text, file);
   warnOfTruncation(text, file, observer.warn);
   const sources = [file];
-  if (isLog(text, file)) return { frames: framesOfLog(text, file, observer.warn), sources };
+  if (isLog(text, file)) return { ...contentOfLog(text, file, observer, options.name), sources };
   if (/\.log(?:\.[gx]z)?$/i.test(file) && !options.observe) {
     throw new WattomataError(`no line of this log holds ${LOG_MARK}`, { place: { file }, nextStep: LOG_EXAMPLE });
   }

@@ -1,18 +1,23 @@
 import { stripVTControlCharacters } from "node:util";
+import { unique } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
+import type { Observer } from "../../../core/observer.js";
 import type { Table } from "../../../core/table.js";
 import { codePageWarning } from "../../../core/text.js";
 import { parseNumber, type Value } from "../../../core/values.js";
+import { callOfSite } from "../call-sites.js";
 import { isMissing, isUnset } from "../cells.js";
 import { type Frame, framesOf, type Observation } from "../frame.js";
-import type { WarnOfDataset } from "../types.js";
+import type { LoggedCall, LoggedRun } from "../types.js";
 import { tableOfRecords } from "./any-table.js";
+import { type RunLine, runsOf } from "./runs.js";
 
 export const LOG_MARK = "[::]";
 
 export const LOG_EXAMPLE = `Write it like: ${LOG_MARK} SPI write | bytes=32 mode=dma | latency_us=41.5`;
 /** `[::]:80` is an IPv6 address, which other programs write into the same log. */
 const MARK = /\[::\](?!:)/;
+const RUN_MARK = /\[(>>|--|<<)\]/;
 const UNMARKED = /^(?:.*?(?=\[::\])|.*)/gm;
 /** Also with a decimal comma or a unit, which are mistakes to report; but not a version, a hash or `0xFF`. */
 const MEANT_AS_NUMBER = /^(?!0x)[+\-−]?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\D*$/i;
@@ -37,11 +42,11 @@ function pairsOf(part: string, place: Place): Map<string, string> {
   return pairs;
 }
 
-function parseLine(text: string, place: Place): LogLine {
-  const plain = text.includes("\x1b") ? stripVTControlCharacters(text) : text;
+/** Within a run, a call need not be measured. */
+function parseLine(plain: string, place: Place, hasRuns: boolean): LogLine {
   const parts = plain.slice(plain.search(MARK) + LOG_MARK.length).split("|");
   const [name = "", parameters = "", attributes = ""] = parts.map((part) => part.trim());
-  if (parts.length !== 3 || name === "" || attributes === "") {
+  if (parts.length !== 3 || name === "" || (attributes === "" && !hasRuns)) {
     throw new WattomataError("this line does not have a name, parameters and observed values, separated by two bars", {
       place,
       nextStep: LOG_EXAMPLE,
@@ -59,29 +64,81 @@ export function isLog(text: string, file: string): boolean {
   return MARK.test(text) && !/\.(?:[ct]sv|jsonl)(?:\.[gx]z)?$/i.test(file);
 }
 
-function linesOf(text: string, file: string): LogLine[] {
-  return text
-    .split("\n")
-    .flatMap((line, index) => (MARK.test(line) ? [parseLine(line, { file, line: index + 1 })] : []));
+/** Other programs' lines may hold these marks too, so one that cannot be read is no error. */
+function parseRunLine(plain: string, place: Place): RunLine[] {
+  const found = RUN_MARK.exec(plain);
+  if (!found) return [];
+  const mark = found[1] as RunLine["mark"];
+  const [name = "", pairs, extra] = plain.slice(found.index + found[0].length).split("|");
+  if (pairs === undefined) return [];
+  try {
+    if (name.trim() === "" || extra !== undefined) return [{ mark, place }];
+    const parameters = new Map([...pairsOf(pairs, place)].flatMap(parameterOf));
+    return [{ mark, place, run: { name: name.trim(), parameters } }];
+  } catch (error) {
+    if (error instanceof WattomataError) return [{ mark, place }];
+    throw error;
+  }
 }
+
+function linesOf(text: string, file: string): Array<LogLine | RunLine> {
+  const hasRuns = text.includes("[>>]");
+  return text.split("\n").flatMap((line, index): Array<LogLine | RunLine> => {
+    const place = { file, line: index + 1 };
+    const plain = line.includes("\x1b") ? stripVTControlCharacters(line) : line;
+    if (MARK.test(plain)) return [parseLine(plain, place, hasRuns)];
+    return hasRuns ? parseRunLine(plain, place) : [];
+  });
+}
+
+const isCall = (line: LogLine | RunLine): line is LogLine => !("mark" in line);
 
 /** A log as a table, whose first column is `name`. */
 export function tableOfLog(text: string, file: string): Table {
   return tableOfRecords(
-    linesOf(text, file).map(({ name, place, parameters, attributes }) => ({
-      line: place.line ?? 0,
-      record: Object.fromEntries([["name", name], ...attributes, ...parameters]),
-    })),
+    linesOf(text, file)
+      .filter(isCall)
+      .map(({ name, place, parameters, attributes }) => ({
+        line: place.line ?? 0,
+        record: Object.fromEntries([["name", name], ...attributes, ...parameters]),
+      })),
     file,
   );
 }
 
-/** The observations in a log. Attributes that only ever hold words, such as `status=ok`, are left out. */
-export function framesOfLog(text: string, file: string, warn: WarnOfDataset): Frame[] {
-  const lines = linesOf(text, file);
+/** The subject of each call site. Outside runs, only `CALL @ file:line` is known to be one: `SPI @ 8 MHz` is a name. */
+function subjectsOfSites(
+  lines: readonly LogLine[],
+  hasRuns: boolean,
+  keptApart: readonly string[],
+): Map<string, string> {
+  return new Map(
+    unique(lines.map(({ name }) => name)).map((site) => {
+      const isPooled = (hasRuns || /\S:\d+$/.test(site)) && !keptApart.some((names) => names.includes(site));
+      return [site, isPooled ? callOfSite(site) : site];
+    }),
+  );
+}
+
+/**
+ * The observations and the runs in a log. The sites of a call are pooled, but for those in `keptApart`.
+ * Attributes that only ever hold words, such as `status=ok`, are left out.
+ */
+export function contentOfLog(
+  text: string,
+  file: string,
+  observer: Observer,
+  keptApart: readonly string[] = [],
+): { frames: Frame[]; runs: LoggedRun[] } {
+  const all = linesOf(text, file);
+  const lines = all.filter(isCall);
+  const hasRuns = lines.length < all.length;
+  const subjects = subjectsOfSites(lines, hasRuns, keptApart);
+  if (new Set(subjects.values()).size < subjects.size)
+    observer.note("Calls of one name are fitted together, whatever their @ PLACE.");
   // Noise in the lines that do not count is harmless.
   const garbled = codePageWarning(text.replace(UNMARKED, ""), file);
-  if (garbled) warn(garbled);
+  if (garbled) observer.warn(garbled);
   const numeric = new Set<string>();
   for (const { attributes } of lines)
     for (const [name, value] of attributes) if (MEANT_AS_NUMBER.test(value)) numeric.add(name);
@@ -95,21 +152,26 @@ export function framesOfLog(text: string, file: string, warn: WarnOfDataset): Fr
     }
     if (warned.has(name)) return;
     warned.add(name);
-    warn({
+    observer.warn({
       code: numeric.has(name) ? "empty-cells" : "text-attribute",
       message: `${name}=${value} is not a number, so it is left out, here and wherever else that is so`,
       place,
       nextStep: "Only numbers are modelled. A setting belongs between the two bars.",
     });
   };
-  return framesOf(
-    lines.map(
-      ({ name, place, parameters, attributes }): Observation => ({
-        name,
-        place,
-        parameters: [...parameters].flatMap(parameterOf),
-        attributes: [...attributes].map(([key, value]) => [key, parseNumber(value) ?? leaveOut(key, value, place)]),
-      }),
-    ),
-  );
+  const observations: Observation[] = [];
+  const events = all.map((line): RunLine | LoggedCall => {
+    if (!isCall(line)) return line;
+    const { name: site, place } = line;
+    const name = subjects.get(site) ?? site;
+    const parameters = new Map([...line.parameters].flatMap(parameterOf));
+    const measured = new Map<string, number>();
+    for (const [key, cell] of line.attributes) {
+      const value = parseNumber(cell) ?? leaveOut(key, cell, place);
+      if (value !== undefined) measured.set(key, value);
+    }
+    observations.push({ name, place, parameters, attributes: measured });
+    return { name, site, arguments: parameters, measured };
+  });
+  return { frames: framesOf(observations), runs: hasRuns ? runsOf(events, observer.warn) : [] };
 }

@@ -1,0 +1,42 @@
+import type { Random } from "../../core/random.js";
+import { sum } from "../../core/statistics.js";
+import type { Configuration, Value } from "../../core/values.js";
+import type { LoggedCall } from "../dataset/types.js";
+import { type Frequency, type Program, type Rule, valueIn } from "./program.js";
+
+export type PredictedCall = Omit<LoggedCall, "measured">;
+
+function pick(outcomes: readonly Frequency[], random?: Random): Value | undefined {
+  if (!random) return outcomes.reduce((best, outcome) => (outcome.weight > best.weight ? outcome : best)).value;
+  let left = random.uniform() * sum(outcomes.map(({ weight }) => weight));
+  for (const { value, weight } of outcomes) {
+    left -= weight;
+    if (left <= 0) return value;
+  }
+  return outcomes.at(-1)?.value;
+}
+
+/** The calls of one run: drawn with `random`, or else the likeliest at each step. It stops after `limit` passes. */
+export function execute(program: Program, variables: Configuration, limit: number, random?: Random): PredictedCall[] {
+  const calls: PredictedCall[] = [];
+  let passes = 0;
+  const apply = (rule: Rule, scope: Configuration): Value => {
+    if ("guard" in rule) return apply(valueIn(rule.guard.formula, scope) ? rule.yes : rule.no, scope);
+    return valueIn(rule.formula, scope, rule.outcomes && pick(rule.outcomes, random)) ?? Number.NaN;
+  };
+  const run = (steps: Program, scope: Configuration): void => {
+    for (const step of steps) {
+      if (step.kind === "call") {
+        const values = Array.from(step.arguments, ([name, rule]) => [name, apply(rule, scope)] as const);
+        calls.push({ name: step.name, site: step.site, arguments: new Map(values) });
+      } else if (step.kind === "branch") run(apply(step.taken, scope) ? step.body : step.otherwise, scope);
+      else {
+        const count = apply(step.count, scope) as number;
+        const inner = new Map(scope).set(step.length, count);
+        for (let pass = 0; pass < count && passes++ < limit; pass++) run(step.body, inner.set(step.counter, pass));
+      }
+    }
+  };
+  run(program, variables);
+  return calls;
+}

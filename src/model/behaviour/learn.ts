@@ -1,0 +1,132 @@
+// Learns from logged runs which calls a program makes, given a run's parameters.
+import { at, groupBy, thinnedWithEnds, unique } from "../../core/arrays.js";
+import { namesIn } from "../../core/formula/walk.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { formatPercent } from "../../core/units.js";
+import { compareValues, type Value } from "../../core/values.js";
+import * as write from "../../core/workload-text.js";
+import type { LoggedRun } from "../dataset/types.js";
+import { parametersIn } from "../tree.js";
+import type { SubjectModel } from "../types.js";
+import { type DiscoveryContext, discover, type Execution } from "./discover.js";
+import {
+  guardsOfRule,
+  isRandom,
+  type Program,
+  type ProgramStep,
+  rulesOfStep,
+  stepsIn,
+  variablesRead,
+} from "./program.js";
+import type { RunModel, RunParameter, ThresholdGap } from "./types.js";
+import { shareOfSequencesRight, validateProgram } from "./validate.js";
+import { programLines } from "./workload.js";
+
+const MAX_VALUES = 100;
+const MAX_CONSTANTS = 6;
+const MAX_LISTED = 4;
+/** Below this share of held-out runs, formulas that fit the whole log are in doubt. */
+const MIN_RIGHT = 0.75;
+
+/** The language has no unset variable, so 0 or an empty text stands for one. */
+function parametersOf(runs: readonly LoggedRun[]): Array<Omit<RunParameter, "isRead">> {
+  const variables: string[] = [];
+  return unique(runs.flatMap(({ parameters }) => [...parameters.keys()])).map((name) => {
+    const given = runs.flatMap(({ parameters }) => parameters.get(name) ?? []);
+    const standIn = given.every((value) => typeof value === "number") ? 0 : "";
+    const whenUnset = given.length < runs.length ? standIn : undefined;
+    const values = unique<Value>([...given, ...(whenUnset === undefined ? [] : [whenUnset])]).sort(compareValues);
+    variables.push(write.variableName(name, variables));
+    const kept = standIn === 0 ? thinnedWithEnds(values, MAX_VALUES) : values;
+    return { name, variable: at(variables, variables.length - 1), values: kept, whenUnset };
+  });
+}
+
+function commonArguments(runs: readonly Execution[]): number[] {
+  const values = runs.flatMap(({ calls }) => calls.flatMap((call) => [...call.arguments.values()]));
+  const sizes = values.filter((value): value is number => Number.isInteger(value) && Number(value) > 2);
+  return [...groupBy(sizes, (size) => size)]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .slice(0, MAX_CONSTANTS)
+    .map(([size]) => size);
+}
+
+function gapsOf(program: Program, variables: readonly string[]): ThresholdGap[] {
+  const gaps = stepsIn(program)
+    .flatMap(rulesOfStep)
+    .flatMap(guardsOfRule)
+    .flatMap(({ gap }) => (gap && namesIn(gap.formula).every((name) => variables.includes(name)) ? gap : []))
+    .map((gap) => ({ ...gap, formula: write.expression(gap.formula).code }));
+  return [...new Map(gaps.map((gap) => [JSON.stringify(gap), gap])).values()];
+}
+
+function randomParts(step: ProgramStep): string[] {
+  if (step.kind === "call")
+    return [...step.arguments].filter(([, rule]) => isRandom(rule)).map(([name]) => `${name} of ${step.site}`);
+  const [first] = stepsIn(step.body).flatMap((inner) => (inner.kind === "call" ? inner.site : []));
+  if (!rulesOfStep(step).some(isRandom)) return [];
+  return [`the ${step.kind === "loop" ? "count of the loop" : "branch"} at ${first}`];
+}
+
+function warnOfUncertainty({ name, validation }: RunModel, program: Program, observer: Observer): void {
+  const parts = unique(stepsIn(program).flatMap(randomParts));
+  if (parts.length > 0) {
+    observer.warn({
+      code: "random-behaviour",
+      message: `no formula of the parameters of ${name} gives ${parts.slice(0, MAX_LISTED).join(", ")}${parts.length > MAX_LISTED ? ", …" : ""}, so predictions are means over the logged frequencies`,
+      nextStep: "If something else decides, log it as a parameter of the run. More runs help to find a formula.",
+      run: name,
+    });
+  } else if (validation && validation.argumentsRight < MIN_RIGHT) {
+    observer.warn({
+      code: "unconfirmed-behaviour",
+      message: `the calls of ${name} were predicted for only ${formatPercent(validation.argumentsRight, 0)} of the held-out runs, so its formulas may hold only for the logged parameters`,
+      nextStep: "Log runs with more values of each parameter.",
+      run: name,
+    });
+  }
+}
+
+function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectModel[], observer: Observer): RunModel {
+  const parameters = parametersOf(runs);
+  const executions = runs.map(({ parameters: given, calls }) => ({
+    scope: new Map(parameters.map((own) => [own.variable, given.get(own.name) ?? own.whenUnset ?? 0])),
+    calls,
+  }));
+  const isPriced: DiscoveryContext["isPriced"] = (call, argument) =>
+    subjects
+      .flatMap((subject) => (subject.name === call ? subject.attributes : []))
+      .some(({ node, fitted }) => fitted?.second || parametersIn(node).includes(argument));
+  const learn = (part: readonly Execution[]): Program =>
+    discover(part, { constants: commonArguments(part), counters: new Map(), depth: 0, isPriced });
+  const program = learn(executions);
+  const variables = parameters.map(({ variable }) => variable);
+  const read = variablesRead(program);
+  const calls = stepsIn(program).filter((step) => step.kind === "call");
+  const model: RunModel = {
+    name,
+    count: runs.length,
+    parameters: parameters.map((parameter) => ({ ...parameter, isRead: read.has(parameter.variable) })),
+    workload: write.text(programLines(program, [...variables])),
+    calls: Array.from(
+      groupBy(calls, (call) => call.name),
+      ([call, sites]) => ({ name: call, arguments: unique(sites.flatMap((site) => [...site.arguments.keys()])) }),
+    ),
+    gaps: gapsOf(program, variables),
+    sequencesRight: shareOfSequencesRight(program, executions),
+    validation: validateProgram(executions, learn, subjects),
+  };
+  warnOfUncertainty(model, program, observer);
+  return model;
+}
+
+/** A model for each name of a run that makes calls. `subjects` are the fitted models of the calls' costs. */
+export function learnRuns(
+  runs: readonly LoggedRun[],
+  subjects: readonly SubjectModel[],
+  observer: Observer = silent,
+): RunModel[] {
+  return [...groupBy(runs, ({ name }) => name)]
+    .filter(([, same]) => same.some(({ calls }) => calls.length > 0))
+    .map(([name, same]) => learnRun(name, same, subjects, observer));
+}

@@ -1,0 +1,10 @@
+import { parseUnit } from "../../core/units.js";
+import type { AttributeModel } from "../types.js";
+
+const COUNTED = /^(?:latency|duration|time|energy|charge|cycles|ticks|instructions)/i;
+
+/** Whether a run's figure is the sum of its calls': a time, an energy or a count, but no power or rate. */
+export function isAdditive({ name, unit }: Pick<AttributeModel, "name" | "unit">): boolean {
+  if (unit === undefined) return COUNTED.test(name) && !/per|rate|stamp/i.test(name);
+  return unit === "cycles" || ["s", "J", "C"].includes(parseUnit(unit)?.base ?? "");
+}

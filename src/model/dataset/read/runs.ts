@@ -1,0 +1,64 @@
+// The runs in a log: `[>>]` starts one, `[--]` starts a pass of its repeated part, and `[<<]` ends it.
+import type { Place } from "../../../core/errors.js";
+import { formatCount } from "../../../core/units.js";
+import type { Configuration } from "../../../core/values.js";
+import type { LoggedCall, LoggedRun, WarnOfDataset } from "../types.js";
+
+export interface RunLine {
+  mark: ">>" | "--" | "<<";
+  place: Place;
+  /** Missing in a line that cannot be read. */
+  run?: { name: string; parameters: Configuration };
+}
+
+interface OpenRun extends Omit<LoggedRun, "calls"> {
+  calls: LoggedCall[];
+  /** The number of calls before the first pass. */
+  setup?: number;
+}
+
+/** A program may learn its input's size late, and then names it only at the end. */
+function parametersOf(start: Configuration, end: Configuration): Configuration {
+  return [...end.keys()].every((name) => start.has(name)) ? start : new Map([...start, ...end]);
+}
+
+/** The whole runs. Of a repeated part, the last pass counts, as in dfatool: it alone has the clean-up. */
+export function runsOf(lines: ReadonlyArray<RunLine | LoggedCall>, warn: WarnOfDataset): LoggedRun[] {
+  const runs: LoggedRun[] = [];
+  const broken: Array<{ place: Place; cause: string }> = [];
+  let open: OpenRun | undefined;
+  for (const line of lines) {
+    if (!("mark" in line)) {
+      open?.calls.push(line);
+      continue;
+    }
+    const { mark, place, run } = line;
+    if (run && mark === ">>") {
+      if (open) broken.push({ place: open.place, cause: "this run has no [<<] line" });
+      open = { ...run, place, calls: [] };
+    } else if (!run || run.name !== open?.name) {
+      const cause = run ? `${run.name} has no [>>] line` : `this line is not like "[${mark}] NAME | name=value"`;
+      if (mark !== "--" || open) broken.push({ place, cause });
+      open = undefined;
+    } else if (mark === "--") {
+      open.setup ??= open.calls.length;
+      open.calls.length = open.setup;
+    } else {
+      const { setup: _, ...whole } = open;
+      runs.push({ ...whole, parameters: parametersOf(open.parameters, run.parameters) });
+      open = undefined;
+    }
+  }
+  if (open) broken.push({ place: open.place, cause: "this run has no [<<] line" });
+  const [first] = broken;
+  if (first) {
+    const more = broken.length > 1 ? `; likewise in ${formatCount(broken.length - 1, "more place")}` : "";
+    warn({
+      code: "incomplete-run",
+      message: `${first.cause}, so the run is left out${more}`,
+      place: first.place,
+      nextStep: "Its calls still count for the models of their costs. Runs cannot nest.",
+    });
+  }
+  return runs;
+}
