@@ -28,6 +28,7 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: "Plan, build, flash, record, segment and fit on a bench",
     load: () => import("./commands/measure.js"),
   },
+  { name: "profile", summary: "Find where a recording's charge goes", load: () => import("./commands/profile.js") },
   { name: "record", summary: "Record a trace from a meter", load: () => import("./commands/record.js") },
   { name: "trace", summary: "Summarise or convert a trace", load: () => import("./commands/trace.js") },
   { name: "segment", summary: "Cut a trace into states and calls", load: () => import("./commands/segment.js") },

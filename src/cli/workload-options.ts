@@ -7,27 +7,37 @@ import { type Battery, parseBattery, parseSelfDischarge } from "../prediction/pr
 import type { NamedModel, WorkloadOptions } from "../prediction/predict/types.js";
 import { optionParser, percentage, repeatable } from "./options.js";
 
-export interface WorkloadFlags {
-  with?: string[];
-  set?: string[];
+export interface BatteryFlags {
   battery?: Battery;
   selfDischarge?: number;
   usable?: number;
+}
+
+export interface WorkloadFlags extends BatteryFlags {
+  with?: string[];
+  set?: string[];
   formula?: boolean;
 }
 
-export function addWorkloadOptions(command: Command): Command {
+export function addBatteryOptions(command: Command): Command {
   return command
-    .option("--with <name=model>", "another peripheral in the same workload (repeatable)", repeatable)
-    .option("--set <name=value>", "a variable's value, or a parameter's first value (repeatable)", repeatable)
     .option(
       "--battery <capacity>",
       "give the life of a battery such as 220mAh@3V or 0.66Wh",
       optionParser(parseBattery),
     )
     .option("--self-discharge <loss>", "the battery's own loss, such as 1%/year", optionParser(parseSelfDischarge))
-    .option("--usable <percent>", "the share of its capacity that reaches the device (default: 100%)", percentage)
-    .option("--formula", "use the formulas even where a model stores a second predictor");
+    .option("--usable <percent>", "the share of its capacity that reaches the device (default: 100%)", percentage);
+}
+
+export function addWorkloadOptions(command: Command): Command {
+  command
+    .option("--with <name=model>", "another peripheral in the same workload (repeatable)", repeatable)
+    .option("--set <name=value>", "a variable's value, or a parameter's first value (repeatable)", repeatable);
+  return addBatteryOptions(command).option(
+    "--formula",
+    "use the formulas even where a model stores a second predictor",
+  );
 }
 
 /** The values of a repeatable `NAME=TEXT` flag, by name. */
@@ -41,7 +51,7 @@ export function assignments(flag: string, texts: readonly string[] = []): Map<st
   return byName;
 }
 
-function batteryOf({ battery, selfDischarge, usable }: WorkloadFlags): Battery | undefined {
+export function batteryOf({ battery, selfDischarge, usable }: BatteryFlags): Battery | undefined {
   if (!battery && (selfDischarge ?? usable) !== undefined) {
     throw new UsageError("--self-discharge and --usable describe a battery", { nextStep: "Add --battery 220mAh@3V." });
   }

@@ -1,2 +1,18 @@
+import { kind } from "./kind.js";
+
 /** About profiling a recording. */
-export const PROFILE_WARNINGS = {};
+export const PROFILE_WARNINGS = {
+  "no-events": kind("Nothing in the recording rises above the noise of its baseline."),
+  "too-few-events": kind<{ activities: string[] }>("The recording is too short to show how often an activity happens."),
+  "several-modes": kind<{ states: string[] }>(
+    "The device changed its level for good, and the recording does not show how long it spends at each.",
+  ),
+  "baseline-unresolved": kind("The baseline is zero or negative, so the meter does not resolve it."),
+  "short-events": kind<{ activities: string[] }>(
+    "Events last only a sample or two, so their durations and peaks are the meter's.",
+  ),
+  "activities-never-apart": kind<{ activities: string[] }>(
+    "Two activities only ran together, so their own charges cannot be told apart.",
+  ),
+  "name-unused": kind<{ name: string }>("A name in the settings fits nothing in the recording."),
+};

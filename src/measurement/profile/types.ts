@@ -1,4 +1,5 @@
-import type { Configuration } from "../../core/values.js";
+import type { Configuration, Value } from "../../core/values.js";
+import type { RangeSwitchEffect } from "../trace/range-switches.js";
 
 /** One run of a named activity, on the meter's clock. Regions may nest and overlap. */
 export interface Region {
@@ -32,6 +33,13 @@ export interface Annotations {
   lines?: TimedLine[];
 }
 
+/** An activity that the user has named, by the mean own charge and duration of its events. */
+export interface KnownActivity {
+  name: string;
+  charge_C: number;
+  duration_s: number;
+}
+
 /** What the user knows better than the detector. */
 export interface ProfileSettings {
   /** An event is where the current exceeds this. */
@@ -42,6 +50,8 @@ export interface ProfileSettings {
   minDuration_s?: number;
   /** From the name that `profile` gave an activity or a state, to the user's. Equal new names merge them. */
   names?: ReadonlyMap<string, string>;
+  /** Detected activities that are like one of these get its name. */
+  known?: readonly KnownActivity[];
 }
 
 export interface ProfileOptions extends ProfileSettings {
@@ -64,7 +74,7 @@ export interface ProfileEvent {
   state: string;
   /** The index of the innermost event that encloses it. */
   parent?: number;
-  arguments?: Record<string, string | number | boolean>;
+  arguments?: Record<string, Value>;
   /** Set if an end of the recording or a gap cuts it. It counts in the totals, and in no mean. */
   incomplete?: boolean;
 }
@@ -77,7 +87,7 @@ export interface Distribution {
   max: number;
 }
 
-/** A part of an activity's mean course, in which the current is about level. */
+/** A part of an activity's typical event, in which the current is about level. */
 export interface ActivityPhase {
   /** From the event's start. */
   start_s: number;
@@ -94,7 +104,7 @@ export interface Activity {
   /** With the `incomplete` ones. */
   count: number;
   incomplete: number;
-  /** Events a second in the long run, with its standard error. Missing for what happens once, such as a boot. */
+  /** Events a second in the long run, with its standard error. Missing for what happens only during the boot. */
   rate_Hz?: number;
   rate_error_Hz?: number;
   /** The usual time from one start to the next, where it is regular, and its standard deviation. */
@@ -108,8 +118,21 @@ export interface Activity {
   /** `own_charge_C` as a share of the recording's charge. */
   share: number;
   peak_current_A: number;
-  per_event: { duration_s: Distribution; charge_C: Distribution; own_charge_C: Distribution };
+  per_event: {
+    duration_s: Distribution;
+    charge_C: Distribution;
+    own_charge_C: Distribution;
+    own_energy_J: Distribution;
+  };
   phases: ActivityPhase[];
+}
+
+/** Consecutive times in a state in which no event ran, added up. */
+export interface QuietTime {
+  start_s: number;
+  duration_s: number;
+  charge_C: number;
+  energy_J: number;
 }
 
 /** A lasting level. The states cover the whole recording, and go on beneath the activities. */
@@ -124,6 +147,10 @@ export interface ProfileState {
   charge_C: number;
   energy_J: number;
   spans: Array<{ start_s: number; duration_s: number }>;
+  /** The batches from which its current and that error come. */
+  quiet: QuietTime[];
+  /** Small and frequent pulses, as from a regulator, that count to the state. The charge is that of one. */
+  refresh_pulses?: { rate_Hz: number; charge_C: number };
 }
 
 /** Where a recording's charge went. It is plain JSON. The own charges and the states' charges add up to `charge_C`. */
@@ -141,10 +168,12 @@ export interface Profile {
   mean_voltage_V: number;
   baseline_current_A: number;
   /** What a battery sees: over whole periods, without boot and unpowered time. The interval is of 95 %. */
-  long_run: { mean_current_A: number; standard_error_A: number; low_A: number; high_A: number };
+  long_run: { mean_current_A: number; mean_power_W: number; standard_error_A: number; low_A: number; high_A: number };
   /** In the order of their starts. */
   events: ProfileEvent[];
   /** The largest own charge first. */
   activities: Activity[];
   states: ProfileState[];
+  /** For a PPK2: the activities whose charge depends on its spike filter. */
+  range_switches?: RangeSwitchEffect[];
 }

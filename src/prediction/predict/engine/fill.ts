@@ -2,7 +2,7 @@ import { WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
 import { ROUNDING } from "./bind.js";
 import { bookAll, fixTime, type Ledger } from "./ledger.js";
-import { type Mixture, stretched } from "./mixture.js";
+import { type Component, type Mixture, stretched } from "./mixture.js";
 import { type Outcome, totalOf } from "./outcome.js";
 
 /** How many passes of `pass` seconds come closest to `time`. */
@@ -13,6 +13,14 @@ function passesIn(time: number, pass: number, mayCutFirst: boolean): number {
   throw new WattomataError(`one pass takes ${formatDuration(pass)}, which cannot fill ${formatDuration(time)}`, {
     nextStep: pass > time ? "Give it time for one pass at least." : "Add a wait to it.",
   });
+}
+
+/** A share of a long round holds that share of its independent events, and so of its variance. */
+function shortened(part: Component, power: number, share: number): Component {
+  if (share === 1) return part;
+  const mean = power * part.time;
+  const energy = mean + (part.energy - mean) * Math.sqrt(share);
+  return { ...part, energy, energyVariance: share * part.energyVariance, skew: share * part.skew };
 }
 
 /**
@@ -30,6 +38,8 @@ export function filledWithPasses(repeat: (count: number) => Outcome, time: numbe
   const ledger: Ledger = new Map();
   bookAll(ledger, passes.ledger, time / total.time);
   fixTime(ledger, power, 1);
-  const fill = (mixture: Mixture): Mixture => mixture.map((part) => stretched(part, time, power));
+  const share = mayCutFirst ? Math.min(1, time / total.time) : 1;
+  const fill = (mixture: Mixture): Mixture =>
+    mixture.map((part) => shortened(stretched(part, time, power), power, share));
   return { ends: new Map(Array.from(passes.ends, ([end, mixture]) => [end, fill(mixture)])), ledger };
 }

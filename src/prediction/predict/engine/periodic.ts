@@ -9,7 +9,7 @@ import { type Account, book, bookAll, fixTime, type Ledger } from "./ledger.js";
 import { type Mixture, stretched } from "./mixture.js";
 import { type Combiner, type Outcome, type OutcomeStep, remembering, totalOf } from "./outcome.js";
 import { repeater } from "./repeat.js";
-import type { ScheduleInterval, TaskSchedule } from "./schedule.js";
+import { type ScheduleInterval, type TaskSchedule, UnrelatedPeriodsError } from "./schedule.js";
 import type { System } from "./system.js";
 
 function checkFits(work: number, time: number, room: string): void {
@@ -41,7 +41,14 @@ export class Periodic {
    * only if all waits draw the same power.
    */
   run(from: Standing): Outcome {
-    const { round, time } = this.schedule;
+    const { round, time, isAveraged } = this.schedule;
+    // Their order must not matter, so each task must leave the devices as it found them.
+    if (
+      isAveraged &&
+      [...this.bodies.values()].some((body) => [...body(from).ends.keys()].some((end) => end !== from))
+    ) {
+      throw new UnrelatedPeriodsError();
+    }
     if (this.bodies.size > 1) {
       const outcome = this.stepOf(round, true)(from);
       const work = time - (outcome.ledger.get(this.waiting)?.amount ?? 0);

@@ -13,6 +13,8 @@ export interface TaskSchedule {
   round: ScheduleInterval;
   time: number;
   shortest: number;
+  /** Set if the round holds each task at its rate, but not in the true order. */
+  isAveraged?: boolean;
 }
 
 interface Level {
@@ -25,10 +27,15 @@ interface Level {
 const MAX_PARTS = 20_000;
 const SAME_RATIO = 1e-13;
 
-function tooUnlike(): WattomataError {
-  return new WattomataError("these periods fall due together too seldom to be followed", {
-    nextStep: "Round them, so that they have a larger common divisor.",
-  });
+/** An averaged round holds each task's rate to half of one in this many. */
+const MIN_PASSES = 100_000;
+
+export class UnrelatedPeriodsError extends WattomataError {
+  constructor() {
+    super("these periods fall due together too seldom to be followed", {
+      nextStep: "Round them, so that they have a larger common divisor.",
+    });
+  }
 }
 
 function periodOf({ period, place }: PeriodicTask, variables: Variables): number {
@@ -53,7 +60,7 @@ function commonMultiple(a: number, b: number): number {
   let [divisor, rest] = [a, b];
   while (rest > 0) [divisor, rest] = [rest, divisor % rest];
   if (Number.isSafeInteger(b) && Number.isSafeInteger((a / divisor) * b)) return (a / divisor) * b;
-  throw tooUnlike();
+  throw new UnrelatedPeriodsError();
 }
 
 /** Each task, from the slowest down, cuts the stretches that the slower ones leave. */
@@ -71,7 +78,7 @@ function roundOf(tasks: readonly PeriodicTask[], levels: readonly Level[], tick:
     const { task, period, round } = at(levels, level);
     const parts: ScheduleInterval[] = [];
     for (let now = start; now < end; ) {
-      if (++made > MAX_PARTS) throw tooUnlike();
+      if (++made > MAX_PARTS) throw new UnrelatedPeriodsError();
       const times = now > start ? Math.floor((end - now) / round) : 0;
       const length = times > 1 ? times * round : Math.min(end - now, period - (now % period));
       const due = [...(now === start ? dueAtStart : []), ...(now % period === 0 ? [task] : [])];
@@ -95,4 +102,21 @@ export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables)
     return { task, period, round };
   });
   return { round: roundOf(tasks, levels, tick), time: round * tick, shortest };
+}
+
+/** Measured periods seldom have a common multiple. For an expected cost, the tasks' rates are then enough. */
+export function scheduleForCost(tasks: readonly PeriodicTask[], variables: Variables): TaskSchedule {
+  try {
+    return scheduleOf(tasks, variables);
+  } catch (error) {
+    if (!(error instanceof UnrelatedPeriodsError)) throw error;
+    const periods = tasks.map((task) => periodOf(task, variables));
+    const time = MIN_PASSES * Math.max(...periods);
+    const parts = tasks.map((task, index): ScheduleInterval => {
+      const times = Math.round(time / at(periods, index));
+      if (!Number.isSafeInteger(times)) throw error;
+      return { parts: [{ due: [task], time: time / tasks.length / times }], times };
+    });
+    return { round: { parts, times: 1 }, time, shortest: Math.min(...periods), isAveraged: true };
+  }
 }

@@ -1,0 +1,77 @@
+// Sets the largest activity aside, however much of the time it takes, so that levels and noise can be measured.
+import { firstWhere } from "../../../core/arrays.js";
+import { quantileOfSorted, sum } from "../../../core/statistics.js";
+import { halved } from "./bins.js";
+import { sortedSample } from "./noise.js";
+
+/** A lower level that takes less of the time is a dip, and no baseline. */
+const MIN_REST_SHARE = 0.04;
+/** The busy level's height in standard deviations of the rest. Noise alone gives about 4, and a sine wave 7. */
+const CLEAR_SEPARATION = 20;
+const MIN_SEPARATION = 10;
+const MIN_MEANS = 48;
+/** A smaller rise above the baseline is no event. */
+export const MIN_RELATIVE_RISE = 0.025;
+/** The bits of a float32 that are dropped to get its place in a logarithmic histogram with 16 classes an octave. */
+const DROPPED_BITS = 19;
+
+interface Split {
+  threshold: number;
+  separation: number;
+}
+
+/** The median of the excess over `low`, weighted by its square: the height of what a linear plot shows. */
+function typicalHeight(means: Float32Array, low: number): number {
+  const weights = new Float64Array(2 ** (31 - DROPPED_BITS));
+  const number = new Float32Array(1);
+  const bits = new Int32Array(number.buffer);
+  for (let index = 0; index < means.length; index++) {
+    const excess = (means[index] as number) - low;
+    if (!(excess > 0)) continue;
+    number[0] = excess;
+    (weights[(bits[0] as number) >> DROPPED_BITS] as number) += excess * excess;
+  }
+  let left = sum(weights) / 2;
+  const place = weights.findIndex((weight) => {
+    left -= weight;
+    return left <= 0;
+  });
+  bits[0] = (place + 0.5) * 2 ** DROPPED_BITS;
+  return number[0] as number;
+}
+
+/** Halfway between the low and the high level on a logarithmic scale, which is linear within the noise. */
+function splitOf(means: Float32Array, minDeviation: number): Split {
+  const sample = sortedSample(means.length, (index) => means[index] as number);
+  const low = quantileOfSorted(sample, MIN_REST_SHARE);
+  const height = typicalHeight(means, low);
+  const base = Math.max(Math.abs(low), quantileOfSorted(sample, 2 * MIN_REST_SHARE) - low, 1e-5 * height);
+  const threshold = low + height / (1 + Math.sqrt(1 + height / base));
+  const rest = sample.subarray(
+    0,
+    firstWhere(sample.length, (index) => (sample[index] as number) > threshold),
+  );
+  const level = quantileOfSorted(rest, 1 / 3);
+  // These quantiles of a normal distribution lie 1.53 standard deviations apart.
+  const deviation = Math.max((quantileOfSorted(rest, 0.6) - quantileOfSorted(rest, 0.1)) / 1.53, minDeviation);
+  const rise = low + height - level;
+  const isRise = height > 1e-12 && rise > MIN_RELATIVE_RISE * Math.abs(level);
+  return { threshold, separation: isRise ? rise / deviation : 0 };
+}
+
+/** Flags the bins of the largest activity, at the narrowest mean that separates it from the rest. */
+export function markBusy(values: Float32Array, busy: Uint8Array, step: number): void {
+  let best: (Split & { means: Float32Array; width: number }) | undefined;
+  for (let means = values, width = 1; width === 1 || means.length >= MIN_MEANS; means = halved(means), width *= 2) {
+    const split = splitOf(means, step / 2 / Math.sqrt(width));
+    if (split.separation > (best?.separation ?? MIN_SEPARATION)) best = { ...split, means, width };
+    if (split.separation >= CLEAR_SEPARATION) break;
+  }
+  busy.fill(0);
+  if (!best) return;
+  const { means, width, threshold } = best;
+  const shift = Math.log2(width);
+  for (let index = 0; index < busy.length; index++) {
+    if ((means[Math.min(index >> shift, means.length - 1)] as number) > threshold) busy[index] = 1;
+  }
+}

@@ -1,0 +1,193 @@
+// The lasting levels between the events.
+import { at, range } from "../../../core/arrays.js";
+import { extent, median, sum } from "../../../core/statistics.js";
+import { type BinRange, type CurrentBins, lengthOf, runsOf, sumOver } from "./bins.js";
+import { markBusy } from "./busy.js";
+import { modesOf } from "./modes.js";
+import { bestCut } from "./noise.js";
+
+/** A time at one level. Events may stand on it. */
+export interface LevelStay extends BinRange {
+  level: number;
+}
+
+interface Block extends LevelStay {
+  /** The level of the mode that it belongs to. */
+  mode: number;
+}
+
+const MAX_BLOCKS = 512;
+/** A block's level is the median of this many means, so that short pulses do not move it. */
+const MEANS_PER_BLOCK = 7;
+const MIN_RUN_BLOCKS = 3;
+/** A level lasts if one stay takes this share of the time at rest. At an end of the recording, it may have gone on. */
+const LASTING_SHARE = 0.05;
+const LASTING_SHARE_AT_END = 0.02;
+/** A supply takes milliseconds to settle after an event. */
+const MIN_STAY_S = 10e-3;
+/** Its halves may differ by this share of its distance from the baseline. */
+const MAX_DRIFT = 0.2;
+/** The baseline is the lowest level with this share of the time at rest, or else the longest. */
+const BASELINE_SHARE = 1 / 3;
+/** It separates levels that differ by about 5 %. */
+const MIN_BANDWIDTH = 0.011;
+/** A recurring higher level is an activity if it adds this share of what the largest activity adds. */
+const ACTIVITY_SHARE = 0.25;
+/** Being busy for this share of the time at an end of the recording is a state, unless an event lasts half as long. */
+const BUSY_END_SHARE = 0.1;
+
+export function baselineOf<T extends { level: number }>(levels: readonly T[], timeOf: (level: T) => number): T {
+  const total = sum(levels.map(timeOf));
+  const lowest = levels.toSorted((a, b) => a.level - b.level).find((one) => timeOf(one) >= BASELINE_SHARE * total);
+  return lowest ?? levels.reduce((a, b) => (timeOf(b) > timeOf(a) ? b : a));
+}
+
+/** Blocks with equal shares of the time at rest. Together they cover `span`. */
+function blocksOf(values: Float32Array, busy: Uint8Array, span: BinRange): Block[] {
+  const resting = lengthOf(span) - sumOver(busy, span);
+  const perMean = Math.ceil(resting / MAX_BLOCKS / MEANS_PER_BLOCK);
+  const blocks: Block[] = [];
+  let [from, count, total] = [span.from, 0, 0];
+  let means: number[] = [];
+  for (let index = span.from; index < span.to; index++) {
+    if (busy[index]) continue;
+    total += values[index] as number;
+    if (++count < perMean) continue;
+    means.push(total / count);
+    count = 0;
+    total = 0;
+    if (means.length < MEANS_PER_BLOCK) continue;
+    blocks.push({ from, to: index + 1, level: median(means), mode: 0 });
+    [from, means] = [index + 1, []];
+  }
+  const last = blocks.at(-1);
+  if (last) last.to = span.to;
+  return last
+    ? blocks
+    : [{ ...span, level: median(means.length > 0 ? means : values.subarray(from, span.to)), mode: 0 }];
+}
+
+function assignModes(blocks: readonly Block[]): void {
+  const levels = blocks.map(({ level }) => level);
+  const noise =
+    blocks.length > 1 ? median(levels.slice(1).map((level, index) => Math.abs(level - at(levels, index)))) : 0;
+  // Logarithmic, but linear where the noise is more than the bandwidth.
+  const scale = Math.max(noise / MIN_BANDWIDTH, 1e-7);
+  const smoothed = (index: number): number => median(levels.slice(Math.max(0, index - 2), index + 3));
+  for (const members of modesOf(range(blocks.length), (index) => Math.asinh(smoothed(index) / scale), MIN_BANDWIDTH)) {
+    const mode = median(members.map((index) => at(levels, index)));
+    for (const index of members) at(blocks, index).mode = mode;
+  }
+}
+
+function runsOfModes(blocks: readonly Block[]): Block[][] {
+  const runs: Block[][] = [];
+  for (const block of blocks) {
+    const last = runs.at(-1);
+    if (last?.[0]?.mode === block.mode) last.push(block);
+    else runs.push([block]);
+  }
+  return runs;
+}
+
+/** A tail or a slow swing passes through levels, and stays at none. */
+function isLevel(run: readonly Block[], baseline: number): boolean {
+  const half = run.length >> 1;
+  const levelIn = (blocks: readonly Block[]): number => median(blocks.map(({ level }) => level));
+  const drift = Math.abs(levelIn(run.slice(0, half)) - levelIn(run.slice(-half)));
+  return drift < MAX_DRIFT * Math.abs(at(run, 0).mode - baseline);
+}
+
+/** The modes that are states. The blocks of higher ones that are not are marked as busy. */
+function lastingModes(
+  values: Float32Array,
+  busy: Uint8Array,
+  blocks: readonly Block[],
+  span: BinRange,
+  minBins: number,
+): Set<number> {
+  const runs = runsOfModes(blocks);
+  const modes = [...new Set(blocks.map(({ mode }) => mode))].map((level) => ({
+    level,
+    runs: runs.filter((run) => at(run, 0).mode === level),
+  }));
+  const baseline = baselineOf(modes, (mode) => mode.runs.flat().length).level;
+  if (modes.length === 1) return new Set([baseline]);
+  const restPerBlock = (lengthOf(span) - sumOver(busy, span)) / blocks.length;
+  const restCharge = restPerBlock * sum(blocks.map(({ level }) => level - baseline));
+  const busyCharge = sumOver(values, span) - baseline * lengthOf(span) - restCharge;
+  const isAtEnd = (run: Block[]): boolean => run === runs[0] || run === runs.at(-1);
+  const lasts = (run: Block[]): boolean =>
+    run.length >= Math.max(MIN_RUN_BLOCKS, blocks.length * (isAtEnd(run) ? LASTING_SHARE_AT_END : LASTING_SHARE)) &&
+    run.length * restPerBlock >= minBins &&
+    isLevel(run, baseline);
+  const states = modes.filter(({ level, runs: own }) => {
+    const recurs = own.filter((run) => run.length >= MIN_RUN_BLOCKS && !isAtEnd(run)).length > 1;
+    const added = (level - baseline) * own.flat().length * restPerBlock;
+    return level === baseline || (own.some(lasts) && !(recurs && added > Math.max(0, ACTIVITY_SHARE * busyCharge)));
+  });
+  const lasting = new Set(states.map(({ level }) => level));
+  const highest = Math.max(...lasting);
+  for (const run of runs) {
+    if (run.length >= MIN_RUN_BLOCKS && at(run, 0).mode > highest) busy.fill(1, at(run, 0).from, run.at(-1)?.to);
+  }
+  return lasting;
+}
+
+/** An event between two levels counts to the first. */
+function staysIn(values: Float32Array, busy: Uint8Array, span: BinRange, minBins: number): LevelStay[] {
+  const blocks = blocksOf(values, busy, span);
+  assignModes(blocks);
+  const lasting = lastingModes(values, busy, blocks, span, minBins);
+  const ofStates = runsOfModes(blocks).filter((run) => lasting.has(at(run, 0).mode));
+  const long = ofStates.filter((run) => run.length >= MIN_RUN_BLOCKS);
+  const runs = runsOfModes((long.length > 0 ? long : ofStates).flat());
+  const stays = runs.map((run): LevelStay => ({ ...span, level: at(run, 0).mode }));
+  stays.slice(1).forEach((later, index) => {
+    const [earlier, before, after] = [at(stays, index), at(runs, index), at(runs, index + 1)];
+    const window = { from: Math.max(earlier.from, (before.at(-1) as Block).from), to: at(after, 0).to };
+    const isLikeEarlier = (value: number): number => Math.abs(value - later.level) - Math.abs(value - earlier.level);
+    earlier.to = bestCut(window, (bin) => (busy[bin] ? 0 : isLikeEarlier(values[bin] as number)));
+    later.from = earlier.to;
+  });
+  return stays.filter((stay) => lengthOf(stay) > 0);
+}
+
+/** The part of `span` that is left without a long busy time at either end. */
+function withoutBusyEnds(busy: Uint8Array, span: BinRange): BinRange {
+  const size = Math.ceil(lengthOf(span) / MAX_BLOCKS);
+  const flags = Uint8Array.from(range(Math.ceil(lengthOf(span) / size)), (block) => {
+    const from = span.from + block * size;
+    const to = Math.min(span.to, from + size);
+    return Number(sumOver(busy, { from, to }) > 0.98 * (to - from));
+  });
+  const runs = runsOf(flags, 1);
+  const inner = runs.filter(({ from, to }) => from > 0 && to < flags.length);
+  const minLength = Math.max(BUSY_END_SHARE * flags.length, 2 * extent([0, ...inner.map(lengthOf)])[1], 16 / size);
+  const long = runs.filter((run) => lengthOf(run) > minLength && lengthOf(run) < flags.length);
+  const first = long.find(({ from }) => from === 0);
+  const last = long.find(({ to }) => to === flags.length);
+  return {
+    from: first ? busy.indexOf(0, span.from + first.to * size) : span.from,
+    to: last ? busy.lastIndexOf(0, span.from + last.from * size) + 1 : span.to,
+  };
+}
+
+/** The stays that cover `span`. It marks in `busy` what is plainly not at rest. */
+export function findLevels(bins: CurrentBins, busy: Uint8Array, span: BinRange, step: number): LevelStay[] {
+  const { values, width_s } = bins;
+  if (lengthOf(span) <= 0) return [];
+  markBusy(values.subarray(span.from, span.to), busy.subarray(span.from, span.to), step);
+  const middle = withoutBusyEnds(busy, span);
+  return [
+    ...findLevels(bins, busy, { from: span.from, to: middle.from }, step),
+    ...staysIn(values, busy, middle, MIN_STAY_S / width_s),
+    ...findLevels(bins, busy, { from: middle.to, to: span.to }, step),
+  ];
+}
+
+/** The level of a state whose stays are known. It marks `busy` too. */
+export function levelOf(values: Float32Array, busy: Uint8Array, step: number): number {
+  markBusy(values, busy, step);
+  return median(blocksOf(values, busy, { from: 0, to: values.length }).map(({ level }) => level));
+}

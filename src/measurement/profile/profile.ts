@@ -1,0 +1,107 @@
+import { at, groupBy, range } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
+import { type Observer, silent } from "../../core/observer.js";
+import { sum } from "../../core/statistics.js";
+import { formatCount } from "../../core/units.js";
+import { compareSpikeFilter } from "../trace/range-switches.js";
+import type { Trace } from "../trace/types.js";
+import { activityOf, eventFigures } from "./activities.js";
+import { attribute, RunningEvents } from "./attribution.js";
+import { CurrentBins } from "./detect/bins.js";
+import { detect } from "./detect/detect.js";
+import { Pieces, sortedTimes } from "./integrate.js";
+import { longRun } from "./long-run.js";
+import { applyNames } from "./names.js";
+import { phaseGrids, phasesOf } from "./phases.js";
+import type { Placed } from "./placed.js";
+import { BATCHES, stateFigures } from "./state-figures.js";
+import type { Profile, ProfileOptions } from "./types.js";
+import { profileWarnings } from "./warnings.js";
+
+const MIN_SAMPLES = 16;
+
+/** Every time at which something starts or ends, and enough others to cut each state into batches. */
+function cutsOf({ events, spans }: Placed, grids: readonly number[][]): Float64Array {
+  const [from_s, to_s] = [at(spans, 0).start_s, at(spans, spans.length - 1).end_s];
+  const times = range(8 * BATCHES).map((step) => from_s + (step * (to_s - from_s)) / (8 * BATCHES));
+  for (const { start_s, end_s } of spans) times.push(start_s, end_s);
+  for (const { start_s, end_s, marginStart_s, marginEnd_s } of events) {
+    times.push(start_s, end_s);
+    if (marginStart_s !== undefined) times.push(marginStart_s);
+    if (marginEnd_s !== undefined) times.push(marginEnd_s);
+  }
+  for (const grid of grids) times.push(...grid);
+  return sortedTimes(Float64Array.from(times));
+}
+
+/** The bins are large, and go out of use here. */
+async function place(
+  trace: Trace,
+  options: ProfileOptions,
+  observer: Observer,
+): Promise<Placed & Pick<CurrentBins, "samples" | "clippedSamples">> {
+  const bins = await CurrentBins.read(trace);
+  const { samples, clippedSamples } = bins;
+  if (samples < MIN_SAMPLES) {
+    throw new WattomataError(`${formatCount(samples, "sample")} cannot show a baseline and events`, {
+      place: { file: trace.source },
+      nextStep: "Record for longer, or widen --from and --to.",
+    });
+  }
+  return { ...applyNames(await detect(trace, bins, options), options, observer), samples, clippedSamples };
+}
+
+/** Finds the states and activities in a recording, and says where its charge went. It reads the trace two or three times. */
+export async function profileTrace(
+  trace: Trace,
+  options: ProfileOptions = {},
+  observer: Observer = silent,
+): Promise<Profile> {
+  const placed = await place(trace, options, observer);
+  const start_s = at(placed.spans, 0).start_s;
+  const sample_s = trace.rate_Hz
+    ? 1 / trace.rate_Hz
+    : (at(placed.spans, placed.spans.length - 1).end_s - start_s) / placed.samples;
+  const kinds = [...groupBy(range(placed.events.length), (index) => at(placed.events, index).activity).values()];
+  const grids = kinds.map((kind) =>
+    phaseGrids(
+      kind.map((index) => at(placed.events, index)),
+      sample_s,
+    ),
+  );
+  const pieces = await Pieces.of(trace, cutsOf(placed, grids.flat()));
+  const coverage = new RunningEvents(placed.events, pieces);
+  const beneath = stateFigures(coverage, placed);
+  const attribution = attribute(coverage, beneath);
+  const events = eventFigures(placed, pieces, attribution);
+  const [duration_s, charge_C, energy_J] = [sum(pieces.measured_s), sum(pieces.charge_C), sum(pieces.energy_J)];
+  const activities = kinds
+    .map((kind, number) =>
+      activityOf(
+        kind.map((index) => at(events, index)),
+        kind.map((index) => at(placed.events, index)),
+        phasesOf(at(grids, number), pieces),
+        charge_C,
+      ),
+    )
+    .sort((a, b) => b.own_charge_C - a.own_charge_C);
+  const parts = { events, activities, states: beneath.states };
+  const profile: Profile = {
+    source: trace.source,
+    simulated: trace.simulated ?? false,
+    start_s,
+    duration_s,
+    charge_C,
+    energy_J,
+    mean_current_A: charge_C / duration_s,
+    mean_power_W: energy_J / duration_s,
+    mean_voltage_V: Math.abs(charge_C) > 0 ? energy_J / charge_C : pieces.voltSeconds / duration_s,
+    baseline_current_A: (parts.states.find(({ kind }) => kind === "baseline") ?? at(parts.states, 0)).mean_current_A,
+    long_run: longRun(parts),
+    ...parts,
+  };
+  for (const warning of profileWarnings(profile, { ...placed, ...attribution, sample_s })) observer.warn(warning);
+  const spans = placed.events.map(({ activity, start_s: from_s, end_s: to_s }) => ({ name: activity, from_s, to_s }));
+  const rangeSwitches = await compareSpikeFilter(trace, spans, observer);
+  return rangeSwitches.length > 0 ? { ...profile, range_switches: rangeSwitches } : profile;
+}

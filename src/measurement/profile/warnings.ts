@@ -1,0 +1,104 @@
+import type { KnownWarning } from "../../core/observer.js";
+import { formatCount, formatDuration, formatPercent, formatQuantity } from "../../core/units.js";
+import { NEGATIVE_TOTAL } from "../trace/warnings.js";
+import type { Attribution } from "./attribution.js";
+import { modesOfOperation } from "./long-run.js";
+import type { Activity, Profile } from "./types.js";
+
+interface Context extends Pick<Attribution, "neverApart"> {
+  clippedSamples: number;
+  sample_s: number;
+}
+
+/** An activity or a mode is worth a warning if it moves the mean current by this share. */
+const NOTABLE_SHARE = 0.02;
+const MIN_EVENTS = 3;
+const MIN_SAMPLES_PER_EVENT = 2.5;
+
+const namesOf = (activities: readonly Activity[]): string[] => activities.map(({ name }) => name);
+
+function* aboutTheMeter(profile: Profile, { clippedSamples, sample_s }: Context): Generator<KnownWarning> {
+  const baseline = profile.states.find(({ kind }) => kind === "baseline");
+  if (profile.energy_J < 0) yield NEGATIVE_TOTAL;
+  else if (baseline && baseline.mean_current_A <= 2 * baseline.current_error_A) {
+    yield {
+      code: "baseline-unresolved",
+      message: `the baseline reads ${formatQuantity(baseline.mean_current_A, "A")}, which is no more than the meter's offset and resolution, so a battery's life comes out too long`,
+      nextStep: "Zero the meter, or measure the sleep current in a finer range.",
+    };
+  }
+  if (clippedSamples > 0) {
+    yield {
+      code: "clipped",
+      message: `${formatCount(clippedSamples, "sample")} lay outside the meter's range, so peaks and charges are too low`,
+      nextStep: "Measure in a higher range.",
+    };
+  }
+  const short = profile.activities.filter(
+    ({ share, per_event }) => share > NOTABLE_SHARE && per_event.duration_s.mean < MIN_SAMPLES_PER_EVENT * sample_s,
+  );
+  if (short.length > 0) {
+    yield {
+      code: "short-events",
+      activities: namesOf(short),
+      message: `the events of ${namesOf(short).join(", ")} last only a sample or two of ${formatDuration(sample_s)}. Their charge is right only if the meter averages between its samples`,
+      nextStep: "Record at a higher rate.",
+    };
+  }
+}
+
+function* aboutTheLongRun(profile: Profile): Generator<KnownWarning> {
+  const { activities, long_run, duration_s } = profile;
+  const rare = activities.filter(
+    ({ count, incomplete, rate_Hz = 0, per_event }) =>
+      count - incomplete < MIN_EVENTS &&
+      rate_Hz * per_event.own_charge_C.mean > NOTABLE_SHARE * long_run.mean_current_A,
+  );
+  if (rare.length > 0) {
+    const seen = rare.map(
+      ({ name, count, share }) =>
+        `${name} ${count === 1 ? "once" : `${count} times`}, with ${formatPercent(share, 0)} of the charge`,
+    );
+    yield {
+      code: "too-few-events",
+      activities: namesOf(rare),
+      message: `the recording is too short to know a period: it shows ${seen.join(", and ")}. The long-run mean takes that to happen every ${formatDuration(duration_s)}`,
+      nextStep:
+        "Record at least three periods, or write the true one into workload.txt (-o) for predict. Cut off a boot with --from.",
+    };
+  }
+  const modes = modesOfOperation(profile).map(({ states, duration_s: own_s, recurrences }) => ({
+    name: states[0]?.name ?? "",
+    current_A:
+      states.reduce((total, { charge_C }) => total + charge_C, 0) / own_s +
+      recurrences.reduce((total, { rate_Hz, activity }) => total + rate_Hz * activity.per_event.own_charge_C.mean, 0),
+  }));
+  if (modes.some(({ current_A }) => Math.abs(current_A / long_run.mean_current_A - 1) > NOTABLE_SHARE)) {
+    yield {
+      code: "several-modes",
+      states: modes.map(({ name }) => name),
+      message: `the mean current is ${modes.map(({ name, current_A }) => `${formatQuantity(current_A, "A")} in ${name}`).join(" and ")}. The long-run mean mixes them as the recording does`,
+      nextStep: "Choose the usual one with --from and --to, or set their times in workload.txt (-o) for predict.",
+    };
+  }
+}
+
+export function* profileWarnings(profile: Profile, context: Context): Generator<KnownWarning> {
+  yield* aboutTheMeter(profile, context);
+  if (profile.activities.length === 0) {
+    yield {
+      code: "no-events",
+      message: "no event rises above the noise",
+      nextStep: "If the device should wake up, record for longer. For faint events, give --threshold.",
+    };
+  }
+  yield* aboutTheLongRun(profile);
+  for (const activities of context.neverApart.slice(0, 10)) {
+    yield {
+      code: "activities-never-apart",
+      activities,
+      message: `${activities.join(" and ")} never ran apart, so only the sum of their own charges is known`,
+      nextStep: "Record each of them alone too.",
+    };
+  }
+}

@@ -1,0 +1,186 @@
+// Writes a recording as a workload: a part that repeats at the long-run rates, after one that runs once and holds what
+// is left over. Together they last as long as the recording, and give back its energy.
+import { at, groupBy, thinned } from "../../core/arrays.js";
+import { mean, sum } from "../../core/statistics.js";
+import { formatDuration } from "../../core/units.js";
+import * as write from "../../core/workload-text.js";
+import { wholeEvents } from "./activities.js";
+import { isSteady, type Mode, modesOfOperation } from "./long-run.js";
+import { argumentsOf, callDurations, type HelperCalls, type ProfiledRun } from "./segments.js";
+import type { Profile, ProfileEvent, ProfileState } from "./types.js";
+
+/** Something that happens again and again: an activity, or a stay in another state. */
+interface Task {
+  lines: write.WorkloadLines;
+  note?: string;
+  count: number;
+  period_s: number;
+  /** Of one pass. */
+  duration_s: number;
+  energy_J: number;
+}
+
+const DIGITS = 5;
+const MAX_ARGUMENT_LISTS = 50;
+/** A left-over part of an event is rounded if it holds less than this share of the recording's energy. */
+const NEGLIGIBLE = 0.002;
+
+const time = (seconds: number): write.WorkloadCode => write.time(seconds, DIGITS);
+const wait = (seconds: number): write.WorkloadLines => (seconds > 1e-9 ? write.wait(time(seconds)) : []);
+
+/** The call, with its arguments drawn as often as the recording had them. */
+function callLines(name: string, events: readonly ProfileEvent[]): write.WorkloadLines {
+  const names = argumentsOf(events);
+  const complete = events.filter((event) => names.every((argument) => event.arguments?.[argument] !== undefined));
+  const listsOf = (some: readonly ProfileEvent[]): Array<{ args: write.WorkloadValue[]; weight: number }> => {
+    const lists = some.map((event) => names.map((argument) => event.arguments?.[argument] ?? 0));
+    return [...groupBy(lists, (args) => JSON.stringify(args)).values()].map((same) => ({
+      args: at(same, 0),
+      weight: same.length,
+    }));
+  };
+  if (names.length === 0) return write.call(name);
+  let lists = listsOf(complete.length > 0 ? complete : events);
+  if (lists.length > MAX_ARGUMENT_LISTS) {
+    lists = listsOf(
+      thinned(
+        complete.toSorted((a, b) => a.own_energy_J - b.own_energy_J),
+        MAX_ARGUMENT_LISTS,
+      ),
+    );
+  }
+  if (lists.length === 1) return write.call(name, at(lists, 0).args);
+  if (names.length === 1)
+    return write.call(name, [write.choice(lists.map(({ args, weight }) => ({ value: at(args, 0), weight })))]);
+  const total = sum(lists.map(({ weight }) => weight));
+  const branches = lists.map(({ args, weight }, index) => {
+    const head = index === lists.length - 1 ? "else" : write.percent(weight / total).code;
+    return `  ${head} { ${write.call(name, args).join()} }`;
+  });
+  return ["choose {", ...branches, "}"];
+}
+
+function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, calls: HelperCalls): Task[] {
+  const durations = callDurations(profile);
+  const byActivity = groupBy(profile.events, ({ activity }) => activity);
+  const activities = recurrences.map(({ activity, count, rate_Hz, isPeriodic }): Task => {
+    const events = wholeEvents(byActivity.get(activity.name) ?? []);
+    const usual = activity.period_s ? `, though mostly ${formatDuration(activity.period_s)} apart` : "";
+    return {
+      lines: callLines(activity.name, events),
+      note: isPeriodic
+        ? undefined
+        : count < 3
+          ? "The recording is too short to know this period."
+          : `On average${usual}.`,
+      count,
+      period_s: 1 / rate_Hz,
+      duration_s: mean(events.map((event) => durations.get(event) as number)),
+      energy_J: activity.per_event.own_energy_J.mean,
+    };
+  });
+  const [main, ...others] = states as [ProfileState, ...ProfileState[]];
+  const stays = others.map(({ name, spans, duration_s: own_s, energy_J }): Task => {
+    // The calls run in the main state, and their time is taken from it.
+    const busy_s = sum(
+      profile.events.filter(({ state }) => state === name).map((event) => durations.get(event) as number),
+    );
+    const stay_s = Math.max(0, own_s - busy_s) / spans.length;
+    return {
+      lines: [...write.call(calls.enter(name)), ...wait(stay_s), ...write.call(calls.enter(main.name))],
+      count: spans.length,
+      period_s: duration_s / spans.length,
+      duration_s: stay_s,
+      energy_J: stay_s * (energy_J / own_s - main.energy_J / main.duration_s),
+    };
+  });
+  return [...activities, ...stays];
+}
+
+/** The longest time for which the tasks can repeat, so that no count is exceeded and the left-over passes still fit. */
+function repeatedTime(tasks: readonly Task[], total_s: number): number {
+  const idle_s = total_s - sum(tasks.map(({ count, duration_s }) => count * duration_s));
+  const idleShare = 1 - sum(tasks.map(({ duration_s, period_s }) => duration_s / period_s));
+  const limits = tasks.map(({ count, period_s }) => count * period_s);
+  const longest_s = Math.min(total_s, idle_s > 0 && idleShare > 0 ? idle_s / idleShare : total_s, ...limits);
+  const period_s = tasks[0]?.period_s ?? longest_s;
+  return Math.floor(longest_s / period_s + 1e-9) * period_s || longest_s;
+}
+
+function times(count: number, lines: write.WorkloadLines): write.WorkloadLines {
+  const whole = Math.floor(count);
+  return [
+    ...(whole === 0 ? [] : whole === 1 ? lines : write.repeat(whole, lines)),
+    ...(count > whole ? write.chance(write.percent(count - whole, 3), lines) : []),
+  ];
+}
+
+function modeLines(
+  mode: Mode,
+  profile: Profile,
+  calls: HelperCalls,
+): Record<"enter" | "once" | "repeated", write.WorkloadLines> {
+  const tasks = tasksOf(mode, profile, calls);
+  const repeated_s = repeatedTime(tasks, mode.duration_s);
+  const leftOver = tasks.map(({ count, period_s, energy_J }) => {
+    const left = Math.max(0, count - repeated_s / period_s);
+    return Math.abs((left - Math.round(left)) * energy_J) <= NEGLIGIBLE * Math.abs(profile.energy_J)
+      ? Math.round(left)
+      : left;
+  });
+  const busy_s = sum(tasks.map(({ duration_s }, index) => at(leftOver, index) * duration_s));
+  const periodic = tasks.flatMap(({ lines, note, period_s }) => [
+    ...(note ? write.comment(note) : []),
+    ...write.every(time(period_s), lines),
+  ]);
+  // A time that was rounded must still hold one period.
+  const length = time(Math.max(repeated_s, tasks.length === 1 ? at(tasks, 0).period_s : 0));
+  return {
+    enter: write.call(calls.enter(at(mode.states, 0).name)),
+    once: [
+      ...tasks.flatMap(({ lines }, index) => times(at(leftOver, index), lines)),
+      ...wait(mode.duration_s - repeated_s - busy_s),
+    ],
+    repeated: tasks.length > 0 ? write.lasting(length, periodic) : write.wait(length),
+  };
+}
+
+/** Boot and unpowered time, with the named events in them. */
+function startLines(profile: Profile, calls: HelperCalls): write.WorkloadLines {
+  const durations = callDurations(profile);
+  return profile.states
+    .filter((state) => !isSteady(state))
+    .flatMap(({ name, duration_s }) => {
+      const events = profile.events.filter(({ state }) => state === name);
+      const made = [...groupBy(events, ({ activity }) => activity)].flatMap(([activity, own]) =>
+        times(own.length, callLines(activity, own)),
+      );
+      const busy_s = sum(events.map((event) => durations.get(event) as number));
+      return [...write.call(calls.enter(name)), ...made, ...wait(duration_s - busy_s)];
+    });
+}
+
+export function workloadText({ profile, parameters = new Map() }: ProfiledRun, calls: HelperCalls): string {
+  const modes = modesOfOperation(profile).map((mode) => modeLines(mode, profile, calls));
+  const variables: string[] = [];
+  for (const name of parameters.keys()) variables.push(write.variableName(name, variables));
+  const settings = [...parameters.values()].flatMap((value, index) => write.variable(at(variables, index), value));
+  const [only] = modes.length === 1 ? modes : [];
+  return write.text(
+    write.comment("What the recording shows. Change a period, and ask wattomata predict."),
+    parameters.size > 0
+      ? [
+          ...settings,
+          ...write.call(
+            calls.configure,
+            variables.map((code) => ({ code })),
+          ),
+        ]
+      : [],
+    ["", ...write.comment("This runs once.")],
+    startLines(profile, calls),
+    modes.flatMap(({ enter, once }) => (only || once.length > 0 ? [...enter, ...once] : [])),
+    ["", ...write.comment("This repeats until the battery is empty.")],
+    write.cycle("recording", only?.repeated ?? modes.flatMap(({ enter, repeated }) => [...enter, ...repeated])),
+  );
+}

@@ -1,0 +1,50 @@
+// A battery's life at a profile's long-run power. It equals `predict` on the profile's workload, but its interval also
+// holds how little a short recording says about the rates.
+import { sum } from "../../core/statistics.js";
+import { isSteady } from "../../measurement/profile/long-run.js";
+import type { Profile } from "../../measurement/profile/types.js";
+import { type Battery, lifeAt } from "./battery.js";
+
+/** What the life would be if one activity happened half as often, or one state drew half the current. */
+export interface Saving {
+  name: string;
+  kind: "activity" | "state";
+  /** Of the long-run power. */
+  share: number;
+  life_s: number;
+}
+
+export interface ProfileLife {
+  life_s: number;
+  /** The 95 % interval. It has no upper end if the power may be zero. */
+  low_s: number;
+  high_s?: number;
+  /** The largest first. */
+  if_halved: Saving[];
+}
+
+/** Undefined if the device draws nothing in the long run. */
+export function lifeOfProfile({ long_run, activities, states }: Profile, battery: Battery): ProfileLife | undefined {
+  const { mean_power_W, mean_current_A, low_A, high_A } = long_run;
+  if (!(mean_power_W > 0 && mean_current_A > 0)) return undefined;
+  const lifeWith = (factor: number): number => lifeAt(battery, factor * mean_power_W);
+  const saving = (name: string, kind: Saving["kind"], power_W: number): Saving => {
+    const share = power_W / mean_power_W;
+    return { name, kind, share, life_s: lifeWith(1 - Math.min(1, share) / 2) };
+  };
+  const steady = states.filter(isSteady);
+  const steady_s = sum(steady.map(({ duration_s }) => duration_s));
+  return {
+    life_s: lifeWith(1),
+    low_s: lifeWith(high_A / mean_current_A),
+    high_s: low_A > 0 ? lifeWith(low_A / mean_current_A) : undefined,
+    if_halved: [
+      ...activities.map(({ name, rate_Hz = 0, per_event }) =>
+        saving(name, "activity", rate_Hz * per_event.own_energy_J.mean),
+      ),
+      ...steady.map(({ name, energy_J }) => saving(name, "state", energy_J / steady_s)),
+    ]
+      .filter(({ share }) => share > 0)
+      .sort((a, b) => b.share - a.share),
+  };
+}
