@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { parseNumber } from "../core/values.js";
 import type { Validation } from "../model/fit/fit-many.js";
-import { LEARNER_KINDS } from "../model/fit/options.js";
+import { LEARNER_KINDS, OUTLIER_RULES } from "../model/fit/options.js";
 import { percentage, repeatable, wholeNumber } from "./options.js";
 
 const MAX_FOLDS = 1000;
@@ -47,7 +47,13 @@ export function addModelOptions(command: Command): Command {
     .option("--function <formula>", "fit your own, such as 'duration = a + b*exp(-length/k)'", repeatable)
     .option("--bound <name=low..high>", "limit a coefficient of --function", repeatable)
     .option("--start <name=number>", "where the search for a coefficient begins", repeatable)
-    .option("--keep-outliers", "fit every observation, however far off")
+    .addOption(
+      new Option(
+        "--outliers <rule>",
+        "whether predictions include them (default: count for states and calls, else exclude)",
+      ).choices(OUTLIER_RULES),
+    )
+    .option("--keep-outliers", "look for no outliers, so that they shape the formula too")
     .option("--tolerance <percent>", "auto, rmt, uls, gp: smaller effects earn no term", percentage)
     .option("--max-terms <n>", "auto, rmt, uls, gp: the most terms in a formula", wholeNumber(1))
     .option("--max-depth <n>", "cart, decart, lmt, boost: the most splits above a leaf", wholeNumber(0))

@@ -3,6 +3,8 @@ type Numbers = ArrayLike<number>;
 /** Makes the median absolute deviation estimate a normal distribution's standard deviation: 1 / Φ⁻¹(0.75). */
 const MAD_TO_SIGMA = 1.482602218505602;
 
+const MAX_TO_SORT = 256;
+
 export function sum(values: Numbers): number {
   let total = 0;
   for (let index = 0; index < values.length; index++) total += values[index] as number;
@@ -28,7 +30,9 @@ export function extent(values: Numbers): [low: number, high: number] {
 export function standardDeviation(values: Numbers): number {
   if (values.length < 2) return 0;
   const centre = mean(values);
-  return Math.sqrt(sum(Float64Array.from(values, (value) => (value - centre) ** 2)) / (values.length - 1));
+  let squares = 0;
+  for (let index = 0; index < values.length; index++) squares += ((values[index] as number) - centre) ** 2;
+  return Math.sqrt(squares / (values.length - 1));
 }
 
 /** A quantile of ascending values, interpolated linearly (type 7 of Hyndman and Fan, 1996). NaN for no values. */
@@ -40,8 +44,35 @@ export function quantileOfSorted(sorted: Numbers, share: number): number {
   return below === above ? below : below + (above - below) * (position % 1);
 }
 
+/** Puts the value of that rank in its sorted place, with none larger before it (quickselect; Hoare, 1961). */
+function select(values: Float64Array, rank: number): void {
+  let [low, high] = [0, values.length - 1];
+  // The limit on rounds leaves an unlucky order to the sort.
+  for (let round = 0; high - low > MAX_TO_SORT && round < 64; round++) {
+    const pivot = values[(low + high) >>> 1] as number;
+    let [left, right] = [low, high];
+    while (left <= right) {
+      while ((values[left] as number) < pivot) left++;
+      while ((values[right] as number) > pivot) right--;
+      if (left > right) break;
+      const swapped = values[left] as number;
+      values[left++] = values[right] as number;
+      values[right--] = swapped;
+    }
+    if (rank <= right) high = right;
+    else if (rank >= left) low = left;
+    else return;
+  }
+  values.subarray(low, high + 1).sort();
+}
+
 export function quantile(values: Numbers, share: number): number {
-  return quantileOfSorted(Float64Array.from(values).sort(), share);
+  const copy = new Float64Array(values);
+  if (copy.length <= MAX_TO_SORT || copy.includes(Number.NaN)) return quantileOfSorted(copy.sort(), share);
+  const rank = Math.floor(share * (copy.length - 1));
+  select(copy, rank);
+  if (rank + 1 < copy.length) select(copy.subarray(rank + 1), 0);
+  return quantileOfSorted(copy, share);
 }
 
 export function median(values: Numbers): number {

@@ -140,6 +140,7 @@ const LONG_TIMES: ReadonlyArray<[name: string, from: number]> = [
 
 /** A span of time as people say it, from microseconds to years. */
 export function formatDuration(seconds: number): string {
+  if (seconds === Number.POSITIVE_INFINITY) return "unlimited";
   for (const [name, from] of LONG_TIMES) {
     const count = seconds / (UNITS.get(name)?.scale ?? 1);
     if (count >= from) return `${formatNumber(count)} ${name}`;

@@ -59,8 +59,13 @@ export function adjustmentsOf(options: AdjustOptions, known: readonly string[]):
 }
 
 function mapCells(samples: Samples, convert: (cell: Value | undefined, name: string) => Value | undefined): Samples {
-  const { parameters, rows, values } = samples;
-  return { parameters, values, rows: rows.map((row) => parameters.map((name, column) => convert(row[column], name))) };
+  const { parameters, rows, values, weights } = samples;
+  return {
+    parameters,
+    values,
+    weights,
+    rows: rows.map((row) => parameters.map((name, column) => convert(row[column], name))),
+  };
 }
 
 /** The samples with categories as text and zeros filled in, and what a model of them must remember of that. */
@@ -68,12 +73,13 @@ export function readSamples(
   samples: Samples,
   adjustments: Adjustments,
 ): { samples: Samples; reading?: ParameterInterpretation } {
-  const { parameters, rows, values } = samples;
+  const { parameters, rows, values, weights } = samples;
   const categorical = parameters.filter((name) => adjustments.categorical.includes(name));
   const unsetAsZero = parameters.filter(
     (_, column) => adjustments.unsetAsZero && rows.every((row) => typeof row[column] !== "string"),
   );
-  if (categorical.length + unsetAsZero.length === 0) return { samples: { parameters, rows, values } };
+  if (categorical.length + unsetAsZero.length === 0)
+    return { samples: { parameters, rows, values, ...(weights && { weights }) } };
   const [asText, asZero] = [new Set(categorical), new Set(unsetAsZero)];
   const read = mapCells(samples, (cell, name) => {
     const value = cell ?? (asZero.has(name) ? 0 : undefined);

@@ -22,6 +22,8 @@ export interface DesignColumn {
 export interface Design {
   size: number;
   columns: DesignColumn[];
+  /** Whether the values are sizes of builds. Their error is padding, which does not grow with them. */
+  isBuildSize?: boolean;
 }
 
 export function columnOf(name: string, values: ReadonlyArray<Value | undefined>): DesignColumn {
@@ -51,7 +53,7 @@ function columnSubset(column: DesignColumn, cells: readonly number[]): DesignCol
 
 /** The design of these cells alone, which knows nothing of the others' values. */
 export function designSubset(design: Design, cells: readonly number[]): Design {
-  return { size: cells.length, columns: design.columns.map((column) => columnSubset(column, cells)) };
+  return { ...design, size: cells.length, columns: design.columns.map((column) => columnSubset(column, cells)) };
 }
 
 /** Numbers the groups of cells that agree in every column, in the order of their first cell. */
@@ -117,14 +119,4 @@ export function varies({ levels, sometimesUnset }: DesignColumn): boolean {
 /** A Kconfig symbol: `y`, `m` or `n`, where unset costs what `n` does. */
 export function isSwitch({ levels }: DesignColumn): boolean {
   return levels.length > 0 && levels.every((level) => level === "y" || level === "m" || level === "n");
-}
-
-const MIN_SWITCHES = 4;
-
-/** Whether the values are counted for builds, as sizes are. Their error is padding, which does not grow with them. */
-export function isProductLine(
-  { columns }: Design,
-  values: { every(test: (value: number) => boolean): boolean },
-): boolean {
-  return columns.filter(isSwitch).length >= MIN_SWITCHES && values.every(Number.isInteger);
 }

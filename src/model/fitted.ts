@@ -25,6 +25,8 @@ const outlierSchema = z.object({
 const secondSchema = z.intersection(
   predictorSchema,
   z.object({
+    /** What its value is multiplied by, so that the outliers count. */
+    scale: z.number().optional(),
     spread: spreadSchema,
     /** Its mean relative error on configurations that it was not fitted to, as a share. */
     error: z.number().nonnegative(),
@@ -37,8 +39,10 @@ const secondSchema = z.intersection(
 export const fittedDetailsSchema = z.object({
   /** Missing where nothing says how far measurements scatter, as with a single observation. */
   spread: spreadSchema.optional(),
-  /** The observations that the fit left out. */
+  /** The observations that had no say in the formula's terms. */
   outliers: z.array(outlierSchema),
+  /** The outliers' share of the sum of all observations, and whether the predictions include them. */
+  outlierTotal: z.object({ share: z.number(), counted: z.boolean() }).optional(),
   /** A better predictor that nodes cannot express. It is used inside the measured range only. */
   second: secondSchema.optional(),
 });

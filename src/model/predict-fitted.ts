@@ -24,7 +24,7 @@ export function predictFitted(
   { formulaOnly = false }: PredictOptions = {},
 ): Prediction {
   if (second && !formulaOnly && isInside(second.inputs, configuration)) {
-    return withInterval(predictorValue(second, configuration), second.spread, 0);
+    return withInterval((second.scale ?? 1) * predictorValue(second, configuration), second.spread, 0);
   }
   const value = evaluateNode(node, configuration);
   if (!spread) return { value };

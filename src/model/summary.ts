@@ -1,6 +1,6 @@
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
-import type { Outlier, SecondPredictor } from "./fitted.js";
+import type { Fitted, Outlier, SecondPredictor } from "./fitted.js";
 import { estimatesOf } from "./print/leaf.js";
 import { attributeLines } from "./print/text.js";
 import { leavesOf, type ModelSize, sizeOf } from "./tree.js";
@@ -15,15 +15,17 @@ export interface AttributeSummary extends Partial<Quality> {
   size: ModelSize;
   secondPredictor?: Pick<SecondPredictor, "kind" | "error" | "formulaError">;
   outliers: Array<Outlier & { configuration: Record<string, Value> }>;
+  outlierTotal?: Fitted["outlierTotal"];
 }
 
 export interface ModelSummary {
   simulated: boolean;
+  supply_V?: number;
   subjects: Array<Pick<SubjectModel, "name" | "kind"> & { attributes: AttributeSummary[] }>;
   warnings: Warning[];
 }
 
-/** The observations that the fit left out, each with its configuration. */
+/** The outliers, each with its configuration. */
 export function outliersOf({ fitted, samples }: AttributeModel): AttributeSummary["outliers"] {
   return (fitted?.outliers ?? []).map((outlier) => {
     const cells = (samples?.parameters ?? []).flatMap((name, column) => {
@@ -48,13 +50,15 @@ function summariseAttribute(attribute: AttributeModel, units: Model["parameterUn
     secondPredictor: second && { kind: second.kind, error: second.error, formulaError: second.formulaError },
     ...quality,
     outliers: outliersOf(attribute),
+    outlierTotal: fitted?.outlierTotal,
   };
 }
 
 /** What `fit` prints, as plain data. */
-export function summariseModel({ subjects, parameterUnits, provenance, warnings }: Model): ModelSummary {
+export function summariseModel({ subjects, parameterUnits, provenance, supply_V, warnings }: Model): ModelSummary {
   return {
     simulated: provenance.simulated,
+    supply_V,
     subjects: subjects.map(({ name, kind, attributes }) => ({
       name,
       kind,

@@ -106,6 +106,8 @@ export interface Model {
   automaton?: Automaton;
   /** Set for a model of a Kconfig project: the rules that say which configurations are valid. */
   productLine?: ProductLine;
+  /** The supply voltage that it was measured at, where that is known. */
+  supply_V?: number;
   provenance: Provenance;
   /** What reading the observations and fitting them warned of. */
   warnings: Warning[];

@@ -1,13 +1,15 @@
 import { extent, mean } from "../core/statistics.js";
 import { formatCount, formatNumber } from "../core/units.js";
 import type { Fitted } from "./fitted.js";
+import type { ModelNode } from "./nodes.js";
 import { sizeOf } from "./tree.js";
 import type { Metrics, Quality, Verdict } from "./types.js";
 
 /** Mean relative errors, in percent. */
 const GOOD = 2;
 const FAIR = 10;
-/** A configuration's own median flatters itself, so even the true law lies this far above the noise floor. */
+const MAX_FAIR_SCATTER = 50;
+/** The error of a configuration's own median is biased low, so even the true law lies this far above the noise floor. */
 const AT_NOISE = 2;
 /** An error below this, in percent, is the arithmetic's own. */
 export const EXACT = 1e-7;
@@ -32,15 +34,32 @@ export function errorMetricFor(values: readonly number[]): ErrorMetric {
   return { percentOf: ({ mae }) => (100 * mae) / size, spell: (error) => `${percent(error)} (of the mean size)` };
 }
 
+/** The standard error of a constant, in percent of it. */
+function errorOfMean(node: ModelNode): number {
+  const variance = node.type === "static" ? node.error?.covariance[0]?.[0] : undefined;
+  return variance === undefined ? Number.POSITIVE_INFINITY : (100 * Math.sqrt(variance)) / Math.abs(node.value);
+}
+
 function constantVerdict(
   { configurations, noiseFloor, training }: Evidence,
+  node: ModelNode,
   { percentOf, spell }: ErrorMetric,
 ): Verdict {
-  const error = percentOf(training.static);
+  // Outliers that count move the model away from the median.
+  const error = Math.max(percentOf(training.static), percentOf(training.model));
   const scatter = error < EXACT ? "every observation is the same" : `observations scatter by ${spell(error)}`;
-  if (configurations === 1) return { grade: "constant", text: `Only one configuration was measured; ${scatter}.` };
-  if (error <= GOOD || (noiseFloor && training.static.mae <= AT_NOISE * noiseFloor.mae)) {
-    return { grade: "constant", text: `No parameter matters; ${scatter}.` };
+  const repeatsExplainIt = configurations === 1 || (noiseFloor && training.static.mae <= AT_NOISE * noiseFloor.mae);
+  if (error <= GOOD || (repeatsExplainIt && error <= FAIR)) {
+    const reason = configurations === 1 ? "Only one configuration was measured" : "No parameter matters";
+    return { grade: "constant", text: `${reason}; ${scatter}.` };
+  }
+  if (repeatsExplainIt) {
+    const ofMean = errorOfMean(node);
+    const mean = ofMean < 100 ? `Their mean has a standard error of ${percent(ofMean)}` : "Their mean is uncertain";
+    return {
+      grade: ofMean <= FAIR / 2 ? "fair" : "poor",
+      text: `With the same settings, ${scatter}, so they may be of several kinds. ${mean}.`,
+    };
   }
   const cause = noiseFloor ? "more than repetitions do" : "and too little was repeated to say whether that is noise";
   return {
@@ -55,11 +74,21 @@ function gradedVerdict(
   { noiseFloor }: Evidence,
   { percentOf, spell }: ErrorMetric,
 ): Verdict {
-  const isAtNoise = noiseFloor !== undefined && error <= AT_NOISE * percentOf(noiseFloor);
-  const grade = error <= GOOD || (isAtNoise && error <= FAIR) ? "good" : error <= FAIR || isAtNoise ? "fair" : "poor";
-  const advice = grade === "good" ? "" : ". Measure more configurations, or look for a missing parameter";
-  const remark = isAtNoise ? ", which is the noise of the measurement" : advice;
-  return { grade, text: `It is ${spell(error)} off on ${where}${remark}.` };
+  const isAtFloor = noiseFloor !== undefined && error <= AT_NOISE * percentOf(noiseFloor);
+  const said = `It is ${spell(error)} off on ${where}`;
+  if (isAtFloor && error <= FAIR) return { grade: "good", text: `${said}, which is the noise of the measurement.` };
+  if (error <= GOOD) return { grade: "good", text: `${said}.` };
+  if (isAtFloor) {
+    const floor = `Repetitions with the same settings differ by ${spell(percentOf(noiseFloor))}`;
+    return {
+      grade: error <= MAX_FAIR_SCATTER ? "fair" : "poor",
+      text: `${said}. ${floor}: look for a missing parameter.`,
+    };
+  }
+  return {
+    grade: error <= FAIR ? "fair" : "poor",
+    text: `${said}. Measure more configurations, or look for a missing parameter.`,
+  };
 }
 
 /** A plain judgement. `hasNumbers` says whether the model reads a parameter that can lie between measured values. */
@@ -71,11 +100,11 @@ export function verdictOf(
 ): Verdict {
   const { configurations, noiseFloor, training, validation, importance } = evidence;
   if (values.length < 2) return { grade: "unchecked", text: "There is only one observation. Repeat the measurement." };
-  const gauge = errorMetricFor(values);
-  if (importance.length === 0) return constantVerdict(evidence, gauge);
+  const metric = errorMetricFor(values);
+  if (importance.length === 0) return constantVerdict(evidence, node, metric);
   // A second predictor can learn the observations by heart, but comes with an error on others.
   if (second && !validation) return gradedVerdict(100 * second.error, UNSEEN, evidence, RELATIVE);
-  const error = gauge.percentOf((validation ?? training).model);
+  const error = metric.percentOf((validation ?? training).model);
   const where = validation ? (validation.byConfiguration ? UNSEEN : "rows that it did not see") : "the observations";
   const { coefficients } = sizeOf(node);
   const isProven = validation?.byConfiguration || (!hasNumbers && noiseFloor !== undefined);
@@ -87,10 +116,10 @@ export function verdictOf(
       : { grade: "unchecked", text: `It gives ${where} exactly, but has a coefficient for each configuration.` };
   }
   if (isProven || validation || configurations >= 1.5 * coefficients + 1)
-    return gradedVerdict(error, where, evidence, gauge);
+    return gradedVerdict(error, where, evidence, metric);
   const counts = `${formatCount(coefficients, "coefficient")} for ${formatCount(configurations, "configuration")}`;
   return {
     grade: "unchecked",
-    text: `It is ${gauge.spell(error)} off on ${where}, but with ${counts} it may fit these alone. Cross-validate, or measure more.`,
+    text: `It is ${metric.spell(error)} off on ${where}, but with ${counts} it may fit these alone. Cross-validate, or measure more.`,
   };
 }

@@ -64,13 +64,17 @@ function outlierLines(attribute: AttributeModel): string[] {
     const settings = Object.entries(configuration).flatMap(([name, cell]) =>
       used.includes(name) ? [`${name}=${cell}`] : [],
     );
-    const figures = `${formatInUnit(value, attribute.unit)} where ${formatInUnit(expected, attribute.unit)} is expected`;
+    const figures = `${formatInUnit(value, attribute.unit)} where ${formatInUnit(expected, attribute.unit)} is typical`;
     return `  observation ${row + 1}: ${figures}${settings.length > 0 ? ` (${settings.join(" ")})` : ""}`;
   });
-  return [
-    `left out: ${formatCount(outliers.length, "outlier")}${outliers.length > MAX_OUTLIERS ? ", of which --json lists all" : ""}`,
-    ...lines,
-  ];
+  const { share, counted } = attribute.fitted?.outlierTotal ?? {};
+  const count = `${formatCount(outliers.length, "outlier")} among ${attribute.samples?.values.length}`;
+  const held =
+    share === undefined ? "" : `, with ${share < 0.001 ? "under 0.1 %" : formatPercent(share, 1)} of the total`;
+  const title = counted
+    ? `included in the mean: ${count}${held} (--outliers exclude leaves them out)`
+    : `left out: ${count}${held} (--outliers count includes them)`;
+  return [title, ...lines, ...(outliers.length > MAX_OUTLIERS ? ["  --json lists all"] : [])];
 }
 
 function formatAttribute(attribute: AttributeModel, { parameterUnits }: Model): string {

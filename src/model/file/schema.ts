@@ -60,6 +60,7 @@ export const headSchema = z.object({
   parameterUnits: z.array(z.tuple([z.string(), z.string()])),
   automaton: z.object({ name: z.string(), source: z.string() }).optional(),
   productLine: productLineSchema.optional(),
+  supply_V: z.number().optional(),
   provenance: z.object({
     origin: z.enum(["wattomata", "dfatool", "data-sheet"]),
     wattomataVersion: z.string().optional(),

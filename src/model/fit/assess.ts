@@ -8,7 +8,8 @@ import { scaleAt } from "./data/noise.js";
 import { type Training, trainingOf } from "./data/training.js";
 import { problemOf } from "./formula/problem.js";
 import type { Learned } from "./learner.js";
-import type { Measurements, Round } from "./outliers/robust.js";
+import type { Measurements } from "./outliers/measurements.js";
+import type { Round } from "./outliers/robust.js";
 import type { Contest } from "./second/choose.js";
 import { innerFolds, measuredPart, type Predict, trialOf, type Validation } from "./trial.js";
 

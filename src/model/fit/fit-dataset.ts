@@ -6,7 +6,7 @@ import { packageVersion } from "../../core/package-path.js";
 import { type AdjustOptions, absorbMoves, adjustmentsOf, type Moves, moveSamples, readSamples } from "../adjust.js";
 import { type Cells, cellsOf, domainOf } from "../cells.js";
 import { confoundedGroups } from "../confounded.js";
-import type { Attribute, Dataset, Samples, Subject } from "../dataset/types.js";
+import { type Attribute, type Dataset, POWER, type Samples, type Subject } from "../dataset/types.js";
 import { needsPython } from "../file/function-str.js";
 import type { Fitted } from "../fitted.js";
 import type { AttributeModel, Model, ParameterInterpretation } from "../types.js";
@@ -14,6 +14,7 @@ import { crossValidate, type FitResult, fitMany, type Validation } from "./fit-m
 import { type FunctionOptions, type UserFunction, userFunctions } from "./function/specification.js";
 import { type LearnerOptions, type LearnerSetting, SETTINGS_OF } from "./options.js";
 import { assess } from "./quality/assess.js";
+import { severalLevels } from "./quality/levels.js";
 
 export interface FitOptions extends LearnerOptions, AdjustOptions, FunctionOptions {
   validation?: Validation;
@@ -36,12 +37,29 @@ const STEPS_NOTE =
   "The function's steps are stored as Python's // and comparisons. dfatool runs these, but other readers of its files may not.";
 const SETTINGS = unique(Object.values(SETTINGS_OF).flat());
 
+/** What a meter saw drains the battery, however rare it was. In a table, a far value is more often a slip. */
+function withDefaults(options: FitOptions, { subjects, productLine, builds }: Dataset): FitOptions {
+  const isMetered = subjects.some(({ kind }) => kind !== undefined);
+  return {
+    ...options,
+    outliers: options.outliers ?? (isMetered ? "count" : "exclude"),
+    isProductLine: options.isProductLine ?? (productLine !== undefined || builds === true),
+  };
+}
+
 function learnerOptions(options: FitOptions, { kind }: Subject, moves: Moves): LearnerOptions {
-  const { model = "auto", seed } = options;
+  const { model = "auto", seed, outliers, isProductLine } = options;
   const settings = Object.fromEntries(SETTINGS_OF[model].map((setting) => [setting, options[setting]]));
   const tolerance = options.tolerance ?? (kind === undefined ? undefined : SEGMENT_TOLERANCE);
   // A second predictor would expect moved parameters, and only a tree can take the moves in.
-  return { ...settings, tolerance, seed, model: model === "auto" && moves.size > 0 ? "rmt" : model };
+  return {
+    ...settings,
+    tolerance,
+    seed,
+    outliers,
+    isProductLine,
+    model: model === "auto" && moves.size > 0 ? "rmt" : model,
+  };
 }
 
 function checkOptions(options: FitOptions, moves: Moves): void {
@@ -159,7 +177,7 @@ export async function fitDataset(
       }),
     ),
   );
-  const results = await fitAll(works, moves, options, keeper);
+  const results = await fitAll(works, moves, withDefaults(options, dataset), keeper);
   const subjects = dataset.subjects.map((subject) => {
     const confounded = new Map<string, string[]>();
     const attributes = works
@@ -170,18 +188,22 @@ export async function fitDataset(
         const used = new Set(model.quality?.importance.map(({ parameter }) => parameter));
         for (const group of confoundedGroups(cells.design))
           if (group.some((name) => used.has(name))) confounded.set(group.join(), group);
+        const isStatePower = subject.kind === "state" && model.name === POWER;
+        const levels = isStatePower && severalLevels(subject.name, model.fitted as Fitted, work.samples, cells);
+        if (levels) keeper.warn(levels);
         return model;
       });
     for (const group of confounded.values()) keeper.warn(neverApart(subject.name, group));
     return { name: subject.name, kind: subject.kind, attributes };
   });
-  const { sources, measurements = [], simulated, parameterUnits, automaton, productLine } = dataset;
+  const { sources, measurements = [], simulated, parameterUnits, automaton, productLine, supply_V } = dataset;
   const { jobs: _, ...stored } = options;
   return {
     subjects,
     parameterUnits,
     automaton,
     productLine,
+    supply_V,
     provenance: {
       origin: "wattomata",
       wattomataVersion: packageVersion(),

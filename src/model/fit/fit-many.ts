@@ -38,7 +38,8 @@ const ROWS_WORTH_THREADS = 4000;
 
 function tasksOf({ samples, options }: FitJob, validation: Validation | undefined): FitTask[] {
   // An attribute has more fields than these, which need not be copied to a thread.
-  const job = { samples: { parameters: samples.parameters, rows: samples.rows, values: samples.values }, options };
+  const { parameters, rows, values, weights } = samples;
+  const job = { samples: { parameters, rows, values, weights }, options };
   const folds = validation ? heldOutRows(samples, validation, options.seed ?? DEFAULT_SEED) : [];
   return [job, ...folds.map((heldOut) => ({ ...job, heldOut }))];
 }

@@ -1,21 +1,21 @@
 import { at } from "../../core/arrays.js";
-import { WattomataError } from "../../core/errors.js";
 import { median } from "../../core/statistics.js";
 import type { Samples } from "../dataset/types.js";
-import { groupRows, isProductLine } from "../design.js";
 import type { Fitted, Outlier } from "../fitted.js";
 import type { ModelNode } from "../nodes.js";
 import { isExactButUnproven, leavesOnlyNoise, validate } from "./assess.js";
 import { learnBoost } from "./boost.js";
 import { learnCart } from "./cart.js";
-import { LARGEST_VALUE, type Repeats, restored, type Training, trainingOf } from "./data/training.js";
+import { restored, type Training, trainingOf } from "./data/training.js";
 import { learnDecart } from "./decart.js";
 import { learnFol } from "./fol.js";
 import type { Learned, Learner, StepListener } from "./learner.js";
 import { learnLmt } from "./lmt.js";
 import { DEFAULT_SEED, type LearnerKind, type LearnerOptions } from "./options.js";
-import { screenRepeats } from "./outliers/repeats.js";
-import { learnRobustly, type Measurements, type Round, roundOf } from "./outliers/robust.js";
+import { withExpectedValue, withOutlierTotal } from "./outliers/expected-value.js";
+import { type Measurements, measurementsOf } from "./outliers/measurements.js";
+import { keptFlags } from "./outliers/repeats.js";
+import { learnRobustly, type Round, roundOf } from "./outliers/robust.js";
 import { learnRmt } from "./rmt.js";
 import { type Contest, clearWinner, forcedGp, type Winner } from "./second/choose.js";
 import { spreadOfResiduals, spreadOfTrial } from "./spread.js";
@@ -46,59 +46,29 @@ const METHODS: Readonly<Record<LearnerKind, Method>> = {
 const MIN_TO_VALIDATE = 8;
 const MIN_FOR_GP = 3;
 
-function checkValues(values: readonly number[]): void {
-  if (values.length === 0) throw new WattomataError("there are no observations to fit");
-  const wrong = values.find(
-    (value) => value !== 0 && !(Math.abs(value) <= LARGEST_VALUE && Math.abs(value) >= 1 / LARGEST_VALUE),
-  );
-  if (wrong === undefined) return;
-  throw new WattomataError(
-    `the observation ${wrong} cannot be fitted: sizes from ${(1 / LARGEST_VALUE).toPrecision(1)} to ${LARGEST_VALUE} can, and 0`,
-    {
-      nextStep: "Remove it, or give the attribute in another unit.",
-    },
-  );
-}
-
-function measurementsOf(samples: Samples, keepOutliers = false): Measurements & { rowsOf: number[][] } {
-  const { values } = samples;
-  checkValues(values);
-  const { design, rowsOf } = groupRows(samples);
-  const all = rowsOf.map((rows) => rows.map((row) => at(values, row)));
-  // A build's size is counted, not measured: one that surprises shows an interaction.
-  const isCounted = isProductLine(design, values);
-  const screened = keepOutliers ? all : screenRepeats(all);
-  return { design, rowsOf, all, screened, mayOverrule: !keepOutliers && !isCounted };
-}
-
 function learnPlainly({ design, all, screened }: Measurements, learn: (training: Training) => Learned): Round {
   const kept = restored(screened, all);
   return roundOf(design, kept, trainingOf(design, kept), learn);
 }
 
-function outliersOf(
-  all: Repeats,
-  rowsOf: number[][],
-  { kept, predicted }: Pick<Round, "kept" | "predicted">,
-): Outlier[] {
-  const outliers = all.flatMap((values, cell) => {
-    const sound = at(kept, cell);
-    if (sound.length === values.length) return [];
-    const isSound = new Set(sound);
-    const expected = sound.length > 1 ? median(sound) : at(predicted, cell);
-    return values.flatMap((value, index) =>
-      isSound.has(value) ? [] : [{ row: at(at(rowsOf, cell), index), value, expected }],
-    );
+function outliersOf({ values }: Samples, { all, rowsOf }: Measurements, { kept, predicted }: Round): Outlier[] {
+  const outliers = all.flatMap((own, cell) => {
+    const inliers = at(kept, cell);
+    if (inliers.length === own.length) return [];
+    const isInlier = keptFlags(own, inliers);
+    const expected = inliers.length > 1 ? median(inliers) : at(predicted, cell);
+    const rows = at(rowsOf, cell).filter((_, index) => !isInlier[index]);
+    return rows.map((row) => ({ row, value: at(values, row), expected }));
   });
   return outliers.sort((a, b) => a.row - b.row);
 }
 
-/** Fits one attribute. The same samples and options give the same result. */
-export function fitSamples(samples: Samples, options: LearnerOptions = {}, onStep?: StepListener): Fitted {
+/** The typical value, which outliers do not move. */
+function fitTypical(samples: Samples, options: LearnerOptions, onStep?: StepListener): Fitted {
   const { model = "auto", seed = DEFAULT_SEED } = options;
   const method = METHODS[model];
-  const measurements = measurementsOf(samples, options.keepOutliers);
-  const { design, all, rowsOf } = measurements;
+  const measurements = measurementsOf(samples, options);
+  const { design } = measurements;
   const learnTo =
     (step: string) =>
     (training: Training): Learned => {
@@ -111,7 +81,11 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
   const needsNoTrial = isComplete ? !isExactButUnproven(round, options.tolerance) : design.size < fewest;
   if (needsNoTrial) {
     const spread = spreadOfResiduals(round.learned, round.training);
-    return { node: round.learned.node, outliers: outliersOf(all, rowsOf, round), ...(spread ? { spread } : {}) };
+    return {
+      node: round.learned.node,
+      outliers: outliersOf(samples, measurements, round),
+      ...(spread ? { spread } : {}),
+    };
   }
   const { contest, learned } = validate(measurements, round, learnTo("checking on held-out configurations"), seed);
   const winner = isComplete ? undefined : method.rival?.(contest);
@@ -119,15 +93,23 @@ export function fitSamples(samples: Samples, options: LearnerOptions = {}, onSte
   const leafShare = method.seeksLaw ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
   return {
     node: learned.node,
-    outliers: outliersOf(all, rowsOf, { ...round, kept }),
+    outliers: outliersOf(samples, measurements, { ...round, kept }),
     spread: spreadOfTrial(contest.formula, design, kept, leafShare),
     ...(winner ? { second: winner.second } : {}),
   };
 }
 
+/** Fits one attribute. The same samples and options give the same result. */
+export function fitSamples(samples: Samples, options: LearnerOptions = {}, onStep?: StepListener): Fitted {
+  const typical = fitTypical(samples, options, onStep);
+  // This baseline is the median by definition.
+  if (options.model === "static") return withOutlierTotal(typical, samples, false);
+  return withExpectedValue(typical, samples, { countsOutliers: options.outliers === "count" });
+}
+
 /** Gives intervals to a node that was fitted elsewhere with `coefficientCount` free coefficients. */
 export function fittedOfNode(node: ModelNode, samples: Samples, coefficientCount: number): Fitted {
-  const { design, all } = measurementsOf(samples, true);
+  const { design, all } = measurementsOf(samples, { keepOutliers: true });
   const spread = spreadOfResiduals({ node, size: coefficientCount }, trainingOf(design, all));
   return { node, outliers: [], ...(spread ? { spread } : {}) };
 }

@@ -1,5 +1,7 @@
 export const LEARNER_KINDS = ["auto", "rmt", "uls", "cart", "decart", "lmt", "boost", "fol", "gp", "static"] as const;
 
+export const OUTLIER_RULES = ["count", "exclude"] as const;
+
 export type LearnerKind = (typeof LEARNER_KINDS)[number];
 
 /** Which learner runs, and its settings. Each has a default, and `SETTINGS_OF` says who reads which. */
@@ -7,7 +9,11 @@ export interface LearnerOptions {
   /** `auto` by default: `rmt`, and a second predictor where validation shows that it is clearly better. */
   model?: LearnerKind;
   seed?: number;
-  /** Fit every observation, however far it lies from the others. */
+  /** Whether outliers count in the predictions. By default they do for states and calls, and not for tables and logs. */
+  outliers?: (typeof OUTLIER_RULES)[number];
+  /** Whether the rows are builds of a product line. `fitDataset` takes that from the data set. */
+  isProductLine?: boolean;
+  /** Look for no outliers: fit every observation, however far it lies from the others. */
   keepOutliers?: boolean;
   /** Differences between configurations below this share of the value earn no term in a formula. */
   tolerance?: number;
@@ -27,7 +33,7 @@ export interface LearnerOptions {
   pairs?: boolean;
 }
 
-export type LearnerSetting = Exclude<keyof LearnerOptions, "model" | "seed">;
+export type LearnerSetting = Exclude<keyof LearnerOptions, "model" | "seed" | "outliers" | "isProductLine">;
 
 export const SETTINGS_OF: Readonly<Record<LearnerKind, readonly LearnerSetting[]>> = {
   auto: ["keepOutliers", "tolerance", "maxTerms"],

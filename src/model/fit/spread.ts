@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { criticalT } from "../../core/distributions.js";
 import { mean, quantile, sum } from "../../core/statistics.js";
-import { configurationsOf, type Design, isProductLine, predictionsOf } from "../design.js";
+import { configurationsOf, type Design, predictionsOf } from "../design.js";
 import type { Spread } from "../fitted.js";
 import { leafVariance } from "../leaf-variance.js";
 import { fitNoiseShape, scaleAt, varianceUnder } from "./data/noise.js";
@@ -64,6 +64,6 @@ export function spreadOfTrial(trial: Validation, design: Design, kept: Repeats, 
   const position = (COVERAGE * (cells + 1) * distances.length) / cells - 1;
   const covering = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
   const factor = cells < MIN_FOR_QUANTILE ? Math.max(covering, criticalT(cells)) : covering;
-  const doubt = isProductLine(design, kept.flat()) ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
+  const doubt = design.isBuildSize ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
   return { ...deviation, leafShare, factor: doubt * factor, positive: isPositive(kept) };
 }

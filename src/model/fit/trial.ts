@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import { mean } from "../../core/statistics.js";
 import { configurationsOf, type Design } from "../design.js";
 import type { Lookup } from "../evaluate.js";
-import { LARGEST_VALUE, type Repeats, type Training } from "./data/training.js";
+import { MAX_VALUE, type Repeats, type Training } from "./data/training.js";
 import { dealInto } from "./parallel/folds.js";
 
 /** Cells that a fit holds out to judge itself, and what it may learn from meanwhile. */
@@ -25,7 +25,7 @@ export type Predict = (configuration: Lookup) => [value: number, variance: numbe
 const MAX_HELD_OUT = 5000;
 
 /** A fold may predict a cell far outside its own range, and the square of that must stay finite. */
-const bounded = (value: number): number => (Math.abs(value) < LARGEST_VALUE ? value : LARGEST_VALUE);
+const bounded = (value: number): number => (Math.abs(value) < MAX_VALUE ? value : MAX_VALUE);
 
 /** Ten folds of few cells, five of more, and a single fifth of many. */
 export function innerFolds(

@@ -41,7 +41,7 @@ function termsOf({ model, configuration, value, noise, scatter, halfWidth: half 
   const shared = (size: number): Term => ({ source: model, error: UNIT_ERROR, gradient: [size] });
   if (leaf?.error) {
     const gradient = gradientOf(leaf, leaf.error.covariance, seen);
-    return [{ source: leaf, error: leaf.error, gradient }, shared((scatter?.misfit ?? 0) * half)];
+    return [{ source: leaf, error: leaf.error, gradient }, shared((scatter?.lackOfFit ?? 0) * half)];
   }
   const reported = standardErrorOf(model);
   if (reported !== undefined) return [shared(reported)];

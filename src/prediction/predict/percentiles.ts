@@ -28,6 +28,15 @@ function deviation({ energyVariance, timeVariance, covariance, skew = 0 }: Sprea
   return [energy, slope * energy + (rest > 0 ? Math.sqrt(rest) * random.normal() : 0)];
 }
 
+/**
+ * `mean + change`, which below half of the mean bends smoothly towards 0 and never reaches it. A normal tail would
+ * give a device that draws nothing, and a battery that lasts for ever.
+ */
+function moved(mean: number, change: number): number {
+  if (mean <= 0) return mean < 0 ? mean + change : Math.max(change, 0);
+  return change >= -mean / 2 ? mean + change : mean ** 2 / (-4 * change);
+}
+
 /** Percentiles from a function of the share below each. */
 export function percentilesBy(valueAt: (share: number) => number): Percentiles {
   return Object.fromEntries(PERCENTILES.map((percent) => [percent, valueAt(Number(percent) / 100)])) as Percentiles;
@@ -53,10 +62,10 @@ export function drawPercentiles(mixture: Mixture, error: ModelError): Cost["perc
     const part = at(mixture, index);
     const [energy, time] = deviation(part, random);
     const [energyError, timeError] = deviation(error, random);
-    const drawnEnergy = (part.energy + energy) * (1 + (widening * energyError) / (whole.energy || 1));
-    const drawnTime = (part.time + time) * (1 + (widening * timeError) / whole.time);
-    energies[draw] = whole.energy < 0 ? drawnEnergy : Math.max(0, drawnEnergy);
-    times[draw] = Math.max(0, drawnTime);
+    const drawnEnergy = moved(part.energy, energy) * moved(1, (widening * energyError) / (whole.energy || 1));
+    const drawnTime = moved(part.time, time) * moved(1, (widening * timeError) / whole.time);
+    energies[draw] = drawnEnergy;
+    times[draw] = drawnTime;
     powers[draw] = drawnTime > 0 ? at(energies, draw) / drawnTime : 0;
   }
   return { energy_J: percentilesOf(energies), duration_s: percentilesOf(times), mean_power_W: percentilesOf(powers) };

@@ -62,7 +62,7 @@ it("allows for the freedom that the fit took from a formula's misses", () => {
   const samples = { parameters: ["n"], rows: [1, 1, 2, 2, 3, 3].map((n) => [n]), values: [9, 9, 10, 10, 11, 11] };
   const attribute = { name: "energy_J", node, domain: new Map(), samples, fitted: { node, spread } };
   // The sample standard deviation of 9, 10 and 11.
-  expectClose(scatterOf(attribute as AttributeModel, {})?.misfit, 1);
+  expectClose(scatterOf(attribute as AttributeModel, {})?.lackOfFit, 1);
 });
 
 it("warns of an argument beyond those measured", async () => {
@@ -72,7 +72,15 @@ it("warns of an argument beyond those measured", async () => {
   ]);
 });
 
-it("warns where the fit left out retries that a total must count", async () => {
-  const model = await fittedBeacon(1, { repeat: 20, factor: (_, round) => (round % 10 === 0 ? 3 : 1) });
-  expect(predict(model, "init; send(8)").warnings.map(({ code }) => code)).toContain("skewed-observations");
+it("counts rare retries in a total", async () => {
+  const energyWith = async (factor: number) => {
+    const model = await fittedBeacon(1, { repeat: 20, factor: (_, round) => (round === 3 ? factor : 1) });
+    return predict(model, "init; repeat 100 { send(8) }").breakdown.find(({ name }) => name === "send")?.energy_J;
+  };
+  expectClose((await energyWith(11)) / (await energyWith(1)), 1.5, 0.02);
+});
+
+it("never draws a device that needs no power, however uncertain the model is", () => {
+  const { percentiles } = predict(withError("light", "energy_J", 1), "init; repeat 1e6 { light; dark }");
+  expect(percentiles.mean_power_W["2.5"]).toBeGreaterThan(0);
 });

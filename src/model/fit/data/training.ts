@@ -1,7 +1,7 @@
 import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
 import { mean, sum } from "../../../core/statistics.js";
-import { type Design, designSubset, isProductLine } from "../../design.js";
+import { type Design, designSubset } from "../../design.js";
 import {
   absoluteShape,
   fitNoiseShape,
@@ -12,7 +12,7 @@ import {
 } from "./noise.js";
 
 /** Past this size, and below its reciprocal, weighted squares leave the range of a double. */
-export const LARGEST_VALUE = 1e60;
+export const MAX_VALUE = 1e60;
 
 /** Each cell's measurements. */
 export type Repeats = ReadonlyArray<readonly number[]>;
@@ -85,7 +85,7 @@ export function rescaled(training: Training, predicted: ArrayLike<number>): Trai
 }
 
 function shapeFor(design: Design, scatter: SquaredDeviations & { levels: Float64Array }, hint?: NoiseHint): NoiseShape {
-  if (isProductLine(design, scatter.levels)) return absoluteShape(scatter.levels);
+  if (design.isBuildSize) return absoluteShape(scatter.levels);
   // Purely relative noise has no scale for a value of 0.
   const isUsable = hint && (hint.shape.absolute > 0 || !scatter.levels.includes(0));
   return isUsable ? hint.shape : fitNoiseShape(scatter);

@@ -1,5 +1,5 @@
 import { at, unique } from "../../../core/arrays.js";
-import { type Design, type DesignColumn, isProductLine, isSwitch, UNSET, varies } from "../../design.js";
+import { type Design, type DesignColumn, isSwitch, UNSET, varies } from "../../design.js";
 import { type Training, thinned } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
 import { extrapolationPenalty, type Surcharge } from "./extrapolation-penalty.js";
@@ -85,7 +85,7 @@ function searchSums(
 
 /** Searches for the shortest sum of products that the data supports. */
 export function searchTerms(training: Training, options: LearnerOptions, permitted: Allows): FormulaChooser {
-  const { design, value } = training;
+  const { design } = training;
   const allows: Allows = (factor) => permitted(factor) && !followsSwitch(factor, design.columns);
   const { seed = DEFAULT_SEED, maxTerms = MAX_TERMS, tolerance } = options;
   const all = [...design.columns.keys()].filter((index) => varies(at(design.columns, index)));
@@ -94,7 +94,9 @@ export function searchTerms(training: Training, options: LearnerOptions, permitt
     flags.length >= FLAGS_FOR_STEPWISE || all.length > PARAMETERS_FOR_BEAM || design.columns.some(isSwitch);
   const sums = isWide ? searchSums(thinned(training, CELLS_FOR_STEPWISE, seed), options, allows) : undefined;
   const sum = sums?.choose(1) ?? [];
-  if (sums && (sums.isExact || sum.length > MAX_TERMS || isProductLine(design, value))) return sums.choose;
+  // Enough curves pass exactly through a number's few values, so only an exact sum of flags settles the matter.
+  const isSettled = sums?.isExact && parametersOf(sum).every((parameter) => flags.includes(parameter));
+  if (sums && (isSettled || sum.length > MAX_TERMS || design.isBuildSize)) return sums.choose;
   const likely = unique([...parametersOf(sum), ...all.filter((parameter) => !flags.includes(parameter)), ...flags]);
   const some = thinned(training, CELLS_FOR_BEAM, seed);
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance };

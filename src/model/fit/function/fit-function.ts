@@ -8,8 +8,10 @@ import { cellsOf } from "../../cells.js";
 import type { Samples } from "../../dataset/types.js";
 import type { Fitted, Outlier } from "../../fitted.js";
 import type { AnalyticNode, LeafError } from "../../nodes.js";
+import { areUneven, samplesWhere, withoutWeights } from "../../weights.js";
 import { fittedOfNode } from "../fit.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
+import { withExpectedValue } from "../outliers/expected-value.js";
 import { type FunctionCandidate, FunctionFitter, type Group } from "./fitter.js";
 import type { UserFunction } from "./specification.js";
 
@@ -43,12 +45,6 @@ function outliersOf(
         .map((row) => ({ row, value: at(values, row), expected: fitter.valueAt(best.point, lookup) })),
     )
     .sort((a, b) => a.row - b.row);
-}
-
-function without({ parameters, rows, values }: Samples, outliers: readonly Outlier[]): Samples {
-  const dropped = new Set(outliers.map(({ row }) => row));
-  const isKept = (_: unknown, row: number): boolean => !dropped.has(row);
-  return { parameters, rows: rows.filter(isKept), values: values.filter(isKept) };
 }
 
 function errorOf(unitCovariance: number[][], residuals: readonly number[]): LeafError | undefined {
@@ -85,10 +81,14 @@ function warningsOf(
 
 /** Fits the user's formula by weighted least squares within its bounds, from many starts and without outliers. */
 export function fitFunction(
-  samples: Samples,
+  observed: Samples,
   given: UserFunction,
-  { seed = DEFAULT_SEED, keepOutliers }: LearnerOptions = {},
+  options: LearnerOptions = {},
 ): { fitted: Fitted; warnings: KnownWarning[] } {
+  const { seed = DEFAULT_SEED } = options;
+  const samples = withoutWeights(observed);
+  // Among stays of very different lengths, the long ones would look like outliers.
+  const keepOutliers = options.keepOutliers || areUneven(observed.weights);
   const { unknowns, formula } = given;
   const fitter = new FunctionFitter(given, samples.values, seed);
   const all = groupsOf(samples, given);
@@ -113,9 +113,12 @@ export function fitFunction(
     coefficients: best.point,
     error: errorOf(covariance, residuals),
   };
-  const outliers = outliersOf(fitter, all, best, samples.values);
+  const outliers = outliersOf(fitter, all, best, observed.values);
+  const outlying = new Set(outliers.map(({ row }) => row));
+  const inliers = samplesWhere(samples, (row) => !outlying.has(row));
+  const typical = { ...fittedOfNode(node, inliers, unknowns.length), outliers };
   return {
-    fitted: { ...fittedOfNode(node, without(samples, outliers), unknowns.length), outliers },
+    fitted: withExpectedValue(typical, observed, { countsOutliers: options.outliers === "count", keepsForm: true }),
     warnings: warningsOf(given, best.point, undetermined),
   };
 }

@@ -1,6 +1,7 @@
 import { at } from "../../../core/arrays.js";
 import { criticalT } from "../../../core/distributions.js";
-import { median, quantile } from "../../../core/statistics.js";
+import { seededRandom } from "../../../core/random.js";
+import { extent, median, quantile } from "../../../core/statistics.js";
 import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import type { Repeats } from "../data/training.js";
 
@@ -15,6 +16,21 @@ const NORMAL_AT_QUANTILE = 1.15;
 const LARGEST_TICK = 0.1;
 const MIN_TICKS = 3;
 const TICK_SHARE = 0.05;
+/** So many of a cell's measurements tell its scatter. */
+const MAX_SAMPLE = 20_000;
+
+/** All items, or `max` drawn at random: every n-th could fall in step with a cycle of the device. */
+export function randomSample<T>(items: readonly T[], max: number): readonly T[] {
+  if (items.length <= max) return items;
+  const random = seededRandom(1);
+  return Array.from({ length: max }, () => random.pick(items));
+}
+
+/** Which of `values` are in `kept`, which holds some of them in the same order. */
+export function keptFlags(values: readonly number[], kept: readonly number[]): boolean[] {
+  let next = 0;
+  return values.map((value) => value === kept[next] && ++next > 0);
+}
 
 /** How far from its expected value a sound measurement may lie, judged by the errors in units of the noise's shape. */
 export function outlierLimit(errors: ArrayLike<number>, freedom: number): number {
@@ -33,18 +49,20 @@ export function limitWithTicks(limit: number, errors: readonly number[]): number
 function distancesFrom(centre: number, values: readonly number[]): number[] {
   if (values.length < 2) return [];
   const distances = values.map((value) => Math.abs(value - centre) * (values.length === 2 ? Math.SQRT2 : 1));
-  return distances.sort((a, b) => a - b).slice(1);
+  return distances.toSpliced(distances.indexOf(extent(distances)[0]), 1);
 }
 
-function within(repeats: Repeats, centres: number[], shape: NoiseShape): Repeats {
-  const errors = repeats.flatMap((values, cell) => {
+/** The measurements near their cell's centre, by a limit that `sample` sets. */
+function within(repeats: Repeats, sample: Repeats, centres: number[], shape: NoiseShape): Repeats {
+  const errors = sample.flatMap((values, cell) => {
     const centre = at(centres, cell);
     return distancesFrom(centre, values).map((distance) => distance / scaleAt(shape, centre));
   });
   const limit = limitWithTicks(Math.max(outlierLimit(errors, errors.length), CLOSE), errors);
   return repeats.map((values, cell) => {
     const centre = at(centres, cell);
-    const close = values.filter((value) => Math.abs(value - centre) <= limit * scaleAt(shape, centre));
+    const allowed = limit * scaleAt(shape, centre);
+    const close = values.filter((value) => Math.abs(value - centre) <= allowed);
     return close.length === values.length ? values : close;
   });
 }
@@ -66,6 +84,7 @@ export function screenRepeats(repeats: Repeats): Repeats {
       freedom: some.map(({ length }) => Math.max(length - 1, 0)),
     });
   // The usual shape comes first, or the outliers would choose it.
-  const roughly = within(repeats, centres, shapeOf(repeats.map(() => [])));
-  return within(repeats, centres, shapeOf(roughly));
+  const sample = repeats.map((values) => randomSample(values, MAX_SAMPLE));
+  const roughly = within(sample, sample, centres, shapeOf(repeats.map(() => [])));
+  return within(repeats, sample, centres, shapeOf(roughly));
 }

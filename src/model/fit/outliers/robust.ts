@@ -5,17 +5,9 @@ import { leafVariance } from "../../leaf-variance.js";
 import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import { type Repeats, restored, scatterAround, type Training, trainingOf } from "../data/training.js";
 import type { Learned } from "../learner.js";
+import type { Measurements } from "./measurements.js";
 import { limitWithTicks, outlierLimit } from "./repeats.js";
 import { CLOSE_TO_MODEL, MAX_OUTLYING_SHARE, suspectCells } from "./suspects.js";
-
-export interface Measurements {
-  design: Design;
-  all: Repeats;
-  /** Without the repetitions that the others contradict. */
-  screened: Repeats;
-  /** Whether a model may call a measurement an outlier. */
-  mayOverrule: boolean;
-}
 
 /** A model, and the measurements that it rests on. */
 export interface Round {
@@ -68,7 +60,8 @@ function limitOf({ kept, training, learned, predicted }: Round, shape: NoiseShap
 /** The measurements that stand, in the light of a round's model. */
 function judged(measurements: Measurements, round: Round, shape: NoiseShape): Repeats {
   const { design, all, screened } = measurements;
-  if (!measurements.mayOverrule) return restored(screened, all);
+  const isSettled = !measurements.rejectsByModel || all.every((_, cell) => isTrusted(measurements, cell));
+  if (isSettled) return restored(screened, all);
   const limit = limitWithTicks(limitOf(round, shape), scaledResiduals(all, round.predicted, shape));
   const configurations = configurationsOf(design);
   const kept = all.map((values, cell) => {
@@ -126,8 +119,8 @@ function isUpheld(measurements: Measurements, round: Round, appeal: Round): bool
 
 /** Learns, judges the measurements by the model, and learns again until the outliers and the weights stand. */
 export function learnRobustly(measurements: Measurements, learn: Learn): Round {
-  const { design, all, screened, mayOverrule } = measurements;
-  const isDoubtful = (cell: number): boolean => mayOverrule && !isTrusted(measurements, cell);
+  const { design, all, screened, rejectsByModel } = measurements;
+  const isDoubtful = (cell: number): boolean => rejectsByModel && !isTrusted(measurements, cell);
   const values = screened.map((some) => (some.length > 0 ? mean(some) : undefined));
   const suspects = all.some((_, cell) => isDoubtful(cell)) ? suspectCells(design, values) : new Set<number>();
   const sound = screened.map((some, cell) => (suspects.has(cell) && isDoubtful(cell) ? [] : some));

@@ -1,9 +1,10 @@
-import { at, range } from "../../../core/arrays.js";
+import { at } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
 import type { Configuration, Value } from "../../../core/values.js";
 import type { Samples } from "../../dataset/types.js";
 import type { Fitted, Prediction } from "../../fitted.js";
 import { predictFitted } from "../../predict-fitted.js";
+import { samplesWhere } from "../../weights.js";
 import { fitSamples } from "../fit.js";
 import type { StepListener } from "../learner.js";
 import type { LearnerOptions } from "../options.js";
@@ -46,10 +47,9 @@ function configurationAt({ parameters, rows }: Samples, row: number): Configurat
 /** Learns from the other rows, search and all, and predicts those held out. */
 export function validateFold(samples: Samples, heldOut: readonly number[], learn: Learn): HeldOut[] {
   const isHeldOut = new Set(heldOut);
-  const kept = range(samples.rows.length).filter((row) => !isHeldOut.has(row));
-  const values = kept.map((row) => at(samples.values, row));
-  const fitted = learn({ parameters: samples.parameters, rows: kept.map((row) => at(samples.rows, row)), values });
-  const centre = median(values);
+  const training = samplesWhere(samples, (row) => !isHeldOut.has(row));
+  const fitted = learn(training);
+  const centre = median(training.values);
   return heldOut.map((row) => {
     const configuration = configurationAt(samples, row);
     const prediction = predictFitted(fitted, configuration);

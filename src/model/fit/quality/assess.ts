@@ -1,5 +1,5 @@
 import { at } from "../../../core/arrays.js";
-import { mean, median } from "../../../core/statistics.js";
+import { mean, median, sum } from "../../../core/statistics.js";
 import { byRow, type Cells } from "../../cells.js";
 import type { Samples } from "../../dataset/types.js";
 import { evaluateNode } from "../../evaluate.js";
@@ -19,10 +19,17 @@ const ENOUGH_REPEATED = 30;
  * among many give a figure that is mostly chance, so there is none then.
  */
 function noiseFloorOf({ values }: Samples, { rowsOf }: Cells): Metrics | undefined {
-  const repeated = rowsOf.filter((rows) => rows.length > 1).map((rows) => rows.map((row) => at(values, row)));
-  const medians = repeated.flatMap((group) => new Array<number>(group.length).fill(median(group)));
-  const isTelling = repeated.length >= ENOUGH_REPEATED || 2 * medians.length >= values.length;
-  return isTelling ? metricsOf(medians, repeated.flat()) : undefined;
+  const repeated = rowsOf.filter((rows) => rows.length > 1).map((rows) => rows.map((row) => values[row] as number));
+  const count = sum(repeated.map(({ length }) => length));
+  if (repeated.length < ENOUGH_REPEATED && 2 * count < values.length) return undefined;
+  const [medians, observed] = [new Float64Array(count), new Float64Array(count)];
+  let start = 0;
+  for (const group of repeated) {
+    observed.set(group, start);
+    medians.fill(median(group), start, start + group.length);
+    start += group.length;
+  }
+  return metricsOf(medians, observed);
 }
 
 function trainingErrors(fitted: Fitted, { values }: Samples, cells: Cells): Errors {

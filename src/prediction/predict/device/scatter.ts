@@ -4,6 +4,7 @@ import { cellsOf } from "../../../model/cells.js";
 import { type PredictOptions, predictAttribute } from "../../../model/predict.js";
 import { sizeOf } from "../../../model/tree.js";
 import type { AttributeModel, Prediction } from "../../../model/types.js";
+import { withoutWeights } from "../../../model/weights.js";
 
 /**
  * How a model's observations lie around it. Deviations are in half-widths of the prediction interval, so that they
@@ -13,7 +14,7 @@ export interface ResidualDistribution {
   /** Between repetitions of one configuration. It averages out in a workload. */
   noise: number;
   /** Between a configuration's mean and the model. It does not. */
-  misfit: number;
+  lackOfFit: number;
   /** The usual number of observations of a configuration. */
   repetitions: number;
   /** The share by which the observations add up to more than their predictions, where chance does not explain it. */
@@ -43,13 +44,13 @@ function analyse(residuals: number[][], fitted: number): Omit<ResidualDistributi
   });
   const within = sum(squares.map((group) => group.within)) / Math.max(1, count - residuals.length);
   const between = mean(squares.map((group) => group.between)) / (1 - fitted);
-  return { noise: Math.sqrt(within), misfit: Math.sqrt(Math.max(0, between - within) / repetitions), repetitions };
+  return { noise: Math.sqrt(within), lackOfFit: Math.sqrt(Math.max(0, between - within) / repetitions), repetitions };
 }
 
 /** Undefined for a model that has no observations, or no intervals. */
 export function scatterOf(attribute: AttributeModel, options: PredictOptions): ResidualDistribution | undefined {
-  const { samples } = attribute;
-  if (!samples) return undefined;
+  if (!attribute.samples) return undefined;
+  const samples = withoutWeights(attribute.samples);
   const { rowsOf, lookups } = cellsOf(samples);
   const stride = Math.ceil(rowsOf.length / MAX_CONFIGURATIONS);
   const groups = range(rowsOf.length)
