@@ -54,6 +54,7 @@ export function addModelOptions(command: Command): Command {
       ).choices(OUTLIER_RULES),
     )
     .option("--keep-outliers", "look for no outliers, so that they shape the formula too")
+    .option("--product-line", "a table's rows are builds, as Kconfig results are")
     .option("--tolerance <percent>", "auto, rmt, uls, gp: smaller effects earn no term", percentage)
     .option("--max-terms <n>", "auto, rmt, uls, gp: the most terms in a formula", wholeNumber(1))
     .option("--max-depth <n>", "cart, decart, lmt, boost: the most splits above a leaf", wholeNumber(0))

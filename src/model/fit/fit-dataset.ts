@@ -43,12 +43,12 @@ function withDefaults(options: FitOptions, { subjects, productLine, builds }: Da
   return {
     ...options,
     outliers: options.outliers ?? (isMetered ? "count" : "exclude"),
-    isProductLine: options.isProductLine ?? (productLine !== undefined || builds === true),
+    productLine: options.productLine ?? (productLine !== undefined || builds === true),
   };
 }
 
 function learnerOptions(options: FitOptions, { kind }: Subject, moves: Moves): LearnerOptions {
-  const { model = "auto", seed, outliers, isProductLine } = options;
+  const { model = "auto", seed, outliers, productLine } = options;
   const settings = Object.fromEntries(SETTINGS_OF[model].map((setting) => [setting, options[setting]]));
   const tolerance = options.tolerance ?? (kind === undefined ? undefined : SEGMENT_TOLERANCE);
   // A second predictor would expect moved parameters, and only a tree can take the moves in.
@@ -57,7 +57,7 @@ function learnerOptions(options: FitOptions, { kind }: Subject, moves: Moves): L
     tolerance,
     seed,
     outliers,
-    isProductLine,
+    productLine,
     model: model === "auto" && moves.size > 0 ? "rmt" : model,
   };
 }

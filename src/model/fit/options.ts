@@ -11,8 +11,8 @@ export interface LearnerOptions {
   seed?: number;
   /** Whether outliers count in the predictions. By default they do for states and calls, and not for tables and logs. */
   outliers?: (typeof OUTLIER_RULES)[number];
-  /** Whether the rows are builds of a product line. `fitDataset` takes that from the data set. */
-  isProductLine?: boolean;
+  /** Whether the rows are builds of a product line. By default the data set says so. */
+  productLine?: boolean;
   /** Look for no outliers: fit every observation, however far it lies from the others. */
   keepOutliers?: boolean;
   /** Differences between configurations below this share of the value earn no term in a formula. */
@@ -33,7 +33,7 @@ export interface LearnerOptions {
   pairs?: boolean;
 }
 
-export type LearnerSetting = Exclude<keyof LearnerOptions, "model" | "seed" | "outliers" | "isProductLine">;
+export type LearnerSetting = Exclude<keyof LearnerOptions, "model" | "seed" | "outliers" | "productLine">;
 
 export const SETTINGS_OF: Readonly<Record<LearnerKind, readonly LearnerSetting[]>> = {
   auto: ["keepOutliers", "tolerance", "maxTerms"],

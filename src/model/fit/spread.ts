@@ -1,7 +1,7 @@
 import { at } from "../../core/arrays.js";
 import { criticalT } from "../../core/distributions.js";
 import { mean, quantile, sum } from "../../core/statistics.js";
-import { configurationsOf, type Design, predictionsOf } from "../design.js";
+import { configurationsOf, type Design, isSwitch, predictionsOf, varies } from "../design.js";
 import type { Spread } from "../fitted.js";
 import { leafVariance } from "../leaf-variance.js";
 import { fitNoiseShape, scaleAt, varianceUnder } from "./data/noise.js";
@@ -64,6 +64,7 @@ export function spreadOfTrial(trial: Validation, design: Design, kept: Repeats, 
   const position = (COVERAGE * (cells + 1) * distances.length) / cells - 1;
   const covering = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
   const factor = cells < MIN_FOR_QUANTILE ? Math.max(covering, criticalT(cells)) : covering;
-  const doubt = design.isBuildSize ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
+  const onlyOptions = design.isBuildSize || design.columns.filter(varies).every(isSwitch);
+  const doubt = onlyOptions ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
   return { ...deviation, leafShare, factor: doubt * factor, positive: isPositive(kept) };
 }
