@@ -22,6 +22,7 @@ export interface ModelSummary {
   simulated: boolean;
   supply_V?: number;
   subjects: Array<Pick<SubjectModel, "name" | "kind"> & { attributes: AttributeSummary[] }>;
+  runs?: Model["runs"];
   warnings: Warning[];
 }
 
@@ -55,7 +56,14 @@ function summariseAttribute(attribute: AttributeModel, units: Model["parameterUn
 }
 
 /** What `fit` prints, as plain data. */
-export function summariseModel({ subjects, parameterUnits, provenance, supply_V, warnings }: Model): ModelSummary {
+export function summariseModel({
+  subjects,
+  parameterUnits,
+  provenance,
+  supply_V,
+  runs,
+  warnings,
+}: Model): ModelSummary {
   return {
     simulated: provenance.simulated,
     supply_V,
@@ -64,6 +72,7 @@ export function summariseModel({ subjects, parameterUnits, provenance, supply_V,
       kind,
       attributes: attributes.map((attribute) => summariseAttribute(attribute, parameterUnits)),
     })),
+    runs,
     warnings,
   };
 }

@@ -1,6 +1,7 @@
 import type { Warning } from "../core/observer.js";
 import type { Value } from "../core/values.js";
 import type { Automaton } from "../device/automaton/types.js";
+import type { RunModel } from "./behaviour/types.js";
 import type { ProductLine } from "./dataset/product-line/types.js";
 import type { Samples } from "./dataset/types.js";
 import type { Fitted } from "./fitted.js";
@@ -106,6 +107,8 @@ export interface Model {
   automaton?: Automaton;
   /** Set for a model of a Kconfig project: the rules that say which configurations are valid. */
   productLine?: ProductLine;
+  /** For a log with runs: which calls each run makes. */
+  runs?: RunModel[];
   /** The supply voltage that it was measured at, where that is known. */
   supply_V?: number;
   provenance: Provenance;

@@ -9,6 +9,7 @@ import type { FitOptions } from "../../model/fit/fit-dataset.js";
 import type { Validation } from "../../model/fit/fit-many.js";
 import { METRICS, type Metric, type Model } from "../../model/types.js";
 import { addDataOptions, addModelOptions } from "../fit-options.js";
+import { addNameAliases } from "../name-option.js";
 import { examples } from "../options.js";
 import { print, printJson, printNote, terminalObserver } from "../terminal.js";
 
@@ -138,7 +139,8 @@ export function define(command: Command): void {
     .option("--kconfig <file>", "the Kconfig file of results that do not hold its rules, such as dfatool's")
     .option("--python <program>", "the Python that has Kconfiglib (default: the first that does)")
     .option("--boolean-choices", "make each member of a Kconfig choice a parameter");
-  addModelOptions(addDataOptions(command))
+  addNameAliases(addDataOptions(command), "name");
+  addModelOptions(command)
     .addHelpText(
       "after",
       examples(

@@ -13,6 +13,7 @@ import { indent, SIMULATED_NOTE, subjectTitle } from "./dataset.js";
 import { withErrorsBelow } from "./formula.js";
 import { priceListLines } from "./price-list.js";
 import { formatQuality } from "./quality.js";
+import { formatRun } from "./runs.js";
 
 const MAX_TREE_LINES = 60;
 const MAX_LISTED = 8;
@@ -103,6 +104,7 @@ function formatSubject(subject: SubjectModel, model: Model): string {
 export function printModel(model: Model, { metric = "smape" }: { metric?: Metric | "all" } = {}): void {
   const isJudged = model.subjects.some(({ attributes }) => attributes.some(({ quality }) => quality));
   const blocks = model.subjects.map((subject) => formatSubject(subject, model));
+  blocks.push(...(model.runs ?? []).map(formatRun));
   if (blocks.some((block) => block.includes("±"))) blocks.push("± is one standard error.");
   if (isJudged) blocks.push(formatQuality(model, metric));
   if (model.provenance.simulated) blocks.push(SIMULATED_NOTE);

@@ -46,6 +46,7 @@ export async function ownModel(json: JsonObject, file: string): Promise<Model> {
     subjects,
     parameterUnits: new Map(head.parameterUnits),
     productLine: head.productLine,
+    runs: head.runs,
     supply_V: head.supply_V,
     provenance: { ...provenance, measurements },
     warnings: head.warnings,

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { atPlace, WattomataError } from "../../core/errors.js";
 import { isJsonObject, parseJson } from "../../core/json.js";
@@ -36,8 +37,9 @@ export async function parseModel(text: string, file: string, observer: Observer 
   });
 }
 
-/** Like `parseModel`. A measurement's folder stands for the model in it. */
+/** Like `parseModel`. A measurement's or a profile's folder stands for the model in it. */
 export async function readModel(path: string, observer: Observer = silent): Promise<Model> {
-  const file = isMeasurement(path) ? join(path, MEASUREMENT_FILES.model) : path;
+  const inside = join(path, MEASUREMENT_FILES.model);
+  const file = isMeasurement(path) || existsSync(inside) ? inside : path;
   return parseModel(await readText(file), file, observer);
 }

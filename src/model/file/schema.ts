@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { runModelSchema } from "../behaviour/types.js";
 import { productLineSchema } from "../dataset/product-line/types.js";
 import { fittedDetailsSchema } from "../fitted.js";
 import { GRADES, METRICS, type Metric } from "../types.js";
@@ -60,6 +61,7 @@ export const headSchema = z.object({
   parameterUnits: z.array(z.tuple([z.string(), z.string()])),
   automaton: z.object({ name: z.string(), source: z.string() }).optional(),
   productLine: productLineSchema.optional(),
+  runs: z.array(runModelSchema).optional(),
   supply_V: z.number().optional(),
   provenance: z.object({
     origin: z.enum(["wattomata", "dfatool", "data-sheet"]),

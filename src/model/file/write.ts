@@ -73,6 +73,7 @@ export function formatModel(model: Model, file = "model.json"): string {
     ),
     automaton: automaton && { name: automaton.name, source: automaton.source },
     productLine: model.productLine,
+    runs: model.runs,
     supply_V: model.supply_V,
   };
   return `${JSON.stringify(json)}\n`;

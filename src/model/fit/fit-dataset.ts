@@ -203,6 +203,7 @@ export async function fitDataset(
     parameterUnits,
     automaton,
     productLine,
+    runs: dataset.runs && (await import("../behaviour/learn.js")).learnRuns(dataset.runs, subjects, keeper),
     supply_V,
     provenance: {
       origin: "wattomata",
