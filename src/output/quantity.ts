@@ -1,5 +1,6 @@
 import { formatNumber } from "../core/units.js";
 import { unitFor } from "../model/print/numbers.js";
+import type { Battery } from "../prediction/predict/battery.js";
 
 /** With a true minus sign. A large number keeps all its digits before the point, since byte counts are exact. */
 export function showNumber(value: number, digits = 3): string {
@@ -57,4 +58,10 @@ export function shortened(text: string, max: number): string {
 /** `a, b, c and 4 more` */
 export function listed(names: readonly string[], max: number): string {
   return names.length > max ? `${names.slice(0, max).join(", ")} and ${names.length - max} more` : names.join(", ");
+}
+
+/** As `--battery` takes it. */
+export function batteryText({ energy_J, voltage_V }: Battery): string {
+  const rounded = (value: number): number => Number(value.toPrecision(6));
+  return voltage_V ? `${rounded(energy_J / voltage_V / 3.6)}mAh@${voltage_V}V` : `${rounded(energy_J / 3600)}Wh`;
 }

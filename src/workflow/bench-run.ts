@@ -8,7 +8,7 @@ import { sum } from "../core/statistics.js";
 import { formatCount, formatDuration } from "../core/units.js";
 import type { Automaton } from "../device/automaton/types.js";
 import { compileProgram } from "../device/firmware/compile.js";
-import { BoardFault } from "../device/firmware/log/faults.js";
+import { BoardFault, CallFailure } from "../device/firmware/log/faults.js";
 import type { Batch, Program } from "../device/firmware/program.js";
 import { generateProject, writeProject } from "../device/firmware/project.js";
 import type { Plan } from "../device/plan/types.js";
@@ -26,6 +26,8 @@ import { type MeasurementFolder, roundFolder } from "./measurement-folder.js";
 export interface BenchOptions {
   /** A meter of the caller's own, in place of the bench file's. */
   meter?: Meter;
+  /** Wraps whichever meter is used, so that its samples can be watched. */
+  wrapMeter?(meter: Meter): Meter;
   /** Stops the run. What has been measured stays, and the meter's output is switched off. */
   signal?: AbortSignal;
 }
@@ -36,7 +38,9 @@ const MAX_SHOWN_OF_A_KIND = 3;
 
 function isWorthRetrying(error: unknown): error is WattomataError {
   const isStale = error instanceof BoardFault && error.code === "stale-firmware";
-  return error instanceof WattomataError && !(error instanceof RecordingFault) && !isStale;
+  return (
+    error instanceof WattomataError && !(error instanceof RecordingFault) && !(error instanceof CallFailure) && !isStale
+  );
 }
 
 /** After a loss of unknown length, the trace may be cut in the wrong places. */
@@ -64,7 +68,12 @@ export class BenchRun {
   /** Gives `work` a run, and leaves the meter safe however that ends. `salt` varies a simulation's noise. */
   static async use<T>(
     { automaton, bench, folder }: { automaton: Automaton; bench: Bench; folder: MeasurementFolder },
-    { meter: ownMeter, signal = new AbortController().signal, salt = 0 }: BenchOptions & { salt?: number },
+    {
+      meter: ownMeter,
+      wrapMeter = (meter: Meter): Meter => meter,
+      signal = new AbortController().signal,
+      salt = 0,
+    }: BenchOptions & { salt?: number },
     observer: Observer,
     work: (run: BenchRun) => Promise<T>,
   ): Promise<T> {
@@ -72,7 +81,8 @@ export class BenchRun {
     const { board, meter } = bench.board
       ? { board: wiredBoard(bench.board, bench.folder), meter: bench.meter && createMeter(bench.meter, ofMeter) }
       : await simulatedRig(automaton, bench, ofMeter, salt + folder.manifest.batches.length);
-    const rig = { board, meter: ownMeter ?? meter, now: () => performance.now() / 1000 };
+    const used = ownMeter ?? meter;
+    const rig = { board, meter: used && wrapMeter(used), now: () => performance.now() / 1000 };
     const run = new BenchRun(automaton, bench, folder, rig, signal, observer, ofMeter.warnings);
     try {
       return await work(run);

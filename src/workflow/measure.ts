@@ -55,9 +55,12 @@ export async function measure(
   const planOptions = { ...options.plan, strategy, seed, repeat };
   const first = planRuns(automaton, planOptions, observer);
   const folder = await MeasurementFolder.open(path, automaton, bench, planOptions);
-  const { meter, signal: stop } = options;
-  const warnings = await BenchRun.use({ automaton, bench, folder }, { meter, signal: stop }, observer, (run) =>
-    measureRounds({ automaton, folder, options, observer, stop }, run, first),
+  const { meter, wrapMeter, signal: stop } = options;
+  const warnings = await BenchRun.use(
+    { automaton, bench, folder },
+    { meter, wrapMeter, signal: stop },
+    observer,
+    (run) => measureRounds({ automaton, folder, options, observer, stop }, run, first),
   );
   for (const warning of warnings) repeatWarning(observer, warning);
   await folder.finish();

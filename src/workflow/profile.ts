@@ -6,7 +6,7 @@ import { mean } from "../core/statistics.js";
 import { parseAutomaton } from "../device/automaton/read.js";
 import { MEASUREMENT_FILES } from "../measurement/folder/manifest.js";
 import { automatonText } from "../measurement/profile/automaton.js";
-import { PROFILE_FILES, profileJson } from "../measurement/profile/file.js";
+import { PROFILE_FILES, type ProfileInputs, profileJson } from "../measurement/profile/file.js";
 import { helperCalls, type ProfiledRun, segmentsOfProfile } from "../measurement/profile/segments.js";
 import { workloadText } from "../measurement/profile/workload.js";
 import { segmentsCsv } from "../measurement/segment/segments-file.js";
@@ -52,6 +52,7 @@ export interface ProfileFolder extends ProfileModel {
   run?: ProfiledRun;
   warnings: Warning[];
   report: string;
+  inputs?: ProfileInputs;
 }
 
 export function profileFolderFiles(folder: string): string[] {
@@ -60,7 +61,7 @@ export function profileFolderFiles(folder: string): string[] {
 }
 
 export async function writeProfileFolder(folder: string, content: ProfileFolder): Promise<void> {
-  const { run, warnings, model } = content;
+  const { run, warnings, model, inputs } = content;
   const files: Array<[string, Content]> = [
     [MEASUREMENT_FILES.automaton, content.automaton],
     [MEASUREMENT_FILES.segments, segmentsCsv(content.segments)],
@@ -68,6 +69,6 @@ export async function writeProfileFolder(folder: string, content: ProfileFolder)
     [MEASUREMENT_FILES.report, content.report],
     [PROFILE_FILES.workload, content.workload],
   ];
-  if (run) files.push([PROFILE_FILES.profile, profileJson({ ...run.profile, warnings })]);
+  if (run) files.push([PROFILE_FILES.profile, profileJson({ ...run.profile, warnings, inputs })]);
   await writeFiles(files.map(([name, text]) => [join(folder, name), text]));
 }

@@ -5,7 +5,8 @@ import { atPlace, checkFormatVersion, WattomataError } from "../../core/errors.j
 import { checkShape, isJsonObject, parseJson } from "../../core/json.js";
 import type { Warning } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
-import type { Profile } from "./types.js";
+import type { TraceOptions } from "../trace/options.js";
+import type { Profile, TimedLine } from "./types.js";
 
 const FORMAT_VERSION = 1;
 const EVENTS_PER_PIECE = 2000;
@@ -13,13 +14,33 @@ const EVENTS_PER_PIECE = 2000;
 /** The files that a profile's folder holds besides those of `MEASUREMENT_FILES`. */
 export const PROFILE_FILES = { profile: "profile.json", workload: "workload.txt" } as const;
 
+/** What a profile's folder keeps, so that its report can be written again. */
+export interface ProfileInputs {
+  /** From the folder, with `/` between names. */
+  trace: string;
+  /** Of the file, to notice when it has been replaced. */
+  bytes?: number;
+  options: Omit<TraceOptions, "columns" | "digital"> & Partial<Record<"columns" | "digital", Array<[string, string]>>>;
+  lines?: readonly TimedLine[];
+  battery?: { energy_J: number; voltage_V?: number; selfDischarge_Hz?: number };
+}
+
 export interface StoredProfile extends Profile {
   warnings: Warning[];
+  inputs?: ProfileInputs;
 }
 
 const numbers = <Key extends string>(...keys: Key[]): Record<Key, z.ZodNumber> =>
   Object.fromEntries(keys.map((key) => [key, z.number()])) as Record<Key, z.ZodNumber>;
 const distribution = z.object(numbers("mean", "standard_deviation", "min", "max"));
+
+const pairs = z.array(z.tuple([z.string(), z.string()])).optional();
+const inputsSchema = z.object({
+  trace: z.string(),
+  options: z.object({ columns: pairs, digital: pairs }),
+  lines: z.array(z.object({ time_s: z.number(), text: z.string() })).optional(),
+  battery: z.object(numbers("energy_J")).optional(),
+});
 
 const profileSchema = z.object({
   source: z.string(),
@@ -35,6 +56,7 @@ const profileSchema = z.object({
   ),
   states: z.array(z.object({ name: z.string(), kind: z.string(), ...numbers("duration_s", "mean_current_A") })),
   warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+  inputs: inputsSchema.optional(),
 });
 
 export function isProfileFolder(path: string): boolean {

@@ -1,3 +1,4 @@
+import type { Activity } from "../../measurement/profile/types.js";
 import type { ModelView } from "../model-view/view.js";
 import type { StoredTimeline } from "../timeline/timeline.js";
 
@@ -6,4 +7,6 @@ export interface PageData {
   /** By the anchor of each model's card. */
   models: Map<string, ModelView>;
   timeline?: StoredTimeline;
+  /** Those of a profile that have a card. */
+  activities?: Array<Pick<Activity, "name" | "phases">>;
 }

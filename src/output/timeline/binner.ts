@@ -1,14 +1,17 @@
-import { chunkEnd, sampleStart, wattsOf } from "../../measurement/trace/chunk.js";
+import { chunkEnd, sampleStart } from "../../measurement/trace/chunk.js";
+import { otherQuantity } from "../../measurement/trace/tally.js";
 import type { TraceChunk, TraceHeader } from "../../measurement/trace/types.js";
 import { type BinWriter, FLAG, indexAt } from "./bins.js";
 
 /** Gives the time by which a bin that starts at `start_s` should end. It is asked with ascending times. */
 export type BinResolution = (start_s: number) => number;
 
+export type TraceUnit = "A" | "W";
+
 export interface BinnerSettings {
   header: TraceHeader;
-  /** `A` leaves currents as they are. */
-  unit: "W" | "A";
+  unit: TraceUnit;
+  /** The only digital channel to keep, as bit 0. Default: all, each in its own bit. */
   marker?: string;
   /** Added to the meter's times in what is written. */
   offset_s: number;
@@ -22,18 +25,32 @@ export function sampleFrom(chunk: TraceChunk, time_s: number): number {
   return time_s <= sampleStart(chunk, 0) ? 0 : Math.min(count, indexAt(chunk.edges_s, time_s) + 1);
 }
 
-function flagsOf({ digital, clipped }: TraceChunk, from: number, to: number, markerBit: number): number {
-  let flags = to - from > 1 ? FLAG.merged : 0;
-  if (digital && markerBit !== 0) {
-    let [some, all] = [0, -1];
-    for (let index = from; index < to; index++) {
-      some |= digital[index] as number;
-      all &= digital[index] as number;
-    }
-    flags |= (some & markerBit ? FLAG.markerHigh : 0) | (all & markerBit ? 0 : FLAG.markerLow);
+/** The samples in `unit` are `values` times `factor`. A constant voltage goes into the factor, which spares a copy. */
+export function valuesIn(
+  header: TraceHeader,
+  chunk: TraceChunk,
+  unit: TraceUnit,
+): { values: Float64Array; factor: number } {
+  const { quantity, voltage_V = Number.NaN } = header;
+  if ((unit === "A") === (quantity === "current")) return { values: chunk.values, factor: 1 };
+  if (chunk.volts) return { values: otherQuantity(header, chunk.values, chunk.volts), factor: 1 };
+  return { values: chunk.values, factor: unit === "W" ? voltage_V : 1 / voltage_V };
+}
+
+/** The bits that are high in some of the samples, and those that are low in some. */
+export function levelsIn(digital: Uint32Array, from: number, to: number): [everHigh: number, everLow: number] {
+  let some = 0;
+  let all = -1;
+  for (let index = from; index < to; index++) {
+    some |= digital[index] as number;
+    all &= digital[index] as number;
   }
-  if (clipped) for (let index = from; index < to; index++) if (clipped[index]) return flags | FLAG.clipped;
-  return flags;
+  return [some, ~all];
+}
+
+export function isClipped({ clipped }: TraceChunk, from: number, to: number): boolean {
+  if (clipped) for (let index = from; index < to; index++) if (clipped[index]) return true;
+  return false;
 }
 
 function unevenMean(values: Float64Array, edges: Float64Array, from: number, to: number): number {
@@ -47,7 +64,8 @@ function unevenMean(values: Float64Array, edges: Float64Array, from: number, to:
 
 /** Streams one trace's chunks into bins. */
 export class Binner {
-  private readonly markerBit: number;
+  private readonly shift: number;
+  private readonly mask: number;
   /** Where the samples so far end, on the meter's clock. */
   private end_s: number | undefined;
   /** Where the open bin should end. Undefined while no bin is open. */
@@ -57,16 +75,15 @@ export class Binner {
     private readonly writer: BinWriter,
     private readonly settings: BinnerSettings,
   ) {
-    const channel = settings.marker === undefined ? -1 : settings.header.channels.indexOf(settings.marker);
-    this.markerBit = channel < 0 ? 0 : 1 << channel;
+    const { marker, header } = settings;
+    this.shift = marker === undefined ? 0 : header.channels.indexOf(marker);
+    this.mask = marker === undefined ? 2 ** header.channels.length - 1 : Number(this.shift >= 0);
   }
 
   /** Adds the samples from index `first` up to `end`. */
   add(chunk: TraceChunk, first = 0, end = chunk.values.length): void {
     const { header, unit, resolution } = this.settings;
-    // A constant voltage is applied to whole bins, which spares a copy of every sample.
-    const values = unit === "W" && chunk.volts ? wattsOf(header, chunk) : chunk.values;
-    const factor = unit === "W" && header.quantity === "current" && !chunk.volts ? (header.voltage_V as number) : 1;
+    const { values, factor } = valuesIn(header, chunk, unit);
     this.bridgeTo(chunk);
     for (let from = first; from < end; ) {
       this.due_s ??= resolution(sampleStart(chunk, from));
@@ -105,6 +122,10 @@ export class Binner {
     }
     const mean = chunk.edges_s ? unevenMean(values, chunk.edges_s, from, to) : total / (to - from);
     const duration_s = sampleStart(chunk, to) - sampleStart(chunk, from);
-    this.writer.add(low * factor, mean * factor, high * factor, duration_s, flagsOf(chunk, from, to, this.markerBit));
+    const flags = (to - from > 1 ? FLAG.merged : 0) | (isClipped(chunk, from, to) ? FLAG.clipped : 0);
+    this.writer.add(low * factor, mean * factor, high * factor, duration_s, flags);
+    if (!chunk.digital || this.mask === 0) return;
+    const [everHigh, everLow] = levelsIn(chunk.digital, from, to);
+    this.writer.addLevels((everHigh >>> this.shift) & this.mask, (everLow >>> this.shift) & this.mask);
   }
 }

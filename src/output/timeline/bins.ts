@@ -2,9 +2,9 @@ import { firstWhere } from "../../core/arrays.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 
 /** What happened somewhere within a bin. `merged` says that it holds more than one sample. */
-export const FLAG = { markerLow: 1, markerHigh: 2, clipped: 4, gap: 8, merged: 16 } as const;
+export const FLAG = { clipped: 1, gap: 2, merged: 4 } as const;
 
-/** A trace in stretches of any width, each with its extremes, so that no spike is lost. Without samples, they are NaN. */
+/** A trace in intervals of any width, each with its extremes, so that no spike is lost. Without samples, they are NaN. */
 export interface Bins {
   /** One more than there are bins. */
   edges_s: Float64Array;
@@ -12,6 +12,9 @@ export interface Bins {
   mean: Float32Array;
   high: Float32Array;
   flags: Uint8Array;
+  /** The bits of the digital channels that were high at some time in the bin, and of those that were low. */
+  everHigh: Uint32Array;
+  everLow: Uint32Array;
 }
 
 /** Gathers samples, or finer bins, into bins. */
@@ -21,6 +24,10 @@ export class BinWriter {
   private readonly means: number[] = [];
   private readonly highs: number[] = [];
   private readonly flagsOfBins: number[] = [];
+  private readonly everHighs: number[] = [];
+  private readonly everLows: number[] = [];
+  private everHigh = 0;
+  private everLow = 0;
   private low = Number.POSITIVE_INFINITY;
   private high = Number.NEGATIVE_INFINITY;
   private area = 0;
@@ -31,7 +38,7 @@ export class BinWriter {
     this.edges.push(start_s);
   }
 
-  /** Adds a stretch to the open bin. */
+  /** Adds an interval to the open bin. */
   add(low: number, mean: number, high: number, duration_s: number, flags: number): void {
     this.flags |= flags | (this.low <= this.high ? FLAG.merged : 0);
     if (Number.isNaN(mean)) return;
@@ -39,6 +46,11 @@ export class BinWriter {
     this.high = Math.max(this.high, high);
     this.area += mean * duration_s;
     this.covered_s += duration_s;
+  }
+
+  addLevels(everHigh: number, everLow: number): void {
+    this.everHigh |= everHigh;
+    this.everLow |= everLow;
   }
 
   addGap(): void {
@@ -53,6 +65,10 @@ export class BinWriter {
     this.highs.push(empty ? Number.NaN : this.high);
     this.means.push(this.covered_s > 0 ? this.area / this.covered_s : (this.low + this.high) / 2);
     this.flagsOfBins.push(this.flags);
+    this.everHighs.push(this.everHigh);
+    this.everLows.push(this.everLow);
+    this.everHigh = 0;
+    this.everLow = 0;
     this.low = Number.POSITIVE_INFINITY;
     this.high = Number.NEGATIVE_INFINITY;
     this.area = 0;
@@ -67,6 +83,8 @@ export class BinWriter {
       mean: Float32Array.from(this.means),
       high: Float32Array.from(this.highs),
       flags: Uint8Array.from(this.flagsOfBins),
+      everHigh: Uint32Array.from(this.everHighs),
+      everLow: Uint32Array.from(this.everLows),
     };
   }
 }
@@ -88,6 +106,7 @@ export function reduceBins(bins: Bins, { from_s, to_s }: TimeSpan, columns: numb
     const end_s = edges_s[index + 1] as number;
     const width_s = end_s - (edges_s[index] as number);
     writer.add(low[index] as number, mean[index] as number, high[index] as number, width_s, flags[index] as number);
+    writer.addLevels(bins.everHigh[index] as number, bins.everLow[index] as number);
     // A wide neighbour must not be smeared with this bin's extremes.
     const nextIsWide = (edges_s[index + 2] as number) - end_s >= column_s;
     if (index === last || nextIsWide || end_s - opened_s >= column_s) {
@@ -98,26 +117,42 @@ export function reduceBins(bins: Bins, { from_s, to_s }: TimeSpan, columns: numb
   return writer.finish();
 }
 
+/** The bins of `earlier` from `from_s` until `later` begins, and then `later`. */
+export function joinBins(earlier: Bins, later: Bins, from_s: number): Bins {
+  const first = indexAt(earlier.edges_s, from_s);
+  const end = Math.max(first, indexAt(earlier.edges_s, later.edges_s[0] as number));
+  const column = (name: keyof Bins): number[] => [...earlier[name].subarray(first, end), ...later[name]];
+  return {
+    edges_s: Float64Array.from(column("edges_s")),
+    low: Float32Array.from(column("low")),
+    mean: Float32Array.from(column("mean")),
+    high: Float32Array.from(column("high")),
+    flags: Uint8Array.from(column("flags")),
+    everHigh: Uint32Array.from(column("everHigh")),
+    everLow: Uint32Array.from(column("everLow")),
+  };
+}
+
 /** Bins as the page holds them: rounded, and without what can be told from the rest. */
 export interface StoredBins extends Omit<Bins, "edges_s"> {
   steps_ns: Float32Array;
 }
 
 /** Ascending times as whole steps, which repeat and so compress. Each step makes up for the rounding of the last. */
-export function toSteps(times_s: Float64Array): Float32Array {
+export function toSteps(times_s: Float64Array, zero_s = 0): Float32Array {
   let total = 0;
   return Float32Array.from(times_s, (time_s) => {
-    const step = Math.fround(Math.round(time_s * 1e9) - total);
+    const step = Math.fround(Math.round((time_s - zero_s) * 1e9) - total);
     total += step;
     return step;
   });
 }
 
-export function fromSteps(steps_ns: Float32Array): Float64Array {
+export function fromSteps(steps_ns: Float32Array, zero_s = 0): Float64Array {
   const times_s = new Float64Array(steps_ns.length);
   for (let index = 0, total = 0; index < times_s.length; index++) {
     total += steps_ns[index] as number;
-    times_s[index] = total / 1e9;
+    times_s[index] = zero_s + total / 1e9;
   }
   return times_s;
 }
@@ -128,18 +163,18 @@ export function rounded(values: Float32Array): Float32Array {
   return new Float32Array(bits.map((word) => (word + 0x800) & 0xfffff000).buffer);
 }
 
-export function storeBins({ edges_s, low, mean, high, flags }: Bins): StoredBins {
+export function storeBins({ edges_s, low, mean, high, ...rest }: Bins, zero_s = 0): StoredBins {
   const ofMerged = (values: Float32Array): Float32Array =>
-    rounded(values.filter((_, index) => (flags[index] as number) & FLAG.merged));
-  return { steps_ns: toSteps(edges_s), low: ofMerged(low), mean: rounded(mean), high: ofMerged(high), flags };
+    rounded(values.filter((_, index) => (rest.flags[index] as number) & FLAG.merged));
+  return { steps_ns: toSteps(edges_s, zero_s), low: ofMerged(low), mean: rounded(mean), high: ofMerged(high), ...rest };
 }
 
-export function restoreBins({ steps_ns, mean, flags, ...merged }: StoredBins): Bins {
+export function restoreBins({ steps_ns, mean, flags, everHigh, everLow, ...merged }: StoredBins, zero_s = 0): Bins {
   const [low, high] = [mean.slice(), mean.slice()];
   for (let index = 0, next = 0; index < mean.length; index++) {
     if (!((flags[index] as number) & FLAG.merged)) continue;
     low[index] = merged.low[next] as number;
     high[index] = merged.high[next++] as number;
   }
-  return { edges_s: fromSteps(steps_ns), low, mean, high, flags };
+  return { edges_s: fromSteps(steps_ns, zero_s), low, mean, high, flags, everHigh, everLow };
 }

@@ -3,7 +3,7 @@ import { median } from "../../core/statistics.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 import type { Chart, ChartAxis, Layer, Point } from "../plot/chart.js";
 import { type Bins, reduceBins } from "./bins.js";
-import { labelOf, spanWithMargins, type Timeline, wholeRun } from "./timeline.js";
+import { CUT_OFF, isEvent, type LabelledSpans, labelOf, spanWithMargins, type Timeline, wholeRun } from "./timeline.js";
 
 const MAX_OVERLAID = 40;
 const COLUMNS = 500;
@@ -46,9 +46,9 @@ export function runChart(timeline: Timeline): Chart {
   };
 }
 
-/** The spans that are calls, in the order of time. */
-export function callsOf(timeline: Timeline): number[] {
-  return range(timeline.spans.label.length).filter((span) => labelOf(timeline, span).kind === "transition");
+/** The spans that are calls or events, in the order of time. */
+export function callsOf(timeline: LabelledSpans): number[] {
+  return range(timeline.spans.label.length).filter((span) => isEvent(labelOf(timeline, span)));
 }
 
 export function callsByName(timeline: Timeline): Map<string, number[]> {
@@ -56,8 +56,8 @@ export function callsByName(timeline: Timeline): Map<string, number[]> {
 }
 
 /** Those of `calls` whose samples are kept, and of many an even choice. */
-export function overlaid({ spans }: Timeline, calls: readonly number[]): number[] {
-  const kept = calls.filter((span) => spans.detailed[span]);
+export function overlaid(timeline: Timeline, calls: readonly number[]): number[] {
+  const kept = calls.filter((span) => timeline.spans.detailed[span] && labelOf(timeline, span).detail !== CUT_OFF);
   const count = Math.min(kept.length, MAX_OVERLAID);
   return range(count).map((index) => at(kept, Math.floor((index * kept.length) / count)));
 }
@@ -71,7 +71,7 @@ export function overlayChart(timeline: Timeline, title: string, calls: readonly 
   const weight = calls.length > 3 ? "faint" : "thin";
   return {
     title: `Repetitions of ${title}`,
-    x: { label: "time from the call's start", unit: "s" },
+    x: { label: "time from its start", unit: "s" },
     y: valueAxis(timeline),
     layers: [
       ...(alike ? [0, typical] : [0]).map((edge): Layer => ({ kind: "rule", role: "model", axis: "x", at: edge })),

@@ -1,8 +1,8 @@
 // Decides how finely each part of a trace is kept, so that a run of any length fits the page.
 import { at, groupBy } from "../../core/arrays.js";
-import type { Segment } from "../../measurement/segment/types.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 import type { BinResolution } from "./binner.js";
+import type { Span } from "./spans.js";
 import { withMargins } from "./timeline.js";
 
 /** How many bins go to each purpose. */
@@ -23,13 +23,12 @@ const MAX_BINS_OF_A_CALL = 20_000;
 const MAX_BINS_OF_AN_OUTLINE = 200;
 
 export interface CallToKeep {
-  segment: Segment;
-  /** The same for repetitions of a call. */
-  label: number;
+  call: Span;
+  name: string;
   period_s: number;
 }
 
-export interface DetailSpan extends TimeSpan {
+export interface DetailRegion extends TimeSpan {
   width_s: number;
 }
 
@@ -48,9 +47,9 @@ function lowDiscrepancyOrder<T>(items: T[]): T[] {
 
 /** Calls take turns by name, and within a name by their settings, so that a rare one is kept before a repetition. */
 function byPriority(calls: readonly CallToKeep[]): CallToKeep[] {
-  const byName = [...groupBy(calls, ({ segment }) => segment.name).values()];
+  const byName = [...groupBy(calls, ({ name }) => name).values()];
   return roundRobin(
-    byName.map((named) => roundRobin([...groupBy(named, ({ label }) => label).values()].map(lowDiscrepancyOrder))),
+    byName.map((named) => roundRobin([...groupBy(named, ({ call }) => call.label).values()].map(lowDiscrepancyOrder))),
   );
 }
 
@@ -58,26 +57,26 @@ function byPriority(calls: readonly CallToKeep[]): CallToKeep[] {
 export function planDetail(
   calls: readonly CallToKeep[],
   budget: Budget,
-): { detailed: Set<Segment>; regions: Map<Segment, DetailSpan> } {
-  const regions = new Map<Segment, DetailSpan>();
+): { detailed: Set<Span>; regions: Map<Span, DetailRegion> } {
+  const regions = new Map<Span, DetailRegion>();
   let left = budget.samples;
-  for (const { segment, period_s } of byPriority(calls)) {
-    const span = withMargins(segment.start_s, segment.duration_s, period_s);
+  for (const { call, period_s } of byPriority(calls)) {
+    const span = withMargins(call.start_s, call.duration_s, period_s);
     const length_s = span.to_s - span.from_s;
     const samples = length_s / period_s;
     // A merged bin takes the room of three samples.
     const cost = samples > MAX_BINS_OF_A_CALL ? 3 * MAX_BINS_OF_A_CALL : samples;
     if (cost > left) continue;
     left -= cost;
-    regions.set(segment, { ...span, width_s: samples > cost ? length_s / MAX_BINS_OF_A_CALL : period_s / 2 });
+    regions.set(call, { ...span, width_s: samples > cost ? length_s / MAX_BINS_OF_A_CALL : period_s / 2 });
   }
   const detailed = new Set(regions.keys());
   // Each outline also cuts a bin of the overview in two.
   const bins = Math.min(MAX_BINS_OF_AN_OUTLINE, Math.floor(budget.outlines / (calls.length - detailed.size)) - 1);
-  for (const { segment, period_s } of bins >= 1 ? calls : []) {
-    if (detailed.has(segment)) continue;
-    const length_s = segment.duration_s + 2 * period_s;
-    regions.set(segment, { from_s: segment.start_s, to_s: segment.start_s + length_s, width_s: length_s / bins });
+  for (const { call, period_s } of bins >= 1 ? calls : []) {
+    if (detailed.has(call)) continue;
+    const length_s = call.duration_s + 2 * period_s;
+    regions.set(call, { from_s: call.start_s, to_s: call.start_s + length_s, width_s: length_s / bins });
   }
   return { detailed, regions };
 }
@@ -92,10 +91,10 @@ export function coarseWidth(time_s: number, expected_s: number, period_s: number
 }
 
 /** Where regions overlap, the finest holds. `coarse` gives the width everywhere else. */
-export function resolutionOf(regions: readonly DetailSpan[], coarse: (time_s: number) => number): BinResolution {
+export function resolutionOf(regions: readonly DetailRegion[], coarse: (time_s: number) => number): BinResolution {
   const waiting = regions.toSorted((a, b) => a.from_s - b.from_s);
   let next = 0;
-  let active: DetailSpan[] = [];
+  let active: DetailRegion[] = [];
   return (start_s) => {
     while (next < waiting.length && at(waiting, next).from_s <= start_s) active.push(at(waiting, next++));
     if (active.some(({ to_s }) => to_s <= start_s)) active = active.filter(({ to_s }) => to_s > start_s);

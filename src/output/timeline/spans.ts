@@ -1,17 +1,18 @@
-import { at } from "../../core/arrays.js";
+import { at, groupBy } from "../../core/arrays.js";
+import type { Profile } from "../../measurement/profile/types.js";
 import type { Segment } from "../../measurement/segment/types.js";
 import { showValue } from "../quantity.js";
 import { indexAt } from "./bins.js";
 import type { SegmentedTrace } from "./recording.js";
-import type { Label, Spans } from "./timeline.js";
+import { CUT_OFF, type Label, type LabelledSpans, type Spans } from "./timeline.js";
 
-/** A named stretch of a recording. */
+/** A named part of a recording. */
 export interface Span {
   start_s: number;
   duration_s: number;
   event: number;
   label: number;
-  segment?: Segment;
+  cost?: number;
 }
 
 type Unnumbered = Omit<Span, "label"> & { label: Label };
@@ -30,7 +31,7 @@ function segmentSpan(segment: Segment): Unnumbered {
     start_s,
     duration_s,
     event,
-    segment,
+    cost: kind === "state" ? segment.power_W : segment.energy_J,
     label: { kind, name, arguments: list, detail: [...settings, ...source].join(", ") },
   };
 }
@@ -56,8 +57,31 @@ function harnessSpans({ events = [], segments, alignment }: SegmentedTrace): Unn
   });
 }
 
-/** Each recording's spans on its own clock, and the labels that they share. */
-export function labelSpans(recordings: readonly SegmentedTrace[]): { labels: Label[]; spans: Span[][] } {
+/** In the order of the profile's activities, which thereby decides their colours. */
+function eventSpans({ events, activities, states }: Profile): Unnumbered[] {
+  const byActivity = groupBy(events.entries(), ([, { activity }]) => activity);
+  const ofEvents = activities.flatMap(({ name }) =>
+    (byActivity.get(name) ?? []).map(([index, { start_s, duration_s, charge_C, incomplete, ...event }]): Unnumbered => {
+      const list = Object.entries(event.arguments ?? {}).map(([key, value]) => `${key} = ${value}`);
+      const label: Label = { kind: "activity", name, arguments: list.join(", "), detail: incomplete ? CUT_OFF : "" };
+      return { start_s, duration_s, event: index + 1, cost: charge_C, label };
+    }),
+  );
+  // A single state would only colour the whole plot.
+  const ofStates = (states.length > 1 ? states : []).flatMap(({ name, spans, mean_current_A: cost }) =>
+    spans.map(
+      (span): Unnumbered => ({ ...span, event: 0, cost, label: { kind: "level", name, arguments: "", detail: "" } }),
+    ),
+  );
+  return [...ofEvents, ...ofStates];
+}
+
+function spansOf(recording: SegmentedTrace): Unnumbered[] {
+  if (recording.profile) return eventSpans(recording.profile);
+  return [...recording.segments.map(segmentSpan), ...droppedSpans(recording), ...harnessSpans(recording)];
+}
+
+function numberLabels(lists: readonly Unnumbered[][]): { labels: Label[]; spans: Span[][] } {
   const labels: Label[] = [];
   const known = new Map<string, number>();
   const numbered = (span: Unnumbered): Span => {
@@ -65,22 +89,27 @@ export function labelSpans(recordings: readonly SegmentedTrace[]): { labels: Lab
     if (!known.has(key)) known.set(key, labels.push(span.label) - 1);
     return { ...span, label: known.get(key) as number };
   };
-  const spans = recordings.map((recording) =>
-    [...recording.segments.map(segmentSpan), ...droppedSpans(recording), ...harnessSpans(recording)].map(numbered),
-  );
-  return { labels, spans };
+  return { labels, spans: lists.map((list) => list.map(numbered)) };
 }
 
-export function columnsOf(spans: readonly Span[], detailed: ReadonlySet<Segment | undefined>): Spans {
+/** Each recording's spans on its own clock, and the labels that they share. */
+export function labelSpans(recordings: readonly SegmentedTrace[]): { labels: Label[]; spans: Span[][] } {
+  return numberLabels(recordings.map(spansOf));
+}
+
+export function spansOfProfile(profile: Profile | undefined): LabelledSpans {
+  const { labels, spans } = numberLabels(profile ? [eventSpans(profile)] : []);
+  return { labels, spans: columnsOf(spans.flat()) };
+}
+
+export function columnsOf(spans: ReadonlyArray<Span & { detailed?: boolean }>): Spans {
   const sorted = spans.toSorted((a, b) => a.start_s - b.start_s);
-  const costOf = ({ segment }: Span): number =>
-    (segment?.kind === "state" ? segment.power_W : segment?.energy_J) ?? Number.NaN;
   return {
     start_s: Float64Array.from(sorted, ({ start_s }) => start_s),
     duration_s: Float32Array.from(sorted, ({ duration_s }) => duration_s),
-    cost: Float32Array.from(sorted, costOf),
+    cost: Float32Array.from(sorted, ({ cost }) => cost ?? Number.NaN),
     label: Uint32Array.from(sorted, ({ label }) => label),
     event: Uint32Array.from(sorted, ({ event }) => event),
-    detailed: Uint8Array.from(sorted, ({ segment }) => Number(detailed.has(segment))),
+    detailed: Uint8Array.from(sorted, ({ detailed = false }) => Number(detailed)),
   };
 }

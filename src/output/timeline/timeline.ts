@@ -1,19 +1,9 @@
 import { at } from "../../core/arrays.js";
+import type { TimedLine } from "../../measurement/profile/types.js";
 import type { Alignment, Segment } from "../../measurement/segment/types.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
-import {
-  type Bins,
-  fromSteps,
-  indexAt,
-  reduceBins,
-  restoreBins,
-  rounded,
-  type StoredBins,
-  storeBins,
-  toSteps,
-} from "./bins.js";
-
-const BINS_FOR_LEVELS = 10_000;
+import type { TraceUnit } from "./binner.js";
+import { type Bins, fromSteps, indexAt, restoreBins, rounded, type StoredBins, storeBins, toSteps } from "./bins.js";
 
 /** One recording's place on the timeline. */
 export interface TimelinePart extends TimeSpan {
@@ -26,7 +16,8 @@ export interface TimelinePart extends TimeSpan {
 
 /** What spans have in common when they repeat each other. */
 export interface Label {
-  kind: Segment["kind"] | "dropped" | "harness";
+  /** `activity` and `level` are a profile's events and states. */
+  kind: Segment["kind"] | "dropped" | "harness" | "activity" | "level";
   name: string;
   /** A call's arguments, as they stand in brackets. */
   arguments: string;
@@ -38,24 +29,44 @@ export interface Label {
 export interface Spans {
   start_s: Float64Array;
   duration_s: Float32Array;
-  /** A call's energy or a state's power. NaN where it is not known. */
+  /** In the unit that `COST_UNITS` gives for its kind. NaN where it is not known. */
   cost: Float32Array;
   label: Uint32Array;
   event: Uint32Array;
-  /** 1 for a call whose samples are kept. */
+  /** 1 for a call or an event whose samples are kept. */
   detailed: Uint8Array;
 }
 
-/** All recordings of a run, laid end to end from 0. */
-export interface Timeline {
-  unit: "W" | "A";
+export const COST_UNITS: Partial<Record<Label["kind"], string>> = {
+  state: "W",
+  transition: "J",
+  activity: "C",
+  level: "A",
+};
+
+/** The `detail` of an event that is incomplete. */
+export const CUT_OFF = "cut off";
+
+export interface LabelledSpans {
+  labels: Label[];
+  spans: Spans;
+}
+
+export interface DigitalChannel {
+  name: string;
+  bit: number;
+}
+
+/** All recordings of a run, laid end to end. */
+export interface Timeline extends LabelledSpans {
+  unit: TraceUnit;
   /** The supply voltage, where it is one and the same throughout. */
   voltage_V?: number;
   simulated: boolean;
   parts: TimelinePart[];
   bins: Bins;
-  labels: Label[];
-  spans: Spans;
+  channels: DigitalChannel[];
+  lines: readonly TimedLine[];
 }
 
 export interface StoredTimeline extends Omit<Timeline, "bins" | "spans"> {
@@ -64,15 +75,18 @@ export interface StoredTimeline extends Omit<Timeline, "bins" | "spans"> {
 }
 
 export function storeTimeline({ bins, spans: { start_s, ...spans }, ...rest }: Timeline): StoredTimeline {
-  return { ...rest, bins: storeBins(bins), spans: { ...spans, cost: rounded(spans.cost), steps_ns: toSteps(start_s) } };
+  const zero_s = wholeRun(rest).from_s;
+  const steps_ns = toSteps(start_s, zero_s);
+  return { ...rest, bins: storeBins(bins, zero_s), spans: { ...spans, cost: rounded(spans.cost), steps_ns } };
 }
 
 export function restoreTimeline({ bins, spans: { steps_ns, ...spans }, ...rest }: StoredTimeline): Timeline {
-  return { ...rest, bins: restoreBins(bins), spans: { ...spans, start_s: fromSteps(steps_ns) } };
+  const zero_s = wholeRun(rest).from_s;
+  return { ...rest, bins: restoreBins(bins, zero_s), spans: { ...spans, start_s: fromSteps(steps_ns, zero_s) } };
 }
 
-export function wholeRun({ parts }: Timeline): TimeSpan {
-  return { from_s: 0, to_s: parts.at(-1)?.to_s ?? 1 };
+export function wholeRun({ parts }: Pick<Timeline, "parts">): TimeSpan {
+  return { from_s: parts[0]?.from_s ?? 0, to_s: parts.at(-1)?.to_s ?? 1 };
 }
 
 export function partAt({ parts }: Timeline, time_s: number): TimelinePart {
@@ -80,24 +94,17 @@ export function partAt({ parts }: Timeline, time_s: number): TimelinePart {
   return at(parts, indexAt(starts, time_s));
 }
 
-export function labelOf({ labels, spans }: Timeline, span: number): Label {
+export function labelOf({ labels, spans }: LabelledSpans, span: number): Label {
   return at(labels, at(spans.label, span));
 }
 
-/** The positive levels at which the trace rests: each state's, or without states those of stretches all along the run. */
-export function levelsOf(timeline: Timeline): number[] {
-  const { spans, unit } = timeline;
-  const levels = new Map<number, number>();
-  for (const [span, label] of spans.label.entries()) {
-    if (unit === "W" && labelOf(timeline, span).kind === "state" && at(spans.cost, span) > 0)
-      levels.set(label, at(spans.cost, span));
-  }
-  if (levels.size > 0) return [...levels.values()];
-  return [...reduceBins(timeline.bins, wholeRun(timeline), BINS_FOR_LEVELS).mean].filter((mean) => mean > 0);
+export function spanTitle({ kind, name, arguments: list }: Label): string {
+  return kind === "transition" || list ? `${name}(${list})` : name;
 }
 
-export function spanTitle({ kind, name, arguments: list }: Label): string {
-  return kind === "transition" ? `${name}(${list})` : name;
+/** Calls and a profile's events: what a reader steps through. */
+export function isEvent({ kind }: Label): boolean {
+  return kind === "transition" || kind === "activity";
 }
 
 /** A call with enough of the states around it to show how it begins and settles. */

@@ -3,21 +3,17 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Browser, Page } from "playwright-core";
-import { afterAll, describe, expect } from "vitest";
-import { launchChromium } from "../../../benchmarks/chromium.js";
+import type { Page } from "playwright-core";
+import { describe, expect } from "vitest";
 import { packagePath } from "../../../src/core/package-path.js";
 import { seededRandom } from "../../../src/core/random.js";
 import { CLI, succeed } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
+import { dragAcross, overflowOf, PATIENCE, viewOf, visit } from "../page/browser.js";
 import { fitTable, HOSTILE, hostileModel } from "./models.js";
 
 const it = itWith("chromium");
-const PATIENCE = { timeout: 60_000 };
-
-let browser: Promise<Browser> | undefined;
-afterAll(async () => (await browser)?.close());
 
 let demo: Promise<string> | undefined;
 function demoFolder() {
@@ -26,34 +22,12 @@ function demoFolder() {
   return demo;
 }
 
-/** Runs `use` on the page, and then fails on any message, error, dialog or request elsewhere. */
-async function visit(url: string, use: (page: Page) => Promise<void>, options = {}) {
-  browser ??= launchChromium();
-  const page = await (await browser).newPage({ viewport: { width: 1280, height: 900 }, ...options });
-  const faults: string[] = [];
-  page.setDefaultTimeout(PATIENCE.timeout);
-  page.on("console", (message) => faults.push(message.text()));
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
-  page.on("request", (request) => request.url().startsWith(url) || faults.push(request.url()));
-  await page.goto(url);
-  await page.waitForSelector("body[data-ready]");
-  await use(page);
-  await page.close();
-  expect(faults).toEqual([]);
-}
-
 const demoUrl = async () => pathToFileURL(join(await demoFolder(), "report.html")).href;
 
 async function reportUrl(model: string) {
   const file = join(scratchFolder(), "report.html");
   await succeed(["report", model, "-o", file]);
   return pathToFileURL(file).href;
-}
-
-async function viewOf(page: Page) {
-  const { from, to } = await page.locator("#trace-plot").evaluate((element) => ({ ...element.dataset }));
-  return { from: Number(from), length: to - from };
 }
 
 const calculated = (card) =>
@@ -72,8 +46,6 @@ function expectAlike(found: number[], wanted: number[]) {
   for (const [index, value] of wanted.entries()) expect(found[index] / value).toBeCloseTo(1, 9);
 }
 
-const overflowOf = (page: Page) => page.evaluate("document.documentElement.scrollWidth - innerWidth");
-
 describe("the demo's report, from disk", () => {
   it("shows the graph, the table and the verdicts on the first screen", async () => {
     await visit(await demoUrl(), async (page) => {
@@ -88,12 +60,7 @@ describe("the demo's report, from disk", () => {
   it("zooms by dragging and by keyboard, down to the samples of one call", async () => {
     await visit(await demoUrl(), async (page) => {
       const whole = await viewOf(page);
-      await page.locator("#trace-plot").scrollIntoViewIfNeeded();
-      const { x, y, width } = await page.locator(".u-over").boundingBox();
-      await page.mouse.move(x + width / 4, y + 50);
-      await page.mouse.down();
-      await page.mouse.move(x + width / 2, y + 50, { steps: 3 });
-      await page.mouse.up();
+      await dragAcross(page, 0.25, 0.5);
       const dragged = await viewOf(page);
       expect([dragged.from / whole.length, dragged.length / whole.length]).toEqual([
         expect.closeTo(0.25, 2),
@@ -103,10 +70,11 @@ describe("the demo's report, from disk", () => {
       for (const key of ["0", "n"]) await page.keyboard.press(key);
       expect(await page.locator("#trace-readout").innerText()).toMatch(/^init\(\) 9\.\d\d\sµJ · 3\.\d\d\sms/);
       await page.keyboard.press("+");
+      await viewOf(page);
       expect(await page.locator("#trace-view").innerText()).toMatch(/^2\.0\d\sms shown, every sample/);
       const picture = () => page.locator("#trace-plot canvas").evaluate((canvas) => canvas.toDataURL());
       const logarithmic = await picture();
-      await page.uncheck("#trace-log");
+      await page.getByText("Linear", { exact: true }).click();
       expect(await picture()).not.toBe(logarithmic);
       await page.getByLabel("Call", { exact: true }).selectOption({ label: "wake()" });
       await page.getByText("Find in trace").click();
@@ -163,6 +131,7 @@ describe("report --serve", () => {
       const zoomIntoIdleTime = async (page: Page) => {
         await page.locator("#trace-plot").focus();
         for (const key of [..."+++", ...Array(30).fill("ArrowLeft"), ..."+++++"]) await page.keyboard.press(key);
+        await viewOf(page);
         return page.locator("#trace-view");
       };
       await visit(await demoUrl(), async (page) =>
@@ -270,7 +239,7 @@ describe("other reports", () => {
     );
     await succeed(["report", "model.json", "--trace", "trace.csv"], folder);
     await visit(pathToFileURL(join(folder, "model.html")).href, async (page) => {
-      await page.check("#trace-log");
+      await page.getByText("Log", { exact: true }).click();
       await page.getByLabel("Next call").click();
       expect(await page.locator("#trace-plot").getAttribute("data-peak")).toBe("0.5");
     });

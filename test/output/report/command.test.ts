@@ -2,9 +2,10 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { silent } from "../../../src/core/observer.js";
 import { readManifest, writeManifest } from "../../../src/measurement/folder/manifest.js";
 import { readModel } from "../../../src/model/file/read.js";
-import { renderReport } from "../../../src/output/report/render.js";
+import { composeReport, renderReport } from "../../../src/output/report/render.js";
 import { serveReport } from "../../../src/output/report/serve.js";
 import { succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -67,8 +68,8 @@ describe("report", () => {
 
 describe("the report's server", () => {
   it("listens on loopback, and answers only for its own name and paths", async () => {
-    const model = await readModel(folder);
-    const server = await serveReport(model);
+    const report = await composeReport(await readModel(folder), {}, silent, true);
+    const server = await serveReport(report);
     const statusOf = (path: string, headers = {}) =>
       new Promise((resolve) =>
         get(server.url + path, { headers }, (response) => resolve(response.resume().statusCode)),
@@ -85,7 +86,7 @@ describe("the report's server", () => {
       expect(await Promise.all(paths.map((path) => statusOf(path)))).toEqual([200, 200, 400, 400, 404]);
       expect(await statusOf("", { host: "another.invalid" })).toBe(403);
       const port = Number(new URL(server.url).port);
-      await expect(serveReport(model, { port, measurements: [] })).rejects.toThrow(/Choose another with --port/);
+      await expect(serveReport(report, port)).rejects.toThrow(/Choose another with --port/);
     } finally {
       await server.close();
     }

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { silent } from "../../../src/core/observer.js";
 import { extent } from "../../../src/core/statistics.js";
-import { pack, unpack } from "../../../src/output/report/pack.js";
+import { pack, unpack } from "../../../src/output/page/pack.js";
 import { type Bins, FLAG, fromSteps, indexAt, reduceBins, toSteps } from "../../../src/output/timeline/bins.js";
 import { buildTimeline } from "../../../src/output/timeline/build.js";
 import { binsWithin } from "../../../src/output/timeline/samples.js";
@@ -65,7 +65,7 @@ describe("the timeline", () => {
         );
         expect(shown.high[indexAt(shown.edges_s, time_s)]).toBe(16);
         expect(extent(shown.low)[0]).toBe(-4);
-        expect(flagsAt(shown, time_s) & FLAG.markerHigh).toBeTruthy();
+        expect(shown.everHigh[indexAt(shown.edges_s, time_s)]).toBe(1);
       },
     );
     await fc.assert(property, { numRuns: 60 });

@@ -3,8 +3,8 @@ import { breakable, type Markup, markup } from "../../markup.js";
 import { calculate } from "../../model-view/calculate.js";
 import { typicalSettings } from "../../model-view/slice.js";
 import { inputsOf, type ModelView, type ParameterView } from "../../model-view/view.js";
+import { fill, find } from "../../page/browser/dom.js";
 import { showQuantity, showRange } from "../../quantity.js";
-import { fill, find } from "./dom.js";
 
 const MAX_SUGGESTIONS = 30;
 const MAX_UNFOLDED = 6;

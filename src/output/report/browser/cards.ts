@@ -1,6 +1,6 @@
 import { inputsOf, type ModelView } from "../../model-view/view.js";
+import { find } from "../../page/browser/dom.js";
 import { setUpCalculator } from "./calculator.js";
-import { find } from "./dom.js";
 import { setUpExplorer } from "./explorer.js";
 
 /** Besides the open cards, this many are printed of those whose model depends on a parameter. */

@@ -6,8 +6,9 @@ import { boxChart, orderChart, residualChart } from "../../model-view/check-char
 import { fitChart } from "../../model-view/fit-chart.js";
 import { firstAcross, plottable, rowsIn, type Slice, sliceAlong } from "../../model-view/slice.js";
 import { type ModelView, numericLevels, type Observations } from "../../model-view/view.js";
+import { fill, find } from "../../page/browser/dom.js";
 import { showSetting } from "../../quantity.js";
-import { fill, find, showChart } from "./dom.js";
+import { showChart } from "./charts.js";
 
 const FIT_HEIGHT = 340;
 const CHECK_HEIGHT = 220;

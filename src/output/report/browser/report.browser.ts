@@ -1,19 +1,22 @@
 import "uplot/dist/uPlot.min.css";
-import "./styles/colours.css";
-import "./styles/base.css";
-import "./styles/controls.css";
+import "../../page/browser/styles/colours.css";
+import "../../page/browser/styles/base.css";
+import "../../page/browser/styles/controls.css";
+import "../../page/browser/styles/trace.css";
 import "./styles/overview.css";
 import "./styles/models.css";
 import "./styles/formula.css";
 import "./styles/plots.css";
+import "./styles/profile.css";
 import "./styles/print.css";
 import { messageOf } from "../../../core/errors.js";
 import { markup } from "../../markup.js";
+import { find } from "../../page/browser/dom.js";
+import { setUpTheme } from "../../page/browser/theme.js";
+import { FONT } from "../../page/browser/trace/paint.js";
 import { restoreTimeline } from "../../timeline/timeline.js";
 import { setUpCards } from "./cards.js";
-import { find, readData } from "./dom.js";
-import { setUpTheme } from "./theme.js";
-import { FONT } from "./trace/paint.js";
+import { readData } from "./charts.js";
 import { setUpTrace } from "./trace/section.js";
 
 async function start(): Promise<void> {

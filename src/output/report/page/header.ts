@@ -5,8 +5,8 @@ import type { Model } from "../../../model/types.js";
 import { joined, type Markup, markup } from "../../markup.js";
 import type { ModelEntry } from "../../model-view/build-view.js";
 import { titleOf } from "../../model-view/title.js";
+import { BRAND, SIMULATED_BADGE, THEME_BUTTON } from "../../page/document.js";
 import type { Timeline } from "../../timeline/timeline.js";
-import { BOLT } from "./document.js";
 import { showDate } from "./run.js";
 
 export function header(
@@ -31,13 +31,22 @@ export function header(
     manifest && showDate(manifest.started),
   ];
   const simulated = provenance.simulated || manifests.some((each) => each.simulated) || timeline?.simulated;
-  return markup`<nav aria-label="Sections"><span class="brand"><svg viewBox="0 0 24 24" aria-hidden="true"><path d="${BOLT}"/></svg><span>Wattomata</span></span>
-<a href="#top">Overview</a>${timeline && markup`<a href="#trace">Trace</a>`}${entries.length > 0 && markup`<a href="#models">Models</a>`}<a href="#run">Run</a>
-<button type="button" id="theme" class="scripted" aria-label="Switch between light and dark" title="Switch between light and dark"></button></nav>
-<header id="top"><h1>${titleOf(model)}</h1>${simulated && markup`<span class="badge" title="No hardware was measured.">Simulated data</span>`}
-<p>${joined(
-    figures.filter(Boolean).map((figure) => markup`<span class="term">${figure}</span>`),
-    " · ",
-  )}</p>
-<noscript><p>The plots and the calculator need JavaScript. Open this file in a browser.</p></noscript></header>`;
+  const links = [timeline && "Trace", entries.length > 0 && "Models", "Run"];
+  return pageHeader(titleOf(model), links, figures, Boolean(simulated));
+}
+
+type Optional = string | false | undefined;
+
+/** Each of `links` leads to the section whose id is its text in lower case. */
+export function pageHeader(
+  title: string,
+  links: readonly Optional[],
+  figures: readonly Optional[],
+  simulated: boolean,
+): Markup {
+  const terms = figures.filter(Boolean).map((figure) => markup`<span class="term">${figure}</span>`);
+  return markup`<nav aria-label="Sections">${BRAND}
+<a href="#top">Overview</a>${links.map((text) => text && markup`<a href="#${text.toLowerCase()}">${text}</a>`)}${THEME_BUTTON}</nav>
+<header id="top"><h1>${title}</h1>${simulated && SIMULATED_BADGE}<p>${joined(terms, " · ")}</p>
+<noscript><p>The plots need JavaScript. Open this file in a browser.</p></noscript></header>`;
 }

@@ -22,7 +22,7 @@ function noticeList(notices: readonly ModelNotice[]): Markup {
   return markup`<ul>${items}</ul>`;
 }
 
-function attention(notices: readonly ModelNotice[]): Markup {
+export function attention(notices: readonly ModelNotice[]): Markup {
   if (notices.length === 0) return markup`<div id="attention" class="clear"><h2>Nothing needs attention</h2></div>`;
   const rest = notices.slice(MAX_NOTICES_UNFOLDED);
   return markup`<div id="attention"><h2>Needs attention</h2><div>${noticeList(notices.slice(0, MAX_NOTICES_UNFOLDED))}${rest.length > 0 && folded(`${rest.length} more`, noticeList(rest))}</div></div>`;
@@ -47,16 +47,23 @@ function modelTable(entries: readonly ModelEntry[]): Markup {
 ${[...subjects.values()].map((own) => markup`<tbody>${own.map(row)}</tbody>`)}</table></div>${judged && markup`<p class="note">${note}</p>`}</div>`;
 }
 
+function sizeOf(graph: string): { width: number; height: number } {
+  const [, width = 0, height = 0] = (/width="(\d+)pt" height="(\d+)pt"/.exec(graph) ?? []).map(Number);
+  return { width, height };
+}
+
+export function automatonFigure(graph: string): Markup {
+  const { width, height } = sizeOf(graph);
+  return markup`<figure class="automaton scroll" style="--width:${width}px;--height:${height}px" aria-label="The automaton, with each state's power and each call's cost">${trusted(graph)}</figure>`;
+}
+
 /** `graph` is the automaton as SVG. */
 export function overviewSection(
   entries: readonly ModelEntry[],
   notices: readonly ModelNotice[],
   graph: string | undefined,
 ): Markup {
-  const [, width = 0, height = 0] = (/width="(\d+)pt" height="(\d+)pt"/.exec(graph ?? "") ?? []).map(Number);
-  const figure =
-    graph &&
-    markup`<figure class="automaton scroll" style="--width:${width}px;--height:${height}px" aria-label="The automaton, with each state's power and each call's cost">${trusted(graph)}</figure>`;
+  const figure = graph && automatonFigure(graph);
   return markup`<section id="overview">${attention(notices)}
-<div class="${graph && width <= WIDE_GRAPH && entries.length > 0 ? "beside" : "stacked"}">${figure}${entries.length > 0 && modelTable(entries)}</div></section>`;
+<div class="${graph && sizeOf(graph).width <= WIDE_GRAPH && entries.length > 0 ? "beside" : "stacked"}">${figure}${entries.length > 0 && modelTable(entries)}</div></section>`;
 }

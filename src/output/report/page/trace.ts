@@ -1,6 +1,7 @@
 import { extent } from "../../../core/statistics.js";
 import type { Alignment } from "../../../measurement/segment/types.js";
 import { type Markup, markup } from "../../markup.js";
+import { navigationButtons, SCALE_CHOICE, TRACE_FRAME } from "../../page/trace-frame.js";
 import { showPercent, showRange } from "../../quantity.js";
 import type { Timeline } from "../../timeline/timeline.js";
 
@@ -9,17 +10,6 @@ export const ANCHORS: Record<Alignment["anchor"], string> = {
   pulses: "load pulses",
   log: "the board's log",
 };
-
-const BUTTONS = [
-  ["earlier", "←", "Move earlier"],
-  ["later", "→", "Move later"],
-  ["out", "−", "Zoom out"],
-  ["in", "+", "Zoom in"],
-] as const;
-
-function button(action: string, text: string, label = text): Markup {
-  return markup`<button type="button" data-action="${action}" aria-label="${label}" title="${label}">${text}</button>`;
-}
 
 function alignmentPanel({ parts }: Timeline): Markup | undefined {
   const alignments = parts.flatMap(({ alignment }) => alignment ?? []);
@@ -31,15 +21,13 @@ function alignmentPanel({ parts }: Timeline): Markup | undefined {
 <p class="note">How far each edge lies from where the board's clock puts it: typically ${residual}. The clocks were matched by ${ANCHORS[first.anchor]}, with ${alignments.length > 1 && "at least "}${used} of the calls.</p></div>`;
 }
 
-/** The frame that the page's script draws into. */
-export function traceSection(timeline: Timeline): Markup {
+/** The frame that the page's script draws into. A profile has events, and a measurement calls. */
+export function traceSection(timeline: Timeline, event: "Call" | "Event"): Markup {
+  const name = event.toLowerCase();
   return markup`<section id="trace" class="scripted"><div class="heading"><h2>Trace</h2>
-<div class="controls"><span class="group">${BUTTONS.map(([action, text, label]) => button(action, text, label))}</span>
-<span class="group">${button("previous", "‹ Call", "Previous call")}${button("next", "Call ›", "Next call")}</span>
-${button("whole", "Whole run")}<label class="check"><input type="checkbox" id="trace-log"> Logarithmic</label></div></div>
-<div class="panel"><div id="trace-plot" tabindex="0" role="application" aria-label="The trace" aria-describedby="trace-help"></div>
-<div class="trace-foot"><span id="trace-readout" aria-live="polite"></span><span id="trace-view"></span></div></div>
+<div class="controls">${SCALE_CHOICE}${navigationButtons(event)}</div></div>
+<div class="panel">${TRACE_FRAME}</div>
 <div class="trace-foot"><ul id="trace-legend" class="legend"></ul>
-<p id="trace-help" class="note">Drag to zoom, or click a call. Keys: <kbd>+</kbd> <kbd>−</kbd> zoom, <kbd>←</kbd> <kbd>→</kbd> move, <kbd>N</kbd> <kbd>P</kbd> next and previous call, <kbd>0</kbd> whole run.</p></div>
-<div class="pair"><div id="repetitions"></div>${alignmentPanel(timeline)}</div></section>`;
+<p id="trace-help" class="note">Drag to zoom. Keys: <kbd>+</kbd> <kbd>−</kbd> zoom, <kbd>←</kbd> <kbd>→</kbd> move, <kbd>N</kbd> <kbd>P</kbd> next and previous ${name}, <kbd>0</kbd> all.</p></div>
+${event === "Call" && markup`<div class="pair"><div id="repetitions"></div>${alignmentPanel(timeline)}</div>`}</section>`;
 }

@@ -2,9 +2,10 @@ import { at, groupBy, thinnedWithEnds } from "../../../../core/arrays.js";
 import { extent, sum } from "../../../../core/statistics.js";
 import { formatCount } from "../../../../core/units.js";
 import { markup } from "../../../markup.js";
+import { fill, find } from "../../../page/browser/dom.js";
 import { callsByName, overlaid, overlayChart } from "../../../timeline/charts.js";
 import { labelOf, spanTitle, type Timeline } from "../../../timeline/timeline.js";
-import { fill, find, showChart } from "../dom.js";
+import { showChart } from "../charts.js";
 import { option } from "../explorer.js";
 
 export const SMALL_HEIGHT = 260;

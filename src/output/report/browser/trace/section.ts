@@ -1,19 +1,34 @@
-import { markup } from "../../../markup.js";
-import { spansDecades } from "../../../model-view/slice.js";
-import { FLAG } from "../../../timeline/bins.js";
+import { unique } from "../../../../core/arrays.js";
+import { markup, trusted } from "../../../markup.js";
+import { bindChoice, fill, find } from "../../../page/browser/dom.js";
+import { Navigation } from "../../../page/browser/trace/navigation.js";
+import { OverviewStrip } from "../../../page/browser/trace/overview.js";
+import { TracePlot } from "../../../page/browser/trace/plot.js";
+import { setUpPointer } from "../../../page/browser/trace/pointer.js";
+import { setUpReadout, widestMerged } from "../../../page/browser/trace/readout.js";
+import { suitableScale } from "../../../page/browser/trace/value-axis.js";
+import { labelColours } from "../../../page/colours.js";
+import { unpack } from "../../../page/pack.js";
+import { type Bins, FLAG, reduceBins } from "../../../timeline/bins.js";
 import { alignmentChart } from "../../../timeline/charts.js";
-import { levelsOf, type Timeline } from "../../../timeline/timeline.js";
-import { fill, find, showChart } from "../dom.js";
-import { setUpNavigation } from "./navigation.js";
-import { stateColours } from "./paint.js";
-import { TracePlot } from "./plot.js";
+import { partAt, type Timeline, wholeRun } from "../../../timeline/timeline.js";
+import { showChart } from "../charts.js";
+import { setUpActivityCard } from "./activity-card.js";
 import { SMALL_HEIGHT, setUpRepetitions } from "./repetitions.js";
 
-const MAX_STATES_IN_LEGEND = 12;
+const MAX_NAMES_IN_LEGEND = 12;
+const OVERVIEW_BINS = 2000;
+const FETCH_DELAY_MS = 80;
 
-function showLegend(timeline: Timeline, seen: number): void {
-  const hasKind = (wanted: string): boolean => timeline.labels.some(({ kind }) => kind === wanted);
-  const states = [...stateColours(timeline)].slice(0, MAX_STATES_IN_LEGEND);
+function showLegend({ labels, bins }: Timeline): void {
+  const seen = bins.flags.reduce((all, flags) => all | flags, 0);
+  const hasKind = (wanted: string): boolean => labels.some(({ kind }) => kind === wanted);
+  const colours = labelColours(labels);
+  const named = labels.flatMap(({ kind, name }, index) =>
+    ["state", "level", "activity"].includes(kind)
+      ? markup`<li><span class="key" style="background:var(--${colours[index]})"></span>${name}</li>`.source
+      : [],
+  );
   const keys = [
     ["call", hasKind("transition") && "call"],
     ["harness", hasKind("harness") && "the benchmark's own work"],
@@ -23,25 +38,68 @@ function showLegend(timeline: Timeline, seen: number): void {
   ] as const;
   fill(
     find("#trace-legend"),
-    markup`${states.map(([name, colour]) => markup`<li><span class="key" style="background:var(--${colour})"></span>${name}</li>`)}
+    markup`${unique(named).slice(0, MAX_NAMES_IN_LEGEND).map(trusted)}
 ${keys.map(([key, text]) => text && markup`<li><span class="key ${key}"></span>${text}</li>`)}`,
   );
 }
 
+/** Draws each view from the page's own bins, and then from a server's where there is one and they are too coarse. */
+function supplyBins(plot: TracePlot, timeline: Timeline): void {
+  let request = new AbortController();
+  plot.onView.push(() => {
+    const { view, width } = plot;
+    plot.bins = reduceBins(timeline.bins, view, width);
+    request.abort();
+    if (!("served" in document.body.dataset) || widestMerged(plot.bins) <= (3 * (view.to_s - view.from_s)) / width)
+      return;
+    request = new AbortController();
+    const { signal } = request;
+    const query = new URLSearchParams({ from: String(view.from_s), to: String(view.to_s), count: String(width) });
+    setTimeout(async () => {
+      try {
+        const response = await fetch(`samples?${query}`, { signal });
+        if (!response.ok) throw new Error(await response.text());
+        const bins = unpack<Bins>(new Uint8Array(await response.arrayBuffer()));
+        if (signal.aborted || bins.mean.length === 0) return;
+        plot.bins = bins;
+        plot.redraw();
+      } catch {
+        if (!signal.aborted) fill(find("#trace-readout"), markup`The server did not send finer samples.`);
+      }
+    }, FETCH_DELAY_MS);
+  });
+}
+
 export function setUpTrace(timeline: Timeline): void {
-  const seen = timeline.bins.flags.reduce((all, flags) => all | flags, 0);
-  const logarithmic = find<HTMLInputElement>("#trace-log");
-  // Where levels lie far apart, the low ones would vanish on a linear axis.
-  logarithmic.checked = spansDecades(levelsOf(timeline));
-  const plot = new TracePlot(
-    find("#trace-plot"),
-    timeline,
-    logarithmic.checked,
-    (seen & (FLAG.markerHigh | FLAG.markerLow)) !== 0,
-  );
-  logarithmic.addEventListener("change", () => plot.setLogarithmic(logarithmic.checked));
-  showLegend(timeline, seen);
-  setUpRepetitions(find("#repetitions"), timeline, setUpNavigation(plot, timeline));
+  const extent = wholeRun(timeline);
+  const overview = reduceBins(timeline.bins, extent, OVERVIEW_BINS);
+  const scene = { ...timeline, extent, period_s: partAt(timeline, extent.from_s).period_s };
+  const plot = new TracePlot(find("#trace-plot"), scene, timeline.unit, suitableScale(overview));
+  supplyBins(plot, timeline);
+  setUpReadout(plot);
+  new OverviewStrip(plot).setBins(overview, extent);
+  const navigation = new Navigation(plot, find("#trace"), plot.element);
+  setUpPointer(navigation, {
+    wheelZooms: () => false,
+    onClick: (event) => event !== undefined && navigation.showEvent(event),
+    onDrag(span, finished): void {
+      plot.selection = finished ? undefined : span;
+      if (finished) plot.show(span);
+      else plot.redraw();
+    },
+  });
+  bindChoice("scale", (value) => {
+    plot.scale.logarithmic = value === "log";
+    plot.fixedRange = undefined;
+    plot.draw();
+  })(plot.scale.logarithmic ? "log" : "linear");
+  plot.show(extent);
+  plot.draw();
+  showLegend(timeline);
+  const repetitions = document.querySelector<HTMLElement>("#repetitions");
+  if (repetitions) setUpRepetitions(repetitions, timeline, (span) => navigation.showEvent(span));
+  for (const card of document.querySelectorAll<HTMLElement>("[data-activity]"))
+    setUpActivityCard(card, timeline, navigation);
   const alignment = alignmentChart(timeline);
   if (alignment) showChart(find("#alignment"), alignment, SMALL_HEIGHT);
 }

@@ -1,22 +1,11 @@
 import { gunzipSync } from "fflate";
-import type { Markup } from "../../markup.js";
+import { fill, find, PAPER_WIDTH } from "../../page/browser/dom.js";
+import { unpack } from "../../page/pack.js";
 import type { Chart } from "../../plot/chart.js";
 import { renderChart } from "../../plot/svg.js";
-import { unpack } from "../pack.js";
 import type { PageData } from "../page-data.js";
 
 const WIDTH_WHEN_HIDDEN = 360;
-/** What A4 and Letter leave. Plots must be drawn before the paper's layout is known. */
-export const PAPER_WIDTH = 830;
-
-/** An element that the page is known to hold. */
-export function find<T extends HTMLElement = HTMLElement>(selector: string, within: ParentNode = document): T {
-  return within.querySelector(selector) as T;
-}
-
-export function fill(element: Element, content: Markup): void {
-  element.innerHTML = content.source;
-}
 
 function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   const binary = atob(text);

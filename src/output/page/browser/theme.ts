@@ -2,6 +2,7 @@ import { find } from "./dom.js";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const listeners: Array<() => void> = [];
+const colours = new Map<string, string>();
 
 /** For what is painted on a canvas, which styles do not reach. */
 export function onThemeChange(listener: () => void): void {
@@ -9,7 +10,8 @@ export function onThemeChange(listener: () => void): void {
 }
 
 export function colour(name: string): string {
-  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+  if (!colours.has(name)) colours.set(name, getComputedStyle(document.documentElement).getPropertyValue(`--${name}`));
+  return colours.get(name) as string;
 }
 
 /** Follows the system until the reader chooses. Paper is always light. */
@@ -17,6 +19,7 @@ export function setUpTheme(): void {
   let chosen: boolean | undefined;
   const apply = (dark = chosen ?? prefersDark.matches): void => {
     document.documentElement.classList.toggle("dark", dark);
+    colours.clear();
     for (const listener of listeners) listener();
   };
   find("#theme").addEventListener("click", () => {

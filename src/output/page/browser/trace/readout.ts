@@ -1,0 +1,71 @@
+// The line under the plot: what is at the pointer, and how fine the view is.
+import { at } from "../../../../core/arrays.js";
+import { extent } from "../../../../core/statistics.js";
+import { joined, type Markup, markup } from "../../../markup.js";
+import { showQuantity, showRange } from "../../../quantity.js";
+import { type Bins, FLAG } from "../../../timeline/bins.js";
+import { COST_UNITS, labelOf, spanTitle } from "../../../timeline/timeline.js";
+import { find, refill } from "../dom.js";
+import { timeText } from "./axes.js";
+import { firstLineFrom } from "./lanes.js";
+import type { TracePlot, TraceScene } from "./plot.js";
+import { spansNear } from "./tracks.js";
+
+/** The pointer means a thing that is this many pixels beside it. */
+export const POINTER_REACH = 4;
+
+export function describeSpan(scene: TraceScene, span: number): Markup {
+  const { start_s, duration_s, cost, event } = scene.spans;
+  const label = labelOf(scene, span);
+  const part = scene.parts.length > 1 && scene.parts.findLast(({ from_s }) => from_s <= at(start_s, span));
+  const details = [
+    Number.isFinite(cost[span]) && showQuantity(at(cost, span), COST_UNITS[label.kind]),
+    showQuantity(at(duration_s, span), "s"),
+    label.kind === "dropped" ? `dropped: ${label.detail}` : label.detail,
+    event[span] && `${part ? `${part.name}, ` : ""}event ${event[span]}`,
+  ];
+  return markup`<b>${spanTitle(label)}</b> ${details.filter(Boolean).join(" · ")}`;
+}
+
+function describeMoment({ columns, view, scene, tracks, unit, pixel_s }: TracePlot, time_s: number): Markup {
+  const x = Math.floor((columns.mean.length * (time_s - view.from_s)) / (view.to_s - view.from_s));
+  if (x < 0 || x >= columns.mean.length) return markup``;
+  const [low, mean, high, flags] = [at(columns.low, x), at(columns.mean, x), at(columns.high, x), at(columns.flags, x)];
+  const reach_s = POINTER_REACH * pixel_s;
+  const [span] = spansNear(scene, tracks, time_s, reach_s);
+  const line = scene.lines[firstLineFrom(scene.lines, time_s - reach_s)];
+  const value = Number.isNaN(mean) ? "no samples" : showQuantity(mean, unit, 4);
+  const pieces = [
+    `${timeText(time_s, pixel_s)} s`,
+    markup`<b>${value}</b>${high > low && ` (${showRange(low, high, unit)})`}`,
+    (flags & FLAG.clipped) !== 0 && "beyond the meter's range",
+    span !== undefined && describeSpan(scene, span),
+    line && line.time_s <= time_s + reach_s && markup`<code>${line.text}</code>`,
+  ];
+  return joined(pieces.filter(Boolean), " · ");
+}
+
+/** The widest bin that holds several samples, or 0 if each sample stands alone. */
+export function widestMerged({ edges_s, flags }: Bins): number {
+  return flags.reduce(
+    (widest, flag, bin) => (flag & FLAG.merged ? Math.max(widest, at(edges_s, bin + 1) - at(edges_s, bin)) : widest),
+    0,
+  );
+}
+
+export function setUpReadout(plot: TracePlot): void {
+  const { element } = plot;
+  const pointer = element.appendChild(Object.assign(document.createElement("div"), { className: "pointer" }));
+  element.addEventListener("pointermove", ({ clientX }) => {
+    const x = clientX - element.getBoundingClientRect().left;
+    pointer.style.transform = `translateX(${x}px)`;
+    refill(find("#trace-readout"), describeMoment(plot, plot.timeAt(x)));
+  });
+  plot.onDraw.push(() => {
+    const { view, bins, columns, rolling } = plot;
+    const widest_s = bins ? widestMerged(bins) : 0;
+    const grain = widest_s > 0 ? `mean and extremes over up to ${showQuantity(widest_s, "s", 2)}` : "every sample";
+    refill(find("#trace-view"), markup`${showQuantity(view.to_s - view.from_s, "s")} shown${!rolling && `, ${grain}`}`);
+    Object.assign(element.dataset, { from: view.from_s, to: view.to_s, peak: extent(columns.high)[1] });
+  });
+}
