@@ -17,10 +17,11 @@ function totals({ battery, percentiles, ...means }: WorkloadPrediction): string 
     ["mean power", means.mean_power_W, percentiles.mean_power_W, watts],
   ];
   if (battery) figures.push(["battery life", battery.life_s, battery.percentiles.life_s, formatDuration]);
-  if (means.uncertainty.model_J + means.uncertainty.random_J === 0) {
-    return formatColumns(figures.map(([name, value, , format]) => [name, format(value)]));
+  const known = figures.filter(([, value]) => !Number.isNaN(value));
+  if (known.every(([, , spread]) => spread["2.5"] === spread["97.5"])) {
+    return formatColumns(known.map(([name, value, , format]) => [name, format(value)]));
   }
-  const rows = figures.map(([name, value, spread, format]) => [
+  const rows = known.map(([name, value, spread, format]) => [
     name,
     ...[value, spread["2.5"], spread["50"], spread["97.5"]].map(format),
   ]);
@@ -36,7 +37,12 @@ function breakdown({ breakdown: shares, energy_J }: Cost): string {
     formatDuration(share.duration_s),
     ...(share.priced ? [joules(share.energy_J), formatPercent(share.energy_J / energy_J || 0, 1)] : ["no price"]),
   ]);
-  return formatColumns([["", "", "calls", "time", "energy", "share"], ...rows], [2, 3, 4, 5]);
+  const width = Number.isNaN(energy_J) ? 4 : 6;
+  const table = [["", "", "calls", "time", "energy", "share"], ...rows];
+  return formatColumns(
+    table.map((row) => row.slice(0, width)),
+    [2, 3, 4, 5],
+  );
 }
 
 function cycles(costs: readonly CycleCost[]): string {
@@ -58,6 +64,7 @@ function batteryNote({ repeats, mean_power_W, mean_current_A }: BatteryLife): st
 }
 
 function uncertaintyNote({ uncertainty: { share_without_error, model_J, random_J }, energy_J }: Cost): string {
+  if (Number.isNaN(energy_J)) return "The model has no energies, so only times are added up.";
   if (share_without_error > 0.9999) return "The model states no errors, so its prices are taken as exact.";
   const [model, random] = [model_J, random_J].map((deviation) => formatPercent(deviation / energy_J || 0));
   const exact =

@@ -13,17 +13,18 @@ interface Known {
   isNumeric: boolean;
 }
 
-function knownParameters({ subjects }: Model): Map<string, Known> {
+function knownParameters({ subjects, runs = [] }: Model): Map<string, Known> {
   const known = new Map<string, Known>();
+  const add = (name: string, values: readonly Value[] = []): void => {
+    const entry = known.get(name) ?? { words: new Set(), isNumeric: true };
+    for (const value of values) if (typeof value === "string") entry.words.add(value);
+    entry.isNumeric &&= values.length > 0 && entry.words.size === 0;
+    known.set(name, entry);
+  };
   for (const { domain, node } of subjects.flatMap(({ attributes }) => attributes)) {
-    for (const name of [...domain.keys(), ...parametersIn(node)]) {
-      const entry = known.get(name) ?? { words: new Set(), isNumeric: true };
-      const values = domain.get(name) ?? [];
-      for (const value of values) if (typeof value === "string") entry.words.add(value);
-      entry.isNumeric &&= values.length > 0 && entry.words.size === 0;
-      known.set(name, entry);
-    }
+    for (const name of [...domain.keys(), ...parametersIn(node)]) add(name, domain.get(name));
   }
+  for (const { name, values } of runs.flatMap(({ parameters }) => parameters)) add(name, values);
   return known;
 }
 

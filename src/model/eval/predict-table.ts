@@ -1,17 +1,22 @@
 import { at, range, unique } from "../../core/arrays.js";
+import { WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { extent } from "../../core/statistics.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Value } from "../../core/values.js";
-import { knownNames } from "../dataset/names.js";
+import type { RunModel } from "../behaviour/types.js";
+import { knownNames, matchName } from "../dataset/names.js";
 import { type PredictOptions, predictAttribute } from "../predict.js";
-import type { AttributeModel, Model, Prediction, SubjectModel } from "../types.js";
-import type { Query, QueryTable } from "./queries.js";
+import type { AttributeModel, Model, SubjectModel } from "../types.js";
+import { pooledName, type Query, type QueryTable } from "./queries.js";
+import { type EvalTarget, type RunPredictor, runTargets } from "./run-targets.js";
 import { EvalWarnings } from "./warnings.js";
 
 export interface EvalOptions extends PredictOptions {
-  /** Predict only these states, calls or names. */
+  /** Predict only these states, calls, names or runs. */
   name?: string[];
+  /** A workbook's sheet, by its name or its number from 1. */
+  sheet?: string;
 }
 
 export interface PredictedTable {
@@ -19,54 +24,75 @@ export interface PredictedTable {
   rows: Array<Array<Value | undefined>>;
 }
 
-/** An attribute, with what its columns and its warnings call it. */
-interface Target {
-  subject: SubjectModel;
-  attribute: AttributeModel;
-  title: string;
-  label: string;
-  /** The least and the most that was observed, once a row has needed them. */
-  observed?: [number, number];
-}
+type TableOptions = EvalOptions & { predictRun?: RunPredictor };
 
 const ENDINGS = ["_predicted", "_low", "_high"];
 
-function targetsOf({ subjects }: Model, wanted: string[] | undefined, isNamed: boolean): Target[] {
-  const known = subjects.map(({ name }) => name);
-  const names = wanted ? knownNames(wanted, known, "state, call or name") : known;
-  const pairs = subjects
-    .filter(({ name }) => names.includes(name))
-    .flatMap((subject) => subject.attributes.map((attribute) => ({ subject, attribute })));
-  const isAmbiguous = !isNamed && unique(pairs.map(({ attribute }) => attribute.name)).length < pairs.length;
-  return pairs.map(({ subject, attribute }) => ({
-    subject,
-    attribute,
-    title: isAmbiguous ? `${subject.name}.${attribute.name}` : attribute.name,
-    label: subjects.length > 1 ? `${attribute.name} of ${subject.name}` : attribute.name,
-  }));
+function attributeTarget(
+  subject: SubjectModel,
+  attribute: AttributeModel,
+  label: string,
+  options: PredictOptions,
+): EvalTarget {
+  let observed: [number, number] | undefined;
+  const predict: EvalTarget["predict"] = ({ configuration, place }, warnings) => {
+    const prediction = predictAttribute(attribute, configuration, options);
+    const isTypical = warnings.check(attribute, label, configuration, place);
+    const { value, low, high } = prediction;
+    if (!isTypical || low === undefined || high === undefined) return prediction;
+    // The interval of a typical value is not the noise around it, but all that was observed.
+    observed ??= extent(attribute.samples?.values ?? [value]);
+    return { value, low: Math.min(low, observed[0]), high: Math.max(high, observed[1]) };
+  };
+  return { subject, attribute: attribute.name, predict };
 }
 
-function isQueried(subject: SubjectModel, { name, kind }: Query): boolean {
+/** Runs are predicted where they are named, or where the table has a column for each parameter that they read. */
+function targetsOf(model: Model, queries: QueryTable, options: TableOptions): EvalTarget[] {
+  const { subjects, runs = [] } = model;
+  const { name: wanted, predictRun } = options;
+  const known = [...subjects, ...runs].map(({ name }) => name);
+  const names =
+    wanted &&
+    knownNames(
+      wanted.map((name) => pooledName(model, name)),
+      known,
+      "state, call or name",
+    );
+  const isWanted = ({ name, parameters }: RunModel): boolean => {
+    if (names) return names.includes(name);
+    if (queries.rows[0]?.name !== undefined) return queries.rows.some((row) => row.name === name);
+    const read = parameters.filter(({ isRead }) => isRead);
+    return read.length > 0 && read.every((parameter) => matchName(parameter.name, queries.header) !== undefined);
+  };
+  const ofRuns = predictRun ? runs.filter(isWanted).flatMap((run) => runTargets(model, run, predictRun)) : [];
+  const ofSubjects = subjects
+    .filter(({ name }) => (names?.includes(name) ?? true) && !ofRuns.some(({ subject }) => subject.name === name))
+    .flatMap((subject) =>
+      subject.attributes.map((attribute) => {
+        const label = subjects.length > 1 ? `${attribute.name} of ${subject.name}` : attribute.name;
+        return attributeTarget(subject, attribute, label, options);
+      }),
+    );
+  if (ofSubjects.length + ofRuns.length > 0 || !names) return [...ofSubjects, ...ofRuns];
+  throw new WattomataError(`the calls of ${names.join(", ")} have no time, energy or charge to add up`, {
+    nextStep: "Fit the log with the unit, as in --column cost=us.",
+  });
+}
+
+function isQueried(subject: EvalTarget["subject"], { name, kind }: Query): boolean {
   return name === undefined || (subject.name === name && (kind === undefined || (subject.kind ?? kind) === kind));
 }
 
-function checkSubject({ subjects }: Model, query: Query, warnings: EvalWarnings): void {
+function checkSubject({ subjects, runs = [] }: Model, query: Query, warnings: EvalWarnings): void {
   const { name = "", place } = query;
-  if (subjects.some((subject) => isQueried(subject, query))) return;
+  const known = [...subjects, ...runs];
+  if (known.some((subject) => isQueried(subject, query))) return;
   warnings.add(`no model ${name}`, place, () => ({
     code: "no-model",
     message: `the model has nothing called "${name}", so the predictions are empty`,
-    nextStep: didYouMean(name, unique(subjects.map((subject) => subject.name))),
+    nextStep: didYouMean(name, unique(known.map((subject) => subject.name))),
   }));
-}
-
-/** The interval of a typical value is not the noise around it, but all that was observed. */
-function asTypical(prediction: Prediction, target: Target): Prediction {
-  const { value, low, high } = prediction;
-  if (low === undefined || high === undefined) return prediction;
-  target.observed ??= extent(target.attribute.samples?.values ?? [value]);
-  const [least, most] = target.observed;
-  return { value, low: Math.min(low, least), high: Math.max(high, most) };
 }
 
 /**
@@ -76,12 +102,16 @@ function asTypical(prediction: Prediction, target: Target): Prediction {
 export function predictTable(
   model: Model,
   queries: QueryTable,
-  options: EvalOptions = {},
+  options: TableOptions = {},
   observer: Observer = silent,
 ): PredictedTable {
   const { header } = queries;
-  const targets = targetsOf(model, options.name, queries.rows[0]?.name !== undefined);
-  const titles = unique(targets.map(({ title }) => title));
+  const targets = targetsOf(model, queries, options);
+  const attributes = targets.map(({ attribute }) => attribute);
+  const isAmbiguous = queries.rows[0]?.name === undefined && unique(attributes).length < attributes.length;
+  const titleOf = ({ subject, attribute }: EvalTarget): string =>
+    isAmbiguous ? `${subject.name}.${attribute}` : attribute;
+  const titles = unique(targets.map(titleOf));
   const added = titles.flatMap((title) => ENDINGS.map((ending) => title + ending));
   const passed = range(header.length).filter((column) => !added.includes(at(header, column)));
   const warnings = new EvalWarnings(queries);
@@ -89,11 +119,8 @@ export function predictTable(
     checkSubject(model, query, warnings);
     const predicted = new Map<string, Array<number | undefined>>();
     for (const target of targets.filter(({ subject }) => isQueried(subject, query))) {
-      const { attribute, title, label } = target;
-      const prediction = predictAttribute(attribute, query.configuration, options);
-      const isTypical = warnings.check(attribute, label, query.configuration, query.place);
-      const { value, low, high } = isTypical ? asTypical(prediction, target) : prediction;
-      predicted.set(title, [value, low, high]);
+      const prediction = target.predict(query, warnings);
+      predicted.set(titleOf(target), [prediction?.value, prediction?.low, prediction?.high]);
     }
     return [
       ...passed.map((column) => query.cells[column]),

@@ -1,10 +1,10 @@
 import { at } from "../../core/arrays.js";
 import { type Place, WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
-import { columnIndex, type Table } from "../../core/table.js";
-import { readText } from "../../core/text.js";
+import { columnIndex, readTableText, type Table } from "../../core/table.js";
 import type { Configuration } from "../../core/values.js";
 import { isSegmentsTable, segmentsOfTable } from "../../measurement/segment/segments-file.js";
+import { callOfSite } from "../dataset/call-sites.js";
 import { looksLikeDotConfig } from "../dataset/product-line/dot-config.js";
 import { parseAnyTable } from "../dataset/read/any-table.js";
 import { isLog, tableOfLog } from "../dataset/read/log.js";
@@ -27,8 +27,17 @@ export interface QueryTable {
   isComplete: boolean;
 }
 
-function hasParameter({ subjects }: Model, name: string): boolean {
-  return subjects.some(({ attributes }) => attributes.some(({ domain }) => domain.has(name)));
+function hasParameter({ subjects, runs = [] }: Model, name: string): boolean {
+  return (
+    subjects.some(({ attributes }) => attributes.some(({ domain }) => domain.has(name))) ||
+    runs.some(({ parameters }) => parameters.some((parameter) => parameter.name === name))
+  );
+}
+
+/** `CALL @ PLACE` stands for CALL, where the model has pooled its places. */
+export function pooledName({ subjects }: Model, name: string): string {
+  const has = (wanted: string): boolean => subjects.some((subject) => subject.name === wanted);
+  return name.includes("@") && !has(name) && has(callOfSite(name)) ? callOfSite(name) : name;
 }
 
 /** A column called `name` chooses each row's subject, unless it is a parameter, or only labels the rows of a lone subject. */
@@ -36,14 +45,16 @@ function plainRows(model: Model, table: Table): Array<Omit<Query, "place" | "cel
   const [name = -1, kind = -1] = ["name", "kind"].map((title) =>
     hasParameter(model, title) ? -1 : columnIndex(table, title),
   );
-  const [first, second] = model.subjects;
-  const chooses = second !== undefined || table.rows.some(({ cells }) => cells[name] === first?.name);
+  const [first, second] = [...model.subjects, ...(model.runs ?? [])];
+  const chooses =
+    second !== undefined || table.rows.some(({ cells }) => pooledName(model, cells[name] ?? "") === first?.name);
   return configurationsOf(model, table).map((configuration, row) => {
     const { cells } = at(table.rows, row);
+    const called = chooses ? cells[name] : undefined;
     const given = cells[kind]?.toLowerCase();
     return {
       configuration,
-      name: chooses ? cells[name] : undefined,
+      name: called && pooledName(model, called),
       kind: given === "state" || given === "transition" ? given : undefined,
     };
   });
@@ -73,8 +84,13 @@ function queriesOfTable(model: Model, table: Table): QueryTable {
 }
 
 /** The configurations to predict, from CSV, TSV, JSON Lines, a log, segments or a `.config`. */
-export async function readQueries(model: Model, file: string, observer: Observer = silent): Promise<QueryTable> {
-  const text = await readText(file);
+export async function readQueries(
+  model: Model,
+  file: string,
+  { sheet }: { sheet?: string } = {},
+  observer: Observer = silent,
+): Promise<QueryTable> {
+  const text = await readTableText(file, { sheet }, observer);
   if (isLog(text, file)) return queriesOfTable(model, tableOfLog(text, file));
   if (/(?:\.|def)config$/.test(file) || looksLikeDotConfig(text)) {
     const configuration = configurationOfDotConfig(model, text, file, observer);

@@ -29,8 +29,17 @@ export class EvalWarnings {
     cause.lines.add(place.line);
   }
 
-  /** Says whether the model lacks what it needs, and gives only a typical value. */
-  check(attribute: AttributeModel, label: string, configuration: Configuration, place: Place): boolean {
+  /**
+   * Says whether the model lacks what it needs, and gives only a typical value.
+   * `isComplete` is for a configuration that is not the row's own, and in which nothing can be forgotten.
+   */
+  check(
+    attribute: AttributeModel,
+    label: string,
+    configuration: Configuration,
+    place: Place,
+    isComplete = false,
+  ): boolean {
     for (const { parameter, value, measured } of extrapolationsOf(attribute, configuration)) {
       this.add(`outside ${parameter}`, place, () => ({
         code: "extrapolation",
@@ -48,8 +57,16 @@ export class EvalWarnings {
     }
     const seen = asFitted(attribute, configuration);
     const unmet = unmetParameters(attribute.node, seen);
-    const lacking = unmet.filter((name) => !(attribute.sometimesUnset?.includes(name) && this.isGiven(name)));
-    for (const parameter of lacking) this.add(`unset ${parameter}`, place, () => this.unset(parameter, label));
+    const lacking = unmet.filter(
+      (name) => !(attribute.sometimesUnset?.includes(name) && (isComplete || this.isGiven(name))),
+    );
+    for (const parameter of lacking) {
+      this.addUnset(
+        parameter,
+        place,
+        `${label} needs ${parameter}, which has no usable value, so its prediction is only a typical value`,
+      );
+    }
     const leaf = unmet.length === 0 ? leafFor(attribute.node, seen) : undefined;
     if (leaf?.type !== "analytic" || formulaValue(leaf, seen) !== undefined) return lacking.length > 0;
     this.add(`no value ${label}`, place, () => ({
@@ -68,11 +85,15 @@ export class EvalWarnings {
     );
   }
 
-  private isGiven(parameter: string): boolean {
+  isGiven(parameter: string): boolean {
     return this.queries.isComplete || this.titles.has(parameter.toLowerCase());
   }
 
-  private unset(parameter: string, label: string): KnownWarning {
+  addUnset(parameter: string, place: Place, message: string, key = `unset ${parameter}`): void {
+    this.add(key, place, () => this.unset(parameter, message));
+  }
+
+  private unset(parameter: string, message: string): KnownWarning {
     const { header } = this.queries;
     const withUnit = header.find(
       (title) => title.startsWith(parameter) && /^[ _([]/.test(title.slice(parameter.length)),
@@ -80,7 +101,7 @@ export class EvalWarnings {
     const close = this.isGiven(parameter) ? undefined : (closestName(parameter, header) ?? withUnit);
     return {
       code: "unset-parameter",
-      message: `${label} needs ${parameter}, which has no usable value, so its prediction is only a typical value`,
+      message,
       nextStep: close ? `Is the column "${close}" meant to be "${parameter}"?` : `Give ${parameter} a value.`,
     };
   }

@@ -6,7 +6,7 @@ import type { Quantity } from "./device/price.js";
 import { type Ledger, pricesIn } from "./engine/ledger.js";
 import { type Outcome, totalOf } from "./engine/outcome.js";
 import { modelErrorOf } from "./model-error.js";
-import { drawPercentiles } from "./percentiles.js";
+import { drawPercentiles, percentilesBy } from "./percentiles.js";
 import type { Cost, CycleCost, Share } from "./types.js";
 
 export function breakdownOf(ledger: Ledger): Share[] {
@@ -50,8 +50,14 @@ export function cyclesOf(ledger: Ledger): CycleCost[] {
 }
 
 /** The expected values alone. */
-export function meansOf(outcome: Outcome): Pick<Cost, "energy_J" | "duration_s" | "mean_power_W"> {
+export function meansOf(
+  outcome: Outcome,
+  unknown: readonly Quantity[] = [],
+): Pick<Cost, "energy_J" | "duration_s" | "mean_power_W"> {
   const { energy, time } = totalOf(outcome);
+  if (unknown.includes(ENERGY)) return { energy_J: Number.NaN, duration_s: time, mean_power_W: Number.NaN };
+  if (unknown.includes(DURATION) && time === 0)
+    return { energy_J: energy, duration_s: Number.NaN, mean_power_W: Number.NaN };
   if (time > 0 && Number.isFinite(energy * time))
     return { energy_J: energy, duration_s: time, mean_power_W: energy / time };
   throw new WattomataError(time > 0 ? "the workload is too long to add up" : "the workload takes no time", {
@@ -59,17 +65,22 @@ export function meansOf(outcome: Outcome): Pick<Cost, "energy_J" | "duration_s" 
   });
 }
 
-export function costOf(outcome: Outcome): Cost {
-  const means = meansOf(outcome);
+/** The totals in `unknown` are NaN, and so is what follows from them. */
+export function costOf(outcome: Outcome, unknown: readonly Quantity[] = []): Cost {
+  const means = meansOf(outcome, unknown);
   const error = modelErrorOf(outcome.ledger);
+  const percentiles = drawPercentiles([...outcome.ends.values()].flat(), error);
+  for (const figure of ["energy_J", "duration_s", "mean_power_W"] as const) {
+    if (Number.isNaN(means[figure])) percentiles[figure] = percentilesBy(() => Number.NaN);
+  }
   return {
     ...means,
-    percentiles: drawPercentiles([...outcome.ends.values()].flat(), error),
+    percentiles,
     uncertainty: {
       random_J: Math.sqrt(totalOf(outcome).energyVariance),
       model_J: Math.sqrt(error.energyVariance),
       share_without_error: means.energy_J > 0 ? Math.min(1, error.energyWithoutError / means.energy_J) : 0,
     },
-    breakdown: breakdownOf(outcome.ledger),
+    breakdown: breakdownOf(outcome.ledger).filter(({ kind }) => kind === "call" || !unknown.includes(ENERGY)),
   };
 }

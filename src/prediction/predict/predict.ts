@@ -11,7 +11,7 @@ import { type Drain, drainOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
 import { type Models, Scenario, type ScenarioRun } from "./scenario.js";
 import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
-import { checkLedger } from "./warnings.js";
+import { checkLedger, unknownTotals } from "./warnings.js";
 
 export const SHAPE_DETAIL = 32;
 const NOTABLE_DRIFT = 0.05;
@@ -118,11 +118,12 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
   const outcome = run(workload.statements);
   const warnings = [
     ...checkLedger(outcome.ledger, system.devices),
+    ...scenario.runWarnings.values(),
     ...openCycle(run, workload.statements),
     ...unusedSettings(scenario, chosen, outcome.ledger),
   ];
   const costs = new Map<Outcome, Cost>();
-  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of));
+  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of, unknownTotals(system.devices)));
   const cost = costIn(outcome);
   const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
   // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.

@@ -1,19 +1,23 @@
 import { at, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { atPlace, UsageError, WattomataError } from "../../core/errors.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Value } from "../../core/values.js";
+import { coverageWarnings } from "../../model/behaviour/coverage.js";
 import type { Model } from "../../model/types.js";
 import { readConstant } from "../workload/domain.js";
 import { constant } from "../workload/expression.js";
 import type { Statement, Variables, Workload } from "../workload/types.js";
 import { allStatements } from "../workload/usage.js";
 import { Device } from "./device/device.js";
+import type { CostChoice } from "./device/stateless.js";
 import { bindSet } from "./engine/bind.js";
 import { type Grain, grainsFor, isTooManyCombinations } from "./engine/limits.js";
 import type { Outcome } from "./engine/outcome.js";
 import { Runner } from "./engine/run.js";
 import { type Situation, System } from "./engine/system.js";
+import { withRunsExpanded } from "./runs.js";
 import type { NamedModel, WorkloadOptions } from "./types.js";
 
 export type Models = Model | readonly NamedModel[];
@@ -28,30 +32,40 @@ export function named(model: Model): NamedModel {
   return { name: (model.automaton?.name ?? "device").replace(/[^\p{L}\d_]|^(?=\d)/gu, "_"), model };
 }
 
-function systemOf(models: Models, { formulaOnly }: WorkloadOptions): System {
-  const all = "subjects" in models ? [named(models)] : models;
+function systemOf(all: readonly NamedModel[], { formulaOnly }: WorkloadOptions, costs?: CostChoice): System {
   const twice = all.find(({ name }, index) => all.findIndex((other) => other.name === name) < index);
   if (twice) {
     throw new UsageError(`two models are called "${twice.name}"`, { nextStep: "Name each, as in left=model.json." });
   }
-  return new System(all.map(({ name, model }) => new Device(name, model, { formulaOnly })));
+  const idlesForFree = all.some(({ model }) => model.automaton);
+  return new System(all.map(({ name, model }) => new Device(name, model, { formulaOnly, idlesForFree, costs })));
 }
 
 /** A workload on its devices. */
 export class Scenario {
   readonly system: System;
+  /** With the calls of runs expanded. */
+  readonly workload: Workload;
+  /** Where the latest runner has entered runs with values that their log does not cover. */
+  readonly runWarnings = new Map<string, KnownWarning>();
   /** From `options.set`: values of variables, and first values of parameters. */
   readonly given: Variables;
   private readonly grains: readonly Grain[];
 
   constructor(
     models: Models,
-    readonly workload: Workload,
+    workload: Workload,
     readonly options: WorkloadOptions,
+    costs?: CostChoice,
   ) {
-    this.system = systemOf(models, options);
+    const all = "subjects" in models ? [named(models)] : models;
+    this.system = systemOf(all, options, costs);
+    this.workload = withRunsExpanded(workload, all, [...(options.set?.keys() ?? [])], (run, variables) => {
+      for (const [key, warning] of coverageWarnings(run, variables))
+        cached(this.runWarnings, `${run.name} ${key}`, () => warning);
+    });
     this.checkCalls();
-    this.grains = grainsFor(allStatements(workload.statements).some(({ kind }) => LOOPS.includes(kind)));
+    this.grains = grainsFor(allStatements(this.workload.statements).some(({ kind }) => LOOPS.includes(kind)));
     this.given = new Map(Array.from(options.set ?? [], ([name, text]) => [name, this.readValue(name, text)]));
   }
 
@@ -88,6 +102,7 @@ export class Scenario {
 
   /** `detail` is the number of components that describe a distribution's shape. Means need few. */
   runner(detail: number, chosen: Variables = new Map()): ScenarioRun {
+    this.runWarnings.clear();
     const values = new Map([...this.given, ...chosen]);
     const start = this.start(values);
     const runners = this.grains.map((grain) => new Runner(this.system, values, detail, grain));

@@ -52,7 +52,7 @@ export interface Uncertainty {
   share_without_error: number;
 }
 
-/** Expected values, and how far a single run may lie from them. */
+/** Expected values, and how far a single run may lie from them. A total that a log's model cannot give is NaN. */
 export interface Cost {
   energy_J: number;
   duration_s: number;

@@ -67,11 +67,14 @@ class Unroller {
         throw new WattomataError("a bench cannot set a parameter without a call", {
           nextStep: "Use the driver's call.",
         });
-      case "repeat":
-        for (let left = this.draw(countsOf(statement.count, variables)).value; left > 0; left--) {
-          this.block(statement.body, variables);
+      case "repeat": {
+        const { counter, body } = statement;
+        const count = this.draw(countsOf(statement.count, variables)).value;
+        for (let pass = 0; pass < count; pass++) {
+          this.block(body, counter === undefined ? variables : new Map(variables).set(counter, pass));
         }
         break;
+      }
       case "for": {
         const length = this.draw(timesOf(statement.time, variables)).value;
         for (const end = this.time + length * (1 - ROUNDING); this.time < end; ) this.block(statement.body, variables);
@@ -146,7 +149,8 @@ class Unroller {
  */
 export function unrollWorkload(model: Model, workload: Workload, options: UnrollOptions = {}): FlatStep[] {
   const { seed = 1, mostSteps = MAX_STEPS, set } = options;
-  const unroller = new Unroller(new Scenario(model, workload, { set }), seededRandom(seed), mostSteps);
-  unroller.block(workload.statements, new Map());
+  const scenario = new Scenario(model, workload, { set });
+  const unroller = new Unroller(scenario, seededRandom(seed), mostSteps);
+  unroller.block(scenario.workload.statements, new Map());
   return unroller.steps;
 }

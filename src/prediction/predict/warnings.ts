@@ -9,7 +9,7 @@ import { describeValues, extrapolationsOf } from "../../model/extrapolation.js";
 import { asFitted } from "../../model/predict.js";
 import { unmetParameters } from "../../model/unmet.js";
 import type { Device } from "./device/device.js";
-import type { Price } from "./device/price.js";
+import type { Price, Quantity } from "./device/price.js";
 import { extrapolationWarning } from "./device/range.js";
 import { type Ledger, type LedgerEntry, pricesIn } from "./engine/ledger.js";
 
@@ -43,7 +43,9 @@ function refuseUndefined(uses: readonly Use[]): void {
       },
     );
   }
-  const paying = uses.filter(({ price }) => price.quantity === POWER || price.quantity === ENERGY);
+  const paying = uses.filter(
+    ({ price, device }) => !device.isStateless && (price.quantity === POWER || price.quantity === ENERGY),
+  );
   if (paying.length > 0 && paying.every(({ price }) => !price.model)) {
     throw new WattomataError(`the model has no power or energy for anything in this workload (${namesOf(paying)})`, {
       nextStep: "Measure the device with a meter, or give the automaton prices from the data sheet.",
@@ -55,8 +57,17 @@ function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   return [...groupBy(items, keyOf).values()];
 }
 
+/** Models of logs may hold only times, or only energies. The other total is then unknown, and not 0. */
+export function unknownTotals(devices: readonly Device[]): Quantity[] {
+  const lacks = ({ isStateless, model }: Device, quantity: Quantity): boolean =>
+    isStateless && model.subjects.every(({ attributes }) => attributes.every(({ name }) => name !== quantity));
+  return ([ENERGY, DURATION] as const).filter((quantity) => unique(devices).every((device) => lacks(device, quantity)));
+}
+
 function unpriced(uses: readonly Use[]): KnownWarning[] {
-  const missing = uses.filter(({ price }) => !price.model && price.leftOut === undefined);
+  const unknown = unknownTotals(uses.map(({ device }) => device));
+  const isMoot = ({ quantity }: Price): boolean => unknown.includes(quantity === POWER ? ENERGY : quantity);
+  const missing = uses.filter(({ price }) => !price.model && price.leftOut === undefined && !isMoot(price));
   return groupsOf(missing, (use) => (use.price.quantity === POWER ? labelOf(use) : use.price.quantity)).map((same) => {
     const { quantity } = at(same, 0).price;
     const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));

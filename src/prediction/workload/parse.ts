@@ -65,11 +65,8 @@ class Parser {
         return this.variable(scope, place);
       case "set":
         return this.ended({ kind: "set", place, parameter: this.assignee(), value: this.plain(scope, ";", "\n") });
-      case "repeat": {
-        const count = this.plain(scope, "{", "\n", "times");
-        cursor.take("times");
-        return { kind: "repeat", place, count, body: this.block(scope) };
-      }
+      case "repeat":
+        return this.repeat(scope, place);
       case "for":
         return { kind: "for", place, time: this.time(scope), body: this.block(scope) };
       case "every":
@@ -116,6 +113,13 @@ class Parser {
   }
 
   private operand(tokens: Token[], scope: Scope): Operand {
+    const [name, equals, ...value] = tokens;
+    const whole = this.unnamedOperand(tokens, scope);
+    if (!name || equals?.text !== "=" || (name.kind !== "name" && name.kind !== "text")) return whole;
+    return { ...whole, named: { name: unquoted(name), operand: this.unnamedOperand(value, scope) } };
+  }
+
+  private unnamedOperand(tokens: Token[], scope: Scope): Operand {
     try {
       return { text: spell(tokens), parsed: parseExpression(this.cursor, tokens, scope) };
     } catch (error) {
@@ -124,13 +128,32 @@ class Parser {
     }
   }
 
+  private repeat(scope: Scope, place: Place): Statement {
+    const { cursor } = this;
+    const count = this.plain(scope, "{", "\n", "times", ...(scope.variables.has("as") ? [] : ["as"]));
+    cursor.take("times");
+    if (!cursor.take("as")) return { kind: "repeat", place, count, body: this.block(scope) };
+    const counter = this.unusedName(scope);
+    const body = this.block({ ...scope, variables: new Map(scope.variables).set(counter, 0) });
+    return { kind: "repeat", place, count, counter, body };
+  }
+
+  private unusedName(scope: Scope): string {
+    const token = this.cursor.peek();
+    const name = this.name();
+    if (!scope.variables.has(name)) return name;
+    return this.cursor.fail(
+      `the variable "${name}" exists already`,
+      "Variables never change. Choose another name.",
+      token,
+    );
+  }
+
   private variable(scope: Scope, place: Place): Statement {
     const { cursor } = this;
     const token = cursor.peek();
-    const name = this.assignee();
-    if (scope.variables.has(name)) {
-      cursor.fail(`the variable "${name}" exists already`, "Variables never change. Choose another name.", token);
-    }
+    const name = this.unusedName(scope);
+    cursor.expect("=", `Write ${name} = VALUE.`);
     const value = parseExpression(cursor, cursor.until("in", ";", "\n"), scope);
     const topLevel = scope.depth === 0;
     const domain = cursor.take("in") ? parseDomain(cursor) : undefined;

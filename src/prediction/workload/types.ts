@@ -33,6 +33,8 @@ export interface Expression {
 export interface Operand {
   text: string;
   parsed: Expression | WattomataError;
+  /** Set where it has the form `NAME = VALUE`. */
+  named?: { name: string; operand: Operand };
 }
 
 export interface PeriodicTask {
@@ -47,7 +49,8 @@ export type Statement = { place: Place } & (
   /** The variable holds in the rest of the block. Only those at the top level can be given another value. */
   | { kind: "let"; name: string; value: Expression; topLevel: boolean }
   | { kind: "set"; parameter: string; value: Expression }
-  | { kind: "repeat"; count: Expression; body: Statement[] }
+  /** `counter` counts the passes from 0. `onEntry` is told each set of values that the statement runs with. */
+  | { kind: "repeat"; count: Expression; body: Statement[]; counter?: string; onEntry?(variables: Variables): void }
   | { kind: "for"; time: Expression; body: Statement[] }
   /** Periodic tasks side by side, until all are due together again. */
   | { kind: "every"; tasks: PeriodicTask[] }

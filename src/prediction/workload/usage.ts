@@ -1,13 +1,15 @@
 import { at, unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { namesIn } from "../../core/formula/walk.js";
-import type { Expression, Statement } from "./types.js";
+import type { Expression, Statement, StatementOf } from "./types.js";
 
 function partsOfStatement(statement: Statement): { expressions: Expression[]; inner: Statement[] } {
   switch (statement.kind) {
     case "call":
       return {
-        expressions: statement.operands.flatMap(({ parsed }) => (parsed instanceof WattomataError ? [] : parsed)),
+        expressions: statement.operands
+          .map((operand) => operand.named?.operand ?? operand)
+          .flatMap(({ parsed }) => (parsed instanceof WattomataError ? [] : parsed)),
         inner: [],
       };
     case "wait":
@@ -39,6 +41,35 @@ function partsOfStatement(statement: Statement): { expressions: Expression[]; in
 /** The statements and all within them. */
 export function allStatements(statements: readonly Statement[]): Statement[] {
   return statements.flatMap((statement) => [statement, ...allStatements(partsOfStatement(statement).inner)]);
+}
+
+/** A copy with what `replace` gives in place of each call. */
+export function rewriteCalls(
+  statements: readonly Statement[],
+  replace: (call: StatementOf<"call">) => Statement,
+): Statement[] {
+  const inner = <Block extends { body: Statement[] }>(block: Block): Block => ({
+    ...block,
+    body: rewriteCalls(block.body, replace),
+  });
+  return statements.map((statement) => {
+    switch (statement.kind) {
+      case "call":
+        return replace(statement);
+      case "every":
+        return { ...statement, tasks: statement.tasks.map(inner) };
+      case "choose":
+        return {
+          ...statement,
+          branches: statement.branches.map(inner),
+          otherwise: rewriteCalls(statement.otherwise, replace),
+        };
+      case "if":
+        return { ...inner(statement), otherwise: rewriteCalls(statement.otherwise, replace) };
+      default:
+        return "body" in statement ? inner(statement) : statement;
+    }
+  });
 }
 
 function withOperands(expression: Expression): Expression[] {

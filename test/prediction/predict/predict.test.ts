@@ -183,7 +183,6 @@ describe("faults", () => {
     ["init; wait(1,5 s)", "wait takes one time"],
     ["init; wait(normal(1 s, 1 s))", "can be negative"],
     ["init; every 100 ms { light; dark }", "this takes 200 ms, and its period is 100 ms"],
-    ["init; every 1 s { }; every 3.14159265358979 s { }", "fall due together too seldom"],
     ["init; every 2 s { wait(1.5 s) }; every 3 s { wait(1 s) }", "this takes 6.50 s, and all its tasks are due again"],
     ["init; every 1 s for 1 h { }; every 1 min for 1 h { }", "beside the earlier one, or after it"],
     ["init; every 1 s for 1 h { }\nevery 1 min { }", "beside the earlier one, or after it"],

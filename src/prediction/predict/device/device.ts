@@ -10,6 +10,7 @@ import type { PredictOptions } from "../../../model/predict.js";
 import type { Model } from "../../../model/types.js";
 import type { Price, Quantity } from "./price.js";
 import { Pricing } from "./pricing.js";
+import { IDLE_STATE, type StatelessOptions, statelessConfiguration, withOneState } from "./stateless.js";
 
 /** A position with its price. A device has one such object for each position. */
 export interface PricedState extends Position {
@@ -30,6 +31,9 @@ export interface PricedTransition {
 /** A peripheral's automaton with its prices. Each price is worked out once. */
 export class Device {
   readonly automaton: Automaton;
+  readonly model: Model;
+  /** Its model has no automaton of its own. */
+  readonly isStateless: boolean;
   private readonly pricings = new Map<string, Pricing>();
   private readonly stays = new Map<string, PricedState>();
   private readonly moves = new Map<string, PricedTransition>();
@@ -38,19 +42,18 @@ export class Device {
 
   constructor(
     readonly name: string,
-    readonly model: Model,
-    private readonly options: PredictOptions,
+    model: Model,
+    private readonly options: PredictOptions & StatelessOptions,
   ) {
-    if (!model.automaton) {
-      throw new WattomataError(`the model of ${name} has no automaton, so it cannot run a workload`, {
-        nextStep: "Use the model of a measurement, an energy model from dfatool, or a .dfa with prices.",
-      });
-    }
-    this.automaton = model.automaton;
+    this.isStateless = !model.automaton;
+    this.model = model.automaton ? model : withOneState(model, options);
+    this.automaton = this.model.automaton as Automaton;
   }
 
   start(): PricedState {
-    return this.stayAt(initialPosition(this.automaton));
+    return this.stayAt(
+      this.isStateless ? { state: IDLE_STATE, parameters: new Map() } : initialPosition(this.automaton),
+    );
   }
 
   /** `value` is as the automaton's file would spell it. */
@@ -61,8 +64,10 @@ export class Device {
   /** A call that the automaton forbids is an error. */
   move(from: PricedState, transition: Transition, args: Value[]): PricedTransition {
     return cached(this.moves, JSON.stringify([from.id, transition.name, args]), () => {
-      const to = this.stayAt(step(this.automaton, from, { call: transition.name, args }));
-      const configuration = callConfiguration(this.automaton, from, transition, args);
+      const to = this.isStateless ? from : this.stayAt(step(this.automaton, from, { call: transition.name, args }));
+      const configuration = this.isStateless
+        ? statelessConfiguration(transition, args)
+        : callConfiguration(this.automaton, from, transition, args);
       const price = (quantity: Quantity): Price => this.pricing(transition.name, quantity).at(configuration);
       const timeout = transition.interrupt && price(TIMEOUT);
       return { transition, to, duration: price(DURATION), energy: price(ENERGY), timeout };

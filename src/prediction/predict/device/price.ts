@@ -16,6 +16,8 @@ export interface Price {
   configuration: Configuration;
   /** 0 where there is none. */
   value: number;
+  /** What the model's own predictions were multiplied by to be in SI units, where that is not 1. */
+  scale?: number;
   /** The standard deviation of a single call from the next. */
   noise: number;
   /** Missing where the model has no price. */

@@ -1,5 +1,6 @@
 import { unique } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
+import { parseUnit } from "../../../core/units.js";
 import type { Configuration, Value } from "../../../core/values.js";
 import { DURATION, ENERGY, POWER } from "../../../model/dataset/types.js";
 import { extrapolationsOf } from "../../../model/extrapolation.js";
@@ -64,8 +65,9 @@ export class Pricing {
     if (this.isLeftOut) return { ...unpriced, leftOut: predicted?.value ?? 0 };
     if (!predicted) return unpriced;
     if (!Number.isFinite(predicted.value)) return { ...unpriced, model, undefinedHere: true };
-    const half = halfWidth(predicted);
+    const scale = parseUnit(model.unit ?? "")?.scale ?? 1;
+    const half = scale * halfWidth(predicted);
     const noise = scatter ? scatter.noise * half : (model.reportedError?.rmsd ?? 0);
-    return { ...unpriced, model, scatter, value: predicted.value, noise, halfWidth: half };
+    return { ...unpriced, model, scatter, value: scale * predicted.value, scale, noise, halfWidth: half };
   }
 }

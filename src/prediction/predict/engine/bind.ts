@@ -1,11 +1,20 @@
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { sum } from "../../../core/statistics.js";
-import { formatCount, formatDuration, formatPercent } from "../../../core/units.js";
+import { formatDuration, formatPercent } from "../../../core/units.js";
 import type { Transition } from "../../../device/automaton/types.js";
-import type { Expression, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
+import { UNSET_KEY } from "../../../model/evaluate.js";
+import { constant } from "../../workload/expression.js";
+import type { Expression, Operand, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
 import { asNumber, combinationsOf, type JointValues, pointsOf } from "../../workload/values.js";
-import { expressionOf, spelled, spellingsOfArgument, spellingsOfParameter } from "../device/arguments.js";
+import {
+  completeOperands,
+  expressionOf,
+  spelled,
+  spellingsOfArgument,
+  spellingsOfParameter,
+} from "../device/arguments.js";
+import { operandsByName } from "../named-operands.js";
 import type { DeviceMember, System } from "./system.js";
 
 // What statements mean for given devices and variables. Both the exact run and the drawn one build on this.
@@ -45,6 +54,35 @@ export function countsOf(count: Expression, variables: Variables): Array<Chance<
   });
 }
 
+/** Operands with names go to their places. A C expression such as `x = 1` names no argument, and stays as it is. */
+function inOrder(call: string, transition: Transition, operands: readonly Operand[]): readonly Operand[] {
+  const names = transition.arguments.map(({ name }) => name);
+  const isValue = (text: string): boolean =>
+    transition.arguments.some(({ values }) =>
+      values.some((value) => String(value).replace(/\s/g, "") === text.replace(/\s/g, "")),
+    );
+  if (!operands.some(({ named, text }) => named && !isValue(text))) return operands;
+  const given = operandsByName(call, names, operands);
+  return transition.arguments.map(({ name, values }, index) => {
+    const operand = given[index];
+    if (operand) return operand;
+    const [only, other] = values;
+    if (only !== undefined && other === undefined) return { text: String(only), parsed: constant(only) };
+    throw new WattomataError(`${call} is given no ${name}`, { nextStep: `Add ${name} = ….` });
+  });
+}
+
+/** A log does not fix the order of a call's arguments, so several must be named. One that is left out is unset. */
+function statelessOperands(call: string, transition: Transition, operands: readonly Operand[]): Operand[] {
+  const names = transition.arguments.map(({ name }) => name);
+  if (names.length > 1 && operands.some(({ named }) => !named)) {
+    throw new WattomataError(`the arguments of ${call} need their names`, {
+      nextStep: `Write ${call}(${names.map((name) => `${name} = …`).join(", ")}).`,
+    });
+  }
+  return operandsByName(call, names, operands).map((operand) => operand ?? { text: "", parsed: constant(UNSET_KEY) });
+}
+
 /** `wait` is a wait, unless a driver has a call of that name and it is given no time. */
 export function bindCall(system: System, { name, operands }: StatementOf<"call">, variables: Variables): BoundCall {
   const only = operands.length === 1 ? operands[0]?.parsed : undefined;
@@ -59,14 +97,12 @@ export function bindCall(system: System, { name, operands }: StatementOf<"call">
     });
   }
   const automaton = system.automatonOf(target.device);
-  const wanted = target.member.arguments.map((argument) => argument.name);
-  if (operands.length !== wanted.length) {
-    throw new WattomataError(`${name} takes ${formatCount(wanted.length, "argument")}, not ${operands.length}`, {
-      nextStep: `Write ${name}(${wanted.join(", ")}).${isTime ? " To let time pass, write wait(5 s)." : ""}`,
-    });
-  }
-  const spellings = operands.map((_, index) => spellingsOfArgument(automaton, target.member, index));
-  const expressions = operands.map((operand, index) => expressionOf(operand, at(spellings, index)));
+  const hint = isTime ? " To let time pass, write wait(5 s)." : "";
+  const all = at(system.devices, target.device).isStateless
+    ? statelessOperands(name, target.member, operands)
+    : completeOperands(name, target.member, inOrder(name, target.member, operands), hint);
+  const spellings = all.map((_, index) => spellingsOfArgument(automaton, target.member, index));
+  const expressions = all.map((operand, index) => expressionOf(operand, at(spellings, index)));
   const options = combinationsOf(expressions, variables).map(({ values, probability }) => ({
     values: values.map((value, index) => spelled(value, at(spellings, index))),
     probability,

@@ -1,6 +1,6 @@
 import { at } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
-import { atPlace } from "../../../core/errors.js";
+import { atPlace, WattomataError } from "../../../core/errors.js";
 import type { Transition } from "../../../device/automaton/types.js";
 import { sidesOf } from "../../workload/jumps.js";
 import type { PeriodicTask, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
@@ -15,8 +15,10 @@ import { atPower, type Component } from "./mixture.js";
 import { Combiner, type Outcome, type OutcomeStep, remembering, totalOf } from "./outcome.js";
 import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
-import { scheduleOf } from "./schedule.js";
+import { scheduleForCost } from "./schedule.js";
 import type { DeviceMember, Passage, Situation, System } from "./system.js";
+
+const MAX_COUNTED_PASSES = 100_000;
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
@@ -49,6 +51,7 @@ export class Runner {
   private readonly combiner: Combiner;
   private readonly steps = new Map<Statement, Map<string, OutcomeStep>>();
   private readonly cycles = new Map<string, Account & { kind: "cycle" }>();
+  private countedPasses = 0;
 
   constructor(
     private readonly system: System,
@@ -116,6 +119,13 @@ export class Runner {
         return this.passages(options, ({ value }, from) => system.set(from, target, value));
       }
       case "repeat": {
+        statement.onEntry?.(variables);
+        const { counter, body } = statement;
+        if (counter !== undefined && body.some((inner) => variablesIn(inner).includes(counter))) {
+          return this.either(countsOf(statement.count, variables), ({ value }, from) =>
+            this.combiner.sequence(from, this.passes(body, variables, counter, value)),
+          );
+        }
         const repeat = repeater(this.combiner, this.block(statement.body, variables));
         return this.either(countsOf(statement.count, variables), ({ value }, from) => repeat(from, value));
       }
@@ -135,6 +145,17 @@ export class Runner {
       case "cycle":
         return this.cycle(statement.name, this.block(statement.body, variables));
     }
+  }
+
+  /** Passes that read their counter differ, so they cannot be doubled, and each is worked out. */
+  private *passes(body: Statement[], variables: Variables, counter: string, count: number): Iterable<OutcomeStep> {
+    this.countedPasses += count;
+    if (this.countedPasses > MAX_COUNTED_PASSES) {
+      throw new WattomataError(`the loops that read their counter have more than ${MAX_COUNTED_PASSES} passes`, {
+        nextStep: "Write the passes that are alike as a loop without a counter.",
+      });
+    }
+    for (let pass = 0; pass < count; pass++) yield this.block(body, new Map(variables).set(counter, pass));
   }
 
   private either<T extends { probability: number }>(
@@ -169,7 +190,7 @@ export class Runner {
 
   private periodic(tasks: readonly PeriodicTask[], variables: Variables): OutcomeStep {
     const bodies = new Map(tasks.map((task) => [task, remembering(this.block(task.body, variables))]));
-    const periodic = new Periodic(this.system, this.combiner, scheduleOf(tasks, variables), bodies);
+    const periodic = new Periodic(this.system, this.combiner, scheduleForCost(tasks, variables), bodies);
     return (from) => periodic.run(from);
   }
 

@@ -1,0 +1,36 @@
+import { parseFormula } from "../../core/formula/parse.js";
+import type { KnownWarning } from "../../core/observer.js";
+import type { Configuration, Value } from "../../core/values.js";
+import { describeValues } from "../extrapolation.js";
+import { valueIn } from "./program.js";
+import type { RunModel } from "./types.js";
+
+function isInside(value: Value, values: readonly Value[]): boolean {
+  const [least, most] = [values[0], values.at(-1)];
+  if (typeof value !== "number" || typeof least !== "number" || typeof most !== "number") return values.includes(value);
+  return value >= least && value <= most;
+}
+
+/** Where the log does not settle which calls a run with these variables makes, by the parameter or formula at fault. */
+export function coverageWarnings(run: RunModel, variables: Configuration): Map<string, KnownWarning> {
+  const warnings = new Map<string, KnownWarning>();
+  for (const { name, variable, values } of run.parameters) {
+    const value = variables.get(variable);
+    if (value === undefined || isInside(value, values)) continue;
+    warnings.set(name, {
+      code: "extrapolation",
+      message: `${name} = ${value} lies outside what was logged for ${run.name} (${describeValues(values)})`,
+      nextStep: "The calls are extrapolated by the learned formulas. Log such a run to be sure.",
+    });
+  }
+  for (const { formula, low, high } of run.gaps) {
+    const value = valueIn(parseFormula(formula), variables);
+    if (typeof value !== "number" || value <= low || value >= high) continue;
+    warnings.set(`${formula} > ${low}`, {
+      code: "extrapolation",
+      message: `the calls of ${run.name} change somewhere between ${formula} = ${low} and ${high}, and ${value} is taken to be like ${high}`,
+      nextStep: "Log a run with that value to be sure.",
+    });
+  }
+  return warnings;
+}
