@@ -7,7 +7,7 @@ export const PROFILE_WARNINGS = {
   "several-modes": kind<{ states: string[] }>(
     "The device changed its level for good, and the recording does not show how long it spends at each.",
   ),
-  "baseline-unresolved": kind("The baseline is zero or negative, so the meter does not resolve it."),
+  "baseline-unresolved": kind("The baseline lies within the meter's resolution, offset or noise."),
   "short-events": kind<{ activities: string[] }>(
     "Events last only a sample or two, so their durations and peaks are the meter's.",
   ),

@@ -63,6 +63,7 @@ export function applyNames(
     ([, a], [, b]) => Number(a.kind === "baseline") - Number(b.kind === "baseline"),
   );
   return {
+    ...placed,
     events: placed.events.map((event) => ({ ...event, activity: nameOf(event.activity) })),
     spans: withoutBreaks(placed.spans.map((span) => ({ ...span, state: nameOf(span.state) }))),
     states: new Map(states.map(([name, state]) => [nameOf(name), state])),

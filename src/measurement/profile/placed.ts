@@ -19,6 +19,8 @@ export interface Placed {
   spans: StateSpan[];
   /** `level_A` is the detector's estimate, for a state that is never free of events. */
   states: Map<string, Pick<ProfileState, "kind" | "refresh_pulses"> & { level_A: number }>;
+  /** The meter's resolution where it shows, and else 0. */
+  step_A: number;
 }
 
 export const byStart = (a: Region, b: Region): number => a.start_s - b.start_s || b.end_s - a.end_s;

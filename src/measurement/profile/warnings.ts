@@ -8,6 +8,7 @@ import type { Activity, Profile } from "./types.js";
 interface Context extends Pick<Attribution, "neverApart"> {
   clippedSamples: number;
   sample_s: number;
+  step_A: number;
 }
 
 /** An activity or a mode is worth a warning if it moves the mean current by this share. */
@@ -17,13 +18,13 @@ const MIN_SAMPLES_PER_EVENT = 2.5;
 
 const namesOf = (activities: readonly Activity[]): string[] => activities.map(({ name }) => name);
 
-function* aboutTheMeter(profile: Profile, { clippedSamples, sample_s }: Context): Generator<KnownWarning> {
+function* aboutTheMeter(profile: Profile, { clippedSamples, sample_s, step_A }: Context): Generator<KnownWarning> {
   const baseline = profile.states.find(({ kind }) => kind === "baseline");
   if (profile.energy_J < 0) yield NEGATIVE_TOTAL;
-  else if (baseline && baseline.mean_current_A <= 2 * baseline.current_error_A) {
+  else if (baseline && baseline.mean_current_A <= Math.max(step_A, 2 * baseline.current_error_A)) {
     yield {
       code: "baseline-unresolved",
-      message: `the baseline reads ${formatQuantity(baseline.mean_current_A, "A")}, which is no more than the meter's offset and resolution, so a battery's life comes out too long`,
+      message: `the baseline reads ${formatQuantity(baseline.mean_current_A, "A")}, which lies within the meter's ${step_A > 0 ? `step of ${formatQuantity(step_A, "A")}` : "offset and noise"}, so the true sleep current is not known`,
       nextStep: "Zero the meter, or measure the sleep current in a finer range.",
     };
   }

@@ -10,6 +10,7 @@ const MIN_REST_SHARE = 0.04;
 const CLEAR_SEPARATION = 20;
 const MIN_SEPARATION = 10;
 const MIN_MEANS = 48;
+const MIN_MEANS_PER_EVENT = 16;
 /** A smaller rise above the baseline is no event. */
 export const MIN_RELATIVE_RISE = 0.025;
 /** The bits of a float32 that are dropped to get its place in a logarithmic histogram with 16 classes an octave. */
@@ -59,12 +60,22 @@ function splitOf(means: Float32Array, minDeviation: number): Split {
   return { threshold, separation: isRise ? rise / deviation : 0 };
 }
 
+/** A ripple that is faster than the means can alias to a few levels, between which they then jump. */
+function isAliased(means: Float32Array, threshold: number): boolean {
+  let rises = 0;
+  for (let index = 1; index < means.length; index++) {
+    if ((means[index] as number) > threshold && !((means[index - 1] as number) > threshold)) rises++;
+  }
+  return rises * MIN_MEANS_PER_EVENT > means.length;
+}
+
 /** Flags the bins of the largest activity, at the narrowest mean that separates it from the rest. */
 export function markBusy(values: Float32Array, busy: Uint8Array, step: number): void {
   let best: (Split & { means: Float32Array; width: number }) | undefined;
   for (let means = values, width = 1; width === 1 || means.length >= MIN_MEANS; means = halved(means), width *= 2) {
     const split = splitOf(means, step / 2 / Math.sqrt(width));
-    if (split.separation > (best?.separation ?? MIN_SEPARATION)) best = { ...split, means, width };
+    if (split.separation < MIN_SEPARATION || (width > 1 && isAliased(means, split.threshold))) continue;
+    if (split.separation > (best?.separation ?? 0)) best = { ...split, means, width };
     if (split.separation >= CLEAR_SEPARATION) break;
   }
   busy.fill(0);

@@ -12,6 +12,8 @@ export interface EventFeatures {
   onset_s: number;
   width_s: number;
   incomplete?: boolean;
+  /** It lies near an end of the recording, but does not touch it. */
+  mayBeWhole?: boolean;
 }
 
 interface Kind<T> {
@@ -29,6 +31,10 @@ const MIN_EVENTS = 3;
 const SAME_RATIO = 1.6;
 /** Kinds within this ratio are one if together they keep a period. */
 const PERIODIC_RATIO = 2.5;
+/** The part of an event that a recording shows may be higher or lower than the whole by this ratio. */
+const MAX_HEIGHT_RATIO = 10;
+/** An event that is this near to a kind lacks nothing. */
+const WHOLE_RATIO = 1.15;
 const MAX_KINDS = 8;
 
 const logCharge = ({ charge_C }: EventFeatures): number => Math.log(Math.max(charge_C, 1e-15));
@@ -77,7 +83,9 @@ function hostOf<T extends EventFeatures>(event: T, kinds: readonly Kind<T>[]): K
   const difference = ({ charge, width }: Kind<T>): number =>
     Math.abs(logCharge(event) - logWidth(event) - charge + width);
   const hosts = kinds.filter(({ charge }) => logCharge(event) < charge + Math.log(SAME_RATIO));
-  return hosts.sort((a, b) => difference(a) - difference(b))[0];
+  return hosts
+    .filter((host) => difference(host) < Math.log(MAX_HEIGHT_RATIO))
+    .sort((a, b) => difference(a) - difference(b))[0];
 }
 
 /** `events` and each kind are in the order of time. */
@@ -97,6 +105,10 @@ export function kindsOf<T extends EventFeatures>(events: readonly T[]): T[][] {
   );
   merge(kinds, (a, b) => (within(PERIODIC_RATIO, a, b) && keepOnePeriod(a, b) ? distance(a, b) : undefined));
   const unlike: T[] = [];
+  for (const event of events) {
+    const same = event.mayBeWhole && kinds.find((kind) => within(WHOLE_RATIO, kind, kindOf([event])));
+    if (same) same.events.push(Object.assign(event, { incomplete: false }));
+  }
   for (const event of events) if (event.incomplete) (hostOf(event, kinds)?.events ?? unlike).push(event);
   const total = (kind: T[]): number => sum(kind.map(({ charge_C }) => charge_C));
   return [...kinds.map((kind) => kind.events.sort((a, b) => a.onset_s - b.onset_s)), unlike]

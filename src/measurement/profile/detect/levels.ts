@@ -1,8 +1,9 @@
 // The lasting levels between the events.
 import { at, range } from "../../../core/arrays.js";
-import { extent, median, sum } from "../../../core/statistics.js";
-import { type BinRange, type CurrentBins, lengthOf, runsOf, sumOver } from "./bins.js";
+import { median, quantile, sum } from "../../../core/statistics.js";
+import { type BinRange, type CurrentBins, lengthOf, sumOver } from "./bins.js";
 import { markBusy } from "./busy.js";
+import { busyStates } from "./busy-states.js";
 import { modesOf } from "./modes.js";
 import { bestCut } from "./noise.js";
 
@@ -21,20 +22,20 @@ const MAX_BLOCKS = 512;
 const MEANS_PER_BLOCK = 7;
 const MIN_RUN_BLOCKS = 3;
 /** A level lasts if one stay takes this share of the time at rest. At an end of the recording, it may have gone on. */
-const LASTING_SHARE = 0.05;
+const LASTING_SHARE = 0.1;
 const LASTING_SHARE_AT_END = 0.02;
+/** A lower level also lasts if its stays add up to this share. */
+const OFTEN_SHARE = 0.15;
 /** A supply takes milliseconds to settle after an event. */
 const MIN_STAY_S = 10e-3;
-/** Its halves may differ by this share of its distance from the baseline. */
-const MAX_DRIFT = 0.2;
+/** Its blocks may spread over this share of its distance from the baseline. */
+const MAX_SPREAD = 0.5;
 /** The baseline is the lowest level with this share of the time at rest, or else the longest. */
 const BASELINE_SHARE = 1 / 3;
 /** It separates levels that differ by about 5 %. */
 const MIN_BANDWIDTH = 0.011;
 /** A recurring higher level is an activity if it adds this share of what the largest activity adds. */
 const ACTIVITY_SHARE = 0.25;
-/** Being busy for this share of the time at an end of the recording is a state, unless an event lasts half as long. */
-const BUSY_END_SHARE = 0.1;
 
 export function baselineOf<T extends { level: number }>(levels: readonly T[], timeOf: (level: T) => number): T {
   const total = sum(levels.map(timeOf));
@@ -92,10 +93,8 @@ function runsOfModes(blocks: readonly Block[]): Block[][] {
 
 /** A tail or a slow swing passes through levels, and stays at none. */
 function isLevel(run: readonly Block[], baseline: number): boolean {
-  const half = run.length >> 1;
-  const levelIn = (blocks: readonly Block[]): number => median(blocks.map(({ level }) => level));
-  const drift = Math.abs(levelIn(run.slice(0, half)) - levelIn(run.slice(-half)));
-  return drift < MAX_DRIFT * Math.abs(at(run, 0).mode - baseline);
+  const levels = run.map(({ level }) => level);
+  return quantile(levels, 0.9) - quantile(levels, 0.1) < MAX_SPREAD * Math.abs(at(run, 0).mode - baseline);
 }
 
 /** The modes that are states. The blocks of higher ones that are not are marked as busy. */
@@ -124,7 +123,9 @@ function lastingModes(
   const states = modes.filter(({ level, runs: own }) => {
     const recurs = own.filter((run) => run.length >= MIN_RUN_BLOCKS && !isAtEnd(run)).length > 1;
     const added = (level - baseline) * own.flat().length * restPerBlock;
-    return level === baseline || (own.some(lasts) && !(recurs && added > Math.max(0, ACTIVITY_SHARE * busyCharge)));
+    const isOftenLower = level < baseline && recurs && own.flat().length > OFTEN_SHARE * blocks.length;
+    const isActivity = recurs && added > Math.max(0, ACTIVITY_SHARE * busyCharge);
+    return level === baseline || isOftenLower || (own.some(lasts) && !isActivity);
   });
   const lasting = new Set(states.map(({ level }) => level));
   const highest = Math.max(...lasting);
@@ -153,37 +154,18 @@ function staysIn(values: Float32Array, busy: Uint8Array, span: BinRange, minBins
   return stays.filter((stay) => lengthOf(stay) > 0);
 }
 
-/** The part of `span` that is left without a long busy time at either end. */
-function withoutBusyEnds(busy: Uint8Array, span: BinRange): BinRange {
-  const size = Math.ceil(lengthOf(span) / MAX_BLOCKS);
-  const flags = Uint8Array.from(range(Math.ceil(lengthOf(span) / size)), (block) => {
-    const from = span.from + block * size;
-    const to = Math.min(span.to, from + size);
-    return Number(sumOver(busy, { from, to }) > 0.98 * (to - from));
-  });
-  const runs = runsOf(flags, 1);
-  const inner = runs.filter(({ from, to }) => from > 0 && to < flags.length);
-  const minLength = Math.max(BUSY_END_SHARE * flags.length, 2 * extent([0, ...inner.map(lengthOf)])[1], 16 / size);
-  const long = runs.filter((run) => lengthOf(run) > minLength && lengthOf(run) < flags.length);
-  const first = long.find(({ from }) => from === 0);
-  const last = long.find(({ to }) => to === flags.length);
-  return {
-    from: first ? busy.indexOf(0, span.from + first.to * size) : span.from,
-    to: last ? busy.lastIndexOf(0, span.from + last.from * size) + 1 : span.to,
-  };
-}
-
 /** The stays that cover `span`. It marks in `busy` what is plainly not at rest. */
 export function findLevels(bins: CurrentBins, busy: Uint8Array, span: BinRange, step: number): LevelStay[] {
   const { values, width_s } = bins;
-  if (lengthOf(span) <= 0) return [];
   markBusy(values.subarray(span.from, span.to), busy.subarray(span.from, span.to), step);
-  const middle = withoutBusyEnds(busy, span);
-  return [
-    ...findLevels(bins, busy, { from: span.from, to: middle.from }, step),
-    ...staysIn(values, busy, middle, MIN_STAY_S / width_s),
-    ...findLevels(bins, busy, { from: middle.to, to: span.to }, step),
-  ];
+  const stays: LevelStay[] = [];
+  let from = span.from;
+  for (const raised of [...busyStates(values, busy, span, step), { from: span.to, to: span.to }]) {
+    if (raised.from > from) stays.push(...staysIn(values, busy, { from, to: raised.from }, MIN_STAY_S / width_s));
+    if (lengthOf(raised) > 0) stays.push(...findLevels(bins, busy, raised, step));
+    from = raised.to;
+  }
+  return stays;
 }
 
 /** The level of a state whose stays are known. It marks `busy` too. */

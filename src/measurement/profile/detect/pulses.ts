@@ -17,6 +17,7 @@ export interface StateBins {
   values: Float32Array;
   busy: Uint8Array;
   level: number;
+  width_s: number;
   /** The meter's resolution, or 0. */
   step: number;
 }
@@ -28,7 +29,7 @@ const MIN_QUIET_MEANS = 16;
 const TAIL_RATIO = 1.25;
 const MAX_TAIL = 3;
 /** A regulator's refresh pulses are this small beside the wake-ups, this much more frequent, and add this little. */
-const REFRESH = { size: 0.05, frequency: 4, current_A: 10e-6 };
+const REFRESH = { size: 0.05, frequency: 4, charge_C: 1e-6, current_A: 10e-6 };
 
 function thresholdAboveTail(peaks: readonly number[], threshold: number): number {
   let raised = threshold;
@@ -87,7 +88,9 @@ class Scan {
     const threshold = Math.max(
       SIGNIFICANT * robustDeviation(quiet),
       MIN_RELATIVE_RISE * Math.abs(state.level),
-      (1.1 * state.step) / Math.sqrt(width),
+      // Mains hum can take so few values that most of them are alike, but it swings down as far as up.
+      3 * (centre - quantileOfSorted(quiet, 0.1)),
+      state.step * Math.min(1.1, 3 / Math.sqrt(width)),
       this.minThreshold(width),
     );
     const runs = runsAbove(means, reach, centre, threshold);
@@ -156,14 +159,15 @@ function scan(state: StateBins, minThreshold: (width: number) => number): Pulse[
   return runsOf(search.found, 1).map((run) => pulseAt(state, run));
 }
 
-function refreshPulses(pulses: readonly Pulse[], { values, level }: StateBins): Pulse[] {
+function refreshPulses(pulses: readonly Pulse[], { values, level, width_s }: StateBins): Pulse[] {
   const typical = (key: "charge" | "peak"): number =>
     weightedMedian(pulses.map((pulse) => ({ value: pulse[key], weight: Math.abs(pulse.charge * pulse.peak) }))) ?? 0;
   const [maxCharge, maxPeak] = [REFRESH.size * typical("charge"), REFRESH.size * typical("peak")];
   const small = pulses.filter(({ charge, peak }) => charge < maxCharge && peak < maxPeak);
   const added = sum(small.map(({ charge }) => charge)) / values.length;
+  const isTiny = added < REFRESH.current_A && added * values.length * width_s < REFRESH.charge_C * small.length;
   const isFrequent = small.length >= REFRESH.frequency * Math.max(2, pulses.length - small.length);
-  return isFrequent && added < Math.max(REFRESH.current_A, MIN_RELATIVE_RISE * level) ? small : [];
+  return isFrequent && (isTiny || added < MIN_RELATIVE_RISE * level) ? small : [];
 }
 
 /** Refresh pulses are part of the state. They are listed apart, and the search is made again with them as noise. */

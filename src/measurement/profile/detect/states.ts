@@ -6,7 +6,6 @@ import { type BinRange, type CurrentBins, lengthOf, sumOver } from "./bins.js";
 import { markBusy } from "./busy.js";
 import { baselineOf, findLevels, levelOf } from "./levels.js";
 import { modesOf } from "./modes.js";
-import { flickerStep } from "./noise.js";
 import { findPulses } from "./pulses.js";
 import { poweredRange } from "./unpowered.js";
 
@@ -22,6 +21,8 @@ export interface FoundState {
 
 /** On the logarithm. Stays whose levels differ by less than about 5 % are of one state. */
 const BANDWIDTH = 0.011;
+/** Pulses that add less than this share to the level are only its noise. */
+const NOTABLE_REFRESH = 0.1;
 /** The name of the time that the user's states leave open. */
 const UNNAMED = "unnamed";
 
@@ -65,7 +66,7 @@ function stateOf(
   const values = gathered(bins.values, stays, (size) => new Float32Array(size));
   const busy = found ? gathered(found.busy, stays, (size) => new Uint8Array(size)) : new Uint8Array(values.length);
   const level = found?.level ?? levelOf(values, busy, step);
-  const { pulses, refresh } = findPulses({ values, busy, level, step });
+  const { pulses, refresh } = findPulses({ values, busy, level, step, width_s: bins.width_s });
   const refreshFigures = {
     rate_Hz: refresh.length / (values.length * bins.width_s),
     charge_C: (sum(refresh.map(({ charge }) => charge)) * bins.width_s) / refresh.length,
@@ -75,7 +76,7 @@ function stateOf(
     level,
     stays,
     pulses: scattered(pulses, stays),
-    ...(refresh.length > 0 && { refresh: refreshFigures }),
+    ...(refreshFigures.rate_Hz * refreshFigures.charge_C > NOTABLE_REFRESH * level && { refresh: refreshFigures }),
   };
 }
 
@@ -85,9 +86,8 @@ function markBaseline(states: FoundState[]): FoundState[] {
   return states;
 }
 
-export function findStates(bins: CurrentBins): FoundState[] {
+export function findStates(bins: CurrentBins, step: number): FoundState[] {
   const { values } = bins;
-  const step = flickerStep(values);
   const busy = new Uint8Array(values.length);
   markBusy(values, busy, step);
   const powered = poweredRange(values, busy);
@@ -128,8 +128,7 @@ export function coveringSpans({ span }: CurrentBins, named: readonly StateSpan[]
 /** A meter lags, so the bins at a stay's start still hold some of the state before it. */
 const SETTLING_BINS = 2;
 
-export function namedStates(bins: CurrentBins, spans: readonly StateSpan[]): FoundState[] {
-  const step = flickerStep(bins.values);
+export function namedStates(bins: CurrentBins, spans: readonly StateSpan[], step: number): FoundState[] {
   const states = [...groupBy(spans, ({ state }) => state)].map(([name, own]): FoundState => {
     const stays = own
       .map(({ start_s, end_s }) => bins.rangeOf(start_s, end_s))

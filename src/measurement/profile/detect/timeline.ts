@@ -49,6 +49,7 @@ export function withBoot(
   states: Placed["states"],
   events: readonly Interval[],
   width_s: number,
+  isBelowLevel: (pause: Interval) => boolean,
 ): StateSpan[] {
   const [off, ...powered] = spans;
   if (!off || states.get(off.state)?.kind !== "unpowered") return [...spans];
@@ -58,7 +59,11 @@ export function withBoot(
     powered,
     powered.findIndex(({ state }) => later.has(state)),
   ).start_s;
-  const last = events.findLast(({ start_s }) => start_s <= settled_s + BOOT_SLACK_BINS * width_s);
+  const next = events.find(({ start_s }) => start_s > settled_s + BOOT_SLACK_BINS * width_s);
+  const isSlowStart = next && isBelowLevel({ start_s: settled_s, end_s: next.start_s });
+  const last =
+    events.findLast(({ start_s, end_s }) => start_s <= settled_s + BOOT_SLACK_BINS * width_s && end_s >= settled_s) ??
+    (isSlowStart ? next : undefined);
   const end_s = Math.max(settled_s, last?.end_s ?? settled_s);
   const after = powered
     .filter((span) => span.end_s > end_s)

@@ -1,17 +1,18 @@
 import { at, range } from "../../../core/arrays.js";
-import { quantile, standardDeviation } from "../../../core/statistics.js";
+import { median, quantile, standardDeviation } from "../../../core/statistics.js";
 import { type BinRange, lengthOf, sumOver } from "./bins.js";
 import { bestCut } from "./noise.js";
 
 /** Without power, a meter reads below this share of the least that the device draws, */
-const MAX_SHARE = 0.2;
+const MAX_SHARE = 0.33;
 /** and no more than its own offset. That is larger in the range that it takes for a large current. */
 const FINE_OFFSET_A = 0.3e-6;
 const COARSE_OFFSET_A = 2e-6;
 const COARSE_SHARE = 0.002;
 const MIN_SLEEP_A = 0.1e-6;
 const MIN_BINS = 8;
-const BLOCKS = 64;
+const BLOCKS = 32;
+const PER_BLOCK = 251;
 
 function readsZero(values: Float32Array, span: BinRange, powered_A: number): boolean {
   const mean = sumOver(values, span) / lengthOf(span);
@@ -40,8 +41,10 @@ export function poweredRange(values: Float32Array, busy: Uint8Array): BinRange {
   if (active.from < 0) return whole;
   const size = Math.floor(lengthOf(active) / BLOCKS);
   const between = size > 0 ? range(BLOCKS).map((block) => active.from + block * size) : [];
-  const means = between.map((from) => sumOver(values, { from, to: from + size }) / size);
-  const least = means.length > 0 ? quantile(means, 0.1) : at(values, active.from);
+  const levels = between.map((from) =>
+    median(range(PER_BLOCK).map((step) => at(values, from + Math.floor((step * size) / PER_BLOCK)))),
+  );
+  const least = levels.length > 0 ? quantile(levels, 0.1) : at(values, active.from);
   const limit = MAX_SHARE * least;
   const last = values.length - 1;
   const on = bestCut({ from: 0, to: active.from }, (index) => limit - (values[index] as number));
