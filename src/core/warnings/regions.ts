@@ -23,5 +23,8 @@ export const REGIONS_WARNINGS = {
   "log-part-unplaced": kind<{ count: number }>(
     "The log's clock restarts, and the regions of some parts were not found in the trace.",
   ),
+  "log-imprecise": kind<{ activity: string; error_s: number }>(
+    "A log's times are too rough for an activity's duration, and the current does not show its edges.",
+  ),
   "log-unconfirmed": kind("The current does not confirm a captured log, so its lines' arrival times are used."),
 };

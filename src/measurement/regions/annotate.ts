@@ -91,8 +91,8 @@ export async function annotateTrace(
 
   const parts: Annotations[] = hasPins ? [await readPins(trace, activities, statePins, observer)] : [];
   for (const log of logs) {
-    if (!sources.onMeterClock) throw new UsageError(`${log.file} needs --on-meter-clock`);
-    parts.push(...log.runs);
+    const { placeLog } = await import("./place.js");
+    for (const run of await placeLog(trace, log, sources.onMeterClock ?? false, observer)) parts.push(run);
   }
   const lines = parts.flatMap((part) => part.lines ?? []).sort((a, b) => a.time_s - b.time_s);
   return {

@@ -26,6 +26,8 @@ export interface LogRun {
   lines: TimedLine[];
   /** Where a terminal stamped the lines too: the lower convex hull of their arrival against their own time. */
   arrivals: Array<[own_s: number, arrival_s: number]>;
+  /** Once it is aligned by the current: how far its times typically lie from the edges there. */
+  residual_s?: number;
 }
 
 /** The regions of one file that share a clock. */
@@ -36,6 +38,8 @@ export interface LoggedRegions {
   unitUnknown?: boolean;
   /** It was captured beside the meter, so its lines' arrival is on the trace's clock. */
   captured?: boolean;
+  /** The board took the times at the very edges, so no step in the current places them better. */
+  isExact?: boolean;
 }
 
 /** From the times of one clock to those of another. */

@@ -70,7 +70,7 @@ export class RecordRegions {
       const rate_Hz = this.rates_Hz.get(run) ?? anyRate_Hz;
       retime(run, (ticks) => ticks / rate_Hz);
     }
-    return { file, runs: this.runs, captured };
+    return { file, runs: this.runs, captured, isExact: true };
   }
 
   private warnOfLosses(file: string, observer: Observer): void {
