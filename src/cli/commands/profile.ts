@@ -1,25 +1,30 @@
+import { once } from "node:events";
 import type { Command } from "commander";
+import { UsageError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, type Warning } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
+import type { Budget, BudgetResult } from "../../prediction/budget/budget.js";
 import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
+import { isSweepPattern } from "../../workflow/sweep-pattern.js";
+import { addGateOptions, budgetsOf, checkProfiles, closeGate, formatBudgets, type GateFlags } from "../gate-options.js";
+import { addCaptureOptions, addMeterOptions, type CaptureFlags, namesMeter } from "../meter-options.js";
 import { examples } from "../options.js";
 import { formatProfile } from "../print/profile.js";
 import { addProfileOptions, type ProfiledFile, type ProfileFlags, profileFile } from "../profile-options.js";
 import { print, printData, printNote, terminalObserver } from "../terminal.js";
 import { addBatteryOptions, type BatteryFlags, batteryOf } from "../workload-options.js";
 
-interface Flags extends ProfileFlags, BatteryFlags {
+export interface ProfileCommandFlags extends ProfileFlags, BatteryFlags, GateFlags, CaptureFlags {
   output?: string;
   saveSettings?: string;
-  json?: boolean;
+  perfetto?: string;
+  flame?: string;
 }
 
-async function writeFolder(
-  folder: string,
-  { profile }: ProfiledFile,
-  observer: Observer & { warnings: Warning[] },
-): Promise<void> {
+type KeepingObserver = Observer & { warnings: Warning[] };
+
+async function writeFolder(folder: string, { profile }: ProfiledFile, observer: KeepingObserver): Promise<void> {
   const { modelOfProfiles, writeProfileFolder } = await import("../../workflow/profile.js");
   const { renderReport } = await import("../../output/report/render.js");
   const fitted = await modelOfProfiles([{ profile }], observer);
@@ -28,35 +33,96 @@ async function writeFolder(
   printNote(`Wrote ${folder}: open report.html, or change workload.txt and ask predict.`);
 }
 
-async function profile(file: string, flags: Flags): Promise<void> {
-  const battery = batteryOf(flags);
-  const written = flags.output ? (await import("../../workflow/profile.js")).profileFolderFiles(flags.output) : [];
-  refuseOverwriting([file, ...(flags.log ?? []), ...(flags.events ?? [])], [...written, flags.saveSettings]);
-  const observer = keepingWarnings(terminalObserver());
-  const result = await profileFile(file, flags, observer);
-  const life = battery && lifeOfProfile(result.profile, battery);
+async function writeExports(result: ProfiledFile, flags: ProfileCommandFlags): Promise<void> {
+  const { profile, trace, annotations, settings } = result;
   if (flags.saveSettings) {
     const { formatProfileSettings } = await import("../../measurement/profile/settings-file.js");
-    await writeWhole(flags.saveSettings, formatProfileSettings(result.settings, result.profile));
+    await writeWhole(flags.saveSettings, formatProfileSettings(settings, profile));
   }
+  if (flags.flame) {
+    const { flameGraph } = await import("../../output/flame/svg.js");
+    await writeWhole(flags.flame, flameGraph(profile).source);
+  }
+  if (flags.perfetto) {
+    const { perfettoTrace } = await import("../../output/perfetto.js");
+    await writeWhole(flags.perfetto, perfettoTrace(profile, trace, annotations?.lines));
+  }
+}
+
+async function profileOne(
+  file: string,
+  flags: ProfileCommandFlags,
+  budgets: Budget[],
+  observer: KeepingObserver,
+): Promise<BudgetResult[]> {
+  const battery = batteryOf(flags);
+  const written = flags.output ? (await import("../../workflow/profile.js")).profileFolderFiles(flags.output) : [];
+  refuseOverwriting(
+    [file, ...(flags.log ?? []), ...(flags.events ?? []), ...(flags.budget ?? [])],
+    [...written, flags.saveSettings, flags.perfetto, flags.flame, flags.junit],
+  );
+  const result = await profileFile(file, flags, observer);
+  const { profile } = result;
+  const life = battery && lifeOfProfile(profile, battery);
+  await writeExports(result, flags);
   if (flags.output) await writeFolder(flags.output, result, observer);
-  if (!flags.json) return print(formatProfile(result.profile, life));
-  const { profileJson } = await import("../../measurement/profile/file.js");
-  for (const piece of profileJson({ ...result.profile, warnings: observer.warnings }, { battery: life }))
+  const results = await checkProfiles(budgets, [profile], battery);
+  const { warnings } = observer;
+  if (flags.json) {
+    const { profileJson } = await import("../../measurement/profile/file.js");
+    await printPieces(profileJson({ ...profile, warnings }, { battery: life, budgets: flags.budget && results }));
+  } else if (flags.format === "markdown") {
+    printData((await import("../../output/profile-markdown.js")).profilesAsMarkdown([profile], results, warnings));
+  } else print([formatProfile(profile, life), ...(await formatBudgets(results))].join("\n\n"));
+  return results;
+}
+
+/** A slow reader must not make a million events pile up in memory. */
+async function printPieces(pieces: Iterable<string>): Promise<void> {
+  for (const piece of pieces) {
     printData(piece);
+    if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+  }
+}
+
+async function profile(inputs: string[], flags: ProfileCommandFlags): Promise<void> {
+  const [file] = inputs;
+  if (
+    (file === undefined) !== namesMeter(flags) ||
+    (file !== undefined && (flags.duration ?? flags.uart ?? flags.startOn))
+  ) {
+    throw new UsageError("name either a recording, or a meter and how to record", {
+      nextStep: "Write profile beacon.ppk2, or profile --meter ppk2 --voltage 3V --duration 30s.",
+    });
+  }
+  const observer = keepingWarnings(terminalObserver());
+  if (file !== undefined && (inputs.length > 1 || isSweepPattern(file))) {
+    return (await import("../profile-sweep.js")).runSweep(inputs, flags, observer);
+  }
+  const budgets = await budgetsOf(flags);
+  const run = (path: string, own: ProfileCommandFlags): Promise<BudgetResult[]> =>
+    profileOne(path, own, budgets, observer);
+  const results =
+    file === undefined ? (await import("../profile-capture.js")).withCapture(flags, observer, run) : run(file, flags);
+  await closeGate(flags, await results);
 }
 
 export function define(command: Command): void {
-  command.argument("<trace>", "a recording");
+  command.argument("[traces...]", 'a recording, or several to fit together, such as "runs/{bytes}B_{dbm}dBm.csv"');
   addBatteryOptions(addProfileOptions(command))
     .option("--save-settings <file>", "keep the threshold, gap, least duration and names for the next run")
     .option("-o, --output <folder>", "write an automaton, segments, a model, a workload and a report")
-    .option("--json", "print the result as JSON")
+    .option("--flame <file>", "draw a flame graph of the energy, as SVG")
+    .option("--perfetto <file>", "write the activities, the log and the current as JSON for Perfetto");
+  addGateOptions(command);
+  addMeterOptions(addCaptureOptions(command.optionsGroup("To record first:")))
     .addHelpText(
       "after",
       examples(
         "wattomata profile beacon.ppk2 --voltage 3V --battery 220mAh@3V",
         "wattomata profile beacon.ppk2 --voltage 3V --rename activity1=advertise -o beacon",
+        'wattomata profile node.csv --voltage 3V --pin D0=radio --budget "mean_current < 50 uA"',
+        "wattomata profile --meter ppk2 --voltage 3V --duration 30s",
       ),
     )
     .action(profile);

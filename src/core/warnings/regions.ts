@@ -26,5 +26,6 @@ export const REGIONS_WARNINGS = {
   "log-imprecise": kind<{ activity: string; error_s: number }>(
     "A log's times are too rough for an activity's duration, and the current does not show its edges.",
   ),
+  "recordings-skipped": kind<{ files: string[] }>("Files of a sweep do not match its pattern or cannot be read."),
   "log-unconfirmed": kind("The current does not confirm a captured log, so its lines' arrival times are used."),
 };

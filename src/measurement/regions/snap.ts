@@ -16,6 +16,8 @@ const MAX_DEVIATIONS = 4;
 /** Of the logarithm of a step's size, from one run of an activity to the next. */
 const SIZE_DEVIATION = 0.2;
 const MIN_SIZE_OVER_NOISE = 4;
+/** Noise puts a small step every few bins. Fewer steps than this near an edge are real ones. */
+const MIN_STEPS_OF_NOISE = 5;
 const MIN_MATCHED_SHARE = 0.7;
 const MAX_SAMPLED = 500;
 
@@ -52,7 +54,7 @@ function matchEdges(
     size * Math.exp(-(distance ** 2) / 4);
   const ranked = sample.map((near) => near.sort((a, b) => weight(b) - weight(a)).map(({ size }) => size));
   const usual = median(ranked.map(([size = 0]) => size));
-  const noise = median(ranked.map((sizes) => (sizes.length > 1 ? extent(sizes)[0] : 0)));
+  const noise = median(ranked.map((sizes) => (sizes.length >= MIN_STEPS_OF_NOISE ? median(sizes) : 0)));
   if (!(usual > MIN_SIZE_OVER_NOISE * noise)) return undefined;
   const matched = times_s.map((time_s) => {
     let [best_s, least] = [Number.NaN, MAX_DEVIATIONS];

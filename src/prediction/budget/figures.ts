@@ -1,6 +1,8 @@
 import type { Activity, Profile } from "../../measurement/profile/types.js";
 import { labelOf } from "../compare/comparison.js";
-import type { Change } from "../compare/types.js";
+import type { Comparison } from "../compare/types.js";
+import type { Battery } from "../predict/battery.js";
+import { lifeOfProfile } from "../predict/profile-life.js";
 import type { BudgetFigure } from "./budget.js";
 
 /** The label is the name without its unit, as in `mean_current` for `mean_current_A`. */
@@ -11,7 +13,7 @@ function figuresOf(prefix: string, values: Record<string, number | undefined>): 
   });
 }
 
-function activityFigures(activity: Activity, { duration_s, mean_voltage_V }: Profile): BudgetFigure[] {
+function activityFigures(activity: Activity, { duration_s }: Profile): BudgetFigure[] {
   const { name, count, share, rate_Hz, period_s, peak_current_A, own_charge_C } = activity;
   const each = count > activity.incomplete ? activity.per_event : undefined;
   return figuresOf(`${name}.`, {
@@ -22,21 +24,21 @@ function activityFigures(activity: Activity, { duration_s, mean_voltage_V }: Pro
     mean_current_A: own_charge_C / duration_s,
     peak_current_A,
     event_charge_C: each?.own_charge_C.mean,
-    event_energy_J: each && each.own_charge_C.mean * (activity.own_energy_J / own_charge_C || mean_voltage_V),
+    event_energy_J: each?.own_energy_J.mean,
     event_duration_s: each?.duration_s.mean,
     max_charge_C: each?.own_charge_C.max,
     max_duration_s: each?.duration_s.max,
   });
 }
 
-/** What a budget can limit in a profile. `life_s` is the battery's, if one was given. */
-export function profileFigures(profile: Profile, life_s?: number): BudgetFigure[] {
+/** What a budget can limit in a profile. */
+export function profileFigures(profile: Profile, battery?: Battery): BudgetFigure[] {
   const { mean_current_A, mean_power_W, baseline_current_A, charge_C, energy_J, duration_s, activities } = profile;
   const totals = { mean_current_A, mean_power_W, baseline_current_A, charge_C, energy_J, duration_s };
   const names = new Set(activities.map(({ name }) => name));
   return [
     ...figuresOf("", { ...totals, long_run_current_A: profile.long_run.mean_current_A }),
-    ...figuresOf("", life_s === undefined ? {} : { life_s }),
+    ...figuresOf("", battery ? { life_s: lifeOfProfile(profile, battery)?.life_s } : {}),
     ...activities.flatMap((activity) => activityFigures(activity, profile)),
     ...profile.states
       .filter(({ name }) => !names.has(name))
@@ -47,9 +49,9 @@ export function profileFigures(profile: Profile, life_s?: number): BudgetFigure[
 }
 
 /** What a budget can limit where models are compared: each compared value, under its row's name. */
-export function changeFigures(changes: readonly Change[]): BudgetFigure[] {
+export function changeFigures({ changes }: Comparison, variant: string): BudgetFigure[] {
   return changes
-    .filter(({ where }) => where === undefined)
+    .filter((change) => change.variant === variant && change.where === undefined)
     .map((change) => {
       const name = labelOf(change);
       return { name, label: change.unit && name.replace(/_[^_.]+$/, ""), unit: change.unit, value: change.value };

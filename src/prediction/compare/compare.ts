@@ -7,7 +7,7 @@ import { findAttribute } from "../../model/predict.js";
 import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { listedValues } from "../predict/device/range.js";
 import { changesOf } from "./changes.js";
-import { checkVariants, comparisonOf, labelOf, selector } from "./comparison.js";
+import { checkVariants, comparisonOf, labelOf, selector, warnOfSupplies } from "./comparison.js";
 import { rateEstimates, warnOfCounts } from "./counts.js";
 import { attributeEstimates, totalsOfWorkload, WORKLOAD, WORKLOAD_UNITS, workloadEstimates } from "./estimates.js";
 import type { ComparedRuns, CompareOptions, Comparison, Variant } from "./types.js";
@@ -75,6 +75,7 @@ export function compareModels(
   const variants = given.map(({ name, runs }) => ({ name, runs: runs.map(withPlainTable) }));
   const { workload } = options;
   const [baseline, others] = [at(variants, 0), variants.slice(1)];
+  warnOfSupplies(variants, ({ supply_V }) => supply_V, observer);
   const quantities = quantitiesOf(variants);
   const totals = workload ? Object.keys(WORKLOAD_UNITS).map((attribute) => ({ subject: WORKLOAD, attribute })) : [];
   const rates = others.map((variant) => rateEstimates(baseline, variant));

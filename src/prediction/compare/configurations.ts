@@ -28,6 +28,8 @@ export interface MatchedConfiguration {
   means: ConfigurationMean[];
 }
 
+/** Where a model leaves its outliers out, as for logs and tables, more than this share are still how the device behaves. */
+const MAX_EXCLUDED_SHARE = 0.02;
 const MAX_PREDICTED = 200;
 /** Taking the lesser of two estimates of one variance would understate it, unless it is this much less. */
 const MAX_PAIRED_VARIANCE_RATIO = 0.25;
@@ -56,7 +58,9 @@ function observedBy(
 ): Map<string, Observation[]> | undefined {
   if (!samples) return undefined;
   const { parameters, rows, values, weights } = samples;
-  const excluded = new Set(withOutliers ? [] : fitted?.outliers.map(({ row }) => row));
+  const outliers = fitted?.outliers.map(({ row }) => row) ?? [];
+  const isRare = outliers.length <= Math.max(1, MAX_EXCLUDED_SHARE * rows.length);
+  const excluded = new Set(!withOutliers || (fitted?.outlierTotal?.counted === false && isRare) ? outliers : []);
   const lookupOf = rowLookup(parameters);
   const observations = range(rows.length)
     .filter((row) => !excluded.has(row))

@@ -4,6 +4,7 @@ import { type Observer, silent } from "../../core/observer.js";
 import { mean, sum } from "../../core/statistics.js";
 import { formatQuantity } from "../../core/units.js";
 import type { Activity, Profile } from "../../measurement/profile/types.js";
+import { chargesAtEqualArguments } from "./arguments.js";
 import { changesOf } from "./changes.js";
 import { checkVariants, comparisonOf, selector, TOTAL, warnOfSupplies } from "./comparison.js";
 import { matchActivities } from "./match-activities.js";
@@ -57,7 +58,13 @@ function totalEstimates(baseline: Variant<Profile>, variant: Variant<Profile>, w
 
 const completeCount = ({ count, incomplete }: Activity): number => count - incomplete;
 
-function activityEstimates(subject: string, before: readonly Activity[], after: readonly Activity[]): ComparedRuns[] {
+function activityEstimates(
+  subject: string,
+  runs: ActivityRuns,
+  sides: ReadonlyArray<Variant<Profile>>,
+): ComparedRuns[] {
+  const [before = [], after = []] = sides.map((side) => runsIn(side, runs));
+  if (before.length === 0 || after.length === 0) return [];
   const all = [...before, ...after];
   const isMinor = all.every(({ source, share }) => source === "detected" && share < MINOR_SHARE);
   const matched = at(after, 0).name === subject ? undefined : at(after, 0).name;
@@ -76,7 +83,28 @@ function activityEstimates(subject: string, before: readonly Activity[], after: 
     if (baseline.length === 0 || variant.length === 0) return [];
     return [{ subject, attribute, matched, unit, configurations: 1, isMinor, baseline, variant }];
   };
-  return [...figure("rate_Hz", "Hz", rate), ...figure("event_charge_C", "C", charge)];
+  const charges = figure("event_charge_C", "C", charge);
+  const events = sides.flatMap(({ runs: profiles }) =>
+    profiles
+      .filter((profile) => runs.has(profile))
+      .map((profile) =>
+        profile.events.filter(({ activity, incomplete }) => activity === runs.get(profile)?.name && !incomplete),
+      ),
+  );
+  const alike = chargesAtEqualArguments(events);
+  const stratified = (plain: ComparedRuns): ComparedRuns[] =>
+    alike
+      ? [
+          {
+            ...plain,
+            configurations: alike.configurations,
+            baseline: alike.estimates.slice(0, before.length),
+            variant: alike.estimates.slice(before.length),
+          },
+          { ...plain, where: "all arguments" },
+        ]
+      : [plain];
+  return [...figure("rate_Hz", "Hz", rate), ...charges.flatMap(stratified)];
 }
 
 function runsIn({ runs }: Variant<Profile>, activity: ActivityRuns): Activity[] {
@@ -130,10 +158,7 @@ export function compareProfiles(
   const all = others.flatMap((variant) =>
     [
       ...totalEstimates(baseline, variant, suppliesDiffer),
-      ...activities.flatMap(([name, activity]) => {
-        const [before, after] = [runsIn(baseline, activity), runsIn(variant, activity)];
-        return before.length > 0 && after.length > 0 ? activityEstimates(name, before, after) : [];
-      }),
+      ...activities.flatMap(([name, activity]) => activityEstimates(name, activity, [baseline, variant])),
     ].map((compared) => ({ variant, compared })),
   );
   const oneSided = others.flatMap((variant) =>

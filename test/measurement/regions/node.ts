@@ -1,5 +1,6 @@
 // A simulated sensor node whose tasks nest and overlap, with its pins and its log.
 import { seededRandom } from "../../../src/core/random.js";
+import { profileTrace } from "../../../src/measurement/profile/profile.js";
 import type { Trace } from "../../../src/measurement/trace/types.js";
 import { traceOfChunks } from "../../support/trace.js";
 
@@ -12,6 +13,7 @@ export interface Task {
   start_s: number;
   end_s: number;
   current_A: number;
+  bytes?: number;
 }
 
 export interface NodeSettings {
@@ -56,6 +58,19 @@ export function traceOf(tasks: Task[], rate_Hz = 5000): Trace {
   const { values, digital } = samplesOf(tasks, rate_Hz);
   const header = { source: "node.csv", voltage_V: 3, rate_Hz, channels: ["D0", "D1", "D2"] };
   return traceOfChunks({ ...header, quantity: "current" }, [{ start_s: 0, period_s: 1 / rate_Hz, values, digital }]);
+}
+
+/** With a region for each task, but for a `leak`. */
+export function namedProfile(tasks: Task[]) {
+  const regions = tasks
+    .filter(({ name }) => name !== "leak")
+    .map(({ name, start_s, end_s, bytes }) => ({
+      activity: name,
+      start_s: Math.round(start_s * 5000) / 5000,
+      end_s: Math.round(end_s * 5000) / 5000,
+      arguments: bytes === undefined ? undefined : new Map([["bytes", bytes]]),
+    }));
+  return profileTrace(traceOf(tasks), { annotations: { regions } });
 }
 
 export function csvOf(tasks: Task[], sampleRate_Hz = 2000): string {

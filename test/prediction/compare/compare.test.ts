@@ -42,9 +42,10 @@ it("finds a regression at one argument that the whole hides", async () => {
   expect(compare(baseline, after).failing).toEqual(["send.energy_J (bytes = 32)"]);
 });
 
-it("overlooks one glitch, but not frequent retries", async () => {
+it("calls one outlier unclear, and fails on frequent retries", async () => {
   const glitch = await fittedBeacon(2, { factor: (bytes, round) => (bytes === 8 && round === 3 ? 50 : 1) });
-  expect(compare(baseline, glitch).changes.map(({ verdict }) => verdict)).toEqual(range(5).map(() => "same"));
+  const changed = compare(baseline, glitch).changes.filter(({ verdict }) => verdict !== "same");
+  expect(changed).toMatchObject([{ subject: "send", attribute: "energy_J", verdict: "unclear" }]);
   const retries = await fittedBeacon(2, { repeat: 40, factor: (_, round) => (round % 5 === 0 ? 2 : 1) });
   expect(compare(baseline, retries).failing).toEqual(["send.energy_J"]);
 });

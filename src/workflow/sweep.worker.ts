@@ -1,0 +1,1 @@
+export { runSweepTask as default } from "./sweep-task.js";

@@ -1,0 +1,90 @@
+import { expect, it } from "vitest";
+import { keepingWarnings } from "../../../src/core/observer.js";
+import { profileTrace } from "../../../src/measurement/profile/profile.js";
+import type { Profile } from "../../../src/measurement/profile/types.js";
+import { labelOf } from "../../../src/prediction/compare/comparison.js";
+import { compareProfiles } from "../../../src/prediction/compare/profiles.js";
+import { type NodeSettings, namedProfile, type Task, tasksOf, traceOf } from "../../measurement/regions/node.js";
+
+function compare(before: Profile, after: Profile, only?: string[]) {
+  const observer = keepingWarnings();
+  const variants = [before, after].map((profile, index) => ({ name: "ab"[index] as string, runs: [profile] }));
+  const { changes } = compareProfiles(variants, { failAbove: 0.1, only }, observer);
+  const failing = changes.filter(({ verdict }) => verdict === "regression").map(labelOf);
+  return { changes, failing, codes: observer.warnings.map(({ code }) => code) };
+}
+
+const named = (settings: NodeSettings) => namedProfile(tasksOf(settings));
+const baseline = await named({});
+
+it("passes another run of the same firmware", async () => {
+  const { changes } = compare(baseline, await named({ seed: 2 }));
+  expect(changes.map(({ verdict }) => verdict)).toEqual(Array(8).fill("same"));
+});
+
+it("fails a radio that comes twice as often at the same cost", async () => {
+  const { changes, failing } = compare(baseline, await named({ seed: 2, uplinkEvery_s: 0.235 }));
+  expect(failing).toEqual(["total.mean_current_A", "uplink.rate_Hz"]);
+  expect(changes.find((change) => labelOf(change) === "uplink.rate_Hz")?.ratio).toBeCloseTo(2, 1);
+});
+
+it("fails a sleep current that has doubled, which the mean hides", async () => {
+  const leak: Task = { name: "leak", start_s: 0, end_s: 8, current_A: 8e-6 };
+  expect(compare(baseline, await namedProfile([leak, ...tasksOf({ seed: 2 })])).failing).toEqual([
+    "total.baseline_current_A",
+  ]);
+});
+
+it("names what is new and what is gone", async () => {
+  const without = await namedProfile(tasksOf().filter(({ name }) => name !== "crunch"));
+  const { changes, codes } = compare(without, baseline, ["crunch"]);
+  // 3 mA for 25 ms in every 300.
+  expect(changes).toMatchObject([{ subject: "crunch", verdict: "new", value: expect.closeTo(245e-6, 4) }]);
+  expect(codes).toEqual(["not-compared"]);
+  expect(compare(baseline, without).changes.at(-1)).toMatchObject({ subject: "crunch", verdict: "gone" });
+});
+
+it("matches unnamed activities by likeness, though their order has changed", async () => {
+  const tasks = (every: number): Task[] =>
+    Array.from({ length: 40 }, (_, slot) => [
+      { name: "a", start_s: 0.1 + 0.2 * slot, end_s: 0.15 + 0.2 * slot, current_A: 2e-3 },
+      ...(slot % every === 0
+        ? [{ name: "b", start_s: 0.2 + 0.2 * slot, end_s: 0.21 + 0.2 * slot, current_A: 30e-3 }]
+        : []),
+    ]).flat();
+  const { changes, failing } = compare(await profileTrace(traceOf(tasks(4))), await profileTrace(traceOf(tasks(2))));
+  expect(failing).toEqual(["total.mean_current_A", "activity2.rate_Hz"]);
+  expect(changes.find(({ subject }) => subject === "activity2")).toMatchObject({
+    matched: "activity1",
+    ratio: expect.closeTo(2, 2),
+  });
+});
+
+it("compares packets of equal length, and still sees packets that have grown", async () => {
+  const packets = (current_A: number, lengths: number[]) =>
+    namedProfile(
+      Array.from({ length: 24 }, (_, index) => {
+        const bytes = lengths[index % lengths.length] as number;
+        return {
+          name: "uplink",
+          start_s: 0.1 + 0.3 * index,
+          end_s: 0.1 + 0.3 * index + 1e-3 * bytes,
+          current_A,
+          bytes,
+        };
+      }),
+    );
+  const [mixed, only] = [await packets(10e-3, [10, 20, 100]), ["event_charge_C"]];
+  expect(compare(mixed, await packets(11.5e-3, [10, 20, 100]), only).changes).toMatchObject([
+    { verdict: "regression", configurations: 3, ratio: expect.closeTo(1.15, 2) },
+  ]);
+  expect(compare(mixed, await packets(10e-3, [10, ...Array(11).fill(100)]), only).failing).toEqual([
+    "uplink.event_charge_C (all arguments)",
+  ]);
+});
+
+it("warns of different supplies, and then compares the power too", () => {
+  const { failing, codes } = compare(baseline, { ...baseline, mean_voltage_V: 3.6 });
+  expect(codes).toEqual(["different-supplies"]);
+  expect(failing).toEqual(["total.mean_power_W"]);
+});
