@@ -20,6 +20,8 @@ static inline void wm_queue_put(struct wm_queue *queue, uint8_t byte) {
   queue->written = (uint8_t)(written + 1);
 }
 
+static inline bool wm_queue_is_empty(const struct wm_queue *queue) { return queue->read == queue->written; }
+
 static inline int wm_queue_take(struct wm_queue *queue) {
   uint8_t read = queue->read;
   if (read == queue->written) return WM_NO_BYTE;

@@ -6,7 +6,16 @@
 #ifndef WATTOMATA_RESULT_H
 #define WATTOMATA_RESULT_H
 
+#include <stddef.h>
+
 #include "wattomata.h"
+
+/* A plan may leave out the calls that use one of the automaton's declarations. */
+#ifdef __GNUC__
+#pragma GCC diagnostic ignored "-Wunused-function"
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#pragma GCC diagnostic ignored "-Wunused-variable"
+#endif
 
 #if defined(__cplusplus)
 #define WM_KNOWS_TYPES 1

@@ -16,7 +16,8 @@ IMAGE =
 
 include plan.mk
 
-rooted = $(foreach path,$1,$2"$(if $(filter /%,$(path))$(findstring :,$(path)),,$(ROOT)/)$(path)")
+quoted = "$(subst ",\",$(subst `,\`,$(subst $$,\$$,$1)))"
+rooted = $(foreach path,$1,$2$(call quoted,$(if $(filter /%,$(path))$(findstring :,$(path)),,$(ROOT)/)$(path)))
 
 CXX_FILES = %.cpp %.cc %.cxx
 OWN_SOURCES = wattomata.c wattomata_link.c wattomata_table.c $(PORT_SOURCE) $(PLAN) \
@@ -32,7 +33,7 @@ COMPILE = $(MACHINE) -Wall -Wextra -I. $(call rooted,$(sort $(dir $(DRIVER))) $(
 benchmark.elf:
 	$(CC) -std=gnu11 $(COMPILE) $(C_SOURCES)
 	$(if $(CXX_SOURCES),$(CXX) -std=gnu++14 $(CXX_MACHINE) $(COMPILE) $(CXX_SOURCES))
-	$(if $(BOARD_SOURCE),$(CC) -std=gnu11 $(COMPILE) "$(BOARD_SOURCE)" -o wattomata_board.o)
+	$(if $(BOARD_SOURCE),$(CC) -std=gnu11 $(COMPILE) $(call quoted,$(BOARD_SOURCE)) -o wattomata_board.o)
 	$(LINK) $(MACHINE) $(PLAN_FLAGS) $(FLAGS) $(OBJECTS) $(LINK_FLAGS) $(PLAN_LIBS) $(LIBS) -o $@
 	$(AFTER_LINK)
 

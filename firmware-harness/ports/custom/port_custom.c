@@ -1,4 +1,4 @@
-/* A port for a vendor's SDK or an RTOS. Fill in the seven functions: `wattomata generate` never overwrites this file.
+/* A port for an SDK or an RTOS that has none yet. Fill in the seven functions: `wattomata generate` never overwrites this file.
  * Add it and the wattomata*.c files to your build, and call wm_benchmark() from main or from one task, once the clocks
  * run. wattomata_port.h says what each function must do. The comments show calls of Zephyr and of ST's HAL. */
 #include "wattomata_port.h"

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { METER_TYPES } from "../../../drivers/capabilities.js";
 import { TARGET_NAMES } from "../../device/firmware/targets.js";
 import { starterProject, writeStarter } from "../../measurement/bench/init/starter.js";
-import { MEASURE_COMMAND, type StarterChoice } from "../../measurement/bench/init/texts.js";
+import { MEASURE_COMMAND, resourcesText, type StarterChoice } from "../../measurement/bench/init/texts.js";
 import { examples } from "../options.js";
 import { print } from "../terminal.js";
 
@@ -10,6 +10,7 @@ async function init(folder: string, choice: StarterChoice): Promise<void> {
   const project = starterProject(choice);
   await writeStarter(folder, project);
   print(`Wrote ${[...project.keys()].join(", ")}${folder === "." ? "" : ` into ${folder}`}.`);
+  for (const line of resourcesText(choice)) print(line.replaceAll("`", ""));
   print(
     choice.target ? "Follow README.md to set the bench up, and then run there:" : "The bench is simulated. Run there:",
   );

@@ -17,7 +17,7 @@ import {
   scheduleRun,
 } from "./schedule.js";
 import { StepTable } from "./step-table.js";
-import { TARGET_LIMITS } from "./targets.js";
+import { TARGETS } from "./targets.js";
 
 const PROGRAM_DEFAULTS = { target: "posix", batch_s: 30, pulse_s: 0.25, baudRate: 115_200 } as const;
 
@@ -106,8 +106,8 @@ function identify({ codegen }: Automaton, { sites }: CallSites, images: ProgramS
 export function compileProgram(automaton: Automaton, plan: Plan, options: ProgramOptions = {}): Program {
   const { target = PROGRAM_DEFAULTS.target, baudRate = PROGRAM_DEFAULTS.baudRate } = options;
   const { batch_s = PROGRAM_DEFAULTS.batch_s, pulse_s = PROGRAM_DEFAULTS.pulse_s, dwell_s } = options;
-  const { imageSize_B = TARGET_LIMITS[target].imageSize_B, stubDriver = false } = options;
-  const schedule = { automaton, pulse_s, dwell_s, baudRate, logCapacity: TARGET_LIMITS[target].logCapacity };
+  const { imageSize_B = TARGETS[target].imageSize_B, stubDriver = false } = options;
+  const schedule = { automaton, pulse_s, dwell_s, baudRate, logCapacity: TARGETS[target].logCapacity };
   const callSites = callSitesOf(automaton, plan.runs.flat());
   const table = new StepTable(callSites);
   const images = spreadOverImages(cutIntoBatches(schedule, plan, table, batch_s, imageSize_B), table, imageSize_B);
@@ -124,6 +124,7 @@ export function compileProgram(automaton: Automaton, plan: Plan, options: Progra
     target,
     baudRate,
     stubDriver,
+    ...(options.defines && { defines: options.defines }),
     logCapacity: held.reduce((most, { length }) => Math.max(most, length), 1),
     leadIn_s: QUIET_S,
     images: [...groupBy(batches, ({ image }) => image)].map(([number, own]) => ({ number, batches: own })),

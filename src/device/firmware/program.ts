@@ -16,6 +16,8 @@ export interface ProgramOptions {
   baudRate?: number;
   /** Replaces the driver by a stub, so that the firmware builds with nothing of the user's. */
   stubDriver?: boolean;
+  /** C macros for the port, such as its pins. They override those in the automaton's flags. */
+  defines?: Readonly<Record<string, string | number>>;
 }
 
 interface Timed {
@@ -81,6 +83,7 @@ export interface Program {
   target: Target;
   baudRate: number;
   stubDriver: boolean;
+  defines?: ProgramOptions["defines"];
   /** The most lines that the board holds at one time. */
   logCapacity: number;
   leadIn_s: number;

@@ -1,6 +1,6 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import { join } from "node:path";
+import { join, posix, sep } from "node:path";
 import { unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import type { KnownWarning } from "../../core/observer.js";
@@ -9,11 +9,12 @@ import { writeFiles } from "../../core/output.js";
 import { packagePath } from "../../core/package-path.js";
 import { formatCount } from "../../core/units.js";
 import { INITIAL_STATE } from "../automaton/types.js";
-import { configHeader, planMakefile, splitFlags } from "./c/build-settings.js";
+import { configHeader, planCMake, planMakefile, splitFlags } from "./c/build-settings.js";
 import { realDriver, stubDriver } from "./c/driver-code.js";
 import { planSource } from "./c/plan-source.js";
 import { callSitesOf } from "./call-sites.js";
 import { isCall, type Program } from "./program.js";
+import { TARGETS } from "./targets.js";
 
 interface ProjectOptions {
   /** The image that is built by default. Default: 1. */
@@ -24,16 +25,19 @@ interface ProjectOptions {
 export type Project = Map<string, string>;
 
 /** Users fit these to their board, so they are written once and then left alone. */
-export const BOARD_FILES: readonly string[] = ["board.c", "board.ld", "port_custom.c"];
+export const BOARD_FILES: readonly string[] = ["board.c", "board.ld", "port_custom.c", "platformio.ini"];
 const PLAN_FILES = { c: "wattomata_plan.c", cpp: "wattomata_plan.cpp" };
-/** The Arduino tools want a sketch in a folder of its own name. */
-const SKETCH_FOLDER = "benchmark/";
+const BUILD_SETTINGS = { make: ["plan.mk", planMakefile], cmake: ["plan.cmake", planCMake] } as const;
 
-/** The files in a folder of `firmware-harness`, without those in its folders. */
+function filesIn(folder: string, isRecursive: boolean): Project {
+  const paths = existsSync(folder) ? readdirSync(folder, { recursive: isRecursive, encoding: "utf8" }) : [];
+  const files = paths.filter((path) => statSync(join(folder, path)).isFile()).sort();
+  return new Map(files.map((path) => [path.replaceAll(sep, "/"), readFileSync(join(folder, path), "utf8")]));
+}
+
+/** The files under a folder of `firmware-harness`, or without `parts` those at its top. */
 export function harnessFiles(...parts: string[]): Project {
-  const folder = packagePath("firmware-harness", ...parts);
-  const names = readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? entry.name : []));
-  return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8")]));
+  return filesIn(packagePath("firmware-harness", ...parts), parts.length > 0);
 }
 
 /** Without reset code a run starts wherever the last one ended, which is sound only if its first call does not care. */
@@ -48,7 +52,7 @@ function checkResets({ automaton, batches }: Program, observer: Observer): void 
   } satisfies KnownWarning);
 }
 
-/** The sources of the firmware. For `posix`, `avr` and `cortex-m`, `make` builds them into `benchmark.elf`. */
+/** The sources of the firmware. With them come the build files of the target's SDK. */
 export function generateProject(program: Program, options: ProjectOptions = {}, observer: Observer = silent): Project {
   const { automaton, target, batches, images, stubDriver: isStub } = program;
   const { image = 1 } = options;
@@ -66,11 +70,14 @@ export function generateProject(program: Program, options: ProjectOptions = {}, 
   const project = new Map([...harnessFiles(), ...harnessFiles("ports", target)]);
   project.set(planFile, planSource(program, callSites, driver, planFile));
   project.set("wattomata_config.h", configHeader(program, image, flags));
-  if (project.has("Makefile")) {
-    for (const [name, text] of harnessFiles("make")) project.set(name, text);
-    project.set("plan.mk", planMakefile(planFile, flags));
+  const { buildTool, subfolder } = TARGETS[target];
+  if (buildTool) {
+    for (const [name, text] of harnessFiles(buildTool)) project.set(name, text);
+    const [name, write] = BUILD_SETTINGS[buildTool];
+    project.set(name, write(planFile, flags));
   }
-  return target === "arduino" ? new Map([...project].map(([name, text]) => [SKETCH_FOLDER + name, text])) : project;
+  const pathOf = (name: string): string => (subfolder && !BOARD_FILES.includes(name) ? `${subfolder}/${name}` : name);
+  return new Map([...project].map(([name, text]) => [pathOf(name), text]));
 }
 
 /** Writes `project` into `folder`. It replaces an earlier project there, but for its board files, and nothing else. */
@@ -86,5 +93,7 @@ export async function writeProject(folder: string, project: Project): Promise<vo
   const isKept = (name: string): boolean => BOARD_FILES.includes(name) && present.includes(name);
   await writeFiles([...project].flatMap(([name, text]) => (isKept(name) ? [] : [[join(folder, name), text] as const])));
   // A build that takes all sources would find an earlier plan in the other language.
-  for (const name of Object.values(PLAN_FILES)) if (!project.has(name)) await rm(join(folder, name), { force: true });
+  const sources = posix.dirname([...project.keys()].find((name) => name.endsWith("wattomata_config.h")) ?? ".");
+  for (const name of Object.values(PLAN_FILES).map((file) => posix.join(sources, file)))
+    if (!project.has(name)) await rm(join(folder, name), { force: true });
 }

@@ -70,7 +70,8 @@ export class BoardLine {
       `the board ${this.hasReceived ? "sends something, but not the harness's answer" : "is silent"}`,
       {
         place: { file: this.link.name },
-        nextStep: "Check board.port and board.baud, both serial wires, and that benchmark firmware has been flashed.",
+        nextStep:
+          "Check board.port and board.baud, both serial wires (or board.program), and that benchmark firmware has been flashed.",
       },
     );
   }

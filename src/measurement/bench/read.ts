@@ -7,6 +7,7 @@ import { readText } from "../../core/text.js";
 import { MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
 import type { ProgramOptions } from "../../device/firmware/program.js";
+import { TARGETS } from "../../device/firmware/targets.js";
 import { markerFault } from "./marker.js";
 import { benchSchema } from "./schema.js";
 
@@ -30,14 +31,14 @@ function checkBoard(yaml: YamlFile, { board, simulation }: Bench): void {
     );
   }
   if (!board || board.target === "posix") return;
-  if (board.port === undefined) {
+  if (board.port === undefined && !board.program) {
     yaml.addError(
       "board.port is missing",
       yaml.placeOf(["board"], "key"),
-      '"wattomata doctor" lists the serial ports.',
+      '"wattomata doctor" lists the serial ports. For a log that comes through a program, give board.program.',
     );
   }
-  if (!board.build && (board.target === "arduino" || board.target === "custom")) {
+  if (!board.build && TARGETS[board.target].buildTool !== "make") {
     yaml.addError("board.build is missing", yaml.placeOf(["board"], "key"), "Give the command that builds {firmware}.");
   }
 }
@@ -73,6 +74,7 @@ export function programOptionsOf({ board, batch, pulse, dwell }: Bench): Program
     target: board?.target,
     stubDriver: board ? board.stub_driver : true,
     baudRate: board?.baud,
+    defines: board?.defines,
     imageSize_B: board?.image_size,
     batch_s: batch,
     pulse_s: pulse,

@@ -22,10 +22,18 @@ function percentSetting(
 const board = z.strictObject({
   target: z.enum(TARGET_NAMES),
   port: z.string().optional().describe("A serial port or tcp://host:port. A posix board needs none"),
+  program: command.optional().describe("A command whose input and output carry the log, such as an RTT client"),
   baud: z.int().positive().optional().describe("Default: 115200"),
   build: commands.describe("One command or a list. Default: make -C {firmware}"),
   flash: commands.describe("Puts {firmware}/benchmark.elf on the board"),
   reset: commands.describe("Restarts the board, before a batch is tried again"),
+  defines: z
+    .record(
+      z.string().regex(/^[A-Za-z_]\w*$/),
+      z.union([z.number(), z.string().regex(/^[^\r\n\\]*$/, "it must be one line of C, without a backslash")]),
+    )
+    .optional()
+    .describe("C macros for the port, such as WM_MARKER_PIN"),
   stub_driver: z.boolean().optional().describe("Build with a stand-in for the driver"),
   image_size: quantitySetting("B", "The flash that the plan may take in one image, such as 16 kB"),
   call_time: quantitySetting("s", "The longest that a call may take before the board counts as hung. Default: 1 s"),

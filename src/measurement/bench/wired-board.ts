@@ -1,98 +1,71 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
-import { Duplex } from "node:stream";
-import { setTimeout as sleep } from "node:timers/promises";
+import { rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
 import type { Link } from "../../../drivers/link.js";
-import { duplexLink } from "../../../drivers/transports/duplex.js";
 import { openLink } from "../../../drivers/transports/open.js";
-import { startProgram } from "../../../drivers/transports/spawn.js";
 import { WattomataError } from "../../core/errors.js";
-import { formatDuration } from "../../core/units.js";
+import type { Automaton } from "../../device/automaton/types.js";
+import { nameInSource } from "../../device/firmware/c/source-lines.js";
 import type { Board, Firmware } from "./board.js";
-import { type CommandLine, fillIn } from "./command-line.js";
+import { type CommandLine, fillIn, type Places } from "./command-line.js";
+import { withPlainPaths } from "./plain-paths.js";
+import { programLink } from "./program-link.js";
+import { runCommand } from "./run-command.js";
 import type { BoardSettings } from "./schema.js";
 
+type Purpose = "build" | "flash" | "reset";
+
 const BUILT_FIRMWARE = "benchmark.elf";
-
 const DEFAULT_BUILD: CommandLine[] = [["make", "-C", "{firmware}"]];
-const COMMAND_LIMIT_S = 1800;
-const OUTPUT_KEPT = 4000;
-const LAST_OUTPUT_MS = 500;
+const COMPILER_ERROR = /^(.*?):(\d+):(?:\d+:)? (?:fatal )?error: (.*)/;
 
-async function run(purpose: string, command: string[], folder: string, stop: AbortSignal): Promise<void> {
-  const nextStep = `Check board.${purpose} in the bench file.`;
-  const script = process.platform === "win32" ? ' Start a .bat or .cmd file with "cmd /c".' : "";
-  stop.throwIfAborted();
-  const child = await startProgram(command, {
-    title: `the ${purpose} command`,
-    nextStep: `Install it. ${nextStep}${script}`,
-    folder,
-  });
-  const limit = setTimeout(() => child.kill("SIGKILL"), COMMAND_LIMIT_S * 1000).unref();
-  let output = "";
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding("utf8").on("data", (text: string) => {
-      output = (output + text).slice(-OUTPUT_KEPT);
-    });
-  }
-  const closed = new Promise((resolve) => child.on("close", resolve));
-  // Not "close": a flashing tool may leave a server behind that holds the pipes open.
-  const [status] = await once(child, "exit", { signal: stop }).catch(() => {
-    child.kill();
-    throw stop.reason;
-  });
-  clearTimeout(limit);
-  if (status !== 0) await Promise.race([closed, sleep(LAST_OUTPUT_MS)]);
-  for (const stream of [child.stdout, child.stderr]) stream.destroy();
-  stop.throwIfAborted();
-  if (status === 0) return;
-  const how = child.killed
-    ? `was stopped after ${formatDuration(COMMAND_LIMIT_S)}`
-    : `failed with ${status ?? child.signalCode}`;
-  throw new WattomataError(`the ${purpose} command ${how}: ${command.join(" ")}\n${output.trimEnd()}`, {
-    nextStep,
+/** The generated C tells the compiler which of its lines come from the automaton. */
+function errorInAutomaton(automaton: Automaton, output: string): WattomataError | undefined {
+  const [, file, line, message] = COMPILER_ERROR.exec(output) ?? [];
+  if (file !== nameInSource(automaton)) return undefined;
+  return new WattomataError(`this does not compile: ${message}`, {
+    place: { file: automaton.file ?? file, line: Number(line) },
+    nextStep: "Check the C code here against the driver's header, and that the build finds that header.",
   });
 }
 
+/** The board's serial line or `program`, or undefined for a `posix` board, which runs only once it has been built. */
+export function boardConnector(
+  { port, baud, program }: BoardSettings,
+  places: Omit<Places, "port">,
+): (() => Promise<Link>) | undefined {
+  if (program) return () => programLink(fillIn(program, { ...places, port: port ?? "" }), places.bench);
+  return port === undefined ? undefined : () => openLink(port, { baud });
+}
+
 /** Firmware for the host runs as a process, with its standard input and output as the serial line. */
-function startProcess(program: string, folder: string): Link {
-  if (!existsSync(program)) {
-    throw new WattomataError("the build has not made this program", {
-      place: { file: program },
-      nextStep: "Check board.build in the bench file, or give board.port for a board that runs elsewhere.",
-    });
-  }
-  const child = spawn(program, [], { cwd: folder, stdio: ["pipe", "pipe", "inherit"] });
-  const line = Duplex.from({ readable: child.stdout, writable: child.stdin });
-  child.on("error", (error) => line.destroy(error));
-  return duplexLink(program, line, async () => {
-    child.kill("SIGKILL");
-    line.destroy();
+async function startProcess(program: string, folder: string): Promise<Link> {
+  if (existsSync(program)) return programLink([program], folder);
+  throw new WattomataError("the build has not made this program", {
+    place: { file: program },
+    nextStep: "Check board.build in the bench file, or give board.port for a board that runs elsewhere.",
   });
 }
 
 /** A real board, reached through the bench file's commands and serial port. */
-export function wiredBoard(settings: BoardSettings, benchFolder: string): Board {
-  const { port, baud } = settings;
-  const runAll = async (
-    purpose: "build" | "flash" | "reset",
-    { folder }: Firmware,
-    stop: AbortSignal,
-  ): Promise<void> => {
-    const places = { firmware: resolve(folder), bench: benchFolder, port: port ?? "" };
-    for (const command of settings[purpose] ?? (purpose === "build" ? DEFAULT_BUILD : [])) {
-      await run(purpose, fillIn(command, places), benchFolder, stop);
-    }
-  };
+export function wiredBoard(settings: BoardSettings, bench: string): Board {
+  const runAll = (purposes: readonly Purpose[], { folder, program }: Firmware, stop: AbortSignal): Promise<void> =>
+    withPlainPaths({ firmware: resolve(folder), bench, port: settings.port ?? "" }, async (placesFor) => {
+      const explain = (line: string): WattomataError | undefined => errorInAutomaton(program.automaton, line);
+      for (const purpose of purposes) {
+        for (const command of settings[purpose] ?? (purpose === "build" ? DEFAULT_BUILD : []))
+          await runCommand(fillIn(command, placesFor(command)), { purpose, folder: bench, stop, explain });
+      }
+    });
   return {
     async load(firmware: Firmware, stop: AbortSignal): Promise<void> {
-      await runAll("build", firmware, stop);
-      await runAll("flash", firmware, stop);
+      // What a stopped run left there may hold stale sources, and CMake refuses a cache that was made under another path.
+      await rm(join(firmware.folder, "build"), { recursive: true, force: true });
+      await runAll(["build", "flash"], firmware, stop);
     },
-    reset: (firmware, stop) => runAll("reset", firmware, stop),
-    connect: async ({ folder }) =>
-      port === undefined ? startProcess(resolve(folder, BUILT_FIRMWARE), benchFolder) : openLink(port, { baud }),
+    reset: (firmware, stop) => runAll(["reset"], firmware, stop),
+    connect: ({ folder }) =>
+      boardConnector(settings, { firmware: resolve(folder), bench })?.() ??
+      startProcess(resolve(folder, BUILT_FIRMWARE), bench),
   };
 }

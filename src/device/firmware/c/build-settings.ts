@@ -52,6 +52,7 @@ export function configHeader(program: Program, image: number, flags: readonly st
     "/* Written by wattomata generate. */",
     ...Object.entries(settings).map(([name, value]) => `#define ${name} ${value}`),
     overridable("WM_IMAGE", image),
+    ...Object.entries(program.defines ?? {}).map(([name, value]) => overridable(name, value)),
     ...definitions,
   ];
   return `${lines.join("\n")}\n`;
@@ -78,4 +79,38 @@ export function planMakefile(planFile: string, flags: readonly string[]): string
     ...flags.filter((flag) => VARIABLE.test(flag)).map((flag) => forMake(flag.replace("=", " = "))),
   ];
   return `${lines.map((line) => line.trimEnd()).join("\n")}\n`;
+}
+
+/** CMake would split a list at `;`, and leave `$(…)` and backticks for the shell. */
+function forCMake(text: string): string {
+  const [special] = /[;$`]/.exec(text) ?? [];
+  if (special === undefined) return `"${text.replace(/["\\]/g, "\\$&")}"`;
+  throw new WattomataError(`the flag ${JSON.stringify(text)} holds ${special}, which CMake would act on`, {
+    nextStep: "Put the definition into a header, or the flag into your CMakeLists.txt.",
+  });
+}
+
+/** As `planMakefile`, for CMake. */
+export function planCMake(planFile: string, flags: readonly string[]): string {
+  const words = flags.filter((flag) => !VARIABLE.test(flag));
+  const set = (name: string, values: string[]): string => `set(${[name, ...values.map(forCMake)].join(" ")})`;
+  const lines = [
+    "# Written by wattomata generate.",
+    `set(WATTOMATA_PLAN "\${CMAKE_CURRENT_LIST_DIR}/${planFile}")`,
+    set(
+      "WATTOMATA_FLAGS",
+      words.filter((word) => !LINKER_FLAG.test(word)),
+    ),
+    set(
+      "WATTOMATA_LIBS",
+      words.filter((word) => LINKER_FLAG.test(word)),
+    ),
+    ...flags
+      .filter((flag) => VARIABLE.test(flag))
+      .map((flag) => {
+        const split = flag.indexOf("=");
+        return set(flag.slice(0, split), flag.slice(split + 1).match(/\S+/g) ?? []);
+      }),
+  ];
+  return `${lines.join("\n")}\n`;
 }

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { UsageError, WattomataError } from "../../../core/errors.js";
 import { writeFiles } from "../../../core/output.js";
 import { BOARD_FILES, harnessFiles, type Project } from "../../../device/firmware/project.js";
-import { CUSTOM_MAKEFILE } from "./boards.js";
-import { automatonText, benchText, readmeText, type StarterChoice } from "./texts.js";
+import { automatonText, benchText, boardOf, readmeText, type StarterChoice } from "./texts.js";
 
 const SIMULATED_METER = "ppk2";
+const TRACE_HEADER = "wattomata_trace.h";
 
 /** An automaton, its driver, a bench file and a README that work together. */
 export function starterProject({ target, meter }: StarterChoice): Project {
@@ -22,9 +22,12 @@ export function starterProject({ target, meter }: StarterChoice): Project {
     ["bench.yaml", benchText(choice)],
   ]);
   for (const [name, text] of harnessFiles("starter")) project.set(`driver/${name}`, text);
-  for (const [name, text] of target ? harnessFiles("ports", target) : [])
-    if (BOARD_FILES.includes(name)) project.set(name, text);
-  if (target === "custom") project.set("Makefile", CUSTOM_MAKEFILE);
+  if (!target) return project;
+  for (const [name, text] of [...harnessFiles(), ...harnessFiles("ports", target)])
+    if (BOARD_FILES.includes(name) || name === TRACE_HEADER) project.set(name, text);
+  for (const [name, text] of harnessFiles("projects", target)) project.set(name, text);
+  if (target === "arduino" && boardOf(target, meter).supply_V === undefined)
+    project.set("platformio.ini", project.get("platformio.ini")?.replace("= uno", "= pro8MHzatmega328") ?? "");
   return project;
 }
 

@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
 import { METERS, type MeterType } from "../../../../drivers/capabilities.js";
 import type { Target } from "../../../device/firmware/targets.js";
-import { BOARDS } from "./boards.js";
+import { type BoardTemplate, boardFor, USUAL_SUPPLY_V } from "./boards.js";
 
 /** Without a target, the board and the device are simulated. */
 export interface StarterChoice {
@@ -38,10 +38,28 @@ export function automatonText({ target }: StarterChoice): string {
   );
 }
 
-function meterLines(meter: MeterType | undefined): string[] {
+export function boardOf(target: Target, meter: MeterType | undefined): BoardTemplate {
+  return boardFor(target, meter && METERS[meter].voltage_V[1]);
+}
+
+/** The pins and peripherals that the harness takes, and the supply that the project is set to. */
+export function resourcesText({ target, meter }: StarterChoice): string[] {
+  if (!target || target === "posix") return [];
+  const { markerPin, loadPin, takes, supply_V = USUAL_SUPPLY_V, settings } = boardOf(target, meter);
+  const isSet = settings.some((line) => line.startsWith("defines:"));
+  return [
+    `The harness takes ${markerPin} for the marker and ${loadPin} for the load${takes ? `, and also ${takes}` : ""}.`,
+    `Your driver must leave them alone.${isSet ? " `board.defines` in `bench.yaml` moves the two pins." : ""}`,
+    ...(meter ? [`The supply is ${supply_V} V: check that your board and your device stand that.`] : []),
+  ];
+}
+
+function meterLines({ target, meter }: StarterChoice): string[] {
   if (!meter) return ["# With no meter, only durations are measured, and no load pulses are needed.", "pulse: 0"];
   const { example, channels } = METERS[meter];
-  const settings = stringify({ meter: { type: meter, ...example } }).trimEnd();
+  const supply_V = target && boardOf(target, meter).supply_V;
+  const voltage = supply_V && { voltage: `${supply_V}V` };
+  const settings = stringify({ meter: { type: meter, ...example, ...voltage } }).trimEnd();
   if (channels.length === 0) return [settings];
   return [settings, `marker: ${channels[0]} # remove this line if the marker pin is not wired`];
 }
@@ -49,18 +67,18 @@ function meterLines(meter: MeterType | undefined): string[] {
 export function benchText({ target, meter }: StarterChoice): string {
   return lines(
     target
-      ? ["board:", ...nested([`target: ${target}`, ...BOARDS[target].settings])]
+      ? ["board:", ...nested([`target: ${target}`, ...boardOf(target, meter).settings])]
       : [
           "# For a real board, replace this line by a board: section. wattomata init --target writes one.",
           "simulation: {}",
         ],
-    meterLines(meter),
+    meterLines({ target, meter }),
   );
 }
 
 function wiring(target: Target, meter: MeterType | undefined): string[] {
   if (!meter) return [];
-  const { markerPin, loadPin } = BOARDS[target];
+  const { markerPin, loadPin } = boardOf(target, meter);
   const { title, channels, supplies } = METERS[meter];
   return [
     `${supplies ? "Power the board from" : "Lead the board's supply through"} the ${title}, and check \`meter:\` in \`bench.yaml\` against what the board stands.`,
@@ -73,23 +91,23 @@ function wiring(target: Target, meter: MeterType | undefined): string[] {
 }
 
 export function readmeText({ target, meter }: StarterChoice): string {
-  const steps = target
-    ? [`Install ${BOARDS[target].tools}.`, ...BOARDS[target].setupSteps, ...wiring(target, meter)]
-    : [];
+  const board = target && boardOf(target, meter);
+  const steps = target && board ? [`Install ${board.tools}.`, ...board.setupSteps, ...wiring(target, meter)] : [];
+  const resources = resourcesText({ target, meter });
   return lines(
     ["# A Wattomata project", ""],
     target
       ? steps.map((step, index) => `${index + 1}. ${step}`)
       : "The board, the LED and the meter are simulated, so this needs no hardware.",
+    resources.length > 0 ? ["", ...resources] : [],
     ["", "Measure, and then open `measurement/report.html`:", "", `    ${MEASURE_COMMAND}`, ""],
     ["| File | What it holds |", "|---|---|"],
     "| `led.dfa` | the device's states and its driver's calls |",
     `| \`driver/\` | the example driver${target ? "" : ", which only a real board runs"} |`,
     "| `bench.yaml` | the board, how to build for it and flash it, and the meter |",
+    target ? "| `wattomata_trace.h` | marks regions in your own application, for `wattomata profile` |" : [],
     "",
-    "For your own device, put its driver into `driver/`, describe it in a `.dfa`, and run `wattomata check` on that.",
-    target && target !== "arduino"
-      ? `Name the driver's sources in ${target === "custom" ? "`Makefile`" : "`board.build`"}.`
-      : [],
+    "For your own device, put its driver into `driver/`, and start with `wattomata draft driver/yours.h -o yours.dfa`.",
+    board?.sourcesIn ? `Name the driver's sources in ${board.sourcesIn}.` : [],
   );
 }

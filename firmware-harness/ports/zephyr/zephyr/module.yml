@@ -1,0 +1,4 @@
+name: wattomata
+build:
+  cmake: .
+  kconfig: Kconfig

@@ -1,0 +1,3 @@
+#include "wattomata.h"
+
+void app_main(void) { wm_benchmark(); }

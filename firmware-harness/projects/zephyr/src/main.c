@@ -1,0 +1,6 @@
+#include "wattomata.h"
+
+int main(void) {
+  wm_benchmark();
+  return 0;
+}

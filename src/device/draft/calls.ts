@@ -1,0 +1,194 @@
+import type { Value } from "../../core/values.js";
+import { type DriverApi, objectType } from "./api.js";
+import { guessExpectation } from "./expectation.js";
+import { type CHeader, type CVariable, isNumberType, resolveType } from "./header/types.js";
+import { claimName, commonPrefix, snakeCase, wordsOf } from "./names.js";
+import type { DriverObjects } from "./objects.js";
+import { type CallRole, isLowPower, stateOfMode } from "./roles.js";
+import { type ChosenFunction, requiredParameters } from "./select.js";
+import { isLength, knownValues, LENGTHS, type ValueGuess } from "./values.js";
+
+/** Every pair of parameter values costs bench time. */
+const MAX_PARAMETERS = 7;
+const MAX_FIELDS = 5;
+const A_TIMEOUT = 100;
+
+export interface DraftArgument extends ValueGuess {
+  name: string;
+  parameter?: string;
+}
+
+export interface DraftCall {
+  name: string;
+  role: CallRole | { kind: "mode"; state?: string };
+  /** C statements. The last gives the result. */
+  code: string[];
+  arguments: DraftArgument[];
+  expect?: string;
+  /** The structs that it takes besides the handle. */
+  objectTypes: string[];
+  notes: string[];
+}
+
+/** Writes the C code of each chosen function's call, and chooses the arguments to vary. */
+export class CallWriter {
+  readonly parameters = new Set<string>();
+
+  constructor(
+    private readonly header: CHeader,
+    private readonly api: DriverApi,
+    private readonly objects: DriverObjects,
+    private readonly instance?: string,
+  ) {}
+
+  callsOf(chosen: ChosenFunction): DraftCall[] {
+    const { header, api, objects } = this;
+    const { name, ownName, role, returns, isOverloaded } = chosen;
+    const parameters = requiredParameters(chosen);
+    const objectTypes = parameters
+      .flatMap((one) => objectType(header, one) ?? [])
+      .filter((type) => type !== api.handle);
+    const call: DraftCall = {
+      name: ownName,
+      role,
+      code: [],
+      arguments: [],
+      expect: guessExpectation(header, chosen),
+      objectTypes,
+      notes: [],
+    };
+    const list = parameters.map((parameter, index) => {
+      const next = parameters[index + 1];
+      if (this.isValue(parameter)) {
+        const value = this.value(
+          chosen,
+          { ...parameter, name: parameter.name ?? (isLength(parameter) ? "length" : `arg${index + 1}`) },
+          call,
+        );
+        return isOverloaded ? `(${parameter.type.base})${value}` : value;
+      }
+      const expression = objects.expressionFor(parameter, next !== undefined && this.isValue(next) && isLength(next));
+      if (role.kind === "setter" && objectType(header, parameter) !== api.handle)
+        this.setFields(expression.replace("&", ""), parameter, call);
+      return expression;
+    });
+    const text = `${this.instance ? `${this.instance}.` : ""}${name}(${list.join(", ")})`;
+    if (role.kind === "init" && api.handle && objectType(header, { type: returns }) === api.handle) {
+      const handle = objects.expressionFor({ name: "dev", type: { ...returns, isConst: false } }, false);
+      const isPointer = resolveType(header, returns).pointers > 0;
+      return [
+        {
+          ...call,
+          code: [`${handle} = ${text};`, ...(isPointer ? [handle] : [])],
+          expect: isPointer ? "!= NULL" : undefined,
+        },
+      ];
+    }
+    call.code.push(text);
+    const modes = this.powerModes(call);
+    if (modes) return modes;
+    if (role.kind === "setter") this.addParameters(call);
+    return [call];
+  }
+
+  private isValue({ type }: CVariable): boolean {
+    const { base, pointers, definition } = resolveType(this.header, type);
+    return pointers === 0 && !type.isReference && (definition?.kind === "enum" || isNumberType(base));
+  }
+
+  /** `$name` for an argument that is worth varying, and else a constant. */
+  private value(chosen: ChosenFunction, parameter: CVariable & { name: string }, call: DraftCall): string {
+    const { comment, ownName, role } = chosen;
+    const isOnlyValue = requiredParameters(chosen).filter((one) => this.isValue(one) && !isLength(one)).length === 1;
+    const [own = ""] = new RegExp(`param\\S* +${parameter.name}\\b[^@]*`).exec(comment) ?? [];
+    const subjects = isOnlyValue && role.kind === "setter" ? [subjectOf(ownName)] : [];
+    const isNumber = this.header.types.get(resolveType(this.header, parameter.type).base)?.kind !== "enum";
+    const guess: ValueGuess | undefined =
+      isNumber && isLength(parameter)
+        ? { values: LENGTHS, note: "lengths" }
+        : (knownValues(this.header, parameter, own, subjects) ??
+          (isOnlyValue
+            ? knownValues(this.header, parameter, comment.replace(/@(?:return|retval|code)[^@]*/g, ""), [])
+            : undefined) ??
+          (role.kind === "setter" && !/addr|pin|pipe|index|id$/i.test(parameter.name)
+            ? { values: [1, 2], note: "TODO: list its real values" }
+            : undefined));
+    if (guess && guess.values.length > 1) return `$${addArgument(call, parameter.name, guess)}`;
+    const value: Value = guess?.values[0] ?? (/timeout|_ms$|^ms$/i.test(parameter.name) ? A_TIMEOUT : 0);
+    call.notes.push(guess ? `guess: ${parameter.name}` : `TODO: ${parameter.name}`);
+    return isNumber || guess ? String(value) : `(${parameter.type.base})0`;
+  }
+
+  /** One struct sets several parameters. */
+  private setFields(variable: string, parameter: CVariable, call: DraftCall): void {
+    const { definition } = resolveType(this.header, parameter.type);
+    if (definition?.kind !== "record" || !/^\w+$/.test(variable) || !this.objects.holdsValue(variable)) return;
+    for (const field of definition.fields) {
+      const { name = "", comment = "", type, text } = field;
+      const subjects = comment.match(/[a-z]{6,}/gi) ?? [];
+      const guess = !type.isConst && !/[^:]:[^:]/.test(text) && knownValues(this.header, field, comment, subjects);
+      if (guess && call.arguments.length < MAX_FIELDS)
+        call.code.push(`${variable}.${name} = $${addArgument(call, name, guess)};`);
+    }
+  }
+
+  /** A setter whose values are named like sleep and normal becomes a call for each. */
+  private powerModes(call: DraftCall): DraftCall[] | undefined {
+    const [only, other] = call.arguments;
+    if (!only || other || call.role.kind === "getter" || typeof only.values[0] !== "string") return undefined;
+    const names = only.values.map(String);
+    const own = names.map((name) => name.slice(commonPrefix(names).length));
+    const states = own.map(stateOfMode);
+    if (
+      !/mode|state|power$/.test(snakeCase(call.name)) ||
+      !states.some((state) => state && (isLowPower(state) || state === "STANDBY"))
+    )
+      return undefined;
+    return names.map((value, index) => ({
+      ...call,
+      name: `${call.name}_${(states[index] ?? snakeCase(own[index] ?? "").replace(/_?mode_?/, "")).toLowerCase()}`,
+      role: { kind: "mode", state: states[index] },
+      code: call.code.map((statement) => statement.replace(`$${only.name}`, value)),
+      arguments: [],
+    }));
+  }
+
+  private addParameters({ name, arguments: args, code }: DraftCall): void {
+    for (const argument of args) {
+      if (this.parameters.size >= MAX_PARAMETERS) return;
+      const subject = args.length === 1 && code.length === 1 ? subjectOf(name) : "";
+      argument.parameter = claimName(subject || snakeCase(argument.name) || "value", this.parameters);
+    }
+  }
+}
+
+/** `tx_power` for `setTxPower`. */
+function subjectOf(setter: string): string {
+  return wordsOf(setter)
+    .filter((word) => !/^(?:set|config|configure|select)$/.test(word))
+    .join("_");
+}
+
+function addArgument(call: DraftCall, wanted: string, guess: ValueGuess): string {
+  const name = claimName(wanted, new Set(["function", "arguments", ...call.arguments.map((other) => other.name)]));
+  call.arguments.push({ name, ...guess });
+  return name;
+}
+
+/** Joins calls such as beginPacket, write and endPacket into one, since only together they do something. */
+export function joinBrackets(calls: readonly DraftCall[]): DraftCall[] {
+  const named = (text: string): DraftCall | undefined => calls.find(({ name }) => snakeCase(name) === text);
+  const begin = calls.find(
+    ({ name }) => /^begin_./.test(snakeCase(name)) && named(snakeCase(name).replace("begin", "end")),
+  );
+  const [write, end] = [named("write"), begin && named(snakeCase(begin.name).replace("begin", "end"))];
+  if (!begin || !write || !end || begin.arguments.length + end.arguments.length > 0) return [...calls];
+  const joined: DraftCall = {
+    ...write,
+    name: snakeCase(begin.name).replace("begin", "send"),
+    code: [`${begin.code.at(-1)};`, `${write.code.at(-1)};`, ...end.code],
+    expect: end.expect,
+    notes: [...begin.notes, ...write.notes, ...end.notes],
+  };
+  return calls.flatMap((call) => (call === begin ? joined : call === write || call === end ? [] : call));
+}

@@ -1,0 +1,93 @@
+import { snakeCase } from "./names.js";
+
+/** What a function is for, going by its name. */
+export type CallRole =
+  | { kind: "init" | "deinit" | "reset" | "wake" | "work" | "setter" | "getter" | "other" }
+  | { kind: "enter" | "leave"; state: string }
+  | { kind: "unwanted"; reason: string };
+
+const UNWANTED: ReadonlyArray<[pattern: RegExp, reason: string]> = [
+  [
+    /(?:^|_)(?:format|mass_erase|chip_erase|erase_(?:all|chip)|otp|fuses?|dfu|bootloader|migrate|remove|rename|factory)(?:_|$)/,
+    "they may destroy data",
+  ],
+  [
+    /(?:^|_)(?:read|write|get|set|modify)_(?:regs?|registers?)\d*(?:_|$)|(?:^|_)reg_(?:read|write)/,
+    "they access single registers",
+  ],
+  [/(?:^|_)(?:print|dump|debug|sprintf)(?:_|$)/, "they print"],
+  [
+    /^(?:on_|register_|(?:at|de)tach_)|_(?:callback|cb|handler)$|^set_(?:pins?|spi|wire)(?:_|$)/,
+    "they belong under codegen.setup",
+  ],
+];
+
+const LOW_POWER: ReadonlyArray<[pattern: RegExp, state: string]> = [
+  [/deep_?(?:sleep|power_?down)|hibernate/, "DEEP_SLEEP"],
+  [/power_?(?:down|off)|shut_?down/, "POWER_DOWN"],
+  [/(?:^|_)(?:sleep|suspend)(?:_|$)/, "SLEEP"],
+];
+
+const ROLES: ReadonlyArray<[pattern: RegExp, role: CallRole]> = [
+  [
+    /^(?:is|has|was|can)_|available|_(?:ready|busy|size|status)$(?<!set_.*)|^(?:peek|tell|test_\w+)$|rssi|snr/,
+    { kind: "getter" },
+  ],
+  [/^get_.*(?:data|temp|press|humid|accel|gyro|sample|measure|result|fifo)/, { kind: "work" }],
+  [/(?:^|_)get(?:_|$)|_tell$/, { kind: "getter" }],
+  [/^(?:de_?init\w*|uninit|end|unmount|close|destroy|delete|free|del)$/, { kind: "deinit" }],
+  [/^(?:init|initiali[sz]e|begin|setup|mount|open|create|new|probe)$|^init_(?:device|chip|sensor)$/, { kind: "init" }],
+  [/^(?:soft_?|sw_|hard_?|hw_)?reset$/, { kind: "reset" }],
+  [
+    /wake_?(?:up)?$|power_?(?:up|on)|resume|^(?:exit|leave|release)_|^(?:(?:set|enter|go|to)_)?(?:mode_)?(?:standby|idle)(?:_mode)?$/,
+    { kind: "wake" },
+  ],
+  [
+    /^(?:start_(?:listening|rx|receiv\w*)|listen|rx_?(?:on|start|enable)|(?:set_)?(?:mode_)?rx(?:_mode)?)$/,
+    { kind: "enter", state: "RX" },
+  ],
+  [/^(?:stop_(?:listening|rx|receiv\w*)|rx_?(?:off|stop|disable))$/, { kind: "leave", state: "RX" }],
+  [/^(?:turn_|switch_)?on$/, { kind: "enter", state: "ON" }],
+  [/^(?:turn_|switch_)?off$/, { kind: "leave", state: "ON" }],
+];
+
+const SETTER = /(?:^|_)(?:set|config|configure|enable|disable|select)(?:_|$)/;
+const WORK =
+  /(?:^|_)(?:read|write|send|transmit|tx|receive|recv|measure|sample|convert|trigger|erase|program|sync|flush|transfer|draw|refresh|update|clear|scan|fetch)(?:_|$)/;
+
+export function isLowPower(state: string): boolean {
+  return LOW_POWER.some(([, name]) => name === state);
+}
+
+/** The role of a function, from its name without the driver's prefix. `others` are the names of all, in snake case. */
+export function roleOf(name: string, others: ReadonlySet<string>, takesValues: boolean): CallRole {
+  const text = snakeCase(name);
+  const reason = UNWANTED.find(([pattern]) => pattern.test(text))?.[1];
+  if (reason) return { kind: "unwanted", reason };
+  const role = ROLES.find(([pattern]) => pattern.test(text))?.[1];
+  if (role) return role;
+  const lowPower = LOW_POWER.find(([pattern]) => pattern.test(text))?.[1];
+  if (lowPower && !(takesValues && SETTER.test(text))) return { kind: "enter", state: lowPower };
+  if (text === "receive" && !takesValues) return { kind: "enter", state: "RX" };
+  for (const [opens, closes, suffix] of [
+    ["start", "stop", "RUNNING"],
+    ["open", "close", "OPEN"],
+  ] as const) {
+    const words = text.split("_");
+    const verb = words.find((word) => word === opens || word === closes);
+    const partner = words.map((word) => (word === verb ? (verb === opens ? closes : opens) : word)).join("_");
+    if (!verb || !others.has(partner) || text.includes("pipe")) continue;
+    const state = [...words.filter((word) => word !== verb), suffix].join("_").toUpperCase();
+    return { kind: verb === opens ? "enter" : "leave", state };
+  }
+  return { kind: SETTER.test(text) ? "setter" : WORK.test(text) ? "work" : "other" };
+}
+
+/** The state that a constant such as SENSOR_SLEEP_MODE names. A single measurement ends by itself, and has none. */
+export function stateOfMode(ownName: string): string | undefined {
+  const text = snakeCase(ownName)
+    .replace(/(?:^|_)(?:(?:power|pwr|op)_?)?mode(?=_|$)/, "")
+    .replace(/^_/, "");
+  if (/forced|single|one_?shot/.test(text)) return undefined;
+  return LOW_POWER.find(([pattern]) => pattern.test(text))?.[1] ?? text.toUpperCase();
+}
