@@ -29,6 +29,11 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: () => import("./commands/measure.js"),
   },
   { name: "profile", summary: "Find where a recording's charge goes", load: () => import("./commands/profile.js") },
+  {
+    name: "view",
+    summary: "See a recording, or a meter live, in the browser",
+    load: () => import("./commands/view.js"),
+  },
   { name: "record", summary: "Record a trace from a meter", load: () => import("./commands/record.js") },
   { name: "trace", summary: "Summarise or convert a trace", load: () => import("./commands/trace.js") },
   { name: "segment", summary: "Cut a trace into states and calls", load: () => import("./commands/segment.js") },

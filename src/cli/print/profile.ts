@@ -80,6 +80,13 @@ function outlook({ long_run }: Profile, life?: ProfileLife): string {
   if (life) {
     const upper = life.high_s === undefined ? "or more" : `to ${formatDuration(life.high_s)}`;
     rows.push(["battery life", formatDuration(life.life_s), `95 %: ${formatDuration(life.low_s)} ${upper}`]);
+    if (life.at_same_current_s) {
+      rows.push([
+        "",
+        formatDuration(life.at_same_current_s),
+        "if it draws the same current, not the same power, at the battery's voltage",
+      ]);
+    }
     for (const { name, kind, share: own, life_s } of life.if_halved.slice(0, MAX_SAVINGS)) {
       const change = kind === "activity" ? `if ${name} ran half as often` : `if ${name} drew half the current`;
       if (own > 0.02) rows.push(["", formatDuration(life_s), change]);

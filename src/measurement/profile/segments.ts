@@ -4,6 +4,7 @@ import { sum } from "../../core/statistics.js";
 import type { Configuration } from "../../core/values.js";
 import type { Segment } from "../segment/types.js";
 import { wholeEvents } from "./activities.js";
+import { isSteady } from "./long-run.js";
 import type { Profile, ProfileEvent } from "./types.js";
 
 /** One recording of a sweep, or the only one. */
@@ -85,9 +86,14 @@ export function segmentsOfProfile({ profile, parameters = NONE }: ProfiledRun, c
     energy_J: 0,
   });
   const segments: Segment[] = parameters.size > 0 ? [instant(calls.configure, profile.start_s)] : [];
-  for (const { name, spans, quiet, duration_s, energy_J } of profile.states) {
+  for (const state of profile.states) {
+    const { name, spans, quiet, duration_s } = state;
+    // What a meter reads without power is its offset.
+    const energy_J = state.kind === "unpowered" ? 0 : state.energy_J;
     for (const { start_s } of spans) segments.push(instant(calls.enter(name), start_s));
-    for (const stay of quiet.length > 0 ? quiet : [{ start_s: at(spans, 0).start_s, duration_s, energy_J }]) {
+    for (const stay of isSteady(state) && quiet.length > 0
+      ? quiet
+      : [{ start_s: at(spans, 0).start_s, duration_s, energy_J }]) {
       const { start_s, duration_s: length_s, energy_J: own_J } = stay;
       segments.push({
         ...common,

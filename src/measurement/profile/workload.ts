@@ -60,6 +60,11 @@ function callLines(name: string, events: readonly ProfileEvent[]): write.Workloa
   return ["choose {", ...branches, "}"];
 }
 
+function withStay(task: Task, stay: Task): Task {
+  const [duration_s, energy_J] = [task.duration_s + stay.duration_s, task.energy_J + stay.energy_J];
+  return { ...task, lines: [...stay.lines, ...task.lines], duration_s, energy_J };
+}
+
 function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, calls: HelperCalls): Task[] {
   const durations = callDurations(profile);
   const byActivity = groupBy(profile.events, ({ activity }) => activity);
@@ -79,22 +84,28 @@ function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, ca
       energy_J: activity.per_event.own_energy_J.mean,
     };
   });
+  const [first, ...rest] = activities;
   const [main, ...others] = states as [ProfileState, ...ProfileState[]];
   const stays = others.map(({ name, spans, duration_s: own_s, energy_J }): Task => {
     // The calls run in the main state, and their time is taken from it.
     const busy_s = sum(
       profile.events.filter(({ state }) => state === name).map((event) => durations.get(event) as number),
     );
-    const stay_s = Math.max(0, own_s - busy_s) / spans.length;
+    const count =
+      first && at(recurrences, 0).isPeriodic && Math.abs(spans.length - first.count) <= 1 ? first.count : spans.length;
+    const stay_s = Math.max(0, own_s - busy_s) / count;
     return {
       lines: [...write.call(calls.enter(name)), ...wait(stay_s), ...write.call(calls.enter(main.name))],
-      count: spans.length,
-      period_s: duration_s / spans.length,
+      count,
+      period_s: duration_s / count,
       duration_s: stay_s,
       energy_J: stay_s * (energy_J / own_s - main.energy_J / main.duration_s),
     };
   });
-  return [...activities, ...stays];
+  if (!first || !at(recurrences, 0).isPeriodic) return [...activities, ...stays];
+  // A state that comes once in each period of the main activity shares that period.
+  const inStep = stays.filter(({ count }) => count === first.count);
+  return [inStep.reduce(withStay, first), ...rest, ...stays.filter((stay) => !inStep.includes(stay))];
 }
 
 /** The longest time for which the tasks can repeat, so that no count is exceeded and the left-over passes still fit. */

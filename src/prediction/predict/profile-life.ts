@@ -19,12 +19,22 @@ export interface ProfileLife {
   /** The 95 % interval. It has no upper end if the power may be zero. */
   low_s: number;
   high_s?: number;
+  /**
+   * The life takes the power to stay the same at the battery's voltage, as behind a switching regulator. Where that
+   * voltage is not the recording's, this is the life at the same current, as with a linear regulator or none.
+   */
+  at_same_current_s?: number;
   /** The largest first. */
   if_halved: Saving[];
 }
 
+const SAME_VOLTAGE = 0.02;
+
 /** Undefined if the device draws nothing in the long run. */
-export function lifeOfProfile({ long_run, activities, states }: Profile, battery: Battery): ProfileLife | undefined {
+export function lifeOfProfile(
+  { long_run, activities, states, mean_voltage_V }: Profile,
+  battery: Battery,
+): ProfileLife | undefined {
   const { mean_power_W, mean_current_A, low_A, high_A } = long_run;
   if (!(mean_power_W > 0 && mean_current_A > 0)) return undefined;
   const lifeWith = (factor: number): number => lifeAt(battery, factor * mean_power_W);
@@ -32,12 +42,14 @@ export function lifeOfProfile({ long_run, activities, states }: Profile, battery
     const share = power_W / mean_power_W;
     return { name, kind, share, life_s: lifeWith(1 - Math.min(1, share) / 2) };
   };
+  const voltageRatio = (battery.voltage_V ?? mean_voltage_V) / mean_voltage_V;
   const steady = states.filter(isSteady);
   const steady_s = sum(steady.map(({ duration_s }) => duration_s));
   return {
     life_s: lifeWith(1),
     low_s: lifeWith(high_A / mean_current_A),
     high_s: low_A > 0 ? lifeWith(low_A / mean_current_A) : undefined,
+    at_same_current_s: Math.abs(voltageRatio - 1) > SAME_VOLTAGE ? lifeWith(voltageRatio) : undefined,
     if_halved: [
       ...activities.map(({ name, rate_Hz = 0, per_event }) =>
         saving(name, "activity", rate_Hz * per_event.own_energy_J.mean),
