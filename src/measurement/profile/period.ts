@@ -12,10 +12,12 @@ export interface Period {
 /** These shares of the intervals must last one period, and a whole number of periods. */
 const MIN_SINGLE_SHARE = 0.5;
 const MIN_WHOLE_SHARE = 0.7;
+/** BLE adds up to 10 ms to an interval of 20. */
+const MAX_JITTER = 0.25;
 
-/** Random times look regular by chance, the more often the fewer they are. BLE adds up to 10 ms to an interval of 20. */
+/** Random times look regular by chance, the more often the fewer they are. */
 function toleranceFor(intervals: number): number {
-  return intervals < 3 ? 0.03 : intervals < 8 ? 0.1 : 0.25;
+  return intervals < 3 ? 0.03 : intervals < 8 ? 0.1 : MAX_JITTER;
 }
 
 export function intervalsOf(times_s: readonly number[]): number[] {
@@ -33,5 +35,6 @@ export function periodOf(times_s: readonly number[]): Period | undefined {
   const share = single.length / intervals.length;
   if (single.length < 2 || share < MIN_SINGLE_SHARE || whole.length < MIN_WHOLE_SHARE * intervals.length)
     return undefined;
-  return { period_s: mean(single), jitter_s: standardDeviation(single), share };
+  const near = intervals.filter((one) => Math.abs(one / usual - 1) <= MAX_JITTER);
+  return { period_s: mean(near), jitter_s: standardDeviation(near), share };
 }

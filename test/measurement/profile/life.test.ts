@@ -99,7 +99,7 @@ it("holds the true life in its interval, for events at random times", async () =
   for (const seed of range(60)) {
     const random = seededRandom(seed);
     const at: number[] = [];
-    for (let time = 0; time < 30; time -= 2 * Math.log(random.uniform())) if (time > 0) at.push(time);
+    for (let time = 0; time < 30; time += 2 * Math.log(1 / random.uniform())) if (time > 0) at.push(time);
     const { trace } = record({
       ...SLEEP,
       rate: 400,

@@ -27,6 +27,21 @@ it("gives each task its rate in a time that is shorter than their round", () => 
   expectClose(countsIn("init; for 1 min { every 7 s { send(1) } every 11 s { light; dark } }").get("light"), 60 / 11);
 });
 
+it("prices periods without a common multiple by their rates, if their order cannot matter", () => {
+  const text = (second: string) =>
+    `init; send(1); for 1 h { every 1 s { send(1) } every 3.14159265358979 s { ${second} } }`;
+  expect(countsIn(text("light; dark")).get("light")).toBeCloseTo(3600 / Math.PI, 1);
+  expect(countsIn(text("light; dark")).get("send")).toBeCloseTo(3601, 1);
+  expect(() => predict(lamp, text("light"))).toThrow("fall due together too seldom");
+});
+
+it("keeps only a part of a long round's scatter in a part of it", () => {
+  const deviation = (periods: string[]) =>
+    predict(lamp, `init; for 100 s { every ${periods[0]} s { chance 50% { light; dark } } every ${periods[1]} s { } }`)
+      .uncertainty.random_J;
+  expect(deviation(["1", "1.001"]) / deviation(["1", "2"])).toBeCloseTo(1, 1);
+});
+
 it("agrees with a clock that ticks through the round, where each task leaves a setting behind", () => {
   fc.assert(
     fc.property(fc.array(fc.integer({ min: 1, max: 7 }), { minLength: 2, maxLength: 4 }), (periods) => {
