@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { DECIMAL_MARKS, type DecimalMark } from "../core/table/dialect.js";
 import { parseQuantity } from "../core/units.js";
 import type { TraceOptions } from "../measurement/trace/options.js";
-import { parseColumnUnit } from "../measurement/trace/signals/signal.js";
+import { parseColumnRole } from "../measurement/trace/signals/signal.js";
 import { optionParser, positiveQuantity } from "./options.js";
 
 type Pairs = Array<[name: string, value: string]>;
@@ -15,6 +15,9 @@ export interface TraceFlags {
   shunt?: number;
   current?: string;
   digital?: Pairs;
+  node?: string;
+  sheet?: string;
+  spikeFilter?: boolean;
   from?: number;
   to?: number;
 }
@@ -22,7 +25,7 @@ export interface TraceFlags {
 function column(text: string, earlier: Pairs = []): Pairs {
   const [, name, unit] = /^(.+)=\s*([^=]+)$/s.exec(text.trim()) ?? [];
   if (name === undefined || unit === undefined) throw new InvalidArgumentError("Write it like Current=mA.");
-  optionParser(parseColumnUnit)(unit);
+  optionParser(parseColumnRole)(unit);
   return [...earlier, [name.trim(), unit]];
 }
 
@@ -52,11 +55,15 @@ export function addTraceOptions(command: Command): Command {
     .option("--digital <name=condition>", 'a digital channel, such as "M=CH3 > 1.6" (repeatable)', condition)
     .option("--column <name=unit>", "what a column holds: a unit, digital or ignore (repeatable)", column)
     .option("--rate <Hz>", "the sample rate of a table without times, such as 10kHz", positiveQuantity("Hz"))
-    .addOption(new Option("--decimal <mark>", "a table's decimal mark, where it is ambiguous").choices(DECIMAL_MARKS));
+    .addOption(new Option("--decimal <mark>", "a table's decimal mark, where it is ambiguous").choices(DECIMAL_MARKS))
+    .option("--node <id>", "of a table with the rows of several nodes, the one to read")
+    .option("--sheet <name>", "the sheet of a workbook, by its name or number")
+    .option("--spike-filter", "smooth the range switches in a PPK2's recording (default: as recorded)")
+    .option("--no-spike-filter", "use its raw samples");
 }
 
 export function traceOptionsOf(flags: TraceFlags): TraceOptions {
-  const { column, decimal, current, digital } = flags;
+  const { column, decimal, current, digital, node, sheet, spikeFilter } = flags;
   return {
     voltage_V: flags.voltage,
     columns: column && new Map(column),
@@ -65,6 +72,9 @@ export function traceOptionsOf(flags: TraceFlags): TraceOptions {
     shunt_ohm: flags.shunt,
     current,
     digital: digital && new Map(digital),
+    node,
+    sheet,
+    spikeFilter,
     from_s: flags.from,
     to_s: flags.to,
   };

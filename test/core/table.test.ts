@@ -24,6 +24,10 @@ describe("parseTable", () => {
     ["a header in a comment", "# made by savetxt\n# a,b\n1.5,2\n3,4\n"],
     ["a repeated header", "a,b\n1.5,2\na,b\n3,4\n"],
     ["blanks and a trailing separator", "a , b,\n 1.5, 2 ,\n3,4,\n"],
+    ["comments of other languages", "% notes\n// more, and, more\na,b\n1.5,2\n% warm\n3,4\n"],
+    ["titles as wide as the table", "Board,rev B\nDate,2024-01-31\na,b\n1.5,2\n3,4\n"],
+    ["a title above aligned columns", "Results\n\na b\n1.5 2\n3 4\n"],
+    ["a row of units", "a;b\n[ms];dBm\n1,5;2\na;b\n[ms];dBm\n3;4\n"],
     ["a Markdown fence", "```csv\na,b\n1.5,2\n3,4\n```\n"],
   ])("reads %s", (_, text) => {
     expect(cells(text)).toEqual([
@@ -38,6 +42,21 @@ describe("parseTable", () => {
     expect(cells("mode\nlow power\nhigh\n")).toEqual([["mode"], ["low power"], ["high"]]);
   });
 
+  it("gives the units of a row below the header, and takes no category for one", () => {
+    expect(parseTable("mode,size,energy\n,B,(uJ)\nx,1,2\n", "t").units).toEqual([undefined, "B", "uJ"]);
+    expect(cells("class,bank\nA,B\nC,B\n")).toHaveLength(3);
+    expect(cells("rate,gain\nauto,auto\n1,2\n3,4\n")).toHaveLength(4);
+    expect(cells("%cpu,path\n1,x\n//host,y\n")).toHaveLength(3);
+  });
+
+  it("takes grouping off numbers where one of them shows both marks", () => {
+    expect(cells("n;e;version\n1.024;1.050,5;1.2\n2;7,25;1.200\n").slice(1)).toEqual([
+      ["1024", "1050.5", "1.2"],
+      ["2", "7.25", "1.200"],
+    ]);
+    expect(cells('n,e\n"1,024","1,050.5"\n')[1]).toEqual(["1024", "1050.5"]);
+  });
+
   it("keeps a row that starts with a spreadsheet's error", () => {
     expect(cells("a,b\n#N/A,1\n2,3\n")).toHaveLength(3);
   });
@@ -49,6 +68,7 @@ describe("parseTable", () => {
   it.each([
     ["a,b\n1,2\n3\n5,6\n", /t.csv:3: this row has 1 cell,/],
     ["a,b\n1,2,9\n3,4,9\n5,6,9\n", /t.csv:2: this row has 3 cells/],
+    ["#a,b,c\n1,x,3,4\n5,y,7,8\n", /t.csv:2: this row has 4 cells, and the header has 3/],
     ['a,b\n1,2\n"3,4\n5,6\n', /t.csv:3: a quotation mark/],
     ['a,b\n"1,234",2\n', /t.csv:2: the comma in "1,234"/],
     ["a;b\n1.234;2,5\n", /decimals or thousands/],

@@ -23,7 +23,7 @@ export function withoutComments(rows: TableRow[]): TableRow[] {
   const isMarked = ({ cells: [first = ""] }: TableRow): boolean => /^(?:%|\/\/)/.test(first);
   if (!rows.some(isMarked)) return rows;
   const width = middle(rows.filter((row) => !isMarked(row)).map(({ cells }) => filledWidth(cells)));
-  return rows.filter((row) => !isMarked(row) || filledWidth(row.cells) >= Math.max(2, width));
+  return rows.filter((row) => !isMarked(row) || filledWidth(row.cells) === Math.max(2, width));
 }
 
 function firstRows(text: string, separator: string): TableRow[] {

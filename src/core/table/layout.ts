@@ -22,7 +22,7 @@ export interface Layout {
   /** The first rows. */
   rows: string[][];
   /** A row with fewer cells than this is not whole. */
-  leastCells: number;
+  minCells: number;
 }
 
 interface Header {
@@ -134,6 +134,6 @@ export function layoutOf(file: string, lines: string[], decimal?: DecimalMark): 
     names: header?.slice(0, width) ?? range(width).map((column) => String(column + 1)),
     preamble: lines.slice(0, firstDataLine),
     rows,
-    leastCells: Math.min(usual.length, width),
+    minCells: Math.min(usual.length, width),
   };
 }

@@ -8,6 +8,7 @@ import type { SheetAnswer, SheetRequest } from "./spreadsheet.js";
 type Cell = CellObject | undefined;
 
 const MAX_CELLS = 20e6;
+const TOO_MANY_CELLS = `it spans more than ${MAX_CELLS / 1e6} million cells`;
 const DAY_MS = 86_400_000;
 /** Day 0 of a workbook's dates, in days from 1970. */
 const EPOCH_DAYS = { usual: -25_569, mac: -24_107 };
@@ -42,7 +43,7 @@ function cellValue(cell: Cell, epochDays: number): Value | undefined {
 function asCsv(sheet: WorkSheet | undefined, epochDays: number): { csv: string; uncalculated?: string } {
   const grid = gridOf(sheet);
   const width = grid.reduce((widest, row) => Math.max(widest, row.findLastIndex(isFilled) + 1), 0);
-  if (grid.length * width > MAX_CELLS) throw new Error(`its sheet spans more than ${MAX_CELLS / 1e6} million cells`);
+  if (grid.length * width > MAX_CELLS) throw new Error(TOO_MANY_CELLS);
   // A cell that is merged downwards holds for all of its rows.
   for (const { s: first, e: last } of sheet?.["!merges"] ?? [])
     for (const row of grid.slice(first.r + 1, last.r + 1))
@@ -56,13 +57,27 @@ function asCsv(sheet: WorkSheet | undefined, epochDays: number): { csv: string; 
   return { csv: lines.join(""), uncalculated };
 }
 
+/** An `.ods` stores a run of equal cells once, and the library would make each of them. */
+function checkRepetitions(content: Uint8Array | undefined): void {
+  const repeats = (tag: string): number => Number(/number-(?:rows|columns)-repeated=["'](\d+)/.exec(tag)?.[1] ?? 1);
+  let [cells, rows] = [0, 1];
+  for (const [tag] of Buffer.from(content ?? [])
+    .toString("latin1")
+    .matchAll(/<table:table-(?:row|cell)\s?[^<>]*>/g)) {
+    if (tag.startsWith("<table:table-row")) rows = repeats(tag);
+    else if (!tag.endsWith("/>") || tag.includes("value")) cells += rows * repeats(tag);
+  }
+  if (cells > MAX_CELLS) throw new Error(TOO_MANY_CELLS);
+}
+
 function answer({ workbook, sheet }: SheetRequest): SheetAnswer {
+  if (!(workbook instanceof Uint8Array)) checkRepetitions(workbook["content.xml"]);
   const bytes = workbook instanceof Uint8Array ? workbook : zipSync(workbook, { level: 0 });
   const book = read(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), {
     dense: true,
     cellNF: true,
     cellHTML: false,
-    sheetStubs: false,
+    sheetStubs: true,
   });
   const names = book.SheetNames;
   const withTables = names.filter(

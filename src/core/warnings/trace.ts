@@ -6,6 +6,7 @@ export const TRACE_WARNINGS = {
   clipped: kind("Samples lie outside the meter's range."),
   "corrupt-lines": kind("Lines that could not be read were left out."),
   "damaged-chunk": kind("A damaged part of a recording was left out."),
+  "implausible-trace": kind("A trace's current, power or voltage is far too large or small, so a unit may be wrong."),
   "long-hold": kind("A value is held for far longer than the usual sample."),
   "meter-error": kind("The meter's own program reported an error."),
   "mislabelled-time": kind("The time column does not match the unit in its header."),

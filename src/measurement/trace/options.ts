@@ -4,7 +4,7 @@ import type { DecimalMark } from "../../core/table/dialect.js";
 export interface TraceOptions {
   /** The supply voltage. For a trace of currents, it replaces the file's own. */
   voltage_V?: number;
-  /** From a column's name, or its position from 1, to a unit such as `mA` or `-A`, to `digital` or to `ignore`. */
+  /** From a column's name, or its position from 1, to a unit such as `mA`, `-A` or `uJ/sample`, to `digital` or to `ignore`. */
   columns?: ReadonlyMap<string, string>;
   /** The sample rate of a table. It replaces the table's own times. */
   rate_Hz?: number;
@@ -20,6 +20,8 @@ export interface TraceOptions {
   node?: string;
   /** Of a workbook, the sheet with this name, or this number from 1. */
   sheet?: string;
+  /** For a PPK2's recording: whether range switches are smoothed. The default is as it was recorded. */
+  spikeFilter?: boolean;
   /** Only the samples that reach into the time from here are read. Times stay on the trace's own clock. */
   from_s?: number;
   to_s?: number;

@@ -1,5 +1,8 @@
+import fc from "fast-check";
+import { expect } from "vitest";
 import { memorySource } from "../../../src/core/byte-source.js";
-import { keepingWarnings } from "../../../src/core/observer.js";
+import { WattomataError } from "../../../src/core/errors.js";
+import { keepingWarnings, silent } from "../../../src/core/observer.js";
 import { sampleStart } from "../../../src/measurement/trace/chunk.js";
 import { openTrace } from "../../../src/measurement/trace/open.js";
 import type { TraceOptions } from "../../../src/measurement/trace/options.js";
@@ -41,3 +44,30 @@ export const lines = (count: number, line: (row: number) => string) =>
   Array.from({ length: count }, (_, row) => `${line(row)}\n`).join("");
 /** To the digits that a float32 keeps. */
 export const rounded = (values: number[], digits = 6) => values.map((value) => Number(value.toPrecision(digits)));
+
+/** The same for a file or a folder, with the notes on what else was read. */
+export async function readPath(path: string, options: TraceOptions = {}) {
+  const notes: string[] = [];
+  const observer = keepingWarnings({ ...silent, note: (text) => notes.push(text) });
+  const trace = await openTrace(path, options, observer);
+  const [samples, summary] = [await samplesOf(trace), await summariseTrace(trace)];
+  return { trace, ...samples, summary, notes, codes: observer.warnings.map(({ code }) => code) };
+}
+
+export const float32 = (...values: number[]) => Buffer.from(Float32Array.from(values).buffer);
+
+/** Seeded cuts and changed bytes must give finite samples, or an error of ours. */
+export function survivesDamage(whole: string | Uint8Array, options: TraceOptions = {}, numRuns = 150) {
+  const changes = fc.array(fc.tuple(fc.nat(whole.length - 1), fc.nat(255)), { maxLength: 4 });
+  return fc.assert(
+    fc.asyncProperty(changes, fc.option(fc.nat(whole.length), { freq: 2 }), async (changed, cut) => {
+      const bytes = Buffer.from(whole);
+      for (const [index, byte] of changed) bytes[index] = byte;
+      const outcome = await read(bytes.subarray(0, cut ?? undefined), options).catch((error) => error);
+      if (outcome instanceof WattomataError) return;
+      if (outcome instanceof Error) throw outcome;
+      expect([...outcome.values, ...outcome.volts, ...outcome.times].every(Number.isFinite)).toBe(true);
+    }),
+    { numRuns },
+  );
+}

@@ -1,20 +1,18 @@
 // The built-in logger of Keysight's N6705: a header like XML, eight bytes, and records of big-endian float32.
+import { at } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
-import { didYouMean } from "../../../core/suggest.js";
 import type { TraceInput } from "../input.js";
 import type { TraceOptions } from "../options.js";
-import { holdingLast, overRangeMarker } from "../over-range.js";
-import { withoutMissing } from "../slice.js";
-import type { Trace, TraceChunk } from "../types.js";
+import { type ChannelBlock, openChannels, type StoredChannel } from "../signals/trace.js";
+import type { Trace } from "../types.js";
 import type { Warn } from "../warnings.js";
 import { frameBlocks } from "./frames.js";
 
-interface Slot {
-  name: string;
-  /** Positions within a record, in bytes. */
-  current: number;
-  volts?: number;
+/** A slot's current or voltage. */
+interface LoggedChannel extends StoredChannel {
+  /** Within a record, in bytes. */
+  offset: number;
 }
 
 interface Header {
@@ -22,8 +20,7 @@ interface Header {
   period_s: number;
   recordBytes: number;
   minMax: boolean;
-  /** Those that logged a current. */
-  slots: Slot[];
+  channels: LoggedChannel[];
   /** The eight bytes, said to be the indices of the trigger and of the next write in a ring. */
   trigger: number;
   written: number;
@@ -65,70 +62,38 @@ async function readHeader(source: ByteSource): Promise<Header> {
   if (!(period_s > 0 && Number.isFinite(period_s))) throw broken(source.name, "gives no sample period");
   const minMax = field(frame, "sense_minmax") === 1;
   const width = minMax ? 12 : 4;
-  const slots: Slot[] = [];
-  let recordBytes = 0;
-  const place = (): number => {
-    recordBytes += width;
-    return recordBytes - width;
-  };
+  const channels: LoggedChannel[] = [];
   for (const [, id, body = ""] of text.matchAll(/<channel\s+id\s*=\s*["']?(\d+)[^>/]*>(.*?)<\/channel>/gs)) {
-    const volts = field(body, "sense_volt") === 1 ? place() : undefined;
-    if (field(body, "sense_curr") === 1) slots.push({ name: `slot${id}`, current: place(), volts });
+    const add = (name: string, holds: "A" | "V", quantity: string): number =>
+      channels.push({ name, holds, description: `${quantity} ${id}`, offset: channels.length * width });
+    if (field(body, "sense_volt") === 1) add(`slot${id}_voltage`, "V", "voltage");
+    if (field(body, "sense_curr") === 1) add(`slot${id}`, "A", "current");
   }
   return {
     bytes,
     period_s,
-    recordBytes,
+    recordBytes: channels.length * width,
     minMax,
-    slots,
+    channels,
     trigger: head.readUInt32BE(bytes - 8),
     written: head.readUInt32BE(bytes - 4),
   };
 }
 
-function chooseSlot(file: string, slots: Slot[], { columns = new Map() }: TraceOptions): Slot & { sign: number } {
-  const names = slots.map(({ name }) => name);
-  for (const [name, unit] of columns) {
-    if (!names.includes(name))
-      throw new WattomataError(`no current was logged in "${name}"`, {
-        place: { file },
-        nextStep: didYouMean(name, names),
-      });
-    if (!["A", "-A", "ignore"].includes(unit))
-      throw new WattomataError(`a .dlog holds amperes, not ${unit}`, {
-        place: { file },
-        nextStep: `Pass --column ${name}=A.`,
-      });
-  }
-  const left = slots.filter(({ name }) => columns.get(name) !== "ignore");
-  const chosen = left.filter(({ name }) => columns.has(name));
-  const [slot, other] = chosen.length > 0 ? chosen : left;
-  if (slot && !other) return { ...slot, sign: columns.get(slot.name) === "-A" ? -1 : 1 };
-  throw new WattomataError(slot ? `currents were logged in ${names.join(" and ")}` : "no current was logged", {
-    place: { file },
-    nextStep: slot
-      ? `Choose one, as in --column ${slot.name}=A.`
-      : "Turn on the current in the data logger's settings.",
-  });
-}
-
-function columnOf(view: DataView, offset: number, recordBytes: number, sign = 1): Float64Array {
+function columnOf(view: DataView, offset: number, recordBytes: number): Float64Array {
   const values = new Float64Array(view.byteLength / recordBytes);
   for (let index = 0; index < values.length; index++) {
-    const value = sign * view.getFloat32(index * recordBytes + offset);
+    const value = view.getFloat32(index * recordBytes + offset);
     values[index] = Math.abs(value) > OVER_RANGE ? value * Number.POSITIVE_INFINITY : value;
   }
   return values;
 }
 
 /** The order of mean, minimum and maximum is not documented, but the mean is the one between the others. */
-function meanColumn(view: DataView, offset: number, { recordBytes, minMax }: Header, sign = 1): Float64Array {
-  const first = columnOf(view, offset, recordBytes, sign);
+function meanColumn(view: DataView, offset: number, { recordBytes, minMax }: Header): Float64Array {
+  const first = columnOf(view, offset, recordBytes);
   if (!minMax) return first;
-  const [second, third] = [
-    columnOf(view, offset + 4, recordBytes, sign),
-    columnOf(view, offset + 8, recordBytes, sign),
-  ];
+  const [second, third] = [columnOf(view, offset + 4, recordBytes), columnOf(view, offset + 8, recordBytes)];
   return first.map((a, index) => {
     const [b, c] = [second[index] as number, third[index] as number];
     return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
@@ -138,20 +103,16 @@ function meanColumn(view: DataView, offset: number, { recordBytes, minMax }: Hea
 export async function openDlog(source: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
   const file = source.name;
   const header = await readHeader(source);
-  const { period_s, trigger, written } = header;
-  const slot = chooseSlot(file, header.slots, options);
-  async function* chunks(): AsyncGenerator<TraceChunk> {
-    const [markOverRange, holdVolts] = [overRangeMarker(), holdingLast()];
+  const { period_s, trigger, written, channels } = header;
+  const framing = { frameBytes: header.recordBytes, skip: header.bytes, file };
+  async function* blocks(wanted: number[]): AsyncGenerator<ChannelBlock> {
     let count = 0;
-    for await (const view of frameBlocks(
-      source.read(),
-      { frameBytes: header.recordBytes, skip: header.bytes, file },
-      warn,
-    )) {
-      const values = meanColumn(view, slot.current, header, slot.sign);
-      const volts = slot.volts === undefined ? undefined : holdVolts(meanColumn(view, slot.volts, header));
-      yield* withoutMissing({ start_s: count * period_s, period_s, values, volts, clipped: markOverRange(values) });
-      count += values.length;
+    for await (const view of frameBlocks(source.read(), framing, warn)) {
+      yield {
+        firstSample: count,
+        channels: wanted.map((index) => meanColumn(view, at(channels, index).offset, header)),
+      };
+      count += view.byteLength / header.recordBytes;
     }
     if (trigger === NO_TRIGGER || (trigger === 0 && written === count)) return;
     warn({
@@ -161,5 +122,6 @@ export async function openDlog(source: ByteSource, options: TraceOptions, warn: 
       nextStep: "Compare it with the instrument's own CSV export.",
     });
   }
-  return { source: file, quantity: "current", rate_Hz: 1 / period_s, channels: [], chunks };
+  const reader = (wanted: number[]) => ({ rate_Hz: 1 / period_s, blocks: () => blocks(wanted) });
+  return openChannels({ file, channels, reader }, options, warn);
 }

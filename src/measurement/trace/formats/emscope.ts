@@ -1,5 +1,5 @@
 // A capture of EM Scope (github.com/em-foundation/emscope): a float32 file a channel, and the settings in YAML.
-import { posix } from "node:path";
+import { basename, dirname, posix, resolve } from "node:path";
 import { at } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
@@ -48,8 +48,10 @@ export async function openEmScope(
   }
   const member = (name: string): ByteSource | undefined => members.get(posix.join(at(folders, 0), name));
   const settingsNames = ["", "../"].flatMap((up) => EMSCOPE.settings.map((name) => up + name));
+  const isBelow = location !== undefined && basename(dirname(resolve(location))) === EMSCOPE.samplesFolder;
   const settings = await readSettings(
-    settingsNames.map(member).find(Boolean) ?? (await fileBeside(location, ...EMSCOPE.settings)),
+    settingsNames.map(member).find(Boolean) ??
+      (await fileBeside(location, ...settingsNames.filter((name) => isBelow || !name.startsWith("../")))),
   );
   const rate_Hz = options.rate_Hz ?? settings.get("sampling_rate") ?? 0;
   if (!(rate_Hz > 0 && Number.isFinite(rate_Hz))) {

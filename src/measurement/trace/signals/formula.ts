@@ -80,24 +80,37 @@ export function parseSignalFormula(text: string): Formula {
 
 const lettersOf = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, "");
 
-/** How a formula spells a signal. */
-export function formulaName({ name, stem }: Signal): string {
+/** How a formula spells a signal: by its position, if another has its name. */
+export function formulaName({ name, stem, position, unit }: Signal, among: readonly Signal[]): string {
   const short = stem.trim() || name;
-  return /^[a-z_]\w*$/i.test(short) ? short : `'${short}'`;
+  const isShared = among.filter((other) => (other.stem.trim() || other.name) === short).length > 1;
+  // Only a name without its unit stands for a value in SI units.
+  const spelled = isShared || (short === name && stem !== name && unit?.scale !== 1) ? String(position + 1) : short;
+  return /^[a-z_]\w*$/i.test(spelled) ? spelled : `'${spelled}'`;
 }
 
 /** A name that spells its unit, such as `shunt_mV`, is in that unit. Any other is in SI units. */
 function operandFor<S extends Signal>(name: string, signals: readonly S[], file: string, warn: Warn): DerivedSignal<S> {
-  const whole =
-    signals.find((signal) => signal.name === name) ??
-    signals.find((signal) => lettersOf(signal.name) === lettersOf(name));
-  const signal = whole ?? signals.find(({ stem }) => lettersOf(stem) === lettersOf(name));
+  const spellings: Array<(signal: S) => boolean> = [
+    (signal) => signal.name === name,
+    (signal) => lettersOf(signal.name) === lettersOf(name),
+    (signal) => lettersOf(signal.stem) === lettersOf(name),
+    (signal) => String(signal.position + 1) === name,
+  ];
+  const [signal, other] = spellings.map((isMeant) => signals.filter(isMeant)).find(({ length }) => length > 0) ?? [];
+  if (signal && other) {
+    const nextStep = `Give its position in quotes, as in '${signal.position + 1}' or '${other.position + 1}'.`;
+    throw new WattomataError(`several columns are called "${name}"`, { place: { file }, nextStep });
+  }
   if (!signal) {
-    const nextStep = didYouMean(name, signals.map(formulaName));
+    const nextStep = didYouMean(
+      name,
+      signals.map((known) => formulaName(known, signals)),
+    );
     throw new WattomataError(`the formula needs "${name}", and there is no such column`, { place: { file }, nextStep });
   }
   const { unit } = signal;
-  if (!unit || (whole && whole.stem !== whole.name))
+  if (!unit || (lettersOf(signal.name) === lettersOf(name) && signal.stem !== signal.name))
     return { name, inputs: [signal], compute: (valuesOf) => valuesOf(signal).slice() };
   if (unit.scale !== 1 && !signal.chosen) {
     warn({

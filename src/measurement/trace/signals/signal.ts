@@ -12,6 +12,8 @@ export interface Signal {
   stem: string;
   /** The user has said what it holds. */
   chosen: boolean;
+  /** The user has said that its energy or charge is each sample's own, and no running total. */
+  isPerSample?: boolean;
   /** The digital channels that it holds, from left to right. */
   channels: string[];
 }
@@ -30,7 +32,7 @@ export interface DerivedSignal<S extends Signal> {
 }
 
 /** What `--column NAME=UNIT` may say. */
-export type ColumnRole = Unit | "digital" | "ignore";
+export type ColumnRole = (Unit & { isPerSample?: boolean }) | "digital" | "ignore";
 
 const TRACE_UNITS = ["s", "A", "V", "W", "J", "C"];
 
@@ -39,12 +41,13 @@ export const quotedNames = (signals: readonly Signal[]): string => signals.map((
 /** The flag that says what a column holds, ready to be pasted into a shell. */
 export function columnFlag({ name, position }: Signal, unit: string): string {
   const text = `${/^[^"$`\\!%]+$/.test(name) ? name : position + 1}=${unit}`;
-  return `--column ${/^[\w=.]+$/.test(text) ? text : `"${text}"`}`;
+  return `--column ${/^[\w=./]+$/.test(text) ? text : `"${text}"`}`;
 }
 
 export function unitSymbol({ base, scale }: Unit): string {
-  const prefix = ["", "m", "u", "n", "p"].find((_, step) => Math.abs(Math.abs(scale) * 1000 ** step - 1) < 1e-9);
-  return prefix === undefined ? "UNIT" : prefix + base;
+  const names = [base, ...(base === "J" ? ["Wh"] : base === "C" ? ["Ah"] : [])];
+  const symbols = names.flatMap((name) => ["", "m", "u", "n", "p"].map((prefix) => prefix + name));
+  return symbols.find((symbol) => Math.abs(Math.abs(scale) / (parseUnit(symbol)?.scale ?? 0) - 1) < 1e-9) ?? "UNIT";
 }
 
 /** A minus sign inverts a column's values. */
@@ -56,6 +59,12 @@ export function parseColumnUnit(text: string): ColumnRole {
   throw new UsageError(`"${text}" is not a unit of time, current, voltage, power, energy or charge`, {
     nextStep: "Write a unit such as ms, uA or mV, or digital, or ignore.",
   });
+}
+
+/** Like `parseColumnUnit`, and also `uJ/sample`. */
+export function parseColumnRole(text: string): ColumnRole {
+  const [, amount] = /^(.*(?:J|Wh|C|Ah))\/sample$/.exec(text) ?? [];
+  return amount === undefined ? parseColumnUnit(text) : { ...(parseColumnUnit(amount) as Unit), isPerSample: true };
 }
 
 /** The position of the column that the user calls `name`. */
@@ -74,5 +83,5 @@ function positionOf(names: readonly string[], name: string, file: string): numbe
 
 /** What `--column` says, by position. */
 export function givenRoles(file: string, names: readonly string[], { columns }: TraceOptions): Map<number, ColumnRole> {
-  return new Map([...(columns ?? [])].map(([name, role]) => [positionOf(names, name, file), parseColumnUnit(role)]));
+  return new Map([...(columns ?? [])].map(([name, role]) => [positionOf(names, name, file), parseColumnRole(role)]));
 }

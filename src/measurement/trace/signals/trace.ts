@@ -1,20 +1,20 @@
 // What the binary formats share: named channels at a fixed rate, to which the same flags apply as to a table's columns.
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
-import type { BaseUnit } from "../../../core/units.js";
+import type { BaseUnit, Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import { ALL_TIME, withoutMissing } from "../slice.js";
 import type { TimeSpan, Trace, TraceChunk } from "../types.js";
 import type { Warn } from "../warnings.js";
 import { chooseSignals } from "./choose.js";
 import { bitWriter, channelNames, inputsOf, quantityOf, sampleReader } from "./samples.js";
-import { shuntHint } from "./shunt.js";
+import { isScopeChannel, shuntHint } from "./shunt.js";
 import { columnFlag, givenRoles, quotedNames, type Signal } from "./signal.js";
 
 export interface StoredChannel {
   name: string;
-  /** Its values come in this SI unit. */
-  holds?: BaseUnit | "digital";
+  /** The unit of its values. */
+  holds?: BaseUnit | Unit | "digital";
   /** What its role is told by, if that is not its name. */
   description?: string;
 }
@@ -45,7 +45,8 @@ function signalsOf({ file, channels }: ChannelFile, options: TraceOptions): Sign
   const names = channels.map(({ name }) => name);
   const given = givenRoles(file, names, options);
   return channels.flatMap(({ name, holds, description }, position): Signal[] => {
-    const role = given.get(position) ?? (holds && holds !== "digital" ? { base: holds, scale: 1 } : holds);
+    const role =
+      given.get(position) ?? (typeof holds === "string" && holds !== "digital" ? { base: holds, scale: 1 } : holds);
     if (role === "ignore") return [];
     const signal = { name, position, stem: description ?? name, chosen: given.has(position) };
     return [role === "digital" ? { ...signal, channels: [name] } : { ...signal, unit: role, channels: [] }];
@@ -53,13 +54,16 @@ function signalsOf({ file, channels }: ChannelFile, options: TraceOptions): Sign
 }
 
 function noCurrent(file: string, signals: readonly Signal[]): WattomataError {
-  const voltages = signals.filter(({ unit }) => unit?.base === "V");
+  const voltages = signals.filter((signal) => signal.unit?.base === "V" || (!signal.unit && isScopeChannel(signal)));
   const open = signals.find(({ unit, channels }) => !unit && channels.length === 0);
   const listed = signals.length > 0 ? ` (it has ${quotedNames(signals)})` : "";
-  const otherwise = open ? `If "${open.name}" is one, pass ${columnFlag(open, "A")}.` : "Record the current too.";
+  const steps = [
+    voltages.length > 0 && shuntHint(voltages),
+    open && `If "${open.name}" is in amperes, pass ${columnFlag(open, "A")}.`,
+  ];
   return new WattomataError(`the file holds neither a current nor a power${listed}`, {
     place: { file },
-    nextStep: voltages.length > 0 ? shuntHint(voltages) : otherwise,
+    nextStep: steps.filter(Boolean).join(" ") || "Record the current too.",
   });
 }
 

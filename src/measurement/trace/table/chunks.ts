@@ -1,6 +1,4 @@
 import { at } from "../../../core/arrays.js";
-import { WattomataError } from "../../../core/errors.js";
-import { formatQuantity } from "../../../core/units.js";
 import type { SampleBlock } from "../signals/samples.js";
 import { sliceChunk, withoutMissing } from "../slice.js";
 import type { TraceChunk } from "../types.js";
@@ -64,8 +62,7 @@ export async function* heldChunks(blocks: AsyncIterable<Rows>, clock: Clock): As
 export async function* counterChunks(
   blocks: AsyncIterable<Rows>,
   clock: Clock,
-  file: string,
-  name: string,
+  onFall?: (time_s: number) => void,
 ): AsyncGenerator<TraceChunk> {
   let last: { time_s: number; total: number; levels: number } | undefined;
   for await (const rows of blocks) {
@@ -82,7 +79,7 @@ export async function* counterChunks(
       };
       if (Number.isNaN(now.total) || rows.clipped?.[row] || now.time_s === last?.time_s) continue;
       if (last) {
-        if (now.total < last.total) throw counterFalls(file, name, now.time_s);
+        if (now.total < last.total) onFall?.(now.time_s);
         edges_s[count] = last.time_s;
         edges_s[count + 1] = now.time_s;
         if (volts) volts[count] = rows.volts?.[row] as number;
@@ -98,11 +95,4 @@ export async function* counterChunks(
     };
     if (count > 0) yield unevenChunk(samples, edges_s.subarray(0, count + 1), 0);
   }
-}
-
-function counterFalls(file: string, name: string, time_s: number): WattomataError {
-  return new WattomataError(`"${name}" falls at ${formatQuantity(time_s, "s", 7)}, so it is not a running total`, {
-    place: { file },
-    nextStep: `If the counter was reset, split the file there. To use another column, pass --column "${name}=ignore".`,
-  });
 }

@@ -1,34 +1,42 @@
-import { unique } from "../../../core/arrays.js";
+import { at, unique } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { cellLevel, cellNumber, cellQuantity, isReading } from "../../../core/table/cells.js";
-import { unitOfHeader } from "../../../core/table/header-units.js";
+import { spelledUnit, unitOfHeader } from "../../../core/table/header-units.js";
 import type { Layout } from "../../../core/table/layout.js";
 import { cellStamp, isDate, type StampStyle } from "../../../core/table/timestamps.js";
-import { formatCount, parseUnit, type Unit } from "../../../core/units.js";
+import { formatCount, type Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
-import { givenRoles, type Signal } from "../signals/signal.js";
+import { type ColumnRole, givenRoles, type Signal } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
 import { hasSplitNumbers } from "./decimal-commas.js";
+import type { TraceLayout } from "./instruments.js";
+import { namesNode } from "./nodes.js";
+import { meterUnit } from "./readers.js";
 import { knownUnits } from "./vendors.js";
 
 export { parseColumnUnit } from "../signals/signal.js";
 
 /**
  * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
- * level of one digital channel, as one character for each of several, or as anything else.
+ * level of one digital channel, as one character for each of several, as the name of a node, as the unit of the column
+ * before, or as anything else.
  */
-type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "text";
+type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "label" | "unit" | "text";
 
 export interface TraceColumn extends Signal {
   kind: CellKind;
   style?: StampStyle;
+  /** Where each row has its own unit. */
+  unitColumn?: TraceColumn;
+  /** Of nodes' names, those that were read so far. */
+  labels?: string[];
 }
 
 /** Without one of these, `1.2.10` is more likely a version, and `20250131` a count. Unnamed columns go by numbers. */
 const [FULL_YEAR, NAMES_DATE] = [/\d{4}\D|\D\d{4}|[/a-z]/i, /dat|day|^\d+$/i];
 const SECONDS: Unit = { base: "s", scale: 1 };
 const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)(\d{1,2})(?!\d)/i;
-const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|sample[ _]?(?:index|number|no\.?|id))$/i;
+const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|(?:sample|reading)[ _]?(?:index|number|no\.?|id|#))$/i;
 
 export const numbersRows = ({ name, unit }: TraceColumn): boolean => !unit && ROW_NUMBER.test(name);
 
@@ -74,11 +82,20 @@ function asClock(layout: Layout, column: TraceColumn, given?: Unit): TraceColumn
   };
 }
 
-function describe(layout: Layout, position: number, given?: Unit | "digital", known?: Unit): TraceColumn {
+/** Multimeters write each reading's unit into the next column, and may change it with their range. */
+function unitColumnAfter(layout: Layout, column: TraceColumn): TraceColumn | undefined {
+  const position = column.position + 1;
+  const cells = filledCells(layout, position);
+  if (!/^units?$/i.test(layout.names[position] ?? "") || !holdsMostly(cells, meterUnit)) return undefined;
+  return { ...column, kind: "unit", position, unit: meterUnit(at(cells, cells.length >> 1)) };
+}
+
+function describe(layout: Layout, position: number, given?: Exclude<ColumnRole, "ignore">, known?: Unit): TraceColumn {
   const name = layout.names[position] ?? "";
   const cells = filledCells(layout, position);
   const mostly = (test: (cell: string) => unknown): boolean => holdsMostly(cells, test);
   const column: TraceColumn = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
+  if (!given && namesNode(name)) return { ...column, kind: "label", labels: [] };
   const pins = pinNames(name);
   if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
     return { ...column, kind: "pins", channels: pins };
@@ -92,6 +109,8 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
   const inCells = cellQuantity(cells[0] ?? "", layout.decimal)?.unit;
   if (inCells && mostly((cell) => cellQuantity(cell, layout.decimal)))
     return { ...column, kind: "quantity", unit: { base: inCells.base, scale: Math.sign(given?.scale ?? 1) } };
+  const unitColumn = given ? undefined : unitColumnAfter(layout, column);
+  if (unitColumn?.unit) return { ...column, unit: { base: unitColumn.unit.base, scale: 1 }, unitColumn };
   const levelOf = (cell: string): number | undefined => (/^[xX-]$/.test(cell) ? 0 : cellLevel(cell, layout.decimal));
   const levels = unique(cells);
   const binary =
@@ -99,17 +118,18 @@ function describe(layout: Layout, position: number, given?: Unit | "digital", kn
   const header = unitOfHeader(name, binary);
   const unit = given ?? known ?? header?.unit;
   const isBlank = cells.every((cell) => Number.isNaN(cellNumber(cell, layout.decimal)));
-  if (unit?.base === "V" && isBlank) return column;
-  if (unit) return { ...column, unit, stem: header?.stem ?? name };
+  // A meter that was not set to measure a quantity may still write its column.
+  if (isBlank && (unit?.base === "V" || (known && !given))) return column;
+  if (unit) return { ...column, unit, stem: header?.stem ?? name, isPerSample: given?.isPerSample };
   if (binary && !numbersRows(column)) return { ...column, kind: "level", channels: [name] };
   return mostly((cell) => !isReading(cell)) ? { ...column, kind: "text" } : column;
 }
 
 /** What each column holds, by the user's word, by the program that wrote it, by its header, or by its cells. */
-export function describeColumns(layout: Layout, options: TraceOptions, warn: Warn): TraceColumn[] {
-  const { file, names, leastCells, separator } = layout;
-  if (leastCells > names.length) {
-    throw new WattomataError(`the rows have ${formatCount(leastCells, "cell")}, and the header has ${names.length}`, {
+export function describeColumns(layout: TraceLayout, options: TraceOptions, warn: Warn): TraceColumn[] {
+  const { file, names, minCells, separator } = layout;
+  if (minCells > names.length) {
+    throw new WattomataError(`the rows have ${formatCount(minCells, "cell")}, and the header has ${names.length}`, {
       place: { file, line: layout.preamble.length },
       nextStep: hasSplitNumbers(layout)
         ? "If every number has a decimal comma, pass --decimal comma. Otherwise, name every column."
@@ -117,9 +137,9 @@ export function describeColumns(layout: Layout, options: TraceOptions, warn: War
     });
   }
   const given = givenRoles(file, names, options);
-  const known = knownUnits(layout, given.has(0) || options.rate_Hz !== undefined, warn);
+  const known = layout.units ?? knownUnits(layout, given.has(0) || options.rate_Hz !== undefined, warn);
   return names.flatMap((_, position) => {
-    const said = given.get(position);
-    return said === "ignore" ? [] : describe(layout, position, said, parseUnit(known[position] ?? ""));
+    const said = given.get(position) ?? (known[position] === "ignore" ? "ignore" : undefined);
+    return said === "ignore" ? [] : describe(layout, position, said, spelledUnit(known[position] ?? ""));
   });
 }

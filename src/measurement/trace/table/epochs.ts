@@ -5,7 +5,7 @@ import { columnFlag } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
 import type { TraceColumn } from "./columns.js";
 import { firstNumbers } from "./readers.js";
-import type { SignalColumn } from "./roles.js";
+import type { SignalColumn } from "./time-column.js";
 
 /** From 2010 to 2050. The span is narrower than the factor between two units, so at most one of them fits. */
 const [EARLIEST_S, LATEST_S] = [1.26e9, 2.53e9];

@@ -1,6 +1,8 @@
 import { cellLevel, cellNumber, cellQuantity, splitCells, unquote } from "../../../core/table/cells.js";
+import { spelledUnit } from "../../../core/table/header-units.js";
 import type { Layout } from "../../../core/table/layout.js";
 import { type StampStyle, stampReader } from "../../../core/table/timestamps.js";
+import type { BaseUnit, Unit } from "../../../core/units.js";
 import { LF } from "../lines.js";
 import type { TraceColumn } from "./columns.js";
 
@@ -11,6 +13,11 @@ export type CellReader = (bytes: Buffer, start: number, end: number) => number |
 export const BOTH_LEVELS = Number.NEGATIVE_INFINITY;
 
 const [SPACE, QUOTE, DASH, ONE, LOWER_X] = [0x20, 0x22, 0x2d, 0x31, 0x78];
+
+const MAX_LABELS = 10_000;
+
+/** In a multimeter's column of units, `ADC` is amperes. */
+export const meterUnit = (cell: string): Unit | undefined => spelledUnit(cell.replace(/^ADC$/, "A"));
 
 export const cellText = (bytes: Buffer, start: number, end: number): string =>
   unquote(bytes.toString("utf8", start, end));
@@ -50,12 +57,36 @@ function clockReader(style: StampStyle, separator: string): CellReader {
   };
 }
 
+/** Numbers the texts of a column in the order in which they come, and lists them in `labels`. */
+function labelReader(labels: string[]): CellReader {
+  const numbers = new Map(labels.map((label, number) => [label, number]));
+  return (bytes, start, end) => {
+    const label = cellText(bytes, start, end);
+    if (label !== "" && !numbers.has(label) && labels.length < MAX_LABELS) numbers.set(label, labels.push(label) - 1);
+    return numbers.get(label);
+  };
+}
+
+/** Gives the scale of each row's unit. A row of another quantity, after the meter's dial was turned, is corrupt. */
+function unitReader(base: BaseUnit | undefined): CellReader {
+  let [lastCell, scale] = ["", undefined as number | undefined];
+  return (bytes, start, end) => {
+    const cell = cellText(bytes, start, end);
+    if (cell === lastCell) return scale;
+    const unit = meterUnit(cell);
+    [lastCell, scale] = [cell, unit?.base === base ? unit?.scale : undefined];
+    return scale;
+  };
+}
+
 /** The reader for whatever in `column` is not a plain number. */
 export function readerFor(
-  { kind, unit, channels, style = {} }: TraceColumn,
+  { kind, unit, channels, style = {}, labels = [] }: TraceColumn,
   { decimal, separator }: Layout,
 ): CellReader {
   if (kind === "pins") return pinsReader(channels.length);
+  if (kind === "label") return labelReader(labels);
+  if (kind === "unit") return unitReader(unit?.base);
   if (kind === "clock") return clockReader(style, separator);
   return (bytes, start, end) => {
     const cell = cellText(bytes, start, end);

@@ -1,20 +1,16 @@
 import { unique } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import type { Layout } from "../../../core/table/layout.js";
-import type { SignalChoice } from "../signals/choose.js";
+import { OVER_RANGE } from "../over-range.js";
 import { inputsOf, type SampleBlock, sampleReader } from "../signals/samples.js";
 import type { Warn } from "../warnings.js";
 import type { TraceColumn } from "./columns.js";
 import { levelReader } from "./levels.js";
+import { rowsOfNode } from "./nodes.js";
 import { scanTable } from "./scan-table.js";
-import type { Wanted } from "./scanner.js";
-import { type TimeSource, timeReader } from "./times.js";
-
-/** The columns of a table that make its trace. */
-export interface ColumnSelection extends SignalChoice<TraceColumn>, TimeSource {
-  file: string;
-  digital: TraceColumn[];
-}
+import type { Scanned, Wanted } from "./scanner.js";
+import type { ColumnSelection } from "./select.js";
+import { timeReader } from "./times.js";
 
 export interface Rows extends SampleBlock {
   /** As the table writes them. */
@@ -22,10 +18,18 @@ export interface Rows extends SampleBlock {
 }
 
 function wantedOf(selection: ColumnSelection): Wanted {
-  const { time, value, digital } = selection;
-  const required = time ? [time, ...value.inputs] : value.inputs;
-  const columns = [...required, ...inputsOf(selection), ...digital];
-  return { columns, required: unique(required).length, keepCorrupt: !time };
+  const { time, fraction, value, digital, node } = selection;
+  const withUnits = (columns: TraceColumn[]): TraceColumn[] =>
+    columns.flatMap((column) => [column, column.unitColumn ?? []].flat());
+  const required = unique([time ?? [], fraction ?? [], withUnits(value.inputs)].flat());
+  const columns = [required, withUnits(inputsOf(selection)), digital, node?.column ?? []].flat();
+  return { columns, required: required.length, keepCorrupt: !time };
+}
+
+function valuesOf({ cellsOf }: Scanned, column: TraceColumn): Float64Array {
+  const scales = column.unitColumn && cellsOf(column.unitColumn);
+  if (!scales) return cellsOf(column);
+  return cellsOf(column).map((cell, row) => (Math.abs(cell) < OVER_RANGE ? cell * (scales[row] as number) : cell));
 }
 
 /** A table's rows, block by block. The next block overwrites the times. */
@@ -35,12 +39,13 @@ export async function* readRows(
   selection: ColumnSelection,
   warn: Warn,
 ): AsyncGenerator<Rows> {
-  const { file, time, digital } = selection;
-  const [timesOf, levelsOf] = [timeReader(file, time), levelReader(file, digital)];
+  const { file, digital, node } = selection;
+  const [timesOf, levelsOf] = [timeReader(file, selection), levelReader(file, digital)];
   const samplesOf = sampleReader(selection, digital.flatMap(({ channels }) => channels).length);
-  for await (const scanned of scanTable(source, layout, wantedOf(selection), warn))
-    yield {
-      times: timesOf(scanned),
-      ...samplesOf(scanned.cellsOf, digital.length > 0 ? levelsOf(scanned) : undefined),
-    };
+  const all = scanTable(source, layout, wantedOf(selection), warn);
+  for await (const scanned of node ? rowsOfNode(all, node, file) : all) {
+    const times = timesOf(scanned);
+    const levels = digital.length > 0 ? levelsOf(scanned) : undefined;
+    yield { times, ...samplesOf((column) => valuesOf(scanned, column), levels) };
+  }
 }

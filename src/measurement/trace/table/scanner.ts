@@ -130,7 +130,7 @@ export class Scanner {
       else if (count > slots.length && this.position > start && cellText(bytes, start, this.position) !== "")
         return CORRUPT;
     } while (bytes[this.position++] === separator);
-    if (outcome >= CORRUPT || (count < this.layout.leastCells && outcome === WHOLE)) return CORRUPT;
+    if (outcome >= CORRUPT || (count < this.layout.minCells && outcome === WHOLE)) return CORRUPT;
     for (; count < slots.length; count++) {
       if ((slots[count] as number) >= 0) outcome |= this.readCell(bytes, this.position, slots[count] as number, row);
     }

@@ -54,10 +54,10 @@ function stampedTable(source: ByteSource, lines: string[], options: TraceOptions
   const { mark, front = "" } = at(marked, marked.length >> 1);
   const texts = head.map(({ text }) => text);
   const inner = layoutOf(source.name, texts, options.decimal);
-  const { separator, names, preamble, leastCells } = inner;
+  const { separator, names, preamble, minCells } = inner;
   const isNamed = names.some((name) => !/^\d+$/.test(name));
   const splitsAtBlanks = separator === " " || names.length === 1;
-  const namesStamp = isNamed && names.length > leastCells && !head[preamble.length - 1]?.stamp;
+  const namesStamp = isNamed && names.length > minCells && !head[preamble.length - 1]?.stamp;
   // Such a log is a table as it is.
   if (namesStamp || (!isNamed && splitsAtBlanks && mark !== "]")) return undefined;
   const stampCells = splitsAtBlanks ? (front.match(/ +/g)?.length ?? 0) : 0;
@@ -70,10 +70,10 @@ function stampedTable(source: ByteSource, lines: string[], options: TraceOptions
   const rows = lines
     .slice(preamble.length)
     .map((line) => splitCells(rowOf(line), separator))
-    .filter((cells) => cells.length > leastCells && cells.slice(1).some(isReading));
+    .filter((cells) => cells.length > minCells && cells.slice(1).some(isReading));
   return {
     source: rewritten(source, () => (line) => (line === undefined ? "" : `${rowOf(line)}\n`)),
-    layout: { ...inner, names: [STAMP_COLUMN, ...innerNames], rows, leastCells: leastCells + 1 },
+    layout: { ...inner, names: [STAMP_COLUMN, ...innerNames], rows, minCells: minCells + 1 },
   };
 }
 
@@ -147,7 +147,7 @@ function labelledTable(source: ByteSource, lines: string[]): TableText | undefin
       names,
       preamble: [],
       rows,
-      leastCells: names.length,
+      minCells: names.length,
     },
   };
 }

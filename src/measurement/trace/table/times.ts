@@ -1,12 +1,12 @@
 import { at } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
-import type { Layout } from "../../../core/table/layout.js";
 import { formatDuration } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
 import { numbersRows, type TraceColumn } from "./columns.js";
 import { doubtEpochUnit, epochColumn } from "./epochs.js";
-import { chooseTime, isRoughTime } from "./roles.js";
+import type { TraceLayout } from "./instruments.js";
 import type { Scanned } from "./scanner.js";
+import { chooseTime, EARLIEST_DATE_S, fractionOf, isRoughTime, type SignalColumn } from "./time-column.js";
 import { statedPeriod } from "./vendors.js";
 
 /** Where a table's times come from. */
@@ -15,6 +15,10 @@ export interface TimeSource {
   time?: TraceColumn;
   /** What 1 stands for in that column, or in that count. */
   unit_s: number;
+  /** What is added to its whole seconds. */
+  fraction?: SignalColumn;
+  /** The time of row 0, where rows are counted. */
+  start_s?: number;
 }
 
 /** A table's time t is (t − origin) / perSecond on the trace's clock. */
@@ -24,32 +28,31 @@ export interface Clock {
 }
 
 const WRAP = 2 ** 32;
-/** Times from here on are dates, counted from 1970. */
-const EARLIEST_DATE_S = 1e8;
 
 /** By the user's rate, by a column of times, by the period that the title lines state, or by dates without a unit. */
 export function chooseTiming(
-  layout: Layout,
+  layout: TraceLayout,
   columns: readonly TraceColumn[],
   warn: Warn,
   rate_Hz?: number,
 ): TimeSource | undefined {
-  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(numbersRows), unit_s });
+  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(numbersRows), unit_s, start_s: layout.start_s });
   if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
-  const [stated, period_s] = [chooseTime(layout, columns), statedPeriod(layout)];
+  const [stated, period_s] = [chooseTime(layout, columns), layout.period_s ?? statedPeriod(layout)];
   if (period_s !== undefined && (!stated || isRoughTime(stated))) return byRows(period_s);
   if (stated) doubtEpochUnit(layout, stated, warn);
   const time = stated ?? epochColumn(layout, columns, warn);
-  return time && { time, unit_s: time.unit.scale };
+  return time && { time, unit_s: time.unit.scale, fraction: fractionOf(layout, columns, time) };
 }
 
-export function isDated({ time, unit_s }: TimeSource, firstTime: number): boolean {
-  return time?.kind === "clock" || firstTime * unit_s > EARLIEST_DATE_S;
+export function isDated({ time, unit_s, fraction }: TimeSource, firstTime: number): boolean {
+  return time?.kind === "clock" || fraction !== undefined || firstTime * unit_s > EARLIEST_DATE_S;
 }
 
 /** A table that is timed by dates starts at 0. Any other keeps its times. */
 export function clockOf(timing: TimeSource, firstTime: number): Clock {
-  return { origin: isDated(timing, firstTime) ? firstTime : 0, perSecond: Number((1 / timing.unit_s).toPrecision(15)) };
+  const perSecond = Number((1 / timing.unit_s).toPrecision(15));
+  return { origin: isDated(timing, firstTime) ? firstTime : 0 - (timing.start_s ?? 0) * perSecond, perSecond };
 }
 
 function badTime(place: Place, { kind }: TraceColumn, last: number, now: number): WattomataError {
@@ -75,12 +78,20 @@ function nextStepBack(times: Float64Array, from: number, before: number): number
  * Gives each block's times, which the next block overwrites. A board's 32-bit clock may start again from 0, and any
  * other step back is an error.
  */
-export function timeReader(file: string, time: TraceColumn | undefined): (scanned: Scanned) => Float64Array {
+export function timeReader(file: string, { time, fraction }: TimeSource): (scanned: Scanned) => Float64Array {
   let [rowsBefore, wrapped, lastTime] = [0, 0, Number.NEGATIVE_INFINITY];
+  let firstSecond: number | undefined;
   return ({ count, lines, cellsOf }) => {
     rowsBefore += count;
     if (!time) return new Float64Array(count).map((_, row) => rowsBefore - count + row);
     const times = cellsOf(time);
+    if (fraction) {
+      // The sum with a whole date would lose the fraction's last digits.
+      firstSecond ??= at(times, 0);
+      const [parts, perSecond] = [cellsOf(fraction), Math.round(1 / fraction.unit.scale)];
+      for (let row = 0; row < count; row++)
+        times[row] = (times[row] as number) - firstSecond + (parts[row] as number) / perSecond;
+    }
     for (let from = 0; ; wrapped += WRAP) {
       const to = nextStepBack(times, from, lastTime);
       const rising = times.subarray(from, to);

@@ -1,42 +1,27 @@
 import { at } from "../../../core/arrays.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
-import { mean } from "../../../core/statistics.js";
 import { type Layout, layoutOf } from "../../../core/table/layout.js";
-import { codePageWarning } from "../../../core/text.js";
 import { cached } from "../cache.js";
 import { headLines } from "../lines.js";
 import type { TraceOptions } from "../options.js";
-import { chooseSignals } from "../signals/choose.js";
 import { channelNames, quantityOf, type SampleBlock } from "../signals/samples.js";
+import type { WithUnit } from "../signals/signal.js";
 import type { Trace } from "../types.js";
 import type { Warn } from "../warnings.js";
+import { asRunningTotal, dividedByPeriod, holdsAmountsPerSample, totalFalls } from "./amounts.js";
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
-import { describeColumns, numbersRows, type TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./columns.js";
 import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
 import { warningOfHolds } from "./holds.js";
-import { digitalColumns, NotDigital } from "./levels.js";
-import { firstNumbers } from "./readers.js";
-import { unitsMissing } from "./roles.js";
-import { type ColumnSelection, type Rows, readRows } from "./rows.js";
+import { instrumentLayout } from "./instruments.js";
+import { NotDigital } from "./levels.js";
+import { type Rows, readRows } from "./rows.js";
+import { type ColumnSelection, selectColumns } from "./select.js";
 import { serialTable, type TableText } from "./serial-log.js";
-import { chooseTiming, clockOf, isDated } from "./times.js";
+import { clockOf, isDated } from "./times.js";
 import { type Grid, TimingSurvey } from "./timing.js";
 import { isPowerTool, withMinMaxNames } from "./vendors.js";
-
-function select(layout: Layout, options: TraceOptions, warn: Warn): ColumnSelection {
-  const { file } = layout;
-  const garbled = codePageWarning(layout.names.join(), file);
-  if (garbled) warn({ ...garbled, place: { file } });
-  const columns = describeColumns(layout, options, warn);
-  const timing = chooseTiming(layout, columns, warn, options.rate_Hz);
-  const numeric = columns.filter((column) => column.kind !== "text" && !numbersRows(column));
-  const typicalValue = (column: TraceColumn): number => mean(firstNumbers(layout, column));
-  const signals = chooseSignals({ file, signals: numeric, typicalValue }, options, warn);
-  if (!timing || !signals) throw unitsMissing(file, columns, !timing, !signals);
-  const others = columns.filter((column) => !signals.value.inputs.includes(column));
-  return { file, ...timing, ...signals, digital: digitalColumns(others) };
-}
 
 type Timed = Pick<Trace, "rate_Hz" | "chunks">;
 
@@ -60,51 +45,67 @@ async function atFixedRate(read: () => AsyncIterable<Rows>, selection: ColumnSel
   };
 }
 
-const isCounter = ({ base }: ColumnSelection): boolean => base === "J" || base === "C";
-
 /** It reads all rows once, so that a faulty table fails when it is opened. */
-async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: ColumnSelection, warn: Warn): Promise<Timed> {
-  const { file, value } = selection;
+async function keptRows(read: () => AsyncIterable<Rows>, selection: ColumnSelection) {
   const blocks = cached(async function* (): AsyncGenerator<Rows> {
     for await (const rows of read()) yield { ...rows, times: rows.times.slice() };
   });
   const firstTimes: number[] = [];
   for await (const { times } of blocks()) firstTimes.push(...times.subarray(0, 2 - firstTimes.length));
-  if (firstTimes.length < 2) {
-    throw new WattomataError("a trace needs at least two samples", {
-      place: { file },
-      nextStep: "Record or export a longer stretch.",
-    });
+  const [first, second] = firstTimes;
+  if (first !== undefined && second !== undefined) return { blocks, first, second };
+  throw new WattomataError("a trace needs at least two samples", {
+    place: { file: selection.file },
+    nextStep: "Record or export a longer stretch.",
+  });
+}
+
+async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: ColumnSelection, warn: Warn): Promise<Timed> {
+  const { blocks, first } = await keptRows(read, selection);
+  return { chunks: () => warningOfHolds(heldChunks(blocks(), clockOf(selection, first)), selection.file, warn) };
+}
+
+/** From a column of energy or charge. */
+async function ofAmounts(read: () => AsyncIterable<Rows>, selection: ColumnSelection, warn: Warn): Promise<Timed> {
+  const { file } = selection;
+  const column = at(selection.value.inputs, 0) as WithUnit<TraceColumn>;
+  const { blocks, first, second } = await keptRows(read, selection);
+  if (!(await holdsAmountsPerSample(column, blocks, file, warn))) {
+    const onFall = (time_s: number): never => totalFalls(file, column, time_s);
+    return { chunks: () => counterChunks(blocks(), clockOf(selection, first), onFall) };
   }
-  const clock = clockOf(selection, at(firstTimes, 0));
-  if (isCounter(selection)) return { chunks: () => counterChunks(blocks(), clock, file, value.name) };
-  return { chunks: () => warningOfHolds(heldChunks(blocks(), clock), file, warn) };
+  const even = await atFixedRate(blocks, selection);
+  if (even) return { ...even, chunks: () => dividedByPeriod(even.chunks()) };
+  const start = first - (second - first);
+  return { chunks: () => counterChunks(asRunningTotal(blocks(), start), clockOf(selection, start)) };
 }
 
 async function traceOf(source: ByteSource, layout: Layout, selection: ColumnSelection, warn: Warn): Promise<Trace> {
-  const { file, digital } = selection;
+  const { file, digital, base } = selection;
   const read = (): AsyncIterable<Rows> => readRows(source, layout, selection, warn);
-  const even = isCounter(selection) ? undefined : await atFixedRate(read, selection);
-  return {
-    source: file,
-    quantity: quantityOf(selection),
-    channels: channelNames(file, digital, selection.conditions),
-    simulated: layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined,
-    ...(even ?? (await atOwnTimes(read, selection, warn))),
-  };
+  const channels = channelNames(file, digital, selection.conditions);
+  const timed =
+    base === "J" || base === "C"
+      ? await ofAmounts(read, selection, warn)
+      : ((await atFixedRate(read, selection)) ?? (await atOwnTimes(read, selection, warn)));
+  const simulated = layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined;
+  return { source: file, quantity: quantityOf(selection), channels, simulated, ...timed };
 }
 
 async function openLaidOut({ source, layout }: TableText, options: TraceOptions, warn: Warn): Promise<Trace> {
   if ((options.decimal === "comma" || isPowerTool(layout)) && hasSplitNumbers(layout))
     return openTable(withDecimalPoints(source), { ...options, decimal: "point" }, warn);
-  const selection = select(layout, options, warn);
+  const selection = selectColumns(layout, options, warn);
   for (;;) {
     try {
       return await traceOf(source, layout, selection, warn);
     } catch (error) {
       if (!(error instanceof NotDigital) || error.column.chosen) throw error;
       const nextStep = `If it is one, correct that line. If not, pass --column "${error.column.name}=ignore".`;
-      warn({ code: "not-digital", message: error.reason, place: error.place, nextStep });
+      const isAnalog = selection.conditions.some(({ inputs }) =>
+        inputs.some(({ position }) => position === error.column.position),
+      );
+      if (!isAnalog) warn({ code: "not-digital", message: error.reason, place: error.place, nextStep });
       selection.digital = selection.digital.filter((column) => column !== error.column);
     }
   }
@@ -113,6 +114,8 @@ async function openLaidOut({ source, layout }: TableText, options: TraceOptions,
 /** Any table of samples whose header, whose maker or whose user gives the units. */
 export async function openTable(source: ByteSource, options: TraceOptions, warn: Warn): Promise<Trace> {
   const head = await headLines(source);
+  const layout = instrumentLayout(source.name, head, options.decimal);
+  if (layout) return openLaidOut({ source, layout }, options, warn);
   const openPlain = async (): Promise<Trace> =>
     openLaidOut({ source, layout: withMinMaxNames(layoutOf(source.name, head, options.decimal)) }, options, warn);
   const serial = serialTable(source, head, options);

@@ -111,7 +111,7 @@ describe(".dlog", () => {
     const two = dlog(channel(1, 0, 1) + channel(3, 1, 1), [1, 5, 2, 1, 5, 4]);
     await expect(read(two)).rejects.toThrow("--column slot1=A");
     expect(await read(two, columns({ slot3: "-A" }))).toMatchObject({ values: [-2, -4], volts: [5, 5] });
-    await expect(read(dlog(channel(1, 1, 0), [3]))).rejects.toThrow("no current was logged");
+    await expect(read(dlog(channel(1, 1, 0), [3]))).rejects.toThrow("neither a current nor a power");
   });
 
   it("warns if the ring's indices do not fit the records", async () => {

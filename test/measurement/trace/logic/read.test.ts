@@ -84,7 +84,7 @@ describe("a capture", () => {
     [vcd.replace("10 us", ""), "$timescale"],
     [vcd.replace("#200", "#20"), "sample:15"],
     [session(1, { "logic-1-1": [0], "logic-1-3": [0] }), "lacks the samples in logic-1-2"],
-    ["Time[s],A,Time[s],B\n0,0,0,1\n1,1,2,0\n", "one column of times"],
+    ["0,0,1\n500,1,1\n", "needs times"],
     [zipSync({ "meta.json": new Uint8Array(1) }), "as CSV or VCD"],
   ])("names the cause where it cannot be read (%#)", (content, cause) =>
     expect(readLogic(sourceOf(content))).rejects.toThrow(cause),

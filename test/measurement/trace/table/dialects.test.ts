@@ -58,7 +58,7 @@ describe("a table as people save it", () => {
     ["time_s,current_A\n", "no rows of numbers"],
     ["time_s,current_A\n0,1\n", "at least two samples"],
     [Uint8Array.from({ length: 999 }, (_, index) => (index * 37) % 256), "neither text"],
-    [zipSync({ "[Content_Types].xml": new Uint8Array(1), "xl/a": new Uint8Array(1) }), "spreadsheet"],
+    [zipSync({ "[Content_Types].xml": new Uint8Array(1), "xl/a": new Uint8Array(1) }), "no capture of a known program"],
     [`time_s,current_A\n${"1".repeat(3e6)}`, "longer than the limit"],
   ])("names the cause of a file that is no trace (%#)", (content, cause) =>
     expect(read(content)).rejects.toThrow(cause),

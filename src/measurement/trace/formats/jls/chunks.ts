@@ -31,6 +31,7 @@ export class JlsChunkReader {
   constructor(
     private readonly file: Seekable,
     private readonly readBytes: number,
+    readonly onDamage: () => void,
   ) {}
 
   /** The first sound chunk from `from` on. It may reach past the end of a file that is cut off. */
@@ -53,18 +54,15 @@ export class JlsChunkReader {
     return undefined;
   }
 
-  isCutOff({ end }: JlsChunk): boolean {
-    return end > this.file.size;
-  }
-
   /** Undefined if it is cut off, or fails its checksum. */
   async payload({ position, end, payloadBytes }: JlsChunk): Promise<DataView | undefined> {
     if (payloadBytes === 0 || payloadBytes > MAX_PAYLOAD_BYTES || end > this.file.size) return undefined;
     if (!this.holds(position, end - position)) await this.load(position, end - position);
     const at = position - this.start + JLS_HEADER_BYTES;
-    if (crc32c(this.view, at, payloadBytes) !== this.view.getUint32(end - this.start - CRC_BYTES, true))
-      return undefined;
-    return new DataView(this.view.buffer, at, payloadBytes);
+    if (crc32c(this.view, at, payloadBytes) === this.view.getUint32(end - this.start - CRC_BYTES, true))
+      return new DataView(this.view.buffer, at, payloadBytes);
+    this.onDamage();
+    return undefined;
   }
 
   private holds(position: number, length: number): boolean {

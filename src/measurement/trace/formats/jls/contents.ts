@@ -98,11 +98,11 @@ export function warnOfDamage(file: string, warn: Warn): void {
 
 /** The signals that have a fixed rate and any samples. */
 export async function readJlsContents(content: Seekable, file: string, warn: Warn): Promise<JlsSignal[]> {
-  const reader = new JlsChunkReader(content, SCAN_BYTES);
+  const reader = new JlsChunkReader(content, SCAN_BYTES, () => warnOfDamage(file, warn));
   const byId = new Map<number, JlsSignal | undefined>();
   let [position, isClosed] = [JLS_HEADER_BYTES, false];
   for (let chunk = await reader.find(position); chunk; chunk = await reader.find(position)) {
-    if (chunk.position > position) warnOfDamage(file, warn);
+    if (chunk.position > position) reader.onDamage();
     [position, isClosed] = [chunk.end, isClosed || chunk.tag === JLS_TAG.end];
     const { tag, meta } = chunk;
     const signal = byId.get(meta & 0xff);
@@ -111,7 +111,6 @@ export async function readJlsContents(content: Seekable, file: string, warn: War
     else if (tag === JLS_TAG.signalDef) {
       const payload = await reader.payload(chunk);
       if (payload) byId.set(meta, signalOf(meta, payload));
-      else if (!reader.isCutOff(chunk)) warnOfDamage(file, warn);
     } else if (tag === JLS_TAG.utc && signal && signal.utcOrigin_s === undefined && chunk.payloadBytes >= 24) {
       const payload = await reader.payload(chunk);
       if (payload)

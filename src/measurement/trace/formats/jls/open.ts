@@ -39,7 +39,7 @@ function checkVersion({ head, name: file }: TraceInput): void {
 function channelOf(signal: JlsSignal, all: readonly JlsSignal[]): StoredChannel {
   const isShared = all.some((other) => other !== signal && other.name === signal.name);
   const name = isShared ? `${signal.name}_${signal.sourceId}` : signal.name;
-  return { name, holds: bitsOf(signal) === 1 ? "digital" : unitOf(signal)?.base };
+  return { name, holds: bitsOf(signal) === 1 ? "digital" : unitOf(signal) };
 }
 
 /**
@@ -62,7 +62,6 @@ function signalReader(content: Seekable, signal: JlsSignal, main: JlsSignal, fil
   const data = new TrackCursor(content, signal.data, samples, onDamage);
   const summaries = new TrackCursor(content, signal.summaries, { decode: summaryMean, bits: [128, 256] }, onDamage);
   const { first, step } = gridOf(signal, main);
-  const scale = unitOf(signal)?.scale ?? 1;
   const buffer = new Float64Array(BLOCK_SAMPLES);
   return async (firstSample: number, count: number): Promise<Float64Array> => {
     const [values, grid] = [buffer.subarray(0, count), { first: first + firstSample * step, step }];
@@ -80,7 +79,7 @@ function signalReader(content: Seekable, signal: JlsSignal, main: JlsSignal, fil
         });
       }
     }
-    return scale === 1 ? values : values.map((value) => value * scale);
+    return values;
   };
 }
 

@@ -55,9 +55,9 @@ export class TrackCursor {
     file: Seekable,
     private readonly track: JlsTrack,
     private readonly entry: { decode: EntryDecoder; bits: readonly number[] },
-    private readonly onDamage: () => void,
+    onDamage: () => void,
   ) {
-    this.reader = new JlsChunkReader(file, READ_BYTES);
+    this.reader = new JlsChunkReader(file, READ_BYTES, onDamage);
   }
 
   /** Fills a range of `into`, and returns the parts of it for which the track has nothing. */
@@ -104,10 +104,7 @@ export class TrackCursor {
       this.position = isOwn && chunk.next > chunk.end && chunk.next <= last ? chunk.next : chunk.end;
       if (!isOwn) continue;
       const payload = await samplePayload(this.reader, chunk);
-      if (!payload || !this.entry.bits.includes(payload.getUint16(12, true))) {
-        if (!this.reader.isCutOff(chunk)) this.onDamage();
-        continue;
-      }
+      if (!payload || !this.entry.bits.includes(payload.getUint16(12, true))) continue;
       const firstId = firstIdOf(payload);
       this.loaded = { payload, firstId, endId: firstId + entryCountOf(payload) * entrySamples };
       if (this.loaded.endId > id) return this.loaded;

@@ -1,0 +1,132 @@
+// Instruments whose tables have no plain header. Their first lines are rewritten into one, and their rows are read as they are.
+import { at, range } from "../../../core/arrays.js";
+import { cellNumber, isReading, splitCells } from "../../../core/table/cells.js";
+import type { DecimalMark } from "../../../core/table/dialect.js";
+import { type Layout, layoutOf } from "../../../core/table/layout.js";
+import type { KnownUnits } from "./vendors.js";
+
+/** A layout with what its instrument says outside the header. */
+export interface TraceLayout extends Layout {
+  units?: KnownUnits;
+  /** For rows without times. */
+  period_s?: number;
+  start_s?: number;
+}
+
+interface Rewritten extends Partial<Pick<TraceLayout, "names" | "units" | "period_s" | "start_s">> {
+  /** As many as before, so that each keeps its number. */
+  lines: string[];
+}
+
+/** `cells` are the first lines, split at `separator`. */
+type Instrument = (lines: string[], cells: string[][], separator: string) => Rewritten | undefined;
+
+const TITLE_LINES = 30;
+/** Three cells of settings, the time, the value, and an empty one. */
+const TDS_CHANNEL_CELLS = 6;
+
+const anyNumber = (cell = ""): number | undefined => cellNumber(cell, "point") ?? cellNumber(cell, "comma");
+
+/** `X,CH1,Start,Increment`, above `Sequence,Volt,-0.05,0.001`. The X column counts the rows, and may be missing. */
+const rigol: Instrument = (lines, cells, separator) => {
+  const line = cells.findIndex((names) => /(?:^|,)start,increment,*$/i.test(names.join()));
+  const [names = [], settings = []] = [cells[line], cells[line + 1]];
+  const count = names.findIndex((name) => /^start$/i.test(name));
+  const period_s = anyNumber(settings[count + 1]);
+  if (count < 1 || !(period_s && period_s > 0)) return undefined;
+  const header = names.slice(0, count).map((name) => (/^x$/i.test(name) ? "index" : name));
+  return {
+    lines: lines.toSpliced(line, 2, "", header.join(separator)),
+    units: settings.slice(0, count),
+    period_s,
+    start_s: anyNumber(settings[count]),
+  };
+};
+
+/** Later models write one line: `CH1V,CH2V,t0 = -0.05, tInc = 0.001`. */
+const newerRigol: Instrument = (lines, [names = []], separator) => {
+  const setting = (key: string): number | undefined =>
+    anyNumber(names.map((name) => new RegExp(`^${key} *= *(\\S+?)s?$`, "i").exec(name)?.[1]).find(Boolean));
+  const period_s = setting("tInc");
+  if (!(period_s && period_s > 0)) return undefined;
+  const header = names.filter((name) => name !== "" && !name.includes("="));
+  return { lines: lines.with(0, header.join(separator)), period_s, start_s: setting("t0") };
+};
+
+/** `x-axis,1,2`, above a row of units. */
+const keysightScope: Instrument = (lines, [names = []], separator) => {
+  if (!/^x-axis$/i.test(names[0] ?? "")) return undefined;
+  const header = ["Time", ...names.slice(1).map((name) => name.replace(/^\d+$/, "CH$&"))];
+  return { lines: lines.with(0, header.join(separator)) };
+};
+
+/** The settings stand beside the first rows, for each channel. */
+const tektronixTds: Instrument = (lines, cells, separator) => {
+  const [first = []] = cells;
+  if (!/^record length$/i.test(first[0] ?? "") || !isReading(first[3] ?? "") || !isReading(first[4] ?? ""))
+    return undefined;
+  const setting = (channel: number, key: RegExp): string | undefined =>
+    cells.find((row) => key.test(row[channel * TDS_CHANNEL_CELLS] ?? ""))?.[channel * TDS_CHANNEL_CELLS + 1];
+  const columns = range(Math.floor((first.length + 1) / TDS_CHANNEL_CELLS)).flatMap((channel) => [
+    ...range(3).map(() => ["", "ignore"]),
+    ["Time", "s"],
+    [setting(channel, /^source$/i) || `CH${channel + 1}`, setting(channel, /^vertical units$/i)],
+    ["", "ignore"],
+  ]);
+  const withoutSettings = (line: string): string =>
+    splitCells(line, separator)
+      .map((cell, column) => (column % TDS_CHANNEL_CELLS < 3 || cell === "" ? "" : `"${cell}"`))
+      .join(separator);
+  return {
+    lines: lines.map(withoutSettings),
+    names: columns.map(([name = ""]) => name),
+    units: columns.map(([, unit]) => unit),
+  };
+};
+
+const OML_UNITS = new Map(
+  Object.entries({ timestamp_s: "s", timestamp_us: "us", power: "W", voltage: "V", current: "A" }),
+);
+
+/** IoT-LAB's OML: a `schema:` line names the columns after the time of arrival, the schema's number and the row's. */
+const oml: Instrument = (lines) => {
+  const end = lines.findIndex((line) => /^content: *text/.test(line));
+  const schemas = lines.slice(0, Math.max(0, end)).filter((line) => /^schema: *[1-9]/.test(line));
+  const schema = schemas.find((line) => / (?:power|current):/.test(line)) ?? schemas[0];
+  if (schema === undefined) return undefined;
+  const fields = [...schema.matchAll(/ (\w+):\w+/g)].map((match) => at(match, 1));
+  return {
+    lines: lines.map((line, index) => (index <= end ? "#" : line)),
+    names: ["arrival", "schema", "sequence", ...fields],
+    units: [...range(3).map(() => "ignore"), ...fields.map((field) => OML_UNITS.get(field))],
+  };
+};
+
+/** sigrok's header holds only units, such as `V DC`, or `logic`. A comment above it has the channels' names. */
+const sigrok: Instrument = (lines, cells, separator) => {
+  const names = lines
+    .map((line) => /^; Channels \(\d+\/\d+\): (.*)/.exec(line)?.[1])
+    .find(Boolean)
+    ?.split(", ");
+  const line = lines.findIndex((text) => !text.startsWith(";"));
+  const units = cells[line] ?? [];
+  if (separator !== "," || names?.length !== units.length || !units.some((unit) => / DC$/.test(unit))) return undefined;
+  return { lines, names, units };
+};
+
+const INSTRUMENTS = [rigol, newerRigol, keysightScope, tektronixTds, oml, sigrok];
+
+/** Undefined if `lines`, the first of the file, are of none of these instruments. */
+export function instrumentLayout(file: string, lines: string[], decimal?: DecimalMark): TraceLayout | undefined {
+  for (const separator of [";", "\t", ","]) {
+    const cells = lines.slice(0, TITLE_LINES).map((line) => splitCells(line, separator));
+    for (const instrument of INSTRUMENTS) {
+      const found = instrument(lines, cells, separator);
+      if (!found) continue;
+      const { lines: plain, names = [], ...stated } = found;
+      const layout = layoutOf(file, plain, decimal);
+      return { ...layout, ...stated, names: layout.names.map((name, column) => names[column] ?? name) };
+    }
+  }
+  return undefined;
+}
