@@ -9,16 +9,20 @@ const EXIT_WRONG_CALL = 2;
 
 async function run(args: string[]): Promise<void> {
   const program = new Command("wattomata")
-    .description("Energy models of peripherals: what each state and each driver call costs.")
+    .description("Tells where a device's energy goes: from a recording, your own firmware, or a driver.")
     .version(packageVersion())
-    .addHelpText("after", "\nExample:\n  wattomata demo")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  wattomata demo\n  wattomata profile beacon.ppk2 --voltage 3V --battery 220mAh@3V",
+    )
     .exitOverride()
     .enablePositionalOptions();
   const wanted = args[0] === "help" ? args[1] : args[0];
-  for (const { name, summary, load } of COMMANDS) {
-    const command = program.command(name).summary(summary).description(summary);
+  for (const { name, summary, group, load } of COMMANDS) {
+    const command = program.command(name).summary(summary).description(summary).helpGroup(group);
     if (name === wanted) (await load()).define(command);
   }
+  program.commandsGroup("More:").helpCommand("help [command]", "Show a command's options");
   await program.parseAsync(args, { from: "user" });
 }
 
