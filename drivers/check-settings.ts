@@ -1,9 +1,8 @@
 import { WattomataError } from "../src/core/errors.js";
 import { formatQuantity } from "../src/core/units.js";
-import { METERS } from "./capabilities.js";
+import { type Capabilities, METERS } from "./capabilities.js";
 import { parseColumns } from "./lines/columns.js";
 import type { MeterSettings } from "./meter.js";
-import { MAX_PERIOD_S, MIN_PERIOD_S } from "./n6705/protocol.js";
 import { RATES_HZ } from "./powershield/protocol.js";
 
 /** A setting that the meter cannot take. `key` is its name in `bench.yaml`. */
@@ -23,6 +22,9 @@ export function requiredVoltage({ type, voltage_V }: MeterSettings): number {
   throw new SettingError("voltage", reason, "Give it, as in 3.3V.");
 }
 
+const MAX_LOGIC_V = 5;
+/** A highest rate may be written rounded up. */
+const RATE_ROUNDING = 1.001;
 /** A protection level right at the set voltage would trip on ripple. */
 const MIN_PROTECTION_MARGIN = 1.02;
 
@@ -46,6 +48,9 @@ function checkVoltage(settings: MeterSettings): void {
     const nextStep = fixed ? `Its supply is fixed at ${fixed} V.` : `Choose ${low} V to ${high} V.`;
     throw new SettingError("voltage", `a voltage of ${voltage} V is outside the range of the ${title}`, nextStep);
   }
+  if (settings.type === "stlink-v3pwr" && Math.round(1000 * voltage) % 100 !== 0) {
+    throw new SettingError("voltage", `the ${title} sets its voltage in steps of 0.1 V`, "Choose one of those.");
+  }
   if (settings.maxVoltage_V !== undefined && !(voltage <= settings.maxVoltage_V)) {
     throw new SettingError(
       settings.voltage_V === undefined ? "max_voltage" : "voltage",
@@ -57,15 +62,40 @@ function checkVoltage(settings: MeterSettings): void {
 
 function checkRate({ type, rate_Hz, format = "binary" }: MeterSettings): void {
   if (rate_Hz === undefined) return;
-  const reason = `the ${METERS[type].title} cannot be set to ${formatQuantity(rate_Hz, "Hz")}`;
+  const { title, rates_Hz: [low, high] = [0, Number.POSITIVE_INFINITY], hasRateSteps } = METERS[type];
+  const reason = `the ${title} cannot be set to ${formatQuantity(rate_Hz, "Hz")}`;
   if (type === "powershield" && !RATES_HZ[format].includes(rate_Hz)) {
     const rates = RATES_HZ[format].map((rate) => `${rate / 1000}kHz`).join(", ");
     throw new SettingError("rate", `${reason} in the ${format} format`, `Choose from: ${rates}.`);
   }
-  if (type === "n6705" && (rate_Hz > 1.001 / MIN_PERIOD_S || rate_Hz < 1 / MAX_PERIOD_S)) {
-    throw new SettingError("rate", reason, "Choose 1Hz to 9.765kHz.");
+  if (rate_Hz >= low && rate_Hz <= high * RATE_ROUNDING && (!hasRateSteps || /^[125]0*$/.test(String(rate_Hz)))) return;
+  const steps = hasRateSteps ? ", and 1, 2 or 5 times a power of ten" : "";
+  throw new SettingError(
+    "rate",
+    reason,
+    `Choose ${formatQuantity(low, "Hz")} to ${formatQuantity(high, "Hz")}${steps}.`,
+  );
+}
+
+function checkRequired({ type, currentRange_A, instrument }: MeterSettings): void {
+  const { title, required = [] } = METERS[type];
+  if (required.includes("current_range") && currentRange_A === undefined) {
+    const reason = `the ${title} needs a fixed range, since it takes no readings while it changes one`;
+    throw new SettingError("current_range", reason, "Give the load's peak current, as in 100mA.");
+  }
+  if (required.includes("instrument") && !instrument) {
+    const nextStep = 'Give what you would pass to "sigrok-cli --driver", as in scpi-dmm:conn=tcp-raw/HOST/5025.';
+    throw new SettingError("instrument", "no sigrok driver is named", nextStep);
   }
 }
+
+/** The ports that each transport takes, where it does not take any path. */
+const PORTS: Partial<Record<Capabilities["transport"], [pattern: RegExp, spelling: string]>> = {
+  usb: [/^usb(:|$)/, "usb or usb:SERIAL"],
+  package: [/^usb(:|$)/, "usb or usb:SERIAL"],
+  scpi: [/^(usb(:|$)|tcp:)/i, "usb or usb:SERIAL, or tcp://HOST"],
+  server: [/^tcp:/i, "tcp://HOST:PORT, the address of the vendor's server"],
+};
 
 function checkColumns({ columns }: MeterSettings): void {
   try {
@@ -79,15 +109,18 @@ function checkColumns({ columns }: MeterSettings): void {
 export function checkSettings(settings: MeterSettings): void {
   const { title, transport, currentLimit_A = Number.POSITIVE_INFINITY } = METERS[settings.type];
   checkVoltage(settings);
+  const { logicVoltage_V = 0, maxVoltage_V = Number.POSITIVE_INFINITY } = settings;
+  if (logicVoltage_V > Math.min(MAX_LOGIC_V, maxVoltage_V)) {
+    throw new SettingError("logic_voltage", `it is above ${Math.min(MAX_LOGIC_V, maxVoltage_V)} V`, "Lower it.");
+  }
   checkRate(settings);
   checkColumns(settings);
   if ((settings.currentLimit_A ?? 0) > currentLimit_A) {
     throw new SettingError("current_limit", `the ${title} cannot limit so high`, `Choose up to ${currentLimit_A} A.`);
   }
-  const { port = "usb" } = settings;
-  const isScpiSocket = settings.type === "n6705" && /^tcp:/i.test(port);
-  if (transport === "usb" && !/^usb(:|$)/.test(port) && !isScpiSocket) {
-    const ports = `usb or usb:SERIAL${settings.type === "n6705" ? ", or tcp://HOST" : ""}`;
-    throw new SettingError("port", `the ${title} cannot be reached on "${port}"`, `Write ${ports}.`);
+  checkRequired(settings);
+  const [pattern, spelling] = PORTS[transport] ?? [];
+  if (settings.port !== undefined && pattern && !pattern.test(settings.port)) {
+    throw new SettingError("port", `the ${title} cannot be reached on "${settings.port}"`, `Write ${spelling}.`);
   }
 }

@@ -2,12 +2,15 @@ import { at } from "../src/core/arrays.js";
 import { METERS } from "./capabilities.js";
 import type { DriverContext } from "./driver.js";
 import { candidatePorts, usbChoice } from "./find-port.js";
+import { loadJoulescopeDriver, openJoulescope } from "./joulescope/binding.js";
 import type { Link, MeterDevice } from "./link.js";
+import { openOtiiServer } from "./otii/client.js";
 import { readMetadata } from "./ppk2/driver.js";
 import { SCPI_PORT } from "./scpi.js";
 import { openLink } from "./transports/open.js";
 import { installedProgram } from "./transports/process.js";
 import { listSerialPorts } from "./transports/serial-list.js";
+import { HWMON_FOLDER, openFolder, POWERCAP_FOLDER } from "./transports/sysfs.js";
 import { isTcp, openTcp } from "./transports/tcp.js";
 import { openUsb } from "./transports/usb.js";
 import { USBTMC_CLASS } from "./transports/usbtmc.js";
@@ -45,15 +48,15 @@ async function openSerialMeter(context: DriverContext): Promise<Link> {
 /** Opens whatever the settings name. */
 export async function connect(context: DriverContext): Promise<MeterDevice> {
   const { settings } = context;
-  const { type, port = "", program = "energytrace" } = settings;
+  const { type, port, program } = settings;
   const { title, transport, usbIds } = METERS[type];
-  if (transport === "program") return installedProgram(program);
-  if (isTcp(port)) return openTcp(port, type === "n6705" ? SCPI_PORT : undefined);
+  if (type === "sigrok") return installedProgram(program ?? "sigrok-cli", { stopsOnInput: true });
+  if (transport === "program") return installedProgram(program ?? "energytrace");
+  if (transport === "files") return openFolder(port ?? (type === "rapl" ? POWERCAP_FOLDER : HWMON_FOLDER));
+  if (transport === "server") return openOtiiServer(port);
+  if (transport === "package") return openJoulescope(loadJoulescopeDriver(), usbChoice(settings)?.serialNumber);
+  if (port && isTcp(port)) return openTcp(port, transport === "scpi" ? SCPI_PORT : undefined);
   if (transport === "serial") return openSerialMeter(context);
-  return openUsb({
-    title,
-    ids: usbIds,
-    ...usbChoice(settings),
-    interfaceClass: type === "n6705" ? USBTMC_CLASS : undefined,
-  });
+  const interfaceClass = transport === "scpi" ? USBTMC_CLASS : undefined;
+  return openUsb({ title, ids: usbIds, ...usbChoice(settings), interfaceClass });
 }

@@ -3,24 +3,28 @@ import { WattomataError } from "../src/core/errors.js";
 import type { Observer } from "../src/core/observer.js";
 import { METERS, type MeterType } from "./capabilities.js";
 import { connect } from "./connect.js";
+import { Dmm6500Driver } from "./dmm6500/driver.js";
 import type { Driver, DriverContext } from "./driver.js";
 import { EnergyTraceDriver } from "./energytrace/driver.js";
+import { HwmonDriver } from "./hwmon/driver.js";
+import { JoulescopeDriver } from "./joulescope/driver.js";
 import { DrivenMeter } from "./lifecycle.js";
 import { CurrentRangerDriver } from "./lines/current-ranger.js";
 import { LinesDriver } from "./lines/driver.js";
-import type { Link, MeterDevice, MeterProgram, UsbPort } from "./link.js";
+import { isFolder, isJoulescope, isLink, isProgram, isUsb, type MeterDevice } from "./link.js";
 import type { Meter, MeterSettings } from "./meter.js";
 import { MonsoonDriver } from "./monsoon/driver.js";
 import { HVPM, LVPM } from "./monsoon/protocol.js";
 import { N6705Driver } from "./n6705/driver.js";
+import { OtiiDriver } from "./otii/driver.js";
 import { PowerShieldDriver } from "./powershield/driver.js";
 import { Ppk2Driver } from "./ppk2/driver.js";
+import { RaplDriver } from "./rapl/driver.js";
 import { timeoutOf } from "./reading.js";
+import { SigrokDriver } from "./sigrok/driver.js";
+import { StlinkDriver } from "./stlink-v3pwr/driver.js";
 import { openUsbtmc } from "./transports/usbtmc.js";
-
-const isLink = (device: MeterDevice): device is Link => "read" in device;
-const isUsb = (device: MeterDevice): device is UsbPort => "controlIn" in device;
-const isProgram = (device: MeterDevice): device is MeterProgram => "run" in device;
+import { TruevoltDriver } from "./truevolt/driver.js";
 
 /** Each gives false for a kind of device that the meter cannot be on. */
 const DRIVERS: Record<MeterType, (device: MeterDevice, context: DriverContext) => Driver | false> = {
@@ -32,22 +36,40 @@ const DRIVERS: Record<MeterType, (device: MeterDevice, context: DriverContext) =
   "monsoon-lvpm": (device, context) => isUsb(device) && new MonsoonDriver(device, context, LVPM),
   n6705: (device, context) => isLink(device) && new N6705Driver(device, context),
   energytrace: (device, context) => isProgram(device) && new EnergyTraceDriver(device, context),
+  joulescope: (device, context) => isJoulescope(device) && new JoulescopeDriver(device, context),
+  otii: (device, context) => isLink(device) && new OtiiDriver(device, context),
+  "stlink-v3pwr": (device, context) => isLink(device) && new StlinkDriver(device, context),
+  truevolt: (device, context) => isLink(device) && new TruevoltDriver(device, context),
+  dmm6500: (device, context) => isLink(device) && new Dmm6500Driver(device, context),
+  sigrok: (device, context) => isProgram(device) && new SigrokDriver(device, context),
+  hwmon: (device, context) => isFolder(device) && new HwmonDriver(device, context),
+  rapl: (device, context) => isFolder(device) && new RaplDriver(device, context),
 };
 
 /** A built-in meter. It talks to `device` if that is given, as for a simulated one, and else opens its port. */
 export function createMeter(settings: MeterSettings, observer: Observer, device?: MeterDevice): Meter {
+  return createMeterThrough(settings, observer, device, (opened) => opened);
+}
+
+/** Like `createMeter`, with the device that `wrap` makes of the opened one. */
+export function createMeterThrough(
+  settings: MeterSettings,
+  observer: Observer,
+  device: MeterDevice | undefined,
+  wrap: (opened: MeterDevice) => MeterDevice,
+): Meter {
   const context: DriverContext = {
     settings,
     observer,
-    now: () => performance.now() / 1000,
-    sleep: (seconds) => sleep(device?.simulated ? 0 : 1000 * seconds),
+    now: () => device?.clock?.now() ?? performance.now() / 1000,
+    sleep: (seconds) => device?.clock?.sleep(seconds) ?? sleep(device?.simulated ? 0 : 1000 * seconds),
   };
   return new DrivenMeter(context, async () => {
-    const { type } = settings;
-    const opened = device ?? (await connect(context));
-    const connection = type === "n6705" && isUsb(opened) ? await openUsbtmc(opened, timeoutOf(context)) : opened;
-    const driver = DRIVERS[type](connection, context);
+    const { title, transport } = METERS[settings.type];
+    const opened = wrap(device ?? (await connect(context)));
+    const connection = transport === "scpi" && isUsb(opened) ? await openUsbtmc(opened, timeoutOf(context)) : opened;
+    const driver = DRIVERS[settings.type](connection, context);
     if (driver) return { connection, driver };
-    throw new WattomataError(`the ${METERS[type].title} cannot be driven through ${connection.name}`);
+    throw new WattomataError(`the ${title} cannot be driven through ${connection.name}`);
   });
 }

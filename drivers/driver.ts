@@ -1,13 +1,11 @@
 import type { Observer } from "../src/core/observer.js";
 import type { TraceChunk, TraceHeader } from "../src/measurement/trace/types.js";
+import type { MeterClock } from "./link.js";
 import type { MeterSettings, UartLine } from "./meter.js";
 
-export interface DriverContext {
+export interface DriverContext extends MeterClock {
   settings: MeterSettings;
   observer: Observer;
-  /** Seconds on the host's clock. */
-  now(): number;
-  sleep(seconds: number): Promise<void>;
 }
 
 /** What differs from meter to meter once it is connected. `DrivenMeter` keeps the calls in order. */

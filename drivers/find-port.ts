@@ -12,8 +12,10 @@ export function usbChoice({ port = "usb" }: MeterSettings): { serialNumber?: str
 }
 
 /** The meter that a port belongs to, by its USB descriptors alone. */
-export function meterOnPort({ id, product }: UsbSerialPort): MeterType | undefined {
+export function meterOnPort({ id, product, description = "" }: UsbSerialPort): MeterType | undefined {
   const type = METER_TYPES.find((candidate) => METERS[candidate].usbIds.includes(id));
+  // An STLINK-V3PWR's other port leads to the board.
+  if (type === "stlink-v3pwr") return /Port PWR|VCP-PWR/i.test(description) ? type : undefined;
   // Any STM32 with a virtual serial port has the PowerShield's id.
   return type === "powershield" && !product?.includes("PowerShield") ? undefined : type;
 }
@@ -35,9 +37,10 @@ export async function candidatePorts(settings: MeterSettings, ports: readonly Us
   const choice = usbChoice(settings);
   if (!choice) return refuseOtherMeter(type, port, ports).then(() => [port]);
   const { serialNumber } = choice;
+  const mayBeUnrecognised = type !== "stlink-v3pwr";
   const found = ports.filter((candidate) =>
     serialNumber
-      ? candidate.serialNumber === serialNumber && (meterOnPort(candidate) ?? type) === type
+      ? candidate.serialNumber === serialNumber && (meterOnPort(candidate) ?? (mayBeUnrecognised && type)) === type
       : meterOnPort(candidate) === type,
   );
   const units = unique(found.map((candidate) => `usb:${candidate.serialNumber}`));

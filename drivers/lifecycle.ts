@@ -94,11 +94,11 @@ export class DrivenMeter implements Meter {
     } while (this.mustRestart);
   }
 
-  /** For supplies that measure their voltage. The error closes the meter, which switches the output off. */
+  /** Over-voltage protection for meters that measure the voltage, and can switch it off. */
   private checkVoltage({ volts }: TraceChunk): void {
     const { settings } = this.context;
     const limit_V = protectionVoltage(settings);
-    if (!volts || limit_V === undefined || !METERS[settings.type].supplies || !(mean(volts) > limit_V)) return;
+    if (!volts || limit_V === undefined || !this.setOutput || !(mean(volts) > limit_V)) return;
     this.queueSwitch(false).catch(() => {});
     throw new WattomataError(
       `the output is at ${formatQuantity(mean(volts), "V")}, above the stated maximum of ${settings.maxVoltage_V} V, so it is switched off`,

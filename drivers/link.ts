@@ -4,7 +4,15 @@ export interface Connection {
   readonly name: string;
   /** Set if the other end is known to be a simulation. */
   readonly simulated?: boolean;
+  /** Set if time passes otherwise than on this computer, as in a simulation or a replay. */
+  readonly clock?: MeterClock;
   close(): Promise<void>;
+}
+
+export interface MeterClock {
+  /** In seconds. */
+  now(): number;
+  sleep(seconds: number): Promise<void>;
 }
 
 /** A stream of bytes to and from a device: a serial port, a socket, a program's output, or a simulation. */
@@ -50,5 +58,37 @@ export interface MeterProgram extends Connection {
   run(args: string[]): Promise<Link>;
 }
 
+/** A folder of Linux's sysfs. Paths are relative to it, with slashes. */
+export interface MeterFolder extends Connection {
+  /** The trimmed text, which is empty if the sensor failed to answer, or undefined if there is no such file. */
+  readFile(path: string): Promise<string | undefined>;
+  list(): Promise<string[]>;
+}
+
+/** Consecutive samples of one of a Joulescope's streams, under the vendor's names. */
+export interface JoulescopeBlock {
+  /** Such as `s/i` or `s/gpi/0`. */
+  stream: string;
+  sample_id: number;
+  sample_rate: number;
+  decimate_factor: number;
+  data: Float32Array | Uint8Array;
+}
+
+/** An open Joulescope. Topics are relative to the device. */
+export interface JoulescopePort extends Connection {
+  readonly model: string;
+  publish(topic: string, value: string | number): Promise<void>;
+  /** Replaces the streams whose blocks `readBlocks` gives, and drops the blocks that wait. */
+  subscribe(streams: readonly string[]): Promise<void>;
+  readBlocks(timeout_s: number): Promise<JoulescopeBlock[] | undefined>;
+}
+
 /** Whatever stands in for a meter's port. */
-export type MeterDevice = Link | UsbPort | MeterProgram;
+export type MeterDevice = Link | UsbPort | MeterProgram | MeterFolder | JoulescopePort;
+
+export const isLink = (device: MeterDevice): device is Link => "read" in device;
+export const isUsb = (device: MeterDevice): device is UsbPort => "controlIn" in device;
+export const isProgram = (device: MeterDevice): device is MeterProgram => "run" in device;
+export const isFolder = (device: MeterDevice): device is MeterFolder => "readFile" in device;
+export const isJoulescope = (device: MeterDevice): device is JoulescopePort => "publish" in device;

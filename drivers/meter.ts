@@ -36,12 +36,17 @@ export interface MeterSettings {
   rate_Hz?: number;
   format?: "binary" | "ascii";
   funcmode?: "optim" | "high";
+  /** On an Otii, it switches the UART input on. */
   baud?: number;
   columns?: string[];
   currentRange_A?: number;
   currentLimit_A?: number;
   channel?: number;
   program?: string;
+  instrument?: string;
+  inputs?: string[];
+  shunt_ohm?: number;
+  logicVoltage_V?: number;
   /** How long a stream will last, for a meter that must be told beforehand. */
   duration_s?: number;
 }

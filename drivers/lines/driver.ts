@@ -1,6 +1,7 @@
 import { WattomataError } from "../../src/core/errors.js";
 import { formatCount, formatQuantity } from "../../src/core/units.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
+import { WrapDetector } from "../../src/measurement/trace/unsigned-wrap.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
 import { LagMonitor, USUAL_LAG_S } from "../lag-monitor.js";
@@ -11,7 +12,6 @@ import { type Columns, parseColumns } from "./columns.js";
 import { LinesDecoder } from "./decoder.js";
 import { columnParser, type LineParser, type LineReading, labelParser } from "./protocol.js";
 import { CountedTiming, StampedTiming } from "./timing.js";
-import { WrapDetector } from "./unsigned-wrap.js";
 
 /** Many boards restart when the port opens, and the libraries' examples pause up to 3 s between readings. */
 const START_UP_S = 5;

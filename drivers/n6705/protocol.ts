@@ -3,8 +3,6 @@ import type { MeterSettings } from "../meter.js";
 import { withOverRange } from "../scpi.js";
 
 export const MIN_PERIOD_S = 102.4e-6;
-/** The instrument goes up to a minute, which is of no use for finding calls. */
-export const MAX_PERIOD_S = 1;
 export const MAX_RECORDS = 16_384;
 export const RECORD_SIZE = 4;
 /** The smaller of the two documented sizes. An overrun overwrites records and raises no error. */

@@ -57,10 +57,10 @@ const MAX_TEXT_FRAME_BYTES = 256;
 const SCALES = Float64Array.from({ length: 15 }, (_, exponent) => 16 ** -exponent);
 
 /** The size of the frame at `offset`: 0 if there is none, and undefined if more bytes must come to tell. */
-function frameSize(bytes: Buffer, offset: number): number | undefined {
+function frameSize(bytes: Buffer, offset: number, sizes: readonly number[]): number | undefined {
   const tag = bytes[offset + 1] as number;
   if (bytes[offset] !== FRAME_START) return 0;
-  let size = FRAME_SIZES[tag - TAG.timestamp];
+  let size = sizes[tag - TAG.timestamp];
   if (tag === TAG.error || tag === TAG.info) {
     size = 4;
     while (size < MAX_TEXT_FRAME_BYTES && (bytes[offset + size - 2] ?? 0xff) < 0x80) size++;
@@ -80,10 +80,13 @@ function decodeFrame(frame: Buffer, sink: StreamSink): void {
 }
 
 /** A function that takes the next bytes of a `bin_hexa` stream. When misaligned, it skips to the next frame. */
-export function binaryDecoder(sink: StreamSink): (bytes: Uint8Array) => void {
+export function binaryDecoder(
+  sink: StreamSink,
+  { frameSizes = FRAME_SIZES, startsAligned = false } = {},
+): (bytes: Uint8Array) => void {
   // The byte before the unread ones is held too: misaligned, a frame's first byte is read as a sample's second.
   let held: Uint8Array = Uint8Array.of(0);
-  let isAligned = false;
+  let isAligned = startsAligned;
   return (next) => {
     const bytes = Buffer.concat([held, next]);
     let offset = 1;
@@ -94,7 +97,7 @@ export function binaryDecoder(sink: StreamSink): (bytes: Uint8Array) => void {
         offset += 2;
         continue;
       }
-      const size = frameSize(bytes, offset);
+      const size = frameSize(bytes, offset, frameSizes);
       if (size === undefined) break;
       if (size > 0) decodeFrame(bytes.subarray(offset, offset + size), sink);
       else if (isAligned) sink.damage();

@@ -12,19 +12,22 @@ export function disconnected(name: string, cause: string): WattomataError {
 }
 
 /** Holds what a source pushes until a link's `read` asks for it. A fault is thrown only after all bytes before it. */
-export class Inbox {
-  private pieces: Uint8Array[] = [];
+export class Inbox<Piece extends { byteLength: number } = Uint8Array> {
+  private pieces: Piece[] = [];
   private size = 0;
   private fault?: Error;
   private wake?: () => void;
 
-  constructor(private readonly source?: { pause(): unknown; resume(): unknown }) {}
+  constructor(
+    private readonly source?: { pause(): unknown; resume(): unknown },
+    private readonly maxBytes = MAX_BYTES,
+  ) {}
 
-  add(bytes: Uint8Array): void {
-    if (bytes.length === 0) return;
-    this.pieces.push(bytes);
-    this.size += bytes.length;
-    if (this.size > MAX_BYTES) this.source?.pause();
+  add(piece: Piece): void {
+    if (piece.byteLength === 0) return;
+    this.pieces.push(piece);
+    this.size += piece.byteLength;
+    if (this.size > this.maxBytes) this.source?.pause();
     this.wake?.();
   }
 
@@ -43,12 +46,12 @@ export class Inbox {
     this.source?.resume();
   }
 
-  async read(timeout_s: number): Promise<Uint8Array | undefined> {
+  async read(this: Inbox, timeout_s: number): Promise<Uint8Array | undefined> {
     const pieces = await this.readPieces(timeout_s);
     return pieces && Buffer.concat(pieces);
   }
 
-  async readPieces(timeout_s: number): Promise<Uint8Array[] | undefined> {
+  async readPieces(timeout_s: number): Promise<Piece[] | undefined> {
     if (this.size === 0 && !this.fault && timeout_s > 0) await this.wait(timeout_s);
     if (this.size > 0) return this.take();
     this.throwIfFailed();
@@ -66,16 +69,16 @@ export class Inbox {
     this.wake = undefined;
   }
 
-  private take(): Uint8Array[] {
+  private take(): Piece[] {
     let count = 0;
     let taken = 0;
     for (const piece of this.pieces) {
       if (taken >= MAX_BYTES_PER_READ) break;
-      taken += piece.length;
+      taken += piece.byteLength;
       count++;
     }
     this.size -= taken;
-    if (this.size <= MAX_BYTES / 2) this.source?.resume();
+    if (this.size <= this.maxBytes / 2) this.source?.resume();
     return this.pieces.splice(0, count);
   }
 }

@@ -7,11 +7,13 @@ import { startProgram } from "./spawn.js";
 const EXIT_WAIT_MS = 3000;
 const MAX_ERROR_TEXT = 500;
 
-async function run(command: string, args: string[]): Promise<Link> {
+async function run(command: string, args: string[], stopsOnInput: boolean): Promise<Link> {
   const child = await startProgram([command, ...args], {
     title: "the program",
     nextStep: "Install it, or give its path as the meter's program.",
+    hasInput: stopsOnInput,
   });
+  child.stdin?.on("error", () => {});
   const inbox = new Inbox(child.stdout);
   let errorText = "";
   child.stdout.on("data", (bytes: Buffer) => inbox.add(bytes));
@@ -34,7 +36,8 @@ async function run(command: string, args: string[]): Promise<Link> {
     read: (timeout_s) => inbox.read(timeout_s),
     write: () => Promise.reject(new WattomataError(`"${command}" takes no input`)),
     async close(): Promise<void> {
-      child.kill("SIGTERM");
+      if (child.stdin) child.stdin.end("\n");
+      else child.kill("SIGTERM");
       const timer = setTimeout(kill, EXIT_WAIT_MS);
       await ended;
       clearTimeout(timer);
@@ -42,7 +45,7 @@ async function run(command: string, args: string[]): Promise<Link> {
   };
 }
 
-/** A program on the PATH or at a path. It is run directly, without a shell. */
-export function installedProgram(command: string): MeterProgram {
-  return { name: command, run: (args) => run(command, args), close: async () => {} };
+/** A program on the PATH or at a path. It is run directly, without a shell, and ended by a signal or a line of input. */
+export function installedProgram(command: string, { stopsOnInput = false } = {}): MeterProgram {
+  return { name: command, run: (args) => run(command, args, stopsOnInput), close: async () => {} };
 }

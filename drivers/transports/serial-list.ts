@@ -7,6 +7,8 @@ export interface UsbSerialPort {
   /** `vendor:product`, in lower-case hex. */
   id: string;
   product?: string;
+  /** Of this port, where a device has several. */
+  description?: string;
   serialNumber?: string;
 }
 
@@ -23,12 +25,13 @@ export function readSystemFile(...parts: string[]): Promise<string | undefined> 
 
 async function describeTerminal(root: string, name: string): Promise<UsbSerialPort | undefined> {
   let folder = await realpath(join(root, "sys", "class", "tty", name, "device")).catch(() => undefined);
+  const description = folder && (await readSystemFile(folder, "interface"));
   for (let level = 0; folder && level < MAX_LEVELS; level++, folder = dirname(folder)) {
     const files = ["idVendor", "idProduct", "product", "serial"];
     const [vendor, model, product, serialNumber] = await Promise.all(
       files.map((file) => readSystemFile(folder as string, file)),
     );
-    if (vendor) return { path: join(root, "dev", name), id: `${vendor}:${model}`, product, serialNumber };
+    if (vendor) return { path: join(root, "dev", name), id: `${vendor}:${model}`, product, description, serialNumber };
   }
   return undefined;
 }
@@ -48,8 +51,9 @@ export async function listSerialPorts(): Promise<UsbSerialPort[]> {
   const { SerialPort } = await loadNative("serialport", () => import("serialport"));
   return (await SerialPort.list())
     .filter(({ vendorId }) => vendorId)
-    .map(({ path, vendorId, productId, serialNumber }) => ({
+    .map(({ path, vendorId, productId, serialNumber, ...more }) => ({
       path,
+      description: "friendlyName" in more ? String(more.friendlyName) : undefined,
       id: `${vendorId}:${productId}`.toLowerCase(),
       serialNumber,
     }));

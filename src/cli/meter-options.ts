@@ -23,9 +23,12 @@ export interface CaptureFlags extends MeterFlags {
   uartBaud?: number;
 }
 
+const DEFAULT_UART_BAUD = 115_200;
 const KEYS = new Map([
   ["meter", "type"],
   ["column", "columns"],
+  ["input", "inputs"],
+  ["port", "port"],
   ["meterPort", "port"],
 ]);
 /** Commands that also open traces have parsed these flags already. */
@@ -42,7 +45,7 @@ const meterOptions = (): Option[] => [
   new Option("--voltage <V>", "the load's supply voltage, such as 3.3V"),
   new Option("--max-voltage <V>", "the most that the load survives"),
   new Option("--timeout <time>", "how long the meter may stay silent (default: 3s)"),
-  new Option("--mode <mode>", "PPK2: source (default) or ampere"),
+  new Option("--mode <mode>", "PPK2, Otii: source (default) or ampere"),
   new Option("--spike-filter", "PPK2: smooth range switches as the vendor's app does"),
   new Option("--rate <Hz>", "the sample rate, such as 10kHz, where the meter has a choice"),
   new Option("--format <format>", "PowerShield: binary (default) or ascii"),
@@ -51,10 +54,14 @@ const meterOptions = (): Option[] => [
   new Option("--column <name=unit>", "lines: the next field's unit, digital or ignore (repeatable)").argParser(
     repeatable,
   ),
-  new Option("--current-range <A>", "N6705, lines: the largest current to measure"),
-  new Option("--current-limit <A>", "Monsoon, N6705: the supply's current limit"),
-  new Option("--channel <slot>", "N6705: the module's slot (default: 1)").argParser(wholeNumber(1)),
-  new Option("--program <path>", "EnergyTrace: the program to run (default: energytrace)"),
+  new Option("--current-range <A>", "the largest current to measure, where the range can be fixed"),
+  new Option("--current-limit <A>", "Monsoon, N6705, Otii: the supply's current limit"),
+  new Option("--channel <slot>", "N6705, hwmon: the channel (default: 1)").argParser(wholeNumber(1)),
+  new Option("--program <path>", "EnergyTrace, sigrok: the program to run"),
+  new Option("--instrument <name>", "sigrok: the driver and its connection; Otii: the unit's name"),
+  new Option("--input <channel>", "sigrok: a channel to read (repeatable)").argParser(repeatable),
+  new Option("--shunt <ohm>", "sigrok, hwmon: the resistor across which a voltage is measured"),
+  new Option("--logic-voltage <V>", "Joulescope, Otii: the high level of the digital inputs"),
 ];
 
 /** Call it last: a flag that the command has already serves the meter too. */
@@ -89,7 +96,7 @@ const keyOf = (flag: string): string =>
   KEYS.get(flag) ?? flag.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 function flagOf(key: string): string {
-  return `--${key === "type" ? "meter" : key === "columns" ? "column" : key.replaceAll("_", "-")}`;
+  return `--${[...KEYS].find(([, known]) => known === key)?.[0] ?? key.replaceAll("_", "-")}`;
 }
 
 /** The meter's flags as bench.yaml would spell them. A port that is a number is a web server's. */
@@ -141,7 +148,8 @@ export async function captureOf(
   const [settings, options] = [await meterSettingsOf(flags), await recordOptionsOf(flags, observer)];
   const { createMeter } = await import("../../drivers/create.js");
   const duration_s = options.trigger ? undefined : options.duration_s;
-  return { meter: createMeter({ ...settings, duration_s }, observer), options };
+  const baud = flags.uart === "meter" ? (flags.uartBaud ?? DEFAULT_UART_BAUD) : settings.baud;
+  return { meter: createMeter({ ...settings, duration_s, baud }, observer), options };
 }
 
 export function formatLevel({ mean, quantity }: LiveReading): string {

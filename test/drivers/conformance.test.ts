@@ -27,19 +27,20 @@ it("covers every type of meter", () => {
 });
 
 describe.each(SUBJECTS)("$title", (subject) => {
-  const { supplies, hasSwitch = false, rate_Hz, transport } = METERS[subject.settings.type];
+  const { supplies, hasSwitch = false, rate_Hz, voltageOptional } = METERS[subject.settings.type];
+  const switches = supplies || hasSwitch;
 
   it("gives the load's current from time 0, and switches the output off at the end", async () => {
     const { meter, load, codes } = rig(subject);
     const header = await meter.open();
     expect(header.simulated).toBe(true);
     if (rate_Hz && subject.settings.format !== "ascii") expect(header.rate_Hz).toBeCloseTo(rate_Hz, 6);
-    if (supplies) expect(load.volts).toBeCloseTo(3.3, 5);
+    if (switches) expect(load.volts).toBeCloseTo(3.3, 5);
     const { chunks, error } = await take(meter, SAMPLES);
     expect([error, chunks[0].start_s, gapsOf(chunks)]).toEqual([undefined, 0, []]);
     load.expectTruth(header, chunks);
     await Promise.all([meter.close(), meter.close()]);
-    if (supplies) expect(load.volts).toBe(0);
+    if (switches) expect(load.volts).toBe(0);
     expect(codes()).toEqual([]);
   });
 
@@ -126,7 +127,7 @@ describe.each(SUBJECTS)("$title", (subject) => {
     );
     expect(error).toBeInstanceOf(WattomataError);
     expect(error.message).toMatch(message);
-    if (supplies) expect(load.volts).toBe(0);
+    if (switches) expect(load.volts).toBe(0);
   });
 
   it.each([
@@ -146,7 +147,7 @@ describe.each(SUBJECTS)("$title", (subject) => {
     const { meter, load } = rig(subject);
     const header = await meter.open();
     await take(meter, 1);
-    if (supplies) expect(load.volts).toBeCloseTo(3.3, 5);
+    if (switches) expect(load.volts).toBeCloseTo(3.3, 5);
     const { chunks, error } = await take(meter, SAMPLES);
     expect([error, chunks[0].start_s, gapsOf(chunks)]).toEqual([undefined, 0, []]);
     load.expectTruth(header, chunks);
@@ -154,7 +155,7 @@ describe.each(SUBJECTS)("$title", (subject) => {
 
   it("switches the output off and on during a stream, if it can, and time runs on", async () => {
     const { meter, load, codes } = rig(subject);
-    expect(meter.setOutput !== undefined).toBe(supplies || hasSwitch);
+    expect(meter.setOutput !== undefined).toBe(switches);
     if (!meter.setOutput) return;
     await meter.open();
     const volts: number[] = [];
@@ -186,17 +187,15 @@ describe.each(SUBJECTS)("$title", (subject) => {
     expect([error, valuesOf(chunks).length > 0]).toEqual([undefined, true]);
     const opening = rig(subject);
     await Promise.all([opening.meter.open(), opening.meter.close()]);
-    if (supplies) expect([streaming.load.volts, opening.load.volts]).toEqual([0, 0]);
+    if (switches) expect([streaming.load.volts, opening.load.volts]).toEqual([0, 0]);
     await expect(opening.meter.open()).rejects.toThrow("has been closed");
   });
 
   it.each([
-    [{ voltage_V: 99 }, /outside the range/],
+    [{ voltage_V: 9999 }, /outside the range/],
     [{ voltage_V: Number.NaN }, /outside the range/],
     [{ maxVoltage_V: 3 }, /above the stated maximum/],
-    ...(transport === "program" || subject.settings.type === "lines"
-      ? []
-      : [[{ voltage_V: undefined }, /never guessed/]]),
+    ...(voltageOptional ? [] : [[{ voltage_V: undefined }, /never guessed/]]),
   ])("refuses %j before anything is sent", async (change, message) => {
     const { wire, device, load } = rig(subject);
     const settings = { ...meterSchema.parse({ ...subject.settings, voltage: "3.3V" }), ...change };

@@ -26,7 +26,9 @@ export const METERS_WARNINGS = {
     "Huge readings among ones near 0 look like negative currents that were printed as unsigned.",
   ),
   "old-firmware": kind("The meter's firmware is known to give wrong readings."),
-  "partial-coverage": kind("The meter measures only part of the time, so it misses or overweights short events."),
+  "partial-coverage": kind<{ coverage: number }>(
+    "The meter measures only part of the time, so it misses or overweights short events.",
+  ),
   "uart-log": kind("The log that was captured from a board's UART is empty, or ends early."),
   "meter-remark": kind("The meter or its program reported a problem, and went on measuring."),
 };

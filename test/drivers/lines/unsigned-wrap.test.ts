@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { WrapDetector } from "../../../drivers/lines/unsigned-wrap.js";
+import { WrapDetector } from "../../../src/measurement/trace/unsigned-wrap.js";
 
 it.each([
   ["two wrapped readings", (n) => (n % 250 === 99 ? 19.99998 : 2e-5), true],

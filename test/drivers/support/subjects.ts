@@ -1,12 +1,20 @@
+import { openJoulescope } from "../../../drivers/joulescope/binding.js";
 import type { Link, MeterDevice } from "../../../drivers/link.js";
 import type { Load } from "../../../src/measurement/simulator/load.js";
 import type { SimulationOptions } from "../../../src/measurement/simulator/meters/device.js";
+import { simulatedDmm6500 } from "../../../src/measurement/simulator/meters/dmm6500.js";
 import { simulatedEnergyTrace } from "../../../src/measurement/simulator/meters/energytrace.js";
+import { simulatedJoulescope } from "../../../src/measurement/simulator/meters/joulescope.js";
 import { simulatedCurrentRanger, simulatedSketch } from "../../../src/measurement/simulator/meters/lines.js";
 import { simulatedMonsoon } from "../../../src/measurement/simulator/meters/monsoon.js";
 import { simulatedN6705 } from "../../../src/measurement/simulator/meters/n6705.js";
+import { simulatedOtii } from "../../../src/measurement/simulator/meters/otii.js";
 import { simulatedPowerShield } from "../../../src/measurement/simulator/meters/powershield.js";
 import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
+import { simulatedSigrok } from "../../../src/measurement/simulator/meters/sigrok.js";
+import { simulatedStlink } from "../../../src/measurement/simulator/meters/stlink-v3pwr.js";
+import { simulatedHwmon, simulatedRapl } from "../../../src/measurement/simulator/meters/sysfs.js";
+import { simulatedTruevolt } from "../../../src/measurement/simulator/meters/truevolt.js";
 import { simulatedUsbtmc } from "../../../src/measurement/simulator/meters/usbtmc.js";
 import { rewriting, scriptedLink, type Wire } from "./wire.js";
 
@@ -83,6 +91,61 @@ const energyTrace = (variant: "fork" | "original"): Subject => ({
   step_A: 1e-3,
 });
 
+const joulescope = (model: "js110" | "js220"): Subject => ({
+  title: `Joulescope ${model.toUpperCase()}`,
+  settings: { type: "joulescope" },
+  device: (wire, load, options) => wire.joulescope(openJoulescope(simulatedJoulescope(load, { ...options, model }))),
+  // Each model refuses the other's topics.
+  failing: (wire, load) => [
+    {
+      ...wire.joulescope(openJoulescope(simulatedJoulescope(load, { model }))),
+      model: model === "js110" ? "js220" : "js110",
+    },
+    /refused s\/.*jsdrv_publish failed/,
+  ],
+  ports: [],
+  lostBytes: "unseen",
+  lostSamples: "gap",
+});
+
+const multimeters = (suffix: string, behind: (link: Link) => MeterDevice, ports: Subject["ports"]): Subject[] => [
+  {
+    title: `Truevolt on ${suffix}`,
+    settings: { type: "truevolt", current_range: "10mA", rate: "500Hz" },
+    device: (wire, load, options) => behind(wire.link(simulatedTruevolt(load, options))),
+    failing: (wire, load) => [
+      behind(wire.link(rewriting(simulatedTruevolt(load), (command) => command.replace("DC 0.01", "DC 99")))),
+      /refused "CONF:CURR:DC 0.01".*-222/,
+    ],
+    ports,
+    lostBytes: "error",
+    lostSamples: "unseen",
+  },
+  {
+    title: `DMM6500 on ${suffix}`,
+    settings: { type: "dmm6500", current_range: "10mA" },
+    device: (wire, load, options) => behind(wire.link(simulatedDmm6500(load, options))),
+    failing: (wire, load) => [
+      behind(wire.link(rewriting(simulatedDmm6500(load), (command) => command.replace("= 0.01", "= 0.001")))),
+      /refused 10.0 mA for dmm.digitize.range/,
+    ],
+    ports,
+    lostBytes: "error",
+    lostSamples: "unseen",
+  },
+];
+
+const sysfs = (type: string, simulated: typeof simulatedHwmon, other: typeof simulatedHwmon): Subject => ({
+  title: type,
+  settings: { type },
+  device: (wire, load, options) => wire.folder(simulated(load, options)),
+  failing: (wire, load) => [wire.folder(other(load)), /there is no (INA sensor|RAPL counter)/],
+  ports: [],
+  lostBytes: "unseen",
+  lostSamples: type === "rapl" ? "merged" : "gap",
+  step_A: 0.01,
+});
+
 export const SUBJECTS: Subject[] = [
   {
     title: "PPK2",
@@ -121,4 +184,37 @@ export const SUBJECTS: Subject[] = [
   n6705("N6705 on USBTMC", simulatedUsbtmc, []),
   energyTrace("fork"),
   energyTrace("original"),
+  joulescope("js110"),
+  joulescope("js220"),
+  {
+    title: "Otii",
+    settings: { type: "otii" },
+    device: (wire, load, options) => wire.link(simulatedOtii(load, options)),
+    failing: (wire, load) => [wire.link(simulatedOtii(load, { hasLicence: false })), /No license\n.*reserve/],
+    ports: ["socket"],
+    lostBytes: "unseen",
+    lostSamples: "unseen",
+  },
+  {
+    title: "STLINK-V3PWR",
+    settings: { type: "stlink-v3pwr" },
+    device: (wire, load, options) => wire.link(simulatedStlink(load, options)),
+    failing: (wire, load) => [wire.link(simulatedStlink(load, { binaryFormat: "none" })), /refused "format bin_hexa"/],
+    ports: ["terminal"],
+    lostBytes: "unseen",
+    lostSamples: "unseen",
+  },
+  ...multimeters("a socket", (link) => link, ["socket"]),
+  ...multimeters("USBTMC", simulatedUsbtmc, []),
+  {
+    title: "sigrok-cli",
+    settings: { type: "sigrok", instrument: "simulated" },
+    device: (wire, load, options) => wire.program(simulatedSigrok(load, options)),
+    failing: (wire, load) => [wire.program(simulatedSigrok(load, { unit: "A AC" })), /reads an AC/],
+    ports: [],
+    lostBytes: "unseen",
+    lostSamples: "unseen",
+  },
+  sysfs("hwmon", simulatedHwmon, simulatedRapl),
+  sysfs("rapl", simulatedRapl, simulatedHwmon),
 ];

@@ -1,4 +1,4 @@
-import type { Link, MeterProgram, UsbPort } from "../../../drivers/link.js";
+import type { JoulescopePort, Link, MeterFolder, MeterProgram, UsbPort } from "../../../drivers/link.js";
 import { disconnected } from "../../../drivers/transports/inbox.js";
 
 /** What lies between a simulated device and its driver, and the faults that a test puts there. */
@@ -69,6 +69,33 @@ export class Wire {
       return { read, stop: () => queue.stop() };
     };
     return port;
+  }
+
+  folder(inner: MeterFolder): MeterFolder {
+    const readFile = async (path: string) => (this.unplugged ? undefined : this.silent ? "" : inner.readFile(path));
+    return { ...inner, readFile };
+  }
+
+  joulescope(inner: JoulescopePort): JoulescopePort {
+    let held = [];
+    return {
+      ...inner,
+      publish: async (topic, value) => {
+        this.checkPlugged();
+        this.sent.push(`${topic} ${value}`);
+        await inner.publish(topic, value);
+      },
+      subscribe: (streams) => {
+        held = [];
+        return inner.subscribe(streams);
+      },
+      readBlocks: async (timeout_s) => {
+        this.checkPlugged();
+        if (this.silent) return undefined;
+        if (held.length === 0) held = (await inner.readBlocks(timeout_s)) ?? [];
+        return held.length > 0 ? held.splice(0, this.maxPerRead) : undefined;
+      },
+    };
   }
 
   private checkPlugged() {

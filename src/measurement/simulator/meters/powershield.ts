@@ -37,7 +37,7 @@ interface Encoding {
 const text = (content: string): Buffer => Buffer.from(content, "latin1");
 const frame = (tag: number, ...payload: number[]): number[] => [FRAME_START, tag, ...payload, 0xff, 0xff];
 
-const BINARY: Encoding = {
+export const BINARY: Encoding = {
   sample(amperes: number): number[] {
     let exponent = 14;
     while (exponent > 0 && Math.round(amperes * 16 ** exponent) > 0xfff) exponent--;

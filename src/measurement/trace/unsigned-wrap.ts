@@ -1,6 +1,6 @@
-import type { KnownWarning } from "../../src/core/observer.js";
-import { formatCount, formatQuantity } from "../../src/core/units.js";
-import type { TraceChunk } from "../../src/measurement/trace/types.js";
+import type { KnownWarning } from "../../core/observer.js";
+import { formatCount, formatQuantity } from "../../core/units.js";
+import type { TraceChunk } from "./types.js";
 
 /** Readings within this share of the largest count as the same. */
 const CLUSTER_WIDTH = 1e-3;
