@@ -46,7 +46,7 @@ export class SigrokDriver implements Driver {
     }
     this.channels = this.choose([...readings.values()]);
     const { lines } = await this.outputOf("--get=samplerate");
-    this.rate_Hz = lines.map((line) => parseNumber(line)).find((rate) => rate !== undefined && rate > 0);
+    this.rate_Hz = parseNumber(lines.at(-1) ?? "") || undefined;
     if (!this.rate_Hz) warnOfHostTiming(this.context);
     const { unit, voltsChannel } = this.channels;
     const voltage_V = voltsChannel ? undefined : unit === "W" ? settings.voltage_V : requiredVoltage(settings);

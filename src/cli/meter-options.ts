@@ -1,6 +1,7 @@
+import { stripVTControlCharacters } from "node:util";
 import { type Command, Option } from "commander";
 import { METER_TYPES } from "../../drivers/capabilities.js";
-import { parseTrigger, type Trigger } from "../../drivers/capture/trigger.js";
+import { type LogTrigger, parseTrigger, type Trigger } from "../../drivers/capture/trigger.js";
 import type { Meter, MeterSettings } from "../../drivers/meter.js";
 import type { LiveReading, Recorded, RecordOptions } from "../../drivers/record.js";
 import { UsageError, WattomataError } from "../core/errors.js";
@@ -35,7 +36,7 @@ const KEYS = new Map([
 const PARSED_UNITS = new Map([
   ["voltage", "V"],
   ["rate", "Hz"],
-  ["shunt", "ohm"],
+  ["shunt", "Ohm"],
 ]);
 
 const meterOptions = (): Option[] => [
@@ -113,6 +114,11 @@ function settingsOfFlags(flags: MeterFlags): Record<string, unknown> {
   return settings;
 }
 
+/** Whether any flag but --bench describes a meter. */
+export function setsMeter(flags: MeterFlags): boolean {
+  return Object.keys(settingsOfFlags(flags)).length > 0;
+}
+
 async function settingsOfBench(file: string): Promise<object> {
   const { readBench } = await import("../measurement/bench/read.js");
   const { meter, simulation, asWritten } = await readBench(file);
@@ -131,13 +137,25 @@ export async function meterSettingsOf(flags: MeterFlags): Promise<MeterSettings>
   throw new UsageError(`${flagOf(String(issue?.path[0]))}: ${reason}`);
 }
 
+/** A log line is matched as a region's is: by a text, or by a /pattern/. */
+async function withPattern(trigger: LogTrigger): Promise<LogTrigger> {
+  const pattern = (await import("../measurement/regions/log/pattern.js")).compileLinePattern(trigger.text);
+  return { ...trigger, matches: (line) => pattern(stripVTControlCharacters(line)) !== undefined };
+}
+
 /** The options of `recordTrace` that the flags give. */
 export async function recordOptionsOf(flags: CaptureFlags, observer: Observer): Promise<RecordOptions> {
   const { duration: duration_s, startOn: trigger, preTrigger: preTrigger_s, uart, uartBaud: baud } = flags;
   if (preTrigger_s !== undefined && !trigger) throw new UsageError("--pre-trigger needs --start-on");
   if (baud !== undefined && uart === undefined) throw new UsageError("--uart-baud needs --uart");
   if (trigger?.kind === "log" && uart === undefined) throw new UsageError("--start-on log:TEXT needs --uart");
-  return { duration_s, trigger, preTrigger_s, uart: uart === undefined ? undefined : { port: uart, baud }, observer };
+  return {
+    duration_s,
+    trigger: trigger?.kind === "log" ? await withPattern(trigger) : trigger,
+    preTrigger_s,
+    uart: uart === undefined ? undefined : { port: uart, baud },
+    observer,
+  };
 }
 
 /** The meter that the flags name, not yet open, and the options for `recordTrace`. */

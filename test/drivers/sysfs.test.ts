@@ -17,7 +17,7 @@ const ina = (folder: string) => ({
 
 it("reads a channel of the only INA sensor from its files, corrects the shunt, and notices that it goes", async () => {
   const port = scratchFolder({ "hwmon0/name": "acpitz\n", ...ina("hwmon1") });
-  const { meter } = meterOn({ type: "hwmon", port, channel: 2, shunt: "100mohm" });
+  const { meter } = meterOn({ type: "hwmon", port, channel: 2, shunt: "100mOhm" });
   await meter.open();
   const { chunks, error } = await take(meter, 1e9, () => rmSync(join(port, "hwmon1"), { recursive: true }));
   expect([chunks[0].values[0], chunks[0].volts[0]]).toEqual([expect.closeTo(-0.012, 9), 5.048]);

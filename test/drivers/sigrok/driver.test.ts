@@ -32,7 +32,7 @@ it("refuses a meter that is set to another function", () =>
   ));
 
 itWith("sigrok-cli")("reads the demo device's square wave across a shunt, with a second channel, twice", async () => {
-  const { meter } = meterOn({ ...DEMO, inputs: ["A0", "A2"], shunt: "100ohm", rate: "2kHz" });
+  const { meter } = meterOn({ ...DEMO, inputs: ["A0", "A2"], shunt: "100Ohm", rate: "2kHz" });
   expect(await meter.open()).toMatchObject({ quantity: "current", rate_Hz: 2000 });
   for (const _ of [1, 2]) {
     const { chunks, error } = await take(meter, 400);
@@ -44,5 +44,5 @@ itWith("sigrok-cli")("reads the demo device's square wave across a shunt, with a
 itWith("sigrok-cli")("passes on what sigrok-cli refuses, and asks which channel to read", async () => {
   const open = (settings: object) => meterOn({ ...DEMO, ...settings }).meter.open();
   await expect(open({ instrument: "no-such" })).rejects.toThrow("Driver no-such not found");
-  await expect(open({ shunt: "1ohm" })).rejects.toThrow(/more than one channel.*A0 in V/);
+  await expect(open({ shunt: "1Ohm" })).rejects.toThrow(/more than one channel.*A0 in V/);
 });

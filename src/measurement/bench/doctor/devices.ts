@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { meterOnPort } from "../../../../drivers/find-port.js";
 import { loadNative } from "../../../../drivers/transports/native.js";
 import {
   listLinuxSerialPorts,
@@ -16,11 +19,12 @@ import {
   type UsbDevice,
   udevStep,
 } from "./linux.js";
+import { findLinuxSensors } from "./linux-sensors.js";
 
 const NOTHING_FOUND: Diagnosis = {
   status: "note",
   subject: "devices",
-  text: "no meter and no USB serial port was found",
+  text: "no meter and no serial port was found on USB",
   nextStep: "Check that the cable carries data, and that the meter is switched on.",
 };
 
@@ -33,11 +37,30 @@ export function checkModules(): Promise<Diagnosis[]> {
     );
   return Promise.all([
     check("serialport", "boards and serial meters", () => import("serialport")),
-    check("usb", "the Monsoon and the N6705", () => import("usb")),
+    check("usb", "the Monsoon, the N6705 and multimeters", () => import("usb")),
+    findSigrok(),
   ]);
 }
 
-async function diagnosePort(port: UsbSerialPort, processes: Process[], linux?: Linux): Promise<Diagnosis> {
+/** It is not run, since its scan sends to every device that it knows. */
+export function findSigrok(path = process.env.PATH ?? ""): Diagnosis {
+  const subject = "sigrok-cli";
+  const file = process.platform === "win32" ? `${subject}.exe` : subject;
+  if (!path.split(delimiter).some((folder) => existsSync(join(folder, file)))) {
+    return { status: "note", subject, text: "is not installed; only meter type sigrok needs it" };
+  }
+  return { status: "ok", subject, text: 'is installed (meter type sigrok); "sigrok-cli --scan" lists its devices' };
+}
+
+async function diagnosePort(
+  port: UsbSerialPort,
+  ports: UsbSerialPort[],
+  processes: Process[],
+  linux?: Linux,
+): Promise<Diagnosis> {
+  const type = meterOnPort(port);
+  const holderOf = ({ path }: UsbSerialPort): Process | undefined =>
+    processes.find(({ openFiles }) => openFiles.includes(path));
   const { text, isMeter } = identifySerialPort(port);
   const subject = port.path;
   const problem = (cause: string, nextStep: string): Diagnosis => ({
@@ -48,7 +71,16 @@ async function diagnosePort(port: UsbSerialPort, processes: Process[], linux?: L
   });
   if (linux && !(await linux.mayUse(subject)))
     return problem("you may not open it", await accessStep(linux, subject, port.id));
-  const holder = processes.find(({ openFiles }) => openFiles.includes(subject));
+  if (type === "otii")
+    return { status: "ok", subject, text: `${text}, through the TCP server of the vendor's software` };
+  const holder = holderOf(port);
+  const hasFreeTwin = ports.some(
+    (other) => other.id === port.id && other.serialNumber === port.serialNumber && !holderOf(other),
+  );
+  if (holder && type === "ppk2" && hasFreeTwin) {
+    const cause = `${holder.name} (process ${holder.id}) has it open`;
+    return { ...problem(cause, "That does no harm if this is its shell. Its other port is free."), status: "note" };
+  }
   if (holder)
     return problem(
       `${holder.name} (process ${holder.id}) has it open`,
@@ -85,9 +117,11 @@ export async function findDevices(linux?: Linux): Promise<Diagnosis[]> {
   const ports = await (linux ? listLinuxSerialPorts(linux.root) : listSerialPorts().catch(() => []));
   const devices = await (linux ? linuxUsbDevices(linux) : otherUsbDevices().catch(() => []));
   const processes = linux && ports.length > 0 ? await runningProcesses(linux) : [];
+  const usbMeters = (await Promise.all(devices.map((device) => diagnoseUsb(device, linux)))).flat();
   const findings = [
-    ...(await Promise.all(ports.map((port) => diagnosePort(port, processes, linux)))),
-    ...(await Promise.all(devices.map((device) => diagnoseUsb(device, linux)))).flat(),
+    ...(await Promise.all(ports.map((port) => diagnosePort(port, ports, processes, linux)))),
+    ...usbMeters,
+    ...(linux ? await findLinuxSensors(linux) : []),
   ];
-  return findings.length > 0 ? findings : [NOTHING_FOUND];
+  return ports.length + usbMeters.length > 0 ? findings : [NOTHING_FOUND, ...findings];
 }

@@ -1,5 +1,6 @@
 import { METER_TYPES, METERS } from "../../../../drivers/capabilities.js";
 import { meterOnPort } from "../../../../drivers/find-port.js";
+import { findJoulescopePackage, INSTALL_JOULESCOPE } from "../../../../drivers/joulescope/binding.js";
 import type { UsbSerialPort } from "../../../../drivers/transports/serial-list.js";
 import { unique } from "../../../core/arrays.js";
 
@@ -15,7 +16,9 @@ const UNUSABLE = new Map([
   ["2ab9:ffff", MONSOON_BOOTLOADER],
   ["04d8:000b", { ...MONSOON_BOOTLOADER, text: "Microchip bootloader, perhaps a Monsoon's" }],
   ["04d8:fe23", { text: "Monsoon LVPM with its factory firmware", remedy: "Update it with the vendor's software." }],
-  ["0483:3757", { text: "STLINK-V3PWR", remedy: "It has no driver here; import its .stpm files." }],
+  ["16d0:0e87", { ...MONSOON_BOOTLOADER, text: "Joulescope JS110 in its bootloader" }],
+  ["16d0:10b9", { ...MONSOON_BOOTLOADER, text: "Joulescope JS220 in its bootloader" }],
+  ["16d0:135a", { text: "Joulescope JS320", remedy: "It has no driver here. Record with the vendor's app." }],
 ]);
 
 /** By USB vendor. */
@@ -38,18 +41,25 @@ const BOARDS = new Map([
 
 /** A device that is a meter, or would be one, by its USB id alone. */
 export function identifyUsbMeter(id: string): Identity | undefined {
-  const types = METER_TYPES.filter((type) => METERS[type].transport === "usb" && METERS[type].usbIds.includes(id));
+  const types = METER_TYPES.filter(
+    (type) => ["usb", "scpi", "package"].includes(METERS[type].transport) && METERS[type].usbIds.includes(id),
+  );
   const unusable = UNUSABLE.get(id);
   if (unusable) return { ...unusable, isMeter: false };
   if (types.length === 0) return undefined;
+  const remedy = types.includes("joulescope") && !findJoulescopePackage() ? INSTALL_JOULESCOPE : undefined;
   const titles = unique(types.map((type) => METERS[type].title));
-  return { text: `${titles.join(" or ")} (meter type ${types.join(" or ")})`, isMeter: true };
+  return { text: `${titles.join(" or ")} (meter type ${types.join(" or ")})`, isMeter: true, remedy };
 }
 
 /** Nothing is sent to find out, since one device's identification request is another's reset command. */
 export function identifySerialPort(port: UsbSerialPort): Identity {
   const type = meterOnPort(port);
   if (type) return { text: `${METERS[type].title} (meter type ${type})`, isMeter: true };
+  if (METERS["stlink-v3pwr"].usbIds.includes(port.id)) {
+    const text = "STLINK-V3PWR: the board's UART, or if no port is marked as its own, perhaps meter type stlink-v3pwr";
+    return { text, isMeter: false };
+  }
   const names = unique([BOARDS.get(port.id.slice(0, 4)), port.product].filter(Boolean));
   return { text: `${names.join(", ") || "serial port"} (USB ${port.id})`, isMeter: false };
 }

@@ -18,7 +18,7 @@ export interface Wiring {
   marker?: string;
 }
 
-async function testMeter(monitor: MeterMonitor, { source, quantity }: TraceHeader): Promise<Diagnosis> {
+async function testLevel(monitor: MeterMonitor, { source, quantity }: TraceHeader): Promise<Diagnosis> {
   const { mean } = (await monitor.observe(LEVEL_S)).level;
   const text = `${source} reads ${formatQuantity(mean, quantity === "current" ? "A" : "W")}`;
   if (mean >= MIN_LEVEL) return { status: "ok", subject: "meter", text };
@@ -46,7 +46,7 @@ export async function* testWiring(
     // The meter comes first, since it may be what powers the board.
     const header = await meter?.open();
     const monitor = new MeterMonitor(meter?.stream(stop)[Symbol.asyncIterator](), stop);
-    if (header) yield await testMeter(monitor, header);
+    if (header) yield await testLevel(monitor, header);
     if (!connectBoard) return;
     subject = "board";
     link = await connectBoard();

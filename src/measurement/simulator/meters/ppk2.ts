@@ -120,7 +120,7 @@ class SimulatedPpk2 extends SimulatedDevice {
   private metadata(): string {
     const lines = (...names: Array<keyof RangeCalibration>): string[] =>
       names.flatMap((name) => CALIBRATION.map((range, index) => `${name}${index}: ${range[name].toFixed(20)}`));
-    const state = [`VDD: ${this.millivolts}`, "HW: 1", `mode: ${this.mode}`];
+    const state = [`VDD: ${this.millivolts}`, "HW: 9173", `mode: ${this.mode}`];
     const { switchingSpike = 1, wakeUpSpike_A } = this.options;
     // No real meter sends "Simulated" or "Spikes". They mark the trace, also from behind a serial port.
     const end = [

@@ -1,7 +1,8 @@
 import { crc32 } from "node:zlib";
 import { checkFormatVersion, WattomataError } from "../../../core/errors.js";
+import type { Seekable } from "../../../core/seekable.js";
 import { formatQuantity } from "../../../core/units.js";
-import { type Seekable, seekable, type TraceInput } from "../input.js";
+import { seekable, type TraceInput } from "../input.js";
 import { ALL_TIME } from "../slice.js";
 import type { TimeSpan, Trace, TraceChunk, TraceHeader } from "../types.js";
 import type { Warn } from "../warnings.js";

@@ -1,7 +1,7 @@
 import { mkdirSync, statSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
-import { findDevices } from "../../../../src/measurement/bench/doctor/devices.js";
+import { findDevices, findSigrok } from "../../../../src/measurement/bench/doctor/devices.js";
 import { scratchFolder } from "../../../support/scratch.js";
 
 function usbDevice(folder: string, id: string, product: string, serial: string) {
@@ -78,4 +78,44 @@ it("says when there is nothing", async () => {
   expect(await findDevices({ root: scratchFolder(), user: "me", mayUse: async () => true })).toMatchObject([
     { status: "note" },
   ]);
+});
+
+it.each([
+  ["16d0:0e88", 'Joulescope (meter type joulescope) | Run "npm install joulescope_driver"'],
+  ["16d0:10ba", "meter type joulescope"],
+  ["16d0:10b9", "JS220 in its bootloader"],
+  ["2a8d:0101", "meter type truevolt"],
+  ["05e6:6500", "meter type dmm6500"],
+  ["2a8d:0f02", "meter type n6705"],
+])("recognises %s on USB", async (id, text) => {
+  expect((await examined({ files: usbDevice("1-3", id, "", "7") }))[2]).toContain(text);
+});
+
+it.each([
+  ["0fce:d1e6", "", "Otii (meter type otii), through the TCP server"],
+  ["0483:3757", "ST-Link VCP-PWR Ctrl", "STLINK-V3PWR (meter type stlink-v3pwr)"],
+  ["0483:3757", "ST-Link VCP Ctrl", "STLINK-V3PWR: the board's UART"],
+])("recognises the serial port of %s %s", async (id, description, text) => {
+  const files = { ...usbDevice("1-1", id, "", "7"), "sys/bus/usb/devices/1-1/1-1.1/interface": description };
+  expect((await examined({ files }))[0]).toContain(text);
+});
+
+it("does not mind a terminal on one of a PPK2's two ports", async () => {
+  const links = { "sys/class/tty/ttyACM1/device": "sys/bus/usb/devices/1-1/1-1.1", "proc/42/fd/3": "dev/ttyACM0" };
+  const found = await examined({ files: { "proc/42/comm": "minicom\n" }, links });
+  expect(found.slice(0, 2)).toEqual([expect.stringMatching(/^note.*minicom/), expect.stringMatching(/^ok/)]);
+});
+
+it("finds INA sensors, RAPL and sigrok-cli", async () => {
+  const files = {
+    "sys/class/hwmon/hwmon0/name": "coretemp\n",
+    "sys/class/hwmon/hwmon1/name": "ina226\n",
+    "sys/class/powercap/intel-rapl:0/name": "package-0\n",
+  };
+  expect((await examined({ files })).slice(3)).toEqual([
+    "ok | /sys/class/hwmon/hwmon1 | ina226 (meter type hwmon)",
+    "ok | /sys/class/powercap/intel-rapl:0 | a processor's energy counter (meter type rapl)",
+  ]);
+  const folders = [scratchFolder({ "sigrok-cli": "" }), scratchFolder()];
+  expect(folders.map((folder) => findSigrok(folder).status)).toEqual(["ok", "note"]);
 });
