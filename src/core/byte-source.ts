@@ -89,14 +89,14 @@ export function memorySource(name: string, bytes: Uint8Array): ByteSource {
   return sourceOf(name, () => Readable.from([bytes]));
 }
 
-/** The whole content. It stops at `mostBytes`, so that a small archive cannot fill the memory. */
-export async function readAll(source: ByteSource, mostBytes: number): Promise<Uint8Array> {
+/** The whole content. It stops at `maxBytes`, so that a small archive cannot fill the memory. */
+export async function readAll(source: ByteSource, maxBytes: number): Promise<Uint8Array> {
   const pieces: Uint8Array[] = [];
   let size = 0;
   for await (const piece of source.read()) {
     size += piece.length;
-    if (size > mostBytes) {
-      throw new WattomataError(`the content is larger than the limit of ${formatQuantity(mostBytes, "B")}`, {
+    if (size > maxBytes) {
+      throw new WattomataError(`the content is larger than the limit of ${formatQuantity(maxBytes, "B")}`, {
         place: { file: source.name },
         nextStep: "Check that this is the right file, or split it.",
       });

@@ -64,6 +64,6 @@ export function decodeText(bytes: Uint8Array, file: string): string {
 }
 
 /** A text file in any common encoding, also packed with gzip or xz. */
-export async function readText(file: string, mostBytes: number = MAX_TEXT_BYTES): Promise<string> {
-  return decodeText(await readAll(fileSource(file), mostBytes), file);
+export async function readText(file: string, maxBytes: number = MAX_TEXT_BYTES): Promise<string> {
+  return decodeText(await readAll(fileSource(file), maxBytes), file);
 }

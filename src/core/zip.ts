@@ -112,7 +112,7 @@ async function readEntries(content: Seekable, onCutOff?: () => void): Promise<En
       (offset: number): number => directory.readUInt16LE(at + offset),
       (offset: number): number => directory.readUInt32LE(at + offset),
     ];
-    if (word(0) !== ENTRY) throw new Error("its directory is not sound");
+    if (word(0) !== ENTRY) throw new Error("its directory is corrupt");
     const extra = at + 46 + half(28);
     const name = directory.toString("utf8", at + 46, extra);
     const entry = {

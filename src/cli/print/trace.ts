@@ -7,9 +7,9 @@ const GAPS_SHOWN = 5;
 
 const shown = (value: number, base: BaseUnit): string => formatQuantity(value, base, DIGITS);
 
-function figureRow(label: string, base: BaseUnit, value?: number, least?: number, most?: number): string[][] {
+function figureRow(label: string, base: BaseUnit, value?: number, min?: number, max?: number): string[][] {
   if (value === undefined) return [];
-  const extremes = least === undefined || most === undefined ? "" : ` (${shown(least, base)} to ${shown(most, base)})`;
+  const extremes = min === undefined || max === undefined ? "" : ` (${shown(min, base)} to ${shown(max, base)})`;
   return [[label, shown(value, base) + extremes]];
 }
 

@@ -1,7 +1,7 @@
 import { parseUnit, toBase, type Unit } from "../units.js";
 import { parseNumber } from "../values.js";
 import type { DecimalMark } from "./dialect.js";
-import { cellStamp } from "./timestamps.js";
+import { cellTimestamp } from "./timestamps.js";
 
 const MISSING = /^(?:[+-]?nan|n\/?a|#n\/a|null|none)$/i;
 const OVER_RANGE = /^[+-]?(?:inf|infinity|∞|ovf|ovld|overload|overflow|0?\.?OL)$/i;
@@ -55,5 +55,5 @@ export function cellQuantity(cell: string, decimal: DecimalMark): { value: numbe
 export function isReading(cell: string): boolean {
   const isNumber = (decimal: DecimalMark): boolean =>
     (cellNumber(cell, decimal) ?? cellQuantity(cell, decimal)) !== undefined;
-  return isNumber("point") || isNumber("comma") || cellStamp(cell) !== undefined;
+  return isNumber("point") || isNumber("comma") || cellTimestamp(cell) !== undefined;
 }

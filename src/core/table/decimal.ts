@@ -65,10 +65,10 @@ export function normaliseNumbers(file: string, separator: string, header: string
   const isCertain = separator === ";" || withComma.some(({ cell }) => !MAYBE_THOUSANDS.test(cell));
   const commaColumns = new Set(withComma.map(({ column }) => column));
   // A point elsewhere may be a version's; in these columns, or before three digits, it casts doubt on the commas.
-  const isDoubt = (cell: string, column: number): boolean =>
+  const contradicts = (cell: string, column: number): boolean =>
     cell.includes(".") &&
     (MAYBE_POINT_THOUSANDS.test(cell) || ((commaColumns.has(column) || separator === ",") && isNumber(cell)));
-  if (!isCertain || rows.some(({ cells }) => cells.some(isDoubt))) {
+  if (!isCertain || rows.some(({ cells }) => cells.some(contradicts))) {
     const { line, column, cell } = at(withComma, 0);
     throw new WattomataError(`the comma in "${cell}" (column "${header[column]}") may mark decimals or thousands`, {
       place: { file, line },

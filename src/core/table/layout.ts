@@ -8,7 +8,7 @@ import { isReading, splitCells } from "./cells.js";
 import { decimalMarkOf } from "./decimal.js";
 import { COMMENT_MARK, type DecimalMark, declaredSeparator, isComment, SEPARATORS, unitsOfRow } from "./dialect.js";
 import { filledWidth } from "./rows.js";
-import { cellStamp } from "./timestamps.js";
+import { cellTimestamp } from "./timestamps.js";
 
 /** How a table is written, as its first lines show. */
 export interface Layout {
@@ -41,7 +41,7 @@ export interface NumericRows {
   usual: string[];
 }
 
-const ROWS_JUDGED = 50;
+const SAMPLED_ROWS = 50;
 
 /** Under a space as the separator, `Time (s)` is still one name. */
 function headerCells(line: string, separator: string): string[] {
@@ -70,8 +70,8 @@ function findHeader(above: string[], separator: string, usual: string[]): Header
 /** The table as it reads under one separator. The right one makes readings of most of a row, and fits the header. */
 function readWith(lines: string[], sample: string[], separator: string): (NumericRows & { score: number }) | undefined {
   const cellsOf = (line: string): string[] => (isComment(line) ? [] : splitCells(line, separator));
-  const judged = sample.map(cellsOf);
-  const patterns = groupBy(judged.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
+  const sampled = sample.map(cellsOf);
+  const patterns = groupBy(sampled.filter((cells) => cells.some(isReading)).reverse(), (cells) =>
     cells.map(isReading).join(),
   );
   const alike = [...patterns.values()].sort((a, b) => b.length - a.length)[0] ?? [];
@@ -86,21 +86,21 @@ function readWith(lines: string[], sample: string[], separator: string): (Numeri
   const length = (cells: string[]): number => sum(cells.map((cell) => cell.length));
   const fits = header && header.names.length >= filledWidth(usual) && filledWidth(header.names) <= usual.length;
   // `10:00,1` is more often two cells than minutes and seconds.
-  const sure = usual.filter((cell) => isReading(cell) && !cellStamp(cell)?.isShort);
-  const score = length(sure) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
+  const unambiguous = usual.filter((cell) => isReading(cell) && !cellTimestamp(cell)?.isShort);
+  const score = length(unambiguous) / length(usual) + (fits ? 0.5 : 0) + (usual.length > 1 ? 0.25 : 0);
   return {
     separator,
     header,
     firstDataLine,
     usual,
-    score: score * Math.sqrt(alike.length / judged.length),
+    score: score * Math.sqrt(alike.length / sampled.length),
   };
 }
 
 /** `lines` are the first of the file. */
 export function findNumericRows(lines: string[]): NumericRows | undefined {
   const declared = declaredSeparator(lines[0]);
-  const sample = lines.filter((line) => /\d/.test(line) && !isComment(line)).slice(-ROWS_JUDGED);
+  const sample = lines.filter((line) => /\d/.test(line) && !isComment(line)).slice(-SAMPLED_ROWS);
   // All that no line holds give the same single column.
   const absent = SEPARATORS.filter((separator) => !lines.some((line) => line.includes(separator))).slice(1);
   const separators = declared ? [declared] : SEPARATORS.filter((separator) => !absent.includes(separator));

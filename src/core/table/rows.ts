@@ -52,12 +52,17 @@ function splitQuoted(text: string, start: number, separator: string): { cells: s
 }
 
 /**
- * The first `most` rows that are neither blank nor comments. A line without quotation marks is simply split, which is
+ * The first `maxRows` rows that are neither blank nor comments. A line without quotation marks is simply split, which is
  * several times as fast as a general CSV parser.
  */
-export function splitRows(text: string, separator: string, file: string, most = Number.POSITIVE_INFINITY): TableRow[] {
+export function splitRows(
+  text: string,
+  separator: string,
+  file: string,
+  maxRows = Number.POSITIVE_INFINITY,
+): TableRow[] {
   const rows: TableRow[] = [];
-  for (let start = 0, line = 1; start < text.length && rows.length < most; line++) {
+  for (let start = 0, line = 1; start < text.length && rows.length < maxRows; line++) {
     const source = text.slice(start, indexOrEnd(text, "\n", start));
     let row = { cells: [] as string[], end: start + source.length };
     if (COMMENT.test(source)) row.cells = [];

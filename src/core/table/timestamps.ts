@@ -18,7 +18,7 @@ const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const NAMED_DATE = /^(?:[a-z]{3,9},? +)??(?:([a-z]{3,9})\.? +(\d\d?)|(\d\d?)[- ]([a-z]{3,9}))(?:-|,? +)(\d{4}|\d\d)$/i;
 
 /** A time of day, or since the start, perhaps with a date. */
-interface Stamp {
+interface Timestamp {
   /** As the cell spells it. */
   date?: string;
   /** Whole seconds. A short stamp without a date counts its last field instead, which may be minutes. */
@@ -32,7 +32,7 @@ interface Stamp {
 }
 
 /** What a column's stamps do not say themselves. */
-export interface StampStyle {
+export interface TimestampStyle {
   /** Set if they are short: 1 for mm:ss, and 60 for hh:mm. Among long stamps, a short one is damaged. */
   short_s?: number;
   /** The column that holds their dates. */
@@ -54,7 +54,7 @@ function readingsOf(date: string): number[] {
 
 export const isDate = (cell: string): boolean => readingsOf(cell).some(Number.isFinite);
 
-function parseStamp(cell: string): Stamp | undefined {
+function parseTimestamp(cell: string): Timestamp | undefined {
   const match = CLOCK.exec(cell) ?? COMPACT.exec(cell);
   if (!match) return undefined;
   const [, day, first, second, third, decimals, zoneHours, zoneMinutes = "0", half, year] = match;
@@ -73,8 +73,8 @@ function parseStamp(cell: string): Stamp | undefined {
   };
 }
 
-export function cellStamp(cell: string): Stamp | undefined {
-  const stamp = parseStamp(cell);
+export function cellTimestamp(cell: string): Timestamp | undefined {
+  const stamp = parseTimestamp(cell);
   return stamp?.date === undefined || isDate(stamp.date) ? stamp : undefined;
 }
 
@@ -102,14 +102,14 @@ function dateReader(): (date: string) => number {
  * Gives each cell's seconds since the first one's whole second. A stamp without a date of its own goes on past
  * midnight, or past the hour if it has none. `dateCell` is the row's cell in a column of dates, and may be empty.
  */
-export function stampReader({ short_s }: StampStyle): (cell: string, dateCell?: string) => number | undefined {
+export function timestampReader({ short_s }: TimestampStyle): (cell: string, dateCell?: string) => number | undefined {
   const readDate = dateReader();
   const cycle_s = short_s === 1 ? HOUR_S : DAY_S;
   let first: { time_s: number; hasDate: boolean } | undefined;
   let [lastDay_s, lastTime_s, cycles] = [0, 0, 0];
   let wasRunning = false;
   return (cell, dateCell) => {
-    const stamp = parseStamp(cell);
+    const stamp = parseTimestamp(cell);
     if (!stamp) return undefined;
     const date = stamp.date ?? dateCell;
     const hasDate = stamp.date !== undefined;

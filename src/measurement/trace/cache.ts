@@ -7,10 +7,10 @@ function bytesOf(piece: object): number {
   );
 }
 
-/** Keeps the pieces of the first whole reading if their arrays fit into `mostBytes`, so that text is parsed once. */
+/** Keeps the pieces of the first whole reading if their arrays fit into `maxBytes`, so that text is parsed once. */
 export function cached<Piece extends object>(
   read: () => AsyncIterable<Piece>,
-  mostBytes: number = MAX_CACHED_BYTES,
+  maxBytes: number = MAX_CACHED_BYTES,
 ): () => AsyncIterable<Piece> {
   let whole: Piece[] | undefined;
   let fits = true;
@@ -20,7 +20,7 @@ export function cached<Piece extends object>(
     let bytes = 0;
     for await (const piece of read()) {
       bytes += bytesOf(piece);
-      fits &&= bytes <= mostBytes;
+      fits &&= bytes <= maxBytes;
       if (fits) kept.push(piece);
       else kept.length = 0;
       yield piece;

@@ -15,7 +15,7 @@ const BLOCK_BYTES = 1 << 18;
 const MAX_LINE_BYTES = 1 << 14;
 /** Beyond this share of corrupt lines, the file is not what its first lines suggested. */
 const MAX_CORRUPT_SHARE = 0.2;
-const FEW_LINES = 5;
+const TOLERATED_CORRUPT_LINES = 5;
 
 /** Lines that each end in LF, in UTF-8 or a single-byte code page. */
 export interface LineBlock {
@@ -116,10 +116,10 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
     yield { bytes: Buffer.concat([last, Buffer.of(LF)]), unterminated: last.at(-1) !== CR };
 }
 
-/** A block's lines, up to `most`, without the zero bytes that a serial port may add. */
-function linesOf(bytes: Buffer, most?: number): string[] {
+/** A block's lines, up to `maxLines`, without the zero bytes that a serial port may add. */
+function linesOf(bytes: Buffer, maxLines?: number): string[] {
   return decodeLines(bytes.subarray(0, -1))
-    .split("\n", most)
+    .split("\n", maxLines)
     .map((line) => line.replace(/[\r\0]/g, ""));
 }
 
@@ -162,7 +162,7 @@ export function rewritten(source: ByteSource, newRewriter: () => (line?: string)
 export function reportCorruptLines(file: string, corrupt: number, firstLine: number, rows: number, warn: Warn): void {
   if (corrupt === 0) return;
   const place = { file, line: firstLine };
-  if (corrupt > Math.max(FEW_LINES, MAX_CORRUPT_SHARE * (rows + corrupt))) {
+  if (corrupt > Math.max(TOLERATED_CORRUPT_LINES, MAX_CORRUPT_SHARE * (rows + corrupt))) {
     throw new WattomataError(`${formatCount(corrupt, "line")} cannot be read, and this is the first`, {
       place,
       nextStep: "Check that all rows have the same columns, separator and decimal mark.",

@@ -11,18 +11,18 @@ export function overRangeMarker(): (values: Float64Array) => Uint8Array | undefi
   let largest = 0;
   return (values) => {
     let clipped: Uint8Array | undefined;
-    let most = largest || Math.abs(values.find((value) => Math.abs(value) < OVER_RANGE) ?? 0);
+    let peak = largest || Math.abs(values.find((value) => Math.abs(value) < OVER_RANGE) ?? 0);
     for (let index = 0; index < values.length; index++) {
       const size = Math.abs(values[index] as number);
-      if (!(size > most)) continue;
-      if (size < OVER_RANGE) most = size;
+      if (!(size > peak)) continue;
+      if (size < OVER_RANGE) peak = size;
       else {
         clipped ??= new Uint8Array(values.length);
         clipped[index] = 1;
-        values[index] = Math.sign(values[index] as number) * most;
+        values[index] = Math.sign(values[index] as number) * peak;
       }
     }
-    largest = most;
+    largest = peak;
     return clipped;
   };
 }

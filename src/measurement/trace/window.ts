@@ -54,7 +54,7 @@ class TallyQueue {
   }
 }
 
-/** Cuts time into panes at every window's start and end, and sums the panes of each window. */
+/** Cuts time into panes at every window's start and end, and sums the panes of each window (Li et al. 2005, "No pane, no gain"). */
 class Slider {
   /** The pane that is being filled. */
   pane: TimeSpan;

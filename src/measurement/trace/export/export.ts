@@ -20,10 +20,10 @@ import { formatTraceCsv } from "./csv.js";
 import { formatPpk2, PPK2_MAX_RATE_HZ, PPK2_MAX_SAMPLES } from "./ppk2.js";
 
 type Content = AsyncIterable<string | Uint8Array>;
-type Lose = (what: string) => void;
+type WarnOfLoss = (what: string) => void;
 
-const unmarked = (trace: Trace, span: TimeSpan, lose: Lose): AsyncIterable<TraceChunk> =>
-  noticingClipping(chunksWithin(trace, span), () => lose("does not mark the samples that were over the range"));
+const withoutClipMarks = (trace: Trace, span: TimeSpan, warnOfLoss: WarnOfLoss): AsyncIterable<TraceChunk> =>
+  noticingClipping(chunksWithin(trace, span), () => warnOfLoss("does not mark the samples that were over the range"));
 
 async function* currents(trace: Trace, chunks: AsyncIterable<TraceChunk>): AsyncGenerator<TraceChunk> {
   for await (const chunk of chunks) {
@@ -36,7 +36,7 @@ async function* currents(trace: Trace, chunks: AsyncIterable<TraceChunk>): Async
   }
 }
 
-async function* asPpk2(trace: Trace, span: TimeSpan, lose: Lose): Content {
+async function* asPpk2(trace: Trace, span: TimeSpan, warnOfLoss: WarnOfLoss): Content {
   const place = { file: trace.source };
   const summary = await summariseTrace(trace, span);
   if (summary.charge_C === undefined) {
@@ -50,8 +50,8 @@ async function* asPpk2(trace: Trace, span: TimeSpan, lose: Lose): Content {
   const rate_Hz = Math.min(PPK2_MAX_RATE_HZ, 10 ** Math.max(0, Math.ceil(Math.log10(own_Hz) - 1e-9)));
   const samples = summary.duration_s * rate_Hz;
   if (samples > PPK2_MAX_SAMPLES) {
-    const most = formatCount(PPK2_MAX_SAMPLES, "sample");
-    throw new WattomataError(`a .ppk2 file holds at most ${most}`, {
+    const limit = formatCount(PPK2_MAX_SAMPLES, "sample");
+    throw new WattomataError(`a .ppk2 file holds at most ${limit}`, {
       place,
       nextStep: "Export a part, with --from and --to.",
     });
@@ -59,11 +59,11 @@ async function* asPpk2(trace: Trace, span: TimeSpan, lose: Lose): Content {
   const kept = trace.channels.slice(0, PPK2_FILE.channels.length);
   const renamed = kept.flatMap((name, pin) => (name === PPK2_FILE.channels[pin] ? [] : `"${name}" is D${pin}`));
   if (rate_Hz !== trace.rate_Hz)
-    lose(`is resampled to ${formatQuantity(rate_Hz, "Hz")}, a rate that the Power Profiler app knows`);
-  if (renamed.length > 0) lose(`has no names for channels: ${renamed.join(", ")}`);
-  if (kept.length < trace.channels.length) lose("has only the first 8 channels");
-  if (trace.simulated) lose("does not say that its samples are simulated");
-  yield* formatPpk2(resample(currents(trace, unmarked(trace, span, lose)), rate_Hz), {
+    warnOfLoss(`is resampled to ${formatQuantity(rate_Hz, "Hz")}, a rate that the Power Profiler app knows`);
+  if (renamed.length > 0) warnOfLoss(`has no names for channels: ${renamed.join(", ")}`);
+  if (kept.length < trace.channels.length) warnOfLoss("has only the first 8 channels");
+  if (trace.simulated) warnOfLoss("does not say that its samples are simulated");
+  yield* formatPpk2(resample(currents(trace, withoutClipMarks(trace, span, warnOfLoss)), rate_Hz), {
     rate_Hz,
     samples,
   });
@@ -84,10 +84,10 @@ export function formatTrace(
   observer: Observer = silent,
 ): Content {
   const warn: Warn = (warning) => observer.warn(warning);
-  const lose: Lose = (what) =>
+  const warnOfLoss: WarnOfLoss = (what) =>
     warn({ code: "export-loses", message: `the export ${what}`, nextStep: "Keep the original for analysis." });
-  if (format === "csv") return formatTraceCsv(trace, unmarked(trace, span, lose));
-  return format === "ppk2" ? asPpk2(trace, span, lose) : asRecording(trace, span);
+  if (format === "csv") return formatTraceCsv(trace, withoutClipMarks(trace, span, warnOfLoss));
+  return format === "ppk2" ? asPpk2(trace, span, warnOfLoss) : asRecording(trace, span);
 }
 
 /** Writes the whole file or none of it, packed with gzip if its name ends in `.gz`. */

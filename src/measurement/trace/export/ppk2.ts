@@ -39,9 +39,9 @@ class Overview {
         this.max.push({ x, y: -Number.MAX_VALUE });
       }
       const y = Math.max(OVERVIEW_MIN_NA, value * 1e9);
-      const [least, most] = [this.min.at(-1) as Point, this.max.at(-1) as Point];
-      if (y < least.y) least.y = y;
-      if (y > most.y) most.y = y;
+      const [min, max] = [this.min.at(-1) as Point, this.max.at(-1) as Point];
+      if (y < min.y) min.y = y;
+      if (y > max.y) max.y = y;
     }
   }
 

@@ -62,8 +62,8 @@ export class EnergyTraceDecoder {
   private accepted?: Row;
   /** A row waits for the next one, which shows whether it was damaged. */
   private waiting?: Row;
-  private doubts = 0;
-  private unbooked_J = 0;
+  private rejectedRows = 0;
+  private pending_J = 0;
   private time_s = 0;
   private edges: number[] = [];
   private watts: number[] = [];
@@ -96,7 +96,7 @@ export class EnergyTraceDecoder {
   /** Like `take`, after the last line. */
   finish(): TraceChunk | undefined {
     if (this.waiting) this.accept(this.waiting);
-    else if (this.doubts > 0) throw this.jumped();
+    else if (this.rejectedRows > 0) throw this.jumpError();
     this.waiting = undefined;
     return this.take();
   }
@@ -107,7 +107,7 @@ export class EnergyTraceDecoder {
       // Either of the two rows may be the damaged one, so both go.
       this.waiting = undefined;
       this.corruptLines++;
-      if (++this.doubts > 2) throw this.jumped();
+      if (++this.rejectedRows > 2) throw this.jumpError();
       return;
     }
     if (this.waiting) this.accept(this.waiting);
@@ -117,22 +117,22 @@ export class EnergyTraceDecoder {
   private accept(next: Row): void {
     const step = this.accepted && stepBetween(this.accepted, next);
     this.accepted = next;
-    this.doubts = 0;
+    this.rejectedRows = 0;
     if (!step) {
       this.time_s = this.origin === "probe" ? next.time / (next.integers ? 1e6 : 1) : 0;
       return;
     }
     // Rows with equal times are merged.
-    this.unbooked_J += step[1];
+    this.pending_J += step[1];
     if (step[0] === 0) return;
     this.edges.push(this.time_s);
-    this.watts.push(this.unbooked_J / step[0]);
+    this.watts.push(this.pending_J / step[0]);
     this.volts.push(next.volts);
     this.time_s += step[0];
-    this.unbooked_J = 0;
+    this.pending_J = 0;
   }
 
-  private jumped(): WattomataError {
+  private jumpError(): WattomataError {
     return new WattomataError(`EnergyTrace's time or energy counter jumps after ${this.time_s.toFixed(6)} s`, {
       nextStep: "The probe was reset, or two logs were joined. Record again, or split the log there.",
     });

@@ -37,19 +37,19 @@ async function readRate(metadata: ByteSource | undefined, file: string): Promise
   });
 }
 
-/** Turns logic words into levels. A frame with both levels counts as the opposite of the last sure one, so that short pulses stay. */
+/** Turns logic words into levels. A frame with both levels counts as the opposite of the last definite one, so that short pulses stay. */
 function logicDecoder(): (word: number) => number {
-  let [lastWord, sure, levels] = [0, 0, 0];
+  let [lastWord, definite, levels] = [0, 0, 0];
   return (word) => {
     if (word === lastWord) return levels;
     let both = 0;
     for (let pin = 0; pin < PPK2_FILE.channels.length; pin++) {
       const code = (word >> (2 * pin)) & BOTH;
       if (code === BOTH) both |= 1 << pin;
-      else if (code === PPK2_FILE.high) sure |= 1 << pin;
-      else if (code === PPK2_FILE.low) sure &= ~(1 << pin);
+      else if (code === PPK2_FILE.high) definite |= 1 << pin;
+      else if (code === PPK2_FILE.low) definite &= ~(1 << pin);
     }
-    [lastWord, levels] = [word, sure ^ both];
+    [lastWord, levels] = [word, definite ^ both];
     return levels;
   };
 }

@@ -3,7 +3,7 @@ import { WattomataError } from "../../../core/errors.js";
 import { cellLevel, cellNumber, cellQuantity, isReading } from "../../../core/table/cells.js";
 import { spelledUnit, unitOfHeader } from "../../../core/table/header-units.js";
 import type { Layout } from "../../../core/table/layout.js";
-import { cellStamp, isDate, type StampStyle } from "../../../core/table/timestamps.js";
+import { cellTimestamp, isDate, type TimestampStyle } from "../../../core/table/timestamps.js";
 import { formatCount, type Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import { type ColumnRole, givenRoles, type Signal } from "../signals/signal.js";
@@ -25,7 +25,7 @@ type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "label" | "
 
 export interface TraceColumn extends Signal {
   kind: CellKind;
-  style?: StampStyle;
+  style?: TimestampStyle;
   /** Where each row has its own unit. */
   unitColumn?: TraceColumn;
   /** Of nodes' names, those that were read so far. */
@@ -38,7 +38,7 @@ const SECONDS: Unit = { base: "s", scale: 1 };
 const PIN_RANGE = /(?<![a-z])(D|CH|P)(\d{1,2})(?:\s*(?:-|–|\.\.)\s*\1?|[ _]\1)(\d{1,2})(?!\d)/i;
 const ROW_NUMBER = /^(?:|#|n|no\.?|nr\.?|idx|index|samples?|(?:sample|reading)[ _]?(?:index|number|no\.?|id|#))$/i;
 
-export const numbersRows = ({ name, unit }: TraceColumn): boolean => !unit && ROW_NUMBER.test(name);
+export const isRowIndex = ({ name, unit }: TraceColumn): boolean => !unit && ROW_NUMBER.test(name);
 
 function pinNames(name: string): string[] {
   const [, prefix, from, to] = PIN_RANGE.exec(name) ?? [];
@@ -61,7 +61,7 @@ function holdsMostly(cells: string[], test: (cell: string) => unknown): boolean 
 
 /** Stamps like `12:34` have no unit until a date, decimals, the header or the user says what their last field is. */
 function asClock(layout: Layout, column: TraceColumn, given?: Unit): TraceColumn {
-  const stamps = filledCells(layout, column.position).flatMap((cell) => cellStamp(cell) ?? []);
+  const stamps = filledCells(layout, column.position).flatMap((cell) => cellTimestamp(cell) ?? []);
   const short = stamps.filter(({ isShort }) => isShort);
   const datePosition = layout.names.findIndex((name, position) =>
     holdsMostly(
@@ -100,7 +100,7 @@ function describe(layout: Layout, position: number, given?: Exclude<ColumnRole, 
   if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
     return { ...column, kind: "pins", channels: pins };
   if (given === "digital") return { ...column, kind: "level", channels: [name] };
-  if (mostly(cellStamp)) return asClock(layout, column, given);
+  if (mostly(cellTimestamp)) return asClock(layout, column, given);
   if (given && cells.length > 0 && !cells.some(isReading))
     throw new WattomataError(`the column "${name}" holds no numbers, but text such as "${cells[0]}"`, {
       place: { file: layout.file },
@@ -121,7 +121,7 @@ function describe(layout: Layout, position: number, given?: Exclude<ColumnRole, 
   // A meter that was not set to measure a quantity may still write its column.
   if (isBlank && (unit?.base === "V" || (known && !given))) return column;
   if (unit) return { ...column, unit, stem: header?.stem ?? name, isPerSample: given?.isPerSample };
-  if (binary && !numbersRows(column)) return { ...column, kind: "level", channels: [name] };
+  if (binary && !isRowIndex(column)) return { ...column, kind: "level", channels: [name] };
   return mostly((cell) => !isReading(cell)) ? { ...column, kind: "text" } : column;
 }
 

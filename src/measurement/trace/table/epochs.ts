@@ -50,7 +50,7 @@ export function epochColumn(layout: Layout, columns: readonly TraceColumn[], war
 }
 
 /** Warns of a column that is said to hold seconds, and holds what looks like a date in a finer unit. */
-export function doubtEpochUnit(layout: Layout, time: SignalColumn, warn: Warn): void {
+export function checkEpochUnit(layout: Layout, time: SignalColumn, warn: Warn): void {
   const symbol = epochSymbol(firstNumbers({ ...layout, rows: layout.rows.slice(0, 1) }, time)[0] ?? 0) ?? "s";
   if (time.unit.scale < 1 || symbol === "s") return;
   warn({

@@ -49,7 +49,7 @@ function report({ rows, timeless, total_s, longest_s, longestAt_s }: Holds, file
 }
 
 /** Each uneven row weighs as much as it lasts, so a pause passes as one long sample, and a repeated time as none. */
-export async function* warningOfHolds(
+export async function* checkingHoldTimes(
   chunks: AsyncIterable<TraceChunk>,
   file: string,
   warn: Warn,

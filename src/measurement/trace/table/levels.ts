@@ -2,10 +2,10 @@ import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import type { TraceColumn } from "./columns.js";
 import { BOTH_LEVELS } from "./readers.js";
-import type { Scanned } from "./scanner.js";
+import type { ScannedRows } from "./scanner.js";
 
 /** A column that began like a digital channel holds another number further down. */
-export class NotDigital extends WattomataError {
+export class NotDigitalError extends WattomataError {
   constructor(
     readonly column: TraceColumn,
     file: string,
@@ -33,35 +33,35 @@ export function digitalColumns(columns: readonly TraceColumn[]): TraceColumn[] {
     .map((column) => ({ ...column, channels: column.channels.map(unused) }));
 }
 
-/** Puts a column's levels into `levels`, from `bit` on, and returns the last sure ones. An empty cell changes nothing. */
+/** Puts a column's levels into `levels`, from `bit` on, and returns the last definite ones. An empty cell changes nothing. */
 function addLevels(
   levels: Uint32Array,
   bit: number,
   before: number,
   column: TraceColumn,
-  scanned: Scanned,
+  scanned: ScannedRows,
   file: string,
 ): number {
   const cells = scanned.cellsOf(column);
   const packed = column.kind === "pins";
-  let sure = before;
+  let definite = before;
   for (let row = 0; row < levels.length; row++) {
     const cell = cells[row] as number;
-    if (cell === 0 || cell === 1 || (packed && cell > 0)) sure = cell | 0;
-    else if (Number.isFinite(cell)) throw new NotDigital(column, file, at(scanned.lines, row));
-    levels[row] = (levels[row] as number) | ((cell === BOTH_LEVELS ? sure ^ 1 : sure) << bit);
+    if (cell === 0 || cell === 1 || (packed && cell > 0)) definite = cell | 0;
+    else if (Number.isFinite(cell)) throw new NotDigitalError(column, file, at(scanned.lines, row));
+    levels[row] = (levels[row] as number) | ((cell === BOTH_LEVELS ? definite ^ 1 : definite) << bit);
   }
-  return sure;
+  return definite;
 }
 
 /** Gives each block's levels, with one bit for each channel of `columns`. */
-export function levelReader(file: string, columns: readonly TraceColumn[]): (scanned: Scanned) => Uint32Array {
-  const sure = columns.map(() => 0);
+export function levelReader(file: string, columns: readonly TraceColumn[]): (scanned: ScannedRows) => Uint32Array {
+  const definite = columns.map(() => 0);
   return (scanned) => {
     const levels = new Uint32Array(scanned.count);
     let bit = 0;
     for (const [index, column] of columns.entries()) {
-      sure[index] = addLevels(levels, bit, at(sure, index), column, scanned, file);
+      definite[index] = addLevels(levels, bit, at(definite, index), column, scanned, file);
       bit += column.channels.length;
     }
     return levels;

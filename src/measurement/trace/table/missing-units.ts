@@ -7,7 +7,7 @@ import type { BaseUnit } from "../../../core/units.js";
 import { MAX_PLAUSIBLE } from "../plausibility.js";
 import { isScopeChannel, shuntHint } from "../signals/shunt.js";
 import { columnFlag, quotedNames } from "../signals/signal.js";
-import { numbersRows, type TraceColumn } from "./columns.js";
+import { isRowIndex, type TraceColumn } from "./columns.js";
 import { firstNumbers } from "./readers.js";
 
 const UNKNOWN_UNIT = "UNIT";
@@ -39,8 +39,8 @@ function flagFor(layout: Layout, column: TraceColumn, base: BaseUnit): string {
 }
 
 function looksLikeSupply(layout: Layout, column: TraceColumn): boolean {
-  const [least, most] = extent(firstNumbers(layout, column));
-  return least > 0.8 && most - least < MAX_SUPPLY_RIPPLE * most;
+  const [min, max] = extent(firstNumbers(layout, column));
+  return min > 0.8 && max - min < MAX_SUPPLY_RIPPLE * max;
 }
 
 /** The flags for the signal and its supply. There are none if only voltages are left. */
@@ -57,7 +57,7 @@ function signalFlags(layout: Layout, open: readonly TraceColumn[]): string[] {
   return only ? [other ? `--column NAME=${UNKNOWN_UNIT}` : flagFor(layout, only, "A"), ...supply] : [];
 }
 
-export function unitsMissing(
+export function missingUnitsError(
   layout: Layout,
   columns: readonly TraceColumn[],
   needsTime: boolean,
@@ -66,7 +66,7 @@ export function unitsMissing(
   const { file } = layout;
   const problem = needsTime && timeProblem(file, columns);
   if (problem) return problem;
-  const open = columns.filter((column) => !column.unit && /number|level/.test(column.kind) && !numbersRows(column));
+  const open = columns.filter((column) => !column.unit && /number|level/.test(column.kind) && !isRowIndex(column));
   const rises = (column: TraceColumn): boolean => {
     const times = firstNumbers(layout, column);
     return times.every((time, row) => time >= (times[row - 1] ?? time)) && times[0] !== times.at(-1);

@@ -4,7 +4,7 @@ import { WattomataError } from "../../../core/errors.js";
 import { didYouMean } from "../../../core/suggest.js";
 import { columnFlag } from "../signals/signal.js";
 import type { TraceColumn } from "./columns.js";
-import type { Scanned } from "./scanner.js";
+import type { ScannedRows } from "./scanner.js";
 
 export interface NodeChoice {
   column: TraceColumn;
@@ -26,7 +26,7 @@ export function nodeColumn(columns: readonly TraceColumn[]): TraceColumn | undef
   return NODE_NAMES.map((pattern) => labels.find(({ name }) => pattern.test(name))).find(Boolean);
 }
 
-function keepingRows(scanned: Scanned, rows: readonly number[]): Scanned {
+function keepingRows(scanned: ScannedRows, rows: readonly number[]): ScannedRows {
   const kept = (cells: Float64Array): Float64Array => {
     const part = new Float64Array(rows.length);
     for (let row = 0; row < rows.length; row++) part[row] = cells[rows[row] as number] as number;
@@ -46,10 +46,10 @@ function severalNodes(file: string, column: TraceColumn, labels: readonly string
 
 /** Another node's rows may begin anywhere, so only the end of the table shows that there is just one. */
 export async function* rowsOfNode(
-  blocks: AsyncIterable<Scanned>,
+  blocks: AsyncIterable<ScannedRows>,
   { column, wanted }: NodeChoice,
   file: string,
-): AsyncGenerator<Scanned> {
+): AsyncGenerator<ScannedRows> {
   const labels = column.labels ?? [];
   const isWanted = (label: string): boolean =>
     label.toLowerCase() === wanted?.toLowerCase() || Number(label) === Number(wanted);

@@ -1,7 +1,7 @@
 import { cellLevel, cellNumber, cellQuantity, splitCells, unquote } from "../../../core/table/cells.js";
 import { spelledUnit } from "../../../core/table/header-units.js";
 import type { Layout } from "../../../core/table/layout.js";
-import { type StampStyle, stampReader } from "../../../core/table/timestamps.js";
+import { type TimestampStyle, timestampReader } from "../../../core/table/timestamps.js";
 import type { BaseUnit, Unit } from "../../../core/units.js";
 import { LF } from "../lines.js";
 import type { TraceColumn } from "./columns.js";
@@ -24,10 +24,10 @@ export const cellText = (bytes: Buffer, start: number, end: number): string =>
 
 /**
  * One character a channel, the leftmost in bit 0. `X` says that both levels occurred within the sample; it counts as
- * the opposite of the last sure level, so that a short pulse is kept. `-` says nothing, and the level stays.
+ * the opposite of the last definite level, so that a short pulse is kept. `-` says nothing, and the level stays.
  */
 function pinsReader(count: number): CellReader {
-  let sure = 0;
+  let definite = 0;
   return (bytes, start, end) => {
     let pin = count;
     let high = 0;
@@ -42,13 +42,13 @@ function pinsReader(count: number): CellReader {
       else if (byte > SPACE && byte !== QUOTE) return undefined;
     }
     if (pin < 0) return undefined;
-    sure = high | (sure & (both | unknown));
-    return (sure ^ both) >>> 0;
+    definite = high | (definite & (both | unknown));
+    return (definite ^ both) >>> 0;
   };
 }
 
-function clockReader(style: StampStyle, separator: string): CellReader {
-  const [readStamp, { datePosition }] = [stampReader(style), style];
+function clockReader(style: TimestampStyle, separator: string): CellReader {
+  const [readStamp, { datePosition }] = [timestampReader(style), style];
   return (bytes, start, end) => {
     const cell = cellText(bytes, start, end);
     if (datePosition === undefined) return readStamp(cell);

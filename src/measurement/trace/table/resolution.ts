@@ -11,7 +11,7 @@ function decadeOf(time: number): number {
  */
 export class PrintedResolution {
   private finestPower = 0;
-  private mostDigits = 1;
+  private maxDigits = 1;
 
   /** Learns from some of the times. Neighbours are probed, since every tenth time may end in 0. */
   learn(times: Float64Array): void {
@@ -23,7 +23,7 @@ export class PrintedResolution {
 
   /** The value of the last printed digit of a time of this size. */
   at(time: number): number {
-    return 10 ** Math.max(this.finestPower, decadeOf(time) - this.mostDigits + 1);
+    return 10 ** Math.max(this.finestPower, decadeOf(time) - this.maxDigits + 1);
   }
 
   private probe(time: number): void {
@@ -31,7 +31,7 @@ export class PrintedResolution {
     const digits = Math.abs(time)
       .toExponential(MAX_DIGITS - 1)
       .replace(/\.|0*e.*/g, "").length;
-    this.mostDigits = Math.max(this.mostDigits, digits);
+    this.maxDigits = Math.max(this.maxDigits, digits);
     this.finestPower = Math.min(this.finestPower, decadeOf(time) - digits + 1);
   }
 }

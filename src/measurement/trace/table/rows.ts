@@ -8,7 +8,7 @@ import type { TraceColumn } from "./columns.js";
 import { levelReader } from "./levels.js";
 import { rowsOfNode } from "./nodes.js";
 import { scanTable } from "./scan-table.js";
-import type { Scanned, Wanted } from "./scanner.js";
+import type { ScannedRows, ScanRequest } from "./scanner.js";
 import type { ColumnSelection } from "./select.js";
 import { timeReader } from "./times.js";
 
@@ -17,7 +17,7 @@ export interface Rows extends SampleBlock {
   times: Float64Array;
 }
 
-function wantedOf(selection: ColumnSelection): Wanted {
+function scanRequestOf(selection: ColumnSelection): ScanRequest {
   const { time, fraction, value, digital, node } = selection;
   const withUnits = (columns: TraceColumn[]): TraceColumn[] =>
     columns.flatMap((column) => [column, column.unitColumn ?? []].flat());
@@ -26,7 +26,7 @@ function wantedOf(selection: ColumnSelection): Wanted {
   return { columns, required: required.length, keepCorrupt: !time };
 }
 
-function valuesOf({ cellsOf }: Scanned, column: TraceColumn): Float64Array {
+function valuesOf({ cellsOf }: ScannedRows, column: TraceColumn): Float64Array {
   const scales = column.unitColumn && cellsOf(column.unitColumn);
   if (!scales) return cellsOf(column);
   return cellsOf(column).map((cell, row) => (Math.abs(cell) < OVER_RANGE ? cell * (scales[row] as number) : cell));
@@ -42,7 +42,7 @@ export async function* readRows(
   const { file, digital, node } = selection;
   const [timesOf, levelsOf] = [timeReader(file, selection), levelReader(file, digital)];
   const samplesOf = sampleReader(selection, digital.flatMap(({ channels }) => channels).length);
-  const all = scanTable(source, layout, wantedOf(selection), warn);
+  const all = scanTable(source, layout, scanRequestOf(selection), warn);
   for await (const scanned of node ? rowsOfNode(all, node, file) : all) {
     const times = timesOf(scanned);
     const levels = digital.length > 0 ? levelsOf(scanned) : undefined;

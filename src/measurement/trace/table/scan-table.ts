@@ -5,12 +5,12 @@ import type { Layout } from "../../../core/table/layout.js";
 import { looksCutShort } from "../../../core/values.js";
 import { LF, lineBlocks, reportCorruptLines, reportCutLine } from "../lines.js";
 import type { Warn } from "../warnings.js";
-import { type Scanned, Scanner, type Wanted } from "./scanner.js";
+import { type ScannedRows, Scanner, type ScanRequest } from "./scanner.js";
 
 const RECENT_BYTES = 16_384;
 
 /** Whether a last line without a line end stops within its last number, going by the lines before it. */
-function isCutShort(last: Buffer, before: Buffer, layout: Layout, { columns }: Wanted): boolean {
+function isCutShort(last: Buffer, before: Buffer, layout: Layout, { columns }: ScanRequest): boolean {
   const cells = splitCells(last.toString(), layout.separator);
   const position = cells.length - 1;
   if (!columns.some((column) => column.position === position)) return false;
@@ -31,9 +31,9 @@ function skipLines(bytes: Buffer, count: number): [rest: Buffer, left: number] {
 export async function* scanTable(
   source: ByteSource,
   layout: Layout,
-  wanted: Wanted,
+  wanted: ScanRequest,
   warn: Warn,
-): AsyncGenerator<Scanned> {
+): AsyncGenerator<ScannedRows> {
   const scanner = new Scanner(layout, wanted);
   let above = layout.preamble.length;
   let previous: Buffer = Buffer.alloc(0);

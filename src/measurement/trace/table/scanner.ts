@@ -3,7 +3,7 @@ import type { TraceColumn } from "./columns.js";
 import { type CellReader, cellText, readerFor } from "./readers.js";
 
 /** The rows of one block. The arrays are the scanner's own, and the next block overwrites them. */
-export interface Scanned {
+export interface ScannedRows {
   count: number;
   /** The numbers of a wanted column. An empty cell is NaN. */
   cellsOf(column: TraceColumn): Float64Array;
@@ -11,7 +11,7 @@ export interface Scanned {
   lines: Float64Array;
 }
 
-export interface Wanted {
+export interface ScanRequest {
   columns: readonly TraceColumn[];
   /** A row in which one of the first so many columns is empty holds no sample. */
   required: number;
@@ -54,7 +54,7 @@ export class Scanner {
 
   constructor(
     private readonly layout: Layout,
-    private readonly wanted: Wanted,
+    private readonly wanted: ScanRequest,
   ) {
     const { columns } = wanted;
     this.line = layout.preamble.length;
@@ -69,7 +69,7 @@ export class Scanner {
   }
 
   /** `bytes` holds whole lines from below the header. */
-  scan(bytes: Buffer): Scanned {
+  scan(bytes: Buffer): ScannedRows {
     const count = this.scanRows(bytes);
     const cellsOf = (column: TraceColumn): Float64Array =>
       (this.cells[this.slots[column.position] as number] as Float64Array).subarray(0, count);
@@ -84,7 +84,7 @@ export class Scanner {
       const start = this.position;
       const outcome = this.scanRow(bytes, count);
       this.lines[count] = ++this.line;
-      if (outcome === WHOLE || this.judge(bytes, start, outcome, count)) count++;
+      if (outcome === WHOLE || this.handleBadLine(bytes, start, outcome, count)) count++;
     }
     return count;
   }
@@ -102,7 +102,7 @@ export class Scanner {
   }
 
   /** Deals with a line that is not a whole row, and says whether it keeps a place among the rows. */
-  private judge(bytes: Buffer, start: number, outcome: number, row: number): boolean {
+  private handleBadLine(bytes: Buffer, start: number, outcome: number, row: number): boolean {
     this.position = bytes.indexOf(10, start) + 1;
     const text = bytes.toString("utf8", start, this.position);
     if (NOT_A_ROW.test(text) || text.trim() === this.header) return false;

@@ -6,10 +6,10 @@ import { chooseSignals, type SignalChoice } from "../signals/choose.js";
 import { inputsOf } from "../signals/samples.js";
 import { columnFlag } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
-import { describeColumns, numbersRows, type TraceColumn } from "./columns.js";
+import { describeColumns, isRowIndex, type TraceColumn } from "./columns.js";
 import type { TraceLayout } from "./instruments.js";
 import { digitalColumns } from "./levels.js";
-import { unitsMissing } from "./missing-units.js";
+import { missingUnitsError } from "./missing-units.js";
 import { type NodeChoice, nodeColumn } from "./nodes.js";
 import { firstNumbers } from "./readers.js";
 import { byTimeColumn } from "./time-column.js";
@@ -40,7 +40,7 @@ export function selectColumns(layout: TraceLayout, options: TraceOptions, warn: 
   const garbled = codePageWarning(layout.names.join(), file);
   if (garbled) warn({ ...garbled, place });
   const all = describeColumns(layout, options, warn);
-  const numeric = all.filter((column) => column.kind !== "text" && column.kind !== "label" && !numbersRows(column));
+  const numeric = all.filter((column) => column.kind !== "text" && column.kind !== "label" && !isRowIndex(column));
   const typicalValue = (column: TraceColumn): number => mean(firstNumbers(layout, column));
   const signals = chooseSignals({ file, signals: numeric, typicalValue }, options, warn);
   const columns = signals ? sharingTimes(layout, all, signals) : all;
@@ -50,7 +50,7 @@ export function selectColumns(layout: TraceLayout, options: TraceOptions, warn: 
     const listed = columns.map((column) =>
       others.includes(column) ? column : { ...column, kind: "quantity" as const },
     );
-    throw unitsMissing(layout, listed, !timing, !signals);
+    throw missingUnitsError(layout, listed, !timing, !signals);
   }
   const column = nodeColumn(all);
   if (!column && options.node !== undefined)

@@ -5,17 +5,17 @@ import type { ByteSource } from "../../../core/byte-source.js";
 import { isReading, splitCells } from "../../../core/table/cells.js";
 import { isComment } from "../../../core/table/dialect.js";
 import { type Layout, layoutOf } from "../../../core/table/layout.js";
-import { cellStamp } from "../../../core/table/timestamps.js";
+import { cellTimestamp } from "../../../core/table/timestamps.js";
 import { rewritten } from "../lines.js";
 import type { TraceOptions } from "../options.js";
 
-export interface TableText {
+export interface LaidOutTable {
   source: ByteSource;
   layout: Layout;
 }
 
 /** A line without the time of its arrival in front. */
-interface Received {
+interface TerminalLine {
   stamp?: string;
   /** What sets the stamp off, other than a blank. */
   mark?: string;
@@ -39,16 +39,16 @@ const LABELLED = new RegExp(
 );
 const DAMAGED = "?";
 
-function received(line: string): Received {
+function splitTimestamp(line: string): TerminalLine {
   const [front = "", stamp, mark] = STAMP_IN_FRONT.exec(line) ?? [];
-  return stamp && cellStamp(stamp)
+  return stamp && cellTimestamp(stamp)
     ? { stamp: stamp.replace(",", "."), mark, front, text: line.slice(front.length) }
     : { text: line };
 }
 
 /** A table whose every line has a stamp in front. The stamp becomes a column, and the others keep their positions. */
-function stampedTable(source: ByteSource, lines: string[], options: TraceOptions): TableText | undefined {
-  const head = lines.map(received);
+function stampedTable(source: ByteSource, lines: string[], options: TraceOptions): LaidOutTable | undefined {
+  const head = lines.map(splitTimestamp);
   const marked = head.filter(({ mark }) => mark);
   if (marked.length <= lines.filter((line) => line.trim()).length / 2) return undefined;
   const { mark, front = "" } = at(marked, marked.length >> 1);
@@ -63,7 +63,7 @@ function stampedTable(source: ByteSource, lines: string[], options: TraceOptions
   const stampCells = splitsAtBlanks ? (front.match(/ +/g)?.length ?? 0) : 0;
   const innerNames = isNamed ? names : names.map((name) => String(Number(name) + stampCells));
   const rowOf = (line: string): string => {
-    const { stamp = DAMAGED, text } = received(line);
+    const { stamp = DAMAGED, text } = splitTimestamp(line);
     const isRow = text.trim() !== "" && !isComment(text) && text.trim() !== preamble.at(-1)?.trim();
     return isRow ? `"${stamp}"${separator}${text}` : "";
   };
@@ -97,7 +97,7 @@ function rowGatherer(labels: string[], isStamped: boolean): (line?: string) => s
   };
   return (line) => {
     if (line === undefined) return finish();
-    const { stamp = DAMAGED, text } = received(line);
+    const { stamp = DAMAGED, text } = splitTimestamp(line);
     const values = labelledValues(text);
     if (values.size === 0 && /[:=].*\d/.test(text) && !isComment(text))
       for (const label of labels) if (text.includes(label)) values.set(label, DAMAGED);
@@ -114,17 +114,17 @@ function rowGatherer(labels: string[], isStamped: boolean): (line?: string) => s
 function usualLabels(lines: ReadonlyArray<Map<string, string>>): string[] {
   const all = lines.flatMap((values) => [...values.keys()]);
   const uses = [...groupBy(all, (label) => label)].map(([label, { length }]) => ({ label, count: length }));
-  const most = Math.max(...uses.map(({ count }) => count));
-  const labels = uses.filter(({ count }) => count >= Math.max(2, most / 2)).map(({ label }) => label);
+  const maxCount = Math.max(...uses.map(({ count }) => count));
+  const labels = uses.filter(({ count }) => count >= Math.max(2, maxCount / 2)).map(({ label }) => label);
   const afterBreaks = (label: string): number =>
     range(lines.length).filter((line) => lines[line - 1]?.size === 0 && lines[line]?.has(label)).length;
-  const opening = labels.findIndex((label) => afterBreaks(label) > most / 2);
+  const opening = labels.findIndex((label) => afterBreaks(label) > maxCount / 2);
   return opening > 0 ? [...labels.slice(opening), ...labels.slice(0, opening)] : labels;
 }
 
 /** Values that each follow their name, on one line or on several. Each name becomes a column. */
-function labelledTable(source: ByteSource, lines: string[]): TableText | undefined {
-  const head = lines.map(received).filter(({ text }) => !isComment(text));
+function labelledTable(source: ByteSource, lines: string[]): LaidOutTable | undefined {
+  const head = lines.map(splitTimestamp).filter(({ text }) => !isComment(text));
   const values = head.map(({ text }) => labelledValues(text));
   const labelled = head.filter((_, line) => values[line]?.size);
   const labels = usualLabels(values);
@@ -153,7 +153,7 @@ function labelledTable(source: ByteSource, lines: string[]): TableText | undefin
 }
 
 /** Undefined if `lines`, the first of the source, are neither labelled values nor stamped by a terminal. */
-export function serialTable(source: ByteSource, lines: string[], options: TraceOptions): TableText | undefined {
+export function serialTable(source: ByteSource, lines: string[], options: TraceOptions): LaidOutTable | undefined {
   // Positions count the cells of a line as it stands.
   const byPosition = [...(options.columns?.keys() ?? [])].some((name) => /^\d+$/.test(name));
   return (byPosition ? undefined : labelledTable(source, lines)) ?? stampedTable(source, lines, options);

@@ -22,7 +22,7 @@ function advancesSteadily(layout: Layout, column: TraceColumn): boolean {
 }
 
 /** Days, and stamps that leave out the hours or the seconds, are mostly for people to read. Other times come first. */
-export function isRoughTime({ unit, style, chosen }: SignalColumn): boolean {
+export function isCoarseTime({ unit, style, chosen }: SignalColumn): boolean {
   return !chosen && (unit.scale > HOUR_S || style?.short_s !== undefined);
 }
 
@@ -34,7 +34,7 @@ export function chooseTime(layout: Layout, columns: readonly TraceColumn[]): Sig
   );
   return preferring(
     times,
-    (column) => !isRoughTime(column),
+    (column) => !isCoarseTime(column),
     ({ stem, kind }) => kind === "clock" || stem === "" || namesQuantity(stem, "s"),
     (column) => !times.some((whole) => fractionOf(layout, times, whole) === column),
     (column) => advancesSteadily(layout, column),

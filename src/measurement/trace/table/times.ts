@@ -2,11 +2,11 @@ import { at } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
-import { numbersRows, type TraceColumn } from "./columns.js";
-import { doubtEpochUnit, epochColumn } from "./epochs.js";
+import { isRowIndex, type TraceColumn } from "./columns.js";
+import { checkEpochUnit, epochColumn } from "./epochs.js";
 import type { TraceLayout } from "./instruments.js";
-import type { Scanned } from "./scanner.js";
-import { chooseTime, EARLIEST_DATE_S, fractionOf, isRoughTime, type SignalColumn } from "./time-column.js";
+import type { ScannedRows } from "./scanner.js";
+import { chooseTime, EARLIEST_DATE_S, fractionOf, isCoarseTime, type SignalColumn } from "./time-column.js";
 import { statedPeriod } from "./vendors.js";
 
 /** Where a table's times come from. */
@@ -36,11 +36,11 @@ export function chooseTiming(
   warn: Warn,
   rate_Hz?: number,
 ): TimeSource | undefined {
-  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(numbersRows), unit_s, start_s: layout.start_s });
+  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(isRowIndex), unit_s, start_s: layout.start_s });
   if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
   const [stated, period_s] = [chooseTime(layout, columns), layout.period_s ?? statedPeriod(layout)];
-  if (period_s !== undefined && (!stated || isRoughTime(stated))) return byRows(period_s);
-  if (stated) doubtEpochUnit(layout, stated, warn);
+  if (period_s !== undefined && (!stated || isCoarseTime(stated))) return byRows(period_s);
+  if (stated) checkEpochUnit(layout, stated, warn);
   const time = stated ?? epochColumn(layout, columns, warn);
   return time && { time, unit_s: time.unit.scale, fraction: fractionOf(layout, columns, time) };
 }
@@ -78,7 +78,7 @@ function nextStepBack(times: Float64Array, from: number, before: number): number
  * Gives each block's times, which the next block overwrites. A board's 32-bit clock may start again from 0, and any
  * other step back is an error.
  */
-export function timeReader(file: string, { time, fraction }: TimeSource): (scanned: Scanned) => Float64Array {
+export function timeReader(file: string, { time, fraction }: TimeSource): (scanned: ScannedRows) => Float64Array {
   let [rowsBefore, wrapped, lastTime] = [0, 0, Number.NEGATIVE_INFINITY];
   let firstSecond: number | undefined;
   return ({ count, lines, cellsOf }) => {

@@ -17,16 +17,16 @@ export interface RowRun {
 /** Times are often summed up, or kept as 32-bit floats, before they are printed. */
 const FLOAT32_STEP = 2 ** -23;
 const FLOAT64_SLACK = 2 ** -50;
-const STEPS_JUDGED = 4096;
-const FEW_GAPS = 3;
-/** More jumps than this are a host's uneven stamps. Finely printed equal steps are better proof, and allow more. */
+const STEPS_A_BATCH = 4096;
+const TOLERATED_GAPS = 3;
+/** More jumps than this are a host's uneven timestamps. Finely printed equal steps are better proof, and allow more. */
 const MAX_JUMP_SHARE = { coarse: 0.05, fine: 0.25 };
 /** Rounded times are taken for even ones only if they fix the period to within this share. */
-const MAX_DOUBT = 0.02;
+const MAX_PERIOD_UNCERTAINTY = 0.02;
 const MAX_RUNS = 1e6;
 
-/** Tests one idea of where the jumps are: between them, all times must lie on lines of one slope. */
-class Lines {
+/** One hypothesis of where the gaps are: between them, all times must lie on straight lines of one slope. */
+class GridFit {
   readonly runs: RowRun[];
   /** The slopes that all times so far allow. */
   low = 0;
@@ -40,7 +40,7 @@ class Lines {
     this.last = origin;
   }
 
-  get holds(): boolean {
+  get isFeasible(): boolean {
     return this.low <= this.high && this.runs.length < MAX_RUNS;
   }
 
@@ -95,14 +95,14 @@ function lengthsOf(runs: readonly RowRun[]): number[] {
 
 /** Jump upon jump is a logger that has changed its rate, and not a meter that loses samples. */
 function changesRate(runs: readonly RowRun[]): boolean {
-  return lengthsOf(runs).filter((length) => length === 1).length > Math.max(FEW_GAPS, runs.length / 2);
+  return lengthsOf(runs).filter((length) => length === 1).length > Math.max(TOLERATED_GAPS, runs.length / 2);
 }
 
 /** Rounding makes a longer step at regular distances, and lost samples do not. */
 function jumpsAreRegular(runs: readonly RowRun[]): boolean {
   const lengths = lengthsOf(runs);
   const alike = lengths.filter((length, index) => Math.abs(length - (lengths[index - 1] ?? Number.NaN)) <= 1);
-  return alike.length >= Math.max(FEW_GAPS, lengths.length / 2);
+  return alike.length >= Math.max(TOLERATED_GAPS, lengths.length / 2);
 }
 
 /** A loop that takes a little over the last printed digit, such as a second, leaves one of them out now and then. */
@@ -111,7 +111,7 @@ function skipsTicks(runs: readonly RowRun[], digit: number): boolean {
   const skips = lengths.filter(
     (length, index) => Math.round((at(runs, index + 1).start - at(runs, index).start) / digit) === length + 1,
   );
-  return skips.length > Math.max(FEW_GAPS, lengths.length / 2);
+  return skips.length > Math.max(TOLERATED_GAPS, lengths.length / 2);
 }
 
 /** The period within the bounds that takes the fewest digits to write, as a period or as a rate. */
@@ -129,43 +129,43 @@ function simplestPeriod(low: number, high: number): number {
  * Decides from all of a table's times, in one pass, whether it has a fixed rate. It has one if, apart from a few
  * jumps, the times are exactly even, or are even ones rounded to the printed digits.
  */
-export class TimingSurvey {
+export class FixedRateDetector {
   first = 0;
   private rows = 0;
   /** The first rows tell the usual step, so they are gathered until there are enough. */
   private head: Float64Array = new Float64Array(0);
   private usualStep = 0;
-  private exact = new Lines(0);
-  private rounded = new Lines(0);
+  private exact = new GridFit(0);
+  private rounded = new GridFit(0);
   private last = 0;
   private readonly resolution = new PrintedResolution();
 
   /** Once it is false, further rows change nothing. */
   get mayBeEven(): boolean {
-    return this.exact.holds || this.rounded.holds;
+    return this.exact.isFeasible || this.rounded.isFeasible;
   }
 
   add(times: Float64Array): void {
-    if (this.rows > 0) this.judge(times);
+    if (this.rows > 0) this.fit(times);
     else {
       this.first = this.head[0] ?? times[0] ?? 0;
       this.head = joined(this.head, times);
-      if (this.head.length >= STEPS_JUDGED) this.begin();
+      if (this.head.length >= STEPS_A_BATCH) this.begin();
     }
   }
 
-  private judge(times: Float64Array): void {
+  private fit(times: Float64Array): void {
     this.resolution.learn(times);
     // In pieces, because the printed resolution may change along the way.
-    for (let start = 0; start < times.length; start += STEPS_JUDGED) {
-      const piece = times.subarray(start, start + STEPS_JUDGED);
+    for (let start = 0; start < times.length; start += STEPS_A_BATCH) {
+      const piece = times.subarray(start, start + STEPS_A_BATCH);
       this.last = piece.at(-1) as number;
       const size = Math.max(Math.abs(piece[0] as number), Math.abs(this.last));
       const [step, digit, noise] = [this.usualStep, this.resolution.at(size), size * FLOAT64_SLACK];
       const row = this.rows + start;
-      if (this.exact.holds) this.exact.add(piece, row, 1.5 * step, 2 * noise, 0);
+      if (this.exact.isFeasible) this.exact.add(piece, row, 1.5 * step, 2 * noise, 0);
       const error = Math.max(digit, this.resolution.at(this.first)) + noise;
-      if (this.rounded.holds)
+      if (this.rounded.isFeasible)
         this.rounded.add(piece, row, Math.max(1.5 * step, step + digit) + 4 * noise, error, FLOAT32_STEP);
     }
     this.rows += times.length;
@@ -178,29 +178,36 @@ export class TimingSurvey {
     const [exactFits, roundedFits] = [this.fits(exact), this.fits(rounded)];
     const onlyRounding = roundedFits && rounded.runs.length < exact.runs.length && jumpsAreRegular(exact.runs);
     const onlySlower = byHost && skipsTicks(exact.runs, this.resolution.at(this.last));
-    const lines = exactFits && !onlyRounding && !onlySlower ? exact : roundedFits ? rounded : undefined;
-    if (!lines) return undefined;
-    const period = simplestPeriod(lines.low, lines.high);
-    return { period, runs: this.snapped(lines.runs, period) };
+    const gridFit = exactFits && !onlyRounding && !onlySlower ? exact : roundedFits ? rounded : undefined;
+    if (!gridFit) return undefined;
+    const period = simplestPeriod(gridFit.low, gridFit.high);
+    return { period, runs: this.snapped(gridFit.runs, period) };
   }
 
   private begin(): void {
-    const head = this.head.subarray(0, STEPS_JUDGED);
+    const head = this.head.subarray(0, STEPS_A_BATCH);
     this.usualStep = head.length > 1 ? median(head.subarray(1).map((time, row) => time - (head[row] as number))) : 0;
-    this.exact = new Lines(this.first);
-    this.rounded = new Lines(this.first);
-    this.judge(this.head);
+    this.exact = new GridFit(this.first);
+    this.rounded = new GridFit(this.first);
+    this.fit(this.head);
   }
 
-  private fits(lines: Lines): boolean {
-    const jumps = lines.runs.length - 1;
+  private fits(gridFit: GridFit): boolean {
+    const jumps = gridFit.runs.length - 1;
     const digit = this.resolution.at(this.last);
     const share = MAX_JUMP_SHARE[this.usualStep > 4 * digit ? "fine" : "coarse"];
-    const fewJumps = jumps <= share * this.rows || (jumps <= FEW_GAPS && this.rows >= 3 * (jumps + 1));
+    const fewJumps = jumps <= share * this.rows || (jumps <= TOLERATED_GAPS && this.rows >= 3 * (jumps + 1));
     // Any few times lie near some line, so a short table must be even to be believed.
-    const telling =
-      lines === this.exact || Math.max(1 - lines.low / lines.high, (2 * digit) / lines.spanned) < MAX_DOUBT;
-    return lines.holds && lines.spanned > 0 && (jumps === 0 || fewJumps) && telling && !changesRate(lines.runs);
+    const isWellDetermined =
+      gridFit === this.exact ||
+      Math.max(1 - gridFit.low / gridFit.high, (2 * digit) / gridFit.spanned) < MAX_PERIOD_UNCERTAINTY;
+    return (
+      gridFit.isFeasible &&
+      gridFit.spanned > 0 &&
+      (jumps === 0 || fewJumps) &&
+      isWellDetermined &&
+      !changesRate(gridFit.runs)
+    );
   }
 
   /** After a gap, a run that starts on the grid as far as the digits show is put exactly on it. */

@@ -13,32 +13,32 @@ import { asRunningTotal, dividedByPeriod, holdsAmountsPerSample, totalFalls } fr
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
 import type { TraceColumn } from "./columns.js";
 import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
-import { warningOfHolds } from "./holds.js";
+import { checkingHoldTimes } from "./holds.js";
 import { instrumentLayout } from "./instruments.js";
-import { NotDigital } from "./levels.js";
+import { NotDigitalError } from "./levels.js";
 import { type Rows, readRows } from "./rows.js";
 import { type ColumnSelection, selectColumns } from "./select.js";
-import { serialTable, type TableText } from "./serial-log.js";
+import { type LaidOutTable, serialTable } from "./serial-log.js";
 import { clockOf, isDated } from "./times.js";
-import { type Grid, TimingSurvey } from "./timing.js";
+import { FixedRateDetector, type Grid } from "./timing.js";
 import { isPowerTool, withMinMaxNames } from "./vendors.js";
 
 type Timed = Pick<Trace, "rate_Hz" | "chunks">;
 
 /** Only all rows show that the rate is fixed. Their times are not kept, since the grid stands for them. */
 async function atFixedRate(read: () => AsyncIterable<Rows>, selection: ColumnSelection): Promise<Timed | undefined> {
-  const survey = new TimingSurvey();
+  const detector = new FixedRateDetector();
   let grid: Grid | undefined;
   const blocks = cached(async function* (): AsyncGenerator<SampleBlock> {
     for await (const { times, ...samples } of read()) {
-      if (!grid) survey.add(times);
+      if (!grid) detector.add(times);
       yield samples;
     }
   });
-  for await (const _ of blocks()) if (!survey.mayBeEven) return undefined;
-  grid = survey.grid(isDated(selection, survey.first));
+  for await (const _ of blocks()) if (!detector.mayBeEven) return undefined;
+  grid = detector.grid(isDated(selection, detector.first));
   if (!grid) return undefined;
-  const clock = clockOf(selection, survey.first);
+  const clock = clockOf(selection, detector.first);
   return {
     rate_Hz: Number((clock.perSecond / grid.period).toPrecision(14)),
     chunks: () => evenChunks(blocks(), grid, clock),
@@ -62,7 +62,7 @@ async function keptRows(read: () => AsyncIterable<Rows>, selection: ColumnSelect
 
 async function atOwnTimes(read: () => AsyncIterable<Rows>, selection: ColumnSelection, warn: Warn): Promise<Timed> {
   const { blocks, first } = await keptRows(read, selection);
-  return { chunks: () => warningOfHolds(heldChunks(blocks(), clockOf(selection, first)), selection.file, warn) };
+  return { chunks: () => checkingHoldTimes(heldChunks(blocks(), clockOf(selection, first)), selection.file, warn) };
 }
 
 /** From a column of energy or charge. */
@@ -92,7 +92,7 @@ async function traceOf(source: ByteSource, layout: Layout, selection: ColumnSele
   return { source: file, quantity: quantityOf(selection), channels, simulated, ...timed };
 }
 
-async function openLaidOut({ source, layout }: TableText, options: TraceOptions, warn: Warn): Promise<Trace> {
+async function openLaidOut({ source, layout }: LaidOutTable, options: TraceOptions, warn: Warn): Promise<Trace> {
   if ((options.decimal === "comma" || isPowerTool(layout)) && hasSplitNumbers(layout))
     return openTable(withDecimalPoints(source), { ...options, decimal: "point" }, warn);
   const selection = selectColumns(layout, options, warn);
@@ -100,7 +100,7 @@ async function openLaidOut({ source, layout }: TableText, options: TraceOptions,
     try {
       return await traceOf(source, layout, selection, warn);
     } catch (error) {
-      if (!(error instanceof NotDigital) || error.column.chosen) throw error;
+      if (!(error instanceof NotDigitalError) || error.column.chosen) throw error;
       const nextStep = `If it is one, correct that line. If not, pass --column "${error.column.name}=ignore".`;
       const isAnalog = selection.conditions.some(({ inputs }) =>
         inputs.some(({ position }) => position === error.column.position),

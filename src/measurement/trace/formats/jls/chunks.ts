@@ -34,7 +34,7 @@ export class JlsChunkReader {
     readonly onDamage: () => void,
   ) {}
 
-  /** The first sound chunk from `from` on. It may reach past the end of a file that is cut off. */
+  /** The first intact chunk from `from` on. It may reach past the end of a file that is cut off. */
   async find(from: number): Promise<JlsChunk | undefined> {
     for (let position = from; position + JLS_HEADER_BYTES <= this.file.size; position += 8) {
       if (!this.holds(position, JLS_HEADER_BYTES)) await this.load(position, JLS_HEADER_BYTES);

@@ -10,7 +10,7 @@ export interface JlsTrack {
   meta: number;
   /** How many samples one entry stands for. */
   entrySamples: number;
-  /** Sound chunks at which reading can begin, from the track's first one on. */
+  /** Intact chunks at which reading can begin, from the track's first one on. */
   seekPoints: Array<{ position: number; sampleId: number }>;
   /** Its last few chunks, of which the very last may be cut off. */
   tail: JlsChunk[];
@@ -92,7 +92,7 @@ export function warnOfDamage(file: string, warn: Warn): void {
     code: "damaged-chunk",
     message: "parts of the file fail their checksums, and are left out",
     place: { file },
-    nextStep: "Copy the file again, if there is a sound one.",
+    nextStep: "Copy the file again from where it was recorded.",
   });
 }
 

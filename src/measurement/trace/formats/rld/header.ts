@@ -74,14 +74,14 @@ export async function readRldHeader(source: ByteSource): Promise<RldHeader> {
   if (LEAD_IN_BYTES + head.readUInt32LE(48) + channelCount * CHANNEL_BYTES > bytes) refuse("has a damaged header");
   const { channels, sampleBytes } = readChannels(head, version);
   const rate_Hz = head.readUInt16LE(24) * ADC_CLOCK_SCALE;
-  const isSound = ({ bit, bytes: size, scale, validLink }: RldChannel): boolean =>
+  const isValid = ({ bit, bytes: size, scale, validLink }: RldChannel): boolean =>
     bit !== undefined ||
     ([1, 2, 4, 8].includes(size) &&
       scale > 0 &&
       scale < 1e6 &&
       (validLink === undefined || channels[validLink]?.bit !== undefined));
   const blockBytes = blockSamples * sampleBytes;
-  if (!(rate_Hz > 0 && blockBytes > 0 && blockBytes < MAX_BLOCK_BYTES && channels.every(isSound)))
+  if (!(rate_Hz > 0 && blockBytes > 0 && blockBytes < MAX_BLOCK_BYTES && channels.every(isValid)))
     refuse("has a damaged header");
   return { bytes, blockSamples, samples: Number(head.readBigUInt64LE(16)), rate_Hz, sampleBytes, channels };
 }
