@@ -35,9 +35,10 @@ function condition(text: string, earlier: Pairs = []): Pairs {
   return [...earlier, [name.trim(), formula]];
 }
 
-/** Resistors are written in many ways: `47ohm`, `47R`, `4R7`, `100mΩ`. */
+/** Resistors are written in many ways: `47ohm`, `47R`, `4R7`, `1k`, `4k7`, `100mΩ`. */
 function resistance(text: string): number {
-  return positiveQuantity("Ω")(text.replace(/^(\d+)R(\d+)$/i, "$1.$2R").replace(/(?:ohms?|r)\s*$/i, "Ω"));
+  const plain = text.trim().replace(/^(\d+)([Rrk])(\d+)$/, "$1.$3$2");
+  return positiveQuantity("Ω")(plain.replace(/(?:ohms?|r|(?<=k))$/i, "Ω"));
 }
 
 const time = optionParser((text) => parseQuantity(text, "s"));

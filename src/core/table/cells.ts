@@ -10,7 +10,7 @@ const GROUPED: Record<DecimalMark, RegExp> = {
   point: /^[+\-−]?[1-9]\d{0,2}(?:[,'’ \u00a0\u202f]\d{3})+(?:\.\d*)?$/,
   comma: /^[+\-−]?[1-9]\d{0,2}(?:[.'’ \u00a0\u202f]\d{3})+(?:,\d*)?$/,
 };
-const WITH_UNIT = /^(.*\d)\s*([a-zµμ]{1,3})$/i;
+const WITH_UNIT = /^(.*\d|[+-]?inf)\s*([a-zµμ]{1,3})$/i;
 
 export function unquote(cell: string): string {
   const text = cell.trim();

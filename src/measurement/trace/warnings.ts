@@ -21,7 +21,7 @@ export const NEGATIVE_TOTAL: KnownWarning = {
   code: "negative-total",
   message: "the load gives back more than it draws, so its energy is negative",
   nextStep:
-    "If the shunt is wired the other way round, turn a table's sign, as in --column current=-mA. Else check the meter's zero.",
+    "If the shunt is wired in reverse, invert the signal, as in --column current=-mA or in the formula of --current. Otherwise check the meter's zero.",
 };
 
 /** A trace is read several times, and what is wrong with it is said once. */

@@ -17,7 +17,7 @@ const BLOCK_SAMPLES = 1 << 16;
 /** The format has no magic number, but few other files have a whole sample rate as a float at their second byte. */
 export function isEnergyRunner({ head, name }: TraceInput): boolean {
   const rate_Hz = head.length >= HEADER_BYTES ? head.readFloatLE(1) : 0;
-  const isNamed = head[0] === USUAL_VERSION || /energy\.bin\b/i.test(name);
+  const isNamed = head[0] === USUAL_VERSION || /\.bin\b/i.test(name);
   return isNamed && Number.isInteger(rate_Hz) && rate_Hz >= 1 && rate_Hz <= MAX_RATE_HZ;
 }
 

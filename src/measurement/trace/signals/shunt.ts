@@ -21,7 +21,7 @@ export function shuntHint(voltages: readonly Signal[], ohms = 10): string {
     .map((signal) => formulaName(signal, voltages));
   if (!second)
     return `For a voltage across a shunt, pass its resistance, as in --shunt ${ohms}ohm. For a current probe, pass its factor, as in --current "${first} * 0.1".`;
-  return `Give the current as a formula, with the shunt's true resistance: --current "${first} / ${ohms}" for one probe across it, or --current "(${first} - ${second}) / ${ohms}" for one on each side.`;
+  return `Give the current as a formula, with the shunt's true resistance: --current "${first} / ${ohms}" for one probe across it, or --current "(${first} - ${second}) / ${ohms}" for one on each side, the supply's side first.`;
 }
 
 /** Ohm's law, on the one signal that can be the shunt's voltage. `markers` are in use for digital channels. */

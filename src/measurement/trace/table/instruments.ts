@@ -103,14 +103,15 @@ const oml: Instrument = (lines) => {
 };
 
 /** sigrok's header holds only units, such as `V DC`, or `logic`. A comment above it has the channels' names. */
-const sigrok: Instrument = (lines, cells, separator) => {
+const sigrok: Instrument = (lines) => {
   const names = lines
     .map((line) => /^; Channels \(\d+\/\d+\): (.*)/.exec(line)?.[1])
     .find(Boolean)
     ?.split(", ");
-  const line = lines.findIndex((text) => !text.startsWith(";"));
-  const units = cells[line] ?? [];
-  if (separator !== "," || names?.length !== units.length || !units.some((unit) => / DC$/.test(unit))) return undefined;
+  if (!names) return undefined;
+  const line = lines.findIndex((text) => text.split(",").every((cell) => /^(?:logic|\w+ DC)$/.test(cell)));
+  const units = lines[line]?.split(",") ?? [];
+  if (names.length !== units.length || !units.some((unit) => / DC$/.test(unit))) return undefined;
   return { lines, names, units };
 };
 

@@ -71,7 +71,10 @@ export function missingUnitsError(
     const times = firstNumbers(layout, column);
     return times.every((time, row) => time >= (times[row - 1] ?? time)) && times[0] !== times.at(-1);
   };
-  const unnamed = open.length > Number(needsValue) ? open.slice(0, 1).find(rises) : undefined;
+  const unnamed =
+    open.length > Number(needsValue)
+      ? open.slice(0, 1).find((column) => rises(column) && !/[([]/.test(column.name))
+      : undefined;
   const time = needsTime ? (open.find((column) => isNamed(column, "s")) ?? unnamed) : undefined;
   const others = open.filter((column) => column !== time);
   const signal = needsValue ? signalFlags(layout, others) : [];

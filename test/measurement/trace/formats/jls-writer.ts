@@ -50,11 +50,11 @@ export function jlsData(id: number, firstId: number, data: Float32Array | Float6
   return jlsChunk(0x22, id, entries(firstId, data.length, 8 * data.BYTES_PER_ELEMENT, data), next);
 }
 
-export function jlsPacked(id: number, firstId: number, values: number[], bits = 1): Buffer {
+export function jlsPacked(id: number, firstId: number, values: number[], bits = 1, next = 0): Buffer {
   const bytes = new Uint8Array(Math.ceil((values.length * bits) / 8));
   for (const [index, value] of values.entries())
     bytes[(index * bits) >> 3] = (bytes[(index * bits) >> 3] as number) | (value << ((index * bits) & 7));
-  return jlsChunk(0x22, id, entries(firstId, values.length, bits, bytes));
+  return jlsChunk(0x22, id, entries(firstId, values.length, bits, bytes), next);
 }
 
 export function jlsSummary(id: number, firstId: number, means: number[]): Buffer {

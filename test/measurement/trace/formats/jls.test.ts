@@ -41,8 +41,14 @@ it("aligns signals of other rates and starts by their sample ids", async () => {
   expect([trace.channels, volts, digital]).toEqual([
     ["gpi[0]", "coarse"],
     [3, 3, 2, 2],
-    [0, 1, 2, 3],
+    [1, 1, 2, 3],
   ]);
+});
+
+it("gives a voltage that starts a block late its first value before that", async () => {
+  const voltage = jlsSignal(2, { name: "voltage", unit: "V", rate: 1000 });
+  const file = jls(current, voltage, jlsData(1, 5, new Float32Array(70_000).fill(1)), jlsData(2, 69_000, f32(3, 3)));
+  expect((await read(file)).summary.energy_J).toBeCloseTo(210, 9);
 });
 
 it("aligns by the wall clock the signals that an export has each begun at 0", async () => {

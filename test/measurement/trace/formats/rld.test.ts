@@ -83,6 +83,15 @@ it("gives one range, or the opposite sign, on request", async () => {
   expect((await read(rld(ROWS), columns({ I1: "-A" }))).values[1]).toBe(-0.04);
 });
 
+it("says which of several voltages it takes for the supply, unless one is chosen", async () => {
+  const file = rld(
+    ROWS.map((row) => [...row, 1000]),
+    { analog: [...ANALOG, ["V1", 1, -3, 2]] },
+  );
+  expect(await read(file)).toMatchObject({ volts: [1, 1, 1], codes: ["assumed-unit"] });
+  expect(await read(file, columns({ V3: "V" }))).toMatchObject({ volts: [3, 2.9, 3], codes: [] });
+});
+
 it("leaves a gap for lost blocks, and none for a block that was only stamped late", async () => {
   const rows = range(24).map(() => ROWS[0] as number[]);
   const lost = await read(rld(rows, { stamp: (block) => (block < 5 ? block : block + 3) }));

@@ -81,6 +81,14 @@ describe("a multimeter's log", () => {
     ]);
   });
 
+  it("of sigrok-cli has a prefix that changes, and inf for an overload", async () => {
+    const { values, clipped } = await read("P1: 1.5 mA DC\nP1: 5.00 µA DC\nP1: inf µA DC\n", { rate_Hz: 1 });
+    expect([values, clipped]).toEqual([
+      [0.0015, 5e-6, 0.0015],
+      [0, 0, 1],
+    ]);
+  });
+
   it("of Keysight has its interval in the title", async () => {
     const text = "Sample interval:,0.5\nReading #,Reading\n1,2e-3\n2,4e-3\n";
     await expect(read(text)).rejects.toThrow("Pass --column Reading=A, with");

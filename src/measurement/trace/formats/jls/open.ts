@@ -22,8 +22,10 @@ export const isJls = ({ head }: TraceInput): boolean =>
 
 const bitsOf = ({ dataType }: JlsSignal): number => (dataType >> 8) & 0xff;
 const firstId = ({ data, summaries }: JlsSignal): number =>
-  Math.min(...[data, summaries].map(({ seekPoints }) => seekPoints[0]?.sampleId ?? Number.POSITIVE_INFINITY));
-const endId = ({ data, summaries }: JlsSignal): number => Math.max(data.endId, summaries.endId);
+  (data.seekPoints[0] ?? summaries.seekPoints[0])?.sampleId ?? 0;
+/** The last summary entry may stand for fewer samples than the others. */
+const endId = ({ data, summaries }: JlsSignal): number =>
+  summaries.endId - summaries.entrySamples >= data.endId ? summaries.endId : data.endId;
 const unitOf = ({ name, unit }: JlsSignal) => parseUnit(unit || (UNITS_BY_NAME.get(name) ?? ""));
 
 function checkVersion({ head, name: file }: TraceInput): void {
@@ -48,38 +50,54 @@ function channelOf(signal: JlsSignal, all: readonly JlsSignal[]): StoredChannel 
  */
 function gridOf(signal: JlsSignal, main: JlsSignal): IdGrid {
   const step = signal.rate_Hz / main.rate_Hz;
-  const shareClock = signal.sourceId === main.sourceId && (firstId(signal) !== 0 || firstId(main) !== 0);
+  const overlaps = firstId(signal) < endId(main) * step && endId(signal) > firstId(main) * step;
+  const shareClock = signal.sourceId === main.sourceId && overlaps && (firstId(signal) !== 0 || firstId(main) !== 0);
   const lead_s = (main.utcOrigin_s ?? Number.NaN) - (signal.utcOrigin_s ?? Number.NaN);
   const shift = shareClock || Number.isNaN(lead_s) ? 0 : Math.round(lead_s * signal.rate_Hz);
   // The small addition keeps an id that is whole but for rounding from falling into the sample before.
   return { first: firstId(main) * step + shift + (step === 1 ? 0 : 1e-4), step };
 }
 
+/** Fills an array with the signal's samples at a grid's ids. Grids must move forwards. */
+type SignalReader = (into: Float64Array, grid: IdGrid) => Promise<{ isSummarised: boolean }>;
+
 /** The writer leaves out constant stretches of inputs, and on request any samples. The summaries still cover them. */
-function signalReader(content: Seekable, signal: JlsSignal, main: JlsSignal, file: string, warn: Warn) {
-  const onDamage = (): void => warnOfDamage(file, warn);
+function signalReader(content: Seekable, signal: JlsSignal, onDamage: () => void): SignalReader {
   const samples = { decode: sampleDecoder(signal.dataType) as EntryDecoder, bits: [bitsOf(signal)] };
   const data = new TrackCursor(content, signal.data, samples, onDamage);
   const summaries = new TrackCursor(content, signal.summaries, { decode: summaryMean, bits: [128, 256] }, onDamage);
-  const { first, step } = gridOf(signal, main);
-  const buffer = new Float64Array(BLOCK_SAMPLES);
-  return async (firstSample: number, count: number): Promise<Float64Array> => {
-    const [values, grid] = [buffer.subarray(0, count), { first: first + firstSample * step, step }];
-    for (const range of await data.fill(values, grid, [0, count])) {
-      const part = values.subarray(...range).fill(Number.NaN);
-      await summaries.fill(values, grid, range);
-      if (bitsOf(signal) <= 8)
-        for (let index = 0; index < part.length; index++) part[index] = Math.round(at(part, index));
-      else if (signal === main && part.some(Number.isFinite)) {
-        warn({
-          code: "summary-only",
-          message: `some samples of "${signal.name}" are not in the file, and its means of ${signal.summaries.entrySamples} samples each stand in for them`,
-          place: { file },
-          nextStep: "Totals are right, but short peaks there are flattened.",
-        });
-      }
+  return async (into, grid) => {
+    let isSummarised = false;
+    for (const range of await data.fill(into, grid, [0, into.length])) {
+      const part = into.subarray(...range).fill(Number.NaN);
+      await summaries.fill(into, grid, range);
+      if (bitsOf(signal) > 8) isSummarised ||= part.some(Number.isFinite);
+      else for (let index = 0; index < part.length; index++) part[index] = Math.round(part[index] as number);
     }
-    return values;
+    return { isSummarised };
+  };
+}
+
+/** Gives a signal's samples at those of `main`. A meter's streams start apart, so before its own it has its first value. */
+async function alignedReader(content: Seekable, signal: JlsSignal, main: JlsSignal, file: string, warn: Warn) {
+  const newReader = (): SignalReader => signalReader(content, signal, () => warnOfDamage(file, warn));
+  const buffer = new Float64Array(BLOCK_SAMPLES);
+  if (signal !== main) await newReader()(buffer, { first: firstId(signal), step: 1 });
+  const initial = buffer.find(Number.isFinite) ?? Number.NaN;
+  const [read, { first, step }] = [newReader(), gridOf(signal, main)];
+  return async (firstSample: number, count: number): Promise<Float64Array> => {
+    const [values, start] = [buffer.subarray(0, count), first + firstSample * step];
+    const { isSummarised } = await read(values, { first: start, step });
+    if (isSummarised && signal === main) {
+      warn({
+        code: "summary-only",
+        message: `some samples of "${signal.name}" are not in the file, and its means of ${signal.summaries.entrySamples} samples each stand in for them`,
+        place: { file },
+        nextStep: "Totals are right, but short peaks there are flattened.",
+      });
+    }
+    const early = signal === main ? 0 : Math.ceil((firstId(signal) - start) / step);
+    return values.fill(initial, 0, Math.max(0, early));
   };
 }
 
@@ -96,7 +114,7 @@ export async function openJls(input: TraceInput, options: TraceOptions, warn: Wa
     const end = Math.min(endId(main) - firstId(main), Math.ceil(to_s * main.rate_Hz) + 1);
     const content = await open();
     try {
-      const readers = wanted.map((signal) => signalReader(content, signal, main, file, warn));
+      const readers = await Promise.all(wanted.map((signal) => alignedReader(content, signal, main, file, warn)));
       for (let first = Math.max(0, Math.floor(from_s * main.rate_Hz) - 1); first < end; first += BLOCK_SAMPLES) {
         const count = Math.min(BLOCK_SAMPLES, end - first);
         yield { firstSample: first, channels: await Promise.all(readers.map((read) => read(first, count))) };

@@ -85,6 +85,26 @@ function decodeAll(views: readonly DataView[], sampleBytes: number, decode: Chan
   return values;
 }
 
+/** Any voltage input may be wired to the supply, so the one with the current's number is only the likeliest. */
+function warnOfPairing(
+  file: string,
+  channels: DecodedChannel[],
+  wanted: number[],
+  options: TraceOptions,
+  warn: Warn,
+): void {
+  const voltages = channels.filter(({ holds }) => holds === "V");
+  const [value, supply] = wanted.map((index) => at(channels, index));
+  const isSaid = [...(options.columns?.keys() ?? [])].some((name) => name.toLowerCase() === supply?.name.toLowerCase());
+  if (voltages.length < 2 || value?.holds !== "A" || supply?.holds !== "V" || isSaid || options.voltage_V) return;
+  warn({
+    code: "assumed-unit",
+    message: `of ${voltages.map(({ name }) => name).join(", ")}, ${supply.name} is taken as the supply of ${value.name}`,
+    place: { file },
+    nextStep: `Name the true one, as in --column ${supply.name}=V, or pass --voltage.`,
+  });
+}
+
 export async function openRld(input: TraceInput, options: TraceOptions, warn: Warn, note: Note): Promise<Trace> {
   const parts = await readParts(input, note);
   const { header } = at(parts, 0);
@@ -112,6 +132,9 @@ export async function openRld(input: TraceInput, options: TraceOptions, warn: Wa
       yield* gathered();
     }
   }
-  const reader = (wanted: number[]) => ({ rate_Hz, blocks: (span: TimeSpan) => blocks(wanted, span) });
+  const reader = (wanted: number[]) => {
+    warnOfPairing(input.name, channels, wanted, options, warn);
+    return { rate_Hz, blocks: (span: TimeSpan) => blocks(wanted, span) };
+  };
   return openChannels({ file: input.name, channels, reader }, options, warn);
 }
