@@ -3,7 +3,6 @@ import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import type { Command } from "commander";
 import { messageOf, UsageError } from "../../core/errors.js";
-import type { Observer } from "../../core/observer.js";
 import { formatCount, formatDuration } from "../../core/units.js";
 import type { Trace } from "../../measurement/trace/types.js";
 import type { FinderOptions } from "../../output/viewer/activities.js";
@@ -13,7 +12,7 @@ import { interruption } from "../interruption.js";
 import { addCaptureOptions, addMeterOptions, type CaptureFlags, captureOf, namesMeter } from "../meter-options.js";
 import { examples } from "../options.js";
 import { addProfileOptions, type ProfileFlags, profileSettingsOf } from "../profile-options.js";
-import { annotationsOf } from "../region-options.js";
+import { annotationsOf, regionSourcesOf } from "../region-options.js";
 import { print, printError, printNote, terminalObserver } from "../terminal.js";
 import { traceOptionsOf } from "../trace-options.js";
 import { addBatteryOptions, type BatteryFlags, batteryOf } from "../workload-options.js";
@@ -44,7 +43,7 @@ function checkFlags(hasFile: boolean, flags: Flags): void {
 }
 
 /** A file that the page would save to is read first, so that saving loses nothing. */
-async function finderOptions(recording: string, flags: Flags): Promise<Omit<FinderOptions, "annotate">> {
+async function finderOptions(recording: string, flags: Flags): Promise<FinderOptions> {
   const file = flags.settings ?? `${parse(recording).name}.profile.yaml`;
   const exists = existsSync(file);
   if (exists !== (flags.settings !== undefined))
@@ -65,7 +64,7 @@ async function fromFiles(
   const second = secondPath === undefined ? undefined : { path: secondPath, trace: await open(secondPath) };
   const annotations = await annotationsOf(first.trace, flags, session.observer);
   session.lines = annotations?.lines ?? [];
-  const finding = { ...(await finderOptions(path, flags)), annotate: async () => annotations };
+  const finding = { ...(await finderOptions(path, flags)), annotations };
   return (stop) => showFiles(session, [first, second], finding, stop);
 }
 
@@ -86,9 +85,7 @@ async function fromMeter(session: ViewerSession, flags: Flags): Promise<Source> 
   const { showMeter } = await import("../../output/viewer/show-meter.js");
   const { meter, options } = await captureOf(flags, session.observer);
   const file = flags.output ?? newRecordingName();
-  const annotate = (trace: Trace, observer: Observer): ReturnType<FinderOptions["annotate"]> =>
-    annotationsOf(trace, flags, observer);
-  const finding = { ...(await finderOptions(file, flags)), annotate };
+  const finding = { ...(await finderOptions(file, flags)), sources: regionSourcesOf(flags) };
   return async (stop) => {
     const { samples, time_s, simulated } = await showMeter(session, meter, file, { ...options, stop }, finding);
     printNote(

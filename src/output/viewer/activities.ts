@@ -1,21 +1,17 @@
 import { messageOf, WattomataError } from "../../core/errors.js";
-import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import { type BaseUnit, fittingUnit, parseQuantity } from "../../core/units.js";
-import { profileTrace } from "../../measurement/profile/profile.js";
 import { formatProfileSettings, parseProfileSettings } from "../../measurement/profile/settings-file.js";
-import type { Annotations, Profile, ProfileSettings } from "../../measurement/profile/types.js";
-import type { TimeSpan, Trace, TraceChunk } from "../../measurement/trace/types.js";
+import type { Profile, ProfileSettings } from "../../measurement/profile/types.js";
+import { warningText } from "../model-view/attention.js";
 import { spansOfProfile } from "../timeline/spans.js";
+import type { Profiler } from "./profiling.js";
 import type { ActivitiesReply, ViewerStatus } from "./protocol.js";
-import type { TraceStore } from "./store/store.js";
-import { yielding } from "./yielding.js";
 
 export interface FinderOptions {
   settings: ProfileSettings;
   /** Where the page's Save button writes the settings. */
   file: string;
-  annotate(trace: Trace, observer: Observer): Promise<Annotations | undefined>;
 }
 
 function settingText(value: number | undefined, base: BaseUnit): string {
@@ -41,7 +37,7 @@ export class ActivityFinder {
   private saving: "untouched" | "unsaved" | "saved" = "untouched";
 
   constructor(
-    private readonly store: TraceStore,
+    private readonly profiler: Profiler,
     private readonly options: FinderOptions,
   ) {
     this.settings = options.settings;
@@ -52,15 +48,17 @@ export class ActivityFinder {
     this.stop();
     const running = new AbortController();
     this.running = running;
-    const observer = keepingWarnings();
-    this.finished = this.profile(running.signal, observer)
+    this.finished = this.profiler(this.settings, running.signal)
       .then(
-        (profile) => ({ profile }),
-        (error: unknown) => ({ failure: messageOf(error) }),
+        ({ profile, warnings }) => ({
+          profile,
+          warnings: warnings.map(({ place: _, ...warning }) => warningText(warning)),
+        }),
+        (error: unknown) => ({ failure: messageOf(error), warnings: [] }),
       )
-      .then((outcome) => {
+      .then((result) => {
         if (running.signal.aborted) return;
-        this.result = { ...outcome, warnings: observer.warnings.map(({ message }) => message) };
+        this.result = result;
         this.running = undefined;
         this.version++;
       });
@@ -136,22 +134,5 @@ export class ActivityFinder {
         minDuration: settingText(minDuration_s, "s"),
       },
     };
-  }
-
-  private async profile(stop: AbortSignal, observer: Observer): Promise<Profile> {
-    const { store, settings } = this;
-    const whole = store.snapshot();
-    const trace: Trace = {
-      ...whole,
-      // The page lists only currents and charges, and for a trace of currents any voltage gives the same.
-      ...(!store.hasVoltage && whole.quantity === "current" && { voltage_V: 1 }),
-      async *chunks(span?: TimeSpan): AsyncGenerator<TraceChunk> {
-        for await (const chunk of yielding(whole.chunks(span))) {
-          stop.throwIfAborted();
-          yield chunk;
-        }
-      },
-    };
-    return profileTrace(trace, { ...settings, annotations: await this.options.annotate(trace, observer) }, observer);
   }
 }

@@ -1,14 +1,16 @@
 import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import { WattomataError } from "../../core/errors.js";
+import type { Annotations } from "../../measurement/profile/types.js";
 import { openInput } from "../../measurement/trace/input.js";
 import { FILE_MAGIC } from "../../measurement/trace/recording/format.js";
 import type { Trace } from "../../measurement/trace/types.js";
 import { ActivityFinder, type FinderOptions } from "./activities.js";
+import { profilerOfStore } from "./profiling.js";
 import type { ViewerSession } from "./session.js";
 import { SpooledSamples, seekableSamples } from "./store/samples.js";
 import { TraceStore } from "./store/store.js";
-import { yielding } from "./yielding.js";
+import { yielding } from "./store/yielding.js";
 
 /** Activities of a longer recording are found only on request, since that takes time and memory. */
 const MAX_SAMPLES_PROFILED_UNASKED = 50e6;
@@ -43,7 +45,7 @@ async function readAll(trace: Trace, into: Pick<TraceStore, "add">, stop: AbortS
 export async function showFiles(
   session: ViewerSession,
   [first, second]: readonly [TraceFile, TraceFile?],
-  finding: FinderOptions,
+  finding: FinderOptions & { annotations?: Annotations },
   stop: AbortSignal,
 ): Promise<void> {
   const nameOf = ({ path }: TraceFile): string =>
@@ -55,6 +57,6 @@ export async function showFiles(
     session.second = await storeFor(second, nameOf(second));
     await readAll(second.trace, session.second, stop);
   }
-  session.finder = new ActivityFinder(store, finding);
+  session.finder = new ActivityFinder(profilerOfStore(store, finding.annotations), finding);
   if (store.samples <= MAX_SAMPLES_PROFILED_UNASKED && !stop.aborted) session.finder.find();
 }

@@ -1,9 +1,11 @@
 import { basename } from "node:path";
 import type { Meter } from "../../../drivers/meter.js";
 import { type Recorded, type RecordOptions, recordTrace } from "../../../drivers/record.js";
+import type { RegionSources } from "../../measurement/regions/types.js";
 import type { TraceChunk, TraceHeader } from "../../measurement/trace/types.js";
 import { ActivityFinder, type FinderOptions } from "./activities.js";
 import { LiveControls } from "./live.js";
+import { profilerOfRecording } from "./profiling.js";
 import type { ViewerSession } from "./session.js";
 import { GrowingRecording, SpooledSamples } from "./store/samples.js";
 import { TraceStore } from "./store/store.js";
@@ -20,7 +22,7 @@ export async function showMeter(
   meter: Meter,
   file: string,
   options: RecordOptions & { stop: AbortSignal },
-  finding: FinderOptions,
+  finding: FinderOptions & { sources: RegionSources },
 ): Promise<Recorded> {
   const stopped = new AbortController();
   session.live = new LiveControls({ file, meter, stop: () => stopped.abort() });
@@ -29,7 +31,7 @@ export async function showMeter(
     stop: AbortSignal.any([options.stop, stopped.signal]),
     onOpen(header: TraceHeader): void {
       session.store = new TraceStore(basename(file), header, new GrowingRecording(file));
-      session.finder = new ActivityFinder(session.store, finding);
+      session.finder = new ActivityFinder(profilerOfRecording(file, finding.sources), finding);
       if (options.trigger) session.setReady();
     },
     onChunk: (chunk) => void session.add(asRecorded(chunk)),

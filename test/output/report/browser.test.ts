@@ -11,6 +11,7 @@ import { CLI, succeed } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
 import { dragAcross, overflowOf, PATIENCE, viewOf, visit } from "../page/browser.js";
+import { writeSensor } from "../viewer/viewer.js";
 import { fitTable, HOSTILE, hostileModel } from "./models.js";
 
 const it = itWith("chromium");
@@ -144,6 +145,26 @@ describe("report --serve", () => {
     } finally {
       server.kill();
     }
+  });
+});
+
+describe("a profile's report", () => {
+  it("shows the shares, the life and each activity's events, on the meter's clock, also on a phone", async () => {
+    const folder = await writeSensor(scratchFolder(), "sensor.wtrace");
+    await succeed(["report", "sensor.wtrace", "--from", "0.5s", "--pin", "D1=sense", "--battery", "220mAh@3V"], folder);
+    const use = async (page: Page) => {
+      expect(await page.locator(".shares").innerText()).toMatch(
+        /sense.*2 ×.*13\.\d\sµC in 13\.0\sms.*baseline.*2\.4\d\sµA/s,
+      );
+      expect(await page.locator(".changes").innerText()).toMatch(/sense half as often\s+\d+ days\s+\+\d+ %/);
+      expect(await page.locator(".flame").textContent()).toContain("sense");
+      const card = page.locator(".activity", { hasText: "sense" });
+      expect(await card.locator(".chart").textContent()).toContain("2 events");
+      await card.getByText("Find in trace").click();
+      const { from, length } = await viewOf(page);
+      expect([from + length / 2, await overflowOf(page)]).toEqual([expect.closeTo(0.9065, 3), 0]);
+    };
+    await visit(pathToFileURL(join(folder, "sensor.html")).href, use, { viewport: { width: 360, height: 740 } });
   });
 });
 

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
@@ -9,6 +9,7 @@ import { composeReport, renderReport } from "../../../src/output/report/render.j
 import { serveReport } from "../../../src/output/report/serve.js";
 import { succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { writeSensor } from "../viewer/viewer.js";
 import { writeMeasurement } from "./measurement.js";
 
 const folder = await writeMeasurement(scratchFolder());
@@ -63,6 +64,27 @@ describe("report", () => {
       expect([status, err]).toEqual([2, expect.stringMatching(message)]);
     }
     expect([readFileSync(model, "utf8"), existsSync(join(folder, "x.html"))]).toEqual([before, false]);
+  });
+});
+
+describe("the report of a profile's folder", () => {
+  it("is written again after a move, and without a trace that was replaced", async () => {
+    const root = scratchFolder();
+    await writeSensor(join(root, "a"), "sensor.wtrace");
+    await succeed(["profile", "sensor.wtrace", "--from", "0.5s", "--battery", "1Wh", "-o", "out"], join(root, "a"));
+    renameSync(join(root, "a"), join(root, "b"));
+    const html = () => readFileSync(join(root, "b", "out", "report.html"), "utf8");
+    const first = html();
+    await succeed(["report", join("b", "out")], root);
+    expect([first.includes("Life on 1Wh"), first.includes('id="trace"'), html() === first]).toEqual([true, true, true]);
+    expect((await wattomata(["report", join("b", "out"), "--threshold", "1mA"], root)).err).toContain(
+      "cannot change a stored profile",
+    );
+
+    await writeSensor(join(root, "b"), "sensor.wtrace", { seconds: 3 });
+    const { err } = await succeed(["report", join("b", "out"), "--battery", "2Wh"], root);
+    expect(err).toContain("has changed since it was profiled");
+    expect([html().includes("Life on 2Wh"), html().includes('id="trace"')]).toEqual([true, false]);
   });
 });
 

@@ -22,9 +22,16 @@ export interface ReportedLife extends ProfileLife {
   battery: Battery;
 }
 
-function lifeTile({ battery, life_s, low_s, high_s }: ReportedLife): Markup {
+function lifeTile({ battery, life_s, low_s, high_s }: ReportedLife, supply_V: number): Markup {
   const upper = high_s === undefined ? "or more" : `to ${formatDuration(high_s)}`;
-  return tile(`Life on ${batteryText(battery)}`, formatDuration(life_s), `95 %: ${formatDuration(low_s)} ${upper}`);
+  // Capacity over current would give another figure, which needs a word.
+  const isConverted = Math.abs((battery.voltage_V ?? supply_V) / supply_V - 1) > 0.01;
+  const basis = isConverted ? `. By energy, as through a lossless converter to ${showQuantity(supply_V, "V")}` : "";
+  return tile(
+    `Life on ${batteryText(battery)}`,
+    formatDuration(life_s),
+    `95 %: ${formatDuration(low_s)} ${upper}${basis}`,
+  );
 }
 
 function stateTime({ kind, duration_s, refresh_pulses: pulses }: ProfileState): string {
@@ -46,7 +53,7 @@ ${tile("Mean current in the long run", showQuantity(long_run.mean_current_A, "A"
 ${tile("Baseline", showQuantity(baseline_current_A, "A"), "between events")}
 ${tile("Mean of this recording", showQuantity(mean_current_A, "A"), showQuantity(mean_power_W, "W"))}
 ${tile("Charge", showQuantity(charge_C, "C"), showQuantity(energy_J, "J"))}
-${life && lifeTile(life)}</dl>`;
+${life && lifeTile(life, profile.mean_voltage_V)}</dl>`;
 }
 
 function shares(profile: Profile): Markup {

@@ -71,8 +71,9 @@ function supplyOverview(viewer: Viewer): void {
     const bins = await binsOf(viewer, extent, (extent.to_s - extent.from_s) / plot.width);
     if (unit !== plot.unit) return;
     const suitable = suitableScale(bins);
-    // A scale that flips back and forth while samples come would be worse than either.
-    const logarithmic = plot.scale.logarithmic || (!viewer.hasChosenScale && suitable.logarithmic);
+    // A live chart must not flip back and forth.
+    const keepsScale = viewer.hasChosenScale || (viewer.status.live && plot.scale.logarithmic);
+    const { logarithmic } = keepsScale ? plot.scale : suitable;
     const keepsFloor = Math.abs(Math.log10(suitable.floor / plot.scale.floor)) < (viewer.status.growing ? 0.3 : 0.01);
     const isSame = keepsFloor && logarithmic === plot.scale.logarithmic;
     plot.scale = { logarithmic, floor: keepsFloor ? plot.scale.floor : suitable.floor };

@@ -2,16 +2,14 @@
 import { at } from "../../../core/arrays.js";
 import { extent } from "../../../core/statistics.js";
 import { formatCount, formatDuration, formatPercent } from "../../../core/units.js";
-import { type Battery, lifeAt, parseBattery } from "../../../prediction/predict/battery.js";
 import { type Markup, markup } from "../../markup.js";
 import { find, refill } from "../../page/browser/dom.js";
-import { batteryText, showNumber, showPercent, showQuantity } from "../../quantity.js";
+import { showNumber, showPercent, showQuantity } from "../../quantity.js";
 import type { LevelHistogram, SpanFigures } from "../protocol.js";
+import { firstBattery, type PageBattery, typedBattery } from "./battery.js";
 import { coalesced, getJson, sleep } from "./requests.js";
 import { inputOf, type Viewer } from "./viewer.js";
 
-/** A CR2032's. It is taken at the recording's voltage, so that the life is this divided by the mean current. */
-const DEFAULT_CAPACITY = "220mAh";
 const DIGITS = 4;
 /** Figures that change faster than this cannot be read. */
 const ROLLING_MS = 350;
@@ -26,13 +24,7 @@ interface Tile {
   value?: number;
 }
 
-/** Without a voltage, the charge decides. */
-function lifeOf(battery: Battery, { mean_power_W, mean_current_A = Number.NaN }: SpanFigures): number | undefined {
-  const power_W = mean_power_W ?? mean_current_A * (battery.voltage_V ?? Number.NaN);
-  return power_W > 0 ? lifeAt(battery, power_W) : undefined;
-}
-
-function tilesOf({ plot }: Viewer, figures: SpanFigures, battery: Battery): Tile[] {
+function tilesOf({ plot }: Viewer, figures: SpanFigures, battery: PageBattery): Tile[] {
   const { unit } = plot;
   const of = unit === "A" ? "current_A" : "power_W";
   return [
@@ -42,7 +34,7 @@ function tilesOf({ plot }: Viewer, figures: SpanFigures, battery: Battery): Tile
     { name: "min", label: "Minimum", unit, value: figures[`min_${of}`] },
     { name: "charge", label: "Charge", unit: "C", value: figures.charge_C },
     { name: "energy", label: "Energy", unit: "J", value: figures.energy_J },
-    { name: "life", label: "Battery, if repeated", unit: "life", value: lifeOf(battery, figures) },
+    { name: "life", label: `Life on ${battery.text}`, unit: "life", value: battery.lifeOf(figures) },
   ];
 }
 
@@ -57,7 +49,7 @@ function tileHtml(tile: Tile, second: Tile | undefined): Markup {
   const hasChange = Number.isFinite(change) && (tile.value ?? 0) > 0 && tile.name !== "duration";
   const percent = hasChange && `${change < 0 ? "" : "+"}${showNumber(100 * change, 2)} %`;
   const lacksVoltage = tile.value === undefined && (tile.name === "charge" || tile.name === "energy");
-  return markup`<div data-figure="${tile.name}" data-value="${tile.value}"><dt>${tile.label}</dt><dd>${number} <small>${lacksVoltage ? "needs --voltage" : symbol}</small></dd>
+  return markup`<div data-figure="${tile.name}" data-value="${tile.value}" title="${lacksVoltage ? "Start again with --voltage" : tile.name === "life" && "If this span repeats without a pause"}"><dt>${tile.label}</dt><dd>${number} <small>${lacksVoltage ? "no voltage" : symbol}</small></dd>
 ${second && markup`<dd class="second">${valueText(second)} <small>${percent}</small></dd>`}</div>`;
 }
 
@@ -87,11 +79,8 @@ function cautions({ gap_s, duration_s, clipped }: SpanFigures): Markup {
 export function setUpFigures(viewer: Viewer): void {
   const { plot } = viewer;
   const input = inputOf("span-form", "battery");
-  const given = viewer.status.battery;
-  input.value = given
-    ? batteryText(given)
-    : `${DEFAULT_CAPACITY}@${Number((viewer.status.trace.voltage_V ?? 3).toPrecision(3))}V`;
-  let battery = given ?? parseBattery(input.value);
+  let battery = firstBattery(viewer.status.battery);
+  input.value = battery.text;
   let loadedUntil_s = Number.NEGATIVE_INFINITY;
   const load = coalesced(async () => {
     const {
@@ -135,7 +124,7 @@ export function setUpFigures(viewer: Viewer): void {
   });
   input.addEventListener("change", () =>
     viewer.attempt(() => {
-      battery = { ...parseBattery(input.value), selfDischarge_Hz: given?.selfDischarge_Hz };
+      battery = typedBattery(input.value, viewer.status.battery);
       load();
     }),
   );

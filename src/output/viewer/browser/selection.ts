@@ -58,6 +58,7 @@ export function setUpSelection(viewer: Viewer): void {
       viewer.select(from_s === undefined ? undefined : { from_s, to_s: from_s + (duration_s[event ?? -1] ?? 0) });
     },
   });
+  refill(find("#trace-readout"), markup`<span class="unit">Drag to select, scroll to zoom, Shift-drag to move.</span>`);
   const show = (): void => {
     const { span } = viewer;
     refill(find("#span-title"), markup`${plot.selection ? "Selection" : "In view"}`);

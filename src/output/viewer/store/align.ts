@@ -1,5 +1,5 @@
 // Lines up two recordings by cross-correlation, coarse to fine.
-import { mean } from "../../../core/statistics.js";
+import { mean, sum } from "../../../core/statistics.js";
 import type { TimeSpan } from "../../../measurement/trace/types.js";
 import type { TraceUnit } from "../../timeline/binner.js";
 import { binsOf } from "./bins.js";
@@ -7,6 +7,7 @@ import type { TraceStore } from "./store.js";
 
 const POINTS = 600;
 const ZOOM = 8;
+const KERNEL = [1, 2, 3, 4, 5, 4, 3, 2, 1];
 /** Of two equally good shifts, as a periodic load has them, the shorter wins. */
 const PENALTY_OF_LONGEST_LAG = 0.1;
 
@@ -34,6 +35,13 @@ async function resampled(
   const values = Array.from(areas, (area, point) => area / (covered[point] as number));
   const centre = mean(values.filter(Number.isFinite));
   return values.map((value) => (Number.isFinite(value) ? value - centre : 0));
+}
+
+/** Without it, a short event's score would depend on whether it falls within one step or across two. */
+function smoothed(values: readonly number[]): number[] {
+  return values.map((_, point) =>
+    sum(KERNEL.map((weight, tap) => weight * (values[point + tap - (KERNEL.length - 1) / 2] ?? 0))),
+  );
 }
 
 /** The offset into `longer`, from its middle position, at which `pattern` fits best. */
@@ -66,7 +74,7 @@ export async function alignTraces(
     const step_s = length_s / POINTS;
     const pattern = await resampled(first, start_s, step_s, POINTS, unit);
     const longer = await resampled(second, start_s - shift_s - length_s, step_s, 3 * POINTS, unit);
-    shift_s -= bestLag(pattern, longer) * step_s;
+    shift_s -= bestLag(smoothed(pattern), longer) * step_s;
     if (length_s <= view_s) return shift_s;
     length_s = Math.max(view_s, length_s / ZOOM);
   }

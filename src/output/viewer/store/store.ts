@@ -1,9 +1,21 @@
 import { chunkEnd } from "../../../measurement/trace/chunk.js";
-import { withinSpan } from "../../../measurement/trace/slice.js";
+import { sliceChunk, withinSpan } from "../../../measurement/trace/slice.js";
 import type { TimeSpan, Trace, TraceChunk, TraceHeader } from "../../../measurement/trace/types.js";
 import type { TraceStatus } from "../protocol.js";
 import { BlockIndex, FIELD, type IndexLimits } from "./block-index.js";
 import type { SampleSource } from "./samples.js";
+import { yielding } from "./yielding.js";
+
+const SHORT_CHUNK_SAMPLES = 8192;
+
+async function* shortChunks(chunks: AsyncIterable<TraceChunk>, stop?: AbortSignal): AsyncGenerator<TraceChunk> {
+  for await (const chunk of chunks) {
+    stop?.throwIfAborted();
+    const { length } = chunk.values;
+    for (let from = 0; from < length; from += SHORT_CHUNK_SAMPLES)
+      yield sliceChunk(chunk, from, Math.min(length, from + SHORT_CHUNK_SAMPLES));
+  }
+}
 
 /** A trace that can be drawn and summed at any zoom while it is still being read or recorded. */
 export class TraceStore {
@@ -56,21 +68,19 @@ export class TraceStore {
   /** The samples that reach into `span`. */
   async *chunks(span: TimeSpan): AsyncGenerator<TraceChunk> {
     if (span.from_s >= span.to_s) return;
-    for await (const chunk of this.source.chunks(span)) {
+    for await (const chunk of yielding(this.source.chunks(span))) {
       if (chunk.start_s >= span.to_s) return;
       const part = withinSpan(chunk, span);
       if (part) yield part;
     }
   }
 
-  /** What has been added so far, as a trace that stays as it is. */
-  snapshot(): Trace {
-    const { from_s, to_s } = this.extent;
-    return {
-      ...this.header,
-      chunks: (span = { from_s, to_s }) =>
-        this.chunks({ from_s: Math.max(from_s, span.from_s), to_s: Math.min(to_s, span.to_s) }),
-    };
+  /** What has been added so far, as a trace that stays as it is. Its chunks are short, for work that is slow. */
+  snapshot(stop?: AbortSignal): Trace {
+    const { extent } = this;
+    const read = (span: TimeSpan): AsyncGenerator<TraceChunk> =>
+      this.chunks({ from_s: Math.max(extent.from_s, span.from_s), to_s: Math.min(extent.to_s, span.to_s) });
+    return { ...this.header, chunks: (span = extent) => yielding(shortChunks(read(span), stop)) };
   }
 
   status(): TraceStatus {

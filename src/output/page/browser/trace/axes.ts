@@ -8,7 +8,8 @@ import { colour } from "../theme.js";
 import { FONT } from "./paint.js";
 
 export const VALUE_AXIS_WIDTH = 64;
-export const TIME_AXIS_HEIGHT = 26;
+const TIME_AXIS_HEIGHT = 26;
+const HALF_CHARACTER_WIDTH = 2.8;
 
 /** A time with as many decimals as tell apart two that are `step_s` apart. */
 export function timeText(time_s: number, step_s: number): string {
@@ -21,12 +22,21 @@ function axis(overrides: uPlot.Axis): uPlot.Axis {
   return { font: FONT, stroke: () => colour("soft"), grid, ticks: { show: false }, ...overrides };
 }
 
+/** In milliseconds within the first second. A label that the right edge would cut is left out. */
+function timeLabels(chart: uPlot, ticks: number[]): string[] {
+  const [factor, symbol] = ticks.every((tick) => Math.abs(tick) < 1) ? [1e3, "ms"] : [1, "s"];
+  const step_s = at(ticks, 1) - at(ticks, 0) || 1;
+  return ticks.map((tick) => {
+    const text = `${timeText(tick * factor, step_s * factor).replace("-", "−")} ${symbol}`;
+    return VALUE_AXIS_WIDTH + chart.valToPos(tick, "x") + HALF_CHARACTER_WIDTH * text.length > chart.width ? "" : text;
+  });
+}
+
 export function timeAxis(lanesHeight: () => number): uPlot.Axis {
   return axis({
     size: () => TIME_AXIS_HEIGHT + lanesHeight(),
     splits: (chart, _, from, to) => linearTicks(from, to, Math.max(2, Math.floor(chart.width / 120))),
-    values: (_, ticks) =>
-      ticks.map((tick) => `${timeText(tick, at(ticks, 1) - at(ticks, 0) || 1).replace("-", "−")} s`),
+    values: (chart, ticks) => timeLabels(chart, ticks),
   });
 }
 

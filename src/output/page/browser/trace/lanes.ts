@@ -16,7 +16,7 @@ const CHARACTER_WIDTH = 6;
 const MIN_CHARACTERS = 6;
 /** A tint narrower than this would only be noise behind the curve. */
 const MIN_TINT_WIDTH = 4;
-const TINTS = { state: 0.22, level: 0.22, transition: 0.26, activity: 0.08, harness: 0, dropped: 0 };
+const TINTS = { state: 0.22, level: 0.14, transition: 0.26, activity: 0.07, harness: 0, dropped: 0 };
 
 export interface VisibleTrack extends Track {
   visible: VisibleSpan[];

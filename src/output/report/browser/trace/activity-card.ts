@@ -7,7 +7,8 @@ import type { Point } from "../../../plot/chart.js";
 import { callsOf, overlaid, overlayChart } from "../../../timeline/charts.js";
 import { labelOf, type Timeline } from "../../../timeline/timeline.js";
 import { readData, showChart } from "../charts.js";
-import { SMALL_HEIGHT } from "./repetitions.js";
+
+const HEIGHT = 320;
 
 function stepsOf(phases: readonly ActivityPhase[]): Point[] {
   return phases.flatMap(({ start_s, duration_s, mean_current_A }): Point[] => [
@@ -28,7 +29,7 @@ export function setUpActivityCard(card: HTMLElement, timeline: Timeline, navigat
     .map((line, index) => (index === 0 ? { ...line, label } : line));
   const steps =
     phases.length > 1 ? [{ kind: "line", role: "model", label: "phases", points: stepsOf(phases) } as const] : [];
-  showChart(find(".plot", card), { ...chart, layers: [...lines, ...steps] }, SMALL_HEIGHT);
+  showChart(find(".plot", card), { ...chart, layers: [...lines, ...steps] }, HEIGHT);
   find("button", card).addEventListener("click", () => {
     navigation.step(1, name);
     navigation.plot.element.scrollIntoView({ block: "center" });
