@@ -3,6 +3,11 @@ import { rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { isMainThread, parentPort, Worker } from "node:worker_threads";
+import { createMeter } from "../drivers/create.js";
+import { openJoulescope } from "../drivers/joulescope/binding.js";
+import { recordTrace } from "../drivers/record.js";
+import { silent } from "../src/core/observer.js";
+import { simulatedJoulescope } from "../src/measurement/simulator/meters/joulescope.js";
 import type { Link } from "../drivers/link.js";
 import { Ppk2Decoder } from "../drivers/ppk2/decoder.js";
 import { currentTable, OPCODE, parseMetadata } from "../drivers/ppk2/protocol.js";
@@ -14,6 +19,9 @@ import { type Figure, type Suite, timeCommand } from "./figure.js";
 /** A serial read of 10 ms. */
 const SAMPLES_A_READ = 1000;
 const DECODED_S = 120;
+const FAST_S = 30;
+/** A Joulescope sends 20 blocks a second. */
+const BLOCK_SAMPLES = 50_000;
 
 /** A meter whose load sleeps, and makes a marked call of 0.4 ms every 10 ms. */
 function busyMeter(samplesPerRead: number): Link {
@@ -22,7 +30,7 @@ function busyMeter(samplesPerRead: number): Link {
   return simulatedPpk2({ next: () => ({ amperes, digital }) }, { samplesPerRead });
 }
 
-async function decoding(): Promise<Figure> {
+export async function decoding(): Promise<Figure> {
   const meter = busyMeter(SAMPLES_A_READ);
   await meter.write(Uint8Array.of(OPCODE.metadata, OPCODE.output, 1, OPCODE.start));
   const metadata = parseMetadata(String(await meter.read(0)));
@@ -58,8 +66,30 @@ async function recording(folder: string): Promise<Figure> {
   }
 }
 
+/** The stand-in's own work is counted too. All five inputs pulse, and arrive at 2 MHz. */
+export async function keepingUp(folder: string): Promise<Figure> {
+  const digital = Uint8Array.from({ length: BLOCK_SAMPLES }, (_, sample) => (sample % 10_000 < 400 ? 31 : 0));
+  const amperes = Float64Array.from(digital, (levels, sample) => (levels ? 12e-3 : 2e-6) + 1e-8 * (sample % 7));
+  const binding = simulatedJoulescope({ next: () => ({ amperes, digital }) }, { samplesPerRead: BLOCK_SAMPLES, realTime: true });
+  const meter = createMeter({ type: "joulescope", rate_Hz: 1e6 }, silent, openJoulescope(binding));
+  const file = join(folder, "fast.wtrace");
+  const megabytes: number[] = [];
+  const onLevel = (): void => void megabytes.push(process.memoryUsage.rss() / 1e6);
+  const [started_ms, before] = [performance.now(), process.cpuUsage()];
+  const { samples } = await recordTrace(meter, file, { duration_s: FAST_S, onLevel }).finally(() => rmSync(file));
+  const { user, system } = process.cpuUsage(before);
+  const cores = (user + system) / 1000 / (performance.now() - started_ms);
+  const halves = [megabytes.slice(0, megabytes.length / 2), megabytes.slice(megabytes.length / 2)];
+  const [early, late] = halves.map((half) => Math.max(...half).toFixed(0));
+  return {
+    work: `Record ${FAST_S} s at 1 MS/s, with voltage and five inputs, from a stand-in for a JS220 in real time`,
+    measured: `${(100 * cores).toFixed(0)} % of a core, ${early} MB in the first half and ${late} MB in the second, ${FAST_S * 1e6 - samples} samples lost`,
+    target: "50 % of a core, constant memory",
+  };
+}
+
 // A child's peak memory starts at its parent's, so the recording comes before the decoder's input is made.
-export const run: Suite = async (folder) => [await recording(folder), await decoding()];
+export const run: Suite = async (folder) => [await recording(folder), await keepingUp(folder), await decoding()];
 
 if (!isMainThread) {
   const server = createServer((socket) => {

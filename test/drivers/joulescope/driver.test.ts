@@ -2,6 +2,8 @@ import { expect, it, vi } from "vitest";
 import { openJoulescope } from "../../../drivers/joulescope/binding.js";
 import { JoulescopeDecoder } from "../../../drivers/joulescope/decoder.js";
 import { simulatedJoulescope } from "../../../src/measurement/simulator/meters/joulescope.js";
+import { succeed } from "../../support/command.js";
+import { scratchFolder } from "../../support/scratch.js";
 import { loadOf, steadyLoad } from "../support/load.js";
 import { gapsOf, meterOn, take, valuesOf } from "../support/session.js";
 import { Wire } from "../support/wire.js";
@@ -76,3 +78,24 @@ it("says what to install", () =>
   expect(meterOn({ type: "joulescope", port: "usb:none" }).meter.open()).rejects.toThrow(
     "npm install joulescope_driver",
   ));
+
+it("loads the package from the folder where the command runs, and ends", async () => {
+  const standIn = `module.exports = class {
+    simulated = true; topics = new Map(); id = 0;
+    device_paths() { return ["u/js110/7"]; }
+    open() { this.timer = setInterval(() => this.send(), 5); }
+    send() {
+      for (const [topic, receive] of this.topics) {
+        const data = topic.includes("gpi") ? new Uint8Array(1000) : new Float32Array(1000).fill(0.25);
+        if (topic.endsWith("!data")) receive(topic, { sample_id: this.id, sample_rate: 2e6, decimate_factor: 20, data });
+      }
+      this.id += 20000;
+    }
+    subscribe(topic, flags, receive) { this.topics.set(topic, receive); return () => this.topics.delete(topic); }
+    publish() {} close() {}
+    finalize() { clearInterval(this.timer); }
+  };`;
+  const folder = scratchFolder({ "node_modules/joulescope_driver/index.js": standIn });
+  const { out } = await succeed(["record", "--meter", "joulescope", "--duration", "50ms", "-o", "a.wtrace"], folder);
+  expect(out).toMatch(/5,000 simulated samples .* mean 250.0 mA/);
+});

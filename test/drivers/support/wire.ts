@@ -11,11 +11,15 @@ export class Wire {
   maxPerRead = Number.POSITIVE_INFINITY;
   /** Delivered before anything else. */
   stale?: Uint8Array;
-  private loss?: { after: number; count: number };
+  private loss?: { after: number; count: number; replacement?: number };
 
   /** Loses `count` bytes once `after` more have passed. */
   loseBytes(after: number, count: number) {
     this.loss = { after, count };
+  }
+
+  changeByte(after: number, replacement: number) {
+    this.loss = { after, count: 1, replacement };
   }
 
   link(inner: Link): Link {
@@ -116,7 +120,8 @@ export class Wire {
     const lost = Math.min(loss.count, bytes.length - kept);
     loss.after -= kept;
     loss.count -= lost;
-    return Buffer.concat([bytes.subarray(0, kept), bytes.subarray(kept + lost)]);
+    const inserted = Uint8Array.from(lost > 0 && loss.replacement !== undefined ? [loss.replacement] : []);
+    return Buffer.concat([bytes.subarray(0, kept), inserted, bytes.subarray(kept + lost)]);
   }
 }
 

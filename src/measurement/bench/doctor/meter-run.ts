@@ -5,6 +5,8 @@ import { chunkEnd, sampleStart } from "../../trace/chunk.js";
 
 /** The start is left out: a supply settles, and a PPK2's samples come late. */
 const SETTLING_SHARE = 0.2;
+/** A spread below this share of the mean comes from the arithmetic. */
+const ROUNDING = 1e-8;
 
 /** What a meter read of a steady load, in its own quantity. */
 export interface MeterRun {
@@ -48,7 +50,8 @@ export async function runMeter(
   }
   if (stop?.aborted || weight === 0) throw new WattomataError("the test was stopped");
   const volts = Number.isNaN(voltSeconds) ? undefined : voltSeconds / weight;
-  return { ...run, standardDeviation: Math.sqrt(Math.max(0, squares) / weight), volts };
+  const isConstant = squares / weight <= (ROUNDING * run.mean) ** 2;
+  return { ...run, standardDeviation: isConstant ? 0 : Math.sqrt(squares / weight), volts };
 }
 
 /** How much faster the meter's clock runs than the computer's, from the least lag early and late in the run. */

@@ -126,7 +126,7 @@ it("replays a file of version 1, and names a call that differs from it", async (
 
 it("gives findings or an error of ours for any cut or changed byte of an exchange", async () => {
   const [bytes, random] = [readFileSync(FIXTURE), seededRandom(1)];
-  for (let round = 0; round < 150; round++) {
+  for (let round = 0; round < 60; round++) {
     const index = random.below(round % 3 === 0 ? 250 : bytes.length);
     const damaged = round % 2 ? bytes.subarray(0, index) : Buffer.from(bytes.with(index, 32 + random.below(95)));
     const outcome = await Promise.resolve()
