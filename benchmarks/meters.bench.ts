@@ -5,13 +5,13 @@ import { join } from "node:path";
 import { isMainThread, parentPort, Worker } from "node:worker_threads";
 import { createMeter } from "../drivers/create.js";
 import { openJoulescope } from "../drivers/joulescope/binding.js";
-import { recordTrace } from "../drivers/record.js";
-import { silent } from "../src/core/observer.js";
-import { simulatedJoulescope } from "../src/measurement/simulator/meters/joulescope.js";
 import type { Link } from "../drivers/link.js";
 import { Ppk2Decoder } from "../drivers/ppk2/decoder.js";
 import { currentTable, OPCODE, parseMetadata } from "../drivers/ppk2/protocol.js";
+import { recordTrace } from "../drivers/record.js";
 import { duplexLink } from "../drivers/transports/duplex.js";
+import { silent } from "../src/core/observer.js";
+import { simulatedJoulescope } from "../src/measurement/simulator/meters/joulescope.js";
 import { simulatedPpk2 } from "../src/measurement/simulator/meters/ppk2.js";
 import { serveLink } from "../src/measurement/simulator/meters/serve.js";
 import { type Figure, type Suite, timeCommand } from "./figure.js";
@@ -70,7 +70,10 @@ async function recording(folder: string): Promise<Figure> {
 export async function keepingUp(folder: string): Promise<Figure> {
   const digital = Uint8Array.from({ length: BLOCK_SAMPLES }, (_, sample) => (sample % 10_000 < 400 ? 31 : 0));
   const amperes = Float64Array.from(digital, (levels, sample) => (levels ? 12e-3 : 2e-6) + 1e-8 * (sample % 7));
-  const binding = simulatedJoulescope({ next: () => ({ amperes, digital }) }, { samplesPerRead: BLOCK_SAMPLES, realTime: true });
+  const binding = simulatedJoulescope(
+    { next: () => ({ amperes, digital }) },
+    { samplesPerRead: BLOCK_SAMPLES, realTime: true },
+  );
   const meter = createMeter({ type: "joulescope", rate_Hz: 1e6 }, silent, openJoulescope(binding));
   const file = join(folder, "fast.wtrace");
   const megabytes: number[] = [];

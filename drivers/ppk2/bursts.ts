@@ -31,7 +31,7 @@ export class BurstComparison {
     const { open } = this;
     let { range, sinceSwitch, raw, filtered } = this;
     if (range < 0) range = ranges[0] as number;
-    for (let index = 0; index < ranges.length; index++) {
+    for (let index = 0; index < rawValues.length; index++) {
       const next = ranges[index] as number;
       if (next > range && sinceSwitch >= FILTERED_SAMPLES) {
         open.push({ from_s: start_s + index * PERIOD_S, range, raw, filtered });

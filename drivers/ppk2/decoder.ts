@@ -11,6 +11,8 @@ export class Ppk2Decoder implements StreamDecoder {
   end_s = 0;
   readonly bursts = new BurstComparison();
   private readonly framer = new Framer();
+  /** Of the last chunk's samples. It is reused, since allocating is most of the work. */
+  private ranges = new Uint8Array(0);
   private filter = new SpikeFilter();
 
   /** `spikeFilter` says which samples are a chunk's `values`. Without it, chunks have the raw samples alone. */
@@ -29,9 +31,11 @@ export class Ppk2Decoder implements StreamDecoder {
 
   private convert({ first, words }: WordRun): TraceChunk {
     const count = words.byteLength / 4;
-    const [values, digital, ranges] = [new Float64Array(count), new Uint32Array(count), new Uint8Array(count)];
+    const values = new Float64Array(count);
+    const digital = new Uint32Array(count);
+    if (this.ranges.length < count) this.ranges = new Uint8Array(2 * count);
     const chunk: TraceChunk = { start_s: first * PERIOD_S, period_s: PERIOD_S, values, digital };
-    const { currents } = this;
+    const { currents, ranges } = this;
     for (let index = 0; index < count; index++) {
       const word = words.getInt32(4 * index, true);
       const amperes = currents[readingOf(word)] as number;
@@ -50,6 +54,8 @@ export class Ppk2Decoder implements StreamDecoder {
     const filtered = this.filter.apply(values, ranges);
     this.bursts.add(chunk.start_s, ranges, values, filtered ?? values);
     if (!filtered) return chunk;
-    return this.spikeFilter ? { ...chunk, values: filtered, otherValues: values } : { ...chunk, otherValues: filtered };
+    chunk.otherValues = this.spikeFilter ? values : filtered;
+    chunk.values = this.spikeFilter ? filtered : values;
+    return chunk;
   }
 }

@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import { type Command, Option } from "commander";
 import { METER_TYPES } from "../../drivers/capabilities.js";
 import { type LogTrigger, parseTrigger, type Trigger } from "../../drivers/capture/trigger.js";
+import type { MeterDevice } from "../../drivers/link.js";
 import type { Meter, MeterSettings } from "../../drivers/meter.js";
 import type { LiveReading, Recorded, RecordOptions } from "../../drivers/record.js";
 import { UsageError, WattomataError } from "../core/errors.js";
@@ -25,6 +26,8 @@ export interface CaptureFlags extends MeterFlags {
 }
 
 const DEFAULT_UART_BAUD = 115_200;
+/** A PPK2 and a Bluetooth sensor, both simulated, for trying commands without hardware. */
+const SIMULATED = "simulated";
 const KEYS = new Map([
   ["meter", "type"],
   ["column", "columns"],
@@ -40,7 +43,7 @@ const PARSED_UNITS = new Map([
 ]);
 
 const meterOptions = (): Option[] => [
-  new Option("--meter <type>", "the meter").choices(METER_TYPES),
+  new Option("--meter <type>", "the meter").choices([...METER_TYPES, SIMULATED]),
   new Option("--bench <file>", "take the meter from a bench file; flags override its settings"),
   new Option("--port <port>", "a serial port, tcp://host:port or usb:SERIAL (default: the only such meter on USB)"),
   new Option("--voltage <V>", "the load's supply voltage, such as 3.3V"),
@@ -130,7 +133,8 @@ export async function meterSettingsOf(flags: MeterFlags): Promise<MeterSettings>
   if (!namesMeter(flags)) throw new UsageError("no meter is named", { nextStep: "Pass --meter or --bench." });
   const { meterSchema } = await import("../../drivers/settings.js");
   const { bench } = flags;
-  const parsed = meterSchema.safeParse({ ...(bench && (await settingsOfBench(bench))), ...settingsOfFlags(flags) });
+  const given = { ...(bench && (await settingsOfBench(bench))), ...settingsOfFlags(flags) };
+  const parsed = meterSchema.safeParse(flags.meter === SIMULATED ? { voltage: "3V", ...given, type: "ppk2" } : given);
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   const reason = issue?.code === "invalid_value" ? `choose from: ${issue.values.join(", ")}` : issue?.message;
@@ -158,6 +162,13 @@ export async function recordOptionsOf(flags: CaptureFlags, observer: Observer): 
   };
 }
 
+/** What stands in for the meter's port, if the flags name the simulated meter. */
+export async function deviceOf({ meter }: MeterFlags): Promise<MeterDevice | undefined> {
+  if (meter !== SIMULATED) return undefined;
+  const { realTimePpk2 } = await import("../measurement/simulator/meters/real-time.js");
+  return realTimePpk2((await import("../measurement/simulator/ble-sensor.js")).bleSensor());
+}
+
 /** The meter that the flags name, not yet open, and the options for `recordTrace`. */
 export async function captureOf(
   flags: CaptureFlags,
@@ -167,7 +178,7 @@ export async function captureOf(
   const { createMeter } = await import("../../drivers/create.js");
   const duration_s = options.trigger ? undefined : options.duration_s;
   const baud = flags.uart === "meter" ? (flags.uartBaud ?? DEFAULT_UART_BAUD) : settings.baud;
-  return { meter: createMeter({ ...settings, duration_s, baud }, observer), options };
+  return { meter: createMeter({ ...settings, duration_s, baud }, observer, await deviceOf(flags)), options };
 }
 
 export function formatLevel({ mean, quantity }: LiveReading): string {

@@ -133,3 +133,8 @@ it("takes the meter from a bench file, whose maximum holds against a flag", asyn
   });
   expect((await succeed([...call, "--duration", "10ms"])).out).toContain("1,000 simulated samples");
 });
+
+it("records the simulated meter without any hardware or setting", async () => {
+  const { out } = await succeed(["record", "--meter", "simulated", "--duration", "50ms", "-o", newFile()]);
+  expect(out).toContain("5,000 simulated samples");
+});

@@ -5,7 +5,7 @@ import { formatCount } from "../../core/units.js";
 import type { DoctorOptions } from "../../measurement/bench/doctor/diagnose.js";
 import type { Diagnosis } from "../../measurement/bench/doctor/diagnosis.js";
 import { interruption } from "../interruption.js";
-import { addMeterOptions, type MeterFlags, meterSettingsOf, setsMeter } from "../meter-options.js";
+import { addMeterOptions, deviceOf, type MeterFlags, meterSettingsOf, setsMeter } from "../meter-options.js";
 import { examples, positiveQuantity } from "../options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
 
@@ -33,7 +33,13 @@ async function optionsOf(flags: Flags): Promise<DoctorOptions> {
   }
   refuseOverwriting([bench], [saveExchange]);
   if (testsMeter || setsMeter(flags))
-    return { meter: await meterSettingsOf(flags), resistor_ohm, duration_s, saveExchange };
+    return {
+      meter: await meterSettingsOf(flags),
+      device: await deviceOf(flags),
+      resistor_ohm,
+      duration_s,
+      saveExchange,
+    };
   return bench === undefined ? {} : { bench: await (await import("../../measurement/bench/read.js")).readBench(bench) };
 }
 

@@ -41,6 +41,8 @@ export interface DoctorOptions {
   bench?: Bench;
   /** In its place, a meter that is tested alone. */
   meter?: MeterSettings;
+  /** What stands in for that meter's port. */
+  device?: MeterDevice;
   /** That meter's load, if it is a resistor. */
   resistor_ohm?: number;
   /** Of that test. Default: 5 s. */
@@ -101,6 +103,6 @@ export async function diagnose(options: DoctorOptions = {}): Promise<Diagnosis[]
   return [
     ...(await checkModules()),
     ...(await findDevices(process.platform === "linux" ? thisLinux() : undefined)),
-    ...(await (meter ? diagnoseMeter(meter, options) : diagnoseBench(bench, observer, stop))),
+    ...(await (meter ? diagnoseMeter(meter, options, options.device) : diagnoseBench(bench, observer, stop))),
   ];
 }
