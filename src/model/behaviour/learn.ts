@@ -19,7 +19,7 @@ import {
   variablesRead,
 } from "./program.js";
 import type { RunModel, RunParameter, ThresholdGap } from "./types.js";
-import { shareOfSequencesRight, validateProgram } from "./validate.js";
+import { biasOf, shareOfSequencesRight, validateProgram } from "./validate.js";
 import { programLines } from "./workload.js";
 
 const MAX_VALUES = 100;
@@ -27,6 +27,7 @@ const MAX_CONSTANTS = 6;
 const MAX_LISTED = 4;
 /** Below this share of held-out runs, formulas that fit the whole log are in doubt. */
 const MIN_RIGHT = 0.75;
+const NOTABLE_BIAS = 0.02;
 
 /** The language has no unset variable, so 0 or an empty text stands for one. */
 function parametersOf(runs: readonly LoggedRun[]): Array<Omit<RunParameter, "isRead">> {
@@ -117,6 +118,16 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
     validation: validateProgram(executions, learn, subjects),
   };
   warnOfUncertainty(model, program, observer);
+  for (const { attribute, bias } of biasOf(program, executions, subjects)) {
+    if (Math.abs(bias) < NOTABLE_BIAS) continue;
+    observer.warn({
+      code: "biased-behaviour",
+      message: `the workload of ${name} gives ${formatPercent(Math.abs(bias), 1)} ${bias > 0 ? "more" : "less"} ${attribute} than the logged calls do, since it draws independently what belongs together`,
+      nextStep: "Log each call with its own @ PLACE, and what decides the calls as a parameter of the run.",
+      run: name,
+      bias,
+    });
+  }
   return model;
 }
 

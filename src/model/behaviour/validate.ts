@@ -2,7 +2,7 @@
 import { at, numbering, range, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { seededRandom } from "../../core/random.js";
-import { extent, mean, sum } from "../../core/statistics.js";
+import { extent, mean, standardDeviation, sum } from "../../core/statistics.js";
 import { UNSET_KEY } from "../evaluate.js";
 import { predictAttribute } from "../predict.js";
 import type { SubjectModel } from "../types.js";
@@ -10,7 +10,7 @@ import type { Execution } from "./discover.js";
 import { isClose } from "./exact-formula.js";
 import { execute, type PredictedCall } from "./execute.js";
 import { isRandom, type Program, rulesOfStep, stepsIn } from "./program.js";
-import { isAdditive } from "./sums.js";
+import { additiveAttributes } from "./sums.js";
 import type { RunValidation } from "./types.js";
 
 const FOLDS = 10;
@@ -19,6 +19,8 @@ const MANY_CALLS = 5000;
 const FOLDS_OF_MANY = 3;
 /** The expected sum of a random program is the mean of this many runs. */
 const DRAWS = 32;
+/** About this many calls are drawn to estimate a bias. */
+const BIAS_CALLS = 30_000;
 
 /** A wrong count may be far too large, and is not followed to its end. */
 const passLimit = (runs: readonly Execution[]): number => 100 + 20 * extent(runs.map(({ calls }) => calls.length))[1];
@@ -53,6 +55,31 @@ function adder(subjects: readonly SubjectModel[], attribute: string): (calls: re
   return (calls) => sum(calls.map(costOf));
 }
 
+/**
+ * The share by which a random program's expected sums exceed those of the logged runs' own calls, where the draws show
+ * one. It arises where the program draws independently what the log has not.
+ */
+export function biasOf(
+  program: Program,
+  runs: readonly Execution[],
+  subjects: readonly SubjectModel[],
+): Array<{ attribute: string; bias: number }> {
+  if (!stepsIn(program).flatMap(rulesOfStep).some(isRandom)) return [];
+  const [random, limit] = [seededRandom(1), passLimit(runs)];
+  const rounds = Math.max(2, Math.ceil(BIAS_CALLS / sum(runs.map(({ calls }) => calls.length))));
+  const adders = additiveAttributes(subjects).map((attribute) => ({ attribute, add: adder(subjects, attribute) }));
+  const totals = range(rounds).map(() => {
+    const calls = runs.flatMap(({ scope }) => execute(program, scope, limit, random));
+    return adders.map(({ add }) => add(calls));
+  });
+  return adders.flatMap(({ attribute, add }, index) => {
+    const logged = sum(runs.map(({ calls }) => add(calls)));
+    const ratios = totals.map((total) => at(total, index) / logged);
+    const bias = mean(ratios) - 1;
+    return Math.abs(bias) > (2 * standardDeviation(ratios)) / Math.sqrt(rounds) ? { attribute, bias } : [];
+  });
+}
+
 /** K-fold cross-validation of the program. The models of the calls' costs in `subjects` have seen all runs. */
 export function validateProgram(
   runs: readonly Execution[],
@@ -69,9 +96,7 @@ export function validateProgram(
   const isLarge = sum(runs.map(({ calls }) => calls.length)) > MANY_CALLS;
   const folds = Math.min(order.length, isLarge ? FOLDS_OF_MANY : FOLDS);
   const foldOf = (row: number): number => at(order, at(groups, row)) % folds;
-  const attributes = unique(
-    subjects.flatMap((subject) => subject.attributes.filter(isAdditive).map(({ name }) => name)),
-  )
+  const attributes = additiveAttributes(subjects)
     .filter((name) => runs.some(({ calls }) => calls.some(({ measured }) => measured.has(name))))
     .map((name) => ({ name, add: adder(subjects, name), errors: [] as number[] }));
   const limit = passLimit(runs);

@@ -2,14 +2,17 @@ import { unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import type { Automaton } from "../../device/automaton/types.js";
+import { warnOfDuplicates } from "./checks/duplicates.js";
+import { warnOfLeakage } from "./checks/leakage.js";
+import { checkParameters } from "./checks/parameters.js";
 import { type Frame, mergeFrames, subjectOf } from "./frame.js";
-import { knownName, splitAssignment } from "./names.js";
+import { addedNames, knownName, splitAssignment } from "./names.js";
 import type { ProductLine } from "./product-line/types.js";
 import { framesOfRuns, runsOfFrames } from "./run-frames.js";
 import { applyDataOptions } from "./select.js";
 import { commonSupply } from "./supply.js";
 import type { Attribute, DataOptions, Dataset, LoggedRun, Subject, WarnOfDataset } from "./types.js";
-import { automatonUnits, unitInName } from "./unit-names.js";
+import { automatonUnits, spelledUnit, unitInName } from "./unit-names.js";
 
 type Description = Pick<Attribute, "unit" | "description" | "minimize">;
 
@@ -53,10 +56,7 @@ function givenUnits(subjects: readonly Subject[], assignments: readonly string[]
   return new Map(
     assignments
       .map((text) => splitAssignment(text, "latency=us"))
-      .map(([name, unit]) => [
-        knownName(name, known, "parameter or attribute"),
-        unitInName(`x (${unit})`).unit ?? unit,
-      ]),
+      .map(([name, unit]) => [knownName(name, known, "parameter or attribute"), spelledUnit(unit)]),
   );
 }
 
@@ -65,13 +65,18 @@ function withUnits(
   plain: readonly Subject[],
   inputs: readonly DatasetInput[],
   given: ReadonlyMap<string, string>,
-  automaton?: Automaton,
+  automaton: Automaton | undefined,
+  warn: WarnOfDataset,
 ): Pick<Dataset, "subjects" | "parameterUnits"> {
   const declared = automaton && automatonUnits(automaton);
   const parameterUnits = new Map<string, string>();
+  const mixed = new Map<string, string[]>();
   const subjects = plain.map((subject) => {
     const describe = (name: string): Description => {
-      const stated = inputs.map((input) => input.describe?.(subject.name, name)).find(Boolean);
+      const all = inputs.flatMap((input) => input.describe?.(subject.name, name) ?? []);
+      const [stated] = all;
+      const units = unique(all.flatMap(({ unit }) => unit || []));
+      if (units.length > 1) mixed.set(name, units);
       return {
         ...stated,
         unit: given.get(name) ?? (stated?.unit || undefined) ?? declared?.get(name) ?? unitInName(name).unit,
@@ -86,6 +91,13 @@ function withUnits(
       attributes: subject.attributes.map((attribute) => ({ ...attribute, ...describe(attribute.name) })),
     };
   });
+  for (const [name, units] of mixed) {
+    warn({
+      code: "unlike-inputs",
+      message: `the inputs give ${name} in ${units.join(" and in ")}, and their numbers are pooled as they are`,
+      nextStep: "Convert them to one unit, or fit them apart.",
+    });
+  }
   return { subjects, parameterUnits };
 }
 
@@ -98,11 +110,16 @@ export function assembleDataset(
   const collector = keepingWarnings(observer);
   warnOfMismatchedInputs(inputs, collector.warn);
   const sources = inputs.flatMap((input) => input.sources);
-  const all = [
-    ...mergeFrames(inputs.flatMap(({ frames }) => frames)),
-    ...framesOfRuns(inputs.flatMap(({ runs = [] }) => runs)),
-  ];
+  const builds = inputs.some((input) => input.builds ?? input.productLine) || undefined;
+  const merged = mergeFrames(inputs.flatMap(({ frames }) => frames));
+  // Builds repeat exactly, and their parameters are all settings.
+  if (!builds) warnOfDuplicates(inputs, merged, collector.warn);
+  const all = [...merged, ...framesOfRuns(inputs.flatMap(({ runs = [] }) => runs))];
   const frames = applyDataOptions(all, options, collector.warn);
+  for (const frame of frames) {
+    checkParameters(frame, options, collector.warn);
+    if (!builds && !frame.kind) warnOfLeakage(frame, addedNames(options), collector.warn);
+  }
   const runs = runsOfFrames(frames);
   const subjects = frames.map(subjectOf).filter(({ attributes }) => attributes.length > 0);
   if (subjects.length === 0) {
@@ -112,11 +129,11 @@ export function assembleDataset(
   }
   const automaton = inputs.find((input) => input.automaton)?.automaton;
   return {
-    ...withUnits(subjects, inputs, givenUnits(subjects, options.column ?? []), automaton),
+    ...withUnits(subjects, inputs, givenUnits(subjects, options.column ?? []), automaton, collector.warn),
     runs: runs.length > 0 ? runs : undefined,
     sources,
     automaton,
-    builds: inputs.some((input) => input.builds ?? input.productLine) || undefined,
+    builds,
     productLine: inputs.find((input) => input.productLine)?.productLine,
     supply_V: commonSupply(inputs, collector.warn),
     simulated: inputs.some((input) => input.simulated),

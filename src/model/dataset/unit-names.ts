@@ -27,6 +27,11 @@ function knownUnit(symbol: string): string | undefined {
   return (isExact ? symbol : OTHER_UNITS.get(symbol.toLowerCase()))?.replace(/^[uμ](?=.)/, "µ");
 }
 
+/** A unit in our spelling, such as `µJ` for `uJ`. An unknown one stays as it is. */
+export function spelledUnit(symbol: string): string {
+  return knownUnit(symbol.trim()) ?? symbol;
+}
+
 /** Splits a name such as `latency_us`, `energy_uJ_mean` or `Current (mA)` into what it is and its unit. */
 export function unitInName(name: string): { label: string; unit?: string } {
   const [, before, round, square] = IN_BRACKETS.exec(name) ?? [];

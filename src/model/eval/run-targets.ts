@@ -1,10 +1,9 @@
 // The columns of `eval` for runs: each attribute that adds up over a run's calls.
-import { unique } from "../../core/arrays.js";
 import { atPlace } from "../../core/errors.js";
 import { formatPercent } from "../../core/units.js";
 import type { Configuration } from "../../core/values.js";
 import { coverageWarnings } from "../behaviour/coverage.js";
-import { isAdditive } from "../behaviour/sums.js";
+import { additiveAttributes } from "../behaviour/sums.js";
 import type { RunModel } from "../behaviour/types.js";
 import { findAttribute } from "../predict.js";
 import type { Model, Prediction, SubjectModel } from "../types.js";
@@ -56,8 +55,7 @@ function variablesOf(
 
 export function runTargets(model: Model, run: RunModel, predictRun: RunPredictor): EvalTarget[] {
   const called = model.subjects.filter(({ name }) => run.calls.some((call) => call.name === name));
-  const attributes = unique(called.flatMap((subject) => subject.attributes.filter(isAdditive).map(({ name }) => name)));
-  return attributes.map((attribute) => {
+  return additiveAttributes(called).map((attribute) => {
     const sumFor = predictRun(run, attribute);
     const predict: EvalTarget["predict"] = (query, warnings) => {
       const { place } = query;

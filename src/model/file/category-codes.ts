@@ -1,6 +1,8 @@
-import { namesIn, rewriteFormula } from "../../core/formula/walk.js";
+import { namesIn, partsOf, rewriteFormula } from "../../core/formula/walk.js";
 import { damagedAt, membersOf } from "../../core/json.js";
+import type { Value } from "../../core/values.js";
 import type { ModelNode } from "../nodes.js";
+import { nodesOf } from "../tree.js";
 
 type Codes = ReadonlyMap<string, ReadonlyArray<[category: string, code: number]>>;
 
@@ -30,7 +32,26 @@ export function decodeCategories(
   rename: (name: string) => string,
   path: string,
 ): ModelNode {
-  const codes = readCodes(json, rename, path);
+  return withCategories(root, readCodes(json, rename, path), path);
+}
+
+/** dfatool's boosted trees store no codes. A category's code is then its place among the parameter's sorted words. */
+export function decodeImpliedCategories(
+  root: ModelNode,
+  domain: ReadonlyMap<string, readonly Value[]>,
+  path: string,
+): ModelNode {
+  const comparesText = nodesOf(root).some(
+    (node) => node.type === "analytic" && partsOf(node.formula).some(({ kind }) => kind === "text"),
+  );
+  const categorical = [...domain].filter(([, values]) => values.every((value) => typeof value === "string"));
+  const codes: Codes = new Map(
+    categorical.map(([name, words]) => [name, words.map((word, code) => [String(word), code])]),
+  );
+  return comparesText ? root : withCategories(root, codes, path);
+}
+
+function withCategories(root: ModelNode, codes: Codes, path: string): ModelNode {
   let made = 0;
   const decode = (node: ModelNode, known: ReadonlyMap<string, number>): ModelNode => {
     if (++made > MAX_NODES) throw damagedAt(path, `the tree grows past the limit of ${MAX_NODES} nodes`);
@@ -50,6 +71,9 @@ export function decodeCategories(
       });
       return { ...node, formula };
     }
+    if (node.type === "split") {
+      return { ...node, children: new Map(Array.from(node.children, ([key, child]) => [key, decode(child, known)])) };
+    }
     if (node.type !== "scalarSplit") return node;
     const code = known.get(node.parameter);
     if (code === undefined) return { ...node, left: decode(node.left, known), right: decode(node.right, known) };
@@ -58,5 +82,6 @@ export function decodeCategories(
       known,
     );
   };
-  return codes.size === 0 ? root : decode(root, new Map());
+  const isCoded = nodesOf(root).some((node) => ownParameters(node).some((name) => codes.has(name)));
+  return !isCoded ? root : decode(root, new Map());
 }

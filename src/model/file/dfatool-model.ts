@@ -5,7 +5,7 @@ import { compareValues, type Value } from "../../core/values.js";
 import { unitInName } from "../dataset/unit-names.js";
 import type { ModelNode } from "../nodes.js";
 import type { AttributeModel, Model, SubjectModel } from "../types.js";
-import { decodeCategories } from "./category-codes.js";
+import { decodeCategories, decodeImpliedCategories } from "./category-codes.js";
 import { type NodeContext, nodeFromJson } from "./read-node.js";
 
 const namesSchema = z.array(z.string());
@@ -59,14 +59,11 @@ export function modelOfDfatool(json: JsonObject, file: string): Model {
   const seen = new Map(membersOf(json.paramValuesbyName ?? {}, "paramValuesbyName"));
   const subjects = membersOf(json.name, "name").map(([subject, entries]) => ({
     name: subject,
-    attributes: membersOf(entries, `name.${subject}`).map(
-      ([name, entry]): AttributeModel => ({
-        name,
-        unit: unitInName(name).unit,
-        node: readEntryTree(entry, parameters, `name.${subject}.${name}`),
-        domain: domainOf(seen.get(subject)),
-      }),
-    ),
+    attributes: membersOf(entries, `name.${subject}`).map(([name, entry]): AttributeModel => {
+      const [path, domain] = [`name.${subject}.${name}`, domainOf(seen.get(subject))];
+      const node = decodeImpliedCategories(readEntryTree(entry, parameters, path), domain, path);
+      return { name, unit: unitInName(name).unit, node, domain };
+    }),
   }));
   return foreignModel("dfatool", file, subjects);
 }

@@ -17,6 +17,7 @@ import {
 } from "../dataset/product-line/results.js";
 import { type Kconfig, openKconfig } from "./bridge.js";
 import { type Commands, DEFAULT_COMMANDS, KconfigProject, UNFINISHED_PREFIX } from "./project.js";
+import { type RandomSource, randomSourceOf } from "./random-source.js";
 import { hashOf, readBaseConfigs, type SampledConfigs, type SampleOptions, sampleConfigurations } from "./sample.js";
 import { copyProject, recoverProject, removeLeftovers, useInPlace, type Workspace } from "./workspace.js";
 
@@ -106,30 +107,11 @@ class Explorer {
     return new KconfigProject(this.commands, { cwd: workspace.folder, timeout_s, signal: AbortSignal.any(signals) });
   }
 
-  /** The project's own randconfig where it has one, and else Kconfiglib. */
-  private async randomSource(project: KconfigProject): Promise<(seed: number) => Promise<string>> {
-    const { randconfig } = this.commands;
-    if (!this.options.random || randconfig === "") return this.kconfig.draw;
-    const draw = async (seed: number): Promise<string> => {
-      const { config, failure } = await project.randomConfig(seed);
-      if (config !== undefined) return this.kconfig.complete(config);
-      throw new WattomataError(`"${randconfig}" ${failure}`, {
-        nextStep: "Fix it, or have Kconfiglib draw with --randconfig-command ''.",
-      });
-    };
-    const trial = await project.randomConfig(1);
-    if (trial.failure && this.options.commands?.randconfig === undefined) {
-      this.observer.note(`"${randconfig}" ${trial.failure}, so Kconfiglib draws the configurations.`);
-      return this.kconfig.draw;
-    }
-    if ((await draw(1)) !== (await this.kconfig.complete(trial.config ?? ""))) {
-      this.warn({
-        code: "unseeded-randconfig",
-        message: `"${randconfig}" ignores KCONFIG_SEED, so each run and each shard draws other configurations`,
-        nextStep: "To resume or repeat a run, have Kconfiglib draw with --randconfig-command ''.",
-      });
-    }
-    return draw;
+  private async randomSource(project: KconfigProject): Promise<RandomSource> {
+    const { randconfig: command } = this.commands;
+    if (!this.options.random || command === "") return this.kconfig.draw;
+    const isGiven = this.options.commands?.randconfig !== undefined;
+    return randomSourceOf(project, this.kconfig, { command, isGiven }, this.observer);
   }
 
   private async describe(project: KconfigProject): Promise<void> {

@@ -8,6 +8,7 @@ import { compareValues } from "../../core/values.js";
 import { numberIn, parseDotConfig } from "../dataset/product-line/dot-config.js";
 import type { DotConfig, ProductLine } from "../dataset/product-line/types.js";
 import type { Kconfig } from "./bridge.js";
+import type { RandomSource } from "./random-source.js";
 
 export interface SampleOptions {
   /** This many distinct random configurations. */
@@ -64,7 +65,7 @@ class Sampler {
     });
   }
 
-  async addRandom(count: number, seed: number, draw: (seed: number) => Promise<string>): Promise<void> {
+  async addRandom(count: number, seed: number, draw: RandomSource): Promise<void> {
     this.checkSize(count);
     const random = seededRandom(seed);
     for (
@@ -72,7 +73,9 @@ class Sampler {
       this.plan.size < count && repeated < MAX_REPEATED_DRAWS + Math.min(10 * this.plan.size, 900);
     ) {
       const before = this.plan.size;
-      this.add(await draw(1 + random.below(2 ** 31 - 1)));
+      const config = await draw(1 + random.below(2 ** 31 - 1));
+      if (config === undefined) continue;
+      this.add(config);
       repeated = this.plan.size > before ? 0 : repeated + 1;
       this.observer.progress({ task: "Choosing configurations", done: this.plan.size, total: count });
     }
@@ -102,11 +105,11 @@ export function readBaseConfigs({ neighbourhood = [] }: SampleOptions): Promise<
   );
 }
 
-/** The configurations to build, the same for the same seed. `draw` gives a random `.config`. */
+/** The configurations to build, the same for the same seed. */
 export async function sampleConfigurations(
   kconfig: Kconfig,
   options: SampleOptions & { baseConfigs: string[]; signal?: AbortSignal },
-  draw: (seed: number) => Promise<string>,
+  draw: RandomSource,
   observer: Observer,
 ): Promise<SampledConfigs> {
   const { random = 0, seed = 1, baseConfigs, maxBuilds = DEFAULT_MAX_BUILDS } = options;

@@ -69,6 +69,11 @@ export const FORMATS = {
     output: "file",
     load: async () => (await import("./markdown.js")).markdownExporter,
   },
+  workload: {
+    summary: "the workload that was learned for each run of a log",
+    output: "folder",
+    load: async () => (await import("./workload.js")).workloadExporter,
+  },
   "dfatool-model": {
     summary: "what dfatool's --export-json writes",
     output: "file",

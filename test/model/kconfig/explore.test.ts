@@ -132,6 +132,22 @@ describe("kconfig explore", () => {
     );
   });
 
+  test("goes on to the next seed where randconfig fails, and lets Kconfiglib draw where it never varies", async () => {
+    const { explore } = setUp(SMALL + option("N", "int"));
+    const observer = keepingWarnings();
+    const fitful = "[ $((KCONFIG_SEED % 2)) = 0 ] && echo CONFIG_N=$KCONFIG_SEED > .config";
+    expect((await explore({ random: 4, commands: { randconfig: fitful } }, "r", observer)).built).toBe(4);
+    const constant = "echo CONFIG_C=y > .config";
+    expect((await explore({ random: 4, commands: { randconfig: constant } }, "s", observer)).built).toBe(4);
+    expect(observer.warnings).toMatchObject([{ code: "constant-randconfig" }]);
+  });
+
+  test("warns where nfpkeys names another group than the values", async () => {
+    const { root, explore } = setUp(SMALL);
+    await explore({ random: 2, commands: { keys: `echo '{"Flash": {"ROM": {"unit": "B"}}}'` } });
+    expect((await readDataset([join(root, "r")])).warnings).toMatchObject([{ code: "unused-keys" }]);
+  });
+
   for (const signal of ["SIGINT", "SIGKILL"]) {
     test(`gives the .config back after ${signal}`, async () => {
       const { root, explore, config, folders } = setUp(SMALL);

@@ -170,9 +170,9 @@ describe("dfatool's energy model", () => {
 
   it("warns of what it cannot hold, and refuses a model without an automaton", async () => {
     const { json, warnings } = await exported(energyModelExporter, { ...model, subjects: model.subjects.slice(1) });
+    expect(json.state.RX.power.argCount).toBe(1);
     expect(json.state.IDLE.power).toEqual({ type: "static", value: 0, n_samples: null });
     expect(warnings).toEqual([
-      expect.stringMatching(/categories of TX power_W, tune energy_J, send energy_J are numbers/),
       expect.stringMatching(/no model for the power of IDLE, which dfatool will take as 0/),
       expect.stringMatching(/normalised values of gain/),
     ]);
@@ -183,6 +183,70 @@ describe("dfatool's energy model", () => {
 });
 
 describe("dfatool's model", () => {
+  const tableModel = (attribute: object, more = {}) => ({
+    ...model,
+    automaton: undefined,
+    subjects: [{ name: "job", attributes: [{ name: "t", domain: new Map(), ...attribute }] }],
+    ...more,
+  });
+
+  it("has thresholds for splits on numbers, and warns of the rows that leave the number unset", async () => {
+    const node = split("tries", { 0: fixed(5), 2: fixed(7), 10: fixed(9), null: fixed(100) });
+    const { text, warnings } = await exported(dfatoolModelExporter, tableModel({ node }));
+    const loaded = findAttribute(await parseModel(text, "model.json"), "job", "t");
+    expect([0, 2, 10].map((tries) => predictAttribute(loaded, new Map([["tries", tries]])).value)).toEqual([5, 7, 9]);
+    expect([text.includes('"split"'), warnings]).toEqual([
+      false,
+      [expect.stringMatching(/job t for an unset parameter/)],
+    ]);
+  });
+
+  it("holds the observations by configuration, and every Kconfig symbol and choice", async () => {
+    const samples = { parameters: ["B"], rows: [["y"], [undefined], ["y"]], values: [3, 4, 5] };
+    const productLine = {
+      options: [
+        { name: "NEVER", type: "bool" },
+        { name: "B", type: "bool" },
+        { name: "TEXT", type: "string" },
+        { name: "M", type: "bool", choice: "CHOICE" },
+      ],
+      choices: [{ name: "CHOICE", type: "bool" }],
+    };
+    const { json } = await exported(dfatoolModelExporter, tableModel({ node: fixed(4), samples }, { productLine }));
+    const [on, off] = [
+      ["y", null, null],
+      [null, null, null],
+    ];
+    expect(json.parameters).toEqual(["B", "CHOICE", "NEVER"]);
+    expect(json.byParam).toEqual([
+      [["job", on], { attributes: ["t"], t: [3, 5], param: [on, on] }],
+      [["job", off], { attributes: ["t"], t: [4], param: [off] }],
+    ]);
+  });
+
+  it("is read with a category's place among the sorted values, where it stores no codes", async () => {
+    const below = (threshold: number, left: object, right: object) => ({
+      type: "scalarSplit",
+      value: 0,
+      paramIndex: 0,
+      paramName: "bus",
+      condition: "<",
+      threshold,
+      left,
+      right,
+    });
+    const modelFunction = below(0.5, fixed(1), below(1.5, fixed(2), fixed(3)));
+    const json = {
+      parameters: ["bus"],
+      paramValuesbyName: { job: { bus: ["spi", "uart", null, "i2c"] } },
+      name: { job: { t: { modelFunction } } },
+    };
+    const loaded = findAttribute(await parseModel(JSON.stringify(json), "model.json"), "job", "t");
+    expect(["i2c", "spi", "uart"].map((bus) => predictAttribute(loaded, new Map([["bus", bus]])).value)).toEqual([
+      1, 2, 3,
+    ]);
+  });
+
   it("has dfatool's names and units, and loads again", async () => {
     const { text, json } = await exported(dfatoolModelExporter);
     expect(json.parameters).toEqual(["gain", "rate", "source_state"]);
@@ -228,11 +292,11 @@ describe("a sum of trees", () => {
     }
   });
 
-  it("stays a sum, with a warning, if it is large or a parameter may be unset", async () => {
+  it("stays a sum if it is large or a parameter may be unset", async () => {
     const sums = [await exportedSum("sum", Array(7).fill(parts[1])), await exportedSum("sum", parts, ["mode"])];
     for (const { json, warnings } of sums) {
       expect(json.name.job.t.modelFunction.type).toBe("ensemble");
-      expect(warnings).toEqual([expect.stringMatching(/sum of trees for job t/)]);
+      expect(warnings).toEqual([]);
     }
   });
 });

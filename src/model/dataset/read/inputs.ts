@@ -2,16 +2,20 @@ import { stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { explainFileError, UsageError, WattomataError } from "../../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../../core/observer.js";
-import { codePageWarning, readText } from "../../../core/text.js";
+import { readTableText } from "../../../core/table.js";
+import { codePageWarning } from "../../../core/text.js";
 import { looksCutShort } from "../../../core/values.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../../measurement/folder/manifest.js";
+import { isProfileFolder } from "../../../measurement/profile/file.js";
 import { isSegmentsTable } from "../../../measurement/segment/segments-file.js";
 import { assembleDataset, type DatasetInput } from "../assemble.js";
 import { inputOfObservations, isObservationsFile } from "../observations-file.js";
 import { buildFolders } from "../product-line/results.js";
 import type { Dataset, WarnOfDataset } from "../types.js";
+import { spelledUnit } from "../unit-names.js";
 import { parseAnyTable } from "./any-table.js";
+import { inputOfDfatoolObservations } from "./dfatool-observations.js";
 import { contentOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
 import { inputOfArchive, inputOfSegments } from "./measurement.js";
 import { inputOfResults, type ProductLineOptions } from "./product-line.js";
@@ -55,10 +59,14 @@ async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
   const { options, observer } = reading;
   const archive = MAY_BE_ARCHIVE.test(file) ? await inputOfArchive(file, observer) : undefined;
   if (archive) return archive;
-  const text = await readText(file);
+  const text = await readTableText(file, { sheet: options.sheet }, observer);
   if (text.trim() === "")
     throw new WattomataError("the file is empty", { place: { file }, nextStep: "Name a log or a table." });
   if (isObservationsFile(text)) return inputOfObservations(text, file);
+  // Its columns can also be named as those of a table of nested objects.
+  const asTable = options.observe?.some((names) => names.includes("attribute."));
+  const ofDfatool = asTable ? undefined : inputOfDfatoolObservations(text, file, options);
+  if (ofDfatool) return ofDfatool;
   warnOfTruncation(text, file, observer.warn);
   const sources = [file];
   if (isLog(text, file)) return { ...contentOfLog(text, file, observer, options.name), sources };
@@ -70,13 +78,17 @@ async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
   if (garbled) observer.warn(garbled);
   if (isSegmentsTable(table)) return inputOfSegments(table, options.automaton, observer.warn);
   reading.tableName ??= basename(file).replace(/(?<=.)(?:\.\w+)?(?:\.[gx]z)?$/i, "");
-  return { frames: framesOfTable(table, reading.tableName, options, observer.warn), sources };
+  const describe: DatasetInput["describe"] = (_, column) => {
+    const unit = table.units?.[table.header.indexOf(column)];
+    return unit === undefined ? undefined : { unit: spelledUnit(unit) };
+  };
+  return { frames: framesOfTable(table, reading.tableName, options, observer.warn), sources, describe };
 }
 
 async function readInput(path: string, reading: Reading): Promise<DatasetInput> {
   const status = await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, path)));
   if (!status.isDirectory()) return readFile(path, reading);
-  if (isMeasurement(path)) return readFile(join(path, MEASUREMENT_FILES.segments), reading);
+  if (isMeasurement(path) || isProfileFolder(path)) return readFile(join(path, MEASUREMENT_FILES.segments), reading);
   if ((await buildFolders(path)).length > 0) return inputOfResults(path, reading.options, reading.observer.warn);
   throw new WattomataError("this folder holds neither a measurement nor the results of Kconfig builds", {
     place: { file: path },

@@ -8,6 +8,7 @@ import { parseQuantity } from "../../../core/units.js";
 import { readAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { isMeasurement, type Manifest, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
+import { isProfileFolder, readProfile } from "../../../measurement/profile/file.js";
 import { segmentsOfTable } from "../../../measurement/segment/segments-file.js";
 import type { DatasetInput } from "../assemble.js";
 import { framesOfSegments } from "../segments.js";
@@ -54,17 +55,28 @@ async function describeMeasurement(
   };
 }
 
-/** A table of segments. That of a measurement brings the measurement's automaton, and its mark as simulated. */
+async function describeFolder(
+  folder: string,
+  given: Automaton | undefined,
+  warn: WarnOfDataset,
+): Promise<Omit<DatasetInput, "frames"> | undefined> {
+  if (isMeasurement(folder)) return describeMeasurement(folder, given, warn);
+  if (!isProfileFolder(folder)) return undefined;
+  const { simulated, mean_voltage_V } = await readProfile(folder);
+  const automaton = given ?? (await readAutomaton(join(folder, MEASUREMENT_FILES.automaton)));
+  return { sources: [folder], simulated, automaton, supply_V: mean_voltage_V || undefined };
+}
+
+/** A table of segments. That of a measurement or a profile brings its automaton, its supply and its mark as simulated. */
 export async function inputOfSegments(
   table: Table,
   automaton: Automaton | undefined,
   warn: WarnOfDataset,
 ): Promise<DatasetInput> {
   const { file } = table;
-  const isMeasured = basename(file) === MEASUREMENT_FILES.segments && isMeasurement(dirname(file));
-  const origin = isMeasured
-    ? await describeMeasurement(dirname(file), automaton, warn)
-    : { sources: [file], automaton };
+  const described =
+    basename(file) === MEASUREMENT_FILES.segments && (await describeFolder(dirname(file), automaton, warn));
+  const origin = described || { sources: [file], automaton };
   return { ...origin, frames: framesOfSegments(segmentsOfTable(table), file, origin.automaton) };
 }
 

@@ -2,7 +2,7 @@ import { atPlace, WattomataError } from "../../../core/errors.js";
 import { parseJson } from "../../../core/json.js";
 import { readText } from "../../../core/text.js";
 import type { DatasetInput } from "../assemble.js";
-import { framesOf, type Observation } from "../frame.js";
+import { type Frame, framesOf, type Observation } from "../frame.js";
 import { configurationOfSettings } from "../product-line/dot-config.js";
 import { failureWarnings } from "../product-line/failures.js";
 import {
@@ -41,6 +41,19 @@ function warnOfUnknownOptions(builds: readonly Build[], { options }: ProductLine
   }
 }
 
+function warnOfUnusedKeys(keys: Grouped<AttributeKey>, frames: readonly Frame[], warn: WarnOfDataset): void {
+  for (const { name: group, attributes } of frames) {
+    const undescribed = [...attributes.keys()].filter((name) => !keys.get(group)?.has(name));
+    const [other, described] = [...keys].find(([, items]) => undescribed.some((name) => items.has(name))) ?? [];
+    if (other === undefined || frames.some(({ name }) => name === other)) continue;
+    warn({
+      code: "unused-keys",
+      message: `nfpkeys describes ${undescribed.filter((name) => described?.has(name)).join(", ")} in the group "${other}", and nfpvalues has "${group}", so the unit and the description are not used`,
+      nextStep: "Give the group the same name in both, or give the unit with --column NAME=UNIT.",
+    });
+  }
+}
+
 /** A folder of Kconfig results, ours or dfatool's. Each group of attributes is a subject. */
 export async function inputOfResults(
   results: string,
@@ -74,8 +87,10 @@ export async function inputOfResults(
       nextStep: "Read a build.err in it, fix the project, and explore again.",
     });
   }
+  const frames = framesOf(observations);
+  for (const keys of [described?.keys, options.keys]) if (keys) warnOfUnusedKeys(keys, frames, warn);
   return {
-    frames: framesOf(observations),
+    frames,
     sources: [results],
     builds: true,
     productLine,

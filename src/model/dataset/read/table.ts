@@ -5,6 +5,7 @@ import { MAYBE_POINT_THOUSANDS, type Table } from "../../../core/table.js";
 import { formatCount } from "../../../core/units.js";
 import { parseNumber } from "../../../core/values.js";
 import { isMissing, parameterCells } from "../cells.js";
+import { withoutSummaryRows } from "../checks/summary-rows.js";
 import { type Frame, type FrameColumn, keepRows } from "../frame.js";
 import { addedNames, knownName, matchName, splitNames } from "../names.js";
 import type { DataOptions, WarnOfDataset } from "../types.js";
@@ -13,6 +14,8 @@ import { hasMeasuredUnit } from "../unit-names.js";
 export interface TableOptions extends DataOptions {
   /** Where no column is named as measured, take those that look so. It is for a summary, and too unsure for a model. */
   guessObserved?: boolean;
+  /** A workbook's sheet, by its name or its number from 1. */
+  sheet?: string;
 }
 
 const MAX_COLUMNS_LISTED = 12;
@@ -111,8 +114,8 @@ function warnOfThousands(name: string, texts: readonly string[], places: readonl
 /** A table as the subject `name`. A column without a name, such as a data frame's index, is left out. */
 export function framesOfTable(table: Table, name: string, options: TableOptions, warn: WarnOfDataset): Frame[] {
   checkHeader(table);
-  const { file, header, rows } = table;
   const observed = observedColumns(table, options);
+  const { file, header, rows } = withoutSummaryRows(table, observed, warn);
   const grouping = options.groupBy && knownName(options.groupBy, header, `column in ${file} called`);
   const frame: Frame = {
     name,

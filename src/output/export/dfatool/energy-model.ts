@@ -22,6 +22,9 @@ import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLimitations } from "./node.js";
 /** How dfatool writes what it has not measured. */
 const UNMEASURED = { type: "static", value: 0, n_samples: null };
 
+/** dfatool's pta-workload.py runs a state's formula only if it takes one argument, which it need not read. */
+const STATE_ARGUMENTS = ["function_arg(0)"];
+
 interface Context {
   model: Model;
   automaton: Automaton;
@@ -139,7 +142,7 @@ export const energyModelExporter: Exporter = {
       state: Object.fromEntries(
         [...automaton.states.keys()].map((name) => [
           name,
-          { name, power: priceOf(context, { name, kind: "state" }, POWER) },
+          { name, power: priceOf(context, { name, kind: "state" }, POWER, undefined, STATE_ARGUMENTS) },
         ]),
       ),
       transitions: [...automaton.transitions.values()].flatMap((transition) => entriesOf(context, transition)),

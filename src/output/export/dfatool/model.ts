@@ -2,10 +2,13 @@
 import { unique } from "../../../core/arrays.js";
 import type { JsonObject } from "../../../core/json.js";
 import { compareValues } from "../../../core/values.js";
+import { argumentNames } from "../../../model/dataset/call-parameters.js";
+import { parameterChoices, parameterOptions } from "../../../model/dataset/product-line/dot-config.js";
 import type { ModelNode } from "../../../model/nodes.js";
 import { parametersIn } from "../../../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../../../model/types.js";
 import type { Exporter } from "../../exporter.js";
+import { byParamEntries } from "./by-param.js";
 import { argumentPlaceholders, beforeCall } from "./call-node.js";
 import { DFATOOL_ATTRIBUTES, dfatoolNode, warnOfLimitations } from "./node.js";
 
@@ -27,21 +30,41 @@ function convert({ automaton }: Model, subject: SubjectModel): Converted {
   };
 }
 
-function parametersFor({ automaton, subjects }: Model, converted: readonly Converted[]): string[] {
+/** dfatool refuses a Kconfig model that lacks a symbol or a choice, even one that was never visible. */
+function parametersFor({ automaton, productLine, subjects }: Model, converted: readonly Converted[]): string[] {
   const measured = subjects.flatMap(({ attributes }) => attributes.flatMap(({ domain }) => [...domain.keys()]));
   const read = converted.flatMap(({ trees, placeholders }) =>
     trees.flatMap(([, node]) => parametersIn(node).filter((name) => !placeholders.includes(name))),
   );
-  return unique([...(automaton ? automaton.parameters.keys() : measured), ...read]).sort(compareValues);
+  const declared = productLine ? [...parameterOptions(productLine), ...parameterChoices(productLine)] : [];
+  return unique([
+    ...(automaton ? automaton.parameters.keys() : measured),
+    ...declared.map(({ name }) => name),
+    ...read,
+  ]).sort(compareValues);
+}
+
+function inDfatool({ kind }: SubjectModel, { name }: AttributeModel): { name: string; factor: number } {
+  return (kind && DFATOOL_ATTRIBUTES.get(name)) ?? { name, factor: 1 };
+}
+
+/** Where a call changes a parameter, the observations do not hold its value before the call, which dfatool's would. */
+function observedColumns(
+  { automaton }: Model,
+  { name, kind }: SubjectModel,
+  parameters: readonly string[],
+): Array<string | undefined> {
+  const transition = kind === "transition" ? automaton?.transitions.get(name) : undefined;
+  if (!automaton || !transition) return [...parameters];
+  const args = argumentNames(automaton, transition);
+  const isChanged = (parameter: string): boolean => args.includes(parameter) || transition.setParameters.has(parameter);
+  return [...parameters.map((parameter) => (isChanged(parameter) ? undefined : parameter)), ...args];
 }
 
 function attributesJson({ subject, placeholders, trees }: Converted, parameters: readonly string[]): JsonObject {
   return Object.fromEntries(
     trees.map(([attribute, node]) => {
-      const { name, factor } = (subject.kind && DFATOOL_ATTRIBUTES.get(attribute.name)) ?? {
-        name: attribute.name,
-        factor: 1,
-      };
+      const { name, factor } = inDfatool(subject, attribute);
       const modelFunction = dfatoolNode(attribute, node, factor, { parameters, arguments: placeholders });
       return [name, { paramNames: parameters, argCount: placeholders.length, modelFunction }];
     }),
@@ -68,6 +91,13 @@ export const dfatoolModelExporter: Exporter = {
         ),
       ),
       name: bySubject((each) => attributesJson(each, parameters)),
+      byParam: model.subjects.flatMap((subject) =>
+        byParamEntries(
+          keyOf(subject),
+          subject.attributes.map((attribute) => ({ ...inDfatool(subject, attribute), samples: attribute.samples })),
+          observedColumns(model, subject, parameters),
+        ),
+      ),
     };
     return [{ name: "dfatool-model.json", content: `${JSON.stringify(json)}\n` }];
   },

@@ -2,6 +2,7 @@ import type { JsonObject } from "../../../core/json.js";
 import type { Observer } from "../../../core/observer.js";
 import { parseNumber } from "../../../core/values.js";
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../../../model/dataset/types.js";
+import { UNSET_KEY } from "../../../model/evaluate.js";
 import { type NodeNames, nodeToJson } from "../../../model/file/write-node.js";
 import type { ModelNode } from "../../../model/nodes.js";
 import { scaleNode } from "../../../model/scale.js";
@@ -9,6 +10,7 @@ import { nodesOf, parametersIn, rewriteTree } from "../../../model/tree.js";
 import { type AttributeModel, METRICS, type Metric, type Metrics, type Model } from "../../../model/types.js";
 import { warn } from "../../export-warnings.js";
 import { listed } from "../../quantity.js";
+import { withNumericSplitsAsThresholds } from "./numeric-splits.js";
 import { asOneTree } from "./one-tree.js";
 
 /** dfatool's names for the attributes of states and calls, and its units (µW, µs, pJ) in ours. */
@@ -38,7 +40,7 @@ function loadable({ node: whole, sometimesUnset = [] }: AttributeModel, node: Mo
 /** `node`, which stands for the attribute, in another unit and with dfatool's own fields for its errors. */
 export function dfatoolNode(attribute: AttributeModel, node: ModelNode, factor: number, names: NodeNames): JsonObject {
   const { quality } = attribute;
-  const scaled = scaleNode(loadable(attribute, node), factor);
+  const scaled = scaleNode(withNumericSplitsAsThresholds(loadable(attribute, node)), factor);
   const bare = rewriteTree(scaled, (part) => ("error" in part ? { ...part, error: undefined } : part));
   if (!quality) return nodeToJson(bare, names);
   const { model, formula = model, static: constant } = quality.training;
@@ -59,6 +61,10 @@ interface Limitation {
 const splitsByNumbers = (node: ModelNode): boolean =>
   node.type === "split" && [...node.children.keys()].some((key) => parseNumber(key) !== undefined);
 
+/** dfatool gives an invisible Kconfig switch the value `n`, which costs the same as unset. */
+const hasOwnUnsetBranch = (node: ModelNode): boolean =>
+  node.type === "split" && node.children.has(UNSET_KEY) && !node.children.has("n");
+
 /** What makes any reader of dfatool's nodes predict other values than `eval` does. */
 export const NODE_LIMITATIONS: readonly Limitation[] = [
   {
@@ -76,14 +82,15 @@ export const NODE_LIMITATIONS: readonly Limitation[] = [
 const DFATOOL_LIMITATIONS: readonly Limitation[] = [
   ...NODE_LIMITATIONS,
   {
-    affects: (attribute) => nodesOf(loadable(attribute, attribute.node)).some(({ type }) => type === "ensemble"),
-    message: (names) => `the file holds a sum of trees for ${names}, which dfatool writes but may refuse to load`,
-    nextStep: "If it does, fit a single tree with --model cart.",
+    affects: ({ node }) => nodesOf(node).some(hasOwnUnsetBranch),
+    message: (names) =>
+      `dfatool cannot follow the branch of ${names} for an unset parameter, so it is wrong on such rows`,
+    nextStep: "Rows that set the parameter are right. To export all, fit with --unset-as-zero and give dfatool 0.",
   },
   {
-    affects: ({ node }) => nodesOf(node).some(splitsByNumbers),
-    message: (names) => `the categories of ${names} are numbers, which dfatool may load as text and then not find`,
-    nextStep: "It would take the mean of all categories. Compare one of its predictions with `eval`.",
+    affects: ({ node }) => nodesOf(withNumericSplitsAsThresholds(node)).some(splitsByNumbers),
+    message: (names) => `the categories of ${names} mix numbers and text, and dfatool does not find the numbers`,
+    nextStep: "It takes the mean of all categories for them. Fit the two kinds of rows apart with --filter.",
   },
 ];
 

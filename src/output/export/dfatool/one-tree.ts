@@ -1,4 +1,4 @@
-// dfatool's loader knows single trees, so a sum of small trees is multiplied out.
+// Older versions of dfatool load only single trees, so a sum of small trees is multiplied out.
 import { rewriteFormula } from "../../../core/formula/walk.js";
 import type { Leaf } from "../../../model/evaluate.js";
 import type { AnalyticNode, ModelNode } from "../../../model/nodes.js";
