@@ -1,11 +1,33 @@
 // Installs the dependencies if they are missing, then bundles the command, the library and what they load by path.
 import { execFileSync, execSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, join } from "node:path";
 
 // `npm pack --dry-run` and `npm install --global` hand their settings down, and they must not reach this install.
 const install = "npm ci --include=dev --ignore-scripts --no-dry-run --no-global";
 if (!existsSync("node_modules/esbuild")) execSync(install, { stdio: ["ignore", 2, 2] });
+
+/** `npx wattomata` in a checkout runs this script each time, so a build of the same sources is kept. */
+const STAMP = "dist/sources.sha256";
+const sources = ["src", "drivers", "benchmarks"]
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)))
+  .concat("build.mjs", "package.json", "tsconfig.json", "node_modules/.package-lock.json")
+  .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
+const stamp = sources
+  .reduce((hash, file) => hash.update(file).update(readFileSync(file)), createHash("sha256"))
+  .digest("hex");
+if (existsSync(STAMP) && readFileSync(STAMP, "utf8") === stamp) process.exit();
+
 const { build } = await import("esbuild");
 
 /** Every file under `folder` that ends in `suffix` becomes `dist/<target>/<its name>.js`. */
@@ -88,3 +110,4 @@ for (const name of ["web-tree-sitter", "tree-sitter-cpp"]) {
 }
 writeFileSync("dist/cli.js", launcher, { mode: 0o755 });
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], { stdio: "inherit" });
+writeFileSync(STAMP, stamp);

@@ -7,6 +7,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    // Commands run in processes of their own, so what only they reach counts as not covered.
+    coverage: { include: ["src/**/*.ts", "drivers/**/*.ts"], reporter: ["text-summary", "html"] },
     setupFiles: ["test/support/setup.ts"],
   },
 });

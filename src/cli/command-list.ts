@@ -23,7 +23,8 @@ export const COMMANDS: readonly CommandEntry[] = [
     ["view", "See a recording, or a meter live, in the browser", () => import("./commands/view.js")],
     ["record", "Record a trace from a meter", () => import("./commands/record.js")],
     ["trace", "Summarise or convert a trace", () => import("./commands/trace.js")],
-    ["doctor", "Find meters and boards, and test the wiring", () => import("./commands/doctor.js")],
+    ["power", "Power a board from a meter, without recording", () => import("./commands/power.js")],
+    ["doctor", "Find meters and boards, and test a meter or the wiring", () => import("./commands/doctor.js")],
   ]),
   ...group("Your own firmware (profile with --pin or --log, and then):", [
     ["compare", "Compare recordings or models with a baseline, as a gate in CI", () => import("./commands/compare.js")],

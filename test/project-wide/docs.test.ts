@@ -46,15 +46,16 @@ it.each(COMMANDS.map(({ name }) => name))("shows an example in %s --help", async
   expect((await succeed([name, "--help"])).out).toMatch(new RegExp(`Examples?:\\n +wattomata ${name}`));
 });
 
-it("runs the tutorial to its known answer", async () => {
-  const cwd = scratchFolder({ "sensor.dfa": blocksOf("docs/tutorial.md", "yaml").join("") });
-  let printed = "";
-  for (const line of blocksOf("docs/tutorial.md", "sh").join("").trim().split("\n")) {
-    printed += (await succeed(parseCommandLine(line).slice(1), cwd)).out;
+it("runs the commands of the page on profiling", async () => {
+  const cwd = scratchFolder();
+  const printed: string[] = [];
+  for (const line of blocksOf("docs/profile.md", "sh").join("").trim().split("\n")) {
+    printed.push((await succeed(parseCommandLine(line).slice(1), cwd)).out);
   }
-  // 31 µJ every 5 s, and 6 µW for all but 9.2 ms of them.
-  expect(printed).toMatch(/12\.[12]\d* µW/);
-  expect(existsSync(join(cwd, "sensor_energy.h"))).toBe(true);
+  const [, profiled, , replayed, changed] = printed.map((out) => /battery life +([\d.]+ \w+)/.exec(out)?.[1]);
+  expect(profiled).toMatch(/days|years/);
+  expect(replayed).toBe(profiled);
+  expect(changed).not.toBe(profiled);
 });
 
 it("names exactly the library's functions", async () => {

@@ -31,5 +31,23 @@ export const WARNINGS = {
   ...PROFILE_WARNINGS,
 };
 
+/** The same, under the manual's headings. */
+export const WARNING_GROUPS = {
+  Files: TABLES_WARNINGS,
+  Traces: TRACE_WARNINGS,
+  Meters: METERS_WARNINGS,
+  Profiles: PROFILE_WARNINGS,
+  "Pins, logs and sweeps": REGIONS_WARNINGS,
+  "Automata, plans and firmware": DEVICE_WARNINGS,
+  "Measuring and verifying": WORKFLOW_WARNINGS,
+  Segments: SEGMENT_WARNINGS,
+  Observations: DATASET_WARNINGS,
+  "Fitting and evaluating": FIT_WARNINGS,
+  "Predicting and optimizing": PREDICTION_WARNINGS,
+  Comparing: COMPARE_WARNINGS,
+  "Reports and the viewer": REPORT_WARNINGS,
+  Exporting: EXPORT_WARNINGS,
+};
+
 export type WarningCode = keyof typeof WARNINGS;
 export type FieldsOf<Code extends WarningCode> = NonNullable<(typeof WARNINGS)[Code]["fields"]>;
