@@ -18,10 +18,12 @@
 #define WM_LOAD_BIT 3
 #endif
 
-#define JOIN(number, kind) P##number##kind
-#define REGISTER(number, kind) JOIN(number, kind)
+#define JOIN_OUT(number) P##number##OUT
+#define JOIN_DIR(number) P##number##DIR
+#define PORT_OUT(number) JOIN_OUT(number)
+#define PORT_DIR(number) JOIN_DIR(number)
 /* It takes equally long for both levels, and its one write leaves the other pins alone. */
-#define DRIVE(number, bit, high) (REGISTER(number, OUT) ^= (uint8_t)((REGISTER(number, OUT) ^ -(high)) & 1 << (bit)))
+#define DRIVE(number, bit, high) (PORT_OUT(number) ^= (uint8_t)((PORT_OUT(number) ^ -(high)) & 1 << (bit)))
 
 #define CPU_HZ 8000000UL
 #define BAUD_DIVISOR ((CPU_HZ + WM_BAUD_RATE / 2) / WM_BAUD_RATE)
@@ -77,8 +79,8 @@ struct wm_port wm_port_init(void) {
   struct wm_port port = {TIMER_HZ, TIMER_HZ == CPU_HZ, false};
   wm_port_marker(false);
   wm_port_load(false);
-  REGISTER(WM_MARKER_PORT, DIR) |= 1 << WM_MARKER_BIT;
-  REGISTER(WM_LOAD_PORT, DIR) |= 1 << WM_LOAD_BIT;
+  PORT_DIR(WM_MARKER_PORT) |= 1 << WM_MARKER_BIT;
+  PORT_DIR(WM_LOAD_PORT) |= 1 << WM_LOAD_BIT;
   P2SEL1 |= BIT0 | BIT1;
   PM5CTL0 &= ~LOCKLPM5;
   start_clocks();

@@ -3,6 +3,7 @@ import { at } from "../../core/arrays.js";
 import { UsageError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
+import { splitNumberIn } from "../../core/split-number.js";
 import type { Model } from "../../model/types.js";
 import type { Goal, OptimizeOptions, Optimum } from "../../prediction/optimize/types.js";
 import type { NamedModel } from "../../prediction/predict/types.js";
@@ -91,7 +92,9 @@ async function optimize(modelPath: string, fileOrText: string | undefined, flags
   const observer = keepingWarnings(terminalObserver());
   const models = await readNamedModels([modelPath, ...(flags.with ?? [])], observer);
   const { readWorkload } = await import("../../prediction/workload/read.js");
-  const workload = fileOrText === undefined ? undefined : await readWorkload(fileOrText);
+  const workload = fileOrText === undefined ? undefined : await readWorkload(fileOrText, observer);
+  for (const { code, message, nextStep } of flags.vary?.flatMap((text) => splitNumberIn(text) ?? []) ?? [])
+    observer.warn({ code, message: `--vary: ${message}`, nextStep });
   const [result, text] = await answer(models, workload, flags, observer);
   const simulated = models.some(({ model }) => model.provenance.simulated);
   if (flags.json) printJson({ ...result, simulated, warnings: observer.warnings });

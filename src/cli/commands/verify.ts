@@ -47,7 +47,7 @@ async function run(modelFile: string, workloadText: string | undefined, flags: F
   const observer = terminalObserver();
   const model = await readModel(modelFile, observer);
   const bench = await readBench(flags.bench);
-  const workload = workloadText === undefined ? undefined : await readWorkload(workloadText);
+  const workload = workloadText === undefined ? undefined : await readWorkload(workloadText, observer);
   const { repeat, seed, failAbove: tolerance, output } = flags;
   const options = {
     workload,

@@ -65,8 +65,7 @@ class CoverWalk {
     const { space } = this.goals;
     const undo = path.met.map(([action, cells]) => this.open.meet(action, cells));
     const longer = [{ ...path, steps: [...path.steps, "reset" as WalkStep], end: space.start, heuristic: 0 }];
-    for (const action of space.actions) {
-      if (action.destinations[path.end.state] === undefined) continue;
+    for (const action of at(space.actionsFrom, path.end.state)) {
       const move = this.bestMove(path.end, action);
       const end = follow(space, path.end, move);
       if (!end) continue;
@@ -140,4 +139,9 @@ export function coverEvaluations(goals: Goals): number {
   return (
     minCoverCalls(goals) * sum(goals.space.actions.flatMap(({ axes }) => axes.map(({ choices }) => choices.length)))
   );
+}
+
+/** What the time to plan also grows with: each edge is taken, and the walk then tries all calls that are allowed. */
+export function coverBranches({ space }: Goals): number {
+  return sum(space.actionsFrom.map(({ length }) => length * length));
 }

@@ -22,7 +22,7 @@ interface Size {
 export class Enumeration {
   private readonly first: Prefix;
   private readonly sizes = new Map<string, Size>();
-  private readonly countSteps = searchBudget();
+  private readonly countSteps: (steps: number) => void;
 
   constructor(
     private readonly space: SearchSpace,
@@ -30,6 +30,7 @@ export class Enumeration {
     filters: ReadonlyArray<readonly string[]> = [[]],
   ) {
     for (const name of filters.flat()) if (name !== END_OF_RUN) transitionNamed(space.automaton, name);
+    this.countSteps = searchBudget(space);
     this.first = { length: 0, filters };
   }
 
@@ -90,7 +91,7 @@ export class Enumeration {
     if (this.endsAt(prefix)) yield steps;
     for (const action of this.space.actions) {
       const next = this.prefixAfter(prefix, action);
-      if (!next || action.destinations[node.state] === undefined) continue;
+      if (!next || !action.destinations.has(node.state)) continue;
       for (const picks of combinations(action.axes.map(allPicks))) {
         const move: Move = { action, picks };
         const to = follow(this.space, node, move);

@@ -1,5 +1,4 @@
-import { at, range } from "../../core/arrays.js";
-import { sum } from "../../core/statistics.js";
+import { at, firstWhere, range } from "../../core/arrays.js";
 import { searchBudget } from "./limits.js";
 import { explore } from "./reach.js";
 import type { TargetCall } from "./route.js";
@@ -17,6 +16,15 @@ export interface Pair {
   size: number;
 }
 
+/** Where an action's cells are. */
+interface Block {
+  start: number;
+  sources: number[];
+  /** By source state. */
+  edges: ReadonlyMap<number, number>;
+  axisStarts: number[];
+}
+
 /**
  * All that a plan can cover, as cells in one array. Each action has a block of them: a table for each pair of
  * parameters, then a cell for each source state, then a cell for each choice of arguments.
@@ -27,12 +35,11 @@ export class Goals {
   readonly pairCells: number;
   /** 1 for each cell that some run can reach. */
   readonly reachable: Uint8Array;
-  readonly blockSize: number;
-  private readonly axisOffsets: number[][];
+  private readonly blocks: Block[] = [];
 
   constructor(readonly space: SearchSpace) {
-    const countSteps = searchBudget();
-    const { parameters, actions, stateCount } = space;
+    const countSteps = searchBudget(space);
+    const { parameters, actions } = space;
     countSteps(parameters.length ** 2);
     let offset = 0;
     for (const [first, { values }] of parameters.entries()) {
@@ -45,26 +52,37 @@ export class Goals {
       }
     }
     this.pairCells = offset;
-    const choiceCounts = actions.map(({ axes }) => axes.map(({ choices }) => choices.length));
-    this.axisOffsets = choiceCounts.map((counts) =>
-      counts.map((_, axis) => offset + stateCount + sum(counts.slice(0, axis))),
-    );
-    this.blockSize = offset + stateCount + Math.max(0, ...choiceCounts.map(sum));
-    countSteps(this.blockSize * actions.length);
-    this.reachable = new Uint8Array(this.blockSize * actions.length);
+    let start = 0;
+    for (const { destinations, axes } of actions) {
+      const sources = [...destinations.keys()];
+      let end = start + offset + sources.length;
+      const axisStarts = axes.map(({ choices }) => {
+        end += choices.length;
+        return end - choices.length;
+      });
+      countSteps(end - start);
+      this.blocks.push({
+        start,
+        sources,
+        axisStarts,
+        edges: new Map(sources.map((state, rank) => [state, start + offset + rank])),
+      });
+      start = end;
+    }
+    this.reachable = new Uint8Array(start);
     this.findReachable(countSteps);
   }
 
   blockOf(action: Action): number {
-    return action.index * this.blockSize;
+    return (this.blocks[action.index] as Block).start;
   }
 
   edgeCell(action: Action, state: number): number {
-    return this.blockOf(action) + this.pairCells + state;
+    return (this.blocks[action.index] as Block).edges.get(state) as number;
   }
 
   choiceCell(action: Action, axis: number, pick: number): number {
-    return this.blockOf(action) + ((this.axisOffsets[action.index] as number[])[axis] as number) + pick;
+    return ((this.blocks[action.index] as Block).axisStarts[axis] as number) + pick;
   }
 
   /** The cells that a move covers. Some may be no goal, such as those of an unset parameter. */
@@ -77,22 +95,22 @@ export class Goals {
   }
 
   kindOf(cell: number): GoalKind {
-    const place = cell % this.blockSize;
-    if (place < this.pairCells) return "pairs";
-    return place < this.pairCells + this.space.stateCount ? "edges" : "argumentValues";
+    const { start, sources } = at(this.blocks, this.actionIndexOf(cell));
+    if (cell < start + this.pairCells) return "pairs";
+    return cell < start + this.pairCells + sources.length ? "edges" : "argumentValues";
   }
 
   /** What a call must be like to cover a cell. */
   targetOf(cell: number): TargetCall {
-    const action = at(this.space.actions, Math.floor(cell / this.blockSize));
-    const place = cell % this.blockSize;
+    const action = at(this.space.actions, this.actionIndexOf(cell));
+    const { start, sources, axisStarts } = at(this.blocks, action.index);
+    const place = cell - start;
     const target: TargetCall = { action, levels: new Map(), picks: new Map() };
     const kind = this.kindOf(cell);
-    if (kind === "edges") return { ...target, state: place - this.pairCells };
+    if (kind === "edges") return { ...target, state: at(sources, place - this.pairCells) };
     if (kind === "argumentValues") {
-      const offsets = at(this.axisOffsets, action.index);
-      const axis = offsets.findLastIndex((offset) => offset <= place);
-      return { ...target, picks: new Map([[axis, place - at(offsets, axis)]]) };
+      const axis = axisStarts.findLastIndex((first) => first <= cell);
+      return { ...target, picks: new Map([[axis, cell - at(axisStarts, axis)]]) };
     }
     const { first, second, offset, width } = this.pairs.findLast((pair) => pair.offset <= place) as Pair;
     const inTable = place - offset;
@@ -110,6 +128,10 @@ export class Goals {
   levelsAfter(action: Action, parameter: number): number[] {
     const { offset, size } = this.pairs.find(({ first }) => first === parameter) as Pair;
     return range(size).filter((level) => this.reachable[this.blockOf(action) + offset + level]);
+  }
+
+  private actionIndexOf(cell: number): number {
+    return firstWhere(this.blocks.length, (index) => at(this.blocks, index).start > cell) - 1;
   }
 
   private findReachable(countSteps: (steps: number) => void): void {

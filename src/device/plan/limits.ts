@@ -1,5 +1,7 @@
 import { WattomataError } from "../../core/errors.js";
+import { sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
+import type { SearchSpace } from "./space.js";
 
 export const DEFAULT_MAX_CALLS = 1_000_000;
 /** Steps that one search may take. It keeps a refusal to a few seconds. */
@@ -17,14 +19,26 @@ export function checkPlanSize(calls: number, most: number, howToShrink: string):
   );
 }
 
+/** The search grows with the edges times the combinations of values, so the edges are named where they are many. */
+function tooLargeToPlan({ actions, actionsFrom, parameters }: SearchSpace): WattomataError {
+  const edges = sum(actionsFrom.map(({ length }) => length));
+  if (edges * edges < MAX_SEARCH_STEPS) {
+    return new WattomataError("the automaton is too large to plan: its parameters' values combine in too many ways", {
+      nextStep: "List fewer values, use --shrink, or let guards read fewer parameters.",
+    });
+  }
+  const size = `${formatCount(actionsFrom.length, "state")} and ${formatCount(actions.length, "call")} make ${formatCount(edges, "edge")}`;
+  const times = parameters.length > 0 ? `, each to be searched for ${formatCount(parameters.length, "parameter")}` : "";
+  return new WattomataError(`the automaton is too large to plan: its ${size}${times}`, {
+    nextStep: "Split it into several files, or make a parameter of what many states differ in.",
+  });
+}
+
 /** Returns a function that counts a search's steps, and refuses the automaton once there are too many. */
-export function searchBudget(): (steps: number) => void {
+export function searchBudget(space: SearchSpace): (steps: number) => void {
   let left = MAX_SEARCH_STEPS;
   return (steps) => {
     left -= steps;
-    if (left >= 0) return;
-    throw new WattomataError("the automaton is too large to plan: its parameters' values combine in too many ways", {
-      nextStep: "List fewer values, use --shrink, or let guards read fewer parameters.",
-    });
+    if (left < 0) throw tooLargeToPlan(space);
   };
 }

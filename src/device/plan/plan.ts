@@ -6,7 +6,7 @@ import { type Random, seededRandom } from "../../core/random.js";
 import { formatCount } from "../../core/units.js";
 import { transitionNamed } from "../automaton/step.js";
 import type { Automaton } from "../automaton/types.js";
-import { coverEvaluations, coverSteps, minCoverCalls } from "./cover.js";
+import { coverBranches, coverEvaluations, coverSteps, minCoverCalls } from "./cover.js";
 import { type Coverage, coverageOf } from "./coverage.js";
 import { designSize, designSteps, type ExperimentalDesign, fullFactorial, screening } from "./designs.js";
 import { Enumeration } from "./exhaustive.js";
@@ -39,6 +39,7 @@ const MAX_DEPTH = 1000;
 const MAX_COVER_ORDERS = 5;
 /** One walk of `cover` then takes some seconds, and about ten minutes. */
 const [SLOW_EVALUATIONS, MAX_EVALUATIONS] = [15e6, 1.5e9];
+const SLOW_BRANCHES = 1e6;
 
 /** The options that only some strategies read. Given to another, they would be ignored without a word. */
 const OWN_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strategies: Strategy[]]> = [
@@ -49,7 +50,7 @@ const OWN_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strat
 ];
 
 function isReachable(goals: Goals, action: Action): boolean {
-  return range(goals.space.stateCount).some((state) => goals.reachable[goals.edgeCell(action, state)]);
+  return [...action.destinations.keys()].some((state) => goals.reachable[goals.edgeCell(action, state)]);
 }
 
 function byDesign(design: ExperimentalDesign, { goals, options, random, warn }: Planning): WalkStep[][] {
@@ -88,6 +89,10 @@ function checkCoverEffort({ goals, warn }: Planning): void {
     throw new WattomataError("the lists of values are too long for cover", { nextStep });
   if (evaluations > SLOW_EVALUATIONS)
     warn({ code: "slow-plan", message: "with lists of values this long, planning may take minutes", nextStep });
+  else if (coverBranches(goals) > SLOW_BRANCHES) {
+    const message = "with this many calls allowed in one state, planning may take minutes";
+    warn({ code: "slow-plan", message, nextStep: "Make an argument of what the calls differ in, or split the file." });
+  }
 }
 
 function inOrders(walk: typeof coverSteps, { goals, options: { repeat }, random }: Planning): WalkStep[][] {

@@ -1,3 +1,4 @@
+import { at } from "../../core/arrays.js";
 import type { Random } from "../../core/random.js";
 import type { WalkStep } from "./route.js";
 import { follow, type Move, type SearchNode, type SearchSpace } from "./space.js";
@@ -8,7 +9,7 @@ const MAX_TRIES = 200;
 const MEAN_RUN_LENGTH = 50;
 
 function randomMove(space: SearchSpace, from: SearchNode, random: Random): [Move, SearchNode] | undefined {
-  const allowed = space.actions.filter(({ destinations }) => destinations[from.state] !== undefined);
+  const allowed = at(space.actionsFrom, from.state);
   for (let tries = 0; tries < MAX_TRIES && allowed.length > 0; tries++) {
     const action = random.pick(allowed);
     const move = { action, picks: action.axes.map(({ choices }) => random.below(choices.length)) };

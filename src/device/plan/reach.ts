@@ -39,7 +39,6 @@ export function explore(
     const lists = action.axes.map((axis) => (isRelevant(axis, kept) ? allPicks(axis) : [0]));
     const count = lists.reduce((product, list) => product * list.length, 1);
     return {
-      action,
       lists,
       count,
       surviving: kept.filter((parameter) => !overwritten.includes(parameter)),
@@ -50,8 +49,8 @@ export function explore(
   const seen = new Set([nodeKey(space.start, kept)]);
   for (let next = 0; next < nodes.length; next++) {
     const from = at(nodes, next);
-    for (const { action, lists, count, surviving, tried } of options) {
-      if (action.destinations[from.state] === undefined) continue;
+    for (const action of at(space.actionsFrom, from.state)) {
+      const { lists, count, surviving, tried } = at(options, action.index);
       // Nodes that differ only in what the action overwrites lead to the same places.
       if (tried.size === tried.add(nodeKey(from, surviving)).size) continue;
       countSteps(count);

@@ -1,4 +1,5 @@
 import { at } from "../../core/arrays.js";
+import { cached } from "../../core/cached.js";
 import { searchBudget } from "./limits.js";
 import { isRelevant, nodeKey } from "./reach.js";
 import {
@@ -65,19 +66,20 @@ export function routeTo(
   freePick: FreePick,
   varied = space.guarded,
 ): WalkStep[] | undefined {
-  const countSteps = searchBudget();
+  const countSteps = searchBudget(space);
   const kept = [...target.levels.keys(), ...space.guarded];
   const wanted = [...target.levels];
   const mismatches = ({ levels }: SearchNode): number =>
     wanted.filter(([parameter, level]) => levels[parameter] !== level).length;
-  const useful = space.actions.map(({ axes }) => axes.map((axis) => usefulPicks(axis, target.levels, varied)));
+  const useful = new Map<Action, Array<number[] | undefined>>();
   const movesFrom = function* (
     node: SearchNode,
     action: Action,
     fixed?: TargetCall["picks"],
   ): Generator<[Move, SearchNode]> {
-    if (action.destinations[node.state] === undefined) return;
-    const lists = at(useful, action.index).map((picks, axis) =>
+    if (!action.destinations.has(node.state)) return;
+    const byAxis = cached(useful, action, () => action.axes.map((axis) => usefulPicks(axis, target.levels, varied)));
+    const lists = byAxis.map((picks, axis) =>
       fixed?.has(axis) ? [fixed.get(axis) as number] : (picks ?? [freePick(node, action, axis)]),
     );
     for (const picks of combinations(lists)) {
@@ -90,19 +92,26 @@ export function routeTo(
   // Best first, by the steps taken plus the parameters still wrong.
   const queue: PartialRoute[][] = [[{ node: from, length: 0 }]];
   const seen = new Set([nodeKey(from, kept)]);
+  let lowest = 0;
+  const takeBest = (): PartialRoute | undefined => {
+    while (lowest < queue.length && !queue[lowest]?.length) lowest++;
+    return queue[lowest]?.shift();
+  };
   const extend = (before: PartialRoute, step: WalkStep, node: SearchNode): void => {
     if (seen.size === seen.add(nodeKey(node, kept)).size) return;
     const rank = before.length + 1 + mismatches(node);
+    lowest = Math.min(lowest, rank);
     queue[rank] ??= [];
     queue[rank].push({ node, length: before.length + 1, last: { step, before } });
   };
-  for (let route = queue[0]?.shift(); route; route = queue.find((routes) => routes?.length)?.shift()) {
+  for (let route = takeBest(); route; route = takeBest()) {
     if (target.state === undefined || target.state === route.node.state) {
       for (const [move, to] of movesFrom(route.node, target.action, target.picks)) {
         if (mismatches(to) === 0) return [...stepsOf(route), move];
       }
     }
-    for (const action of space.actions) for (const [move, to] of movesFrom(route.node, action)) extend(route, move, to);
+    for (const action of at(space.actionsFrom, route.node.state))
+      for (const [move, to] of movesFrom(route.node, action)) extend(route, move, to);
     extend(route, "reset", space.start);
   }
   return undefined;

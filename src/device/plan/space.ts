@@ -27,8 +27,8 @@ export interface ArgumentAxis {
 export interface Action {
   index: number;
   transition: Transition;
-  /** By source state; undefined where there is no edge. */
-  destinations: Array<number | undefined>;
+  /** By source state, in the order of the states. */
+  destinations: ReadonlyMap<number, number>;
   constants: Setting[];
   axes: ArgumentAxis[];
 }
@@ -55,9 +55,10 @@ export interface PlanFactor {
 /** An automaton with numbers in place of its names, which searches can walk quickly. */
 export interface SearchSpace {
   automaton: Automaton;
-  stateCount: number;
   parameters: PlanFactor[];
   actions: Action[];
+  /** By state: the actions that have an edge from it, in their order. */
+  actionsFrom: Action[][];
   /** The parameters that some guard reads. No other can change which calls are allowed. */
   guarded: number[];
   start: SearchNode;
@@ -90,7 +91,11 @@ function axisOf(choices: ArgumentChoice[], guarded: boolean): ArgumentAxis {
 }
 
 export function searchSpaceOf(automaton: Automaton, shrink = false): SearchSpace {
-  const states = [...automaton.states.keys()];
+  const states = new Map([...automaton.states.keys()].map((name, index) => [name, index]));
+  const edgesOf = ({ edges }: Transition): Array<[number, number]> =>
+    [...edges]
+      .map(([from, to]): [number, number] => [states.get(from) as number, states.get(to) as number])
+      .sort(([a], [b]) => a - b);
   const names = [...automaton.parameters.keys()];
   const levelOf = names.map(() => new Map<Value | undefined, number>());
   const setting = (name: string, value: Value | undefined): Setting => {
@@ -132,9 +137,7 @@ export function searchSpaceOf(automaton: Automaton, shrink = false): SearchSpace
     (transition, index): Action => ({
       index,
       transition,
-      destinations: states
-        .map((state) => transition.edges.get(state))
-        .map((to) => (to === undefined ? to : states.indexOf(to))),
+      destinations: new Map(edgesOf(transition)),
       constants: constantsOf(transition),
       axes: axesOf(transition),
     }),
@@ -147,9 +150,11 @@ export function searchSpaceOf(automaton: Automaton, shrink = false): SearchSpace
       normalised: values.map((value) => (value === undefined ? value : normalise(automaton, name, value))),
     };
   });
+  const actionsFrom = range(states.size).map((): Action[] => []);
+  for (const action of actions) for (const state of action.destinations.keys()) at(actionsFrom, state).push(action);
   return {
     automaton,
-    stateCount: states.length,
+    actionsFrom,
     parameters,
     actions,
     guarded: guarded.map((name) => names.indexOf(name)),
@@ -165,7 +170,7 @@ export function callOf({ action, picks }: Move): Call {
 /** Where a move leads, or undefined if there is no such edge or its guard does not hold. */
 export function follow(space: SearchSpace, from: SearchNode, move: Move): SearchNode | undefined {
   const { action, picks } = move;
-  const state = action.destinations[from.state];
+  const state = action.destinations.get(from.state);
   if (state === undefined) return undefined;
   if (action.transition.guard) {
     const before = (name: string): Value | undefined => {

@@ -1,5 +1,6 @@
 import { range } from "../../core/arrays.js";
 import type { Random } from "../../core/random.js";
+import { sum } from "../../core/statistics.js";
 import type { Goals } from "./goals.js";
 import type { WalkStep } from "./route.js";
 import { Tour } from "./tour.js";
@@ -13,18 +14,29 @@ export function sweepSteps(goals: Goals, random: Random): WalkStep[] {
   const { space } = goals;
   const open = goals.reachable.slice();
   const tour = new Tour(space, random, true);
-  // The pairs come first, since most edges and argument values are met on the way to them.
-  const places = [...random.shuffled(range(goals.pairCells)), ...range(goals.blockSize).slice(goals.pairCells)];
-  for (const place of places) {
-    for (const action of space.actions) {
-      const cell = goals.blockOf(action) + place;
-      if (!open[cell]) continue;
-      const { node, steps } = tour;
-      const taken = steps.length;
-      tour.visit(goals.targetOf(cell));
-      for (const move of movesIn(space, node, steps.slice(taken)))
-        for (const met of goals.cellsOf(...move)) open[met] = 0;
-    }
+  for (const cell of cellsInOrder(goals, random)) {
+    if (!open[cell]) continue;
+    const { node, steps } = tour;
+    const taken = steps.length;
+    tour.visit(goals.targetOf(cell));
+    for (const move of movesIn(space, node, steps.slice(taken)))
+      for (const met of goals.cellsOf(...move)) open[met] = 0;
   }
   return tour.steps;
+}
+
+/** The pairs come first, since most edges and argument values are met on the way to them. */
+function* cellsInOrder(goals: Goals, random: Random): Generator<number> {
+  const { actions, actionsFrom } = goals.space;
+  for (const place of random.shuffled(range(goals.pairCells)))
+    for (const action of actions) yield goals.blockOf(action) + place;
+  for (const [state, leaving] of actionsFrom.entries())
+    for (const action of leaving) yield goals.edgeCell(action, state);
+  const choices = actions.flatMap((action) =>
+    range(sum(action.axes.map((axis) => axis.choices.length))).map((place) => ({
+      place,
+      cell: goals.choiceCell(action, 0, place),
+    })),
+  );
+  for (const { cell } of choices.sort((a, b) => a.place - b.place)) yield cell;
 }

@@ -1,3 +1,4 @@
+import { at } from "../../core/arrays.js";
 import type { WalkStep } from "./route.js";
 import { callOf, follow, type Move, type SearchNode, type SearchSpace } from "./space.js";
 import type { Run } from "./types.js";
@@ -36,7 +37,7 @@ function interruptsFrom(space: SearchSpace, from: SearchNode): Move[] {
   const moves: Move[] = [];
   const left = new Set<number>();
   for (let node = from; left.size < left.add(node.state).size; ) {
-    const move = space.actions
+    const move = at(space.actionsFrom, node.state)
       .filter(({ transition }) => transition.interrupt)
       .map((action) => ({ action, picks: action.axes.map(() => 0) }))
       .find((candidate) => !left.has(follow(space, node, candidate)?.state ?? node.state));

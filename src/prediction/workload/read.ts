@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
+import { type Observer, silent } from "../../core/observer.js";
+import { splitNumberIn } from "../../core/split-number.js";
 import { readTable } from "../../core/table.js";
 import { readText } from "../../core/text.js";
 import { histogramOf } from "./histogram.js";
@@ -25,8 +27,13 @@ async function readHistograms(text: string, file: string): Promise<Map<string, H
 }
 
 /** A workload from a file, or from the text itself. Histograms are found beside the file. */
-export async function readWorkload(fileOrText: string): Promise<Workload> {
+export async function readWorkload(fileOrText: string, observer: Observer = silent): Promise<Workload> {
   const isFile = existsSync(fileOrText) || LOOKS_LIKE_PATH.test(fileOrText);
   const [text, file] = isFile ? [await readText(fileOrText, MAX_BYTES), fileOrText] : [fileOrText, "workload"];
+  const split = splitNumberIn(text);
+  if (split) {
+    const { offset, ...warning } = split;
+    observer.warn({ ...warning, place: { file, line: text.slice(0, offset).split("\n").length } });
+  }
   return parseWorkload(text, file, await readHistograms(text, file));
 }

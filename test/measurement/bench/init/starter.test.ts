@@ -4,11 +4,12 @@ import { expect, it } from "vitest";
 import { METER_TYPES } from "../../../../drivers/capabilities.js";
 import { keepingWarnings } from "../../../../src/core/observer.js";
 import { parseAutomaton } from "../../../../src/device/automaton/read.js";
+import { generateProject } from "../../../../src/device/firmware/project.js";
 import { TARGET_NAMES } from "../../../../src/device/firmware/targets.js";
 import { fillIn } from "../../../../src/measurement/bench/command-line.js";
 import { starterProject, writeStarter } from "../../../../src/measurement/bench/init/starter.js";
 import { MEASURE_COMMAND } from "../../../../src/measurement/bench/init/texts.js";
-import { parseBench, readBench } from "../../../../src/measurement/bench/read.js";
+import { parseBench, programOptionsOf, readBench } from "../../../../src/measurement/bench/read.js";
 import { readModel } from "../../../../src/model/file/read.js";
 import { findAttribute, predictAttribute } from "../../../../src/model/predict.js";
 import { buildSketch } from "../../../device/firmware/arduino-builder.js";
@@ -80,4 +81,27 @@ it("writes nothing over a user's file, and refuses a meter that is not simulated
   expect([status, err]).toEqual([1, expect.stringContaining("bench.yaml: this file exists already")]);
   expect((await wattomata(["init", "new", "--meter", "n6705"], folder)).status).toBe(2);
   expect([readdirSync(folder), readFileSync(join(folder, "bench.yaml"), "utf8")]).toEqual([["bench.yaml"], "mine"]);
+});
+
+it("never gives an AVR less voltage than its clock needs, and names the pins that it takes", async () => {
+  for (const target of ["avr", "arduino"]) {
+    const supplyOf = (meter) => {
+      const text = starterProject({ target, meter }).get("bench.yaml");
+      return [/voltage: (.*)/.exec(text)?.[1], /8000000|8MHz/.test(text)];
+    };
+    expect(["ppk2", "lines", "powershield", "monsoon-lvpm"].map(supplyOf)).toEqual([
+      ["5V", false],
+      ["5V", false],
+      ["3.3V", true],
+      ["3.3V", true],
+    ]);
+  }
+  const folder = scratchFolder();
+  expect((await succeed(["init", folder, "--target", "arduino"])).out).toContain(
+    "pin 5 for the marker and pin 6 for the load",
+  );
+  const options = programOptionsOf(await readBench(join(folder, "bench.yaml")));
+  const project = generateProject(programOf("transition: { go: }", options));
+  expect(project.get("benchmark/wattomata_config.h")).toContain("#define WM_LOAD_PIN 6");
+  expect(readdirSync(folder)).toEqual(expect.arrayContaining(["platformio.ini", "wattomata_trace.h"]));
 });

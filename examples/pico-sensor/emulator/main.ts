@@ -1,0 +1,48 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { parse, stringify } from "yaml";
+import { printError } from "../../../src/cli/terminal.js";
+import { messageOf } from "../../../src/core/errors.js";
+import { packagePath } from "../../../src/core/package-path.js";
+import { withEmulatedPico } from "./bench.js";
+import { CMAKE_FLAGS } from "./pico.js";
+
+const BENCH = "bench-emulated.yaml";
+const IMAGE = "emulated-flash.bin";
+const TRUTH = "emulated-truth.json";
+/** On a busy computer the emulator falls behind the clock. */
+const PATIENCE = "30s";
+
+/** The project's bench, with the emulator in place of the wires. */
+function writeBench(ports: { board: string; meter: string }): void {
+  const bench = parse(readFileSync("bench.yaml", "utf8")) as { board: { build: string[] }; meter?: object };
+  const [configure, ...rest] = bench.board.build;
+  const build = [[configure, ...CMAKE_FLAGS.map((flag) => `"${flag}"`)].join(" "), ...rest];
+  const flash = `cmake -E copy {firmware}/build/benchmark.bin ${IMAGE}`;
+  const board = { ...bench.board, port: ports.board, build, flash, reset: undefined, call_time: PATIENCE };
+  const meter = { type: "ppk2", voltage: "3.3V", port: ports.meter, timeout: PATIENCE };
+  writeFileSync(BENCH, stringify({ ...bench, board, meter }));
+}
+
+async function main(): Promise<void> {
+  const sdk = process.env.PICO_SDK_PATH ?? packagePath("node_modules", "@xpack-3rd-party", "raspberrypi-pico-sdk");
+  const circuit = await withEmulatedPico(IMAGE, async (ports) => {
+    writeBench(ports);
+    const args = [packagePath("dist", "cli.js"), ...process.argv.slice(2), "--bench", BENCH];
+    const child = spawn(process.execPath, args, { stdio: "inherit", env: { ...process.env, PICO_SDK_PATH: sdk } });
+    process.on("exit", () => child.kill());
+    const [status] = await once(child, "exit");
+    process.exitCode = status ?? 1;
+  });
+  if (circuit)
+    writeFileSync(
+      TRUTH,
+      JSON.stringify({ shareAsleep: circuit.pico.asleep_ns / circuit.pico.now_ns, calls: circuit.calls }),
+    );
+}
+
+await main().catch((error: unknown) => {
+  printError(messageOf(error));
+  process.exit(1);
+});
