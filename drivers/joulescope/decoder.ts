@@ -43,6 +43,8 @@ function copyBit(digital: Uint32Array, bit: number, { block: { data }, from, to,
 export class JoulescopeDecoder implements StreamDecoder<JoulescopeBlock[]> {
   /** The end of the last sample. */
   end_s = 0;
+  /** While the load is cut off, its current is 0, also if the meter gives no number for it. */
+  isCutOff = false;
   private readonly waiting: Map<string, JoulescopeBlock[]>;
   private originId?: number;
   private nextId = Number.NEGATIVE_INFINITY;
@@ -84,7 +86,7 @@ export class JoulescopeDecoder implements StreamDecoder<JoulescopeBlock[]> {
   }
 
   private *join(current: JoulescopeBlock): Generator<TraceChunk> {
-    const values = new Float64Array(current.data);
+    const values = new Float64Array(this.isCutOff ? current.data.map((amperes) => amperes || 0) : current.data);
     const [volts, digital] = [new Float64Array(values.length), new Uint32Array(values.length)];
     for (const overlap of this.overlaps(VOLTAGE, current, values)) copyVolts(volts, values, overlap);
     for (const [bit, stream] of this.inputs.entries()) {

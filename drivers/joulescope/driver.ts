@@ -16,6 +16,7 @@ export class JoulescopeDriver implements Driver {
   readonly switchesWhileStreaming = true;
   private readonly model: JoulescopeModel;
   private readonly rate_Hz: number;
+  private isOn = false;
   private range?: [amperes: number, code: number];
 
   constructor(
@@ -49,7 +50,11 @@ export class JoulescopeDriver implements Driver {
     const enable = (value: number): TopicValue[] => streams.map((stream) => [`${stream}/ctrl`, value]);
     const [range_A = Number.POSITIVE_INFINITY] = this.range ?? model.ranges.at(-1) ?? [];
     const decoder = new JoulescopeDecoder(model.inputs, this.rate_Hz, range_A);
-    const source = { name: port.name, read: (timeout_s: number) => port.readBlocks(timeout_s) };
+    const read = (timeout_s: number): ReturnType<JoulescopePort["readBlocks"]> => {
+      decoder.isCutOff = !this.isOn;
+      return port.readBlocks(timeout_s);
+    };
+    const source = { name: port.name, read };
     try {
       await port.subscribe(streams);
       await this.publish(enable(1));
@@ -66,8 +71,9 @@ export class JoulescopeDriver implements Driver {
     }
   }
 
-  setOutput(on: boolean): Promise<void> {
-    return this.publish(on ? this.model.on(this.range?.[1]) : [this.model.off]);
+  async setOutput(on: boolean): Promise<void> {
+    await this.publish(on ? this.model.on(this.range?.[1]) : [this.model.off]);
+    this.isOn = on;
   }
 
   release(): Promise<void> {

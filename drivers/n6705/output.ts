@@ -6,11 +6,14 @@ import { channelList, LIMITED, TRIPS } from "./protocol.js";
 /** What an earlier user may have left otherwise: current priority, a voltage list, reversed polarity, a resistance. */
 const PLAIN_SUPPLY = ["FUNC VOLT", "VOLT:MODE FIX", "OUTP:REL:POL NORM", "VOLT:RES:STAT OFF"];
 
+/** An output is also unregulated while it comes up, so one or two such checks mean nothing. */
+const LIMITED_CHECKS = 3;
+
 /** One channel of an N6705 as a supply. */
 export class N6705Output {
   private readonly channel: string;
   private isOn = false;
-  private hasWarned = false;
+  private limitedChecks = 0;
 
   constructor(
     private readonly scpi: Scpi,
@@ -69,8 +72,7 @@ export class N6705Output {
     if ((await scpi.number(`OUTP? ${channel}`)) === 0) {
       throw scpi.fault("the N6705's output was switched off", "Leave its front panel alone during a recording.");
     }
-    if (!(status & LIMITED) || this.hasWarned) return;
-    this.hasWarned = true;
+    if (!(status & LIMITED) || ++this.limitedChecks !== LIMITED_CHECKS) return;
     this.context.observer.warn({
       code: "meter-remark",
       message: "the N6705's output reached its current limit, so the load had less than the set voltage",

@@ -126,3 +126,10 @@ it("records from an instrument that sends no line feed after a block", async () 
   const { chunks, error } = await take(meter, 1000);
   expect([error, valuesOf(chunks)]).toEqual([undefined, Array(1500).fill(0.0078125)]);
 });
+
+it("warns when an earlier user's current limit holds the output down", async () => {
+  const { meter, codes } = meterOn(SETTINGS, simulatedN6705(steadyLoad(0.01), { left: { "CURR:LIM": "0.001" } }));
+  await meter.open();
+  await take(meter, 2000);
+  expect(codes()).toEqual(["meter-remark"]);
+});

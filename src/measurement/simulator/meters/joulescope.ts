@@ -80,7 +80,13 @@ class SimulatedJoulescope implements JoulescopeBinding {
     const factor = COUNTER_HZ / rate_Hz;
     // A JS220's inputs stay at the counter's rate.
     const repeat = this.model === "js220" ? factor : 1;
-    this.send("s/i", this.connected ? new Float32Array(amperes) : new Float32Array(count), factor, 1, count);
+    this.send(
+      "s/i",
+      this.connected ? new Float32Array(amperes) : new Float32Array(count).fill(Number.NaN),
+      factor,
+      1,
+      count,
+    );
     this.send("s/v", new Float32Array(count).fill(VOLTS), factor, 1, Math.ceil(count / 3));
     for (const [bit, input] of [0, 1, 2, 3, 7].entries()) {
       const levels = new Uint8Array(count * repeat);

@@ -32,6 +32,7 @@ class SimulatedN6705 extends SimulatedShell {
   private volts = 0;
   private on = false;
   private status = 0;
+  private isLimited = false;
   private period_s = 0.1;
   private range_A = 3;
   private logger: "idle" | "armed" | "running" = "idle";
@@ -86,7 +87,7 @@ class SimulatedN6705 extends SimulatedShell {
     if (header === "*IDN?") this.reply("Keysight Technologies,N6705C,SIMULATED,E.02.09\n");
     else if (header === "SYST:ERR?") this.reply(`${this.errors.shift() ?? '+0,"No error"'}\n`);
     else if (header.startsWith("OUTP:COUP")) this.reply(`${this.switches.get(header.slice(0, -1)) ?? "0"}\n`);
-    else if (header === "STAT:QUES:COND?") this.reply(`+${this.status}\n`);
+    else if (header === "STAT:QUES:COND?") this.reply(`+${this.status | (this.isLimited ? 128 : 0)}\n`);
     else if (header === "OUTP?") this.reply(`${Number(this.on)}\n`);
     else if (header === "SENS:ELOG:PER?") this.reply(`+${this.period_s.toExponential(6).toUpperCase()}\n`);
     else if (header === "SENS:ELOG:CURR:RANG?") this.reply(`+${this.range_A.toExponential(6).toUpperCase()}\n`);
@@ -99,7 +100,9 @@ class SimulatedN6705 extends SimulatedShell {
     const withVolts = this.switches.get("SENS:ELOG:FUNC:VOLT") === "ON";
     const values = Array.from(this.load.next(count, this.period_s).amperes).flatMap((amperes) => {
       if (amperes > (this.options.trip_A ?? Number.POSITIVE_INFINITY)) this.status |= 2;
-      const flowing = this.on && this.status === 0 ? amperes : 0;
+      const limit_A = Number(this.switches.get("CURR:LIM") ?? 3);
+      this.isLimited = amperes > limit_A;
+      const flowing = this.on && this.status === 0 ? Math.min(amperes, limit_A) : 0;
       const current = Math.abs(flowing) > this.range_A ? OVER_RANGE : flowing;
       return withVolts ? [current, this.volts] : [current];
     });
