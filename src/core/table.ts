@@ -1,4 +1,3 @@
-import { at } from "./arrays.js";
 import { fileSource, readAll } from "./byte-source.js";
 import { unguard } from "./csv.js";
 import { WattomataError } from "./errors.js";
@@ -6,6 +5,7 @@ import { type Observer, silent } from "./observer.js";
 import { isNumber, normaliseNumbers } from "./table/decimal.js";
 import { declaredSeparator, unitsOfRow } from "./table/dialect.js";
 import { headerAboveNumbers, headerOf, separatorOf, withoutComments } from "./table/header.js";
+import { isUnitLabel } from "./table/header-units.js";
 import { filledWidth, splitRows, type TableRow } from "./table/rows.js";
 import { isSpreadsheet, sheetAsCsv, warnOfUnusedSheet } from "./table/spreadsheet.js";
 import { decodeText, MAX_TEXT_BYTES } from "./text.js";
@@ -70,15 +70,24 @@ function splitTable(text: string, file: string): Split {
   return areTitles || isUnsplit ? split(body, file, found.separator, found.header) : byWidths;
 }
 
-/** A row of units stands above numbers. Above text, `A` or `min` is a category. */
-function takeUnits(rows: TableRow[]): Table["units"] {
-  const units = rows.length > 1 ? unitsOfRow(at(rows, 0).cells) : undefined;
-  const below = rows.slice(1, SNIFFED_ROWS);
-  const isAboveNumbers = (unit: string | undefined, column: number): boolean =>
-    unit === undefined || below.some(({ cells }) => isNumber(cells[column] ?? ""));
-  if (!units?.every(isAboveNumbers)) return undefined;
-  rows.shift();
-  return units;
+/** A row of units stands above numbers. Above text or other units, `A` or `min` is a value. */
+function unitsBelowHeader([first, ...below]: readonly TableRow[]): Table["units"] {
+  const units = first && unitsOfRow(first.cells);
+  const isAboveNumbers = (unit: string | undefined, column: number): boolean => {
+    const cells = below.slice(0, SNIFFED_ROWS).flatMap((row) => row.cells[column] || []);
+    return unit === undefined || (2 * cells.filter(isNumber).length > cells.length && !cells.some(isUnitLabel));
+  };
+  return units?.every(isAboveNumbers) ? units : undefined;
+}
+
+/** Files that were joined repeat their header, and the row of units below it. */
+function withoutRepeatedHeaders(rows: readonly TableRow[], header: readonly string[]): TableRow[] {
+  const isHeader = (row?: TableRow): boolean =>
+    header.length > 1 && header.every((title, column) => row?.cells[column] === title);
+  const isUnitRow = ({ cells }: TableRow): boolean => cells.join() === rows[0]?.cells.join() && !cells.some(isNumber);
+  return rows.filter(
+    (row, index) => !isHeader(row) && !(isHeader(rows[index - 1]) && isUnitRow(row) && unitsOfRow(row.cells)),
+  );
 }
 
 /** A spreadsheet pads its header to the widest row. What stands below the padding are notes, and is left out. */
@@ -101,13 +110,9 @@ function fitToHeader(row: TableRow, header: TableRow, width: number, file: strin
 export function parseTable(text: string, file: string): Table {
   const { separator, header: first, rows: below } = splitTable(text, file);
   const header = first.cells.slice(0, filledWidth(first.cells));
-  const unitRow = below[0]?.cells.join();
-  const units = takeUnits(below);
-  // Files that were joined repeat their header.
-  const isRepeated = ({ cells }: TableRow): boolean =>
-    (header.length > 1 && header.every((title, column) => cells[column] === title)) ||
-    (units !== undefined && cells.join() === unitRow);
-  const rows = below.filter((row) => !isRepeated(row)).map((row) => fitToHeader(row, first, header.length, file));
+  const body = withoutRepeatedHeaders(below, header);
+  const units = unitsBelowHeader(body);
+  const rows = body.slice(units ? 1 : 0).map((row) => fitToHeader(row, first, header.length, file));
   if (separator !== "," || text.includes('"')) normaliseNumbers(file, separator, header, rows);
   return { file, header, ...(units && { units: header.map((_, column) => units[column]) }), rows };
 }

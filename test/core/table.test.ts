@@ -46,6 +46,7 @@ describe("parseTable", () => {
     expect(parseTable("mode,size,energy\n,B,(uJ)\nx,1,2\n", "t").units).toEqual([undefined, "B", "uJ"]);
     expect(cells("class,bank\nA,B\nC,B\n")).toHaveLength(3);
     expect(cells("rate,gain\nauto,auto\n1,2\n3,4\n")).toHaveLength(4);
+    expect(cells("%cpu\n1\n")).toEqual([["%cpu"], ["1"]]);
     expect(cells("%cpu,path\n1,x\n//host,y\n")).toHaveLength(3);
   });
 

@@ -18,12 +18,14 @@ function usualWidth(rows: readonly TableRow[]): number {
   return middle(first.slice(first.length >> 1).map(({ cells }) => cells.length));
 }
 
-/** `%` and `//` may also begin a cell, so a row that has the table's width is no comment. */
+/** `%` and `//` may also begin a cell, so a row that is as wide as the others is no comment. */
 export function withoutComments(rows: TableRow[]): TableRow[] {
   const isMarked = ({ cells: [first = ""] }: TableRow): boolean => /^(?:%|\/\/)/.test(first);
   if (!rows.some(isMarked)) return rows;
-  const width = middle(rows.filter((row) => !isMarked(row)).map(({ cells }) => filledWidth(cells)));
-  return rows.filter((row) => !isMarked(row) || filledWidth(row.cells) === Math.max(2, width));
+  const width = usualWidth(rows.filter((row) => !isMarked(row)));
+  const isRow = ({ cells }: TableRow): boolean =>
+    width > 1 ? cells.length === width && filledWidth(cells) > 1 : /^(?:%|\/\/)[^\s%/]/.test(at(cells, 0));
+  return rows.filter((row) => !isMarked(row) || isRow(row));
 }
 
 function firstRows(text: string, separator: string): TableRow[] {
@@ -72,8 +74,9 @@ function commentedHeader(text: string, [first, second]: readonly TableRow[], sep
   const above = text.split("\n", line).at(-1) ?? "";
   const row = { line, cells: splitPlain(above.replace(COMMENT_MARK, "").trim(), separator) };
   // One that names only most of the columns is reported, like any header that is too short.
-  const isShort = separator !== " " && row.cells.length > Math.max(2, first.cells.length / 2) && isWords(row);
-  return isComment(above) && (row.cells.length === first.cells.length || isShort) ? row : undefined;
+  const [names, width] = [row.cells.length, first.cells.length];
+  const isShort = separator !== " " && names > Math.max(2, width / 2) && names < width && isWords(row);
+  return isComment(above) && (names === width || isShort) ? row : undefined;
 }
 
 export function headerOf(text: string, rows: readonly TableRow[], separator: string): TableRow {

@@ -48,8 +48,12 @@ function totalsOf(chunk: TraceChunk, values: Float64Array, { from_s, to_s }: Tim
 }
 
 /** Currents from powers or powers from currents, by each sample's voltage. */
-export function otherQuantity({ quantity }: TraceHeader, values: Float64Array, volts: Float64Array): Float64Array {
-  const other = new Float64Array(values.length);
+export function otherQuantity(
+  { quantity }: TraceHeader,
+  values: Float64Array,
+  volts: Float64Array,
+  other: Float64Array = new Float64Array(values.length),
+): Float64Array {
   const isCurrent = quantity === "current";
   for (let index = 0; index < values.length; index++) {
     const value = values[index] as number;
@@ -57,6 +61,14 @@ export function otherQuantity({ quantity }: TraceHeader, values: Float64Array, v
     other[index] = isCurrent ? value * supply : supply === 0 ? 0 : value / supply;
   }
   return other;
+}
+
+let scratch = new Float64Array(0);
+
+/** Fresh memory for each chunk would cost more than the arithmetic. */
+function scratchFor({ length }: Float64Array): Float64Array {
+  if (scratch.length < length) scratch = new Float64Array(length);
+  return scratch.subarray(0, length);
 }
 
 /** `chunk` holds only samples that reach into the span. */
@@ -67,7 +79,7 @@ export function tallyOf(header: TraceHeader, chunk: TraceChunk, span: TimeSpan):
   const own = totalsOf(chunk, values, span);
   const factor = quantity === "current" ? voltage_V : 1 / voltage_V;
   const other = volts
-    ? totalsOf(chunk, otherQuantity(header, values, volts), span)
+    ? totalsOf(chunk, otherQuantity(header, values, volts, scratchFor(values)), span)
     : { integral: own.integral * factor, least: own.least * factor, most: own.most * factor };
   const voltSeconds = volts ? totalsOf(chunk, volts, span).integral : voltage_V * measured_s;
   const [current, power] = quantity === "current" ? [own, other] : [other, own];

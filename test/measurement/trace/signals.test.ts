@@ -116,6 +116,11 @@ describe("an implausible size", () => {
   });
 });
 
+it("warns of a small negative current that a sketch printed as unsigned", async () => {
+  const { codes } = await read(`t_s,i_mA\n${lines(500, (row) => `${row},${row % 200 === 90 ? 19999.98 : 0.02}`)}`);
+  expect(codes).toEqual(["wrapped-readings"]);
+});
+
 describe("--from and --to", () => {
   it("keep the trace's clock, and even samples whole", async () => {
     const table = `t_s,i_A\n${lines(9, (row) => `${row},${row}`)}`;

@@ -8,6 +8,7 @@ import type { TraceOptions } from "../options.js";
 import { channelNames, quantityOf, type SampleBlock } from "../signals/samples.js";
 import type { WithUnit } from "../signals/signal.js";
 import type { Trace } from "../types.js";
+import { warningOfWraps } from "../unsigned-wrap.js";
 import type { Warn } from "../warnings.js";
 import { asRunningTotal, dividedByPeriod, holdsAmountsPerSample, totalFalls } from "./amounts.js";
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
@@ -89,7 +90,11 @@ async function traceOf(source: ByteSource, layout: Layout, selection: ColumnSele
       ? await ofAmounts(read, selection, warn)
       : ((await atFixedRate(read, selection)) ?? (await atOwnTimes(read, selection, warn)));
   const simulated = layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined;
-  return { source: file, quantity: quantityOf(selection), channels, simulated, ...timed };
+  const chunks =
+    base === "A"
+      ? () => warningOfWraps(timed.chunks(), (warning) => warn({ ...warning, place: { file } }))
+      : timed.chunks;
+  return { source: file, quantity: quantityOf(selection), channels, simulated, ...timed, chunks };
 }
 
 async function openLaidOut({ source, layout }: LaidOutTable, options: TraceOptions, warn: Warn): Promise<Trace> {
