@@ -52,7 +52,7 @@ function headerCells(line: string, separator: string): string[] {
 
 /** The nearest line above the data that names its columns. A row of units may stand between. */
 function findHeader(above: string[], separator: string, usual: string[]): Header | undefined {
-  const named = (cells: string[]): number => cells.filter((cell) => cell !== "" && !isReading(cell)).length;
+  const named = (cells: string[]): number => cells.filter((cell) => !/^[-–—=]*$/.test(cell) && !isReading(cell)).length;
   const needed = Math.min(2, usual.filter(isReading).length);
   const candidates = above
     .map((text, line) => ({ names: headerCells(text, separator), line, comment: isComment(text) }))

@@ -3,6 +3,7 @@ import { type CellObject, read, SSF, utils, type WorkSheet } from "@e965/xlsx";
 import { zipSync } from "fflate";
 import { formatCsvRow } from "../csv.js";
 import type { Value } from "../values.js";
+import { isNumber } from "./decimal.js";
 import type { SheetAnswer, SheetRequest } from "./spreadsheet.js";
 
 type Cell = CellObject | undefined;
@@ -21,9 +22,14 @@ function gridOf(sheet: WorkSheet | undefined): Cell[][] {
   return Array.from(rows.slice(0, rows.findLastIndex((row) => row?.some(isFilled)) + 1), (row) => row ?? []);
 }
 
-function holdsTable(sheet: WorkSheet | undefined): boolean {
-  const rows = gridOf(sheet).filter((row) => row.some(isFilled));
-  return rows.length > 1 && rows.some((row) => row.some((cell) => cell?.t === "n" || /\d/.test(String(cell?.v ?? ""))));
+const filledRows = (sheet: WorkSheet | undefined): Cell[][] => gridOf(sheet).filter((row) => row.some(isFilled));
+
+/** A cover sheet has text, and perhaps a date. */
+function holdsNumbers(sheet: WorkSheet | undefined): boolean {
+  const isNumeric = (cell: Cell): boolean => isNumber(String(cell?.v)) && !SSF.is_date(String(cell?.z ?? ""));
+  return filledRows(sheet)
+    .slice(1)
+    .some((row) => row.some(isNumeric));
 }
 
 /** The stored value, not the rounded one on display. Dates and times of day are counted in days, and are spelled out. */
@@ -80,9 +86,11 @@ function answer({ workbook, sheet }: SheetRequest): SheetAnswer {
     sheetStubs: true,
   });
   const names = book.SheetNames;
-  const withTables = names.filter(
-    (name, index) => !book.Workbook?.Sheets?.[index]?.Hidden && holdsTable(book.Sheets[name]),
+  const visible = names.filter(
+    (name, index) => !book.Workbook?.Sheets?.[index]?.Hidden && filledRows(book.Sheets[name]).length > 1,
   );
+  const numeric = visible.filter((name) => holdsNumbers(book.Sheets[name]));
+  const withTables = numeric.length > 0 ? numeric : visible;
   const name =
     sheet === undefined
       ? withTables[0]

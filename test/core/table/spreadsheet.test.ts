@@ -39,7 +39,7 @@ it.each<BookType>(["xlsx", "ods", "xls"])("reads the stored values of an .%s as 
     [],
     ["=x", 8, 1e-7],
   ];
-  expect(await read(workbook({ Notes: [["Read me"]], Data: rows }, type))).toEqual({
+  expect(await read(workbook({ Notes: [["Read me"], ["Version 2 of 2024"]], Data: rows }, type))).toEqual({
     header: ["mode", "bytes", "energy"],
     units: [undefined, "B", "uJ"],
     lines: [5, 7],

@@ -37,7 +37,8 @@ function otiiFiles(members: Members): OtiiFile[] {
 }
 
 export const isOtiiName = (name: string): boolean => FILE_NAME.test(name);
-export const isOtiiHeader = ([first = ""]: readonly string[]): boolean => /^\W*timestamp\W+value\W*$/i.test(first);
+export const isOtiiHeader = (head: readonly string[]): boolean =>
+  head.some((line) => /^\W*timestamp\W+value\W*$/i.test(line));
 
 async function* seriesOf(source: ByteSource, warn: Warn): AsyncGenerator<[times: Float64Array, values: Float64Array]> {
   const head = await headLines(source);

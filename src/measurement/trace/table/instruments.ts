@@ -62,9 +62,8 @@ const keysightScope: Instrument = (lines, [names = []], separator) => {
 
 /** The settings stand beside the first rows, for each channel. */
 const tektronixTds: Instrument = (lines, cells, separator) => {
-  const [first = []] = cells;
-  if (!/^record length$/i.test(first[0] ?? "") || !isReading(first[3] ?? "") || !isReading(first[4] ?? ""))
-    return undefined;
+  const first = cells.find(([key = ""]) => /^record\slength$/i.test(key)) ?? [];
+  if (!isReading(first[3] ?? "") || !isReading(first[4] ?? "")) return undefined;
   const setting = (channel: number, key: RegExp): string | undefined =>
     cells.find((row) => key.test(row[channel * TDS_CHANNEL_CELLS] ?? ""))?.[channel * TDS_CHANNEL_CELLS + 1];
   const columns = range(Math.floor((first.length + 1) / TDS_CHANNEL_CELLS)).flatMap((channel) => [

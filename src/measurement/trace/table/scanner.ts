@@ -20,7 +20,7 @@ export interface ScanRequest {
 }
 
 const POWERS_OF_TEN = Float64Array.from({ length: 309 }, (_, power) => Number(`1e${power}`));
-const NOT_A_ROW = /^(?:["\s,;|\0]*$|\s*"?(?:#|\/\/|%))/;
+const NOT_A_ROW = /^(?:["\s,;|\0]*$|\s*"?(?:#|\/\/|%|```))/;
 /** What a row turned out to be. */
 const [WHOLE, EMPTY, CORRUPT] = [0, 1, 2];
 
