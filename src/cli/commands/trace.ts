@@ -26,7 +26,7 @@ function subcommand(parent: Command, name: string, description: string): Command
   const command = parent
     .command(name)
     .description(description)
-    .argument("<file>", "a recording, or a file of a meter's own software");
+    .argument("<file>", "a recording, or a file or folder of a meter's own software");
   return addTraceOptions(command);
 }
 
@@ -88,7 +88,8 @@ export function define(command: Command): void {
       "after",
       examples(
         "wattomata trace info capture.ppk2 --voltage 3.3V --from 200ms --to 450ms",
-        "wattomata trace info otii.csv --column Timestamp=s --column Value=A --json",
+        "wattomata trace info scope.csv --shunt 47ohm --voltage 3V --json",
+        "wattomata trace info log.csv --column time=ms --column current=mA",
       ),
     )
     .action(info);

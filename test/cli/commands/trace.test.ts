@@ -55,3 +55,15 @@ it.each([
     err: expect.stringContaining(cause),
   });
 });
+
+it("takes a shunt as resistors are labelled, and a digital channel from a condition", async () => {
+  const folder = scratchFolder({ "s.csv": "Time (s),CH1 (V),CH2 (V)\n0,4.7,0.1\n1,9.4,3.2\n" });
+  const info = (...flags) =>
+    wattomata(["trace", "info", "s.csv", "--json", "--digital", "M=CH2 >= 1.6", ...flags], folder);
+  expect(JSON.parse((await info("--shunt", "4k7")).out)).toMatchObject({
+    charge_C: expect.closeTo(0.003, 12),
+    digital: { M: { high_s: 1 } },
+  });
+  expect(JSON.parse((await info("--shunt", "470mohm")).out).charge_C).toBeCloseTo(30, 9);
+  expect((await info("--shunt", "1R", "--current", "CH1")).status).toBe(2);
+});

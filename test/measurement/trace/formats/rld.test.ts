@@ -111,6 +111,11 @@ it("reads the whole samples of a file that is cut off, and those that its header
   expect((await read(rld([...ROWS, ...ROWS], { count: 2 }))).values).toHaveLength(6);
 });
 
+it("takes no block of zeros for samples", async () => {
+  const file = rld([...ROWS, ...ROWS]);
+  expect(await read(file.fill(0, file.length - 60))).toMatchObject({ digital: [0, 1, 1, 0], codes: ["cut-off"] });
+});
+
 it("joins the parts of a long recording", async () => {
   const folder = scratchFolder({ "a.rld": rld(ROWS.slice(0, 2)), "a_p1.rld": rld(ROWS.slice(2), { stamp: () => 1 }) });
   const { digital, notes } = await readPath(join(folder, "a.rld"));

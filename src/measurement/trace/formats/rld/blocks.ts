@@ -26,7 +26,7 @@ export async function* rldBlocks(parts: readonly RldPart[], warn: Warn): AsyncGe
     const { blockSamples, sampleBytes } = header;
     const frameBytes = TIMESTAMP_BYTES + blockSamples * sampleBytes;
     const framing = { frameBytes, skip: header.bytes, file: source.name, keepRest: true };
-    let [found, begun] = [0, 0];
+    let [found, begun, isStamped] = [0, 0, false];
     for await (const view of frameBlocks(source.read(), framing, warn)) {
       const blocks: RldBlock[] = [];
       for (let start = 0; start < view.byteLength; start += frameBytes) {
@@ -35,12 +35,14 @@ export async function* rldBlocks(parts: readonly RldPart[], warn: Warn): AsyncGe
         const stored = (view.byteLength - start - TIMESTAMP_BYTES) / sampleBytes;
         const count = Math.max(0, Math.min(blockSamples, left, Math.floor(stored)));
         begun = found + Math.min(blockSamples, left);
-        found += count;
         if (count === 0) break;
-        blocks.push({
-          time_s: Number(view.getBigInt64(start + 16, true)) + Number(view.getBigInt64(start + 24, true)) / 1e9,
-          samples: new DataView(view.buffer, view.byteOffset + start + TIMESTAMP_BYTES, count * sampleBytes),
-        });
+        const time_s = Number(view.getBigInt64(start + 16, true)) + Number(view.getBigInt64(start + 24, true)) / 1e9;
+        isStamped ||= time_s > 0;
+        // After a power failure, the card may hold zeros in place of the last blocks.
+        if (isStamped && time_s === 0) continue;
+        found += count;
+        const samples = new DataView(view.buffer, view.byteOffset + start + TIMESTAMP_BYTES, count * sampleBytes);
+        blocks.push({ time_s, samples });
       }
       yield blocks;
     }
