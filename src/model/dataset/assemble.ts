@@ -2,6 +2,7 @@ import { unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import type { Automaton } from "../../device/automaton/types.js";
+import { withRelevantContext } from "./call-context.js";
 import { warnOfDuplicates } from "./checks/duplicates.js";
 import { warnOfLeakage } from "./checks/leakage.js";
 import { checkParameters } from "./checks/parameters.js";
@@ -114,7 +115,10 @@ export function assembleDataset(
   const merged = mergeFrames(inputs.flatMap(({ frames }) => frames));
   // Builds repeat exactly, and their parameters are all settings.
   if (!builds) warnOfDuplicates(inputs, merged, collector.warn);
-  const all = [...merged, ...framesOfRuns(inputs.flatMap(({ runs = [] }) => runs))];
+  const all = [
+    ...merged.map((frame) => withRelevantContext(frame, observer)),
+    ...framesOfRuns(inputs.flatMap(({ runs = [] }) => runs)),
+  ];
   const frames = applyDataOptions(all, options, collector.warn);
   for (const frame of frames) {
     checkParameters(frame, options, collector.warn);

@@ -16,6 +16,8 @@ export interface Frame {
   attributes: Map<string, FrameColumn<number>>;
   /** Set where the rows are runs of a program, and the parameters are the runs'. It has no attributes. */
   runs?: readonly LoggedRun[];
+  /** What is known of a logged call besides its arguments. Once it has been tested, only what became a parameter. */
+  context?: Map<string, FrameColumn>;
   /** For the attributes whose rows do not count alike. */
   weights?: Map<string, FrameColumn<number>>;
   /** Attributes that are modelled only where they are asked for. */
@@ -28,6 +30,7 @@ export interface Observation {
   place: Place;
   parameters: Iterable<readonly [string, Value]>;
   attributes: Iterable<readonly [string, number | undefined]>;
+  context?: Iterable<readonly [string, Value]>;
 }
 
 const keyOf = ({ name, kind }: Pick<Frame, "name" | "kind">): string => `${kind}:${name}`;
@@ -48,13 +51,17 @@ function setCell<Cell>(
 /** One frame a subject, in the order of their first observation. */
 export function framesOf(observations: Iterable<Observation>): Frame[] {
   const frames = new Map<string, Frame>();
-  for (const { name, kind, place, parameters, attributes } of observations) {
+  for (const { name, kind, place, parameters, attributes, context = [] } of observations) {
     const key = keyOf({ name, kind });
     const frame: Frame = frames.get(key) ?? { name, kind, places: [], parameters: new Map(), attributes: new Map() };
     frames.set(key, frame);
     const row = frame.places.push(place) - 1;
     for (const [column, cell] of parameters) setCell(frame.parameters, column, row, cell);
     for (const [column, cell] of attributes) setCell(frame.attributes, column, row, cell);
+    for (const [column, cell] of context) {
+      frame.context ??= new Map();
+      setCell(frame.context, column, row, cell);
+    }
   }
   return [...frames.values()];
 }
@@ -81,6 +88,7 @@ export function mergeFrames(frames: readonly Frame[]): Frame[] {
           places: group.flatMap(({ places }) => places),
           parameters: stacked(group, ({ parameters }) => parameters),
           attributes: stacked(group, ({ attributes }) => attributes),
+          context: stacked(group, ({ context }) => context ?? new Map()),
           weights: stacked(group, ({ weights }) => weights ?? new Map()),
         },
   );

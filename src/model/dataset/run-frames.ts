@@ -1,7 +1,9 @@
 // Runs pass through the data options as frames, so that --name, --filter and --ignore apply to them too.
 import { groupBy } from "../../core/arrays.js";
+import type { Configuration } from "../../core/values.js";
+import { contextOfCall } from "./call-sites.js";
 import { type Frame, framesOf } from "./frame.js";
-import type { LoggedRun } from "./types.js";
+import type { LoggedCall, LoggedRun } from "./types.js";
 
 export function framesOfRuns(runs: readonly LoggedRun[]): Frame[] {
   return [...groupBy(runs, ({ name }) => name).values()].flatMap((same) =>
@@ -9,16 +11,24 @@ export function framesOfRuns(runs: readonly LoggedRun[]): Frame[] {
   );
 }
 
-/** The runs that the frames still hold, with the parameters and the calls' arguments that they still hold. */
+function only(all: Configuration, columns: Frame["parameters"]): Configuration {
+  return new Map([...all].filter(([name]) => columns.has(name)));
+}
+
+/** The runs that the frames still hold, with their parameters. A call's arguments are what its own frame has. */
 export function runsOfFrames(frames: readonly Frame[]): LoggedRun[] {
-  const kept = new Map(frames.flatMap((frame) => (frame.runs ? [] : [[frame.name, frame.parameters] as const])));
-  const only = <Cell>(all: ReadonlyMap<string, Cell>, columns?: Frame["parameters"]): ReadonlyMap<string, Cell> =>
-    new Map([...all].filter(([name]) => columns?.has(name) ?? true));
+  const ofCalls = new Map(frames.flatMap((frame) => (frame.runs ? [] : [[frame.name, frame] as const])));
+  const asModelled = (call: LoggedCall, run: LoggedRun): LoggedCall => {
+    const frame = ofCalls.get(call.name);
+    if (!frame) return call;
+    const context = frame.context?.size ? only(contextOfCall(call.site, run.parameters), frame.context) : [];
+    return { ...call, arguments: only(new Map([...call.arguments, ...context]), frame.parameters) };
+  };
   return frames.flatMap(({ runs = [], parameters }) =>
     runs.map((run) => ({
       ...run,
       parameters: only(run.parameters, parameters),
-      calls: run.calls.map((call) => ({ ...call, arguments: only(call.arguments, kept.get(call.name)) })),
+      calls: run.calls.map((call) => asModelled(call, run)),
     })),
   );
 }

@@ -91,7 +91,13 @@ export async function readQueries(
   observer: Observer = silent,
 ): Promise<QueryTable> {
   const text = await readTableText(file, { sheet }, observer);
-  if (isLog(text, file)) return queriesOfTable(model, tableOfLog(text, file));
+  if (isLog(text, file)) {
+    const isRead = (call: string, column: string): boolean => {
+      const name = pooledName(model, call);
+      return model.subjects.some((subject) => subject.name === name && subject.attributes[0]?.domain.has(column));
+    };
+    return queriesOfTable(model, tableOfLog(text, file, isRead));
+  }
   if (/(?:\.|def)config$/.test(file) || looksLikeDotConfig(text)) {
     const configuration = configurationOfDotConfig(model, text, file, observer);
     return { header: ["config"], isComplete: true, rows: [{ configuration, place: { file }, cells: [file] }] };

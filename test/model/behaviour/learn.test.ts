@@ -122,6 +122,34 @@ it("warns outside the logged values and between the two sides of a threshold, an
   expect(await said({ size: 20, flags: 0 })).toEqual([undefined, expect.stringMatching(/needs secure/)]);
 });
 
+it("lets a call's cost depend on its run or its place, but only where its arguments do not explain it", async () => {
+  const random = seededRandom(1);
+  const logFor = ({ lanes, size }: Settings) => {
+    const call = (site: string, time: number) =>
+      `[::] ${site} | size=${size} | time_us=${time * (1 + 0.002 * random.normal())}\n`;
+    const calls =
+      call("crunch @ a.c:1", (60 * +size) / +lanes) +
+      call("copy @ a.c:2", +size) +
+      call("copy @ a.c:3", 5 * +size) +
+      call("sum @ a.c:4", 2 * +size);
+    return `[>>] job | lanes=${lanes} size=${size}\n${calls}[<<] job |\n`;
+  };
+  const log = grid({ lanes: [1, 2, 3, 6], size: [10, 20, 40, 70] })
+    .map(logFor)
+    .join("");
+  const dataset = await read(log);
+  expect(dataset.subjects.map(({ attributes }) => attributes[0].parameters)).toEqual([
+    ["lanes", "size"],
+    ["place", "size"],
+    ["size"],
+  ]);
+  const model = await fitDataset(dataset, { model: "rmt", jobs: 1 });
+  expect((await predict(model, [{ lanes: 4, size: 50 }]))[0][0] / (750 + 300 + 100)).toBeCloseTo(1, 2);
+  const observer = keepingWarnings();
+  await evaluateFile(model, scratchFile("job.log", log), {}, observer);
+  expect(observer.warnings).toEqual([]);
+});
+
 it("keeps awkward names as text", async () => {
   const program: TestProgram = (settings: Record<string, number>, call) => {
     for (let i = 0; i < settings.in; i++) call(`x"; y' } # @ a.c:1`, { bytes: settings["a-b"] + i, else: "it's" });

@@ -12,6 +12,7 @@ const TEXT = `[{"name": "Size", "param": {"LOG": "y", "SLOTS": 4}, "attribute": 
 it("reads dfatool's observations as builds, also packed", async () => {
   expect(await readDataset([scratchFile("o.json.gz", gzipSync(TEXT))])).toMatchObject({
     builds: true,
+    warnings: [{ code: "empty-cells" }],
     subjects: [
       {
         name: "Size",
@@ -42,7 +43,7 @@ it("gives numbers or our own error after cuts and changed characters", () => {
         const text = (TEXT.slice(0, index) + character + TEXT.slice(index + 1)).slice(0, end);
         let cells: unknown[] = [];
         try {
-          cells = (inputOfDfatoolObservations(text, "f", {})?.frames ?? []).flatMap(({ attributes }) =>
+          cells = (inputOfDfatoolObservations(text, "f", {}, () => {})?.frames ?? []).flatMap(({ attributes }) =>
             [...attributes.values()].flat(),
           );
         } catch (error) {

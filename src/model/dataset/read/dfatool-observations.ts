@@ -1,10 +1,13 @@
 // What dfatool's analyze-kconfig.py --export-observations writes: a list of {"name", "param", "attribute"}.
 import { atPlace } from "../../../core/errors.js";
 import { damagedAt, isJsonObject, membersOf, parseJson } from "../../../core/json.js";
+import { codePageWarning } from "../../../core/text.js";
+import { formatCount } from "../../../core/units.js";
 import type { Value } from "../../../core/values.js";
 import type { DatasetInput } from "../assemble.js";
 import { isUnset } from "../cells.js";
 import { framesOf, type Observation } from "../frame.js";
+import type { WarnOfDataset } from "../types.js";
 import type { ProductLineOptions } from "./product-line.js";
 
 function parameterOf([name, value]: [string, unknown], path: string): Array<[string, Value]> {
@@ -35,13 +38,26 @@ export function inputOfDfatoolObservations(
   text: string,
   file: string,
   { productLine, keys }: ProductLineOptions,
+  warn: WarnOfDataset,
 ): DatasetInput | undefined {
   if (!/^\s*\[\s*\{\s*"(?:name|param|attribute)"/.test(text)) return undefined;
   const list = parseJson(text, file) as unknown[];
   const [first] = list;
   if (!isJsonObject(first) || !isJsonObject(first.param) || !isJsonObject(first.attribute)) return undefined;
+  const observations = atPlace({ file }, () => list.map((entry, index) => observationOf(entry, index, file)));
+  const lacking = observations.filter(({ attributes }) => [...attributes].some(([, value]) => value === undefined));
+  if (lacking.length > 0) {
+    warn({
+      code: "empty-cells",
+      message: `an attribute is null or NaN in ${formatCount(lacking.length, "observation")}`,
+      place: { file },
+      nextStep: "They are left out of its model.",
+    });
+  }
+  const garbled = codePageWarning(text, file);
+  if (garbled) warn(garbled);
   return {
-    frames: framesOf(atPlace({ file }, () => list.map((entry, index) => observationOf(entry, index, file)))),
+    frames: framesOf(observations),
     sources: [file],
     builds: true,
     productLine,

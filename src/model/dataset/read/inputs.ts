@@ -65,7 +65,7 @@ async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
   if (isObservationsFile(text)) return inputOfObservations(text, file);
   // Its columns can also be named as those of a table of nested objects.
   const asTable = options.observe?.some((names) => names.includes("attribute."));
-  const ofDfatool = asTable ? undefined : inputOfDfatoolObservations(text, file, options);
+  const ofDfatool = asTable ? undefined : inputOfDfatoolObservations(text, file, options, observer.warn);
   if (ofDfatool) return ofDfatool;
   warnOfTruncation(text, file, observer.warn);
   const sources = [file];

@@ -4,13 +4,13 @@ import { type Place, WattomataError } from "../../../core/errors.js";
 import type { Observer } from "../../../core/observer.js";
 import type { Table } from "../../../core/table.js";
 import { codePageWarning } from "../../../core/text.js";
-import { parseNumber, type Value } from "../../../core/values.js";
-import { callOfSite } from "../call-sites.js";
+import { type Configuration, parseNumber, type Value } from "../../../core/values.js";
+import { callOfSite, contextOfCall } from "../call-sites.js";
 import { isMissing, isUnset } from "../cells.js";
 import { type Frame, framesOf, type Observation } from "../frame.js";
 import type { LoggedCall, LoggedRun } from "../types.js";
 import { tableOfRecords } from "./any-table.js";
-import { type RunLine, runsOf } from "./runs.js";
+import { type RunLine, type RunOf, runsOf } from "./runs.js";
 
 export const LOG_MARK = "[::]";
 
@@ -93,17 +93,24 @@ function linesOf(text: string, file: string): Array<LogLine | RunLine> {
 
 const isCall = (line: LogLine | RunLine): line is LogLine => !("mark" in line);
 
-/** A log as a table, whose first column is `name`. */
-export function tableOfLog(text: string, file: string): Table {
-  return tableOfRecords(
-    linesOf(text, file)
-      .filter(isCall)
-      .map(({ name, place, parameters, attributes }) => ({
-        line: place.line ?? 0,
-        record: Object.fromEntries([["name", name], ...attributes, ...parameters]),
-      })),
-    file,
-  );
+function contextsOf(runs: ReadonlyArray<RunOf<LogLine>>): (line: LogLine) => Configuration {
+  const parametersOf = new Map(runs.flatMap(({ allCalls, parameters }) => allCalls.map((line) => [line, parameters])));
+  return (line) => contextOfCall(line.name, parametersOf.get(line));
+}
+
+/** A log as a table, whose first column is `name`. Of a call's context, it has the columns that are `wanted`. */
+export function tableOfLog(text: string, file: string, wanted: (call: string, column: string) => boolean): Table {
+  const lines = linesOf(text, file);
+  const contextOf = contextsOf(runsOf<LogLine>(lines, () => {}));
+  const records = lines.filter(isCall).map((line) => {
+    const { name, place, parameters, attributes } = line;
+    const context = [...contextOf(line)].filter(([column]) => wanted(name, column));
+    return {
+      line: place.line ?? 0,
+      record: Object.fromEntries([["name", name], ...attributes, ...context, ...parameters]),
+    };
+  });
+  return tableOfRecords(records, file);
 }
 
 /** The subject of each call site. Outside runs, only `CALL @ file:line` is known to be one: `SPI @ 8 MHz` is a name. */
@@ -159,19 +166,34 @@ export function contentOfLog(
       nextStep: "Only numbers are modelled. A setting belongs between the two bars.",
     });
   };
-  const observations: Observation[] = [];
-  const events = all.map((line): RunLine | LoggedCall => {
-    if (!isCall(line)) return line;
-    const { name: site, place } = line;
-    const name = subjects.get(site) ?? site;
-    const parameters = new Map([...line.parameters].flatMap(parameterOf));
-    const measured = new Map<string, number>();
-    for (const [key, cell] of line.attributes) {
-      const value = parseNumber(cell) ?? leaveOut(key, cell, place);
-      if (value !== undefined) measured.set(key, value);
-    }
-    observations.push({ name, place, parameters, attributes: measured });
-    return { name, site, arguments: parameters, measured };
-  });
-  return { frames: framesOf(observations), runs: hasRuns ? runsOf(events, observer.warn) : [] };
+  const calls = new Map(
+    lines.map((line): [LogLine, LoggedCall] => {
+      const measured = new Map<string, number>();
+      for (const [key, cell] of line.attributes) {
+        const value = parseNumber(cell) ?? leaveOut(key, cell, line.place);
+        if (value !== undefined) measured.set(key, value);
+      }
+      const [site, parameters] = [line.name, new Map([...line.parameters].flatMap(parameterOf))];
+      return [line, { name: subjects.get(site) ?? site, site, arguments: parameters, measured }];
+    }),
+  );
+  const runs = runsOf<LogLine>(all, observer.warn);
+  const contextOf = contextsOf(runs);
+  const observations = Array.from(
+    calls,
+    ([line, { name, arguments: parameters, measured }]): Observation => ({
+      name,
+      place: line.place,
+      parameters,
+      attributes: measured,
+      context: contextOf(line),
+    }),
+  );
+  return {
+    frames: framesOf(observations),
+    runs: runs.map(({ allCalls: _, ...run }) => ({
+      ...run,
+      calls: run.calls.map((line) => calls.get(line) as LoggedCall),
+    })),
+  };
 }

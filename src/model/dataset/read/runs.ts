@@ -2,7 +2,7 @@
 import type { Place } from "../../../core/errors.js";
 import { formatCount } from "../../../core/units.js";
 import type { Configuration } from "../../../core/values.js";
-import type { LoggedCall, LoggedRun, WarnOfDataset } from "../types.js";
+import type { LoggedRun, WarnOfDataset } from "../types.js";
 
 export interface RunLine {
   mark: ">>" | "--" | "<<";
@@ -11,8 +11,13 @@ export interface RunLine {
   run?: { name: string; parameters: Configuration };
 }
 
-interface OpenRun extends Omit<LoggedRun, "calls"> {
-  calls: LoggedCall[];
+export interface RunOf<Call> extends Omit<LoggedRun, "calls"> {
+  calls: Call[];
+  /** With those of the earlier passes. */
+  allCalls: Call[];
+}
+
+interface OpenRun<Call> extends RunOf<Call> {
   /** The number of calls before the first pass. */
   setup?: number;
 }
@@ -23,19 +28,23 @@ function parametersOf(start: Configuration, end: Configuration): Configuration {
 }
 
 /** The whole runs. Of a repeated part, the last pass counts, as in dfatool: it alone has the clean-up. */
-export function runsOf(lines: ReadonlyArray<RunLine | LoggedCall>, warn: WarnOfDataset): LoggedRun[] {
-  const runs: LoggedRun[] = [];
+export function runsOf<Call extends object>(
+  lines: ReadonlyArray<RunLine | Call>,
+  warn: WarnOfDataset,
+): Array<RunOf<Call>> {
+  const runs: Array<RunOf<Call>> = [];
   const broken: Array<{ place: Place; cause: string }> = [];
-  let open: OpenRun | undefined;
+  let open: OpenRun<Call> | undefined;
   for (const line of lines) {
     if (!("mark" in line)) {
       open?.calls.push(line);
+      open?.allCalls.push(line);
       continue;
     }
     const { mark, place, run } = line;
     if (run && mark === ">>") {
       if (open) broken.push({ place: open.place, cause: "this run has no [<<] line" });
-      open = { ...run, place, calls: [] };
+      open = { ...run, place, calls: [], allCalls: [] };
     } else if (!run || run.name !== open?.name) {
       const cause = run ? `${run.name} has no [>>] line` : `this line is not like "[${mark}] NAME | name=value"`;
       if (mark !== "--" || open) broken.push({ place, cause });
