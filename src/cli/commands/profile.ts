@@ -13,6 +13,7 @@ import { examples } from "../options.js";
 import { formatProfile } from "../print/profile.js";
 import { addProfileOptions, type ProfiledFile, type ProfileFlags, profileFile } from "../profile-options.js";
 import { print, printData, printNote, terminalObserver } from "../terminal.js";
+import { traceOptionsOf } from "../trace-options.js";
 import { addBatteryOptions, type BatteryFlags, batteryOf } from "../workload-options.js";
 
 export interface ProfileCommandFlags extends ProfileFlags, BatteryFlags, GateFlags, CaptureFlags {
@@ -23,15 +24,6 @@ export interface ProfileCommandFlags extends ProfileFlags, BatteryFlags, GateFla
 }
 
 type KeepingObserver = Observer & { warnings: Warning[] };
-
-async function writeFolder(folder: string, { profile }: ProfiledFile, observer: KeepingObserver): Promise<void> {
-  const { modelOfProfiles, writeProfileFolder } = await import("../../workflow/profile.js");
-  const { renderReport } = await import("../../output/report/render.js");
-  const fitted = await modelOfProfiles([{ profile }], observer);
-  const report = await renderReport(fitted.model, {}, observer);
-  await writeProfileFolder(folder, { ...fitted, run: { profile }, warnings: observer.warnings, report });
-  printNote(`Wrote ${folder}: open report.html, or change workload.txt and ask predict.`);
-}
 
 async function writeExports(result: ProfiledFile, flags: ProfileCommandFlags): Promise<void> {
   const { profile, trace, annotations, settings } = result;
@@ -65,7 +57,11 @@ async function profileOne(
   const { profile } = result;
   const life = battery && lifeOfProfile(profile, battery);
   await writeExports(result, flags);
-  if (flags.output) await writeFolder(flags.output, result, observer);
+  if (flags.output) {
+    const { writeProfileWithReport } = await import("../../workflow/report-of-profile.js");
+    await writeProfileWithReport(flags.output, { ...result, file, options: traceOptionsOf(flags), battery }, observer);
+    printNote(`Wrote ${flags.output}: open report.html, or change workload.txt and ask predict.`);
+  }
   const results = await checkProfiles(budgets, [profile], battery);
   const { warnings } = observer;
   if (flags.json) {

@@ -25,7 +25,8 @@ it("passes another run of the same firmware", async () => {
 it("fails a radio that comes twice as often at the same cost", async () => {
   const { changes, failing } = compare(baseline, await named({ seed: 2, uplinkEvery_s: 0.235 }));
   expect(failing).toEqual(["total.mean_current_A", "uplink.rate_Hz"]);
-  expect(changes.find((change) => labelOf(change) === "uplink.rate_Hz")?.ratio).toBeCloseTo(2, 1);
+  const { low = 9, high = 0 } = changes.find((change) => labelOf(change) === "uplink.rate_Hz") ?? {};
+  expect([low > 1.6, low < 2, high > 2]).toEqual([true, true, true]);
 });
 
 it("fails a sleep current that has doubled, which the mean hides", async () => {

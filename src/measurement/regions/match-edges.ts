@@ -1,0 +1,134 @@
+// Which step in the current belongs to which of a log's edges: the nearest one of the size that such edges usually have.
+import { at, firstWhere, range, thinned } from "../../core/arrays.js";
+import { median } from "../../core/statistics.js";
+import type { CurrentSteps } from "./steps.js";
+
+/** The starts of one activity, at which the current rises, or its ends. */
+export interface EdgeKind {
+  sign: 1 | -1;
+  times_s: readonly number[];
+}
+
+interface NearStep {
+  index: number;
+  size: number;
+  /** In multiples of the log's error. */
+  distance: number;
+}
+
+/** A host's delays have a long tail, so edges that find no step nearby look further, among those that are left. */
+const [NEAR, FAR] = [4, 16];
+/** The standard deviation of the logarithm of a step's size, and how many of those it may be off. */
+const [SIZE_DEVIATION, MAX_SIZE_DEVIATIONS] = [0.2, 4];
+const MIN_SIZE_OVER_NOISE = 4;
+/** Noise puts a small step every few bins. Fewer steps than this near an edge are real ones. */
+const MIN_STEPS_OF_NOISE = 5;
+const MIN_MATCHED_SHARE = 0.7;
+/** Steps that all lie further to one side than this many errors are no jitter, and belong to something else. */
+const MAX_OFFSET = 0.75;
+const MAX_SAMPLED = 500;
+
+const weightOf = ({ size, distance }: NearStep): number => size * Math.exp(-(distance ** 2) / 4);
+
+class EdgeMatcher {
+  private readonly taken: Uint8Array;
+
+  constructor(
+    private readonly steps: CurrentSteps,
+    private readonly error_s: number,
+  ) {
+    this.taken = new Uint8Array(steps.times_s.length);
+  }
+
+  /** The usual size of the kind's steps, and how plain they are. Both are 0 if they do not stand out of the noise. */
+  usualStep({ sign, times_s }: EdgeKind, mayShare: boolean): { size: number; weight: number } {
+    const sample = thinned(this.recorded(times_s), MAX_SAMPLED).map((time_s) =>
+      this.near(time_s, sign, NEAR, mayShare).sort((a, b) => weightOf(b) - weightOf(a)),
+    );
+    const size = median(sample.map(([best]) => best?.size ?? 0));
+    const noise = median(
+      sample.map((near) => (near.length >= MIN_STEPS_OF_NOISE ? median(near.map((step) => step.size)) : 0)),
+    );
+    const weight = median(sample.map(([best]) => (best ? weightOf(best) : 0)));
+    return size > MIN_SIZE_OVER_NOISE * noise ? { size, weight } : { size: 0, weight: 0 };
+  }
+
+  /** Each edge's step, or NaN. Undefined if too few have one. */
+  match(kind: EdgeKind, mayShare: boolean): number[] | undefined {
+    const { size: usual } = this.usualStep(kind, mayShare);
+    if (usual === 0) return undefined;
+    const matched = kind.times_s.map(() => Number.NaN);
+    const taken: number[] = [];
+    for (const reach of mayShare ? [NEAR] : [NEAR, FAR]) {
+      for (const [edge, time_s] of kind.times_s.entries()) {
+        if (!Number.isNaN(matched[edge])) continue;
+        let [best, least] = [-1, Number.POSITIVE_INFINITY];
+        for (const { index, size, distance } of this.near(time_s, kind.sign, reach, mayShare)) {
+          const deviations = Math.abs(Math.log(size / usual)) / SIZE_DEVIATION;
+          const cost = deviations ** 2 + 2 * Math.log1p(distance ** 2);
+          if (deviations < MAX_SIZE_DEVIATIONS / (reach === FAR ? 2 : 1) && cost < least) [best, least] = [index, cost];
+        }
+        if (best < 0) continue;
+        matched[edge] = at(this.steps.times_s, best);
+        if (!mayShare) this.taken[best] = 1;
+        taken.push(best);
+      }
+    }
+    if (taken.length >= MIN_MATCHED_SHARE * this.recorded(kind.times_s).length) return matched;
+    if (!mayShare) for (const index of taken) this.taken[index] = 0;
+    return undefined;
+  }
+
+  private recorded(times_s: readonly number[]): number[] {
+    const [first_s = 0, last_s = 0] = [this.steps.times_s[0], this.steps.times_s.at(-1)];
+    return times_s.filter((time_s) => time_s >= first_s && time_s <= last_s);
+  }
+
+  private near(time_s: number, sign: number, reach: number, mayShare: boolean): NearStep[] {
+    const { times_s, sizes } = this.steps;
+    const [from_s, to_s] = [time_s - reach * this.error_s, time_s + reach * this.error_s];
+    const near: NearStep[] = [];
+    for (
+      let index = firstWhere(times_s.length, (other) => at(times_s, other) >= from_s);
+      at(times_s, index) <= to_s;
+      index++
+    ) {
+      const size = sign * at(sizes, index);
+      if (size > 0 && (mayShare || !this.taken[index]))
+        near.push({ index, size, distance: (at(times_s, index) - time_s) / this.error_s });
+    }
+    return near;
+  }
+}
+
+function offsetOf({ times_s }: EdgeKind, matched_s: readonly number[]): number {
+  return median(matched_s.map((time_s, edge) => time_s - at(times_s, edge)).filter(Number.isFinite));
+}
+
+/**
+ * For each kind, its edges' steps, or undefined if they do not show. The plainest kind chooses first. One that then
+ * finds none may share steps, as a region does that starts with the one around it.
+ */
+export function matchEdges(
+  steps: CurrentSteps,
+  kinds: readonly EdgeKind[],
+  error_s: number,
+): Array<number[] | undefined> {
+  const matcher = new EdgeMatcher(steps, error_s);
+  const plainestFirst = (all: readonly EdgeKind[]): number[] => {
+    const weights = all.map((kind) => matcher.usualStep(kind, true).weight);
+    return range(all.length).sort((a, b) => at(weights, b) - at(weights, a));
+  };
+  // The alignment may be off by a share of the error, and would then favour the steps of a neighbouring kind.
+  const plainest = at(kinds, at(plainestFirst(kinds), 0));
+  const bias_s = offsetOf(plainest, matcher.match(plainest, true) ?? []) || 0;
+  const centred = kinds.map(({ sign, times_s }) => ({ sign, times_s: times_s.map((time_s) => time_s + bias_s) }));
+  const matched: Array<number[] | undefined> = kinds.map(() => undefined);
+  for (const index of plainestFirst(centred)) {
+    const kind = at(centred, index);
+    const found = matcher.match(kind, false) ?? matcher.match(kind, true);
+    const limit_s = error_s * (MAX_OFFSET + NEAR / Math.sqrt(kind.times_s.length));
+    if (found && Math.abs(offsetOf(kind, found)) <= limit_s) matched[index] = found;
+  }
+  return matched;
+}
