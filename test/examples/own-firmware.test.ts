@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { parse } from "yaml";
 import { packagePath } from "../../src/core/package-path.js";
-import { parseCommandLine } from "../../src/measurement/bench/command-line.js";
 import type { Profile } from "../../src/measurement/profile/types.js";
 import { csvOf, logOf, tasksOf, zephyrLine } from "../measurement/regions/node.js";
 import { CLI, runProgram, wattomata } from "../support/command.js";
@@ -72,7 +71,9 @@ it("runs the commands of the how-to page", async () => {
   });
   const outcomes = [];
   for (const line of commandsIn(read("docs", "own-firmware.md")).trim().split("\n"))
-    outcomes.push(await wattomata(parseCommandLine(line).slice(1), cwd));
+    outcomes.push(
+      await wattomata(Array.from(line.matchAll(/"([^"]*)"|\S+/g), ([word, quoted]) => quoted ?? word).slice(1), cwd),
+    );
   expect(
     outcomes.map(({ status }) => status),
     outcomes.map(({ err }) => err).join(""),

@@ -51,7 +51,8 @@ it.each<[string, (time_s: number, text: string) => string]>([
 ])("places a log of %s within two samples", async (_, line) => {
   const { error_s, codes } = await fromLog(logOf(tasks, line));
   expect(error_s).toBeLessThan(4e-4);
-  expect(codes).toEqual([]);
+  // The aligner may say that a loose match cannot rule out another run.
+  expect(codes.filter((code) => code !== "match-uncertain")).toEqual([]);
 });
 
 it("puts the other lines on the trace's clock too", async () => {

@@ -1,4 +1,3 @@
-import { at } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import type { LevelRuns } from "./levels.js";
 import type { Pin } from "./spec.js";
@@ -11,10 +10,10 @@ function statisticsOf({ levels, sums, samples }: LevelRuns, { bit }: Pin): { hig
     { sum: 0, count: 0 },
     { sum: 0, count: 0 },
   ];
-  for (const [run, level] of levels.entries()) {
-    const side = (level >>> bit) & 1 ? high : low;
-    side.sum += at(sums, run);
-    side.count += at(samples, run);
+  for (let run = 0; run < levels.length; run++) {
+    const side = ((levels[run] as number) >>> bit) & 1 ? high : low;
+    side.sum += sums[run] as number;
+    side.count += samples[run] as number;
   }
   const lowOverHigh = low.sum / low.count / Math.max(0, high.sum / high.count);
   return { highShare: high.count / (high.count + low.count), lowOverHigh };
