@@ -1,6 +1,6 @@
 import { WattomataError } from "../../src/core/errors.js";
 import type { BaseUnit, Unit } from "../../src/core/units.js";
-import { parseColumnUnit } from "../../src/measurement/trace/table/columns.js";
+import { parseColumnUnit } from "../../src/measurement/trace/signals/signal.js";
 
 const MAX_CHANNELS = 32;
 const NEXT_STEP = "List each field of a line in order, as in time=us, shunt=ignore, current=mA, marker=digital.";

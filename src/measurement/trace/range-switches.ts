@@ -4,6 +4,7 @@ import { firstWhere } from "../../core/arrays.js";
 import { type KnownWarning, type Observer, silent } from "../../core/observer.js";
 import { formatQuantity } from "../../core/units.js";
 import type { RangeSwitchEffect } from "../../core/warnings/meters.js";
+import { FILTERED_SAMPLES } from "./range-switch-filter.js";
 import type { TimeSpan, Trace, TraceChunk } from "./types.js";
 import type { Warn } from "./warnings.js";
 
@@ -44,7 +45,7 @@ export function withSpikeFilter(trace: Trace, spikeFilter: boolean, warn: Warn):
 
 /** The cumulative integral of evenly spaced samples, at ascending times. */
 class CumulativeCharge {
-  readonly charges: Float64Array;
+  private readonly charges: Float64Array;
   private next = 0;
   private total = 0;
 
@@ -64,8 +65,14 @@ class CumulativeCharge {
     this.total += sum * period_s;
   }
 
-  finish(): Float64Array {
-    return this.charges.fill(this.total, this.next);
+  /** Between two of the times, once all samples have been added. */
+  between(from_s: number, to_s: number): number {
+    return this.at(to_s) - this.at(from_s);
+  }
+
+  private at(time_s: number): number {
+    const index = firstWhere(this.next, (candidate) => (this.times[candidate] as number) >= time_s);
+    return index < this.next ? (this.charges[index] as number) : this.total;
   }
 }
 
@@ -95,23 +102,27 @@ export async function compareSpikeFilter(
 ): Promise<RangeSwitchEffect[]> {
   if (trace.spikeFilter === undefined) return [];
   const listed = [...spans];
-  const times = new Float64Array(2 * listed.length);
-  for (const [index, { from_s, to_s }] of listed.entries()) times.set([from_s, to_s], 2 * index);
+  // The filter moves charge across a span's edges, so the difference is taken over the switches beside them too.
+  const margin_s = FILTERED_SAMPLES / (trace.rate_Hz ?? Number.POSITIVE_INFINITY);
+  const times = new Float64Array(4 * listed.length);
+  for (const [index, { from_s, to_s }] of listed.entries()) {
+    times.set([from_s - margin_s, from_s, to_s, to_s + margin_s], 4 * index);
+  }
   times.sort();
   const [used, other] = [new CumulativeCharge(times), new CumulativeCharge(times)];
   for await (const chunk of trace.chunks()) {
     used.add(chunk, chunk.values);
     other.add(chunk, chunk.otherValues ?? chunk.values);
   }
-  const [raw, filtered] = trace.spikeFilter ? [other.finish(), used.finish()] : [used.finish(), other.finish()];
-  const indexOf = (time_s: number): number => firstWhere(times.length, (index) => (times[index] as number) >= time_s);
   const means = new Map<string, RangeSwitchEffect>();
   for (const { name, from_s, to_s } of listed) {
+    const wide = [from_s - margin_s, to_s + margin_s] as const;
+    const used_C = used.between(from_s, to_s);
+    const other_C = used_C + other.between(...wide) - used.between(...wide);
     const mean = means.get(name) ?? { name, count: 0, unfiltered_C: 0, filtered_C: 0 };
-    const [from, to] = [indexOf(from_s), indexOf(to_s)];
     mean.count++;
-    mean.unfiltered_C += ((raw[to] as number) - (raw[from] as number) - mean.unfiltered_C) / mean.count;
-    mean.filtered_C += ((filtered[to] as number) - (filtered[from] as number) - mean.filtered_C) / mean.count;
+    mean.unfiltered_C += ((trace.spikeFilter ? other_C : used_C) - mean.unfiltered_C) / mean.count;
+    mean.filtered_C += ((trace.spikeFilter ? used_C : other_C) - mean.filtered_C) / mean.count;
     means.set(name, mean);
   }
   const effects = [...means.values()]

@@ -75,3 +75,15 @@ it("says that a trace without range switches cannot be filtered", () => {
   withSpikeFilter(traceOfChunks({ source: "t", quantity: "current", channels: [] }, []), true, warn);
   expect(warnings).toMatchObject([{ code: "option-unused" }]);
 });
+
+it.each([
+  [false, 0.01, 0.01006],
+  [true, 0.01002, 0.01009],
+])(
+  "gives the same two charges for a span that is cut to what the samples show (filter: %s)",
+  async (filter, from_s, to_s) => {
+    expect(await compareSpikeFilter((await recorded(filter)).trace, [{ name: "call", from_s, to_s }])).toMatchObject([
+      { unfiltered_C: expect.closeTo(6.24e-6, 7), filtered_C: expect.closeTo(0.369e-6, 8) },
+    ]);
+  },
+);
