@@ -83,7 +83,8 @@ function answer({ workbook, sheet }: SheetRequest): SheetAnswer {
     dense: true,
     cellNF: true,
     cellHTML: false,
-    sheetStubs: true,
+    // Formulas without a result come only as stubs. In an `.ods`, each of a billion empty cells would be one too.
+    sheetStubs: !("content.xml" in workbook),
   });
   const names = book.SheetNames;
   const visible = names.filter(

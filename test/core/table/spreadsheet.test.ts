@@ -124,6 +124,26 @@ it("refuses a workbook that unpacks to too much, without unpacking it", async ()
   await expect(read(zip)).rejects.toThrow("damaged");
 });
 
+it("reads an .ods that is padded with empty cells to the sheet's edges, as LibreOffice saves it", async () => {
+  const parts = unzipSync(
+    workbook(
+      {
+        S: [
+          ["a", "b"],
+          [1, 2],
+        ],
+      },
+      "ods",
+    ),
+  );
+  const empty = '<table:table-cell table:style-name="ce1" table:number-columns-repeated="16380"/></table:table-row>';
+  const content = Buffer.from(parts["content.xml"] as Uint8Array)
+    .toString()
+    .replaceAll("</table:table-row>", empty)
+    .replace("</table:table>", `<table:table-row table:number-rows-repeated="1048574">${empty}$&`);
+  expect((await read(zipSync({ ...parts, "content.xml": Buffer.from(content) }))).cells).toEqual([["1", "2"]]);
+});
+
 it("refuses an .ods whose repeated cells are too many", async () => {
   const parts = unzipSync(workbook({ S: [["a"], [1]] }, "ods"));
   const content = Buffer.from(parts["content.xml"] as Uint8Array)
