@@ -36,7 +36,7 @@ function condition(text: string, earlier: Pairs = []): Pairs {
 }
 
 /** Resistors are written in many ways: `47ohm`, `47R`, `4R7`, `1k`, `4k7`, `100mΩ`. */
-function resistance(text: string): number {
+export function resistance(text: string): number {
   const plain = text.trim().replace(/^(\d+)([Rrk])(\d+)$/, "$1.$3$2");
   return positiveQuantity("Ω")(plain.replace(/(?:ohms?|r|(?<=k))$/i, "Ω"));
 }

@@ -6,8 +6,6 @@ import { readZip } from "../../core/zip.js";
 import type { Members } from "./files.js";
 import type { Warn } from "./warnings.js";
 
-export type { Seekable };
-
 const HEAD_BYTES = 4096;
 /** For what must be read at any position, or more than once, and is not a plain file. */
 const MAX_BYTES_IN_MEMORY = 1e9;

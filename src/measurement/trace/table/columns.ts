@@ -14,8 +14,6 @@ import { namesNode } from "./nodes.js";
 import { meterUnit } from "./readers.js";
 import { knownUnits } from "./vendors.js";
 
-export { parseColumnUnit } from "../signals/signal.js";
-
 /**
  * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
  * level of one digital channel, as one character for each of several, as the name of a node, as the unit of the column
