@@ -3,6 +3,7 @@ import { at } from "../core/arrays.js";
 import type { Profile, ProfileEvent, TimedLine } from "../measurement/profile/types.js";
 import { chunkEnd, sampleStart } from "../measurement/trace/chunk.js";
 import type { Trace } from "../measurement/trace/types.js";
+import { callersOf } from "./flame/nesting.js";
 
 type TraceEvent = Record<string, unknown>;
 
@@ -28,15 +29,16 @@ function* activitySlices(
   const openEnds = new Map<number, number[]>();
   const ownTracks = new Map<string, number[]>();
   const tracks: number[] = [];
-  for (const event of events) {
-    const { activity, parent, start_s, duration_s } = event;
+  const callers = callersOf(events);
+  for (const [index, event] of events.entries()) {
+    const { activity, start_s, duration_s } = event;
     const [start, end] = [microseconds(start_s), microseconds(start_s + duration_s)];
     const enclosingEnd = (track: number): number | undefined => {
       const ends = openEnds.get(track) ?? [];
       while (ends.length > 0 && at(ends, ends.length - 1) <= start) ends.pop();
       return ends.at(-1);
     };
-    const outer = parent === undefined ? undefined : tracks[parent];
+    const outer = tracks[at(callers, index)];
     const own = ownTracks.get(activity) ?? [];
     const nests = outer !== undefined && (enclosingEnd(outer) ?? Number.NEGATIVE_INFINITY) >= end;
     let tid = nests ? outer : own.find((track) => enclosingEnd(track) === undefined);

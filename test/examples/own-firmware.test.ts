@@ -78,7 +78,7 @@ it("runs the commands of the how-to page", async () => {
     outcomes.map(({ status }) => status),
     outcomes.map(({ err }) => err).join(""),
   ).toEqual([0, 0, 0, 0, 1]);
-  const [pins, log, , swept, gate] = outcomes.map(({ out }) => out);
+  const [, log, pins, swept, gate] = outcomes.map(({ out }) => out);
   // 11 mA for 40 ms, and 12 mA for 52 ms.
   expect(pins).toMatch(/radio .* 4(?:39|40|41) µC/);
   expect(log).toMatch(/radio +16 /);

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { flameGraph } from "../../src/output/flame/svg.js";
 import { flameTree } from "../../src/output/flame/tree.js";
-import { namedProfile } from "../measurement/regions/node.js";
+import { namedProfile, tasksOf } from "../measurement/regions/node.js";
 
 const profile = await namedProfile(
   [0, 1, 2].flatMap((second) => [
@@ -32,4 +32,13 @@ it("draws widths in proportion, and names as text", () => {
   expect(inner / outer).toBeCloseTo(0.5, 2);
   expect(source).toContain("&lt;outer&gt;");
   expect(source).not.toContain("<outer>");
+});
+
+it("nests nothing in an activity that only happens to run at the same time", async () => {
+  const { children } = flameTree(await namedProfile(tasksOf({ duration_s: 20 })));
+  expect(children.map(({ name, children: inner }) => [name, ...inner.map((child) => child.name)])).toEqual([
+    ["uplink"],
+    ["read", "crunch"],
+    ["baseline"],
+  ]);
 });

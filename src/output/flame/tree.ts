@@ -1,5 +1,6 @@
 import { at } from "../../core/arrays.js";
 import type { Profile } from "../../measurement/profile/types.js";
+import { callersOf } from "./nesting.js";
 
 /** An activity at one place in the nesting, or a state. */
 export interface FlameNode {
@@ -32,8 +33,9 @@ export function flameTree({ events, activities, states }: Profile): FlameNode {
   const sources = new Map(activities.map(({ name, source }) => [name, source]));
   const places = new Map([[root, { depth: 0, byName: new Map<string, FlameNode>() }]]);
   const nodes: FlameNode[] = [];
-  for (const [index, { activity, parent, own_energy_J }] of events.entries()) {
-    const outer = (parent === undefined ? undefined : nodes[parent]) ?? root;
+  const callers = callersOf(events);
+  for (const [index, { activity, own_energy_J }] of events.entries()) {
+    const outer = nodes[at(callers, index)] ?? root;
     const { depth, byName } = places.get(outer) ?? { depth: MAX_DEPTH, byName: new Map<string, FlameNode>() };
     if (depth < MAX_DEPTH && !byName.has(activity)) {
       const child = node(activity, sources.get(activity) ?? "named");

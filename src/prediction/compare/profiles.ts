@@ -56,6 +56,20 @@ function totalEstimates(baseline: Variant<Profile>, variant: Variant<Profile>, w
   ];
 }
 
+/** The detector's numbers mean nothing in another recording, so only states that the user has named are compared. */
+function stateEstimates(baseline: Variant<Profile>, variant: Variant<Profile>): ComparedRuns[] {
+  const named = at(baseline.runs, 0).states.filter(({ kind, name }) => kind === "level" && !/^state\d+$/.test(name));
+  return named.flatMap(({ name }) => {
+    const [before = [], after = []] = [baseline, variant].map(({ runs }) =>
+      runs
+        .flatMap(({ states }) => states.filter((state) => state.name === name))
+        .map((state) => estimate(state.mean_current_A, state.current_error_A)),
+    );
+    const quantity = { subject: name, attribute: "mean_current_A", unit: "A", configurations: 1 };
+    return after.length > 0 ? [{ ...quantity, baseline: before, variant: after }] : [];
+  });
+}
+
 const completeCount = ({ count, incomplete }: Activity): number => count - incomplete;
 
 function activityEstimates(
@@ -158,6 +172,7 @@ export function compareProfiles(
   const all = others.flatMap((variant) =>
     [
       ...totalEstimates(baseline, variant, suppliesDiffer),
+      ...stateEstimates(baseline, variant),
       ...activities.flatMap(([name, activity]) => activityEstimates(name, activity, [baseline, variant])),
     ].map((compared) => ({ variant, compared })),
   );

@@ -89,3 +89,20 @@ it("warns of different supplies, and then compares the power too", () => {
   expect(codes).toEqual(["different-supplies"]);
   expect(failing).toEqual(["total.mean_power_W"]);
 });
+
+it("compares the states that pins name", async () => {
+  const profile = (current_A: number) =>
+    profileTrace(traceOf([{ name: "rx", start_s: 1, end_s: 2, current_A }]), {
+      annotations: {
+        regions: [],
+        states: [
+          { state: "sleep", start_s: 0, end_s: 1 },
+          { state: "rx", start_s: 1, end_s: 2 },
+          { state: "sleep", start_s: 2, end_s: 2.2 },
+        ],
+      },
+    });
+  expect(compare(await profile(4e-3), await profile(5e-3), ["rx"]).changes).toMatchObject([
+    { ratio: expect.closeTo(1.25, 2), verdict: "regression" },
+  ]);
+});
