@@ -1,0 +1,13 @@
+import { expect, it } from "vitest";
+import { failingCallWarnings } from "../../../../src/device/firmware/log/failing-calls.js";
+
+it("repeats one warning for each call that may have failed", () => {
+  const negative = (call: string) => ({ code: "negative-result", call, message: "", nextStep: "" });
+  const stored = [
+    negative("read"),
+    { code: "lost-log-lines", message: "", nextStep: "" },
+    negative("read"),
+    negative("init"),
+  ];
+  expect(failingCallWarnings(stored, "m")).toMatchObject([{ call: "read", place: { file: "m" } }, { call: "init" }]);
+});
