@@ -1,7 +1,7 @@
 import { range } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
-import { formatCount } from "../core/units.js";
+import { formatCount, formatQuantity } from "../core/units.js";
 import { dwellAfter } from "../device/automaton/dwell.js";
 import { initialPosition, step, transitionNamed } from "../device/automaton/step.js";
 import type { Automaton } from "../device/automaton/types.js";
@@ -10,6 +10,8 @@ import { planRuns } from "../device/plan/plan.js";
 import type { PlanOptions, Run } from "../device/plan/types.js";
 import type { Bench } from "../measurement/bench/read.js";
 import { isMeasurement } from "../measurement/folder/manifest.js";
+import { supplyOf } from "../model/dataset/read/measurement.js";
+import { suppliesDiffer } from "../model/dataset/supply.js";
 import type { Model } from "../model/types.js";
 import { type FlatStep, unrollWorkload } from "../prediction/predict/unroll.js";
 import type { Workload } from "../prediction/workload/types.js";
@@ -67,6 +69,16 @@ function workloadRuns(
   throw new WattomataError("the workload makes no call", { nextStep: "Add one." });
 }
 
+function warnOfOtherSupply({ supply_V }: Model, bench_V: number | undefined, observer: Observer): void {
+  if (supply_V === undefined || bench_V === undefined || !suppliesDiffer(supply_V, bench_V)) return;
+  observer.warn({
+    code: "different-supplies",
+    message: `the model was measured at a supply voltage of ${formatQuantity(supply_V, "V")}, and this bench has ${formatQuantity(bench_V, "V")}`,
+    nextStep: "The energies differ for that reason alone. Verify at the model's voltage.",
+    supplies_V: [supply_V, bench_V],
+  });
+}
+
 /** Runs a workload on the bench, with its files in `path`, and holds the model's energy against the measured one. */
 export async function verify(
   model: Model,
@@ -102,6 +114,7 @@ export async function verify(
   const segments = await folder.joinSegments();
   await folder.finish();
   const { batches, simulated } = folder.manifest;
+  warnOfOtherSupply(model, await supplyOf(path, folder.manifest), observer);
   const alignments = batches.flatMap(({ alignment }) => alignment ?? []);
   return { ...agreementOf(model, { segments, alignments }, tolerance, observer), simulated };
 }

@@ -1,4 +1,10 @@
+import { join } from "node:path";
 import { expect, it } from "vitest";
+import { keepingWarnings } from "../../src/core/observer.js";
+import { readBench } from "../../src/measurement/bench/read.js";
+import { parseModel } from "../../src/model/file/read.js";
+import { parseWorkload } from "../../src/prediction/workload/parse.js";
+import { verify } from "../../src/workflow/verify.js";
 import { succeed, wattomata } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 import { PPK2, PUMP } from "./devices.js";
@@ -19,6 +25,15 @@ it("runs the user's workload with its waits", async () => {
   expect(status).toBe(0);
   expect(measured_J / (3 * once_J)).toBeCloseTo(1, 2);
   expect(Math.abs(error)).toBeLessThan(0.01);
+});
+
+it("warns where the bench has another supply voltage than the model", async () => {
+  const cwd = scratchFolder({ "bench.yaml": `simulation: {}\n${PPK2}marker: D0` });
+  const model = { ...(await parseModel(PUMP, "pump.dfa")), supply_V: 1.8 };
+  const observer = keepingWarnings();
+  const options = { workload: parseWorkload("init; start(8)"), repeat: 3 };
+  await verify(model, await readBench(join(cwd, "bench.yaml")), join(cwd, "v"), options, observer);
+  expect(observer.warnings).toContainEqual(expect.objectContaining({ code: "different-supplies" }));
 });
 
 it("finds no change in the same device, though a call between unlike states costs nothing", async () => {

@@ -21,7 +21,9 @@ export const DATASET_WARNINGS = {
   "duplicate-observations": kind("The same observations are given twice."),
   "not-derived": kind("The formula of --derive has no value for some rows, which are left out."),
   "unlike-inputs": kind("The inputs differ in their automaton, Kconfig file or units, or only some are simulated."),
-  "different-supplies": kind<{ supplies_V: number[] }>("Measurements at different supply voltages are pooled."),
+  "different-supplies": kind<{ supplies_V: number[] }>(
+    "Measurements at different supply voltages are pooled or compared.",
+  ),
   "incomplete-measurement": kind("A measurement was stopped before its end."),
   "incomplete-run": kind("A run in a log lacks its start or its end, and is left out."),
   "random-behaviour": kind<{ run: string }>(

@@ -15,7 +15,7 @@ import { framesOfSegments } from "../segments.js";
 import type { WarnOfDataset } from "../types.js";
 
 /** The bench file's voltage, or else what the meter read at the start. */
-async function supplyOf(folder: string, { bench, batches }: Manifest): Promise<number | undefined> {
+export async function supplyOf(folder: string, { bench, batches }: Manifest): Promise<number | undefined> {
   const setting = isJsonObject(bench.meter) ? bench.meter.voltage : undefined;
   const file = batches[0]?.trace;
   try {
