@@ -7,6 +7,7 @@ import type { Table } from "../../../core/table.js";
 import { parseQuantity } from "../../../core/units.js";
 import { readAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
+import { failingCallWarnings } from "../../../device/firmware/log/failing-calls.js";
 import { isMeasurement, type Manifest, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
 import { isProfileFolder, readProfile } from "../../../measurement/profile/file.js";
 import { segmentsOfTable } from "../../../measurement/segment/segments-file.js";
@@ -45,6 +46,8 @@ async function describeMeasurement(
       nextStep: "Run the same measure command again to record the rest.",
     });
   }
+  const stored = manifest.batches.flatMap((batch) => batch.warnings);
+  for (const warning of failingCallWarnings(stored, folder)) warn(warning);
   const automaton = given ?? { ...(await readAutomaton(join(folder, MEASUREMENT_FILES.automaton))), name: device };
   return {
     sources: [folder],
