@@ -76,9 +76,21 @@ function checkRepetitions(content: Uint8Array | undefined): void {
   if (cells > MAX_CELLS) throw new Error(TOO_MANY_CELLS);
 }
 
+/** The library would make each cell of a link's range, which may be whole columns. */
+function blankHyperlinks(part: Uint8Array): void {
+  const xml = Buffer.from(part.buffer, part.byteOffset, part.length);
+  const [start, end] = [xml.lastIndexOf("<hyperlinks>"), xml.lastIndexOf("</hyperlinks>")];
+  if (start >= 0 && end > start) xml.fill(" ", start + "<hyperlinks>".length, end);
+}
+
+function repacked(parts: Record<string, Uint8Array>): Uint8Array {
+  checkRepetitions(parts["content.xml"]);
+  for (const part of Object.values(parts)) blankHyperlinks(part);
+  return zipSync(parts, { level: 0 });
+}
+
 function answer({ workbook, sheet }: SheetRequest): SheetAnswer {
-  if (!(workbook instanceof Uint8Array)) checkRepetitions(workbook["content.xml"]);
-  const bytes = workbook instanceof Uint8Array ? workbook : zipSync(workbook, { level: 0 });
+  const bytes = workbook instanceof Uint8Array ? workbook : repacked(workbook);
   const book = read(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), {
     dense: true,
     cellNF: true,

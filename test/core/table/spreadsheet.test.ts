@@ -144,6 +144,24 @@ it("reads an .ods that is padded with empty cells to the sheet's edges, as Libre
   expect((await read(zipSync({ ...parts, "content.xml": Buffer.from(content) }))).cells).toEqual([["1", "2"]]);
 });
 
+it("makes no cells for a link that spans the sheet", async () => {
+  const parts = unzipSync(
+    workbook({
+      S: [
+        ["a", "b"],
+        [1, 2],
+      ],
+    }),
+  );
+  const links = '$&<hyperlinks><hyperlink ref="C1:XFD1048576" location="A1"/></hyperlinks>';
+  const sheet = Buffer.from(parts["xl/worksheets/sheet1.xml"] as Uint8Array)
+    .toString()
+    .replace("</sheetData>", links);
+  expect((await read(zipSync({ ...parts, "xl/worksheets/sheet1.xml": Buffer.from(sheet) }))).cells).toEqual([
+    ["1", "2"],
+  ]);
+});
+
 it("refuses an .ods whose repeated cells are too many", async () => {
   const parts = unzipSync(workbook({ S: [["a"], [1]] }, "ods"));
   const content = Buffer.from(parts["content.xml"] as Uint8Array)
