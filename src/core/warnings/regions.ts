@@ -27,5 +27,8 @@ export const REGIONS_WARNINGS = {
     "A log's times are too rough for an activity's duration, and the current does not show its edges.",
   ),
   "recordings-skipped": kind<{ files: string[] }>("Files of a sweep do not match its pattern or cannot be read."),
+  "regions-partial": kind<{ from_s: number; to_s: number }>(
+    "Named regions cover only a part of a recording that is busy throughout.",
+  ),
   "log-unconfirmed": kind("The current does not confirm a captured log, so its lines' arrival times are used."),
 };

@@ -20,6 +20,9 @@ const MAX_RUNS_ALIGNED = 12;
 /** A logger may hold a line back for a second or two, and a meter's samples may arrive a little late. */
 const [MAX_LINE_DELAY_S, MAX_SAMPLE_DELAY_S] = [2, 0.25];
 
+const UNALIGNED =
+  "Check that both come from the same run, and that several regions show in the current. Otherwise use pins, or capture the log with record --uart.";
+
 /** The aligner's refusal comes back as a value, and then its warnings are dropped. */
 async function tryPlacing(trace: Trace, run: LogRun, observer: Observer): Promise<IntervalPlacement | WattomataError> {
   const held = keepingWarnings({ ...observer, warn() {} });
@@ -76,10 +79,10 @@ async function placeLongest(trace: Trace, log: LoggedRegions, run: LogRun, obser
     if (log.unitUnknown) observer.note(`${log.file}: the time stamps have no unit, and fit the trace as ${name}`);
     return moved(run, placement, log.file, observer);
   }
-  const { reason, nextStep, place } = refusal as WattomataError;
+  const { reason, place } = refusal as WattomataError;
   throw new WattomataError(`${reason} (${log.file})`, {
     place,
-    nextStep: log.unitUnknown ? "Its time stamps have no unit. Give it, as in --log-unit 10ms." : nextStep,
+    nextStep: log.unitUnknown ? "Its time stamps have no unit. Give it, as in --log-unit 10ms." : UNALIGNED,
   });
 }
 
