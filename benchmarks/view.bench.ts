@@ -17,6 +17,7 @@ import type { Figure, Suite } from "./figure.js";
 const HOUR_S = 3600;
 const RATE_HZ = 100_000;
 const REPEAT_S = 10;
+const PATIENCE_MS = 120_000;
 const ZOOMS = 40;
 const LIVE_WARM_UP_S = 25;
 const LIVE_S = 35;
@@ -26,6 +27,7 @@ type Usage = [time_ms: number, cpu_us: number, bytes: number, peakBytes: number]
 
 async function startViewer(args: string[]): Promise<{ url: string; usage: Usage[]; end(): Promise<unknown> }> {
   const child = spawn(process.execPath, ["--import", REPORT_USAGE, packagePath("dist", "cli.js"), "view", ...args]);
+  process.on("exit", () => child.kill());
   const usage: Usage[] = [];
   createInterface(child.stderr).on(
     "line",
@@ -55,7 +57,8 @@ async function writeHour(file: string): Promise<void> {
 
 /** From a new address until its curve, its figures and its histogram are in the page. */
 function timeChange(page: Page, field: "view" | "select", from_s: number, to_s: number): Promise<number> {
-  return page.evaluate(`new Promise((done) => {
+  return page.evaluate(`new Promise((done, fail) => {
+    setTimeout(() => fail(new Error("the ${field} was not drawn")), ${PATIENCE_MS / 10});
     const started = performance.now();
     const [plot, figures] = ["#trace-plot", "#figures"].map((id) => document.querySelector(id).dataset);
     const isDone = () => Math.abs(figures.to - ${to_s}) < 1e-7 && plot.loaded === plot.from + " " + plot.to;
@@ -72,7 +75,11 @@ async function ofHour(page: Page, file: string): Promise<Figure[]> {
   await page.goto(url);
   await page.waitForSelector("body[data-ready]");
   const first = since();
-  await page.waitForSelector(`#trace-plot[data-loaded^="0 ${HOUR_S}"]`, { timeout: 0 });
+  const isWhole = `document.querySelector("#trace-plot").dataset.loaded?.split(" ")[1] > ${HOUR_S - 1e-3}`;
+  while (!(await page.evaluate(isWhole))) {
+    if (performance.now() - started > PATIENCE_MS) throw new Error("the hour was not drawn");
+    await sleep(100);
+  }
   const whole = since();
   const random = seededRandom(1);
   const work = "view of a simulated hour at 100 kS/s";

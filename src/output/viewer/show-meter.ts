@@ -7,6 +7,7 @@ import { ActivityFinder, type FinderOptions } from "./activities.js";
 import { LiveControls } from "./live.js";
 import { profilerOfRecording } from "./profiling.js";
 import type { ViewerSession } from "./session.js";
+import { LIVE_LIMITS } from "./store/block-index.js";
 import { GrowingRecording, SpooledSamples } from "./store/samples.js";
 import { TraceStore } from "./store/store.js";
 
@@ -30,7 +31,7 @@ export async function showMeter(
     ...options,
     stop: AbortSignal.any([options.stop, stopped.signal]),
     onOpen(header: TraceHeader): void {
-      session.store = new TraceStore(basename(file), header, new GrowingRecording(file));
+      session.store = new TraceStore(basename(file), header, new GrowingRecording(file), LIVE_LIMITS);
       session.finder = new ActivityFinder(profilerOfRecording(file, finding.sources), finding);
       if (options.trigger) session.setReady();
     },
@@ -47,7 +48,7 @@ export function watchedMeter(session: ViewerSession, meter: Meter, name: string)
     close: () => meter.close(),
     async open(): Promise<TraceHeader> {
       const header = await meter.open();
-      session.store = new TraceStore(name, header, new SpooledSamples(header));
+      session.store = new TraceStore(name, header, new SpooledSamples(header), LIVE_LIMITS);
       return header;
     },
     async *stream(stop: AbortSignal): AsyncGenerator<TraceChunk> {

@@ -154,7 +154,7 @@ describe("a profile's report", () => {
     await succeed(["report", "sensor.wtrace", "--from", "0.5s", "--pin", "D1=sense", "--battery", "220mAh@3V"], folder);
     const use = async (page: Page) => {
       expect(await page.locator(".shares").innerText()).toMatch(
-        /sense.*2 ×.*13\.\d\sµC in 13\.0\sms.*baseline.*2\.4\d\sµA/s,
+        /sense.*2 ×.*12\.[78]\sµC in 13\.0\sms.*baseline.*2\.4\d\sµA/s,
       );
       expect(await page.locator(".changes").innerText()).toMatch(/sense half as often\s+\d+ days\s+\+\d+ %/);
       expect(await page.locator(".flame").textContent()).toContain("sense");

@@ -6,6 +6,7 @@ import type { Battery } from "../../../prediction/predict/battery.js";
 import type { ProfileLife } from "../../../prediction/predict/profile-life.js";
 import { type Child, type Markup, markup } from "../../markup.js";
 import { type ModelNotice, warningText } from "../../model-view/attention.js";
+import { eventText, recurrenceText } from "../../page/activity-text.js";
 import { colourOfName } from "../../page/colours.js";
 import { batteryText, showNumber, showQuantity, showRange } from "../../quantity.js";
 import { spansOfProfile } from "../../timeline/spans.js";
@@ -67,20 +68,14 @@ function shares(profile: Profile): Markup {
       markup`<span class="share"><i style="width:${width}%;background:var(--${colour})"></i></span>`,
     ];
   };
-  const ofActivity = (
-    { name, share, count, incomplete, period_s, per_event, own_charge_C }: Activity,
-    index: number,
-  ): Child[] => {
-    const each =
-      count > incomplete
-        ? `${showQuantity(per_event.charge_C.mean, "C")} in ${showQuantity(per_event.duration_s.mean, "s")}`
-        : "cut off";
+  const ofActivity = (activity: Activity, index: number): Child[] => {
+    const { name, share, own_charge_C } = activity;
     const link = index < MAX_CARDS ? markup`<a href="#activity-${index + 1}">${name}</a>` : name;
     return [
       ...named("activity", name, link, share),
       showQuantity(own_charge_C, "C"),
-      `${count} ×${period_s ? `, every ${showQuantity(period_s, "s", 4)}` : ""}`,
-      each,
+      recurrenceText(activity, 4),
+      eventText(activity),
     ];
   };
   const ofState = (state: ProfileState): Child[] => [

@@ -1,7 +1,7 @@
 // The list of `profile`'s activities and states, and the settings of its detection.
 import { formatCount, formatPercent } from "../../../core/units.js";
-import type { Activity } from "../../../measurement/profile/types.js";
 import { type Markup, markup } from "../../markup.js";
+import { eventText, recurrenceText } from "../../page/activity-text.js";
 import { fill, find, refill } from "../../page/browser/dom.js";
 import { colourOfName } from "../../page/colours.js";
 import { showQuantity } from "../../quantity.js";
@@ -11,13 +11,6 @@ import { inputOf, showInField, type Viewer } from "./viewer.js";
 
 const MAX_LISTED = 100;
 const SETTINGS = ["threshold", "gap", "minDuration"] as const;
-
-function describe({ count, incomplete, period_s, per_event }: Activity): string {
-  const each =
-    count > incomplete &&
-    `${showQuantity(per_event.charge_C.mean, "C")} in ${showQuantity(per_event.duration_s.mean, "s")}`;
-  return [period_s ? `${count} ×, every ${showQuantity(period_s, "s")}` : `${count} ×`, each || "cut off"].join(" · ");
-}
 
 function row(name: string, colour: string, share: number, details: string, steps: boolean): Markup {
   const step = (direction: number, text: string, label: string): Markup =>
@@ -34,7 +27,13 @@ function listOf({ activities, states, labels, charge_C, warnings, failure }: Act
     ...activities
       .slice(0, MAX_LISTED)
       .map((activity) =>
-        row(activity.name, colourOf("activity", activity.name), activity.share, describe(activity), true),
+        row(
+          activity.name,
+          colourOf("activity", activity.name),
+          activity.share,
+          `${recurrenceText(activity)} · ${eventText(activity)}`,
+          true,
+        ),
       ),
     ...states
       .slice(0, MAX_LISTED)

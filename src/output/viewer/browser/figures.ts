@@ -50,7 +50,7 @@ function tileHtml(tile: Tile, second: Tile | undefined): Markup {
   const percent = hasChange && `${change < 0 ? "" : "+"}${showNumber(100 * change, 2)} %`;
   const lacksVoltage = tile.value === undefined && (tile.name === "charge" || tile.name === "energy");
   return markup`<div data-figure="${tile.name}" data-value="${tile.value}" title="${lacksVoltage ? "Start again with --voltage" : tile.name === "life" && "If this span repeats without a pause"}"><dt>${tile.label}</dt><dd>${number} <small>${lacksVoltage ? "no voltage" : symbol}</small></dd>
-${second && markup`<dd class="second">${valueText(second)} <small>${percent}</small></dd>`}</div>`;
+${second && markup`<dd class="second">${tile.name === "duration" && markup`<span class="swatch"></span>`}${valueText(second)} <small>${percent}</small></dd>`}</div>`;
 }
 
 /** The bars' heights are logarithmic, since a device may be awake for a ten-thousandth of its time. */
@@ -106,7 +106,10 @@ export function setUpFigures(viewer: Viewer): void {
     const tiles = tilesOf(viewer, figures, battery);
     if (latest) tiles[0] = { ...at(tilesOf(viewer, latest, battery), 1), name: "latest", label: "Last second" };
     const element = find("#figures");
-    refill(element, markup`${tiles.map((tile, index) => tileHtml(tile, others?.[index]))}${cautions(figures)}`);
+    refill(
+      element,
+      markup`${tiles.map((tile, index) => tileHtml(tile, latest && index === 0 ? undefined : others?.[index]))}${cautions(figures)}`,
+    );
     element.classList.toggle("selected", plot.selection !== undefined || plot.rolling);
     Object.assign(element.dataset, { from: span.from_s, to: span.to_s });
     refill(

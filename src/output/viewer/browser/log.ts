@@ -26,7 +26,7 @@ export function setUpLog(viewer: Viewer): void {
       : lines.slice(first, Math.min(end, first + MAX_LISTED));
     const items = shown.map(
       ({ time_s, text }) =>
-        markup`<li><button type="button" value="${time_s}"><time>${timeText(time_s, TIME_STEP_S)}</time><code>${text}</code></button></li>`,
+        markup`<li><button type="button" value="${time_s}" title="${text}"><time>${timeText(time_s, TIME_STEP_S)}</time><code>${text}</code></button></li>`,
     );
     const rest = end - first - shown.length;
     refill(

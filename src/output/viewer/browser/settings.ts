@@ -82,8 +82,8 @@ function spanOf(text: string | null): TimeSpan | undefined {
 /** Restores the view from the address, and keeps the address up to date. */
 export function setUpAddress(viewer: Viewer): void {
   const { plot, overlay } = viewer;
-  const restore = (): void => {
-    const fields = new URLSearchParams(location.hash.slice(1));
+  const restore = (address: string): void => {
+    const fields = new URLSearchParams(new URL(address).hash.slice(1));
     const [view, values] = [spanOf(fields.get("view")), spanOf(fields.get("values"))];
     plot.unit = viewer.status.trace.units.find((unit) => unit === fields.get("unit")) ?? plot.unit;
     viewer.hasChosenScale = fields.has("scale");
@@ -122,8 +122,8 @@ export function setUpAddress(viewer: Viewer): void {
   const writeSoon = (): void => {
     if (timer === undefined) timer = setTimeout(write, ADDRESS_DELAY_MS);
   };
-  restore();
-  addEventListener("hashchange", restore);
+  restore(location.href);
+  addEventListener("hashchange", ({ newURL }) => restore(newURL));
   plot.onView.push(writeSoon);
   viewer.on("selection", writeSoon);
   viewer.on("setting", writeSoon);

@@ -24,9 +24,6 @@ export const STATISTIC = { integral: 0, min: 1, max: 2, example: 3 } as const;
 export const GAP_BEFORE = 0x100;
 
 const STRIDE = 16;
-const UNITS: readonly TraceUnit[] = ["A", "W"];
-const SUMMED = [FIELD.measured, FIELD.samples, FIELD.voltSeconds, FIELD.A, FIELD.W];
-const BIT_SETS = [FIELD.flags, FIELD.everHigh, FIELD.everLow];
 
 export interface IndexLimits {
   maxBlocks: number;
@@ -36,6 +33,8 @@ export interface IndexLimits {
 
 /** 51 MB. An hour at 100 kS/s ends with 1,024 samples in a block. */
 const LIMITS: IndexLimits = { maxBlocks: 400_000, blockSize: 256 };
+/** A meter must not wait long while a full index is compacted. */
+export const LIVE_LIMITS: IndexLimits = { maxBlocks: 100_000, blockSize: 256 };
 
 /** Writes the integral and the extremes of some samples into `into`, from `offset` on. */
 function summarise(
@@ -62,6 +61,14 @@ function summarise(
   into[offset + STATISTIC.integral] = integral;
   into[offset + STATISTIC.min] = min;
   into[offset + STATISTIC.max] = max;
+}
+
+function mergeStatistics(data: Float64Array, to: number, from: number, takesExample: boolean): void {
+  const { integral, min, max, example } = STATISTIC;
+  data[to + integral] = (data[to + integral] as number) + (data[from + integral] as number);
+  data[to + min] = Math.min(data[to + min] as number, data[from + min] as number);
+  data[to + max] = Math.max(data[to + max] as number, data[from + max] as number);
+  if (takesExample) data[to + example] = data[from + example] as number;
 }
 
 /** Its memory has a bound: when it is full, neighbouring blocks are merged and new ones are twice as long. */
@@ -148,20 +155,18 @@ export class BlockIndex {
 
   private merge(into: number, next: number): void {
     const { data } = this;
-    const base = into * STRIDE;
-    if (this.get(next, FIELD.flags) & GAP_BEFORE)
-      data[next * STRIDE + FIELD.flags] = (this.get(next, FIELD.flags) ^ GAP_BEFORE) | FLAG.gap;
-    for (const field of SUMMED) data[base + field] = this.get(into, field) + this.get(next, field);
-    for (const field of BIT_SETS) data[base + field] = this.get(into, field) | this.get(next, field);
-    data[base + FIELD.end] = this.get(next, FIELD.end);
+    const to = into * STRIDE;
+    const from = next * STRIDE;
+    const flags = data[from + FIELD.flags] as number;
+    data[from + FIELD.flags] = flags & GAP_BEFORE ? (flags ^ GAP_BEFORE) | FLAG.gap : flags;
+    data[to + FIELD.end] = data[from + FIELD.end] as number;
+    for (let field: number = FIELD.measured; field <= FIELD.voltSeconds; field++)
+      data[to + field] = (data[to + field] as number) + (data[from + field] as number);
+    for (let field: number = FIELD.flags; field <= FIELD.everLow; field++)
+      data[to + field] = (data[to + field] as number) | (data[from + field] as number);
     const takesExample = this.random() * this.get(into, FIELD.measured) < this.get(next, FIELD.measured);
-    for (const unit of UNITS) {
-      const group = FIELD[unit];
-      const [min, max, example] = [group + STATISTIC.min, group + STATISTIC.max, group + STATISTIC.example];
-      data[base + min] = Math.min(this.get(into, min), this.get(next, min));
-      data[base + max] = Math.max(this.get(into, max), this.get(next, max));
-      if (takesExample) data[base + example] = this.get(next, example);
-    }
+    mergeStatistics(data, to + FIELD.A, from + FIELD.A, takesExample);
+    mergeStatistics(data, to + FIELD.W, from + FIELD.W, takesExample);
   }
 
   private compact(): void {
@@ -177,7 +182,7 @@ export class BlockIndex {
     let kept = 0;
     for (let block = 0; block < this.count; block++, kept++) {
       const merges = block + 1 < this.count && mayMerge(block);
-      this.data.copyWithin(kept * STRIDE, block * STRIDE, (block + 1) * STRIDE);
+      for (let field = 0; field < STRIDE; field++) this.data[kept * STRIDE + field] = this.get(block, field);
       if (merges) this.merge(kept, ++block);
     }
     this.count = kept;

@@ -6,7 +6,7 @@ import { printable } from "../../../markup.js";
 import { shortened } from "../../../quantity.js";
 import { type DigitalChannel, type LabelledSpans, labelOf, spanTitle } from "../../../timeline/timeline.js";
 import { colour } from "../theme.js";
-import { type PixelColumns, rangesWith } from "./columns.js";
+import { type PixelColumns, type PixelRange, rangesWith } from "./columns.js";
 import { type Area, fillRanges, hatchRanges, writeWithin } from "./paint.js";
 import type { Track, VisibleSpan } from "./tracks.js";
 
@@ -27,16 +27,14 @@ export function laneAt(plot: Area, top: number): Area {
   return { ...plot, top: plot.top + Math.round(top * plot.ratio), height: Math.round((LANE_HEIGHT - 3) * plot.ratio) };
 }
 
-export function paintTints(plot: Area, tracks: readonly VisibleTrack[]): void {
+/** What is selected has a tint of its own, which would mix with theirs. */
+export function paintTints(plot: Area, tracks: readonly VisibleTrack[], selected?: PixelRange): void {
+  const isTinted = ({ left, right }: PixelRange): boolean =>
+    right - left >= MIN_TINT_WIDTH * plot.ratio &&
+    !(selected && left >= selected.left - 1 && right <= selected.right + 1);
   for (const { kind, colour, visible } of tracks) {
     if (kind === "dropped") hatchRanges(plot, visible, "alert", true);
-    else
-      fillRanges(
-        plot,
-        visible.filter(({ left, right }) => right - left >= MIN_TINT_WIDTH * plot.ratio),
-        colour,
-        TINTS[kind],
-      );
+    else fillRanges(plot, visible.filter(isTinted), colour, TINTS[kind]);
   }
 }
 
@@ -45,9 +43,8 @@ export function curveShades(tracks: readonly VisibleTrack[], width: number): str
   const shades = new Array<string>(width).fill("measured");
   for (const { kind, colour, visible } of tracks) {
     if (kind !== "activity") continue;
-    // A narrow event's peak may lie in the next column, and the line back down in the one after.
-    for (const { left, right } of visible)
-      shades.fill(colour, Math.max(0, left - 1), right + (right - left < MIN_TINT_WIDTH ? 2 : 1));
+    // An event's peak may lie in the next column, and the line back down in the one after.
+    for (const { left, right } of visible) shades.fill(colour, Math.max(0, left - 1), right + 2);
   }
   return shades;
 }

@@ -112,7 +112,9 @@ export class TracePlot {
     const length_s =
       Math.min(whole.to_s - whole.from_s, Math.max(to_s - from_s, MIN_SAMPLES_IN_VIEW * period_s)) || period_s;
     const start_s = Math.max(whole.from_s, Math.min((from_s + to_s - length_s) / 2, whole.to_s - length_s));
-    this.setView({ from_s: start_s, to_s: start_s + length_s });
+    // Rounding must not make a view of everything a little shorter.
+    const isWhole = length_s === whole.to_s - whole.from_s;
+    this.setView(isWhole ? { ...whole } : { from_s: start_s, to_s: start_s + length_s });
   }
 
   /** Without `draws`, the picture stays as it is until the owner draws. */
@@ -184,7 +186,7 @@ export class TracePlot {
     const lineWidth = Math.max(1, Math.round(ratio));
     pen.save();
     Object.assign(pen, { font: FONT.replace("11", String(11 * ratio)), textBaseline: "middle" });
-    paintTints(area, tracks);
+    paintTints(area, tracks, this.selection && this.rangeOf(this.selection));
     hatchRanges(area, rangesWith(columns.flags, FLAG.gap), "soft", false);
     paintCurve(area, columns, { shareOf, shadeAt: (x) => shades[x] as string, band: 0.36, lineWidth });
     if (this.secondColumns)
@@ -212,7 +214,7 @@ export class TracePlot {
     if (this.mark_s !== undefined) rule(this.mark_s, "alert");
     if (!this.selection) return;
     const range = this.rangeOf(this.selection);
-    if (range.right > range.left) fillRanges(area, [range], "measured", 0.1);
+    if (range.right > range.left) fillRanges(area, [range], "measured", 0.08);
     for (const edge_s of [this.selection.from_s, this.selection.to_s]) rule(edge_s, "measured");
   }
 }
