@@ -10,6 +10,7 @@ import type { Observer } from "../core/observer.js";
 import { formatDuration, formatQuantity, parseQuantity } from "../core/units.js";
 import { optionParser, positiveQuantity, repeatable, wholeNumber } from "./options.js";
 import { showStatus } from "./terminal.js";
+import { resistance } from "./trace-options.js";
 
 /** The other flags are keys of `meter:` in bench.yaml, and the same schema checks both. */
 export interface MeterFlags {
@@ -64,7 +65,7 @@ const meterOptions = (): Option[] => [
   new Option("--program <path>", "EnergyTrace, sigrok: the program to run"),
   new Option("--instrument <name>", "sigrok: the driver and its connection; Otii: the unit's name"),
   new Option("--input <channel>", "sigrok: a channel to read (repeatable)").argParser(repeatable),
-  new Option("--shunt <ohm>", "sigrok, hwmon: the resistor across which a voltage is measured"),
+  new Option("--shunt <ohm>", "sigrok, hwmon: the resistor across which a voltage is measured").argParser(resistance),
   new Option("--logic-voltage <V>", "Joulescope, Otii: the high level of the digital inputs"),
 ];
 

@@ -8,6 +8,7 @@ import { interruption } from "../interruption.js";
 import { addMeterOptions, deviceOf, type MeterFlags, meterSettingsOf, setsMeter } from "../meter-options.js";
 import { examples, positiveQuantity } from "../options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
+import { resistance } from "../trace-options.js";
 
 const STATUS_WIDTH = 9;
 
@@ -57,7 +58,7 @@ async function doctor(flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .option("--bench <file>", "also power this bench, and test its meter, its board and the marker wire")
-    .option("--resistor <ohm>", "test the meter on this load, such as 1kohm", positiveQuantity("Ω"))
+    .option("--resistor <ohm>", "test the meter on this load, such as 1kohm", resistance)
     .option("--duration <time>", "how long to test the meter (default: 5s)", positiveQuantity("s"))
     .option("--save-exchange <file>", "save the meter's bytes for a bug report; a name in .gz is compressed")
     .option("--replay <file>", "repeat the test of a saved exchange, without the meter")

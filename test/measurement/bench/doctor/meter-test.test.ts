@@ -141,7 +141,7 @@ it("tests, saves and replays on the command line, and exits 1 for a wrong resist
   const { port } = await onSocket(simulatedPpk2(steadyLoad(3e-3)));
   const file = join(scratchFolder(), "ppk2.jsonl.gz");
   const meter = ["--meter", "ppk2", "--port", port, "--voltage", "3V", "--timeout", "60s", "--duration", "0.2s"];
-  const live = await wattomata(["doctor", ...meter, "--resistor", "2kOhm", "--save-exchange", file]);
+  const live = await wattomata(["doctor", ...meter, "--resistor", "2kohm", "--save-exchange", file]);
   const replayed = await wattomata(["doctor", "--replay", file]);
   for (const { status, out } of [live, replayed])
     expect([status, out]).toEqual([1, expect.stringMatching(/problem +gain: .*\+(100|99)\./)]);
