@@ -50,7 +50,8 @@ export class SigrokDriver implements Driver {
     if (!this.rate_Hz) warnOfHostTiming(this.context);
     const { unit, voltsChannel } = this.channels;
     const voltage_V = voltsChannel ? undefined : unit === "W" ? settings.voltage_V : requiredVoltage(settings);
-    return { quantity: unit === "W" ? "power" : "current", voltage_V, rate_Hz: this.rate_Hz, channels: [] };
+    const demo = /^demo(:|$)/.test(settings.instrument ?? "") && { simulated: true };
+    return { quantity: unit === "W" ? "power" : "current", voltage_V, rate_Hz: this.rate_Hz, channels: [], ...demo };
   }
 
   async *samples(stop: AbortSignal): AsyncGenerator<TraceChunk, void> {

@@ -1,7 +1,7 @@
 import { chmodSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { openCapture } from "../../../drivers/capture/capture.js";
 import { createMeter } from "../../../drivers/create.js";
-import { streamFor } from "../../../drivers/record.js";
 import { silent } from "../../../src/core/observer.js";
 import { simulatedEnergyTrace } from "../../../src/measurement/simulator/meters/energytrace.js";
 import { scratchFile } from "../../support/scratch.js";
@@ -56,6 +56,7 @@ it("gives the original program a whole duration, and lets it end by itself", asy
   const meter = createMeter({ type: "energytrace", duration_s: 0.5 }, silent, program);
   await meter.open();
   let end_s = 0;
-  for await (const { edges_s } of streamFor(meter, 0.5)) end_s = edges_s.at(-1);
+  const { blocks } = await openCapture(meter, { duration_s: 0.5 });
+  for await (const { chunks } of blocks) end_s = chunks.at(-1)?.edges_s.at(-1) ?? end_s;
   expect([runs, end_s]).toEqual([["0", "2"], expect.closeTo(0.5, 3)]);
 });

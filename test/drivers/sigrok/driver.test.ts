@@ -33,7 +33,7 @@ it("refuses a meter that is set to another function", () =>
 
 itWith("sigrok-cli")("reads the demo device's square wave across a shunt, with a second channel, twice", async () => {
   const { meter } = meterOn({ ...DEMO, inputs: ["A0", "A2"], shunt: "100Ohm", rate: "2kHz" });
-  expect(await meter.open()).toMatchObject({ quantity: "current", rate_Hz: 2000 });
+  expect(await meter.open()).toMatchObject({ quantity: "current", rate_Hz: 2000, simulated: true });
   for (const _ of [1, 2]) {
     const { chunks, error } = await take(meter, 400);
     expect([error, gapsOf(chunks), chunks[0].volts[1]]).toEqual([undefined, [], 2]);
