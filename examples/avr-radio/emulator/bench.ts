@@ -10,7 +10,7 @@ import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js
 import { supplyLine } from "../../../src/measurement/simulator/supply.js";
 import { Circuit, type TrueCall } from "./circuit.js";
 
-/** The emulated time between two looks at the ports. */
+/** The emulated time between two polls of the ports. */
 const SLICE_S = 0.01;
 const SAMPLES_A_SLICE = 1000;
 const SUPPLY = { lag_s: 8e-6, noise: 0.01, markerBit: 0 };
@@ -45,7 +45,7 @@ export async function withEmulatedBench(folder: string, work: () => Promise<void
     circuit?.advance(most_s) ?? { duration_s: most_s, power_W: 0, marker: false };
   const ppk2 = simulatedPpk2(supplyLine({ advance }, SUPPLY, seededRandom(1)), { samplesPerRead: SAMPLES_A_SLICE });
 
-  function hear(bytes: Uint8Array): void {
+  function receive(bytes: Uint8Array): void {
     const hex = readFileSync(join(folder, "flash.hex"), "utf8");
     if (hex !== flashed) circuit = new Circuit(hex);
     flashed = hex;
@@ -54,7 +54,7 @@ export async function withEmulatedBench(folder: string, work: () => Promise<void
 
   async function runSlice(): Promise<void> {
     const [toBoard, toMeter] = await Promise.all([board.read(0), meter.read(0)]);
-    if (toBoard) hear(toBoard);
+    if (toBoard) receive(toBoard);
     if (toMeter) await ppk2.write(toMeter);
     // A streaming meter moves the time on by itself.
     const fromMeter = await ppk2.read(0);

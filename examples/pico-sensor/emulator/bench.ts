@@ -7,7 +7,7 @@ import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js
 import { supplyLine } from "../../../src/measurement/simulator/supply.js";
 import { Circuit } from "./circuit.js";
 
-/** The emulated time between two looks at the ports. */
+/** The emulated time between two polls of the ports. */
 const SLICE_S = 0.01;
 const SAMPLES_A_SLICE = 1000;
 const SUPPLY = { lag_s: 8e-6, noise: 0.01, markerBit: 0 };

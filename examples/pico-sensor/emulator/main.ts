@@ -12,7 +12,7 @@ const BENCH = "bench-emulated.yaml";
 const IMAGE = "emulated-flash.bin";
 const TRUTH = "emulated-truth.json";
 /** On a busy computer the emulator falls behind the clock. */
-const PATIENCE = "30s";
+const TIME_LIMIT = "30s";
 
 /** The project's bench, with the emulator in place of the wires. */
 function writeBench(ports: { board: string; meter: string }): void {
@@ -20,8 +20,8 @@ function writeBench(ports: { board: string; meter: string }): void {
   const [configure, ...rest] = bench.board.build;
   const build = [[configure, ...CMAKE_FLAGS.map((flag) => `"${flag}"`)].join(" "), ...rest];
   const flash = `cmake -E copy {firmware}/build/benchmark.bin ${IMAGE}`;
-  const board = { ...bench.board, port: ports.board, build, flash, reset: undefined, call_time: PATIENCE };
-  const meter = { type: "ppk2", voltage: "3.3V", port: ports.meter, timeout: PATIENCE };
+  const board = { ...bench.board, port: ports.board, build, flash, reset: undefined, call_time: TIME_LIMIT };
+  const meter = { type: "ppk2", voltage: "3.3V", port: ports.meter, timeout: TIME_LIMIT };
   writeFileSync(BENCH, stringify({ ...bench, board, meter }));
 }
 

@@ -7,6 +7,10 @@
 #include "freertos/FreeRTOS.h"
 #include "wattomata_port.h"
 
+#ifdef WM_SLEEP_WHILE_WAITING
+#error "A driver's interrupt does not end this port's sleep, so it would be seen far too late."
+#endif
+
 #ifndef WM_MARKER_PIN
 #define WM_MARKER_PIN 4
 #endif

@@ -5,6 +5,10 @@
 
 #include "wattomata_queue.h"
 
+#ifdef WM_SLEEP_WHILE_WAITING
+#error "A driver's interrupt does not end this port's sleep, so it would be seen far too late."
+#endif
+
 #ifndef WM_MARKER_PORT
 #define WM_MARKER_PORT 1
 #endif

@@ -9,6 +9,10 @@
 
 #include "wattomata_queue.h"
 
+#ifdef WM_SLEEP_WHILE_WAITING
+#error "A driver's interrupt does not end this port's sleep, so it would be seen far too late."
+#endif
+
 #if DT_HAS_CHOSEN(wattomata_uart)
 #define UART_NODE DT_CHOSEN(wattomata_uart)
 #else

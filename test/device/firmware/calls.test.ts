@@ -1,8 +1,11 @@
+import { join } from "node:path";
 import { expect, it } from "vitest";
 import { parseAutomaton } from "../../../src/device/automaton/read.js";
 import { parseTemplate } from "../../../src/device/automaton/template.js";
 import { decodeValues, encodeValues } from "../../../src/device/firmware/log/values.js";
-import { runProgram, wattomata } from "../../support/command.js";
+import { readModel } from "../../../src/model/file/read.js";
+import { findAttribute, predictAttribute } from "../../../src/model/predict.js";
+import { runProgram, succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
 import { built, decode, programOfRuns, run } from "./support.js";
@@ -169,4 +172,35 @@ it("reads back the values that it encodes", () => {
   const values = [undefined, 0, -70_000, 2 ** 32 - 1, 0.1, -1.25e-7];
   expect(decodeValues(encodeValues(values))).toEqual(values);
   expect(decodeValues([0x7fc00000, 2])).toEqual([undefined]);
+});
+
+it("fits a call's energy to an out-parameter, on the simulated bench", async () => {
+  const folder = scratchFolder({
+    "fifo.dfa": `parameters: [count]
+state: { UNINITIALIZED: { power: 1 mW } }
+transition:
+  drain:
+    return_value: [{ parameter: count, expression: fifo.count }]
+    duration: 2 ms
+    energy: { function: { raw: 10 + 5 * count, unit: uJ } }`,
+  });
+  await succeed(
+    [
+      "measure",
+      "fifo.dfa",
+      "--bench",
+      "simulated",
+      "--strategy",
+      "random",
+      "--length",
+      "30",
+      "--repeat",
+      "1",
+      "-o",
+      "m",
+    ],
+    folder,
+  );
+  const energy = findAttribute(await readModel(join(folder, "m")), "drain", "energy_J");
+  expect(predictAttribute(energy, new Map([["count", 3]])).value / 25e-6).toBeCloseTo(1, 1.5);
 });

@@ -12,6 +12,8 @@ export interface BatchLog {
   /** The rate of the board's timer, where it counts processor cycles. */
   cycleRate_Hz?: number;
   timerRate_Hz: number;
+  /** The length of each call that is no interrupt. */
+  lengths: Array<{ call: string; ticks: number }>;
   lostLines: number;
   /** The interrupts that did not come, as calls. */
   timedOut: string[];
@@ -93,6 +95,7 @@ export function batchEvents(
   const log: BatchLog = {
     events: [],
     timerRate_Hz,
+    lengths: [],
     lostLines: 0,
     timedOut: [],
     skippedCalls: 0,
@@ -108,6 +111,7 @@ export function batchEvents(
     if (line && isCall(step)) {
       const { returned = 0 } = line;
       if (line.failure === "unexpected") throw new CallFailure(automaton, step, line.returned);
+      if (step.kind === "call" && !line.failure) log.lengths.push({ call: step.call, ticks: line.lengthTicks });
       if (line.alreadyFired) log.alreadyFired.push(formatCall(step));
       if (returned < 0 && !returnsData(automaton, step.call)) log.negativeResults.push({ call: step.call, returned });
     }

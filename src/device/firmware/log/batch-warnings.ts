@@ -23,13 +23,8 @@ function negativeResultWarnings({ negativeResults }: BatchLog): KnownWarning[] {
   });
 }
 
-function coarseTimerWarnings({ events, timerRate_Hz }: BatchLog): KnownWarning[] {
+function coarseTimerWarnings({ lengths, timerRate_Hz }: BatchLog): KnownWarning[] {
   if (timerRate_Hz >= FINE_TIMER_HZ) return [];
-  const lengths = events.flatMap((event) =>
-    event.kind === "call" && event.time
-      ? { call: event.call, ticks: (event.time.end_s - event.time.start_s) * timerRate_Hz }
-      : [],
-  );
   const calls = [...groupBy(lengths, ({ call }) => call)].flatMap(([call, uses]) =>
     median(uses.map(({ ticks }) => ticks)) < MIN_TICKS ? call : [],
   );

@@ -67,6 +67,7 @@ function joined(logs: readonly BatchLog[]): BatchLog {
     timedOut: logs.flatMap(({ timedOut }) => timedOut),
     alreadyFired: logs.flatMap(({ alreadyFired }) => alreadyFired),
     negativeResults: logs.flatMap(({ negativeResults }) => negativeResults),
+    lengths: logs.flatMap(({ lengths }) => lengths),
     timerRate_Hz: logs[0]?.timerRate_Hz ?? 0,
     skippedCalls: sum(logs.map(({ skippedCalls }) => skippedCalls)),
   };
