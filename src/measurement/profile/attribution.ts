@@ -35,8 +35,12 @@ export class RunningEvents {
     readonly events: readonly PlacedEvent[],
     readonly pieces: Pieces,
   ) {
-    this.first = Int32Array.from(events, (event) => pieces.indexOf(event.marginStart_s ?? event.start_s));
-    this.end = Int32Array.from(events, (event) => pieces.indexOf(event.marginEnd_s ?? event.end_s));
+    this.first = new Int32Array(events.length);
+    this.end = new Int32Array(events.length);
+    events.forEach((event, index) => {
+      this.first[index] = pieces.indexOf(event.marginStart_s ?? event.start_s);
+      this.end[index] = pieces.indexOf(event.marginEnd_s ?? event.end_s);
+    });
   }
 
   /** Visits each piece with the events that run in it, the innermost last. */

@@ -3,8 +3,9 @@ import { WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
+import { partialCoverageWarnings } from "../regions/coverage.js";
 import { compareSpikeFilter } from "../trace/range-switches.js";
-import type { Trace } from "../trace/types.js";
+import type { TimeSpan, Trace } from "../trace/types.js";
 import { activityOf, eventFigures } from "./activities.js";
 import { attribute, RunningEvents } from "./attribution.js";
 import { CurrentBins } from "./detect/bins.js";
@@ -23,15 +24,23 @@ const MIN_SAMPLES = 16;
 /** Every time at which something starts or ends, and enough others to cut each state into batches. */
 function cutsOf({ events, spans }: Placed, grids: readonly number[][]): Float64Array {
   const [from_s, to_s] = [at(spans, 0).start_s, at(spans, spans.length - 1).end_s];
-  const times = range(8 * BATCHES).map((step) => from_s + (step * (to_s - from_s)) / (8 * BATCHES));
-  for (const { start_s, end_s } of spans) times.push(start_s, end_s);
+  const steps = range(8 * BATCHES).map((step) => from_s + (step * (to_s - from_s)) / (8 * BATCHES));
+  const others = [steps, spans.map(({ start_s }) => start_s), to_s, ...grids].flat();
+  const times = new Float64Array(others.length + 4 * events.length);
+  times.set(others);
+  let count = others.length;
   for (const { start_s, end_s, marginStart_s, marginEnd_s } of events) {
-    times.push(start_s, end_s);
-    if (marginStart_s !== undefined) times.push(marginStart_s);
-    if (marginEnd_s !== undefined) times.push(marginEnd_s);
+    times[count++] = start_s;
+    times[count++] = end_s;
+    if (marginStart_s !== undefined) times[count++] = marginStart_s;
+    if (marginEnd_s !== undefined) times[count++] = marginEnd_s;
   }
-  for (const grid of grids) times.push(...grid);
-  return sortedTimes(Float64Array.from(times));
+  return sortedTimes(times.subarray(0, count));
+}
+
+function* namedSpans({ events }: Profile): Generator<TimeSpan & { name: string }> {
+  for (const { activity, start_s, duration_s } of events)
+    yield { name: activity, from_s: start_s, to_s: start_s + duration_s };
 }
 
 /** The bins are large, and go out of use here. */
@@ -101,7 +110,7 @@ export async function profileTrace(
     ...parts,
   };
   for (const warning of profileWarnings(profile, { ...placed, ...attribution, sample_s })) observer.warn(warning);
-  const spans = placed.events.map(({ activity, start_s: from_s, end_s: to_s }) => ({ name: activity, from_s, to_s }));
-  const rangeSwitches = await compareSpikeFilter(trace, spans, observer);
+  for (const warning of partialCoverageWarnings(profile)) observer.warn(warning);
+  const rangeSwitches = await compareSpikeFilter(trace, namedSpans(profile), observer);
   return rangeSwitches.length > 0 ? { ...profile, range_switches: rangeSwitches } : profile;
 }

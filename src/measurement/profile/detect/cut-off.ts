@@ -51,6 +51,9 @@ export function namedEvents(bins: CurrentBins, regions: readonly Region[]): Plac
         arguments: region.arguments,
         incomplete: region.incomplete || isCut(bins, region, 0),
         source: "named",
+        // Set here, so that a million events keep one compact shape.
+        marginStart_s: undefined,
+        marginEnd_s: undefined,
       }),
     )
     .sort(byStart);
