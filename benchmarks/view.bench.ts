@@ -80,7 +80,7 @@ async function ofHour(page: Page, file: string): Promise<Figure[]> {
     if (performance.now() - started > PATIENCE_MS) throw new Error("the hour was not drawn");
     await sleep(100);
   }
-  const whole = since();
+  const whole = `${since()}, and ${formatQuantity(at(usage, usage.length - 1)[1] / 1e6, "s")} of the server's CPU`;
   const random = seededRandom(1);
   const work = "view of a simulated hour at 100 kS/s";
   const figures: Figure[] = [

@@ -81,6 +81,7 @@ async function ofProfile(input: string, flags: Flags, observer: Observer): Promi
   const { readProfileReport } = await import("../../workflow/report-of-profile.js");
   const { composeProfileReport } = await import("../../output/report/render-profile.js");
   const stored = await readProfileReport(input, observer);
+  refuseOverwriting([stored.trace?.source], [flags.output]);
   return composeProfileReport(
     { ...stored, battery: batteryOf(flags) ?? stored.battery },
     observer,

@@ -104,6 +104,8 @@ async function view(path: string | undefined, second: string | undefined, flags:
   // It listens first, so that a port in use ends the command before the board is powered.
   const server = await serveViewer(session, typeof flags.port === "number" ? flags.port : undefined);
   const stop = interruption();
+  // A reader that has gone must not end the process while the output is on.
+  process.stdout.removeAllListeners("error").on("error", () => {});
   try {
     const filling = source(stop);
     await Promise.race([session.ready, filling]);

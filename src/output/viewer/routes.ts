@@ -19,7 +19,8 @@ import { VIEWER_BODY } from "./page.js";
 import type { ViewerSession } from "./session.js";
 import { alignTraces } from "./store/align.js";
 import { binsOf } from "./store/bins.js";
-import { figuresWithin, histogramWithin } from "./store/figures.js";
+import { figuresWithin } from "./store/figures.js";
+import { histogramWithin } from "./store/histogram.js";
 import type { TraceStore } from "./store/store.js";
 
 const MAX_BINS = 20_000;

@@ -80,6 +80,9 @@ describe("the report of a profile's folder", () => {
     expect((await wattomata(["report", join("b", "out"), "--threshold", "1mA"], root)).err).toContain(
       "cannot change a stored profile",
     );
+    expect((await wattomata(["report", "out", "-o", "sensor.wtrace"], join(root, "b"))).err).toContain(
+      "would be overwritten",
+    );
 
     await writeSensor(join(root, "b"), "sensor.wtrace", { seconds: 3 });
     const { err } = await succeed(["report", join("b", "out"), "--battery", "2Wh"], root);

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { seededRandom } from "../../../src/core/random.js";
 import { extent, sum } from "../../../src/core/statistics.js";
 import { summariseTrace } from "../../../src/measurement/trace/summary.js";
@@ -8,7 +8,8 @@ import { pixelColumns } from "../../../src/output/page/browser/trace/columns.js"
 import { FLAG, indexAt, joinBins } from "../../../src/output/timeline/bins.js";
 import { alignTraces } from "../../../src/output/viewer/store/align.js";
 import { binsOf } from "../../../src/output/viewer/store/bins.js";
-import { figuresWithin, histogramWithin } from "../../../src/output/viewer/store/figures.js";
+import { figuresWithin } from "../../../src/output/viewer/store/figures.js";
+import { histogramWithin } from "../../../src/output/viewer/store/histogram.js";
 import { SpooledSamples, seekableSamples } from "../../../src/output/viewer/store/samples.js";
 import { TraceStore } from "../../../src/output/viewer/store/store.js";
 import { traceOfChunks } from "../../support/trace.js";
@@ -189,6 +190,19 @@ describe("the picture", () => {
     for (const chunk of chunks.slice(3)) await store.add(chunk);
     const later = await binsOf(store, { from_s: earlier.edges_s.at(-2), to_s: 9 }, 0.07, "A");
     expect(joinBins(earlier, later, 0)).toEqual(await binsOf(store, { from_s: 0, to_s: 9 }, 0.07, "A"));
+  });
+});
+
+describe("a file that is read at any position", () => {
+  it("is read once for a span and for the zooms into it", async () => {
+    const chunks = evenChunks(300_000, (index) => index);
+    const trace = traceOfChunks({ ...HEADER, rate_Hz: 1000 }, chunks);
+    const reads = vi.spyOn(trace, "chunks");
+    const store = await storeOf(HEADER, chunks, { maxBlocks: 100, blockSize: 50_000 }, seekableSamples(trace));
+    await binsOf(store, { from_s: 10, to_s: 200 }, 1, "A");
+    const { min_current_A, max_current_A } = await figuresWithin(store, { from_s: 20, to_s: 30 });
+    expect([min_current_A, max_current_A, reads.mock.calls.length]).toEqual([20_000, 29_999, 1]);
+    expect((await figuresWithin(store, { from_s: 190, to_s: 210 })).max_current_A).toBe(209_999);
   });
 });
 

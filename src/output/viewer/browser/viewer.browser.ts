@@ -21,7 +21,7 @@ import { setUpAddress, setUpAxes, setUpOverlay } from "./settings.js";
 import { setUpTopBar, showNotices, showState, stateOf } from "./top-bar.js";
 import { type LoadedStatus, Viewer } from "./viewer.js";
 
-const POLL_MS = { live: 60, busy: 150, idle: 1000 };
+const POLL_MS = { live: 60, finding: 150, reading: 600, idle: 1000 };
 
 function createViewer(status: LoadedStatus): Viewer {
   const viewer = new Viewer(status);
@@ -47,8 +47,8 @@ function createViewer(status: LoadedStatus): Viewer {
 
 function pollInterval({ growing, live, activities }: ViewerStatus): number {
   if (document.hidden) return POLL_MS.idle;
-  if (growing && live) return POLL_MS.live;
-  return growing || activities?.busy ? POLL_MS.busy : POLL_MS.idle;
+  if (growing) return live ? POLL_MS.live : POLL_MS.reading;
+  return activities?.busy ? POLL_MS.finding : POLL_MS.idle;
 }
 
 /** The page asks and the server never pushes, so a slow page cannot hold up a recording. */
@@ -74,8 +74,10 @@ async function start(): Promise<void> {
       showNotices([status.failure], ["Waiting for the first samples.", ...status.warnings]);
     }
     const asked = performance.now();
+    // A short file is read in a moment, and must not wait for the pace of a long one.
+    const limit_ms = 0.25 * asked;
     do await sleep(POLL_MS.live);
-    while (performance.now() - asked < pollInterval(viewer?.status ?? status));
+    while (performance.now() - asked < Math.min(limit_ms, pollInterval(viewer?.status ?? status)));
   }
 }
 

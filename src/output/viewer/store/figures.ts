@@ -1,44 +1,32 @@
-import { sampleStart } from "../../../measurement/trace/chunk.js";
 import { figuresOf, joinTallies, NO_TALLY, type Tally, tallyOf } from "../../../measurement/trace/tally.js";
-import type { TimeSpan, TraceChunk } from "../../../measurement/trace/types.js";
-import { isClipped, type TraceUnit, valuesIn } from "../../timeline/binner.js";
+import type { TimeSpan } from "../../../measurement/trace/types.js";
+import { isClipped } from "../../timeline/binner.js";
 import { FLAG } from "../../timeline/bins.js";
-import type { LevelHistogram, SpanFigures } from "../protocol.js";
+import type { SpanFigures } from "../protocol.js";
 import { type BlockIndex, FIELD, STATISTIC } from "./block-index.js";
 import type { TraceStore } from "./store.js";
 
-const CLASSES = 48;
-/** The histogram of a span with more samples rests on one sample of each block, if those are enough. */
-const MAX_SAMPLES_COUNTED = 1.5e6;
-const MIN_EXAMPLES = 1000;
+function addTotals(totals: Tally["current"], index: BlockIndex, block: number, group: number): void {
+  totals.integral += index.get(block, group + STATISTIC.integral);
+  totals.least = Math.min(totals.least, index.get(block, group + STATISTIC.min));
+  totals.most = Math.max(totals.most, index.get(block, group + STATISTIC.max));
+}
 
-function tallyOfBlocks(index: BlockIndex, first: number, end: number): Tally {
-  const total = (field: number): number => {
-    let sum = 0;
-    for (let block = first; block < end; block++) sum += index.get(block, field);
-    return sum;
-  };
-  const totals = (group: number): Tally["current"] => {
-    let least = Number.POSITIVE_INFINITY;
-    let most = Number.NEGATIVE_INFINITY;
-    let integral = 0;
-    for (let block = first; block < end; block++) {
-      integral += index.get(block, group + STATISTIC.integral);
-      least = Math.min(least, index.get(block, group + STATISTIC.min));
-      most = Math.max(most, index.get(block, group + STATISTIC.max));
-    }
-    return { integral, least, most };
-  };
-  return {
-    measured_s: total(FIELD.measured),
-    voltSeconds: total(FIELD.voltSeconds),
-    current: totals(FIELD.A),
-    power: totals(FIELD.W),
-  };
+function sumBlocks(index: BlockIndex, first: number, end: number): { tally: Tally; clipped: boolean } {
+  const tally = { ...NO_TALLY, current: { ...NO_TALLY.current }, power: { ...NO_TALLY.power } };
+  let flags = 0;
+  for (let block = first; block < end; block++) {
+    tally.measured_s += index.get(block, FIELD.measured);
+    tally.voltSeconds += index.get(block, FIELD.voltSeconds);
+    flags |= index.get(block, FIELD.flags);
+    addTotals(tally.current, index, block, FIELD.A);
+    addTotals(tally.power, index, block, FIELD.W);
+  }
+  return { tally, clipped: (flags & FLAG.clipped) !== 0 };
 }
 
 /** The blocks that lie wholly within the span. */
-function blocksWithin({ index }: TraceStore, { from_s, to_s }: TimeSpan): [first: number, end: number] {
+export function blocksWithin({ index }: TraceStore, { from_s, to_s }: TimeSpan): [first: number, end: number] {
   return [index.firstFrom(FIELD.start, from_s), index.firstFrom(FIELD.end, to_s)];
 }
 
@@ -47,9 +35,7 @@ export async function figuresWithin(store: TraceStore, wanted: TimeSpan): Promis
   const { index, header } = store;
   const span = store.clamp(wanted);
   const [first, end] = blocksWithin(store, span);
-  let tally = first < end ? tallyOfBlocks(index, first, end) : NO_TALLY;
-  let clipped = false;
-  for (let block = first; block < end; block++) clipped ||= (index.get(block, FIELD.flags) & FLAG.clipped) !== 0;
+  let { tally, clipped } = sumBlocks(index, first, end);
   const ends =
     first < end
       ? [
@@ -66,54 +52,4 @@ export async function figuresWithin(store: TraceStore, wanted: TimeSpan): Promis
   const duration_s = Math.max(0, span.to_s - span.from_s);
   const missing_s = duration_s - tally.measured_s;
   return { ...figuresOf(tally), duration_s, gap_s: missing_s > store.period_s / 2 ? missing_s : 0, clipped };
-}
-
-export interface HistogramRange {
-  unit: TraceUnit;
-  /** Values outside count in the first or the last class. */
-  low: number;
-  high: number;
-  logarithmic: boolean;
-}
-
-/** The share of the span's time at each level. `quick` takes examples wherever there are enough. */
-export async function histogramWithin(
-  store: TraceStore,
-  wanted: TimeSpan,
-  range: HistogramRange,
-  quick = false,
-): Promise<LevelHistogram> {
-  const { unit, low, high, logarithmic } = range;
-  const times_s = new Float64Array(CLASSES);
-  const scale = CLASSES / (logarithmic ? Math.log(high / low) : high - low);
-  const count = (value: number, duration_s: number): void => {
-    const position = value > low ? scale * (logarithmic ? Math.log(value / low) : value - low) : 0;
-    const index = position < CLASSES ? Math.floor(position) : CLASSES - 1;
-    times_s[index] = (times_s[index] as number) + duration_s;
-  };
-  const span = store.clamp(wanted);
-  const [first, end] = blocksWithin(store, span);
-  const isLong = quick || span.to_s - span.from_s > MAX_SAMPLES_COUNTED * store.period_s;
-  const examples = isLong && end - first >= MIN_EXAMPLES ? end - first : undefined;
-  if (examples) {
-    for (let block = first; block < end; block++)
-      count(store.index.get(block, FIELD[unit] + STATISTIC.example), store.index.get(block, FIELD.measured));
-  } else {
-    for await (const chunk of store.chunks(span)) countSamples(chunk, valuesIn(store.header, chunk, unit), span, count);
-  }
-  const total_s = times_s.reduce((sum, time_s) => sum + time_s, 0);
-  return { low, high, logarithmic, shares: Array.from(times_s, (time_s) => time_s / total_s || 0), examples };
-}
-
-function countSamples(
-  chunk: TraceChunk,
-  { values, factor }: ReturnType<typeof valuesIn>,
-  span: TimeSpan,
-  count: (value: number, duration_s: number) => void,
-): void {
-  for (let index = 0, start_s = Math.max(span.from_s, chunk.start_s); index < values.length; index++) {
-    const end_s = Math.min(span.to_s, sampleStart(chunk, index + 1));
-    count((values[index] as number) * factor, end_s - start_s);
-    start_s = end_s;
-  }
 }

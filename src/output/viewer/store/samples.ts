@@ -21,6 +21,7 @@ export interface SampleSource {
 const CHUNK_OVERHEAD_BYTES = 200;
 /** Half of this must hold more than a recording's writer keeps back. */
 const RECENT_BYTES = 24e6;
+const KEPT_SAMPLES = { min: 1e5, max: 2e6 };
 const MAX_UNSPOOLED_BYTES = 64e6;
 
 function bytesOf({ values, volts, edges_s, digital, clipped }: TraceChunk): number {
@@ -30,9 +31,25 @@ function bytesOf({ values, volts, edges_s, digital, clipped }: TraceChunk): numb
   );
 }
 
-/** For a file that can be read at any position. */
+async function collect(chunks: AsyncIterable<TraceChunk>): Promise<TraceChunk[]> {
+  const all: TraceChunk[] = [];
+  for await (const chunk of chunks) all.push(chunk);
+  return all;
+}
+
+/** For a file that can be read at any position. The last span of some length is kept, for its figures and the next zoom. */
 export function seekableSamples(trace: Trace): SampleSource {
-  return { add(): void {}, chunks: (span) => trace.chunks(span) };
+  let kept: (TimeSpan & { chunks: Promise<TraceChunk[]> }) | undefined;
+  return {
+    add(): void {},
+    async *chunks(span: TimeSpan): AsyncGenerator<TraceChunk> {
+      const samples = (span.to_s - span.from_s) * (trace.rate_Hz ?? 0);
+      const isKept = kept && kept.from_s <= span.from_s && kept.to_s >= span.to_s;
+      if (!isKept && (samples < KEPT_SAMPLES.min || samples > KEPT_SAMPLES.max)) return yield* trace.chunks(span);
+      if (!kept || !isKept) kept = { ...span, chunks: collect(trace.chunks(span)) };
+      yield* await kept.chunks;
+    },
+  };
 }
 
 /** The latest samples from memory, and earlier ones from the recording that is being written at `file`. */
