@@ -2,18 +2,21 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { formatPercent } from "../../core/units.js";
 import { attributeLines } from "../../model/print/text.js";
-import type { AttributeModel } from "../../model/types.js";
+import type { AttributeModel, Model } from "../../model/types.js";
+import { parseBattery } from "../../prediction/predict/battery.js";
+import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
+import type { Recovery } from "../../workflow/demo.js";
 import { interruption } from "../interruption.js";
 import { examples } from "../options.js";
+import { activityTable, formatProfile } from "../print/profile.js";
 import { asWord } from "../print/shell.js";
 import { formatColumns, print, terminalObserver } from "../terminal.js";
 
 /** A formula that is longer than this gets its truth on the next line. */
-const WIDEST_BESIDE = 40;
+const MAX_WIDTH_BESIDE = 40;
+const BATTERY = "220mAh@3V";
 
-async function demo({ output }: { output: string }): Promise<void> {
-  const { runDemo } = await import("../../workflow/demo.js");
-  const { model, recoveries } = await runDemo(output, interruption(), terminalObserver());
+function printRecoveries(model: Model, recoveries: readonly Recovery[]): void {
   const text = (attribute: AttributeModel): string => attributeLines(attribute, model.parameterUnits).join(" ");
   const lines = recoveries.map(({ subject, fitted, truth, deviation }, index) => ({
     lead: [recoveries[index - 1]?.subject === subject ? "" : subject, formatPercent(deviation)],
@@ -21,18 +24,37 @@ async function demo({ output }: { output: string }): Promise<void> {
     truth: text(truth),
   }));
   const leads = formatColumns([["", "off by"], ...lines.map(({ lead }) => lead)], [1]).split("\n");
-  print(
-    `A simulated radio, measured on a simulated bench.\n\n${leads[0]}  ${"fitted".padEnd(WIDEST_BESIDE)}  the simulator's truth`,
-  );
+  print(`${leads[0]}  ${"fitted".padEnd(MAX_WIDTH_BESIDE)}  the simulator's truth`);
   for (const [index, { fitted, truth }] of lines.entries()) {
     const lead = leads[index + 1] ?? "";
-    const beside = `${fitted.padEnd(WIDEST_BESIDE)}  ${truth.replace(/^.*? = /, "")}`;
+    const beside = `${fitted.padEnd(MAX_WIDTH_BESIDE)}  ${truth.replace(/^.*? = /, "")}`;
     const below = `${fitted}\n${"truth".padStart(lead.length)}  ${truth}`;
-    print(`${lead}  ${fitted.length <= WIDEST_BESIDE ? beside : below}`);
+    print(`${lead}  ${fitted.length <= MAX_WIDTH_BESIDE ? beside : below}`);
   }
-  print(`\nOpen ${join(output, "report.html")}, or ask the model how long a coin cell lasts:`);
+}
+
+async function demo({ output }: { output: string }): Promise<void> {
+  const { runDemo } = await import("../../workflow/demo.js");
+  const { DEMO_PINS, DEMO_RECORDING, runProfileDemos } = await import("../../workflow/demo-profiles.js");
+  const [stop, observer, battery] = [interruption(), terminalObserver(), parseBattery(BATTERY)];
+  const { model, recoveries } = await runDemo(output, stop, observer);
+  const { bare, withPins } = await runProfileDemos(output, battery, stop, observer);
+  const recording = asWord(join(output, DEMO_RECORDING));
+  print("All devices and meters here are simulated.");
+  print(`\n1. A recording, and nothing else\n$ wattomata profile ${recording} --battery ${BATTERY}\n`);
+  print(formatProfile(bare.profile, lifeOfProfile(bare.profile, battery)));
+  const pins = DEMO_PINS.map((pin) => `--pin ${pin}`).join(" ");
+  print(`\n2. Your own firmware, whose pins name its activities\n$ wattomata profile ${recording} ${pins}\n`);
+  print(activityTable(withPins.profile.activities));
+  print("\n3. A driver's model, from generated firmware\n$ wattomata measure demo-radio.dfa --bench simulated -o …\n");
+  printRecoveries(model, recoveries);
+  const reports = [bare.folder, withPins.folder, output].map((folder) => `  ${join(folder, "report.html")}`);
   print(
-    `  npx wattomata predict ${asWord(output)} "init; sleep; every 10 s { wake; write(16); sleep }" --battery 220mAh@3V`,
+    `\nOpen their reports:\n${reports.join("\n")}\nLook at the recording, or ask the model how long a coin cell lasts:`,
+  );
+  print(`  npx wattomata view ${recording}`);
+  print(
+    `  npx wattomata predict ${asWord(output)} "init; sleep; every 10 s { wake; write(16); sleep }" --battery ${BATTERY}`,
   );
 }
 

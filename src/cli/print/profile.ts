@@ -25,7 +25,7 @@ function recurrence({ period_s, jitter_s = 0, rate_Hz, count }: Activity): strin
   return Math.abs(period_s * rate_Hz - 1) > SAME_INTERVAL ? `${period}, ${average}` : period;
 }
 
-function activityTable(activities: readonly Activity[]): string {
+export function activityTable(activities: readonly Activity[]): string {
   const rows = activities.map((activity) => [
     activity.name,
     `${activity.count.toLocaleString("en-US")}${activity.incomplete > 0 ? ` (${activity.incomplete} cut)` : ""}`,

@@ -50,6 +50,14 @@ function* aboutTheMeter(profile: Profile, { clippedSamples, sample_s, step_A }: 
 
 function* aboutTheLongRun(profile: Profile): Generator<KnownWarning> {
   const { activities, long_run, duration_s } = profile;
+  const [first] = profile.states;
+  if (first?.kind === "boot" && first.charge_C > NOTABLE_SHARE * profile.charge_C) {
+    yield {
+      code: "boot-assumed",
+      message: `the first ${formatDuration(first.duration_s)} are unlike all later events and hold ${formatPercent(first.charge_C / profile.charge_C, 0)} of the charge. They are taken for the boot, and left out of the long-run mean`,
+      nextStep: "If that was no boot, record for long enough to see it again.",
+    };
+  }
   const rare = activities.filter(
     ({ count, incomplete, rate_Hz = 0, per_event }) =>
       count - incomplete < MIN_EVENTS &&
@@ -64,8 +72,7 @@ function* aboutTheLongRun(profile: Profile): Generator<KnownWarning> {
       code: "too-few-events",
       activities: namesOf(rare),
       message: `the recording is too short to know a period: it shows ${seen.join(", and ")}. The long-run mean takes that to happen every ${formatDuration(duration_s)}`,
-      nextStep:
-        "Record at least three periods, or write the true one into workload.txt (-o) for predict. Cut off a boot with --from.",
+      nextStep: "Record at least three periods, or write the true one into workload.txt (-o) for predict.",
     };
   }
   const modes = modesOfOperation(profile).map(({ states, duration_s: own_s, recurrences }) => ({

@@ -221,6 +221,16 @@ describe("states", () => {
     near(long_run.mean_current_A, 2e-6 + chargeOf(ADVERTISEMENT));
   });
 
+  it("takes an event at the very start that never recurs for the boot, and says so", async () => {
+    const loads = [
+      { shape: square(0.01, 0.01), every: 1 },
+      { shape: square(0.3, 0.004), at: [-0.01] },
+    ];
+    const { states, long_run, codes } = await profileOf({ seconds: 6, rate: 1e3, ...SLEEP, loads });
+    expect([states.map(({ kind }) => kind), codes]).toEqual([["boot", "baseline"], ["boot-assumed"]]);
+    near(long_run.mean_current_A, 105e-6);
+  });
+
   it("does not take the sleep around one wake-up for a lack of power", async () => {
     const { states, events } = await profileOf({
       seconds: 5,

@@ -13,7 +13,7 @@ import { type Interval, joinPulses } from "./join.js";
 import { type EventFeatures, kindsOf } from "./kinds.js";
 import { flickerStep } from "./noise.js";
 import { coveringSpans, type FoundState, findStates, namedStates } from "./states.js";
-import { BOOT, nameStates, spansOf, withBoot, withoutBreaks } from "./timeline.js";
+import { BOOT, nameStates, spansOf, takeBootAtStart, withBoot, withoutBreaks } from "./timeline.js";
 import { coveredBy, outside, unexplainedParts } from "./unexplained.js";
 
 type Detected = Interval & EventFeatures;
@@ -121,7 +121,6 @@ export async function detect(trace: Trace, bins: CurrentBins, options: ProfileOp
     ? withoutBreaks(given)
     : withBoot(spansOf(bins, byName), states, joined, bins.width_s, (pause) => excess.isBelowLevel(pause));
   const boot = given ? undefined : spans.find(({ state }) => state === BOOT);
-  if (boot) states.set(BOOT, { kind: "boot", level_A: 0 });
   // An event may be cut within a pause.
   const pause_s = extent([0, ...joined.map((event) => event.pause_s)])[1];
   const events = joined
@@ -141,5 +140,11 @@ export async function detect(trace: Trace, bins: CurrentBins, options: ProfileOp
   const kinds = kindsOf(events);
   const namedCharge_C = sum(covered.map((span) => excess.chargeIn(span)));
   const kept = threshold_A === undefined ? notable(kinds, excess.stateCharge_C, namedCharge_C) : kinds;
-  return { events: named.concat(numbered(kept, named)).sort(byStart), spans, states, step_A };
+  const withAssumedBoot = given || boot ? undefined : takeBootAtStart(kept, spans);
+  if (boot || withAssumedBoot) states.set(BOOT, { kind: "boot", level_A: 0 });
+  const detected = numbered(
+    kept.filter((kind) => kind.length > 0),
+    named,
+  );
+  return { events: named.concat(detected).sort(byStart), spans: withAssumedBoot ?? spans, states, step_A };
 }

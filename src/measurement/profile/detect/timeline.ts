@@ -10,6 +10,9 @@ import type { FoundState } from "./states.js";
 export const BOOT = "boot";
 /** An event that starts within this many bins of the power-on is the boot. */
 const BOOT_SLACK_BINS = 2;
+/** Or at the recording's start, within this share of its duration, if this many events of another kind follow. */
+const BOOT_START_SHARE = 0.05;
+const MIN_LATER_EVENTS = 3;
 
 /** The baseline and the time without power are called so. Other levels are numbered from 2, the longest first. */
 export function nameStates(states: readonly FoundState[]): Map<string, FoundState> {
@@ -70,4 +73,22 @@ export function withBoot(
     .map((span) => ({ ...span, start_s: Math.max(span.start_s, end_s) }));
   if (end_s <= off.end_s || !after.some(({ state }) => states.get(state)?.kind === "baseline")) return [...spans];
   return [off, { state: BOOT, start_s: off.end_s, end_s }, ...after];
+}
+
+/**
+ * A meter that powers the board starts recording within its boot. So an event that the start cuts, and that is unlike
+ * all later ones, is taken for that. It is removed from `kinds`.
+ */
+export function takeBootAtStart<T extends Interval & { incomplete?: boolean }>(
+  kinds: T[][],
+  spans: readonly StateSpan[],
+): StateSpan[] | undefined {
+  const [first, ...later] = spans as [StateSpan, ...StateSpan[]];
+  const cut = kinds.find((kind) => kind.every(({ incomplete }) => incomplete));
+  const event = cut?.[0];
+  const isAtStart = event && event.start_s - first.start_s < BOOT_START_SHARE * (event.end_s - event.start_s);
+  if (!cut || !isAtStart || event.end_s >= first.end_s || !kinds.some((kind) => kind.length >= MIN_LATER_EVENTS))
+    return undefined;
+  cut.shift();
+  return [{ state: BOOT, start_s: first.start_s, end_s: event.end_s }, { ...first, start_s: event.end_s }, ...later];
 }
