@@ -20,6 +20,8 @@ export const PPK2_FILE = {
 } as const;
 
 const BOTH = 0b11;
+/** Less than for text, since frames decode quickly. */
+const MAX_CACHED_BYTES = 128e6;
 const MAX_METADATA_BYTES = 1e6;
 
 async function readRate(metadata: ByteSource | undefined, file: string): Promise<number> {
@@ -81,6 +83,6 @@ export async function openPpk2(
       yield* withoutMissing({ ...samples, start_s: before / rate_Hz, period_s: 1 / rate_Hz });
       before += samples.values.length;
     }
-  });
+  }, MAX_CACHED_BYTES);
   return { source: file, quantity: "current", rate_Hz, channels: [...PPK2_FILE.channels], chunks };
 }
