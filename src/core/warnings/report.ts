@@ -2,5 +2,7 @@ import { kind } from "./kind.js";
 
 /** About the report and the viewer. */
 export const REPORT_WARNINGS = {
-  "measurement-unreadable": kind("A measurement that the model was fitted to cannot be read."),
+  "measurement-unreadable": kind(
+    "A recording behind a model or a profile has moved, changed or is damaged, so the report or the plots leave it out.",
+  ),
 };

@@ -185,6 +185,9 @@ describe("the live viewer, on the simulated PPK2", () => {
       await page.click("#pause");
       await page.getByRole("switch").click();
       await until(() => figure(page, "latest").then(Math.abs)).toBeLessThan(1e-7);
+      await page.keyboard.press(" ");
+      await textOf(page, "#pause").toBe("Go live");
+      expect(await page.getByRole("switch").innerText()).toBe("Output off");
       await page.getByText("Stop", { exact: true }).click();
       await textOf(page, "#state").toBe("Ended");
       expect((await end()).status).toBe(0);

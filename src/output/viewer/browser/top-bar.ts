@@ -65,6 +65,8 @@ export function setUpTopBar(viewer: Viewer): void {
     refill(output, markup`Output ${live?.output ? "on" : "off"}`);
     stop.hidden = !live?.canStop;
   });
+  // A button that kept the focus after a click would take the space bar, and switch the board's power in place of a pause.
+  addEventListener("click", ({ target, detail }) => detail > 0 && (target as Element).closest("button")?.blur());
   viewer.bind("output", undefined, () => viewer.send("output", { on: !viewer.status.live?.output }));
   viewer.bind("stop", undefined, () => viewer.send("stop"));
   viewer.bind("help", "?", () => find<HTMLDialogElement>("dialog").showModal());

@@ -70,7 +70,7 @@ export function paintCurve(
 ): void {
   const { shareOf, shadeAt, band, lineWidth } = style;
   const y = (value: number): number =>
-    top + Math.round((height - lineWidth) * (1 - Math.max(0, Math.min(1, shareOf(value)))));
+    top + Math.round((height - lineWidth) * (1 - Math.max(-1, Math.min(2, shareOf(value)))));
   let shade = "";
   const column = (x: number, from: number, to: number, thickness: number): void => {
     if (shade !== shadeAt(x)) {
@@ -79,6 +79,11 @@ export function paintCurve(
     }
     pen.fillRect(left + x, Math.min(from, to), thickness, Math.abs(to - from) + lineWidth);
   };
+  // What lies outside the axis is cut off. Drawn along the edge, it would look like a level.
+  pen.save();
+  pen.beginPath();
+  pen.rect(left, top, width, height);
+  pen.clip();
   pen.globalAlpha = band;
   for (let x = 0; x < width; x++) {
     const peak = high[x] as number;
@@ -94,4 +99,5 @@ export function paintCurve(
     if (!Number.isNaN(now)) column(x, Number.isNaN(previous) ? now : previous, now, lineWidth);
     previous = now;
   }
+  pen.restore();
 }

@@ -191,7 +191,11 @@ export class TracePlot {
     paintCurve(area, columns, { shareOf, shadeAt: (x) => shades[x] as string, band: 0.36, lineWidth });
     if (this.secondColumns)
       paintCurve(area, this.secondColumns, { shareOf, shadeAt: () => "second", band: 0.18, lineWidth });
-    fillRanges({ ...area, height: 3 * lineWidth }, rangesWith(columns.flags, FLAG.clipped), "problem");
+    const clipped = rangesWith(columns.flags, FLAG.clipped).map(({ left, right }) => ({
+      left: left - 3,
+      right: right + 3,
+    }));
+    fillRanges({ ...area, height: 4 * lineWidth }, clipped, "problem");
     for (const track of tracks) paintTrack(laneAt(area, (track.row - this.rows) * LANE_HEIGHT), scene, track);
     const lowerLane = (index: number): Area => laneAt(area, area.height / ratio + MARGIN.lanes + index * LANE_HEIGHT);
     for (const [index, channel] of scene.channels.entries()) paintChannel(lowerLane(index), columns, channel);
