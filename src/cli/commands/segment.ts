@@ -4,13 +4,14 @@ import type { Command } from "commander";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
+import { parseQuantity } from "../../core/units.js";
 import type { Automaton } from "../../device/automaton/types.js";
 import type { BoardEvent } from "../../device/firmware/events.js";
 import type { PlanOptions } from "../../device/plan/types.js";
 import { isMeasurement } from "../../measurement/folder/manifest.js";
 import type { PulsesInput } from "../../measurement/segment/segment.js";
 import type { Segmentation } from "../../measurement/segment/types.js";
-import { examples } from "../options.js";
+import { examples, optionParser } from "../options.js";
 import { addPlanOptions, planOptionsOf } from "../plan-options.js";
 import { formatSegmentation, segmentationJson } from "../print/segments.js";
 import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
@@ -22,12 +23,18 @@ interface Flags extends TraceFlags, PlanOptions {
   trace?: string;
   marker?: string;
   analyser?: string;
+  analyserOffset?: number;
   substates?: boolean;
   output?: string;
   json?: boolean;
 }
 
-const MANY_EVENTS = 20_000;
+function onlyMarker(channel: string, earlier?: string): string {
+  if (earlier === undefined) return channel;
+  throw new UsageError("--marker is given twice", {
+    nextStep: "segment takes one marker. For several pins, use: wattomata profile TRACE --pin D0=NAME --pin D1=NAME",
+  });
+}
 
 function checkFlags(input: string | undefined, flags: Flags): void {
   const { dfa, events, trace, marker, analyser, substates } = flags;
@@ -38,8 +45,12 @@ function checkFlags(input: string | undefined, flags: Flags): void {
       "a measurement or an archive brings its own automaton, log and trace",
     ],
     [!input && !events && !trace, "there is nothing to cut"],
+    [flags.analyserOffset !== undefined && !analyser, "--analyser-offset needs --analyser"],
     [events && !dfa, "--events needs --dfa"],
-    [!trace && isGiven([flags.column, flags.rate, flags.decimal]), "--column, --rate and --decimal need --trace"],
+    [
+      !trace && isGiven({ ...traceOptionsOf(flags), voltage_V: undefined }),
+      "the flags that read a trace, such as --column, --rate and --from, need --trace",
+    ],
     [flags.voltage && !trace && (!input || isMeasurement(input)), "--voltage applies only to --trace or an archive"],
     [marker && input && !isMeasurement(input), "an archive names its own marker"],
     [!input && !trace && isGiven([marker, analyser, substates]), "--marker, --analyser and --substates need --trace"],
@@ -72,12 +83,12 @@ async function openRecording(file: string, flags: Flags, observer: Observer): Pr
     flags.analyser &&
     (await (await import("../../measurement/trace/logic/read.js")).readLogic(flags.analyser, observer));
   const trace = await openTrace(file, traceOptionsOf(flags), observer);
-  return { trace, marker: flags.marker, substates: flags.substates, ...(analyser && { analyser }) };
-}
-
-/** Node's own modules load more slowly once a flag is set, so this comes as late as it can. */
-async function tuneEngine(flag: string): Promise<void> {
-  (await import("node:v8")).setFlagsFromString(flag);
+  return {
+    trace,
+    marker: flags.marker,
+    substates: flags.substates,
+    ...(analyser && { analyser, analyserOffset_s: flags.analyserOffset }),
+  };
 }
 
 async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentation> {
@@ -88,14 +99,9 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
   const events = eventsSource
     ? await (await import("../../device/firmware/events-file.js")).readEvents(eventsSource)
     : await plannedEvents(automaton, flags, observer);
-  // Left alone, V8 lets garbage grow to four times what is alive.
-  if (events.length > MANY_EVENTS) await tuneEngine("--heap-growing-percent=40");
   const log = { automaton, events, eventsSource };
   if (!trace) return (await import("../../measurement/segment/timings.js")).segmentTimings(log, observer);
   const recording = await openRecording(trace, flags, observer);
-  // On a short log, optimising a hundred functions costs more than it saves. Only Node 20's V8 has this flag.
-  if (events.length <= MANY_EVENTS && process.versions.node.startsWith("20."))
-    await tuneEngine("--interrupt-budget=1500000");
   return segmentTrace({ ...log, ...recording }, observer);
 }
 
@@ -150,8 +156,17 @@ export function define(command: Command): void {
     .option("--dfa <file>", "the automaton")
     .option("--events <file>", "the board's log: start_s, end_s, call")
     .option("--trace <file>", "the meter's recording (without it: durations only)")
-    .option("--marker <channel>", "the digital channel that marks the calls (default: one that fits the log)")
+    .option(
+      "--marker <channel>",
+      "the digital channel that marks the calls (default: one that fits the log)",
+      onlyMarker,
+    )
     .option("--analyser <file>", "a logic analyser's capture that holds the marker: Saleae CSV, VCD or sigrok")
+    .option(
+      "--analyser-offset <time>",
+      "the trace's time at the capture's zero (default: found from the current)",
+      optionParser((text) => parseQuantity(text, "s")),
+    )
     .option("--substates", "also cut each state and call into its phases")
     .option("-o, --output <file>", "the table (default: into a measurement's folder, or else standard output)")
     .option("--json", "print the counts, the alignment and what was dropped as JSON");

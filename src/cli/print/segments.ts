@@ -61,9 +61,10 @@ export function formatSegmentation(parts: readonly Segmentation[]): string {
 export function segmentationJson(parts: readonly Segmentation[]): object {
   return {
     ...countsOf(parts.flatMap(({ segments }) => segments)),
-    recordings: parts.map(({ alignment, dropped }) => ({
+    recordings: parts.map(({ alignment, dropped, rangeSwitches }) => ({
       alignment: alignment && { ...alignment, residuals: undefined },
       dropped,
+      range_switches: rangeSwitches,
     })),
   };
 }

@@ -11,6 +11,11 @@ export const SEGMENT_WARNINGS = {
   "call-unresolved": kind<{ call: string; cause: "too-short" | "too-faint" }>(
     "A call is too short or too faint for the meter.",
   ),
+  "below-resolution": kind<{ state: string }>(
+    "A state draws about one step of the meter or less, so its power is not known.",
+  ),
+  "flat-top": kind<{ names: string[] }>("The trace stays at its highest reading, as it does when the meter saturates."),
+  "offset-differs": kind("The current puts the calls elsewhere than the given offset of the logic analyser does."),
   "repetition-invalid": kind("A repetition in a dfatool archive is damaged, and was left out."),
   "return-values-wrong": kind(
     "A dfatool archive stores cycle counts as return values, so their parameters stay unset.",

@@ -84,7 +84,7 @@ function warnOfUnusedMarker(pieces: readonly LogPiece[], channel: string, observ
 export async function align(
   recording: SurveyedTrace,
   steps: readonly TimedStep[],
-  marker: string | undefined,
+  { marker, hostStamped }: { marker?: string; hostStamped?: boolean },
   observer: Observer,
 ): Promise<Aligned & { pieces: PlacedPiece[] }> {
   const { survey, trace } = recording;
@@ -92,14 +92,18 @@ export async function align(
   const byPower = powerFinder(recording, steps);
   const found = await findPieces(steps, survey, (wander) => [
     ...markerFinders(survey, { jitter_s, wander }),
-    byPower({ jitter_s, wander }),
+    byPower({ jitter_s, wander, hostStamped }),
   ]);
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
   const { pieces, lag } = await refinePlacement(recording, clearOfJumps(found.pieces, steps, observer), jitter_s);
   const alignment = describe(pieces, steps, lag);
-  const bench = { period_s: survey.period_s, jitter_s, hasMarker: marker !== undefined };
+  const bench = {
+    period_s: survey.period_s,
+    jitter_s: longestOf(pieces).jitter_s ?? jitter_s,
+    hasMarker: marker !== undefined,
+  };
   return {
     pieces,
     stretches: pieces.map(({ events }) => events),

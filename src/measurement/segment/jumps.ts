@@ -1,4 +1,4 @@
-import { at } from "../../core/arrays.js";
+import { at, unique } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
 import { formatCount } from "../../core/units.js";
 import { fitClock } from "./clock/fit.js";
@@ -8,6 +8,7 @@ import { warn } from "./warnings.js";
 
 /** In standard deviations: pieces that are closer than this at their border lie on one clock. */
 const AGREEING = 4;
+const [MAX_APART, MAX_ALONE] = [2, 4];
 
 /** How much later the second piece lies than the first one's map would have it, and the variance of that. */
 function offsetBetween(
@@ -51,9 +52,16 @@ function rejoined(pieces: readonly LogPiece[], steps: readonly TimedStep[]): Log
   return result;
 }
 
+/** The first of the seen events that has the next close by. One that stands alone at a jump may be chance. */
+function firstReliable(events: readonly number[]): number {
+  const isClose = (event: number, index: number): boolean =>
+    Math.abs((events[index + 1] ?? event) - event) <= MAX_APART;
+  return events.slice(0, MAX_ALONE).find(isClose) ?? at(events, 0);
+}
+
 /**
- * Warns where one clock jumps against the other. If the trace has lost time, it may have done so right beside the last
- * call that was seen on either side, so the pieces end before those.
+ * Warns where one clock jumps against the other. The pieces end before the last call that was seen on either side: the
+ * trace may have lost time right beside it, and without a marker it may have been matched by chance.
  */
 export function clearOfJumps(found: readonly LogPiece[], all: readonly TimedStep[], observer: Observer): LogPiece[] {
   const pieces = rejoined(found, all);
@@ -65,11 +73,11 @@ export function clearOfJumps(found: readonly LogPiece[], all: readonly TimedStep
       "Check that the board's timer never stops and that the meter loses no samples. The parts are aligned one by one.";
     warn(observer, "clock-restarted", `the board's clock or the meter's jumps in ${where}`, nextStep);
   }
-  const losesTimeBefore = (index: number): boolean => (jumps[index] ?? 0) < 0;
   return pieces.map((piece, index) => {
-    const { used } = piece.fit;
-    const from = losesTimeBefore(index) ? at(used, 0).event : 0;
-    const to = losesTimeBefore(index + 1) ? at(used, used.length - 1).event : Number.POSITIVE_INFINITY;
+    const isUnsafe = (jump_s?: number): boolean => jump_s !== undefined && (jump_s < 0 || !piece.marker);
+    const seen = unique(piece.fit.used.map(({ event }) => event));
+    const from = isUnsafe(jumps[index]) ? firstReliable(seen) : 0;
+    const to = isUnsafe(jumps[index + 1]) ? firstReliable(seen.toReversed()) : Number.POSITIVE_INFINITY;
     const steps = piece.steps.filter(({ event }) => event > from && event < to);
     return steps.length > 0 ? { ...piece, steps } : piece;
   });

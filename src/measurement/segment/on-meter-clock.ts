@@ -2,7 +2,7 @@ import { groupBy, thinned } from "../../core/arrays.js";
 import { extent, mean, robustDeviation } from "../../core/statistics.js";
 import { type Aligned, callsIn, MAX_RESIDUALS } from "./align.js";
 import type { ChannelPulses } from "./by-order.js";
-import { estimateLag } from "./edges/lag.js";
+import { againstMarker, estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
 import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.js";
 import type { TimedStep } from "./replay.js";
@@ -26,7 +26,7 @@ export async function alignToPulses(
 ): Promise<Aligned> {
   const deviation_s = recording.survey.period_s / Math.sqrt(12);
   const placed = asTheyAre(steps, deviation_s);
-  const lag = await estimateLag(recording, placed);
+  const lag = againstMarker(await estimateLag(recording, placed), recording.survey.period_s);
 
   const fit = { rateError: 0, residual_s: deviation_s, shareUsed: 1, lag_s: Math.max(0, lag.delay_s), residuals: [] };
   return {

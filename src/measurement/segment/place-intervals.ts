@@ -1,13 +1,15 @@
-import { at, firstWhere, thinned } from "../../core/arrays.js";
+import { at, firstWhere, range, thinned } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { quantile } from "../../core/statistics.js";
 import type { Trace } from "../trace/types.js";
 import { align } from "./align.js";
+import { alignLongLog, LONG_LOG } from "./long-log.js";
+import { longestOf } from "./match/pieces.js";
 import { warnOfUncertainMatch } from "./match-quality.js";
 import { surveyTrace } from "./meter/survey.js";
-import type { PlacedPiece } from "./refine-placement.js";
-import { plainCall } from "./replay.js";
+import { isRough, type PlacedPiece } from "./refine-placement.js";
+import { plainCall, type TimedStep } from "./replay.js";
 import type { Alignment } from "./types.js";
 
 /** A time on a log's clock in which something ran. Intervals may nest and overlap, and come in any order. */
@@ -30,7 +32,10 @@ export interface IntervalPlacement extends Alignment {
 
 const MAX_IN_STATISTIC = 2000;
 
-function clockOf({ fit: { map, used, scatter }, shift_s }: PlacedPiece): IntervalPlacement["toTrace"] {
+function clockOf({
+  fit: { map, used, scatter },
+  shift_s,
+}: Pick<PlacedPiece, "fit" | "shift_s">): IntervalPlacement["toTrace"] {
   // Bursts that are shorter than their intervals leave all of them free to slide together, which no mean takes away.
   const common = quantile(
     thinned(used, MAX_IN_STATISTIC).map(({ variance }) => variance),
@@ -51,17 +56,28 @@ export async function placeIntervals(
   if (intervals.length === 0) {
     throw new WattomataError("the log holds no interval to place", { nextStep: "Check that it is the right log." });
   }
-  const steps = intervals
-    .toSorted((a, b) => a.start_s - b.start_s)
-    .map(({ name, start_s, end_s }, index) => plainCall(index + 1, name, { start_s, end_s, epoch: 0 }));
-  const expected_s = at(steps, steps.length - 1).time.end_s - at(steps, 0).time.start_s;
+  const sorted = intervals.toSorted((a, b) => a.start_s - b.start_s);
+  const stepAt = (index: number): TimedStep => {
+    const { name, start_s, end_s } = at(sorted, index);
+    return plainCall(index + 1, name, { start_s, end_s, epoch: 0 });
+  };
+  const expected_s = at(sorted, sorted.length - 1).end_s - at(sorted, 0).start_s;
   const survey = await surveyTrace(trace, { channels: [], maxToggles: 0, expected_s }, observer);
-  const { pieces, alignment, uncertainty } = await align({ trace, survey }, steps, undefined, observer);
+  // A rough log is matched by the intervals' middles, which scatter less than their ends.
+  const atEnds = (alignment: Alignment, piece: { jitter_s?: number }): Alignment =>
+    isRough(piece, survey.period_s) ? { ...alignment, residual_s: Math.SQRT2 * alignment.residual_s } : alignment;
+
+  const long =
+    sorted.length > LONG_LOG && (await alignLongLog({ trace, survey }, { length: sorted.length, at: stepAt }));
+  if (long) return { ...atEnds(long.alignment, long), toTrace: clockOf({ fit: long.fit, shift_s: 0 }) };
+
+  const steps = range(sorted.length).map(stepAt);
+  const { pieces, alignment, uncertainty } = await align({ trace, survey }, steps, { hostStamped: true }, observer);
   if (uncertainty) warnOfUncertainMatch(uncertainty, observer);
   const clocks = pieces.map(clockOf);
   const toTrace = (log_s: number): TraceTime => {
     const later = firstWhere(pieces.length, (index) => at(at(pieces, index).steps, 0).time.start_s > log_s);
     return at(clocks, Math.max(0, later - 1))(log_s);
   };
-  return { ...alignment, toTrace };
+  return { ...atEnds(alignment, longestOf(pieces)), toTrace };
 }

@@ -26,6 +26,8 @@ export interface Lag {
   decay_s: number;
   /** How far the delay may be off, at about 95 %. */
   uncertainty_s: number;
+  /** The share of the edges that show this delay. */
+  agreement: number;
 }
 
 /** In a stay of fewer decay times than this, the meter never comes near the state's power. */

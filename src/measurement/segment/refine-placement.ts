@@ -1,7 +1,7 @@
-import { thinned } from "../../core/arrays.js";
-import { quantile } from "../../core/statistics.js";
+import { groupBy, thinned } from "../../core/arrays.js";
+import { median, quantile, weightedMedian } from "../../core/statistics.js";
 import { fitClock, type SyncPoint } from "./clock/fit.js";
-import { estimateLag } from "./edges/lag.js";
+import { againstMarker, estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
 import { type LogPiece, longestOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
@@ -17,6 +17,8 @@ export interface PlacedPiece extends LogPiece {
 /** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
 const LOOSE_MARKER = 0.15;
 const MAX_JUDGED = 2000;
+const MIN_FOR_OFFSET = 3;
+const ROUGH_SAMPLES = 2;
 /** So many events with a clear edge make a map, however many others have none. */
 const ENOUGH_EVENTS = 2000;
 
@@ -27,9 +29,15 @@ function deviationOf({ events }: PlacedPiece): number {
   );
 }
 
-/** The edges do not help a marker that is sharp already, nor one whose log is rougher than the samples. */
+/** Whether the log's times scatter by more than the few samples in which an edge is looked for. */
+export function isRough({ jitter_s = 0 }: Pick<LogPiece, "jitter_s">, period_s: number): boolean {
+  return jitter_s > ROUGH_SAMPLES * period_s;
+}
+
+/** The edges do not help a marker that is sharp already, nor a log that is rougher than the samples. */
 function gainsByEdges(piece: PlacedPiece, period_s: number): boolean {
-  return !piece.marker || (deviationOf(piece) > LOOSE_MARKER * period_s && piece.fit.scatter <= period_s ** 2 / 12);
+  if (!piece.marker) return !isRough(piece, period_s);
+  return deviationOf(piece) > LOOSE_MARKER * period_s && piece.fit.scatter <= period_s ** 2 / 12;
 }
 
 /**
@@ -40,6 +48,24 @@ function trueLag(seen: Lag, piece: PlacedPiece, period_s: number): Lag {
   const deviation_s = deviationOf(piece);
   const isLoose = deviation_s > LOOSE_MARKER * period_s && Math.abs(seen.delay_s - seen.decay_s) < 3 * deviation_s;
   return !piece.marker || isLoose ? { ...seen, delay_s: seen.decay_s } : seen;
+}
+
+/**
+ * A load that ramps up or trails off has its steps well inside its call. Each kind of edge that lies apart from the
+ * others is moved to them. The rough map has a vote too, which decides between a late start and an early end.
+ */
+function withoutOffsets({ fit: { map } }: LogPiece, seen: readonly SyncPoint[], period_s: number): SyncPoint[] {
+  const groups = [...groupBy(seen, ({ group }) => group).values()].map((points) => ({
+    points,
+    weight: points.length,
+    value: median(thinned(points, MAX_JUDGED).map(({ board_s, meter_s }) => meter_s - map.at(board_s).meter_s)),
+  }));
+  const rough = { value: 0, weight: Math.max(0, ...groups.map(({ weight }) => weight)) / 2 };
+  const common_s = weightedMedian([...groups, rough]) ?? 0;
+  return groups.flatMap(({ points, value }) => {
+    if (points.length < MIN_FOR_OFFSET || Math.abs(value - common_s) <= period_s) return points;
+    return points.map((point) => ({ ...point, meter_s: point.meter_s - value + common_s }));
+  });
 }
 
 /** The piece with edges that are measured within a sample: in place of rough changes, or beside a marker's pulses. */
@@ -63,8 +89,10 @@ export async function refinePlacement(
     events: place(piece, logJitter_s, period_s),
     shift_s: 0,
   });
-  const byEdges = async (rough: PlacedPiece, lag: Lag, delay_s: number): Promise<PlacedPiece> =>
-    placed(withEdges(rough, await seenEdges(recording, rough.events, { ...lag, delay_s }), lag));
+  const byEdges = async (rough: PlacedPiece, lag: Lag, delay_s: number): Promise<PlacedPiece> => {
+    const seen = await seenEdges(recording, rough.events, { ...lag, delay_s });
+    return placed(withEdges(rough, rough.marker ? seen : withoutOffsets(rough, seen, period_s), lag));
+  };
 
   const longest = longestOf(pieces);
   let main = placed(longest);
@@ -75,11 +103,13 @@ export async function refinePlacement(
     // The rough map has blurred the edges, so the lag is fitted again.
     lag = await estimateLag(recording, main.events, roughLag);
     if (!main.marker) {
-      main.shift_s = lag.delay_s - lag.decay_s;
+      main.shift_s = lag.agreement > 0.5 ? lag.delay_s - lag.decay_s : 0;
       main.events = main.events.map((event) => shifted(event, main.shift_s));
       lag.delay_s = lag.decay_s;
     }
   }
+  if (main.marker) lag = againstMarker(lag, period_s);
+  if (isRough(main, period_s)) lag.delay_s = lag.decay_s;
   const sharp: PlacedPiece[] = [];
   for (const piece of pieces) {
     const rough = piece === longest ? main : placed(piece);

@@ -5,7 +5,7 @@ import { median } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { formatCall } from "../../device/automaton/call-text.js";
-import { normaliseArguments, returnedParameters, step, transitionNamed } from "../../device/automaton/step.js";
+import { loggedValues, normaliseArguments, step, transitionNamed } from "../../device/automaton/step.js";
 import { type Automaton, INITIAL_STATE, type Transition } from "../../device/automaton/types.js";
 import type { BoardEvent, CallEvent } from "../../device/firmware/events.js";
 import { type EpochTime, epochTimes, timeBetween } from "./epochs.js";
@@ -117,11 +117,11 @@ function withReturned(
 ): StateEstimate {
   const transition = transitionNamed(automaton, event.call);
   if (transition.returnValues.length === 0) return estimate;
-  const returned = event.returned === undefined ? [] : returnedParameters(automaton, transition, event.returned);
+  const returned = loggedValues(automaton, transition, event);
   let { parameters } = estimate;
   const unknown = new Set(estimate.unknown);
   for (const [index, { parameter, applyFrom }] of transition.returnValues.entries()) {
-    const value = returned[index]?.value;
+    const value = returned[index];
     parameters = withValue(parameters, parameter, value);
     unknown.delete(parameter);
     if (applyFrom === undefined) continue;

@@ -1,23 +1,27 @@
+import { at } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { extent, sum } from "../../core/statistics.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { LogicCapture } from "../trace/logic/capture.js";
+import { compareSpikeFilter, type NamedTimeSpan } from "../trace/range-switches.js";
 import type { Trace } from "../trace/types.js";
 import { NEGATIVE_TOTAL } from "../trace/warnings.js";
 import { type Aligned, align } from "./align.js";
-import { retimeByAnalyser, surveyOfCapture } from "./analyser.js";
+import { alignFromAnalyser, retimeByAnalyser, surveyOfCapture } from "./analyser.js";
 import { afterOverlongStays, channelPulses, timeByOrder, timeOfPulse } from "./by-order.js";
 import { type CutInput, cut } from "./cut/cut.js";
+import { warnOfMeterLimits } from "./cut/meter-limits.js";
 import { warnOfDropped } from "./dropped.js";
 import { placeLostCalls, withPlacedTimes } from "./lost-times.js";
-import { type Survey, surveyTrace } from "./meter/survey.js";
+import { likelyTime } from "./meter/pulses.js";
+import { type Survey, surveyTrace, type Toggle } from "./meter/survey.js";
 import { alignEachAlone, alignToPulses } from "./on-meter-clock.js";
 import { withPhases } from "./phases/phases.js";
-import type { SurveyedTrace } from "./placement.js";
+import { type Lag, MIN_DECAYS, type SurveyedTrace } from "./placement.js";
 import { isTimed, plainCall, type ReplayedEvent, replay, warnOfDamagedLog } from "./replay.js";
 import type { TimingsInput } from "./timings.js";
-import type { Segmentation } from "./types.js";
+import type { Segment, Segmentation } from "./types.js";
 
 export interface PulsesInput {
   trace: Trace;
@@ -25,6 +29,8 @@ export interface PulsesInput {
   marker?: string;
   /** A logic analyser's capture, with a clock of its own, that holds the marker in place of the trace. */
   analyser?: LogicCapture;
+  /** The trace's time at the analyser's zero. Without it, the current shows where the capture lies. */
+  analyserOffset_s?: number;
   /** Also cut each state and call into its phases. */
   substates?: boolean;
 }
@@ -62,26 +68,26 @@ async function surveyed(
   return [{ trace, survey }, analyser ? surveyOfCapture(analyser, channels) : survey];
 }
 
-/** Aligns events that are on the analyser's clock, by the power. */
-async function alignFromAnalyser(
-  recording: SurveyedTrace,
-  steps: readonly ReplayedEvent[],
-  first: Partial<Aligned["alignment"]>,
-  observer: Observer,
-): Promise<Aligned> {
-  const aligned = await align(recording, steps.filter(isTimed), undefined, observer);
-  const rateError = (1 + (first.rateError ?? 0)) * (1 + aligned.alignment.rateError) - 1;
-  return { ...aligned, alignment: { ...aligned.alignment, ...first, anchor: "marker", rateError } };
+/** Each call, for as long as the meter sees it. */
+function* callSpans(segments: readonly Segment[], { delay_s, decay_s }: Lag): Generator<NamedTimeSpan> {
+  for (const { kind, name, start_s, duration_s } of segments) {
+    const to_s = start_s + duration_s + delay_s + MIN_DECAYS * decay_s;
+    if (kind === "transition") yield { name, from_s: start_s, to_s };
+  }
 }
 
 async function finish(job: CutInput, { substates }: PulsesInput, observer: Observer): Promise<Segmentation> {
-  const { steps, segments, ...rest } = await cut(job, observer);
+  const { recording, aligned } = job;
+  const { steps, segments, transients, ...rest } = await cut(job, observer);
   warnOfDamagedLog(steps, observer);
   warnOfDropped(rest.dropped, observer);
+  warnOfMeterLimits(recording, segments, observer);
   if (sum(segments.map(({ energy_J = 0 }) => energy_J)) < 0) observer.warn(NEGATIVE_TOTAL);
+  const rangeSwitches = await compareSpikeFilter(recording.trace, callSpans(segments, aligned.lag), observer);
   return {
     ...rest,
-    segments: substates ? await withPhases(job.recording, segments, job.aligned.lag, observer) : segments,
+    ...(rangeSwitches.length > 0 && { rangeSwitches }),
+    segments: substates ? await withPhases(recording, segments, transients, aligned.lag, observer) : segments,
   };
 }
 
@@ -98,7 +104,13 @@ async function segmentByOrder(
   );
   const { steps, ...marker } = timeByOrder(untimed, markers, (input.analyser ?? input.trace).source);
   const aligned = input.analyser
-    ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
+    ? await alignFromAnalyser(
+        recording,
+        steps,
+        { marker: marker.channel, inverted: marker.inverted },
+        input.analyserOffset_s,
+        observer,
+      )
     : await alignToPulses(recording, steps.filter(isTimed), marker);
   return finish({ recording, aligned, steps, unreliableBefore: afterOverlongStays(steps) }, input, observer);
 }
@@ -117,9 +129,9 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
       return marker === undefined
         ? alignEachAlone(recording, timed)
         : alignToPulses(recording, timed, { channel: marker, inverted: false });
-    if (!analyser) return align(recording, timed, marker, observer);
+    if (!analyser) return align(recording, timed, { marker }, observer);
     const retimed = await retimeByAnalyser(steps, markers, analyser.source);
-    return alignFromAnalyser(recording, retimed.steps, retimed.alignment, observer);
+    return alignFromAnalyser(recording, retimed.steps, retimed.alignment, input.analyserOffset_s, observer);
   };
   const aligned = placeLostCalls(await alignLog(), steps, recording.survey.period_s);
   const replayWith: CutInput["replayWith"] = (unlogged) => withPlacedTimes(replay(input, unlogged), aligned);
@@ -148,7 +160,17 @@ export async function segmentPulses(
   }
   const steps = marker.pulses.map((pulse, index) => plainCall(index + 1, "pulse", timeOfPulse(pulse)));
   const aligned = input.analyser
-    ? await alignFromAnalyser(recording, steps, { marker: marker.channel, inverted: marker.inverted }, observer)
+    ? await alignFromAnalyser(
+        recording,
+        steps,
+        { marker: marker.channel, inverted: marker.inverted },
+        input.analyserOffset_s,
+        observer,
+      )
     : await alignToPulses(recording, steps, marker);
-  return finish({ recording, aligned, steps, asSeen: true }, input, observer);
+  // The marker may go active once more before the recording ends.
+  const { end_s } = at(steps, steps.length - 1).time;
+  const lastToggle_s = likelyTime(markers.toggles.get(marker.channel)?.at(-1) as Toggle);
+  const lastStay_s = (lastToggle_s > end_s ? lastToggle_s : markers.to_s) - end_s;
+  return finish({ recording, aligned, steps, asSeen: true, lastStay_s }, input, observer);
 }

@@ -65,8 +65,14 @@ export function afterMissingRows(
     destinations(missing, states).filter((state) => next.edges.has(state));
   const single = justOne ? [...automaton.transitions.values()].filter((one) => fitting(one, from.states).length) : [];
   const candidates = single.length > 0 ? single : reachableTransitions(automaton, from.states);
+  const reached = new Set(candidates.flatMap(({ edges }) => [...edges.values()]));
+  const sources = [...next.edges.keys()];
+  const states =
+    single.length > 0
+      ? unique(single.flatMap((one) => fitting(one, from.states)))
+      : sources.filter((state) => reached.has(state));
   return {
-    states: single.length > 0 ? unique(single.flatMap((one) => fitting(one, from.states))) : [...next.edges.keys()],
+    states: states.length > 0 ? states : sources,
     parameters: from.parameters,
     unknown: new Set([...from.unknown, ...candidates.flatMap(parametersSetBy)]),
   };

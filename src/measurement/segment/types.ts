@@ -1,4 +1,5 @@
 import type { Configuration } from "../../core/values.js";
+import type { RangeSwitchEffect } from "../trace/range-switches.js";
 
 /** One stay in a state, or one call, with what it cost. */
 export interface Segment {
@@ -64,4 +65,6 @@ export interface Segmentation {
   dropped: DroppedSegment[];
   /** Missing if there was no meter. */
   alignment?: Alignment;
+  /** The calls whose charge depends on whether a PPK2's range switches are filtered, with both figures. */
+  rangeSwitches?: RangeSwitchEffect[];
 }

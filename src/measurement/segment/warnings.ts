@@ -8,12 +8,18 @@ export const SYNC_WARNING_CODES = [
   "match-uncertain",
   "state-unsettled",
   "call-unresolved",
+  "below-resolution",
+  "flat-top",
+  "offset-differs",
+  "range-switches",
   "negative-total",
 ] as const;
 
+type WithFields = "call-unresolved" | "below-resolution" | "flat-top" | "range-switches";
+
 export function warn(
   observer: Observer,
-  code: Exclude<(typeof SYNC_WARNING_CODES)[number], "call-unresolved">,
+  code: Exclude<(typeof SYNC_WARNING_CODES)[number], WithFields>,
   message: string,
   nextStep: string,
 ): void {

@@ -11,6 +11,7 @@ import type { Bench } from "../bench/read.js";
 import { SimulatedBoard } from "./board.js";
 import { simulatedPpk2 } from "./meters/ppk2.js";
 import { SimulatedPeripheral } from "./peripheral.js";
+import { withRefreshPulses } from "./shapes.js";
 import { supplyLine } from "./supply.js";
 
 /** A simulated board and device, and a simulated PPK2 behind the real driver. `salt` keeps the noise of two runs apart. */
@@ -41,7 +42,11 @@ export async function simulatedRig(
     wander_s: wander,
   });
   const input = METERS.ppk2.channels.indexOf(bench.marker ?? "");
-  const load = supplyLine(board, { lag_s: lag, noise, markerBit: input >= 0 ? input : undefined }, random);
+  const load = supplyLine(
+    withRefreshPulses(board),
+    { lag_s: lag, noise, markerBit: input >= 0 ? input : undefined },
+    random,
+  );
   return {
     board: {
       load: async (firmware) => board.start(firmware),

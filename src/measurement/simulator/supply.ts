@@ -1,6 +1,6 @@
 import type { Random } from "../../core/random.js";
-import type { LoadInterval } from "./board.js";
 import type { Load } from "./load.js";
+import type { LoadSource } from "./shapes.js";
 
 export interface SupplyOptions {
   /** The time constant with which the meter sees a change, from the capacitance on the supply. */
@@ -21,19 +21,18 @@ function noiseTable(size: number, random: Random): Float64Array {
 }
 
 /** What a meter sees of a source of stretches: their mean over each sample, through a first-order lag, with noise. */
-export function supplyLine(
-  source: { advance(most_s: number): LoadInterval },
-  options: SupplyOptions,
-  random: Random,
-): Load {
+export function supplyLine(source: LoadSource, options: SupplyOptions, random: Random): Load {
   const { lag_s, markerBit } = options;
   const noise = noiseTable(options.noise, random);
   let volts = 0;
   let seen_W = 0;
 
+  /** The share of a step that the lag has yet to follow after a whole sample. */
+  let carried = 0;
+
   /** Adds `width` samples' worth of a constant draw to one sample, and lets the lag follow it. */
   function part(power_W: number, width: number, lag: number): number {
-    const left_W = (seen_W - power_W) * (lag > 0 ? Math.exp(-width / lag) : 0);
+    const left_W = (seen_W - power_W) * (width === 1 ? carried : lag > 0 ? Math.exp(-width / lag) : 0);
     const share_W = power_W * width + (seen_W - power_W - left_W) * lag;
     seen_W = power_W + left_W;
     return share_W;
@@ -48,6 +47,7 @@ export function supplyLine(
       const digital = new Uint8Array(count);
       // Times count in samples here.
       const lag = lag_s / period_s;
+      carried = Math.exp(-1 / lag);
       for (let from = 0; from < count; ) {
         const left_s = (count - from) * period_s;
         const { duration_s, power_W, marker } = source.advance(left_s);

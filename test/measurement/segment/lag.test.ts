@@ -17,27 +17,35 @@ const filtered = (carried: number) => (input: SegmentInput) => ({
   },
 });
 
-const statedDoubt = (warnings: Array<{ message: string }>, name: string) =>
+const statedUncertainty = (warnings: Array<{ message: string }>, name: string) =>
   Number(/about (\d+) %/.exec(warnings.find(({ message }) => message.startsWith(name))?.message ?? "")?.[1]) / 100;
 
 describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
   it.each([0.1, 0.6, 5, 15])("finds a lag of %f samples under calls of about one", async (samples) => {
-    const setup = { marker, rate_Hz: 5000, lag_s: samples / 5000, dwell_s: 0.08, noiseShare: 0.02, calls: 200 };
+    const setup = {
+      marker,
+      rate_Hz: 5000,
+      lag_s: samples / 5000,
+      dwell_s: 0.08,
+      noiseShare: 0.02,
+      calls: 200,
+      square: true,
+    };
     const { alignment } = await measure(flash, setup);
     expect(Math.abs(Number(alignment?.lag_s) * 5000 - samples)).toBeLessThan(0.03 + 0.005 * samples);
   });
 
   it("warns of what a second filter does to calls between unlike states", async () => {
-    const setup = { marker, rate_Hz: 20e3, lag_s: 100e-6 };
+    const setup = { marker, rate_Hz: 20e3, lag_s: 100e-6, square: true };
     expect((await measure(flash, setup)).codes).toEqual([]);
     const { warnings, energy } = await measure(flash, setup, filtered(0.5));
     expect(energy).toBeGreaterThan(0.02);
-    expect(statedDoubt(warnings, "close is too short")).toBeGreaterThan(energy);
+    expect(statedUncertainty(warnings, "close is too short")).toBeGreaterThan(energy);
   });
 });
 
 it.each([3.5, 7, 9])("finds a plain delay of %f samples behind calls of about one", async (samples) => {
-  const setup = { rate_Hz: 5000, lag_s: 40e-6, delay_s: samples / 5000, dwell_s: 0.04 };
+  const setup = { rate_Hz: 5000, lag_s: 40e-6, delay_s: samples / 5000, dwell_s: 0.04, square: true };
   const { alignment } = await measure(flash, { ...setup, marker: "high" });
   expect(Number(alignment?.lag_s) * 5000).toBeCloseTo(samples + 0.2, 1);
 });
@@ -46,7 +54,7 @@ it("warns of a call that the noise leaves in doubt, by about as much as it is of
   const setup = { marker: "high" as const, rate_Hz: 10e3, lag_s: 200e-6, dwell_s: 0.02, calls: 100 };
   expect((await measure(dipper, setup)).codes).toEqual([]);
   const runs = await Promise.all([1, 2, 3, 4, 5].map((seed) => measure(dipper, { ...setup, noiseShare: 0.1, seed })));
-  const ratios = runs.map(({ warnings, energy }) => energy / statedDoubt(warnings, "nap is too faint"));
+  const ratios = runs.map(({ warnings, energy }) => energy / statedUncertainty(warnings, "nap is too faint"));
   expect(Math.max(...ratios)).toBeLessThan(1.3);
   expect(Math.max(...ratios)).toBeGreaterThan(0.3);
 });

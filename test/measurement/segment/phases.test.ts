@@ -16,7 +16,7 @@ it("finds a short plateau between two like ones, and none in noise", () => {
 it.each([15e-6, 80e-6])(
   "cuts a call into its phases through a lag of %f s, and leaves plain ones whole",
   async (lag_s) => {
-    const { input } = simulate(flash, { marker: "high", rate_Hz: 100e3, calls: 60, lag_s });
+    const { input } = simulate(flash, { marker: "high", rate_Hz: 100e3, calls: 60, lag_s, square: true });
     const { segments } = await segmentTrace({ ...input, substates: true });
     const phases = segments.filter(({ phase }) => phase !== undefined);
     expect(new Set(phases.map(({ name }) => name))).toEqual(new Set(["program"]));
@@ -31,7 +31,7 @@ it.each([15e-6, 80e-6])(
   },
 );
 
-it("cuts a state into its phases", async () => {
+it("makes a state's transient a phase of the call that it counts to", async () => {
   const warming: Device = {
     states: {
       UNINITIALIZED: () => 1e-3,
@@ -43,14 +43,30 @@ it("cuts a state into its phases", async () => {
     calls: { on: { from: ["UNINITIALIZED", "ON"], to: "ON", draws: () => [[200e-6, 9e-3]] } },
   };
   const { segments } = await segmentTrace({
-    ...simulate(warming, { marker: "high", calls: 20 }).input,
+    ...simulate(warming, { marker: "high", calls: 20, square: true }).input,
     substates: true,
   });
-  expect(segments.slice(1, 4)).toMatchObject([
+  expect(segments.slice(0, 4)).toMatchObject([
+    { name: "on", energy_J: expect.closeTo(10.8e-6, 7) },
+    { name: "on", phase: 1, energy_J: expect.closeTo(1.8e-6, 6) },
+    { name: "on", phase: 2, energy_J: expect.closeTo(9e-6, 6) },
     { name: "ON", power_W: expect.closeTo(2e-3, 5) },
-    { name: "ON", phase: 1, duration_s: expect.closeTo(0.003, 4), power_W: expect.closeTo(5e-3, 4) },
-    { name: "ON", phase: 2, power_W: expect.closeTo(2e-3, 5) },
   ]);
+});
+
+it("cuts a state into its phases", async () => {
+  const pulsing = (_: number, seconds: number): Span[] => [
+    [0.006, 2e-3],
+    [0.002, 5e-3],
+    [seconds - 0.008, 2e-3],
+  ];
+  const device: Device = { ...ticker, states: { ...ticker.states, READY: pulsing } };
+  const { input } = simulate(device, { marker: "high", calls: 20, square: true });
+  const { segments } = await segmentTrace({ ...input, substates: true });
+  const [whole, ...phases] = segments.filter(({ kind, event }) => kind === "state" && event === 1);
+  expect(phases.map(({ power_W }) => power_W)).toEqual([2e-3, 5e-3, 2e-3].map((watts) => expect.closeTo(watts, 4)));
+  expect(phases[1].duration_s).toBeCloseTo(0.002, 4);
+  expect(phases.reduce((total, { energy_J = 0 }) => total + energy_J, 0) / Number(whole.energy_J)).toBeCloseTo(1, 9);
 });
 
 it("finds a phase in which the meter reads exactly nothing", async () => {
@@ -60,7 +76,14 @@ it("finds a phase in which the meter reads exactly nothing", async () => {
     [500e-6, 4e-3],
   ];
   const pausing: Device = { ...ticker, calls: { tick: { ...ticker.calls.tick, draws } } };
-  const { input } = simulate(pausing, { marker: "high", calls: 20, lag_s: 0, noise_W: 0, quantum_J: 1e-10 });
+  const { input } = simulate(pausing, {
+    marker: "high",
+    calls: 20,
+    lag_s: 0,
+    noise_W: 0,
+    square: true,
+    quantum_J: 1e-10,
+  });
   const { segments } = await segmentTrace({ ...input, substates: true });
   expect(segments.slice(1, 4).map(({ power_W }) => power_W)).toEqual(
     draws().map(([, watts]) => expect.closeTo(watts, 3)),

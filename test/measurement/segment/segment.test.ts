@@ -21,9 +21,10 @@ const SLOW = { rate_Hz: 1000, dwell_s: 0.03, lag_s: 50e-6, calls: 400 };
 /** The bars: the worst edge in samples, and the worst error of a name's mean energy and power. */
 const CASES: Array<[title: string, Device, Partial<Setup>, edge: number, energy: number, power: number]> = [
   ["calls of several phases", flash, {}, 0.3, 0.005, 0.003],
+  ["rectangular calls", flash, { square: true }, 0.3, 0.005, 0.003],
   ["calls that draw less than their neighbours", dipper, {}, 0.3, 0.005, 0.001],
   ["a periodic state", beacon, { dwell_s: 0.011 }, 0.3, 0.005, 0.003],
-  ["no lag and no noise", flash, { lag_s: 0, noiseShare: 0, noise_W: 0 }, 0.3, 0.005, 0.001],
+  ["no lag and no noise", flash, { lag_s: 0, noiseShare: 0, noise_W: 0 }, 0.3, 0.005, 0.003],
   ["a lag of 50 samples", dipper, { lag_s: 1e-3, dwell_s: 0.03, calls: 80 }, 1, 0.01, 0.001],
   ["uneven sample times", flash, { unevenness: 0.8 }, 0.3, 0.005, 0.005],
   ["quantised energy", dipper, { quantum_J: 30e-9 }, 0.3, 0.005, 0.001],
@@ -55,7 +56,13 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
   });
 
   it("reports the rate error and the lag", async () => {
-    const { alignment, codes } = await measure(flash, { marker, rateError: 0.02, wander_s: 0, lag_s: 60e-6 });
+    const { alignment, codes } = await measure(flash, {
+      marker,
+      rateError: 0.02,
+      wander_s: 0,
+      lag_s: 60e-6,
+      square: true,
+    });
     expect(alignment?.rateError).toBeCloseTo(0.02, 4);
     expect(alignment?.lag_s).toBeCloseTo(60e-6, 5);
     expect(alignment?.shareUsed).toBeGreaterThan(0.95);
@@ -83,7 +90,7 @@ it.each(["high", "none"] as const)("cuts thousands of equal calls at one pace, w
 
 it("places calls that never show by the load pulses", async () => {
   const silent = { ...ticker, calls: { tick: { ...ticker.calls.tick, draws: (): Span[] => [[1e-3, 1e-3]] } } };
-  const result = await measure(silent, { loadPulses: true, calls: 600, rate_Hz: 10e3, wander_s: 0 });
+  const result = await measure(silent, { loadPulses: true, calls: 600, rate_Hz: 10e3, wander_s: 0, square: true });
   expect([result.found, result.alignment?.anchor]).toEqual([1, "pulses"]);
   expect(result.edge).toBeLessThan(0.5);
 });

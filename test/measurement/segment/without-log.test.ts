@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { keepingWarnings } from "../../../src/core/observer.js";
 import { mean, median } from "../../../src/core/statistics.js";
 import { segmentPulses, segmentTrace } from "../../../src/measurement/segment/segment.js";
 import type { LogicCapture } from "../../../src/measurement/trace/logic/capture.js";
@@ -23,7 +24,7 @@ function captureOf(truth: TrueCall[]): LogicCapture {
 
 describe("calls without times", () => {
   it.each(["high", "low"] as const)("take the pulses of a marker that is active %s in turn", async (marker) => {
-    const result = await measure(flash, { marker }, untimed);
+    const result = await measure(flash, { marker, square: true }, untimed);
     expect([result.found, result.statesFound]).toEqual([1, 1]);
     expect(result.edge).toBeLessThan(0.51);
     expect(result.energy).toBeLessThan(0.015);
@@ -82,6 +83,24 @@ describe("a logic analyser with a clock of its own", () => {
     expect(errors.found).toBe(1);
     expect(errors.edge).toBeLessThan(0.2);
     expect(errors.energy).toBeLessThan(0.005);
+  });
+
+  it("places calls by a known offset, and warns of a wrong one", async () => {
+    const { input, truth, setup } = simulate(flash, { calls: 40 });
+    const capture = captureOf(truth);
+    const edges_s = truth.flatMap(({ start_s, end_s }) => [start_s - 0.1, end_s - 0.1]);
+    const analyser = { ...capture, channels: new Map([["busy", { initial: 1 as const, edges_s }]]) };
+    const withOffset = async (analyserOffset_s: number) => {
+      const observer = keepingWarnings();
+      const { segments } = await segmentTrace({ ...input, analyser, analyserOffset_s }, observer);
+      return { ...errorsOf(segments, truth, setup.rate_Hz), warnings: observer.warnings };
+    };
+    const right = await withOffset(0.1);
+    expect(right).toMatchObject({ found: 1, edge: expect.closeTo(0, 0), energy: expect.closeTo(0, 1) });
+    expect(right.warnings.map(({ code }) => code)).not.toContain("offset-differs");
+    expect((await withOffset(0.103)).warnings).toContainEqual(
+      expect.objectContaining({ code: "offset-differs", message: expect.stringMatching(/(2\.9|3\.0)\d ms earlier/) }),
+    );
   });
 
   it("stands in for the log", async () => {

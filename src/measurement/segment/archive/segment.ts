@@ -11,6 +11,8 @@ export interface SegmentedArchive {
   automaton: Automaton;
   /** The valid ones, part by part. Event numbers and times count within each. */
   repetitions: Segmentation[];
+  /** The distinct supply voltages that the archive stores. */
+  supplies_V?: number[];
 }
 
 /** Takes the marker's padding off a call, with its share of the energy, as dfatool does. */
@@ -47,7 +49,9 @@ export async function segmentArchive(
     return segmentTrace({ ...log, trace, marker, onMeterClock, substates: options.substates }, observer);
   };
   const done: Array<{ part: number; repetition: number; result: Segmentation }> = [];
+  const supplies = new Set<number>();
   for await (const run of repetitions()) {
+    if (run.trace?.voltage_V !== undefined) supplies.add(run.trace.voltage_V);
     const result = await cut(run).catch((error) => reportInvalid(file, run, error, observer));
     if (result)
       done.push({
@@ -63,5 +67,5 @@ export async function segmentArchive(
     });
   }
   done.sort((a, b) => a.part - b.part || a.repetition - b.repetition);
-  return { automaton, repetitions: done.map(({ result }) => result) };
+  return { automaton, repetitions: done.map(({ result }) => result), supplies_V: [...supplies] };
 }

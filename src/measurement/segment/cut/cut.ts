@@ -6,22 +6,20 @@ import type { ReplayedEvent, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type EnergyAccounts } from "./account.js";
 import { advanceInterrupts } from "./interrupts.js";
-import { levelsAsSeen, levelsOf } from "./levels.js";
+import { levelsAsSeen, levelsOf, type Transient } from "./levels.js";
 import { checkLogByPowers } from "./log-check.js";
 import { measuredCalls } from "./measured-calls.js";
 import { readStayBins, type StayBins } from "./stay-bins.js";
-import { type EventWithStays, type Stay, withStays } from "./stays.js";
+import { type EventWithStays, type Stay, type StayOptions, withStays } from "./stays.js";
 import { findUnlogged } from "./unlogged.js";
 import { warnOfUnresolved } from "./unresolved.js";
 
-export interface CutInput {
+export interface CutInput extends StayOptions {
   recording: SurveyedTrace;
   aligned: Aligned;
   steps: readonly ReplayedEvent[];
   /** The steps again, given the events before which the trace shows a call that the log lacks. */
   replayWith?(unlogged: ReadonlySet<number>): readonly ReplayedEvent[];
-  /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
-  unreliableBefore?: ReadonlySet<number>;
   /** Set if nothing is known of the time between the events, which need not be a state. */
   asSeen?: boolean;
   cycleRate_Hz?: number;
@@ -34,17 +32,14 @@ interface Measured {
   stayBins: StayBins;
 }
 
-async function measure(
-  { recording, aligned, unreliableBefore }: CutInput,
-  steps: readonly ReplayedEvent[],
-  observer: Observer,
-): Promise<Measured> {
+async function measure(input: CutInput, steps: readonly ReplayedEvent[], observer: Observer): Promise<Measured> {
+  const { recording, aligned } = input;
   const current = (event: Placed): Placed => {
     const step = at(steps, event.step.event - 1) as TimedStep;
     return step === event.step ? event : { ...event, step };
   };
   const stretches = aligned.stretches.map((stretch) => stretch.map(current));
-  const events = withStays(steps, stretches, recording.survey, aligned.lag, unreliableBefore);
+  const events = withStays(steps, stretches, recording.survey, aligned.lag, input);
   const stays = unique(events.flatMap(({ before, after }) => [before, after]));
   return { steps, events, stays, stayBins: await readStayBins(recording, stays, aligned.lag, observer) };
 }
@@ -53,14 +48,14 @@ async function measure(
 export async function cut(
   input: CutInput,
   observer: Observer,
-): Promise<Segmentation & { steps: readonly ReplayedEvent[] }> {
+): Promise<Segmentation & { steps: readonly ReplayedEvent[]; transients: Map<number, Transient> }> {
   const { recording, aligned, cycleRate_Hz } = input;
   const { lag, alignment } = aligned;
   const first = await measure(input, input.steps, observer);
   const unlogged = findUnlogged(first.events, first.stays, first.stayBins, aligned.strayPulses);
   const { steps, events, stays, stayBins } =
     unlogged.size > 0 && input.replayWith ? await measure(input, input.replayWith(unlogged), observer) : first;
-  const levels = input.asSeen ? levelsAsSeen(stays, stayBins, lag) : levelsOf(stays, stayBins, lag, observer);
+  const levels = (input.asSeen ? levelsAsSeen : levelsOf)(stays, stayBins, lag, observer);
   const accounts: EnergyAccounts = {
     steps,
     events,
@@ -73,5 +68,11 @@ export async function cut(
   const calls = measuredCalls(accounts, stays, stayBins);
   checkLogByPowers(calls, aligned, recording.trace.source, observer);
   warnOfUnresolved(calls, lag.uncertainty_s, alignment.anchor === "marker", observer);
-  return { ...account(accounts), alignment, steps };
+  const transients = new Map(
+    events.flatMap(({ step, after }): Array<[number, Transient]> => {
+      const transient = levels.get(after)?.transient;
+      return transient ? [[step.event, transient]] : [];
+    }),
+  );
+  return { ...account(accounts), alignment, steps, transients };
 }

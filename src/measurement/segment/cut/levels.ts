@@ -5,9 +5,15 @@ import { formatPercent, formatQuantity } from "../../../core/units.js";
 import type { Lag } from "../placement.js";
 import type { ReplayedEvent } from "../replay.js";
 import { warn } from "../warnings.js";
-import { type Settling, settlingOf } from "./settling.js";
+import { levelsAtEnds, type Settling, settlingOf } from "./settling.js";
 import { BINS, type Mark, SETTLING_DECAYS, type StayBins } from "./stay-bins.js";
 import type { Stay } from "./stays.js";
+
+/** The time in which a state settles, and the energy above its settled power, which counts to the call before it. */
+export interface Transient {
+  duration_s: number;
+  energy_J: number;
+}
 
 /** What a stay accounts for. The energy before `opening` and after `closing` belongs to the events around it. */
 export interface StateLevel {
@@ -17,19 +23,34 @@ export interface StateLevel {
   power_W?: number;
   /** The time whose energy is not known, and goes to the events around it. */
   unknown_s: number;
+  transient?: Transient;
 }
 
 const MAX_STAYS_JUDGED = 2000;
+/** Of all the energy. */
+const NEGLIGIBLE_SHARE = 0.01;
+
+function lengthOf({ from_s, to_s }: Stay): number {
+  return to_s - from_s;
+}
 
 function measuredLevel(stayBins: StayBins, index: number, stay: Stay, settling: Settling, lag: Lag): StateLevel {
   const skipped = Number.isNaN(stayBins.power(index, settling.skipped, BINS)) ? 0 : settling.skipped;
   const [head, tail] = [stayBins.mark(index, skipped), stayBins.mark(index, BINS)];
-  const settled_W = stayBins.power(index, skipped, BINS);
-  const ends = settling.patterned ? stayBins.nearEnds(index) : undefined;
-  const upTo = ({ time_s, energy_J }: Mark, edge_s: number, power_W = settled_W): number =>
-    energy_J + (Number.isFinite(power_W) ? power_W : settled_W) * (edge_s + lag.delay_s - time_s);
-  const [opening_J, closing_J] = [upTo(head, stay.from_s, ends?.head_W), upTo(tail, stay.to_s, ends?.tail_W)];
-  return { opening_J, closing_J, power_W: (closing_J - opening_J) / (stay.to_s - stay.from_s), unknown_s: 0 };
+  const ends = levelsAtEnds(stayBins, index, skipped, settling.patterned);
+  const upTo = ({ time_s, energy_J }: Mark, edge_s: number, power_W: number): number =>
+    energy_J + power_W * (edge_s + lag.delay_s - time_s);
+  const [opening_J, closing_J] = [upTo(head, stay.from_s, ends.head_W), upTo(tail, stay.to_s, ends.tail_W)];
+  const power_W = (closing_J - opening_J) / (stay.to_s - stay.from_s);
+  if (skipped === 0) return { opening_J, closing_J, power_W, unknown_s: 0 };
+  const energy_J = opening_J - upTo(stayBins.mark(index, 0), stay.from_s, at(stayBins.powers(index), 0));
+  return {
+    opening_J,
+    closing_J,
+    power_W,
+    unknown_s: 0,
+    transient: { duration_s: head.time_s - stay.from_s, energy_J },
+  };
 }
 
 function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: number | undefined): StateLevel {
@@ -38,13 +59,33 @@ function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: num
   return { opening_J: energy_J - half_J, closing_J: energy_J + half_J, unknown_s };
 }
 
-/** For stays that may hold anything: none is taken to settle, and each end counts at its own level. */
-export function levelsAsSeen(stays: readonly Stay[], stayBins: StayBins, lag: Lag): Map<Stay, StateLevel> {
+/**
+ * For stays that may hold anything: each keeps all of its energy, and each end counts at its own level. The last one
+ * ends where the recording happens to, so its mean would depend on that, and its power is the settled one.
+ */
+export function levelsAsSeen(
+  stays: readonly Stay[],
+  stayBins: StayBins,
+  lag: Lag,
+  observer: Observer,
+): Map<Stay, StateLevel> {
   const levelOf = (stay: Stay, index: number): StateLevel =>
     stayBins.hasInside(index)
       ? measuredLevel(stayBins, index, stay, { skipped: 0, patterned: true }, lag)
       : unmeasuredLevel(stayBins.middle(index), stay, undefined);
-  return new Map(stays.map((stay, index) => [stay, levelOf(stay, index)]));
+  const levels = stays.map(levelOf);
+  const last = stays.length - 1;
+  const { skipped = 0 } = stayBins.hasInside(last) ? settlingOf(stayBins, [last]) : {};
+  if (skipped > 0 && skipped <= BINS / 2) {
+    const [level, stay] = [at(levels, last), at(stays, last)];
+    level.power_W = stayBins.power(last, skipped, BINS);
+    const excess_J = level.closing_J - level.opening_J - level.power_W * lengthOf(stay);
+    if (Math.abs(excess_J) > NEGLIGIBLE_SHARE * Math.abs(level.closing_J - at(levels, 0).closing_J)) {
+      const message = `the last ${stay.step.state} takes ${formatQuantity(excess_J, "J")} to settle, which its energy holds and its power does not`;
+      warn(observer, "state-unsettled", message, "If that belongs to the pulse, hold the marker active for longer.");
+    }
+  }
+  return new Map(stays.map((stay, index) => [stay, at(levels, index)]));
 }
 
 /** Stays with the same key should have the same power. */
@@ -101,8 +142,13 @@ export function levelsOf(
         lag,
       ),
     );
-    for (const index of group)
-      levels.set(at(stays, index), measuredLevel(stayBins, index, at(stays, index), settling, lag));
+    const usual_s = median(judged.map((index) => lengthOf(at(stays, index))));
+    for (const index of group) {
+      // A transient takes its own time, which is fewer bins of a longer stay.
+      const stay = at(stays, index);
+      const skipped = Math.round(settling.skipped * Math.min(1, usual_s / lengthOf(stay)));
+      levels.set(stay, measuredLevel(stayBins, index, stay, { ...settling, skipped }, lag));
+    }
   }
   warnOfUnsettled(unsettled, observer);
   if (levels.size === stays.length) return levels;

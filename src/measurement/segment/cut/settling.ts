@@ -1,5 +1,5 @@
 import { at, range } from "../../../core/arrays.js";
-import { extent, mean, standardDeviation, sum } from "../../../core/statistics.js";
+import { extent, mean, median, robustDeviation, standardDeviation } from "../../../core/statistics.js";
 import { BINS, type StayBins } from "./stay-bins.js";
 
 /** How the stays that one call starts in one state behave, judged from all of them together. */
@@ -20,6 +20,24 @@ const NEGLIGIBLE = 0.002;
 const TOLERATED = 0.005;
 /** The stay that is suggested where the power shows no sign of levelling off. */
 const MUCH_LONGER = 10;
+/** A transient has at least this share of its first bin's excess in that bin's first quarter. */
+const MIN_EARLY_SHARE = 0.5;
+/** In standard errors. */
+const CONSISTENT = 3;
+/** The level at an end is the median of so many bins, if it is this many times their noise from the stay's mean. */
+const [END_BINS, UNEVEN] = [3, 3];
+const TRIMMED_SHARE = 0.25;
+/** The median of |a − b| for two normal values, in standard deviations of each. */
+const MEDIAN_DIFFERENCE = 0.954;
+
+function trimmedMean(values: readonly number[]): number {
+  const cut = Math.floor(TRIMMED_SHARE * values.length);
+  return mean(
+    Float64Array.from(values)
+      .sort()
+      .subarray(cut, values.length - cut),
+  );
+}
 
 /** The noise and the pattern of a profile's second half, from second differences, which a slow trend hardly moves. */
 function roughnessOf(profile: readonly number[]): number {
@@ -72,9 +90,45 @@ function isPatterned(stayBins: StayBins, stays: readonly number[]): boolean {
   });
 }
 
+/** A transient is there in most stays, and from their start. What begins later is an activity of its own. */
+function isTransient(stayBins: StayBins, stays: readonly number[]): boolean {
+  const excesses = (power: (stay: number) => number): number[] =>
+    stays.map((stay) => power(stay) - stayBins.power(stay, HALF, BINS)).filter(Number.isFinite);
+  const first = excesses((stay) => stayBins.power(stay, 0, 1));
+  const first_W = trimmedMean(first);
+  const isChance = Math.abs(first_W) * Math.sqrt(first.length) < CONSISTENT * robustDeviation(first);
+  return !isChance && !(trimmedMean(excesses((stay) => stayBins.earlyPower(stay))) / first_W < MIN_EARLY_SHARE);
+}
+
+/**
+ * The power that a stay is taken to have next to its calls. That is its mean, unless the power just inside an end
+ * differs from it in all such stays, or in this one by more than noise: then something else happens in it.
+ */
+export function levelsAtEnds(
+  stayBins: StayBins,
+  stay: number,
+  skipped: number,
+  patterned: boolean,
+): { head_W: number; tail_W: number } {
+  const mean_W = stayBins.power(stay, skipped, BINS);
+  if (patterned) {
+    const { head_W, tail_W } = stayBins.nearEnds(stay);
+    return { head_W: Number.isFinite(head_W) ? head_W : mean_W, tail_W: Number.isFinite(tail_W) ? tail_W : mean_W };
+  }
+  const powers = stayBins.powers(stay).slice(skipped);
+  const noise_W =
+    median(powers.slice(1).map((power_W, bin) => Math.abs(power_W - at(powers, bin)))) / MEDIAN_DIFFERENCE;
+  const local = (power_W: number): number => (Math.abs(power_W - mean_W) > UNEVEN * noise_W ? power_W : mean_W);
+  return { head_W: local(median(powers.slice(0, END_BINS))), tail_W: local(median(powers.slice(-END_BINS))) };
+}
+
 export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settling {
   const all = stays.map((stay) => stayBins.powers(stay));
-  const profile = range(BINS).map((bin) => sum(all.map((powers) => at(powers, bin))) / all.length);
+  const levels = all.map((powers) => median(powers));
+  // What the log does not list happens in some stays only, and is no part of the state's course.
+  const profile = range(BINS).map(
+    (bin) => mean(levels) + trimmedMean(all.map((powers, stay) => at(powers, bin) - at(levels, stay))),
+  );
   const trend = trendOf(profile);
   if (trend) {
     return {
@@ -83,6 +137,7 @@ export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settli
       ...(Math.abs(trend.excess) > TOLERATED && { unsettled: trend }),
     };
   }
-  const skipped = transientBins(profile);
+  const leading = transientBins(profile);
+  const skipped = leading > 0 && isTransient(stayBins, stays) ? leading : 0;
   return { skipped, patterned: skipped === 0 && isPatterned(stayBins, stays) };
 }

@@ -31,6 +31,7 @@ export class StayBins {
     private readonly bins: Readings,
     private readonly locals: Readings,
     private readonly middles: Readings,
+    private readonly earlies: Readings,
   ) {}
 
   /** Whether at least one whole sample lies in the inner part. */
@@ -64,6 +65,12 @@ export class StayBins {
       watts[bin] = next_W;
     }
     return watts;
+  }
+
+  /** The power in the first quarter of the first bin. */
+  earlyPower(stay: number): number {
+    const { time_s, energy_J } = this.mark(stay, 0);
+    return (at(this.earlies.joules, stay) - energy_J) / (at(this.earlies.times, stay) - time_s);
   }
 
   /** The power just inside each end, and for comparison in a window of that size elsewhere. */
@@ -112,10 +119,12 @@ export async function readStayBins(
 ): Promise<StayBins> {
   const bins = new Float64Array(stays.length * POINTS);
   const locals = new Float64Array(stays.length * LOCAL_POINTS);
+  const earlies = new Float64Array(stays.length);
   for (const [index, stay] of stays.entries()) {
     const [head_s, tail_s] = innerPart(stay, survey.period_s, lag);
     const inner_s = tail_s - head_s;
     for (let point = 0; point < POINTS; point++) bins[index * POINTS + point] = head_s + (inner_s * point) / BINS;
+    earlies[index] = head_s + inner_s / BINS / 4;
     const window_s = Math.min(Math.max(head_s - stay.from_s, 2 * survey.period_s), inner_s / 8);
     const elsewhere_s = head_s + inner_s * (0.25 + 0.5 * ((index * GOLDEN) % 1));
     const lastWindow_s = Math.min(Math.max(stay.to_s - tail_s, 2 * survey.period_s), inner_s / 8);
@@ -128,6 +137,7 @@ export async function readStayBins(
       { times: bins, snap: (index) => (index % POINTS === 0 ? "forward" : "back") },
       { times: locals, snap: (index) => (index % 2 === 0 ? "forward" : "back") },
       { times: middles, snap: () => "exact" },
+      { times: earlies, snap: () => "forward" },
     ],
     (share) => observer.progress({ task: "cutting the trace", done: share, total: 1 }),
   );

@@ -1,6 +1,5 @@
 import { at, groupBy } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
-import { DEFAULT_DWELL_S } from "../../../device/automaton/dwell.js";
 import type { DropCause } from "../dropped.js";
 import { relevantDamageIn, type Survey } from "../meter/survey.js";
 import type { Lag, Placed } from "../placement.js";
@@ -28,13 +27,20 @@ export interface EventWithStays extends Placed {
   cause?: DropCause;
 }
 
+export interface StayOptions {
+  /** Set if the calls took the marker's pulses in turn: the events before which the stay cannot be trusted. */
+  unreliableBefore?: ReadonlySet<number>;
+  /** How long the last state lasts, where that is known. */
+  lastStay_s?: number;
+}
+
 /** Of the usual stay, this much is taken to be quiet beside an event whose neighbour is not known. */
 const QUIET_SHARE = 0.5;
 const LAST_STAY_SHARE = 0.95;
 /** An event is left out if its place is uncertain by more than this share of the usual stay. */
-const MAX_DEVIATION_SHARE = 0.05;
+const MAX_DEVIATION_SHARE = 0.1;
 
-/** How long the stays in each state usually are, and those in any state. */
+/** How long the stays in each state usually are, and those in any state. Beside a single event, they have no end. */
 function usualStays(stretches: readonly Placed[][]): (state?: string) => number {
   const pauses = stretches.flatMap((events) =>
     events.slice(1).flatMap(({ step, start_s }, index) => {
@@ -46,7 +52,7 @@ function usualStays(stretches: readonly Placed[][]): (state?: string) => number 
   );
   const typical = (some: typeof pauses): number => median(some.map(({ length_s }) => length_s));
   const byState = new Map([...groupBy(pauses, ({ state }) => state)].map(([state, some]) => [state, typical(some)]));
-  const overall_s = pauses.length > 0 ? typical(pauses) : DEFAULT_DWELL_S;
+  const overall_s = pauses.length > 0 ? typical(pauses) : Number.POSITIVE_INFINITY;
   return (state) => (state === undefined ? undefined : byState.get(state)) ?? overall_s;
 }
 
@@ -76,15 +82,23 @@ class StayBuilder {
   }
 
   first(event: Placed): Stay {
-    return this.tail(event, QUIET_SHARE * this.usual(event.step.sourceState), "unplaced");
+    return this.tail(
+      event,
+      Math.min(QUIET_SHARE * this.usual(event.step.sourceState), this.survey.to_s - this.survey.from_s),
+      "unplaced",
+    );
   }
 
-  /** The log does not say how long the last state lasts, so it is taken to last as long as usual. */
-  last(event: Placed): Stay {
+  /** A log does not say how long the last state lasts, so unless `known_s` does, it lasts as long as usual. */
+  last(event: Placed, known_s?: number): Stay {
     const cause = logCause(this.steps, event);
-    const stay = this.head(event, (cause ? QUIET_SHARE : LAST_STAY_SHARE) * this.usual(event.step.state), cause);
-    const isLongEnough = stay.to_s - stay.from_s > QUIET_SHARE * this.usual(event.step.state);
-    return stay.cause === "outside" && isLongEnough ? { ...stay, cause: undefined } : stay;
+    const usual_s = this.usual(event.step.state);
+    const left_s = Math.max(0, this.survey.to_s - event.end_s);
+    const length_s = known_s ?? (cause ? QUIET_SHARE : LAST_STAY_SHARE) * usual_s;
+    const isLongEnough =
+      known_s !== undefined || usual_s === Number.POSITIVE_INFINITY || left_s > QUIET_SHARE * usual_s;
+    const stay = this.head(event, Math.min(length_s, isLongEnough ? left_s : left_s + this.survey.period_s), cause);
+    return stay.cause === "outside" && isLongEnough && left_s > 0 ? { ...stay, cause: undefined } : stay;
   }
 
   between(earlier: Placed, later: Placed, onOneMap: boolean): [after: Stay, before: Stay] {
@@ -129,7 +143,7 @@ export function withStays(
   stretches: readonly Placed[][],
   survey: Survey,
   lag: Lag,
-  unreliableBefore: ReadonlySet<number> = new Set(),
+  { unreliableBefore = new Set(), lastStay_s }: StayOptions,
 ): EventWithStays[] {
   const builder = new StayBuilder(steps, stretches, survey, lag);
   const isOutside = ({ start_s, end_s }: Placed): boolean => end_s < survey.from_s || start_s > survey.to_s;
@@ -143,7 +157,7 @@ export function withStays(
     const before = pending ?? builder.first(event);
     const [after, following] = next
       ? builder.between(event, next, !openers.has(next.step.event))
-      : [builder.last(event)];
+      : [builder.last(event, lastStay_s)];
     pending = following;
     const { step, start_s, end_s, deviation_s } = event;
     return {

@@ -1,4 +1,5 @@
 import { at } from "../../../core/arrays.js";
+import type { TimeSpan } from "../../trace/types.js";
 import { relevantDamageIn, type Survey } from "../meter/survey.js";
 import type { Placed } from "../placement.js";
 
@@ -8,7 +9,7 @@ export interface Neighbourhood extends Placed {
   after_s: number;
 }
 
-export function neighbourhoods(events: readonly Placed[]): Neighbourhood[] {
+export function neighbourhoods(events: readonly Placed[], { from_s, to_s }: TimeSpan): Neighbourhood[] {
   let busyUntil_s = Number.NEGATIVE_INFINITY;
   const pauses = events.slice(1).map(({ start_s }, index) => {
     busyUntil_s = Math.max(busyUntil_s, at(events, index).end_s);
@@ -17,7 +18,14 @@ export function neighbourhoods(events: readonly Placed[]): Neighbourhood[] {
   return events.map(({ step, start_s, end_s, deviation_s }, index) => {
     const [before_s, after_s] = [pauses[index - 1], pauses[index]];
     const fallback_s = before_s ?? after_s ?? end_s - start_s;
-    return { step, start_s, end_s, deviation_s, before_s: before_s ?? fallback_s, after_s: after_s ?? fallback_s };
+    return {
+      step,
+      start_s,
+      end_s,
+      deviation_s,
+      before_s: Math.min(before_s ?? fallback_s, Math.abs(start_s - from_s)),
+      after_s: Math.min(after_s ?? fallback_s, Math.abs(to_s - end_s)),
+    };
   });
 }
 

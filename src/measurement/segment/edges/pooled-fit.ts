@@ -1,16 +1,20 @@
-import { at, groupBy } from "../../../core/arrays.js";
+import { at, firstWhere, groupBy, thinned } from "../../../core/arrays.js";
 import { clamp, median, sum, weightedMedian } from "../../../core/statistics.js";
-import { NormalEquations, type ParameterEstimate } from "./normal-equations.js";
+import { type ParameterEstimate, ResponseStep } from "./response-fit.js";
 import type { EdgeWindow } from "./windows.js";
 
 // Times count in samples. The resolution is one sample and the decay time.
 const MIN_DECAY = 0.02;
 const MAX_STEPS = 6;
 const ROBUST_ROUNDS = 8;
+const CLEAR_OF_STEP = 0.25;
+const MAX_DECAY_WINDOWS = 50;
 // These are shares of the resolution.
 /** No edge is so ideal that it tells the lag more closely than this. */
 const IDEAL = 0.003;
-/** Groups this close together have seen the same edge. In a vote, none counts as surer than this. */
+/** Groups whose single windows give a value this closely have equal votes. */
+const GOOD_FIT = 0.02;
+/** Groups this close together have seen the same edge. */
 const ALIKE = 0.15;
 /** A group shows an edge if a single window of it gives the delay this closely. */
 const SHOWS = 0.6;
@@ -27,6 +31,10 @@ interface Group {
   delay: number;
 }
 
+interface GroupEstimate extends ParameterEstimate {
+  windows: number;
+}
+
 export interface PooledFit {
   delay: number;
   decay: number;
@@ -36,13 +44,28 @@ export interface PooledFit {
   support: number;
 }
 
-/** The value that most estimates agree on, however sure the others are: a mean with Student's weights. */
-function robustMean(all: readonly ParameterEstimate[], resolution: number): ParameterEstimate | undefined {
-  const estimates = all
-    .filter(({ value, variance }) => variance >= 0 && Number.isFinite(value + variance))
-    .map(({ value, variance }) => ({ value, variance: variance + (IDEAL * resolution) ** 2 }));
-  const votes = estimates.map(({ value, variance }) => ({ value, weight: 1 / (variance + (ALIKE * resolution) ** 2) }));
-  const start = weightedMedian(votes);
+type LagGuess = Pick<PooledFit, "delay" | "decay">;
+
+interface FittedGroup {
+  group: Group;
+  equations: ResponseStep;
+}
+
+function ofGroup({ windows }: Group, estimate: ParameterEstimate): GroupEstimate {
+  return { ...estimate, windows: windows.length };
+}
+
+/** A mean with Student's weights, which starts from the weighted median and hardly heeds what lies far from it. */
+function robustMean(all: readonly GroupEstimate[], resolution: number): ParameterEstimate | undefined {
+  const usable = all.filter(({ value, variance }) => variance >= 0 && Number.isFinite(value + variance));
+  const estimates = usable.map(({ value, variance }) => ({ value, variance: variance + (IDEAL * resolution) ** 2 }));
+  // The error that a load's own shape makes does not average out, so a group counts by how well one window fits.
+  const start = weightedMedian(
+    usable.map(({ value, variance, windows }) => ({
+      value,
+      weight: 1 / (variance * windows + (GOOD_FIT * resolution) ** 2),
+    })),
+  );
   if (start === undefined) return undefined;
   const agreed = { value: start, variance: 0 };
   for (let round = 0; round < ROBUST_ROUNDS; round++) {
@@ -57,37 +80,70 @@ function robustMean(all: readonly ParameterEstimate[], resolution: number): Para
 }
 
 /** How far apart two estimates are, if that is beyond chance. */
-function difference(a: ParameterEstimate, b: ParameterEstimate): number {
+function difference(a: ParameterEstimate, b: ParameterEstimate, errors = SIGNIFICANT): number {
   const apart = Math.abs(a.value - b.value);
-  return apart ** 2 > SIGNIFICANT ** 2 * (a.variance + b.variance) ? apart : 0;
+  return apart ** 2 > errors ** 2 * (a.variance + b.variance) ? apart : 0;
+}
+
+/** The part of a window that lies after its last step, where the meter closes in on the state by itself. */
+function afterLastStep(window: EdgeWindow, onset: number): EdgeWindow {
+  const after = at(window.steps, window.steps.length - 1) + Math.max(onset, 0) + CLEAR_OF_STEP;
+  const first = firstWhere(window.bounds.length, (bin) => at(window.bounds, bin) >= after);
+  const bounds = window.bounds.slice(first).map((bound) => bound - at(window.bounds, first));
+  return { ...window, steps: [], bounds, watts: window.watts.slice(first) };
+}
+
+/**
+ * How much the decay should grow. A load that ramps up or trails off looks like a lag, so the calls' ends decide, and
+ * the time after them alone where that shows a quicker decay.
+ */
+function decayGrowth(showing: readonly FittedGroup[], { delay, decay }: LagGuess): ParameterEstimate | undefined {
+  const ends = showing.filter(({ group }) => at(group.windows, 0).side !== "start");
+  const bySteps = robustMean(
+    (ends.length > 0 ? ends : showing).map(({ group, equations }) =>
+      ofGroup(group, equations.freeing("delay").change("decay")),
+    ),
+    1 + decay,
+  );
+  const afterwards = robustMean(
+    ends.map(({ group }) => {
+      const windows = thinned(group.windows, MAX_DECAY_WINDOWS).map((window) => afterLastStep(window, delay - decay));
+      return { ...ResponseStep.of(windows, { delay: decay, decay, tail: 0 }).change("decay"), windows: windows.length };
+    }),
+    1 + decay,
+  );
+  const isQuicker = bySteps && afterwards && afterwards.value < bySteps.value && difference(afterwards, bySteps, 2) > 0;
+  return isQuicker ? afterwards : bySteps;
 }
 
 /** Moves the common decay and each group's delay one step. Undefined if no group shows an edge. */
-function improve(groups: readonly Group[], decay: number): PooledFit | undefined {
+function improve(groups: readonly Group[], last: LagGuess, maxDecay: number): PooledFit | undefined {
+  const { decay } = last;
   const resolution = 1 + decay;
   const showing = groups.flatMap((group) => {
-    const equations = NormalEquations.of(group.windows, { delay: group.delay, decay, tail: 0 });
+    const equations = ResponseStep.of(group.windows, { delay: group.delay, decay, tail: 0 });
     const shows = equations.change("delay").variance * group.windows.length < (SHOWS * resolution) ** 2;
     return shows ? [{ group, equations }] : [];
   });
-  const growths = showing.map(({ equations }) => equations.freeing("delay").change("decay"));
-  const growth = robustMean(growths, resolution);
+  const growth = decayGrowth(showing, last);
   if (!growth) return undefined;
-  const grown = clamp(growth.value, Math.max(decay / 3, MIN_DECAY) - decay, resolution);
-  const [plain, loose]: [ParameterEstimate[], ParameterEstimate[]] = [[], []];
+  const grown = Math.min(clamp(growth.value, Math.max(decay / 3, MIN_DECAY) - decay, resolution), maxDecay - decay);
+  const [plain, loose]: [GroupEstimate[], GroupEstimate[]] = [[], []];
   for (const { group, equations } of showing) {
     const free = equations.freeing("decay").freeing("tail").change("delay");
-    loose.push({ ...free, value: group.delay + free.value });
+    loose.push(ofGroup(group, { ...free, value: group.delay + free.value }));
     const { value, variance } = equations.change("delay");
     const reach = Math.abs(grown) + resolution / 2;
     group.delay += clamp(value + equations.delayPerDecay() * grown, -reach, reach);
-    plain.push({ value: group.delay, variance });
+    plain.push(ofGroup(group, { value: group.delay, variance }));
   }
   const delay = robustMean(plain, resolution);
   if (!delay) return undefined;
   delay.variance += growth.variance * median(showing.map(({ equations }) => equations.delayPerDecay() ** 2));
-  const modelError = Math.min(difference(delay, robustMean(loose, resolution) ?? delay), MAX_MODEL_ERROR * resolution);
-  const agreeing = showing.filter((_, index) => difference(at(plain, index), delay) < ALIKE * resolution);
+  const agrees = (_: unknown, index: number): boolean => difference(at(plain, index), delay) < ALIKE * resolution;
+  const agreeing = showing.filter(agrees);
+  const withTail = robustMean(loose.filter(agrees), resolution) ?? delay;
+  const modelError = Math.min(difference(delay, withTail), MAX_MODEL_ERROR * resolution);
   return {
     delay: delay.value,
     decay: decay + grown,
@@ -97,21 +153,18 @@ function improve(groups: readonly Group[], decay: number): PooledFit | undefined
 }
 
 /** Whether windows that were cut for one lag no longer suit the other. */
-export function isFarFrom(a: Pick<PooledFit, "delay" | "decay">, b: Pick<PooledFit, "delay" | "decay">): boolean {
+export function isFarFrom(a: LagGuess, b: LagGuess): boolean {
   const grown = b.decay - a.decay;
   return Math.abs(grown) + Math.abs(b.delay - a.delay - grown) > 1 + a.decay / 2;
 }
 
 /** Fits one lag to all the windows, from the guess that they were cut for. It stops where it leaves them behind. */
-export function fitPooled(
-  windows: readonly EdgeWindow[],
-  guess: Pick<PooledFit, "delay" | "decay">,
-): PooledFit | undefined {
+export function fitPooled(windows: readonly EdgeWindow[], guess: LagGuess, maxDecay: number): PooledFit | undefined {
   const alike = [...groupBy(windows, ({ group }) => group).values()];
   const groups = alike.map((own) => ({ windows: own, delay: guess.delay }));
   let last = { ...guess, decay: Math.max(guess.decay, MIN_DECAY) };
   for (let step = 1; ; step++) {
-    const fit = improve(groups, last.decay);
+    const fit = improve(groups, last, maxDecay);
     if (!fit || step === MAX_STEPS || isFarFrom(guess, fit)) return fit;
     if (Math.hypot(fit.delay - last.delay, fit.decay - last.decay) < SETTLED * (1 + fit.decay)) return fit;
     last = fit;

@@ -28,7 +28,7 @@ function syncPointOf(excerpt: Excerpt, decay_s: number): SyncPoint[] {
 
 /** Where the meter sees the events' edges, to a fraction of a sample. They are looked for at `placed` plus the delay. */
 export async function seenEdges(recording: SurveyedTrace, placed: readonly Placed[], lag: Lag): Promise<SyncPoint[]> {
-  const excerpts = await readExcerpts(recording, thinned(neighbourhoods(placed), MAX_EVENTS), lag);
+  const excerpts = await readExcerpts(recording, thinned(neighbourhoods(placed, recording.survey), MAX_EVENTS), lag);
   return [...groupBy(excerpts, groupOf).values()].flatMap((group) => {
     const points = group.flatMap((excerpt) => syncPointOf(excerpt, lag.decay_s));
     return points.length >= MIN_CLEAR_SHARE * group.length ? points : [];

@@ -8,6 +8,7 @@ import type { Neighbourhood } from "./neighbourhoods.js";
  * into the event, whose shape is not known. Times count in samples from the window's start.
  */
 export interface EdgeWindow {
+  side: "start" | "end" | "whole";
   group: string;
   /** Where the log puts the edges that lie inside. */
   steps: number[];
@@ -17,6 +18,7 @@ export interface EdgeWindow {
 }
 
 interface Plan {
+  side: EdgeWindow["side"];
   group: string;
   steps_s: number[];
   times_s: number[];
@@ -40,8 +42,8 @@ function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s 
   const head = INSIDE.map((units) => start_s + Math.min(units * unit_s, half_s));
   const tail = INSIDE.map((units) => end_s - Math.min(units * unit_s, half_s)).reverse();
   const after = AFTER.map((units) => end_s + Math.min(units * unit_s, MAX_OF_STAY * event.after_s));
-  const plan = (side: string, steps_s: number[], times_s: number[]): Plan => {
-    return { group: `${side} ${event.step.name}`, steps_s, times_s };
+  const plan = (side: Plan["side"], steps_s: number[], times_s: number[]): Plan => {
+    return { side, group: `${side} ${event.step.name}`, steps_s, times_s };
   };
   if (2 * half_s < MIN_SPLIT * Math.max(period_s, event.deviation_s)) {
     return [plan("whole", [event.start_s, event.end_s], before.concat(head, tail, after))];
@@ -49,7 +51,12 @@ function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s 
   return [plan("start", [event.start_s], before.concat(head)), plan("end", [event.end_s], tail.concat(after))];
 }
 
-function windowOf({ group, steps_s, times_s }: Plan, readings: Readings, first: number, period_s: number): EdgeWindow {
+function windowOf(
+  { side, group, steps_s, times_s }: Plan,
+  readings: Readings,
+  first: number,
+  period_s: number,
+): EdgeWindow {
   const origin_s = at(readings.times, first);
   const [bounds, watts]: [number[], number[]] = [[0], []];
   for (let point = first + 1; point < first + times_s.length; point++) {
@@ -58,7 +65,7 @@ function windowOf({ group, steps_s, times_s }: Plan, readings: Readings, first: 
     watts.push(power_W);
     bounds.push(((readings.times[point] as number) - origin_s) / period_s);
   }
-  return { group, steps: steps_s.map((step_s) => (step_s - origin_s) / period_s), bounds, watts };
+  return { side, group, steps: steps_s.map((step_s) => (step_s - origin_s) / period_s), bounds, watts };
 }
 
 /** The windows that suit a lag, in bins of whole samples. */

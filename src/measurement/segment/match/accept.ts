@@ -3,7 +3,7 @@ import { median, sum } from "../../../core/statistics.js";
 import { detectionsUpTo } from "./features.js";
 import { lockedLandmarks, unbrokenAround } from "./lock.js";
 import type { Scorer } from "./score.js";
-import { END_SHARE, type ScoredSeed } from "./search.js";
+import type { ScoredSeed } from "./search.js";
 import { onOneClock, type Tracker, UNCOVERED } from "./tracker.js";
 
 /** The best track, where it is better than chance. */
@@ -36,6 +36,7 @@ const MIN_DETECTION_RATE = 0.6;
 /** Nor are hits chance that gain this much each, with all misses paid for. */
 const SHARP = 2.5;
 const MIN_HITS_IF_FLAWED = 16;
+const MAX_PAIRED_OFF = 8;
 const NEARLY_ALL = 0.85;
 const ON_ONE_CLOCK = 0.75;
 const EXPLAINED = 0.7;
@@ -110,12 +111,19 @@ function qualityOf(
   };
 }
 
-/** A few calls give too little evidence to rule out chance, unless they and the marker's pulses pair off exactly. */
+/**
+ * A few calls give too little evidence to rule out chance, unless they pair off exactly with the marker's pulses, or
+ * with all the bursts of their strength.
+ */
 function pairsOffExactly({ features, seenAs, odds }: Tracker): boolean {
-  const seen = new Set(seenAs.filter((detection, index) => detection >= 0 && at(odds, index) >= 1));
-  const noneMissed = features.landmarks.every(({ chance }, index) => at(seenAs, index) >= 0 || chance <= 0.5);
-  const isMost = seen.size > features.landmarks.length / 2;
-  return features.exclusive && seen.size === features.detections_s.length && noneMissed && isMost;
+  const { landmarks, density, span } = features;
+  const seen = [...new Set(seenAs.filter((detection, index) => detection >= 0 && at(odds, index) >= 1))];
+  const noneMissed = landmarks.every(({ chance }, index) => at(seenAs, index) >= 0 || chance <= 0.5);
+  const comparable = median(seen.map((detection) => at(density, detection))) * (span.to_s - span.from_s);
+  const noneLeft = features.exclusive
+    ? seen.length === features.detections_s.length
+    : landmarks.length <= MAX_PAIRED_OFF && comparable < seen.length + 0.9;
+  return noneLeft && noneMissed && seen.length > landmarks.length / 2;
 }
 
 /** The best score of a candidate that contradicts the tracker's track where that holds, and the seeds that agree with it. */
@@ -187,7 +195,7 @@ export function acceptBest(
     first,
     last,
     covered: seenAs.subarray(first, last + 1).filter((detection) => detection !== UNCOVERED).length,
-    ambiguous: lead < Math.max(MIN_LEAD, (END_SHARE / 2) * best.score),
+    ambiguous: lead < Math.max(MIN_LEAD, Math.sqrt(pairs.length)),
     unique,
     support,
   };

@@ -1,6 +1,6 @@
-import { at, firstWhere, numbering } from "../../../core/arrays.js";
+import { at, numbering } from "../../../core/arrays.js";
 import type { TimeSpan } from "../../trace/types.js";
-import { type BurstFilter, findBursts, locateBurst, noiseBeside } from "../meter/bursts.js";
+import { type BurstFilter, type EnergyNoise, findBursts, locateBurst, noiseBeside } from "../meter/bursts.js";
 import type { EnergyCurve } from "../meter/energy-curve.js";
 import type { StartEstimate } from "../meter/pulses.js";
 import type { TimedStep } from "../replay.js";
@@ -13,18 +13,19 @@ import {
   type MatchFeatures,
   type SearchScope,
 } from "./features.js";
-import { type LengthFilter, MIN_WINDOW } from "./filter-bank.js";
+import { filterFor, type LengthFilter, MIN_WINDOW } from "./filter-bank.js";
 
 /** A burst as one filter sees it. Positions count in bins. */
 interface Detection {
   time_s: number;
   strength: number;
-  noise: number;
+  noise: EnergyNoise;
   after_W: number;
   /** Where a window of `length` holds it best, kept from the last time that this was asked. */
   length: number;
   centre_s: number;
   variance: number;
+  isSharp: boolean;
 }
 
 /** What a bank of filters finds in a trace. */
@@ -36,6 +37,8 @@ export interface BurstScan {
   detections: Detection[][];
 }
 
+/** How far the burst of a call lies from its middle, as a share of its length, where all calls have one shape. */
+export const ALIKE = 0.005;
 const BURST_CHANCE = 0.8;
 /** Chance matches are counted among this many bursts to each side, of those that have this share of one's strength. */
 const DENSITY_NEIGHBOURS = 4;
@@ -51,8 +54,15 @@ const MAX_OUTSIDE = 0.02;
 function locate({ curve, sign }: Pick<BurstScan, "curve" | "sign">, detection: Detection, length_s: number): void {
   const length = Math.max(MIN_WINDOW, length_s / curve.bin_s);
   if (Math.abs(length - detection.length) < Math.max(0.1, SAME_LENGTH * length)) return;
-  const { earliest, latest } = locateBurst(curve, sign, curve.positionOf(detection.time_s), length, detection.noise);
+  const { earliest, latest, isSharp } = locateBurst(
+    curve,
+    sign,
+    curve.positionOf(detection.time_s),
+    length,
+    detection.noise,
+  );
   detection.length = length;
+  detection.isSharp = isSharp;
   detection.centre_s = curve.timeAt((earliest + latest) / 2);
   detection.variance = (((latest - earliest) ** 2 + 1) * curve.bin_s ** 2) / 12;
 }
@@ -62,7 +72,16 @@ function detect(curve: EnergyCurve, filter: LengthFilter & BurstFilter): Detecti
   const detections = findBursts(curve, filter).map(({ centre, strength }): Detection => {
     const noise = noiseBeside(curve, filter, centre);
     const after_W = curve.power(centre + length / 2 + side, centre + length / 2 + 2 * side);
-    const detection = { time_s: curve.timeAt(centre), strength, noise, after_W, length: 0, centre_s: 0, variance: 0 };
+    const detection = {
+      time_s: curve.timeAt(centre),
+      strength,
+      noise,
+      after_W,
+      length: 0,
+      centre_s: 0,
+      variance: 0,
+      isSharp: false,
+    };
     locate({ curve, sign }, detection, filter.typical_s);
     detection.time_s = detection.centre_s;
     return detection;
@@ -95,7 +114,7 @@ function densityAt(detections: readonly Detection[], index: number, span: TimeSp
 }
 
 export interface BurstTolerance {
-  /** How far a burst may lie from the middle of its call, as a share of the call's length. */
+  /** How far a burst may lie from the middle of its call, as a share of the call's length, unless it is sharp. */
   shapeShare: number;
   /** The meter's seconds in one of the board's, as far as that is known. */
   rate: number;
@@ -114,7 +133,7 @@ export function burstFeatures(
   const detections = lists.flat();
   const [groupOf, labelOf] = [numbering(), numbering()];
   const landmarks = steps.map((step, index): Landmark => {
-    const series = firstWhere(filters.length, (filter) => at(filters, filter).longest_s >= lengthOf(step));
+    const series = filterFor(filters, step);
     const [group, label] = [groupOf(step.name), labelOf(step.label)];
     const board_s = (step.time.start_s + step.time.end_s) / 2;
     return { board_s, step: index, series, group, label, chance: BURST_CHANCE, bestChance: 1 };
@@ -146,7 +165,8 @@ export function burstFeatures(
       const length_s = lengths[landmark] as number;
       locate(scan, detection, rate * length_s);
       into.time_s = detection.centre_s;
-      into.variance = detection.variance + (shapeShare * length_s) ** 2 + jitter_s * jitter_s;
+      const share = detection.isSharp ? Math.min(shapeShare, ALIKE) : shapeShare;
+      into.variance = detection.variance + (share * length_s) ** 2 + jitter_s * jitter_s;
       into.fits = true;
     };
     return { ...shared, series, wander, estimate };

@@ -1,35 +1,37 @@
-import { at, groupBy, thinned } from "../../../core/arrays.js";
-import { clamp, median, quantile, standardDeviation } from "../../../core/statistics.js";
+import { at, thinned } from "../../../core/arrays.js";
+import { clamp, median, quantile } from "../../../core/statistics.js";
 import { fitClock } from "../clock/fit.js";
 import { type EnergyCurve, readEnergyCurve } from "../meter/energy-curve.js";
 import type { Survey } from "../meter/survey.js";
 import type { SurveyedTrace } from "../placement.js";
 import type { TimedStep } from "../replay.js";
 import type { MatchResult } from "./accept.js";
-import { type BurstScan, burstFeatures, scanBursts } from "./burst-features.js";
+import { ALIKE, type BurstScan, burstFeatures, scanBursts } from "./burst-features.js";
+import { isContradicted } from "./contradiction.js";
 import { lengthOf, type SearchScope, type Tolerance } from "./features.js";
-import { filterBank } from "./filter-bank.js";
+import { filterBank, type LengthFilter } from "./filter-bank.js";
+import { maxJitterOf, withUsualLengths } from "./host-jitter.js";
 import { match } from "./match.js";
 import { type Finder, type MatchedStretch, spacingOf, stretchOf, syncPointsOf } from "./stretch.js";
 
 /** The curve has this many bins in a short call, within limits on their number. */
 const BINS_PER_CALL = 8;
 const [MIN_BINS, MAX_BINS] = [1 << 18, 1 << 23];
-/** As shares of a call's length: how far its burst lies from its middle where calls are alike, and where they vary. */
-const [ALIKE, VARYING] = [0.005, 0.04];
+/** How far a burst lies from its call's middle where shapes vary, as a share of the call's length. */
+const VARYING = 0.04;
+/** With fewer events than this, that tolerance would let another run's log pass, and they get a third of it. */
+const MIN_FOR_VARYING = 12;
 /** A short log is first tried on a clock that is this much steadier, since each of its events has to count. */
 const CRYSTAL = 1e-3;
 const SHORT_LOG = 100;
-/** A host that stamps the lines of a log is late by no more than this, as a standard deviation. */
-const MAX_HOST_JITTER_S = 0.05;
-/** With more jitter than this share of their spacing, events cannot be told apart. */
-const MAX_JITTER_SHARE = 1 / 12;
 /** A match that holds this share of the events leaves nothing to gain for a wider tolerance. */
 const NEARLY_ALL = 0.85;
 /** From this share of the time in calls on, the pauses between dips could pass for bursts. */
 const HIGH_DUTY = 0.2;
 /** Dips are taken only if they score this many times more than bursts. */
 const FAR_BETTER = 1.25;
+/** Bursts that gain this much each fit their windows too closely to be such pauses. */
+const SHARP_NATS = 3;
 const MAX_IN_STATISTIC = 2000;
 
 type Attempt = Tolerance & { shapeShare: number };
@@ -40,34 +42,32 @@ export function binLengthFor(steps: readonly TimedStep[], { from_s, to_s, period
   return Math.max(1, Math.round(bin_s / period_s)) * period_s;
 }
 
-/** Stamps that jitter make like calls differ in length, so the steadiest kind of call limits the jitter. */
-function maxJitterOf(steps: readonly TimedStep[]): number {
-  const kinds = [...groupBy(thinned(steps, MAX_IN_STATISTIC), ({ label }) => label).values()];
-  const limits = kinds
-    .filter((alike) => alike.length >= 3 && alike.some((step) => lengthOf(step) > 0))
-    .map((alike) => standardDeviation(alike.map(lengthOf)));
-  return Math.min(MAX_HOST_JITTER_S, MAX_JITTER_SHARE * spacingOf(steps), ...limits);
-}
-
 /** From the narrowest tolerance to the widest. */
-function attemptsFor(steps: readonly TimedStep[], { jitter_s, wander }: Tolerance, bin_s: number): Attempt[] {
-  const most_s = maxJitterOf(steps);
-  const jitters = [most_s / 16, most_s / 4, most_s].filter((host_s) => host_s > Math.max(2 * jitter_s, bin_s));
+function attemptsFor(steps: readonly TimedStep[], { jitter_s, wander }: Tolerance, hostJitters: number[]): Attempt[] {
   return [
     ...(steps.length < SHORT_LOG ? [{ jitter_s, wander: CRYSTAL * wander, shapeShare: ALIKE }] : []),
     { jitter_s, wander, shapeShare: ALIKE },
-    { jitter_s, wander, shapeShare: VARYING },
-    ...jitters.map((host_s) => ({ jitter_s: host_s, wander, shapeShare: ALIKE })),
+    { jitter_s, wander, shapeShare: steps.length < MIN_FOR_VARYING ? VARYING / 3 : VARYING },
+    ...hostJitters.map((host_s) => ({ jitter_s: host_s, wander, shapeShare: ALIKE })),
   ];
 }
 
-function findIn(steps: readonly TimedStep[], scan: BurstScan, scope: SearchScope): MatchedStretch | undefined {
+function findIn(
+  steps: readonly TimedStep[],
+  scan: BurstScan,
+  scope: SearchScope,
+  attempts: readonly Attempt[],
+): MatchedStretch | undefined {
   const featuresFor = burstFeatures(steps, scan, scope);
   let best: { result: MatchResult; attempt: Attempt } | undefined;
-  for (const attempt of attemptsFor(steps, scope, scan.curve.bin_s)) {
+  for (const attempt of attempts) {
     const result = match(featuresFor({ ...attempt, rate: 1 }));
-    if (result && result.score > (best?.result.score ?? 0)) best = { result, attempt };
-    if (best && best.result.pairs.length >= NEARLY_ALL * best.result.covered) break;
+    if (result && (!best || result.score > best.result.score)) best = { result, attempt };
+    if (
+      best &&
+      best.result.pairs.length >= Math.min(NEARLY_ALL * best.result.covered, best.result.covered / 2 + SHORT_LOG)
+    )
+      break;
   }
   if (!best) return undefined;
   const { result, attempt } = best;
@@ -77,30 +77,67 @@ function findIn(steps: readonly TimedStep[], scan: BurstScan, scope: SearchScope
   const { map } = fitClock(rough);
   const rate = to_s > from_s ? (map.at(to_s).meter_s - map.at(from_s).meter_s) / (to_s - from_s) : 1;
   const features = featuresFor({ ...attempt, shapeShare: 0, rate });
-  return stretchOf(steps, features, result, syncPointsOf(steps, features, result.pairs));
+  const points = syncPointsOf(steps, features, result.pairs);
+  return { ...stretchOf(steps, features, result, points), jitter_s: attempt.jitter_s };
+}
+
+/** Looks for bursts, and then for dips. The trace is scanned once for each. */
+class BurstSearch {
+  private readonly filters: LengthFilter[];
+  private readonly isBusy: boolean;
+  private dips?: BurstScan;
+  readonly bursts: BurstScan;
+
+  constructor(
+    all: readonly TimedStep[],
+    readonly curve: EnergyCurve,
+  ) {
+    this.isBusy = median(thinned(all, MAX_IN_STATISTIC).map(lengthOf)) > HIGH_DUTY * spacingOf(all);
+    this.filters = filterBank(all, curve.bin_s);
+    this.bursts = scanBursts(curve, this.filters, 1);
+  }
+
+  find(steps: readonly TimedStep[], scope: SearchScope, attempts: readonly Attempt[]): MatchedStretch | undefined {
+    const above = findIn(steps, this.bursts, scope, attempts);
+    if (above && (!this.isBusy || above.score > SHARP_NATS * above.points.length)) return above;
+    this.dips ??= scanBursts(this.curve, this.filters, -1);
+    const below = findIn(steps, this.dips, scope, attempts);
+    return below && below.score > FAR_BETTER * (above?.score ?? 0) ? below : above;
+  }
 }
 
 /** Matches each event as a whole with a burst of power, or with a dip. */
-export function burstFinder(
-  { trace, survey }: SurveyedTrace,
-  all: readonly TimedStep[],
-): (tolerance: Tolerance) => Finder {
-  const bin_s = binLengthFor(all, survey);
-  const isBusy = median(thinned(all, MAX_IN_STATISTIC).map(lengthOf)) > HIGH_DUTY * spacingOf(all);
-  const scans = new Map<number, BurstScan>();
-  let curve: EnergyCurve | undefined;
-  const scanFor = async (sign: number): Promise<BurstScan> => {
-    curve ??= await readEnergyCurve(trace, survey, bin_s);
-    const scan = scans.get(sign) ?? scanBursts(curve, filterBank(all, bin_s), sign);
-    scans.set(sign, scan);
-    return scan;
-  };
-  return (tolerance) =>
-    async (steps, { from_s, to_s }) => {
+export class BurstFinder {
+  private search?: BurstSearch;
+
+  constructor(
+    private readonly recording: SurveyedTrace,
+    private readonly all: readonly TimedStep[],
+  ) {}
+
+  with(tolerance: Tolerance): Finder {
+    const { trace, survey } = this.recording;
+    return async (steps, { from_s, to_s }) => {
+      this.search ??= new BurstSearch(this.all, await readEnergyCurve(trace, survey, binLengthFor(this.all, survey)));
+      const { curve } = this.search;
       const scope = { from_s, to_s, survey, ...tolerance };
-      const bursts = findIn(steps, await scanFor(1), scope);
-      if (bursts && !isBusy) return bursts;
-      const dips = findIn(steps, await scanFor(-1), scope);
-      return dips && dips.score > FAR_BETTER * (bursts?.score ?? 0) ? dips : bursts;
+      const most_s = tolerance.hostStamped ? maxJitterOf(steps) : 0;
+      const jitters = [most_s / 16, most_s / 4].filter((host_s) => host_s > Math.max(2 * scope.jitter_s, curve.bin_s));
+      const found = this.search.find(steps, scope, attemptsFor(steps, tolerance, jitters));
+      if (most_s <= curve.bin_s || (found && found.points.length >= NEARLY_ALL * found.covered)) return found;
+
+      // The lengths may differ by nothing but jitter, and then the usual length makes the better window.
+      const steadied = withUsualLengths(steps, most_s);
+      const attempt = { jitter_s: most_s / Math.SQRT2, wander: tolerance.wander, shapeShare: ALIKE };
+      const other = new BurstSearch(steadied, curve).find(steadied, scope, [attempt]);
+      if (!other || other.points.length <= (found?.points.length ?? 0)) return found;
+      const first = steadied.indexOf(at(other.steps, 0));
+      return { ...other, steps: steps.slice(first, first + other.steps.length) };
     };
+  }
+
+  /** Whether the bursts that have been found speak against a match. */
+  contradicts(stretch: MatchedStretch): boolean {
+    return this.search !== undefined && isContradicted(stretch, this.search.bursts);
+  }
 }

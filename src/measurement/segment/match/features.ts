@@ -53,6 +53,8 @@ export interface Tolerance {
   jitter_s: number;
   /** The variance that the clock's rate gains in a second. */
   wander: number;
+  /** Set if a host may have stamped the times as the lines came in, later by a varying time. */
+  hostStamped?: boolean;
 }
 
 /** Where to search, and how closely. */

@@ -67,9 +67,15 @@ export function filterBank(steps: readonly TimedStep[], bin_s: number): LengthFi
       length,
       side: Math.round(clamp((PAUSE_SHARE * pause_s) / bin_s, 1, length)),
       block: block_s / bin_s,
+      total: similar.length,
       expected: mostWithin(similar, block_s),
     });
     first = end;
   }
   return filters;
+}
+
+/** The index of the filter that serves an event. */
+export function filterFor(filters: readonly LengthFilter[], step: TimedStep): number {
+  return firstWhere(filters.length - 1, (index) => at(filters, index).longest_s >= lengthOf(step));
 }

@@ -27,7 +27,7 @@ const MAX_SEARCHES = 200;
 /** If the best of a stretch is less than this share of it, the rest is not searched: the log is another run's. */
 const MIN_FOUND_SHARE = 0.1;
 
-export function longestOf(pieces: readonly LogPiece[]): LogPiece {
+export function longestOf<Piece extends LogPiece>(pieces: readonly Piece[]): Piece {
   return pieces.reduce((a, b) => (b.steps.length > a.steps.length ? b : a));
 }
 

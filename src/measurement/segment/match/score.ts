@@ -4,8 +4,11 @@ import { type Tracker, UNCOVERED } from "./tracker.js";
 /** How many observations the prior of a group's chance, and that of a label's feature class, are worth. */
 const CHANCE_PRIOR = 3;
 const CLASS_PRIOR = 4;
-/** People record the whole run, so a placement that leaves an end of the log outside the trace is less likely. */
-const OUTSIDE_NATS = 4.5;
+/**
+ * A track that misses an end of the log loses this much, and so much times the root of its hits. Among equal calls at
+ * one pace, only the ends tell a shifted track from the true one, while the noise of a score grows with that root.
+ */
+const [END_COST, END_COST_PER_ROOT] = [2, 2];
 
 function countOf(landmarks: readonly Landmark[], field: "group" | "label"): number {
   return landmarks.reduce((most, landmark) => Math.max(most, landmark[field] + 1), 0);
@@ -36,7 +39,8 @@ export class Scorer {
   score(tracker: Tracker, gains?: Float64Array): number {
     const { features, seenAs, odds, first, last } = tracker;
     const { tries, hits, labelHits, labelClasses } = this;
-    let score = tracker.leavesRecording() ? -OUTSIDE_NATS : 0;
+    let score = 0;
+    let seen = 0;
     for (let index = first; index <= last; index++) {
       const detection = seenAs[index] as number;
       if (detection === UNCOVERED) continue;
@@ -44,6 +48,7 @@ export class Scorer {
       const chance = this.chanceOf(landmark);
       const likeness = detection >= 0 ? this.classOdds(landmark.label, features.classes[detection] as number) : 1;
       score += Math.log(1 - chance + chance * likeness * (odds[index] as number));
+      if (detection >= 0) seen++;
       tries[landmark.group] = (tries[landmark.group] as number) + landmark.bestChance;
       hits[landmark.group] = (hits[landmark.group] as number) + Number(detection >= 0);
     }
@@ -57,7 +62,7 @@ export class Scorer {
       tries[group] = hits[group] = labelHits[label] = 0;
       if (detection >= 0) labelClasses[label * FEATURE_CLASSES + (features.classes[detection] as number)] = 0;
     }
-    return score;
+    return tracker.missesAnEnd() ? score - END_COST - END_COST_PER_ROOT * Math.sqrt(seen) : score;
   }
 
   private chanceOf({ group, chance, bestChance }: Landmark): number {

@@ -1,5 +1,4 @@
 import { at, firstWhere, range } from "../../../core/arrays.js";
-import { sum } from "../../../core/statistics.js";
 import type { MatchFeatures } from "./features.js";
 import type { Scorer } from "./score.js";
 import type { Seed, Tracker } from "./tracker.js";
@@ -13,12 +12,6 @@ const REACH_GROWTH = 4;
 /** A candidate stays in the beam while it is this close to the best: in nats, or as a share of the best score. */
 const CLOSE_NATS = 12;
 const CLOSE_SHARE = 0.3;
-/**
- * Over thousands of equal calls, rounding alone can favour a shifted track by more than the call that it misses at one
- * end. So each landmark that is missed there also costs this share of the score.
- */
-export const END_SHARE = 0.002;
-const MAX_END_LANDMARKS = 10;
 const MAX_SHIFTS = 8;
 const NEAR_SHIFTS = 2;
 /** The landmarks that one round may visit: so many at least, and so many times all of them. */
@@ -26,6 +19,7 @@ const MIN_VISITS = 200_000;
 const VISITS_PER_LANDMARK = 6;
 const SEED_NEIGHBOURS = 4;
 const PRUNED_KEPT = 4;
+const MIN_BEAM = 8;
 
 function seriesOf({ series }: MatchFeatures, detection: number): number {
   return series.findIndex(({ end }) => detection < end);
@@ -100,9 +94,6 @@ export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number):
     const candidate = { landmark, detection, score: 0 };
     tracker.follow(candidate, reach);
     candidate.score = scorer.score(tracker);
-    if (reach >= landmarks.length && candidate.score * END_SHARE > 1) {
-      candidate.score *= 1 - END_SHARE * Math.min(sum(unseenAtEnds(tracker)), MAX_END_LANDMARKS);
-    }
     return candidate;
   };
   const visits = Math.max(MIN_VISITS, VISITS_PER_LANDMARK * landmarks.length);
@@ -112,7 +103,8 @@ export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number):
   if (beam.length === 0) return [];
   let wasCrowded = false;
   const pruned: ScoredSeed[] = [];
-  for (let reach = Math.round(FIRST_REACH * sparseness); ; reach *= REACH_GROWTH) {
+  const firstReach = Math.round(FIRST_REACH * sparseness);
+  for (let reach = firstReach; ; reach *= REACH_GROWTH) {
     const ranked = beam.map((landmark) => run(landmark, reach)).sort((a, b) => b.score - a.score);
     if (reach >= landmarks.length) {
       return [...(wasCrowded ? withShifts(tracker, ranked, (landmark) => run(landmark, reach)) : ranked), ...pruned];
@@ -121,7 +113,9 @@ export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number):
     const room = Math.ceil(visits / Math.min(2 * reach * REACH_GROWTH, landmarks.length));
     const close = ranked.filter(({ score }) => score >= best - Math.max(CLOSE_NATS, CLOSE_SHARE * best));
     wasCrowded ||= close.length > room && best > CLOSE_NATS;
-    beam = close.slice(0, room).map(({ landmark }) => landmark);
+    // Where even the best of many guesses is no better than chance by now, a few of them are enough to be sure.
+    const isHopeless = reach > firstReach && best < CLOSE_NATS;
+    beam = close.slice(0, isHopeless ? MIN_BEAM : room).map(({ landmark }) => landmark);
     // The best of those that leave show what a wrong place achieves.
     pruned.push(...ranked.slice(beam.length, beam.length + PRUNED_KEPT));
   }

@@ -22,6 +22,8 @@ export interface MatchedStretch extends Pick<MatchResult, "score" | "ambiguous" 
   covered: number;
   steps: TimedStep[];
   points: SyncPoint[];
+  /** What its times were allowed to scatter by, if it was matched by bursts. */
+  jitter_s?: number;
   /** Missing if it was found by the changes of the power. */
   marker?: Marker;
 }

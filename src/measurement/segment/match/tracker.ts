@@ -87,11 +87,12 @@ export class Tracker {
     }
   }
 
-  /** Whether the track reaches an end of the log where the trace cannot show it. */
-  leavesRecording(): boolean {
-    const { features, expected_s, first, last } = this;
-    const isOutside = (index: number): boolean => !features.covers(expected_s[index] as number, index);
-    return (first === 0 && isOutside(first)) || (last === expected_s.length - 1 && isOutside(last));
+  /** Whether the track reaches an end of the log, and does not find there what is usually seen. */
+  missesAnEnd(): boolean {
+    const { features, seenAs, first, last } = this;
+    const isMissed = (index: number): boolean =>
+      (seenAs[index] as number) < 0 && (features.landmarks[index] as Landmark).chance > 0.5;
+    return (first === 0 && isMissed(first)) || (last === seenAs.length - 1 && isMissed(last));
   }
 
   private freeAll(): void {

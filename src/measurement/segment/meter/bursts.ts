@@ -12,6 +12,8 @@ export interface BurstFilter {
   /** The strongest bursts are chosen block by block, where the log expects up to `expected` in each. */
   block: number;
   expected: number;
+  /** How many the log expects in all. */
+  total: number;
 }
 
 export interface Burst {
@@ -24,6 +26,8 @@ export interface Burst {
 export interface BurstPosition {
   earliest: number;
   latest: number;
+  /** Whether it starts and ends with a step, right at the window's ends. */
+  isSharp: boolean;
 }
 
 const STEPS_PER_WINDOW = 4;
@@ -32,9 +36,12 @@ const MIN_SEPARATION = 0.75;
 /** A block keeps twice the bursts that are expected and this many more, unless they are far weaker than those. */
 const SPARE = 4;
 const MIN_RELATIVE_STRENGTH = 0.25;
+const MIN_OVERALL_STRENGTH = 0.1;
 const GRID = 16;
 const ZOOM = 4;
 const SIGNIFICANT = 3;
+/** A sharp burst has half of its mean height within this share of each end. */
+const SHARP_SHARE = 0.06;
 /** The median of |a − b| for two normal values, in standard deviations of each. */
 const MEDIAN_DIFFERENCE = 0.954;
 
@@ -75,9 +82,14 @@ function peaksIn(
   return peaks;
 }
 
+/** The strength of the n-th strongest, or of the weakest. */
+function rankOf(bursts: readonly Burst[]): (rank: number) => number {
+  const ranked = Float64Array.from(bursts, ({ strength }) => strength).sort();
+  return (rank) => ranked[Math.max(0, ranked.length - rank)] ?? 0;
+}
+
 function strongest(peaks: readonly Burst[], expected: number): Burst[] {
-  const ranked = Float64Array.from(peaks, ({ strength }) => strength).sort();
-  const nth = (rank: number): number => ranked[Math.max(0, ranked.length - rank)] ?? 0;
+  const nth = rankOf(peaks);
   const least = Math.max(nth(2 * expected + SPARE), MIN_RELATIVE_STRENGTH * nth(expected));
   return peaks.filter(({ strength }) => strength >= least);
 }
@@ -94,12 +106,19 @@ export function findBursts(curve: EnergyCurve, filter: BurstFilter): Burst[] {
       else if (burst.strength > last.strength) bursts[bursts.length - 1] = burst;
     }
   }
-  return bursts;
+  // A block in which nothing happens has given its noise.
+  const least = MIN_OVERALL_STRENGTH * rankOf(bursts)(filter.total);
+  return bursts.filter(({ strength }) => strength >= least);
 }
 
-/** The variance that noise adds to the energy in each bin, on the quieter side of a burst. */
-export function noiseBeside(curve: EnergyCurve, { length, side }: BurstFilter, centre: number): number {
-  const step = Math.max(1, Math.min(length, side) / GRID);
+/** What noise adds to the variance of an energy: once for reading it at all, and for each bin that it spans. */
+export interface EnergyNoise {
+  once: number;
+  perBin: number;
+}
+
+/** The variance of the energy in `step` bins, on the quieter side of a burst. */
+function varianceBeside(curve: EnergyCurve, length: number, centre: number, step: number): number {
   const variances = [-1, 1].flatMap((direction) => {
     const differences: number[] = [];
     for (let index = 0; index < GRID / 2; index++) {
@@ -107,9 +126,20 @@ export function noiseBeside(curve: EnergyCurve, { length, side }: BurstFilter, c
       if (middle < step || middle > curve.bins - step) break;
       differences.push(Math.abs(curve.upTo(middle + step) - 2 * curve.upTo(middle) + curve.upTo(middle - step)));
     }
-    return differences.length > 0 ? (median(differences) / MEDIAN_DIFFERENCE) ** 2 / step : [];
+    return differences.length > 0 ? (median(differences) / MEDIAN_DIFFERENCE) ** 2 : [];
   });
   return variances.length > 0 ? Math.min(...variances) : 0;
+}
+
+/** Ripple, and a meter that counts quanta, are noisy from bin to bin and yet do not add up over many. */
+export function noiseBeside(
+  curve: EnergyCurve,
+  { length, side }: Pick<BurstFilter, "length" | "side">,
+  centre: number,
+): EnergyNoise {
+  const step = Math.max(1, Math.min(length, side) / GRID);
+  const perBin = varianceBeside(curve, length, centre, step) / step;
+  return { once: step > 1 ? varianceBeside(curve, length + 2 * step, centre, 1) : perBin, perBin };
 }
 
 /**
@@ -121,7 +151,7 @@ export function locateBurst(
   sign: number,
   centre: number,
   length: number,
-  noise: number,
+  noise: EnergyNoise,
 ): BurstPosition {
   const held = (position: number): number =>
     sign * (curve.upTo(position + length / 2) - curve.upTo(position - length / 2));
@@ -142,12 +172,19 @@ export function locateBurst(
   const rounding = 1e-6 * Math.abs(most);
   const slack = (direction: number): number => {
     const isAsGood = (by: number): boolean =>
-      most - held(best + direction * by) <= SIGNIFICANT * Math.sqrt(2 * noise * by) + rounding;
-    let by = step;
-    if (!isAsGood(by)) return 0;
-    while (by < length && isAsGood(2 * by)) by *= 2;
-    for (let more = by / 2; more >= step && by < length; more /= 2) if (isAsGood(by + more)) by += more;
+      most - held(best + direction * by) <= SIGNIFICANT * Math.sqrt(2 * (noise.once + noise.perBin * by)) + rounding;
+    let by = length / 2;
+    while (by >= step && !isAsGood(by)) by /= 2;
+    if (by < step) return 0;
+    for (let more = by / 2; more >= step; more /= 2) if (isAsGood(by + more)) by += more;
     return by;
   };
-  return { earliest: best - slack(-1), latest: best + slack(1) };
+  const probe = Math.max(2, SHARP_SHARE * length);
+  const beside = [-1, 1].map((direction) => {
+    const edge = best + (direction * length) / 2;
+    return (sign * direction * (curve.upTo(edge + direction * probe) - curve.upTo(edge))) / probe;
+  });
+  const least = (probe * (most / length - Math.max(...beside))) / 2;
+  const isSharp = least > 0 && most - Math.max(held(best - probe), held(best + probe)) > least;
+  return { earliest: best - slack(-1), latest: best + slack(1), isSharp };
 }

@@ -5,6 +5,7 @@ import { sum } from "../../../core/statistics.js";
 import { chunkEnd, hasGapBetween, sampleStart } from "../../trace/chunk.js";
 import type { TimeSpan, Trace, TraceChunk } from "../../trace/types.js";
 import { powerOf } from "./energy.js";
+import { type MeterLimits, ValueTally } from "./value-tally.js";
 
 /** A stretch whose energy is not known. */
 export interface Damage extends TimeSpan {
@@ -26,6 +27,8 @@ export interface Survey extends TimeSpan {
   damage: Damage[];
   /** The channels that were asked for, without those that change too often. */
   toggles: Map<string, Toggle[]>;
+  /** `watts` is the power of a value of 1. A logic analyser has none of this. */
+  limits?: MeterLimits & { watts: number };
 }
 
 /** Clipped samples this close together are one stretch, which keeps the list short. */
@@ -116,8 +119,9 @@ export async function surveyTrace(trace: Trace, request: SurveyRequest, observer
   const bits = request.channels.map((name) => trace.channels.indexOf(name));
   const finder = new ToggleFinder(bits, request.maxToggles);
   const damage: Damage[] = [];
+  const tally = new ValueTally();
   let previous: TraceChunk | undefined;
-  let [from_s, samples, sampled_s] = [0, 0, 0];
+  let [from_s, samples, sampled_s, volts] = [0, 0, 0, 0];
   for await (const chunk of trace.chunks()) {
     if (chunk.values.length === 0) continue;
     if (!previous) {
@@ -129,6 +133,8 @@ export async function surveyTrace(trace: Trace, request: SurveyRequest, observer
     }
     finder.add(chunk);
     addClipped(chunk, damage);
+    tally.add(chunk);
+    if (chunk.volts) volts = Math.max(volts, chunk.volts[chunk.volts.length >> 1] as number);
     samples += chunk.values.length;
     sampled_s += chunkEnd(chunk) - chunk.start_s;
     previous = chunk;
@@ -143,7 +149,8 @@ export async function surveyTrace(trace: Trace, request: SurveyRequest, observer
   }
   const span = { from_s, to_s: chunkEnd(previous) };
   const toggles = new Map([...finder.lists].map(([bit, list]) => [at(trace.channels, bit), list]));
-  return { ...span, period_s: sampled_s / samples, damage: damageOutside(span, damage), toggles };
+  const limits = { ...tally.limits(), watts: trace.quantity === "power" ? 1 : volts || (trace.voltage_V ?? 1) };
+  return { ...span, period_s: sampled_s / samples, damage: damageOutside(span, damage), toggles, limits };
 }
 
 const NO_DAMAGE: readonly Damage[] = [];

@@ -2,6 +2,7 @@ import { at, groupBy, range } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import { mean, sum } from "../../../core/statistics.js";
 import { formatCount } from "../../../core/units.js";
+import type { Transient } from "../cut/levels.js";
 import { powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
 import type { Lag, SurveyedTrace } from "../placement.js";
 import type { Segment } from "../types.js";
@@ -12,6 +13,9 @@ interface Phase {
   power_W: number;
 }
 
+/** By the event's number. */
+type Transients = ReadonlyMap<number, Transient>;
+
 /** Bins of whole samples, from the first that lies wholly inside a segment to the last. */
 interface Grid {
   segment: Segment;
@@ -20,18 +24,22 @@ interface Grid {
   bins: number;
 }
 
-const MAX_BINS = 160;
+const MAX_BINS = 512;
 /** More phases than these are a periodic load, not a sequence. */
 const MAX_PHASES = 8;
 /** A name gets the largest number of phases that at least this share of its segments show. */
 const MIN_SHARE = 0.25;
-const SEGMENTS_PER_READING = 10_000;
+const SEGMENTS_PER_READING = 4000;
+/** A state's transient is a phase of the call before it if it holds this share of the call's energy. */
+const MIN_TRANSIENT_SHARE = 0.02;
 
-function gridOf(segment: Segment, period_s: number, { delay_s, decay_s }: Lag): Grid {
+/** A state's phases are looked for after its transient, which counts to the call. */
+function gridOf(segment: Segment, transients: Transients, period_s: number, { delay_s, decay_s }: Lag): Grid {
+  const skipped_s = segment.kind === "state" ? (transients.get(segment.event)?.duration_s ?? 0) : 0;
   // Bins much narrower than the lag would only multiply the noise when the lag is taken out.
   const width_s = period_s * Math.ceil(Math.max(segment.duration_s / MAX_BINS, decay_s / 4) / period_s || 1);
-  const bins = Math.floor((segment.duration_s - period_s) / width_s);
-  return { segment, from_s: segment.start_s + delay_s - decay_s + period_s, width_s, bins };
+  const bins = Math.floor((segment.duration_s - skipped_s - period_s) / width_s);
+  return { segment, from_s: segment.start_s + skipped_s + delay_s - decay_s + period_s, width_s, bins };
 }
 
 /** Each bin's power without what the supply carries over from the bin before it. The first only serves the second. */
@@ -57,7 +65,7 @@ function phasesOf(readings: Readings, first: number, grid: Grid, lag: Lag): Phas
     if (!previous) return { start_s: segment.start_s, power_W };
     // The step goes where it leaves the energy of the bins around it as it is.
     const around = watts.slice(plateau.from - 2, plateau.from + 2);
-    const earlier = sum(around.map((value) => (value - power_W) / (levelOf(previous) - power_W)));
+    const earlier = sum(around.map((value) => (value - power_W) / (levelOf(previous) - power_W))) || 2;
     const from_s = at(readings.times, first + 1 + plateau.from - 2);
     return { start_s: from_s + Math.min(Math.max(earlier, 1), 3) * width_s - late_s, power_W };
   });
@@ -66,10 +74,12 @@ function phasesOf(readings: Readings, first: number, grid: Grid, lag: Lag): Phas
 async function findPhases(
   { trace, survey }: SurveyedTrace,
   segments: readonly Segment[],
+  transients: Transients,
   lag: Lag,
 ): Promise<Map<Segment, Phase[]>> {
   const grids = segments
-    .map((segment) => gridOf(segment, survey.period_s, lag))
+    .filter(({ energy_J }) => energy_J !== undefined)
+    .map((segment) => gridOf(segment, transients, survey.period_s, lag))
     .filter(({ bins }) => bins > 2 * MIN_BINS);
   const phases = new Map<Segment, Phase[]>();
   for (let done = 0; done < grids.length; done += SEGMENTS_PER_READING) {
@@ -85,13 +95,30 @@ async function findPhases(
   return phases;
 }
 
-function phaseRows(segment: Segment, phases: readonly Phase[]): Segment[] {
+/** What the levels leave unexplained, such as the ramps between them, is shared out so that the phases add up. */
+function phaseRows(segment: Segment, phases: readonly Phase[], transient?: Transient): Segment[] {
   const { kind, name, event, sourceState, parameters } = segment;
-  return phases.map(({ start_s, power_W }, index) => {
-    const duration_s = (phases[index + 1]?.start_s ?? segment.start_s + segment.duration_s) - start_s;
-    const measured = { start_s, duration_s, energy_J: power_W * duration_s, power_W };
+  const end_s = segment.start_s + segment.duration_s;
+  const parts = phases.map(({ start_s, power_W }, index) => {
+    const duration_s = (phases[index + 1]?.start_s ?? end_s) - start_s;
+    return { start_s, duration_s, energy_J: power_W * duration_s };
+  });
+  const left_J = (segment.energy_J ?? 0) - (transient?.energy_J ?? 0) - sum(parts.map(({ energy_J }) => energy_J));
+  const size_J = sum(parts.map(({ energy_J }) => Math.abs(energy_J)));
+  for (const part of parts)
+    part.energy_J += left_J * (size_J > 0 ? Math.abs(part.energy_J) / size_J : 1 / parts.length);
+  if (transient) parts.push({ start_s: end_s, ...transient });
+  return parts.map((part, index) => {
+    const measured = { ...part, power_W: part.energy_J / part.duration_s };
     return { kind, name, event, ...measured, sourceState, parameters, arguments: segment.arguments, phase: index + 1 };
   });
+}
+
+/** Whether all these calls are followed by a transient, and it is worth a phase. */
+function haveTransient(segments: readonly Segment[], transients: Transients): boolean {
+  const energies = segments.map(({ kind, event }) => (kind === "state" ? undefined : transients.get(event)?.energy_J));
+  const total_J = sum(energies.map((energy_J) => energy_J ?? Number.NaN));
+  return Math.abs(total_J) > MIN_TRANSIENT_SHARE * Math.abs(sum(segments.map(({ energy_J = 0 }) => energy_J)));
 }
 
 /**
@@ -101,18 +128,26 @@ function phaseRows(segment: Segment, phases: readonly Phase[]): Segment[] {
 export async function withPhases(
   recording: SurveyedTrace,
   segments: readonly Segment[],
+  transients: Transients,
   lag: Lag,
   observer: Observer,
 ): Promise<Segment[]> {
-  const found = await findPhases(recording, segments, lag);
+  const found = await findPhases(recording, segments, transients, lag);
   const rows = new Map<Segment, Segment[]>();
   for (const group of groupBy(found, ([{ kind, name }]) => `${kind} ${name}`).values()) {
     const byCount = [...groupBy(group, ([, phases]) => phases.length)].sort(([a], [b]) => b - a);
     const [count, usual] = byCount.find(([, { length }]) => length >= MIN_SHARE * group.length) ?? [1, []];
-    if (count === 1 || count > MAX_PHASES) continue;
-    for (const [segment, phases] of usual) rows.set(segment, phaseRows(segment, phases));
+    const withTransient = haveTransient(
+      usual.map(([segment]) => segment),
+      transients,
+    );
+    const total = count + Number(withTransient);
+    if (total === 1 || count > MAX_PHASES) continue;
+    for (const [segment, phases] of usual) {
+      rows.set(segment, phaseRows(segment, phases, withTransient ? transients.get(segment.event) : undefined));
+    }
     observer.note(
-      `${at(usual, 0)[0].name}: ${count} phases in ${usual.length} of ${formatCount(group.length, "segment")}`,
+      `${at(usual, 0)[0].name}: ${total} phases in ${usual.length} of ${formatCount(group.length, "segment")}`,
     );
   }
   return segments.flatMap((segment) => [segment, ...(rows.get(segment) ?? [])]);

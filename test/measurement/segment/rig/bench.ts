@@ -20,7 +20,7 @@ export interface Setup extends BoardOptions, MeterOptions {
 
 const USUAL: Setup = {
   ...{ seed: 1, calls: 150, dwell_s: 0.01, dwellJitter: 0.03, lead_s: 0.2, loadPulses: false, busyEvery: Infinity },
-  ...{ restartAt: 0, rateError: 0.011, wander_s: 0.3e-3, tick_s: 1e-6 },
+  ...{ restartAt: 0, rateError: 0.011, wander_s: 0.3e-3, tick_s: 1e-6, square: false },
   ...{ rate_Hz: 50e3, lag_s: 15e-6, delay_s: 0, noiseShare: 0.005, noise_W: 0.5e-6, unevenness: 0, quantum_J: 0 },
   ...{ range_W: Infinity, gaps: [], marker: "none", missed: 0, spurious: 0, unplugged_s: Infinity },
 };

@@ -1,5 +1,6 @@
-import type { Random } from "../../../../src/core/random.js";
+import { type Random, seededRandom } from "../../../../src/core/random.js";
 import type { BoardEvent } from "../../../../src/device/firmware/events.js";
+import { shapedCall, withRefreshPulses } from "../../../../src/measurement/simulator/shapes.js";
 import type { Device, Span } from "./devices.js";
 
 export interface BoardOptions {
@@ -15,6 +16,8 @@ export interface BoardOptions {
   rateError: number;
   wander_s: number;
   tick_s: number;
+  /** Calls are plain rectangles and sleep is flat, where otherwise they have the simulator's shapes. */
+  square: boolean;
 }
 
 /** A call as it really happened, on the meter's clock. */
@@ -30,6 +33,22 @@ export interface TrueCall {
 }
 
 const energyOf = (spans: Span[]) => spans.reduce((total, [seconds, watts]) => total + seconds * watts, 0);
+
+function refreshed(load: Span[], end_s: number): Span[] {
+  let next = 0;
+  const source = withRefreshPulses({
+    advance() {
+      const [duration_s, power_W] = load[next++] ?? [1, load[load.length - 1][1]];
+      return { duration_s, power_W };
+    },
+  });
+  const spans: Span[] = [];
+  for (let now = 0; now < end_s; now += spans[spans.length - 1][0]) {
+    const { duration_s, power_W } = source.advance(Infinity);
+    spans.push([duration_s, power_W]);
+  }
+  return spans;
+}
 
 /** Runs random calls, and gives the load, the log and the truth. */
 export function runBoard(device: Device, options: BoardOptions, random: Random) {
@@ -55,6 +74,14 @@ export function runBoard(device: Device, options: BoardOptions, random: Random) 
     draw(stateSpans(dwell_s));
   };
 
+  const variation = seededRandom(options.calls);
+  const shaped = (name: string, spans: Span[]) =>
+    options.square
+      ? spans
+      : spans.flatMap(([duration_s, power_W]) =>
+          shapedCall(name, { duration_s, power_W }, variation).map((part): Span => [part.duration_s, part.power_W]),
+        );
+
   draw(stateSpans(options.lead_s));
   if (options.loadPulses) harness("pulse", 10 * dwell_s, 25e-3);
   for (let count = 1; count <= options.calls; count++) {
@@ -67,7 +94,7 @@ export function runBoard(device: Device, options: BoardOptions, random: Random) 
     const args = values ? [random.pick(values)] : [];
     n = args[0] ?? n;
     const start_s = now;
-    events.push({ kind: "call", call: name, args, time: draw(draws(n)) });
+    events.push({ kind: "call", call: name, args, time: draw(shaped(name, draws(n))) });
     state = to;
     const interrupt = Object.values(device.calls).find(({ from, after_s }) => after_s && from.includes(state));
     const stay_s = interrupt?.after_s ?? dwell_s * (1 + options.dwellJitter * random.uniform());
@@ -88,5 +115,5 @@ export function runBoard(device: Device, options: BoardOptions, random: Random) 
   }
   if (options.loadPulses) for (const _ of [1, 2]) harness("pulse", 10 * dwell_s, 25e-3);
   draw(stateSpans(3 * dwell_s));
-  return { load, events, truth, end_s: now };
+  return { load: options.square ? load : refreshed(load, now), events, truth, end_s: now };
 }

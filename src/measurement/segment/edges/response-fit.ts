@@ -1,4 +1,6 @@
-import { at, range } from "../../../core/arrays.js";
+import { range } from "../../../core/arrays.js";
+import { NormalEquations } from "../../../core/numerics/gauss-newton.js";
+import { addScaled, dotAt } from "../../../core/numerics/vectors.js";
 import { stepArea } from "./response.js";
 import type { EdgeWindow } from "./windows.js";
 
@@ -31,18 +33,8 @@ const roots = new Float64Array(MAX_BINS);
 const shapes = range(MAX_SHAPES).map(() => new Float64Array(MAX_BINS));
 const columns = range(RESIDUAL + 1).map(() => new Float64Array(MAX_BINS));
 
-function dot(a: Float64Array, b: Float64Array, count: number): number {
-  let total = 0;
-  for (let bin = 0; bin < count; bin++) total += (a[bin] as number) * (b[bin] as number);
-  return total;
-}
-
-function subtract(from: Float64Array, share: number, other: Float64Array, count: number): void {
-  for (let bin = 0; bin < count; bin++) from[bin] = (from[bin] as number) - share * (other[bin] as number);
-}
-
 function removeShape(from: Float64Array, shape: Float64Array, count: number): void {
-  subtract(from, dot(from, shape, count) / (dot(shape, shape, count) + RIDGE), shape, count);
+  addScaled(from, -dotAt(from, 0, shape, 0, count) / (dotAt(shape, 0, shape, 0, count) + RIDGE), shape, count);
 }
 
 function areaAfter(time: number, { decay, tail }: Response): number {
@@ -87,7 +79,7 @@ function fillColumns(window: EdgeWindow, response: Response, perturbed: readonly
   fillResiduals(residuals, window, response);
   for (let index = 0; index < RESIDUAL; index++) {
     fillResiduals(columns[index] as Float64Array, window, perturbed[index] as Response);
-    subtract(columns[index] as Float64Array, 1, residuals, watts.length);
+    addScaled(columns[index] as Float64Array, -1, residuals, watts.length);
   }
 }
 
@@ -95,59 +87,46 @@ function fillColumns(window: EdgeWindow, response: Response, perturbed: readonly
  * One Gauss-Newton step for a response that all the windows share, while each has levels of its own (variable
  * projection; Golub and Pereyra, 1973).
  */
-export class NormalEquations {
+export class ResponseStep {
   private constructor(
-    private readonly products: readonly number[][],
+    private readonly equations: NormalEquations,
     private readonly difference: number,
     /** The variance of one sample's residual. */
     private readonly noise: number,
   ) {}
 
-  static of(windows: readonly EdgeWindow[], response: Response): NormalEquations {
+  static of(windows: readonly EdgeWindow[], response: Response): ResponseStep {
     const difference = FINITE_DIFFERENCE_STEP * (1 + response.decay);
     const perturbed = UNKNOWNS.map((unknown) => ({ ...response, [unknown]: response[unknown] - difference }));
-    const products = columns.map(() => columns.map(() => 0));
+    const equations = new NormalEquations(UNKNOWNS.length);
     let freedom = -UNKNOWNS.length;
     for (const window of windows) {
-      const count = window.watts.length;
-      const spare = count - window.steps.length - 2;
+      const spare = window.watts.length - window.steps.length - 2;
       if (spare <= 0) continue;
       freedom += spare;
       fillColumns(window, response, perturbed);
-      for (let row = 0; row <= RESIDUAL; row++) {
-        const sums = products[row] as number[];
-        for (let column = 0; column <= RESIDUAL; column++) {
-          sums[column] =
-            (sums[column] as number) + dot(columns[row] as Float64Array, columns[column] as Float64Array, count);
-        }
-      }
+      equations.add(columns, window.watts.length);
     }
-    return new NormalEquations(products, difference, at(at(products, RESIDUAL), RESIDUAL) / Math.max(freedom, 0));
+    return new ResponseStep(equations, difference, equations.rss / Math.max(freedom, 0));
   }
 
-  /** The equations that are left where `unknown` may take whatever value fits best. */
-  freeing(unknown: keyof Response): NormalEquations {
-    const index = UNKNOWNS.indexOf(unknown);
-    const pivot = at(this.products, index);
-    const left = this.products.map((row) =>
-      row.map((product, column) => product - (at(row, index) * at(pivot, column)) / at(pivot, index)),
-    );
-    return new NormalEquations(left, this.difference, this.noise);
+  /** The step where `unknown` may take whatever value fits best. */
+  freeing(unknown: keyof Response): ResponseStep {
+    return new ResponseStep(this.equations.eliminating(UNKNOWNS.indexOf(unknown)), this.difference, this.noise);
   }
 
   /** The best change of one unknown, while those that were not freed stay. */
   change(unknown: keyof Response): ParameterEstimate {
     const index = UNKNOWNS.indexOf(unknown);
-    const row = at(this.products, index);
+    const square = this.equations.product(index, index);
     return {
-      value: (this.difference * at(row, RESIDUAL)) / at(row, index),
-      variance: (this.difference ** 2 * this.noise) / at(row, index),
+      value: (this.difference * this.equations.withResiduals(index)) / square,
+      variance: (this.difference ** 2 * this.noise) / square,
     };
   }
 
   /** How far the best delay moves for each sample that the decay grows. */
   delayPerDecay(): number {
-    const [delay = 0, decay = 0] = at(this.products, 0);
-    return -decay / delay;
+    return -this.equations.product(0, 1) / this.equations.product(0, 0);
   }
 }
