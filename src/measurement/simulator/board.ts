@@ -131,7 +131,9 @@ export class SimulatedBoard {
       const { duration_s, power_W, returned } = this.device.take(step);
       yield { duration_s, power_W, marker: true };
       const { automaton } = (this.firmware as Firmware).program;
-      return { returned, outputs: outputNames(transitionNamed(automaton, step.call)).map(() => returned) };
+      const transition = transitionNamed(automaton, step.call);
+      const outputs = outputNames(transition).map(() => returned);
+      return { returned: outputs.length < transition.returnValues.length ? returned : undefined, outputs };
     }
     if (step.kind === "reset") this.device.reset();
     if (step.kind === "flush") yield* this.flush(held);
