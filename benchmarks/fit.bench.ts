@@ -4,6 +4,7 @@ import { at, range } from "../src/core/arrays.js";
 import { seededRandom } from "../src/core/random.js";
 import type { Samples } from "../src/model/dataset/types.js";
 import { type Figure, type Suite, timeCommand } from "./figure.js";
+import { sampleConfigurable } from "./fit/configurable.js";
 import { LAWS, sampleLaw } from "./fit/laws.js";
 import { sampleProductLine } from "./fit/product-line.js";
 
@@ -63,6 +64,7 @@ export const run: Suite = async (folder) => {
   const line = { options: 1000, interactions: 20, builds: 2000 };
   return [
     logFigure(folder),
+    tableFigure("`fit`, 1,300 rows with 33 parameters that interact", sampleConfigurable(1300, 31, 1), folder),
     tableFigure("`fit`, 100,000 rows with 10 parameters", longTable(100_000), folder),
     tableFigure("`fit`, 2,000 rows with 1,000 booleans, exact sums", sampleProductLine(line, 1), folder),
     tableFigure("`fit`, the same with noise", sampleProductLine({ ...line, padding: 31 }, 1), folder),

@@ -79,6 +79,12 @@ export function median(values: Numbers): number {
   return quantile(values, 0.5);
 }
 
+/** The mean, with the values above a quantile lowered to it. */
+export function winsorisedMean(values: Numbers, share: number): number {
+  const limit = quantile(values, share);
+  return mean(new Float64Array(values).map((value) => Math.min(value, limit)));
+}
+
 /** A standard deviation that outliers do not move, from the median absolute deviation. */
 export function robustDeviation(values: Numbers): number {
   const centre = median(values);

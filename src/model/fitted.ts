@@ -25,7 +25,11 @@ const outlierSchema = z.object({
 const secondSchema = z.intersection(
   predictorSchema,
   z.object({
-    /** What its value is multiplied by, so that the outliers count. */
+    /** The prediction is a weighted mean of this predictor, the others and the formula. */
+    weight: z.number().optional(),
+    others: z.array(z.intersection(predictorSchema, z.object({ weight: z.number() }))).optional(),
+    formulaWeight: z.number().optional(),
+    /** What the predictors' values are multiplied by, so that the outliers count. */
     scale: z.number().optional(),
     spread: spreadSchema,
     /** Its mean relative error on configurations that it was not fitted to, as a share. */

@@ -1,7 +1,7 @@
 import { evaluateNode, type Lookup } from "./evaluate.js";
 import type { Fitted, Prediction, Spread } from "./fitted.js";
 import { leafVariance } from "./leaf-variance.js";
-import { isInside, predictorValue } from "./second-predictor/predict.js";
+import { isInside, predictorValue, predictorVariance } from "./second-predictor/predict.js";
 
 export interface PredictOptions {
   /** Ignore the second predictor. */
@@ -23,10 +23,23 @@ export function predictFitted(
   configuration: Lookup,
   { formulaOnly = false }: PredictOptions = {},
 ): Prediction {
-  if (second && !formulaOnly && isInside(second.inputs, configuration)) {
-    return withInterval((second.scale ?? 1) * predictorValue(second, configuration), second.spread, 0);
+  const formulaVariance = (): number => (spread?.leafShare ? spread.leafShare * leafVariance(node, configuration) : 0);
+  if (!second || formulaOnly || !isInside(second.inputs, configuration)) {
+    const value = evaluateNode(node, configuration);
+    return spread ? withInterval(value, spread, formulaVariance()) : { value };
   }
-  const value = evaluateNode(node, configuration);
-  if (!spread) return { value };
-  return withInterval(value, spread, spread.leafShare > 0 ? spread.leafShare * leafVariance(node, configuration) : 0);
+  const { others = [], formulaWeight = 0, scale = 1 } = second;
+  let value = formulaWeight > 0 ? formulaWeight * evaluateNode(node, configuration) : 0;
+  let variance = formulaWeight > 0 ? formulaWeight * formulaVariance() : 0;
+  for (const member of [second, ...others]) {
+    const own = predictorValue(member, configuration);
+    value += (member.weight ?? 1) * scale * own;
+    if (spread) variance += (member.weight ?? 1) * scale ** 2 * predictorVariance(member, configuration, own);
+  }
+  return withInterval(value, second.spread, second.spread.leafShare * variance);
+}
+
+/** The value alone, which is much quicker than with its interval. */
+export function fittedValue(fitted: Fitted, configuration: Lookup): number {
+  return predictFitted({ ...fitted, spread: undefined }, configuration).value;
 }

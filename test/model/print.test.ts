@@ -5,7 +5,7 @@ import { evaluateFormula } from "../../src/core/formula/evaluate.js";
 import { parseFormula } from "../../src/core/formula/parse.js";
 import { formulaValue } from "../../src/model/evaluate.js";
 import { priceListOf } from "../../src/model/kconfig/costs.js";
-import { attributeLines } from "../../src/model/print/text.js";
+import { attributeFormula, attributeLines } from "../../src/model/print/text.js";
 import { formulas } from "./formulas.js";
 import { analytic, config, constant, split } from "./support.js";
 
@@ -83,17 +83,32 @@ it("prints what the formula computes", () => {
 });
 
 it("puts standard errors below their numbers, and breaks a long formula between its terms", () => {
-  expect(withErrorsBelow("t = (130 ± 2) µs + ((73.0 ± 1.0) + (8.00 ± 0.03)·n) / rate ms")).toEqual([
+  const lines = (node, unit?) =>
+    attributeFormula({ name: "t", unit, node, domain: new Map() }, new Map()).flatMap(withErrorsBelow);
+  expect(lines(analytic("c0 + c1 / rate + c2 * n / rate", [130e-6, 73e-3, 8e-3], [2e-6, 1e-3, 3e-5]), "s")).toEqual([
     "t = 130 µs + (73.0 + 8.00·n) / rate ms",
     "    ±2        ±1.0   ±0.03",
   ]);
-  expect(withErrorsBelow("if a = b: (4.99 ± 0.05) µW")).toEqual(["if a = b: (4.99 ± 0.05) µW"]);
+  const known = { ...constant(4.99e-6), error: { covariance: [[25e-16]], degreesOfFreedom: 9 } };
+  expect(lines(split("a", { "(b ± c)": known }), "W")).toEqual(["t =", "  if a = (b ± c): (4.99 ± 0.05) µW"]);
   const name = "n".repeat(50);
-  expect(withErrorsBelow(`t = 2·${name} − (1 + (3.0 ± 0.1)·${name}) / rate`)).toEqual([
+  expect(lines(analytic(`2 * ${name} + c0 * ${name} / rate`, [-3], [0.1]))).toEqual([
     `t = 2·${name}`,
-    `    − (1 + 3.0·${name}) / rate`,
-    "           ±0.1",
+    `    − 3.00·${name} / rate`,
+    "      ±0.10",
   ]);
+});
+
+it("factors an energy into a duration and a power, unless that would change its values", () => {
+  const domain = config({ n: [1, 32], rate: [250, 2000], p: [0.1, 2] });
+  const energy = (last: number, errors?: number[]) =>
+    text(
+      analytic("c0 + c1 / rate + c2 * n / rate + c3 * p / rate + c4 * n * p / rate", [3, 1800, 200, 900, last], errors),
+      { domain },
+    );
+  expect(energy(100)).toBe("y = 3 + 100·(2 + p)·(9 + n) / rate");
+  expect(energy(100.2, [0.01, 5, 0.5, 5, 0.5])).toMatch(/^y = 3.00 \+ 100.\d·\(1.99\d \+ p\)·\(9.00 \+ n\) \/ rate$/);
+  expect(energy(130)).toBe("y = 3 + (1800 + 200·n + 900·p + 130·n·p) / rate");
 });
 
 it("lists the base apart from a number's price, a choice's reference, and the price of being set", () => {

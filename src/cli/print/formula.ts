@@ -1,41 +1,37 @@
+import { type FormulaLine, lineText, spansText, type TextSpan } from "../../model/print/text.js";
+
 const WIDTH = 100;
-/** A fitted number as `displayText` gives it with its error. */
-const ESTIMATE = /\(([^\s(]+) ± ([^\s)]+)\)/g;
-const SIGN_BETWEEN_TERMS = /(?<=\S) (?=[+−] )/;
+const CONTINUATION_INDENT = 4;
 
-const withoutErrors = (text: string): string => text.replace(ESTIMATE, "$1");
-
-/** The line cut before each sign that stands outside all brackets. */
-function termsIn(line: string): string[] {
-  const terms: string[] = [];
-  for (const piece of line.split(SIGN_BETWEEN_TERMS)) {
-    const last = terms.at(-1) ?? "";
-    terms.push(last.split("(").length > last.split(")").length ? `${terms.pop()} ${piece}` : piece);
+/** Breaks a long line between the terms of its outermost sum. */
+function wrapped({ indent, spans }: FormulaLine): FormulaLine[] {
+  const terms: TextSpan[][] = [[]];
+  for (const span of spans) {
+    if (span.startsTerm) terms.push([]);
+    terms.at(-1)?.push(span);
   }
-  return terms;
-}
-
-function wrapped(line: string): string[] {
-  const margin = `${/^ */.exec(line)?.[0]}    `;
-  const [first = "", ...others] = termsIn(line);
-  const lines = [first];
-  for (const term of others) {
-    const fits = withoutErrors(`${lines.at(-1)} ${term}`).length <= WIDTH;
-    lines.push(fits ? `${lines.pop()} ${term}` : margin + term);
+  const lines: FormulaLine[] = [];
+  for (const term of terms) {
+    const last = lines.at(-1);
+    if (!last) lines.push({ indent, spans: term });
+    else if (lineText(last).length + spansText(term).length <= WIDTH) last.spans.push(...term);
+    // The sign brings a blank of its own.
+    else lines.push({ indent: indent + CONTINUATION_INDENT - 1, spans: term });
   }
   return lines;
 }
 
-function errorsOf(line: string): string {
-  return [...line.matchAll(ESTIMATE)].reduce(
-    (below, { index, 2: error }) => `${`${below} `.padEnd(withoutErrors(line.slice(0, index)).length)}±${error}`,
-    "",
-  );
+function errorsLine({ indent, spans }: FormulaLine): string {
+  let [below, column] = ["", indent];
+  for (const { text, error } of spans) {
+    if (error) below = `${`${below} `.padEnd(column)}±${error}`;
+    column += text.length;
+  }
+  return below;
 }
 
-/** Moves each standard error below its number, where it does not break up the formula. A lone constant keeps its own. */
-export function withErrorsBelow(line: string): string[] {
-  const isConstant = /(?:[=:] |^ *\+? *)−?\(\S+ ± \S+\)(?: \S+)?$/.test(line);
-  if (isConstant) return [line];
-  return wrapped(line).flatMap((part) => [withoutErrors(part), errorsOf(part)].filter(Boolean));
+/** Puts each standard error below its number, where it does not break up the formula. A lone constant keeps its own. */
+export function withErrorsBelow(line: FormulaLine): string[] {
+  if (line.isConstant) return [lineText(line, { errors: true })];
+  return wrapped(line).flatMap((part) => [lineText(part), errorsLine(part)].filter(Boolean));
 }

@@ -2,8 +2,9 @@ import { formatCount, formatPercent } from "../../core/units.js";
 import { priceListOf } from "../../model/kconfig/costs.js";
 import { estimatesOf } from "../../model/print/leaf.js";
 import { displayNumber, formatInUnit } from "../../model/print/numbers.js";
-import { attributeLines, displayText } from "../../model/print/text.js";
+import { attributeFormula, displayText } from "../../model/print/text.js";
 import { attributeLabel } from "../../model/print/tree.js";
+import { predictorName } from "../../model/second-predictor/name.js";
 import { outliersOf } from "../../model/summary.js";
 import { sizeOf } from "../../model/tree.js";
 import type { AttributeModel, Metric, Model, SubjectModel } from "../../model/types.js";
@@ -18,10 +19,9 @@ import { formatRun } from "./runs.js";
 const MAX_TREE_LINES = 60;
 const MAX_LISTED = 8;
 const MAX_OUTLIERS = 5;
-const PREDICTORS = { gp: "a Gaussian process", boost: "boosted trees" };
 
 function formulaLines(attribute: AttributeModel, units: Model["parameterUnits"]): string[] {
-  const lines = attributeLines(attribute, units, { errors: true });
+  const lines = attributeFormula(attribute, units);
   if (lines.length <= MAX_TREE_LINES) return lines.flatMap(withErrorsBelow);
   const { leaves, depth } = sizeOf(attribute.node);
   return [
@@ -49,9 +49,9 @@ function importanceLines({ quality }: AttributeModel): string[] {
 
 function secondLines({ fitted }: AttributeModel): string[] {
   if (!fitted?.second) return [];
-  const { kind, error, formulaError } = fitted.second;
+  const { error, formulaError } = fitted.second;
   return [
-    `inside the measured range: ${PREDICTORS[kind]}, ${formatPercent(error)} off on unseen configurations (the formula: ${formatPercent(formulaError)})`,
+    `inside the measured range: ${predictorName(fitted.second)}, ${formatPercent(error)} off on unseen configurations (the formula: ${formatPercent(formulaError)})`,
   ];
 }
 

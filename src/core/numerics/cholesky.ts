@@ -1,6 +1,6 @@
 // Cholesky factorisation that passes over dependent columns (Golub and Van Loan, "Matrix Computations", section 4.2).
 // Square matrices are flat and row by row: a search solves thousands of small systems, too many for a matrix library.
-import { dotAt } from "./vectors.js";
+import { dotAt, zeros } from "./vectors.js";
 
 /** A column depends on the earlier ones if they leave less than this share of its squared length. */
 export const DEPENDENT = 1e-11;
@@ -37,7 +37,7 @@ export function isIndependent({ size, lower }: Cholesky, column: number): boolea
 
 /** Solves L·Lᵀ·x = b, with 0 for dependent columns. */
 export function solve({ size, lower }: Cholesky, b: Float64Array): Float64Array {
-  const x = new Float64Array(size);
+  const x = zeros(size);
   for (let row = 0; row < size; row++) {
     const pivot = lower[row * size + row] as number;
     x[row] = pivot > 0 ? ((b[row] as number) - dotAt(lower, row * size, x, 0, row)) / pivot : 0;
@@ -56,7 +56,7 @@ export function solve({ size, lower }: Cholesky, b: Float64Array): Float64Array 
 /** The whole inverse of L·Lᵀ, with zeros for dependent columns. */
 export function invert({ size, lower }: Cholesky): Float64Array {
   // Row i holds column i of L⁻¹, so that every product runs along memory.
-  const columns = new Float64Array(size * size);
+  const columns = zeros(size * size);
   for (let i = 0; i < size; i++) {
     for (let row = i; row < size; row++) {
       const pivot = lower[row * size + row] as number;
@@ -64,7 +64,7 @@ export function invert({ size, lower }: Cholesky): Float64Array {
       columns[i * size + row] = pivot > 0 ? rest / pivot : 0;
     }
   }
-  const inverse = new Float64Array(size * size);
+  const inverse = zeros(size * size);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
       const entry = dotAt(columns, i * size + i, columns, j * size + i, size - i);

@@ -1,5 +1,5 @@
 import { type Cholesky, factorise, solve } from "./cholesky.js";
-import { addScaled, dot, productsWith } from "./vectors.js";
+import { addScaled, copyOf, dot, productsWith, zeros } from "./vectors.js";
 
 export interface LeastSquares {
   /** 0 for a column that depends on earlier ones. */
@@ -15,7 +15,7 @@ export function residualsOf(
   coefficients: Float64Array,
   target: Float64Array,
 ): Float64Array {
-  const residuals = target.slice();
+  const residuals = copyOf(target);
   columns.forEach((column, index) => {
     addScaled(residuals, -(coefficients[index] as number), column);
   });
@@ -25,7 +25,7 @@ export function residualsOf(
 /** By the normal equations. One step of iterative refinement wins back the digits that they lose. */
 export function leastSquares(columns: readonly Float64Array[], target: Float64Array): LeastSquares {
   const size = columns.length;
-  const gram = new Float64Array(size * size);
+  const gram = zeros(size * size);
   columns.forEach((column, row) => {
     gram.set(productsWith(columns.slice(0, row + 1), column), row * size);
   });

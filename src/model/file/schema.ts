@@ -4,7 +4,8 @@ import { productLineSchema } from "../dataset/product-line/types.js";
 import { fittedDetailsSchema } from "../fitted.js";
 import { GRADES, METRICS, type Metric } from "../types.js";
 
-export const MODEL_FORMAT_VERSION = 1;
+/** Version 2 adds second predictors that are averages. It reads version 1 as it is. */
+export const MODEL_FORMAT_VERSION = 2;
 
 /** JSON has no NaN, so a figure without a value is null there. */
 const figure = z

@@ -61,7 +61,10 @@ export function formatModel(model: Model, file = "model.json"): string {
     Object.fromEntries(subjects.map(([key, subject]) => [key, convert(subject)]));
   const fromFile = (folder: string): string => relative(dirname(file), folder).replaceAll(sep, "/") || ".";
   const json = {
-    formatVersion: MODEL_FORMAT_VERSION,
+    // A model that readers of version 1 would get right stays open to them.
+    formatVersion: model.subjects.some(({ attributes }) => attributes.some(({ fitted }) => fitted?.second?.others))
+      ? MODEL_FORMAT_VERSION
+      : 1,
     provenance: { ...provenance, measurements: provenance.measurements.map(fromFile) },
     warnings: model.warnings,
     subjects: subjects.map(([key, { name, kind }]) => ({ name, kind, key: key === name ? undefined : key })),

@@ -3,9 +3,9 @@ import { mean } from "../../core/statistics.js";
 import { evaluateNode } from "../evaluate.js";
 import { learnCart } from "./cart.js";
 import { type Training, trainingSubset } from "./data/training.js";
+import { crossValidated, innerFolds, meanError } from "./held-out.js";
 import type { Learner } from "./learner.js";
 import { DEFAULT_SEED, type LearnerOptions } from "./options.js";
-import { innerFolds, meanError, runTrial } from "./trial.js";
 
 const LEAF_SIZES = [1, 2, 4, 8, 16, 32];
 
@@ -20,11 +20,11 @@ function bestLeafSize(training: Training, options: LearnerOptions): number {
   );
   const sizes = LEAF_SIZES.map((cells) => Math.round((cells - 1) * mean(count)) + 1);
   const errors = sizes.map((minLeaf) => {
-    const trial = runTrial(folds, (part) => {
+    const heldOut = crossValidated(folds, (part) => {
       const { node } = learnCart(part, { ...options, minLeaf });
       return (configuration) => [evaluateNode(node, configuration), 0];
     });
-    return meanError(trial, repeats);
+    return meanError(heldOut, repeats);
   });
   return at(sizes, errors.lastIndexOf(Math.min(...errors)));
 }

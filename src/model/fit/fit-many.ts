@@ -11,9 +11,9 @@ import { heldOutRows, type Validation } from "./parallel/folds.js";
 import {
   type FitJob,
   type FitOutcome,
+  type FitSamples,
   type FitTask,
   type HeldOut,
-  type Learn,
   type Reply,
   runTask,
   validateFold,
@@ -94,6 +94,11 @@ export async function fitMany(
 }
 
 /** Validates any way to learn, such as fitting the user's own function, in the same folds as `fitMany`. */
-export function crossValidate(samples: Samples, validation: Validation, learn: Learn, seed = DEFAULT_SEED): HeldOut[] {
+export function crossValidate(
+  samples: Samples,
+  validation: Validation,
+  learn: FitSamples,
+  seed = DEFAULT_SEED,
+): HeldOut[] {
   return heldOutRows(samples, validation, seed).flatMap((heldOut) => validateFold(samples, heldOut, learn));
 }

@@ -3,7 +3,7 @@ import { median } from "../../core/statistics.js";
 import type { Samples } from "../dataset/types.js";
 import type { Fitted, Outlier } from "../fitted.js";
 import type { ModelNode } from "../nodes.js";
-import { isExactButUnproven, leavesOnlyNoise, validate } from "./assess.js";
+import { sizeOf } from "../tree.js";
 import { learnBoost } from "./boost.js";
 import { learnCart } from "./cart.js";
 import { restored, type Training, trainingOf } from "./data/training.js";
@@ -17,23 +17,24 @@ import { type Measurements, measurementsOf } from "./outliers/measurements.js";
 import { keptFlags } from "./outliers/repeats.js";
 import { learnRobustly, type Round, roundOf } from "./outliers/robust.js";
 import { learnRmt } from "./rmt.js";
-import { type Contest, clearWinner, forcedGp, type Winner } from "./second/choose.js";
-import { spreadOfResiduals, spreadOfTrial } from "./spread.js";
+import { betterAverage, forcedProcess, type SecondFit, type ValidatedFormula } from "./second/choose.js";
+import { spreadOfHeldOut, spreadOfResiduals } from "./spread.js";
 import { learnStatic } from "./static.js";
 import { learnUls } from "./uls.js";
+import { isExactButUnproven, isTooLong, leavesOnlyNoise, validate } from "./validate.js";
 
 interface Method {
   learn: Learner;
-  /** Whether it searches for the law, so that a measurement far from its model is an outlier and not its own fault. */
-  seeksLaw?: boolean;
-  rival?(contest: Contest): Winner | undefined;
+  /** Whether its models are flexible enough that a measurement far from one counts as an outlier. */
+  isRobust?: boolean;
+  second?(formula: ValidatedFormula): SecondFit | undefined;
 }
 
 const METHODS: Readonly<Record<LearnerKind, Method>> = {
-  auto: { learn: learnRmt, seeksLaw: true, rival: clearWinner },
-  gp: { learn: learnRmt, seeksLaw: true, rival: forcedGp },
-  rmt: { learn: learnRmt, seeksLaw: true },
-  uls: { learn: learnUls, seeksLaw: true },
+  auto: { learn: learnRmt, isRobust: true, second: betterAverage },
+  gp: { learn: learnRmt, isRobust: true, second: forcedProcess },
+  rmt: { learn: learnRmt, isRobust: true },
+  uls: { learn: learnUls, isRobust: true },
   cart: { learn: learnCart },
   decart: { learn: learnDecart },
   lmt: { learn: learnLmt },
@@ -75,27 +76,42 @@ function fitTypical(samples: Samples, options: LearnerOptions, onStep?: StepList
       onStep?.(step);
       return method.learn(training, options);
     };
-  const round = (method.seeksLaw ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
-  const isComplete = method.seeksLaw === true && model !== "gp" && leavesOnlyNoise(round, options.tolerance);
-  const fewest = model === "gp" ? MIN_FOR_GP : MIN_TO_VALIDATE;
-  const needsNoTrial = isComplete ? !isExactButUnproven(round, options.tolerance) : design.size < fewest;
-  if (needsNoTrial) {
+  const round = (method.isRobust ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
+  const byResiduals = (): Fitted => {
     const spread = spreadOfResiduals(round.learned, round.training);
     return {
       node: round.learned.node,
       outliers: outliersOf(samples, measurements, round),
       ...(spread ? { spread } : {}),
     };
-  }
-  const { contest, learned } = validate(measurements, round, learnTo("checking on held-out configurations"), seed);
-  const winner = isComplete ? undefined : method.rival?.(contest);
-  const { kept } = winner ?? round;
-  const leafShare = method.seeksLaw ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
+  };
+  const isComplete = method.isRobust === true && model !== "gp" && leavesOnlyNoise(round, options.tolerance);
+  const isProven = isComplete && !isExactButUnproven(round, options.tolerance);
+  const isTooSmall = !isComplete && design.size < (model === "gp" ? MIN_FOR_GP : MIN_TO_VALIDATE);
+  if (isTooSmall || (isProven && !isTooLong(round.learned, design))) return byResiduals();
+  const checking = "checking on held-out configurations";
+  onStep?.(checking);
+  const { learned, folds, heldOut } = validate(measurements, round, learnTo(checking), seed);
+  const isShortened = sizeOf(learned.node).coefficients < sizeOf(round.learned.node).coefficients;
+  if (isProven && !isShortened) return byResiduals();
+  const leafShare = method.isRobust ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
+  const formula = {
+    design,
+    all: measurements.all,
+    kept: round.kept,
+    predicted: round.predicted,
+    folds,
+    heldOut,
+    leafShare,
+    seed,
+  };
+  const other = isComplete && !isShortened ? undefined : method.second?.(formula);
+  const { kept } = other ?? round;
   return {
     node: learned.node,
     outliers: outliersOf(samples, measurements, { ...round, kept }),
-    spread: spreadOfTrial(contest.formula, design, kept, leafShare),
-    ...(winner ? { second: winner.second } : {}),
+    spread: spreadOfHeldOut(heldOut, design, kept, leafShare),
+    ...(other ? { second: other.second } : {}),
   };
 }
 

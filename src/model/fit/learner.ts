@@ -7,8 +7,14 @@ export interface Learned {
   /** How many numbers were fitted. */
   size: number;
   /** What the same search gives if each term costs this many times as much. */
-  withPenaltyFactor?(caution: number): Learned;
+  withPenaltyFactor?(factor: number): Learned;
+  /** The same search on a part of the data, made quick by what this one has found. */
+  repeatOn?(part: Training): Learned;
+  /** The same search without thresholds and counts of packets. */
+  withoutSteps?(): Learned;
 }
+
+export type Learn = (training: Training) => Learned;
 
 export type Learner = (training: Training, options: LearnerOptions) => Learned;
 

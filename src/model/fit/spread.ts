@@ -1,13 +1,13 @@
 import { at } from "../../core/arrays.js";
 import { criticalT } from "../../core/distributions.js";
-import { mean, quantile, sum } from "../../core/statistics.js";
+import { clamp, mean, median, quantile, sum, winsorisedMean } from "../../core/statistics.js";
 import { configurationsOf, type Design, isSwitch, predictionsOf, varies } from "../design.js";
 import type { Spread } from "../fitted.js";
 import { leafVariance } from "../leaf-variance.js";
 import { fitNoiseShape, scaleAt, varianceUnder } from "./data/noise.js";
 import { type Repeats, scatterAround, type Training } from "./data/training.js";
+import { type HeldOutPredictions, measuredPart } from "./held-out.js";
 import type { Learned } from "./learner.js";
-import { measuredPart, type Validation } from "./trial.js";
 
 const COVERAGE = 0.95;
 /** With fewer cells no order statistic reaches the coverage. */
@@ -18,6 +18,8 @@ const MIN_FOR_QUANTILE = 19;
  */
 const FEW_BUILDS = 16;
 const CELLS_FOR_SHARE = 50;
+/** 95 % of a Laplace distribution lie within this multiple of its mean size. Errors of models have such tails. */
+const LAPLACE_FACTOR = 3;
 
 const isPositive = (repeats: Repeats): boolean => repeats.every((values) => values.every((value) => value > 0));
 
@@ -49,22 +51,46 @@ export function spreadOfResiduals(learned: Learned, training: Training): Spread 
   return { ...deviation, leafShare, factor: criticalT(freedom), positive: isPositive(training.repeats) };
 }
 
-/** From held-out errors, by their quantile as in conformal prediction. It holds whatever the model's form. */
-export function spreadOfTrial(trial: Validation, design: Design, kept: Repeats, leafShare: number): Spread {
-  const { cells: heldOut, predicted, variance } = measuredPart(trial, kept);
-  const repeats = heldOut.map((cell) => at(kept, cell));
-  const deviation = deviationOf(repeats, predicted);
-  const distances = repeats.flatMap((values, cell) => {
-    const expected = at(predicted, cell);
-    const unit = Math.sqrt(scaleAt(deviation, expected) ** 2 + leafShare * at(variance, cell));
-    return values.map((value) => (unit > 0 ? Math.abs(value - expected) / unit : 0));
-  });
-  const cells = repeats.length;
+/** The multiple of their unit that holds a new error, from the errors of `cells` held-out cells. */
+function coveringFactor(distances: readonly number[], cells: number, onlyOptions: boolean): number {
   // A new cell falls below the k-th of n held-out ones with the chance k / (n + 1).
   const position = (COVERAGE * (cells + 1) * distances.length) / cells - 1;
-  const covering = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
-  const factor = cells < MIN_FOR_QUANTILE ? Math.max(covering, criticalT(cells)) : covering;
+  const conformal = quantile(distances, Math.min(position / Math.max(distances.length - 1, 1), 1));
+  const inflation = criticalT(cells) / criticalT(Number.POSITIVE_INFINITY);
+  const parametric = LAPLACE_FACTOR * inflation * winsorisedMean(distances, COVERAGE);
+  if (onlyOptions) {
+    return (1 + (FEW_BUILDS / cells) ** 2) * (cells < MIN_FOR_QUANTILE ? Math.max(conformal, parametric) : conformal);
+  }
+  // Of few cells that quantile is the largest error, which is mostly chance. The two bounds meet as cells are added.
+  const lower = quantile(distances, Math.max(COVERAGE - 1 / cells, 0));
+  return clamp(parametric, lower, cells < MIN_FOR_QUANTILE ? Number.POSITIVE_INFINITY : conformal);
+}
+
+/**
+ * From held-out errors, each in units of what its model expected there, as in normalised conformal prediction
+ * (Papadopoulos and others, 2008). It holds whatever the model's form.
+ */
+export function spreadOfHeldOut(heldOut: HeldOutPredictions, design: Design, kept: Repeats, leafShare: number): Spread {
+  const { cells, predicted, variance } = measuredPart(heldOut, kept);
+  const repeats = cells.map((cell) => at(kept, cell));
+  const errorsIn = (unitAt: (index: number) => number): number[] =>
+    repeats.flatMap((values, index) => {
+      const unit = unitAt(index);
+      return values.map((value) => (unit > 0 ? Math.abs(value - at(predicted, index)) / unit : 0));
+    });
+  const rms = deviationOf(repeats, predicted);
+  const errors = errorsIn((index) => scaleAt(rms, at(predicted, index)));
+  // The part that all cells share follows the typical error, and leaves the large ones to the models' own variances.
+  const typical = Math.max(2 * median(errors), winsorisedMean(errors, COVERAGE) / 2) || 1;
+  const deviation = { absolute: typical * rms.absolute, relative: typical * rms.relative };
+  const distances = errorsIn((index) =>
+    Math.sqrt(scaleAt(deviation, at(predicted, index)) ** 2 + leafShare * at(variance, index)),
+  );
   const onlyOptions = design.isBuildSize || design.columns.filter(varies).every(isSwitch);
-  const doubt = onlyOptions ? 1 + (FEW_BUILDS / cells) ** 2 : 1;
-  return { ...deviation, leafShare, factor: doubt * factor, positive: isPositive(kept) };
+  return {
+    ...deviation,
+    leafShare,
+    factor: coveringFactor(distances, cells.length, onlyOptions),
+    positive: isPositive(kept),
+  };
 }

@@ -15,9 +15,10 @@ import {
   productsOf,
   quotient,
 } from "./expression.js";
+import { factored } from "./factorise.js";
 import { digitsOf, type PrintedEstimate, scaled, unitFor } from "./numbers.js";
 
-export type Printable = Pick<AttributeModel, "unit" | "domain">;
+export type Printable = Pick<AttributeModel, "unit" | "domain" | "coefficientNames">;
 
 type Signed = { negative: boolean; term: Display };
 
@@ -89,7 +90,9 @@ function withUnit(group: PrintedProduct[], coefficients: CoefficientFormat, unit
 }
 
 /** Each group of terms gets the prefix that suits it, as in `130 µs + (73.0 + 8.00·length) / rate ms`. */
-export function displayLeaf(leaf: Leaf, { unit, domain }: Printable): Display {
+export function displayLeaf(stored: Leaf, { unit, domain, coefficientNames }: Printable): Display {
+  // The user's own function stays as it was written.
+  const leaf = stored.type === "static" || coefficientNames ? stored : factored(stored, domain);
   const estimates = estimatesOf(leaf);
   const coefficients = { estimates, extraDigits: leaf.type === "static" ? 0 : extraDigitsFor(leaf, estimates, domain) };
   const products = productsOf(leaf.type === "static" ? { kind: "coefficient", index: 0 } : leaf.formula, coefficients);

@@ -1,4 +1,3 @@
-import { indent } from "../../core/indent.js";
 import { formatCount } from "../../core/units.js";
 import type { AttributeModel } from "../types.js";
 import type { Display, DisplayTree } from "./display.js";
@@ -9,69 +8,128 @@ export interface TextOptions {
   errors?: boolean;
 }
 
+/** A run of text. A fitted number is one of its own, with its standard error. */
+export interface TextSpan {
+  text: string;
+  error?: string;
+  /** Whether it is the sign between two terms of the outermost sum, where a long line may break. */
+  startsTerm?: boolean;
+}
+
+export interface FormulaLine {
+  /** In columns. */
+  indent: number;
+  spans: TextSpan[];
+  /** Whether its formula is a single number. */
+  isConstant?: boolean;
+}
+
 const RAISED: Readonly<Record<string, string>> = { 2: "²", 3: "³" };
 
-export function displayText(display: Display, options: TextOptions = {}): string {
-  const text = (part: Display): string => displayText(part, options);
+const spansOf = (...parts: Array<string | Display>): TextSpan[] =>
+  parts.flatMap((part) => (typeof part === "string" ? [{ text: part }] : displaySpans(part)));
+const joined = (parts: Display[], separator: string): TextSpan[] =>
+  parts.flatMap((part, index) => spansOf(index > 0 ? separator : "", part));
+
+function displaySpans(display: Display, isOutermost = false): TextSpan[] {
   switch (display.kind) {
     case "number":
-      return options.errors && display.error ? `(${display.text} ± ${display.error})` : display.text;
+      return [{ text: display.text, error: display.error }];
     case "name":
-      return display.name;
+      return spansOf(display.name);
     case "sum":
-      return display.terms
-        .map(({ negative, term }, index) => (index > 0 ? (negative ? " − " : " + ") : negative ? "−" : "") + text(term))
-        .join("");
+      return display.terms.flatMap(({ negative, term }, index) => [
+        index > 0 ? { text: negative ? " − " : " + ", startsTerm: isOutermost } : { text: negative ? "−" : "" },
+        ...displaySpans(term),
+      ]);
     case "product":
-      return display.factors.map(text).join("·");
+      return joined(display.factors, "·");
     case "fraction":
-      return `${text(display.numerator)} / ${text(display.denominator)}`;
+      return spansOf(display.numerator, " / ", display.denominator);
     case "power": {
-      const raised = display.exponent.kind === "number" ? RAISED[text(display.exponent)] : undefined;
-      return text(display.base) + (raised ?? `^${text(display.exponent)}`);
+      const { base, exponent } = display;
+      const raised = exponent.kind === "number" && !exponent.error ? RAISED[exponent.text] : undefined;
+      return raised ? spansOf(base, raised) : spansOf(base, "^", exponent);
     }
     case "call":
-      return `${display.name}(${display.operands.map(text).join(", ")})`;
+      return [...spansOf(`${display.name}(`), ...joined(display.operands, ", "), ...spansOf(")")];
     case "brackets":
-      return `(${text(display.inner)})`;
+      return spansOf("(", display.inner, ")");
     case "unit":
-      return `${text(display.inner)} ${display.unit}`;
+      return spansOf(display.inner, ` ${display.unit}`);
     case "operation":
-      return `${display.left ? `${text(display.left)} ` : ""}${display.operator} ${text(display.right)}`;
+      return spansOf(...(display.left ? [display.left, " "] : []), `${display.operator} `, display.right);
   }
 }
 
-/** One line for a formula, and else one for each case or part, indented by depth. A forest is only counted. */
-export function treeLines(tree: DisplayTree, options: TextOptions = {}): string[] {
+export function spansText(spans: readonly TextSpan[], { errors }: TextOptions = {}): string {
+  return spans.map(({ text, error }) => (errors && error ? `(${text} ± ${error})` : text)).join("");
+}
+
+export function displayText(display: Display, options: TextOptions = {}): string {
+  return spansText(displaySpans(display), options);
+}
+
+function isConstant(display: Display): boolean {
+  if (display.kind === "sum") return display.terms.length === 1 && display.terms.every(({ term }) => isConstant(term));
+  return display.kind === "unit" ? isConstant(display.inner) : display.kind === "number";
+}
+
+const after = (text: string, line: FormulaLine): FormulaLine => ({ ...line, spans: [{ text }, ...line.spans] });
+const indented = (line: FormulaLine): FormulaLine => ({ ...line, indent: line.indent + 2 });
+
+/** A formula follows its heading on the same line, and anything longer stands below it. */
+function headed(heading: string, tree: DisplayTree, isInline: boolean): FormulaLine[] {
+  const lines = linesOf(tree);
+  if (isInline) return lines.map((line) => after(`${heading} `, line));
+  return [{ indent: 0, spans: spansOf(heading) }, ...lines.map(indented)];
+}
+
+function linesOf(tree: DisplayTree): FormulaLine[] {
   switch (tree.kind) {
     case "formula":
-      return [displayText(tree.formula, options)];
+      return [{ indent: 0, spans: displaySpans(tree.formula, true), isConstant: isConstant(tree.formula) }];
     case "forest":
       return [
-        `${displayText(tree.intercept, options)} + the ${tree.aggregate} of ${formatCount(tree.trees.length, "tree")}`,
+        {
+          indent: 0,
+          spans: spansOf(tree.intercept, ` + the ${tree.aggregate} of ${formatCount(tree.trees.length, "tree")}`),
+        },
       ];
     case "cases":
-      return tree.cases.flatMap(({ condition, tree: below }) => {
-        const lines = treeLines(below, options);
-        return below.kind === "formula"
-          ? [`if ${condition}: ${lines.join("")}`]
-          : [`if ${condition}:`, ...indent(lines)];
-      });
+      return tree.cases.flatMap(({ condition, tree: below }) =>
+        headed(`if ${condition}:`, below, below.kind === "formula"),
+      );
     case "parts":
       return tree.parts.flatMap((part, index) =>
-        treeLines(part, options).map((line, row) => (index > 0 && row === 0 ? "+ " : "  ") + line),
+        linesOf(part).map((line, row) =>
+          index > 0 && row === 0 ? after(`+ ${" ".repeat(line.indent)}`, { ...line, indent: 0 }) : indented(line),
+        ),
       );
   }
 }
 
-/** An attribute's model as lines of text, the first of which starts like `duration =`. */
+export const lineText = ({ indent, spans }: FormulaLine, options?: TextOptions): string =>
+  " ".repeat(indent) + spansText(spans, options);
+
+/** One line for a formula, and else one for each case or part, indented by depth. A forest is only counted. */
+export function treeLines(tree: DisplayTree, options: TextOptions = {}): string[] {
+  return linesOf(tree).map((line) => lineText(line, options));
+}
+
+/** An attribute's model as lines, the first of which starts like `duration =`. */
+export function attributeFormula(
+  attribute: AttributeModel,
+  parameterUnits: ReadonlyMap<string, string>,
+): FormulaLine[] {
+  const tree = displayNode(attribute, parameterUnits);
+  return headed(`${attributeLabel(attribute)} =`, tree, tree.kind === "formula" || tree.kind === "forest");
+}
+
 export function attributeLines(
   attribute: AttributeModel,
   parameterUnits: ReadonlyMap<string, string>,
   options: TextOptions = {},
 ): string[] {
-  const tree = displayNode(attribute, parameterUnits);
-  const lines = treeLines(tree, options);
-  const label = `${attributeLabel(attribute)} =`;
-  return tree.kind === "formula" || tree.kind === "forest" ? [`${label} ${lines.join("")}`] : [label, ...indent(lines)];
+  return attributeFormula(attribute, parameterUnits).map((line) => lineText(line, options));
 }

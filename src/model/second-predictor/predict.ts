@@ -1,4 +1,6 @@
 import { at } from "../../core/arrays.js";
+import { type Cholesky, factorise, solve } from "../../core/numerics/cholesky.js";
+import { dot } from "../../core/numerics/vectors.js";
 import { sum } from "../../core/statistics.js";
 import type { Lookup } from "../evaluate.js";
 import type { FlatTree, GaussianProcess, Predictor, PredictorInput } from "./schema.js";
@@ -30,38 +32,103 @@ export function matern(squaredDistance: number): number {
   return (1 + distance + (distance * distance) / 3) * Math.exp(-distance);
 }
 
-function processValue(process: GaussianProcess, byInput: number[][]): number {
-  const { squaredSharpness, effects, slopes, points, weights } = process;
-  let total = sum(byInput.flat().map((feature, axis) => feature * at(slopes, axis)));
-  points.forEach((point, index) => {
-    let part = weights[index] as number;
-    for (let input = 0, axis = 0; input < byInput.length; input++) {
-      let squared = 0;
-      for (const feature of byInput[input] as number[]) squared += (feature - (point[axis++] as number)) ** 2;
-      part *= 1 + (effects[input] as number) * matern(squared * (squaredSharpness[input] as number));
+/** Keeps the covariance invertible when the data has no noise. */
+export const JITTER = 1e-8;
+
+/** The kernel between a configuration and a point. */
+function kernelAt(
+  { kernel, squaredSharpness, effects }: GaussianProcess,
+  widths: readonly number[],
+  a: readonly number[],
+  b: readonly number[],
+): number {
+  const isRadial = kernel === "radial";
+  let total = isRadial ? 0 : 1;
+  for (let input = 0, axis = 0; input < widths.length; input++) {
+    let squared = 0;
+    for (const end = axis + (widths[input] as number); axis < end; axis++) {
+      const difference = (a[axis] as number) - (b[axis] as number);
+      squared += difference * difference;
     }
-    total += part;
+    squared *= squaredSharpness[input] as number;
+    if (isRadial) total += squared;
+    else total *= 1 + (effects[input] as number) * matern(squared);
+  }
+  return isRadial ? matern(total) : total;
+}
+
+const widthsOf = (inputs: readonly PredictorInput[]): number[] =>
+  inputs.map(({ range, optional, categories }) => (range ? 1 + Number(optional) : categories.length));
+
+function processValue(process: GaussianProcess, features: readonly number[]): number {
+  const { slopes, points, weights, inputs } = process;
+  const widths = widthsOf(inputs);
+  let total = sum(features.map((feature, axis) => feature * at(slopes, axis)));
+  points.forEach((point, index) => {
+    total += (weights[index] as number) * kernelAt(process, widths, features, point);
   });
   return total;
 }
 
-function treeValue({ features: compared, values }: FlatTree, features: number[]): number {
-  let node = 0;
-  while ((compared[node] ?? -1) >= 0) {
-    const goesLeft = (features[compared[node] as number] as number) <= (values[node] as number);
-    node++;
-    // The right side begins where the left one has one leaf more than splits.
-    for (let open = goesLeft ? 0 : 1; open > 0; node++) open += (compared[node] ?? -1) >= 0 ? 1 : -1;
-  }
-  return values[node] ?? Number.NaN;
+const FACTORISED = new WeakMap<object, Cholesky>();
+
+/** The variance of a new observation's distance from the process's mean (Rasmussen and Williams, 2006, equation 2.26). */
+function processVariance(process: GaussianProcess, features: readonly number[]): number {
+  const { variances, points, inputs } = process;
+  if (!variances) return 0;
+  const widths = widthsOf(inputs);
+  const covariance = (a: readonly number[], b: readonly number[]): number =>
+    variances.signal * kernelAt(process, widths, a, b) +
+    variances.trend * a.reduce((total, x, axis) => total + (x - 0.5) * ((b[axis] as number) - 0.5), 0);
+  const own = (point: readonly number[]): number => covariance(point, point) * (1 + JITTER) + variances.noise;
+  const entries = (): number[] =>
+    points.flatMap((a, i) => points.map((b, j) => (j < i ? covariance(a, b) : j === i ? own(a) : 0)));
+  const cholesky = FACTORISED.get(points) ?? factorise(new Float64Array(entries()), points.length);
+  FACTORISED.set(points, cholesky);
+  const between = Float64Array.from(points, (point) => covariance(features, point));
+  return Math.max(own(features) - dot(between, solve(cholesky, between)), 0);
 }
 
+const RIGHT_SIDES = new WeakMap<readonly FlatTree[], number[][]>();
+
+/** For each split, where its right side begins. */
+function rightSidesOf({ features }: FlatTree): number[] {
+  const open: number[] = [];
+  const rights = features.map(() => features.length);
+  features.forEach((feature, node) => {
+    if (feature >= 0) open.push(node);
+    else if (open.length > 0) rights[open.pop() as number] = node + 1;
+  });
+  return rights;
+}
+
+function treesValue(trees: readonly FlatTree[], features: readonly number[]): number {
+  const rightSides = RIGHT_SIDES.get(trees) ?? trees.map(rightSidesOf);
+  RIGHT_SIDES.set(trees, rightSides);
+  let total = 0;
+  trees.forEach(({ features: compared, values }, tree) => {
+    const rights = rightSides[tree] as number[];
+    let node = 0;
+    while ((compared[node] ?? -1) >= 0) {
+      const goesLeft = (features[compared[node] as number] as number) <= (values[node] as number);
+      node = goesLeft ? node + 1 : (rights[node] as number);
+    }
+    total += values[node] ?? Number.NaN;
+  });
+  return total;
+}
+
+const allFeatures = ({ inputs }: Predictor, configuration: Lookup): number[] =>
+  inputs.flatMap((input) => featuresOf(input, configuration));
+
 export function predictorValue(predictor: Predictor, configuration: Lookup): number {
-  const byInput = predictor.inputs.map((input) => featuresOf(input, configuration));
-  const features = byInput.flat();
-  const rest =
-    predictor.kind === "gp"
-      ? processValue(predictor, byInput)
-      : sum(predictor.trees.map((tree) => treeValue(tree, features)));
+  const features = allFeatures(predictor, configuration);
+  const rest = predictor.kind === "gp" ? processValue(predictor, features) : treesValue(predictor.trees, features);
   return predictor.logarithmic ? Math.exp(predictor.offset + rest) : predictor.offset + rest;
+}
+
+/** What the predictor says of its own error around `value`, as a variance. It is 0 where it says nothing. */
+export function predictorVariance(predictor: Predictor, configuration: Lookup, value: number): number {
+  if (predictor.kind !== "gp" || !predictor.variances) return 0;
+  return processVariance(predictor, allFeatures(predictor, configuration)) * (predictor.logarithmic ? value ** 2 : 1);
 }

@@ -21,15 +21,19 @@ const commonSchema = z.object({
 
 const gpSchema = commonSchema.extend({
   kind: z.literal("gp"),
+  /** `anova` where it is missing. */
+  kernel: z.enum(["anova", "radial"]).optional(),
   /** For each input, one over its squared length scale. */
   squaredSharpness: z.array(z.number()),
-  /** For each input, the variance of its curve, as a share of the constant's. */
+  /** In the ANOVA kernel: for each input, the variance of its curve, as a share of the constant's. */
   effects: z.array(z.number()),
   /** Of the linear trend, by feature. */
   slopes: z.array(z.number()),
   points: z.array(z.array(z.number())),
   /** One a point. */
   weights: z.array(z.number()),
+  /** Of the kernel, the slopes and the noise, where predictions come with a variance. */
+  variances: z.object({ signal: z.number(), trend: z.number(), noise: z.number() }).optional(),
 });
 
 /** Its nodes, each before its left and then its right side. */
@@ -46,5 +50,6 @@ export const predictorSchema = z.discriminatedUnion("kind", [gpSchema, boostSche
 
 export type PredictorInput = z.infer<typeof inputSchema>;
 export type GaussianProcess = z.infer<typeof gpSchema>;
+export type BoostedTrees = z.infer<typeof boostSchema>;
 export type FlatTree = z.infer<typeof treeSchema>;
 export type Predictor = z.infer<typeof predictorSchema>;

@@ -24,13 +24,22 @@ const LONGEST_TO_STEP = 2;
 const WIDTH_AT_NOISE = 2;
 const HOPEFULS = 2;
 
+const byId = (a: SearchTerm, b: SearchTerm): number => a.id - b.id;
+const keyOf = (products: readonly SearchTerm[]): string =>
+  products
+    .map(({ id }) => id)
+    .sort((a, b) => a - b)
+    .join();
+
 /** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
 class Beam {
   /** By the number of terms, the best first. */
   private readonly fronts: FittedTerms[][] = [];
   /** For each length and choice of shapes with a searched constant, the best. Tuning may make it the best of all. */
   readonly untuned = new Map<string, FittedTerms>();
-  private readonly seen = new Map<string, FittedTerms | undefined>();
+  /** The scores of all sets so far. To keep their fits too would cost more in garbage collection than it saves. */
+  private readonly scores = new Map<string, number>();
+  private readonly pruned = new Set<string>();
   private readonly expanded = new Set<FittedTerms>();
   private readonly reshaped = new Set<FittedTerms>();
   private readonly splits: number[][];
@@ -46,13 +55,12 @@ class Beam {
     return this.fronts.flatMap((front) => front.slice(0, 1));
   }
 
-  offer(unsorted: readonly SearchTerm[]): FittedTerms | undefined {
-    const products = unsorted.toSorted((a, b) => a.id - b.id);
-    const key = products.map(({ id }) => id).join();
-    if (this.seen.has(key)) return this.seen.get(key);
-    const state = stateOf(this.space, products);
-    this.seen.set(key, state);
-    if (state && products.length <= this.settings.maxTerms && Number.isFinite(state.score)) {
+  /** Returns the fit only of a set that is new. */
+  offer(unsorted: readonly SearchTerm[], key = keyOf(unsorted)): FittedTerms | undefined {
+    if (this.scores.has(key)) return undefined;
+    const state = stateOf(this.space, unsorted.toSorted(byId));
+    this.scores.set(key, state?.score ?? Number.POSITIVE_INFINITY);
+    if (state && unsorted.length <= this.settings.maxTerms && Number.isFinite(state.score)) {
       this.rank(state);
       this.noteUntuned(state);
     }
@@ -78,13 +86,15 @@ class Beam {
   }
 
   /** Offers a set, and then takes away its least needed term for as long as that pays. */
-  offerPruned(products: readonly SearchTerm[]): void {
-    let state = this.offer(products);
-    while (state) {
-      const [shorter] = removalsOf(state, invert(state.cholesky), 1);
-      const next = shorter && this.offer(shorter);
-      state = next && next.score < state.score ? next : undefined;
-    }
+  offerPruned(products: readonly SearchTerm[], scoreToBeat?: number): void {
+    const key = keyOf(products);
+    if (this.pruned.has(key)) return;
+    const offered = this.offer(products, key);
+    if (scoreToBeat !== undefined && !((this.scores.get(key) as number) < scoreToBeat)) return;
+    this.pruned.add(key);
+    const state = offered ?? stateOf(this.space, products.toSorted(byId));
+    const [shorter] = state ? removalsOf(state, invert(state.cholesky), 1) : [];
+    if (shorter) this.offerPruned(shorter, state?.score);
   }
 
   run(): void {

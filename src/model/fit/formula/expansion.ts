@@ -85,6 +85,7 @@ export class Expander {
     const straight = alone(pair.flatMap((parameter) => this.offered(parameter, plainFactors).filter(isStraight)));
     const lines = straight.filter(([factor]) => factor?.kind === "curve" && factor.shape === LINEAR);
     const joint = alone(jointFactors(this.problem.design, ...pair).filter(this.allows));
+    if (joint.length === 0) return { terms: [], freedom: 0, variance: Number.POSITIVE_INFINITY };
     return profileOf(
       new Slices(this.problem, this.without(pair)),
       [...straight, ...times([[], ...straight], joint)],

@@ -1,5 +1,6 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { evaluateFormula } from "../../../core/formula/evaluate.js";
+import { copyOf } from "../../../core/numerics/vectors.js";
 import type { Value } from "../../../core/values.js";
 import { type Design, type DesignColumn, UNSET } from "../../design.js";
 import { argumentColumn, type Partner, partnerKey } from "./combination.js";
@@ -91,6 +92,12 @@ export function isGate(factor: Factor): factor is Gate {
   return factor.kind !== "curve" && factor.kind !== "packets";
 }
 
+/** A category, or a common shape of one number. */
+export function isPlain(factor: Factor): boolean {
+  if (factor.kind === "curve") return !factor.partner && PLAIN_SHAPES.includes(factor.shape);
+  return factor.kind === "equals" || factor.kind === "set";
+}
+
 /** Whether the factor's constant is fitted along with the coefficients. */
 export function isTunable(factor: Factor): factor is Curve {
   return factor.kind === "curve" && factor.shape.starts !== undefined;
@@ -132,7 +139,7 @@ export function multiplyByTerm(target: Float64Array, term: Term, design: Design)
 
 /** The term's value at each cell, times that cell's weight. */
 export function termColumn(term: Term, design: Design, weights: Float64Array): Float64Array {
-  const values = weights.slice();
+  const values = copyOf(weights);
   multiplyByTerm(values, term, design);
   return values;
 }

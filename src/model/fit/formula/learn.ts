@@ -3,7 +3,7 @@ import { mean } from "../../../core/statistics.js";
 import { rescaled, type Training } from "../data/training.js";
 import type { Learned } from "../learner.js";
 import type { LearnerOptions } from "../options.js";
-import type { Allows, Term } from "./factor.js";
+import { type Allows, isPlain, outlineOf, type Term } from "./factor.js";
 import { nodeOf } from "./nodes.js";
 import { problemOf } from "./problem.js";
 import { searchTerms } from "./search.js";
@@ -12,6 +12,8 @@ import { tuned } from "./tune.js";
 
 /** Residuals below this share of the value change no weight by enough to matter. */
 const NEGLIGIBLE = 1e-3;
+
+const EFFORT_IN_FOLDS = 0.12;
 
 function fitted(training: Training, terms: Term[], tolerance: number | undefined): RegressionSolution {
   const problem = problemOf(training, tolerance);
@@ -29,8 +31,8 @@ function learnedOf(training: Training, terms: Term[], tolerance: number | undefi
 }
 
 /** Searches for a formula among the factors that `allows` lets through, and fits it. */
-export function learnFormula(training: Training, options: LearnerOptions, allows: Allows): Learned {
-  const choose = searchTerms(training, options, allows);
+export function learnFormula(training: Training, options: LearnerOptions, allows: Allows, effort = 1): Learned {
+  const { choose, candidates } = searchTerms(training, options, allows, effort);
   const known = new Map<Term[], Learned>();
   const withPenaltyFactor = (caution: number): Learned => {
     const terms = choose(caution);
@@ -38,5 +40,11 @@ export function learnFormula(training: Training, options: LearnerOptions, allows
     known.set(terms, learned);
     return learned;
   };
-  return { ...withPenaltyFactor(1), withPenaltyFactor };
+  // Most of a search's time goes into rare shapes that none of its better formulas holds.
+  const outlines = new Set(candidates.flat(2).map(outlineOf));
+  const isWorthTrying: Allows = (factor) => allows(factor) && (isPlain(factor) || outlines.has(outlineOf(factor)));
+  const repeatOn = (part: Training): Learned => learnFormula(part, options, isWorthTrying, EFFORT_IN_FOLDS);
+  const isSmooth: Allows = (factor) => allows(factor) && (isPlain(factor) || factor.kind === "curve");
+  const withoutSteps = (): Learned => learnFormula(training, options, isSmooth);
+  return { ...withPenaltyFactor(1), withPenaltyFactor, repeatOn, withoutSteps };
 }

@@ -1,8 +1,8 @@
 import { at, unique } from "../../../core/arrays.js";
 import { type Cholesky, DEPENDENT, factorise, invert, solve } from "../../../core/numerics/cholesky.js";
 import { residualsOf } from "../../../core/numerics/least-squares.js";
-import { dot } from "../../../core/numerics/vectors.js";
-import { type Curve, isTunable } from "./factor.js";
+import { dot, zeros } from "../../../core/numerics/vectors.js";
+import { type Curve, type Factor, isTunable } from "./factor.js";
 import {
   CONSTANT_COST,
   devianceSlope,
@@ -39,14 +39,16 @@ const SHORTLIST = 6;
 export function stateOf(space: TermSpace, products: readonly SearchTerm[]): FittedTerms | undefined {
   const { problem } = space;
   const size = products.length;
-  const gram = new Float64Array(size * size);
-  const withTarget = new Float64Array(size);
+  const gram = zeros(size * size);
+  const withTarget = zeros(size);
   let cost = 0;
-  products.forEach((product, row) => {
-    for (let column = 0; column <= row; column++) gram[row * size + column] = space.dot(product, at(products, column));
+  for (let row = 0; row < size; row++) {
+    const product = products[row] as SearchTerm;
+    for (let column = 0; column <= row; column++)
+      gram[row * size + column] = space.dot(product, products[column] as SearchTerm);
     withTarget[row] = product.withTarget;
     cost += product.cost;
-  });
+  }
   const cholesky = factorise(gram, size);
   space.work += size ** 3 / 6 + 30 * size ** 2 + 2000;
   if (cholesky.rank < size) return undefined;
@@ -58,15 +60,18 @@ export function stateOf(space: TermSpace, products: readonly SearchTerm[]): Fitt
     const residuals = residualsOf(columns, coefficients, problem.target);
     rss = dot(residuals, residuals);
   }
-  const parameters = new Set<number>();
-  const tunable: Curve[] = [];
-  for (const index of new Set(products.flatMap(({ indexes }) => indexes))) {
-    const factor = at(space.factors, index);
-    cost += space.novelty[index] as number;
-    if (isTunable(factor)) tunable.push(factor);
-    parameters.add(factor.parameter);
+  const [factors, parameters, tunable]: [number[], number[], Curve[]] = [[], [], []];
+  for (const { indexes } of products) {
+    for (const index of indexes) {
+      if (factors.includes(index)) continue;
+      factors.push(index);
+      const factor = space.factors[index] as Factor;
+      cost += space.novelty[index] as number;
+      if (isTunable(factor)) tunable.push(factor);
+      if (!parameters.includes(factor.parameter)) parameters.push(factor.parameter);
+    }
   }
-  cost += parametersCost(problem, parameters.size);
+  cost += parametersCost(problem, parameters.length);
   const score = scorerFor(problem, size + tunable.length)(rss, cost);
   return {
     products,
@@ -109,7 +114,7 @@ class MoveScan {
     for (const index of state.products.flatMap(({ indexes }) => indexes)) this.uses[index] = at(this.uses, index) + 1;
     const parameters = new Set(state.terms.flat().map(({ parameter }) => parameter));
     const newParameter = parameterCost(space.problem, parameters.size);
-    this.price = new Float64Array(space.factors.length + 1);
+    this.price = zeros(space.factors.length + 1);
     space.factors.forEach(({ parameter }, index) => {
       const novelty = (space.novelty[index] as number) + (parameters.has(parameter) ? 0 : newParameter);
       this.price[index] = FACTOR_COST + (this.uses[index] ? 0 : novelty);
@@ -134,8 +139,8 @@ class MoveScan {
     const scoreSame = scorerFor(space.problem, size);
     const scoreLarger = scorerFor(space.problem, size + 1);
     const slope = devianceSlope(space.problem, rss);
-    const cross = new Float64Array(size);
-    const shares = new Float64Array(size);
+    const cross = zeros(size);
+    const shares = zeros(size);
     const itself = squares.length - 1;
     const baseCost = base.term.length > 0 ? base.cost : termCost(space.problem);
     space.work += squares.length * (size * size + 6 * size + 30);

@@ -12,6 +12,12 @@ import { unsupportedTerm } from "./support.js";
 /** Gives the formula that is best if each term costs `caution` times as much as usual. */
 export type FormulaChooser = (caution: number) => Term[];
 
+export interface SearchResult {
+  choose: FormulaChooser;
+  /** The best formulas of each length. */
+  candidates: Term[][];
+}
+
 const MAX_TERMS = 48;
 /** The terms are chosen on this many cells, and then fitted to all. */
 const CELLS_FOR_BEAM = 800;
@@ -83,8 +89,13 @@ function searchSums(
   return { choose: choiceAmong(training, problem, sums), isExact: false };
 }
 
-/** Searches for the shortest sum of products that the data supports. */
-export function searchTerms(training: Training, options: LearnerOptions, permitted: Allows): FormulaChooser {
+/** Searches for the shortest sum of products that the data supports. `effort` is a share of the usual budget. */
+export function searchTerms(
+  training: Training,
+  options: LearnerOptions,
+  permitted: Allows,
+  effort: number,
+): SearchResult {
   const { design } = training;
   const allows: Allows = (factor) => permitted(factor) && !followsSwitch(factor, design.columns);
   const { seed = DEFAULT_SEED, maxTerms = MAX_TERMS, tolerance } = options;
@@ -96,16 +107,18 @@ export function searchTerms(training: Training, options: LearnerOptions, permitt
   const sum = sums?.choose(1) ?? [];
   // Enough curves pass exactly through a number's few values, so only an exact sum of flags settles the matter.
   const isSettled = sums?.isExact && parametersOf(sum).every((parameter) => flags.includes(parameter));
-  if (sums && (isSettled || sum.length > MAX_TERMS || design.isBuildSize)) return sums.choose;
+  if (sums && (isSettled || sum.length > MAX_TERMS || design.isBuildSize))
+    return { choose: sums.choose, candidates: [] };
   const likely = unique([...parametersOf(sum), ...all.filter((parameter) => !flags.includes(parameter)), ...flags]);
   const some = thinned(training, CELLS_FOR_BEAM, seed);
-  const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance };
+  const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance, effort };
   const formulas = searchFormulas(some, search, sums ? [sum] : []);
   const problem = problemOf(some, tolerance);
   const choose = choiceAmong(some, problem, formulas, extrapolationPenalty(some, problem, seed));
-  if (!sums) return choose;
+  const candidates = formulas.map(({ terms }) => terms);
+  if (!sums) return { choose, candidates };
   const whole = problemOf(training, tolerance);
   const rivals = (caution: number): FormulaCandidate[] =>
     [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));
-  return (caution) => mostLikely(whole, rivals(caution), caution).terms;
+  return { choose: (caution) => mostLikely(whole, rivals(caution), caution).terms, candidates };
 }

@@ -26,6 +26,8 @@ interface FormulaSearch {
   allows: Allows;
   maxTerms: number;
   tolerance?: number;
+  /** The share of the usual budget. */
+  effort: number;
 }
 
 const WIDTH = 4;
@@ -82,7 +84,7 @@ class Stages {
 
   /** `share` is of the usual budget. */
   private settings(width = WIDTH, share = 1, cells = this.problem.design.size): BeamSettings {
-    return { maxTerms: this.search.maxTerms, width, budget: share * (3e7 + 5e4 * cells) };
+    return { maxTerms: this.search.maxTerms, width, budget: this.search.effort * share * (3e7 + 5e4 * cells) };
   }
 
   private offered(offer: typeof plainFactors, parameters: number[]): Factor[] {

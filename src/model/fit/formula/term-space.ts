@@ -1,5 +1,5 @@
 import { at, groupBy } from "../../../core/arrays.js";
-import { dot, dotAt, multiplied } from "../../../core/numerics/vectors.js";
+import { copyOf, dot, dotAt, multiplied, zeros } from "../../../core/numerics/vectors.js";
 import { type DesignColumn, UNSET } from "../../design.js";
 import {
   columnFor,
@@ -146,7 +146,7 @@ export class TermSpace {
 
   private created(base: SearchTerm, index: number): SearchTerm {
     const factor = at(this.factors, index);
-    const column = base.column.slice();
+    const column = copyOf(base.column);
     multiplyByLevel(column, columnFor(factor, this.problem.design), at(this.byLevel, index));
     this.work += 3 * column.length;
     const indexes = [...base.indexes, index];
@@ -205,7 +205,7 @@ export class TermSpace {
   }
 
   private project(a: Float64Array, b: Float64Array, table: "values" | "squares"): Float64Array {
-    const result = new Float64Array(this.factors.length + 1);
+    const result = zeros(this.factors.length + 1);
     let index = 0;
     for (const block of this.blocks) {
       const { column, count, sums } = block;

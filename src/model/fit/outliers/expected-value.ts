@@ -6,7 +6,7 @@ import { type Cells, cellsOf } from "../../cells.js";
 import type { Samples } from "../../dataset/types.js";
 import type { Fitted, Spread } from "../../fitted.js";
 import type { ModelNode } from "../../nodes.js";
-import { predictFitted } from "../../predict-fitted.js";
+import { fittedValue, predictFitted } from "../../predict-fitted.js";
 import { scaleNode } from "../../scale.js";
 import { areUneven, weightAt } from "../../weights.js";
 import { isInFirstPart, nodeOfSplit, type OutlierCounts, rateSplit } from "./regions.js";
@@ -133,7 +133,7 @@ export function withExpectedValue(
   const adjustsAll = fitted.node.type === "static" || areUneven(samples.weights);
   if (!adjustsAll && !(countsOutliers && outliers.size > 0)) return fitted;
   const byCell = cells.rowsOf.map((rows, cell) => {
-    const { value } = predictFitted({ ...fitted, spread: undefined }, at(cells.lookups, cell));
+    const value = fittedValue(fitted, at(cells.lookups, cell));
     const totals = { weight: 0, predicted: 0, excess: 0, variance: 0 };
     for (const row of rows.filter(counts)) {
       const weight = weightAt(samples, row);

@@ -4,7 +4,7 @@ import { configurationsOf, type Design, predictionsOf } from "../../design.js";
 import { leafVariance } from "../../leaf-variance.js";
 import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import { type Repeats, restored, scatterAround, type Training, trainingOf } from "../data/training.js";
-import type { Learned } from "../learner.js";
+import type { Learn, Learned } from "../learner.js";
 import type { Measurements } from "./measurements.js";
 import { limitWithTicks, outlierLimit } from "./repeats.js";
 import { CLOSE_TO_MODEL, MAX_OUTLYING_SHARE, suspectCells } from "./suspects.js";
@@ -17,8 +17,6 @@ export interface Round {
   /** For every cell, kept or not. */
   predicted: Float64Array;
 }
-
-type Learn = (training: Training) => Learned;
 
 const MAX_ROUNDS = 4;
 /** Weights that differ by less than this share on average would choose the same terms. */

@@ -34,7 +34,7 @@ export type FitOutcome = Fitted | HeldOut[];
 /** A thread's answer. An error loses its class on the way, so that ours travel as data. */
 export type Reply = { outcome: FitOutcome } | { refusal: string; nextStep?: string; isUsage: boolean };
 
-export type Learn = (samples: Samples) => Fitted;
+export type FitSamples = (samples: Samples) => Fitted;
 
 function configurationAt({ parameters, rows }: Samples, row: number): Configuration {
   const configuration = new Map<string, Value>();
@@ -45,7 +45,7 @@ function configurationAt({ parameters, rows }: Samples, row: number): Configurat
 }
 
 /** Learns from the other rows, search and all, and predicts those held out. */
-export function validateFold(samples: Samples, heldOut: readonly number[], learn: Learn): HeldOut[] {
+export function validateFold(samples: Samples, heldOut: readonly number[], learn: FitSamples): HeldOut[] {
   const isHeldOut = new Set(heldOut);
   const training = samplesWhere(samples, (row) => !isHeldOut.has(row));
   const fitted = learn(training);
@@ -59,6 +59,6 @@ export function validateFold(samples: Samples, heldOut: readonly number[], learn
 }
 
 export function runTask({ samples, options, heldOut }: FitTask, onStep?: StepListener): FitOutcome {
-  const learn: Learn = (part) => fitSamples(part, options, onStep);
+  const learn: FitSamples = (part) => fitSamples(part, options, onStep);
   return heldOut ? validateFold(samples, heldOut, learn) : learn(samples);
 }

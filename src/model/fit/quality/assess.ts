@@ -4,7 +4,7 @@ import { byRow, type Cells } from "../../cells.js";
 import type { Samples } from "../../dataset/types.js";
 import { evaluateNode } from "../../evaluate.js";
 import type { Fitted } from "../../fitted.js";
-import { predictFitted } from "../../predict-fitted.js";
+import { fittedValue } from "../../predict-fitted.js";
 import type { Errors, Metrics, Quality } from "../../types.js";
 import { verdictOf } from "../../verdict.js";
 import type { FitResult, HeldOut, Validation } from "../fit-many.js";
@@ -39,7 +39,7 @@ function trainingErrors(fitted: Fitted, { values }: Samples, cells: Cells): Erro
   );
   const constant = metricsOf(new Float64Array(values.length).fill(median(values)), values);
   if (!fitted.second) return { model: formula, static: constant };
-  const best = byRow(cells, values.length, (lookup) => predictFitted(fitted, lookup).value);
+  const best = byRow(cells, values.length, (lookup) => fittedValue(fitted, lookup));
   return { model: metricsOf(best, values), formula, static: constant };
 }
 

@@ -5,7 +5,7 @@ import type { Cells } from "../../cells.js";
 import { varies } from "../../design.js";
 import type { Lookup } from "../../evaluate.js";
 import type { Fitted } from "../../fitted.js";
-import { predictFitted } from "../../predict-fitted.js";
+import { fittedValue } from "../../predict-fitted.js";
 import { parametersIn } from "../../tree.js";
 import type { Importance } from "../../types.js";
 
@@ -26,8 +26,7 @@ export function importanceOf(fitted: Fitted, { design, lookups }: Cells): Import
   const inTree = new Set(parametersIn(fitted.node));
   const tried = fitted.second && varying.length <= MAX_TRIED ? varying : varying.filter((name) => inTree.has(name));
   if (tried.length === 0) return [];
-  const bare = { ...fitted, spread: undefined };
-  const predict = (lookup: Lookup): number => predictFitted(bare, lookup).value;
+  const predict = (lookup: Lookup): number => fittedValue(fitted, lookup);
   const random = seededRandom(1);
   const length = Math.min(Math.max(Math.round(BUDGET / tried.length), MIN_DRAWS), MAX_DRAWS);
   const draws = Array.from({ length }, () => ({ own: random.pick(lookups), other: random.pick(lookups) }));

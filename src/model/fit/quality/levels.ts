@@ -5,7 +5,7 @@ import { formatPercent, formatQuantity } from "../../../core/units.js";
 import { byRow, type Cells } from "../../cells.js";
 import type { Samples } from "../../dataset/types.js";
 import type { Fitted } from "../../fitted.js";
-import { predictFitted } from "../../predict-fitted.js";
+import { fittedValue } from "../../predict-fitted.js";
 import { totalWeight, weightAt } from "../../weights.js";
 import { randomSample } from "../outliers/repeats.js";
 
@@ -51,7 +51,7 @@ export function severalLevels(
 ): KnownWarning<"several-levels"> | undefined {
   const count = samples.values.length;
   if (count < MIN_STAYS) return undefined;
-  const predicted = byRow(cells, count, (lookup) => predictFitted({ ...fitted, spread: undefined }, lookup).value);
+  const predicted = byRow(cells, count, (lookup) => fittedValue(fitted, lookup));
   if (predicted.some((value) => !(value > 0))) return undefined;
   const typical = mean(predicted);
   const residual = predicted.map((value, row) => ((samples.values[row] as number) * typical) / value);

@@ -1,77 +1,122 @@
+// Model averaging: the formula, Gaussian processes and boosted trees, each weighted by its error on held-out cells.
 import { at } from "../../../core/arrays.js";
+import { addScaled } from "../../../core/numerics/vectors.js";
+import { sum, winsorisedMean } from "../../../core/statistics.js";
 import type { Design } from "../../design.js";
 import type { SecondPredictor } from "../../fitted.js";
-import { predictorValue } from "../../second-predictor/predict.js";
-import type { Predictor } from "../../second-predictor/schema.js";
-import { type Repeats, restored, type Training, trainingOf } from "../data/training.js";
-import { spreadOfTrial } from "../spread.js";
-import { errorsOf, type InnerFold, meanError, runTrial, type Validation } from "../trial.js";
-import { learnBoosted } from "./boosted.js";
-import { learnGp } from "./gp.js";
+import { type Repeats, restored } from "../data/training.js";
+import { errorsOf, type HeldOutPredictions, type InnerFold, meanError, measuredPart } from "../held-out.js";
+import { spreadOfHeldOut } from "../spread.js";
+import { fitBoostedTrees } from "./boosted.js";
+import { type Encoded, encode, encodedSubset } from "./encode.js";
+import { type Member, pilotMember, processMember, validatedMember, withExplainedOutliers } from "./members.js";
 
-export interface Contest {
+/** A formula with its cross-validation, for other learners to be compared with. */
+export interface ValidatedFormula {
   design: Design;
   all: Repeats;
-  /** What the formula was fitted to. */
+  /** What it was fitted to. */
   kept: Repeats;
+  /** Its value at each cell. */
+  predicted: Float64Array;
   folds: InnerFold[];
-  /** The formula's held-out predictions in those folds. */
-  formula: Validation;
+  heldOut: HeldOutPredictions;
+  /** The share of its leaves' variances that counts. */
+  leafShare: number;
   seed: number;
 }
 
-export interface Winner {
+export interface SecondFit {
   second: SecondPredictor;
   /** The measurements that it was fitted to. */
   kept: Repeats;
 }
 
-interface Entry {
-  learn(training: Training, seed: number): Predictor;
-  trial: Validation;
-  error: number;
-}
-
-/** A formula this close needs no rival. */
+/** A formula this close needs no second predictor. */
 const GOOD_ENOUGH = 0.003;
-/** The most of the formula's error that a clearly better predictor leaves. */
-const CLEARLY_BETTER = 0.9;
-/** Trees need this many cells to be worth their time. */
-const MIN_FOR_TREES = 50;
+/** A second predictor leaves at most this share of the formula's error. */
+const MAX_ERROR_RATIO = 0.95;
+const MIN_CELLS_FOR_TREES = 50;
+const MAX_INPUTS_FOR_ANOVA = 24;
+const MIN_CELLS_FOR_PILOT = 1500;
+/** More points will not make up for a pilot that is this much worse than the best learner so far. */
+const MAX_PILOT_RATIO = 1.4;
+/** Weights go by the inverse error to this power: a learner that is a fifth worse gets half the weight. */
+const WEIGHT_EXPONENT = 4;
+const MIN_WEIGHT = 0.1;
 
-function entryOf({ folds, kept, seed }: Contest, learn: Entry["learn"]): Entry {
-  const trial = runTrial(folds, (training) => {
-    const predictor = learn(training, seed);
-    return (configuration) => [predictorValue(predictor, configuration), 0];
+/** One wild prediction at a held-out corner must not decide. */
+function robustError(heldOut: HeldOutPredictions, kept: Repeats): number {
+  return winsorisedMean(errorsOf(measuredPart(heldOut, kept), kept), 0.9);
+}
+
+/** Inverse-error weights (after Bates and Granger, 1969). On few cells they are steadier than fitted ones. */
+function weightsOf(errors: readonly number[]): number[] {
+  const normalised = (weights: number[]): number[] => weights.map((weight) => weight / sum(weights));
+  const least = Math.min(...errors);
+  const raw = normalised(errors.map((error) => (error === least ? 1 : (least / error) ** WEIGHT_EXPONENT)));
+  return normalised(raw.map((weight) => (weight < MIN_WEIGHT ? 0 : weight)));
+}
+
+function membersOf(
+  data: Encoded,
+  { folds, heldOut, seed }: ValidatedFormula,
+  kept: Repeats,
+  isForced: boolean,
+): Member[] {
+  const size = data.points.length;
+  const trees =
+    size >= MIN_CELLS_FOR_TREES && !isForced
+      ? [validatedMember(data, folds, (part) => fitBoostedTrees(part, seed))]
+      : [];
+  const smooth = data.inputs.length <= MAX_INPUTS_FOR_ANOVA ? [processMember(data, folds, "anova")] : [];
+  if (size >= MIN_CELLS_FOR_PILOT && !isForced) {
+    const least = Math.min(...[heldOut, ...trees.map((member) => member.heldOut)].map((one) => robustError(one, kept)));
+    if (robustError(pilotMember(data, folds).heldOut, kept) > MAX_PILOT_RATIO * least) return [...smooth, ...trees];
+  }
+  return [...smooth, processMember(data, folds, "radial"), ...trees];
+}
+
+function secondFit(formula: ValidatedFormula, isForced: boolean): SecondFit | undefined {
+  const { design, all, heldOut, leafShare, seed } = formula;
+  const whole = encode(design, restored(formula.kept, all), formula.kept, seed);
+  const kept = withExplainedOutliers(whole, all, formula.kept, formula.predicted);
+  const members = membersOf(
+    encodedSubset(whole, (cell) => at(kept, cell).length > 0),
+    formula,
+    kept,
+    isForced,
+  );
+  const formulaError = isForced ? Number.POSITIVE_INFINITY : robustError(heldOut, kept);
+  const [formulaWeight = 0, ...weights] = weightsOf([
+    formulaError,
+    ...members.map((one) => robustError(one.heldOut, kept)),
+  ]);
+  const average = {
+    cells: heldOut.cells,
+    predicted: heldOut.predicted.map((value) => formulaWeight * value),
+    variance: heldOut.variance.map((variance) => formulaWeight * leafShare * variance),
+  };
+  members.forEach((member, index) => {
+    addScaled(average.predicted, at(weights, index), member.heldOut.predicted);
+    addScaled(average.variance, at(weights, index), member.heldOut.variance);
   });
-  return { learn, trial, error: meanError(trial, kept) };
+  const errors = { error: meanError(average, kept), formulaError: meanError(heldOut, kept) };
+  const isBetter = robustError(average, kept) < MAX_ERROR_RATIO * formulaError && errors.error < errors.formulaError;
+  if (!isBetter && !isForced) return undefined;
+  const [first, ...others] = members
+    .flatMap((member, index) => (at(weights, index) > 0 ? [{ ...member.fit(), weight: at(weights, index) }] : []))
+    .sort((a, b) => b.weight - a.weight);
+  const spread = spreadOfHeldOut(average, design, kept, 1);
+  return first && { kept, second: { ...first, others, formulaWeight, spread, ...errors } };
 }
 
-/** A cell that the formula left out and the rival predicts far better was no outlier, but beyond the formula. */
-function vindicated({ all, kept, formula }: Contest, trial: Validation): Repeats {
-  const whole = restored(kept, all);
-  const [formulaErrors, rivalErrors] = [errorsOf(formula, whole), errorsOf(trial, whole)];
-  const cells = new Set(trial.cells.filter((_, index) => at(rivalErrors, index) < at(formulaErrors, index) / 2));
-  return kept.map((values, cell) => (cells.has(cell) ? at(whole, cell) : values));
+/** Gaussian processes alone, whether or not they are better than the formula. */
+export function forcedProcess(formula: ValidatedFormula): SecondFit | undefined {
+  return secondFit(formula, true);
 }
 
-function crowned(contest: Contest, { learn, trial }: Entry): Winner {
-  const kept = vindicated(contest, trial);
-  const predictor = learn(trainingOf(contest.design, kept), contest.seed);
-  const errors = { error: meanError(trial, kept), formulaError: meanError(contest.formula, kept) };
-  return { kept, second: { ...predictor, spread: spreadOfTrial(trial, contest.design, kept, 0), ...errors } };
-}
-
-/** The Gaussian process, whether or not it is better than the formula. */
-export function forcedGp(contest: Contest): Winner {
-  return crowned(contest, entryOf(contest, learnGp));
-}
-
-/** The better of a Gaussian process and boosted trees, if it is clearly better than the formula. */
-export function clearWinner(contest: Contest): Winner | undefined {
-  const formulaError = meanError(contest.formula, contest.kept);
-  if (formulaError <= GOOD_ENOUGH) return undefined;
-  const rivals = contest.design.size >= MIN_FOR_TREES ? [learnGp, learnBoosted] : [learnGp];
-  const [best] = rivals.map((learn) => entryOf(contest, learn)).sort((a, b) => a.error - b.error);
-  return best && best.error < CLEARLY_BETTER * formulaError ? crowned(contest, best) : undefined;
+/** The weighted mean of all learners, if it is clearly better than the formula. */
+export function betterAverage(formula: ValidatedFormula): SecondFit | undefined {
+  return robustError(formula.heldOut, formula.kept) > GOOD_ENOUGH ? secondFit(formula, false) : undefined;
 }

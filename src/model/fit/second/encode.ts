@@ -1,22 +1,26 @@
 import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
-import { configurationsOf, type DesignColumn, isSwitch } from "../../design.js";
+import { configurationsOf, type Design, type DesignColumn, designSubset, isSwitch } from "../../design.js";
 import { featuresOf } from "../../second-predictor/predict.js";
 import type { PredictorInput } from "../../second-predictor/schema.js";
-import { type Training, trainingSubset } from "../data/training.js";
+import { type Repeats, trainingOf } from "../data/training.js";
 import { mostUseful } from "../trees/useful.js";
 
 /** A training as vectors of numbers. */
-interface Encoded {
+export interface Encoded {
   inputs: PredictorInput[];
   /** For each input, the indexes of its features. */
   axesByInput: number[][];
+  /** The index of each point's cell. */
+  cells: number[];
   points: number[][];
   logarithmic: boolean;
   target: Float64Array;
 }
 
 const MAX_CATEGORIES = 64;
+const MAX_INPUTS = 200;
+const MAX_CELLS = 20_000;
 
 function inputOf(column: DesignColumn): PredictorInput {
   const { name: parameter, levels, numeric, sometimesUnset } = column;
@@ -28,20 +32,44 @@ function inputOf(column: DesignColumn): PredictorInput {
   return { parameter, optional: sometimesUnset, categories: [], range: { low, high, ...shift } };
 }
 
-/** At most `mostCells` cells, in random order. The inputs' ranges are those of all cells. */
-export function encode(training: Training, mostInputs: number, mostCells: number, seed: number): Encoded {
-  const usable = training.design.columns.filter(({ numeric, levels }) => numeric || levels.length <= MAX_CATEGORIES);
-  const inputs = mostUseful(training, usable, mostInputs).map(inputOf);
-  const cells = seededRandom(seed).shuffled(range(training.design.size)).slice(0, mostCells);
-  const { design, value } = trainingSubset(training, cells);
-  const configurations = configurationsOf(design);
-  const logarithmic = training.value.every((mean) => mean > 0);
+/** All cells in random order, with the means of `repeats`. Only `kept` cells decide whether to take logarithms. */
+export function encode(design: Design, repeats: Repeats, kept: Repeats, seed: number): Encoded {
+  const usable = design.columns.filter(({ numeric, levels }) => numeric || levels.length <= MAX_CATEGORIES);
+  const training = trainingOf(design, repeats);
+  const inputs = mostUseful(training, usable, MAX_INPUTS).map(inputOf);
+  const logarithmic = training.value.every((mean, cell) => mean > 0 || at(kept, cell).length === 0);
+  const encodable = range(design.size).filter((cell) => !logarithmic || at(training.value, cell) > 0);
+  const cells = seededRandom(seed).shuffled(encodable).slice(0, MAX_CELLS);
+  const value = Float64Array.from(cells, (cell) => at(training.value, cell));
+  const configurations = configurationsOf(designSubset(design, cells));
   let axes = 0;
   return {
     inputs,
+    cells,
     axesByInput: inputs.map((input) => featuresOf(input, at(configurations, 0)).map(() => axes++)),
     points: configurations.map((configuration) => inputs.flatMap((input) => featuresOf(input, configuration))),
     logarithmic,
     target: logarithmic ? value.map(Math.log) : value,
+  };
+}
+
+/** The points whose cell passes the test, encoded as before. */
+export function encodedSubset(data: Encoded, isKept: (cell: number) => boolean): Encoded {
+  const keeps = (_: unknown, point: number): boolean => isKept(at(data.cells, point));
+  return {
+    ...data,
+    cells: data.cells.filter(keeps),
+    points: data.points.filter(keeps),
+    target: data.target.filter(keeps),
+  };
+}
+
+/** The first points, which are a random sample. */
+export function encodedSample(data: Encoded, count: number): Encoded {
+  return {
+    ...data,
+    cells: data.cells.slice(0, count),
+    points: data.points.slice(0, count),
+    target: data.target.slice(0, count),
   };
 }

@@ -3,9 +3,9 @@ import { range } from "../../../../src/core/arrays.js";
 import { seededRandom } from "../../../../src/core/random.js";
 import { mean } from "../../../../src/core/statistics.js";
 import { groupRows } from "../../../../src/model/design.js";
-import { trainingOf } from "../../../../src/model/fit/data/training.js";
 import { fitSamples } from "../../../../src/model/fit/fit.js";
-import { learnBoosted } from "../../../../src/model/fit/second/boosted.js";
+import { fitBoostedTrees } from "../../../../src/model/fit/second/boosted.js";
+import { encode } from "../../../../src/model/fit/second/encode.js";
 import { fittedDetailsSchema } from "../../../../src/model/fitted.js";
 import { predictFitted } from "../../../../src/model/predict-fitted.js";
 import { predictorValue } from "../../../../src/model/second-predictor/predict.js";
@@ -61,11 +61,8 @@ describe("a second predictor", () => {
     const points = grid({ a: [0, 1], b: [1, 2, 3, undefined], mode: ["x", "y", "z"], c: range(4) });
     const law = ({ a, b, mode }: (typeof points)[number]) => (1 + 9 * a) * (b ?? 7) * (mode === "y" ? 5 : 1);
     const samples = samplesOf(points, law);
-    const training = trainingOf(
-      groupRows(samples).design,
-      samples.values.map((value) => [value]),
-    );
-    const predictor = learnBoosted(training, 1);
+    const values = samples.values.map((value) => [value]);
+    const predictor = fitBoostedTrees(encode(groupRows(samples).design, values, values, 1), 1);
     for (const point of points)
       expect(predictorValue(predictor, configurationOf(point)) / law(point)).toBeCloseTo(1, 1);
   });

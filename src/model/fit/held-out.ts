@@ -13,7 +13,7 @@ export interface InnerFold {
 }
 
 /** Predictions for cells by models that never saw them. */
-export interface Validation {
+export interface HeldOutPredictions {
   cells: number[];
   predicted: Float64Array;
   /** What each model said of its own variance there. */
@@ -44,7 +44,7 @@ export function innerFolds(
 }
 
 /** `predictors` holds one for each fold. */
-export function trialOf(folds: readonly InnerFold[], predictors: readonly Predict[]): Validation {
+export function heldOutPredictions(folds: readonly InnerFold[], predictors: readonly Predict[]): HeldOutPredictions {
   const predictions = folds.flatMap(({ configurations }, fold) => configurations.map(at(predictors, fold)));
   return {
     cells: folds.flatMap(({ cells }) => cells),
@@ -53,15 +53,18 @@ export function trialOf(folds: readonly InnerFold[], predictors: readonly Predic
   };
 }
 
-export function runTrial(folds: readonly InnerFold[], learn: (training: Training) => Predict): Validation {
-  return trialOf(
+export function crossValidated(
+  folds: readonly InnerFold[],
+  learn: (training: Training) => Predict,
+): HeldOutPredictions {
+  return heldOutPredictions(
     folds,
     folds.map(({ training }) => learn(training)),
   );
 }
 
-/** The trial without the cells that have no measurement. */
-export function measuredPart({ cells, predicted, variance }: Validation, repeats: Repeats): Validation {
+/** The predictions without the cells that have no measurement. */
+export function measuredPart({ cells, predicted, variance }: HeldOutPredictions, repeats: Repeats): HeldOutPredictions {
   const isMeasured = (_: unknown, index: number): boolean => at(repeats, at(cells, index)).length > 0;
   return {
     cells: cells.filter(isMeasured),
@@ -71,7 +74,7 @@ export function measuredPart({ cells, predicted, variance }: Validation, repeats
 }
 
 /** Each cell's symmetric relative error. Where values straddle 0 that says nothing, and the mean size is the unit. */
-export function errorsOf({ cells, predicted }: Validation, repeats: Repeats): Float64Array {
+export function errorsOf({ cells, predicted }: HeldOutPredictions, repeats: Repeats): Float64Array {
   const values = cells.map((cell) => mean(at(repeats, cell)));
   const straddles = values.some((value) => value < 0) && values.some((value) => value > 0);
   const typical = mean(values.map(Math.abs));
@@ -82,6 +85,6 @@ export function errorsOf({ cells, predicted }: Validation, repeats: Repeats): Fl
   });
 }
 
-export function meanError(trial: Validation, repeats: Repeats): number {
-  return mean(errorsOf(measuredPart(trial, repeats), repeats));
+export function meanError(heldOut: HeldOutPredictions, repeats: Repeats): number {
+  return mean(errorsOf(measuredPart(heldOut, repeats), repeats));
 }
