@@ -23,6 +23,7 @@ interface Outputs {
 }
 
 interface Sources extends DataOptions {
+  sheet?: string;
   dfa?: string;
   kconfig?: string;
   python?: string;
@@ -36,7 +37,7 @@ interface Options extends Outputs, Sources, Omit<FitOptions, "validation"> {
 
 function sortOptions(options: Options): { outputs: Outputs; sources: Sources; fitting: FitOptions } {
   const { output, report, exportObservations, info, json, metric, ...others } = options;
-  const { dfa, kconfig, python, booleanChoices, crossValidate, validateBy, ...rest } = others;
+  const { sheet, dfa, kconfig, python, booleanChoices, crossValidate, validateBy, ...rest } = others;
   const { groupBy, name, filter, derive, total, observe, parameter, ignore, column, ...fitting } = rest;
   if (validateBy && !crossValidate)
     throw new UsageError("--validate-by needs --cross-validate", { nextStep: "Add --cross-validate kfold:10." });
@@ -47,6 +48,7 @@ function sortOptions(options: Options): { outputs: Outputs; sources: Sources; fi
   return {
     outputs: { output, report, exportObservations, info, json, metric },
     sources: {
+      sheet,
       dfa,
       kconfig,
       python,
@@ -135,6 +137,7 @@ export function define(command: Command): void {
     .option("--info", "summarise the data, and fit nothing")
     .addOption(new Option("--metric <name>", "the error to print (default: smape)").choices([...METRICS, "all"]))
     .option("--json", "print the formulas and their quality as JSON")
+    .option("--sheet <name>", "a workbook's sheet, by its name or number")
     .option("--dfa <file>", "the automaton that segments were measured with")
     .option("--kconfig <file>", "the Kconfig file of results that do not hold its rules, such as dfatool's")
     .option("--python <program>", "the Python that has Kconfiglib (default: the first that does)")
