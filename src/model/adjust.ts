@@ -23,12 +23,12 @@ export interface AdjustOptions {
 }
 
 /** By parameter: the learners see `(value + shift) * scale`. */
-export type Moves = ReadonlyMap<string, { shift: number; scale: number }>;
+export type Transforms = ReadonlyMap<string, { shift: number; scale: number }>;
 
 export interface Adjustments {
   categorical: string[];
   unsetAsZero: boolean;
-  moves: Moves;
+  transforms: Transforms;
 }
 
 function numbersBy(assignments: readonly string[], known: readonly string[], example: string): Map<string, number> {
@@ -50,11 +50,13 @@ export function adjustmentsOf(options: AdjustOptions, known: readonly string[]):
     if (scale <= 0)
       throw new UsageError(`the scale of ${name} is not above 0`, { nextStep: "Give a positive factor." });
   }
-  const moved = [...shifts.keys(), ...scales.keys()];
+  const transformed = [...shifts.keys(), ...scales.keys()];
   return {
     categorical: knownNames(options.categorical ?? [], known, "parameter"),
     unsetAsZero: options.unsetAsZero ?? false,
-    moves: new Map(moved.map((name) => [name, { shift: shifts.get(name) ?? 0, scale: scales.get(name) ?? 1 }])),
+    transforms: new Map(
+      transformed.map((name) => [name, { shift: shifts.get(name) ?? 0, scale: scales.get(name) ?? 1 }]),
+    ),
   };
 }
 
@@ -88,33 +90,40 @@ export function readSamples(
   return { samples: read, reading: { categorical, unsetAsZero } };
 }
 
-function moved(cell: Value | undefined, name: string, moves: Moves): Value | undefined {
-  const move = moves.get(name);
-  return move && typeof cell === "number" ? (cell + move.shift) * move.scale : cell;
+function transformed(cell: Value | undefined, name: string, transforms: Transforms): Value | undefined {
+  const transform = transforms.get(name);
+  return transform && typeof cell === "number" ? (cell + transform.shift) * transform.scale : cell;
 }
 
-export function moveSamples(samples: Samples, moves: Moves): Samples {
-  return moves.size === 0 ? samples : mapCells(samples, (cell, name) => moved(cell, name, moves));
+export function transformSamples(samples: Samples, transforms: Transforms): Samples {
+  return transforms.size === 0 ? samples : mapCells(samples, (cell, name) => transformed(cell, name, transforms));
 }
 
-function movedName(part: Formula, moves: Moves): Formula {
-  const move = part.kind === "name" ? moves.get(part.name) : undefined;
-  if (!move) return part;
-  const shifted = move.shift === 0 ? part : binary(part, move.shift < 0 ? "-" : "+", number(Math.abs(move.shift)));
-  return move.scale === 1 ? shifted : binary(shifted, "*", number(move.scale));
+function transformedName(part: Formula, transforms: Transforms): Formula {
+  const transform = part.kind === "name" ? transforms.get(part.name) : undefined;
+  if (!transform) return part;
+  const shifted =
+    transform.shift === 0 ? part : binary(part, transform.shift < 0 ? "-" : "+", number(Math.abs(transform.shift)));
+  return transform.scale === 1 ? shifted : binary(shifted, "*", number(transform.scale));
 }
 
-/** Writes the moves into a tree that was fitted to moved samples, so that it takes the parameters as measured. */
-export function absorbMoves(root: ModelNode, moves: Moves, { parameters, rows }: Samples): ModelNode {
-  if (moves.size === 0) return root;
+/**
+ * Writes the transforms into a tree that was fitted to transformed samples, so that it takes the parameters as
+ * measured.
+ */
+export function absorbTransforms(root: ModelNode, transforms: Transforms, { parameters, rows }: Samples): ModelNode {
+  if (transforms.size === 0) return root;
   return rewriteTree(root, (node) => {
     if (node.type === "analytic")
-      return { ...node, formula: rewriteFormula(node.formula, (part) => movedName(part, moves)) };
-    const move = "parameter" in node ? moves.get(node.parameter) : undefined;
-    if (node.type === "scalarSplit" && move) return { ...node, threshold: node.threshold / move.scale - move.shift };
-    if (node.type !== "split" || !move) return node;
+      return { ...node, formula: rewriteFormula(node.formula, (part) => transformedName(part, transforms)) };
+    const transform = "parameter" in node ? transforms.get(node.parameter) : undefined;
+    if (node.type === "scalarSplit" && transform)
+      return { ...node, threshold: node.threshold / transform.scale - transform.shift };
+    if (node.type !== "split" || !transform) return node;
     const cells = rows.map((row) => row[parameters.indexOf(node.parameter)]);
-    const measured = new Map(cells.map((cell) => [childKey(moved(cell, node.parameter, moves)), childKey(cell)]));
+    const measured = new Map(
+      cells.map((cell) => [childKey(transformed(cell, node.parameter, transforms)), childKey(cell)]),
+    );
     return { ...node, children: new Map([...node.children].map(([key, child]) => [measured.get(key) ?? key, child])) };
   });
 }

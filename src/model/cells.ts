@@ -1,4 +1,4 @@
-import { at, range } from "../core/arrays.js";
+import { at, thinnedWithEnds } from "../core/arrays.js";
 import type { Value } from "../core/values.js";
 import { rowLookup } from "./dataset/row-lookup.js";
 import type { Samples } from "./dataset/types.js";
@@ -33,16 +33,9 @@ export function byRow({ rowsOf, lookups }: Cells, rowCount: number, valueAt: (lo
 
 /** Each parameter's values. A long list of numbers is thinned out evenly, and keeps both of its ends. */
 export function domainOf({ design }: Cells): Map<string, Value[]> {
-  const thinned = (levels: Value[]): Value[] =>
-    range(MAX_DOMAIN_VALUES).map((step) =>
-      at(levels, Math.round((step * (levels.length - 1)) / (MAX_DOMAIN_VALUES - 1))),
-    );
   return new Map(
     design.columns
       .filter(({ levels }) => levels.length > 0)
-      .map(({ name, levels, numeric }) => [
-        name,
-        numeric && levels.length > MAX_DOMAIN_VALUES ? thinned(levels) : levels,
-      ]),
+      .map(({ name, levels, numeric }) => [name, numeric ? thinnedWithEnds(levels, MAX_DOMAIN_VALUES) : levels]),
   );
 }

@@ -40,7 +40,10 @@ function missingBranch(node: ModelNode, configuration: Lookup): Extrapolation | 
   };
 }
 
-/** Parameters that the formula does not read count too: it is known only that they do not matter where they were measured. */
+/**
+ * Parameters that the formula does not read count too: it is known only that they do not matter where they were
+ * measured.
+ */
 export function extrapolationsOf(attribute: AttributeModel, configuration: Lookup): Extrapolation[] {
   const seen = asFitted(attribute, configuration);
   const found: Extrapolation[] = [];

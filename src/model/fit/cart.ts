@@ -5,7 +5,7 @@ import type { StaticNode } from "../nodes.js";
 import { sizeOf } from "../tree.js";
 import type { Training } from "./data/training.js";
 import type { Learner } from "./learner.js";
-import { DEEPEST, growTree, weightedMean, withOptionalAsCategories } from "./trees/grow.js";
+import { growTree, MAX_TREE_DEPTH, weightedMean, withOptionalAsCategories } from "./trees/grow.js";
 import { SplitFinder } from "./trees/split.js";
 
 function meanLeaf({ repeats, value, count }: Training, cells: number[]): StaticNode {
@@ -16,12 +16,12 @@ function meanLeaf({ repeats, value, count }: Training, cells: number[]): StaticN
   return { ...leaf, error: { covariance: [[variance]], degreesOfFreedom: values.length - 1 } };
 }
 
-function strands({ numeric, sometimesUnset, codes }: DesignColumn, cells: number[]): boolean {
+function leavesUnsetCells({ numeric, sometimesUnset, codes }: DesignColumn, cells: number[]): boolean {
   return numeric && sometimesUnset && cells.filter((cell) => codes[cell] === UNSET).length > 1;
 }
 
 /** A regression tree with a mean in each leaf, grown until a limit stops it or each leaf is pure. */
-export const learnCart: Learner = (training, { maxDepth = DEEPEST, minLeaf = 1 }) => {
+export const learnCart: Learner = (training, { maxDepth = MAX_TREE_DEPTH, minLeaf = 1 }) => {
   const { value, count } = training;
   const design = withOptionalAsCategories(training.design);
   const finder = new SplitFinder(design, count, minLeaf);
@@ -30,7 +30,8 @@ export const learnCart: Learner = (training, { maxDepth = DEEPEST, minLeaf = 1 }
       design,
       maxDepth,
       // A threshold that leaves cells without a side comes last.
-      split: (cells) => finder.best(cells, value, (column) => !strands(column, cells)) ?? finder.best(cells, value),
+      split: (cells) =>
+        finder.best(cells, value, (column) => !leavesUnsetCells(column, cells)) ?? finder.best(cells, value),
       leaf: (cells) => meanLeaf(training, cells),
       centre: (cells) => weightedMean(cells, value, count),
     },

@@ -3,7 +3,14 @@ import { UsageError } from "../../core/errors.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import { packageVersion } from "../../core/package-path.js";
-import { type AdjustOptions, absorbMoves, adjustmentsOf, type Moves, moveSamples, readSamples } from "../adjust.js";
+import {
+  type AdjustOptions,
+  absorbTransforms,
+  adjustmentsOf,
+  readSamples,
+  type Transforms,
+  transformSamples,
+} from "../adjust.js";
 import { type Cells, cellsOf, domainOf } from "../cells.js";
 import { confoundedGroups } from "../confounded.js";
 import { type Attribute, type Dataset, POWER, type Samples, type Subject } from "../dataset/types.js";
@@ -22,8 +29,8 @@ export interface FitOptions extends LearnerOptions, AdjustOptions, FunctionOptio
   jobs?: number;
 }
 
-/** One attribute on its way to a model. */
-interface Work {
+/** One attribute that is to be fitted. */
+interface AttributeJob {
   subject: Subject;
   attribute: Attribute;
   samples: Samples;
@@ -47,22 +54,22 @@ function withDefaults(options: FitOptions, { subjects, productLine, builds }: Da
   };
 }
 
-function learnerOptions(options: FitOptions, { kind }: Subject, moves: Moves): LearnerOptions {
+function learnerOptions(options: FitOptions, { kind }: Subject, transforms: Transforms): LearnerOptions {
   const { model = "auto", seed, outliers, productLine } = options;
   const settings = Object.fromEntries(SETTINGS_OF[model].map((setting) => [setting, options[setting]]));
   const tolerance = options.tolerance ?? (kind === undefined ? undefined : SEGMENT_TOLERANCE);
-  // A second predictor would expect moved parameters, and only a tree can take the moves in.
+  // A second predictor would expect transformed parameters, and only a tree can absorb the transforms.
   return {
     ...settings,
     tolerance,
     seed,
     outliers,
     productLine,
-    model: model === "auto" && moves.size > 0 ? "rmt" : model,
+    model: model === "auto" && transforms.size > 0 ? "rmt" : model,
   };
 }
 
-function checkOptions(options: FitOptions, moves: Moves): void {
+function checkOptions(options: FitOptions, transforms: Transforms): void {
   const { model = "auto" } = options;
   const flagOf = (setting: LearnerSetting): string =>
     `--${setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -72,7 +79,7 @@ function checkOptions(options: FitOptions, moves: Moves): void {
       nextStep: `Its settings are ${SETTINGS_OF[model].map(flagOf).join(", ")}.`,
     });
   }
-  if (model === "gp" && moves.size > 0) {
+  if (model === "gp" && transforms.size > 0) {
     throw new UsageError("the model gp does not go with --shift or --scale", {
       nextStep: "Leave them out: it scales its parameters itself.",
     });
@@ -80,16 +87,16 @@ function checkOptions(options: FitOptions, moves: Moves): void {
 }
 
 async function fitUserFunction(
-  work: Work,
+  task: AttributeJob,
   given: UserFunction,
-  moves: Moves,
+  transforms: Transforms,
   options: FitOptions,
   observer: Observer,
 ): Promise<FitResult> {
   const { fitFunction } = await import("./function/fit-function.js");
-  const samples = moveSamples(work.samples, moves);
+  const samples = transformSamples(task.samples, transforms);
   const { fitted, warnings } = fitFunction(samples, given, options);
-  const where = `in the function for ${work.attribute.name} of ${work.subject.name}`;
+  const where = `in the function for ${task.attribute.name} of ${task.subject.name}`;
   for (const warning of warnings) observer.warn({ ...warning, message: `${where}, ${warning.message}` });
   const { validation, seed } = options;
   const learn = (part: Samples): Fitted => fitFunction(part, given, options).fitted;
@@ -97,34 +104,34 @@ async function fitUserFunction(
 }
 
 async function fitAll(
-  works: readonly Work[],
-  moves: Moves,
+  tasks: readonly AttributeJob[],
+  transforms: Transforms,
   options: FitOptions,
   observer: Observer,
-): Promise<Map<Work, FitResult>> {
-  const learned = works.filter(({ given }) => !given);
+): Promise<Map<AttributeJob, FitResult>> {
+  const learned = tasks.filter(({ given }) => !given);
   const jobs = learned.map(({ samples, subject }) => ({
-    samples: moveSamples(samples, moves),
-    options: learnerOptions(options, subject, moves),
+    samples: transformSamples(samples, transforms),
+    options: learnerOptions(options, subject, transforms),
   }));
   const outcomes = await fitMany(jobs, { validation: options.validation, workers: options.jobs }, observer);
-  const results = new Map(learned.map((work, index) => [work, at(outcomes, index)]));
-  for (const work of works) {
-    if (work.given) results.set(work, await fitUserFunction(work, work.given, moves, options, observer));
+  const results = new Map(learned.map((task, index) => [task, at(outcomes, index)]));
+  for (const task of tasks) {
+    if (task.given) results.set(task, await fitUserFunction(task, task.given, transforms, options, observer));
   }
   return results;
 }
 
 function attributeModel(
-  work: Work,
+  task: AttributeJob,
   result: FitResult,
   cells: Cells,
-  moves: Moves,
+  transforms: Transforms,
   validation?: Validation,
 ): AttributeModel {
-  const { attribute, samples, reading, given } = work;
+  const { attribute, samples, reading, given } = task;
   const { name, unit, description, minimize } = attribute;
-  const node = absorbMoves(result.fitted.node, moves, samples);
+  const node = absorbTransforms(result.fitted.node, transforms, samples);
   const fitted = { ...result.fitted, node };
   const quality = assess({ ...result, fitted }, samples, cells, validation);
   const sometimesUnset = cells.design.columns.filter((column) => column.sometimesUnset).map((column) => column.name);
@@ -163,13 +170,13 @@ export async function fitDataset(
     options,
     dataset.subjects.flatMap(({ attributes }) => attributes[0]?.parameters ?? []),
   );
-  const { moves } = adjustments;
-  checkOptions(options, moves);
+  const { transforms } = adjustments;
+  checkOptions(options, transforms);
   const functions = userFunctions(dataset.subjects, options);
   if ([...functions.values()].some(({ formula }) => needsPython(formula))) observer.note(STEPS_NOTE);
-  const works = dataset.subjects.flatMap((subject) =>
+  const tasks = dataset.subjects.flatMap((subject) =>
     subject.attributes.map(
-      (attribute): Work => ({
+      (attribute): AttributeJob => ({
         subject,
         attribute,
         ...readSamples(attribute, adjustments),
@@ -177,19 +184,19 @@ export async function fitDataset(
       }),
     ),
   );
-  const results = await fitAll(works, moves, withDefaults(options, dataset), keeper);
+  const results = await fitAll(tasks, transforms, withDefaults(options, dataset), keeper);
   const subjects = dataset.subjects.map((subject) => {
     const confounded = new Map<string, string[]>();
-    const attributes = works
-      .filter((work) => work.subject === subject)
-      .map((work) => {
-        const cells = cellsOf(work.samples);
-        const model = attributeModel(work, results.get(work) as FitResult, cells, moves, options.validation);
+    const attributes = tasks
+      .filter((task) => task.subject === subject)
+      .map((task) => {
+        const cells = cellsOf(task.samples);
+        const model = attributeModel(task, results.get(task) as FitResult, cells, transforms, options.validation);
         const used = new Set(model.quality?.importance.map(({ parameter }) => parameter));
         for (const group of confoundedGroups(cells.design))
           if (group.some((name) => used.has(name))) confounded.set(group.join(), group);
         const isStatePower = subject.kind === "state" && model.name === POWER;
-        const levels = isStatePower && severalLevels(subject.name, model.fitted as Fitted, work.samples, cells);
+        const levels = isStatePower && severalLevels(subject.name, model.fitted as Fitted, task.samples, cells);
         if (levels) keeper.warn(levels);
         return model;
       });

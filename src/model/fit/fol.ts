@@ -1,7 +1,7 @@
 import { UsageError } from "../../core/errors.js";
 import { isSwitch, varies } from "../design.js";
-import { linearFactors } from "./formula/catalogue.js";
 import type { Factor, Term } from "./formula/factor.js";
+import { linearFactors } from "./formula/offered-factors.js";
 import { learnOrdinary } from "./formula/ordinary.js";
 import type { Learner } from "./learner.js";
 

@@ -2,7 +2,7 @@ import { range } from "../../core/arrays.js";
 import { varies } from "../design.js";
 import { sizeOf } from "../tree.js";
 import { trainingSubset } from "./data/training.js";
-import { linearFactors } from "./formula/catalogue.js";
+import { linearFactors } from "./formula/offered-factors.js";
 import { learnOrdinary } from "./formula/ordinary.js";
 import type { Learner } from "./learner.js";
 import { growTree, weightedMean, withOptionalAsCategories } from "./trees/grow.js";

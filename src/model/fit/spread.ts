@@ -43,12 +43,12 @@ function leafShareOf({ node, size }: Learned, training: Training, noise: number[
 /** From the residuals, as least squares gives it. It is right if the model's form is. */
 export function spreadOfResiduals(learned: Learned, training: Training): Spread | undefined {
   const rows = sum(training.count);
-  const freedom = rows - learned.size;
-  if (freedom < 1) return undefined;
+  const dof = rows - learned.size;
+  if (dof < 1) return undefined;
   const predicted = predictionsOf(learned.node, training.design);
-  const deviation = deviationOf(training.repeats, predicted, rows / freedom);
+  const deviation = deviationOf(training.repeats, predicted, rows / dof);
   const leafShare = leafShareOf(learned, training, [...predicted.map((value) => scaleAt(deviation, value))]);
-  return { ...deviation, leafShare, factor: criticalT(freedom), positive: isPositive(training.repeats) };
+  return { ...deviation, leafShare, factor: criticalT(dof), positive: isPositive(training.repeats) };
 }
 
 /** The multiple of their unit that holds a new error, from the errors of `cells` held-out cells. */

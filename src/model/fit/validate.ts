@@ -21,7 +21,7 @@ import type { Learn, Learned } from "./learner.js";
 import type { Measurements } from "./outliers/measurements.js";
 import type { Round } from "./outliers/robust.js";
 
-/** A RSS up to this multiple of the noise leaves nothing to gain, however significant much data makes it. */
+/** An RSS up to this multiple of the noise leaves nothing to gain, however significant much data makes it. */
 const NEAR_NOISE = 1.25;
 const SIGNIFICANCE = 0.002;
 const MIN_REPETITIONS = 8;
@@ -37,7 +37,7 @@ const MAX_EXCESS = 0.04;
 /** Each try at a longer sum takes seconds. */
 const MAX_SIZE_TO_SHORTEN = 200;
 /** A formula that misses one cell in 20 gets this many right by luck once in 20 times. */
-const SPARE_FOR_PROOF = 59;
+const MIN_DOF_FOR_PROOF = 59;
 
 const isNoiseless = ({ noise }: Training, tolerance: number | undefined): boolean => noise.variance === 0 && !tolerance;
 
@@ -48,19 +48,19 @@ export function leavesOnlyNoise({ training, learned }: Round, tolerance: number 
   const squares = predictionsOf(learned.node, design).map(
     (y, cell) => ((y - at(value, cell)) * at(weights, cell)) ** 2,
   );
-  const spare = design.size - learned.size;
-  const ratio = sum(squares) / Math.max(spare, 1);
+  const residualDof = design.size - learned.size;
+  const ratio = sum(squares) / Math.max(residualDof, 1);
   if (isNoiseless(training, tolerance)) return ratio <= 1;
   if (learned.size > design.size / 2) return false;
-  const isTestable = noise.freedom >= MIN_REPETITIONS;
-  return ratio <= NEAR_NOISE || (isTestable && fTestPValue(ratio, spare, noise.freedom) > SIGNIFICANCE);
+  const isTestable = noise.dof >= MIN_REPETITIONS;
+  return ratio <= NEAR_NOISE || (isTestable && fTestPValue(ratio, residualDof, noise.dof) > SIGNIFICANCE);
 }
 
 /** Whether a formula is exact on too few cells to rule out an interaction that it lacks, or has in the wrong place. */
 export function isExactButUnproven({ training, learned }: Round, tolerance: number | undefined): boolean {
-  const spare = training.design.size - learned.size;
+  const residualDof = training.design.size - learned.size;
   const claimsNoError = isNoiseless(training, tolerance) && sum(training.count) > learned.size;
-  return claimsNoError && learned.node.type === "ensemble" && spare < SPARE_FOR_PROOF;
+  return claimsNoError && learned.node.type === "ensemble" && residualDof < MIN_DOF_FOR_PROOF;
 }
 
 /** Whether a formula of a few parameters is longer than a reader can follow. A list of options' costs may be any length. */
@@ -118,7 +118,8 @@ function validator(whole: Learned, folds: InnerFold[], learn: Learn): (factor: n
 
 /**
  * Cross-validates a learner, and shortens its formula for as long as the held-out error allows: the search's score
- * expects even noise, and finds false terms in what is not. Outlying cells are predicted too, though no fold learns from them.
+ * expects even noise, and finds false terms in what is not. Outlying cells are predicted too, though no fold learns
+ * from them.
  */
 export function validate({ design }: Measurements, round: Round, learn: Learn, seed: number): Validated {
   const { kept, training, predicted, learned } = round;

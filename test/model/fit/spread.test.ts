@@ -30,7 +30,7 @@ describe("95 % prediction intervals", () => {
     ["optional", "auto", 3],
     ["glitches", "auto", 3],
     ["saturation", "rmt", 1],
-  ] as const)("keep their promise for %s with %s and %i repetitions", (name, model, repeats) => {
+  ] as const)("keep their gain for %s with %s and %i repetitions", (name, model, repeats) => {
     const coverage = coverageOf(name, model, repeats, 4);
     expect(coverage).toBeGreaterThan(0.925);
     expect(coverage).toBeLessThan(0.975);

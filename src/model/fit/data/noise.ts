@@ -11,14 +11,14 @@ export interface NoiseShape {
 export interface SquaredDeviations {
   levels: ArrayLike<number>;
   squares: ArrayLike<number>;
-  freedom: ArrayLike<number>;
+  dof: ArrayLike<number>;
 }
 
 /** Weights that span more than the square of this would cost a fit its digits. */
-const WIDEST_SPAN = 1e6;
+const MAX_SCALE_RATIO = 1e6;
 const KNEES = 12;
 /** The deviance by which the data must speak against the usual shape. */
-const CLEAR_EVIDENCE = 10;
+const MIN_DEVIANCE_GAIN = 10;
 
 export function scaleAt({ absolute, relative }: NoiseShape, value: number): number {
   return Math.sqrt(absolute * absolute + relative * relative * value * value);
@@ -36,7 +36,7 @@ function shapesFor(levels: ArrayLike<number>): NoiseShape[] {
   if (sizes.length === 0) return [absoluteShape(levels)];
   const [smallest, largest] = extent(sizes);
   const typical = mean(sizes);
-  const lowest = Math.max(smallest / 2, largest / WIDEST_SPAN);
+  const lowest = Math.max(smallest / 2, largest / MAX_SCALE_RATIO);
   const withKnee = (knee: number): NoiseShape => {
     const relative = typical / Math.hypot(knee, typical);
     return { absolute: knee * relative, relative };
@@ -48,13 +48,13 @@ function shapesFor(levels: ArrayLike<number>): NoiseShape[] {
   return [withKnee(smallest > lowest ? 0 : lowest), ...mixed, absolute];
 }
 
-/** The variance of a measurement, in units of the shape. It is 0 without any freedom. */
-export function varianceUnder(shape: NoiseShape, { levels, squares, freedom }: SquaredDeviations): number {
+/** The variance of a measurement, in units of the shape. It is 0 without degrees of freedom. */
+export function varianceUnder(shape: NoiseShape, { levels, squares, dof }: SquaredDeviations): number {
   let total = 0;
   let count = 0;
   for (let index = 0; index < levels.length; index++) {
     total += (squares[index] as number) / scaleAt(shape, levels[index] as number) ** 2;
-    count += freedom[index] as number;
+    count += dof[index] as number;
   }
   return count > 0 ? total / count : 0;
 }
@@ -63,8 +63,8 @@ function devianceUnder(shape: NoiseShape, scatter: SquaredDeviations): number {
   const variance = varianceUnder(shape, scatter);
   let deviance = 0;
   for (let index = 0; index < scatter.levels.length && variance > 0; index++) {
-    const freedom = scatter.freedom[index] as number;
-    if (freedom > 0) deviance += freedom * Math.log(variance * scaleAt(shape, scatter.levels[index] as number) ** 2);
+    const dof = scatter.dof[index] as number;
+    if (dof > 0) deviance += dof * Math.log(variance * scaleAt(shape, scatter.levels[index] as number) ** 2);
   }
   return deviance;
 }
@@ -74,5 +74,5 @@ export function fitNoiseShape(scatter: SquaredDeviations): NoiseShape {
   const shapes = shapesFor(scatter.levels);
   const deviances = shapes.map((shape) => devianceUnder(shape, scatter));
   const least = Math.min(...deviances);
-  return at(shapes, at(deviances, 0) - least > CLEAR_EVIDENCE ? deviances.indexOf(least) : 0);
+  return at(shapes, at(deviances, 0) - least > MIN_DEVIANCE_GAIN ? deviances.indexOf(least) : 0);
 }

@@ -31,7 +31,7 @@ export interface Training {
   /** The shape at each cell. */
   scale: Float64Array;
   /** The variance among repetitions, in units of the scale, and its degrees of freedom. */
-  noise: { variance: number; freedom: number };
+  noise: { variance: number; dof: number };
 }
 
 /** What an earlier fit says about the noise. */
@@ -42,23 +42,23 @@ interface NoiseHint {
 }
 
 /** A prediction takes a cell's scale at most this many times below the measured one: a poor model may predict 0. */
-const SCALE_LEEWAY = 3;
+const MAX_SCALE_REDUCTION = 3;
 
 /** A cell whose own variance is this many times the usual one is weighted by its own. */
-const UNUSUALLY_NOISY = 4;
+const MAX_VARIANCE_RATIO = 4;
 
 function scatterWithin(repeats: Repeats): SquaredDeviations & { levels: Float64Array } {
   const levels = new Float64Array(repeats.length);
   const squares = new Float64Array(repeats.length);
-  const freedom = new Float64Array(repeats.length);
+  const dof = new Float64Array(repeats.length);
   repeats.forEach((values, cell) => {
     // Rounding must not turn equal repetitions into noise.
     const centre = values.every((value) => value === values[0]) ? at(values, 0) : mean(values);
     levels[cell] = centre;
     squares[cell] = values.reduce((total, value) => total + (value - centre) ** 2, 0);
-    freedom[cell] = values.length - 1;
+    dof[cell] = values.length - 1;
   });
-  return { levels, squares, freedom };
+  return { levels, squares, dof };
 }
 
 /** `kept`, with all measurements of each cell that has none left. */
@@ -71,7 +71,7 @@ export function scatterAround(repeats: Repeats, predicted: Float64Array): Square
   return {
     levels: predicted,
     squares: predicted.map((centre, cell) => at(repeats, cell).reduce((total, y) => total + (y - centre) ** 2, 0)),
-    freedom: repeats.map((values) => values.length),
+    dof: repeats.map((values) => values.length),
   };
 }
 
@@ -79,7 +79,7 @@ export function scatterAround(repeats: Repeats, predicted: Float64Array): Square
 export function rescaled(training: Training, predicted: ArrayLike<number>): Training {
   const scale = training.value.map((value, cell) => {
     const expected = scaleAt(training.shape, predicted[cell] as number);
-    return Math.max(expected, scaleAt(training.shape, value) / SCALE_LEEWAY);
+    return Math.max(expected, scaleAt(training.shape, value) / MAX_SCALE_REDUCTION);
   });
   return { ...training, scale };
 }
@@ -101,7 +101,7 @@ export function trainingOf(whole: Design, all: Repeats, hint?: NoiseHint): Train
   const meanVariance = scatter.levels.map((value, cell) => {
     const { length } = at(repeats, cell);
     const own = at(scatter.squares, cell) / Math.max(length - 1, 1) / scaleAt(shape, value) ** 2;
-    return (own > UNUSUALLY_NOISY * variance ? own : variance) / length;
+    return (own > MAX_VARIANCE_RATIO * variance ? own : variance) / length;
   });
   const training = {
     meanVariance,
@@ -111,7 +111,7 @@ export function trainingOf(whole: Design, all: Repeats, hint?: NoiseHint): Train
     count: new Float64Array(repeats.map((values) => values.length)),
     shape,
     scale: scatter.levels.map((value) => scaleAt(shape, value)),
-    noise: { variance, freedom: sum(scatter.freedom) },
+    noise: { variance, dof: sum(scatter.dof) },
   };
   return hint
     ? rescaled(
@@ -137,7 +137,7 @@ export function trainingSubset(training: Training, cells: readonly number[]): Tr
 const CELLS_A_LEVEL = 4;
 
 /** About `most` cells at random, and a few for each rare value of a parameter that has few values. */
-export function thinned(training: Training, most: number, seed: number): Training {
+export function trainingSample(training: Training, most: number, seed: number): Training {
   const { size, columns } = training.design;
   if (size <= most) return training;
   const order = seededRandom(seed).shuffled(range(size));

@@ -1,6 +1,6 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../../../core/numerics/cholesky.js";
-import { bentParameters, type Factor, isGate, outlineOf, type Term } from "./factor.js";
+import { type Factor, familyOf, isIndicator, nonlinearParameters, type Term } from "./factor.js";
 import { type FittedTerms, neighboursOf, removalsOf, stateOf } from "./moves.js";
 import { bestOf, type FormulaCandidate, isAtNoise, type RegressionProblem } from "./problem.js";
 import { LINEAR, RECIPROCAL } from "./shapes.js";
@@ -17,12 +17,12 @@ export interface BeamSettings {
 /** How many terms past the best formula the search looks, for terms that help only together. */
 const LOOKAHEAD = 2;
 /** Longer formulas are many and alike, so that only the best of each length is followed. */
-const LONGEST_IN_WIDTH = 8;
-const LONGEST_TO_SPLIT = 5;
-const LONGEST_TO_REDRAW = 12;
-const LONGEST_TO_STEP = 2;
+const MAX_TERMS_AT_FULL_WIDTH = 8;
+const MAX_TERMS_TO_SPLIT = 5;
+const MAX_TERMS_TO_REPLACE = 12;
+const MAX_TERMS_TO_STEP = 2;
 const WIDTH_AT_NOISE = 2;
-const HOPEFULS = 2;
+const CANDIDATES_TO_TUNE = 2;
 
 const byId = (a: SearchTerm, b: SearchTerm): number => a.id - b.id;
 const keyOf = (products: readonly SearchTerm[]): string =>
@@ -51,7 +51,7 @@ class Beam {
     this.splits = splitsAmong(space.factors);
   }
 
-  get leaders(): FittedTerms[] {
+  get bestByLength(): FittedTerms[] {
     return this.fronts.flatMap((front) => front.slice(0, 1));
   }
 
@@ -72,8 +72,8 @@ class Beam {
     const { width } = this.settings;
     const front = this.fronts[state.products.length] ?? [];
     if (state.score >= (front[width - 1]?.score ?? Number.POSITIVE_INFINITY)) return;
-    const outlines = new Set(state.products.map(({ outline }) => outline));
-    const twin = front.find(({ products }) => products.every(({ outline }) => outlines.has(outline)));
+    const families = new Set(state.products.map(({ family }) => family));
+    const twin = front.find(({ products }) => products.every(({ family }) => families.has(family)));
     if (twin && twin.score <= state.score) return;
     const others = front.filter((other) => other !== twin);
     this.fronts[state.products.length] = [...others, state].sort((a, b) => a.score - b.score).slice(0, width);
@@ -81,7 +81,7 @@ class Beam {
 
   private noteUntuned(state: FittedTerms): void {
     if (state.tunable.length !== 1) return;
-    const key = `${state.products.length} ${outlineOf(at(state.tunable, 0))}`;
+    const key = `${state.products.length} ${familyOf(at(state.tunable, 0))}`;
     if (state.score < (this.untuned.get(key)?.score ?? Number.POSITIVE_INFINITY)) this.untuned.set(key, state);
   }
 
@@ -100,19 +100,19 @@ class Beam {
   run(): void {
     for (const width of unique([1, this.settings.width])) {
       for (let isOpen = true; isOpen && this.space.work < this.settings.budget; ) isOpen = this.step(width);
-      this.redrawCurves(bestOf(this.leaders));
+      this.replaceCurves(bestOf(this.bestByLength));
     }
   }
 
   /** Makes one step, shorter formulas first, and says whether there was one to make. */
   private step(widest: number): boolean {
-    const best = bestOf(this.leaders);
+    const best = bestOf(this.bestByLength);
     // Once only noise is left, all that can be gained is a shorter formula.
     const isDone = isAtNoise(this.space.problem, best);
     const width = isDone ? Math.min(widest, WIDTH_AT_NOISE) : widest;
     const next = this.fronts
       .slice(0, best.products.length + (isDone ? 0 : LOOKAHEAD) + 1)
-      .flatMap((front, size) => front.slice(0, size > LONGEST_IN_WIDTH ? 1 : width))
+      .flatMap((front, size) => front.slice(0, size > MAX_TERMS_AT_FULL_WIDTH ? 1 : width))
       .find((state) => !this.expanded.has(state));
     // The best formula goes first, so that a spent budget leaves it finished.
     const state = this.expanded.has(best) ? next : best;
@@ -121,11 +121,13 @@ class Beam {
       for (const products of neighboursOf(this.space, state)) this.offer(products);
       return true;
     }
-    const leader = this.leaders.find((one) => one.products.length <= best.products.length && !this.reshaped.has(one));
-    if (!leader) return false;
-    this.reshaped.add(leader);
-    this.replaceSharedFactors(leader);
-    this.split(leader);
+    const bestOfLength = this.bestByLength.find(
+      (one) => one.products.length <= best.products.length && !this.reshaped.has(one),
+    );
+    if (!bestOfLength) return false;
+    this.reshaped.add(bestOfLength);
+    this.replaceSharedFactors(bestOfLength);
+    this.split(bestOfLength);
     return true;
   }
 
@@ -138,7 +140,7 @@ class Beam {
     );
     for (const [shared, { length }] of uses) {
       const { parameter, kind } = at(space.factors, shared);
-      if (length < 2 || kind === "equals" || products.length > LONGEST_IN_WIDTH) continue;
+      if (length < 2 || kind === "equals" || products.length > MAX_TERMS_AT_FULL_WIDTH) continue;
       this.offerPruned(products.map(({ indexes }) => space.product(indexes.filter((one) => one !== shared))));
       space.factors.forEach((factor, other) => {
         if (factor.parameter !== parameter || factor.kind !== kind || uses.has(other)) return;
@@ -151,10 +153,10 @@ class Beam {
    * Several curves of a parameter can together imitate a single one, and no exchange of one term leads from them to it.
    * So each term loses that parameter's curves, and comes back both without and with one new curve.
    */
-  private redrawCurves(state: FittedTerms): void {
+  private replaceCurves(state: FittedTerms): void {
     const { space } = this;
-    if (state.products.length > LONGEST_TO_REDRAW) return;
-    for (const parameter of bentParameters(state.terms)) {
+    if (state.products.length > MAX_TERMS_TO_REPLACE) return;
+    for (const parameter of nonlinearParameters(state.terms)) {
       const curves = [...space.factors.keys()].filter((index) => {
         const factor = at(space.factors, index);
         return factor.parameter === parameter && factor.kind === "curve";
@@ -169,7 +171,7 @@ class Beam {
   }
 
   /** The product with only straight lines and reciprocals, as it may be on each side of the step that it imitates. */
-  private straightened({ indexes }: SearchTerm): SearchTerm {
+  private linearised({ indexes }: SearchTerm): SearchTerm {
     const { factors } = this.space;
     const straight = indexes.map((index) => {
       const factor = at(factors, index);
@@ -189,10 +191,10 @@ class Beam {
     for (const sides of this.splits) {
       const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !sides.includes(one)))));
       const isStep = at(space.factors, at(sides, 0)).kind !== "equals";
-      if (bare.length > (isStep ? LONGEST_TO_STEP : LONGEST_TO_SPLIT)) continue;
+      if (bare.length > (isStep ? MAX_TERMS_TO_STEP : MAX_TERMS_TO_SPLIT)) continue;
       if (bare.length * sides.length > this.settings.maxTerms) continue;
       const forms = isStep
-        ? [bare, unique([space.product([]), ...bare.map((product) => this.straightened(product))])]
+        ? [bare, unique([space.product([]), ...bare.map((product) => this.linearised(product))])]
         : [bare];
       for (const form of forms)
         this.offerPruned(sides.flatMap((side) => form.map((one) => space.longerThan(one, side))));
@@ -200,11 +202,11 @@ class Beam {
   }
 }
 
-/** The gates that share the cells among them: a category's values, or the two sides of a threshold. */
+/** The indicators that share the cells among them: a category's values, or the two sides of a threshold. */
 function splitsAmong(factors: readonly Factor[]): number[][] {
-  const gates = [...factors.entries()].filter(([, factor]) => isGate(factor));
+  const indicators = [...factors.entries()].filter(([, factor]) => isIndicator(factor));
   const groups = groupBy(
-    gates,
+    indicators,
     ([, { kind, parameter, constant }]) => `${parameter} ${kind === "equals" ? "" : constant}`,
   );
   return [...groups.values()].filter(({ length }) => length > 1).map((group) => group.map(([index]) => index));
@@ -222,10 +224,13 @@ export function searchBeam(
   for (const terms of [[[]], ...seeds]) beam.offerPruned(terms.map((term) => space.productOf(term)));
   space.work = 0;
   beam.run();
-  const hopefuls = groupBy(
+  const toTune = groupBy(
     [...beam.untuned.values()].sort((a, b) => a.score - b.score),
     ({ terms }) => terms.length,
   );
-  const states = unique([...beam.leaders, ...[...hopefuls.values()].flatMap((some) => some.slice(0, HOPEFULS))]);
+  const states = unique([
+    ...beam.bestByLength,
+    ...[...toTune.values()].flatMap((some) => some.slice(0, CANDIDATES_TO_TUNE)),
+  ]);
   return states.map(({ terms, rss, cost, size, score }) => ({ terms, rss, cost, size, score }));
 }

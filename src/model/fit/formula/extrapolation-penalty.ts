@@ -9,16 +9,19 @@ import { type Term, termColumn } from "./factor.js";
 import { fitTerms, type RegressionProblem } from "./problem.js";
 
 /** A deviance to add to a formula's cost. */
-export type Surcharge = (terms: readonly Term[]) => number;
+export type FormulaPenalty = (terms: readonly Term[]) => number;
 
 const PROBES = 200;
 /** In a sparser design, most combinations of the values may not exist. */
 const MIN_FILLED = 0.15;
 const MAX_LEVELS = 60;
-/** As logarithms: how much further from the product a formula may stray for free, and what a wrong sign counts as. */
-const LEEWAY = 0.4;
-const FARTHEST = 3;
-const STRAY_COST = 30;
+/**
+ * As logarithms: how much further from the product a formula may lie without a penalty, and what a wrong sign counts
+ * as.
+ */
+const FREE_LOG_DISTANCE = 0.4;
+const MAX_LOG_DISTANCE = 3;
+const COST_PER_LOG_DISTANCE = 30;
 
 function sumOf(terms: readonly Term[], coefficients: Float64Array, design: Design): Float64Array {
   const ones = new Float64Array(design.size).fill(1);
@@ -37,11 +40,15 @@ function probesOf({ columns }: Design, seed: number): Design {
 }
 
 /**
- * What a formula costs for predicting wild values at combinations that were not measured, as when a term that was
- * fitted where values are large also counts where they are small. Wild is what lies much further from a product of one
- * effect a parameter than any measurement does.
+ * What a formula costs for predicting implausible values at combinations that were not measured, as when a term that
+ * was fitted where values are large also counts where they are small. Implausible is what lies much further from a
+ * product of one effect a parameter than any measurement does.
  */
-export function extrapolationPenalty({ design, value }: Training, problem: RegressionProblem, seed: number): Surcharge {
+export function extrapolationPenalty(
+  { design, value }: Training,
+  problem: RegressionProblem,
+  seed: number,
+): FormulaPenalty {
   const effects = design.columns.flatMap((column, parameter) =>
     varies(column) ? column.levels.map((constant): Term => [{ kind: "equals", parameter, constant }]) : [],
   );
@@ -60,9 +67,11 @@ export function extrapolationPenalty({ design, value }: Training, problem: Regre
   const expected = sumOf([[], ...effects], product.coefficients, probes);
   const farthest = extent(product.residuals.map(Math.abs))[1];
   return (terms) => {
-    const strays = sumOf(terms, fitTerms(problem, terms).coefficients, probes).map((predicted, probe) =>
-      predicted > 0 ? Math.abs(Math.log(predicted) - at(expected, probe)) - 2 * farthest - LEEWAY : FARTHEST,
+    const distances = sumOf(terms, fitTerms(problem, terms).coefficients, probes).map((predicted, probe) =>
+      predicted > 0
+        ? Math.abs(Math.log(predicted) - at(expected, probe)) - 2 * farthest - FREE_LOG_DISTANCE
+        : MAX_LOG_DISTANCE,
     );
-    return STRAY_COST * Math.min(Math.max(extent(strays)[1], 0), FARTHEST);
+    return COST_PER_LOG_DISTANCE * Math.min(Math.max(extent(distances)[1], 0), MAX_LOG_DISTANCE);
   };
 }

@@ -7,7 +7,7 @@ import { argumentColumn, type Partner, partnerKey } from "./combination.js";
 import { type BasisFunction, PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL } from "./shapes.js";
 
 /** A function of a parameter, which is given by its index. It is 0 where the parameter is unset. */
-export type Factor = Curve | Gate | Packets;
+export type Factor = Curve | Indicator | Packets;
 
 export interface Curve {
   kind: "curve";
@@ -19,7 +19,7 @@ export interface Curve {
 }
 
 /** 1 where a condition holds, and else 0. */
-export type Gate =
+export type Indicator =
   | { kind: "equals"; parameter: number; constant: Value }
   | { kind: "above" | "atMost"; parameter: number; constant: number }
   | { kind: "set"; parameter: number; constant: 0 };
@@ -57,8 +57,8 @@ export function factorKey(factor: Factor): string {
   return `${factor.parameter} ${kindKey(factor)} ${factor.constant}`;
 }
 
-/** The key without a threshold or a searched constant. */
-export function outlineOf(factor: Factor): string {
+/** What factors share that differ only in a threshold or a searched constant. */
+export function familyOf(factor: Factor): string {
   return factorKey(factor.kind === "equals" ? factor : { ...factor, constant: 0 });
 }
 
@@ -77,10 +77,11 @@ export function distinctFactors(terms: readonly Term[]): Factor[] {
 export const costOfShape = (factor: Factor): number => (factor.kind === "curve" ? factor.shape.cost : 0);
 
 /** The parameters that enter as more than one straight line or one reciprocal. */
-export function bentParameters(terms: readonly Term[]): number[] {
+export function nonlinearParameters(terms: readonly Term[]): number[] {
   const byParameter = groupBy(distinctFactors(terms), ({ parameter }) => parameter);
-  const isBent = (factors: Factor[]): boolean => factors.length > 1 || costOfShape(at(factors, 0)) > RECIPROCAL.cost;
-  return [...byParameter].filter(([, factors]) => isBent(factors)).map(([parameter]) => parameter);
+  const isNonlinear = (factors: Factor[]): boolean =>
+    factors.length > 1 || costOfShape(at(factors, 0)) > RECIPROCAL.cost;
+  return [...byParameter].filter(([, factors]) => isNonlinear(factors)).map(([parameter]) => parameter);
 }
 
 export function withFactorReplaced(terms: readonly Term[], old: Factor, replacement: Factor): Term[] {
@@ -88,7 +89,7 @@ export function withFactorReplaced(terms: readonly Term[], old: Factor, replacem
   return terms.map((term) => term.map((factor) => (factorKey(factor) === key ? replacement : factor)));
 }
 
-export function isGate(factor: Factor): factor is Gate {
+export function isIndicator(factor: Factor): factor is Indicator {
   return factor.kind !== "curve" && factor.kind !== "packets";
 }
 

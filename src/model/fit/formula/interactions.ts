@@ -43,25 +43,25 @@ export class InteractionScreen {
 
   /** The best `count` that are not `known`, the best first. */
   best(parents: readonly Term[], residuals: Float64Array, count: number, known: ReadonlySet<string>): Term[] {
-    let found: Array<{ term: Term; promise: number }> = [];
+    let found: Array<{ term: Term; gain: number }> = [];
     let bar = 0;
     for (const parent of parents.filter(({ length }) => length > 0 && length < MAX_ORDER)) {
-      this.promises(parent, residuals).forEach((promise, index) => {
-        if (!(promise > bar)) return;
+      this.expectedGains(parent, residuals).forEach((gain, index) => {
+        if (!(gain > bar)) return;
         const factor = at(this.factors, index);
         const term = [...parent, factor];
         if (parent.some(({ parameter }) => parameter === factor.parameter) || known.has(termKey(term))) return;
-        if (found.push({ term, promise }) < 4 * count) return;
-        found = found.sort((a, b) => b.promise - a.promise).slice(0, 2 * count);
-        bar = at(found, 2 * count - 1).promise;
+        if (found.push({ term, gain }) < 4 * count) return;
+        found = found.sort((a, b) => b.gain - a.gain).slice(0, 2 * count);
+        bar = at(found, 2 * count - 1).gain;
       });
     }
-    const ranked = found.sort((a, b) => b.promise - a.promise).map(({ term }) => term);
+    const ranked = found.sort((a, b) => b.gain - a.gain).map(({ term }) => term);
     return [...new Map(ranked.map((term) => [termKey(term), term])).values()].slice(0, count);
   }
 
   /** Each product's gain, as it would be if the parent and the factor were independent. */
-  private promises(parent: Term, residuals: Float64Array): Float64Array {
+  private expectedGains(parent: Term, residuals: Float64Array): Float64Array {
     const { design, weights } = this.problem;
     const column = termColumn(parent, design, weights);
     const cells = range(design.size).filter((cell) => column[cell] !== 0);

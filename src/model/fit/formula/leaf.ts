@@ -11,17 +11,23 @@ import type { FormulaPiece } from "./pieces.js";
 import type { RegressionSolution } from "./solve.js";
 
 /** One of a leaf's numbers, as a weighted sum of the solution's. */
-type Mixture = Array<Pick<FormulaPiece, "coefficient" | "multiple" | "doubt">>;
+type LinearCombination = Array<Pick<FormulaPiece, "coefficient" | "multiple" | "uncertainty">>;
 
-function errorOf(mixtures: Mixture[], { error, coefficients }: RegressionSolution): LeafError | undefined {
+function errorOf(
+  combinations: LinearCombination[],
+  { error, coefficients }: RegressionSolution,
+): LeafError | undefined {
   if (!error) return undefined;
-  const between = (a: Mixture, b: Mixture): number =>
+  const between = (a: LinearCombination, b: LinearCombination): number =>
     sum(
       a.flatMap((i) => b.map((j) => i.multiple * j.multiple * at(at(error.covariance, i.coefficient), j.coefficient))),
     );
-  const doubtOf = (mixture: Mixture): number =>
-    sum(mixture.map((one) => one.doubt * (coefficients[one.coefficient] ?? 0)));
-  return { ...error, covariance: mixtures.map((a) => mixtures.map((b) => between(a, b) + doubtOf(a) * doubtOf(b))) };
+  const uncertaintyOf = (combination: LinearCombination): number =>
+    sum(combination.map((one) => one.uncertainty * (coefficients[one.coefficient] ?? 0)));
+  return {
+    ...error,
+    covariance: combinations.map((a) => combinations.map((b) => between(a, b) + uncertaintyOf(a) * uncertaintyOf(b))),
+  };
 }
 
 /** What stands for `x` in the curve's shape. */
@@ -52,7 +58,7 @@ function productFormula(
   );
 }
 
-/** The sum of the pieces, whatever their gates. An analytic leaf's `value` is left for the caller to set. */
+/** The sum of the pieces, whatever their indicators. An analytic leaf's `value` is left for the caller to set. */
 export function leafOf(pieces: readonly FormulaPiece[], solution: RegressionSolution, design: Design): Leaf {
   if (pieces.length === 0) return { type: "static", value: 0 };
   const alike = [...groupBy(pieces, ({ curves }) => termKey(curves)).values()];
@@ -60,17 +66,17 @@ export function leafOf(pieces: readonly FormulaPiece[], solution: RegressionSolu
   products.sort((a, b) => a.curves.length - b.curves.length);
   const constants = distinctFactors(products.map(({ curves }) => curves)).filter(isTunable);
   const indexIn = (list: Curve[], curve: Curve): number => list.map(factorKey).indexOf(factorKey(curve));
-  const mixtures: Mixture[] = [
+  const combinations: LinearCombination[] = [
     ...products.map(({ group }) => group),
     ...constants.map((curve) => [
-      { coefficient: solution.terms.length + indexIn(solution.tunable, curve), multiple: 1, doubt: 0 },
+      { coefficient: solution.terms.length + indexIn(solution.tunable, curve), multiple: 1, uncertainty: 0 },
     ]),
   ];
   const coefficients = [
     ...products.map(({ group }) => sum(group.map((one) => one.multiple * at(solution.coefficients, one.coefficient)))),
     ...constants.map(({ constant }) => constant),
   ];
-  const error = errorOf(mixtures, solution);
+  const error = errorOf(combinations, solution);
   const known = error ? { error } : {};
   if (products.every(({ curves }) => curves.length === 0))
     return { type: "static", value: at(coefficients, 0), ...known };

@@ -3,7 +3,7 @@ import { mean } from "../../../core/statistics.js";
 import { rescaled, type Training } from "../data/training.js";
 import type { Learned } from "../learner.js";
 import type { LearnerOptions } from "../options.js";
-import { type Allows, isPlain, outlineOf, type Term } from "./factor.js";
+import { type Allows, familyOf, isPlain, type Term } from "./factor.js";
 import { nodeOf } from "./nodes.js";
 import { problemOf } from "./problem.js";
 import { searchTerms } from "./search.js";
@@ -34,15 +34,15 @@ function learnedOf(training: Training, terms: Term[], tolerance: number | undefi
 export function learnFormula(training: Training, options: LearnerOptions, allows: Allows, effort = 1): Learned {
   const { choose, candidates } = searchTerms(training, options, allows, effort);
   const known = new Map<Term[], Learned>();
-  const withPenaltyFactor = (caution: number): Learned => {
-    const terms = choose(caution);
+  const withPenaltyFactor = (penaltyFactor: number): Learned => {
+    const terms = choose(penaltyFactor);
     const learned = known.get(terms) ?? learnedOf(training, terms, options.tolerance);
     known.set(terms, learned);
     return learned;
   };
   // Most of a search's time goes into rare shapes that none of its better formulas holds.
-  const outlines = new Set(candidates.flat(2).map(outlineOf));
-  const isWorthTrying: Allows = (factor) => allows(factor) && (isPlain(factor) || outlines.has(outlineOf(factor)));
+  const families = new Set(candidates.flat(2).map(familyOf));
+  const isWorthTrying: Allows = (factor) => allows(factor) && (isPlain(factor) || families.has(familyOf(factor)));
   const repeatOn = (part: Training): Learned => learnFormula(part, options, isWorthTrying, EFFORT_IN_FOLDS);
   const isSmooth: Allows = (factor) => allows(factor) && (isPlain(factor) || factor.kind === "curve");
   const withoutSteps = (): Learned => learnFormula(training, options, isSmooth);

@@ -31,7 +31,7 @@ interface Move {
   replaced: number;
 }
 
-/** Below this share of the target's squared length, a RSS found by subtraction has too few digits. */
+/** Below this share of the target's squared length, an RSS found by subtraction has too few digits. */
 const CANCELLATION = 1e-6;
 const SHORTLIST = 6;
 
@@ -66,7 +66,7 @@ export function stateOf(space: TermSpace, products: readonly SearchTerm[]): Fitt
       if (factors.includes(index)) continue;
       factors.push(index);
       const factor = space.factors[index] as Factor;
-      cost += space.novelty[index] as number;
+      cost += space.firstUseCosts[index] as number;
       if (isTunable(factor)) tunable.push(factor);
       if (!parameters.includes(factor.parameter)) parameters.push(factor.parameter);
     }
@@ -116,8 +116,8 @@ class MoveScan {
     const newParameter = parameterCost(space.problem, parameters.size);
     this.price = zeros(space.factors.length + 1);
     space.factors.forEach(({ parameter }, index) => {
-      const novelty = (space.novelty[index] as number) + (parameters.has(parameter) ? 0 : newParameter);
-      this.price[index] = FACTOR_COST + (this.uses[index] ? 0 : novelty);
+      const firstUseCosts = (space.firstUseCosts[index] as number) + (parameters.has(parameter) ? 0 : newParameter);
+      this.price[index] = FACTOR_COST + (this.uses[index] ? 0 : firstUseCosts);
     });
   }
 
@@ -125,7 +125,10 @@ class MoveScan {
   private savings(base: SearchTerm): number[] {
     const isFreed = (index: number): boolean => this.uses[index] === 1 && !base.indexes.includes(index);
     return this.state.products.map(({ cost, indexes }) =>
-      indexes.reduce((total, index) => total + (isFreed(index) ? (this.space.novelty[index] as number) : 0), cost),
+      indexes.reduce(
+        (total, index) => total + (isFreed(index) ? (this.space.firstUseCosts[index] as number) : 0),
+        cost,
+      ),
     );
   }
 

@@ -4,7 +4,7 @@ import { configurationsOf, type Design, type DesignColumn, designSubset, isSwitc
 import { childKey, evaluateNode, type Lookup } from "../../evaluate.js";
 import type { ModelNode } from "../../nodes.js";
 import { sizeOf } from "../../tree.js";
-import { type Gate, parametersOf, valueAt } from "./factor.js";
+import { type Indicator, parametersOf, valueAt } from "./factor.js";
 import { leafOf } from "./leaf.js";
 import { type FormulaPiece, piecesOf } from "./pieces.js";
 import type { RegressionSolution } from "./solve.js";
@@ -13,7 +13,7 @@ import type { RegressionSolution } from "./solve.js";
 const MAX_REPETITION = 1.5;
 const MAX_SPLIT_PARAMETERS = 2;
 /** A leaf's covariance grows with the square of its terms. */
-const LONGEST_FORMULA = 64;
+const MAX_TERMS_IN_LEAF = 64;
 /** A node's fallback value is a mean over at most this many cells. */
 const MAX_CELLS = 500;
 
@@ -44,7 +44,7 @@ class NodeWriter {
   write(): ModelNode {
     const pieces = piecesOf(this.solution.terms, this.design);
     const conditions = unique(pieces.flatMap((piece) => this.conditionsOf(piece))).map((index) => this.column(index));
-    const isLong = this.solution.terms.length > LONGEST_FORMULA;
+    const isLong = this.solution.terms.length > MAX_TERMS_IN_LEAF;
     if (conditions.length === 0 && !isLong) return this.tree(pieces, 0);
     // In a product line or a long sum, the base cost stands apart, and so does the cost of each number.
     const isListOfCosts = isLong || conditions.some(isSwitch);
@@ -76,9 +76,9 @@ class NodeWriter {
   }
 
   /** The parameters on which it depends whether the piece counts at all. */
-  private conditionsOf({ gates, curves }: FormulaPiece): number[] {
+  private conditionsOf({ indicators, curves }: FormulaPiece): number[] {
     const unsettable = curves.filter(({ parameter }) => this.column(parameter).sometimesUnset);
-    return unique([...gates, ...unsettable].map(({ parameter }) => parameter)).sort((a, b) => a - b);
+    return unique([...indicators, ...unsettable].map(({ parameter }) => parameter)).sort((a, b) => a - b);
   }
 
   private averaged(node: ModelNode, cells: readonly Lookup[]): ModelNode {
@@ -91,26 +91,34 @@ class NodeWriter {
   }
 
   private node(branch: Branch): ModelNode {
-    const gates = branch.pieces.flatMap((piece) => piece.gates).filter(({ kind }) => kind !== "set");
-    const [commonest] = [...groupBy(gates, ({ parameter }) => parameter).values()].sort((a, b) => b.length - a.length);
+    const indicators = branch.pieces.flatMap((piece) => piece.indicators).filter(({ kind }) => kind !== "set");
+    const [commonest] = [...groupBy(indicators, ({ parameter }) => parameter).values()].sort(
+      (a, b) => b.length - a.length,
+    );
     if (!commonest) return this.leaf(branch);
     const { parameter, kind } = at(commonest, 0);
     const node = kind === "equals" ? this.split(branch, parameter) : this.scalarSplit(branch, parameter, commonest);
     return mayBeUnset(this.column(parameter)) ? node : this.averaged(node, branch.cells);
   }
 
-  /** The branch below a split. `settle` says whether a gate on its parameter holds, or nothing if that is still open. */
+  /**
+   * The branch below a split. `settle` says whether an indicator on its parameter holds, or nothing if that is still
+   * open.
+   */
   private narrowed(
     branch: Branch,
     parameter: number,
     cells: Lookup[],
-    settle: (gate: Gate) => boolean | undefined,
+    settle: (indicator: Indicator) => boolean | undefined,
   ): ModelNode {
-    const verdict = (gate: Gate): boolean | undefined =>
-      gate.parameter === parameter ? gate.kind === "set" || settle(gate) : undefined;
+    const verdict = (indicator: Indicator): boolean | undefined =>
+      indicator.parameter === parameter ? indicator.kind === "set" || settle(indicator) : undefined;
     const pieces = branch.pieces
-      .filter(({ gates }) => gates.every((gate) => verdict(gate) !== false))
-      .map((piece) => ({ ...piece, gates: piece.gates.filter((gate) => verdict(gate) === undefined) }));
+      .filter(({ indicators }) => indicators.every((indicator) => verdict(indicator) !== false))
+      .map((piece) => ({
+        ...piece,
+        indicators: piece.indicators.filter((indicator) => verdict(indicator) === undefined),
+      }));
     return this.node({ ...branch, pieces, cells, known: [...branch.known, parameter] });
   }
 
@@ -120,15 +128,15 @@ class NodeWriter {
     const children = (isSwitch(column) ? unique(["n", ...column.levels]) : column.levels).map(
       (level): [string, ModelNode] => [
         childKey(level),
-        this.narrowed(branch, parameter, cellsOf.get(level) ?? [], (gate) => valueAt(gate, level) === 1),
+        this.narrowed(branch, parameter, cellsOf.get(level) ?? [], (indicator) => valueAt(indicator, level) === 1),
       ],
     );
     return { type: "split", value: branch.whenUnset, parameter: column.name, children: new Map(children) };
   }
 
-  private scalarSplit(branch: Branch, parameter: number, gates: Gate[]): ModelNode {
+  private scalarSplit(branch: Branch, parameter: number, indicators: Indicator[]): ModelNode {
     const { name } = this.column(parameter);
-    const thresholds = unique(gates.map(({ constant }) => Number(constant))).sort((a, b) => a - b);
+    const thresholds = unique(indicators.map(({ constant }) => Number(constant))).sort((a, b) => a - b);
     const threshold = at(thresholds, thresholds.length >> 1);
     const side = (isAbove: boolean): ModelNode => {
       const cells = branch.cells.filter((cell) => Number(cell.get(name)) > threshold === isAbove);
@@ -148,7 +156,7 @@ class NodeWriter {
     let node: ModelNode = leaf;
     if (leaf.type === "analytic") node = isOptional ? { ...leaf, value: whenUnset } : this.averaged(leaf, cells);
     // Where it matters only that a number is set, a split with two equal sides asks just that.
-    const asked = unique(pieces.flatMap(({ gates }) => gates.map(({ parameter }) => parameter)));
+    const asked = unique(pieces.flatMap(({ indicators }) => indicators.map(({ parameter }) => parameter)));
     for (const { name, levels } of asked.filter((one) => !read.includes(one)).map((one) => this.column(one))) {
       const threshold = Number(levels[0]);
       node = {

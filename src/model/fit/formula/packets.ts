@@ -6,7 +6,7 @@ const MAX_SIZES = 100;
 const MIN_LENGTHS = 6;
 /** With more lengths, and for larger packets, only powers of two are tried. */
 const MAX_LENGTHS_FOR_ANY_SIZE = 256;
-const LARGEST_OF_ANY_SIZE = 2048;
+const MAX_ARBITRARY_SIZE = 2048;
 const MAX_HEADERS = 64;
 
 /** Of the sizes that count the same packets at each of these ascending lengths, the roundest stands for all. */
@@ -14,7 +14,7 @@ export function packetSizes(lengths: readonly number[]): number[] {
   if (lengths.length < MIN_LENGTHS || at(lengths, 0) < 0 || !lengths.every(Number.isInteger)) return [];
   const longest = at(lengths, lengths.length - 1);
   const powersOfTwo = range(Math.ceil(Math.log2(longest))).map((bit) => 2 ** bit);
-  const others = lengths.length <= MAX_LENGTHS_FOR_ANY_SIZE ? range(Math.min(longest, LARGEST_OF_ANY_SIZE)) : [];
+  const others = lengths.length <= MAX_LENGTHS_FOR_ANY_SIZE ? range(Math.min(longest, MAX_ARBITRARY_SIZE)) : [];
   const twos = (size: number): number => size & -size;
   const sizes = unique([...powersOfTwo, ...others])
     .filter((size) => size > 1 && longest / size <= MAX_PACKETS && longest / size > 2)

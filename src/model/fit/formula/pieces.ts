@@ -1,15 +1,15 @@
 import { at, range } from "../../../core/arrays.js";
 import type { Design } from "../../design.js";
-import type { Curve, Factor, Gate, Packets, Term } from "./factor.js";
+import type { Curve, Factor, Indicator, Packets, Term } from "./factor.js";
 import { LINEAR } from "./shapes.js";
 
-/** A part of a formula that nodes can express: where all gates hold, a multiple of a coefficient times the curves. */
+/** A part of a formula that nodes can express: where all indicators hold, a multiple of a coefficient times the curves. */
 export interface FormulaPiece {
   coefficient: number;
   multiple: number;
   /** The deviation of the true multiple from that one. */
-  doubt: number;
-  gates: Gate[];
+  uncertainty: number;
+  indicators: Indicator[];
   curves: Curve[];
 }
 
@@ -21,33 +21,33 @@ function stepsOf(piece: FormulaPiece, { parameter, constant: size, header }: Pac
   const { levels } = at(design.columns, parameter);
   const fewest = Math.min(Math.ceil((Number(levels[0]) + header) / size), 1);
   const most = Math.ceil((Number(levels.at(-1)) + header) / size);
-  const step = (gate: Gate, share: number, ...curves: Curve[]): FormulaPiece => ({
+  const step = (indicator: Indicator, share: number, ...curves: Curve[]): FormulaPiece => ({
     ...piece,
     multiple: piece.multiple * share,
-    doubt: piece.doubt * share,
-    gates: [...piece.gates, gate],
+    uncertainty: piece.uncertainty * share,
+    indicators: [...piece.indicators, indicator],
     curves: [...piece.curves, ...curves],
   });
-  const after = (packets: number): Gate => ({ kind: "above", parameter, constant: packets * size - header });
+  const after = (packets: number): Indicator => ({ kind: "above", parameter, constant: packets * size - header });
   return [
     ...(fewest > 0 ? [step({ kind: "set", parameter, constant: 0 }, fewest)] : []),
     ...range(most - fewest).map((more) => step(after(fewest + more), 1)),
     step(after(most), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
-    { ...step(after(most), (header + (size - 1) / 2) / size - most), doubt: piece.multiple * SAWTOOTH },
+    { ...step(after(most), (header + (size - 1) / 2) / size - most), uncertainty: piece.multiple * SAWTOOTH },
   ];
 }
 
 function times(piece: FormulaPiece, factor: Factor, design: Design): FormulaPiece[] {
   if (factor.kind === "packets") return stepsOf(piece, factor, design);
   if (factor.kind === "curve") return [{ ...piece, curves: [...piece.curves, factor] }];
-  return [{ ...piece, gates: [...piece.gates, factor] }];
+  return [{ ...piece, indicators: [...piece.indicators, factor] }];
 }
 
 export function piecesOf(terms: readonly Term[], design: Design): FormulaPiece[] {
   return terms.flatMap((term, coefficient) =>
     term.reduce<FormulaPiece[]>(
       (pieces, factor) => pieces.flatMap((piece) => times(piece, factor, design)),
-      [{ coefficient, multiple: 1, doubt: 0, gates: [], curves: [] }],
+      [{ coefficient, multiple: 1, uncertainty: 0, indicators: [], curves: [] }],
     ),
   );
 }

@@ -12,8 +12,8 @@ export interface RegressionProblem {
   weights: Float64Array;
   /** The values times the weights. */
   target: Float64Array;
-  /** The freedom that repetitions add, which lets a few well-measured cells each have their own value. */
-  extraFreedom: number;
+  /** The degrees of freedom that repetitions add, which lets a few well-measured cells each have their own value. */
+  replicateDof: number;
   parameterCount: number;
   /** The deviance of a constant. */
   baseline: number;
@@ -21,9 +21,9 @@ export interface RegressionProblem {
 
 /** Arithmetic resolves a value to this share, so that no noise is smaller. */
 const RESOLUTION = 1e-9;
-const MAX_EXTRA_FREEDOM = 6;
-/** A formula can be lucky: each degree of freedom that it leaves vouches for at most this much deviance. */
-const MAX_EVIDENCE = 40;
+const MAX_REPLICATE_DOF = 6;
+/** A formula can fit by chance, so each residual degree of freedom supports at most this much gain in deviance. */
+const MAX_GAIN_PER_DOF = 40;
 export const CONSTANT_COST = 3;
 export const FACTOR_COST = 2;
 const PARTNER_COST = 14;
@@ -36,7 +36,7 @@ export function problemOf({ design, value, meanVariance, scale, noise }: Trainin
     design,
     weights,
     target: multiplied(value, weights),
-    extraFreedom: Math.min(noise.freedom, MAX_EXTRA_FREEDOM),
+    replicateDof: Math.min(noise.dof, MAX_REPLICATE_DOF),
     parameterCount: design.columns.filter(varies).length,
     baseline: 0,
   };
@@ -51,26 +51,26 @@ export function fitTerms({ design, weights, target }: RegressionProblem, terms: 
 }
 
 /** -2 log likelihood. Up to the known noise it is χ²; past that, the model's own error is estimated with it. */
-function devianceOf({ design: { size }, extraFreedom }: RegressionProblem, rss: number): number {
+function devianceOf({ design: { size }, replicateDof }: RegressionProblem, rss: number): number {
   if (rss <= size) return rss;
-  return size + (size + extraFreedom) * Math.log((rss + extraFreedom) / (size + extraFreedom));
+  return size + (size + replicateDof) * Math.log((rss + replicateDof) / (size + replicateDof));
 }
 
 /** The deviance that one unit of RSS is worth. */
-export function devianceSlope({ design: { size }, extraFreedom }: RegressionProblem, rss: number): number {
-  return Math.min(1, (size + extraFreedom) / (rss + extraFreedom));
+export function devianceSlope({ design: { size }, replicateDof }: RegressionProblem, rss: number): number {
+  return Math.min(1, (size + replicateDof) / (rss + replicateDof));
 }
 
 /** The score of formulas of `size` fitted numbers, from their RSS and cost. Lower is better. */
 export function scorerFor(problem: RegressionProblem, size: number): (rss: number, cost: number) => number {
   const cells = problem.design.size;
-  const spare = cells - size + problem.extraFreedom / 2;
-  if (size > cells || (spare <= 0 && size > 1)) return () => Number.POSITIVE_INFINITY;
-  // As in the corrected AIC, a term costs more the less freedom is left to refute it.
-  const freedom = cells + problem.extraFreedom;
-  const inflation = (freedom / size) * Math.log((freedom + 0.5) / (freedom + 0.5 - size));
-  const luckiest = problem.baseline - MAX_EVIDENCE * spare;
-  return (rss, cost) => Math.max(devianceOf(problem, rss), luckiest) + inflation * cost;
+  const residualDof = cells - size + problem.replicateDof / 2;
+  if (size > cells || (residualDof <= 0 && size > 1)) return () => Number.POSITIVE_INFINITY;
+  // As in the corrected AIC, a term costs more the fewer degrees of freedom are left.
+  const dof = cells + problem.replicateDof;
+  const inflation = (dof / size) * Math.log((dof + 0.5) / (dof + 0.5 - size));
+  const lowestScore = problem.baseline - MAX_GAIN_PER_DOF * residualDof;
+  return (rss, cost) => Math.max(devianceOf(problem, rss), lowestScore) + inflation * cost;
 }
 
 /** What any term costs but the constant: a little above the BIC's price, which lets too much chance in. */
@@ -79,7 +79,7 @@ export function termCost({ design }: RegressionProblem): number {
 }
 
 /** Paid once, however many terms share the factor. */
-export function noveltyCost({ design }: RegressionProblem, factor: Factor): number {
+export function firstUseCost({ design }: RegressionProblem, factor: Factor): number {
   if (factor.kind === "curve") return factor.shape.cost + (factor.partner ? PARTNER_COST : 0);
   if (factor.kind === "set") return 1;
   const { levels } = at(design.columns, factor.parameter);
@@ -113,7 +113,7 @@ export function productCost(problem: RegressionProblem, term: Term): number {
 function costOf(problem: RegressionProblem, terms: readonly Term[], factors: readonly Factor[]): number {
   let cost = parametersCost(problem, new Set(factors.map(({ parameter }) => parameter)).size);
   for (const term of terms) cost += productCost(problem, term);
-  for (const factor of factors) cost += noveltyCost(problem, factor);
+  for (const factor of factors) cost += firstUseCost(problem, factor);
   return cost;
 }
 
@@ -142,22 +142,22 @@ export function bestOf<T extends { score: number }>(candidates: readonly T[]): T
   return candidates.reduce((best, candidate) => (candidate.score < best.score ? candidate : best));
 }
 
-/** The best candidate, if costs count `caution` times. */
-export function mostLikely(
+/** The best candidate, if costs are multiplied by `penaltyFactor`. */
+export function bestWithPenalty(
   problem: RegressionProblem,
   candidates: readonly FormulaCandidate[],
-  caution: number,
+  penaltyFactor: number,
 ): FormulaCandidate {
   const rescored = candidates.map((candidate) => ({
     candidate,
-    score: scorerFor(problem, candidate.size)(candidate.rss, caution * candidate.cost),
+    score: scorerFor(problem, candidate.size)(candidate.rss, penaltyFactor * candidate.cost),
   }));
   return bestOf(rescored).candidate;
 }
 
 /** Whether the known noise alone could leave this RSS. */
-export const isOnlyNoise = (rss: number, freedom: number): boolean => rss <= freedom + 3 * Math.sqrt(freedom);
+export const isWithinNoise = (rss: number, dof: number): boolean => rss <= dof + 3 * Math.sqrt(dof);
 
 export function isAtNoise({ design }: RegressionProblem, { rss, size }: FormulaCandidate): boolean {
-  return isOnlyNoise(rss, Math.max(design.size - size, 0));
+  return isWithinNoise(rss, Math.max(design.size - size, 0));
 }

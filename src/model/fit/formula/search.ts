@@ -1,16 +1,16 @@
 import { at, unique } from "../../../core/arrays.js";
 import { type Design, type DesignColumn, isSwitch, UNSET, varies } from "../../design.js";
-import { type Training, thinned } from "../data/training.js";
+import { type Training, trainingSample } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
-import { extrapolationPenalty, type Surcharge } from "./extrapolation-penalty.js";
+import { extrapolationPenalty, type FormulaPenalty } from "./extrapolation-penalty.js";
 import { type Allows, type Factor, parametersOf, type Term } from "./factor.js";
-import { candidateOf, type FormulaCandidate, mostLikely, problemOf, type RegressionProblem } from "./problem.js";
+import { unsupportedTerm } from "./influence.js";
+import { bestWithPenalty, candidateOf, type FormulaCandidate, problemOf, type RegressionProblem } from "./problem.js";
 import { searchFormulas } from "./stages.js";
 import { searchStepwise } from "./stepwise.js";
-import { unsupportedTerm } from "./support.js";
 
-/** Gives the formula that is best if each term costs `caution` times as much as usual. */
-export type FormulaChooser = (caution: number) => Term[];
+/** Gives the formula that is best if each term costs `penaltyFactor` times as much as usual. */
+export type FormulaChooser = (penaltyFactor: number) => Term[];
 
 export interface SearchResult {
   choose: FormulaChooser;
@@ -42,20 +42,23 @@ function followsSwitch({ kind, parameter }: Factor, columns: readonly DesignColu
   return kind === "set" && columns.some(isMatch);
 }
 
-/** Chance gives no exact sum that has freedom to spare. Nor is any needed where options were toggled one at a time. */
-function isBeyondChance({ design, value }: Training, terms: Term[]): boolean {
-  const spare = design.size - terms.length;
-  if (!design.columns.some(isSwitch)) return spare >= Math.max(8, design.size / 4);
-  if (terms.every(({ length }) => length <= 1)) return spare >= 1 || value.every(Number.isInteger);
-  return spare >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
+/**
+ * Chance gives no exact sum that has degrees of freedom left. Nor is any needed where options were toggled one at a
+ * time.
+ */
+function isSignificantExactFit({ design, value }: Training, terms: Term[]): boolean {
+  const residualDof = design.size - terms.length;
+  if (!design.columns.some(isSwitch)) return residualDof >= Math.max(8, design.size / 4);
+  if (terms.every(({ length }) => length <= 1)) return residualDof >= 1 || value.every(Number.isInteger);
+  return residualDof >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
 }
 
-/** The best candidate loses any term that rests on one measurement, or pays its surcharge, and must then win again. */
+/** The best candidate loses any term that rests on one measurement, or gets its penalty, and is then compared again. */
 function choiceAmong(
   { count }: Training,
   problem: RegressionProblem,
   found: FormulaCandidate[],
-  surcharge?: Surcharge,
+  penalty?: FormulaPenalty,
 ): FormulaChooser {
   const candidates = [...found];
   const examined = new Set<Term[]>();
@@ -63,11 +66,11 @@ function choiceAmong(
     const weak = best.terms.length > MAX_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
     if (weak !== undefined) return candidateOf(problem, best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]]);
     examined.add(best.terms);
-    return { ...best, cost: best.cost + (surcharge?.(best.terms) ?? 0) };
+    return { ...best, cost: best.cost + (penalty?.(best.terms) ?? 0) };
   };
-  return (caution) => {
+  return (penaltyFactor) => {
     for (;;) {
-      const best = mostLikely(problem, candidates, caution);
+      const best = bestWithPenalty(problem, candidates, penaltyFactor);
       if (examined.has(best.terms)) return best.terms;
       candidates[candidates.indexOf(best)] = afterExamining(best);
     }
@@ -85,7 +88,8 @@ function searchSums(
   const mayBeExact = noise.variance === 0 && (value.every(Number.isInteger) || design.columns.some(isSwitch));
   const sums = searchStepwise(problem, { maxTerms, allows, patience: mayBeExact ? 20 : 1 });
   const exact = sums.findLast(({ rss }) => rss === 0)?.terms;
-  if (exact && !options.tolerance && isBeyondChance(training, exact)) return { choose: () => exact, isExact: true };
+  if (exact && !options.tolerance && isSignificantExactFit(training, exact))
+    return { choose: () => exact, isExact: true };
   return { choose: choiceAmong(training, problem, sums), isExact: false };
 }
 
@@ -103,14 +107,14 @@ export function searchTerms(
   const flags = all.filter((parameter) => !hasCurves(design, parameter));
   const isWide =
     flags.length >= FLAGS_FOR_STEPWISE || all.length > PARAMETERS_FOR_BEAM || design.columns.some(isSwitch);
-  const sums = isWide ? searchSums(thinned(training, CELLS_FOR_STEPWISE, seed), options, allows) : undefined;
+  const sums = isWide ? searchSums(trainingSample(training, CELLS_FOR_STEPWISE, seed), options, allows) : undefined;
   const sum = sums?.choose(1) ?? [];
   // Enough curves pass exactly through a number's few values, so only an exact sum of flags settles the matter.
   const isSettled = sums?.isExact && parametersOf(sum).every((parameter) => flags.includes(parameter));
   if (sums && (isSettled || sum.length > MAX_TERMS || design.isBuildSize))
     return { choose: sums.choose, candidates: [] };
   const likely = unique([...parametersOf(sum), ...all.filter((parameter) => !flags.includes(parameter)), ...flags]);
-  const some = thinned(training, CELLS_FOR_BEAM, seed);
+  const some = trainingSample(training, CELLS_FOR_BEAM, seed);
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance, effort };
   const formulas = searchFormulas(some, search, sums ? [sum] : []);
   const problem = problemOf(some, tolerance);
@@ -118,7 +122,7 @@ export function searchTerms(
   const candidates = formulas.map(({ terms }) => terms);
   if (!sums) return { choose, candidates };
   const whole = problemOf(training, tolerance);
-  const rivals = (caution: number): FormulaCandidate[] =>
-    [sums.choose, choose].map((one) => candidateOf(whole, one(caution)));
-  return { choose: (caution) => mostLikely(whole, rivals(caution), caution).terms, candidates };
+  const rivals = (penaltyFactor: number): FormulaCandidate[] =>
+    [sums.choose, choose].map((one) => candidateOf(whole, one(penaltyFactor)));
+  return { choose: (penaltyFactor) => bestWithPenalty(whole, rivals(penaltyFactor), penaltyFactor).terms, candidates };
 }

@@ -40,7 +40,7 @@ const celsius = (values: readonly number[]): boolean =>
 /** For Arrhenius's law, in kelvin: activation energies from 0.2 to 1.1 eV. */
 const ACTIVATIONS = [-2500, -4000, -6000, -9000, -13_000];
 const MAX_CORNERS = 12;
-const LARGEST_EXPONENT = 100;
+const MAX_EXPONENT = 100;
 
 /** Places for a corner, spread like the values and strictly inside their range. */
 function corners(values: readonly number[]): number[] {
@@ -54,7 +54,7 @@ function growthLengths(values: readonly number[]): number[] {
   const farthest = Math.max(high(values), -low(values));
   return [1, 2, 3, 4.5, 6.5, 9, 13]
     .map((growth) => (high(values) - low(values)) / growth)
-    .filter((length) => farthest / length <= LARGEST_EXPONENT)
+    .filter((length) => farthest / length <= MAX_EXPONENT)
     .flatMap((length) => [length, -length]);
 }
 

@@ -9,7 +9,7 @@ import type { RegressionProblem } from "./problem.js";
 export interface SliceOutcome {
   /** The constant first. */
   terms: Term[];
-  freedom: number;
+  dof: number;
   /** Of the residuals, in units of the known noise. */
   variance: number;
 }
@@ -41,7 +41,7 @@ export class Slices {
     [this.sliceOf, this.count] = [groupOf, count];
     [this.column, this.residuals] = [new Float64Array(size), new Float64Array(size)];
     [this.sums, this.squares] = [new Float64Array(count), new Float64Array(count)];
-    this.constants = this.withTerm({ terms: [], basis: [], residuals: problem.target, freedom: size, variance: 0 }, []);
+    this.constants = this.withTerm({ terms: [], basis: [], residuals: problem.target, dof: size, variance: 0 }, []);
   }
 
   withTerm(fit: SliceFit, term: Term): SliceFit {
@@ -57,18 +57,18 @@ export class Slices {
     this.dots(squares, column, column);
     for (const direction of fit.basis) this.removeAlong(column, direction);
     this.dots(sums, column, column);
-    let { freedom } = fit;
+    let { dof } = fit;
     for (let slice = 0; slice < sums.length; slice++) {
       const isNew = (sums[slice] as number) > DEPENDENT * (squares[slice] as number);
       sums[slice] = isNew ? 1 / Math.sqrt(sums[slice] as number) : 0;
-      freedom -= Number(isNew);
+      dof -= Number(isNew);
     }
     for (let cell = 0; cell < column.length; cell++) {
       column[cell] = (column[cell] as number) * (sums[sliceOf[cell] as number] as number);
     }
     residuals.set(fit.residuals);
     this.removeAlong(residuals, column);
-    return { terms: [...fit.terms, term], freedom, variance: dot(residuals, residuals) / freedom };
+    return { terms: [...fit.terms, term], dof, variance: dot(residuals, residuals) / dof };
   }
 
   private dots(bySlice: Float64Array, a: Float64Array, b: Float64Array): void {

@@ -14,7 +14,7 @@ export interface RegressionSolution {
   coefficients: Float64Array;
   /** The factors with a fitted constant. In the covariance they follow the coefficients. */
   tunable: Curve[];
-  /** Missing if no freedom is left to tell it. */
+  /** Missing if no degrees of freedom are left. */
   error?: LeafError;
   /** For each cell. */
   predicted: Float64Array;
@@ -51,9 +51,9 @@ function residualVariance(
   size: number,
 ): { variance: number; degreesOfFreedom: number } {
   const pure = mean(weights.map((weight, cell) => (weight * at(scale, cell)) ** 2 * at(meanVariance, cell)));
-  const spare = Math.max(weights.length - size, 0);
-  const left = spare > 0 ? rss / spare : 0;
-  return { variance: Math.max(left, pure), degreesOfFreedom: left > 2 * pure ? spare : spare + noise.freedom };
+  const residualDof = Math.max(weights.length - size, 0);
+  const left = residualDof > 0 ? rss / residualDof : 0;
+  return { variance: Math.max(left, pure), degreesOfFreedom: left > 2 * pure ? residualDof : residualDof + noise.dof };
 }
 
 /** The coefficients and their covariance. Terms that depend on earlier ones are left out. */

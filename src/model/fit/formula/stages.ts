@@ -2,20 +2,20 @@ import { at, groupBy, range, unique } from "../../../core/arrays.js";
 import { UNSET } from "../../design.js";
 import { type Training, trainingSubset } from "../data/training.js";
 import { type BeamSettings, searchBeam } from "./beam.js";
-import { plainFactors, rareFactors } from "./catalogue.js";
 import { Expander, type Expansion } from "./expansion.js";
 import {
   type Allows,
-  bentParameters,
   costOfShape,
   distinctFactors,
   type Factor,
-  isGate,
+  isIndicator,
+  nonlinearParameters,
   parametersOf,
   type Term,
   termKey,
 } from "./factor.js";
 import { leadingProduct } from "./leading-product.js";
+import { plainFactors, rareFactors } from "./offered-factors.js";
 import { bestOf, candidateOf, type FormulaCandidate, isAtNoise, problemOf, type RegressionProblem } from "./problem.js";
 import { MAX_FACTORS } from "./term-space.js";
 import { tuned } from "./tune.js";
@@ -32,20 +32,20 @@ interface FormulaSearch {
 
 const WIDTH = 4;
 const MAX_TUNING_ROUNDS = 4;
-const LONGEST_TO_TUNE = 12;
+const MAX_TERMS_TO_TUNE = 12;
 /** A tuned formula is worth another search if its score comes this close to the best. */
-const PROMISING = 15;
+const SCORE_MARGIN = 15;
 /** A longer formula may imitate a shorter one, even if it leaves only noise. */
-const LONGEST_TO_TRUST = 7;
-/** Longer plain formulas are already bent around any step. */
-const LONGEST_BEFORE_STEPS = 3;
+const MAX_TERMS_TO_ACCEPT = 7;
+/** Longer plain formulas already imitate any step. */
+const MAX_TERMS_BEFORE_STEPS = 3;
 const UNCOMMON_COST = 4;
 const MAX_REGIMES = 16;
 const MIN_CELLS_A_REGIME = 5;
 const MAX_CATEGORIES_FOR_REGIMES = 3;
 /** With so few parameters, all are studied, and not only those that the search has found a use for. */
 const FEW_PARAMETERS = 4;
-/** The search of pairs is slow, and a RSS up to this multiple of the noise is more often chance. */
+/** The search of pairs is slow, and an RSS up to this multiple of the noise is more often chance. */
 const NEAR_NOISE = 1.5;
 const MAX_PAIRS = 6;
 /** Fewer combinations of two parameters' values are fitted as well by curves of each. */
@@ -75,7 +75,7 @@ class Stages {
     const parameters =
       this.search.parameters.length <= FEW_PARAMETERS ? this.search.parameters : parametersOf(added.terms);
     const expander = new Expander(problem, parameters, this.search.allows);
-    const expanded = this.isConvincing(added) ? added : bestOf([added, this.pruned(expander.separately())]);
+    const expanded = this.isShortAndAtNoise(added) ? added : bestOf([added, this.pruned(expander.separately())]);
     const best = this.withRegimes(this.withLeadingProduct(expanded), parameters);
     const found = this.withRareShapes(first, best);
     const joint = expander.jointly(this.pairsFor(bestOf(found), parameters));
@@ -93,17 +93,17 @@ class Stages {
   }
 
   /** Whether a short formula of common shapes leaves only noise. A rarer shape can then at most make it shorter. */
-  private isConvincing(best: FormulaCandidate): boolean {
+  private isShortAndAtNoise(best: FormulaCandidate): boolean {
     const isCommon = best.terms.flat().every((factor) => costOfShape(factor) < UNCOMMON_COST);
-    return best.terms.length <= LONGEST_TO_TRUST && isCommon && isAtNoise(this.problem, best);
+    return best.terms.length <= MAX_TERMS_TO_ACCEPT && isCommon && isAtNoise(this.problem, best);
   }
 
   /** The best formula of an expansion's factors alone, and then of the plain ones too. */
   private pruned({ factors, seeds }: Expansion): FormulaCandidate {
     const { problem, plain } = this;
     const parameters = parametersOf([factors]);
-    const gates = plain.filter((factor) => isGate(factor) && parameters.includes(factor.parameter));
-    const own = [...factors, ...gates];
+    const indicators = plain.filter((factor) => isIndicator(factor) && parameters.includes(factor.parameter));
+    const own = [...factors, ...indicators];
     const { terms } = bestOf(this.withTuning(own, searchBeam(problem, own, seeds, this.settings(2, 1 / 4))));
     return bestOf(searchBeam(problem, plain, [tuned(problem, terms)], this.settings(1, 1 / 8)));
   }
@@ -120,7 +120,7 @@ class Stages {
   private pairsFor(best: FormulaCandidate, parameters: number[]): Array<[number, number]> {
     const { columns } = this.problem.design;
     const levelsOf = (parameter: number): number => at(columns, parameter).levels.length;
-    const numbers = unique([...bentParameters(best.terms), ...parameters]).filter((parameter) => {
+    const numbers = unique([...nonlinearParameters(best.terms), ...parameters]).filter((parameter) => {
       const { numeric, sometimesUnset, levels } = at(columns, parameter);
       return numeric && !sometimesUnset && levels.length > 2 && Number(levels[0]) >= 0;
     });
@@ -155,7 +155,7 @@ class Stages {
 
   private withRegimes(best: FormulaCandidate, parameters: number[]): FormulaCandidate {
     const { problem, plain } = this;
-    if (best.terms.length <= LONGEST_TO_TRUST && isAtNoise(problem, best)) return best;
+    if (best.terms.length <= MAX_TERMS_TO_ACCEPT && isAtNoise(problem, best)) return best;
     const categories = parametersOf([plain.filter(({ kind }) => kind === "equals")]).filter((one) =>
       parameters.includes(one),
     );
@@ -166,36 +166,41 @@ class Stages {
 
   private withRareShapes(first: FormulaCandidate[], best: FormulaCandidate): FormulaCandidate[] {
     const { problem, plain } = this;
-    const isClose = this.isConvincing(best);
+    const isClose = this.isShortAndAtNoise(best);
     // A parameter's step or corner shows among the longer formulas, even where it does not pay for a plain term.
-    const rare = this.offered(rareFactors, isClose ? bentParameters(best.terms) : parametersOf(termsOf(first).flat()));
+    const rare = this.offered(
+      rareFactors,
+      isClose ? nonlinearParameters(best.terms) : parametersOf(termsOf(first).flat()),
+    );
     if (rare.length === 0) return [...first, best];
     const narrow = this.settings(2, 1 / 2);
-    const short = termsOf(first).filter(({ length }) => length <= LONGEST_BEFORE_STEPS);
-    const stepped = isClose ? [] : searchBeam(problem, [...plain, ...rare.filter(isGate)], short, narrow);
+    const short = termsOf(first).filter(({ length }) => length <= MAX_TERMS_BEFORE_STEPS);
+    const stepped = isClose ? [] : searchBeam(problem, [...plain, ...rare.filter(isIndicator)], short, narrow);
     const all = [...plain, ...rare];
     const last = searchBeam(problem, all, termsOf([...first, best, ...stepped]), isClose ? narrow : this.settings());
     return this.withTuning(all, last);
   }
 
-  /** Tunes the leaders' constants and resumes the search from there, in turn. */
+  /** Tunes the best formulas' constants and resumes the search from there, in turn. */
   private withTuning(factors: Factor[], start: FormulaCandidate[]): FormulaCandidate[] {
     const { problem } = this;
     const done = new Set<string>();
-    let leaders = start;
+    let bestByLength = start;
     for (let round = 0; round < MAX_TUNING_ROUNDS; round++) {
-      const best = bestOf(leaders);
-      const longest = Math.min(best.terms.length, LONGEST_TO_TUNE);
-      const kept = termsOf(leaders.filter((leader) => leader === best || leader.terms.length <= longest));
+      const best = bestOf(bestByLength);
+      const longest = Math.min(best.terms.length, MAX_TERMS_TO_TUNE);
+      const kept = termsOf(
+        bestByLength.filter((bestOfLength) => bestOfLength === best || bestOfLength.terms.length <= longest),
+      );
       const moved = kept.flatMap((terms) => {
         const better = done.has(formulaKey(terms)) ? terms : tuned(problem, terms);
         done.add(formulaKey(terms)).add(formulaKey(better));
         return better === terms ? [] : [better];
       });
-      if (!moved.some((terms) => candidateOf(problem, terms).score < best.score + PROMISING)) break;
-      leaders = searchBeam(problem, factors, [...moved, ...kept], this.settings(2, 1 / 3));
+      if (!moved.some((terms) => candidateOf(problem, terms).score < best.score + SCORE_MARGIN)) break;
+      bestByLength = searchBeam(problem, factors, [...moved, ...kept], this.settings(2, 1 / 3));
     }
-    return leaders;
+    return bestByLength;
   }
 }
 

@@ -1,6 +1,6 @@
-import { linearFactors, plainFactors } from "./catalogue.js";
 import { type Allows, type Factor, parametersOf, type Term, termKey } from "./factor.js";
 import { InteractionScreen } from "./interactions.js";
+import { linearFactors, plainFactors } from "./offered-factors.js";
 import { candidateOf, type FormulaCandidate, type RegressionProblem } from "./problem.js";
 import { TermSelection } from "./selection.js";
 import { LINEAR } from "./shapes.js";
@@ -13,9 +13,9 @@ interface StepwiseSettings {
 }
 
 /** The F value to enter. It is lenient, because a weak effect shows only once the strong ones are in. */
-const TO_ENTER = 2;
+const F_TO_ENTER = 2;
 /** With more candidates than cells, a search that filled more of them would fit anything. */
-const FULLEST = 0.8;
+const MAX_TERM_SHARE = 0.8;
 /** So few are quick to take out again. */
 const FEW_EFFECTS = 200;
 const TRIED_A_ROUND = 40;
@@ -23,16 +23,16 @@ const MAX_ROUNDS = 100;
 /** Multiplications. Rounds that find nothing significant count twenty times. */
 const BUDGET = 6e9;
 /** No shorter sum will win once the weakest term has this F value, and the score lies this much a term above the best. */
-const HOPELESS = 10;
+const STOP_MARGIN = 10;
 
 /** Lets in the significant trials, or else the best one whatever it gains. Says whether any was significant. */
-function admit(selection: TermSelection, trials: readonly Term[], bar: number, most: number): boolean {
+function enterTerms(selection: TermSelection, trials: readonly Term[], bar: number, most: number): boolean {
   // Of two that gain the same, the shorter is the more likely.
   const ranked = trials
-    .map((term) => ({ term, merit: selection.preview(term) / (1 + 0.1 * term.length) }))
-    .filter(({ merit }) => merit > 0)
-    .sort((a, b) => b.merit - a.merit);
-  const significant = ranked.filter(({ merit }) => merit > bar);
+    .map((term) => ({ term, score: selection.preview(term) / (1 + 0.1 * term.length) }))
+    .filter(({ score }) => score > 0)
+    .sort((a, b) => b.score - a.score);
+  const significant = ranked.filter(({ score }) => score > bar);
   for (const [rank, { term }] of (significant.length > 0 ? significant : ranked.slice(0, 1)).entries()) {
     const index = selection.offer(term);
     if (selection.size < most && (rank === 0 || selection.significance(index) > bar)) selection.toggle(index);
@@ -47,7 +47,7 @@ function addInteractions(
   settings: StepwiseSettings,
 ): void {
   const { size } = selection.problem.design;
-  const most = Math.min(settings.maxTerms, Math.max(Math.floor(FULLEST * size), size - 8));
+  const most = Math.min(settings.maxTerms, Math.max(Math.floor(MAX_TERM_SHARE * size), size - 8));
   const screen = new InteractionScreen(selection.problem, factors);
   const bar = 4 + 4 * Math.log(factors.length);
   const tried = Math.min(Math.max(Math.round(1e6 / (size * factors.length)), TRIED_A_ROUND), 4 * TRIED_A_ROUND);
@@ -56,14 +56,14 @@ function addInteractions(
     if (selection.rss === 0 || selection.size >= most) return;
     const products = screen.best(selection.terms, selection.residuals(), tried, selection.keys);
     const trials = [...curves.filter((term) => !selection.keys.has(termKey(term))), ...products];
-    idle = admit(selection, trials, bar, most) ? 0 : idle + 1;
-    selection.settle(selection.keys.size < size / 2 ? TO_ENTER / 2 : TO_ENTER, most);
+    idle = enterTerms(selection, trials, bar, most) ? 0 : idle + 1;
+    selection.settle(selection.keys.size < size / 2 ? F_TO_ENTER / 2 : F_TO_ENTER, most);
     work += (selection.size / 4 + 2 * trials.length) * size * factors.length * (idle > 0 ? 20 : 1);
   }
 }
 
 /** The sums on the way as the weakest term is taken out again and again, the longest first. */
-function prunings(selection: TermSelection): FormulaCandidate[] {
+function backwardElimination(selection: TermSelection): FormulaCandidate[] {
   const sums: FormulaCandidate[] = [];
   for (let least = Number.POSITIVE_INFINITY; ; ) {
     const { problem, terms, rss } = selection;
@@ -72,8 +72,8 @@ function prunings(selection: TermSelection): FormulaCandidate[] {
     sums.push(sum);
     least = Math.min(least, sum.score);
     const weakest = selection.weakestIn();
-    const isHopeless = terms.length > FEW_EFFECTS && sum.score > least + HOPELESS * terms.length;
-    if (weakest === undefined || (isHopeless && selection.significance(weakest) > HOPELESS)) return sums;
+    const isFarFromBest = terms.length > FEW_EFFECTS && sum.score > least + STOP_MARGIN * terms.length;
+    if (weakest === undefined || (isFarFromBest && selection.significance(weakest) > STOP_MARGIN)) return sums;
     selection.toggle(weakest);
   }
 }
@@ -89,13 +89,13 @@ export function searchStepwise(problem: RegressionProblem, settings: StepwiseSet
   for (const factor of factors) selection.offer([factor]);
   // Where the effects only just fit into the cells, none is significant before nearly all are in.
   const count = parametersOf([factors]).length;
-  const toEnter = count < size && (count > 0.6 * size || count < FEW_EFFECTS) ? 0 : TO_ENTER;
-  selection.settle(toEnter, Math.min(settings.maxTerms, count < size ? size : Math.floor(FULLEST * size)));
+  const toEnter = count < size && (count > 0.6 * size || count < FEW_EFFECTS) ? 0 : F_TO_ENTER;
+  selection.settle(toEnter, Math.min(settings.maxTerms, count < size ? size : Math.floor(MAX_TERM_SHARE * size)));
   addInteractions(
     selection,
     factors,
     curves.slice(0, TRIED_A_ROUND).map((curve) => [curve]),
     settings,
   );
-  return prunings(selection);
+  return backwardElimination(selection);
 }

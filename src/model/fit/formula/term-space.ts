@@ -6,13 +6,13 @@ import {
   distinctFactors,
   type Factor,
   factorKey,
+  familyOf,
   isJoint,
   multiplyByLevel,
-  outlineOf,
   type Term,
   valuesByLevel,
 } from "./factor.js";
-import { noveltyCost, productCost, type RegressionProblem } from "./problem.js";
+import { firstUseCost, productCost, type RegressionProblem } from "./problem.js";
 
 /** A term, with what a search has worked out about it. */
 export interface SearchTerm {
@@ -21,7 +21,7 @@ export interface SearchTerm {
   indexes: readonly number[];
   term: Term;
   /** The term without its thresholds and searched constants. */
-  outline: string;
+  family: string;
   cost: number;
   column: Float64Array;
   withTarget: number;
@@ -33,7 +33,7 @@ export interface SearchTerm {
   extensions?: Extensions;
 }
 
-type Outline = Pick<SearchTerm, "indexes" | "term" | "column" | "cost" | "outline">;
+type TermFields = Pick<SearchTerm, "indexes" | "term" | "column" | "cost" | "family">;
 
 /** Inner products of a product times each factor in turn. The last entry is for the product itself. */
 interface Extensions {
@@ -54,8 +54,8 @@ interface Block {
 }
 
 export const MAX_FACTORS = 5;
-const FREE_REACH = 8;
-const REACH_COST = 6;
+const FREE_EXTRAPOLATION = 8;
+const EXTRAPOLATION_COST = 6;
 
 /** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
 function roleOf(factor: Factor): string {
@@ -74,14 +74,14 @@ function clash(a: Factor, b: Factor): boolean {
  */
 export class TermSpace {
   readonly factors: Factor[];
-  readonly novelty: Float64Array;
+  readonly firstUseCosts: Float64Array;
   readonly targetSquares: number;
   /** The multiplications so far. A search stops by this and not by the clock, so that it repeats. */
   work = 0;
   private readonly byLevel: Float64Array[];
   private readonly blocks: Block[] = [];
   private readonly indexByKey: Map<string, number>;
-  private readonly outlines: string[];
+  private readonly families: string[];
   /** Each factor's largest magnitude. */
   private readonly largest: number[];
   private readonly constant: SearchTerm;
@@ -95,13 +95,13 @@ export class TermSpace {
     const byColumn = groupBy(sorted, (factor) => columnFor(factor, problem.design));
     this.factors = [...byColumn.values()].flat();
     this.indexByKey = new Map(this.factors.map((factor, index) => [factorKey(factor), index]));
-    this.novelty = new Float64Array(this.factors.map((factor) => noveltyCost(problem, factor)));
+    this.firstUseCosts = new Float64Array(this.factors.map((factor) => firstUseCost(problem, factor)));
     this.byLevel = this.factors.map((factor) => valuesByLevel(factor, columnFor(factor, problem.design)));
-    this.outlines = this.factors.map(outlineOf);
+    this.families = this.factors.map(familyOf);
     this.largest = this.byLevel.map((values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
     this.targetSquares = dot(problem.target, problem.target);
     const cost = productCost(problem, []);
-    this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, outline: "" });
+    this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, family: "" });
     for (const [column, own] of byColumn) {
       const sums = new Float64Array(column.levels.length);
       const values = new Float64Array(own.length * sums.length);
@@ -151,25 +151,25 @@ export class TermSpace {
     this.work += 3 * column.length;
     const indexes = [...base.indexes, index];
     const term = [...base.term, factor];
-    const cost = productCost(this.problem, term) + this.reachCost(indexes, column);
-    return this.productFrom({ indexes, term, column, cost, outline: `${base.outline},${at(this.outlines, index)}` });
+    const cost = productCost(this.problem, term) + this.extrapolationCost(indexes, column);
+    return this.productFrom({ indexes, term, column, cost, family: `${base.family},${at(this.families, index)}` });
   }
 
-  private productFrom({ indexes, term, column, cost, outline }: Outline): SearchTerm {
+  private productFrom({ indexes, term, column, cost, family }: TermFields): SearchTerm {
     const withTarget = dot(column, this.problem.target);
     const id = this.count++;
-    return { id, indexes, term, outline, cost, column, withTarget, dots: new Map(), longer: new Map() };
+    return { id, indexes, term, family, cost, column, withTarget, dots: new Map(), longer: new Map() };
   }
 
-  /** A term that grows far larger at some unmeasured combination than anywhere it was seen is a gamble. */
-  private reachCost(indexes: readonly number[], column: Float64Array): number {
+  /** A term that grows far larger at some unmeasured combination than anywhere it was seen is a risky extrapolation. */
+  private extrapolationCost(indexes: readonly number[], column: Float64Array): number {
     const { weights } = this.problem;
     let seen = 0;
     for (let cell = 0; cell < column.length; cell++) {
       seen = Math.max(seen, Math.abs((column[cell] as number) / (weights[cell] as number)));
     }
     const largest = indexes.reduce((product, index) => product * at(this.largest, index), 1);
-    return seen > 0 ? REACH_COST * Math.max(Math.log(largest / seen / FREE_REACH), 0) : 0;
+    return seen > 0 ? EXTRAPOLATION_COST * Math.max(Math.log(largest / seen / FREE_EXTRAPOLATION), 0) : 0;
   }
 
   dot(a: SearchTerm, b: SearchTerm): number {

@@ -48,7 +48,8 @@ export class FunctionFitter {
     const part = all.length > GROUPS_JUDGED ? this.random.shuffled(all).slice(0, GROUPS_JUDGED) : all;
     const absolute = this.search(part);
     const relative = low * high > 0 && this.search(part.map((group) => ({ ...group, scale: Math.abs(group.centre) })));
-    const isRelative = relative !== false && this.badnessOf(relative) < this.badnessOf(absolute);
+    const isRelative =
+      relative !== false && this.negativeLogLikelihood(relative) < this.negativeLogLikelihood(absolute);
     const limit = mayDrop ? OUTLIER_DEVIATIONS : Number.POSITIVE_INFINITY;
     return range(OUTLIER_ROUNDS).reduce(
       (best, round) => this.refit(round < OUTLIER_ROUNDS - 1 ? part : all, best.point, isRelative, limit),
@@ -104,7 +105,7 @@ export class FunctionFitter {
   }
 
   /** Minus the log-likelihood of Laplace noise with these scales, which a few outliers do not decide. */
-  private badnessOf(candidate: FunctionCandidate): number {
+  private negativeLogLikelihood(candidate: FunctionCandidate): number {
     const logScales = candidate.groups.flatMap(({ rows, scale }) => rows.map(() => Math.log(scale)));
     return Math.log(mean(this.residualsOf(candidate).flat().map(Math.abs))) + mean(logScales);
   }

@@ -5,15 +5,15 @@ import { extent, median, quantile } from "../../../core/statistics.js";
 import { fitNoiseShape, type NoiseShape, scaleAt } from "../data/noise.js";
 import type { Repeats } from "../data/training.js";
 
-/** The chance that a sound measurement is taken for an outlier. With much data it is 5 deviations. */
-const FALSE_ALARM = 6e-7;
+/** The chance that a valid measurement is taken for an outlier. With much data it is 5 deviations. */
+const FALSE_ALARM_RATE = 6e-7;
 /** No repetition this close is an outlier, as a share of the value, however precise the rest is. */
 const CLOSE = 0.01;
 /** The deviation comes from this quantile, which a seventh of outliers do not move and a timer's ticks do. */
 const QUANTILE = 0.75;
 const NORMAL_AT_QUANTILE = 1.15;
 /** As a share of the value. */
-const LARGEST_TICK = 0.1;
+const MAX_TICK = 0.1;
 const MIN_TICKS = 3;
 const TICK_SHARE = 0.05;
 /** So many of a cell's measurements tell its scatter. */
@@ -32,16 +32,16 @@ export function keptFlags(values: readonly number[], kept: readonly number[]): b
   return values.map((value) => value === kept[next] && ++next > 0);
 }
 
-/** How far from its expected value a sound measurement may lie, judged by the errors in units of the noise's shape. */
-export function outlierLimit(errors: ArrayLike<number>, freedom: number): number {
-  if (freedom < 4) return Number.POSITIVE_INFINITY;
+/** How far from its expected value a valid measurement may lie, judged by the errors in units of the noise's shape. */
+export function outlierLimit(errors: ArrayLike<number>, dof: number): number {
+  if (dof < 4) return Number.POSITIVE_INFINITY;
   const deviation = quantile(Float64Array.from(errors).map(Math.abs), QUANTILE) / NORMAL_AT_QUANTILE;
-  return deviation * criticalT(freedom, 1 - FALSE_ALARM);
+  return deviation * criticalT(dof, 1 - FALSE_ALARM_RATE);
 }
 
 /** A deviation that is small and common is a timer's or a converter's next step, however precise the rest is. */
 export function limitWithTicks(limit: number, errors: readonly number[]): number {
-  const ticks = errors.map(Math.abs).filter((size) => size > limit && size <= LARGEST_TICK);
+  const ticks = errors.map(Math.abs).filter((size) => size > limit && size <= MAX_TICK);
   return ticks.length >= Math.max(MIN_TICKS, TICK_SHARE * errors.length) ? 2 * median(ticks) : limit;
 }
 
@@ -81,7 +81,7 @@ export function screenRepeats(repeats: Repeats): Repeats {
     fitNoiseShape({
       levels: centres,
       squares: some.map((values, cell) => robustSquares(values, at(centres, cell))),
-      freedom: some.map(({ length }) => Math.max(length - 1, 0)),
+      dof: some.map(({ length }) => Math.max(length - 1, 0)),
     });
   // The usual shape comes first, or the outliers would choose it.
   const sample = repeats.map((values) => randomSample(values, MAX_SAMPLE));

@@ -45,7 +45,7 @@ const MAX_PILOT_RATIO = 1.4;
 const WEIGHT_EXPONENT = 4;
 const MIN_WEIGHT = 0.1;
 
-/** One wild prediction at a held-out corner must not decide. */
+/** One extreme prediction at a held-out corner must not decide. */
 function robustError(heldOut: HeldOutPredictions, kept: Repeats): number {
   return winsorisedMean(errorsOf(measuredPart(heldOut, kept), kept), 0.9);
 }

@@ -43,10 +43,7 @@ interface InputDistances {
   byPair: Int32Array;
 }
 
-function distancesAlong(
-  points: readonly Float64Array[],
-  axes: readonly number[],
-): InputDistances {
+function distancesAlong(points: readonly Float64Array[], axes: readonly number[]): InputDistances {
   const keys = points.map((point) => axes.map((axis) => point[axis]).join());
   const levels = [...new Map(keys.map((key, index) => [key, at(points, index)]))];
   const codeOf = new Map(levels.map(([key], code) => [key, code]));

@@ -14,7 +14,7 @@ interface Growth {
 }
 
 /** Deeper trees would overflow the stack of whatever reads them. */
-export const DEEPEST = 60;
+export const MAX_TREE_DEPTH = 60;
 
 const MAX_VALUES_APART = 16;
 
@@ -29,7 +29,7 @@ export function withOptionalAsCategories({ size, columns }: Design): Design {
 }
 
 export function growTree(growth: Growth, cells: number[], depth = 0): ModelNode {
-  const split = cells.length > 1 && depth < Math.min(growth.maxDepth, DEEPEST) ? growth.split(cells) : undefined;
+  const split = cells.length > 1 && depth < Math.min(growth.maxDepth, MAX_TREE_DEPTH) ? growth.split(cells) : undefined;
   if (!split) return growth.leaf(cells);
   const { name: parameter, levels } = at(growth.design.columns, split.parameter);
   const sides = partition(growth.design, cells, split);

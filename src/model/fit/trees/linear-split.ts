@@ -39,16 +39,16 @@ export class LinearSplitFinder {
 
   best(cells: number[]): Split | undefined {
     const whole = this.momentsOf(cells);
-    const before = this.misfitOf(whole) + RESOLUTION * cells.length;
+    const before = this.rssOf(whole) + RESOLUTION * cells.length;
     let best: Split | undefined;
     for (const [parameter, column] of this.training.design.columns.entries()) {
       for (const { threshold, sides } of this.waysToSplit(column, cells)) {
         if (sides.length < 2 || sides.some((side) => at(side, 0) < this.minLeaf)) continue;
-        const after = sum(sides.map((side) => this.misfitOf(side))) + RESOLUTION * cells.length;
+        const after = sum(sides.map((side) => this.rssOf(side))) + RESOLUTION * cells.length;
         const added = (sides.length - 1) * (this.width - 1) + 2;
-        const spare = cells.length - sides.length * (this.width - 1);
-        const gain = spare * Math.log(before / after) - added * Math.log(cells.length);
-        if (spare > 0 && gain > (best?.gain ?? 0)) best = { parameter, threshold, gain };
+        const residualDof = cells.length - sides.length * (this.width - 1);
+        const gain = residualDof * Math.log(before / after) - added * Math.log(cells.length);
+        if (residualDof > 0 && gain > (best?.gain ?? 0)) best = { parameter, threshold, gain };
       }
     }
     return best;
@@ -89,7 +89,7 @@ export class LinearSplitFinder {
   }
 
   /** The last pivot is what the other columns leave of the target. */
-  private misfitOf(moments: Moments): number {
+  private rssOf(moments: Moments): number {
     return at(factorise(moments.slice(), this.width).lower, moments.length - 1) ** 2;
   }
 }

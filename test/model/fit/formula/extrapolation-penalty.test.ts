@@ -23,7 +23,7 @@ describe("of two formulas that fit the measurements alike", () => {
   const perRate: Factor = { kind: "curve", parameter: 2, shape: RECIPROCAL, constant: 0 };
   const withExtra = (extra: Term) => [[bytes, perRate], extra];
 
-  it("only the one that is wild at the unmeasured rates pays a surcharge", () => {
+  it("only the one that is wild at the unmeasured rates pays a penalty", () => {
     const formulas = [withExtra([costly, bytes, perRate]), withExtra([costly, bytes])];
     for (const terms of formulas) expect(fitTerms(problem, terms).rss).toBeLessThan(1);
     expect(formulas.map(extrapolationPenalty(training, problem, 1))).toEqual([0, 90]);

@@ -20,7 +20,7 @@ function binsOf({ levels, numeric, codes }: DesignColumn, cells: number[]): numb
  * The cells that lie far from a product of one effect a parameter, by Tukey's median polish of the logarithms.
  * A first search goes without them: under relative noise, one value near zero would outweigh all the others.
  */
-export function suspectCells(design: Design, values: ReadonlyArray<number | undefined>): Set<number> {
+export function likelyOutliers(design: Design, values: ReadonlyArray<number | undefined>): Set<number> {
   const columns = design.columns.filter(varies);
   const measured = range(design.size).filter((cell) => values[cell] !== undefined);
   const sign = Math.sign(median(measured.map((cell) => Number(values[cell]))));

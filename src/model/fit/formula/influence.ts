@@ -7,12 +7,12 @@ import type { RegressionProblem } from "./problem.js";
 import { LINEAR } from "./shapes.js";
 
 /** A term rests on a cell that gives more than this share of what is known of its coefficient. */
-const DECISIVE = 0.85;
+const MAX_INFLUENCE = 0.85;
 /** With this leverage, a formula passes through a measurement whatever it is. */
-const PINNED = 0.999;
+const MAX_LEVERAGE = 0.999;
 
 /** A value that was measured once may have a cost or a slope of its own, but nothing more particular. */
-function isModest(term: Term): boolean {
+function isSimple(term: Term): boolean {
   const [factor] = term;
   if (!factor || term.length > 1) return !factor;
   return factor.kind === "curve" ? factor.shape === LINEAR : factor.kind === "equals" || factor.kind === "set";
@@ -38,27 +38,27 @@ function leverages(columns: readonly Float64Array[], byColumn: readonly Float64A
 
 /**
  * The index of a term that is there for one measurement alone, which may as well be a glitch. If several terms
- * together pin the formula to a measurement, it is the one that leans on it most.
+ * together make the formula pass through a measurement, it is the one that depends on it most.
  */
 export function unsupportedTerm(
   { design, weights, target }: RegressionProblem,
   count: Float64Array,
   terms: Term[],
 ): number | undefined {
-  if (terms.every(isModest) || !count.includes(1)) return undefined;
+  if (terms.every(isSimple) || !count.includes(1)) return undefined;
   const columns = terms.map((term) => termColumn(term, design, weights));
   const byTerm = influences(columns, target);
-  const modest = columns.filter((_, index) => isModest(at(terms, index)));
+  const simple = columns.filter((_, index) => isSimple(at(terms, index)));
   const withAll = leverages(columns, byTerm, design.size);
-  const withModest = leverages(modest, influences(modest, target), design.size);
+  const withSimple = leverages(simple, influences(simple, target), design.size);
   let [weakest, most]: [number | undefined, number] = [undefined, 0];
   for (const [index, influence] of byTerm.entries()) {
-    if (isModest(at(terms, index))) continue;
+    if (isSimple(at(terms, index))) continue;
     const whole = dot(influence, influence);
     for (let cell = 0; cell < design.size; cell++) {
       const share = count[cell] === 1 ? (influence[cell] as number) ** 2 / whole : 0;
-      const isPinned = (withAll[cell] as number) > PINNED && (withModest[cell] as number) < PINNED;
-      if (share > most && (share > DECISIVE || isPinned)) [weakest, most] = [index, share];
+      const isInterpolated = (withAll[cell] as number) > MAX_LEVERAGE && (withSimple[cell] as number) < MAX_LEVERAGE;
+      if (share > most && (share > MAX_INFLUENCE || isInterpolated)) [weakest, most] = [index, share];
     }
   }
   return weakest;
