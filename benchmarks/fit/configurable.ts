@@ -17,7 +17,10 @@ export function sampleConfigurable(count: number, options: number, seed: number)
     members: index < width ? [index] : range(2 + (index % 2)).map(() => Math.floor(width * random.uniform() ** 3)),
     size: 0.4 * random.normal() * random.uniform() ** 2,
   }));
-  const rows = range(count).map(() => [...NUMBERS.map((values) => random.pick(values)), ...range(options).map(() => random.below(2))]);
+  const rows = range(count).map(() => [
+    ...NUMBERS.map((values) => random.pick(values)),
+    ...range(options).map(() => random.below(2)),
+  ]);
   const strength = (row: number[], index: number): number =>
     index < NUMBERS.length ? Math.sin(Math.log(1 + at(row, index))) : at(row, index);
   const logarithmOf = (row: number[]): number =>

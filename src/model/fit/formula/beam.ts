@@ -1,9 +1,8 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
 import { invert } from "../../../core/numerics/cholesky.js";
-import { type Factor, familyOf, isIndicator, nonlinearParameters, type Term } from "./factor.js";
+import { type Factor, familyOf, nonlinearParameters, type Term } from "./factor.js";
 import { type FittedTerms, neighboursOf, removalsOf, stateOf } from "./moves.js";
 import { bestOf, type FormulaCandidate, isAtNoise, type RegressionProblem } from "./problem.js";
-import { LINEAR, RECIPROCAL } from "./shapes.js";
 import { type SearchTerm, TermSpace } from "./term-space.js";
 
 export interface BeamSettings {
@@ -18,9 +17,7 @@ export interface BeamSettings {
 const LOOKAHEAD = 2;
 /** Longer formulas are many and alike, so that only the best of each length is followed. */
 const MAX_TERMS_AT_FULL_WIDTH = 8;
-const MAX_TERMS_TO_SPLIT = 5;
 const MAX_TERMS_TO_REPLACE = 12;
-const MAX_TERMS_TO_STEP = 2;
 const WIDTH_AT_NOISE = 2;
 const CANDIDATES_TO_TUNE = 2;
 
@@ -41,15 +38,11 @@ class Beam {
   private readonly scores = new Map<string, number>();
   private readonly pruned = new Set<string>();
   private readonly expanded = new Set<FittedTerms>();
-  private readonly reshaped = new Set<FittedTerms>();
-  private readonly splits: number[][];
 
   constructor(
     private readonly space: TermSpace,
     private readonly settings: BeamSettings,
-  ) {
-    this.splits = splitsAmong(space.factors);
-  }
+  ) {}
 
   get bestByLength(): FittedTerms[] {
     return this.fronts.flatMap((front) => front.slice(0, 1));
@@ -116,37 +109,10 @@ class Beam {
       .find((state) => !this.expanded.has(state));
     // The best formula goes first, so that a spent budget leaves it finished.
     const state = this.expanded.has(best) ? next : best;
-    if (state) {
-      this.expanded.add(state);
-      for (const products of neighboursOf(this.space, state)) this.offer(products);
-      return true;
-    }
-    const bestOfLength = this.bestByLength.find(
-      (one) => one.products.length <= best.products.length && !this.reshaped.has(one),
-    );
-    if (!bestOfLength) return false;
-    this.reshaped.add(bestOfLength);
-    this.replaceSharedFactors(bestOfLength);
-    this.split(bestOfLength);
+    if (!state) return false;
+    this.expanded.add(state);
+    for (const products of neighboursOf(this.space, state)) this.offer(products);
     return true;
-  }
-
-  /** One term at a time cannot change a factor that several share. */
-  private replaceSharedFactors({ products }: FittedTerms): void {
-    const { space } = this;
-    const uses = groupBy(
-      products.flatMap(({ indexes }) => indexes),
-      (index) => index,
-    );
-    for (const [shared, { length }] of uses) {
-      const { parameter, kind } = at(space.factors, shared);
-      if (length < 2 || kind === "equals" || products.length > MAX_TERMS_AT_FULL_WIDTH) continue;
-      this.offerPruned(products.map(({ indexes }) => space.product(indexes.filter((one) => one !== shared))));
-      space.factors.forEach((factor, other) => {
-        if (factor.parameter !== parameter || factor.kind !== kind || uses.has(other)) return;
-        this.offer(products.map(({ indexes }) => space.product(indexes.map((old) => (old === shared ? other : old)))));
-      });
-    }
   }
 
   /**
@@ -169,47 +135,6 @@ class Beam {
       }
     }
   }
-
-  /** The product with only straight lines and reciprocals, as it may be on each side of the step that it imitates. */
-  private linearised({ indexes }: SearchTerm): SearchTerm {
-    const { factors } = this.space;
-    const straight = indexes.map((index) => {
-      const factor = at(factors, index);
-      if (factor.kind !== "curve") return index;
-      const shape = factor.shape.divides ? RECIPROCAL : LINEAR;
-      const found = factors.findIndex(
-        (one) => one.kind === "curve" && one.parameter === factor.parameter && one.shape === shape,
-      );
-      return found < 0 ? index : found;
-    });
-    return this.space.product(unique(straight));
-  }
-
-  /** Gives each side of a split its own copy of the formula, as a tree would, and takes away what is not needed. */
-  private split({ products }: FittedTerms): void {
-    const { space } = this;
-    for (const sides of this.splits) {
-      const bare = unique(products.map(({ indexes }) => space.product(indexes.filter((one) => !sides.includes(one)))));
-      const isStep = at(space.factors, at(sides, 0)).kind !== "equals";
-      if (bare.length > (isStep ? MAX_TERMS_TO_STEP : MAX_TERMS_TO_SPLIT)) continue;
-      if (bare.length * sides.length > this.settings.maxTerms) continue;
-      const forms = isStep
-        ? [bare, unique([space.product([]), ...bare.map((product) => this.linearised(product))])]
-        : [bare];
-      for (const form of forms)
-        this.offerPruned(sides.flatMap((side) => form.map((one) => space.longerThan(one, side))));
-    }
-  }
-}
-
-/** The indicators that share the cells among them: a category's values, or the two sides of a threshold. */
-function splitsAmong(factors: readonly Factor[]): number[][] {
-  const indicators = [...factors.entries()].filter(([, factor]) => isIndicator(factor));
-  const groups = groupBy(
-    indicators,
-    ([, { kind, parameter, constant }]) => `${parameter} ${kind === "equals" ? "" : constant}`,
-  );
-  return [...groups.values()].filter(({ length }) => length > 1).map((group) => group.map(([index]) => index));
 }
 
 /** The best formula of each length, and a few with a constant to tune, among products of `factors` and of the seeds'. */

@@ -54,8 +54,6 @@ interface Block {
 }
 
 export const MAX_FACTORS = 5;
-const FREE_EXTRAPOLATION = 8;
-const EXTRAPOLATION_COST = 6;
 
 /** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
 function roleOf(factor: Factor): string {
@@ -82,8 +80,6 @@ export class TermSpace {
   private readonly blocks: Block[] = [];
   private readonly indexByKey: Map<string, number>;
   private readonly families: string[];
-  /** Each factor's largest magnitude. */
-  private readonly largest: number[];
   private readonly constant: SearchTerm;
   private count = 0;
 
@@ -98,7 +94,6 @@ export class TermSpace {
     this.firstUseCosts = new Float64Array(this.factors.map((factor) => firstUseCost(problem, factor)));
     this.byLevel = this.factors.map((factor) => valuesByLevel(factor, columnFor(factor, problem.design)));
     this.families = this.factors.map(familyOf);
-    this.largest = this.byLevel.map((values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
     this.targetSquares = dot(problem.target, problem.target);
     const cost = productCost(problem, []);
     this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, family: "" });
@@ -151,7 +146,7 @@ export class TermSpace {
     this.work += 3 * column.length;
     const indexes = [...base.indexes, index];
     const term = [...base.term, factor];
-    const cost = productCost(this.problem, term) + this.extrapolationCost(indexes, column);
+    const cost = productCost(this.problem, term);
     return this.productFrom({ indexes, term, column, cost, family: `${base.family},${at(this.families, index)}` });
   }
 
@@ -159,17 +154,6 @@ export class TermSpace {
     const withTarget = dot(column, this.problem.target);
     const id = this.count++;
     return { id, indexes, term, family, cost, column, withTarget, dots: new Map(), longer: new Map() };
-  }
-
-  /** A term that grows far larger at some unmeasured combination than anywhere it was seen is a risky extrapolation. */
-  private extrapolationCost(indexes: readonly number[], column: Float64Array): number {
-    const { weights } = this.problem;
-    let seen = 0;
-    for (let cell = 0; cell < column.length; cell++) {
-      seen = Math.max(seen, Math.abs((column[cell] as number) / (weights[cell] as number)));
-    }
-    const largest = indexes.reduce((product, index) => product * at(this.largest, index), 1);
-    return seen > 0 ? EXTRAPOLATION_COST * Math.max(Math.log(largest / seen / FREE_EXTRAPOLATION), 0) : 0;
   }
 
   dot(a: SearchTerm, b: SearchTerm): number {
