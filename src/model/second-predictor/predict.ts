@@ -35,15 +35,16 @@ export function matern(squaredDistance: number): number {
 /** Keeps the covariance invertible when the data has no noise. */
 export const JITTER = 1e-8;
 
-/** The kernel between a configuration and a point. */
+/** The kernel between two points, times `factor`. */
 function kernelAt(
   { kernel, squaredSharpness, effects }: GaussianProcess,
   widths: readonly number[],
   a: readonly number[],
   b: readonly number[],
+  factor: number,
 ): number {
   const isRadial = kernel === "radial";
-  let total = isRadial ? 0 : 1;
+  let total = isRadial ? 0 : factor;
   for (let input = 0, axis = 0; input < widths.length; input++) {
     let squared = 0;
     for (const end = axis + (widths[input] as number); axis < end; axis++) {
@@ -54,7 +55,7 @@ function kernelAt(
     if (isRadial) total += squared;
     else total *= 1 + (effects[input] as number) * matern(squared);
   }
-  return isRadial ? matern(total) : total;
+  return isRadial ? factor * matern(total) : total;
 }
 
 const widthsOf = (inputs: readonly PredictorInput[]): number[] =>
@@ -65,7 +66,7 @@ function processValue(process: GaussianProcess, features: readonly number[]): nu
   const widths = widthsOf(inputs);
   let total = sum(features.map((feature, axis) => feature * at(slopes, axis)));
   points.forEach((point, index) => {
-    total += (weights[index] as number) * kernelAt(process, widths, features, point);
+    total += kernelAt(process, widths, features, point, weights[index] as number);
   });
   return total;
 }
@@ -78,7 +79,7 @@ function processVariance(process: GaussianProcess, features: readonly number[]):
   if (!variances) return 0;
   const widths = widthsOf(inputs);
   const covariance = (a: readonly number[], b: readonly number[]): number =>
-    variances.signal * kernelAt(process, widths, a, b) +
+    kernelAt(process, widths, a, b, variances.signal) +
     variances.trend * a.reduce((total, x, axis) => total + (x - 0.5) * ((b[axis] as number) - 0.5), 0);
   const own = (point: readonly number[]): number => covariance(point, point) * (1 + JITTER) + variances.noise;
   const entries = (): number[] =>
