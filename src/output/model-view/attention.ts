@@ -2,7 +2,7 @@ import { groupBy, unique } from "../../core/arrays.js";
 import { formatPlace } from "../../core/errors.js";
 import type { Warning } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
-import { formatCount } from "../../core/units.js";
+import { formatCount, formatPercent } from "../../core/units.js";
 import { type Automaton, INITIAL_STATE } from "../../device/automaton/types.js";
 import type { Manifest } from "../../measurement/folder/manifest.js";
 import type { Model } from "../../model/types.js";
@@ -20,6 +20,7 @@ export interface ModelNotice {
 }
 
 const MANY_OUTLIERS = 0.02;
+const LARGE_OUTLIER_SHARE = 0.1;
 const MANY_DROPPED = 0.05;
 const LOW_COVERAGE = 0.8;
 /** With fewer configurations, a low coverage may be chance. */
@@ -37,9 +38,18 @@ function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: ModelEntr
   };
   if (quality?.verdict.grade === "poor") add("problem", quality.verdict.text);
   const [outliers, total] = [fitted?.outliers.length ?? 0, view.observations?.total ?? 0];
-  if (outliers > 1 && outliers > MANY_OUTLIERS * total) {
-    const text = `${outliers} of ${formatCount(total, "observation")} were left out as outliers`;
-    add("caution", text, "If they belong to the device's behaviour, the model leaves out their cost.");
+  const { share = 0, counted } = fitted?.outlierTotal ?? {};
+  const held = fitted?.outlierTotal ? `, with ${formatPercent(share, 0)} of the total` : "";
+  if (counted && share > LARGE_OUTLIER_SHARE) {
+    const text = `the mean includes ${formatCount(outliers, "outlier")} among ${formatCount(total, "observation")}${held}`;
+    add(
+      "caution",
+      text,
+      "Measure longer to know how often they come. If they are faults, fit with --outliers exclude.",
+    );
+  } else if (!counted && ((outliers > 1 && outliers > MANY_OUTLIERS * total) || share > LARGE_OUTLIER_SHARE)) {
+    const text = `${outliers} of ${formatCount(total, "observation")} were left out as outliers${held}`;
+    add("caution", text, "If they belong to the device's behaviour, fit with --outliers count.");
   }
   const coverage = quality?.validation?.coverage ?? 1;
   if (coverage < LOW_COVERAGE && (quality?.configurations ?? 0) >= MIN_CONFIGURATIONS_FOR_COVERAGE) {

@@ -1,4 +1,5 @@
 import { formatCount } from "../../../core/units.js";
+import { predictorName } from "../../../model/second-predictor/name.js";
 import type { Model } from "../../../model/types.js";
 import { type Markup, markup } from "../../markup.js";
 import { sentence } from "../../model-view/attention.js";
@@ -8,8 +9,6 @@ import { listed, showQuantity } from "../../quantity.js";
 import { formulaPanel } from "./formula.js";
 import { verdictChip } from "./parts.js";
 import { qualityPanels } from "./quality.js";
-
-const SECOND_PREDICTORS = { gp: "A Gaussian process", boost: "A set of boosted trees" };
 
 function basis({
   attribute: { quality, fitted, description, reportedError, unit },
@@ -30,7 +29,7 @@ function basis({
   }
   if (fitted?.second) {
     sentences.push(
-      `${SECOND_PREDICTORS[fitted.second.kind]} predicts better than the formula, and is used inside the measured range.`,
+      `Inside the measured range, predictions come from ${predictorName(fitted.second)}, for a smaller error than the formula alone has.`,
       "Its residuals are on its own observations, and smaller than its errors on new ones.",
     );
   }

@@ -110,10 +110,10 @@ function outlierTable({ attribute: { fitted, samples, unit }, view }: ModelEntry
     { title: "Settings" },
   ];
   const cut = worst.length > rows.length && markup`<p class="note">These are the ${rows.length} furthest off.</p>`;
-  return folded(`${formatCount(worst.length, "outlier")}, left out of the fit`, [
-    table("Outliers", columns, rows),
-    cut,
-  ]);
+  return folded(
+    `${formatCount(worst.length, "outlier")}, ${fitted.outlierTotal?.counted ? "included in the mean" : "left out of the fit"}`,
+    [table("Outliers", columns, rows), cut],
+  );
 }
 
 export function qualityPanels(entry: ModelEntry): Markup | undefined {
