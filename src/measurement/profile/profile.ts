@@ -4,6 +4,7 @@ import { type Observer, silent } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import { partialCoverageWarnings } from "../regions/coverage.js";
+import type { MeterLimits } from "../segment/meter/value-tally.js";
 import { compareSpikeFilter } from "../trace/range-switches.js";
 import type { TimeSpan, Trace } from "../trace/types.js";
 import { activityOf, eventFigures } from "./activities.js";
@@ -48,7 +49,7 @@ async function place(
   trace: Trace,
   options: ProfileOptions,
   observer: Observer,
-): Promise<Placed & Pick<CurrentBins, "samples" | "clippedSamples">> {
+): Promise<Placed & Pick<CurrentBins, "samples" | "clippedSamples"> & Pick<MeterLimits, "flatTop">> {
   const bins = await CurrentBins.read(trace);
   const { samples, clippedSamples } = bins;
   if (samples < MIN_SAMPLES) {
@@ -57,7 +58,12 @@ async function place(
       nextStep: "Record for longer, or widen --from and --to.",
     });
   }
-  return { ...applyNames(await detect(trace, bins, options), options, observer), samples, clippedSamples };
+  return {
+    ...applyNames(await detect(trace, bins, options), options, observer),
+    samples,
+    clippedSamples,
+    flatTop: bins.readings.limits().flatTop,
+  };
 }
 
 /** Finds the states and activities in a recording, and says where its charge went. It reads the trace two or three times. */

@@ -1,11 +1,12 @@
 import type { KnownWarning } from "../../core/observer.js";
 import { formatCount, formatDuration, formatPercent, formatQuantity } from "../../core/units.js";
+import type { MeterLimits } from "../segment/meter/value-tally.js";
 import { NEGATIVE_TOTAL } from "../trace/warnings.js";
 import type { Attribution } from "./attribution.js";
 import { modesOfOperation } from "./long-run.js";
 import type { Activity, Profile } from "./types.js";
 
-interface Context extends Pick<Attribution, "neverApart"> {
+interface Context extends Pick<Attribution, "neverApart">, Pick<MeterLimits, "flatTop"> {
   clippedSamples: number;
   sample_s: number;
   step_A: number;
@@ -18,7 +19,10 @@ const MIN_SAMPLES_PER_EVENT = 2.5;
 
 const namesOf = (activities: readonly Activity[]): string[] => activities.map(({ name }) => name);
 
-function* aboutTheMeter(profile: Profile, { clippedSamples, sample_s, step_A }: Context): Generator<KnownWarning> {
+function* aboutTheMeter(
+  profile: Profile,
+  { clippedSamples, flatTop, sample_s, step_A }: Context,
+): Generator<KnownWarning> {
   const baseline = profile.states.find(({ kind }) => kind === "baseline");
   if (profile.energy_J < 0) yield NEGATIVE_TOTAL;
   else if (baseline && baseline.mean_current_A <= Math.max(step_A, 2 * baseline.current_error_A)) {
@@ -33,6 +37,15 @@ function* aboutTheMeter(profile: Profile, { clippedSamples, sample_s, step_A }: 
       code: "clipped",
       message: `${formatCount(clippedSamples, "sample")} lay outside the meter's range, so peaks and charges are too low`,
       nextStep: "Measure in a higher range.",
+    };
+  } else if (flatTop) {
+    const highest_A = Math.max(...profile.activities.map(({ peak_current_A }) => peak_current_A));
+    const names = namesOf(profile.activities.filter(({ peak_current_A }) => peak_current_A >= 0.99 * highest_A));
+    yield {
+      code: "flat-top",
+      names,
+      message: `the trace has a flat top: ${formatCount(flatTop.samples, "sample")} have the same highest reading, so ${names.join(", ") || "the current"} may read too low`,
+      nextStep: "Check that the meter's range and the supply's current limit lie above the peak.",
     };
   }
   const short = profile.activities.filter(

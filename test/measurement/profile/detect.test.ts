@@ -329,6 +329,14 @@ describe("what the recording lacks", () => {
     for (const { duration_s } of events) near(duration_s, 0.00131, 0.01);
   });
 
+  it("warns where the meter saturates", async () => {
+    const { trace } = record({ seconds: 5, rate: 1e3, ...SLEEP, loads: [{ shape: square(0.1, 0.5), every: 1 }] });
+    for await (const { values } of trace.chunks()) values.set(values.map((value) => Math.min(value, 0.32)));
+    const observer = keepingWarnings();
+    await profileTrace(trace, {}, observer);
+    expect(observer.warnings).toMatchObject([{ code: "flat-top", names: ["activity1"] }]);
+  });
+
   it("refuses a few samples, and an unknown voltage", async () => {
     await expect(profileOf({ seconds: 0.01, rate: 1e3, floor: 1 })).rejects.toThrow("10 samples cannot show");
     const { trace } = record({ seconds: 1, rate: 100, floor: 1 });

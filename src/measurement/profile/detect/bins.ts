@@ -1,5 +1,6 @@
 // The current on an even grid, so that the detector need not know of uneven times, gaps or a recording's length.
 import { at, firstWhere } from "../../../core/arrays.js";
+import { ValueTally } from "../../segment/meter/value-tally.js";
 import { chunkEnd, hasGapBetween } from "../../trace/chunk.js";
 import type { TimeSpan, Trace, TraceChunk } from "../../trace/types.js";
 import { amperesOf } from "../currents.js";
@@ -24,6 +25,7 @@ export class CurrentBins {
   width_s = 0;
   samples = 0;
   clippedSamples = 0;
+  readonly readings = new ValueTally();
   /** The parts between gaps, each with the measured time before it. */
   readonly parts: Array<TimeSpan & { before_s: number }> = [];
   private count = 0;
@@ -80,6 +82,7 @@ export class CurrentBins {
 
   private place(chunk: TraceChunk, followsGap: boolean): void {
     this.width_s ||= chunk.period_s;
+    this.readings.add(chunk);
     this.samples += chunk.values.length;
     if (chunk.clipped) for (const flag of chunk.clipped) if (flag) this.clippedSamples++;
     const before_s = this.count * this.width_s + this.filled_s;
