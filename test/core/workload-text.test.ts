@@ -4,8 +4,8 @@ import { evaluateFormula } from "../../src/core/formula/evaluate.js";
 import { parseFormula } from "../../src/core/formula/parse.js";
 import * as write from "../../src/core/workload-text.js";
 import { parseWorkload } from "../../src/prediction/workload/parse.js";
-import { allStatements } from "../../src/prediction/workload/usage.js";
 import { fixedValue } from "../../src/prediction/workload/values.js";
+import { allStatements } from "../../src/prediction/workload/walk.js";
 
 const seeded = { seed: 1, numRuns: 300 };
 

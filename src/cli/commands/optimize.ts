@@ -103,13 +103,13 @@ async function optimize(modelPath: string, fileOrText: string | undefined, flags
 
 export function define(command: Command): void {
   command
-    .argument("<model>", "a model, a measurement, a model from dfatool, or a .dfa with prices")
+    .argument("<model>", "a model, a measurement, a model from dfatool, or a .dfa with data-sheet figures")
     .argument("[workload]", "a file, or the text itself; without one, the model's parameters are chosen")
     .option("--minimize <figure>", "a goal, such as energy; two goals give a Pareto front", repeatable)
     .option("--maximize <figure>", "a goal, such as life", repeatable)
     .option("--require <condition>", 'a condition, such as "duration < 5 ms" (repeatable)', repeatable)
     .option("--vary <name[=values]>", "choose it, among 250,1000 or 1..32 or the known values (repeatable)", repeatable)
-    .option("--break-even", "give the idle time beyond which each deeper state pays");
+    .option("--break-even", "give the idle time beyond which each deeper state saves energy");
   addWorkloadOptions(command)
     .option("--seed <n>", "seed of the search, where it cannot try everything (default: 1)", wholeNumber(0))
     .option("-o, --output <file>", "for a Kconfig model: write the best choice as a .config")

@@ -62,7 +62,10 @@ async function predict(input: string, given: string | undefined, flags: Flags): 
 
 export function define(command: Command): void {
   command
-    .argument("<model>", "a model, a measurement, a profile, a trace, dfatool's energy model, or a .dfa with prices")
+    .argument(
+      "<model>",
+      "a model, a measurement, a profile, a trace, dfatool's energy model, or a .dfa with data-sheet figures",
+    )
     .argument("[workload]", "calls and waits: a file, or the text itself (default: what a profile or a trace shows)");
   addWorkloadOptions(command).option("--json", "print the result as JSON");
   addProfileOptions(command.optionsGroup("For a trace:"))

@@ -64,7 +64,7 @@ export function formatBreakEvens(found: readonly BreakEven[]): string {
   ]);
   const interval = found.some(({ low_s }) => low_s !== undefined) ? "95 % interval" : "";
   return formatColumns(
-    [["from", "to", "pays beyond", interval, "best beyond", "round trip", "by"], ...rows],
+    [["from", "to", "saves beyond", interval, "best beyond", "round trip", "by"], ...rows],
     [2, 4, 5],
   );
 }

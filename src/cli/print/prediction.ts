@@ -35,7 +35,7 @@ function breakdown({ breakdown: shares, energy_J }: Cost): string {
     share.kind,
     share.count === undefined ? "" : count(share.count),
     formatDuration(share.duration_s),
-    ...(share.priced ? [joules(share.energy_J), formatPercent(share.energy_J / energy_J || 0, 1)] : ["no price"]),
+    ...(share.priced ? [joules(share.energy_J), formatPercent(share.energy_J / energy_J || 0, 1)] : ["unknown"]),
   ]);
   const width = Number.isNaN(energy_J) ? 4 : 6;
   const table = [["", "", "calls", "time", "energy", "share"], ...rows];
@@ -65,7 +65,7 @@ function batteryNote({ repeats, mean_power_W, mean_current_A }: BatteryLife): st
 
 function uncertaintyNote({ uncertainty: { share_without_error, model_J, random_J }, energy_J }: Cost): string {
   if (Number.isNaN(energy_J)) return "The model has no energies, so only times are added up.";
-  if (share_without_error > 0.9999) return "The model states no errors, so its prices are taken as exact.";
+  if (share_without_error > 0.9999) return "The model states no errors, so its figures are taken as exact.";
   const [model, random] = [model_J, random_J].map((deviation) => formatPercent(deviation / energy_J || 0));
   const exact =
     share_without_error < 0.01 ? "" : ` ${formatPercent(share_without_error, 0)} of it has no stated error.`;

@@ -83,7 +83,7 @@ export function formulaEvaluator(
   return evaluatorOf(identity, { type: "analytic", value, formula: renamed, coefficients: [] }, region);
 }
 
-export interface CallPrices {
+export interface CallCosts {
   energy?: Evaluator;
   duration?: Evaluator;
   timeout?: Evaluator;
@@ -98,11 +98,11 @@ export function powerOf(evaluators: readonly Evaluator[], state: string): Evalua
 }
 
 /** As in `predict`, an interrupt from dfatool has no cost of its own. */
-export function pricesOf(
+export function costsOf(
   { provenance }: Model,
   evaluators: readonly Evaluator[],
   { name, interrupt }: Transition,
-): CallPrices {
+): CallCosts {
   const of = (wanted: string): Evaluator | undefined =>
     evaluators.find(
       ({ kind, subject, attribute }) => kind === "transition" && subject === name && attribute === wanted,
@@ -111,7 +111,7 @@ export function pricesOf(
   return { energy: of(ENERGY), duration: of(DURATION), timeout: of(TIMEOUT), unpriced: !of(ENERGY) || !of(DURATION) };
 }
 
-export function warnOfUnpriced(
+export function warnOfMissingCosts(
   model: Model,
   automaton: Automaton,
   evaluators: readonly Evaluator[],
@@ -120,14 +120,14 @@ export function warnOfUnpriced(
   const names = [
     ...[...automaton.states.keys()].filter((state) => !powerOf(evaluators, state)),
     ...[...automaton.transitions.values()]
-      .filter((call) => pricesOf(model, evaluators, call).unpriced)
+      .filter((call) => costsOf(model, evaluators, call).unpriced)
       .map(({ name }) => name),
   ];
   if (names.length === 0) return;
   warn(
     observer,
     "unmodelled",
-    `the model has no full price for ${names.join(", ")}`,
-    "An account that meets one says so, and lacks that energy.",
+    `the model lacks a power, energy or duration for ${names.join(", ")}`,
+    "The exported code flags it when it meets one, and its total lacks that energy.",
   );
 }

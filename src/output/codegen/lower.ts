@@ -29,7 +29,7 @@ function narrowed(
   return new Map(region).set(name, values.length > 0 ? values : [otherwise]);
 }
 
-function giving(formula: Formula, region: ParameterDomain, parts: Routine[] = []): Branch {
+function returning(formula: Formula, region: ParameterDomain, parts: Routine[] = []): Branch {
   return { cases: [], result: { formula, parts, region } };
 }
 
@@ -53,7 +53,7 @@ export class Lowering {
   private branch(node: ModelNode, region: ParameterDomain): Branch {
     switch (node.type) {
       case "static":
-        return giving(number(node.value), region);
+        return returning(number(node.value), region);
       case "analytic":
         return this.analytic(node, region);
       case "scalarSplit":
@@ -84,7 +84,7 @@ export class Lowering {
       ...namesIn(formula).map((name): Test => ({ kind: "notNumber", name })),
       ...parts.map((part): Test => ({ kind: "none", part })),
     ];
-    const cases = tests.map((test) => ({ tests: [test], branch: giving(number(typical), region) }));
+    const cases = tests.map((test) => ({ tests: [test], branch: returning(number(typical), region) }));
     return { cases, result: { formula, parts, typical, region } };
   }
 
@@ -93,7 +93,7 @@ export class Lowering {
     const decision = comparisonIn(formula) ?? this.logic(formula, region);
     if (!decision) return undefined;
     const answer = (holds: boolean | undefined): Branch =>
-      giving(number(holds === undefined ? Number.NaN : Number(holds !== negated)), region);
+      returning(number(holds === undefined ? Number.NaN : Number(holds !== negated)), region);
     const cases = decision.cases.map(([test, holds]) => ({ tests: [test], branch: answer(holds) }));
     return this.routine(truthOf(formula, negated), region, { ...answer(decision.otherwise), cases });
   }
@@ -130,7 +130,7 @@ export class Lowering {
     );
     return {
       cases: [
-        { tests: [{ kind: "notNumber", name }], branch: giving(number(node.value), region) },
+        { tests: [{ kind: "notNumber", name }], branch: returning(number(node.value), region) },
         { tests: [{ kind, name, value: threshold }], branch: left },
         ...right.cases,
       ],
@@ -144,20 +144,20 @@ export class Lowering {
       const value = valueOfKey(key);
       return { key, value, routine: child.type === "static" ? undefined : this.routine(child, region), child };
     });
-    const blend = (chosen: typeof children, combine: (values: Formula[]) => Formula, where = region): Branch => {
+    const combined = (chosen: typeof children, combine: (values: Formula[]) => Formula, where = region): Branch => {
       const parts: Routine[] = [];
       const values = chosen.map(
         ({ routine, child }): Formula =>
           routine ? { kind: "argument", index: parts.push(routine) - 1 } : number(child.value),
       );
-      return giving(combine(values), where, parts);
+      return returning(combine(values), where, parts);
     };
     const cases = children.map((child): Branch["cases"][number] => ({
       tests: [child.key === UNSET_KEY ? { kind: "unset", name } : { kind: "==", name, value: child.value }],
-      branch: blend([child], sumOf),
+      branch: combined([child], sumOf),
     }));
     if (!node.children.has(UNSET_KEY))
-      cases.push({ tests: [{ kind: "unset", name }], branch: giving(number(node.value), region) });
+      cases.push({ tests: [{ kind: "unset", name }], branch: returning(number(node.value), region) });
     const keyed = children.filter(({ key }) => key !== UNSET_KEY);
     const isOrdered = keyed.every(({ value }) => Number.isInteger(value)) && !this.categorical.includes(name);
     const sorted = isOrdered ? keyed.toSorted((a, b) => Number(a.value) - Number(b.value)) : [];
@@ -172,18 +172,18 @@ export class Lowering {
           { kind: ">", name, value: low },
           { kind: "<", name, value: high },
         ],
-        branch: blend([below, above], between, new Map(region).set(name, [low, high])),
+        branch: combined([below, above], between, new Map(region).set(name, [low, high])),
       });
     }
     const mean = (values: Formula[]): Formula =>
       values.length > 0 ? binary(sumOf(values), "/", number(values.length)) : number(node.value);
-    return { cases, result: blend(children, mean).result };
+    return { cases, result: combined(children, mean).result };
   }
 
   private ensemble({ models, aggregate, intercept }: EnsembleNode, region: ParameterDomain): Branch {
     const parts = models.map((model) => this.routine(model, region));
     const total = sumOf(parts.map((_, index) => ({ kind: "argument", index })));
     const joined = aggregate === "mean" && parts.length > 0 ? binary(total, "/", number(parts.length)) : total;
-    return giving(binary(number(intercept), "+", joined), region, parts);
+    return returning(binary(number(intercept), "+", joined), region, parts);
   }
 }

@@ -35,7 +35,7 @@ export function nameOfModel({ automaton }: Model): string {
 }
 
 export function headline({ provenance }: Model): string {
-  const origin = { wattomata: "", dfatool: " from dfatool's model", "data-sheet": " from data-sheet prices" }[
+  const origin = { wattomata: "", dfatool: " from dfatool's model", "data-sheet": " from data-sheet figures" }[
     provenance.origin
   ];
   return `Written by Wattomata ${packageVersion()}${origin}${provenance.simulated ? " from simulated data" : ""}. Do not edit it: export it again.`;

@@ -121,7 +121,7 @@ def _normalised(name, value):
 class Account:
     """Adds up calls and waits as \`wattomata predict\` does. Interrupts fire by themselves.
 
-    \`unpriced\` holds the states and calls that were met and have no price. The totals lack it.
+    \`unpriced\` holds the states and calls that were met and have no model. The totals lack it.
     \`uncovered\` holds those that were met with settings that the model does not cover.
     """
 

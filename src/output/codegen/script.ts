@@ -10,7 +10,7 @@ import { fixedSettings } from "../fixed-settings.js";
 import { bodyOf, coverageBody, type Syntax } from "./body.js";
 import { valueOfKey } from "./conditions.js";
 import { coveragesOf, type MeasuredSettings } from "./coverage.js";
-import { evaluatorsOf, formulaEvaluator, powerOf, pricesOf, warnOfUnpriced } from "./evaluators.js";
+import { costsOf, evaluatorsOf, formulaEvaluator, powerOf, warnOfMissingCosts } from "./evaluators.js";
 import { type Language, spellFormula } from "./expression.js";
 import { Identifiers } from "./names.js";
 import { testsOf } from "./reads.js";
@@ -139,7 +139,7 @@ function deviceTables(
     return list([text(name), script.record(Object.entries(fields))]);
   });
   const calls = Array.from(automaton.transitions.values(), (transition) => {
-    const { energy, duration, timeout, unpriced } = pricesOf(model, evaluators, transition);
+    const { energy, duration, timeout, unpriced } = costsOf(model, evaluators, transition);
     const seen = argumentNames(automaton, transition);
     const fields = {
       edges: pairs(transition.edges),
@@ -187,7 +187,7 @@ export function scriptOf(model: Model, script: ScriptLanguage, observer: Observe
   const coverages = coveragesOf(model, evaluators)
     .filter(({ outside }) => outside.length > 0)
     .map((coverage) => list([text(coverage.name), text(coverage.kind ?? ""), writer.defineCoverage(coverage)]));
-  if (automaton) warnOfUnpriced(model, automaton, evaluators, observer);
+  if (automaton) warnOfMissingCosts(model, automaton, evaluators, observer);
   const device = automaton && deviceTables(model, automaton, evaluators, writer, script);
   return { functions: writer.lines.join("\n"), models, coverages, names: namesOf(model, evaluators), device };
 }

@@ -170,7 +170,7 @@ export class Account {
   settings = joined({}, Array.from(PARAMETERS, ([name, { initial }]) => [name, initial] as const));
   energy_J = 0;
   duration_s = 0;
-  /** The states and calls that were met and have no price. The totals lack it. */
+  /** The states and calls that were met and have no model. The totals lack it. */
   readonly unpriced = new Set<string>();
   /** Those that were met with settings that the model does not cover. */
   readonly uncovered = new Set<string>();

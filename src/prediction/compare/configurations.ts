@@ -6,7 +6,7 @@ import { rowLookup } from "../../model/dataset/row-lookup.js";
 import { extrapolationsOf } from "../../model/extrapolation.js";
 import { predictAttribute } from "../../model/predict.js";
 import type { AttributeModel } from "../../model/types.js";
-import { parametersRead } from "../predict/device/pricing.js";
+import { parametersRead } from "../predict/device/estimator.js";
 import { DEVIATIONS_IN_HALF_WIDTH, halfWidth, standardErrorOf } from "../predict/device/scatter.js";
 
 /** What one run knows of one configuration. */

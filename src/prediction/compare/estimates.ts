@@ -5,7 +5,7 @@ import type { AttributeModel, Model } from "../../model/types.js";
 import { meansOf } from "../predict/cost.js";
 import { modelErrorOf } from "../predict/model-error.js";
 import { Scenario } from "../predict/scenario.js";
-import { checkLedger } from "../predict/warnings.js";
+import { checkUsage } from "../predict/warnings.js";
 import type { Workload } from "../workload/types.js";
 import { type MatchedConfiguration, matchConfigurations, scaleOf } from "./configurations.js";
 import type { ComparedRuns, RunEstimate, Variant } from "./types.js";
@@ -80,9 +80,9 @@ export type WorkloadTotals = Record<keyof typeof WORKLOAD_UNITS, RunEstimate>;
 function workloadTotals(model: Model, workload: Workload, warn: Observer["warn"]): WorkloadTotals {
   const scenario = new Scenario(model, workload, {});
   const outcome = scenario.runner(DETAIL)(workload.statements);
-  for (const warning of checkLedger(outcome.ledger, scenario.system.devices)) warn(warning);
+  for (const warning of checkUsage(outcome.usage, scenario.system.devices)) warn(warning);
   const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome);
-  const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.ledger);
+  const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.usage);
   const estimate = (value: number, variance: number): RunEstimate => ({
     value,
     variance,

@@ -77,7 +77,7 @@ function resolve(text: string, known: readonly Figure[]): Formula {
     const units = namesIn(compared).map((name) => parseUnit(figureNamed(name, known).unit ?? ""));
     if (units.every((unit) => !unit || unit.scale === 1))
       return { kind: "number", value: toBase(quantity.value, quantity.unit) };
-    throw new WattomataError("a unit can only stand opposite one figure here", {
+    throw new WattomataError("a value with a unit must be compared with a single figure here", {
       nextStep: "Write plain numbers, in the figures' own units.",
     });
   });

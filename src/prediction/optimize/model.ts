@@ -96,13 +96,13 @@ class ModelProblem {
   axesFor(read: readonly string[]): SearchAxis[] {
     const targets = this.targetsIn(read);
     const vary = new Map(Array.from(this.options.vary ?? [], ([name, text]) => [this.parameter(name), text]));
-    const mattering = targets.flatMap(({ attribute, values }) =>
+    const relevant = targets.flatMap(({ attribute, values }) =>
       this.model.productLine || (attribute.fitted?.second && !this.options.formulaOnly)
         ? [...values.keys()]
         : parametersIn(attribute.node),
     );
     const named = read.filter((name) => this.settings.some((setting) => setting.name === name));
-    const axes = unique([...mattering, ...named, ...vary.keys()])
+    const axes = unique([...relevant, ...named, ...vary.keys()])
       .filter((name) => !this.fixed.has(name))
       .map((name) => this.axis(name, vary.get(name), targets));
     if (axes.length > 0) return axes;
@@ -115,10 +115,10 @@ class ModelProblem {
     const wanted = new Map([...this.fixed, ...chosen]);
     const { productLine } = this.model;
     const settings = productLine ? resolveConfiguration(productLine, wanted) : wanted;
-    const overruled = [...this.fixed]
+    const overridden = [...this.fixed]
       .filter(([name, value]) => (settings.get(name) ?? OFF) !== value)
       .map(([name]) => name);
-    return { settings, figure: (name) => this.predict(name, settings).value, overruled, unsetAs: productLine && OFF };
+    return { settings, figure: (name) => this.predict(name, settings).value, overridden, unsetAs: productLine && OFF };
   }
 
   predict(name: string, settings: Configuration): Prediction {

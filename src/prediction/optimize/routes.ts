@@ -5,34 +5,40 @@ import { formatCall } from "../../device/automaton/call-text.js";
 import { normalise } from "../../device/automaton/step.js";
 import type { Automaton, Transition } from "../../device/automaton/types.js";
 import { spellingsOfParameter } from "../predict/device/arguments.js";
-import type { PricedState } from "../predict/device/device.js";
-import type { Ledger } from "../predict/engine/ledger.js";
-import type { Passage, Situation, System } from "../predict/engine/system.js";
+import type { DeviceState } from "../predict/device/device.js";
+import type { SystemState } from "../predict/engine/states.js";
+import type { CallResult, System } from "../predict/engine/system.js";
+import type { Usage } from "../predict/engine/usage.js";
 
 /** Calls that lead somewhere, with what they cost. */
 export interface Route {
-  end: Situation;
+  end: SystemState;
   calls: string[];
   energy: number;
   time: number;
-  ledgers: Ledger[];
+  usages: Usage[];
 }
 
-const MAX_SITUATIONS = 2000;
+const MAX_SYSTEM_STATES = 2000;
 
-export const stayOf = ({ stays }: Situation): PricedState => at(stays, 0);
+export const deviceStateOf = ({ deviceStates }: SystemState): DeviceState => at(deviceStates, 0);
 
-/** Arguments that give parameters the values that they have in `home`, and else the first that the automaton lists. */
-function argumentsFor(automaton: Automaton, transition: Transition, home: PricedState): Value[] {
+/** Arguments that give parameters their values in `initial`, and else the first that the automaton lists. */
+function argumentsFor(automaton: Automaton, transition: Transition, initial: DeviceState): Value[] {
   return transition.arguments.map(({ parameter, values }) => {
-    const wanted = parameter === undefined ? undefined : home.parameters.get(parameter);
+    const wanted = parameter === undefined ? undefined : initial.parameters.get(parameter);
     if (parameter === undefined || wanted === undefined) return at(values, 0);
     const spellings = [...spellingsOfParameter(automaton, parameter).values, wanted];
     return spellings.find((value) => normalise(automaton, parameter, value) === wanted) ?? at(values, 0);
   });
 }
 
-function passageOrNone(system: System, from: Situation, transition: Transition, args: Value[]): Passage | undefined {
+function callIfAllowed(
+  system: System,
+  from: SystemState,
+  transition: Transition,
+  args: Value[],
+): CallResult | undefined {
   try {
     return system.call(from, { device: 0, member: transition }, args);
   } catch (error) {
@@ -41,34 +47,35 @@ function passageOrNone(system: System, from: Situation, transition: Transition, 
   }
 }
 
-/** Whether a call leaves the state, or brings a parameter back to its value in `home`. */
-function leadsOn(from: PricedState, to: PricedState, home: PricedState): boolean {
+/** Whether a call leaves the state, or brings a parameter back to its value in `initial`. */
+function leadsOn(from: DeviceState, to: DeviceState, initial: DeviceState): boolean {
   const restores = ([name, value]: [string, Value]): boolean =>
     from.parameters.get(name) !== value && to.parameters.get(name) === value;
-  return from.state !== to.state || [...home.parameters].some(restores);
+  return from.state !== to.state || [...initial.parameters].some(restores);
 }
 
-/** The route of least energy to each situation that one device can reach, the cheapest first (Dijkstra, 1959). */
-export function routesFrom(system: System, start: Situation, home: PricedState): Route[] {
+/** The route of least energy to each state that one device can reach, the cheapest first (Dijkstra, 1959). */
+export function routesFrom(system: System, start: SystemState, initial: DeviceState): Route[] {
   const automaton = system.automatonOf(0);
   const calls = [...automaton.transitions.values()].map((transition) => ({
     transition,
-    args: argumentsFor(automaton, transition, home),
+    args: argumentsFor(automaton, transition, initial),
   }));
-  const settled = new Map<Situation, Route>();
-  const open: Route[] = [{ end: start, calls: [], energy: 0, time: 0, ledgers: [] }];
-  for (let route = open.shift(); route && settled.size < MAX_SITUATIONS; route = open.shift()) {
+  const settled = new Map<SystemState, Route>();
+  const open: Route[] = [{ end: start, calls: [], energy: 0, time: 0, usages: [] }];
+  for (let route = open.shift(); route && settled.size < MAX_SYSTEM_STATES; route = open.shift()) {
     if (settled.has(route.end)) continue;
     settled.set(route.end, route);
     for (const { transition, args } of calls) {
-      const passage = passageOrNone(system, route.end, transition, args);
-      if (!passage || settled.has(passage.to) || !leadsOn(stayOf(route.end), stayOf(passage.to), home)) continue;
+      const result = callIfAllowed(system, route.end, transition, args);
+      if (!result || settled.has(result.to) || !leadsOn(deviceStateOf(route.end), deviceStateOf(result.to), initial))
+        continue;
       open.push({
-        end: passage.to,
+        end: result.to,
         calls: [...route.calls, formatCall({ call: transition.name, args })],
-        energy: route.energy + passage.cost.energy,
-        time: route.time + passage.cost.time,
-        ledgers: [...route.ledgers, passage.ledger],
+        energy: route.energy + result.cost.energy,
+        time: route.time + result.cost.time,
+        usages: [...route.usages, result.usage],
       });
     }
     open.sort((a, b) => a.energy - b.energy);

@@ -18,7 +18,7 @@ export interface SearchPoint<S extends Score> {
 }
 
 export interface SearchOptions {
-  /** The most combinations that are tried. */
+  /** The maximum number of combinations that are tried. */
   budget: number;
   seed: number;
 }
@@ -43,11 +43,11 @@ export function ranked<S extends Score>(trials: Iterable<SearchPoint<S>>): Array
 
 /** Those that no other beats in both of two goals. */
 export function paretoFront<S extends Score>(trials: Iterable<SearchPoint<S>>): Array<SearchPoint<S>> {
-  let least = Number.POSITIVE_INFINITY;
+  let lowest = Number.POSITIVE_INFINITY;
   return ranked(trials).filter(({ score }) => {
     const cost = at(score.costs, 1);
-    const isGain = least - cost > 1e-12 * Math.abs(cost);
-    if (isGain) least = cost;
+    const isGain = lowest - cost > 1e-12 * Math.abs(cost);
+    if (isGain) lowest = cost;
     return isGain;
   });
 }
@@ -125,13 +125,13 @@ export class Search<S extends Score> {
     const anywhere = (): number[] => this.axes.map(({ count }) => this.random.below(count));
     let best = this.descend(anywhere(), goal, limit);
     for (let idle = 0; idle < PATIENCE * this.axes.length && this.trials.size < limit; idle++) {
-      const found = this.descend(idle % 4 === 3 ? anywhere() : this.shaken(best.indices), goal, limit);
+      const found = this.descend(idle % 4 === 3 ? anywhere() : this.perturbed(best.indices), goal, limit);
       if (isBetter(found, best, goal)) [best, idle] = [found, -1];
     }
   }
 
   /** Several axes moved at once, which gets past a requirement that blocks each of them alone. */
-  private shaken(indices: number[]): number[] {
+  private perturbed(indices: number[]): number[] {
     const moved = [...indices];
     for (const position of this.random.shuffled(range(indices.length)).slice(0, 2 + this.random.below(3))) {
       const index = at(indices, position);

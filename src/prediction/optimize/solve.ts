@@ -17,12 +17,12 @@ interface Task {
   requirements: Criterion[];
 }
 
-type Judged = Score & { fault?: WattomataError };
+type Evaluation = Score & { fault?: WattomataError };
 
 const RUNNERS_UP = 4;
 const MAX_ON_FRONT = 40;
 
-function lookAt(
+function figuresAt(
   { problem }: Task,
   chosen: Configuration,
 ): EvaluatedSettings & { get(name: string): Value | undefined } {
@@ -36,12 +36,12 @@ function lookAt(
   };
 }
 
-function judge(task: Task, chosen: Configuration): Judged {
+function evaluateChoice(task: Task, chosen: Configuration): Evaluation {
   try {
-    const { get, overruled = [] } = lookAt(task, chosen);
+    const { get, overridden = [] } = figuresAt(task, chosen);
     return {
       costs: task.goals.map(({ criterion, maximize }) => (maximize ? -1 : 1) * goalValue(criterion, get)),
-      shortfall: overruled.length + sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
+      shortfall: overridden.length + sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
     };
   } catch (error) {
     if (!(error instanceof WattomataError) || isTooManyCombinations(error)) throw error;
@@ -50,7 +50,7 @@ function judge(task: Task, chosen: Configuration): Judged {
 }
 
 function choiceAt(task: Task, chosen: Configuration): Choice {
-  const { settings, get } = lookAt(task, chosen);
+  const { settings, get } = figuresAt(task, chosen);
   const required = namesRead(task.requirements).filter((name) =>
     task.problem.figures.some((known) => known.name === name),
   );
@@ -71,17 +71,17 @@ function spell(values: Iterable<[string, Value]>): string {
   return shown.slice(0, 12).join(", ") + (shown.length > 12 ? ", …" : "");
 }
 
-function nothingFits(
+function infeasibleError(
   task: Task,
   axes: readonly SearchAxis[],
-  trials: ReadonlyArray<SearchPoint<Judged>>,
+  trials: ReadonlyArray<SearchPoint<Evaluation>>,
 ): WattomataError {
   const closest = trials.reduce((a, b) => (b.score.shortfall < a.score.shortfall ? b : a));
   if (closest.score.fault) return closest.score.fault;
   const chosen = configurationAt(axes, closest.indices);
-  const { overruled = [] } = lookAt(task, chosen);
-  if (overruled.length > 0) {
-    return new WattomataError(`no valid configuration was found that keeps ${overruled.join(", ")} as set`, {
+  const { overridden = [] } = figuresAt(task, chosen);
+  if (overridden.length > 0) {
+    return new WattomataError(`no valid configuration was found that keeps ${overridden.join(", ")} as set`, {
       nextStep: "Check what these options depend on, and what selects them.",
     });
   }
@@ -106,8 +106,8 @@ function taskOf(problem: OptimizationProblem, options: OptimizeOptions): Task {
 
 /** Different choices may take effect as the same settings. */
 function firstDistinct(
-  trials: ReadonlyArray<SearchPoint<Judged>>,
-  choiceOf: (trial: SearchPoint<Judged>) => Choice,
+  trials: ReadonlyArray<SearchPoint<Evaluation>>,
+  choiceOf: (trial: SearchPoint<Evaluation>) => Choice,
 ): Choice[] {
   const choices = new Map<string, Choice>();
   for (const trial of trials) {
@@ -118,7 +118,7 @@ function firstDistinct(
   return [...choices.values()];
 }
 
-function notRunnable(axes: readonly SearchAxis[], trials: ReadonlyArray<SearchPoint<Judged>>): KnownWarning[] {
+function notRunnable(axes: readonly SearchAxis[], trials: ReadonlyArray<SearchPoint<Evaluation>>): KnownWarning[] {
   const faulty = trials.filter(({ score }) => score.fault);
   const [example] = faulty;
   if (!example?.score.fault) return [];
@@ -127,9 +127,10 @@ function notRunnable(axes: readonly SearchAxis[], trials: ReadonlyArray<SearchPo
   return [{ code: "not-runnable", message, place, nextStep: "They were left out." }];
 }
 
-function noEffect({ goals }: Task, feasible: ReadonlyArray<SearchPoint<Judged>>): KnownWarning[] {
+function noEffect({ goals }: Task, feasible: ReadonlyArray<SearchPoint<Evaluation>>): KnownWarning[] {
   const { costs } = at(feasible, 0).score;
-  const isSame = ({ score }: SearchPoint<Judged>): boolean => score.costs.every((cost, goal) => cost === costs[goal]);
+  const isSame = ({ score }: SearchPoint<Evaluation>): boolean =>
+    score.costs.every((cost, goal) => cost === costs[goal]);
   if (feasible.length === 1 || !feasible.every(isSame)) return [];
   const message = `every choice gives the same ${goals.map(({ figure }) => figure).join(" and ")}`;
   const nextStep = "Check that the choice reaches the device, and that no call such as init sets it anew.";
@@ -141,13 +142,18 @@ export function solve(problem: OptimizationProblem, options: OptimizeOptions, ob
   const read = namesRead([...task.goals.map(({ criterion }) => criterion), ...task.requirements]);
   const axes = problem.axesFor(read);
   const { budget } = problem;
-  const search = new Search(axes, (chosen) => judge(task, chosen), { budget, seed: options.seed ?? 1 }, observer);
+  const search = new Search(
+    axes,
+    (chosen) => evaluateChoice(task, chosen),
+    { budget, seed: options.seed ?? 1 },
+    observer,
+  );
   search.run(task.goals.length);
   const trials = [...search.trials.values()];
   const feasible = ranked(trials);
-  if (feasible.length === 0) throw nothingFits(task, axes, trials);
+  if (feasible.length === 0) throw infeasibleError(task, axes, trials);
   const exhaustive = search.combinations <= budget;
-  const choiceOf = ({ indices }: SearchPoint<Judged>): Choice => choiceAt(task, configurationAt(axes, indices));
+  const choiceOf = ({ indices }: SearchPoint<Evaluation>): Choice => choiceAt(task, configurationAt(axes, indices));
   const choices =
     task.goals.length === 2
       ? thinnedWithEnds(paretoFront(trials), exhaustive ? budget : MAX_ON_FRONT).map(choiceOf)

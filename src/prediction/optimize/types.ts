@@ -54,7 +54,7 @@ export interface EvaluatedSettings {
   settings: Configuration;
   figure(name: string): number;
   /** The fixed settings that could not be kept. */
-  overruled?: string[];
+  overridden?: string[];
   /** What a requirement reads for a setting that is unset. */
   unsetAs?: Value;
 }

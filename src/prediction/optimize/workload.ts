@@ -4,14 +4,14 @@ import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { cyclesOf, meansOf } from "../predict/cost.js";
 import { argumentIndex, spellingsOfArgument, spellingsOfParameter } from "../predict/device/arguments.js";
-import { checkPriced, drainOf, repeatingPart, steadyPower } from "../predict/life.js";
+import { checkPowerKnown, dischargeOf, repeatingPart, steadyPower } from "../predict/life.js";
 import { predictScenario, SHAPE_DETAIL } from "../predict/predict.js";
 import { type Models, Scenario } from "../predict/scenario.js";
 import type { WorkloadOptions, WorkloadPrediction } from "../predict/types.js";
 import { checkedUses } from "../predict/warnings.js";
 import { readDomain } from "../workload/domain.js";
 import type { Domain, Statement, Workload } from "../workload/types.js";
-import { allStatements, expressionsOf } from "../workload/usage.js";
+import { allStatements, expressionsOf } from "../workload/walk.js";
 import { axisOf, type SearchAxis } from "./axis.js";
 import { solve } from "./solve.js";
 import type { EvaluatedSettings, Figure, Goal, OptimizeOptions, Optimum } from "./types.js";
@@ -80,7 +80,7 @@ function axesOf(scenario: Scenario, vary: ReadonlyMap<string, string> = new Map(
   });
 }
 
-/** A value that is drawn once gives each of its ways a life of its own, so their mean needs its distribution's shape. */
+/** A value that is drawn once gives each path a life of its own, so their mean needs its distribution's shape. */
 function detailFor({ workload, options }: Scenario): number {
   const setup = options.battery && repeatingPart(workload.statements)?.setup;
   const isDrawn = (statement: Statement): boolean =>
@@ -91,20 +91,21 @@ function detailFor({ workload, options }: Scenario): number {
 function candidateOf(scenario: Scenario, chosen: Configuration): EvaluatedSettings {
   const { workload, options, system } = scenario;
   const run = scenario.runner(detailFor(scenario), chosen);
-  const outcome = checkPriced(run(workload.statements));
-  const negative = checkedUses(outcome.ledger, system.devices).find(({ price }) => price.value < 0)?.price;
+  const outcome = checkPowerKnown(run(workload.statements));
+  const negative = checkedUses(outcome.usage, system.devices).find(({ estimate }) => estimate.value < 0)?.estimate;
   if (negative)
     throw new WattomataError(`${negative.subject} has a negative ${negative.quantity}`, {
       nextStep: "Keep to the measured range.",
     });
   const figures = new Map<string, number | undefined>(Object.entries(meansOf(outcome)));
-  for (const cycle of cyclesOf(outcome.ledger)) {
+  for (const cycle of cyclesOf(outcome.usage)) {
     for (const figure of OF_A_CYCLE) figures.set(`${cycle.name}.${figure}`, cycle[figure]);
   }
   const figure = (name: string): number => {
     const parts = name === "steady_power_W" && repeatingPart(workload.statements);
     if (parts) return steadyPower(run, parts);
-    if (name === "life_s" && options.battery) return drainOf(run, workload.statements, options.battery).expectedLife;
+    if (name === "life_s" && options.battery)
+      return dischargeOf(run, workload.statements, options.battery).expectedLife;
     // A cycle in a branch that these settings skip costs nothing.
     return figures.get(name) ?? 0;
   };

@@ -2,20 +2,20 @@ import { at, groupBy } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
 import { DURATION, ENERGY, POWER } from "../../model/dataset/types.js";
-import type { Quantity } from "./device/price.js";
-import { type Ledger, pricesIn } from "./engine/ledger.js";
+import type { Quantity } from "./device/estimate.js";
 import { type Outcome, totalOf } from "./engine/outcome.js";
+import { estimatesIn, type Usage } from "./engine/usage.js";
 import { modelErrorOf } from "./model-error.js";
 import { drawPercentiles, percentilesBy } from "./percentiles.js";
 import type { Cost, CycleCost, Share } from "./types.js";
 
-export function breakdownOf(ledger: Ledger): Share[] {
-  const groups = groupBy(pricesIn(ledger), ([{ device, subject, quantity }]) =>
+export function breakdownOf(usage: Usage): Share[] {
+  const groups = groupBy(estimatesIn(usage), ([{ device, subject, quantity }]) =>
     JSON.stringify([device, subject, quantity === POWER]),
   );
   const shares = Array.from(groups.values(), (entries): Share => {
     const { device, subject: name, quantity } = at(entries, 0)[0];
-    const of = (wanted: Quantity): typeof entries => entries.filter(([price]) => price.quantity === wanted);
+    const of = (wanted: Quantity): typeof entries => entries.filter(([estimate]) => estimate.quantity === wanted);
     const amount = (wanted: Quantity): number => sum(of(wanted).map(([, entry]) => entry.amount));
     const total = (wanted: Quantity): number => sum(of(wanted).map(([{ value }, entry]) => value * entry.amount));
     const priced = [...of(POWER), ...of(ENERGY)].every(([{ model }]) => model !== undefined);
@@ -34,16 +34,16 @@ export function breakdownOf(ledger: Ledger): Share[] {
   return shares.sort((a, b) => b.energy_J - a.energy_J);
 }
 
-export function cyclesOf(ledger: Ledger): CycleCost[] {
-  return [...ledger].flatMap(([account, { amount, energy, time }]) =>
-    account.kind === "cycle" && amount > 0
+export function cyclesOf(usage: Usage): CycleCost[] {
+  return [...usage].flatMap(([counter, { amount, energy, time }]) =>
+    counter.kind === "cycle" && amount > 0
       ? {
-          name: account.name,
+          name: counter.name,
           passes: amount,
           energy_J: energy / amount,
           duration_s: time / amount,
           mean_power_W: time > 0 ? energy / time : undefined,
-          longest_s: account.longest,
+          longest_s: counter.longest,
         }
       : [],
   );
@@ -68,7 +68,7 @@ export function meansOf(
 /** The totals in `unknown` are NaN, and so is what follows from them. */
 export function costOf(outcome: Outcome, unknown: readonly Quantity[] = []): Cost {
   const means = meansOf(outcome, unknown);
-  const error = modelErrorOf(outcome.ledger);
+  const error = modelErrorOf(outcome.usage);
   const percentiles = drawPercentiles([...outcome.ends.values()].flat(), error);
   for (const figure of ["energy_J", "duration_s", "mean_power_W"] as const) {
     if (Number.isNaN(means[figure])) percentiles[figure] = percentilesBy(() => Number.NaN);
@@ -81,6 +81,6 @@ export function costOf(outcome: Outcome, unknown: readonly Quantity[] = []): Cos
       model_J: Math.sqrt(error.energyVariance),
       share_without_error: means.energy_J > 0 ? Math.min(1, error.energyWithoutError / means.energy_J) : 0,
     },
-    breakdown: breakdownOf(outcome.ledger).filter(({ kind }) => kind === "call" || !unknown.includes(ENERGY)),
+    breakdown: breakdownOf(outcome.usage).filter(({ kind }) => kind === "call" || !unknown.includes(ENERGY)),
   };
 }

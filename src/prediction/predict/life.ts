@@ -11,7 +11,7 @@ import type { ScenarioRun } from "./scenario.js";
 import type { BatteryLife } from "./types.js";
 
 /** What a battery has to feed. */
-export interface Drain {
+export interface Discharge {
   /** The workload, with its repeating part run for about the battery's life. */
   outcome: Outcome;
   repeats: BatteryLife["repeats"];
@@ -37,13 +37,13 @@ interface Passes {
 
 const SEVERAL_PASSES = 16;
 /** A count of passes is near enough where the life that it gives moves it by less than this share. */
-const SETTLED = 1e-4;
+const TOLERANCE = 1e-4;
 const MAX_ROUNDS = 12;
 /** It keeps a step of the search within bounds where a few passes take nearly all of the energy. */
 const MIN_SLOPE = 0.25;
 const MANY_PASSES = 2 ** 20;
-/** Beyond this share of the time in a state with no price, a battery's life or a best choice would be a guess. */
-const MAX_UNPRICED_TIME = 0.05;
+/** Beyond this share of the time in a state of unknown power, a battery's life or a best choice would be a guess. */
+const MAX_TIME_WITHOUT_POWER = 0.05;
 
 /** The top-level cycles and periods with all between them, and what comes before. */
 export function repeatingPart(statements: readonly Statement[]): Parts | undefined {
@@ -55,24 +55,24 @@ export function repeatingPart(statements: readonly Statement[]): Parts | undefin
 function checkPower(power: number): number {
   if (power > 0 && Number.isFinite(power)) return power;
   throw new WattomataError("the part of the workload that goes on takes no time or no energy", {
-    nextStep: "A battery's life needs both. Add a wait, and check the prices.",
+    nextStep: "A battery's life needs both. Add a wait, and check the model's powers and energies.",
   });
 }
 
-export function checkPriced(outcome: Outcome): Outcome {
+export function checkPowerKnown(outcome: Outcome): Outcome {
   const { time } = totalOf(outcome);
-  const gap = breakdownOf(outcome.ledger).find(
-    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MAX_UNPRICED_TIME * time,
+  const gap = breakdownOf(outcome.usage).find(
+    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MAX_TIME_WITHOUT_POWER * time,
   );
   if (!gap) return outcome;
   throw new WattomataError(
     `${gap.device} spends ${formatPercent(gap.duration_s / time, 0)} of the time in ${gap.name}, which has no power, so the answer would be a guess`,
-    { nextStep: "Bring the device into a state with a price, or give that state one." },
+    { nextStep: "Bring the device into a state whose power is known, or give this state a power." },
   );
 }
 
-function steadyDrain(outcome: Outcome, battery: Battery): Drain {
-  const { energy, time } = totalOf(checkPriced(outcome));
+function steadyDischarge(outcome: Outcome, battery: Battery): Discharge {
+  const { energy, time } = totalOf(checkPowerKnown(outcome));
   const power = checkPower(energy / time);
   return {
     outcome,
@@ -103,7 +103,7 @@ function untilEmpty(run: ScenarioRun, parts: Parts, battery: Battery): Passes {
   // The secant method, on logarithms.
   for (let round = 0, slope = 1; round < MAX_ROUNDS; round++) {
     const count = Math.ceil(Math.min(passes.count * Math.exp(gapAt(passes) / slope), Number.MAX_SAFE_INTEGER));
-    if (Math.abs(count / passes.count - 1) < SETTLED) break;
+    if (Math.abs(count / passes.count - 1) < TOLERANCE) break;
     const next = repeated(run, parts, count);
     slope = Math.max(MIN_SLOPE, (gapAt(passes) - gapAt(next)) / Math.log(count / passes.count));
     passes = next;
@@ -111,12 +111,12 @@ function untilEmpty(run: ScenarioRun, parts: Parts, battery: Battery): Passes {
   return passes;
 }
 
-/** A value that is drawn once gives each of its ways a life of its own, and their mean is not the life at the mean power. */
-function meanOverPowers(outcome: Outcome, life: Drain["life"]): number {
+/** A value that is drawn once gives each path a life of its own, and their mean is not the life at the mean power. */
+function meanOverPowers(outcome: Outcome, life: Discharge["life"]): number {
   const whole = totalOf(outcome);
-  const ways = [...outcome.ends.values()].flat();
-  const mean = sum(ways.map(({ weight, energy, time }) => weight * life(energy / time / (whole.energy / whole.time))));
-  // A way that takes no time or no energy has no life.
+  const paths = [...outcome.ends.values()].flat();
+  const mean = sum(paths.map(({ weight, energy, time }) => weight * life(energy / time / (whole.energy / whole.time))));
+  // A path that takes no time or no energy has no life.
   return Number.isFinite(mean) ? mean : life(1);
 }
 
@@ -126,17 +126,17 @@ export function steadyPower(run: ScenarioRun, parts: Parts): number {
 }
 
 /** The setup runs once, and the repeating part until the battery is empty. Without one, the mean power goes on. */
-export function drainOf(run: ScenarioRun, statements: readonly Statement[], battery: Battery): Drain {
+export function dischargeOf(run: ScenarioRun, statements: readonly Statement[], battery: Battery): Discharge {
   const parts = repeatingPart(statements);
-  if (!parts) return steadyDrain(run(statements), battery);
+  if (!parts) return steadyDischarge(run(statements), battery);
   const before = totalOf(run(parts.setup));
-  if (before.energy >= battery.energy_J) return steadyDrain(run(parts.setup), battery);
+  if (before.energy >= battery.energy_J) return steadyDischarge(run(parts.setup), battery);
   const leak = Math.exp(-(battery.selfDischarge_Hz ?? 0) * before.time);
   const left = { ...battery, energy_J: (battery.energy_J - before.energy) * leak };
   const { outcome, power, count } = untilEmpty(run, parts, left);
   const life = (factor: number): number => before.time + lifeAt(left, factor * power);
   return {
-    outcome: checkPriced(outcome),
+    outcome: checkPowerKnown(outcome),
     expectedLife: meanOverPowers(outcome, life),
     repeats: "cycle",
     drift: () => power / repeated(run, parts, Math.ceil(count / 2)).power - 1,

@@ -6,9 +6,9 @@ import { evaluateNode, leafFor } from "../../model/evaluate.js";
 import { gradientOf } from "../../model/leaf-variance.js";
 import type { LeafError } from "../../model/nodes.js";
 import { asFitted } from "../../model/predict.js";
-import type { Price } from "./device/price.js";
+import type { CostEstimate } from "./device/estimate.js";
 import { DEVIATIONS_IN_HALF_WIDTH, standardErrorOf } from "./device/scatter.js";
-import { type Ledger, pricesIn } from "./engine/ledger.js";
+import { estimatesIn, type Usage } from "./engine/usage.js";
 
 /** How far a workload's expected energy and time may be off, because the model's coefficients are. */
 export interface ModelError {
@@ -16,11 +16,11 @@ export interface ModelError {
   timeVariance: number;
   covariance: number;
   degreesOfFreedom: number;
-  /** The energy that comes from prices with no stated error. */
+  /** The energy that comes from estimates with no stated error. */
   energyWithoutError: number;
 }
 
-/** An error that several prices may share, and how one of them moves with it. */
+/** An error that several estimates may share, and how one of them moves with it. */
 interface Term {
   source: object;
   error: LeafError;
@@ -31,10 +31,10 @@ interface Term {
 const UNIT_ERROR: LeafError = { covariance: [[1]], degreesOfFreedom: Number.POSITIVE_INFINITY };
 
 /**
- * A formula's price is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
+ * A formula's value is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
  * the part of its interval that the noise does not explain. All misses of one model are taken to go the same way.
  */
-function termsOf({ model, configuration, value, noise, scatter, halfWidth: half }: Price): Term[] {
+function termsOf({ model, configuration, value, noise, scatter, halfWidth: half }: CostEstimate): Term[] {
   if (!model) return [];
   const seen = asFitted(model, configuration);
   const leaf = value === evaluateNode(model.node, seen) ? leafFor(model.node, seen) : undefined;
@@ -55,13 +55,13 @@ function product(left: number[], matrix: number[][], right: number[]): number {
 }
 
 /** The delta method. Gradients are summed over the whole workload first, since an error does not change between uses. */
-export function modelErrorOf(ledger: Ledger): ModelError {
+export function modelErrorOf(usage: Usage): ModelError {
   const sources = new Map<object, { error: LeafError; energy: number[]; time: number[] }>();
   let energyWithoutError = 0;
-  for (const [price, entry] of pricesIn(ledger)) {
-    const terms = termsOf(price);
-    const isEnergy = price.quantity === POWER || price.quantity === ENERGY;
-    if (terms.length === 0 && isEnergy) energyWithoutError += entry.amount * price.value;
+  for (const [estimate, entry] of estimatesIn(usage)) {
+    const terms = termsOf(estimate);
+    const isEnergy = estimate.quantity === POWER || estimate.quantity === ENERGY;
+    if (terms.length === 0 && isEnergy) energyWithoutError += entry.amount * estimate.value;
     for (const { source, error, gradient } of terms) {
       const total = cached(sources, source, () => ({ error, energy: [], time: [] }));
       total.energy = gradient.map((slope, index) => (total.energy[index] ?? 0) + slope * entry.energy);

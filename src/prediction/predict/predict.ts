@@ -5,13 +5,13 @@ import { type Observer, silent } from "../../core/observer.js";
 import type { Statement, Variables, Workload } from "../workload/types.js";
 import type { Battery } from "./battery.js";
 import { costOf, cyclesOf } from "./cost.js";
-import { type Ledger, pricesIn } from "./engine/ledger.js";
-import { type Outcome, situationsAfter } from "./engine/outcome.js";
-import { type Drain, drainOf, repeatingPart } from "./life.js";
+import { type Outcome, systemStatesAfter } from "./engine/outcome.js";
+import { estimatesIn, type Usage } from "./engine/usage.js";
+import { type Discharge, dischargeOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
 import { type Models, Scenario, type ScenarioRun } from "./scenario.js";
 import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
-import { checkLedger, unknownTotals } from "./warnings.js";
+import { checkUsage, unknownTotals } from "./warnings.js";
 
 export const SHAPE_DETAIL = 32;
 const NOTABLE_DRIFT = 0.05;
@@ -21,7 +21,9 @@ function openCycle(run: ScenarioRun, statements: readonly Statement[]): KnownWar
   const parts = repeatingPart(statements);
   if (!parts) return [];
   const statesAfter = (part: Statement[]): string[] =>
-    unique(situationsAfter(run(part)).map(({ stays }) => stays.map(({ state }) => state).join(" and ")));
+    unique(
+      systemStatesAfter(run(part)).map(({ deviceStates }) => deviceStates.map(({ state }) => state).join(" and ")),
+    );
   const [from, to] = [statesAfter(parts.setup), statesAfter([...parts.setup, ...parts.span])];
   if (to.every((state) => from.includes(state))) return [];
   return [
@@ -49,15 +51,15 @@ function afterCycle(statements: readonly Statement[]): KnownWarning[] {
 }
 
 /** A parameter's first value is lost without a trace where a call such as init sets it. */
-function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): KnownWarning[] {
+function unusedSettings(scenario: Scenario, chosen: Variables, usage: Usage): KnownWarning[] {
   const { system, workload, given } = scenario;
   const values = new Map([...given, ...chosen].filter(([name]) => !workload.variables.has(name)));
-  const { stays } = scenario.start(values);
+  const { deviceStates } = scenario.start(values);
   return [...values.keys()].flatMap((name): KnownWarning[] => {
     const { device, member } = system.parameter(name);
-    const first = at(stays, device);
-    const read = pricesIn(ledger).flatMap(([price]) =>
-      price.device === first.power.device ? (price.configuration.get(member.name) ?? []) : [],
+    const first = at(deviceStates, device);
+    const read = estimatesIn(usage).flatMap(([estimate]) =>
+      estimate.device === first.power.device ? (estimate.configuration.get(member.name) ?? []) : [],
     );
     const isUsed = read.length === 0 || read.some((value) => value === first.parameters.get(member.name));
     const message = `the workload sets ${name} anew before its first value counts`;
@@ -67,7 +69,7 @@ function unusedSettings(scenario: Scenario, chosen: Variables, ledger: Ledger): 
 }
 
 /** One power stands for a whole life, which fails where an event rarer than the life changes it for good. */
-function unsteadyCycle({ drift }: Drain, { energy_J, uncertainty }: Cost): KnownWarning[] {
+function unsteadyCycle({ drift }: Discharge, { energy_J, uncertainty }: Cost): KnownWarning[] {
   if (uncertainty.random_J < NOTABLE_DRIFT * energy_J || Math.abs(drift()) < NOTABLE_DRIFT) return [];
   return [
     {
@@ -85,12 +87,12 @@ function batteryLife(
   costIn: (outcome: Outcome) => Cost,
 ): [BatteryLife, KnownWarning[]] {
   const { statements } = scenario.workload;
-  const drain = drainOf(run, statements, battery);
-  const { outcome, repeats, expectedLife, life } = drain;
+  const discharge = dischargeOf(run, statements, battery);
+  const { outcome, repeats, expectedLife, life } = discharge;
   const warnings = [
-    ...checkLedger(outcome.ledger, scenario.system.devices),
+    ...checkUsage(outcome.usage, scenario.system.devices),
     ...afterCycle(statements),
-    ...unsteadyCycle(drain, costIn(outcome)),
+    ...unsteadyCycle(discharge, costIn(outcome)),
   ];
   const { mean_power_W, percentiles } = costIn(outcome);
   const opposite = (share: number): number =>
@@ -117,10 +119,10 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
   const run = scenario.runner(SHAPE_DETAIL, chosen);
   const outcome = run(workload.statements);
   const warnings = [
-    ...checkLedger(outcome.ledger, system.devices),
+    ...checkUsage(outcome.usage, system.devices),
     ...scenario.runWarnings.values(),
     ...openCycle(run, workload.statements),
-    ...unusedSettings(scenario, chosen, outcome.ledger),
+    ...unusedSettings(scenario, chosen, outcome.usage),
   ];
   const costs = new Map<Outcome, Cost>();
   const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of, unknownTotals(system.devices)));
@@ -130,7 +132,7 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
   const gist = ({ message }: KnownWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
   const said = new Set(warnings.map(gist));
   for (const warning of [...warnings, ...later.filter((other) => !said.has(gist(other)))]) observer.warn(warning);
-  return { ...cost, cycles: cyclesOf(outcome.ledger), battery };
+  return { ...cost, cycles: cyclesOf(outcome.usage), battery };
 }
 
 /** What a workload costs on one device, or on several that share it. */

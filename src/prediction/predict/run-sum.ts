@@ -7,8 +7,8 @@ import type { RunPredictor, RunSum } from "../../model/eval/run-targets.js";
 import type { PredictOptions } from "../../model/predict.js";
 import type { Model } from "../../model/types.js";
 import { parseWorkload } from "../workload/parse.js";
-import { pricesIn } from "./engine/ledger.js";
 import { totalOf } from "./engine/outcome.js";
+import { estimatesIn } from "./engine/usage.js";
 import { modelErrorOf } from "./model-error.js";
 import { drawPercentiles } from "./percentiles.js";
 import { SHAPE_DETAIL } from "./predict.js";
@@ -24,8 +24,8 @@ export function runPredictor(model: Model, options: PredictOptions): RunPredicto
     );
     const sumFor = (variables: Configuration): RunSum => {
       const outcome = scenario.runner(SHAPE_DETAIL, variables)(scenario.workload.statements);
-      const { energy_J } = drawPercentiles([...outcome.ends.values()].flat(), modelErrorOf(outcome.ledger));
-      const calls = pricesIn(outcome.ledger)
+      const { energy_J } = drawPercentiles([...outcome.ends.values()].flat(), modelErrorOf(outcome.usage));
+      const calls = estimatesIn(outcome.usage)
         .filter(([{ quantity }]) => quantity === ENERGY)
         .map(([{ subject, configuration, scatter }]) => ({
           name: subject,

@@ -6,7 +6,7 @@ import type { RunModel, RunParameter } from "../../model/behaviour/types.js";
 import { constant } from "../workload/expression.js";
 import { parseWorkload } from "../workload/parse.js";
 import type { Expression, Statement, StatementOf, Variable, Variables, Workload } from "../workload/types.js";
-import { rewriteCalls } from "../workload/usage.js";
+import { rewriteCalls } from "../workload/walk.js";
 import { expressionOf } from "./device/arguments.js";
 import { operandsByName } from "./named-operands.js";
 import type { NamedModel } from "./types.js";

@@ -9,14 +9,15 @@ import type { Model } from "../../model/types.js";
 import { readConstant } from "../workload/domain.js";
 import { constant } from "../workload/expression.js";
 import type { Statement, Variables, Workload } from "../workload/types.js";
-import { allStatements } from "../workload/usage.js";
+import { allStatements } from "../workload/walk.js";
 import { Device } from "./device/device.js";
 import type { CostChoice } from "./device/stateless.js";
 import { bindSet } from "./engine/bind.js";
-import { type Grain, grainsFor, isTooManyCombinations } from "./engine/limits.js";
+import { isTooManyCombinations, type Resolution, resolutionsFor } from "./engine/limits.js";
 import type { Outcome } from "./engine/outcome.js";
 import { Runner } from "./engine/run.js";
-import { type Situation, System } from "./engine/system.js";
+import type { SystemState } from "./engine/states.js";
+import { System } from "./engine/system.js";
 import { withRunsExpanded } from "./runs.js";
 import type { NamedModel, WorkloadOptions } from "./types.js";
 
@@ -37,8 +38,8 @@ function systemOf(all: readonly NamedModel[], { formulaOnly }: WorkloadOptions, 
   if (twice) {
     throw new UsageError(`two models are called "${twice.name}"`, { nextStep: "Name each, as in left=model.json." });
   }
-  const idlesForFree = all.some(({ model }) => model.automaton);
-  return new System(all.map(({ name, model }) => new Device(name, model, { formulaOnly, idlesForFree, costs })));
+  const hasNoIdlePower = all.some(({ model }) => model.automaton);
+  return new System(all.map(({ name, model }) => new Device(name, model, { formulaOnly, hasNoIdlePower, costs })));
 }
 
 /** A workload on its devices. */
@@ -50,7 +51,7 @@ export class Scenario {
   readonly runWarnings = new Map<string, KnownWarning>();
   /** From `options.set`: values of variables, and first values of parameters. */
   readonly given: Variables;
-  private readonly grains: readonly Grain[];
+  private readonly resolutions: readonly Resolution[];
 
   constructor(
     models: Models,
@@ -65,7 +66,7 @@ export class Scenario {
         cached(this.runWarnings, `${run.name} ${key}`, () => warning);
     });
     this.checkCalls();
-    this.grains = grainsFor(allStatements(this.workload.statements).some(({ kind }) => LOOPS.includes(kind)));
+    this.resolutions = resolutionsFor(allStatements(this.workload.statements).some(({ kind }) => LOOPS.includes(kind)));
     this.given = new Map(Array.from(options.set ?? [], ([name, text]) => [name, this.readValue(name, text)]));
   }
 
@@ -90,14 +91,14 @@ export class Scenario {
     });
   }
 
-  start(values: Variables): Situation {
-    let situation = this.system.start();
+  start(values: Variables): SystemState {
+    let systemState = this.system.start();
     for (const [parameter, value] of values) {
       if (this.workload.variables.has(parameter)) continue;
       const { target, options } = bindSet(this.system, { parameter, value: constant(value) }, new Map());
-      situation = this.system.withParameter(situation, target, at(options, 0).value);
+      systemState = this.system.withParameter(systemState, target, at(options, 0).value);
     }
-    return situation;
+    return systemState;
   }
 
   /** `detail` is the number of components that describe a distribution's shape. Means need few. */
@@ -105,7 +106,7 @@ export class Scenario {
     this.runWarnings.clear();
     const values = new Map([...this.given, ...chosen]);
     const start = this.start(values);
-    const runners = this.grains.map((grain) => new Runner(this.system, values, detail, grain));
+    const runners = this.resolutions.map((resolution) => new Runner(this.system, values, detail, resolution));
     const finest = (statements: readonly Statement[]): Outcome => {
       try {
         return at(runners, 0).run(statements, start);

@@ -48,7 +48,7 @@ export interface Uncertainty {
   random_J: number;
   /** That from the model's errors, which are the same in every repetition. */
   model_J: number;
-  /** The share of the energy that comes from prices with no stated error, and that the percentiles take as exact. */
+  /** The share of the energy that comes from figures with no stated error, and that the percentiles take as exact. */
   share_without_error: number;
 }
 

@@ -4,11 +4,11 @@ import { type Random, seededRandom } from "../../core/random.js";
 import type { Call } from "../../device/automaton/types.js";
 import type { Model } from "../../model/types.js";
 import type { Statement, StatementOf, Variables, Workload } from "../workload/types.js";
-import { settle } from "./device/interrupts.js";
+import { followInterrupts } from "./device/interrupts.js";
 import { bindCall, branchesOf, countsOf, ROUNDING, timesOf } from "./engine/bind.js";
 import { pointsOfLet } from "./engine/run.js";
 import { type ScheduleInterval, scheduleOf } from "./engine/schedule.js";
-import type { Situation } from "./engine/system.js";
+import type { SystemState } from "./engine/states.js";
 import { Scenario } from "./scenario.js";
 import type { WorkloadOptions } from "./types.js";
 
@@ -18,30 +18,30 @@ export type FlatStep = Call | { wait_s: number };
 export interface UnrollOptions extends Pick<WorkloadOptions, "set"> {
   seed?: number;
   /** A workload with more steps is refused. */
-  mostSteps?: number;
+  maxSteps?: number;
 }
 
 const MAX_STEPS = 100_000;
 /** Statements that add no step count against the limit too, at this rate. */
-const STATEMENTS_A_STEP = 10;
+const STATEMENTS_PER_STEP = 10;
 
 class Unroller {
   readonly steps: FlatStep[] = [];
-  private situation: Situation;
+  private systemState: SystemState;
   private time = 0;
   private work = 0;
 
   constructor(
     private readonly scenario: Scenario,
     private readonly random: Random,
-    private readonly mostSteps: number,
+    private readonly maxSteps: number,
   ) {
-    this.situation = scenario.start(scenario.given);
+    this.systemState = scenario.start(scenario.given);
   }
 
   block(statements: readonly Statement[], outer: Variables): void {
-    if (++this.work > STATEMENTS_A_STEP * this.mostSteps || this.steps.length > this.mostSteps) {
-      throw new WattomataError(`the workload has more than ${this.mostSteps} steps`, {
+    if (++this.work > STATEMENTS_PER_STEP * this.maxSteps || this.steps.length > this.maxSteps) {
+      throw new WattomataError(`the workload has more than ${this.maxSteps} steps`, {
         nextStep: "Shorten its loops.",
       });
     }
@@ -81,7 +81,7 @@ class Unroller {
         break;
       }
       case "every":
-        this.stretch(scheduleOf(statement.tasks, variables).round, this.time, variables);
+        this.interval(scheduleOf(statement.tasks, variables).hyperperiod, this.time, variables);
         break;
       case "cycle":
         this.block(statement.body, variables);
@@ -99,15 +99,15 @@ class Unroller {
       return;
     }
     const args = this.draw(bound.options).values;
-    const { to, cost, firings } = system.call(this.situation, bound.target, args);
-    if (settle(at(system.devices, 0), at(to.stays, 0)).round.length > 0) {
+    const { to, cost, firings } = system.call(this.systemState, bound.target, args);
+    if (followInterrupts(at(system.devices, 0), at(to.deviceStates, 0)).round.length > 0) {
       throw new WattomataError("after this call the device's interrupts never end, which a bench cannot follow", {
         nextStep: "Leave the call out.",
       });
     }
     this.steps.push({ call: bound.target.member.name, args });
     for (const { move } of firings) this.steps.push({ call: move.transition.name, args: [] });
-    this.situation = to;
+    this.systemState = to;
     this.time += cost.time;
   }
 
@@ -120,15 +120,15 @@ class Unroller {
   }
 
   /** It is due at `start`, and gives the time at which the next one is. */
-  private stretch(stretch: ScheduleInterval, start: number, variables: Variables): number {
-    if ("due" in stretch) {
-      for (const { body } of stretch.due) this.block(body, variables);
-      this.wait(start + stretch.time - this.time);
-      return start + stretch.time;
+  private interval(interval: ScheduleInterval, start: number, variables: Variables): number {
+    if ("due" in interval) {
+      for (const { body } of interval.due) this.block(body, variables);
+      this.wait(start + interval.time - this.time);
+      return start + interval.time;
     }
     let due = start;
-    for (let left = stretch.times; left > 0; left--) {
-      for (const part of stretch.parts) due = this.stretch(part, due, variables);
+    for (let left = interval.times; left > 0; left--) {
+      for (const part of interval.parts) due = this.interval(part, due, variables);
     }
     return due;
   }
@@ -148,9 +148,9 @@ class Unroller {
  * pass, and waits that follow each other are joined.
  */
 export function unrollWorkload(model: Model, workload: Workload, options: UnrollOptions = {}): FlatStep[] {
-  const { seed = 1, mostSteps = MAX_STEPS, set } = options;
+  const { seed = 1, maxSteps = MAX_STEPS, set } = options;
   const scenario = new Scenario(model, workload, { set });
-  const unroller = new Unroller(scenario, seededRandom(seed), mostSteps);
+  const unroller = new Unroller(scenario, seededRandom(seed), maxSteps);
   unroller.block(scenario.workload.statements, new Map());
   return unroller.steps;
 }

@@ -9,33 +9,33 @@ import { describeValues, extrapolationsOf } from "../../model/extrapolation.js";
 import { asFitted } from "../../model/predict.js";
 import { unmetParameters } from "../../model/unmet.js";
 import type { Device } from "./device/device.js";
-import type { Price, Quantity } from "./device/price.js";
+import type { CostEstimate, Quantity } from "./device/estimate.js";
 import { extrapolationWarning } from "./device/range.js";
-import { type Ledger, type LedgerEntry, pricesIn } from "./engine/ledger.js";
+import { estimatesIn, type Usage, type UsageEntry } from "./engine/usage.js";
 
-/** A price in use, under the name that the user knows it by. */
+/** An estimate that the workload uses, under the name that the user knows it by. */
 interface Use {
-  price: Price;
-  entry: LedgerEntry;
+  estimate: CostEstimate;
+  entry: UsageEntry;
   device: Device;
   name: string;
 }
 
-const WORDS = { [POWER]: "power", [ENERGY]: "energy", [DURATION]: "duration", [TIMEOUT]: "timeout" };
+const QUANTITY_NAMES = { [POWER]: "power", [ENERGY]: "energy", [DURATION]: "duration", [TIMEOUT]: "timeout" };
 const NOTABLE_EXCESS = 0.02;
 const NOTABLE_OVERRUN = 1e-6;
 
 const namesOf = (uses: readonly Use[]): string => unique(uses.map(({ name }) => name)).join(", ");
-const labelOf = ({ name, price }: Use): string => `the ${WORDS[price.quantity]} of ${name}`;
+const labelOf = ({ name, estimate }: Use): string => `the ${QUANTITY_NAMES[estimate.quantity]} of ${name}`;
 
-function unsetFor({ model, configuration }: Price): string[] {
+function unsetFor({ model, configuration }: CostEstimate): string[] {
   return model ? unique(unmetParameters(model.node, asFitted(model, configuration))) : [];
 }
 
 function refuseUndefined(uses: readonly Use[]): void {
-  const use = uses.find(({ price }) => price.undefinedHere);
+  const use = uses.find(({ estimate }) => estimate.undefinedHere);
   if (use) {
-    const [unset] = unsetFor(use.price);
+    const [unset] = unsetFor(use.estimate);
     throw new WattomataError(
       `${labelOf(use)} has no value ${unset ? `while ${unset} is unset` : "for these arguments"}`,
       {
@@ -43,12 +43,12 @@ function refuseUndefined(uses: readonly Use[]): void {
       },
     );
   }
-  const paying = uses.filter(
-    ({ price, device }) => !device.isStateless && (price.quantity === POWER || price.quantity === ENERGY),
+  const consuming = uses.filter(
+    ({ estimate, device }) => !device.isStateless && (estimate.quantity === POWER || estimate.quantity === ENERGY),
   );
-  if (paying.length > 0 && paying.every(({ price }) => !price.model)) {
-    throw new WattomataError(`the model has no power or energy for anything in this workload (${namesOf(paying)})`, {
-      nextStep: "Measure the device with a meter, or give the automaton prices from the data sheet.",
+  if (consuming.length > 0 && consuming.every(({ estimate }) => !estimate.model)) {
+    throw new WattomataError(`the model has no power or energy for anything in this workload (${namesOf(consuming)})`, {
+      nextStep: "Measure the device with a meter, or write the data sheet's powers and energies into the .dfa.",
     });
   }
 }
@@ -64,25 +64,30 @@ export function unknownTotals(devices: readonly Device[]): Quantity[] {
   return ([ENERGY, DURATION] as const).filter((quantity) => unique(devices).every((device) => lacks(device, quantity)));
 }
 
-function unpriced(uses: readonly Use[]): KnownWarning[] {
+function missingCosts(uses: readonly Use[]): KnownWarning[] {
   const unknown = unknownTotals(uses.map(({ device }) => device));
-  const isMoot = ({ quantity }: Price): boolean => unknown.includes(quantity === POWER ? ENERGY : quantity);
-  const missing = uses.filter(({ price }) => !price.model && price.leftOut === undefined && !isMoot(price));
-  return groupsOf(missing, (use) => (use.price.quantity === POWER ? labelOf(use) : use.price.quantity)).map((same) => {
-    const { quantity } = at(same, 0).price;
-    const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));
-    const ofCall = quantity === ENERGY ? "only the state's power counts" : "no time counts";
-    const effect = quantity === POWER ? `its ${time} count as free` : ofCall;
-    return {
-      code: "unpriced",
-      message: `the model has no ${WORDS[quantity]} for ${namesOf(same)}, so ${effect}`,
-      nextStep: "Measure it, or give it a price in the automaton.",
-    };
-  });
+  const isIrrelevant = ({ quantity }: CostEstimate): boolean =>
+    unknown.includes(quantity === POWER ? ENERGY : quantity);
+  const missing = uses.filter(
+    ({ estimate }) => !estimate.model && estimate.leftOut === undefined && !isIrrelevant(estimate),
+  );
+  return groupsOf(missing, (use) => (use.estimate.quantity === POWER ? labelOf(use) : use.estimate.quantity)).map(
+    (same) => {
+      const { quantity } = at(same, 0).estimate;
+      const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));
+      const ofCall = quantity === ENERGY ? "only the state's power counts" : "no time counts";
+      const effect = quantity === POWER ? `its ${time} count as free` : ofCall;
+      return {
+        code: "unpriced",
+        message: `the model has no ${QUANTITY_NAMES[quantity]} for ${namesOf(same)}, so ${effect}`,
+        nextStep: "Measure it, or write the data sheet's figure into the .dfa.",
+      };
+    },
+  );
 }
 
 function unset(uses: readonly Use[]): KnownWarning[] {
-  const pairs = uses.flatMap((use) => unsetFor(use.price).map((parameter) => ({ ...use, parameter })));
+  const pairs = uses.flatMap((use) => unsetFor(use.estimate).map((parameter) => ({ ...use, parameter })));
   return groupsOf(pairs, ({ parameter }) => parameter).map((same) => {
     const { parameter } = at(same, 0);
     return {
@@ -95,7 +100,7 @@ function unset(uses: readonly Use[]): KnownWarning[] {
 
 function extrapolations(uses: readonly Use[]): KnownWarning[] {
   const outside = uses.flatMap((use) => {
-    const { model, configuration } = use.price;
+    const { model, configuration } = use.estimate;
     return model ? extrapolationsOf(model, configuration).map((found) => ({ ...use, ...found })) : [];
   });
   return groupsOf(outside, ({ parameter, measured }) => JSON.stringify([parameter, measured])).map((same) => {
@@ -106,8 +111,8 @@ function extrapolations(uses: readonly Use[]): KnownWarning[] {
   });
 }
 
-function doubts(use: Use): KnownWarning[] {
-  const { model, value, leftOut, scatter } = use.price;
+function reliabilityWarnings(use: Use): KnownWarning[] {
+  const { model, value, leftOut, scatter } = use.estimate;
   const excess = scatter?.excess ?? 0;
   const warnings: KnownWarning[] = [];
   const add = (
@@ -137,37 +142,37 @@ function doubts(use: Use): KnownWarning[] {
   return warnings;
 }
 
-function overruns(ledger: Ledger): KnownWarning[] {
-  return [...ledger].flatMap(([account, { amount, time }]): KnownWarning[] => {
-    if (account.kind !== "period" || !(amount / time > NOTABLE_OVERRUN)) return [];
-    const message = `the work may overrun its period of ${formatDuration(account.period)}, in up to ${formatNumber((100 * amount) / time, 2)} % of the passes`;
-    return [{ code: "overrun", message, place: account.place, nextStep: "The next pass then starts late." }];
+function overruns(usage: Usage): KnownWarning[] {
+  return [...usage].flatMap(([counter, { amount, time }]): KnownWarning[] => {
+    if (counter.kind !== "period" || !(amount / time > NOTABLE_OVERRUN)) return [];
+    const message = `the work may overrun its period of ${formatDuration(counter.period)}, in up to ${formatNumber((100 * amount) / time, 2)} % of the passes`;
+    return [{ code: "overrun", message, place: counter.place, nextStep: "The next pass then starts late." }];
   });
 }
 
-/** The prices in use. It throws where their sum would mean nothing. */
-export function checkedUses(ledger: Ledger, devices: readonly Device[]): Use[] {
-  const uses = pricesIn(ledger).map(
-    ([price, entry]): Use => ({
-      price,
+/** The estimates in use. It throws where their sum would mean nothing. */
+export function checkedUses(usage: Usage, devices: readonly Device[]): Use[] {
+  const uses = estimatesIn(usage).map(
+    ([estimate, entry]): Use => ({
+      estimate,
       entry,
-      device: devices.find(({ name }) => name === price.device) as Device,
-      name: devices.length > 1 ? `${price.device}.${price.subject}` : price.subject,
+      device: devices.find(({ name }) => name === estimate.device) as Device,
+      name: devices.length > 1 ? `${estimate.device}.${estimate.subject}` : estimate.subject,
     }),
   );
   refuseUndefined(uses);
   return uses;
 }
 
-/** What the user should know about the prices in a ledger. */
-export function checkLedger(ledger: Ledger, devices: readonly Device[]): KnownWarning[] {
-  const uses = checkedUses(ledger, devices);
+/** What the user should know about the estimates that a workload uses. */
+export function checkUsage(usage: Usage, devices: readonly Device[]): KnownWarning[] {
+  const uses = checkedUses(usage, devices);
   const all = [
-    ...unpriced(uses),
+    ...missingCosts(uses),
     ...unset(uses),
     ...extrapolations(uses),
-    ...uses.flatMap(doubts),
-    ...overruns(ledger),
+    ...uses.flatMap(reliabilityWarnings),
+    ...overruns(usage),
   ];
   return [...new Map(all.map((warning) => [warning.message, warning])).values()];
 }

@@ -16,10 +16,10 @@ function edgesOf(count: number): number[] {
 }
 
 /** A bin at its mean. Where that is no fit value, the two members around it share the weight. */
-function pointsOfBin(members: readonly NumberPoint[], isFit: (mean: number) => boolean): NumberPoint[] {
+function pointsOfBin(members: readonly NumberPoint[], isAllowed: (mean: number) => boolean): NumberPoint[] {
   const probability = sum(members.map((point) => point.probability));
   const mean = sum(members.map((point) => point.value * point.probability)) / probability;
-  if (isFit(mean)) return [{ value: mean, probability }];
+  if (isAllowed(mean)) return [{ value: mean, probability }];
   const next = members.findIndex(({ value }, index) => index > 0 && (value > mean || index === members.length - 1));
   const [below, above] = [at(members, next - 1).value, at(members, next).value];
   const share = (mean - below) / (above - below);
@@ -45,9 +45,9 @@ export function binned(
     below += point.probability;
   }
   const isWhole = points.every(({ value }) => Number.isInteger(value));
-  const isFit = (mean: number): boolean => (!isWhole || Number.isInteger(mean)) && isAlike(mean);
+  const isAllowed = (mean: number): boolean => (!isWhole || Number.isInteger(mean)) && isAlike(mean);
   const isSingle = (members: NumberPoint[]): boolean => members[0]?.value === members.at(-1)?.value;
-  return bins.flatMap((members) => (isSingle(members) ? members : pointsOfBin(members, isFit)));
+  return bins.flatMap((members) => (isSingle(members) ? members : pointsOfBin(members, isAllowed)));
 }
 
 const known = new WeakMap<readonly NumberPoint[], readonly NumberPoint[]>();

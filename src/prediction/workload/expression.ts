@@ -53,8 +53,8 @@ function quantity(cursor: Cursor): Sized<{ value: number }> {
   cursor.next();
   // A time may go on in a smaller unit, as in 7 min 30 s.
   const next = cursor.peek().kind === "number" ? parseUnit(cursor.peek(1).text) : undefined;
-  const goesOn = unit.base === "s" && next?.base === "s" && next.scale < unit.scale;
-  return { value: toBase(value, unit) + (goesOn ? quantity(cursor).value : 0), timePower };
+  const continues = unit.base === "s" && next?.base === "s" && next.scale < unit.scale;
+  return { value: toBase(value, unit) + (continues ? quantity(cursor).value : 0), timePower };
 }
 
 function histogram(cursor: Cursor, items: Token[][], context: Context): Sized<{ draw: Draw }> {

@@ -6,7 +6,7 @@ import type { Value } from "../../core/values.js";
 import { BINS, binned, MAX_EXACT_VALUES, type NumberPoint } from "./bins.js";
 import { COMPARISONS } from "./dimension.js";
 import type { Statement, Variables } from "./types.js";
-import { allStatements, expressionsOf } from "./usage.js";
+import { allStatements, expressionsOf } from "./walk.js";
 
 // A bin that lies across a jump, such as that of `length > 1400`, would count wholly for one side of it.
 
@@ -55,7 +55,7 @@ export function sidesOf(name: string, statements: readonly Statement[], variable
 }
 
 /** Few points, in bins of which none lies across a jump. Jumps too many to follow are small, and are passed over. */
-export function binnedBeside(points: readonly NumberPoint[], sides: readonly Side[]): NumberPoint[] {
+export function binnedAtJumps(points: readonly NumberPoint[], sides: readonly Side[]): NumberPoint[] {
   let groups = [points.toSorted((a, b) => a.value - b.value)];
   const followed: Side[] = [];
   for (const side of sides) {

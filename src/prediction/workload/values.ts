@@ -5,7 +5,7 @@ import { sum } from "../../core/statistics.js";
 import type { Value } from "../../core/values.js";
 import { areNumbers, fewPoints, keptPositive, MAX_EXACT_VALUES, type NumberPoint } from "./bins.js";
 import { type DistributionShape, shapeOf } from "./distributions.js";
-import { binnedBeside, isNonLinear, type Side } from "./jumps.js";
+import { binnedAtJumps, isNonLinear, type Side } from "./jumps.js";
 import type { Draw, Expression, Variables, WeightedValue } from "./types.js";
 
 /** Values for several expressions at once, and how likely they are together. */
@@ -115,7 +115,7 @@ function evaluated({ formula, draws }: Expression, variables: Variables, isFine:
 export function pointsOf(expression: Expression, variables: Variables, sides: readonly Side[] = []): WeightedValue[] {
   const isFine = expression.draws.length > 0 && (sides.length > 0 || isNonLinear(expression.formula));
   const points = evaluated(expression, variables, isFine);
-  return isFine && points.length > MAX_EXACT_VALUES && areNumbers(points) ? binnedBeside(points, sides) : points;
+  return isFine && points.length > MAX_EXACT_VALUES && areNumbers(points) ? binnedAtJumps(points, sides) : points;
 }
 
 export function combinationsOf(expressions: readonly Expression[], variables: Variables): JointValues[] {

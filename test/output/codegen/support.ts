@@ -15,7 +15,7 @@ import type { Exporter } from "../../../src/output/exporter.js";
 import { unrollWorkload } from "../../../src/prediction/predict/unroll.js";
 import { parseWorkload } from "../../../src/prediction/workload/parse.js";
 import { lamp, modelOf, radio } from "../../prediction/predict/devices.js";
-import { priceSteps } from "../../prediction/predict/price-steps.js";
+import { sumSteps } from "../../prediction/predict/sum-steps.js";
 import { runProgram } from "../../support/command.js";
 
 const fixed = (value: number): ModelNode => ({ type: "static", value });
@@ -131,8 +131,8 @@ transition:
   cool: { src: [HOT], dst: COLD, loop: [COLD], duration: 1 ms, energy: 1 µJ }`,
   "heater",
 );
-for (const { name, attributes: prices } of heater.subjects) {
-  const energy = prices.find((price) => price.name === "energy_J");
+for (const { name, attributes: costs } of heater.subjects) {
+  const energy = costs.find((cost) => cost.name === "energy_J");
   if (energy && name === "heat") energy.node = { ...formula("1e-6 * (70 + abs(ms - ms_before))"), value: 7e-5 };
   if (energy && name === "cool") energy.node = split("source_state", { HOT: fixed(9e-6), COLD: fixed(1e-6) });
 }
@@ -178,7 +178,7 @@ export function runOf(device: string, seed: number) {
   const [model, workload] = DEVICES[device] as [Model, string];
   const automaton = model.automaton as Automaton;
   const steps = unrollWorkload(model, parseWorkload(workload), { seed });
-  const priced = priceSteps(model, steps);
+  const priced = sumSteps(model, steps);
   let end_s = 0;
   const timed = steps.map((step, index) => {
     end_s += priced.steps[index]?.duration_s ?? 0;

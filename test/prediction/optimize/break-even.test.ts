@@ -33,9 +33,9 @@ transition:
   expectClose(off?.break_even_s, 1.5);
 });
 
-it("refuses where the calls have no price", async () => {
+it("refuses where the calls have no model", async () => {
   const bare = await modelOf(`
 state: { UNINITIALIZED: { power: 1 mW }, OFF: { power: 1 µW } }
 transition: { off: { dst: OFF }, on: { src: [OFF] } }`);
-  expect(() => breakEvenTimes(bare)).toThrow("no prices for the calls");
+  expect(() => breakEvenTimes(bare)).toThrow("no duration or energy for the calls");
 });

@@ -5,7 +5,7 @@ import { sum } from "../../../src/core/statistics.js";
 import { unrollWorkload } from "../../../src/prediction/predict/unroll.js";
 import { parseWorkload } from "../../../src/prediction/workload/parse.js";
 import { expectClose, lamp, modelOf, predict } from "./devices.js";
-import { priceSteps } from "./price-steps.js";
+import { sumSteps } from "./sum-steps.js";
 
 const countsIn = (text: string) => new Map(predict(lamp, text).breakdown.map(({ name, count }) => [name, count]));
 
@@ -27,12 +27,12 @@ it("gives each task its rate in a time that is shorter than their round", () => 
   expectClose(countsIn("init; for 1 min { every 7 s { send(1) } every 11 s { light; dark } }").get("light"), 60 / 11);
 });
 
-it("prices periods without a common multiple by their rates, if their order cannot matter", () => {
+it("weighs periods without a common multiple by their rates, if their order cannot matter", () => {
   const text = (second: string) =>
     `init; send(1); for 1 h { every 1 s { send(1) } every 3.14159265358979 s { ${second} } }`;
   expect(countsIn(text("light; dark")).get("light")).toBeCloseTo(3600 / Math.PI, 1);
   expect(countsIn(text("light; dark")).get("send")).toBeCloseTo(3601, 1);
-  expect(() => predict(lamp, text("light"))).toThrow("fall due together too seldom");
+  expect(() => predict(lamp, text("light"))).toThrow("no common multiple");
 });
 
 it("keeps only a part of a long round's scatter in a part of it", () => {
@@ -54,7 +54,7 @@ it("agrees with a clock that ticks through the round, where each task leaves a s
       });
       const energy = 7e-3 + 1e-3 * sum(levels);
       expectClose(predict(lamp, text).energy_J, energy, 1e-9);
-      expectClose(priceSteps(lamp, unrollWorkload(lamp, parseWorkload(text))).energy_J, energy, 1e-9);
+      expectClose(sumSteps(lamp, unrollWorkload(lamp, parseWorkload(text))).energy_J, energy, 1e-9);
     }),
     { seed: 1, numRuns: 40 },
   );
@@ -66,7 +66,7 @@ it("lets a fast task catch up after a long one, and warns", () => {
   const energy = (5 + 60 * 2 + 53 + 60 - 0.6 - 5.2) * 1e-3;
   expectClose(duration_s, 61);
   expectClose(energy_J, energy);
-  expectClose(priceSteps(lamp, unrollWorkload(lamp, parseWorkload(text))).energy_J, energy);
+  expectClose(sumSteps(lamp, unrollWorkload(lamp, parseWorkload(text))).energy_J, energy);
   expect(warnings.map(({ code }) => code)).toEqual(["overrun"]);
 });
 

@@ -8,7 +8,7 @@ import { parseWorkload } from "../../../src/prediction/workload/parse.js";
 import { readWorkload } from "../../../src/prediction/workload/read.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { expectClose, lamp, predict, radio } from "./devices.js";
-import { priceSteps } from "./price-steps.js";
+import { sumSteps } from "./sum-steps.js";
 
 describe("random workloads", () => {
   it.each([
@@ -185,7 +185,7 @@ describe("random workloads", () => {
       }`;
     const exact = predict(lamp, text);
     const workload = parseWorkload(text);
-    const runs = range(1000).map((seed) => priceSteps(lamp, unrollWorkload(lamp, workload, { seed })));
+    const runs = range(1000).map((seed) => sumSteps(lamp, unrollWorkload(lamp, workload, { seed })));
     const energies = runs.map(({ energy_J }) => energy_J);
     expectClose(mean(energies), exact.energy_J, 0.03);
     expectClose(standardDeviation(energies), exact.uncertainty.random_J, 0.06);

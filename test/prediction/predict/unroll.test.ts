@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { unrollWorkload } from "../../../src/prediction/predict/unroll.js";
 import { parseWorkload } from "../../../src/prediction/workload/parse.js";
 import { expectClose, lamp, predict } from "./devices.js";
-import { priceSteps } from "./price-steps.js";
+import { sumSteps } from "./sum-steps.js";
 
 const unroll = (text: string, seed = 1) => unrollWorkload(lamp, parseWorkload(text), { seed });
 
@@ -21,7 +21,7 @@ it("spells arguments as the automaton does, names interrupts, and fills periods"
 
 it("costs what the workload does", () => {
   const text = "init; for 1 min { every 1 s { flash }; every 5 s { light; dark; send(7) } }";
-  const priced = priceSteps(lamp, unroll(text));
+  const priced = sumSteps(lamp, unroll(text));
   expectClose(priced.energy_J, predict(lamp, text).energy_J);
   expect(priced.steps[2]).toEqual({ energy_J: expect.closeTo(0.103, 12), duration_s: expect.closeTo(0.21, 12) });
 });
@@ -33,5 +33,5 @@ it("gives the same run for the same seed only", () => {
 });
 
 it.each(["init; every 1 s for 1 year { send(1) }", "init; for 1 s { }"])("refuses the endless %s", (text) => {
-  expect(() => unrollWorkload(lamp, parseWorkload(text), { mostSteps: 1000 })).toThrow("more than 1000 steps");
+  expect(() => unrollWorkload(lamp, parseWorkload(text), { maxSteps: 1000 })).toThrow("more than 1000 steps");
 });

@@ -5,7 +5,7 @@ import { INITIAL_STATE } from "../../../device/automaton/types.js";
 import { SOURCE_STATE } from "../../../model/dataset/types.js";
 import type { Model } from "../../../model/types.js";
 import type { MeasuredSettings } from "../coverage.js";
-import { powerOf, pricesOf } from "../evaluators.js";
+import { costsOf, powerOf } from "../evaluators.js";
 import type { Evaluator } from "../types.js";
 import type { EnergyFactor } from "./arithmetic.js";
 import type { Spelling } from "./spelling.js";
@@ -60,18 +60,18 @@ function types({ automaton, spelling, counters }: AccountingState): string {
 
 /* The bits of an account's faults. With any of them set, its energy is not the whole. */
 #define @@FORBIDDEN 1 /* A call was reported that its state does not allow. */
-#define @@UNPRICED 2  /* A state or a call had no price. */
-#define @@NO_VALUE 4  /* A price needed an unset parameter, or left the range of fixed point. */
+#define @@UNPRICED 2  /* A state or a call had no model. */
+#define @@NO_VALUE 4  /* A model needed an unset parameter, or left the range of fixed point. */
 #define @@OVERFLOW 8  /* The total is full. */
 
 typedef struct {
   @settings settings;
   int64_t total_pJ;
-  int64_t unpriced_ticks; /* In states without a price, less what the calls from there may take. */
+  int64_t unpriced_ticks; /* In states without a power, less what the calls from there may take. */
   uint32_t last;${counters ? counts : ""}
   uint16_t state;
   uint8_t faults;
-  uint8_t uncovered; /* 1 once a price was only a typical value, or left the known range. */
+  uint8_t uncovered; /* 1 once a prediction was only a typical value, or left the known range. */
 } @account;
 
 static inline @value @checked(@account *a, @value value) {
@@ -87,14 +87,14 @@ static inline void @charge(@account *a, int64_t energy_pJ) {
 `;
 }
 
-function chargeState(books: AccountingState): string {
-  const { automaton, evaluators, spelling, tick_s } = books;
+function chargeState(accounting: AccountingState): string {
+  const { automaton, evaluators, spelling, tick_s } = accounting;
   const cases = [...automaton.states.keys()].flatMap((state) => {
     const power = powerOf(evaluators, state);
     const energy =
-      power && spelling.arithmetic.product([factor(books, power, "&a->settings")], "ticks", tick_s * PICOJOULES);
+      power && spelling.arithmetic.product([factor(accounting, power, "&a->settings")], "ticks", tick_s * PICOJOULES);
     if (!energy) return [];
-    const body = [...noteUncovered(books, "state", state), `@charge(a, ${energy});`, "break;"];
+    const body = [...noteUncovered(accounting, "state", state), `@charge(a, ${energy});`, "break;"];
     return [`case ${spelling.macro("state", state)}:`, ...indent(body)];
   });
   return `static inline void @charge_state(@account *a, uint16_t state, uint32_t ticks) {
@@ -106,27 +106,29 @@ ${indent([...cases, "default: a->unpriced_ticks += ticks;"]).join("\n")}
 `;
 }
 
-function edgeCase(books: AccountingState, { transition, from }: AccountedTransition, index: number): string[] {
-  const { model, evaluators, spelling, read } = books;
-  const { energy, duration, unpriced } = pricesOf(model, evaluators, transition);
+function edgeCase(accounting: AccountingState, { transition, from }: AccountedTransition, index: number): string[] {
+  const { model, evaluators, spelling, read } = accounting;
+  const { energy, duration, unpriced } = costsOf(model, evaluators, transition);
   const power = powerOf(evaluators, from);
   const { product } = spelling.arithmetic;
   const overlap =
     power &&
     duration &&
     energy &&
-    product([factor(books, power, "before"), factor(books, duration, "&a->settings")], undefined, PICOJOULES);
+    product([factor(accounting, power, "before"), factor(accounting, duration, "&a->settings")], undefined, PICOJOULES);
   const allowance =
-    !power && duration && product([factor(books, duration, "&a->settings")], "count", SLOWEST_CALL / books.tick_s);
+    !power &&
+    duration &&
+    product([factor(accounting, duration, "&a->settings")], "count", SLOWEST_CALL / accounting.tick_s);
   return [
     `case ${index}:`,
     ...indent([
       ...(read.has(SOURCE_STATE)
         ? [`a->settings.${spelling.field(SOURCE_STATE)} = ${spelling.value(SOURCE_STATE, from)};`]
         : []),
-      ...noteUncovered(books, "transition", transition.name),
+      ...noteUncovered(accounting, "transition", transition.name),
       ...(unpriced ? ["a->faults |= @@UNPRICED;"] : []),
-      ...(energy ? [`own = ${product([factor(books, energy, "&a->settings")], undefined, PICOJOULES)};`] : []),
+      ...(energy ? [`own = ${product([factor(accounting, energy, "&a->settings")], undefined, PICOJOULES)};`] : []),
       ...(overlap ? [`overlap = ${overlap};`] : []),
       ...(allowance ? [`a->unpriced_ticks -= ${allowance} + count;`] : []),
       "break;",
@@ -134,13 +136,13 @@ function edgeCase(books: AccountingState, { transition, from }: AccountedTransit
   ];
 }
 
-function chargeCall(books: AccountingState): string {
+function chargeCall(accounting: AccountingState): string {
   return `/* A call's time has been charged to the state before it, with the settings before it. That overlap is taken back. */
 static inline void @charge_call(@account *a, uint16_t edge, uint16_t count, const @settings *before) {
   int64_t own = 0, overlap = 0;
   (void)before;
   switch (edge) {
-${indent(edgesOf(books.automaton).flatMap((edge, index) => edgeCase(books, edge, index))).join("\n")}
+${indent(edgesOf(accounting.automaton).flatMap((edge, index) => edgeCase(accounting, edge, index))).join("\n")}
   }
   if (own == @@FULL || overlap == @@FULL) @charge(a, @@FULL);
   else if (own - overlap < @@FULL / 65536 && overlap - own < @@FULL / 65536) @charge(a, (own - overlap) * count);
@@ -202,12 +204,12 @@ static inline int64_t @energy_pJ(@account *a, uint32_t now) {
 }
 
 /** The account, but for the functions through which the driver reports. */
-export function accountSource(books: AccountingState): string {
+export function accountSource(accounting: AccountingState): string {
   return [
-    types(books),
-    chargeState(books),
-    chargeCall(books),
-    books.counters ? COUNTERS : IMMEDIATE,
-    initAndRead(books),
+    types(accounting),
+    chargeState(accounting),
+    chargeCall(accounting),
+    accounting.counters ? COUNTERS : IMMEDIATE,
+    initAndRead(accounting),
   ].join("\n");
 }

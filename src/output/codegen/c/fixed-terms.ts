@@ -62,13 +62,13 @@ export class Terms {
   }
 
   add(a: FixedPointTerm, b: FixedPointTerm): FixedPointTerm {
-    const most = Math.min(a.shift, b.shift) + MAX_LIFT;
+    const maxShift = Math.min(a.shift, b.shift) + MAX_LIFT;
     return this.derived(
       "add",
       [a, b],
       (x, y) => x + y,
       (shift) => [a.shift - shift, b.shift - shift],
-      (best) => Math.min(best, most),
+      (best) => Math.min(best, maxShift),
     );
   }
 

@@ -18,7 +18,7 @@ import { LARGEST, type Slots, samplesOf, slotNamed } from "./slots.js";
 /** A result may be this many times the largest sampled one. */
 const HEADROOM = 4;
 /** For a term of which only the size is wanted. */
-const UNSPELLED: Operands = { parameter: () => "", call: () => "" };
+const NO_CODE: Operands = { parameter: () => "", call: () => "" };
 
 function inputsIn(region: ParameterDomain, formula: Formula, parts: readonly Routine[], slots: Slots): Inputs[] {
   const names = new Set([...namesIn(formula), ...parts.flatMap(({ node }) => parametersIn(node))]);
@@ -69,7 +69,7 @@ export function fixedPoint(evaluators: readonly Evaluator[], slots: Slots): Arit
   const exponentOf = (routine: Routine): number =>
     cached(exponents, routine, () => {
       const sizes = branchesOf(routine.branch).map(({ result }) =>
-        result.formula.kind === "number" ? Math.abs(result.formula.value) : termOf(result, UNSPELLED)[1].size,
+        result.formula.kind === "number" ? Math.abs(result.formula.value) : termOf(result, NO_CODE)[1].size,
       );
       const [, largest] = extent(sizes.filter(Number.isFinite));
       return largest > 0 ? Math.ceil(Math.log10((HEADROOM * largest) / LARGEST)) : 0;

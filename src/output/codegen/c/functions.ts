@@ -6,9 +6,9 @@ import type { MeasuredSettings } from "../coverage.js";
 import type { Evaluator, Result, Routine, Test } from "../types.js";
 import { type Accuracy, accuracyOf } from "./accuracy.js";
 import type { Compiled, Operands } from "./arithmetic.js";
+import { withRoundingTolerance } from "./rounding-tolerance.js";
 import { slotNamed } from "./slots.js";
 import type { Spelling } from "./spelling.js";
-import { steadied } from "./steady.js";
 
 /** How a bound that falls between two values of fixed point is rounded, so that the test stays the same. */
 const ROUNDINGS = { "==": Math.round, "<": Math.ceil, ">=": Math.ceil, "<=": Math.floor, ">": Math.floor };
@@ -61,7 +61,8 @@ export function functionsOf(evaluator: Evaluator, spelling: Spelling): Accuracy 
   const compiled = new Map<Result, Compiled>();
   const define = (routine: Routine): string[] => {
     const result = (returned: Result): string[] => {
-      const formula = arithmetic.valueType === "double" ? returned.formula : steadied(returned.formula, slots);
+      const formula =
+        arithmetic.valueType === "double" ? returned.formula : withRoundingTolerance(returned.formula, slots);
       const { steps, code } = cached(compiled, returned, () =>
         arithmetic.compile(routine, { ...returned, formula }, operands),
       );

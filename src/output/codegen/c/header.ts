@@ -6,7 +6,7 @@ import type { Model } from "../../../model/types.js";
 import type { Exporter } from "../../exporter.js";
 import { helpersFor } from "../body.js";
 import { coveragesOf } from "../coverage.js";
-import { evaluatorsOf, warnOfUnpriced } from "../evaluators.js";
+import { evaluatorsOf, warnOfMissingCosts } from "../evaluators.js";
 import { headline, nameOfModel } from "../names.js";
 import { namesReadBy } from "../reads.js";
 import type { Evaluator } from "../types.js";
@@ -36,7 +36,7 @@ function checkOptions({ automaton }: Model, { accounting, prefix, tick_s = 1 }: 
   if (!(tick_s >= 1e-10 && tick_s <= 3600))
     throw new UsageError("a tick must last from 0.1 ns to 1 h", { nextStep: "Write it like 1ms." });
   if (!automaton && accounting !== undefined && accounting !== "none") {
-    throw new UsageError("the model has no automaton, so there are no calls to keep account of", {
+    throw new UsageError("the model has no automaton, so there are no calls whose energy could be added up", {
       nextStep: "Leave out --accounting.",
     });
   }
@@ -49,7 +49,12 @@ function namesKept(evaluators: readonly Evaluator[], slots: Slots): Set<string> 
 }
 
 /** The header around `code`, with the helpers and the includes that it needs. */
-function framed(remarks: readonly string[], settings: string, code: string, { helpers, isFixed }: Arithmetic): string {
+function withHeaderFrame(
+  remarks: readonly string[],
+  settings: string,
+  code: string,
+  { helpers, isFixed }: Arithmetic,
+): string {
   const whole = [...helpersFor(code, helpers, "@"), code].join("\n\n");
   const includes = ["stdint.h", ...(isFixed ? [] : ["float.h"]), ...(MATH_CALL.test(whole) ? ["math.h"] : [])];
   return `${remarks.map((line) => comment(line.replaceAll("µ", "u"))).join("\n")}
@@ -75,7 +80,7 @@ function source(model: Model, options: COptions, observer: Observer): string {
   const settings = settingsSource(model, spelling, read, automaton !== undefined);
   const functions = evaluators.map((evaluator) => ({ evaluator, ...functionsOf(evaluator, spelling) }));
   const counters = accounting === "counters";
-  const books: AccountingState | undefined = automaton && {
+  const state: AccountingState | undefined = automaton && {
     model,
     automaton,
     evaluators,
@@ -85,20 +90,20 @@ function source(model: Model, options: COptions, observer: Observer): string {
     tick_s,
     counters,
   };
-  if (automaton) warnOfUnpriced(model, automaton, evaluators, observer);
+  if (automaton) warnOfMissingCosts(model, automaton, evaluators, observer);
   if (automaton) warnOfAmbiguities(automaton, observer);
   const notes = [
     checkRounding(functions, observer),
     ...scaleNotes(spelling, read),
-    ...(books ? overflowNotes(books) : []),
+    ...(state ? overflowNotes(state) : []),
   ];
   for (const note of notes) observer.note(note);
   const code = [
     functions.flatMap(({ lines }) => lines).join("\n"),
     ...coverages.map((coverage) => coverageFunction(coverage, spelling)),
-    ...(books ? [accountSource(books), reportsSource(books)] : []),
+    ...(state ? [accountSource(state), reportsSource(state)] : []),
   ].join("\n");
-  return framed([headline(model), ...notes], settings, code, spelling.arithmetic);
+  return withHeaderFrame([headline(model), ...notes], settings, code, spelling.arithmetic);
 }
 
 export const cExporter: Exporter<COptions> = {

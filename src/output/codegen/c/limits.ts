@@ -4,7 +4,7 @@ import { extent } from "../../../core/statistics.js";
 import { formatDuration, formatPercent, formatQuantity } from "../../../core/units.js";
 import { evaluateNode } from "../../../model/evaluate.js";
 import { warn } from "../../export-warnings.js";
-import { powerOf, pricesOf } from "../evaluators.js";
+import { costsOf, powerOf } from "../evaluators.js";
 import { namesReadBy } from "../reads.js";
 import type { Evaluator } from "../types.js";
 import { type AccountingState, PICOJOULES } from "./account.js";
@@ -53,20 +53,22 @@ function highestPower({ model, automaton, evaluators, spelling }: AccountingStat
   const powers = [
     ...[...automaton.states.keys()].flatMap((state) => sampled(powerOf(evaluators, state))),
     ...[...automaton.transitions.values()].flatMap((transition) => {
-      const { energy, duration } = pricesOf(model, evaluators, transition);
+      const { energy, duration } = costsOf(model, evaluators, transition);
       return duration ? sampled(energy, duration) : [];
     }),
   ];
   return extent([0, ...powers.filter(Number.isFinite)])[1];
 }
 
-export function overflowNotes(books: AccountingState): string[] {
-  const power = highestPower(books);
-  const round = formatDuration(2 ** 32 * books.tick_s);
+export function overflowNotes(accounting: AccountingState): string[] {
+  const power = highestPower(accounting);
+  const round = formatDuration(2 ** 32 * accounting.tick_s);
   return [
-    `Timestamps count ${formatQuantity(books.tick_s, "s", 6).replace(/\.?0+ /, " ")} in 32 bits and overflow after ${round}: report or advance at least that often.`,
-    ...(books.counters
-      ? [`A state's counter overflows after ${round} and a call's after 65,535 calls; they are settled before that.`]
+    `Timestamps count ${formatQuantity(accounting.tick_s, "s", 6).replace(/\.?0+ /, " ")} in 32 bits and overflow after ${round}: report or advance at least that often.`,
+    ...(accounting.counters
+      ? [
+          `A state's counter overflows after ${round} and a call's after 65,535 calls; they are converted to energy before that.`,
+        ]
       : []),
     ...(power > 0
       ? [

@@ -49,7 +49,7 @@ export function warnOfAmbiguities(automaton: Automaton, observer: Observer): voi
       typeof key === "string"
         ? [`the name that stands for ${value}`, `Give ${value} a name of its own in the enum of ${name}.`]
         : [`the constant for ${key}`, `Report ${name} as the driver's number, or name the keys of its enum.`];
-    warn(observer, "left-out", `the account cannot tell ${name} = ${value} from ${other}`, nextStep);
+    warn(observer, "left-out", `the exported code cannot tell ${name} = ${value} from ${other}`, nextStep);
   }
 }
 
@@ -58,22 +58,22 @@ function normaliserOf({ evaluators }: AccountingState, name: string): Evaluator 
 }
 
 /** The name of the slot in whose scale the driver passes a parameter. */
-function passedAs(books: AccountingState, name: string): string {
-  return normaliserOf(books, name) ? nameAsPassed(name) : name;
+function passedAs(accounting: AccountingState, name: string): string {
+  return normaliserOf(accounting, name) ? nameAsPassed(name) : name;
 }
 
 /** Statements that turn the argument `variable` into what models see. A name's constant holds that already. */
-export function normalising(books: AccountingState, name: string, variable: string): string[] {
-  const { automaton, spelling } = books;
+export function normalising(accounting: AccountingState, name: string, variable: string): string[] {
+  const { automaton, spelling } = accounting;
   const members = membersOf(automaton, name);
   const named = members.flatMap(({ key, value }) => (typeof key === "string" ? value : []));
   const lookups = members
     .filter(({ key }) => typeof key === "number" && !named.includes(key))
     .map(
       ({ key, value }) =>
-        `if (${variable} == ${spelling.value(passedAs(books, name), key)}) ${variable} = ${spelling.value(name, value)};`,
+        `if (${variable} == ${spelling.value(passedAs(accounting, name), key)}) ${variable} = ${spelling.value(name, value)};`,
     );
-  const normaliser = normaliserOf(books, name);
+  const normaliser = normaliserOf(accounting, name);
   const computing = normaliser
     ? bracedConditional(
         [`@is_number(${variable})`, ...members.map(({ value }) => `${variable} != ${spelling.value(name, value)}`)],
@@ -90,9 +90,9 @@ export function normalising(books: AccountingState, name: string, variable: stri
 }
 
 /** Fixed point takes a number with decimals as a whole one. */
-export function scaleRemarks(books: AccountingState, names: readonly string[]): string[] {
+export function scaleRemarks(accounting: AccountingState, names: readonly string[]): string[] {
   return names.flatMap((name) => {
-    const { exponent } = slotNamed(books.spelling.slots, passedAs(books, name));
-    return books.spelling.arithmetic.isFixed && exponent !== 0 ? `Pass ${name} in units of 1e${exponent}.` : [];
+    const { exponent } = slotNamed(accounting.spelling.slots, passedAs(accounting, name));
+    return accounting.spelling.arithmetic.isFixed && exponent !== 0 ? `Pass ${name} in units of 1e${exponent}.` : [];
   });
 }

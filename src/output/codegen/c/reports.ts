@@ -9,11 +9,11 @@ import { normalising, scaleRemarks } from "./normalising.js";
 
 /** Each field that a call sets and some function reads, with its new value. Earlier values come first. */
 function assignmentsOf(
-  books: AccountingState,
+  accounting: AccountingState,
   transition: Transition,
   variables: readonly string[],
 ): Array<[field: string, value: string]> {
-  const { automaton, spelling, read } = books;
+  const { automaton, spelling, read } = accounting;
   const field = (name: string): string => `a->settings.${spelling.field(name)}`;
   const constants = fixedSettings(automaton, transition);
   const values = new Map([
@@ -26,13 +26,13 @@ function assignmentsOf(
     .map(([name, value]) => [field(name), value]);
 }
 
-function report(books: AccountingState, transition: Transition): string {
-  const { automaton, spelling, counters } = books;
+function report(accounting: AccountingState, transition: Transition): string {
+  const { automaton, spelling, counters } = accounting;
   const names = argumentNames(automaton, transition);
   const variables = names.map((name, index) =>
     spelling.field(names.indexOf(name) === index ? name : `${name} ${index}`),
   );
-  const assignments = assignmentsOf(books, transition, variables);
+  const assignments = assignmentsOf(accounting, transition, variables);
   const cases = edgesOf(automaton).flatMap(({ transition: other, from, to }, edge) =>
     other === transition
       ? `case ${spelling.macro("state", from)}: edge = ${edge}; a->state = ${spelling.macro("state", to)}; break;`
@@ -46,38 +46,38 @@ function report(books: AccountingState, transition: Transition): string {
     "@charge_call(a, edge, 1, &before);",
   ];
   const isChange = assignments.map(([field, value]) => `${field} != ${value}`).join(" || ");
-  const steady = counters ? counting : "@charge_call(a, edge, 1, &a->settings);";
+  const unchanged = counters ? counting : "@charge_call(a, edge, 1, &a->settings);";
   const body = [
     "uint16_t edge;",
     ...variables.flatMap((variable, index) => [
       `(void)${variable};`,
-      ...normalising(books, at(names, index), variable),
+      ...normalising(accounting, at(names, index), variable),
     ]),
     "@advance(a, now);",
     "switch (a->state) {",
     ...cases,
     "default: a->faults |= @@FORBIDDEN; return;",
     "}",
-    ...(assignments.length === 0 ? [steady] : [`if (${isChange}) {`, ...indent(changing), `} else ${steady}`]),
+    ...(assignments.length === 0 ? [unchanged] : [`if (${isChange}) {`, ...indent(changing), `} else ${unchanged}`]),
   ];
   const signature = ["@account *a", "uint32_t now", ...variables.map((variable) => `@value ${variable}`)].join(", ");
   const when = `When ${transition.name} has ${transition.interrupt ? "fired" : "returned"}.`;
-  return `${comment([when, ...scaleRemarks(books, names)].join(" "))}
+  return `${comment([when, ...scaleRemarks(accounting, names)].join(" "))}
 static inline void ${spelling.function("report", transition.name)}(${signature}) {
 ${indent(body).join("\n")}
 }
 `;
 }
 
-function setter(books: AccountingState, name: string): string {
-  const { spelling, read, counters } = books;
+function setter(accounting: AccountingState, name: string): string {
+  const { spelling, read, counters } = accounting;
   const body = [
-    ...normalising(books, name, "value"),
+    ...normalising(accounting, name, "value"),
     "@advance(a, now);",
     ...(counters ? ["@settle(a);"] : []),
     read.has(name) ? `a->settings.${spelling.field(name)} = value;` : "(void)value;",
   ];
-  return `${comment([`When ${name} has changed.`, ...scaleRemarks(books, [name])].join(" "))}
+  return `${comment([`When ${name} has changed.`, ...scaleRemarks(accounting, [name])].join(" "))}
 static inline void ${spelling.function("set", name)}(@account *a, uint32_t now, @value value) {
 ${indent(body).join("\n")}
 }
@@ -85,14 +85,14 @@ ${indent(body).join("\n")}
 }
 
 /** A function for each call, and one for each parameter that no argument sets. */
-export function reportsSource(books: AccountingState): string {
-  const transitions = [...books.automaton.transitions.values()];
+export function reportsSource(accounting: AccountingState): string {
+  const transitions = [...accounting.automaton.transitions.values()];
   const byArgument = unique(
     transitions.flatMap((transition) => transition.arguments.map(({ parameter }) => parameter)),
   );
-  const others = [...books.automaton.parameters.keys()].filter((name) => !byArgument.includes(name));
+  const others = [...accounting.automaton.parameters.keys()].filter((name) => !byArgument.includes(name));
   return [
-    ...transitions.map((transition) => report(books, transition)),
-    ...others.map((name) => setter(books, name)),
+    ...transitions.map((transition) => report(accounting, transition)),
+    ...others.map((name) => setter(accounting, name)),
   ].join("\n");
 }

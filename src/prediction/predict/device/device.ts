@@ -8,36 +8,36 @@ import { callConfiguration, nameBefore } from "../../../model/dataset/call-param
 import { DURATION, ENERGY, POWER, TIMEOUT } from "../../../model/dataset/types.js";
 import type { PredictOptions } from "../../../model/predict.js";
 import type { Model } from "../../../model/types.js";
-import type { Price, Quantity } from "./price.js";
-import { Pricing } from "./pricing.js";
+import type { CostEstimate, Quantity } from "./estimate.js";
+import { CostEstimator } from "./estimator.js";
 import { IDLE_STATE, type StatelessOptions, statelessConfiguration, withOneState } from "./stateless.js";
 
-/** A position with its price. A device has one such object for each position. */
-export interface PricedState extends Position {
+/** A state with its parameters and its power. A device has one such object for each. */
+export interface DeviceState extends Position {
   id: number;
-  power: Price;
+  power: CostEstimate;
 }
 
-/** A call or an interrupt, from one stay. */
-export interface PricedTransition {
+/** A call or an interrupt from one state, with its costs. */
+export interface DeviceTransition {
   transition: Transition;
-  to: PricedState;
-  duration: Price;
-  energy: Price;
+  to: DeviceState;
+  duration: CostEstimate;
+  energy: CostEstimate;
   /** For an interrupt. */
-  timeout?: Price;
+  timeout?: CostEstimate;
 }
 
-/** A peripheral's automaton with its prices. Each price is worked out once. */
+/** A peripheral's automaton with its costs. Each is estimated once. */
 export class Device {
   readonly automaton: Automaton;
   readonly model: Model;
   /** Its model has no automaton of its own. */
   readonly isStateless: boolean;
-  private readonly pricings = new Map<string, Pricing>();
-  private readonly stays = new Map<string, PricedState>();
-  private readonly moves = new Map<string, PricedTransition>();
-  private readonly interrupts = new Map<PricedState, PricedTransition | undefined>();
+  private readonly estimators = new Map<string, CostEstimator>();
+  private readonly deviceStates = new Map<string, DeviceState>();
+  private readonly moves = new Map<string, DeviceTransition>();
+  private readonly interrupts = new Map<DeviceState, DeviceTransition | undefined>();
   private readonly overwritten = new Map<Transition, string[]>();
 
   constructor(
@@ -50,46 +50,47 @@ export class Device {
     this.automaton = this.model.automaton as Automaton;
   }
 
-  start(): PricedState {
-    return this.stayAt(
+  start(): DeviceState {
+    return this.stateAt(
       this.isStateless ? { state: IDLE_STATE, parameters: new Map() } : initialPosition(this.automaton),
     );
   }
 
   /** `value` is as the automaton's file would spell it. */
-  withParameter({ state, parameters }: PricedState, name: string, value: Value): PricedState {
-    return this.stayAt({ state, parameters: new Map(parameters).set(name, normalise(this.automaton, name, value)) });
+  withParameter({ state, parameters }: DeviceState, name: string, value: Value): DeviceState {
+    return this.stateAt({ state, parameters: new Map(parameters).set(name, normalise(this.automaton, name, value)) });
   }
 
   /** A call that the automaton forbids is an error. */
-  move(from: PricedState, transition: Transition, args: Value[]): PricedTransition {
+  move(from: DeviceState, transition: Transition, args: Value[]): DeviceTransition {
     return cached(this.moves, JSON.stringify([from.id, transition.name, args]), () => {
-      const to = this.isStateless ? from : this.stayAt(step(this.automaton, from, { call: transition.name, args }));
+      const to = this.isStateless ? from : this.stateAt(step(this.automaton, from, { call: transition.name, args }));
       const configuration = this.isStateless
         ? statelessConfiguration(transition, args)
         : callConfiguration(this.automaton, from, transition, args);
-      const price = (quantity: Quantity): Price => this.pricing(transition.name, quantity).at(configuration);
-      const timeout = transition.interrupt && price(TIMEOUT);
-      return { transition, to, duration: price(DURATION), energy: price(ENERGY), timeout };
+      const estimate = (quantity: Quantity): CostEstimate =>
+        this.estimator(transition.name, quantity).at(configuration);
+      const timeout = transition.interrupt && estimate(TIMEOUT);
+      return { transition, to, duration: estimate(DURATION), energy: estimate(ENERGY), timeout };
     });
   }
 
-  /** The stay without the parameters that a call overwrites unread. Stays that differ only in those share its price. */
-  before(stay: PricedState, transition: Transition): PricedState {
+  /** The state without the parameters that a call overwrites unread. States that differ only in those share its cost. */
+  before(current: DeviceState, transition: Transition): DeviceState {
     const lost = cached(this.overwritten, transition, () => this.overwrittenUnread(transition));
-    if (lost.length === 0 || this.interruptIn(stay)) return stay;
-    const parameters = new Map([...stay.parameters].filter(([name]) => !lost.includes(name)));
-    return this.stayAt({ state: stay.state, parameters });
+    if (lost.length === 0 || this.interruptIn(current)) return current;
+    const parameters = new Map([...current.parameters].filter(([name]) => !lost.includes(name)));
+    return this.stateAt({ state: current.state, parameters });
   }
 
-  /** The interrupt that fires first in a stay. */
-  interruptIn(stay: PricedState): PricedTransition | undefined {
-    return cached(this.interrupts, stay, () => {
-      const moves = interruptsAt(this.automaton, stay).map((transition) => this.move(stay, transition, []));
+  /** The interrupt that fires first in a state. */
+  interruptIn(current: DeviceState): DeviceTransition | undefined {
+    return cached(this.interrupts, current, () => {
+      const moves = interruptsAt(this.automaton, current).map((transition) => this.move(current, transition, []));
       const timed = moves.filter(({ timeout }) => timeout?.model);
       if (moves.length > 0 && timed.length === 0) {
         const name = moves[0]?.transition.name;
-        throw new WattomataError(`the model does not say when the interrupt ${name} ends the state ${stay.state}`, {
+        throw new WattomataError(`the model does not say when the interrupt ${name} ends the state ${current.state}`, {
           nextStep: `Measure ${name}, or give it a timeout in the automaton.`,
         });
       }
@@ -97,28 +98,28 @@ export class Device {
     });
   }
 
-  private stayAt({ state, parameters }: Position): PricedState {
+  private stateAt({ state, parameters }: Position): DeviceState {
     const values = Array.from(this.automaton.parameters.keys(), (name) => parameters.get(name));
-    return cached(this.stays, JSON.stringify([state, values]), () => ({
-      id: this.stays.size,
+    return cached(this.deviceStates, JSON.stringify([state, values]), () => ({
+      id: this.deviceStates.size,
       state,
       parameters,
-      power: this.pricing(state, POWER).at(parameters),
+      power: this.estimator(state, POWER).at(parameters),
     }));
   }
 
-  private pricing(subject: string, quantity: Quantity): Pricing {
+  private estimator(subject: string, quantity: Quantity): CostEstimator {
     return cached(
-      this.pricings,
+      this.estimators,
       `${quantity} ${subject}`,
-      () => new Pricing(this.name, this.model, subject, quantity, this.options),
+      () => new CostEstimator(this.name, this.model, subject, quantity, this.options),
     );
   }
 
   /** The parameters that a call's arguments set, and whose earlier values count neither for its guard nor for its cost. */
   private overwrittenUnread({ name, guard, arguments: args }: Transition): string[] {
-    const [energy, duration] = [this.pricing(name, ENERGY), this.pricing(name, DURATION)];
-    // A call without an energy costs the power of the stay that it starts in.
+    const [energy, duration] = [this.estimator(name, ENERGY), this.estimator(name, DURATION)];
+    // A call without an energy costs the power of the state that it starts in.
     if (!energy.attribute) return [];
     const isRead = (parameter: string): boolean =>
       [...energy.reads, ...duration.reads].includes(nameBefore(parameter)) ||

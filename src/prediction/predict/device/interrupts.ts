@@ -1,22 +1,22 @@
 import { WattomataError } from "../../../core/errors.js";
 import { sum } from "../../../core/statistics.js";
-import type { Device, PricedState, PricedTransition } from "./device.js";
+import type { Device, DeviceState, DeviceTransition } from "./device.js";
 
-/** A move, and the stay that it ends. */
+/** A transition, and the state that it leaves. */
 export interface Firing {
-  from: PricedState;
-  move: PricedTransition;
+  from: DeviceState;
+  move: DeviceTransition;
 }
 
 export interface PendingInterrupts {
   /** The interrupts that fire, one after another, before the device comes to rest. */
   firings: Firing[];
-  rest: PricedState;
+  rest: DeviceState;
   /** Where the device never rests: the round of interrupts that leads from `rest` back to it. */
   round: Firing[];
 }
 
-export function settle(device: Device, start: PricedState): PendingInterrupts {
+export function followInterrupts(device: Device, start: DeviceState): PendingInterrupts {
   const firings: Firing[] = [];
   let rest = start;
   for (let move = device.interruptIn(rest); move; move = device.interruptIn(rest)) {

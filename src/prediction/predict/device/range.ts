@@ -25,7 +25,7 @@ export function listedValues(automaton: Automaton, subject?: string): Map<string
   return new Map(filled.map(([name, values]) => [name, unique(values).sort(compareValues)]));
 }
 
-/** A data sheet's price is bounded by its call's arguments, and by those that set a parameter which it reads. */
+/** A data sheet's figure is bounded by its call's arguments, and by those that set a parameter which it reads. */
 function boundingNames(automaton: Automaton, subject: string, { node }: AttributeModel): string[] {
   const read = parametersIn(node);
   return [...automaton.transitions.values()].flatMap((transition) =>
@@ -49,7 +49,7 @@ export function withKnownValues(
   return { ...attribute, domain: new Map(numeric) };
 }
 
-/** That a value lies outside those of `withKnownValues`, for the prices in `subjects`. */
+/** That a value lies outside those of `withKnownValues`, for the models of `subjects`. */
 export function extrapolationWarning(
   { provenance }: Model,
   { parameter, value, measured }: Extrapolation,
@@ -57,8 +57,8 @@ export function extrapolationWarning(
 ): KnownWarning<"extrapolation"> {
   const [known, nextStep] =
     provenance.origin === "data-sheet"
-      ? ["the automaton lists", "If the data sheet's price holds there too, add the value to the argument's values."]
-      : ["was measured", "The price is extrapolated, and its interval may be too narrow. Measure that value too."];
+      ? ["the automaton lists", "If the data sheet's figure holds there too, add the value to the argument's values."]
+      : ["was measured", "The model is extrapolated, and its interval may be too narrow. Measure that value too."];
   const message = `${parameter} = ${value} lies outside what ${known} (${measured}) for ${subjects}`;
   return { code: "extrapolation", message, nextStep };
 }

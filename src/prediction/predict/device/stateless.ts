@@ -69,11 +69,11 @@ export function statelessConfiguration(transition: Transition, args: readonly Va
 
 export interface StatelessOptions {
   /** Other devices account for the time between its calls. */
-  idlesForFree?: boolean;
+  hasNoIdlePower?: boolean;
   costs?: CostChoice;
 }
 
-export function withOneState(model: Model, { idlesForFree, costs = byUnit }: StatelessOptions): Model {
+export function withOneState(model: Model, { hasNoIdlePower, costs = byUnit }: StatelessOptions): Model {
   const calls = model.subjects.map(
     (subject): SubjectModel => ({ ...subject, kind: "transition", attributes: costs(subject) }),
   );
@@ -88,6 +88,6 @@ export function withOneState(model: Model, { idlesForFree, costs = byUnit }: Sta
     });
   }
   const free: AttributeModel = { name: POWER, node: { type: "static", value: 0 }, domain: new Map() };
-  const idle: SubjectModel = { name: IDLE_STATE, kind: "state", attributes: idlesForFree ? [free] : [] };
+  const idle: SubjectModel = { name: IDLE_STATE, kind: "state", attributes: hasNoIdlePower ? [free] : [] };
   return { ...model, subjects: [idle, ...calls], automaton: automatonOf(model) };
 }

@@ -15,16 +15,13 @@ import {
   spellingsOfParameter,
 } from "../device/arguments.js";
 import { operandsByName } from "../named-operands.js";
+import type { Weighted } from "./states.js";
 import type { DeviceMember, System } from "./system.js";
 
 // What statements mean for given devices and variables. Both the exact run and the drawn one build on this.
 
-export interface Chance<T> {
-  probability: number;
-  value: T;
-}
-
-export type BoundCall = { target: DeviceMember<Transition>; options: JointValues[] } | { times: Array<Chance<number>> };
+export type BoundCall =
+  { target: DeviceMember<Transition>; options: JointValues[] } | { times: Array<Weighted<number>> };
 
 /** Relative differences below this come from rounding. */
 export const ROUNDING = 1e-9;
@@ -32,7 +29,7 @@ export const ROUNDING = 1e-9;
 /** A normal distribution's tail may reach below 0 this often, and is cut there. That moves its mean by under 0.2 %. */
 const MAX_NEGATIVE = 0.01;
 
-export function timesOf(time: Expression, variables: Variables): Array<Chance<number>> {
+export function timesOf(time: Expression, variables: Variables): Array<Weighted<number>> {
   const times = pointsOf(time, variables).map(({ value, probability }) => ({ value: asNumber(value), probability }));
   const negative = times.filter(({ value }) => value < 0);
   if (sum(negative.map(({ probability }) => probability)) <= MAX_NEGATIVE) {
@@ -43,7 +40,7 @@ export function timesOf(time: Expression, variables: Variables): Array<Chance<nu
   });
 }
 
-export function countsOf(count: Expression, variables: Variables): Array<Chance<number>> {
+export function countsOf(count: Expression, variables: Variables): Array<Weighted<number>> {
   return pointsOf(count, variables).map(({ value, probability }) => {
     const whole = Math.round(asNumber(value));
     const isWhole = Math.abs(asNumber(value) - whole) <= 1e-12 * Math.max(1, whole);
@@ -128,7 +125,10 @@ function truthOf(value: number): number {
   });
 }
 
-export function branchesOf(statement: StatementOf<"choose" | "if">, variables: Variables): Array<Chance<Statement[]>> {
+export function branchesOf(
+  statement: StatementOf<"choose" | "if">,
+  variables: Variables,
+): Array<Weighted<Statement[]>> {
   const shareOf = (expression: Expression, share: (value: number) => number): number =>
     sum(pointsOf(expression, variables).map(({ value, probability }) => probability * share(asNumber(value))));
   const branches =

@@ -1,9 +1,9 @@
 import { WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
 import { ROUNDING } from "./bind.js";
-import { bookAll, fixTime, type Ledger } from "./ledger.js";
 import { type Component, type Mixture, stretched } from "./mixture.js";
 import { type Outcome, totalOf } from "./outcome.js";
+import { addUsage, fixTime, type Usage } from "./usage.js";
 
 /** How many passes of `pass` seconds come closest to `time`. */
 function passesIn(time: number, pass: number, mayCutFirst: boolean): number {
@@ -15,7 +15,7 @@ function passesIn(time: number, pass: number, mayCutFirst: boolean): number {
   });
 }
 
-/** A share of a long round holds that share of its independent events, and so of its variance. */
+/** A share of a long hyperperiod holds that share of its independent events, and so of its variance. */
 function shortened(part: Component, power: number, share: number): Component {
   if (share === 1) return part;
   const mean = power * part.time;
@@ -35,11 +35,11 @@ export function filledWithPasses(repeat: (count: number) => Outcome, time: numbe
   const passes = count === guess ? tried : repeat(count);
   const total = totalOf(passes);
   const power = total.energy / total.time;
-  const ledger: Ledger = new Map();
-  bookAll(ledger, passes.ledger, time / total.time);
-  fixTime(ledger, power, 1);
+  const usage: Usage = new Map();
+  addUsage(usage, passes.usage, time / total.time);
+  fixTime(usage, power, 1);
   const share = mayCutFirst ? Math.min(1, time / total.time) : 1;
   const fill = (mixture: Mixture): Mixture =>
     mixture.map((part) => shortened(stretched(part, time, power), power, share));
-  return { ends: new Map(Array.from(passes.ends, ([end, mixture]) => [end, fill(mixture)])), ledger };
+  return { ends: new Map(Array.from(passes.ends, ([end, mixture]) => [end, fill(mixture)])), usage };
 }

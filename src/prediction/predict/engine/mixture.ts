@@ -1,6 +1,6 @@
 import { at } from "../../../core/arrays.js";
 
-/** Some of the ways in which a piece of a workload can go, by the moments of their energy and time. */
+/** Some of the paths through a piece of a workload, by the moments of their energy and time. */
 export interface Component {
   weight: number;
   energy: number;
@@ -10,7 +10,7 @@ export interface Component {
   covariance: number;
   /** The energy's third central moment, which keeps a long tail where components are few. */
   skew: number;
-  /** The time of the slowest of those ways. */
+  /** The time of the slowest of those paths. */
   longest: number;
 }
 
@@ -125,15 +125,15 @@ function clusterOf(members: Mixture, whole: Component): Cluster {
 const NO_SCATTER = 1e-20;
 
 /**
- * At most `most` components. The cluster with the largest scatter is cut at its mean until there are enough (after
+ * At most `maxComponents`. The cluster with the largest scatter is cut at its mean until there are enough (after
  * Wan, Wong and Prusinkiewicz, 1988), so that a rare and costly event stays a component of its own.
  */
-export function reduce(mixture: Mixture, most: number): Mixture {
-  if (mixture.length <= most) return mixture;
+export function reduce(mixture: Mixture, maxComponents: number): Mixture {
+  if (mixture.length <= maxComponents) return mixture;
   const whole = merged(mixture);
-  if (most === 1) return [whole];
+  if (maxComponents === 1) return [whole];
   const clusters = [clusterOf(mixture, whole)];
-  while (clusters.length < most) {
+  while (clusters.length < maxComponents) {
     const widest = clusters.reduce((a, b) => (b.scatter > a.scatter ? b : a));
     if (widest.scatter <= NO_SCATTER * whole.weight) break;
     const { members, centre, axis } = widest;

@@ -1,43 +1,42 @@
 import { groupBy } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
-import type { Chance } from "./bind.js";
-import { Blender, membersOf, type Standing } from "./blend.js";
-import { bookAll, type Ledger } from "./ledger.js";
-import { type Grain, tooManyCombinations } from "./limits.js";
+import { type Resolution, TooManyCombinationsError } from "./limits.js";
+import { Lumper } from "./lumping.js";
 import { atPower, type Component, inSequence, type Mixture, merged, reduce, weighted, weightOf } from "./mixture.js";
-import type { Situation } from "./system.js";
+import { type ChainState, membersOf, type SystemState, type Weighted } from "./states.js";
+import { addUsage, type Usage } from "./usage.js";
 
-/** All that can come of running a piece of a workload from one situation. */
+/** The distribution of results of running a piece of a workload from one state. */
 export interface Outcome {
-  /** The energy and time of the ways that end in each situation. All weights together are 1. */
-  ends: ReadonlyMap<Standing, Mixture>;
-  ledger: Ledger;
+  /** The energy and time of the paths that end in each state. All weights together are 1. */
+  ends: ReadonlyMap<ChainState, Mixture>;
+  usage: Usage;
 }
 
-export type OutcomeStep = (from: Standing) => Outcome;
+export type OutcomeStep = (from: ChainState) => Outcome;
 
 const MAX_ENDS = 5000;
 const FEW_COMPONENTS = 4;
 /** What these take, in the time that making a component does. */
 const WORK_OF_A_STEP = 20;
 const WORK_OF_AN_OPTION = 50;
-/** Ways that are less likely than this are dropped before their weights underflow. */
+/** Paths that are less likely than this are dropped before their weights underflow. */
 const IMPOSSIBLE = 1e-100;
 
-function nothingAt(standing: Standing): Outcome {
-  return { ends: new Map([[standing, [atPower(0, 0)]]]), ledger: new Map() };
+function nothingAt(state: ChainState): Outcome {
+  return { ends: new Map([[state, [atPower(0, 0)]]]), usage: new Map() };
 }
 
-export function remembering(step: OutcomeStep): OutcomeStep {
-  const outcomes = new Map<Standing, Outcome>();
+export function memoized(step: OutcomeStep): OutcomeStep {
+  const outcomes = new Map<ChainState, Outcome>();
   return (from) => cached(outcomes, from, () => step(from));
 }
 
-export function chancesOf({ ends }: Outcome, factor = 1): Array<Chance<Standing>> {
+export function weightedEndsOf({ ends }: Outcome, factor = 1): Array<Weighted<ChainState>> {
   return Array.from(ends, ([value, mixture]) => ({ value, probability: factor * weightOf(mixture) }));
 }
 
-export function situationsAfter({ ends }: Outcome): Situation[] {
+export function systemStatesAfter({ ends }: Outcome): SystemState[] {
   return [...ends.keys()].flatMap(membersOf).map(({ value }) => value);
 }
 
@@ -49,7 +48,7 @@ export function totalOf({ ends }: Outcome): Component {
 /** Puts outcomes together, within limits on the work. */
 export class Combiner {
   private work = 0;
-  private readonly blender = new Blender();
+  private readonly lumper = new Lumper();
 
   /** For loops, whose work grows with the square of the components. It keeps no more than `detail`. */
   readonly coarse: Combiner;
@@ -57,127 +56,129 @@ export class Combiner {
   /** An outcome keeps `detail` components, or a few for each of its ends, up to `spare` in all. */
   constructor(
     private readonly detail: number,
-    readonly grain: Grain,
+    readonly resolution: Resolution,
     private readonly spare = FEW_COMPONENTS * detail,
   ) {
-    this.coarse = spare > 0 ? new Combiner(detail, grain, 0) : this;
+    this.coarse = spare > 0 ? new Combiner(detail, resolution, 0) : this;
   }
 
-  private spend(work: number): void {
+  private countWork(work: number): void {
     this.work += work;
-    if (this.work > this.grain.work) throw tooManyCombinations();
+    if (this.work > this.resolution.work) throw new TooManyCombinationsError();
   }
 
-  sequence(from: Standing, steps: Iterable<OutcomeStep>): Outcome {
+  sequence(from: ChainState, steps: Iterable<OutcomeStep>): Outcome {
     let outcome = nothingAt(from);
     for (const step of steps) outcome = this.followedBy(outcome, step);
     return outcome;
   }
 
-  /** It takes over the ledger of `first`, which nothing else holds. */
+  /** It changes the usage of `first`, which nothing else holds. */
   private followedBy(first: Outcome, next: OutcomeStep): Outcome {
-    const ends = new Map<Standing, Mixture>();
-    const { ledger } = first;
+    const ends = new Map<ChainState, Mixture>();
+    const { usage } = first;
     for (const [middle, before] of first.ends) {
       const second = next(middle);
-      this.spend(WORK_OF_A_STEP + second.ledger.size);
-      bookAll(ledger, second.ledger, weightOf(before));
+      this.countWork(WORK_OF_A_STEP + second.usage.size);
+      addUsage(usage, second.usage, weightOf(before));
       for (const [end, after] of second.ends) {
         const mixture = ends.get(end) ?? [];
         if (mixture.length === 0) ends.set(end, mixture);
         for (const a of before) for (const b of after) mixture.push(inSequence(a, b));
-        this.spend(before.length * after.length);
+        this.countWork(before.length * after.length);
       }
     }
-    return this.settled(ends, ledger);
+    return this.normalized(ends, usage);
   }
 
   /** One of several outcomes, each with its probability. */
   oneOf<T extends { probability: number }>(options: readonly T[], outcomeOf: (option: T) => Outcome): Outcome {
     const possible = options.filter(({ probability }) => probability > 0);
     if (possible.length === 1) return outcomeOf(possible[0] as T);
-    const ends = new Map<Standing, Mixture>();
-    const ledger: Ledger = new Map();
+    const ends = new Map<ChainState, Mixture>();
+    const usage: Usage = new Map();
     for (const option of possible) {
       const outcome = outcomeOf(option);
-      this.spend(WORK_OF_AN_OPTION + outcome.ledger.size);
-      bookAll(ledger, outcome.ledger, option.probability);
+      this.countWork(WORK_OF_AN_OPTION + outcome.usage.size);
+      addUsage(usage, outcome.usage, option.probability);
       for (const [end, parts] of outcome.ends) {
         const mixture = ends.get(end) ?? [];
         ends.set(end, mixture);
         for (const part of parts) mixture.push(weighted(part, option.probability));
-        this.spend(parts.length);
+        this.countWork(parts.length);
       }
     }
-    return this.settled(ends, ledger);
+    return this.normalized(ends, usage);
   }
 
-  /** One of the outcomes of a draw's values. Where many of them last, they end in blends. */
+  /** One of the outcomes of a draw's values. Where they end in many different states, those are lumped. */
   drawn<T extends { probability: number }>(options: readonly T[], outcomeOf: (option: T) => Outcome): Outcome {
-    if (options.length <= this.grain.blends) return this.oneOf(options, outcomeOf);
-    const ends: Array<Array<Chance<Standing>>> = [];
+    if (options.length <= this.resolution.lumps) return this.oneOf(options, outcomeOf);
+    const ends: Array<Array<Weighted<ChainState>>> = [];
     const whole = this.oneOf(options, (option) => {
       const outcome = outcomeOf(option);
-      ends.push(chancesOf(outcome, option.probability));
+      ends.push(weightedEndsOf(outcome, option.probability));
       return outcome;
     });
-    const blends = this.blender.blendsOfDraw(ends, this.grain);
-    return blends.size === 0 ? whole : this.regrouped(whole, (end) => blends.get(end) ?? end);
+    const lumps = this.lumper.lumpsOfDraw(ends, this.resolution);
+    return lumps.size === 0 ? whole : this.regrouped(whole, (end) => lumps.get(end) ?? end);
   }
 
-  /** A step that knows only situations, taken from each member of a blend. Their ends are a blend again. */
-  fromEachMember(from: Standing, step: (from: Situation) => Outcome): Outcome {
+  /** A step for exact states, taken from each member of a lump. Their ends are lumped again. */
+  fromEachMember(from: ChainState, step: (from: SystemState) => Outcome): Outcome {
     if (!("members" in from)) return step(from);
     const whole = this.oneOf(from.members, ({ value }) => step(value));
-    const blend = this.blender.blend(chancesOf(whole));
-    return this.regrouped(whole, () => blend);
+    const lump = this.lumper.lump(weightedEndsOf(whole));
+    return this.regrouped(whole, () => lump);
   }
 
-  /** Where `from` stands once each of its situations has been changed at no cost. */
-  changed(from: Standing, change: (situation: Situation) => Situation): Standing {
+  /** `from`, with each of its members changed at no cost. */
+  changed(from: ChainState, change: (systemState: SystemState) => SystemState): ChainState {
     if (!("members" in from)) return change(from);
-    return this.blender.blend(from.members.map(({ value, probability }) => ({ value: change(value), probability })));
+    return this.lumper.lump(from.members.map(({ value, probability }) => ({ value: change(value), probability })));
   }
 
   /**
-   * A whole run, with the spread given back that its blends have lost. That is a share of the spread which they have
-   * kept: what the run has more than `inOneBlend`, where the values of each such draw are all followed together.
+   * A whole run, plus the variance that lumping has lost. That is a share of the variance between the lumps: what the
+   * run has more than `inOneLump`, where the values of each such draw are all followed together.
    */
-  widened(outcome: Outcome, inOneBlend: () => Outcome): Outcome {
-    const share = this.blender.lostVariance(this.grain.blends);
+  withLostVariance(outcome: Outcome, inOneLump: () => Outcome): Outcome {
+    const share = this.lumper.lostVariance(this.resolution.lumps);
     if (share === 0) return outcome;
-    const [whole, rest] = [totalOf(outcome), totalOf(inOneBlend())];
+    const [whole, rest] = [totalOf(outcome), totalOf(inOneLump())];
     const energyVariance = share * Math.max(0, whole.energyVariance - rest.energyVariance);
     const timeVariance = share * Math.max(0, whole.timeVariance - rest.timeVariance);
-    const most = Math.sqrt(energyVariance * timeVariance);
-    const covariance = Math.max(-most, Math.min(most, share * (whole.covariance - rest.covariance)));
+    const bound = Math.sqrt(energyVariance * timeVariance);
+    const covariance = Math.max(-bound, Math.min(bound, share * (whole.covariance - rest.covariance)));
     const lost = { ...atPower(0, 0), energyVariance, timeVariance, covariance };
     const widen = (mixture: Mixture): Mixture => mixture.map((part) => inSequence(part, lost));
     return { ...outcome, ends: new Map(Array.from(outcome.ends, ([end, mixture]) => [end, widen(mixture)])) };
   }
 
   /** It takes over an outcome that `oneOf` has just made of several. */
-  private regrouped({ ends, ledger }: Outcome, newEnd: (end: Standing) => Standing): Outcome {
+  private regrouped({ ends, usage }: Outcome, newEnd: (end: ChainState) => ChainState): Outcome {
     const groups = groupBy(ends, ([end]) => newEnd(end));
-    return this.settled(
+    return this.normalized(
       new Map(Array.from(groups, ([end, group]) => [end, group.flatMap(([, parts]) => parts)])),
-      ledger,
+      usage,
     );
   }
 
   /** Takes over `ends`, whose components nothing else holds. */
-  private settled(ends: Map<Standing, Mixture>, ledger: Ledger): Outcome {
-    if (ends.size > MAX_ENDS) throw tooManyCombinations();
-    const most = Math.floor(Math.max(1, this.detail / ends.size, Math.min(FEW_COMPONENTS, this.spare / ends.size)));
+  private normalized(ends: Map<ChainState, Mixture>, usage: Usage): Outcome {
+    if (ends.size > MAX_ENDS) throw new TooManyCombinationsError();
+    const maxComponents = Math.floor(
+      Math.max(1, this.detail / ends.size, Math.min(FEW_COMPONENTS, this.spare / ends.size)),
+    );
     let total = 0;
     for (const [end, mixture] of ends) {
       const possible = mixture.filter(({ weight }) => weight > IMPOSSIBLE);
       total += weightOf(possible);
-      if (possible.length > 0) ends.set(end, reduce(possible, most));
+      if (possible.length > 0) ends.set(end, reduce(possible, maxComponents));
       else ends.delete(end);
     }
     // Doubling would double the rounding error of the weights each time.
     for (const mixture of ends.values()) for (const component of mixture) component.weight /= total;
-    return { ends, ledger };
+    return { ends, usage };
   }
 }

@@ -4,13 +4,13 @@ import { WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
 import type { PeriodicTask } from "../../workload/types.js";
 import { ROUNDING } from "./bind.js";
-import type { Standing } from "./blend.js";
-import { type Account, book, bookAll, fixTime, type Ledger } from "./ledger.js";
 import { type Mixture, stretched } from "./mixture.js";
-import { type Combiner, type Outcome, type OutcomeStep, remembering, totalOf } from "./outcome.js";
+import { type Combiner, memoized, type Outcome, type OutcomeStep, totalOf } from "./outcome.js";
 import { repeater } from "./repeat.js";
 import { type ScheduleInterval, type TaskSchedule, UnrelatedPeriodsError } from "./schedule.js";
+import type { ChainState } from "./states.js";
 import type { System } from "./system.js";
+import { addEntry, addUsage, fixTime, type Usage, type UsageKey } from "./usage.js";
 
 function checkFits(work: number, time: number, room: string): void {
   if (work <= time * (1 + ROUNDING)) return;
@@ -19,10 +19,10 @@ function checkFits(work: number, time: number, room: string): void {
   });
 }
 
-/** Runs one round of periodic tasks. */
+/** Runs one hyperperiod of periodic tasks. */
 export class Periodic {
-  private readonly overruns: Account & { kind: "period" };
-  private readonly waiting: Account = { kind: "waiting" };
+  private readonly overruns: UsageKey & { kind: "period" };
+  private readonly waiting: UsageKey = { kind: "waiting" };
   private readonly restingPowers = new Set<number>();
   private readonly catchingUp = new Map<ScheduleInterval, OutcomeStep>();
   private readonly startingLate = new Map<ScheduleInterval, OutcomeStep>();
@@ -40,8 +40,8 @@ export class Periodic {
    * Tasks side by side catch up after work that delays them. Its excess counts as a negative wait, which is right
    * only if all waits draw the same power.
    */
-  run(from: Standing): Outcome {
-    const { round, time, isAveraged } = this.schedule;
+  run(from: ChainState): Outcome {
+    const { hyperperiod, time, isAveraged } = this.schedule;
     // Their order must not matter, so each task must leave the devices as it found them.
     if (
       isAveraged &&
@@ -50,27 +50,26 @@ export class Periodic {
       throw new UnrelatedPeriodsError();
     }
     if (this.bodies.size > 1) {
-      const outcome = this.stepOf(round, true)(from);
-      const work = time - (outcome.ledger.get(this.waiting)?.amount ?? 0);
+      const outcome = this.stepOf(hyperperiod, true)(from);
+      const work = time - (outcome.usage.get(this.waiting)?.amount ?? 0);
       checkFits(work, time, "all its tasks are due again after");
       if (this.restingPowers.size === 1) return outcome;
     }
-    return this.stepOf(round, false)(from);
+    return this.stepOf(hyperperiod, false)(from);
   }
 
-  private stepOf(stretch: ScheduleInterval, catchesUp: boolean): OutcomeStep {
+  private stepOf(interval: ScheduleInterval, catchesUp: boolean): OutcomeStep {
     const { combiner } = this;
-    return cached(catchesUp ? this.catchingUp : this.startingLate, stretch, () => {
-      if ("due" in stretch) {
-        const steps = stretch.due.map((task) => this.bodies.get(task) as OutcomeStep);
-        return remembering((from) => this.filled(combiner.sequence(from, steps), stretch.time, catchesUp));
+    return cached(catchesUp ? this.catchingUp : this.startingLate, interval, () => {
+      if ("due" in interval) {
+        const steps = interval.due.map((task) => this.bodies.get(task) as OutcomeStep);
+        return memoized((from) => this.filled(combiner.sequence(from, steps), interval.time, catchesUp));
       }
-      const steps = stretch.parts.map((part) => this.stepOf(part, catchesUp));
-      const once: OutcomeStep =
-        steps.length === 1 ? at(steps, 0) : remembering((from) => combiner.sequence(from, steps));
-      if (stretch.times === 1) return once;
+      const steps = interval.parts.map((part) => this.stepOf(part, catchesUp));
+      const once: OutcomeStep = steps.length === 1 ? at(steps, 0) : memoized((from) => combiner.sequence(from, steps));
+      if (interval.times === 1) return once;
       const repeat = repeater(combiner, once);
-      return remembering((from) => repeat(from, stretch.times));
+      return memoized((from) => repeat(from, interval.times));
     });
   }
 
@@ -79,8 +78,8 @@ export class Periodic {
     const room = this.bodies.size === 1 ? "its period is" : "the tasks rest at different powers, so it must fit into";
     if (!catchesUp) checkFits(totalOf(work).time, time, room);
     const limit = (catchesUp ? this.schedule.shortest : time) * (1 + ROUNDING);
-    const waits: Ledger = new Map();
-    const ends = new Map<Standing, Mixture>();
+    const waits: Usage = new Map();
+    const ends = new Map<ChainState, Mixture>();
     let [onTime, onTimePower, late] = [0, 0, 0];
     for (const [end, mixture] of work.ends) {
       const filled = mixture.map((part) => {
@@ -88,7 +87,7 @@ export class Periodic {
         if (!catchesUp && part.time > limit) return part;
         const wait = part.weight * (catchesUp ? time - part.time : Math.max(0, time - part.time));
         const power = this.system.idle(end, wait, waits);
-        book(waits, this.waiting, { amount: wait, energy: 0, time: 0 });
+        addEntry(waits, this.waiting, { amount: wait, energy: 0, time: 0 });
         this.restingPowers.add(power);
         onTime += part.weight;
         onTimePower += part.weight * power;
@@ -96,11 +95,11 @@ export class Periodic {
       });
       ends.set(end, filled);
     }
-    const ledger: Ledger = new Map();
-    bookAll(ledger, work.ledger);
-    fixTime(ledger, onTimePower / onTime, onTime);
-    bookAll(ledger, waits);
-    book(ledger, this.overruns, { amount: late, energy: 0, time: 1 });
-    return { ends, ledger };
+    const usage: Usage = new Map();
+    addUsage(usage, work.usage);
+    fixTime(usage, onTimePower / onTime, onTime);
+    addUsage(usage, waits);
+    addEntry(usage, this.overruns, { amount: late, energy: 0, time: 1 });
+    return { ends, usage };
   }
 }

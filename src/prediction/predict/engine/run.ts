@@ -4,26 +4,26 @@ import { atPlace, WattomataError } from "../../../core/errors.js";
 import type { Transition } from "../../../device/automaton/types.js";
 import { sidesOf } from "../../workload/jumps.js";
 import type { PeriodicTask, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
-import { reachOfLet, variablesIn } from "../../workload/usage.js";
 import { type JointValues, pointsOf } from "../../workload/values.js";
-import { bindCall, bindSet, branchesOf, type Chance, countsOf, timesOf } from "./bind.js";
-import type { Standing } from "./blend.js";
+import { endOfUse, variablesIn } from "../../workload/walk.js";
+import { bindCall, bindSet, branchesOf, countsOf, timesOf } from "./bind.js";
 import { filledWithPasses } from "./fill.js";
-import { type Account, book, type Ledger } from "./ledger.js";
-import type { Grain } from "./limits.js";
+import type { Resolution } from "./limits.js";
 import { atPower, type Component } from "./mixture.js";
-import { Combiner, type Outcome, type OutcomeStep, remembering, totalOf } from "./outcome.js";
+import { Combiner, memoized, type Outcome, type OutcomeStep, totalOf } from "./outcome.js";
 import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
 import { scheduleForCost } from "./schedule.js";
-import type { DeviceMember, Passage, Situation, System } from "./system.js";
+import type { ChainState, SystemState, Weighted } from "./states.js";
+import type { CallResult, DeviceMember, System } from "./system.js";
+import { addEntry, type Usage, type UsageKey } from "./usage.js";
 
 const MAX_COUNTED_PASSES = 100_000;
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
-function certain({ to, cost, ledger }: { to: Standing; cost: Component; ledger: Ledger }): Outcome {
-  return { ends: new Map([[to, [cost]]]), ledger };
+function certain({ to, cost, usage }: { to: ChainState; cost: Component; usage: Usage }): Outcome {
+  return { ends: new Map([[to, [cost]]]), usage };
 }
 
 /** The values of a `let` in `block`. `given` takes the place of those at the top level. */
@@ -44,29 +44,29 @@ export function pointsOfLet(
 }
 
 /**
- * Runs a workload along all of its ways at once, as a Markov chain with rewards. Nothing is drawn, so expected values
+ * Runs a workload along all of its paths at once, as a Markov reward model. Nothing is sampled, so expected values
  * carry no sampling error, and a branch counts however rare it is.
  */
 export class Runner {
   private readonly combiner: Combiner;
   private readonly steps = new Map<Statement, Map<string, OutcomeStep>>();
-  private readonly cycles = new Map<string, Account & { kind: "cycle" }>();
+  private readonly cycles = new Map<string, UsageKey & { kind: "cycle" }>();
   private countedPasses = 0;
 
   constructor(
     private readonly system: System,
     private readonly given: Variables,
     detail: number,
-    grain: Grain,
+    resolution: Resolution,
   ) {
-    this.combiner = new Combiner(detail, grain);
+    this.combiner = new Combiner(detail, resolution);
   }
 
-  run(statements: readonly Statement[], start: Situation): Outcome {
+  run(statements: readonly Statement[], start: SystemState): Outcome {
     const { system, given, combiner } = this;
     const outcomeBy = (runner: Runner): Outcome => runner.block(statements, new Map())(start);
-    return combiner.widened(outcomeBy(this), () =>
-      outcomeBy(new Runner(system, given, 1, { ...combiner.grain, isOneBlend: true })),
+    return combiner.withLostVariance(outcomeBy(this), () =>
+      outcomeBy(new Runner(system, given, 1, { ...combiner.resolution, isOneLump: true })),
     );
   }
 
@@ -90,7 +90,7 @@ export class Runner {
         continue;
       }
       // Branching only as far as the variable is used keeps independent draws from multiplying.
-      const reach = statements.slice(index + 1, reachOfLet(statements, index));
+      const reach = statements.slice(index + 1, endOfUse(statements, index));
       index += reach.length;
       yield (from) => this.combiner.drawn(points, (point) => this.block(reach, holding(point))(from));
     }
@@ -101,7 +101,7 @@ export class Runner {
     const byValues = cached(this.steps, statement, () => new Map<string, OutcomeStep>());
     return cached(byValues, key, () => {
       const step = atPlace(statement.place, () => this.prepare(statement, variables));
-      return remembering((from) => atPlace(statement.place, () => step(from)));
+      return memoized((from) => atPlace(statement.place, () => step(from)));
     });
   }
 
@@ -116,7 +116,7 @@ export class Runner {
         return this.wait(timesOf(statement.time, variables));
       case "set": {
         const { target, options } = bindSet(system, statement, variables);
-        return this.passages(options, ({ value }, from) => system.set(from, target, value));
+        return this.calls(options, ({ value }, from) => system.set(from, target, value));
       }
       case "repeat": {
         statement.onEntry?.(variables);
@@ -131,10 +131,10 @@ export class Runner {
       }
       case "for": {
         const repeat = repeater(this.combiner, this.block(statement.body, variables));
-        // The round of tasks side by side can be far longer than any of their periods.
-        const isRound = statement.body.some((inner) => inner.kind === "every" && inner.tasks.length > 1);
+        // The hyperperiod of several tasks can be far longer than any of their periods.
+        const isHyperperiod = statement.body.some((inner) => inner.kind === "every" && inner.tasks.length > 1);
         return this.either(timesOf(statement.time, variables), ({ value }, from) =>
-          filledWithPasses((count) => repeat(from, count), value, isRound && statement.body.length === 1),
+          filledWithPasses((count) => repeat(from, count), value, isHyperperiod && statement.body.length === 1),
         );
       }
       case "every":
@@ -160,15 +160,15 @@ export class Runner {
 
   private either<T extends { probability: number }>(
     options: T[],
-    go: (option: T, from: Standing) => Outcome,
+    go: (option: T, from: ChainState) => Outcome,
   ): OutcomeStep {
     return (from) => this.combiner.oneOf(options, (option) => go(option, from));
   }
 
   /** A call or a setting, with the values that it may draw. */
-  private passages<T extends { probability: number }>(
+  private calls<T extends { probability: number }>(
     options: T[],
-    go: (option: T, from: Situation) => Passage,
+    go: (option: T, from: SystemState) => CallResult,
   ): OutcomeStep {
     const { combiner } = this;
     return (start) =>
@@ -177,30 +177,30 @@ export class Runner {
 
   private call(target: DeviceMember<Transition>, options: JointValues[]): OutcomeStep {
     const { system, combiner } = this;
-    const step = remembering(this.passages(options, ({ values }, from) => system.call(from, target, values)));
-    return (from) => step(combiner.changed(from, (situation) => system.before(situation, target)));
+    const step = memoized(this.calls(options, ({ values }, from) => system.call(from, target, values)));
+    return (from) => step(combiner.changed(from, (systemState) => system.before(systemState, target)));
   }
 
-  private wait(times: Array<Chance<number>>): OutcomeStep {
+  private wait(times: Array<Weighted<number>>): OutcomeStep {
     return this.either(times, ({ value }, from) => {
-      const ledger: Ledger = new Map();
-      return certain({ to: from, cost: atPower(this.system.idle(from, value, ledger), value), ledger });
+      const usage: Usage = new Map();
+      return certain({ to: from, cost: atPower(this.system.idle(from, value, usage), value), usage });
     });
   }
 
   private periodic(tasks: readonly PeriodicTask[], variables: Variables): OutcomeStep {
-    const bodies = new Map(tasks.map((task) => [task, remembering(this.block(task.body, variables))]));
+    const bodies = new Map(tasks.map((task) => [task, memoized(this.block(task.body, variables))]));
     const periodic = new Periodic(this.system, this.combiner, scheduleForCost(tasks, variables), bodies);
     return (from) => periodic.run(from);
   }
 
   private cycle(name: string, body: OutcomeStep): OutcomeStep {
-    const account = cached(this.cycles, name, () => ({ kind: "cycle" as const, name, longest: 0 }));
+    const counter = cached(this.cycles, name, () => ({ kind: "cycle" as const, name, longest: 0 }));
     return (from) => {
       const outcome = body(from);
       const { energy, time, longest } = totalOf(outcome);
-      account.longest = Math.max(account.longest, longest);
-      book(outcome.ledger, account, { amount: 1, energy, time });
+      counter.longest = Math.max(counter.longest, longest);
+      addEntry(outcome.usage, counter, { amount: 1, energy, time });
       return outcome;
     };
   }

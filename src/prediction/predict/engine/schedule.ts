@@ -4,22 +4,22 @@ import { WattomataError } from "../../../core/errors.js";
 import type { PeriodicTask, Variables } from "../../workload/types.js";
 import { asNumber, pointsOf } from "../../workload/values.js";
 
-/** The time from one moment at which tasks are due to the next, or shorter stretches that are run `times` over. */
+/** The time from one moment at which tasks are due to the next, or shorter intervals that are run `times` over. */
 export type ScheduleInterval = { due: PeriodicTask[]; time: number } | { parts: ScheduleInterval[]; times: number };
 
-/** Periodic tasks side by side. Stretches that are alike are one object. */
+/** Concurrent periodic tasks. Equal intervals are one object. */
 export interface TaskSchedule {
   /** From the moment at which all are due together to the next. */
-  round: ScheduleInterval;
+  hyperperiod: ScheduleInterval;
   time: number;
   shortest: number;
-  /** Set if the round holds each task at its rate, but not in the true order. */
+  /** Set if the hyperperiod holds each task at its rate, but not in the true order. */
   isAveraged?: boolean;
 }
 
 interface Level {
   task: PeriodicTask;
-  /** Its period, and the round of it and the faster tasks, in ticks that divide all periods. */
+  /** Its period, and the hyperperiod of it and the faster tasks, in ticks that divide all periods. */
   period: number;
   round: number;
 }
@@ -27,12 +27,12 @@ interface Level {
 const MAX_PARTS = 20_000;
 const SAME_RATIO = 1e-13;
 
-/** An averaged round holds each task's rate to half of one in this many. */
+/** An averaged hyperperiod holds each task's rate to half of one in this many. */
 const MIN_PASSES = 100_000;
 
 export class UnrelatedPeriodsError extends WattomataError {
   constructor() {
-    super("these periods fall due together too seldom to be followed", {
+    super("these periods have no common multiple that is short enough to follow", {
       nextStep: "Round them, so that they have a larger common divisor.",
     });
   }
@@ -47,7 +47,7 @@ function periodOf({ period, place }: PeriodicTask, variables: Variables): number
   });
 }
 
-/** The least whole number that makes `ratio` whole, by its continued fraction. */
+/** The smallest integer that makes `ratio` an integer, by its continued fraction. */
 function denominatorOf(ratio: number): number {
   let [before, denominator, rest] = [0, 1, ratio % 1];
   while (Math.abs(Math.round(ratio * denominator) / denominator / ratio - 1) > SAME_RATIO) {
@@ -63,11 +63,11 @@ function commonMultiple(a: number, b: number): number {
   throw new UnrelatedPeriodsError();
 }
 
-/** Each task, from the slowest down, cuts the stretches that the slower ones leave. */
-function roundOf(tasks: readonly PeriodicTask[], levels: readonly Level[], tick: number): ScheduleInterval {
+/** Each task, from the slowest down, cuts the intervals that the slower ones leave. */
+function hyperperiodOf(tasks: readonly PeriodicTask[], levels: readonly Level[], tick: number): ScheduleInterval {
   const known = new Map<string, ScheduleInterval>();
   let made = 0;
-  const stretch = (level: number, start: number, length: number, dueAtStart: PeriodicTask[]): ScheduleInterval => {
+  const interval = (level: number, start: number, length: number, dueAtStart: PeriodicTask[]): ScheduleInterval => {
     const due = tasks.filter((task) => dueAtStart.includes(task));
     const phase = start % (levels[level]?.round ?? 1);
     return cached(known, [level, phase, length, ...due.map((task) => tasks.indexOf(task))].join(), () =>
@@ -82,12 +82,14 @@ function roundOf(tasks: readonly PeriodicTask[], levels: readonly Level[], tick:
       const times = now > start ? Math.floor((end - now) / round) : 0;
       const length = times > 1 ? times * round : Math.min(end - now, period - (now % period));
       const due = [...(now === start ? dueAtStart : []), ...(now % period === 0 ? [task] : [])];
-      parts.push(times > 1 ? { parts: [stretch(level, now, round, [])], times } : stretch(level - 1, now, length, due));
+      parts.push(
+        times > 1 ? { parts: [interval(level, now, round, [])], times } : interval(level - 1, now, length, due),
+      );
       now += length;
     }
     return parts;
   };
-  return stretch(levels.length - 1, 0, at(levels, levels.length - 1).round, []);
+  return interval(levels.length - 1, 0, at(levels, levels.length - 1).round, []);
 }
 
 export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables): TaskSchedule {
@@ -101,7 +103,7 @@ export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables)
     round = commonMultiple(round, period);
     return { task, period, round };
   });
-  return { round: roundOf(tasks, levels, tick), time: round * tick, shortest };
+  return { hyperperiod: hyperperiodOf(tasks, levels, tick), time: round * tick, shortest };
 }
 
 /** Measured periods seldom have a common multiple. For an expected cost, the tasks' rates are then enough. */
@@ -117,6 +119,6 @@ export function scheduleForCost(tasks: readonly PeriodicTask[], variables: Varia
       if (!Number.isSafeInteger(times)) throw error;
       return { parts: [{ due: [task], time: time / tasks.length / times }], times };
     });
-    return { round: { parts, times: 1 }, time, shortest: Math.min(...periods), isAveraged: true };
+    return { hyperperiod: { parts, times: 1 }, time, shortest: Math.min(...periods), isAveraged: true };
   }
 }

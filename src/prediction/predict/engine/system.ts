@@ -5,25 +5,19 @@ import { sum } from "../../../core/statistics.js";
 import { didYouMean } from "../../../core/suggest.js";
 import type { Value } from "../../../core/values.js";
 import type { Automaton, Transition } from "../../../device/automaton/types.js";
-import type { Device, PricedState } from "../device/device.js";
-import { type Firing, settle } from "../device/interrupts.js";
-import type { Price } from "../device/price.js";
-import type { Blend, Standing } from "./blend.js";
+import type { Device, DeviceState } from "../device/device.js";
+import type { CostEstimate } from "../device/estimate.js";
+import { type Firing, followInterrupts } from "../device/interrupts.js";
 import { type Idle, idleOf, inState } from "./idle.js";
-import { book, bookAll, type Ledger } from "./ledger.js";
 import { atPower, type Component, inSequence } from "./mixture.js";
+import type { ChainState, LumpedState, SystemState } from "./states.js";
+import { addEntry, addUsage, type Usage } from "./usage.js";
 
-/** Where all devices stand. A system has one such object for each situation. */
-export interface Situation {
-  id: number;
-  stays: readonly PricedState[];
-}
-
-/** The one way in which a call goes. */
-export interface Passage {
-  to: Situation;
+/** Where a call leads, and what it costs. */
+export interface CallResult {
+  to: SystemState;
   cost: Component;
-  ledger: Ledger;
+  usage: Usage;
   /** The interrupts that it sets off. */
   firings: Firing[];
 }
@@ -36,13 +30,13 @@ export interface DeviceMember<T> {
 
 /** Devices on one clock. While one is in a call, the others stay in their states. */
 export class System {
-  private readonly situations = new Map<string, Situation>();
-  private readonly idles = new Map<PricedState | Blend, Idle>();
+  private readonly systemStates = new Map<string, SystemState>();
+  private readonly idles = new Map<DeviceState | LumpedState, Idle>();
 
   constructor(readonly devices: readonly Device[]) {}
 
-  start(): Situation {
-    return this.situationOf(this.devices.map((device) => device.start()));
+  start(): SystemState {
+    return this.systemStateOf(this.devices.map((device) => device.start()));
   }
 
   automatonOf(device: number): Automaton {
@@ -65,89 +59,99 @@ export class System {
     throw this.unknown("parameter", name, parameters);
   }
 
-  withParameter({ stays }: Situation, { device, member }: DeviceMember<{ name: string }>, value: Value): Situation {
-    return this.situationOf(
-      stays.with(device, at(this.devices, device).withParameter(at(stays, device), member.name, value)),
+  withParameter(
+    { deviceStates }: SystemState,
+    { device, member }: DeviceMember<{ name: string }>,
+    value: Value,
+  ): SystemState {
+    return this.systemStateOf(
+      deviceStates.with(device, at(this.devices, device).withParameter(at(deviceStates, device), member.name, value)),
     );
   }
 
-  /** The situation without the parameters that a call overwrites unread. */
-  before({ stays }: Situation, { device, member }: DeviceMember<Transition>): Situation {
-    return this.situationOf(stays.with(device, at(this.devices, device).before(at(stays, device), member)));
+  /** The state without the parameters that a call overwrites unread. */
+  before({ deviceStates }: SystemState, { device, member }: DeviceMember<Transition>): SystemState {
+    return this.systemStateOf(
+      deviceStates.with(device, at(this.devices, device).before(at(deviceStates, device), member)),
+    );
   }
 
-  /** The mean power of all devices but `except`. It books their `time` in `ledger`. */
-  idle(standing: Standing, time: number, ledger: Ledger, except?: number): number {
-    if ("members" in standing) {
-      const idle = cached(this.idles, standing, () => this.idleOfBlend(standing));
-      bookAll(ledger, idle.ledger, time);
+  /** The mean power of all devices but `except`. It adds their `time` to `usage`. */
+  idle(state: ChainState, time: number, usage: Usage, except?: number): number {
+    if ("members" in state) {
+      const idle = cached(this.idles, state, () => this.idleOfLump(state));
+      addUsage(usage, idle.usage, time);
       return idle.power;
     }
     return sum(
-      standing.stays.map((stay, index) => {
+      state.deviceStates.map((current, index) => {
         if (index === except) return 0;
-        const idle = cached(this.idles, stay, () => idleOf(at(this.devices, index), stay));
-        bookAll(ledger, idle.ledger, time);
+        const idle = cached(this.idles, current, () => idleOf(at(this.devices, index), current));
+        addUsage(usage, idle.usage, time);
         return idle.power;
       }),
     );
   }
 
   /** A call, and the interrupts that follow it until the device rests. */
-  call(from: Situation, { device: index, member: transition }: DeviceMember<Transition>, args: Value[]): Passage {
+  call(from: SystemState, { device: index, member: transition }: DeviceMember<Transition>, args: Value[]): CallResult {
     const device = at(this.devices, index);
     if (transition.interrupt) {
       throw new WattomataError(`${transition.name} is an interrupt, and fires by itself`, {
         nextStep: "Leave it out of the workload.",
       });
     }
-    const resting = at(from.stays, index);
-    const stay =
-      settle(device, resting).round.find((firing) => transition.edges.has(firing.from.state))?.from ?? resting;
-    const move = device.move(stay, transition, args);
-    return this.passage(from, index, [{ from: stay, move }], move.to);
+    const resting = at(from.deviceStates, index);
+    const current =
+      followInterrupts(device, resting).round.find((firing) => transition.edges.has(firing.from.state))?.from ??
+      resting;
+    const move = device.move(current, transition, args);
+    return this.withInterrupts(from, index, [{ from: current, move }], move.to);
   }
 
   /** A parameter's new value, and the interrupts whose guards it opens. */
-  set(from: Situation, target: DeviceMember<{ name: string }>, value: Value): Passage {
-    const { stays } = this.withParameter(from, target, value);
-    return this.passage(from, target.device, [], at(stays, target.device));
+  set(from: SystemState, target: DeviceMember<{ name: string }>, value: Value): CallResult {
+    const { deviceStates } = this.withParameter(from, target, value);
+    return this.withInterrupts(from, target.device, [], at(deviceStates, target.device));
   }
 
   /** The moves that bring a device to `reached`, and its interrupts from there on. */
-  private passage(from: Situation, index: number, moves: Firing[], reached: PricedState): Passage {
-    const { firings, rest } = settle(at(this.devices, index), reached);
-    const ledger: Ledger = new Map();
+  private withInterrupts(from: SystemState, index: number, moves: Firing[], reached: DeviceState): CallResult {
+    const { firings, rest } = followInterrupts(at(this.devices, index), reached);
+    const usage: Usage = new Map();
     const cost = [...moves, ...firings]
-      .map((firing) => this.pass(from, index, firing, ledger))
+      .map((firing) => this.costOf(from, index, firing, usage))
       .reduce(inSequence, atPower(0, 0));
-    return { to: this.situationOf(from.stays.with(index, rest)), cost, ledger, firings };
+    return { to: this.systemStateOf(from.deviceStates.with(index, rest)), cost, usage, firings };
   }
 
-  /** The cost of one move of a device, with the time until it fires. The other devices stand as in `others`. */
-  private pass(others: Situation, index: number, { from, move }: Firing, ledger: Ledger): Component {
-    const spend = (time: Price, ownPower?: Idle): Component => {
-      const power = this.idle(others, time.value, ledger, index) + (ownPower?.power ?? 0);
-      if (ownPower) bookAll(ledger, ownPower.ledger, time.value);
-      book(ledger, time, { amount: 1, energy: power, time: 1 });
+  /** The cost of one transition of a device, with the time until it fires. The other devices are as in `others`. */
+  private costOf(others: SystemState, index: number, { from, move }: Firing, usage: Usage): Component {
+    const spend = (time: CostEstimate, ownPower?: Idle): Component => {
+      const power = this.idle(others, time.value, usage, index) + (ownPower?.power ?? 0);
+      if (ownPower) addUsage(usage, ownPower.usage, time.value);
+      addEntry(usage, time, { amount: 1, energy: power, time: 1 });
       return atPower(power, time.value, time.noise ** 2);
     };
     const { energy, duration, timeout } = move;
-    book(ledger, energy, { amount: 1, energy: 1, time: 0 });
+    addEntry(usage, energy, { amount: 1, energy: 1, time: 0 });
     const own = { ...atPower(0, 0), energy: energy.value, energyVariance: energy.noise ** 2 };
     // A call whose energy is not known costs at least what its state does.
     const during = inSequence(own, spend(duration, energy.model ? undefined : inState(from)));
     return timeout ? inSequence(spend(timeout, inState(from)), during) : during;
   }
 
-  private idleOfBlend({ members }: Blend): Idle {
-    const ledger: Ledger = new Map();
-    const powers = members.map(({ value, probability }) => probability * this.idle(value, probability, ledger));
-    return { power: sum(powers), ledger };
+  private idleOfLump({ members }: LumpedState): Idle {
+    const usage: Usage = new Map();
+    const powers = members.map(({ value, probability }) => probability * this.idle(value, probability, usage));
+    return { power: sum(powers), usage };
   }
 
-  private situationOf(stays: PricedState[]): Situation {
-    return cached(this.situations, stays.map(({ id }) => id).join(), () => ({ id: this.situations.size, stays }));
+  private systemStateOf(deviceStates: DeviceState[]): SystemState {
+    return cached(this.systemStates, deviceStates.map(({ id }) => id).join(), () => ({
+      id: this.systemStates.size,
+      deviceStates,
+    }));
   }
 
   private find<T>(name: string, membersOf: (device: Device) => ReadonlyMap<string, T>): DeviceMember<T> | undefined {

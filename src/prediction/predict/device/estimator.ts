@@ -7,7 +7,7 @@ import { extrapolationsOf } from "../../../model/extrapolation.js";
 import { findAttribute, type PredictOptions, predictAttribute } from "../../../model/predict.js";
 import { parametersIn } from "../../../model/tree.js";
 import type { AttributeModel, Model } from "../../../model/types.js";
-import type { Price, Quantity } from "./price.js";
+import type { CostEstimate, Quantity } from "./estimate.js";
 import { withKnownValues } from "./range.js";
 import { halfWidth, type ResidualDistribution, scatterOf } from "./scatter.js";
 
@@ -17,14 +17,14 @@ export function parametersRead({ node, fitted }: AttributeModel, { formulaOnly }
   return unique([...inputs.map(({ parameter }) => parameter), ...parametersIn(node)]);
 }
 
-/** The prices of one quantity of a state or a call. Configurations share a price unless they differ in what it reads. */
-export class Pricing {
+/** Estimates one quantity of a state or a call. Configurations share an estimate unless they differ in what it reads. */
+export class CostEstimator {
   readonly attribute?: AttributeModel;
   readonly reads: readonly string[];
   private readonly scatter?: ResidualDistribution;
   /** dfatool does not count an interrupt's own cost. */
   private readonly isLeftOut: boolean;
-  private readonly prices = new Map<string, Price>();
+  private readonly estimates = new Map<string, CostEstimate>();
 
   constructor(
     private readonly device: string,
@@ -42,17 +42,17 @@ export class Pricing {
       isInterrupt && (quantity === DURATION || quantity === ENERGY) && model.provenance.origin === "dfatool";
   }
 
-  at(whole: Configuration): Price {
+  at(whole: Configuration): CostEstimate {
     const outside = this.attribute ? extrapolationsOf(this.attribute, whole).map(({ parameter }) => parameter) : [];
     const names = [...this.reads, ...outside].filter((name) => whole.has(name));
     const values = names.map((name) => [name, whole.get(name) as Value] as const);
-    return cached(this.prices, JSON.stringify(values), () => this.priceOf(new Map(values)));
+    return cached(this.estimates, JSON.stringify(values), () => this.estimateAt(new Map(values)));
   }
 
-  private priceOf(configuration: Configuration): Price {
+  private estimateAt(configuration: Configuration): CostEstimate {
     const { device, subject, quantity, attribute: model, scatter } = this;
-    const unpriced: Price = {
-      kind: "price",
+    const missing: CostEstimate = {
+      kind: "estimate",
       device,
       subject,
       quantity,
@@ -62,12 +62,12 @@ export class Pricing {
       halfWidth: 0,
     };
     const predicted = model && predictAttribute(model, configuration, this.options);
-    if (this.isLeftOut) return { ...unpriced, leftOut: predicted?.value ?? 0 };
-    if (!predicted) return unpriced;
-    if (!Number.isFinite(predicted.value)) return { ...unpriced, model, undefinedHere: true };
+    if (this.isLeftOut) return { ...missing, leftOut: predicted?.value ?? 0 };
+    if (!predicted) return missing;
+    if (!Number.isFinite(predicted.value)) return { ...missing, model, undefinedHere: true };
     const scale = parseUnit(model.unit ?? "")?.scale ?? 1;
     const half = scale * halfWidth(predicted);
     const noise = scatter ? scatter.noise * half : (model.reportedError?.rmsd ?? 0);
-    return { ...unpriced, model, scatter, value: scale * predicted.value, scale, noise, halfWidth: half };
+    return { ...missing, model, scatter, value: scale * predicted.value, scale, noise, halfWidth: half };
   }
 }

@@ -5,7 +5,7 @@ import { type Operation, operationIn } from "../simplify.js";
 import { type Slots, slotNamed } from "./slots.js";
 
 /** About four steps of a `float`. */
-const SLACK = 5e-7;
+const TOLERANCE = 5e-7;
 const KEEPING_WHOLE: readonly Operation[] = ["+", "-", "*", "negate", "abs", "min", "max", "%", "&", "|", "xor"];
 
 function isWhole(part: Formula, slots: Slots): boolean {
@@ -18,15 +18,15 @@ function isWhole(part: Formula, slots: Slots): boolean {
 
 /**
  * With few digits, `sqrt(9)` may come out just below 3, which `floor` would turn into 2. So unless their operand is a
- * quotient of whole numbers, which is exact where it matters, `floor` and `ceil` forgive what rounding can do.
+ * quotient of whole numbers, which is exact where it matters, `floor` and `ceil` allow for rounding errors.
  */
-export function steadied(formula: Formula, slots: Slots): Formula {
+export function withRoundingTolerance(formula: Formula, slots: Slots): Formula {
   return rewriteFormula(formula, (part) => {
     if (part.kind !== "call" || (part.name !== "floor" && part.name !== "ceil")) return part;
     const [operand = part] = part.operands;
     const sides = operand.kind === "binary" && operand.operator === "/" ? [operand.left, operand.right] : [operand];
     if (sides.every((side) => isWhole(side, slots))) return part;
-    const slack = binary(call("abs", operand), "*", number(part.name === "floor" ? SLACK : -SLACK));
-    return call(part.name, binary(operand, "+", slack));
+    const tolerance = binary(call("abs", operand), "*", number(part.name === "floor" ? TOLERANCE : -TOLERANCE));
+    return call(part.name, binary(operand, "+", tolerance));
   });
 }

@@ -5,19 +5,19 @@ import { Device } from "../../../src/prediction/predict/device/device.js";
 import type { FlatStep } from "../../../src/prediction/predict/unroll.js";
 
 /** What a list of steps costs, added up one by one, without the engine. An interrupt's includes the time until it fires. */
-export function priceSteps(model: Model, flat: readonly FlatStep[]) {
+export function sumSteps(model: Model, flat: readonly FlatStep[]) {
   const device = new Device("device", model, {});
-  let stay = device.start();
+  let current = device.start();
   const steps = flat.map((step) => {
-    const power = stay.power.value;
+    const power = current.power.value;
     if ("wait_s" in step) return { energy_J: power * step.wait_s, duration_s: step.wait_s };
     const { to, energy, duration, timeout } = device.move(
-      stay,
+      current,
       transitionNamed(device.automaton, step.call),
       step.args,
     );
     const waited = timeout?.value ?? 0;
-    stay = to;
+    current = to;
     return { energy_J: power * waited + energy.value, duration_s: waited + duration.value };
   });
   const [energy_J, duration_s] = [sum(steps.map((step) => step.energy_J)), sum(steps.map((step) => step.duration_s))];

@@ -99,7 +99,7 @@ export function variablesIn(statement: Statement): string[] {
 }
 
 /** The index after the last statement that depends on the `let` at `start`, or on another that lies in its reach. */
-export function reachOfLet(statements: readonly Statement[], start: number): number {
+export function endOfUse(statements: readonly Statement[], start: number): number {
   let last = start;
   for (let index = start; index <= last; index++) {
     const statement = at(statements, index);

@@ -6,13 +6,13 @@ import type { ResidualDistribution } from "./scatter.js";
 export type Quantity = typeof POWER | typeof DURATION | typeof ENERGY | typeof TIMEOUT;
 
 /** One quantity of a state or a call, in one configuration. */
-export interface Price {
-  kind: "price";
+export interface CostEstimate {
+  kind: "estimate";
   /** The name of its device. */
   device: string;
   subject: string;
   quantity: Quantity;
-  /** What the price reads, and whatever else lies outside the measured range. */
+  /** The parameters that its model reads, and whatever else lies outside the measured range. */
   configuration: Configuration;
   /** 0 where there is none. */
   value: number;
@@ -20,12 +20,12 @@ export interface Price {
   scale?: number;
   /** The standard deviation of a single call from the next. */
   noise: number;
-  /** Missing where the model has no price. */
+  /** Missing where the quantity has no model. */
   model?: AttributeModel;
   /** Of its prediction interval, and 0 where it has none. */
   halfWidth: number;
   scatter?: ResidualDistribution;
-  /** The model has a price, but no value for it in this configuration. */
+  /** The quantity has a model, which has no value in this configuration. */
   undefinedHere?: true;
   /** Set for an interrupt's own cost in a model from dfatool, which does not count it. */
   leftOut?: number;
