@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { WattomataError } from "../core/errors.js";
+import type { Observer } from "../core/observer.js";
 import { writeWhole } from "../core/output.js";
 import { formatCount } from "../core/units.js";
 import type { Profile } from "../measurement/profile/types.js";
@@ -31,8 +32,8 @@ export function addGateOptions(command: Command): Command {
     .option("--json", "print the result as JSON");
 }
 
-export async function budgetsOf({ budget }: GateFlags): Promise<Budget[]> {
-  return budget ? (await import("../prediction/budget/budget.js")).readBudgets(budget) : [];
+export async function budgetsOf({ budget }: GateFlags, observer: Observer): Promise<Budget[]> {
+  return budget ? (await import("../prediction/budget/budget.js")).readBudgets(budget, observer) : [];
 }
 
 export async function checkProfiles(

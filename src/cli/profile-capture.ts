@@ -4,9 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Observer } from "../core/observer.js";
 import { refuseOverwriting } from "../core/overwrite.js";
-import type { ProfileCommandFlags } from "./commands/profile.js";
 import { interruption } from "./interruption.js";
 import { recordFromFlags } from "./meter-options.js";
+import type { ProfileCommandFlags } from "./profile-command-flags.js";
 import { printNote } from "./terminal.js";
 
 /** Records first, into the output folder if there is one. A temporary recording is kept if `profile` fails on it. */

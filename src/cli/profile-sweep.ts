@@ -7,10 +7,10 @@ import { profilesAsMarkdown } from "../output/profile-markdown.js";
 import { lifeOfProfile } from "../prediction/predict/profile-life.js";
 import { modelOfProfiles, profileFolderFiles, writeProfileFolder } from "../workflow/profile.js";
 import { profileSweep } from "../workflow/sweep.js";
-import type { ProfileCommandFlags } from "./commands/profile.js";
 import { budgetsOf, checkProfiles, closeGate, formatBudgets } from "./gate-options.js";
 import { printModel } from "./print/model.js";
 import { formatSweep } from "./print/sweep.js";
+import type { ProfileCommandFlags } from "./profile-command-flags.js";
 import { profileSettingsOf } from "./profile-options.js";
 import { regionSourcesOf } from "./region-options.js";
 import { print, printData, printJson, printNote } from "./terminal.js";
@@ -26,7 +26,7 @@ export async function runSweep(
   if ((flags.perfetto ?? flags.flame ?? flags.saveSettings) !== undefined) {
     throw new UsageError("--perfetto, --flame and --save-settings are for one recording", { nextStep: "Name one." });
   }
-  const [battery, budgets, { output }] = [batteryOf(flags), await budgetsOf(flags), flags];
+  const [battery, budgets, { output }] = [batteryOf(flags, observer), await budgetsOf(flags, observer), flags];
   const options = {
     trace: traceOptionsOf(flags),
     regions: regionSourcesOf(flags),

@@ -1,10 +1,12 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { UsageError } from "../core/errors.js";
+import { implausibleValue } from "../core/implausible.js";
 import type { Observer } from "../core/observer.js";
+import { formatPercent } from "../core/units.js";
 import { splitAssignment } from "../model/dataset/names.js";
-import { type Battery, parseBattery, parseSelfDischarge } from "../prediction/predict/battery.js";
-import type { NamedModel, WorkloadOptions } from "../prediction/predict/types.js";
+import { type Battery, batteryWarnings, parseBattery, parseSelfDischarge } from "../prediction/predict/battery.js";
+import type { WorkloadOptions } from "../prediction/predict/types.js";
 import { optionParser, percentage, repeatable } from "./options.js";
 
 export interface BatteryFlags {
@@ -18,6 +20,8 @@ export interface WorkloadFlags extends BatteryFlags {
   set?: string[];
   formula?: boolean;
 }
+
+const MIN_USABLE = 0.05;
 
 export function addBatteryOptions(command: Command): Command {
   return command
@@ -51,33 +55,29 @@ export function assignments(flag: string, texts: readonly string[] = []): Map<st
   return byName;
 }
 
-export function batteryOf({ battery, selfDischarge, usable }: BatteryFlags): Battery | undefined {
+export function batteryOf({ battery, selfDischarge, usable }: BatteryFlags, observer: Observer): Battery | undefined {
   if (!battery && (selfDischarge ?? usable) !== undefined) {
     throw new UsageError("--self-discharge and --usable describe a battery", { nextStep: "Add --battery 220mAh@3V." });
   }
   if (usable !== undefined && !(usable > 0 && usable <= 1)) {
     throw new UsageError("--usable must be above 0% and at most 100%", { nextStep: "Write it like 85%." });
   }
-  return battery && { ...battery, energy_J: battery.energy_J * (usable ?? 1), selfDischarge_Hz: selfDischarge };
+  if (!battery) return undefined;
+  const rated = { ...battery, selfDischarge_Hz: selfDischarge };
+  for (const warning of batteryWarnings(rated)) observer.warn(warning);
+  if (usable !== undefined && usable < MIN_USABLE) {
+    const message = `--usable leaves only ${formatPercent(usable)} of the battery`;
+    observer.warn(implausibleValue(message, "Write four fifths as 80%."));
+  }
+  return { ...rated, energy_J: battery.energy_J * (usable ?? 1) };
 }
 
-export function workloadOptionsOf(flags: WorkloadFlags): WorkloadOptions {
-  return { set: assignments("--set", flags.set), battery: batteryOf(flags), formulaOnly: flags.formula };
+export function workloadOptionsOf(flags: WorkloadFlags, observer: Observer): WorkloadOptions {
+  return { set: assignments("--set", flags.set), battery: batteryOf(flags, observer), formulaOnly: flags.formula };
 }
 
 /** `name=path`, unless a file has that very name. */
 export function splitName(argument: string): { name?: string; path: string } {
   const [, name, path] = (existsSync(argument) ? undefined : /^([^=]+)=(.+)$/s.exec(argument)) ?? [];
   return { name, path: path ?? argument };
-}
-
-export async function readNamedModels(paths: readonly string[], observer: Observer): Promise<NamedModel[]> {
-  const { readModel } = await import("../model/file/read.js");
-  const { named } = await import("../prediction/predict/scenario.js");
-  const models: NamedModel[] = [];
-  for (const { name, path } of paths.map(splitName)) {
-    const model = await readModel(path, observer);
-    models.push(name === undefined ? named(model) : { name, model });
-  }
-  return models;
 }

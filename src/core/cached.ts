@@ -4,6 +4,15 @@ export function cached<Key, T>(cache: Map<Key, T>, key: Key, make: () => T): T {
   return cache.get(key) as T;
 }
 
+/** `make`, worked out once for each object. That object must not change afterwards. */
+export function oncePerObject<Key extends object, T>(make: (key: Key) => T): (key: Key) => T {
+  const cache = new WeakMap<Key, T>();
+  return (key) => {
+    if (!cache.has(key)) cache.set(key, make(key));
+    return cache.get(key) as T;
+  };
+}
+
 /** `target` with a field that `make` gives when it is first read. */
 export function withLazyField<T extends object, Key extends string, Field>(
   target: T,

@@ -47,7 +47,7 @@ export function atPlace<T>(place: Place, work: () => T): T {
     return work();
   } catch (error) {
     if (!(error instanceof WattomataError) || error.place) throw error;
-    throw Object.assign(new WattomataError(error.reason, { place, nextStep: error.nextStep }), { cause: error });
+    throw new WattomataError(error.reason, { place, nextStep: error.nextStep });
   }
 }
 

@@ -30,6 +30,7 @@ const PREFIXED: ReadonlyArray<[symbol: string, base: BaseUnit, scale: number]> =
   ["Hz", "Hz", 1],
   ["Ω", "Ω", 1],
   ["Ohm", "Ω", 1],
+  ["ohm", "Ω", 1],
   ["Ah", "C", 3600],
   ["Wh", "J", 3600],
 ];

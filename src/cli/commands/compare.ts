@@ -35,8 +35,11 @@ async function writePlot(comparison: Comparison, file: string): Promise<void> {
 /** The budgets are for the variants. The baseline may be older than they are. */
 async function gate(texts: string[], flags: Flags, observer: Observer): Promise<[Comparison, BudgetResult[]]> {
   const { readWorkload } = await import("../../prediction/workload/read.js");
-  const options = { ...flags, workload: flags.workload === undefined ? undefined : await readWorkload(flags.workload) };
-  const [budgets, battery] = [await budgetsOf(flags), batteryOf(flags)];
+  const options = {
+    ...flags,
+    workload: flags.workload === undefined ? undefined : await readWorkload(flags.workload, observer),
+  };
+  const [budgets, battery] = [await budgetsOf(flags, observer), batteryOf(flags, observer)];
   const inputs = await readInputs(texts, flags, observer);
   if ("profiles" in inputs) {
     const { compareProfiles } = await import("../../prediction/compare/profiles.js");

@@ -1,18 +1,20 @@
 import type { Command } from "commander";
 import { at } from "../../core/arrays.js";
 import { UsageError } from "../../core/errors.js";
+import { implausibleValueIn } from "../../core/implausible.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
-import { splitNumberIn } from "../../core/split-number.js";
 import type { Model } from "../../model/types.js";
 import type { Goal, OptimizeOptions, Optimum } from "../../prediction/optimize/types.js";
-import type { NamedModel } from "../../prediction/predict/types.js";
+import type { NamedModel, WorkloadOptions } from "../../prediction/predict/types.js";
 import type { Workload } from "../../prediction/workload/types.js";
 import { examples, repeatable, wholeNumber } from "../options.js";
+import { addProfileOptions } from "../profile-options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
-import { addWorkloadOptions, readNamedModels, type WorkloadFlags, workloadOptionsOf } from "../workload-options.js";
+import { checkFlagTexts, MODEL_HELP, readWorkloadInput, type WorkloadInputFlags } from "../workload-input.js";
+import { addWorkloadOptions, workloadOptionsOf } from "../workload-options.js";
 
-interface Flags extends WorkloadFlags {
+interface Flags extends WorkloadInputFlags {
   minimize?: string[];
   maximize?: string[];
   require?: string[];
@@ -54,11 +56,11 @@ async function answer(
   models: NamedModel[],
   workload: Workload | undefined,
   flags: Flags,
+  options: OptimizeOptions & WorkloadOptions,
   observer: Observer,
 ): Promise<[result: object, text: string]> {
   const { formatBreakEvens, formatOptimum } = await import("../print/optimum.js");
   const { model } = at(models, 0);
-  const options = { ...workloadOptionsOf(flags), ...searchOptionsOf(flags) };
   if (flags.breakEven) {
     const found = (await import("../../prediction/optimize/break-even.js")).breakEvenTimes(
       model,
@@ -84,18 +86,27 @@ async function answer(
   return [optimum, formatOptimum(optimum) + (best ?? "")];
 }
 
-async function optimize(modelPath: string, fileOrText: string | undefined, flags: Flags): Promise<void> {
+function checkTexts(flags: Flags, observer: Observer): void {
+  for (const flag of ["set", "vary"] as const) checkFlagTexts(`--${flag}`, flags[flag], observer);
+  for (const condition of flags.require ?? []) {
+    const found = implausibleValueIn(condition);
+    if (found) observer.warn(found.warning);
+  }
+}
+
+async function optimize(input: string, given: string | undefined, flags: Flags): Promise<void> {
   if (flags.breakEven)
     refuse(flags, ["minimize", "maximize", "require", "vary", "with", "battery"], "with --break-even");
+  const observer = keepingWarnings(terminalObserver());
+  const options = { ...workloadOptionsOf(flags, observer), ...searchOptionsOf(flags) };
+  checkTexts(flags, observer);
+  const { models, replay } = await readWorkloadInput(input, flags, observer);
+  const fileOrText = given ?? (flags.breakEven ? undefined : replay);
   if (flags.breakEven || fileOrText !== undefined) refuse(flags, ["output"], "with a workload or --break-even");
   if (fileOrText === undefined) refuse(flags, ["with", "battery"], "without a workload");
-  const observer = keepingWarnings(terminalObserver());
-  const models = await readNamedModels([modelPath, ...(flags.with ?? [])], observer);
   const { readWorkload } = await import("../../prediction/workload/read.js");
   const workload = fileOrText === undefined ? undefined : await readWorkload(fileOrText, observer);
-  for (const { code, message, nextStep } of flags.vary?.flatMap((text) => splitNumberIn(text) ?? []) ?? [])
-    observer.warn({ code, message: `--vary: ${message}`, nextStep });
-  const [result, text] = await answer(models, workload, flags, observer);
+  const [result, text] = await answer(models, workload, flags, options, observer);
   const simulated = models.some(({ model }) => model.provenance.simulated);
   if (flags.json) printJson({ ...result, simulated, warnings: observer.warnings });
   else print(simulated ? `${text}\nThe model comes from simulated data.` : text);
@@ -103,8 +114,8 @@ async function optimize(modelPath: string, fileOrText: string | undefined, flags
 
 export function define(command: Command): void {
   command
-    .argument("<model>", "a model, a measurement, a model from dfatool, or a .dfa with data-sheet figures")
-    .argument("[workload]", "a file, or the text itself; without one, the model's parameters are chosen")
+    .argument("<model>", MODEL_HELP)
+    .argument("[workload]", "a file or its text (default: a profile's own; for a model, choose its parameters)")
     .option("--minimize <figure>", "a goal, such as energy; two goals give a Pareto front", repeatable)
     .option("--maximize <figure>", "a goal, such as life", repeatable)
     .option("--require <condition>", 'a condition, such as "duration < 5 ms" (repeatable)', repeatable)
@@ -113,7 +124,8 @@ export function define(command: Command): void {
   addWorkloadOptions(command)
     .option("--seed <n>", "seed of the search, where it cannot try everything (default: 1)", wholeNumber(0))
     .option("-o, --output <file>", "for a Kconfig model: write the best choice as a .config")
-    .option("--json", "print the result as JSON")
+    .option("--json", "print the result as JSON");
+  addProfileOptions(command.optionsGroup("For a trace:"))
     .addHelpText(
       "after",
       examples(

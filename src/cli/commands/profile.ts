@@ -7,21 +7,15 @@ import { refuseOverwriting } from "../../core/overwrite.js";
 import type { Budget, BudgetResult } from "../../prediction/budget/budget.js";
 import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
 import { isSweepPattern } from "../../workflow/sweep-pattern.js";
-import { addGateOptions, budgetsOf, checkProfiles, closeGate, formatBudgets, type GateFlags } from "../gate-options.js";
-import { addCaptureOptions, addMeterOptions, type CaptureFlags, namesMeter } from "../meter-options.js";
+import { addGateOptions, budgetsOf, checkProfiles, closeGate, formatBudgets } from "../gate-options.js";
+import { addCaptureOptions, addMeterOptions, namesMeter } from "../meter-options.js";
 import { examples } from "../options.js";
 import { formatProfile } from "../print/profile.js";
-import { addProfileOptions, type ProfiledFile, type ProfileFlags, profileFile } from "../profile-options.js";
+import type { ProfileCommandFlags } from "../profile-command-flags.js";
+import { addProfileOptions, type ProfiledFile, profileFile } from "../profile-options.js";
 import { print, printData, printNote, terminalObserver } from "../terminal.js";
 import { traceOptionsOf } from "../trace-options.js";
-import { addBatteryOptions, type BatteryFlags, batteryOf } from "../workload-options.js";
-
-export interface ProfileCommandFlags extends ProfileFlags, BatteryFlags, GateFlags, CaptureFlags {
-  output?: string;
-  saveSettings?: string;
-  perfetto?: string;
-  flame?: string;
-}
+import { addBatteryOptions, batteryOf } from "../workload-options.js";
 
 type KeepingObserver = Observer & { warnings: Warning[] };
 
@@ -47,7 +41,7 @@ async function profileOne(
   budgets: Budget[],
   observer: KeepingObserver,
 ): Promise<BudgetResult[]> {
-  const battery = batteryOf(flags);
+  const battery = batteryOf(flags, observer);
   const written = flags.output ? (await import("../../workflow/profile.js")).profileFolderFiles(flags.output) : [];
   refuseOverwriting(
     [file, ...(flags.log ?? []), ...(flags.events ?? []), ...(flags.budget ?? [])],
@@ -95,7 +89,7 @@ async function profile(inputs: string[], flags: ProfileCommandFlags): Promise<vo
   if (file !== undefined && (inputs.length > 1 || isSweepPattern(file))) {
     return (await import("../profile-sweep.js")).runSweep(inputs, flags, observer);
   }
-  const budgets = await budgetsOf(flags);
+  const budgets = await budgetsOf(flags, observer);
   const run = (path: string, own: ProfileCommandFlags): Promise<BudgetResult[]> =>
     profileOne(path, own, budgets, observer);
   const results =

@@ -83,7 +83,7 @@ async function ofProfile(input: string, flags: Flags, observer: Observer): Promi
   const stored = await readProfileReport(input, observer);
   refuseOverwriting([stored.trace?.source], [flags.output]);
   return composeProfileReport(
-    { ...stored, battery: batteryOf(flags) ?? stored.battery },
+    { ...stored, battery: batteryOf(flags, observer) ?? stored.battery },
     observer,
     flags.serve ?? false,
   );
@@ -92,7 +92,8 @@ async function ofProfile(input: string, flags: Flags, observer: Observer): Promi
 async function ofTrace(input: string, flags: Flags, inner: Observer): Promise<ComposedReport> {
   refuseFlags(flags, MODEL_FLAGS, "is for a model, and this is a trace", "Leave it out, or name the model first.");
   const { composeProfileReport } = await import("../../output/report/render-profile.js");
-  const [battery, observer] = [batteryOf(flags), keepingWarnings(inner)];
+  const observer = keepingWarnings(inner);
+  const battery = batteryOf(flags, observer);
   const { profile, trace, annotations } = await profileFile(input, flags, observer);
   const report = { profile, trace, battery, lines: annotations?.lines, warnings: observer.warnings };
   return composeProfileReport(report, observer, flags.serve ?? false);

@@ -99,7 +99,7 @@ async function view(path: string | undefined, second: string | undefined, flags:
   const { ViewerSession } = await import("../../output/viewer/session.js");
   const { serveViewer } = await import("../../output/viewer/routes.js");
   const session = new ViewerSession(terminalObserver());
-  session.battery = batteryOf(flags);
+  session.battery = batteryOf(flags, session.observer);
   const source = await (path === undefined ? fromMeter(session, flags) : fromFiles(session, path, second, flags));
   // It listens first, so that a port in use ends the command before the board is powered.
   const server = await serveViewer(session, typeof flags.port === "number" ? flags.port : undefined);

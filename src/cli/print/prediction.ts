@@ -1,6 +1,6 @@
-import { unique } from "../../core/arrays.js";
+import { at, range, unique } from "../../core/arrays.js";
 import { formatDuration, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
-import type { BatteryLife, Cost, CycleCost, Percentiles, WorkloadPrediction } from "../../prediction/predict/types.js";
+import type { BatteryLife, Cost, Percentiles, WorkloadPrediction } from "../../prediction/predict/types.js";
 import { formatColumns } from "../terminal.js";
 
 const joules = (value: number): string => formatQuantity(value, "J", 4);
@@ -28,7 +28,13 @@ function totals({ battery, percentiles, ...means }: WorkloadPrediction): string 
   return formatColumns([["", "expected", "2.5 %", "median", "97.5 %"], ...rows], [1, 2, 3, 4]);
 }
 
-function breakdown({ breakdown: shares, energy_J }: Cost): string {
+/** A table without the columns of a total that the model lacks. Those from `firstNumber` on are aligned right. */
+function tableWithout(rows: string[][], unknown: readonly number[], firstNumber: number): string {
+  const kept = rows.map((row) => row.filter((_, column) => !unknown.includes(column)));
+  return formatColumns(kept, range(at(kept, 0).length).slice(firstNumber));
+}
+
+function breakdown({ breakdown: shares, energy_J, duration_s }: Cost): string {
   const several = unique(shares.map(({ device }) => device)).length > 1;
   const rows = shares.map((share) => [
     several ? `${share.device}.${share.name}` : share.name,
@@ -37,15 +43,11 @@ function breakdown({ breakdown: shares, energy_J }: Cost): string {
     formatDuration(share.duration_s),
     ...(share.priced ? [joules(share.energy_J), formatPercent(share.energy_J / energy_J || 0, 1)] : ["unknown"]),
   ]);
-  const width = Number.isNaN(energy_J) ? 4 : 6;
-  const table = [["", "", "calls", "time", "energy", "share"], ...rows];
-  return formatColumns(
-    table.map((row) => row.slice(0, width)),
-    [2, 3, 4, 5],
-  );
+  const unknown = [...(Number.isNaN(duration_s) ? [3] : []), ...(Number.isNaN(energy_J) ? [4, 5] : [])];
+  return tableWithout([["", "", "calls", "time", "energy", "share"], ...rows], unknown, 2);
 }
 
-function cycles(costs: readonly CycleCost[]): string {
+function cycles({ cycles: costs, energy_J, duration_s }: WorkloadPrediction): string {
   const rows = costs.map((cycle) => [
     cycle.name,
     count(cycle.passes),
@@ -54,7 +56,14 @@ function cycles(costs: readonly CycleCost[]): string {
     formatDuration(cycle.longest_s),
     cycle.mean_power_W === undefined ? "" : watts(cycle.mean_power_W),
   ]);
-  return formatColumns([["cycle", "passes", "energy", "duration", "longest", "mean power"], ...rows], [1, 2, 3, 4, 5]);
+  const unknown = [...(Number.isNaN(energy_J) ? [2, 5] : []), ...(Number.isNaN(duration_s) ? [3, 4, 5] : [])];
+  return tableWithout([["cycle", "passes", "energy", "duration", "longest", "mean power"], ...rows], unknown, 1);
+}
+
+function voltageNote({ at_same_current_s }: BatteryLife): string | undefined {
+  if (at_same_current_s === undefined) return undefined;
+  return `The model was measured at another voltage than the battery's. The life above is for the same power, as behind a
+switching regulator. At the same current, as with a linear regulator or none, it is ${formatDuration(at_same_current_s)}.`;
 }
 
 function batteryNote({ repeats, mean_power_W, mean_current_A }: BatteryLife): string {
@@ -75,12 +84,13 @@ function uncertaintyNote({ uncertainty: { share_without_error, model_J, random_J
 export function formatPrediction(prediction: WorkloadPrediction, simulated: boolean): string {
   const notes = [
     prediction.battery && batteryNote(prediction.battery),
+    prediction.battery && voltageNote(prediction.battery),
     uncertaintyNote(prediction),
     simulated && "The model comes from simulated data.",
   ];
   return [
     totals(prediction),
-    prediction.cycles.length > 0 && cycles(prediction.cycles),
+    prediction.cycles.length > 0 && cycles(prediction),
     breakdown(prediction),
     notes.filter(Boolean).join("\n"),
   ]

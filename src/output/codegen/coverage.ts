@@ -1,8 +1,10 @@
 // Where a model gives a prediction, and neither a typical value nor an extrapolation: what `eval` would not warn of.
+
 import { at, groupBy } from "../../core/arrays.js";
 import type { AttributeModel, Model, SubjectModel } from "../../model/types.js";
 import { withKnownValues } from "../../prediction/predict/device/range.js";
 import { valueOfKey } from "./conditions.js";
+import { evaluatorsFor } from "./evaluators.js";
 import { namesReadBy, testsOf } from "./reads.js";
 import type { Evaluator, Test } from "./types.js";
 
@@ -33,7 +35,7 @@ function outsideOf(name: string, attribute: AttributeModel, evaluator: Evaluator
 /** One for each state, call or table. It asks only about the parameters that its formulas read. */
 export function coveragesOf(model: Model, evaluators: readonly Evaluator[]): MeasuredSettings[] {
   return model.subjects.map(({ name, kind, attributes }) => {
-    const own = evaluators.filter((evaluator) => evaluator.subject === name && evaluator.kind === kind);
+    const own = evaluatorsFor(evaluators, kind, name);
     const all = own.flatMap((evaluator, index) => {
       const attribute = withKnownValues(model, name, at(attributes, index));
       return namesReadBy(evaluator).flatMap((parameter) => outsideOf(parameter, attribute, evaluator));

@@ -1,4 +1,5 @@
-import { unique } from "../../core/arrays.js";
+import { at, groupBy, unique } from "../../core/arrays.js";
+import { cached, oncePerObject } from "../../core/cached.js";
 import type { Formula } from "../../core/formula/types.js";
 import { rewriteFormula } from "../../core/formula/walk.js";
 import type { Observer } from "../../core/observer.js";
@@ -11,6 +12,8 @@ import { listedValues } from "../../prediction/predict/device/range.js";
 import { warn } from "../export-warnings.js";
 import { Lowering } from "./lower.js";
 import type { Evaluator, ParameterDomain } from "./types.js";
+
+const MAX_NAMES_LISTED = 20;
 
 type Identity = Pick<Evaluator, "subject" | "attribute" | "kind" | "unit">;
 
@@ -25,10 +28,14 @@ function evaluatorOf(
   return { ...identity, main, routines: lowering.routines, region, unsetAsZero: reading?.unsetAsZero ?? [] };
 }
 
-export function joinRegions(regions: readonly ParameterDomain[]): Map<string, Value[]> {
-  const names = unique(regions.flatMap((region) => [...region.keys()]));
+/** Most regions of an automaton's states and calls share their lists of values. */
+const ascending = oncePerObject((values: readonly Value[]): readonly Value[] => unique(values).sort(compareValues));
+
+export function joinRegions(regions: readonly ParameterDomain[]): ParameterDomain {
+  const lists = new Map<string, Set<readonly Value[]>>();
+  for (const region of regions) for (const [name, values] of region) cached(lists, name, () => new Set()).add(values);
   return new Map(
-    names.map((name) => [name, unique(regions.flatMap((region) => region.get(name) ?? [])).sort(compareValues)]),
+    Array.from(lists, ([name, own]) => [name, ascending(own.size === 1 ? at([...own], 0) : [...own].flat())]),
   );
 }
 
@@ -91,10 +98,15 @@ export interface CallCosts {
   unpriced: boolean;
 }
 
+const bySubject = oncePerObject((evaluators: readonly Evaluator[]) => groupBy(evaluators, ({ subject }) => subject));
+
+/** Those of one state, call or parameter, in their order. */
+export function evaluatorsFor(evaluators: readonly Evaluator[], kind: Evaluator["kind"], subject: string): Evaluator[] {
+  return (bySubject(evaluators).get(subject) ?? []).filter((evaluator) => evaluator.kind === kind);
+}
+
 export function powerOf(evaluators: readonly Evaluator[], state: string): Evaluator | undefined {
-  return evaluators.find(
-    ({ kind, subject, attribute }) => kind === "state" && subject === state && attribute === POWER,
-  );
+  return evaluatorsFor(evaluators, "state", state).find(({ attribute }) => attribute === POWER);
 }
 
 /** As in `predict`, an interrupt from dfatool has no cost of its own. */
@@ -104,9 +116,7 @@ export function costsOf(
   { name, interrupt }: Transition,
 ): CallCosts {
   const of = (wanted: string): Evaluator | undefined =>
-    evaluators.find(
-      ({ kind, subject, attribute }) => kind === "transition" && subject === name && attribute === wanted,
-    );
+    evaluatorsFor(evaluators, "transition", name).find(({ attribute }) => attribute === wanted);
   if (interrupt && provenance.origin === "dfatool") return { timeout: of(TIMEOUT), unpriced: false };
   return { energy: of(ENERGY), duration: of(DURATION), timeout: of(TIMEOUT), unpriced: !of(ENERGY) || !of(DURATION) };
 }
@@ -124,10 +134,11 @@ export function warnOfMissingCosts(
       .map(({ name }) => name),
   ];
   if (names.length === 0) return;
+  const more = names.length > MAX_NAMES_LISTED ? ` and ${names.length - MAX_NAMES_LISTED} more` : "";
   warn(
     observer,
     "unmodelled",
-    `the model lacks a power, energy or duration for ${names.join(", ")}`,
+    `the model lacks a power, energy or duration for ${names.slice(0, MAX_NAMES_LISTED).join(", ")}${more}`,
     "The exported code flags it when it meets one, and its total lacks that energy.",
   );
 }

@@ -12,6 +12,8 @@ export function wordOf(name: string): string {
 export class Identifiers {
   private readonly byKey = new Map<unknown, string>();
   private readonly taken: Set<string>;
+  /** For each stem, the first number that may still be free. */
+  private readonly nextNumbers = new Map<string, number>();
 
   constructor(reserved: Iterable<string>) {
     this.taken = new Set(reserved);
@@ -20,8 +22,9 @@ export class Identifiers {
   of(key: unknown, wanted: string): string {
     return cached(this.byKey, key, () => {
       const stem = wordOf(wanted).replace(/^(?=\d|$)/, "n");
-      let name = stem;
-      for (let count = 2; this.taken.has(name); count++) name = `${stem}_${count}`;
+      let [name, count] = [stem, this.nextNumbers.get(stem) ?? 2];
+      while (this.taken.has(name)) name = `${stem}_${count++}`;
+      this.nextNumbers.set(stem, count);
       this.taken.add(name);
       return name;
     });

@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
 import { UsageError, WattomataError } from "../../core/errors.js";
+import { implausibleValueIn } from "../../core/implausible.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
 import { namesRead, parseRequirement, shortfallOf } from "../optimize/criteria.js";
 import type { Figure } from "../optimize/types.js";
@@ -38,7 +40,7 @@ async function budgetsIn(file: string): Promise<Budget[]> {
 }
 
 /** Each text is a condition, or the path of a file with one a line. */
-export async function readBudgets(texts: readonly string[]): Promise<Budget[]> {
+export async function readBudgets(texts: readonly string[], observer: Observer = silent): Promise<Budget[]> {
   const budgets: Budget[] = [];
   for (const text of texts) {
     const isCondition = /[<>=]/.test(text) && !existsSync(text);
@@ -48,6 +50,10 @@ export async function readBudgets(texts: readonly string[]): Promise<Budget[]> {
       });
     }
     budgets.push(...(isCondition ? [{ condition: text.trim() }] : await budgetsIn(text)));
+  }
+  for (const { condition, place } of budgets) {
+    const found = implausibleValueIn(condition);
+    if (found) observer.warn({ ...found.warning, place });
   }
   return budgets;
 }

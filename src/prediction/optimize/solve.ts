@@ -5,7 +5,8 @@ import type { KnownWarning, Observer } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount, formatNumber } from "../../core/units.js";
 import type { Configuration, Value } from "../../core/values.js";
-import { isTooManyCombinations } from "../predict/engine/limits.js";
+import { TooManyCombinationsError } from "../predict/engine/limits.js";
+import { distinctWarnings } from "../predict/warnings.js";
 import type { SearchAxis } from "./axis.js";
 import { type Criterion, goalValue, namesRead, parseCriterion, parseRequirement, shortfallOf } from "./criteria.js";
 import { configurationAt, paretoFront, ranked, type Score, Search, type SearchPoint } from "./search.js";
@@ -44,7 +45,7 @@ function evaluateChoice(task: Task, chosen: Configuration): Evaluation {
       shortfall: overridden.length + sum(task.requirements.map(({ formula }) => shortfallOf(formula, get))),
     };
   } catch (error) {
-    if (!(error instanceof WattomataError) || isTooManyCombinations(error)) throw error;
+    if (!(error instanceof WattomataError) || error instanceof TooManyCombinationsError) throw error;
     return { costs: task.goals.map(() => 0), shortfall: Number.POSITIVE_INFINITY, fault: error };
   }
 }
@@ -137,11 +138,23 @@ function noEffect({ goals }: Task, feasible: ReadonlyArray<SearchPoint<Evaluatio
   return [{ code: "no-effect", message, nextStep }];
 }
 
+/** A workload varies such a name, and a model keeps it fixed. */
+function setAndVaried(axes: readonly SearchAxis[], { set, vary }: OptimizeOptions): KnownWarning[] {
+  return [...(vary?.keys() ?? [])]
+    .filter((name) => set?.has(name))
+    .map((name) => ({
+      code: "unused-setting",
+      message: `${name} is both set and varied, and ${axes.some((axis) => axis.name === name) ? "--set" : "--vary"} is ignored`,
+      nextStep: "Leave one of them out.",
+    }));
+}
+
 export function solve(problem: OptimizationProblem, options: OptimizeOptions, observer: Observer): Optimum {
   const task = taskOf(problem, options);
   const read = namesRead([...task.goals.map(({ criterion }) => criterion), ...task.requirements]);
   const axes = problem.axesFor(read);
   const { budget } = problem;
+  for (const warning of setAndVaried(axes, options)) observer.warn(warning);
   const search = new Search(
     axes,
     (chosen) => evaluateChoice(task, chosen),
@@ -161,7 +174,7 @@ export function solve(problem: OptimizationProblem, options: OptimizeOptions, ob
   for (const warning of [...notRunnable(axes, trials), ...noEffect(task, feasible)]) observer.warn(warning);
   const offered = task.goals.length === 2 ? choices : choices.slice(0, 1);
   const warnings = offered.flatMap(({ settings }) => problem.warningsAt(new Map(Object.entries(settings)), read));
-  for (const warning of new Map(warnings.map((item) => [item.message, item])).values()) observer.warn(warning);
+  for (const warning of distinctWarnings(warnings)) observer.warn(warning);
   const shown = unique(choices.flatMap(({ settings, figures }) => [...Object.keys(settings), ...Object.keys(figures)]));
   const units = [...problem.settings, ...problem.figures].filter(({ name, unit }) => unit && shown.includes(name));
   return {

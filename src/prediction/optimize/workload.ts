@@ -2,13 +2,14 @@ import { unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
 import type { Configuration, Value } from "../../core/values.js";
+import { ENERGY } from "../../model/dataset/types.js";
 import { cyclesOf, meansOf } from "../predict/cost.js";
 import { argumentIndex, spellingsOfArgument, spellingsOfParameter } from "../predict/device/arguments.js";
 import { checkPowerKnown, dischargeOf, repeatingPart, steadyPower } from "../predict/life.js";
 import { predictScenario, SHAPE_DETAIL } from "../predict/predict.js";
 import { type Models, Scenario } from "../predict/scenario.js";
 import type { WorkloadOptions, WorkloadPrediction } from "../predict/types.js";
-import { checkedUses } from "../predict/warnings.js";
+import { checkedUses, unknownTotals } from "../predict/warnings.js";
 import { readDomain } from "../workload/domain.js";
 import type { Domain, Statement, Workload } from "../workload/types.js";
 import { allStatements, expressionsOf } from "../workload/walk.js";
@@ -68,15 +69,19 @@ function domainOf(scenario: Scenario, name: string, text: string): Domain {
   const domain = text === "" ? (declared ?? { values: listedFor(scenario, name), timePower }) : readDomain(text);
   scenario.checkUnit(name, domain.timePower);
   if (!("values" in domain) || domain.values.length > 0) return domain;
-  throw new UsageError(`the automaton lists no values for ${name}`, { nextStep: `Write --vary ${name}=1..10.` });
+  throw new UsageError(`the automaton lists no values for ${name}`, {
+    nextStep: `Write --vary ${name}=${timePower === 1 ? "1s..1min" : "1..10"}.`,
+  });
 }
 
 function axesOf(scenario: Scenario, vary: ReadonlyMap<string, string> = new Map()): SearchAxis[] {
   const declared = [...scenario.workload.variables].filter(([name, { domain }]) => domain && !scenario.given.has(name));
   const texts = new Map([...declared.map(([name]): [string, string] => [name, ""]), ...vary]);
   if (texts.size > 0) return Array.from(texts, ([name, text]) => axisOf(name, domainOf(scenario, name, text)));
+  const [first] = scenario.workload.variables;
+  const example = first ? `${first[0]}=${first[1].timePower === 1 ? "1s..1min" : "1..10"}` : "NAME";
   throw new UsageError("the workload leaves nothing to choose", {
-    nextStep: "Give a variable a range, as in let rate = 250 in [250, 1000], or add --vary NAME.",
+    nextStep: `Give a variable a range, as in let rate = 250 in [250, 1000], or add --vary ${example}.`,
   });
 }
 
@@ -90,18 +95,28 @@ function detailFor({ workload, options }: Scenario): number {
 
 function candidateOf(scenario: Scenario, chosen: Configuration): EvaluatedSettings {
   const { workload, options, system } = scenario;
+  const stateless = system.devices.filter(({ isStateless }) => isStateless).map(({ name }) => name);
   const run = scenario.runner(detailFor(scenario), chosen);
-  const outcome = checkPowerKnown(run(workload.statements));
+  const outcome = checkPowerKnown(run(workload.statements), stateless);
   const negative = checkedUses(outcome.usage, system.devices).find(({ estimate }) => estimate.value < 0)?.estimate;
   if (negative)
     throw new WattomataError(`${negative.subject} has a negative ${negative.quantity}`, {
       nextStep: "Keep to the measured range.",
     });
-  const figures = new Map<string, number | undefined>(Object.entries(meansOf(outcome)));
-  for (const cycle of cyclesOf(outcome.usage)) {
+  const means = meansOf(outcome, unknownTotals(system.devices));
+  const figures = new Map<string, number | undefined>(Object.entries(means));
+  for (const cycle of cyclesOf(outcome.usage, means)) {
     for (const figure of OF_A_CYCLE) figures.set(`${cycle.name}.${figure}`, cycle[figure]);
   }
   const figure = (name: string): number => {
+    const isOfTime = /(?:duration|longest)_s$/.test(name);
+    const needed = isOfTime ? means.duration_s : name.endsWith("energy_J") ? means.energy_J : means.mean_power_W;
+    if (Number.isNaN(needed)) {
+      const [missing, known] = Number.isNaN(means.energy_J) ? ["energies", "duration"] : ["durations", "energy"];
+      throw new WattomataError(`the model has no ${missing}, so it cannot give ${name}`, {
+        nextStep: `Optimize the ${known}, or fit a model of both.`,
+      });
+    }
     const parts = name === "steady_power_W" && repeatingPart(workload.statements);
     if (parts) return steadyPower(run, parts);
     if (name === "life_s" && options.battery)
@@ -113,8 +128,9 @@ function candidateOf(scenario: Scenario, chosen: Configuration): EvaluatedSettin
 }
 
 /** One period's energy would favour a short period, so a periodic workload is judged by its power. */
-function defaultGoal({ workload, options }: Scenario): Goal {
+function defaultGoal({ workload, options, system }: Scenario): Goal {
   if (options.battery) return { figure: "life_s", maximize: true };
+  if (unknownTotals(system.devices).includes(ENERGY)) return { figure: "duration_s" };
   const isPeriodic = allStatements(repeatingPart(workload.statements)?.span ?? []).some(({ kind }) => kind === "every");
   return { figure: isPeriodic ? "steady_power_W" : "energy_J" };
 }

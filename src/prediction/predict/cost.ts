@@ -34,19 +34,21 @@ export function breakdownOf(usage: Usage): Share[] {
   return shares.sort((a, b) => b.energy_J - a.energy_J);
 }
 
-export function cyclesOf(usage: Usage): CycleCost[] {
-  return [...usage].flatMap(([counter, { amount, energy, time }]) =>
-    counter.kind === "cycle" && amount > 0
-      ? {
-          name: counter.name,
-          passes: amount,
-          energy_J: energy / amount,
-          duration_s: time / amount,
-          mean_power_W: time > 0 ? energy / time : undefined,
-          longest_s: counter.longest,
-        }
-      : [],
-  );
+/** A figure that is NaN in the workload's `totals` is unknown for its cycles too. */
+export function cyclesOf(usage: Usage, totals: Pick<Cost, "energy_J" | "duration_s">): CycleCost[] {
+  const ifKnown = (total: number, value: number): number => (Number.isNaN(total) ? total : value);
+  return [...usage].flatMap(([counter, entry]) => {
+    if (counter.kind !== "cycle" || !(entry.amount > 0)) return [];
+    const [energy, time] = [ifKnown(totals.energy_J, entry.energy), ifKnown(totals.duration_s, entry.time)];
+    return {
+      name: counter.name,
+      passes: entry.amount,
+      energy_J: energy / entry.amount,
+      duration_s: time / entry.amount,
+      mean_power_W: time > 0 ? energy / time : undefined,
+      longest_s: ifKnown(totals.duration_s, counter.longest),
+    };
+  });
 }
 
 /** The expected values alone. */

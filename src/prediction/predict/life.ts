@@ -1,4 +1,5 @@
 import { at } from "../../core/arrays.js";
+import { oncePerObject } from "../../core/cached.js";
 import { WattomataError } from "../../core/errors.js";
 import { sum } from "../../core/statistics.js";
 import { formatPercent } from "../../core/units.js";
@@ -45,12 +46,12 @@ const MANY_PASSES = 2 ** 20;
 /** Beyond this share of the time in a state of unknown power, a battery's life or a best choice would be a guess. */
 const MAX_TIME_WITHOUT_POWER = 0.05;
 
-/** The top-level cycles and periods with all between them, and what comes before. */
-export function repeatingPart(statements: readonly Statement[]): Parts | undefined {
+/** The top-level cycles and periods with all between them, and what comes before. The lists are reused, and so are their runs. */
+export const repeatingPart = oncePerObject((statements: readonly Statement[]): Parts | undefined => {
   const repeats = ({ kind }: Statement): boolean => kind === "cycle" || kind === "every";
   const [first, last] = [statements.findIndex(repeats), statements.findLastIndex(repeats)];
   return first < 0 ? undefined : { setup: statements.slice(0, first), span: statements.slice(first, last + 1) };
-}
+});
 
 function checkPower(power: number): number {
   if (power > 0 && Number.isFinite(power)) return power;
@@ -59,16 +60,25 @@ function checkPower(power: number): number {
   });
 }
 
-export function checkPowerKnown(outcome: Outcome): Outcome {
+/** It throws if much of the time is spent at an unknown power. The devices in `except` have no states to give one. */
+export function checkPowerKnown(outcome: Outcome, except: readonly string[] = []): Outcome {
   const { time } = totalOf(outcome);
   const gap = breakdownOf(outcome.usage).find(
-    ({ kind, priced, duration_s }) => kind === "state" && !priced && duration_s > MAX_TIME_WITHOUT_POWER * time,
+    ({ device, kind, priced, duration_s }) =>
+      !except.includes(device) && kind === "state" && !priced && duration_s > MAX_TIME_WITHOUT_POWER * time,
   );
   if (!gap) return outcome;
   throw new WattomataError(
     `${gap.device} spends ${formatPercent(gap.duration_s / time, 0)} of the time in ${gap.name}, which has no power, so the answer would be a guess`,
     { nextStep: "Bring the device into a state whose power is known, or give this state a power." },
   );
+}
+
+function checkLife(life: number): number {
+  if (Number.isFinite(life)) return life;
+  throw new WattomataError("the battery's life is too long to give", {
+    nextStep: "Check the units of the battery and of the model's powers.",
+  });
 }
 
 function steadyDischarge(outcome: Outcome, battery: Battery): Discharge {
@@ -78,7 +88,7 @@ function steadyDischarge(outcome: Outcome, battery: Battery): Discharge {
     outcome,
     repeats: "workload",
     drift: () => 0,
-    expectedLife: lifeAt(battery, power),
+    expectedLife: checkLife(lifeAt(battery, power)),
     life: (factor) => lifeAt(battery, factor * power),
   };
 }
@@ -97,7 +107,7 @@ function repeated(run: ScenarioRun, { setup, span }: Parts, count: number): Pass
 
 /** As many passes as empty the battery. Later ones may cost more or less than the first, so the count is sought. */
 function untilEmpty(run: ScenarioRun, parts: Parts, battery: Battery): Passes {
-  const neededAt = ({ power, pass }: Passes): number => lifeAt(battery, power) / pass;
+  const neededAt = ({ power, pass }: Passes): number => checkLife(lifeAt(battery, power)) / pass;
   const gapAt = (passes: Passes): number => Math.log(neededAt(passes) / passes.count);
   let passes = repeated(run, parts, SEVERAL_PASSES);
   // The secant method, on logarithms.

@@ -34,17 +34,17 @@ const UNIT_ERROR: LeafError = { covariance: [[1]], degreesOfFreedom: Number.POSI
  * A formula's value is off by its coefficients' errors and by what the formula misses. Any other predictor is off by
  * the part of its interval that the noise does not explain. All misses of one model are taken to go the same way.
  */
-function termsOf({ model, configuration, value, noise, scatter, halfWidth: half }: CostEstimate): Term[] {
+function termsOf({ model, configuration, value, noise, scatter, halfWidth: half, scale = 1 }: CostEstimate): Term[] {
   if (!model) return [];
   const seen = asFitted(model, configuration);
-  const leaf = value === evaluateNode(model.node, seen) ? leafFor(model.node, seen) : undefined;
+  const leaf = value === scale * evaluateNode(model.node, seen) ? leafFor(model.node, seen) : undefined;
   const shared = (size: number): Term => ({ source: model, error: UNIT_ERROR, gradient: [size] });
   if (leaf?.error) {
-    const gradient = gradientOf(leaf, leaf.error.covariance, seen);
+    const gradient = gradientOf(leaf, leaf.error.covariance, seen).map((slope) => scale * slope);
     return [{ source: leaf, error: leaf.error, gradient }, shared((scatter?.lackOfFit ?? 0) * half)];
   }
   const reported = standardErrorOf(model);
-  if (reported !== undefined) return [shared(reported)];
+  if (reported !== undefined) return [shared(scale * reported)];
   if (half === 0) return [];
   const unexplained = (half / DEVIATIONS_IN_HALF_WIDTH) ** 2 - noise ** 2;
   return [shared(Math.sqrt(Math.max(unexplained, noise ** 2 / (scatter?.repetitions ?? 1))))];

@@ -2,16 +2,19 @@ import { at, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
+import { sum } from "../../core/statistics.js";
+import { suppliesDiffer } from "../../model/dataset/supply.js";
 import type { Statement, Variables, Workload } from "../workload/types.js";
 import type { Battery } from "./battery.js";
 import { costOf, cyclesOf } from "./cost.js";
+import type { Device } from "./device/device.js";
 import { type Outcome, systemStatesAfter } from "./engine/outcome.js";
 import { estimatesIn, type Usage } from "./engine/usage.js";
 import { type Discharge, dischargeOf, repeatingPart } from "./life.js";
 import { percentilesBy } from "./percentiles.js";
 import { type Models, Scenario, type ScenarioRun } from "./scenario.js";
-import type { BatteryLife, Cost, Percentiles, WorkloadOptions, WorkloadPrediction } from "./types.js";
-import { checkUsage, unknownTotals } from "./warnings.js";
+import type { BatteryLife, Cost, Percentiles, Share, WorkloadOptions, WorkloadPrediction } from "./types.js";
+import { checkUsage, distinctWarnings, unknownTotals } from "./warnings.js";
 
 export const SHAPE_DETAIL = 32;
 const NOTABLE_DRIFT = 0.05;
@@ -20,11 +23,13 @@ const TWO_YEARS_S = 2 * 365.25 * 86_400;
 function openCycle(run: ScenarioRun, statements: readonly Statement[]): KnownWarning[] {
   const parts = repeatingPart(statements);
   if (!parts) return [];
-  const statesAfter = (part: Statement[]): string[] =>
+  const statesAfter = (part: readonly Statement[]): string[] =>
     unique(
       systemStatesAfter(run(part)).map(({ deviceStates }) => deviceStates.map(({ state }) => state).join(" and ")),
     );
-  const [from, to] = [statesAfter(parts.setup), statesAfter([...parts.setup, ...parts.span])];
+  const count = parts.setup.length + parts.span.length;
+  const from = statesAfter(parts.setup);
+  const to = statesAfter(count < statements.length ? statements.slice(0, count) : statements);
   if (to.every((state) => from.includes(state))) return [];
   return [
     {
@@ -80,6 +85,22 @@ function unsteadyCycle({ drift }: Discharge, { energy_J, uncertainty }: Cost): K
   ];
 }
 
+/** How the power changes if each device draws its measured current at `voltage_V`. Undefined if it was measured there. */
+function powerFactorAt(
+  voltage_V: number | undefined,
+  breakdown: readonly Share[],
+  devices: readonly Device[],
+): number | undefined {
+  const ratios = new Map(
+    devices.flatMap(({ name, model: { supply_V } }) =>
+      voltage_V && supply_V && suppliesDiffer(voltage_V, supply_V) ? [[name, voltage_V / supply_V] as const] : [],
+    ),
+  );
+  if (ratios.size === 0) return undefined;
+  const scaled = sum(breakdown.map(({ device, energy_J }) => energy_J * (ratios.get(device) ?? 1)));
+  return scaled / sum(breakdown.map(({ energy_J }) => energy_J));
+}
+
 function batteryLife(
   scenario: Scenario,
   run: ScenarioRun,
@@ -94,7 +115,8 @@ function batteryLife(
     ...afterCycle(statements),
     ...unsteadyCycle(discharge, costIn(outcome)),
   ];
-  const { mean_power_W, percentiles } = costIn(outcome);
+  const { mean_power_W, percentiles, breakdown } = costIn(outcome);
+  const voltageFactor = powerFactorAt(battery.voltage_V, breakdown, scenario.system.devices);
   const opposite = (share: number): number =>
     percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];
   if (battery.selfDischarge_Hz === undefined && expectedLife > TWO_YEARS_S) {
@@ -109,6 +131,7 @@ function batteryLife(
     percentiles: { life_s: percentilesBy((share) => life(opposite(share) / mean_power_W)) },
     mean_power_W,
     mean_current_A: battery.voltage_V && mean_power_W / battery.voltage_V,
+    at_same_current_s: voltageFactor && life(voltageFactor),
     repeats,
   };
   return [result, warnings];
@@ -128,11 +151,9 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
   const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of, unknownTotals(system.devices)));
   const cost = costIn(outcome);
   const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
-  // Later passes may use prices that the first does not. Figures aside, most of their warnings are the same.
-  const gist = ({ message }: KnownWarning): string => message.replace(/, (?:so its|in up to) .*/, "");
-  const said = new Set(warnings.map(gist));
-  for (const warning of [...warnings, ...later.filter((other) => !said.has(gist(other)))]) observer.warn(warning);
-  return { ...cost, cycles: cyclesOf(outcome.usage), battery };
+  // Later passes may use estimates that the first does not.
+  for (const warning of distinctWarnings([...warnings, ...later])) observer.warn(warning);
+  return { ...cost, cycles: cyclesOf(outcome.usage, cost), battery };
 }
 
 /** What a workload costs on one device, or on several that share it. */

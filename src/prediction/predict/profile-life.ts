@@ -1,8 +1,10 @@
 // A battery's life at a profile's long-run power. It equals `predict` on the profile's workload, but its interval also
 // holds how little a short recording says about the rates.
+
 import { sum } from "../../core/statistics.js";
 import { isSteady } from "../../measurement/profile/long-run.js";
 import type { Profile } from "../../measurement/profile/types.js";
+import { suppliesDiffer } from "../../model/dataset/supply.js";
 import { type Battery, lifeAt } from "./battery.js";
 
 /** What the life would be if one activity happened half as often, or one state drew half the current. */
@@ -28,8 +30,6 @@ export interface ProfileLife {
   if_halved: Saving[];
 }
 
-const SAME_VOLTAGE = 0.02;
-
 /** Undefined if the device draws nothing in the long run. */
 export function lifeOfProfile(
   { long_run, activities, states, mean_voltage_V }: Profile,
@@ -49,7 +49,7 @@ export function lifeOfProfile(
     life_s: lifeWith(1),
     low_s: lifeWith(high_A / mean_current_A),
     high_s: low_A > 0 ? lifeWith(low_A / mean_current_A) : undefined,
-    at_same_current_s: Math.abs(voltageRatio - 1) > SAME_VOLTAGE ? lifeWith(voltageRatio) : undefined,
+    at_same_current_s: suppliesDiffer(voltageRatio, 1) ? lifeWith(voltageRatio) : undefined,
     if_halved: [
       ...activities.map(({ name, rate_Hz = 0, per_event }) =>
         saving(name, "activity", rate_Hz * per_event.own_energy_J.mean),

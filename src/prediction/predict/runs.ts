@@ -70,7 +70,10 @@ class Expander {
     return block([
       ...values.map(({ name, value }) => declare(`argument ${name}`, value)),
       ...values.map(({ name }) => declare(name, reading(`argument ${name}`))),
-      { ...block(this.bodyOf(run, device)), onEntry: (variables) => this.listener(run, variables) },
+      {
+        ...block(this.bodyOf(run, device)),
+        onEntry: { names: values.map(({ name }) => name), notify: (variables) => this.listener(run, variables) },
+      },
     ]);
   }
 

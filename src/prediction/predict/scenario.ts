@@ -13,7 +13,7 @@ import { allStatements } from "../workload/walk.js";
 import { Device } from "./device/device.js";
 import type { CostChoice } from "./device/stateless.js";
 import { bindSet } from "./engine/bind.js";
-import { isTooManyCombinations, type Resolution, resolutionsFor } from "./engine/limits.js";
+import { type Resolution, resolutionsFor, TooManyCombinationsError } from "./engine/limits.js";
 import type { Outcome } from "./engine/outcome.js";
 import { Runner } from "./engine/run.js";
 import type { SystemState } from "./engine/states.js";
@@ -65,8 +65,10 @@ export class Scenario {
       for (const [key, warning] of coverageWarnings(run, variables))
         cached(this.runWarnings, `${run.name} ${key}`, () => warning);
     });
-    this.checkCalls();
-    this.resolutions = resolutionsFor(allStatements(this.workload.statements).some(({ kind }) => LOOPS.includes(kind)));
+    const statements = allStatements(this.workload.statements);
+    this.checkCalls(statements);
+    const hasLoop = statements.some(({ kind }) => LOOPS.includes(kind));
+    this.resolutions = resolutionsFor(hasLoop, statements.length);
     this.given = new Map(Array.from(options.set ?? [], ([name, text]) => [name, this.readValue(name, text)]));
   }
 
@@ -111,7 +113,7 @@ export class Scenario {
       try {
         return at(runners, 0).run(statements, start);
       } catch (error) {
-        if (!isTooManyCombinations(error) || runners.length === 1) throw error;
+        if (!(error instanceof TooManyCombinationsError) || runners.length === 1) throw error;
         runners.shift();
         return finest(statements);
       }
@@ -127,10 +129,12 @@ export class Scenario {
   }
 
   /** A misspelt call is found even in a branch that these values never take. */
-  private checkCalls(): void {
-    for (const statement of allStatements(this.workload.statements)) {
-      if (statement.kind !== "call" || statement.name === "wait") continue;
+  private checkCalls(statements: readonly Statement[]): void {
+    const checked = new Set(["wait"]);
+    for (const statement of statements) {
+      if (statement.kind !== "call" || checked.has(statement.name)) continue;
       const { name, place } = statement;
+      checked.add(name);
       atPlace(place, () => {
         if (this.system.findCall(name)) return;
         const error = this.system.unknownCall(name);

@@ -69,6 +69,11 @@ export interface BatteryLife {
   /** Over the whole life, without self-discharge. */
   mean_power_W: number;
   mean_current_A?: number;
+  /**
+   * The life takes the power to be the same at the battery's voltage, as behind a switching regulator. Where that voltage
+   * is not the model's supply, this is the life at the same current, as with a linear regulator or none.
+   */
+  at_same_current_s?: number;
   /** What is taken to go on: the top-level cycles and periods, or the whole workload where it has none. */
   repeats: "cycle" | "workload";
 }

@@ -45,12 +45,12 @@ class Unroller {
         nextStep: "Shorten its loops.",
       });
     }
-    let variables = outer;
-    for (const statement of statements) {
+    const variables = new Map(outer);
+    for (const [index, statement] of statements.entries()) {
       atPlace(statement.place, () => {
         if (statement.kind !== "let") return this.run(statement, variables);
-        const { value } = this.draw(pointsOfLet(statement, statements, variables, this.scenario.given));
-        variables = new Map(variables).set(statement.name, value);
+        const { value } = this.draw(pointsOfLet(statements, index, variables, this.scenario.given));
+        variables.set(statement.name, value);
       });
     }
   }

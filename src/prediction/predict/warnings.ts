@@ -76,9 +76,11 @@ function missingCosts(uses: readonly Use[]): KnownWarning[] {
       const { quantity } = at(same, 0).estimate;
       const time = formatDuration(sum(same.map(({ entry }) => entry.amount)));
       const ofCall = quantity === ENERGY ? "only the state's power counts" : "no time counts";
-      const effect = quantity === POWER ? `its ${time} count as free` : ofCall;
+      const effect = quantity === POWER ? `its ${time} count as 0 W` : ofCall;
       return {
         code: "unpriced",
+        quantity,
+        subjects: unique(same.map(({ name }) => name)),
         message: `the model has no ${QUANTITY_NAMES[quantity]} for ${namesOf(same)}, so ${effect}`,
         nextStep: "Measure it, or write the data sheet's figure into the .dfa.",
       };
@@ -136,7 +138,7 @@ function reliabilityWarnings(use: Use): KnownWarning[] {
     add(
       "skewed-observations",
       fault,
-      "The fit left out outliers. If they are real, such as retries, the totals miss them.",
+      "The fit left out outliers. If they are real, such as retries, fit again with --outliers count.",
     );
   }
   return warnings;
@@ -144,10 +146,33 @@ function reliabilityWarnings(use: Use): KnownWarning[] {
 
 function overruns(usage: Usage): KnownWarning[] {
   return [...usage].flatMap(([counter, { amount, time }]): KnownWarning[] => {
-    if (counter.kind !== "period" || !(amount / time > NOTABLE_OVERRUN)) return [];
-    const message = `the work may overrun its period of ${formatDuration(counter.period)}, in up to ${formatNumber((100 * amount) / time, 2)} % of the passes`;
-    return [{ code: "overrun", message, place: counter.place, nextStep: "The next pass then starts late." }];
+    const share = amount / time;
+    if (counter.kind !== "period" || !(share > NOTABLE_OVERRUN)) return [];
+    const { place, period: period_s, catchesUp } = counter;
+    const period = formatDuration(period_s);
+    const [message, nextStep] = catchesUp
+      ? [
+          `the task that is due every ${period} is sometimes delayed, by work that takes longer than that`,
+          "The energy, mean power and battery life still hold, since it catches up. It matters only if that task has a deadline.",
+        ]
+      : [
+          `the work may overrun its period of ${period}, in up to ${formatNumber(100 * share, 2)} % of the passes`,
+          "Later passes then start late, so the totals count fewer passes than the period asks for.",
+        ];
+    return [{ code: "overrun", message, place, nextStep, period_s, share, catches_up: catchesUp }];
   });
+}
+
+/** Warnings with one identity differ at most in figures that depend on how long the workload runs. */
+function identityOf(warning: KnownWarning): string {
+  if (warning.code === "unpriced") return JSON.stringify([warning.code, warning.quantity, warning.subjects]);
+  if (warning.code === "overrun") return JSON.stringify([warning.code, warning.period_s, warning.catches_up]);
+  return JSON.stringify(warning);
+}
+
+/** The first warning of each identity. */
+export function distinctWarnings(warnings: readonly KnownWarning[]): KnownWarning[] {
+  return groupsOf(warnings, identityOf).map((same) => at(same, 0));
 }
 
 /** The estimates in use. It throws where their sum would mean nothing. */
@@ -174,5 +199,5 @@ export function checkUsage(usage: Usage, devices: readonly Device[]): KnownWarni
     ...uses.flatMap(reliabilityWarnings),
     ...overruns(usage),
   ];
-  return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+  return distinctWarnings(all);
 }

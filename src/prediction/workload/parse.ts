@@ -1,3 +1,4 @@
+import { cached } from "../../core/cached.js";
 import { type Place, WattomataError } from "../../core/errors.js";
 import { closestName } from "../../core/suggest.js";
 import { parseDomain } from "./domain.js";
@@ -5,6 +6,9 @@ import { type Context, constant, deeper, parseExpression } from "./expression.js
 import { Cursor, spell, type Token, tokenize, unquoted } from "./tokens.js";
 import type { Expression, Histogram, Operand, Statement, Variable, Workload } from "./types.js";
 
+const MAX_STATEMENTS = 2_000_000;
+/** How many different lists of arguments are kept for sharing. */
+const MAX_SHARED = 10_000;
 const ENDS_STATEMENT = new Set([";", "\n", "}", ""]);
 const HOW_BLOCK = "Put the statements in braces: { … }.";
 const KEYWORDS = ["let", "set", "repeat", "for", "every", "chance", "choose", "if", "cycle"];
@@ -18,22 +22,30 @@ function hintAfter(word: string, next: string): string {
   return `${question}Arguments stand in brackets, and the keywords are ${KEYWORDS.join(", ")}.`;
 }
 
-/** A block's context, to which its own `let` statements add. */
+const inCycle = (statement: Statement): Statement =>
+  statement.kind === "for" ? { ...statement, isInCycle: true } : statement;
+
+/** A block's context. All blocks share one map, from which each removes its own variables at its end. */
 type Scope = Context & { variables: Map<string, number> };
 
 class Parser {
   readonly topLevel = new Map<string, Variable>();
+  private readonly sharedOperands = new Map<string, Operand[]>();
+  private count = 0;
 
   constructor(private readonly cursor: Cursor) {}
 
-  statements(outer: Context): Statement[] {
+  statements(scope: Scope): Statement[] {
     const { cursor } = this;
-    const scope: Scope = { ...outer, variables: new Map(outer.variables) };
     const statements: Statement[] = [];
     let lastEvery: Statement | undefined;
     for (;;) {
+      do cursor.release();
       while (cursor.take(";") || cursor.take("\n"));
-      if (cursor.peek().kind === "end" || cursor.peek().text === "}") return statements;
+      if (cursor.peek().kind === "end" || cursor.peek().text === "}") break;
+      if (++this.count > MAX_STATEMENTS) {
+        cursor.fail(`the workload has more than ${MAX_STATEMENTS} statements`, "Write what repeats as a loop.");
+      }
       const isEvery = cursor.peek().text === "every" && !this.looksLikeCall();
       const statement = this.statement(scope);
       const earlier = isEvery ? lastEvery : undefined;
@@ -51,6 +63,8 @@ class Parser {
       if (isEvery) lastEvery = statement;
       statements.push(statement);
     }
+    for (const statement of statements) if (statement.kind === "let") scope.variables.delete(statement.name);
+    return statements;
   }
 
   private statement(scope: Scope): Statement {
@@ -78,7 +92,7 @@ class Parser {
       case "if":
         return this.conditional(scope, place);
       case "cycle":
-        return { kind: "cycle", place, name: this.cycleName(), body: this.block(scope) };
+        return { kind: "cycle", place, name: this.cycleName(), body: this.block(scope).map(inCycle) };
       default:
         if (cursor.take("(")) cursor.list(")");
         return cursor.unexpected(`";" after ${text}`, hintAfter(text, cursor.peek().text));
@@ -98,7 +112,7 @@ class Parser {
   private call(scope: Scope): Statement {
     const name = this.cursor.next();
     const items = this.cursor.take("(") ? this.cursor.list(")") : [];
-    const operands = items.map((item) => this.operand(item, scope));
+    const operands = this.operands(name, items, scope);
     const { place } = name;
     if (name.text !== "_") return { kind: "call", place, name: unquoted(name), operands };
     const [only, other] = operands;
@@ -110,6 +124,14 @@ class Parser {
     const right = constant(1e6).formula;
     const time: Expression = { formula: { kind: "binary", operator: "/", left: formula, right }, draws, timePower: 1 };
     return { kind: "wait", place, time };
+  }
+
+  /** Equal calls share one list of arguments, and the engine then works such a call out once. */
+  private operands(call: Token, items: Token[][], scope: Scope): Operand[] {
+    const meaningOf = ({ text }: Token): number | undefined => scope.variables.get(text);
+    const key = [call.text, ...items.flatMap((item) => [spell(item), item.map(meaningOf).join()])].join("\n");
+    if (this.sharedOperands.size > MAX_SHARED) this.sharedOperands.clear();
+    return cached(this.sharedOperands, key, () => items.map((item) => this.operand(item, scope)));
   }
 
   private operand(tokens: Token[], scope: Scope): Operand {
@@ -134,7 +156,9 @@ class Parser {
     cursor.take("times");
     if (!cursor.take("as")) return { kind: "repeat", place, count, body: this.block(scope) };
     const counter = this.unusedName(scope);
-    const body = this.block({ ...scope, variables: new Map(scope.variables).set(counter, 0) });
+    scope.variables.set(counter, 0);
+    const body = this.block(scope);
+    scope.variables.delete(counter);
     return { kind: "repeat", place, count, counter, body };
   }
 
@@ -212,7 +236,7 @@ class Parser {
 
   private block(scope: Scope): Statement[] {
     this.cursor.expect("{", HOW_BLOCK);
-    const body = this.statements(deeper(scope, this.cursor));
+    const body = this.statements({ ...deeper(scope, this.cursor), variables: scope.variables });
     this.cursor.expect("}", "Close the brace.");
     return body;
   }

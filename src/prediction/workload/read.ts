@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { type Observer, silent } from "../../core/observer.js";
-import { splitNumberIn } from "../../core/split-number.js";
 import { readTable } from "../../core/table.js";
 import { readText } from "../../core/text.js";
 import { histogramOf } from "./histogram.js";
 import { parseWorkload } from "./parse.js";
+import { textWarnings } from "./text-warnings.js";
 import { tokenize, unquoted } from "./tokens.js";
 import type { Histogram, Workload } from "./types.js";
 
@@ -16,9 +16,11 @@ const LOOKS_LIKE_PATH = /^[^\s;(){}]*(?:[/\\][^\s;(){}]*|\.(?:workload|wl|txt))$
 async function readHistograms(text: string, file: string): Promise<Map<string, Histogram>> {
   const histograms = new Map<string, Histogram>();
   if (!text.includes("histogram")) return histograms;
-  const tokens = tokenize(text, file);
-  for (const [index, token] of tokens.entries()) {
-    if (token.kind !== "text" || tokens[index - 2]?.text !== "histogram") continue;
+  let [secondLast, last] = ["", ""];
+  for (const token of tokenize(text, file)) {
+    const isFileName = token.kind === "text" && secondLast === "histogram";
+    [secondLast, last] = [last, token.text];
+    if (!isFileName) continue;
     const name = unquoted(token);
     const path = isAbsolute(name) ? name : join(dirname(file), name);
     if (!histograms.has(name)) histograms.set(name, histogramOf(await readTable(path)));
@@ -30,10 +32,6 @@ async function readHistograms(text: string, file: string): Promise<Map<string, H
 export async function readWorkload(fileOrText: string, observer: Observer = silent): Promise<Workload> {
   const isFile = existsSync(fileOrText) || LOOKS_LIKE_PATH.test(fileOrText);
   const [text, file] = isFile ? [await readText(fileOrText, MAX_BYTES), fileOrText] : [fileOrText, "workload"];
-  const split = splitNumberIn(text);
-  if (split) {
-    const { offset, ...warning } = split;
-    observer.warn({ ...warning, place: { file, line: text.slice(0, offset).split("\n").length } });
-  }
+  for (const warning of textWarnings(text, file)) observer.warn(warning);
   return parseWorkload(text, file, await readHistograms(text, file));
 }

@@ -1,45 +1,47 @@
+import { at } from "../../core/arrays.js";
 import { type Place, WattomataError } from "../../core/errors.js";
 
 export interface Token {
-  kind: "number" | "name" | "text" | "symbol" | "newline" | "end";
+  kind: "number" | "name" | "text" | "symbol" | "newline" | "comment" | "end";
   text: string;
   /** Where it starts in the source. */
   offset: number;
   place: Place;
 }
 
-const PATTERNS: ReadonlyArray<[kind: Token["kind"] | "blank", pattern: RegExp]> = [
-  ["blank", /[^\S\n]+|(?:#|\/\/)[^\n]*/y],
-  ["blank", /\/\*.*?\*\//sy],
-  ["newline", /\n/y],
-  ["number", /0[xX][\da-fA-F]+|0[bB][01]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y],
-  ["name", /[\p{L}_][\p{L}\d_]*(?:(?:\.|::)[\p{L}\d_]+)*(?:!(?!=))?/uy],
-  ["text", /"[^"\n]*"|'[^'\n]*'/y],
-  ["symbol", /\.\.|\*\*|<<|>>|[=!<>]=|&&|\|\||./suy],
+const PATTERNS: ReadonlyArray<[kind: Token["kind"], pattern: RegExp]> = [
+  ["comment", /(?:#|\/\/)[^\n]*|\/\*.*?\*\//],
+  ["newline", /\n/],
+  ["number", /0[xX][\da-fA-F]+|0[bB][01]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/],
+  ["name", /[\p{L}_][\p{L}\d_]*(?:(?:\.|::)[\p{L}\d_]+)*(?:!(?!=))?/u],
+  ["text", /"[^"\n]*"|'[^'\n]*'/],
+  ["symbol", /\.\.|\*\*|<<|>>|[=!<>]=|&&|\|\||\S/],
 ];
+/** Blanks, and then one group for each kind. */
+const TOKEN = new RegExp(`[^\\S\\n]*(?:${PATTERNS.map(([, { source }]) => `(${source})`).join("|")})`, "suy");
 
-export function tokenize(source: string, file: string): Token[] {
-  const tokens: Token[] = [];
-  let [offset, line, lineStart] = [0, 1, 0];
-  const place = (): Place => ({ file, line, column: offset - lineStart + 1 });
-  while (offset < source.length) {
-    for (const [kind, pattern] of PATTERNS) {
-      pattern.lastIndex = offset;
-      const text = pattern.exec(source)?.[0];
-      if (text === undefined) continue;
-      if (kind === "symbol" && source.startsWith("/*", offset)) {
-        throw new WattomataError("this comment never ends", { place: place(), nextStep: "Close it with */." });
-      }
-      if (kind !== "blank") tokens.push({ kind, text, offset, place: place() });
-      for (let index = text.indexOf("\n"); index >= 0; index = text.indexOf("\n", index + 1)) {
-        [line, lineStart] = [line + 1, offset + index + 1];
-      }
-      offset += text.length;
-      break;
+/** The tokens one at a time, since all those of a large file would take gigabytes. The last is the end. */
+export function* tokenize(source: string, file: string, keepsComments = false): Generator<Token> {
+  let [next, line, lineStart] = [0, 1, 0];
+  const placeAt = (offset: number): Place => ({ file, line, column: offset - lineStart + 1 });
+  for (;;) {
+    TOKEN.lastIndex = next;
+    const match = TOKEN.exec(source);
+    if (!match) break;
+    next = TOKEN.lastIndex;
+    let group = 0;
+    while (match[group + 1] === undefined) group++;
+    const [kind, text] = [at(PATTERNS, group)[0], at(match, group + 1)];
+    const offset = next - text.length;
+    if (text === "/" && source[next] === "*") {
+      throw new WattomataError("this comment never ends", { place: placeAt(offset), nextStep: "Close it with */." });
+    }
+    if (kind !== "comment" || keepsComments) yield { kind, text, offset, place: placeAt(offset) };
+    for (let index = text.indexOf("\n"); index >= 0; index = text.indexOf("\n", index + 1)) {
+      [line, lineStart] = [line + 1, offset + index + 1];
     }
   }
-  tokens.push({ kind: "end", text: "", offset, place: place() });
-  return tokens;
+  yield { kind: "end", text: "", offset: source.length, place: placeAt(source.length) };
 }
 
 /** What stands between the quotation marks of a text, and any other token as it is. */
@@ -53,8 +55,19 @@ const CLOSING = new Set([")", "]", "}"]);
 /** Reads through tokens, the last of which is the end. */
 export class Cursor {
   position = 0;
+  /** The tokens that have been read since the last `release`. */
+  private tokens: Token[] = [];
+  private readonly source: Iterator<Token>;
 
-  constructor(private readonly tokens: readonly Token[]) {}
+  constructor(tokens: Iterable<Token>) {
+    this.source = tokens[Symbol.iterator]();
+  }
+
+  /** Drops the tokens that have been taken. Earlier positions lose their meaning. */
+  release(): void {
+    this.tokens = this.tokens.slice(this.position);
+    this.position = 0;
+  }
 
   /** A cursor over a part of this one's tokens, which ends where this one stands. */
   over(part: readonly Token[]): Cursor {
@@ -62,7 +75,10 @@ export class Cursor {
   }
 
   peek(ahead = 0): Token {
-    return this.tokens[Math.min(this.position + ahead, this.tokens.length - 1)] as Token;
+    const { tokens } = this;
+    const index = this.position + ahead;
+    while (index >= tokens.length && tokens.at(-1)?.kind !== "end") tokens.push(this.source.next().value);
+    return at(tokens, Math.min(index, tokens.length - 1));
   }
 
   next(): Token {

@@ -43,15 +43,22 @@ export interface PeriodicTask {
   place: Place;
 }
 
+/** It is told each set of values of the variables `names` with which a statement runs. */
+export interface EntryListener {
+  names: readonly string[];
+  notify(variables: Variables): void;
+}
+
 export type Statement = { place: Place } & (
   | { kind: "call"; name: string; operands: Operand[] }
   | { kind: "wait"; time: Expression }
   /** The variable holds in the rest of the block. Only those at the top level can be given another value. */
   | { kind: "let"; name: string; value: Expression; topLevel: boolean }
   | { kind: "set"; parameter: string; value: Expression }
-  /** `counter` counts the passes from 0. `onEntry` is told each set of values that the statement runs with. */
-  | { kind: "repeat"; count: Expression; body: Statement[]; counter?: string; onEntry?(variables: Variables): void }
-  | { kind: "for"; time: Expression; body: Statement[] }
+  /** `counter` counts the passes from 0. */
+  | { kind: "repeat"; count: Expression; body: Statement[]; counter?: string; onEntry?: EntryListener }
+  /** Directly in a cycle, which goes on, periodic tasks count at their rates even if the time is less than a period. */
+  | { kind: "for"; time: Expression; body: Statement[]; isInCycle?: true }
   /** Periodic tasks side by side, until all are due together again. */
   | { kind: "every"; tasks: PeriodicTask[] }
   | { kind: "choose"; branches: Array<{ probability: Expression; body: Statement[] }>; otherwise: Statement[] }

@@ -1,4 +1,5 @@
 import { at, unique } from "../../core/arrays.js";
+import { oncePerObject } from "../../core/cached.js";
 import { WattomataError } from "../../core/errors.js";
 import { namesIn } from "../../core/formula/walk.js";
 import type { Expression, Statement, StatementOf } from "./types.js";
@@ -40,7 +41,13 @@ function partsOfStatement(statement: Statement): { expressions: Expression[]; in
 
 /** The statements and all within them. */
 export function allStatements(statements: readonly Statement[]): Statement[] {
-  return statements.flatMap((statement) => [statement, ...allStatements(partsOfStatement(statement).inner)]);
+  const all: Statement[] = [];
+  const visit = (statement: Statement): void => {
+    all.push(statement);
+    if (statement.kind !== "call") partsOfStatement(statement).inner.forEach(visit);
+  };
+  statements.forEach(visit);
+  return all;
 }
 
 /** A copy with what `replace` gives in place of each call. */
@@ -85,29 +92,39 @@ export function expressionsOf(statement: Statement): Expression[] {
   return partsOfStatement(statement).expressions.flatMap(withOperands);
 }
 
-const known = new WeakMap<Statement, string[]>();
+/** Statements with one key differ at most in their place, and in the name of their call. */
+export function sharingKeyOf(statement: Statement): object {
+  return statement.kind === "call" ? statement.operands : statement;
+}
+
+const NO_NAMES: readonly string[] = [];
+const known = new WeakMap<object, readonly string[]>();
 
 /** The variables that a statement reads, at any depth. */
-export function variablesIn(statement: Statement): string[] {
-  let names = known.get(statement);
+export function variablesIn(statement: Statement): readonly string[] {
+  let names = known.get(sharingKeyOf(statement));
   if (!names) {
     const own = expressionsOf(statement).flatMap(({ formula }) => namesIn(formula));
-    names = unique([...own, ...partsOfStatement(statement).inner.flatMap(variablesIn)]);
-    known.set(statement, names);
+    const watched = (statement.kind === "repeat" && statement.onEntry?.names) || NO_NAMES;
+    const all = [...own, ...watched, ...partsOfStatement(statement).inner.flatMap(variablesIn)];
+    names = all.length > 0 ? unique(all) : NO_NAMES;
+    known.set(sharingKeyOf(statement), names);
   }
   return names;
 }
 
-/** The index after the last statement that depends on the `let` at `start`, or on another that lies in its reach. */
-export function endOfUse(statements: readonly Statement[], start: number): number {
+const lastUsesIn = oncePerObject((block: readonly Statement[]): Map<string, number> => {
+  const uses = new Map<string, number>();
+  for (const [index, statement] of block.entries()) for (const name of variablesIn(statement)) uses.set(name, index);
+  return uses;
+});
+
+/** The statements after the `let` at `start`, up to the last that depends on it or on another `let` among them. */
+export function dependentsOf(block: readonly Statement[], start: number): Statement[] {
   let last = start;
   for (let index = start; index <= last; index++) {
-    const statement = at(statements, index);
-    if (statement.kind !== "let") continue;
-    last = Math.max(
-      last,
-      statements.findLastIndex((later) => variablesIn(later).includes(statement.name)),
-    );
+    const statement = at(block, index);
+    if (statement.kind === "let") last = Math.max(last, lastUsesIn(block).get(statement.name) ?? last);
   }
-  return last + 1;
+  return block.slice(start + 1, last + 1);
 }

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Atmega328p } from "../../../examples/avr-radio/emulator/atmega328p.js";
+import { silent } from "../../../src/core/observer.js";
 import type { Model } from "../../../src/model/types.js";
 import { cExporter } from "../../../src/output/codegen/c/header.js";
 import type { COptions } from "../../../src/output/codegen/c/options.js";
@@ -318,4 +319,15 @@ it("asks for a range that it needs, and refuses a formula that rounding would sp
   expect((await over("0..5")).warnings.map(({ code }) => code)).toEqual(["unmodelled"]);
   expect((await over("0..15")).warnings.map(({ code }) => code)).toEqual(["unmodelled", "rounding"]);
   await expect(over("0..30")).rejects.toThrow("rounding moves UNINITIALIZED.power_W");
+});
+
+it("refuses more pairs of a call and a state than the code can number", () => {
+  const { automaton } = lamp;
+  const [call] = automaton?.transitions.values() ?? [];
+  const edges = new Map(Array.from({ length: 65_536 }, (_, index) => [`S${index}`, "OFF"]));
+  const model = {
+    ...lamp,
+    automaton: { ...automaton, transitions: new Map([[call.name, { ...call, edges }]]) },
+  } as Model;
+  expect(() => cExporter.export(model, {}, silent)).toThrow("65536 pairs");
 });

@@ -129,7 +129,7 @@ describe.each([
     expect(await run(typical, { asks: [], steps: [1] })).toEqual([5, 1, 0, 1]);
   });
 
-  test("keeps any name as text, follows guards, and names what has no price", async () => {
+  test("keeps any name as text, follows guards, and names what has no model", async () => {
     expect(await run(odd, { asks: [], steps: [5, ["__proto__", 2, '"*/'], 3] })).toEqual([7, 9, 1, 0]);
     await expect(run(odd, { asks: [], steps: [["__proto__", 9, '"*/']] })).rejects.toThrow(
       "is not a call that is allowed",

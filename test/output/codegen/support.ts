@@ -119,7 +119,7 @@ export function zooCases(count: number): Array<{ configuration: Configuration; e
   });
 }
 
-/** Its calls' prices depend on the source state, on a parameter's earlier value, and on a normalised argument. */
+/** Its calls' costs depend on the source state, on a parameter's earlier value, and on a normalised argument. */
 const heater = await modelOf(
   `
 parameters: [ms]

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parseBattery, parseSelfDischarge } from "../../../src/prediction/predict/battery.js";
+import { batteryWarnings, parseBattery, parseSelfDischarge } from "../../../src/prediction/predict/battery.js";
 import { expectClose, lamp, predict } from "./devices.js";
 
 const YEAR = 365.25 * 86_400;
@@ -70,6 +70,58 @@ it("gives the mean of the lives where a value is drawn once", () => {
   );
 });
 
-it("gives no life for a device that rests in a state without a price", () => {
+it("gives no life for a device that rests in a state without a power", () => {
   expect(() => predict(lamp, "wait(1 h); init", { battery })).toThrow("100 % of the time in UNINITIALIZED");
+});
+
+it.each([
+  ["225MAh@3V", "1%/year", "a capacity of 225 MAh"],
+  ["2400Ah@1.5V", "1%/year", "a capacity of 2.40 kAh"],
+  ["660MWh", "1%/year", "a capacity of 660 MWh"],
+  ["2nWh", "1%/year", "a capacity of 2.00 nWh"],
+  ["225mAh@3300V", "1%/year", "a voltage of 3.30 kV"],
+  ["225mAh@3mV", "1%/year", "a voltage of 3.00 mV"],
+  ["225mAh@3V", "2%/min", "half the charge in 34.3 min"],
+  ["225mAh@3V", "0.01%/year", "half the charge in 6930 years"],
+])("warns of a battery of %s that loses %s", (size, loss, message) => {
+  expect(batteryWarnings({ ...parseBattery(size), selfDischarge_Hz: parseSelfDischarge(loss) })).toMatchObject([
+    { code: "implausible-value", message: expect.stringContaining(message) },
+  ]);
+});
+
+it.each([
+  ["100Ah@12V", "5%/month"],
+  ["5uAh@3.8V", "0%/year"],
+  ["19Ah@3.6V", "0.5%/year"],
+  ["2mJ", "20%/day"],
+])("accepts a battery of %s that loses %s", (size, loss) => {
+  expect(batteryWarnings({ ...parseBattery(size), selfDischarge_Hz: parseSelfDischarge(loss) })).toEqual([]);
+});
+
+it("gives no infinite life", () => {
+  expect(() => parseBattery("1e306Ah@3V")).toThrow("too large");
+  for (const text of ["init; every 1 s { }", "init; wait(1 s)"])
+    expect(() => predict(lamp, text, { battery: { energy_J: 1e308 } })).toThrow("too long to give");
+});
+
+it("also gives the life at the same current, where the battery's voltage is not the model's", () => {
+  const lifeAt = (supply_V?: number) => predict({ ...lamp, supply_V }, "init; wait(3 s)", { battery }).battery;
+  // 792 C at 2 mW / 2 V.
+  expectClose(lifeAt(2)?.at_same_current_s, 792 / 1e-3);
+  expectClose(lifeAt(2)?.life_s, 2376 / 2e-3);
+  expect([lifeAt(3.01)?.at_same_current_s, lifeAt()?.at_same_current_s]).toEqual([undefined, undefined]);
+  const two = [
+    { name: "a", model: { ...lamp, supply_V: 1.5 } },
+    { name: "b", model: { ...lamp, supply_V: 3 } },
+  ];
+  const life = predict(two, "a.init; b.init; wait(1e6 s)", { battery }).battery;
+  expectClose(life?.at_same_current_s, 2376 / 3e-3, 1e-4);
+});
+
+it("warns once of what both the first pass and the whole life lack", () => {
+  const { warnings } = predict(lamp, "wait(1 ms); init; every 1 s { wait(choice(0.1 s, 1.5 s)) }", { battery });
+  expect(warnings).toMatchObject([
+    { code: "unpriced", quantity: "power_W", subjects: ["UNINITIALIZED"] },
+    { code: "overrun", period_s: 1, catches_up: false, share: expect.closeTo(0.5) },
+  ]);
 });

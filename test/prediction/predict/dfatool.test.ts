@@ -50,7 +50,7 @@ const model = await parseModel(
   "energy.json",
 );
 
-it("prices a call with the parameters before it, and a cycle once", () => {
+it("estimates a call with the parameters before it, and a cycle once", () => {
   const { energy_J, duration_s, warnings } = predict(model, "init; setRate(250); cycle(a) { setRate(1000); _(1e6); }");
   expectClose(energy_J, (1e6 + 5e5 + 251_000 + 100e6) * 1e-12);
   expectClose(duration_s, 1.0003);

@@ -67,7 +67,9 @@ it("lets a fast task catch up after a long one, and warns", () => {
   expectClose(duration_s, 61);
   expectClose(energy_J, energy);
   expectClose(sumSteps(lamp, unrollWorkload(lamp, parseWorkload(text))).energy_J, energy);
-  expect(warnings.map(({ code }) => code)).toEqual(["overrun"]);
+  expect(warnings).toMatchObject([
+    { code: "overrun", catches_up: true, nextStep: expect.stringContaining("still hold") },
+  ]);
 });
 
 it("keeps the breakdown whole where the long task leaves another setting behind", () => {
@@ -90,4 +92,9 @@ transition:
 it("says that a battery's life leaves out what follows the cycle", () => {
   const { warnings } = predict(lamp, "init; cycle(a) { send(1) }; wait(1 s)", { battery: { energy_J: 10 } });
   expect(warnings.map(({ code, place }) => [code, place?.column])).toEqual([["after-cycle", 29]]);
+});
+
+it("counts a task at its rate in a cycle that is shorter than its period", () => {
+  expectClose(countsIn("init; cycle(a) { for 12 s { every 30 s { send(1) } } }").get("send"), 0.4);
+  expect(() => countsIn("init; for 12 s { every 30 s { send(1) } }")).toThrow("cannot fill");
 });

@@ -56,7 +56,7 @@ describe("workloads with known answers", () => {
     ]);
   });
 
-  it("prices a first pass that differs from the others", async () => {
+  it("counts a first pass that differs from the others", async () => {
     const toggle = await modelOf(`
 state: { UNINITIALIZED: { power: 1 mW }, A: { power: 3 mW } }
 transition: { go: { src: [UNINITIALIZED], dst: A, loop: [A], duration: 0 s, energy: 0 J } }`);
@@ -158,7 +158,7 @@ describe("several devices", () => {
     const [a, b] = [5 + 1 + 2 + 10 * 1.22, 5 + 0.1 + 104 + 1];
     expectClose(energy_J, (a + b) * 1e-3);
     expect(warnings.map(({ message }) => message)).toEqual([
-      "the model has no power for b.UNINITIALIZED, so its 1.00 s count as free",
+      "the model has no power for b.UNINITIALIZED, so its 1.00 s count as 0 W",
     ]);
   });
 
@@ -202,20 +202,20 @@ describe("faults", () => {
     ["let a = 1", "takes no time"],
   ])("%s", (text, message) => expect(() => predict(lamp, text)).toThrow(message));
 
-  it("names what has no price, and counts a call at its state's power", async () => {
+  it("names what has no model, and counts a call at its state's power", async () => {
     const sparse = await modelOf(`
 state: { UNINITIALIZED: , IDLE: { power: 1 mW } }
 transition: { setup: { dst: IDLE }, read: { loop: [IDLE], duration: 1 s } }`);
     const { energy_J, warnings } = predict(sparse, "wait(2 s); setup; read; wait(1 s)");
     expectClose(energy_J, 2e-3);
     expect(warnings.map(({ message }) => message)).toEqual([
-      "the model has no power for UNINITIALIZED, so its 2.00 s count as free",
+      "the model has no power for UNINITIALIZED, so its 2.00 s count as 0 W",
       "the model has no energy for setup, read, so only the state's power counts",
       "the model has no duration for setup, so no time counts",
     ]);
   });
 
-  it("warns of values beyond those that a data sheet's automaton lists, for the prices that they reach", () => {
+  it("warns of values beyond those that a data sheet's automaton lists, for the models that they reach", () => {
     const messages = (text: string) => predict(radio, `init; ${text}`).warnings.map(({ message }) => message);
     expect(messages("write(1000)")).toEqual([
       "length = 1000 lies outside what the automaton lists (2 to 32) for write",

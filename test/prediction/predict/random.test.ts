@@ -29,7 +29,7 @@ describe("random workloads", () => {
     expectClose(uncertainty.random_J, deviation * 1e-3, 0.03);
   });
 
-  it("takes the mean of a curved price, not the price of the mean", () => {
+  it("takes the mean of a curved cost, not the cost of the mean", () => {
     expectClose(predict(lamp, "init; send(uniform(0, 100))").energy_J, (6 + 100 / 3) * 1e-3, 1e-3);
   });
 

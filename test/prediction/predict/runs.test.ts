@@ -5,6 +5,7 @@ import { parseModel } from "../../../src/model/file/read.js";
 import { fitDataset } from "../../../src/model/fit/fit-dataset.js";
 import type { Model } from "../../../src/model/types.js";
 import { exportModel } from "../../../src/output/export/export-model.js";
+import { optimizeWorkload } from "../../../src/prediction/optimize/workload.js";
 import { predictWorkload } from "../../../src/prediction/predict/predict.js";
 import type { Models } from "../../../src/prediction/predict/scenario.js";
 import { unrollWorkload } from "../../../src/prediction/predict/unroll.js";
@@ -47,7 +48,7 @@ it.each<[string, Record<string, string>]>([
   ["job", { packets: "9", secure: "1", size: "20" }],
   ["let secure = 1; job(packets = 9)", { size: "20" }],
   ["let packets = 20; let size = 9; job(size, 1, packets)", {}],
-])("prices %s", (text, set) => {
+])("predicts %s", (text, set) => {
   const observer = keepingWarnings();
   const { duration_s, energy_J } = predict(both, text, set, observer);
   expect([duration_s * 1e6, energy_J * 1e9]).toEqual([expect.closeTo(1305), expect.closeTo(5220)]);
@@ -103,4 +104,31 @@ it("works from the command line, with any spelling of --name", async () => {
   expect((await succeed(["fit", "job.log", "-o", "m.json"], folder)).out).toContain("100 % of held-out runs");
   const [row] = JSON.parse((await succeed(["eval", "m.json", "ask.csv", "--calls", "job", "--json"], folder)).out);
   expect(row.latency_us_predicted).toBeCloseTo(1305);
+});
+
+it("optimizes a model of times alone, and of energies alone, for what it has", async () => {
+  const sizes = parseWorkload("let n = 4 in [8, 2, 4]; cycle(a) { write(n); wait(1 ms) }");
+  const fastest = optimizeWorkload(times, sizes);
+  expect(fastest.goals).toEqual([{ figure: "duration_s", maximize: false }]);
+  expect(fastest.choices[0].settings).toEqual({ n: 2 });
+  expect(fastest.prediction?.cycles[0].energy_J).toBeNaN();
+  expect(() => optimizeWorkload(times, sizes, { require: ["a.energy <= 1 mJ"] })).toThrow("has no energies");
+  const table = await fit("tx.csv", "a,cost_mJ\n1,9\n2,7\n3,5\n4,3\n", ["cost_mJ"]);
+  const choice = parseWorkload("let a = 1 in 1..3; tx(a)");
+  expect(optimizeWorkload(table, choice).choices[0]).toEqual({
+    settings: { a: 3 },
+    figures: { energy_J: expect.closeTo(5e-3, 9) },
+  });
+  expect(() => optimizeWorkload(table, choice, { require: ["duration <= 1 s"] })).toThrow("has no durations");
+});
+
+it("gives a model the same error in any unit", async () => {
+  const errorIn = async (unit: string, factor: number) => {
+    const rows = grid({ a: [1, 2, 3, 4], run: [0, 1, 2] }).map(
+      ({ a, run }) => `${a},${factor * (10 + 2 * Number(a) + 0.1 * Math.sin(7 * Number(a) + 2 * Number(run)))}\n`,
+    );
+    const model = await fit("tx.csv", `a,cost_${unit}\n${rows.join("")}`, [`cost_${unit}`]);
+    return predict(model, "repeat 100 { tx(1); tx(4) }").uncertainty.model_J;
+  };
+  expect((await errorIn("uJ", 1)) / (await errorIn("J", 1e-6))).toBeCloseTo(1, 3);
 });

@@ -1,4 +1,6 @@
+import { WattomataError } from "../../../core/errors.js";
 import { indent } from "../../../core/indent.js";
+import { sum } from "../../../core/statistics.js";
 import { initialPosition } from "../../../device/automaton/step.js";
 import type { Automaton, Transition } from "../../../device/automaton/types.js";
 import { INITIAL_STATE } from "../../../device/automaton/types.js";
@@ -15,7 +17,9 @@ export interface AccountingState {
   model: Model;
   automaton: Automaton;
   evaluators: readonly Evaluator[];
-  coverages: readonly MeasuredSettings[];
+  /** By name. A state and a call may have the same one. */
+  coverages: ReadonlyMap<string, readonly MeasuredSettings[]>;
+  edges: readonly AccountedTransition[];
   spelling: Spelling;
   /** The parameters that some function reads. */
   read: ReadonlySet<string>;
@@ -27,16 +31,29 @@ export interface AccountedTransition {
   transition: Transition;
   from: string;
   to: string;
+  index: number;
 }
 
 export const PICOJOULES = 1e12;
 /** A call may take this many times its modelled duration before the rest counts as time in its state. */
 const SLOWEST_CALL = 2;
 
+/** The code numbers them in 16 bits. */
+const MAX_EDGES = 65_535;
+
 export function edgesOf({ transitions }: Automaton): AccountedTransition[] {
-  return [...transitions.values()].flatMap((transition) =>
-    Array.from(transition.edges, ([from, to]) => ({ transition, from, to })),
-  );
+  const count = sum(Array.from(transitions.values(), ({ edges }) => edges.size));
+  if (count > MAX_EDGES) {
+    throw new WattomataError(
+      `the automaton has ${count} pairs of a call and a source state, and C code holds ${MAX_EDGES}`,
+      {
+        nextStep: "Export it with --accounting none, or merge states.",
+      },
+    );
+  }
+  return [...transitions.values()]
+    .flatMap((transition) => Array.from(transition.edges, ([from, to]) => ({ transition, from, to })))
+    .map((edge, index) => ({ ...edge, index }));
 }
 
 function factor({ spelling }: AccountingState, evaluator: Evaluator, settings: string): EnergyFactor {
@@ -49,13 +66,13 @@ function noteUncovered(
   kind: MeasuredSettings["kind"],
   name: string,
 ): string[] {
-  const coverage = coverages.find((candidate) => candidate.kind === kind && candidate.name === name);
+  const coverage = coverages.get(name)?.find((candidate) => candidate.kind === kind);
   return coverage?.outside.length ? [`if (!${spelling.covers(coverage)}(&a->settings)) a->uncovered = 1;`] : [];
 }
 
-function types({ automaton, spelling, counters }: AccountingState): string {
+function types({ automaton, edges, spelling, counters }: AccountingState): string {
   const states = Array.from(automaton.states.keys(), (state) => spelling.macro("state", state));
-  const counts = `\n  uint32_t ticks[${states.length}];\n  uint16_t calls[${Math.max(1, edgesOf(automaton).length)}];`;
+  const counts = `\n  uint32_t ticks[${states.length}];\n  uint16_t calls[${Math.max(1, edges.length)}];`;
   return `enum { ${states.join(", ")} };
 
 /* The bits of an account's faults. With any of them set, its energy is not the whole. */
@@ -106,7 +123,7 @@ ${indent([...cases, "default: a->unpriced_ticks += ticks;"]).join("\n")}
 `;
 }
 
-function edgeCase(accounting: AccountingState, { transition, from }: AccountedTransition, index: number): string[] {
+function edgeCase(accounting: AccountingState, { transition, from, index }: AccountedTransition): string[] {
   const { model, evaluators, spelling, read } = accounting;
   const { energy, duration, unpriced } = costsOf(model, evaluators, transition);
   const power = powerOf(evaluators, from);
@@ -142,7 +159,7 @@ static inline void @charge_call(@account *a, uint16_t edge, uint16_t count, cons
   int64_t own = 0, overlap = 0;
   (void)before;
   switch (edge) {
-${indent(edgesOf(accounting.automaton).flatMap((edge, index) => edgeCase(accounting, edge, index))).join("\n")}
+${indent(accounting.edges.flatMap((edge) => edgeCase(accounting, edge))).join("\n")}
   }
   if (own == @@FULL || overlap == @@FULL) @charge(a, @@FULL);
   else if (own - overlap < @@FULL / 65536 && overlap - own < @@FULL / 65536) @charge(a, (own - overlap) * count);

@@ -1,3 +1,4 @@
+import { groupBy } from "../../../core/arrays.js";
 import { UsageError } from "../../../core/errors.js";
 import type { Observer } from "../../../core/observer.js";
 import { comment } from "../../../device/firmware/c/syntax.js";
@@ -10,7 +11,7 @@ import { evaluatorsOf, warnOfMissingCosts } from "../evaluators.js";
 import { headline, nameOfModel } from "../names.js";
 import { namesReadBy } from "../reads.js";
 import type { Evaluator } from "../types.js";
-import { type AccountingState, accountSource } from "./account.js";
+import { type AccountingState, accountSource, edgesOf } from "./account.js";
 import type { Arithmetic } from "./arithmetic.js";
 import { fixedPoint } from "./fixed.js";
 import { floatingPoint } from "./floating.js";
@@ -44,8 +45,8 @@ function checkOptions({ automaton }: Model, { accounting, prefix, tick_s = 1 }: 
 
 /** The parameters that the code must keep: those that it reads, and those whose earlier value it reads. */
 function namesKept(evaluators: readonly Evaluator[], slots: Slots): Set<string> {
-  const direct = evaluators.flatMap(namesReadBy);
-  return new Set([...direct, ...[...slots.keys()].filter((name) => direct.includes(nameBefore(name)))]);
+  const direct = new Set(evaluators.flatMap(namesReadBy));
+  return new Set([...direct, ...[...slots.keys()].filter((name) => direct.has(nameBefore(name)))]);
 }
 
 /** The header around `code`, with the helpers and the includes that it needs. */
@@ -71,6 +72,7 @@ ${whole}
 function source(model: Model, options: COptions, observer: Observer): string {
   const { arithmetic: kind = "float", accounting = "immediate", tick_s = DEFAULT_TICK_S } = options;
   const automaton = accounting === "none" ? undefined : model.automaton;
+  const edges = automaton ? edgesOf(automaton) : [];
   const ranges = rangesOf(model, options.ranges);
   const evaluators = [...evaluatorsOf(model, observer, ranges), ...(automaton ? normalisersOf(automaton, ranges) : [])];
   const coverages = coveragesOf(model, evaluators);
@@ -84,7 +86,8 @@ function source(model: Model, options: COptions, observer: Observer): string {
     model,
     automaton,
     evaluators,
-    coverages,
+    coverages: groupBy(coverages, ({ name }) => name),
+    edges,
     spelling,
     read,
     tick_s,

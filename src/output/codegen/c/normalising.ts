@@ -8,7 +8,7 @@ import { spellingsOfParameter } from "../../../prediction/predict/device/argumen
 import { warn } from "../../export-warnings.js";
 import { bracedConditional } from "../body.js";
 import { valueOfKey } from "../conditions.js";
-import { formulaEvaluator } from "../evaluators.js";
+import { evaluatorsFor, formulaEvaluator } from "../evaluators.js";
 import type { Evaluator, ParameterDomain } from "../types.js";
 import type { AccountingState } from "./account.js";
 import { slotNamed } from "./slots.js";
@@ -54,7 +54,7 @@ export function warnOfAmbiguities(automaton: Automaton, observer: Observer): voi
 }
 
 function normaliserOf({ evaluators }: AccountingState, name: string): Evaluator | undefined {
-  return evaluators.find(({ kind, subject }) => kind === "normalisation" && subject === name);
+  return evaluatorsFor(evaluators, "normalisation", name)[0];
 }
 
 /** The name of the slot in whose scale the driver passes a parameter. */

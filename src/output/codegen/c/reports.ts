@@ -1,10 +1,10 @@
-import { at, unique } from "../../../core/arrays.js";
+import { at, groupBy } from "../../../core/arrays.js";
 import { indent } from "../../../core/indent.js";
 import type { Transition } from "../../../device/automaton/types.js";
 import { comment } from "../../../device/firmware/c/syntax.js";
 import { argumentNames, nameBefore } from "../../../model/dataset/call-parameters.js";
 import { fixedSettings } from "../../fixed-settings.js";
-import { type AccountingState, edgesOf } from "./account.js";
+import type { AccountedTransition, AccountingState } from "./account.js";
 import { normalising, scaleRemarks } from "./normalising.js";
 
 /** Each field that a call sets and some function reads, with its new value. Earlier values come first. */
@@ -26,17 +26,16 @@ function assignmentsOf(
     .map(([name, value]) => [field(name), value]);
 }
 
-function report(accounting: AccountingState, transition: Transition): string {
+function report(accounting: AccountingState, transition: Transition, edges: readonly AccountedTransition[]): string {
   const { automaton, spelling, counters } = accounting;
   const names = argumentNames(automaton, transition);
   const variables = names.map((name, index) =>
     spelling.field(names.indexOf(name) === index ? name : `${name} ${index}`),
   );
   const assignments = assignmentsOf(accounting, transition, variables);
-  const cases = edgesOf(automaton).flatMap(({ transition: other, from, to }, edge) =>
-    other === transition
-      ? `case ${spelling.macro("state", from)}: edge = ${edge}; a->state = ${spelling.macro("state", to)}; break;`
-      : [],
+  const cases = edges.map(
+    ({ from, to, index }) =>
+      `case ${spelling.macro("state", from)}: edge = ${index}; a->state = ${spelling.macro("state", to)}; break;`,
   );
   const counting = "if (++a->calls[edge] == 65535u) @settle(a);";
   const changing = [
@@ -87,12 +86,13 @@ ${indent(body).join("\n")}
 /** A function for each call, and one for each parameter that no argument sets. */
 export function reportsSource(accounting: AccountingState): string {
   const transitions = [...accounting.automaton.transitions.values()];
-  const byArgument = unique(
+  const edges = groupBy(accounting.edges, ({ transition }) => transition);
+  const byArgument = new Set(
     transitions.flatMap((transition) => transition.arguments.map(({ parameter }) => parameter)),
   );
-  const others = [...accounting.automaton.parameters.keys()].filter((name) => !byArgument.includes(name));
+  const others = [...accounting.automaton.parameters.keys()].filter((name) => !byArgument.has(name));
   return [
-    ...transitions.map((transition) => report(accounting, transition)),
+    ...transitions.map((transition) => report(accounting, transition, edges.get(transition) ?? [])),
     ...others.map((name) => setter(accounting, name)),
   ].join("\n");
 }

@@ -1,3 +1,4 @@
+import { cached, oncePerObject } from "../../../core/cached.js";
 import { WattomataError } from "../../../core/errors.js";
 import { didYouMean } from "../../../core/suggest.js";
 import { formatCount } from "../../../core/units.js";
@@ -24,12 +25,23 @@ export function spellingsOfArgument(automaton: Automaton, transition: Transition
   return { name: `${transition.name}'s ${name}`, values, enum: automaton.parameters.get(parameter)?.enum };
 }
 
-export function spellingsOfParameter({ parameters, transitions }: Automaton, name: string): Spellings {
-  const values = [...transitions.values()].flatMap((transition) => [
-    ...transition.arguments.flatMap((argument) => (argument.parameter === name ? argument.values : [])),
-    transition.setParameters.get(name) ?? [],
-  ]);
-  return { name, values: [...values, parameters.get(name)?.initial ?? []].flat(), enum: parameters.get(name)?.enum };
+/** The values that the calls give each parameter. */
+const valuesSetIn = oncePerObject(({ transitions }: Automaton): Map<string, Value[]> => {
+  const values = new Map<string, Value[]>();
+  const add = (name: string, value: Value): void => void cached(values, name, () => []).push(value);
+  for (const transition of transitions.values()) {
+    for (const { parameter, values: listed } of transition.arguments) {
+      if (parameter !== undefined) for (const value of listed) add(parameter, value);
+    }
+    for (const [name, value] of transition.setParameters) add(name, value);
+  }
+  return values;
+});
+
+export function spellingsOfParameter(automaton: Automaton, name: string): Spellings {
+  const parameter = automaton.parameters.get(name);
+  const values = (valuesSetIn(automaton).get(name) ?? []).concat(parameter?.initial ?? []);
+  return { name, values, enum: parameter?.enum };
 }
 
 /** A handle or a buffer, such as `&dev`: it is the same in every call, so a workload may leave it out. */

@@ -67,7 +67,7 @@ export class CostEstimator {
     if (!Number.isFinite(predicted.value)) return { ...missing, model, undefinedHere: true };
     const scale = parseUnit(model.unit ?? "")?.scale ?? 1;
     const half = scale * halfWidth(predicted);
-    const noise = scatter ? scatter.noise * half : (model.reportedError?.rmsd ?? 0);
+    const noise = scatter ? scatter.noise * half : scale * (model.reportedError?.rmsd ?? 0);
     return { ...missing, model, scatter, value: scale * predicted.value, scale, noise, halfWidth: half };
   }
 }

@@ -1,4 +1,5 @@
 import { unique } from "../../../core/arrays.js";
+import { oncePerObject } from "../../../core/cached.js";
 import type { KnownWarning } from "../../../core/observer.js";
 import { compareValues, type Value } from "../../../core/values.js";
 import { normalise } from "../../../device/automaton/step.js";
@@ -9,28 +10,40 @@ import { parametersIn } from "../../../model/tree.js";
 import type { AttributeModel, Model } from "../../../model/types.js";
 import { spellingsOfParameter } from "./arguments.js";
 
-/** The values that the automaton lists for each name that a subject's models see, normalised and ascending. */
-export function listedValues(automaton: Automaton, subject?: string): Map<string, Value[]> {
+const ascending = (values: readonly Value[]): Value[] => unique(values).sort(compareValues);
+
+const parameterValuesOf = oncePerObject((automaton: Automaton): ReadonlyMap<string, Value[]> => {
   const listed = new Map<string, Value[]>();
   for (const name of automaton.parameters.keys()) {
-    const values = spellingsOfParameter(automaton, name).values.map((value) => normalise(automaton, name, value));
+    const values = ascending(
+      spellingsOfParameter(automaton, name).values.map((value) => normalise(automaton, name, value)),
+    );
     listed.set(nameBefore(name), values).set(name, values);
   }
+  return listed;
+});
+
+/** The values that the automaton lists for each name that a subject's models see, normalised and ascending. */
+export function listedValues(automaton: Automaton, subject?: string): Map<string, Value[]> {
+  const listed = new Map(parameterValuesOf(automaton));
   const transition = subject === undefined ? undefined : automaton.transitions.get(subject);
   const names = transition ? argumentNames(automaton, transition) : [];
   for (const [index, { parameter, values }] of transition?.arguments.entries() ?? []) {
-    if (parameter === undefined) listed.set(names[index] ?? "", values);
+    if (parameter === undefined) listed.set(names[index] ?? "", ascending(values));
   }
-  const filled = [...listed].filter(([, values]) => values.length > 0);
-  return new Map(filled.map(([name, values]) => [name, unique(values).sort(compareValues)]));
+  return new Map([...listed].filter(([, values]) => values.length > 0));
 }
+
+const allArgumentNames = oncePerObject(
+  (automaton: Automaton): ReadonlySet<string> =>
+    new Set([...automaton.transitions.values()].flatMap((transition) => argumentNames(automaton, transition))),
+);
 
 /** A data sheet's figure is bounded by its call's arguments, and by those that set a parameter which it reads. */
 function boundingNames(automaton: Automaton, subject: string, { node }: AttributeModel): string[] {
-  const read = parametersIn(node);
-  return [...automaton.transitions.values()].flatMap((transition) =>
-    argumentNames(automaton, transition).filter((name) => transition.name === subject || read.includes(name)),
-  );
+  const call = automaton.transitions.get(subject);
+  const read = parametersIn(node).filter((name) => allArgumentNames(automaton).has(name));
+  return [...(call ? argumentNames(automaton, call) : []), ...read];
 }
 
 /** The attribute with the values for which it holds. Data sheets and dfatool's models give them through the automaton. */

@@ -1,4 +1,4 @@
-import { WattomataError } from "../../../core/errors.js";
+import { atPlace, type Place, WattomataError } from "../../../core/errors.js";
 
 /** How closely a run follows the settings that draws leave behind. */
 export interface Resolution {
@@ -19,24 +19,35 @@ const QUICK_EXACT: Resolution = { ...EXACT, doubled: 20, memoryless: 32, work: 3
 const QUICK_LUMPED: Resolution = { ...QUICK_EXACT, lumps: 16 };
 const COARSE_LUMPED: Resolution = { ...EXACT, lumps: 4 };
 
+/** The limits are for combinations, so the work that a workload takes for its length alone comes on top. */
+const WORK_PER_STATEMENT = 500;
+
 /**
  * In the order in which they are tried. Lumping keeps loops quick, so without a loop it comes last. With one, exact
  * states come last too, for a draw that sets different parameters and so never gives the same lump again.
  */
-export function resolutionsFor(hasLoop: boolean): Resolution[] {
-  return hasLoop ? [QUICK_EXACT, QUICK_LUMPED, COARSE_LUMPED, EXACT] : [EXACT, QUICK_LUMPED, COARSE_LUMPED];
+export function resolutionsFor(hasLoop: boolean, statements: number): Resolution[] {
+  const all = hasLoop ? [QUICK_EXACT, QUICK_LUMPED, COARSE_LUMPED, EXACT] : [EXACT, QUICK_LUMPED, COARSE_LUMPED];
+  return all.map((resolution) => ({ ...resolution, work: resolution.work + WORK_PER_STATEMENT * statements }));
 }
 
 export class TooManyCombinationsError extends WattomataError {
-  constructor() {
+  constructor(place?: Place) {
     super("the random values of this workload have too many combinations", {
+      place,
       nextStep:
         "Draw fewer variables at once, and draw the settings that a device keeps from a few values with choice.",
     });
   }
 }
 
-/** Also once `atPlace` has given the error its place. */
-export function isTooManyCombinations(error: unknown): boolean {
-  return error instanceof Error && (error.cause ?? error) instanceof TooManyCombinationsError;
+/** Like `atPlace`, but that error keeps its class, so that a coarser resolution can be tried. */
+export function atStatement<T>(place: Place, work: () => T): T {
+  return atPlace(place, () => {
+    try {
+      return work();
+    } catch (error) {
+      throw error instanceof TooManyCombinationsError && !error.place ? new TooManyCombinationsError(place) : error;
+    }
+  });
 }

@@ -21,7 +21,7 @@ function checkFits(work: number, time: number, room: string): void {
 
 /** Runs one hyperperiod of periodic tasks. */
 export class Periodic {
-  private readonly overruns: UsageKey & { kind: "period" };
+  private readonly overruns: Record<"catchingUp" | "startingLate", UsageKey>;
   private readonly waiting: UsageKey = { kind: "waiting" };
   private readonly restingPowers = new Set<number>();
   private readonly catchingUp = new Map<ScheduleInterval, OutcomeStep>();
@@ -33,7 +33,8 @@ export class Periodic {
     private readonly schedule: TaskSchedule,
     private readonly bodies: ReadonlyMap<PeriodicTask, OutcomeStep>,
   ) {
-    this.overruns = { kind: "period", period: schedule.shortest, place: at([...bodies.keys()], 0).place };
+    const key = { kind: "period" as const, period: schedule.shortest, place: at([...bodies.keys()], 0).place };
+    this.overruns = { catchingUp: { ...key, catchesUp: true }, startingLate: { ...key, catchesUp: false } };
   }
 
   /**
@@ -99,7 +100,7 @@ export class Periodic {
     addUsage(usage, work.usage);
     fixTime(usage, onTimePower / onTime, onTime);
     addUsage(usage, waits);
-    addEntry(usage, this.overruns, { amount: late, energy: 0, time: 1 });
+    addEntry(usage, this.overruns[catchesUp ? "catchingUp" : "startingLate"], { amount: late, energy: 0, time: 1 });
     return { ends, usage };
   }
 }

@@ -1,14 +1,15 @@
 import { at } from "../../../core/arrays.js";
 import { cached } from "../../../core/cached.js";
 import { atPlace, WattomataError } from "../../../core/errors.js";
+import type { Value } from "../../../core/values.js";
 import type { Transition } from "../../../device/automaton/types.js";
 import { sidesOf } from "../../workload/jumps.js";
 import type { PeriodicTask, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
 import { type JointValues, pointsOf } from "../../workload/values.js";
-import { endOfUse, variablesIn } from "../../workload/walk.js";
+import { dependentsOf, sharingKeyOf, variablesIn } from "../../workload/walk.js";
 import { bindCall, bindSet, branchesOf, countsOf, timesOf } from "./bind.js";
 import { filledWithPasses } from "./fill.js";
-import type { Resolution } from "./limits.js";
+import { atStatement, type Resolution } from "./limits.js";
 import { atPower, type Component } from "./mixture.js";
 import { Combiner, memoized, type Outcome, type OutcomeStep, totalOf } from "./outcome.js";
 import { Periodic } from "./periodic.js";
@@ -19,6 +20,8 @@ import type { CallResult, DeviceMember, System } from "./system.js";
 import { addEntry, type Usage, type UsageKey } from "./usage.js";
 
 const MAX_COUNTED_PASSES = 100_000;
+/** It bounds the memory for a long workload whose statements all differ. */
+const MAX_CACHED_STEPS = 20_000;
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
@@ -26,21 +29,24 @@ function certain({ to, cost, usage }: { to: ChainState; cost: Component; usage: 
   return { ends: new Map([[to, [cost]]]), usage };
 }
 
-/** The values of a `let` in `block`. `given` takes the place of those at the top level. */
+/** The values of the `let` at `index`. `given` takes the place of those at the top level. */
 export function pointsOfLet(
-  statement: StatementOf<"let">,
   block: readonly Statement[],
+  index: number,
   variables: Variables,
   given: Variables,
 ): WeightedValue[] {
-  const { name, value, topLevel } = statement;
+  const { name, value, topLevel } = at(block, index) as StatementOf<"let">;
   const replacement = topLevel ? given.get(name) : undefined;
   if (replacement !== undefined) return [{ value: replacement, probability: 1 }];
-  return pointsOf(
-    value,
-    variables,
-    value.draws.length > 0 ? sidesOf(name, block.slice(block.indexOf(statement) + 1), variables) : [],
-  );
+  return pointsOf(value, variables, value.draws.length > 0 ? sidesOf(name, dependentsOf(block, index), variables) : []);
+}
+
+/** Only the variables of these names, so that a block's cost does not grow with all those around it. */
+function restricted(variables: Variables, names: readonly string[]): Map<string, Value> {
+  const own = new Map<string, Value>();
+  for (const name of names) if (variables.has(name)) own.set(name, variables.get(name) as Value);
+  return own;
 }
 
 /**
@@ -49,7 +55,8 @@ export function pointsOfLet(
  */
 export class Runner {
   private readonly combiner: Combiner;
-  private readonly steps = new Map<Statement, Map<string, OutcomeStep>>();
+  private readonly steps = new Map<object, Map<string, OutcomeStep>>();
+  private stepCount = 0;
   private readonly cycles = new Map<string, UsageKey & { kind: "cycle" }>();
   private countedPasses = 0;
 
@@ -64,6 +71,7 @@ export class Runner {
 
   run(statements: readonly Statement[], start: SystemState): Outcome {
     const { system, given, combiner } = this;
+    this.countedPasses = 0;
     const outcomeBy = (runner: Runner): Outcome => runner.block(statements, new Map())(start);
     return combiner.withLostVariance(outcomeBy(this), () =>
       outcomeBy(new Runner(system, given, 1, { ...combiner.resolution, isOneLump: true })),
@@ -75,33 +83,39 @@ export class Runner {
   }
 
   private *stepsOf(statements: readonly Statement[], outer: Variables): Iterable<OutcomeStep> {
-    let variables = outer;
+    const variables = new Map(outer);
     for (let index = 0; index < statements.length; index++) {
       const statement = at(statements, index);
       if (statement.kind !== "let") {
-        yield this.stepOf(statement, variables);
+        yield (from) => atStatement(statement.place, () => this.stepOf(statement, variables)(from));
         continue;
       }
-      const before = variables;
-      const points = atPlace(statement.place, () => pointsOfLet(statement, statements, before, this.given));
-      const holding = ({ value }: WeightedValue): Variables => new Map(before).set(statement.name, value);
+      const points = atPlace(statement.place, () => pointsOfLet(statements, index, variables, this.given));
       if (points.length === 1) {
-        variables = holding(at(points, 0));
+        variables.set(statement.name, at(points, 0).value);
         continue;
       }
       // Branching only as far as the variable is used keeps independent draws from multiplying.
-      const reach = statements.slice(index + 1, endOfUse(statements, index));
-      index += reach.length;
-      yield (from) => this.combiner.drawn(points, (point) => this.block(reach, holding(point))(from));
+      const dependents = dependentsOf(statements, index);
+      index += dependents.length;
+      const read = restricted(variables, dependents.flatMap(variablesIn));
+      const branch = ({ value }: WeightedValue): OutcomeStep =>
+        this.block(dependents, new Map(read).set(statement.name, value));
+      yield (from) => this.combiner.drawn(points, (point) => branch(point)(from));
     }
   }
 
   private stepOf(statement: Action, variables: Variables): OutcomeStep {
-    const key = JSON.stringify(variablesIn(statement).map((name) => variables.get(name)));
-    const byValues = cached(this.steps, statement, () => new Map<string, OutcomeStep>());
-    return cached(byValues, key, () => {
-      const step = atPlace(statement.place, () => this.prepare(statement, variables));
-      return memoized((from) => atPlace(statement.place, () => step(from)));
+    const names = variablesIn(statement);
+    const values = names.length > 0 ? JSON.stringify(names.map((name) => variables.get(name))) : "";
+    if (this.stepCount >= MAX_CACHED_STEPS) {
+      this.steps.clear();
+      this.stepCount = 0;
+    }
+    const byValues = cached(this.steps, sharingKeyOf(statement), () => new Map<string, OutcomeStep>());
+    return cached(byValues, statement.kind === "call" ? statement.name + values : values, () => {
+      this.stepCount++;
+      return memoized(this.prepare(statement, restricted(variables, names)));
     });
   }
 
@@ -119,7 +133,7 @@ export class Runner {
         return this.calls(options, ({ value }, from) => system.set(from, target, value));
       }
       case "repeat": {
-        statement.onEntry?.(variables);
+        statement.onEntry?.notify(variables);
         const { counter, body } = statement;
         if (counter !== undefined && body.some((inner) => variablesIn(inner).includes(counter))) {
           return this.either(countsOf(statement.count, variables), ({ value }, from) =>
@@ -132,9 +146,10 @@ export class Runner {
       case "for": {
         const repeat = repeater(this.combiner, this.block(statement.body, variables));
         // The hyperperiod of several tasks can be far longer than any of their periods.
-        const isHyperperiod = statement.body.some((inner) => inner.kind === "every" && inner.tasks.length > 1);
+        const [first, second] = statement.body;
+        const mayCutFirst = first?.kind === "every" && !second && (first.tasks.length > 1 || !!statement.isInCycle);
         return this.either(timesOf(statement.time, variables), ({ value }, from) =>
-          filledWithPasses((count) => repeat(from, count), value, isHyperperiod && statement.body.length === 1),
+          filledWithPasses((count) => repeat(from, count), value, mayCutFirst),
         );
       }
       case "every":

@@ -7,7 +7,7 @@ export type UsageKey =
   /** A named cycle. */
   | { kind: "cycle"; name: string; longest: number }
   /** A period. Its `amount` counts the passes whose work does not fit into it, and its `time` all passes. */
-  | { kind: "period"; place: Place; period: number }
+  | { kind: "period"; place: Place; period: number; catchesUp: boolean }
   /** Its `amount` is the time that periodic tasks leave over. */
   | { kind: "waiting" }
   /** One pass of a loop, from one start. Its `amount` is how often that occurs. */

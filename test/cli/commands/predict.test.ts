@@ -1,0 +1,46 @@
+import { expect, it } from "vitest";
+import { range } from "../../../src/core/arrays.js";
+import { LAMP } from "../../prediction/predict/devices.js";
+import { succeed } from "../../support/command.js";
+import { scratchFolder } from "../../support/scratch.js";
+
+/** 10 µA, and 5 mA more for 10 ms of each second. */
+const rows = range(8000).map((ms) => `${ms / 1000},${ms % 1000 >= 500 && ms % 1000 < 510 ? 5.01 : 0.01}\n`);
+const cwd = scratchFolder({ "lamp.dfa": LAMP, "beacon.csv": `time_s,current_mA\n${rows.join("")}` });
+const TRACE = ["beacon.csv", "--voltage", "3V"];
+const json = async (...args: string[]) => JSON.parse((await succeed([...args, "--json"], cwd)).out);
+const codes = async (...args: string[]) => (await json(...args)).warnings.map(({ code }: { code: string }) => code);
+
+it("warns of slips in a workload and in the values of flags", async () => {
+  const workload = "let n = 1; let p = 1 s; init; every p { send(n) }; let m = 9 // 2";
+  expect(await codes("predict", "lamp.dfa", workload, "--set", "n=9//2", "--set", "p=5Ms")).toEqual([
+    "comment-after-value",
+    "implausible-value",
+    "comment-after-value",
+  ]);
+});
+
+it("warns of an implausible battery, budget or time where a trace is profiled", async () => {
+  const battery = ["--battery", "225MAh@3V", "--usable", "0.8%"];
+  const found = await codes("profile", ...TRACE, ...battery, "--budget", "mean_current < 50 MA");
+  expect(found.filter((code: string) => code === "implausible-value")).toHaveLength(3);
+  const { err } = await succeed(["report", ...TRACE, "--battery", "225mAh@3300V", "--to", "7Ms"], cwd);
+  expect(err).toMatch(/"7Ms" is 81.0 days.*a voltage of 3.30 kV/s);
+});
+
+it("optimizes a profile's workload, also beyond the recording's length", async () => {
+  await succeed(["profile", ...TRACE, "-o", "beacon"], cwd);
+  const workload =
+    "let p = 1 s in [1 s, 5 s, 20 s, 50 s]; enter_baseline; cycle(a) { for 7 s { every p { activity1 } } }";
+  // 30 µW, and 150 µJ a period.
+  const { choices } = await json(
+    "optimize",
+    "beacon",
+    workload,
+    "--minimize",
+    "p",
+    "--require",
+    "steady_power < 40 uW",
+  );
+  expect(choices[0]).toMatchObject({ settings: { p: 20 }, figures: { steady_power_W: expect.closeTo(37.5e-6, 7) } });
+});
