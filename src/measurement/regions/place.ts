@@ -5,7 +5,7 @@ import { sum } from "../../core/statistics.js";
 import { formatCount, formatPercent, formatQuantity } from "../../core/units.js";
 import { type IntervalPlacement, placeIntervals } from "../segment/place-intervals.js";
 import type { Trace } from "../trace/types.js";
-import { onArrivalClock, retime, spanOfRun, tickOf } from "./runs.js";
+import { onArrivalClock, retime, spanOfRun } from "./runs.js";
 import { snapRegions } from "./snap.js";
 import type { LoggedRegions, LogRun } from "./types.js";
 
@@ -143,15 +143,9 @@ export async function placeLog(
   onMeterClock: boolean,
   observer: Observer,
 ): Promise<LogRun[]> {
-  // The aligner keeps the edges that agree best, so its residual understates the error of coarse ticks.
-  const longest = log.runs.reduce((a, b) => (b.regions.length > a.regions.length ? b : a));
-  const lengthOf = (): number => (longest.regions.at(-1)?.end_s ?? 0) - (longest.regions[0]?.start_s ?? 0);
-  const tickShare = tickOf(longest) / lengthOf() || 0;
   const runs = await alignRuns(trace, log, onMeterClock, observer);
-  const rounding_s = (tickShare * lengthOf()) / Math.sqrt(12);
   for (const { regions, residual_s } of log.isExact ? [] : runs) {
-    if (residual_s !== undefined)
-      await snapRegions(trace, regions, Math.max(residual_s, rounding_s), log.file, observer);
+    if (residual_s !== undefined) await snapRegions(trace, regions, residual_s, log.file, observer);
   }
   return runs;
 }

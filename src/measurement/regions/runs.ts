@@ -5,7 +5,6 @@ import type { ClockMapping, LogRun } from "./types.js";
 /** Over less time, the jitter of the arrivals says more than the clock's rate. */
 const MIN_SPAN_FOR_RATE_S = 2;
 const MAX_RATE_ERROR = 0.05;
-const [MIN_TIMES_FOR_TICK, MAX_TIMES_FOR_TICK] = [8, 500];
 
 export function newRun(line: number): LogRun {
   return { line, regions: [], lines: [], arrivals: [] };
@@ -24,16 +23,6 @@ export function retime(run: LogRun, mapping: ClockMapping): LogRun {
 
 export function spanOfRun({ regions }: LogRun): [first_s: number, last_s: number] {
   return [extent(regions.map(({ start_s }) => start_s))[0], extent(regions.map(({ end_s }) => end_s))[1]];
-}
-
-/** The stamps' resolution, as the greatest common divisor of the first regions' times in microseconds (Euclid). */
-export function tickOf({ regions }: LogRun): number {
-  const origin_s = regions[0]?.start_s ?? 0;
-  const times = regions.slice(0, MAX_TIMES_FOR_TICK).flatMap(({ start_s, end_s }) => [start_s, end_s]);
-  const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
-  const tick_s = 1e-6 * times.reduce((tick, time_s) => divisor(tick, Math.round(1e6 * Math.abs(time_s - origin_s))), 0);
-  // A few times have a large divisor in any case.
-  return times.length > MIN_TIMES_FOR_TICK ? tick_s : 0;
 }
 
 /** A step of Andrew's monotone chain (1979). */
