@@ -1,4 +1,5 @@
 import { WattomataError } from "../src/core/errors.js";
+import { withFileLock } from "../src/core/lock.js";
 import { sum } from "../src/core/statistics.js";
 import { formatQuantity } from "../src/core/units.js";
 import { chunkEnd, sampleStart } from "../src/measurement/trace/chunk.js";
@@ -144,8 +145,10 @@ function withSavedPart({ reason, place, nextStep = "" }: WattomataError, file: s
 export async function recordTrace(meter: Meter, file: string, options: RecordOptions): Promise<Recorded> {
   let capture: Capture | undefined;
   try {
-    capture = await openCapture(meter, options);
-    return await write(capture, file, options);
+    return await withFileLock(file, async () => {
+      capture = await openCapture(meter, options);
+      return write(capture, file, options);
+    });
   } finally {
     await meter.close();
     await capture?.close();

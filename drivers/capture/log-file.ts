@@ -1,6 +1,7 @@
-import { mkdir, open } from "node:fs/promises";
+import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { explainFileError } from "../../src/core/errors.js";
+import { makeFolder } from "../../src/core/output.js";
 import type { UartLine } from "../meter.js";
 
 /** The first line of a log that was captured beside a meter. */
@@ -24,7 +25,7 @@ export async function createLog(path: string): Promise<LogWriter> {
   const explain = (error: unknown): never => {
     throw explainFileError(error, path);
   };
-  await mkdir(dirname(path), { recursive: true }).catch(explain);
+  await makeFolder(dirname(path));
   const file = await open(path, "w").catch(explain);
   await file.writeFile(`${CAPTURED_LOG_HEADER}\n`).catch(explain);
   return {

@@ -18,7 +18,5 @@ export function interruption(nextStep?: string): AbortSignal {
     }, REPEATS_IGNORED_MS).unref();
   };
   for (const name of SIGNALS) process.on(name, interrupt);
-  // A progress line to a terminal or pipe that has gone would otherwise end the process on the spot.
-  process.stderr.on("error", () => {});
   return controller.signal;
 }

@@ -1,8 +1,8 @@
 import { Command, CommanderError } from "commander";
-import { ErrorList, messageOf, UsageError, WattomataError } from "../core/errors.js";
+import { ErrorList, explainFileError, messageOf, UsageError, WattomataError } from "../core/errors.js";
 import { packageVersion } from "../core/package-path.js";
 import { COMMANDS } from "./command-list.js";
-import { printError } from "./terminal.js";
+import { printData, printError, STANDARD_OUTPUT } from "./terminal.js";
 
 const EXIT_FAILURE = 1;
 const EXIT_WRONG_CALL = 2;
@@ -15,6 +15,7 @@ async function run(args: string[]): Promise<void> {
       "after",
       "\nExamples:\n  wattomata demo\n  wattomata profile beacon.ppk2 --voltage 3V --battery 220mAh@3V",
     )
+    .configureOutput({ writeOut: printData })
     .exitOverride()
     .enablePositionalOptions();
   const wanted = args[0] === "help" ? args[1] : args[0];
@@ -26,7 +27,9 @@ async function run(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: "user" });
 }
 
-function exitCodeFor(error: unknown): number {
+function exitCodeFor(thrown: unknown, file?: string): number {
+  // Whichever write met a full or read-only disk, it is no fault of ours.
+  const error = explainFileError(thrown, file ?? (thrown as NodeJS.ErrnoException | undefined)?.path);
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_WRONG_CALL;
   if (error instanceof ErrorList) for (const { message } of error.errors) printError(message);
   else if (error instanceof WattomataError) printError(error.message);
@@ -38,8 +41,10 @@ function exitCodeFor(error: unknown): number {
 
 // A reader such as `head` may stop early, which is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === "EPIPE" ? 0 : exitCodeFor(error)),
+  process.exit(error.code === "EPIPE" ? 0 : exitCodeFor(error, STANDARD_OUTPUT)),
 );
+// A message to a full disk, or to a terminal that has gone, must not end the work.
+process.stderr.on("error", () => {});
 
 try {
   await run(process.argv.slice(2));

@@ -1,4 +1,5 @@
-import { formatProblem } from "../core/errors.js";
+import { fstatSync, writeFileSync } from "node:fs";
+import { explainFileError, formatProblem } from "../core/errors.js";
 import type { Observer, Progress, Warning } from "../core/observer.js";
 
 const BAR_WIDTH = 24;
@@ -6,7 +7,10 @@ const REDRAW_MS = 100;
 /** Without a terminal, a long task still gives a line now and then. */
 const LOG_LINE_MS = 10_000;
 
+export const STANDARD_OUTPUT = "standard output";
+
 let statusShown = false;
+let printsToFile: boolean | undefined;
 
 /** Control characters in a user's names must not steer the terminal. */
 function printable(text: string): string {
@@ -26,7 +30,18 @@ export function print(text: string): void {
 /** A result for programs, on standard output, exactly as given. */
 export function printData(text: string): void {
   clearStatus();
-  process.stdout.write(text);
+  try {
+    printsToFile ??= fstatSync(process.stdout.fd).isFile();
+  } catch {
+    printsToFile = false;
+  }
+  try {
+    // Node's stream takes a write for whole when only a part of it fitted on the disk.
+    if (printsToFile) writeFileSync(process.stdout.fd, text);
+    else process.stdout.write(text);
+  } catch (error) {
+    throw explainFileError(error, STANDARD_OUTPUT);
+  }
 }
 
 export function printJson(value: unknown): void {

@@ -65,12 +65,25 @@ const FILE_FAULTS: Record<string, [cause: string, nextStep: string]> = {
   EROFS: ["the file system is read-only", "Choose another folder."],
   ENOSPC: ["the disk is full", "Free some space, or choose another disk."],
   EDQUOT: ["the disk quota is used up", "Free some space, or choose another disk."],
+  EFBIG: ["the file is larger than the disk or the system allows", "Choose another disk. FAT32 ends at 4 GB a file."],
+  EIO: ["the disk reports an input or output error", "Check that the disk is still connected."],
+  EBUSY: ["another program holds the file open", "Close it there, and try again."],
+  ENAMETOOLONG: ["the name is too long", "Choose a shorter one."],
+  ELOOP: ["the path has a loop of links", "Check the path."],
 };
 
+/** The system's refusal of a file. Trying the same again does not help. */
+export class FileError extends WattomataError {}
+
+/** Such as `ENOENT`. */
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}
+
 /** Turns the system's error about `file` into ours. Any other error comes back as it is. */
-export function explainFileError(error: unknown, file: string): unknown {
-  const fault = error instanceof Error && "code" in error ? FILE_FAULTS[String(error.code)] : undefined;
-  return fault ? new WattomataError(fault[0], { place: { file }, nextStep: fault[1] }) : error;
+export function explainFileError(error: unknown, file: string | undefined): unknown {
+  const fault = FILE_FAULTS[errorCode(error) ?? ""];
+  return fault ? new FileError(fault[0], { place: file === undefined ? file : { file }, nextStep: fault[1] }) : error;
 }
 
 /** Refuses a stored file whose format is newer than this program reads. */

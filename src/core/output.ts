@@ -1,11 +1,33 @@
-import { mkdir, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, readdir, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { explainFileError } from "./errors.js";
+import { errorCode, explainFileError } from "./errors.js";
 
 export type Content = string | Uint8Array | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 
+const isFolder = (path: string): Promise<boolean> =>
+  stat(path).then(
+    (status) => status.isDirectory(),
+    () => false,
+  );
+
+/**
+ * Makes a folder and its parents, and lists those that were missing, the outermost first. Node's recursive `mkdir`
+ * reports a full or read-only disk as a missing folder.
+ */
+export async function makeFolder(path: string): Promise<string[]> {
+  if (await isFolder(path)) return [];
+  const parents = dirname(path) === path ? [] : await makeFolder(dirname(path));
+  try {
+    await mkdir(path);
+    return [...parents, path];
+  } catch (error) {
+    if (errorCode(error) === "EEXIST" && (await isFolder(path))) return parents;
+    throw explainFileError(error, path);
+  }
+}
+
 /** The file that a draft is to replace, behind any links. A device or a pipe has none, and is written directly. */
-async function fileToReplace(path: string): Promise<string | undefined> {
+export async function fileToReplace(path: string): Promise<string | undefined> {
   // /dev/stdout leads to a plain file when the shell redirects it.
   if (/^\/(?:dev\/(?:std|fd\/)|proc\/)/.test(path)) return undefined;
   const status = await stat(path).catch(() => undefined);
@@ -26,9 +48,7 @@ export async function writeFiles(files: Iterable<readonly [path: string, content
         continue;
       }
       const draft = join(dirname(target), `.${basename(target)}.${process.pid}.part`);
-      await mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
-        throw explainFileError(error, dirname(path));
-      });
+      await makeFolder(dirname(path));
       drafts.set(target, draft);
       await writeFile(draft, content);
     }
@@ -37,8 +57,16 @@ export async function writeFiles(files: Iterable<readonly [path: string, content
       await rename(draft, path);
     }
   } catch (error) {
-    await Promise.all([...drafts.values()].map((draft) => rm(draft, { force: true })));
+    // On a read-only disk this fails too, and must not hide the cause.
+    await Promise.allSettled([...drafts.values()].map((draft) => rm(draft, { force: true })));
     throw explainFileError(error, current);
+  }
+}
+
+/** Removes the drafts that a killed run left in a folder. The caller holds the folder's lock. */
+export async function removeDrafts(folder: string, names: readonly string[]): Promise<void> {
+  for (const entry of await readdir(folder)) {
+    if (names.includes(/^\.(.+)\.\d+\.part$/.exec(entry)?.[1] ?? "")) await rm(join(folder, entry), { force: true });
   }
 }
 

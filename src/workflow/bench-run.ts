@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { createMeter } from "../../drivers/create.js";
 import type { Meter } from "../../drivers/meter.js";
-import { WattomataError } from "../core/errors.js";
+import { FileError, WattomataError } from "../core/errors.js";
 import { keepingWarnings, type Observer, repeatWarning, silent, type Warning } from "../core/observer.js";
 import { sum } from "../core/statistics.js";
 import { formatCount, formatDuration } from "../core/units.js";
@@ -38,9 +38,8 @@ const MAX_SHOWN_OF_A_KIND = 3;
 
 function isWorthRetrying(error: unknown): error is WattomataError {
   const isStale = error instanceof BoardFault && error.code === "stale-firmware";
-  return (
-    error instanceof WattomataError && !(error instanceof RecordingFault) && !(error instanceof CallFailure) && !isStale
-  );
+  const isLasting = [RecordingFault, CallFailure, FileError].some((kind) => error instanceof kind);
+  return error instanceof WattomataError && !isLasting && !isStale;
 }
 
 /** After a loss of unknown length, the trace may be cut in the wrong places. */
@@ -170,7 +169,7 @@ export class BenchRun {
     onProgress: BatchJob["onProgress"],
   ): Promise<Omit<RecordedBatch, "firmwareHash">> {
     const { automaton, bench, rig, stop, recorder, meterWarnings } = this;
-    const mostAttempts = 1 + (bench.retries ?? DEFAULT_RETRIES);
+    const maxAttempts = 1 + (bench.retries ?? DEFAULT_RETRIES);
     const job = {
       automaton,
       batch,
@@ -189,14 +188,14 @@ export class BenchRun {
         this.session ??= await BoardSession.open(rig, firmware, { callTime_s: bench.board?.call_time, stop });
         const recorded = await measureBatch({ ...job, session: this.session });
         // Once is enough: a bench that always loses samples should not take three times as long.
-        const mayRepeat = attempts === 1 && mostAttempts > 1;
+        const mayRepeat = attempts === 1 && maxAttempts > 1;
         if (mayRepeat && meterWarnings.slice(earlier).some(shiftsTime))
-          throw new WattomataError("the meter's times are in doubt");
+          throw new WattomataError("the meter lost an unknown number of samples");
         return { ...recorded, attempts };
       } catch (error) {
         stop.throwIfAborted();
         await this.disconnect();
-        if (!isWorthRetrying(error) || attempts >= mostAttempts) throw error;
+        if (!isWorthRetrying(error) || attempts >= maxAttempts) throw error;
         this.observer.note(`Batch ${batch.number} failed, and is tried again: ${error.reason}`);
       }
     }

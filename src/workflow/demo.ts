@@ -2,13 +2,12 @@ import type { Observer } from "../core/observer.js";
 import { packagePath } from "../core/package-path.js";
 import { readAutomaton } from "../device/automaton/read.js";
 import { simulatedBench } from "../measurement/bench/read.js";
-import { isMeasurement, readManifest } from "../measurement/folder/manifest.js";
 import { rowLookup } from "../model/dataset/row-lookup.js";
 import { modelOfDataSheet } from "../model/file/data-sheet.js";
 import { findAttribute, predictAttribute } from "../model/predict.js";
 import type { AttributeModel, Model } from "../model/types.js";
 import { measure } from "./measure.js";
-import { clearMeasurement } from "./measurement-folder.js";
+import { clearSimulation } from "./measurement-folder.js";
 
 /** A fitted model beside what the simulation was told to play. */
 export interface Recovery {
@@ -37,8 +36,7 @@ export async function runDemo(
 ): Promise<{ model: Model; recoveries: Recovery[] }> {
   const file = packagePath("dfa", "demo-radio.dfa");
   const automaton = await readAutomaton(file, observer);
-  const earlier = isMeasurement(path) ? await readManifest(path) : undefined;
-  if (earlier?.simulated && earlier.device === automaton.name) await clearMeasurement(path);
+  await clearSimulation(path, automaton.name);
   const { model } = await measure(automaton, simulatedBench(), path, { signal }, observer);
   const truths = modelOfDataSheet(automaton, file);
   const recoveries = model.subjects.flatMap(({ name: subject, kind, attributes }) =>

@@ -54,23 +54,24 @@ export async function measure(
   } = options.plan ?? {};
   const planOptions = { ...options.plan, strategy, seed, repeat };
   const first = planRuns(automaton, planOptions, observer);
-  const folder = await MeasurementFolder.open(path, automaton, bench, planOptions);
-  const { meter, wrapMeter, signal: stop } = options;
-  const warnings = await BenchRun.use(
-    { automaton, bench, folder },
-    { meter, wrapMeter, signal: stop },
-    observer,
-    (run) => measureRounds({ automaton, folder, options, observer, stop }, run, first),
-  );
-  for (const warning of warnings) repeatWarning(observer, warning);
-  await folder.finish();
-  const model = await fitFolder(folder, observer, stop);
-  model.warnings.push(...warnings);
-  await checkForAbort(stop);
-  const modelFile = join(path, MEASUREMENT_FILES.model);
-  await writeWhole(modelFile, formatModel(model, modelFile));
-  const report = await renderReport(model, {}, observer);
-  await checkForAbort(stop);
-  await writeWhole(join(path, MEASUREMENT_FILES.report), report);
-  return { model, manifest: folder.manifest };
+  return MeasurementFolder.use(path, { automaton, bench, plan: planOptions }, async (folder) => {
+    const { meter, wrapMeter, signal: stop } = options;
+    const warnings = await BenchRun.use(
+      { automaton, bench, folder },
+      { meter, wrapMeter, signal: stop },
+      observer,
+      (run) => measureRounds({ automaton, folder, options, observer, stop }, run, first),
+    );
+    for (const warning of warnings) repeatWarning(observer, warning);
+    await folder.finish();
+    const model = await fitFolder(folder, observer, stop);
+    model.warnings.push(...warnings);
+    await checkForAbort(stop);
+    const modelFile = join(path, MEASUREMENT_FILES.model);
+    await writeWhole(modelFile, formatModel(model, modelFile));
+    const report = await renderReport(model, {}, observer);
+    await checkForAbort(stop);
+    await writeWhole(join(path, MEASUREMENT_FILES.report), report);
+    return { model, manifest: folder.manifest };
+  });
 }

@@ -1,4 +1,5 @@
 // From profiles to the files that the other commands take.
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { type Observer, silent, type Warning } from "../core/observer.js";
 import { type Content, writeFiles } from "../core/output.js";
@@ -71,4 +72,6 @@ export async function writeProfileFolder(folder: string, content: ProfileFolder)
   ];
   if (run) files.push([PROFILE_FILES.profile, profileJson({ ...run.profile, warnings, inputs })]);
   await writeFiles(files.map(([name, text]) => [join(folder, name), text]));
+  // An earlier profile of one recording would be taken for this sweep's.
+  if (!run) await rm(join(folder, PROFILE_FILES.profile), { force: true });
 }

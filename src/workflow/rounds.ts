@@ -44,7 +44,6 @@ export async function fitFolder(folder: MeasurementFolder, observer: Observer, s
       observer.progress(progress);
     },
   };
-  await folder.joinSegments();
   return fitDataset(await readDataset([folder.path], {}, heeding), {}, heeding);
 }
 

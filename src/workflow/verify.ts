@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { range } from "../core/arrays.js";
 import { WattomataError } from "../core/errors.js";
 import { type Observer, silent } from "../core/observer.js";
@@ -9,7 +10,6 @@ import { DEFAULT_MAX_CALLS } from "../device/plan/limits.js";
 import { planRuns } from "../device/plan/plan.js";
 import type { PlanOptions, Run } from "../device/plan/types.js";
 import type { Bench } from "../measurement/bench/read.js";
-import { isMeasurement } from "../measurement/folder/manifest.js";
 import { supplyOf } from "../model/dataset/read/measurement.js";
 import { suppliesDiffer } from "../model/dataset/supply.js";
 import type { Model } from "../model/types.js";
@@ -42,8 +42,8 @@ function runOf(automaton: Automaton, steps: readonly FlatStep[], { dwell }: Benc
     if ("wait_s" in call) return [];
     position = step(automaton, position, call);
     const next = steps[index + 1];
-    const least_s = dwellAfter(automaton, position.state, transitionNamed(automaton, call.call), dwell);
-    return { ...call, dwell_s: Math.max(least_s, next && "wait_s" in next ? next.wait_s : 0) };
+    const min_s = dwellAfter(automaton, position.state, transitionNamed(automaton, call.call), dwell);
+    return { ...call, dwell_s: Math.max(min_s, next && "wait_s" in next ? next.wait_s : 0) };
   });
 }
 
@@ -101,20 +101,21 @@ export async function verify(
   const runs = workload
     ? workloadRuns({ ...model, automaton }, workload, bench, { set, repeat, seed })
     : planRuns(automaton, planOptions, observer).runs;
-  if (isMeasurement(path)) {
-    throw new WattomataError("this folder holds a measurement already", {
-      place: { file: path },
-      nextStep: "Choose another folder with -o.",
-    });
-  }
-  const folder = await MeasurementFolder.open(path, automaton, bench, planOptions);
-  await BenchRun.use({ automaton, bench, folder }, { ...options, salt: NOISE_SALT + seed }, observer, (run) =>
-    run.measure({ runs }, 1),
-  );
-  const segments = await folder.joinSegments();
-  await folder.finish();
-  const { batches, simulated } = folder.manifest;
-  warnOfOtherSupply(model, await supplyOf(path, folder.manifest), observer);
-  const alignments = batches.flatMap(({ alignment }) => alignment ?? []);
-  return { ...agreementOf(model, { segments, alignments }, tolerance, observer), simulated };
+  return MeasurementFolder.use(path, { automaton, bench, plan: planOptions }, async (folder) => {
+    const earlier = await folder.storedPlan(1);
+    if (folder.manifest.complete || (earlier && !isDeepStrictEqual(earlier.runs, JSON.parse(JSON.stringify(runs))))) {
+      throw new WattomataError("this folder holds a measurement already", {
+        place: { file: path },
+        nextStep: "Choose another folder with -o.",
+      });
+    }
+    await BenchRun.use({ automaton, bench, folder }, { ...options, salt: NOISE_SALT + seed }, observer, (run) =>
+      run.measure({ runs }, 1),
+    );
+    const segments = await folder.finish();
+    const { batches, simulated } = folder.manifest;
+    warnOfOtherSupply(model, await supplyOf(path, folder.manifest), observer);
+    const alignments = batches.flatMap(({ alignment }) => alignment ?? []);
+    return { ...agreementOf(model, { segments, alignments }, tolerance, observer), simulated };
+  });
 }

@@ -85,6 +85,13 @@ async function profile(inputs: string[], flags: ProfileCommandFlags): Promise<vo
       nextStep: "Write profile beacon.ppk2, or profile --meter ppk2 --voltage 3V --duration 30s.",
     });
   }
+  if (!flags.output) return profileInputs(inputs, flags);
+  const { withProfileFolder } = await import("../../workflow/folder-of-profile.js");
+  return withProfileFolder(flags.output, file === undefined, () => profileInputs(inputs, flags));
+}
+
+async function profileInputs(inputs: string[], flags: ProfileCommandFlags): Promise<void> {
+  const [file] = inputs;
   const observer = keepingWarnings(terminalObserver());
   if (file !== undefined && (inputs.length > 1 || isSweepPattern(file))) {
     return (await import("../profile-sweep.js")).runSweep(inputs, flags, observer);

@@ -107,11 +107,13 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
 
 async function segmentFolder(folder: string, flags: Flags, observer: Observer): Promise<Segmentation[]> {
   const { segmentMeasurement, storeSegments } = await import("../../measurement/folder/segment.js");
-  const result = await segmentMeasurement(folder, flags, observer);
-  if (flags.output) return result.batches;
-  await storeSegments(folder, result);
-  observer.note(`The segments in ${folder} are replaced. Run fit on it to renew the model.`);
-  return result.batches;
+  if (flags.output) return (await segmentMeasurement(folder, flags, observer)).batches;
+  return (await import("../../core/lock.js")).withFolderLock(folder, async () => {
+    const result = await segmentMeasurement(folder, flags, observer);
+    await storeSegments(folder, result);
+    observer.note(`The segments in ${folder} are replaced. Run fit on it to renew the model.`);
+    return result.batches;
+  });
 }
 
 async function segmentParts(input: string | undefined, flags: Flags, observer: Observer): Promise<Segmentation[]> {

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { at } from "../../core/arrays.js";
-import { WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer, silent, type Warning } from "../../core/observer.js";
 import { writeFiles } from "../../core/output.js";
 import { readAutomaton } from "../../device/automaton/read.js";
@@ -13,6 +12,7 @@ import type { Segment, Segmentation } from "../segment/types.js";
 import { SYNC_WARNING_CODES } from "../segment/warnings.js";
 import { openTrace } from "../trace/open.js";
 import { type Manifest, MEASUREMENT_FILES, type RecordedBatch, readManifest, writeManifest } from "./manifest.js";
+import { requireBatches, unfinishedWarning } from "./unfinished.js";
 
 export type MeasurementOptions = Pick<PulsesInput, "marker" | "substates">;
 
@@ -47,9 +47,8 @@ export async function segmentMeasurement(
   observer: Observer = silent,
 ): Promise<SegmentedMeasurement> {
   const manifest = await readManifest(folder);
-  if (manifest.batches.length === 0) {
-    throw new WattomataError("no batch has been recorded", { place: { file: folder }, nextStep: "Run measure again." });
-  }
+  requireBatches(folder, manifest);
+  if (!manifest.complete) observer.warn(unfinishedWarning(folder, manifest));
   const automaton = await readAutomaton(join(folder, MEASUREMENT_FILES.automaton));
   const batches: SegmentedMeasurement["batches"] = [];
   for (const batch of manifest.batches) {

@@ -4,7 +4,8 @@ import { atPlace, WattomataError } from "../../core/errors.js";
 import { isJsonObject, parseJson } from "../../core/json.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
-import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
+import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../measurement/folder/manifest.js";
+import { unfinishedWarning } from "../../measurement/folder/unfinished.js";
 import type { Model } from "../types.js";
 import { modelOfDataSheet } from "./data-sheet.js";
 import { modelOfDfatool } from "./dfatool-model.js";
@@ -37,9 +38,15 @@ export async function parseModel(text: string, file: string, observer: Observer 
   });
 }
 
-/** Like `parseModel`. A measurement's or a profile's folder stands for the model in it. */
+/** Like `parseModel`. A measurement's or a profile's folder stands for the model in it, or else for its segments' fit. */
 export async function readModel(path: string, observer: Observer = silent): Promise<Model> {
   const inside = join(path, MEASUREMENT_FILES.model);
-  const file = isMeasurement(path) || existsSync(inside) ? inside : path;
+  if (isMeasurement(path)) {
+    if (!existsSync(inside)) return (await import("../dataset/read/fit-measurement.js")).fitMeasurement(path, observer);
+    // The model needs no manifest, so a damaged one does not matter here.
+    const manifest = await readManifest(path).catch(() => undefined);
+    if (manifest?.complete === false) observer.warn(unfinishedWarning(path, manifest));
+  }
+  const file = existsSync(inside) ? inside : path;
   return parseModel(await readText(file), file, observer);
 }

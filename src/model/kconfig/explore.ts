@@ -1,8 +1,8 @@
-import { mkdir } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { at } from "../../core/arrays.js";
-import { explainFileError, UsageError, WattomataError } from "../../core/errors.js";
+import { UsageError, WattomataError } from "../../core/errors.js";
+import { withFolderLock } from "../../core/lock.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { formatDuration } from "../../core/units.js";
@@ -199,13 +199,15 @@ export async function exploreProject(
   }
   const kconfig = await openKconfig(options.kconfig ?? join(folder, "Kconfig"), { python, project: folder });
   const explorer = new Explorer(folder, results, kconfig, options, observer);
-  try {
+  const explore = async (): Promise<Exploration> => {
     await recoverProject(folder, observer);
-    await mkdir(results, { recursive: true }).catch((error: unknown) =>
-      Promise.reject(explainFileError(error, results)),
-    );
     await removeLeftovers(results, UNFINISHED_PREFIX);
-    return await explorer.explore();
+    return explorer.explore();
+  };
+  const { shard } = options;
+  try {
+    // Shards never build the same configuration, so they may share a folder.
+    return await withFolderLock(results, explore, shard && `shard${shard.index}of${shard.count}`);
   } finally {
     kconfig.close();
     await explorer.release();

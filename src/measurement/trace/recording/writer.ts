@@ -1,6 +1,7 @@
-import { mkdir, open } from "node:fs/promises";
+import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { explainFileError } from "../../../core/errors.js";
+import { makeFolder } from "../../../core/output.js";
 import type { TraceChunk, TraceHeader } from "../types.js";
 import { ChunkEncoder } from "./encoder.js";
 import { encodeHeader } from "./format.js";
@@ -17,7 +18,7 @@ export async function createRecording(path: string, header: TraceHeader): Promis
   const explain = (error: unknown): never => {
     throw explainFileError(error, path);
   };
-  await mkdir(dirname(path), { recursive: true }).catch(explain);
+  await makeFolder(dirname(path));
   const file = await open(path, "w").catch(explain);
   const encoder = new ChunkEncoder();
   let closed = false;

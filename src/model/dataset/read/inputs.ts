@@ -6,7 +6,8 @@ import { readTableText } from "../../../core/table.js";
 import { codePageWarning } from "../../../core/text.js";
 import { looksCutShort } from "../../../core/values.js";
 import type { Automaton } from "../../../device/automaton/types.js";
-import { isMeasurement, MEASUREMENT_FILES } from "../../../measurement/folder/manifest.js";
+import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
+import { segmentTablesOf } from "../../../measurement/folder/unfinished.js";
 import { isProfileFolder } from "../../../measurement/profile/file.js";
 import { isSegmentsTable } from "../../../measurement/segment/segments-file.js";
 import { assembleDataset, type DatasetInput } from "../assemble.js";
@@ -17,7 +18,7 @@ import { spelledUnit } from "../unit-names.js";
 import { parseAnyTable } from "./any-table.js";
 import { inputOfDfatoolObservations } from "./dfatool-observations.js";
 import { contentOfLog, isLog, LOG_EXAMPLE, LOG_MARK } from "./log.js";
-import { inputOfArchive, inputOfSegments } from "./measurement.js";
+import { inputOfArchive, inputOfBatches, inputOfSegments } from "./measurement.js";
 import { inputOfResults, type ProductLineOptions } from "./product-line.js";
 import { framesOfTable, type TableOptions } from "./table.js";
 
@@ -88,7 +89,12 @@ async function readFile(file: string, reading: Reading): Promise<DatasetInput> {
 async function readInput(path: string, reading: Reading): Promise<DatasetInput> {
   const status = await stat(path).catch((error: unknown) => Promise.reject(explainFileError(error, path)));
   if (!status.isDirectory()) return readFile(path, reading);
-  if (isMeasurement(path) || isProfileFolder(path)) return readFile(join(path, MEASUREMENT_FILES.segments), reading);
+  const joint = join(path, MEASUREMENT_FILES.segments);
+  if (isMeasurement(path)) {
+    const tables = segmentTablesOf(path, await readManifest(path));
+    if (!tables.includes(joint)) return inputOfBatches(path, tables, reading.options.automaton, reading.observer.warn);
+  }
+  if (isMeasurement(path) || isProfileFolder(path)) return readFile(joint, reading);
   if ((await buildFolders(path)).length > 0) return inputOfResults(path, reading.options, reading.observer.warn);
   throw new WattomataError("this folder holds neither a measurement nor the results of Kconfig builds", {
     place: { file: path },

@@ -9,8 +9,10 @@ import { readAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
 import { failingCallWarnings } from "../../../device/firmware/log/failing-calls.js";
 import { isMeasurement, type Manifest, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
+import { unfinishedWarning } from "../../../measurement/folder/unfinished.js";
 import { isProfileFolder, readProfile } from "../../../measurement/profile/file.js";
-import { segmentsOfTable } from "../../../measurement/segment/segments-file.js";
+import { readSegments, segmentsOfTable } from "../../../measurement/segment/segments-file.js";
+import type { Segment } from "../../../measurement/segment/types.js";
 import type { DatasetInput } from "../assemble.js";
 import { framesOfSegments } from "../segments.js";
 import type { WarnOfDataset } from "../types.js";
@@ -38,14 +40,7 @@ async function describeMeasurement(
 ): Promise<Omit<DatasetInput, "frames">> {
   const manifest = await readManifest(folder);
   const { device, simulated, complete } = manifest;
-  if (!complete) {
-    warn({
-      code: "incomplete-measurement",
-      message: "this measurement was not finished",
-      place: { file: folder },
-      nextStep: "Run the same measure command again to record the rest.",
-    });
-  }
+  if (!complete) warn(unfinishedWarning(folder, manifest));
   const stored = manifest.batches.flatMap((batch) => batch.warnings);
   for (const warning of failingCallWarnings(stored, folder)) warn(warning);
   const automaton = given ?? { ...(await readAutomaton(join(folder, MEASUREMENT_FILES.automaton))), name: device };
@@ -81,6 +76,19 @@ export async function inputOfSegments(
     basename(file) === MEASUREMENT_FILES.segments && (await describeFolder(dirname(file), automaton, warn));
   const origin = described || { sources: [file], automaton };
   return { ...origin, frames: framesOfSegments(segmentsOfTable(table), file, origin.automaton) };
+}
+
+/** A measurement from the tables of its batches. */
+export async function inputOfBatches(
+  folder: string,
+  tables: readonly string[],
+  automaton: Automaton | undefined,
+  warn: WarnOfDataset,
+): Promise<DatasetInput> {
+  const origin = await describeMeasurement(folder, automaton, warn);
+  const batches: Segment[][] = [];
+  for (const table of tables) batches.push(await readSegments(table));
+  return { ...origin, frames: framesOfSegments(batches.flat(), folder, origin.automaton) };
 }
 
 /** A benchmark archive of dfatool's, cut into segments; undefined if the file is none. */

@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { WattomataError } from "../core/errors.js";
+import { withFolderLock } from "../core/lock.js";
+import { readText } from "../core/text.js";
+import { isMeasurement, MEASUREMENT_FILES } from "../measurement/folder/manifest.js";
+import { PROFILE_FILES } from "../measurement/profile/file.js";
+
+/** What `profile --meter` records into its folder. */
+const CAPTURED_FILES = ["trace.wtrace", "trace.log"];
+
+/** By its automaton, which is written first, and which a sweep's folder has too. */
+export async function holdsProfile(folder: string): Promise<boolean> {
+  const automaton = await readText(join(folder, MEASUREMENT_FILES.automaton)).catch(() => "");
+  return automaton.startsWith("# Written by wattomata profile") && !isMeasurement(folder);
+}
+
+/** Runs `work` as the only writer of a folder in which it replaces nothing but an earlier profile. */
+export function withProfileFolder<T>(folder: string, records: boolean, work: () => Promise<T>): Promise<T> {
+  const refuse = (reason: string): never => {
+    throw new WattomataError(reason, { place: { file: folder }, nextStep: "Choose another folder with -o." });
+  };
+  return withFolderLock(folder, async () => {
+    if (isMeasurement(folder)) refuse("this folder holds a measurement, which would be overwritten");
+    const names = [...Object.values({ ...MEASUREMENT_FILES, ...PROFILE_FILES }), ...(records ? CAPTURED_FILES : [])];
+    const taken = names.find((name) => existsSync(join(folder, name)));
+    if (taken && !(await holdsProfile(folder)))
+      refuse(`this folder is no profile, and its ${taken} would be overwritten`);
+    return work();
+  });
+}
