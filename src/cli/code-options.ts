@@ -30,8 +30,8 @@ export function addCodeOptions(command: Command): Command {
 }
 
 export function codeOptionsOf(flags: CodeFlags & { format: string }): COptions {
-  const stray = flags.format === "c" ? undefined : FLAGS.find((name) => flags[name] !== undefined);
-  if (stray) throw new UsageError(`--${stray} belongs to --format c`, { nextStep: "Leave it out." });
+  const misplaced = flags.format === "c" ? undefined : FLAGS.find((name) => flags[name] !== undefined);
+  if (misplaced) throw new UsageError(`--${misplaced} belongs to --format c`, { nextStep: "Leave it out." });
   const { arithmetic, accounting, prefix, tick, range } = flags;
   return { arithmetic, accounting, prefix, tick_s: tick, ranges: assignments("--range", range) };
 }

@@ -37,10 +37,13 @@ export function firstWhere(count: number, holds: (index: number) => boolean): nu
   return low;
 }
 
-/** At most `most` of the items, evenly spread. */
-export function thinned<T>(items: readonly T[], most: number): readonly T[] {
-  if (items.length <= most) return items;
-  return Array.from({ length: most }, (_, index) => items[Math.floor(((index + 0.5) * items.length) / most)] as T);
+/** At most `maxCount` of the items, evenly spread. */
+export function thinned<T>(items: readonly T[], maxCount: number): readonly T[] {
+  if (items.length <= maxCount) return items;
+  return Array.from(
+    { length: maxCount },
+    (_, index) => items[Math.floor(((index + 0.5) * items.length) / maxCount)] as T,
+  );
 }
 
 /** Numbers names in the order in which they first come. */

@@ -6,7 +6,7 @@ export type Configuration = ReadonlyMap<string, Value>;
 
 const DECIMAL_NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$/;
 /** Fewer numbers than this do not show what a whole one looks like. */
-const MIN_TELLING_NUMBERS = 6;
+const MIN_REFERENCE_NUMBERS = 6;
 
 /** The finite number that `text` spells with a decimal point. Unlike `Number`, it takes neither "" nor "0x10". */
 export function parseNumber(text: string): number | undefined {
@@ -29,7 +29,7 @@ export function looksCutShort(number: string, earlier: readonly string[]): boole
   const longer = shapes.filter((other) => other.length > shape.length && other.startsWith(shape));
   // Without its last decimals a number is nearly right, and without its exponent it is far off.
   if (/[.,]/.test(shape) && longer.some(hasExponent) && hasExponent(shapes.at(-1))) return true;
-  const isTelling = longer.every(hasExponent) || shapes.length >= MIN_TELLING_NUMBERS;
+  const isTelling = longer.every(hasExponent) || shapes.length >= MIN_REFERENCE_NUMBERS;
   return isTelling && longer.length > 0 && !shapes.includes(shape);
 }
 

@@ -28,12 +28,12 @@ export interface Verification extends Agreement {
   breakdown: Array<Agreement & Pick<Segment, "kind" | "name"> & { count: number }>;
 }
 
-interface Priced {
+interface PricedSegment {
   segment: Segment;
   predicted_J: number;
   /** The standard error that the model's coefficients give the prediction. */
-  doubt_J: number;
-  /** How far one observation strayed from the model when it was fitted. Infinite for a data sheet's price. */
+  standardError_J: number;
+  /** The residual standard deviation of the fit. Infinite for a data sheet's price. */
   scatter_J: number;
   /** For a call, how much the states on its two sides differ. */
   step_W: number;
@@ -41,16 +41,16 @@ interface Priced {
 
 interface Estimate {
   value: number;
-  doubt: number;
+  standardError: number;
   scatter: number;
 }
 
 /** Dozens of parts are tested at once, so each needs this many standard errors to count as changed. */
-const SIGNIFICANT = 4;
+const MIN_Z_SCORE = 4;
 /** With fewer observations their scatter is not known, and a part is judged within the whole alone. */
 const MIN_COUNT = 3;
-/** The meter's lag is known to this share. An edge that slips moves energy between a call and the state beside it. */
-const LAG_DOUBT = 0.1;
+/** The meter's lag is known to this share. A misplaced edge moves energy between a call and the state beside it. */
+const LAG_UNCERTAINTY = 0.1;
 
 function estimate(model: Model, segment: Segment, name: string, configuration: Configuration): Estimate | undefined {
   const attribute = findAttribute(model, segment.name, name, segment.kind);
@@ -59,7 +59,7 @@ function estimate(model: Model, segment: Segment, name: string, configuration: C
   if (!Number.isFinite(value)) return undefined;
   return {
     value,
-    doubt: Math.sqrt(leafVariance(attribute.node, configuration)),
+    standardError: Math.sqrt(leafVariance(attribute.node, configuration)),
     scatter: (high - value) / DEVIATIONS_IN_HALF_WIDTH,
   };
 }
@@ -77,10 +77,10 @@ function lacksReturnValue(model: Model, segment: Segment, configuration: Configu
   );
 }
 
-function priceSegments(model: Model, segments: readonly Segment[], observer: Observer): Priced[] {
+function priceSegments(model: Model, segments: readonly Segment[], observer: Observer): PricedSegment[] {
   const configurations = segmentConfigurations(segments, model.automaton);
   const unpriced: string[] = [];
-  const priced = segments.flatMap((segment, index): Priced[] => {
+  const priced = segments.flatMap((segment, index): PricedSegment[] => {
     if (segment.energy_J === undefined) return [];
     const isState = segment.kind === "state";
     const next = segments[index + 1];
@@ -96,11 +96,17 @@ function priceSegments(model: Model, segments: readonly Segment[], observer: Obs
     const timeout = endsByItself ? estimate(model, next, TIMEOUT, at(configurations, index + 1)) : undefined;
     const factor = isState ? (timeout?.value ?? segment.duration_s) : 1;
     // Zero times an unknown scatter is none.
-    const error_J = (kind: "doubt" | "scatter"): number =>
+    const error_J = (kind: "standardError" | "scatter"): number =>
       Math.hypot(cost[kind] * factor || 0, cost.value * (timeout?.[kind] ?? 0) || 0);
     const step_W = isState ? 0 : Math.abs((segments[index - 1]?.power_W ?? 0) - (next?.power_W ?? 0));
     return [
-      { segment, predicted_J: cost.value * factor, doubt_J: error_J("doubt"), scatter_J: error_J("scatter"), step_W },
+      {
+        segment,
+        predicted_J: cost.value * factor,
+        standardError_J: error_J("standardError"),
+        scatter_J: error_J("scatter"),
+        step_W,
+      },
     ];
   });
   if (unpriced.length > 0) {
@@ -113,24 +119,30 @@ function priceSegments(model: Model, segments: readonly Segment[], observer: Obs
   return priced;
 }
 
-function totalOf(priced: readonly Priced[], tolerance: number): Agreement {
+function totalOf(priced: readonly PricedSegment[], tolerance: number): Agreement {
   const predicted_J = sum(priced.map((part) => part.predicted_J));
   const measured_J = sum(priced.map(({ segment }) => segment.energy_J ?? 0));
   const error = predicted_J === measured_J ? 0 : (predicted_J - measured_J) / Math.abs(measured_J);
   return { predicted_J, measured_J, error, agrees: priced.length > 0 && Math.abs(error) <= tolerance };
 }
 
-function isWithinNoise(priced: readonly Priced[], slip_s: number): boolean {
+function isWithinNoise(priced: readonly PricedSegment[], timingError_s: number): boolean {
   const residuals = priced.map(({ segment, predicted_J }) => predicted_J - (segment.energy_J ?? 0));
   // A change in a few configurations widens the residuals' own scatter, and would then pass for noise.
-  const usual_J = Math.max(robustDeviation(residuals), Math.sqrt(mean(priced.map(({ scatter_J }) => scatter_J ** 2))));
-  const scatter_J = Math.min(usual_J, standardDeviation(residuals));
-  const noise_J = Math.hypot(scatter_J * Math.sqrt(priced.length), sum(priced.map(({ doubt_J }) => doubt_J)));
-  const unresolved_J = slip_s * sum(priced.map(({ step_W }) => step_W));
-  return priced.length < MIN_COUNT || Math.abs(sum(residuals)) <= SIGNIFICANT * noise_J + unresolved_J;
+  const expected_J = Math.max(
+    robustDeviation(residuals),
+    Math.sqrt(mean(priced.map(({ scatter_J }) => scatter_J ** 2))),
+  );
+  const scatter_J = Math.min(expected_J, standardDeviation(residuals));
+  const noise_J = Math.hypot(
+    scatter_J * Math.sqrt(priced.length),
+    sum(priced.map(({ standardError_J }) => standardError_J)),
+  );
+  const unresolved_J = timingError_s * sum(priced.map(({ step_W }) => step_W));
+  return priced.length < MIN_COUNT || Math.abs(sum(residuals)) <= MIN_Z_SCORE * noise_J + unresolved_J;
 }
 
-/** Holds a model against segments that it was not fitted to, as a whole and for each state and call. */
+/** Compares a model with segments that it was not fitted to, as a whole and for each state and call. */
 export function agreementOf(
   model: Model,
   { segments, alignments }: { segments: readonly Segment[]; alignments: readonly Alignment[] },
@@ -138,12 +150,15 @@ export function agreementOf(
   observer: Observer,
 ): Omit<Verification, "simulated"> {
   const priced = priceSegments(model, segments, observer);
-  const slip_s = Math.max(0, ...alignments.map(({ residual_s, lag_s }) => residual_s + LAG_DOUBT * Math.abs(lag_s)));
+  const timingError_s = Math.max(
+    0,
+    ...alignments.map(({ residual_s, lag_s }) => residual_s + LAG_UNCERTAINTY * Math.abs(lag_s)),
+  );
   const breakdown = [...groupBy(priced, ({ segment }) => `${segment.kind} ${segment.name}`).values()]
     .map((own) => {
       const { kind, name } = at(own, 0).segment;
       const total = totalOf(own, tolerance);
-      return { kind, name, count: own.length, ...total, agrees: total.agrees || isWithinNoise(own, slip_s) };
+      return { kind, name, count: own.length, ...total, agrees: total.agrees || isWithinNoise(own, timingError_s) };
     })
     .sort((a, b) => b.measured_J - a.measured_J);
   const whole = totalOf(priced, tolerance);

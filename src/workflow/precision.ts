@@ -1,7 +1,6 @@
 import { at, groupBy, range } from "../core/arrays.js";
 import { criticalT } from "../core/distributions.js";
-import type { Warning } from "../core/observer.js";
-import { hasCode } from "../core/observer.js";
+import { hasCode, type Warning } from "../core/observer.js";
 import type { Random } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
@@ -15,7 +14,7 @@ import { predictAttribute } from "../model/predict.js";
 import { parametersIn } from "../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../model/types.js";
 
-/** How unsure one attribute of a state or a call is in one configuration. */
+/** The uncertainty of one attribute of a state or a call in one configuration. */
 export interface Uncertainty extends SampleRequest {
   subject: string;
   attribute: string;
@@ -29,7 +28,7 @@ export interface Uncertainty extends SampleRequest {
 const MIN_OBSERVATIONS = 5;
 /** One round at most triples a subject's observations, since its first estimates are rough. */
 const MAX_GROWTH = 2;
-/** An interval that is still this wide after this many observations shows more of the meter than of the device. */
+/** An interval that is still this wide after this many observations is dominated by the meter's noise. */
 const NOISE = { width: 0.1, observations: 100 };
 
 function widthOf(attribute: AttributeModel, configuration: Configuration): number {
@@ -57,7 +56,7 @@ function uncertaintiesOfSubject(
   }));
 }
 
-/** For each candidate, the doubts about its call and about the state that it leads to. */
+/** For each candidate, the uncertainties of its call and of the state that it leads to. */
 export function uncertaintiesOf(
   model: Model,
   automaton: Automaton,
@@ -81,34 +80,38 @@ export function uncertaintiesOf(
 }
 
 /**
- * Whether more calls are of no use: the cut has found the call too short for the meter, which no mean makes up for, or
- * the value is lost in noise, and `affordable` more observations would not bring it to the goal.
+ * Whether more calls are of no use: segmentation has found the call too short for the meter, which averaging does not cure, or
+ * the value is lost in noise, and `remainingCalls` more would not bring it to the target.
  */
 export function isUnresolved(
-  doubt: Uncertainty,
-  goal: number,
-  affordable: number,
+  uncertainty: Uncertainty,
+  target: number,
+  remainingCalls: number,
   warnings: readonly Warning[],
 ): boolean {
-  const { subject, attribute, width, observations } = doubt;
+  const { subject, attribute, width, observations } = uncertainty;
   const isTooShort = (warning: Warning): boolean =>
     hasCode(warning, "call-unresolved") && warning.call === subject && warning.cause === "too-short";
-  if (width <= goal || observations < NOISE.observations) return false;
+  if (width <= target || observations < NOISE.observations) return false;
   if ((attribute === ENERGY || attribute === POWER) && warnings.some(isTooShort)) return true;
-  return width > NOISE.width && observations * (width / goal) ** 2 > observations + affordable;
+  return width > NOISE.width && observations * (width / target) ** 2 > observations + remainingCalls;
 }
 
 /**
  * What to measure next. An interval shrinks with the root of the observations, which says how many more each subject
- * needs. They go to its configurations by the square of their doubt.
+ * needs. They go to its configurations by the square of their interval's width.
  */
-export function allocateSamples(doubts: readonly Uncertainty[], goal: number, random: Random): SampleRequest[] {
-  const open = groupBy(
-    doubts.filter(({ width }) => width > goal),
+export function allocateSamples(
+  uncertainties: readonly Uncertainty[],
+  target: number,
+  random: Random,
+): SampleRequest[] {
+  const tooWide = groupBy(
+    uncertainties.filter(({ width }) => width > target),
     ({ subject }) => subject,
   );
-  return [...open.values()].flatMap((own) => {
-    const weights = own.map(({ width }) => Math.min(width / goal, 1000) ** 2);
+  return [...tooWide.values()].flatMap((own) => {
+    const weights = own.map(({ width }) => Math.min(width / target, 1000) ** 2);
     const growth = Math.min(MAX_GROWTH, weights.reduce((a, b) => Math.max(a, b)) - 1);
     const total = sum(weights);
     return range(Math.max(MIN_OBSERVATIONS, Math.ceil(growth * at(own, 0).observations))).map(() => {

@@ -1,6 +1,5 @@
 import { groupBy, unique } from "../core/arrays.js";
-import type { KnownWarning } from "../core/observer.js";
-import { type Observer, type Progress, silent, type Warning } from "../core/observer.js";
+import { type KnownWarning, type Observer, type Progress, silent, type Warning } from "../core/observer.js";
 import { seededRandom } from "../core/random.js";
 import { sum } from "../core/statistics.js";
 import { formatDuration, formatPercent } from "../core/units.js";
@@ -32,11 +31,11 @@ interface Job {
 
 const DEFAULT_MAX_TIME_S = 3600;
 /** A round with fewer calls is not worth flashing for. */
-const MIN_CALLS_A_ROUND = 10;
+const MIN_CALLS_PER_ROUND = 10;
 
-/** Fits what has been measured so far. A long fit reports its progress, and hears there that it is to stop. */
+/** Fits what has been measured so far. A long fit checks for an abort whenever it reports its progress. */
 export async function fitFolder(folder: MeasurementFolder, observer: Observer, stop?: AbortSignal): Promise<Model> {
-  const heeding: Observer = {
+  const abortable: Observer = {
     warn: (warning) => observer.warn(warning),
     note: (text) => observer.note(text),
     progress(progress: Progress): void {
@@ -44,17 +43,17 @@ export async function fitFolder(folder: MeasurementFolder, observer: Observer, s
       observer.progress(progress);
     },
   };
-  return fitDataset(await readDataset([folder.path], {}, heeding), {}, heeding);
+  return fitDataset(await readDataset([folder.path], {}, abortable), {}, abortable);
 }
 
-function standingOf(doubts: readonly Uncertainty[]): string {
-  const { width, subject } = doubts.reduce((a, b) => (b.width > a.width ? b : a));
+function describeWidest(uncertainties: readonly Uncertainty[]): string {
+  const { width, subject } = uncertainties.reduce((a, b) => (b.width > a.width ? b : a));
   return Number.isFinite(width)
     ? `the widest interval is ±${formatPercent(width)}, for ${subject}`
     : `${subject} has too few observations for an interval`;
 }
 
-function beyondTheMeter(unresolved: readonly Uncertainty[], goal: number): KnownWarning[] {
+function resolutionWarnings(unresolved: readonly Uncertainty[], target: number): KnownWarning[] {
   if (unresolved.length === 0) return [];
   const names = unique(
     unresolved.map(({ subject, attribute }) => `the ${attribute.replace(/_[a-zA-Z]$/, "")} of ${subject}`),
@@ -62,37 +61,40 @@ function beyondTheMeter(unresolved: readonly Uncertainty[], goal: number): Known
   return [
     {
       code: "precision-not-reached",
-      message: `this meter cannot resolve ${names.join(", ")} to ±${formatPercent(goal)}, so no more time is spent there`,
+      message: `this meter cannot resolve ${names.join(", ")} to ±${formatPercent(target)}, so no more time is spent there`,
       nextStep: "Use a faster or finer meter, or measure a short call together with its neighbour, as one call.",
     },
   ];
 }
 
-/** The plan of a later round, or else where the goal has not been met. */
-async function nextRound(job: Job, round: number, goal: number): Promise<Plan | KnownWarning[]> {
+/** The plan of a later round, or else where the target has not been met. */
+async function nextRound(job: Job, round: number, target: number): Promise<Plan | KnownWarning[]> {
   const { automaton, folder, options, observer, stop } = job;
   const { maxTime_s = DEFAULT_MAX_TIME_S } = options;
   const { batches, plan } = folder.manifest;
   const random = seededRandom((plan.seed ?? PLAN_DEFAULTS.seed) + round);
   const planner = new TargetedPlanner(automaton, random, plan.shrink);
-  const timeOfACall_s = folder.benchTime_s / sum(batches.map(({ calls }) => calls));
-  const affordable = (maxTime_s - folder.benchTime_s) / timeOfACall_s;
+  const timePerCall_s = folder.benchTime_s / sum(batches.map(({ calls }) => calls));
+  const remainingCalls = (maxTime_s - folder.benchTime_s) / timePerCall_s;
   const warnings = batches.flatMap((batch) => batch.warnings);
-  const doubts = uncertaintiesOf(await fitFolder(folder, silent, stop), automaton, planner.candidates);
-  const byUse = groupBy(doubts, (doubt) => isUnresolved(doubt, goal, affordable, warnings));
-  const [unresolved = [], sought = []] = [byUse.get(true), byUse.get(false)];
-  if (sought.length > 0) observer.note(`After round ${round - 1}, ${standingOf(sought)}`);
-  if (sought.every(({ width }) => width <= goal)) return beyondTheMeter(unresolved, goal);
-  if (affordable >= MIN_CALLS_A_ROUND) return planner.plan(allocateSamples(sought, goal, random), affordable);
-  const timeIsUp: KnownWarning = {
+  const uncertainties = uncertaintiesOf(await fitFolder(folder, silent, stop), automaton, planner.candidates);
+  const byResolution = groupBy(uncertainties, (uncertainty) =>
+    isUnresolved(uncertainty, target, remainingCalls, warnings),
+  );
+  const [unresolved = [], resolvable = []] = [byResolution.get(true), byResolution.get(false)];
+  if (resolvable.length > 0) observer.note(`After round ${round - 1}, ${describeWidest(resolvable)}`);
+  if (resolvable.every(({ width }) => width <= target)) return resolutionWarnings(unresolved, target);
+  if (remainingCalls >= MIN_CALLS_PER_ROUND)
+    return planner.plan(allocateSamples(resolvable, target, random), remainingCalls);
+  const timeLimitWarning: KnownWarning = {
     code: "precision-not-reached",
-    message: `the ${formatDuration(maxTime_s)} are up before ±${formatPercent(goal)} is reached: ${standingOf(sought)}`,
+    message: `the ${formatDuration(maxTime_s)} are up before ±${formatPercent(target)} is reached: ${describeWidest(resolvable)}`,
     nextStep: "Measure into a new folder with a higher --max-time, or with a longer dwell time for a noisy state.",
   };
-  return [timeIsUp, ...beyondTheMeter(unresolved, goal)];
+  return [timeLimitWarning, ...resolutionWarnings(unresolved, target)];
 }
 
-/** Measures the first plan, and with `until` as many more as it takes. It gives what fell short of that goal. */
+/** Measures the first plan, and with `until` as many more as it takes. It gives what fell short of that target. */
 export async function measureRounds(job: Job, run: BenchRun, first: Plan): Promise<Warning[]> {
   const { folder } = job;
   const { until } = job.options;

@@ -32,8 +32,8 @@ export interface VerifyOptions extends BenchOptions {
 }
 
 const RANDOM_CALLS = 100;
-/** Makes a simulated bench's noise another than the model was fitted to. */
-const NOISE_SALT = 1000;
+/** Makes a simulated bench's noise differ from that which the model was fitted to. */
+const NOISE_SEED_OFFSET = 1000;
 
 /** Each wait becomes the dwell after its call. A shorter one is lengthened, or the calls could not be told apart. */
 function runOf(automaton: Automaton, steps: readonly FlatStep[], { dwell }: Bench): Run {
@@ -79,7 +79,7 @@ function warnOfOtherSupply({ supply_V }: Model, bench_V: number | undefined, obs
   });
 }
 
-/** Runs a workload on the bench, with its files in `path`, and holds the model's energy against the measured one. */
+/** Runs a workload on the bench, with its files in `path`, and compares the model's energy with the measured one. */
 export async function verify(
   model: Model,
   bench: Bench,
@@ -109,7 +109,7 @@ export async function verify(
         nextStep: "Choose another folder with -o.",
       });
     }
-    await BenchRun.use({ automaton, bench, folder }, { ...options, salt: NOISE_SALT + seed }, observer, (run) =>
+    await BenchRun.use({ automaton, bench, folder }, { ...options, salt: NOISE_SEED_OFFSET + seed }, observer, (run) =>
       run.measure({ runs }, 1),
     );
     const segments = await folder.finish();

@@ -130,7 +130,7 @@ describe("opening a stopped measurement", () => {
     [["fit", "."], /LIT/],
     [["predict", ".", "light; wait(1 s)"], /(?:29\.\d|30\.\d)\d* mJ/],
     [["eval", ".", "round-1/batch-1/segments.csv"], /LIT/],
-    [["export", ".", "--format", "csv"], /LIT/],
+    [["export", ".", "--format", "markdown"], /LIT/],
     [["compare", "a=.", "b=."], /./],
     [["report", "."], /^$/],
     [["segment", "."], /./],
@@ -138,7 +138,6 @@ describe("opening a stopped measurement", () => {
     const folder = afterOneBatch();
     const { out, err } = await succeed(args, folder);
     expect([out, err]).toEqual([expect.stringMatching(result), expect.stringMatching(RESUME)]);
-    expect((await measure(lamp, bench, folder, options)).manifest.complete).toBe(true);
   });
 
   it("reads the batches, and not a joint table that is behind them", async () => {

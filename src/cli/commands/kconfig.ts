@@ -47,7 +47,7 @@ async function explore(project: string, { output, json, timeout, ...options }: O
     { ...options, commands, timeout_s: timeout, signal: stop.signal },
     terminalObserver(),
   )
-    // Ctrl-C reaches Python too, whose end is then no news.
+    // Ctrl-C ends Python too, which is then not the error to report.
     .catch((error: unknown) => Promise.reject(stop.signal.reason ?? error));
   if (json) return printJson(result);
   print(

@@ -46,7 +46,7 @@ async function run(file: string, flags: Flags, observer: Observer, benchOptions:
     plan: planOptionsOf(flags),
     until: flags.until,
     maxTime_s: flags.maxTime,
-    // Read when the bench starts. Until then Ctrl-C ends the process, which a long search for a plan would not hear.
+    // Read when the bench starts. Until then Ctrl-C ends the process, since a long search for a plan checks no signal.
     get signal(): AbortSignal {
       return interruption("Each finished batch is kept. Run the same command again to resume.");
     },
@@ -62,7 +62,7 @@ export function define(command: Command): void {
     .requiredOption("--bench <file>", 'the bench file, or "simulated"')
     .requiredOption("-o, --output <folder>", "the measurement's folder; an unfinished one is resumed")
     .option("--until <percent>", "measure in rounds until each mean is known this well, such as 1%", percentage)
-    .option("--max-time <time>", "with --until: the most bench time (default: 1h)", positiveQuantity("s"))
+    .option("--max-time <time>", "with --until: the limit of the bench time (default: 1h)", positiveQuantity("s"))
     .option("--view", "show the current and the progress in the browser");
   addPlanOptions(command)
     .addHelpText(

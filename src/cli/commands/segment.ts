@@ -44,7 +44,7 @@ function checkFlags(input: string | undefined, flags: Flags): void {
       input && isGiven([dfa, events, trace, analyser]),
       "a measurement or an archive brings its own automaton, log and trace",
     ],
-    [!input && !events && !trace, "there is nothing to cut"],
+    [!input && !events && !trace, "no input is named"],
     [flags.analyserOffset !== undefined && !analyser, "--analyser-offset needs --analyser"],
     [events && !dfa, "--events needs --dfa"],
     [
@@ -140,7 +140,7 @@ async function segment(input: string | undefined, flags: Flags): Promise<void> {
   const parts = await segmentParts(input, flags, observer);
   const segments = parts.flatMap((part) => part.segments);
   if (segments.length === 0) {
-    throw new WattomataError("no segment can be trusted", { nextStep: "The warnings above say why." });
+    throw new WattomataError("no usable segment was found", { nextStep: "The warnings above say why." });
   }
   const { segmentsCsv } = await import("../../measurement/segment/segments-file.js");
   if (flags.output) await writeWhole(flags.output, segmentsCsv(segments));

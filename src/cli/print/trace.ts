@@ -3,7 +3,7 @@ import type { TraceSummary } from "../../measurement/trace/summary.js";
 import { formatColumns } from "../terminal.js";
 
 const DIGITS = 5;
-const GAPS_SHOWN = 5;
+const MAX_GAPS_SHOWN = 5;
 
 const shown = (value: number, base: BaseUnit): string => formatQuantity(value, base, DIGITS);
 
@@ -16,10 +16,10 @@ function figureRow(label: string, base: BaseUnit, value?: number, min?: number, 
 function gapRows({ gaps, gap_count, gap_duration_s }: TraceSummary): string[][] {
   if (gap_count === 0) return [["Gaps", "none"]];
   const listed = gaps
-    .slice(0, GAPS_SHOWN)
+    .slice(0, MAX_GAPS_SHOWN)
     .map((gap) => ["", `${shown(gap.duration_s, "s")} at ${formatQuantity(gap.start_s, "s", 7)}`]);
   const total = `${formatCount(gap_count, "gap")} of ${shown(gap_duration_s, "s")} in all, left out of the figures above`;
-  return [["Gaps", total], ...listed, ...(gap_count > GAPS_SHOWN ? [["", "…"]] : [])];
+  return [["Gaps", total], ...listed, ...(gap_count > MAX_GAPS_SHOWN ? [["", "…"]] : [])];
 }
 
 export function formatTraceSummary(summary: TraceSummary): string {

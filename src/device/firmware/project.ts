@@ -80,20 +80,26 @@ export function generateProject(program: Program, options: ProjectOptions = {}, 
   return new Map([...project].map(([name, text]) => [pathOf(name), text]));
 }
 
+function isConfig(name: string): boolean {
+  return name.endsWith("wattomata_config.h");
+}
+
 /** Writes `project` into `folder`. It replaces an earlier project there, but for its board files, and nothing else. */
 export async function writeProject(folder: string, project: Project): Promise<void> {
   const present = [...project.keys()].filter((name) => existsSync(join(folder, name)));
   const foreign = present.find((name) => !BOARD_FILES.includes(name));
-  if (foreign !== undefined && !present.some((name) => name.endsWith("wattomata_config.h"))) {
+  if (foreign !== undefined && !present.some(isConfig)) {
     throw new WattomataError("this file is not from an earlier benchmark, and would be overwritten", {
       place: { file: join(folder, foreign) },
       nextStep: "Choose a new or empty folder.",
     });
   }
   const isKept = (name: string): boolean => BOARD_FILES.includes(name) && present.includes(name);
-  await writeFiles([...project].flatMap(([name, text]) => (isKept(name) ? [] : [[join(folder, name), text] as const])));
+  // The file that marks the project as generated comes first, so that a run that is killed here can be repeated.
+  const files = [...project].sort(([a], [b]) => Number(isConfig(b)) - Number(isConfig(a)));
+  await writeFiles(files.flatMap(([name, text]) => (isKept(name) ? [] : [[join(folder, name), text] as const])));
   // A build that takes all sources would find an earlier plan in the other language.
-  const sources = posix.dirname([...project.keys()].find((name) => name.endsWith("wattomata_config.h")) ?? ".");
+  const sources = posix.dirname([...project.keys()].find(isConfig) ?? ".");
   for (const name of Object.values(PLAN_FILES).map((file) => posix.join(sources, file)))
     if (!project.has(name)) await rm(join(folder, name), { force: true });
 }

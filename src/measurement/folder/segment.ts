@@ -40,7 +40,7 @@ async function segmentBatch(
   );
 }
 
-/** Cuts a measurement's recordings again, each batch by itself. It writes nothing. */
+/** Segments a measurement's recordings again, each batch by itself. It writes nothing. */
 export async function segmentMeasurement(
   folder: string,
   { marker, substates }: MeasurementOptions = {},
@@ -66,7 +66,7 @@ export async function segmentMeasurement(
   return { manifest, batches, segments: batches.flatMap(({ segments }) => segments) };
 }
 
-/** The warnings from the bench stay, and those of the earlier cutting give way. */
+/** The warnings from the bench stay, and those of the earlier segmentation are replaced. */
 function mergedWarnings(earlier: readonly Warning[], fresh: readonly Warning[]): Warning[] {
   const replaced = new Set<string>([...SYNC_WARNING_CODES, ...fresh.map(({ code }) => code)]);
   return [...earlier.filter(({ code }) => !replaced.has(code)), ...fresh];
