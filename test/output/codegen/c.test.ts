@@ -298,14 +298,14 @@ it("warns of a number that it cannot tell from a name", async () => {
     `${TYPICAL}parameter_normalization: { level: { enum: { LOW: 2 }, formula: param * 3 } }`,
   );
   expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
-    "the account cannot tell level = 2 from the name that stands for 2",
+    "the exported code cannot tell level = 2 from the name that stands for 2",
   ]);
 });
 
 it("warns of a number that it cannot tell from the constant of a numeric key", async () => {
   const clashing = await modelOf(`${TYPICAL}parameter_normalization: { level: { enum: { "1": 2, "2": 16 } } }`);
   expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
-    "the account cannot tell level = 2 from the constant for 1",
+    "the exported code cannot tell level = 2 from the constant for 1",
   ]);
 });
 
