@@ -13,7 +13,7 @@ const ROW_SHARE = 0.7;
 const FEATURE_SHARE = 0.5;
 const [MIN_TREES, MAX_TREES, TREES_A_POINT] = [300, 1500, 3];
 /** Points times features times trees. */
-const MAX_WORK = 2e8;
+const MAX_WORK = 1e8;
 /** The learning rate times the number of trees. */
 const TOTAL_RATE = 45;
 const MAX_RATE = 0.07;

@@ -9,6 +9,7 @@ import { errorsOf, type HeldOutPredictions, type InnerFold, meanError, measuredP
 import { spreadOfHeldOut } from "../spread.js";
 import { fitBoostedTrees } from "./boosted.js";
 import { type Encoded, encode, encodedSubset } from "./encode.js";
+import type { KernelName } from "./gp.js";
 import { type Member, pilotMember, processMember, validatedMember, withExplainedOutliers } from "./members.js";
 
 /** A formula with its cross-validation, for other learners to be compared with. */
@@ -39,8 +40,8 @@ const MAX_ERROR_RATIO = 0.95;
 const MIN_CELLS_FOR_TREES = 50;
 const MAX_INPUTS_FOR_ANOVA = 24;
 const MIN_CELLS_FOR_PILOT = 1500;
-/** More points will not make up for a pilot that is this much worse than the best learner so far. */
-const MAX_PILOT_RATIO = 1.4;
+/** The weight with which a quick learner is tried beside the formula, and the share of the error that it may leave. */
+const [PILOT_WEIGHT, MAX_PILOT_RATIO] = [0.25, 0.98];
 /** Weights go by the inverse error to this power: a learner that is a fifth worse gets half the weight. */
 const WEIGHT_EXPONENT = 4;
 const MIN_WEIGHT = 0.1;
@@ -58,6 +59,14 @@ function weightsOf(errors: readonly number[]): number[] {
   return normalised(raw.map((weight) => (weight < MIN_WEIGHT ? 0 : weight)));
 }
 
+/** Whether a learner knows something that the formula does not. None does where the formula leaves only noise. */
+function improves(formula: HeldOutPredictions, other: HeldOutPredictions, kept: Repeats): boolean {
+  const predicted = formula.predicted.map(
+    (value, index) => value + PILOT_WEIGHT * (at(other.predicted, index) - value),
+  );
+  return robustError({ ...formula, predicted }, kept) < MAX_PILOT_RATIO * robustError(formula, kept);
+}
+
 function membersOf(
   data: Encoded,
   { folds, heldOut, seed }: ValidatedFormula,
@@ -69,12 +78,12 @@ function membersOf(
     size >= MIN_CELLS_FOR_TREES && !isForced
       ? [validatedMember(data, folds, (part) => fitBoostedTrees(part, seed))]
       : [];
-  const smooth = data.inputs.length <= MAX_INPUTS_FOR_ANOVA ? [processMember(data, folds, "anova")] : [];
+  const kernels: KernelName[] = data.inputs.length <= MAX_INPUTS_FOR_ANOVA ? ["anova", "radial"] : ["radial"];
   if (size >= MIN_CELLS_FOR_PILOT && !isForced) {
-    const least = Math.min(...[heldOut, ...trees.map((member) => member.heldOut)].map((one) => robustError(one, kept)));
-    if (robustError(pilotMember(data, folds).heldOut, kept) > MAX_PILOT_RATIO * least) return [...smooth, ...trees];
+    const quick = [pilotMember(data, folds), ...trees].map((member) => member.heldOut);
+    if (!quick.some((other) => improves(heldOut, other, kept))) return [];
   }
-  return [...smooth, processMember(data, folds, "radial"), ...trees];
+  return [...kernels.map((kernel) => processMember(data, folds, kernel)), ...trees];
 }
 
 function secondFit(formula: ValidatedFormula, isForced: boolean): SecondFit | undefined {
