@@ -11,6 +11,7 @@ import type { Profile, ProfileEvent, ProfileState } from "./types.js";
 
 /** Something that happens again and again: an activity, or a stay in another state. */
 interface Task {
+  name: string;
   lines: write.WorkloadLines;
   note?: string;
   count: number;
@@ -72,6 +73,7 @@ function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, ca
     const events = wholeEvents(byActivity.get(activity.name) ?? []);
     const usual = activity.period_s ? `, though mostly ${formatDuration(activity.period_s)} apart` : "";
     return {
+      name: activity.name,
       lines: callLines(activity.name, events),
       note: isPeriodic
         ? undefined
@@ -95,6 +97,7 @@ function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, ca
       first && at(recurrences, 0).isPeriodic && Math.abs(spans.length - first.count) <= 1 ? first.count : spans.length;
     const stay_s = Math.max(0, own_s - busy_s) / count;
     return {
+      name,
       lines: [...write.call(calls.enter(name)), ...wait(stay_s), ...write.call(calls.enter(main.name))],
       count,
       period_s: duration_s / count,
@@ -126,11 +129,13 @@ function times(count: number, lines: write.WorkloadLines): write.WorkloadLines {
   ];
 }
 
+/** It adds a variable for each period to `variables`, so that `--set` and `optimize` can change it. */
 function modeLines(
   mode: Mode,
   profile: Profile,
   calls: HelperCalls,
-): Record<"enter" | "once" | "repeated", write.WorkloadLines> {
+  variables: string[],
+): Record<"periods" | "enter" | "once" | "repeated", write.WorkloadLines> {
   const tasks = tasksOf(mode, profile, calls);
   const repeated_s = repeatedTime(tasks, mode.duration_s);
   const leftOver = tasks.map(({ count, period_s, energy_J }) => {
@@ -140,13 +145,17 @@ function modeLines(
       : left;
   });
   const busy_s = sum(tasks.map(({ duration_s }, index) => at(leftOver, index) * duration_s));
-  const periodic = tasks.flatMap(({ lines, note, period_s }) => [
+  const first = variables.length;
+  for (const { name } of tasks) variables.push(write.variableName(`${name}_period`, variables));
+  const periods = tasks.flatMap(({ note, period_s }, index) => [
     ...(note ? write.comment(note) : []),
-    ...write.every(time(period_s), lines),
+    ...write.variable(at(variables, first + index), time(period_s)),
   ]);
+  const periodic = tasks.flatMap(({ lines }, index) => write.every({ code: at(variables, first + index) }, lines));
   // A time that was rounded must still hold one period.
   const length = time(Math.max(repeated_s, tasks.length === 1 ? at(tasks, 0).period_s : 0));
   return {
+    periods,
     enter: write.call(calls.enter(at(mode.states, 0).name)),
     once: [
       ...tasks.flatMap(({ lines }, index) => times(at(leftOver, index), lines)),
@@ -172,13 +181,15 @@ function startLines(profile: Profile, calls: HelperCalls): write.WorkloadLines {
 }
 
 export function workloadText({ profile, parameters = new Map() }: ProfiledRun, calls: HelperCalls): string {
-  const modes = modesOfOperation(profile).map((mode) => modeLines(mode, profile, calls));
   const variables: string[] = [];
   for (const name of parameters.keys()) variables.push(write.variableName(name, variables));
+  const taken = [...variables];
+  const modes = modesOfOperation(profile).map((mode) => modeLines(mode, profile, calls, taken));
   const settings = [...parameters.values()].flatMap((value, index) => write.variable(at(variables, index), value));
   const [only] = modes.length === 1 ? modes : [];
   return write.text(
     write.comment("What the recording shows. Change a period, and ask wattomata predict."),
+    modes.flatMap(({ periods }) => periods),
     parameters.size > 0
       ? [
           ...settings,

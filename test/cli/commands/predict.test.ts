@@ -30,17 +30,10 @@ it("warns of an implausible battery, budget or time where a trace is profiled", 
 
 it("optimizes a profile's workload, also beyond the recording's length", async () => {
   await succeed(["profile", ...TRACE, "-o", "beacon"], cwd);
-  const workload =
-    "let p = 1 s in [1 s, 5 s, 20 s, 50 s]; enter_baseline; cycle(a) { for 7 s { every p { activity1 } } }";
-  // 30 µW, and 150 µJ a period.
-  const { choices } = await json(
-    "optimize",
-    "beacon",
-    workload,
-    "--minimize",
-    "p",
-    "--require",
-    "steady_power < 40 uW",
-  );
-  expect(choices[0]).toMatchObject({ settings: { p: 20 }, figures: { steady_power_W: expect.closeTo(37.5e-6, 7) } });
+  const flags = ["--vary", "activity1_period=1s,5s,20s,50s", "--minimize", "activity1_period"];
+  for (const input of [["beacon"], ["beacon", "beacon/workload.txt"], TRACE]) {
+    // 30 µW, and 150 µJ a period.
+    const { choices } = await json("optimize", ...input, ...flags, "--require", "steady_power < 40 uW");
+    expect(choices[0].figures).toEqual({ activity1_period: 20, steady_power_W: expect.closeTo(37.5e-6, 7) });
+  }
 });

@@ -73,7 +73,9 @@ it("gives back a recording with two modes", async () => {
     floor: (time: number) => (time < 20 ? 5e-6 : 1e-3),
     loads: [{ ...pulse(0.05, 0.02, 1.3), until: 19 }],
   };
-  expect((await replay(device)).workload).toContain("every 1.3 s { activity1 }");
+  expect((await replay(device)).workload).toMatch(
+    /let activity1_period = 1.3 s.*every activity1_period \{ activity1 \}/s,
+  );
 });
 
 it("gives back overlapping regions that fill the time, with arguments and awkward names", async () => {
