@@ -10,11 +10,15 @@ export interface ByteSource {
   name: string;
   /** The content, with gzip or xz compression taken off. */
   read(): AsyncIterable<Uint8Array>;
+  /** After a reading: whether the packing shows that the end is missing. */
+  isCutOff?(): boolean;
 }
 
 const READ_SIZE = 1 << 20;
 const GZIP_MAGIC = [0x1f, 0x8b];
 const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
+/** A stream ends so, perhaps before padding. */
+const XZ_FOOTER = /YZ\0*$/;
 
 export function startsWith(bytes: Uint8Array, magic: readonly number[]): boolean {
   return magic.every((byte, index) => bytes[index] === byte);
@@ -25,12 +29,15 @@ class PackedDataCutOff extends WattomataError {}
 async function* unpack(name: string, packed: Readable, mayBeCutOff = false): AsyncGenerator<Uint8Array> {
   const pieces: AsyncIterableIterator<Uint8Array> = packed[Symbol.asyncIterator]();
   let compression: string | undefined;
+  let lacksXzFooter = false;
   try {
     const first = await pieces.next();
     if (first.done) return;
     const whole = async function* (): AsyncGenerator<Uint8Array> {
-      yield first.value;
-      yield* pieces;
+      let last = first.value;
+      yield last;
+      for await (last of pieces) yield last;
+      lacksXzFooter = compression === "xz" && !XZ_FOOTER.test(String.fromCharCode(...last.subarray(-64)));
     };
     if (startsWith(first.value, GZIP_MAGIC)) {
       compression = "gzip";
@@ -44,7 +51,8 @@ async function* unpack(name: string, packed: Readable, mayBeCutOff = false): Asy
   } catch (error) {
     const explained = explainFileError(error, name);
     if (explained !== error || !compression) throw explained;
-    const isCutOff = error instanceof Error && "code" in error && error.code === "Z_BUF_ERROR";
+    if (lacksXzFooter && mayBeCutOff) return;
+    const isCutOff = lacksXzFooter || (error instanceof Error && "code" in error && error.code === "Z_BUF_ERROR");
     throw new (isCutOff ? PackedDataCutOff : WattomataError)(
       `the ${compression} data is damaged or cut off (${messageOf(error)})`,
       {
@@ -57,10 +65,12 @@ async function* unpack(name: string, packed: Readable, mayBeCutOff = false): Asy
   }
 }
 
-/** With `onCutOff`, gzip data that lacks its end gives what it has. */
+/** With `onCutOff`, packed data that lacks its end gives what it has. */
 function sourceOf(name: string, packed: () => Readable, onCutOff?: () => void): ByteSource {
+  let isCutOff = false;
   return {
     name,
+    isCutOff: () => isCutOff,
     async *read(): AsyncGenerator<Uint8Array> {
       let given = 0;
       try {
@@ -70,6 +80,7 @@ function sourceOf(name: string, packed: () => Readable, onCutOff?: () => void): 
         }
       } catch (error) {
         if (!onCutOff || !(error instanceof PackedDataCutOff)) throw error;
+        isCutOff = true;
         onCutOff();
         // The failed stream has dropped what it had buffered, so a second one supplies that.
         for await (const piece of unpack(name, packed(), true)) {

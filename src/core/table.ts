@@ -3,10 +3,11 @@ import { unguard } from "./csv.js";
 import { WattomataError } from "./errors.js";
 import { type Observer, silent } from "./observer.js";
 import { isNumber, normaliseNumbers } from "./table/decimal.js";
-import { declaredSeparator, unitsOfRow } from "./table/dialect.js";
-import { headerAboveNumbers, headerOf, separatorOf, withoutComments } from "./table/header.js";
-import { isUnitLabel } from "./table/header-units.js";
-import { filledWidth, splitRows, type TableRow } from "./table/rows.js";
+import { isComment, unitsOfRow } from "./table/dialect.js";
+import type { Header } from "./table/header.js";
+import { unitOfHeader } from "./table/header-units.js";
+import { filledWidth, isMarkedComment, splitRows, type TableRow } from "./table/rows.js";
+import { findShape } from "./table/shape.js";
 import { isSpreadsheet, sheetAsCsv, warnOfUnusedSheet } from "./table/spreadsheet.js";
 import { decodeText, MAX_TEXT_BYTES } from "./text.js";
 import { formatCount } from "./units.js";
@@ -28,66 +29,39 @@ export interface TableFileOptions {
   maxBytes?: number;
 }
 
-interface Split {
-  separator: string;
-  header: TableRow;
-  /** Those below the header. */
-  rows: TableRow[];
+const [SNIFFED_CHARACTERS, SNIFFED_LINES] = [200_000, 600];
+/** A quoted cell may go on over several lines. */
+const RECORD = /(?!$)(?:(?<=^|[\n,;\t|]) *"[^"]*(?:""[^"]*)*"|[^\n])*\n?/g;
+
+/** The first lines. A row that goes on over several stands on the last of them, and the others are empty. */
+function firstLines(text: string): string[] {
+  const end = text.indexOf("\n", Math.max(SNIFFED_CHARACTERS, 8 * text.indexOf("\n")));
+  const lines: string[] = [];
+  for (const [record] of (end < 0 ? text : text.slice(0, end)).matchAll(RECORD)) {
+    const whole = record.replace(/\n$/, "");
+    const parts = whole.split("\n");
+    const placed = isComment(whole) && !/^\s*"/.test(whole) ? parts : [...parts.slice(1).fill(""), whole];
+    for (const line of placed) lines.push(line);
+    if (lines.length >= SNIFFED_LINES) break;
+  }
+  return lines;
 }
 
-const SNIFFED_ROWS = 20;
-
-function split(text: string, file: string, separator: string, given?: TableRow): Split {
-  const all = withoutComments(splitRows(text, separator, file));
-  if (all.length === 0)
-    throw new WattomataError("the table is empty", { place: { file }, nextStep: "It needs a header row." });
-  if (text.includes("'")) for (const row of all) row.cells = row.cells.map(unguard);
-  const header = given ?? headerOf(text, all, separator);
-  return { separator, header, rows: all.filter(({ line }) => line > header.line) };
-}
-
-/** Whether names alone are followed at once by full rows with numbers. */
-function isRegular({ header, rows }: Split): boolean {
-  const fits = ({ cells }: TableRow): boolean => cells.length >= filledWidth(header.cells) && cells.some(isNumber);
-  return filledWidth(header.cells) > 1 && !header.cells.some(isNumber) && rows.slice(0, SNIFFED_ROWS).every(fits);
-}
-
-function splitTable(text: string, file: string): Split {
-  const [firstLine = ""] = text.split("\n", 1);
-  const declared = declaredSeparator(firstLine);
-  const body = declared ? text.slice(firstLine.length) : text;
-  const byWidths = split(body, file, declared ?? separatorOf(body));
-  const found = isRegular(byWidths) ? undefined : headerAboveNumbers(text);
-  if (!found) return byWidths;
-  const { header, rows } = byWidths;
-  const titles = [header, ...rows.filter(({ line }) => line < found.header.line)];
-  // Rows of words that follow one another without a break are a header and its first rows.
-  const areTitles =
-    found.header.line > header.line &&
-    (found.header.line - header.line > titles.length ||
-      titles.some(({ cells }) => cells.some((cell) => /\d|:$/.test(cell)) || filledWidth(cells) < 2));
-  const isUnsplit = found.separator === " " && filledWidth(header.cells) < 2;
-  return areTitles || isUnsplit ? split(body, file, found.separator, found.header) : byWidths;
-}
-
-/** A row of units stands above numbers. Above text or other units, `A` or `min` is a value. */
-function unitsBelowHeader([first, ...below]: readonly TableRow[]): Table["units"] {
-  const units = first && unitsOfRow(first.cells);
-  const isAboveNumbers = (unit: string | undefined, column: number): boolean => {
-    const cells = below.slice(0, SNIFFED_ROWS).flatMap((row) => row.cells[column] || []);
-    return unit === undefined || (2 * cells.filter(isNumber).length > cells.length && !cells.some(isUnitLabel));
-  };
-  return units?.every(isAboveNumbers) ? units : undefined;
+/** The header's own row keeps its text as it is. `% load` is a name, and `% time_s` a comment. */
+function headerRow({ names, line }: Header, rows: readonly TableRow[], separator: string): TableRow {
+  const own = rows.find((row) => row.line === line + 1)?.cells;
+  const [first = ""] = own ?? [];
+  const isCommented = first.startsWith("// ") || (first.startsWith("% ") && unitOfHeader(first, false));
+  const isSplitName = separator === " " && own?.length !== names.length;
+  return { line: line + 1, cells: own && !isCommented && !isSplitName ? own : names };
 }
 
 /** Files that were joined repeat their header, and the row of units below it. */
-function withoutRepeatedHeaders(rows: readonly TableRow[], header: readonly string[]): TableRow[] {
+function withoutRepeatedHeaders(rows: readonly TableRow[], header: readonly string[], hasUnits: boolean): TableRow[] {
   const isHeader = (row?: TableRow): boolean =>
     header.length > 1 && header.every((title, column) => row?.cells[column] === title);
-  const isUnitRow = ({ cells }: TableRow): boolean => cells.join() === rows[0]?.cells.join() && !cells.some(isNumber);
-  return rows.filter(
-    (row, index) => !isHeader(row) && !(isHeader(rows[index - 1]) && isUnitRow(row) && unitsOfRow(row.cells)),
-  );
+  const isUnitRow = ({ cells }: TableRow): boolean => hasUnits && !cells.some(isNumber) && !!unitsOfRow(cells);
+  return rows.filter((row, index) => !isHeader(row) && !(isHeader(rows[index - 1]) && isUnitRow(row)));
 }
 
 /** A spreadsheet pads its header to the widest row. What stands below the padding are notes, and is left out. */
@@ -108,11 +82,21 @@ function fitToHeader(row: TableRow, header: TableRow, width: number, file: strin
 
 /** A table as programs and spreadsheets save it: any common separator, decimal commas, titles, comments, a row of units. */
 export function parseTable(text: string, file: string): Table {
-  const { separator, header: first, rows: below } = splitTable(text, file);
+  const shape = findShape(firstLines(text), "any");
+  if (!shape?.header)
+    throw new WattomataError("the table is empty", { place: { file }, nextStep: "It needs a header row." });
+  const { separator, firstDataLine, usual } = shape;
+  const all = splitRows(text, separator, file);
+  if (text.includes("'")) for (const row of all) row.cells = row.cells.map(unguard);
+  const first = headerRow(shape.header, all, separator);
   const header = first.cells.slice(0, filledWidth(first.cells));
-  const body = withoutRepeatedHeaders(below, header);
-  const units = unitsBelowHeader(body);
-  const rows = body.slice(units ? 1 : 0).map((row) => fitToHeader(row, first, header.length, file));
+  const units = shape.header.units?.labels;
+  const below = all.filter(
+    ({ line, cells }) => line > firstDataLine && !isMarkedComment(cells, usual.length, separator),
+  );
+  const rows = withoutRepeatedHeaders(below, header, units !== undefined).map((row) =>
+    fitToHeader(row, first, header.length, file),
+  );
   if (separator !== "," || text.includes('"')) normaliseNumbers(file, separator, header, rows);
   return { file, header, ...(units && { units: header.map((_, column) => units[column]) }), rows };
 }

@@ -37,8 +37,11 @@ const READ_BYTES = 1 << 20;
 
 export const isZip = (head: Uint8Array): boolean => startsWith(head, [0x50, 0x4b, 3, 4]);
 
+/** A checksum covers a whole member, so nothing tells which part of that member is still right. */
+export class DamagedZipError extends WattomataError {}
+
 function damaged(file: string, cause: string): WattomataError {
-  return new WattomataError(`the zip data is damaged or cut off (${cause})`, {
+  return new DamagedZipError(`the zip data is damaged or cut off (${cause})`, {
     place: { file },
     nextStep: "Copy or save the file again.",
   });
@@ -90,15 +93,10 @@ async function recoverEntries(content: Seekable): Promise<Entry[]> {
   return entries;
 }
 
-async function readEntries(content: Seekable, onCutOff?: () => void): Promise<Entry[]> {
+async function directoryEntries(content: Seekable): Promise<Entry[]> {
   const tail = await content.read(Math.max(0, content.size - MAX_TAIL_BYTES), Buffer.alloc(MAX_TAIL_BYTES));
   const end = tail.lastIndexOf(END);
-  if (end < 0 || end + 22 > tail.length) {
-    const recovered = onCutOff ? await recoverEntries(content) : [];
-    if (recovered.length === 0) throw new Error("its directory is missing");
-    onCutOff?.();
-    return recovered;
-  }
+  if (end < 0 || end + 22 > tail.length) throw new Error("its directory is missing");
   const wide = tail.lastIndexOf(END_64, end);
   const [length, start] =
     wide >= 0 && end - wide === 76
@@ -128,6 +126,17 @@ async function readEntries(content: Seekable, onCutOff?: () => void): Promise<En
     at = extra + half(30) + half(32);
   }
   return entries;
+}
+
+async function readEntries(content: Seekable, onCutOff?: () => void): Promise<Entry[]> {
+  try {
+    return await directoryEntries(content);
+  } catch (error) {
+    const recovered = onCutOff ? await recoverEntries(content) : [];
+    if (recovered.length === 0) throw error;
+    onCutOff?.();
+    return recovered;
+  }
 }
 
 async function* packedBytes(
@@ -169,10 +178,11 @@ async function* memberBytes(open: () => Promise<Seekable>, entry: Entry, file: s
   } catch (error) {
     throw error instanceof WattomataError ? error : damaged(file, `${entry.name}: ${messageOf(error)}`);
   }
-  if (size !== entry.size || checksum !== entry.checksum) throw damaged(file, `${entry.name} fails its checksum`);
+  if (size !== entry.size || checksum !== entry.checksum)
+    throw damaged(file, `${entry.name} fails its checksum, so any part of it may be wrong`);
 }
 
-/** The files in a zip, by name. With `onCutOff`, one that lacks its end gives what it has, and else it is an error. */
+/** The files in a zip, by name. With `onCutOff`, one whose end is missing or damaged gives what it has, and else it is an error. */
 export async function readZip(
   file: string,
   open: () => Promise<Seekable>,
@@ -189,7 +199,12 @@ export async function readZip(
       .filter(({ name }) => !name.endsWith("/") && !name.startsWith("__MACOSX/"))
       .map((entry) => [
         entry.name,
-        { name: `${file} (${entry.name})`, size: entry.size, read: () => memberBytes(open, entry, file) },
+        {
+          name: `${file} (${entry.name})`,
+          size: entry.size,
+          isCutOff: () => entry.isCutOff === true,
+          read: () => memberBytes(open, entry, file),
+        },
       ]),
   );
 }

@@ -34,7 +34,9 @@ async function open(file: string, flags: Flags): Promise<[Trace, TimeSpan]> {
   const span = { from_s: flags.from ?? ALL_TIME.from_s, to_s: flags.to ?? ALL_TIME.to_s };
   refuseOverwriting([file], [flags.output]);
   const { openTrace } = await import("../../measurement/trace/open.js");
-  return [await openTrace(file, traceOptionsOf(flags), terminalObserver()), span];
+  const trace = await openTrace(file, traceOptionsOf(flags), terminalObserver());
+  refuseOverwriting(trace.sideFiles ?? [], [flags.output]);
+  return [trace, span];
 }
 
 async function info(file: string, flags: Flags & { json?: boolean }): Promise<void> {

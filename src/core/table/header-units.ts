@@ -32,6 +32,9 @@ const SPELLED_OUT: ReadonlyArray<[spelling: RegExp, symbol: string]> = [
 const LOOSE_PREFIX =
   /(?<=[^\s_][\s_]\(?)(m|n|µ|μ|u(?![\s_]v)|milli|micro|nano)[\s_](?=(?:[avwjs]|(?:amp|volt|watt|joule|sec)[a-z]*)\)?$)/i;
 
+/** `Channel A` is the first of several, and holds no amperes. */
+const LETTERED_INPUT = /^(?:ch|chan|channel|kanal|canal|canale|voie|probe|input)[\s_]*$/i;
+
 /** A header's words in lower case. `busVoltage_mV` gives bus, voltage and mv. */
 export function wordsOf(name: string): string[] {
   return name
@@ -98,6 +101,7 @@ export function unitOfHeader(name: string, binary: boolean): { unit: Unit; stem:
     const unit = spelledUnit(symbol);
     // `Time of day` does not count days.
     if (!unit || (!marked && /^(?:d|day)$/i.test(symbol))) continue;
+    if (!marked && symbol === "A" && LETTERED_INPUT.test(stem)) continue;
     if (namesQuantity(stem, unit.base)) return { unit, stem };
     // `Temp (C)` is no charge, `current_min` no time, and `x_a` no current.
     const mistakable = /^(?:c|min|h|d|days?)$/i.test(symbol) || (binary && symbol.length === 1);

@@ -1,100 +1,124 @@
-// The separator and the header of a table whose rows may hold any text, found by the rows' widths.
-import { at } from "../arrays.js";
-import { isReading } from "./cells.js";
-import { isNumber } from "./decimal.js";
-import { COMMENT_MARK, isComment, SEPARATORS } from "./dialect.js";
-import { findNumericRows } from "./layout.js";
-import { filledWidth, splitPlain, splitRows, type TableRow } from "./rows.js";
+// A table's header and its row of units. They are found from the rows up, since titles may stand above.
+import { unguard } from "../csv.js";
+import { splitCells } from "./cells.js";
+import { COMMENT_MARK, isComment, unitsOfRow } from "./dialect.js";
+import { type HeadLine, SAMPLED_ROWS, type TableHead } from "./head.js";
+import { isUnitLabel, unitOfHeader } from "./header-units.js";
+import { filledWidth } from "./rows.js";
+import { isDate } from "./timestamps.js";
 
-const SNIFFED_ROWS = 60;
-const SNIFFED_CHARACTERS = 200_000;
-
-const isWords = ({ cells }: TableRow): boolean => !cells.some(isNumber);
-const middle = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
-
-/** The number of cells that the later of the first rows have. */
-function usualWidth(rows: readonly TableRow[]): number {
-  const first = rows.slice(0, SNIFFED_ROWS);
-  return middle(first.slice(first.length >> 1).map(({ cells }) => cells.length));
+export interface Header {
+  names: string[];
+  /** From 0, as is the line of the units. */
+  line: number;
+  units?: { labels: Array<string | undefined>; line: number };
 }
 
-/** `%` and `//` may also begin a cell, so a row that is as wide as the others is no comment. */
-export function withoutComments(rows: TableRow[]): TableRow[] {
-  const isMarked = ({ cells: [first = ""] }: TableRow): boolean => /^(?:%|\/\/)/.test(first);
-  if (!rows.some(isMarked)) return rows;
-  const width = usualWidth(rows.filter((row) => !isMarked(row)));
-  const isRow = ({ cells }: TableRow): boolean =>
-    width > 1 ? cells.length === width && filledWidth(cells) > 1 : /^(?:%|\/\/)[^\s%/]/.test(at(cells, 0));
-  return rows.filter((row) => !isMarked(row) || isRow(row));
+const NO_NAME = /^[-–—=]*$/;
+
+export const fitsRows = (names: string[], usual: string[]): boolean =>
+  names.length >= filledWidth(usual) && filledWidth(names) <= usual.length;
+
+/** Under a space as the separator, `Time (s)` is still one name. */
+function namesIn(text: string, separator: string): string[] {
+  const bare = text.trim().startsWith('"') ? text : text.replace(COMMENT_MARK, "");
+  const cells = splitCells(separator === " " ? bare.replace(/ +(?=[([])/g, "") : bare, separator);
+  return cells.map((cell) => unguard(cell.replace(COMMENT_MARK, "")));
 }
 
-function firstRows(text: string, separator: string): TableRow[] {
-  try {
-    return withoutComments(splitRows(text, separator, "", SNIFFED_ROWS));
-  } catch {
-    // The whole reading reports it, with the separator that fits best.
-    return [];
-  }
+/** Units stand above numbers. Above text or other units, `A` or `min` is a value. */
+function unitsBelow(head: TableHead, header: HeadLine): Header["units"] {
+  const { lines, rows, separator, usual, isReading } = head;
+  const commented = lines.find((line) => line.index === header.index + 1 && line.isComment && header.isComment);
+  const line = commented ?? rows.find(({ index }) => index > header.index);
+  const cells = line ? splitCells(line.text.replace(COMMENT_MARK, ""), separator) : [];
+  const labels = fitsRows(cells, usual) ? unitsOfRow(cells) : undefined;
+  if (!line || !labels) return undefined;
+  // Files that were joined repeat both lines.
+  const below = rows
+    .filter(
+      ({ index, text }, row) =>
+        index > line.index && text !== header.text && !(text === line.text && rows[row - 1]?.text === header.text),
+    )
+    .slice(0, SAMPLED_ROWS);
+  const isAboveNumbers = (unit: string | undefined, column: number): boolean => {
+    const values = below.flatMap((row) => row.cells[column] || []);
+    return !unit || (2 * values.filter(isReading).length > values.length && !values.some(isUnitLabel));
+  };
+  return head.content === "readings" || labels.every(isAboveNumbers) ? { labels, line: line.index } : undefined;
 }
 
-/** How many rows have the usual number of cells; twice that if the first of them can be a header. */
-function fitOf(rows: readonly TableRow[]): number {
-  const width = usualWidth(rows);
-  const alike = rows.filter(({ cells }) => cells.length === width);
-  return width > 1 ? alike.length * (isWords(at(alike, 0)) ? 2 : 1) : 0;
+/** The nearest line above `end` that names the columns, or the one above it if it only gives their units. */
+function namesAbove(head: TableHead, end: number): HeadLine | undefined {
+  const { usual, isReading } = head;
+  const needed = Math.min(2, usual.filter(isReading).length);
+  const candidates = head.lines
+    .filter(({ index }) => index < end)
+    .map((line) => ({ ...line, cells: namesIn(line.text, head.separator) }))
+    .filter(({ cells }) => cells.filter((cell) => !NO_NAME.test(cell) && !isReading(cell)).length >= needed)
+    .filter(({ cells }) => !cells.some((cell) => /\D/.test(cell) && isReading(cell)));
+  const fitting = candidates.filter(({ cells }) => fitsRows(cells, usual));
+  // A comment is the header only for want of a better line.
+  const isLikely = (line: HeadLine): boolean =>
+    !line.isComment && !line.cells.some(isDate) && filledWidth(line.cells) >= Math.min(2, filledWidth(usual));
+  const last = fitting.findLast(isLikely) ?? fitting.at(-1) ?? candidates.findLast((line) => !line.isComment);
+  const upper = fitting.find(({ index }) => index + 1 === last?.index);
+  return upper && unitsBelow(head, upper)?.line === last?.index ? upper : last;
 }
 
-/** Of two that fit equally well, the later is taken. */
-export function separatorOf(text: string): string {
-  const [title, ...lines] = firstRows(text, "\n").map(({ cells }) => at(cells, 0));
-  // One column of numbers, whose commas are then decimal ones.
-  if (lines.length > 0 && !title?.includes(",") && lines.every(isNumber)) return "\n";
-  const marks = SEPARATORS.filter((separator) => separator !== " ");
-  const fits = marks.map((separator) => fitOf(firstRows(text, separator)));
-  const aligned = firstRows(text, " ");
-  const isAligned = fitOf(aligned) === 2 * aligned.length && aligned.slice(1).every((row) => !isWords(row));
-  if (isAligned && Math.max(...fits) <= aligned.length) return " ";
-  return marks[fits.lastIndexOf(Math.max(1, ...fits))] ?? ",";
+/** Whether the lines from `top` down to `names` are titles, and not a header with its first rows of words. */
+function areTitles(head: TableHead, top: HeadLine, names: HeadLine): boolean {
+  const { usual, rows, isReading } = head;
+  const recurs = ({ index, cells }: HeadLine): boolean =>
+    index > names.index &&
+    (cells.length === 1 || cells.join() !== names.cells.join()) &&
+    cells.some((cell, column) => cell !== "" && cell === names.cells[column]);
+  const namesAll = usual.every((cell, column) => !isReading(cell) || !NO_NAME.test(names.cells[column] ?? ""));
+  if (!fitsRows(names.cells, usual) || !namesAll || names.cells.some(isReading) || rows.some(recurs)) return false;
+  const titles = rows.filter(({ index }) => index >= top.index && index < names.index);
+  const holdsOnlyNumbers = usual.every((cell) => !cell || isReading(cell));
+  const isSetting = (cell: string): boolean =>
+    cell.endsWith(":") || isReading(cell) || isDate(cell) || (holdsOnlyNumbers && /\d/.test(cell));
+  const givesUnits = (line: HeadLine): boolean =>
+    unitsBelow(head, line) !== undefined || line.cells.some((name) => unitOfHeader(name, false)?.stem);
+  return (
+    (holdsOnlyNumbers && names.index - top.index > titles.length) ||
+    titles.some(({ text, cells }) => isComment(text) || cells.some(isSetting)) ||
+    (givesUnits(names) && !givesUnits(top))
+  );
 }
 
-/** Title rows stand above the header, and fill fewer cells than the rows below it. */
-function headerIndex(rows: readonly TableRow[]): number {
-  const widths = rows.slice(0, SNIFFED_ROWS).map(({ cells }) => filledWidth(cells));
-  const index = widths.findIndex((width) => width >= Math.max(middle(widths), Math.min(2, Math.max(...widths))));
-  const above = rows[index - 1];
-  // A header that is shorter than the rows is still the header, and the rows are then reported.
-  return above && filledWidth(above.cells) > 1 && isWords(above) && !isWords(at(rows, index)) ? index - 1 : index;
+/** Where rows may hold words, `names` may be a row too. The table then begins with its first wide line. */
+function headerAmongText(head: TableHead, names: HeadLine | undefined): HeadLine | undefined {
+  const { usual, rows, separator, isReading } = head;
+  const widths = rows.map(({ cells }) => filledWidth(cells)).sort((a, b) => a - b);
+  const width = Math.max(widths[widths.length >> 1] ?? 0, Math.min(2, widths.at(-1) ?? 0));
+  const top = rows.find(({ cells }) => filledWidth(cells) >= width);
+  if (!top || !usual.some(isReading)) return top;
+  if (names && names.index >= top.index) return names.index > top.index && areTitles(head, top, names) ? names : top;
+  if (names && unitsBelow(head, names)) return names;
+  if (!top.cells.some(isReading)) return top;
+  const kinds = ({ cells }: HeadLine): string => cells.map(isReading).join();
+  const isRow = top.cells.every(isReading) || rows.some((row) => row.index > top.index && kinds(row) === kinds(top));
+  const isNext = rows.find(({ index }) => index > (names?.index ?? 0)) === top;
+  if (names && (names.isComment ? isRow && isNext : filledWidth(names.cells) > 1)) return names;
+  // A commented header that names only most of the columns is reported, like any header that is too short.
+  const above = head.lines.find(({ index }) => index + 1 === top.index);
+  const short = above?.isComment && isRow && separator !== " " ? namesIn(above.text, separator) : [];
+  return short.length > Math.max(2, width / 2) && short.length < width && !short.some(isReading) ? above : top;
 }
 
-/** NumPy and gnuplot write the header as a comment, just above the first row. */
-function commentedHeader(text: string, [first, second]: readonly TableRow[], separator: string): TableRow | undefined {
-  const kinds = (row?: TableRow): string | undefined => row?.cells.map(isNumber).join();
-  if (!first || isWords(first) || !(first.cells.every(isNumber) || kinds(first) === kinds(second))) return undefined;
-  const line = first.line - 1;
-  const above = text.split("\n", line).at(-1) ?? "";
-  const row = { line, cells: splitPlain(above.replace(COMMENT_MARK, "").trim(), separator) };
-  // One that names only most of the columns is reported, like any header that is too short.
-  const [names, width] = [row.cells.length, first.cells.length];
-  const isShort = separator !== " " && names > Math.max(2, width / 2) && names < width && isWords(row);
-  return isComment(above) && (names === width || isShort) ? row : undefined;
-}
-
-export function headerOf(text: string, rows: readonly TableRow[], separator: string): TableRow {
-  const header = commentedHeader(text, rows, separator) ?? at(rows, headerIndex(rows));
-  return { ...header, cells: header.cells.map((cell, column) => (column === 0 ? cell.replace(/^\/\/ /, "") : cell)) };
-}
-
-/**
- * For a table of numbers alone whose top is irregular: title lines as wide as the table, or names with spaces above
- * aligned columns. The header is then found from the numbers up, as for a trace.
- */
-export function headerAboveNumbers(text: string): { separator: string; header: TableRow } | undefined {
-  const lines = text
-    .slice(0, SNIFFED_CHARACTERS)
-    .split("\n", 10 * SNIFFED_ROWS)
-    .slice(0, -1);
-  const found = findNumericRows(lines);
-  if (!found?.header || found.header.names.length < 2 || !found.usual.every((cell) => !cell || isReading(cell)))
-    return undefined;
-  return { separator: found.separator, header: { line: found.header.line + 1, cells: found.header.names } };
+/** The header, if there is one, and the line on which the rows begin. */
+export function findHeader(head: TableHead): { header?: Header; firstDataLine: number } {
+  const { usual, isReading } = head;
+  const key = usual.findIndex(isReading);
+  const isLabelled = ([first = ""]: string[]): boolean => first.endsWith(":");
+  const isRow = ({ cells }: HeadLine): boolean =>
+    isReading(cells[key] ?? "") && cells.length >= filledWidth(usual) && isLabelled(cells) === isLabelled(usual);
+  const firstRow = head.rows.find(isRow)?.index ?? 0;
+  const names = namesAbove(head, firstRow);
+  const line = head.content === "any" ? headerAmongText(head, names) : names;
+  if (!line) return { firstDataLine: firstRow };
+  const header = { names: namesIn(line.text, head.separator), line: line.index, units: unitsBelow(head, line) };
+  return { header, firstDataLine: (header.units ?? header).line + 1 };
 }

@@ -10,11 +10,13 @@ export interface TableRow {
 /** Markdown's fences count as comments. A spreadsheet's errors do not, though they start like them. */
 const COMMENT = /^[ \t]*(?:```|#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?))/;
 
+export const isHashComment = (line: string): boolean => COMMENT.test(line);
+
 /** The number of cells up to the last that is not empty. */
 export const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== "") + 1;
 
 /** A blank stands for any run of blanks and tabs. */
-export function splitPlain(line: string, separator: string): string[] {
+function splitPlain(line: string, separator: string): string[] {
   if (separator === " ") return line.trim().split(/[ \t]+/);
   const cells = line.split(separator);
   return /\s/.test(line) ? cells.map((cell) => cell.trim()) : cells;
@@ -52,17 +54,12 @@ function splitQuoted(text: string, start: number, separator: string): { cells: s
 }
 
 /**
- * The first `maxRows` rows that are neither blank nor comments. A line without quotation marks is simply split, which is
- * several times as fast as a general CSV parser.
+ * The rows that are neither blank nor comments. A line without quotation marks is simply split, which is several times
+ * as fast as a general CSV parser.
  */
-export function splitRows(
-  text: string,
-  separator: string,
-  file: string,
-  maxRows = Number.POSITIVE_INFINITY,
-): TableRow[] {
+export function splitRows(text: string, separator: string, file: string): TableRow[] {
   const rows: TableRow[] = [];
-  for (let start = 0, line = 1; start < text.length && rows.length < maxRows; line++) {
+  for (let start = 0, line = 1; start < text.length; line++) {
     const source = text.slice(start, indexOrEnd(text, "\n", start));
     let row = { cells: [] as string[], end: start + source.length };
     if (COMMENT.test(source)) row.cells = [];
@@ -75,6 +72,15 @@ export function splitRows(
     start = row.end + 1;
   }
   return rows;
+}
+
+/** `%` and `//` may also begin a cell, so a line that is as wide as the table is no comment. */
+export function isMarkedComment(cells: readonly string[], width: number, separator: string): boolean {
+  const [first = ""] = cells;
+  if (!/^(?:%|\/\/)/.test(first)) return false;
+  return width > 1 && separator !== " "
+    ? cells.length !== width || filledWidth(cells) < 2
+    : !/^(?:%|\/\/)[^\s%/]/.test(first);
 }
 
 function unclosed(file: string, line: number): never {

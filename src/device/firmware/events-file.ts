@@ -103,7 +103,7 @@ export function parseEvents(text: string, file: string): BoardEvent[] {
   );
 }
 
-/** The board's log, one event a row. */
+/** The board's log, one event a row. Of a workbook, the first sheet with a table is read. */
 export async function readEvents(file: string, observer?: Observer): Promise<BoardEvent[]> {
   return parseEvents(await readTableText(file, { maxBytes: MAX_BYTES }, observer), file);
 }

@@ -20,7 +20,7 @@ export async function readEventRegions(file: string, observer: Observer): Promis
   const runs: LogRun[] = [run];
   let [untimed, last_s] = [0, Number.NEGATIVE_INFINITY];
   let wasReset = false;
-  for (const [index, event] of (await readEvents(file)).entries()) {
+  for (const [index, event] of (await readEvents(file, observer)).entries()) {
     wasReset ||= event.kind === "reset";
     if (event.kind === "reset") continue;
     if (!event.time) {

@@ -31,7 +31,7 @@ export async function headOf(source: ByteSource, bytes: number = HEAD_BYTES): Pr
 function warnOfCutPacking(file: string, warn: Warn): void {
   warn({
     code: "cut-off",
-    message: "the packed file is cut off, and is read as far as it goes",
+    message: "the end of the packed file is missing or damaged, and it is read as far as it goes",
     place: { file },
     nextStep: "If the rest matters, copy or save the file again.",
   });
@@ -39,7 +39,13 @@ function warnOfCutPacking(file: string, warn: Warn): void {
 
 /** With `warn`, a packed file that is cut off gives what it has. */
 export async function openInput(from: string | ByteSource, warn?: Warn): Promise<TraceInput> {
-  if (typeof from !== "string") return { name: from.name, read: () => from.read(), head: await headOf(from) };
+  if (typeof from !== "string")
+    return {
+      name: from.name,
+      read: () => from.read(),
+      isCutOff: () => from.isCutOff?.() ?? false,
+      head: await headOf(from),
+    };
   const source = fileSource(from, warn && (() => warnOfCutPacking(from, warn)));
   const status = await stat(from).catch(() => undefined);
   // A pipe gives its content only once.

@@ -112,7 +112,8 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
   }
   // DOS programs end a file with Ctrl-Z.
   const last = rest.at(-1) === 0x1a ? rest.subarray(0, -1) : rest;
-  if (/\S/.test(last.toString()))
+  // What is left of a line in cut-off packed data may look whole.
+  if (/\S/.test(last.toString()) && !source.isCutOff?.())
     yield { bytes: Buffer.concat([last, Buffer.of(LF)]), unterminated: last.at(-1) !== CR };
 }
 

@@ -4,7 +4,7 @@ import type { TimeSpan, Trace, TraceChunk } from "./types.js";
 import type { Warn } from "./warnings.js";
 
 /** Of a mean. A mains supply and a server's power stay below them. */
-export const MAX_PLAUSIBLE: Partial<Record<BaseUnit, number>> = { A: 30, W: 3000, V: 300 };
+const MAX_PLAUSIBLE: Partial<Record<BaseUnit, number>> = { A: 30, W: 3000, V: 300 };
 const MIN_PLAUSIBLE: Partial<Record<BaseUnit, number>> = { A: 1e-10, W: 1e-10, V: 0.1 };
 const PROBES_A_CHUNK = 64;
 const FOR_A_COLUMN =

@@ -38,6 +38,8 @@ export interface TraceHeader {
 
 /** A recording of any length. It is streamed, and can be read any number of times. */
 export interface Trace extends TraceHeader {
+  /** The files that are read with the one that was named, such as further parts. No output may replace them. */
+  sideFiles?: string[];
   /** Chunks in time order. Given a span, a trace may skip the chunks that lie outside it. */
   chunks(span?: TimeSpan): AsyncIterable<TraceChunk>;
 }

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -66,4 +66,18 @@ it("takes a shunt as resistors are labelled, and a digital channel from a condit
   });
   expect(JSON.parse((await info("--shunt", "470mohm")).out).charge_C).toBeCloseTo(30, 9);
   expect((await info("--shunt", "1R", "--current", "CH1")).status).toBe(2);
+});
+
+it("does not write over a file that is read beside the input", async () => {
+  const voltage = "Timestamp,Value\n0,3\n1,3\n";
+  const folder = scratchFolder({
+    "Main current - Arc.csv": "Timestamp,Value\n0,1\n1,2\n",
+    "Main voltage - Arc.csv": voltage,
+  });
+  const { err } = await wattomata(
+    ["trace", "export", "Main current - Arc.csv", "-o", "Main voltage - Arc.csv"],
+    folder,
+  );
+  expect(err).toContain("would be overwritten");
+  expect(readFileSync(`${folder}/Main voltage - Arc.csv`, "utf8")).toBe(voltage);
 });

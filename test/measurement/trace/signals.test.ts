@@ -63,7 +63,7 @@ describe("--current", () => {
 
 describe("--shunt and --digital", () => {
   it("do not choose between several voltages, but pass over a marker's", async () => {
-    await expect(read(scope, { shunt_ohm: 47 })).rejects.toThrow('--current "CH1 / 47"');
+    await expect(read(scope, { shunt_ohm: 47 })).rejects.toThrow('--current "(CH2 - CH1) / 47"');
     const { values, digital: levels } = await read(scope, {
       shunt_ohm: 10,
       ...columns({ CH2: "ignore" }),

@@ -49,10 +49,10 @@ export async function openEmScope(
   const member = (name: string): ByteSource | undefined => members.get(posix.join(at(folders, 0), name));
   const settingsNames = ["", "../"].flatMap((up) => EMSCOPE.settings.map((name) => up + name));
   const isBelow = location !== undefined && basename(dirname(resolve(location))) === EMSCOPE.samplesFolder;
-  const settings = await readSettings(
+  const settingsFile =
     settingsNames.map(member).find(Boolean) ??
-      (await fileBeside(location, ...settingsNames.filter((name) => isBelow || !name.startsWith("../")))),
-  );
+    (await fileBeside(location, ...settingsNames.filter((name) => isBelow || !name.startsWith("../"))));
+  const settings = await readSettings(settingsFile);
   const rate_Hz = options.rate_Hz ?? settings.get("sampling_rate") ?? 0;
   if (!(rate_Hz > 0 && Number.isFinite(rate_Hz))) {
     throw new WattomataError("the EM Scope capture gives no sample rate", {
@@ -72,7 +72,7 @@ export async function openEmScope(
   const voltage_V = [setting_V, settings.get("avg_voltage") ?? 0].find((volts) => volts > 0);
   const checkLength = (samples: number): void => warnIfShort(file, samples, settings.get("sample_count") ?? 0, warn);
   const streamOf = (index: number) => float32Stream(at(stored, index).source.read(), { file }, warn);
-  return openChannels(
+  const trace = await openChannels(
     {
       file,
       channels: stored,
@@ -82,4 +82,6 @@ export async function openEmScope(
     options,
     warn,
   );
+  const read = [settingsFile ?? [], stored.map(({ source }) => source)].flat();
+  return { ...trace, sideFiles: read.map(({ name }) => name) };
 }

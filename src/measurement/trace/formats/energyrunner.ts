@@ -1,5 +1,6 @@
 // A trace of EEMBC's EnergyRunner, as in MLPerf Tiny: a version byte, the rate, and microjoules a sample, all float32.
 import { basename } from "node:path";
+import type { ByteSource } from "../../../core/byte-source.js";
 import { formatQuantity } from "../../../core/units.js";
 import { fileBeside, sideText } from "../files.js";
 import type { TraceInput } from "../input.js";
@@ -21,8 +22,16 @@ export function isEnergyRunner({ head, name }: TraceInput): boolean {
   return isNamed && Number.isInteger(rate_Hz) && rate_Hz >= 1 && rate_Hz <= MAX_RATE_HZ;
 }
 
-async function loggedVoltage({ location }: TraceInput, note: Note): Promise<number | undefined> {
-  const log = await fileBeside(location, basename(location ?? "").replace(/(\.bin.*)?$/i, ".log"), "log.txt");
+async function sideFilesOf({ location }: TraceInput): Promise<{ log?: ByteSource; timestamps?: ByteSource }> {
+  const name = basename(location ?? "");
+  const [, stem] = /^(.*)energy\.bin/i.exec(name) ?? [];
+  return {
+    log: await fileBeside(location, name.replace(/(\.bin.*)?$/i, ".log"), "log.txt"),
+    timestamps: stem === undefined ? undefined : await fileBeside(location, `${stem}timestamps.json`),
+  };
+}
+
+async function loggedVoltage(log: ByteSource | undefined, note: Note): Promise<number | undefined> {
   const millivolts = log && Number(/m-voltage-mv\[([\d.]+)\]/.exec(await sideText(log).catch(() => ""))?.[1]);
   if (!log || !millivolts) return undefined;
   note(`The supply of ${formatQuantity(millivolts / 1000, "V", 4)} is taken from ${log.name}.`);
@@ -30,9 +39,7 @@ async function loggedVoltage({ location }: TraceInput, note: Note): Promise<numb
 }
 
 /** The device pulses its pin before and after each piece of work. An odd first pulse only tests the wiring. */
-async function markerEdges({ location }: TraceInput, note: Note): Promise<number[]> {
-  const [, stem] = /^(.*)energy\.bin/i.exec(basename(location ?? "")) ?? [];
-  const source = stem === undefined ? undefined : await fileBeside(location, `${stem}timestamps.json`);
+async function markerEdges(source: ByteSource | undefined, note: Note): Promise<number[]> {
   const edges_s = source && (await sideText(source)).match(/\d[\d.]*(?:e[+-]?\d+)?/gi)?.map(Number);
   if (!source || !edges_s || edges_s.length < 2) return [];
   note(`The digital channel "marker" is high between each pair of the times in ${source.name}.`);
@@ -58,8 +65,9 @@ export async function openEnergyRunner(
 ): Promise<Trace> {
   const file = input.name;
   const rate_Hz = input.head.readFloatLE(1);
-  const voltage_V = await loggedVoltage(input, options.voltage_V === undefined ? note : () => {});
-  const edges_s = await markerEdges(input, note);
+  const { log, timestamps } = await sideFilesOf(input);
+  const voltage_V = await loggedVoltage(log, options.voltage_V === undefined ? note : () => {});
+  const edges_s = await markerEdges(timestamps, note);
   const channels: StoredChannel[] = [{ name: "power", holds: "W" }];
   if (edges_s.length > 0) channels.push({ name: "marker", holds: "digital" });
   const watts = () => float32Stream(input.read(), { file, skip: HEADER_BYTES, factor: rate_Hz / 1e6 }, warn);
@@ -71,5 +79,6 @@ export async function openEnergyRunner(
         yield { firstSample, channels: wanted.map((index) => all[index] as Float64Array) };
     },
   });
-  return openChannels({ file, channels, voltage_V, reader }, options, warn);
+  const sideFiles = [log, timestamps].flatMap((source) => source?.name ?? []);
+  return { ...(await openChannels({ file, channels, voltage_V, reader }, options, warn)), sideFiles };
 }

@@ -1,6 +1,6 @@
 // Otii 3 exports a file a channel, each with its own rate. Only the name, such as `Main current - Arc.csv`, says what it holds.
 import { at } from "../../../core/arrays.js";
-import type { ByteSource } from "../../../core/byte-source.js";
+import { type ByteSource, memorySource, readAll } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
 import { layoutOf } from "../../../core/table/layout.js";
 import { sampleStart } from "../chunk.js";
@@ -8,7 +8,7 @@ import type { Members } from "../files.js";
 import { headLines } from "../lines.js";
 import type { TraceOptions } from "../options.js";
 import { bitWriter } from "../signals/samples.js";
-import type { TraceColumn } from "../table/columns.js";
+import type { TraceColumn } from "../table/column.js";
 import { scanTable } from "../table/scan-table.js";
 import { openTable } from "../table/trace.js";
 import type { TimeSpan, Trace, TraceChunk } from "../types.js";
@@ -25,6 +25,7 @@ interface OtiiFile {
 
 const FILE_NAME =
   /^(.*[/\\])?(?:(Main|ADC)[ _](current|voltage|power|energy)|(GPI[ _]?\d))[ _]-[ _](.+)\.csv(?:\.[gx]z)?$/i;
+const MAX_UNPACKED_BYTES = 1e9;
 /** The quantities that make a trace, the best first. */
 const UNITS = new Map(Object.entries({ current: "A", power: "W", energy: "J" }));
 
@@ -114,12 +115,19 @@ export async function openOtii(
   const pins = beside.filter(({ quantity }) => !quantity).sort((a, b) => a.input.localeCompare(b.input));
   const others = [...(volts ? [volts] : []), ...pins];
   if (others.length === 0) return trace;
+  // The xz decoder reads one stream at a time, so those that are read side by side are unpacked first.
+  const sources: ByteSource[] = [];
+  for (const { source } of others)
+    sources.push(
+      /\.xz$/i.test(source.name) ? memorySource(source.name, await readAll(source, MAX_UNPACKED_BYTES)) : source,
+    );
   note(`${main.source.name} is read with ${others.map(({ source }) => source.name).join(" and ")}.`);
   return {
     ...trace,
+    sideFiles: others.map(({ source }) => source.name),
     channels: pins.map(({ input }) => input),
     async *chunks(span?: TimeSpan): AsyncGenerator<TraceChunk> {
-      const series = others.map(({ source }) => new HeldSeries(seriesOf(source, warn)));
+      const series = sources.map((source) => new HeldSeries(seriesOf(source, warn)));
       const writers = pins.map((_, bit) => bitWriter(bit));
       try {
         for await (const chunk of trace.chunks(span)) {

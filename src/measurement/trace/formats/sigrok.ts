@@ -1,8 +1,10 @@
 // A sigrok session: a zip with `metadata`, all logic samples in `logic-1-N`, and float32 analog ones in `analog-1-CHANNEL-N`.
 import { at, range, unique } from "../../../core/arrays.js";
+import { readAll } from "../../../core/byte-source.js";
 import { WattomataError } from "../../../core/errors.js";
 import { unitOfHeader } from "../../../core/table/header-units.js";
 import { parseUnit } from "../../../core/units.js";
+import { DamagedZipError } from "../../../core/zip.js";
 import { type Members, sideText } from "../files.js";
 import type { TraceOptions } from "../options.js";
 import { type ChannelBlock, openChannels, type StoredChannel } from "../signals/trace.js";
@@ -22,6 +24,9 @@ export interface SigrokSession {
   analogValues(index: number): SampleStream;
 }
 
+/** sigrok writes 4 MB a part. */
+const MAX_PART_BYTES = 1e9;
+
 export const isSigrok = (members: Members): boolean => members.has("version") && members.has("metadata");
 
 export function unreadableSession(
@@ -32,12 +37,20 @@ export function unreadableSession(
   return new WattomataError(`the sigrok session ${cause}`, { place: { file }, nextStep });
 }
 
-async function* joinedMembers(file: string, members: Members, stem: string): AsyncGenerator<Uint8Array> {
+/** Each part has a checksum of its own, so those before a damaged one are whole. */
+async function* joinedMembers(file: string, members: Members, stem: string, warn: Warn): AsyncGenerator<Uint8Array> {
   const count = [...members.keys()].filter((name) => name.startsWith(`${stem}-`)).length;
-  for (const name of members.has(stem) ? [stem] : range(count).map((index) => `${stem}-${index + 1}`)) {
+  const names = members.has(stem) ? [stem] : range(count).map((index) => `${stem}-${index + 1}`);
+  for (const [index, name] of names.entries()) {
     const part = members.get(name);
     if (!part) throw unreadableSession(file, `lacks the samples in ${name}`);
-    yield* part.read();
+    try {
+      yield* index === 0 ? part.read() : [await readAll(part, MAX_PART_BYTES)];
+    } catch (error) {
+      if (index === 0 || !(error instanceof DamagedZipError)) throw error;
+      const message = `the samples in ${name} are damaged, so the session is read only up to them`;
+      return warn({ code: "cut-off", message, place: { file }, nextStep: "If the rest matters, copy the file again." });
+    }
   }
 }
 
@@ -69,10 +82,10 @@ export async function readSigrokSession(file: string, members: Members, warn: Wa
     logic: probes.filter(([, number]) => number <= 32).map(([name, number]) => [name, number - 1]),
     analog: numbered("analog"),
     async *levels(): AsyncGenerator<Float64Array> {
-      const pieces = joinedMembers(file, members, settings.get("capturefile") ?? "logic-1");
+      const pieces = joinedMembers(file, members, settings.get("capturefile") ?? "logic-1", warn);
       for await (const view of frameBlocks(pieces, { frameBytes, file }, warn)) yield levelsOf(view, frameBytes);
     },
-    analogValues: (index) => float32Stream(joinedMembers(file, members, `analog-1-${index}`), { file }, warn),
+    analogValues: (index) => float32Stream(joinedMembers(file, members, `analog-1-${index}`, warn), { file }, warn),
   };
 }
 

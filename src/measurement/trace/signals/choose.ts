@@ -96,10 +96,11 @@ function supplyOf<S extends Signal>(offer: SignalOffer<S>, value: WithUnit<S>, w
   const { file, signals } = offer;
   const [volts, ...otherVolts] = companions(signals, "V", value);
   if (volts && otherVolts.length === 0) return { volts: inBaseUnit(volts) };
-  const [power, otherPower] = value.unit.base === "A" ? companions(signals, "W", value) : [];
-  if (power && !otherPower) return { power: inBaseUnit(power) };
+  // An INA219 rounds its power to 2 mW, so the product of its current and voltage is the finer one.
   const bus = volts && busVoltage(offer, [volts, ...otherVolts]);
   if (bus) return { volts: inBaseUnit(bus) };
+  const [power, otherPower] = value.unit.base === "A" ? companions(signals, "W", value) : [];
+  if (power && !otherPower) return { power: inBaseUnit(power) };
   const unused = volts ? [volts, ...otherVolts] : measuredIn(signals, "V");
   if (unused[0]) {
     warn({

@@ -5,7 +5,7 @@ import { formatQuantity } from "../../../core/units.js";
 import { columnFlag, unitSymbol, type WithUnit } from "../signals/signal.js";
 import type { TraceChunk } from "../types.js";
 import type { Warn } from "../warnings.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import type { Rows } from "./rows.js";
 
 const TOTAL = /^(?:total|cum\w*|acc\w*|sum|counter)$/;

@@ -3,7 +3,7 @@ import type { Layout } from "../../../core/table/layout.js";
 import { parseUnit, toBase, type Unit } from "../../../core/units.js";
 import { columnFlag } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import { firstNumbers } from "./readers.js";
 import type { SignalColumn } from "./time-column.js";
 

@@ -1,6 +1,6 @@
 // Instruments whose tables have no plain header. Their first lines are rewritten into one, and their rows are read as they are.
 import { at, range } from "../../../core/arrays.js";
-import { cellNumber, isReading, splitCells } from "../../../core/table/cells.js";
+import { cellNumber, cellQuantity, isReading, splitCells } from "../../../core/table/cells.js";
 import type { DecimalMark } from "../../../core/table/dialect.js";
 import { type Layout, layoutOf } from "../../../core/table/layout.js";
 import type { KnownUnits } from "./vendors.js";
@@ -45,8 +45,10 @@ const rigol: Instrument = (lines, cells, separator) => {
 
 /** Later models write one line: `CH1V,CH2V,t0 = -0.05, tInc = 0.001`. */
 const newerRigol: Instrument = (lines, [names = []], separator) => {
-  const setting = (key: string): number | undefined =>
-    anyNumber(names.map((name) => new RegExp(`^${key} *= *(\\S+?)s?$`, "i").exec(name)?.[1]).find(Boolean));
+  const setting = (key: string): number | undefined => {
+    const text = names.map((name) => new RegExp(`^${key} *= *(.+)$`, "i").exec(name)?.[1]).find(Boolean) ?? "";
+    return anyNumber(text) ?? cellQuantity(text, "point")?.value;
+  };
   const period_s = setting("tInc");
   if (!(period_s && period_s > 0)) return undefined;
   const header = names.filter((name) => name !== "" && !name.includes("="));
@@ -83,6 +85,30 @@ const tektronixTds: Instrument = (lines, cells, separator) => {
   };
 };
 
+/**
+ * `Source,CH1,CH2` above `Second,Volt,Volt` or `Second,Value,Value`, on older models beside the settings. Only
+ * `Vertical Units,CH1:V,CH2:A` tells a current probe from a voltage.
+ */
+const siglent: Instrument = (lines, cells, separator) => {
+  const line = cells.findIndex((row, index) => row.includes("Source") && cells[index + 1]?.includes("Second"));
+  const [sources = [], labels = []] = [cells[line], cells[line + 1]];
+  const time = labels.indexOf("Second");
+  if (line < 0 || sources[time] !== "Source") return undefined;
+  const channels = sources.slice(time + 1).filter(Boolean);
+  const vertical = cells.find(([key = ""]) => /^vertical units?$/i.test(key))?.join(" ") ?? "";
+  const stated = new Map([...vertical.matchAll(/(\w+): *(\w+)/g)].map(([, channel, unit]) => [channel, unit]));
+  const units = [
+    ...range(time).map(() => "ignore"),
+    "s",
+    ...channels.map((channel, index) => stated.get(channel) ?? labels[time + 1 + index]),
+  ];
+  const header = [...range(time).map(() => ""), "Second", ...channels].join(separator);
+  const namesChannels = time === 0 && (channels.length === 1 || !labels.includes("Value"));
+  const withoutSettings = (text: string): string =>
+    [...range(time).map(() => ""), ...text.split(separator).slice(time)].join(separator);
+  return { lines: namesChannels ? lines : lines.map(withoutSettings).toSpliced(line, 2, "", header), units };
+};
+
 const OML_UNITS = new Map(
   Object.entries({ timestamp_s: "s", timestamp_us: "us", power: "W", voltage: "V", current: "A" }),
 );
@@ -114,7 +140,7 @@ const sigrok: Instrument = (lines) => {
   return { lines, names, units };
 };
 
-const INSTRUMENTS = [rigol, newerRigol, keysightScope, tektronixTds, oml, sigrok];
+const INSTRUMENTS = [rigol, newerRigol, keysightScope, tektronixTds, siglent, oml, sigrok];
 
 /** Undefined if `lines`, the first of the file, are of none of these instruments. */
 export function instrumentLayout(file: string, lines: string[], decimal?: DecimalMark): TraceLayout | undefined {

@@ -1,6 +1,6 @@
 import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import { BOTH_LEVELS } from "./readers.js";
 import type { ScannedRows } from "./scanner.js";
 

@@ -3,7 +3,7 @@ import { at } from "../../../core/arrays.js";
 import { WattomataError } from "../../../core/errors.js";
 import { didYouMean } from "../../../core/suggest.js";
 import { columnFlag } from "../signals/signal.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import type { ScannedRows } from "./scanner.js";
 
 export interface NodeChoice {

@@ -4,7 +4,7 @@ import type { Layout } from "../../../core/table/layout.js";
 import { type TimestampStyle, timestampReader } from "../../../core/table/timestamps.js";
 import type { BaseUnit, Unit } from "../../../core/units.js";
 import { LF } from "../lines.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 
 /** Reads one cell. It gives undefined for a corrupt one. Readers remember earlier cells, so each reading needs new ones. */
 export type CellReader = (bytes: Buffer, start: number, end: number) => number | undefined;

@@ -4,7 +4,7 @@ import type { Layout } from "../../../core/table/layout.js";
 import { OVER_RANGE } from "../over-range.js";
 import { inputsOf, type SampleBlock, sampleReader } from "../signals/samples.js";
 import type { Warn } from "../warnings.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import { levelReader } from "./levels.js";
 import { rowsOfNode } from "./nodes.js";
 import { scanTable } from "./scan-table.js";

@@ -1,5 +1,5 @@
 import type { Layout } from "../../../core/table/layout.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import { type CellReader, cellText, readerFor } from "./readers.js";
 
 /** The rows of one block. The arrays are the scanner's own, and the next block overwrites them. */

@@ -6,7 +6,8 @@ import { chooseSignals, type SignalChoice } from "../signals/choose.js";
 import { inputsOf } from "../signals/samples.js";
 import { columnFlag } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
-import { describeColumns, isRowIndex, type TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
+import { describeColumns, isRowIndex } from "./describe-columns.js";
 import type { TraceLayout } from "./instruments.js";
 import { digitalColumns } from "./levels.js";
 import { missingUnitsError } from "./missing-units.js";
@@ -39,6 +40,14 @@ export function selectColumns(layout: TraceLayout, options: TraceOptions, warn: 
   const place = { file };
   const garbled = codePageWarning(layout.names.join(), file);
   if (garbled) warn({ ...garbled, place });
+  if (layout.doubtfulNumber !== undefined) {
+    warn({
+      code: "maybe-thousands",
+      message: `most numbers have a decimal ${layout.decimal}, so the mark in "${layout.doubtfulNumber}" is taken to group thousands`,
+      place,
+      nextStep: `Pass --decimal ${layout.decimal} to confirm that, or save all numbers with one decimal mark.`,
+    });
+  }
   const all = describeColumns(layout, options, warn);
   const numeric = all.filter((column) => column.kind !== "text" && column.kind !== "label" && !isRowIndex(column));
   const typicalValue = (column: TraceColumn): number => mean(firstNumbers(layout, column));

@@ -4,7 +4,7 @@ import type { Layout } from "../../../core/table/layout.js";
 import { HOUR_S } from "../../../core/table/timestamps.js";
 import { hasWord, measuredIn, preferring } from "../signals/names.js";
 import type { WithUnit } from "../signals/signal.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import { firstNumbers } from "./readers.js";
 
 export type SignalColumn = WithUnit<TraceColumn>;

@@ -2,12 +2,14 @@ import { at } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
 import { formatDuration } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
-import { isRowIndex, type TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
+import { isRowIndex } from "./describe-columns.js";
 import { checkEpochUnit, epochColumn } from "./epochs.js";
 import type { TraceLayout } from "./instruments.js";
+import { firstNumbers } from "./readers.js";
 import type { ScannedRows } from "./scanner.js";
 import { chooseTime, EARLIEST_DATE_S, fractionOf, isCoarseTime, type SignalColumn } from "./time-column.js";
-import { statedPeriod } from "./vendors.js";
+import { isOscilloscope, statedPeriod } from "./vendors.js";
 
 /** Where a table's times come from. */
 export interface TimeSource {
@@ -29,6 +31,20 @@ export interface Clock {
 
 const WRAP = 2 ** 32;
 
+/**
+ * Oscilloscopes print times with few digits, so that many rows share one. If the stated period explains the first of
+ * them, it times the rows better, and this gives the start.
+ */
+function startOfRoundedTimes(layout: TraceLayout, time: SignalColumn, period_s: number): number | undefined {
+  const times = firstNumbers(layout, time).map((cell) => cell * time.unit.scale);
+  const steps = times.slice(1).map((now, row) => now - at(times, row));
+  const [first] = times;
+  if (!isOscilloscope(layout) || first === undefined || !steps.includes(0)) return undefined;
+  const rounding_s = Math.max(...steps);
+  const isExplained = times.every((now, row) => Math.abs(now - first - row * period_s) <= 1.01 * rounding_s);
+  return isExplained || rounding_s === 0 ? first : undefined;
+}
+
 /** By the user's rate, by a column of times, by the period that the title lines state, or by dates without a unit. */
 export function chooseTiming(
   layout: TraceLayout,
@@ -40,6 +56,8 @@ export function chooseTiming(
   if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
   const [stated, period_s] = [chooseTime(layout, columns), layout.period_s ?? statedPeriod(layout)];
   if (period_s !== undefined && (!stated || isCoarseTime(stated))) return byRows(period_s);
+  const start_s = stated && period_s !== undefined ? startOfRoundedTimes(layout, stated, period_s) : undefined;
+  if (start_s !== undefined && period_s !== undefined) return { unit_s: period_s, start_s };
   if (stated) checkEpochUnit(layout, stated, warn);
   const time = stated ?? epochColumn(layout, columns, warn);
   return time && { time, unit_s: time.unit.scale, fraction: fractionOf(layout, columns, time) };

@@ -12,7 +12,7 @@ import { warningOfWraps } from "../unsigned-wrap.js";
 import type { Warn } from "../warnings.js";
 import { asRunningTotal, dividedByPeriod, holdsAmountsPerSample, totalFalls } from "./amounts.js";
 import { counterChunks, evenChunks, heldChunks } from "./chunks.js";
-import type { TraceColumn } from "./columns.js";
+import type { TraceColumn } from "./column.js";
 import { hasSplitNumbers, withDecimalPoints } from "./decimal-commas.js";
 import { checkingHoldTimes } from "./holds.js";
 import { instrumentLayout } from "./instruments.js";

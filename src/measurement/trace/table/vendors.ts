@@ -57,6 +57,8 @@ function oscilloscope({ names, preamble, separator }: Layout): KnownUnits | unde
   });
 }
 
+export const isOscilloscope = (layout: Layout): boolean => oscilloscope(layout) !== undefined;
+
 /** A reading buffer. Its many columns of settings would pass for digital channels. */
 function keithley({ names }: Layout): KnownUnits | undefined {
   const lower = names.map((name) => name.toLowerCase());
@@ -96,7 +98,7 @@ export function statedPeriod(layout: Layout): number | undefined {
   const plain = digits.replace(/,+$/, "");
   const number = cellNumber(plain, layout.decimal) ?? cellNumber(plain, "point");
   const isRate = /rate|frequency/i.test(what ?? "");
-  const omitsUnit = keysight(layout) || oscilloscope(layout) || layout.names.includes("Reading #");
+  const omitsUnit = keysight(layout) || isOscilloscope(layout) || layout.names.includes("Reading #");
   const unit = parseUnit(
     before || after?.replace(/^([kM]?)(?:Sa?\/s|sps|SPS)$/, "$1Hz") || (omitsUnit ? (isRate ? "Hz" : "s") : ""),
   );

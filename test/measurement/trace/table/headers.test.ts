@@ -67,9 +67,9 @@ describe("units in headers", () => {
 describe("what a header leaves open", () => {
   it("says which flags to pass, and takes them by name or position", async () => {
     const table = `"Timestamp","Value"\n${body}`;
-    await expect(read(table)).rejects.toThrow("--column Timestamp=s --column Value=A");
+    await expect(read(table)).rejects.toThrow("--column Timestamp=s --column Value=UNIT");
     expect((await read(table, columns({ timestamp: "ms", Value: "-mA" }))).values).toEqual([-2e-3, -4e-3, -6e-3]);
-    await expect(read(body)).rejects.toThrow("--column 1=s --column 2=A");
+    await expect(read(body)).rejects.toThrow("--column 1=s --column 2=UNIT");
     expect((await read(body, columns({ 1: "s", 2: "W" }))).summary.energy_J).toBe(12);
     await expect(read(table, columns({ Valeu: "A" }))).rejects.toThrow('Did you mean "Value"?');
     await expect(read(`# time,current\n${body}`)).rejects.toThrow("no column has a unit");

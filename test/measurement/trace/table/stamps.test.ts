@@ -99,7 +99,7 @@ describe("times since 1970 without a unit", () => {
   });
 
   it("are not seen in a board's microseconds, nor in a column of another name", async () => {
-    await expect(timesOf("time", [1738367880, 1738368880, 1738369880])).rejects.toThrow("--column time=s");
+    await expect(timesOf("time", [1738367880, 1738368880, 1738369880])).rejects.toThrow("--column time=UNIT");
     await expect(timesOf("serial", counts(1000n))).rejects.toThrow("no column has a unit of time");
   });
 

@@ -136,5 +136,6 @@ export async function openRld(input: TraceInput, options: TraceOptions, warn: Wa
     warnOfPairing(input.name, channels, wanted, options, warn);
     return { rate_Hz, blocks: (span: TimeSpan) => blocks(wanted, span) };
   };
-  return openChannels({ file: input.name, channels, reader }, options, warn);
+  const sideFiles = parts.slice(1).map(({ source }) => source.name);
+  return { ...(await openChannels({ file: input.name, channels, reader }, options, warn)), sideFiles };
 }

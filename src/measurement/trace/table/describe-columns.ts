@@ -3,32 +3,17 @@ import { WattomataError } from "../../../core/errors.js";
 import { cellLevel, cellNumber, cellQuantity, isReading } from "../../../core/table/cells.js";
 import { spelledUnit, unitOfHeader } from "../../../core/table/header-units.js";
 import type { Layout } from "../../../core/table/layout.js";
-import { cellTimestamp, isDate, type TimestampStyle } from "../../../core/table/timestamps.js";
+import { cellTimestamp, isDate } from "../../../core/table/timestamps.js";
 import { formatCount, type Unit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
-import { type ColumnRole, givenRoles, type Signal } from "../signals/signal.js";
+import { type ColumnRole, givenRoles } from "../signals/signal.js";
 import type { Warn } from "../warnings.js";
+import type { TraceColumn } from "./column.js";
 import { hasSplitNumbers } from "./decimal-commas.js";
 import type { TraceLayout } from "./instruments.js";
 import { namesNode } from "./nodes.js";
 import { meterUnit } from "./readers.js";
 import { knownUnits } from "./vendors.js";
-
-/**
- * How a column's cells are written: as numbers, as numbers that each carry a unit, as dates or times of day, as the
- * level of one digital channel, as one character for each of several, as the name of a node, as the unit of the column
- * before, or as anything else.
- */
-type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "label" | "unit" | "text";
-
-export interface TraceColumn extends Signal {
-  kind: CellKind;
-  style?: TimestampStyle;
-  /** Where each row has its own unit. */
-  unitColumn?: TraceColumn;
-  /** Of nodes' names, those that were read so far. */
-  labels?: string[];
-}
 
 /** Without one of these, `1.2.10` is more likely a version, and `20250131` a count. Unnamed columns go by numbers. */
 const [FULL_YEAR, NAMES_DATE] = [/\d{4}\D|\D\d{4}|[/a-z]/i, /dat|day|^\d+$/i];

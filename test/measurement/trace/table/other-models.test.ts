@@ -1,0 +1,86 @@
+// Each table holds 40 ms of a mean of 2 mA, or of 20 mV across 10 ohms.
+import { describe, expect, it } from "vitest";
+import { lines, read } from "../support.js";
+
+const drop = (row: number) => (row % 2 ? 0.03 : 0.01);
+const rows = (line: (row: number) => string) => lines(40, line);
+const SHUNT = { shunt_ohm: 10 };
+
+async function expectTheLoad(text: string, options = {}) {
+  const result = await read(text, options);
+  expect(result.summary).toMatchObject({
+    duration_s: expect.closeTo(0.04, 9),
+    mean_current_A: expect.closeTo(0.002, 9),
+  });
+  return result;
+}
+
+const refusal = (text: string, options = {}) =>
+  read(text, options).then(
+    () => "",
+    (error) => error.message,
+  );
+
+describe("oscilloscopes", () => {
+  it.each([
+    ["CH1:V,CH2:A", "Volt,Volt"],
+    ["CH1:V CH2:A", "Value,Value"],
+  ])("finds Siglent's current probe by %s above %s", async (units, labels) => {
+    const titles = `Record Length,Analog:40\nVertical Units,${units},,\nHorizontal Units,us,,\nSource,CH1,CH2\nSecond,${labels}\n`;
+    await expectTheLoad(titles + rows((row) => ` ${row / 1000},3.3,${drop(row) / 10}`));
+  });
+
+  it("names Siglent's channels where they stand beside the settings", async () => {
+    const titles = "Record Length,40,,Source,CH1,CH2\nSample Interval,CH1:0.001,,Second,Volt,Volt\n";
+    const table = titles + rows((row) => `${row ? "," : "Vertical Scale,CH1:1.00"},,${row / 1000},3.3,${drop(row)}`);
+    expect((await expectTheLoad(table, { current: "CH2 / 10" })).codes).toEqual([]);
+  });
+
+  it("reads Rigol's increment with a unit", () =>
+    expectTheLoad(`CH1(V),t0 = -20ms, tInc = 1ms,\n${rows((row) => `${drop(row)},`)}`, SHUNT));
+
+  it("goes by the sample interval where the times are rounded to more than it", async () => {
+    const titles = "Sample Interval,0.001\nRecord Length,40\nVertical Units,V\nTIME,CH2\n";
+    const table = titles + rows((row) => `${(row / 1000 - 5).toExponential(2)},${drop(row)}`);
+    expect((await expectTheLoad(table, SHUNT)).summary.start_s).toBe(-5);
+  });
+
+  it("takes Channel A for no current", async () => {
+    const table = `Time (ms),Channel A\n${rows((row) => `${row},${drop(row)}`)}`;
+    expect(await refusal(table)).toContain("--shunt");
+    await expectTheLoad(table, SHUNT);
+  });
+});
+
+it("takes an INA219's energy from the bus voltage, and not from its rounded power", async () => {
+  const reading = (row) =>
+    `Bus Voltage: 3.30 V\nLoad Voltage: 3.31 V\nCurrent: ${100 * drop(row)} mA\nPower: ${row % 2 ? 8 : 2} mW`;
+  expect((await expectTheLoad(rows(reading), { rate_Hz: 1000 })).summary.mean_power_W).toBeCloseTo(0.0066, 9);
+});
+
+describe("a hint", () => {
+  it.each<[string, (row: number) => string]>([
+    ["the supply first", (row) => `3.3,${drop(row)}`],
+    ["the load's side first", (row) => `${3.3 - drop(row)},3.3`],
+  ])("gives the right current with %s", async (_, cells) => {
+    const table = `Time (ms),CH1 (V),CH2 (V)\n${rows((row) => `${row},${cells(row)}`)}`;
+    const formulas = [...(await refusal(table)).matchAll(/--current "(.*?)"/g)].map(([, formula]) => formula);
+    expect(formulas).toHaveLength(1);
+    await expectTheLoad(table, { current: formulas[0] });
+  });
+
+  it("proposes neither seconds for a board's clock nor amperes for numbers above 1", async () => {
+    const table = `time,current\n${rows((row) => `${52_000 + 10 * row},${100 * drop(row)}`)}`;
+    expect(await refusal(table)).toContain("--column time=UNIT --column current=UNIT");
+  });
+
+  it("says that a Saleae's channel holds volts, whatever its name", async () => {
+    expect(await refusal(`Time [s],Current\n${rows((row) => `${row / 1000},${drop(row)}`)}`)).toContain("hold volts");
+  });
+
+  it("does not make a multimeter's AC readings a current", async () => {
+    const message = await refusal(`Reading,Unit,Relative Time\n${rows((row) => `0.002,Amp AC,${row / 1000}`)}`);
+    expect(message).toContain('in "Amp AC"');
+    expect(message).not.toContain("--column");
+  });
+});
