@@ -4,6 +4,7 @@ import { type Training, trainingSample } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
 import { extrapolationPenalty, type FormulaPenalty } from "./extrapolation-penalty.js";
 import { type Allows, type Factor, parametersOf, type Term } from "./factor.js";
+import { unsupportedTerm } from "./influence.js";
 import { bestWithPenalty, candidateOf, type FormulaCandidate, problemOf, type RegressionProblem } from "./problem.js";
 import { searchFormulas } from "./stages.js";
 import { searchStepwise } from "./stepwise.js";
@@ -52,16 +53,26 @@ function isSignificantExactFit({ design, value }: Training, terms: Term[]): bool
   return residualDof >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
 }
 
-/** The penalty is slow to work out, so only the best candidate gets it, and is then compared again. */
-function choiceAmong(problem: RegressionProblem, found: FormulaCandidate[], penalty?: FormulaPenalty): FormulaChooser {
+/** The best candidate loses any term that rests on one measurement, or gets its penalty, and is then compared again. */
+function choiceAmong(
+  { count }: Training,
+  problem: RegressionProblem,
+  found: FormulaCandidate[],
+  penalty?: FormulaPenalty,
+): FormulaChooser {
   const candidates = [...found];
-  const penalised = new Set<Term[]>();
+  const examined = new Set<Term[]>();
+  const afterExamining = (best: FormulaCandidate): FormulaCandidate => {
+    const weak = best.terms.length > MAX_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
+    if (weak !== undefined) return candidateOf(problem, best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]]);
+    examined.add(best.terms);
+    return { ...best, cost: best.cost + (penalty?.(best.terms) ?? 0) };
+  };
   return (penaltyFactor) => {
     for (;;) {
       const best = bestWithPenalty(problem, candidates, penaltyFactor);
-      if (!penalty || penalised.has(best.terms)) return best.terms;
-      penalised.add(best.terms);
-      candidates[candidates.indexOf(best)] = { ...best, cost: best.cost + penalty(best.terms) };
+      if (examined.has(best.terms)) return best.terms;
+      candidates[candidates.indexOf(best)] = afterExamining(best);
     }
   };
 }
@@ -79,7 +90,7 @@ function searchSums(
   const exact = sums.findLast(({ rss }) => rss === 0)?.terms;
   if (exact && !options.tolerance && isSignificantExactFit(training, exact))
     return { choose: () => exact, isExact: true };
-  return { choose: choiceAmong(problem, sums), isExact: false };
+  return { choose: choiceAmong(training, problem, sums), isExact: false };
 }
 
 /** Searches for the shortest sum of products that the data supports. `effort` is a share of the usual budget. */
@@ -107,7 +118,7 @@ export function searchTerms(
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance, effort };
   const formulas = searchFormulas(some, search, sums ? [sum] : []);
   const problem = problemOf(some, tolerance);
-  const choose = choiceAmong(problem, formulas, extrapolationPenalty(some, problem, seed));
+  const choose = choiceAmong(some, problem, formulas, extrapolationPenalty(some, problem, seed));
   const candidates = formulas.map(({ terms }) => terms);
   if (!sums) return { choose, candidates };
   const whole = problemOf(training, tolerance);

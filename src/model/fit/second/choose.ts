@@ -36,7 +36,7 @@ export interface SecondFit {
 /** A formula this close needs no second predictor. */
 const GOOD_ENOUGH = 0.003;
 /** A second predictor leaves at most this share of the formula's error. */
-const MAX_ERROR_RATIO = 0.95;
+const MAX_ERROR_RATIO = 0.98;
 const MIN_CELLS_FOR_TREES = 50;
 const MAX_INPUTS_FOR_ANOVA = 24;
 const MIN_CELLS_FOR_PILOT = 1500;
