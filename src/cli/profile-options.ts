@@ -5,7 +5,7 @@ import type { Annotations, Profile, ProfileSettings } from "../measurement/profi
 import type { Trace } from "../measurement/trace/types.js";
 import { optionParser, positiveQuantity } from "./options.js";
 import { addRegionOptions, annotationsOf, type RegionFlags } from "./region-options.js";
-import { addTraceOptions, type TraceFlags, traceOptionsOf } from "./trace-options.js";
+import { addTraceOptions, openTraceFile, type TraceFlags } from "./trace-options.js";
 
 export interface DetectionFlags {
   threshold?: number;
@@ -67,10 +67,9 @@ export interface ProfiledFile {
 }
 
 export async function profileFile(file: string, flags: ProfileFlags, observer: Observer): Promise<ProfiledFile> {
-  const { openTrace } = await import("../measurement/trace/open.js");
   const { profileTrace } = await import("../measurement/profile/profile.js");
   const settings = await profileSettingsOf(flags);
-  const trace = await openTrace(file, traceOptionsOf(flags), observer);
+  const trace = await openTraceFile(file, flags, observer);
   const annotations = await annotationsOf(trace, flags, observer);
   return { trace, annotations, settings, profile: await profileTrace(trace, { ...settings, annotations }, observer) };
 }

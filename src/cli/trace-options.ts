@@ -1,8 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Observer } from "../core/observer.js";
 import { DECIMAL_MARKS, type DecimalMark } from "../core/table/dialect.js";
 import { parseQuantity } from "../core/units.js";
 import type { TraceOptions } from "../measurement/trace/options.js";
 import { parseColumnRole } from "../measurement/trace/signals/signal.js";
+import type { Trace } from "../measurement/trace/types.js";
 import { optionParser, positiveQuantity } from "./options.js";
 
 type Pairs = Array<[name: string, value: string]>;
@@ -79,4 +81,20 @@ export function traceOptionsOf(flags: TraceFlags): TraceOptions {
     from_s: flags.from,
     to_s: flags.to,
   };
+}
+
+/** The flags by which commands that open a trace name a file to write. */
+const OUTPUT_FLAGS = ["output", "saveSettings", "perfetto", "flame", "junit", "plot"] as const;
+
+/** Only the open trace knows which files are read beside it, so this is where they are kept from being overwritten. */
+export async function openTraceFile(
+  file: string,
+  flags: TraceFlags & { [Flag in (typeof OUTPUT_FLAGS)[number]]?: string },
+  observer: Observer,
+): Promise<Trace> {
+  const { openTrace } = await import("../measurement/trace/open.js");
+  const { refuseOverwriting } = await import("../core/overwrite.js");
+  const trace = await openTrace(file, traceOptionsOf(flags), observer);
+  for (const flag of OUTPUT_FLAGS) refuseOverwriting(trace.sideFiles ?? [], [flags[flag]]);
+  return trace;
 }

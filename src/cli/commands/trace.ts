@@ -9,7 +9,7 @@ import { NEGATIVE_TOTAL } from "../../measurement/trace/warnings.js";
 import { examples, positiveQuantity } from "../options.js";
 import { formatTraceSummary } from "../print/trace.js";
 import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
-import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
+import { addTraceOptions, openTraceFile, type TraceFlags } from "../trace-options.js";
 
 interface Flags extends TraceFlags {
   output?: string;
@@ -33,10 +33,7 @@ function subcommand(parent: Command, name: string, description: string): Command
 async function open(file: string, flags: Flags): Promise<[Trace, TimeSpan]> {
   const span = { from_s: flags.from ?? ALL_TIME.from_s, to_s: flags.to ?? ALL_TIME.to_s };
   refuseOverwriting([file], [flags.output]);
-  const { openTrace } = await import("../../measurement/trace/open.js");
-  const trace = await openTrace(file, traceOptionsOf(flags), terminalObserver());
-  refuseOverwriting(trace.sideFiles ?? [], [flags.output]);
-  return [trace, span];
+  return [await openTraceFile(file, flags, terminalObserver()), span];
 }
 
 async function info(file: string, flags: Flags & { json?: boolean }): Promise<void> {

@@ -1,7 +1,7 @@
 import { at, unique } from "../../core/arrays.js";
 import { formatCsvRow } from "../../core/csv.js";
 import { atPlace, WattomataError } from "../../core/errors.js";
-import type { Observer } from "../../core/observer.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import { spelledUnit } from "../../core/table/header-units.js";
 import { columnIndex, parseTable, readTableText, type Table } from "../../core/table.js";
@@ -104,8 +104,12 @@ export function parseEvents(text: string, file: string): BoardEvent[] {
 }
 
 /** The board's log, one event a row. Of a workbook, the first sheet with a table is read. */
-export async function readEvents(file: string, observer?: Observer): Promise<BoardEvent[]> {
-  return parseEvents(await readTableText(file, { maxBytes: MAX_BYTES }, observer), file);
+export async function readEvents(file: string, observer: Observer = silent): Promise<BoardEvent[]> {
+  // `--sheet` chooses the trace's sheet, and not this one.
+  const nextStep = "If the events are on another, move it to the front, or save it as CSV.";
+  const warn: Observer["warn"] = (warning) =>
+    observer.warn(warning.code === "several-sheets" ? { ...warning, nextStep } : warning);
+  return parseEvents(await readTableText(file, { maxBytes: MAX_BYTES }, { warn }), file);
 }
 
 /** Times are written to the nanosecond, and left empty where they were lost. */

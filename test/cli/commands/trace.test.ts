@@ -79,5 +79,10 @@ it("does not write over a file that is read beside the input", async () => {
     folder,
   );
   expect(err).toContain("would be overwritten");
+  const profile = await wattomata(
+    ["profile", "Main current - Arc.csv", "--perfetto", "Main voltage - Arc.csv"],
+    folder,
+  );
+  expect(profile.err).toContain("would be overwritten");
   expect(readFileSync(`${folder}/Main voltage - Arc.csv`, "utf8")).toBe(voltage);
 });

@@ -5,6 +5,7 @@ import { expect, it } from "vitest";
 import { WattomataError } from "../../../src/core/errors.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
 import { readTable } from "../../../src/core/table.js";
+import { readEventRegions } from "../../../src/measurement/regions/events.js";
 import { openTrace } from "../../../src/measurement/trace/open.js";
 import { summariseTrace } from "../../../src/measurement/trace/summary.js";
 import { scratchFile } from "../../support/scratch.js";
@@ -192,4 +193,20 @@ it("gives a table or an error of ours for a damaged sheet", () => {
     }),
     { numRuns: 6 },
   );
+});
+
+it("says that an events workbook has further sheets", async () => {
+  const rows = [
+    ["start_s", "end_s", "call"],
+    [1, 2, "send()"],
+  ];
+  const observer = keepingWarnings();
+  const { runs } = await readEventRegions(
+    scratchFile("events.xlsx", workbook({ first: rows, second: rows })),
+    observer,
+  );
+  expect(runs[0].regions).toMatchObject([{ activity: "send", start_s: 1, end_s: 2 }]);
+  expect(observer.warnings).toMatchObject([
+    { code: "several-sheets", nextStep: expect.not.stringContaining("--sheet") },
+  ]);
 });

@@ -11,6 +11,8 @@ type CellKind = "number" | "quantity" | "clock" | "level" | "pins" | "label" | "
 export interface TraceColumn extends Signal {
   kind: CellKind;
   style?: TimestampStyle;
+  /** Of several digital channels: they are the bits of one number, the first in bit 0. */
+  isBitMask?: boolean;
   /** Where each row has its own unit. */
   unitColumn?: TraceColumn;
   /** Of nodes' names, those that were read so far. */

@@ -73,13 +73,16 @@ function unitColumnAfter(layout: Layout, column: TraceColumn): TraceColumn | und
   return { ...column, kind: "unit", position, unit: meterUnit(at(cells, cells.length >> 1)) };
 }
 
-function describe(layout: Layout, position: number, given?: Exclude<ColumnRole, "ignore">, known?: Unit): TraceColumn {
+function describe(layout: Layout, position: number, given?: Exclude<ColumnRole, "ignore">, stated = ""): TraceColumn {
+  const known = spelledUnit(stated);
   const name = layout.names[position] ?? "";
   const cells = filledCells(layout, position);
   const mostly = (test: (cell: string) => unknown): boolean => holdsMostly(cells, test);
   const column: TraceColumn = { name, position, kind: "number", stem: name, chosen: given !== undefined, channels: [] };
   if (!given && namesNode(name)) return { ...column, kind: "label", labels: [] };
   const pins = pinNames(name);
+  if (stated === "bits" && typeof given !== "object")
+    return { ...column, kind: "pins", channels: pins, isBitMask: true };
   if (pins.length > 0 && typeof given !== "object" && mostly((cell) => /^[01xX-]+$/.test(cell)))
     return { ...column, kind: "pins", channels: pins };
   if (given === "digital") return { ...column, kind: "level", channels: [name] };
@@ -123,6 +126,6 @@ export function describeColumns(layout: TraceLayout, options: TraceOptions, warn
   const known = layout.units ?? knownUnits(layout, given.has(0) || options.rate_Hz !== undefined, warn);
   return names.flatMap((_, position) => {
     const said = given.get(position) ?? (known[position] === "ignore" ? "ignore" : undefined);
-    return said === "ignore" ? [] : describe(layout, position, said, spelledUnit(known[position] ?? ""));
+    return said === "ignore" ? [] : describe(layout, position, said, known[position]);
   });
 }

@@ -55,11 +55,14 @@ const newerRigol: Instrument = (lines, [names = []], separator) => {
   return { lines: lines.with(0, header.join(separator)), period_s, start_s: setting("t0") };
 };
 
-/** `x-axis,1,2`, above a row of units. */
-const keysightScope: Instrument = (lines, [names = []], separator) => {
-  if (!/^x-axis$/i.test(names[0] ?? "")) return undefined;
-  const header = ["Time", ...names.slice(1).map((name) => name.replace(/^\d+$/, "CH$&"))];
-  return { lines: lines.with(0, header.join(separator)) };
+/** `x-axis,1,2,D0-D7`, above a row of units. The digital channels are the bits of one number. */
+const keysightScope: Instrument = (lines, cells, separator) => {
+  const line = cells.findIndex(([first = ""]) => /^x-axis$/i.test(first));
+  if (line < 0) return undefined;
+  const [, ...channels] = at(cells, line);
+  const header = ["Time", ...channels.map((name) => name.replace(/^\d+$/, "CH$&"))];
+  const units = header.map((name) => (/^D\d+-D\d+$/.test(name) ? "bits" : undefined));
+  return { lines: lines.with(line, header.join(separator)), ...(units.includes("bits") && { units }) };
 };
 
 /** The settings stand beside the first rows, for each channel. */

@@ -47,6 +47,13 @@ function pinsReader(count: number): CellReader {
   };
 }
 
+function bitMaskReader(count: number): CellReader {
+  return (bytes, start, end) => {
+    const mask = cellNumber(cellText(bytes, start, end), "point") ?? -1;
+    return Number.isInteger(mask) && mask >= 0 && mask < 2 ** count ? mask : undefined;
+  };
+}
+
 function clockReader(style: TimestampStyle, separator: string): CellReader {
   const [readStamp, { datePosition }] = [timestampReader(style), style];
   return (bytes, start, end) => {
@@ -81,10 +88,10 @@ function unitReader(base: BaseUnit | undefined): CellReader {
 
 /** The reader for whatever in `column` is not a plain number. */
 export function readerFor(
-  { kind, unit, channels, style = {}, labels = [] }: TraceColumn,
+  { kind, unit, channels, isBitMask, style = {}, labels = [] }: TraceColumn,
   { decimal, separator }: Layout,
 ): CellReader {
-  if (kind === "pins") return pinsReader(channels.length);
+  if (kind === "pins") return isBitMask ? bitMaskReader(channels.length) : pinsReader(channels.length);
   if (kind === "label") return labelReader(labels);
   if (kind === "unit") return unitReader(unit?.base);
   if (kind === "clock") return clockReader(style, separator);

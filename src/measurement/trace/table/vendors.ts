@@ -6,7 +6,7 @@ import type { Layout } from "../../../core/table/layout.js";
 import { parseUnit, toBase } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
 
-/** The units of the columns whose header gives none or a wrong one, where the program that wrote them is known; or `ignore`. */
+/** The units of the columns whose header gives none or a wrong one, where the program that wrote them is known; or `ignore` or `bits`. */
 export type KnownUnits = Array<string | undefined>;
 
 const JOULESCOPE_UNITS = new Map(
@@ -23,7 +23,7 @@ const KEITHLEY_TIME = /^(?:relative time|seconds|fractional seconds)$/;
 /** A Monsoon gives a sample every 0.2 ms, so rows that lie closer than this are not timed in milliseconds. */
 const MONSOON_MIN_STEP = 0.15;
 const INTERVAL =
-  /sampl(?:e|ing)[ _]?(interval|period|rate|frequency)\s*(?:[([](\w+)[)\]])?[\s:=,;"]*(\d[\d.,]*(?:e[+-]?\d+)?)[ "]*([a-zµμ/]*)/i;
+  /sampl(?:e|ing)[ _]?(interval|period|rate|frequency)\s*(?:[([](\w+)[)\]])?[\s:=,;"]*(?:(?:analog|CH\d):)?(\d[\d.,]*(?:e[+-]?\d+)?)[ "]*([a-zµμ/]*)/i;
 
 function joulescope({ names, preamble }: Layout): KnownUnits | undefined {
   const lower = names.map((name) => name.toLowerCase());

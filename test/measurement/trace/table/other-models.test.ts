@@ -45,6 +45,17 @@ describe("oscilloscopes", () => {
     expect((await expectTheLoad(table, SHUNT)).summary.start_s).toBe(-5);
   });
 
+  it("finds Siglent's sample interval behind the name of its channel", async () => {
+    const titles = "Record Length,Analog:40,\nSample Interval,Analog:1.0E-03,\nVertical Units,CH3:V,,\nSecond,Value\n";
+    await expectTheLoad(titles + rows((row) => `+${(row / 1000 + 12).toExponential(3)},${drop(row)}`), SHUNT);
+  });
+
+  it.each([1, 6])("reads Keysight's digital channels as the bits of %i", async (mask) => {
+    const table = `x-axis,1,D0-D7\nsecond,Volt,\n${rows((row) => `${row / 1000},${drop(row)},${row < 30 ? 0 : mask}`)}`;
+    const { trace, digital } = await expectTheLoad(table, SHUNT);
+    expect([trace.channels[0], digital[29], digital[30]]).toEqual(["D0", 0, mask]);
+  });
+
   it("takes Channel A for no current", async () => {
     const table = `Time (ms),Channel A\n${rows((row) => `${row},${drop(row)}`)}`;
     expect(await refusal(table)).toContain("--shunt");
