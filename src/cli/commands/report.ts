@@ -15,7 +15,7 @@ import { examples } from "../options.js";
 import { addDetectionOptions, addProfileOptions, type ProfileFlags, profileFile } from "../profile-options.js";
 import { addRegionOptions } from "../region-options.js";
 import { print, printNote, terminalObserver } from "../terminal.js";
-import { addTraceOptions, traceOptionsOf } from "../trace-options.js";
+import { addTraceOptions, openTraceFile } from "../trace-options.js";
 import { addBatteryOptions, type BatteryFlags, batteryOf } from "../workload-options.js";
 
 interface Flags extends ProfileFlags, BatteryFlags {
@@ -36,9 +36,8 @@ const BATTERY_FLAGS = namesOf(addBatteryOptions(new Command()));
 async function namedRecordings(flags: Flags, observer: Observer): Promise<SegmentedTrace[]> {
   const { trace: file, segments: table, marker } = flags;
   if (file === undefined) return [];
-  const { openTrace } = await import("../../measurement/trace/open.js");
   const { readSegments } = await import("../../measurement/segment/segments-file.js");
-  const trace = await openTrace(file, traceOptionsOf(flags), observer);
+  const trace = await openTraceFile(file, flags, observer);
   if (marker !== undefined && !trace.channels.includes(marker)) {
     throw new UsageError(`the trace has no digital channel "${marker}"`, {
       nextStep: didYouMean(marker, trace.channels),
@@ -81,7 +80,7 @@ async function ofProfile(input: string, flags: Flags, observer: Observer): Promi
   const { readProfileReport } = await import("../../workflow/report-of-profile.js");
   const { composeProfileReport } = await import("../../output/report/render-profile.js");
   const stored = await readProfileReport(input, observer);
-  refuseOverwriting([stored.trace?.source], [flags.output]);
+  refuseOverwriting([stored.trace?.source, ...(stored.trace?.sideFiles ?? [])], [flags.output]);
   return composeProfileReport(
     { ...stored, battery: batteryOf(flags, observer) ?? stored.battery },
     observer,
