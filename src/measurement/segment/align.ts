@@ -7,7 +7,7 @@ import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
 import { findPieces, type LogPiece, longestOf, type Pieces, rateErrorOf, shareMatched } from "./match/pieces.js";
-import { uncertaintyReason } from "./match-quality.js";
+import { looseReason, uncertaintyReason } from "./match-quality.js";
 import type { Pulse } from "./meter/pulses.js";
 import type { Lag, Placed, SurveyedTrace } from "./placement.js";
 import { type PlacedPiece, refinePlacement } from "./refine-placement.js";
@@ -97,7 +97,7 @@ export async function align(
   refuseUnlessFound(found, steps, trace.source);
   if (marker !== undefined) warnOfUnusedMarker(found.pieces, marker, observer);
 
-  const { pieces, lag } = await refinePlacement(recording, clearOfJumps(found.pieces, steps, observer), jitter_s);
+  const { pieces, lag } = await refinePlacement(recording, clearOfJumps(found.pieces, observer), jitter_s);
   const alignment = describe(pieces, steps, lag);
   const bench = {
     period_s: survey.period_s,
@@ -109,7 +109,7 @@ export async function align(
     stretches: pieces.map(({ events }) => events),
     lag,
     unique: pieces.every(({ unique }) => unique),
-    uncertainty: uncertaintyReason(alignment, steps, bench),
+    uncertainty: uncertaintyReason(alignment, steps, bench) ?? looseReason(longestOf(pieces)),
     strayPulses: pieces.flatMap((piece) => piece.marker?.stray ?? []).sort((a, b) => a.on.time_s - b.on.time_s),
     alignment,
   };

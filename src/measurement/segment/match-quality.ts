@@ -3,7 +3,7 @@ import type { Observer } from "../../core/observer.js";
 import { median } from "../../core/statistics.js";
 import { formatCount, formatQuantity } from "../../core/units.js";
 import { lengthOf } from "./match/features.js";
-import { MIN_FOR_COARSE_MATCH } from "./match/stretch.js";
+import { type MatchedStretch, MIN_FOR_COARSE_MATCH } from "./match/stretch.js";
 import type { TimedStep } from "./replay.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
@@ -13,6 +13,8 @@ const MAX_CHANCE_MATCHES = 11;
 /** The edges of another run are matched no more closely than these shares of a sample, the lag and a call. */
 const [LOOSE_SAMPLE, LOOSE_LAG, LOOSE_LENGTH] = [0.4, 0.2, 0.03];
 const MIN_ALIKE = 5;
+/** In nats a hit. */
+const MIN_GAIN = 1;
 const MAX_IN_STATISTIC = 2000;
 /** A match is incomplete if it holds less than this share of the calls, or has had to do without the marker. */
 const MIN_COMPLETE_SHARE = 0.6;
@@ -35,6 +37,11 @@ export function uncertaintyReason(
   if (isLoose) return `the calls match the trace only to ${formatQuantity(residual_s, "s", 2)}, too loosely`;
   const isIncomplete = hasMarker || shareUsed < MIN_COMPLETE_SHARE;
   return isIncomplete && used < MIN_FOR_COARSE_MATCH ? tooFew : undefined;
+}
+
+/** A match by the power whose hits are each little better than chance. */
+export function looseReason({ marker, score, points }: MatchedStretch): string | undefined {
+  return !marker && score < MIN_GAIN * points.length ? "the calls stand out of the trace too little" : undefined;
 }
 
 export function warnOfUncertainMatch(reason: string, observer: Observer): void {

@@ -28,6 +28,8 @@ export interface Lag {
   uncertainty_s: number;
   /** The share of the edges that show this delay. */
   agreement: number;
+  /** The longest decay that the trace's steepest falls allow. */
+  maxDecay_s?: number;
 }
 
 /** In a stay of fewer decay times than this, the meter never comes near the state's power. */

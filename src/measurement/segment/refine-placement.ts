@@ -109,7 +109,11 @@ export async function refinePlacement(
     }
   }
   if (main.marker) lag = againstMarker(lag, period_s);
-  if (isRough(main, period_s)) lag.delay_s = lag.decay_s;
+  if (isRough(main, period_s)) {
+    // The log's jitter smears the edges as a lag would, so only a longer one is the supply's.
+    const decay_s = lag.decay_s > 2 * (main.jitter_s ?? 0) ? lag.decay_s : 0;
+    lag = { ...lag, delay_s: decay_s, decay_s };
+  }
   const sharp: PlacedPiece[] = [];
   for (const piece of pieces) {
     const rough = piece === longest ? main : placed(piece);

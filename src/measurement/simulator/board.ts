@@ -1,5 +1,6 @@
 import type { Link } from "../../../drivers/link.js";
 import { Inbox } from "../../../drivers/transports/inbox.js";
+import { seededRandom } from "../../core/random.js";
 import { outputNames, transitionNamed } from "../../device/automaton/step.js";
 import {
   type Announcement,
@@ -11,13 +12,9 @@ import {
 import { type Batch, isCall, type ProgramStep } from "../../device/firmware/program.js";
 import type { Firmware } from "../bench/board.js";
 import type { SimulatedPeripheral } from "./peripheral.js";
+import { type LoadInterval, shapedCall } from "./shapes.js";
 
-/** A time of constant draw, in true seconds. */
-export interface LoadInterval {
-  duration_s: number;
-  power_W: number;
-  marker?: boolean;
-}
+export type { LoadInterval };
 
 export interface BoardClock {
   /** How much faster it runs: 0.01 is 1 %. */
@@ -41,6 +38,7 @@ export class SimulatedBoard {
   private hasSent = false;
   private activity: Iterator<LoadInterval> = [].values();
   private now_s = 0;
+  private readonly variation = seededRandom(1);
   /** What is left of the interval in progress. */
   private current?: LoadInterval;
 
@@ -129,7 +127,7 @@ export class SimulatedBoard {
   private *take(step: ProgramStep, held: StepMessage[]): Generator<LoadInterval, Outcome> {
     if (isCall(step)) {
       const { duration_s, power_W, returned } = this.device.take(step);
-      yield { duration_s, power_W, marker: true };
+      yield* shapedCall(step.call, { duration_s, power_W, marker: true }, this.variation);
       const { automaton } = (this.firmware as Firmware).program;
       const transition = transitionNamed(automaton, step.call);
       const outputs = outputNames(transition).map(() => returned);

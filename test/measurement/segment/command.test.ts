@@ -84,8 +84,10 @@ it("refuses another run's log, and writes nothing", async () => {
 });
 
 it.each([
-  [[], 2, /nothing to cut/],
+  [[], 2, /no input is named/],
   [["--events", "events1.csv"], 2, /needs --dfa/],
+  [["--trace", "trace1.csv", "--marker", "D0", "--marker", "D1"], 2, /one marker.*profile/s],
+  [[...FILES, "--analyser-offset", "1s"], 2, /needs --analyser/],
   [["--trace", "trace1.csv"], 2, /--marker/],
   [[...FILES, "--seed", "2"], 2, /plan's options/],
   [FILES.slice(0, 6), 1, /no supply voltage/],

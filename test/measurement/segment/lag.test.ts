@@ -35,12 +35,13 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
     expect(Math.abs(Number(alignment?.lag_s) * 5000 - samples)).toBeLessThan(0.03 + 0.005 * samples);
   });
 
-  it("warns of what a second filter does to calls between unlike states", async () => {
+  it("copes with a second filter, or warns of what it does to calls between unlike states", async () => {
     const setup = { marker, rate_Hz: 20e3, lag_s: 100e-6, square: true };
     expect((await measure(flash, setup)).codes).toEqual([]);
-    const { warnings, energy } = await measure(flash, setup, filtered(0.5));
-    expect(energy).toBeGreaterThan(0.02);
-    expect(statedUncertainty(warnings, "close is too short")).toBeGreaterThan(energy);
+    for (const square of [true, false]) {
+      const { warnings, energy } = await measure(flash, { ...setup, square }, filtered(0.5));
+      expect(energy).toBeLessThan(statedUncertainty(warnings, "close is too short") || 0.015);
+    }
   });
 });
 

@@ -77,3 +77,23 @@ describe("a meter that does not suit the device", () => {
     expect(await warningsWith(inSteps(1e-4), 1e-4)).toEqual([]);
   });
 });
+
+it("gives both charges of a call that a PPK2's range switches change", async () => {
+  const high = during(1, 1.1);
+  const [plain, filtered] = [0.5, 0.03].map((first_A) =>
+    traceOf(1000, 2, (t) => (during(1, 1.001)(t) ? first_A : high(t) ? 0.03 : 0.001), high),
+  );
+  const { rangeSwitches, warnings } = await cut({
+    ...plain,
+    spikeFilter: false,
+    async *chunks() {
+      for await (const { values: otherValues } of filtered.chunks()) {
+        for await (const chunk of plain.chunks()) yield { ...chunk, otherValues };
+      }
+    },
+  });
+  expect(rangeSwitches).toMatchObject([
+    { name: "pulse", unfiltered_C: expect.closeTo(3.47e-3, 4), filtered_C: expect.closeTo(3e-3, 4) },
+  ]);
+  expect(warnings.map(({ code }) => code)).toContain("range-switches");
+});

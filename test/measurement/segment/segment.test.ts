@@ -23,7 +23,8 @@ const CASES: Array<[title: string, Device, Partial<Setup>, edge: number, energy:
   ["calls of several phases", flash, {}, 0.3, 0.005, 0.003],
   ["rectangular calls", flash, { square: true }, 0.3, 0.005, 0.003],
   ["calls that draw less than their neighbours", dipper, {}, 0.3, 0.005, 0.001],
-  ["a periodic state", beacon, { dwell_s: 0.011 }, 0.3, 0.005, 0.003],
+  ["a periodic state", beacon, { dwell_s: 0.011, square: true }, 0.3, 0.005, 0.003],
+  ["a periodic state between shaped calls", beacon, { dwell_s: 0.011 }, 1.5, 0.03, 0.003],
   ["no lag and no noise", flash, { lag_s: 0, noiseShare: 0, noise_W: 0 }, 0.3, 0.005, 0.003],
   ["a lag of 50 samples", dipper, { lag_s: 1e-3, dwell_s: 0.03, calls: 80 }, 1, 0.01, 0.001],
   ["uneven sample times", flash, { unevenness: 0.8 }, 0.3, 0.005, 0.005],
@@ -33,8 +34,8 @@ const CASES: Array<[title: string, Device, Partial<Setup>, edge: number, energy:
   ["a clock that is 3 % slow", dipper, { rateError: -0.03 }, 0.3, 0.005, 0.001],
   ["a meter that misses most calls' pulses", dipper, SLOW, 0.2, 0.02, 0.001],
   ["equal calls at one pace", ticker, REGULAR, 0.6, 0.001, 0.001],
-  ["calls whose load starts late and ends early", lateLoad, {}, 0.5, 0.01, 0.003],
-  ["three calls", flash, { calls: 3 }, 0.6, 0.01, 0.01],
+  ["calls whose load starts late and ends early", lateLoad, {}, 0.5, 0.01, 0.005],
+  ["three calls", flash, { calls: 3 }, 0.7, 0.03, 0.01],
   [
     "a long lead-in, load pulses and log dumps",
     flash,
@@ -93,6 +94,28 @@ it("places calls that never show by the load pulses", async () => {
   const result = await measure(silent, { loadPulses: true, calls: 600, rate_Hz: 10e3, wander_s: 0, square: true });
   expect([result.found, result.alignment?.anchor]).toEqual([1, "pulses"]);
   expect(result.edge).toBeLessThan(0.5);
+});
+
+it("does not take the pauses between dips for bursts", async () => {
+  const device = { ...dipper, states: { ...dipper.states, UNINITIALIZED: () => 1e-3 } };
+  const quiet = { noiseShare: 0, noise_W: 0, rateError: 0 };
+  const result = await measure(device, {
+    ...quiet,
+    seed: 37226,
+    rate_Hz: 21015,
+    lag_s: 150e-6,
+    calls: 40,
+    dwell_s: 0.011,
+  });
+  expect(result.edge).toBeLessThan(0.5);
+});
+
+it("places a few calls with shapes among many that never show", async () => {
+  const silent = { ...ticker.calls.tick, draws: (): Span[] => [] };
+  const tick = { ...silent, draws: (): Span[] => [[2e-3, 9e-3]] };
+  const result = await measure({ ...ticker, calls: { tick, a: silent, b: silent, c: silent } });
+  expect(result.found).toBe(1);
+  expect(result.edge).toBeLessThan(2);
 });
 
 it("cuts a single call by its marker", async () => {

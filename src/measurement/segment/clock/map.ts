@@ -37,8 +37,12 @@ function runFilter(anchors: readonly TimePair[], filter: ClockFilter, states?: F
       filter.correct(miss_s / spread, 1 / spread);
     }
     if (!states) continue;
-    const { rate, timeVariance, covariance, rateVariance } = filter;
-    states.set([filter.meter_s, rate, timeVariance, covariance, rateVariance], index * FIELDS);
+    const first = index * FIELDS;
+    states[first] = filter.meter_s;
+    states[first + 1] = filter.rate;
+    states[first + 2] = filter.timeVariance;
+    states[first + 3] = filter.covariance;
+    states[first + 4] = filter.rateVariance;
   }
   return likelihood;
 }

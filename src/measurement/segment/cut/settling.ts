@@ -24,8 +24,8 @@ const MUCH_LONGER = 10;
 const MIN_EARLY_SHARE = 0.5;
 /** In standard errors. */
 const CONSISTENT = 3;
-/** The level at an end is the median of so many bins, if it is this many times their noise from the stay's mean. */
-const [END_BINS, UNEVEN] = [3, 3];
+/** In standard deviations of a bin. */
+const UNEVEN = 3;
 const TRIMMED_SHARE = 0.25;
 /** The median of |a − b| for two normal values, in standard deviations of each. */
 const MEDIAN_DIFFERENCE = 0.954;
@@ -100,6 +100,19 @@ function isTransient(stayBins: StayBins, stays: readonly number[]): boolean {
   return !isChance && !(trimmedMean(excesses((stay) => stayBins.earlyPower(stay))) / first_W < MIN_EARLY_SHARE);
 }
 
+/** The median of three bins from `first` on, if it is far from the mean beside the noise of the bins from `from` on. */
+function localLevel(powers: readonly number[], from: number, first: number, mean_W: number): number {
+  const a = powers[first] as number;
+  const b = powers[first + 1] as number;
+  const level_W = Math.max(Math.min(a, b), Math.min(Math.max(a, b), powers[first + 2] as number));
+  const limit_W = (MEDIAN_DIFFERENCE * Math.abs(level_W - mean_W)) / UNEVEN;
+  let quiet = 0;
+  for (let bin = from + 1; bin < BINS; bin++) {
+    if (Math.abs((powers[bin] as number) - (powers[bin - 1] as number)) < limit_W) quiet++;
+  }
+  return 2 * quiet >= BINS - from ? level_W : mean_W;
+}
+
 /**
  * The power that a stay is taken to have next to its calls. That is its mean, unless the power just inside an end
  * differs from it in all such stays, or in this one by more than noise: then something else happens in it.
@@ -115,19 +128,20 @@ export function levelsAtEnds(
     const { head_W, tail_W } = stayBins.nearEnds(stay);
     return { head_W: Number.isFinite(head_W) ? head_W : mean_W, tail_W: Number.isFinite(tail_W) ? tail_W : mean_W };
   }
-  const powers = stayBins.powers(stay).slice(skipped);
-  const noise_W =
-    median(powers.slice(1).map((power_W, bin) => Math.abs(power_W - at(powers, bin)))) / MEDIAN_DIFFERENCE;
-  const local = (power_W: number): number => (Math.abs(power_W - mean_W) > UNEVEN * noise_W ? power_W : mean_W);
-  return { head_W: local(median(powers.slice(0, END_BINS))), tail_W: local(median(powers.slice(-END_BINS))) };
+  const powers = stayBins.powers(stay);
+  return {
+    head_W: localLevel(powers, skipped, skipped, mean_W),
+    tail_W: localLevel(powers, skipped, BINS - 3, mean_W),
+  };
 }
 
 export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settling {
   const all = stays.map((stay) => stayBins.powers(stay));
   const levels = all.map((powers) => median(powers));
+  const level_W = mean(levels);
   // What the log does not list happens in some stays only, and is no part of the state's course.
   const profile = range(BINS).map(
-    (bin) => mean(levels) + trimmedMean(all.map((powers, stay) => at(powers, bin) - at(levels, stay))),
+    (bin) => level_W + trimmedMean(all.map((powers, stay) => at(powers, bin) - at(levels, stay))),
   );
   const trend = trendOf(profile);
   if (trend) {

@@ -4,7 +4,7 @@ import type { EdgeWindow } from "./windows.js";
 
 const MIN_WINDOWS = 3;
 const SIGNIFICANT = 3;
-/** After a fall to less than this share, the load is taken not to dip below the state's level. */
+/** After a fall to less than this share, the window reaches the state's level, and the load does not dip below it. */
 const STEEP = 1 / 3;
 const MIN_RATIO = 1e-6;
 const MARGIN = 1.3;
@@ -20,8 +20,9 @@ function limitOf(windows: readonly EdgeWindow[], first: number, last: number): n
   const [before, after] = [binsAt(first), binsAt(last)];
   const state_W = mean(windows.map(({ watts }) => at(watts, watts.length - 1)));
   const level_W = mean(before.map(({ watts }) => watts));
-  const floor_W = state_W < STEEP * level_W ? state_W : 0;
-  const ratio = (mean(after.map(({ watts }) => watts)) - floor_W) / (level_W - floor_W);
+  const after_W = mean(after.map(({ watts }) => watts));
+  const floor_W = after_W < STEEP * level_W && state_W < STEEP * level_W ? state_W : 0;
+  const ratio = (after_W - floor_W) / (level_W - floor_W);
   const scatter_W = standardDeviation(after.map(({ watts }, index) => watts - ratio * at(before, index).watts));
   const error = scatter_W / (level_W - floor_W) / Math.sqrt(windows.length);
   const highest = Math.max(Math.abs(ratio) + SIGNIFICANT * error, MIN_RATIO);

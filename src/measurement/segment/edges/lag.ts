@@ -80,25 +80,26 @@ export async function estimateLag(recording: SurveyedTrace, placed: readonly Pla
   const { period_s } = recording.survey;
   const events = eventsToFit(recording, placed);
   const stay = median(events.map(({ after_s }) => after_s)) / period_s;
-  const sharpWindows = await readWindows(recording, events, lagOf({ ...UNSEEN, ...SHARP }, period_s));
-  const limit = decayLimit(sharpWindows);
+  const sharpWindows = near
+    ? undefined
+    : await readWindows(recording, events, lagOf({ ...UNSEEN, ...SHARP }, period_s));
+  const limit = sharpWindows ? decayLimit(sharpWindows) : (near?.maxDecay_s ?? Number.POSITIVE_INFINITY) / period_s;
   const guesses = near
     ? [{ delay: near.delay_s / period_s, decay: near.decay_s / period_s }]
     : [SHARP, ...SLOW.filter(({ decay }) => MIN_DECAYS * decay < stay && decay < limit), ...LATE];
   let best = UNSEEN;
   for (const guess of guesses) {
-    const fit = await closeIn(
-      recording,
-      events,
-      { ...UNSEEN, ...guess },
-      limit,
-      guess === SHARP ? sharpWindows : undefined,
-    );
+    const windows = guess === SHARP ? sharpWindows : undefined;
+    const fit = await closeIn(recording, events, { ...UNSEEN, ...guess }, limit, windows);
     // The windows end with their stays, and cannot show a lag that is longer.
     if (fit.decay < stay && fit.support > FAR_MORE * best.support) best = fit;
-    if (best.support >= SURE_SUPPORT) break;
+    // Calls with shapes of their own agree less, and then the steepest falls confirm the decay.
+    const isConfirmed = limit < 2 * best.decay + 1;
+    if (best.support >= (isConfirmed ? SURE_SUPPORT / 2 : SURE_SUPPORT)) break;
   }
-  return best === UNSEEN && near ? near : lagOf(best, period_s);
+  // Of a decay that is quicker than a sample and stops at its limit, only that limit is known.
+  if (limit < 1 && best.decay > 0.99 * limit) best = { ...best, decay: limit / 2 };
+  return best === UNSEEN && near ? near : { ...lagOf(best, period_s), maxDecay_s: limit * period_s };
 }
 
 /**

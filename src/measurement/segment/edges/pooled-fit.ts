@@ -7,6 +7,7 @@ import type { EdgeWindow } from "./windows.js";
 const MIN_DECAY = 0.02;
 const MAX_STEPS = 6;
 const ROBUST_ROUNDS = 8;
+const MIN_FOR_SCATTER = 5;
 const CLEAR_OF_STEP = 0.25;
 const MAX_DECAY_WINDOWS = 50;
 // These are shares of the resolution.
@@ -135,7 +136,9 @@ function improve(groups: readonly Group[], last: LagGuess, maxDecay: number): Po
     const { value, variance } = equations.change("delay");
     const reach = Math.abs(grown) + resolution / 2;
     group.delay += clamp(value + equations.delayPerDecay() * grown, -reach, reach);
-    plain.push(ofGroup(group, { value: group.delay, variance }));
+    // A few windows fit well wherever their events were put.
+    const placing = group.windows.length < MIN_FOR_SCATTER ? at(group.windows, 0).deviation ** 2 : 0;
+    plain.push(ofGroup(group, { value: group.delay, variance: variance + placing / group.windows.length }));
   }
   const delay = robustMean(plain, resolution);
   if (!delay) return undefined;

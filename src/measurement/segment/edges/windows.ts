@@ -12,6 +12,8 @@ export interface EdgeWindow {
   group: string;
   /** Where the log puts the edges that lie inside. */
   steps: number[];
+  /** The standard deviation of their place. */
+  deviation: number;
   /** One more than `watts`. */
   bounds: number[];
   watts: number[];
@@ -21,6 +23,7 @@ interface Plan {
   side: EdgeWindow["side"];
   group: string;
   steps_s: number[];
+  deviation_s: number;
   times_s: number[];
 }
 
@@ -43,7 +46,7 @@ function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s 
   const tail = INSIDE.map((units) => end_s - Math.min(units * unit_s, half_s)).reverse();
   const after = AFTER.map((units) => end_s + Math.min(units * unit_s, MAX_OF_STAY * event.after_s));
   const plan = (side: Plan["side"], steps_s: number[], times_s: number[]): Plan => {
-    return { side, group: `${side} ${event.step.name}`, steps_s, times_s };
+    return { side, group: `${side} ${event.step.name}`, steps_s, times_s, deviation_s: event.deviation_s };
   };
   if (2 * half_s < MIN_SPLIT * Math.max(period_s, event.deviation_s)) {
     return [plan("whole", [event.start_s, event.end_s], before.concat(head, tail, after))];
@@ -52,7 +55,7 @@ function planWindows(event: Neighbourhood, period_s: number, { delay_s, decay_s 
 }
 
 function windowOf(
-  { side, group, steps_s, times_s }: Plan,
+  { side, group, steps_s, times_s, deviation_s }: Plan,
   readings: Readings,
   first: number,
   period_s: number,
@@ -65,7 +68,14 @@ function windowOf(
     watts.push(power_W);
     bounds.push(((readings.times[point] as number) - origin_s) / period_s);
   }
-  return { side, group, steps: steps_s.map((step_s) => (step_s - origin_s) / period_s), bounds, watts };
+  return {
+    side,
+    group,
+    steps: steps_s.map((step_s) => (step_s - origin_s) / period_s),
+    deviation: deviation_s / period_s,
+    bounds,
+    watts,
+  };
 }
 
 /** The windows that suit a lag, in bins of whole samples. */

@@ -43,35 +43,37 @@ const EXPLAINED = 0.7;
 const EXPLAINED_IF_AHEAD = 0.4;
 
 interface GroupCounts {
+  group: number;
   hits: number;
   /** The hits that there could have been at best. */
   possible: number;
 }
 
 function groupCounts({ features, seenAs }: Tracker, covered: readonly number[]): GroupCounts[] {
-  return [...groupBy(covered, (index) => at(features.landmarks, index).group).values()].map((members) => ({
+  return [...groupBy(covered, (index) => at(features.landmarks, index).group)].map(([group, members]) => ({
+    group,
     hits: members.filter((index) => at(seenAs, index) >= 0).length,
     possible: sum(members.map((index) => at(features.landmarks, index).bestChance)),
   }));
 }
 
-function total(records: readonly GroupCounts[], field: keyof GroupCounts): number {
+function total(records: readonly GroupCounts[], field: "hits" | "possible"): number {
   return sum(records.map((record) => record[field]));
 }
 
-/** The detections between the track's ends, and how many of those are not just the inner workings of an event. */
+/** The detections between the track's ends, and how many of those are as strong as its hits. */
 function detectionsSpanned(
   { features, expected_s }: Tracker,
   covered: readonly number[],
-): { all: number; outer: number } {
-  const { landmarks } = features;
+  pairs: MatchResult["pairs"],
+): { all: number; comparable: number } {
   const { reach_s } = at(features.series, 0);
-  const before = (time_s: number): number => detectionsUpTo(features, time_s);
-  const between = (first: number, last: number, slack_s: number): number =>
-    Math.max(0, before(at(expected_s, last) + slack_s) - before(at(expected_s, first) - slack_s));
-  const all = between(at(covered, 0), at(covered, covered.length - 1), reach_s);
-  const starts = covered.filter((index) => landmarks[index + 1]?.step === at(landmarks, index).step);
-  return { all, outer: all - sum(starts.map((index) => between(index, index + 1, -reach_s))) };
+  const from_s = at(expected_s, at(covered, 0)) - reach_s;
+  const to_s = at(expected_s, at(covered, covered.length - 1)) + reach_s;
+  const all = Math.max(0, detectionsUpTo(features, to_s) - detectionsUpTo(features, from_s));
+  const bySeries = groupBy(pairs, ({ landmark }) => at(features.landmarks, landmark).series).values();
+  const densities = [...bySeries].map((own) => median(own.map(({ detection }) => at(features.density, detection))));
+  return { all, comparable: Math.min(all, sum(densities) * (to_s - from_s)) };
 }
 
 /** What speaks for a track, apart from its score. */
@@ -97,17 +99,18 @@ function qualityOf(
   const records = groupCounts(tracker, covered);
   const reliable = records.filter(({ hits, possible }) => hits >= MIN_DETECTION_RATE * possible);
   const showing = records.filter(({ hits }) => hits > 0);
-  const spanned = detectionsSpanned(tracker, covered);
+  // The chance hits of calls that never show say nothing about how strong a call is.
+  const groups = new Set((reliable.length > 0 ? reliable : showing).map(({ group }) => group));
+  const strong = pairs.filter(({ landmark }) => groups.has(at(features.landmarks, landmark).group));
+  const spanned = detectionsSpanned(tracker, covered, strong);
   const hits = onOneClock(features, pairs);
-  // Where a pulse is seen only now and then, the count of hits has a scatter of its own.
-  const chanceMisses = features.exclusive && hits >= NEARLY_ALL * spanned.all ? 2 * Math.sqrt(hits) : 0;
   return {
     isSolid: hits >= ON_ONE_CLOCK * pairs.length && (total(reliable, "hits") > hits / 2 || score >= SHARP * hits),
     isWhole:
       covered.length >= NEARLY_ALL * features.landmarks.length ||
       spanned.all >= NEARLY_ALL * features.detections_s.length,
-    missesLittle: hits + chanceMisses >= NEARLY_ALL * total(showing, "possible"),
-    explained: hits / Math.min(total(records, "possible"), spanned.outer),
+    missesLittle: hits >= NEARLY_ALL * total(showing, "possible"),
+    explained: hits / Math.min(total(records, "possible"), spanned.comparable),
   };
 }
 

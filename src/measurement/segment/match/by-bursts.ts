@@ -1,5 +1,5 @@
 import { at, thinned } from "../../../core/arrays.js";
-import { clamp, median, quantile } from "../../../core/statistics.js";
+import { clamp, quantile } from "../../../core/statistics.js";
 import { fitClock } from "../clock/fit.js";
 import { type EnergyCurve, readEnergyCurve } from "../meter/energy-curve.js";
 import type { Survey } from "../meter/survey.js";
@@ -12,7 +12,7 @@ import { lengthOf, type SearchScope, type Tolerance } from "./features.js";
 import { filterBank, type LengthFilter } from "./filter-bank.js";
 import { maxJitterOf, withUsualLengths } from "./host-jitter.js";
 import { match } from "./match.js";
-import { type Finder, type MatchedStretch, spacingOf, stretchOf, syncPointsOf } from "./stretch.js";
+import { type Finder, isClose, type MatchedStretch, stretchOf, syncPointsOf } from "./stretch.js";
 
 /** The curve has this many bins in a short call, within limits on their number. */
 const BINS_PER_CALL = 8;
@@ -26,12 +26,8 @@ const CRYSTAL = 1e-3;
 const SHORT_LOG = 100;
 /** A match that holds this share of the events leaves nothing to gain for a wider tolerance. */
 const NEARLY_ALL = 0.85;
-/** From this share of the time in calls on, the pauses between dips could pass for bursts. */
-const HIGH_DUTY = 0.2;
 /** Dips are taken only if they score this many times more than bursts. */
 const FAR_BETTER = 1.25;
-/** Bursts that gain this much each fit their windows too closely to be such pauses. */
-const SHARP_NATS = 3;
 const MAX_IN_STATISTIC = 2000;
 
 type Attempt = Tolerance & { shapeShare: number };
@@ -84,7 +80,6 @@ function findIn(
 /** Looks for bursts, and then for dips. The trace is scanned once for each. */
 class BurstSearch {
   private readonly filters: LengthFilter[];
-  private readonly isBusy: boolean;
   private dips?: BurstScan;
   readonly bursts: BurstScan;
 
@@ -92,14 +87,14 @@ class BurstSearch {
     all: readonly TimedStep[],
     readonly curve: EnergyCurve,
   ) {
-    this.isBusy = median(thinned(all, MAX_IN_STATISTIC).map(lengthOf)) > HIGH_DUTY * spacingOf(all);
     this.filters = filterBank(all, curve.bin_s);
     this.bursts = scanBursts(curve, this.filters, 1);
   }
 
   find(steps: readonly TimedStep[], scope: SearchScope, attempts: readonly Attempt[]): MatchedStretch | undefined {
     const above = findIn(steps, this.bursts, scope, attempts);
-    if (above && (!this.isBusy || above.score > SHARP_NATS * above.points.length)) return above;
+    // The pauses between dips pass for bursts, but fit their windows only loosely.
+    if (above && isClose(above)) return above;
     this.dips ??= scanBursts(this.curve, this.filters, -1);
     const below = findIn(steps, this.dips, scope, attempts);
     return below && below.score > FAR_BETTER * (above?.score ?? 0) ? below : above;

@@ -32,7 +32,9 @@ export function isContradicted({ steps, points }: MatchedStretch, { curve, filte
         call && filterFor(filters, call.step) !== series && Math.abs(call.time_s - time_s) < lengthOf(call.step) / 2,
     );
   };
-  return [...groupBy(middles, ({ step }) => filterFor(filters, step))].some(([series, calls]) => {
+  // The harness's rows only bound the time in which it was at work.
+  const placedCalls = middles.filter(({ step }) => step.kind === "call");
+  return [...groupBy(placedCalls, ({ step }) => filterFor(filters, step))].some(([series, calls]) => {
     if (at(filters, series).length < MIN_LENGTH || calls.length < MIN_CALLS) return false;
     const [from_s, to_s] = [at(calls, 0).time_s, at(calls, calls.length - 1).time_s];
     const bursts = at(detections, series).filter(({ time_s }) => time_s >= from_s && time_s <= to_s);

@@ -1,4 +1,4 @@
-import { at, firstWhere, range } from "../../../core/arrays.js";
+import { at, range } from "../../../core/arrays.js";
 import type { MatchFeatures } from "./features.js";
 import type { Scorer } from "./score.js";
 import type { Seed, Tracker } from "./tracker.js";
@@ -25,18 +25,13 @@ function seriesOf({ series }: MatchFeatures, detection: number): number {
   return series.findIndex(({ end }) => detection < end);
 }
 
-/** Detections to start from, spread ever more finely over their count and their time, each the mostIsolated around. */
-export function* seedDetections(features: MatchFeatures, most: number): Generator<number> {
-  const { detections_s, density } = features;
+/** Detections to start from, spread ever more finely over them, each the mostIsolated around. */
+export function* seedDetections({ detections_s, density }: MatchFeatures, most: number): Generator<number> {
   const count = detections_s.length;
   const used = new Set<number>();
   for (let round = 0; used.size < Math.min(most, count) && round < 4 * most; round++) {
     const share = (0.5 + round * 0.618034) % 1;
-    const byCount = Math.floor(share * count);
-    const { first, end } = at(features.series, seriesOf(features, byCount));
-    const time_s = at(detections_s, first) + share * (at(detections_s, end - 1) - at(detections_s, first));
-    const byTime = first + firstWhere(end - first, (index) => at(detections_s, first + index) >= time_s);
-    const centre = round % 2 === 0 ? byCount : byTime;
+    const centre = Math.floor(share * count);
     const near = range(2 * SEED_NEIGHBOURS + 1).map((offset) => centre - SEED_NEIGHBOURS + offset);
     const free = near.filter((index) => index >= 0 && index < count && !used.has(index));
     const [mostIsolated] = free.sort((a, b) => at(density, a) - at(density, b));

@@ -33,6 +33,13 @@ export type Finder = (steps: readonly TimedStep[], span: TimeSpan) => Promise<Ma
 /** With fewer events than this, a wide tolerance would fit another run's log too. */
 export const MIN_FOR_COARSE_MATCH = 30;
 
+/** In nats: each hit of a close match is about twenty times likelier than by chance. */
+const CLOSE_GAIN = 3;
+
+export function isClose({ score, points }: MatchedStretch): boolean {
+  return score > CLOSE_GAIN * points.length;
+}
+
 export function spacingOf(steps: readonly TimedStep[]): number {
   const spacings = steps.slice(1).map(({ time }, index) => time.start_s - at(steps, index).time.start_s);
   return spacings.length > 0 ? median(spacings) : Number.POSITIVE_INFINITY;

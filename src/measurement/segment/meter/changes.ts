@@ -147,17 +147,16 @@ class Binner {
   add(trace: Trace, chunk: TraceChunk): void {
     const { values, scale } = powerOf(trace, chunk);
     const { edges_s, period_s } = chunk;
-    let { joules, length_s } = this;
     for (let index = 0; index < values.length; index++) {
       const held_s = edges_s ? (edges_s[index + 1] as number) - (edges_s[index] as number) : period_s;
-      joules += (values[index] as number) * held_s;
-      length_s += held_s;
-      if (length_s < this.least_s) continue;
+      this.joules += (values[index] as number) * held_s;
+      this.length_s += held_s;
+      if (this.length_s < this.least_s) continue;
+      const { joules, length_s } = this;
       this.finder.add((scale * joules) / length_s, sampleStart(chunk, index + 1) - length_s / 2);
-      joules = 0;
-      length_s = 0;
+      this.joules = 0;
+      this.length_s = 0;
     }
-    Object.assign(this, { joules, length_s });
   }
 
   flush(): void {
