@@ -1,11 +1,11 @@
 // Which step in the current belongs to which of a log's edges: the nearest one of the size that such edges usually have.
-import { at, firstWhere, range, thinned } from "../../core/arrays.js";
+import { at, range, thinned } from "../../core/arrays.js";
 import { median } from "../../core/statistics.js";
-import type { CurrentSteps } from "./steps.js";
+import { type CurrentSteps, spanOfSteps } from "./steps.js";
 
 /** The starts of one activity, at which the current rises, or its ends. */
 export interface EdgeKind {
-  sign: 1 | -1;
+  direction: keyof CurrentSteps;
   times_s: readonly number[];
 }
 
@@ -26,24 +26,24 @@ const MIN_STEPS_OF_NOISE = 5;
 const MIN_MATCHED_SHARE = 0.7;
 /** Steps that all lie further to one side than this many errors are no jitter, and belong to something else. */
 const MAX_OFFSET = 0.75;
-const MAX_SAMPLED = 500;
+const [MAX_SAMPLED, MAX_IN_MEDIAN] = [500, 10_000];
 
 const weightOf = ({ size, distance }: NearStep): number => size * Math.exp(-(distance ** 2) / 4);
 
 class EdgeMatcher {
-  private readonly taken: Uint8Array;
+  private readonly taken: Record<keyof CurrentSteps, Uint8Array>;
 
   constructor(
     private readonly steps: CurrentSteps,
     private readonly error_s: number,
   ) {
-    this.taken = new Uint8Array(steps.times_s.length);
+    this.taken = { rises: new Uint8Array(steps.rises.length), falls: new Uint8Array(steps.falls.length) };
   }
 
   /** The usual size of the kind's steps, and how plain they are. Both are 0 if they do not stand out of the noise. */
-  usualStep({ sign, times_s }: EdgeKind, mayShare: boolean): { size: number; weight: number } {
+  usualStep({ direction, times_s }: EdgeKind, mayShare: boolean): { size: number; weight: number } {
     const sample = thinned(this.recorded(times_s), MAX_SAMPLED).map((time_s) =>
-      this.near(time_s, sign, NEAR, mayShare).sort((a, b) => weightOf(b) - weightOf(a)),
+      this.near(time_s, direction, NEAR, mayShare).sort((a, b) => weightOf(b) - weightOf(a)),
     );
     const size = median(sample.map(([best]) => best?.size ?? 0));
     const noise = median(
@@ -63,46 +63,42 @@ class EdgeMatcher {
       for (const [edge, time_s] of kind.times_s.entries()) {
         if (!Number.isNaN(matched[edge])) continue;
         let [best, least] = [-1, Number.POSITIVE_INFINITY];
-        for (const { index, size, distance } of this.near(time_s, kind.sign, reach, mayShare)) {
+        for (const { index, size, distance } of this.near(time_s, kind.direction, reach, mayShare)) {
           const deviations = Math.abs(Math.log(size / usual)) / SIZE_DEVIATION;
           const cost = deviations ** 2 + 2 * Math.log1p(distance ** 2);
           if (deviations < MAX_SIZE_DEVIATIONS / (reach === FAR ? 2 : 1) && cost < least) [best, least] = [index, cost];
         }
         if (best < 0) continue;
-        matched[edge] = at(this.steps.times_s, best);
-        if (!mayShare) this.taken[best] = 1;
+        matched[edge] = this.steps[kind.direction].timeAt(best);
+        if (!mayShare) this.taken[kind.direction][best] = 1;
         taken.push(best);
       }
     }
     if (taken.length >= MIN_MATCHED_SHARE * this.recorded(kind.times_s).length) return matched;
-    if (!mayShare) for (const index of taken) this.taken[index] = 0;
+    if (!mayShare) for (const index of taken) this.taken[kind.direction][index] = 0;
     return undefined;
   }
 
   private recorded(times_s: readonly number[]): number[] {
-    const [first_s = 0, last_s = 0] = [this.steps.times_s[0], this.steps.times_s.at(-1)];
+    const [first_s, last_s] = spanOfSteps(this.steps);
     return times_s.filter((time_s) => time_s >= first_s && time_s <= last_s);
   }
 
-  private near(time_s: number, sign: number, reach: number, mayShare: boolean): NearStep[] {
-    const { times_s, sizes } = this.steps;
-    const [from_s, to_s] = [time_s - reach * this.error_s, time_s + reach * this.error_s];
+  private near(time_s: number, direction: keyof CurrentSteps, reach: number, mayShare: boolean): NearStep[] {
+    const [steps, taken] = [this.steps[direction], this.taken[direction]];
     const near: NearStep[] = [];
-    for (
-      let index = firstWhere(times_s.length, (other) => at(times_s, other) >= from_s);
-      at(times_s, index) <= to_s;
-      index++
-    ) {
-      const size = sign * at(sizes, index);
-      if (size > 0 && (mayShare || !this.taken[index]))
-        near.push({ index, size, distance: (at(times_s, index) - time_s) / this.error_s });
+    for (let index = steps.firstFrom(time_s - reach * this.error_s); index < steps.length; index++) {
+      const distance = (steps.timeAt(index) - time_s) / this.error_s;
+      if (distance > reach) break;
+      if (mayShare || !taken[index]) near.push({ index, size: steps.sizeAt(index), distance });
     }
     return near;
   }
 }
 
 function offsetOf({ times_s }: EdgeKind, matched_s: readonly number[]): number {
-  return median(matched_s.map((time_s, edge) => time_s - at(times_s, edge)).filter(Number.isFinite));
+  const offsets_s = matched_s.map((time_s, edge) => time_s - at(times_s, edge)).filter(Number.isFinite);
+  return median(thinned(offsets_s, MAX_IN_MEDIAN));
 }
 
 /**
@@ -121,8 +117,12 @@ export function matchEdges(
   };
   // The alignment may be off by a share of the error, and would then favour the steps of a neighbouring kind.
   const plainest = at(kinds, at(plainestFirst(kinds), 0));
-  const bias_s = offsetOf(plainest, matcher.match(plainest, true) ?? []) || 0;
-  const centred = kinds.map(({ sign, times_s }) => ({ sign, times_s: times_s.map((time_s) => time_s + bias_s) }));
+  const sample = { ...plainest, times_s: thinned(plainest.times_s, MAX_IN_MEDIAN) };
+  const bias_s = offsetOf(sample, matcher.match(sample, true) ?? []) || 0;
+  const centred = kinds.map(({ direction, times_s }) => ({
+    direction,
+    times_s: times_s.map((time_s) => time_s + bias_s),
+  }));
   const matched: Array<number[] | undefined> = kinds.map(() => undefined);
   for (const index of plainestFirst(centred)) {
     const kind = at(centred, index);

@@ -177,3 +177,17 @@ it("gives ordered, finite regions or an error of ours for a log with cuts and ch
       expect(end_s - start_s).toBeGreaterThanOrEqual(0);
   }
 });
+
+it("pairs nothing across messages that Zephyr has dropped", async () => {
+  const { times, warnings } = await read(
+    "[1.0] go\n\x1b[1;31m--- 6 messages dropped ---\n[8.0] done\n[9.0] go\n[9.5] done\n",
+  );
+  expect(times).toEqual([[[9, 9.5]]]);
+  expect(warnings.at(-1)).toMatchObject({ code: "trace-buffer-overflow", count: 6, place: { line: 2 } });
+});
+
+it("gives each line its own numbers, though lines repeat", async () => {
+  const log = [8, 32, 8, 320].map((length, index) => `[${index}.1] go len=${length}\n[${index}.5] done\n`).join("");
+  const { runs } = await read(log, ["tx=go len={len}..done"]);
+  expect(runs[0]?.regions.map((region) => region.arguments?.get("len"))).toEqual([8, 32, 8, 320]);
+});

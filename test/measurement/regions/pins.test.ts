@@ -84,3 +84,9 @@ it.each([
   [{ statePins: "D0=a,b,c" }, "at most one name"],
   [{ statePins: "D0,D0" }, "different pins"],
 ])("refuses %j", (sources, message) => expect(read(["_#_"], sources)).rejects.toThrow(message));
+
+it("warns if the first pulse of one pin for both looks like a stop", async () => {
+  const codes = async (current: string) =>
+    (await read(["_#__#__#___#_"], { pins: ["D0..D0=a"] }, current)).warnings.map(({ code }) => code);
+  expect([await codes("1999111999911"), await codes("9111999111199")]).toEqual([[], ["strobe-order"]]);
+});

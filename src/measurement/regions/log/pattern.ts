@@ -20,6 +20,7 @@ export interface RegionPattern {
 }
 
 const MAX_PATTERN_LENGTH = 1000;
+const MAX_REMEMBERED = 4096;
 const REGULAR_EXPRESSION = /^\/(.+)\/(i?)$/s;
 const PLACEHOLDER = /\{([A-Za-z_]\w*)\}/;
 const NUMBER = String.raw`0[xX][0-9a-fA-F]+|[+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?`;
@@ -66,6 +67,23 @@ function wordBefore(line: string, end: number, taken: ReadonlyArray<string | und
   return taken.includes(word) ? undefined : word;
 }
 
+/**
+ * For a pattern whose matches begin with `lead`. Most lines repeat but for their stamps, so this saves the search, and
+ * a million regions share a few sets of arguments.
+ */
+function remembering(pattern: LinePattern, lead: string): LinePattern {
+  const known = new Map<string, LineMatch | undefined>();
+  if (lead === "") return pattern;
+  return (line) => {
+    const start = line.indexOf(lead);
+    if (start < 0) return undefined;
+    const rest = line.slice(start);
+    const match = known.get(rest) ?? pattern(rest);
+    if (known.size < MAX_REMEMBERED) known.set(rest, match);
+    return match;
+  };
+}
+
 /** A plain text, in which `{name}` stands for a number, or a `/regular expression/`, perhaps with the flag `i`. */
 export function compileLinePattern(text: string): LinePattern {
   if (text === "" || text.length > MAX_PATTERN_LENGTH) {
@@ -78,7 +96,7 @@ export function compileLinePattern(text: string): LinePattern {
   const parts = text.split(PLACEHOLDER);
   if (parts.length > 1) {
     const pieces = parts.map((part, index) => (index % 2 === 0 ? RE2JS.quote(part) : `(?P<${part}>${NUMBER})`));
-    return patternOf(compile(pieces.join(""), 0, `"${text}"`));
+    return remembering(patternOf(compile(pieces.join(""), 0, `"${text}"`)), parts[0] as string);
   }
   const match = { length: text.length };
   return (line) => (line.includes(text) ? match : undefined);

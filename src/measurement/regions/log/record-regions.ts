@@ -34,7 +34,7 @@ export class RecordRegions {
     }
     const run = at(this.runs, this.runs.length - 1);
     const ticks = this.ticksOf(record.ticks);
-    const [stamp] = line.startsWith("@") ? [] : stampsOf(line);
+    const [stamp] = line.startsWith("@") ? [] : stampsOf(line, false);
     if (stamp && stamp.kind !== "count") {
       this.arrivalClock ??= stampClock(stamp.kind, 1);
       addArrival(run, ticks, this.arrivalClock.read(stamp.value).time);

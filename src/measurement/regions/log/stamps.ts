@@ -48,8 +48,8 @@ function stampAt(line: string, start: number): LogStamp | undefined {
 }
 
 /** None, one or two stamps, in the order in which they stand. */
-export function stampsOf(line: string): LogStamp[] {
+export function stampsOf(line: string, wantsSecond = true): LogStamp[] {
   const first = stampAt(line, 0);
-  const second = first && stampAt(line, first.end);
+  const second = first && wantsSecond ? stampAt(line, first.end) : undefined;
   return first ? (second ? [first, second] : [first]) : [];
 }

@@ -12,6 +12,8 @@ import { type LogStamp, stampsOf } from "./stamps.js";
 /** For the viewer. Regions are found in all lines. */
 const MAX_LINES_KEPT = 200_000;
 const DEFAULT_UNIT_S = 1e-3;
+/** What Zephyr's logger prints when its buffer has overflowed. */
+const [DROPPED_MARK, DROPPED] = [" messages dropped ---", /--- (\d{1,9}) messages dropped ---/];
 
 function stampIn(stamps: readonly LogStamp[], column: StampColumn | undefined): LogStamp | undefined {
   const stamp = column && stamps[column.index];
@@ -25,6 +27,8 @@ export class TextRegions {
   private readonly unstamped = new LineList();
   private readonly clock: RunningClock;
   private readonly arrivalClock: RunningClock;
+  private readonly overflows = new LineList();
+  private dropped = 0;
   private linesKept = 0;
   private time_s?: number;
 
@@ -39,7 +43,8 @@ export class TextRegions {
   }
 
   add(line: string, number: number): void {
-    const stamps = stampsOf(line);
+    if (line.includes(DROPPED_MARK)) this.noteDropped(line, number);
+    const stamps = stampsOf(line, this.layout.arrival !== undefined);
     const own = stampIn(stamps, this.layout.own);
     const arrival = stampIn(stamps, this.layout.arrival);
     if (own) this.advance(own, arrival, number);
@@ -50,7 +55,8 @@ export class TextRegions {
       if (text !== "") lines.push({ time_s, text });
     }
     for (const pattern of this.patterns) {
-      const [begin, end] = [pattern.begin(line), pattern.end(line)];
+      const begin = pattern.begin(line);
+      const end = pattern.end(line);
       if (!begin && !end) continue;
       if (!own || time_s === undefined) {
         this.unstamped.add(number);
@@ -58,12 +64,12 @@ export class TextRegions {
       }
       // Where one text holds the other, the longer one is meant. Equal texts end one region and begin the next.
       const longer = (begin?.length ?? -1) - (end?.length ?? -1);
-      const mark = { name: pattern.name, time_s, line: number };
+      const { name } = pattern;
       if (longer < 0 || (longer === 0 && this.pairing.isOpen(pattern))) {
-        const region = this.pairing.end(pattern, { ...mark, arguments: end?.captures });
+        const region = this.pairing.end(pattern, { name, time_s, line: number, arguments: end?.captures });
         if (region) regions.push(region);
       }
-      if (longer >= 0) this.pairing.begin(pattern, { ...mark, arguments: begin?.captures }, false);
+      if (longer >= 0) this.pairing.begin(pattern, { name, time_s, line: number, arguments: begin?.captures }, false);
     }
   }
 
@@ -81,11 +87,29 @@ export class TextRegions {
         lines: unstamped.lines,
       });
     }
+    if (this.dropped > 0 && this.patterns.length > 0) {
+      observer.warn({
+        code: "trace-buffer-overflow",
+        message: `the board's logger dropped ${formatCount(this.dropped, "message")}, so the named activities' counts may be too low (${this.overflows.describe()})`,
+        place: { file, line: this.overflows.lines[0] },
+        nextStep: "Log less, or raise CONFIG_LOG_BUFFER_SIZE.",
+        count: this.dropped,
+      });
+    }
     if (this.linesKept > MAX_LINES_KEPT) {
       observer.note(`${file}: only the first ${formatCount(MAX_LINES_KEPT, "line")} are shown; all regions count`);
     }
     const unitUnknown = layout.own?.kind === "count" && this.unit_s === undefined;
     return { file, runs: this.runs, unitUnknown, captured: layout.captured };
+  }
+
+  /** A begin before the loss and an end after it may belong to two regions. */
+  private noteDropped(line: string, number: number): void {
+    const count = DROPPED.exec(line)?.[1];
+    if (count === undefined) return;
+    this.dropped += Number(count);
+    this.overflows.add(number);
+    this.pairing.abandonOpen();
   }
 
   private advance(own: LogStamp, arrival: LogStamp | undefined, number: number): void {

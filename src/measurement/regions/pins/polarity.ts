@@ -1,4 +1,6 @@
+import { at } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
+import type { Region } from "../../profile/types.js";
 import type { LevelRuns } from "./levels.js";
 import type { Pin } from "./spec.js";
 
@@ -17,6 +19,22 @@ function statisticsOf({ levels, sums, samples }: LevelRuns, { bit }: Pin): { hig
   }
   const lowOverHigh = low.sum / low.count / Math.max(0, high.sum / high.count);
   return { highShare: high.count / (high.count + low.count), lowOverHigh };
+}
+
+/** Whether the device draws more outside the regions, which are in time order, than within them. */
+export function drawsMoreOutside({ times_s, sums, samples }: LevelRuns, regions: readonly Region[]): boolean {
+  const [inside, outside] = [
+    { sum: 0, count: 0 },
+    { sum: 0, count: 0 },
+  ];
+  for (let run = 0, next = 0; run < sums.length; run++) {
+    const time_s = times_s[run] as number;
+    while (next < regions.length && at(regions, next).end_s <= time_s) next++;
+    const side = next < regions.length && at(regions, next).start_s <= time_s ? inside : outside;
+    side.sum += sums[run] as number;
+    side.count += samples[run] as number;
+  }
+  return outside.sum / outside.count > (MIN_CONTRAST * inside.sum) / inside.count;
 }
 
 /** A strobe rests at its inactive level. */

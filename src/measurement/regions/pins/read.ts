@@ -4,7 +4,7 @@ import { formatCount, formatQuantity } from "../../../core/units.js";
 import type { Annotations, Region, StateSpan } from "../../profile/types.js";
 import type { Trace } from "../../trace/types.js";
 import { type LevelRuns, readLevelRuns } from "./levels.js";
-import { isActiveHigh, isStrobeHigh } from "./polarity.js";
+import { drawsMoreOutside, isActiveHigh, isStrobeHigh } from "./polarity.js";
 import type { Pin, PinActivity, StatePins } from "./spec.js";
 
 const MAX_TIMES_NAMED = 5;
@@ -59,6 +59,15 @@ function strobeRegions(runs: LevelRuns, name: string, pins: [Pin, Pin]): { regio
 function regionsOf(runs: LevelRuns, { name, pin, stop }: PinActivity, file: string, observer: Observer): Region[] {
   if (!stop) return pulseRegions(runs, name, activeIn(runs, pin, isActiveHigh(runs, pin, name, file, observer)));
   const { regions, unmatched_s } = strobeRegions(runs, name, [pin, stop]);
+  if (pin.bit === stop.bit && drawsMoreOutside(runs, regions)) {
+    observer.warn({
+      code: "strobe-order",
+      message: `the device draws less during ${name} than between its runs, so the first pulse of ${pin.channel} may be a stop, and ${name} the pauses`,
+      place: { file },
+      nextStep: "If the recording starts within a run, skip the first pulse with --from.",
+      activity: name,
+    });
+  }
   if (unmatched_s.length > 0) {
     const times = unmatched_s.slice(0, MAX_TIMES_NAMED).map((time_s) => formatQuantity(time_s, "s", 6));
     observer.warn({
