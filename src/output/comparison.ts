@@ -3,7 +3,7 @@ import type { Warning } from "../core/observer.js";
 import { formatCount, formatDuration, formatPercent } from "../core/units.js";
 import { formatInUnit } from "../model/print/numbers.js";
 import type { BudgetResult } from "../prediction/budget/budget.js";
-import { labelOf } from "../prediction/compare/comparison.js";
+import { labelOf, TOTAL } from "../prediction/compare/comparison.js";
 import type { Change, Comparison } from "../prediction/compare/types.js";
 import { markdownText } from "./markdown-text.js";
 import type { Chart, Layer, Point, Role } from "./plot/chart.js";
@@ -48,11 +48,31 @@ export function budgetRows(results: readonly BudgetResult[]): string[][] {
   return [["budget", "of", "measured", "verdict"], ...rows];
 }
 
-export function summaryOf({ fail_above: failAbove, regressions, run_noise: runNoise, simulated }: Comparison): string {
+/** What a reader would take for checked, where the gate has passed. */
+function untestedIn({ changes }: Comparison): string[] {
+  const having = (wanted: Change["verdict"]): Change[] => changes.filter(({ verdict }) => verdict === wanted);
+  const unclear = having("unclear").map(
+    (change) => labelOf(change) + (change.ratio ? ` (ratio ${change.ratio.toFixed(2)})` : ""),
+  );
+  const added = having("new").map(({ subject, value, unit }) => `${subject} (${formatInUnit(value, unit, 3)})`);
+  const hasMean = changes.some(({ subject, attribute }) => subject === TOTAL && attribute === "mean_current_A");
+  const tested = hasMean
+    ? "tested only as a part of the mean current"
+    : "not tested, since --only leaves out the mean current";
+  return [
+    unclear.length > 0 ? `Too noisy to rule one out: ${unclear.join(", ")}.` : [],
+    added.length > 0 ? `New, and ${tested}: ${added.join(", ")}.` : [],
+  ].flat();
+}
+
+/** `asText` escapes the part that holds the user's names. */
+export function summaryOf(comparison: Comparison, asText = (text: string): string => text): string {
+  const { fail_above: failAbove, regressions, run_noise: runNoise, simulated } = comparison;
   const percent = (share: number): string => formatPercent(share, 1).replace(".0 ", " ");
   const found = regressions === 0 ? "No regression" : formatCount(regressions, "regression");
   return [
     failAbove !== undefined && `${found} above ${percent(failAbove)}.`,
+    ...(failAbove !== undefined && regressions === 0 ? untestedIn(comparison).map((text) => asText(text)) : []),
     `Measured runs are taken to differ by at least ${percent(runNoise)} by chance.`,
     simulated && "The data is simulated.",
   ]
@@ -81,7 +101,7 @@ export function formatMarkdown(
   warnings: readonly Warning[] = [],
 ): string {
   const tables = comparison.variants.map((variant) => markdownTable(rowsOf(comparison, variant), NUMBER_COLUMNS));
-  return `${[summaryOf(comparison), ...tables, ...markdownNotes(budgets, warnings)].join("\n\n")}\n`;
+  return `${[summaryOf(comparison, markdownText), ...tables, ...markdownNotes(budgets, warnings)].join("\n\n")}\n`;
 }
 
 /** Each ratio with its interval, one a row. */

@@ -22,19 +22,20 @@ export function changesOf<Run>(
   const noiseOf = (variant: Variant<Run>): number => (isExact(variant) ? 0 : runNoise);
   const noisesFor = (variant: Variant<Run>): [number, number] => [noiseOf(baseline), noiseOf(variant)];
   const overall = all.filter(({ compared }) => compared.where === undefined);
+  const primary = overall.filter(({ compared }) => compared.isPrimary);
   const medianExcess = median(
     overall.map(({ variant, compared }) => excessBetweenRuns(compared, noisesFor(variant)).excess),
   );
   let overallFails = false;
   return all.flatMap(({ variant, compared }): Change[] => {
-    const { baseline: before, variant: after, isMinor: _, ...quantity } = compared;
+    const { baseline: before, variant: after, isMinor: _, isPrimary, ...quantity } = compared;
     const isOverall = quantity.where === undefined;
     const tested = testChange(compared, {
       failAbove,
       runNoise: noisesFor(variant),
       medianExcess,
       higherIsBetter: isHigherBetter(quantity),
-      tests: isOverall ? overall.length : all.length - overall.length,
+      tests: isPrimary ? primary.length : isOverall ? overall.length : all.length - overall.length,
     });
     const fails = tested.verdict === "regression";
     if (isOverall) overallFails = fails;

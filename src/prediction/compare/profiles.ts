@@ -7,11 +7,9 @@ import type { Activity, Profile } from "../../measurement/profile/types.js";
 import { chargesAtEqualArguments } from "./arguments.js";
 import { changesOf } from "./changes.js";
 import { checkVariants, comparisonOf, selector, TOTAL, warnOfSupplies } from "./comparison.js";
+import { type ActivityRuns, currentsAtEqualRates } from "./equal-rates.js";
 import { matchActivities } from "./match-activities.js";
 import type { Change, ComparedRuns, CompareOptions, Comparison, RunEstimate, Variant } from "./types.js";
-
-/** One activity, in each run that has it. */
-type ActivityRuns = Map<Profile, Activity>;
 
 /** A kind of event that nobody named, and that holds less of the charge than this, cannot fail the gate by itself. */
 const MINOR_SHARE = 0.02;
@@ -39,7 +37,12 @@ function activitiesOf(profiles: readonly Profile[]): Map<string, ActivityRuns> {
   return byName;
 }
 
-function totalEstimates(baseline: Variant<Profile>, variant: Variant<Profile>, withPower: boolean): ComparedRuns[] {
+function totalEstimates(
+  baseline: Variant<Profile>,
+  variant: Variant<Profile>,
+  activities: readonly ActivityRuns[],
+  withPower: boolean,
+): ComparedRuns[] {
   const total = (attribute: string, unit: string, of: (profile: Profile) => RunEstimate): ComparedRuns => ({
     ...{ subject: TOTAL, attribute, unit, configurations: 1 },
     baseline: baseline.runs.map(of),
@@ -47,13 +50,33 @@ function totalEstimates(baseline: Variant<Profile>, variant: Variant<Profile>, w
   });
   const longRun = ({ long_run }: Profile, factor = 1): RunEstimate =>
     estimate(factor * long_run.mean_current_A, factor * long_run.standard_error_A);
+  const current = total("mean_current_A", "A", (profile) => longRun(profile));
+  const standardised = currentsAtEqualRates([...baseline.runs, ...variant.runs], activities);
+  const { length } = baseline.runs;
   return [
-    total("mean_current_A", "A", (profile) => longRun(profile)),
+    { ...current, isPrimary: true },
+    {
+      ...current,
+      where: "at equal rates",
+      baseline: standardised.slice(0, length),
+      variant: standardised.slice(length),
+    },
     ...(withPower ? [total("mean_power_W", "W", (profile) => longRun(profile, profile.mean_voltage_V))] : []),
     total("baseline_current_A", "A", ({ baseline_current_A, states }) =>
       estimate(baseline_current_A, states.find(({ kind }) => kind === "baseline")?.current_error_A ?? 0),
     ),
   ];
+}
+
+/** The mean current leaves a boot out. A recording may begin within it or after it, so it cannot fail the gate. */
+function bootEstimates(baseline: Variant<Profile>, variant: Variant<Profile>): ComparedRuns[] {
+  const chargeOf = ({ states }: Profile): RunEstimate =>
+    estimate(sum(states.filter(({ kind }) => kind === "boot").map(({ charge_C }) => charge_C)), 0);
+  const [before, after] = [baseline.runs.map(chargeOf), variant.runs.map(chargeOf)];
+  const quantity = { subject: "boot", attribute: "charge_C", unit: "C", configurations: 1, isMinor: true };
+  return [...before, ...after].some(({ value }) => value > 0)
+    ? [{ ...quantity, baseline: before, variant: after }]
+    : [];
 }
 
 /** The detector's numbers mean nothing in another recording, so only states that the user has named are compared. */
@@ -118,7 +141,17 @@ function activityEstimates(
           { ...plain, where: "all arguments" },
         ]
       : [plain];
-  return [...figure("rate_Hz", "Hz", rate), ...charges.flatMap(stratified)];
+  // A run without a named activity has seen it 0 times, give or take one.
+  const absentFrom = (side: number): RunEstimate[] =>
+    all.every(({ source }) => source === "named")
+      ? at(sides, side).runs.flatMap((run) => (runs.has(run) ? [] : [estimate(0, 1 / run.duration_s)]))
+      : [];
+  const rates = figure("rate_Hz", "Hz", rate).map((seen) => ({
+    ...seen,
+    baseline: [...seen.baseline, ...absentFrom(0)],
+    variant: [...seen.variant, ...absentFrom(1)],
+  }));
+  return [...rates, ...charges.flatMap(stratified)];
 }
 
 function runsIn({ runs }: Variant<Profile>, activity: ActivityRuns): Activity[] {
@@ -171,7 +204,13 @@ export function compareProfiles(
   const activities = [...activitiesOf(unique(variants.flatMap(({ runs }) => runs)))];
   const all = others.flatMap((variant) =>
     [
-      ...totalEstimates(baseline, variant, suppliesDiffer),
+      ...totalEstimates(
+        baseline,
+        variant,
+        activities.map(([, runs]) => runs),
+        suppliesDiffer,
+      ),
+      ...bootEstimates(baseline, variant),
       ...stateEstimates(baseline, variant),
       ...activities.flatMap(([name, activity]) => activityEstimates(name, activity, [baseline, variant])),
     ].map((compared) => ({ variant, compared })),

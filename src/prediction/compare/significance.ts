@@ -90,6 +90,7 @@ export function testChange(compared: ComparedRuns, settings: TestSettings): Rati
   const size = Math.abs(before.value);
   const worsening = (higherIsBetter ? -1 : 1) * (after.value - before.value);
   const deviation = Math.sqrt(before.variance + after.variance);
+  if (Number.isNaN(worsening)) return { verdict: "unclear" };
   const [critical, corrected] = [criticalT(freedom), criticalT(freedom, 1 - (2 * FAMILYWISE_ERROR_RATE) / tests)];
   const noise = corrected * deviation + ROUNDING * size;
   const ratio = ratioOf(before, after, critical);

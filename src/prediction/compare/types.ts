@@ -74,6 +74,8 @@ export interface ComparedRuns
   extends Pick<Change, "subject" | "attribute" | "where" | "matched" | "unit" | "configurations"> {
   /** It is reported, and cannot fail the gate. */
   isMinor?: boolean;
+  /** It sums up the others, so their number does not weaken its test. */
+  isPrimary?: boolean;
   baseline: RunEstimate[];
   variant: RunEstimate[];
 }

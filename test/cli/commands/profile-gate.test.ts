@@ -2,8 +2,13 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
+import { realTimePpk2 } from "../../../src/measurement/simulator/meters/real-time.js";
+import { readModel } from "../../../src/model/file/read.js";
+import { writeModel } from "../../../src/model/file/write.js";
+import { loadOf } from "../../drivers/support/load.js";
 import { onSocket } from "../../drivers/support/ports.js";
-import { csvOf, logOf, REGIONS, tasksOf, zephyrLine } from "../../measurement/regions/node.js";
+import { scriptedLink } from "../../drivers/support/wire.js";
+import { csvOf, logOf, REGIONS, SLEEP_A, samplesOf, tasksOf, zephyrLine } from "../../measurement/regions/node.js";
 import { succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -79,4 +84,42 @@ it("records first, and keeps the recording in the folder", async () => {
     per_event: { own_charge_C: { mean: expect.closeTo(50e-6, 6) } },
   });
   expect(existsSync(join(cwd, "live", "trace.wtrace"))).toBe(true);
+});
+
+it("repeats a model's stored warning of failing calls", async () => {
+  const model = await readModel(join(cwd, "a.dfa"));
+  const warning = { code: "negative-result", call: "go", message: "go returned -5", nextStep: "Check the wiring." };
+  await writeModel({ ...model, warnings: [warning] }, join(cwd, "failing.json"));
+  for (const line of [
+    ["compare", "a.dfa", "failing.json"],
+    ["predict", "failing.json", "go; wait(1 s)"],
+  ]) {
+    expect((await wattomata(line, cwd)).err).toContain("go returned -5");
+  }
+});
+
+it("names the activities by a UART that it captures beside the meter", async () => {
+  const tasks = tasksOf({ duration_s: 3 });
+  const { values } = samplesOf(tasks, 100_000);
+  const lines = logOf(tasks, (time_s, text) => `${time_s}\t${zephyrLine(time_s, text)}`)
+    .split("\n")
+    .slice(0, -1)
+    .map((line) => line.split("\t"));
+  let now_s = 0;
+  const load = loadOf((sample) => {
+    now_s = sample / 100_000;
+    return values[sample] ?? SLEEP_A;
+  });
+  const meter = await onSocket(realTimePpk2(load));
+  // The board prints each line once the meter has sampled its time.
+  const print = async () => (Number(lines[0]?.[0]) < now_s ? Buffer.from(`${lines.shift()?.[1]}\n`) : undefined);
+  const board = await onSocket({ ...scriptedLink(() => undefined), read: print });
+  const flags = ["--meter", "ppk2", "--port", meter.port, "--uart", board.port, ...VOLTS, "--duration", "4s"];
+  const regions = REGIONS.flatMap((region) => ["--region", region]);
+  const { out } = await succeed(["profile", ...flags, ...regions, "-o", "uart", "--json"], cwd);
+  expect(JSON.parse(out).activities[0]).toMatchObject({
+    name: "uplink",
+    count: tasks.filter(({ name }) => name === "uplink").length,
+    per_event: { own_charge_C: { mean: expect.closeTo(440e-6, 5) } },
+  });
 });

@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import { keepingWarnings } from "../../../src/core/observer.js";
 import { profileTrace } from "../../../src/measurement/profile/profile.js";
 import type { Profile } from "../../../src/measurement/profile/types.js";
+import { summaryOf } from "../../../src/output/comparison.js";
 import { labelOf } from "../../../src/prediction/compare/comparison.js";
 import { compareProfiles } from "../../../src/prediction/compare/profiles.js";
 import { type NodeSettings, namedProfile, type Task, tasksOf, traceOf } from "../../measurement/regions/node.js";
@@ -105,4 +106,61 @@ it("compares the states that pins name", async () => {
   expect(compare(await profile(4e-3), await profile(5e-3), ["rx"]).changes).toMatchObject([
     { ratio: expect.closeTo(1.25, 2), verdict: "regression" },
   ]);
+});
+
+/** 20 ms of `current_A` at each of the times, in a recording of 8 s. */
+const bursts = (name: string, current_A: number, times_s: number[]): Task[] =>
+  times_s.map((start_s) => ({ name, start_s, end_s: start_s + 0.02, current_A }));
+const profileOf = (...tasks: Task[][]) =>
+  namedProfile(
+    [{ name: "leak", start_s: 0, end_s: 7.8, current_A: 0 }, ...tasks.flat()].sort((a, b) => a.start_s - b.start_s),
+  );
+const irregular = bursts("uplink", 20e-3, [0.35, 0.55, 2.15, 2.35, 2.55, 5.15, 5.35, 7.55]);
+const regular = (current_A: number) =>
+  bursts(
+    "read",
+    current_A,
+    Array.from({ length: 38 }, (_, slot) => 0.1 + 0.2 * slot),
+  );
+
+it("fails a new activity that the chance count of another would hide", async () => {
+  const before = await profileOf(irregular);
+  // 0.2 mA on top of 0.4 mA.
+  const { changes, failing } = compare(before, await profileOf(irregular, regular(2e-3)));
+  expect(failing).toEqual(["total.mean_current_A (at equal rates)"]);
+  expect(changes.find(({ where }) => where)?.ratio).toBeCloseTo(1.49, 1);
+  expect(compare(before, await profileOf(irregular.slice(2), regular(0.1e-3))).failing).toEqual([]);
+});
+
+it("says beside a passed gate what is new or unclear", async () => {
+  const runs = [await profileOf(regular(2e-3)), await profileOf(regular(2e-3), bursts("uplink", 80e-3, [3.15]))];
+  const variants = runs.map((profile, index) => ({ name: `v${index}`, runs: [profile] }));
+  const summary = (only?: string[]) => summaryOf(compareProfiles(variants, { failAbove: 0.1, only }));
+  expect(summary()).toMatch(/rule one out: total.mean_current_A \(ratio 2.0\d\).* New, .* mean current: uplink \(200/);
+  expect(summary(["uplink"])).toContain("not tested");
+});
+
+it("counts the runs in which a named activity never came", async () => {
+  const [seen, unseen] = [await profileOf(regular(2e-3), irregular), await profileOf(regular(2e-3))];
+  const { changes } = compareProfiles([
+    { name: "a", runs: [seen, unseen] },
+    { name: "b", runs: [seen] },
+  ]);
+  const { baseline: before = 0, value = 0 } = changes.find((change) => labelOf(change) === "uplink.rate_Hz") ?? {};
+  expect(value / before).toBeCloseTo(2, 6);
+});
+
+it("shows a costlier boot, which the mean current leaves out", () => {
+  const withBoot = (charge_C: number): Profile => ({
+    ...baseline,
+    states: [...baseline.states, { ...baseline.states[0], name: "boot", kind: "boot", charge_C }],
+  });
+  const { changes, failing } = compare(withBoot(1e-3), withBoot(5e-3));
+  expect(changes.find(({ subject }) => subject === "boot")).toMatchObject({ ratio: 5, verdict: "worse" });
+  expect(failing).toEqual([]);
+});
+
+it("never calls a mean current that is not known the same", () => {
+  const unknown = { ...baseline, long_run: { ...baseline.long_run, mean_current_A: Number.NaN } };
+  expect(compare(baseline, unknown).changes[0]?.verdict).toBe("unclear");
 });
