@@ -47,10 +47,12 @@ async function beside(args, isReady, work, signal) {
   }
 }
 
-async function firstSteps() {
+async function demo() {
   assert.match(await run("demo"), /write/);
   assert.match(read("wattomata-demo/report.html"), /^<!doctype html/i);
+}
 
+async function ownRecording() {
   // Ten wake-ups of 10 ms at 5 mA, on 10 µA.
   const rows = Array.from({ length: 2000 }, (_, ms) => `${ms / 1000},${Math.floor(ms / 10) % 20 === 10 ? 5 : 0.01}`);
   writeFileSync("beacon.csv", ["time (s),current (mA)", ...rows, ""].join("\r\n"));
@@ -68,13 +70,15 @@ async function firstSteps() {
     const status = await fetch(new URL("/status", page.url), { headers: { "x-key": key } });
     assert.equal((await status.json()).trace.samples, 2000);
   });
+}
 
+async function draft() {
   writeFileSync("lamp.h", "#include <stdint.h>\r\nint lamp_init(void);\r\nvoid lamp_dim(uint8_t level);\r\n");
   await run("draft", "lamp.h", "-o", "lamp.dfa");
   assert.match(read("lamp.dfa"), /lamp_dim[\s\S]*level/);
 }
 
-async function models() {
+async function useModel() {
   await run("fit", "wattomata-demo", "--jobs", "2", "-o", "models/radio.json");
   const workload = "init; sleep; every 10 s { wake; write(16); sleep }";
   const [fitted, truth] = [
@@ -82,20 +86,23 @@ async function models() {
     await json("predict", "wattomata-demo/device.dfa", workload),
   ];
   assertNear(fitted.mean_power_W, truth.mean_power_W, 0.02);
-  assertNear((await json("predict", "beacon")).energy_J, 3 * 519e-6, 0.01);
-  assert.match(await run("compare", "old=beacon", "new=beacon.csv", "--voltage", "3V"), /activity1/);
   await run("export", "models/radio.json", "--format", "c", "--prefix", "radio", "-o", "radio.h");
   assert.match(read("radio.h"), /radio_report_write/);
-  await run("export", "beacon", "--format", "svg", "-o", "graphs");
-  assert.match(read("graphs/automaton.svg"), /<svg/);
   // A model must find its measurement on any system.
   assert.doesNotMatch(JSON.stringify(JSON.parse(read("models/radio.json")).provenance.measurements), /\\/);
+}
+
+async function useProfile() {
+  assertNear((await json("predict", "beacon")).energy_J, 3 * 519e-6, 0.01);
+  assert.match(await run("compare", "old=beacon", "new=beacon.csv", "--voltage", "3V"), /activity1/);
+  await run("export", "beacon", "--format", "svg", "-o", "graphs");
+  assert.match(read("graphs/automaton.svg"), /<svg/);
   rmSync("beacon/report.html");
   await run("report", "beacon");
   assert.match(read("beacon/report.html"), /activity1/);
 }
 
-async function recording() {
+async function recordTwice() {
   const args = ["record", "--meter", "simulated", "-o", "live.wtrace"];
   const refused = async () => {
     const { ended, err } = start(...args, "--duration", "1s");
@@ -107,8 +114,12 @@ async function recording() {
   assertNear((await json("trace", "info", "live.wtrace")).duration_s, 1, 1e-3);
 }
 
-await firstSteps();
-if (extent === "all") {
-  await models();
-  await recording();
-}
+const isAll = extent === "all";
+const chains = [
+  demo().then(() => isAll && useModel()),
+  ownRecording().then(() => isAll && useProfile()),
+  draft().then(() => isAll && recordTwice()),
+];
+// No command is left running when one fails.
+await Promise.allSettled(chains);
+await Promise.all(chains);
