@@ -1,21 +1,22 @@
 import { statSync } from "node:fs";
-
+import { join } from "node:path";
 import type { Command } from "commander";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { keepingWarnings, type Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { parseQuantity } from "../../core/units.js";
 import type { Automaton } from "../../device/automaton/types.js";
 import type { BoardEvent } from "../../device/firmware/events.js";
 import type { PlanOptions } from "../../device/plan/types.js";
-import { isMeasurement } from "../../measurement/folder/manifest.js";
+import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
 import type { PulsesInput } from "../../measurement/segment/segment.js";
 import type { Segmentation } from "../../measurement/segment/types.js";
 import { examples, optionParser } from "../options.js";
 import { addPlanOptions, planOptionsOf } from "../plan-options.js";
 import { formatSegmentation, segmentationJson } from "../print/segments.js";
 import { print, printData, printJson, printNote, terminalObserver } from "../terminal.js";
-import { addTraceOptions, type TraceFlags, traceOptionsOf } from "../trace-options.js";
+import { addTraceOptions, openTraceFile, type TraceFlags, traceOptionsOf } from "../trace-options.js";
 
 interface Flags extends TraceFlags, PlanOptions {
   dfa?: string;
@@ -78,11 +79,10 @@ async function plannedEvents(automaton: Automaton, flags: Flags, observer: Obser
 }
 
 async function openRecording(file: string, flags: Flags, observer: Observer): Promise<PulsesInput> {
-  const { openTrace } = await import("../../measurement/trace/open.js");
   const analyser =
     flags.analyser &&
     (await (await import("../../measurement/trace/logic/read.js")).readLogic(flags.analyser, observer));
-  const trace = await openTrace(file, traceOptionsOf(flags), observer);
+  const trace = await openTraceFile(file, flags, observer);
   return {
     trace,
     marker: flags.marker,
@@ -97,7 +97,7 @@ async function segmentFiles(flags: Flags, observer: Observer): Promise<Segmentat
   if (!dfa) return segmentPulses({ ...(await openRecording(trace, flags, observer)), marker }, observer);
   const automaton = await (await import("../../device/automaton/read.js")).readAutomaton(dfa, observer);
   const events = eventsSource
-    ? await (await import("../../device/firmware/events-file.js")).readEvents(eventsSource)
+    ? await (await import("../../device/firmware/events-file.js")).readEvents(eventsSource, observer)
     : await plannedEvents(automaton, flags, observer);
   const log = { automaton, events, eventsSource };
   if (!trace) return (await import("../../measurement/segment/timings.js")).segmentTimings(log, observer);
@@ -135,6 +135,9 @@ async function segmentParts(input: string | undefined, flags: Flags, observer: O
 
 async function segment(input: string | undefined, flags: Flags): Promise<void> {
   checkFlags(input, flags);
+  // A measurement's own segments are there to be replaced, so it is named by its manifest.
+  const named = input !== undefined && isMeasurement(input) ? join(input, MEASUREMENT_FILES.manifest) : input;
+  refuseOverwriting([named, flags.dfa, flags.events, flags.trace, flags.analyser], [flags.output]);
 
   const observer = keepingWarnings(terminalObserver());
   const parts = await segmentParts(input, flags, observer);
