@@ -166,7 +166,8 @@ describe("kconfig explore", () => {
       ];
       const child = spawn(process.execPath, [CLI, ...args], { cwd: root, stdio: "ignore" });
       while (!existsSync(join(root, "started")) && child.exitCode === null) await sleep(50);
-      await expect(explore({ random: 1 })).rejects.toThrow(/another exploration/);
+      await expect(explore({ random: 1 })).rejects.toThrow(/another run is writing here/);
+      await expect(explore({ random: 1 }, "elsewhere")).rejects.toThrow(/another exploration/);
       child.kill(signal);
       await once(child, "exit");
       rmSync(join(root, "started"));
