@@ -4,7 +4,8 @@ import { kind } from "./kind.js";
 export const PROFILE_WARNINGS = {
   "no-events": kind("Nothing in the recording rises above the noise of its baseline."),
   "too-few-events": kind<{ activities: string[] }>("The recording is too short to show how often an activity happens."),
-  "boot-assumed": kind("The recording starts within an event that never recurs, which is taken for the boot."),
+  "boot-assumed": kind("What the device does at first never recurs, and is taken for its boot."),
+  "activity-stops": kind<{ activity: string }>("A periodic activity runs in only a part of the recording."),
   "several-modes": kind<{ states: string[] }>(
     "The device changed its level for good, and the recording does not show how long it spends at each.",
   ),

@@ -42,16 +42,18 @@ export function eventFigures({ events, spans }: Placed, pieces: Pieces, own: Att
   });
 }
 
-function distributionOf(values: readonly number[]): Distribution {
+function distributionOf(values: Float64Array): Distribution {
   const [min, max] = extent(values);
   return { mean: mean(values), standard_deviation: standardDeviation(values), min, max };
 }
 
 /** The events that stand for an activity in its means. Cut ones do only where there is no other. */
 export function wholeEvents<T extends { incomplete?: boolean }>(events: readonly T[]): readonly T[] {
-  const complete = events.filter(({ incomplete }) => !incomplete);
-  return complete.length > 0 ? complete : events;
+  const isCut = ({ incomplete }: T): boolean => Boolean(incomplete);
+  return events.some(isCut) && !events.every(isCut) ? events.filter((event) => !isCut(event)) : events;
 }
+
+type Figure = keyof Activity["per_event"] | "energy_J" | "peak_current_A";
 
 /** Without its rate, which needs all of the profile. */
 export function activityOf(
@@ -61,10 +63,15 @@ export function activityOf(
   totalCharge_C: number,
 ): Activity {
   const whole = wholeEvents(events);
-  const total = (key: "charge_C" | "energy_J" | "own_charge_C" | "own_energy_J"): number =>
-    sum(events.map((event) => event[key]));
-  const spread = (key: keyof Activity["per_event"]): Distribution => distributionOf(whole.map((event) => event[key]));
-  const period = periodOf(wholeEvents(placed).map(({ start_s, onset_s }) => onset_s ?? start_s));
+  // One array serves for every figure, as there may be a million events.
+  const scratch = new Float64Array(events.length);
+  const column = (some: readonly ProfileEvent[], key: Figure): Float64Array => {
+    for (let index = 0; index < some.length; index++) scratch[index] = at(some, index)[key];
+    return scratch.subarray(0, some.length);
+  };
+  const total = (key: Figure): number => sum(column(events, key));
+  const spread = (key: Figure): Distribution => distributionOf(column(whole, key));
+  const period = periodOf(wholeEvents(placed), ({ start_s, onset_s }) => onset_s ?? start_s);
   return {
     name: at(events, 0).activity,
     source: placed.some(({ source }) => source === "named") ? "named" : "detected",
@@ -76,7 +83,7 @@ export function activityOf(
     own_charge_C: total("own_charge_C"),
     own_energy_J: total("own_energy_J"),
     share: total("own_charge_C") / totalCharge_C || 0,
-    peak_current_A: extent(events.map(({ peak_current_A }) => peak_current_A))[1],
+    peak_current_A: extent(column(events, "peak_current_A"))[1],
     per_event: {
       duration_s: spread("duration_s"),
       charge_C: spread("charge_C"),

@@ -84,8 +84,12 @@ function nonNegativeSolution(gram: Float64Array, b: Float64Array): Float64Array 
 export function attribute(coverage: RunningEvents, beneath: Beneath): Attribution {
   const { events, pieces } = coverage;
   const numberOf = numbering();
-  const activityOf = Int32Array.from(events, ({ activity }) => numberOf(activity));
-  const names = [...new Set(events.map(({ activity }) => activity))];
+  const activityOf = new Int32Array(events.length);
+  const names: string[] = [];
+  events.forEach(({ activity }, index) => {
+    activityOf[index] = numberOf(activity);
+    names[numberOf(activity)] = activity;
+  });
   const size = names.length;
   if (size > MAX_ACTIVITIES) {
     throw new WattomataError(`the regions have ${size} different names, and the most is ${MAX_ACTIVITIES}`, {

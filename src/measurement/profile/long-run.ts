@@ -12,6 +12,8 @@ export interface Recurrence {
   activity: Activity;
   /** A cut event counts in part. */
   count: number;
+  /** From its first start to its last. */
+  span_s: number;
   rate_Hz: number;
   /** Whether the period explains the count. The rate then does not depend on where the recording starts and ends. */
   isPeriodic: boolean;
@@ -37,23 +39,32 @@ export const isSteady = ({ kind }: ProfileState): boolean => kind === "baseline"
 export function countOf(events: readonly ProfileEvent[], { per_event, count, incomplete }: Activity): number {
   if (incomplete === count) return events.length;
   const part = ({ own_charge_C }: ProfileEvent): number => Math.max(0, own_charge_C / per_event.own_charge_C.mean) || 0;
-  return sum(events.map((event) => (event.incomplete ? part(event) : 1)));
+  return events.reduce((total, event) => total + (event.incomplete ? part(event) : 1), 0);
 }
 
 function recurrenceOf(activity: Activity, events: readonly ProfileEvent[], duration_s: number): Recurrence {
   const count = countOf(events, activity);
   const { period_s = 0, jitter_s = 0 } = activity;
-  const intervals = intervalsOf(events.map(({ start_s }) => start_s));
+  const intervals = intervalsOf(events, ({ start_s }) => start_s);
+  const span_s = sum(intervals);
   const slack = 1 + (Z * jitter_s * Math.sqrt(count)) / period_s;
   if (period_s > 0 && events.length > 2 && Math.abs(duration_s / period_s - count) <= slack) {
     const effectiveCount = intervals.length / Math.max((jitter_s / period_s) ** 2, 1e-18);
-    return { activity, count, rate_Hz: 1 / period_s, isPeriodic: true, effectiveCount };
+    return { activity, count, span_s, rate_Hz: 1 / period_s, isPeriodic: true, effectiveCount };
   }
   // A count's variance is that of a Poisson process times the intervals' squared coefficient of variation (Cox,
   // "Renewal Theory", 1962). The time before the first event and after the last is one more interval.
-  const all = [...intervals, Math.max(0, duration_s - sum(intervals))];
+  const all = new Float64Array(intervals.length + 1).fill(Math.max(0, duration_s - span_s));
+  all.set(intervals);
   const dispersion = (intervals.length * (standardDeviation(all) / mean(all)) ** 2 + 2) / (intervals.length + 2);
-  return { activity, count, rate_Hz: count / duration_s, isPeriodic: false, effectiveCount: count / dispersion };
+  return {
+    activity,
+    count,
+    span_s,
+    rate_Hz: count / duration_s,
+    isPeriodic: false,
+    effectiveCount: count / dispersion,
+  };
 }
 
 /** In the order in which the recording first shows them. Boot and unpowered time are in none. */
@@ -64,10 +75,7 @@ export function modesOfOperation({ events, activities, states }: Parts): Mode[] 
   return [...modes].map(([main, own]) => {
     const names = new Set(own.map(({ name }) => name));
     const duration_s = sum(own.map((state) => state.duration_s));
-    const byActivity = groupBy(
-      events.filter(({ state }) => names.has(state)),
-      ({ activity }) => activity,
-    );
+    const byActivity = groupBy(events, ({ state, activity }) => (names.has(state) ? activity : undefined));
     const recurrences = activities.flatMap((activity) => {
       const within = byActivity.get(activity.name);
       return within ? [recurrenceOf(activity, within, duration_s)] : [];
@@ -88,8 +96,7 @@ function countInterval(count: number): [low: number, high: number] {
 }
 
 /** Sets each activity's rate, and gives the mean current. Errors are taken as independent. */
-export function longRun(parts: Parts): Profile["long_run"] {
-  const modes = modesOfOperation(parts);
+export function longRun(parts: Parts, modes: readonly Mode[]): Profile["long_run"] {
   const steady_s = sum(modes.map(({ duration_s }) => duration_s));
   const terms: Array<{ current_A: number; error_A: number; below_A: number; above_A: number }> = [];
   const addMean = (current_A: number, error_A: number, count: number): void => {

@@ -10,23 +10,33 @@ import type { KnownActivity, ProfileSettings } from "./types.js";
 /** A known activity is recognised if its charge and duration are within this ratio. */
 const MAX_RATIO = 2;
 
-/** Numbers change with the order of the shares, so a name that is kept for the next run goes by charge and duration. */
+/**
+ * Numbers change with the order of the shares, so a name that is kept for the next run goes by charge and duration.
+ * The nearest pairs are matched first, and a known activity names only one.
+ */
 function recognised({ events }: Placed, known: readonly KnownActivity[]): Map<string, string> {
   const names = new Map<string, string>();
   if (known.length === 0) return names;
-  for (const [found, own] of groupBy(
+  const detected = groupBy(
     events.filter(({ source }) => source === "detected"),
     ({ activity }) => activity,
-  )) {
+  );
+  const pairs = [...detected].flatMap(([found, own]) => {
     const whole = thinned(wholeEvents(own), 10_000);
     const charge_C = mean(whole.map(({ excess_C = 0 }) => excess_C));
     const duration_s = mean(whole.map(({ start_s, end_s }) => end_s - start_s));
-    const distance = (other: KnownActivity): number =>
-      Math.hypot(Math.log(charge_C / other.charge_C), Math.log(duration_s / other.duration_s) / 2);
-    const [nearest] = known
-      .filter((other) => distance(other) < Math.log(MAX_RATIO))
-      .sort((a, b) => distance(a) - distance(b));
-    if (nearest) names.set(found, nearest.name);
+    return known
+      .map((other) => {
+        const distance = Math.hypot(Math.log(charge_C / other.charge_C), Math.log(duration_s / other.duration_s) / 2);
+        return { found, other, distance };
+      })
+      .filter(({ distance }) => distance < Math.log(MAX_RATIO));
+  });
+  const used = new Set<KnownActivity>();
+  for (const { found, other } of pairs.sort((a, b) => a.distance - b.distance)) {
+    if (names.has(found) || used.has(other)) continue;
+    names.set(found, other.name);
+    used.add(other);
   }
   return names;
 }

@@ -20,21 +20,30 @@ function toleranceFor(intervals: number): number {
   return intervals < 3 ? 0.03 : intervals < 8 ? 0.1 : MAX_JITTER;
 }
 
-export function intervalsOf(times_s: readonly number[]): number[] {
-  return times_s.slice(1).map((time_s, index) => time_s - at(times_s, index));
+/** The time from each of some ascending times to the next. It makes one typed array, as there may be a million. */
+export function intervalsOf<T>(items: readonly T[], timeOf: (item: T) => number): Float64Array {
+  const intervals = new Float64Array(Math.max(0, items.length - 1));
+  for (let index = 0; index < intervals.length; index++)
+    intervals[index] = timeOf(at(items, index + 1)) - timeOf(at(items, index));
+  return intervals;
 }
 
 /** The period of ascending times, where they have one. Some may be missing, and some extra. */
-export function periodOf(times_s: readonly number[]): Period | undefined {
-  const intervals = intervalsOf(times_s);
+export function periodOf<T>(items: readonly T[], timeOf: (item: T) => number): Period | undefined {
+  const intervals = intervalsOf(items, timeOf);
   const usual = median(intervals);
   if (intervals.length < 2 || !(usual > 0)) return undefined;
   const tolerance = toleranceFor(intervals.length);
-  const whole = intervals.filter((one) => Math.abs(one / usual - Math.max(1, Math.round(one / usual))) <= tolerance);
-  const single = whole.filter((one) => one < 1.5 * usual);
-  const share = single.length / intervals.length;
-  if (single.length < 2 || share < MIN_SINGLE_SHARE || whole.length < MIN_WHOLE_SHARE * intervals.length)
-    return undefined;
-  const near = intervals.filter((one) => Math.abs(one / usual - 1) <= MAX_JITTER);
-  return { period_s: mean(near), jitter_s: standardDeviation(near), share };
+  let [whole, single, near] = [0, 0, 0];
+  for (const one of intervals) {
+    const periods = Math.max(1, Math.round(one / usual));
+    const isWhole = Math.abs(one / usual - periods) <= tolerance;
+    if (isWhole) whole++;
+    if (isWhole && periods === 1) single++;
+    if (Math.abs(one / usual - 1) <= MAX_JITTER) intervals[near++] = one;
+  }
+  const share = single / intervals.length;
+  if (single < 2 || share < MIN_SINGLE_SHARE || whole < MIN_WHOLE_SHARE * intervals.length) return undefined;
+  const regular = intervals.subarray(0, near);
+  return { period_s: mean(regular), jitter_s: standardDeviation(regular), share };
 }

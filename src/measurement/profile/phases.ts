@@ -2,6 +2,7 @@
 import { at, range, thinned } from "../../core/arrays.js";
 import { mean, median, sum } from "../../core/statistics.js";
 import { plateausOf } from "../segment/phases/change-points.js";
+import { wholeEvents } from "./activities.js";
 import type { Pieces } from "./integrate.js";
 import type { PlacedEvent } from "./placed.js";
 import type { ActivityPhase } from "./types.js";
@@ -14,10 +15,7 @@ const MIN_VARIANCE_SHARE = 0.004;
 
 /** The times that cut some of the events nearest to the median duration into equal cells. */
 export function phaseGrids(events: readonly PlacedEvent[], sample_s: number): number[][] {
-  const complete = thinned(
-    events.filter(({ incomplete }) => !incomplete),
-    50 * MAX_EVENTS,
-  );
+  const complete = thinned(wholeEvents(events), 50 * MAX_EVENTS).filter(({ incomplete }) => !incomplete);
   const durationOf = ({ start_s, end_s }: PlacedEvent): number => end_s - start_s;
   const usual_s = median(complete.map(durationOf));
   const cells = Math.min(MAX_CELLS, Math.round(usual_s / sample_s));

@@ -4,7 +4,6 @@ import { type Observer, silent } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount } from "../../core/units.js";
 import { partialCoverageWarnings } from "../regions/coverage.js";
-import type { MeterLimits } from "../segment/meter/value-tally.js";
 import { compareSpikeFilter } from "../trace/range-switches.js";
 import type { TimeSpan, Trace } from "../trace/types.js";
 import { activityOf, eventFigures } from "./activities.js";
@@ -12,13 +11,13 @@ import { attribute, RunningEvents } from "./attribution.js";
 import { CurrentBins } from "./detect/bins.js";
 import { detect } from "./detect/detect.js";
 import { Pieces, sortedTimes } from "./integrate.js";
-import { longRun } from "./long-run.js";
+import { longRun, modesOfOperation } from "./long-run.js";
 import { applyNames } from "./names.js";
 import { phaseGrids, phasesOf } from "./phases.js";
 import type { Placed } from "./placed.js";
 import { BATCHES, stateFigures } from "./state-figures.js";
 import type { Profile, ProfileOptions } from "./types.js";
-import { profileWarnings } from "./warnings.js";
+import { type MeterFacts, profileWarnings } from "./warnings.js";
 
 const MIN_SAMPLES = 16;
 
@@ -45,11 +44,7 @@ function* namedSpans({ events }: Profile): Generator<TimeSpan & { name: string }
 }
 
 /** The bins are large, and go out of use here. */
-async function place(
-  trace: Trace,
-  options: ProfileOptions,
-  observer: Observer,
-): Promise<Placed & Pick<CurrentBins, "samples" | "clippedSamples"> & Pick<MeterLimits, "flatTop">> {
+async function place(trace: Trace, options: ProfileOptions, observer: Observer): Promise<Placed & MeterFacts> {
   const bins = await CurrentBins.read(trace);
   const { samples, clippedSamples } = bins;
   if (samples < MIN_SAMPLES) {
@@ -60,7 +55,7 @@ async function place(
   }
   return {
     ...applyNames(await detect(trace, bins, options), options, observer),
-    samples,
+    sample_s: trace.rate_Hz ? 1 / trace.rate_Hz : (bins.values.length * bins.width_s) / samples,
     clippedSamples,
     flatTop: bins.readings.limits().flatTop,
   };
@@ -74,33 +69,19 @@ export async function profileTrace(
 ): Promise<Profile> {
   const placed = await place(trace, options, observer);
   const start_s = at(placed.spans, 0).start_s;
-  const sample_s = trace.rate_Hz
-    ? 1 / trace.rate_Hz
-    : (at(placed.spans, placed.spans.length - 1).end_s - start_s) / placed.samples;
-  const kinds = [...groupBy(range(placed.events.length), (index) => at(placed.events, index).activity).values()];
-  const grids = kinds.map((kind) =>
-    phaseGrids(
-      kind.map((index) => at(placed.events, index)),
-      sample_s,
-    ),
-  );
+  const kinds = [...groupBy(placed.events, ({ activity }) => activity).values()];
+  const grids = kinds.map((kind) => phaseGrids(kind, placed.sample_s));
   const pieces = await Pieces.of(trace, cutsOf(placed, grids.flat()));
   const coverage = new RunningEvents(placed.events, pieces);
   const beneath = stateFigures(coverage, placed);
   const attribution = attribute(coverage, beneath);
   const events = eventFigures(placed, pieces, attribution);
   const [duration_s, charge_C, energy_J] = [sum(pieces.measured_s), sum(pieces.charge_C), sum(pieces.energy_J)];
-  const activities = kinds
-    .map((kind, number) =>
-      activityOf(
-        kind.map((index) => at(events, index)),
-        kind.map((index) => at(placed.events, index)),
-        phasesOf(at(grids, number), pieces),
-        charge_C,
-      ),
-    )
+  const activities = [...groupBy(events, ({ activity }) => activity).values()]
+    .map((own, kind) => activityOf(own, at(kinds, kind), phasesOf(at(grids, kind), pieces), charge_C))
     .sort((a, b) => b.own_charge_C - a.own_charge_C);
   const parts = { events, activities, states: beneath.states };
+  const modes = modesOfOperation(parts);
   const profile: Profile = {
     source: trace.source,
     simulated: trace.simulated ?? false,
@@ -112,10 +93,10 @@ export async function profileTrace(
     mean_power_W: energy_J / duration_s,
     mean_voltage_V: Math.abs(charge_C) > 0 ? energy_J / charge_C : pieces.voltSeconds / duration_s,
     baseline_current_A: (parts.states.find(({ kind }) => kind === "baseline") ?? at(parts.states, 0)).mean_current_A,
-    long_run: longRun(parts),
+    long_run: longRun(parts, modes),
     ...parts,
   };
-  for (const warning of profileWarnings(profile, { ...placed, ...attribution, sample_s })) observer.warn(warning);
+  for (const warning of profileWarnings(profile, { ...placed, ...attribution, modes })) observer.warn(warning);
   for (const warning of partialCoverageWarnings(profile)) observer.warn(warning);
   const rangeSwitches = await compareSpikeFilter(trace, namedSpans(profile), observer);
   return rangeSwitches.length > 0 ? { ...profile, range_switches: rangeSwitches } : profile;

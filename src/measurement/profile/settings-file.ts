@@ -4,10 +4,13 @@ import * as z from "zod";
 import { checkFormatVersion } from "../../core/errors.js";
 import { isJsonObject } from "../../core/json.js";
 import { parsedSetting, quantitySetting } from "../../core/quantity-schema.js";
+import { mean } from "../../core/statistics.js";
 import { readText } from "../../core/text.js";
 import { type BaseUnit, formatQuantity, parseQuantity } from "../../core/units.js";
 import { entriesOf, MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
+import { wholeEvents } from "./activities.js";
+import { kindsOf } from "./detect/kinds.js";
 import type { KnownActivity, Profile, ProfileSettings } from "./types.js";
 
 const FORMAT_VERSION = 1;
@@ -45,21 +48,34 @@ export async function readProfileSettings(file: string): Promise<ProfileSettings
   return parseProfileSettings(await readText(file, MAX_YAML_BYTES), file);
 }
 
+/** An activity that merges several kinds of event has an entry for each. */
+function knownAs(name: string, { events }: Profile, isMerged: boolean): KnownActivity[] {
+  const own = wholeEvents(events.filter(({ activity, own_charge_C }) => activity === name && own_charge_C > 0));
+  const features = own.map(({ start_s, duration_s, own_charge_C }) => ({
+    charge_C: own_charge_C,
+    onset_s: start_s,
+    width_s: duration_s,
+  }));
+  return (isMerged ? kindsOf(features) : [features])
+    .filter((kind) => kind.length > 0)
+    .map((kind) => ({
+      name,
+      charge_C: mean(kind.map(({ charge_C }) => charge_C)),
+      duration_s: mean(kind.map(({ width_s }) => width_s)),
+    }));
+}
+
 /**
  * `profile` is what the settings gave. A detected activity that they renamed is kept by its charge and duration, since
  * its number may change with the next recording.
  */
 export function formatProfileSettings(settings: ProfileSettings, profile: Profile): string {
   const renamed = [...(settings.names ?? [])];
-  const isSole = (name: string): boolean => renamed.filter(([, other]) => other === name).length === 1;
+  const sourcesOf = (name: string): number => renamed.filter(([, other]) => other === name).length;
   const fresh = profile.activities
-    .filter(({ name, source, per_event }) => source === "detected" && isSole(name) && per_event.own_charge_C.mean > 0)
-    .map(
-      ({ name, per_event }): KnownActivity => ({
-        name,
-        charge_C: per_event.own_charge_C.mean,
-        duration_s: per_event.duration_s.mean,
-      }),
+    .filter(({ name, source }) => source === "detected" && sourcesOf(name) > 0)
+    .flatMap(({ name }) =>
+      knownAs(name, profile, sourcesOf(name) > 1 || (settings.known ?? []).some((old) => old.name === name)),
     );
   const isFresh = (name: string): boolean => fresh.some((activity) => activity.name === name);
   const earlier = (settings.known ?? [])

@@ -1,20 +1,27 @@
 import type { KnownWarning } from "../../core/observer.js";
+import { sum } from "../../core/statistics.js";
 import { formatCount, formatDuration, formatPercent, formatQuantity } from "../../core/units.js";
 import type { MeterLimits } from "../segment/meter/value-tally.js";
 import { NEGATIVE_TOTAL } from "../trace/warnings.js";
 import type { Attribution } from "./attribution.js";
-import { modesOfOperation } from "./long-run.js";
+import { isSteady, type Mode } from "./long-run.js";
+import type { Placed } from "./placed.js";
 import type { Activity, Profile } from "./types.js";
 
-interface Context extends Pick<Attribution, "neverApart">, Pick<MeterLimits, "flatTop"> {
+export interface MeterFacts extends Pick<MeterLimits, "flatTop"> {
   clippedSamples: number;
   sample_s: number;
-  step_A: number;
 }
+
+type Context = MeterFacts & Pick<Attribution, "neverApart"> & Pick<Placed, "step_A"> & { modes: readonly Mode[] };
 
 /** An activity or a mode is worth a warning if it moves the mean current by this share. */
 const NOTABLE_SHARE = 0.02;
 const MIN_EVENTS = 3;
+/** A boot after a power-on needs no warning if it lasts less than this share of the time that follows. */
+const MAX_BOOT_SHARE = 0.5;
+/** A periodic activity has paused if its period explains less than this share of its mode's time. */
+const MIN_RUNNING_SHARE = 0.75;
 const MIN_SAMPLES_PER_EVENT = 2.5;
 
 const namesOf = (activities: readonly Activity[]): string[] => activities.map(({ name }) => name);
@@ -61,16 +68,40 @@ function* aboutTheMeter(
   }
 }
 
-function* aboutTheLongRun(profile: Profile): Generator<KnownWarning> {
-  const { activities, long_run, duration_s } = profile;
-  const [first] = profile.states;
-  if (first?.kind === "boot" && first.charge_C > NOTABLE_SHARE * profile.charge_C) {
-    yield {
-      code: "boot-assumed",
-      message: `the first ${formatDuration(first.duration_s)} are unlike all later events and hold ${formatPercent(first.charge_C / profile.charge_C, 0)} of the charge. They are taken for the boot, and left out of the long-run mean`,
-      nextStep: "If that was no boot, record for long enough to see it again.",
-    };
+function* aboutTheBoot({ states, charge_C }: Profile, steady_s: number): Generator<KnownWarning> {
+  const boot = states.find(({ kind }) => kind === "boot");
+  if (!boot || boot.charge_C <= NOTABLE_SHARE * charge_C) return;
+  if (boot !== states[0] && boot.duration_s <= MAX_BOOT_SHARE * steady_s) return;
+  yield {
+    code: "boot-assumed",
+    message: `the device's first ${formatDuration(boot.duration_s)} are unlike all that follows, and hold ${formatPercent(boot.charge_C / charge_C, 0)} of the charge. They are taken for the boot, and left out of the long-run mean`,
+    nextStep: "If that was no boot, record for long enough to see it again, or choose it with --from and --to.",
+  };
+}
+
+/** Periodic activities that start late or stop early, as in a test run with idle time around it. */
+function* aboutPartialRuns({ long_run }: Profile, modes: readonly Mode[]): Generator<KnownWarning> {
+  for (const { duration_s, recurrences } of modes) {
+    for (const { activity, rate_Hz, count, span_s } of recurrences) {
+      const { name, source, period_s, per_event } = activity;
+      const isNotable = rate_Hz * per_event.own_charge_C.mean > NOTABLE_SHARE * long_run.mean_current_A;
+      if (source === "named" || !period_s || count < MIN_EVENTS || !isNotable) continue;
+      if (span_s + 2 * period_s >= MIN_RUNNING_SHARE * duration_s) continue;
+      yield {
+        code: "activity-stops",
+        activity: name,
+        message: `${name} repeats every ${formatDuration(period_s)}, but only for ${formatDuration(span_s + period_s)} of ${formatDuration(duration_s)}. The long-run mean spreads its events over all of that time`,
+        nextStep: "If it should go on, choose its time with --from and --to.",
+      };
+    }
   }
+}
+
+function* aboutTheLongRun(profile: Profile, allModes: readonly Mode[]): Generator<KnownWarning> {
+  const { activities, long_run, states } = profile;
+  const duration_s = sum(states.filter(isSteady).map((state) => state.duration_s));
+  yield* aboutTheBoot(profile, duration_s);
+  yield* aboutPartialRuns(profile, allModes);
   const rare = activities.filter(
     ({ count, incomplete, rate_Hz = 0, per_event }) =>
       count - incomplete < MIN_EVENTS &&
@@ -88,7 +119,7 @@ function* aboutTheLongRun(profile: Profile): Generator<KnownWarning> {
       nextStep: "Record at least three periods, or write the true one into workload.txt (-o) for predict.",
     };
   }
-  const modes = modesOfOperation(profile).map(({ states, duration_s: own_s, recurrences }) => ({
+  const modes = allModes.map(({ states, duration_s: own_s, recurrences }) => ({
     name: states[0]?.name ?? "",
     current_A:
       states.reduce((total, { charge_C }) => total + charge_C, 0) / own_s +
@@ -113,7 +144,7 @@ export function* profileWarnings(profile: Profile, context: Context): Generator<
       nextStep: "If the device should wake up, record for longer. For faint events, give --threshold.",
     };
   }
-  yield* aboutTheLongRun(profile);
+  yield* aboutTheLongRun(profile, context.modes);
   for (const activities of context.neverApart.slice(0, 10)) {
     yield {
       code: "activities-never-apart",

@@ -70,6 +70,16 @@ it.each<[string, Device, number?]>([
       loads: [{ shape: square(0.1, 0.001), every: 5 }],
     },
   ],
+  [
+    "a device that rests for 2 % of the time",
+    {
+      seconds: 50,
+      rate: 1e3,
+      floor: 1e-3,
+      relativeNoise: 0.02,
+      loads: [{ shape: square(4.9, 0.01), every: 5, first: 0.05 }],
+    },
+  ],
   ["no noise at all", { seconds: 10, rate: 1e3, floor: 1e-3, loads: [{ shape: square(0.05, 1e-3), every: 1 }] }],
   [
     "Wi-Fi from deep sleep",
@@ -152,6 +162,79 @@ describe("activities", () => {
     near(activities[0].per_event.duration_s.mean, durationOf(ADVERTISEMENT), 0.03);
     near(states[0].mean_current_A, 1.5e-6, 0.02);
     near(states[0].refresh_pulses?.rate_Hz, 20, 0.1);
+  });
+
+  it.each([0.00057, 0.0011, 0.018])("counts them so too where they are high, and %s s apart", async (every) => {
+    const loads = [...beacon(0.5), { shape: square(1e-5, 0.4 * every), every }];
+    const { activities, states } = await profileOf({ seconds: 2, rate: 1e5, floor: 0.1e-6, noise: 0.1e-6, loads });
+    expect(activities).toMatchObject([{ count: 4 }]);
+    near(activities[0].per_event.own_charge_C.mean, chargeOf(ADVERTISEMENT));
+    if (every > 0.01) near(activities[0].per_event.duration_s.mean, durationOf(ADVERTISEMENT), 0.05);
+    near(states[0].mean_current_A, 4.1e-6, 0.02);
+    near(states[0].refresh_pulses?.rate_Hz, 1 / every, 0.05);
+  });
+
+  it.each<[string, Shape]>([
+    ["short", square(0.01, 0.01)],
+    ["long", square(0.8, 0.01)],
+  ])("keeps the %s events of a test run apart amid idle time, and says that they stop", async (_, shape) => {
+    const loads = [{ shape, every: 1, first: 20, until: 30 }];
+    const { activities, codes } = await profileOf({ seconds: 60, rate: 1e3, ...SLEEP, loads });
+    expect(activities).toMatchObject([{ count: 10, period_s: expect.closeTo(1, 3) }]);
+    expect(codes).toEqual(["activity-stops"]);
+  });
+
+  it("leaves a regulator's pulse that follows each wake-up out of it", async () => {
+    const loads = [
+      { shape: ADVERTISEMENT, every: 1, first: 0.5 },
+      { shape: square(1e-4, 0.01), every: 1, first: 0.53 },
+    ];
+    const { activities } = await profileOf({ seconds: 5, rate: 2e4, ...SLEEP, loads });
+    expect(activities.map(({ per_event }) => (1e6 * per_event.own_charge_C.mean).toFixed(1))).toEqual(["9.0", "1.0"]);
+  });
+
+  it("keeps a run of inferences whole, though a timer ticks between the runs", async () => {
+    const shape: Shape = Array(20)
+      .fill([
+        [0.42, 0.05],
+        [0.05, 0],
+      ])
+      .flat();
+    const loads = [
+      { shape, every: 12, first: 2 },
+      { shape: square(0.003, 0.015), every: 0.152 },
+    ];
+    const { activities } = await profileOf({ seconds: 61, rate: 1e3, floor: 0.2, noise: 6e-4, loads });
+    expect(activities).toMatchObject([{ count: 5 }]);
+    near(activities[0].per_event.own_charge_C.mean, chargeOf(shape), 0.02);
+  });
+
+  it("does not take a meter's packets of charge for events where most samples hold one", async () => {
+    const floor = (time: number) => ((Math.round(1e3 * time) * 17) % 20 < 17 ? 130e-6 : 0);
+    const loads = [{ shape: square(0.18, 0.7e-3), every: 0.64 }];
+    const profile = await profileOf({ seconds: 7, rate: 1e3, floor, relativeNoise: 0.01, loads });
+    expect(profile.activities).toMatchObject([{ count: 11 }]);
+    near(profile.baseline_current_A, 0.85 * 130e-6, 0.02);
+  });
+
+  it("keeps events apart on a sleep current that settles", async () => {
+    const floor = (time: number) => 2e-6 + 4e-6 * Math.exp(-time / 3);
+    const loads = [{ shape: square(0.004, 0.005), every: 1 }];
+    const { activities } = await profileOf({ seconds: 30, rate: 2e3, floor, noise: 0.1e-6, loads });
+    expect(activities).toMatchObject([{ count: 30, incomplete: 0 }]);
+    near(activities[0].per_event.duration_s.mean, 0.004, 0.2);
+  });
+
+  it("finds the events of a meter that counts packets of charge, and reads 0 between them", async () => {
+    const loads = [
+      { shape: square(0.224, 0.35e-3), every: 0.726, first: 0.3 },
+      { shape: square(0.001, 0.14e-3), every: 0.066, first: 0.065 },
+    ];
+    const { activities, states } = await profileOf({ seconds: 8, rate: 1e3, floor: 0, lag: 0.003, loads });
+    expect(states.map(({ kind }) => kind)).toEqual(["baseline"]);
+    near(states[0].mean_current_A, 0.14e-6 / 0.066, 0.1);
+    near(activities[0].period_s, 0.726);
+    near(activities[0].per_event.own_charge_C.mean, 78.4e-6, 0.02);
   });
 
   it("gives random events no period, and does not join them", async () => {
@@ -242,6 +325,29 @@ describe("states", () => {
     expect([states.length, events.length]).toEqual([1, 1]);
   });
 
+  it("does not either where the meter reads that sleep as 0", async () => {
+    const device = { seconds: 60, rate: 500, floor: 1e-5, step: 1e-4, relativeNoise: 0.03 };
+    const { long_run, codes } = await profileOf({ ...device, loads: [{ shape: WIFI, at: [20] }] });
+    near(long_run.mean_current_A, chargeOf(WIFI) / 60);
+    expect(codes).toEqual(["baseline-unresolved", "too-few-events"]);
+  });
+
+  it("warns where it takes much of the time after a power-on for the boot", async () => {
+    const floor = (time: number) => (time < 2 ? 0 : time < 36 ? 2e-3 : 5e-6);
+    const loads = [{ shape: square(0.02, 0.02), every: 1, first: 3 }];
+    const { codes } = await profileOf({ seconds: 60, rate: 1e3, floor, noise: 0.2e-6, relativeNoise: 0.02, loads });
+    expect(codes).toEqual(["boot-assumed"]);
+  });
+
+  it("finds each of many modes that follow one another", async () => {
+    const floor = (time: number) => 0.01 + 0.002 * Math.floor(time / 2);
+    const { states, baseline_current_A } = await profileOf({ seconds: 24, rate: 1e3, floor, relativeNoise: 0.01 });
+    expect(states.map(({ mean_current_A }) => Math.round(1e3 * mean_current_A))).toEqual([
+      10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30, 32,
+    ]);
+    near(baseline_current_A, 0.01);
+  });
+
   it.each<[string, (time: number) => number, number]>([
     ["for good", (time) => (time < 25 ? 5e-6 : 1e-3), 35],
     ["for a while", (time) => (time > 20 && time < 30 ? 1e-3 : 5e-6), 10],
@@ -306,6 +412,26 @@ describe("what the recording lacks", () => {
     near(profile.activities[0].period_s, 1, 1e-3);
   });
 
+  it("marks an event that the power-off cuts", async () => {
+    const loads = [
+      { shape: square(0.4, 0.01), every: 1, until: 8 },
+      { shape: square(0.1, 0.01), at: [8.5] },
+    ];
+    const floor = (time: number) => (time < 8.6 ? 1e-3 : 0);
+    const { activities, long_run } = await profileOf({ seconds: 12, rate: 1e3, floor, noise: 1e-7, loads });
+    expect(activities).toMatchObject([{ count: 9, incomplete: 1 }]);
+    near(long_run.mean_current_A, 0.005, 1e-3);
+  });
+
+  it("does not take a long gap for the usual time between events", async () => {
+    const loads = [{ shape: square(0.02, 0.01), every: 1 }];
+    const { trace } = record({ seconds: 220, rate: 500, ...SLEEP, gaps: [[10, 210]], loads });
+    const observer = keepingWarnings();
+    const { activities } = await profileTrace({ ...trace, rate_Hz: undefined }, {}, observer);
+    expect(activities).toMatchObject([{ count: 20, incomplete: 0 }]);
+    expect(observer.warnings).toEqual([]);
+  });
+
   it("takes uneven times, and powers with their voltages", async () => {
     const edges_s = Float64Array.from({ length: 5001 }, (_, index) => 0.002 * index + 0.0007 * Math.sin(index));
     const values = edges_s.slice(1).map((_, index) => (index % 500 >= 200 && index % 500 < 250 ? 0.02 : 0.002));
@@ -351,6 +477,13 @@ describe("the user's settings", () => {
     expect((await profileOf(device, { threshold_A: 0.005, gap_s: 0 })).events).toHaveLength(12);
     expect((await profileOf(device, { threshold_A: 0.005, gap_s: 0, minDuration_s: 2e-4 })).events).toHaveLength(9);
     expect((await profileOf(device, { gap_s: 2 })).events).toHaveLength(1);
+  });
+
+  it("make an event of what would be a state, if it exceeds the threshold", async () => {
+    const loads = [{ shape: square(5, 0.01), at: [6] }];
+    const { states, events } = await profileOf({ seconds: 10, rate: 1e3, ...SLEEP, loads }, { threshold_A: 1e-3 });
+    expect(states).toHaveLength(1);
+    expect(events).toMatchObject([{ own_charge_C: expect.closeTo(0.04, 5), incomplete: true }]);
   });
 
   it("name activities and states, and warn of a name that fits nothing", async () => {

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { WattomataError } from "../../../src/core/errors.js";
 import { profileTrace } from "../../../src/measurement/profile/profile.js";
 import { formatProfileSettings, parseProfileSettings } from "../../../src/measurement/profile/settings-file.js";
-import { type Device, record } from "./device.js";
+import { type Device, type Load, record } from "./device.js";
 
 const VERSION_1 = `version: 1
 threshold: 1.5 mA
@@ -45,6 +45,39 @@ it("keeps a name with its activity when another one becomes the costliest", asyn
     ["activity1", 20],
     ["sense: fast", 40],
   ]);
+});
+
+it.each<[string, Array<[string, string]>, Array<[string, number]>]>([
+  [
+    "one of two like activities",
+    [["activity1", "send"]],
+    [
+      ["send", 20],
+      ["activity2", 20],
+      ["activity3", 20],
+    ],
+  ],
+  [
+    "two that are merged",
+    [
+      ["activity1", "send"],
+      ["activity3", "send"],
+    ],
+    [
+      ["send", 40],
+      ["activity2", 20],
+    ],
+  ],
+])("gives the same names again, for %s", async (_, names, expected) => {
+  const loads = [0.0034, 0.002, 0.0005].map(
+    (amperes, index): Load => ({ shape: [[0.02, amperes]], every: 1, first: 0.1 + 0.15 * index * index }),
+  );
+  const { trace } = record({ seconds: 20, rate: 1e3, floor: 1e-5, loads });
+  const settings = { names: new Map(names) };
+  const text = formatProfileSettings(settings, await profileTrace(trace, settings));
+  const { activities } = await profileTrace(trace, parseProfileSettings(text, "s.yaml"));
+  expect(text).not.toContain("activity1");
+  expect(activities.map(({ name, count }) => [name, count])).toEqual(expected);
 });
 
 it.each([

@@ -1,8 +1,9 @@
 // Tells a state far above the baseline from a long event.
 import { range } from "../../../core/arrays.js";
-import { extent, weightedMedian } from "../../../core/statistics.js";
+import { extent } from "../../../core/statistics.js";
 import { type BinRange, lengthOf, runsOf, sumOver } from "./bins.js";
 import { markBusy } from "./busy.js";
+import { usualLength } from "./noise.js";
 
 const BLOCKS = 512;
 const MIN_BINS = 16;
@@ -26,7 +27,7 @@ function busyRuns(busy: Uint8Array): BinRange[] {
 
 /** Whether events go on within a run as they do around it. */
 function holdsEvents(values: Float32Array, busy: Uint8Array, run: BinRange, step: number): boolean {
-  const usual = weightedMedian(runsOf(busy, 0).map((rest) => ({ value: lengthOf(rest), weight: lengthOf(rest) }))) ?? 0;
+  const usual = usualLength(runsOf(busy, 0).map(lengthOf));
   if (lengthOf(run) < MIN_INTERVALS * usual) return false;
   const inner = new Uint8Array(lengthOf(run));
   markBusy(values.subarray(run.from, run.to), inner, step);

@@ -1,11 +1,13 @@
 // Sets the largest activity aside, however much of the time it takes, so that levels and noise can be measured.
 import { firstWhere } from "../../../core/arrays.js";
 import { quantileOfSorted, sum } from "../../../core/statistics.js";
-import { halved } from "./bins.js";
-import { sortedSample } from "./noise.js";
+import { halved, lengthOf, runsOf } from "./bins.js";
+import { sortedSample, usualLength } from "./noise.js";
 
 /** A lower level that takes less of the time is a dip, and no baseline. */
 const MIN_REST_SHARE = 0.04;
+/** Unless nothing rises above the higher one, and the device comes back to the lower again and again, for a while. */
+const BRIEF_REST = { share: 0.008, count: 3, bins: 16 };
 /** The busy level's height in standard deviations of the rest. Noise alone gives about 4, and a sine wave 7. */
 const CLEAR_SEPARATION = 20;
 const MIN_SEPARATION = 10;
@@ -42,11 +44,11 @@ function typicalHeight(means: Float32Array, low: number): number {
 }
 
 /** Halfway between the low and the high level on a logarithmic scale, which is linear within the noise. */
-function splitOf(means: Float32Array, minDeviation: number): Split {
+function splitOf(means: Float32Array, minDeviation: number, restShare: number): Split {
   const sample = sortedSample(means.length, (index) => means[index] as number);
-  const low = quantileOfSorted(sample, MIN_REST_SHARE);
+  const low = quantileOfSorted(sample, restShare);
   const height = typicalHeight(means, low);
-  const base = Math.max(Math.abs(low), quantileOfSorted(sample, 2 * MIN_REST_SHARE) - low, 1e-5 * height);
+  const base = Math.max(Math.abs(low), quantileOfSorted(sample, 2 * restShare) - low, 1e-5 * height);
   const threshold = low + height / (1 + Math.sqrt(1 + height / base));
   const rest = sample.subarray(
     0,
@@ -60,21 +62,37 @@ function splitOf(means: Float32Array, minDeviation: number): Split {
   return { threshold, separation: isRise ? rise / deviation : 0 };
 }
 
-/** A ripple that is faster than the means can alias to a few levels, between which they then jump. */
-function isAliased(means: Float32Array, threshold: number): boolean {
-  let rises = 0;
+/**
+ * A ripple that is faster than the means can alias to a few levels, between which they then jump. Single samples may be
+ * true events, unless most of them are high, as from a meter that counts packets of charge.
+ */
+function isAliased(means: Float32Array, threshold: number, width: number): boolean {
+  let [rises, high] = [0, 0];
   for (let index = 1; index < means.length; index++) {
-    if ((means[index] as number) > threshold && !((means[index - 1] as number) > threshold)) rises++;
+    if (!((means[index] as number) > threshold)) continue;
+    high++;
+    if (!((means[index - 1] as number) > threshold)) rises++;
   }
-  return rises * MIN_MEANS_PER_EVENT > means.length;
+  return rises * MIN_MEANS_PER_EVENT > means.length && (width > 1 || high > means.length / 2);
+}
+
+/** Flags all but the brief rests of a device that is nearly always busy, and returns whether there are such. */
+function markAroundRests(values: Float32Array, busy: Uint8Array, step: number): boolean {
+  const { threshold, separation } = splitOf(values, step / 2, BRIEF_REST.share);
+  if (separation < CLEAR_SEPARATION) return false;
+  for (let index = 0; index < busy.length; index++) busy[index] = Number((values[index] as number) > threshold);
+  const rests = runsOf(busy, 0).map(lengthOf);
+  const usual = usualLength(rests);
+  return usual >= BRIEF_REST.bins && rests.filter((rest) => rest > usual / 3).length >= BRIEF_REST.count;
 }
 
 /** Flags the bins of the largest activity, at the narrowest mean that separates it from the rest. */
 export function markBusy(values: Float32Array, busy: Uint8Array, step: number): void {
   let best: (Split & { means: Float32Array; width: number }) | undefined;
   for (let means = values, width = 1; width === 1 || means.length >= MIN_MEANS; means = halved(means), width *= 2) {
-    const split = splitOf(means, step / 2 / Math.sqrt(width));
-    if (split.separation < MIN_SEPARATION || (width > 1 && isAliased(means, split.threshold))) continue;
+    const split = splitOf(means, step / 2 / Math.sqrt(width), MIN_REST_SHARE);
+    if (width === 1 && split.separation < MIN_SEPARATION && markAroundRests(values, busy, step)) return;
+    if (split.separation < MIN_SEPARATION || isAliased(means, split.threshold, width)) continue;
     if (split.separation > (best?.separation ?? 0)) best = { ...split, means, width };
     if (split.separation >= CLEAR_SEPARATION) break;
   }

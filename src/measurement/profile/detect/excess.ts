@@ -1,6 +1,6 @@
 import { sum } from "../../../core/statistics.js";
 import { type CurrentBins, lengthOf, sumOver } from "./bins.js";
-import type { Interval } from "./join.js";
+import type { Interval, IntervalFigures } from "./join.js";
 import type { EventFeatures } from "./kinds.js";
 import type { FoundState } from "./states.js";
 
@@ -10,7 +10,7 @@ const WIDTH_PADDING_BINS = 2;
 const BELOW_SHARE = 0.7;
 
 /** The current above the states' levels, to a bin. */
-export class Excess {
+export class Excess implements IntervalFigures {
   private readonly values: Float32Array;
   /** What the states draw by themselves. */
   readonly stateCharge_C: number;
@@ -30,6 +30,10 @@ export class Excess {
 
   chargeIn({ start_s, end_s }: Interval): number {
     return sumOver(this.values, this.bins.rangeOf(start_s, end_s)) * this.bins.width_s;
+  }
+
+  measuredTime({ start_s, end_s }: Interval): number {
+    return (this.bins.positionOf(end_s) - this.bins.positionOf(start_s)) * this.bins.width_s;
   }
 
   isBelowLevel({ start_s, end_s }: Interval): boolean {

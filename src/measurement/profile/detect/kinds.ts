@@ -73,7 +73,7 @@ function merge<T extends EventFeatures>(
 }
 
 function keepOnePeriod<T extends EventFeatures>(a: Kind<T>, b: Kind<T>): boolean {
-  const regularity = (events: T[]): number => periodOf(events.map(({ onset_s }) => onset_s))?.share ?? 0;
+  const regularity = (events: T[]): number => periodOf(events, ({ onset_s }) => onset_s)?.share ?? 0;
   const both = regularity(together(a, b));
   return both >= 0.8 && both > Math.min(regularity(a.events), regularity(b.events));
 }

@@ -21,16 +21,18 @@ const MAX_BLOCKS = 512;
 /** A block's level is the median of this many means, so that short pulses do not move it. */
 const MEANS_PER_BLOCK = 7;
 const MIN_RUN_BLOCKS = 3;
-/** A level lasts if one stay takes this share of the time at rest. At an end of the recording, it may have gone on. */
+/** A level lasts if one stay takes this share of the time at rest. */
 const LASTING_SHARE = 0.1;
-const LASTING_SHARE_AT_END = 0.02;
+/** Less will do at an end of the recording, and where such stays fill `STEPS_SHARE` of it, as in a test of all modes. */
+const SHORT_SHARE = 0.02;
+const STEPS_SHARE = 0.5;
 /** A lower level also lasts if its stays add up to this share. */
 const OFTEN_SHARE = 0.15;
 /** A supply takes milliseconds to settle after an event. */
 const MIN_STAY_S = 10e-3;
 /** Its blocks may spread over this share of its distance from the baseline. */
 const MAX_SPREAD = 0.5;
-/** The baseline is the lowest level with this share of the time at rest, or else the longest. */
+/** The baseline is the lowest level with this share of the time at rest, or else with half the time of the longest. */
 const BASELINE_SHARE = 1 / 3;
 /** It separates levels that differ by about 5 %. */
 const MIN_BANDWIDTH = 0.011;
@@ -38,13 +40,14 @@ const MIN_BANDWIDTH = 0.011;
 const ACTIVITY_SHARE = 0.25;
 
 export function baselineOf<T extends { level: number }>(levels: readonly T[], timeOf: (level: T) => number): T {
-  const total = sum(levels.map(timeOf));
-  const lowest = levels.toSorted((a, b) => a.level - b.level).find((one) => timeOf(one) >= BASELINE_SHARE * total);
-  return lowest ?? levels.reduce((a, b) => (timeOf(b) > timeOf(a) ? b : a));
+  const times = levels.map(timeOf);
+  const longest = Math.max(...times);
+  const needed = longest >= BASELINE_SHARE * sum(times) ? BASELINE_SHARE * sum(times) : longest / 2;
+  return levels.toSorted((a, b) => a.level - b.level).find((one) => timeOf(one) >= needed) as T;
 }
 
 /** Blocks with equal shares of the time at rest. Together they cover `span`. */
-function blocksOf(values: Float32Array, busy: Uint8Array, span: BinRange): Block[] {
+export function blocksOf(values: Float32Array, busy: Uint8Array, span: BinRange): Block[] {
   const resting = lengthOf(span) - sumOver(busy, span);
   const perMean = Math.ceil(resting / MAX_BLOCKS / MEANS_PER_BLOCK);
   const blocks: Block[] = [];
@@ -116,10 +119,14 @@ function lastingModes(
   const restCharge = restPerBlock * sum(blocks.map(({ level }) => level - baseline));
   const busyCharge = sumOver(values, span) - baseline * lengthOf(span) - restCharge;
   const isAtEnd = (run: Block[]): boolean => run === runs[0] || run === runs.at(-1);
-  const lasts = (run: Block[]): boolean =>
-    run.length >= Math.max(MIN_RUN_BLOCKS, blocks.length * (isAtEnd(run) ? LASTING_SHARE_AT_END : LASTING_SHARE)) &&
+  const isStay = (run: Block[]): boolean =>
+    run.length >= Math.max(MIN_RUN_BLOCKS, SHORT_SHARE * blocks.length) &&
     run.length * restPerBlock >= minBins &&
     isLevel(run, baseline);
+  const once = modes.flatMap((mode) => (mode.runs.length === 1 ? mode.runs.filter(isStay) : []));
+  const areSteps = once.flat().length >= STEPS_SHARE * blocks.length;
+  const lasts = (run: Block[]): boolean =>
+    isStay(run) && (areSteps || isAtEnd(run) || run.length >= LASTING_SHARE * blocks.length);
   const states = modes.filter(({ level, runs: own }) => {
     const recurs = own.filter((run) => run.length >= MIN_RUN_BLOCKS && !isAtEnd(run)).length > 1;
     const added = (level - baseline) * own.flat().length * restPerBlock;
@@ -166,6 +173,17 @@ export function findLevels(bins: CurrentBins, busy: Uint8Array, span: BinRange, 
     from = raised.to;
   }
   return stays;
+}
+
+/** The same, where all that exceeds a threshold is busy. It is undefined if that is everything. */
+export function levelsBelow(
+  { values, width_s }: CurrentBins,
+  busy: Uint8Array,
+  span: BinRange,
+  threshold_A: number,
+): LevelStay[] | undefined {
+  for (let index = span.from; index < span.to; index++) busy[index] = Number((values[index] as number) > threshold_A);
+  return sumOver(busy, span) < lengthOf(span) ? staysIn(values, busy, span, MIN_STAY_S / width_s) : undefined;
 }
 
 /** The level of a state whose stays are known. It marks `busy` too. */

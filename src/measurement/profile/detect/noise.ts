@@ -1,3 +1,4 @@
+import { sum } from "../../../core/statistics.js";
 import { type BinRange, lengthOf } from "./bins.js";
 
 /** Enough for the quantiles that the detector takes. */
@@ -52,4 +53,14 @@ export function bestCut(range: BinRange, termAt: (index: number) => number): num
     if (total >= bestTotal) [best, bestTotal] = [range.from + offset + 1, total];
   }
   return best;
+}
+
+/** The median of lengths, each weighted by itself: the length in which a random moment lies. It is 0 for none. */
+export function usualLength(lengths: readonly number[]): number {
+  let left = sum(lengths) / 2;
+  for (const length of Float64Array.from(lengths).sort()) {
+    left -= length;
+    if (left <= 0) return length;
+  }
+  return 0;
 }

@@ -1,16 +1,11 @@
 // Finds what rises above one level, by a scan statistic over means of doubling width (Arias-Castro, Donoho and Huo,
 // "Near-optimal detection of geometric objects by fast multiscale methods", 2005).
 import { at } from "../../../core/arrays.js";
-import { quantile, quantileOfSorted, robustDeviation, sum, weightedMedian } from "../../../core/statistics.js";
-import { type BinRange, halved, runsOf } from "./bins.js";
+import { quantileOfSorted, robustDeviation } from "../../../core/statistics.js";
+import { type BinRange, halved } from "./bins.js";
 import { MIN_RELATIVE_RISE } from "./busy.js";
+import { driftingLevel } from "./drift.js";
 import { bestCut, sortedSample } from "./noise.js";
-
-/** An unbroken rise above a level. `charge` is the sum of its bins' excess, and `peak` their largest. */
-export interface Pulse extends BinRange {
-  charge: number;
-  peak: number;
-}
 
 /** The bins of one state, laid end to end. */
 export interface StateBins {
@@ -28,8 +23,6 @@ const MIN_QUIET_MEANS = 16;
 /** Real noise has longer tails. Peaks that follow the threshold within this ratio are its tail, up to a limit. */
 const TAIL_RATIO = 1.25;
 const MAX_TAIL = 3;
-/** A regulator's refresh pulses are this small beside the wake-ups, this much more frequent, and add this little. */
-const REFRESH = { size: 0.05, frequency: 4, charge_C: 1e-6, current_A: 10e-6 };
 
 function thresholdAboveTail(peaks: readonly number[], threshold: number): number {
   let raised = threshold;
@@ -55,10 +48,19 @@ class Scan {
   ) {
     const { values, level, busy } = state;
     this.excess = new Float32Array(values.length);
-    for (let index = 0; index < values.length; index++) this.excess[index] = (values[index] as number) - level;
+    for (const { from, to, level: local } of driftingLevel(values, busy, level)) {
+      for (let index = from; index < to; index++) this.excess[index] = (values[index] as number) - local;
+    }
     this.found = new Uint8Array(values.length);
     this.means = this.excess;
     this.taken = busy.slice();
+  }
+
+  /** Before the search. */
+  accept({ from, to }: BinRange): void {
+    this.excess.fill(0, from, to);
+    this.found.fill(1, from, to);
+    this.taken.fill(1, from, to);
   }
 
   /** Narrow windows come first, so that a spike is gone before a wide window could smear it. */
@@ -121,14 +123,11 @@ class Scan {
   }
 }
 
-function runsAbove(
-  means: Float32Array,
-  reach: number,
-  centre: number,
-  threshold: number,
-): Array<Omit<Pulse, "charge">> {
-  const runs: Array<Omit<Pulse, "charge">> = [];
-  let open: Omit<Pulse, "charge"> | undefined;
+type Rise = BinRange & { peak: number };
+
+function runsAbove(means: Float32Array, reach: number, centre: number, threshold: number): Rise[] {
+  const runs: Rise[] = [];
+  let open: Rise | undefined;
   for (let index = 0; index < means.length - reach; index++) {
     const excess = ((means[index] as number) + (means[index + reach] as number)) / 2 - centre;
     if (!(excess > threshold)) open = undefined;
@@ -143,44 +142,14 @@ function runsAbove(
   return runs;
 }
 
-export function pulseAt({ values, level }: Pick<StateBins, "values" | "level">, { from, to }: BinRange): Pulse {
-  let [charge, peak] = [0, Number.NEGATIVE_INFINITY];
-  for (let index = from; index < to; index++) {
-    const excess = (values[index] as number) - level;
-    charge += excess;
-    if (excess > peak) peak = excess;
-  }
-  return { from, to, charge, peak };
-}
-
-function scan(state: StateBins, minThreshold: (width: number) => number): Pulse[] {
+/** Flags the bins of the pulses, with the `known` ones. `minThreshold` is for a mean over so many bins. */
+export function scanForPulses(
+  state: StateBins,
+  minThreshold: (width: number) => number = () => 0,
+  known: readonly BinRange[] = [],
+): Uint8Array {
   const search = new Scan(state, minThreshold);
+  for (const pulse of known) search.accept(pulse);
   search.run();
-  return runsOf(search.found, 1).map((run) => pulseAt(state, run));
-}
-
-function refreshPulses(pulses: readonly Pulse[], { values, level, width_s }: StateBins): Pulse[] {
-  const typical = (key: "charge" | "peak"): number =>
-    weightedMedian(pulses.map((pulse) => ({ value: pulse[key], weight: Math.abs(pulse.charge * pulse.peak) }))) ?? 0;
-  const [maxCharge, maxPeak] = [REFRESH.size * typical("charge"), REFRESH.size * typical("peak")];
-  const small = pulses.filter(({ charge, peak }) => charge < maxCharge && peak < maxPeak);
-  const added = sum(small.map(({ charge }) => charge)) / values.length;
-  const isTiny = added < REFRESH.current_A && added * values.length * width_s < REFRESH.charge_C * small.length;
-  const isFrequent = small.length >= REFRESH.frequency * Math.max(2, pulses.length - small.length);
-  return isFrequent && (isTiny || added < MIN_RELATIVE_RISE * level) ? small : [];
-}
-
-/** Refresh pulses are part of the state. They are listed apart, and the search is made again with them as noise. */
-export function findPulses(state: StateBins): { pulses: Pulse[]; refresh: Pulse[] } {
-  const pulses = scan(state, () => 0);
-  const refresh = refreshPulses(pulses, state);
-  if (refresh.length === 0) return { pulses, refresh };
-  const peak = quantile(
-    refresh.map((pulse) => pulse.peak),
-    0.95,
-  );
-  const charges = refresh.map((pulse) => pulse.charge);
-  const [charge, added] = [quantile(charges, 0.95), sum(charges) / state.values.length];
-  const larger = scan(state, (width) => 2 * Math.min(peak, charge / width + added));
-  return { pulses: larger, refresh };
+  return search.found;
 }

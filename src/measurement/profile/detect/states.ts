@@ -4,9 +4,9 @@ import { sum } from "../../../core/statistics.js";
 import type { ProfileState, StateSpan } from "../types.js";
 import { type BinRange, type CurrentBins, lengthOf, sumOver } from "./bins.js";
 import { markBusy } from "./busy.js";
-import { baselineOf, findLevels, levelOf } from "./levels.js";
+import { baselineOf, findLevels, levelOf, levelsBelow } from "./levels.js";
 import { modesOf } from "./modes.js";
-import { findPulses } from "./pulses.js";
+import { findPulses } from "./refresh.js";
 import { poweredRange } from "./unpowered.js";
 
 export interface FoundState {
@@ -42,7 +42,8 @@ function gathered<T extends Float32Array | Uint8Array>(
 }
 
 /** Ascending ranges among the gathered bins, back in their places. One that crosses from stay to stay is cut there. */
-function scattered(ranges: readonly BinRange[], stays: readonly BinRange[]): BinRange[] {
+function scattered(ranges: BinRange[], stays: readonly BinRange[]): BinRange[] {
+  if (stays.length === 1 && at(stays, 0).from === 0) return ranges;
   const placed: BinRange[] = [];
   let [index, offset] = [0, 0];
   for (const range of ranges) {
@@ -68,8 +69,8 @@ function stateOf(
   const level = found?.level ?? levelOf(values, busy, step);
   const { pulses, refresh } = findPulses({ values, busy, level, step, width_s: bins.width_s });
   const refreshFigures = {
-    rate_Hz: refresh.length / (values.length * bins.width_s),
-    charge_C: (sum(refresh.map(({ charge }) => charge)) * bins.width_s) / refresh.length,
+    rate_Hz: refresh.count / (values.length * bins.width_s),
+    charge_C: (refresh.charge * bins.width_s) / refresh.count,
   };
   return {
     kind: "level",
@@ -86,12 +87,15 @@ function markBaseline(states: FoundState[]): FoundState[] {
   return states;
 }
 
-export function findStates(bins: CurrentBins, step: number): FoundState[] {
+/** No state lies above the user's threshold. */
+export function findStates(bins: CurrentBins, step: number, threshold_A?: number): FoundState[] {
   const { values } = bins;
   const busy = new Uint8Array(values.length);
   markBusy(values, busy, step);
   const powered = poweredRange(values, busy);
-  const stays = findLevels(bins, busy, powered, step);
+  const stays =
+    (threshold_A !== undefined && levelsBelow(bins, busy, powered, threshold_A)) ||
+    findLevels(bins, busy, powered, step);
   const states = modesOf(stays, ({ level }) => Math.asinh(level / 1e-7), BANDWIDTH).map((own) => {
     const { level } = own.reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a));
     return stateOf(bins, own, step, { busy, level });

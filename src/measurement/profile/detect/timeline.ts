@@ -53,9 +53,10 @@ export function withBoot(
   events: readonly Interval[],
   width_s: number,
   isBelowLevel: (pause: Interval) => boolean,
-): StateSpan[] {
+): { spans: StateSpan[]; bootEnd_s: number } {
+  const noBoot = { spans: [...spans], bootEnd_s: Number.NEGATIVE_INFINITY };
   const [off, ...powered] = spans;
-  if (!off || states.get(off.state)?.kind !== "unpowered") return [...spans];
+  if (!off || states.get(off.state)?.kind !== "unpowered") return noBoot;
   const regular = powered.findIndex(({ state }) => states.get(state)?.kind === "baseline");
   const later = new Set(powered.slice(regular).map(({ state }) => state));
   const settled_s = at(
@@ -71,8 +72,8 @@ export function withBoot(
   const after = powered
     .filter((span) => span.end_s > end_s)
     .map((span) => ({ ...span, start_s: Math.max(span.start_s, end_s) }));
-  if (end_s <= off.end_s || !after.some(({ state }) => states.get(state)?.kind === "baseline")) return [...spans];
-  return [off, { state: BOOT, start_s: off.end_s, end_s }, ...after];
+  if (end_s <= off.end_s || !after.some(({ state }) => states.get(state)?.kind === "baseline")) return noBoot;
+  return { spans: [off, { state: BOOT, start_s: off.end_s, end_s }, ...after], bootEnd_s: end_s };
 }
 
 /**

@@ -58,10 +58,11 @@ export function poweredRange(values: Float32Array, busy: Uint8Array): BinRange {
   const candidates = ends.map((end) => readsZero(values, end, least));
   if (!candidates.includes(true)) return whole;
   // A device that comes back to that current is asleep there, as it is between a regulator's pulses.
-  const dip = longestDip(values, { from: on, to: off }, limit);
+  const dip = longestDip(values, { from: on, to: off }, Math.max(limit, FINE_OFFSET_A));
   const [before, after] = ends.map((end, side) => candidates[side] && lengthOf(end) > 2 * dip);
-  // So is one that wakes up once, unless it draws less than any device does asleep.
+  // So is one that wakes up once, unless it is on for most of the recording, and else draws less than any device
+  // does asleep.
   const isOneEvent = sumOver(busy, active) > 0.5 * lengthOf(active) && on > 0 && off < values.length;
-  const wakesOnce = isOneEvent && sumOver(values, at(ends, 0)) / on > MIN_SLEEP_A;
+  const wakesOnce = isOneEvent && (off - on < values.length / 2 || sumOver(values, at(ends, 0)) / on > MIN_SLEEP_A);
   return wakesOnce ? whole : { from: before ? on : 0, to: after ? off : values.length };
 }
