@@ -171,8 +171,9 @@ describe("kconfig explore", () => {
       child.kill(signal);
       await once(child, "exit");
       rmSync(join(root, "started"));
-      expect(folders()).toEqual([]);
+      expect(folders()).toEqual(signal === "SIGKILL" ? [expect.stringMatching(/^\.wattomata-lock/)] : []);
       if (signal === "SIGKILL") await explore({ random: 1 });
+      expect(folders().filter((name) => name.startsWith("."))).toEqual([]);
       expect(config()).toBe(MINE);
     });
   }
