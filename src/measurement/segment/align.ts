@@ -101,7 +101,7 @@ export async function align(
   const alignment = describe(pieces, steps, lag);
   const bench = {
     period_s: survey.period_s,
-    jitter_s: longestOf(pieces).jitter_s ?? jitter_s,
+    jitter_s: (hostStamped && longestOf(pieces).jitter_s) || jitter_s,
     hasMarker: marker !== undefined,
   };
   return {

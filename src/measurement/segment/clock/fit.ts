@@ -69,8 +69,10 @@ function correctGroups(members: Member[]): number {
   return Math.min(...(large.length > 0 ? large : groups).map(({ scatter }) => scatter));
 }
 
-function isAlike(a: TimePair, b: TimePair): boolean {
-  return (a.meter_s - b.meter_s) ** 2 < 1e-3 * a.variance && Math.abs(a.variance - b.variance) < 0.2 * a.variance;
+/** Whether a point is still where it was, and about as sure. `before` holds each one's time and variance. */
+function hasStayed({ meter_s, variance }: TimePair, before: Float64Array, index: number): boolean {
+  const [moved_s, grown] = [meter_s - at(before, 2 * index), variance - at(before, 2 * index + 1)];
+  return moved_s ** 2 < 1e-3 * variance && Math.abs(grown) < 0.2 * variance;
 }
 
 /** The map through the points, less each group's bias against the typical group, and less outliers. */
@@ -81,6 +83,7 @@ export function fitClock(points: readonly SyncPoint[]): ClockFit {
       const current = { ...measured, variance: measured.variance + MIN_VARIANCE };
       return { measured, current, residual_s: 0, mapVariance: 0 };
     });
+  const before = new Float64Array(2 * members.length);
   let [kept, scatter] = [members, 0];
   for (let round = 0; ; round++) {
     const used = kept.map(({ current }) => current);
@@ -92,13 +95,16 @@ export function fitClock(points: readonly SyncPoint[]): ClockFit {
       member.residual_s = member.measured.meter_s - meter_s;
       member.mapVariance = variance;
     }
-    const before = members.map(({ current }) => ({ ...current }));
+    members.forEach(({ current }, index) => {
+      before[2 * index] = current.meter_s;
+      before[2 * index + 1] = current.variance;
+    });
     scatter = correctGroups(members);
     kept = members.filter(({ measured, current, residual_s, mapVariance }) => {
       const miss_s = residual_s + current.meter_s - measured.meter_s;
       return miss_s ** 2 < OUTLIER ** 2 * (current.variance + mapVariance);
     });
-    if (kept.length === used.length && members.every(({ current }, index) => isAlike(current, at(before, index))))
+    if (kept.length === used.length && members.every(({ current }, index) => hasStayed(current, before, index)))
       return { map, used, scatter };
     if (kept.length === 0) kept = [at(members, 0)];
   }

@@ -12,7 +12,15 @@ import { lengthOf, type SearchScope, type Tolerance } from "./features.js";
 import { filterBank, type LengthFilter } from "./filter-bank.js";
 import { maxJitterOf, withUsualLengths } from "./host-jitter.js";
 import { match } from "./match.js";
-import { type Finder, isClose, type MatchedStretch, stretchOf, syncPointsOf } from "./stretch.js";
+import {
+  type Finder,
+  isClose,
+  type MatchedStretch,
+  MIN_FOR_COARSE_MATCH,
+  spacingOf,
+  stretchOf,
+  syncPointsOf,
+} from "./stretch.js";
 
 /** The curve has this many bins in a short call, within limits on their number. */
 const BINS_PER_CALL = 8;
@@ -26,6 +34,10 @@ const CRYSTAL = 1e-3;
 const SHORT_LOG = 100;
 /** A match that holds this share of the events leaves nothing to gain for a wider tolerance. */
 const NEARLY_ALL = 0.85;
+/** Interrupts may make a board's stamps scatter by this much, and by this share of the calls' spacing. */
+const [MAX_BOARD_JITTER_S, BOARD_JITTER_SHARE] = [200e-6, 0.01];
+/** A match that holds less than this share of the events is tried with that scatter. */
+const PATCHY = 0.6;
 /** Dips are taken only if they score this many times more than bursts. */
 const FAR_BETTER = 1.25;
 const MAX_IN_STATISTIC = 2000;
@@ -118,7 +130,14 @@ export class BurstFinder {
       const scope = { from_s, to_s, survey, ...tolerance };
       const most_s = tolerance.hostStamped ? maxJitterOf(steps) : 0;
       const jitters = [most_s / 16, most_s / 4].filter((host_s) => host_s > Math.max(2 * scope.jitter_s, curve.bin_s));
-      const found = this.search.find(steps, scope, attemptsFor(steps, tolerance, jitters));
+      let found = this.search.find(steps, scope, attemptsFor(steps, tolerance, jitters));
+      // A narrow tolerance matches a part of a log that scatters, and would misplace the rest.
+      const board_s = Math.min(MAX_BOARD_JITTER_S, BOARD_JITTER_SHARE * spacingOf(steps));
+      const isPatchy = found && found.points.length < PATCHY * found.covered && steps.length >= MIN_FOR_COARSE_MATCH;
+      if (found && isPatchy && board_s > Math.max(2 * scope.jitter_s, curve.bin_s)) {
+        const wider = this.search.find(steps, scope, [{ ...tolerance, jitter_s: board_s, shapeShare: ALIKE }]);
+        if (wider && wider.score > found.score) found = wider;
+      }
       if (most_s <= curve.bin_s || (found && found.points.length >= NEARLY_ALL * found.covered)) return found;
 
       // The lengths may differ by nothing but jitter, and then the usual length makes the better window.

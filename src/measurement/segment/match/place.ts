@@ -4,8 +4,9 @@ import type { Placed } from "../placement.js";
 import type { LogPiece } from "./pieces.js";
 
 /** A piece's events on the meter's clock. Where the log is rougher than the marker, the marker gives the edges. */
-export function place({ steps, fit, marker }: LogPiece, logJitter_s: number, period_s: number): Placed[] {
-  const jitter = Math.max(logJitter_s > MIN_JITTER_S ? logJitter_s ** 2 : 0, fit.scatter);
+export function place({ steps, fit, marker, jitter_s = 0 }: LogPiece, logJitter_s: number, period_s: number): Placed[] {
+  const known_s = Math.max(logJitter_s, jitter_s);
+  const jitter = Math.max(known_s > MIN_JITTER_S ? known_s ** 2 : 0, fit.scatter);
   const pulseDeviation_s = period_s / Math.sqrt(12);
   const trustsPulses = Math.sqrt(jitter) > Math.max(2 * pulseDeviation_s, 2 * MIN_JITTER_S);
   return steps.map((step) => {
