@@ -11,6 +11,7 @@ import type { Load } from "../measurement/simulator/load.js";
 import { simulatedPpk2 } from "../measurement/simulator/meters/ppk2.js";
 import { openTrace } from "../measurement/trace/open.js";
 import type { Battery } from "../prediction/predict/battery.js";
+import { withProfileFolder } from "./folder-of-profile.js";
 import { writeProfileWithReport } from "./report-of-profile.js";
 
 export const DEMO_RECORDING = "node.wtrace";
@@ -51,7 +52,9 @@ export async function runProfileDemos(
     stop.throwIfAborted();
     const [folder, kept] = [join(path, name), keepingWarnings(observer)];
     const profile = await profileTrace(trace, options, kept);
-    await writeProfileWithReport(folder, { file, options: {}, trace, profile, battery }, kept);
+    await withProfileFolder(folder, false, kept, () =>
+      writeProfileWithReport(folder, { file, options: {}, trace, profile, battery }, kept),
+    );
     return { folder, profile };
   };
   return {

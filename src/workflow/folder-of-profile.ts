@@ -1,7 +1,9 @@
-import { existsSync } from "node:fs";
+import { constants, existsSync, statSync } from "node:fs";
+import { copyFile } from "node:fs/promises";
 import { join } from "node:path";
-import { WattomataError } from "../core/errors.js";
+import { explainFileError, WattomataError } from "../core/errors.js";
 import { withFolderLock } from "../core/lock.js";
+import type { Observer } from "../core/observer.js";
 import { readText } from "../core/text.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../measurement/folder/manifest.js";
 import { PROFILE_FILES } from "../measurement/profile/file.js";
@@ -15,8 +17,30 @@ export async function holdsProfile(folder: string): Promise<boolean> {
   return automaton.startsWith("# Written by wattomata profile") && !isMeasurement(folder);
 }
 
+/** Users edit a profile's workload, so a new profile leaves a copy of an edited one. It returns the copy's path. */
+async function keepEditedWorkload(folder: string): Promise<string | undefined> {
+  const file = join(folder, PROFILE_FILES.workload);
+  const changed = (path: string): number => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  if (changed(file) <= changed(join(folder, MEASUREMENT_FILES.segments))) return undefined;
+  const text = await readText(file);
+  for (let number = 1; ; number++) {
+    const copy = join(folder, `workload-edited-${number}.txt`);
+    if (!existsSync(copy)) {
+      await copyFile(file, copy, constants.COPYFILE_EXCL).catch((error: unknown) =>
+        Promise.reject(explainFileError(error, copy)),
+      );
+    }
+    if ((await readText(copy)) === text) return copy;
+  }
+}
+
 /** Runs `work` as the only writer of a folder in which it replaces nothing but an earlier profile. */
-export function withProfileFolder<T>(folder: string, records: boolean, work: () => Promise<T>): Promise<T> {
+export function withProfileFolder<T>(
+  folder: string,
+  records: boolean,
+  observer: Observer,
+  work: () => Promise<T>,
+): Promise<T> {
   const refuse = (reason: string): never => {
     throw new WattomataError(reason, { place: { file: folder }, nextStep: "Choose another folder with -o." });
   };
@@ -26,6 +50,8 @@ export function withProfileFolder<T>(folder: string, records: boolean, work: () 
     const taken = names.find((name) => existsSync(join(folder, name)));
     if (taken && !(await holdsProfile(folder)))
       refuse(`this folder is no profile, and its ${taken} would be overwritten`);
+    const copy = await keepEditedWorkload(folder);
+    if (copy) observer.note(`Your edited workload is kept as ${copy}.`);
     return work();
   });
 }

@@ -65,10 +65,11 @@ export async function writeProfileFolder(folder: string, content: ProfileFolder)
   const { run, warnings, model, inputs } = content;
   const files: Array<[string, Content]> = [
     [MEASUREMENT_FILES.automaton, content.automaton],
+    // Before the segments, so that a workload that is newer than they are was edited.
+    [PROFILE_FILES.workload, content.workload],
     [MEASUREMENT_FILES.segments, segmentsCsv(content.segments)],
     [MEASUREMENT_FILES.model, formatModel({ ...model, warnings }, join(folder, MEASUREMENT_FILES.model))],
     [MEASUREMENT_FILES.report, content.report],
-    [PROFILE_FILES.workload, content.workload],
   ];
   if (run) files.push([PROFILE_FILES.profile, profileJson({ ...run.profile, warnings, inputs })]);
   await writeFiles(files.map(([name, text]) => [join(folder, name), text]));

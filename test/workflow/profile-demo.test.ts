@@ -1,13 +1,17 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { readProfile } from "../../src/measurement/profile/file.js";
 import { succeed } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 
-it("shows the node's activities, found and then named, and can run again", async () => {
+it("shows the node's activities, found and then named, and runs again without losing an edited workload", async () => {
   const cwd = scratchFolder();
   await succeed(["demo", "-o", "d"], cwd);
+  writeFileSync(join(cwd, "d", "recording", "workload.txt"), "mine");
   const { out, err } = await succeed(["demo", "-o", "d"], cwd);
+  expect(readFileSync(join(cwd, "d", "recording", "workload-edited-1.txt"), "utf8")).toBe("mine");
+  expect(readdirSync(join(cwd, "d", "firmware"))).not.toContain("workload-edited-1.txt");
   expect(out).toMatch(/1\. A recording.*battery life.*2\. Your own firmware.*advertise.*3\. A driver's model/s);
   expect(err).not.toContain("warning");
   const [bare, named] = await Promise.all(["recording", "firmware"].map((name) => readProfile(join(cwd, "d", name))));

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Command } from "commander";
+import { withFolderLock } from "../../core/lock.js";
 import { formatPercent } from "../../core/units.js";
 import { attributeLines } from "../../model/print/text.js";
 import type { AttributeModel, Model } from "../../model/types.js";
@@ -38,7 +39,7 @@ async function demo({ output }: { output: string }): Promise<void> {
   const { DEMO_PINS, DEMO_RECORDING, runProfileDemos } = await import("../../workflow/demo-profiles.js");
   const [stop, observer, battery] = [interruption(), terminalObserver(), parseBattery(BATTERY)];
   const { model, recoveries } = await runDemo(output, stop, observer);
-  const { bare, withPins } = await runProfileDemos(output, battery, stop, observer);
+  const { bare, withPins } = await withFolderLock(output, () => runProfileDemos(output, battery, stop, observer));
   const recording = asWord(join(output, DEMO_RECORDING));
   print("All devices and meters here are simulated.");
   print(`\n1. A recording, and nothing else\n$ wattomata profile ${recording} --battery ${BATTERY}\n`);

@@ -87,7 +87,7 @@ async function profile(inputs: string[], flags: ProfileCommandFlags): Promise<vo
   }
   if (!flags.output) return profileInputs(inputs, flags);
   const { withProfileFolder } = await import("../../workflow/folder-of-profile.js");
-  return withProfileFolder(flags.output, file === undefined, () => profileInputs(inputs, flags));
+  return withProfileFolder(flags.output, file === undefined, terminalObserver(), () => profileInputs(inputs, flags));
 }
 
 async function profileInputs(inputs: string[], flags: ProfileCommandFlags): Promise<void> {
