@@ -115,7 +115,7 @@ it("places a few calls with shapes among many that never show", async () => {
   const tick = { ...silent, draws: (): Span[] => [[2e-3, 9e-3]] };
   const result = await measure({ ...ticker, calls: { tick, a: silent, b: silent, c: silent } });
   expect(result.found).toBe(1);
-  expect(result.edge).toBeLessThan(2);
+  expect(result.edge).toBeLessThan(0.6);
 });
 
 it("cuts a single call by its marker", async () => {

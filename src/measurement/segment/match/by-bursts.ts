@@ -136,7 +136,9 @@ export class BurstFinder {
       const isPatchy = found && found.points.length < PATCHY * found.covered && steps.length >= MIN_FOR_COARSE_MATCH;
       if (found && isPatchy && board_s > Math.max(2 * scope.jitter_s, curve.bin_s)) {
         const wider = this.search.find(steps, scope, [{ ...tolerance, jitter_s: board_s, shapeShare: ALIKE }]);
-        if (wider && wider.score > found.score) found = wider;
+        // The narrow match is the surer of its place, so only the scatter is taken over.
+        const isAsGood = wider && wider.points.length > found.points.length && FAR_BETTER * wider.score > found.score;
+        if (isAsGood) found = { ...found, jitter_s: board_s };
       }
       if (most_s <= curve.bin_s || (found && found.points.length >= NEARLY_ALL * found.covered)) return found;
 
