@@ -1,18 +1,24 @@
 // Writes a recording as a workload: a part that repeats at the long-run rates, after one that runs once and holds what
 // is left over. Together they last as long as the recording, and give back its energy.
-import { at, groupBy, thinned } from "../../core/arrays.js";
+import { at, groupBy } from "../../core/arrays.js";
 import { mean, sum } from "../../core/statistics.js";
 import { formatDuration } from "../../core/units.js";
 import * as write from "../../core/workload-text.js";
 import { wholeEvents } from "./activities.js";
 import { isSteady, type Mode, modesOfOperation } from "./long-run.js";
-import { argumentsOf, callDurations, type HelperCalls, type ProfiledRun } from "./segments.js";
-import type { Profile, ProfileEvent, ProfileState } from "./types.js";
+import { callDurations, type HelperCalls, type ProfiledRun } from "./segments.js";
+import type { Profile, ProfileState } from "./types.js";
+import { callLines } from "./workload-call.js";
+
+interface Step {
+  state: string;
+  lines: write.WorkloadLines;
+}
 
 /** Something that happens again and again: an activity, or a stay in another state. */
 interface Task {
   name: string;
-  lines: write.WorkloadLines;
+  steps: Step[];
   note?: string;
   count: number;
   period_s: number;
@@ -22,59 +28,37 @@ interface Task {
 }
 
 const DIGITS = 5;
-const MAX_ARGUMENT_LISTS = 50;
 /** A left-over part of an event is rounded if it holds less than this share of the recording's energy. */
 const NEGLIGIBLE = 0.002;
 
 const time = (seconds: number): write.WorkloadCode => write.time(seconds, DIGITS);
 const wait = (seconds: number): write.WorkloadLines => (seconds > 1e-9 ? write.wait(time(seconds)) : []);
 
-/** The call, with its arguments drawn as often as the recording had them. */
-function callLines(name: string, events: readonly ProfileEvent[]): write.WorkloadLines {
-  const names = argumentsOf(events);
-  const complete = events.filter((event) => names.every((argument) => event.arguments?.[argument] !== undefined));
-  const listsOf = (some: readonly ProfileEvent[]): Array<{ args: write.WorkloadValue[]; weight: number }> => {
-    const lists = some.map((event) => names.map((argument) => event.arguments?.[argument] ?? 0));
-    return [...groupBy(lists, (args) => JSON.stringify(args)).values()].map((same) => ({
-      args: at(same, 0),
-      weight: same.length,
-    }));
-  };
-  if (names.length === 0) return write.call(name);
-  let lists = listsOf(complete.length > 0 ? complete : events);
-  if (lists.length > MAX_ARGUMENT_LISTS) {
-    lists = listsOf(
-      thinned(
-        complete.toSorted((a, b) => a.own_energy_J - b.own_energy_J),
-        MAX_ARGUMENT_LISTS,
-      ),
-    );
-  }
-  if (lists.length === 1) return write.call(name, at(lists, 0).args);
-  if (names.length === 1)
-    return write.call(name, [write.choice(lists.map(({ args, weight }) => ({ value: at(args, 0), weight })))]);
-  const total = sum(lists.map(({ weight }) => weight));
-  const branches = lists.map(({ args, weight }, index) => {
-    const head = index === lists.length - 1 ? "else" : write.percent(weight / total).code;
-    return `  ${head} { ${write.call(name, args).join()} }`;
-  });
-  return ["choose {", ...branches, "}"];
+/** The steps, each in its state. They start and end in the state `main`. */
+function linesOf(steps: readonly Step[], main: string, calls: HelperCalls): write.WorkloadLines {
+  return [...steps, { state: main, lines: [] }].flatMap(({ state, lines }, index) => [
+    ...(state === (steps[index - 1]?.state ?? main) ? [] : write.call(calls.enter(state))),
+    ...lines,
+  ]);
 }
 
 function withStay(task: Task, stay: Task): Task {
   const [duration_s, energy_J] = [task.duration_s + stay.duration_s, task.energy_J + stay.energy_J];
-  return { ...task, lines: [...stay.lines, ...task.lines], duration_s, energy_J };
+  return { ...task, steps: [...stay.steps, ...task.steps], duration_s, energy_J };
 }
 
-function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, calls: HelperCalls): Task[] {
+function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile): Task[] {
   const durations = callDurations(profile);
   const byActivity = groupBy(profile.events, ({ activity }) => activity);
+  const [main, ...others] = states as [ProfileState, ...ProfileState[]];
   const activities = recurrences.map(({ activity, count, rate_Hz, isPeriodic }): Task => {
     const events = wholeEvents(byActivity.get(activity.name) ?? []);
+    const timesIn = ({ name }: ProfileState): number => events.filter(({ state }) => state === name).length;
+    const usualState = others.reduce((a, b) => (timesIn(b) > timesIn(a) ? b : a), main);
     const usual = activity.period_s ? `, though mostly ${formatDuration(activity.period_s)} apart` : "";
     return {
       name: activity.name,
-      lines: callLines(activity.name, events),
+      steps: [{ state: usualState.name, lines: callLines(activity.name, events) }],
       note: isPeriodic
         ? undefined
         : count < 3
@@ -87,9 +71,8 @@ function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, ca
     };
   });
   const [first, ...rest] = activities;
-  const [main, ...others] = states as [ProfileState, ...ProfileState[]];
   const stays = others.map(({ name, spans, duration_s: own_s, energy_J }): Task => {
-    // The calls run in the main state, and their time is taken from it.
+    // The calls take their own time.
     const busy_s = sum(
       profile.events.filter(({ state }) => state === name).map((event) => durations.get(event) as number),
     );
@@ -98,7 +81,7 @@ function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile, ca
     const stay_s = Math.max(0, own_s - busy_s) / count;
     return {
       name,
-      lines: [...write.call(calls.enter(name)), ...wait(stay_s), ...write.call(calls.enter(main.name))],
+      steps: [{ state: name, lines: wait(stay_s) }],
       count,
       period_s: duration_s / count,
       duration_s: stay_s,
@@ -132,11 +115,13 @@ function times(count: number, lines: write.WorkloadLines): write.WorkloadLines {
 /** It adds a variable for each period to `variables`, so that `--set` and `optimize` can change it. */
 function modeLines(
   mode: Mode,
+  modes: readonly Mode[],
   profile: Profile,
   calls: HelperCalls,
   variables: string[],
 ): Record<"periods" | "enter" | "once" | "repeated", write.WorkloadLines> {
-  const tasks = tasksOf(mode, profile, calls);
+  const main = at(mode.states, 0).name;
+  const tasks = tasksOf(mode, profile).map((task) => ({ ...task, lines: linesOf(task.steps, main, calls) }));
   const repeated_s = repeatedTime(tasks, mode.duration_s);
   const leftOver = tasks.map(({ count, period_s, energy_J }) => {
     const left = Math.max(0, count - repeated_s / period_s);
@@ -146,7 +131,13 @@ function modeLines(
   });
   const busy_s = sum(tasks.map(({ duration_s }, index) => at(leftOver, index) * duration_s));
   const first = variables.length;
-  for (const { name } of tasks) variables.push(write.variableName(`${name}_period`, variables));
+  for (const { name } of tasks) {
+    // Under its plain name, a period that holds in one mode would seem to hold in all.
+    const isShared = modes.some(
+      (other) => other !== mode && other.recurrences.some(({ activity }) => activity.name === name),
+    );
+    variables.push(write.variableName(isShared ? `${name}_period_in_${main}` : `${name}_period`, variables));
+  }
   const periods = tasks.flatMap(({ note, period_s }, index) => [
     ...(note ? write.comment(note) : []),
     ...write.variable(at(variables, first + index), time(period_s)),
@@ -156,7 +147,7 @@ function modeLines(
   const length = time(Math.max(repeated_s, tasks.length === 1 ? at(tasks, 0).period_s : 0));
   return {
     periods,
-    enter: write.call(calls.enter(at(mode.states, 0).name)),
+    enter: write.call(calls.enter(main)),
     once: [
       ...tasks.flatMap(({ lines }, index) => times(at(leftOver, index), lines)),
       ...wait(mode.duration_s - repeated_s - busy_s),
@@ -184,9 +175,15 @@ export function workloadText({ profile, parameters = new Map() }: ProfiledRun, c
   const variables: string[] = [];
   for (const name of parameters.keys()) variables.push(write.variableName(name, variables));
   const taken = [...variables];
-  const modes = modesOfOperation(profile).map((mode) => modeLines(mode, profile, calls, taken));
+  const modes = modesOfOperation(profile).map((mode, _, all) => modeLines(mode, all, profile, calls, taken));
   const settings = [...parameters.values()].flatMap((value, index) => write.variable(at(variables, index), value));
-  const [only] = modes.length === 1 ? modes : [];
+  const [first, ...later] = modes;
+  // The cycle starts and ends in the first mode.
+  const once = [...later.filter((mode) => mode.once.length > 0), ...modes.slice(0, 1)];
+  const inTurn =
+    later.length > 0
+      ? [...later.flatMap(({ enter, repeated }) => [...enter, ...repeated]), ...(first?.enter ?? [])]
+      : [];
   return write.text(
     write.comment("What the recording shows. Change a period, and ask wattomata predict."),
     modes.flatMap(({ periods }) => periods),
@@ -201,8 +198,8 @@ export function workloadText({ profile, parameters = new Map() }: ProfiledRun, c
       : [],
     ["", ...write.comment("This runs once.")],
     startLines(profile, calls),
-    modes.flatMap(({ enter, once }) => (only || once.length > 0 ? [...enter, ...once] : [])),
+    once.flatMap((mode) => [...mode.enter, ...mode.once]),
     ["", ...write.comment("This repeats until the battery is empty.")],
-    write.cycle("recording", only?.repeated ?? modes.flatMap(({ enter, repeated }) => [...enter, ...repeated])),
+    write.cycle("recording", [...(first?.repeated ?? []), ...inTurn]),
   );
 }

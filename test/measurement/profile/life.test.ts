@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
+import { keepingWarnings } from "../../../src/core/observer.js";
 import { seededRandom } from "../../../src/core/random.js";
 import { profileTrace } from "../../../src/measurement/profile/profile.js";
 import type { Region } from "../../../src/measurement/profile/types.js";
@@ -25,7 +26,9 @@ async function replay(device: Device, regions?: (starts: number[][]) => Region[]
   const { trace, starts } = record(device);
   const profile = await profileTrace(trace, { annotations: regions && { regions: regions(starts) } });
   const { model, workload } = await modelOfProfiles([{ profile }]);
-  const prediction = predictWorkload(model, await readWorkload(workload), { battery });
+  const observer = keepingWarnings();
+  const prediction = predictWorkload(model, await readWorkload(workload), { battery }, observer);
+  expect(observer.warnings.filter(({ code }) => code === "open-cycle" || code === "extrapolation")).toEqual([]);
   expect(prediction.duration_s / profile.duration_s).toBeCloseTo(1, 2);
   expect(prediction.energy_J / profile.energy_J).toBeCloseTo(1, 2);
   return { profile, workload, prediction };
@@ -76,6 +79,15 @@ it("gives back a recording with two modes", async () => {
   expect((await replay(device)).workload).toMatch(
     /let activity1_period = 1.3 s.*every activity1_period \{ activity1 \}/s,
   );
+});
+
+it("names a period for each mode in which an activity runs", async () => {
+  const floor = (time: number) => (time < 20 ? 5e-6 : 1e-3);
+  const { workload } = await replay({ ...SLEEP, seconds: 30, floor, loads: [pulse(0.05, 0.02, 1)] });
+  expect(workload.match(/^let .*/gm)).toEqual([
+    "let activity1_period_in_baseline = 1 s",
+    "let activity1_period_in_state2 = 1 s",
+  ]);
 });
 
 it("gives back overlapping regions that fill the time, with arguments and awkward names", async () => {
