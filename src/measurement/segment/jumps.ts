@@ -22,8 +22,8 @@ function firstReliable(events: readonly number[]): number {
 }
 
 /**
- * Warns where one clock jumps against the other. The pieces end before the last call that was seen on either side: the
- * trace may have lost time right beside it, and without a marker it may have been matched by chance.
+ * Warns where one clock jumps against the other. Without a marker, the pieces end at the last call that was surely
+ * seen on either side. If the trace has lost time, it may have done so right beside that call, so they end before it.
  */
 export function clearOfJumps(pieces: readonly LogPiece[], observer: Observer): LogPiece[] {
   const jumps = pieces.map((piece, index) => jumpBetween(pieces[index - 1], piece));
@@ -37,8 +37,11 @@ export function clearOfJumps(pieces: readonly LogPiece[], observer: Observer): L
   return pieces.map((piece, index) => {
     const isUnsafe = (jump_s?: number): boolean => jump_s !== undefined && (jump_s < 0 || !piece.marker);
     const seen = unique(piece.fit.used.map(({ event }) => event));
-    const from = isUnsafe(jumps[index]) ? firstReliable(seen) : 0;
-    const to = isUnsafe(jumps[index + 1]) ? firstReliable(seen.toReversed()) : Number.POSITIVE_INFINITY;
+    const kept = (jump_s = 0): number => (jump_s > 0 ? 1 : 0);
+    const from = isUnsafe(jumps[index]) ? firstReliable(seen) - kept(jumps[index]) : 0;
+    const to = isUnsafe(jumps[index + 1])
+      ? firstReliable(seen.toReversed()) + kept(jumps[index + 1])
+      : Number.POSITIVE_INFINITY;
     const steps = piece.steps.filter(({ event }) => event > from && event < to);
     return steps.length > 0 ? { ...piece, steps } : piece;
   });

@@ -104,23 +104,23 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
     expect(result.edge).toBeLessThan(0.5);
   });
 
-  it("follows a clock that stood still for a while", async () => {
+  it.each([true, false])("follows a clock that stood still for a while (square: %s)", async (square) => {
     const shift = (event: BoardEvent, by_s: number) => ({
       ...event,
       time: event.time && { start_s: event.time.start_s + by_s, end_s: event.time.end_s + by_s },
     });
     const result = await measure(
       flash,
-      { marker },
+      { marker, square },
       withEvents((events) => events.map((event, index) => shift(event, index < 90 ? 0 : -0.004))),
     );
-    expect(result.found).toBeGreaterThanOrEqual(marker === "high" ? 1 : 0.96);
+    expect(result.found).toBe(1);
     expect(result.edge).toBeLessThan(0.4);
   });
 
-  it.each([0.7e-3, 6.5e-3, 0.064, 0.3])(
-    "keeps no wrong segment where the trace has lost %f s unnoticed",
-    async (lost_s) => {
+  it.each([0.7e-3, 6.5e-3, 0.064, 0.3].flatMap((lost_s) => [true, false].map((square) => [lost_s, square] as const)))(
+    "keeps no wrong segment where the trace has lost %f s unnoticed (square: %s)",
+    async (lost_s, square) => {
       const closeUp = (input: SegmentInput): SegmentInput => ({
         ...input,
         trace: {
@@ -132,9 +132,13 @@ describe.each(["high", "none"] as const)("with the marker %s", (marker) => {
           },
         },
       });
-      const { segments, truth, codes } = await measure(flash, { marker, calls: 250, gaps: [[1, 1 + lost_s]] }, closeUp);
+      const { segments, truth, codes } = await measure(
+        flash,
+        { marker, square, calls: 250, gaps: [[1, 1 + lost_s]] },
+        closeUp,
+      );
       expect(codes).toContain("clock-restarted");
-      expect(segments.length / 2).toBeGreaterThan((marker === "high" ? 245 : 240) - lost_s / 0.01);
+      expect(segments.length / 2).toBeGreaterThan((marker === "high" || square ? 245 : 240) - lost_s / 0.01);
       for (const { kind, event, energy_J, power_W } of segments) {
         const real = truth[event - 1];
         const ratio = kind === "state" ? Number(power_W) / real.state_W : Number(energy_J) / real.energy_J;
@@ -212,7 +216,7 @@ it("keeps a long state with a brief gap in it", async () => {
 
 it("never takes the short log of another run without a word", async () => {
   const outcomes: string[] = [];
-  for (let seed = 1; seed <= 12; seed++) {
+  for (let seed = 1; seed <= 24; seed++) {
     const setup = { calls: 28, rate_Hz: 20e3, loadPulses: true, wander_s: 0, seed };
     const { events } = simulate(flash, { ...setup, seed: 100 + seed, rate_Hz: 10 }).input;
     const outcome = await measure(flash, setup, (input) => ({ ...input, events })).then(

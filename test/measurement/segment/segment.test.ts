@@ -26,6 +26,14 @@ const CASES: Array<[title: string, Device, Partial<Setup>, edge: number, energy:
   ["a periodic state", beacon, { dwell_s: 0.011, square: true }, 0.3, 0.005, 0.003],
   ["a periodic state between shaped calls", beacon, { dwell_s: 0.011 }, 1.5, 0.03, 0.003],
   ["no lag and no noise", flash, { lag_s: 0, noiseShare: 0, noise_W: 0 }, 0.3, 0.005, 0.003],
+  [
+    "rectangles with no lag and no noise",
+    flash,
+    { lag_s: 0, noiseShare: 0, noise_W: 0, square: true },
+    0.3,
+    0.005,
+    0.001,
+  ],
   ["a lag of 50 samples", dipper, { lag_s: 1e-3, dwell_s: 0.03, calls: 80 }, 1, 0.01, 0.001],
   ["uneven sample times", flash, { unevenness: 0.8 }, 0.3, 0.005, 0.005],
   ["quantised energy", dipper, { quantum_J: 30e-9 }, 0.3, 0.005, 0.001],
@@ -35,6 +43,8 @@ const CASES: Array<[title: string, Device, Partial<Setup>, edge: number, energy:
   ["a meter that misses most calls' pulses", dipper, SLOW, 0.2, 0.02, 0.001],
   ["equal calls at one pace", ticker, REGULAR, 0.6, 0.001, 0.001],
   ["calls whose load starts late and ends early", lateLoad, {}, 0.5, 0.01, 0.005],
+  ["rectangles that start late and end early", lateLoad, { square: true }, 0.5, 0.01, 0.003],
+  ["three rectangles", flash, { calls: 3, square: true }, 0.6, 0.01, 0.01],
   ["three calls", flash, { calls: 3 }, 0.7, 0.03, 0.01],
   [
     "a long lead-in, load pulses and log dumps",
