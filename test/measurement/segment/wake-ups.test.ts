@@ -92,6 +92,22 @@ describe.each(Object.entries(SHAPES))("a call that %s", (_, shape) => {
   });
 });
 
+it.each([
+  [1, true],
+  [2, true],
+  [40, false],
+])("says whether five calls of %i samples, with a load beside them, are too short", async (samples, isTooShort) => {
+  const logged = wakeUps(() => 8e-3, { length_s: samples / RATE_HZ });
+  const wider = logged.map(({ start_s, end_s }) => ({
+    start_s: start_s - 1 / RATE_HZ,
+    end_s: end_s + 1 / RATE_HZ,
+    shape: () => 1e-3,
+  }));
+  const { count, codes } = await cut([...logged, ...wider], logged, { refresh_A: 0 });
+  expect(count).toBe(5);
+  expect(codes.includes("call-unresolved")).toBe(isTooShort);
+});
+
 it("finds five long calls with short pauses", async () => {
   const runs = wakeUps((x) => 4e-3 + 1e-3 * Math.sin(900 * x), { length_s: 0.85, period_s: 1, jitter_s: 0 });
   expectFound(await cut(runs, runs), 5);

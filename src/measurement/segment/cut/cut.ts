@@ -67,7 +67,7 @@ export async function cut(
   };
   const calls = measuredCalls(accounts, stays, stayBins);
   checkLogByPowers(calls, aligned, recording.trace.source, observer);
-  warnOfUnresolved(calls, lag.uncertainty_s, alignment.anchor === "marker", observer);
+  warnOfUnresolved(calls, lag.uncertainty_s, recording.survey.period_s, alignment.anchor === "marker", observer);
   const transients = new Map(
     events.flatMap(({ step, after }): Array<[number, Transient]> => {
       const transient = levels.get(after)?.transient;

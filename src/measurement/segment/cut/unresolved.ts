@@ -7,6 +7,10 @@ import { type MeasuredCall, successiveDifferences } from "./measured-calls.js";
 /** A mean energy is in uncertainty if it may be off by more than the first share. A single call may be off by the second. */
 const [MAX_UNCERTAINTY, MAX_UNCERTAINTY_OF_ONE] = [0.015, 0.1];
 const MIN_REPEATS = 3;
+/** A call of fewer samples than this lies mostly in samples that it shares with its states. */
+const MIN_SAMPLES = 3;
+/** From so many calls on, their edges together show how the meter spreads a call over its samples. */
+const MANY_CALLS = 30;
 
 function meanSquare(values: readonly number[]): number {
   return mean(values.map((value) => value * value));
@@ -16,7 +20,7 @@ function meanSquare(values: readonly number[]): number {
 function uncertaintiesOf(
   calls: readonly MeasuredCall[],
   lagUncertainty_s: number,
-): { timing_J: number; noise_J: number } {
+): { slip_J: number; noise_J: number } {
   const timingVariance = meanSquare(
     calls.map(({ before_W, after_W, deviation_s }) => (after_W - before_W) * deviation_s),
   );
@@ -30,19 +34,32 @@ function uncertaintiesOf(
   const scatter = differences.length >= MIN_REPEATS ? meanSquare(differences) / 2 : 0;
   const noise = Math.min(scatter, meanSquare(calls.map(({ noise_J }) => noise_J)));
   const ofMean = (variance: number): number => 2 * Math.sqrt(variance / calls.length);
-  return { timing_J: Math.hypot(common_J, ofMean(timingVariance)), noise_J: ofMean(noise) };
+  return { slip_J: Math.hypot(common_J, ofMean(timingVariance)), noise_J: ofMean(noise) };
+}
+
+/**
+ * What a call draws above its states just outside its logged time counts to it, as the meter's spread. For a few calls
+ * of a sample or two, the trace cannot tell that from a load beside the call. This is the energy in half a sample of it.
+ */
+function spreadOf(calls: readonly MeasuredCall[], period_s: number): number {
+  const duration_s = mean(calls.map((call) => call.duration_s));
+  if (duration_s >= MIN_SAMPLES * period_s) return 0;
+  const excess_J = mean(calls.map((call) => call.energy_J - ((call.before_W + call.after_W) / 2) * call.duration_s));
+  return Math.abs(excess_J) * Math.min(1, period_s / 2 / duration_s);
 }
 
 /** Warns of calls whose energy is small beside what a slip of their edges would move, or beside the meter's noise. */
 export function warnOfUnresolved(
   all: readonly MeasuredCall[],
   lagUncertainty_s: number,
+  period_s: number,
   hasMarker: boolean,
   observer: Observer,
 ): void {
   const judged = all.filter(({ step }) => !step.isBare);
   for (const [name, calls] of groupBy(judged, ({ step }) => step.name)) {
-    const { timing_J, noise_J } = uncertaintiesOf(calls, lagUncertainty_s);
+    const { slip_J, noise_J } = uncertaintiesOf(calls, lagUncertainty_s);
+    const timing_J = Math.hypot(slip_J, hasMarker || all.length >= MANY_CALLS ? 0 : spreadOf(calls, period_s));
     const uncertainty = Math.hypot(timing_J, noise_J) / Math.abs(mean(calls.map(({ energy_J }) => energy_J)));
     if (!(uncertainty > Math.max(MAX_UNCERTAINTY, MAX_UNCERTAINTY_OF_ONE / Math.sqrt(calls.length)))) continue;
     const off = `its energy may be off by ${uncertainty < 1 ? `about ${formatPercent(uncertainty, 0)}` : "more than itself"}`;
