@@ -1,4 +1,5 @@
 import { at } from "../../core/arrays.js";
+import { cached } from "../../core/cached.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { median } from "../../core/statistics.js";
@@ -87,6 +88,12 @@ function argumentsOf(automaton: Automaton, transition: Transition, args: readonl
   if (args.length === 0) return NO_ARGUMENTS;
   const values = normaliseArguments(automaton, transition, args);
   return new Map(transition.arguments.map(({ name }, index) => [name, at(values, index)]));
+}
+
+/** A long log repeats few values, so its rows share one copy of each. */
+function sharing<T>(keyOf: (value: T) => string): (value: T) => T {
+  const known = new Map<string, T>();
+  return (value) => cached(known, keyOf(value), () => value);
 }
 
 function withValue(parameters: Configuration, name: string, value: Value | undefined): Configuration {
@@ -205,6 +212,8 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Rep
   const usualPause = median(pauses.filter((pause) => pause !== undefined));
   const steps: ReplayedEvent[] = [];
   const forbidden: number[] = [];
+  const sharedLabel = sharing((label: string) => label);
+  const shared = sharing((values: Configuration) => JSON.stringify([...values]));
   let estimate = initialEstimate(automaton);
   let epoch = 0;
   let hole = false;
@@ -234,14 +243,14 @@ export function replay(log: Log, unlogged: ReadonlySet<number> = new Set()): Rep
       event: index + 1,
       kind: "call",
       name: event.call,
-      label: `${at(sources, 0)} ${formatCall(event)}`,
+      label: sharedLabel(`${at(sources, 0)} ${formatCall(event)}`),
       time,
       interrupt: transition.interrupt !== undefined,
       isBare: transition.interrupt !== undefined && transition.function === undefined,
       sourceState: at(sources, 0),
       state: at(estimate.states, 0),
-      parameters: estimate.parameters,
-      arguments: argumentsOf(automaton, transition, event.args),
+      parameters: shared(estimate.parameters),
+      arguments: shared(argumentsOf(automaton, transition, event.args)),
       afterMissingRows: isForbidden || unlogged.has(index + 1),
       uncertain: sources.length > 1 || !isCertain(estimate),
     });

@@ -129,7 +129,11 @@ export async function segmentTrace(input: SegmentInput, observer: Observer = sil
       return marker === undefined
         ? alignEachAlone(recording, timed)
         : alignToPulses(recording, timed, { channel: marker, inverted: false });
-    if (!analyser) return align(recording, timed, { marker }, observer);
+    if (!analyser) {
+      // The pieces hold every matched edge, which is much memory that the cut has no use for.
+      const { pieces: _, ...placed } = await align(recording, timed, { marker }, observer);
+      return placed;
+    }
     const retimed = await retimeByAnalyser(steps, markers, analyser.source);
     return alignFromAnalyser(recording, retimed.steps, retimed.alignment, input.analyserOffset_s, observer);
   };

@@ -44,6 +44,19 @@ async function measure(input: CutInput, steps: readonly ReplayedEvent[], observe
   return { steps, events, stays, stayBins: await readStayBins(recording, stays, aligned.lag, observer) };
 }
 
+function judgeCalls(
+  { recording, aligned }: CutInput,
+  accounts: EnergyAccounts,
+  stays: readonly Stay[],
+  stayBins: StayBins,
+  observer: Observer,
+): void {
+  const calls = measuredCalls(accounts, stays, stayBins);
+  const hasMarker = aligned.alignment.anchor === "marker";
+  checkLogByPowers(calls, aligned, recording.trace.source, observer);
+  warnOfUnresolved(calls, aligned.lag.uncertainty_s, recording.survey.period_s, hasMarker, observer);
+}
+
 /** Shares the trace's energy out between the placed events and the states around them. */
 export async function cut(
   input: CutInput,
@@ -65,9 +78,7 @@ export async function cut(
     rate: 1 / (1 + alignment.rateError),
     cycleRate_Hz,
   };
-  const calls = measuredCalls(accounts, stays, stayBins);
-  checkLogByPowers(calls, aligned, recording.trace.source, observer);
-  warnOfUnresolved(calls, lag.uncertainty_s, recording.survey.period_s, alignment.anchor === "marker", observer);
+  judgeCalls(input, accounts, stays, stayBins, observer);
   const transients = new Map(
     events.flatMap(({ step, after }): Array<[number, Transient]> => {
       const transient = levels.get(after)?.transient;

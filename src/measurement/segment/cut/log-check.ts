@@ -15,7 +15,7 @@ const EXPLAINED = 0.6;
 const MIN_CHANGING_SHARE = 0.3;
 
 interface Observation {
-  key: string;
+  key: number;
   value: number;
   noise: number;
 }
@@ -32,7 +32,7 @@ function isExplained(observations: readonly Observation[], leastRepeats: number)
   const apart = mean(
     successiveDifferences(
       observations,
-      () => "",
+      () => 0,
       ({ value }) => value,
     ),
   );

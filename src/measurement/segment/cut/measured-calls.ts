@@ -1,3 +1,4 @@
+import { numbering } from "../../../core/arrays.js";
 import type { ReplayedEvent } from "../replay.js";
 import type { EnergyAccounts } from "./account.js";
 import { configurationKey } from "./levels.js";
@@ -8,8 +9,8 @@ import type { Stay } from "./stays.js";
 export interface MeasuredCall {
   step: ReplayedEvent;
   /** Calls with one key should cost the same, and so should states. */
-  callKey: string;
-  stateKey: string;
+  callKey: number;
+  stateKey: number;
   energy_J: number;
   duration_s: number;
   before_W: number;
@@ -34,6 +35,7 @@ export function measuredCalls(
   stayBins: StayBins,
 ): MeasuredCall[] {
   const indices = new Map(stays.map((stay, index) => [stay, index]));
+  const [stateKeyOf, callKeyOf] = [numbering(), numbering()];
   return events.flatMap(({ step, before, after, start_s, end_s, deviation_s, cause }) => {
     const [earlier, later] = [levels.get(before), levels.get(after)];
     if (step.kind !== "call" || step.uncertain || cause) return [];
@@ -41,10 +43,10 @@ export function measuredCalls(
     const [first, second] = [indices.get(before) as number, indices.get(after) as number];
     const density = noiseDensity(stayBins, second);
     const [from_s, to_s] = [stayBins.mark(first, BINS).time_s, stayBins.mark(second, 0).time_s];
-    const stateKey = configurationKey(step);
+    const stateKey = stateKeyOf(configurationKey(step));
     return {
       step,
-      callKey: stateKey + step.label,
+      callKey: callKeyOf(`${stateKey} ${step.label}`),
       stateKey,
       energy_J: later.opening_J - earlier.closing_J,
       duration_s: end_s - start_s,
@@ -62,10 +64,10 @@ export function measuredCalls(
 /** The differences between each item and the next like it. Slow drift hardly shows in them. */
 export function successiveDifferences<T>(
   items: readonly T[],
-  keyOf: (item: T) => string,
+  keyOf: (item: T) => number,
   value: (item: T) => number,
 ): number[] {
-  const last = new Map<string, number>();
+  const last = new Map<number, number>();
   return items.flatMap((item) => {
     const previous = last.get(keyOf(item));
     last.set(keyOf(item), value(item));

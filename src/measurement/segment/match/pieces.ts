@@ -107,7 +107,7 @@ export function shareMatched(pieces: readonly LogPiece[], steps: readonly TimedS
 }
 
 /**
- * Where a clock swings faster than was allowed for, its track breaks, or timingVariance and misses many calls. Such a track is
+ * Where a clock swings faster than was allowed for, its track breaks, or slips and misses many calls. Such a track is
  * followed again more loosely, and replaced if that is sound and scores higher.
  */
 export async function findPieces(
