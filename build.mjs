@@ -11,7 +11,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 
 // `npm pack --dry-run` and `npm install --global` hand their settings down, and they must not reach this install.
 const install = "npm ci --include=dev --ignore-scripts --no-dry-run --no-global";
@@ -57,6 +57,12 @@ const forNode = {
 /** Loading sixty shared chunks costs 50 ms, so the commands that scripts call often also get a file of their own. */
 const QUICK_COMMANDS = ["check", "eval", "segment"];
 
+/**
+ * What those files take from the main build: the large parts that they seldom need, and the errors, whose classes
+ * both sides must share.
+ */
+const SHARED = ["src/core/errors.ts", "src/model/dataset/read/fit-measurement.ts", "src/prediction/predict/run-sum.ts"];
+
 const launcher = `#!/usr/bin/env node
 const [, , command] = process.argv;
 await import(${JSON.stringify(QUICK_COMMANDS)}.includes(command) ? \`./quick/\${command}.js\` : "./main.js");
@@ -67,11 +73,20 @@ function buildQuickCommand(name) {
     bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
       basename(path, ".js") === name ? undefined : { external: true },
     );
+  const takeShared = (bundler) =>
+    bundler.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir }) =>
+      SHARED.some((file) => resolve(file) === resolve(resolveDir, path.replace(/js$/, "ts")))
+        ? { path: `../common/${basename(path)}`, external: true }
+        : undefined,
+    );
   return build({
     ...forNode,
     splitting: false,
     entryPoints: [{ in: "src/cli/main.ts", out: `quick/${name}` }],
-    plugins: [{ name: "one-command", setup: leaveOutOthers }],
+    plugins: [
+      { name: "one-command", setup: leaveOutOthers },
+      { name: "shared", setup: takeShared },
+    ],
   });
 }
 
@@ -83,6 +98,7 @@ await Promise.all([
     entryPoints: [
       { in: "src/cli/main.ts", out: "main" },
       { in: "src/index.ts", out: "index" },
+      ...SHARED.map((file) => ({ in: file, out: `common/${basename(file, ".ts")}` })),
       ...entries("src", ".worker.ts", "workers"),
     ],
   }),

@@ -23,7 +23,16 @@ const JSON_CALLS: Record<string, string[]> = {
   "optimize --break-even": ["optimize", "demo", "--break-even"],
   verify: ["verify", "demo", "init; wait(50 ms); write(16); wait(50 ms)", "--bench", "simulated"],
   compare: ["compare", "old=demo", "new=demo"],
-  profile: ["profile", "demo/node.wtrace", "--pin", "D0=advertise", "--battery", "220mAh@3V", "--budget", "mean_current < 1 mA"],
+  profile: [
+    "profile",
+    "demo/node.wtrace",
+    "--pin",
+    "D0=advertise",
+    "--battery",
+    "220mAh@3V",
+    "--budget",
+    "mean_current < 1 mA",
+  ],
   "compare profiles": ["compare", "old=demo/firmware", "new=demo/firmware"],
 };
 

@@ -20,6 +20,9 @@ function isCredibleForText(head: TableHead, { header, firstDataLine }: TableShap
   const { separator, usual } = head;
   if (separator !== " " && usual.length > 1) return true;
   if (usual.some((cell) => /[,;|]$/.test(cell))) return false;
+  // `250 kbps` below `rate` is a row of one column, and no header of two.
+  const isHeaderLikeRows = header?.names.map(head.isReading).join() === usual.map(head.isReading).join();
+  if (usual.length > 1 && isHeaderLikeRows && head.rows[0]?.cells.length === 1) return false;
   const isFull = ({ index, cells }: HeadLine): boolean =>
     index < firstDataLine || (cells.length === usual.length && cells.some(head.isReading));
   return (
