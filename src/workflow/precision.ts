@@ -15,7 +15,7 @@ import { parametersIn } from "../model/tree.js";
 import type { AttributeModel, Model, SubjectModel } from "../model/types.js";
 
 /** The uncertainty of one attribute of a state or a call in one configuration. */
-export interface Uncertainty extends SampleRequest {
+export interface MeanUncertainty extends SampleRequest {
   subject: string;
   attribute: string;
   /** Half the width of the 95 % interval of the mean, as a share of the mean. */
@@ -43,7 +43,7 @@ function uncertaintiesOfSubject(
   subject: SubjectModel | undefined,
   configuration: Configuration,
   candidate: ReachableCall,
-): Uncertainty[] {
+): MeanUncertainty[] {
   if (!subject) return [];
   const observations = Math.max(...subject.attributes.map(({ samples }) => samples?.values.length ?? 0));
   return subject.attributes.map((attribute) => ({
@@ -61,7 +61,7 @@ export function uncertaintiesOf(
   model: Model,
   automaton: Automaton,
   candidates: readonly ReachableCall[],
-): Uncertainty[] {
+): MeanUncertainty[] {
   const subjectOf = (kind: SubjectModel["kind"], name: string): SubjectModel | undefined =>
     model.subjects.find((subject) => subject.kind === kind && subject.name === name);
   return candidates.flatMap((candidate) => {
@@ -84,7 +84,7 @@ export function uncertaintiesOf(
  * the value is lost in noise, and `remainingCalls` more would not bring it to the target.
  */
 export function isUnresolved(
-  uncertainty: Uncertainty,
+  uncertainty: MeanUncertainty,
   target: number,
   remainingCalls: number,
   warnings: readonly Warning[],
@@ -102,7 +102,7 @@ export function isUnresolved(
  * needs. They go to its configurations by the square of their interval's width.
  */
 export function allocateSamples(
-  uncertainties: readonly Uncertainty[],
+  uncertainties: readonly MeanUncertainty[],
   target: number,
   random: Random,
 ): SampleRequest[] {

@@ -12,7 +12,7 @@ import { fitDataset } from "../model/fit/fit-dataset.js";
 import type { Model } from "../model/types.js";
 import type { BenchRun } from "./bench-run.js";
 import type { MeasurementFolder } from "./measurement-folder.js";
-import { allocateSamples, isUnresolved, type Uncertainty, uncertaintiesOf } from "./precision.js";
+import { allocateSamples, isUnresolved, type MeanUncertainty, uncertaintiesOf } from "./precision.js";
 
 export interface RoundOptions {
   /** Measure in rounds until the 95 % interval of every mean is within this share of it: 0.01 is 1 %. */
@@ -46,14 +46,14 @@ export async function fitFolder(folder: MeasurementFolder, observer: Observer, s
   return fitDataset(await readDataset([folder.path], {}, abortable), {}, abortable);
 }
 
-function describeWidest(uncertainties: readonly Uncertainty[]): string {
+function describeWidest(uncertainties: readonly MeanUncertainty[]): string {
   const { width, subject } = uncertainties.reduce((a, b) => (b.width > a.width ? b : a));
   return Number.isFinite(width)
     ? `the widest interval is ±${formatPercent(width)}, for ${subject}`
     : `${subject} has too few observations for an interval`;
 }
 
-function resolutionWarnings(unresolved: readonly Uncertainty[], target: number): KnownWarning[] {
+function resolutionWarnings(unresolved: readonly MeanUncertainty[], target: number): KnownWarning[] {
   if (unresolved.length === 0) return [];
   const names = unique(
     unresolved.map(({ subject, attribute }) => `the ${attribute.replace(/_[a-zA-Z]$/, "")} of ${subject}`),

@@ -49,7 +49,7 @@ async function profileOne(
   );
   const result = await profileFile(file, flags, observer);
   const { profile } = result;
-  const life = battery && lifeOfProfile(profile, battery);
+  const life = battery && lifeOfProfile(profile, battery, observer);
   await writeExports(result, flags);
   if (flags.output) {
     const { writeProfileWithReport } = await import("../../workflow/report-of-profile.js");

@@ -10,6 +10,7 @@ import { formatQuantity } from "../../core/units.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
 import type { ComposedReport } from "../../output/report/serve.js";
 import type { SegmentedTrace } from "../../output/timeline/recording.js";
+import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
 import { httpPort } from "../http-port.js";
 import { examples } from "../options.js";
 import { addDetectionOptions, addProfileOptions, type ProfileFlags, profileFile } from "../profile-options.js";
@@ -94,6 +95,8 @@ async function ofTrace(input: string, flags: Flags, inner: Observer): Promise<Co
   const observer = keepingWarnings(inner);
   const battery = batteryOf(flags, observer);
   const { profile, trace, annotations } = await profileFile(input, flags, observer);
+  // For its warnings. The page works the life out itself.
+  if (battery) lifeOfProfile(profile, battery, observer);
   const report = { profile, trace, battery, lines: annotations?.lines, warnings: observer.warnings };
   return composeProfileReport(report, observer, flags.serve ?? false);
 }

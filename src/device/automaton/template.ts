@@ -1,6 +1,6 @@
 import { WattomataError } from "../../core/errors.js";
 import { didYouMean } from "../../core/suggest.js";
-import type { CallTemplate, Comparison } from "./types.js";
+import type { CallTemplate, ExpectedResult } from "./types.js";
 
 const LITERAL = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
 const TOKEN = new RegExp(String.raw`${LITERAL}|//[^\n]*|/\*.*?\*/|.`, "gs");
@@ -42,7 +42,7 @@ export function parseTemplate(entries: readonly string[]): CallTemplate {
 }
 
 /** Reads `0`, `SENSOR_OK` or `>= 0`. */
-export function parseComparison(text: string): Comparison {
+export function parseComparison(text: string): ExpectedResult {
   const [, operator = "==", operand = ""] = COMPARISON.exec(text.trim()) ?? [];
   if (operand !== "") return { operator, operand };
   throw new WattomataError(`"${text}" names no value`, { nextStep: 'Write it like 0, SENSOR_OK or ">= 0".' });

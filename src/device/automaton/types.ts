@@ -71,7 +71,7 @@ export interface CallTemplate {
   result?: string;
 }
 
-export interface Comparison {
+export interface ExpectedResult {
   operator: string;
   /** A C expression. */
   operand: string;
@@ -80,7 +80,7 @@ export interface Comparison {
 /** What a call returns when it works. */
 export interface Expectation {
   /** If this is empty, the result is not looked at. */
-  anyOf: Comparison[];
+  anyOf: ExpectedResult[];
   /** It is the file's default, which holds only for calls that return an integer. */
   isDefault?: boolean;
 }

@@ -115,7 +115,7 @@ function* aboutTheLongRun(profile: Profile, allModes: readonly Mode[]): Generato
     yield {
       code: "too-few-events",
       activities: namesOf(rare),
-      message: `the recording is too short to know a period: it shows ${seen.join(", and ")}. The long-run mean takes that to happen every ${formatDuration(duration_s)}`,
+      message: `the recording is too short to know a period: it shows ${seen.join(", and ")}. The long-run mean takes that to repeat every ${formatDuration(duration_s)}`,
       nextStep: "Record at least three periods, or write the true one into workload.txt (-o) for predict.",
     };
   }

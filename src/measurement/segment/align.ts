@@ -6,10 +6,10 @@ import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
 import { powerFinder } from "./match/by-power.js";
-import { findPieces, type LogPiece, longestOf, type Pieces, rateErrorOf, shareMatched } from "./match/pieces.js";
+import { findPieces, type LogPiece, type LogPieces, longestOf, rateErrorOf, shareMatched } from "./match/pieces.js";
 import { looseReason, uncertaintyReason } from "./match-quality.js";
 import type { Pulse } from "./meter/pulses.js";
-import type { Lag, Placed, SurveyedTrace } from "./placement.js";
+import type { Lag, PlacedCall, SurveyedTrace } from "./placement.js";
 import { type PlacedPiece, refinePlacement } from "./refine-placement.js";
 import type { TimedStep } from "./replay.js";
 import type { Alignment } from "./types.js";
@@ -17,7 +17,7 @@ import { warn } from "./warnings.js";
 
 export interface Aligned {
   /** The events that were found, in stretches that each have one map. */
-  stretches: Placed[][];
+  stretches: PlacedCall[][];
   lag: Lag;
   /** Whether the times alone show that the log belongs to the trace. */
   unique: boolean;
@@ -41,7 +41,7 @@ export function callsIn(steps: readonly TimedStep[]): number {
   return steps.filter(({ kind }) => kind === "call").length;
 }
 
-export function refuseUnlessFound({ pieces, ambiguous }: Pieces, steps: readonly TimedStep[], source: string): void {
+export function refuseUnlessFound({ pieces, ambiguous }: LogPieces, steps: readonly TimedStep[], source: string): void {
   const [found, all] = [callsIn(pieces.flatMap((piece) => piece.steps)), callsIn(steps)];
   if (found > 0 && found >= MIN_PLACED_SHARE * all) return;
   if (!ambiguous) throw mismatch(source, `${found > 0 ? `only ${found}` : "none"} of the ${all} calls can be found`);

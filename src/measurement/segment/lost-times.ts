@@ -1,7 +1,7 @@
 import { at, firstWhere, groupBy } from "../../core/arrays.js";
 import type { Aligned } from "./align.js";
 import { likelyTime, type Pulse, widthOf } from "./meter/pulses.js";
-import type { Placed } from "./placement.js";
+import type { PlacedCall } from "./placement.js";
 import type { ReplayedEvent } from "./replay.js";
 
 /** A pulse is known to a sample, so it stands in for the log only if it is this many long. */
@@ -9,7 +9,7 @@ const MIN_SAMPLES = 10;
 /** It must also be as long as some call of its kind, to this share and a sample, or it may be a spurious one. */
 const LENGTH_SHARE = 0.1;
 
-function onlyPulseBetween(pulses: readonly Pulse[], earlier: Placed, later: Placed): Pulse | undefined {
+function onlyPulseBetween(pulses: readonly Pulse[], earlier: PlacedCall, later: PlacedCall): Pulse | undefined {
   const countUpTo = (time_s: number): number =>
     firstWhere(pulses.length, (index) => at(pulses, index).on.time_s > time_s);
   const first = countUpTo(earlier.end_s);
@@ -18,7 +18,13 @@ function onlyPulseBetween(pulses: readonly Pulse[], earlier: Placed, later: Plac
 }
 
 /** The step at its pulse, with board times that are read off between its neighbours'. */
-function placeAt(step: ReplayedEvent, pulse: Pulse, earlier: Placed, later: Placed, period_s: number): Placed {
+function placeAt(
+  step: ReplayedEvent,
+  pulse: Pulse,
+  earlier: PlacedCall,
+  later: PlacedCall,
+  period_s: number,
+): PlacedCall {
   const [start_s, end_s] = [likelyTime(pulse.on), likelyTime(pulse.off)];
   const { end_s: from_s, epoch } = earlier.step.time;
   const rate = (later.step.time.start_s - from_s) / (later.start_s - earlier.end_s);
@@ -32,12 +38,12 @@ export function placeLostCalls(aligned: Aligned, steps: readonly ReplayedEvent[]
   if (steps.every(({ time }) => time)) return aligned;
   const alike = groupBy(aligned.stretches.flat(), ({ step }) => step.label);
   const taken = new Set<Pulse>();
-  const lostBetween = (earlier: Placed, later: Placed | undefined): Placed[] => {
+  const lostBetween = (earlier: PlacedCall, later: PlacedCall | undefined): PlacedCall[] => {
     if (later?.step.event !== earlier.step.event + 2) return [];
     const step = at(steps, earlier.step.event);
     const pulse = onlyPulseBetween(aligned.strayPulses, earlier, later);
     if (step.kind !== "call" || !pulse || widthOf(pulse) < MIN_SAMPLES * period_s) return [];
-    const isAsLong = ({ start_s, end_s }: Placed): boolean =>
+    const isAsLong = ({ start_s, end_s }: PlacedCall): boolean =>
       Math.abs(end_s - start_s - widthOf(pulse)) <= LENGTH_SHARE * widthOf(pulse) + period_s;
     if (!alike.get(step.label)?.some(isAsLong)) return [];
     taken.add(pulse);

@@ -4,7 +4,7 @@ import { type Aligned, callsIn, MAX_RESIDUALS } from "./align.js";
 import type { ChannelPulses } from "./by-order.js";
 import { againstMarker, estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
-import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.js";
+import { type Lag, type PlacedCall, type SurveyedTrace, shifted } from "./placement.js";
 import type { TimedStep } from "./replay.js";
 
 /** The standard deviation of times that are only roughly on the meter's clock. */
@@ -14,7 +14,7 @@ const SURE_DEVIATION = 0.15;
 /** The scatter of rough times passes for a lag, so the lag is fitted again to the events as they have been moved. */
 const MORE_ROUNDS = 2;
 
-function asTheyAre(steps: readonly TimedStep[], deviation_s: number): Placed[] {
+function asTheyAre(steps: readonly TimedStep[], deviation_s: number): PlacedCall[] {
   return steps.map((step) => ({ step, start_s: step.time.start_s, end_s: step.time.end_s, deviation_s }));
 }
 
@@ -39,7 +39,7 @@ export async function alignToPulses(
 }
 
 /** Moves each event to where its own edges are seen. One that shows none stays as it is. */
-async function movedToEdges(recording: SurveyedTrace, rough: readonly Placed[], lag: Lag): Promise<Placed[]> {
+async function movedToEdges(recording: SurveyedTrace, rough: readonly PlacedCall[], lag: Lag): Promise<PlacedCall[]> {
   const { period_s } = recording.survey;
   const byEvent = groupBy(await seenEdges(recording, rough, lag), ({ event }) => event);
   return rough.map((event) => {
@@ -56,12 +56,13 @@ async function movedToEdges(recording: SurveyedTrace, rough: readonly Placed[], 
 /** For events that are each on the meter's clock to a millisecond or two. */
 export async function alignEachAlone(recording: SurveyedTrace, steps: readonly TimedStep[]): Promise<Aligned> {
   const rough = asTheyAre(steps, ROUGH_DEVIATION_S);
-  const fitTo = async (events: readonly Placed[], near?: Lag): Promise<{ lag: Lag; placed: Placed[] }> => {
+  const fitTo = async (events: readonly PlacedCall[], near?: Lag): Promise<{ lag: Lag; placed: PlacedCall[] }> => {
     const seen = await estimateLag(recording, events, near);
     const lag = { ...seen, delay_s: seen.decay_s };
     return { lag, placed: await movedToEdges(recording, rough, lag) };
   };
-  const movedOf = (events: readonly Placed[]): Placed[] => events.filter((event, index) => event !== rough[index]);
+  const movedOf = (events: readonly PlacedCall[]): PlacedCall[] =>
+    events.filter((event, index) => event !== rough[index]);
   let { lag, placed } = await fitTo(rough);
   for (let round = 0; round < MORE_ROUNDS; round++) ({ lag, placed } = await fitTo(movedOf(placed), lag));
   const moved = movedOf(placed);

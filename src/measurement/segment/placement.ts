@@ -8,7 +8,7 @@ export interface SurveyedTrace {
 }
 
 /** An event on the meter's clock. */
-export interface Placed {
+export interface PlacedCall {
   step: TimedStep;
   start_s: number;
   end_s: number;
@@ -16,7 +16,7 @@ export interface Placed {
   deviation_s: number;
 }
 
-export function shifted(event: Placed, by_s: number): Placed {
+export function shifted(event: PlacedCall, by_s: number): PlacedCall {
   return { ...event, start_s: event.start_s + by_s, end_s: event.end_s + by_s };
 }
 

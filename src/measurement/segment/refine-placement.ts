@@ -5,11 +5,11 @@ import { againstMarker, estimateLag } from "./edges/lag.js";
 import { seenEdges } from "./edges/refine.js";
 import { type LogPiece, longestOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
-import { type Lag, type Placed, type SurveyedTrace, shifted } from "./placement.js";
+import { type Lag, type PlacedCall, type SurveyedTrace, shifted } from "./placement.js";
 
 /** A piece with its events on the meter's clock. */
 export interface PlacedPiece extends LogPiece {
-  events: Placed[];
+  events: PlacedCall[];
   /** How much later the events lie than the map says. */
   shift_s: number;
 }

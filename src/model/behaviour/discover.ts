@@ -16,7 +16,15 @@ import {
   type PassStarts,
   passStartsWhere,
 } from "./cuts.js";
-import { isRandom, leavesOfRule, type Program, type ProgramStep, type Rule, rulesOfStep, stepsIn } from "./program.js";
+import {
+  type BehaviourProgram,
+  type BehaviourStep,
+  isRandom,
+  leavesOfRule,
+  type Rule,
+  rulesOfStep,
+  stepsIn,
+} from "./program.js";
 import { learnRule } from "./rule.js";
 import { distinctExamples } from "./sample.js";
 import type { Vocabulary } from "./terms.js";
@@ -42,8 +50,8 @@ const MAX_UNROLLED = 8;
 const MAX_CHAINED = 6;
 const STEP_BITS = 4;
 
-function shortest(programs: readonly Program[]): Program {
-  const bitsOf = (program: Program): number =>
+function shortest(programs: readonly BehaviourProgram[]): BehaviourProgram {
+  const bitsOf = (program: BehaviourProgram): number =>
     sum(stepsIn(program).map((step) => STEP_BITS + sum(rulesOfStep(step).map(({ bits }) => bits))));
   return programs.reduce((best, program) => (bitsOf(program) < bitsOf(best) ? program : best));
 }
@@ -52,7 +60,7 @@ const sitesOf = (executions: readonly Execution[]): string[][] =>
   executions.map(({ calls }) => calls.map(({ site }) => site));
 
 /** An argument that is random and costs nothing, such as an address, is left out. */
-function callStep(executions: readonly Execution[], context: DiscoveryContext): ProgramStep {
+function callStep(executions: readonly Execution[], context: DiscoveryContext): BehaviourStep {
   const { name, site } = at(at(executions, 0).calls, 0);
   const names = unique(executions.flatMap(({ calls }) => [...at(calls, 0).arguments.keys()]));
   const rules = names.flatMap((argument): Array<[string, Rule]> => {
@@ -72,10 +80,10 @@ function branchStep(
   executions: readonly Execution[],
   isTaken: (execution: Execution) => boolean,
   context: DiscoveryContext,
-): ProgramStep & { kind: "branch" } {
+): BehaviourStep & { kind: "branch" } {
   const examples = executions.map((execution) => ({ scope: execution.scope, value: Number(isTaken(execution)) }));
   const inner = { ...context, depth: context.depth + 1 };
-  const side = (value: number): Program =>
+  const side = (value: number): BehaviourProgram =>
     discover(
       executions.filter((_, row) => at(examples, row).value === value),
       inner,
@@ -105,7 +113,11 @@ function countRule(executions: readonly Execution[], counts: readonly number[], 
 }
 
 /** A loop, or its passes one after the other where they are few and differ, as the uses of a shared helper do. */
-function loopOrUnrolled(executions: readonly Execution[], starts: PassStarts, context: DiscoveryContext): Program {
+function loopOrUnrolled(
+  executions: readonly Execution[],
+  starts: PassStarts,
+  context: DiscoveryContext,
+): BehaviourProgram {
   const taken = [...at(executions, 0).scope.keys()];
   const counter = variableName(COUNTERS[context.counters.size] ?? "i", taken);
   const length = variableName(LENGTHS[context.counters.size] ?? "n", taken);
@@ -128,7 +140,7 @@ function loopOrUnrolled(executions: readonly Execution[], starts: PassStarts, co
     ),
     { ...context, constants, depth: context.depth + 1, counters: new Map(context.counters).set(counter, length) },
   );
-  const loop: Program = [{ kind: "loop", count, counter, length, body, loggedCounts: counts }];
+  const loop: BehaviourProgram = [{ kind: "loop", count, counter, length, body, loggedCounts: counts }];
   const [fixed = 0, other] = unique(counts);
   const isUniform = stepsIn(body).every((step) => rulesOfStep(step).every((rule) => !("guard" in rule)));
   if (other !== undefined || fixed > MAX_UNROLLED || isUniform) return loop;
@@ -142,7 +154,7 @@ function loopOrUnrolled(executions: readonly Execution[], starts: PassStarts, co
 }
 
 /** Calls in no order that loops explain end as one loop over a choice of all sites. */
-function looped(executions: readonly Execution[], context: DiscoveryContext): Program {
+function looped(executions: readonly Execution[], context: DiscoveryContext): BehaviourProgram {
   const sequences = sitesOf(executions);
   const nesting = context.counters.size;
   const cuts = nesting < COUNTERS.length - 1 ? loopCutsOf(sequences) : [passStartsWhere(sequences, () => true)];
@@ -150,7 +162,7 @@ function looped(executions: readonly Execution[], context: DiscoveryContext): Pr
 }
 
 /** A branch, or a loop that may run no pass at all. */
-function optional(executions: readonly Execution[], context: DiscoveryContext): Program {
+function optional(executions: readonly Execution[], context: DiscoveryContext): BehaviourProgram {
   const branch = branchStep(executions, ({ calls }) => calls.length > 0, context);
   const [loop, next] = branch.body;
   if (loop?.kind !== "loop" || next) return [branch];
@@ -159,7 +171,7 @@ function optional(executions: readonly Execution[], context: DiscoveryContext): 
   return shortest([[branch], [{ ...loop, count: countRule(executions, loggedCounts, context), loggedCounts }]]);
 }
 
-export function discover(executions: readonly Execution[], context: DiscoveryContext): Program {
+export function discover(executions: readonly Execution[], context: DiscoveryContext): BehaviourProgram {
   if (executions.every(({ calls }) => calls.length === 0)) return [];
   if (executions.some(({ calls }) => calls.length === 0)) return optional(executions, context);
   const sequences = sitesOf(executions);

@@ -2,7 +2,7 @@ import type { Random } from "../../core/random.js";
 import { sum } from "../../core/statistics.js";
 import type { Configuration, Value } from "../../core/values.js";
 import type { LoggedCall } from "../dataset/types.js";
-import { type Frequency, type Program, type Rule, valueIn } from "./program.js";
+import { type BehaviourProgram, type Frequency, type Rule, valueIn } from "./program.js";
 
 export type PredictedCall = Omit<LoggedCall, "measured">;
 
@@ -17,14 +17,19 @@ function pick(outcomes: readonly Frequency[], random?: Random): Value | undefine
 }
 
 /** The calls of one run: drawn with `random`, or else the likeliest at each step. It stops after `limit` passes. */
-export function execute(program: Program, variables: Configuration, limit: number, random?: Random): PredictedCall[] {
+export function execute(
+  program: BehaviourProgram,
+  variables: Configuration,
+  limit: number,
+  random?: Random,
+): PredictedCall[] {
   const calls: PredictedCall[] = [];
   let passes = 0;
   const apply = (rule: Rule, scope: Configuration): Value => {
     if ("guard" in rule) return apply(valueIn(rule.guard.formula, scope) ? rule.yes : rule.no, scope);
     return valueIn(rule.formula, scope, rule.outcomes && pick(rule.outcomes, random)) ?? Number.NaN;
   };
-  const run = (steps: Program, scope: Configuration): void => {
+  const run = (steps: BehaviourProgram, scope: Configuration): void => {
     for (const step of steps) {
       if (step.kind === "call") {
         const values = Array.from(step.arguments, ([name, rule]) => [name, apply(rule, scope)] as const);

@@ -10,10 +10,10 @@ import { parametersIn } from "../tree.js";
 import type { SubjectModel } from "../types.js";
 import { type DiscoveryContext, discover, type Execution } from "./discover.js";
 import {
+  type BehaviourProgram,
+  type BehaviourStep,
   guardsOfRule,
   isRandom,
-  type Program,
-  type ProgramStep,
   rulesOfStep,
   stepsIn,
   variablesRead,
@@ -52,7 +52,7 @@ function commonArguments(runs: readonly Execution[]): number[] {
     .map(([size]) => size);
 }
 
-function gapsOf(program: Program, variables: readonly string[]): ThresholdGap[] {
+function gapsOf(program: BehaviourProgram, variables: readonly string[]): ThresholdGap[] {
   const gaps = stepsIn(program)
     .flatMap(rulesOfStep)
     .flatMap(guardsOfRule)
@@ -61,7 +61,7 @@ function gapsOf(program: Program, variables: readonly string[]): ThresholdGap[] 
   return [...new Map(gaps.map((gap) => [JSON.stringify(gap), gap])).values()];
 }
 
-function randomParts(step: ProgramStep): string[] {
+function randomParts(step: BehaviourStep): string[] {
   if (step.kind === "call")
     return [...step.arguments].filter(([, rule]) => isRandom(rule)).map(([name]) => `${name} of ${step.site}`);
   const [first] = stepsIn(step.body).flatMap((inner) => (inner.kind === "call" ? inner.site : []));
@@ -69,7 +69,7 @@ function randomParts(step: ProgramStep): string[] {
   return [`the ${step.kind === "loop" ? "count of the loop" : "branch"} at ${first}`];
 }
 
-function warnOfUncertainty({ name, validation }: RunModel, program: Program, observer: Observer): void {
+function warnOfUncertainty({ name, validation }: RunModel, program: BehaviourProgram, observer: Observer): void {
   const parts = unique(stepsIn(program).flatMap(randomParts));
   if (parts.length > 0) {
     observer.warn({
@@ -98,7 +98,7 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
     subjects
       .flatMap((subject) => (subject.name === call ? subject.attributes : []))
       .some(({ node, fitted }) => fitted?.second || parametersIn(node).includes(argument));
-  const learn = (part: readonly Execution[]): Program =>
+  const learn = (part: readonly Execution[]): BehaviourProgram =>
     discover(part, { constants: commonArguments(part), counters: new Map(), depth: 0, isPriced });
   const program = learn(executions);
   const variables = parameters.map(({ variable }) => variable);

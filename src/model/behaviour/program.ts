@@ -32,13 +32,20 @@ export interface Guard {
 /** A decision tree that gives a value from the variables in scope. */
 export type Rule = RuleLeaf | { guard: Guard; yes: Rule; no: Rule; bits: number };
 
-export type ProgramStep =
+export type BehaviourStep =
   | { kind: "call"; name: string; site: string; arguments: ReadonlyMap<string, Rule> }
-  | { kind: "branch"; taken: Rule; body: Program; otherwise: Program }
+  | { kind: "branch"; taken: Rule; body: BehaviourProgram; otherwise: BehaviourProgram }
   /** In the body, the variable `counter` counts the passes from 0, and `length` is their number. */
-  | { kind: "loop"; count: Rule; counter: string; length: string; body: Program; loggedCounts: readonly number[] };
+  | {
+      kind: "loop";
+      count: Rule;
+      counter: string;
+      length: string;
+      body: BehaviourProgram;
+      loggedCounts: readonly number[];
+    };
 
-export type Program = readonly ProgramStep[];
+export type BehaviourProgram = readonly BehaviourStep[];
 
 export function valueIn(formula: Formula, scope: Configuration, drawn?: Value): Value | undefined {
   return evaluateFormula(formula, { name: (name) => scope.get(name), arguments: [drawn] });
@@ -57,19 +64,19 @@ export function isRandom(rule: Rule): boolean {
 }
 
 /** The steps and all within them. */
-export function stepsIn(program: Program): ProgramStep[] {
+export function stepsIn(program: BehaviourProgram): BehaviourStep[] {
   return program.flatMap((step) => {
     if (step.kind === "call") return step;
     return [step, ...stepsIn(step.body), ...(step.kind === "branch" ? stepsIn(step.otherwise) : [])];
   });
 }
 
-export function rulesOfStep(step: ProgramStep): Rule[] {
+export function rulesOfStep(step: BehaviourStep): Rule[] {
   return step.kind === "call" ? [...step.arguments.values()] : [step.kind === "loop" ? step.count : step.taken];
 }
 
 /** The program with another name for a variable. */
-export function renamed(program: Program, from: string, to: string): Program {
+export function renamed(program: BehaviourProgram, from: string, to: string): BehaviourProgram {
   const inFormula = (formula: Formula): Formula =>
     rewriteFormula(formula, (part) => (part.kind === "name" && part.name === from ? { ...part, name: to } : part));
   const inRule = (rule: Rule): Rule => {
@@ -86,7 +93,7 @@ export function renamed(program: Program, from: string, to: string): Program {
   });
 }
 
-export function variablesRead(program: Program): Set<string> {
+export function variablesRead(program: BehaviourProgram): Set<string> {
   const parts = stepsIn(program)
     .flatMap(rulesOfStep)
     .flatMap((rule) => [...guardsOfRule(rule), ...leavesOfRule(rule)]);

@@ -9,7 +9,7 @@ import type { SubjectModel } from "../types.js";
 import type { Execution } from "./discover.js";
 import { isClose } from "./exact-formula.js";
 import { execute, type PredictedCall } from "./execute.js";
-import { isRandom, type Program, rulesOfStep, stepsIn } from "./program.js";
+import { type BehaviourProgram, isRandom, rulesOfStep, stepsIn } from "./program.js";
 import { additiveAttributes } from "./sums.js";
 import type { RunValidation } from "./types.js";
 
@@ -38,7 +38,7 @@ function hasArguments(predicted: readonly PredictedCall[], { calls }: Execution)
   );
 }
 
-export function shareOfSequencesRight(program: Program, runs: readonly Execution[]): number {
+export function shareOfSequencesRight(program: BehaviourProgram, runs: readonly Execution[]): number {
   const limit = passLimit(runs);
   return mean(runs.map((run) => Number(hasSequence(execute(program, run.scope, limit), run))));
 }
@@ -60,7 +60,7 @@ function adder(subjects: readonly SubjectModel[], attribute: string): (calls: re
  * one. It arises where the program draws independently what the log has not.
  */
 export function biasOf(
-  program: Program,
+  program: BehaviourProgram,
   runs: readonly Execution[],
   subjects: readonly SubjectModel[],
 ): Array<{ attribute: string; bias: number }> {
@@ -83,7 +83,7 @@ export function biasOf(
 /** K-fold cross-validation of the program. The models of the calls' costs in `subjects` have seen all runs. */
 export function validateProgram(
   runs: readonly Execution[],
-  learn: (runs: readonly Execution[]) => Program,
+  learn: (runs: readonly Execution[]) => BehaviourProgram,
   subjects: readonly SubjectModel[],
 ): RunValidation | undefined {
   if (runs.length < 2) return undefined;

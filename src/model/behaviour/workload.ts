@@ -7,10 +7,10 @@ import { sum } from "../../core/statistics.js";
 import * as write from "../../core/workload-text.js";
 import { UNSET_KEY } from "../evaluate.js";
 import {
+  type BehaviourProgram,
+  type BehaviourStep,
   isRandom,
   leavesOfRule,
-  type Program,
-  type ProgramStep,
   type Rule,
   type RuleLeaf,
   renamed,
@@ -71,7 +71,7 @@ function probabilityOf({ formula, outcomes }: RuleLeaf): number {
   return sum(outcomes.map(({ value, weight }) => Number(value) * weight)) / sum(outcomes.map(({ weight }) => weight));
 }
 
-function branchLines({ taken, ...step }: ProgramStep & { kind: "branch" }, declared: string[]): write.WorkloadLines {
+function branchLines({ taken, ...step }: BehaviourStep & { kind: "branch" }, declared: string[]): write.WorkloadLines {
   const [body, otherwise] = [programLines(step.body, declared), programLines(step.otherwise, declared)];
   const isPossible = (leaf: RuleLeaf): boolean => probabilityOf(leaf) > 0;
   const condition = conditionFor(taken, isPossible);
@@ -110,11 +110,11 @@ function callLines(name: string, rules: ReadonlyMap<string, Rule>, cases = 1): w
 }
 
 function loopLines(
-  { count, counter, length, body }: ProgramStep & { kind: "loop" },
+  { count, counter, length, body }: BehaviourStep & { kind: "loop" },
   declared: string[],
 ): write.WorkloadLines {
   const read = variablesRead(body);
-  const loop = (passes: write.WorkloadCode, steps: Program): write.WorkloadLines =>
+  const loop = (passes: write.WorkloadCode, steps: BehaviourProgram): write.WorkloadLines =>
     write.repeat(passes, programLines(steps, declared), read.has(counter) ? counter : undefined);
   if (!read.has(length)) return loop(ruleCode(count), body);
   if ("formula" in count && count.formula.kind === "name")
@@ -126,7 +126,7 @@ function loopLines(
 }
 
 /** `declared` holds the variables' names so far, and gains those that the lines declare. */
-export function programLines(program: Program, declared: string[]): write.WorkloadLines {
+export function programLines(program: BehaviourProgram, declared: string[]): write.WorkloadLines {
   return program.flatMap((step) => {
     if (step.kind === "call") return callLines(step.name, step.arguments);
     return step.kind === "loop" ? loopLines(step, declared) : branchLines(step, declared);

@@ -29,13 +29,13 @@ export interface HttpReply {
 }
 
 /** `fields` are the query of a GET, or the form of a POST. `abandoned` fires when nobody waits for the reply. */
-export type Route = (fields: URLSearchParams, abandoned: AbortSignal) => HttpReply | Promise<HttpReply>;
+export type HttpRoute = (fields: URLSearchParams, abandoned: AbortSignal) => HttpReply | Promise<HttpReply>;
 
 export interface Routes {
   /** By path. These change nothing. */
-  get: ReadonlyMap<string, Route>;
+  get: ReadonlyMap<string, HttpRoute>;
   /** These need the secret. */
-  post?: ReadonlyMap<string, Route>;
+  post?: ReadonlyMap<string, HttpRoute>;
 }
 
 export interface LocalServer {

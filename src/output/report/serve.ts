@@ -1,10 +1,10 @@
 import { WattomataError } from "../../core/errors.js";
 import {
+  type HttpRoute,
   htmlReply,
   type LocalServer,
   numberField,
   packedReply,
-  type Route,
   serveLocally,
   spanField,
 } from "../page/server.js";
@@ -20,7 +20,7 @@ export interface ComposedReport {
 
 /** Serves a report to this computer alone. On zoom, the page gets every sample from the traces. */
 export function serveReport({ html, traces }: ComposedReport, port?: number): Promise<LocalServer> {
-  const get = new Map<string, Route>([["/", () => htmlReply(html)]]);
+  const get = new Map<string, HttpRoute>([["/", () => htmlReply(html)]]);
   if (traces) {
     get.set("/samples", async (fields, abandoned) => {
       const count = numberField(fields, "count");

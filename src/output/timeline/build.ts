@@ -5,7 +5,7 @@ import { chunkEnd } from "../../measurement/trace/chunk.js";
 import type { TraceChunk } from "../../measurement/trace/types.js";
 import { Binner } from "./binner.js";
 import { type Bins, BinWriter } from "./bins.js";
-import { BUDGET, type Budget, coarseWidth, type DetailRegion, planDetail, resolutionOf } from "./detail.js";
+import { BUDGET, coarseWidth, type DetailBudget, type DetailRegion, planDetail, resolutionOf } from "./detail.js";
 import type { SegmentedTrace } from "./recording.js";
 import { columnsOf, labelSpans } from "./spans.js";
 import { type DigitalChannel, isEvent, type Timeline, type TimelinePart } from "./timeline.js";
@@ -60,7 +60,7 @@ function channelsOf({ marker, trace }: Opened, { everHigh, everLow }: Bins): Dig
 async function readParts(
   recordings: readonly Opened[],
   regions: readonly DetailRegion[][],
-  budget: Budget,
+  budget: DetailBudget,
   observer: Observer,
 ): Promise<Pick<Timeline, "parts" | "bins">> {
   const { unit } = headerOf(recordings);
@@ -91,7 +91,7 @@ async function readParts(
 export async function buildTimeline(
   given: readonly SegmentedTrace[],
   observer: Observer,
-  budget: Budget = BUDGET,
+  budget: DetailBudget = BUDGET,
 ): Promise<TimelineWithTraces | undefined> {
   const recordings: Opened[] = [];
   for (const recording of given) recordings.push(...(await open(recording)));

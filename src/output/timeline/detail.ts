@@ -6,7 +6,7 @@ import type { Span } from "./spans.js";
 import { withMargins } from "./timeline.js";
 
 /** How many bins go to each purpose. */
-export interface Budget {
+export interface DetailBudget {
   /** Spread evenly over the whole run. */
   overview: number;
   /** For the calls that keep every sample. */
@@ -16,7 +16,7 @@ export interface Budget {
 }
 
 /** A single sample costs about 2 bytes and any other bin about 6, so this stays under 6 MB. */
-export const BUDGET: Budget = { overview: 100_000, samples: 1_000_000, outlines: 300_000 };
+export const BUDGET: DetailBudget = { overview: 100_000, samples: 1_000_000, outlines: 300_000 };
 
 /** A longer call is kept in this many bins, so that it leaves room for others. */
 const MAX_BINS_OF_A_CALL = 20_000;
@@ -56,7 +56,7 @@ function byPriority(calls: readonly CallToKeep[]): CallToKeep[] {
 /** The calls that are kept in detail, and the region of each call that has one. */
 export function planDetail(
   calls: readonly CallToKeep[],
-  budget: Budget,
+  budget: DetailBudget,
 ): { detailed: Set<Span>; regions: Map<Span, DetailRegion> } {
   const regions = new Map<Span, DetailRegion>();
   let left = budget.samples;
@@ -85,7 +85,7 @@ export function planDetail(
  * The width of the overview's bins at a time in the run. A short run keeps every sample. Bins widen once a run outlasts
  * what was expected, so that their number grows only with the logarithm of its length.
  */
-export function coarseWidth(time_s: number, expected_s: number, period_s: number, budget: Budget): number {
+export function coarseWidth(time_s: number, expected_s: number, period_s: number, budget: DetailBudget): number {
   const length_s = Math.max(expected_s, time_s);
   return length_s / period_s <= budget.samples / 2 ? 0 : length_s / budget.overview;
 }

@@ -5,12 +5,12 @@ import type { TraceFormat } from "../../measurement/trace/options.js";
 import { wrapDocument } from "../page/document.js";
 import {
   type HttpReply,
+  type HttpRoute,
   htmlReply,
   jsonReply,
   type LocalServer,
   numberField,
   packedReply,
-  type Route,
   serveLocally,
   spanField,
 } from "../page/server.js";
@@ -86,8 +86,8 @@ async function exported({ store, observer }: ViewerSession, fields: URLSearchPar
   return { type: "application/octet-stream", body: body(), fileName: `${parse(source.name).name}_${times}.${ending}` };
 }
 
-function readingRoutes(session: ViewerSession, html: string): Map<string, Route> {
-  return new Map<string, Route>([
+function readingRoutes(session: ViewerSession, html: string): Map<string, HttpRoute> {
+  return new Map<string, HttpRoute>([
     ["/", () => htmlReply(html)],
     ["/status", () => jsonReply(session.status())],
     ["/bins", (fields) => bins(storeField(session, fields), fields)],
@@ -111,7 +111,7 @@ function readingRoutes(session: ViewerSession, html: string): Map<string, Route>
 }
 
 /** Each replies with the new status. None sets a voltage, or takes a path. */
-function changingRoutes(session: ViewerSession): Map<string, Route> {
+function changingRoutes(session: ViewerSession): Map<string, HttpRoute> {
   const live = (): NonNullable<ViewerSession["live"]> =>
     present(session.growing ? session.live : undefined, "running meter");
   const finder = (): NonNullable<ViewerSession["finder"]> => present(session.finder, "detection");
@@ -144,7 +144,7 @@ function changingRoutes(session: ViewerSession): Map<string, Route> {
     "/save": () => finder().save(),
   };
   const route =
-    (change: (fields: URLSearchParams) => unknown): Route =>
+    (change: (fields: URLSearchParams) => unknown): HttpRoute =>
     async (fields) => {
       await change(fields);
       return jsonReply(session.status());

@@ -1,5 +1,6 @@
 import { WattomataError } from "../../core/errors.js";
 import { type ImplausibleValue, implausibleValue } from "../../core/implausible.js";
+import type { KnownWarning } from "../../core/observer.js";
 import { formatDuration, formatQuantity, parseQuantity, parseUnit } from "../../core/units.js";
 import { parseNumber } from "../../core/values.js";
 
@@ -65,4 +66,17 @@ export function batteryWarnings({ energy_J, voltage_V, selfDischarge_Hz }: Batte
 /** The time in which `power` and the leak empty it: the solution of dE/dt = −power − rate · E. */
 export function lifeAt({ energy_J, selfDischarge_Hz: rate = 0 }: Battery, power: number): number {
   return rate > 0 ? Math.log1p((rate * energy_J) / power) / rate : energy_J / power;
+}
+
+const TWO_YEARS_S = 2 * 365.25 * 86_400;
+
+export function selfDischargeWarnings({ selfDischarge_Hz }: Battery, life_s: number): KnownWarning[] {
+  if (selfDischarge_Hz !== undefined || life_s <= TWO_YEARS_S) return [];
+  return [
+    {
+      code: "no-self-discharge",
+      message: "over so long a life self-discharge counts, and none was given",
+      nextStep: "Take it from the battery's data sheet, as in --self-discharge 1%/year.",
+    },
+  ];
 }

@@ -6,6 +6,7 @@ import { sum } from "../../core/statistics.js";
 import { suppliesDiffer } from "../../model/dataset/supply.js";
 import type { Statement, Variables, Workload } from "../workload/types.js";
 import type { Battery } from "./battery.js";
+import { selfDischargeWarnings } from "./battery.js";
 import { costOf, cyclesOf } from "./cost.js";
 import type { Device } from "./device/device.js";
 import { type Outcome, systemStatesAfter } from "./engine/outcome.js";
@@ -18,7 +19,6 @@ import { checkUsage, distinctWarnings, unknownTotals } from "./warnings.js";
 
 export const SHAPE_DETAIL = 32;
 const NOTABLE_DRIFT = 0.05;
-const TWO_YEARS_S = 2 * 365.25 * 86_400;
 
 function openCycle(run: ScenarioRun, statements: readonly Statement[]): KnownWarning[] {
   const parts = repeatingPart(statements);
@@ -119,13 +119,7 @@ function batteryLife(
   const voltageFactor = powerFactorAt(battery.voltage_V, breakdown, scenario.system.devices);
   const opposite = (share: number): number =>
     percentiles.mean_power_W[String(Math.round(1000 * (1 - share)) / 10) as keyof Percentiles];
-  if (battery.selfDischarge_Hz === undefined && expectedLife > TWO_YEARS_S) {
-    warnings.push({
-      code: "no-self-discharge",
-      message: "over so long a life self-discharge counts, and none was given",
-      nextStep: "Take it from the battery's data sheet, as in --self-discharge 1%/year.",
-    });
-  }
+  warnings.push(...selfDischargeWarnings(battery, expectedLife));
   const result: BatteryLife = {
     life_s: expectedLife,
     percentiles: { life_s: percentilesBy((share) => life(opposite(share) / mean_power_W)) },

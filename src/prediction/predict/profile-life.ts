@@ -1,11 +1,12 @@
 // A battery's life at a profile's long-run power. It equals `predict` on the profile's workload, but its interval also
 // holds how little a short recording says about the rates.
 
+import { type Observer, silent } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { isSteady } from "../../measurement/profile/long-run.js";
 import type { Profile } from "../../measurement/profile/types.js";
 import { suppliesDiffer } from "../../model/dataset/supply.js";
-import { type Battery, lifeAt } from "./battery.js";
+import { type Battery, lifeAt, selfDischargeWarnings } from "./battery.js";
 
 /** What the life would be if one activity happened half as often, or one state drew half the current. */
 export interface Saving {
@@ -34,6 +35,7 @@ export interface ProfileLife {
 export function lifeOfProfile(
   { long_run, activities, states, mean_voltage_V }: Profile,
   battery: Battery,
+  observer: Observer = silent,
 ): ProfileLife | undefined {
   const { mean_power_W, mean_current_A, low_A, high_A } = long_run;
   if (!(mean_power_W > 0 && mean_current_A > 0)) return undefined;
@@ -42,6 +44,7 @@ export function lifeOfProfile(
     const share = power_W / mean_power_W;
     return { name, kind, share, life_s: lifeWith(1 - Math.min(1, share) / 2) };
   };
+  for (const warning of selfDischargeWarnings(battery, lifeWith(1))) observer.warn(warning);
   const voltageRatio = (battery.voltage_V ?? mean_voltage_V) / mean_voltage_V;
   const steady = states.filter(isSteady);
   const steady_s = sum(steady.map(({ duration_s }) => duration_s));

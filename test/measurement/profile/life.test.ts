@@ -135,6 +135,15 @@ it("says what lengthens the life most, and what another voltage means", async ()
   expect(at_same_current_s / lifeAt(105e-6)).toBeCloseTo(1, 2);
 });
 
+it("warns of self-discharge where a life is long", async () => {
+  const profile = await profileTrace(record({ ...SLEEP, seconds: 1 }).trace);
+  const observer = keepingWarnings();
+  lifeOfProfile(profile, { ...battery, selfDischarge_Hz: 0 }, observer);
+  expect(observer.warnings).toEqual([]);
+  lifeOfProfile(profile, battery, observer);
+  expect(observer.warnings).toMatchObject([{ code: "no-self-discharge" }]);
+});
+
 it("predicts from a trace or a profile's folder, with its workload or another", async () => {
   const cwd = scratchFolder({
     "t.csv": await csvOf(record({ ...SLEEP, seconds: 5, loads: [pulse(0.01, 0.01, 1)] }).trace),

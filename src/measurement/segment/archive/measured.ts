@@ -5,7 +5,7 @@ import { openTrace } from "../../trace/open.js";
 import type { Trace } from "../../trace/types.js";
 import { barcodeTimeline } from "./barcode/timeline.js";
 import { logicTimeline, storedDuration, timerTimeline } from "./led-pulses.js";
-import type { Members } from "./members.js";
+import type { ArchiveMembers } from "./members.js";
 import { readMimosa, TRIGGER_CHANNEL, TRIGGER_PADDING_S } from "./mimosa/recording.js";
 import type { RepetitionTimeline } from "./timeline.js";
 import type { Benchmark, FirmwareImage, Repetition } from "./types.js";
@@ -38,7 +38,7 @@ export function measuredWithoutMeter({ part, repetition }: ArchiveRun): Measured
 /** The board's timer stands in for a logic analyser's log that is missing or has lost edges. */
 function analyserTimeline(
   { part, repetition }: ArchiveRun,
-  members: Members,
+  members: ArchiveMembers,
   file: string,
   observer: Observer,
 ): RepetitionTimeline {
@@ -74,7 +74,7 @@ function openRecorded(
 export async function measuredByMeter(
   run: ArchiveRun,
   { name, source }: { name: string; source: ByteSource },
-  members: Members,
+  members: ArchiveMembers,
   observer: Observer,
 ): Promise<MeasuredRepetition> {
   const { benchmark, part, repetition } = run;

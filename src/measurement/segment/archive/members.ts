@@ -5,7 +5,7 @@ import { decodeText } from "../../../core/text.js";
 import { tarMembers } from "./tar.js";
 
 /** What a benchmark's tar holds, by the members' names without their folders. */
-export interface Members {
+export interface ArchiveMembers {
   names: string[];
   /** Undefined if there is no such member. */
   json(name: string): unknown;
@@ -23,7 +23,7 @@ export const isRecording = (name: string): boolean => /\.(?:etlog|dlog|mim)\b/.t
 /** macOS packs a `._` file beside each file, and dfatool keeps derived results in `cache`. */
 const isClutter = (name: string): boolean => /(?:^|\/)(?:\._|cache\/)/.test(name);
 
-export async function readMembers(tar: ByteSource, mostKeptBytes: number = MAX_KEPT_BYTES): Promise<Members> {
+export async function readMembers(tar: ByteSource, mostKeptBytes: number = MAX_KEPT_BYTES): Promise<ArchiveMembers> {
   const kept = new Map<string, Buffer | undefined>();
   let keptBytes = 0;
   const wanted = (name: string, size: number): boolean => {

@@ -11,7 +11,7 @@ import { resolveParameters } from "./log/parameters.js";
 import { benchmarkOfPtalog } from "./log/ptalog.js";
 import { benchmarkOfVersion0 } from "./log/version0.js";
 import { type ArchiveRun, type MeasuredRepetition, measuredByMeter, measuredWithoutMeter } from "./measured.js";
-import { isRecording, type Members, readMembers } from "./members.js";
+import { type ArchiveMembers, isRecording, readMembers } from "./members.js";
 import { eventsOf } from "./timeline.js";
 import type { Archive, ArchiveCall, Benchmark, FirmwareImage, ListedCall, Repetition } from "./types.js";
 
@@ -39,7 +39,7 @@ export function reportInvalid(
   observer.warn(warning);
 }
 
-async function readBenchmark(input: TraceInput, members: Members | undefined): Promise<Benchmark> {
+async function readBenchmark(input: TraceInput, members: ArchiveMembers | undefined): Promise<Benchmark> {
   const place = { file: input.name };
   const notArchive = (cause: string): WattomataError =>
     new WattomataError(`this is no benchmark of dfatool's: ${cause}`, {
@@ -71,7 +71,7 @@ function repetitionCount({ method }: Benchmark, { files, visits }: FirmwareImage
 /** Each run with a way to measure it. With a meter they come in the tar's order, so that it is read only once. */
 async function* measurements(
   benchmark: Benchmark,
-  members: Members | undefined,
+  members: ArchiveMembers | undefined,
   observer: Observer,
 ): AsyncGenerator<[ArchiveRun, () => Promise<MeasuredRepetition>]> {
   const waiting = new Set(
@@ -98,7 +98,7 @@ async function* measurements(
 async function* repetitionsOf(
   file: string,
   benchmark: Benchmark,
-  members: Members | undefined,
+  members: ArchiveMembers | undefined,
   callNames: ReadonlyMap<ArchiveCall, string>,
   observer: Observer,
 ): AsyncGenerator<Repetition> {

@@ -1,7 +1,7 @@
 import { at, unique } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import type { Aligned } from "../align.js";
-import type { Placed, SurveyedTrace } from "../placement.js";
+import type { PlacedCall, SurveyedTrace } from "../placement.js";
 import type { ReplayedEvent, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type EnergyAccounts } from "./account.js";
@@ -34,7 +34,7 @@ interface Measured {
 
 async function measure(input: CutInput, steps: readonly ReplayedEvent[], observer: Observer): Promise<Measured> {
   const { recording, aligned } = input;
-  const current = (event: Placed): Placed => {
+  const current = (event: PlacedCall): PlacedCall => {
     const step = at(steps, event.step.event - 1) as TimedStep;
     return step === event.step ? event : { ...event, step };
   };

@@ -2,7 +2,7 @@ import { at, groupBy } from "../../../core/arrays.js";
 import { median } from "../../../core/statistics.js";
 import type { DropCause } from "../dropped.js";
 import { relevantDamageIn, type Survey } from "../meter/survey.js";
-import type { Lag, Placed } from "../placement.js";
+import type { Lag, PlacedCall } from "../placement.js";
 import type { ReplayedEvent } from "../replay.js";
 
 /** A stretch in one state. It is the whole time between two events, or the part beside one that can be trusted. */
@@ -20,7 +20,7 @@ export interface Stay {
 }
 
 /** An event with the stays on both sides. */
-export interface EventWithStays extends Placed {
+export interface EventWithStays extends PlacedCall {
   before: Stay;
   after: Stay;
   /** Why its own energy cannot be known. */
@@ -41,7 +41,7 @@ const LAST_STAY_SHARE = 0.95;
 const MAX_DEVIATION_SHARE = 0.1;
 
 /** How long the stays in each state usually are, and those in any state. Beside a single event, they have no end. */
-function usualStays(stretches: readonly Placed[][]): (state?: string) => number {
+function usualStays(stretches: readonly PlacedCall[][]): (state?: string) => number {
   const pauses = stretches.flatMap((events) =>
     events.slice(1).flatMap(({ step, start_s }, index) => {
       const previous = at(events, index);
@@ -57,7 +57,7 @@ function usualStays(stretches: readonly Placed[][]): (state?: string) => number 
 }
 
 /** Why the log says nothing reliable about the time after an event. `later` is the next one on the same map. */
-function logCause(steps: readonly ReplayedEvent[], earlier: Placed, later?: Placed): DropCause | undefined {
+function logCause(steps: readonly ReplayedEvent[], earlier: PlacedCall, later?: PlacedCall): DropCause | undefined {
   const next = steps[earlier.step.event];
   if (!next) return undefined;
   if (!next.time) return "timeLost";
@@ -70,18 +70,18 @@ class StayBuilder {
 
   constructor(
     private readonly steps: readonly ReplayedEvent[],
-    stretches: readonly Placed[][],
+    stretches: readonly PlacedCall[][],
     private readonly survey: Survey,
     private readonly lag: Lag,
   ) {
     this.usual = usualStays(stretches);
   }
 
-  isPlacedWell({ deviation_s }: Placed): boolean {
+  isPlacedWell({ deviation_s }: PlacedCall): boolean {
     return deviation_s <= Math.max(MAX_DEVIATION_SHARE * this.usual(), this.survey.period_s);
   }
 
-  first(event: Placed): Stay {
+  first(event: PlacedCall): Stay {
     return this.tail(
       event,
       Math.min(QUIET_SHARE * this.usual(event.step.sourceState), this.survey.to_s - this.survey.from_s),
@@ -90,7 +90,7 @@ class StayBuilder {
   }
 
   /** A log does not say how long the last state lasts, so unless `known_s` does, it lasts as long as usual. */
-  last(event: Placed, known_s?: number): Stay {
+  last(event: PlacedCall, known_s?: number): Stay {
     const cause = logCause(this.steps, event);
     const usual_s = this.usual(event.step.state);
     const left_s = Math.max(0, this.survey.to_s - event.end_s);
@@ -101,7 +101,7 @@ class StayBuilder {
     return stay.cause === "outside" && isLongEnough && left_s > 0 ? { ...stay, cause: undefined } : stay;
   }
 
-  between(earlier: Placed, later: Placed, onOneMap: boolean): [after: Stay, before: Stay] {
+  between(earlier: PlacedCall, later: PlacedCall, onOneMap: boolean): [after: Stay, before: Stay] {
     const length_s = later.start_s - earlier.end_s;
     const cause = logCause(this.steps, earlier, onOneMap ? later : undefined);
     if (cause) {
@@ -122,14 +122,14 @@ class StayBuilder {
   }
 
   /** The stay after an event, cut short at the first damage. */
-  private head({ step, end_s, deviation_s }: Placed, length_s: number, cause?: DropCause): Stay {
+  private head({ step, end_s, deviation_s }: PlacedCall, length_s: number, cause?: DropCause): Stay {
     const damage = relevantDamageIn(this.survey, end_s, end_s + length_s)[0];
     const to_s = damage ? Math.max(end_s, damage.from_s - this.lag.delay_s) : end_s + length_s;
     return { step, from_s: end_s, to_s, deviation_s, cause: cause ?? damage?.cause };
   }
 
   /** The stay before an event, from the last damage on. */
-  private tail({ step, start_s, deviation_s }: Placed, length_s: number, cause: DropCause): Stay {
+  private tail({ step, start_s, deviation_s }: PlacedCall, length_s: number, cause: DropCause): Stay {
     const damage = relevantDamageIn(this.survey, start_s - length_s, start_s).at(-1);
     const from_s = damage ? Math.min(start_s, damage.to_s) : start_s - length_s;
     const holding = this.steps[step.event - 2] ?? { ...step, state: step.sourceState };
@@ -140,13 +140,13 @@ class StayBuilder {
 /** The events that are placed closely enough, in order, each with its stays. Neighbours share a whole stay. */
 export function withStays(
   steps: readonly ReplayedEvent[],
-  stretches: readonly Placed[][],
+  stretches: readonly PlacedCall[][],
   survey: Survey,
   lag: Lag,
   { unreliableBefore = new Set(), lastStay_s }: StayOptions,
 ): EventWithStays[] {
   const builder = new StayBuilder(steps, stretches, survey, lag);
-  const isOutside = ({ start_s, end_s }: Placed): boolean => end_s < survey.from_s || start_s > survey.to_s;
+  const isOutside = ({ start_s, end_s }: PlacedCall): boolean => end_s < survey.from_s || start_s > survey.to_s;
   const events = stretches.flatMap((stretch) =>
     stretch.filter((event) => builder.isPlacedWell(event) || isOutside(event)),
   );

@@ -1,11 +1,11 @@
 import { at } from "../../../core/arrays.js";
 import { type Probes, powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
-import type { Lag, Placed, SurveyedTrace } from "../placement.js";
+import type { Lag, PlacedCall, SurveyedTrace } from "../placement.js";
 import { isUndamaged, type Neighbourhood } from "./neighbourhoods.js";
 
 /** A few samples around one edge of an event, or around the whole of a short one. Times count from `origin_s`. */
 export interface Excerpt {
-  event: Placed;
+  event: PlacedCall;
   side: "start" | "end" | "whole";
   origin_s: number;
   /** Where the event's edges are expected to be seen. */

@@ -1,6 +1,6 @@
 import { thinned } from "../../../core/arrays.js";
 import { clamp, median } from "../../../core/statistics.js";
-import { type Lag, MIN_DECAYS, type Placed, type SurveyedTrace } from "../placement.js";
+import { type Lag, MIN_DECAYS, type PlacedCall, type SurveyedTrace } from "../placement.js";
 import { decayLimit } from "./decay-limit.js";
 import { isUndamaged, type Neighbourhood, neighbourhoods } from "./neighbourhoods.js";
 import { fitPooled, isFarFrom, type PooledFit } from "./pooled-fit.js";
@@ -32,7 +32,7 @@ const MAX_UNCERTAINTY = 1;
 /** Where no edge shows, the lag is not known to better than a sample. */
 const UNSEEN: PooledFit = { delay: 0, decay: 0, uncertainty: 1, support: 0 };
 
-function eventsToFit({ survey }: SurveyedTrace, placed: readonly Placed[]): readonly Neighbourhood[] {
+function eventsToFit({ survey }: SurveyedTrace, placed: readonly PlacedCall[]): readonly Neighbourhood[] {
   // The board notices an interrupt late.
   const usable = neighbourhoods(placed, survey).filter(
     (event) =>
@@ -76,7 +76,7 @@ async function closeIn(
 }
 
 /** The supply's time constant, and how much later than `placed` says the meter sees the edges. */
-export async function estimateLag(recording: SurveyedTrace, placed: readonly Placed[], near?: Lag): Promise<Lag> {
+export async function estimateLag(recording: SurveyedTrace, placed: readonly PlacedCall[], near?: Lag): Promise<Lag> {
   const { period_s } = recording.survey;
   const events = eventsToFit(recording, placed);
   const stay = median(events.map(({ after_s }) => after_s)) / period_s;

@@ -1,15 +1,15 @@
 import { at } from "../../../core/arrays.js";
 import type { TimeSpan } from "../../trace/types.js";
 import { relevantDamageIn, type Survey } from "../meter/survey.js";
-import type { Placed } from "../placement.js";
+import type { PlacedCall } from "../placement.js";
 
 /** An event, and the quiet time on each side of it, which is negative where events overlap. */
-export interface Neighbourhood extends Placed {
+export interface Neighbourhood extends PlacedCall {
   before_s: number;
   after_s: number;
 }
 
-export function neighbourhoods(events: readonly Placed[], { from_s, to_s }: TimeSpan): Neighbourhood[] {
+export function neighbourhoods(events: readonly PlacedCall[], { from_s, to_s }: TimeSpan): Neighbourhood[] {
   let busyUntil_s = Number.NEGATIVE_INFINITY;
   const pauses = events.slice(1).map(({ start_s }, index) => {
     busyUntil_s = Math.max(busyUntil_s, at(events, index).end_s);

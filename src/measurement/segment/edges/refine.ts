@@ -1,6 +1,6 @@
 import { groupBy, thinned } from "../../../core/arrays.js";
 import type { SyncPoint } from "../clock/fit.js";
-import type { Lag, Placed, SurveyedTrace } from "../placement.js";
+import type { Lag, PlacedCall, SurveyedTrace } from "../placement.js";
 import { type Excerpt, readExcerpts } from "./excerpts.js";
 import { neighbourhoods } from "./neighbourhoods.js";
 import { fitEdge } from "./response.js";
@@ -27,7 +27,11 @@ function syncPointOf(excerpt: Excerpt, decay_s: number): SyncPoint[] {
 }
 
 /** Where the meter sees the events' edges, to a fraction of a sample. They are looked for at `placed` plus the delay. */
-export async function seenEdges(recording: SurveyedTrace, placed: readonly Placed[], lag: Lag): Promise<SyncPoint[]> {
+export async function seenEdges(
+  recording: SurveyedTrace,
+  placed: readonly PlacedCall[],
+  lag: Lag,
+): Promise<SyncPoint[]> {
   const excerpts = await readExcerpts(recording, thinned(neighbourhoods(placed, recording.survey), MAX_EVENTS), lag);
   return [...groupBy(excerpts, groupOf).values()].flatMap((group) => {
     const points = group.flatMap((excerpt) => syncPointOf(excerpt, lag.decay_s));

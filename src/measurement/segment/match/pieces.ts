@@ -11,7 +11,7 @@ export interface LogPiece extends MatchedStretch {
   fit: ClockFit;
 }
 
-export interface Pieces {
+export interface LogPieces {
   /** In the log's order. */
   pieces: LogPiece[];
   /** Whether some stretch fits the trace in more than one place. */
@@ -73,8 +73,12 @@ async function findPiece(steps: TimedStep[], span: TimeSpan, finders: readonly F
  * Finds each epoch of the board's clock, and then what is left of it where the clock jumped or the marker failed. The
  * longest goes first, since firmware that restarts repeats itself, and a short start would fit the long run's start too.
  */
-async function searchPieces(steps: readonly TimedStep[], whole: TimeSpan, finders: readonly Finder[]): Promise<Pieces> {
-  const result: Pieces = { pieces: [], ambiguous: false };
+async function searchPieces(
+  steps: readonly TimedStep[],
+  whole: TimeSpan,
+  finders: readonly Finder[],
+): Promise<LogPieces> {
+  const result: LogPieces = { pieces: [], ambiguous: false };
   const open = [...groupBy(steps, ({ time }) => time.epoch).values()];
   for (let searches = 0; open.length > 0 && searches < MAX_SEARCHES; searches++) {
     const stretch = open.sort((a, b) => a.length - b.length).pop() ?? [];
@@ -95,7 +99,7 @@ async function searchPieces(steps: readonly TimedStep[], whole: TimeSpan, finder
 }
 
 /** Whether there is just one piece for each epoch and anchor. */
-function isUnbroken({ pieces }: Pieces): boolean {
+function isUnbroken({ pieces }: LogPieces): boolean {
   const kinds = new Set(pieces.map((piece) => `${at(piece.steps, 0).time.epoch} ${piece.marker?.channel}`));
   return kinds.size === pieces.length;
 }
@@ -114,12 +118,12 @@ export async function findPieces(
   steps: readonly TimedStep[],
   whole: TimeSpan,
   findersFor: (wander: number) => Finder[],
-): Promise<Pieces> {
+): Promise<LogPieces> {
   const usual = await searchPieces(steps, whole, findersFor(USUAL_WANDER));
   const matched = shareMatched(usual.pieces, steps);
   if (usual.pieces.length === 0 || (isUnbroken(usual) && matched >= MIN_MATCHED_SHARE)) return usual;
   const unsteady = await searchPieces(steps, whole, findersFor(HIGH_WANDER));
-  const scoreOf = ({ pieces }: Pieces): number => sum(pieces.map(({ score }) => score));
+  const scoreOf = ({ pieces }: LogPieces): number => sum(pieces.map(({ score }) => score));
   const isSound = isUnbroken(unsteady) && shareMatched(unsteady.pieces, steps) >= Math.min(matched, MIN_MATCHED_SHARE);
   return isSound && scoreOf(unsteady) > FAR_BETTER * scoreOf(usual) ? unsteady : usual;
 }

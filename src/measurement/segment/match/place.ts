@@ -1,10 +1,14 @@
 import { MIN_JITTER_S } from "../log-jitter.js";
 import { likelyTime } from "../meter/pulses.js";
-import type { Placed } from "../placement.js";
+import type { PlacedCall } from "../placement.js";
 import type { LogPiece } from "./pieces.js";
 
 /** A piece's events on the meter's clock. Where the log is rougher than the marker, the marker gives the edges. */
-export function place({ steps, fit, marker, jitter_s = 0 }: LogPiece, logJitter_s: number, period_s: number): Placed[] {
+export function place(
+  { steps, fit, marker, jitter_s = 0 }: LogPiece,
+  logJitter_s: number,
+  period_s: number,
+): PlacedCall[] {
   const known_s = Math.max(logJitter_s, jitter_s);
   const jitter = Math.max(known_s > MIN_JITTER_S ? known_s ** 2 : 0, fit.scatter);
   const pulseDeviation_s = period_s / Math.sqrt(12);
