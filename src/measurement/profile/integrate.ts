@@ -1,7 +1,7 @@
 import { at, firstWhere } from "../../core/arrays.js";
-import { chunkEnd, sampleStart } from "../trace/chunk.js";
+import { chunkEnd, fixedVoltage, sampleStart } from "../trace/chunk.js";
 import type { Trace, TraceChunk } from "../trace/types.js";
-import { amperesOf, fixedVoltage } from "./currents.js";
+import { amperesOf } from "./currents.js";
 
 /** An edge that is meant to fall on a sample's bound misses it by this share of the sample. */
 const ROUNDING = 1e-6;

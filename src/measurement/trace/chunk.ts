@@ -15,16 +15,19 @@ export function hasGapBetween(earlier: TraceChunk, later: TraceChunk): boolean {
   return later.start_s - chunkEnd(earlier) > later.period_s / 2;
 }
 
-/** Each sample's power. A trace of currents with no known voltage is an error, since a voltage is never guessed. */
+/** The supply voltage of a chunk that carries none. A voltage is never guessed. */
+export function fixedVoltage({ voltage_V, source, quantity }: TraceHeader): number {
+  if (voltage_V !== undefined) return voltage_V;
+  throw new WattomataError(`the trace holds ${quantity}s, and no supply voltage is known`, {
+    place: { file: source },
+    nextStep: "Pass it, as in --voltage 3.3V.",
+  });
+}
+
+/** Each sample's power. */
 export function wattsOf(header: TraceHeader, { values, volts }: TraceChunk): Float64Array {
   if (header.quantity === "power") return values;
-  const supply = header.voltage_V;
-  if (!volts && supply === undefined) {
-    throw new WattomataError("the trace holds currents, and no supply voltage is known", {
-      place: { file: header.source },
-      nextStep: "Pass it, as in --voltage 3.3V.",
-    });
-  }
+  const supply = volts ? undefined : fixedVoltage(header);
   const watts = new Float64Array(values.length);
   for (let index = 0; index < values.length; index++) {
     watts[index] = (values[index] as number) * ((volts ? volts[index] : supply) as number);
