@@ -7,8 +7,14 @@ import * as write from "../../core/workload-text.js";
 import { wholeEvents } from "./activities.js";
 import { isSteady, type Mode, modesOfOperation } from "./long-run.js";
 import { callDurations, type HelperCalls, type ProfiledRun } from "./segments.js";
-import type { Profile, ProfileState } from "./types.js";
+import type { Profile, ProfileEvent, ProfileState } from "./types.js";
 import { callLines } from "./workload-call.js";
+
+interface Replay {
+  profile: Profile;
+  calls: HelperCalls;
+  durations: ReadonlyMap<ProfileEvent, number>;
+}
 
 interface Step {
   state: string;
@@ -47,8 +53,7 @@ function withStay(task: Task, stay: Task): Task {
   return { ...task, steps: [...stay.steps, ...task.steps], duration_s, energy_J };
 }
 
-function tasksOf({ states, recurrences, duration_s }: Mode, profile: Profile): Task[] {
-  const durations = callDurations(profile);
+function tasksOf({ states, recurrences, duration_s }: Mode, { profile, durations }: Replay): Task[] {
   const byActivity = groupBy(profile.events, ({ activity }) => activity);
   const [main, ...others] = states as [ProfileState, ...ProfileState[]];
   const activities = recurrences.map(({ activity, count, rate_Hz, isPeriodic }): Task => {
@@ -116,12 +121,12 @@ function times(count: number, lines: write.WorkloadLines): write.WorkloadLines {
 function modeLines(
   mode: Mode,
   modes: readonly Mode[],
-  profile: Profile,
-  calls: HelperCalls,
+  replay: Replay,
   variables: string[],
 ): Record<"periods" | "enter" | "once" | "repeated", write.WorkloadLines> {
+  const { profile, calls } = replay;
   const main = at(mode.states, 0).name;
-  const tasks = tasksOf(mode, profile).map((task) => ({ ...task, lines: linesOf(task.steps, main, calls) }));
+  const tasks = tasksOf(mode, replay).map((task) => ({ ...task, lines: linesOf(task.steps, main, calls) }));
   const repeated_s = repeatedTime(tasks, mode.duration_s);
   const leftOver = tasks.map(({ count, period_s, energy_J }) => {
     const left = Math.max(0, count - repeated_s / period_s);
@@ -157,8 +162,7 @@ function modeLines(
 }
 
 /** Boot and unpowered time, with the named events in them. */
-function startLines(profile: Profile, calls: HelperCalls): write.WorkloadLines {
-  const durations = callDurations(profile);
+function startLines({ profile, calls, durations }: Replay): write.WorkloadLines {
   return profile.states
     .filter((state) => !isSteady(state))
     .flatMap(({ name, duration_s }) => {
@@ -175,7 +179,8 @@ export function workloadText({ profile, parameters = new Map() }: ProfiledRun, c
   const variables: string[] = [];
   for (const name of parameters.keys()) variables.push(write.variableName(name, variables));
   const taken = [...variables];
-  const modes = modesOfOperation(profile).map((mode, _, all) => modeLines(mode, all, profile, calls, taken));
+  const replay = { profile, calls, durations: callDurations(profile) };
+  const modes = modesOfOperation(profile).map((mode, _, all) => modeLines(mode, all, replay, taken));
   const settings = [...parameters.values()].flatMap((value, index) => write.variable(at(variables, index), value));
   const [first, ...later] = modes;
   // The cycle starts and ends in the first mode.
@@ -197,7 +202,7 @@ export function workloadText({ profile, parameters = new Map() }: ProfiledRun, c
         ]
       : [],
     ["", ...write.comment("This runs once.")],
-    startLines(profile, calls),
+    startLines(replay),
     once.flatMap((mode) => [...mode.enter, ...mode.once]),
     ["", ...write.comment("This repeats until the battery is empty.")],
     write.cycle("recording", [...(first?.repeated ?? []), ...inTurn]),
