@@ -55,17 +55,25 @@ const forNode = {
 };
 
 /** Loading sixty shared chunks costs 50 ms, so the commands that scripts call often also get a file of their own. */
-const QUICK_COMMANDS = ["check", "eval", "segment"];
+const QUICK_COMMANDS = ["--help", "check", "eval", "predict", "segment"];
 
 /**
  * What those files take from the main build: the large parts that they seldom need, and the errors, whose classes
  * both sides must share.
  */
-const SHARED = ["src/core/errors.ts", "src/model/dataset/read/fit-measurement.ts", "src/prediction/predict/run-sum.ts"];
+const SHARED = [
+  "src/core/errors.ts",
+  "src/model/dataset/read/fit-measurement.ts",
+  "src/prediction/predict/run-sum.ts",
+  "src/workflow/profile.ts",
+  "src/measurement/regions/annotate.ts",
+];
 
+/** Those files are minified, so that they compile sooner. A stack trace needs the main build's names. */
 const launcher = `#!/usr/bin/env node
 const [, , command] = process.argv;
-await import(${JSON.stringify(QUICK_COMMANDS)}.includes(command) ? \`./quick/\${command}.js\` : "./main.js");
+const isQuick = ${JSON.stringify(QUICK_COMMANDS)}.includes(command) && !process.env.WATTOMATA_DEBUG;
+await import(isQuick ? \`./quick/\${command}.js\` : "./main.js");
 `;
 
 function buildQuickCommand(name) {
@@ -82,6 +90,7 @@ function buildQuickCommand(name) {
   return build({
     ...forNode,
     splitting: false,
+    minify: true,
     entryPoints: [{ in: "src/cli/main.ts", out: `quick/${name}` }],
     plugins: [
       { name: "one-command", setup: leaveOutOthers },

@@ -154,9 +154,14 @@ export function formatPercent(share: number, decimals = 2): string {
   return `${(100 * share).toFixed(decimals).replace(/^-(?=[0.]+$)/, "")} %`;
 }
 
+/** `1234` as `1,234`. `toLocaleString` would first load its tables, which takes 20 ms. */
+export function formatWhole(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 /** `1234` and `call` as `1,234 calls`. */
 export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? noun : plural}`;
+  return `${formatWhole(count)} ${count === 1 ? noun : plural}`;
 }
 
 /** `5%` as 0.05. The sign is required, since a bare 0.5 could mean either. */

@@ -21,7 +21,6 @@ export interface SweepListing {
 const PLACEHOLDER = /\{([\p{L}_][\p{L}\d_]*)\}/u;
 const WILDCARD = new RegExp(`${PLACEHOLDER.source}|\\*`, "u");
 const SEPARATOR = sep === "/" ? "/" : /[/\\]/;
-const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 /** `*` stands for any text, such as the number of a repetition. A file that has this very name is no pattern. */
 export function isSweepPattern(path: string): boolean {
@@ -73,6 +72,7 @@ function withoutStrays({ matched, unmatched }: SweepListing): SweepListing {
 }
 
 export async function listSweep(pattern: string): Promise<SweepListing> {
+  const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
   const { root } = parse(pattern);
   const segments = pattern.slice(root.length).split(SEPARATOR).filter(Boolean);
   const unmatched: string[] = [];

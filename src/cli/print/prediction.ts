@@ -1,5 +1,5 @@
 import { at, range, unique } from "../../core/arrays.js";
-import { formatDuration, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
+import { formatDuration, formatNumber, formatPercent, formatQuantity, formatWhole } from "../../core/units.js";
 import type { BatteryLife, Cost, Percentiles, WorkloadPrediction } from "../../prediction/predict/types.js";
 import { formatColumns } from "../terminal.js";
 
@@ -7,7 +7,7 @@ const joules = (value: number): string => formatQuantity(value, "J", 4);
 const watts = (value: number): string => formatQuantity(value, "W", 4);
 const count = (value: number): string => {
   const whole = Math.round(value);
-  return value >= 1000 || Math.abs(value - whole) < 1e-6 * value ? whole.toLocaleString("en-US") : formatNumber(value);
+  return value >= 1000 || Math.abs(value - whole) < 1e-6 * value ? formatWhole(whole) : formatNumber(value);
 };
 
 function totals({ battery, percentiles, ...means }: WorkloadPrediction): string {

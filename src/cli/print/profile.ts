@@ -1,4 +1,4 @@
-import { formatDuration, formatNumber, formatPercent, formatQuantity } from "../../core/units.js";
+import { formatDuration, formatNumber, formatPercent, formatQuantity, formatWhole } from "../../core/units.js";
 import type { Activity, Distribution, Profile, ProfileState } from "../../measurement/profile/types.js";
 import type { ProfileLife } from "../../prediction/predict/profile-life.js";
 import { formatColumns } from "../terminal.js";
@@ -28,7 +28,7 @@ function recurrence({ period_s, jitter_s = 0, rate_Hz, count }: Activity): strin
 export function activityTable(activities: readonly Activity[]): string {
   const rows = activities.map((activity) => [
     activity.name,
-    `${activity.count.toLocaleString("en-US")}${activity.incomplete > 0 ? ` (${activity.incomplete} cut)` : ""}`,
+    `${formatWhole(activity.count)}${activity.incomplete > 0 ? ` (${activity.incomplete} cut)` : ""}`,
     recurrence(activity),
     withSpread(activity.per_event.duration_s, formatDuration),
     withSpread(activity.per_event.own_charge_C, (charge) => formatQuantity(charge, "C")),
