@@ -1,8 +1,9 @@
 import { Command, CommanderError } from "commander";
 import { ErrorList, explainFileError, messageOf, UsageError, WattomataError } from "../core/errors.js";
+import { implausibleQuantity } from "../core/implausible.js";
 import { packageVersion } from "../core/package-path.js";
 import { COMMANDS } from "./command-list.js";
-import { printData, printError, STANDARD_OUTPUT } from "./terminal.js";
+import { printData, printError, STANDARD_OUTPUT, terminalObserver } from "./terminal.js";
 
 const EXIT_FAILURE = 1;
 const EXIT_WRONG_CALL = 2;
@@ -24,6 +25,12 @@ async function run(args: string[]): Promise<void> {
     if (name === wanted) (await load()).define(command);
   }
   program.commandsGroup("More:").helpCommand("help [command]", "Show a command's options");
+  program.hook("preAction", () => {
+    for (const arg of args) {
+      const warning = implausibleQuantity(arg.replace(/^--[\w-]+=/, ""));
+      if (warning) terminalObserver().warn(warning);
+    }
+  });
   await program.parseAsync(args, { from: "user" });
 }
 

@@ -6,10 +6,11 @@ import type { MeterDevice } from "../../drivers/link.js";
 import type { Meter, MeterSettings } from "../../drivers/meter.js";
 import type { LiveReading, Recorded, RecordOptions } from "../../drivers/record.js";
 import { UsageError, WattomataError } from "../core/errors.js";
+import { implausibleValueIn } from "../core/implausible.js";
 import type { Observer } from "../core/observer.js";
 import { formatDuration, formatQuantity, parseQuantity } from "../core/units.js";
 import { optionParser, positiveQuantity, repeatable, wholeNumber } from "./options.js";
-import { showStatus } from "./terminal.js";
+import { showStatus, terminalObserver } from "./terminal.js";
 import { resistance } from "./trace-options.js";
 
 /** The other flags are keys of `meter:` in bench.yaml, and the same schema checks both. */
@@ -83,11 +84,18 @@ function preTriggerTime(text: string): number {
   return time_s;
 }
 
+function checkedTrigger(text: string): Trigger {
+  const trigger = parseTrigger(text);
+  const implausible = trigger.kind !== "log" && implausibleValueIn(text);
+  if (implausible) terminalObserver().warn(implausible.warning);
+  return trigger;
+}
+
 /** The flags that say when a recording starts and ends, and what is captured beside it. */
 export function addCaptureOptions(command: Command): Command {
   return command
     .option("--duration <time>", "how long to record, such as 2s (default: until Ctrl-C)", positiveQuantity("s"))
-    .option("--start-on <trigger>", 'wait for "D0 rises", "current > 5mA" or "log:TEXT"', optionParser(parseTrigger))
+    .option("--start-on <trigger>", 'wait for "D0 rises", "current > 5mA" or "log:TEXT"', optionParser(checkedTrigger))
     .option("--pre-trigger <time>", "how much to keep from before it (default: 100ms)", optionParser(preTriggerTime))
     .option("--uart <port>", "also log the board's serial port, or with \"meter\" an Otii's RX input")
     .option("--uart-baud <rate>", "its speed (default: 115200)", wholeNumber(1));
@@ -125,7 +133,7 @@ export function setsMeter(flags: MeterFlags): boolean {
 
 async function settingsOfBench(file: string): Promise<object> {
   const { readBench } = await import("../measurement/bench/read.js");
-  const { meter, simulation, asWritten } = await readBench(file);
+  const { meter, simulation, asWritten } = await readBench(file, terminalObserver());
   if (meter && !simulation) return asWritten.meter as object;
   throw new WattomataError("this bench has no real meter", { place: { file }, nextStep: "Name one with --meter." });
 }

@@ -1,18 +1,13 @@
 import { InvalidArgumentError } from "commander";
 import { WattomataError } from "../core/errors.js";
-import { implausibleValueIn } from "../core/implausible.js";
 import { type BaseUnit, parsePercent, parseQuantity } from "../core/units.js";
 import { parseNumber } from "../core/values.js";
-import { terminalObserver } from "./terminal.js";
 
-/** Makes an option's parser of a function that throws our errors, so that a bad value is a wrong call. `5Ms` warns. */
+/** Makes an option's parser of a function that throws our errors, so that a bad value is a wrong call. */
 export function optionParser<T>(parse: (text: string) => T): (text: string) => T {
   return (text) => {
     try {
-      const value = parse(text);
-      const implausible = typeof value === "number" && implausibleValueIn(text);
-      if (implausible) terminalObserver().warn(implausible.warning);
-      return value;
+      return parse(text);
     } catch (error) {
       if (error instanceof WattomataError)
         throw new InvalidArgumentError(`${error.reason}. ${error.nextStep ?? ""}`.trim());

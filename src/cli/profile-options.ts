@@ -44,12 +44,17 @@ export function addProfileOptions(command: Command): Command {
   return addRegionOptions(addDetectionOptions(addTraceOptions(command)));
 }
 
+/** The files that these flags name to be read. */
+export function filesNamedBy({ settings, log = [], events = [] }: ProfileFlags): Array<string | undefined> {
+  return [settings, ...log, ...events];
+}
+
 /** Flags override the file. */
-export async function profileSettingsOf(flags: DetectionFlags): Promise<ProfileSettings> {
+export async function profileSettingsOf(flags: DetectionFlags, observer: Observer): Promise<ProfileSettings> {
   const kept =
     flags.settings === undefined
       ? {}
-      : await (await import("../measurement/profile/settings-file.js")).readProfileSettings(flags.settings);
+      : await (await import("../measurement/profile/settings-file.js")).readProfileSettings(flags.settings, observer);
   return {
     threshold_A: flags.threshold ?? kept.threshold_A,
     gap_s: flags.gap ?? kept.gap_s,
@@ -68,7 +73,7 @@ export interface ProfiledFile {
 
 export async function profileFile(file: string, flags: ProfileFlags, observer: Observer): Promise<ProfiledFile> {
   const { profileTrace } = await import("../measurement/profile/profile.js");
-  const settings = await profileSettingsOf(flags);
+  const settings = await profileSettingsOf(flags, observer);
   const trace = await openTraceFile(file, flags, observer);
   const annotations = await annotationsOf(trace, flags, observer);
   return { trace, annotations, settings, profile: await profileTrace(trace, { ...settings, annotations }, observer) };

@@ -4,6 +4,7 @@ import { refuseOverwriting } from "../core/overwrite.js";
 import { formatCount } from "../core/units.js";
 import { summariseModel } from "../model/summary.js";
 import { profilesAsMarkdown } from "../output/profile-markdown.js";
+import { selfDischargeWarnings } from "../prediction/predict/battery.js";
 import { lifeOfProfile } from "../prediction/predict/profile-life.js";
 import { modelOfProfiles, profileFolderFiles, writeProfileFolder } from "../workflow/profile.js";
 import { profileSweep } from "../workflow/sweep.js";
@@ -30,13 +31,16 @@ export async function runSweep(
   const options = {
     trace: traceOptionsOf(flags),
     regions: regionSourcesOf(flags),
-    settings: await profileSettingsOf(flags),
+    settings: await profileSettingsOf(flags, observer),
   };
-  const { runs, skipped } = await profileSweep(inputs, options, observer);
+  const { runs, skipped, filesRead } = await profileSweep(inputs, options, observer);
   const profiles = runs.map(({ profile }) => profile);
   const written = [...(output ? profileFolderFiles(output) : []), flags.junit];
-  refuseOverwriting([...profiles.map(({ source }) => source), ...(flags.budget ?? [])], written);
+  refuseOverwriting([...filesRead, flags.settings, ...(flags.budget ?? [])], written);
   const results = await checkProfiles(budgets, profiles, battery);
+  const lives = profiles.map((profile) => battery && lifeOfProfile(profile, battery));
+  const longest_s = Math.max(...lives.map((life) => life?.life_s ?? 0));
+  for (const warning of battery ? selfDischargeWarnings(battery, longest_s) : []) observer.warn(warning);
   const fitted = await modelOfProfiles(runs, observer);
   const { warnings } = observer;
   if (output) {
@@ -45,12 +49,12 @@ export async function runSweep(
     printNote(`Wrote ${output}: open report.html, or ask eval for a setting.`);
   }
   if (flags.json) {
-    const recordings = runs.map(({ profile, parameters = [] }) => {
+    const recordings = runs.map(({ profile, parameters = [] }, index) => {
       const { events: _, ...figures } = profile;
       return {
         parameters: Object.fromEntries(parameters),
         ...figures,
-        battery: battery && lifeOfProfile(profile, battery),
+        battery: lives[index],
       };
     });
     printJson({ recordings, skipped, model: summariseModel(fitted.model), budgets: flags.budget && results, warnings });
@@ -59,7 +63,7 @@ export async function runSweep(
     const names = new Set(
       profiles.flatMap(({ activities, states }) => [...activities, ...states].map(({ name }) => name)),
     );
-    print(`${formatSweep(runs)}\n`);
+    print(`${formatSweep(runs, lives)}\n`);
     printModel({ ...fitted.model, subjects: fitted.model.subjects.filter(({ name }) => names.has(name)) });
     for (const table of await formatBudgets(results)) print(`\n${table}`);
   }

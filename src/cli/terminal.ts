@@ -1,6 +1,6 @@
 import { fstatSync, writeFileSync } from "node:fs";
 import { explainFileError, formatProblem } from "../core/errors.js";
-import type { Observer, Progress, Warning } from "../core/observer.js";
+import { keepingWarnings, type Progress, type Warning } from "../core/observer.js";
 
 const BAR_WIDTH = 24;
 const REDRAW_MS = 100;
@@ -75,24 +75,28 @@ export function formatColumns(rows: ReadonlyArray<readonly string[]>, rightAlign
   return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
 }
 
-/** Shows a stage's warnings, notes and progress on standard error. */
-export function terminalObserver(): Observer {
-  let lastShown = performance.now();
-  return {
-    warn: (warning: Warning) => printNote(`warning: ${formatProblem(warning.message, warning)}`),
-    note: printNote,
-    progress({ task, done, total, detail }: Progress): void {
-      if (done >= total) {
-        clearStatus();
-        return;
-      }
-      if (performance.now() - lastShown < (process.stderr.isTTY ? REDRAW_MS : LOG_LINE_MS)) return;
-      lastShown = performance.now();
-      const share = Math.max(0, done / total);
-      const figures = `${Math.floor(100 * share)} %${detail ? `, ${detail}` : ""}`;
-      if (process.stderr.isTTY)
-        showStatus(`${task} ${"█".repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} ${figures}`);
-      else printNote(`${task}: ${figures}`);
-    },
-  };
+let lastProgress_ms = performance.now();
+
+function showProgress({ task, done, total, detail }: Progress): void {
+  if (done >= total) {
+    clearStatus();
+    return;
+  }
+  if (performance.now() - lastProgress_ms < (process.stderr.isTTY ? REDRAW_MS : LOG_LINE_MS)) return;
+  lastProgress_ms = performance.now();
+  const share = Math.max(0, done / total);
+  const figures = `${Math.floor(100 * share)} %${detail ? `, ${detail}` : ""}`;
+  if (process.stderr.isTTY) showStatus(`${task} ${"█".repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} ${figures}`);
+  else printNote(`${task}: ${figures}`);
+}
+
+const observer = keepingWarnings({
+  warn: (warning: Warning) => printNote(`warning: ${formatProblem(warning.message, warning)}`),
+  note: printNote,
+  progress: showProgress,
+});
+
+/** Shows warnings, notes and progress on standard error. It is one object, so `--json` has every warning that was shown. */
+export function terminalObserver(): typeof observer {
+  return observer;
 }

@@ -44,3 +44,9 @@ export function implausibleValueIn(text: string): { warning: ImplausibleValue; o
   }
   return undefined;
 }
+
+/** For a flag's or a setting's value that is one quantity and nothing else. */
+export function implausibleQuantity(text: string): ImplausibleValue | undefined {
+  const [match] = text.matchAll(QUANTITY);
+  return match?.[0] === text.trim() ? checkQuantity(match[0], Number(match[1]), match[2] ?? "") : undefined;
+}

@@ -1,9 +1,14 @@
 import { type Document, isPair, isScalar, type Scalar, visit, type YAMLSeq } from "yaml";
+import { implausibleQuantity } from "./implausible.js";
 import type { KnownWarning } from "./observer.js";
 import { commaWithinNumber, pointWithinNumber, splitNumber } from "./split-number.js";
+import { codePageWarning } from "./text.js";
 
 /** Text that YAML reads without an error, and otherwise than its writer meant. */
-export type YamlPitfall = Omit<KnownWarning<"split-number" | "yaml-tag">, "place"> & { offset: number };
+export type YamlPitfall = Omit<
+  KnownWarning<"split-number" | "yaml-tag" | "implausible-value" | "code-page">,
+  "place"
+> & { offset: number };
 
 /** The keys under which text is prose, so that "1,000" in it is no number. */
 const TEXT_KEYS = ["name", "unit"];
@@ -30,6 +35,8 @@ function pitfallOfScalar(scalar: Scalar, key: string): YamlPitfall | undefined {
       offset: offsetOf(scalar),
     };
   }
+  const implausible = typeof value === "string" && implausibleQuantity(key === "unit" ? `1 ${value}` : value);
+  if (implausible && key !== "name") return { ...implausible, offset: offsetOf(scalar) };
   if (typeof value !== "string" || TEXT_KEYS.includes(key)) return undefined;
   if (GROUPED_NUMBER.test(value)) return splitNumber(offsetOf(scalar), `"${value}" is text here, not a number`);
   const [group] = GROUP_IN_FORMULA.exec(value) ?? [];
@@ -38,13 +45,16 @@ function pitfallOfScalar(scalar: Scalar, key: string): YamlPitfall | undefined {
 
 export function findPitfalls(document: Document): YamlPitfall[] {
   const found: Array<YamlPitfall | undefined> = [];
+  let garbled: YamlPitfall | undefined;
   visit(document, {
     Seq(_, list) {
       found.push(pitfallOfList(list));
     },
     Scalar(role, scalar, ancestors) {
+      const warning = garbled ? undefined : codePageWarning(scalar.source ?? "", "");
+      if (warning) garbled = { ...warning, offset: offsetOf(scalar) };
       if (role !== "key") found.push(pitfallOfScalar(scalar, String(ancestors.findLast(isPair)?.key)));
     },
   });
-  return found.filter((pitfall) => pitfall !== undefined);
+  return [garbled, ...found].filter((pitfall) => pitfall !== undefined);
 }

@@ -16,14 +16,16 @@ export interface SweepTask {
 }
 
 export type SweepOutcome =
-  { profile: Profile; warnings: KnownWarning[] } | { reason: string; nextStep?: string; isUsage: boolean };
+  | { profile: Profile; warnings: KnownWarning[]; sideFiles?: string[] }
+  | { reason: string; nextStep?: string; isUsage: boolean };
 
 export async function runSweepTask({ file, trace: options, regions, settings }: SweepTask): Promise<SweepOutcome> {
   const observer = keepingWarnings();
   try {
     const trace = await openTrace(file, options, observer);
     const annotations = await annotateTrace(trace, regions, observer);
-    return { profile: await profileTrace(trace, { ...settings, annotations }, observer), warnings: observer.warnings };
+    const profile = await profileTrace(trace, { ...settings, annotations }, observer);
+    return { profile, warnings: observer.warnings, sideFiles: trace.sideFiles };
   } catch (error) {
     if (!(error instanceof WattomataError)) throw error;
     const { place, reason, nextStep } = error;

@@ -36,6 +36,8 @@ export interface SkippedRecording {
 export interface ProfileSweep {
   runs: [ProfiledRun, ...ProfiledRun[]];
   skipped: SkippedRecording[];
+  /** The recordings, their logs and events, and what their formats keep beside them. */
+  filesRead: string[];
 }
 
 /** Below this size of all files together, starting threads takes longer than the work. */
@@ -63,7 +65,7 @@ async function listInputs(inputs: readonly string[]): Promise<{ files: SweepFile
   return { files, unmatched: unique(unmatched).filter((file) => !paths.has(resolve(file))) };
 }
 
-function sideFiles(
+function pathsForEach(
   flag: string,
   paths: readonly string[] | undefined,
   files: readonly SweepFile[],
@@ -122,7 +124,7 @@ export async function profileSweep(
 ): Promise<ProfileSweep> {
   const { trace = {}, regions = {}, settings = {}, workers = availableParallelism() } = options;
   const { files, unmatched } = await listInputs(inputs);
-  const [logs, events] = [sideFiles("--log", regions.logs, files), sideFiles("--events", regions.events, files)];
+  const [logs, events] = [pathsForEach("--log", regions.logs, files), pathsForEach("--events", regions.events, files)];
   const tasks = files.map(({ file }, index) => ({
     file,
     trace,
@@ -173,5 +175,6 @@ export async function profileSweep(
     profile,
     parameters: new Map([...at(read, index).texts].map(([name, text]) => [name, parseValue(text)])),
   }));
-  return { runs: [at(runs, 0), ...runs.slice(1)], skipped };
+  const beside = [...logs, ...events, ...read.map(({ sideFiles }) => sideFiles)].flatMap((paths) => paths ?? []);
+  return { runs: [at(runs, 0), ...runs.slice(1)], skipped, filesRead: [...files.map(({ file }) => file), ...beside] };
 }

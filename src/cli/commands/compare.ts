@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { UsageError } from "../../core/errors.js";
-import { keepingWarnings, type Observer } from "../../core/observer.js";
+import type { Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import type { BudgetResult } from "../../prediction/budget/budget.js";
@@ -9,7 +9,7 @@ import { type InputFlags, readInputs } from "../compare-inputs.js";
 import { addGateOptions, budgetsOf, checkProfiles, closeGate, formatBudgets, type GateFlags } from "../gate-options.js";
 import { addNameAliases } from "../name-option.js";
 import { examples, percentage, repeatable } from "../options.js";
-import { addProfileOptions } from "../profile-options.js";
+import { addProfileOptions, filesNamedBy } from "../profile-options.js";
 import { formatColumns, print, printData, printJson, terminalObserver } from "../terminal.js";
 import { addBatteryOptions, type BatteryFlags, batteryOf, splitName } from "../workload-options.js";
 
@@ -65,12 +65,12 @@ async function compare(texts: string[], flags: Flags): Promise<void> {
   }
   const read = [
     ...texts.map((text) => splitName(text).path),
-    ...(flags.log ?? []),
-    ...(flags.events ?? []),
+    ...filesNamedBy(flags),
+    flags.workload,
     ...(flags.budget ?? []),
   ];
   refuseOverwriting(read, [flags.plot, flags.junit]);
-  const observer = keepingWarnings(terminalObserver());
+  const observer = terminalObserver();
   const [comparison, results] = await gate(texts, flags, observer);
   if (flags.plot !== undefined) await writePlot(comparison, flags.plot);
   const { formatMarkdown, NUMBER_COLUMNS, rowsOf, summaryOf } = await import("../../output/comparison.js");

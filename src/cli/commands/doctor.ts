@@ -41,7 +41,9 @@ async function optionsOf(flags: Flags): Promise<DoctorOptions> {
       duration_s,
       saveExchange,
     };
-  return bench === undefined ? {} : { bench: await (await import("../../measurement/bench/read.js")).readBench(bench) };
+  return bench === undefined
+    ? {}
+    : { bench: await (await import("../../measurement/bench/read.js")).readBench(bench, terminalObserver()) };
 }
 
 async function doctor(flags: Flags): Promise<void> {

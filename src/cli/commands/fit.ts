@@ -114,7 +114,10 @@ async function showModel(model: Model, { json, metric, output }: Outputs): Promi
 
 async function fit(inputs: string[], options: Options): Promise<void> {
   const { outputs, sources, fitting } = sortOptions(options);
-  refuseOverwriting(inputs, [outputs.output, outputs.report, outputs.exportObservations]);
+  refuseOverwriting(
+    [...inputs, sources.dfa, sources.kconfig],
+    [outputs.output, outputs.report, outputs.exportObservations],
+  );
   const observer = terminalObserver();
   const dataset = await read(
     inputs,

@@ -51,7 +51,7 @@ async function run(file: string, flags: Flags, observer: Observer, benchOptions:
       return interruption("Each finished batch is kept. Run the same command again to resume.");
     },
   };
-  const { model } = await measure(automaton, await readBench(flags.bench), flags.output, options, observer);
+  const { model } = await measure(automaton, await readBench(flags.bench, observer), flags.output, options, observer);
   printModel(model);
   printNote(`Wrote ${join(flags.output, "model.json")} and ${join(flags.output, "report.html")}`);
 }

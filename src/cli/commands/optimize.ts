@@ -2,8 +2,9 @@ import type { Command } from "commander";
 import { at } from "../../core/arrays.js";
 import { UsageError } from "../../core/errors.js";
 import { implausibleValueIn } from "../../core/implausible.js";
-import { keepingWarnings, type Observer } from "../../core/observer.js";
+import type { Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import type { Model } from "../../model/types.js";
 import type { Goal, OptimizeOptions, Optimum } from "../../prediction/optimize/types.js";
 import type { NamedModel, WorkloadOptions } from "../../prediction/predict/types.js";
@@ -12,7 +13,7 @@ import { examples, repeatable, wholeNumber } from "../options.js";
 import { addProfileOptions } from "../profile-options.js";
 import { print, printJson, terminalObserver } from "../terminal.js";
 import { checkFlagTexts, MODEL_HELP, readWorkloadInput, type WorkloadInputFlags } from "../workload-input.js";
-import { addWorkloadOptions, workloadOptionsOf } from "../workload-options.js";
+import { addWorkloadOptions, splitName, workloadOptionsOf } from "../workload-options.js";
 
 interface Flags extends WorkloadInputFlags {
   minimize?: string[];
@@ -97,7 +98,8 @@ function checkTexts(flags: Flags, observer: Observer): void {
 async function optimize(input: string, given: string | undefined, flags: Flags): Promise<void> {
   if (flags.breakEven)
     refuse(flags, ["minimize", "maximize", "require", "vary", "with", "battery"], "with --break-even");
-  const observer = keepingWarnings(terminalObserver());
+  refuseOverwriting([splitName(input).path], [flags.output]);
+  const observer = terminalObserver();
   const options = { ...workloadOptionsOf(flags, observer), ...searchOptionsOf(flags) };
   checkTexts(flags, observer);
   const { models, replay } = await readWorkloadInput(input, flags, observer);

@@ -19,7 +19,7 @@ const COVERAGE_TITLES: ReadonlyArray<[keyof Coverage, string]> = [
 async function programOptionsIn(benchFile: string | undefined): Promise<ProgramOptions> {
   if (benchFile === undefined) return {};
   const { programOptionsOf, readBench } = await import("../../measurement/bench/read.js");
-  return programOptionsOf(await readBench(benchFile));
+  return programOptionsOf(await readBench(benchFile, terminalObserver()));
 }
 
 async function plan(file: string, options: PlanOptions & { bench?: string; json?: boolean }): Promise<void> {
@@ -27,7 +27,10 @@ async function plan(file: string, options: PlanOptions & { bench?: string; json?
   const automaton = await readAutomaton(file, observer);
   const { runs, coverage } = planRuns(automaton, planOptionsOf(options), observer);
   const { calls, duration_s } = compileProgram(automaton, { runs }, await programOptionsIn(options.bench));
-  if (options.json) return printData(`${JSON.stringify({ calls, benchTime_s: duration_s, coverage, runs })}\n`);
+  if (options.json)
+    return printData(
+      `${JSON.stringify({ calls, benchTime_s: duration_s, coverage, runs, warnings: observer.warnings })}\n`,
+    );
   print(
     `${formatCount(calls, "call")} in ${formatCount(runs.length, "run")}, about ${formatDuration(duration_s)} on the bench`,
   );

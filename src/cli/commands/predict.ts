@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { UsageError } from "../../core/errors.js";
-import { keepingWarnings } from "../../core/observer.js";
 import { examples } from "../options.js";
 import { formatPrediction } from "../print/prediction.js";
 import { addProfileOptions } from "../profile-options.js";
@@ -13,7 +12,7 @@ interface Flags extends WorkloadInputFlags {
 }
 
 async function predict(input: string, given: string | undefined, flags: Flags): Promise<void> {
-  const observer = keepingWarnings(terminalObserver());
+  const observer = terminalObserver();
   const options = workloadOptionsOf(flags, observer);
   checkFlagTexts("--set", flags.set, observer);
   const { predictWorkload } = await import("../../prediction/predict/predict.js");

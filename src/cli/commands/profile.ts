@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { UsageError } from "../../core/errors.js";
-import { keepingWarnings, type Observer, type Warning } from "../../core/observer.js";
+import type { Observer, Warning } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import type { Budget, BudgetResult } from "../../prediction/budget/budget.js";
@@ -12,7 +12,7 @@ import { addCaptureOptions, addMeterOptions, namesMeter } from "../meter-options
 import { examples } from "../options.js";
 import { formatProfile } from "../print/profile.js";
 import type { ProfileCommandFlags } from "../profile-command-flags.js";
-import { addProfileOptions, type ProfiledFile, profileFile } from "../profile-options.js";
+import { addProfileOptions, filesNamedBy, type ProfiledFile, profileFile } from "../profile-options.js";
 import { print, printData, printNote, terminalObserver } from "../terminal.js";
 import { traceOptionsOf } from "../trace-options.js";
 import { addBatteryOptions, batteryOf } from "../workload-options.js";
@@ -43,9 +43,12 @@ async function profileOne(
 ): Promise<BudgetResult[]> {
   const battery = batteryOf(flags, observer);
   const written = flags.output ? (await import("../../workflow/profile.js")).profileFolderFiles(flags.output) : [];
+  const exports = [...written, flags.perfetto, flags.flame, flags.junit];
+  refuseOverwriting([file, ...filesNamedBy(flags), ...(flags.budget ?? [])], exports);
+  // Settings may be saved where they were read from.
   refuseOverwriting(
-    [file, ...(flags.log ?? []), ...(flags.events ?? []), ...(flags.budget ?? [])],
-    [...written, flags.saveSettings, flags.perfetto, flags.flame, flags.junit],
+    [file, ...filesNamedBy({ ...flags, settings: undefined }), ...(flags.budget ?? []), ...exports],
+    [flags.saveSettings],
   );
   const result = await profileFile(file, flags, observer);
   const { profile } = result;
@@ -92,7 +95,7 @@ async function profile(inputs: string[], flags: ProfileCommandFlags): Promise<vo
 
 async function profileInputs(inputs: string[], flags: ProfileCommandFlags): Promise<void> {
   const [file] = inputs;
-  const observer = keepingWarnings(terminalObserver());
+  const observer = terminalObserver();
   if (file !== undefined && (inputs.length > 1 || isSweepPattern(file))) {
     return (await import("../profile-sweep.js")).runSweep(inputs, flags, observer);
   }

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { UsageError, WattomataError } from "../../core/errors.js";
-import { keepingWarnings, type Observer } from "../../core/observer.js";
+import type { Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
 import { refuseOverwriting } from "../../core/overwrite.js";
 import { parseQuantity } from "../../core/units.js";
@@ -139,7 +139,7 @@ async function segment(input: string | undefined, flags: Flags): Promise<void> {
   const named = input !== undefined && isMeasurement(input) ? join(input, MEASUREMENT_FILES.manifest) : input;
   refuseOverwriting([named, flags.dfa, flags.events, flags.trace, flags.analyser], [flags.output]);
 
-  const observer = keepingWarnings(terminalObserver());
+  const observer = terminalObserver();
   const parts = await segmentParts(input, flags, observer);
   const segments = parts.flatMap((part) => part.segments);
   if (segments.length === 0) {

@@ -40,7 +40,8 @@ async function info(file: string, flags: Flags & { json?: boolean }): Promise<vo
   const { summariseTrace } = await import("../../measurement/trace/summary.js");
   const summary = await summariseTrace(...(await open(file, flags)));
   if ((summary.energy_J ?? summary.charge_C ?? 0) < 0) terminalObserver().warn(NEGATIVE_TOTAL);
-  if (flags.json) printJson({ ...summary, digital: Object.fromEntries(summary.digital) });
+  if (flags.json)
+    printJson({ ...summary, digital: Object.fromEntries(summary.digital), warnings: terminalObserver().warnings });
   else print(formatTraceSummary(summary));
   if (summary.mean_voltage_V !== undefined) return;
   const missing = summary.energy_J === undefined ? "Power and energy" : "Current and charge";

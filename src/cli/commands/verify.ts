@@ -46,7 +46,7 @@ async function run(modelFile: string, workloadText: string | undefined, flags: F
   const { verify } = await import("../../workflow/verify.js");
   const observer = terminalObserver();
   const model = await readModel(modelFile, observer);
-  const bench = await readBench(flags.bench);
+  const bench = await readBench(flags.bench, observer);
   const workload = workloadText === undefined ? undefined : await readWorkload(workloadText, observer);
   const { repeat, seed, failAbove: tolerance, output } = flags;
   const options = {
@@ -61,7 +61,8 @@ async function run(modelFile: string, workloadText: string | undefined, flags: F
   const result = await verify(model, bench, folder, options, observer).finally(
     () => output ?? rm(folder, { recursive: true, force: true }),
   );
-  (flags.json ? printJson : printVerification)(result);
+  if (flags.json) printJson({ ...result, warnings: observer.warnings });
+  else printVerification(result);
   if (result.agrees) return;
   const parts = result.breakdown.filter(({ agrees }) => !agrees).map(({ name }) => name);
   throw new WattomataError(

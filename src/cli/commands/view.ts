@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import type { Command } from "commander";
 import { messageOf, UsageError } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
 import { formatCount, formatDuration } from "../../core/units.js";
 import type { Trace } from "../../measurement/trace/types.js";
 import type { FinderOptions } from "../../output/viewer/activities.js";
@@ -43,12 +44,12 @@ function checkFlags(hasFile: boolean, flags: Flags): void {
 }
 
 /** A file that the page would save to is read first, so that saving loses nothing. */
-async function finderOptions(recording: string, flags: Flags): Promise<FinderOptions> {
+async function finderOptions(recording: string, flags: Flags, observer: Observer): Promise<FinderOptions> {
   const file = flags.settings ?? `${parse(recording).name}.profile.yaml`;
   const exists = existsSync(file);
   if (exists !== (flags.settings !== undefined))
     printNote(exists ? `Using the settings in ${file}.` : `${file} does not exist yet. The page can save it.`);
-  return { file, settings: await profileSettingsOf({ ...flags, settings: exists ? file : undefined }) };
+  return { file, settings: await profileSettingsOf({ ...flags, settings: exists ? file : undefined }, observer) };
 }
 
 async function fromFiles(
@@ -64,7 +65,7 @@ async function fromFiles(
   const second = secondPath === undefined ? undefined : { path: secondPath, trace: await open(secondPath) };
   const annotations = await annotationsOf(first.trace, flags, session.observer);
   session.lines = annotations?.lines ?? [];
-  const finding = { ...(await finderOptions(path, flags)), annotations };
+  const finding = { ...(await finderOptions(path, flags, session.observer)), annotations };
   return (stop) => showFiles(session, [first, second], finding, stop);
 }
 
@@ -85,7 +86,7 @@ async function fromMeter(session: ViewerSession, flags: Flags): Promise<Source> 
   const { showMeter } = await import("../../output/viewer/show-meter.js");
   const { meter, options } = await captureOf(flags, session.observer);
   const file = flags.output ?? newRecordingName();
-  const finding = { ...(await finderOptions(file, flags)), sources: regionSourcesOf(flags) };
+  const finding = { ...(await finderOptions(file, flags, session.observer)), sources: regionSourcesOf(flags) };
   return async (stop) => {
     const { samples, time_s, simulated } = await showMeter(session, meter, file, { ...options, stop }, finding);
     printNote(

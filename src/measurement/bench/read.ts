@@ -3,6 +3,7 @@ import { dirname, resolve } from "node:path";
 import type * as z from "zod";
 import { channelsOf } from "../../../drivers/check-settings.js";
 import { checkFormatVersion } from "../../core/errors.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
 import { MAX_YAML_BYTES, YamlFile } from "../../core/yaml-file.js";
 import { validate } from "../../core/yaml-schema.js";
@@ -44,7 +45,7 @@ function checkBoard(yaml: YamlFile, { board, simulation }: Bench): void {
 }
 
 /** Reads the text of a bench file. `file` names it in messages, and places the paths in it. */
-export function parseBench(text: string, file: string): Bench {
+export function parseBench(text: string, file: string, observer: Observer = silent): Bench {
   const yaml = new YamlFile(text, file);
   const asWritten = (yaml.data ?? {}) as Record<string, unknown>;
   checkFormatVersion("bench file", asWritten.version ?? FORMAT_VERSION, FORMAT_VERSION, file);
@@ -55,6 +56,7 @@ export function parseBench(text: string, file: string): Bench {
   const fault = bench.meter && markerFault(bench.marker, channelsOf(bench.meter));
   if (fault) yaml.addError(fault.reason, yaml.placeOf(["marker"]), fault.nextStep);
   yaml.throwErrors();
+  for (const warning of yaml.pitfalls()) observer.warn(warning);
   return bench;
 }
 
@@ -64,9 +66,9 @@ export function simulatedBench(): Bench {
 }
 
 /** Reads a bench file. The name `simulated` gives the simulated bench, unless there is a file of that name. */
-export async function readBench(file: string): Promise<Bench> {
+export async function readBench(file: string, observer: Observer = silent): Promise<Bench> {
   if (file === SIMULATED && !statSync(file, { throwIfNoEntry: false })?.isFile()) return simulatedBench();
-  return parseBench(await readText(file, MAX_YAML_BYTES), file);
+  return parseBench(await readText(file, MAX_YAML_BYTES), file, observer);
 }
 
 export function programOptionsOf({ board, batch, pulse, dwell }: Bench): ProgramOptions {

@@ -1,8 +1,10 @@
 // The file that keeps a user's detection settings and names for the next run.
+
 import { stringify } from "yaml";
 import * as z from "zod";
 import { checkFormatVersion } from "../../core/errors.js";
 import { isJsonObject } from "../../core/json.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { parsedSetting, quantitySetting } from "../../core/quantity-schema.js";
 import { mean } from "../../core/statistics.js";
 import { readText } from "../../core/text.js";
@@ -29,12 +31,13 @@ const settingsSchema = z.strictObject({
     .nullish(),
 });
 
-export function parseProfileSettings(text: string, file: string): ProfileSettings {
+export function parseProfileSettings(text: string, file: string, observer: Observer = silent): ProfileSettings {
   const yaml = new YamlFile(text, file);
   const version = isJsonObject(yaml.data) ? yaml.data.version : undefined;
   checkFormatVersion("settings file", version ?? FORMAT_VERSION, FORMAT_VERSION, file);
   const { threshold, gap, min_duration, names, activities } = validate(yaml, settingsSchema);
   yaml.throwErrors();
+  for (const warning of yaml.pitfalls()) observer.warn(warning);
   return {
     threshold_A: threshold,
     gap_s: gap,
@@ -44,8 +47,8 @@ export function parseProfileSettings(text: string, file: string): ProfileSetting
   };
 }
 
-export async function readProfileSettings(file: string): Promise<ProfileSettings> {
-  return parseProfileSettings(await readText(file, MAX_YAML_BYTES), file);
+export async function readProfileSettings(file: string, observer: Observer = silent): Promise<ProfileSettings> {
+  return parseProfileSettings(await readText(file, MAX_YAML_BYTES), file, observer);
 }
 
 /** An activity that merges several kinds of event has an entry for each. */
