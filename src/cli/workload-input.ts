@@ -1,21 +1,33 @@
 // What `predict` and `optimize` read: models, and a workload.
+
 import { statSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { Command } from "commander";
+import { at } from "../core/arrays.js";
 import { UsageError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 import { kindOfReportInput } from "../output/report/input-kind.js";
 import type { NamedModel } from "../prediction/predict/types.js";
+import { readWorkload } from "../prediction/workload/read.js";
 import { textWarnings } from "../prediction/workload/text-warnings.js";
+import type { Workload } from "../prediction/workload/types.js";
 import { addProfileOptions, type ProfileFlags, profileFile } from "./profile-options.js";
 import { splitName, type WorkloadFlags } from "./workload-options.js";
 
-export type WorkloadInputFlags = WorkloadFlags & ProfileFlags;
+export type WorkloadInputFlags = WorkloadFlags & ProfileFlags & { vary?: string[]; breakEven?: boolean };
 
-export interface WorkloadInput {
+interface FirstInput {
   models: NamedModel[];
   /** For a trace or a profile, the workload that replays it: a file, or the text itself. */
   replay?: string;
+  profileFolder?: string;
+}
+
+export interface WorkloadInput {
+  models: NamedModel[];
+  workload?: Workload;
+  /** The observer to run that workload with. */
+  observer: Observer;
 }
 
 export const MODEL_HELP =
@@ -28,7 +40,7 @@ async function readNamedModel({ name, path }: ReturnType<typeof splitName>, obse
   return name === undefined ? named(model) : { name, model };
 }
 
-async function readFirst(argument: string, flags: ProfileFlags, observer: Observer): Promise<WorkloadInput> {
+async function readFirst(argument: string, flags: ProfileFlags, observer: Observer): Promise<FirstInput> {
   const { name, path } = splitName(argument);
   const kind = await kindOfReportInput(path);
   if (kind === "trace") {
@@ -44,18 +56,26 @@ async function readFirst(argument: string, flags: ProfileFlags, observer: Observ
   const { PROFILE_FILES } = await import("../measurement/profile/file.js");
   const folder = statSync(path).isDirectory() ? path : dirname(path);
   const models = [await readNamedModel({ name, path: folder }, observer)];
-  return { models, replay: join(folder, PROFILE_FILES.workload) };
+  return { models, replay: join(folder, PROFILE_FILES.workload), profileFolder: folder };
 }
 
-/** The first argument, and then the models of `--with`. */
+/** The first argument, the models of `--with`, and the workload: the given one, or else a recording's own. */
 export async function readWorkloadInput(
   argument: string,
+  given: string | undefined,
   flags: WorkloadInputFlags,
   observer: Observer,
 ): Promise<WorkloadInput> {
-  const input = await readFirst(argument, flags, observer);
-  for (const other of flags.with ?? []) input.models.push(await readNamedModel(splitName(other), observer));
-  return input;
+  const { models, replay, profileFolder } = await readFirst(argument, flags, observer);
+  for (const other of flags.with ?? []) models.push(await readNamedModel(splitName(other), observer));
+  const fileOrText = given ?? (flags.breakEven ? undefined : replay);
+  if (fileOrText === undefined) return { models, observer };
+  const workload = await readWorkload(fileOrText, observer);
+  if (replay === undefined || resolve(replay) !== resolve(fileOrText)) return { models, workload, observer };
+  const { warnOfReplay, withoutDelayWarnings } = await import("../workflow/replay.js");
+  const changed = [...(flags.set ?? []), ...(flags.vary ?? [])];
+  if (profileFolder) warnOfReplay(profileFolder, at(models, 0).model.warnings, changed, observer);
+  return { models, workload, observer: withoutDelayWarnings(observer) };
 }
 
 /** Values in flags are written as in a workload, and get the same warnings. */

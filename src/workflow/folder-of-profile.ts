@@ -17,11 +17,15 @@ export async function holdsProfile(folder: string): Promise<boolean> {
   return automaton.startsWith("# Written by wattomata profile") && !isMeasurement(folder);
 }
 
+export function isWorkloadEdited(folder: string): boolean {
+  const changed = (name: string): number => statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  return changed(PROFILE_FILES.workload) > changed(MEASUREMENT_FILES.segments);
+}
+
 /** Users edit a profile's workload, so a new profile leaves a copy of an edited one. It returns the copy's path. */
 async function keepEditedWorkload(folder: string): Promise<string | undefined> {
+  if (!isWorkloadEdited(folder)) return undefined;
   const file = join(folder, PROFILE_FILES.workload);
-  const changed = (path: string): number => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  if (changed(file) <= changed(join(folder, MEASUREMENT_FILES.segments))) return undefined;
   const text = await readText(file);
   for (let number = 1; ; number++) {
     const copy = join(folder, `workload-edited-${number}.txt`);

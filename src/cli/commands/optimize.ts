@@ -19,8 +19,6 @@ interface Flags extends WorkloadInputFlags {
   minimize?: string[];
   maximize?: string[];
   require?: string[];
-  vary?: string[];
-  breakEven?: boolean;
   seed?: number;
   output?: string;
   json?: boolean;
@@ -99,18 +97,15 @@ async function optimize(input: string, given: string | undefined, flags: Flags):
   if (flags.breakEven)
     refuse(flags, ["minimize", "maximize", "require", "vary", "with", "battery"], "with --break-even");
   refuseOverwriting([splitName(input).path], [flags.output]);
-  const observer = terminalObserver();
-  const options = { ...workloadOptionsOf(flags, observer), ...searchOptionsOf(flags) };
-  checkTexts(flags, observer);
-  const { models, replay } = await readWorkloadInput(input, flags, observer);
-  const fileOrText = given ?? (flags.breakEven ? undefined : replay);
-  if (flags.breakEven || fileOrText !== undefined) refuse(flags, ["output"], "with a workload or --break-even");
-  if (fileOrText === undefined) refuse(flags, ["with", "battery"], "without a workload");
-  const { readWorkload } = await import("../../prediction/workload/read.js");
-  const workload = fileOrText === undefined ? undefined : await readWorkload(fileOrText, observer);
+  const terminal = terminalObserver();
+  const options = { ...workloadOptionsOf(flags, terminal), ...searchOptionsOf(flags) };
+  checkTexts(flags, terminal);
+  const { models, workload, observer } = await readWorkloadInput(input, given, flags, terminal);
+  if (flags.breakEven || workload) refuse(flags, ["output"], "with a workload or --break-even");
+  if (!workload) refuse(flags, ["with", "battery"], "without a workload");
   const [result, text] = await answer(models, workload, flags, options, observer);
   const simulated = models.some(({ model }) => model.provenance.simulated);
-  if (flags.json) printJson({ ...result, simulated, warnings: observer.warnings });
+  if (flags.json) printJson({ ...result, simulated, warnings: terminal.warnings });
   else print(simulated ? `${text}\nThe model comes from simulated data.` : text);
 }
 

@@ -12,21 +12,19 @@ interface Flags extends WorkloadInputFlags {
 }
 
 async function predict(input: string, given: string | undefined, flags: Flags): Promise<void> {
-  const observer = terminalObserver();
-  const options = workloadOptionsOf(flags, observer);
-  checkFlagTexts("--set", flags.set, observer);
+  const terminal = terminalObserver();
+  const options = workloadOptionsOf(flags, terminal);
+  checkFlagTexts("--set", flags.set, terminal);
   const { predictWorkload } = await import("../../prediction/predict/predict.js");
-  const { readWorkload } = await import("../../prediction/workload/read.js");
-  const { models, replay } = await readWorkloadInput(input, flags, observer);
-  const workload = given ?? replay;
-  if (workload === undefined) {
+  const { models, workload, observer } = await readWorkloadInput(input, given, flags, terminal);
+  if (!workload) {
     throw new UsageError("a model needs a workload", {
       nextStep: 'Give a file, or the calls, as in "init; wait(1 s)".',
     });
   }
-  const prediction = predictWorkload(models, await readWorkload(workload, observer), options, observer);
+  const prediction = predictWorkload(models, workload, options, observer);
   const simulated = models.some(({ model }) => model.provenance.simulated);
-  if (flags.json) printJson({ ...prediction, simulated, warnings: observer.warnings });
+  if (flags.json) printJson({ ...prediction, simulated, warnings: terminal.warnings });
   else print(formatPrediction(prediction, simulated));
 }
 

@@ -4,7 +4,7 @@ import { atPlace, WattomataError } from "../../core/errors.js";
 import { isJsonObject, parseJson } from "../../core/json.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
-import { failingCallWarnings } from "../../device/firmware/log/failing-calls.js";
+import { lastingWarnings } from "../../core/warnings/lasting.js";
 import { isMeasurement, MEASUREMENT_FILES, readManifest } from "../../measurement/folder/manifest.js";
 import { unfinishedWarning } from "../../measurement/folder/unfinished.js";
 import type { Model } from "../types.js";
@@ -27,7 +27,7 @@ export async function parseModel(text: string, file: string, observer: Observer 
   if (isJsonObject(json)) {
     if ("name" in json && ("formatVersion" in json || "subjects" in json)) {
       const model = await ownModel(json, file);
-      for (const warning of failingCallWarnings(model.warnings, file)) observer.warn(warning);
+      for (const warning of lastingWarnings(model.warnings, file)) observer.warn(warning);
       return model;
     }
     if (isJsonObject(json.name)) return atPlace({ file }, () => modelOfDfatool(json, file));

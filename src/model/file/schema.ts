@@ -42,7 +42,7 @@ export const attributeSchema = z.object({
   observations: z.string().optional(),
 });
 
-const warning = z.object({
+const warning = z.looseObject({
   code: z.string(),
   message: z.string(),
   nextStep: z.string(),

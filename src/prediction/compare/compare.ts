@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { at } from "../../core/arrays.js";
+import { at, unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { type Observer, silent } from "../../core/observer.js";
@@ -18,11 +18,18 @@ interface Quantity {
   kind?: SubjectModel["kind"];
 }
 
+function isNamedAfterItsFile({ subjects: [only, other], provenance }: Model): boolean {
+  return only !== undefined && !other && provenance.sources.some((file) => basename(file).startsWith(`${only.name}.`));
+}
+
 /** A table's subject is named after its file, which would keep two tables apart. */
-function withPlainTable(model: Model): Model {
-  const [only, other] = model.subjects;
-  const isTable = only && !other && model.provenance.sources.some((file) => basename(file).startsWith(`${only.name}.`));
-  return isTable ? { ...model, subjects: [{ ...only, name: "table" }] } : model;
+function withCommonSubject(variants: readonly Variant[], { workload }: CompareOptions): readonly Variant[] {
+  const models = variants.flatMap(({ runs }) => runs);
+  // A log may be named after its one call, which a workload then names.
+  const isCalled = workload && unique(models.map(({ subjects }) => subjects[0]?.name)).length === 1;
+  if (isCalled || !models.every(isNamedAfterItsFile)) return variants;
+  const renamed = (model: Model): Model => ({ ...model, subjects: [{ ...at(model.subjects, 0), name: "table" }] });
+  return variants.map(({ name, runs }) => ({ name, runs: runs.map(renamed) }));
 }
 
 function quantitiesOf(variants: readonly Variant[]): Quantity[] {
@@ -72,7 +79,7 @@ export function compareModels(
   observer: Observer = silent,
 ): Comparison {
   checkVariants(given);
-  const variants = given.map(({ name, runs }) => ({ name, runs: runs.map(withPlainTable) }));
+  const variants = withCommonSubject(given, options);
   const { workload } = options;
   const [baseline, others] = [at(variants, 0), variants.slice(1)];
   warnOfSupplies(variants, ({ supply_V }) => supply_V, observer);

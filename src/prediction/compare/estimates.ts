@@ -5,7 +5,7 @@ import type { AttributeModel, Model } from "../../model/types.js";
 import { meansOf } from "../predict/cost.js";
 import { modelErrorOf } from "../predict/model-error.js";
 import { Scenario } from "../predict/scenario.js";
-import { checkUsage } from "../predict/warnings.js";
+import { checkUsage, unknownTotals } from "../predict/warnings.js";
 import type { Workload } from "../workload/types.js";
 import { type MatchedConfiguration, matchConfigurations, scaleOf } from "./configurations.js";
 import type { ComparedRuns, RunEstimate, Variant } from "./types.js";
@@ -81,7 +81,7 @@ function workloadTotals(model: Model, workload: Workload, warn: Observer["warn"]
   const scenario = new Scenario(model, workload, {});
   const outcome = scenario.runner(DETAIL)(workload.statements);
   for (const warning of checkUsage(outcome.usage, scenario.system.devices)) warn(warning);
-  const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome);
+  const { energy_J, duration_s, mean_power_W: power } = meansOf(outcome, unknownTotals(scenario.system.devices));
   const { energyVariance, timeVariance, covariance, degreesOfFreedom } = modelErrorOf(outcome.usage);
   const estimate = (value: number, variance: number): RunEstimate => ({
     value,
@@ -104,13 +104,16 @@ export function totalsOfWorkload({ name, runs }: Variant, workload: Workload, ob
   );
 }
 
+/** Of the totals that all models can give. Those of logs may hold only times, or only energies. */
 export function workloadEstimates(baseline: WorkloadTotals[], variant: WorkloadTotals[]): ComparedRuns[] {
-  return (Object.keys(WORKLOAD_UNITS) as Array<keyof WorkloadTotals>).map((attribute) => ({
-    subject: WORKLOAD,
-    attribute,
-    unit: WORKLOAD_UNITS[attribute],
-    configurations: 1,
-    baseline: baseline.map((estimates) => estimates[attribute]),
-    variant: variant.map((estimates) => estimates[attribute]),
-  }));
+  return (Object.keys(WORKLOAD_UNITS) as Array<keyof WorkloadTotals>)
+    .filter((attribute) => [...baseline, ...variant].every((totals) => !Number.isNaN(totals[attribute].value)))
+    .map((attribute) => ({
+      subject: WORKLOAD,
+      attribute,
+      unit: WORKLOAD_UNITS[attribute],
+      configurations: 1,
+      baseline: baseline.map((estimates) => estimates[attribute]),
+      variant: variant.map((estimates) => estimates[attribute]),
+    }));
 }

@@ -10,6 +10,7 @@ import { asFitted } from "../../model/predict.js";
 import { unmetParameters } from "../../model/unmet.js";
 import type { Device } from "./device/device.js";
 import type { CostEstimate, Quantity } from "./device/estimate.js";
+import { parametersRead } from "./device/estimator.js";
 import { extrapolationWarning } from "./device/range.js";
 import { estimatesIn, type Usage, type UsageEntry } from "./engine/usage.js";
 
@@ -113,7 +114,25 @@ function extrapolations(uses: readonly Use[]): KnownWarning[] {
   });
 }
 
-function reliabilityWarnings(use: Use): KnownWarning[] {
+/** A mean of scattered values needs no warning where all of their range would hardly move the workload's totals. */
+function isHarmlessScatter({ estimate, entry }: Use, totals: { energy_J: number; time_s: number }): boolean {
+  const { model, halfWidth } = estimate;
+  if (!model || parametersRead(model).length > 0) return false;
+  const moves = (slope: number, total: number): boolean => Math.abs(slope) * halfWidth > NOTABLE_EXCESS * total;
+  return !moves(entry.energy, totals.energy_J) && !moves(entry.time, totals.time_s);
+}
+
+function totalsOf(uses: readonly Use[]): { energy_J: number; time_s: number } {
+  const total = (...quantities: Quantity[]): number =>
+    sum(
+      uses.map(({ estimate, entry }) => (quantities.includes(estimate.quantity) ? estimate.value * entry.amount : 0)),
+    );
+  const inStates_s = sum(uses.map(({ estimate, entry }) => (estimate.quantity === POWER ? entry.amount : 0)));
+  const devices = unique(uses.map(({ device }) => device)).length;
+  return { energy_J: total(POWER, ENERGY), time_s: (inStates_s + total(DURATION)) / devices };
+}
+
+function reliabilityWarnings(use: Use, totals: ReturnType<typeof totalsOf>): KnownWarning[] {
   const { model, value, leftOut, scatter } = use.estimate;
   const excess = scatter?.excess ?? 0;
   const warnings: KnownWarning[] = [];
@@ -132,7 +151,8 @@ function reliabilityWarnings(use: Use): KnownWarning[] {
       "Fit the measurement with Wattomata to count it.",
     );
   }
-  if (model?.quality?.verdict.grade === "poor") add("poor-model", "has a poor model", model.quality.verdict.text);
+  if (model?.quality?.verdict.grade === "poor" && !isHarmlessScatter(use, totals))
+    add("poor-model", "has a poor model", model.quality.verdict.text);
   if (Math.abs(excess) > NOTABLE_EXCESS) {
     const fault = `was ${formatPercent(Math.abs(excess), 1)} ${excess > 0 ? "above" : "below"} its model on average`;
     add(
@@ -192,11 +212,12 @@ export function checkedUses(usage: Usage, devices: readonly Device[]): Use[] {
 /** What the user should know about the estimates that a workload uses. */
 export function checkUsage(usage: Usage, devices: readonly Device[]): KnownWarning[] {
   const uses = checkedUses(usage, devices);
+  const totals = totalsOf(uses);
   const all = [
     ...missingCosts(uses),
     ...unset(uses),
     ...extrapolations(uses),
-    ...uses.flatMap(reliabilityWarnings),
+    ...uses.flatMap((use) => reliabilityWarnings(use, totals)),
     ...overruns(usage),
   ];
   return distinctWarnings(all);

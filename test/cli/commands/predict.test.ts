@@ -1,4 +1,6 @@
-import { expect, it } from "vitest";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { LAMP } from "../../prediction/predict/devices.js";
 import { succeed } from "../../support/command.js";
@@ -36,4 +38,39 @@ it("optimizes a profile's workload, also beyond the recording's length", async (
     const { choices } = await json("optimize", ...input, ...flags, "--require", "steady_power < 40 uW");
     expect(choices[0].figures).toEqual({ activity1_period: 20, steady_power_W: expect.closeTo(37.5e-6, 7) });
   }
+});
+
+describe("a stored profile's warnings", () => {
+  /** One upload of 2 s, on a sleep that the meter reads as 0. */
+  const once = range(8000).map((ms) => `${ms / 1000},${ms >= 3000 && ms < 5000 ? 20 : 0}\n`);
+
+  beforeAll(async () => {
+    writeFileSync(join(cwd, "once.csv"), `time_s,current_mA\n${once.join("")}`);
+    await succeed(["profile", "once.csv", "--voltage", "3V", "-o", "once"], cwd);
+  });
+
+  it("come again with its own workload", async () => {
+    expect(await codes("predict", "once")).toEqual(["baseline-unresolved", "too-few-events"]);
+    expect(await codes("predict", "once", "once/workload.txt")).toEqual(["baseline-unresolved", "too-few-events"]);
+  });
+
+  it("leave out the period once the user has given it", async () => {
+    expect(await codes("predict", "once", "--set", "activity1_period=5s")).toEqual(["baseline-unresolved"]);
+    expect(await codes("predict", "once", "enter_baseline; every 1 h { activity1 }")).toEqual(["baseline-unresolved"]);
+  });
+
+  it("last through another fit", async () => {
+    await succeed(["fit", "once", "-o", "again.json"], cwd);
+    expect((await succeed(["export", "again.json", "--format", "c"], cwd)).err).toContain("sleep current is not known");
+  });
+});
+
+it("says nothing of overlaps and harmless scatter in a recording's own workload", async () => {
+  const blink = (ms: number) => ms % 100 >= 50 && ms % 100 < 52 + (((ms / 100) % 5) | 0);
+  const lines = range(20_000).map((ms) => {
+    const upload = ms % 4000 >= 1000 && ms % 4000 < 1300;
+    return `${ms / 1000},${1 + 20 * Number(upload) + 0.5 * Number(blink(ms))},${Number(upload)},${Number(blink(ms))}\n`;
+  });
+  writeFileSync(join(cwd, "two.csv"), `time_s,current_mA,D0,D1\n${lines.join("")}`);
+  expect(await codes("predict", "two.csv", "--voltage", "3V", "--pin", "D0=upload", "--pin", "D1=blink")).toEqual([]);
 });

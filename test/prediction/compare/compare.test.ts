@@ -126,3 +126,21 @@ it("gates logs and tables from the command line, in Markdown and with a plot", a
   );
   expect(JSON.parse(exact.out)).toMatchObject({ regressions: 1, changes: [{ ratio: expect.closeTo(1.02, 9) }] });
 });
+
+it.each([
+  ["send.log", "faster.log"],
+  ["send.log", "new/send.log"],
+])("compares a workload's time in %s and %s, which have no energies", async (first, second) => {
+  const log = (us: number) => [1, 2, 3, 4].map((n) => `[::] send | n=${n} | latency_us=${n * us}\n`).join("");
+  const cwd = scratchFolder({ [first]: log(10), [second]: log(8) });
+  const { out } = await succeed(["compare", first, second, "--workload", "send(2); send(3)", "--json"], cwd);
+  expect(JSON.parse(out).changes).toMatchObject([
+    {
+      subject: "workload",
+      attribute: "duration_s",
+      baseline: expect.closeTo(50e-6, 9),
+      value: expect.closeTo(40e-6, 9),
+    },
+    { subject: "send", attribute: "latency_us", ratio: expect.closeTo(0.8, 6) },
+  ]);
+});

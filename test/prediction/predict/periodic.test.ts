@@ -35,6 +35,12 @@ it("weighs periods without a common multiple by their rates, if their order cann
   expect(() => predict(lamp, text("light"))).toThrow("no common multiple");
 });
 
+it("gives the true length and counts of a long round, without following its order", () => {
+  const text = "init; send(1); every 1.001 s { send(1) } every 0.997 s { light; dark }";
+  expect([countsIn(text).get("send"), countsIn(text).get("light")]).toEqual([998, 1001]);
+  expectClose(predict(lamp, text).duration_s, predict(lamp, "init; send(1)").duration_s + 997 * 1.001);
+});
+
 it("keeps only a part of a long round's scatter in a part of it", () => {
   const deviation = (periods: string[]) =>
     predict(lamp, `init; for 100 s { every ${periods[0]} s { chance 50% { light; dark } } every ${periods[1]} s { } }`)

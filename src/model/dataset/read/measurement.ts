@@ -5,9 +5,9 @@ import type { Observer } from "../../../core/observer.js";
 import { median } from "../../../core/statistics.js";
 import type { Table } from "../../../core/table.js";
 import { parseQuantity } from "../../../core/units.js";
+import { lastingWarnings } from "../../../core/warnings/lasting.js";
 import { readAutomaton } from "../../../device/automaton/read.js";
 import type { Automaton } from "../../../device/automaton/types.js";
-import { failingCallWarnings } from "../../../device/firmware/log/failing-calls.js";
 import { isMeasurement, type Manifest, MEASUREMENT_FILES, readManifest } from "../../../measurement/folder/manifest.js";
 import { unfinishedWarning } from "../../../measurement/folder/unfinished.js";
 import { isProfileFolder, readProfile } from "../../../measurement/profile/file.js";
@@ -42,7 +42,7 @@ async function describeMeasurement(
   const { device, simulated, complete } = manifest;
   if (!complete) warn(unfinishedWarning(folder, manifest));
   const stored = manifest.batches.flatMap((batch) => batch.warnings);
-  for (const warning of failingCallWarnings(stored, folder)) warn(warning);
+  for (const warning of lastingWarnings(stored, folder)) warn(warning);
   const automaton = given ?? { ...(await readAutomaton(join(folder, MEASUREMENT_FILES.automaton))), name: device };
   return {
     sources: [folder],
@@ -60,7 +60,8 @@ async function describeFolder(
 ): Promise<Omit<DatasetInput, "frames"> | undefined> {
   if (isMeasurement(folder)) return describeMeasurement(folder, given, warn);
   if (!isProfileFolder(folder)) return undefined;
-  const { simulated, mean_voltage_V } = await readProfile(folder);
+  const { simulated, mean_voltage_V, warnings } = await readProfile(folder);
+  for (const warning of lastingWarnings(warnings, folder)) warn(warning);
   const automaton = given ?? (await readAutomaton(join(folder, MEASUREMENT_FILES.automaton)));
   return { sources: [folder], simulated, automaton, supply_V: mean_voltage_V || undefined };
 }

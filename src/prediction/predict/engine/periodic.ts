@@ -7,7 +7,7 @@ import { ROUNDING } from "./bind.js";
 import { type Mixture, stretched } from "./mixture.js";
 import { type Combiner, memoized, type Outcome, type OutcomeStep, totalOf } from "./outcome.js";
 import { repeater } from "./repeat.js";
-import { type ScheduleInterval, type TaskSchedule, UnrelatedPeriodsError } from "./schedule.js";
+import type { ScheduleInterval, TaskSchedule } from "./schedule.js";
 import type { ChainState } from "./states.js";
 import type { System } from "./system.js";
 import { addEntry, addUsage, fixTime, type Usage, type UsageKey } from "./usage.js";
@@ -42,14 +42,7 @@ export class Periodic {
    * only if all waits draw the same power.
    */
   run(from: ChainState): Outcome {
-    const { hyperperiod, time, isAveraged } = this.schedule;
-    // Their order must not matter, so each task must leave the devices as it found them.
-    if (
-      isAveraged &&
-      [...this.bodies.values()].some((body) => [...body(from).ends.keys()].some((end) => end !== from))
-    ) {
-      throw new UnrelatedPeriodsError();
-    }
+    const { hyperperiod, time } = this.schedule;
     if (this.bodies.size > 1) {
       const outcome = this.stepOf(hyperperiod, true)(from);
       const work = time - (outcome.usage.get(this.waiting)?.amount ?? 0);

@@ -14,7 +14,7 @@ import { atPower, type Component } from "./mixture.js";
 import { Combiner, memoized, type Outcome, type OutcomeStep, totalOf } from "./outcome.js";
 import { Periodic } from "./periodic.js";
 import { repeater } from "./repeat.js";
-import { scheduleForCost } from "./schedule.js";
+import { scheduleInAnyOrder, scheduleOf } from "./schedule.js";
 import type { ChainState, SystemState, Weighted } from "./states.js";
 import type { CallResult, DeviceMember, System } from "./system.js";
 import { addEntry, type Usage, type UsageKey } from "./usage.js";
@@ -205,8 +205,14 @@ export class Runner {
 
   private periodic(tasks: readonly PeriodicTask[], variables: Variables): OutcomeStep {
     const bodies = new Map(tasks.map((task) => [task, memoized(this.block(task.body, variables))]));
-    const periodic = new Periodic(this.system, this.combiner, scheduleForCost(tasks, variables), bodies);
-    return (from) => periodic.run(from);
+    const byOrder = new Map<boolean, Periodic>();
+    return (from) => {
+      // The order does not matter if each task leaves the devices as it found them.
+      const isAnyOrder = [...bodies.values()].every((body) => [...body(from).ends.keys()].every((end) => end === from));
+      const schedule = isAnyOrder ? scheduleInAnyOrder : scheduleOf;
+      const make = (): Periodic => new Periodic(this.system, this.combiner, schedule(tasks, variables), bodies);
+      return cached(byOrder, isAnyOrder, make).run(from);
+    };
   }
 
   private cycle(name: string, body: OutcomeStep): OutcomeStep {

@@ -13,8 +13,6 @@ export interface TaskSchedule {
   hyperperiod: ScheduleInterval;
   time: number;
   shortest: number;
-  /** Set if the hyperperiod holds each task at its rate, but not in the true order. */
-  isAveraged?: boolean;
 }
 
 interface Level {
@@ -24,13 +22,22 @@ interface Level {
   round: number;
 }
 
+interface Timing {
+  levels: Level[];
+  tick: number;
+  /** Of the hyperperiod. */
+  time: number;
+}
+
 const MAX_PARTS = 20_000;
+/** Where the order of the tasks does not matter, it is followed only if that is quick. */
+const MAX_PARTS_IN_ANY_ORDER = 200;
 const SAME_RATIO = 1e-13;
 
 /** An averaged hyperperiod holds each task's rate to half of one in this many. */
 const MIN_PASSES = 100_000;
 
-export class UnrelatedPeriodsError extends WattomataError {
+class UnrelatedPeriodsError extends WattomataError {
   constructor() {
     super("these periods have no common multiple that is short enough to follow", {
       nextStep: "Round them, so that they have a larger common divisor.",
@@ -64,7 +71,7 @@ function commonMultiple(a: number, b: number): number {
 }
 
 /** Each task, from the slowest down, cuts the intervals that the slower ones leave. */
-function hyperperiodOf(tasks: readonly PeriodicTask[], levels: readonly Level[], tick: number): ScheduleInterval {
+function hyperperiodOf(tasks: readonly PeriodicTask[], { levels, tick }: Timing, maxParts: number): ScheduleInterval {
   const known = new Map<string, ScheduleInterval>();
   let made = 0;
   const interval = (level: number, start: number, length: number, dueAtStart: PeriodicTask[]): ScheduleInterval => {
@@ -78,7 +85,7 @@ function hyperperiodOf(tasks: readonly PeriodicTask[], levels: readonly Level[],
     const { task, period, round } = at(levels, level);
     const parts: ScheduleInterval[] = [];
     for (let now = start; now < end; ) {
-      if (++made > MAX_PARTS) throw new UnrelatedPeriodsError();
+      if (++made > maxParts) throw new UnrelatedPeriodsError();
       const times = now > start ? Math.floor((end - now) / round) : 0;
       const length = times > 1 ? times * round : Math.min(end - now, period - (now % period));
       const due = [...(now === start ? dueAtStart : []), ...(now % period === 0 ? [task] : [])];
@@ -92,8 +99,8 @@ function hyperperiodOf(tasks: readonly PeriodicTask[], levels: readonly Level[],
   return interval(levels.length - 1, 0, at(levels, levels.length - 1).round, []);
 }
 
-export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables): TaskSchedule {
-  const timed = tasks.map((task) => ({ task, time: periodOf(task, variables) })).sort((a, b) => a.time - b.time);
+function timingOf(tasks: readonly PeriodicTask[], periods: readonly number[]): Timing {
+  const timed = tasks.map((task, index) => ({ task, time: at(periods, index) })).sort((a, b) => a.time - b.time);
   const shortest = at(timed, 0).time;
   const ticks = timed.reduce((count, { time }) => commonMultiple(count, denominatorOf(time / shortest)), 1);
   const tick = shortest / ticks;
@@ -103,22 +110,35 @@ export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables)
     round = commonMultiple(round, period);
     return { task, period, round };
   });
-  return { hyperperiod: hyperperiodOf(tasks, levels, tick), time: round * tick, shortest };
+  return { levels, tick, time: round * tick };
 }
 
-/** Measured periods seldom have a common multiple. For an expected cost, the tasks' rates are then enough. */
-export function scheduleForCost(tasks: readonly PeriodicTask[], variables: Variables): TaskSchedule {
+export function scheduleOf(tasks: readonly PeriodicTask[], variables: Variables, maxParts = MAX_PARTS): TaskSchedule {
+  const periods = tasks.map((task) => periodOf(task, variables));
+  const timing = timingOf(tasks, periods);
+  return { hyperperiod: hyperperiodOf(tasks, timing, maxParts), time: timing.time, shortest: Math.min(...periods) };
+}
+
+function unlessUnrelated<T>(make: () => T): T | undefined {
   try {
-    return scheduleOf(tasks, variables);
+    return make();
   } catch (error) {
-    if (!(error instanceof UnrelatedPeriodsError)) throw error;
-    const periods = tasks.map((task) => periodOf(task, variables));
-    const time = MIN_PASSES * Math.max(...periods);
-    const parts = tasks.map((task, index): ScheduleInterval => {
-      const times = Math.round(time / at(periods, index));
-      if (!Number.isSafeInteger(times)) throw error;
-      return { parts: [{ due: [task], time: time / tasks.length / times }], times };
-    });
-    return { hyperperiod: { parts, times: 1 }, time, shortest: Math.min(...periods), isAveraged: true };
+    if (error instanceof UnrelatedPeriodsError) return undefined;
+    throw error;
   }
+}
+
+/** For tasks whose order does not matter. Measured periods seldom have a common multiple, and their rates are enough. */
+export function scheduleInAnyOrder(tasks: readonly PeriodicTask[], variables: Variables): TaskSchedule {
+  const exact = unlessUnrelated(() => scheduleOf(tasks, variables, MAX_PARTS_IN_ANY_ORDER));
+  if (exact) return exact;
+  const periods = tasks.map((task) => periodOf(task, variables));
+  const longEnough = MIN_PASSES * Math.max(...periods);
+  const time = Math.min(longEnough, unlessUnrelated(() => timingOf(tasks, periods).time) ?? longEnough);
+  const parts = tasks.map((task, index): ScheduleInterval => {
+    const times = Math.round(time / at(periods, index));
+    if (!Number.isSafeInteger(times)) throw new UnrelatedPeriodsError();
+    return { parts: [{ due: [task], time: time / tasks.length / times }], times };
+  });
+  return { hyperperiod: { parts, times: 1 }, time, shortest: Math.min(...periods) };
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { failingCallWarnings } from "../../../../src/device/firmware/log/failing-calls.js";
+import { lastingWarnings } from "../../src/core/warnings/lasting.js";
 
 it("repeats one warning for each call that may have failed", () => {
   const negative = (call: string) => ({ code: "negative-result", call, message: "", nextStep: "" });
@@ -9,5 +9,5 @@ it("repeats one warning for each call that may have failed", () => {
     negative("read"),
     negative("init"),
   ];
-  expect(failingCallWarnings(stored, "m")).toMatchObject([{ call: "read", place: { file: "m" } }, { call: "init" }]);
+  expect(lastingWarnings(stored, "m")).toMatchObject([{ call: "read", place: { file: "m" } }, { call: "init" }]);
 });
