@@ -10,7 +10,6 @@ import { formatQuantity } from "../../core/units.js";
 import { isMeasurement, MEASUREMENT_FILES } from "../../measurement/folder/manifest.js";
 import type { ComposedReport } from "../../output/report/serve.js";
 import type { SegmentedTrace } from "../../output/timeline/recording.js";
-import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
 import { httpPort } from "../http-port.js";
 import { examples } from "../options.js";
 import { addDetectionOptions, addProfileOptions, type ProfileFlags, profileFile } from "../profile-options.js";
@@ -82,11 +81,10 @@ async function ofProfile(input: string, flags: Flags, observer: Observer): Promi
   const { composeProfileReport } = await import("../../output/report/render-profile.js");
   const stored = await readProfileReport(input, observer);
   refuseOverwriting([stored.trace?.source, ...(stored.trace?.sideFiles ?? [])], [flags.output]);
-  return composeProfileReport(
-    { ...stored, battery: batteryOf(flags, observer) ?? stored.battery },
-    observer,
-    flags.serve ?? false,
-  );
+  const ofFlags = keepingWarnings(observer);
+  const battery = batteryOf(flags, ofFlags) ?? stored.battery;
+  const warnings = [...ofFlags.warnings, ...(stored.warnings ?? [])];
+  return composeProfileReport({ ...stored, battery, warnings }, observer, flags.serve ?? false);
 }
 
 async function ofTrace(input: string, flags: Flags, inner: Observer): Promise<ComposedReport> {
@@ -95,8 +93,6 @@ async function ofTrace(input: string, flags: Flags, inner: Observer): Promise<Co
   const observer = keepingWarnings(inner);
   const battery = batteryOf(flags, observer);
   const { profile, trace, annotations } = await profileFile(input, flags, observer);
-  // For its warnings. The page works the life out itself.
-  if (battery) lifeOfProfile(profile, battery, observer);
   const report = { profile, trace, battery, lines: annotations?.lines, warnings: observer.warnings };
   return composeProfileReport(report, observer, flags.serve ?? false);
 }

@@ -59,12 +59,12 @@ async function fromFiles(
   flags: Flags,
 ): Promise<Source> {
   const { openTrace } = await import("../../measurement/trace/open.js");
-  const { showFiles } = await import("../../output/viewer/show-files.js");
+  const { capturedLinesOf, showFiles } = await import("../../output/viewer/show-files.js");
   const open = (file: string): Promise<Trace> => openTrace(file, traceOptionsOf(flags), session.observer);
   const first = { path, trace: await open(path) };
   const second = secondPath === undefined ? undefined : { path: secondPath, trace: await open(secondPath) };
   const annotations = await annotationsOf(first.trace, flags, session.observer);
-  session.lines = annotations?.lines ?? [];
+  session.lines = annotations?.lines ?? (await capturedLinesOf(first, session.observer));
   const finding = { ...(await finderOptions(path, flags, session.observer)), annotations };
   return (stop) => showFiles(session, [first, second], finding, stop);
 }

@@ -124,6 +124,8 @@ export async function serveLocally(routes: Routes, port = 0): Promise<LocalServe
       nextStep: "Choose another with --port, or leave that out to take any free one.",
     });
   });
+  // A connection that cannot be accepted must not end a recording.
+  server.on("error", () => {});
   return {
     url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/${routes.post ? `?key=${secret}` : ""}`,
     async close(): Promise<void> {

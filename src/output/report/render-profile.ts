@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { type Observer, silent, type Warning } from "../../core/observer.js";
+import { keepingWarnings, type Observer, silent, type Warning } from "../../core/observer.js";
 import { formatCount, formatDuration, formatQuantity } from "../../core/units.js";
 import type { Profile, TimedLine } from "../../measurement/profile/types.js";
 import type { Trace } from "../../measurement/trace/types.js";
@@ -35,8 +35,12 @@ export async function composeProfileReport(
   observer: Observer,
   served: boolean,
 ): Promise<ComposedReport> {
-  const { profile, trace, model, lines, warnings = [], battery } = report;
-  const life = battery && lifeOfProfile(profile, battery);
+  const { profile, trace, model, lines, warnings: earlier = [], battery } = report;
+  // An earlier warning of self-discharge may be about another battery. If it still holds, it is not printed again.
+  const others = earlier.filter(({ code }) => code !== "no-self-discharge");
+  const ofLife = keepingWarnings(others.length < earlier.length ? silent : observer);
+  const life = battery && lifeOfProfile(profile, battery, ofLife);
+  const warnings = [...others, ...ofLife.warnings];
   const title = basename(profile.source);
   const traces =
     trace && (await buildTimeline([{ name: title, trace, profile, lines, segments: [], dropped: [] }], observer));

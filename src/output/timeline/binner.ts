@@ -41,7 +41,17 @@ export function valuesIn(
 export function levelsIn(digital: Uint32Array, from: number, to: number): [everHigh: number, everLow: number] {
   let some = 0;
   let all = -1;
-  for (let index = from; index < to; index++) {
+  let index = from;
+  // Four at a time halves the cost, which is that of the loop.
+  for (; index + 3 < to; index += 4) {
+    const a = (digital[index] as number) | 0;
+    const b = (digital[index + 1] as number) | 0;
+    const c = (digital[index + 2] as number) | 0;
+    const d = (digital[index + 3] as number) | 0;
+    some |= a | b | c | d;
+    all &= a & b & c & d;
+  }
+  for (; index < to; index++) {
     some |= digital[index] as number;
     all &= digital[index] as number;
   }

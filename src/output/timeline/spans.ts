@@ -106,7 +106,7 @@ export function columnsOf(spans: ReadonlyArray<Span & { detailed?: boolean }>): 
   const sorted = spans.toSorted((a, b) => a.start_s - b.start_s);
   return {
     start_s: Float64Array.from(sorted, ({ start_s }) => start_s),
-    duration_s: Float32Array.from(sorted, ({ duration_s }) => duration_s),
+    duration_s: Float64Array.from(sorted, ({ duration_s }) => duration_s),
     cost: Float32Array.from(sorted, ({ cost }) => cost ?? Number.NaN),
     label: Uint32Array.from(sorted, ({ label }) => label),
     event: Uint32Array.from(sorted, ({ event }) => event),

@@ -28,7 +28,7 @@ export interface Label {
 /** Segments in the order of their start, as columns. */
 export interface Spans {
   start_s: Float64Array;
-  duration_s: Float32Array;
+  duration_s: Float64Array;
   /** In the unit that `COST_UNITS` gives for its kind. NaN where it is not known. */
   cost: Float32Array;
   label: Uint32Array;
@@ -71,18 +71,24 @@ export interface Timeline extends LabelledSpans {
 
 export interface StoredTimeline extends Omit<Timeline, "bins" | "spans"> {
   bins: StoredBins;
-  spans: Omit<Spans, "start_s"> & { steps_ns: Float32Array };
+  spans: Omit<Spans, "start_s" | "duration_s"> & { steps_ns: Float32Array; duration_s: Float32Array };
 }
 
 export function storeTimeline({ bins, spans: { start_s, ...spans }, ...rest }: Timeline): StoredTimeline {
   const zero_s = wholeRun(rest).from_s;
   const steps_ns = toSteps(start_s, zero_s);
-  return { ...rest, bins: storeBins(bins, zero_s), spans: { ...spans, cost: rounded(spans.cost), steps_ns } };
+  const duration_s = new Float32Array(spans.duration_s);
+  return {
+    ...rest,
+    bins: storeBins(bins, zero_s),
+    spans: { ...spans, cost: rounded(spans.cost), steps_ns, duration_s },
+  };
 }
 
 export function restoreTimeline({ bins, spans: { steps_ns, ...spans }, ...rest }: StoredTimeline): Timeline {
   const zero_s = wholeRun(rest).from_s;
-  return { ...rest, bins: restoreBins(bins, zero_s), spans: { ...spans, start_s: fromSteps(steps_ns, zero_s) } };
+  const times = { start_s: fromSteps(steps_ns, zero_s), duration_s: new Float64Array(spans.duration_s) };
+  return { ...rest, bins: restoreBins(bins, zero_s), spans: { ...spans, ...times } };
 }
 
 export function wholeRun({ parts }: Pick<Timeline, "parts">): TimeSpan {

@@ -128,6 +128,8 @@ export class ActivityFinder {
       activities: profile?.activities ?? [],
       states: (profile?.states ?? []).map(({ spans: _, quiet: __, ...state }) => state),
       charge_C: profile?.charge_C,
+      baseline_current_A: profile?.baseline_current_A,
+      longRunCurrent_A: profile?.long_run.mean_current_A,
       settings: {
         threshold: settingText(threshold_A, "A"),
         gap: settingText(gap_s, "s"),

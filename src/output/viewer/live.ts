@@ -11,6 +11,7 @@ export interface LiveOptions {
   meter?: Meter;
   /** Given if the page may end the recording. */
   stop?(): void;
+  startsOnTrigger?: boolean;
 }
 
 /** What the page can do while a meter streams. */
@@ -62,10 +63,11 @@ export class LiveControls {
     const {
       trigger,
       output,
-      options: { file, meter, stop },
+      options: { file, meter, stop, startsOnTrigger },
     } = this;
     return {
       file,
+      startsOnTrigger,
       output: streaming && meter?.setOutput ? output : undefined,
       canStop: streaming && stop !== undefined,
       trigger: trigger && { count: trigger.count, first_s: trigger.first_s, latest_s: trigger.latest_s },

@@ -23,24 +23,25 @@ function field(name: string, label: string, placeholder = ""): Markup {
 
 const TOP = markup`<div id="top">${BRAND}<h1></h1><span id="facts"></span><span id="simulated" hidden>${SIMULATED_BADGE}</span>
 <span class="controls"><span id="state" role="status"></span>
-<button type="button" id="output" role="switch" data-action="output" hidden>Output</button>
-<button type="button" id="stop" data-action="stop" title="End the recording, and switch the output off" hidden>Stop</button>
-${actionButton("help", "?", "Mouse and keys")}${THEME_BUTTON}</span></div>`;
+<button type="button" id="output" role="switch" hidden>Output</button>
+<button type="button" id="stop" title="End the recording, and switch the output off" hidden>Stop</button>
+<button type="button" id="help" aria-label="Mouse and keys" title="Mouse and keys">?</button>${THEME_BUTTON}</span></div>`;
 
 const STAGE = markup`<div id="stage"><div id="notices" role="alert"></div><dl id="figures"></dl>
 <div class="panel"><div class="controls" id="tools">${choice("unit", "Quantity", [
   ["A", "Current"],
   ["W", "Power"],
 ])}${SCALE_CHOICE}
-<span class="spacer"></span><button type="button" id="pause" data-action="pause" hidden></button>${navigationButtons("Event")}</div>${TRACE_FRAME}</div></div>`;
+<span class="controls" id="moving"><button type="button" id="pause" data-action="pause" hidden></button>${navigationButtons("Event")}</span></div>${TRACE_FRAME}</div></div>`;
 
 const LIVE = markup`<section id="live" hidden><h2>Since the start</h2><dl id="totals" class="pairs"></dl><p id="file" class="note"></p>
 <form id="trigger"><h2>Trigger <span id="trigger-state"></span></h2><div class="row">
 <label><span>When</span><select name="source"></select></label>${field("level", "Level", "1mA")}${field("window", "Show", "10ms")}</div>
 <div class="controls"><button name="mode" value="every">Every time</button><button name="mode" value="once">Once</button><button name="mode" value="off">Off</button></div></form></section>`;
 
-const SPAN = markup`<section id="span"><h2><span id="span-title"></span><span id="span-actions">${actionButton("fit", "Zoom", "Zoom to the selection")}${actionButton("clear", "Clear", "Clear the selection")}</span></h2>
-<form id="span-form" class="row">${field("from", "From")}${field("to", "To")}${field("battery", "Battery")}</form><div id="histogram"></div>
+const SPAN = markup`<section id="span"><h2><span><span id="span-title"></span> <span id="voltage" class="unit" title="The mean of the measured voltage"></span></span><span id="span-actions">${actionButton("fit", "Zoom", "Zoom to the selection")}${actionButton("clear", "Clear", "Clear the selection")}</span></h2>
+<form id="span-form" class="row inline">${field("from", "From")}${field("to", "To")}</form><div id="histogram"></div>
+<form id="life-form" class="row">${field("battery", "Battery", "220mAh@3V")}${field("every", "Repeats every", "no pause")}${field("between", "In between")}</form><div id="life-notes" role="status"></div>
 <div class="controls" id="save"><span>Save</span><a data-format="csv">CSV</a><a data-format="ppk2">.ppk2</a><a data-format="wtrace">.wtrace</a>${actionButton("picture", "Picture", "Save a picture")}</div></section>`;
 
 const SECOND = markup`<section id="second" hidden><h2><span><span class="swatch" style="color:var(--second)"></span><span id="second-name"></span></span></h2>

@@ -42,6 +42,8 @@ export function profilerOfRecording(file: string, sources: RegionSources): Profi
   return async (settings, signal) => {
     const workerData: ProfileJob = { file, settings, sources };
     const worker = new Worker(packagePath("dist", "workers", "live-profile.js"), { workerData });
+    // A fault after the abort would have no listener, and end the process with the meter's output on.
+    worker.on("error", () => {});
     try {
       return (await once(worker, "message", { signal }))[0];
     } finally {

@@ -1,6 +1,6 @@
 // What the viewer's server tells its page. Both come from one build, so none of this has a version.
 import type { Progress } from "../../core/observer.js";
-import type { Activity, ProfileState } from "../../measurement/profile/types.js";
+import type { Activity, ProfileState, TimedLine } from "../../measurement/profile/types.js";
 import type { Figures } from "../../measurement/trace/tally.js";
 import type { TimeSpan } from "../../measurement/trace/types.js";
 import type { Battery } from "../../prediction/predict/battery.js";
@@ -19,6 +19,8 @@ export interface TraceStatus {
   simulated: boolean;
   /** Both, if a voltage is known. */
   units: TraceUnit[];
+  /** About the lowest mean of a short stretch, which a logarithmic axis must reach. */
+  lowLevel: Partial<Record<TraceUnit, number>>;
   channels: Array<DigitalChannel & { changes: boolean }>;
 }
 
@@ -35,6 +37,8 @@ export interface LiveStatus {
   /** Missing if the page cannot switch it. */
   output?: boolean;
   canStop: boolean;
+  /** Whether the recording starts only on a trigger. */
+  startsOnTrigger?: boolean;
   trigger?: TriggerStatus;
 }
 
@@ -49,7 +53,8 @@ export interface ViewerStatus {
   /** What ended the reading or the recording too early. */
   failure?: string;
   warnings: string[];
-  lineCount: number;
+  /** The numbers of the first log line that is still kept, and of the next that will come. */
+  lines: { first: number; end: number };
   /** The number changes with each new result. */
   activities?: { version: number; busy: boolean };
   battery?: Battery;
@@ -62,20 +67,46 @@ export interface SpanFigures extends Figures {
   clipped: boolean;
 }
 
-export interface LevelHistogram {
+/** Values outside it count in the first or the last class. */
+export interface HistogramAxis {
   low: number;
   high: number;
   logarithmic: boolean;
-  /** Of the time, in classes of equal width on the axis. */
-  shares: number[];
+}
+
+const CLASSES = 48;
+
+/** The classes have equal widths on the axis. */
+export function classEdges({ low, high, logarithmic }: HistogramAxis): number[] {
+  return Array.from({ length: CLASSES + 1 }, (_, index) =>
+    logarithmic ? low * (high / low) ** (index / CLASSES) : low + ((high - low) * index) / CLASSES,
+  );
+}
+
+export interface LevelHistogram extends HistogramAxis {
+  timeShares: number[];
+  /** Of the charge, or of the energy. */
+  integralShares: number[];
   /** How many samples it rests on, if not on all. */
-  examples?: number;
+  randomSamples?: number;
+}
+
+export interface FiguresReply extends SpanFigures {
+  histogram?: LevelHistogram;
+}
+
+export interface LinesReply {
+  /** The number of the first of `lines`. */
+  first: number;
+  lines: TimedLine[];
 }
 
 export interface ActivitiesReply extends LabelledSpans {
   activities: Activity[];
   states: Array<Omit<ProfileState, "spans" | "quiet">>;
   charge_C?: number;
+  baseline_current_A?: number;
+  longRunCurrent_A?: number;
   /** The detection's settings, as a user types them. */
   settings: { threshold: string; gap: string; minDuration: string };
   /** Where they are saved, and whether they have changed since. */

@@ -16,6 +16,7 @@ import {
 } from "../page/server.js";
 import type { TraceUnit } from "../timeline/binner.js";
 import { VIEWER_BODY } from "./page.js";
+import type { FiguresReply } from "./protocol.js";
 import type { ViewerSession } from "./session.js";
 import { alignTraces } from "./store/align.js";
 import { binsOf } from "./store/bins.js";
@@ -48,24 +49,17 @@ async function bins(store: TraceStore, fields: URLSearchParams): Promise<HttpRep
   return packedReply(await binsOf(store, span, step_s, unitField(fields)));
 }
 
-/** With a `floor`, the histogram is logarithmic from there. */
-async function figures(store: TraceStore, fields: URLSearchParams): Promise<HttpReply> {
+/** `histogram` asks for one, and says how many samples it may count. With a `floor`, it is logarithmic from there. */
+async function figures(store: TraceStore, fields: URLSearchParams, abandoned: AbortSignal): Promise<FiguresReply> {
   const [span, unit, floor] = [spanField(fields), unitField(fields), numberField(fields, "floor", 0)];
   const found = await figuresWithin(store, span);
   const [min, high] =
     unit === "A" ? [found.min_current_A, found.max_current_A] : [found.min_power_W, found.max_power_W];
-  if (!fields.has("histogram") || min === undefined || high === undefined) return jsonReply(found);
+  if (!fields.has("histogram") || min === undefined || high === undefined) return found;
   const logarithmic = floor > 0 && high > floor;
   const low = logarithmic ? Math.max(min, floor) : min;
-  return jsonReply({
-    ...found,
-    histogram: await histogramWithin(
-      store,
-      span,
-      { unit, low, high, logarithmic },
-      fields.get("histogram") === "quick",
-    ),
-  });
+  const request = { unit, low, high, logarithmic, maxSamples: numberField(fields, "histogram") };
+  return { ...found, histogram: await histogramWithin(store, span, request, abandoned) };
 }
 
 async function exported({ store, observer }: ViewerSession, fields: URLSearchParams): Promise<HttpReply> {
@@ -91,8 +85,8 @@ function readingRoutes(session: ViewerSession, html: string): Map<string, HttpRo
     ["/", () => htmlReply(html)],
     ["/status", () => jsonReply(session.status())],
     ["/bins", (fields) => bins(storeField(session, fields), fields)],
-    ["/figures", (fields) => figures(storeField(session, fields), fields)],
-    ["/lines", (fields) => jsonReply(session.lines.slice(numberField(fields, "first", 0)))],
+    ["/figures", async (fields, abandoned) => jsonReply(await figures(storeField(session, fields), fields, abandoned))],
+    ["/lines", (fields) => jsonReply(session.linesFrom(numberField(fields, "first", 0)))],
     ["/activities", () => packedReply(present(session.finder, "detection").reply())],
     ["/export", (fields) => exported(session, fields)],
     [

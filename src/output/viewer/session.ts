@@ -5,10 +5,14 @@ import type { TraceChunk } from "../../measurement/trace/types.js";
 import type { Battery } from "../../prediction/predict/battery.js";
 import type { ActivityFinder } from "./activities.js";
 import type { LiveControls } from "./live.js";
-import type { ViewerStatus } from "./protocol.js";
+import type { LinesReply, ViewerStatus } from "./protocol.js";
 import type { TraceStore } from "./store/store.js";
 
 const MAX_WARNINGS = 50;
+/** Of a live log. Its file has all lines. */
+const MAX_LIVE_LINES = 100_000;
+/** The meter waits while a reply is put together. */
+const MAX_LINES_IN_REPLY = 5000;
 
 /** All that a viewer's page shows. Whoever reads or records fills it, and never waits for the page. */
 export class ViewerSession {
@@ -24,6 +28,7 @@ export class ViewerSession {
   /** Settles once the page is worth opening: with the first samples, or when `setReady` is called. */
   readonly ready: Promise<void>;
   setReady = (): void => {};
+  private droppedLines = 0;
   private progress?: Progress;
   private failure?: string;
   private readonly warnings = new Set<string>();
@@ -53,6 +58,16 @@ export class ViewerSession {
     return stored;
   }
 
+  addLine(line: TimedLine): void {
+    if (this.lines.push(line) > MAX_LIVE_LINES) this.droppedLines += this.lines.splice(0, MAX_LIVE_LINES / 10).length;
+  }
+
+  /** Some lines from the one with that number on, or from the oldest that is kept. */
+  linesFrom(number: number): LinesReply {
+    const index = Math.max(0, number - this.droppedLines);
+    return { first: this.droppedLines + index, lines: this.lines.slice(index, index + MAX_LINES_IN_REPLY) };
+  }
+
   /** No more samples will come. */
   finish(error?: unknown): void {
     this.growing = false;
@@ -63,7 +78,8 @@ export class ViewerSession {
   status(): ViewerStatus {
     const { store, second, growing, progress, failure, battery } = this;
     return {
-      ...{ growing, progress, failure, battery, warnings: [...this.warnings], lineCount: this.lines.length },
+      ...{ growing, progress, failure, battery, warnings: [...this.warnings] },
+      lines: { first: this.droppedLines, end: this.droppedLines + this.lines.length },
       trace: store?.samples ? store.status() : undefined,
       second: second?.samples ? second.status() : undefined,
       live: this.live?.status(growing),

@@ -8,7 +8,8 @@ import { LiveControls } from "./live.js";
 import { profilerOfRecording } from "./profiling.js";
 import type { ViewerSession } from "./session.js";
 import { LIVE_LIMITS } from "./store/block-index.js";
-import { GrowingRecording, SpooledSamples } from "./store/samples.js";
+import { GrowingRecording } from "./store/samples.js";
+import { SpooledSamples } from "./store/spool.js";
 import { TraceStore } from "./store/store.js";
 
 /** A recording holds single precision, and the page's figures must equal the file's. */
@@ -26,7 +27,12 @@ export async function showMeter(
   finding: FinderOptions & { sources: RegionSources },
 ): Promise<Recorded> {
   const stopped = new AbortController();
-  session.live = new LiveControls({ file, meter, stop: () => stopped.abort() });
+  session.live = new LiveControls({
+    file,
+    meter,
+    stop: () => stopped.abort(),
+    startsOnTrigger: Boolean(options.trigger),
+  });
   return recordTrace(meter, file, {
     ...options,
     stop: AbortSignal.any([options.stop, stopped.signal]),
@@ -36,7 +42,7 @@ export async function showMeter(
       if (options.trigger) session.setReady();
     },
     onChunk: (chunk) => void session.add(asRecorded(chunk)),
-    onLine: (line) => session.lines.push(line),
+    onLine: (line) => session.addLine(line),
   });
 }
 
@@ -58,7 +64,7 @@ export function watchedMeter(session: ViewerSession, meter: Meter, name: string)
         if (!showing) continue;
         try {
           await session.add({
-            ...chunk,
+            ...asRecorded(chunk),
             start_s: chunk.start_s + offset_s,
             edges_s: chunk.edges_s?.map((time_s) => time_s + offset_s),
           });

@@ -8,7 +8,11 @@ let browser: Promise<Browser> | undefined;
 afterAll(async () => (await browser)?.close());
 
 /** Runs `use` on the page, and then fails on any message that is not `expected`, error, dialog or request elsewhere. */
-export async function visit(url: string, use: (page: Page) => Promise<void>, { expected = /^$/, ...options } = {}) {
+export async function visit(
+  url: string,
+  use: (page: Page) => Promise<void>,
+  { expected = /^$/, ready = "body[data-ready]", ...options } = {},
+) {
   browser ??= launchChromium();
   const page = await (await browser).newPage({ viewport: { width: 1280, height: 900 }, ...options });
   const faults: string[] = [];
@@ -20,7 +24,7 @@ export async function visit(url: string, use: (page: Page) => Promise<void>, { e
   page.on("request", (request) => request.url().startsWith(own) || faults.push(request.url()));
   try {
     await page.goto(url);
-    await page.waitForSelector("body[data-ready]");
+    await page.waitForSelector(ready);
     await use(page);
   } finally {
     await page.close();

@@ -6,7 +6,7 @@ import { succeed } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
 import { dragAcross, overflowOf, PATIENCE, viewOf, visit } from "../page/browser.js";
-import { startServing, writeSensor } from "./viewer.js";
+import { meterOnPort, startServing, uartOnPort, writeSensor } from "./viewer.js";
 
 const it = itWith("chromium");
 const sensorFolder = (options = {}) => writeSensor(scratchFolder(), "sensor.wtrace", options);
@@ -49,9 +49,41 @@ describe("the viewer of a recording", () => {
       await page.fill("[name=battery]", "1Wh");
       await page.keyboard.press("Enter");
       await until(() => figure(page, "life")).toBeCloseTo(3600 / info.mean_power_W, 0);
+      await page.fill("[name=battery]", "220MAh");
+      await page.keyboard.press("Enter");
+      await textOf(page, "#life-notes").toContain("220 MAh is implausible");
       expect(await page.locator("#histogram .bars span").count()).toBe(48);
       expect((await infoOf(await downloaded(page, ".wtrace"))).charge_C / info.charge_C).toBeCloseTo(1, 4);
       expect(readFileSync(await downloaded(page, "Picture"), "latin1").slice(1, 4)).toBe("PNG");
+    });
+  });
+
+  it("gives an event its own extremes, the view the figures of its times, and the pointer the value under it", async () => {
+    const folder = scratchFolder();
+    // In single precision, the pulses' 0.3 s would reach into the sample after them.
+    const rows = Array.from(
+      { length: 20_000 },
+      (_, ms) => `${ms / 1000},${ms % 4000 > 999 && ms % 4000 < 1300 ? 5 : 1}`,
+    );
+    writeFileSync(join(folder, "pulses.csv"), `time [s],current [mA]\n${rows.join("\n")}\n`);
+    await visit((await startServing(["view", "pulses.csv"], folder)).url, async (page) => {
+      await page.waitForSelector("#activity-list li");
+      const { x, y, width } = await page.locator(".u-over").boundingBox();
+      await page.mouse.move(x + width / 2, y + 50);
+      await textOf(page, "#trace-plot .pointer").toMatch(/^1\.000\smA$/);
+      await page.keyboard.press("n");
+      await textOf(page, "#trace-plot .pointer").toMatch(/^5\.000\smA$/);
+      await until(() => figure(page, "duration")).toBeCloseTo(0.3, 9);
+      expect([await figure(page, "min"), await page.inputValue("[name=to]")]).toEqual([0.005, "1.3s"]);
+      await page.fill("[name=every]", "4s");
+      await page.keyboard.press("Enter");
+      await until(() => figure(page, "life")).toBeCloseTo((220 * 3600) / 1.3, 0);
+
+      await page.getByText("Clear", { exact: true }).click();
+      await textOf(page, "[data-figure=duration] dt").toBe("In view");
+      const times = ["--from", await page.inputValue("[name=from]"), "--to", await page.inputValue("[name=to]")];
+      const info = JSON.parse((await succeed(["trace", "info", "--json", "pulses.csv", ...times], folder)).out);
+      expect((await figure(page, "charge")) / info.charge_C).toBeCloseTo(1, 11);
     });
   });
 
@@ -196,5 +228,34 @@ describe("the live viewer, on the simulated PPK2", () => {
     await visit(url, use, { expected: /ERR_CONNECTION|ERR_EMPTY_RESPONSE/ });
     const info = JSON.parse((await succeed(["trace", "info", "live.wtrace", "--json"], folder)).out);
     expect(info).toMatchObject({ gap_count: 0, simulated: true, rate_Hz: 100_000 });
+  });
+
+  it("waits for a log line with the output's switch at hand, shows the log, and tells of an unplugged meter", async () => {
+    const [meter, uart, folder] = [await meterOnPort(), await uartOnPort(), scratchFolder()];
+    const args = ["view", ...meter.flags, ...uart.flags, "--start-on", "log:go", "-o", "live.wtrace"];
+    const { url, end } = await startServing(args, folder);
+    const use = async (page: Page) => {
+      await textOf(page, "#state").toBe("Waiting for the trigger");
+      for (const state of ["off", "on"]) {
+        await page.getByRole("switch").click();
+        await textOf(page, "#output").toBe(`Output ${state}`);
+      }
+      await until(() => meter.supplies).toEqual([3, 0, 3]);
+      uart.print("go <b>now</b>");
+      await textOf(page, "#state").toBe("Recording");
+      uart.print("radio on");
+      await textOf(page, "#log ol").toMatch(/radio on.*0\.100\s+go <b>now<\/b>/s);
+      meter.unplug();
+      await textOf(page, "#state").toBe("Failed");
+      await textOf(page, "#notices").toMatch(/disconnected.*live\.wtrace holds the first/s);
+      expect(await page.locator("#output, #stop, #pause").filter({ visible: true }).count()).toBe(0);
+      const info = JSON.parse((await succeed(["trace", "info", "live.wtrace", "--json"], folder)).out);
+      await until(async () => (await figure(page, "charge")) / info.charge_C).toBeCloseTo(1, 10);
+    };
+    await visit(url, use, { ready: "#output" });
+    expect((await end()).status).toBe(1);
+    await visit((await startServing(["view", "live.wtrace"], folder)).url, async (page) => {
+      await textOf(page, "#log ol").toMatch(/go <b>now<\/b>.*radio on/s);
+    });
   });
 });

@@ -1,15 +1,13 @@
-import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
-import { createServer } from "node:net";
+import { Server } from "node:net";
 import { join } from "node:path";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { packagePath } from "../../../src/core/package-path.js";
 import { seededRandom } from "../../../src/core/random.js";
-import { bleSensor } from "../../../src/measurement/simulator/ble-sensor.js";
-import { realTimePpk2 } from "../../../src/measurement/simulator/meters/real-time.js";
+import { serveLocally } from "../../../src/output/page/server.js";
 import { succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
-import { ask, command, startServing, statusOf, writeSensor } from "./viewer.js";
+import { ask, command, meterOnPort, startServing, statusOf, writeSensor } from "./viewer.js";
 
 const PATIENCE = { timeout: 60_000 };
 const folder = await writeSensor(scratchFolder(), "sensor.wtrace");
@@ -17,28 +15,6 @@ const infoOf = async (file: string, cwd: string, ...flags: string[]) =>
   JSON.parse((await succeed(["trace", "info", file, "--json", ...flags], cwd)).out);
 const reaches = (url: string, time_s: number) =>
   expect.poll(async () => (await statusOf(url)).trace.extent.to_s, PATIENCE).toBeGreaterThan(time_s);
-
-/** A simulated PPK2 on a port of this computer. `supplies` lists each change of its output. */
-async function meterOnPort() {
-  const [load, supplies, sockets] = [bleSensor(), [], []];
-  const supply = (volts) => supplies.push(volts) && load.supply(volts);
-  const server = createServer(async (socket) => {
-    const device = realTimePpk2({ next: (count, period_s) => load.next(count, period_s), supply });
-    sockets.push(socket.on("data", (bytes) => device.write(bytes)).on("error", () => {}));
-    while (!socket.destroyed) {
-      const bytes = await device.read(0);
-      if (bytes) socket.write(bytes);
-      else await new Promise((resolve) => setTimeout(resolve, 5));
-    }
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const unplug = () => {
-    for (const socket of sockets) socket.destroy();
-  };
-  onTestFinished(() => void server.close(unplug()));
-  const flags = ["--meter", "ppk2", "--voltage", "3V", "--port", `tcp://127.0.0.1:${server.address().port}`];
-  return { flags, supplies, unplug };
-}
 
 describe("the viewer's server", () => {
   it("answers only its own page, on loopback, and serves no file", async () => {
@@ -66,6 +42,39 @@ describe("the viewer's server", () => {
     expect(page.text).not.toContain(own.searchParams.get("key"));
     expect(page.text).not.toMatch(/(?:src|href)="(?:https?:)?\/\//);
   });
+
+  it("binds to the loopback address alone", async () => {
+    const listen = vi.spyOn(Server.prototype, "listen");
+    const server = await serveLocally({ get: new Map() });
+    expect(listen.mock.contexts.map((listener) => listener.address().address)).toEqual(["127.0.0.1"]);
+    listen.mockRestore();
+    await server.close();
+  });
+
+  it("changes nothing without the secret, or on a GET", async () => {
+    const { url } = await startServing(["view", "sensor.wtrace"], folder);
+    for (const path of ["/output", "/stop", "/trigger", "/detect", "/rename", "/save"]) {
+      const replies = [await ask(url, path, { method: "POST" }), await ask(url, `${path}${new URL(url).search}`)];
+      expect(
+        replies.map(({ status }) => status),
+        path,
+      ).toEqual([403, 404]);
+    }
+    expect(existsSync(join(folder, "sensor.profile.yaml"))).toBe(false);
+  });
+
+  it.each([[[]], [["--voltage", "1.8V", "--from", "0.7s", "--digital", "high=current > 0.005"]]])(
+    "gives the figures of trace info for a recording of many chunks (%j)",
+    async (flags) => {
+      const cwd = await writeSensor(scratchFolder(), "long.wtrace", { seconds: 24 });
+      const { url } = await startServing(["view", "long.wtrace", ...flags], cwd);
+      await expect.poll(async () => (await statusOf(url)).growing, PATIENCE).toBe(false);
+      const shown = JSON.parse((await ask(url, "/figures?from=1.23456&to=21.98765")).text);
+      const info = await infoOf("long.wtrace", cwd, ...flags.slice(0, 2), "--from", "1.23456s", "--to", "21.98765s");
+      for (const name of ["charge_C", "energy_J", "min_current_A", "max_power_W"])
+        expect(shown[name] / info[name], name).toBeCloseTo(1, 11);
+    },
+  );
 
   it("refuses bad fields with their cause, and goes on", async () => {
     const { url } = await startServing(["view", "sensor.wtrace"], folder);
@@ -102,6 +111,13 @@ describe("view with a meter", () => {
     const { charge_C, max_current_A } = await infoOf("live.wtrace", cwd, "--from", "0.1s", "--to", "0.9s");
     expect([shown.charge_C / charge_C, shown.max_current_A]).toEqual([expect.closeTo(1, 10), max_current_A]);
     expect((await infoOf("live.wtrace", cwd)).gap_count).toBe(0);
+  });
+
+  it.each(["SIGINT", "SIGHUP"])("switches the output off on %s, and finishes the recording", async (signal) => {
+    const [meter, cwd] = [await meterOnPort(), scratchFolder()];
+    const { end } = await startServing(["view", ...meter.flags, "-o", "live.wtrace"], cwd);
+    expect([(await end(signal)).status, meter.supplies]).toEqual([0, [3, 0]]);
+    expect((await succeed(["trace", "info", "live.wtrace"], cwd)).err).not.toContain("not finished");
   });
 
   it("tells of an unplugged meter, and keeps the recording whole", async () => {

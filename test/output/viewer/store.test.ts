@@ -1,17 +1,21 @@
-import { existsSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { seededRandom } from "../../../src/core/random.js";
 import { extent, sum } from "../../../src/core/statistics.js";
 import { summariseTrace } from "../../../src/measurement/trace/summary.js";
 import { pixelColumns } from "../../../src/output/page/browser/trace/columns.js";
+import { suitableScale } from "../../../src/output/page/browser/trace/value-axis.js";
 import { FLAG, indexAt, joinBins } from "../../../src/output/timeline/bins.js";
 import { alignTraces } from "../../../src/output/viewer/store/align.js";
 import { binsOf } from "../../../src/output/viewer/store/bins.js";
+import { FIELD, STATISTIC } from "../../../src/output/viewer/store/block-index.js";
 import { figuresWithin } from "../../../src/output/viewer/store/figures.js";
 import { histogramWithin } from "../../../src/output/viewer/store/histogram.js";
-import { SpooledSamples, seekableSamples } from "../../../src/output/viewer/store/samples.js";
+import { seekableSamples } from "../../../src/output/viewer/store/samples.js";
+import { SpooledSamples } from "../../../src/output/viewer/store/spool.js";
 import { TraceStore } from "../../../src/output/viewer/store/store.js";
+import { scratchFolder } from "../../support/scratch.js";
 import { traceOfChunks } from "../../support/trace.js";
 
 const HEADER = { source: "test", quantity: "current", voltage_V: 2, channels: ["a", "b"] } as const;
@@ -90,6 +94,22 @@ describe("a selection's figures", () => {
     await fc.assert(property, SEEDED);
   });
 
+  it.each([0, 0.3])("hold at every step of a compaction, with a gap after %d of the chunks", async (gapShare) => {
+    const [store, random] = [await storeOf(HEADER, [], { maxBlocks: 600, blockSize: 2 }), seededRandom(3)];
+    let [time_s, charge_C, steps] = [0, 0, 0];
+    for (let chunk = 0; chunk < 4000; chunk++) {
+      await store.add({ start_s: time_s, period_s: 1, values: Float64Array.of(chunk, chunk) });
+      time_s += random.uniform() < gapShare ? 500 : 2;
+      charge_C += 2 * chunk;
+      steps += Number(store.index.compaction !== undefined);
+      const found = await figuresWithin(store, { from_s: 0, to_s: store.extent.to_s });
+      // The last block is read from the samples, of which this store keeps none.
+      const last = store.index.get(store.index.count - 1, FIELD.A + STATISTIC.integral);
+      if ((found.charge_C ?? 0) + last !== charge_C || store.index.count > 630) expect.fail(`at chunk ${chunk}`);
+    }
+    expect(steps).toBeGreaterThan(10);
+  });
+
   it("tell of gaps and clipping", async () => {
     const chunks = evenChunks(
       4000,
@@ -110,22 +130,23 @@ describe("a selection's figures", () => {
     });
   });
 
-  it("give the share of time at each level, also where a load repeats with the blocks", async () => {
+  it("give the shares of time and energy at each level, also where a load repeats with the blocks", async () => {
     const store = await storeOf(
       HEADER,
       evenChunks(64_000, (index) => (index % 16 < 4 ? 10 : 1)),
       { maxBlocks: 5000, blockSize: 16 },
     );
     const range = { unit: "W", low: 2, high: 20, logarithmic: true };
-    const [full, quick] = await Promise.all(
-      [false, true].map((quick) => histogramWithin(store, store.extent, range, quick)),
+    const [all, some] = await Promise.all(
+      [64_000, 16_000].map((maxSamples) => histogramWithin(store, store.extent, { ...range, maxSamples })),
     );
-    expect([full.shares[0], full.shares[47], full.examples]).toEqual([
+    expect([all.timeShares[0], all.timeShares[47], all.integralShares[47], all.randomSamples]).toEqual([
       expect.closeTo(0.75, 9),
       expect.closeTo(0.25, 9),
+      expect.closeTo(10 / 13, 9),
       undefined,
     ]);
-    expect([quick.shares[47], quick.examples]).toEqual([expect.closeTo(0.25, 1.3), expect.closeTo(4000, -1)]);
+    expect([some.timeShares[47], some.randomSamples]).toEqual([expect.closeTo(0.25, 1.3), 2000]);
   });
 });
 
@@ -183,6 +204,16 @@ describe("the picture", () => {
     },
   );
 
+  it("has a logarithmic axis that reaches the sleep current, though each pixel also holds an event", async () => {
+    const chunks = evenChunks(200_000, (index) => (index % 2000 === 0 ? 1 : 1e-6));
+    const store = await storeOf(HEADER, chunks);
+    const bins = await binsOf(store, store.extent, 4, "A");
+    expect(suitableScale(bins, store.status().lowLevel.A)).toEqual({
+      logarithmic: true,
+      floor: expect.closeTo(0.25e-6, 12),
+    });
+  });
+
   it("is the same when it is put together as the samples come", async () => {
     const chunks = evenChunks(6000, (index) => index % 17);
     const store = await storeOf(HEADER, chunks.slice(0, 3), undefined, new SpooledSamples(HEADER));
@@ -207,18 +238,22 @@ describe("a file that is read at any position", () => {
 });
 
 describe("samples that outgrow memory", () => {
-  it("all come back once, from a temporary file that is removed", async () => {
-    const source = new SpooledSamples(HEADER, 100_000);
+  it.each([0.5, 0.1])("all come back once and unrounded, from a file that has no name (steps of %d)", async (step) => {
+    const folder = scratchFolder();
+    vi.stubEnv("TMPDIR", folder);
+    const source = new SpooledSamples(HEADER, 50_000);
     const store = await storeOf(HEADER, [], undefined, source);
-    for (const [number, chunk] of evenChunks(40_000, (index) => index).entries()) {
+    const chunks = evenChunks(12_000, (index) => step * index);
+    for (const [number, chunk] of chunks.entries()) {
       await store.add(chunk);
-      const parts = [];
-      for await (const { values } of store.snapshot().chunks()) parts.push(sum(values));
-      expect(sum(parts)).toBe(500 * (number + 1) * (1000 * (number + 1) - 1));
+      const found = [];
+      for await (const { values, digital } of store.snapshot().chunks()) found.push([sum(values), sum(digital)]);
+      expect(found).toEqual(chunks.slice(0, number + 1).map(({ values, digital }) => [sum(values), sum(digital)]));
     }
-    expect([source.bytes <= 100_000, existsSync(source.file)]).toEqual([true, true]);
+    expect((await figuresWithin(store, { from_s: 1.001, to_s: 1.004 })).max_current_A).toBe(step * 1003);
+    expect([source.bytes <= 50_000, readdirSync(folder)]).toEqual([true, []]);
     await store.close();
-    expect(existsSync(source.file)).toBe(false);
+    vi.unstubAllEnvs();
   });
 });
 

@@ -1,9 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { request } from "node:http";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { bleSensor } from "../../../src/measurement/simulator/ble-sensor.js";
+import { realTimePpk2 } from "../../../src/measurement/simulator/meters/real-time.js";
 import { createRecording } from "../../../src/measurement/trace/recording/writer.js";
 import { CLI } from "../../support/command.js";
 
@@ -15,11 +17,11 @@ export async function startServing(args: string[], cwd: string, output: "stdout"
   child.stderr.on("data", (text) => {
     err += text;
   });
-  const end = async () => {
-    child.kill("SIGTERM");
+  const end = async (signal = "SIGTERM") => {
+    child.kill(signal);
     return { status: (await exited)[0], err };
   };
-  onTestFinished(end);
+  onTestFinished(() => end());
   const [first] = await Promise.race([once(child[output], "data"), exited]);
   const [url] = /http\S+/.exec(String(first)) ?? [];
   if (!url) throw new Error(`no address was printed:\n${err}`);
@@ -42,6 +44,40 @@ export const statusOf = async (url: string) => JSON.parse((await ask(url, "/stat
 
 export function command(url: string, path: string, body = "") {
   return ask(url, path, { method: "POST", body, headers: { "x-key": new URL(url).searchParams.get("key") } });
+}
+
+/** A simulated PPK2 on a port of this computer. `supplies` lists each change of its output. */
+export async function meterOnPort() {
+  const [load, supplies, sockets] = [bleSensor(), [], []];
+  const supply = (volts) => supplies.push(volts) && load.supply(volts);
+  const server = createServer(async (socket) => {
+    const device = realTimePpk2({ next: (count, period_s) => load.next(count, period_s), supply });
+    sockets.push(socket.on("data", (bytes) => device.write(bytes)).on("error", () => {}));
+    while (!socket.destroyed) {
+      const bytes = await device.read(0);
+      if (bytes) socket.write(bytes);
+      else await new Promise((resolve) => setTimeout(resolve, 5));
+    }
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const unplug = () => {
+    for (const socket of sockets) socket.destroy();
+  };
+  onTestFinished(() => void server.close(unplug()));
+  const flags = ["--meter", "ppk2", "--voltage", "3V", "--port", `tcp://127.0.0.1:${server.address().port}`];
+  return { flags, supplies, unplug };
+}
+
+/** A board's serial port, on a port of this computer. */
+export async function uartOnPort() {
+  const sockets = [];
+  const server = createServer((socket) => sockets.push(socket.on("error", () => {})));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  return {
+    flags: ["--uart", `tcp://127.0.0.1:${server.address().port}`],
+    print: (line: string) => sockets[0].write(`${line}\r\n`),
+  };
 }
 
 /** The simulated sensor at 3 V and 20 kS/s, after its boot. `skip_s` shifts its events, and `gain` scales its current. */

@@ -118,6 +118,16 @@ export function payloadBytes({ count, flags, digitalRuns, clippedRuns, switched 
   );
 }
 
+let spare: TraceChunk | undefined;
+
+/**
+ * Lets the next chunk be decoded into this one's arrays, to which nobody may refer any more. Fresh memory costs a reader
+ * of a whole recording more than all the rest.
+ */
+export function recycleChunk(chunk: TraceChunk): void {
+  spare = chunk;
+}
+
 /** Undefined if the checksum fails. `payload` must start at a multiple of 8, and is not kept. */
 export function decodeChunk(head: ChunkHead, payload: Buffer): TraceChunk | undefined {
   if (payload.length !== payloadBytes(head) || crc32(payload) !== head.checksum) return undefined;
@@ -131,14 +141,22 @@ export function decodeChunk(head: ChunkHead, payload: Buffer): TraceChunk | unde
     offset += view.byteLength;
     return view;
   };
+  const old = spare?.values.length === count ? spare : undefined;
+  spare = undefined;
+  const nextFloats = (into: Float64Array = new Float64Array(count)): Float64Array => {
+    into.set(next(Float32Array, count));
+    return into;
+  };
   const chunk: TraceChunk = {
     start_s,
     period_s,
     edges_s: flags & HAS_EDGES ? next(Float64Array, count + 1).slice() : undefined,
-    values: new Float64Array(next(Float32Array, count)),
-    volts: flags & HAS_VOLTS ? new Float64Array(next(Float32Array, count)) : undefined,
+    values: nextFloats(old?.values),
+    volts: flags & HAS_VOLTS ? nextFloats(old?.volts) : undefined,
     digital:
-      head.digitalRuns > 0 ? fillRuns(new Uint32Array(count), next(Uint32Array, 2 * head.digitalRuns)) : undefined,
+      head.digitalRuns > 0
+        ? fillRuns(old?.digital?.fill(0) ?? new Uint32Array(count), next(Uint32Array, 2 * head.digitalRuns))
+        : undefined,
     clipped:
       head.clippedRuns > 0 ? fillRuns(new Uint8Array(count), next(Uint32Array, 2 * head.clippedRuns)) : undefined,
   };

@@ -1,4 +1,5 @@
 import { crc32 } from "node:zlib";
+import { at } from "../../../core/arrays.js";
 import { checkFormatVersion, WattomataError } from "../../../core/errors.js";
 import type { Seekable } from "../../../core/seekable.js";
 import { formatQuantity } from "../../../core/units.js";
@@ -22,6 +23,13 @@ interface StoredChunk extends ChunkHead {
   position: number;
 }
 
+interface Batch {
+  heads: StoredChunk[];
+  position: number;
+  bytes: number;
+}
+
+const BATCH_BYTES = 1 << 20;
 const MAX_HEADER_BYTES = 1 << 20;
 const SEARCH_BYTES = 1 << 20;
 
@@ -97,6 +105,20 @@ export async function openRecording(input: TraceInput, warn: Warn): Promise<Trac
   }
 }
 
+/** Chunks that are read in one go. Each payload starts at a multiple of 8 bytes from the first. */
+function batchesOf(heads: readonly StoredChunk[]): Batch[] {
+  const batches: Batch[] = [];
+  for (const head of heads) {
+    const last = batches.at(-1);
+    const offset = head.position - (last?.position ?? 0);
+    if (last && offset < BATCH_BYTES && offset % 8 === 0) {
+      last.heads.push(head);
+      last.bytes = offset + payloadBytes(head);
+    } else batches.push({ heads: [head], position: head.position, bytes: payloadBytes(head) });
+  }
+  return batches;
+}
+
 async function* readChunks(
   open: () => Promise<Seekable>,
   stored: readonly StoredChunk[],
@@ -104,14 +126,28 @@ async function* readChunks(
   file: string,
   warn: Warn,
 ): AsyncGenerator<TraceChunk> {
-  const wanted = stored.filter(({ start_s, end_s }) => end_s >= from_s && start_s <= to_s);
-  const buffer = Buffer.allocUnsafeSlow(wanted.reduce((most, head) => Math.max(most, payloadBytes(head)), 0));
+  const batches = batchesOf(stored.filter(({ start_s, end_s }) => end_s >= from_s && start_s <= to_s));
+  const size = batches.reduce((largest, { bytes }) => Math.max(largest, bytes), 0);
+  const buffers = [Buffer.allocUnsafeSlow(size), Buffer.allocUnsafeSlow(size)];
   const content = await open();
+  // One batch is read while the one before it is decoded and used.
+  const readBatch = (index: number): Promise<Buffer> | undefined => {
+    const batch = batches[index];
+    const bytes = batch && content.read(batch.position, at(buffers, index % 2).subarray(0, batch.bytes));
+    // A failure must wait until the batch is asked for.
+    bytes?.catch(() => {});
+    return bytes;
+  };
   try {
-    for (const head of wanted) {
-      const chunk = decodeChunk(head, await content.read(head.position, buffer.subarray(0, payloadBytes(head))));
-      if (chunk) yield chunk;
-      else reportDamage(file, head.start_s, warn);
+    for (let index = 0, next = readBatch(0); next; index++) {
+      const [{ heads, position }, bytes] = [at(batches, index), await next];
+      next = readBatch(index + 1);
+      for (const head of heads) {
+        const offset = head.position - position;
+        const chunk = decodeChunk(head, bytes.subarray(offset, offset + payloadBytes(head)));
+        if (chunk) yield chunk;
+        else reportDamage(file, head.start_s, warn);
+      }
     }
   } finally {
     await content.close();

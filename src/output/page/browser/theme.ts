@@ -14,7 +14,7 @@ export function colour(name: string): string {
   return colours.get(name) as string;
 }
 
-/** Follows the system until the reader chooses. Paper is always light. */
+/** Follows the system until the user chooses. Paper is always light. */
 export function setUpTheme(): void {
   let chosen: boolean | undefined;
   const apply = (dark = chosen ?? prefersDark.matches): void => {

@@ -1,36 +1,75 @@
-import { type Battery, lifeAt, parseBattery } from "../../../prediction/predict/battery.js";
-import { batteryText } from "../../quantity.js";
+// A battery's life if a span repeats, from the fields beside the plot.
+import { messageOf } from "../../../core/errors.js";
+import { implausibleValueIn } from "../../../core/implausible.js";
+import type { Warning } from "../../../core/observer.js";
+import { parseQuantity } from "../../../core/units.js";
+import { batteryWarnings, lifeAt, parseBattery, selfDischargeWarnings } from "../../../prediction/predict/battery.js";
+import { showQuantity } from "../../quantity.js";
 import type { SpanFigures } from "../protocol.js";
 
-/** A CR2032 coin cell's. */
-const DEFAULT_CAPACITY = "220mAh";
-
-export interface PageBattery {
-  text: string;
-  /** How long it lasts if a span repeats without a pause. */
-  lifeOf(figures: SpanFigures): number | undefined;
+/** As they were typed. */
+export interface LifeFields {
+  battery: string;
+  /** From one start of the span to the next. If it is empty, the span repeats without a pause. */
+  every: string;
+  /** The current for the rest of that time. If it is empty, the baseline is taken. */
+  between: string;
 }
 
-/** By energy, as in `predict`. Where the trace has no voltage, the battery's is taken. */
-function byEnergy(battery: Battery): PageBattery {
+export interface LifeContext {
+  baseline_A?: number;
+  selfDischarge_Hz?: number;
+}
+
+export interface SpanLife {
+  life_s?: number;
+  /** What the life rests on. */
+  notes: string[];
+  /** Why there is no life, or why it is probably wrong. */
+  cautions: string[];
+}
+
+const sentence = ({ message, nextStep }: Warning): string =>
+  `${message.charAt(0).toUpperCase()}${message.slice(1)}. ${nextStep}`;
+
+/** The means over a whole period. */
+function withPause(figures: SpanFigures, { every, between }: LifeFields, baseline_A?: number): SpanFigures {
+  const { duration_s, mean_current_A = Number.NaN, mean_power_W, mean_voltage_V = Number.NaN } = figures;
+  const share = duration_s / parseQuantity(every, "s");
+  if (!(share > 0 && share <= 1)) throw new Error(`The span is longer than ${every}, so it cannot repeat that often.`);
+  const between_A = between ? parseQuantity(between, "A") : baseline_A;
+  if (between_A === undefined || between_A < 0) throw new Error("Type the current in between, such as 2uA.");
   return {
-    text: batteryText(battery),
-    lifeOf({ mean_power_W, mean_current_A = Number.NaN }: SpanFigures): number | undefined {
-      const power_W = mean_power_W ?? mean_current_A * (battery.voltage_V ?? Number.NaN);
-      return power_W > 0 ? lifeAt(battery, power_W) : undefined;
-    },
+    ...figures,
+    mean_current_A: share * mean_current_A + (1 - share) * between_A,
+    mean_power_W: mean_power_W && share * mean_power_W + (1 - share) * between_A * mean_voltage_V,
   };
 }
 
-/** A capacity without a voltage is divided by the mean current. The self-discharge stays that of the `given` battery. */
-export function typedBattery(text: string, given?: Battery): PageBattery {
-  const selfDischarge_Hz = given?.selfDischarge_Hz;
-  if (!/^[^@]*Ah\s*$/.test(text)) return byEnergy({ ...parseBattery(text), selfDischarge_Hz });
-  // At one volt, joules are coulombs and watts are amperes.
-  const { lifeOf } = byEnergy({ ...parseBattery(`${text}@1V`), selfDischarge_Hz });
-  return { text: text.trim(), lifeOf: (figures) => lifeOf({ ...figures, mean_power_W: undefined }) };
-}
-
-export function firstBattery(given: Battery | undefined): PageBattery {
-  return given ? byEnergy(given) : typedBattery(DEFAULT_CAPACITY);
+/**
+ * A capacity without a voltage is divided by the mean current. Others go by energy, as in `predict`, and where the trace
+ * has no voltage, the battery's is taken.
+ */
+export function lifeOfSpan(figures: SpanFigures, fields: LifeFields, context: LifeContext): SpanLife {
+  try {
+    const isCharge = /^[^@]*Ah$/.test(fields.battery);
+    // At one volt, joules are coulombs and watts are amperes.
+    const rated = parseBattery(isCharge ? `${fields.battery}@1V` : fields.battery);
+    const battery = { ...rated, selfDischarge_Hz: context.selfDischarge_Hz };
+    const { mean_current_A = Number.NaN, mean_power_W } = fields.every
+      ? withPause(figures, fields, context.baseline_A)
+      : figures;
+    const power_W = (isCharge ? undefined : mean_power_W) ?? mean_current_A * (battery.voltage_V ?? Number.NaN);
+    const life_s = power_W > 0 ? lifeAt(battery, power_W) : undefined;
+    const implausible = fields.every ? implausibleValueIn(`${fields.every} ${fields.between}`)?.warning : undefined;
+    const mean =
+      fields.every && mean_current_A > 0 ? [`That is a mean of ${showQuantity(mean_current_A, "A", 4)}.`] : [];
+    return {
+      life_s,
+      notes: [...mean, ...selfDischargeWarnings(battery, life_s ?? 0).map(sentence)],
+      cautions: [...batteryWarnings(rated), ...(implausible ? [implausible] : [])].map(sentence),
+    };
+  } catch (error) {
+    return { notes: [], cautions: [messageOf(error)] };
+  }
 }

@@ -17,7 +17,7 @@ function binsOf({ plot }: Viewer, span: TimeSpan, step_s: number, second?: true)
 
 function supplyPlot(viewer: Viewer): void {
   const { plot } = viewer;
-  let loaded = { key: "", until_s: Number.NEGATIVE_INFINITY };
+  let loaded = { key: "", request: "", until_s: Number.NEGATIVE_INFINITY };
   const load = coalesced(async () => {
     const {
       view,
@@ -35,6 +35,8 @@ function supplyPlot(viewer: Viewer): void {
     const earlier =
       rolling && key === loaded.key && resume_s > span.from_s && resume_s < span.to_s ? plot.bins : undefined;
     const { shift_s } = viewer.overlay;
+    const request = [key, span.from_s, span.to_s, extent.to_s, shift_s, viewer.second?.samples].join();
+    if (request === loaded.request && plot.bins) return;
     const [bins, second] = await Promise.all([
       binsOf(viewer, earlier ? { ...span, from_s: resume_s } : span, step_s),
       viewer.second && binsOf(viewer, { from_s: span.from_s - shift_s, to_s: span.to_s - shift_s }, step_s, true),
@@ -42,17 +44,19 @@ function supplyPlot(viewer: Viewer): void {
     if (unit !== plot.unit) return;
     plot.bins = earlier ? joinBins(earlier, bins, span.from_s) : bins;
     plot.second = second && { bins: second, shift_s };
-    loaded = { key, until_s: extent.to_s };
+    loaded = { key, request, until_s: extent.to_s };
     if (rolling) return;
     plot.draw();
-    if (view === plot.view) Object.assign(plot.element.dataset, { loaded: `${view.from_s} ${view.to_s}` });
-  }, viewer.complain);
+    if (view.from_s === plot.view.from_s && view.to_s === plot.view.to_s)
+      Object.assign(plot.element.dataset, { loaded: `${view.from_s} ${view.to_s}` });
+  }, viewer.showError);
   plot.onView.push(() => plot.rolling || load());
   viewer.on("setting", load);
   let secondSamples = 0;
   viewer.on("status", () => {
     const lacksSamples = loaded.until_s < Math.min(plot.view.to_s, plot.scene.extent.to_s);
     const samples = viewer.status.second?.samples ?? 0;
+    if (document.hidden) return;
     if (plot.rolling || lacksSamples || samples !== secondSamples) load();
     secondSamples = samples;
   });
@@ -70,7 +74,7 @@ function supplyOverview(viewer: Viewer): void {
     loaded = { unit, until_s: extent.to_s, at: performance.now() };
     const bins = await binsOf(viewer, extent, (extent.to_s - extent.from_s) / plot.width);
     if (unit !== plot.unit) return;
-    const suitable = suitableScale(bins);
+    const suitable = suitableScale(bins, viewer.status.trace.lowLevel[unit]);
     // A live chart must not flip back and forth.
     const keepsScale = viewer.hasChosenScale || (viewer.status.live && plot.scale.logarithmic);
     const { logarithmic } = keepsScale ? plot.scale : suitable;
@@ -79,7 +83,7 @@ function supplyOverview(viewer: Viewer): void {
     plot.scale = { logarithmic, floor: keepsFloor ? plot.scale.floor : suitable.floor };
     strip.setBins(bins, extent);
     if (!isSame) viewer.changed("setting");
-  }, viewer.complain);
+  }, viewer.showError);
   viewer.on("setting", () => plot.unit === loaded.unit || load());
   viewer.on("status", () => {
     const isDue = !viewer.status.growing || performance.now() - loaded.at > OVERVIEW_MS;

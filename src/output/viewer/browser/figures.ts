@@ -1,134 +1,143 @@
-// The large figures and the histogram, for the selection or else for what is in view.
+// Keeps the large figures, the histogram and the battery's life up to date with the selection, or else with the view.
 import { at } from "../../../core/arrays.js";
-import { extent } from "../../../core/statistics.js";
-import { formatCount, formatDuration, formatPercent } from "../../../core/units.js";
-import { type Markup, markup } from "../../markup.js";
+import { formatPercent } from "../../../core/units.js";
+import { markup } from "../../markup.js";
 import { find, refill } from "../../page/browser/dom.js";
-import { showNumber, showPercent, showQuantity } from "../../quantity.js";
-import type { LevelHistogram, SpanFigures } from "../protocol.js";
-import { firstBattery, type PageBattery, typedBattery } from "./battery.js";
+import { batteryText, showQuantity } from "../../quantity.js";
+import type { TraceUnit } from "../../timeline/binner.js";
+import type { FiguresReply, SpanFigures } from "../protocol.js";
+import { type LifeFields, lifeOfSpan, type SpanLife } from "./battery.js";
+import { histogramHtml } from "./histogram.js";
 import { coalesced, getJson, sleep } from "./requests.js";
+import { cautionsOf, type Tile, tileHtml, tilesOf } from "./tiles.js";
 import { inputOf, type Viewer } from "./viewer.js";
 
-const DIGITS = 4;
+/** A CR2032 coin cell's. */
+const DEFAULT_BATTERY = "220mAh";
 /** Figures that change faster than this cannot be read. */
 const ROLLING_MS = 350;
-const BARS_HEIGHT = 56;
-/** A class with this share of the fullest one's time is just visible. */
-const MIN_SHARE = 1e-5;
+/** The samples that a histogram counts. That of a longer span is an estimate, which is improved once the user rests. */
+const MAX_COUNTED = { atOnce: 2e5, rolling: 2e6, later: 1e8 };
+const REST_MS = 200;
+/** Totals of two recordings are comparable if their times differ by less than this share. */
+const SAME_DURATION = 0.01;
 
-interface Tile {
-  name: string;
-  label: string;
-  unit: string;
-  value?: number;
+interface Loaded {
+  figures: FiguresReply;
+  second?: SpanFigures;
+  /** Of a rolling chart's last second. */
+  latest?: SpanFigures;
+  unit: TraceUnit;
+  isSelection: boolean;
 }
 
-function tilesOf({ plot }: Viewer, figures: SpanFigures, battery: PageBattery): Tile[] {
-  const { unit } = plot;
-  const of = unit === "A" ? "current_A" : "power_W";
-  return [
-    { name: "duration", label: plot.selection ? "Selection" : "In view", unit: "s", value: figures.duration_s },
-    { name: "mean", label: plot.rolling ? "Mean in view" : "Mean", unit, value: figures[`mean_${of}`] },
-    { name: "max", label: "Maximum", unit, value: figures[`max_${of}`] },
-    { name: "min", label: "Minimum", unit, value: figures[`min_${of}`] },
-    { name: "charge", label: "Charge", unit: "C", value: figures.charge_C },
-    { name: "energy", label: "Energy", unit: "J", value: figures.energy_J },
-    { name: "life", label: `Life on ${battery.text}`, unit: "life", value: battery.lifeOf(figures) },
+function showHistogram({ histogram, min_current_A, min_power_W }: FiguresReply, unit: TraceUnit): void {
+  refill(find("#histogram"), histogramHtml(histogram, unit, unit === "A" ? min_current_A : min_power_W));
+}
+
+function cautionsOfSecond(first: SpanFigures, second: SpanFigures): string[] {
+  const ratio = second.duration_s / first.duration_s;
+  const cover = `It covers ${formatPercent(ratio, 0)} of the first one's time.`;
+  const cautions = [...(Math.abs(ratio - 1) > SAME_DURATION ? [cover] : []), ...cautionsOf(second)];
+  return cautions.length > 0 ? ["The second recording:", ...cautions] : [];
+}
+
+function showFigures(viewer: Viewer, { figures, second, latest, unit, isSelection }: Loaded, typed: LifeFields): void {
+  const fields = isSelection ? typed : { ...typed, every: "" };
+  const context = { baseline_A: viewer.baseline_A, selfDischarge_Hz: viewer.status.battery?.selfDischarge_Hz };
+  const allTiles = (of: SpanFigures, { life_s }: SpanLife): Tile[] => [
+    { name: "duration", label: isSelection ? "Selection" : "In view", unit: "s", value: of.duration_s },
+    ...tilesOf(of, unit),
+    {
+      name: "life",
+      label: `Life if ${fields.every ? `every ${fields.every}` : "repeated"}`,
+      unit: "life",
+      value: life_s,
+    },
   ];
-}
-
-function valueText({ value, unit }: Tile): string {
-  if (value === undefined) return "–";
-  return unit === "life" ? formatDuration(value) : showQuantity(value, unit, DIGITS);
-}
-
-function tileHtml(tile: Tile, second: Tile | undefined): Markup {
-  const [number, symbol] = valueText(tile).split(/\s/);
-  const change = (second?.value ?? Number.NaN) / (tile.value ?? Number.NaN) - 1;
-  const hasChange = Number.isFinite(change) && (tile.value ?? 0) > 0 && tile.name !== "duration";
-  const percent = hasChange && `${change < 0 ? "" : "+"}${showNumber(100 * change, 2)} %`;
-  const lacksVoltage = tile.value === undefined && (tile.name === "charge" || tile.name === "energy");
-  return markup`<div data-figure="${tile.name}" data-value="${tile.value}" title="${lacksVoltage ? "Start again with --voltage" : tile.name === "life" && "If this span repeats without a pause"}"><dt>${tile.label}</dt><dd>${number} <small>${lacksVoltage ? "no voltage" : symbol}</small></dd>
-${second && markup`<dd class="second">${tile.name === "duration" && markup`<span class="swatch"></span>`}${valueText(second)} <small>${percent}</small></dd>`}</div>`;
-}
-
-/** The bars' heights are logarithmic, since a device may be awake for a ten-thousandth of its time. */
-function histogramHtml({ low, high, logarithmic, shares, examples }: LevelHistogram, unit: string): Markup {
-  const edge = (index: number): number =>
-    logarithmic ? low * (high / low) ** (index / shares.length) : low + ((high - low) * index) / shares.length;
-  const [, fullest] = extent(shares);
-  const bars = shares.map((share, index) => {
-    const height = share > 0 ? Math.max(1, BARS_HEIGHT * (1 - Math.log(share / fullest) / Math.log(MIN_SHARE))) : 0;
-    const title = `${showQuantity(edge(index), unit)} to ${showQuantity(edge(index + 1), unit)}: ${showPercent(100 * share)} of the time`;
-    return markup`<span title="${title}"><i style="height:${height.toFixed(1)}px"></i></span>`;
-  });
-  const ticks = [0, shares.length / 2, shares.length].map(
-    (index) => markup`<span>${showQuantity(edge(index), unit)}</span>`,
+  const life = lifeOfSpan(figures, fields, context);
+  const tiles = allTiles(figures, life);
+  // The baseline is the first recording's, so the second needs a typed current.
+  const others = second && allTiles(second, lifeOfSpan(second, fields, { ...context, baseline_A: undefined }));
+  if (latest) {
+    tiles[0] = { ...at(tilesOf(latest, unit), 0), name: "latest", label: "Last second" };
+    at(tiles, 1).label = "Mean in view";
+  }
+  const cautions = [...cautionsOf(figures), ...(second ? cautionsOfSecond(figures, second) : [])].join(" ");
+  const element = find("#figures");
+  refill(
+    element,
+    markup`${tiles.map((tile, index) => tileHtml(tile, others?.[index]))}${cautions && markup`<p class="caution">${cautions}</p>`}`,
   );
-  return markup`<div class="bars" role="img" aria-label="Histogram">${bars}</div><div class="ticks">${ticks}</div>
-<p class="note">Time at each level, on a log scale${examples && `, from ${formatCount(examples, "random sample")}`}.</p>`;
+  element.classList.toggle("selected", isSelection || latest !== undefined);
+  element.classList.toggle("doubtful-life", life.cautions.length > 0);
+  refill(
+    find("#life-notes"),
+    markup`${life.cautions.map((text) => markup`<p class="note caution">${text}</p>`)}${life.notes.length > 0 && markup`<p class="note">${life.notes.join(" ")}</p>`}`,
+  );
+  const [every, between] = [inputOf("life-form", "every"), inputOf("life-form", "between")];
+  every.disabled = between.disabled = !isSelection;
+  between.placeholder = viewer.baseline_A === undefined ? "" : showQuantity(viewer.baseline_A, "A");
+  const { mean_voltage_V } = figures;
+  const isMeasured = mean_voltage_V !== undefined && viewer.status.trace.voltage_V === undefined;
+  refill(find("#voltage"), markup`${isMeasured && `at ${showQuantity(mean_voltage_V, "V", 4)}`}`);
 }
 
-function cautions({ gap_s, duration_s, clipped }: SpanFigures): Markup {
-  const gaps =
-    gap_s > 0 && `Gaps of ${showQuantity(gap_s, "s")} (${formatPercent(gap_s / duration_s, 1)}) are left out. `;
-  return markup`${(gaps || clipped) && markup`<p class="caution">${gaps}${clipped && "Some samples were beyond the meter's range, so the figures are too low."}</p>`}`;
+function typedFields(): LifeFields {
+  const text = (name: keyof LifeFields): string => inputOf("life-form", name).value.trim();
+  return { battery: text("battery"), every: text("every"), between: text("between") };
 }
 
 export function setUpFigures(viewer: Viewer): void {
   const { plot } = viewer;
-  const input = inputOf("span-form", "battery");
-  let battery = firstBattery(viewer.status.battery);
-  input.value = battery.text;
+  const { battery } = viewer.status;
+  inputOf("life-form", "battery").value = battery ? batteryText(battery) : DEFAULT_BATTERY;
+  let typed = typedFields();
+  let loaded: Loaded | undefined;
   let loadedUntil_s = Number.NEGATIVE_INFINITY;
+  let counting = new AbortController();
+  const show = (): void => loaded && showFigures(viewer, loaded, typed);
+  const countAll = async (fields: Parameters<typeof getJson>[1], unit: TraceUnit): Promise<void> => {
+    const { signal } = counting;
+    await sleep(REST_MS);
+    const reply = await getJson<FiguresReply>("figures", { ...fields, histogram: MAX_COUNTED.later }, signal);
+    if (!signal.aborted) showHistogram(reply, unit);
+  };
   const load = coalesced(async () => {
-    const {
-      span,
-      overlay: { shift_s },
-    } = viewer;
-    const { unit, scale } = plot;
-    loadedUntil_s = plot.scene.extent.to_s;
-    const fields = {
-      from: span.from_s,
-      to: span.to_s,
-      unit,
-      histogram: plot.rolling ? "quick" : "full",
-      floor: scale.logarithmic ? scale.floor : 0,
-    };
+    counting.abort();
+    counting = new AbortController();
+    const { span, overlay } = viewer;
+    const { unit, scale, rolling, selection, view, scene } = plot;
+    loadedUntil_s = scene.extent.to_s;
+    const fields = { from: span.from_s, to: span.to_s, unit, floor: scale.logarithmic ? scale.floor : 0 };
+    const shifted = { from: span.from_s - overlay.shift_s, to: span.to_s - overlay.shift_s, second: true };
     const [figures, second, latest] = await Promise.all([
-      getJson<SpanFigures & { histogram?: LevelHistogram }>("figures", fields),
-      viewer.second &&
-        getJson<SpanFigures>("figures", { from: span.from_s - shift_s, to: span.to_s - shift_s, second: true }),
-      plot.rolling && getJson<SpanFigures>("figures", { from: loadedUntil_s - 1, to: loadedUntil_s }),
+      getJson<FiguresReply>("figures", { ...fields, histogram: MAX_COUNTED[rolling ? "rolling" : "atOnce"] }),
+      viewer.second && getJson<SpanFigures>("figures", shifted),
+      rolling ? getJson<SpanFigures>("figures", { from: loadedUntil_s - 1, to: loadedUntil_s }) : undefined,
     ]);
-    const others = second && tilesOf(viewer, second, battery);
-    const tiles = tilesOf(viewer, figures, battery);
-    if (latest) tiles[0] = { ...at(tilesOf(viewer, latest, battery), 1), name: "latest", label: "Last second" };
-    const element = find("#figures");
-    refill(
-      element,
-      markup`${tiles.map((tile, index) => tileHtml(tile, latest && index === 0 ? undefined : others?.[index]))}${cautions(figures)}`,
-    );
-    element.classList.toggle("selected", plot.selection !== undefined || plot.rolling);
-    Object.assign(element.dataset, { from: span.from_s, to: span.to_s });
-    refill(
-      find("#histogram"),
-      figures.histogram ? histogramHtml(figures.histogram, unit) : markup`<p class="note">No samples.</p>`,
-    );
-    if (plot.rolling) await sleep(ROLLING_MS);
-  }, viewer.complain);
+    loaded = { figures, second, latest, unit, isSelection: selection !== undefined };
+    show();
+    showHistogram(figures, unit);
+    Object.assign(find("#figures").dataset, { from: (selection ?? view).from_s, to: (selection ?? view).to_s });
+    const isReading = viewer.status.growing && !viewer.status.live;
+    if (rolling) await sleep(ROLLING_MS);
+    // If it fails, the estimate stays, and says that it is one.
+    else if (figures.histogram?.randomSamples && !isReading) countAll(fields, unit).catch(() => {});
+  }, viewer.showError);
   plot.onView.push(() => plot.selection || load());
   viewer.on("selection", load);
   viewer.on("setting", load);
+  viewer.on("activities", show);
+  let wasGrowing = viewer.status.growing;
   viewer.on("status", () => {
+    const { growing } = viewer.status;
     const isStale = loadedUntil_s < Math.min(viewer.span.to_s, plot.scene.extent.to_s);
-    if (isStale || (viewer.second && viewer.status.growing)) load();
+    if (isStale || growing !== wasGrowing || (viewer.second && growing)) load();
+    wasGrowing = growing;
   });
-  input.addEventListener("change", () =>
-    viewer.attempt(() => {
-      battery = typedBattery(input.value, viewer.status.battery);
-      load();
-    }),
-  );
+  find("#life-form").addEventListener("change", () => {
+    typed = typedFields();
+    show();
+  });
 }

@@ -157,7 +157,7 @@ function setUpTotals(viewer: Viewer): void {
       markup`${pairs.map(([name, value, unit]) => value !== undefined && markup`<div><dt>${name}</dt><dd>${showQuantity(value, unit, 4)}</dd></div>`)}`,
     );
     await sleep(TOTALS_MS);
-  }, viewer.complain);
+  }, viewer.showError);
   viewer.on("status", load);
 }
 

@@ -3,6 +3,7 @@ import { markup } from "../../markup.js";
 import { find, refill } from "../../page/browser/dom.js";
 import { timeText } from "../../page/browser/trace/axes.js";
 import { firstLineFrom } from "../../page/browser/trace/lanes.js";
+import type { LinesReply } from "../protocol.js";
 import { coalesced, getJson } from "./requests.js";
 import type { Viewer } from "./viewer.js";
 
@@ -16,11 +17,14 @@ export function setUpLog(viewer: Viewer): void {
   const { plot } = viewer;
   const list = find("#log ol");
   let lines: TimedLine[] = [];
+  /** The number of the next line to ask for. */
+  let next = 0;
   let listed = "";
   const show = (): void => {
     const [first, end] = [firstLineFrom(lines, plot.view.from_s), firstLineFrom(lines, plot.view.to_s)];
-    if (lines.length === 0 || listed === `${first} ${end}`) return;
-    listed = `${first} ${end}`;
+    const key = `${lines[first]?.time_s} ${end - first} ${plot.rolling}`;
+    if (lines.length === 0 || listed === key) return;
+    listed = key;
     const shown = plot.rolling
       ? lines.slice(Math.max(first, end - MAX_LISTED), end).reverse()
       : lines.slice(first, Math.min(end, first + MAX_LISTED));
@@ -35,13 +39,18 @@ export function setUpLog(viewer: Viewer): void {
     );
   };
   const load = coalesced(async () => {
-    if (lines.length >= viewer.status.lineCount) return;
-    lines = lines.concat(await getJson<TimedLine[]>("lines", { first: lines.length }));
+    if (next >= viewer.status.lines.end) return;
+    while (next < viewer.status.lines.end) {
+      const reply = await getJson<LinesReply>("lines", { first: next });
+      next = reply.first + reply.lines.length;
+      // The page keeps the lines that the server keeps.
+      lines = lines.concat(reply.lines).slice(Math.min(-1, viewer.status.lines.first - next));
+    }
     plot.scene.lines = lines;
     find("#log").hidden = false;
     plot.redraw();
     show();
-  }, viewer.complain);
+  }, viewer.showError);
   viewer.on("status", load);
   plot.onView.push(show);
   list.addEventListener("click", ({ target }) => {

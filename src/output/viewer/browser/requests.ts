@@ -13,18 +13,26 @@ export function queryOf(fields: Fields): URLSearchParams {
   );
 }
 
+/** The server has gone, or the page has cancelled the request. */
+class NoReply extends Error {}
+
+function noReply(): never {
+  throw new NoReply("The program that served this page does not answer.");
+}
+
 async function checked(request: Promise<Response>): Promise<Response> {
-  const response = await request;
+  const response = await request.catch(noReply);
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
 
-export async function getJson<T>(path: string, fields: Fields = {}): Promise<T> {
-  return (await checked(fetch(`${path}?${queryOf(fields)}`))).json();
+export async function getJson<T>(path: string, fields: Fields = {}, signal?: AbortSignal): Promise<T> {
+  return (await checked(fetch(`${path}?${queryOf(fields)}`, { signal }))).json().catch(noReply);
 }
 
 export async function getPacked<T>(path: string, fields: Fields = {}): Promise<T> {
-  return unpack(new Uint8Array(await (await checked(fetch(`${path}?${queryOf(fields)}`))).arrayBuffer()));
+  const response = await checked(fetch(`${path}?${queryOf(fields)}`));
+  return unpack(new Uint8Array(await response.arrayBuffer().catch(noReply)));
 }
 
 export async function post(path: string, fields: Fields = {}): Promise<ViewerStatus> {
@@ -42,10 +50,12 @@ export function coalesced(work: () => Promise<void>, onError: (message: string) 
   let [running, wanted] = [false, false];
   const run = async (): Promise<void> => {
     running = true;
+    // One change often tells several listeners.
+    await Promise.resolve();
     while (wanted) {
       wanted = false;
       // A server that has gone is reported where its status is asked for.
-      await work().catch((error: unknown) => error instanceof TypeError || onError(messageOf(error)));
+      await work().catch((error: unknown) => error instanceof NoReply || onError(messageOf(error)));
     }
     running = false;
   };

@@ -3,16 +3,15 @@ import { parseQuantity } from "../../../core/units.js";
 import { markup, printable } from "../../markup.js";
 import { find, refill } from "../../page/browser/dom.js";
 import { colour } from "../../page/browser/theme.js";
-import { timeText } from "../../page/browser/trace/axes.js";
 import { setUpPointer } from "../../page/browser/trace/pointer.js";
 import { queryOf } from "./requests.js";
-import { inputOf, showInField, type Viewer } from "./viewer.js";
+import { inputOf, showInField, TIME_DECIMALS, type Viewer } from "./viewer.js";
 
 const CAPTION_HEIGHT = 52;
 
 /** As `--from` and `--to` take it. */
 export function secondsText(time_s: number): string {
-  return `${Number(time_s.toFixed(9))}s`;
+  return `${Number(time_s.toFixed(TIME_DECIMALS))}s`;
 }
 
 /** The plot under a caption with its figures. */
@@ -55,23 +54,22 @@ export function setUpSelection(viewer: Viewer): void {
     onClick(event): void {
       const { start_s, duration_s } = plot.scene.spans;
       const from_s = start_s[event ?? -1];
-      viewer.select(from_s === undefined ? undefined : { from_s, to_s: from_s + (duration_s[event ?? -1] ?? 0) });
+      if (from_s === undefined) viewer.select(undefined);
+      else viewer.selectEvent({ from_s, to_s: from_s + (duration_s[event ?? -1] ?? 0) });
     },
   });
-  refill(find("#trace-readout"), markup`<span class="unit">Drag to select, scroll to zoom, Shift-drag to move.</span>`);
   const show = (): void => {
     const { span } = viewer;
     refill(find("#span-title"), markup`${plot.selection ? "Selection" : "In view"}`);
     find("#span-actions").hidden = !plot.selection;
-    const text = (time_s: number): string =>
-      plot.selection ? secondsText(time_s) : `${timeText(time_s, plot.pixel_s)}s`;
-    showInField(from, plot.rolling ? "" : text(span.from_s));
-    showInField(to, plot.rolling ? "" : text(span.to_s));
+    showInField(from, plot.rolling ? "" : secondsText(span.from_s));
+    showInField(to, plot.rolling ? "" : secondsText(span.to_s));
   };
   plot.onView.push(show);
   viewer.on("selection", show);
   for (const link of document.querySelectorAll<HTMLAnchorElement>("[data-format]")) {
     Object.assign(link, { href: "export", download: "" });
+    link.hidden = link.dataset.format === "ppk2" && !viewer.status.trace.units.includes("A");
     link.addEventListener("click", () => {
       link.href = `export?${queryOf({ from: viewer.span.from_s, to: viewer.span.to_s, format: link.dataset.format })}`;
     });
@@ -86,7 +84,7 @@ export function setUpSelection(viewer: Viewer): void {
   for (const input of [from, to]) input.addEventListener("change", () => viewer.attempt(selectTyped));
   viewer.bind("select", "s", () => {
     navigation.onMove();
-    viewer.select(plot.view);
+    viewer.select(viewer.span);
   });
   viewer.bind("clear", "escape", () => {
     find<HTMLDialogElement>("dialog").close();
@@ -97,5 +95,6 @@ export function setUpSelection(viewer: Viewer): void {
     const margin_s = plot.selection ? 0.08 * (to_s - from_s) : 0;
     navigation.show({ from_s: from_s - margin_s, to_s: to_s + margin_s });
   });
+  viewer.bind("help", "?", () => find<HTMLDialogElement>("dialog").showModal());
   viewer.bind("picture", undefined, () => savePicture(viewer));
 }

@@ -7,7 +7,7 @@ import { bindChoice, find, refill } from "../../page/browser/dom.js";
 import type { TraceUnit } from "../../timeline/binner.js";
 import { getJson, queryOf } from "./requests.js";
 import { secondsText } from "./selection.js";
-import { inputOf, showInField, type Viewer } from "./viewer.js";
+import { inputOf, showInField, TIME_DECIMALS, type Viewer } from "./viewer.js";
 
 /** Browsers limit how often the address may change. */
 const ADDRESS_DELAY_MS = 200;
@@ -17,7 +17,8 @@ export function setUpAxes(viewer: Viewer): void {
   const setUnit = (unit: TraceUnit): void => {
     if (!viewer.status.trace.units.includes(unit))
       throw new Error("This needs the supply voltage. Start again with --voltage.");
-    Object.assign(plot, { unit, fixedRange: undefined });
+    // The bins at hand are in the other unit, and must not be read off the new axis.
+    if (unit !== plot.unit) Object.assign(plot, { unit, fixedRange: undefined, bins: undefined, second: undefined });
     viewer.changed("setting");
   };
   const setLogarithmic = (logarithmic: boolean): void => {
@@ -44,7 +45,7 @@ export function setUpOverlay(viewer: Viewer): void {
   const { plot, overlay } = viewer;
   const [shift, shown] = [inputOf("second-form", "shift"), inputOf("second-form", "shown")];
   const setShift = (shift_s: number): void => {
-    overlay.shift_s = Number(shift_s.toFixed(9));
+    overlay.shift_s = Number(shift_s.toFixed(TIME_DECIMALS));
     viewer.changed("setting");
   };
   let isPlaced = new URLSearchParams(location.hash.slice(1)).has("shift");
@@ -101,7 +102,7 @@ export function setUpAddress(viewer: Viewer): void {
   const write = (): void => {
     timer = undefined;
     const text = (span: TimeSpan | undefined): string | undefined =>
-      span && [span.from_s, span.to_s].map((time_s) => Number(time_s.toFixed(9))).join("~");
+      span && [span.from_s, span.to_s].map((time_s) => Number(time_s.toFixed(TIME_DECIMALS))).join("~");
     const {
       view,
       scene: { extent },

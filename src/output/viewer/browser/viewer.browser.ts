@@ -5,7 +5,6 @@ import "../../page/browser/styles/controls.css";
 import "../../page/browser/styles/trace.css";
 import "./layout.css";
 import "./side.css";
-import { markup } from "../../markup.js";
 import { setUpTheme } from "../../page/browser/theme.js";
 import { FONT } from "../../page/browser/trace/paint.js";
 import { setUpReadout } from "../../page/browser/trace/readout.js";
@@ -18,16 +17,17 @@ import { setUpLog } from "./log.js";
 import { getJson, sleep } from "./requests.js";
 import { setUpSelection } from "./selection.js";
 import { setUpAddress, setUpAxes, setUpOverlay } from "./settings.js";
-import { setUpTopBar, showNotices, showState, stateOf } from "./top-bar.js";
+import { TopBar } from "./top-bar.js";
 import { type LoadedStatus, Viewer } from "./viewer.js";
 
-const POLL_MS = { live: 60, finding: 150, reading: 600, idle: 1000 };
+const POLL_MS = { growing: 60, finding: 150, idle: 1000, disconnected: 2000 };
+/** Each picture of a file that is still being read delays the reading. */
+const READING_REDRAW_MS = 700;
 
-function createViewer(status: LoadedStatus): Viewer {
-  const viewer = new Viewer(status);
-  setUpReadout(viewer.plot);
+function createViewer(status: LoadedStatus, topBar: TopBar): Viewer {
+  const viewer = new Viewer(status, topBar);
+  setUpReadout(viewer.plot, "Drag to select, scroll to zoom, Shift-drag to move.");
   const parts = [
-    setUpTopBar,
     setUpAxes,
     setUpOverlay,
     supplyCurves,
@@ -45,39 +45,46 @@ function createViewer(status: LoadedStatus): Viewer {
   return viewer;
 }
 
-function pollInterval({ growing, live, activities }: ViewerStatus): number {
+function pollInterval({ growing, activities }: ViewerStatus): number {
   if (document.hidden) return POLL_MS.idle;
-  if (growing) return live ? POLL_MS.live : POLL_MS.reading;
+  if (growing) return POLL_MS.growing;
   return activities?.busy ? POLL_MS.finding : POLL_MS.idle;
+}
+
+/** A tunnel may come back, or the command be started again on this port. The address holds the view. */
+async function reloadOnceServed(): Promise<void> {
+  do await sleep(POLL_MS.disconnected);
+  while (!(await getJson("status").catch(() => undefined)));
+  location.reload();
 }
 
 /** The page asks and the server never pushes, so a slow page cannot hold up a recording. */
 async function start(): Promise<void> {
   document.documentElement.classList.add("live");
-  document.body.classList.add("eventless");
+  document.body.classList.add("eventless", "empty");
+  const topBar = new TopBar();
   setUpTheme();
   // A canvas keeps the font that it was painted with.
   await document.fonts.load(FONT);
   let viewer: Viewer | undefined;
+  let updated = Number.NEGATIVE_INFINITY;
   for (;;) {
     const status = await getJson<ViewerStatus>("status").catch(() => undefined);
     if (!status) {
       viewer?.setStatus({ ...viewer.status, growing: false, live: viewer.status.live && { canStop: false } });
-      showState(markup`Disconnected`);
-      showNotices([viewer?.status.failure, "The program that served this page has ended."]);
-      return;
+      topBar.show(undefined);
+      return reloadOnceServed();
     }
-    if (status.trace) viewer ??= createViewer({ ...status, trace: status.trace });
-    if (viewer) viewer.setStatus(status);
-    else {
-      showState(stateOf(status));
-      showNotices([status.failure], ["Waiting for the first samples.", ...status.warnings]);
-    }
+    topBar.show(status);
+    if (status.trace) viewer ??= createViewer({ ...status, trace: status.trace }, topBar);
     const asked = performance.now();
-    // A short file is read in a moment, and must not wait for the pace of a long one.
-    const limit_ms = 0.25 * asked;
-    do await sleep(POLL_MS.live);
-    while (performance.now() - asked < Math.min(limit_ms, pollInterval(viewer?.status ?? status)));
+    if (viewer && (status.live || !status.growing || asked - updated > READING_REDRAW_MS)) {
+      viewer.setStatus(status);
+      updated = asked;
+    }
+    // In steps, since a request of the user's may shorten the interval.
+    do await sleep(POLL_MS.growing);
+    while (performance.now() - asked < pollInterval(viewer?.status ?? status));
   }
 }
 

@@ -1,5 +1,6 @@
 // Totals and extremes of consecutive blocks of samples, so that a long span is drawn and summed without reading it.
 import { firstWhere } from "../../../core/arrays.js";
+import { seededRandom } from "../../../core/random.js";
 import { sampleStart } from "../../../measurement/trace/chunk.js";
 import type { TraceChunk, TraceHeader } from "../../../measurement/trace/types.js";
 import { isClipped, levelsIn, type TraceUnit, valuesIn } from "../../timeline/binner.js";
@@ -18,12 +19,14 @@ export const FIELD = {
   A: 8,
   W: 12,
 } as const;
-/** `example` is one sample of the block, chosen at random, for histograms. */
-export const STATISTIC = { integral: 0, min: 1, max: 2, example: 3 } as const;
+/** `randomSample` is one of the block's samples, for the histograms of long spans. */
+export const STATISTIC = { integral: 0, min: 1, max: 2, randomSample: 3 } as const;
 /** In a block's flags, beside those of a bin. */
 export const GAP_BEFORE = 0x100;
 
 const STRIDE = 16;
+/** With each new block, a compaction goes through this many old ones. */
+const COMPACTION_STEP = 64;
 
 export interface IndexLimits {
   maxBlocks: number;
@@ -31,9 +34,15 @@ export interface IndexLimits {
   blockSize: number;
 }
 
-/** 51 MB. An hour at 100 kS/s ends with 1,024 samples in a block. */
+/** 51 MB. An hour at 100 kS/s has about 1,000 samples in a block. */
 const LIMITS: IndexLimits = { maxBlocks: 400_000, blockSize: 256 };
-/** A meter must not wait long while a full index is compacted. */
+
+/** For at most that many samples. Blocks that have their final size from the start need no compaction. */
+export function limitsFor(samples: number): IndexLimits {
+  return { ...LIMITS, blockSize: Math.max(LIMITS.blockSize, Math.ceil(samples / (0.9 * LIMITS.maxBlocks))) };
+}
+
+/** Smaller, since the meter waits while a request goes through all blocks. */
 export const LIVE_LIMITS: IndexLimits = { maxBlocks: 100_000, blockSize: 256 };
 
 /** Writes the integral and the extremes of some samples into `into`, from `offset` on. */
@@ -63,36 +72,52 @@ function summarise(
   into[offset + STATISTIC.max] = max;
 }
 
-function mergeStatistics(data: Float64Array, to: number, from: number, takesExample: boolean): void {
-  const { integral, min, max, example } = STATISTIC;
+function mergeStatistics(data: Float64Array, to: number, from: number, takesSample: boolean): void {
+  const { integral, min, max, randomSample } = STATISTIC;
   data[to + integral] = (data[to + integral] as number) + (data[from + integral] as number);
   data[to + min] = Math.min(data[to + min] as number, data[from + min] as number);
   data[to + max] = Math.max(data[to + max] as number, data[from + max] as number);
-  if (takesExample) data[to + example] = data[from + example] as number;
+  if (takesSample) data[to + randomSample] = data[from + randomSample] as number;
 }
 
-/** Its memory has a bound: when it is full, neighbouring blocks are merged and new ones are twice as long. */
+/**
+ * Its memory has a bound: when it is full, neighbouring blocks are merged and new ones are twice as long. That is done a
+ * few blocks at a time, as in a gap buffer, so that a meter never waits for it.
+ */
 export class BlockIndex {
   count = 0;
   private readonly data: Float64Array;
   private blockSize: number;
-  private seed = 1;
+  /** A sample at a fixed place in each block could alias with a periodic load. */
+  private readonly random = seededRandom(1);
+  private compaction?: { mergesAcrossGaps: boolean };
+  /** The blocks that the compaction has been through, and the free places between them and the others. */
+  private compacted = 0;
+  private hole = 0;
 
   constructor(
     private readonly header: TraceHeader,
     private readonly limits: IndexLimits = LIMITS,
   ) {
-    this.data = new Float64Array((limits.maxBlocks + 1) * STRIDE);
+    // Blocks are added during a compaction, which may take two passes.
+    this.data = new Float64Array(Math.ceil(limits.maxBlocks * (1 + 3 / COMPACTION_STEP) + 3) * STRIDE);
     this.blockSize = limits.blockSize;
   }
 
   get(block: number, field: number): number {
-    return this.data[block * STRIDE + field] as number;
+    return this.data[this.offsetOf(block) + field] as number;
   }
 
   /** The first block whose start or end is not before `time_s`. */
   firstFrom(field: typeof FIELD.start | typeof FIELD.end, time_s: number): number {
     return firstWhere(this.count, (block) => this.get(block, field) >= time_s);
+  }
+
+  /** All blocks from `first` up to `end`, or a stratified sample of `max`, which no periodic load aliases with. */
+  spreadOver(first: number, end: number, max: number): Uint32Array {
+    const blocks = new Uint32Array(Math.max(0, Math.min(end - first, Math.ceil(max))));
+    const [stride, random] = [(end - first) / blocks.length, seededRandom(1)];
+    return blocks.map((_, index) => first + Math.floor((index + random.uniform()) * stride));
   }
 
   add(chunk: TraceChunk, afterGap: boolean): void {
@@ -102,10 +127,14 @@ export class BlockIndex {
       const room = this.count === 0 || isAfterGap ? 0 : this.blockSize - this.get(this.count - 1, FIELD.samples);
       const to = Math.min(chunk.values.length, from + (room > 0 ? room : this.blockSize));
       this.writeNext(chunk, signals, from, to, isAfterGap);
-      if (room > 0) this.merge(this.count - 1, this.count);
-      else if (++this.count === this.limits.maxBlocks) this.compact();
+      if (room > 0) this.merge(this.offsetOf(this.count - 1), this.offsetOf(this.count));
+      else if (++this.count >= this.limits.maxBlocks || this.compaction) this.compactSome();
       from = to;
     }
+  }
+
+  private offsetOf(block: number): number {
+    return (block < this.compacted ? block : block + this.hole) * STRIDE;
   }
 
   private writeNext(
@@ -116,7 +145,7 @@ export class BlockIndex {
     afterGap: boolean,
   ): void {
     const { data } = this;
-    const base = this.count * STRIDE;
+    const base = this.offsetOf(this.count);
     const measured_s = sampleStart(chunk, to) - sampleStart(chunk, from);
     // The voltage's statistics land where the current's are written next.
     if (chunk.volts) summarise(chunk, chunk.volts, from, to, data, base + FIELD.A);
@@ -126,11 +155,11 @@ export class BlockIndex {
     summarise(chunk, signals.A.values, from, to, data, base + FIELD.A);
     if (signals.W.values !== signals.A.values) summarise(chunk, signals.W.values, from, to, data, base + FIELD.W);
     else
-      for (let index = 0; index < STATISTIC.example; index++)
+      for (let index = 0; index < STATISTIC.randomSample; index++)
         data[base + FIELD.W + index] = data[base + FIELD.A + index] as number;
-    const example = from + Math.floor(this.random() * (to - from));
-    this.scale(base + FIELD.A, signals.A, example);
-    this.scale(base + FIELD.W, signals.W, example);
+    const chosen = from + Math.floor(this.random.uniform() * (to - from));
+    this.scale(base + FIELD.A, signals.A, chosen);
+    this.scale(base + FIELD.W, signals.W, chosen);
     const [everHigh, everLow] = chunk.digital ? levelsIn(chunk.digital, from, to) : [0, 0];
     data[base + FIELD.start] = sampleStart(chunk, from);
     data[base + FIELD.end] = sampleStart(chunk, to);
@@ -141,22 +170,16 @@ export class BlockIndex {
     data[base + FIELD.everLow] = everLow;
   }
 
-  private scale(group: number, { values, factor }: ReturnType<typeof valuesIn>, example: number): void {
+  private scale(group: number, { values, factor }: ReturnType<typeof valuesIn>, chosen: number): void {
     const { data } = this;
-    data[group + STATISTIC.example] = values[example] as number;
-    for (let index = group; index <= group + STATISTIC.example; index++) data[index] = (data[index] as number) * factor;
+    data[group + STATISTIC.randomSample] = values[chosen] as number;
+    for (let index = group; index <= group + STATISTIC.randomSample; index++)
+      data[index] = (data[index] as number) * factor;
   }
 
-  /** Park and Miller's generator. An example at a fixed place in each block could alias with a periodic load. */
-  private random(): number {
-    this.seed = (this.seed * 48_271) % 0x7fffffff;
-    return this.seed / 0x7fffffff;
-  }
-
-  private merge(into: number, next: number): void {
+  /** Adds the block at the offset `from` to the one at `to`. */
+  private merge(to: number, from: number): void {
     const { data } = this;
-    const to = into * STRIDE;
-    const from = next * STRIDE;
     const flags = data[from + FIELD.flags] as number;
     data[from + FIELD.flags] = flags & GAP_BEFORE ? (flags ^ GAP_BEFORE) | FLAG.gap : flags;
     data[to + FIELD.end] = data[from + FIELD.end] as number;
@@ -164,27 +187,31 @@ export class BlockIndex {
       data[to + field] = (data[to + field] as number) + (data[from + field] as number);
     for (let field: number = FIELD.flags; field <= FIELD.everLow; field++)
       data[to + field] = (data[to + field] as number) | (data[from + field] as number);
-    const takesExample = this.random() * this.get(into, FIELD.measured) < this.get(next, FIELD.measured);
-    mergeStatistics(data, to + FIELD.A, from + FIELD.A, takesExample);
-    mergeStatistics(data, to + FIELD.W, from + FIELD.W, takesExample);
+    const takesSample =
+      this.random.uniform() * (data[to + FIELD.measured] as number) < (data[from + FIELD.measured] as number);
+    mergeStatistics(data, to + FIELD.A, from + FIELD.A, takesSample);
+    mergeStatistics(data, to + FIELD.W, from + FIELD.W, takesSample);
   }
 
-  private compact(): void {
-    this.blockSize *= 2;
-    // A block across a long gap would draw samples where there are none, so that is the last resort.
-    this.mergePairs(
-      (block) => this.get(block + 1, FIELD.start) - this.get(block, FIELD.end) <= this.get(block, FIELD.measured),
-    );
-    if (this.count > 0.75 * this.limits.maxBlocks) this.mergePairs(() => true);
-  }
-
-  private mergePairs(mayMerge: (block: number) => boolean): void {
-    let kept = 0;
-    for (let block = 0; block < this.count; block++, kept++) {
-      const merges = block + 1 < this.count && mayMerge(block);
-      for (let field = 0; field < STRIDE; field++) this.data[kept * STRIDE + field] = this.get(block, field);
-      if (merges) this.merge(kept, ++block);
+  private compactSome(): void {
+    if (!this.compaction) this.blockSize *= 2;
+    this.compaction ??= { mergesAcrossGaps: false };
+    const { mergesAcrossGaps } = this.compaction;
+    for (let step = 0; step < COMPACTION_STEP && this.compacted < this.count; step++) {
+      const block = this.compacted;
+      const [from, to] = [this.offsetOf(block), block * STRIDE];
+      const gap_s = this.get(block + 1, FIELD.start) - this.get(block, FIELD.end);
+      const merges = block + 1 < this.count && (mergesAcrossGaps || gap_s <= this.get(block, FIELD.measured));
+      this.data.copyWithin(to, from, from + STRIDE);
+      this.compacted++;
+      if (!merges) continue;
+      this.merge(to, from + STRIDE);
+      this.hole++;
+      this.count--;
     }
-    this.count = kept;
+    if (this.compacted < this.count) return;
+    this.compacted = this.hole = 0;
+    // A block across a long gap draws samples where there are none, so that is the last resort.
+    this.compaction = this.count > 0.75 * this.limits.maxBlocks ? { mergesAcrossGaps: true } : undefined;
   }
 }

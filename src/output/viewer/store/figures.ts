@@ -1,4 +1,4 @@
-import { figuresOf, joinTallies, NO_TALLY, type Tally, tallyOf } from "../../../measurement/trace/tally.js";
+import { figuresOf, joinTallies, type Tally, tallyOf } from "../../../measurement/trace/tally.js";
 import type { TimeSpan } from "../../../measurement/trace/types.js";
 import { isClipped } from "../../timeline/binner.js";
 import { FLAG } from "../../timeline/bins.js";
@@ -6,23 +6,27 @@ import type { SpanFigures } from "../protocol.js";
 import { type BlockIndex, FIELD, STATISTIC } from "./block-index.js";
 import type { TraceStore } from "./store.js";
 
-function addTotals(totals: Tally["current"], index: BlockIndex, block: number, group: number): void {
-  totals.integral += index.get(block, group + STATISTIC.integral);
-  totals.least = Math.min(totals.least, index.get(block, group + STATISTIC.min));
-  totals.most = Math.max(totals.most, index.get(block, group + STATISTIC.max));
-}
-
+/** In one pass and in local variables, since an hour has 350,000 blocks. */
 function sumBlocks(index: BlockIndex, first: number, end: number): { tally: Tally; clipped: boolean } {
-  const tally = { ...NO_TALLY, current: { ...NO_TALLY.current }, power: { ...NO_TALLY.power } };
-  let flags = 0;
+  let [measured_s, voltSeconds, flags, charge_C, energy_J] = [0, 0, 0, 0, 0];
+  let [min_A, min_W] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
+  let [max_A, max_W] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  const { integral, min, max } = STATISTIC;
+  const { A, W } = FIELD;
   for (let block = first; block < end; block++) {
-    tally.measured_s += index.get(block, FIELD.measured);
-    tally.voltSeconds += index.get(block, FIELD.voltSeconds);
+    measured_s += index.get(block, FIELD.measured);
+    voltSeconds += index.get(block, FIELD.voltSeconds);
     flags |= index.get(block, FIELD.flags);
-    addTotals(tally.current, index, block, FIELD.A);
-    addTotals(tally.power, index, block, FIELD.W);
+    charge_C += index.get(block, A + integral);
+    energy_J += index.get(block, W + integral);
+    min_A = Math.min(min_A, index.get(block, A + min));
+    max_A = Math.max(max_A, index.get(block, A + max));
+    min_W = Math.min(min_W, index.get(block, W + min));
+    max_W = Math.max(max_W, index.get(block, W + max));
   }
-  return { tally, clipped: (flags & FLAG.clipped) !== 0 };
+  const current = { integral: charge_C, least: min_A, most: max_A };
+  const power = { integral: energy_J, least: min_W, most: max_W };
+  return { tally: { measured_s, voltSeconds, current, power }, clipped: (flags & FLAG.clipped) !== 0 };
 }
 
 /** The blocks that lie wholly within the span. */

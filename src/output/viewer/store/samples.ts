@@ -1,13 +1,9 @@
 // Where the viewer finds single samples again, without holding a long recording in memory.
-import { mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { at, firstWhere } from "../../../core/arrays.js";
 import { chunkEnd } from "../../../measurement/trace/chunk.js";
 import { openTrace } from "../../../measurement/trace/open.js";
-import { createRecording, type RecordingWriter } from "../../../measurement/trace/recording/writer.js";
 import { withinSpan } from "../../../measurement/trace/slice.js";
-import type { TimeSpan, Trace, TraceChunk, TraceHeader } from "../../../measurement/trace/types.js";
+import type { TimeSpan, Trace, TraceChunk } from "../../../measurement/trace/types.js";
 
 export interface SampleSource {
   /** Is given every chunk, in order. */
@@ -22,12 +18,19 @@ const CHUNK_OVERHEAD_BYTES = 200;
 /** Half of this must hold more than a recording's writer keeps back. */
 const RECENT_BYTES = 24e6;
 const KEPT_SAMPLES = { min: 1e5, max: 2e6 };
-const MAX_UNSPOOLED_BYTES = 64e6;
 
-function bytesOf({ values, volts, edges_s, digital, clipped }: TraceChunk): number {
-  return [values, volts, edges_s, digital, clipped].reduce(
+export function bytesOf({ values, otherValues, volts, edges_s, digital, clipped }: TraceChunk): number {
+  return [values, otherValues, volts, edges_s, digital, clipped].reduce(
     (sum, part) => sum + (part?.byteLength ?? 0),
     CHUNK_OVERHEAD_BYTES,
+  );
+}
+
+/** Those of some chunks in time order that touch `span`. */
+export function chunksTouching(chunks: readonly TraceChunk[], span: TimeSpan): TraceChunk[] {
+  return chunks.slice(
+    firstWhere(chunks.length, (index) => chunkEnd(at(chunks, index)) >= span.from_s),
+    firstWhere(chunks.length, (index) => at(chunks, index).start_s > span.to_s),
   );
 }
 
@@ -47,33 +50,34 @@ export function seekableSamples(trace: Trace): SampleSource {
       const isKept = kept && kept.from_s <= span.from_s && kept.to_s >= span.to_s;
       if (!isKept && (samples < KEPT_SAMPLES.min || samples > KEPT_SAMPLES.max)) return yield* trace.chunks(span);
       if (!kept || !isKept) kept = { ...span, chunks: collect(trace.chunks(span)) };
-      yield* await kept.chunks;
+      yield* await kept.chunks.catch((error: unknown) => {
+        kept = undefined;
+        throw error;
+      });
     },
   };
 }
 
 /** The latest samples from memory, and earlier ones from the recording that is being written at `file`. */
 export class GrowingRecording implements SampleSource {
-  protected recent: TraceChunk[] = [];
-  protected bytes = 0;
+  private recent: TraceChunk[] = [];
+  private bytes = 0;
   private hasDropped = false;
   private opened?: { trace: Promise<Trace>; until_s: number };
 
   constructor(
-    protected file: string,
-    protected readonly maxBytes = RECENT_BYTES,
+    private readonly file: string,
+    private readonly maxBytes = RECENT_BYTES,
   ) {}
 
-  add(chunk: TraceChunk): void | Promise<void> {
-    this.keep(chunk);
-    this.dropOldest();
+  add(chunk: TraceChunk): void {
+    this.recent.push(chunk);
+    this.bytes += bytesOf(chunk);
+    if (this.bytes > this.maxBytes) this.dropOldest();
   }
 
   async *chunks(span: TimeSpan): AsyncGenerator<TraceChunk> {
-    const { recent } = this;
-    const first = firstWhere(recent.length, (index) => chunkEnd(at(recent, index)) >= span.from_s);
-    const end = firstWhere(recent.length, (index) => at(recent, index).start_s > span.to_s);
-    const [oldest, held] = [recent[0], recent.slice(first, end)];
+    const [oldest, held] = [this.recent[0], chunksTouching(this.recent, span)];
     if (this.hasDropped && oldest && span.from_s < oldest.start_s) {
       const older = { from_s: span.from_s, to_s: Math.min(span.to_s, oldest.start_s - 1e-3 * oldest.period_s) };
       for await (const chunk of (await this.openUntil(older.to_s)).chunks(older)) {
@@ -84,13 +88,7 @@ export class GrowingRecording implements SampleSource {
     yield* held;
   }
 
-  protected keep(chunk: TraceChunk): void {
-    this.recent.push(chunk);
-    this.bytes += bytesOf(chunk);
-  }
-
-  protected dropOldest(): void {
-    if (this.bytes <= this.maxBytes) return;
+  private dropOldest(): void {
     let count = 0;
     while (this.bytes > 0.9 * this.maxBytes && count < this.recent.length - 1)
       this.bytes -= bytesOf(at(this.recent, count++));
@@ -105,35 +103,5 @@ export class GrowingRecording implements SampleSource {
       this.opened = { trace: openTrace(this.file), until_s };
     }
     return this.opened.trace;
-  }
-}
-
-/** For samples that cannot be read at any position. Once they outgrow memory, they go to a temporary recording. */
-export class SpooledSamples extends GrowingRecording {
-  private folder?: string;
-  private writer?: RecordingWriter;
-
-  constructor(
-    private readonly header: TraceHeader,
-    maxBytes = MAX_UNSPOOLED_BYTES,
-  ) {
-    super("", maxBytes);
-  }
-
-  override async add(chunk: TraceChunk): Promise<void> {
-    this.keep(chunk);
-    if (this.writer) await this.writer.append(chunk);
-    else if (this.bytes > this.maxBytes) {
-      this.folder = await mkdtemp(join(tmpdir(), "wattomata-view-"));
-      this.file = join(this.folder, "samples.wtrace");
-      this.writer = await createRecording(this.file, this.header);
-      for (const held of this.recent) await this.writer.append(held);
-    }
-    this.dropOldest();
-  }
-
-  async close(): Promise<void> {
-    await this.writer?.close().catch(() => {});
-    if (this.folder) await rm(this.folder, { recursive: true, force: true });
   }
 }

@@ -1,16 +1,17 @@
 import { chunkEnd } from "../../../measurement/trace/chunk.js";
 import { sliceChunk, withinSpan } from "../../../measurement/trace/slice.js";
 import type { TimeSpan, Trace, TraceChunk, TraceHeader } from "../../../measurement/trace/types.js";
+import type { TraceUnit } from "../../timeline/binner.js";
+import { LEVEL_PROBES, lowLevelOf } from "../../timeline/low-level.js";
 import type { TraceStatus } from "../protocol.js";
-import { BlockIndex, FIELD, type IndexLimits } from "./block-index.js";
+import { BlockIndex, FIELD, type IndexLimits, STATISTIC } from "./block-index.js";
 import type { SampleSource } from "./samples.js";
 import { yielding } from "./yielding.js";
 
 const SHORT_CHUNK_SAMPLES = 8192;
 
-async function* shortChunks(chunks: AsyncIterable<TraceChunk>, stop?: AbortSignal): AsyncGenerator<TraceChunk> {
+async function* shortChunks(chunks: AsyncIterable<TraceChunk>): AsyncGenerator<TraceChunk> {
   for await (const chunk of chunks) {
-    stop?.throwIfAborted();
     const { length } = chunk.values;
     for (let from = 0; from < length; from += SHORT_CHUNK_SAMPLES)
       yield sliceChunk(chunk, from, Math.min(length, from + SHORT_CHUNK_SAMPLES));
@@ -66,9 +67,10 @@ export class TraceStore {
   }
 
   /** The samples that reach into `span`. */
-  async *chunks(span: TimeSpan): AsyncGenerator<TraceChunk> {
+  async *chunks(span: TimeSpan, stop?: AbortSignal): AsyncGenerator<TraceChunk> {
     if (span.from_s >= span.to_s) return;
     for await (const chunk of yielding(this.source.chunks(span))) {
+      stop?.throwIfAborted();
       if (chunk.start_s >= span.to_s) return;
       const part = withinSpan(chunk, span);
       if (part) yield part;
@@ -79,8 +81,8 @@ export class TraceStore {
   snapshot(stop?: AbortSignal): Trace {
     const { extent } = this;
     const read = (span: TimeSpan): AsyncGenerator<TraceChunk> =>
-      this.chunks({ from_s: Math.max(extent.from_s, span.from_s), to_s: Math.min(extent.to_s, span.to_s) });
-    return { ...this.header, chunks: (span = extent) => yielding(shortChunks(read(span), stop)) };
+      this.chunks({ from_s: Math.max(extent.from_s, span.from_s), to_s: Math.min(extent.to_s, span.to_s) }, stop);
+    return { ...this.header, chunks: (span = extent) => yielding(shortChunks(read(span))) };
   }
 
   status(): TraceStatus {
@@ -89,6 +91,7 @@ export class TraceStore {
     const changing = everHigh & everLow;
     return {
       ...{ name, extent, samples, period_s, rate_Hz, simulated },
+      lowLevel: { A: this.lowLevel("A"), W: this.lowLevel("W") },
       voltage_V: this.hasVolts ? undefined : voltage_V,
       units: this.hasVoltage ? ["A", "W"] : [quantity === "current" ? "A" : "W"],
       channels: channels.map((name, bit) => ({ name, bit, changes: ((changing >>> bit) & 1) === 1 })),
@@ -97,5 +100,12 @@ export class TraceStore {
 
   async close(): Promise<void> {
     await this.source.close?.();
+  }
+
+  private lowLevel(unit: TraceUnit): number | undefined {
+    const { index } = this;
+    const meanOf = (block: number): number =>
+      index.get(block, FIELD[unit] + STATISTIC.integral) / index.get(block, FIELD.measured);
+    return lowLevelOf(Float32Array.from(index.spreadOver(0, index.count, LEVEL_PROBES), meanOf));
   }
 }

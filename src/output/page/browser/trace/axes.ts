@@ -11,10 +11,13 @@ export const VALUE_AXIS_WIDTH = 64;
 const TIME_AXIS_HEIGHT = 26;
 const HALF_CHARACTER_WIDTH = 2.8;
 
-/** A time with as many decimals as tell apart two that are `step_s` apart. */
+/** As many decimals as tell apart two times that are `step_s` apart. */
+export function decimalsFor(step_s: number): number {
+  return Math.max(0, Math.min(12, -Math.floor(Math.log10(step_s) + 1e-3)));
+}
+
 export function timeText(time_s: number, step_s: number): string {
-  const decimals = Math.max(0, Math.min(12, -Math.floor(Math.log10(step_s) + 1e-3)));
-  return time_s.toFixed(decimals).replace(/^-(?=[0.]+$)/, "");
+  return time_s.toFixed(decimalsFor(step_s)).replace(/^-(?=[0.]+$)/, "");
 }
 
 function axis(overrides: uPlot.Axis): uPlot.Axis {

@@ -34,7 +34,7 @@ export class Navigation {
     ["previous", () => this.step(-1)],
   ]);
   readonly keys = new Map(KEYS);
-  /** Called before the reader moves the view. */
+  /** Called before the user moves the view. */
   onMove: () => void = () => {};
   /** Takes over a zoom by returning true. */
   onZoom: (factor: number) => boolean = () => false;
@@ -62,6 +62,13 @@ export class Navigation {
     });
   }
 
+  /** The middle of the selection if that is in view, so that zooming keeps it there, and else that of the view. */
+  private get centre_s(): number {
+    const { view, selection = view } = this.plot;
+    const middle_s = (selection.from_s + selection.to_s) / 2;
+    return middle_s >= view.from_s && middle_s <= view.to_s ? middle_s : (view.from_s + view.to_s) / 2;
+  }
+
   show(span: TimeSpan): void {
     this.onMove();
     this.plot.show(span);
@@ -72,7 +79,7 @@ export class Navigation {
     this.show(this.plot.scene.extent);
   }
 
-  zoom(factor: number, fixed_s = (this.plot.view.from_s + this.plot.view.to_s) / 2): void {
+  zoom(factor: number, fixed_s = this.centre_s): void {
     if (this.onZoom(factor)) return;
     const { from_s, to_s } = this.plot.view;
     this.show({ from_s: fixed_s + (from_s - fixed_s) * factor, to_s: fixed_s + (to_s - fixed_s) * factor });

@@ -1,5 +1,5 @@
 import uPlot from "uplot";
-import { extent } from "../../../../core/statistics.js";
+import { clamp, extent } from "../../../../core/statistics.js";
 import type { TimedLine } from "../../../../measurement/profile/types.js";
 import type { TimeSpan } from "../../../../measurement/trace/types.js";
 import type { TraceUnit } from "../../../timeline/binner.js";
@@ -36,17 +36,17 @@ export class TracePlot {
   selection?: TimeSpan;
   /** A moment that gets a vertical line, such as a trigger's. */
   mark_s?: number;
-  /** The value axis, where the reader has set it. */
+  /** The value axis, where the user has set it. */
   fixedRange?: AxisRange;
   /** Keeps the value axis still while the view moves by itself. */
   rolling = false;
   tracks: Track[] = [];
   /** What was last drawn. */
   columns: PixelColumns;
+  secondColumns?: PixelColumns;
   range: AxisRange = [0, 1];
   readonly onView: Array<() => void> = [];
   readonly onDraw: Array<() => void> = [];
-  private secondColumns?: PixelColumns;
   private frame?: number;
 
   constructor(
@@ -100,6 +100,12 @@ export class TracePlot {
     return this.view.from_s + (x - VALUE_AXIS_WIDTH) * this.pixel_s;
   }
 
+  /** Where a value is drawn, in the page's pixels from the element's top edge. */
+  topOf(value: number): number {
+    const { top, height } = this.chart.bbox;
+    return (top + height * (1 - clamp(this.shareOf(value), 0, 1))) / uPlot.pxRatio;
+  }
+
   setSpans({ labels, spans }: LabelledSpans): void {
     Object.assign(this.scene, { labels, spans });
     this.tracks = tracksOf(this.scene);
@@ -146,6 +152,9 @@ export class TracePlot {
     for (const listener of this.onDraw) listener();
   }
 
+  private readonly shareOf = (value: number): number =>
+    (positionOf(value, this.scale) - this.range[0]) / (this.range[1] - this.range[0]);
+
   private get rows(): number {
     return extent([0, ...this.tracks.map(({ row }) => row + 1)])[1];
   }
@@ -170,7 +179,7 @@ export class TracePlot {
   }
 
   private paint({ ctx: pen, bbox }: uPlot): void {
-    const { scene, view, columns, width, scale, range } = this;
+    const { scene, view, columns, width, shareOf } = this;
     const ratio = uPlot.pxRatio;
     const area: Area = {
       pen,
@@ -182,7 +191,6 @@ export class TracePlot {
     };
     const tracks = this.tracks.map((track) => ({ ...track, visible: visibleSpans(scene, track, view, width) }));
     const shades = curveShades(tracks, width);
-    const shareOf = (value: number): number => (positionOf(value, scale) - range[0]) / (range[1] - range[0]);
     const lineWidth = Math.max(1, Math.round(ratio));
     pen.save();
     Object.assign(pen, { font: FONT.replace("11", String(11 * ratio)), textBaseline: "middle" });

@@ -1,4 +1,4 @@
-// The line under the plot: what is at the pointer, and how fine the view is.
+// What is at the pointer, in a label on the curve and in the line under the plot, and how fine the view is.
 import { at } from "../../../../core/arrays.js";
 import { extent } from "../../../../core/statistics.js";
 import { joined, type Markup, markup } from "../../../markup.js";
@@ -13,6 +13,7 @@ import { spansNear } from "./tracks.js";
 
 /** The pointer means a thing that is this many pixels beside it. */
 export const POINTER_REACH = 4;
+const LABEL_ROOM = 100;
 
 export function describeSpan(scene: TraceScene, span: number): Markup {
   const { start_s, duration_s, cost, event } = scene.spans;
@@ -27,9 +28,7 @@ export function describeSpan(scene: TraceScene, span: number): Markup {
   return markup`<b>${spanTitle(label)}</b> ${details.filter(Boolean).join(" · ")}`;
 }
 
-function describeMoment({ columns, view, scene, tracks, unit, pixel_s }: TracePlot, time_s: number): Markup {
-  const x = Math.floor((columns.mean.length * (time_s - view.from_s)) / (view.to_s - view.from_s));
-  if (x < 0 || x >= columns.mean.length) return markup``;
+function describeMoment({ columns, scene, tracks, unit, pixel_s }: TracePlot, time_s: number, x: number): Markup {
   const [low, mean, high, flags] = [at(columns.low, x), at(columns.mean, x), at(columns.high, x), at(columns.flags, x)];
   const reach_s = POINTER_REACH * pixel_s;
   const [span] = spansNear(scene, tracks, time_s, reach_s);
@@ -53,19 +52,54 @@ export function widestMerged({ edges_s, flags }: Bins): number {
   );
 }
 
-export function setUpReadout(plot: TracePlot): void {
+/** `left` is in the page's pixels from the element's left edge. It says whether that lies on the curve. */
+function showMoment(plot: TracePlot, pointer: HTMLElement, left: number): boolean {
+  const { columns, secondColumns, view, unit, element } = plot;
+  const time_s = plot.timeAt(left);
+  const x = Math.floor((columns.mean.length * (time_s - view.from_s)) / (view.to_s - view.from_s));
+  const mean = columns.mean[x];
+  if (mean === undefined) return false;
+  const second = secondColumns?.mean[x] ?? Number.NaN;
+  const side = left > element.clientWidth - LABEL_ROOM ? "left" : "right";
+  const label = markup`<span class="${side}">${showQuantity(mean, unit, 4)}${!Number.isNaN(second) && markup`<span class="second">${showQuantity(second, unit, 4)}</span>`}</span>`;
+  pointer.style.transform = `translateX(${left}px)`;
+  refill(
+    pointer,
+    markup`${!Number.isNaN(mean) && markup`<i style="top:${plot.topOf(mean).toFixed(0)}px">${label}</i>`}`,
+  );
+  refill(find("#trace-readout"), describeMoment(plot, time_s, x));
+  return true;
+}
+
+/** `hint` stands under the plot while the pointer is elsewhere. */
+export function setUpReadout(plot: TracePlot, hint = ""): void {
   const { element } = plot;
   const pointer = element.appendChild(Object.assign(document.createElement("div"), { className: "pointer" }));
+  let left: number | undefined;
+  const show = (): void => {
+    pointer.hidden = left === undefined || !showMoment(plot, pointer, left);
+    if (pointer.hidden) refill(find("#trace-readout"), markup`${hint && markup`<span class="unit">${hint}</span>`}`);
+  };
   element.addEventListener("pointermove", ({ clientX }) => {
-    const x = clientX - element.getBoundingClientRect().left;
-    pointer.style.transform = `translateX(${x}px)`;
-    refill(find("#trace-readout"), describeMoment(plot, plot.timeAt(x)));
+    left = clientX - element.getBoundingClientRect().left;
+    show();
   });
+  element.addEventListener("pointerleave", () => {
+    left = undefined;
+    show();
+  });
+  show();
+  // The curve also changes under a pointer that rests.
+  plot.onDraw.push(() => left === undefined || show());
   plot.onDraw.push(() => {
-    const { view, bins, columns, rolling } = plot;
+    const { view, bins, columns, rolling, fixedRange } = plot;
     const widest_s = bins ? widestMerged(bins) : 0;
     const grain = widest_s > 0 ? `mean and extremes over up to ${showQuantity(widest_s, "s", 2)}` : "every sample";
-    refill(find("#trace-view"), markup`${showQuantity(view.to_s - view.from_s, "s")} shown${!rolling && `, ${grain}`}`);
+    const fixed = fixedRange && "Values zoomed; double-click resets. ";
+    refill(
+      find("#trace-view"),
+      markup`${fixed}${showQuantity(view.to_s - view.from_s, "s")} shown${!rolling && `, ${grain}`}`,
+    );
     Object.assign(element.dataset, { from: view.from_s, to: view.to_s, peak: extent(columns.high)[1] });
   });
 }

@@ -1,5 +1,6 @@
 import { extent, quantile } from "../../../../core/statistics.js";
 import type { Bins } from "../../../timeline/bins.js";
+import { lowLevelOf } from "../../../timeline/low-level.js";
 import type { PixelColumns } from "./columns.js";
 
 /** A logarithmic axis ends this far below the lowest level, so that noise around zero does not stretch it. */
@@ -17,13 +18,17 @@ export interface ValueScale {
 /** In the axis' own positions, which are decades on a logarithmic one. */
 export type AxisRange = [low: number, high: number];
 
-/** The scale that suits a whole recording. */
-export function suitableScale({ mean, high }: Bins): ValueScale {
-  const levels = mean.filter((value) => value > 0);
-  if (levels.length === 0) return { logarithmic: false, floor: 1e-9 };
+/** The scale that suits a whole recording. A long one's bins each hold events too, and do not show its `sleepLevel`. */
+export function suitableScale({ mean, high }: Bins, sleepLevel = Number.POSITIVE_INFINITY): ValueScale {
+  const lowLevel = lowLevelOf(mean);
+  if (lowLevel === undefined) return { logarithmic: false, floor: 1e-9 };
   const [, peak] = extent(high.filter(Number.isFinite));
-  const floor = Math.max(FLOOR_BELOW_LEVEL * quantile(levels, 0.02), peak / 10 ** MAX_DECADES);
-  return { logarithmic: peak > WIDE_RATIO * quantile(levels, 0.25), floor };
+  const floor = Math.max(FLOOR_BELOW_LEVEL * Math.min(lowLevel, sleepLevel), peak / 10 ** MAX_DECADES);
+  const usual = quantile(
+    mean.filter((value) => value > 0),
+    0.25,
+  );
+  return { logarithmic: peak > WIDE_RATIO * usual, floor };
 }
 
 export function positionOf(value: number, { logarithmic, floor }: ValueScale): number {

@@ -1,4 +1,4 @@
-import { unique } from "../../../../core/arrays.js";
+import { at, range, unique } from "../../../../core/arrays.js";
 import { markup, trusted } from "../../../markup.js";
 import { bindChoice, fill, find } from "../../../page/browser/dom.js";
 import { Navigation } from "../../../page/browser/trace/navigation.js";
@@ -9,8 +9,9 @@ import { setUpReadout, widestMerged } from "../../../page/browser/trace/readout.
 import { suitableScale } from "../../../page/browser/trace/value-axis.js";
 import { labelColours } from "../../../page/colours.js";
 import { unpack } from "../../../page/pack.js";
-import { type Bins, FLAG, reduceBins } from "../../../timeline/bins.js";
+import { type Bins, FLAG, indexAt, reduceBins } from "../../../timeline/bins.js";
 import { alignmentChart } from "../../../timeline/charts.js";
+import { LEVEL_PROBES, lowLevelOf } from "../../../timeline/low-level.js";
 import { partAt, type Timeline, wholeRun } from "../../../timeline/timeline.js";
 import { showChart } from "../charts.js";
 import { setUpActivityCard } from "./activity-card.js";
@@ -70,11 +71,24 @@ function supplyBins(plot: TracePlot, timeline: Timeline): void {
   });
 }
 
+/** From bins that are means. A single sample may be noise around zero. */
+function sleepLevelOf(timeline: Timeline): number | undefined {
+  const { edges_s, mean, flags } = timeline.bins;
+  const { from_s, to_s } = wholeRun(timeline);
+  const bins = range(LEVEL_PROBES).map((probe) => indexAt(edges_s, from_s + ((to_s - from_s) * probe) / LEVEL_PROBES));
+  return lowLevelOf(Float32Array.from(bins, (bin) => (at(flags, bin) & FLAG.merged ? at(mean, bin) : Number.NaN)));
+}
+
 export function setUpTrace(timeline: Timeline): void {
   const extent = wholeRun(timeline);
   const overview = reduceBins(timeline.bins, extent, OVERVIEW_BINS);
   const scene = { ...timeline, extent, period_s: partAt(timeline, extent.from_s).period_s };
-  const plot = new TracePlot(find("#trace-plot"), scene, timeline.unit, suitableScale(overview));
+  const plot = new TracePlot(
+    find("#trace-plot"),
+    scene,
+    timeline.unit,
+    suitableScale(overview, sleepLevelOf(timeline)),
+  );
   supplyBins(plot, timeline);
   setUpReadout(plot);
   new OverviewStrip(plot).setBins(overview, extent);
