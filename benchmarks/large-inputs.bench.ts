@@ -40,5 +40,13 @@ export const run: Suite = async (folder) => {
       `init\n${lines.join("\n")}\n`,
       (file) => ["predict", packagePath("dfa", "demo-radio.dfa"), file],
     ),
+    timed(
+      "`predict --battery`, 7.4 MB of waits that all differ, and then a period",
+      "setup.workload",
+      `init\n${range(268_000)
+        .map((line) => `write(${10 + (line % 20)}); wait(${(10 + line / 1000).toFixed(3)} ms)\n`)
+        .join("")}every 1 s { write(16) }\n`,
+      (file) => ["predict", packagePath("dfa", "demo-radio.dfa"), file, "--battery", "220mAh@3V"],
+    ),
   ];
 };

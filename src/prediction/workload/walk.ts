@@ -97,11 +97,20 @@ export function sharingKeyOf(statement: Statement): object {
   return statement.kind === "call" ? statement.operands : statement;
 }
 
+/** A call or a wait with only numbers and names in it. A long workload is made of these, and they are not worth a cache. */
+export function isLiteral(statement: Statement): boolean {
+  const isConstant = (parsed: Expression | WattomataError): boolean =>
+    parsed instanceof WattomataError || parsed.formula.kind === "number" || parsed.formula.kind === "text";
+  if (statement.kind === "wait") return isConstant(statement.time);
+  return statement.kind === "call" && statement.operands.every(({ parsed, named }) => !named && isConstant(parsed));
+}
+
 const NO_NAMES: readonly string[] = [];
 const known = new WeakMap<object, readonly string[]>();
 
 /** The variables that a statement reads, at any depth. */
 export function variablesIn(statement: Statement): readonly string[] {
+  if (isLiteral(statement)) return NO_NAMES;
   let names = known.get(sharingKeyOf(statement));
   if (!names) {
     const own = expressionsOf(statement).flatMap(({ formula }) => namesIn(formula));

@@ -20,3 +20,11 @@ it("tells equal calls apart by what their variables hold", () => {
   expect(() => predict(lamp, `${text}; let n = 20 s; send(n)`)).toThrow("has a unit");
   expect(() => predict(lamp, `${text}; send(n)`)).toThrow("neither a variable nor a value");
 });
+
+it("takes a long setup off the battery once", () => {
+  const setup = range(2500).map((index) => `wait(${index} ms)`);
+  const battery = { energy_J: 100 };
+  const long = predict(lamp, `init; ${setup.join(";")}; every 1 s { send(10) }`, { battery });
+  const short = predict(lamp, `init; wait(${(2499 * 2500) / 2} ms); every 1 s { send(10) }`, { battery });
+  expectClose(long.battery?.life_s, short.battery?.life_s ?? 0, 1e-9);
+});

@@ -10,12 +10,14 @@ export interface Resolution {
   doubled: number;
   /** The same for a loop whose passes end independently of their start. Its work grows with the square. */
   memoryless: number;
+  /** The maximum number of states within a pass of a loop, so that a try that will fail ends early. */
+  withinPass?: number;
   /** The maximum work, in mixture components that are made. */
   work: number;
 }
 
 const EXACT: Resolution = { lumps: Number.POSITIVE_INFINITY, doubled: 128, memoryless: 256, work: 3e7 };
-const QUICK_EXACT: Resolution = { ...EXACT, doubled: 20, memoryless: 32, work: 3e6 };
+const QUICK_EXACT: Resolution = { ...EXACT, doubled: 20, memoryless: 32, withinPass: 64, work: 3e6 };
 const QUICK_LUMPED: Resolution = { ...QUICK_EXACT, lumps: 16 };
 const COARSE_LUMPED: Resolution = { ...EXACT, lumps: 4 };
 

@@ -67,14 +67,14 @@ export class Combiner {
     if (this.work > this.resolution.work) throw new TooManyCombinationsError();
   }
 
-  sequence(from: ChainState, steps: Iterable<OutcomeStep>): Outcome {
+  sequence(from: ChainState, steps: Iterable<OutcomeStep>, maxEnds = MAX_ENDS): Outcome {
     let outcome = nothingAt(from);
-    for (const step of steps) outcome = this.followedBy(outcome, step);
+    for (const step of steps) outcome = this.followedBy(outcome, step, maxEnds);
     return outcome;
   }
 
   /** It changes the usage of `first`, which nothing else holds. */
-  private followedBy(first: Outcome, next: OutcomeStep): Outcome {
+  private followedBy(first: Outcome, next: OutcomeStep, maxEnds: number): Outcome {
     const ends = new Map<ChainState, Mixture>();
     const { usage } = first;
     for (const [middle, before] of first.ends) {
@@ -87,6 +87,7 @@ export class Combiner {
         for (const a of before) for (const b of after) mixture.push(inSequence(a, b));
         this.countWork(before.length * after.length);
       }
+      if (ends.size > maxEnds) throw new TooManyCombinationsError();
     }
     return this.normalized(ends, usage);
   }

@@ -6,7 +6,7 @@ import type { Transition } from "../../../device/automaton/types.js";
 import { sidesOf } from "../../workload/jumps.js";
 import type { PeriodicTask, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
 import { type JointValues, pointsOf } from "../../workload/values.js";
-import { dependentsOf, sharingKeyOf, variablesIn } from "../../workload/walk.js";
+import { dependentsOf, isLiteral, sharingKeyOf, variablesIn } from "../../workload/walk.js";
 import { bindCall, bindSet, branchesOf, countsOf, timesOf } from "./bind.js";
 import { filledWithPasses } from "./fill.js";
 import { atStatement, type Resolution } from "./limits.js";
@@ -22,6 +22,7 @@ import { addEntry, type Usage, type UsageKey } from "./usage.js";
 const MAX_COUNTED_PASSES = 100_000;
 /** It bounds the memory for a long workload whose statements all differ. */
 const MAX_CACHED_STEPS = 20_000;
+const LONG_LIST = 1000;
 
 type Action = Exclude<Statement, { kind: "let" }>;
 
@@ -57,6 +58,8 @@ export class Runner {
   private readonly combiner: Combiner;
   private readonly steps = new Map<object, Map<string, OutcomeStep>>();
   private stepCount = 0;
+  /** By their first statement. */
+  private readonly longLists = new Map<Statement, OutcomeStep>();
   private readonly cycles = new Map<string, UsageKey & { kind: "cycle" }>();
   private countedPasses = 0;
 
@@ -82,12 +85,21 @@ export class Runner {
     return (from) => this.combiner.sequence(from, this.stepsOf(statements, variables));
   }
 
+  private pass(body: readonly Statement[], variables: Variables): OutcomeStep {
+    const { combiner } = this;
+    return (from) => combiner.sequence(from, this.stepsOf(body, variables), combiner.resolution.withinPass);
+  }
+
   private *stepsOf(statements: readonly Statement[], outer: Variables): Iterable<OutcomeStep> {
     const variables = new Map(outer);
     for (let index = 0; index < statements.length; index++) {
       const statement = at(statements, index);
       if (statement.kind !== "let") {
-        yield (from) => atStatement(statement.place, () => this.stepOf(statement, variables)(from));
+        const list = index % LONG_LIST === 0 ? statements.slice(index, index + LONG_LIST) : [];
+        if (list.length === LONG_LIST && list.every(isLiteral)) {
+          index += LONG_LIST - 1;
+          yield this.longList(list as Action[]);
+        } else yield this.placed(statement, variables);
         continue;
       }
       const points = atPlace(statement.place, () => pointsOfLet(statements, index, variables, this.given));
@@ -103,6 +115,22 @@ export class Runner {
         this.block(dependents, new Map(read).set(statement.name, value));
       yield (from) => this.combiner.drawn(points, (point) => branch(point)(from));
     }
+  }
+
+  private placed(statement: Action, variables: Variables): OutcomeStep {
+    return (from) => atStatement(statement.place, () => this.stepOf(statement, variables)(from));
+  }
+
+  /** A battery's life runs a workload's setup several times. A long one is worked out once, in parts that are kept. */
+  private longList(list: readonly Action[]): OutcomeStep {
+    return cached(this.longLists, at(list, 0), () =>
+      memoized((from) =>
+        this.combiner.sequence(
+          from,
+          list.map((statement) => this.placed(statement, new Map())),
+        ),
+      ),
+    );
   }
 
   private stepOf(statement: Action, variables: Variables): OutcomeStep {
@@ -140,11 +168,11 @@ export class Runner {
             this.combiner.sequence(from, this.passes(body, variables, counter, value)),
           );
         }
-        const repeat = repeater(this.combiner, this.block(statement.body, variables));
+        const repeat = repeater(this.combiner, this.pass(statement.body, variables));
         return this.either(countsOf(statement.count, variables), ({ value }, from) => repeat(from, value));
       }
       case "for": {
-        const repeat = repeater(this.combiner, this.block(statement.body, variables));
+        const repeat = repeater(this.combiner, this.pass(statement.body, variables));
         // The hyperperiod of several tasks can be far longer than any of their periods.
         const [first, second] = statement.body;
         const mayCutFirst = first?.kind === "every" && !second && (first.tasks.length > 1 || !!statement.isInCycle);
@@ -204,7 +232,7 @@ export class Runner {
   }
 
   private periodic(tasks: readonly PeriodicTask[], variables: Variables): OutcomeStep {
-    const bodies = new Map(tasks.map((task) => [task, memoized(this.block(task.body, variables))]));
+    const bodies = new Map(tasks.map((task) => [task, memoized(this.pass(task.body, variables))]));
     const byOrder = new Map<boolean, Periodic>();
     return (from) => {
       // The order does not matter if each task leaves the devices as it found them.
