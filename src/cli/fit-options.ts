@@ -8,8 +8,8 @@ const MAX_FOLDS = 1000;
 
 function validation(text: string): Omit<Validation, "by"> {
   const [, method, count] = /^(kfold|montecarlo):(\d+)$/.exec(text) ?? [];
-  const least = method === "kfold" ? 2 : 1;
-  if (method && Number(count) >= least && Number(count) <= MAX_FOLDS)
+  const min = method === "kfold" ? 2 : 1;
+  if (method && Number(count) >= min && Number(count) <= MAX_FOLDS)
     return { method: method as Validation["method"], count: Number(count) };
   throw new InvalidArgumentError(`Write it like kfold:10 or montecarlo:20, with at most ${MAX_FOLDS} rounds.`);
 }

@@ -53,7 +53,7 @@ export async function formatBudgets(results: readonly BudgetResult[]): Promise<s
 }
 
 /** Call it once the result is printed. It writes the JUnit file, and throws if the gate has failed. */
-export async function closeGate(
+export async function enforceGate(
   { junit }: GateFlags,
   results: readonly BudgetResult[],
   comparison?: Comparison,

@@ -25,11 +25,11 @@ export function positiveQuantity(base: BaseUnit): (text: string) => number {
   });
 }
 
-export function wholeNumber(least: number): (text: string) => number {
+export function wholeNumber(min: number): (text: string) => number {
   return (text) => {
     const value = parseNumber(text);
-    if (value !== undefined && Number.isSafeInteger(value) && value >= least) return value;
-    throw new InvalidArgumentError(`It must be a whole number of at least ${least}.`);
+    if (value !== undefined && Number.isSafeInteger(value) && value >= min) return value;
+    throw new InvalidArgumentError(`It must be a whole number of at least ${min}.`);
   };
 }
 

@@ -8,7 +8,7 @@ import { selfDischargeWarnings } from "../prediction/predict/battery.js";
 import { lifeOfProfile } from "../prediction/predict/profile-life.js";
 import { modelOfProfiles, profileFolderFiles, writeProfileFolder } from "../workflow/profile.js";
 import { profileSweep } from "../workflow/sweep.js";
-import { budgetsOf, checkProfiles, closeGate, formatBudgets } from "./gate-options.js";
+import { budgetsOf, checkProfiles, enforceGate, formatBudgets } from "./gate-options.js";
 import { printModel } from "./print/model.js";
 import { formatSweep } from "./print/sweep.js";
 import type { ProfileCommandFlags } from "./profile-command-flags.js";
@@ -67,7 +67,7 @@ export async function runSweep(
     printModel({ ...fitted.model, subjects: fitted.model.subjects.filter(({ name }) => names.has(name)) });
     for (const table of await formatBudgets(results)) print(`\n${table}`);
   }
-  await closeGate(flags, results);
+  await enforceGate(flags, results);
   const unread = skipped.filter(({ cause }) => cause === "unreadable").length;
   if (budgets.length > 0 && unread > 0) {
     throw new WattomataError(

@@ -29,8 +29,8 @@ export function looksCutShort(number: string, earlier: readonly string[]): boole
   const longer = shapes.filter((other) => other.length > shape.length && other.startsWith(shape));
   // Without its last decimals a number is nearly right, and without its exponent it is far off.
   if (/[.,]/.test(shape) && longer.some(hasExponent) && hasExponent(shapes.at(-1))) return true;
-  const isTelling = longer.every(hasExponent) || shapes.length >= MIN_REFERENCE_NUMBERS;
-  return isTelling && longer.length > 0 && !shapes.includes(shape);
+  const isConclusive = longer.every(hasExponent) || shapes.length >= MIN_REFERENCE_NUMBERS;
+  return isConclusive && longer.length > 0 && !shapes.includes(shape);
 }
 
 /** Numbers ascending, then text by code unit, so that the order is the same in every locale. */

@@ -64,22 +64,22 @@ export class BenchRun {
     private readonly meterWarnings: Warning[],
   ) {}
 
-  /** Gives `work` a run, and leaves the meter safe however that ends. `salt` varies a simulation's noise. */
+  /** Gives `work` a run, and leaves the meter safe however that ends. `seedOffset` varies a simulation's noise. */
   static async use<T>(
     { automaton, bench, folder }: { automaton: Automaton; bench: Bench; folder: MeasurementFolder },
     {
       meter: ownMeter,
       wrapMeter = (meter: Meter): Meter => meter,
       signal = new AbortController().signal,
-      salt = 0,
-    }: BenchOptions & { salt?: number },
+      seedOffset = 0,
+    }: BenchOptions & { seedOffset?: number },
     observer: Observer,
     work: (run: BenchRun) => Promise<T>,
   ): Promise<T> {
     const ofMeter = keepingWarnings(observer);
     const { board, meter } = bench.board
       ? { board: wiredBoard(bench.board, bench.folder), meter: bench.meter && createMeter(bench.meter, ofMeter) }
-      : await simulatedRig(automaton, bench, ofMeter, salt + folder.manifest.batches.length);
+      : await simulatedRig(automaton, bench, ofMeter, seedOffset + folder.manifest.batches.length);
     const used = ownMeter ?? meter;
     const rig = { board, meter: used && wrapMeter(used), now: () => performance.now() / 1000 };
     const run = new BenchRun(automaton, bench, folder, rig, signal, observer, ofMeter.warnings);

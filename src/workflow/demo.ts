@@ -10,7 +10,7 @@ import { measure } from "./measure.js";
 import { clearSimulation } from "./measurement-folder.js";
 
 /** A fitted model beside what the simulation was told to play. */
-export interface Recovery {
+export interface FitBesideTruth {
   subject: string;
   fitted: AttributeModel;
   truth: AttributeModel;
@@ -33,17 +33,17 @@ export async function runDemo(
   path: string,
   signal: AbortSignal,
   observer: Observer,
-): Promise<{ model: Model; recoveries: Recovery[] }> {
+): Promise<{ model: Model; fits: FitBesideTruth[] }> {
   const file = packagePath("dfa", "demo-radio.dfa");
   const automaton = await readAutomaton(file, observer);
   await clearSimulation(path, automaton.name);
   const { model } = await measure(automaton, simulatedBench(), path, { signal }, observer);
   const truths = modelOfDataSheet(automaton, file);
-  const recoveries = model.subjects.flatMap(({ name: subject, kind, attributes }) =>
+  const fits = model.subjects.flatMap(({ name: subject, kind, attributes }) =>
     attributes.flatMap((fitted) => {
       const truth = findAttribute(truths, subject, fitted.name, kind);
       return truth ? [{ subject, fitted, truth, deviation: deviationOf(fitted, truth) }] : [];
     }),
   );
-  return { model, recoveries };
+  return { model, fits };
 }

@@ -109,8 +109,11 @@ export async function verify(
         nextStep: "Choose another folder with -o.",
       });
     }
-    await BenchRun.use({ automaton, bench, folder }, { ...options, salt: NOISE_SEED_OFFSET + seed }, observer, (run) =>
-      run.measure({ runs }, 1),
+    await BenchRun.use(
+      { automaton, bench, folder },
+      { ...options, seedOffset: NOISE_SEED_OFFSET + seed },
+      observer,
+      (run) => run.measure({ runs }, 1),
     );
     const segments = await folder.finish();
     const { batches, simulated } = folder.manifest;

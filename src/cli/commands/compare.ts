@@ -6,7 +6,14 @@ import { refuseOverwriting } from "../../core/overwrite.js";
 import type { BudgetResult } from "../../prediction/budget/budget.js";
 import type { Comparison } from "../../prediction/compare/types.js";
 import { type InputFlags, readInputs } from "../compare-inputs.js";
-import { addGateOptions, budgetsOf, checkProfiles, closeGate, formatBudgets, type GateFlags } from "../gate-options.js";
+import {
+  addGateOptions,
+  budgetsOf,
+  checkProfiles,
+  enforceGate,
+  formatBudgets,
+  type GateFlags,
+} from "../gate-options.js";
 import { addNameAliases } from "../name-option.js";
 import { examples, percentage, repeatable } from "../options.js";
 import { addProfileOptions, filesNamedBy } from "../profile-options.js";
@@ -78,7 +85,7 @@ async function compare(texts: string[], flags: Flags): Promise<void> {
   if (flags.json) printJson({ ...comparison, budgets: flags.budget && results, warnings: observer.warnings });
   else if (flags.format === "markdown") printData(formatMarkdown(comparison, results, observer.warnings));
   else print([...tables, ...(await formatBudgets(results)), summaryOf(comparison)].join("\n\n"));
-  await closeGate(flags, results, comparison);
+  await enforceGate(flags, results, comparison);
 }
 
 export function define(command: Command): void {

@@ -6,7 +6,7 @@ import { attributeLines } from "../../model/print/text.js";
 import type { AttributeModel, Model } from "../../model/types.js";
 import { parseBattery } from "../../prediction/predict/battery.js";
 import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
-import type { Recovery } from "../../workflow/demo.js";
+import type { FitBesideTruth } from "../../workflow/demo.js";
 import { interruption } from "../interruption.js";
 import { examples } from "../options.js";
 import { activityTable, formatProfile } from "../print/profile.js";
@@ -17,10 +17,10 @@ import { formatColumns, print, terminalObserver } from "../terminal.js";
 const MAX_WIDTH_BESIDE = 40;
 const BATTERY = "220mAh@3V";
 
-function printRecoveries(model: Model, recoveries: readonly Recovery[]): void {
+function printFits(model: Model, fits: readonly FitBesideTruth[]): void {
   const text = (attribute: AttributeModel): string => attributeLines(attribute, model.parameterUnits).join(" ");
-  const lines = recoveries.map(({ subject, fitted, truth, deviation }, index) => ({
-    lead: [recoveries[index - 1]?.subject === subject ? "" : subject, formatPercent(deviation)],
+  const lines = fits.map(({ subject, fitted, truth, deviation }, index) => ({
+    lead: [fits[index - 1]?.subject === subject ? "" : subject, formatPercent(deviation)],
     fitted: text(fitted),
     truth: text(truth),
   }));
@@ -38,7 +38,7 @@ async function demo({ output }: { output: string }): Promise<void> {
   const { runDemo } = await import("../../workflow/demo.js");
   const { DEMO_PINS, DEMO_RECORDING, runProfileDemos } = await import("../../workflow/demo-profiles.js");
   const [stop, observer, battery] = [interruption(), terminalObserver(), parseBattery(BATTERY)];
-  const { model, recoveries } = await runDemo(output, stop, observer);
+  const { model, fits } = await runDemo(output, stop, observer);
   const { bare, withPins } = await withFolderLock(output, () => runProfileDemos(output, battery, stop, observer));
   const recording = asWord(join(output, DEMO_RECORDING));
   print("All devices and meters here are simulated.");
@@ -48,7 +48,7 @@ async function demo({ output }: { output: string }): Promise<void> {
   print(`\n2. Your own firmware, whose pins name its activities\n$ wattomata profile ${recording} ${pins}\n`);
   print(activityTable(withPins.profile.activities));
   print("\n3. A driver's model, from generated firmware\n$ wattomata measure demo-radio.dfa --bench simulated -o …\n");
-  printRecoveries(model, recoveries);
+  printFits(model, fits);
   const reports = [bare.folder, withPins.folder, output].map((folder) => `  ${join(folder, "report.html")}`);
   print(
     `\nOpen their reports:\n${reports.join("\n")}\nLook at the recording, or ask the model how long a coin cell lasts:`,

@@ -7,7 +7,7 @@ import { refuseOverwriting } from "../../core/overwrite.js";
 import type { Budget, BudgetResult } from "../../prediction/budget/budget.js";
 import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
 import { isSweepPattern } from "../../workflow/sweep-pattern.js";
-import { addGateOptions, budgetsOf, checkProfiles, closeGate, formatBudgets } from "../gate-options.js";
+import { addGateOptions, budgetsOf, checkProfiles, enforceGate, formatBudgets } from "../gate-options.js";
 import { addCaptureOptions, addMeterOptions, namesMeter } from "../meter-options.js";
 import { examples } from "../options.js";
 import { formatProfile } from "../print/profile.js";
@@ -104,7 +104,7 @@ async function profileInputs(inputs: string[], flags: ProfileCommandFlags): Prom
     profileOne(path, own, budgets, observer);
   const results =
     file === undefined ? (await import("../profile-capture.js")).withCapture(flags, observer, run) : run(file, flags);
-  await closeGate(flags, await results);
+  await enforceGate(flags, await results);
 }
 
 export function define(command: Command): void {

@@ -69,7 +69,7 @@ function phaseLines(activities: readonly Activity[]): string {
   return formatColumns(rows);
 }
 
-function outlook({ long_run }: Profile, life?: ProfileLife): string {
+function longRunTable({ long_run }: Profile, life?: ProfileLife): string {
   const rows = [
     [
       "long-run mean",
@@ -103,7 +103,7 @@ export function formatProfile(profile: Profile, life?: ProfileLife): string {
     activities.length > 0 && activityTable(activities),
     stateTable(profile),
     phaseLines(activities),
-    outlook(profile, life),
+    longRunTable(profile, life),
   ]
     .filter(Boolean)
     .join("\n\n");

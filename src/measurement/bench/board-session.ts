@@ -89,7 +89,7 @@ export class BoardSession {
   private async identify(): Promise<void> {
     const { program, image } = this.firmware;
     const steps = program.batches.flatMap((batch) => batch.steps);
-    const longestStep_s = steps.reduce((most, step) => Math.max(most, step.dwell_s + step.expected_s), 0);
+    const longestStep_s = steps.reduce((longest, step) => Math.max(longest, step.dwell_s + step.expected_s), 0);
     const limit_s = BOOT_S + longestStep_s + 2 * (this.limits.callTime_s ?? 1);
     checkFirmware(program, image, await this.line.identify(limit_s));
   }

@@ -9,12 +9,12 @@ const command = parsedSetting(parseCommandLine);
 const commands = z.preprocess((given) => (typeof given === "string" ? [given] : given), z.array(command)).optional();
 
 function percentSetting(
-  least: number,
-  most: number,
+  min: number,
+  max: number,
   description: string,
 ): z.ZodOptional<z.ZodType<number, string | number>> {
   return parsedSetting(parsePercent)
-    .refine((share) => share >= least && share <= most, `it must lie between ${100 * least}% and ${100 * most}%`)
+    .refine((share) => share >= min && share <= max, `it must lie between ${100 * min}% and ${100 * max}%`)
     .optional()
     .describe(description);
 }

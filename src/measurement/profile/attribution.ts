@@ -14,7 +14,7 @@ const CONVERGED = 1e-9;
 const APART_SHARE = 0.01;
 
 /** What the states beneath the events draw, piece by piece. */
-export interface Beneath {
+export interface StateLevels {
   currentAt(piece: number): number;
   powerAt(piece: number): number;
 }
@@ -81,7 +81,7 @@ function nonNegativeSolution(gram: Float64Array, b: Float64Array): Float64Array 
   return x;
 }
 
-export function attribute(coverage: RunningEvents, beneath: Beneath): Attribution {
+export function attribute(coverage: RunningEvents, levels: StateLevels): Attribution {
   const { events, pieces } = coverage;
   const numberOf = numbering();
   const activityOf = new Int32Array(events.length);
@@ -100,7 +100,7 @@ export function attribute(coverage: RunningEvents, beneath: Beneath): Attributio
   const innermost = (running: readonly number[]): readonly number[] =>
     running.length < 2 ? running : [...new Map(running.map((event) => [activityOf[event], event])).values()];
   const excessAt = (piece: number): number =>
-    at(pieces.charge_C, piece) - beneath.currentAt(piece) * at(pieces.measured_s, piece);
+    at(pieces.charge_C, piece) - levels.currentAt(piece) * at(pieces.measured_s, piece);
   const gram = new Float64Array(size * size);
   const charges = new Float64Array(size);
   coverage.forEach((piece, running) => {
@@ -117,7 +117,7 @@ export function attribute(coverage: RunningEvents, beneath: Beneath): Attributio
   coverage.forEach((piece, running) => {
     const own = innermost(running);
     const total = own.reduce((sum, event) => sum + (added[activityOf[event] as number] as number), 0);
-    const energy_J = at(pieces.energy_J, piece) - beneath.powerAt(piece) * at(pieces.measured_s, piece);
+    const energy_J = at(pieces.energy_J, piece) - levels.powerAt(piece) * at(pieces.measured_s, piece);
     for (const event of own) {
       const share = total > 0 ? (added[activityOf[event] as number] as number) / total : 1 / own.length;
       (ownCharge_C[event] as number) += share * excessAt(piece);

@@ -82,7 +82,7 @@ export class Pieces {
     const current = amperes[index] as number;
     const supply = typeof volts === "number" ? volts : (volts[index] as number);
     const peak = length_s > ROUNDING * (end_s - start_s) ? current : Number.NEGATIVE_INFINITY;
-    this.book(current * length_s, current * supply * length_s, supply * length_s, peak);
+    this.accumulate(current * length_s, current * supply * length_s, supply * length_s, peak);
   }
 
   private addWhole(
@@ -100,7 +100,7 @@ export class Pieces {
         charge += current;
         if (current > peak) peak = current;
       }
-      this.book(charge * period_s, charge * period_s * volts, (to - from) * period_s * volts, peak);
+      this.accumulate(charge * period_s, charge * period_s * volts, (to - from) * period_s * volts, peak);
       return;
     }
     for (let index = from; index < to; index++) {
@@ -112,10 +112,10 @@ export class Pieces {
       voltSeconds += supply * length_s;
       if (current > peak) peak = current;
     }
-    this.book(charge, energy, voltSeconds, peak);
+    this.accumulate(charge, energy, voltSeconds, peak);
   }
 
-  private book(charge: number, energy: number, voltSeconds: number, peak: number): void {
+  private accumulate(charge: number, energy: number, voltSeconds: number, peak: number): void {
     const { next } = this;
     (this.charge_C[next] as number) += charge;
     (this.energy_J[next] as number) += energy;

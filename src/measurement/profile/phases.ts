@@ -36,9 +36,9 @@ function mainCuts(course: readonly number[], cuts: number[]): number[] {
       const [a, b] = [roots.slice(cuts[index], cuts[index + 1]), roots.slice(cuts[index + 1], cuts[index + 2])];
       return (mean(a) - mean(b)) ** 2 / (1 / a.length + 1 / b.length);
     });
-    const least = Math.min(...costs);
-    if (least > minCost && cuts.length <= MAX_PHASES + 1) break;
-    cuts.splice(costs.indexOf(least) + 1, 1);
+    const lowest = Math.min(...costs);
+    if (lowest > minCost && cuts.length <= MAX_PHASES + 1) break;
+    cuts.splice(costs.indexOf(lowest) + 1, 1);
   }
   return cuts;
 }

@@ -73,14 +73,14 @@ export async function profileTrace(
   const grids = kinds.map((kind) => phaseGrids(kind, placed.sample_s));
   const pieces = await Pieces.of(trace, cutsOf(placed, grids.flat()));
   const coverage = new RunningEvents(placed.events, pieces);
-  const beneath = stateFigures(coverage, placed);
-  const attribution = attribute(coverage, beneath);
+  const levels = stateFigures(coverage, placed);
+  const attribution = attribute(coverage, levels);
   const events = eventFigures(placed, pieces, attribution);
   const [duration_s, charge_C, energy_J] = [sum(pieces.measured_s), sum(pieces.charge_C), sum(pieces.energy_J)];
   const activities = [...groupBy(events, ({ activity }) => activity).values()]
     .map((own, kind) => activityOf(own, at(kinds, kind), phasesOf(at(grids, kind), pieces), charge_C))
     .sort((a, b) => b.own_charge_C - a.own_charge_C);
-  const parts = { events, activities, states: beneath.states };
+  const parts = { events, activities, states: levels.states };
   const modes = modesOfOperation(parts);
   const profile: Profile = {
     source: trace.source,

@@ -1,7 +1,7 @@
 // Each state's current, from the time in which no event runs.
 import { at } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
-import type { Beneath, RunningEvents } from "./attribution.js";
+import type { RunningEvents, StateLevels } from "./attribution.js";
 import type { Placed } from "./placed.js";
 import type { ProfileState, QuietTime } from "./types.js";
 
@@ -40,7 +40,10 @@ function errorOf(batches: readonly QuietTime[], mean_A: number, quiet_s: number)
   return Math.sqrt((squares * batches.length) / (batches.length - 1)) / quiet_s;
 }
 
-export function stateFigures(coverage: RunningEvents, { spans, states }: Placed): Beneath & { states: ProfileState[] } {
+export function stateFigures(
+  coverage: RunningEvents,
+  { spans, states }: Placed,
+): StateLevels & { states: ProfileState[] } {
   const { pieces } = coverage;
   const names = [...new Set(spans.map(({ state }) => state))];
   const numbers = new Map(names.map((name, index) => [name, index]));

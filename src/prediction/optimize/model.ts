@@ -33,7 +33,7 @@ interface Target extends Figure {
   values: ReadonlyMap<string, readonly Value[]>;
 }
 
-const BUDGET = 100_000;
+const MAX_TRIALS = 100_000;
 /** In Kconfig, an option that is unset is as good as off. */
 const OFF = "n";
 
@@ -65,7 +65,7 @@ function checkGuard({ name, guard, arguments: args, setParameters }: Transition,
 }
 
 class ModelProblem {
-  readonly budget = BUDGET;
+  readonly maxTrials = MAX_TRIALS;
   readonly figures: Target[];
   readonly settings: Figure[];
   private readonly fixed: Configuration;

@@ -19,7 +19,7 @@ export interface SearchPoint<S extends Score> {
 
 export interface SearchOptions {
   /** The maximum number of combinations that are tried. */
-  budget: number;
+  maxTrials: number;
   seed: number;
 }
 
@@ -56,7 +56,7 @@ export function configurationAt(axes: readonly SearchAxis[], indices: readonly n
   return new Map(axes.map((axis, index) => [axis.name, axis.valueAt(at(indices, index))]));
 }
 
-/** Tries every combination where the budget allows, and else runs an iterated local search (Lourenço et al., 2003). */
+/** Tries every combination where `maxTrials` allows, and else runs an iterated local search (Lourenço et al., 2003). */
 export class Search<S extends Score> {
   readonly trials = new Map<string, SearchPoint<S>>();
   readonly combinations: number;
@@ -73,12 +73,12 @@ export class Search<S extends Score> {
   }
 
   run(goals: number): void {
-    const { budget } = this.options;
-    if (this.combinations <= budget) for (const number of range(this.combinations)) this.attempt(this.nth(number));
-    else if (goals === 1) this.improve(0, budget);
+    const { maxTrials } = this.options;
+    if (this.combinations <= maxTrials) for (const number of range(this.combinations)) this.attempt(this.nth(number));
+    else if (goals === 1) this.improve(0, maxTrials);
     else {
-      this.improve(0, budget / 4);
-      this.improve(1, budget / 2);
+      this.improve(0, maxTrials / 4);
+      this.improve(1, maxTrials / 2);
       this.widenFront();
     }
     this.observer.progress({ task: "searching", done: 1, total: 1 });
@@ -99,7 +99,7 @@ export class Search<S extends Score> {
     if (known) return known;
     const trial = { indices, score: this.scoreOf(configurationAt(this.axes, indices)) };
     this.trials.set(key, trial);
-    const total = Math.min(this.combinations, this.options.budget);
+    const total = Math.min(this.combinations, this.options.maxTrials);
     this.observer.progress({ task: "searching", done: this.trials.size, total });
     return trial;
   }
@@ -149,7 +149,7 @@ export class Search<S extends Score> {
       for (const trial of this.random.shuffled(fresh).slice(0, 8)) {
         explored.add(trial);
         for (const [position, axis] of this.axes.entries()) {
-          if (this.trials.size >= this.options.budget) return;
+          if (this.trials.size >= this.options.maxTrials) return;
           for (const index of stepsFrom(axis, at(trial.indices, position)))
             this.attempt(trial.indices.with(position, index));
         }

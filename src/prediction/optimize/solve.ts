@@ -153,23 +153,23 @@ export function solve(problem: OptimizationProblem, options: OptimizeOptions, ob
   const task = taskOf(problem, options);
   const read = namesRead([...task.goals.map(({ criterion }) => criterion), ...task.requirements]);
   const axes = problem.axesFor(read);
-  const { budget } = problem;
+  const { maxTrials } = problem;
   for (const warning of setAndVaried(axes, options)) observer.warn(warning);
   const search = new Search(
     axes,
     (chosen) => evaluateChoice(task, chosen),
-    { budget, seed: options.seed ?? 1 },
+    { maxTrials, seed: options.seed ?? 1 },
     observer,
   );
   search.run(task.goals.length);
   const trials = [...search.trials.values()];
   const feasible = ranked(trials);
   if (feasible.length === 0) throw infeasibleError(task, axes, trials);
-  const exhaustive = search.combinations <= budget;
+  const exhaustive = search.combinations <= maxTrials;
   const choiceOf = ({ indices }: SearchPoint<Evaluation>): Choice => choiceAt(task, configurationAt(axes, indices));
   const choices =
     task.goals.length === 2
-      ? thinnedWithEnds(paretoFront(trials), exhaustive ? budget : MAX_ON_FRONT).map(choiceOf)
+      ? thinnedWithEnds(paretoFront(trials), exhaustive ? maxTrials : MAX_ON_FRONT).map(choiceOf)
       : firstDistinct(exhaustive ? feasible : feasible.slice(0, 1), choiceOf);
   for (const warning of [...notRunnable(axes, trials), ...noEffect(task, feasible)]) observer.warn(warning);
   const offered = task.goals.length === 2 ? choices : choices.slice(0, 1);

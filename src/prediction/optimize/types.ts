@@ -70,5 +70,5 @@ export interface OptimizationProblem {
   /** It throws our error for settings that cannot run. */
   candidate(chosen: Configuration): EvaluatedSettings;
   warningsAt(settings: Configuration, read: readonly string[]): KnownWarning[];
-  budget: number;
+  maxTrials: number;
 }

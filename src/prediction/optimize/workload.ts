@@ -22,7 +22,7 @@ export interface WorkloadOptimum extends Optimum {
   prediction?: WorkloadPrediction;
 }
 
-const BUDGET = 5000;
+const MAX_TRIALS = 5000;
 /** The search reads means only, which need few components. */
 const DETAIL = 4;
 const TOTALS = ["energy_J", "duration_s", "mean_power_W"] as const;
@@ -157,7 +157,7 @@ export function optimizeWorkload(
         prediction = predictScenario(scenario, settings, kept);
         return kept.warnings;
       },
-      budget: BUDGET,
+      maxTrials: MAX_TRIALS,
     },
     options,
     observer,

@@ -46,11 +46,11 @@ function once(make: () => NumberPoint[]): () => NumberPoint[] {
   return () => (points ??= make());
 }
 
-const bell = (t: number): number => Math.exp(-(t ** 2) / 2);
+const gaussian = (t: number): number => Math.exp(-(t ** 2) / 2);
 
 // These are only shifted and stretched, so their points and bins are worked out once.
 const uniform = once(evenCells);
-const normal = once(() => continuous([-8, 8], bell, (t) => t));
+const normal = once(() => continuous([-8, 8], gaussian, (t) => t));
 const exponential = once(() => continuous([-36, 36], (t) => Math.exp(-softPlus(t)) / (1 + Math.exp(-t)), softPlus));
 
 /** It rises like eᵗ near 0 and like t beyond, which keeps a grid fine in both tails of an exponential distribution. */
@@ -60,7 +60,7 @@ function softPlus(t: number): number {
 
 function lognormal(mean: number, deviation: number): DistributionShape {
   const sigma = Math.sqrt(Math.log1p((deviation / mean) ** 2));
-  return { points: continuous([-8, 8], bell, (t) => mean * Math.exp(sigma * t - sigma ** 2 / 2)) };
+  return { points: continuous([-8, 8], gaussian, (t) => mean * Math.exp(sigma * t - sigma ** 2 / 2)) };
 }
 
 /** Counts from `first` on, with weights that each follow from the one before by `ratio`. */

@@ -93,7 +93,7 @@ export function expressionsOf(statement: Statement): Expression[] {
 }
 
 /** Statements with one key differ at most in their place, and in the name of their call. */
-export function sharingKeyOf(statement: Statement): object {
+export function cacheKeyOf(statement: Statement): object {
   return statement.kind === "call" ? statement.operands : statement;
 }
 
@@ -111,13 +111,13 @@ const known = new WeakMap<object, readonly string[]>();
 /** The variables that a statement reads, at any depth. */
 export function variablesIn(statement: Statement): readonly string[] {
   if (isLiteral(statement)) return NO_NAMES;
-  let names = known.get(sharingKeyOf(statement));
+  let names = known.get(cacheKeyOf(statement));
   if (!names) {
     const own = expressionsOf(statement).flatMap(({ formula }) => namesIn(formula));
     const watched = (statement.kind === "repeat" && statement.onEntry?.names) || NO_NAMES;
     const all = [...own, ...watched, ...partsOfStatement(statement).inner.flatMap(variablesIn)];
     names = all.length > 0 ? unique(all) : NO_NAMES;
-    known.set(sharingKeyOf(statement), names);
+    known.set(cacheKeyOf(statement), names);
   }
   return names;
 }

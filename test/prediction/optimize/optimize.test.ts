@@ -136,7 +136,7 @@ it.each(range(5))("finds the best of 2^40 combinations with interacting pairs (s
         shortfall: 0,
       };
     },
-    { budget: 100_000, seed },
+    { maxTrials: 100_000, seed },
     silent,
   );
   search.run(1);

@@ -79,12 +79,12 @@ function keepOnePeriod<T extends EventFeatures>(a: Kind<T>, b: Kind<T>): boolean
 }
 
 /** A cut event joins the kind of the nearest height that it could be a part of. */
-function hostOf<T extends EventFeatures>(event: T, kinds: readonly Kind<T>[]): Kind<T> | undefined {
+function nearestKind<T extends EventFeatures>(event: T, kinds: readonly Kind<T>[]): Kind<T> | undefined {
   const difference = ({ charge, width }: Kind<T>): number =>
     Math.abs(logCharge(event) - logWidth(event) - charge + width);
-  const hosts = kinds.filter(({ charge }) => logCharge(event) < charge + Math.log(SAME_RATIO));
-  return hosts
-    .filter((host) => difference(host) < Math.log(MAX_HEIGHT_RATIO))
+  const candidates = kinds.filter(({ charge }) => logCharge(event) < charge + Math.log(SAME_RATIO));
+  return candidates
+    .filter((kind) => difference(kind) < Math.log(MAX_HEIGHT_RATIO))
     .sort((a, b) => difference(a) - difference(b))[0];
 }
 
@@ -109,7 +109,7 @@ export function kindsOf<T extends EventFeatures>(events: readonly T[]): T[][] {
     const same = event.mayBeWhole && kinds.find((kind) => within(WHOLE_RATIO, kind, kindOf([event])));
     if (same) same.events.push(Object.assign(event, { incomplete: false }));
   }
-  for (const event of events) if (event.incomplete) (hostOf(event, kinds)?.events ?? unlike).push(event);
+  for (const event of events) if (event.incomplete) (nearestKind(event, kinds)?.events ?? unlike).push(event);
   const total = (kind: T[]): number => sum(kind.map(({ charge_C }) => charge_C));
   return [...kinds.map((kind) => kind.events.sort((a, b) => a.onset_s - b.onset_s)), unlike]
     .filter((kind) => kind.length > 0)

@@ -44,8 +44,8 @@ export function poweredRange(values: Float32Array, busy: Uint8Array): BinRange {
   const levels = between.map((from) =>
     median(range(PER_BLOCK).map((step) => at(values, from + Math.floor((step * size) / PER_BLOCK)))),
   );
-  const least = levels.length > 0 ? quantile(levels, 0.1) : at(values, active.from);
-  const limit = MAX_SHARE * least;
+  const lowest_A = levels.length > 0 ? quantile(levels, 0.1) : at(values, active.from);
+  const limit = MAX_SHARE * lowest_A;
   const last = values.length - 1;
   const on = bestCut({ from: 0, to: active.from }, (index) => limit - (values[index] as number));
   const off =
@@ -55,7 +55,7 @@ export function poweredRange(values: Float32Array, busy: Uint8Array): BinRange {
     { from: 0, to: on },
     { from: off, to: values.length },
   ];
-  const candidates = ends.map((end) => readsZero(values, end, least));
+  const candidates = ends.map((end) => readsZero(values, end, lowest_A));
   if (!candidates.includes(true)) return whole;
   // A device that comes back to that current is asleep there, as it is between a regulator's pulses.
   const dip = longestDip(values, { from: on, to: off }, Math.max(limit, FINE_OFFSET_A));

@@ -14,7 +14,7 @@ export interface Spellings {
   enum?: ReadonlyMap<string, number>;
 }
 
-const squeezed = (value: Value): string => String(value).replace(/\s+/g, "");
+const withoutBlanks = (value: Value): string => String(value).replace(/\s+/g, "");
 
 function texts({ values, enum: names }: Spellings): string[] {
   return [...values.filter((value) => typeof value === "string"), ...(names?.keys() ?? [])];
@@ -78,7 +78,7 @@ export function completeOperands(
 /** The operand's expression. One of the automaton's own C expressions stands for itself, unless it is a variable. */
 export function expressionOf({ text, parsed }: Operand, spellings: Spellings): Expression {
   const isVariable = !(parsed instanceof WattomataError) && parsed.formula.kind === "name";
-  const known = isVariable ? undefined : texts(spellings).find((value) => squeezed(value) === squeezed(text));
+  const known = isVariable ? undefined : texts(spellings).find((value) => withoutBlanks(value) === withoutBlanks(text));
   if (known !== undefined) return constant(known);
   if (parsed instanceof WattomataError) throw parsed;
   if (parsed.timePower === 0) return parsed;
@@ -94,7 +94,7 @@ export function spelled(value: Value, spellings: Spellings): Value {
     if (spellings.values.some((known) => typeof known === "number")) return value;
     return names.find((name) => (spellings.enum?.get(name) ?? Number(name)) === value) ?? value;
   }
-  const known = names.find((name) => squeezed(name) === squeezed(value));
+  const known = names.find((name) => withoutBlanks(name) === withoutBlanks(value));
   if (known !== undefined || spellings.values.length + names.length === 0) return known ?? value;
   throw new WattomataError(`"${value}" is neither a variable nor a value of ${spellings.name}`, {
     nextStep: names.length > 0 ? didYouMean(String(value), names) : "It takes a number. Declare variables with let.",

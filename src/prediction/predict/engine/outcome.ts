@@ -53,13 +53,13 @@ export class Combiner {
   /** For loops, whose work grows with the square of the components. It keeps no more than `detail`. */
   readonly coarse: Combiner;
 
-  /** An outcome keeps `detail` components, or a few for each of its ends, up to `spare` in all. */
+  /** An outcome keeps `detail` components, or a few for each of its ends, up to `maxTotal` in all. */
   constructor(
     private readonly detail: number,
     readonly resolution: Resolution,
-    private readonly spare = FEW_COMPONENTS * detail,
+    private readonly maxTotal = FEW_COMPONENTS * detail,
   ) {
-    this.coarse = spare > 0 ? new Combiner(detail, resolution, 0) : this;
+    this.coarse = maxTotal > 0 ? new Combiner(detail, resolution, 0) : this;
   }
 
   private countWork(work: number): void {
@@ -169,7 +169,7 @@ export class Combiner {
   private normalized(ends: Map<ChainState, Mixture>, usage: Usage): Outcome {
     if (ends.size > MAX_ENDS) throw new TooManyCombinationsError();
     const maxComponents = Math.floor(
-      Math.max(1, this.detail / ends.size, Math.min(FEW_COMPONENTS, this.spare / ends.size)),
+      Math.max(1, this.detail / ends.size, Math.min(FEW_COMPONENTS, this.maxTotal / ends.size)),
     );
     let total = 0;
     for (const [end, mixture] of ends) {

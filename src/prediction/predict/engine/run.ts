@@ -6,7 +6,7 @@ import type { Transition } from "../../../device/automaton/types.js";
 import { sidesOf } from "../../workload/jumps.js";
 import type { PeriodicTask, Statement, StatementOf, Variables, WeightedValue } from "../../workload/types.js";
 import { type JointValues, pointsOf } from "../../workload/values.js";
-import { dependentsOf, isLiteral, sharingKeyOf, variablesIn } from "../../workload/walk.js";
+import { cacheKeyOf, dependentsOf, isLiteral, variablesIn } from "../../workload/walk.js";
 import { bindCall, bindSet, branchesOf, countsOf, timesOf } from "./bind.js";
 import { filledWithPasses } from "./fill.js";
 import { atStatement, type Resolution } from "./limits.js";
@@ -140,7 +140,7 @@ export class Runner {
       this.steps.clear();
       this.stepCount = 0;
     }
-    const byValues = cached(this.steps, sharingKeyOf(statement), () => new Map<string, OutcomeStep>());
+    const byValues = cached(this.steps, cacheKeyOf(statement), () => new Map<string, OutcomeStep>());
     return cached(byValues, statement.kind === "call" ? statement.name + values : values, () => {
       this.stepCount++;
       return memoized(this.prepare(statement, restricted(variables, names)));
