@@ -27,7 +27,7 @@ async function run(args: string[]): Promise<void> {
   program.commandsGroup("More:").helpCommand("help [command]", "Show a command's options");
   program.hook("preAction", () => {
     for (const arg of args) {
-      const warning = implausibleQuantity(arg.replace(/^--[\w-]+=/, ""));
+      const warning = implausibleQuantity(arg.replace(/^--[\w-]+=|@.*/g, ""));
       if (warning) terminalObserver().warn(warning);
     }
   });

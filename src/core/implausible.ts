@@ -15,6 +15,8 @@ const WRONG_CASE = new Map([
   ["MC", "mC"],
   ["mHz", "MHz"],
 ]);
+/** Much of Europe writes 2400 mAh so. */
+const GROUPED_CAPACITY = /^[1-9]\d?\.\d{3} *m[AW]h$/;
 const MIN_TIME_S = 1e-10;
 const MAX_TIME_S = 200 * 365.25 * 86_400;
 
@@ -30,6 +32,11 @@ function checkQuantity(written: string, number: number, symbol: string): Implaus
     const size = unit.base === "s" ? formatDuration(value) : `${Number(value.toPrecision(6))} ${unit.base}`;
     return implausibleValue(`"${written}" is ${size}: M means mega, and m milli`, `Did you mean ${number} ${meant}?`);
   }
+  if (GROUPED_CAPACITY.test(written))
+    return implausibleValue(
+      `"${written}" is ${number} ${symbol}, since the point marks decimals`,
+      "Leave out a thousands separator.",
+    );
   if (unit.base !== "s" || (value >= MIN_TIME_S && value <= MAX_TIME_S)) return undefined;
   const size = value < MIN_TIME_S ? formatQuantity(value, "s") : formatDuration(value);
   return implausibleValue(`"${written}" is ${size}, which is an implausible time`, "Check its unit.");

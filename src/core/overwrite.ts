@@ -46,7 +46,7 @@ function isEarlierResult(file: string): boolean {
   return RESULT_START.test(start.toString());
 }
 
-/** Whether an existing file belongs to an input: to a folder, or to the measurement that an input file lies in. */
+/** Whether an existing file belongs to an input: to a folder, or to the profile that an input file lies in. */
 function belongsTo(input: string, file: string): boolean {
   const isFolder = statusOf(input)?.isDirectory() === true;
   const folder = isFolder ? input : dirname(input);
@@ -55,11 +55,22 @@ function belongsTo(input: string, file: string): boolean {
   if (!isOurs) return isFolder && file.startsWith(folder + sep) && !isEarlierResult(file);
   const names = isFolder
     ? [...RECORDED_FILES, ...CUT_FILES, ...batchFiles(folder, ["events", "trace", "segments"])]
-    : [...RECORDED_FILES, ...batchFiles(folder, ["events", "trace"])];
+    : RECORDED_FILES;
   return names.some((name) => identity(join(folder, name)) === file);
 }
 
-/** Refuses outputs that would replace an input, a file of an input folder, or each other. */
+/** The measurement that cannot be made again without this file, whether or not it is an input. */
+function measurementNeeding(file: string): string | undefined {
+  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
+    if (!existsSync(join(folder, "measurement.json"))) continue;
+    const recorded = batchFiles(folder, ["events", "trace"]);
+    const names = recorded.length > 0 ? [...RECORDED_FILES, ...recorded] : [];
+    return names.some((name) => identity(join(folder, name)) === file) ? folder : undefined;
+  }
+  return undefined;
+}
+
+/** Refuses outputs that would replace an input, a file of an input folder, a measurement's recordings, or each other. */
 export function refuseOverwriting(
   inputs: ReadonlyArray<string | undefined>,
   outputs: ReadonlyArray<string | undefined>,
@@ -74,6 +85,11 @@ export function refuseOverwriting(
     const owner = statusOf(file)?.isFile() ? given.find((input) => belongsTo(identity(input), file)) : undefined;
     if (owner !== undefined)
       throw new UsageError(`${path} belongs to the input ${owner}, and would be overwritten`, { nextStep });
+    const measurement = measurementNeeding(file);
+    if (measurement !== undefined)
+      throw new UsageError(`${path} belongs to the measurement in ${measurement}, and would be overwritten`, {
+        nextStep,
+      });
     taken.add(file);
   }
 }

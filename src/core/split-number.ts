@@ -10,6 +10,9 @@ export type SplitNumber = Omit<KnownWarning<"split-number">, "place"> & { offset
 
 const POINT_AND_THREE_DIGITS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
 
+/** Nobody writes a count of 1 as `1.000`. */
+const THOUSANDS_WITHOUT_UNIT = /(?<![\w.])[1-9]\d{0,2}\.000(?![\w.]| *(?:%|(?!times|as\b|in\b)\p{L}))/u;
+
 export function splitNumber(offset: number, message: string): SplitNumber {
   const nextStep = "Write numbers with a decimal point and no thousands separator, and a blank after each comma.";
   return { code: "split-number", message, nextStep, offset };
@@ -35,18 +38,20 @@ export function commaWithinNumber(items: readonly ListItem[]): SplitNumber | und
   return found && splitNumber(found.offset, `"${found.text}" is two values here, ${found.text.replace(",", " and ")}`);
 }
 
+function pointMarksDecimals({ text, offset }: ListItem): SplitNumber {
+  return splitNumber(offset, `"${text}" is ${Number(text)} here, since the point marks decimals`);
+}
+
 /** `250, 1.000, 2.000`: the list rises only if the point separates thousands. */
 export function pointWithinNumber(items: readonly ListItem[]): SplitNumber | undefined {
   const found = items.find(({ text }, index) => {
     const before = items[index - 1]?.text ?? "";
     return /^\d{2,}$/.test(before) && Number(before) > Number(text) && POINT_AND_THREE_DIGITS.test(text);
   });
-  return (
-    found && splitNumber(found.offset, `"${found.text}" is ${Number(found.text)} here, since the point marks decimals`)
-  );
+  return found && pointMarksDecimals(found);
 }
 
-/** The first number in a workload or an option that a comma probably splits. */
+/** The first number in a workload or an option that probably has a thousands separator or a decimal comma. */
 export function splitNumberIn(text: string): SplitNumber | undefined {
   const code = text.replace(/"[^"\n]*"|'[^'\n]*'|(?:#|\/\/).*|\/\*[\s\S]*?(?:\*\/|$)/g, (skipped) =>
     "?".repeat(skipped.length),
@@ -56,5 +61,6 @@ export function splitNumberIn(text: string): SplitNumber | undefined {
     const found = commaWithinNumber(items);
     if (found) return found;
   }
-  return undefined;
+  const thousands = THOUSANDS_WITHOUT_UNIT.exec(code);
+  return thousands ? pointMarksDecimals({ text: thousands[0], offset: thousands.index }) : undefined;
 }

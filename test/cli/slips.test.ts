@@ -19,10 +19,11 @@ async function warningsOf(args: string[], files?: Record<string, string | Uint8A
   return JSON.parse((await succeed([...args, "--json"], workplace(files))).out).warnings;
 }
 
-describe("M for m", () => {
+describe("an implausible quantity", () => {
   it.each([
     ["a flag", ["trace", "info", "1mA.csv", "--to", "7Ms"], {}, undefined],
     ["a flag with =", [...PROFILE, "--threshold=1MA"], {}, undefined],
+    ["a battery", [...PROFILE, "--battery", "2.400mAh@3V"], {}, undefined],
     ["a price", ["plan", "a.dfa"], { "a.dfa": LAMP.replace("1 mW", "26 MW") }, { file: "a.dfa", line: 1 }],
     [
       "a formula's unit",

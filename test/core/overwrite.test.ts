@@ -41,7 +41,6 @@ it.each([
   ["m", "m/b/events.csv"],
   ["m", "m/b/trace"],
   ["m", "m/b/cut.csv"],
-  ["m/model.json", "m/b/trace"],
   ["builds", "builds/a/.config"],
 ])("refuses to read %s and write %s", (input, output) => {
   expect(check(input, output)).toThrow(/belongs to the input/);
@@ -56,4 +55,13 @@ it.each([
   ["builds", "other.csv"],
 ])("lets a command read %s and write %s", (input, output) => {
   expect(check(input, output)).not.toThrow();
+});
+
+it.each([
+  ["m/model.json", "m/b/trace"],
+  ["m/b/trace", "m/b/events.csv"],
+  ["other.csv", "m/measurement.json"],
+  ["other.csv", "m/device.dfa"],
+])("keeps what a measurement has recorded, where %s is read and %s written", (input, output) => {
+  expect(check(input, output)).toThrow(/belongs to the measurement/);
 });

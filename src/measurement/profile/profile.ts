@@ -96,7 +96,13 @@ export async function profileTrace(
     long_run: longRun(parts, modes),
     ...parts,
   };
-  for (const warning of profileWarnings(profile, { ...placed, ...attribution, modes })) observer.warn(warning);
+  for (const warning of profileWarnings(profile, {
+    ...placed,
+    ...attribution,
+    modes,
+    threshold_A: options.threshold_A,
+  }))
+    observer.warn(warning);
   for (const warning of partialCoverageWarnings(profile)) observer.warn(warning);
   const rangeSwitches = await compareSpikeFilter(trace, namedSpans(profile), observer);
   return rangeSwitches.length > 0 ? { ...profile, range_switches: rangeSwitches } : profile;

@@ -13,7 +13,9 @@ export interface MeterFacts extends Pick<MeterLimits, "flatTop"> {
   sample_s: number;
 }
 
-type Context = MeterFacts & Pick<Attribution, "neverApart"> & Pick<Placed, "step_A"> & { modes: readonly Mode[] };
+type Context = MeterFacts &
+  Pick<Attribution, "neverApart"> &
+  Pick<Placed, "step_A"> & { modes: readonly Mode[]; threshold_A?: number };
 
 /** An activity or a mode is worth a warning if it moves the mean current by this share. */
 const NOTABLE_SHARE = 0.02;
@@ -136,12 +138,13 @@ function* aboutTheLongRun(profile: Profile, allModes: readonly Mode[]): Generato
 }
 
 export function* profileWarnings(profile: Profile, context: Context): Generator<KnownWarning> {
+  const { threshold_A } = context;
   yield* aboutTheMeter(profile, context);
   if (profile.activities.length === 0) {
     yield {
       code: "no-events",
-      message: "no event rises above the noise",
-      nextStep: "If the device should wake up, record for longer. For faint events, give --threshold.",
+      message: `no event rises above ${threshold_A === undefined ? "the noise" : `the threshold of ${formatQuantity(threshold_A, "A")}`}`,
+      nextStep: `If the device should wake up, record for longer. For faint events, ${threshold_A === undefined ? "give" : "lower"} --threshold.`,
     };
   }
   yield* aboutTheLongRun(profile, context.modes);

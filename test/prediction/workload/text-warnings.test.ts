@@ -67,3 +67,12 @@ it("gives warnings or our own error for any text", () => {
     { seed: 1, numRuns: 500 },
   );
 });
+
+it.each([
+  ["repeat 1.000 { send }", ["split-number"]],
+  ["repeat 20.000 times { send }", ["split-number"]],
+  ["let n = 5.000", ["split-number"]],
+  ["wait(1.000 s); chance 1.000% { send }; set volts = 3.300; send(1.0005)", []],
+])("takes a point for a thousands separator only in a bare count: %s", (text, codes) =>
+  expect(textWarnings(text, "w").map(({ code }) => code)).toEqual(codes),
+);
