@@ -102,7 +102,7 @@ async function save(dataset: Dataset, model: Model | undefined, outputs: Outputs
 
 async function showData(dataset: Dataset, { json }: Outputs): Promise<void> {
   const summary = (await import("../../model/dataset/summary.js")).summariseDataset(dataset);
-  if (json) printJson(summary);
+  if (json) printJson({ ...summary, warnings: terminalObserver().warnings });
   else print((await import("../print/dataset.js")).formatInfo(summary));
 }
 

@@ -49,7 +49,7 @@ async function explore(project: string, { output, json, timeout, ...options }: O
   )
     // Ctrl-C ends Python too, which is then not the error to report.
     .catch((error: unknown) => Promise.reject(stop.signal.reason ?? error));
-  if (json) return printJson(result);
+  if (json) return printJson({ ...result, warnings: terminalObserver().warnings });
   print(
     `${formatCount(result.planned, "configuration")}: ${result.built} built, ${result.failed} failed, ${result.skipped} there already`,
   );

@@ -3,6 +3,7 @@ import { DATASET_WARNINGS } from "./dataset.js";
 import { DEVICE_WARNINGS } from "./device.js";
 import { EXPORT_WARNINGS } from "./export.js";
 import { FIT_WARNINGS } from "./fit.js";
+import type { WarningKind } from "./kind.js";
 import { METERS_WARNINGS } from "./meters.js";
 import { PREDICTION_WARNINGS } from "./prediction.js";
 import { PROFILE_WARNINGS } from "./profile.js";
@@ -13,25 +14,7 @@ import { TABLES_WARNINGS } from "./tables.js";
 import { TRACE_WARNINGS } from "./trace.js";
 import { WORKFLOW_WARNINGS } from "./workflow.js";
 
-/** Every warning that Wattomata gives, by its code. A released code keeps its meaning. */
-export const WARNINGS = {
-  ...TABLES_WARNINGS,
-  ...DEVICE_WARNINGS,
-  ...TRACE_WARNINGS,
-  ...METERS_WARNINGS,
-  ...SEGMENT_WARNINGS,
-  ...DATASET_WARNINGS,
-  ...FIT_WARNINGS,
-  ...PREDICTION_WARNINGS,
-  ...COMPARE_WARNINGS,
-  ...EXPORT_WARNINGS,
-  ...REPORT_WARNINGS,
-  ...WORKFLOW_WARNINGS,
-  ...REGIONS_WARNINGS,
-  ...PROFILE_WARNINGS,
-};
-
-/** The same, under the manual's headings. */
+/** Every warning that Wattomata gives, by its code, under the manual's headings. A released code keeps its meaning. */
 export const WARNING_GROUPS = {
   Files: TABLES_WARNINGS,
   Traces: TRACE_WARNINGS,
@@ -49,5 +32,9 @@ export const WARNING_GROUPS = {
   Exporting: EXPORT_WARNINGS,
 };
 
-export type WarningCode = keyof typeof WARNINGS;
-export type FieldsOf<Code extends WarningCode> = NonNullable<(typeof WARNINGS)[Code]["fields"]>;
+type Group = (typeof WARNING_GROUPS)[keyof typeof WARNING_GROUPS];
+type CodeIn<G> = G extends unknown ? keyof G : never;
+
+export type WarningCode = CodeIn<Group>;
+export type FieldsOf<Code extends WarningCode> =
+  Extract<Group, Record<Code, unknown>>[Code] extends WarningKind<infer Fields> ? Fields : never;

@@ -30,10 +30,14 @@ export interface StoredProfile extends Profile {
   inputs?: ProfileInputs;
 }
 
-const numbers = <Key extends string>(...keys: Key[]): Record<Key, z.ZodNumber> =>
-  Object.fromEntries(keys.map((key) => [key, z.number()])) as Record<Key, z.ZodNumber>;
-const distribution = z.object(numbers("mean", "standard_deviation", "min", "max"));
+const fields = <Key extends string, Type>(type: Type, keys: Key[]): Record<Key, Type> =>
+  Object.fromEntries(keys.map((key) => [key, type])) as Record<Key, Type>;
+const numbers = <Key extends string>(...keys: Key[]): Record<Key, z.ZodNumber> => fields(z.number(), keys);
+/** A figure that a recording cannot give is NaN, which JSON writes as null. */
+const figures = <Key extends string>(...keys: Key[]): Record<Key, z.ZodNullable<z.ZodNumber>> =>
+  fields(z.number().nullable(), keys);
 
+const distribution = z.object(numbers("mean", "standard_deviation", "min", "max"));
 const pairs = z.array(z.tuple([z.string(), z.string()])).optional();
 const inputsSchema = z.object({
   trace: z.string(),
@@ -42,22 +46,47 @@ const inputsSchema = z.object({
   battery: z.object(numbers("energy_J")).optional(),
 });
 
-const profileSchema = z.object({
-  source: z.string(),
-  ...numbers("start_s", "duration_s", "charge_C", "energy_J", "mean_current_A", "baseline_current_A"),
-  long_run: z.object(numbers("mean_current_A", "mean_power_W", "standard_error_A")),
-  events: z.array(z.object({ activity: z.string(), ...numbers("start_s", "duration_s", "own_charge_C") })),
-  activities: z.array(
-    z.object({
-      name: z.string(),
-      ...numbers("count", "incomplete", "own_charge_C"),
-      per_event: z.object({ duration_s: distribution, own_charge_C: distribution }),
-    }),
-  ),
-  states: z.array(z.object({ name: z.string(), kind: z.string(), ...numbers("duration_s", "mean_current_A") })),
-  warnings: z.array(z.object({ code: z.string(), message: z.string() })),
-  inputs: inputsSchema.optional(),
+const eventSchema = z.object({
+  activity: z.string(),
+  state: z.string(),
+  ...numbers("start_s", "duration_s", "own_charge_C"),
+  ...figures("charge_C", "energy_J", "own_energy_J", "peak_current_A"),
 });
+const activitySchema = z.object({
+  name: z.string(),
+  source: z.enum(["detected", "named"]),
+  ...numbers("count", "incomplete", "own_charge_C"),
+  ...figures("charge_C", "energy_J", "own_energy_J", "share", "peak_current_A"),
+  per_event: z.object(fields(distribution, ["duration_s", "charge_C", "own_charge_C", "own_energy_J"])),
+  phases: z.array(z.object(figures("start_s", "duration_s", "mean_current_A", "charge_C"))),
+});
+const stateSchema = z.object({
+  name: z.string(),
+  kind: z.enum(["baseline", "level", "unpowered", "boot"]),
+  ...numbers("duration_s", "mean_current_A"),
+  ...figures("current_error_A", "charge_C", "energy_J"),
+  spans: z.array(z.object(numbers("start_s", "duration_s"))).min(1),
+  quiet: z.array(z.object(numbers("start_s", "duration_s", "charge_C", "energy_J"))),
+});
+const profileSchema = z
+  .object({
+    source: z.string(),
+    ...numbers("start_s", "duration_s", "charge_C", "energy_J", "mean_current_A", "baseline_current_A"),
+    ...figures("mean_power_W", "mean_voltage_V"),
+    long_run: z.object({
+      ...numbers("mean_current_A", "mean_power_W", "standard_error_A"),
+      ...figures("low_A", "high_A"),
+    }),
+    events: z.array(eventSchema),
+    activities: z.array(activitySchema),
+    states: z.array(stateSchema).min(1),
+    warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+    inputs: inputsSchema.optional(),
+  })
+  .refine(({ events, activities }) => {
+    const names = new Set(activities.map(({ name }) => name));
+    return events.every(({ activity }) => names.has(activity));
+  }, "an event is of no listed activity");
 
 export function isProfileFolder(path: string): boolean {
   return existsSync(join(path, PROFILE_FILES.profile));

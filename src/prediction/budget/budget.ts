@@ -62,7 +62,7 @@ function check({ condition }: Budget, known: readonly BudgetFigure[], source: st
   const criterion = parseRequirement(condition, known);
   const figures = namesRead([criterion]).map((name) => {
     const { value, unit } = known.find((figure) => figure.name === name) ?? {};
-    if (value !== undefined && !Number.isNaN(value)) return { name, value, unit };
+    if (typeof value === "number" && !Number.isNaN(value)) return { name, value, unit };
     throw new UsageError(`"${condition}": ${source} does not tell ${name}`, {
       nextStep: "Record for longer, so that it holds several whole events.",
     });
