@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { WattomataError } from "../core/errors.js";
 import { type BaseUnit, parsePercent, parseQuantity } from "../core/units.js";
 import { parseNumber } from "../core/values.js";
@@ -43,6 +43,13 @@ export function percentage(text: string): number {
 /** For an option that may be given several times. */
 export function repeatable(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
+}
+
+/** `--help` lists the options that `add` adds under `heading`, unless the command has chosen a heading for them. */
+export function underHeading(heading: string, command: Command, add: (command: Command) => Command): Command {
+  const before = command.options.length;
+  for (const option of add(command).options.slice(before)) option.helpGroupHeading ??= heading;
+  return command;
 }
 
 /** The end of a command's help. */

@@ -3,7 +3,7 @@ import type { Observer } from "../core/observer.js";
 import { parseQuantity } from "../core/units.js";
 import type { Annotations, Profile, ProfileSettings } from "../measurement/profile/types.js";
 import type { Trace } from "../measurement/trace/types.js";
-import { optionParser, positiveQuantity } from "./options.js";
+import { optionParser, positiveQuantity, underHeading } from "./options.js";
 import { addRegionOptions, annotationsOf, type RegionFlags } from "./region-options.js";
 import { addTraceOptions, openTraceFile, type TraceFlags } from "./trace-options.js";
 
@@ -41,7 +41,9 @@ export function addDetectionOptions(command: Command): Command {
 
 /** The flags of every command that profiles a trace. */
 export function addProfileOptions(command: Command): Command {
-  return addRegionOptions(addDetectionOptions(addTraceOptions(command)));
+  underHeading("Reading the trace:", command, addTraceOptions);
+  underHeading("Where you know better than the detector:", command, addDetectionOptions);
+  return underHeading("Your own firmware:", command, addRegionOptions);
 }
 
 /** The files that these flags name to be read. */

@@ -109,12 +109,12 @@ async function profileInputs(inputs: string[], flags: ProfileCommandFlags): Prom
 
 export function define(command: Command): void {
   command.argument("[traces...]", 'a recording, or several to fit together, such as "runs/{bytes}B_{dbm}dBm.csv"');
-  addBatteryOptions(addProfileOptions(command))
-    .option("--save-settings <file>", "keep the threshold, gap, least duration and names for the next run")
+  addBatteryOptions(command)
     .option("-o, --output <folder>", "write an automaton, segments, a model, a workload and a report")
     .option("--flame <file>", "draw a flame graph of the energy, as SVG")
-    .option("--perfetto <file>", "write the activities, the log and the current as JSON for Perfetto");
-  addGateOptions(command);
+    .option("--perfetto <file>", "write the activities, the log and the current as JSON for Perfetto")
+    .option("--save-settings <file>", "keep the threshold, gap, least duration and names for the next run");
+  addProfileOptions(addGateOptions(command));
   addMeterOptions(addCaptureOptions(command.optionsGroup("To record first:")))
     .addHelpText(
       "after",
