@@ -5,10 +5,9 @@ import { packagePath } from "../../src/core/package-path.js";
 import { runProgram } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 import { itWith } from "../support/tools.js";
-import { answerOf, QUESTIONS } from "./fixtures/0.2.0/questions.mjs";
-
-const FIXTURES = packagePath("test", "project-wide", "fixtures", "0.2.0");
-const ANSWERS = JSON.parse(readFileSync(join(FIXTURES, "answers.json"), "utf8"));
+import { QUESTIONS as OF_0_2 } from "./fixtures/0.2.0/questions.mjs";
+import { QUESTIONS as OF_0_3 } from "./fixtures/0.3.0/questions.mjs";
+import { answerOf } from "./fixtures/releases.mjs";
 
 /** Where today's answer departs from the released one. It may have more fields, and other words in its warnings. */
 function differences(released: unknown, today: unknown, tolerance: number, path = ""): string[] {
@@ -35,16 +34,21 @@ it("notices a field that is gone, a changed number and a longer list, and no new
   ]);
 });
 
-for (const [name, { tools = [], tolerance = 1e-9 }] of Object.entries(QUESTIONS)) {
-  itWith(
-    "tar",
-    "xz",
-    ...tools,
-  )(`answers as 0.2.0 did for ${name}`, async () => {
-    const cwd = scratchFolder();
-    cpSync(join(FIXTURES, "inputs"), cwd, { recursive: true });
-    expect((await runProgram("tar", ["-xJf", join(FIXTURES, "stored.tar.xz")], cwd)).status).toBe(0);
-    expect(ANSWERS).toHaveProperty([name]);
-    expect(differences(ANSWERS[name], await answerOf(name, packagePath(), cwd), tolerance)).toEqual([]);
-  });
+for (const [release, questions] of Object.entries({ "0.2.0": OF_0_2, "0.3.0": OF_0_3 })) {
+  const fixtures = packagePath("test", "project-wide", "fixtures", release);
+  const answers = JSON.parse(readFileSync(join(fixtures, "answers.json"), "utf8"));
+  for (const [name, question] of Object.entries(questions)) {
+    const { tools = [], tolerance = 1e-9 } = question;
+    itWith(
+      "tar",
+      "xz",
+      ...tools,
+    )(`answers as ${release} did for ${name}`, async () => {
+      const cwd = scratchFolder();
+      cpSync(join(fixtures, "inputs"), cwd, { recursive: true });
+      expect((await runProgram("tar", ["-xJf", join(fixtures, "stored.tar.xz")], cwd)).status).toBe(0);
+      expect(answers).toHaveProperty([name]);
+      expect(differences(answers[name], await answerOf(question, packagePath(), cwd), tolerance)).toEqual([]);
+    });
+  }
 }
