@@ -7,6 +7,8 @@ import { seededRandom } from "../src/core/random.js";
 import { extent, median } from "../src/core/statistics.js";
 import { formatQuantity } from "../src/core/units.js";
 import { bleSensor } from "../src/measurement/simulator/ble-sensor.js";
+import { formatTrace, writeExport } from "../src/measurement/trace/export/export.js";
+import { openTrace } from "../src/measurement/trace/open.js";
 import { createRecording } from "../src/measurement/trace/recording/writer.js";
 import type { Figure, Suite } from "./figure.js";
 import { startViewer, withPage } from "./viewer.js";
@@ -16,6 +18,7 @@ const RATE_HZ = 100_000;
 const REPEAT_S = 10;
 const PATIENCE_MS = 120_000;
 const ZOOMS = 40;
+const PPK2_S = 400;
 
 async function writeHour(file: string): Promise<void> {
   const load = bleSensor();
@@ -89,8 +92,22 @@ async function ofHour(page: Page, file: string): Promise<Figure[]> {
   return [...figures, { work: `${work}: memory`, measured, target: "under 400 MB" }];
 }
 
+/** It cannot be read at any position, and is short enough for its activities to be found unasked. */
+async function ofPpk2(page: Page, hour: string, file: string): Promise<Figure> {
+  await writeExport(file, formatTrace(await openTrace(hour), "ppk2", { from_s: 0, to_s: PPK2_S }));
+  const { url, usage, end } = await startViewer([file]);
+  await page.goto(url);
+  await page.waitForSelector("#activity-list li", { timeout: PATIENCE_MS });
+  // The server reports twice a second.
+  await sleep(600);
+  await end();
+  const work = `view of ${PPK2_S} s of it as .ppk2, with its activities: memory`;
+  return { work, measured: formatQuantity(usage().peakBytes, "B"), target: "under 400 MB" };
+}
+
 export const run: Suite = (folder) =>
   withPage(async (page) => {
-    await writeHour(join(folder, "hour.wtrace"));
-    return ofHour(page, join(folder, "hour.wtrace"));
+    const hour = join(folder, "hour.wtrace");
+    await writeHour(hour);
+    return [...(await ofHour(page, hour)), await ofPpk2(page, hour, join(folder, "part.ppk2"))];
   });

@@ -4,6 +4,7 @@ import { parse } from "node:path";
 import type { Command } from "commander";
 import { messageOf, UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
+import { refuseOverwriting } from "../../core/overwrite.js";
 import { formatCount, formatDuration } from "../../core/units.js";
 import type { Trace } from "../../measurement/trace/types.js";
 import type { FinderOptions } from "../../output/viewer/activities.js";
@@ -83,6 +84,7 @@ function newRecordingName(): string {
 }
 
 async function fromMeter(session: ViewerSession, flags: Flags): Promise<Source> {
+  refuseOverwriting([flags.bench], [flags.output]);
   const { showMeter } = await import("../../output/viewer/show-meter.js");
   const { meter, options } = await captureOf(flags, session.observer);
   const file = flags.output ?? newRecordingName();

@@ -18,6 +18,8 @@ const ROW = 24;
 const CHARACTER_WIDTH = 6.8;
 const PADDING = 5;
 const MIN_WIDTH = 0.5;
+/** Fewer characters of a name do not tell it. */
+const MIN_SHORTENED = 8;
 /** The fills are light in any theme, so the text is always dark. */
 const INK = "#1f2328";
 const WARM = ["#f3b070", "#f6cf7d", "#ee9d85", "#e9c08f", "#f4bfb2", "#e3d27a"];
@@ -54,20 +56,27 @@ function labelOf({ node, width }: Box, total_J: number): string {
   const fitting = [`${energy}, ${formatPercent(node.energy_J / total_J, 0)}`, energy].find(
     ({ length }) => length <= room,
   );
-  return fitting ?? (room >= 3 ? shortened(node.name, room) : "");
+  return fitting ?? (room >= Math.min(node.name.length, MIN_SHORTENED) ? shortened(node.name, room) : "");
 }
 
-/** Each box has its figures as a tooltip. States are blue, and activities that no region names are violet. */
-export function flameGraph(profile: Profile, { width = 960 }: { width?: number } = {}): Markup {
+export interface FlameOptions {
+  width?: number;
+  /** A page's own colours for a box and its text. */
+  coloursOf?(node: FlameNode): [fill: string, ink: string];
+}
+
+/** Each box has its figures as a tooltip. By default, states are blue, and activities that no region names are violet. */
+export function flameGraph(profile: Profile, { width = 960, coloursOf }: FlameOptions = {}): Markup {
   const root = flameTree(profile);
   const boxes = boxesOf(root, 0, width / sizeOf(root), 0);
   const height = ROW * boxes.reduce((rows, { depth }) => Math.max(rows, depth + 1), 1);
   const numberOf = numbering();
   const drawn = boxes.map((box) => {
     const { node, x, depth } = box;
-    const fill = node.kind === "named" ? WARM[numberOf(node.name) % WARM.length] : FILLS[node.kind];
+    const own = node.kind === "named" ? WARM[numberOf(node.name) % WARM.length] : FILLS[node.kind];
+    const [fill, ink] = coloursOf?.(node) ?? [own, INK];
     const shown = Math.max(MIN_WIDTH, box.width - 1);
-    return markup`<g><title>${description(node, root.energy_J)}</title><rect x="${x.toFixed(1)}" y="${depth * ROW}" width="${shown.toFixed(1)}" height="${ROW - 1}" rx="2" fill="${fill}"/><text x="${(x + PADDING).toFixed(1)}" y="${depth * ROW + 16}" fill="${INK}">${labelOf(box, root.energy_J)}</text></g>\n`;
+    return markup`<g><title>${description(node, root.energy_J)}</title><rect x="${x.toFixed(1)}" y="${depth * ROW}" width="${shown.toFixed(1)}" height="${ROW - 1}" rx="2" fill="${fill}"/><text x="${(x + PADDING).toFixed(1)}" y="${depth * ROW + 16}" fill="${ink}">${labelOf(box, root.energy_J)}</text></g>\n`;
   });
   return markup`<svg xmlns="http://www.w3.org/2000/svg" class="flame" role="img" aria-label="Energy by activity" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="DejaVu Sans, sans-serif" font-size="11">\n${drawn}</svg>`;
 }

@@ -1,15 +1,15 @@
 import { groupBy, unique } from "../../core/arrays.js";
-import { formatPlace } from "../../core/errors.js";
 import type { Warning } from "../../core/observer.js";
 import { sum } from "../../core/statistics.js";
 import { formatCount, formatPercent } from "../../core/units.js";
 import { type Automaton, INITIAL_STATE } from "../../device/automaton/types.js";
 import type { Manifest } from "../../measurement/folder/manifest.js";
 import type { Model } from "../../model/types.js";
+import { sentence, warningText } from "../page/warning-text.js";
 import { listed, showPercent } from "../quantity.js";
 import { type ModelEntry, subjectTitle } from "./build-view.js";
 
-/** Something that a reader should know before relying on the numbers. */
+/** Something that a user should know before relying on the numbers. */
 export interface ModelNotice {
   /** A `problem` makes some number untrustworthy. */
   level: "problem" | "caution";
@@ -26,10 +26,6 @@ const LOW_COVERAGE = 0.8;
 /** With fewer configurations, a low coverage may be chance. */
 const MIN_CONFIGURATIONS_FOR_COVERAGE = 20;
 const MAX_NAMED = 4;
-
-export function sentence(text: string): string {
-  return /[.!?]$/.test(text) ? text : `${text}.`;
-}
 
 function ofEntry({ id: anchor, attribute: { quality, fitted }, view }: ModelEntry): ModelNotice[] {
   const notices: ModelNotice[] = [];
@@ -133,15 +129,6 @@ function ofWarnings(warnings: readonly Warning[]): ModelNotice[] {
       { level: "caution", text: warningText(first) + more, nextStep: first.nextStep, anchor: more ? "run" : undefined },
     ];
   });
-}
-
-export function warningText({ place, message }: Warning): string {
-  // A message may start with a name, whose letter case must stay.
-  const capitalised = message.replace(
-    /^(?:an?|in|no|only|the|there|this) /,
-    (word) => word.charAt(0).toUpperCase() + word.slice(1),
-  );
-  return sentence(place ? `${formatPlace(place)}: ${message}` : capitalised);
 }
 
 /** The most severe first. */

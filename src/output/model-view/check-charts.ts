@@ -18,15 +18,15 @@ const WHISKER_IQRS = 1.5;
 
 export function residualChart(view: ModelView, observations: Observations): Chart {
   const { values, predicted, order } = observations;
-  const [least, most] = extent(predicted);
-  const relative = least > 0;
+  const [min, max] = extent(predicted);
+  const relative = min > 0;
   const residualOf = (row: number): number => {
     const residual = at(values, row) - at(predicted, row);
     if (Math.abs(residual) <= EXACT * Math.abs(at(values, row))) return 0;
     return relative ? (100 * residual) / at(predicted, row) : residual;
   };
   // One prediction for all would give a single stripe.
-  const varies = most > least;
+  const varies = max > min;
   const pointOf = (row: number): Point => [varies ? at(predicted, row) : at(order, row) + 1, residualOf(row)];
   return {
     title: `${view.title}: residuals`,

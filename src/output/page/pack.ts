@@ -14,10 +14,25 @@ type Tagged =
 
 const LENGTH_BYTES = 4;
 
+/** The usual case of `transpose` in a page, a word at a time. */
+function interleaveFour(bytes: Uint8Array, count: number): Uint8Array<ArrayBuffer> {
+  const words = new Int32Array(count);
+  for (let index = 0; index < count; index++) {
+    words[index] =
+      (bytes[index] as number) |
+      ((bytes[index + count] as number) << 8) |
+      ((bytes[index + 2 * count] as number) << 16) |
+      ((bytes[index + 3 * count] as number) << 24);
+  }
+  return new Uint8Array(words.buffer);
+}
+
 /** Reads `bytes` as a matrix with `rows` rows, and turns it. With like bytes side by side, numbers compress far better. */
 function transpose(bytes: Uint8Array, rows: number): Uint8Array<ArrayBuffer> {
-  const turned = new Uint8Array(bytes.length);
+  if (rows === 1) return new Uint8Array(bytes);
   const columns = bytes.length / rows;
+  if (rows === 4) return interleaveFour(bytes, columns);
+  const turned = new Uint8Array(bytes.length);
   for (let row = 0, from = 0; row < rows; row++) {
     for (let column = 0, to = row; column < columns; column++, to += rows) turned[to] = bytes[from++] as number;
   }

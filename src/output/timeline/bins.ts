@@ -13,8 +13,8 @@ export interface Bins {
   high: Float32Array;
   flags: Uint8Array;
   /** The bits of the digital channels that were high at some time in the bin, and of those that were low. */
-  everHigh: Uint32Array;
-  everLow: Uint32Array;
+  everHigh: Uint32Array | Uint8Array;
+  everLow: Uint32Array | Uint8Array;
 }
 
 /** Gathers samples, or finer bins, into bins. */
@@ -163,9 +163,15 @@ export function rounded(values: Float32Array): Float32Array {
   return new Float32Array(bits.map((word) => (word + 0x800) & 0xfffff000).buffer);
 }
 
-export function storeBins({ edges_s, low, mean, high, ...rest }: Bins, zero_s = 0): StoredBins {
+/** Up to eight channels need only a byte. */
+function narrowed(levels: Bins["everHigh"]): Bins["everHigh"] {
+  return levels.every((word) => word <= 0xff) ? new Uint8Array(levels) : levels;
+}
+
+export function storeBins({ edges_s, low, mean, high, flags, everHigh, everLow }: Bins, zero_s = 0): StoredBins {
+  const rest = { flags, everHigh: narrowed(everHigh), everLow: narrowed(everLow) };
   const ofMerged = (values: Float32Array): Float32Array =>
-    rounded(values.filter((_, index) => (rest.flags[index] as number) & FLAG.merged));
+    rounded(values.filter((_, index) => (flags[index] as number) & FLAG.merged));
   return { steps_ns: toSteps(edges_s, zero_s), low: ofMerged(low), mean: rounded(mean), high: ofMerged(high), ...rest };
 }
 

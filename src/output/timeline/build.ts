@@ -52,7 +52,7 @@ function headerOf(recordings: readonly Opened[]): Pick<Timeline, "unit" | "volta
 /** The marker, or else the channels that change. */
 function channelsOf({ marker, trace }: Opened, { everHigh, everLow }: Bins): DigitalChannel[] {
   if (marker !== undefined) return trace.channels.includes(marker) ? [{ name: "marker", bit: 0 }] : [];
-  const anyOf = (words: Uint32Array): number => words.reduce((all, word) => all | word, 0);
+  const anyOf = (words: Iterable<number>): number => [...new Set(words)].reduce((all, word) => all | word, 0);
   const changing = anyOf(everHigh) & anyOf(everLow);
   return trace.channels.map((name, bit) => ({ name, bit })).filter(({ bit }) => (changing >>> bit) & 1);
 }

@@ -3,7 +3,7 @@ import { writeWhole } from "../../core/output.js";
 import { type BaseUnit, fittingUnit, parseQuantity } from "../../core/units.js";
 import { formatProfileSettings, parseProfileSettings } from "../../measurement/profile/settings-file.js";
 import type { Profile, ProfileSettings } from "../../measurement/profile/types.js";
-import { warningText } from "../model-view/attention.js";
+import { warningText } from "../page/warning-text.js";
 import { spansOfProfile } from "../timeline/spans.js";
 import type { Profiler } from "./profiling.js";
 import type { ActivitiesReply, ViewerStatus } from "./protocol.js";

@@ -27,7 +27,7 @@ const TOP = markup`<div id="top">${BRAND}<h1></h1><span id="facts"></span><span 
 <button type="button" id="stop" title="End the recording, and switch the output off" hidden>Stop</button>
 <button type="button" id="help" aria-label="Mouse and keys" title="Mouse and keys">?</button>${THEME_BUTTON}</span></div>`;
 
-const STAGE = markup`<div id="stage"><div id="notices" role="alert"></div><dl id="figures"></dl>
+const STAGE = markup`<div id="stage"><div id="notices" role="alert"></div><p id="no-samples">Nothing has been recorded yet.</p><dl id="figures"></dl>
 <div class="panel"><div class="controls" id="tools">${choice("unit", "Quantity", [
   ["A", "Current"],
   ["W", "Power"],

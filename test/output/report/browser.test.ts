@@ -68,6 +68,8 @@ describe("the demo's report, from disk", () => {
         expect.closeTo(0.25, 2),
       ]);
       await page.locator("#trace-plot").focus();
+      // A pointer on the plot would have its own moment described.
+      await page.mouse.move(0, 0);
       for (const key of ["0", "n"]) await page.keyboard.press(key);
       expect(await page.locator("#trace-readout").innerText()).toMatch(/^init\(\) 9\.\d\d\sµJ · 3\.\d\d\sms/);
       await page.keyboard.press("+");
@@ -157,7 +159,14 @@ describe("a profile's report", () => {
         /sense.*2 ×.*12\.[78]\sµC in 13\.0\sms.*baseline.*2\.4\d\sµA/s,
       );
       expect(await page.locator(".changes").innerText()).toMatch(/sense half as often\s+\d+ days\s+\+\d+ %/);
-      expect(await page.locator(".flame").textContent()).toContain("sense");
+      expect(await page.locator(".flame:visible").textContent()).toContain("sense");
+      expect(await page.locator("#activities").innerText()).not.toMatch(/± [\d.]+\sps/);
+      for (const width of [1200, 700, 380]) {
+        await page.setViewportSize({ width, height: 900 });
+        const clipped = (element: Element) => element.scrollWidth - element.clientWidth;
+        expect(await page.locator(".shares .scroll").evaluate(clipped), `at ${width} px`).toBe(0);
+      }
+      await page.setViewportSize({ width: 1280, height: 900 });
       const card = page.locator(".activity", { hasText: "sense" });
       expect(await card.locator(".chart").textContent()).toContain("2 events");
       await card.getByText("Find in trace").click();

@@ -89,6 +89,24 @@ describe("the report of a profile's folder", () => {
     expect(err).toContain("has changed since it was profiled");
     expect([html().includes("Life on 2Wh"), html().includes('id="trace"')]).toEqual([true, false]);
   });
+
+  it("warns once of what holds for the battery that it shows", async () => {
+    const root = await writeSensor(scratchFolder(), "sensor.wtrace");
+    await succeed(["profile", "sensor.wtrace", "-o", "plain"], root);
+    await succeed(["profile", "sensor.wtrace", "--battery", "19Wh", "-o", "large"], root);
+    const counts = async (pattern: RegExp, ...args: string[]) => {
+      const { err } = await succeed(["report", ...args, "-o", "report.html"], root);
+      return [err, readFileSync(join(root, "report.html"), "utf8").split("<script")[0]].map(
+        (text) => text.match(pattern)?.length ?? 0,
+      );
+    };
+    const selfDischarge = /self-discharge counts/g;
+    expect(await counts(selfDischarge, "sensor.wtrace", "--battery", "19Wh")).toEqual([1, 1]);
+    expect(await counts(selfDischarge, "plain", "--battery", "19Wh")).toEqual([1, 1]);
+    expect(await counts(selfDischarge, "large")).toEqual([0, 1]);
+    expect(await counts(selfDischarge, "large", "--battery", "19Wh", "--self-discharge", "1%/year")).toEqual([0, 0]);
+    expect(await counts(/is implausible/g, "plain", "--battery", "220MAh@3V")).toEqual([1, 1]);
+  });
 });
 
 describe("the report's server", () => {

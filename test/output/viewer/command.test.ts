@@ -149,6 +149,7 @@ describe("view", () => {
     [["sensor.wtrace", "--meter", "ppk2"], 2, /both a trace and a meter/],
     [["sensor.wtrace", "-o", "x.wtrace"], 2, /--output needs --meter/],
     [["--meter", "ppk2", "--from", "1s"], 2, /--from needs a trace/],
+    [["--bench", "sensor.wtrace", "-o", "sensor.wtrace"], 2, /would be overwritten/],
     [["missing.csv"], 1, /missing\.csv/],
     [["sensor.wtrace", "--from", "100s"], 1, /no samples/],
   ])("refuses %j before it prints an address", async (args, status, message) => {

@@ -1,22 +1,8 @@
-import { gunzipSync } from "fflate";
 import { fill, find, PAPER_WIDTH } from "../../page/browser/dom.js";
-import { unpack } from "../../page/pack.js";
 import type { Chart } from "../../plot/chart.js";
 import { renderChart } from "../../plot/svg.js";
-import type { PageData } from "../page-data.js";
 
 const WIDTH_WHEN_HIDDEN = 360;
-
-function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
-  return bytes;
-}
-
-export function readData<Name extends keyof PageData>(name: Name): NonNullable<PageData[Name]> {
-  return unpack(gunzipSync(fromBase64(find(`#data-${name}`).textContent ?? "")));
-}
 
 const drawings = new WeakMap<Element, { width: number; draw: () => void }>();
 

@@ -16,16 +16,22 @@ import { setUpTheme } from "../../page/browser/theme.js";
 import { FONT } from "../../page/browser/trace/paint.js";
 import { restoreTimeline } from "../../timeline/timeline.js";
 import { setUpCards } from "./cards.js";
-import { readData } from "./charts.js";
+import { readData } from "./data.js";
 import { setUpTrace } from "./trace/section.js";
 
 async function start(): Promise<void> {
   document.documentElement.classList.add("live");
   setUpTheme();
   // A canvas keeps the font that it was painted with, and a late font would move what a link has scrolled to.
-  await document.fonts.load(FONT);
-  if (document.querySelector("#trace")) setUpTrace(restoreTimeline(readData("timeline")));
-  setUpCards(readData("models"));
+  const font = document.fonts.load(FONT);
+  const [timeline, activities = [], models = new Map()] = await Promise.all([
+    readData("timeline"),
+    readData("activities"),
+    readData("models"),
+    font,
+  ]);
+  if (timeline) setUpTrace(restoreTimeline(timeline), activities);
+  setUpCards(models);
   document.body.dataset.ready = "";
 }
 

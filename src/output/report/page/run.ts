@@ -5,8 +5,8 @@ import { formatCount, formatDuration } from "../../../core/units.js";
 import type { Manifest, RecordedBatch } from "../../../measurement/folder/manifest.js";
 import type { Model } from "../../../model/types.js";
 import { type Child, type Markup, markup } from "../../markup.js";
-import { warningText } from "../../model-view/attention.js";
 import { NOT_KNOWN } from "../../model-view/summary.js";
+import { warningText } from "../../page/warning-text.js";
 import { listed, showNumber, showQuantity } from "../../quantity.js";
 import { withCode } from "./overview.js";
 import { facts, folded, table } from "./parts.js";
@@ -70,7 +70,7 @@ function measurement({ device, started, simulated, complete, plan, bench, marker
   const summary = facts([
     ["Device", `${device}${simulated ? ", simulated" : ""}`],
     ["Started", showDate(started)],
-    ["Extent", `${calls} in ${time} of bench time${complete ? "" : "; not complete"}`],
+    ["Length", `${calls} in ${time} of bench time${complete ? "" : "; not complete"}`],
     ["Meter", batches.every(({ trace }) => !trace) && "none, so only times were measured"],
     ["Marker", marker && `channel ${marker}`],
     ["Plan", settingsList(plan, "the defaults")],

@@ -5,9 +5,10 @@ import type { Activity, Profile, ProfileState } from "../../../measurement/profi
 import type { Battery } from "../../../prediction/predict/battery.js";
 import type { ProfileLife } from "../../../prediction/predict/profile-life.js";
 import { type Child, type Markup, markup } from "../../markup.js";
-import { type ModelNotice, warningText } from "../../model-view/attention.js";
+import type { ModelNotice } from "../../model-view/attention.js";
 import { eventText, recurrenceText } from "../../page/activity-text.js";
 import { colourOfName } from "../../page/colours.js";
+import { warningText } from "../../page/warning-text.js";
 import { batteryText, showNumber, showQuantity, showRange } from "../../quantity.js";
 import { spansOfProfile } from "../../timeline/spans.js";
 import { attention } from "../page/overview.js";
@@ -23,16 +24,14 @@ export interface ReportedLife extends ProfileLife {
   battery: Battery;
 }
 
-function lifeTile({ battery, life_s, low_s, high_s }: ReportedLife, supply_V: number): Markup {
+function lifeTile({ battery, life_s, low_s, high_s, at_same_current_s }: ReportedLife): Markup {
   const upper = high_s === undefined ? "or more" : `to ${formatDuration(high_s)}`;
-  // Capacity over current would give another figure, which needs a word.
-  const isConverted = Math.abs((battery.voltage_V ?? supply_V) / supply_V - 1) > 0.01;
-  const basis = isConverted ? `. By energy, as through a lossless converter to ${showQuantity(supply_V, "V")}` : "";
-  return tile(
-    `Life on ${batteryText(battery)}`,
-    formatDuration(life_s),
-    `95 %: ${formatDuration(low_s)} ${upper}${basis}`,
-  );
+  // The battery's voltage is not the recording's, so the regulator matters.
+  const other = at_same_current_s && markup`<br>${formatDuration(at_same_current_s)} without a switching regulator`;
+  return tile(`Life on ${batteryText(battery)}`, formatDuration(life_s), [
+    `95 %: ${formatDuration(low_s)} ${upper}`,
+    other,
+  ]);
 }
 
 function stateTime({ kind, duration_s, refresh_pulses: pulses }: ProfileState): string {
@@ -54,7 +53,7 @@ ${tile("Mean current in the long run", showQuantity(long_run.mean_current_A, "A"
 ${tile("Baseline", showQuantity(baseline_current_A, "A"), "between events")}
 ${tile("Mean of this recording", showQuantity(mean_current_A, "A"), showQuantity(mean_power_W, "W"))}
 ${tile("Charge", showQuantity(charge_C, "C"), showQuantity(energy_J, "J"))}
-${life && lifeTile(life, profile.mean_voltage_V)}</dl>`;
+${life && lifeTile(life)}</dl>`;
 }
 
 function shares(profile: Profile): Markup {
@@ -91,7 +90,7 @@ function shares(profile: Profile): Markup {
     { title: "" },
     { title: "Own charge", numeric: true },
     { title: "When" },
-    { title: "Each event, or the level" },
+    { title: "Event or level" },
   ];
   const unlisted = Math.max(0, activities.length - MAX_ROWS) + Math.max(0, states.length - MAX_ROWS);
   return markup`<div class="shares"><h3>Where the charge went</h3>${table("Shares", columns, [...activities.slice(0, MAX_ROWS).map(ofActivity), ...states.slice(0, MAX_ROWS).map(ofState)])}

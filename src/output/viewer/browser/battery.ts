@@ -4,6 +4,7 @@ import { implausibleValueIn } from "../../../core/implausible.js";
 import type { Warning } from "../../../core/observer.js";
 import { parseQuantity } from "../../../core/units.js";
 import { batteryWarnings, lifeAt, parseBattery, selfDischargeWarnings } from "../../../prediction/predict/battery.js";
+import { warningText } from "../../page/warning-text.js";
 import { showQuantity } from "../../quantity.js";
 import type { SpanFigures } from "../protocol.js";
 
@@ -23,14 +24,13 @@ export interface LifeContext {
 
 export interface SpanLife {
   life_s?: number;
-  /** What the life rests on. */
-  notes: string[];
+  /** What the life rests on. It is about a line, so that what stands below it keeps its place. */
+  note?: string;
   /** Why there is no life, or why it is probably wrong. */
   cautions: string[];
 }
 
-const sentence = ({ message, nextStep }: Warning): string =>
-  `${message.charAt(0).toUpperCase()}${message.slice(1)}. ${nextStep}`;
+const sentence = (warning: Warning): string => `${warningText(warning)} ${warning.nextStep}`;
 
 /** The means over a whole period. */
 function withPause(figures: SpanFigures, { every, between }: LifeFields, baseline_A?: number): SpanFigures {
@@ -62,14 +62,17 @@ export function lifeOfSpan(figures: SpanFigures, fields: LifeFields, context: Li
     const power_W = (isCharge ? undefined : mean_power_W) ?? mean_current_A * (battery.voltage_V ?? Number.NaN);
     const life_s = power_W > 0 ? lifeAt(battery, power_W) : undefined;
     const implausible = fields.every ? implausibleValueIn(`${fields.every} ${fields.between}`)?.warning : undefined;
-    const mean =
-      fields.every && mean_current_A > 0 ? [`That is a mean of ${showQuantity(mean_current_A, "A", 4)}.`] : [];
+    const isLong = selfDischargeWarnings(battery, life_s ?? 0).length > 0;
+    const notes = [
+      fields.every && mean_current_A > 0 && `That is a mean of ${showQuantity(mean_current_A, "A", 4)}.`,
+      isLong && "So long a life needs --self-discharge.",
+    ];
     return {
       life_s,
-      notes: [...mean, ...selfDischargeWarnings(battery, life_s ?? 0).map(sentence)],
+      note: notes.filter(Boolean).join("\n") || "The life if this span repeats without a pause.",
       cautions: [...batteryWarnings(rated), ...(implausible ? [implausible] : [])].map(sentence),
     };
   } catch (error) {
-    return { notes: [], cautions: [messageOf(error)] };
+    return { cautions: [messageOf(error)] };
   }
 }

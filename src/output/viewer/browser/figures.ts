@@ -73,7 +73,7 @@ function showFigures(viewer: Viewer, { figures, second, latest, unit, isSelectio
   element.classList.toggle("doubtful-life", life.cautions.length > 0);
   refill(
     find("#life-notes"),
-    markup`${life.cautions.map((text) => markup`<p class="note caution">${text}</p>`)}${life.notes.length > 0 && markup`<p class="note">${life.notes.join(" ")}</p>`}`,
+    markup`${life.cautions.map((text) => markup`<p class="note caution">${text}</p>`)}${life.note && markup`<p class="note">${life.note}</p>`}`,
   );
   const [every, between] = [inputOf("life-form", "every"), inputOf("life-form", "between")];
   every.disabled = between.disabled = !isSelection;

@@ -166,6 +166,7 @@ export function setUpLive(viewer: Viewer): void {
   if (!live) return;
   const chart = new LiveChart(viewer);
   find("#live").hidden = false;
+  find("#live").after(find("#log"));
   fill(find("#file"), markup`${live.file && markup`All samples go to <code>${live.file}</code>`}`);
   viewer.navigation.onMove = (): void => chart.setMode("paused");
   viewer.navigation.onZoom = (factor): boolean => chart.zoom(factor);

@@ -19,7 +19,7 @@ export interface Tile {
 /** Those between the duration and the life. */
 export function tilesOf(figures: SpanFigures, unit: TraceUnit): Tile[] {
   const of = unit === "A" ? "current_A" : "power_W";
-  const lack = figures[`mean_${of}`] === undefined ? undefined : "needs --voltage";
+  const lack = figures[`mean_${of}`] === undefined ? undefined : "no --voltage";
   return [
     { name: "mean", label: "Mean", unit, value: figures[`mean_${of}`] },
     { name: "max", label: "Maximum", unit, value: figures[`max_${of}`] },

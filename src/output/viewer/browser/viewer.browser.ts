@@ -61,7 +61,7 @@ async function reloadOnceServed(): Promise<void> {
 /** The page asks and the server never pushes, so a slow page cannot hold up a recording. */
 async function start(): Promise<void> {
   document.documentElement.classList.add("live");
-  document.body.classList.add("eventless", "empty");
+  document.body.classList.add("eventless");
   const topBar = new TopBar();
   setUpTheme();
   // A canvas keeps the font that it was painted with.

@@ -57,12 +57,16 @@ function summarise(
   const { edges_s, period_s } = chunk;
   let min = values[from] as number;
   let max = min;
-  let sum = 0;
-  for (let index = from; index < to; index++) {
-    const value = values[index] as number;
-    if (value < min) min = value;
-    if (value > max) max = value;
-    sum += value;
+  let sum = (to - from) % 2 === 1 ? min : 0;
+  // In pairs, so that an addition need not wait for the one before it.
+  for (let index = from + ((to - from) % 2); index < to; index += 2) {
+    const first = values[index] as number;
+    const second = values[index + 1] as number;
+    if (first < min) min = first;
+    if (first > max) max = first;
+    if (second < min) min = second;
+    if (second > max) max = second;
+    sum += first + second;
   }
   let integral = edges_s ? 0 : sum * period_s;
   for (let index = from; edges_s && index < to; index++)

@@ -100,7 +100,7 @@ export function firstLineFrom(lines: readonly TimedLine[], time_s: number): numb
   return firstWhere(lines.length, (index) => at(lines, index).time_s >= time_s);
 }
 
-/** A tick for each line, with as much of its text as fits before the next. */
+/** A tick for each line, with as much of its text as fits before the next. Of lines in one column, the last is written. */
 export function paintLog(lane: Area, lines: readonly TimedLine[], view: TimeSpan): void {
   const { pen, ratio, width } = lane;
   const pixel_s = (view.to_s - view.from_s) / width;
@@ -112,7 +112,7 @@ export function paintLog(lane: Area, lines: readonly TimedLine[], view: TimeSpan
     const room = Math.min(width, columnOf(next)) - left - 8 * ratio;
     const characters = Math.floor(room / (CHARACTER_WIDTH * ratio));
     if (characters >= MIN_CHARACTERS) {
-      const { text } = at(lines, index);
+      const { text } = at(lines, next - 1);
       Object.assign(pen, { textAlign: "left", fillStyle: colour("ink") });
       const shown = text.length > characters ? `${text.slice(0, characters - 1)}…` : text;
       pen.fillText(printable(shown), lane.left + left + 4 * ratio, lane.top + lane.height / 2, room);

@@ -37,11 +37,11 @@ export function tracksOf(scene: LabelledSpans): Track[] {
   const { start_s, duration_s, label } = scene.spans;
   const colours = labelColours(scene.labels);
   const keys = scene.labels.map(({ kind, name }, index) => `${kind} ${kind === "activity" ? name : colours[index]}`);
-  const groups = groupBy(range(label.length), (span) => at(keys, at(label, span)));
+  const groups = groupBy(range(label.length), (span) => keys[label[span] as number]);
   const tracks = Array.from(groups.values(), (spans): Track => {
     let end_s = Number.NEGATIVE_INFINITY;
-    const reach_s = Float64Array.from(spans, (span) => {
-      end_s = Math.max(end_s, at(start_s, span) + at(duration_s, span));
+    const reach_s = new Float64Array(spans).map((span) => {
+      end_s = Math.max(end_s, (start_s[span] as number) + (duration_s[span] as number));
       return end_s;
     });
     return {

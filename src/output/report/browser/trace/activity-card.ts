@@ -1,14 +1,15 @@
-import { at } from "../../../../core/arrays.js";
 import { formatCount } from "../../../../core/units.js";
-import type { ActivityPhase } from "../../../../measurement/profile/types.js";
+import type { Activity, ActivityPhase } from "../../../../measurement/profile/types.js";
 import { find } from "../../../page/browser/dom.js";
 import type { Navigation } from "../../../page/browser/trace/navigation.js";
 import type { Point } from "../../../plot/chart.js";
 import { callsOf, overlaid, overlayChart } from "../../../timeline/charts.js";
 import { labelOf, type Timeline } from "../../../timeline/timeline.js";
-import { readData, showChart } from "../charts.js";
+import { showChart } from "../charts.js";
 
 const HEIGHT = 320;
+
+export type CardActivity = Pick<Activity, "name" | "phases">;
 
 function stepsOf(phases: readonly ActivityPhase[]): Point[] {
   return phases.flatMap(({ start_s, duration_s, mean_current_A }): Point[] => [
@@ -18,8 +19,12 @@ function stepsOf(phases: readonly ActivityPhase[]): Point[] {
 }
 
 /** Lays an activity's events over each other, under the steps of its phases. */
-export function setUpActivityCard(card: HTMLElement, timeline: Timeline, navigation: Navigation): void {
-  const { name, phases } = at(readData("activities"), Number(card.dataset.activity));
+export function setUpActivityCard(
+  card: HTMLElement,
+  { name, phases }: CardActivity,
+  timeline: Timeline,
+  navigation: Navigation,
+): void {
   const events = callsOf(timeline).filter((span) => labelOf(timeline, span).name === name);
   const shown = overlaid(timeline, events);
   const chart = overlayChart(timeline, name, shown.length > 0 ? shown : events.slice(0, 1));

@@ -14,14 +14,14 @@ import { alignmentChart } from "../../../timeline/charts.js";
 import { LEVEL_PROBES, lowLevelOf } from "../../../timeline/low-level.js";
 import { partAt, type Timeline, wholeRun } from "../../../timeline/timeline.js";
 import { showChart } from "../charts.js";
-import { setUpActivityCard } from "./activity-card.js";
+import { type CardActivity, setUpActivityCard } from "./activity-card.js";
 import { SMALL_HEIGHT, setUpRepetitions } from "./repetitions.js";
 
 const MAX_NAMES_IN_LEGEND = 12;
 const OVERVIEW_BINS = 2000;
 const FETCH_DELAY_MS = 80;
 
-function showLegend({ labels, bins }: Timeline): void {
+function showLegend({ labels }: Timeline, bins: Bins): void {
   const seen = bins.flags.reduce((all, flags) => all | flags, 0);
   const hasKind = (wanted: string): boolean => labels.some(({ kind }) => kind === wanted);
   const colours = labelColours(labels);
@@ -79,7 +79,7 @@ function sleepLevelOf(timeline: Timeline): number | undefined {
   return lowLevelOf(Float32Array.from(bins, (bin) => (at(flags, bin) & FLAG.merged ? at(mean, bin) : Number.NaN)));
 }
 
-export function setUpTrace(timeline: Timeline): void {
+export function setUpTrace(timeline: Timeline, activities: readonly CardActivity[]): void {
   const extent = wholeRun(timeline);
   const overview = reduceBins(timeline.bins, extent, OVERVIEW_BINS);
   const scene = { ...timeline, extent, period_s: partAt(timeline, extent.from_s).period_s };
@@ -109,11 +109,11 @@ export function setUpTrace(timeline: Timeline): void {
   })(plot.scale.logarithmic ? "log" : "linear");
   plot.show(extent);
   plot.draw();
-  showLegend(timeline);
+  showLegend(timeline, overview);
   const repetitions = document.querySelector<HTMLElement>("#repetitions");
   if (repetitions) setUpRepetitions(repetitions, timeline, (span) => navigation.showEvent(span));
   for (const card of document.querySelectorAll<HTMLElement>("[data-activity]"))
-    setUpActivityCard(card, timeline, navigation);
+    setUpActivityCard(card, at(activities, Number(card.dataset.activity)), timeline, navigation);
   const alignment = alignmentChart(timeline);
   if (alignment) showChart(find("#alignment"), alignment, SMALL_HEIGHT);
 }
