@@ -2,6 +2,7 @@ import { at, thinned } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { robustDeviation } from "../../core/statistics.js";
+import type { ClockFit } from "./clock/fit.js";
 import { clearOfJumps } from "./jumps.js";
 import { logJitter } from "./log-jitter.js";
 import { markerFinders } from "./match/by-marker.js";
@@ -51,14 +52,14 @@ export function refuseUnlessFound({ pieces, ambiguous }: LogPieces, steps: reado
   });
 }
 
+/** The meter's time of some of a map's points, and how far each lies from the map. */
+export function residualsOf({ map, used }: ClockFit): Array<[time_s: number, residual_s: number]> {
+  return thinned(used, MAX_RESIDUALS).map(({ board_s, meter_s }) => [meter_s, meter_s - map.at(board_s).meter_s]);
+}
+
 function describe(pieces: readonly LogPiece[], steps: readonly TimedStep[], lag: Lag): Alignment {
   const longest = longestOf(pieces);
-  const residuals = pieces.flatMap(({ fit: { map, used } }) =>
-    thinned(used, MAX_RESIDUALS).map(({ board_s, meter_s }): [number, number] => [
-      meter_s,
-      meter_s - map.at(board_s).meter_s,
-    ]),
-  );
+  const residuals = pieces.flatMap(({ fit }) => residualsOf(fit));
   const matched = new Set(longest.points.map(({ event }) => event));
   const hasPulses = steps.some(({ kind, event }) => kind === "pulse" && matched.has(event));
   return {

@@ -1,10 +1,10 @@
-import { thinned } from "../../core/arrays.js";
 import type { Observer } from "../../core/observer.js";
 import { median } from "../../core/statistics.js";
 import { formatCount, formatQuantity } from "../../core/units.js";
 import { lengthOf } from "./match/features.js";
 import { type MatchedStretch, MIN_FOR_COARSE_MATCH } from "./match/stretch.js";
 import type { TimedStep } from "./replay.js";
+import { sampled } from "./statistics.js";
 import type { Alignment } from "./types.js";
 import { warn } from "./warnings.js";
 
@@ -15,7 +15,6 @@ const [LOOSE_SAMPLE, LOOSE_LAG, LOOSE_LENGTH] = [0.4, 0.2, 0.03];
 const MIN_ALIKE = 5;
 /** In nats a hit. */
 const MIN_GAIN = 1;
-const MAX_IN_STATISTIC = 2000;
 /** A match is incomplete if it holds less than this share of the calls, or has had to do without the marker. */
 const MIN_COMPLETE_SHARE = 0.6;
 
@@ -32,7 +31,7 @@ export function uncertaintyReason(
   // The first call differs by its source state. If the others are alike, a log with the same times says the same.
   const areAlike = used >= MIN_ALIKE && calls.every(({ label }, index) => index === 0 || label === calls[1]?.label);
   if (used <= MAX_CHANCE_MATCHES && !areAlike) return tooFew;
-  const length_s = median(thinned(calls, MAX_IN_STATISTIC).map(lengthOf));
+  const length_s = median(sampled(calls).map(lengthOf));
   const isLoose = residual_s > LOOSE_SAMPLE * period_s + LOOSE_LAG * lag_s + LOOSE_LENGTH * length_s + 2 * jitter_s;
   if (isLoose) return `the calls match the trace only to ${formatQuantity(residual_s, "s", 2)}, too loosely`;
   const isIncomplete = hasMarker || shareUsed < MIN_COMPLETE_SHARE;

@@ -1,4 +1,4 @@
-import { at, firstWhere, range, thinned } from "../../core/arrays.js";
+import { at, firstWhere, range } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { quantile } from "../../core/statistics.js";
@@ -10,6 +10,7 @@ import { warnOfUncertainMatch } from "./match-quality.js";
 import { surveyTrace } from "./meter/survey.js";
 import { isRough, type PlacedPiece } from "./refine-placement.js";
 import { plainCall, type TimedStep } from "./replay.js";
+import { sampled } from "./statistics.js";
 import type { Alignment } from "./types.js";
 
 /** A time on a log's clock in which something ran. Intervals may nest and overlap, and come in any order. */
@@ -30,15 +31,13 @@ export interface IntervalPlacement extends Alignment {
   toTrace(log_s: number): TraceTime;
 }
 
-const MAX_IN_STATISTIC = 2000;
-
 function clockOf({
   fit: { map, used, scatter },
   shift_s,
 }: Pick<PlacedPiece, "fit" | "shift_s">): IntervalPlacement["toTrace"] {
   // Bursts that are shorter than their intervals leave all of them free to slide together, which no mean takes away.
   const common = quantile(
-    thinned(used, MAX_IN_STATISTIC).map(({ variance }) => variance),
+    sampled(used).map(({ variance }) => variance),
     0.25,
   );
   return (log_s) => {
@@ -53,13 +52,23 @@ export async function placeIntervals(
   intervals: readonly LoggedInterval[],
   observer: Observer = silent,
 ): Promise<IntervalPlacement> {
+  return placeNamed(trace, intervals, ({ name }) => name, observer);
+}
+
+/** The same for intervals of any type, which spares a copy of what may be millions. */
+export async function placeNamed<Interval extends Omit<LoggedInterval, "name">>(
+  trace: Trace,
+  intervals: readonly Interval[],
+  nameOf: (interval: Interval) => string,
+  observer: Observer,
+): Promise<IntervalPlacement> {
   if (intervals.length === 0) {
     throw new WattomataError("the log holds no interval to place", { nextStep: "Check that it is the right log." });
   }
   const sorted = intervals.toSorted((a, b) => a.start_s - b.start_s);
   const stepAt = (index: number): TimedStep => {
-    const { name, start_s, end_s } = at(sorted, index);
-    return plainCall(index + 1, name, { start_s, end_s, epoch: 0 });
+    const interval = at(sorted, index);
+    return plainCall(index + 1, nameOf(interval), { start_s: interval.start_s, end_s: interval.end_s, epoch: 0 });
   };
   const expected_s = at(sorted, sorted.length - 1).end_s - at(sorted, 0).start_s;
   const survey = await surveyTrace(trace, { channels: [], maxToggles: 0, expected_s }, observer);
@@ -68,7 +77,8 @@ export async function placeIntervals(
     isRough(piece, survey.period_s) ? { ...alignment, residual_s: Math.SQRT2 * alignment.residual_s } : alignment;
 
   const long =
-    sorted.length > LONG_LOG && (await alignLongLog({ trace, survey }, { length: sorted.length, at: stepAt }));
+    sorted.length > LONG_LOG ? await alignLongLog({ trace, survey }, { length: sorted.length, at: stepAt }) : undefined;
+  if (long?.uncertainty) warnOfUncertainMatch(long.uncertainty, observer);
   if (long) return { ...atEnds(long.alignment, long), toTrace: clockOf({ fit: long.fit, shift_s: 0 }) };
 
   const steps = range(sorted.length).map(stepAt);

@@ -1,4 +1,4 @@
-import { groupBy, thinned } from "../../core/arrays.js";
+import { groupBy } from "../../core/arrays.js";
 import { median, quantile, weightedMedian } from "../../core/statistics.js";
 import { fitClock, type SyncPoint } from "./clock/fit.js";
 import { againstMarker, estimateLag } from "./edges/lag.js";
@@ -6,6 +6,7 @@ import { seenEdges } from "./edges/refine.js";
 import { type LogPiece, longestOf } from "./match/pieces.js";
 import { place } from "./match/place.js";
 import { type Lag, type PlacedCall, type SurveyedTrace, shifted } from "./placement.js";
+import { sampled } from "./statistics.js";
 
 /** A piece with its events on the meter's clock. */
 export interface PlacedPiece extends LogPiece {
@@ -16,7 +17,6 @@ export interface PlacedPiece extends LogPiece {
 
 /** A marker that places the calls less closely than this share of a sample is helped by the edges in the power. */
 const LOOSE_MARKER = 0.15;
-const MAX_JUDGED = 2000;
 const MIN_FOR_OFFSET = 3;
 const ROUGH_SAMPLES = 2;
 /** So many events with a clear edge make a map, however many others have none. */
@@ -24,7 +24,7 @@ const ENOUGH_EVENTS = 2000;
 
 function deviationOf({ events }: PlacedPiece): number {
   return quantile(
-    thinned(events, MAX_JUDGED).map(({ deviation_s }) => deviation_s),
+    sampled(events).map(({ deviation_s }) => deviation_s),
     0.9,
   );
 }
@@ -58,7 +58,7 @@ function withoutOffsets({ fit: { map } }: LogPiece, seen: readonly SyncPoint[], 
   const groups = [...groupBy(seen, ({ group }) => group).values()].map((points) => ({
     points,
     weight: points.length,
-    value: median(thinned(points, MAX_JUDGED).map(({ board_s, meter_s }) => meter_s - map.at(board_s).meter_s)),
+    value: median(sampled(points).map(({ board_s, meter_s }) => meter_s - map.at(board_s).meter_s)),
   }));
   const rough = { value: 0, weight: Math.max(0, ...groups.map(({ weight }) => weight)) / 2 };
   const common_s = weightedMedian([...groups, rough]) ?? 0;

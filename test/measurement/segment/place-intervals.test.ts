@@ -1,7 +1,10 @@
 import { expect, it } from "vitest";
 import { keepingWarnings } from "../../../src/core/observer.js";
 import { seededRandom } from "../../../src/core/random.js";
+import { followFromFirstBurst } from "../../../src/measurement/segment/long-log.js";
+import { readEnergyCurve } from "../../../src/measurement/segment/meter/energy-curve.js";
 import { placeIntervals } from "../../../src/measurement/segment/place-intervals.js";
+import { plainCall } from "../../../src/measurement/segment/replay.js";
 import { traceOfChunks } from "../../support/trace.js";
 import { loadOf, traceOf } from "./rig/recording.js";
 
@@ -93,4 +96,27 @@ it("follows a very long log on a wandering clock from a part of it", async () =>
   expect(shareUsed).toBeGreaterThan(0.95);
   for (const sample of [1000, 200_000, 698_000])
     expect(Math.abs(toTrace(stamp(sample)).time_s * 5000 - sample)).toBeLessThan(0.5);
+});
+
+it("places a very long log at one pace by the run's ends, and only if it has as many events", async () => {
+  const values = new Float64Array(450_000).fill(1e-5);
+  const starts = Array.from({ length: 22_000 }, (_, index) => 3000 + 20 * index);
+  for (const start of starts) values.fill(4e-3, start, start + 8);
+  const intervals = starts.map((start) => ({
+    name: "tick",
+    start_s: onLog(start / 5000),
+    end_s: onLog((start + 8) / 5000),
+  }));
+  const header = { source: "simulated", quantity: "power" as const, channels: [] };
+  const trace = traceOfChunks(header, [{ start_s: 0, period_s: 1 / 5000, values }]);
+  const curve = await readEnergyCurve(trace, { from_s: 0, to_s: 90 }, 1 / 5000);
+  const placeFirst = (length: number) =>
+    followFromFirstBurst(curve, {
+      length,
+      at: (index) => plainCall(index + 1, "tick", { ...intervals[index], epoch: 0 }),
+    });
+  const whole = placeFirst(starts.length);
+  for (const sample of [3000, 440_000])
+    expect(Number(whole?.fit.map.at(onLog(sample / 5000)).meter_s) * 5000).toBeCloseTo(sample, 0);
+  expect(placeFirst(starts.length - 1)).toBeUndefined();
 });

@@ -21,7 +21,7 @@ const GATE = 4;
 /** A burst holds this many times more than its quieter side does. */
 const MIN_CONTRAST = 1.02;
 
-function middleOf({ time }: TimedStep): number {
+export function middleOf({ time }: TimedStep): number {
   return (time.start_s + time.end_s) / 2;
 }
 

@@ -1,5 +1,6 @@
 import { at, groupBy, thinned } from "../../../core/arrays.js";
 import { median, robustDeviation, weightedMedian } from "../../../core/statistics.js";
+import { sampled } from "../statistics.js";
 import { ClockMap, type TimePair } from "./map.js";
 
 /** An anchor as it was measured. Those of one group may share a bias, such as a load that starts late in its call. */
@@ -21,7 +22,6 @@ const ROUNDS = 8;
 const OUTLIER = 5;
 /** Fewer points than this do not show their group's bias or scatter. */
 const MIN_IN_GROUP = 8;
-const MAX_IN_STATISTIC = 2000;
 /** No clock is read more closely than this. */
 const MIN_VARIANCE = 1e-7 ** 2;
 
@@ -41,7 +41,7 @@ interface Group {
 }
 
 function describeGroup(members: Member[]): Group {
-  const sample = thinned(members, MAX_IN_STATISTIC);
+  const sample = sampled(members);
   const residuals = sample.map(({ residual_s }) => residual_s);
   const explained = median(sample.map(({ measured, mapVariance }) => measured.variance + mapVariance));
   const bias_s = median(residuals);

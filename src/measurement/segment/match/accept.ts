@@ -26,15 +26,12 @@ export interface MatchResult {
 // Scores are in nats.
 /** By how much a track must beat chance, beyond the logarithm of the number of guesses. */
 const MIN_LOG_ODDS = 5;
-const MIN_LOG_ODDS_OF_PART = 40;
 /** Leads over the runner-up: one that decides between complete tracks, and those that an incomplete track needs. */
 const MIN_LEAD = 3.5;
 const CLEAR_LEAD = 12;
 const LARGE_LEAD = 60;
 /** A group that is seen this often, of the times that it could be, is not seen by chance. */
 const MIN_DETECTION_RATE = 0.6;
-/** Nor are hits chance that gain this much each, with all misses paid for. */
-const SHARP = 2.5;
 const MIN_HITS_IF_FLAWED = 16;
 const MAX_PAIRED_OFF = 8;
 const NEARLY_ALL = 0.85;
@@ -78,7 +75,7 @@ function detectionsSpanned(
 
 /** What speaks for a track, apart from its score. */
 interface TrackQuality {
-  /** Its hits follow one clock, and are too reliable or too sharp for chance. */
+  /** Its hits follow one clock, and are too reliable for chance. */
   isSolid: boolean;
   /** It spans nearly all of the log, or of the detections. */
   isWhole: boolean;
@@ -88,12 +85,7 @@ interface TrackQuality {
   explained: number;
 }
 
-function qualityOf(
-  tracker: Tracker,
-  locked: readonly number[],
-  pairs: MatchResult["pairs"],
-  score: number,
-): TrackQuality {
+function qualityOf(tracker: Tracker, locked: readonly number[], pairs: MatchResult["pairs"]): TrackQuality {
   const { features, seenAs } = tracker;
   const covered = locked.filter((index) => at(seenAs, index) !== UNCOVERED);
   const records = groupCounts(tracker, covered);
@@ -105,7 +97,7 @@ function qualityOf(
   const spanned = detectionsSpanned(tracker, covered, strong);
   const hits = onOneClock(features, pairs);
   return {
-    isSolid: hits >= ON_ONE_CLOCK * pairs.length && (total(reliable, "hits") > hits / 2 || score >= SHARP * hits),
+    isSolid: hits >= ON_ONE_CLOCK * pairs.length && total(reliable, "hits") > hits / 2,
     isWhole:
       covered.length >= NEARLY_ALL * features.landmarks.length ||
       spanned.all >= NEARLY_ALL * features.detections_s.length,
@@ -178,9 +170,9 @@ export function acceptBest(
     .map((landmark) => ({ landmark, detection: at(seenAs, landmark) }));
   if (pairs.length === 0) return undefined;
 
-  const { isSolid, isWhole, missesLittle, explained } = qualityOf(tracker, locked, pairs, best.score);
+  const { isSolid, isWhole, missesLittle, explained } = qualityOf(tracker, locked, pairs);
   const guesses = count * (features.span.to_s - features.span.from_s) * at(features.density, best.detection);
-  const beatsChance = isSolid && best.score >= Math.log(guesses) + (isWhole ? MIN_LOG_ODDS : MIN_LOG_ODDS_OF_PART);
+  const beatsChance = isSolid && best.score >= Math.log(guesses) + MIN_LOG_ODDS;
   const [runnerUp, support] = compareWithOthers(tracker, candidates, best, locked);
   const lead = best.score - runnerUp;
   const unique = lead >= CLEAR_LEAD && runnerUp < best.score / 2;

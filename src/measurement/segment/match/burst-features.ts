@@ -23,6 +23,7 @@ interface Detection {
   after_W: number;
   /** Where a window of `length` holds it best, kept from the last time that this was asked. */
   length: number;
+  lossShare: number;
   centre_s: number;
   variance: number;
   isSharp: boolean;
@@ -37,8 +38,6 @@ export interface BurstScan {
   detections: Detection[][];
 }
 
-/** How far the burst of a call lies from its middle, as a share of its length, where all calls have one shape. */
-export const ALIKE = 0.005;
 const BURST_CHANCE = 0.8;
 /** Chance matches are counted among this many bursts to each side, of those that have this share of one's strength. */
 const DENSITY_NEIGHBOURS = 4;
@@ -51,17 +50,25 @@ const MAX_MOVE = 0.25;
 /** A call is within the recording if no more than this share of it sticks out. */
 const MAX_OUTSIDE = 0.02;
 
-function locate({ curve, sign }: Pick<BurstScan, "curve" | "sign">, detection: Detection, length_s: number): void {
+function locate(
+  { curve, sign }: Pick<BurstScan, "curve" | "sign">,
+  detection: Detection,
+  length_s: number,
+  lossShare = 0,
+): void {
   const length = Math.max(MIN_WINDOW, length_s / curve.bin_s);
-  if (Math.abs(length - detection.length) < Math.max(0.1, SAME_LENGTH * length)) return;
+  const isSameLength = Math.abs(length - detection.length) < Math.max(0.1, SAME_LENGTH * length);
+  if (isSameLength && lossShare === detection.lossShare) return;
   const { earliest, latest, isSharp } = locateBurst(
     curve,
     sign,
     curve.positionOf(detection.time_s),
     length,
     detection.noise,
+    lossShare,
   );
   detection.length = length;
+  detection.lossShare = lossShare;
   detection.isSharp = isSharp;
   detection.centre_s = curve.timeAt((earliest + latest) / 2);
   detection.variance = (((latest - earliest) ** 2 + 1) * curve.bin_s ** 2) / 12;
@@ -78,6 +85,7 @@ function detect(curve: EnergyCurve, filter: LengthFilter & BurstFilter): Detecti
       noise,
       after_W,
       length: 0,
+      lossShare: 0,
       centre_s: 0,
       variance: 0,
       isSharp: false,
@@ -114,8 +122,10 @@ function densityAt(detections: readonly Detection[], index: number, span: TimeSp
 }
 
 export interface BurstTolerance {
-  /** How far a burst may lie from the middle of its call, as a share of the call's length, unless it is sharp. */
+  /** How far a burst may lie from the middle of its call, as a share of the call's length. */
   shapeShare: number;
+  /** The share of a burst's energy that its window may miss. It lets a window slide that is longer than its burst. */
+  lossShare?: number;
   /** The meter's seconds in one of the board's, as far as that is known. */
   rate: number;
 }
@@ -153,7 +163,7 @@ export function burstFeatures(
       return isRecorded(time_s - half_s) && isRecorded(time_s + half_s);
     },
   };
-  return ({ shapeShare, rate, jitter_s, wander }) => {
+  return ({ shapeShare, lossShare, rate, jitter_s, wander }) => {
     let end = 0;
     const series = filters.map(({ length }, index): DetectionSeries => {
       const first = end;
@@ -163,10 +173,9 @@ export function burstFeatures(
     const estimate = (landmark: number, index: number, into: StartEstimate): void => {
       const detection = detections[index] as Detection;
       const length_s = lengths[landmark] as number;
-      locate(scan, detection, rate * length_s);
+      locate(scan, detection, rate * length_s, lossShare);
       into.time_s = detection.centre_s;
-      const share = detection.isSharp ? Math.min(shapeShare, ALIKE) : shapeShare;
-      into.variance = detection.variance + (share * length_s) ** 2 + jitter_s * jitter_s;
+      into.variance = detection.variance + (shapeShare * length_s) ** 2 + jitter_s * jitter_s;
       into.fits = true;
     };
     return { ...shared, series, wander, estimate };

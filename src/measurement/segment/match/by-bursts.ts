@@ -1,12 +1,13 @@
-import { at, thinned } from "../../../core/arrays.js";
+import { at } from "../../../core/arrays.js";
 import { clamp, quantile } from "../../../core/statistics.js";
 import { fitClock } from "../clock/fit.js";
 import { type EnergyCurve, readEnergyCurve } from "../meter/energy-curve.js";
 import type { Survey } from "../meter/survey.js";
 import type { SurveyedTrace } from "../placement.js";
 import type { TimedStep } from "../replay.js";
+import { sampled } from "../statistics.js";
 import type { MatchResult } from "./accept.js";
-import { ALIKE, type BurstScan, burstFeatures, scanBursts } from "./burst-features.js";
+import { type BurstScan, burstFeatures, scanBursts } from "./burst-features.js";
 import { isContradicted } from "./contradiction.js";
 import { lengthOf, type SearchScope, type Tolerance } from "./features.js";
 import { filterBank, type LengthFilter } from "./filter-bank.js";
@@ -25,10 +26,12 @@ import {
 /** The curve has this many bins in a short call, within limits on their number. */
 const BINS_PER_CALL = 8;
 const [MIN_BINS, MAX_BINS] = [1 << 18, 1 << 23];
-/** How far a burst lies from its call's middle where shapes vary, as a share of the call's length. */
-const VARYING = 0.04;
+/** How far a burst lies from its call's middle, as a share of the call's length: where shapes are alike, and vary. */
+const [ALIKE, VARYING] = [0.005, 0.04];
 /** With fewer events than this, that tolerance would let another run's log pass, and they get a third of it. */
 const MIN_FOR_VARYING = 12;
+/** What lies beside a burst varies by this share of its energy, which decides where a longer window fits best. */
+const SMALL_LOSS = 0.01;
 /** A short log is first tried on a clock that is this much steadier, since each of its events has to count. */
 const CRYSTAL = 1e-3;
 const SHORT_LOG = 100;
@@ -40,23 +43,22 @@ const [MAX_BOARD_JITTER_S, BOARD_JITTER_SHARE] = [200e-6, 0.01];
 const PATCHY = 0.6;
 /** Dips are taken only if they score this many times more than bursts. */
 const FAR_BETTER = 1.25;
-const MAX_IN_STATISTIC = 2000;
 
-type Attempt = Tolerance & { shapeShare: number };
+type Attempt = Tolerance & { shapeShare: number; lossShare?: number };
 
 export function binLengthFor(steps: readonly TimedStep[], { from_s, to_s, period_s }: Survey): number {
-  const wanted_s = quantile(thinned(steps, MAX_IN_STATISTIC).map(lengthOf), 0.25) / BINS_PER_CALL;
+  const wanted_s = quantile(sampled(steps).map(lengthOf), 0.25) / BINS_PER_CALL;
   const bin_s = clamp(wanted_s, (to_s - from_s) / MAX_BINS, (to_s - from_s) / MIN_BINS);
   return Math.max(1, Math.round(bin_s / period_s)) * period_s;
 }
 
 /** From the narrowest tolerance to the widest. */
-function attemptsFor(steps: readonly TimedStep[], { jitter_s, wander }: Tolerance, hostJitters: number[]): Attempt[] {
+function attemptsFor(steps: readonly TimedStep[], { jitter_s, wander }: Tolerance): Attempt[] {
   return [
     ...(steps.length < SHORT_LOG ? [{ jitter_s, wander: CRYSTAL * wander, shapeShare: ALIKE }] : []),
     { jitter_s, wander, shapeShare: ALIKE },
     { jitter_s, wander, shapeShare: steps.length < MIN_FOR_VARYING ? VARYING / 3 : VARYING },
-    ...hostJitters.map((host_s) => ({ jitter_s: host_s, wander, shapeShare: ALIKE })),
+    { jitter_s, wander, shapeShare: ALIKE, lossShare: SMALL_LOSS },
   ];
 }
 
@@ -80,7 +82,7 @@ function findIn(
   if (!best) return undefined;
   const { result, attempt } = best;
   // Once the rate is known, each window has its call's true length.
-  const rough = syncPointsOf(steps, featuresFor({ ...attempt, rate: 1 }), thinned(result.pairs, MAX_IN_STATISTIC));
+  const rough = syncPointsOf(steps, featuresFor({ ...attempt, rate: 1 }), sampled(result.pairs));
   const [from_s, to_s] = [at(rough, 0).board_s, at(rough, rough.length - 1).board_s];
   const { map } = fitClock(rough);
   const rate = to_s > from_s ? (map.at(to_s).meter_s - map.at(from_s).meter_s) / (to_s - from_s) : 1;
@@ -129,8 +131,7 @@ export class BurstFinder {
       const { curve } = this.search;
       const scope = { from_s, to_s, survey, ...tolerance };
       const most_s = tolerance.hostStamped ? maxJitterOf(steps) : 0;
-      const jitters = [most_s / 16, most_s / 4].filter((host_s) => host_s > Math.max(2 * scope.jitter_s, curve.bin_s));
-      let found = this.search.find(steps, scope, attemptsFor(steps, tolerance, jitters));
+      let found = this.search.find(steps, scope, attemptsFor(steps, tolerance));
       // A narrow tolerance matches a part of a log that scatters, and would misplace the rest.
       const board_s = Math.min(MAX_BOARD_JITTER_S, BOARD_JITTER_SHARE * spacingOf(steps));
       const isPatchy = found && found.points.length < PATCHY * found.covered && steps.length >= MIN_FOR_COARSE_MATCH;

@@ -1,7 +1,7 @@
-import { thinned } from "../../../core/arrays.js";
-import { quantile } from "../../../core/statistics.js";
+import { median } from "../../../core/statistics.js";
 import type { SurveyedTrace } from "../placement.js";
 import type { TimedStep } from "../replay.js";
+import { sampled } from "../statistics.js";
 import { BurstFinder, binLengthFor } from "./by-bursts.js";
 import { stepFinder } from "./by-steps.js";
 import { lengthOf, type Tolerance } from "./features.js";
@@ -16,30 +16,23 @@ const NEARLY_ALL = 0.9;
 const ROUGH_SHARE = 0.02;
 /** A loose match counts as if it held this many times fewer events. */
 const LOOSE_PENALTY = 2;
-/** If this share of the calls has a shape, steps must match this many times more events than bursts, and else the reverse. */
-const [SOME, FAR_MORE] = [0.1, 1.3];
-const MAX_IN_STATISTIC = 2000;
 
 /** Calls that stand out from both of their states show as bursts, and calls that only change the state as steps. */
 export function powerFinder(recording: SurveyedTrace, all: readonly TimedStep[]): (tolerance: Tolerance) => Finder {
-  const lengths = thinned(all, MAX_IN_STATISTIC).map(lengthOf);
+  const lengths = sampled(all).map(lengthOf);
   const bin_s = binLengthFor(all, recording.survey);
-  const haveShape = (share: number): boolean => quantile(lengths, 1 - share) >= MIN_BINS_FOR_SHAPE * bin_s;
   const bursts = new BurstFinder(recording, all);
-  const methods = [
-    { finder: (tolerance: Tolerance) => bursts.with(tolerance), weight: haveShape(SOME) ? FAR_MORE : 1 / FAR_MORE },
-    { finder: stepFinder(recording, all), weight: 1 },
-  ];
-  if (!haveShape(0.5)) methods.reverse();
+  const finders = [(tolerance: Tolerance) => bursts.with(tolerance), stepFinder(recording, all)];
+  if (median(lengths) < MIN_BINS_FOR_SHAPE * bin_s) finders.reverse();
   return (tolerance) => async (steps, span) => {
     let best: { found: MatchedStretch; merit: number } | undefined;
-    for (const { finder, weight } of methods) {
+    for (const finder of finders) {
       const found = await finder(tolerance)(steps, span);
       const events = new Set(found?.points.map(({ event }) => event)).size;
       // A log that jitters cannot match closely, and its lengths do not say which bursts are which.
-      const isRough = (found?.jitter_s ?? 0) > Math.max(bin_s, ROUGH_SHARE * quantile(lengths, 0.5));
+      const isRough = (found?.jitter_s ?? 0) > Math.max(bin_s, ROUGH_SHARE * median(lengths));
       const isGood = found !== undefined && (isRough || isClose(found));
-      const merit = (weight * events) / (isGood ? 1 : LOOSE_PENALTY);
+      const merit = events / (isGood ? 1 : LOOSE_PENALTY);
       if (!found || merit <= (best?.merit ?? 0)) continue;
       if (!isRough && events < NEARLY_ALL * found.covered && bursts.contradicts(found)) continue;
       best = { found, merit };

@@ -1,6 +1,7 @@
-import { at, firstWhere, groupBy, thinned } from "../../../core/arrays.js";
+import { at, firstWhere, groupBy } from "../../../core/arrays.js";
 import { extent } from "../../../core/statistics.js";
 import { fitClock } from "../clock/fit.js";
+import { sampled } from "../statistics.js";
 import type { BurstScan } from "./burst-features.js";
 import { lengthOf } from "./features.js";
 import { filterFor } from "./filter-bank.js";
@@ -14,14 +15,13 @@ const MIN_RELATIVE_STRENGTH = 0.25;
 const NEAR = 0.25;
 /** Bursts and calls are equally many to within the first share, and less than the second share of the calls is at one. */
 const [MIN_BURST_SHARE, MAX_PLACED_SHARE] = [0.5, 0.3];
-const MAX_JUDGED = 2000;
 
 /**
  * Whether the trace plainly shows the calls of some length, but not where the stretch puts them. Tasks that each keep
  * their own pace let another run's log fit one of them, while the others would pass for calls that draw nothing.
  */
 export function isContradicted({ steps, points }: MatchedStretch, { curve, filters, detections }: BurstScan): boolean {
-  const { map } = fitClock(thinned(points, MAX_JUDGED));
+  const { map } = fitClock(sampled(points));
   const middles = steps
     .map((step) => ({ step, time_s: map.at((step.time.start_s + step.time.end_s) / 2).meter_s }))
     .filter(({ time_s }) => time_s > curve.from_s && time_s < curve.timeAt(curve.bins));

@@ -1,7 +1,8 @@
-import { at, firstWhere, range, thinned } from "../../../core/arrays.js";
+import { at, firstWhere, range } from "../../../core/arrays.js";
 import { clamp, median } from "../../../core/statistics.js";
 import type { BurstFilter } from "../meter/bursts.js";
 import type { TimedStep } from "../replay.js";
+import { sampled } from "../statistics.js";
 import { lengthOf } from "./features.js";
 
 /** A filter for the events of about one length. */
@@ -19,7 +20,6 @@ const PAUSE_SHARE = 0.8;
 /** Events up to this many times longer or shorter also make a filter respond. */
 const SIMILAR = 4;
 const EVENTS_PER_BLOCK = 4;
-const MAX_IN_STATISTIC = 2000;
 
 /** The most of the ascending times that lie within any `length_s`. */
 function mostWithin(times: Float64Array, length_s: number): number {
@@ -40,7 +40,7 @@ export function filterBank(steps: readonly TimedStep[], bin_s: number): LengthFi
     firstWhere(order.length, (rank) => at(lengths, at(order, rank)) > length_s);
   // A restart makes one pause negative, and a nested event many.
   const usualPause = (members: readonly number[]): number => {
-    const pauses = thinned(members, MAX_IN_STATISTIC).flatMap((index) => {
+    const pauses = sampled(members).flatMap((index) => {
       const { start_s, end_s } = at(steps, index).time;
       return [start_s - (steps[index - 1]?.time.end_s ?? start_s), (starts[index + 1] ?? end_s) - end_s];
     });

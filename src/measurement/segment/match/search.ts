@@ -25,7 +25,7 @@ function seriesOf({ series }: MatchFeatures, detection: number): number {
   return series.findIndex(({ end }) => detection < end);
 }
 
-/** Detections to start from, spread ever more finely over them, each the mostIsolated around. */
+/** Detections to start from, spread ever more finely over them, each the most isolated around. */
 export function* seedDetections({ detections_s, density }: MatchFeatures, most: number): Generator<number> {
   const count = detections_s.length;
   const used = new Set<number>();
@@ -84,7 +84,7 @@ function withShifts(
 
 /** Takes one detection for each landmark in turn, and follows the promising guesses ever farther, to the log's ends. */
 export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number): ScoredSeed[] {
-  const { landmarks, detections_s } = tracker.features;
+  const { landmarks } = tracker.features;
   const run = (landmark: number, reach: number): ScoredSeed => {
     const candidate = { landmark, detection, score: 0 };
     tracker.follow(candidate, reach);
@@ -92,14 +92,12 @@ export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number):
     return candidate;
   };
   const visits = Math.max(MIN_VISITS, VISITS_PER_LANDMARK * landmarks.length);
-  const sparseness = Math.min(Math.max(1, landmarks.length / detections_s.length), 10);
   const series = seriesOf(tracker.features, detection);
   let beam = range(landmarks.length).filter((landmark) => at(landmarks, landmark).series === series);
   if (beam.length === 0) return [];
   let wasCrowded = false;
   const pruned: ScoredSeed[] = [];
-  const firstReach = Math.round(FIRST_REACH * sparseness);
-  for (let reach = firstReach; ; reach *= REACH_GROWTH) {
+  for (let reach = FIRST_REACH; ; reach *= REACH_GROWTH) {
     const ranked = beam.map((landmark) => run(landmark, reach)).sort((a, b) => b.score - a.score);
     if (reach >= landmarks.length) {
       return [...(wasCrowded ? withShifts(tracker, ranked, (landmark) => run(landmark, reach)) : ranked), ...pruned];
@@ -109,7 +107,7 @@ export function beamSearch(tracker: Tracker, scorer: Scorer, detection: number):
     const close = ranked.filter(({ score }) => score >= best - Math.max(CLOSE_NATS, CLOSE_SHARE * best));
     wasCrowded ||= close.length > room && best > CLOSE_NATS;
     // Where even the best of many guesses is no better than chance by now, a few of them are enough to be sure.
-    const isHopeless = reach > firstReach && best < CLOSE_NATS;
+    const isHopeless = reach > FIRST_REACH && best < CLOSE_NATS;
     beam = close.slice(0, isHopeless ? MIN_BEAM : room).map(({ landmark }) => landmark);
     // The best of those that leave show what a wrong place achieves.
     pruned.push(...ranked.slice(beam.length, beam.length + PRUNED_KEPT));

@@ -1,6 +1,8 @@
 // Finds bursts of power with a matched filter (Turin, 1960): a window as long as the call, against the time on both
 // sides of it. It needs no edge, so ramps, pauses, ripple and tails do no harm. Positions and lengths count in bins.
+
 import { median } from "../../../core/statistics.js";
+import { MEDIAN_DIFFERENCE } from "../statistics.js";
 import type { EnergyCurve } from "./energy-curve.js";
 
 export interface BurstFilter {
@@ -42,8 +44,6 @@ const ZOOM = 4;
 const SIGNIFICANT = 3;
 /** A sharp burst has half of its mean height within this share of each end. */
 const SHARP_SHARE = 0.06;
-/** The median of |a − b| for two normal values, in standard deviations of each. */
-const MEDIAN_DIFFERENCE = 0.954;
 
 function signedRoot(value: number): number {
   return value < 0 ? -Math.sqrt(-value) : Math.sqrt(value);
@@ -144,7 +144,7 @@ export function noiseBeside(
 
 /**
  * Where near `centre` a window of exactly `length` holds the most energy. A window that is longer than its burst may
- * slide, so the result is all that the noise cannot tell from the best.
+ * slide, so the result is all that the noise cannot tell from the best, or that loses only `lossShare` of the burst.
  */
 export function locateBurst(
   curve: EnergyCurve,
@@ -152,6 +152,7 @@ export function locateBurst(
   centre: number,
   length: number,
   noise: EnergyNoise,
+  lossShare = 0,
 ): BurstPosition {
   const held = (position: number): number =>
     sign * (curve.upTo(position + length / 2) - curve.upTo(position - length / 2));
@@ -168,23 +169,24 @@ export function locateBurst(
     }
     if (step <= 1 / ZOOM) break;
   }
+  const probe = Math.max(2, SHARP_SHARE * length);
+  const beside = [-1, 1].map((direction) => {
+    const edge = best + (direction * length) / 2;
+    return (sign * direction * (curve.upTo(edge + direction * probe) - curve.upTo(edge))) / probe;
+  });
+  const height = most / length - Math.max(...beside);
   // Rounding must not decide in a trace without noise.
-  const rounding = 1e-6 * Math.abs(most);
+  const loss = Math.max(1e-6 * Math.abs(most), lossShare * height * length);
   const slack = (direction: number): number => {
     const isAsGood = (by: number): boolean =>
-      most - held(best + direction * by) <= SIGNIFICANT * Math.sqrt(2 * (noise.once + noise.perBin * by)) + rounding;
+      most - held(best + direction * by) <= SIGNIFICANT * Math.sqrt(2 * (noise.once + noise.perBin * by)) + loss;
     let by = length / 2;
     while (by >= step && !isAsGood(by)) by /= 2;
     if (by < step) return 0;
     for (let more = by / 2; more >= step; more /= 2) if (isAsGood(by + more)) by += more;
     return by;
   };
-  const probe = Math.max(2, SHARP_SHARE * length);
-  const beside = [-1, 1].map((direction) => {
-    const edge = best + (direction * length) / 2;
-    return (sign * direction * (curve.upTo(edge + direction * probe) - curve.upTo(edge))) / probe;
-  });
-  const least = (probe * (most / length - Math.max(...beside))) / 2;
+  const least = (probe * height) / 2;
   const isSharp = least > 0 && most - Math.max(held(best - probe), held(best + probe)) > least;
   return { earliest: best - slack(-1), latest: best + slack(1), isSharp };
 }
