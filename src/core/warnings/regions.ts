@@ -33,5 +33,7 @@ export const REGIONS_WARNINGS = {
   "regions-partial": kind<{ from_s: number; to_s: number }>(
     "Named regions cover only a part of a recording that is busy throughout.",
   ),
-  "log-unconfirmed": kind("The current does not confirm a captured log, so its lines' arrival times are used."),
+  "log-unconfirmed": kind(
+    "The current does not confirm a captured log, or one on the meter's clock. Its times are used as they are.",
+  ),
 };

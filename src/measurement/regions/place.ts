@@ -1,10 +1,11 @@
 import { at } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
-import { keepingWarnings, type Observer } from "../../core/observer.js";
-import { sum } from "../../core/statistics.js";
+import { keepingWarnings, type Observer, silent } from "../../core/observer.js";
+import { median, sum } from "../../core/statistics.js";
 import { formatCount, formatPercent, formatQuantity } from "../../core/units.js";
-import { type IntervalPlacement, placeIntervals } from "../segment/place-intervals.js";
+import { type IntervalPlacement, placeNamed } from "../segment/place-intervals.js";
 import type { Trace } from "../trace/types.js";
+import { MAX_SHIFT_SHARE, showsInCurrent } from "./confirm.js";
 import { onArrivalClock, retime, spanOfRun } from "./runs.js";
 import { snapRegions } from "./snap.js";
 import type { LoggedRegions, LogRun } from "./types.js";
@@ -26,9 +27,8 @@ const UNALIGNED =
 /** The aligner's refusal comes back as a value, and then its warnings are dropped. */
 async function tryPlacing(trace: Trace, run: LogRun, observer: Observer): Promise<IntervalPlacement | WattomataError> {
   const held = keepingWarnings({ ...observer, warn() {} });
-  const intervals = run.regions.map(({ activity: name, start_s, end_s }) => ({ name, start_s, end_s }));
   try {
-    const placement = await placeIntervals(trace, intervals, held);
+    const placement = await placeNamed(trace, run.regions, ({ activity }) => activity, held);
     for (const warning of held.warnings) observer.warn(warning);
     return placement;
   } catch (error) {
@@ -62,6 +62,30 @@ async function placeCaptured(trace: Trace, run: LogRun, file: string, observer: 
     nextStep: "Check that the log belongs to this recording. Mark short regions with a pin.",
   });
   return run;
+}
+
+/** The user's word stands, but a log on another clock would give wrong charges and no other sign. */
+async function checkOnMeterClock(trace: Trace, run: LogRun, file: string, observer: Observer): Promise<void> {
+  if (await showsInCurrent(trace, run.regions)) return;
+  const placement = await tryPlacing(trace, run, silent);
+  let finding = "the current does not show the regions at the log's times";
+  if (!(placement instanceof WattomataError)) {
+    const length_s = median(run.regions.map(({ start_s, end_s }) => end_s - start_s));
+    const offsets_s = spanOfRun(run).flatMap((log_s) => {
+      const { time_s, uncertainty_s } = placement.toTrace(log_s);
+      return Math.abs(time_s - log_s) > MAX_SHIFT_SHARE * length_s + 3 * uncertainty_s ? time_s - log_s : [];
+    });
+    const [offset_s] = offsets_s.sort((a, b) => Math.abs(b) - Math.abs(a));
+    if (offset_s === undefined) return;
+    const by = `${formatQuantity(Math.abs(offset_s), "s", 3)} ${offset_s > 0 ? "later" : "earlier"}`;
+    finding = `the current shows the regions up to ${by} than the log says`;
+  }
+  observer.warn({
+    code: "log-unconfirmed",
+    message: `${finding}, so their charges may be wrong`,
+    place: { file },
+    nextStep: "Check that the log belongs to this recording. Without --on-meter-clock, it is aligned by the current.",
+  });
 }
 
 async function placeLongest(trace: Trace, log: LoggedRegions, run: LogRun, observer: Observer): Promise<LogRun> {
@@ -131,7 +155,10 @@ async function alignRuns(
   if (onMeterClock && unitUnknown && !joins) {
     throw new WattomataError("the time stamps have no unit", { place: { file }, nextStep: "Give it: --log-unit 1ms." });
   }
-  if (onMeterClock) return joined;
+  if (onMeterClock) {
+    for (const run of joined) await checkOnMeterClock(trace, run, file, observer);
+    return joined;
+  }
   if (captured && joined.length === 1) return [await placeCaptured(trace, at(joined, 0), file, observer)];
   return placeRuns(trace, { file, runs: joined, unitUnknown: unitUnknown && !joins }, observer);
 }
