@@ -2,6 +2,7 @@ import { at, groupBy, unique } from "../core/arrays.js";
 import type { KnownWarning, Observer } from "../core/observer.js";
 import { mean, robustDeviation, standardDeviation, sum } from "../core/statistics.js";
 import type { Configuration } from "../core/values.js";
+import { withSettlingInCall } from "../measurement/segment/settling-energy.js";
 import type { Alignment, Segment } from "../measurement/segment/types.js";
 import { segmentConfigurations } from "../model/dataset/segments.js";
 import { ENERGY, POWER, TIMEOUT } from "../model/dataset/types.js";
@@ -149,7 +150,7 @@ export function agreementOf(
   tolerance: number,
   observer: Observer,
 ): Omit<Verification, "simulated"> {
-  const priced = priceSegments(model, segments, observer);
+  const priced = priceSegments(model, segments.map(withSettlingInCall), observer);
   const timingError_s = Math.max(
     0,
     ...alignments.map(({ residual_s, lag_s }) => residual_s + LAG_UNCERTAINTY * Math.abs(lag_s)),

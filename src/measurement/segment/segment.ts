@@ -9,7 +9,7 @@ import type { Trace } from "../trace/types.js";
 import { NEGATIVE_TOTAL } from "../trace/warnings.js";
 import { type Aligned, align } from "./align.js";
 import { alignFromAnalyser, retimeByAnalyser, surveyOfCapture } from "./analyser.js";
-import { afterOverlongStays, channelPulses, timeByOrder, timeOfPulse } from "./by-order.js";
+import { afterOverlongStays, type ChannelPulses, channelPulses, timeByOrder, timeOfPulse } from "./by-order.js";
 import { type CutInput, cut } from "./cut/cut.js";
 import { warnOfMeterLimits } from "./cut/meter-limits.js";
 import { warnOfDropped } from "./dropped.js";
@@ -78,7 +78,7 @@ function* callSpans(segments: readonly Segment[], { delay_s, decay_s }: Lag): Ge
 
 async function finish(job: CutInput, { substates }: PulsesInput, observer: Observer): Promise<Segmentation> {
   const { recording, aligned } = job;
-  const { steps, segments, transients, ...rest } = await cut(job, observer);
+  const { steps, segments, ...rest } = await cut(job, observer);
   warnOfDamagedLog(steps, observer);
   warnOfDropped(rest.dropped, observer);
   warnOfMeterLimits(recording, segments, observer);
@@ -87,8 +87,20 @@ async function finish(job: CutInput, { substates }: PulsesInput, observer: Obser
   return {
     ...rest,
     ...(rangeSwitches.length > 0 && { rangeSwitches }),
-    segments: substates ? await withPhases(recording, segments, transients, aligned.lag, observer) : segments,
+    segments: substates ? await withPhases(recording, segments, aligned.lag, observer) : segments,
   };
+}
+
+/** For events that took their times from the marker's pulses, in the trace or on an analyser. */
+function alignByMarkerAlone(
+  { analyser, analyserOffset_s }: PulsesInput,
+  recording: SurveyedTrace,
+  steps: readonly ReplayedEvent[],
+  { channel, inverted }: Omit<ChannelPulses, "pulses">,
+  observer: Observer,
+): Promise<Aligned> {
+  if (!analyser) return alignToPulses(recording, steps.filter(isTimed), { channel, inverted });
+  return alignFromAnalyser(recording, steps, { marker: channel, inverted }, analyserOffset_s, observer);
 }
 
 async function segmentByOrder(
@@ -103,15 +115,7 @@ async function segmentByOrder(
     observer,
   );
   const { steps, ...marker } = timeByOrder(untimed, markers, (input.analyser ?? input.trace).source);
-  const aligned = input.analyser
-    ? await alignFromAnalyser(
-        recording,
-        steps,
-        { marker: marker.channel, inverted: marker.inverted },
-        input.analyserOffset_s,
-        observer,
-      )
-    : await alignToPulses(recording, steps.filter(isTimed), marker);
+  const aligned = await alignByMarkerAlone(input, recording, steps, marker, observer);
   return finish({ recording, aligned, steps, unreliableBefore: afterOverlongStays(steps) }, input, observer);
 }
 
@@ -163,15 +167,7 @@ export async function segmentPulses(
     );
   }
   const steps = marker.pulses.map((pulse, index) => plainCall(index + 1, "pulse", timeOfPulse(pulse)));
-  const aligned = input.analyser
-    ? await alignFromAnalyser(
-        recording,
-        steps,
-        { marker: marker.channel, inverted: marker.inverted },
-        input.analyserOffset_s,
-        observer,
-      )
-    : await alignToPulses(recording, steps, marker);
+  const aligned = await alignByMarkerAlone(input, recording, steps, marker, observer);
   // The marker may go active once more before the recording ends.
   const { end_s } = at(steps, steps.length - 1).time;
   const lastToggle_s = likelyTime(markers.toggles.get(marker.channel)?.at(-1) as Toggle);

@@ -12,6 +12,7 @@ const LEADING = [...IDENTITY, "energy_J", "power_W", "source_state"];
 const EXTRAS = [
   ["energy_above_before_J", "energyAboveBefore_J"],
   ["energy_above_after_J", "energyAboveAfter_J"],
+  ["settling_J", "settling_J"],
   ["timeout_s", "timeout_s"],
   ["cycles", "cycles"],
   ["phase", "phase"],

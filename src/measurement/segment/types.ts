@@ -23,6 +23,11 @@ export interface Segment {
   /** A call's energy above what the state before it, or after it, would have used in that time. */
   energyAboveBefore_J?: number;
   energyAboveAfter_J?: number;
+  /**
+   * On a call and on the state after it: what that state draws beyond its settled power at first. It is part of the
+   * state's `energy_J`, and models charge it to the call.
+   */
+  settling_J?: number;
   /** For an interrupt: how long the device had been in the source state. */
   timeout_s?: number;
   /** The call's duration in cycles of the board's clock, where that is known. */

@@ -1,5 +1,6 @@
 import type { Value } from "../../core/values.js";
 import type { Automaton } from "../../device/automaton/types.js";
+import { withSettlingInCall } from "../../measurement/segment/settling-energy.js";
 import type { Segment } from "../../measurement/segment/types.js";
 import { assembleDataset } from "./assemble.js";
 import { freeArgumentName } from "./call-parameters.js";
@@ -59,7 +60,7 @@ export function segmentSubject({ name, kind, phase }: Segment): Pick<Frame, "nam
 export function framesOfSegments(segments: readonly Segment[], file: string, automaton?: Automaton): Frame[] {
   const configurations = segmentConfigurations(segments, automaton);
   const place = { file };
-  const observations = segments.map(
+  const observations = segments.map(withSettlingInCall).map(
     (segment, index): Observation => ({
       ...segmentSubject(segment),
       place,

@@ -31,7 +31,7 @@ it.each([15e-6, 80e-6])(
   },
 );
 
-it("makes a state's transient a phase of the call that it counts to", async () => {
+it("makes a state's transient its first phase", async () => {
   const warming: Device = {
     states: {
       UNINITIALIZED: () => 1e-3,
@@ -47,10 +47,10 @@ it("makes a state's transient a phase of the call that it counts to", async () =
     substates: true,
   });
   expect(segments.slice(0, 4)).toMatchObject([
-    { name: "on", energy_J: expect.closeTo(10.8e-6, 7) },
-    { name: "on", phase: 1, energy_J: expect.closeTo(1.8e-6, 6) },
-    { name: "on", phase: 2, energy_J: expect.closeTo(9e-6, 6) },
+    { name: "on", energy_J: expect.closeTo(1.8e-6, 7), settling_J: expect.closeTo(9e-6, 7) },
     { name: "ON", power_W: expect.closeTo(2e-3, 5) },
+    { name: "ON", phase: 1, energy_J: expect.closeTo(15e-6, 7) },
+    { name: "ON", phase: 2, power_W: expect.closeTo(2e-3, 5) },
   ]);
 });
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { parseAutomaton } from "../../../src/device/automaton/read.js";
+import { framesOfSegments } from "../../../src/model/dataset/segments.js";
 import { measure, type Setup } from "./rig/bench.js";
 import {
   beacon,
@@ -183,12 +184,16 @@ it("gives each call's energy above the states around it", async () => {
 });
 
 describe("a state that settles", () => {
-  it("gives its aftermath to the call", async () => {
+  it("keeps its transient in its own row, and models charge that to the call", async () => {
     const { segments, codes } = await measure(cooling(0.5e-3), { marker: "high" });
     expect(codes).toEqual([]);
     const [heat, warm] = ["heat", "WARM"].map((name) => segments.find((segment) => segment.name === name));
     expect(Number(warm?.power_W) / 2e-3).toBeCloseTo(1, 2);
-    expect(Number(heat?.energy_J) / (600e-6 * 20e-3 + 2e-3 * 0.5e-3)).toBeCloseTo(1, 2);
+    const [call_J, transient_J] = [600e-6 * 20e-3, 2e-3 * 0.5e-3];
+    expect(Number(heat?.energy_J) / call_J).toBeCloseTo(1, 1);
+    expect(Number(warm?.energy_J) - Number(warm?.settling_J)).toBeCloseTo(2e-3 * Number(warm?.duration_s), 7);
+    const frame = framesOfSegments(segments, "segments").find(({ name }) => name === "heat");
+    expect(Number(frame?.attributes.get("energy_J")?.[0]) / (call_J + transient_J)).toBeCloseTo(1, 2);
   });
 
   it("is warned of if it takes too long, with a dwell time that does", async () => {

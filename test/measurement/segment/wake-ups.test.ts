@@ -26,18 +26,22 @@ type Runs = ReturnType<typeof wakeUps>;
 async function cut(
   happened: Runs,
   logged: Runs,
-  { floor_A = 5e-6, noise_A = 2e-6, rate = 1.02, refresh_A = 2e-3 } = {},
+  { floor_A = 5e-6, noise_A = 2e-6, rate = 1.02, refresh_A = 2e-3, drift_A = 0 } = {},
 ) {
   const [random, load] = [seededRandom(7), loadOf(happened)];
   const refresh = (t: number) => (Math.floor(t * RATE_HZ) % 97 === 0 ? refresh_A : 0);
   const seconds = Math.max(...happened.map(({ end_s }) => end_s)) + 0.3;
-  const trace = traceOf(RATE_HZ, seconds, (t) => floor_A + refresh(t) + load(t) + noise_A * random.normal());
+  const trace = traceOf(
+    RATE_HZ,
+    seconds,
+    (t) => floor_A + drift_A * Math.exp(-t / 5) + refresh(t) + load(t) + noise_A * random.normal(),
+  );
   const events = logged.map(({ start_s, end_s }) => ({
     ...{ kind: "call" as const, call: "tick", args: [] },
     time: { start_s: 50 + rate * start_s, end_s: 50 + rate * end_s },
   }));
   const observer = keepingWarnings();
-  const { segments } = await segmentTrace({ automaton: automatonOf(ticker), events, trace }, observer);
+  const { segments, alignment } = await segmentTrace({ automaton: automatonOf(ticker), events, trace }, observer);
   const calls = segments.filter(({ kind }) => kind === "transition");
   const energyOf = ({ start_s, end_s, shape }: Runs[number]) =>
     (end_s - start_s) *
@@ -48,6 +52,9 @@ async function cut(
       ...calls.map(({ start_s, duration_s, event }) => Math.abs(start_s - logged[event - 1].start_s) / duration_s),
     ),
     error: Math.abs(sum(calls.map(({ energy_J }) => Number(energy_J))) / sum(logged.map(energyOf)) - 1),
+    settling_J: mean(calls.map(({ settling_J = 0 }) => settling_J)),
+    lag_s: Number(alignment?.lag_s),
+    warnings: observer.warnings,
     codes: observer.warnings.map(({ code }) => code),
   };
 }
@@ -106,6 +113,77 @@ it.each([
   const { count, codes } = await cut([...logged, ...wider], logged, { refresh_A: 0 });
   expect(count).toBe(5);
   expect(codes.includes("call-unresolved")).toBe(isTooShort);
+});
+
+it.each([
+  ["at one place in a sample", 0],
+  ["anywhere in a sample", 1],
+])("warns of many calls of one sample that start %s, with a load beside them", async (_, spread) => {
+  const random = seededRandom(3);
+  const starts = Array.from(
+    { length: 80 },
+    (_, index) => 100 * (index + 1) + random.below(40) + spread * random.uniform(),
+  );
+  const cutWith = async (beside_A: number) => {
+    const overlap = (sample: number, from: number, to: number) =>
+      Math.max(0, Math.min(sample + 1, to) - Math.max(sample, from));
+    const amperes = (sample: number) =>
+      sum(
+        starts.map(
+          (start) => 8e-3 * overlap(sample, start, start + 1) + beside_A * overlap(sample, start - 1, start + 2),
+        ),
+      );
+    const trace = traceOf(RATE_HZ, 1.7, (t) => 1e-4 + amperes(Math.floor(t * RATE_HZ)) + 2e-6 * random.normal());
+    const events = starts.map((start) => ({
+      ...{ kind: "call" as const, call: "tick", args: [] },
+      time: { start_s: start / RATE_HZ, end_s: (start + 1) / RATE_HZ },
+    }));
+    const observer = keepingWarnings();
+    await segmentTrace({ automaton: automatonOf(ticker), events, trace }, observer);
+    return observer.warnings.map(({ code }) => code);
+  };
+  expect(await cutWith(1e-3)).toContain("call-unresolved");
+  if (spread > 0) expect(await cutWith(0)).toEqual([]);
+});
+
+describe("the sleep current around a call", () => {
+  const runs = wakeUps(SHAPES["starts with a spike and a pause"], { count: 12 });
+  const quiet = { floor_A: 2e-4, refresh_A: 0 };
+  const after = (length_s: number, shape: Shape) =>
+    runs.map(({ end_s }) => ({ start_s: end_s, end_s: end_s + length_s, shape }));
+
+  it.each([-1.5e-4, 3e-4])("stays out of the call's row if it is %f A off for a while", async (off_A) => {
+    const result = await cut([...runs, ...after(0.06, () => off_A)], runs, quiet);
+    expect(result.error).toBeLessThan(0.004);
+    expect(result.settling_J / (0.06 * off_A)).toBeCloseTo(1, 1);
+  });
+
+  it("is no transient of the calls if it falls throughout the recording", async () => {
+    const result = await cut(runs, runs, { ...quiet, drift_A: 1e-3 });
+    expect([result.settling_J, result.codes]).toEqual([0, []]);
+  });
+
+  it("is not taken for the supply's lag if it fades more slowly than the call's own pauses", async () => {
+    const calls = wakeUps((x) => (x < 0.3 || (x > 0.4 && x < 0.6) ? 8e-3 : 1e-4), { count: 12 });
+    const fading = calls.map(({ end_s }) => ({
+      start_s: end_s,
+      end_s: end_s + 0.2,
+      shape: (x: number) => 1e-4 * Math.exp(-10 * x),
+    }));
+    const result = await cut([...calls, ...fading], calls, { refresh_A: 0 });
+    expect(result.lag_s).toBeLessThan(1 / RATE_HZ);
+    expectFound(result, 12);
+  });
+});
+
+it("finds calls that are longer than their bursts, whichever end fits better", async () => {
+  const shape = (side: number) => (x: number) =>
+    x > 0.1 && x < 0.9 ? 8e-3 : Math.abs(x - 0.5 - side * 0.45) < 0.05 ? 1e-4 : 0;
+  const runs = wakeUps(() => 0, { count: 6, length_s: 0.1 }).map((run, index) => ({
+    ...run,
+    shape: shape(index % 2 ? 1 : -1),
+  }));
+  expectFound(await cut(runs, runs, { refresh_A: 0 }), 6);
 });
 
 it("finds five long calls with short pauses", async () => {

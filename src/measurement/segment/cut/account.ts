@@ -59,6 +59,7 @@ function accountCall(accounts: EnergyAccounts, event: EventWithStays): Array<Seg
   row.power_W = row.duration_s > 0 ? row.energy_J / row.duration_s : 0;
   if (before.power_W !== undefined) row.energyAboveBefore_J = row.energy_J - before.power_W * row.duration_s;
   if (after.power_W !== undefined) row.energyAboveAfter_J = row.energy_J - after.power_W * row.duration_s;
+  if (after.settling_J !== undefined) row.settling_J = after.settling_J;
   return [row];
 }
 
@@ -74,12 +75,13 @@ function accountState(accounts: EnergyAccounts, index: number): Segment | Droppe
   const { step } = at(accounts.events, index);
   const stay = stayEnteredBy(accounts, index);
   const extent = { start_s: stay.from_s, duration_s: Math.max(0, stay.to_s - stay.from_s) };
-  const { power_W, opening_J, closing_J } = levelOf(accounts, stay);
+  const { power_W, opening_J, closing_J, settling_J } = levelOf(accounts, stay);
   const cause = stay.cause ?? (step.uncertain ? "rowsMissing" : undefined);
   if (cause || power_W === undefined) return droppedRow("state", step, cause ?? "tooShort", extent);
   const row = stateRow(step, extent);
   row.energy_J = closing_J - opening_J;
   row.power_W = power_W;
+  if (settling_J !== undefined) row.settling_J = settling_J;
   return row;
 }
 

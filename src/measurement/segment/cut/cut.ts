@@ -6,7 +6,7 @@ import type { ReplayedEvent, TimedStep } from "../replay.js";
 import type { Segmentation } from "../types.js";
 import { account, type EnergyAccounts } from "./account.js";
 import { advanceInterrupts } from "./interrupts.js";
-import { levelsAsSeen, levelsOf, type Transient } from "./levels.js";
+import { levelsAsSeen, levelsOf } from "./levels.js";
 import { checkLogByPowers } from "./log-check.js";
 import { measuredCalls } from "./measured-calls.js";
 import { readStayBins, type StayBins } from "./stay-bins.js";
@@ -51,7 +51,7 @@ function judgeCalls(
   stayBins: StayBins,
   observer: Observer,
 ): void {
-  const calls = measuredCalls(accounts, stays, stayBins);
+  const calls = measuredCalls(accounts, stays, stayBins, recording.survey.period_s);
   const hasMarker = aligned.alignment.anchor === "marker";
   checkLogByPowers(calls, aligned, recording.trace.source, observer);
   warnOfUnresolved(calls, aligned.lag.uncertainty_s, recording.survey.period_s, hasMarker, observer);
@@ -61,7 +61,7 @@ function judgeCalls(
 export async function cut(
   input: CutInput,
   observer: Observer,
-): Promise<Segmentation & { steps: readonly ReplayedEvent[]; transients: Map<number, Transient> }> {
+): Promise<Segmentation & { steps: readonly ReplayedEvent[] }> {
   const { recording, aligned, cycleRate_Hz } = input;
   const { lag, alignment } = aligned;
   const first = await measure(input, input.steps, observer);
@@ -79,11 +79,5 @@ export async function cut(
     cycleRate_Hz,
   };
   judgeCalls(input, accounts, stays, stayBins, observer);
-  const transients = new Map(
-    events.flatMap(({ step, after }): Array<[number, Transient]> => {
-      const transient = levels.get(after)?.transient;
-      return transient ? [[step.event, transient]] : [];
-    }),
-  );
-  return { ...account(accounts), alignment, steps, transients };
+  return { ...account(accounts), alignment, steps };
 }

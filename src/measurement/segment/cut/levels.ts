@@ -6,14 +6,8 @@ import type { Lag } from "../placement.js";
 import type { ReplayedEvent } from "../replay.js";
 import { warn } from "../warnings.js";
 import { levelsAtEnds, type Settling, settlingOf } from "./settling.js";
-import { BINS, type Mark, SETTLING_DECAYS, type StayBins } from "./stay-bins.js";
+import { BINS, MAX_SETTLING_SHARE, type Mark, SETTLING_DECAYS, type StayBins } from "./stay-bins.js";
 import type { Stay } from "./stays.js";
-
-/** The time in which a state settles, and the energy above its settled power, which counts to the call before it. */
-export interface Transient {
-  duration_s: number;
-  energy_J: number;
-}
 
 /** What a stay accounts for. The energy before `opening` and after `closing` belongs to the events around it. */
 export interface StateLevel {
@@ -23,7 +17,8 @@ export interface StateLevel {
   power_W?: number;
   /** The time whose energy is not known, and goes to the events around it. */
   unknown_s: number;
-  transient?: Transient;
+  /** The part of its energy that is beyond its settled power, if it starts with a transient. */
+  settling_J?: number;
 }
 
 const MAX_STAYS_JUDGED = 2000;
@@ -41,16 +36,12 @@ function measuredLevel(stayBins: StayBins, index: number, stay: Stay, settling: 
   const upTo = ({ time_s, energy_J }: Mark, edge_s: number, power_W: number): number =>
     energy_J + power_W * (edge_s + lag.delay_s - time_s);
   const [opening_J, closing_J] = [upTo(head, stay.from_s, ends.head_W), upTo(tail, stay.to_s, ends.tail_W)];
-  const power_W = (closing_J - opening_J) / (stay.to_s - stay.from_s);
-  if (skipped === 0) return { opening_J, closing_J, power_W, unknown_s: 0 };
-  const energy_J = opening_J - upTo(stayBins.mark(index, 0), stay.from_s, at(stayBins.powers(index), 0));
-  return {
-    opening_J,
-    closing_J,
-    power_W,
-    unknown_s: 0,
-    transient: { duration_s: head.time_s - stay.from_s, energy_J },
-  };
+  const settled = { opening_J, closing_J, power_W: (closing_J - opening_J) / lengthOf(stay), unknown_s: 0 };
+  if (skipped === 0) return settled;
+  // In so short a stay, the transient may be the rest of the call, as the supply lets it through.
+  if (SETTLING_DECAYS * lag.decay_s > MAX_SETTLING_SHARE * lengthOf(stay)) return settled;
+  const callEnd_J = upTo(stayBins.mark(index, 0), stay.from_s, at(stayBins.powers(index), 0));
+  return { ...settled, opening_J: callEnd_J, settling_J: opening_J - callEnd_J };
 }
 
 function unmeasuredLevel({ energy_J }: Mark, { from_s, to_s }: Stay, like_W: number | undefined): StateLevel {

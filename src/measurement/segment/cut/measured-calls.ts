@@ -12,6 +12,10 @@ export interface MeasuredCall {
   callKey: number;
   stateKey: number;
   energy_J: number;
+  /** The part of it in the samples that end before it starts. */
+  early_J: number;
+  /** Where in a sample it starts, from 0 to 1. */
+  samplePhase: number;
   duration_s: number;
   before_W: number;
   after_W: number;
@@ -33,6 +37,7 @@ export function measuredCalls(
   { events, levels }: EnergyAccounts,
   stays: readonly Stay[],
   stayBins: StayBins,
+  period_s: number,
 ): MeasuredCall[] {
   const indices = new Map(stays.map((stay, index) => [stay, index]));
   const [stateKeyOf, callKeyOf] = [numbering(), numbering()];
@@ -49,6 +54,8 @@ export function measuredCalls(
       callKey: callKeyOf(`${stateKey} ${step.label}`),
       stateKey,
       energy_J: later.opening_J - earlier.closing_J,
+      early_J: stayBins.excessBeforeEnd(first, earlier.power_W),
+      samplePhase: ((start_s - from_s) / period_s) % 1,
       duration_s: end_s - start_s,
       before_W: earlier.power_W,
       after_W: later.power_W,

@@ -1,5 +1,6 @@
 import { at, range } from "../../../core/arrays.js";
 import { extent, mean, median, robustDeviation, standardDeviation } from "../../../core/statistics.js";
+import { MEDIAN_DIFFERENCE } from "../statistics.js";
 import { BINS, type StayBins } from "./stay-bins.js";
 
 /** How the stays that one call starts in one state behave, judged from all of them together. */
@@ -21,14 +22,12 @@ const TOLERATED = 0.005;
 /** The stay that is suggested where the power shows no sign of levelling off. */
 const MUCH_LONGER = 10;
 /** A transient has at least this share of its first bin's excess in that bin's first quarter. */
-const MIN_EARLY_SHARE = 0.5;
+const MIN_EARLY_SHARE = 0.2;
 /** In standard errors. */
 const CONSISTENT = 3;
 /** In standard deviations of a bin. */
 const UNEVEN = 3;
 const TRIMMED_SHARE = 0.25;
-/** The median of |a − b| for two normal values, in standard deviations of each. */
-const MEDIAN_DIFFERENCE = 0.954;
 
 function trimmedMean(values: readonly number[]): number {
   const cut = Math.floor(TRIMMED_SHARE * values.length);
@@ -135,6 +134,19 @@ export function levelsAtEnds(
   };
 }
 
+/** Whether each stay goes on where the last one ended, as when a device warms up: then no call has caused the trend. */
+function isDrift(stayBins: StayBins, stays: readonly number[]): boolean {
+  const middleOf = (stay: number, from: number, to: number): number =>
+    (stayBins.mark(stay, from).time_s + stayBins.mark(stay, to).time_s) / 2;
+  const slope = (early: number, late: number, [from, to]: [number, number]): number =>
+    (stayBins.power(late, HALF, BINS) - stayBins.power(early, from, to)) /
+    (middleOf(late, HALF, BINS) - middleOf(early, from, to));
+  const ratios = stays
+    .slice(1)
+    .map((stay, index) => slope(at(stays, index), stay, [HALF, BINS]) / slope(stay, stay, [0, HALF]));
+  return ratios.length > 0 && ratios.filter((ratio) => ratio > 0.5 && ratio < 2).length > ratios.length / 2;
+}
+
 export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settling {
   const all = stays.map((stay) => stayBins.powers(stay));
   const levels = all.map((powers) => median(powers));
@@ -143,7 +155,8 @@ export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settli
   const profile = range(BINS).map(
     (bin) => level_W + trimmedMean(all.map((powers, stay) => at(powers, bin) - at(levels, stay))),
   );
-  const trend = trendOf(profile);
+  const [trend, leading] = [trendOf(profile), transientBins(profile)];
+  if ((trend || leading > 0) && isDrift(stayBins, stays)) return { skipped: 0, patterned: false };
   if (trend) {
     return {
       skipped: BINS - QUARTER,
@@ -151,7 +164,6 @@ export function settlingOf(stayBins: StayBins, stays: readonly number[]): Settli
       ...(Math.abs(trend.excess) > TOLERATED && { unsettled: trend }),
     };
   }
-  const leading = transientBins(profile);
   const skipped = leading > 0 && isTransient(stayBins, stays) ? leading : 0;
   return { skipped, patterned: skipped === 0 && isPatterned(stayBins, stays) };
 }

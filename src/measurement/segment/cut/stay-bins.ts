@@ -10,7 +10,7 @@ const POINTS = BINS + 1;
 const LOCAL_POINTS = 4;
 /** After this many time constants, a step of four decades has died away to 0.01 % of a stay that is long beside them. */
 export const SETTLING_DECAYS = 12;
-const MAX_SETTLING_SHARE = 0.6;
+export const MAX_SETTLING_SHARE = 0.6;
 const MARGIN_DEVIATIONS = 3;
 /** A meter's filter smears a step over a few samples to both sides, which a long stay can spare. */
 const FILTER_SAMPLES = 2;
@@ -32,6 +32,7 @@ export class StayBins {
     private readonly locals: Readings,
     private readonly middles: Readings,
     private readonly earlies: Readings,
+    private readonly ends: Readings,
   ) {}
 
   /** Whether at least one whole sample lies in the inner part. */
@@ -71,6 +72,13 @@ export class StayBins {
   earlyPower(stay: number): number {
     const { time_s, energy_J } = this.mark(stay, 0);
     return (at(this.earlies.joules, stay) - energy_J) / (at(this.earlies.times, stay) - time_s);
+  }
+
+  /** The energy above `level_W` after the inner part, in the samples that surely end before the next event starts. */
+  excessBeforeEnd(stay: number, level_W: number): number {
+    const { time_s, energy_J } = this.mark(stay, BINS);
+    const length_s = at(this.ends.times, stay) - time_s;
+    return length_s > 0 ? at(this.ends.joules, stay) - energy_J - level_W * length_s : 0;
   }
 
   /** The power just inside each end, and for comparison in a window of that size elsewhere. */
@@ -131,6 +139,8 @@ export async function readStayBins(
     locals.set([head_s + window_s, elsewhere_s, elsewhere_s + window_s, tail_s - lastWindow_s], index * LOCAL_POINTS);
   }
   const middles = Float64Array.from(stays, ({ from_s, to_s }) => (from_s + to_s) / 2 + lag.delay_s);
+  const onset_s = Math.min(lag.delay_s - lag.decay_s, 0);
+  const ends = Float64Array.from(stays, ({ to_s, deviation_s }) => to_s + onset_s - 2 * deviation_s);
   const readings = await readEnergies(
     trace,
     [
@@ -138,6 +148,7 @@ export async function readStayBins(
       { times: locals, snap: (index) => (index % 2 === 0 ? "forward" : "back") },
       { times: middles, snap: () => "exact" },
       { times: earlies, snap: () => "forward" },
+      { times: ends, snap: () => "back" },
     ],
     (share) => observer.progress({ task: "cutting the trace", done: share, total: 1 }),
   );

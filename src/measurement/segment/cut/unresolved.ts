@@ -1,16 +1,19 @@
 import { groupBy } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
-import { mean } from "../../../core/statistics.js";
+import { mean, standardDeviation } from "../../../core/statistics.js";
 import { formatPercent } from "../../../core/units.js";
 import { type MeasuredCall, successiveDifferences } from "./measured-calls.js";
 
-/** A mean energy is in uncertainty if it may be off by more than the first share. A single call may be off by the second. */
+/** A mean energy is warned of if it may be off by more than the first share. A single call may be off by the second. */
 const [MAX_UNCERTAINTY, MAX_UNCERTAINTY_OF_ONE] = [0.015, 0.1];
 const MIN_REPEATS = 3;
 /** A call of fewer samples than this lies mostly in samples that it shares with its states. */
 const MIN_SAMPLES = 3;
-/** From so many calls on, their edges together show how the meter spreads a call over its samples. */
 const MANY_CALLS = 30;
+/** The mean resultant length of angles is 0 if they are spread evenly, and 1 if they are all the same. */
+const MAX_RESULTANT = 0.5;
+/** In standard errors. */
+const SIGNIFICANT = 3;
 
 function meanSquare(values: readonly number[]): number {
   return mean(values.map((value) => value * value));
@@ -37,13 +40,25 @@ function uncertaintiesOf(
   return { slip_J: Math.hypot(common_J, ofMean(timingVariance)), noise_J: ofMean(noise) };
 }
 
+/** Whether the calls start at so many places within a sample that they show how the meter spreads a call. */
+function coverAllPhases(calls: readonly MeasuredCall[]): boolean {
+  const resultant = (part: (angle: number) => number): number =>
+    mean(calls.map(({ samplePhase }) => part(2 * Math.PI * samplePhase)));
+  return calls.length >= MANY_CALLS && Math.hypot(resultant(Math.cos), resultant(Math.sin)) < MAX_RESULTANT;
+}
+
 /**
- * What a call draws above its states just outside its logged time counts to it, as the meter's spread. For a few calls
- * of a sample or two, the trace cannot tell that from a load beside the call. This is the energy in half a sample of it.
+ * What the meter sees just outside a call's logged time counts to it, as the meter's spread. Beside a call of a sample
+ * or two, it may as well be another load. This is how much energy is in doubt.
  */
-function spreadOf(calls: readonly MeasuredCall[], period_s: number): number {
+function spreadOf(calls: readonly MeasuredCall[], period_s: number, isSpreadKnown: boolean): number {
   const duration_s = mean(calls.map((call) => call.duration_s));
   if (duration_s >= MIN_SAMPLES * period_s) return 0;
+  if (isSpreadKnown) {
+    // No lag puts energy before a call. Whole samples hold about half of that, and as much may lie after the call.
+    const early = calls.map(({ early_J }) => early_J);
+    return 4 * Math.max(0, Math.abs(mean(early)) - (SIGNIFICANT * standardDeviation(early)) / Math.sqrt(early.length));
+  }
   const excess_J = mean(calls.map((call) => call.energy_J - ((call.before_W + call.after_W) / 2) * call.duration_s));
   return Math.abs(excess_J) * Math.min(1, period_s / 2 / duration_s);
 }
@@ -57,9 +72,10 @@ export function warnOfUnresolved(
   observer: Observer,
 ): void {
   const judged = all.filter(({ step }) => !step.isBare);
+  const isSpreadKnown = coverAllPhases(all);
   for (const [name, calls] of groupBy(judged, ({ step }) => step.name)) {
     const { slip_J, noise_J } = uncertaintiesOf(calls, lagUncertainty_s);
-    const timing_J = Math.hypot(slip_J, hasMarker || all.length >= MANY_CALLS ? 0 : spreadOf(calls, period_s));
+    const timing_J = Math.hypot(slip_J, hasMarker ? 0 : spreadOf(calls, period_s, isSpreadKnown));
     const uncertainty = Math.hypot(timing_J, noise_J) / Math.abs(mean(calls.map(({ energy_J }) => energy_J)));
     if (!(uncertainty > Math.max(MAX_UNCERTAINTY, MAX_UNCERTAINTY_OF_ONE / Math.sqrt(calls.length)))) continue;
     const off = `its energy may be off by ${uncertainty < 1 ? `about ${formatPercent(uncertainty, 0)}` : "more than itself"}`;

@@ -4,6 +4,7 @@ import { type Lag, MIN_DECAYS, type PlacedCall, type SurveyedTrace } from "../pl
 import { decayLimit } from "./decay-limit.js";
 import { isUndamaged, type Neighbourhood, neighbourhoods } from "./neighbourhoods.js";
 import { fitPooled, isFarFrom, type PooledFit } from "./pooled-fit.js";
+import { decayLimitWithinCalls } from "./steepest-fall.js";
 import { type EdgeWindow, readWindows } from "./windows.js";
 
 /** The lag belongs to the bench, so a part of a long recording shows it. */
@@ -53,7 +54,7 @@ function lagOf({ delay, decay, uncertainty, support }: PooledFit, period_s: numb
 }
 
 /** Fits the lag, and looks again through windows that suit it, until it stays. */
-async function closeIn(
+async function refitLag(
   recording: SurveyedTrace,
   events: readonly Neighbourhood[],
   guess: PooledFit,
@@ -83,14 +84,16 @@ export async function estimateLag(recording: SurveyedTrace, placed: readonly Pla
   const sharpWindows = near
     ? undefined
     : await readWindows(recording, events, lagOf({ ...UNSEEN, ...SHARP }, period_s));
-  const limit = sharpWindows ? decayLimit(sharpWindows) : (near?.maxDecay_s ?? Number.POSITIVE_INFINITY) / period_s;
+  const limit = sharpWindows
+    ? Math.min(decayLimit(sharpWindows), await decayLimitWithinCalls(recording, events))
+    : (near?.maxDecay_s ?? Number.POSITIVE_INFINITY) / period_s;
   const guesses = near
     ? [{ delay: near.delay_s / period_s, decay: near.decay_s / period_s }]
     : [SHARP, ...SLOW.filter(({ decay }) => MIN_DECAYS * decay < stay && decay < limit), ...LATE];
   let best = UNSEEN;
   for (const guess of guesses) {
     const windows = guess === SHARP ? sharpWindows : undefined;
-    const fit = await closeIn(recording, events, { ...UNSEEN, ...guess }, limit, windows);
+    const fit = await refitLag(recording, events, { ...UNSEEN, ...guess }, limit, windows);
     // The windows end with their stays, and cannot show a lag that is longer.
     if (fit.decay < stay && fit.support > FAR_MORE * best.support) best = fit;
     // Calls with shapes of their own agree less, and then the steepest falls confirm the decay.

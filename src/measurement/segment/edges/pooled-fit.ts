@@ -56,7 +56,7 @@ function ofGroup({ windows }: Group, estimate: ParameterEstimate): GroupEstimate
   return { ...estimate, windows: windows.length };
 }
 
-/** A mean with Student's weights, which starts from the weighted median and hardly heeds what lies far from it. */
+/** A mean with Student's weights, which starts from the weighted median and gives little weight to what lies far from it. */
 function robustMean(all: readonly GroupEstimate[], resolution: number): ParameterEstimate | undefined {
   const usable = all.filter(({ value, variance }) => variance >= 0 && Number.isFinite(value + variance));
   const estimates = usable.map(({ value, variance }) => ({ value, variance: variance + (IDEAL * resolution) ** 2 }));

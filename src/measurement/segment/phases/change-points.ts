@@ -1,7 +1,9 @@
 // Change points by binary segmentation (Scott and Knott, 1974), with a scan for short stretches as in its circular
 // form (Olshen and others, 2004).
+
 import { at } from "../../../core/arrays.js";
 import { mean, median } from "../../../core/statistics.js";
+import { MEDIAN_DIFFERENCE } from "../statistics.js";
 
 /** The bins from `from` up to, but without, `to`, at one level. */
 export interface Plateau {
@@ -25,8 +27,6 @@ const MIN_SHARE = 0.03;
 const MIN_PART = 0.02;
 /** A cut is tried where it gains this many variances of the noise. */
 const MIN_GAIN = 9;
-/** The median of |a − b| for two normal values, in standard deviations of each. */
-const MEDIAN_DIFFERENCE = 0.954;
 /** A median's standard error is this many times a mean's. */
 const MEDIAN_ERROR = 1.25;
 

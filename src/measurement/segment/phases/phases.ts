@@ -2,7 +2,6 @@ import { at, groupBy, range } from "../../../core/arrays.js";
 import type { Observer } from "../../../core/observer.js";
 import { mean, sum } from "../../../core/statistics.js";
 import { formatCount } from "../../../core/units.js";
-import type { Transient } from "../cut/levels.js";
 import { powerSpanned, type Readings, readEnergies } from "../meter/energy.js";
 import type { Lag, SurveyedTrace } from "../placement.js";
 import type { Segment } from "../types.js";
@@ -12,9 +11,6 @@ interface Phase {
   start_s: number;
   power_W: number;
 }
-
-/** By the event's number. */
-type Transients = ReadonlyMap<number, Transient>;
 
 /** Bins of whole samples, from the first that lies wholly inside a segment to the last. */
 interface Grid {
@@ -30,16 +26,12 @@ const MAX_PHASES = 8;
 /** A name gets the largest number of phases that at least this share of its segments show. */
 const MIN_SHARE = 0.25;
 const SEGMENTS_PER_READING = 4000;
-/** A state's transient is a phase of the call before it if it holds this share of the call's energy. */
-const MIN_TRANSIENT_SHARE = 0.02;
 
-/** A state's phases are looked for after its transient, which counts to the call. */
-function gridOf(segment: Segment, transients: Transients, period_s: number, { delay_s, decay_s }: Lag): Grid {
-  const skipped_s = segment.kind === "state" ? (transients.get(segment.event)?.duration_s ?? 0) : 0;
+function gridOf(segment: Segment, period_s: number, { delay_s, decay_s }: Lag): Grid {
   // Bins much narrower than the lag would only multiply the noise when the lag is taken out.
   const width_s = period_s * Math.ceil(Math.max(segment.duration_s / MAX_BINS, decay_s / 4) / period_s || 1);
-  const bins = Math.floor((segment.duration_s - skipped_s - period_s) / width_s);
-  return { segment, from_s: segment.start_s + skipped_s + delay_s - decay_s + period_s, width_s, bins };
+  const bins = Math.floor((segment.duration_s - period_s) / width_s);
+  return { segment, from_s: segment.start_s + delay_s - decay_s + period_s, width_s, bins };
 }
 
 /** Each bin's power without what the supply carries over from the bin before it. The first only serves the second. */
@@ -74,12 +66,11 @@ function phasesOf(readings: Readings, first: number, grid: Grid, lag: Lag): Phas
 async function findPhases(
   { trace, survey }: SurveyedTrace,
   segments: readonly Segment[],
-  transients: Transients,
   lag: Lag,
 ): Promise<Map<Segment, Phase[]>> {
   const grids = segments
     .filter(({ energy_J }) => energy_J !== undefined)
-    .map((segment) => gridOf(segment, transients, survey.period_s, lag))
+    .map((segment) => gridOf(segment, survey.period_s, lag))
     .filter(({ bins }) => bins > 2 * MIN_BINS);
   const phases = new Map<Segment, Phase[]>();
   for (let done = 0; done < grids.length; done += SEGMENTS_PER_READING) {
@@ -96,29 +87,21 @@ async function findPhases(
 }
 
 /** What the levels leave unexplained, such as the ramps between them, is shared out so that the phases add up. */
-function phaseRows(segment: Segment, phases: readonly Phase[], transient?: Transient): Segment[] {
+function phaseRows(segment: Segment, phases: readonly Phase[]): Segment[] {
   const { kind, name, event, sourceState, parameters } = segment;
   const end_s = segment.start_s + segment.duration_s;
   const parts = phases.map(({ start_s, power_W }, index) => {
     const duration_s = (phases[index + 1]?.start_s ?? end_s) - start_s;
     return { start_s, duration_s, energy_J: power_W * duration_s };
   });
-  const left_J = (segment.energy_J ?? 0) - (transient?.energy_J ?? 0) - sum(parts.map(({ energy_J }) => energy_J));
+  const left_J = (segment.energy_J ?? 0) - sum(parts.map(({ energy_J }) => energy_J));
   const size_J = sum(parts.map(({ energy_J }) => Math.abs(energy_J)));
   for (const part of parts)
     part.energy_J += left_J * (size_J > 0 ? Math.abs(part.energy_J) / size_J : 1 / parts.length);
-  if (transient) parts.push({ start_s: end_s, ...transient });
   return parts.map((part, index) => {
     const measured = { ...part, power_W: part.energy_J / part.duration_s };
     return { kind, name, event, ...measured, sourceState, parameters, arguments: segment.arguments, phase: index + 1 };
   });
-}
-
-/** Whether all these calls are followed by a transient, and it is worth a phase. */
-function haveTransient(segments: readonly Segment[], transients: Transients): boolean {
-  const energies = segments.map(({ kind, event }) => (kind === "state" ? undefined : transients.get(event)?.energy_J));
-  const total_J = sum(energies.map((energy_J) => energy_J ?? Number.NaN));
-  return Math.abs(total_J) > MIN_TRANSIENT_SHARE * Math.abs(sum(segments.map(({ energy_J = 0 }) => energy_J)));
 }
 
 /**
@@ -128,26 +111,18 @@ function haveTransient(segments: readonly Segment[], transients: Transients): bo
 export async function withPhases(
   recording: SurveyedTrace,
   segments: readonly Segment[],
-  transients: Transients,
   lag: Lag,
   observer: Observer,
 ): Promise<Segment[]> {
-  const found = await findPhases(recording, segments, transients, lag);
+  const found = await findPhases(recording, segments, lag);
   const rows = new Map<Segment, Segment[]>();
   for (const group of groupBy(found, ([{ kind, name }]) => `${kind} ${name}`).values()) {
     const byCount = [...groupBy(group, ([, phases]) => phases.length)].sort(([a], [b]) => b - a);
     const [count, usual] = byCount.find(([, { length }]) => length >= MIN_SHARE * group.length) ?? [1, []];
-    const withTransient = haveTransient(
-      usual.map(([segment]) => segment),
-      transients,
-    );
-    const total = count + Number(withTransient);
-    if (total === 1 || count > MAX_PHASES) continue;
-    for (const [segment, phases] of usual) {
-      rows.set(segment, phaseRows(segment, phases, withTransient ? transients.get(segment.event) : undefined));
-    }
+    if (count === 1 || count > MAX_PHASES) continue;
+    for (const [segment, phases] of usual) rows.set(segment, phaseRows(segment, phases));
     observer.note(
-      `${at(usual, 0)[0].name}: ${total} phases in ${usual.length} of ${formatCount(group.length, "segment")}`,
+      `${at(usual, 0)[0].name}: ${count} phases in ${usual.length} of ${formatCount(group.length, "segment")}`,
     );
   }
   return segments.flatMap((segment) => [segment, ...(rows.get(segment) ?? [])]);
