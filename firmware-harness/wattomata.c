@@ -3,6 +3,8 @@
 
 #define LOG_VERSION 1
 #define OVERHEAD_TRIALS 16
+/* While waiting for an interrupt. One that comes just before a sleep, or that wakes nothing, is seen at the next. */
+#define WAKE_UPS_PER_SECOND 128u
 
 /* The overhead is measured through the same calls as the plan makes, so they must stay calls. And where the whole
  * program is optimised at once, as a sketch is, the driver's work must stay between them. */
@@ -65,16 +67,16 @@ static bool command_is_pending(void) {
 }
 
 /* False, without sleeping, once the deadline has come. */
-static bool sleep_towards(uint64_t deadline) {
+static bool sleep_towards(uint64_t deadline, uint32_t max_ticks) {
   uint64_t now = wm_port_ticks();
   if (now >= deadline) return false;
-  wm_port_sleep(deadline - now < port.timer_hz ? (uint32_t)(deadline - now) : port.timer_hz);
+  wm_port_sleep(deadline - now < max_ticks ? (uint32_t)(deadline - now) : max_ticks);
   return true;
 }
 
 static void dwell(uint64_t from, uint32_t microseconds) {
   uint64_t deadline = microseconds > 0 ? from + ticks_of(microseconds) : from;
-  while (!command_is_pending() && microseconds > 0 && sleep_towards(deadline)) continue;
+  while (!command_is_pending() && microseconds > 0 && sleep_towards(deadline, port.timer_hz)) continue;
 }
 
 static void announce(char letter) {
@@ -152,7 +154,7 @@ bool wm_keep_waiting(void) {
     return true;
   }
 #ifdef WM_SLEEP_WHILE_WAITING
-  if (sleep_towards(wait_deadline)) return true;
+  if (sleep_towards(wait_deadline, port.timer_hz / WAKE_UPS_PER_SECOND)) return true;
 #else
   if (wm_port_ticks() < wait_deadline) return true;
 #endif
@@ -281,7 +283,7 @@ void wm_start(const struct wm_plan *given) {
   measure_overhead();
   announce(BOOT);
   uint64_t deadline = wm_port_ticks() + ticks_of(WM_BOOT_WINDOW_US);
-  while (!command_is_pending() && !input_is_closed && sleep_towards(deadline)) continue;
+  while (!command_is_pending() && !input_is_closed && sleep_towards(deadline, port.timer_hz)) continue;
   next_automatic_batch = plan->first_batch;
 }
 

@@ -14,7 +14,8 @@ struct wm_port wm_port_init(void) {
 }
 
 uint64_t wm_port_ticks(void) {
-  /* A period must be longer than a second and than the longest call. If it is not, count periods in an interrupt.
+  /* A period must be longer than a sleep, which is up to a second, and than the longest call. Else a duration comes out
+   * too short by whole periods. A faster counter's periods must be counted in an interrupt.
    *   Zephyr: k_cycle_get_32()                   HAL: __HAL_TIM_GET_COUNTER(&htim2) */
   uint32_t count = 0;
   return wm_widen(count, 0xffffffffu);

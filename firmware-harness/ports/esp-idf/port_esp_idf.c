@@ -1,5 +1,6 @@
 /* ESP-IDF 5. It takes UART0 on the pins that the boot loader uses, and reads esp_timer, which counts on through light
- * sleep. The marker is GPIO4, and the load GPIO5. Reference: ESP-IDF Programming Guide, "Sleep Modes". */
+ * sleep by the less exact RTC clock. The marker is GPIO4, and the load GPIO5.
+ * Reference: ESP-IDF Programming Guide, "Sleep Modes" and "System Time". */
 #include "driver/gpio.h"
 #include "driver/uart.h"
 #include "esp_sleep.h"

@@ -24,9 +24,10 @@
 #define MIN_SLEEP_TICKS 200u
 
 extern UART_HandleTypeDef WM_UART;
+extern volatile uint32_t uwTick;
 
 static struct wm_queue received;
-static uint32_t top;
+static uint32_t top, ticks_per_ms;
 static volatile uint64_t period_start;
 
 void WM_UART_HANDLER(void) {
@@ -41,26 +42,38 @@ void TIM2_IRQHandler(void) {
   if (flags & TIM_SR_UIF) period_start = period_start + top + 1;
 }
 
-/* Timers run at twice their bus's clock if that is divided. One of 16 bits is slowed to about 1 MHz, so that its
- * overflows seldom wake the processor. */
-static uint32_t start_timer(void) {
+/* A timer runs at 1, 2 or 4 times its bus's clock. The bus's divider decides, and in some families the bit TIMPRE, so
+ * the factor is measured against the HAL's tick. */
+static uint32_t measure_timer_clock(void) {
   uint32_t bus_hz = HAL_RCC_GetPCLK1Freq();
-  uint32_t clock_hz = bus_hz == HAL_RCC_GetHCLKFreq() ? bus_hz : 2 * bus_hz;
+  TIM2->PSC = bus_hz / 16000u - 1;
+  HAL_Delay(1);
+  uint32_t start_ms = HAL_GetTick();
+  TIM2->EGR = TIM_EGR_UG;
+  HAL_Delay(8);
+  uint32_t counts_per_ms = TIM2->CNT / (HAL_GetTick() - start_ms);
+  return bus_hz * (counts_per_ms < 24 ? 1 : counts_per_ms < 48 ? 2 : 4);
+}
+
+/* A timer of 16 bits is slowed to about 1 MHz, so that its overflows seldom wake the processor. */
+static uint32_t start_timer(void) {
   __HAL_RCC_TIM2_CLK_ENABLE();
   TIM2->ARR = 0xffffffffu;
   top = TIM2->ARR;
+  TIM2->CR1 = TIM_CR1_CEN;
+  uint32_t clock_hz = measure_timer_clock();
   uint32_t divisor = top > 0xffffu || clock_hz < 1000000u ? 1 : clock_hz / 1000000u;
   TIM2->PSC = divisor - 1;
   TIM2->EGR = TIM_EGR_UG;
   TIM2->SR = 0;
   TIM2->DIER = TIM_DIER_UIE;
-  TIM2->CR1 = TIM_CR1_CEN;
   HAL_NVIC_EnableIRQ(TIM2_IRQn);
   return clock_hz / divisor;
 }
 
 struct wm_port wm_port_init(void) {
   uint32_t timer_hz = start_timer();
+  ticks_per_ms = timer_hz / 1000;
   struct wm_port port = {timer_hz, timer_hz == SystemCoreClock, false};
   wm_port_marker(false);
   wm_port_load(false);
@@ -81,10 +94,13 @@ uint64_t wm_port_ticks(void) {
   return now;
 }
 
-/* Sleep is the deepest mode in which TIM2 runs. The HAL's tick would end it every millisecond, so that pauses. */
+/* Sleep is the deepest mode in which TIM2 runs. The HAL's tick would end it every millisecond, so that pauses.
+ * It then catches up: else a driver that counts time since its last call would wait again within the next one. */
 void wm_port_sleep(uint32_t ticks) {
+  static uint32_t slept;
   if (ticks < MIN_SLEEP_TICKS) return;
   __disable_irq();
+  uint64_t start = wm_port_ticks();
   if (ticks <= top) {
     TIM2->CCR1 = (TIM2->CNT + ticks) & top;
     TIM2->SR = ~(uint32_t)TIM_SR_CC1IF;
@@ -92,6 +108,9 @@ void wm_port_sleep(uint32_t ticks) {
   }
   HAL_SuspendTick();
   if (wm_queue_is_empty(&received)) HAL_PWR_EnterSLEEPMode(PWR_MAINREGULATOR_ON, PWR_SLEEPENTRY_WFI);
+  slept += (uint32_t)(wm_port_ticks() - start);
+  uwTick += slept / ticks_per_ms;
+  slept %= ticks_per_ms;
   HAL_ResumeTick();
   TIM2->DIER = TIM_DIER_UIE;
   __enable_irq();

@@ -1,4 +1,4 @@
-/* Zephyr 3.4 or later, and the nRF Connect SDK. It takes the UART that the devicetree chooses as wattomata,uart, or else
+/* Zephyr 3.7 or later, and the nRF Connect SDK. It takes the UART that the devicetree chooses as wattomata,uart, or else
  * the console's. The pins are marker-gpios and load-gpios of the node zephyr,user. */
 #include <zephyr/device.h>
 #include <zephyr/drivers/gpio.h>
@@ -69,7 +69,12 @@ struct wm_port wm_port_init(void) {
   return port;
 }
 
+/* At 600 MHz, 32 bits would wrap within a call of 7 s. Zephyr offers 64 bits for fast counters. */
+#ifdef CONFIG_TIMER_HAS_64BIT_CYCLE_COUNTER
+uint64_t wm_port_ticks(void) { return k_cycle_get_64(); }
+#else
 uint64_t wm_port_ticks(void) { return wm_widen(k_cycle_get_32(), 0xffffffffu); }
+#endif
 
 /* The idle thread then enters the deepest state that the board's power management offers for that time. */
 void wm_port_sleep(uint32_t ticks) {

@@ -19,11 +19,15 @@ const boot = { kind: "boot", plan: program.id, image: 1, batch: 0, token: 0, ...
 
 let building: Promise<string>;
 
-async function buildIdealBoard() {
+async function buildIdealBoard(...flags: string[]) {
   const folder = await generated(program);
   const sources = [...HARNESS, "wattomata_plan.c", join(FIXTURES, "ideal-port.c")];
   const checks = ["-fsanitize=undefined,bounds-strict", "-fsanitize-undefined-trap-on-error"];
-  await run("gcc", ["-std=c99", ...STRICT, ...checks, "-I.", "-I", FIXTURES, ...sources, "-o", "board"], folder);
+  await run(
+    "gcc",
+    ["-std=c99", ...STRICT, ...checks, ...flags, "-I.", "-I", FIXTURES, ...sources, "-o", "board"],
+    folder,
+  );
   return join(folder, "board");
 }
 
@@ -85,6 +89,12 @@ itWith("gcc")("gives up on an interrupt at its time limit, and calls nothing mor
   expect(messages.find(({ failure }) => failure === "timed-out").lengthTicks).toBe(40_000);
   expect(events.slice(0, 6).map(nameOf)).toEqual(["pulse", "reset", "init()", "send()", "busy", "reset"]);
   expect(warnings.map(({ message }) => message)).toEqual(["done() timed out 2 times, which cost 44 calls"]);
+});
+
+itWith("gcc")("sees an interrupt that does not end its sleep within 8 ms, and not at the time limit", async () => {
+  const { stdout } = spawnSync(await buildIdealBoard("-DWM_SLEEP_WHILE_WAITING"), { input: "", env: { LATE: "1" } });
+  const [send, done] = decode(program, stdout).events.filter(({ call }) => call === "send" || call === "done");
+  expect(done.time.start_s - send.time.end_s).toBeCloseTo(1 / 128, 4);
 });
 
 itWith(

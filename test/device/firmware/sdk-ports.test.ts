@@ -106,14 +106,21 @@ withCMake("runs the Zephyr module with its UART suspended, and over a UART witho
   expectBatch(built, { POLLED_UART: "1" });
 });
 
+withCMake("runs the Zephyr module on a counter of 64 bits", async () => {
+  expectBatch(await builtWithStandIn("zephyr", { CONFIG_TIMER_HAS_64BIT_CYCLE_COUNTER: 1 }));
+});
+
 withCMake("runs the ESP-IDF component in light sleep", async () => {
   expect(expectBatch(await builtWithStandIn("esp-idf"))).toEqual([]);
 });
 
-withCMake("runs the port for ST's HAL with a timer of 32 and of 16 bits", async () => {
-  const built = await builtWithStandIn("stm32-hal");
-  expect([...expectBatch(built), ...expectBatch(built, { SHORT_TIMER: "1" })]).toEqual([]);
-});
+withCMake(
+  "runs the port for ST's HAL with a timer of 32 and of 16 bits, and at four times its bus's clock",
+  async () => {
+    const built = await builtWithStandIn("stm32-hal");
+    for (const chip of [{}, { SHORT_TIMER: "1" }, { TIMPRE: "1" }]) expect(expectBatch(built, chip)).toEqual([]);
+  },
+);
 
 itWith("make", "cc")("runs the MSP430 port in LPM3, and counting cycles in LPM0", async () => {
   expect(expectBatch(await builtWithStandIn("msp430"))).toEqual(["coarse-timer"]);
