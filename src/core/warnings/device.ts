@@ -11,6 +11,7 @@ export const DEVICE_WARNINGS = {
   "split-number": kind("A number has a thousands separator or a decimal comma, and is read as something else."),
   "yaml-tag": kind("A value starts with !, which YAML takes for a tag and leaves out."),
   "unused-argument": kind("A call's C template does not use one of its arguments."),
+  "unchecked-result": kind("A call's C template drops the result of an earlier statement, which could fail unnoticed."),
   "header-not-read": kind("A header that draft should follow is missing, or a part of it is not understood."),
   "call-never-made": kind("No run can make one of the calls, so it is not measured."),
   "unreachable-configurations": kind("No run reaches some configurations of the design, so they are left out."),

@@ -1,4 +1,4 @@
-import { groupBy } from "../../core/arrays.js";
+import { groupBy, unique } from "../../core/arrays.js";
 import type { Formula } from "../../core/formula/types.js";
 import { partsOf } from "../../core/formula/walk.js";
 import type { KnownWarning } from "../../core/observer.js";
@@ -6,7 +6,7 @@ import { didYouMean } from "../../core/suggest.js";
 import type { Path, YamlFile } from "../../core/yaml-file.js";
 import { missingUnits } from "./lint-units.js";
 import type { DfaFile } from "./schema.js";
-import { placeholdersIn } from "./template.js";
+import { placeholdersIn, uncheckedCallees } from "./template.js";
 import { type Automaton, INITIAL_STATE, type Transition } from "./types.js";
 
 function transitionsBySource({ transitions }: Automaton): (state: string) => Transition[] {
@@ -145,6 +145,22 @@ function* unusedArguments({ transitions }: Automaton, yaml: YamlFile): Generator
   }
 }
 
+/** A statement that fails returns early, and its call would be measured as cheap. `expect: any` accepts that. */
+function* uncheckedResults({ transitions }: Automaton, yaml: YamlFile, dfa: DfaFile): Generator<KnownWarning> {
+  const checked = [...transitions.values()].filter(({ expect }) => expect?.anyOf.length !== 0);
+  for (const [template, [first]] of groupBy(checked, ({ template }) => template)) {
+    const callees = template ? unique(uncheckedCallees(template)) : [];
+    if (!first || callees.length === 0) continue;
+    const owner = dfa.transition[first.name]?.codegen?.call == null ? [] : ["transition", first.name];
+    yield {
+      code: "unchecked-result",
+      message: `nothing checks the result of ${callees.join(", ")} in the code of ${first.name}, so a failure there would be measured as a working call`,
+      place: yaml.placeOf([...owner, "codegen", "call"], "key"),
+      nextStep: `Pass its error on, as in "int e = first(); e ? e : second()", or write (void) before a call that cannot fail.`,
+    };
+  }
+}
+
 /** What is allowed in an automaton, but is probably not meant. */
 export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): KnownWarning[] {
   return [
@@ -154,6 +170,7 @@ export function lint(automaton: Automaton, yaml: YamlFile, dfa: DfaFile): KnownW
     ...racesWithInterrupts(automaton, yaml),
     ...caretsForPowers(automaton, yaml),
     ...unusedArguments(automaton, yaml),
+    ...uncheckedResults(automaton, yaml, dfa),
     ...missingUnits(yaml, dfa),
     ...yaml.pitfalls(),
   ];

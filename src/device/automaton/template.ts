@@ -8,6 +8,8 @@ const PLACEHOLDER = new RegExp(String.raw`${LITERAL}|\$(?:(\w+)|\{([^}]*)\})`, "
 const CONTROL_FLOW = /^(?:(?:if|else|for|while|do|switch|return|break|goto)\b|\{)/;
 const DECLARATION = /^[\w:<>]+(?:[\s*&]+[\w:<>]+)*[\s*&]+\w+\s*(?:[=[]|$)/;
 const ASSIGNMENT = /^[^("]*[^=!<>("]=(?!=)/;
+const BARE_CALL = /^([\w$]+(?:(?:\.|->|::)[\w$]+)*) ?\(.*\) ?;$/;
+const CANNOT_FAIL = /delay|^(?:k_m?|u)?sleep(?:_[mu]s)?$|^mem(?:set|cpy)$|^(?:digitalWrite|gpio_put)$/i;
 const COMPARISON = /^(==|!=|<=|>=|<|>)?\s*(.*)$/s;
 
 /** What a template may name besides the call's arguments. */
@@ -39,6 +41,13 @@ export function parseTemplate(entries: readonly string[]): CallTemplate {
   if (CONTROL_FLOW.test(last) || DECLARATION.test(named) || ASSIGNMENT.test(last))
     return { statements: statements.with(-1, `${last};`) };
   return { statements: statements.slice(0, -1), result: last };
+}
+
+/** The functions that are called as statements of their own, so that nothing looks at their results. */
+export function uncheckedCallees({ statements }: CallTemplate): string[] {
+  return statements
+    .flatMap((statement) => (CONTROL_FLOW.test(statement) ? [] : (BARE_CALL.exec(statement)?.[1] ?? [])))
+    .filter((callee) => !CANNOT_FAIL.test(callee));
 }
 
 /** Reads `0`, `SENSOR_OK` or `>= 0`. */

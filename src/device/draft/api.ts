@@ -36,7 +36,8 @@ function methodsOf(header: CHeader, record: CRecord, seen = new Set<CRecord>()):
     return base?.kind === "record" ? methodsOf(header, base, seen) : [];
   });
   // A method hides all inherited ones of its name.
-  return [...record.methods, ...inherited.filter(({ name }) => record.methods.every((own) => own.name !== name))];
+  const own = new Set(record.methods.map(({ name }) => name));
+  return [...record.methods, ...inherited.filter(({ name }) => !own.has(name))];
 }
 
 /** The header that was named decides. Only if that declares nothing do the ones that it includes. */
@@ -62,7 +63,7 @@ export function findApi(header: CHeader): DriverApi {
   const [handle, users = []] = [...groupBy(uses, (type) => type)].sort(([, a], [, b]) => b.length - a.length)[0] ?? [];
   return {
     functions: free,
-    prefix: commonPrefix(unique(free.map(({ name }) => name))),
+    prefix: commonPrefix(unique(free.map(({ name }) => name))).replace(/(?<=^|_)[gs]et_$/, ""),
     handle: users.length >= MIN_HANDLE_SHARE * free.length ? handle : undefined,
     others: classNames,
   };

@@ -11,7 +11,8 @@ import { isLength, knownValues, LENGTHS, type ValueGuess } from "./values.js";
 /** Every pair of parameter values costs bench time. */
 const MAX_PARAMETERS = 7;
 const MAX_FIELDS = 5;
-const A_TIMEOUT = 100;
+const DEFAULT_TIMEOUT = 100;
+const UNKNOWN_VALUES: ValueGuess = { values: [1, 2], note: "TODO: list its real values" };
 
 export interface DraftArgument extends ValueGuess {
   name: string;
@@ -32,8 +33,6 @@ export interface DraftCall {
 
 /** Writes the C code of each chosen function's call, and chooses the arguments to vary. */
 export class CallWriter {
-  readonly parameters = new Set<string>();
-
   constructor(
     private readonly header: CHeader,
     private readonly api: DriverApi,
@@ -55,7 +54,7 @@ export class CallWriter {
       arguments: [],
       expect: guessExpectation(header, chosen),
       objectTypes,
-      notes: [],
+      notes: role.kind === "enter" && role.state === "TX" ? ["TODO: add the interrupt that ends TX"] : [],
     };
     const list = parameters.map((parameter, index) => {
       const next = parameters[index + 1];
@@ -85,10 +84,7 @@ export class CallWriter {
       ];
     }
     call.code.push(text);
-    const modes = this.powerModes(call);
-    if (modes) return modes;
-    if (role.kind === "setter") this.addParameters(call);
-    return [call];
+    return this.powerModes(call) ?? [call];
   }
 
   private isValue({ type }: CVariable): boolean {
@@ -110,11 +106,9 @@ export class CallWriter {
           (isOnlyValue
             ? knownValues(this.header, parameter, comment.replace(/@(?:return|retval|code)[^@]*/g, ""), [])
             : undefined) ??
-          (role.kind === "setter" && !/addr|pin|pipe|index|id$/i.test(parameter.name)
-            ? { values: [1, 2], note: "TODO: list its real values" }
-            : undefined));
+          (role.kind === "setter" && !/addr|pin|pipe|index|id$/i.test(parameter.name) ? UNKNOWN_VALUES : undefined));
     if (guess && guess.values.length > 1) return `$${addArgument(call, parameter.name, guess)}`;
-    const value: Value = guess?.values[0] ?? (/timeout|_ms$|^ms$/i.test(parameter.name) ? A_TIMEOUT : 0);
+    const value: Value = guess?.values[0] ?? (/timeout|_ms$|^ms$/i.test(parameter.name) ? DEFAULT_TIMEOUT : 0);
     call.notes.push(guess ? `guess: ${parameter.name}` : `TODO: ${parameter.name}`);
     return isNumber || guess ? String(value) : `(${parameter.type.base})0`;
   }
@@ -123,13 +117,17 @@ export class CallWriter {
   private setFields(variable: string, parameter: CVariable, call: DraftCall): void {
     const { definition } = resolveType(this.header, parameter.type);
     if (definition?.kind !== "record" || !/^\w+$/.test(variable) || !this.objects.holdsValue(variable)) return;
+    const unset: string[] = [];
     for (const field of definition.fields) {
       const { name = "", comment = "", type, text } = field;
-      const subjects = comment.match(/[a-z]{6,}/gi) ?? [];
+      const subjects = [...(comment.match(/[a-z]{6,}/gi) ?? []), ...wordsOf(name).slice(0, 1)];
       const guess = !type.isConst && !/[^:]:[^:]/.test(text) && knownValues(this.header, field, comment, subjects);
       if (guess && call.arguments.length < MAX_FIELDS)
         call.code.push(`${variable}.${name} = $${addArgument(call, name, guess)};`);
+      else if (!/reserved|unused|not_used/i.test(name)) unset.push(name);
     }
+    if (unset.length > 0)
+      call.notes.push(`TODO: set what else ${variable} needs: ${unset.slice(0, MAX_FIELDS).join(", ")}`);
   }
 
   /** A setter whose values are named like sleep and normal becomes a call for each. */
@@ -152,13 +150,28 @@ export class CallWriter {
       arguments: [],
     }));
   }
+}
 
-  private addParameters({ name, arguments: args, code }: DraftCall): void {
-    for (const argument of args) {
-      if (this.parameters.size >= MAX_PARAMETERS) return;
-      const subject = args.length === 1 && code.length === 1 ? subjectOf(name) : "";
-      argument.parameter = claimName(subject || snakeCase(argument.name) || "value", this.parameters);
-    }
+/**
+ * Makes parameters of the settings, first of those whose values the header gives. One that gets none keeps a single
+ * value: if it varied, its effect on other calls and states would pass for noise.
+ */
+export function addParameters(calls: readonly DraftCall[]): void {
+  const settings = calls
+    .filter(({ role }) => role.kind === "setter" || role.kind === "enter")
+    .flatMap((call) => call.arguments.map((argument) => ({ call, argument })))
+    .filter(({ call, argument }) => call.role.kind === "setter" || argument.values !== LENGTHS);
+  const isUnknown = ({ values }: DraftArgument): number => Number(values === UNKNOWN_VALUES.values);
+  const taken = new Set<string>();
+  for (const { call, argument } of settings.sort((a, b) => isUnknown(a.argument) - isUnknown(b.argument))) {
+    const subject = call.arguments.length === 1 && call.code.length === 1 ? subjectOf(call.name) : "";
+    if (taken.size < MAX_PARAMETERS)
+      argument.parameter = claimName(subject || snakeCase(argument.name) || "value", taken);
+    else
+      Object.assign(argument, {
+        values: argument.values.slice(0, 1),
+        note: "TODO: choose a value, or vary it as a parameter",
+      });
   }
 }
 
@@ -176,7 +189,7 @@ function addArgument(call: DraftCall, wanted: string, guess: ValueGuess): string
 }
 
 /** Joins calls such as beginPacket, write and endPacket into one, since only together they do something. */
-export function joinBrackets(calls: readonly DraftCall[]): DraftCall[] {
+export function joinBeginAndEnd(calls: readonly DraftCall[]): DraftCall[] {
   const named = (text: string): DraftCall | undefined => calls.find(({ name }) => snakeCase(name) === text);
   const begin = calls.find(
     ({ name }) => /^begin_./.test(snakeCase(name)) && named(snakeCase(name).replace("begin", "end")),
@@ -186,9 +199,9 @@ export function joinBrackets(calls: readonly DraftCall[]): DraftCall[] {
   const joined: DraftCall = {
     ...write,
     name: snakeCase(begin.name).replace("begin", "send"),
-    code: [`${begin.code.at(-1)};`, `${write.code.at(-1)};`, ...end.code],
+    code: [`(void)${begin.code.at(-1)};`, `(void)${write.code.at(-1)};`, ...end.code],
     expect: end.expect,
-    notes: [...begin.notes, ...write.notes, ...end.notes],
+    notes: ["guess: only the last result shows a failure", ...begin.notes, ...write.notes, ...end.notes],
   };
   return calls.flatMap((call) => (call === begin ? joined : call === write || call === end ? [] : call));
 }

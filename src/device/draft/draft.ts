@@ -2,7 +2,7 @@ import { basename, relative, sep } from "node:path";
 import { UsageError, WattomataError } from "../../core/errors.js";
 import { type Observer, silent } from "../../core/observer.js";
 import { type DriverApi, findApi, objectType } from "./api.js";
-import { CallWriter, joinBrackets } from "./calls.js";
+import { addParameters, CallWriter, joinBeginAndEnd } from "./calls.js";
 import type { HeaderOptions } from "./header/preprocess.js";
 import { readHeader } from "./header/read.js";
 import { type CHeader, type CRecord, isNumberType, resolveType } from "./header/types.js";
@@ -25,28 +25,41 @@ function createdTypes(header: CHeader, { functions, handle }: DriverApi): Set<st
   return new Set([...filled, ...returned].flatMap((one) => objectType(header, one) ?? []));
 }
 
+/** A new object. One that its constructor needs, such as a bus, is made first: `setup` would come too late. */
+function construct(
+  header: CHeader,
+  record: CRecord,
+  objects: DriverObjects,
+  name: string,
+  outer: readonly CRecord[] = [],
+): string | undefined {
+  const parameters = (record.constructors ?? [{ parameters: [] }])
+    .map(requiredParameters)
+    .find((list) => list.every(({ type }) => type.base !== record.name && objects.canPass(type)));
+  if (!parameters || record.isAbstract || outer.includes(record) || outer.length > 1) return undefined;
+  const args = parameters.map((parameter, index) => {
+    const { base, pointers, definition } = resolveType(header, parameter.type);
+    if (pointers === 0 && definition?.kind === "enum") return String(knownValues(header, parameter, "", [])?.values[0]);
+    if (pointers === 0 && !parameter.type.isReference && isNumberType(base))
+      return `(${parameter.type.base})${index + 1}`;
+    const isClass = pointers === 1 && definition?.kind === "record" && definition.constructors;
+    const part = isClass && construct(header, definition, objects, parameter.name ?? "part", [...outer, record]);
+    return part ? `&${part}` : objects.expressionFor(parameter, false);
+  });
+  return objects.instance(name, record, args);
+}
+
 /** The header's own instance of the class, or else a new one. */
 function instanceOf(header: CHeader, record: CRecord, objects: DriverObjects, file: string): string {
   const given = header.variables.find(
     ({ type }) => type.pointers === 0 && resolveType(header, type).definition === record,
   );
-  if (given?.name) return given.name;
-  const parameters = (record.constructors ?? [{ parameters: [] }])
-    .map(requiredParameters)
-    .find((list) => list.every(({ type }) => type.base !== record.name && objects.canPass(type)));
-  if (!parameters) {
-    throw new WattomataError(`the arguments of ${record.name}'s constructor could not be guessed`, {
-      place: { file },
-      nextStep: `Name the folders of the headers that it needs with --include, or draft a header that includes this one and declares "extern ${record.name} device;".`,
-    });
-  }
-  const args = parameters.map((parameter, index) => {
-    const { base, pointers, definition } = resolveType(header, parameter.type);
-    if (pointers === 0 && definition?.kind === "enum") return String(knownValues(header, parameter, "", [])?.values[0]);
-    const isNumber = pointers === 0 && !parameter.type.isReference && isNumberType(base);
-    return isNumber ? `(${parameter.type.base})${index + 1}` : objects.expressionFor(parameter, false);
+  const name = given?.name ?? construct(header, record, objects, "device");
+  if (name !== undefined) return name;
+  throw new WattomataError(`the arguments of ${record.name}'s constructor could not be guessed`, {
+    place: { file },
+    nextStep: `Name the folders of the headers that it needs with --include, or draft a header that includes this one and declares "extern ${record.name} device;".`,
   });
-  return objects.instance("device", record, args);
 }
 
 /** The header as an `#include` names it: from an include folder that holds it, or else by itself. */
@@ -83,10 +96,11 @@ export async function draftAutomaton(
   const instance = api.record && instanceOf(header, api.record, objects, file);
   const writer = new CallWriter(header, api, objects, instance);
   const taken = new Set<string>();
-  const calls = joinBrackets(chosen.flatMap((one) => writer.callsOf(one))).map((call) => ({
+  const calls = joinBeginAndEnd(chosen.flatMap((one) => writer.callsOf(one))).map((call) => ({
     ...call,
     name: claimName(call.name, taken),
   }));
+  addParameters(calls);
   const flags = options.defines?.map((definition) => `-D${definition}`) ?? [];
   const { declarations, setup } = objects;
   return formatDraft({

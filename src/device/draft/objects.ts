@@ -16,10 +16,16 @@ import { LENGTHS } from "./values.js";
 const BUFFER_BYTES = 64;
 const BYTE = /^(?:void|(?:(?:un)?signed )?char|(?:std::)?u?int8_t|[us]8|byte)$/;
 const CONTEXT = /^(?:ctx|context|handle|dev|device|user|arg)/;
-const MANY = /buf|data|samples|values|array/i;
+/** A driver may write several numbers through a pointer of such a name, as for three axes. */
+const MANY = /buf|data|samples|values|array|^(?:val|value|out|raw|xyz)$/i;
 /** The C library and Arduino have these at file scope. */
 const RESERVED =
   "time clock signal index read write open close link stat pipe div log round remove rename select sleep delay y0 y1 bit word byte";
+
+/** The `void *` through which some drivers hand the user's own object to their callbacks. */
+export function isContext({ name = "", type }: Pick<CVariable, "name" | "type">): boolean {
+  return type.base === "void" && CONTEXT.test(name);
+}
 
 /** The variables and callbacks that the calls need, each declared once. */
 export class DriverObjects {
@@ -61,10 +67,10 @@ export class DriverObjects {
     if (resolved.signature) return this.callback(`on_${wanted}`, resolved.signature);
     const isDirect = type.pointers === resolved.pointers;
     if (type.pointers === 1 && isDirect && type.isConst && type.base === "char" && !isFollowedByLength) return '"test"';
-    const isContext =
-      resolved.base === "void" && (type.base !== "void" || (CONTEXT.test(wanted) && !isFollowedByLength));
+    const isOpaque =
+      resolved.base === "void" && (type.base !== "void" || (isContext({ name: wanted, type }) && !isFollowedByLength));
     const size = evaluateConstant(type.arraySize ?? "", (constant) => this.header.constants.get(constant)) ?? 0;
-    if (type.pointers === 1 && isDirect && BYTE.test(resolved.base) && !isContext && size <= BUFFER_BYTES) {
+    if (type.pointers === 1 && isDirect && BYTE.test(resolved.base) && !isOpaque && size <= BUFFER_BYTES) {
       const buffer = this.declare("buffer", "buffer", (own) => `static uint8_t ${own}[${BUFFER_BYTES}];`);
       return /^(?:void|uint8_t|byte)$/.test(resolved.base) ? buffer : `(${type.base} *)${buffer}`;
     }
@@ -73,7 +79,7 @@ export class DriverObjects {
     const isPlain = isDirect && resolved.definition?.kind !== "record";
     if (
       type.pointers === 1 &&
-      (type.arraySize !== undefined || (isPlain && (isFollowedByLength || MANY.test(wanted))))
+      (type.arraySize !== undefined || (isPlain && (isFollowedByLength || (!resolved.definition && MANY.test(wanted)))))
     ) {
       const count = Math.max(size, ...LENGTHS);
       return this.declare(`${type.base}[${count}]`, wanted, (own) => `static ${type.base} ${own}[${count}];`);
@@ -93,7 +99,7 @@ export class DriverObjects {
     return [...this.names].some(([key, own]) => own === name && !/[*\]]$/.test(key));
   }
 
-  /** Declares the object whose methods are called. */
+  /** Declares an object of a class. */
   instance(name: string, record: CRecord, args: readonly string[]): string {
     const initialiser = args.length > 0 ? `(${args.join(", ")}); /* TODO: your pins and settings */` : ";";
     return this.declare(record.name, name, (own) => `static ${record.name} ${own}${initialiser}`);

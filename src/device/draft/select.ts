@@ -1,16 +1,17 @@
 import { groupBy } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { type DriverApi, objectType } from "./api.js";
-import type { CFunction, CHeader, CVariable } from "./header/types.js";
+import { type CFunction, type CHeader, type CVariable, resolveType } from "./header/types.js";
 import { snakeCase } from "./names.js";
-import type { DriverObjects } from "./objects.js";
-import { type CallRole, roleOf } from "./roles.js";
+import { type DriverObjects, isContext } from "./objects.js";
+import { type CallRole, roleOf, withVerbFirst } from "./roles.js";
 import { isLength } from "./values.js";
 
 const MAX_CALLS = 16;
 const MAX_WORK_CALLS = 8;
 /** Settings with these words tend to decide a device's energy. */
-const COSTLY = /power|pa_level|rate|spread|bandwidth|oversampl|mode|gain|resolution|filter|odr|retr|settings|config/;
+const AFFECTS_ENERGY =
+  /power|pa_level|rate|spread|bandwidth|sampl|mode|mod_params|gain|resolution|filter|odr|retr|settings|config/;
 
 export interface ChosenFunction extends CFunction {
   /** Without the driver's prefix. */
@@ -29,11 +30,24 @@ export function requiredParameters({ parameters }: Pick<CFunction, "parameters">
   return parameters.filter(({ hasDefault }) => !hasDefault);
 }
 
+function isEnum(header: CHeader, { type }: CVariable): boolean {
+  const { definition, pointers } = resolveType(header, type);
+  return definition?.kind === "enum" && pointers === 0;
+}
+
+/** A setter with a default for everything would set nothing, so the enums that it starts with are passed. */
+function withoutEnumDefaults(header: CHeader, parameters: readonly CVariable[]): CVariable[] {
+  const end = parameters.findIndex((parameter) => !parameter.hasDefault || !isEnum(header, parameter));
+  return parameters.map((parameter, index) =>
+    end < 0 || index < end ? { ...parameter, hasDefault: false } : parameter,
+  );
+}
+
 /** The lower, the sooner a function is kept. Of `write`, `writeFast` and `writeBlocking`, the first will do. */
 function priority({ role, ownName, parameters }: ChosenFunction, all: readonly ChosenFunction[]): number {
   const name = snakeCase(ownName);
   if (/^(?:begin|end)_./.test(name)) return 0;
-  if (role.kind === "setter") return parameters.length === 0 ? 5 : COSTLY.test(name) ? 2 : 4;
+  if (role.kind === "setter") return parameters.length === 0 ? 5 : AFFECTS_ENERGY.test(name) ? 2 : 4;
   if (role.kind === "work") return all.some((other) => name.startsWith(`${snakeCase(other.ownName)}_`)) ? 5 : 1;
   if (role.kind === "enter" || role.kind === "leave") return role.state.endsWith("_RUNNING") ? 3 : 0;
   return role.kind === "getter" ? 7 : role.kind === "other" ? 6 : 0;
@@ -46,7 +60,8 @@ export function selectFunctions(header: CHeader, api: DriverApi, objects: Driver
     cached(leftOut, reason, () => []).push(name);
     return [];
   };
-  const ownNames = new Set(api.functions.map(({ name }) => snakeCase(name.slice(api.prefix.length))));
+  const ownNames = new Set(api.functions.map(({ name }) => withVerbFirst(name.slice(api.prefix.length))));
+  let hasInit = false;
   const usable = [...groupBy(api.functions, ({ name }) => name)].flatMap(([name, overloads]): ChosenFunction[] => {
     const callable = overloads.filter(
       (one) => !one.isVariadic && requiredParameters(one).every(({ type }) => objects.canPass(type)),
@@ -55,13 +70,19 @@ export function selectFunctions(header: CHeader, api: DriverApi, objects: Driver
     if (!one) return leave("their arguments could not be guessed", name);
     const ownName = name.slice(api.prefix.length);
     const types = requiredParameters(one).map((parameter) => objectType(header, parameter));
-    const role = roleOf(ownName, ownNames, types.includes(undefined));
+    const takesData = requiredParameters(one).some(
+      (parameter, index) => types[index] === undefined && !isEnum(header, parameter) && !isContext(parameter),
+    );
+    const role = roleOf(ownName, ownNames, takesData);
     if (role.kind === "unwanted") return leave(role.reason, name);
     if (api.handle && !types.includes(api.handle) && role.kind !== "init")
       return leave("they do not take the handle", name);
-    return [
-      { ...one, ownName, role, isOverloaded: overloads.length > 1 || Boolean(api.record?.usings.includes(name)) },
-    ];
+    // A class's begin, beginFSK and begin_SPI are alternatives.
+    if (api.record && role.kind === "init" && hasInit) return leave("another call initialises the device", name);
+    hasInit ||= role.kind === "init";
+    const parameters = role.kind === "setter" ? withoutEnumDefaults(header, one.parameters) : one.parameters;
+    const isOverloaded = overloads.length > 1 || Boolean(api.record?.usings.includes(name));
+    return [{ ...one, parameters, ownName, role, isOverloaded }];
   });
   const work = usable.filter(({ role }) => role.kind === "work").slice(0, MAX_WORK_CALLS);
   const surplusWork = new Set(usable.filter((one) => one.role.kind === "work" && !work.includes(one)));

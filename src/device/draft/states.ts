@@ -12,6 +12,10 @@ export interface DraftEdges {
 const stateOf = ({ role }: DraftCall): string[] =>
   (role.kind === "enter" || role.kind === "mode") && role.state ? [role.state] : [];
 
+/** What stops a measurement also stops a low-power measurement. */
+const leaves = (named: string, state: string): boolean =>
+  state === named || (/._RUNNING$/.test(named) && state.endsWith(`_${named}`));
+
 /** The state that the device is in between its jobs. */
 function restingState(calls: readonly DraftCall[]): string {
   if (!calls.some(({ role }) => role.kind === "init")) return INITIAL_STATE;
@@ -28,7 +32,7 @@ export function guessStates(calls: readonly DraftCall[]): { states: string[]; ed
   const rest = restingState(calls);
   const states = unique([rest, ...calls.flatMap(stateOf)]);
   const withoutExit = states.filter(
-    (state) => state !== rest && !calls.some(({ role }) => role.kind === "leave" && role.state === state),
+    (state) => state !== rest && !calls.some(({ role }) => role.kind === "leave" && leaves(role.state, state)),
   );
   const modes = unique([rest, ...calls.filter(({ role }) => role.kind === "mode").flatMap(stateOf)]);
   const edgesOf = ({ role, objectTypes, name }: DraftCall): DraftEdges => {
@@ -41,8 +45,10 @@ export function guessStates(calls: readonly DraftCall[]): { states: string[]; ed
         return { sources: [rest], destination: role.state };
       case "mode":
         return role.state ? { sources: modes, destination: role.state } : { sources: [rest] };
-      case "leave":
-        return states.includes(role.state) ? { sources: [role.state], destination: rest } : { sources: [rest] };
+      case "leave": {
+        const sources = states.filter((state) => leaves(role.state, state));
+        return sources.length > 0 ? { sources, destination: rest } : { sources: [rest] };
+      }
       case "wake": {
         const sources = /standby|idle/i.test(name) ? withoutExit : withoutExit.filter(isLowPower);
         return sources.length > 0 ? { sources, destination: rest } : { sources: [rest] };

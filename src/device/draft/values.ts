@@ -1,4 +1,4 @@
-import { unique } from "../../core/arrays.js";
+import { at, groupBy, unique } from "../../core/arrays.js";
 import type { Value } from "../../core/values.js";
 import { type CHeader, type CVariable, isBoolType, isNumberType, resolveType } from "./header/types.js";
 import { commonPrefix, snakeCase, wordsOf } from "./names.js";
@@ -11,6 +11,7 @@ const LENGTH = /(?:^|_)(?:len|length|size|count|quantity|nbytes|bytes|num_\w+)$/
 const NO_SETTING = /_(?:ERR|ERROR|INVALID|UNKNOWN|RESERVED|COUNT|NUM|LAST|END)$/i;
 const REGISTER_OR_CODE = /_(?:MSK|MASK|POS|SHIFT|BIT|ADDR|REG|LEN|SEL|MIN|MAX|OK|SUCCESS|E|W|ERR|ERROR)(?:_|$)/;
 const RANGE = /(?:between |from |range:? |\(|\[|, )(-?\d+) ?(?:-|\.\.|to|and) ?(-?\d+)\b/i;
+const LIST = /values are:? ((?:-?\d+(?:\.\d+)?, )+-?\d+(?:\.\d+)?,? (?:and|or) -?\d+(?:\.\d+)?)/i;
 const SCALES: Record<string, number> = { K: 1e3, M: 1e6 };
 
 /** The values to try for an argument or a field. */
@@ -25,11 +26,9 @@ export function isLength({ name, type }: CVariable): boolean {
 }
 
 /** At most `MAX_VALUES`, evenly spread, and one name for each number. */
-function sampled(header: CHeader, names: readonly string[], note?: string): ValueGuess {
-  const values = names.filter((name, index) => {
-    const value = header.constants.get(name);
-    return value === undefined || names.findIndex((other) => header.constants.get(other) === value) === index;
-  });
+function sampled(header: CHeader, names: readonly Value[], note?: string): ValueGuess {
+  const byNumber = groupBy(names, (name) => header.constants.get(String(name)) ?? name);
+  const values = [...byNumber.values()].map((synonyms) => at(synonyms, 0));
   if (values.length <= MAX_VALUES) return { values, note };
   const kept = Array.from({ length: MAX_VALUES }, (_, index) =>
     Math.round((index * (values.length - 1)) / (MAX_VALUES - 1)),
@@ -61,7 +60,7 @@ function constantsInComment(header: CHeader, comment: string): string[] {
 /** The constants whose names hold all words of `subject`, as SENSOR_FILTER_2 and SENSOR_FILTER_4 do for filter. */
 function constantsNamedLike({ constants }: CHeader, subject: string): string[] {
   const words = wordsOf(subject);
-  if (words.join("").length < 3) return [];
+  if (words.join("").length < 2) return [];
   const names = [...constants.keys()].filter(
     (name) => !REGISTER_OR_CODE.test(name) && words.every((word) => wordsOf(name).slice(1).includes(word)),
   );
@@ -103,6 +102,11 @@ export function knownValues(
     .map((subject) => usable(constantsNamedLike(header, subject)))
     .find(({ length }) => length > 1);
   if (alike) return sampled(header, alike, "constants of a like name");
+  const listed = LIST.exec(comment.replace(/\s*\n[\s*]*/g, " "))?.[1]
+    ?.match(/-?[\d.]+/g)
+    ?.map(Number);
+  if (listed?.every((value) => fits(base, value) && (Number.isInteger(value) || /float|double/.test(base))))
+    return sampled(header, listed, "from the header's comment");
   const [low = 0, high = 0] = RANGE.exec(comment)?.slice(1).map(Number) ?? [];
   if (low >= high || !fits(base, low) || !fits(base, high)) return undefined;
   return { values: unique([low, Math.round((low + high) / 2), high]), note: "from a range in the header's comment" };
@@ -113,7 +117,11 @@ export function numbersInNames(values: readonly Value[]): Map<string, number> | 
   const names = values.map(String);
   const prefix = commonPrefix(names).replace(/(?<=_)\d[\d_]*$/, "");
   const numbers = names.map((name) => {
-    const own = name.slice(prefix.length).toUpperCase();
+    // The unit may stand for the decimal point, as in 12Hz5.
+    const own = name
+      .slice(prefix.length)
+      .toUpperCase()
+      .replace(/(?<=\d)([KM]?HZ)(\d+)$/, "_$2$1");
     const [, whole, fraction = "0", scale = "", unit = ""] =
       /(?:^|[A-Z_])(\d+)(?:[_P](\d+))?_?([KM](?=BPS|HZ|$))?([A-Z]*)$/.exec(own) ?? [];
     if (whole === undefined)

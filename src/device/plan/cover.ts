@@ -3,8 +3,9 @@ import type { Random } from "../../core/random.js";
 import { sum } from "../../core/statistics.js";
 import type { Goals } from "./goals.js";
 import { OpenGoals } from "./open-goals.js";
-import { routeTo, type WalkStep } from "./route.js";
+import { type FreePick, routeTo, type WalkStep } from "./route.js";
 import { type Action, follow, type Move, type SearchNode } from "./space.js";
+import { StateRoutes } from "./state-routes.js";
 import { movesIn, nodeAfter } from "./walk.js";
 
 const LOOK_AHEAD = 3;
@@ -27,6 +28,7 @@ interface Path {
 class CoverWalk {
   readonly steps: WalkStep[] = [];
   private readonly open: OpenGoals;
+  private readonly stateRoutes: StateRoutes;
   private node: SearchNode;
 
   constructor(
@@ -34,6 +36,7 @@ class CoverWalk {
     private readonly random: Random,
   ) {
     this.open = new OpenGoals(goals);
+    this.stateRoutes = new StateRoutes(goals.space);
     this.node = goals.space.start;
     while (this.open.count > 0) this.take(this.nearPath() ?? this.farPath());
   }
@@ -100,11 +103,12 @@ class CoverWalk {
   private farPath(): WalkStep[] {
     const { goals, open, random, node } = this;
     const cells = open.list();
+    const freePick: FreePick = ({ levels }, action, axis) => open.bestPick(action, axis, levels, 0);
     const routes = Array.from({ length: ROUTES_COMPARED }, () => {
       const target = goals.targetOf(random.pick(cells));
-      const steps = routeTo(goals.space, node, target, ({ levels }, action, axis) =>
-        open.bestPick(action, axis, levels, 0),
-      ) as WalkStep[];
+      const steps =
+        this.stateRoutes.routeTo(node, target, freePick) ??
+        (routeTo(goals.space, node, target, freePick) as WalkStep[]);
       const met = new Set([...movesIn(goals.space, node, steps)].flatMap((move) => goals.cellsOf(...move)));
       return { steps, rate: open.countAmong([...met]) / steps.length };
     });

@@ -55,6 +55,13 @@ it.each([
     "go: { arguments: [{ name: n, values: [1, 2] }], codegen: { call: f(1) } }",
     'the code of go does not use its argument "n"',
   ],
+  [
+    "go: { codegen: { call: 'wake(&dev); delay(2); bus.load(1); x = f(); (void)g(); send(&dev)' } }",
+    "nothing checks the result of wake, bus.load in the code of go, so a failure there would be measured as a working call",
+  ],
+  ["go: { codegen: { call: 'int e = wake(&dev); e ? e : send(&dev)' } }", undefined],
+  ["go: { codegen: { call: 'while (busy()); if (a) f(); send()' } }", undefined],
+  ["go: { codegen: { call: 'wake(); send()', expect: any } }", undefined],
 ])("checks %s", (transition, message) => {
   expect(warningsOf(`transition: { ${transition} }`)).toEqual(message ? [message] : []);
 });

@@ -14,7 +14,9 @@ import { itWith } from "../../support/tools.js";
 import { generated, programOf, run } from "../firmware/support.js";
 
 const FIXTURES = packagePath("test", "device", "draft", "fixtures");
-const HEADERS = ["gyro.h", "tinyfs.h", "modem.h", "Chirp.h", "link24.hpp"];
+const HEADERS = readdirSync(FIXTURES)
+  .filter((name) => name !== "gyro_defs.h")
+  .sort();
 
 async function drafted(name: string, options = {}) {
   const text = await draftAutomaton(join(FIXTURES, name), options);
@@ -109,6 +111,59 @@ it("makes one call of begin, write and end, and finds a class's states", async (
     "acme::Link24::Rate::RATE_250KBPS": 250e3,
     "acme::Link24::Rate::RATE_1MBPS": 1e6,
   });
+});
+
+const numbersOf = ({ automaton }, parameter: string) => [...automaton.parameters.get(parameter).enum.values()];
+
+it("reads names with the verb last, and gives a driver room for three axes", async () => {
+  const draft = await drafted("accel_reg.h");
+  expect([...draft.automaton.parameters.keys()]).toEqual(["operating_mode", "data_rate", "block_data_update"]);
+  expect(numbersOf(draft, "data_rate")).toEqual([0, 1.6, 12.5, 400, 1620]);
+  expect(draft.calls.acceleration_raw_get.template.result).toBe("ax3_acceleration_raw_get(&ctx, val)");
+  expect(draft.text).toContain("static int16_t val[32];");
+  expect(draft.text).toContain("codegen.setup: ax3_spi_mode_set");
+  expect(draft.expected("data_rate_set")).toBe("== 0");
+});
+
+it("takes positive codes for errors, lets one stop end two starts, and spares the EEPROM", async () => {
+  const { calls, edges, expected, text } = await drafted("co2_i2c.h");
+  expect(new Set(Object.keys(calls).map(expected))).toEqual(new Set(["== 0"]));
+  expect(edges.stop_periodic_measurement).toBe(
+    "PERIODIC_MEASUREMENT_RUNNING>IDLE LOW_POWER_PERIODIC_MEASUREMENT_RUNNING>IDLE",
+  );
+  expect(text).toContain("stored settings: co2_perform_forced_recalibration, co2_persist_settings");
+});
+
+it("finds a radio's modes among its setters, and names the fields that it could not set", async () => {
+  const { automaton, edges, text } = await drafted("lr9.h");
+  expect([...automaton.states.keys()]).toEqual(["UNINITIALIZED", "SLEEP", "TX", "RX"]);
+  expect([...automaton.parameters.keys()]).toEqual(["sleep", "rx", "reg_mode", "rf_freq", "sf", "bw", "cr"]);
+  expect([edges.wakeup, edges.set_tx_cw]).toEqual(["SLEEP>UNINITIALIZED", undefined]);
+  expect(text).toContain("TODO: set what else params needs: ldro");
+});
+
+it("varies no setting that is not a parameter, and prefers those whose values it knows", async () => {
+  const setters = [..."abcdefgh"].map((name) => `int x_set_${name}(enum level value);`);
+  const header = ["enum level { LOW, HIGH };", "int x_set_unknown(int value);", ...setters].join("\n");
+  const { transitions, parameters } = parseAutomaton(await draftAutomaton(scratchFile("x.h", header)), "x.dfa");
+  expect([...parameters.keys()].join("")).toBe("abcdefg");
+  expect(["set_h", "set_unknown"].map((name) => transitions.get(name).arguments[0].values)).toEqual([["LOW"], [1]]);
+});
+
+it("varies settings that have defaults, and keeps one of a class's ways to begin", async () => {
+  const draft = await drafted("Maker_Baro.h");
+  expect(numbersOf(draft, "press_sampling")).toEqual([0, 1, 16]);
+  expect([draft.expected("takeForcedMeasurement"), draft.calls.init]).toEqual(["== true", undefined]);
+});
+
+it("constructs the bus before the radio, and reads a list of values from a comment", async () => {
+  const { calls, text } = await drafted("Wave62.h");
+  expect(text).toMatch(/static Module mod\(.*\n +static Wave62 device\(&mod\)/);
+  expect([calls.setBandwidth.arguments[0].values, calls.beginFSK]).toEqual([[7.8, 62.5, 125, 500], undefined]);
+});
+
+it("finds a field's constants by its first word", async () => {
+  expect(numbersOf(await drafted("gas68.h"), "os_hum")).toEqual([0, 1, 16]);
 });
 
 it("reads a header as Windows saves it, and warns of an include that is missing", async () => {

@@ -64,6 +64,7 @@ transition:
   blink: { codegen: { call: part_blink() } }
   fail: {}
   fail_too: {}
+  fail_first: { codegen: { call: 'int e = part_fail(&dev); e ? e : part_apply(&dev)' } }
   ignored: { codegen: { function: part_fail, expect: any } }
   sleep: {}
   id: {}
@@ -108,6 +109,11 @@ for (const [language, header] of [
     );
     expect(decoded).toThrow(/^device\.dfa:31:3: fail\(\) returned -4, where PART_OK is expected/);
     expect(err).toBe("");
+  });
+
+  test(`${language}: stops at an error that a template passes on from its first statement`, async () => {
+    const { decoded } = await logOf("fail_first", header, "expect: 0");
+    expect(decoded).toThrow(/fail_first\(\) returned -4, where 0 is expected/);
   });
 
   test(`${language}: compares a result with an argument, and a pointer with NULL`, async () => {

@@ -1,4 +1,5 @@
 import type { Node } from "web-tree-sitter";
+import { firstWhere } from "../../../core/arrays.js";
 import { evaluateConstant } from "./macros.js";
 import type { HeaderSource } from "./preprocess.js";
 import type { CFunction, CHeader, CRecord, CSignature, CType, CVariable } from "./types.js";
@@ -173,7 +174,8 @@ export class DeclarationReader {
   private commentBefore({ startIndex }: Node): string {
     const { text, comments } = this.source;
     let start = startIndex;
-    for (let index = comments.findLastIndex(([, end]) => end <= startIndex); index >= 0; index--) {
+    const after = firstWhere(comments.length, (index) => (comments[index]?.[1] ?? 0) > startIndex);
+    for (let index = after - 1; index >= 0; index--) {
       const [from = 0, to = 0] = comments[index] ?? [];
       const beginsLine = text.slice(text.lastIndexOf("\n", from) + 1, from).trim() === "";
       if (!beginsLine || !/^[\w \t]*\n?[\w \t]*$/.test(text.slice(to, start))) break;

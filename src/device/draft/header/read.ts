@@ -4,7 +4,7 @@ import type { Observer } from "../../../core/observer.js";
 import { packagePath } from "../../../core/package-path.js";
 import { DeclarationReader } from "./declarations.js";
 import { type HeaderOptions, Preprocessor } from "./preprocess.js";
-import type { CHeader } from "./types.js";
+import { type CHeader, isNumberType } from "./types.js";
 
 const CPP_ENDING = /\.(?:hpp|hh|hxx)$/i;
 const CPP_CODE =
@@ -40,12 +40,15 @@ export async function readHeader(file: string, options: HeaderOptions, observer:
     predefined.length > 0 ? await preprocess(file, options, predefined) : asC;
   for (const warning of warnings) observer.warn(warning);
   const numbers = [...table.macros.keys()].map((name) => [name, table.valueOf(name)] as const);
+  const typeMacros = [...table.macros].filter(
+    ([, { body, parameters }]) => parameters === undefined && isNumberType(body),
+  );
   const header: CHeader = {
     isCpp,
     includes,
     functions: [],
     variables: [],
-    types: new Map(),
+    types: new Map(typeMacros.map(([name, { body }]) => [name, { kind: "alias", type: { base: body, pointers: 0 } }])),
     constants: new Map(numbers.filter(([name, value]) => value !== undefined && !name.startsWith("_"))),
     identifiers: new Set(table.macros.keys()),
     skipped: [],
