@@ -9,11 +9,11 @@
 /* The overhead is measured through the same calls as the plan makes, so they must stay calls. And where the whole
  * program is optimised at once, as a sketch is, the driver's work must stay between them. */
 #ifdef __GNUC__
-#define NEVER_INLINED __attribute__((noinline))
-#define KEEP_ORDER() __asm__ volatile("" ::: "memory")
+#define NO_INLINE __attribute__((noinline))
+#define COMPILER_BARRIER() __asm__ volatile("" ::: "memory")
 #else
-#define NEVER_INLINED
-#define KEEP_ORDER()
+#define NO_INLINE
+#define COMPILER_BARRIER()
 #endif
 
 /* The letters of the log's lines. */
@@ -32,7 +32,7 @@ struct record {
 
 static const struct wm_plan *plan;
 static struct wm_port port;
-/* With 16 binary places. A division for each dwell would keep a small processor awake for too long. */
+/* Fixed point, Q16.16. A division for each dwell would keep a small processor awake for too long. */
 static uint32_t ticks_per_us;
 static uint32_t overhead;
 static bool marker_level;
@@ -51,12 +51,12 @@ static struct record current;
 /* 0 until the step has had to wait. */
 static uint64_t wait_deadline;
 /* Whether the plan's code has taken a step that is not yet logged. */
-static bool step_is_open;
+static bool step_is_running;
 /* After a time-out the device's state is unknown, so nothing is called until the next reset. */
 static bool run_has_failed;
 
-static struct record held[WM_LOG_CAPACITY];
-static unsigned held_count;
+static struct record buffered[WM_LOG_CAPACITY];
+static unsigned buffered_count;
 static uint32_t lines_sent;
 
 static uint64_t ticks_of(uint32_t microseconds) { return (uint64_t)microseconds * ticks_per_us >> 16; }
@@ -66,8 +66,8 @@ static bool command_is_pending(void) {
   return command.request != WM_NO_REQUEST;
 }
 
-/* False, without sleeping, once the deadline has come. */
-static bool sleep_towards(uint64_t deadline, uint32_t max_ticks) {
+/* Sleeps once, for at most `max_ticks`. False, without sleeping, once the deadline has come. */
+static bool sleep_until(uint64_t deadline, uint32_t max_ticks) {
   uint64_t now = wm_port_ticks();
   if (now >= deadline) return false;
   wm_port_sleep(deadline - now < max_ticks ? (uint32_t)(deadline - now) : max_ticks);
@@ -76,10 +76,10 @@ static bool sleep_towards(uint64_t deadline, uint32_t max_ticks) {
 
 static void dwell(uint64_t from, uint32_t microseconds) {
   uint64_t deadline = microseconds > 0 ? from + ticks_of(microseconds) : from;
-  while (!command_is_pending() && microseconds > 0 && sleep_towards(deadline, port.timer_hz)) continue;
+  while (!command_is_pending() && microseconds > 0 && sleep_until(deadline, port.timer_hz)) continue;
 }
 
-static void announce(char letter) {
+static void send_status(char letter) {
   wm_line_open(letter);
   wm_line_field(plan->id);
   wm_line_field(LOG_VERSION);
@@ -92,8 +92,8 @@ static void announce(char letter) {
   wm_line_close();
 }
 
-static void send_held_lines(void) {
-  for (const struct record *record = held; record < held + held_count; record++) {
+static void flush_log(void) {
+  for (const struct record *record = buffered; record < buffered + buffered_count; record++) {
     wm_line_open(record->outcome);
     wm_line_field(plan->id);
     wm_line_field(batch);
@@ -108,21 +108,21 @@ static void send_held_lines(void) {
     }
     wm_line_close();
   }
-  held_count = 0;
+  buffered_count = 0;
 }
 
 void wm_begin_unmarked(void) { current.start = wm_port_ticks(); }
 
 void wm_end_unmarked(void) { current.end = wm_port_ticks(); }
 
-NEVER_INLINED void wm_begin(void) {
+NO_INLINE void wm_begin(void) {
   current.start = wm_port_ticks();
   wm_port_marker(marker_level);
-  KEEP_ORDER();
+  COMPILER_BARRIER();
 }
 
-NEVER_INLINED void wm_end(void) {
-  KEEP_ORDER();
+NO_INLINE void wm_end(void) {
+  COMPILER_BARRIER();
   wm_port_marker(false);
   current.end = wm_port_ticks();
 }
@@ -154,7 +154,7 @@ bool wm_keep_waiting(void) {
     return true;
   }
 #ifdef WM_SLEEP_WHILE_WAITING
-  if (sleep_towards(wait_deadline, port.timer_hz / WAKE_UPS_PER_SECOND)) return true;
+  if (sleep_until(wait_deadline, port.timer_hz / WAKE_UPS_PER_SECOND)) return true;
 #else
   if (wm_port_ticks() < wait_deadline) return true;
 #endif
@@ -166,7 +166,7 @@ bool wm_keep_waiting(void) {
 
 bool wm_timed_out(void) { return run_has_failed; }
 
-/* The least of several trials, since an interrupt may fall into one. The marker stays low meanwhile. */
+/* The minimum of several trials, since an interrupt may fall into one. The marker stays low meanwhile. */
 static void measure_overhead(void) {
   overhead = 0xffffffffu;
   for (uint8_t trial = 0; trial < OVERHEAD_TRIALS; trial++) {
@@ -180,15 +180,15 @@ static void measure_overhead(void) {
 static void finish_step(void) {
   bool is_interrupt = step.action > WM_RESET && step.span_us > 0;
   if (is_interrupt && wait_deadline == 0 && current.outcome == DONE) current.outcome = ALREADY_FIRED;
-  if (held_count < WM_LOG_CAPACITY) held[held_count++] = current;
+  if (buffered_count < WM_LOG_CAPACITY) buffered[buffered_count++] = current;
   dwell(current.end, step.dwell_us);
 }
 
 /* A flush, a pulse, or a call of a failed run. */
-static void take_harness_step(void) {
+static void run_harness_step(void) {
   wm_begin_unmarked();
   if (step.action == WM_FLUSH) {
-    send_held_lines();
+    flush_log();
   } else if (step.action == WM_PULSE) {
     wm_port_load(true);
     dwell(current.start, step.span_us);
@@ -204,17 +204,17 @@ static void take_harness_step(void) {
 
 static void begin_batch(uint16_t number) {
   batch = number;
-  held_count = 0;
+  buffered_count = 0;
   lines_sent = 0;
   run_has_failed = false;
   wm_open_batch(plan, number);
-  announce(BATCH_BEGIN);
+  send_status(BATCH_BEGIN);
   dwell(wm_port_ticks(), WM_LEAD_IN_US);
 }
 
 static void end_batch(void) {
-  send_held_lines();
-  announce(BATCH_END);
+  flush_log();
+  send_status(BATCH_END);
   batch = 0;
 }
 
@@ -224,7 +224,7 @@ static void handle_command(void) {
   token = command.token;
   next_automatic_batch = 0;
   if (can_run) begin_batch(command.batch);
-  else announce(IDENTITY);
+  else send_status(IDENTITY);
 }
 
 /* Answers the host and waits for it until a batch has begun. False if none ever will. */
@@ -246,8 +246,8 @@ static bool await_batch(void) {
 }
 
 uint16_t wm_next(void) {
-  if (step_is_open) finish_step();
-  step_is_open = false;
+  if (step_is_running) finish_step();
+  step_is_running = false;
   if (current.outcome == FAILED) {
     current.outcome = DONE;
     next_automatic_batch = 0;
@@ -268,9 +268,9 @@ uint16_t wm_next(void) {
     for (uint8_t slot = 0; slot < WM_LOG_VALUES; slot++) current.encodings[slot] = MISSING;
     wait_deadline = 0;
     if (step.action == WM_RESET) run_has_failed = false;
-    step_is_open = step.action >= WM_RESET && !run_has_failed;
-    if (step_is_open) return step.action;
-    take_harness_step();
+    step_is_running = step.action >= WM_RESET && !run_has_failed;
+    if (step_is_running) return step.action;
+    run_harness_step();
   }
   return WM_STOP;
 }
@@ -281,9 +281,9 @@ void wm_start(const struct wm_plan *given) {
   plan = given;
   ticks_per_us = (uint32_t)((((uint64_t)port.timer_hz << 16) + 999999u) / 1000000u);
   measure_overhead();
-  announce(BOOT);
+  send_status(BOOT);
   uint64_t deadline = wm_port_ticks() + ticks_of(WM_BOOT_WINDOW_US);
-  while (!command_is_pending() && !input_is_closed && sleep_towards(deadline, port.timer_hz)) continue;
+  while (!command_is_pending() && !input_is_closed && sleep_until(deadline, port.timer_hz)) continue;
   next_automatic_batch = plan->first_batch;
 }
 

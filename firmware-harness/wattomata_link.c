@@ -26,10 +26,10 @@ static void send(char character) {
 
 static void send_hex(uint32_t value, uint8_t min_digits) {
   bool has_begun = false;
-  for (uint8_t place = 8; place > 0; place--) {
+  for (uint8_t position = 8; position > 0; position--) {
     uint8_t digit = (uint8_t)((uint8_t)(value >> 24) >> 4);
     value <<= 4;
-    has_begun = has_begun || digit != 0 || place <= min_digits;
+    has_begun = has_begun || digit != 0 || position <= min_digits;
     if (has_begun) send((char)(digit < 10 ? '0' + digit : 'a' + digit - 10));
   }
 }
@@ -60,28 +60,28 @@ void wm_line_close(void) {
   send('\n');
 }
 
-/* Reads the digits that follow `separator` at `*place`, and moves past them. */
-static bool read_field(uint8_t *place, char separator, uint16_t *value) {
-  if (*place >= incoming.length || incoming.text[*place] != separator) return false;
-  uint8_t first = ++*place;
-  for (*value = 0; *place < incoming.length; ++*place) {
-    char digit = incoming.text[*place];
+/* Reads the digits that follow `separator` at `*offset`, and moves past them. */
+static bool read_field(uint8_t *offset, char separator, uint16_t *value) {
+  if (*offset >= incoming.length || incoming.text[*offset] != separator) return false;
+  uint8_t first = ++*offset;
+  for (*value = 0; *offset < incoming.length; ++*offset) {
+    char digit = incoming.text[*offset];
     if (!(digit >= '0' && digit <= '9') && !(digit >= 'a' && digit <= 'f')) break;
     *value = (uint16_t)(*value << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10));
   }
-  return *place > first && *place - first <= 4;
+  return *offset > first && *offset - first <= 4;
 }
 
-static void interpret(struct wm_command *command) {
+static void parse_command(struct wm_command *command) {
   struct wm_command found = {incoming.text[0] == 'r' ? WM_RUN : WM_IDENTIFY, 0, 0};
-  uint8_t place = 1;
+  uint8_t offset = 1;
   if (incoming.text[0] != 'r' && incoming.text[0] != 'i') return;
-  if (!read_field(&place, ' ', &found.token)) return;
-  if (found.request == WM_RUN && !read_field(&place, ' ', &found.batch)) return;
+  if (!read_field(&offset, ' ', &found.token)) return;
+  if (found.request == WM_RUN && !read_field(&offset, ' ', &found.batch)) return;
   uint16_t crc = CRC_START;
-  for (uint8_t index = 0; index < place; index++) crc = crc_add(crc, incoming.text[index]);
-  uint16_t stated;
-  if (read_field(&place, '*', &stated) && place == incoming.length && stated == crc) *command = found;
+  for (uint8_t index = 0; index < offset; index++) crc = crc_add(crc, incoming.text[index]);
+  uint16_t received_crc;
+  if (read_field(&offset, '*', &received_crc) && offset == incoming.length && received_crc == crc) *command = found;
 }
 
 static void receive_character(char character, struct wm_command *command) {
@@ -90,9 +90,9 @@ static void receive_character(char character, struct wm_command *command) {
     incoming.is_open = true;
   } else if (incoming.is_open) {
     incoming.text[incoming.length++] = character;
-    bool is_whole = incoming.length > CRC_DIGITS && incoming.text[incoming.length - 1 - CRC_DIGITS] == '*';
-    incoming.is_open = !is_whole && incoming.length < sizeof incoming.text;
-    if (is_whole) interpret(command);
+    bool is_complete = incoming.length > CRC_DIGITS && incoming.text[incoming.length - 1 - CRC_DIGITS] == '*';
+    incoming.is_open = !is_complete && incoming.length < sizeof incoming.text;
+    if (is_complete) parse_command(command);
   }
 }
 

@@ -1,4 +1,4 @@
-/* Checked lines to and from the host: '@', a letter, hexadecimal fields after blanks, '*', and a CRC. */
+/* CRC-protected lines to and from the host: '@', a letter, hexadecimal fields after blanks, '*', and a CRC. */
 #ifndef WATTOMATA_LINK_H
 #define WATTOMATA_LINK_H
 

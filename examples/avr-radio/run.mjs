@@ -1,14 +1,3 @@
-// Bundles the emulated bench, which is TypeScript, and starts it.
-import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { launch } from "../emulation/launch.mjs";
 
-const bundle = new URL("../../dist/examples/avr-radio.js", import.meta.url);
-await build({
-  entryPoints: [fileURLToPath(new URL("emulator/main.ts", import.meta.url))],
-  outfile: fileURLToPath(bundle),
-  bundle: true,
-  platform: "node",
-  format: "esm",
-  packages: "external",
-});
-await import(bundle);
+await launch("avr-radio");

@@ -10,7 +10,7 @@
 void wm_port_load(bool on);
 
 static void wait_rounds(uint8_t rounds) {
-  for (volatile uint16_t turn = 0; turn < rounds * LOOPS_PER_ROUND; turn = turn + 1) continue;
+  for (volatile uint16_t loop = 0; loop < rounds * LOOPS_PER_ROUND; loop = loop + 1) continue;
 }
 
 void led_init(void) { led_off(); }

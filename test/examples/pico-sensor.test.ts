@@ -56,6 +56,8 @@ itWith(
   mkdirSync(cwd);
   const printed = await followTutorial(cwd);
   expect(printed).toContain("hs42.dfa: 3 states, 5 calls, 1 parameter, 0 warnings");
+  const initLine = readFileSync(join(cwd, "hs42.dfa"), "utf8").split("\n").indexOf("  init:") + 1;
+  expect(TUTORIAL).toContain(`hs42.dfa:${initLine}:3: init() returned`);
   expect(printed).toMatch(/\b(?:68|69)\.\d+ µW/);
   expect(existsSync(join(cwd, "hs42_energy.h"))).toBe(true);
   expect(readdirSync(root, { recursive: true }).filter((path) => /(?:^|[/\\])X$/.test(path))).toEqual([]);

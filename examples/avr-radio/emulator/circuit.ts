@@ -39,21 +39,21 @@ export class Circuit {
 
   constructor(intelHex: string) {
     this.chip = new Atmega328p(intelHex);
-    this.radio = new Radio(this.chip, () => this.noteChange());
-    this.noteChange();
+    this.radio = new Radio(this.chip, () => this.recordChange());
+    this.recordChange();
   }
 
-  /** The time up to the next change, or `most_s`. */
-  advance(most_s: number): LoadInterval {
+  /** The time up to the next change, or `max_s`. */
+  advance(max_s: number): LoadInterval {
     const { cycle, power_W, marker } = this.level;
-    const limit = cycle + most_s * TRUE_CLOCK_HZ;
+    const limit = cycle + max_s * TRUE_CLOCK_HZ;
     this.chip.runUntil(limit);
     const next = (this.ahead[0]?.cycle ?? limit) < limit ? this.ahead.shift() : undefined;
     this.level = next ?? { cycle: limit, power_W, marker };
-    return { duration_s: next ? (next.cycle - cycle) / TRUE_CLOCK_HZ : most_s, power_W, marker };
+    return { duration_s: next ? (next.cycle - cycle) / TRUE_CLOCK_HZ : max_s, power_W, marker };
   }
 
-  private noteChange(): void {
+  private recordChange(): void {
     const { cpu, portB } = this.chip;
     const isHigh = (pin: number): boolean => portB.pinState(pin) === PinState.High;
     const current_A = this.radio.current_A + (isHigh(LOAD_PIN) ? SUPPLY_V / LOAD_OHM : 0);

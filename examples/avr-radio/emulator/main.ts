@@ -1,13 +1,11 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { formatColumns, print, printError } from "../../../src/cli/terminal.js";
-import { messageOf } from "../../../src/core/errors.js";
+import { formatColumns, print } from "../../../src/cli/terminal.js";
 import { packagePath } from "../../../src/core/package-path.js";
 import { formatPercent, formatQuantity } from "../../../src/core/units.js";
 import { readModel } from "../../../src/model/file/read.js";
+import { runWattomata } from "../../emulation/bench.js";
 import { withEmulatedBench } from "./bench.js";
 import { type Comparison, compareWithTruth } from "./truth.js";
 
@@ -16,10 +14,7 @@ const MEASUREMENT = "measurement";
 async function measure(folder: string, benchFile: string): Promise<void> {
   const args = ["measure", "radio.dfa", "--bench", benchFile, "-o", MEASUREMENT];
   print(`$ wattomata ${args.join(" ")}`);
-  const child = spawn(process.execPath, [packagePath("dist", "cli.js"), ...args], { cwd: folder, stdio: "inherit" });
-  process.on("exit", () => child.kill());
-  const [status] = await once(child, "exit");
-  if (status !== 0) throw new Error("the measurement failed");
+  if ((await runWattomata(args, { cwd: folder })) !== 0) throw new Error("the measurement failed");
 }
 
 function row({ figure, at, unit, predicted, truth }: Comparison): string[] {
@@ -28,8 +23,9 @@ function row({ figure, at, unit, predicted, truth }: Comparison): string[] {
   return [figure, settings.join(" "), ...figures, formatPercent(predicted / truth - 1)];
 }
 
-async function main(): Promise<void> {
+export async function main(args: string[]): Promise<void> {
   const { values } = parseArgs({
+    args,
     options: { "no-marker": { type: "boolean" }, output: { type: "string", short: "o" } },
   });
   const benchFile = values["no-marker"] ? "bench-no-marker.yaml" : "bench.yaml";
@@ -44,8 +40,3 @@ async function main(): Promise<void> {
   const rows = compareWithTruth(model, calls).map(row);
   print(`\n${formatColumns([["figure", "at", "model", "emulated truth", "error"], ...rows], [2, 3, 4])}`);
 }
-
-await main().catch((error: unknown) => {
-  printError(messageOf(error));
-  process.exit(1);
-});

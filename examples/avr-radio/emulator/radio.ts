@@ -24,7 +24,7 @@ export function airTime(length: number, retries: number): number {
 
 /** The imaginary radio. It sees only the microcontroller's pins and SPI bytes. */
 export class Radio {
-  /** The commands that it has obeyed, each as its bytes. */
+  /** The commands that it has executed, each as its bytes. */
   readonly commands: number[][] = [];
   private mode: Mode = "OFF";
   private level = 0;
@@ -50,12 +50,12 @@ export class Radio {
   }
 
   private select(isSelected: boolean): void {
-    if (!isSelected && this.frame?.length) this.obey(this.frame);
+    if (!isSelected && this.frame?.length) this.execute(this.frame);
     this.frame = isSelected ? (this.frame ?? []) : undefined;
     this.onChange();
   }
 
-  private obey(frame: number[]): void {
+  private execute(frame: number[]): void {
     const [opcode, ...data] = frame;
     this.commands.push(frame);
     if (opcode === OPCODES.reset) this.enter("OFF");

@@ -2,8 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createMeter } from "../../../drivers/create.js";
 import { recordTrace } from "../../../drivers/record.js";
-import { print, printError } from "../../../src/cli/terminal.js";
-import { messageOf } from "../../../src/core/errors.js";
+import { print } from "../../../src/cli/terminal.js";
 import { silent } from "../../../src/core/observer.js";
 import { writeWhole } from "../../../src/core/output.js";
 import { simulatedPpk2 } from "../../../src/measurement/simulator/meters/ppk2.js";
@@ -12,7 +11,7 @@ import { nodeLoad } from "./node-load.js";
 
 const DURATION_S = 4.08;
 
-async function main([hexFile, name]: string[]): Promise<void> {
+export async function main([hexFile, name]: string[]): Promise<void> {
   if (hexFile === undefined || name === undefined) throw new Error("usage: node record.mjs FIRMWARE.hex NAME");
   const chip = new Atmega328p(readFileSync(hexFile, "utf8"));
   const meter = createMeter({ type: "ppk2", voltage_V: 3 }, silent, simulatedPpk2(nodeLoad(chip)));
@@ -20,8 +19,3 @@ async function main([hexFile, name]: string[]): Promise<void> {
   await writeWhole(`${name}.log`, chip.takeSent());
   print(`${name}.wtrace has ${DURATION_S} s from a simulated PPK2, and ${name}.log the emulated board's UART`);
 }
-
-await main(process.argv.slice(2)).catch((error: unknown) => {
-  printError(messageOf(error));
-  process.exit(1);
-});

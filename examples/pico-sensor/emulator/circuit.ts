@@ -33,24 +33,24 @@ export class Circuit {
 
   constructor(image: Uint8Array) {
     this.pico = new Pico(image);
-    this.sensor = new Sensor(this.pico, () => this.noteChange());
-    for (const pin of [MARKER_PIN, LOAD_PIN]) this.pico.chip.gpio[pin]?.addListener(() => this.noteChange());
-    this.noteChange();
+    this.sensor = new Sensor(this.pico, () => this.recordChange());
+    for (const pin of [MARKER_PIN, LOAD_PIN]) this.pico.chip.gpio[pin]?.addListener(() => this.recordChange());
+    this.recordChange();
   }
 
-  /** The time up to the next change, or `most_s`. */
-  advance(most_s: number): LoadInterval {
-    const limit_ns = this.meter_ns + most_s * 1e9;
+  /** The time up to the next change, or `max_s`. */
+  advance(max_s: number): LoadInterval {
+    const limit_ns = this.meter_ns + max_s * 1e9;
     this.pico.runUntil(limit_ns);
     const [{ power_W, marker }, next] = this.levels as [Level, Level?];
     const changes = next !== undefined && next.from_ns < limit_ns;
-    const duration_s = changes ? (next.from_ns - this.meter_ns) / 1e9 : most_s;
+    const duration_s = changes ? (next.from_ns - this.meter_ns) / 1e9 : max_s;
     this.meter_ns = changes ? next.from_ns : limit_ns;
     if (changes) this.levels.shift();
     return { duration_s, power_W, marker };
   }
 
-  private noteChange(): void {
+  private recordChange(): void {
     const isHigh = (pin: number): boolean => this.pico.chip.gpio[pin]?.value === GPIOPinState.High;
     const current_A = this.sensor.current_A + (isHigh(LOAD_PIN) ? SUPPLY_V / LOAD_OHM : 0);
     const level = { from_ns: this.pico.now_ns, power_W: SUPPLY_V * current_A, marker: isHigh(MARKER_PIN) };

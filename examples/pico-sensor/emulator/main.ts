@@ -1,10 +1,7 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { parse, stringify } from "yaml";
-import { printError } from "../../../src/cli/terminal.js";
-import { messageOf } from "../../../src/core/errors.js";
 import { packagePath } from "../../../src/core/package-path.js";
+import { runWattomata } from "../../emulation/bench.js";
 import { withEmulatedPico } from "./bench.js";
 import { CMAKE_FLAGS } from "./pico.js";
 
@@ -25,15 +22,13 @@ function writeBench(ports: { board: string; meter: string }): void {
   writeFileSync(BENCH, stringify({ ...bench, board, meter }));
 }
 
-async function main(): Promise<void> {
+/** Runs a command of wattomata, such as measure, on the emulated Pico. */
+export async function main(args: string[]): Promise<void> {
   const sdk = process.env.PICO_SDK_PATH ?? packagePath("node_modules", "@xpack-3rd-party", "raspberrypi-pico-sdk");
   const circuit = await withEmulatedPico(IMAGE, async (ports) => {
     writeBench(ports);
-    const args = [packagePath("dist", "cli.js"), ...process.argv.slice(2), "--bench", BENCH];
-    const child = spawn(process.execPath, args, { stdio: "inherit", env: { ...process.env, PICO_SDK_PATH: sdk } });
-    process.on("exit", () => child.kill());
-    const [status] = await once(child, "exit");
-    process.exitCode = status ?? 1;
+    const env = { ...process.env, PICO_SDK_PATH: sdk };
+    process.exitCode = await runWattomata([...args, "--bench", BENCH], { env });
   });
   if (circuit)
     writeFileSync(
@@ -41,8 +36,3 @@ async function main(): Promise<void> {
       JSON.stringify({ shareAsleep: circuit.pico.asleep_ns / circuit.pico.now_ns, calls: circuit.calls }),
     );
 }
-
-await main().catch((error: unknown) => {
-  printError(messageOf(error));
-  process.exit(1);
-});

@@ -92,9 +92,9 @@ uint64_t wm_port_ticks(void) {
 void wm_port_sleep(uint32_t ticks) {
   if (ticks < MIN_SLEEP_TICKS) return;
   cli();
-  uint32_t waking = TCNT1 + ticks;
-  if (waking < MAX_WAKE_COUNT) {
-    OCR1A = (uint16_t)waking;
+  uint32_t wake_count = TCNT1 + ticks;
+  if (wake_count < MAX_WAKE_COUNT) {
+    OCR1A = (uint16_t)wake_count;
     TIMSK1 = _BV(TOIE1) | _BV(OCIE1A);
   }
   set_sleep_mode(SLEEP_MODE_IDLE);

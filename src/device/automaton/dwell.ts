@@ -1,6 +1,6 @@
 import type { Automaton, Transition } from "./types.js";
 
-export const DEFAULT_DWELL_S = 0.02;
+const DEFAULT_DWELL_S = 0.02;
 
 /** How long a benchmark stays in `state` after `transition`, or after a reset if there is none. */
 export function dwellAfter(automaton: Automaton, state: string, transition?: Transition, fallback_s?: number): number {

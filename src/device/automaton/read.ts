@@ -1,8 +1,7 @@
 import { parse } from "node:path";
 import { groupBy, unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
-import type { KnownWarning } from "../../core/observer.js";
-import { type Observer, silent } from "../../core/observer.js";
+import { type KnownWarning, type Observer, silent } from "../../core/observer.js";
 import { readText } from "../../core/text.js";
 import { formatCount } from "../../core/units.js";
 import type { Value } from "../../core/values.js";

@@ -45,7 +45,7 @@ const returnValue = z.strictObject({
   parameter: name.nullish(),
   expression: z.string().nullish().describe("C code that is read after the call, in place of its return value"),
   formula: z.string().nullish().describe("A formula in param, the returned value"),
-  apply_from: name.nullish().describe("The value also holds back to the last call of this name"),
+  apply_from: name.nullish().describe("The value applies retroactively, from the last call of this name"),
 });
 
 const transition = z.strictObject({

@@ -42,7 +42,7 @@ export function effectOf(automaton: Automaton, transition: Transition, args: rea
   return new Map([...spelled].map(([name, value]) => [name, normalise(automaton, name, value)]));
 }
 
-/** The parameters that a call's return value sets, normalised, each with the call that it holds back to. */
+/** The parameters that a call's return value sets, normalised, each with the call from which it applies. */
 export function returnedParameters(
   automaton: Automaton,
   transition: Transition,

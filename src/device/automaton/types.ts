@@ -60,7 +60,7 @@ export interface ReturnValue {
   expression?: string;
   /** In `param`. */
   formula?: Formula;
-  /** The value also holds back to the last call of this name. */
+  /** The value applies retroactively, from the last call of this name. */
   applyFrom?: string;
 }
 

@@ -2,7 +2,7 @@ import type { Value } from "../../core/values.js";
 import { type DriverApi, objectType } from "./api.js";
 import { guessExpectation } from "./expectation.js";
 import { type CHeader, type CVariable, isNumberType, resolveType } from "./header/types.js";
-import { claimName, commonPrefix, snakeCase, wordsOf } from "./names.js";
+import { commonPrefix, snakeCase, uniqueName, wordsOf } from "./names.js";
 import type { DriverObjects } from "./objects.js";
 import { type CallRole, isLowPower, stateOfMode } from "./roles.js";
 import { type ChosenFunction, requiredParameters } from "./select.js";
@@ -166,7 +166,7 @@ export function addParameters(calls: readonly DraftCall[]): void {
   for (const { call, argument } of settings.sort((a, b) => isUnknown(a.argument) - isUnknown(b.argument))) {
     const subject = call.arguments.length === 1 && call.code.length === 1 ? subjectOf(call.name) : "";
     if (taken.size < MAX_PARAMETERS)
-      argument.parameter = claimName(subject || snakeCase(argument.name) || "value", taken);
+      argument.parameter = uniqueName(subject || snakeCase(argument.name) || "value", taken);
     else
       Object.assign(argument, {
         values: argument.values.slice(0, 1),
@@ -183,7 +183,7 @@ function subjectOf(setter: string): string {
 }
 
 function addArgument(call: DraftCall, wanted: string, guess: ValueGuess): string {
-  const name = claimName(wanted, new Set(["function", "arguments", ...call.arguments.map((other) => other.name)]));
+  const name = uniqueName(wanted, new Set(["function", "arguments", ...call.arguments.map((other) => other.name)]));
   call.arguments.push({ name, ...guess });
   return name;
 }

@@ -6,7 +6,7 @@ import { addParameters, CallWriter, joinBeginAndEnd } from "./calls.js";
 import type { HeaderOptions } from "./header/preprocess.js";
 import { readHeader } from "./header/read.js";
 import { type CHeader, type CRecord, isNumberType, resolveType } from "./header/types.js";
-import { claimName } from "./names.js";
+import { uniqueName } from "./names.js";
 import { DriverObjects } from "./objects.js";
 import { requiredParameters, selectFunctions } from "./select.js";
 import { knownValues } from "./values.js";
@@ -76,9 +76,9 @@ export async function draftAutomaton(
   options: DraftOptions = {},
   observer: Observer = silent,
 ): Promise<string> {
-  const odd = options.defines?.find((text) => !/^[A-Za-z_]\w*(?:=[\w.+-]*)?$/.test(text));
-  if (odd !== undefined)
-    throw new UsageError(`"${odd}" is not a definition`, { nextStep: "Write it like NAME or NAME=1." });
+  const invalid = options.defines?.find((text) => !/^[A-Za-z_]\w*(?:=[\w.+-]*)?$/.test(text));
+  if (invalid !== undefined)
+    throw new UsageError(`"${invalid}" is not a definition`, { nextStep: "Write it like NAME or NAME=1." });
   const headerName = includeName(file, options.includeFolders);
   if (/[\p{Cc}"\\]/u.test(headerName))
     throw new WattomataError("C cannot include a file of this name", { place: { file }, nextStep: "Rename it." });
@@ -98,7 +98,7 @@ export async function draftAutomaton(
   const taken = new Set<string>();
   const calls = joinBeginAndEnd(chosen.flatMap((one) => writer.callsOf(one))).map((call) => ({
     ...call,
-    name: claimName(call.name, taken),
+    name: uniqueName(call.name, taken),
   }));
   addParameters(calls);
   const flags = options.defines?.map((definition) => `-D${definition}`) ?? [];

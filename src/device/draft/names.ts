@@ -22,7 +22,7 @@ export function commonPrefix(names: readonly string[]): string {
 }
 
 /** `wanted`, or with a number after it if that is taken. The name is then taken. */
-export function claimName(wanted: string, taken: Set<string>): string {
+export function uniqueName(wanted: string, taken: Set<string>): string {
   let name = wanted;
   for (let number = 2; taken.has(name); number++) name = `${wanted}${number}`;
   taken.add(name);

@@ -10,7 +10,7 @@ import {
   resolveType,
   spellType,
 } from "./header/types.js";
-import { claimName } from "./names.js";
+import { uniqueName } from "./names.js";
 import { LENGTHS } from "./values.js";
 
 const BUFFER_BYTES = 64;
@@ -125,7 +125,7 @@ export class DriverObjects {
   private declare(key: string, wanted: string, write: (name: string) => string): string {
     const known = this.names.get(key);
     if (known !== undefined) return known;
-    const name = claimName(wanted, this.taken);
+    const name = uniqueName(wanted, this.taken);
     this.names.set(key, name);
     const declaration = write(name);
     this.declarations.push(declaration);

@@ -70,7 +70,7 @@ export function withVerbFirst(name: string): string {
 }
 
 /** Whether `others` has `words` with `verb` for `own`. After a leading verb, it may leave words out: one stop ends several starts. */
-function hasPartner(words: readonly string[], own: string, verb: string, others: ReadonlySet<string>): boolean {
+function hasCounterpart(words: readonly string[], own: string, verb: string, others: ReadonlySet<string>): boolean {
   const shorter = words[0] === own ? words.slice(2).map((_, index) => [own, ...words.slice(index + 2)]) : [];
   return [words, ...shorter].some((list) => others.has(list.map((word) => (word === own ? verb : word)).join("_")));
 }
@@ -97,7 +97,8 @@ export function roleOf(name: string, others: ReadonlySet<string>, takesData: boo
   ] as const) {
     const words = wordsOf(text);
     const verb = words.find((word) => word === opens || word === closes);
-    if (!verb || !hasPartner(words, verb, verb === opens ? closes : opens, others) || text.includes("pipe")) continue;
+    if (!verb || !hasCounterpart(words, verb, verb === opens ? closes : opens, others) || text.includes("pipe"))
+      continue;
     const state = [...words.filter((word) => word !== verb), suffix].join("_").toUpperCase();
     return { kind: verb === opens ? "enter" : "leave", state };
   }

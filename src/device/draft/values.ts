@@ -68,7 +68,7 @@ function constantsNamedLike({ constants }: CHeader, subject: string): string[] {
   return isOneSet && names.length > 1 && names.length <= MAX_MACRO_GROUP ? names : [];
 }
 
-/** Whether a compiler takes `value` for the type without a word. Plain `int` may have 16 bits. */
+/** Whether a compiler takes `value` for the type without a warning. Plain `int` may have 16 bits. */
 function fits(base: string, value: number): boolean {
   const bits = Number(/\d+/.exec(base)?.[0] ?? (/char|byte/.test(base) ? 8 : /long|float|double/.test(base) ? 32 : 16));
   return /^(?:std::)?(?:u|size|byte|word)/.test(base)
@@ -98,10 +98,10 @@ export function knownValues(
   const flags = named.filter((one) => /_(?:RDWR|CREAT|SEL)$|_SEL_/.test(one));
   if (flags.length > 0) return { values: [flags.join(" | ")], note: "from the header's comment" };
   if (named.length > 1) return sampled(header, named, "from the header's comment");
-  const alike = [name, ...subjects, wordsOf(name).at(-1) ?? ""]
+  const similar = [name, ...subjects, wordsOf(name).at(-1) ?? ""]
     .map((subject) => usable(constantsNamedLike(header, subject)))
     .find(({ length }) => length > 1);
-  if (alike) return sampled(header, alike, "constants of a like name");
+  if (similar) return sampled(header, similar, "constants with a similar name");
   const listed = LIST.exec(comment.replace(/\s*\n[\s*]*/g, " "))?.[1]
     ?.match(/-?[\d.]+/g)
     ?.map(Number);

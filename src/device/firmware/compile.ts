@@ -84,7 +84,7 @@ function spreadOverImages(stepLists: ProgramStep[][], table: StepTable, size_B: 
 }
 
 /** It covers all that the board does, so that firmware from another plan or an edited automaton is told apart. */
-function identify({ codegen }: Automaton, { sites }: CallSites, images: ProgramStep[][][], isStub: boolean): number {
+function planId({ codegen }: Automaton, { sites }: CallSites, images: ProgramStep[][][], isStub: boolean): number {
   const hash = createHash("sha256").update(isStub ? "stub" : "");
   // Only keys that are given count, so that the ids in the logs of release 0.2.0 stay valid.
   const given = (...parts: unknown[]): unknown[] => parts.filter((part) => part !== undefined);
@@ -117,15 +117,15 @@ export function compileProgram(automaton: Automaton, plan: Plan, options: Progra
       const duration_s = QUIET_S + benchTime(steps, baudRate);
       return { number: index + 1, image, steps, calls: steps.filter(isCall).length, duration_s };
     });
-  const held = batches.flatMap(({ steps }) => betweenFlushes(steps));
+  const buffered = batches.flatMap(({ steps }) => betweenFlushes(steps));
   return {
-    id: identify(automaton, callSites, images, stubDriver),
+    id: planId(automaton, callSites, images, stubDriver),
     automaton,
     target,
     baudRate,
     stubDriver,
     ...(options.defines && { defines: options.defines }),
-    logCapacity: held.reduce((most, { length }) => Math.max(most, length), 1),
+    logCapacity: buffered.reduce((max, { length }) => Math.max(max, length), 1),
     leadIn_s: QUIET_S,
     images: [...groupBy(batches, ({ image }) => image)].map(([number, own]) => ({ number, batches: own })),
     batches,

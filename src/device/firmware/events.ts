@@ -1,6 +1,6 @@
 import type { Call } from "../automaton/types.js";
 
-/** A sequence of time on the board's clock. */
+/** An interval on the board's clock. */
 export interface BoardTime {
   start_s: number;
   end_s: number;

@@ -8,7 +8,7 @@ import type { ProgramStep } from "./program.js";
 
 /** The quiet time before a batch's first step, and around its pulses. */
 export const QUIET_S = 0.1;
-const USUAL_LINE_BITS = 350;
+const TYPICAL_LINE_BITS = 350;
 
 export interface FirmwareSchedule {
   automaton: Automaton;
@@ -25,7 +25,7 @@ export interface ScheduledStep {
 }
 
 export function lineTime(baudRate: number): number {
-  return USUAL_LINE_BITS / baudRate;
+  return TYPICAL_LINE_BITS / baudRate;
 }
 
 function scheduleReset({ automaton, dwell_s }: FirmwareSchedule): ScheduledStep {
@@ -93,16 +93,16 @@ function atomicSequences(
 
 function withFlushes(schedule: FirmwareSchedule, sequences: readonly ScheduledStep[][]): ProgramStep[] {
   const steps: ProgramStep[] = [];
-  let held = 0;
+  let buffered = 0;
   let state = INITIAL_STATE;
   for (const sequence of sequences) {
-    if (held > 0 && held + sequence.length > schedule.logCapacity) {
+    if (buffered > 0 && buffered + sequence.length > schedule.logCapacity) {
       const dwell_s = dwellAfter(schedule.automaton, state, undefined, schedule.dwell_s);
-      steps.push({ kind: "flush", dwell_s, expected_s: held * lineTime(schedule.baudRate) });
-      held = 1;
+      steps.push({ kind: "flush", dwell_s, expected_s: buffered * lineTime(schedule.baudRate) });
+      buffered = 1;
     }
     for (const { step } of sequence) steps.push(step);
-    held += sequence.length;
+    buffered += sequence.length;
     state = at(sequence, sequence.length - 1).state;
   }
   return steps;

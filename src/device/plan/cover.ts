@@ -2,16 +2,16 @@ import { at } from "../../core/arrays.js";
 import type { Random } from "../../core/random.js";
 import { sum } from "../../core/statistics.js";
 import type { Goals } from "./goals.js";
-import { OpenGoals } from "./open-goals.js";
 import { type FreePick, routeTo, type WalkStep } from "./route.js";
 import { type Action, follow, type Move, type SearchNode } from "./space.js";
 import { StateRoutes } from "./state-routes.js";
+import { UncoveredGoals } from "./uncovered-goals.js";
 import { movesIn, nodeAfter } from "./walk.js";
 
 const LOOK_AHEAD = 3;
 const BEAM_WIDTH = 3;
-/** Routes to this many open goals are compared when nothing is near. */
-const ROUTES_COMPARED = 4;
+/** Routes to this many uncovered goals are compared when the beam search finds none. */
+const CANDIDATE_ROUTES = 4;
 /** A small automaton is walked several times, until about this many steps are spent, and the shortest walk is kept. */
 const STEP_BUDGET = 600;
 const MAX_WALKS = 16;
@@ -20,14 +20,14 @@ const MAX_WALKS = 16;
 interface Path {
   steps: WalkStep[];
   end: SearchNode;
-  met: Array<[Action, number[]]>;
+  covered: Array<[Action, number[]]>;
   gain: number;
 }
 
 /** Greedy pairwise covering (Cohen et al., AETG, 1997) along a walk, with a beam search for the next few steps. */
 class CoverWalk {
   readonly steps: WalkStep[] = [];
-  private readonly open: OpenGoals;
+  private readonly uncovered: UncoveredGoals;
   private readonly stateRoutes: StateRoutes;
   private node: SearchNode;
 
@@ -35,15 +35,15 @@ class CoverWalk {
     private readonly goals: Goals,
     private readonly random: Random,
   ) {
-    this.open = new OpenGoals(goals);
+    this.uncovered = new UncoveredGoals(goals);
     this.stateRoutes = new StateRoutes(goals.space);
     this.node = goals.space.start;
-    while (this.open.count > 0) this.take(this.nearPath() ?? this.farPath());
+    while (this.uncovered.count > 0) this.take(this.beamSearch() ?? this.routeToUncovered());
   }
 
   private take(steps: readonly WalkStep[]): void {
     for (const [from, move, to] of movesIn(this.goals.space, this.node, steps)) {
-      this.open.meet(move.action, this.goals.cellsOf(from, move, to));
+      this.uncovered.cover(move.action, this.goals.cellsOf(from, move, to));
     }
     for (const step of steps) this.node = nodeAfter(this.goals.space, this.node, step);
     this.steps.push(...steps);
@@ -56,7 +56,7 @@ class CoverWalk {
     const picks = action.axes.map(() => 0);
     for (let sweep = 0; sweep < Math.min(2, picks.length); sweep++) {
       for (const [axis, { choices }] of action.axes.entries()) {
-        picks[axis] = this.open.bestPick(action, axis, levels, this.random.below(choices.length));
+        picks[axis] = this.uncovered.bestPick(action, axis, levels, this.random.below(choices.length));
         for (const [parameter, level] of at(choices, at(picks, axis)).settings) levels[parameter] = level;
       }
     }
@@ -66,28 +66,28 @@ class CoverWalk {
   /** The path made one step longer in each way, with what is then left to gain where it ends. */
   private extensions(path: Path): Array<Path & { heuristic: number }> {
     const { space } = this.goals;
-    const undo = path.met.map(([action, cells]) => this.open.meet(action, cells));
+    const undo = path.covered.map(([action, cells]) => this.uncovered.cover(action, cells));
     const longer = [{ ...path, steps: [...path.steps, "reset" as WalkStep], end: space.start, heuristic: 0 }];
     for (const action of at(space.actionsFrom, path.end.state)) {
       const move = this.bestMove(path.end, action);
       const end = follow(space, path.end, move);
       if (!end) continue;
       const cells = this.goals.cellsOf(path.end, move, end);
-      const gain = path.gain + this.open.countAmong(cells);
+      const gain = path.gain + this.uncovered.countAmong(cells);
       longer.push({
         steps: [...path.steps, move],
         end,
-        met: [...path.met, [action, cells]],
+        covered: [...path.covered, [action, cells]],
         gain,
-        heuristic: this.open.heuristicOf(end.levels),
+        heuristic: this.uncovered.heuristicOf(end.levels),
       });
     }
     for (const restore of undo) restore();
     return longer;
   }
 
-  private nearPath(): WalkStep[] | undefined {
-    let beam: Path[] = [{ steps: [], end: this.node, met: [], gain: 0 }];
+  private beamSearch(): WalkStep[] | undefined {
+    let beam: Path[] = [{ steps: [], end: this.node, covered: [], gain: 0 }];
     let best: Path | undefined;
     for (let depth = 1; depth <= LOOK_AHEAD; depth++) {
       const paths = this.random.shuffled(beam.flatMap((path) => this.extensions(path)));
@@ -100,17 +100,17 @@ class CoverWalk {
     return best?.steps;
   }
 
-  private farPath(): WalkStep[] {
-    const { goals, open, random, node } = this;
-    const cells = open.list();
-    const freePick: FreePick = ({ levels }, action, axis) => open.bestPick(action, axis, levels, 0);
-    const routes = Array.from({ length: ROUTES_COMPARED }, () => {
+  private routeToUncovered(): WalkStep[] {
+    const { goals, uncovered, random, node } = this;
+    const cells = uncovered.list();
+    const freePick: FreePick = ({ levels }, action, axis) => uncovered.bestPick(action, axis, levels, 0);
+    const routes = Array.from({ length: CANDIDATE_ROUTES }, () => {
       const target = goals.targetOf(random.pick(cells));
       const steps =
         this.stateRoutes.routeTo(node, target, freePick) ??
         (routeTo(goals.space, node, target, freePick) as WalkStep[]);
-      const met = new Set([...movesIn(goals.space, node, steps)].flatMap((move) => goals.cellsOf(...move)));
-      return { steps, rate: open.countAmong([...met]) / steps.length };
+      const covered = new Set([...movesIn(goals.space, node, steps)].flatMap((move) => goals.cellsOf(...move)));
+      return { steps, rate: uncovered.countAmong([...covered]) / steps.length };
     });
     return routes.reduce((best, route) => (route.rate > best.rate ? route : best)).steps;
   }
@@ -126,14 +126,11 @@ export function coverSteps(goals: Goals, random: Random): WalkStep[] {
   return best;
 }
 
-/** No walk is shorter than this, since a call meets one cell of each of its tables. */
+/** No walk is shorter than this, since a call covers one cell of each of its tables. */
 export function minCoverCalls(goals: Goals): number {
   const largestTable = (action: Action): number => {
     const block = goals.reachable.subarray(goals.blockOf(action));
-    return goals.pairs.reduce(
-      (most, { offset, size }) => Math.max(most, sum(block.subarray(offset, offset + size))),
-      0,
-    );
+    return goals.pairs.reduce((max, { offset, size }) => Math.max(max, sum(block.subarray(offset, offset + size))), 0);
   };
   return sum(goals.space.actions.map(largestTable));
 }

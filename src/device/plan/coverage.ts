@@ -6,16 +6,16 @@ import { movesIn } from "./walk.js";
 export type Coverage = Record<GoalKind, { covered: number; reachable: number }>;
 
 export function coverageOf(goals: Goals, steps: readonly WalkStep[]): Coverage {
-  const met = new Uint8Array(goals.reachable.length);
+  const covered = new Uint8Array(goals.reachable.length);
   for (const move of movesIn(goals.space, goals.space.start, steps))
-    for (const cell of goals.cellsOf(...move)) met[cell] = 1;
+    for (const cell of goals.cellsOf(...move)) covered[cell] = 1;
   const none = { covered: 0, reachable: 0 };
   const coverage: Coverage = { edges: { ...none }, argumentValues: { ...none }, pairs: { ...none } };
-  for (let cell = 0; cell < met.length; cell++) {
+  for (let cell = 0; cell < covered.length; cell++) {
     if (!goals.reachable[cell]) continue;
-    const tally = coverage[goals.kindOf(cell)];
-    tally.reachable++;
-    if (met[cell]) tally.covered++;
+    const count = coverage[goals.kindOf(cell)];
+    count.reachable++;
+    if (covered[cell]) count.covered++;
   }
   return coverage;
 }

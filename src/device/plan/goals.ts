@@ -26,8 +26,8 @@ interface Block {
 }
 
 /**
- * All that a plan can cover, as cells in one array. Each action has a block of them: a table for each pair of
- * parameters, then a cell for each source state, then a cell for each choice of arguments.
+ * The coverage goals of combinatorial testing, as cells in one array. Each action has a block of them: a table for each
+ * pair of parameters, then a cell for each source state, then a cell for each choice of arguments.
  */
 export class Goals {
   readonly pairs: Pair[] = [];

@@ -7,12 +7,12 @@ export const DEFAULT_MAX_CALLS = 1_000_000;
 /** Steps that one search may take. It keeps a refusal to a few seconds. */
 const MAX_SEARCH_STEPS = 5_000_000;
 
-/** Refuses a plan of `calls` calls if that is more than `most`. */
-export function checkPlanSize(calls: number, most: number, howToShrink: string): void {
-  if (calls <= most) return;
+/** Refuses a plan of `calls` calls if that is more than `maxCalls`. */
+export function checkPlanSize(calls: number, maxCalls: number, howToShrink: string): void {
+  if (calls <= maxCalls) return;
   const size = calls < 1e15 ? formatCount(calls, "call") : "more than 10^15 calls";
   throw new WattomataError(
-    `the plan is too large: it would need ${size}, and the limit is ${formatCount(most, "call")}`,
+    `the plan is too large: it would need ${size}, and the limit is ${formatCount(maxCalls, "call")}`,
     {
       nextStep: `${howToShrink}, or raise --max-calls.`,
     },

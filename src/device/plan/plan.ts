@@ -1,7 +1,6 @@
 import { at, range, unique } from "../../core/arrays.js";
 import { UsageError, WattomataError } from "../../core/errors.js";
-import type { KnownWarning } from "../../core/observer.js";
-import { type Observer, silent } from "../../core/observer.js";
+import { type KnownWarning, type Observer, silent } from "../../core/observer.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import { formatCount } from "../../core/units.js";
 import { transitionNamed } from "../automaton/step.js";
@@ -35,14 +34,14 @@ export const PLAN_DEFAULTS = {
   maxCalls: DEFAULT_MAX_CALLS,
 };
 const MAX_DEPTH = 1000;
-/** Beyond this many repetitions, the orders come round again. */
+/** Beyond this many repetitions, the orders are reused. */
 const MAX_COVER_ORDERS = 5;
 /** One walk of `cover` then takes some seconds, and about ten minutes. */
 const [SLOW_EVALUATIONS, MAX_EVALUATIONS] = [15e6, 1.5e9];
 const SLOW_BRANCHES = 1e6;
 
-/** The options that only some strategies read. Given to another, they would be ignored without a word. */
-const OWN_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strategies: Strategy[]]> = [
+/** The options that only some strategies read. Given to another, they would be silently ignored. */
+const STRATEGY_OPTIONS: ReadonlyArray<[option: keyof PlanOptions, flag: string, strategies: Strategy[]]> = [
   ["depth", "--depth", ["exhaustive"]],
   ["traceFilter", "--trace-filter", ["exhaustive"]],
   ["calls", "--calls", ["full", "screen"]],
@@ -95,7 +94,7 @@ function checkCoverEffort({ goals, warn }: Planning): void {
   }
 }
 
-function inOrders(walk: typeof coverSteps, { goals, options: { repeat }, random }: Planning): WalkStep[][] {
+function repeatedWalks(walk: typeof coverSteps, { goals, options: { repeat }, random }: Planning): WalkStep[][] {
   const orders = range(Math.min(repeat, MAX_COVER_ORDERS)).map(() => walk(goals, random));
   return range(repeat).map((repetition) => at(orders, repetition % orders.length));
 }
@@ -105,11 +104,11 @@ const REPETITIONS: Record<Strategy, (planning: Planning) => WalkStep[][]> = {
   cover(planning) {
     checkCoverSize(planning);
     checkCoverEffort(planning);
-    return inOrders(coverSteps, planning);
+    return repeatedWalks(coverSteps, planning);
   },
   sweep(planning) {
     checkCoverSize(planning);
-    return inOrders(sweepSteps, planning);
+    return repeatedWalks(sweepSteps, planning);
   },
   exhaustive({ goals, options: { depth, traceFilter, repeat, maxCalls }, random }) {
     const runs = new Enumeration(goals.space, depth, traceFilter).runs(repeat, maxCalls);
@@ -132,7 +131,7 @@ function checkedOptions(given: PlanOptions): Planning["options"] {
   if (!Number.isInteger(options.repeat) || options.repeat < 1)
     throw new UsageError("--repeat must be a whole number from 1");
   if (options.depth > MAX_DEPTH) throw new UsageError(`--depth is limited to ${MAX_DEPTH}`);
-  for (const [option, flag, strategies] of OWN_OPTIONS) {
+  for (const [option, flag, strategies] of STRATEGY_OPTIONS) {
     if (given[option] === undefined || strategies.includes(options.strategy)) continue;
     throw new UsageError(`${flag} has no effect on the strategy ${options.strategy}`, {
       nextStep: `Add --strategy ${strategies.join(" or ")}, or leave ${flag} out.`,
@@ -150,13 +149,13 @@ export function planRuns(
   const options = checkedOptions(given);
   const warn = (warning: KnownWarning): void => observer.warn(warning);
   const goals = new Goals(searchSpaceOf(automaton, options.shrink));
-  const never = unique(
+  const unreachable = unique(
     goals.space.actions.filter((action) => !isReachable(goals, action)).map(({ transition }) => transition.name),
   );
-  if (never.length > 0) {
+  if (unreachable.length > 0) {
     warn({
       code: "call-never-made",
-      message: `no run can make ${never.join(", ")}`,
+      message: `no run can make ${unreachable.join(", ")}`,
       nextStep: "Check that its source states can be reached, and that its guard can hold without a return value.",
     });
   }

@@ -64,7 +64,7 @@ export interface SearchSpace {
   start: SearchNode;
 }
 
-function shrunk(argument: Argument): Argument {
+function firstAndLast(argument: Argument): Argument {
   const { values } = argument;
   const isLong = values.length > 2 && values.every((value) => typeof value === "number");
   return isLong ? { ...argument, values: [at(values, 0), at(values, values.length - 1)] } : argument;
@@ -105,7 +105,7 @@ export function searchSpaceOf(automaton: Automaton, shrink = false): SearchSpace
   };
   const axesOf = (transition: Transition): ArgumentAxis[] => {
     const isZipped = transition.combination === "zip" && transition.arguments.length > 0;
-    const args = shrink && !isZipped ? transition.arguments.map(shrunk) : transition.arguments;
+    const args = shrink && !isZipped ? transition.arguments.map(firstAndLast) : transition.arguments;
     const read = readByGuard(transition).argumentIndices;
     return (isZipped ? [range(args.length)] : range(args.length).map((index) => [index])).map((indices) => {
       const choices = range(at(args, at(indices, 0)).values.length).map((pick): ArgumentChoice => {
@@ -192,10 +192,10 @@ export function follow(space: SearchSpace, from: SearchNode, move: Move): Search
 export function* combinations(lists: ReadonlyArray<readonly number[]>): Generator<number[]> {
   if (lists.some((list) => list.length === 0)) return;
   const places = lists.map(() => 0);
-  for (let turning = 0; turning >= 0; ) {
+  for (let incremented = 0; incremented >= 0; ) {
     yield places.map((place, index) => at(at(lists, index), place));
-    turning = places.findLastIndex((place, index) => place + 1 < at(lists, index).length);
-    if (turning >= 0) places.fill(0, turning + 1)[turning] = at(places, turning) + 1;
+    incremented = places.findLastIndex((place, index) => place + 1 < at(lists, index).length);
+    if (incremented >= 0) places.fill(0, incremented + 1)[incremented] = at(places, incremented) + 1;
   }
 }
 

@@ -7,25 +7,25 @@ import { Tour } from "./tour.js";
 import { movesIn } from "./walk.js";
 
 /**
- * A walk to each goal that it has not met on the way, in a random order. It scores no arguments, so long lists do not
+ * A walk to each goal that it has not covered on the way, in a random order. It scores no arguments, so long lists do not
  * slow it down. The calls that have a goal at the same values follow each other, and share the work of setting them.
  */
 export function sweepSteps(goals: Goals, random: Random): WalkStep[] {
   const { space } = goals;
-  const open = goals.reachable.slice();
+  const uncovered = goals.reachable.slice();
   const tour = new Tour(space, random, true);
   for (const cell of cellsInOrder(goals, random)) {
-    if (!open[cell]) continue;
+    if (!uncovered[cell]) continue;
     const { node, steps } = tour;
     const taken = steps.length;
     tour.visit(goals.targetOf(cell));
     for (const move of movesIn(space, node, steps.slice(taken)))
-      for (const met of goals.cellsOf(...move)) open[met] = 0;
+      for (const covered of goals.cellsOf(...move)) uncovered[covered] = 0;
   }
   return tour.steps;
 }
 
-/** The pairs come first, since most edges and argument values are met on the way to them. */
+/** The pairs come first, since most edges and argument values are covered on the way to them. */
 function* cellsInOrder(goals: Goals, random: Random): Generator<number> {
   const { actions, actionsFrom } = goals.space;
   for (const place of random.shuffled(range(goals.pairCells)))

@@ -42,7 +42,7 @@ export class DeclarationReader {
       const [target] = this.declared(field(node, "type") ?? node, scope);
       const name = this.qualified(field(node, "name")?.text ?? "", scope);
       if (target) header.types.set(name, { kind: "alias", type: target.type });
-    } else if (DECLARATIONS.includes(node.type) && !this.isDamaged(node)) {
+    } else if (DECLARATIONS.includes(node.type) && !this.hasSyntaxError(node)) {
       for (const one of this.declared(node, scope)) this.add(node, one, scope, owner);
     } else if (this.isInMainFile && !/^(?:access_specifier|friend_|using_|static_assert)/.test(node.type)) {
       header.skipped.push(...(/\b(?:class\s+(\w+)\s*[{:]|(\w+)\s*\()/.exec(node.text)?.slice(1).filter(Boolean) ?? []));
@@ -50,7 +50,7 @@ export class DeclarationReader {
   }
 
   /** A fault in a function's body, or in one member of a class, does not spoil the declaration. */
-  private isDamaged(node: Node): boolean {
+  private hasSyntaxError(node: Node): boolean {
     return node.children.some(
       (child) => child.hasError && child.type !== "compound_statement" && !SPECIFIERS.includes(child.type),
     );
@@ -86,14 +86,14 @@ export class DeclarationReader {
       initial ? node.text.slice(0, initial.startIndex - node.startIndex).replace(/=\s*$/, "") : node.text,
     );
     return (declarators.length > 0 ? declarators : [undefined]).map((declarator) => ({
-      ...this.unwind(declarator, base, scope),
+      ...this.readDeclarator(declarator, base, scope),
       text,
       hasDefault: initial !== undefined,
     }));
   }
 
   /** C's declarators read from the outside in: each layer wraps the type so far. */
-  private unwind(outermost: Node | undefined, base: CType, scope: string[]): Pick<CVariable, "name" | "type"> {
+  private readDeclarator(outermost: Node | undefined, base: CType, scope: string[]): Pick<CVariable, "name" | "type"> {
     let type = base;
     let node = outermost;
     for (; node?.type.endsWith("_declarator"); node = field(node, "declarator") ?? innerDeclarator(node)) {

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { WattomataError } from "../../../core/errors.js";
 import type { KnownWarning } from "../../../core/observer.js";
 import { readText } from "../../../core/text.js";
-import { blank, withoutDecorations } from "./decorations.js";
+import { blank, withoutAttributes } from "./attributes.js";
 import { MacroTable } from "./macros.js";
 
 const MAX_TOTAL_BYTES = 8e6;
@@ -79,7 +79,7 @@ export class Preprocessor {
         await this.include(rest, file, () => text.slice(0, offset).split("\n").length);
       offset += line.length;
     }
-    this.sources.push({ file, text, comments, code: withoutDecorations(pieces.join(""), this.table) });
+    this.sources.push({ file, text, comments, code: withoutAttributes(pieces.join(""), this.table) });
   }
 
   private followCondition(directive: string, condition: string, branches: string[], isActive: boolean): void {

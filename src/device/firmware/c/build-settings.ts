@@ -61,22 +61,24 @@ export function configHeader(program: Program, image: number, flags: readonly st
 const forMake = (text: string): string => text.replaceAll("$", "$$$$").replaceAll("#", "\\#");
 const forShell = (word: string): string => (/^[\w=,./:+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
-/** `NAME=value` sets a variable of make. Other flags go to the compiler, or to the linker if they are its own. */
+/** `NAME=value` sets a variable of the build tool. Other flags go to the compiler, or to the linker if they are its own. */
+function classify(flags: readonly string[]): Record<"variables" | "compiler" | "linker", string[]> {
+  return {
+    variables: flags.filter((flag) => VARIABLE.test(flag)),
+    compiler: flags.filter((flag) => !VARIABLE.test(flag) && !LINKER_FLAG.test(flag)),
+    linker: flags.filter((flag) => LINKER_FLAG.test(flag)),
+  };
+}
+
 export function planMakefile(planFile: string, flags: readonly string[]): string {
-  const words = flags.filter((flag) => !VARIABLE.test(flag));
+  const { variables, compiler, linker } = classify(flags);
   const assign = (name: string, values: string[]): string => `${name} = ${forMake(values.map(forShell).join(" "))}`;
   const lines = [
     "# Written by wattomata generate.",
     `PLAN = ${planFile}`,
-    assign(
-      "PLAN_FLAGS",
-      words.filter((word) => !LINKER_FLAG.test(word)),
-    ),
-    assign(
-      "PLAN_LIBS",
-      words.filter((word) => LINKER_FLAG.test(word)),
-    ),
-    ...flags.filter((flag) => VARIABLE.test(flag)).map((flag) => forMake(flag.replace("=", " = "))),
+    assign("PLAN_FLAGS", compiler),
+    assign("PLAN_LIBS", linker),
+    ...variables.map((flag) => forMake(flag.replace("=", " = "))),
   ];
   return `${lines.map((line) => line.trimEnd()).join("\n")}\n`;
 }
@@ -92,25 +94,17 @@ function forCMake(text: string): string {
 
 /** As `planMakefile`, for CMake. */
 export function planCMake(planFile: string, flags: readonly string[]): string {
-  const words = flags.filter((flag) => !VARIABLE.test(flag));
+  const { variables, compiler, linker } = classify(flags);
   const set = (name: string, values: string[]): string => `set(${[name, ...values.map(forCMake)].join(" ")})`;
   const lines = [
     "# Written by wattomata generate.",
     `set(WATTOMATA_PLAN "\${CMAKE_CURRENT_LIST_DIR}/${planFile}")`,
-    set(
-      "WATTOMATA_FLAGS",
-      words.filter((word) => !LINKER_FLAG.test(word)),
-    ),
-    set(
-      "WATTOMATA_LIBS",
-      words.filter((word) => LINKER_FLAG.test(word)),
-    ),
-    ...flags
-      .filter((flag) => VARIABLE.test(flag))
-      .map((flag) => {
-        const split = flag.indexOf("=");
-        return set(flag.slice(0, split), flag.slice(split + 1).match(/\S+/g) ?? []);
-      }),
+    set("WATTOMATA_FLAGS", compiler),
+    set("WATTOMATA_LIBS", linker),
+    ...variables.map((flag) => {
+      const split = flag.indexOf("=");
+      return set(flag.slice(0, split), flag.slice(split + 1).match(/\S+/g) ?? []);
+    }),
   ];
   return `${lines.join("\n")}\n`;
 }

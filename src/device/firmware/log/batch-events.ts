@@ -62,12 +62,12 @@ function checkOrder(lines: ReadonlyArray<StepMessage | undefined>): void {
   }
 }
 
-/** The steps of a failed run, from the interrupt that did not come up to the next reset, by their first index. */
+/** The steps of each failed run, from the interrupt that timed out to the next reset, as a map from start to end. */
 function failedRanges(
   steps: readonly ProgramStep[],
   lines: ReadonlyArray<StepMessage | undefined>,
 ): Map<number, number> {
-  const sequences = new Map<number, number>();
+  const ranges = new Map<number, number>();
   for (let index = 0; index < steps.length; index++) {
     if (!lines[index]?.failure) continue;
     // If the time-out's own line was lost, it is among the lost ones just before.
@@ -78,9 +78,9 @@ function failedRanges(
         if (steps[back]?.kind === "interrupt") first = back;
     }
     while (index < steps.length && steps[index]?.kind !== "reset") index++;
-    sequences.set(first, index);
+    ranges.set(first, index);
   }
-  return sequences;
+  return ranges;
 }
 
 /** The events of a batch, from those of its lines that arrived, each at its step's index. */

@@ -1,4 +1,4 @@
-/** A checked line: `@`, a letter, hexadecimal fields after blanks, `*`, and a CRC of what stands between `@` and `*`. */
+/** A CRC-protected line: `@`, a letter, hexadecimal fields after blanks, `*`, and a CRC of what stands between `@` and `*`. */
 export interface Line {
   letter: string;
   fields: number[];

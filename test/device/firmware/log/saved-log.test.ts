@@ -46,12 +46,15 @@ it("refuses another plan's log, and a file that is no log", () => {
   expect(() => decode(program, "hello\n")).toThrow(/holds no step of a benchmark/);
 });
 
-it("gives only true times from a log with any stretch cut out", () => {
+it("gives only true times from a log with any stretch cut out and bytes changed", () => {
   const known = new Set(events.map((event) => JSON.stringify(event)));
+  const changes = fc.array(fc.tuple(fc.nat(log.length), fc.nat(255)), { maxLength: 4 });
   fc.assert(
-    fc.property(fc.nat(log.length), fc.nat(log.length), (from, length) => {
+    fc.property(fc.nat(log.length), fc.nat(log.length), changes, (from, length, changed) => {
+      const bytes = Buffer.from(log.slice(0, from) + log.slice(from + length));
+      for (const [place, byte] of changed) bytes[place] = byte;
       try {
-        const timed = decode(program, log.slice(0, from) + log.slice(from + length)).events.filter(({ time }) => time);
+        const timed = decode(program, bytes).events.filter(({ time }) => time);
         expect(timed.filter((event) => !known.has(JSON.stringify(event)))).toEqual([]);
       } catch (error) {
         if (!(error instanceof WattomataError)) throw error;
