@@ -35,7 +35,7 @@ function readValue({ levels }: ParameterView, text: string): Value {
   return levels.includes(text) ? text : parseValue(text);
 }
 
-/** Predicts for what a reader typed, as `eval` does for a table's cells. */
+/** Predicts for what a user typed, as `eval` does for a table's cells. */
 export function calculate(
   view: ModelView,
   typed: ReadonlyMap<string, string>,

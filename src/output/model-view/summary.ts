@@ -44,16 +44,16 @@ interface JudgedErrors {
 export function judgedErrors({ quality, fitted, samples }: AttributeModel): JudgedErrors | undefined {
   if (!quality) return undefined;
   const { validation, noiseFloor } = quality;
-  const gauge = samples ? errorMetricFor(samples.values) : RELATIVE;
+  const metric = samples ? errorMetricFor(samples.values) : RELATIVE;
   const { model, formula, static: constant } = errorsOf(quality);
   const second = validation ? undefined : fitted?.second;
   return {
-    model: second ? 100 * second.error : gauge.percentOf(model),
-    formula: second ? 100 * second.formulaError : formula && gauge.percentOf(formula),
-    static: gauge.percentOf(constant),
-    noiseFloor: noiseFloor && gauge.percentOf(noiseFloor),
+    model: second ? 100 * second.error : metric.percentOf(model),
+    formula: second ? 100 * second.formulaError : formula && metric.percentOf(formula),
+    static: metric.percentOf(constant),
+    noiseFloor: noiseFloor && metric.percentOf(noiseFloor),
     heldOut: Boolean(validation ?? second),
-    ofMeanSize: gauge !== RELATIVE,
+    ofMeanSize: metric !== RELATIVE,
   };
 }
 

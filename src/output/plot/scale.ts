@@ -103,10 +103,10 @@ export function scaleFor(
 
 export function withEqualDecimals(texts: readonly string[]): string[] {
   const decimalsOf = (text: string): number => /\.(\d+)$/.exec(text)?.[1]?.length ?? 0;
-  const [, most] = extent(texts.map(decimalsOf));
+  const [, decimals] = extent(texts.map(decimalsOf));
   return texts.map((text) => {
-    if (text === "0" || text.includes("e") || decimalsOf(text) === most) return text;
-    return (text.includes(".") ? text : `${text}.`) + "0".repeat(most - decimalsOf(text));
+    if (text === "0" || text.includes("e") || decimalsOf(text) === decimals) return text;
+    return (text.includes(".") ? text : `${text}.`) + "0".repeat(decimals - decimalsOf(text));
   });
 }
 

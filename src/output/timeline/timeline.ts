@@ -108,7 +108,7 @@ export function spanTitle({ kind, name, arguments: list }: Label): string {
   return kind === "transition" || list ? `${name}(${list})` : name;
 }
 
-/** Calls and a profile's events: what a reader steps through. */
+/** Calls and a profile's events: what a user steps through. */
 export function isEvent({ kind }: Label): boolean {
   return kind === "transition" || kind === "activity";
 }

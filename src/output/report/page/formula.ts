@@ -15,7 +15,7 @@ const MAX_TREES_OF_A_FOREST = 5;
 function numberHtml(text: string): Markup {
   const [mantissa, exponent] = text.split("e");
   return exponent
-    ? markup`${mantissa}·10<span class="spoken">^</span><sup>${exponent.replace("-", "−")}</sup>`
+    ? markup`${mantissa}·10<span class="visually-hidden">^</span><sup>${exponent.replace("-", "−")}</sup>`
     : markup`${mantissa}`;
 }
 
@@ -37,10 +37,10 @@ function displayHtml(display: Display): Child {
     case "fraction": {
       const [above, below] = [display.numerator, display.denominator].map((side) => displayHtml(unbracketed(side)));
       // The hidden characters keep the formula right when it is copied or read aloud.
-      return markup`<span class="fraction"><span><span class="spoken">(</span>${above}</span><span><span class="spoken">) / (</span>${below}<span class="spoken">)</span></span></span>`;
+      return markup`<span class="fraction"><span><span class="visually-hidden">(</span>${above}</span><span><span class="visually-hidden">) / (</span>${below}<span class="visually-hidden">)</span></span></span>`;
     }
     case "power":
-      return markup`${displayHtml(display.base)}<span class="spoken">^(</span><sup>${displayHtml(inOneLine(unbracketed(display.exponent)))}</sup><span class="spoken">)</span>`;
+      return markup`${displayHtml(display.base)}<span class="visually-hidden">^(</span><sup>${displayHtml(inOneLine(unbracketed(display.exponent)))}</sup><span class="visually-hidden">)</span>`;
     case "call":
       return markup`${display.name}(${joined(display.operands.map(inOneLine).map(displayHtml), ", ")})`;
     case "brackets":

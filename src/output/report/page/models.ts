@@ -49,9 +49,9 @@ ${qualityPanels(entry)}</div></details>`;
 
 /** Of many models, only the one that depends on most starts open. */
 export function modelsSection(model: Model, entries: readonly ModelEntry[]): Markup {
-  const richness = ({ view }: ModelEntry): number => relevantParameterNames(view).length;
-  const richest = entries.toSorted((a, b) => richness(b) - richness(a))[0];
-  const cards = entries.map((entry) => card(entry, model, entries.length <= 3 || entry === richest));
+  const parameterCount = ({ view }: ModelEntry): number => relevantParameterNames(view).length;
+  const mostComplex = entries.toSorted((a, b) => parameterCount(b) - parameterCount(a))[0];
+  const cards = entries.map((entry) => card(entry, model, entries.length <= 3 || entry === mostComplex));
   const toggle = entries.length > 3 && markup`<button type="button" id="open-all" class="scripted">Open all</button>`;
   return markup`<section id="models"><div class="heading"><h2>Models</h2>${toggle}</div>${cards}</section>`;
 }

@@ -17,7 +17,7 @@ export function withCode(text: string): Child {
 function noticeList(notices: readonly ModelNotice[]): Markup {
   const items = notices.map(
     ({ level, text, nextStep, anchor }) =>
-      markup`<li class="${level}"><span class="spoken">${level}: </span>${withCode(text)} ${nextStep && markup`<span class="next">${withCode(nextStep)}</span>`} ${anchor && markup`<a href="#${anchor}">Show</a>`}</li>`,
+      markup`<li class="${level}"><span class="visually-hidden">${level}: </span>${withCode(text)} ${nextStep && markup`<span class="next">${withCode(nextStep)}</span>`} ${anchor && markup`<a href="#${anchor}">Show</a>`}</li>`,
   );
   return markup`<ul>${items}</ul>`;
 }
@@ -36,10 +36,10 @@ function modelTable(entries: readonly ModelEntry[]): Markup {
     const { value, interval, error } = summarise(entry);
     const name =
       named && index === 0 && markup`<th scope="rowgroup" rowspan="${own.length}">${subjectTitle(entry.subject)}</th>`;
-    const quality = markup`<td class="figure interval">${interval}</td><td class="figure fault">${error}</td><td>${verdictChip(entry.attribute.quality?.verdict)}</td>`;
+    const quality = markup`<td class="figure interval">${interval}</td><td class="figure model-error">${error}</td><td>${verdictChip(entry.attribute.quality?.verdict)}</td>`;
     return markup`<tr>${name}<td><a href="#${entry.id}" aria-label="${entry.view.title}">${entry.view.label}</a></td><td class="figure">${value}</td>${judged && quality}</tr>`;
   };
-  const quality = markup`<th scope="col" class="figure interval">95 % interval</th><th scope="col" class="figure fault">Error</th><th scope="col">Verdict</th>`;
+  const quality = markup`<th scope="col" class="figure interval">95 % interval</th><th scope="col" class="figure model-error">Error</th><th scope="col">Verdict</th>`;
   const heldOut = entries.every(({ attribute }) => judgedErrors(attribute)?.heldOut);
   const note = `Ranges span the measured configurations. An interval holds 95 % of single measurements. Errors are ${heldOut ? "on held-out data" : "on the fitted data, unless a model says otherwise"}.`;
   return markup`<div class="models"><div class="scroll"><table class="summary" aria-label="Models">

@@ -70,7 +70,7 @@ function showFigures(viewer: Viewer, { figures, second, latest, unit, isSelectio
     markup`${tiles.map((tile, index) => tileHtml(tile, others?.[index]))}${cautions && markup`<p class="caution">${cautions}</p>`}`,
   );
   element.classList.toggle("selected", isSelection || latest !== undefined);
-  element.classList.toggle("doubtful-life", life.cautions.length > 0);
+  element.classList.toggle("implausible-life", life.cautions.length > 0);
   refill(
     find("#life-notes"),
     markup`${life.cautions.map((text) => markup`<p class="note caution">${text}</p>`)}${life.note && markup`<p class="note">${life.note}</p>`}`,

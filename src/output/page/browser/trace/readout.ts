@@ -94,11 +94,11 @@ export function setUpReadout(plot: TracePlot, hint = ""): void {
   plot.onDraw.push(() => {
     const { view, bins, columns, rolling, fixedRange } = plot;
     const widest_s = bins ? widestMerged(bins) : 0;
-    const grain = widest_s > 0 ? `mean and extremes over up to ${showQuantity(widest_s, "s", 2)}` : "every sample";
+    const resolution = widest_s > 0 ? `mean and extremes over up to ${showQuantity(widest_s, "s", 2)}` : "every sample";
     const fixed = fixedRange && "Values zoomed; double-click resets. ";
     refill(
       find("#trace-view"),
-      markup`${fixed}${showQuantity(view.to_s - view.from_s, "s")} shown${!rolling && `, ${grain}`}`,
+      markup`${fixed}${showQuantity(view.to_s - view.from_s, "s")} shown${!rolling && `, ${resolution}`}`,
     );
     Object.assign(element.dataset, { from: view.from_s, to: view.to_s, peak: extent(columns.high)[1] });
   });
