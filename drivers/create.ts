@@ -11,7 +11,7 @@ import { JoulescopeDriver } from "./joulescope/driver.js";
 import { DrivenMeter } from "./lifecycle.js";
 import { CurrentRangerDriver } from "./lines/current-ranger.js";
 import { LinesDriver } from "./lines/driver.js";
-import { isFolder, isJoulescope, isLink, isProgram, isUsb, type MeterDevice } from "./link.js";
+import { isFolder, isJoulescope, isLink, isProgram, isUsb, type MeterDevice, nowOn } from "./link.js";
 import type { Meter, MeterSettings } from "./meter.js";
 import { MonsoonDriver } from "./monsoon/driver.js";
 import { HVPM, LVPM } from "./monsoon/protocol.js";
@@ -61,7 +61,7 @@ export function createMeterThrough(
   const context: DriverContext = {
     settings,
     observer,
-    now: () => device?.clock?.now() ?? performance.now() / 1000,
+    now: () => nowOn(device),
     sleep: (seconds) => device?.clock?.sleep(seconds) ?? sleep(device?.simulated ? 0 : 1000 * seconds),
   };
   return new DrivenMeter(context, async () => {

@@ -1,5 +1,6 @@
 import { WattomataError } from "../src/core/errors.js";
 import { formatQuantity } from "../src/core/units.js";
+import { chunkEnd } from "../src/measurement/trace/chunk.js";
 import type { TraceChunk } from "../src/measurement/trace/types.js";
 import type { DriverContext } from "./driver.js";
 import type { Connection } from "./link.js";
@@ -9,11 +10,11 @@ const FETCH_EVERY_S = 0.05;
 
 export interface Fetched {
   chunks: TraceChunk[];
-  /** Whether the meter holds more already. */
+  /** Whether the meter may hold more already. */
   hasMore: boolean;
 }
 
-/** Fetches from a meter's buffer until `stop`, and once more after that. `period_s` is the time between readings. */
+/** Fetches from a meter's buffer until `stop`, and then what it had taken by then. `period_s` is the time between readings. */
 export async function* fetchUntil(
   { name }: Connection,
   context: DriverContext,
@@ -21,11 +22,15 @@ export async function* fetchUntil(
   stop: AbortSignal,
   fetch: () => Promise<Fetched>,
 ): AsyncGenerator<TraceChunk, void> {
-  for (let empty_s = 0; ; ) {
-    const isLast = stop.aborted;
+  const started_s = context.now();
+  let stopped_s: number | undefined;
+  for (let [empty_s, end_s] = [0, 0]; ; ) {
+    if (stop.aborted)
+      stopped_s ??= Math.min(context.now() - started_s, context.settings.duration_s ?? Number.MAX_VALUE);
     const { chunks, hasMore } = await fetch();
     yield* chunks;
-    if (isLast) return;
+    end_s = Math.max(end_s, ...chunks.map(chunkEnd));
+    if (stopped_s !== undefined && (!hasMore || end_s >= stopped_s)) return;
     empty_s = chunks.length > 0 ? 0 : empty_s + FETCH_EVERY_S;
     if (empty_s > timeoutOf(context) + 3 * period_s) {
       throw new WattomataError(`the meter answers, but has taken no reading for ${formatQuantity(empty_s, "s", 2)}`, {

@@ -20,9 +20,13 @@ export function meterOnPort({ id, product, description = "" }: UsbSerialPort): M
   return type === "powershield" && !product?.includes("PowerShield") ? undefined : type;
 }
 
+/** Windows takes `com3` and `\\.\COM3` for `COM3`, and macOS has a `cu.` file beside each `tty.` one that it lists. */
+const canonicalPath = (path: string): string =>
+  path.replace(/^(?:\\\\\.\\)?com(?=\d+$)/i, "COM").replace(/^\/dev\/cu\./, "/dev/tty.");
+
 /** One meter's commands are harmful to another: a space resets a PPK2. */
 async function refuseOtherMeter(type: MeterType, port: string, ports: readonly UsbSerialPort[]): Promise<void> {
-  const path = await realpath(port).catch(() => port);
+  const path = canonicalPath(await realpath(port).catch(() => port));
   const found = ports.filter((candidate) => candidate.path === path).map(meterOnPort)[0];
   if (found === undefined || found === type) return;
   throw new WattomataError(`this port belongs to the ${METERS[found].title}, not to the ${METERS[type].title}`, {

@@ -7,7 +7,7 @@ export const USUAL_LAG_S = 0.5;
 /** Two crystals differ by far less than this share. */
 export const CLOCK_TOLERANCE = 0.002;
 const WINDOW_S = 0.5;
-/** The least lag of a window varies by less than this. */
+/** The minimum lag of a window varies by less than this. */
 const JITTER_S = 0.01;
 /** A backlog is cleared within this time. A longer look ahead would let a fast meter make up for a loss. */
 const CATCH_UP_S = 30;

@@ -47,6 +47,8 @@ export class DrivenMeter implements Meter {
 
   async *stream(stop: AbortSignal): AsyncGenerator<TraceChunk> {
     const driver = await this.openDriver();
+    // A stream that began now would run beside the commands that switch the output off, and may undo them.
+    if (this.closing) throw new WattomataError("the meter has been closed");
     if (this.halt) throw new WattomataError("the meter is streaming already");
     if (stop.aborted) return;
     const halt = new AbortController();

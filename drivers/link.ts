@@ -1,3 +1,5 @@
+import { WattomataError } from "../src/core/errors.js";
+
 /** What a driver talks through. */
 export interface Connection {
   /** As messages name it. */
@@ -92,3 +94,11 @@ export const isUsb = (device: MeterDevice): device is UsbPort => "controlIn" in 
 export const isProgram = (device: MeterDevice): device is MeterProgram => "run" in device;
 export const isFolder = (device: MeterDevice): device is MeterFolder => "readFile" in device;
 export const isJoulescope = (device: MeterDevice): device is JoulescopePort => "publish" in device;
+
+/** An error whose place is the device. */
+export function deviceError({ name }: Pick<Connection, "name">, reason: string, nextStep: string): WattomataError {
+  return new WattomataError(reason, { place: { file: name }, nextStep });
+}
+
+/** The computer's time in seconds, or that of a simulation or a replay. */
+export const nowOn = (device?: Connection): number => device?.clock?.now() ?? performance.now() / 1000;

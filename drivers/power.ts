@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { WattomataError } from "../src/core/errors.js";
 import { chunkEnd } from "../src/measurement/trace/chunk.js";
 import type { Meter } from "./meter.js";
 import { type LiveReading, RunningMean } from "./record.js";
 
 const LEVEL_EVERY_S = 0.2;
+/** Work that is asked to stop keeps the power for this long, since nothing watches the output any more. */
+const GRACE_MS = 2000;
 
 export interface PowerOptions {
   duration_s?: number;
@@ -38,7 +41,7 @@ export async function supplyPower(meter: Meter, { duration_s, stop, work, onLeve
     }
   } finally {
     over.abort();
-    await working?.catch(() => {});
+    if (working) await Promise.race([working.catch(() => {}), sleep(GRACE_MS, undefined, { ref: false })]);
     await meter.close();
   }
   if (work && !working) throw new WattomataError("the power went off before the command had started");

@@ -4,7 +4,7 @@ import type { TraceChunk } from "../src/measurement/trace/types.js";
 import type { DriverContext } from "./driver.js";
 
 const DEFAULT_TIMEOUT_S = 3;
-/** Reads are this short so that a request to stop is heard soon. */
+/** Reads are this short so that a request to stop takes effect soon. */
 const POLL_S = 0.1;
 
 export interface Source<Data> {
@@ -30,7 +30,7 @@ export function timeoutOf({ settings }: DriverContext): number {
  */
 export class Watchdog<Data = Uint8Array> {
   private waited_s = 0;
-  private heard = false;
+  private hasReceived = false;
   private readonly limit_s: number;
   private allowed_s: number;
 
@@ -50,18 +50,18 @@ export class Watchdog<Data = Uint8Array> {
     const started = this.context.now();
     const data = await this.source.read(POLL_S);
     this.waited_s += data ? Math.min(POLL_S, this.context.now() - started) : POLL_S;
-    this.heard ||= data !== undefined;
+    this.hasReceived ||= data !== undefined;
     return data;
   }
 
   feed(): void {
     this.waited_s = 0;
     this.allowed_s = this.limit_s;
-    this.heard = false;
+    this.hasReceived = false;
   }
 
   private expired(): WattomataError {
-    const what = this.heard ? `sent data but no ${this.awaited}` : `was silent: no ${this.awaited}`;
+    const what = this.hasReceived ? `sent data but no ${this.awaited}` : `was silent: no ${this.awaited}`;
     return new WattomataError(`the meter ${what} for ${formatQuantity(this.allowed_s, "s", 2)}`, {
       place: { file: this.source.name },
       nextStep: "Check the cable, the port and the type of meter, and that no other program uses the port.",

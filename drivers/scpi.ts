@@ -1,8 +1,10 @@
-import { WattomataError } from "../src/core/errors.js";
+import type { WattomataError } from "../src/core/errors.js";
 import { parseNumber } from "../src/core/values.js";
+import { OVER_RANGE } from "../src/measurement/trace/over-range.js";
 import type { TraceChunk } from "../src/measurement/trace/types.js";
 import type { DriverContext } from "./driver.js";
 import type { Link } from "./link.js";
+import { deviceError } from "./link.js";
 import { Watchdog } from "./reading.js";
 import { Replies } from "./replies.js";
 
@@ -13,8 +15,6 @@ const IDENTITY = /[A-Za-z][ -+\--~]{2,},[ -+\--~]+,[ -+\--~]*,[ -+\--~]+$/;
 
 /** Errors that say that a command does not exist on this model: undefined header, missing hardware, not supported. */
 const UNSUPPORTED = /^(-113|-241|\+?310)\s*,/;
-/** Over-range reads 9.91e37, and SCPI's infinity 9.9e37. */
-const OVER_RANGE = 9e37;
 
 export const SCPI_PORT = 5025;
 
@@ -115,7 +115,7 @@ export class Scpi {
   }
 
   fault(reason: string, nextStep: string): WattomataError {
-    return new WattomataError(reason, { place: { file: this.link.name }, nextStep });
+    return deviceError(this.link, reason, nextStep);
   }
 
   malformed(query: string): WattomataError {

@@ -8,14 +8,14 @@ const LINE_FEED = 0x0a;
 /** A longer line is split, so that a wrong baud rate cannot fill the memory. */
 const MAX_LINE_BYTES = 4096;
 const BITS_PER_BYTE = 10;
-/** The least lag is taken over this long: enough for a busy computer, and too short for two clocks to drift apart. */
+/** The minimum lag is taken over this long: enough for a busy computer, and too short for two clocks to drift apart. */
 const LAG_WINDOW_S = 4;
 /** A PPK2's samples come up to 0.2 s late during their first second. */
 const SETTLING_S = 1.2;
 
 /** Converts the computer's time to the meter's, by the samples that arrived with the least delay (Cristian, 1989). */
 export class ClockOffset {
-  /** Candidates for the least lag, oldest first, with rising lags. */
+  /** Candidates for the minimum lag, oldest first, with rising lags. */
   private readonly minima: Array<{ host_s: number; lag_s: number }> = [];
 
   get lag_s(): number {

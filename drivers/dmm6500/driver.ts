@@ -69,12 +69,13 @@ export class Dmm6500Driver implements Driver {
       let [fetched, taken] = [0, 0];
       yield* fetchUntil(this.link, this.context, 1 / rate_Hz, stop, async (): Promise<Fetched> => {
         if (fetched >= BUFFER_READINGS) throw this.bufferFull();
-        if (fetched === taken) taken = await tsp.number("print(buffer.getstats(defbuffer1).n)");
+        const isCountFresh = fetched === taken;
+        if (isCountFresh) taken = await tsp.number("print(buffer.getstats(defbuffer1).n)");
         if (!Number.isInteger(taken) || taken < fetched) throw tsp.malformed("buffer.getstats");
         const count = Math.min(MAX_FETCH, taken - fetched);
         const chunks = count > 0 ? [await this.fetch(fetched, count)] : [];
         fetched += count;
-        return { chunks, hasMore: fetched < taken };
+        return { chunks, hasMore: fetched < taken || !isCountFresh };
       });
     } finally {
       await this.run("trigger.model.abort()").catch(() => {});

@@ -1,22 +1,28 @@
+import type { MeterType } from "../capabilities.js";
 import type { ExchangedCall, MeterExchange } from "./file.js";
 
-/** What follows the first group names one unit, or the user's computer. */
-const IDENTIFIERS = [
-  // A SCPI identity: maker, model, serial number.
-  /([A-Za-z]{5}[A-Za-z .&-]{0,40}, ?[\w -]{1,30}, ?)([\w-]+)(?=,)/g,
-  // In a PPK2's metadata.
-  /(\nHW: )(\d+)/g,
-  /(STLINK-V3PWR )([\w-]+)/g,
-  // In the Otii server's messages.
-  /("(?:device_id|name)": ?")([^"]+)/g,
-  // In a sigrok driver's options.
-  /(\b(?:conn|sn)=)([^:\s]+)/g,
-];
+/** Maker, model, serial number. */
+const SCPI_IDENTITY = /([A-Za-z]{5}[A-Za-z .&-]{0,40}, ?[\w -]{1,30}, ?)([\w-]+)(?=,)/g;
+/**
+ * What follows the first group names one unit, or the user's computer. Each meter has its own pattern, since binary
+ * samples can spell a short one by chance.
+ */
+const IDENTIFIERS: Partial<Record<MeterType, RegExp>> = {
+  n6705: SCPI_IDENTITY,
+  truevolt: SCPI_IDENTITY,
+  dmm6500: SCPI_IDENTITY,
+  ppk2: /(\nHW: )(\d+)/g,
+  "stlink-v3pwr": /(STLINK-V3PWR )([\w-]+)/g,
+  otii: /("(?:device_id|name)": ?")([^"]+)/g,
+  sigrok: /(\b(?:conn|sn)=)([^:\s]+)/g,
+};
 const MIN_NAME_LENGTH = 4;
 
 /** Replaces each identifier by a number of the same length, so that byte counts and cross-references hold. */
 class Pseudonyms {
   readonly known = new Map<string, string>();
+
+  constructor(private readonly pattern?: RegExp) {}
 
   of(identifier: string): string {
     const { length } = identifier;
@@ -31,7 +37,7 @@ class Pseudonyms {
 
   inText(text: string): string {
     const replace = (_: string, before: string, identifier: string): string => before + this.of(identifier);
-    return IDENTIFIERS.reduce((result, pattern) => result.replace(pattern, replace), text);
+    return this.pattern ? text.replace(this.pattern, replace) : text;
   }
 
   inBytes(bytes: Uint8Array): Buffer {
@@ -53,7 +59,7 @@ function anonymiseReads(calls: ExchangedCall[], pseudonyms: Pseudonyms): void {
 
 /** The exchange without serial numbers, addresses and paths. `deviceName` is how its errors name the device. */
 export function anonymise(exchange: MeterExchange, deviceName: string): MeterExchange {
-  const pseudonyms = new Pseudonyms();
+  const pseudonyms = new Pseudonyms(IDENTIFIERS[exchange.settings.type]);
   const { port, program, instrument, ...settings } = exchange.settings;
   const inArgument = (arg: unknown): unknown =>
     arg instanceof Uint8Array ? pseudonyms.inBytes(arg) : typeof arg === "string" ? pseudonyms.inText(arg) : arg;

@@ -1,4 +1,4 @@
-// An exchange as gzip-compressed or plain JSON Lines: a header, and then one call a line. docs/meters.md describes it.
+// An exchange as gzip-compressed or plain JSON Lines: a header, and then one call a line. docs/recording.md describes it.
 import { readFile } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { createGzip, gunzipSync } from "node:zlib";

@@ -2,6 +2,7 @@ import { messageOf, WattomataError } from "../../src/core/errors.js";
 import type { Observer } from "../../src/core/observer.js";
 import { createMeterThrough } from "../create.js";
 import type { MeterDevice } from "../link.js";
+import { nowOn } from "../link.js";
 import type { Meter, MeterSettings } from "../meter.js";
 import { anonymise } from "./anonymise.js";
 import { describeDevice, type Intercept, interceptedDevice } from "./calls.js";
@@ -16,7 +17,7 @@ export interface LoggedMeter {
 /** Like `createMeter`, but all calls to the device are kept in memory. */
 export function createLoggedMeter(settings: MeterSettings, observer: Observer, device?: MeterDevice): LoggedMeter {
   const calls: ExchangedCall[] = [];
-  const now = (): number => device?.clock?.now() ?? performance.now() / 1000;
+  const now = (): number => nowOn(device);
   let origin_s = 0;
   const elapsed = (): number => Number((now() - origin_s).toFixed(6));
   let opened: MeterDevice | undefined;

@@ -1,10 +1,10 @@
-import { WattomataError } from "../../src/core/errors.js";
 import { formatQuantity } from "../../src/core/units.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import { requiredVoltage } from "../check-settings.js";
 import type { Driver, DriverContext } from "../driver.js";
 import { warnOfCoverage } from "../host-timing.js";
 import type { MeterFolder } from "../link.js";
+import { deviceError } from "../link.js";
 import { type PolledSample, pollSamples, readNumber } from "../polling.js";
 
 const DEFAULT_PERIOD_S = 0.01;
@@ -44,7 +44,8 @@ export class HwmonDriver implements Driver {
       await this.existing(`power${channel}_input`),
     ];
     const file = current ?? power;
-    if (file === undefined) throw this.fault(`it has no current or power on channel ${channel}`, "Check the channel.");
+    if (file === undefined)
+      throw deviceError(this.folder, `it has no current or power on channel ${channel}`, "Check the channel.");
     this.value = { file, scale: (current ? 1e-3 : 1e-6) * (await this.shuntCorrection(channel)) };
     // Only on these chips is it known which voltage belongs to a current.
     const isIna = (await this.folder.readFile(`${this.prefix}name`))?.startsWith("ina");
@@ -81,8 +82,12 @@ export class HwmonDriver implements Driver {
     if (only && !other) return only.path;
     const ports = sensors.map(({ path }) => `${this.folder.name}/${path}`).join(", ");
     throw only
-      ? this.fault("there is more than one INA sensor", `Choose a port from: ${ports}.`)
-      : this.fault("there is no INA sensor", "Load its kernel driver, or give another sensor's folder as the port.");
+      ? deviceError(this.folder, "there is more than one INA sensor", `Choose a port from: ${ports}.`)
+      : deviceError(
+          this.folder,
+          "there is no INA sensor",
+          "Load its kernel driver, or give another sensor's folder as the port.",
+        );
   }
 
   /** Without a value in the device tree, the kernel assumes 10 mΩ, whatever is fitted. */
@@ -95,7 +100,7 @@ export class HwmonDriver implements Driver {
       return 1;
     }
     if (assumed_ohm) return assumed_ohm / settings.shunt_ohm;
-    throw this.fault("it does not say which shunt the kernel assumes", "Leave out the shunt.");
+    throw deviceError(this.folder, "it does not say which shunt the kernel assumes", "Leave out the shunt.");
   }
 
   private async existing(name: string): Promise<string | undefined> {
@@ -104,9 +109,5 @@ export class HwmonDriver implements Driver {
 
   private async optional(name: string): Promise<number> {
     return Number((await this.folder.readFile(this.prefix + name)) || Number.NaN);
-  }
-
-  private fault(reason: string, nextStep: string): WattomataError {
-    return new WattomataError(reason, { place: { file: this.folder.name }, nextStep });
   }
 }

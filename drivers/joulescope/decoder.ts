@@ -1,4 +1,5 @@
 import { WattomataError } from "../../src/core/errors.js";
+import { clippedAt } from "../../src/measurement/trace/over-range.js";
 import { withoutMissing } from "../../src/measurement/trace/slice.js";
 import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import type { JoulescopeBlock } from "../link.js";
@@ -93,7 +94,7 @@ export class JoulescopeDecoder implements StreamDecoder<JoulescopeBlock[]> {
       for (const overlap of this.overlaps(stream, current, values)) copyBit(digital, bit, overlap);
     }
     // Times count samples at first, so that they stay exact.
-    const whole = { start_s: 0, period_s: 1, values, volts, digital, clipped: this.clipped(values) };
+    const whole = { start_s: 0, period_s: 1, values, volts, digital, clipped: clippedAt(values, this.range_A) };
     for (const part of withoutMissing(whole)) {
       const id = current.sample_id + part.start_s * current.decimate_factor;
       this.originId ??= id;
@@ -121,15 +122,5 @@ export class JoulescopeDecoder implements StreamDecoder<JoulescopeBlock[]> {
     values.fill(Number.NaN, covered);
     while (queue[0] && endOf(queue[0]) <= endOf(current)) queue.shift();
     return overlaps;
-  }
-
-  private clipped(values: Float64Array): Uint8Array | undefined {
-    let clipped: Uint8Array | undefined;
-    for (let index = 0; index < values.length; index++) {
-      if (!(Math.abs(values[index] as number) >= this.range_A)) continue;
-      clipped ??= new Uint8Array(values.length);
-      clipped[index] = 1;
-    }
-    return clipped;
   }
 }

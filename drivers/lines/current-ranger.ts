@@ -49,8 +49,8 @@ export class CurrentRangerDriver extends LinesDriver {
   }
 
   /** Presses `key` until its answer is the wanted one, and gives the number of presses. */
-  private async press(key: string, prefix: string, wanted: string, most: number): Promise<number> {
-    for (let presses = 1; presses <= most; presses++) {
+  private async press(key: string, prefix: string, wanted: string, maxPresses: number): Promise<number> {
+    for (let presses = 1; presses <= maxPresses; presses++) {
       const watchdog = new Watchdog(this.link, this.context, `answer to "${key}"`);
       await this.link.write(Buffer.from(key));
       let line = "";

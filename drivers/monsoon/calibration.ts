@@ -1,5 +1,5 @@
-import { WattomataError } from "../../src/core/errors.js";
 import type { UsbPort } from "../link.js";
+import { deviceError } from "../link.js";
 import {
   HVPM,
   LVPM,
@@ -11,21 +11,17 @@ import {
   type Scales,
 } from "./protocol.js";
 
-function fault(port: UsbPort, reason: string, nextStep: string): WattomataError {
-  return new WattomataError(reason, { place: { file: port.name }, nextStep });
-}
-
 async function read(port: UsbPort, register: number): Promise<Buffer> {
   const answer = Buffer.from(await port.controlIn(readRegister(register), 4));
   if (answer.length === 4 && answer.readUInt32LE() !== READ_FAILED) return answer;
-  throw fault(port, `the Monsoon refused to read register 0x${register.toString(16)}`, "Switch it off and on.");
+  throw deviceError(port, `the Monsoon refused to read register 0x${register.toString(16)}`, "Switch it off and on.");
 }
 
 export async function checkModel(port: UsbPort, wanted: MonsoonModel): Promise<void> {
   const id = (await read(port, REGISTER.model)).readUInt16LE();
   if (id === wanted.id) return;
   const found = [HVPM, LVPM].find((model) => model.id === id)?.title;
-  throw fault(
+  throw deviceError(
     port,
     `this Monsoon is ${found ? `an ${found}` : `of the unknown model ${id}`}, not an ${wanted.title}`,
     found ? `Use the meter type monsoon-${found.toLowerCase()}.` : "Update its firmware.",
@@ -37,7 +33,7 @@ async function checkVoltageCalibration(port: UsbPort): Promise<void> {
   const low = (await read(port, REGISTER.dacLow)).readUInt16LE();
   const high = (await read(port, REGISTER.dacHigh)).readUInt16LE();
   if (low > 0xd000 && low < 0xf000 && high > 0xc000 && high < 0xd000) return;
-  throw fault(
+  throw deviceError(
     port,
     "the Monsoon's voltage calibration is bad, and its output could destroy the load",
     "Disconnect the load, install firmware 32, and recalibrate it with the vendor's software.",
@@ -48,7 +44,7 @@ async function readHvpmScales(port: UsbPort): Promise<Scales> {
   const scale = async (register: number): Promise<number> => {
     const value = (await read(port, register)).readUInt16LE();
     if (value > 0) return value;
-    throw fault(port, "the Monsoon has lost its current calibration", "Restore it with the vendor's software.");
+    throw deviceError(port, "the Monsoon has lost its current calibration", "Restore it with the vendor's software.");
   };
   const offset = async (register: number): Promise<number> => (await read(port, register)).readInt16LE();
   return {

@@ -1,9 +1,11 @@
 // The protocol of Qoitech's TCP server: one JSON object a line, and an answer that repeats its request's trans_id.
+
 import * as z from "zod";
 import { WattomataError } from "../../src/core/errors.js";
 import type { DriverContext } from "../driver.js";
 import { lineSplitter } from "../line-splitter.js";
 import type { Link } from "../link.js";
+import { deviceError } from "../link.js";
 import { Mutex } from "../mutex.js";
 import { Watchdog } from "../reading.js";
 import { openTcp } from "../transports/tcp.js";
@@ -68,7 +70,7 @@ export class OtiiClient {
   }
 
   fault(reason: string, nextStep: string): WattomataError {
-    return new WattomataError(reason, { place: { file: this.link.name }, nextStep });
+    return deviceError(this.link, reason, nextStep);
   }
 
   private refusal(cmd: string, { errorcode = "no reason", data }: Envelope): WattomataError {

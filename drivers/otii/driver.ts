@@ -32,6 +32,8 @@ export class OtiiDriver implements Driver {
   private readonly channels: OtiiChannels;
   private device_id?: string;
   private project_id = NONE;
+  /** The user's last recording, which must be neither read nor deleted. */
+  private earlierRecording_id = NONE;
   private period_s = 0;
   private isOn = false;
   private recording?: OtiiRecording;
@@ -67,7 +69,11 @@ export class OtiiDriver implements Driver {
     await client.request("project_start_recording", { project_id });
     let recording_id = NONE;
     try {
-      ({ recording_id } = await client.query("project_get_last_recording", { project_id }, lastRecording));
+      const last = await client.query("project_get_last_recording", { project_id }, lastRecording);
+      if (last.recording_id === this.earlierRecording_id) {
+        throw client.fault("the Otii server did not start a new recording", "Check that the Otii software can record.");
+      }
+      recording_id = last.recording_id;
       const recording = new OtiiRecording(client, { recording_id, device_id }, this.channels);
       this.recording = recording;
       const lag = new LagMonitor(context, CLOCK_TOLERANCE, SERVER_DELAY_S + 2 * this.period_s);
@@ -132,6 +138,7 @@ export class OtiiDriver implements Driver {
     if (project_id === NONE) ({ project_id } = await client.query("otii_create_project", {}, project));
     this.project_id = project_id;
     const { recording_id } = await client.query("project_get_last_recording", { project_id }, lastRecording);
+    this.earlierRecording_id = recording_id;
     if (recording_id === NONE) return;
     const { running } = await client.query(
       "recording_is_running",

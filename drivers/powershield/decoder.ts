@@ -1,3 +1,4 @@
+import { clippedAt } from "../../src/measurement/trace/over-range.js";
 import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import { lineSplitter } from "../line-splitter.js";
 import type { StreamDecoder } from "../reading.js";
@@ -74,10 +75,12 @@ export class PowerShieldDecoder implements StreamDecoder, StreamSink {
 
   private keepBlock(): void {
     const { values, rate_Hz } = this;
-    const chunk: TraceChunk = { start_s: (this.blocks * SAMPLES_PER_BLOCK) / rate_Hz, period_s: 1 / rate_Hz, values };
-    if (values.some((amperes) => amperes > MAX_CURRENT_A)) {
-      chunk.clipped = Uint8Array.from(values, (amperes) => Number(amperes > MAX_CURRENT_A));
-    }
+    const chunk: TraceChunk = {
+      start_s: (this.blocks * SAMPLES_PER_BLOCK) / rate_Hz,
+      period_s: 1 / rate_Hz,
+      values,
+      clipped: clippedAt(values, MAX_CURRENT_A),
+    };
     this.done.push(chunk);
     this.values = new Float64Array(SAMPLES_PER_BLOCK);
   }

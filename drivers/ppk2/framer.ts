@@ -129,8 +129,8 @@ export class Framer {
   /** The counter gives a loss modulo 64, and the dropped bytes give the least that it can be. */
   private skipLost(counter: number): void {
     if (this.nextCounter !== undefined) {
-      const least = Math.floor(this.dropped / WORD);
-      this.next += least + ((counter - this.nextCounter - least) & (COUNTER_STEPS - 1));
+      const minLost = Math.floor(this.dropped / WORD);
+      this.next += minLost + ((counter - this.nextCounter - minLost) & (COUNTER_STEPS - 1));
     }
     this.nextCounter = counter;
     this.dropped = 0;

@@ -1,7 +1,7 @@
-import { WattomataError } from "../../src/core/errors.js";
 import type { TraceChunk, TraceHeader } from "../../src/measurement/trace/types.js";
 import type { Driver, DriverContext } from "../driver.js";
 import type { MeterFolder } from "../link.js";
+import { deviceError } from "../link.js";
 import { type PolledSample, pollSamples, readNumber } from "../polling.js";
 
 const DEFAULT_RATE_HZ = 100;
@@ -33,7 +33,8 @@ export class RaplDriver implements Driver {
     const isZone = (await folder.readFile("energy_uj")) !== undefined;
     const prefixes = isZone ? [""] : (await findPackages(folder)).map((path) => `${path}/`);
     if (prefixes.length === 0) {
-      throw this.fault(
+      throw deviceError(
+        this.folder,
         "there is no RAPL counter",
         "It needs Linux on an Intel or AMD processor, and no virtual machine.",
       );
@@ -61,7 +62,11 @@ export class RaplDriver implements Driver {
       });
       before = now;
       if (!steps_J.every((step_J) => step_J >= 0 && step_J <= MAX_ZONE_POWER_W * (length_s + UPDATE_S))) {
-        throw this.fault("the energy counter jumped, as it does when the computer suspends", "Keep it awake.");
+        throw deviceError(
+          this.folder,
+          "the energy counter jumped, as it does when the computer suspends",
+          "Keep it awake.",
+        );
       }
       return { value: steps_J.reduce((total, step_J) => total + step_J) / length_s, length_s };
     });
@@ -73,9 +78,5 @@ export class RaplDriver implements Driver {
     const counters: number[] = [];
     for (const { file } of this.zones) counters.push(await readNumber(this.folder, file));
     return counters;
-  }
-
-  private fault(reason: string, nextStep: string): WattomataError {
-    return new WattomataError(reason, { place: { file: this.folder.name }, nextStep });
   }
 }

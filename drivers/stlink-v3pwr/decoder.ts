@@ -1,4 +1,5 @@
 import { WattomataError } from "../../src/core/errors.js";
+import { clippedAt } from "../../src/measurement/trace/over-range.js";
 import type { TraceChunk } from "../../src/measurement/trace/types.js";
 import { binaryDecoder, type StreamSink } from "../powershield/protocol.js";
 import type { StreamDecoder } from "../reading.js";
@@ -65,10 +66,12 @@ export class StlinkDecoder implements StreamDecoder, StreamSink {
   private take(count: number): TraceChunk[] {
     if (count <= 0) return [];
     const values = Float64Array.from(this.held.splice(0, count));
-    const chunk: TraceChunk = { start_s: this.given / this.rate_Hz, period_s: 1 / this.rate_Hz, values };
-    if (values.some((amperes) => amperes > MAX_CURRENT_A)) {
-      chunk.clipped = Uint8Array.from(values, (amperes) => Number(amperes > MAX_CURRENT_A));
-    }
+    const chunk: TraceChunk = {
+      start_s: this.given / this.rate_Hz,
+      period_s: 1 / this.rate_Hz,
+      values,
+      clipped: clippedAt(values, MAX_CURRENT_A),
+    };
     this.given += count;
     return [chunk];
   }

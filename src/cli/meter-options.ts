@@ -36,6 +36,13 @@ const KEYS = new Map([
   ["input", "inputs"],
   ["port", "port"],
   ["meterPort", "port"],
+  ["format", "format"],
+  ["meterFormat", "format"],
+]);
+/** The values that make a flag the command's own: a web server's port, and a way to print. */
+const NOT_FOR_THE_METER = new Map([
+  ["port", /^\d+$/],
+  ["format", /^(?:text|markdown)$/],
 ]);
 /** Commands that also open traces have parsed these flags already. */
 const PARSED_UNITS = new Map([
@@ -74,6 +81,7 @@ const meterOptions = (): Option[] => [
 export function addMeterOptions(command: Command): Command {
   const has = (flag?: string): boolean => command.options.some(({ long }) => long === flag);
   command.addOption(new Option("--meter-port <port>", "the meter's port").hideHelp(!has("--port")));
+  if (has("--format")) command.option("--meter-format <format>", "PowerShield: binary (default) or ascii");
   for (const option of meterOptions()) if (!has(option.long)) command.addOption(option);
   return command;
 }
@@ -112,13 +120,13 @@ function flagOf(key: string): string {
   return `--${[...KEYS].find(([, known]) => known === key)?.[0] ?? key.replaceAll("_", "-")}`;
 }
 
-/** The meter's flags as bench.yaml would spell them. A port that is a number is a web server's. */
+/** The meter's flags as bench.yaml would spell them. */
 function settingsOfFlags(flags: MeterFlags): Record<string, unknown> {
-  const names = [...meterOptions().map((option) => option.attributeName()), "meterPort"];
+  const names = [...meterOptions().map((option) => option.attributeName()), "meterPort", "meterFormat"];
   const settings: Record<string, unknown> = {};
   for (const name of names) {
     const value: unknown = flags[name as keyof MeterFlags];
-    if (value === undefined || name === "bench" || (name === "port" && /^\d+$/.test(String(value)))) continue;
+    if (value === undefined || name === "bench" || NOT_FOR_THE_METER.get(name)?.test(String(value))) continue;
     const unit = typeof value === "number" && PARSED_UNITS.get(name);
     const listed = Array.isArray(value) && value.map((item) => [item].flat().join("="));
     settings[keyOf(name)] = unit ? `${value}${unit}` : listed || value;
@@ -171,10 +179,14 @@ export async function recordOptionsOf(flags: CaptureFlags, observer: Observer): 
   };
 }
 
-/** What stands in for the meter's port, if the flags name the simulated meter. */
-export async function deviceOf({ meter }: MeterFlags): Promise<MeterDevice | undefined> {
+/** What stands in for the meter's port, if the flags name the simulated meter. It feeds a sensor node, or the resistor. */
+export async function deviceOf({
+  meter,
+  resistor,
+}: MeterFlags & { resistor?: number }): Promise<MeterDevice | undefined> {
   if (meter !== SIMULATED) return undefined;
-  const { realTimePpk2 } = await import("../measurement/simulator/meters/real-time.js");
+  const { realTimePpk2, resistorLoad } = await import("../measurement/simulator/meters/real-time.js");
+  if (resistor !== undefined) return realTimePpk2(resistorLoad(resistor));
   return realTimePpk2((await import("../measurement/simulator/ble-sensor.js")).bleSensor());
 }
 

@@ -32,6 +32,8 @@ it.each([
   [{ type: "lines" }, /no line-printing meter was found/],
   [{ type: "powershield", port: "usb:A" }, /no ST PowerShield was found with the serial number A/],
   [{ type: "powershield", port: "COM3" }, /belongs to the Nordic PPK2, not to the ST PowerShield/],
+  [{ type: "powershield", port: "com3" }, /belongs to the Nordic PPK2/],
+  [{ type: "powershield", port: "\\\\.\\COM3" }, /belongs to the Nordic PPK2/],
 ])("refuses %j", async (settings, message) => {
   await expect(candidatePorts(settings, PORTS)).rejects.toThrow(message);
 });
@@ -55,4 +57,9 @@ itWith("socat")("uses a PPK2's data port while a terminal holds its shell, and n
   expect((await open()).source).toBe(`Nordic PPK2 on ${data.port}`);
   await terminal.close();
   await expect(open()).rejects.toThrow(`${data.port}: another program is using the port`);
+});
+
+it("knows a meter by either of its two files on macOS", async () => {
+  const ports = [{ path: "/dev/tty.usbmodem1", id: "1915:c00a" }];
+  await expect(candidatePorts({ type: "lines", port: "/dev/cu.usbmodem1" }, ports)).rejects.toThrow("Nordic PPK2");
 });

@@ -8,7 +8,9 @@ import { meterOn, take, valuesOf } from "./support/session.js";
 import { SUBJECTS } from "./support/subjects.js";
 import { Wire } from "./support/wire.js";
 
-const BYTE_STREAMS = SUBJECTS.filter(({ title }) => /^(Otii|STLINK|sigrok|.* on a socket)/.test(title));
+const BYTE_STREAMS = SUBJECTS.filter(
+  ({ title, ports }) => ports.length > 0 || /^(sigrok|EnergyTrace|.* on USB)/.test(title),
+);
 
 it.each(BYTE_STREAMS)(
   "$title gives finite samples or an error of ours for a cut or a changed byte",

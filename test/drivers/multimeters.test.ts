@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
 import { createMeter } from "../../drivers/create.js";
 import { parseReadings } from "../../drivers/truevolt/driver.js";
@@ -5,6 +6,7 @@ import { silent } from "../../src/core/observer.js";
 import { simulatedDmm6500 } from "../../src/measurement/simulator/meters/dmm6500.js";
 import { simulatedTruevolt } from "../../src/measurement/simulator/meters/truevolt.js";
 import { loadOf, Staircase, steadyLoad } from "./support/load.js";
+import { onSocket } from "./support/ports.js";
 import { meterOn, take, valuesOf } from "./support/session.js";
 
 const TRUEVOLT = { type: "truevolt", voltage: "3.3V", current_range: "8mA" };
@@ -54,4 +56,12 @@ it("tells a DMM6500's owner to choose TSP, and refuses a run that its buffer can
 it("leaves another instrument alone", async () => {
   await expect(meterOn(DMM6500, simulatedTruevolt(steadyLoad(0))).meter.open()).rejects.toThrow("is not a DMM6500");
   await expect(meterOn(TRUEVOLT, simulatedDmm6500(steadyLoad(0))).meter.open()).rejects.toThrow("is not a 34460A");
+});
+
+it("fetches the readings that a DMM6500 had taken when it is stopped", async () => {
+  const { port } = await onSocket(simulatedDmm6500(steadyLoad(2 ** -10), { samplesPerRead: 1000 }));
+  const { meter } = meterOn({ ...DMM6500, port, rate: "100kHz", timeout: "60s" });
+  await meter.open();
+  const { chunks } = await take(meter, 1, () => sleep(15));
+  expect(valuesOf(chunks).slice(0, 1500)).toEqual(Array(1500).fill(2 ** -10));
 });

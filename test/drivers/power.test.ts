@@ -2,11 +2,12 @@ import { expect, it } from "vitest";
 import { supplyPower } from "../../drivers/power.js";
 import { simulatedN6705 } from "../../src/measurement/simulator/meters/n6705.js";
 import { simulatedPpk2 } from "../../src/measurement/simulator/meters/ppk2.js";
+import { simulatedStlink } from "../../src/measurement/simulator/meters/stlink-v3pwr.js";
 import { simulatedTruevolt } from "../../src/measurement/simulator/meters/truevolt.js";
 import { wattomata } from "../support/command.js";
 import { loadOf, steadyLoad } from "./support/load.js";
 import { onSocket } from "./support/ports.js";
-import { meterOn } from "./support/session.js";
+import { meterOn, take } from "./support/session.js";
 
 it.each([
   [0, 0],
@@ -40,4 +41,26 @@ it("stops the work when the output trips", async () => {
 it("refuses a meter that has no output", async () => {
   const { meter } = meterOn({ type: "truevolt", voltage: "3V", current_range: "1A" }, simulatedTruevolt(steadyLoad(0)));
   await expect(supplyPower(meter, { duration_s: 1 })).rejects.toThrow("neither supplies");
+});
+
+it("switches off beside work that ignores the request to stop", async () => {
+  const load = steadyLoad(1e-3);
+  const { port } = await onSocket(simulatedN6705(load));
+  const { meter } = meterOn({ type: "n6705", port, voltage: "3V", timeout: "60s" });
+  const stop = new AbortController();
+  const work = async () => {
+    stop.abort();
+    await expect.poll(() => load.volts.at(-1), { timeout: 60_000 }).toBe(0);
+  };
+  await supplyPower(meter, { work, stop: stop.signal });
+  expect(load.volts).toContain(3);
+});
+
+it("starts no stream while the meter is closing, which could switch the output on again", async () => {
+  const load = steadyLoad(1e-3);
+  const { port } = await onSocket(simulatedStlink(load));
+  const { meter } = meterOn({ type: "stlink-v3pwr", port, voltage: "3V", timeout: "60s" });
+  await meter.open();
+  const [, { error }] = await Promise.all([meter.close(), take(meter, 1)]);
+  expect([error?.message, load.volts.at(-1)]).toEqual(["the meter has been closed", 0]);
 });

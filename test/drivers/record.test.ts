@@ -4,6 +4,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
 import { recordTrace } from "../../drivers/record.js";
+import { simulatedPowerShield } from "../../src/measurement/simulator/meters/powershield.js";
 import { simulatedPpk2 } from "../../src/measurement/simulator/meters/ppk2.js";
 import { CLI, succeed, wattomata } from "../support/command.js";
 import { scratchFile, scratchFolder } from "../support/scratch.js";
@@ -137,4 +138,23 @@ it("takes the meter from a bench file, whose maximum holds against a flag", asyn
 it("records the simulated meter without any hardware or setting", async () => {
   const { out } = await succeed(["record", "--meter", "simulated", "--duration", "50ms", "-o", newFile()]);
   expect(out).toContain("5,000 simulated samples");
+});
+
+it("keeps profile's own --format apart from a PowerShield's", async () => {
+  const wire = new Wire();
+  const device = wire.link(simulatedPowerShield(steadyLoad(1e-3)));
+  const meter = [
+    "--meter",
+    "powershield",
+    "--port",
+    (await onSocket(device)).port,
+    "--voltage",
+    "3V",
+    "--timeout",
+    "60s",
+  ];
+  const formats = ["--format", "markdown", "--meter-format", "ascii"];
+  const { out } = await succeed(["profile", ...meter, ...formats, "--duration", "0.4s"], scratchFolder());
+  expect(out).toMatch(/^\|/m);
+  expect(wire.sent.join("")).toContain("format ascii_dec");
 });

@@ -54,3 +54,14 @@ export async function* noticingClipping(
   }
   if (clipped) notice();
 }
+
+/** Marks the readings whose size is at least `limit`, if there are any. */
+export function clippedAt(values: Float64Array, limit: number): Uint8Array | undefined {
+  let clipped: Uint8Array | undefined;
+  for (let index = 0; index < values.length; index++) {
+    if (!(Math.abs(values[index] as number) >= limit)) continue;
+    clipped ??= new Uint8Array(values.length);
+    clipped[index] = 1;
+  }
+  return clipped;
+}

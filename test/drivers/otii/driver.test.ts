@@ -55,3 +55,20 @@ it("starts on a line from its own UART", async () => {
   ]);
   expect(readFileSync(join(folder, "a.log"), "utf8").split("\n").slice(1)).toEqual(["[0.250000] line 1", ""]);
 });
+
+it("neither reads nor deletes the user's recording if the server starts no new one", async () => {
+  const wire = new Wire();
+  const server = wire.link(simulatedOtii(steadyLoad(1e-3)));
+  const read = async (timeout_s) => {
+    const bytes = await server.read(timeout_s);
+    return bytes && Buffer.from(String(Buffer.from(bytes)).replace(/"recording_id":-?\d+/, '"recording_id":7'));
+  };
+  const { port } = await onSocket({ ...server, read });
+  const { meter } = meterOn({ ...OTII, port, timeout: "60s" });
+  await meter.open();
+  expect(await take(meter, 1)).toMatchObject({
+    chunks: [],
+    error: { reason: expect.stringContaining("did not start") },
+  });
+  expect(wire.sent.join("")).not.toContain("recording_delete");
+});

@@ -4,6 +4,7 @@ import { readExchange, writeExchange } from "../../../../drivers/exchange/file.j
 import { createLoggedMeter } from "../../../../drivers/exchange/record.js";
 import { replayDevice } from "../../../../drivers/exchange/replay.js";
 import type { MeterDevice } from "../../../../drivers/link.js";
+import { nowOn } from "../../../../drivers/link.js";
 import type { MeterSettings } from "../../../../drivers/meter.js";
 import { UsageError } from "../../../core/errors.js";
 import { keepingWarnings, type Observer, silent } from "../../../core/observer.js";
@@ -81,7 +82,7 @@ export async function diagnoseMeter(
   // Its warnings become findings.
   const keeping = keepingWarnings({ ...silent, note: (text) => observer.note(text) });
   const logged = saveExchange === undefined ? undefined : createLoggedMeter(settings, keeping, device);
-  const now = (): number => device?.clock?.now() ?? performance.now() / 1000;
+  const now = (): number => nowOn(device);
   const test = { ...testOf(settings), resistor_ohm, duration_s, warnings: keeping.warnings, now, stop };
   const findings = await testMeter(logged?.meter ?? createMeter(settings, keeping, device), test);
   if (saveExchange === undefined) return findings;

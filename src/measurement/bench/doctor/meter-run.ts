@@ -54,7 +54,7 @@ export async function runMeter(
   return { ...run, standardDeviation: isConstant ? 0 : Math.sqrt(squares / weight), volts };
 }
 
-/** How much faster the meter's clock runs than the computer's, from the least lag early and late in the run. */
+/** How much faster the meter's clock runs than the computer's, from the minimum lag early and late in the run. */
 export function clockError({ lags, duration_s }: MeterRun): { share: number; span_s: number } | undefined {
   const [early, late] = [
     [SETTLING_SHARE, 0.45],

@@ -10,7 +10,7 @@ const OFFSET_SHARE_OF_TEST = 0.2;
 const MAX_OFFSET = 0.02;
 const MAX_NOISE = 0.2;
 const MAX_CLOCK_ERROR = 0.005;
-/** How much the least lag varies by itself. */
+/** How much the minimum lag varies by itself. */
 const LAG_JITTER_S = 0.015;
 const LOSS_CODES: readonly string[] = ["lost-samples", "slow-stream", "damaged-lines"];
 const WRONG_VALUE_CODES: readonly string[] = ["clipped", "wrapped-readings", "flat-zero"];
@@ -29,7 +29,7 @@ export interface MeterTest {
   stop?: AbortSignal;
 }
 
-function judged(subject: string, text: string, isOk: boolean, nextStep: string): Diagnosis {
+function verdict(subject: string, text: string, isOk: boolean, nextStep: string): Diagnosis {
   return isOk ? { status: "ok", subject, text } : { status: "problem", subject, text, nextStep };
 }
 
@@ -50,7 +50,7 @@ function checkRate(run: MeterRun, { simulated }: TraceHeader): Diagnosis {
     return { status: "note", subject: "rate", text: `${rate}, not compared with the computer's clock since ${reason}` };
   }
   const resolution = (LAG_JITTER_S + 1 / rate_Hz) / error.span_s;
-  return judged(
+  return verdict(
     "rate",
     `${rate}; the meter's time is ${signedPercent(error.share)} ± ${formatPercent(resolution, 2)} off the computer's`,
     Math.abs(error.share) <= MAX_CLOCK_ERROR + resolution,
@@ -88,8 +88,8 @@ async function* checkResistor(
   const gain = run.mean / expected;
   const load = `${formatQuantity(volts, "V", 4)} across ${formatQuantity(resistor_ohm, "Ω")} gives ${shown(expected)}`;
   const deviation = `${signedPercent(gain - 1)} off (${formatPercent(tolerance, 0)} allowed)`;
-  yield judged("gain", `${load}, and the reading is ${deviation}`, Math.abs(gain - 1) <= tolerance, gainAdvice(gain));
-  yield judged(
+  yield verdict("gain", `${load}, and the reading is ${deviation}`, Math.abs(gain - 1) <= tolerance, gainAdvice(gain));
+  yield verdict(
     "noise",
     `one sample's standard deviation is ${shown(run.standardDeviation)}`,
     run.standardDeviation <= MAX_NOISE * Math.abs(expected),
@@ -102,7 +102,7 @@ async function* checkResistor(
   }
   await meter.setOutput(false);
   const { mean } = await runMeter(meter, OFFSET_SHARE_OF_TEST * duration_s, test.now, test.stop);
-  yield judged(
+  yield verdict(
     "offset",
     `with the output off it reads ${shown(mean)}, which a sleep current would include`,
     Math.abs(mean) <= MAX_OFFSET * Math.abs(expected),

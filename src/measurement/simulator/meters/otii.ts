@@ -34,6 +34,7 @@ class SimulatedOtii extends SimulatedShell {
   private on = false;
   private running = false;
   private recording_id = -1;
+  private recordingCount = 0;
   private rate_Hz = 4000;
 
   constructor(
@@ -98,7 +99,7 @@ class SimulatedOtii extends SimulatedShell {
     else if (cmd === "recording_delete") this.recording_id = -1;
     else if (cmd === "project_start_recording") {
       this.recorded.clear();
-      Object.assign(this, { running: true, recording_id: 1 });
+      Object.assign(this, { running: true, recording_id: ++this.recordingCount });
     } else return false;
     return true;
   }

@@ -31,3 +31,14 @@ export function realTimePpk2(load: Load): Link {
     },
   };
 }
+
+/** A resistor across the meter's output. */
+export function resistorLoad(resistance_ohm: number): Load {
+  let amperes = 0;
+  return {
+    next: (count) => ({ amperes: new Float64Array(count).fill(amperes), digital: new Uint8Array(count) }),
+    supply(volts: number): void {
+      amperes = volts / resistance_ohm;
+    },
+  };
+}

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
+import { anonymise } from "../../../../drivers/exchange/anonymise.js";
 import { parseExchange } from "../../../../drivers/exchange/file.js";
 import { replayDevice } from "../../../../drivers/exchange/replay.js";
 import { meterSchema } from "../../../../drivers/settings.js";
@@ -10,6 +11,7 @@ import { seededRandom } from "../../../../src/core/random.js";
 import { diagnose, diagnoseMeter } from "../../../../src/measurement/bench/doctor/diagnose.js";
 import { testMeter } from "../../../../src/measurement/bench/doctor/meter-test.js";
 import { simulatedPpk2 } from "../../../../src/measurement/simulator/meters/ppk2.js";
+import { resistorLoad } from "../../../../src/measurement/simulator/meters/real-time.js";
 import { steadyLoad } from "../../../drivers/support/load.js";
 import { onSocket } from "../../../drivers/support/ports.js";
 import { SUBJECTS } from "../../../drivers/support/subjects.js";
@@ -70,23 +72,14 @@ it("finds lost samples", async () => {
   expect(problemsOf(findings)).toEqual(["samples"]);
 });
 
-/** 165 Ω, on a meter that may switch it. */
-function resistor() {
-  let amperes = 0.02;
-  return {
-    next: (count: number) => ({ amperes: new Float64Array(count).fill(amperes), digital: new Uint8Array(count) }),
-    supply: (volts: number) => {
-      amperes = volts / 165;
-    },
-  };
-}
-
 describe.each(SUBJECTS)("$title", (subject) => {
   it("passes on a resistor, and its exchange gives the same again without any serial number", async () => {
     const saveExchange = join(scratchFolder(), "exchange.jsonl");
     const range = subject.settings.current_range && { current_range: "100mA" };
     const settings = meterSchema.parse({ ...subject.settings, ...range, voltage: "3.3V" });
-    const device = subject.device(Object.assign(new Wire(), { maxPerRead: 1021 }), resistor(), {});
+    const load = resistorLoad(165);
+    load.supply(3.3);
+    const device = subject.device(Object.assign(new Wire(), { maxPerRead: 1021 }), load, {});
     const findings = await diagnoseMeter(settings, { resistor_ohm: 165, duration_s: 0.2, saveExchange }, device);
     expect(findings).toContainEqual(expect.objectContaining({ subject: "gain", status: "ok" }));
     expect(problemsOf(findings)).toEqual([]);
@@ -146,4 +139,15 @@ it("tests, saves and replays on the command line, and exits 1 for a wrong resist
   for (const { status, out } of [live, replayed])
     expect([status, out]).toEqual([1, expect.stringMatching(/problem +gain: .*\+(100|99)\./)]);
   expect((await succeed(["doctor", "--replay", FIXTURE])).out).toContain("no sign of a loss");
+});
+
+it("puts the named resistor across the simulated meter", async () => {
+  const { out } = await wattomata(["doctor", "--meter", "simulated", "--resistor", "1kohm", "--duration", "0.2s"]);
+  expect(out).toMatch(/reads 3.000 mA\nok +gain.*\nok +noise.*\nok +offset/);
+});
+
+it("leaves binary samples alone that happen to spell another meter's serial number", () => {
+  const samples = Buffer.from("6e736e3d6e506e41", "hex");
+  const calls = [{ time_s: 0, call: "read", args: [], result: samples }];
+  expect(anonymise({ settings: { type: "stlink-v3pwr" }, calls }, "COM3").calls[0].result).toEqual(samples);
 });
