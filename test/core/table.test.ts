@@ -28,6 +28,10 @@ describe("parseTable", () => {
     ["titles as wide as the table", "Board,rev B\nDate,2024-01-31\na,b\n1.5,2\n3,4\n"],
     ["a title above aligned columns", "Results\n\na b\n1.5 2\n3 4\n"],
     ["a row of units", "a;b\n[ms];dBm\n1,5;2\na;b\n[ms];dBm\n3;4\n"],
+    ["a ruled line", "a|b\n---|:--:\n1.5|2\n3|4\n"],
+    ["a ruled line below a commented header", "# a b\n=== ===\n1.5 2\n3 4\n"],
+    ["titles as wide as the table above a commented header", "Board,nrf52\nVoltage,3.3\n# a,b\n1.5,2\n3,4\n"],
+    ["a comment as wide as the table below the header", "a,b\n\n# warm, up\n1.5,2\n3,4\n"],
     ["a Markdown fence", "```csv\na,b\n1.5,2\n3,4\n```\n"],
   ])("reads %s", (_, text) => {
     expect(cells(text)).toEqual([
@@ -56,6 +60,19 @@ describe("parseTable", () => {
       ["2", "7.25", "1.200"],
     ]);
     expect(cells('n,e\n"1,024","1,050.5"\n')[1]).toEqual(["1024", "1050.5"]);
+  });
+
+  it("finds a commented header above a single row, and below padded titles", () => {
+    expect(cells("# mode,size\ntx,2\n")).toEqual([
+      ["mode", "size"],
+      ["tx", "2"],
+    ]);
+    expect(cells("Board,x,,\nVoltage,3.3,,\n# mode,a,b,c\ntx,1,2,3\nrx,4,5,6\n").map(String)).toEqual([
+      "mode,a,b,c",
+      "tx,1,2,3",
+      "rx,4,5,6",
+    ]);
+    expect(cells("mode,a,b,c\ntx,1,,\nrx,4,5,6\nrx,7,8,9\n")).toHaveLength(4);
   });
 
   it("keeps a row that starts with a spreadsheet's error", () => {

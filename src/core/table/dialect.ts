@@ -11,6 +11,9 @@ export const COMMENT_MARK = /^\s*"?(?:#|\/\/|%)\s*/;
 
 export const isComment = (line: string): boolean => COMMENT_MARK.test(line);
 
+/** A line that is drawn below a header, as in Markdown's `---|:--:` or `=== ===`. */
+export const isRuledLine = (line: string): boolean => /^[\s,;|:+=-]*$/.test(line) && /---|===/.test(line);
+
 /** Excel's first line `sep=;`. */
 export const declaredSeparator = (firstLine = ""): string | undefined => /^"?sep=(.)"?$/i.exec(firstLine)?.[1];
 

@@ -1,7 +1,8 @@
 // The first lines of a file, as they read under one separator.
+
 import { groupBy } from "../arrays.js";
 import { splitCells } from "./cells.js";
-import { declaredSeparator, isComment } from "./dialect.js";
+import { declaredSeparator, isComment, isRuledLine } from "./dialect.js";
 import { isHashComment, isMarkedComment } from "./rows.js";
 
 /** A trace's rows all hold readings. Those of observations and events may hold any text, and need a header. */
@@ -41,7 +42,7 @@ function linesOf(texts: readonly string[], separator: string, content: RowConten
     splitCells(hasText && separator === " " ? text.replaceAll("\t", " ") : text, separator);
   const lines = texts
     .map((text, index) => ({ index, text, cells: split(text), isComment: isComment(text) }))
-    .filter(({ text, cells }) => cells.some(Boolean) && !declaredSeparator(text));
+    .filter(({ text, cells }) => cells.some(Boolean) && !declaredSeparator(text) && !isRuledLine(text));
   if (!hasText) return lines;
   const unmarked = lines.filter((line) => !line.isComment).slice(-SAMPLED_ROWS);
   const width = commonest(unmarked, ({ cells }) => cells.length)[0]?.cells.length ?? 0;

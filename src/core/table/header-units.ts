@@ -60,7 +60,8 @@ export function spelledUnit(text: string): Unit | undefined {
       .replace(/(?<=.) dc$|(?<=[mnuµμ]a|v)dc$/, ""),
   );
   const unit = parseUnit(symbol);
-  return unit && QUANTITY_WORDS.has(unit.base) && unit.scale <= 86_400 && !symbol.startsWith("k") ? unit : undefined;
+  const isUsual = symbol === "kW" || !symbol.startsWith("k");
+  return unit && QUANTITY_WORDS.has(unit.base) && unit.scale <= 86_400 && isUsual ? unit : undefined;
 }
 
 /** Whether a cell holds only a unit, as in a row of units below the header. */

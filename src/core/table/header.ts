@@ -48,6 +48,23 @@ function unitsBelow(head: TableHead, header: HeadLine): Header["units"] {
   return head.content === "readings" || labels.every(isAboveNumbers) ? { labels, line: line.index } : undefined;
 }
 
+/** A cell of a title line such as `Voltage:,3.3`. */
+const isSetting = ({ isReading }: TableHead, cell: string): boolean =>
+  cell.endsWith(":") || isReading(cell) || isDate(cell);
+
+const givesUnits = (head: TableHead, line: HeadLine): boolean =>
+  unitsBelow(head, line) !== undefined || line.cells.some((name) => unitOfHeader(name, false)?.stem);
+
+/** Whether a line that fits the rows is a title all the same, and the header is `lower`, the last names above them. */
+function isTitleAbove(head: TableHead, line: HeadLine, lower: HeadLine): boolean {
+  if (givesUnits(head, line)) return false;
+  // LabVIEW's header ends in a column that the rows leave out.
+  if (!lower.isComment) return head.content === "readings" && lower.cells.length > head.usual.length;
+  const titles = head.rows.filter(({ index }) => index >= line.index && index < lower.index);
+  const holdsSettings = titles.some(({ cells }) => cells.some((cell) => isSetting(head, cell)));
+  return fitsRows(lower.cells, head.usual) && (holdsSettings || (head.separator === " " && givesUnits(head, lower)));
+}
+
 /** The nearest line above `end` that names the columns, or the one above it if it only gives their units. */
 function namesAbove(head: TableHead, end: number): HeadLine | undefined {
   const { usual, isReading } = head;
@@ -61,7 +78,11 @@ function namesAbove(head: TableHead, end: number): HeadLine | undefined {
   // A comment is the header only for want of a better line.
   const isLikely = (line: HeadLine): boolean =>
     !line.isComment && !line.cells.some(isDate) && filledWidth(line.cells) >= Math.min(2, filledWidth(usual));
-  const last = fitting.findLast(isLikely) ?? fitting.at(-1) ?? candidates.findLast((line) => !line.isComment);
+  const [likely, lowest] = [fitting.findLast(isLikely), candidates.at(-1)];
+  const last =
+    likely && lowest && lowest !== likely && isTitleAbove(head, likely, lowest)
+      ? lowest
+      : (likely ?? fitting.at(-1) ?? candidates.findLast((line) => !line.isComment));
   const upper = fitting.find(({ index }) => index + 1 === last?.index);
   return upper && unitsBelow(head, upper)?.line === last?.index ? upper : last;
 }
@@ -77,14 +98,11 @@ function areTitles(head: TableHead, top: HeadLine, names: HeadLine): boolean {
   if (!fitsRows(names.cells, usual) || !namesAll || names.cells.some(isReading) || rows.some(recurs)) return false;
   const titles = rows.filter(({ index }) => index >= top.index && index < names.index);
   const holdsOnlyNumbers = usual.every((cell) => !cell || isReading(cell));
-  const isSetting = (cell: string): boolean =>
-    cell.endsWith(":") || isReading(cell) || isDate(cell) || (holdsOnlyNumbers && /\d/.test(cell));
-  const givesUnits = (line: HeadLine): boolean =>
-    unitsBelow(head, line) !== undefined || line.cells.some((name) => unitOfHeader(name, false)?.stem);
+  const isTitleCell = (cell: string): boolean => isSetting(head, cell) || (holdsOnlyNumbers && /\d/.test(cell));
   return (
     (holdsOnlyNumbers && names.index - top.index > titles.length) ||
-    titles.some(({ text, cells }) => isComment(text) || cells.some(isSetting)) ||
-    (givesUnits(names) && !givesUnits(top))
+    titles.some(({ text, cells }) => isComment(text) || cells.some(isTitleCell)) ||
+    (givesUnits(head, names) && !givesUnits(head, top))
   );
 }
 
@@ -99,7 +117,8 @@ function headerAmongText(head: TableHead, names: HeadLine | undefined): HeadLine
   if (names && unitsBelow(head, names)) return names;
   if (!top.cells.some(isReading)) return top;
   const kinds = ({ cells }: HeadLine): string => cells.map(isReading).join();
-  const isRow = top.cells.every(isReading) || rows.some((row) => row.index > top.index && kinds(row) === kinds(top));
+  const below = rows.filter(({ index }) => index > top.index);
+  const isRow = top.cells.every(isReading) || below.length === 0 || below.some((row) => kinds(row) === kinds(top));
   const isNext = rows.find(({ index }) => index > (names?.index ?? 0)) === top;
   if (names && (names.isComment ? isRow && isNext : filledWidth(names.cells) > 1)) return names;
   // A commented header that names only most of the columns is reported, like any header that is too short.
@@ -115,7 +134,10 @@ export function findHeader(head: TableHead): { header?: Header; firstDataLine: n
   const isLabelled = ([first = ""]: string[]): boolean => first.endsWith(":");
   const isRow = ({ cells }: HeadLine): boolean =>
     isReading(cells[key] ?? "") && cells.length >= filledWidth(usual) && isLabelled(cells) === isLabelled(usual);
-  const firstRow = head.rows.find(isRow)?.index ?? 0;
+  // A spreadsheet pads a title such as `Voltage,3.3` to the table's width.
+  const isPadded = ({ cells }: HeadLine): boolean =>
+    head.content === "any" && 2 * filledWidth(cells) <= filledWidth(usual);
+  const firstRow = head.rows.find((row) => isRow(row) && !isPadded(row))?.index ?? 0;
   const names = namesAbove(head, firstRow);
   const line = head.content === "any" ? headerAmongText(head, names) : names;
   if (!line) return { firstDataLine: firstRow };

@@ -1,4 +1,5 @@
 import { WattomataError } from "../errors.js";
+import { isRuledLine } from "./dialect.js";
 
 export interface TableRow {
   /** The line in the file on which the row ends, from 1. */
@@ -54,7 +55,7 @@ function splitQuoted(text: string, start: number, separator: string): { cells: s
 }
 
 /**
- * The rows that are neither blank nor comments. A line without quotation marks is simply split, which is several times
+ * The rows that are not blank, ruled or comments. A line without quotation marks is simply split, which is several times
  * as fast as a general CSV parser.
  */
 export function splitRows(text: string, separator: string, file: string): TableRow[] {
@@ -62,7 +63,7 @@ export function splitRows(text: string, separator: string, file: string): TableR
   for (let start = 0, line = 1; start < text.length; line++) {
     const source = text.slice(start, indexOrEnd(text, "\n", start));
     let row = { cells: [] as string[], end: start + source.length };
-    if (COMMENT.test(source)) row.cells = [];
+    if (COMMENT.test(source) || isRuledLine(source)) row.cells = [];
     else if (!source.includes('"')) row.cells = splitPlain(source, separator);
     else {
       row = splitQuoted(text, start, separator) ?? unclosed(file, line);

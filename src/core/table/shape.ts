@@ -35,6 +35,8 @@ function scoreOf(head: TableHead, shape: TableShape): number {
   const { usual, header } = shape;
   const hasText = head.content === "any";
   if (hasText && !isCredibleForText(head, shape)) return 0;
+  // In `1, 2, 3` the blanks only follow the separator, though `1,` passes for a number with a decimal comma.
+  if (head.separator === " " && usual.length > 1 && usual.slice(0, -1).every((cell) => cell.endsWith(","))) return 0;
   const length = (cells: string[]): number => sum(cells.map((cell) => cell.length));
   // `10:00,1` is more often two cells than minutes and seconds.
   const read = length(usual.filter((cell) => head.isReading(cell) && !cellTimestamp(cell)?.isShort)) / length(usual);

@@ -1,4 +1,5 @@
 // Which reader opens a file, a zip or a folder. The content decides, except where only a name says what a file holds.
+
 import { basename, dirname, join } from "node:path";
 import { type ByteSource, memorySource, readAll } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
@@ -13,6 +14,7 @@ import { isEtlog, openEtlog } from "./formats/etlog.js";
 import { isJls, openJls } from "./formats/jls/open.js";
 import { isOtiiHeader, isOtiiName, openOtii } from "./formats/otii.js";
 import { openPpk2, PPK2_FILE } from "./formats/ppk2.js";
+import { isRldCsv } from "./formats/rld/csv.js";
 import { isRld } from "./formats/rld/header.js";
 import { openRld } from "./formats/rld/open.js";
 import { isSigrok, openSigrok } from "./formats/sigrok.js";
@@ -75,7 +77,7 @@ function recogniseMembers(whole: { name: string; location?: string }, members: M
   return [...members.keys()].some(isOtiiName) ? otii(whole.name, members) : undefined;
 }
 
-async function recogniseZip(input: TraceInput, warn: Warn): Promise<RecognisedFormat> {
+async function recogniseZip(input: TraceInput, warn: Warn, isNested = false): Promise<RecognisedFormat> {
   const file = input.name;
   const members = await zipMembers(input, warn);
   const session = members.get(PPK2_FILE.session);
@@ -87,7 +89,10 @@ async function recogniseZip(input: TraceInput, warn: Warn): Promise<RecognisedFo
   const known = recogniseMembers(input, members);
   if (known) return known;
   const [only, other] = members.values();
-  if (only && !other) return recogniseFile(await openInput(only));
+  if (only && !other) {
+    const inner = await openInput(only);
+    return isZip(inner.head) && !isNested ? recogniseZip(inner, warn, true) : recogniseFile(inner);
+  }
   const nextStep = "Unpack the trace, or export it as CSV with the program that saved it.";
   return refuse(file, `this zip of ${formatCount(members.size, "file")} is no capture of a known program`, nextStep);
 }
@@ -97,6 +102,7 @@ async function recogniseText(input: TraceInput): Promise<RecognisedFormat> {
   const head = await headLines(input);
   if (head[0]?.startsWith("version https://git-lfs"))
     refuse(file, "this is only Git LFS's pointer to the file", "Fetch the file with git lfs pull.");
+  if (isRldCsv(head)) return format("a RocketLogger file", CHANNELS, (...rest) => openRld(input, ...rest));
   if (isEtlog(head)) return format("an EnergyTrace log", [], (_, warn) => openEtlog(input, warn));
   if (isOtiiName(file) && isOtiiHeader(head)) {
     const beside = location === undefined ? new Map() : await folderMembers(dirname(location));

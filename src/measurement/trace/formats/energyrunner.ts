@@ -15,11 +15,11 @@ const USUAL_VERSION = 0xf1;
 const MAX_RATE_HZ = 2e6;
 const BLOCK_SAMPLES = 1 << 16;
 
-/** The format has no magic number, but few other files have a whole sample rate as a float at their second byte. */
+/** The format has no magic number, so it is known by a sample rate at its second byte and two further signs. */
 export function isEnergyRunner({ head, name }: TraceInput): boolean {
   const rate_Hz = head.length >= HEADER_BYTES ? head.readFloatLE(1) : 0;
-  const isNamed = head[0] === USUAL_VERSION || /\.bin\b/i.test(name);
-  return isNamed && Number.isInteger(rate_Hz) && rate_Hz >= 1 && rate_Hz <= MAX_RATE_HZ;
+  const signs = [head[0] === USUAL_VERSION, /\.bin\b/i.test(name), Number.isInteger(rate_Hz)];
+  return signs.filter(Boolean).length >= 2 && rate_Hz >= 1 && rate_Hz <= MAX_RATE_HZ;
 }
 
 async function sideFilesOf({ location }: TraceInput): Promise<{ log?: ByteSource; timestamps?: ByteSource }> {

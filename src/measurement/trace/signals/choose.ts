@@ -1,11 +1,12 @@
 // Which of a file's signals give the current or power, and the supply voltage.
+
 import { WattomataError } from "../../../core/errors.js";
 import { namesQuantity, wordsOf } from "../../../core/table/header-units.js";
 import type { BaseUnit } from "../../../core/units.js";
 import type { TraceOptions } from "../options.js";
 import type { Warn } from "../warnings.js";
 import { derivedByFormula, inBaseUnit } from "./formula.js";
-import { hasWord, isMain, measuredIn, preferring } from "./names.js";
+import { hasWord, isAuxiliary, isMain, measuredIn, preferring } from "./names.js";
 import { currentThroughShunt, namesSupply } from "./shunt.js";
 import { columnFlag, type DerivedSignal, quotedNames, type Signal, unitSymbol, type WithUnit } from "./signal.js";
 
@@ -31,7 +32,7 @@ export interface SignalOffer<S extends Signal> {
 
 type Supply<S extends Signal> = Pick<SignalChoice<S>, "volts" | "power">;
 
-const NOT_THE_SUPPLY = /shunt|^(?:v?sh|v?sense|v?drop|burden|tx|rx|rf)$/;
+const NOT_THE_SUPPLY = /shunt|^(?:v?sh|v?sense|v?drop|burden|tx|rx|rf|gpio\d*|marker|sync|trig|trigger)$/;
 /** The words that tell the inputs of one meter apart. */
 const INPUT = /^(?:main|usb|aux|adc)$/;
 const MAX_SHUNT_DROP = 0.02;
@@ -69,15 +70,24 @@ function isEnergyTrace(signals: readonly Signal[]): boolean {
   return has("J", 1e-6) && (has("A", 1e-9) || has("s", 1e-9));
 }
 
-function chooseValue<S extends Signal>({ file, signals }: SignalOffer<S>): WithUnit<S> | undefined {
+function chooseValue<S extends Signal>({ file, signals }: SignalOffer<S>, warn: Warn): WithUnit<S> | undefined {
   const order: BaseUnit[] = isEnergyTrace(signals) ? ["J", "A", "W", "C"] : ["A", "W", "J", "C"];
   const groups = order.map((base) => measuredIn(signals, base)).filter((group) => group.length > 0);
   const [group = []] = preferring(
     groups,
     (found) => found.some(({ chosen }) => chosen),
+    (found) => !found.every(isAuxiliary),
     (found) => found.some(isMain),
   );
   const [value, other] = group;
+  if (value && !other && !value.chosen && isAuxiliary(value)) {
+    warn({
+      code: "assumed-unit",
+      message: `"${value.name}" is named like a setting or a statistic, and is read as the signal since no other column has such a unit`,
+      place: { file },
+      nextStep: `Pass ${columnFlag(value, unitSymbol(value.unit))} to confirm that, or name the signal's column in the same way.`,
+    });
+  }
   if (!value || !other) return value;
   throw new WattomataError(`several columns could be the signal: ${quotedNames(group)}`, {
     place: { file },
@@ -138,7 +148,7 @@ export function chooseSignals<S extends Signal>(
   const derived =
     current !== undefined ? byFormula(current) : shunt_ohm && currentThroughShunt(offer, markers, shunt_ohm, warn);
   if (derived) return { value: derived, base: "A", conditions, ...supplyOfDerived(rest, derived, warnOfSupply) };
-  const value = chooseValue(offer);
+  const value = chooseValue(offer, warn);
   return (
     value && { value: inBaseUnit(value), base: value.unit.base, conditions, ...supplyOf(offer, value, warnOfSupply) }
   );

@@ -3,7 +3,7 @@ import type { BaseUnit } from "../../../core/units.js";
 import type { Signal, WithUnit } from "./signal.js";
 
 /** Statistics and settings that stand beside a signal. */
-const NOT_THE_SIGNAL = /^(?:min|max|minimum|maximum|std|stddev|rms|p2p|peak|limit|range)$/;
+const NOT_THE_SIGNAL = /^(?:min|max|minimum|maximum|std|stddev|rms|p2p|peak|limit|range|set|setpoint|setting)$/;
 
 export const hasWord = ({ stem }: Signal, pattern: RegExp): boolean => wordsOf(stem).some((word) => pattern.test(word));
 export const isMain = (signal: Signal): boolean => hasWord(signal, /^main$/);

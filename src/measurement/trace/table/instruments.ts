@@ -1,5 +1,7 @@
 // Instruments whose tables have no plain header. Their first lines are rewritten into one, and their rows are read as they are.
+
 import { at, range } from "../../../core/arrays.js";
+import { atPlace, WattomataError } from "../../../core/errors.js";
 import { cellNumber, cellQuantity, isReading, splitCells } from "../../../core/table/cells.js";
 import type { DecimalMark } from "../../../core/table/dialect.js";
 import { type Layout, layoutOf } from "../../../core/table/layout.js";
@@ -21,7 +23,7 @@ interface Rewritten extends Partial<Pick<TraceLayout, "names" | "units" | "perio
 /** `cells` are the first lines, split at `separator`. */
 type Instrument = (lines: string[], cells: string[][], separator: string) => Rewritten | undefined;
 
-const TITLE_LINES = 30;
+const TITLE_LINES = 40;
 /** Three cells of settings, the time, the value, and an empty one. */
 const TDS_CHANNEL_CELLS = 6;
 
@@ -112,6 +114,25 @@ const siglent: Instrument = (lines, cells, separator) => {
   return { lines: namesChannels ? lines : lines.map(withoutSettings).toSpliced(line, 2, "", header), units };
 };
 
+/** A name and a value a channel, down to `Waveform Data`. Each channel then has its time and value. */
+const gwInstek: Instrument = (lines, cells, separator) => {
+  const end = cells.findIndex(([key]) => key === "Waveform Data");
+  const setting = (name: string): string[] | undefined => cells.find(([key]) => key === name);
+  const [sources, units] = [setting("Source"), setting("Vertical Units")];
+  if (end < 0 || !sources) return undefined;
+  if (!isReading(cells[end + 1]?.[1] ?? "")) {
+    throw new WattomataError("this GW Instek file holds the converter's counts, and no volts", {
+      nextStep: 'Save the waveform as "Detail CSV" in place of "Fast CSV".',
+    });
+  }
+  const channels = range(sources.length >> 1).map((channel) => 2 * channel + 1);
+  const header = channels.flatMap((column) => ["Time", sources[column]]).join(separator);
+  return {
+    lines: lines.map((line, index) => (index < end ? "" : line)).with(end, header),
+    units: channels.flatMap((column) => ["s", units?.[column]]),
+  };
+};
+
 const OML_UNITS = new Map(
   Object.entries({ timestamp_s: "s", timestamp_us: "us", power: "W", voltage: "V", current: "A" }),
 );
@@ -143,14 +164,14 @@ const sigrok: Instrument = (lines) => {
   return { lines, names, units };
 };
 
-const INSTRUMENTS = [rigol, newerRigol, keysightScope, tektronixTds, siglent, oml, sigrok];
+const INSTRUMENTS = [rigol, newerRigol, keysightScope, tektronixTds, siglent, gwInstek, oml, sigrok];
 
 /** Undefined if `lines`, the first of the file, are of none of these instruments. */
 export function instrumentLayout(file: string, lines: string[], decimal?: DecimalMark): TraceLayout | undefined {
   for (const separator of [";", "\t", ","]) {
     const cells = lines.slice(0, TITLE_LINES).map((line) => splitCells(line, separator));
     for (const instrument of INSTRUMENTS) {
-      const found = instrument(lines, cells, separator);
+      const found = atPlace({ file }, () => instrument(lines, cells, separator));
       if (!found) continue;
       const { lines: plain, names = [], ...stated } = found;
       const layout = layoutOf(file, plain, decimal);

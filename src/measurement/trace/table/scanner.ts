@@ -1,3 +1,4 @@
+import { isRuledLine } from "../../../core/table/dialect.js";
 import type { Layout } from "../../../core/table/layout.js";
 import type { TraceColumn } from "./column.js";
 import { type CellReader, cellText, readerFor } from "./readers.js";
@@ -105,10 +106,16 @@ export class Scanner {
   private handleBadLine(bytes: Buffer, start: number, outcome: number, row: number): boolean {
     this.position = bytes.indexOf(10, start) + 1;
     const text = bytes.toString("utf8", start, this.position);
-    if (NOT_A_ROW.test(text) || text.trim() === this.header) return false;
-    if (outcome === CORRUPT && this.corruptLines++ === 0) this.firstCorruptLine = this.line;
+    if (NOT_A_ROW.test(text) || isRuledLine(text) || text.trim() === this.header) return false;
+    if ((outcome >= CORRUPT || this.lacksOnlyTime(row)) && this.corruptLines++ === 0) this.firstCorruptLine = this.line;
     for (const column of this.cells) column[row] = Number.NaN;
     return this.wanted.keepCorrupt;
+  }
+
+  /** A time without a value is a slower channel's row. A value without a time would be lost in silence. */
+  private lacksOnlyTime(row: number): boolean {
+    const { keepCorrupt, required } = this.wanted;
+    return !keepCorrupt && Number.isNaN(this.cells[0]?.[row]) && Number.isFinite(this.cells[required - 1]?.[row]);
   }
 
   private scanRow(bytes: Buffer, row: number): number {

@@ -1,6 +1,6 @@
 import { at } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
-import { formatDuration } from "../../../core/units.js";
+import { formatDuration, formatQuantity } from "../../../core/units.js";
 import type { Warn } from "../warnings.js";
 import type { TraceColumn } from "./column.js";
 import { isRowIndex } from "./describe-columns.js";
@@ -9,7 +9,7 @@ import type { TraceLayout } from "./instruments.js";
 import { firstNumbers } from "./readers.js";
 import type { ScannedRows } from "./scanner.js";
 import { chooseTime, EARLIEST_DATE_S, fractionOf, isCoarseTime, type SignalColumn } from "./time-column.js";
-import { isOscilloscope, statedPeriod } from "./vendors.js";
+import { isMonsoonLibrary, isOscilloscope, statedPeriod } from "./vendors.js";
 
 /** Where a table's times come from. */
 export interface TimeSource {
@@ -30,6 +30,9 @@ export interface Clock {
 }
 
 const WRAP = 2 ** 32;
+const MIN_DISTINCT_TIMES = 10;
+/** The first rows of a host's timestamps may be off by this factor. */
+const MAX_RATE_RATIO = 1.5;
 
 /**
  * Oscilloscopes print times with few digits, so that many rows share one. If the stated period explains the first of
@@ -45,6 +48,24 @@ function startOfRoundedTimes(layout: TraceLayout, time: SignalColumn, period_s: 
   return isExplained || rounding_s === 0 ? first : undefined;
 }
 
+/** Of the first rows, if their times change often enough to tell. */
+function meanStep(layout: TraceLayout, time: SignalColumn): number | undefined {
+  const times = firstNumbers(layout, time);
+  if (new Set(times).size < MIN_DISTINCT_TIMES || isMonsoonLibrary(layout)) return undefined;
+  const rows = layout.rows.length - 1;
+  return ((at(times, times.length - 1) - at(times, 0)) * time.unit.scale) / rows;
+}
+
+function checkGivenRate({ file }: TraceLayout, rate_Hz: number, own_s: number | undefined, warn: Warn): void {
+  if (!own_s || !(Math.max(rate_Hz * own_s, 1 / (rate_Hz * own_s)) > MAX_RATE_RATIO)) return;
+  warn({
+    code: "mislabelled-time",
+    message: `the file's own times give about ${formatQuantity(1 / own_s, "Hz", 2)}; the given ${formatQuantity(rate_Hz, "Hz")} is used`,
+    place: { file },
+    nextStep: "Leave out --rate to use the file's.",
+  });
+}
+
 /** By the user's rate, by a column of times, by the period that the title lines state, or by dates without a unit. */
 export function chooseTiming(
   layout: TraceLayout,
@@ -52,9 +73,15 @@ export function chooseTiming(
   warn: Warn,
   rate_Hz?: number,
 ): TimeSource | undefined {
-  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(isRowIndex), unit_s, start_s: layout.start_s });
-  if (rate_Hz !== undefined) return byRows(1 / rate_Hz);
+  // A column without a name may also hold times.
+  const countsRows = (column: TraceColumn): boolean =>
+    isRowIndex(column) && column.kind === "number" && firstNumbers(layout, column).every(Number.isInteger);
+  const byRows = (unit_s: number): TimeSource => ({ time: columns.find(countsRows), unit_s, start_s: layout.start_s });
   const [stated, period_s] = [chooseTime(layout, columns), layout.period_s ?? statedPeriod(layout)];
+  if (rate_Hz !== undefined) {
+    checkGivenRate(layout, rate_Hz, period_s ?? (stated && meanStep(layout, stated)), warn);
+    return byRows(1 / rate_Hz);
+  }
   if (period_s !== undefined && (!stated || isCoarseTime(stated))) return byRows(period_s);
   const start_s = stated && period_s !== undefined ? startOfRoundedTimes(layout, stated, period_s) : undefined;
   if (start_s !== undefined && period_s !== undefined) return { unit_s: period_s, start_s };

@@ -72,8 +72,12 @@ export const isPowerTool = ({ names }: Layout): boolean =>
   names.some((name) => /^(?:Main|USB|Aux) (?:Avg|Min|Max) (?:Current|Power) \(/.test(name));
 
 /** The vendor's Python library writes seconds under `Time(ms)`. */
-function monsoon({ file, names, rows, decimal }: Layout, warn: Warn): KnownUnits | undefined {
-  if (!/^time\(ms\)$/i.test(names[0] ?? "") || !/^(?:main|usb|aux)\(mA\)$/i.test(names[1] ?? "")) return undefined;
+export const isMonsoonLibrary = ({ names }: Layout): boolean =>
+  /^time\(ms\)$/i.test(names[0] ?? "") && /^(?:main|usb|aux)\(mA\)$/i.test(names[1] ?? "");
+
+function monsoon(layout: Layout, warn: Warn): KnownUnits | undefined {
+  if (!isMonsoonLibrary(layout)) return undefined;
+  const { file, names, rows, decimal } = layout;
   const [first = 0, last = 0] = [rows[0], rows.at(-1)].map((row) => cellNumber(row?.[0] ?? "", decimal));
   const nextStep = `Pass --column "${names[0]}=s" or --column "${names[0]}=ms".`;
   if (last - first >= MONSOON_MIN_STEP * (rows.length - 1)) {

@@ -45,6 +45,11 @@ describe("EM Scope", () => {
 describe("EnergyRunner", () => {
   const trace = Buffer.concat([Buffer.of(0xf1), float32(1000, 2, 2, 8, 8, 2)]);
 
+  it("takes a rate that is no whole number, as an N6705 has", async () => {
+    const uneven = Buffer.concat([Buffer.of(0xf1), float32(1006.75, 2, 2)]);
+    expect((await readPath(scratchFile("trace1-energy.bin", uneven))).trace.rate_Hz).toBe(1006.75);
+  });
+
   it("turns microjoules a sample into watts", async () => {
     const { values, summary } = await read(trace);
     expect([values, summary.charge_C]).toEqual([[0.002, 0.002, 0.008, 0.008, 0.002], undefined]);

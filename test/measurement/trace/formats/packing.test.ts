@@ -55,3 +55,9 @@ it("reads a sigrok session up to the part that fails its checksum", async () => 
   const { values, codes } = await read(withFlippedByte(zip, zip.indexOf(float32(3, 4)) + 2));
   expect([values, codes]).toEqual([[1, 2], ["cut-off"]]);
 });
+
+it("reads a .ppk2 that was zipped on a Mac", async () => {
+  const frame = Buffer.concat([Buffer.from(Float32Array.of(2000).buffer), Buffer.of(0x55, 0x55)]);
+  const ppk2 = zipSync({ "metadata.json": Buffer.from('{"samplesPerSecond":10}'), "session.raw": frame });
+  expect((await read(zipSync({ "a.ppk2": ppk2, "__MACOSX/._a.ppk2": Buffer.of(0, 5) }))).values).toEqual([0.002]);
+});

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { range } from "../../../../src/core/arrays.js";
 import { scratchFolder } from "../../../support/scratch.js";
 import { columns, read, readPath, rounded, survivesDamage } from "../support.js";
@@ -125,4 +125,39 @@ it("joins the parts of a long recording", async () => {
 it("refuses a newer version, and survives damage", async () => {
   await expect(read(rld(ROWS, { version: 5 }))).rejects.toThrow("version 5");
   await survivesDamage(rld([...ROWS, ...ROWS]), {}, 400);
+});
+
+describe("the logger's CSV", () => {
+  const titles =
+    "RocketLogger CSV File\nFile Version,4\nBlock Size,2\nSample Count,12   \nSample Rate,1000\nComment,\n\n";
+  const header = ",DI1,I1L_valid,V1 [10nV],I1L [10pA],I1H [nA]\n";
+  /** The logger lost the third block. */
+  const rows = [0, 1, 3, 4, 5, 6].map(
+    (block) => `${(1.7e9 + block * 2.00704e-3).toFixed(9)},0,1,330000000,100000,7\n,1,0,330000000,5,30000000\n`,
+  );
+  const csv = titles + header + rows.join("");
+
+  it("has merged ranges, the true rate and its gaps", async () => {
+    const { values, volts, digital, summary, trace, codes } = await read(csv);
+    expect([rounded(values.slice(0, 2)), rounded(volts.slice(0, 1)), digital.slice(0, 2)]).toEqual([
+      [1e-6, 0.03],
+      [3.3],
+      [0, 1],
+    ]);
+    expect([trace.channels, summary.samples, codes]).toEqual([["DI1"], 12, []]);
+    expect(summary.gaps).toEqual([
+      { start_s: expect.closeTo(4.01408e-3, 9), duration_s: expect.closeTo(2.00704e-3, 9) },
+    ]);
+  });
+
+  it("is the same in lower case, with blanks and with empty rows", async () => {
+    const spelled = titles + header.toLowerCase() + rows.join(",,,,,\n");
+    expect((await read(spelled.replaceAll(",", ", "))).values).toEqual((await read(csv)).values);
+  });
+
+  it("names a row that is missing or damaged", async () => {
+    await expect(read(csv.replace(",1,0,330000000,5,30000000\n", ""))).rejects.toThrow(/:10: .* damaged block/);
+    await expect(read(csv.replace(",5,", ",x,"))).rejects.toThrow(/:10: .* damaged row/);
+    await survivesDamage(csv);
+  });
 });

@@ -1,6 +1,6 @@
 // Each table holds 40 ms of a mean of 2 mA, or of 20 mV across 10 ohms.
 import { describe, expect, it } from "vitest";
-import { lines, read } from "../support.js";
+import { columns, lines, read, survivesDamage } from "../support.js";
 
 const drop = (row: number) => (row % 2 ? 0.03 : 0.01);
 const rows = (line: (row: number) => string) => lines(40, line);
@@ -56,6 +56,15 @@ describe("oscilloscopes", () => {
     expect([trace.channels[0], digital[29], digital[30]]).toEqual(["D0", 0, mask]);
   });
 
+  it("reads GW Instek's detailed CSV, and refuses the one that holds counts", async () => {
+    const titles =
+      "Memory Length,40,\nSource,CH1,\nVertical Units,V,\nSampling Period,1e-03,\nMode,Detail,\nWaveform Data,\n";
+    const table = titles + rows((row) => `${row / 1000},${drop(row)},`);
+    await expectTheLoad(table, SHUNT);
+    expect(await refusal(titles + rows((row) => `${1250 * drop(row)},`), SHUNT)).toContain("Detail CSV");
+    await survivesDamage(table, SHUNT, 40);
+  });
+
   it("takes Channel A for no current", async () => {
     const table = `Time (ms),Channel A\n${rows((row) => `${row},${drop(row)}`)}`;
     expect(await refusal(table)).toContain("--shunt");
@@ -94,4 +103,85 @@ describe("a hint", () => {
     expect(message).toContain('in "Amp AC"');
     expect(message).not.toContain("--column");
   });
+});
+
+it("finds LabVIEW's header, which is wider than its rows", () =>
+  expectTheLoad(
+    `X_Dimension\tTime\t\nDelta_X\t0.001\t\nX_Value\tCurrent\tComment\n${rows((row) => `${row / 1000}\t${drop(row) / 10}`)}`,
+    columns({ X_Value: "s", Current: "A" }),
+  ));
+
+it("skips a ruled line, and reads kilowatts", async () => {
+  const table = `t_ms | Power (kW)\n--- | ---\n${rows((row) => `${row} | ${drop(row) * 3e-4}`)}`;
+  expect((await expectTheLoad(table, { voltage_V: 3 })).codes).toEqual([]);
+});
+
+describe("a setting or a statistic", () => {
+  it.each(["Set Current (A)", "Current limit (A)", "Max Current (A)"])(
+    "such as %s gives way to a reading",
+    async (name) => {
+      await expectTheLoad(`t_ms,${name},Current (mA)\n${rows((row) => `${row},2,${100 * drop(row)}`)}`);
+      await expectTheLoad(`t_ms,${name},Power (mW)\n${rows((row) => `${row},2,${300 * drop(row)}`)}`, { voltage_V: 3 });
+    },
+  );
+
+  it("is read only with a warning", async () => {
+    expect((await read(`t_ms,Range (A),Reading\n${rows((row) => `${row},0.01,0.002`)}`)).codes).toEqual([
+      "assumed-unit",
+    ]);
+  });
+});
+
+describe("a voltage beside the current", () => {
+  const codes = async (name, volts, milliamperes = (row) => 100 * drop(row)) =>
+    (await read(`t_ms,I (mA),${name}\n${rows((row) => `${row},${milliamperes(row)},${volts(row)}`)}`)).codes;
+
+  it("is suspect if current flows while it is near 0", async () => {
+    expect(await codes("Voltage (V)", drop)).toEqual(["implausible-trace"]);
+    expect(await codes("Channel B (V)", (row) => (row < 20 ? 0.01 : 3.3))).toEqual(["implausible-trace"]);
+  });
+
+  it("may be off while none flows", async () => {
+    expect(
+      await codes(
+        "U (V)",
+        (row) => (row < 30 ? 0 : 3.3),
+        (row) => (row < 30 ? 0.002 : 2),
+      ),
+    ).toEqual([]);
+    expect(
+      await codes(
+        "U (V)",
+        () => 0.001,
+        () => 0.0002,
+      ),
+    ).toEqual([]);
+  });
+
+  it("is no supply if it is named as a marker", async () => {
+    expect(await codes("trigger (V)", () => 1.8)).toEqual(["voltage-unclear"]);
+  });
+});
+
+describe("rows without a time", () => {
+  const table = (name, hasTime) =>
+    `${name},I (mA)\n${rows((row) => `${hasTime(row) ? row / 1000 : ""},${100 * drop(row)}`)}`;
+
+  it("are not left out in silence", async () => {
+    expect((await read(table("t_s", (row) => row !== 20))).codes).toEqual(["corrupt-lines"]);
+    expect(await refusal(table("t_s", (row) => row % 10 === 0))).toContain("36 lines cannot be read");
+  });
+
+  it("all count with a rate, though the column of times has no name", () =>
+    expectTheLoad(
+      table("", (row) => row % 10 === 0),
+      { rate_Hz: 1000 },
+    ));
+});
+
+it("warns of a rate that is far from the table's own", async () => {
+  const codes = async (header, rate_Hz) => (await read(`${header}\n${rows((row) => `${row},2`)}`, { rate_Hz })).codes;
+  expect(await codes("t_ms,I (mA)", 1e6)).toEqual(["mislabelled-time"]);
+  expect(await codes("t_ms,I (mA)", 1100)).toEqual([]);
+  expect(await codes("Time(ms),Main(mA)", 1)).toEqual([]);
 });

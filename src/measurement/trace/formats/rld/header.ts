@@ -33,10 +33,10 @@ export interface RldHeader {
 
 const MAX_VERSION = 4;
 const [LEAD_IN_BYTES, CHANNEL_BYTES, MAX_HEADER_BYTES] = [56, 28, 0xffff];
-const MAX_BLOCK_BYTES = 64e6;
+export const MAX_BLOCK_BYTES = 64e6;
 const NOT_LINKED = 0xffff;
 /** The converter's clock is 100 MHz / 49, where the nominal rates assume 2.048 MHz. */
-const ADC_CLOCK_SCALE = 100e6 / 49 / 2.048e6;
+export const ADC_CLOCK_SCALE = 100e6 / 49 / 2.048e6;
 
 export const isRld = ({ head }: TraceInput): boolean => head.toString("latin1", 0, 4) === "%RLD";
 

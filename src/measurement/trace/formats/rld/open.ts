@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { at } from "../../../../core/arrays.js";
+import type { ByteSource } from "../../../../core/byte-source.js";
 import { WattomataError } from "../../../../core/errors.js";
 import { formatCount } from "../../../../core/units.js";
 import { fileBeside } from "../../files.js";
@@ -9,7 +10,8 @@ import { type ChannelBlock, openChannels, type StoredChannel } from "../../signa
 import type { TimeSpan, Trace } from "../../types.js";
 import type { Note, Warn } from "../../warnings.js";
 import { lostBlocks, type RldPart, rldBlocks } from "./blocks.js";
-import { RLD_UNIT, type RldChannel, type RldHeader, readRldHeader } from "./header.js";
+import { readRldCsv } from "./csv.js";
+import { isRld, RLD_UNIT, type RldChannel, type RldHeader, readRldHeader } from "./header.js";
 
 /** Reads one channel of the sample that starts at a position. */
 type ChannelDecoder = (view: DataView, position: number) => number;
@@ -57,14 +59,16 @@ function channelsOf(header: RldHeader): DecodedChannel[] {
 }
 
 /** `data.rld` goes on in `data_p1.rld`, `data_p2.rld` and so on. */
-async function readParts(input: TraceInput, note: Note): Promise<RldPart[]> {
-  const parts = [{ source: input, header: await readRldHeader(input) }] as RldPart[];
+async function readParts(input: TraceInput, warn: Warn, note: Note): Promise<RldPart[]> {
+  const readPart = async (source: ByteSource): Promise<RldPart> =>
+    isRld(input) ? { source, header: await readRldHeader(source) } : readRldCsv(source, warn);
+  const parts = [await readPart(input)];
   const layoutOf = ({ header }: RldPart): string => JSON.stringify({ ...header, bytes: 0, samples: 0 });
   for (;;) {
-    const name = basename(input.location ?? "").replace(/(?=\.rld\b|$)/i, `_p${parts.length}`);
+    const name = basename(input.location ?? "").replace(/(?=\.(?:rld|csv)\b|$)/i, `_p${parts.length}`);
     const source = await fileBeside(input.location, name);
     if (!source) break;
-    parts.push({ source, header: await readRldHeader(source) });
+    parts.push(await readPart(source));
     if (layoutOf(at(parts, parts.length - 1)) === layoutOf(at(parts, 0))) continue;
     throw new WattomataError(`this is named as a part of ${input.name}, but has other channels or another rate`, {
       place: { file: source.name },
@@ -106,7 +110,7 @@ function warnOfPairing(
 }
 
 export async function openRld(input: TraceInput, options: TraceOptions, warn: Warn, note: Note): Promise<Trace> {
-  const parts = await readParts(input, note);
+  const parts = await readParts(input, warn, note);
   const { header } = at(parts, 0);
   const { rate_Hz, sampleBytes, blockSamples } = header;
   const channels = channelsOf(header);
