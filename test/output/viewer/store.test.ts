@@ -87,6 +87,10 @@ describe("a selection's figures", () => {
         const { duration_s, gap_s, clipped, ...found } = await figuresWithin(store, span);
         expect(store.index.count).toBeLessThan(24);
         expect(Object.keys(found).length).toBe("samples" in wanted ? 9 : 0);
+        if ("samples" in wanted) {
+          expect(duration_s).toBeCloseTo(wanted.duration_s, 9);
+          expect(gap_s).toBeCloseTo(wanted.gap_duration_s, 9);
+        }
         for (const [name, value] of Object.entries(found))
           expect(value, name).toEqual(wanted[name] === undefined ? undefined : expect.closeTo(wanted[name], 9));
       },

@@ -1,3 +1,5 @@
+import { extent } from "../../../core/statistics.js";
+import { chunkEnd } from "../../../measurement/trace/chunk.js";
 import { figuresOf, joinTallies, type Tally, tallyOf } from "../../../measurement/trace/tally.js";
 import type { TimeSpan } from "../../../measurement/trace/types.js";
 import { isClipped } from "../../timeline/binner.js";
@@ -47,13 +49,18 @@ export async function figuresWithin(store: TraceStore, wanted: TimeSpan): Promis
           { ...span, from_s: index.get(end - 1, FIELD.end) },
         ]
       : [span];
+  // The duration runs from the first sample to the last, also where the span begins or ends in a gap.
+  const bounds_s = first < end ? [index.get(first, FIELD.start), index.get(end - 1, FIELD.end)] : [];
   for (const part of ends) {
     for await (const chunk of store.chunks(part)) {
       tally = joinTallies(tally, tallyOf(header, chunk, part));
       clipped ||= isClipped(chunk, 0, chunk.values.length);
+      const [from_s, to_s] = [Math.max(part.from_s, chunk.start_s), Math.min(part.to_s, chunkEnd(chunk))];
+      if (to_s > from_s) bounds_s.push(from_s, to_s);
     }
   }
-  const duration_s = Math.max(0, span.to_s - span.from_s);
+  const [start_s, end_s] = bounds_s.length > 0 ? extent(bounds_s) : [span.from_s, span.to_s];
+  const duration_s = Math.max(0, end_s - start_s);
   const missing_s = duration_s - tally.measured_s;
   return { ...figuresOf(tally), duration_s, gap_s: missing_s > store.period_s / 2 ? missing_s : 0, clipped };
 }
