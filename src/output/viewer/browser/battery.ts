@@ -65,7 +65,7 @@ export function lifeOfSpan(figures: SpanFigures, fields: LifeFields, context: Li
     const isLong = selfDischargeWarnings(battery, life_s ?? 0).length > 0;
     const notes = [
       fields.every && mean_current_A > 0 && `That is a mean of ${showQuantity(mean_current_A, "A", 4)}.`,
-      isLong && "So long a life needs --self-discharge.",
+      isLong && "This leaves out self-discharge, which --self-discharge adds.",
     ];
     return {
       life_s,
