@@ -30,15 +30,22 @@ export class WrapDetector {
   private hasNegative = false;
 
   add({ values }: TraceChunk): void {
-    let { previous, sum } = this;
-    for (let index = 0; index < values.length && !this.hasNegative; index++) {
+    if (this.hasNegative || values.length === 0) return;
+    this.sum += this.scan(values);
+    this.previous = values.at(-1) as number;
+    this.count += values.length;
+  }
+
+  /** Returns the values' sum. A running value that starts from a field would be boxed anew for each sample. */
+  private scan(values: Float64Array): number {
+    let total = 0;
+    for (let index = 0; index < values.length; index++) {
       const value = values[index] as number;
-      if (value > this.second) this.addHigh(value, previous);
+      if (value > this.second) this.addHigh(value, index > 0 ? (values[index - 1] as number) : this.previous);
       else if (value < 0) this.hasNegative = true;
-      sum += value;
-      previous = value;
+      total += value;
     }
-    Object.assign(this, { previous, sum, count: this.count + values.length });
+    return total;
   }
 
   warning(): KnownWarning | undefined {
@@ -60,7 +67,9 @@ export class WrapDetector {
       return;
     }
     if (value > this.top * (1 + CLUSTER_WIDTH)) {
-      Object.assign(this, { second: this.top, top: value, topCount: 0, runs: 0, runsFromZero: 0 });
+      this.second = this.top;
+      this.top = value;
+      this.topCount = this.runs = this.runsFromZero = 0;
     }
     this.topCount++;
     if (previous >= this.top * (1 - CLUSTER_WIDTH)) return;
@@ -69,16 +78,21 @@ export class WrapDetector {
   }
 }
 
-/** Passes a trace of currents on, and warns after its last chunk. */
-export async function* warningOfWraps(
-  chunks: AsyncIterable<TraceChunk>,
+/** Passes a trace of currents on, and warns after the last chunk of its first whole reading. */
+export function warningOfWraps(
+  chunks: () => AsyncIterable<TraceChunk>,
   warn: (warning: KnownWarning) => void,
-): AsyncGenerator<TraceChunk> {
-  const detector = new WrapDetector();
-  for await (const chunk of chunks) {
-    detector.add(chunk);
-    yield chunk;
+): () => AsyncIterable<TraceChunk> {
+  let isChecked = false;
+  async function* checking(): AsyncGenerator<TraceChunk> {
+    const detector = new WrapDetector();
+    for await (const chunk of chunks()) {
+      detector.add(chunk);
+      yield chunk;
+    }
+    isChecked = true;
+    const warning = detector.warning();
+    if (warning) warn(warning);
   }
-  const warning = detector.warning();
-  if (warning) warn(warning);
+  return () => (isChecked ? chunks() : checking());
 }

@@ -21,6 +21,7 @@ const LATE = [5, 9].map((delay) => ({ delay, decay: 1 }));
 const FAR_MORE = 1.5;
 /** A lag that explains this share of the edges ends the search. */
 const SURE_SUPPORT = 0.5;
+const QUICK_DECAY = 2;
 const MAX_READINGS = 10;
 /** Rectangular calls agree on the delay at least this often. Others miss it by up to this share of a sample. */
 const [MIN_AGREEMENT_OF_PLAIN_CALLS, MAX_SHAPE_ERROR] = [0.7, 0.35];
@@ -76,6 +77,16 @@ async function refitLag(
   return UNSEEN;
 }
 
+/** The longest decay that the trace allows, in samples. Where the calls' ends show a quick one, that is enough. */
+async function maxDecayOf(
+  recording: SurveyedTrace,
+  events: readonly Neighbourhood[],
+  windows: readonly EdgeWindow[],
+): Promise<number> {
+  const limit = decayLimit(windows);
+  return limit < QUICK_DECAY ? limit : Math.min(limit, await decayLimitWithinCalls(recording, events));
+}
+
 /** The supply's time constant, and how much later than `placed` says the meter sees the edges. */
 export async function estimateLag(recording: SurveyedTrace, placed: readonly PlacedCall[], near?: Lag): Promise<Lag> {
   const { period_s } = recording.survey;
@@ -85,7 +96,7 @@ export async function estimateLag(recording: SurveyedTrace, placed: readonly Pla
     ? undefined
     : await readWindows(recording, events, lagOf({ ...UNSEEN, ...SHARP }, period_s));
   const limit = sharpWindows
-    ? Math.min(decayLimit(sharpWindows), await decayLimitWithinCalls(recording, events))
+    ? await maxDecayOf(recording, events, sharpWindows)
     : (near?.maxDecay_s ?? Number.POSITIVE_INFINITY) / period_s;
   const guesses = near
     ? [{ delay: near.delay_s / period_s, decay: near.decay_s / period_s }]

@@ -37,32 +37,35 @@ function removeShape(from: Float64Array, shape: Float64Array, count: number): vo
   addScaled(from, -dotAt(from, 0, shape, 0, count) / (dotAt(shape, 0, shape, 0, count) + RIDGE), shape, count);
 }
 
-function areaAfter(time: number, { decay, tail }: Response): number {
+function areaAfter(time: number, decay: number, tail: number): number {
   const area = stepArea(time, decay);
   if (tail === 0) return area;
   const slow = TAIL_FACTOR * decay + TAIL_SAMPLES;
   return area + (tail / (slow - decay)) * (stepArea(time, slow) - area);
 }
 
-function fillStep(into: Float64Array, bounds: readonly number[], onset: number, response: Response): void {
-  let area = areaAfter(-onset, response);
+function fillStep(into: Float64Array, bounds: readonly number[], onset: number, decay: number, tail: number): void {
+  let area = areaAfter(-onset, decay, tail);
   for (let bin = 1; bin < bounds.length; bin++) {
-    const next = areaAfter((bounds[bin] as number) - onset, response);
+    const next = areaAfter((bounds[bin] as number) - onset, decay, tail);
     into[bin - 1] = (next - area) / (roots[bin - 1] as number);
     area = next;
   }
 }
 
 /** What the best mix of a level and the window's steps leaves unexplained (Gram-Schmidt). */
-function fillResiduals(into: Float64Array, { steps, bounds, watts }: EdgeWindow, response: Response): void {
+function fillResiduals(into: Float64Array, { steps, bounds, watts }: EdgeWindow, response: Float64Array): void {
+  const delay = response[0] as number;
+  const decay = response[1] as number;
+  const tail = response[2] as number;
   const count = watts.length;
   for (let bin = 0; bin < count; bin++) into[bin] = (watts[bin] as number) * (roots[bin] as number);
   removeShape(into, roots, count);
   for (let index = 0; index <= steps.length; index++) {
     const shape = shapes[index] as Float64Array;
     // A step at the window's very start stands for all that came before it.
-    const onset = index === 0 ? 0 : (steps[index - 1] as number) + response.delay - response.decay - response.tail;
-    fillStep(shape, bounds, onset, response);
+    const onset = index === 0 ? 0 : (steps[index - 1] as number) + delay - decay - tail;
+    fillStep(shape, bounds, onset, decay, tail);
     removeShape(shape, roots, count);
     for (let earlier = 0; earlier < index; earlier++) removeShape(shape, shapes[earlier] as Float64Array, count);
     removeShape(into, shape, count);
@@ -70,7 +73,7 @@ function fillResiduals(into: Float64Array, { steps, bounds, watts }: EdgeWindow,
 }
 
 /** Fills the columns with the model's change for each perturbed unknown, and with the residuals. */
-function fillColumns(window: EdgeWindow, response: Response, perturbed: readonly Response[]): void {
+function fillColumns(window: EdgeWindow, response: Float64Array, perturbed: readonly Float64Array[]): void {
   const { bounds, watts } = window;
   for (let bin = 0; bin < watts.length; bin++) {
     roots[bin] = Math.sqrt((bounds[bin + 1] as number) - (bounds[bin] as number));
@@ -78,7 +81,7 @@ function fillColumns(window: EdgeWindow, response: Response, perturbed: readonly
   const residuals = columns[RESIDUAL] as Float64Array;
   fillResiduals(residuals, window, response);
   for (let index = 0; index < RESIDUAL; index++) {
-    fillResiduals(columns[index] as Float64Array, window, perturbed[index] as Response);
+    fillResiduals(columns[index] as Float64Array, window, perturbed[index] as Float64Array);
     addScaled(columns[index] as Float64Array, -1, residuals, watts.length);
   }
 }
@@ -97,14 +100,16 @@ export class ResponseStep {
 
   static of(windows: readonly EdgeWindow[], response: Response): ResponseStep {
     const difference = FINITE_DIFFERENCE_STEP * (1 + response.decay);
-    const perturbed = UNKNOWNS.map((unknown) => ({ ...response, [unknown]: response[unknown] - difference }));
+    // As plain vectors, the responses all have one layout, and the inner loops are compiled once.
+    const vector = Float64Array.from(UNKNOWNS, (unknown) => response[unknown]);
+    const perturbed = UNKNOWNS.map((_, index) => vector.with(index, (vector[index] as number) - difference));
     const equations = new NormalEquations(UNKNOWNS.length);
     let freedom = -UNKNOWNS.length;
     for (const window of windows) {
       const spare = window.watts.length - window.steps.length - 2;
       if (spare <= 0) continue;
       freedom += spare;
-      fillColumns(window, response, perturbed);
+      fillColumns(window, vector, perturbed);
       equations.add(columns, window.watts.length);
     }
     return new ResponseStep(equations, difference, equations.rss / Math.max(freedom, 0));

@@ -1,6 +1,6 @@
 // A supply's capacitor lets the meter's reading fall no faster than exp(-t / decay), even if the load stops altogether.
 // So the steepest fall within a call limits the decay, wherever in the call it lies.
-import { at, range, thinned } from "../../../core/arrays.js";
+import { at, range } from "../../../core/arrays.js";
 import { extent, median } from "../../../core/statistics.js";
 import { powerSpanned, readEnergies } from "../meter/energy.js";
 import type { SurveyedTrace } from "../placement.js";
@@ -41,7 +41,7 @@ export async function decayLimitWithinCalls(
   events: readonly Neighbourhood[],
 ): Promise<number> {
   const long = events.filter(({ start_s, end_s }) => end_s - start_s >= MIN_BINS * period_s);
-  const grids = thinned(long, MAX_CALLS).map(({ start_s, end_s, after_s }) => {
+  const grids = long.slice(0, MAX_CALLS).map(({ start_s, end_s, after_s }) => {
     const samples = (end_s - start_s + Math.min(after_s, end_s - start_s) / 2) / period_s;
     const width = Math.ceil(samples / MAX_BINS);
     return { width, times: range(Math.floor(samples / width)).map((bin) => start_s + bin * width * period_s) };
