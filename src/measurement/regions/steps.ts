@@ -6,6 +6,7 @@ import type { Trace, TraceChunk } from "../trace/types.js";
 
 const BLOCK_BITS = 16;
 const IN_BLOCK = (1 << BLOCK_BITS) - 1;
+const MAX_UINT32 = 2 ** 32 - 1;
 
 /** How finely the current is looked at: in bins of whole samples, and with means of `width` bins. */
 export interface StepGrid {
@@ -14,11 +15,11 @@ export interface StepGrid {
   width: number;
 }
 
-/** The steps of one direction, in time order. Noise alone gives millions, so each takes only 12 bytes. */
+/** The steps of one direction, in time order. Noise alone gives millions, so each takes only 8 bytes. */
 export class StepList {
   length = 0;
   origin_s = 0;
-  private readonly samples: Float64Array[] = [];
+  private readonly samples: Array<Uint32Array | Float64Array> = [];
   private readonly sizes: Float32Array[] = [];
 
   constructor(private readonly period_s: number) {}
@@ -26,9 +27,11 @@ export class StepList {
   add(sample: number, size: number): void {
     const [block, index] = [this.length >>> BLOCK_BITS, this.length++ & IN_BLOCK];
     if (index === 0) {
-      this.samples.push(new Float64Array(IN_BLOCK + 1));
+      this.samples.push(new Uint32Array(IN_BLOCK + 1));
       this.sizes.push(new Float32Array(IN_BLOCK + 1));
     }
+    const samples = this.samples[block];
+    if (sample > MAX_UINT32 && samples instanceof Uint32Array) this.samples[block] = Float64Array.from(samples);
     (this.samples[block] as Float64Array)[index] = sample;
     (this.sizes[block] as Float32Array)[index] = size;
   }

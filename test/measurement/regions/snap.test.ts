@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
 import { snapRegions } from "../../../src/measurement/regions/snap.js";
-import { findSteps } from "../../../src/measurement/regions/steps.js";
+import { findSteps, StepList } from "../../../src/measurement/regions/steps.js";
 import { traceOf } from "./node.js";
 
 const pulses = (count: number, length_s: number) =>
@@ -34,4 +34,10 @@ it("warns where a quarter of the edges find no step, but not of regions beyond t
   };
   expect(await codesFor(tasks.filter((_, index) => index % 4 !== 1))).toEqual(["log-imprecise"]);
   expect(await codesFor(tasks.slice(0, 30))).toEqual([]);
+});
+
+it("keeps the times of steps beyond four billion samples", () => {
+  const steps = new StepList(0.5);
+  for (const sample of [7, 2 ** 32 + 3]) steps.add(sample, 1);
+  expect([steps.timeAt(0), steps.timeAt(1)]).toEqual([3.5, 2 ** 31 + 1.5]);
 });
