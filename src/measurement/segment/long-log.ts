@@ -1,7 +1,8 @@
 // A very long log is placed by a part of it, and its clock is followed from there over a sample of its events.
-import { at, firstWhere, groupBy, range } from "../../core/arrays.js";
+import { at, firstWhere, groupBy, range, unique } from "../../core/arrays.js";
 import { WattomataError } from "../../core/errors.js";
 import { silent } from "../../core/observer.js";
+import { seededRandom } from "../../core/random.js";
 import { clamp, robustDeviation } from "../../core/statistics.js";
 import { cropped } from "../trace/within.js";
 import { align, residualsOf } from "./align.js";
@@ -26,8 +27,8 @@ const HUGE_LOG = 100_000;
 /** A window of the trace, with about so many events, is looked for among so many of the log. */
 const [WINDOW_EVENTS, SEARCHED_EVENTS] = [1000, 40_000];
 /** The middles of the log and the trace may lie this share of the shorter apart, beyond what their lengths differ by. */
-const MAX_OFFSET_SHARE = 0.1;
-const MAX_SEARCHES_A_SIDE = 12;
+const MAX_OFFSET_SHARE = 0.08;
+const MAX_SEARCHES = 9;
 const SAMPLED_EVENTS = 20_000;
 /** In each of so many parts of the log, at least this share of the best part's events must be found. */
 const [PARTS, MIN_RELATIVE_SHARE] = [50, 0.6];
@@ -52,23 +53,26 @@ function stepsFrom(log: LongLog, first: number, count: number): TimedStep[] {
 }
 
 function sampleOf(log: LongLog): TimedStep[] {
-  return range(SAMPLED_EVENTS).map((index) => log.at(Math.floor((index * log.length) / SAMPLED_EVENTS)));
+  // An even stride could fall in step with the activities' cycle, and leave some of them out.
+  const random = seededRandom(1);
+  const places = range(SAMPLED_EVENTS).map((index) =>
+    Math.floor(((index + random.uniform()) * log.length) / SAMPLED_EVENTS),
+  );
+  return unique(places).map((index) => log.at(index));
 }
 
-/** The times in the trace and in the log that may be the same moment, from their middles outwards. */
-function* placesToSearch({ survey }: SurveyedTrace, log: LongLog): Generator<[meter_s: number, board_s: number]> {
+/** Times in the trace and in the log that may be the same moment: if their middles, starts or ends agree, or nearly. */
+function placesToSearch({ survey }: SurveyedTrace, log: LongLog): Array<[meter_s: number, board_s: number]> {
   const [first_s, last_s] = [log.at(0).time.start_s, log.at(log.length - 1).time.start_s];
   const [log_s, trace_s] = [last_s - first_s, survey.to_s - survey.from_s];
   const [meter_s, board_s] = [survey.from_s + trace_s / 2, first_s + log_s / 2];
-  yield [meter_s, board_s];
-  if (log.length < HUGE_LOG) return;
   const step_s = (log_s * (SEARCHED_EVENTS - 2 * WINDOW_EVENTS)) / log.length;
-  const reach_s = Math.abs(log_s - trace_s) / 2 + MAX_OFFSET_SHARE * Math.min(log_s, trace_s);
-  for (let steps = 1; steps <= Math.min(Math.round(reach_s / step_s), MAX_SEARCHES_A_SIDE); steps++) {
-    for (const by_s of [steps * step_s, -steps * step_s]) {
-      yield trace_s > log_s ? [meter_s + by_s, board_s] : [meter_s, board_s + by_s];
-    }
-  }
+  const toEnds = Math.round(Math.abs(log_s - trace_s) / 2 / step_s);
+  const reach = toEnds + Math.round((MAX_OFFSET_SHARE * Math.min(log_s, trace_s)) / step_s);
+  const distances = [0, toEnds, ...range(Math.min(reach + 1, MAX_SEARCHES))];
+  return unique(distances.flatMap((steps) => [steps, -steps]))
+    .slice(0, log.length < HUGE_LOG ? 1 : MAX_SEARCHES)
+    .map((steps) => (trace_s > log_s ? [meter_s + steps * step_s, board_s] : [meter_s, board_s + steps * step_s]));
 }
 
 async function alignWindow(
@@ -123,14 +127,20 @@ function follow(
 export function followFromFirstBurst(curve: EnergyCurve, log: LongLog): LongLogFit | undefined {
   const head = stepsFrom(log, 0, WINDOW_EVENTS);
   const tail = stepsFrom(log, log.length - WINDOW_EVENTS, WINDOW_EVENTS);
-  const known = clockByEnds(curve, head, tail);
-  if (!known) return undefined;
+  const guess = clockByEnds(curve, head, tail);
+  if (!guess) return undefined;
   // The whole head shows the true rate, before the sample's long strides could miss by whole periods.
   const sample = [...head, ...sampleOf(log).filter(({ event }) => event > WINDOW_EVENTS)];
-  const followed = follow(curve, known, sample, logJitter(head), MIN_FOUND_BY_GUESS);
+  const { clock, last } = guess;
+  const followed = follow(
+    curve,
+    clock,
+    sample.filter(({ name }) => name === last.name),
+    logJitter(head),
+    MIN_FOUND_BY_GUESS,
+  );
   if (!followed || Math.abs(followed.alignment.rateError) > MAX_RATE_ERROR) return undefined;
-  const last = at(tail, tail.length - 1);
-  const miss_s = followed.fit.map.at(middleOf(last)).meter_s - known.at(middleOf(last)).meter_s;
+  const miss_s = followed.fit.map.at(middleOf(last)).meter_s - clock.at(middleOf(last)).meter_s;
   return Math.abs(miss_s) < lengthOf(last) / 2 + 2 * curve.bin_s ? followed : undefined;
 }
 

@@ -100,10 +100,9 @@ it("follows a very long log on a wandering clock from a part of it", async () =>
 
 it("places a very long log at one pace by the run's ends, and only if it has as many events", async () => {
   const values = new Float64Array(450_000).fill(1e-5);
-  const starts = Array.from({ length: 22_000 }, (_, index) => 3000 + 20 * index);
-  for (const start of starts) values.fill(4e-3, start, start + 8);
+  const starts = Array.from({ length: 22_000 }, (_, index) => 3000 + 20 * index - (index % 2) * 5);
+  for (const start of starts) values.fill(start % 2 ? 9e-3 : 1e-3, start, start + 8);
   const intervals = starts.map((start) => ({
-    name: "tick",
     start_s: onLog(start / 5000),
     end_s: onLog((start + 8) / 5000),
   }));
@@ -113,7 +112,7 @@ it("places a very long log at one pace by the run's ends, and only if it has as 
   const placeFirst = (length: number) =>
     followFromFirstBurst(curve, {
       length,
-      at: (index) => plainCall(index + 1, "tick", { ...intervals[index], epoch: 0 }),
+      at: (index) => plainCall(index + 1, index % 2 ? "send" : "read", { ...intervals[index], epoch: 0 }),
     });
   const whole = placeFirst(starts.length);
   for (const sample of [3000, 440_000])

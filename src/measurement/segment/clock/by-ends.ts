@@ -1,41 +1,69 @@
-import { at } from "../../../core/arrays.js";
-import { median } from "../../../core/statistics.js";
+import { at, groupBy } from "../../../core/arrays.js";
+import { quantile } from "../../../core/statistics.js";
 import { filterBank, filterFor } from "../match/filter-bank.js";
-import { findBursts } from "../meter/bursts.js";
+import { type Burst, findBursts } from "../meter/bursts.js";
 import type { EnergyCurve } from "../meter/energy-curve.js";
 import type { TimedStep } from "../replay.js";
+import { sampled } from "../statistics.js";
 import { type KnownClock, middleOf } from "./extend.js";
 
-/** Of the typical burst. A weaker one is noise in the time before or after the run. */
-const MIN_STRENGTH = 0.3;
+/** A burst is one of the strong ones from this share of the strength that nine in ten stay below. */
+const MIN_STRENGTH = 0.75;
 /** A straight line through the run's ends is trusted for this many events. */
 const TRUSTED_EVENTS = 10;
+const MAX_ACTIVITIES = 8;
 
-/** When the bursts that look like `step` happen. */
-function burstTimes(curve: EnergyCurve, steps: readonly TimedStep[], step: TimedStep): number[] {
-  const filters = filterBank(steps, curve.bin_s);
-  const bursts = findBursts(curve, { ...at(filters, filterFor(filters, step)), sign: 1 });
-  const least = MIN_STRENGTH * median(bursts.map(({ strength }) => strength));
-  return bursts.filter(({ strength }) => strength >= least).map(({ centre }) => curve.timeAt(centre));
+/** The clock under which `first` and `last` are the first and the last strong burst. */
+function clockThrough(
+  curve: EnergyCurve,
+  head: readonly TimedStep[],
+  first: TimedStep,
+  last: TimedStep,
+): KnownClock | undefined {
+  const filters = filterBank(head, curve.bin_s);
+  const bursts = findBursts(curve, { ...at(filters, filterFor(filters, first)), sign: 1 });
+  const least =
+    MIN_STRENGTH *
+    quantile(
+      sampled(bursts).map(({ strength }) => strength),
+      0.9,
+    );
+  const isStrong = ({ strength }: Burst): boolean => strength >= least;
+  const [opening, closing] = [bursts.find(isStrong), bursts.findLast(isStrong)];
+  if (!opening || !closing) return undefined;
+  const first_s = curve.timeAt(opening.centre);
+  const rate = (curve.timeAt(closing.centre) - first_s) / (middleOf(last) - middleOf(first));
+  return {
+    from_s: middleOf(at(head, 0)),
+    to_s: middleOf(at(head, TRUSTED_EVENTS)),
+    at: (board_s) => ({ meter_s: first_s + rate * (board_s - middleOf(first)), variance: curve.bin_s ** 2 }),
+  };
+}
+
+/** The energy in the first events, with that of overlapping ones counted once. */
+function energyHeld(curve: EnergyCurve, head: readonly TimedStep[], clock: KnownClock): number {
+  const upTo = (board_s: number): number => curve.upTo(curve.positionOf(clock.at(board_s).meter_s));
+  let [held_J, until_s] = [0, Number.NEGATIVE_INFINITY];
+  for (const { time } of head.slice(0, TRUSTED_EVENTS)) {
+    if (time.end_s > until_s) held_J += upTo(time.end_s) - upTo(Math.max(time.start_s, until_s));
+    until_s = Math.max(until_s, time.end_s);
+  }
+  return held_J;
 }
 
 /**
- * A guess at the clock of a run that was recorded whole: its first event is the first burst, and its last event the
- * last. `head` and `tail` are the events at the log's two ends.
+ * A guess at the clock of a run that was recorded whole, from the events at the log's two ends, with the last event
+ * that it rests on. Any activity may be the strongest, so the one is taken that puts the most energy into the events.
  */
 export function clockByEnds(
   curve: EnergyCurve,
   head: readonly TimedStep[],
   tail: readonly TimedStep[],
-): KnownClock | undefined {
-  const [first, last] = [at(head, 0), at(tail, tail.length - 1)];
-  const [first_s, last_s] = [burstTimes(curve, head, first)[0], burstTimes(curve, tail, last).at(-1)];
-  if (first_s === undefined || last_s === undefined) return undefined;
-  const from_s = middleOf(first);
-  const rate = (last_s - first_s) / (middleOf(last) - from_s);
-  return {
-    from_s,
-    to_s: middleOf(at(head, TRUSTED_EVENTS)),
-    at: (board_s) => ({ meter_s: first_s + rate * (board_s - from_s), variance: curve.bin_s ** 2 }),
-  };
+): { clock: KnownClock; last: TimedStep } | undefined {
+  const guesses = [...groupBy(head, ({ name }) => name)].slice(0, MAX_ACTIVITIES).flatMap(([name, alike]) => {
+    const last = tail.findLast((step) => step.name === name);
+    const clock = last && clockThrough(curve, head, at(alike, 0), last);
+    return clock ? { clock, last, held_J: energyHeld(curve, head, clock) } : [];
+  });
+  return guesses.sort((a, b) => b.held_J - a.held_J)[0];
 }
