@@ -177,13 +177,19 @@ describe("the sleep current around a call", () => {
 });
 
 it("finds calls that are longer than their bursts, whichever end fits better", async () => {
+  // A tiny load just outside one end or the other pulls the best window that way.
   const shape = (side: number) => (x: number) =>
-    x > 0.1 && x < 0.9 ? 8e-3 : Math.abs(x - 0.5 - side * 0.45) < 0.05 ? 1e-4 : 0;
+    Math.abs(x - 0.5) < 0.35 ? 8e-3 : Math.abs(x - 0.5 - side * 0.64) < 0.01 ? 1e-3 : 0;
   const runs = wakeUps(() => 0, { count: 6, length_s: 0.1 }).map((run, index) => ({
     ...run,
     shape: shape(index % 2 ? 1 : -1),
   }));
-  expectFound(await cut(runs, runs, { refresh_A: 0 }), 6);
+  const wider = runs.map(({ start_s, end_s, shape }) => ({
+    ...{ start_s: start_s - 0.05, end_s: end_s + 0.05 },
+    shape: (x: number) => shape(2 * x - 0.5),
+  }));
+  const { count, misplaced, error } = await cut(wider, runs, { refresh_A: 0 });
+  expect([count, misplaced < 0.16, error < 0.01]).toEqual([6, true, true]);
 });
 
 it("finds five long calls with short pauses", async () => {

@@ -5,7 +5,7 @@ import { type Burst, findBursts } from "../meter/bursts.js";
 import type { EnergyCurve } from "../meter/energy-curve.js";
 import type { TimedStep } from "../replay.js";
 import { sampled } from "../statistics.js";
-import { type KnownClock, middleOf } from "./extend.js";
+import { burstNear, type KnownClock, middleOf } from "./extend.js";
 
 /** A burst is one of the strong ones from this share of the strength that nine in ten stay below. */
 const MIN_STRENGTH = 0.75;
@@ -31,8 +31,10 @@ function clockThrough(
   const isStrong = ({ strength }: Burst): boolean => strength >= least;
   const [opening, closing] = [bursts.find(isStrong), bursts.findLast(isStrong)];
   if (!opening || !closing) return undefined;
-  const first_s = curve.timeAt(opening.centre);
-  const rate = (curve.timeAt(closing.centre) - first_s) / (middleOf(last) - middleOf(first));
+  const timeOf = ({ centre }: Burst, step: TimedStep): number =>
+    burstNear(curve, step, curve.timeAt(centre), 1)?.meter_s ?? curve.timeAt(centre);
+  const first_s = timeOf(opening, first);
+  const rate = (timeOf(closing, last) - first_s) / (middleOf(last) - middleOf(first));
   return {
     from_s: middleOf(at(head, 0)),
     to_s: middleOf(at(head, TRUSTED_EVENTS)),

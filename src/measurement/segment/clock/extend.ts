@@ -26,7 +26,12 @@ export function middleOf({ time }: TimedStep): number {
 }
 
 /** The event's burst near where it is expected, if one is there. */
-function burstNear(curve: EnergyCurve, step: TimedStep, expected_s: number, rate: number): SyncPoint | undefined {
+export function burstNear(
+  curve: EnergyCurve,
+  step: TimedStep,
+  expected_s: number,
+  rate: number,
+): SyncPoint | undefined {
   const length = Math.max(MIN_WINDOW, (rate * (step.time.end_s - step.time.start_s)) / curve.bin_s);
   const expected = curve.positionOf(expected_s);
   const noise = noiseBeside(curve, { length, side: length }, expected);
