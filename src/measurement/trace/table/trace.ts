@@ -91,9 +91,7 @@ async function traceOf(source: ByteSource, layout: Layout, selection: ColumnSele
       : ((await atFixedRate(read, selection)) ?? (await atOwnTimes(read, selection, warn)));
   const simulated = layout.preamble.some((line) => /^#\s*simulated\b/.test(line)) || undefined;
   const chunks =
-    base === "A"
-      ? warningOfWraps(timed.chunks, (warning) => warn({ ...warning, place: { file } }))
-      : timed.chunks;
+    base === "A" ? warningOfWraps(timed.chunks, (warning) => warn({ ...warning, place: { file } })) : timed.chunks;
   return { source: file, quantity: quantityOf(selection), channels, simulated, ...timed, chunks };
 }
 
