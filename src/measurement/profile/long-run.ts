@@ -32,6 +32,8 @@ export interface Mode {
 /** A state with this many stays is a part of the device's cycle. */
 const RECURRING_STAYS = 3;
 const Z = 1.96;
+/** As a share of the period. */
+const MAX_SHARP_JITTER = 0.05;
 
 export const isSteady = ({ kind }: ProfileState): boolean => kind === "baseline" || kind === "level";
 
@@ -47,10 +49,15 @@ function recurrenceOf(activity: Activity, events: readonly ProfileEvent[], durat
   const { period_s = 0, jitter_s = 0 } = activity;
   const intervals = intervalsOf(events, ({ start_s }) => start_s);
   const span_s = sum(intervals);
-  const slack = 1 + (Z * jitter_s * Math.sqrt(count)) / period_s;
-  if (period_s > 0 && events.length > 2 && Math.abs(duration_s / period_s - count) <= slack) {
-    const effectiveCount = intervals.length / Math.max((jitter_s / period_s) ** 2, 1e-18);
-    return { activity, count, span_s, rate_Hz: 1 / period_s, isPeriodic: true, effectiveCount };
+  // Only a sharp period shows that a long interval lacks an event. Else that is the tail of the jitter.
+  const isSharp = jitter_s < MAX_SHARP_JITTER * period_s;
+  const [mean_s, deviation_s] = isSharp ? [period_s, jitter_s] : [mean(intervals), standardDeviation(intervals)];
+  // The parts before the first event and after the last may add up to one more, or one less.
+  const explainsCount = Math.abs(duration_s / mean_s - count) <= 1 + (Z * jitter_s) / period_s;
+  if (period_s > 0 && events.length > 2 && explainsCount) {
+    const error = ((criticalT(intervals.length - 1) / Z) * deviation_s) / mean_s;
+    const effectiveCount = intervals.length / Math.max(error ** 2, 1e-18);
+    return { activity, count, span_s, rate_Hz: 1 / mean_s, isPeriodic: true, effectiveCount };
   }
   // A count's variance is that of a Poisson process times the intervals' squared coefficient of variation (Cox,
   // "Renewal Theory", 1962). The time before the first event and after the last is one more interval.

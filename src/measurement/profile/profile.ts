@@ -96,12 +96,8 @@ export async function profileTrace(
     long_run: longRun(parts, modes),
     ...parts,
   };
-  for (const warning of profileWarnings(profile, {
-    ...placed,
-    ...attribution,
-    modes,
-    threshold_A: options.threshold_A,
-  }))
+  const given = { threshold_A: options.threshold_A, hasNamedStates: Boolean(options.annotations?.states?.length) };
+  for (const warning of profileWarnings(profile, { ...placed, ...attribution, ...given, modes }))
     observer.warn(warning);
   for (const warning of partialCoverageWarnings(profile)) observer.warn(warning);
   const rangeSwitches = await compareSpikeFilter(trace, namedSpans(profile), observer);

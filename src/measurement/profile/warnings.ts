@@ -15,7 +15,7 @@ export interface MeterFacts extends Pick<MeterLimits, "flatTop"> {
 
 type Context = MeterFacts &
   Pick<Attribution, "neverApart"> &
-  Pick<Placed, "step_A"> & { modes: readonly Mode[]; threshold_A?: number };
+  Pick<Placed, "step_A"> & { modes: readonly Mode[]; threshold_A?: number; hasNamedStates: boolean };
 
 /** An activity or a mode is worth a warning if it moves the mean current by this share. */
 const NOTABLE_SHARE = 0.02;
@@ -140,7 +140,8 @@ function* aboutTheLongRun(profile: Profile, allModes: readonly Mode[]): Generato
 export function* profileWarnings(profile: Profile, context: Context): Generator<KnownWarning> {
   const { threshold_A } = context;
   yield* aboutTheMeter(profile, context);
-  if (profile.activities.length === 0) {
+  // Where pins name the states, those are the wake-ups.
+  if (profile.activities.length === 0 && !(context.hasNamedStates && profile.states.length > 1)) {
     yield {
       code: "no-events",
       message: `no event rises above ${threshold_A === undefined ? "the noise" : `the threshold of ${formatQuantity(threshold_A, "A")}`}`,

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
-import { seededRandom } from "../../../src/core/random.js";
+import { type Random, seededRandom } from "../../../src/core/random.js";
 import { profileTrace } from "../../../src/measurement/profile/profile.js";
 import type { Region } from "../../../src/measurement/profile/types.js";
 import { parseBattery } from "../../../src/prediction/predict/battery.js";
@@ -12,6 +12,7 @@ import { modelOfProfiles } from "../../../src/workflow/profile.js";
 import { succeed, wattomata } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";
 import { csvOf, type Device, type Load, record } from "./device.js";
+import { profileOf } from "./support.js";
 
 const battery = parseBattery("220mAh@3V");
 const lifeAt = (amperes: number) => (0.22 * 3600) / amperes;
@@ -163,4 +164,24 @@ it("predicts from a trace or a profile's folder, with its workload or another", 
     status: 2,
     err: expect.stringContaining("needs a workload"),
   });
+});
+
+it.each([
+  ["even", (random: Random) => 0.3 + 0.4 * random.uniform()],
+  ["long-tailed", (random: Random) => 0.4 - 0.1 * Math.log(random.uniform())],
+])("holds the true mean in its interval, with a wide and %s jitter", async (_, interval) => {
+  let held = 0;
+  for (let seed = 1; seed <= 40; seed++) {
+    const [random, at] = [seededRandom(seed), [] as number[]];
+    for (let time = 0.5 * random.uniform(); time < 8; time += interval(random)) at.push(time);
+    const { long_run } = await profileOf({
+      seconds: 8,
+      rate: 1000,
+      floor: 5e-6,
+      loads: [{ shape: [[0.004, 0.01]], at }],
+    });
+    // 40 µC every 0.5 s.
+    held += Number(long_run.low_A < 85e-6 && 85e-6 < long_run.high_A);
+  }
+  expect(held).toBeGreaterThanOrEqual(35);
 });
