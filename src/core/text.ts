@@ -7,6 +7,9 @@ export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** Just below the longest string that Node can hold. */
 export const MAX_TEXT_BYTES = 500e6;
+/** The control sequences of ECMA-48, with which programs colour a terminal. */
+export const COLOUR_CODES = new RegExp(`${"\x1b"}\\[[\\d;?]*[A-Za-z]`, "g");
+
 const SNIFFED_BYTES = 512;
 const FROM_NON_ASCII = /[\x80-\xff].*/g;
 /**

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { type ByteSource, fileSource, memorySource, readAll } from "../../core/byte-source.js";
 import { openBytes, openFile, type Seekable } from "../../core/seekable.js";
-import { encodingOf } from "../../core/text.js";
+import { COLOUR_CODES, encodingOf } from "../../core/text.js";
 import { readZip } from "../../core/zip.js";
 import type { Members } from "./files.js";
 import type { Warn } from "./warnings.js";
@@ -70,7 +70,7 @@ export async function zipMembers(input: TraceInput, warn: Warn): Promise<Members
 
 /** Text from a serial port may hold a few stray bytes. One byte in nine of packed or binary data is a control code. */
 export function isText({ head }: TraceInput): boolean {
-  const text = new TextDecoder(encodingOf(head)).decode(head);
+  const text = new TextDecoder(encodingOf(head)).decode(head).replace(COLOUR_CODES, "");
   return (text.match(/[^\P{Cc}\t\n\r]/gu)?.length ?? 0) <= 4 + text.length / 25;
 }
 

@@ -2,7 +2,7 @@ import { at } from "../../core/arrays.js";
 import type { ByteSource } from "../../core/byte-source.js";
 import { WattomataError } from "../../core/errors.js";
 import { openFile } from "../../core/seekable.js";
-import { decodeLines, encodingOf } from "../../core/text.js";
+import { COLOUR_CODES, decodeLines, encodingOf } from "../../core/text.js";
 import { formatCount } from "../../core/units.js";
 import type { TraceInput } from "./input.js";
 import type { Warn } from "./warnings.js";
@@ -10,6 +10,7 @@ import type { Warn } from "./warnings.js";
 export const LF = 0x0a;
 const CR = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from("\uFEFF");
+const ESCAPE = 0x1b;
 const [HEAD_LINES, HEAD_BYTES] = [1000, 200_000];
 const BLOCK_BYTES = 1 << 18;
 const MAX_LINE_BYTES = 1 << 14;
@@ -87,6 +88,11 @@ async function* plainPieces(source: ByteSource & Pick<TraceInput, "path">): Asyn
   }
 }
 
+/** A terminal's log keeps the escape sequences that coloured it. */
+function withoutColours(bytes: Buffer): Buffer {
+  return bytes.includes(ESCAPE) ? Buffer.from(bytes.toString("latin1").replace(COLOUR_CODES, ""), "latin1") : bytes;
+}
+
 function checkLength(line: Uint8Array | string, file: string): void {
   if (line.length <= MAX_LINE_BYTES) return;
   throw new WattomataError("a line is longer than the limit of 16 KiB", {
@@ -104,14 +110,14 @@ export async function* lineBlocks(source: ByteSource): AsyncGenerator<LineBlock>
     if (block.length < rest.length + end) block = Buffer.allocUnsafe(2 * (rest.length + end));
     if (end > 0)
       yield {
-        bytes: block.subarray(0, rest.copy(block) + piece.copy(block, rest.length, 0, end)),
+        bytes: withoutColours(block.subarray(0, rest.copy(block) + piece.copy(block, rest.length, 0, end))),
         unterminated: false,
       };
     rest = Buffer.concat(end > 0 ? [piece.subarray(end)] : [rest, piece]);
     checkLength(rest, source.name);
   }
   // DOS programs end a file with Ctrl-Z.
-  const last = rest.at(-1) === 0x1a ? rest.subarray(0, -1) : rest;
+  const last = withoutColours(rest.at(-1) === 0x1a ? rest.subarray(0, -1) : rest);
   // What is left of a line in cut-off packed data may look whole.
   if (/\S/.test(last.toString()) && !source.isCutOff?.())
     yield { bytes: Buffer.concat([last, Buffer.of(LF)]), unterminated: last.at(-1) !== CR };

@@ -3,8 +3,8 @@ import type { TimeSpan, TraceChunk, TraceHeader } from "./types.js";
 
 interface Totals {
   integral: number;
-  least: number;
-  most: number;
+  min: number;
+  max: number;
 }
 
 /** What a stretch of a trace adds up to. A quantity that needs an unknown voltage is NaN. */
@@ -28,23 +28,23 @@ export interface Figures {
   energy_J?: number;
 }
 
-const NO_TOTALS: Totals = { integral: 0, least: Number.POSITIVE_INFINITY, most: Number.NEGATIVE_INFINITY };
+const NO_TOTALS: Totals = { integral: 0, min: Number.POSITIVE_INFINITY, max: Number.NEGATIVE_INFINITY };
 export const NO_TALLY: Tally = { measured_s: 0, current: NO_TOTALS, power: NO_TOTALS, voltSeconds: 0 };
 
 /** Of the first and the last sample, only the part within the span counts. */
 function totalsOf(chunk: TraceChunk, values: Float64Array, { from_s, to_s }: TimeSpan): Totals {
   const { edges_s, period_s } = chunk;
-  let { least, most } = NO_TOTALS;
+  let { min, max } = NO_TOTALS;
   let sum = 0;
   for (let index = 0; index < values.length; index++) {
     const value = values[index] as number;
     sum += edges_s ? value * ((edges_s[index + 1] as number) - (edges_s[index] as number)) : value;
-    if (value < least) least = value;
-    if (value > most) most = value;
+    if (value < min) min = value;
+    if (value > max) max = value;
   }
   const before = (values[0] as number) * Math.max(0, from_s - chunk.start_s);
   const after = (values.at(-1) as number) * Math.max(0, chunkEnd(chunk) - to_s);
-  return { integral: (edges_s ? sum : sum * period_s) - before - after, least, most };
+  return { integral: (edges_s ? sum : sum * period_s) - before - after, min, max };
 }
 
 /** Currents from powers or powers from currents, by each sample's voltage. */
@@ -80,14 +80,14 @@ export function tallyOf(header: TraceHeader, chunk: TraceChunk, span: TimeSpan):
   const factor = quantity === "current" ? voltage_V : 1 / voltage_V;
   const other = volts
     ? totalsOf(chunk, otherQuantity(header, values, volts, scratchFor(values)), span)
-    : { integral: own.integral * factor, least: own.least * factor, most: own.most * factor };
+    : { integral: own.integral * factor, min: own.min * factor, max: own.max * factor };
   const voltSeconds = volts ? totalsOf(chunk, volts, span).integral : voltage_V * measured_s;
   const [current, power] = quantity === "current" ? [own, other] : [other, own];
   return { measured_s, current, power, voltSeconds };
 }
 
 function joinTotals(a: Totals, b: Totals): Totals {
-  return { integral: a.integral + b.integral, least: Math.min(a.least, b.least), most: Math.max(a.most, b.most) };
+  return { integral: a.integral + b.integral, min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
 }
 
 export function joinTallies(a: Tally, b: Tally): Tally {
@@ -105,12 +105,12 @@ export function figuresOf({ measured_s, current, power, voltSeconds }: Tally): F
   return {
     mean_voltage_V: known(voltSeconds / measured_s),
     mean_current_A: known(current.integral / measured_s),
-    min_current_A: known(current.least),
-    max_current_A: known(current.most),
+    min_current_A: known(current.min),
+    max_current_A: known(current.max),
     charge_C: known(current.integral),
     mean_power_W: known(power.integral / measured_s),
-    min_power_W: known(power.least),
-    max_power_W: known(power.most),
+    min_power_W: known(power.min),
+    max_power_W: known(power.max),
     energy_J: known(power.integral),
   };
 }

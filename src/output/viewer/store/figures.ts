@@ -26,8 +26,8 @@ function sumBlocks(index: BlockIndex, first: number, end: number): { tally: Tall
     min_W = Math.min(min_W, index.get(block, W + min));
     max_W = Math.max(max_W, index.get(block, W + max));
   }
-  const current = { integral: charge_C, least: min_A, most: max_A };
-  const power = { integral: energy_J, least: min_W, most: max_W };
+  const current = { integral: charge_C, min: min_A, max: max_A };
+  const power = { integral: energy_J, min: min_W, max: max_W };
   return { tally: { measured_s, voltSeconds, current, power }, clipped: (flags & FLAG.clipped) !== 0 };
 }
 
