@@ -1,5 +1,8 @@
+import { basename } from "node:path";
 import { WattomataError } from "../src/core/errors.js";
 import { withFileLock } from "../src/core/lock.js";
+import type { Observer } from "../src/core/observer.js";
+import { keepAsBackup } from "../src/core/output.js";
 import { sum } from "../src/core/statistics.js";
 import { formatQuantity } from "../src/core/units.js";
 import { chunkEnd, sampleStart } from "../src/measurement/trace/chunk.js";
@@ -67,10 +70,16 @@ class Files {
     private readonly header: TraceHeader,
     private readonly path: string,
     private readonly logPath?: string,
+    private readonly observer?: Observer,
   ) {}
 
   async append({ chunks, lines }: CaptureBlock): Promise<void> {
     if (!this.recording && chunks.length > 0) {
+      // A recording cannot be made again, and a repeated command would cost it.
+      for (const path of [this.path, this.logPath].filter((one) => one !== undefined)) {
+        const backup = await keepAsBackup(path);
+        if (backup) this.observer?.note(`The earlier ${path} is kept as ${basename(backup)}.`);
+      }
       this.recording = await createRecording(this.path, this.header);
       if (this.logPath !== undefined) this.log = await createLog(this.logPath);
     }
@@ -89,7 +98,7 @@ async function write(capture: Capture, file: string, options: RecordOptions): Pr
   const { header } = capture;
   const { quantity, simulated = false } = header;
   const log = options.uart && logPathOf(file);
-  const files = new Files(header, file, log);
+  const files = new Files(header, file, log, options.observer);
   const whole = new RunningMean();
   let recent = new RunningMean();
   let [samples, time_s] = [0, 0];

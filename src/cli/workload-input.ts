@@ -1,6 +1,6 @@
 // What `predict` and `optimize` read: models, and a workload.
 
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Command } from "commander";
 import { at } from "../core/arrays.js";
@@ -66,6 +66,13 @@ export async function readWorkloadInput(
   flags: WorkloadInputFlags,
   observer: Observer,
 ): Promise<WorkloadInput> {
+  const isModel = (path: string): boolean =>
+    /\.(?:json|dfa)$/i.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+  if (given !== undefined && existsSync(given) && isModel(given)) {
+    throw new UsageError(`${given} is a model, and stands where the workload belongs`, {
+      nextStep: "Name the model first. A second model goes after --with.",
+    });
+  }
   const { models, replay, profileFolder } = await readFirst(argument, flags, observer);
   for (const other of flags.with ?? []) models.push(await readNamedModel(splitName(other), observer));
   const fileOrText = given ?? (flags.breakEven ? undefined : replay);

@@ -63,6 +63,18 @@ export async function writeFiles(files: Iterable<readonly [path: string, content
   }
 }
 
+/** Renames a file that is about to be replaced to NAME.bak, in place of an earlier one. It gives that name. */
+export async function keepAsBackup(path: string): Promise<string | undefined> {
+  const file = await fileToReplace(path);
+  const status = file === undefined ? undefined : await stat(file).catch(() => undefined);
+  if (file === undefined || !status?.isFile() || status.size === 0) return undefined;
+  // A file may be writable in a folder that is not.
+  return rename(file, `${file}.bak`).then(
+    () => `${file}.bak`,
+    () => undefined,
+  );
+}
+
 /** Removes the drafts that a killed run left in a folder. The caller holds the folder's lock. */
 export async function removeDrafts(folder: string, names: readonly string[]): Promise<void> {
   for (const entry of await readdir(folder)) {

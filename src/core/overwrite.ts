@@ -9,6 +9,9 @@ const CUT_FILES = ["segments.csv", "workload.txt"];
 /** How a model and a report begin. */
 const RESULT_START = /^(?:\{"formatVersion":\d+,"provenance"|<!doctype html)/i;
 
+const DATA_ENDING =
+  /\.(?:[ct]sv|log|jsonl|xlsx?|ods|dfa|wtrace|ppk2|jls|rld|sr|stpm|dlog|etlog|oml|bin|zip|tar)(?:\.[gx]z)?$/i;
+
 /** One spelling for a file, behind any links, and in its own letter case where the system ignores case. */
 function identity(path: string): string {
   try {
@@ -92,4 +95,18 @@ export function refuseOverwriting(
       });
     taken.add(file);
   }
+}
+
+/**
+ * For outputs that are a page, a picture or JSON. Where a flag's value is forgotten, as in `--report a.csv b.csv`, the first
+ * input stands in its place.
+ */
+export function refuseReplacingData(outputs: ReadonlyArray<string | undefined>): void {
+  const holdsData = (path?: string): boolean =>
+    path !== undefined && DATA_ENDING.test(path) && statusOf(path)?.isFile() === true && !isEarlierResult(path);
+  const path = outputs.find(holdsData);
+  if (path === undefined) return;
+  throw new UsageError(`${path} looks like a recording, a table or a log, and would be overwritten`, {
+    nextStep: "Check that each flag has its value, or choose another name.",
+  });
 }

@@ -97,9 +97,45 @@ describe("an output that is one of the inputs", () => {
     expect(readFileSync(join(cwd, file), "utf8")).toBe(before);
   });
 
+  it.each([
+    ["1mA.csv", ["profile", "--voltage", "3V", "--flame", "1mA.csv", "2mA.csv"]],
+    ["1.csv", ["fit", "--observe", "end_s", "--report", "1.csv", "2.csv"]],
+    ["1.csv", ["compare", "--voltage", "3V", "--junit", "1.csv", "1mA.csv", "2mA.csv"]],
+    ["1mA.log", [...PROFILE, "--region", "blink=on..off", "--perfetto", "1mA.log"]],
+  ])("leaves %s alone where it is no argument: %j", async (file, args) => {
+    const cwd = workplace({ ...files, "1mA.log": "[0.1] on\n[0.11] off\n" });
+    const before = readFileSync(join(cwd, file), "utf8");
+    expect(await wattomata(args, cwd)).toMatchObject({
+      status: 2,
+      err: expect.stringContaining("would be overwritten"),
+    });
+    expect(readFileSync(join(cwd, file), "utf8")).toBe(before);
+  });
+
   it("may be the settings that were read", async () => {
     const cwd = workplace(files);
     await succeed([...PROFILE, "--settings", "s.yaml", "--threshold", "0.5mA", "--save-settings", "s.yaml"], cwd);
     expect(readFileSync(join(cwd, "s.yaml"), "utf8")).toContain("threshold: 500 µA\ngap: 2 ms");
   });
+});
+
+it("says that the model comes before the workload", async () =>
+  expect(await wattomata(["predict", "w.txt", "lamp.dfa"], workplace({ "w.txt": "blink\n" }))).toMatchObject({
+    status: 2,
+    err: expect.stringContaining("Name the model first"),
+  }));
+
+it("reads a terminal's log with its colours", async () => {
+  const cwd = workplace({ "coloured.txt": trace(1).replace(/^\d.*/gm, "\x1b[0;32m$&\x1b[0m\r") });
+  const info = async (file: string) => JSON.parse((await succeed(["trace", "info", file, "--json"], cwd)).out);
+  expect(await info("coloured.txt")).toEqual(await info("1mA.csv"));
+});
+
+it("misses no event where pins name the states", async () => {
+  const rows = trace(1)
+    .replace("(mA)", "(mA),D0")
+    .replace(/,1$/gm, ",1,1")
+    .replace(/,0.001$/gm, ",0.001,0");
+  const args = ["profile", "pins.csv", "--voltage", "3V", "--state-pins", "D0=sleep,run"];
+  expect(await warningsOf(args, { "pins.csv": rows })).toEqual([]);
 });

@@ -102,6 +102,17 @@ it("spares an earlier file if no sample comes", async () => {
   expect(readFileSync(file, "utf8")).toBe("earlier");
 });
 
+it("keeps the recording that it replaces", async () => {
+  const file = newFile();
+  const record = (duration: string) =>
+    wattomata(["record", "--meter", "simulated", "--duration", duration, "-o", file]);
+  expect((await record("20ms")).err).toBe("");
+  const first = readFileSync(file);
+  expect((await record("1ms")).err).toContain(".bak");
+  expect(readFileSync(`${file}.bak`)).toEqual(first);
+  expect(readFileSync(file).length).toBeLessThan(first.length / 4);
+});
+
 it("records a user's own meter, shows its level, and forgives a fault after the last sample", async () => {
   const meter = {
     open: async () => ({ source: "mine", quantity: "power", channels: [] }),

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
-import { refuseOverwriting } from "../../core/overwrite.js";
+import { refuseOverwriting, refuseReplacingData } from "../../core/overwrite.js";
 import type { BudgetResult } from "../../prediction/budget/budget.js";
 import type { Comparison } from "../../prediction/compare/types.js";
 import { type InputFlags, readInputs } from "../compare-inputs.js";
@@ -77,6 +77,7 @@ async function compare(texts: string[], flags: Flags): Promise<void> {
     ...(flags.budget ?? []),
   ];
   refuseOverwriting(read, [flags.plot, flags.junit]);
+  refuseReplacingData([flags.junit]);
   const observer = terminalObserver();
   const [comparison, results] = await gate(texts, flags, observer);
   if (flags.plot !== undefined) await writePlot(comparison, flags.plot);

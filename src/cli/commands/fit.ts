@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { type Content, writeFiles } from "../../core/output.js";
-import { refuseOverwriting } from "../../core/overwrite.js";
+import { refuseOverwriting, refuseReplacingData } from "../../core/overwrite.js";
 import type { ReadOptions } from "../../model/dataset/read/inputs.js";
 import type { DataOptions, Dataset } from "../../model/dataset/types.js";
 import type { FitOptions } from "../../model/fit/fit-dataset.js";
@@ -118,6 +118,7 @@ async function fit(inputs: string[], options: Options): Promise<void> {
     [...inputs, sources.dfa, sources.kconfig],
     [outputs.output, outputs.report, outputs.exportObservations],
   );
+  refuseReplacingData([outputs.output, outputs.report, outputs.exportObservations]);
   const observer = terminalObserver();
   const dataset = await read(
     inputs,

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { UsageError } from "../../core/errors.js";
 import type { Observer, Warning } from "../../core/observer.js";
 import { writeWhole } from "../../core/output.js";
-import { refuseOverwriting } from "../../core/overwrite.js";
+import { refuseOverwriting, refuseReplacingData } from "../../core/overwrite.js";
 import type { Budget, BudgetResult } from "../../prediction/budget/budget.js";
 import { lifeOfProfile } from "../../prediction/predict/profile-life.js";
 import { isSweepPattern } from "../../workflow/sweep-pattern.js";
@@ -88,6 +88,7 @@ async function profile(inputs: string[], flags: ProfileCommandFlags): Promise<vo
       nextStep: "Write profile beacon.ppk2, or profile --meter ppk2 --voltage 3V --duration 30s.",
     });
   }
+  refuseReplacingData([flags.flame, flags.perfetto, flags.junit, flags.saveSettings]);
   if (!flags.output) return profileInputs(inputs, flags);
   const { withProfileFolder } = await import("../../workflow/folder-of-profile.js");
   return withProfileFolder(flags.output, file === undefined, terminalObserver(), () => profileInputs(inputs, flags));
