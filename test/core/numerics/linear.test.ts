@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { inv, multiply, transpose } from "mathjs";
 import { expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
-import { invert } from "../../../src/core/numerics/cholesky.js";
+import { factorise, invert } from "../../../src/core/numerics/cholesky.js";
 import { leastSquares } from "../../../src/core/numerics/least-squares.js";
 import { SweptRegression } from "../../../src/core/numerics/sweep.js";
 import { seededRandom } from "../../../src/core/random.js";
@@ -50,4 +50,15 @@ it("sweeps columns in and out to the fit that least squares gives", () => {
       expect([...regression.residuals()]).toEqual(near(fit.residuals));
     }),
   );
+});
+
+it.each([19, 20, 37, 48])("inverts %d rows block by block, and leaves out a dependent one", (size) => {
+  const random = seededRandom(size);
+  const rows = range(size).map(() => range(60).map(() => random.normal()));
+  rows[17] = rows[2];
+  const others = rows.toSpliced(17, 1);
+  const cholesky = factorise(Float64Array.from(multiply(rows, transpose(rows)).flat()), size);
+  const inverse = inv(multiply(others, transpose(others))).map((row) => row.toSpliced(17, 0, 0));
+  expect(cholesky.rank).toBe(size - 1);
+  expect([...invert(cholesky)]).toEqual(near(inverse.toSpliced(17, 0, Array(size).fill(0)).flat()));
 });
