@@ -37,7 +37,9 @@ export interface Execution {
 
 export interface DiscoveryContext extends Vocabulary {
   /** Whether a model of the call's cost reads the argument. */
-  isPriced(call: string, argument: string): boolean;
+  affectsCost(call: string, argument: string): boolean;
+  /** Whether a loop's body may read the counter and the count, where the count is drawn at random. */
+  readsRandomCounts: boolean;
   /** The number of blocks around. */
   depth: number;
 }
@@ -68,10 +70,10 @@ function callStep(executions: readonly Execution[], context: DiscoveryContext): 
       scope,
       value: at(calls, 0).arguments.get(argument) ?? UNSET_KEY,
     }));
-    const isPriced = context.isPriced(name, argument);
-    if (!isPriced && !distinctExamples(examples)) return [];
+    const affectsCost = context.affectsCost(name, argument);
+    if (!affectsCost && !distinctExamples(examples)) return [];
     const rule = learnRule(examples, "quantity", context);
-    return isPriced || !isRandom(rule) ? [[argument, rule]] : [];
+    return affectsCost || !isRandom(rule) ? [[argument, rule]] : [];
   });
   return { kind: "call", name, site, arguments: new Map(rules) };
 }
@@ -131,11 +133,12 @@ function loopOrUnrolled(
     partsOf(formula).flatMap((part) => (part.kind === "number" ? part.value : [])),
   );
   const constants = unique([...context.constants, ...sizes.filter(Number.isInteger)]);
+  const isReadable = context.readsRandomCounts || !isRandom(count);
   const body = discover(
     executions.flatMap(({ scope }, row) =>
       at(passes, row).map((calls, pass) => ({
         calls,
-        scope: new Map(scope).set(counter, pass).set(length, at(counts, row)),
+        scope: new Map(scope).set(counter, isReadable ? pass : 0).set(length, isReadable ? at(counts, row) : 0),
       })),
     ),
     { ...context, constants, depth: context.depth + 1, counters: new Map(context.counters).set(counter, length) },

@@ -88,19 +88,42 @@ function warnOfUncertainty({ name, validation }: RunModel, program: BehaviourPro
   }
 }
 
+interface Attempt {
+  learn(part: readonly Execution[]): BehaviourProgram;
+  program: BehaviourProgram;
+  /** The notable ones. */
+  biases: ReturnType<typeof biasOf>;
+  worst: number;
+}
+
 function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectModel[], observer: Observer): RunModel {
   const parameters = parametersOf(runs);
   const executions = runs.map(({ parameters: given, calls }) => ({
     scope: new Map(parameters.map((own) => [own.variable, given.get(own.name) ?? own.whenUnset ?? 0])),
     calls,
   }));
-  const isPriced: DiscoveryContext["isPriced"] = (call, argument) =>
+  const affectsCost: DiscoveryContext["affectsCost"] = (call, argument) =>
     subjects
       .flatMap((subject) => (subject.name === call ? subject.attributes : []))
       .some(({ node, fitted }) => fitted?.second || parametersIn(node).includes(argument));
-  const learn = (part: readonly Execution[]): BehaviourProgram =>
-    discover(part, { constants: commonArguments(part), counters: new Map(), depth: 0, isPriced });
-  const program = learn(executions);
+  const attempt = (readsRandomCounts: boolean): Attempt => {
+    const learn = (part: readonly Execution[]): BehaviourProgram =>
+      discover(part, {
+        constants: commonArguments(part),
+        counters: new Map(),
+        depth: 0,
+        affectsCost,
+        readsRandomCounts,
+      });
+    const program = learn(executions);
+    const biases = biasOf(program, executions, subjects).filter(({ bias }) => Math.abs(bias) >= NOTABLE_BIAS);
+    return { learn, program, biases, worst: Math.max(0, ...biases.map(({ bias }) => Math.abs(bias))) };
+  };
+  // A rule that reads a drawn count shifts the mean, if the branches around it depend on that count too and do not say
+  // so. Frequencies that are pooled over all counts keep it.
+  const detailed = attempt(true);
+  const pooled = detailed.worst > 0 ? attempt(false) : detailed;
+  const { learn, program, biases } = pooled.worst < detailed.worst ? pooled : detailed;
   const variables = parameters.map(({ variable }) => variable);
   const read = variablesRead(program);
   const calls = stepsIn(program).filter((step) => step.kind === "call");
@@ -118,8 +141,7 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
     validation: validateProgram(executions, learn, subjects),
   };
   warnOfUncertainty(model, program, observer);
-  for (const { attribute, bias } of biasOf(program, executions, subjects)) {
-    if (Math.abs(bias) < NOTABLE_BIAS) continue;
+  for (const { attribute, bias } of biases) {
     observer.warn({
       code: "biased-behaviour",
       message: `the workload of ${name} gives ${formatPercent(Math.abs(bias), 1)} ${bias > 0 ? "more" : "less"} ${attribute} than the logged calls do, since it draws independently what belongs together`,

@@ -37,7 +37,7 @@ function trueLatency(program: TestProgram, settings: Settings): number {
   return latencies.reduce((a, b) => a + b, 0);
 }
 
-it.each(Object.entries(PROGRAMS))("prices runs far outside the log: %s", async (_, { run, logged, unseen }) => {
+it.each(Object.entries(PROGRAMS))("predicts runs far outside the log: %s", async (_, { run, logged, unseen }) => {
   const model = await fit(logOf(run, logged));
   const predicted = await predict(model, unseen);
   expect(model.runs?.[0].sequencesRight).toBe(1);
@@ -229,7 +229,7 @@ describe("a log with runs", () => {
   });
 });
 
-it("keeps the mean number of calls of any log, however it is ordered, or says how far it is off", async () => {
+it("keeps the mean number of calls of any log, however it is ordered", async () => {
   for (const seed of range(6)) {
     const random = seededRandom(seed);
     const next = range(5).map(() => range(2).map(() => random.below(6)));
@@ -244,7 +244,6 @@ it("keeps the mean number of calls of any log, however it is ordered, or says ho
       ),
     );
     const bias = (await predict(model, [{ n: 1 }]))[0][0] / ((50 * calls) / 40) - 1;
-    const stated = model.warnings.find(({ code }) => code === "biased-behaviour")?.message.match(/([\d.]+)\s%/)?.[1];
-    expect(Math.abs(Math.abs(bias) - Number(stated ?? 0) / 100)).toBeLessThan(0.025);
+    expect(Math.abs(bias)).toBeLessThan(0.025);
   }
 });
