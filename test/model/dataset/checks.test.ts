@@ -42,6 +42,7 @@ describe("a parameter that was computed from the attribute", () => {
     ["net", ([length, , energy]) => ((energy - 12) / length).toFixed(3)],
     ["power", ([length, rate, energy]) => ((energy * rate) / length).toFixed(2)],
     ["rest", ([length, , energy]) => (energy - 0.5 * length).toFixed(2)],
+    ["packets", ([, , energy]) => Math.floor(2376e6 / energy)],
     ["level", ([, , energy]) => (10 * Math.log10(energy)).toFixed(3)],
   ])("is named: %s", async (name, derive) => {
     const rows = measured(1).map((row) => [...row, derive(row)]);

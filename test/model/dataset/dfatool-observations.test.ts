@@ -2,6 +2,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { WattomataError } from "../../../src/core/errors.js";
+import { packagePath } from "../../../src/core/package-path.js";
 import { inputOfDfatoolObservations } from "../../../src/model/dataset/read/dfatool-observations.js";
 import { readDataset } from "../../../src/model/dataset/read/inputs.js";
 import { scratchFile } from "../../support/scratch.js";
@@ -54,4 +55,12 @@ it("gives numbers or our own error after cuts and changed characters", () => {
     ),
     { seed: 1, numRuns: 500 },
   );
+});
+
+it("reads them as .xz", async () => {
+  const file = packagePath("test", "model", "dataset", "fixtures", "dfatool-observations.json.xz");
+  expect(await readDataset([file])).toMatchObject({
+    builds: true,
+    subjects: [{ name: "Size", attributes: [{ name: "ROM", rows: [["y"], ["n"]], values: [70, 50] }] }],
+  });
 });

@@ -16,6 +16,8 @@ const MAX_PAIRED = 7;
 /** A relation counts only if rounding is this small beside the variation that it explains. */
 const MAX_ROUNDING_SHARE = 0.03;
 const MIN_SHARE_OF_ROWS = 0.9;
+/** How far a truncated quotient may lie from one of an estimated constant. */
+const MAX_OFF = 3;
 const NAMED_AS_RESULT = /per[_ ]|[_ ]per|\/|cycles|ticks|throughput|total|ratio|efficien|speedup/i;
 
 interface NumericColumn {
@@ -38,6 +40,20 @@ function looksComputed(name: string, values: readonly number[]): boolean {
   return (
     isIrregular(values) && (!values.every(Number.isInteger) || hasMeasuredUnit(name) || NAMED_AS_RESULT.test(name))
   );
+}
+
+/**
+ * Whether whole numbers are a constant over the target's values as they are written, as a count of packets that a
+ * battery lasts is. Had they been the cause, the target's own rounding would show.
+ */
+function isRoundedReciprocal(values: readonly number[], target: NumericColumn): boolean {
+  const products = values.map((value, row) => value * at(target.values, row));
+  const constant = median(products);
+  return values.every((value, row) => {
+    const own = at(target.values, row);
+    const movedByRounding = Math.abs((value * at(target.rounding, row)) / own);
+    return Number.isInteger(value) && Math.abs(value - constant / own) <= MAX_OFF && movedByRounding > 10 * MAX_OFF;
+  });
 }
 
 /** Whether `left` is a constant plus multiples of the `right` columns, to within rounding. */
@@ -135,11 +151,20 @@ export function warnOfLeakage(
       return [{ name, values, rounding: values.map((value) => (isRounded ? roundingOf(value) : 0)) }];
     };
     const [target] = numeric([attribute, observed]);
-    const columns = target
-      ? [...parameters, ...attributes].filter(([name]) => name !== attribute && !added.includes(name)).flatMap(numeric)
-      : [];
-    const suspects = columns.filter(({ name, values }) => parameters.has(name) && looksComputed(name, values));
-    const leaks = target ? leaksOf(target, suspects.slice(0, MAX_SUSPECTS), columns) : [];
+    if (!target) continue;
+    const columns = [...parameters, ...attributes]
+      .filter(([name]) => name !== attribute && !added.includes(name))
+      .flatMap(numeric);
+    const given = columns.filter(({ name }) => parameters.has(name));
+    const suspects = given.filter(({ name, values }) => looksComputed(name, values));
+    const reciprocals = given.filter(
+      (column) =>
+        !suspects.includes(column) && isIrregular(column.values) && isRoundedReciprocal(column.values, target),
+    );
+    const leaks = [
+      ...leaksOf(target, suspects.slice(0, MAX_SUSPECTS), columns),
+      ...reciprocals.map((suspect) => ({ suspect, operands: [] })),
+    ];
     const [first] = leaks;
     if (!first) continue;
     const names = leaks.map(({ suspect }) => suspect.name);

@@ -69,10 +69,14 @@ export function severalLevels(
     })
     // A single stay has no deviation to judge a gap by, and counts only if it holds most of the time.
     .filter(({ stays, share }) => (stays > 1 ? Math.max(stays / order.length, share) >= MIN_SHARE : share > 0.5));
-  const isDistinct = levels.slice(1).some(({ power_W, deviation }, index) => {
-    const lower = at(levels, index);
-    return power_W - lower.power_W > MIN_SEPARATION * (deviation + lower.deviation);
-  });
+  // A meter's noise is no smaller at a higher level, whatever the few stays of a cluster suggest.
+  const noiseAt = (index: number): number => Math.max(...levels.slice(0, index + 1).map(({ deviation }) => deviation));
+  const isDistinct = levels
+    .slice(1)
+    .some(
+      ({ power_W }, index) =>
+        power_W - at(levels, index).power_W > MIN_SEPARATION * (noiseAt(index) + noiseAt(index + 1)),
+    );
   if (!isDistinct || sum(levels.map(({ stays }) => stays)) < order.length / 2) return undefined;
   const listed = levels.map(
     ({ power_W, share }) => `${formatQuantity(power_W, "W")} for ${formatPercent(share, 0)} of the time`,

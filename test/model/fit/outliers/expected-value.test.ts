@@ -131,6 +131,12 @@ describe("a state's power", () => {
     expect(model.warnings).toMatchObject([{ code: "several-levels", state: "S", levels }]);
   });
 
+  it("has no levels where it is only noise around zero", async () => {
+    const microwatts = [-8, -7.5, -3.5, -3.4, 1.6, 1.8, 1.9, 2, 3.3, 4.87, 4.88, 12.5, 12.6, 15.5];
+    const { model } = await modelOf("state", "power_W", plain(microwatts.map((value) => 1e-6 * value)));
+    expect(model.warnings).toEqual([]);
+  });
+
   it("is weighted within each configuration", () => {
     const noise = noisy();
     const samples = samplesOf(grid({ mhz: [1, 2, 4, 8] }), ({ mhz }, row) => noise(mhz * (row < 160 ? 1 : 2)), 80);
