@@ -64,6 +64,8 @@ export interface AttributeModel {
   minimize?: boolean;
   /** The formula tree. It reads parameters by name, and holds no `function_arg`. */
   node: ModelNode;
+  /** Of a call's energy: the tree of its duration, so that it can print as power times time. It is not stored. */
+  durationNode?: ModelNode;
   /** What the user's function calls its coefficients. */
   coefficientNames?: string[];
   /** Each parameter's measured values, ascending, and thinned out past 1,000 numbers. Empty where they are not known. */

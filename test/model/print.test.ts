@@ -4,7 +4,7 @@ import { withErrorsBelow } from "../../src/cli/print/formula.js";
 import { evaluateFormula } from "../../src/core/formula/evaluate.js";
 import { parseFormula } from "../../src/core/formula/parse.js";
 import { formulaValue } from "../../src/model/evaluate.js";
-import { priceListOf } from "../../src/model/kconfig/costs.js";
+import { costListOf } from "../../src/model/kconfig/costs.js";
 import { attributeFormula, attributeLines } from "../../src/model/print/text.js";
 import { formulas } from "./formulas.js";
 import { analytic, config, constant, split } from "./support.js";
@@ -111,14 +111,26 @@ it("factors an energy into a duration and a power, unless that would change its 
   expect(energy(130)).toBe("y = 3 + (1800 + 200·n + 900·p + 130·n·p) / rate");
 });
 
-it("lists the base apart from a number's price, a choice's reference, and the price of being set", () => {
+it("prints an energy as a power times the call's duration, where one sum is that duration", () => {
+  const domain = config({ n: [1, 32], rate: [250, 2000], p: [0.1, 2] });
+  const node = analytic(
+    "c0 + c1 / rate + c2 * n / rate + c3 * p / rate + c4 * n * p / rate",
+    [3e-6, 18e-4, 2e-4, 9e-4, 1e-4],
+  );
+  const energy = (duration: number[]) =>
+    text(node, { domain, unit: "J", durationNode: analytic("c0 + c1 / rate + c2 * n / rate", duration) });
+  expect(energy([1e-4, 0.072, 0.008])).toBe("y = 3 µJ + (25 + 12.5·p) mW·(72 + 8·n) / rate ms");
+  expect(energy([1e-4, 0.01, 0.008])).toBe("y = 3 µJ + 100·(2 + p)·(9 + n) / rate µJ");
+});
+
+it("lists the base apart from a number's cost, a choice's reference, and the cost of being set", () => {
   const isSet = { type: "scalarSplit", value: 0, parameter: "BUFS", threshold: 4, condition: "≤" };
   const models = [
     analytic("c0 + c1 * STACK", [512, 2]),
     split("HEAP", { SMALL: constant(0), BIG: constant(300) }),
     { ...isSet, left: constant(6000), right: constant(6000) },
   ];
-  const { base, options, free } = priceListOf({
+  const { base, options, free } = costListOf({
     node: { type: "ensemble", value: 0, aggregate: "sum", intercept: 0, models },
     domain: config({ LOG: ["n", "y"] }),
     samples: { parameters: ["LOG"], rows: [["n"], ["y"]], values: [1, 1] },

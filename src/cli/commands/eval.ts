@@ -34,7 +34,7 @@ async function evaluate(modelFile: string, file: string, options: Options): Prom
 
 export function define(command: Command): void {
   command
-    .argument("<model>", "our model, dfatool's model or energy model, or a .dfa with prices")
+    .argument("<model>", "our model, dfatool's model or energy model, or a .dfa with data-sheet figures")
     .argument("<configurations>", "a table with a column a parameter, a [::] log, segments, or a Kconfig .config")
     .option("--formula", "use the formulas even where a model stores a second predictor")
     .option("--name <names>", "predict only these states, calls, names or runs", repeatable);

@@ -1,5 +1,5 @@
 import { formatCount, formatPercent } from "../../core/units.js";
-import { priceListOf } from "../../model/kconfig/costs.js";
+import { costListOf } from "../../model/kconfig/costs.js";
 import { estimatesOf } from "../../model/print/leaf.js";
 import { displayNumber, formatInUnit } from "../../model/print/numbers.js";
 import { attributeFormula, displayText } from "../../model/print/text.js";
@@ -10,9 +10,9 @@ import { sizeOf } from "../../model/tree.js";
 import type { AttributeModel, Metric, Model, SubjectModel } from "../../model/types.js";
 import { EXACT } from "../../model/verdict.js";
 import { print } from "../terminal.js";
+import { costListLines } from "./cost-list.js";
 import { indent, SIMULATED_NOTE, subjectTitle } from "./dataset.js";
 import { withErrorsBelow } from "./formula.js";
-import { priceListLines } from "./price-list.js";
 import { formatQuality } from "./quality.js";
 import { formatRun } from "./runs.js";
 
@@ -84,10 +84,10 @@ function formatAttribute(attribute: AttributeModel, { parameterUnits }: Model): 
     linesOf(attribute),
   );
   if (verdict) remarks.push(`${verdict.grade}: ${verdict.text}`);
-  const prices = priceListOf(attribute);
+  const costs = costListOf(attribute);
   const isExact = (attribute.quality?.training.model.smape ?? 1) < EXACT;
-  const lines = prices
-    ? [`${attributeLabel(attribute)}:`, ...priceListLines(prices, isExact).map(indent)]
+  const lines = costs
+    ? [`${attributeLabel(attribute)}:`, ...costListLines(costs, isExact).map(indent)]
     : formulaLines(attribute, parameterUnits);
   return [...lines, ...remarks.map(indent)].join("\n");
 }

@@ -13,19 +13,19 @@ import { foreignModel } from "./dfatool-model.js";
 type Rename = (part: Formula) => Formula;
 
 /** A formula without a static figure has no value while a parameter that it needs is unset. */
-function nodeOf(price: DataSheetValue, rename: Rename): ModelNode {
-  const value = price.static ?? Number.NaN;
-  if (!price.function) return { type: "static", value };
-  const { formula, coefficients, scale } = price.function;
+function nodeOf(figure: DataSheetValue, rename: Rename): ModelNode {
+  const value = figure.static ?? Number.NaN;
+  if (!figure.function) return { type: "static", value };
+  const { formula, coefficients, scale } = figure.function;
   return {
     ...scaleNode({ type: "analytic", value, formula: rewriteFormula(formula, rename), coefficients }, scale),
     value,
   };
 }
 
-function attributeOf(name: string, unit: string, price: DataSheetValue | undefined, rename: Rename): AttributeModel[] {
-  const isPriced = price?.static !== undefined || price?.function !== undefined;
-  return isPriced ? [{ name, unit, node: nodeOf(price, rename), domain: new Map() }] : [];
+function attributeOf(name: string, unit: string, figure: DataSheetValue | undefined, rename: Rename): AttributeModel[] {
+  const isGiven = figure?.static !== undefined || figure?.function !== undefined;
+  return isGiven ? [{ name, unit, node: nodeOf(figure, rename), domain: new Map() }] : [];
 }
 
 function callModel(automaton: Automaton, transition: Transition): SubjectModel {
@@ -45,7 +45,7 @@ function callModel(automaton: Automaton, transition: Transition): SubjectModel {
   return { name: transition.name, kind: "transition", attributes };
 }
 
-/** The prices in an automaton as a model. */
+/** The data-sheet figures in an automaton as a model. */
 export function modelOfDataSheet(automaton: Automaton, file: string): Model {
   const subjects = [
     ...[...automaton.states.values()].map(
@@ -58,7 +58,7 @@ export function modelOfDataSheet(automaton: Automaton, file: string): Model {
     ...[...automaton.transitions.values()].map((transition) => callModel(automaton, transition)),
   ].filter(({ attributes }) => attributes.length > 0);
   if (subjects.length === 0) {
-    throw new WattomataError("the automaton holds no prices", {
+    throw new WattomataError("the automaton holds no data-sheet figures", {
       place: { file },
       nextStep: "Give its states a power from the data sheet, or measure it and name the model.json.",
     });

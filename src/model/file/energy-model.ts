@@ -71,20 +71,20 @@ function attributeOf(name: string, unit: string, node: ModelNode, scale: number,
 function callModel(automaton: Automaton, transition: Transition, entries: Entry[], parameters: string[]): SubjectModel {
   const context = callContext(automaton, transition, parameters);
   const attributes = CALL_ATTRIBUTES.flatMap(({ key, name, unit, scale }) => {
-    const priced = entries.filter((entry) => isMeasured(entry[key]));
-    if (priced.length === 0 || (name === TIMEOUT && !transition.interrupt)) return [];
+    const measured = entries.filter((entry) => isMeasured(entry[key]));
+    if (measured.length === 0 || (name === TIMEOUT && !transition.interrupt)) return [];
     const children = new Map(
-      priced.map((entry) => [entry.origin, readTree(entry[key], context, `transitions.${entry.name}.${key}`)]),
+      measured.map((entry) => [entry.origin, readTree(entry[key], context, `transitions.${entry.name}.${key}`)]),
     );
     const nodes = [...children.values()];
-    const isAlike = unique(priced.map((entry) => JSON.stringify(entry[key]))).length === 1;
+    const isAlike = unique(measured.map((entry) => JSON.stringify(entry[key]))).length === 1;
     const value = mean(nodes.map((node) => node.value));
     return attributeOf(
       name,
       unit,
       isAlike ? at(nodes, 0) : { type: "split", value, parameter: SOURCE_STATE, children },
       scale,
-      at(priced, 0)[key],
+      at(measured, 0)[key],
     );
   });
   return { name: transition.name, kind: "transition", attributes };

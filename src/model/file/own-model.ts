@@ -2,6 +2,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import { withLazyField } from "../../core/cached.js";
 import { atPlace, checkFormatVersion } from "../../core/errors.js";
 import { checkShape, type JsonObject, membersOf } from "../../core/json.js";
+import { linkDuration } from "../link-duration.js";
 import type { AttributeModel, Model } from "../types.js";
 import { readEntryTree, readParameterNames } from "./dfatool-model.js";
 import { unpackSamples } from "./observations.js";
@@ -34,8 +35,10 @@ export async function ownModel(json: JsonObject, file: string): Promise<Model> {
     return head.subjects.map(({ name, kind, key = name }) => ({
       name,
       kind,
-      attributes: membersOf(entries.get(key), `name.${key}`).map(([attribute, entry]) =>
-        readAttribute(attribute, entry, parameters, `name.${key}.${attribute}`, file),
+      attributes: linkDuration(
+        membersOf(entries.get(key), `name.${key}`).map(([attribute, entry]) =>
+          readAttribute(attribute, entry, parameters, `name.${key}.${attribute}`, file),
+        ),
       ),
     }));
   });

@@ -12,16 +12,16 @@ import { modelOfDataSheet } from "./data-sheet.js";
 import { modelOfDfatool } from "./dfatool-model.js";
 import { ownModel } from "./own-model.js";
 
-async function pricesIn(text: string, file: string, observer: Observer): Promise<Model> {
+async function dataSheetModel(text: string, file: string, observer: Observer): Promise<Model> {
   const { parseAutomaton } = await import("../../device/automaton/read.js");
   return modelOfDataSheet(parseAutomaton(text, file, observer), file);
 }
 
-/** Reads the text of our model, of dfatool's model or energy model, or of an automaton with data-sheet prices. */
+/** Reads the text of our model, of dfatool's model or energy model, or of an automaton with data-sheet figures. */
 export async function parseModel(text: string, file: string, observer: Observer = silent): Promise<Model> {
   const looksLikeJson = /^\s*\{/.test(text);
   if (/\.(?:dfa|ya?ml)$/i.test(file) || (!looksLikeJson && /^transition\s*:/m.test(text))) {
-    return pricesIn(text, file, observer);
+    return dataSheetModel(text, file, observer);
   }
   const json = looksLikeJson ? parseJson(text, file) : undefined;
   if (isJsonObject(json)) {
@@ -31,7 +31,7 @@ export async function parseModel(text: string, file: string, observer: Observer 
       return model;
     }
     if (isJsonObject(json.name)) return atPlace({ file }, () => modelOfDfatool(json, file));
-    if ("transition" in json) return pricesIn(text, file, observer);
+    if ("transition" in json) return dataSheetModel(text, file, observer);
     if ("transitions" in json) {
       const { modelOfEnergyModel } = await import("./energy-model.js");
       return atPlace({ file }, () => modelOfEnergyModel(json, file));
@@ -39,7 +39,8 @@ export async function parseModel(text: string, file: string, observer: Observer 
   }
   throw new WattomataError("this is not a model", {
     place: { file },
-    nextStep: "Name a file from `wattomata fit`, a model or energy model from dfatool, or a .dfa with prices.",
+    nextStep:
+      "Name a file from `wattomata fit`, a model or energy model from dfatool, or a .dfa with data-sheet figures.",
   });
 }
 

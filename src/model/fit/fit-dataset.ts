@@ -16,6 +16,7 @@ import { confoundedGroups } from "../confounded.js";
 import { type Attribute, type Dataset, POWER, type Samples, type Subject } from "../dataset/types.js";
 import { needsPython } from "../file/function-str.js";
 import type { Fitted } from "../fitted.js";
+import { linkDuration } from "../link-duration.js";
 import type { AttributeModel, Model, ParameterInterpretation } from "../types.js";
 import { crossValidate, type FitResult, fitMany, type Validation } from "./fit-many.js";
 import { type FunctionOptions, type UserFunction, userFunctions } from "./function/specification.js";
@@ -201,7 +202,7 @@ export async function fitDataset(
         return model;
       });
     for (const group of confounded.values()) keeper.warn(neverApart(subject.name, group));
-    return { name: subject.name, kind: subject.kind, attributes };
+    return { name: subject.name, kind: subject.kind, attributes: linkDuration(attributes) };
   });
   const { sources, measurements = [], simulated, parameterUnits, automaton, productLine, supply_V } = dataset;
   const { jobs: _, ...stored } = options;

@@ -18,8 +18,8 @@ export interface OptionCost {
   cost: string;
 }
 
-/** An attribute's model, read as a price list. */
-export interface PriceList {
+/** An attribute's model, read as a list of what each option costs. */
+export interface CostList {
   base: OptionCost[];
   options: OptionCost[];
   interactions: OptionCost[];
@@ -45,7 +45,7 @@ function separateTerms(member: ModelNode, { sometimesUnset = [] }: AttributeMode
   return termsOf(member.formula).map((term) => ({ ...member, formula: formulaOfTerm(term) }));
 }
 
-/** Names the option that is `y` in just the builds where a parameter has a value, if the model prices one. */
+/** Names the option that is `y` in just the builds where a parameter has a value, if the model gives one a cost. */
 type AliasLookup = (parameter: string, value: string) => string | undefined;
 
 /** An option that selects a hidden one looks free, since the model may give their cost to either. */
@@ -54,9 +54,9 @@ function aliasesIn(node: ModelNode, { parameters, rows }: Samples): AliasLookup 
     const column = parameters.indexOf(parameter);
     return rows.flatMap((row, index) => (row[column] === value ? index : [])).join();
   };
-  const priced = new Map(parametersIn(node).map((name) => [buildsWith(name, "y"), name]));
-  priced.delete("");
-  return (parameter, value) => priced.get(buildsWith(parameter, value));
+  const withCost = new Map(parametersIn(node).map((name) => [buildsWith(name, "y"), name]));
+  withCost.delete("");
+  return (parameter, value) => withCost.get(buildsWith(parameter, value));
 }
 
 /** The members of a choice that the others count from. */
@@ -70,17 +70,17 @@ function referencesOf(member: ModelNode, aliasOf: AliasLookup): OptionCost[] {
     });
 }
 
-function pricedOptions(
+function optionsWithCost(
   attribute: AttributeModel,
   aliasOf: AliasLookup,
-): Pick<PriceList, "base" | "options" | "interactions"> | undefined {
+): Pick<CostList, "base" | "options" | "interactions"> | undefined {
   const { node } = attribute;
   if (node.type === "static") return { base: costsIn(displayNode(attribute)), options: [], interactions: [] };
   if (node.type !== "ensemble") return undefined;
   const models = node.models.flatMap((member) => separateTerms(member, attribute));
   const tree = displayNode({ ...attribute, node: { ...node, models } });
   if (tree.kind !== "parts") return undefined;
-  const priced = tree.parts.map((part, index) => {
+  const withCost = tree.parts.map((part, index) => {
     // The parts start with the intercept, unless that is 0.
     const member = models[index - (tree.parts.length - models.length)];
     const names = member ? parametersIn(member) : [];
@@ -90,15 +90,16 @@ function pricedOptions(
       costs: member && names.length === 1 ? [...referencesOf(member, aliasOf), ...costs] : costs,
     };
   });
-  const ofSize = (wanted: number): OptionCost[] => priced.flatMap(({ size, costs }) => (size === wanted ? costs : []));
+  const ofSize = (wanted: number): OptionCost[] =>
+    withCost.flatMap(({ size, costs }) => (size === wanted ? costs : []));
   return { base: ofSize(0), options: ofSize(1), interactions: ofSize(2) };
 }
 
-function unpricedOptions(
+function optionsWithoutCost(
   { node, quality }: AttributeModel,
   { design }: Cells,
   aliasOf: AliasLookup,
-): Pick<PriceList, "free" | "included" | "unexplored"> {
+): Pick<CostList, "free" | "included" | "unexplored"> {
   const used = new Set([...parametersIn(node), ...(quality?.importance ?? []).map(({ parameter }) => parameter)]);
   const tied = new Set(
     confoundedGroups(design)
@@ -118,10 +119,10 @@ function unpricedOptions(
 }
 
 /** What each option costs, where there are `y` and `n` options and the model is a sum over them, as the default one is. */
-export function priceListOf(attribute: AttributeModel): PriceList | undefined {
+export function costListOf(attribute: AttributeModel): CostList | undefined {
   const { samples, domain } = attribute;
   if (!samples || ![...domain.values()].some((values) => values.includes("y"))) return undefined;
   const [cells, aliasOf] = [cellsOf(samples), aliasesIn(attribute.node, samples)];
-  const priced = cells.design.columns.some(isSwitch) ? pricedOptions(attribute, aliasOf) : undefined;
-  return priced && { ...priced, ...unpricedOptions(attribute, cells, aliasOf) };
+  const withCost = cells.design.columns.some(isSwitch) ? optionsWithCost(attribute, aliasOf) : undefined;
+  return withCost && { ...withCost, ...optionsWithoutCost(attribute, cells, aliasOf) };
 }

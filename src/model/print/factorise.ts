@@ -159,23 +159,30 @@ function withBlock(
   };
 }
 
+const subsetsOf = (names: readonly string[]): string[][] =>
+  range(2 ** names.length).map((bits) => names.filter((_, index) => bits & (1 << index)));
+
+/** Each combination of these parameters' lowest and highest values. The others are at their lowest. */
+export function cornersOf(names: readonly string[], domain: AttributeModel["domain"]): Lookup[] {
+  return subsetsOf(names).map((high) => ({ get: (name) => domain.get(name)?.at(high.includes(name) ? -1 : 0) }));
+}
+
 /** The leaf with fewer numbers, if a product of two sums says the same over the measured range. It is for reading only. */
 export function factored(leaf: AnalyticNode, domain: AttributeModel["domain"]): AnalyticNode {
   const names = namesIn(leaf.formula);
   const products = productsIn(leaf.formula) ?? [];
   const isSuited = products.length >= 4 && products.length <= MAX_TERMS && names.length <= MAX_PARAMETERS;
   if (!isSuited || !names.every((name) => domain.get(name)?.length)) return leaf;
-  const subsets = range(2 ** names.length).map((bits) => names.filter((_, index) => bits & (1 << index)));
-  const corners = subsets.map(
-    (high): Lookup => ({ get: (name) => domain.get(name)?.at(high.includes(name) ? -1 : 0) }),
-  );
+  const corners = cornersOf(names, domain);
   const saysTheSame = (other: AnalyticNode): boolean =>
     corners.every((corner) => {
       const [stored = 0, shown = 0] = [formulaValue(leaf, corner), formulaValue(other, corner)];
       return Math.abs(shown - stored) <= MAX_DIFFERENCE * Math.abs(stored);
     });
   const saved = ({ rows, columns }: Block): number => (rows.length - 1) * (columns.length - 1);
-  const blocks = subsets.flatMap((subset) => blocksOf(products, subset)).sort((a, b) => saved(b) - saved(a));
+  const blocks = subsetsOf(names)
+    .flatMap((subset) => blocksOf(products, subset))
+    .sort((a, b) => saved(b) - saved(a));
   for (const block of new Map(blocks.map((one) => [one.coefficients.flat().sort().join(), one])).values()) {
     const shorter = withBlock(leaf, products, block);
     if (shorter.coefficients.every(Number.isFinite) && saysTheSame(shorter)) return shorter;

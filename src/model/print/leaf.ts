@@ -6,6 +6,7 @@ import { formulaValue, type Leaf, type Lookup } from "../evaluate.js";
 import type { AnalyticNode } from "../nodes.js";
 import type { AttributeModel } from "../types.js";
 import type { Display } from "./display.js";
+import { energyParts } from "./energy.js";
 import {
   added,
   type CoefficientFormat,
@@ -18,7 +19,7 @@ import {
 import { factored } from "./factorise.js";
 import { digitsOf, type PrintedEstimate, scaled, unitFor } from "./numbers.js";
 
-export type Printable = Pick<AttributeModel, "unit" | "domain" | "coefficientNames">;
+export type Printable = Pick<AttributeModel, "unit" | "domain" | "coefficientNames" | "durationNode">;
 
 type Signed = { negative: boolean; term: Display };
 
@@ -90,9 +91,7 @@ function withUnit(group: PrintedProduct[], coefficients: CoefficientFormat, unit
 }
 
 /** Each group of terms gets the prefix that suits it, as in `130 µs + (73.0 + 8.00·length) / rate ms`. */
-export function displayLeaf(stored: Leaf, { unit, domain, coefficientNames }: Printable): Display {
-  // The user's own function stays as it was written.
-  const leaf = stored.type === "static" || coefficientNames ? stored : factored(stored, domain);
+function signedTerms(leaf: Leaf, unit: string | undefined, domain: Printable["domain"]): Signed[] {
   const estimates = estimatesOf(leaf);
   const coefficients = { estimates, extraDigits: leaf.type === "static" ? 0 : extraDigitsFor(leaf, estimates, domain) };
   const products = productsOf(leaf.type === "static" ? { kind: "coefficient", index: 0 } : leaf.formula, coefficients);
@@ -103,5 +102,16 @@ export function displayLeaf(stored: Leaf, { unit, domain, coefficientNames }: Pr
   const groups = groupBy(products, (product) =>
     product.below.length > 0 || sharesUnit ? product.below.map(keyOf).sort().join() : product,
   );
-  return added([...groups.values()].map((group) => withUnit(group, coefficients, unit)));
+  return [...groups.values()].map((group) => withUnit(group, coefficients, unit));
+}
+
+export function displayLeaf(stored: Leaf, { unit, domain, coefficientNames, durationNode }: Printable): Display {
+  // The user's own function stays as it was written.
+  if (stored.type === "static" || coefficientNames) return added(signedTerms(stored, unit, domain));
+  const leaf = factored(stored, domain);
+  const parts = leaf !== stored && durationNode ? energyParts(leaf, durationNode, domain) : undefined;
+  if (!parts) return added(signedTerms(leaf, unit, domain));
+  const factors = [added(signedTerms(parts.power, "W", domain)), added(signedTerms(parts.time, "s", domain))];
+  const rest = parts.rest ? signedTerms(parts.rest, unit, domain) : [];
+  return added([...rest, { negative: false, term: quotient(factors, []) }]);
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { priceListOf } from "../../../src/model/kconfig/costs.js";
+import { costListOf } from "../../../src/model/kconfig/costs.js";
 import { config, constant, split } from "../support.js";
 
 it("calls no option free whose cost the model gives to one that it selects", () => {
@@ -13,7 +13,7 @@ it("calls no option free whose cost the model gives to one that it selects", () 
     ["n", "n", "SLOW", undefined],
     ["y", "y", "CODED", "y"],
   ];
-  const { options, free, included } = priceListOf({
+  const { options, free, included } = costListOf({
     node: { type: "ensemble", value: 0, aggregate: "sum", intercept: 5000, models },
     domain: config({ FEC: ["n", "y"] }),
     samples: { parameters: ["FEC", "LOG", "PHY", "RANGE"], rows, values: [5700, 5120, 5000, 5700] },

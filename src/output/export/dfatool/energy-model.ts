@@ -34,7 +34,7 @@ interface Context {
 
 type Owner = Pick<SubjectModel, "name" | "kind">;
 
-function priceOf(
+function entryOf(
   context: Context,
   owner: Owner,
   wanted: string,
@@ -70,8 +70,8 @@ function entriesOf(context: Context, transition: Transition): JsonObject[] {
   return [...edges].map(([origin, destination]) => {
     const convert = (node: ModelNode): ModelNode =>
       beforeCall(specialise(node, new Map([[SOURCE_STATE, origin]])), automaton, transition);
-    const price = (wanted: string): JsonObject =>
-      priceOf(context, { name, kind: "transition" }, wanted, convert, argumentPlaceholders(transition));
+    const entry = (wanted: string): JsonObject =>
+      entryOf(context, { name, kind: "transition" }, wanted, convert, argumentPlaceholders(transition));
     return {
       name,
       origin,
@@ -86,9 +86,9 @@ function entriesOf(context: Context, transition: Transition): JsonObject[] {
         list.flatMap(({ parameter }, index) => (parameter === undefined ? [] : [[index, parameter]])),
       ),
       set_param: settings.size > 0 ? Object.fromEntries(settings) : null,
-      duration: price(DURATION),
-      energy: price(ENERGY),
-      timeout: interrupt ? price(TIMEOUT) : UNMEASURED,
+      duration: entry(DURATION),
+      energy: entry(ENERGY),
+      timeout: interrupt ? entry(TIMEOUT) : UNMEASURED,
     };
   });
 }
@@ -142,7 +142,7 @@ export const energyModelExporter: Exporter = {
       state: Object.fromEntries(
         [...automaton.states.keys()].map((name) => [
           name,
-          { name, power: priceOf(context, { name, kind: "state" }, POWER, undefined, STATE_ARGUMENTS) },
+          { name, power: entryOf(context, { name, kind: "state" }, POWER, undefined, STATE_ARGUMENTS) },
         ]),
       ),
       transitions: [...automaton.transitions.values()].flatMap((transition) => entriesOf(context, transition)),

@@ -1,4 +1,4 @@
-import type { OptionCost, PriceList } from "../../model/kconfig/costs.js";
+import type { CostList, OptionCost } from "../../model/kconfig/costs.js";
 import { formatColumns } from "../terminal.js";
 
 const MAX_NAMED = 100;
@@ -17,8 +17,8 @@ function costRows(title: string, costs: readonly OptionCost[]): string[][] {
 }
 
 /** `isExact` says whether the model gives every observation; if not, a small cost may hide in its error. */
-export function priceListLines(
-  { base, options, interactions, free, included, unexplored }: PriceList,
+export function costListLines(
+  { base, options, interactions, free, included, unexplored }: CostList,
   isExact: boolean,
 ): string[] {
   const rows = [
