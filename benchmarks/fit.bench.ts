@@ -39,12 +39,39 @@ function longTable(count: number): Samples {
   };
 }
 
-function tableFigure(work: string, { parameters, rows, values }: Samples, folder: string): Figure {
+/** Two thirds of a radio's grid, measured once. Short packets are padded, and the power follows no curve. */
+function radioTable(): Samples {
+  const random = seededRandom(1);
+  const milliwatts = new Map([
+    [-30, 41],
+    [0, 57],
+    [10, 104],
+  ]);
+  const grid = [8, 32, 64, 128, 512, 1024].flatMap((bytes) =>
+    [...milliwatts].flatMap(([dbm, power]) => [1.2, 38.4, 250].map((rate) => ({ bytes, dbm, power, rate }))),
+  );
+  const measured = random.shuffled(grid).slice(0, 36);
+  return {
+    parameters: ["bytes", "dbm", "rate"],
+    rows: measured.map(({ bytes, dbm, rate }) => [bytes, dbm, rate]),
+    values: measured.map(({ bytes, power, rate }) => {
+      const packets = Math.ceil(bytes / 32);
+      return (90 * packets - 70 + (8 * (bytes + 15 * packets) * power) / rate) * (1 + 0.002 * random.normal());
+    }),
+  };
+}
+
+function tableFigure(
+  work: string,
+  { parameters, rows, values }: Samples,
+  folder: string,
+  target = "30 s, 1000 MB",
+): Figure {
   const file = join(folder, "table.csv");
   const lines = [[...parameters, "y"], ...rows.map((row, index) => [...row, at(values, index)])];
   writeFileSync(file, lines.map((line) => `${line.join(",")}\n`).join(""));
   const { seconds, megabytes } = timeCommand(["fit", file, "--observe", "y", "-o", join(folder, "model.json")]);
-  return { work, measured: `${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB`, target: "30 s, 1000 MB" };
+  return { work, measured: `${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB`, target };
 }
 
 function logFigure(folder: string): Figure {
@@ -63,8 +90,10 @@ function logFigure(folder: string): Figure {
 export const run: Suite = async (folder) => {
   const line = { options: 1000, interactions: 20, builds: 2000 };
   return [
+    tableFigure("`fit`, 36 rows with 3 parameters", radioTable(), folder, "1.5 s"),
     logFigure(folder),
     tableFigure("`fit`, 1,300 rows with 33 parameters that interact", sampleConfigurable(1300, 31, 1), folder),
+    tableFigure("`fit`, 8,000 such rows", sampleConfigurable(8000, 31, 1), folder),
     tableFigure("`fit`, 100,000 rows with 10 parameters", longTable(100_000), folder),
     tableFigure("`fit`, 2,000 rows with 1,000 booleans, exact sums", sampleProductLine(line, 1), folder),
     tableFigure("`fit`, the same with noise", sampleProductLine({ ...line, padding: 31 }, 1), folder),

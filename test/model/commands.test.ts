@@ -2,6 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { beforeAll, describe, expect, it } from "vitest";
+import { range } from "../../src/core/arrays.js";
 import { succeed, wattomata } from "../support/command.js";
 import { scratchFolder } from "../support/scratch.js";
 import { measurementFolder, sendDuration } from "./radio.js";
@@ -39,6 +40,18 @@ describe("fit", () => {
       unit: "W",
       verdict: { grade: "constant" },
     });
+  });
+
+  it("fits a profile's folder", async () => {
+    const rows = range(20_000).map(
+      (index) => `${index / 10_000},${index % 1000 >= 500 && index % 1000 < 550 ? 0.01 : 1e-5}`,
+    );
+    const cwd = scratchFolder({ "t.csv": `time_s,current_A\n${rows.join("\n")}\n` });
+    await succeed(["profile", "t.csv", "--voltage", "3V", "-o", "p"], cwd);
+    await succeed(["fit", "p", "-o", "m.json"], cwd);
+    const { name } = JSON.parse(readFileSync(join(cwd, "m.json"), "utf8"));
+    expect(name.activity1.energy_J.modelFunction.value / (3 * 0.01 * 0.005)).toBeCloseTo(1, 2);
+    expect(name.baseline.power_W.modelFunction.value / 3e-5).toBeCloseTo(1, 2);
   });
 
   it("summarises the data", async () => {

@@ -106,8 +106,8 @@ describe("our model file", () => {
 
   it("is refused by name when it is newer", () =>
     expect(
-      parseModel(readFileSync(FIXTURE, "utf8").replace('"formatVersion":1', '"formatVersion":3'), "m.json"),
-    ).rejects.toThrow(/format version 3/));
+      parseModel(readFileSync(FIXTURE, "utf8").replace('"formatVersion":1', '"formatVersion":4'), "m.json"),
+    ).rejects.toThrow(/format version 4/));
 
   it("opens or gives an error of ours when it is cut or changed", async () => {
     const text = readFileSync(FIXTURE, "utf8");

@@ -58,7 +58,7 @@ export function modelOfDataSheet(automaton: Automaton, file: string): Model {
     ...[...automaton.transitions.values()].map((transition) => callModel(automaton, transition)),
   ].filter(({ attributes }) => attributes.length > 0);
   if (subjects.length === 0) {
-    throw new WattomataError("the automaton holds no data-sheet figures", {
+    throw new WattomataError("the automaton holds no prices", {
       place: { file },
       nextStep: "Give its states a power from the data sheet, or measure it and name the model.json.",
     });

@@ -5,7 +5,7 @@ import { fittedDetailsSchema } from "../fitted.js";
 import { GRADES, METRICS, type Metric } from "../types.js";
 
 /** Version 2 adds second predictors that are averages. It reads version 1 as it is. */
-export const MODEL_FORMAT_VERSION = 2;
+export const MODEL_FORMAT_VERSION = 3;
 
 /** JSON has no NaN, so a figure without a value is null there. */
 const figure = z

@@ -52,6 +52,14 @@ function keyed(subjects: readonly SubjectModel[]): Map<string, SubjectModel> {
   return byKey;
 }
 
+/** The oldest version whose readers would get the model right. */
+function formatVersionOf({ subjects }: Model): number {
+  const seconds = subjects.flatMap(({ attributes }) => attributes.flatMap(({ fitted }) => fitted?.second ?? []));
+  const members = seconds.flatMap((second) => [second, ...(second.others ?? [])]);
+  if (members.some((member) => member.kind === "gp" && member.regions)) return MODEL_FORMAT_VERSION;
+  return seconds.some(({ others }) => others) ? 2 : 1;
+}
+
 /** The text of a model file. `file` is where it will stand: it refers to its measurements from there. */
 export function formatModel(model: Model, file = "model.json"): string {
   const { automaton, provenance } = model;
@@ -61,10 +69,7 @@ export function formatModel(model: Model, file = "model.json"): string {
     Object.fromEntries(subjects.map(([key, subject]) => [key, convert(subject)]));
   const fromFile = (folder: string): string => relative(dirname(file), folder).replaceAll(sep, "/") || ".";
   const json = {
-    // A model that readers of version 1 would get right stays open to them.
-    formatVersion: model.subjects.some(({ attributes }) => attributes.some(({ fitted }) => fitted?.second?.others))
-      ? MODEL_FORMAT_VERSION
-      : 1,
+    formatVersion: formatVersionOf(model),
     provenance: { ...provenance, measurements: provenance.measurements.map(fromFile) },
     warnings: model.warnings,
     subjects: subjects.map(([key, { name, kind }]) => ({ name, kind, key: key === name ? undefined : key })),

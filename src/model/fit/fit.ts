@@ -18,6 +18,7 @@ import { keptFlags } from "./outliers/repeats.js";
 import { learnRobustly, type Round, roundOf } from "./outliers/robust.js";
 import { learnRmt } from "./rmt.js";
 import { betterAverage, forcedProcess, type SecondFit, type ValidatedFormula } from "./second/choose.js";
+import { crossChecked } from "./second/cross-check.js";
 import { spreadOfHeldOut, spreadOfResiduals } from "./spread.js";
 import { learnStatic } from "./static.js";
 import { learnUls } from "./uls.js";
@@ -91,9 +92,12 @@ function fitTypical(samples: Samples, options: LearnerOptions, onStep?: StepList
   if (isTooSmall || (isProven && !isTooLong(round.learned, design))) return byResiduals();
   const checking = "checking on held-out configurations";
   onStep?.(checking);
-  const { learned, folds, heldOut } = validate(measurements, round, learnTo(checking), seed);
-  const isShortened = sizeOf(learned.node).coefficients < sizeOf(round.learned.node).coefficients;
+  const { folds, heldOut, ...validated } = validate(measurements, round, learnTo(checking), seed);
+  const isShortened = sizeOf(validated.learned.node).coefficients < sizeOf(round.learned.node).coefficients;
   if (isProven && !isShortened) return byResiduals();
+  const learned = isComplete
+    ? validated.learned
+    : crossChecked(validated.learned, round.training, seed, options.tolerance);
   const leafShare = method.isRobust ? (spreadOfResiduals(learned, round.training)?.leafShare ?? 0) : 0;
   const formula = {
     design,

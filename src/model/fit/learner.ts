@@ -10,6 +10,8 @@ export interface Learned {
   withPenaltyFactor?(factor: number): Learned;
   /** The same search on a part of the data, made quick by what this one has found. */
   repeatOn?(part: Training): Learned;
+  /** The same search with other weights or outliers, started from what this one has found. */
+  resumeOn?(training: Training): Learned;
   /** The same search without thresholds and counts of packets. */
   withoutSteps?(): Learned;
 }

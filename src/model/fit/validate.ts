@@ -8,6 +8,7 @@ import { nodesOf, sizeOf } from "../tree.js";
 import { scaleAt } from "./data/noise.js";
 import { type Training, trainingOf } from "./data/training.js";
 import { bestOf, problemOf } from "./formula/problem.js";
+import { hasManyFlags } from "./formula/search.js";
 import {
   type HeldOutPredictions,
   heldOutPredictions,
@@ -27,11 +28,11 @@ const SIGNIFICANCE = 0.002;
 const MIN_REPETITIONS = 8;
 const PENALTY_FACTORS = [0.7, 1, 1.4, 2, 3, 4.5];
 /** For a formula that is too long to read. */
-const HIGH_PENALTY_FACTORS = [7, 12];
+const HIGH_PENALTY_FACTORS = [7, 12, 20];
 const MAX_READABLE_COEFFICIENTS = 16;
 const MAX_PARAMETERS_TO_READ = 5;
 /** Twice the coefficients must take a quarter off the error, of which this much is too little to count. */
-const [SIZE_EXPONENT, NEGLIGIBLE_ERROR] = [0.4, 0.003];
+const [SIZE_EXPONENT, NEGLIGIBLE_ERROR] = [0.4, 0.005];
 /** A shorter formula may raise the error by at most this share, however uncertain that is. */
 const MAX_EXCESS = 0.04;
 /** Each try at a longer sum takes seconds. */
@@ -60,7 +61,8 @@ export function leavesOnlyNoise({ training, learned }: Round, tolerance: number 
 export function isExactButUnproven({ training, learned }: Round, tolerance: number | undefined): boolean {
   const residualDof = training.design.size - learned.size;
   const claimsNoError = isNoiseless(training, tolerance) && sum(training.count) > learned.size;
-  return claimsNoError && learned.node.type === "ensemble" && residualDof < MIN_DOF_FOR_PROOF;
+  const isSumOfOptions = learned.node.type === "ensemble" || hasManyFlags(training.design);
+  return claimsNoError && isSumOfOptions && residualDof < MIN_DOF_FOR_PROOF;
 }
 
 /** Whether a formula of a few parameters is longer than a reader can follow. A list of options' costs may be any length. */
@@ -70,12 +72,12 @@ export function isTooLong({ node, size }: Learned, { columns }: Design): boolean
   return isOfFew && isLong;
 }
 
-/** Each held-out cell's error in units of the noise's shape. */
+/** Each held-out cell's error in units of the noise's shape. The limit keeps one wild prediction from deciding. */
 function scaledErrors(validation: HeldOutPredictions, { kept, training: { shape } }: Round): Float64Array {
   const { cells, predicted } = measuredPart(validation, kept);
   return predicted.map((expected, index) => {
     const measured = mean(at(kept, at(cells, index)));
-    return Math.abs(expected - measured) / (scaleAt(shape, measured) || 1);
+    return Math.min(Math.abs(expected - measured) / (scaleAt(shape, measured) || 1), 1);
   });
 }
 
@@ -96,22 +98,31 @@ export interface Validated {
   heldOut: HeldOutPredictions;
 }
 
+interface Trial {
+  /** Without variances. */
+  heldOut: HeldOutPredictions;
+  /** Most trials lose, and need neither a fit to all cells nor variances. */
+  learned(): Learned;
+  validated(): Validated;
+}
+
 /** Repeats a search in each fold, and gives its result for any penalty factor. */
-function validator(whole: Learned, folds: InnerFold[], learn: Learn): (factor: number) => Validated {
+function validator(whole: Learned, folds: InnerFold[], learn: Learn): (factor: number) => Trial {
   const searches = folds.map(({ training }) => (whole.repeatOn ?? learn)(training));
   return (factor) => {
     const penalised = (learned: Learned): Learned => learned.withPenaltyFactor?.(factor) ?? learned;
-    const predictors = searches.map(penalised).map(
-      ({ node }): Predict =>
-        (configuration) => [evaluateNode(node, configuration), leafVariance(node, configuration)],
-    );
+    const heldOutWith = (varianceOf: typeof leafVariance): HeldOutPredictions =>
+      heldOutPredictions(
+        folds,
+        searches.map(penalised).map(
+          ({ node }): Predict =>
+            (configuration) => [evaluateNode(node, configuration), varianceOf(node, configuration)],
+        ),
+      );
     return {
-      folds,
-      heldOut: heldOutPredictions(folds, predictors),
-      // Most factors lose, and need no fit to all cells.
-      get learned(): Learned {
-        return penalised(whole);
-      },
+      heldOut: heldOutWith(() => 0),
+      learned: () => penalised(whole),
+      validated: () => ({ folds, learned: penalised(whole), heldOut: heldOutWith(leafVariance) }),
     };
   };
 }
@@ -135,18 +146,18 @@ export function validate({ design }: Measurements, round: Round, learn: Learn, s
     round,
   );
   const best = at(results, chosen);
-  if (!learned.withPenaltyFactor || !isTooLong(best.learned, design)) return best;
+  if (!learned.withPenaltyFactor || !isTooLong(best.learned(), design)) return best.validated();
   // Each step repeats the formula on both of its sides, so steps that only imitate a curve make it very long.
-  const hasSteps = nodesOf(best.learned.node).some(({ type }) => type === "scalarSplit");
+  const hasSteps = nodesOf(best.learned().node).some(({ type }) => type === "scalarSplit");
   const smooth = hasSteps ? learned.withoutSteps?.() : undefined;
   const shorter = [
     ...results.slice(chosen),
     ...HIGH_PENALTY_FACTORS.map(validatedAt),
-    ...(smooth ? PENALTY_FACTORS.map(validator(smooth, folds, learn)) : []),
+    ...(smooth ? [...PENALTY_FACTORS, ...HIGH_PENALTY_FACTORS].map(validator(smooth, folds, learn)) : []),
   ];
   const scored = shorter.map((one) => {
-    const size = Math.max(sizeOf(one.learned.node).coefficients, MAX_READABLE_COEFFICIENTS / 2);
+    const size = Math.max(sizeOf(one.learned().node).coefficients, MAX_READABLE_COEFFICIENTS / 2);
     return { one, score: (meanError(one.heldOut, kept) + NEGLIGIBLE_ERROR) * size ** SIZE_EXPONENT };
   });
-  return bestOf(scored).one;
+  return bestOf(scored).one.validated();
 }

@@ -3,7 +3,7 @@ import { type Cholesky, factorise, solve } from "../../core/numerics/cholesky.js
 import { dot } from "../../core/numerics/vectors.js";
 import { sum } from "../../core/statistics.js";
 import type { Lookup } from "../evaluate.js";
-import type { FlatTree, GaussianProcess, Predictor, PredictorInput } from "./schema.js";
+import type { BoostedTrees, FlatTree, GaussianProcess, Predictor, PredictorInput } from "./schema.js";
 
 export function isInside(inputs: readonly PredictorInput[], configuration: Lookup): boolean {
   return inputs.every(({ parameter, optional, categories, range }) => {
@@ -62,13 +62,16 @@ const widthsOf = (inputs: readonly PredictorInput[]): number[] =>
   inputs.map(({ range, optional, categories }) => (range ? 1 + Number(optional) : categories.length));
 
 function processValue(process: GaussianProcess, features: readonly number[]): number {
-  const { slopes, points, weights, inputs } = process;
+  const { regions, inputs } = process;
+  const local = regions ? regions.processes[leafValue(regions.tree, features)] : process;
+  if (!local) return Number.NaN;
+  const { offset, slopes, points, weights } = local;
   const widths = widthsOf(inputs);
   let total = sum(features.map((feature, axis) => feature * at(slopes, axis)));
   points.forEach((point, index) => {
     total += kernelAt(process, widths, features, point, weights[index] as number);
   });
-  return total;
+  return offset + total;
 }
 
 const FACTORISED = new WeakMap<object, Cholesky>();
@@ -103,20 +106,20 @@ function rightSidesOf({ features }: FlatTree): number[] {
   return rights;
 }
 
-function treesValue(trees: readonly FlatTree[], features: readonly number[]): number {
+function leafValue(tree: FlatTree, features: readonly number[], rights = rightSidesOf(tree)): number {
+  const { features: compared, values } = tree;
+  let node = 0;
+  while ((compared[node] ?? -1) >= 0) {
+    const goesLeft = (features[compared[node] as number] as number) <= (values[node] as number);
+    node = goesLeft ? node + 1 : (rights[node] as number);
+  }
+  return values[node] ?? Number.NaN;
+}
+
+function treesValue({ offset, trees }: BoostedTrees, features: readonly number[]): number {
   const rightSides = RIGHT_SIDES.get(trees) ?? trees.map(rightSidesOf);
   RIGHT_SIDES.set(trees, rightSides);
-  let total = 0;
-  trees.forEach(({ features: compared, values }, tree) => {
-    const rights = rightSides[tree] as number[];
-    let node = 0;
-    while ((compared[node] ?? -1) >= 0) {
-      const goesLeft = (features[compared[node] as number] as number) <= (values[node] as number);
-      node = goesLeft ? node + 1 : (rights[node] as number);
-    }
-    total += values[node] ?? Number.NaN;
-  });
-  return total;
+  return offset + trees.reduce((total, tree, index) => total + leafValue(tree, features, rightSides[index]), 0);
 }
 
 const allFeatures = ({ inputs }: Predictor, configuration: Lookup): number[] =>
@@ -124,8 +127,8 @@ const allFeatures = ({ inputs }: Predictor, configuration: Lookup): number[] =>
 
 export function predictorValue(predictor: Predictor, configuration: Lookup): number {
   const features = allFeatures(predictor, configuration);
-  const rest = predictor.kind === "gp" ? processValue(predictor, features) : treesValue(predictor.trees, features);
-  return predictor.logarithmic ? Math.exp(predictor.offset + rest) : predictor.offset + rest;
+  const value = predictor.kind === "gp" ? processValue(predictor, features) : treesValue(predictor, features);
+  return predictor.logarithmic ? Math.exp(value) : value;
 }
 
 /** What the predictor says of its own error around `value`, as a variance. It is 0 where it says nothing. */

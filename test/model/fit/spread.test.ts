@@ -80,3 +80,17 @@ describe("standard errors", () => {
     expect(mean(hits)).toBeLessThan(0.985);
   });
 });
+
+it("takes no sum for exact that fits coarsely rounded values by chance", () => {
+  const random = seededRandom(2);
+  const flag = [0, 1];
+  const all = random.shuffled(grid({ a: flag, b: flag, c: flag, d: flag, e: flag, f: flag, g: flag, h: flag }));
+  const measure = ({ a, b, c, d }) =>
+    25 * Math.round((900 + 700 * a * (1 - b) + 150 * c - 100 * d + 25 * random.normal()) / 25);
+  const fitted = fitSamples(samplesOf(all.slice(0, 40), measure));
+  const covered = all.slice(40).filter((point) => {
+    const [{ low, high }, measured] = [predictFitted(fitted, configurationOf(point)), measure(point)];
+    return low <= measured && measured <= high;
+  });
+  expect(covered.length / 216).toBeGreaterThan(0.8);
+});

@@ -2,7 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Atmega328p } from "../../../examples/avr-radio/emulator/atmega328p.js";
+import { range } from "../../../src/core/arrays.js";
 import { silent } from "../../../src/core/observer.js";
+import { sum } from "../../../src/core/statistics.js";
+import { fitDataset } from "../../../src/model/fit/fit-dataset.js";
 import type { Model } from "../../../src/model/types.js";
 import { cExporter } from "../../../src/output/codegen/c/header.js";
 import type { COptions } from "../../../src/output/codegen/c/options.js";
@@ -194,6 +197,28 @@ describe("on the host", () => {
       expectClose(energy * 1e-12, year.energy_J, 1e-5);
     });
   }
+
+  test("a fitted model gives the measured total, with the outliers that count", async () => {
+    const lengths = range(200).map((row) => 8 * (1 + (row % 5)));
+    // One call in 21 is retried, and takes four times the energy.
+    const values = lengths.map((n, row) => (20 + 3 * n) * (row % 21 === 0 ? 4 : 1));
+    const attributes = [{ name: "y", parameters: ["n"], rows: lengths.map((n) => [n]), values }];
+    const dataset = {
+      subjects: [{ name: "send", attributes }],
+      sources: [],
+      parameterUnits: new Map(),
+      simulated: true,
+    };
+    const totalBy = async (outliers: "count" | "exclude") => {
+      const [total] = await onHost(await fitDataset(dataset, { outliers }), { arithmetic: "double" }, [
+        "m_settings p; double total = 0; int row; m_unset(&p);",
+        "for (row = 0; row < 200; row++) { p.n = 8 * (1 + row % 5); total += m_send_y(&p); }",
+        "show((int64_t)(total + 0.5));",
+      ]);
+      return total;
+    };
+    expect([await totalBy("count"), await totalBy("exclude")]).toEqual([sum(values), 200 * 92]);
+  });
 
   test("an account says what went wrong", async () => {
     const faults = (steps: string) => `m_init(&a, 0); ${steps} m_energy_pJ(&a, a.last); show(a.faults);`;

@@ -64,7 +64,8 @@ export class InteractionScreen {
   private expectedGains(parent: Term, residuals: Float64Array): Float64Array {
     const { design, weights } = this.problem;
     const column = termColumn(parent, design, weights);
-    const cells = range(design.size).filter((cell) => column[cell] !== 0);
+    const cells: number[] = [];
+    for (let cell = 0; cell < column.length; cell++) if (column[cell] !== 0) cells.push(cell);
     const sums = weightedSum(
       cells.map((cell) => this.rows[cell] as Float32Array),
       cells.map((cell) => (column[cell] as number) * (residuals[cell] as number)),

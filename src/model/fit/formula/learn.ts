@@ -1,4 +1,5 @@
 import { at } from "../../../core/arrays.js";
+import { cached } from "../../../core/cached.js";
 import { mean } from "../../../core/statistics.js";
 import { rescaled, type Training } from "../data/training.js";
 import type { Learned } from "../learner.js";
@@ -14,6 +15,7 @@ import { tuned } from "./tune.js";
 const NEGLIGIBLE = 1e-3;
 
 const EFFORT_IN_FOLDS = 0.12;
+const EFFORT_WHEN_RESUMED = 0.12;
 
 function fitted(training: Training, terms: Term[], tolerance: number | undefined): RegressionSolution {
   const problem = problemOf(training, tolerance);
@@ -31,20 +33,32 @@ function learnedOf(training: Training, terms: Term[], tolerance: number | undefi
 }
 
 /** Searches for a formula among the factors that `allows` lets through, and fits it. */
-export function learnFormula(training: Training, options: LearnerOptions, allows: Allows, effort = 1): Learned {
-  const { choose, candidates } = searchTerms(training, options, allows, effort);
+export function learnFormula(
+  training: Training,
+  options: LearnerOptions,
+  allows: Allows,
+  effort = 1,
+  seeds: Term[][] = [],
+): Learned {
+  const { choose, candidates } = searchTerms(training, options, allows, effort, seeds);
   const known = new Map<Term[], Learned>();
   const withPenaltyFactor = (penaltyFactor: number): Learned => {
     const terms = choose(penaltyFactor);
-    const learned = known.get(terms) ?? learnedOf(training, terms, options.tolerance);
-    known.set(terms, learned);
-    return learned;
+    const learned = cached(known, terms, () => learnedOf(training, terms, options.tolerance));
+    return { ...learned, resumeOn: (next) => resumeOn(next).withPenaltyFactor?.(penaltyFactor) ?? learned };
   };
   // Most of a search's time goes into rare shapes that none of its better formulas holds.
   const families = new Set(candidates.flat(2).map(familyOf));
   const isWorthTrying: Allows = (factor) => allows(factor) && (isPlain(factor) || families.has(familyOf(factor)));
   const repeatOn = (part: Training): Learned => learnFormula(part, options, isWorthTrying, EFFORT_IN_FOLDS);
+  // A shape may be undefined at a value that the search has not seen.
+  const hasSameValues = ({ design: { columns } }: Training): boolean =>
+    columns.every(({ levels }, index) => levels.join() === at(training.design.columns, index).levels.join());
+  const resumeOn = (next: Training): Learned =>
+    hasSameValues(next)
+      ? learnFormula(next, options, allows, EFFORT_WHEN_RESUMED, candidates)
+      : learnFormula(next, options, allows);
   const isSmooth: Allows = (factor) => allows(factor) && (isPlain(factor) || factor.kind === "curve");
   const withoutSteps = (): Learned => learnFormula(training, options, isSmooth);
-  return { ...withPenaltyFactor(1), withPenaltyFactor, repeatOn, withoutSteps };
+  return { ...withPenaltyFactor(1), withPenaltyFactor, repeatOn, resumeOn, withoutSteps };
 }

@@ -103,7 +103,7 @@ class MoveScan {
   /** How many of the state's terms hold each factor. */
   private readonly uses: Int32Array;
   /** What each factor would add to the cost. */
-  private readonly price: Float64Array;
+  private readonly addedCosts: Float64Array;
 
   constructor(
     private readonly space: TermSpace,
@@ -114,10 +114,10 @@ class MoveScan {
     for (const index of state.products.flatMap(({ indexes }) => indexes)) this.uses[index] = at(this.uses, index) + 1;
     const parameters = new Set(state.terms.flat().map(({ parameter }) => parameter));
     const newParameter = parameterCost(space.problem, parameters.size);
-    this.price = zeros(space.factors.length + 1);
+    this.addedCosts = zeros(space.factors.length + 1);
     space.factors.forEach(({ parameter }, index) => {
       const firstUseCosts = (space.firstUseCosts[index] as number) + (parameters.has(parameter) ? 0 : newParameter);
-      this.price[index] = FACTOR_COST + (this.uses[index] ? 0 : firstUseCosts);
+      this.addedCosts[index] = FACTOR_COST + (this.uses[index] ? 0 : firstUseCosts);
     });
   }
 
@@ -133,7 +133,7 @@ class MoveScan {
   }
 
   scan(base: SearchTerm): void {
-    const { space, inverse, price, additions, exchanges } = this;
+    const { space, inverse, addedCosts, additions, exchanges } = this;
     const { products, coefficients, rss, cost } = this.state;
     const size = products.length;
     const { squares, withTarget } = space.extensionsOf(base);
@@ -166,7 +166,9 @@ class MoveScan {
       if (!isNew) unexplained = DEPENDENT * square;
       const left = Math.max(rss - own * withResidual, 0);
       const added =
-        cost + (factor === itself && base.term.length === 0 ? CONSTANT_COST : baseCost) + (price[factor] as number);
+        cost +
+        (factor === itself && base.term.length === 0 ? CONSTANT_COST : baseCost) +
+        (addedCosts[factor] as number);
       if (isNew) {
         const estimate = scoreLarger(left, added);
         if (estimate < barOf(additions)) shortlist(additions, { estimate, base, factor, replaced: -1 });

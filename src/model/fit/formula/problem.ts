@@ -73,7 +73,7 @@ export function scorerFor(problem: RegressionProblem, size: number): (rss: numbe
   return (rss, cost) => Math.max(devianceOf(problem, rss), lowestScore) + inflation * cost;
 }
 
-/** What any term costs but the constant: a little above the BIC's price, which lets too much chance in. */
+/** What any term costs but the constant: a little above the BIC's penalty, which lets too much chance in. */
 export function termCost({ design }: RegressionProblem): number {
   return Math.max(Math.log(design.size), 5) + 1.5;
 }

@@ -2,7 +2,6 @@ import { at, unique } from "../../../core/arrays.js";
 import { type Design, type DesignColumn, isSwitch, UNSET, varies } from "../../design.js";
 import { type Training, trainingSample } from "../data/training.js";
 import { DEFAULT_SEED, type LearnerOptions } from "../options.js";
-import { extrapolationPenalty, type FormulaPenalty } from "./extrapolation-penalty.js";
 import { type Allows, type Factor, parametersOf, type Term } from "./factor.js";
 import { unsupportedTerm } from "./influence.js";
 import { bestWithPenalty, candidateOf, type FormulaCandidate, problemOf, type RegressionProblem } from "./problem.js";
@@ -31,6 +30,12 @@ function hasCurves(design: Design, parameter: number): boolean {
   return numeric && levels.length > 2;
 }
 
+export function hasManyFlags(design: Design): boolean {
+  return (
+    design.columns.filter((column, index) => varies(column) && !hasCurves(design, index)).length >= FLAGS_FOR_STEPWISE
+  );
+}
+
 /** Whether a number is set exactly where some option is on. The cost of its being set is then that option's. */
 function followsSwitch({ kind, parameter }: Factor, columns: readonly DesignColumn[]): boolean {
   const { codes: own } = at(columns, parameter);
@@ -42,37 +47,34 @@ function followsSwitch({ kind, parameter }: Factor, columns: readonly DesignColu
   return kind === "set" && columns.some(isMatch);
 }
 
+const interactionsIn = (terms: readonly Term[]): number => terms.filter(({ length }) => length > 1).length;
+
 /**
- * Chance gives no exact sum that has degrees of freedom left. Nor is any needed where options were toggled one at a
- * time.
+ * Each interaction was picked from many, so an exact sum needs degrees of freedom to spare for it: among coarsely
+ * rounded values, a search finds one by chance. None are needed where options were toggled one at a time.
  */
 function isSignificantExactFit({ design, value }: Training, terms: Term[]): boolean {
   const residualDof = design.size - terms.length;
-  if (!design.columns.some(isSwitch)) return residualDof >= Math.max(8, design.size / 4);
-  if (terms.every(({ length }) => length <= 1)) return residualDof >= 1 || value.every(Number.isInteger);
-  return residualDof >= Math.max(3, 2 * terms.filter(({ length }) => length > 1).length);
+  const interactions = interactionsIn(terms);
+  if (!design.columns.some(isSwitch)) return residualDof >= Math.max(8, design.size / 4, 2 * interactions);
+  if (interactions === 0) return residualDof >= 1 || value.every(Number.isInteger);
+  return residualDof >= Math.max(3, 2 * interactions);
 }
 
-/** The best candidate loses any term that rests on one measurement, or gets its penalty, and is then compared again. */
-function choiceAmong(
-  { count }: Training,
-  problem: RegressionProblem,
-  found: FormulaCandidate[],
-  penalty?: FormulaPenalty,
-): FormulaChooser {
+/** The best candidate loses any term that rests on one measurement, and is then compared again. */
+function choiceAmong({ count }: Training, problem: RegressionProblem, found: FormulaCandidate[]): FormulaChooser {
   const candidates = [...found];
   const examined = new Set<Term[]>();
-  const afterExamining = (best: FormulaCandidate): FormulaCandidate => {
-    const weak = best.terms.length > MAX_TERMS ? undefined : unsupportedTerm(problem, count, best.terms);
-    if (weak !== undefined) return candidateOf(problem, best.terms.length > 1 ? best.terms.toSpliced(weak, 1) : [[]]);
-    examined.add(best.terms);
-    return { ...best, cost: best.cost + (penalty?.(best.terms) ?? 0) };
-  };
   return (penaltyFactor) => {
     for (;;) {
       const best = bestWithPenalty(problem, candidates, penaltyFactor);
-      if (examined.has(best.terms)) return best.terms;
-      candidates[candidates.indexOf(best)] = afterExamining(best);
+      const { terms } = best;
+      const weak = examined.has(terms) || terms.length > MAX_TERMS ? undefined : unsupportedTerm(problem, count, terms);
+      if (weak === undefined) {
+        examined.add(terms);
+        return terms;
+      }
+      candidates[candidates.indexOf(best)] = candidateOf(problem, terms.length > 1 ? terms.toSpliced(weak, 1) : [[]]);
     }
   };
 }
@@ -90,7 +92,11 @@ function searchSums(
   const exact = sums.findLast(({ rss }) => rss === 0)?.terms;
   if (exact && !options.tolerance && isSignificantExactFit(training, exact))
     return { choose: () => exact, isExact: true };
-  return { choose: choiceAmong(training, problem, sums), isExact: false };
+  // An exact fit wins any comparison, so one that chance may have given takes no part.
+  const isDoubtful = ({ rss, terms }: FormulaCandidate): boolean =>
+    rss === 0 && !design.isBuildSize && interactionsIn(terms) > (design.size - terms.length) / 2;
+  const plausible = sums.filter((sum) => !isDoubtful(sum));
+  return { choose: choiceAmong(training, problem, plausible), isExact: false };
 }
 
 /** Searches for the shortest sum of products that the data supports. `effort` is a share of the usual budget. */
@@ -99,14 +105,14 @@ export function searchTerms(
   options: LearnerOptions,
   permitted: Allows,
   effort: number,
+  seeds: Term[][],
 ): SearchResult {
   const { design } = training;
   const allows: Allows = (factor) => permitted(factor) && !followsSwitch(factor, design.columns);
   const { seed = DEFAULT_SEED, maxTerms = MAX_TERMS, tolerance } = options;
   const all = [...design.columns.keys()].filter((index) => varies(at(design.columns, index)));
   const flags = all.filter((parameter) => !hasCurves(design, parameter));
-  const isWide =
-    flags.length >= FLAGS_FOR_STEPWISE || all.length > PARAMETERS_FOR_BEAM || design.columns.some(isSwitch);
+  const isWide = hasManyFlags(design) || all.length > PARAMETERS_FOR_BEAM || design.columns.some(isSwitch);
   const sums = isWide ? searchSums(trainingSample(training, CELLS_FOR_STEPWISE, seed), options, allows) : undefined;
   const sum = sums?.choose(1) ?? [];
   // Enough curves pass exactly through a number's few values, so only an exact sum of flags settles the matter.
@@ -116,9 +122,9 @@ export function searchTerms(
   const likely = unique([...parametersOf(sum), ...all.filter((parameter) => !flags.includes(parameter)), ...flags]);
   const some = trainingSample(training, CELLS_FOR_BEAM, seed);
   const search = { parameters: likely.slice(0, PARAMETERS_FOR_BEAM), allows, maxTerms, tolerance, effort };
-  const formulas = searchFormulas(some, search, sums ? [sum] : []);
+  const formulas = searchFormulas(some, search, sums ? [sum, ...seeds] : seeds);
   const problem = problemOf(some, tolerance);
-  const choose = choiceAmong(some, problem, formulas, extrapolationPenalty(some, problem, seed));
+  const choose = choiceAmong(some, problem, formulas);
   const candidates = formulas.map(({ terms }) => terms);
   if (!sums) return { choose, candidates };
   const whole = problemOf(training, tolerance);

@@ -100,7 +100,7 @@ function iterated(measurements: Measurements, first: Round, learn: Learn): Round
     const next = reweighted(measurements, round);
     if (!next) break;
     const isOnlyWeights = isSame(next.kept, round.kept);
-    round = roundOf(measurements.design, next.kept, next.training, learn);
+    round = roundOf(measurements.design, next.kept, next.training, round.learned.resumeOn ?? learn);
     if (isOnlyWeights && count > 1) break;
   }
   return round;

@@ -5,12 +5,13 @@ import { sum, winsorisedMean } from "../../../core/statistics.js";
 import type { Design } from "../../design.js";
 import type { SecondPredictor } from "../../fitted.js";
 import { type Repeats, restored } from "../data/training.js";
+import { hasManyFlags } from "../formula/search.js";
 import { errorsOf, type HeldOutPredictions, type InnerFold, meanError, measuredPart } from "../held-out.js";
 import { spreadOfHeldOut } from "../spread.js";
 import { fitBoostedTrees } from "./boosted.js";
-import { type Encoded, encode, encodedSubset } from "./encode.js";
-import type { KernelName } from "./gp.js";
+import { type Encoded, encodedSubset } from "./encode.js";
 import { type Member, pilotMember, processMember, validatedMember, withExplainedOutliers } from "./members.js";
+import { encodeScreened } from "./screen.js";
 
 /** A formula with its cross-validation, for other learners to be compared with. */
 export interface ValidatedFormula {
@@ -37,8 +38,9 @@ export interface SecondFit {
 const GOOD_ENOUGH = 0.003;
 /** A second predictor leaves at most this share of the formula's error. */
 const MAX_ERROR_RATIO = 0.98;
+/** A sum of options is picked from so many that its held-out error is biased low, and the mean wins a near tie. */
+const MAX_ERROR_RATIO_OF_OPTIONS = 1.1;
 const MIN_CELLS_FOR_TREES = 50;
-const MAX_INPUTS_FOR_ANOVA = 24;
 const MIN_CELLS_FOR_PILOT = 1500;
 /** The weight with which a quick learner is tried beside the formula, and the share of the error that it may leave. */
 const [PILOT_WEIGHT, MAX_PILOT_RATIO] = [0.25, 0.98];
@@ -78,17 +80,16 @@ function membersOf(
     size >= MIN_CELLS_FOR_TREES && !isForced
       ? [validatedMember(data, folds, (part) => fitBoostedTrees(part, seed))]
       : [];
-  const kernels: KernelName[] = data.inputs.length <= MAX_INPUTS_FOR_ANOVA ? ["anova", "radial"] : ["radial"];
   if (size >= MIN_CELLS_FOR_PILOT && !isForced) {
     const quick = [pilotMember(data, folds), ...trees].map((member) => member.heldOut);
     if (!quick.some((other) => improves(heldOut, other, kept))) return [];
   }
-  return [...kernels.map((kernel) => processMember(data, folds, kernel)), ...trees];
+  return [processMember(data, folds, "anova"), processMember(data, folds, "radial"), ...trees];
 }
 
 function secondFit(formula: ValidatedFormula, isForced: boolean): SecondFit | undefined {
   const { design, all, heldOut, leafShare, seed } = formula;
-  const whole = encode(design, restored(formula.kept, all), formula.kept, seed);
+  const whole = encodeScreened(design, restored(formula.kept, all), formula.kept, seed);
   const kept = withExplainedOutliers(whole, all, formula.kept, formula.predicted);
   const members = membersOf(
     encodedSubset(whole, (cell) => at(kept, cell).length > 0),
@@ -111,7 +112,9 @@ function secondFit(formula: ValidatedFormula, isForced: boolean): SecondFit | un
     addScaled(average.variance, at(weights, index), member.heldOut.variance);
   });
   const errors = { error: meanError(average, kept), formulaError: meanError(heldOut, kept) };
-  const isBetter = robustError(average, kept) < MAX_ERROR_RATIO * formulaError && errors.error < errors.formulaError;
+  const ratio = hasManyFlags(design) && !design.isBuildSize ? MAX_ERROR_RATIO_OF_OPTIONS : MAX_ERROR_RATIO;
+  const isBetter =
+    robustError(average, kept) < ratio * formulaError && errors.error < Math.max(ratio, 1) * errors.formulaError;
   if (!isBetter && !isForced) return undefined;
   const [first, ...others] = members
     .flatMap((member, index) => (at(weights, index) > 0 ? [{ ...member.fit(), weight: at(weights, index) }] : []))

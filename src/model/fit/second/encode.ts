@@ -1,14 +1,16 @@
 import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
-import { configurationsOf, type Design, type DesignColumn, designSubset, isSwitch } from "../../design.js";
+import { mean } from "../../../core/statistics.js";
+import { configurationsOf, type Design, type DesignColumn, designSubset, isSwitch, varies } from "../../design.js";
 import { featuresOf } from "../../second-predictor/predict.js";
 import type { PredictorInput } from "../../second-predictor/schema.js";
-import { type Repeats, trainingOf } from "../data/training.js";
-import { mostUseful } from "../trees/useful.js";
+import type { Repeats } from "../data/training.js";
 
-/** A training as vectors of numbers. */
+/** Training data as vectors of numbers. */
 export interface Encoded {
   inputs: PredictorInput[];
+  /** How many of the first inputs a kernel reads. The others have only a slope. */
+  kernelInputs: number;
   /** For each input, the indexes of its features. */
   axesByInput: number[][];
   /** The index of each point's cell. */
@@ -19,7 +21,6 @@ export interface Encoded {
 }
 
 const MAX_CATEGORIES = 64;
-const MAX_INPUTS = 200;
 const MAX_CELLS = 20_000;
 
 function inputOf(column: DesignColumn): PredictorInput {
@@ -32,19 +33,22 @@ function inputOf(column: DesignColumn): PredictorInput {
   return { parameter, optional: sometimesUnset, categories: [], range: { low, high, ...shift } };
 }
 
-/** All cells in random order, with the means of `repeats`. Only `kept` cells decide whether to take logarithms. */
+export const encodableColumns = ({ columns }: Design): DesignColumn[] =>
+  columns.filter((column) => varies(column) && (column.numeric || column.levels.length <= MAX_CATEGORIES));
+
+/** The cells in random order, with the means of `repeats`. Only `kept` cells decide whether to take logarithms. */
 export function encode(design: Design, repeats: Repeats, kept: Repeats, seed: number): Encoded {
-  const usable = design.columns.filter(({ numeric, levels }) => numeric || levels.length <= MAX_CATEGORIES);
-  const training = trainingOf(design, repeats);
-  const inputs = mostUseful(training, usable, MAX_INPUTS).map(inputOf);
-  const logarithmic = training.value.every((mean, cell) => mean > 0 || at(kept, cell).length === 0);
-  const encodable = range(design.size).filter((cell) => !logarithmic || at(training.value, cell) > 0);
+  const inputs = encodableColumns(design).map(inputOf);
+  const means = repeats.map((values) => mean(values));
+  const logarithmic = means.every((value, cell) => value > 0 || at(kept, cell).length === 0);
+  const encodable = range(design.size).filter((cell) => !logarithmic || at(means, cell) > 0);
   const cells = seededRandom(seed).shuffled(encodable).slice(0, MAX_CELLS);
-  const value = Float64Array.from(cells, (cell) => at(training.value, cell));
+  const value = Float64Array.from(cells, (cell) => at(means, cell));
   const configurations = configurationsOf(designSubset(design, cells));
   let axes = 0;
   return {
     inputs,
+    kernelInputs: inputs.length,
     cells,
     axesByInput: inputs.map((input) => featuresOf(input, at(configurations, 0)).map(() => axes++)),
     points: configurations.map((configuration) => inputs.flatMap((input) => featuresOf(input, configuration))),

@@ -6,7 +6,14 @@ import type { Predictor } from "../../second-predictor/schema.js";
 import { type Repeats, restored } from "../data/training.js";
 import { type HeldOutPredictions, heldOutPredictions, type InnerFold } from "../held-out.js";
 import { type Encoded, encodedSample, encodedSubset } from "./encode.js";
-import { fitProcess, type KernelName, leaveOneOut, tuneProcess } from "./gp.js";
+import {
+  fitProcess,
+  type KernelName,
+  leaveOneOutResiduals,
+  MAX_POINTS_FOR_VARIANCE,
+  tuneProcess,
+  tuneQuickly,
+} from "./gp.js";
 
 export interface Member {
   heldOut: HeldOutPredictions;
@@ -16,9 +23,6 @@ export interface Member {
 
 /** Up to this many points, tuning on the held-out ones would bias their errors low, so each fold is tuned alone. */
 const MAX_POINTS_TO_RETUNE = 120;
-/** With more points, the variance of each prediction would take too long. */
-const MAX_POINTS_FOR_VARIANCE = 150;
-const POINTS_TO_TUNE_QUICKLY = 250;
 const POINTS_TO_FIT_QUICKLY = 800;
 
 export function validatedMember(
@@ -50,7 +54,7 @@ export function processMember(data: Encoded, folds: readonly InnerFold[], kernel
 
 /** A process on a sample, which tells whether one on all points is worth its time. */
 export function pilotMember(data: Encoded, folds: readonly InnerFold[]): Member {
-  const hyperparameters = tuneProcess(encodedSample(data, POINTS_TO_TUNE_QUICKLY), "radial");
+  const hyperparameters = tuneQuickly(data);
   return validatedMember(data, folds, (part) =>
     fitProcess(encodedSample(part, POINTS_TO_FIT_QUICKLY), "radial", hyperparameters),
   );
@@ -62,21 +66,14 @@ export function pilotMember(data: Encoded, folds: readonly InnerFold[]): Member 
  */
 export function withExplainedOutliers(data: Encoded, all: Repeats, kept: Repeats, byFormula: Float64Array): Repeats {
   const isOutlier = (cell: number): boolean => at(kept, cell).length === 0;
-  const outliers = data.cells.filter(isOutlier).slice(0, POINTS_TO_FIT_QUICKLY / 4);
-  if (outliers.length === 0) return kept;
-  const inliers = encodedSubset(data, (cell) => !isOutlier(cell));
-  const chosen = new Set([...outliers, ...inliers.cells.slice(0, POINTS_TO_FIT_QUICKLY - outliers.length)]);
-  const sample = encodedSubset(data, (cell) => chosen.has(cell));
-  const predicted = leaveOneOut(
-    sample,
-    "radial",
-    tuneProcess(encodedSample(inliers, POINTS_TO_TUNE_QUICKLY), "radial"),
-  );
+  if (!data.cells.some(isOutlier)) return kept;
+  const residuals = leaveOneOutResiduals(data, tuneQuickly(encodedSubset(data, (cell) => !isOutlier(cell))));
   const whole = restored(kept, all);
   const explained = new Set(
-    sample.cells.filter((cell, point) => {
-      const measured = mean(at(whole, cell));
-      return Math.abs(at(predicted, point) - measured) < Math.abs(at(byFormula, cell) - measured) / 2;
+    data.cells.filter((cell, point) => {
+      const [measured, residual] = [mean(at(whole, cell)), at(residuals, point)];
+      const error = data.logarithmic ? measured * Math.expm1(-residual) : residual;
+      return Math.abs(error) < Math.abs(at(byFormula, cell) - measured) / 2;
     }),
   );
   return kept.map((values, cell) => (explained.has(cell) ? at(whole, cell) : values));
