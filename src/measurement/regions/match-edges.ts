@@ -24,7 +24,7 @@ const MIN_SIZE_OVER_NOISE = 4;
 /** Noise puts a small step every few bins. Fewer steps than this near an edge are real ones. */
 const MIN_STEPS_OF_NOISE = 5;
 const MIN_MATCHED_SHARE = 0.7;
-/** Steps that all lie further to one side than this many errors are no jitter, and belong to something else. */
+/** Steps that all lie further to one side than this many errors and a tick are no jitter, and belong to something else. */
 const MAX_OFFSET = 0.75;
 const [MAX_SAMPLED, MAX_IN_MEDIAN] = [500, 10_000];
 
@@ -62,11 +62,12 @@ class EdgeMatcher {
     for (const reach of mayShare ? [NEAR] : [NEAR, FAR]) {
       for (const [edge, time_s] of kind.times_s.entries()) {
         if (!Number.isNaN(matched[edge])) continue;
-        let [best, least] = [-1, Number.POSITIVE_INFINITY];
+        let [best, minCost] = [-1, Number.POSITIVE_INFINITY];
         for (const { index, size, distance } of this.near(time_s, kind.direction, reach, mayShare)) {
           const deviations = Math.abs(Math.log(size / usual)) / SIZE_DEVIATION;
           const cost = deviations ** 2 + 2 * Math.log1p(distance ** 2);
-          if (deviations < MAX_SIZE_DEVIATIONS / (reach === FAR ? 2 : 1) && cost < least) [best, least] = [index, cost];
+          if (deviations < MAX_SIZE_DEVIATIONS / (reach === FAR ? 2 : 1) && cost < minCost)
+            [best, minCost] = [index, cost];
         }
         if (best < 0) continue;
         matched[edge] = this.steps[kind.direction].timeAt(best);
@@ -109,6 +110,7 @@ export function matchEdges(
   steps: CurrentSteps,
   kinds: readonly EdgeKind[],
   error_s: number,
+  tick_s: number,
 ): Array<number[] | undefined> {
   const matcher = new EdgeMatcher(steps, error_s);
   const plainestFirst = (all: readonly EdgeKind[]): number[] => {
@@ -127,7 +129,7 @@ export function matchEdges(
   for (const index of plainestFirst(centred)) {
     const kind = at(centred, index);
     const found = matcher.match(kind, false) ?? matcher.match(kind, true);
-    const limit_s = error_s * (MAX_OFFSET + NEAR / Math.sqrt(kind.times_s.length));
+    const limit_s = tick_s + error_s * (MAX_OFFSET + NEAR / Math.sqrt(kind.times_s.length));
     if (found && Math.abs(offsetOf(kind, found)) <= limit_s) matched[index] = found;
   }
   return matched;

@@ -6,7 +6,7 @@ import { formatCount, formatPercent, formatQuantity } from "../../core/units.js"
 import { type IntervalPlacement, placeNamed } from "../segment/place-intervals.js";
 import type { Trace } from "../trace/types.js";
 import { MAX_SHIFT_SHARE, showsInCurrent } from "./confirm.js";
-import { onArrivalClock, retime, spanOfRun } from "./runs.js";
+import { newRun, onArrivalClock, retime, spanOfRun, tickOf } from "./runs.js";
 import { snapRegions } from "./snap.js";
 import type { LoggedRegions, LogRun } from "./types.js";
 
@@ -170,9 +170,14 @@ export async function placeLog(
   onMeterClock: boolean,
   observer: Observer,
 ): Promise<LogRun[]> {
+  const longest = log.runs.reduce((a, b) => (b.regions.length > a.regions.length ? b : a), newRun(0));
+  const lengthOf = (run: LogRun): number => spanOfRun(run)[1] - spanOfRun(run)[0];
+  const ticks = lengthOf(longest) / tickOf(longest);
   const runs = await alignRuns(trace, log, onMeterClock, observer);
+  // The alignment has moved the regions in place, and may have changed their unit.
+  const tick_s = lengthOf(longest) / ticks || 0;
   for (const { regions, residual_s } of log.isExact ? [] : runs) {
-    if (residual_s !== undefined) await snapRegions(trace, regions, residual_s, log.file, observer);
+    if (residual_s !== undefined) await snapRegions(trace, regions, { residual_s, tick_s }, log.file, observer);
   }
   return runs;
 }

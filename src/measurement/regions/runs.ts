@@ -5,6 +5,7 @@ import type { ClockMapping, LogRun } from "./types.js";
 /** Over less time, the jitter of the arrivals says more than the clock's rate. */
 const MIN_SPAN_FOR_RATE_S = 2;
 const MAX_RATE_ERROR = 0.05;
+const TICKS_S = [1e-2, 1e-3, 1e-4];
 
 export function newRun(line: number): LogRun {
   return { line, regions: [], lines: [], arrivals: [] };
@@ -23,6 +24,14 @@ export function retime(run: LogRun, mapping: ClockMapping): LogRun {
 
 export function spanOfRun({ regions }: LogRun): [first_s: number, last_s: number] {
   return [extent(regions.map(({ start_s }) => start_s))[0], extent(regions.map(({ end_s }) => end_s))[1]];
+}
+
+/** The coarsest decimal tick that all of a run's times are multiples of, or 0. */
+export function tickOf({ regions }: LogRun): number {
+  const isWhole = (ticks: number): boolean => Math.abs(ticks - Math.round(ticks)) < 1e-3;
+  const fits = (tick_s: number): boolean =>
+    regions.every((one) => isWhole(one.start_s / tick_s) && isWhole(one.end_s / tick_s));
+  return TICKS_S.find(fits) ?? 0;
 }
 
 /** A step of Andrew's monotone chain (1979). */

@@ -42,14 +42,16 @@ function moveEdges(
   return missed / Math.max(1, recorded);
 }
 
-/** Moves the regions' edges, in place, to the steps in the current that lie within the log's `error_s`. */
+/** Moves the regions' edges, in place, to the steps in the current that lie within the log's error. */
 export async function snapRegions(
   trace: Trace,
   regions: readonly Region[],
-  error_s: number,
+  { residual_s, tick_s }: { residual_s: number; tick_s: number },
   file: string,
   observer: Observer,
 ): Promise<void> {
+  // Regions that start on the tick are all rounded alike, which no residual shows.
+  const error_s = Math.max(residual_s, tick_s / Math.sqrt(12));
   const period_s = await samplePeriodOf(trace);
   if (!(error_s > period_s)) return;
   const activities = [...groupBy(regions, ({ activity }) => activity)]
@@ -68,7 +70,7 @@ export async function snapRegions(
     { direction: "rises", times_s: own.map(({ start_s }) => start_s) },
     { direction: "falls", times_s: own.map(({ end_s }) => end_s) },
   ]);
-  const matched = matchEdges(steps, kinds, error_s);
+  const matched = matchEdges(steps, kinds, error_s, tick_s);
   const error = formatQuantity(error_s, "s", 2);
   const moved: string[] = [];
   for (const [number, { name, own, duration_s }] of activities.entries()) {

@@ -45,8 +45,8 @@ async function movedToEdges(recording: SurveyedTrace, rough: readonly PlacedCall
   return rough.map((event) => {
     const own = byEvent.get(event.step.event) ?? [];
     const shifts = own.map(({ meter_s, board_s }) => meter_s - lag.delay_s - board_s);
-    const [least_s, most_s] = extent(shifts);
-    if (shifts.length === 0 || most_s - least_s > period_s) return event;
+    const [min_s, max_s] = extent(shifts);
+    if (shifts.length === 0 || max_s - min_s > period_s) return event;
     // An edge inside a call may be taken for its end, unless both ends agree or one rectangle fits closely.
     const isSure = own.length > 1 || own.every(({ variance }) => variance < (SURE_DEVIATION * period_s) ** 2);
     return { ...shifted(event, mean(shifts)), deviation_s: isSure ? SURE_DEVIATION * period_s : event.deviation_s };

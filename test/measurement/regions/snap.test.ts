@@ -29,7 +29,7 @@ it("warns where a quarter of the edges find no step, but not of regions beyond t
   const codesFor = async (recorded: typeof tasks) => {
     const regions = tasks.map(({ start_s, end_s }) => ({ activity: "read", start_s, end_s }));
     const observer = keepingWarnings();
-    await snapRegions(traceOf(recorded), regions, 3e-3, "a.log", observer);
+    await snapRegions(traceOf(recorded), regions, { residual_s: 3e-3, tick_s: 0 }, "a.log", observer);
     return observer.warnings.map(({ code }) => code);
   };
   expect(await codesFor(tasks.filter((_, index) => index % 4 !== 1))).toEqual(["log-imprecise"]);

@@ -3,7 +3,7 @@ import { decodeLines } from "../../../core/text.js";
 import { lineBlocks } from "../../trace/lines.js";
 
 /** A terminal's escape sequences (ECMA-48), also as tools spell them out, and other control characters. */
-const CONTROLS = /(?:\p{Cc}|␛|\^\[)\[[\d;?]{0,20}[A-Za-z]|[^\P{Cc}\n\t]/gu;
+const CONTROLS = /(?:[^\P{Cc}\n\r\t]|␛|\^\[)\[[\d;?]{0,20}[A-Za-z]|[^\P{Cc}\n\t]/gu;
 
 /** A log's lines without colours, many at a time. */
 export async function* logLines(source: ByteSource): AsyncGenerator<string[]> {

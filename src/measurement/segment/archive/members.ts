@@ -23,13 +23,13 @@ export const isRecording = (name: string): boolean => /\.(?:etlog|dlog|mim)\b/.t
 /** macOS packs a `._` file beside each file, and dfatool keeps derived results in `cache`. */
 const isClutter = (name: string): boolean => /(?:^|\/)(?:\._|cache\/)/.test(name);
 
-export async function readMembers(tar: ByteSource, mostKeptBytes: number = MAX_KEPT_BYTES): Promise<ArchiveMembers> {
+export async function readMembers(tar: ByteSource, maxKeptBytes: number = MAX_KEPT_BYTES): Promise<ArchiveMembers> {
   const kept = new Map<string, Buffer | undefined>();
   let keptBytes = 0;
   const wanted = (name: string, size: number): boolean => {
     if (name.endsWith(".json")) return true;
     keptBytes += size;
-    return isRecording(name) && keptBytes <= mostKeptBytes;
+    return isRecording(name) && keptBytes <= maxKeptBytes;
   };
   for await (const { name, bytes } of tarMembers(tar, wanted)) if (!isClutter(name)) kept.set(bareName(name), bytes);
   const shown = (name: string): string => `${tar.name} (${name})`;

@@ -64,7 +64,7 @@ async function readBenchmark(input: TraceInput, members: ArchiveMembers | undefi
 function repetitionCount({ method }: Benchmark, { files, visits }: FirmwareImage): number {
   if (visits.length === 0) return 0;
   return method === "none"
-    ? visits.reduce((most, { durations_s }) => Math.max(most, durations_s.length), 0)
+    ? visits.reduce((max, { durations_s }) => Math.max(max, durations_s.length), 0)
     : files.length;
 }
 

@@ -22,13 +22,13 @@ function clockThrough(
 ): KnownClock | undefined {
   const filters = filterBank(head, curve.bin_s);
   const bursts = findBursts(curve, { ...at(filters, filterFor(filters, first)), sign: 1 });
-  const least =
+  const minStrength =
     MIN_STRENGTH *
     quantile(
       sampled(bursts).map(({ strength }) => strength),
       0.9,
     );
-  const isStrong = ({ strength }: Burst): boolean => strength >= least;
+  const isStrong = ({ strength }: Burst): boolean => strength >= minStrength;
   const [opening, closing] = [bursts.find(isStrong), bursts.findLast(isStrong)];
   if (!opening || !closing) return undefined;
   const timeOf = ({ centre }: Burst, step: TimedStep): number =>

@@ -21,14 +21,14 @@ interface Observation {
 }
 
 /** Whether values that the log calls alike are closer than any two. Undefined if the values cannot tell. */
-function isExplained(observations: readonly Observation[], leastRepeats: number): boolean | undefined {
+function isExplained(observations: readonly Observation[], minRepeats: number): boolean | undefined {
   const alike = successiveDifferences(
     observations,
     ({ key }) => key,
     ({ value }) => value,
   );
   const changes = observations.filter(({ key }, index) => index > 0 && key !== observations[index - 1]?.key).length;
-  if (changes < MIN_CHANGING_SHARE * observations.length || alike.length < leastRepeats) return undefined;
+  if (changes < MIN_CHANGING_SHARE * observations.length || alike.length < minRepeats) return undefined;
   const apart = mean(
     successiveDifferences(
       observations,
@@ -43,11 +43,11 @@ function isExplained(observations: readonly Observation[], leastRepeats: number)
 }
 
 /** What the states' powers say about the log, and what the calls' energies say. */
-function testsOn(calls: readonly MeasuredCall[], leastRepeats: number): Array<boolean | undefined> {
+function testsOn(calls: readonly MeasuredCall[], minRepeats: number): Array<boolean | undefined> {
   return [
     calls.map(({ stateKey, after_W, noise_W }) => ({ key: stateKey, value: after_W, noise: noise_W })),
     calls.map(({ callKey, energy_J, noise_J }) => ({ key: callKey, value: energy_J, noise: noise_J })),
-  ].map((observations) => isExplained(observations, leastRepeats));
+  ].map((observations) => isExplained(observations, minRepeats));
 }
 
 /** Where the times may fit anyway, only the powers show that a log is another run's: they vary, and not as it says. */

@@ -54,8 +54,8 @@ function trendOf(profile: readonly number[]): Settling["unsettled"] {
     number,
   ];
   const isSteady = early * late > 0 && middle * late > 0;
-  const least_W = Math.max((SIGNIFICANT * roughnessOf(profile)) / Math.SQRT2, NEGLIGIBLE * Math.abs(quarter(3)));
-  if (!isSteady || Math.abs(late) <= least_W) return undefined;
+  const minChange_W = Math.max((SIGNIFICANT * roughnessOf(profile)) / Math.SQRT2, NEGLIGIBLE * Math.abs(quarter(3)));
+  if (!isSteady || Math.abs(late) <= minChange_W) return undefined;
   const ratio = middle / late;
   if (ratio < 1.1) return { excess: (QUARTER * late) / Math.abs(quarter(3)), longer: MUCH_LONGER };
   const left_W = late / (ratio - 1);

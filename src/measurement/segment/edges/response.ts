@@ -67,14 +67,14 @@ export function fitEdge(excerpt: Excerpt, decay_s: number): EdgeFit {
   const floor = watts.length * (MIN_RESIDUAL * (high - low)) ** 2 + Number.MIN_VALUE;
   const exponent = Math.min(watts.length - 1, MAX_FREEDOM) / 2;
   let [from_s, step_s] = [-radius_s, (2 * radius_s) / (FIRST_GRID - 1)];
-  let [least, weights]: [number, number[]] = [0, []];
+  let [minError, weights]: [number, number[]] = [0, []];
   for (let zoom = 0; ; zoom++) {
     const errors: number[] = [];
     for (let point = 0; point < (zoom === 0 ? FIRST_GRID : FINE_GRID); point++) {
       errors.push(residualSquares(excerpt, from_s + point * step_s, decay_s) + floor);
     }
-    least = Math.min(...errors);
-    weights = errors.map((error) => (least / error) ** exponent);
+    minError = Math.min(...errors);
+    weights = errors.map((error) => (minError / error) ** exponent);
     const first = weights.findIndex((weight) => weight > NEGLIGIBLE) - 1;
     const last = weights.findLastIndex((weight) => weight > NEGLIGIBLE) + 1;
     if (zoom === ZOOMS || last - first > FINE_GRID - 3) break;
@@ -89,6 +89,6 @@ export function fitEdge(excerpt: Excerpt, decay_s: number): EdgeFit {
   return {
     shift_s,
     variance: (moment(2) / moment(0) - centre ** 2 + 1 / 12) * step_s ** 2,
-    isClear: flat > CLEAR * least && Math.abs(shift_s) < 0.95 * radius_s,
+    isClear: flat > CLEAR * minError && Math.abs(shift_s) < 0.95 * radius_s,
   };
 }

@@ -13,9 +13,9 @@ const [MIN_BINS, MAX_BINS] = [16, 1024];
 const SIGNIFICANT = 3;
 const MARGIN = 1.3;
 
-/** The standard deviation of a bin, from the bins that are at least `least_W`. Ripple counts as noise. */
-function noiseAbove(watts: readonly number[], least_W: number): number {
-  const changes = watts.slice(1).flatMap((power_W, bin) => (at(watts, bin) >= least_W ? power_W - at(watts, bin) : []));
+/** The standard deviation of a bin, from the bins that are at least `min_W`. Ripple counts as noise. */
+function noiseAbove(watts: readonly number[], min_W: number): number {
+  const changes = watts.slice(1).flatMap((power_W, bin) => (at(watts, bin) >= min_W ? power_W - at(watts, bin) : []));
   return median(changes.map(Math.abs));
 }
 

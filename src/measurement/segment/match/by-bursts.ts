@@ -130,7 +130,7 @@ export class BurstFinder {
       this.search ??= new BurstSearch(this.all, await readEnergyCurve(trace, survey, binLengthFor(this.all, survey)));
       const { curve } = this.search;
       const scope = { from_s, to_s, survey, ...tolerance };
-      const most_s = tolerance.hostStamped ? maxJitterOf(steps) : 0;
+      const maxJitter_s = tolerance.hostStamped ? maxJitterOf(steps) : 0;
       let found = this.search.find(steps, scope, attemptsFor(steps, tolerance));
       // A narrow tolerance matches a part of a log that scatters, and would misplace the rest.
       const board_s = Math.min(MAX_BOARD_JITTER_S, BOARD_JITTER_SHARE * spacingOf(steps));
@@ -141,11 +141,11 @@ export class BurstFinder {
         const isAsGood = wider && wider.points.length > found.points.length && FAR_BETTER * wider.score > found.score;
         if (isAsGood) found = { ...found, jitter_s: board_s };
       }
-      if (most_s <= curve.bin_s || (found && found.points.length >= NEARLY_ALL * found.covered)) return found;
+      if (maxJitter_s <= curve.bin_s || (found && found.points.length >= NEARLY_ALL * found.covered)) return found;
 
       // The lengths may differ by nothing but jitter, and then the usual length makes the better window.
-      const steadied = withUsualLengths(steps, most_s);
-      const attempt = { jitter_s: most_s / Math.SQRT2, wander: tolerance.wander, shapeShare: ALIKE };
+      const steadied = withUsualLengths(steps, maxJitter_s);
+      const attempt = { jitter_s: maxJitter_s / Math.SQRT2, wander: tolerance.wander, shapeShare: ALIKE };
       const other = new BurstSearch(steadied, curve).find(steadied, scope, [attempt]);
       if (!other || other.points.length <= (found?.points.length ?? 0)) return found;
       const first = steadied.indexOf(at(other.steps, 0));

@@ -16,8 +16,11 @@ const LONG_CALL = 8;
 /** A larger jitter is worth a try where it exceeds the meter's own resolution, and still tells events apart. */
 function jittersFor(steps: readonly TimedStep[], period_s: number, known_s: number): number[] {
   const larger = steps.length < MIN_FOR_COARSE_MATCH ? [BOARD_JITTER_S] : [BOARD_JITTER_S, HOST_JITTER_S];
-  const most_s = spacingOf(steps) / 12;
-  return [known_s, ...larger.filter((jitter_s) => jitter_s > Math.max(period_s / 2, 2 * known_s) && jitter_s < most_s)];
+  const maxJitter_s = spacingOf(steps) / 12;
+  return [
+    known_s,
+    ...larger.filter((jitter_s) => jitter_s > Math.max(period_s / 2, 2 * known_s) && jitter_s < maxJitter_s),
+  ];
 }
 
 function syncPointsOf(pairs: ReadonlyArray<[TimedStep, Pulse]>, period_s: number, jitter_s: number): SyncPoint[] {

@@ -48,8 +48,8 @@ export function stepFinder(
       let best: MatchedStretch | undefined;
       let maxChanges = 0;
       for (const width of widths) {
-        const most = MAX_CHANGES_PER_EVENT * all.length + MAX_CHANGES_BESIDES;
-        const changes = known.get(width) ?? (await findChanges(trace, period_s, width, most));
+        const changeLimit = MAX_CHANGES_PER_EVENT * all.length + MAX_CHANGES_BESIDES;
+        const changes = known.get(width) ?? (await findChanges(trace, period_s, width, changeLimit));
         known.set(width, changes);
         if (steps.length < MIN_FOR_COARSE_MATCH && changes.length <= FAR_MORE * maxChanges) continue;
         maxChanges = changes.length;

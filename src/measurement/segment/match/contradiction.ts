@@ -38,14 +38,16 @@ export function isContradicted({ steps, points }: MatchedStretch, { curve, filte
     if (at(filters, series).length < MIN_LENGTH || calls.length < MIN_CALLS) return false;
     const [from_s, to_s] = [at(calls, 0).time_s, at(calls, calls.length - 1).time_s];
     const bursts = at(detections, series).filter(({ time_s }) => time_s >= from_s && time_s <= to_s);
-    const least = MIN_RELATIVE_STRENGTH * extent(bursts.map(({ strength }) => strength))[1];
+    const minStrength = MIN_RELATIVE_STRENGTH * extent(bursts.map(({ strength }) => strength))[1];
     const sharp = bursts.filter(
-      ({ isSharp, strength, time_s }) => isSharp && strength > least && !isInOtherCall(time_s, series),
+      ({ isSharp, strength, time_s }) => isSharp && strength > minStrength && !isInOtherCall(time_s, series),
     );
     const placed = calls.filter(({ step, time_s }) => {
       const near_s = NEAR * lengthOf(step);
       const next = firstWhere(bursts.length, (index) => at(bursts, index).time_s > time_s - near_s);
-      return next < bursts.length && at(bursts, next).time_s < time_s + near_s && at(bursts, next).strength > least;
+      return (
+        next < bursts.length && at(bursts, next).time_s < time_s + near_s && at(bursts, next).strength > minStrength
+      );
     });
     return (
       sharp.length >= MIN_BURST_SHARE * calls.length &&

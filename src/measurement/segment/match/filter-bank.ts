@@ -22,13 +22,13 @@ const SIMILAR = 4;
 const EVENTS_PER_BLOCK = 4;
 
 /** The most of the ascending times that lie within any `length_s`. */
-function mostWithin(times: Float64Array, length_s: number): number {
-  let most = 1;
+function maxCountWithin(times: Float64Array, length_s: number): number {
+  let maxCount = 1;
   for (let last = 0, first = 0; last < times.length; last++) {
     while ((times[last] as number) - (times[first] as number) >= length_s) first++;
-    most = Math.max(most, last - first + 1);
+    maxCount = Math.max(maxCount, last - first + 1);
   }
-  return most;
+  return maxCount;
 }
 
 /** The filters that a log needs, from its shortest events to its longest. */
@@ -68,7 +68,7 @@ export function filterBank(steps: readonly TimedStep[], bin_s: number): LengthFi
       side: Math.round(clamp((PAUSE_SHARE * pause_s) / bin_s, 1, length)),
       block: block_s / bin_s,
       total: similar.length,
-      expected: mostWithin(similar, block_s),
+      expected: maxCountWithin(similar, block_s),
     });
     first = end;
   }

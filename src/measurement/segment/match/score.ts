@@ -11,7 +11,7 @@ const CLASS_PRIOR = 4;
 const [END_COST, END_COST_PER_ROOT] = [2, 2];
 
 function countOf(landmarks: readonly Landmark[], field: "group" | "label"): number {
-  return landmarks.reduce((most, landmark) => Math.max(most, landmark[field] + 1), 0);
+  return landmarks.reduce((count, landmark) => Math.max(count, landmark[field] + 1), 0);
 }
 
 /**

@@ -26,10 +26,10 @@ function seriesOf({ series }: MatchFeatures, detection: number): number {
 }
 
 /** Detections to start from, spread ever more finely over them, each the most isolated around. */
-export function* seedDetections({ detections_s, density }: MatchFeatures, most: number): Generator<number> {
+export function* seedDetections({ detections_s, density }: MatchFeatures, maxSeeds: number): Generator<number> {
   const count = detections_s.length;
   const used = new Set<number>();
-  for (let round = 0; used.size < Math.min(most, count) && round < 4 * most; round++) {
+  for (let round = 0; used.size < Math.min(maxSeeds, count) && round < 4 * maxSeeds; round++) {
     const share = (0.5 + round * 0.618034) % 1;
     const centre = Math.floor(share * count);
     const near = range(2 * SEED_NEIGHBOURS + 1).map((offset) => centre - SEED_NEIGHBOURS + offset);

@@ -90,8 +90,8 @@ function rankOf(bursts: readonly Burst[]): (rank: number) => number {
 
 function strongest(peaks: readonly Burst[], expected: number): Burst[] {
   const nth = rankOf(peaks);
-  const least = Math.max(nth(2 * expected + SPARE), MIN_RELATIVE_STRENGTH * nth(expected));
-  return peaks.filter(({ strength }) => strength >= least);
+  const threshold = Math.max(nth(2 * expected + SPARE), MIN_RELATIVE_STRENGTH * nth(expected));
+  return peaks.filter(({ strength }) => strength >= threshold);
 }
 
 /** In time order. */
@@ -107,8 +107,8 @@ export function findBursts(curve: EnergyCurve, filter: BurstFilter): Burst[] {
     }
   }
   // A block in which nothing happens has given its noise.
-  const least = MIN_OVERALL_STRENGTH * rankOf(bursts)(filter.total);
-  return bursts.filter(({ strength }) => strength >= least);
+  const threshold = MIN_OVERALL_STRENGTH * rankOf(bursts)(filter.total);
+  return bursts.filter(({ strength }) => strength >= threshold);
 }
 
 /** What noise adds to the variance of an energy: once for reading it at all, and for each bin that it spans. */
@@ -157,14 +157,14 @@ export function locateBurst(
   const held = (position: number): number =>
     sign * (curve.upTo(position + length / 2) - curve.upTo(position - length / 2));
   let best = centre;
-  let most = held(centre);
+  let maxEnergy = held(centre);
   let step = Math.max(length / 2, 2) / GRID;
   for (let points = GRID; ; points = ZOOM, step /= ZOOM) {
     const middle = best;
     for (let point = -points; point <= points; point++) {
       const energy = held(middle + point * step);
-      if (energy <= most) continue;
-      most = energy;
+      if (energy <= maxEnergy) continue;
+      maxEnergy = energy;
       best = middle + point * step;
     }
     if (step <= 1 / ZOOM) break;
@@ -174,19 +174,19 @@ export function locateBurst(
     const edge = best + (direction * length) / 2;
     return (sign * direction * (curve.upTo(edge + direction * probe) - curve.upTo(edge))) / probe;
   });
-  const height = most / length - Math.max(...beside);
+  const height = maxEnergy / length - Math.max(...beside);
   // Rounding must not decide in a trace without noise.
-  const loss = Math.max(1e-6 * Math.abs(most), lossShare * height * length);
+  const loss = Math.max(1e-6 * Math.abs(maxEnergy), lossShare * height * length);
   const slack = (direction: number): number => {
     const isAsGood = (by: number): boolean =>
-      most - held(best + direction * by) <= SIGNIFICANT * Math.sqrt(2 * (noise.once + noise.perBin * by)) + loss;
+      maxEnergy - held(best + direction * by) <= SIGNIFICANT * Math.sqrt(2 * (noise.once + noise.perBin * by)) + loss;
     let by = length / 2;
     while (by >= step && !isAsGood(by)) by /= 2;
     if (by < step) return 0;
     for (let more = by / 2; more >= step; more /= 2) if (isAsGood(by + more)) by += more;
     return by;
   };
-  const least = (probe * height) / 2;
-  const isSharp = least > 0 && most - Math.max(held(best - probe), held(best + probe)) > least;
+  const threshold = (probe * height) / 2;
+  const isSharp = threshold > 0 && maxEnergy - Math.max(held(best - probe), held(best + probe)) > threshold;
   return { earliest: best - slack(-1), latest: best + slack(1), isSharp };
 }

@@ -92,17 +92,17 @@ class ChangeFinder {
 
   private scan(block: Block, { noise_W, level_W }: Block): void {
     const { watts, count } = block;
-    const least = SIGNIFICANT * noise_W;
+    const minSlope = SIGNIFICANT * noise_W;
     // Noise grows with the level, at most in proportion.
     const relative = SIGNIFICANT * Math.max(MIN_RELATIVE_NOISE, noise_W / Math.max(level_W, noise_W) || 0);
     for (let index = 2; index + 2 < count; index++) {
       const [before, after] = [watts[index - 1] as number, watts[index + 1] as number];
       const slope = after - before;
-      if (Math.abs(slope) <= least) {
+      if (Math.abs(slope) <= minSlope) {
         this.trough = 0;
         continue;
       }
-      const threshold = Math.max(least, relative * Math.min(Math.abs(before), Math.abs(after)));
+      const threshold = Math.max(minSlope, relative * Math.min(Math.abs(before), Math.abs(after)));
       if (Math.abs(slope) > threshold) this.follow(block, index, slope, threshold);
       else this.trough = 0;
     }
@@ -141,7 +141,7 @@ class Binner {
 
   constructor(
     private readonly finder: ChangeFinder,
-    private readonly least_s: number,
+    private readonly minLength_s: number,
   ) {}
 
   add(trace: Trace, chunk: TraceChunk): void {
@@ -151,7 +151,7 @@ class Binner {
       const held_s = edges_s ? (edges_s[index + 1] as number) - (edges_s[index] as number) : period_s;
       this.joules += (values[index] as number) * held_s;
       this.length_s += held_s;
-      if (this.length_s < this.least_s) continue;
+      if (this.length_s < this.minLength_s) continue;
       const { joules, length_s } = this;
       this.finder.add((scale * joules) / length_s, sampleStart(chunk, index + 1) - length_s / 2);
       this.joules = 0;
@@ -165,15 +165,20 @@ class Binner {
   }
 }
 
-/** The changes of the power in bins of `samples` samples, or none if there are more than `most`. */
-export async function findChanges(trace: Trace, period_s: number, samples: number, most: number): Promise<PowerStep[]> {
+/** The changes of the power in bins of `samples` samples, or none if there are more than `maxChanges`. */
+export async function findChanges(
+  trace: Trace,
+  period_s: number,
+  samples: number,
+  maxChanges: number,
+): Promise<PowerStep[]> {
   const finder = new ChangeFinder();
   const binner = new Binner(finder, (samples - 0.5) * period_s);
   let previous: TraceChunk | undefined;
   for await (const chunk of trace.chunks()) {
     if (previous && hasGapBetween(previous, chunk)) binner.flush();
     binner.add(trace, chunk);
-    if (finder.changes.length > most) return [];
+    if (finder.changes.length > maxChanges) return [];
     previous = chunk;
   }
   binner.flush();

@@ -51,7 +51,7 @@ class ToggleFinder {
 
   constructor(
     bits: readonly number[],
-    private readonly most: number,
+    private readonly maxToggles: number,
   ) {
     for (const bit of bits) {
       this.lists.set(bit, []);
@@ -81,7 +81,7 @@ class ToggleFinder {
     const slack_s = time_s - (index > 0 ? sampleStart(chunk, index - 1) : this.lastSample_s);
     for (const [bit, list] of this.lists) {
       if (((changed >>> bit) & 1) === 0) continue;
-      if (list.push({ time_s, slack_s, high: ((levels >>> bit) & 1) === 1 }) <= this.most) continue;
+      if (list.push({ time_s, slack_s, high: ((levels >>> bit) & 1) === 1 }) <= this.maxToggles) continue;
       this.lists.delete(bit);
       this.mask &= ~(1 << bit);
     }

@@ -99,8 +99,8 @@ export class ValueTally {
   }
 }
 
-function nextAtLeast(values: Float64Array, from: number, least: number): number {
+function nextAtLeast(values: Float64Array, from: number, min: number): number {
   let index = from;
-  while (index < values.length && !((values[index] as number) >= least)) index++;
+  while (index < values.length && !((values[index] as number) >= min)) index++;
   return index;
 }

@@ -85,11 +85,11 @@ function lengthOf({ from, to }: Plateau): number {
 /** Whether a plateau stands so far above both of its neighbours that it counts, however short it is. */
 function isBurst(plateaus: readonly MeasuredPlateau[], index: number, whole: MeasuredPlateau): boolean {
   const own = at(plateaus, index);
-  const least = MIN_PART * Math.abs(whole.mean) * lengthOf(whole);
+  const minExcess = MIN_PART * Math.abs(whole.mean) * lengthOf(whole);
   return [plateaus[index - 1], plateaus[index + 1]].every((other) => {
     if (!other) return true;
     const excess = (own.mean - other.mean) * lengthOf(own);
-    return excess > Math.max(least, SIGNIFICANT * Math.max(other.noise, whole.noise) * Math.sqrt(lengthOf(own)));
+    return excess > Math.max(minExcess, SIGNIFICANT * Math.max(other.noise, whole.noise) * Math.sqrt(lengthOf(own)));
   });
 }
 
