@@ -6,6 +6,7 @@ import { formatCount, formatPercent, formatQuantity } from "../../core/units.js"
 import { type IntervalPlacement, placeNamed } from "../segment/place-intervals.js";
 import type { Trace } from "../trace/types.js";
 import { MAX_SHIFT_SHARE, showsInCurrent } from "./confirm.js";
+import { findOtherPlace } from "./other-place.js";
 import { newRun, onArrivalClock, retime, spanOfRun, tickOf } from "./runs.js";
 import { snapRegions } from "./snap.js";
 import type { LoggedRegions, LogRun } from "./types.js";
@@ -163,6 +164,23 @@ async function alignRuns(
   return placeRuns(trace, { file, runs: joined, unitUnknown: unitUnknown && !joins }, observer);
 }
 
+async function checkOtherPlace(trace: Trace, run: LogRun, file: string, observer: Observer): Promise<void> {
+  const other = await findOtherPlace(trace, run.regions);
+  if (!other) return;
+  const { shift_s, fitsAsPlaced } = other;
+  const name = at(run.regions, 0).activity;
+  const by = `${formatQuantity(Math.abs(shift_s), "s", 2)} ${shift_s > 0 ? "later" : "earlier"}`;
+  if (!fitsAsPlaced) retime(run, (time_s) => time_s + shift_s);
+  observer.warn({
+    code: "match-uncertain",
+    message: fitsAsPlaced
+      ? `${name} is put on the strongest burst, but fits the current as well ${by}, so its charge may be another activity's`
+      : `${name} is put where the current steps at both of its ends, which is ${by} than the strongest burst`,
+    place: { file },
+    nextStep: "Check its place in the report. To be sure, give the activity beside it a --region too, or use a pin.",
+  });
+}
+
 /** Puts a log's runs on the trace's clock. Those without a region cannot be aligned, and are left out. */
 export async function placeLog(
   trace: Trace,
@@ -176,6 +194,7 @@ export async function placeLog(
   const runs = await alignRuns(trace, log, onMeterClock, observer);
   // The alignment has moved the regions in place, and may have changed their unit.
   const tick_s = lengthOf(longest) / ticks || 0;
+  for (const run of runs) if (run.residual_s !== undefined) await checkOtherPlace(trace, run, log.file, observer);
   for (const { regions, residual_s } of log.isExact ? [] : runs) {
     if (residual_s !== undefined) await snapRegions(trace, regions, { residual_s, tick_s }, log.file, observer);
   }

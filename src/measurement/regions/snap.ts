@@ -14,7 +14,7 @@ const BINS_A_DEVIATION = 32;
 const MAX_BINS = 4e7;
 const MAX_SAMPLED = 500;
 
-async function samplePeriodOf(trace: Trace): Promise<number> {
+export async function samplePeriodOf(trace: Trace): Promise<number> {
   if (trace.rate_Hz) return 1 / trace.rate_Hz;
   for await (const { period_s } of trace.chunks()) return period_s;
   return Number.POSITIVE_INFINITY;
