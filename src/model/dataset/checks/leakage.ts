@@ -16,8 +16,8 @@ const MAX_PAIRED = 7;
 /** A relation counts only if rounding is this small beside the variation that it explains. */
 const MAX_ROUNDING_SHARE = 0.03;
 const MIN_SHARE_OF_ROWS = 0.9;
-/** How far a truncated quotient may lie from one of an estimated constant. */
-const MAX_OFF = 3;
+/** In steps of a whole number. */
+const MIN_VISIBLE_ROUNDING = 10;
 const NAMED_AS_RESULT = /per[_ ]|[_ ]per|\/|cycles|ticks|throughput|total|ratio|efficien|speedup/i;
 
 interface NumericColumn {
@@ -47,13 +47,11 @@ function looksComputed(name: string, values: readonly number[]): boolean {
  * battery lasts is. Had they been the cause, the target's own rounding would show.
  */
 function isRoundedReciprocal(values: readonly number[], target: NumericColumn): boolean {
-  const products = values.map((value, row) => value * at(target.values, row));
-  const constant = median(products);
-  return values.every((value, row) => {
-    const own = at(target.values, row);
-    const movedByRounding = Math.abs((value * at(target.rounding, row)) / own);
-    return Number.isInteger(value) && Math.abs(value - constant / own) <= MAX_OFF && movedByRounding > 10 * MAX_OFF;
-  });
+  const constantsAt = (offset: number): number[] =>
+    values.map((value, row) => (value + offset) * at(target.values, row));
+  const wouldShow = (value: number, row: number): boolean =>
+    Number.isInteger(value) && (value * at(target.rounding, row)) / at(target.values, row) > MIN_VISIBLE_ROUNDING;
+  return values.every(wouldShow) && Math.max(...constantsAt(-1)) <= Math.min(...constantsAt(1));
 }
 
 /** Whether `left` is a constant plus multiples of the `right` columns, to within rounding. */
