@@ -11,8 +11,8 @@ const MAX_EVEN_RATIO = 2;
 export const weightAt = ({ weights }: Samples, row: number): number => weights?.[row] ?? 1;
 
 export function areUneven(weights: ArrayLike<number> | undefined): boolean {
-  const [least, most] = extent(weights ?? []);
-  return most > MAX_EVEN_RATIO * least;
+  const [min, max] = extent(weights ?? []);
+  return max > MAX_EVEN_RATIO * min;
 }
 
 export function totalWeight(samples: Samples, rows: readonly number[]): number {

@@ -6,9 +6,9 @@ import { valueIn } from "./program.js";
 import type { RunModel } from "./types.js";
 
 function isInside(value: Value, values: readonly Value[]): boolean {
-  const [least, most] = [values[0], values.at(-1)];
-  if (typeof value !== "number" || typeof least !== "number" || typeof most !== "number") return values.includes(value);
-  return value >= least && value <= most;
+  const [min, max] = [values[0], values.at(-1)];
+  if (typeof value !== "number" || typeof min !== "number" || typeof max !== "number") return values.includes(value);
+  return value >= min && value <= max;
 }
 
 /** Where the log does not settle which calls a run with these variables makes, by the parameter or formula at fault. */

@@ -142,9 +142,9 @@ function searchQuotients(sample: readonly RuleExample[], vocabulary: Vocabulary,
   const counts = sample.map(({ value }) => value as number);
   const span = (values: ArrayLike<number>): number => extent(values)[1] - extent(values)[0];
   for (const { formula, bits, column } of columnsOf([...variables, ...productsOf(variables)], sample)) {
-    const least = Math.max(2, Math.floor(span(column) / (span(counts) + 1)));
-    const most = Math.min(span(column) / (span(counts) - 1), extent(column)[1], least + MAX_DIVISORS_TRIED);
-    for (let divisor = least; divisor <= most; divisor++) {
+    const min = Math.max(2, Math.floor(span(column) / (span(counts) + 1)));
+    const max = Math.min(span(column) / (span(counts) - 1), extent(column)[1], min + MAX_DIVISORS_TRIED);
+    for (let divisor = min; divisor <= max; divisor++) {
       const [low, high] = extent(column.map((x, row) => divisor * at(counts, row) - x));
       if (high - low >= divisor) continue;
       const ranges = [["ceil", high - divisor + 1, low] as const, ["floor", high, low + divisor - 1] as const];
@@ -167,12 +167,12 @@ function shifted(formula: Formula, by: number): Formula {
 
 /** A sum with an upper or lower limit, such as `min(32, size - 32 * i)`: a chunk's length. */
 function searchLimited(examples: readonly RuleExample[], vocabulary: Vocabulary, search: Search): void {
-  const [least, most] = extent(examples.map(({ value }) => value as number));
+  const [min, max] = extent(examples.map(({ value }) => value as number));
   const isAbove = ({ values, isNumeric }: ScopeVariable): boolean =>
     isNumeric && examples.every(({ value }, row) => value <= at(values, row));
   const limits: Array<["min" | "max", Feature]> = [
-    ["min", { formula: number(most), bits: constantBits(most, vocabulary) }],
-    ["max", { formula: number(least), bits: numberBits(least) }],
+    ["min", { formula: number(max), bits: constantBits(max, vocabulary) }],
+    ["max", { formula: number(min), bits: numberBits(min) }],
     ...variablesOf(examples)
       .filter(isAbove)
       .map((variable): ["min", Feature] => ["min", variable]),

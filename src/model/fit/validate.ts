@@ -84,10 +84,10 @@ function scaledErrors(validation: HeldOutPredictions, { kept, training: { shape 
 /** The last of the validations whose error lies within one standard error of the least (Breiman and others, 1984). */
 function oneStandardErrorRule(validations: readonly HeldOutPredictions[], round: Round): number {
   const errors = validations.map((validation) => scaledErrors(validation, round));
-  const least = errors.reduce((a, b) => (mean(b) < mean(a) ? b : a));
+  const best = errors.reduce((a, b) => (mean(b) < mean(a) ? b : a));
   const index = errors.findLastIndex((own) => {
-    const excess = own.map((error, cell) => error - at(least, cell));
-    return mean(excess) <= Math.min(standardDeviation(excess) / Math.sqrt(excess.length), MAX_EXCESS * mean(least));
+    const excess = own.map((error, cell) => error - at(best, cell));
+    return mean(excess) <= Math.min(standardDeviation(excess) / Math.sqrt(excess.length), MAX_EXCESS * mean(best));
   });
   return Math.max(index, 0);
 }

@@ -45,7 +45,7 @@ class Sampler {
 
   constructor(
     private readonly kconfig: Kconfig,
-    private readonly most: number,
+    private readonly maxCount: number,
     private readonly observer: Observer,
     private readonly signal?: AbortSignal,
   ) {}
@@ -59,8 +59,8 @@ class Sampler {
 
   checkSize(size: number): void {
     this.signal?.throwIfAborted();
-    if (size <= this.most) return;
-    throw new WattomataError(`the plan has more than ${formatCount(this.most, "configuration")}`, {
+    if (size <= this.maxCount) return;
+    throw new WattomataError(`the plan has more than ${formatCount(this.maxCount, "configuration")}`, {
       nextStep: "Choose fewer with --random N, or allow more with --max-builds.",
     });
   }

@@ -95,10 +95,10 @@ function signedTerms(leaf: Leaf, unit: string | undefined, domain: Printable["do
   const estimates = estimatesOf(leaf);
   const coefficients = { estimates, extraDigits: leaf.type === "static" ? 0 : extraDigitsFor(leaf, estimates, domain) };
   const products = productsOf(leaf.type === "static" ? { kind: "coefficient", index: 0 } : leaf.formula, coefficients);
-  const [least, most] = extent(
+  const [min, max] = extent(
     products.filter(({ below }) => below.length === 0).map(({ scalar }) => Math.abs(scalar.value)),
   );
-  const sharesUnit = unit !== undefined && most <= ONE_PREFIX * least;
+  const sharesUnit = unit !== undefined && max <= ONE_PREFIX * min;
   const groups = groupBy(products, (product) =>
     product.below.length > 0 || sharesUnit ? product.below.map(keyOf).sort().join() : product,
   );

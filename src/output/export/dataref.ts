@@ -82,11 +82,11 @@ function figuresOf({ subject, attribute, view: { observations } }: ModelEntry): 
   const factor = isMicro ? MICRO : 1;
   const unit = attribute.unit && siunitx(isMicro ? `µ${attribute.unit}` : attribute.unit);
   const node = isMicro ? scaleNode(attribute.node, factor) : attribute.node;
-  const [least, most] = observations ? extent(observations.predicted).map((value) => value * factor) : [];
+  const [min, max] = observations ? extent(observations.predicted).map((value) => value * factor) : [];
   return [
     ...(displayNode(attribute).kind === "forest" ? [] : leafFigures(node, unit)),
-    ["min", least, unit],
-    ["max", most, unit],
+    ["min", min, unit],
+    ["max", max, unit],
     ["leaves", sizeOf(node).leaves],
     ["depth", sizeOf(node).depth],
     ["observations", observations?.total],

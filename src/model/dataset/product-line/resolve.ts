@@ -65,10 +65,9 @@ class Resolver {
     if (expression[0] === "choice") return this.mode(this.choices.get(expression[1]));
     const [operator, ...operands] = expression;
     if (operator === "not") return ON - this.level(at(operands, 0));
-    if (operator === "and")
-      return operands.reduce((least, operand) => least && Math.min(least, this.level(operand)), ON);
+    if (operator === "and") return operands.reduce((min, operand) => min && Math.min(min, this.level(operand)), ON);
     if (operator === "or")
-      return operands.reduce((most, operand) => (most === ON ? ON : Math.max(most, this.level(operand))), OFF);
+      return operands.reduce((max, operand) => (max === ON ? ON : Math.max(max, this.level(operand))), OFF);
     const numbers = operands.map((operand) => this.number(operand));
     const sides = numbers.every((number) => number !== undefined)
       ? numbers

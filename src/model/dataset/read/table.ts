@@ -101,8 +101,8 @@ function warnOfThousands(name: string, texts: readonly string[], places: readonl
   const isGrouped = row >= 0 && texts.every((text) => !text.includes(".") || MAYBE_POINT_THOUSANDS.test(text));
   if (!isGrouped) return;
   // A 200 among 152.871 and 251.119 is a round number of their own size.
-  const [least] = extent(texts.filter((text) => text.includes(".")).map((text) => Math.abs(parseNumber(text) ?? 0)));
-  if (!texts.some((text) => /^[1-9]\d\d$/.test(text) && Number(text) >= 10 * least)) return;
+  const [min] = extent(texts.filter((text) => text.includes(".")).map((text) => Math.abs(parseNumber(text) ?? 0)));
+  if (!texts.some((text) => /^[1-9]\d\d$/.test(text) && Number(text) >= 10 * min)) return;
   warn({
     code: "maybe-thousands",
     message: `the point in "${texts[row]}" in the column ${name} is read as a decimal one, and may mark thousands`,

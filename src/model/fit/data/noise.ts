@@ -73,6 +73,6 @@ function devianceUnder(shape: NoiseShape, scatter: SquaredDeviations): number {
 export function fitNoiseShape(scatter: SquaredDeviations): NoiseShape {
   const shapes = shapesFor(scatter.levels);
   const deviances = shapes.map((shape) => devianceUnder(shape, scatter));
-  const least = Math.min(...deviances);
-  return at(shapes, at(deviances, 0) - least > MIN_DEVIANCE_GAIN ? deviances.indexOf(least) : 0);
+  const minDeviance = Math.min(...deviances);
+  return at(shapes, at(deviances, 0) - minDeviance > MIN_DEVIANCE_GAIN ? deviances.indexOf(minDeviance) : 0);
 }

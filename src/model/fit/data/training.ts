@@ -136,18 +136,18 @@ export function trainingSubset(training: Training, cells: readonly number[]): Tr
 
 const CELLS_A_LEVEL = 4;
 
-/** About `most` cells at random, and a few for each rare value of a parameter that has few values. */
-export function trainingSample(training: Training, most: number, seed: number): Training {
+/** About `maxCells` cells at random, and a few for each rare value of a parameter that has few values. */
+export function trainingSample(training: Training, maxCells: number, seed: number): Training {
   const { size, columns } = training.design;
-  if (size <= most) return training;
+  if (size <= maxCells) return training;
   const order = seededRandom(seed).shuffled(range(size));
-  const chosen = new Set(order.slice(0, most));
-  for (const { levels, codes } of columns.filter((column) => column.levels.length * CELLS_A_LEVEL * 4 <= most)) {
+  const chosen = new Set(order.slice(0, maxCells));
+  for (const { levels, codes } of columns.filter((column) => column.levels.length * CELLS_A_LEVEL * 4 <= maxCells)) {
     const seen = new Int32Array(levels.length + 1);
     for (const cell of order) {
       const slot = (codes[cell] as number) + 1;
       seen[slot] = (seen[slot] as number) + 1;
-      if ((seen[slot] as number) <= CELLS_A_LEVEL && chosen.size < 1.5 * most) chosen.add(cell);
+      if ((seen[slot] as number) <= CELLS_A_LEVEL && chosen.size < 1.5 * maxCells) chosen.add(cell);
     }
   }
   return trainingSubset(training, [...chosen]);

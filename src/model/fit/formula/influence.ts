@@ -51,14 +51,14 @@ export function unsupportedTerm(
   const simple = columns.filter((_, index) => isSimple(at(terms, index)));
   const withAll = leverages(columns, byTerm, design.size);
   const withSimple = leverages(simple, influences(simple, target), design.size);
-  let [weakest, most]: [number | undefined, number] = [undefined, 0];
+  let [weakest, maxShare]: [number | undefined, number] = [undefined, 0];
   for (const [index, influence] of byTerm.entries()) {
     if (isSimple(at(terms, index))) continue;
     const whole = dot(influence, influence);
     for (let cell = 0; cell < design.size; cell++) {
       const share = count[cell] === 1 ? (influence[cell] as number) ** 2 / whole : 0;
       const isInterpolated = (withAll[cell] as number) > MAX_LEVERAGE && (withSimple[cell] as number) < MAX_LEVERAGE;
-      if (share > most && (share > MAX_INFLUENCE || isInterpolated)) [weakest, most] = [index, share];
+      if (share > maxShare && (share > MAX_INFLUENCE || isInterpolated)) [weakest, maxShare] = [index, share];
     }
   }
   return weakest;

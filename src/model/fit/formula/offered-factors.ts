@@ -20,10 +20,10 @@ function categoriesOf(column: DesignColumn): Value[] {
 
 function curvesOf(shapes: readonly BasisFunction[], values: number[], parameter: number): Curve[] {
   // Two values tell only the simplest shapes apart, and a constant can be searched only with four.
-  const fewest = (shape: BasisFunction): number => (shape.starts ? 4 : shape.isPower && shape.cost <= 3 ? 2 : 3);
+  const minValues = (shape: BasisFunction): number => (shape.starts ? 4 : shape.isPower && shape.cost <= 3 ? 2 : 3);
   const isFlag = values.length === 2 && values.includes(0);
   return shapes
-    .filter((shape) => values.length >= fewest(shape) && shape.suits(values) && (!isFlag || shape === LINEAR))
+    .filter((shape) => values.length >= minValues(shape) && shape.suits(values) && (!isFlag || shape === LINEAR))
     .flatMap((shape) =>
       (shape.starts?.(values) ?? [0]).map((constant) => ({ kind: "curve", parameter, shape, constant })),
     );

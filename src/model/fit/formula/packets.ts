@@ -35,6 +35,6 @@ export function headerSizes(lengths: readonly number[], size: number): number[] 
   // The last one would push all lengths on, as no header does.
   const headers = spills
     .slice(0, -1)
-    .map((least, index) => (least === 1 ? 1 : Math.floor((least + at(spills, index + 1) - 1) / 2)));
+    .map((spill, index) => (spill === 1 ? 1 : Math.floor((spill + at(spills, index + 1) - 1) / 2)));
   return headers.length <= MAX_HEADERS ? headers : [];
 }

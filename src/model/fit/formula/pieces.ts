@@ -19,8 +19,8 @@ const SAWTOOTH = 1 / Math.sqrt(12);
 /** dfatool's formulas cannot round, so that each packet becomes a step. Past the measured lengths they become a slope. */
 function stepsOf(piece: FormulaPiece, { parameter, constant: size, header }: Packets, design: Design): FormulaPiece[] {
   const { levels } = at(design.columns, parameter);
-  const fewest = Math.min(Math.ceil((Number(levels[0]) + header) / size), 1);
-  const most = Math.ceil((Number(levels.at(-1)) + header) / size);
+  const minPackets = Math.min(Math.ceil((Number(levels[0]) + header) / size), 1);
+  const maxPackets = Math.ceil((Number(levels.at(-1)) + header) / size);
   const step = (indicator: Indicator, share: number, ...curves: Curve[]): FormulaPiece => ({
     ...piece,
     multiple: piece.multiple * share,
@@ -30,10 +30,13 @@ function stepsOf(piece: FormulaPiece, { parameter, constant: size, header }: Pac
   });
   const after = (packets: number): Indicator => ({ kind: "above", parameter, constant: packets * size - header });
   return [
-    ...(fewest > 0 ? [step({ kind: "set", parameter, constant: 0 }, fewest)] : []),
-    ...range(most - fewest).map((more) => step(after(fewest + more), 1)),
-    step(after(most), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
-    { ...step(after(most), (header + (size - 1) / 2) / size - most), uncertainty: piece.multiple * SAWTOOTH },
+    ...(minPackets > 0 ? [step({ kind: "set", parameter, constant: 0 }, minPackets)] : []),
+    ...range(maxPackets - minPackets).map((more) => step(after(minPackets + more), 1)),
+    step(after(maxPackets), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
+    {
+      ...step(after(maxPackets), (header + (size - 1) / 2) / size - maxPackets),
+      uncertainty: piece.multiple * SAWTOOTH,
+    },
   ];
 }
 

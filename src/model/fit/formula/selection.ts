@@ -70,29 +70,29 @@ export class TermSelection {
 
   /** The term that would gain most by entering. The earlier one wins a tie. */
   strongestOut(): number | undefined {
-    let [chosen, most]: [number | undefined, number] = [undefined, this.negligible];
+    let [chosen, max]: [number | undefined, number] = [undefined, this.negligible];
     for (let index = FIRST_OPTIONAL; index < this.pool.length; index++) {
       const gain = this.regression.isIn[index] ? 0 : this.regression.change(index);
-      if (gain > most * (1 + 1e-6)) [chosen, most] = [index, gain];
+      if (gain > max * (1 + 1e-6)) [chosen, max] = [index, gain];
     }
     return chosen;
   }
 
   weakestIn(): number | undefined {
-    let [chosen, least]: [number | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
+    let [chosen, minLoss]: [number | undefined, number] = [undefined, Number.POSITIVE_INFINITY];
     for (let index = FIRST_OPTIONAL; index < this.pool.length; index++) {
       const loss = this.regression.isIn[index] ? this.regression.change(index) : Number.POSITIVE_INFINITY;
-      if (loss < least) [chosen, least] = [index, loss];
+      if (loss < minLoss) [chosen, minLoss] = [index, loss];
     }
     return chosen;
   }
 
-  /** Lets terms enter above an F value and leave below half of it, up to `most` terms (Efroymson, 1960). */
-  settle(toEnter: number, most: number): void {
+  /** Lets terms enter above an F value and leave below half of it, up to `max` terms (Efroymson, 1960). */
+  settle(toEnter: number, max: number): void {
     if (this.size === 0) this.toggle(FIRST_OPTIONAL - 1);
     for (let step = 0; step < 3 * this.pool.length && this.rss > 0; step++) {
       const weakest = this.weakestIn();
-      const strongest = this.size < most ? this.strongestOut() : undefined;
+      const strongest = this.size < max ? this.strongestOut() : undefined;
       if (weakest !== undefined && this.significance(weakest) < toEnter / 2) this.toggle(weakest);
       else if (strongest !== undefined && this.significance(strongest) > toEnter) this.toggle(strongest);
       else return;

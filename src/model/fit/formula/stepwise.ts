@@ -26,7 +26,7 @@ const BUDGET = 6e9;
 const STOP_MARGIN = 10;
 
 /** Lets in the significant trials, or else the best one whatever it gains. Says whether any was significant. */
-function enterTerms(selection: TermSelection, trials: readonly Term[], bar: number, most: number): boolean {
+function enterTerms(selection: TermSelection, trials: readonly Term[], bar: number, maxSize: number): boolean {
   // Of two that gain the same, the shorter is the more likely.
   const ranked = trials
     .map((term) => ({ term, score: selection.preview(term) / (1 + 0.1 * term.length) }))
@@ -35,7 +35,7 @@ function enterTerms(selection: TermSelection, trials: readonly Term[], bar: numb
   const significant = ranked.filter(({ score }) => score > bar);
   for (const [rank, { term }] of (significant.length > 0 ? significant : ranked.slice(0, 1)).entries()) {
     const index = selection.offer(term);
-    if (selection.size < most && (rank === 0 || selection.significance(index) > bar)) selection.toggle(index);
+    if (selection.size < maxSize && (rank === 0 || selection.significance(index) > bar)) selection.toggle(index);
   }
   return significant.length > 0;
 }
@@ -47,17 +47,17 @@ function addInteractions(
   settings: StepwiseSettings,
 ): void {
   const { size } = selection.problem.design;
-  const most = Math.min(settings.maxTerms, Math.max(Math.floor(MAX_TERM_SHARE * size), size - 8));
+  const maxSize = Math.min(settings.maxTerms, Math.max(Math.floor(MAX_TERM_SHARE * size), size - 8));
   const screen = new InteractionScreen(selection.problem, factors);
   const bar = 4 + 4 * Math.log(factors.length);
   const tried = Math.min(Math.max(Math.round(1e6 / (size * factors.length)), TRIED_A_ROUND), 4 * TRIED_A_ROUND);
   let work = 0;
   for (let round = 0, idle = 0; round < MAX_ROUNDS && idle <= settings.patience && work < BUDGET; round++) {
-    if (selection.rss === 0 || selection.size >= most) return;
+    if (selection.rss === 0 || selection.size >= maxSize) return;
     const products = screen.best(selection.terms, selection.residuals(), tried, selection.keys);
     const trials = [...curves.filter((term) => !selection.keys.has(termKey(term))), ...products];
-    idle = enterTerms(selection, trials, bar, most) ? 0 : idle + 1;
-    selection.settle(selection.keys.size < size / 2 ? F_TO_ENTER / 2 : F_TO_ENTER, most);
+    idle = enterTerms(selection, trials, bar, maxSize) ? 0 : idle + 1;
+    selection.settle(selection.keys.size < size / 2 ? F_TO_ENTER / 2 : F_TO_ENTER, maxSize);
     work += (selection.size / 4 + 2 * trials.length) * size * factors.length * (idle > 0 ? 20 : 1);
   }
 }
@@ -65,14 +65,14 @@ function addInteractions(
 /** The sums on the way as the weakest term is taken out again and again, the longest first. */
 function backwardElimination(selection: TermSelection): FormulaCandidate[] {
   const sums: FormulaCandidate[] = [];
-  for (let least = Number.POSITIVE_INFINITY; ; ) {
+  for (let minScore = Number.POSITIVE_INFINITY; ; ) {
     const { problem, terms, rss } = selection;
     // The same factor is always the same object here.
     const sum = candidateOf(problem, terms, rss, [...new Set(terms.flat())]);
     sums.push(sum);
-    least = Math.min(least, sum.score);
+    minScore = Math.min(minScore, sum.score);
     const weakest = selection.weakestIn();
-    const isFarFromBest = terms.length > FEW_EFFECTS && sum.score > least + STOP_MARGIN * terms.length;
+    const isFarFromBest = terms.length > FEW_EFFECTS && sum.score > minScore + STOP_MARGIN * terms.length;
     if (weakest === undefined || (isFarFromBest && selection.significance(weakest) > STOP_MARGIN)) return sums;
     selection.toggle(weakest);
   }

@@ -61,13 +61,13 @@ function tuneThresholds(problem: RegressionProblem, start: Term[]): Term[] {
     const column = at(problem.design.columns, factor.parameter);
     const threshold = factor.constant;
     let code = column.levels.findLastIndex((level) => Number(level) <= threshold);
-    let least = fitTerms(problem, terms).rss;
+    let minRss = fitTerms(problem, terms).rss;
     for (let stride = column.levels.length >> 4; stride >= 1; stride = stride > 1 ? Math.ceil(stride / 2) : 0) {
       for (const other of [code - stride, code + stride].filter((one) => one >= 0 && one < column.levels.length - 1)) {
         const moved: typeof factor = { ...factor, constant: thresholdBetween(column, other, other + 1) };
         const trial = withFactorReplaced(terms, factor, moved);
         const { rss } = fitTerms(problem, trial);
-        if (rss < least) [terms, factor, code, least] = [trial, moved, other, rss];
+        if (rss < minRss) [terms, factor, code, minRss] = [trial, moved, other, rss];
       }
     }
   }

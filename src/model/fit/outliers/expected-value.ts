@@ -58,8 +58,8 @@ function adjusted(node: ModelNode, totals: Totals): ModelNode {
 
 function outlierCounts({ outliers }: Fitted, { design, rowsOf }: Cells): OutlierCounts {
   const sizes = outliers.map(({ value, expected }) => Math.abs(value - expected) / (Math.abs(expected) || 1));
-  const least = MIN_RELATIVE_SIZE * quantile(sizes, 0.9);
-  const large = new Set(outliers.filter((_, index) => at(sizes, index) >= least).map(({ row }) => row));
+  const minSize = MIN_RELATIVE_SIZE * quantile(sizes, 0.9);
+  const large = new Set(outliers.filter((_, index) => at(sizes, index) >= minSize).map(({ row }) => row));
   return {
     design,
     observations: rowsOf.map(({ length }) => length),

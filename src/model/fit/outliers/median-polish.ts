@@ -25,8 +25,8 @@ export function likelyOutliers(design: Design, values: ReadonlyArray<number | un
   const measured = range(design.size).filter((cell) => values[cell] !== undefined);
   const sign = Math.sign(median(measured.map((cell) => Number(values[cell]))));
   const sizes = measured.map((cell) => sign * Number(values[cell]));
-  const most = MAX_OUTLYING_SHARE * measured.length;
-  const isOneSigned = sizes.filter((size) => size <= 0).length <= most / 2;
+  const maxCount = MAX_OUTLYING_SHARE * measured.length;
+  const isOneSigned = sizes.filter((size) => size <= 0).length <= maxCount / 2;
   if (measured.length < MIN_CELLS || columns.length > MAX_PARAMETERS || !isOneSigned) return new Set();
   const residuals = sizes.map((size) => Math.log(Math.max(size, Number.MIN_VALUE)));
   const bins = columns.flatMap((column) => binsOf(column, measured));
@@ -39,5 +39,5 @@ export function likelyOutliers(design: Design, values: ReadonlyArray<number | un
   const limit = Math.max(DEVIATIONS * robustDeviation(residuals), CLOSE_TO_MODEL);
   const distance = (index: number): number => Math.abs(at(residuals, index));
   const far = [...measured.keys()].filter((index) => distance(index) > limit).sort((a, b) => distance(b) - distance(a));
-  return new Set(far.slice(0, Math.floor(most)).map((index) => at(measured, index)));
+  return new Set(far.slice(0, Math.floor(maxCount)).map((index) => at(measured, index)));
 }

@@ -56,8 +56,8 @@ function robustError(heldOut: HeldOutPredictions, kept: Repeats): number {
 /** Inverse-error weights (after Bates and Granger, 1969). On few cells they are steadier than fitted ones. */
 function weightsOf(errors: readonly number[]): number[] {
   const normalised = (weights: number[]): number[] => weights.map((weight) => weight / sum(weights));
-  const least = Math.min(...errors);
-  const raw = normalised(errors.map((error) => (error === least ? 1 : (least / error) ** WEIGHT_EXPONENT)));
+  const minError = Math.min(...errors);
+  const raw = normalised(errors.map((error) => (error === minError ? 1 : (minError / error) ** WEIGHT_EXPONENT)));
   return normalised(raw.map((weight) => (weight < MIN_WEIGHT ? 0 : weight)));
 }
 

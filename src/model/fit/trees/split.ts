@@ -34,7 +34,7 @@ export class SplitFinder {
     private readonly weight: Float64Array,
     private readonly minLeaf: number,
   ) {
-    const size = design.columns.reduce((most, { levels }) => Math.max(most, levels.length), 0) + 1;
+    const size = design.columns.reduce((max, { levels }) => Math.max(max, levels.length), 0) + 1;
     this.weights = new Float64Array(size);
     this.totals = new Float64Array(size);
     this.slots = new Int32Array(size);
