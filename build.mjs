@@ -46,6 +46,8 @@ const forNode = {
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",
   logLevel: "warning",
+  // Node prints the whole line of an uncaught error.
+  lineLimit: 400,
   // These hold native code or find their own files by path.
   external: ["serialport", "@serialport/*", "usb", "tinypool", "pdfkit", "svg-to-pdfkit", "@viz-js/viz"],
   // Bundled CommonJS packages call `require`.
@@ -106,10 +108,16 @@ await Promise.all([
     ...forNode,
     entryPoints: [
       { in: "src/cli/main.ts", out: "main" },
-      { in: "src/index.ts", out: "index" },
       ...SHARED.map((file) => ({ in: file, out: `common/${basename(file, ".ts")}` })),
       ...entries("src", ".worker.ts", "workers"),
     ],
+  }),
+  // By itself, the library loads a third sooner than when it is split among the commands.
+  build({
+    ...forNode,
+    chunkNames: "library/[name]-[hash]",
+    minifyWhitespace: true,
+    entryPoints: [{ in: "src/index.ts", out: "index" }],
   }),
   build({
     ...forNode,

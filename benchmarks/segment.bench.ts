@@ -1,7 +1,10 @@
 // How fast `segment` is: on a table of two million rows, and on an hour at 100 kS/s. All recordings are simulated.
+
 import { rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { at } from "../src/core/arrays.js";
+import { packagePath } from "../src/core/package-path.js";
 import { seededRandom } from "../src/core/random.js";
 import type { BoardEvent } from "../src/device/firmware/events.js";
 import { formatEvents } from "../src/device/firmware/events-file.js";
@@ -100,18 +103,39 @@ async function timeSegment(
   return timing;
 }
 
-async function tableFigure(folder: string): Promise<Figure> {
+/** The same job as a program of a user's. Its arguments are the library's address and the folder. */
+const PROGRAM = `
+const [, library, folder] = process.argv;
+const { formatSegments, openTrace, readAutomaton, readEvents, segmentTrace } = await import(library);
+const { segments } = await segmentTrace({
+  automaton: await readAutomaton(folder + "/device.dfa"),
+  events: await readEvents(folder + "/events.csv"),
+  trace: await openTrace(folder + "/trace.csv", { voltage_V: 3.3 }),
+  marker: "D0",
+});
+(await import("node:fs")).writeFileSync(folder + "/segments.csv", formatSegments(segments));
+`;
+
+async function tableFigures(folder: string): Promise<Figure[]> {
   const { events, stretches } = simulate(800, 21);
   const trace = join(folder, "trace.csv");
   await writeFile(trace, tableOf(stretches));
   const { seconds } = await timeSegment(folder, events, trace, 5);
   const pandas = timeProgram("/usr/bin/python3", ["-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", trace], 5);
-  return {
-    work: "`segment`: a table of 2.1 M rows with a marker, 800 calls",
-    measured: `${seconds.toFixed(2)} s`,
-    target: "no slower than the peer",
-    peer: pandas && `importing pandas and reading the file: ${pandas.seconds.toFixed(2)} s`,
-  };
+  const library = pathToFileURL(packagePath("dist", "index.js")).href;
+  const program = timeProgram(process.execPath, ["--input-type=module", "-e", PROGRAM, library, folder], 5);
+  if (!program) throw new Error("the library did not segment the table");
+  const target = "no slower than the peer";
+  const peer = pandas && `importing pandas and reading the file: ${pandas.seconds.toFixed(2)} s`;
+  return [
+    {
+      work: "`segment`: a table of 2.1 M rows with a marker, 800 calls",
+      measured: `${seconds.toFixed(2)} s`,
+      target,
+      peer,
+    },
+    { work: "`segment`: the same through the library", measured: `${program.seconds.toFixed(2)} s`, target, peer },
+  ];
 }
 
 async function timeRecording(folder: string, calls: number, seconds: number): ReturnType<typeof timeSegment> {
@@ -134,11 +158,11 @@ async function timeRecording(folder: string, calls: number, seconds: number): Re
 }
 
 export const run: Suite = async (folder) => {
-  const table = await tableFigure(folder);
+  const table = await tableFigures(folder);
   const tenth = await timeRecording(folder, 10_000, 360);
   const hour = await timeRecording(folder, 100_000, 3600);
   return [
-    table,
+    ...table,
     {
       work: "`segment`: an hour at 100 kS/s, 100,000 calls, from our own recording",
       measured: `${hour.seconds.toFixed(1)} s, ${hour.megabytes.toFixed(0)} MB`,
