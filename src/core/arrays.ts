@@ -7,7 +7,10 @@ export function at<T>(items: ArrayLike<T>, index: number): T {
 }
 
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  // `Array.from` with a function is ten times slower.
+  const numbers = new Array<number>(count >= 1 ? Math.floor(count) : 0);
+  for (let index = 0; index < numbers.length; index++) numbers[index] = index;
+  return numbers;
 }
 
 export function unique<T>(items: Iterable<T>): T[] {
