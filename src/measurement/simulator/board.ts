@@ -54,10 +54,10 @@ export class SimulatedBoard {
     this.announce("boot");
   }
 
-  /** The next interval of what the board and the device draw, no longer than `most_s`. */
-  advance(most_s: number): LoadInterval {
+  /** The next interval of what the board and the device draw, no longer than `max_s`. */
+  advance(max_s: number): LoadInterval {
     const whole: LoadInterval = this.current ?? this.activity.next().value ?? this.rest(Number.POSITIVE_INFINITY);
-    const duration_s = Math.min(whole.duration_s, most_s);
+    const duration_s = Math.min(whole.duration_s, max_s);
     this.current = duration_s < whole.duration_s ? { ...whole, duration_s: whole.duration_s - duration_s } : undefined;
     this.now_s += duration_s;
     return { ...whole, duration_s };

@@ -11,8 +11,8 @@ export interface LoadInterval {
 }
 
 export interface LoadSource {
-  /** The next stretch, no longer than `most_s`. */
-  advance(most_s: number): LoadInterval;
+  /** The next stretch, no longer than `max_s`. */
+  advance(max_s: number): LoadInterval;
 }
 
 /** A share of a call's duration, at a power relative to that of its main part. */
@@ -59,10 +59,10 @@ export function withRefreshPulses(source: LoadSource): LoadSource {
   let left: LoadInterval | undefined;
   let [isPulse, untilChange_s] = [false, pause()];
   return {
-    advance(most_s: number): LoadInterval {
-      const whole = left ?? source.advance(most_s);
+    advance(max_s: number): LoadInterval {
+      const whole = left ?? source.advance(max_s);
       const isAsleep = whole.power_W < below_W && !whole.marker;
-      const duration_s = Math.min(whole.duration_s, most_s, isAsleep ? untilChange_s : most_s);
+      const duration_s = Math.min(whole.duration_s, max_s, isAsleep ? untilChange_s : max_s);
       left = duration_s < whole.duration_s ? { ...whole, duration_s: whole.duration_s - duration_s } : undefined;
       if (!isAsleep) return { ...whole, duration_s };
       const power_W = whole.power_W * (1 - share + (isPulse ? (share * period_s) / length_s : 0));
