@@ -28,11 +28,11 @@ async function annotate(sources: RegionSources, truth: Task[] = tasks) {
 const fromLog = (log: string, more: RegionSources = {}, truth = tasks) =>
   annotate({ logs: [scratchFile("uart.log", log)], regions: REGIONS, ...more }, truth);
 
-const late = (most_s: number) => {
+const late = (max_s: number) => {
   const random = seededRandom(3);
   let last_s = 0;
   return (time_s: number) => {
-    last_s = Math.max(last_s, time_s + most_s * random.uniform());
+    last_s = Math.max(last_s, time_s + max_s * random.uniform());
     return last_s;
   };
 };

@@ -7,9 +7,9 @@ import { supplyLine } from "../../../src/measurement/simulator/supply.js";
 
 function sampled(stretches: LoadInterval[], lag_s: number, count: number) {
   const left = stretches.map((stretch) => ({ ...stretch }));
-  const advance = (most_s: number): LoadInterval => {
-    const next = left[0] ?? { duration_s: most_s, power_W: 0 };
-    const taken = { ...next, duration_s: Math.min(most_s, next.duration_s) };
+  const advance = (max_s: number): LoadInterval => {
+    const next = left[0] ?? { duration_s: max_s, power_W: 0 };
+    const taken = { ...next, duration_s: Math.min(max_s, next.duration_s) };
     next.duration_s -= taken.duration_s;
     if (next.duration_s === 0) left.shift();
     return taken;
