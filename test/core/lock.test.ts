@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, readdirSync, symlinkSync, utimesSync } from "node:fs";
+import { cpSync, readdirSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it } from "vitest";
@@ -67,7 +67,8 @@ it("keeps a second record off the file, also while the first is suspended, and n
   const first = spawn(process.execPath, [CLI, ...args], { cwd, stdio: "ignore" });
   const ended = once(first, "exit");
   try {
-    while (first.exitCode === null && !existsSync(join(cwd, "a.wtrace"))) await sleep(10);
+    while (first.exitCode === null && !statSync(join(cwd, "a.wtrace"), { throwIfNoEntry: false })?.size)
+      await sleep(10);
     first.kill("SIGSTOP");
     expect(await wattomata([...args, "--duration", "10ms"], cwd)).toMatchObject({
       status: 1,
@@ -78,5 +79,5 @@ it("keeps a second record off the file, also while the first is suspended, and n
     await ended;
   }
   await succeed([...args, "--duration", "10ms"], cwd);
-  expect(readdirSync(cwd)).toEqual(["a.wtrace"]);
+  expect(readdirSync(cwd).sort()).toEqual(["a.wtrace", "a.wtrace.bak"]);
 });
