@@ -34,7 +34,7 @@ describe("the life in the viewer", () => {
   it("tells of self-discharge over a long life, unless it is given", () => {
     const notes = (context) => lifeOf({ every: "100s", between: "1uA" }, context).note;
     expect([notes({}), notes({ selfDischarge_Hz: 1e-9 })]).toEqual([
-      expect.stringContaining("needs --self-discharge"),
+      expect.stringContaining("leaves out self-discharge"),
       "That is a mean of 2.000\u00a0µA.",
     ]);
   });
