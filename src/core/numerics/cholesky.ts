@@ -101,9 +101,8 @@ export function isIndependent({ size, lower }: Cholesky, column: number): boolea
   return (lower[column * size + column] as number) > 0;
 }
 
-/** Solves L·Lᵀ·x = b, with 0 for dependent columns. */
-export function solve({ size, lower }: Cholesky, b: Float64Array): Float64Array {
-  const x = zeros(size);
+/** Solves L·Lᵀ·x = b for x, with 0 for dependent columns. */
+export function solve({ size, lower }: Cholesky, b: Float64Array, x = zeros(size)): Float64Array {
   for (let row = 0; row < size; row++) {
     const pivot = lower[row * size + row] as number;
     x[row] = pivot > 0 ? ((b[row] as number) - dotAt(lower, row * size, x, 0, row)) / pivot : 0;

@@ -1,8 +1,8 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
-import { invert } from "../../../core/numerics/cholesky.js";
 import { type Factor, familyOf, nonlinearParameters, type Term } from "./factor.js";
-import { type FittedTerms, neighboursOf, removalsOf, stateOf } from "./moves.js";
+import { neighboursOf, withoutWeakest } from "./moves.js";
 import { bestOf, type FormulaCandidate, isAtNoise, type RegressionProblem } from "./problem.js";
+import { type FittedTerms, TermFitter } from "./term-fits.js";
 import { type SearchTerm, TermSpace } from "./term-space.js";
 
 export interface BeamSettings {
@@ -21,12 +21,25 @@ const MAX_TERMS_TO_REPLACE = 12;
 const WIDTH_AT_NOISE = 2;
 const CANDIDATES_TO_TUNE = 2;
 
-const byId = (a: SearchTerm, b: SearchTerm): number => a.id - b.id;
-const keyOf = (products: readonly SearchTerm[]): string =>
-  products
-    .map(({ id }) => id)
-    .sort((a, b) => a - b)
-    .join();
+const termsOf = ({ products }: FittedTerms): Term[] => products.map(({ term }) => term);
+
+function keyOf(products: readonly SearchTerm[]): number {
+  let key = 0;
+  for (const { hash } of products) key += hash;
+  return key;
+}
+
+/** By insertion, since they are few and nearly in order. */
+function sortedById(products: readonly SearchTerm[]): SearchTerm[] {
+  const sorted: SearchTerm[] = [];
+  for (const product of products) {
+    let position = sorted.length;
+    for (; position > 0 && (sorted[position - 1] as SearchTerm).id > product.id; position--)
+      sorted[position] = sorted[position - 1] as SearchTerm;
+    sorted[position] = product;
+  }
+  return sorted;
+}
 
 /** A floating search (Pudil and others, 1994) that keeps the few best formulas of each length. */
 class Beam {
@@ -35,14 +48,17 @@ class Beam {
   /** For each length and choice of shapes with a searched constant, the best. Tuning may make it the best of all. */
   readonly untuned = new Map<string, FittedTerms>();
   /** The scores of all sets so far. To keep their fits too would cost more in garbage collection than it saves. */
-  private readonly scores = new Map<string, number>();
-  private readonly pruned = new Set<string>();
+  private readonly scores = new Map<number, number>();
+  private readonly pruned = new Set<number>();
   private readonly expanded = new Set<FittedTerms>();
+  private readonly fitter: TermFitter;
 
   constructor(
     private readonly space: TermSpace,
     private readonly settings: BeamSettings,
-  ) {}
+  ) {
+    this.fitter = new TermFitter(space);
+  }
 
   get bestByLength(): FittedTerms[] {
     return this.fronts.flatMap((front) => front.slice(0, 1));
@@ -51,7 +67,7 @@ class Beam {
   /** Returns the fit only of a set that is new. */
   offer(unsorted: readonly SearchTerm[], key = keyOf(unsorted)): FittedTerms | undefined {
     if (this.scores.has(key)) return undefined;
-    const state = stateOf(this.space, unsorted.toSorted(byId));
+    const state = this.fitter.fit(sortedById(unsorted));
     this.scores.set(key, state?.score ?? Number.POSITIVE_INFINITY);
     if (state && unsorted.length <= this.settings.maxTerms && Number.isFinite(state.score)) {
       this.rank(state);
@@ -73,8 +89,8 @@ class Beam {
   }
 
   private noteUntuned(state: FittedTerms): void {
-    if (state.tunable.length !== 1) return;
-    const key = `${state.products.length} ${familyOf(at(state.tunable, 0))}`;
+    if (state.size !== state.products.length + 1) return;
+    const key = `${state.products.length} ${familyOf(at(this.space.factors, state.tunable))}`;
     if (state.score < (this.untuned.get(key)?.score ?? Number.POSITIVE_INFINITY)) this.untuned.set(key, state);
   }
 
@@ -85,8 +101,8 @@ class Beam {
     const offered = this.offer(products, key);
     if (scoreToBeat !== undefined && !((this.scores.get(key) as number) < scoreToBeat)) return;
     this.pruned.add(key);
-    const state = offered ?? stateOf(this.space, products.toSorted(byId));
-    const [shorter] = state ? removalsOf(state, invert(state.cholesky), 1) : [];
+    const state = offered ?? this.fitter.fit(sortedById(products));
+    const shorter = state && withoutWeakest(this.fitter, state);
     if (shorter) this.offerPruned(shorter, state?.score);
   }
 
@@ -111,7 +127,7 @@ class Beam {
     const state = this.expanded.has(best) ? next : best;
     if (!state) return false;
     this.expanded.add(state);
-    for (const products of neighboursOf(this.space, state)) this.offer(products);
+    for (const products of neighboursOf(this.fitter, state)) this.offer(products);
     return true;
   }
 
@@ -122,7 +138,7 @@ class Beam {
   private replaceCurves(state: FittedTerms): void {
     const { space } = this;
     if (state.products.length > MAX_TERMS_TO_REPLACE) return;
-    for (const parameter of nonlinearParameters(state.terms)) {
+    for (const parameter of nonlinearParameters(termsOf(state))) {
       const curves = [...space.factors.keys()].filter((index) => {
         const factor = at(space.factors, index);
         return factor.parameter === parameter && factor.kind === "curve";
@@ -151,11 +167,14 @@ export function searchBeam(
   beam.run();
   const toTune = groupBy(
     [...beam.untuned.values()].sort((a, b) => a.score - b.score),
-    ({ terms }) => terms.length,
+    ({ products }) => products.length,
   );
   const states = unique([
     ...beam.bestByLength,
     ...[...toTune.values()].flatMap((some) => some.slice(0, CANDIDATES_TO_TUNE)),
   ]);
-  return states.map(({ terms, rss, cost, size, score }) => ({ terms, rss, cost, size, score }));
+  return states.map((state) => {
+    const { rss, cost, size, score } = state;
+    return { terms: termsOf(state), rss, cost, size, score };
+  });
 }

@@ -1,22 +1,13 @@
 import { at, groupBy, unique } from "../../../core/arrays.js";
-import { evaluateFormula } from "../../../core/formula/evaluate.js";
-import { copyOf } from "../../../core/numerics/vectors.js";
+import { copyOf, zeros } from "../../../core/numerics/vectors.js";
 import type { Value } from "../../../core/values.js";
 import { type Design, type DesignColumn, UNSET } from "../../design.js";
-import { argumentColumn, type Partner, partnerKey } from "./combination.js";
-import { type BasisFunction, PLAIN_SHAPES, RARE_SHAPES, RECIPROCAL } from "./shapes.js";
+import { argumentColumn, type Partner } from "./combination.js";
+import type { Curve } from "./curve.js";
+import { PLAIN_SHAPES, RECIPROCAL } from "./shapes.js";
 
 /** A function of a parameter, which is given by its index. It is 0 where the parameter is unset. */
 export type Factor = Curve | Indicator | Packets;
-
-export interface Curve {
-  kind: "curve";
-  parameter: number;
-  shape: BasisFunction;
-  /** The shape's `k`, or 0 if it has none. */
-  constant: number;
-  partner?: Partner;
-}
 
 /** 1 where a condition holds, and else 0. */
 export type Indicator =
@@ -38,8 +29,6 @@ export type Term = readonly Factor[];
 /** Which factors a search may use. */
 export type Allows = (factor: Factor) => boolean;
 
-const SHAPE_NUMBERS = new Map([...PLAIN_SHAPES, ...RARE_SHAPES].map((shape, index) => [shape, index]));
-
 const partnerOf = (factor: Factor): Partner | undefined => (factor.kind === "curve" ? factor.partner : undefined);
 
 export const isJoint = (factor: Factor): boolean => partnerOf(factor) !== undefined;
@@ -48,18 +37,16 @@ export const isJoint = (factor: Factor): boolean => partnerOf(factor) !== undefi
 export const columnFor = (factor: Factor, design: Design): DesignColumn =>
   argumentColumn(design, factor.parameter, partnerOf(factor));
 
-function kindKey(factor: Factor): string {
-  if (factor.kind !== "curve") return factor.kind === "packets" ? `packets+${factor.header}` : factor.kind;
-  return `${SHAPE_NUMBERS.get(factor.shape)}${factor.partner ? ` of ${partnerKey(factor.partner)}` : ""}`;
-}
-
 export function factorKey(factor: Factor): string {
-  return `${factor.parameter} ${kindKey(factor)} ${factor.constant}`;
+  if (factor.kind === "curve") return factor.key;
+  return factor.kind === "equals" ? familyOf(factor) : `${familyOf(factor)} ${factor.constant}`;
 }
 
 /** What factors share that differ only in a threshold or a searched constant. */
 export function familyOf(factor: Factor): string {
-  return factorKey(factor.kind === "equals" ? factor : { ...factor, constant: 0 });
+  if (factor.kind === "curve") return factor.family;
+  if (factor.kind === "equals") return `${factor.parameter} equals ${factor.constant}`;
+  return `${factor.parameter} ${factor.kind === "packets" ? `packets+${factor.header}` : factor.kind}`;
 }
 
 export function termKey(term: Term): string {
@@ -109,18 +96,13 @@ export function valueAt(factor: Factor, x: Value): number {
   if (factor.kind === "set") return 1;
   if (factor.kind === "packets") return Math.ceil((Number(x) + factor.header) / factor.constant);
   if (factor.kind !== "curve") return Number(Number(x) > factor.constant === (factor.kind === "above"));
-  const value = Number(evaluateFormula(factor.shape.formula, { name: (name) => (name === "x" ? x : factor.constant) }));
-  return factor.shape.divides ? 1 / value : value;
+  return factor.valueAt(x);
 }
 
-/** A search asks for the same factors' values thousands of times, and a formula is slow to evaluate. */
-const LAST_VALUES = new WeakMap<Factor, { column: DesignColumn; values: Float64Array }>();
-
 export function valuesByLevel(factor: Factor, column: DesignColumn): Float64Array {
-  const last = LAST_VALUES.get(factor);
-  if (last?.column === column) return last.values;
-  const values = new Float64Array(column.levels.map((level) => valueAt(factor, level)));
-  LAST_VALUES.set(factor, { column, values });
+  if (factor.kind === "curve") return factor.valuesByLevel(column);
+  const values = zeros(column.levels.length);
+  for (let code = 0; code < values.length; code++) values[code] = valueAt(factor, column.levels[code] as Value);
   return values;
 }
 

@@ -6,7 +6,8 @@ import { sum } from "../../../core/statistics.js";
 import type { Design } from "../../design.js";
 import type { Leaf } from "../../evaluate.js";
 import type { LeafError } from "../../nodes.js";
-import { type Curve, distinctFactors, factorKey, isTunable, termKey } from "./factor.js";
+import type { Curve } from "./curve.js";
+import { distinctFactors, factorKey, isTunable, termKey } from "./factor.js";
 import type { FormulaPiece } from "./pieces.js";
 import type { RegressionSolution } from "./solve.js";
 

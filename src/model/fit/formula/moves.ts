@@ -1,27 +1,8 @@
-import { at, unique } from "../../../core/arrays.js";
-import { type Cholesky, DEPENDENT, factorise, invert, solve } from "../../../core/numerics/cholesky.js";
-import { residualsOf } from "../../../core/numerics/least-squares.js";
-import { dot, zeros } from "../../../core/numerics/vectors.js";
-import { type Curve, type Factor, isTunable } from "./factor.js";
-import {
-  CONSTANT_COST,
-  devianceSlope,
-  FACTOR_COST,
-  type FormulaCandidate,
-  parameterCost,
-  parametersCost,
-  scorerFor,
-  termCost,
-} from "./problem.js";
+import { DEPENDENT, invert } from "../../../core/numerics/cholesky.js";
+import { zeros } from "../../../core/numerics/vectors.js";
+import { CONSTANT_COST, devianceSlope, FACTOR_COST, parameterCost, type Scorer, termCost } from "./problem.js";
+import type { FittedTerms, TermFitter } from "./term-fits.js";
 import type { SearchTerm, TermSpace } from "./term-space.js";
-
-/** A set of terms, fitted. */
-export interface FittedTerms extends FormulaCandidate {
-  products: readonly SearchTerm[];
-  tunable: Curve[];
-  cholesky: Cholesky;
-  coefficients: Float64Array;
-}
 
 /** Adding `base` times a factor, in place of the term at `replaced` if that is not -1. */
 interface Move {
@@ -31,128 +12,110 @@ interface Move {
   replaced: number;
 }
 
-/** Below this share of the target's squared length, an RSS found by subtraction has too few digits. */
-const CANCELLATION = 1e-6;
 const SHORTLIST = 6;
+const REMOVALS = 3;
 
-/** Undefined if one term depends on the others. */
-export function stateOf(space: TermSpace, products: readonly SearchTerm[]): FittedTerms | undefined {
-  const { problem } = space;
-  const size = products.length;
-  const gram = zeros(size * size);
-  const withTarget = zeros(size);
-  let cost = 0;
-  for (let row = 0; row < size; row++) {
-    const product = products[row] as SearchTerm;
-    for (let column = 0; column <= row; column++)
-      gram[row * size + column] = space.dot(product, products[column] as SearchTerm);
-    withTarget[row] = product.withTarget;
-    cost += product.cost;
+/** The moves with the lowest estimates, ascending. */
+class Shortlist {
+  readonly moves: Move[] = [];
+  /** What another's estimate must be below. */
+  bar = Number.POSITIVE_INFINITY;
+
+  add(estimate: number, base: SearchTerm, factor: number, replaced: number): void {
+    const { moves } = this;
+    let position = Math.min(moves.length, SHORTLIST - 1);
+    for (; position > 0 && (moves[position - 1] as Move).estimate > estimate; position--)
+      moves[position] = moves[position - 1] as Move;
+    moves[position] = { estimate, base, factor, replaced };
+    if (moves.length === SHORTLIST) this.bar = (moves[SHORTLIST - 1] as Move).estimate;
   }
-  const cholesky = factorise(gram, size);
-  space.work += size ** 3 / 6 + 30 * size ** 2 + 2000;
-  if (cholesky.rank < size) return undefined;
-  const coefficients = solve(cholesky, withTarget);
-  const whole = space.targetSquares;
-  let rss = whole - dot(coefficients, withTarget);
-  if (rss < CANCELLATION * whole) {
-    const columns = products.map(({ column }) => column);
-    const residuals = residualsOf(columns, coefficients, problem.target);
-    rss = dot(residuals, residuals);
-  }
-  const [factors, parameters, tunable]: [number[], number[], Curve[]] = [[], [], []];
-  for (const { indexes } of products) {
-    for (const index of indexes) {
-      if (factors.includes(index)) continue;
-      factors.push(index);
-      const factor = space.factors[index] as Factor;
-      cost += space.firstUseCosts[index] as number;
-      if (isTunable(factor)) tunable.push(factor);
-      if (!parameters.includes(factor.parameter)) parameters.push(factor.parameter);
-    }
-  }
-  cost += parametersCost(problem, parameters.length);
-  const score = scorerFor(problem, size + tunable.length)(rss, cost);
-  return {
-    products,
-    terms: products.map(({ term }) => term),
-    rss,
-    cost,
-    size: size + tunable.length,
-    score,
-    tunable,
-    cholesky,
-    coefficients,
-  };
 }
-
-function shortlist(moves: Move[], move: Move): void {
-  let position = Math.min(moves.length, SHORTLIST - 1);
-  for (; position > 0 && at(moves, position - 1).estimate > move.estimate; position--)
-    moves[position] = at(moves, position - 1);
-  moves[position] = move;
-}
-
-const barOf = (moves: Move[]): number => moves[SHORTLIST - 1]?.estimate ?? Number.POSITIVE_INFINITY;
 
 /** Estimates each addition and each exchange of a term from the inverse of the state's normal equations. */
 class MoveScan {
-  readonly additions: Move[] = [];
-  readonly exchanges: Move[] = [];
+  readonly additions = new Shortlist();
+  readonly exchanges = new Shortlist();
   readonly inverse: Float64Array;
+  readonly coefficients: Float64Array;
+  private readonly space: TermSpace;
+  private readonly sameSize: Scorer;
+  private readonly larger: Scorer;
   /** How many of the state's terms hold each factor. */
-  private readonly uses: Int32Array;
+  private readonly uses: Float64Array;
   /** What each factor would add to the cost. */
   private readonly addedCosts: Float64Array;
+  // By term, for the base that is being scanned.
+  private readonly crossStarts: Int32Array;
+  private readonly savings: Float64Array;
+  private readonly cross: Float64Array;
+  private readonly shares: Float64Array;
 
   constructor(
-    private readonly space: TermSpace,
+    fitter: TermFitter,
     private readonly state: FittedTerms,
   ) {
-    this.inverse = invert(state.cholesky);
-    this.uses = new Int32Array(space.factors.length);
-    for (const index of state.products.flatMap(({ indexes }) => indexes)) this.uses[index] = at(this.uses, index) + 1;
-    const parameters = new Set(state.terms.flat().map(({ parameter }) => parameter));
+    const { space } = fitter;
+    const { products } = state;
+    const { cholesky, coefficients } = fitter.solutionOf(products);
+    this.space = space;
+    this.coefficients = coefficients;
+    this.inverse = invert(cholesky);
+    this.sameSize = fitter.scorerFor(products.length);
+    this.larger = fitter.scorerFor(products.length + 1);
+    this.crossStarts = new Int32Array(products.length);
+    this.savings = zeros(products.length);
+    this.cross = zeros(products.length);
+    this.shares = zeros(products.length);
+    this.uses = zeros(space.factors.length);
+    const parameters = new Set<number>();
+    for (const { indexes } of products) {
+      for (const index of indexes) {
+        this.uses[index] = (this.uses[index] as number) + 1;
+        parameters.add(space.parameters[index] as number);
+      }
+    }
     const newParameter = parameterCost(space.problem, parameters.size);
     this.addedCosts = zeros(space.factors.length + 1);
-    space.factors.forEach(({ parameter }, index) => {
-      const firstUseCosts = (space.firstUseCosts[index] as number) + (parameters.has(parameter) ? 0 : newParameter);
+    for (let index = 0; index < space.factors.length; index++) {
+      const isUsed = parameters.has(space.parameters[index] as number);
+      const firstUseCosts = (space.firstUseCosts[index] as number) + (isUsed ? 0 : newParameter);
       this.addedCosts[index] = FACTOR_COST + (this.uses[index] ? 0 : firstUseCosts);
-    });
-  }
-
-  /** The cost that goes with each term, if one that holds the base's factors takes its place. */
-  private savings(base: SearchTerm): number[] {
-    const isFreed = (index: number): boolean => this.uses[index] === 1 && !base.indexes.includes(index);
-    return this.state.products.map(({ cost, indexes }) =>
-      indexes.reduce(
-        (total, index) => total + (isFreed(index) ? (this.space.firstUseCosts[index] as number) : 0),
-        cost,
-      ),
-    );
+    }
   }
 
   scan(base: SearchTerm): void {
-    const { space, inverse, addedCosts, additions, exchanges } = this;
-    const { products, coefficients, rss, cost } = this.state;
-    const size = products.length;
+    const { space, uses } = this;
+    const { products } = this.state;
     const { squares, withTarget } = space.extensionsOf(base);
-    const crosses = products.map((product) => space.extensionsWith(base, product));
-    const savings = this.savings(base);
-    const scoreSame = scorerFor(space.problem, size);
-    const scoreLarger = scorerFor(space.problem, size + 1);
-    const slope = devianceSlope(space.problem, rss);
-    const cross = zeros(size);
-    const shares = zeros(size);
-    const itself = squares.length - 1;
-    const baseCost = base.term.length > 0 ? base.cost : termCost(space.problem);
-    space.work += squares.length * (size * size + 6 * size + 30);
+    for (let i = 0; i < products.length; i++) {
+      const product = products[i] as SearchTerm;
+      this.crossStarts[i] = space.extensionsWith(base, product);
+      // The cost that goes with the term, if one that holds the base's factors takes its place.
+      let saving = product.cost;
+      for (const index of product.indexes)
+        if (uses[index] === 1 && !base.indexes.includes(index)) saving += space.firstUseCosts[index] as number;
+      this.savings[i] = saving;
+    }
+    space.work += (space.factors.length + 1) * (products.length ** 2 + 6 * products.length + 30);
+    this.estimate(base, squares, withTarget);
+  }
+
+  private estimate(base: SearchTerm, squares: number, withTarget: number): void {
+    const { space, inverse, coefficients, addedCosts, additions, exchanges, crossStarts, savings, cross, shares } =
+      this;
+    const { table, problem } = space;
+    const { products, rss, cost } = this.state;
+    const size = products.length;
+    const slope = devianceSlope(problem, rss);
+    const itself = addedCosts.length - 1;
+    const isConstant = base.indexes.length === 0;
+    const baseCost = isConstant ? termCost(problem) : base.cost;
     for (let factor = 0; factor <= itself; factor++) {
-      const square = squares[factor] as number;
+      const square = table[squares + factor] as number;
       if (!(square > 0)) continue;
       let unexplained = square;
-      let withResidual = withTarget[factor] as number;
-      for (let i = 0; i < size; i++) cross[i] = (crosses[i] as Float64Array)[factor] as number;
+      let withResidual = table[withTarget + factor] as number;
+      for (let i = 0; i < size; i++) cross[i] = table[(crossStarts[i] as number) + factor] as number;
       for (let i = 0; i < size; i++) {
         let share = 0;
         for (let j = 0; j < size; j++) share += (inverse[i * size + j] as number) * (cross[j] as number);
@@ -166,12 +129,10 @@ class MoveScan {
       if (!isNew) unexplained = DEPENDENT * square;
       const left = Math.max(rss - own * withResidual, 0);
       const added =
-        cost +
-        (factor === itself && base.term.length === 0 ? CONSTANT_COST : baseCost) +
-        (addedCosts[factor] as number);
+        cost + (factor === itself && isConstant ? CONSTANT_COST : baseCost) + (addedCosts[factor] as number);
       if (isNew) {
-        const estimate = scoreLarger(left, added);
-        if (estimate < barOf(additions)) shortlist(additions, { estimate, base, factor, replaced: -1 });
+        const estimate = this.larger.score(left, added);
+        if (estimate < additions.bar) additions.add(estimate, base, factor, -1);
       }
       let replaced = 0;
       let leastLoss = Number.POSITIVE_INFINITY;
@@ -187,10 +148,9 @@ class MoveScan {
           replaced = i;
         }
       }
-      const estimate = scoreSame(left + leastLoss, added - (savings[replaced] as number));
-      if (estimate < barOf(exchanges) && (isNew || !isAmong(products, base, factor, itself))) {
-        shortlist(exchanges, { estimate, base, factor, replaced });
-      }
+      const estimate = this.sameSize.score(left + leastLoss, added - (savings[replaced] as number));
+      if (estimate < exchanges.bar && (isNew || !isAmong(products, base, factor, itself)))
+        exchanges.add(estimate, base, factor, replaced);
     }
   }
 }
@@ -210,26 +170,40 @@ function extended(space: TermSpace, base: SearchTerm, factor: number): SearchTer
   return factor === space.factors.length ? base : space.longerThan(base, factor);
 }
 
-/** The state without each of its terms in turn, the least missed first. */
-export function removalsOf(
-  { products, coefficients }: FittedTerms,
-  inverse: Float64Array,
-  count: number,
-): SearchTerm[][] {
-  const losses = products.map((_, i) => at(coefficients, i) ** 2 / at(inverse, i * products.length + i));
-  const order = [...losses.keys()].sort((a, b) => at(losses, a) - at(losses, b));
-  return products.length > 1 ? order.slice(0, count).map((index) => products.toSpliced(index, 1)) : [];
+/** The indexes of the terms that would be missed least, ascending by that. */
+function weakestTerms(coefficients: Float64Array, inverse: Float64Array, count: number): number[] {
+  const size = coefficients.length;
+  const lossOf = (i: number): number => (coefficients[i] as number) ** 2 / (inverse[i * size + i] as number);
+  const weakest: number[] = [];
+  while (size > 1 && weakest.length < Math.min(count, size)) {
+    let next = -1;
+    for (let i = 0; i < size; i++) if (!weakest.includes(i) && (next < 0 || lossOf(i) < lossOf(next))) next = i;
+    weakest.push(next);
+  }
+  return weakest;
+}
+
+/** Undefined for a single term. */
+export function withoutWeakest(fitter: TermFitter, { products }: FittedTerms): SearchTerm[] | undefined {
+  const { cholesky, coefficients } = fitter.solutionOf(products);
+  const [weakest] = weakestTerms(coefficients, invert(cholesky), 1);
+  return weakest === undefined ? undefined : products.toSpliced(weakest, 1);
 }
 
 /** The most promising sets that differ in one term. A new term is an old one with a factor more, less or changed. */
-export function neighboursOf(space: TermSpace, state: FittedTerms): SearchTerm[][] {
+export function neighboursOf(fitter: TermFitter, state: FittedTerms): SearchTerm[][] {
+  const { space } = fitter;
   const { products } = state;
-  const shortened = products.flatMap((product) => space.shorterThan(product));
-  const scan = new MoveScan(space, state);
-  for (const base of unique([space.product([]), ...products, ...shortened])) scan.scan(base);
-  const changed = [...scan.additions, ...scan.exchanges].map(({ base, factor, replaced }) => [
-    ...products.filter((_, index) => index !== replaced),
-    extended(space, base, factor),
-  ]);
-  return [...changed, ...removalsOf(state, scan.inverse, 3)];
+  const bases = new Set([space.constant, ...products]);
+  for (const product of products) for (const shorter of space.shorterThan(product)) bases.add(shorter);
+  const scan = new MoveScan(fitter, state);
+  for (const base of bases) scan.scan(base);
+  const neighbours: SearchTerm[][] = [];
+  for (const { base, factor, replaced } of scan.additions.moves.concat(scan.exchanges.moves)) {
+    const term = extended(space, base, factor);
+    neighbours.push(replaced < 0 ? products.concat(term) : products.with(replaced, term));
+  }
+  for (const index of weakestTerms(scan.coefficients, scan.inverse, REMOVALS))
+    neighbours.push(products.toSpliced(index, 1));
+  return neighbours;
 }

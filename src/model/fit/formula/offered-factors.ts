@@ -1,8 +1,9 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
 import type { Value } from "../../../core/values.js";
 import { type Design, type DesignColumn, isSwitch, thresholdBetween, UNSET } from "../../design.js";
-import { argumentColumn } from "./combination.js";
-import type { Curve, Factor } from "./factor.js";
+import { argumentColumn, type Partner } from "./combination.js";
+import { Curve } from "./curve.js";
+import type { Factor } from "./factor.js";
 import { headerSizes, packetSizes } from "./packets.js";
 import { type BasisFunction, COMBINATIONS, LINEAR, PLAIN_SHAPES, RARE_SHAPES } from "./shapes.js";
 
@@ -18,14 +19,14 @@ function categoriesOf(column: DesignColumn): Value[] {
   return commonest.map(([code]) => at(column.levels, code));
 }
 
-function curvesOf(shapes: readonly BasisFunction[], values: number[], parameter: number): Curve[] {
+function curvesOf(shapes: readonly BasisFunction[], values: number[], parameter: number, partner?: Partner): Curve[] {
   // Two values tell only the simplest shapes apart, and a constant can be searched only with four.
   const minValues = (shape: BasisFunction): number => (shape.starts ? 4 : shape.isPower && shape.cost <= 3 ? 2 : 3);
   const isFlag = values.length === 2 && values.includes(0);
   return shapes
     .filter((shape) => values.length >= minValues(shape) && shape.suits(values) && (!isFlag || shape === LINEAR))
     .flatMap((shape) =>
-      (shape.starts?.(values) ?? [0]).map((constant) => ({ kind: "curve", parameter, shape, constant })),
+      (shape.starts?.(values) ?? [0]).map((constant) => new Curve(parameter, shape, constant, partner)),
     );
 }
 
@@ -82,6 +83,6 @@ export function jointFactors(design: Design, parameter: number, other: number): 
     const column = argumentColumn(design, parameter, partner);
     const values = column.levels as number[];
     if (!values.every(Number.isFinite)) return [];
-    return curvesOf(combination.shapes, values, parameter).map((curve) => ({ ...curve, partner }));
+    return curvesOf(combination.shapes, values, parameter, partner);
   });
 }

@@ -1,6 +1,7 @@
 import { at, range } from "../../../core/arrays.js";
 import type { Design } from "../../design.js";
-import type { Curve, Factor, Indicator, Packets, Term } from "./factor.js";
+import { Curve } from "./curve.js";
+import type { Factor, Indicator, Packets, Term } from "./factor.js";
 import { LINEAR } from "./shapes.js";
 
 /** A part of a formula that nodes can express: where all indicators hold, a multiple of a coefficient times the curves. */
@@ -32,7 +33,7 @@ function stepsOf(piece: FormulaPiece, { parameter, constant: size, header }: Pac
   return [
     ...(minPackets > 0 ? [step({ kind: "set", parameter, constant: 0 }, minPackets)] : []),
     ...range(maxPackets - minPackets).map((more) => step(after(minPackets + more), 1)),
-    step(after(maxPackets), 1 / size, { kind: "curve", parameter, shape: LINEAR, constant: 0 }),
+    step(after(maxPackets), 1 / size, new Curve(parameter, LINEAR, 0)),
     {
       ...step(after(maxPackets), (header + (size - 1) / 2) / size - maxPackets),
       uncertainty: piece.multiple * SAWTOOTH,

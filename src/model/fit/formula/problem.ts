@@ -32,15 +32,10 @@ const HEADER_COST = 6;
 export function problemOf({ design, value, meanVariance, scale, noise }: Training, tolerance = 0): RegressionProblem {
   const floor = tolerance ** 2 + RESOLUTION ** 2;
   const weights = scale.map((size, cell) => 1 / (size * Math.sqrt(at(meanVariance, cell) + floor)));
-  const problem = {
-    design,
-    weights,
-    target: multiplied(value, weights),
-    replicateDof: Math.min(noise.dof, MAX_REPLICATE_DOF),
-    parameterCount: design.columns.filter(varies).length,
-    baseline: 0,
-  };
-  return { ...problem, baseline: devianceOf(problem, fitTerms(problem, [[]]).rss) };
+  const target = multiplied(value, weights);
+  const replicateDof = Math.min(noise.dof, MAX_REPLICATE_DOF);
+  const baseline = devianceOf(leastSquares([weights], target).rss, design.size, replicateDof);
+  return { design, weights, target, replicateDof, parameterCount: design.columns.filter(varies).length, baseline };
 }
 
 export function fitTerms({ design, weights, target }: RegressionProblem, terms: readonly Term[]): LeastSquares {
@@ -51,9 +46,9 @@ export function fitTerms({ design, weights, target }: RegressionProblem, terms: 
 }
 
 /** -2 log likelihood. Up to the known noise it is χ²; past that, the model's own error is estimated with it. */
-function devianceOf({ design: { size }, replicateDof }: RegressionProblem, rss: number): number {
-  if (rss <= size) return rss;
-  return size + (size + replicateDof) * Math.log((rss + replicateDof) / (size + replicateDof));
+function devianceOf(rss: number, cells: number, replicateDof: number): number {
+  if (rss <= cells) return rss;
+  return cells + (cells + replicateDof) * Math.log((rss + replicateDof) / (cells + replicateDof));
 }
 
 /** The deviance that one unit of RSS is worth. */
@@ -61,16 +56,28 @@ export function devianceSlope({ design: { size }, replicateDof }: RegressionProb
   return Math.min(1, (size + replicateDof) / (rss + replicateDof));
 }
 
-/** The score of formulas of `size` fitted numbers, from their RSS and cost. Lower is better. */
-export function scorerFor(problem: RegressionProblem, size: number): (rss: number, cost: number) => number {
-  const cells = problem.design.size;
-  const residualDof = cells - size + problem.replicateDof / 2;
-  if (size > cells || (residualDof <= 0 && size > 1)) return () => Number.POSITIVE_INFINITY;
-  // As in the corrected AIC, a term costs more the fewer degrees of freedom are left.
-  const dof = cells + problem.replicateDof;
-  const inflation = (dof / size) * Math.log((dof + 0.5) / (dof + 0.5 - size));
-  const lowestScore = problem.baseline - MAX_GAIN_PER_DOF * residualDof;
-  return (rss, cost) => Math.max(devianceOf(problem, rss), lowestScore) + inflation * cost;
+/** Scores formulas of `size` fitted numbers. A search does so a million times, and a method is quicker than a closure. */
+export class Scorer {
+  private readonly cells: number;
+  private readonly replicateDof: number;
+  private readonly inflation: number;
+  private readonly minDeviance: number;
+
+  constructor({ design: { size: cells }, replicateDof, baseline }: RegressionProblem, size: number) {
+    const residualDof = cells - size + replicateDof / 2;
+    const isTooLarge = size > cells || (residualDof <= 0 && size > 1);
+    const dof = cells + replicateDof;
+    this.cells = cells;
+    this.replicateDof = replicateDof;
+    // As in the corrected AIC, a term costs more the fewer degrees of freedom are left.
+    this.inflation = isTooLarge ? 0 : (dof / size) * Math.log((dof + 0.5) / (dof + 0.5 - size));
+    this.minDeviance = isTooLarge ? Number.POSITIVE_INFINITY : baseline - MAX_GAIN_PER_DOF * residualDof;
+  }
+
+  /** Lower is better. */
+  score(rss: number, cost: number): number {
+    return Math.max(devianceOf(rss, this.cells, this.replicateDof), this.minDeviance) + this.inflation * cost;
+  }
 }
 
 /** What any term costs but the constant: a little above the BIC's penalty, which lets too much chance in. */
@@ -135,7 +142,7 @@ export function candidateOf(
 ): FormulaCandidate {
   const size = terms.length + factors.filter(isTunable).length;
   const cost = costOf(problem, terms, factors);
-  return { terms, rss, cost, size, score: scorerFor(problem, size)(rss, cost) };
+  return { terms, rss, cost, size, score: new Scorer(problem, size).score(rss, cost) };
 }
 
 export function bestOf<T extends { score: number }>(candidates: readonly T[]): T {
@@ -150,7 +157,7 @@ export function bestWithPenalty(
 ): FormulaCandidate {
   const rescored = candidates.map((candidate) => ({
     candidate,
-    score: scorerFor(problem, candidate.size)(candidate.rss, penaltyFactor * candidate.cost),
+    score: new Scorer(problem, candidate.size).score(candidate.rss, penaltyFactor * candidate.cost),
   }));
   return bestOf(rescored).candidate;
 }
@@ -158,6 +165,9 @@ export function bestWithPenalty(
 /** Whether the known noise alone could leave this RSS. */
 export const isWithinNoise = (rss: number, dof: number): boolean => rss <= dof + 3 * Math.sqrt(dof);
 
-export function isAtNoise({ design }: RegressionProblem, { rss, size }: FormulaCandidate): boolean {
+export function isAtNoise(
+  { design }: RegressionProblem,
+  { rss, size }: Pick<FormulaCandidate, "rss" | "size">,
+): boolean {
   return isWithinNoise(rss, Math.max(design.size - size, 0));
 }

@@ -31,7 +31,7 @@ function additionOf(slices: Slices, parent: SliceFit, term: Term, evidence: numb
 }
 
 function withConstantTimes(term: Term, ratio: number): Term {
-  return term.map((factor) => (isTunable(factor) ? { ...factor, constant: ratio * factor.constant } : factor));
+  return term.map((factor) => (isTunable(factor) ? factor.withConstant(ratio * factor.constant) : factor));
 }
 
 /** `families` are terms that differ only in their constants. */

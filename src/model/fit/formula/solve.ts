@@ -5,7 +5,8 @@ import { dot } from "../../../core/numerics/vectors.js";
 import { mean } from "../../../core/statistics.js";
 import type { LeafError } from "../../nodes.js";
 import type { Training } from "../data/training.js";
-import { type Curve, distinctFactors, isTunable, type Term, termColumn } from "./factor.js";
+import type { Curve } from "./curve.js";
+import { distinctFactors, isTunable, type Term, termColumn } from "./factor.js";
 import type { RegressionProblem } from "./problem.js";
 import { constantColumn } from "./tune.js";
 

@@ -1,6 +1,7 @@
-import { at, groupBy } from "../../../core/arrays.js";
-import { copyOf, dot, dotAt, multiplied, zeros } from "../../../core/numerics/vectors.js";
-import { type DesignColumn, UNSET } from "../../design.js";
+import { at, groupBy, numbering } from "../../../core/arrays.js";
+import { copyOf, dot, dotAt, multiplied } from "../../../core/numerics/vectors.js";
+import { seededRandom } from "../../../core/random.js";
+import { UNSET } from "../../design.js";
 import {
   columnFor,
   distinctFactors,
@@ -8,6 +9,7 @@ import {
   factorKey,
   familyOf,
   isJoint,
+  isTunable,
   multiplyByLevel,
   type Term,
   valuesByLevel,
@@ -17,36 +19,35 @@ import { firstUseCost, productCost, type RegressionProblem } from "./problem.js"
 /** A term, with what a search has worked out about it. */
 export interface SearchTerm {
   id: number;
+  /** Random. The sum over a set of terms identifies that set, and is much quicker to make than a text. */
+  hash: number;
   /** Ascending indexes into the space's factors. */
   indexes: readonly number[];
   term: Term;
   /** The term without its thresholds and searched constants. */
-  family: string;
+  family: number;
   cost: number;
   column: Float64Array;
   withTarget: number;
-  /** By the other product's id. */
-  dots: Map<number, number>;
-  /** By the index of the added factor. */
-  longer: Map<number, SearchTerm>;
-  shorter?: SearchTerm[];
-  extensions?: Extensions;
+  shorter: SearchTerm[] | undefined;
+  extensions: Extensions | undefined;
 }
 
 type TermFields = Pick<SearchTerm, "indexes" | "term" | "column" | "cost" | "family">;
 
-/** Inner products of a product times each factor in turn. The last entry is for the product itself. */
+/**
+ * Inner products of a product times each factor in turn, and then of the product itself. Each is given as where it
+ * starts in the space's `table`.
+ */
 interface Extensions {
   /** With itself. It is 0 where the factor cannot join the product. */
-  squares: Float64Array;
-  withTarget: Float64Array;
-  /** By the other product's id. */
-  withOther: Map<number, Float64Array>;
+  squares: number;
+  withTarget: number;
 }
 
 /** One column's factors: a row of values by level for each. */
 interface Block {
-  column: DesignColumn;
+  codes: Int32Array;
   count: number;
   values: Float64Array;
   squares: Float64Array;
@@ -62,9 +63,11 @@ function roleOf(factor: Factor): string {
   return factor.kind === "set" ? "alone" : factor.kind === "packets" ? "curve" : factor.kind;
 }
 
-function clash(a: Factor, b: Factor): boolean {
-  return a.parameter === b.parameter && (roleOf(a) === roleOf(b) || roleOf(a) === "alone" || roleOf(b) === "alone");
-}
+const clash = (a: string, b: string): boolean => a === b || a === "alone" || b === "alone";
+
+/** One number for an ordered pair (Szudzik, 2006). It stays small, which keeps a map quick. */
+const pairKey = (a: number, b: number): number => (a >= b ? a * a + a + b : b * b + a);
+const unorderedKey = (a: SearchTerm, b: SearchTerm): number => pairKey(Math.max(a.id, b.id), Math.min(a.id, b.id));
 
 /**
  * The products of a set of factors. A factor depends on one parameter, so that one pass that sums by level gives the
@@ -72,15 +75,28 @@ function clash(a: Factor, b: Factor): boolean {
  */
 export class TermSpace {
   readonly factors: Factor[];
+  // By factor.
+  readonly parameters: Int32Array;
   readonly firstUseCosts: Float64Array;
+  readonly isTunable: Uint8Array;
   readonly targetSquares: number;
   /** The multiplications so far. A search stops by this and not by the clock, so that it repeats. */
   work = 0;
+  /** One array, since a search makes tens of thousands of short vectors. It is replaced as it grows. */
+  table = new Float64Array(1024);
+  private tableLength = 0;
+  // By `pairKey` of two products' ids, or of a product's id and a factor's index.
+  private readonly dots = new Map<number, number>();
+  private readonly crossExtensions = new Map<number, number>();
+  private readonly longer = new Map<number, SearchTerm>();
+  private readonly roles: string[];
+  private readonly familyNumber = numbering();
+  private readonly random = seededRandom(1);
   private readonly byLevel: Float64Array[];
   private readonly blocks: Block[] = [];
   private readonly indexByKey: Map<string, number>;
   private readonly families: string[];
-  private readonly constant: SearchTerm;
+  readonly constant: SearchTerm;
   private count = 0;
 
   constructor(
@@ -94,14 +110,23 @@ export class TermSpace {
     this.firstUseCosts = new Float64Array(this.factors.map((factor) => firstUseCost(problem, factor)));
     this.byLevel = this.factors.map((factor) => valuesByLevel(factor, columnFor(factor, problem.design)));
     this.families = this.factors.map(familyOf);
+    this.parameters = Int32Array.from(this.factors, ({ parameter }) => parameter);
+    this.isTunable = Uint8Array.from(this.factors, (factor) => Number(isTunable(factor)));
+    this.roles = this.factors.map(roleOf);
     this.targetSquares = dot(problem.target, problem.target);
     const cost = productCost(problem, []);
-    this.constant = this.productFrom({ indexes: [], term: [], column: problem.weights, cost, family: "" });
+    this.constant = this.productFrom({
+      indexes: [],
+      term: [],
+      column: problem.weights,
+      cost,
+      family: this.familyNumber(""),
+    });
     for (const [column, own] of byColumn) {
       const sums = new Float64Array(column.levels.length);
       const values = new Float64Array(own.length * sums.length);
       own.forEach((factor, row) => void values.set(at(this.byLevel, this.indexOf(factor)), row * sums.length));
-      this.blocks.push({ column, count: own.length, values, squares: multiplied(values, values), sums });
+      this.blocks.push({ codes: column.codes, count: own.length, values, squares: multiplied(values, values), sums });
     }
   }
 
@@ -118,13 +143,13 @@ export class TermSpace {
   }
 
   longerThan(base: SearchTerm, index: number): SearchTerm {
-    let product = base.longer.get(index);
+    let product = this.longer.get(pairKey(base.id, index));
     if (!product) {
       const last = base.indexes.at(-1) ?? -1;
       // Only the ascending order creates a product, so that each exists once.
       product =
         index >= last ? this.created(base, index) : this.product([...base.indexes, index].sort((a, b) => a - b));
-      base.longer.set(index, product);
+      this.longer.set(pairKey(base.id, index), product);
     }
     return product;
   }
@@ -147,21 +172,28 @@ export class TermSpace {
     const indexes = [...base.indexes, index];
     const term = [...base.term, factor];
     const cost = productCost(this.problem, term);
-    return this.productFrom({ indexes, term, column, cost, family: `${base.family},${at(this.families, index)}` });
+    return this.productFrom({
+      indexes,
+      term,
+      column,
+      cost,
+      family: this.familyNumber(`${base.family},${at(this.families, index)}`),
+    });
   }
 
   private productFrom({ indexes, term, column, cost, family }: TermFields): SearchTerm {
     const withTarget = dot(column, this.problem.target);
     const id = this.count++;
-    return { id, indexes, term, family, cost, column, withTarget, dots: new Map(), longer: new Map() };
+    const hash = this.random.below(2 ** 23) * 2 ** 23 + this.random.below(2 ** 23);
+    return { id, hash, indexes, term, family, cost, column, withTarget, shorter: undefined, extensions: undefined };
   }
 
   dot(a: SearchTerm, b: SearchTerm): number {
-    if (a.id < b.id) return this.dot(b, a);
-    let value = a.dots.get(b.id);
+    const key = unorderedKey(a, b);
+    let value = this.dots.get(key);
     if (value === undefined) {
       value = dot(a.column, b.column);
-      a.dots.set(b.id, value);
+      this.dots.set(key, value);
       this.work += a.column.length;
     }
     return value;
@@ -169,41 +201,52 @@ export class TermSpace {
 
   extensionsOf(base: SearchTerm): Extensions {
     if (base.extensions) return base.extensions;
-    const squares = this.project(base.column, base.column, "squares");
-    this.factors.forEach((factor, index) => {
-      if (base.term.length >= MAX_FACTORS || base.term.some((other) => clash(factor, other))) squares[index] = 0;
-    });
-    const withTarget = this.project(base.column, this.problem.target, "values");
-    base.extensions = { squares, withTarget, withOther: new Map() };
+    const { factors, roles } = this;
+    const squares = this.project(base.column, base.column, true);
+    if (base.term.length >= MAX_FACTORS) this.table.fill(0, squares, squares + factors.length);
+    for (const own of base.indexes) {
+      const { parameter } = at(factors, own);
+      for (let index = 0; index < factors.length; index++) {
+        const isSame = this.parameters[index] === parameter;
+        if (isSame && clash(roles[index] as string, roles[own] as string)) this.table[squares + index] = 0;
+      }
+    }
+    base.extensions = { squares, withTarget: this.project(base.column, this.problem.target, false) };
     return base.extensions;
   }
 
-  extensionsWith(base: SearchTerm, other: SearchTerm): Float64Array {
-    const { withOther } = this.extensionsOf(base);
-    let products = withOther.get(other.id);
-    if (!products) {
-      products = other.extensions?.withOther.get(base.id) ?? this.project(base.column, other.column, "values");
-      withOther.set(other.id, products);
+  /** As `Extensions`, with another product. */
+  extensionsWith(base: SearchTerm, other: SearchTerm): number {
+    const key = unorderedKey(base, other);
+    let start = this.crossExtensions.get(key);
+    if (start === undefined) {
+      start = this.project(base.column, other.column, false);
+      this.crossExtensions.set(key, start);
     }
-    return products;
+    return start;
   }
 
-  private project(a: Float64Array, b: Float64Array, table: "values" | "squares"): Float64Array {
-    const result = zeros(this.factors.length + 1);
-    let index = 0;
-    for (const block of this.blocks) {
-      const { column, count, sums } = block;
-      const { codes } = column;
-      const rows = table === "values" ? block.values : block.squares;
-      sums.fill(0);
+  private project(a: Float64Array, b: Float64Array, isSquared: boolean): number {
+    const start = this.tableLength;
+    this.tableLength += this.factors.length + 1;
+    if (this.tableLength > this.table.length) {
+      const larger = new Float64Array(2 * this.tableLength);
+      larger.set(this.table);
+      this.table = larger;
+    }
+    const { table } = this;
+    let index = start;
+    for (const { codes, count, values, squares, sums } of this.blocks) {
+      const rows = isSquared ? squares : values;
+      for (let code = 0; code < sums.length; code++) sums[code] = 0;
       for (let cell = 0; cell < codes.length; cell++) {
         const code = codes[cell] as number;
         if (code !== UNSET) sums[code] = (sums[code] as number) + (a[cell] as number) * (b[cell] as number);
       }
-      for (let row = 0; row < count; row++) result[index++] = dotAt(rows, row * sums.length, sums, 0, sums.length);
+      for (let row = 0; row < count; row++) table[index++] = dotAt(rows, row * sums.length, sums, 0, sums.length);
       this.work += 2 * codes.length + rows.length;
     }
-    result[index] = dot(a, b);
-    return result;
+    table[index] = dot(a, b);
+    return start;
   }
 }

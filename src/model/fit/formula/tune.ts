@@ -3,7 +3,8 @@ import { descend } from "../../../core/numerics/gauss-newton.js";
 import { type LeastSquares, leastSquares } from "../../../core/numerics/least-squares.js";
 import { addScaled } from "../../../core/numerics/vectors.js";
 import { thresholdBetween } from "../../design.js";
-import { type Curve, distinctFactors, isTunable, type Term, termColumn, withFactorReplaced } from "./factor.js";
+import type { Curve } from "./curve.js";
+import { distinctFactors, isTunable, type Term, termColumn, withFactorReplaced } from "./factor.js";
 import { fitTerms, type RegressionProblem } from "./problem.js";
 
 const LIMITS = { maxIterations: 20, tolerance: 1e-5 };
@@ -20,7 +21,7 @@ export function constantColumn(
   const step = FINITE_DIFFERENCE_STEP * (Math.abs(factor.constant) || 1);
   const column = new Float64Array(design.size);
   for (const sign of [1, -1]) {
-    const moved = { ...factor, constant: factor.constant + sign * step };
+    const moved = factor.withConstant(factor.constant + sign * step);
     withFactorReplaced(terms, factor, moved).forEach((term, index) => {
       if (!term.includes(moved)) return;
       addScaled(column, (sign * at(coefficients, index)) / (2 * step), termColumn(term, design, weights));
@@ -44,7 +45,7 @@ function tuneConstants(problem: RegressionProblem, start: Term[]): Term[] {
         const constant = factor.constant + share * at(steps, index);
         // Passing zero would put a pole among the measured values, or turn growth into decay.
         const isSafe = constant * factor.constant > 0 || factor.constant === 0;
-        return isSafe ? withFactorReplaced(result, factor, { ...factor, constant }) : result;
+        return isSafe ? withFactorReplaced(result, factor, factor.withConstant(constant)) : result;
       }, terms);
       const fit = fitTerms(problem, moved);
       if (fit.cholesky.rank === terms.length) yield { ...fit, terms: moved };
