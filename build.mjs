@@ -57,7 +57,7 @@ const forNode = {
 };
 
 /** Loading sixty shared chunks costs 50 ms, so the commands that scripts call often also get a file of their own. */
-const QUICK_COMMANDS = ["--help", "check", "eval", "predict", "segment"];
+const QUICK_COMMANDS = ["--help", "check", "eval", "fit", "predict", "segment"];
 
 /**
  * What those files take from the main build: the large parts that they seldom need, and the errors, whose classes

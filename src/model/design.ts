@@ -48,12 +48,15 @@ function columnSubset(column: DesignColumn, cells: readonly number[]): DesignCol
   for (let index = 0; index < codes.length; index++) {
     codes[index] = newCode[(column.codes[cells[index] as number] as number) + 1] as number;
   }
-  return { ...column, levels, codes, sometimesUnset: isUsed[0] === 1 };
+  return { name: column.name, levels, numeric: column.numeric, sometimesUnset: isUsed[0] === 1, codes };
 }
 
-/** The design of these cells alone, which knows nothing of the others' values. */
-export function designSubset(design: Design, cells: readonly number[]): Design {
-  return { ...design, size: cells.length, columns: design.columns.map((column) => columnSubset(column, cells)) };
+/**
+ * The design of these cells alone, which knows nothing of the others' values. Its fields are spelled out: a copy made
+ * by spreading has another hidden class, and each new one makes the engine compile the search again.
+ */
+export function designSubset({ columns, isBuildSize }: Design, cells: readonly number[]): Design {
+  return { size: cells.length, columns: columns.map((column) => columnSubset(column, cells)), isBuildSize };
 }
 
 /** Numbers the groups of cells that agree in every column, in the order of their first cell. */

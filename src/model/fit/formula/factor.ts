@@ -73,7 +73,10 @@ export function nonlinearParameters(terms: readonly Term[]): number[] {
 
 export function withFactorReplaced(terms: readonly Term[], old: Factor, replacement: Factor): Term[] {
   const key = factorKey(old);
-  return terms.map((term) => term.map((factor) => (factorKey(factor) === key ? replacement : factor)));
+  return terms.map((term) => {
+    const position = term.findIndex((factor) => factorKey(factor) === key);
+    return position < 0 ? term : term.with(position, replacement);
+  });
 }
 
 export function isIndicator(factor: Factor): factor is Indicator {

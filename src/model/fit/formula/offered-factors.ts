@@ -1,4 +1,5 @@
 import { at, groupBy, range } from "../../../core/arrays.js";
+import { cached, oncePerObject } from "../../../core/cached.js";
 import type { Value } from "../../../core/values.js";
 import { type Design, type DesignColumn, isSwitch, thresholdBetween, UNSET } from "../../design.js";
 import { argumentColumn, type Partner } from "./combination.js";
@@ -41,9 +42,15 @@ export function linearFactors(column: DesignColumn, parameter: number): Factor[]
   return factorsOf([LINEAR], column, parameter);
 }
 
-export function plainFactors(column: DesignColumn, parameter: number): Factor[] {
-  return factorsOf(PLAIN_SHAPES, column, parameter);
+type Offer = (column: DesignColumn, parameter: number) => readonly Factor[];
+
+/** Each stage of a search gets the same factors, which keep their values. */
+function oncePerColumn(offer: Offer): Offer {
+  const known = oncePerObject((_: DesignColumn) => new Map<number, readonly Factor[]>());
+  return (column, parameter) => cached(known(column), parameter, () => offer(column, parameter));
 }
+
+export const plainFactors = oncePerColumn((column, parameter) => factorsOf(PLAIN_SHAPES, column, parameter));
 
 function thresholdsOf(column: DesignColumn): number[] {
   const gaps = column.levels.length - 1;
@@ -53,7 +60,7 @@ function thresholdsOf(column: DesignColumn): number[] {
 }
 
 /** Searched constants, steps and packet counts. */
-export function rareFactors(column: DesignColumn, parameter: number): Factor[] {
+export const rareFactors = oncePerColumn((column, parameter) => {
   if (!column.numeric) return [];
   const values = column.levels as number[];
   return [
@@ -64,17 +71,17 @@ export function rareFactors(column: DesignColumn, parameter: number): Factor[] {
     ]),
     ...packetSizes(values).map((constant): Factor => ({ kind: "packets", parameter, constant, header: 0 })),
   ];
-}
+});
 
 /** Counts of packets that hold a header too. They are many, so that only sizes that are powers of two have them. */
-export function shiftedPackets({ numeric, levels }: DesignColumn, parameter: number): Factor[] {
+export const shiftedPackets = oncePerColumn(({ numeric, levels }, parameter): Factor[] => {
   const lengths = numeric ? (levels as number[]) : [];
   return packetSizes(lengths)
     .filter((size) => Number.isInteger(Math.log2(size)))
     .flatMap((constant) =>
       headerSizes(lengths, constant).map((header) => ({ kind: "packets", parameter, constant, header })),
     );
-}
+});
 
 /** The curves of two numbers that are always set. */
 export function jointFactors(design: Design, parameter: number, other: number): Factor[] {

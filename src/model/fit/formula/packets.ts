@@ -9,19 +9,26 @@ const MAX_LENGTHS_FOR_ANY_SIZE = 256;
 const MAX_ARBITRARY_SIZE = 2048;
 const MAX_HEADERS = 64;
 
+/** How many of these ascending lengths need as many packets as the one before. */
+function sharedCounts(lengths: readonly number[], size: number): number {
+  let shared = 0;
+  for (let index = 1; index < lengths.length; index++)
+    if (Math.ceil((lengths[index] as number) / size) === Math.ceil((lengths[index - 1] as number) / size)) shared++;
+  return shared;
+}
+
 /** Of the sizes that count the same packets at each of these ascending lengths, the roundest stands for all. */
 export function packetSizes(lengths: readonly number[]): number[] {
   if (lengths.length < MIN_LENGTHS || at(lengths, 0) < 0 || !lengths.every(Number.isInteger)) return [];
   const longest = at(lengths, lengths.length - 1);
   const powersOfTwo = range(Math.ceil(Math.log2(longest))).map((bit) => 2 ** bit);
   const others = lengths.length <= MAX_LENGTHS_FOR_ANY_SIZE ? range(Math.min(longest, MAX_ARBITRARY_SIZE)) : [];
-  const twos = (size: number): number => size & -size;
-  const sizes = unique([...powersOfTwo, ...others])
-    .filter((size) => size > 1 && longest / size <= MAX_PACKETS && longest / size > 2)
-    .sort((a, b) => twos(b) - twos(a) || a - b);
-  const countsOf = (size: number): number[] => lengths.map((length) => Math.ceil(length / size));
+  const sizes = unique([...powersOfTwo, ...others]).filter(
+    (size) => size > 1 && longest / size <= MAX_PACKETS && longest / size > 2,
+  );
   // Only lengths that share a count can tell steps from a slope.
-  const visible = sizes.filter((size) => lengths.length - unique(countsOf(size)).length >= 2);
+  const visible = sizes.filter((size) => sharedCounts(lengths, size) >= 2).sort((a, b) => (b & -b) - (a & -a) || a - b);
+  const countsOf = (size: number): number[] => lengths.map((length) => Math.ceil(length / size));
   const alike = groupBy(visible, (size) => countsOf(size).join());
   return [...alike.values()].slice(0, MAX_SIZES).map((group) => at(group, 0));
 }

@@ -1,5 +1,4 @@
 import { at, groupBy } from "../../../core/arrays.js";
-import { sum } from "../../../core/statistics.js";
 import { familyOf, isTunable, type Term } from "./factor.js";
 import { bestOf, FACTOR_COST, firstUseCost, isWithinNoise } from "./problem.js";
 import type { SliceFit, SliceOutcome, Slices } from "./slices.js";
@@ -22,16 +21,25 @@ interface Addition {
 
 const termFamily = (term: Term): string => term.map(familyOf).join();
 
+function costOf({ problem }: Slices, term: Term): number {
+  let cost = 0;
+  for (const factor of term) cost += FACTOR_COST + firstUseCost(problem, factor);
+  return cost;
+}
+
 /** `evidence` is the degrees of freedom that a variance counts with: the same for all that are compared. */
 function additionOf(slices: Slices, parent: SliceFit, term: Term, evidence: number): Addition {
-  const { terms, variance, dof } = slices.tryTerm(parent, term);
+  const { variance, dof } = slices.tryTerm(parent, term);
   if (dof < MIN_DOF || Number.isNaN(variance)) return { parent, term, score: Number.POSITIVE_INFINITY };
-  const cost = sum(terms.flat().map((factor) => FACTOR_COST + firstUseCost(slices.problem, factor)));
+  let cost = 0;
+  for (const one of parent.terms) cost += costOf(slices, one);
+  cost += costOf(slices, term);
   return { parent, term, score: cost + evidence * (variance > 1 ? 1 + Math.log(variance) : variance) };
 }
 
 function withConstantTimes(term: Term, ratio: number): Term {
-  return term.map((factor) => (isTunable(factor) ? factor.withConstant(ratio * factor.constant) : factor));
+  const factor = term.find(isTunable);
+  return factor ? term.with(term.indexOf(factor), factor.withConstant(ratio * factor.constant)) : term;
 }
 
 /** `families` are terms that differ only in their constants. */

@@ -45,12 +45,16 @@ export class Slices {
   }
 
   withTerm(fit: SliceFit, term: Term): SliceFit {
-    const outcome = this.tryTerm(fit, term);
-    return { ...outcome, basis: [...fit.basis, this.column.slice()], residuals: this.residuals.slice() };
+    const { dof, variance } = this.tryTerm(fit, term);
+    const [terms, basis] = [
+      [...fit.terms, term],
+      [...fit.basis, this.column.slice()],
+    ];
+    return { terms, basis, residuals: this.residuals.slice(), dof, variance };
   }
 
   /** One step of Gram and Schmidt's method, in all slices at once. */
-  tryTerm(fit: SliceFit, term: Term): SliceOutcome {
+  tryTerm(fit: SliceFit, term: Term): Omit<SliceOutcome, "terms"> {
     const { column, residuals, sums, squares, sliceOf } = this;
     column.set(this.problem.weights);
     multiplyByTerm(column, term, this.problem.design);
@@ -68,11 +72,11 @@ export class Slices {
     }
     residuals.set(fit.residuals);
     this.removeAlong(residuals, column);
-    return { terms: [...fit.terms, term], dof, variance: dot(residuals, residuals) / dof };
+    return { dof, variance: dot(residuals, residuals) / dof };
   }
 
   private dots(bySlice: Float64Array, a: Float64Array, b: Float64Array): void {
-    bySlice.fill(0);
+    for (let slice = 0; slice < bySlice.length; slice++) bySlice[slice] = 0;
     for (let cell = 0; cell < a.length; cell++) {
       const slice = this.sliceOf[cell] as number;
       bySlice[slice] = (bySlice[slice] as number) + (a[cell] as number) * (b[cell] as number);

@@ -193,9 +193,12 @@ class Stages {
         bestByLength.filter((bestOfLength) => bestOfLength === best || bestOfLength.terms.length <= longest),
       );
       const moved = kept.flatMap((terms) => {
-        const better = done.has(formulaKey(terms)) ? terms : tuned(problem, terms);
-        done.add(formulaKey(terms)).add(formulaKey(better));
-        return better === terms ? [] : [better];
+        const key = formulaKey(terms);
+        const better = done.has(key) ? terms : tuned(problem, terms);
+        done.add(key);
+        if (better === terms) return [];
+        done.add(formulaKey(better));
+        return [better];
       });
       if (!moved.some((terms) => candidateOf(problem, terms).score < best.score + SCORE_MARGIN)) break;
       bestByLength = searchBeam(problem, factors, [...moved, ...kept], this.settings(2, 1 / 3));

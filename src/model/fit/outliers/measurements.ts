@@ -59,7 +59,11 @@ export function measurementsOf(samples: Samples, { keepOutliers, productLine }: 
   checkValues(values);
   const { design: plain, rowsOf } = groupRows(samples);
   // A build's size is counted, not measured: one that surprises shows an interaction.
-  const design = { ...plain, isBuildSize: productLine && values.every(Number.isInteger) };
+  const design = {
+    size: plain.size,
+    columns: plain.columns,
+    isBuildSize: productLine && values.every(Number.isInteger),
+  };
   const all = rowsOf.map((rows) => rows.map((row) => values[row] as number));
   const screened = keepOutliers ? all : screenRepeats(all);
   const common = { design, rowsOf, rejectsByModel: !keepOutliers && !design.isBuildSize };

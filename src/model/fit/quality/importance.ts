@@ -1,6 +1,8 @@
 import { at } from "../../../core/arrays.js";
+import { cached, oncePerObject } from "../../../core/cached.js";
 import { seededRandom } from "../../../core/random.js";
 import { mean, sum } from "../../../core/statistics.js";
+import type { Value } from "../../../core/values.js";
 import type { Cells } from "../../cells.js";
 import { varies } from "../../design.js";
 import type { Lookup } from "../../evaluate.js";
@@ -26,19 +28,22 @@ export function importanceOf(fitted: Fitted, { design, lookups }: Cells): Import
   const inTree = new Set(parametersIn(fitted.node));
   const tried = fitted.second && varying.length <= MAX_TRIED ? varying : varying.filter((name) => inTree.has(name));
   if (tried.length === 0) return [];
-  const predict = (lookup: Lookup): number => fittedValue(fitted, lookup);
   const random = seededRandom(1);
   const length = Math.min(Math.max(Math.round(BUDGET / tried.length), MIN_DRAWS), MAX_DRAWS);
   const draws = Array.from({ length }, () => ({ own: random.pick(lookups), other: random.pick(lookups) }));
-  const before = draws.map(({ own }) => predict(own));
-  const effects = tried.map((parameter) =>
-    mean(
-      draws.map(({ own, other }, draw) => {
-        if (own.get(parameter) === other.get(parameter)) return 0;
-        return (predict({ get: (name) => (name === parameter ? other : own).get(name) }) - at(before, draw)) ** 2;
+  // In a small table, most draws repeat.
+  const predictedAt = oncePerObject((own: Lookup) => fittedValue(fitted, own));
+  const effects = tried.map((parameter) => {
+    const changedAt = oncePerObject((_: Lookup) => new Map<Value | undefined, number>());
+    return mean(
+      draws.map(({ own, other }) => {
+        const value = other.get(parameter);
+        if (own.get(parameter) === value) return 0;
+        const changed: Lookup = { get: (name) => (name === parameter ? value : own.get(name)) };
+        return (cached(changedAt(own), value, () => fittedValue(fitted, changed)) - predictedAt(own)) ** 2;
       }),
-    ),
-  );
+    );
+  });
   const total = sum(effects);
   return tried
     .map((parameter, index) => ({ parameter, share: total > 0 ? at(effects, index) / total : 1 / tried.length }))
