@@ -71,6 +71,18 @@ const SHARED = [
   "src/measurement/regions/annotate.ts",
 ];
 
+/** Parts that one command seldom needs, and others always do. */
+const SHARED_BY = {
+  fit: [
+    "src/device/automaton/read.ts",
+    "src/measurement/segment/archive/segment.ts",
+    "src/measurement/trace/open.ts",
+    "src/model/behaviour/learn.ts",
+    "src/model/fit/function/fit-function.ts",
+    "src/output/report/render.ts",
+  ],
+};
+
 /** Those files are minified, so that they compile sooner. A stack trace needs the main build's names. */
 const launcher = `#!/usr/bin/env node
 const [, , command] = process.argv;
@@ -79,13 +91,14 @@ await import(isQuick ? \`./quick/\${command}.js\` : "./main.js");
 `;
 
 function buildQuickCommand(name) {
+  const shared = SHARED.concat(SHARED_BY[name] ?? []);
   const leaveOutOthers = (bundler) =>
     bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
       basename(path, ".js") === name ? undefined : { external: true },
     );
   const takeShared = (bundler) =>
     bundler.onResolve({ filter: /^\..*\.js$/ }, ({ path, resolveDir }) =>
-      SHARED.some((file) => resolve(file) === resolve(resolveDir, path.replace(/js$/, "ts")))
+      shared.some((file) => resolve(file) === resolve(resolveDir, path.replace(/js$/, "ts")))
         ? { path: `../common/${basename(path)}`, external: true }
         : undefined,
     );
@@ -108,7 +121,10 @@ await Promise.all([
     ...forNode,
     entryPoints: [
       { in: "src/cli/main.ts", out: "main" },
-      ...SHARED.map((file) => ({ in: file, out: `common/${basename(file, ".ts")}` })),
+      ...SHARED.concat(...Object.values(SHARED_BY)).map((file) => ({
+        in: file,
+        out: `common/${basename(file, ".ts")}`,
+      })),
       ...entries("src", ".worker.ts", "workers"),
     ],
   }),
