@@ -36,6 +36,19 @@ export function columnOf(name: string, values: ReadonlyArray<Value | undefined>)
   return { name, levels, numeric: levels.every((level) => typeof level === "number"), sometimesUnset, codes };
 }
 
+/**
+ * The column for other cells. The fields of columns and designs are spelled out wherever a formula search gets them: a
+ * copy made by spreading has another hidden class, and each new one makes the engine compile the search again.
+ */
+export function recoded(
+  column: DesignColumn,
+  codes: Int32Array,
+  levels = column.levels,
+  sometimesUnset = column.sometimesUnset,
+): DesignColumn {
+  return { name: column.name, levels, numeric: column.numeric, sometimesUnset, codes };
+}
+
 function columnSubset(column: DesignColumn, cells: readonly number[]): DesignColumn {
   const isUsed = new Uint8Array(column.levels.length + 1);
   for (const cell of cells) isUsed[(column.codes[cell] as number) + 1] = 1;
@@ -48,13 +61,10 @@ function columnSubset(column: DesignColumn, cells: readonly number[]): DesignCol
   for (let index = 0; index < codes.length; index++) {
     codes[index] = newCode[(column.codes[cells[index] as number] as number) + 1] as number;
   }
-  return { name: column.name, levels, numeric: column.numeric, sometimesUnset: isUsed[0] === 1, codes };
+  return recoded(column, codes, levels, isUsed[0] === 1);
 }
 
-/**
- * The design of these cells alone, which knows nothing of the others' values. Its fields are spelled out: a copy made
- * by spreading has another hidden class, and each new one makes the engine compile the search again.
- */
+/** The design of these cells alone, which knows nothing of the others' values. */
 export function designSubset({ columns, isBuildSize }: Design, cells: readonly number[]): Design {
   return { size: cells.length, columns: columns.map((column) => columnSubset(column, cells)), isBuildSize };
 }

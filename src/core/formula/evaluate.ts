@@ -68,7 +68,9 @@ export function evaluateFormula(formula: Formula, scope: Scope): Value | undefin
     case "binary":
       return binary(formula.operator, evaluateFormula(formula.left, scope), evaluateFormula(formula.right, scope));
     case "call": {
-      const [x, y = x] = formula.operands.map((operand) => evaluateFormula(operand, scope) ?? "");
+      const { operands } = formula;
+      const x = evaluateFormula(operands[0] as Formula, scope);
+      const y = operands.length > 1 ? evaluateFormula(operands[1] as Formula, scope) : x;
       return typeof x === "number" && typeof y === "number" ? FUNCTIONS[formula.name].apply(x, y) : undefined;
     }
   }

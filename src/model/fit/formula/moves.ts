@@ -40,6 +40,8 @@ class MoveScan {
   private readonly space: TermSpace;
   private readonly sameSize: Scorer;
   private readonly larger: Scorer;
+  private readonly slope: number;
+  private readonly termCost: number;
   /** How many of the state's terms hold each factor. */
   private readonly uses: Float64Array;
   /** What each factor would add to the cost. */
@@ -62,6 +64,8 @@ class MoveScan {
     this.inverse = invert(cholesky);
     this.sameSize = fitter.scorerFor(products.length);
     this.larger = fitter.scorerFor(products.length + 1);
+    this.slope = devianceSlope(space.problem, state.rss);
+    this.termCost = termCost(space.problem);
     this.crossStarts = new Int32Array(products.length);
     this.savings = zeros(products.length);
     this.cross = zeros(products.length);
@@ -103,13 +107,13 @@ class MoveScan {
   private estimate(base: SearchTerm, squares: number, withTarget: number): void {
     const { space, inverse, coefficients, addedCosts, additions, exchanges, crossStarts, savings, cross, shares } =
       this;
-    const { table, problem } = space;
+    const { table } = space;
+    const { slope } = this;
     const { products, rss, cost } = this.state;
     const size = products.length;
-    const slope = devianceSlope(problem, rss);
     const itself = addedCosts.length - 1;
     const isConstant = base.indexes.length === 0;
-    const baseCost = isConstant ? termCost(problem) : base.cost;
+    const baseCost = isConstant ? this.termCost : base.cost;
     for (let factor = 0; factor <= itself; factor++) {
       const square = table[squares + factor] as number;
       if (!(square > 0)) continue;

@@ -55,6 +55,7 @@ interface Block {
 }
 
 export const MAX_FACTORS = 5;
+const MIN_TABLE_LENGTH = 4096;
 
 /** Factors of one parameter exclude each other if they have the same role, or if one of them stands alone. */
 function roleOf(factor: Factor): string {
@@ -83,7 +84,7 @@ export class TermSpace {
   /** The multiplications so far. A search stops by this and not by the clock, so that it repeats. */
   work = 0;
   /** One array, since a search makes tens of thousands of short vectors. It is replaced as it grows. */
-  table = new Float64Array(1024);
+  table = new Float64Array(0);
   private tableLength = 0;
   // By `pairKey` of two products' ids, or of a product's id and a factor's index.
   private readonly dots = new Map<number, number>();
@@ -203,12 +204,12 @@ export class TermSpace {
     if (base.extensions) return base.extensions;
     const { factors, roles } = this;
     const squares = this.project(base.column, base.column, true);
-    if (base.term.length >= MAX_FACTORS) this.table.fill(0, squares, squares + factors.length);
+    const isFull = base.indexes.length >= MAX_FACTORS;
     for (const own of base.indexes) {
-      const { parameter } = at(factors, own);
+      const parameter = this.parameters[own];
       for (let index = 0; index < factors.length; index++) {
         const isSame = this.parameters[index] === parameter;
-        if (isSame && clash(roles[index] as string, roles[own] as string)) this.table[squares + index] = 0;
+        if (isFull || (isSame && clash(roles[index] as string, roles[own] as string))) this.table[squares + index] = 0;
       }
     }
     base.extensions = { squares, withTarget: this.project(base.column, this.problem.target, false) };
@@ -230,7 +231,7 @@ export class TermSpace {
     const start = this.tableLength;
     this.tableLength += this.factors.length + 1;
     if (this.tableLength > this.table.length) {
-      const larger = new Float64Array(2 * this.tableLength);
+      const larger = new Float64Array(Math.max(2 * this.tableLength, MIN_TABLE_LENGTH));
       larger.set(this.table);
       this.table = larger;
     }

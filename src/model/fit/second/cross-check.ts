@@ -3,7 +3,7 @@
 import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
 import { sum } from "../../../core/statistics.js";
-import { cellGroups, configurationsOf, type Design, predictionsOf } from "../../design.js";
+import { cellGroups, configurationsOf, type Design, predictionsOf, recoded } from "../../design.js";
 import { predictorValue, predictorVariance } from "../../second-predictor/predict.js";
 import { scaleAt } from "../data/noise.js";
 import type { Training } from "../data/training.js";
@@ -27,7 +27,7 @@ const DRAWS = 200;
 const MIN_FILLED = 0.15;
 
 /** Random combinations of the measured values, some of them new. None if the grid is full, or too sparse to be one. */
-function drawCombinations({ size, columns }: Design, seed: number): Design | undefined {
+function drawCombinations({ size, columns, isBuildSize }: Design, seed: number): Design | undefined {
   const grid = columns.reduce(
     (count, { levels, sometimesUnset }) => count * (levels.length + Number(sometimesUnset)),
     1,
@@ -36,16 +36,16 @@ function drawCombinations({ size, columns }: Design, seed: number): Design | und
   const random = seededRandom(seed);
   const drawn = (codes: Int32Array): Int32Array =>
     Int32Array.from(range(DRAWS), () => at(codes, random.below(codes.length)));
-  return { size: DRAWS, columns: columns.map((column) => ({ ...column, codes: drawn(column.codes) })) };
+  return { size: DRAWS, columns: columns.map((column) => recoded(column, drawn(column.codes))), isBuildSize };
 }
 
 /** `design`, followed by some cells of another with the same levels. */
 function joined(design: Design, other: Design, cells: readonly number[]): Design {
   const columns = design.columns.map((column, index) => {
     const { codes } = at(other.columns, index);
-    return { ...column, codes: Int32Array.from([...column.codes, ...cells.map((cell) => at(codes, cell))]) };
+    return recoded(column, Int32Array.from([...column.codes, ...cells.map((cell) => at(codes, cell))]));
   });
-  return { ...design, size: design.size + cells.length, columns };
+  return { size: design.size + cells.length, columns, isBuildSize: design.isBuildSize };
 }
 
 /** The first of each drawn combination that was not measured. */
