@@ -11,7 +11,10 @@ function accuracyLines({ sequencesRight, validation }: RunModel): string[] {
   return [
     `${logged}, ${formatPercent(validation.sequencesRight, 0)} of held-out runs (${folds} folds)`,
     `with all arguments right: ${formatPercent(validation.argumentsRight, 0)} of held-out runs`,
-    ...sums.map(({ attribute, smape }) => `sum of ${attribute}: ${formatPercent(smape / 100)} off on held-out runs`),
+    ...sums.map(({ attribute, smape, scatter }) => {
+      const further = scatter ? `; runs scatter by ${formatPercent(scatter, 1)} more than their calls explain` : "";
+      return `sum of ${attribute}: ${formatPercent(smape / 100)} off on held-out runs${further}`;
+    }),
   ];
 }
 

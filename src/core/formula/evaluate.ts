@@ -7,6 +7,8 @@ export interface Scope {
   name(name: string): Value | undefined;
   coefficients?: readonly number[];
   arguments?: ReadonlyArray<Value | undefined>;
+  /** Whether a false condition times anything is 0, so that `(n > 0) * (x / n)` has a value (Iverson's convention). */
+  guardsProducts?: boolean;
 }
 
 /** Bit operators work on whole numbers of any size, as in Python; JavaScript's own stop at 31 bits. */
@@ -49,6 +51,9 @@ function binary(operator: BinaryOperator, left: Value | undefined, right: Value 
   return typeof left === "number" && typeof right === "number" ? ARITHMETIC[operator](left, right) : undefined;
 }
 
+const CONDITIONS: readonly string[] = ["==", "!=", "<", "<=", ">", ">=", "and", "or", "not"];
+const isCondition = (formula: Formula): boolean => "operator" in formula && CONDITIONS.includes(formula.operator);
+
 /** The formula's value; truth is 1 or 0. It is undefined if it needs an unset name, or does arithmetic on text. */
 export function evaluateFormula(formula: Formula, scope: Scope): Value | undefined {
   switch (formula.kind) {
@@ -65,8 +70,11 @@ export function evaluateFormula(formula: Formula, scope: Scope): Value | undefin
       const operand = evaluateFormula(formula.operand, scope);
       return typeof operand === "number" ? UNARY[formula.operator](operand) : undefined;
     }
-    case "binary":
-      return binary(formula.operator, evaluateFormula(formula.left, scope), evaluateFormula(formula.right, scope));
+    case "binary": {
+      const left = evaluateFormula(formula.left, scope);
+      if (left === 0 && scope.guardsProducts && formula.operator === "*" && isCondition(formula.left)) return 0;
+      return binary(formula.operator, left, evaluateFormula(formula.right, scope));
+    }
     case "call": {
       const { operands } = formula;
       const x = evaluateFormula(operands[0] as Formula, scope);

@@ -1,9 +1,13 @@
 import { parseFormula } from "../../core/formula/parse.js";
 import type { KnownWarning } from "../../core/observer.js";
+import { formatPercent } from "../../core/units.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { describeValues } from "../extrapolation.js";
+import type { Model } from "../types.js";
 import { valueIn } from "./program.js";
 import type { RunModel } from "./types.js";
+
+const NOTABLE_SCATTER = 0.05;
 
 function isInside(value: Value, values: readonly Value[]): boolean {
   const [min, max] = [values[0], values.at(-1)];
@@ -14,13 +18,13 @@ function isInside(value: Value, values: readonly Value[]): boolean {
 /** Where the log does not settle which calls a run with these variables makes, by the parameter or formula at fault. */
 export function coverageWarnings(run: RunModel, variables: Configuration): Map<string, KnownWarning> {
   const warnings = new Map<string, KnownWarning>();
-  for (const { name, variable, values } of run.parameters) {
+  for (const { name, variable, values, isRead } of run.parameters) {
     const value = variables.get(variable);
     if (value === undefined || isInside(value, values)) continue;
     warnings.set(name, {
       code: "extrapolation",
       message: `${name} = ${value} lies outside what was logged for ${run.name} (${describeValues(values)})`,
-      nextStep: "The calls are extrapolated by the learned formulas. Log such a run to be sure.",
+      nextStep: `${isRead ? "The learned formulas and frequencies are taken to hold there" : "It is taken to change nothing"}. Log such a run to be sure.`,
     });
   }
   for (const { formula, low, high } of run.gaps) {
@@ -33,4 +37,30 @@ export function coverageWarnings(run: RunModel, variables: Configuration): Map<s
     });
   }
   return warnings;
+}
+
+/** What `fit` found doubtful about a run's workload holds for each prediction from it. */
+export function fitWarnings({ warnings }: Model, run: RunModel): KnownWarning[] {
+  return (warnings as KnownWarning[]).filter(
+    (warning) =>
+      (warning.code === "unconfirmed-behaviour" ||
+        warning.code === "biased-behaviour" ||
+        warning.code === "one-pass") &&
+      warning.run === run.name,
+  );
+}
+
+export function runScatter({ validation }: RunModel, attribute: string): number {
+  return validation?.sums.find((one) => one.attribute === attribute)?.scatter ?? 0;
+}
+
+/** For totals whose percentiles take the calls to be independent. */
+export function scatterWarnings(run: RunModel): KnownWarning[] {
+  return (run.validation?.sums ?? []).flatMap(({ attribute, scatter = 0 }): KnownWarning[] => {
+    if (scatter < NOTABLE_SCATTER) return [];
+    const message = `the logged runs of ${run.name} differ from their predicted ${attribute} by a further ${formatPercent(scatter, 0)} (one standard deviation), which the percentiles leave out`;
+    const nextStep =
+      "`wattomata eval` includes it in the interval of one run. If something else decides the cost, log it as a parameter.";
+    return [{ code: "run-scatter", message, nextStep, run: run.name, scatter }];
+  });
 }

@@ -102,7 +102,7 @@ function mayBeFraction(formula: Formula): boolean {
 /** A count must be whole and not negative, also for values that the log lacks. */
 function asCount(rule: Rule): Rule {
   if ("guard" in rule) return { ...rule, yes: asCount(rule.yes), no: asCount(rule.no) };
-  if (rule.outcomes) return rule;
+  if (isRandom(rule)) return rule;
   const whole = mayBeFraction(rule.formula) ? call("ceil", rule.formula) : rule.formula;
   const subtracts = partsOf(whole).some((part) => "operator" in part && part.operator === "-");
   const isLimited = whole.kind === "call" && whole.name === "max";
@@ -111,7 +111,7 @@ function asCount(rule: Rule): Rule {
 
 function countRule(executions: readonly Execution[], counts: readonly number[], context: DiscoveryContext): Rule {
   const examples = executions.map(({ scope }, row) => ({ scope, value: at(counts, row) }));
-  return asCount(learnRule(examples, "quantity", context));
+  return asCount(learnRule(examples, "count", context));
 }
 
 /** A loop, or its passes one after the other where they are few and differ, as the uses of a shared helper do. */

@@ -4,20 +4,22 @@ import { binary, call, number } from "../../core/formula/build.js";
 import type { Formula } from "../../core/formula/types.js";
 import { leastSquares } from "../../core/numerics/least-squares.js";
 import { addScaled, dot } from "../../core/numerics/vectors.js";
-import { mean, sum } from "../../core/statistics.js";
+import { mean, standardDeviation, sum } from "../../core/statistics.js";
 import { compareValues, type Value } from "../../core/values.js";
 import { type Frequency, type RuleExample, type RuleLeaf, valueIn } from "./program.js";
 import { columnsOf, type FeatureColumn, numberBits, scaledTerm, signedSum } from "./terms.js";
 
 /** Programs are mostly deterministic, so chance costs this much more than its frequencies. */
-const RANDOM_BITS = 4;
+export const RANDOM_BITS = 4;
 const TEXT_BITS = 4;
 const COEFFICIENT_BITS = 8;
 const MAX_TREND_TERMS = 3;
+const MAX_CORRELATED = 4;
 /** More distinct numbers are gathered into this many bins. */
 const MAX_OUTCOMES = 24;
 const RESIDUAL_BINS = 8;
-const DRAWN: Formula = { kind: "argument", index: 0 };
+const RATIO_BINS = 12;
+export const DRAWN: Formula = { kind: "argument", index: 0 };
 
 const short = (value: number): number => Number(value.toPrecision(6));
 const valueBits = (value: Value): number => (typeof value === "number" ? numberBits(value) : TEXT_BITS);
@@ -46,10 +48,17 @@ export interface Trend {
   bits: number;
 }
 
-/**
- * Forward selection, with the residuals coded as normal and rounded to whole numbers or to three digits.
- * `target` may be a sample of `count` values.
- */
+/** A number that is estimated from `count` examples needs more digits, the more they are (Rissanen, 1978). */
+export const estimateBits = (count: number): number => 3 + Math.log2(count) / 2;
+
+/** Values are coded as whole numbers, or to three digits. */
+const stepOf = (target: Float64Array): number =>
+  target.every(Number.isInteger) ? 1 : 1e-3 * Math.sqrt(dot(target, target) / target.length);
+
+const normalBits = (variance: number, step: number): number =>
+  Math.log2(1 + (2 * Math.PI * Math.E * variance) / step ** 2) / 2;
+
+/** Forward selection, with the residuals coded as normal. `target` may be a sample of `count` values. */
 export function bestTrend(target: Float64Array, candidates: readonly FeatureColumn[], count = target.length): Trend {
   const ones = new Float64Array(target.length).fill(1);
   const centred = (column: Float64Array): Float64Array => {
@@ -57,12 +66,12 @@ export function bestTrend(target: Float64Array, candidates: readonly FeatureColu
     addScaled(rest, -dot(column, ones) / ones.length, ones);
     return rest;
   };
-  const step = target.every(Number.isInteger) ? 1 : 1e-3 * Math.sqrt(dot(target, target) / target.length);
+  const step = stepOf(target);
   const bitsOf = (terms: readonly FeatureColumn[], rss: number): number =>
     RANDOM_BITS +
     2 * COEFFICIENT_BITS +
     sum(terms.map(({ bits }) => bits + COEFFICIENT_BITS)) +
-    (count / 2) * Math.log2(1 + (2 * Math.PI * Math.E * Math.max(0, rss)) / target.length / step ** 2);
+    count * normalBits(Math.max(0, rss) / target.length, step);
   const residuals = centred(target);
   const rests = candidates.map(({ column }) => centred(column));
   const sizes = candidates.map(({ column }) => dot(column, column));
@@ -127,4 +136,37 @@ export function trendLeaf(examples: readonly RuleExample[], { terms, bits }: Tre
   const whole = target.every(Number.isInteger) ? call("round", drawn) : drawn;
   const formula = target.every((value) => value >= 0) ? call("max", number(0), whole) : whole;
   return { formula, outcomes: binned(rests, RESIDUAL_BINS), bits };
+}
+
+/** A term times a draw, where the spread grows with the value, as the length of a search does. One for each positive term. */
+export function proportionalLeaves(examples: readonly RuleExample[], terms: readonly FeatureColumn[]): RuleLeaf[] {
+  const target = Float64Array.from(examples, ({ value }) => value as number);
+  const step = stepOf(target);
+  return terms
+    .filter(({ column }) => column.every((size) => size > 0))
+    .map(({ formula, column, bits }) => {
+      const ratios = target.map((value, row) => value / at(column, row));
+      const variance = standardDeviation(ratios) ** 2;
+      const drawn = binary(formula, "*", DRAWN);
+      return {
+        formula: step === 1 ? call("round", drawn) : drawn,
+        outcomes: binned([...ratios], RATIO_BINS),
+        bits:
+          RANDOM_BITS +
+          2 * estimateBits(target.length) +
+          bits +
+          sum(column.map((size) => normalBits(variance * size ** 2, step))),
+      };
+    });
+}
+
+/** The few terms that go most with the values. */
+export function correlatedTerms(target: Float64Array, terms: readonly FeatureColumn[]): FeatureColumn[] {
+  const centre = mean(target);
+  const deviations = target.map((value) => value - centre);
+  return terms
+    .map((term) => ({ term, size: Math.abs(dot(term.column, deviations)) / standardDeviation(term.column) || 0 }))
+    .sort((a, b) => b.size - a.size)
+    .slice(0, MAX_CORRELATED)
+    .map(({ term }) => term);
 }

@@ -17,6 +17,7 @@ import {
   productsOf,
   type ScopeVariable,
   scaledTerm,
+  shifted,
   signedSum,
   smoothTerms,
   type Vocabulary,
@@ -159,10 +160,6 @@ function searchQuotients(sample: readonly RuleExample[], vocabulary: Vocabulary,
       }
     }
   }
-}
-
-function shifted(formula: Formula, by: number): Formula {
-  return by === 0 ? formula : binary(formula, by < 0 ? "-" : "+", number(Math.abs(by)));
 }
 
 /** A sum with an upper or lower limit, such as `min(32, size - 32 * i)`: a chunk's length. */

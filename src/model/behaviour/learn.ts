@@ -19,14 +19,12 @@ import {
   variablesRead,
 } from "./program.js";
 import type { RunModel, RunParameter, ThresholdGap } from "./types.js";
-import { biasOf, shareOfSequencesRight, validateProgram } from "./validate.js";
+import { biasOf, loneRunOf, MIN_RIGHT, shareOfSequencesRight, validateProgram } from "./validate.js";
 import { programLines } from "./workload.js";
 
 const MAX_VALUES = 100;
 const MAX_CONSTANTS = 6;
 const MAX_LISTED = 4;
-/** Below this share of held-out runs, formulas that fit the whole log are in doubt. */
-const MIN_RIGHT = 0.75;
 const NOTABLE_BIAS = 0.02;
 
 /** The language has no unset variable, so 0 or an empty text stands for one. */
@@ -69,12 +67,17 @@ function randomParts(step: BehaviourStep): string[] {
   return [`the ${step.kind === "loop" ? "count of the loop" : "branch"} at ${first}`];
 }
 
-function warnOfUncertainty({ name, validation }: RunModel, program: BehaviourProgram, observer: Observer): void {
+function warnOfUncertainty(
+  { name, validation }: RunModel,
+  program: BehaviourProgram,
+  lone: LoggedRun | undefined,
+  observer: Observer,
+): void {
   const parts = unique(stepsIn(program).flatMap(randomParts));
   if (parts.length > 0) {
     observer.warn({
       code: "random-behaviour",
-      message: `no formula of the parameters of ${name} gives ${parts.slice(0, MAX_LISTED).join(", ")}${parts.length > MAX_LISTED ? ", …" : ""}, so predictions are means over the logged frequencies`,
+      message: `no formula of the parameters of ${name} gives ${parts.slice(0, MAX_LISTED).join(", ")}${parts.length > MAX_LISTED ? ", …" : ""}, so it is drawn at random as in the log, and predictions are means`,
       nextStep: "If something else decides, log it as a parameter of the run. More runs help to find a formula.",
       run: name,
     });
@@ -83,6 +86,14 @@ function warnOfUncertainty({ name, validation }: RunModel, program: BehaviourPro
       code: "unconfirmed-behaviour",
       message: `the calls of ${name} were predicted for only ${formatPercent(validation.argumentsRight, 0)} of the held-out runs, so its formulas may hold only for the logged parameters`,
       nextStep: "Log runs with more values of each parameter.",
+      run: name,
+    });
+  } else if (lone) {
+    observer.warn({
+      code: "unconfirmed-behaviour",
+      message: `one case in the workload of ${name} rests on this run alone`,
+      place: lone.place,
+      nextStep: "Check that the log has all of its lines, or log it again with the same parameters.",
       run: name,
     });
   }
@@ -138,9 +149,9 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
     ),
     gaps: gapsOf(program, variables),
     sequencesRight: shareOfSequencesRight(program, executions),
-    validation: validateProgram(executions, learn, subjects),
+    validation: validateProgram(program, executions, learn, subjects),
   };
-  warnOfUncertainty(model, program, observer);
+  warnOfUncertainty(model, program, runs[loneRunOf(program, executions) ?? -1], observer);
   for (const { attribute, bias } of biases) {
     observer.warn({
       code: "biased-behaviour",

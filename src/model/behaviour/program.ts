@@ -18,6 +18,8 @@ export interface RuleLeaf {
   formula: Formula;
   /** Set if it is random: the formula's argument is drawn from these. */
   outcomes?: Frequency[];
+  /** Or from a distribution of the workload language. A branch is taken if its first trial succeeds. */
+  draw?: { name: "geometric" | "integer"; operands: Formula[] };
   /** Its description length, with that of the examples given it. */
   bits: number;
 }
@@ -60,7 +62,16 @@ export function guardsOfRule(rule: Rule): Guard[] {
 }
 
 export function isRandom(rule: Rule): boolean {
-  return leavesOfRule(rule).some(({ outcomes }) => outcomes);
+  return leavesOfRule(rule).some(({ outcomes, draw }) => outcomes ?? draw);
+}
+
+export function hasRandomRule(program: BehaviourProgram): boolean {
+  return stepsIn(program).flatMap(rulesOfStep).some(isRandom);
+}
+
+/** The variables that a leaf or a guard reads. */
+export function namesRead({ formula, draw }: Pick<RuleLeaf, "formula" | "draw">): string[] {
+  return [formula, ...(draw?.operands ?? [])].flatMap(namesIn);
 }
 
 /** The steps and all within them. */
@@ -80,7 +91,10 @@ export function renamed(program: BehaviourProgram, from: string, to: string): Be
   const inFormula = (formula: Formula): Formula =>
     rewriteFormula(formula, (part) => (part.kind === "name" && part.name === from ? { ...part, name: to } : part));
   const inRule = (rule: Rule): Rule => {
-    if (!("guard" in rule)) return { ...rule, formula: inFormula(rule.formula) };
+    if (!("guard" in rule)) {
+      const draw = rule.draw && { ...rule.draw, operands: rule.draw.operands.map(inFormula) };
+      return { ...rule, formula: inFormula(rule.formula), draw };
+    }
     const guard = { ...rule.guard, formula: inFormula(rule.guard.formula) };
     return { ...rule, guard, yes: inRule(rule.yes), no: inRule(rule.no) };
   };
@@ -97,5 +111,5 @@ export function variablesRead(program: BehaviourProgram): Set<string> {
   const parts = stepsIn(program)
     .flatMap(rulesOfStep)
     .flatMap((rule) => [...guardsOfRule(rule), ...leavesOfRule(rule)]);
-  return new Set(parts.flatMap(({ formula }) => namesIn(formula)));
+  return new Set(parts.flatMap(namesRead));
 }

@@ -1,17 +1,26 @@
 // Decision trees by minimum description length (Quinlan and Rivest, "Inferring decision trees using the minimum
 // description length principle", 1989). A formula or a guard is taken only where it is shorter than calling the
 // examples random, so that coincidences stay out.
+
 import { at, range } from "../../core/arrays.js";
 import { seededRandom } from "../../core/random.js";
-import { bestTrend, frequencyBits, observedLeaf, trendLeaf } from "./distribution.js";
+import {
+  bestTrend,
+  correlatedTerms,
+  frequencyBits,
+  observedLeaf,
+  proportionalLeaves,
+  trendLeaf,
+} from "./distribution.js";
 import { exactFormula } from "./exact-formula.js";
 import { candidateGuards } from "./guards.js";
-import { type Guard, type Rule, type RuleExample, type RuleLeaf, valueIn } from "./program.js";
+import { type Guard, isRandom, namesRead, type Rule, type RuleExample, type RuleLeaf, valueIn } from "./program.js";
 import { representative } from "./sample.js";
-import { columnsOf, smoothTerms, type Vocabulary, variablesOf } from "./terms.js";
+import { columnsOf, type FeatureColumn, smoothTerms, type Vocabulary, variablesOf } from "./terms.js";
+import { branchTrial, countLeaves } from "./trials.js";
 
 /** The values of a branch are categories, and no arithmetic gives them. */
-export type RuleKind = "quantity" | "category";
+export type RuleKind = "count" | "quantity" | "category";
 
 const MAX_DEPTH = 12;
 /** Guards are ranked on this many examples. */
@@ -24,26 +33,41 @@ const SPLIT_BITS = 1;
 const areNumbers = (examples: readonly RuleExample[]): boolean =>
   examples.every(({ value }) => typeof value === "number");
 
+/** A leaf that reads no variable only shortens the code of the observed values, which then stand as they are. */
+function shortestLeaf(observed: RuleLeaf, others: readonly RuleLeaf[]): RuleLeaf {
+  const best = others.reduce((a, b) => (b.bits < a.bits ? b : a), observed);
+  return namesRead(best).length > 0 ? best : { ...observed, bits: best.bits };
+}
+
 function bestLeaf(examples: readonly RuleExample[], kind: RuleKind, vocabulary: Vocabulary): RuleLeaf {
   const observed = observedLeaf(examples.map(({ value }) => value));
-  if (!observed.outcomes || kind === "category") return observed;
+  if (!observed.outcomes) return observed;
   const variables = variablesOf(examples);
   const copied = variables.find(({ values }) => examples.every(({ value }, row) => value === values[row]));
-  if (copied) return { formula: copied.formula, bits: copied.bits + 1 };
+  if (copied && kind !== "category") return { formula: copied.formula, bits: copied.bits + 1 };
   if (!areNumbers(examples)) return observed;
   const sample = examples.length > TREND_SIZE ? seededRandom(1).shuffled(examples).slice(0, TREND_SIZE) : examples;
   const target = Float64Array.from(sample, ({ value }) => value as number);
-  const trend = bestTrend(target, columnsOf(smoothTerms(variables), sample), examples.length);
-  const bits = Math.min(observed.bits, trend.bits);
+  const terms = columnsOf(smoothTerms(variables), sample);
+  const likelyTerms = (): FeatureColumn[] => columnsOf(correlatedTerms(target, terms), examples);
+  if (kind === "category") return shortestLeaf(observed, [branchTrial(examples, likelyTerms())]);
+  const trend = bestTrend(target, terms, examples.length);
   // A trend without residuals is an exact formula that has not been written down yet.
   const exact = exactFormula(examples, vocabulary, Math.min(observed.bits, 2 * trend.bits));
   if (exact) return exact;
-  return trend.terms.length > 0 && trend.bits < observed.bits ? trendLeaf(examples, trend) : { ...observed, bits };
+  const likely = likelyTerms();
+  return shortestLeaf(observed, [
+    trend.terms.length > 0 && trend.bits < observed.bits
+      ? trendLeaf(examples, trend)
+      : { ...observed, bits: trend.bits },
+    ...proportionalLeaves(examples, likely),
+    ...(kind === "count" ? countLeaves(examples, likely) : []),
+  ]);
 }
 
 function bestGuard(all: readonly RuleExample[], kind: RuleKind, vocabulary: Vocabulary): Guard | undefined {
   const examples = representative(all, RANKING_SIZE);
-  const isNumeric = kind === "quantity" && areNumbers(examples);
+  const isNumeric = kind !== "category" && areNumbers(examples);
   const terms = isNumeric ? columnsOf(smoothTerms(variablesOf(examples)), examples) : [];
   const bitsOf = (rows: readonly number[]): number => {
     const values = rows.map((row) => at(examples, row).value);
@@ -71,7 +95,7 @@ export function learnRule(all: readonly RuleExample[], kind: RuleKind, vocabular
   const grow = (examples: readonly RuleExample[], leaf: RuleLeaf, depth: number, lookahead: number): Rule => {
     const isDone =
       depth >= MAX_DEPTH ||
-      (!leaf.outcomes && (leaf.bits < SHORT_BITS || leaf.formula.kind === "number" || examples.length > TREND_SIZE));
+      (!isRandom(leaf) && (leaf.bits < SHORT_BITS || leaf.formula.kind === "number" || examples.length > TREND_SIZE));
     const guard = isDone ? undefined : bestGuard(examples, kind, vocabulary);
     if (!guard) return leaf;
     const sides = [1, 0].map((side) => examples.filter(({ scope }) => (valueIn(guard.formula, scope) ?? 0) === side));

@@ -121,7 +121,11 @@ export function integerTerms(variables: readonly ScopeVariable[], vocabulary: Vo
         bits: 4 + a.bits + counter.bits,
       })),
     );
+  const firstPasses = variables
+    .filter(({ name }) => vocabulary.counters.has(name))
+    .map(({ formula, bits }) => ({ formula: binary(formula, "==", number(0)), bits: 2 + bits }));
   return [
+    ...firstPasses,
     ...geometric,
     ...pairsOf(variables).flatMap(([a, b]) => ofTwo(a.formula, b.formula, a.bits + b.bits)),
     ...variables.filter(({ isNumeric }) => isNumeric).flatMap(ofOne),
@@ -159,4 +163,8 @@ export function scaledTerm(factor: number, term?: Formula): Formula {
     return binary(number(factor), "*", term);
   const isOne = term.left.kind === "number" && term.left.value === 1;
   return { ...term, left: scaledTerm(factor, isOne ? undefined : term.left) };
+}
+
+export function shifted(formula: Formula, by: number): Formula {
+  return by === 0 ? formula : binary(formula, by < 0 ? "-" : "+", number(Math.abs(by)));
 }

@@ -25,8 +25,16 @@ const validationSchema = z.object({
   sequencesRight: z.number(),
   /** The share whose arguments were right too. */
   argumentsRight: z.number(),
-  /** The symmetric mean absolute percentage error of each attribute's sum over a run. */
-  sums: z.array(z.object({ attribute: z.string(), smape: z.number() })),
+  /** Of each attribute's sum over a run. */
+  sums: z.array(
+    z.object({
+      attribute: z.string(),
+      /** The symmetric mean absolute percentage error. */
+      smape: z.number(),
+      /** The standard deviation that independent calls do not explain, as a share of the sum. */
+      scatter: z.number().nonnegative().optional(),
+    }),
+  ),
 });
 
 /** The calls that a program makes in a run, as a function of the run's parameters. It is plain JSON. */

@@ -1,18 +1,21 @@
 // How well a learned program predicts runs that it has not seen.
+
 import { at, numbering, range, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { seededRandom } from "../../core/random.js";
 import { extent, mean, standardDeviation, sum } from "../../core/statistics.js";
 import { UNSET_KEY } from "../evaluate.js";
-import { predictAttribute } from "../predict.js";
 import type { SubjectModel } from "../types.js";
 import type { Execution } from "./discover.js";
 import { isClose } from "./exact-formula.js";
 import { execute, type PredictedCall } from "./execute.js";
-import { type BehaviourProgram, isRandom, rulesOfStep, stepsIn } from "./program.js";
+import { type BehaviourProgram, hasRandomRule, type Rule } from "./program.js";
+import { type Adder, adder, type ExpectedSum, meanSum, type SumResidual, scatterOf, smapeOf } from "./sum-errors.js";
 import { additiveAttributes } from "./sums.js";
 import type { RunValidation } from "./types.js";
 
+/** Below this share of held-out runs, formulas that fit the whole log are in doubt. */
+export const MIN_RIGHT = 0.75;
 const FOLDS = 10;
 /** A log with more calls gets fewer folds. */
 const MANY_CALLS = 5000;
@@ -24,6 +27,8 @@ const BIAS_CALLS = 30_000;
 
 /** A wrong count may be far too large, and is not followed to its end. */
 const passLimit = (runs: readonly Execution[]): number => 100 + 20 * extent(runs.map(({ calls }) => calls.length))[1];
+
+const keyOf = (scope: Execution["scope"]): string => JSON.stringify([...scope.values()]);
 
 function hasSequence(predicted: readonly PredictedCall[], { calls }: Execution): boolean {
   return predicted.length === calls.length && predicted.every(({ site }, index) => site === at(calls, index).site);
@@ -43,16 +48,13 @@ export function shareOfSequencesRight(program: BehaviourProgram, runs: readonly 
   return mean(runs.map((run) => Number(hasSequence(execute(program, run.scope, limit), run))));
 }
 
-/** Gives the function that adds up one attribute's predictions over calls. */
-function adder(subjects: readonly SubjectModel[], attribute: string): (calls: readonly PredictedCall[]) => number {
-  const models = new Map(subjects.map(({ name, attributes }) => [name, attributes.find((a) => a.name === attribute)]));
-  const costs = new Map<string, number>();
-  const costOf = ({ name, arguments: values }: PredictedCall): number =>
-    cached(costs, `${name} ${[...values]}`, () => {
-      const model = models.get(name);
-      return model ? predictAttribute(model, new Map([...values].filter(([, value]) => value !== UNSET_KEY))).value : 0;
-    });
-  return (calls) => sum(calls.map(costOf));
+/** The first run that alone takes one side of a guard. A line that was lost from the log gives such a case. */
+export function loneRunOf(program: BehaviourProgram, runs: readonly Execution[]): number | undefined {
+  const rowsOf = new Map<Rule, Set<number>>();
+  const limit = passLimit(runs);
+  for (const [row, { scope }] of runs.entries())
+    execute(program, scope, limit, undefined, (side) => cached(rowsOf, side, () => new Set<number>()).add(row));
+  return [...rowsOf.values()].flatMap((rows) => (rows.size === 1 ? [...rows] : []))[0];
 }
 
 /**
@@ -64,72 +66,89 @@ export function biasOf(
   runs: readonly Execution[],
   subjects: readonly SubjectModel[],
 ): Array<{ attribute: string; bias: number }> {
-  if (!stepsIn(program).flatMap(rulesOfStep).some(isRandom)) return [];
+  if (!hasRandomRule(program)) return [];
   const [random, limit] = [seededRandom(1), passLimit(runs)];
   const rounds = Math.max(2, Math.ceil(BIAS_CALLS / sum(runs.map(({ calls }) => calls.length))));
   const adders = additiveAttributes(subjects).map((attribute) => ({ attribute, add: adder(subjects, attribute) }));
   const totals = range(rounds).map(() => {
     const calls = runs.flatMap(({ scope }) => execute(program, scope, limit, random));
-    return adders.map(({ add }) => add(calls));
+    return adders.map(({ add }) => add(calls).value);
   });
   return adders.flatMap(({ attribute, add }, index) => {
-    const logged = sum(runs.map(({ calls }) => add(calls)));
+    const logged = sum(runs.map(({ calls }) => add(calls).value));
     const ratios = totals.map((total) => at(total, index) / logged);
     const bias = mean(ratios) - 1;
     return Math.abs(bias) > (2 * standardDeviation(ratios)) / Math.sqrt(rounds) ? { attribute, bias } : [];
   });
 }
 
-/** K-fold cross-validation of the program. The models of the calls' costs in `subjects` have seen all runs. */
+/** For each attribute and run, the measured sum beside what the program expects. */
+function residualsOf(
+  program: BehaviourProgram,
+  runs: readonly Execution[],
+  adders: ReadonlyMap<string, Adder>,
+  { limit, draws }: { limit: number; draws: number },
+): SumResidual[][] {
+  const random = seededRandom(1);
+  const expectations = new Map<string, ExpectedSum[]>();
+  const expected = runs.map(({ scope }) =>
+    cached(expectations, keyOf(scope), () => {
+      const drawn = range(hasRandomRule(program) ? draws : 1).map(() => execute(program, scope, limit, random));
+      return Array.from(adders.values(), (add) => meanSum(drawn.map(add)));
+    }),
+  );
+  return Array.from(adders.keys(), (name, index) =>
+    runs.map(({ calls }, row) => ({
+      ...at(at(expected, row), index),
+      logged: sum(calls.map(({ measured }) => measured.get(name) ?? 0)),
+    })),
+  );
+}
+
+/** K-fold cross-validation of the program `whole`. The models of the calls' costs in `subjects` have seen all runs. */
 export function validateProgram(
+  whole: BehaviourProgram,
   runs: readonly Execution[],
   learn: (runs: readonly Execution[]) => BehaviourProgram,
   subjects: readonly SubjectModel[],
 ): RunValidation | undefined {
   if (runs.length < 2) return undefined;
   const numberOf = numbering();
-  const configurations = runs.map(({ scope }) => numberOf(JSON.stringify([...scope.values()])));
+  const configurations = runs.map(({ scope }) => numberOf(keyOf(scope)));
   const byConfiguration = unique(configurations).length > 1;
   const groups = byConfiguration ? configurations : range(runs.length);
-  const random = seededRandom(1);
-  const order = random.shuffled(unique(groups));
+  const order = seededRandom(1).shuffled(unique(groups));
   const isLarge = sum(runs.map(({ calls }) => calls.length)) > MANY_CALLS;
   const folds = Math.min(order.length, isLarge ? FOLDS_OF_MANY : FOLDS);
-  const foldOf = (row: number): number => at(order, at(groups, row)) % folds;
-  const attributes = additiveAttributes(subjects)
-    .filter((name) => runs.some(({ calls }) => calls.some(({ measured }) => measured.has(name))))
-    .map((name) => ({ name, add: adder(subjects, name), errors: [] as number[] }));
-  const limit = passLimit(runs);
+  const adders = new Map(
+    additiveAttributes(subjects)
+      .filter((name) => runs.some(({ calls }) => calls.some(({ measured }) => measured.has(name))))
+      .map((name) => [name, adder(subjects, name)]),
+  );
+  const effort = { limit: passLimit(runs), draws: isLarge ? DRAWS / 4 : DRAWS };
   let [sequences, withArguments] = [0, 0];
-  for (const fold of range(folds)) {
-    const program = learn(runs.filter((_, row) => foldOf(row) !== fold));
-    const draws = stepsIn(program).flatMap(rulesOfStep).some(isRandom) ? DRAWS : 1;
-    const expectations = new Map<number, number[]>();
-    for (const [row, run] of runs.entries()) {
-      if (foldOf(row) !== fold) continue;
-      const likeliest = execute(program, run.scope, limit);
-      sequences += Number(hasSequence(likeliest, run));
-      withArguments += Number(hasSequence(likeliest, run) && hasArguments(likeliest, run));
-      const expected = cached(expectations, at(configurations, row), () => {
-        const drawn = range(isLarge ? Math.ceil(draws / 4) : draws).map(() =>
-          execute(program, run.scope, limit, random),
-        );
-        return attributes.map(({ add }) => mean(drawn.map(add)));
-      });
-      for (const [index, { name, errors }] of attributes.entries()) {
-        const [predicted, logged] = [
-          at(expected, index),
-          sum(run.calls.map(({ measured }) => measured.get(name) ?? 0)),
-        ];
-        errors.push((200 * Math.abs(predicted - logged)) / (Math.abs(predicted) + Math.abs(logged)) || 0);
-      }
+  const byFold = range(folds).map((fold) => {
+    const isHeldOut = (row: number): boolean => at(order, at(groups, row)) % folds === fold;
+    const program = learn(runs.filter((_, row) => !isHeldOut(row)));
+    const heldOut = runs.filter((_, row) => isHeldOut(row));
+    for (const run of heldOut) {
+      const typical = execute(program, run.scope, effort.limit);
+      sequences += Number(hasSequence(typical, run));
+      withArguments += Number(hasSequence(typical, run) && hasArguments(typical, run));
     }
-  }
+    return residualsOf(program, heldOut, adders, effort);
+  });
+  // Exact formulas that most held-out runs confirm miss the others only at thresholds, which have their own warning.
+  const isConfirmed = !hasRandomRule(whole) && withArguments >= MIN_RIGHT * runs.length;
+  const fitted = isConfirmed ? residualsOf(whole, runs, adders, effort) : undefined;
   return {
     folds,
     byConfiguration,
     sequencesRight: sequences / runs.length,
     argumentsRight: withArguments / runs.length,
-    sums: attributes.map(({ name, errors }) => ({ attribute: name, smape: mean(errors) })),
+    sums: Array.from(adders.keys(), (attribute, index) => {
+      const heldOut = byFold.flatMap((fold) => at(fold, index));
+      return { attribute, smape: smapeOf(heldOut), scatter: scatterOf(fitted?.[index] ?? heldOut) };
+    }),
   };
 }

@@ -44,8 +44,10 @@ function ruleFormula(rule: Rule, ofLeaf: (leaf: RuleLeaf) => Formula): Formula {
 
 function ruleCode(rule: Rule): write.WorkloadCode {
   const draws: write.WorkloadCode[] = [];
-  const formula = ruleFormula(rule, ({ formula: own, outcomes }) => {
-    const index = outcomes ? draws.push(write.choice(outcomes)) - 1 : 0;
+  const formula = ruleFormula(rule, ({ formula: own, outcomes, draw }) => {
+    const operands = draw?.operands.map((operand) => write.expression(operand)) ?? [];
+    const code = draw ? write.draw(draw.name, ...operands) : outcomes && write.choice(outcomes);
+    const index = code ? draws.push(code) - 1 : 0;
     return rewriteFormula(own, (part) => (part.kind === "argument" ? { ...part, index } : part));
   });
   return write.expression(formula, draws);
@@ -73,17 +75,21 @@ function probabilityOf({ formula, outcomes }: RuleLeaf): number {
 
 function branchLines({ taken, ...step }: BehaviourStep & { kind: "branch" }, declared: string[]): write.WorkloadLines {
   const [body, otherwise] = [programLines(step.body, declared), programLines(step.otherwise, declared)];
-  const isPossible = (leaf: RuleLeaf): boolean => probabilityOf(leaf) > 0;
+  const isPossible = (leaf: RuleLeaf): boolean => leaf.draw !== undefined || probabilityOf(leaf) > 0;
   const condition = conditionFor(taken, isPossible);
   const possible = leavesOfRule(taken).filter(isPossible);
-  const chance = write.percent(probabilityOf(at(possible, 0)));
+  const first = at(possible, 0);
+  const chance = first.draw ? write.expression(at(first.draw.operands, 0)) : write.percent(probabilityOf(first));
   if (!("guard" in taken)) return write.chance(chance, body, otherwise);
   if (typeof condition !== "boolean") {
     if (!isRandom(taken)) return write.when(write.expression(condition), body, otherwise);
     if (possible.length === 1 && otherwise.length === 0)
       return write.when(write.expression(condition), write.chance(chance, body));
   }
-  const probability = ruleFormula(taken, (leaf) => number(Number(probabilityOf(leaf).toPrecision(4))));
+  const probability = ruleFormula(
+    taken,
+    (leaf) => leaf.draw?.operands[0] ?? number(Number(probabilityOf(leaf).toPrecision(4))),
+  );
   return write.chance(write.expression(probability), body, otherwise);
 }
 

@@ -1,7 +1,6 @@
 // Runs pass through the data options as frames, so that --name, --filter and --ignore apply to them too.
 import { groupBy } from "../../core/arrays.js";
 import type { Configuration } from "../../core/values.js";
-import { contextOfCall } from "./call-sites.js";
 import { type Frame, framesOf } from "./frame.js";
 import type { LoggedCall, LoggedRun } from "./types.js";
 
@@ -18,17 +17,17 @@ function only(all: Configuration, columns: Frame["parameters"]): Configuration {
 /** The runs that the frames still hold, with their parameters. A call's arguments are what its own frame has. */
 export function runsOfFrames(frames: readonly Frame[]): LoggedRun[] {
   const ofCalls = new Map(frames.flatMap((frame) => (frame.runs ? [] : [[frame.name, frame] as const])));
-  const asModelled = (call: LoggedCall, run: LoggedRun): LoggedCall => {
+  const asModelled = ({ context = new Map(), ...call }: LoggedCall): LoggedCall => {
     const frame = ofCalls.get(call.name);
     if (!frame) return call;
-    const context = frame.context?.size ? only(contextOfCall(call.site, run.parameters), frame.context) : [];
-    return { ...call, arguments: only(new Map([...call.arguments, ...context]), frame.parameters) };
+    const relevant = frame.context?.size ? only(context, frame.context) : [];
+    return { ...call, arguments: only(new Map([...call.arguments, ...relevant]), frame.parameters) };
   };
   return frames.flatMap(({ runs = [], parameters }) =>
     runs.map((run) => ({
       ...run,
       parameters: only(run.parameters, parameters),
-      calls: run.calls.map((call) => asModelled(call, run)),
+      calls: run.calls.map(asModelled),
     })),
   );
 }

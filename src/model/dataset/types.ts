@@ -51,6 +51,8 @@ export interface LoggedCall {
   site: string;
   arguments: Configuration;
   measured: ReadonlyMap<string, number>;
+  /** What else is known of it, until that has become an argument or been found not to matter. */
+  context?: Configuration;
 }
 
 /** One run of a program, from a log's `[>>]` to its `[<<]`. */

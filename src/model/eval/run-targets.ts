@@ -2,7 +2,7 @@
 import { atPlace } from "../../core/errors.js";
 import { formatPercent } from "../../core/units.js";
 import type { Configuration } from "../../core/values.js";
-import { coverageWarnings } from "../behaviour/coverage.js";
+import { coverageWarnings, fitWarnings } from "../behaviour/coverage.js";
 import { additiveAttributes } from "../behaviour/sums.js";
 import type { RunModel } from "../behaviour/types.js";
 import { findAttribute } from "../predict.js";
@@ -59,6 +59,7 @@ export function runTargets(model: Model, run: RunModel, predictRun: RunPredictor
     const sumFor = predictRun(run, attribute);
     const predict: EvalTarget["predict"] = (query, warnings) => {
       const { place } = query;
+      for (const warning of fitWarnings(model, run)) warnings.addOnce(warning);
       const variables = variablesOf(run, query, warnings);
       const sum = variables && atPlace(place, () => sumFor(variables));
       for (const { name, configuration, excess } of sum?.calls ?? []) {

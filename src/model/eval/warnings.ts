@@ -29,6 +29,11 @@ export class EvalWarnings {
     cause.lines.add(place.line);
   }
 
+  /** For what holds of the model, whatever the row. */
+  addOnce(warning: KnownWarning): void {
+    this.causes.set(warning.message, { first: warning, lines: new Set() });
+  }
+
   /**
    * Says whether the model lacks what it needs, and gives only a typical value.
    * `isComplete` is for a configuration that is not the row's own, and in which nothing can be forgotten.

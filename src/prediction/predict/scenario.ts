@@ -1,10 +1,11 @@
 import { at, unique } from "../../core/arrays.js";
-import { cached } from "../../core/cached.js";
+import { cached, oncePerObject } from "../../core/cached.js";
 import { atPlace, UsageError, WattomataError } from "../../core/errors.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Value } from "../../core/values.js";
-import { coverageWarnings } from "../../model/behaviour/coverage.js";
+import { coverageWarnings, fitWarnings, scatterWarnings } from "../../model/behaviour/coverage.js";
+import type { RunModel } from "../../model/behaviour/types.js";
 import type { Model } from "../../model/types.js";
 import { readConstant } from "../workload/domain.js";
 import { constant } from "../workload/expression.js";
@@ -47,7 +48,7 @@ export class Scenario {
   readonly system: System;
   /** With the calls of runs expanded. */
   readonly workload: Workload;
-  /** Where the latest runner has entered runs with values that their log does not cover. */
+  /** What is doubtful about the runs that the latest runner has entered. */
   readonly runWarnings = new Map<string, KnownWarning>();
   /** From `options.set`: values of variables, and first values of parameters. */
   readonly given: Variables;
@@ -61,9 +62,14 @@ export class Scenario {
   ) {
     const all = "subjects" in models ? [named(models)] : models;
     this.system = systemOf(all, options, costs);
+    const generalWarnings = oncePerObject((run: RunModel) => [
+      ...all.flatMap(({ model }) => (model.runs?.includes(run) ? fitWarnings(model, run) : [])),
+      ...scatterWarnings(run),
+    ]);
     this.workload = withRunsExpanded(workload, all, [...(options.set?.keys() ?? [])], (run, variables) => {
       for (const [key, warning] of coverageWarnings(run, variables))
         cached(this.runWarnings, `${run.name} ${key}`, () => warning);
+      for (const warning of generalWarnings(run)) this.runWarnings.set(warning.message, warning);
     });
     const statements = allStatements(this.workload.statements);
     this.checkCalls(statements);

@@ -100,7 +100,11 @@ function evaluated({ formula, draws }: Expression, variables: Variables, isFine:
   const probabilities = new Map<Value, number>();
   for (const { values, probability } of combine(pointsOfDraws(draws, variables, isFine))) {
     if (probability === 0) continue;
-    const value = evaluateFormula(formula, { name: (name) => variables.get(name), arguments: values });
+    const value = evaluateFormula(formula, {
+      name: (name) => variables.get(name),
+      arguments: values,
+      guardsProducts: true,
+    });
     if (value === undefined || (typeof value === "number" && !Number.isFinite(value))) {
       throw new WattomataError(value === undefined ? "this does arithmetic on text" : `this gives ${value}`, {
         nextStep: "Check the values of its variables.",

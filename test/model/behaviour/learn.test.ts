@@ -2,34 +2,17 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { range } from "../../../src/core/arrays.js";
 import { WattomataError } from "../../../src/core/errors.js";
-import { keepingWarnings, silent } from "../../../src/core/observer.js";
+import { keepingWarnings } from "../../../src/core/observer.js";
 import { seededRandom } from "../../../src/core/random.js";
 import { learnRuns } from "../../../src/model/behaviour/learn.js";
 import { formatObservations } from "../../../src/model/dataset/observations-file.js";
-import { type ReadOptions, readDataset } from "../../../src/model/dataset/read/inputs.js";
-import { contentOfLog } from "../../../src/model/dataset/read/log.js";
-import { parseModel } from "../../../src/model/file/read.js";
-import { formatModel } from "../../../src/model/file/write.js";
+import { readDataset } from "../../../src/model/dataset/read/inputs.js";
 import { fitDataset } from "../../../src/model/fit/fit-dataset.js";
-import type { Model } from "../../../src/model/types.js";
 import { evaluateFile } from "../../../src/prediction/evaluate-file.js";
 import { parseWorkload } from "../../../src/prediction/workload/parse.js";
 import { scratchFile } from "../../support/scratch.js";
+import { fit, predict, read, runsIn } from "./fitted.js";
 import { grid, latency, logOf, PROGRAMS, retrying, type Settings, type TestProgram } from "./programs.js";
-
-const read = (log: string, options?: ReadOptions) => readDataset([scratchFile("job.log", log)], options);
-const runsIn = (log: string, observer = silent) => contentOfLog(log, "job.log", observer).runs;
-
-/** Through the model's file, so that what is stored is what is tested. */
-async function fit(log: string): Promise<Model> {
-  return parseModel(formatModel(await fitDataset(await read(log), { model: "fol", jobs: 1 })), "model.json");
-}
-
-async function predict(model: Model, runs: Settings[], observer = silent) {
-  const table = [Object.keys(runs[0]), ...runs.map(Object.values)].join("\n");
-  const { rows } = await evaluateFile(model, scratchFile("runs.csv", table), { name: ["job"] }, observer);
-  return rows.map((row) => row.slice(-3) as [value: number, low: number, high: number]);
-}
 
 function trueLatency(program: TestProgram, settings: Settings): number {
   const latencies: number[] = [];
@@ -185,7 +168,8 @@ describe("a log with runs", () => {
       [{ n: 3 }, ["work @ m.c:3"]],
     ]);
     expect(subjects.map(({ name }) => name)).toEqual(["idle", "alloc", "work"]);
-    expect([subjects[2].attributes[0].values, warnings]).toEqual([[9, 7, 8], []]);
+    expect(subjects[2].attributes[0].values).toEqual([9, 7, 8]);
+    expect(warnings).toMatchObject([{ code: "one-pass", run: "job", place: { line: 3 } }]);
   });
 
   it("is selected by the data options, and survives an export", async () => {
@@ -202,6 +186,13 @@ describe("a log with runs", () => {
       runs: [{ name: "other" }],
       warnings: [{ code: "incomplete-run", place: { line: 3 } }],
     });
+  });
+
+  it("may end a run without a bar, but takes no other program's line for a run", async () => {
+    const log = LOG.replace("[<<] other | n=4", "[>>] connecting\n[<<] done\n[<<] other");
+    const { runs, warnings } = await read(log);
+    expect(runs?.map(({ name }) => name)).toEqual(["job", "other"]);
+    expect(warnings?.map(({ code }) => code)).toEqual(["one-pass"]);
   });
 
   it("is the only place where any name with an @ is a call site", async () => {

@@ -1,11 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
-import { unique } from "../../../core/arrays.js";
+import { at, unique } from "../../../core/arrays.js";
 import { type Place, WattomataError } from "../../../core/errors.js";
 import type { Observer } from "../../../core/observer.js";
 import type { Table } from "../../../core/table.js";
 import { codePageWarning } from "../../../core/text.js";
 import { type Configuration, parseNumber, type Value } from "../../../core/values.js";
-import { callOfSite, contextOfCall } from "../call-sites.js";
+import { callOfSite, contextOfSite, contextsInRun } from "../call-sites.js";
 import { isMissing, isUnset } from "../cells.js";
 import { type Frame, framesOf, type Observation } from "../frame.js";
 import type { LoggedCall, LoggedRun } from "../types.js";
@@ -70,7 +70,7 @@ function parseRunLine(plain: string, place: Place): RunLine[] {
   if (!found) return [];
   const mark = found[1] as RunLine["mark"];
   const [name = "", pairs, extra] = plain.slice(found.index + found[0].length).split("|");
-  if (pairs === undefined) return [];
+  if (pairs === undefined) return [{ mark, place, run: { name: name.trim(), parameters: new Map() }, isBare: true }];
   try {
     if (name.trim() === "" || extra !== undefined) return [{ mark, place }];
     const parameters = new Map([...pairsOf(pairs, place)].flatMap(parameterOf));
@@ -94,8 +94,15 @@ function linesOf(text: string, file: string): Array<LogLine | RunLine> {
 const isCall = (line: LogLine | RunLine): line is LogLine => !("mark" in line);
 
 function contextsOf(runs: ReadonlyArray<RunOf<LogLine>>): (line: LogLine) => Configuration {
-  const parametersOf = new Map(runs.flatMap(({ allCalls, parameters }) => allCalls.map((line) => [line, parameters])));
-  return (line) => contextOfCall(line.name, parametersOf.get(line));
+  const contexts = new Map<LogLine, Configuration>();
+  for (const run of runs) {
+    const own = contextsInRun(
+      run,
+      run.allCalls.map(({ name }) => name),
+    );
+    for (const [index, line] of run.allCalls.entries()) contexts.set(line, at(own, index));
+  }
+  return (line) => contexts.get(line) ?? contextOfSite(line.name);
 }
 
 /** A log as a table, whose first column is `name`. Of a call's context, it has the columns that are `wanted`. */
@@ -139,7 +146,7 @@ export function contentOfLog(
 ): { frames: Frame[]; runs: LoggedRun[] } {
   const all = linesOf(text, file);
   const lines = all.filter(isCall);
-  const hasRuns = lines.length < all.length;
+  const hasRuns = all.some((line) => !isCall(line) && !line.isBare);
   const subjects = subjectsOfSites(lines, hasRuns, keptApart);
   if (new Set(subjects.values()).size < subjects.size)
     observer.note("Calls of one name are fitted together, whatever their @ PLACE.");
@@ -193,7 +200,7 @@ export function contentOfLog(
     frames: framesOf(observations),
     runs: runs.map(({ allCalls: _, ...run }) => ({
       ...run,
-      calls: run.calls.map((line) => calls.get(line) as LoggedCall),
+      calls: run.calls.map((line) => ({ ...(calls.get(line) as LoggedCall), context: contextOf(line) })),
     })),
   };
 }

@@ -1,4 +1,5 @@
 // The runs in a log: `[>>]` starts one, `[--]` starts a pass of its repeated part, and `[<<]` ends it.
+import { at, groupBy } from "../../../core/arrays.js";
 import type { Place } from "../../../core/errors.js";
 import { formatCount } from "../../../core/units.js";
 import type { Configuration } from "../../../core/values.js";
@@ -9,6 +10,8 @@ export interface RunLine {
   place: Place;
   /** Missing in a line that cannot be read. */
   run?: { name: string; parameters: Configuration };
+  /** Without a bar, the line may be another program's. It counts only if it names the open run. */
+  isBare?: boolean;
 }
 
 export interface RunOf<Call> extends Omit<LoggedRun, "calls"> {
@@ -41,7 +44,8 @@ export function runsOf<Call extends object>(
       open?.allCalls.push(line);
       continue;
     }
-    const { mark, place, run } = line;
+    const { mark, place, run, isBare } = line;
+    if (isBare && (mark === ">>" || run?.name !== open?.name)) continue;
     if (run && mark === ">>") {
       if (open) broken.push({ place: open.place, cause: "this run has no [<<] line" });
       open = { ...run, place, calls: [], allCalls: [] };
@@ -59,6 +63,16 @@ export function runsOf<Call extends object>(
     }
   }
   if (open) broken.push({ place: open.place, cause: "this run has no [<<] line" });
+  const repeating = runs.filter(({ calls, allCalls }) => allCalls.length > calls.length);
+  for (const [run, same] of groupBy(repeating, ({ name }) => name)) {
+    warn({
+      code: "one-pass",
+      message: `${run} has several [--] passes, and is predicted with its set-up, one pass and its clean-up`,
+      place: at(same, 0).place,
+      nextStep: "To predict all passes, take the [--] lines out of the log.",
+      run,
+    });
+  }
   const [first] = broken;
   if (first) {
     const more = broken.length > 1 ? `; likewise in ${formatCount(broken.length - 1, "more place")}` : "";
