@@ -6,6 +6,9 @@ export const PROFILE_WARNINGS = {
   "too-few-events": kind<{ activities: string[] }>("The recording is too short to show how often an activity happens."),
   "boot-assumed": kind("What the device does at first never recurs, and is taken for its boot."),
   "activity-stops": kind<{ activity: string }>("A periodic activity runs in only a part of the recording."),
+  "long-cut-event": kind<{ activity: string }>(
+    "An event that the recording cuts already lasts far longer than the whole ones, as when firmware hangs.",
+  ),
   "several-modes": kind<{ states: string[] }>(
     "The device changed its level for good, and the recording does not show how long it spends at each.",
   ),

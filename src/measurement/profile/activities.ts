@@ -7,13 +7,16 @@ import { periodOf } from "./period.js";
 import type { Placed, PlacedEvent } from "./placed.js";
 import type { Activity, ActivityPhase, Distribution, ProfileEvent } from "./types.js";
 
+const ROUNDING = 1e-6;
+
 export function eventFigures({ events, spans }: Placed, pieces: Pieces, own: Attribution): ProfileEvent[] {
   const open: number[] = [];
   return events.map(({ activity, start_s, end_s, arguments: args, incomplete }, index): ProfileEvent => {
-    let [charge_C, energy_J, peak_A] = [0, 0, Number.NEGATIVE_INFINITY];
+    let [charge_C, energy_J, missing_s, peak_A] = [0, 0, end_s - start_s, Number.NEGATIVE_INFINITY];
     for (let piece = pieces.indexOf(start_s); (pieces.times_s[piece] as number) < end_s; piece++) {
       charge_C += pieces.charge_C[piece] as number;
       energy_J += pieces.energy_J[piece] as number;
+      missing_s -= pieces.measured_s[piece] as number;
       peak_A = Math.max(peak_A, pieces.peak_A[piece] as number);
     }
     while (open.length > 0 && at(events, open.at(-1) as number).end_s < end_s) open.pop();
@@ -38,6 +41,7 @@ export function eventFigures({ events, spans }: Placed, pieces: Pieces, own: Att
     if (parent !== undefined && at(events, parent).end_s > start_s) event.parent = parent;
     if (args?.size) event.arguments = Object.fromEntries(args);
     if (incomplete) event.incomplete = true;
+    if (incomplete && missing_s > ROUNDING * event.duration_s) event.missing_s = missing_s;
     return event;
   });
 }
@@ -47,11 +51,28 @@ function distributionOf(values: Float64Array): Distribution {
   return { mean: mean(values), standard_deviation: standardDeviation(values), min, max };
 }
 
-/** The events that stand for an activity in its means. Cut ones do only where there is no other. */
+/** The events that nothing cuts, or else all. */
 export function wholeEvents<T extends { incomplete?: boolean }>(events: readonly T[]): readonly T[] {
   const isCut = ({ incomplete }: T): boolean => Boolean(incomplete);
   return events.some(isCut) && !events.every(isCut) ? events.filter((event) => !isCut(event)) : events;
 }
+
+/**
+ * The events that stand for an activity in its means. A cut event's charge is a lower bound, so one that already
+ * exceeds the mean of the whole ones is among them.
+ */
+export function eventsInMeans(events: readonly ProfileEvent[]): readonly ProfileEvent[] {
+  const whole = wholeEvents(events);
+  if (whole === events) return events;
+  const mean_C = mean(whole.map(({ own_charge_C }) => own_charge_C));
+  // A pin that is high on both sides of a gap may show parts of two events.
+  return events.filter(
+    ({ incomplete, own_charge_C, missing_s }) => !incomplete || own_charge_C / mean_C > (missing_s ? 2 : 1),
+  );
+}
+
+/** How long an event lasted at least. */
+export const recordedTime = ({ duration_s, missing_s = 0 }: ProfileEvent): number => duration_s - missing_s;
 
 type Figure = keyof Activity["per_event"] | "energy_J" | "peak_current_A";
 
@@ -62,7 +83,7 @@ export function activityOf(
   phases: ActivityPhase[],
   totalCharge_C: number,
 ): Activity {
-  const whole = wholeEvents(events);
+  const counted = eventsInMeans(events);
   // One array serves for every figure, as there may be a million events.
   const scratch = new Float64Array(events.length);
   const column = (some: readonly ProfileEvent[], key: Figure): Float64Array => {
@@ -70,7 +91,7 @@ export function activityOf(
     return scratch.subarray(0, some.length);
   };
   const total = (key: Figure): number => sum(column(events, key));
-  const spread = (key: Figure): Distribution => distributionOf(column(whole, key));
+  const spread = (key: Figure): Distribution => distributionOf(column(counted, key));
   const period = periodOf(wholeEvents(placed), ({ start_s, onset_s }) => onset_s ?? start_s);
   return {
     name: at(events, 0).activity,

@@ -2,6 +2,7 @@
 import { groupBy } from "../../core/arrays.js";
 import { criticalT } from "../../core/distributions.js";
 import { mean, standardDeviation, sum } from "../../core/statistics.js";
+import { eventsInMeans } from "./activities.js";
 import { intervalsOf } from "./period.js";
 import type { Activity, Profile, ProfileEvent, ProfileState } from "./types.js";
 
@@ -37,15 +38,18 @@ const MAX_SHARP_JITTER = 0.05;
 
 export const isSteady = ({ kind }: ProfileState): boolean => kind === "baseline" || kind === "level";
 
-/** In events of the activity's mean cost. */
-export function countOf(events: readonly ProfileEvent[], { per_event, count, incomplete }: Activity): number {
-  if (incomplete === count) return events.length;
+/** A cut event that is not in the means counts as its share of the mean cost. */
+function countOf(events: readonly ProfileEvent[], { per_event }: Activity, inMeans: ReadonlySet<ProfileEvent>): number {
   const part = ({ own_charge_C }: ProfileEvent): number => Math.max(0, own_charge_C / per_event.own_charge_C.mean) || 0;
-  return events.reduce((total, event) => total + (event.incomplete ? part(event) : 1), 0);
+  return events.reduce((total, event) => total + (event.incomplete && !inMeans.has(event) ? part(event) : 1), 0);
 }
 
-function recurrenceOf(activity: Activity, events: readonly ProfileEvent[], duration_s: number): Recurrence {
-  const count = countOf(events, activity);
+function recurrenceOf(
+  activity: Activity,
+  events: readonly ProfileEvent[],
+  count: number,
+  duration_s: number,
+): Recurrence {
   const { period_s = 0, jitter_s = 0 } = activity;
   const intervals = intervalsOf(events, ({ start_s }) => start_s);
   const span_s = sum(intervals);
@@ -79,13 +83,18 @@ export function modesOfOperation({ events, activities, states }: Parts): Mode[] 
   const steady = states.filter(isSteady);
   const baseline = steady.find(({ kind }) => kind === "baseline") ?? steady[0];
   const modes = groupBy(steady, (state) => (state.spans.length >= RECURRING_STAYS ? baseline : state) as ProfileState);
+  const inMeans = new Set(
+    [...groupBy(events, ({ activity }) => activity).values()].flatMap((own) =>
+      eventsInMeans(own).filter(({ incomplete }) => incomplete),
+    ),
+  );
   return [...modes].map(([main, own]) => {
     const names = new Set(own.map(({ name }) => name));
     const duration_s = sum(own.map((state) => state.duration_s));
     const byActivity = groupBy(events, ({ state, activity }) => (names.has(state) ? activity : undefined));
     const recurrences = activities.flatMap((activity) => {
       const within = byActivity.get(activity.name);
-      return within ? [recurrenceOf(activity, within, duration_s)] : [];
+      return within ? [recurrenceOf(activity, within, countOf(within, activity, inMeans), duration_s)] : [];
     });
     return {
       states: [main, ...own.filter((state) => state !== main)],
@@ -113,6 +122,10 @@ export function longRun(parts: Parts, modes: readonly Mode[]): Profile["long_run
   for (const { mean_current_A, current_error_A, duration_s, quiet } of parts.states.filter(isSteady)) {
     addMean((mean_current_A * duration_s) / steady_s, (current_error_A * duration_s) / steady_s, quiet.length);
   }
+  // However widely the events scatter, those that cost charge give none back.
+  const floor_A = parts.activities.every(({ per_event }) => per_event.own_charge_C.min >= 0)
+    ? sum(terms.map(({ current_A, below_A }) => current_A - below_A))
+    : Number.NEGATIVE_INFINITY;
   for (const { duration_s, recurrences } of modes) {
     for (const { activity, rate_Hz, effectiveCount } of recurrences) {
       const share_Hz = (rate_Hz * duration_s) / steady_s;
@@ -141,7 +154,7 @@ export function longRun(parts: Parts, modes: readonly Mode[]): Profile["long_run
     mean_current_A,
     mean_power_W: energy_J / steady_s + added_W,
     standard_error_A: combined("error_A"),
-    low_A: mean_current_A - combined("below_A"),
+    low_A: Math.max(floor_A, mean_current_A - combined("below_A")),
     high_A: mean_current_A + combined("above_A"),
   };
 }

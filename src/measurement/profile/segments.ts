@@ -3,7 +3,7 @@ import { at, groupBy, unique } from "../../core/arrays.js";
 import { sum } from "../../core/statistics.js";
 import type { Configuration } from "../../core/values.js";
 import type { Segment } from "../segment/types.js";
-import { wholeEvents } from "./activities.js";
+import { eventsInMeans } from "./activities.js";
 import { isSteady } from "./long-run.js";
 import type { Profile, ProfileEvent } from "./types.js";
 
@@ -71,11 +71,11 @@ export function argumentsOf(events: readonly ProfileEvent[]): string[] {
 
 const NONE: Configuration = new Map();
 
-/** A call's energy is its own, and that of the state beneath it. Cut events are left out. */
+/** A call's energy is its own, and that of the state beneath it. Cut events are left out, as from the means. */
 export function segmentsOfProfile({ profile, parameters = NONE }: ProfiledRun, calls: HelperCalls): Segment[] {
   const durations = callDurations(profile);
   const powers = new Map(profile.states.map(({ name, energy_J, duration_s }) => [name, energy_J / duration_s]));
-  const whole = new Set([...groupBy(profile.events, ({ activity }) => activity).values()].flatMap(wholeEvents));
+  const counted = new Set([...groupBy(profile.events, ({ activity }) => activity).values()].flatMap(eventsInMeans));
   const common = { event: 0, parameters, arguments: NONE };
   const instant = (name: string, start_s: number): Segment => ({
     ...common,
@@ -106,7 +106,7 @@ export function segmentsOfProfile({ profile, parameters = NONE }: ProfiledRun, c
       });
     }
   }
-  for (const event of whole) {
+  for (const event of counted) {
     const duration_s = durations.get(event) as number;
     const energy_J = event.own_energy_J + duration_s * (powers.get(event.state) ?? 0);
     segments.push({

@@ -75,11 +75,13 @@ export interface ProfileEvent {
   /** The index of the innermost event that encloses it. */
   parent?: number;
   arguments?: Record<string, Value>;
-  /** Set if an end of the recording or a gap cuts it. It counts in the totals, and in no mean. */
+  /** Set if an end of the recording or a gap cuts it. It counts in the totals, and in a mean only if it raises that. */
   incomplete?: boolean;
+  /** The time that gaps take of a cut event. */
+  missing_s?: number;
 }
 
-/** Of the complete events. */
+/** Of the complete events, and of cut ones that already cost more than their mean. */
 export interface Distribution {
   mean: number;
   standard_deviation: number;

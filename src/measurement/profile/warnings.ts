@@ -1,8 +1,9 @@
 import type { KnownWarning } from "../../core/observer.js";
-import { sum } from "../../core/statistics.js";
+import { extent, sum } from "../../core/statistics.js";
 import { formatCount, formatDuration, formatPercent, formatQuantity } from "../../core/units.js";
 import type { MeterLimits } from "../segment/meter/value-tally.js";
 import { NEGATIVE_TOTAL } from "../trace/warnings.js";
+import { recordedTime, wholeEvents } from "./activities.js";
 import type { Attribution } from "./attribution.js";
 import { isSteady, type Mode } from "./long-run.js";
 import type { Placed } from "./placed.js";
@@ -24,6 +25,8 @@ const MIN_EVENTS = 3;
 const MAX_BOOT_SHARE = 0.5;
 /** A periodic activity has paused if its period explains less than this share of its mode's time. */
 const MIN_RUNNING_SHARE = 0.75;
+/** A cut event is unlike the others if it lasts this many times as long as the longest. */
+const MAX_CUT_RATIO = 2;
 const MIN_SAMPLES_PER_EVENT = 2.5;
 
 const namesOf = (activities: readonly Activity[]): string[] => activities.map(({ name }) => name);
@@ -81,6 +84,22 @@ function* aboutTheBoot({ states, charge_C }: Profile, steady_s: number): Generat
   };
 }
 
+/** A cut event that is already far beyond all whole ones, as when the firmware hangs. */
+function* aboutLongCutEvents({ activities, events }: Profile): Generator<KnownWarning> {
+  for (const { name } of activities.filter(({ count, incomplete }) => incomplete > 0 && incomplete < count)) {
+    const own = events.filter(({ activity }) => activity === name);
+    const [, whole_s] = extent(wholeEvents(own).map(recordedTime));
+    const longest = own.reduce((a, b) => (recordedTime(b) > recordedTime(a) ? b : a));
+    if (recordedTime(longest) <= MAX_CUT_RATIO * whole_s) continue;
+    yield {
+      code: "long-cut-event",
+      activity: name,
+      message: `${name} runs for at least ${formatDuration(recordedTime(longest))} from ${formatQuantity(longest.start_s, "s", 4)} on, where its whole events last up to ${formatDuration(whole_s)}. The recording cuts that event, so its duration and charge are lower bounds`,
+      nextStep: "Check whether the firmware hangs there. Record all of it, or leave it out with --from and --to.",
+    };
+  }
+}
+
 /** Periodic activities that start late or stop early, as in a test run with idle time around it. */
 function* aboutPartialRuns({ long_run }: Profile, modes: readonly Mode[]): Generator<KnownWarning> {
   for (const { duration_s, recurrences } of modes) {
@@ -103,6 +122,7 @@ function* aboutTheLongRun(profile: Profile, allModes: readonly Mode[]): Generato
   const { activities, long_run, states } = profile;
   const duration_s = sum(states.filter(isSteady).map((state) => state.duration_s));
   yield* aboutTheBoot(profile, duration_s);
+  yield* aboutLongCutEvents(profile);
   yield* aboutPartialRuns(profile, allModes);
   const rare = activities.filter(
     ({ count, incomplete, rate_Hz = 0, per_event }) =>
@@ -114,10 +134,11 @@ function* aboutTheLongRun(profile: Profile, allModes: readonly Mode[]): Generato
       ({ name, count, share }) =>
         `${name} ${count === 1 ? "once" : `${count} times`}, with ${formatPercent(share, 0)} of the charge`,
     );
+    const assumed = rare.map(({ name, rate_Hz = 0 }) => `${name} to repeat every ${formatDuration(1 / rate_Hz)}`);
     yield {
       code: "too-few-events",
       activities: namesOf(rare),
-      message: `the recording is too short to know a period: it shows ${seen.join(", and ")}. The long-run mean takes that to repeat every ${formatDuration(duration_s)}`,
+      message: `the recording is too short to know a period: it shows ${seen.join(", and ")}. The long-run mean takes ${assumed.join(", and ")}`,
       nextStep: "Record at least three periods, or write the true one into workload.txt (-o) for predict.",
     };
   }

@@ -4,7 +4,7 @@ import { at, groupBy } from "../../core/arrays.js";
 import { mean, sum } from "../../core/statistics.js";
 import { formatDuration } from "../../core/units.js";
 import * as write from "../../core/workload-text.js";
-import { wholeEvents } from "./activities.js";
+import { eventsInMeans } from "./activities.js";
 import { isSteady, type Mode, modesOfOperation } from "./long-run.js";
 import { callDurations, type HelperCalls, type ProfiledRun } from "./segments.js";
 import type { Profile, ProfileEvent, ProfileState } from "./types.js";
@@ -57,7 +57,7 @@ function tasksOf({ states, recurrences, duration_s }: Mode, { profile, durations
   const byActivity = groupBy(profile.events, ({ activity }) => activity);
   const [main, ...others] = states as [ProfileState, ...ProfileState[]];
   const activities = recurrences.map(({ activity, count, rate_Hz, isPeriodic }): Task => {
-    const events = wholeEvents(byActivity.get(activity.name) ?? []);
+    const events = eventsInMeans(byActivity.get(activity.name) ?? []);
     const timesIn = ({ name }: ProfileState): number => events.filter(({ state }) => state === name).length;
     const usualState = others.reduce((a, b) => (timesIn(b) > timesIn(a) ? b : a), main);
     const usual = activity.period_s ? `, though mostly ${formatDuration(activity.period_s)} apart` : "";

@@ -1,4 +1,6 @@
-import type { Activity, Profile } from "../../measurement/profile/types.js";
+import { extent } from "../../core/statistics.js";
+import { recordedTime } from "../../measurement/profile/activities.js";
+import type { Activity, Profile, ProfileEvent } from "../../measurement/profile/types.js";
 import { labelOf } from "../compare/comparison.js";
 import type { Comparison } from "../compare/types.js";
 import type { Battery } from "../predict/battery.js";
@@ -13,9 +15,12 @@ function figuresOf(prefix: string, values: Record<string, number | undefined>): 
   });
 }
 
-function activityFigures(activity: Activity, { duration_s }: Profile): BudgetFigure[] {
+function activityFigures(activity: Activity, { duration_s, events }: Profile): BudgetFigure[] {
   const { name, count, share, rate_Hz, period_s, peak_current_A, own_charge_C } = activity;
   const each = count > activity.incomplete ? activity.per_event : undefined;
+  // A cut event is a lower bound, and so can break an upper limit.
+  const own = events.filter((event) => event.activity === name);
+  const largest = (of: (event: ProfileEvent) => number): number | undefined => each && extent(own.map(of))[1];
   return figuresOf(`${name}.`, {
     count,
     share,
@@ -26,8 +31,8 @@ function activityFigures(activity: Activity, { duration_s }: Profile): BudgetFig
     event_charge_C: each?.own_charge_C.mean,
     event_energy_J: each?.own_energy_J.mean,
     event_duration_s: each?.duration_s.mean,
-    max_charge_C: each?.own_charge_C.max,
-    max_duration_s: each?.duration_s.max,
+    max_charge_C: largest((event) => event.own_charge_C),
+    max_duration_s: largest(recordedTime),
   });
 }
 

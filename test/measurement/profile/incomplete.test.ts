@@ -1,9 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { keepingWarnings } from "../../../src/core/observer.js";
 import { profileTrace } from "../../../src/measurement/profile/profile.js";
+import { profileFigures } from "../../../src/prediction/budget/figures.js";
 import { traceOfChunks } from "../../support/trace.js";
 import { ADVERTISEMENT, type Device, record } from "./device.js";
-import { near, profileOf, SLEEP, square } from "./support.js";
+import { near, profileOf, profileWithRadio, runsOf, SLEEP, square } from "./support.js";
 
 describe("what the recording lacks", () => {
   it("marks events that its ends cut, and keeps them out of the means", async () => {
@@ -12,6 +13,46 @@ describe("what the recording lacks", () => {
     expect(activities).toMatchObject([{ count: 7, incomplete: 2 }]);
     near(activities[0].per_event.own_charge_C.mean, 0.004, 1e-3);
     near(long_run.mean_current_A, 0.004005, 1e-3);
+  });
+
+  // The longer one lasts as long as a state does.
+  it.each([11, 8])("counts a hang after %d runs as one event, and holds budgets against it", async (before) => {
+    const hang_s = 12 - (0.2 + before);
+    const profile = await profileWithRadio({ seconds: 12, rate: 1e3, ...SLEEP }, [
+      ...runsOf(before, 1, 0.02),
+      [0.2 + before, 60],
+    ]);
+    const figure = (label: string) => profileFigures(profile).find((one) => one.label === `radio.${label}`)?.value;
+    near(figure("rate"), (before + 1) / 12);
+    near(figure("max_duration"), hang_s);
+    near(figure("max_charge"), 0.008 * hang_s);
+    near(profile.long_run.mean_current_A, 5e-6 + (0.008 * (hang_s + before * 0.02)) / 12);
+    near(profile.long_run.low_A, 5e-6);
+    expect([profile.states.length, profile.codes]).toEqual([1, ["long-cut-event"]]);
+  });
+
+  it("does not take a gap between two runs of a pin for a hang", async () => {
+    const device: Device = {
+      seconds: 8,
+      rate: 1e3,
+      ...SLEEP,
+      gaps: [[3.28, 5.22]],
+      loads: [{ shape: square(0.1, 0.01), every: 1, first: 0.2 }],
+    };
+    const regions = [[0.2], [1.2], [2.2], [3.2, 5.3], [6.2], [7.2]].map(([start_s, end_s = start_s + 0.1]) => ({
+      activity: "radio",
+      start_s,
+      end_s,
+    }));
+    const profile = await profileOf(device, { annotations: { regions } });
+    near(profile.activities[0].per_event.duration_s.mean, 0.1);
+    near(profileFigures(profile).find(({ label }) => label === "radio.max_duration")?.value, 0.16);
+    expect(profile.codes).toEqual([]);
+  });
+
+  it("says which period it assumes for an activity that it saw twice", async () => {
+    const { warnings } = await profileWithRadio({ seconds: 12, rate: 1e3, ...SLEEP }, runsOf(2, 5, 0.02));
+    expect(warnings).toMatchObject([{ message: expect.stringContaining("radio to repeat every 6.00 s") }]);
   });
 
   it("marks an event that is cut within a pause", async () => {

@@ -9,8 +9,20 @@ export async function profileOf(device: Device, options: ProfileOptions = {}) {
   const { trace, starts } = record(device);
   const observer = keepingWarnings();
   const profile = await profileTrace(trace, options, observer);
-  return { ...profile, starts, codes: observer.warnings.map(({ code }) => code) };
+  return { ...profile, starts, warnings: observer.warnings, codes: observer.warnings.map(({ code }) => code) };
 }
+
+/** With one more load, which the region `radio` marks. */
+export function profileWithRadio(device: Device, runs: Array<[start_s: number, duration_s: number]>, amperes = 0.008) {
+  const loads = [
+    ...runs.map(([start, seconds]) => ({ shape: square(seconds, amperes), at: [start] })),
+    ...(device.loads ?? []),
+  ];
+  const regions = runs.map(([start_s, seconds]) => ({ activity: "radio", start_s, end_s: start_s + seconds }));
+  return profileOf({ ...device, loads }, { annotations: { regions } });
+}
+export const runsOf = (count: number, every: number, seconds: number): Array<[number, number]> =>
+  Array.from({ length: count }, (_, index) => [0.2 + index * every, seconds]);
 
 export const near = (found: number | undefined, truth: number, share = 0.01) =>
   expect(Math.abs((found ?? Number.NaN) / truth - 1), `${found} for ${truth}`).toBeLessThan(share);

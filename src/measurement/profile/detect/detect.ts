@@ -68,14 +68,14 @@ export async function detect(trace: Trace, bins: CurrentBins, options: ProfileOp
   const { annotations, threshold_A } = options;
   const given = annotations?.states?.length ? coveringSpans(bins, annotations.states) : undefined;
   const step_A = flickerStep(bins.values);
-  const found = given ? namedStates(bins, given, step_A) : findStates(bins, step_A, threshold_A);
+  const named = namedEvents(bins, annotations?.regions ?? []);
+  const covered = coveredBy(named);
+  const found = given ? namedStates(bins, given, step_A) : findStates(bins, step_A, covered, threshold_A);
   const byName = nameStates(found);
   const states: Placed["states"] = new Map(
     [...byName].map(([name, { kind, level, refresh }]) => [name, { kind, level_A: level, refresh_pulses: refresh }]),
   );
   const excess = new Excess(bins, found);
-  const named = namedEvents(bins, annotations?.regions ?? []);
-  const covered = coveredBy(named);
   const pulses = threshold_A === undefined ? await pulsesOf(trace, bins, found) : await timesAbove(trace, threshold_A);
   const unexplained = unexplainedParts(pulses, covered, (part, pulse) => isMargin(part, pulse, excess, bins.width_s));
   const surroundings = { bins, excess, covered, states, spans: given ? withoutBreaks(given) : spansOf(bins, byName) };

@@ -44,7 +44,7 @@ const SERIES = { count: 4, minPeriod_s: 0.019, share: 0.8 };
  */
 const STRAY = { charge_C: 2e-6, share: 0.25, pause_s: 5e-3, lengthening: 3 };
 
-const durationOf = ({ start_s, end_s }: Interval): number => end_s - start_s;
+export const durationOf = ({ start_s, end_s }: Interval): number => end_s - start_s;
 
 /** The times before, between and after the items. */
 function pausesAround(items: readonly Interval[], { start_s, end_s }: Interval): Interval[] {

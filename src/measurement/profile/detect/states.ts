@@ -4,9 +4,11 @@ import { sum } from "../../../core/statistics.js";
 import type { ProfileState, StateSpan } from "../types.js";
 import { type BinRange, type CurrentBins, lengthOf, sumOver } from "./bins.js";
 import { markBusy } from "./busy.js";
-import { baselineOf, findLevels, levelOf, levelsBelow } from "./levels.js";
+import { durationOf } from "./join.js";
+import { baselineOf, findLevels, type LevelStay, levelOf, levelsBelow } from "./levels.js";
 import { modesOf } from "./modes.js";
 import { findPulses } from "./refresh.js";
+import { type Covered, outside } from "./unexplained.js";
 import { poweredRange } from "./unpowered.js";
 
 export interface FoundState {
@@ -23,6 +25,8 @@ export interface FoundState {
 const BANDWIDTH = 0.011;
 /** Pulses that add less than this share to the level are only its noise. */
 const NOTABLE_REFRESH = 0.1;
+/** A stay lies within regions if they leave less than this share of it. */
+const MAX_UNNAMED_SHARE = 0.02;
 /** The name of the time that the user's states leave open. */
 const UNNAMED = "unnamed";
 
@@ -87,15 +91,41 @@ function markBaseline(states: FoundState[]): FoundState[] {
   return states;
 }
 
+/** A raised level that only ever shows within the user's regions is their doing. The level beside it goes on beneath. */
+function withoutNamedLevels(
+  bins: CurrentBins,
+  stays: LevelStay[],
+  busy: Uint8Array,
+  covered: readonly Covered[],
+): LevelStay[] {
+  const isNamed = stays.map(({ from, to }) => {
+    const stay = { start_s: bins.startOf(from), end_s: bins.endOf(to) };
+    return sum(outside(stay, covered).map(durationOf)) < MAX_UNNAMED_SHARE * durationOf(stay);
+  });
+  return stays.map((stay, index) => {
+    if (!isNamed[index]) return stay;
+    const beside = stays[isNamed.lastIndexOf(false, index)] ?? stays[isNamed.indexOf(false, index)];
+    if (!beside || beside.level >= stay.level) return stay;
+    busy.fill(1, stay.from, stay.to);
+    return { ...stay, level: beside.level };
+  });
+}
+
 /** No state lies above the user's threshold. */
-export function findStates(bins: CurrentBins, step: number, threshold_A?: number): FoundState[] {
+export function findStates(
+  bins: CurrentBins,
+  step: number,
+  covered: readonly Covered[],
+  threshold_A?: number,
+): FoundState[] {
   const { values } = bins;
   const busy = new Uint8Array(values.length);
   markBusy(values, busy, step);
   const powered = poweredRange(values, busy);
-  const stays =
+  const levels =
     (threshold_A !== undefined && levelsBelow(bins, busy, powered, threshold_A)) ||
     findLevels(bins, busy, powered, step);
+  const stays = withoutNamedLevels(bins, levels, busy, covered);
   const states = modesOf(stays, ({ level }) => Math.asinh(level / 1e-7), BANDWIDTH).map((own) => {
     const { level } = own.reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a));
     return stateOf(bins, own, step, { busy, level });
