@@ -51,6 +51,20 @@ it("shows what no region explains as an activity of its own", async () => {
   ]);
 });
 
+it("keeps an unnamed level whole beneath the regions that stand on it", async () => {
+  const loads = [task(0.004, 0.006, 0.2, 0.05), task(1.2, 3e-4, 3, 0.7)];
+  const { activities, own, long_run } = await profileOf({ floor: 1e-5, noise: 1e-6, loads }, ["send"]);
+  expect(activities.map(({ name, count }) => `${count} ${name}`)).toEqual(["48 send", "3 activity1"]);
+  expect(own.send / 24e-6).toBeCloseTo(1, 2);
+  expect(own.activity1 / 360e-6).toBeCloseTo(1, 2);
+  expect(long_run.mean_current_A / (1e-5 + (48 * 24e-6) / 10 + 360e-6 / 3)).toBeCloseTo(1, 1);
+});
+
+it("leaves a region all of its charge between a lead-in and a tail", async () => {
+  const loads = [task(0.01, 0.008, 1, 0.2), task(0.02, 0.002, 1, 0.195)];
+  expect((await profileOf({ floor: 1e-5, loads }, ["send"])).own.send / 1e-4).toBeCloseTo(1, 2);
+});
+
 it("says when two activities never ran apart", async () => {
   const { codes, own } = await profileOf({ floor: 1e-5, loads: [task(0.1, 0.002, 1, 0.2), task(0.1, 0.004, 1, 0.2)] }, [
     "a",

@@ -10,6 +10,7 @@ import { type Detected, findEvents } from "./events.js";
 import { Excess } from "./excess.js";
 import type { Interval } from "./join.js";
 import { flickerStep } from "./noise.js";
+import { withoutSpansOnLevels } from "./raised.js";
 import { coveringSpans, type FoundState, findStates, namedStates } from "./states.js";
 import { BOOT, nameStates, spansOf, takeBootAtStart, withoutBreaks } from "./timeline.js";
 import { coveredBy, unexplainedParts } from "./unexplained.js";
@@ -69,14 +70,15 @@ export async function detect(trace: Trace, bins: CurrentBins, options: ProfileOp
   const given = annotations?.states?.length ? coveringSpans(bins, annotations.states) : undefined;
   const step_A = flickerStep(bins.values);
   const named = namedEvents(bins, annotations?.regions ?? []);
-  const covered = coveredBy(named);
-  const found = given ? namedStates(bins, given, step_A) : findStates(bins, step_A, covered, threshold_A);
+  const regions = coveredBy(named);
+  const found = given ? namedStates(bins, given, step_A) : findStates(bins, step_A, regions, threshold_A);
   const byName = nameStates(found);
   const states: Placed["states"] = new Map(
     [...byName].map(([name, { kind, level, refresh }]) => [name, { kind, level_A: level, refresh_pulses: refresh }]),
   );
   const excess = new Excess(bins, found);
   const pulses = threshold_A === undefined ? await pulsesOf(trace, bins, found) : await timesAbove(trace, threshold_A);
+  const covered = withoutSpansOnLevels(regions, pulses, excess, MARGIN.bins * bins.width_s);
   const unexplained = unexplainedParts(pulses, covered, (part, pulse) => isMargin(part, pulse, excess, bins.width_s));
   const surroundings = { bins, excess, covered, states, spans: given ? withoutBreaks(given) : spansOf(bins, byName) };
   const { kinds, spans } = findEvents(unexplained, surroundings, options);

@@ -1,4 +1,4 @@
-import { sum } from "../../../core/statistics.js";
+import { median, sum } from "../../../core/statistics.js";
 import { type CurrentBins, lengthOf, sumOver } from "./bins.js";
 import type { Interval, IntervalFigures } from "./join.js";
 import type { EventFeatures } from "./kinds.js";
@@ -30,6 +30,16 @@ export class Excess implements IntervalFigures {
 
   chargeIn({ start_s, end_s }: Interval): number {
     return sumOver(this.values, this.bins.rangeOf(start_s, end_s)) * this.bins.width_s;
+  }
+
+  medianIn({ start_s, end_s }: Interval): number {
+    const { from, to } = this.bins.rangeOf(start_s, end_s);
+    return median(this.values.subarray(from, to));
+  }
+
+  fill({ start_s, end_s }: Interval, excess_A: number): void {
+    const { from, to } = this.bins.rangeOf(start_s, end_s);
+    this.values.fill(excess_A, from, to);
   }
 
   measuredTime({ start_s, end_s }: Interval): number {
