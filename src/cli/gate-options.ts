@@ -39,12 +39,15 @@ export async function budgetsOf({ budget }: GateFlags, observer: Observer): Prom
 export async function checkProfiles(
   budgets: readonly Budget[],
   profiles: readonly Profile[],
-  battery?: Battery,
+  battery: Battery | undefined,
+  observer: Observer,
 ): Promise<BudgetResult[]> {
   if (budgets.length === 0) return [];
   const { checkBudgets } = await import("../prediction/budget/budget.js");
   const { profileFigures } = await import("../prediction/budget/figures.js");
-  return profiles.flatMap((profile) => checkBudgets(budgets, profileFigures(profile, battery), profile.source));
+  return profiles.flatMap((profile) =>
+    checkBudgets(budgets, profileFigures(profile, battery), profile.source, observer),
+  );
 }
 
 /** No text, or one table. */

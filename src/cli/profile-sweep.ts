@@ -37,7 +37,7 @@ export async function runSweep(
   const profiles = runs.map(({ profile }) => profile);
   const written = [...(output ? profileFolderFiles(output) : []), flags.junit];
   refuseOverwriting([...filesRead, flags.settings, ...(flags.budget ?? [])], written);
-  const results = await checkProfiles(budgets, profiles, battery);
+  const results = await checkProfiles(budgets, profiles, battery, observer);
   const lives = profiles.map((profile) => battery && lifeOfProfile(profile, battery));
   const longest_s = Math.max(...lives.map((life) => life?.life_s ?? 0));
   for (const warning of battery ? selfDischargeWarnings(battery, longest_s) : []) observer.warn(warning);

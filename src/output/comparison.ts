@@ -34,7 +34,10 @@ export function budgetValues({ figures }: BudgetResult): string {
   const show = (value: number, unit?: string): string =>
     unit === "s" && value > LONG_TIME_S ? formatDuration(value) : formatInUnit(value, unit, 4);
   return figures
-    .map(({ name, value, unit }) => `${figures.length > 1 ? `${name} ` : ""}${show(value, unit)}`)
+    .map(
+      ({ name, value, unit, is_share }) =>
+        `${figures.length > 1 ? `${name} ` : ""}${is_share ? formatPercent(value, 2) : show(value, unit)}`,
+    )
     .join(", ");
 }
 

@@ -51,7 +51,10 @@ async function gate(texts: string[], flags: Flags, observer: Observer): Promise<
   if ("profiles" in inputs) {
     const { compareProfiles } = await import("../../prediction/compare/profiles.js");
     const checked = inputs.profiles.slice(1).flatMap(({ runs }) => runs);
-    return [compareProfiles(inputs.profiles, options, observer), await checkProfiles(budgets, checked, battery)];
+    return [
+      compareProfiles(inputs.profiles, options, observer),
+      await checkProfiles(budgets, checked, battery, observer),
+    ];
   }
   const comparison = (await import("../../prediction/compare/compare.js")).compareModels(
     inputs.models,

@@ -59,7 +59,7 @@ async function profileOne(
     await writeProfileWithReport(flags.output, { ...result, file, options: traceOptionsOf(flags), battery }, observer);
     printNote(`Wrote ${flags.output}: open report.html, or change workload.txt and ask predict.`);
   }
-  const results = await checkProfiles(budgets, [profile], battery);
+  const results = await checkProfiles(budgets, [profile], battery, observer);
   const { warnings } = observer;
   if (flags.json) {
     const { profileJson } = await import("../../measurement/profile/file.js");

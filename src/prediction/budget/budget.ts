@@ -22,7 +22,7 @@ export interface BudgetResult {
   /** The recording or the variant that it was checked on. */
   source: string;
   holds: boolean;
-  figures: Array<{ name: string; value: number; unit?: string }>;
+  figures: Array<{ name: string; value: number; unit?: string; is_share?: boolean }>;
 }
 
 const MAX_FILE_BYTES = 1e6;
@@ -58,11 +58,16 @@ export async function readBudgets(texts: readonly string[], observer: Observer =
   return budgets;
 }
 
-function check({ condition }: Budget, known: readonly BudgetFigure[], source: string): BudgetResult {
-  const criterion = parseRequirement(condition, known);
+function check(
+  { condition, place }: Budget,
+  known: readonly BudgetFigure[],
+  source: string,
+  observer: Observer,
+): BudgetResult {
+  const criterion = parseRequirement(condition, known, (warning) => observer.warn({ ...warning, place }));
   const figures = namesRead([criterion]).map((name) => {
-    const { value, unit } = known.find((figure) => figure.name === name) ?? {};
-    if (typeof value === "number" && !Number.isNaN(value)) return { name, value, unit };
+    const { value, unit, isShare } = known.find((figure) => figure.name === name) ?? {};
+    if (typeof value === "number" && !Number.isNaN(value)) return { name, value, unit, is_share: isShare };
     throw new UsageError(`"${condition}": ${source} does not tell ${name}`, {
       nextStep: "Record for longer, so that it holds several whole events.",
     });
@@ -79,10 +84,11 @@ export function checkBudgets(
   budgets: readonly Budget[],
   known: readonly BudgetFigure[],
   source: string,
+  observer: Observer = silent,
 ): BudgetResult[] {
   return budgets.map((budget) => {
     try {
-      return check(budget, known, source);
+      return check(budget, known, source, observer);
     } catch (error) {
       if (!(error instanceof UsageError) || !budget.place) throw error;
       throw new UsageError(error.reason, { place: budget.place, nextStep: error.nextStep });

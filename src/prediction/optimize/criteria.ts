@@ -5,6 +5,8 @@ import { evaluateFormula } from "../../core/formula/evaluate.js";
 import { parseFormula } from "../../core/formula/parse.js";
 import type { Formula } from "../../core/formula/types.js";
 import { namesIn, rewriteFormula } from "../../core/formula/walk.js";
+import { implausibleValue } from "../../core/implausible.js";
+import { type Observer, silent } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import { parseUnit, toBase, type Unit } from "../../core/units.js";
 import type { Value } from "../../core/values.js";
@@ -19,9 +21,19 @@ export interface Criterion {
   figure?: Figure;
 }
 
+/** One without a unit is a percentage. */
+interface Quantity {
+  value: number;
+  unit?: Unit;
+}
+
+type Warn = Observer["warn"];
 type Lookup = (name: string) => Value | undefined;
 
 const QUANTITY = /(?<![\p{L}\d_.])((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(\p{L}+)(?![\p{L}\d_(])/gu;
+/** Before an operand, `%` is the remainder. */
+const PERCENTAGE =
+  /(?<![\p{L}\d_.])((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*%(?=\s*(?:$|[)<>=!*/&|]|(?:and|or)(?![\p{L}\d_])))/gu;
 const ORDERINGS = new Set(["<", "<=", ">", ">="]);
 const ROUNDING = 1e-12;
 
@@ -37,33 +49,47 @@ function figureNamed(name: string, known: readonly Figure[]): Figure {
 }
 
 /** Quantities become coefficients, so that each can be read in the unit of the figure that it is compared with. */
-function parseWithUnits(text: string): { formula: Formula; quantities: Array<{ value: number; unit: Unit }> } {
-  const quantities: Array<{ value: number; unit: Unit }> = [];
-  const plain = text.replace(QUANTITY, (whole, digits: string, symbol: string) => {
-    const unit = parseUnit(symbol);
-    return unit ? `regression_arg(${quantities.push({ value: Number(digits), unit }) - 1})` : whole;
-  });
+function parseWithUnits(text: string): { formula: Formula; quantities: Quantity[] } {
+  const quantities: Quantity[] = [];
+  const held = (digits: string, unit?: Unit): string =>
+    `regression_arg(${quantities.push({ value: Number(digits), unit }) - 1})`;
+  const plain = text
+    .replace(QUANTITY, (whole, digits: string, symbol: string) => {
+      const unit = parseUnit(symbol);
+      return unit ? held(digits, unit) : whole;
+    })
+    .replace(PERCENTAGE, (_, digits: string) => held(digits));
   return { formula: parseFormula(plain, { caret: "power" }), quantities };
 }
 
-function resolve(text: string, known: readonly Figure[]): Formula {
+function resolve(text: string, known: readonly Figure[], warn: Warn): Formula {
   const { formula, quantities } = parseWithUnits(text);
   const isKnown = (name: string): boolean => known.some((figure) => figure.name === name || figure.label === name);
   const bound = (side: Formula, other: Formula): Formula => {
     if (other.kind !== "name" || !isKnown(other.name)) return side;
-    const { name, unit: symbol } = figureNamed(other.name, known);
+    const { name, unit: symbol, isShare } = figureNamed(other.name, known);
     const unit = symbol === undefined ? undefined : parseUnit(symbol);
     if (side.kind === "number" && side.value !== 0 && unit && name !== other.name) {
       throw new WattomataError(`${side.value} has no unit`, { nextStep: `Give it one, or write ${name}.` });
     }
+    if (side.kind === "number" && side.value > 1 && isShare) {
+      warn(
+        implausibleValue(`${name} is at most 1, so ${side.value} is read as ${side.value} %`, `Write ${side.value}%.`),
+      );
+      return { kind: "number", value: side.value / 100 };
+    }
     const quantity = side.kind === "coefficient" ? quantities[side.index] : undefined;
     if (!quantity)
       return side.kind === "name" && !isKnown(side.name) && !unit ? { kind: "text", value: side.name } : side;
-    if (quantity.unit.base === unit?.base)
+    if (!quantity.unit && isShare) return side;
+    if (quantity.unit && quantity.unit.base === unit?.base)
       return { kind: "number", value: toBase(quantity.value, quantity.unit) / unit.scale };
-    throw new WattomataError(`${name} is ${symbol ? `in ${symbol}` : "a plain number"}, not in ${quantity.unit.base}`, {
-      nextStep: "Correct the unit.",
-    });
+    throw new WattomataError(
+      `${name} is ${symbol ? `in ${symbol}` : "a plain number"}, not in ${quantity.unit?.base ?? "%"}`,
+      {
+        nextStep: "Correct the unit.",
+      },
+    );
   };
   const compared = rewriteFormula(formula, (part) =>
     part.kind === "binary" && COMPARISONS.has(part.operator)
@@ -74,6 +100,7 @@ function resolve(text: string, known: readonly Figure[]): Formula {
     if (part.kind === "name") return { kind: "name", name: figureNamed(part.name, known).name };
     const quantity = part.kind === "coefficient" ? quantities[part.index] : undefined;
     if (!quantity) return part;
+    if (!quantity.unit) return { kind: "number", value: quantity.value / 100 };
     const units = namesIn(compared).map((name) => parseUnit(figureNamed(name, known).unit ?? ""));
     if (units.every((unit) => !unit || unit.scale === 1))
       return { kind: "number", value: toBase(quantity.value, quantity.unit) };
@@ -83,13 +110,13 @@ function resolve(text: string, known: readonly Figure[]): Formula {
   });
 }
 
-export function parseCriterion(text: string, known: readonly Figure[]): Criterion {
+export function parseCriterion(text: string, known: readonly Figure[], warn: Warn = silent.warn): Criterion {
   try {
     // A name such as `SPI write.latency_us` is no formula.
     const literal = known
       .toSorted((a, b) => b.name.length - a.name.length)
       .find(({ name }) => /[^\p{L}\d_.]/u.test(name) && text.includes(name));
-    const formula = resolve(literal ? text.replaceAll(literal.name, `parameter(${literal.name})`) : text, known);
+    const formula = resolve(literal ? text.replaceAll(literal.name, `parameter(${literal.name})`) : text, known, warn);
     return { text, formula, figure: formula.kind === "name" ? figureNamed(formula.name, known) : undefined };
   } catch (error) {
     if (!(error instanceof WattomataError)) throw error;
@@ -100,8 +127,8 @@ export function parseCriterion(text: string, known: readonly Figure[]): Criterio
   }
 }
 
-export function parseRequirement(text: string, known: readonly Figure[]): Criterion {
-  const criterion = parseCriterion(text, known);
+export function parseRequirement(text: string, known: readonly Figure[], warn?: Warn): Criterion {
+  const criterion = parseCriterion(text, known, warn);
   const { formula } = criterion;
   const operator = formula.kind === "binary" || formula.kind === "unary" ? formula.operator : "";
   if (COMPARISONS.has(operator) || ["and", "or", "not"].includes(operator)) return criterion;

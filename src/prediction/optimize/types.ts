@@ -47,6 +47,8 @@ export interface Figure {
   /** A shorter name for it, without its unit. */
   label?: string;
   unit?: string;
+  /** It lies between 0 and 1, and is shown as a percentage. */
+  isShare?: boolean;
 }
 
 /** Settings as they take effect, and their figures by name. */
