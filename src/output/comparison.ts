@@ -51,8 +51,8 @@ export function budgetRows(results: readonly BudgetResult[]): string[][] {
   return [["budget", "of", "measured", "verdict"], ...rows];
 }
 
-/** What a reader would take for checked, where the gate has passed. */
-function untestedIn({ changes }: Comparison): string[] {
+/** Where the gate has passed: whether that rules a regression out, and what a reader would take for checked. */
+function passedText({ changes }: Comparison, limit: string, asText: (text: string) => string): string {
   const having = (wanted: Change["verdict"]): Change[] => changes.filter(({ verdict }) => verdict === wanted);
   const unclear = having("unclear").map(
     (change) => labelOf(change) + (change.ratio ? ` (ratio ${change.ratio.toFixed(2)})` : ""),
@@ -63,19 +63,23 @@ function untestedIn({ changes }: Comparison): string[] {
     ? "tested only as a part of the mean current"
     : "not tested, since --only leaves out the mean current";
   return [
-    unclear.length > 0 ? `Too noisy to rule one out: ${unclear.join(", ")}.` : [],
-    added.length > 0 ? `New, and ${tested}: ${added.join(", ")}.` : [],
-  ].flat();
+    unclear.length > 0
+      ? `Inconclusive. The runs are too noisy to show a regression above ${limit}, or to rule one out: ${asText(unclear.join(", "))}.`
+      : `No regression above ${limit}.`,
+    ...(added.length > 0 ? [asText(`New, and ${tested}: ${added.join(", ")}.`)] : []),
+  ].join(" ");
 }
 
 /** `asText` escapes the part that holds the user's names. */
 export function summaryOf(comparison: Comparison, asText = (text: string): string => text): string {
   const { fail_above: failAbove, regressions, run_noise: runNoise, simulated } = comparison;
   const percent = (share: number): string => formatPercent(share, 1).replace(".0 ", " ");
-  const found = regressions === 0 ? "No regression" : formatCount(regressions, "regression");
+  const outcome = (limit: string): string =>
+    regressions === 0
+      ? passedText(comparison, limit, asText)
+      : `${formatCount(regressions, "regression")} above ${limit}.`;
   return [
-    failAbove !== undefined && `${found} above ${percent(failAbove)}.`,
-    ...(failAbove !== undefined && regressions === 0 ? untestedIn(comparison).map((text) => asText(text)) : []),
+    failAbove !== undefined && outcome(percent(failAbove)),
     `Measured runs are taken to differ by at least ${percent(runNoise)} by chance.`,
     simulated && "The data is simulated.",
   ]

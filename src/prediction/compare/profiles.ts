@@ -8,6 +8,7 @@ import { chargesAtEqualArguments } from "./arguments.js";
 import { changesOf } from "./changes.js";
 import { checkVariants, comparisonOf, selector, TOTAL, warnOfSupplies } from "./comparison.js";
 import { type ActivityRuns, currentsAtEqualRates } from "./equal-rates.js";
+import { largestEventChange } from "./largest-event.js";
 import { matchActivities } from "./match-activities.js";
 import type { Change, ComparedRuns, CompareOptions, Comparison, RunEstimate, Variant } from "./types.js";
 
@@ -220,11 +221,23 @@ export function compareProfiles(
   );
   const known = [...all.map(({ compared }) => compared), ...oneSided];
   const isWanted = options.only?.length ? selector(options.only, known) : () => true;
-  const changes = changesOf(
+  const isHigherBetter = selector(options.higherIsBetter ?? [], known);
+  const tested = changesOf(
     baseline,
     all.filter(({ compared }) => isWanted(compared)),
-    { ...options, isExact: () => false, isHigherBetter: selector(options.higherIsBetter ?? [], known) },
+    { ...options, isExact: () => false, isHigherBetter },
   );
+  // The detector makes a far event a new activity.
+  const named = new Map(activities.filter(([, runs]) => [...runs.values()].every(({ source }) => source === "named")));
+  const changes = tested.flatMap((change) => {
+    const [activity, variant] = [named.get(change.subject), others.find(({ name }) => name === change.variant)];
+    const isMeanCharge = change.attribute === "event_charge_C" && !change.where && !isHigherBetter(change);
+    if (!activity || !variant || !isMeanCharge) return change;
+    return [
+      change,
+      ...largestEventChange(change, activity, [baseline, variant], named.size * others.length, options.failAbove),
+    ];
+  });
   const listed = oneSided.filter(isWanted);
   for (const { name } of others) {
     const own = listed.filter(({ variant }) => variant === name);

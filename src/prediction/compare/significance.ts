@@ -14,7 +14,7 @@ export interface TestSettings {
 }
 
 /** The chance that noise alone passes for a change in one direction, in any of the tests together (Bonferroni). */
-const FAMILYWISE_ERROR_RATE = 0.01;
+export const FAMILYWISE_ERROR_RATE = 0.01;
 const ROUNDING = 1e-9;
 /** Without a limit, a change beyond this share is never called `same`. */
 const LARGE_CHANGE = 0.05;
@@ -77,7 +77,10 @@ function ratioOf(before: Estimate, after: Estimate, factor: number): Ratio {
   if (!(margin > 0)) return before.value === 0 && after.value === 0 ? { ratio: 1, low: 1, high: 1 } : {};
   const halfWidth = factor * Math.sqrt(after.value ** 2 * before.variance + after.variance * margin);
   const centre = after.value * before.value;
-  return { ratio: after.value / before.value, low: (centre - halfWidth) / margin, high: (centre + halfWidth) / margin };
+  const ratio = after.value / before.value;
+  // The normal approximation reaches below 0, where a current, a time or a size does not.
+  const low = Math.max((centre - halfWidth) / margin, ratio >= 0 ? 0 : Number.NEGATIVE_INFINITY);
+  return { ratio, low, high: (centre + halfWidth) / margin };
 }
 
 /**

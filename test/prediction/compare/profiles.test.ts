@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { range } from "../../../src/core/arrays.js";
 import { keepingWarnings } from "../../../src/core/observer.js";
 import { profileTrace } from "../../../src/measurement/profile/profile.js";
 import type { Profile } from "../../../src/measurement/profile/types.js";
@@ -138,6 +139,35 @@ it("says beside a passed gate what is new or unclear", async () => {
   const summary = (only?: string[]) => summaryOf(compareProfiles(variants, { failAbove: 0.1, only }));
   expect(summary()).toMatch(/rule one out: total.mean_current_A \(ratio 2.0\d\).* New, .* mean current: uplink \(200/);
   expect(summary(["uplink"])).toContain("not tested");
+});
+
+/** 12 packets of 20 ms, of which some last so many times as long. */
+const withLonger = (factor: number, slots: number[]) =>
+  profileOf(
+    bursts(
+      "uplink",
+      20e-3,
+      range(12).map((slot) => 0.1 + 0.65 * slot),
+    ).map((task, slot) => (slots.includes(slot) ? { ...task, end_s: task.start_s + 0.02 * factor } : task)),
+  );
+
+it("fails one event that is far beyond all of the baseline's", async () => {
+  const [usual, hung] = [await withLonger(1, []), await withLonger(30, [5])];
+  const { changes, failing } = compare(usual, hung);
+  expect(failing).toEqual(["uplink.event_charge_C (largest event)"]);
+  expect(changes.find(({ where }) => where)?.ratio).toBeCloseTo(30, 0);
+  expect(changes.filter(({ low = 0 }) => low < 0)).toEqual([]);
+  expect([compare(hung, usual).failing, compare(hung, await withLonger(25, [2])).failing]).toEqual([[], []]);
+});
+
+it("calls a few retries inconclusive, since the baseline may lack them by chance", async () => {
+  const runs = [await withLonger(1, []), await withLonger(2, [1, 4, 9])];
+  const comparison = compareProfiles(
+    runs.map((profile, index) => ({ name: `v${index}`, runs: [profile] })),
+    { failAbove: 0.1 },
+  );
+  expect(comparison.regressions).toBe(0);
+  expect(summaryOf(comparison)).toMatch(/^Inconclusive.*uplink.event_charge_C \(ratio 1.25\)/);
 });
 
 it("counts the runs in which a named activity never came", async () => {
