@@ -4,6 +4,7 @@ import type { RunEstimate } from "./types.js";
 
 /** One activity, in each run that has it. */
 export type ActivityRuns = Map<Profile, Activity>;
+export type NamedRuns = [name: string, runs: ActivityRuns];
 
 /** Rates that lie within this many standard errors of their mean may differ by chance. */
 const MAX_DEVIATIONS = 2;

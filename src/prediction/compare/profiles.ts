@@ -8,12 +8,10 @@ import { chargesAtEqualArguments } from "./arguments.js";
 import { changesOf } from "./changes.js";
 import { checkVariants, comparisonOf, selector, TOTAL, warnOfSupplies } from "./comparison.js";
 import { type ActivityRuns, currentsAtEqualRates } from "./equal-rates.js";
-import { largestEventChange } from "./largest-event.js";
+import { withLargestEvents } from "./largest-event.js";
 import { matchActivities } from "./match-activities.js";
+import { MINOR_SHARE, poolsOf, warnOfPools } from "./pooled-activities.js";
 import type { Change, ComparedRuns, CompareOptions, Comparison, RunEstimate, Variant } from "./types.js";
-
-/** A kind of event that nobody named, and that holds less of the charge than this, cannot fail the gate by itself. */
-const MINOR_SHARE = 0.02;
 
 function estimate(value: number, error: number, degreesOfFreedom = Number.POSITIVE_INFINITY): RunEstimate {
   return { value, mean: value, variance: Number.isFinite(error) ? error ** 2 : value ** 2, degreesOfFreedom };
@@ -203,8 +201,9 @@ export function compareProfiles(
   const [baseline, others] = [at(variants, 0), variants.slice(1)];
   const suppliesDiffer = warnOfSupplies(variants, ({ mean_voltage_V }) => mean_voltage_V, observer);
   const activities = [...activitiesOf(unique(variants.flatMap(({ runs }) => runs)))];
-  const all = others.flatMap((variant) =>
-    [
+  const rows = others.map((variant) => ({
+    variant,
+    compared: [
       ...totalEstimates(
         baseline,
         variant,
@@ -214,35 +213,35 @@ export function compareProfiles(
       ...bootEstimates(baseline, variant),
       ...stateEstimates(baseline, variant),
       ...activities.flatMap(([name, activity]) => activityEstimates(name, activity, [baseline, variant])),
-    ].map((compared) => ({ variant, compared })),
-  );
-  const oneSided = others.flatMap((variant) =>
-    activities.flatMap(([name, activity]) => newOrGone(name, activity, baseline, variant)),
-  );
-  const known = [...all.map(({ compared }) => compared), ...oneSided];
+    ],
+    oneSided: activities.flatMap(([name, activity]) => newOrGone(name, activity, baseline, variant)),
+    pools: poolsOf(activities, baseline, variant),
+  }));
+  const known = rows.flatMap(({ compared, oneSided, pools }) => [
+    ...compared,
+    ...oneSided,
+    ...pools.map(({ together }) => together),
+  ]);
   const isWanted = options.only?.length ? selector(options.only, known) : () => true;
   const isHigherBetter = selector(options.higherIsBetter ?? [], known);
-  const tested = changesOf(
-    baseline,
-    all.filter(({ compared }) => isWanted(compared)),
-    { ...options, isExact: () => false, isHigherBetter },
-  );
-  // The detector makes a far event a new activity.
-  const named = new Map(activities.filter(([, runs]) => [...runs.values()].every(({ source }) => source === "named")));
-  const changes = tested.flatMap((change) => {
-    const [activity, variant] = [named.get(change.subject), others.find(({ name }) => name === change.variant)];
-    const isMeanCharge = change.attribute === "event_charge_C" && !change.where && !isHigherBetter(change);
-    if (!activity || !variant || !isMeanCharge) return change;
-    return [
-      change,
-      ...largestEventChange(change, activity, [baseline, variant], named.size * others.length, options.failAbove),
-    ];
+  const listed: Change[] = [];
+  const all = rows.flatMap(({ variant, compared, oneSided, pools }) => {
+    const wanted = [...compared, ...oneSided].filter(isWanted).map(({ subject }) => subject);
+    const pooled = pools.filter(
+      ({ names, together }) => isWanted(together) || names.some((name) => wanted.includes(name)),
+    );
+    const isOwnRow = (row: ComparedRuns | Change): boolean =>
+      isWanted(row) && !pooled.some(({ names }) => names.includes(row.subject));
+    listed.push(...oneSided.filter(isOwnRow));
+    warnOfPools(baseline.name, variant.name, pooled, observer);
+    warnOfNewOrGone(baseline.name, variant.name, oneSided.filter(isOwnRow), observer);
+    return [...compared.filter(isOwnRow), ...pooled.map(({ together }) => together)].map((row) => ({
+      variant,
+      compared: row,
+    }));
   });
-  const listed = oneSided.filter(isWanted);
-  for (const { name } of others) {
-    const own = listed.filter(({ variant }) => variant === name);
-    warnOfNewOrGone(baseline.name, name, own, observer);
-  }
+  const tested = changesOf(baseline, all, { ...options, isExact: () => false, isHigherBetter });
+  const changes = withLargestEvents(tested, activities, variants, { ...options, isHigherBetter });
   const simulated = variants.some(({ runs }) => runs.some((profile) => profile.simulated));
   return comparisonOf(variants, [...changes, ...listed], { ...options, simulated }, observer);
 }

@@ -63,6 +63,33 @@ it("matches unnamed activities by likeness, though their order has changed", asy
   });
 });
 
+it("compares unnamed activities together where two runs group like events differently", async () => {
+  const packets = (lengths_ms: number[], current_A = 10e-3) =>
+    profileTrace(
+      traceOf(
+        range(40).map((slot) => {
+          const start_s = 0.1 + 0.2 * slot;
+          return {
+            name: "a",
+            start_s,
+            end_s: start_s + 1e-3 * (lengths_ms[slot % lengths_ms.length] as number),
+            current_A,
+          };
+        }),
+      ),
+    );
+  // 20 ms on average in each.
+  const spread = [9, 10, 12, 14, 17, 20, 23, 27, 32, 36];
+  const [one, two] = [await packets(spread), await packets([10, 10, 10, 10, 10, 30, 30, 30, 30, 30])];
+  expect([one.activities.length, two.activities.length]).toEqual([1, 2]);
+  expect([compare(one, two).failing, compare(two, one).failing]).toEqual([[], []]);
+  expect(compare(one, two, ["activity1.rate_Hz"])).toMatchObject({
+    changes: [{ subject: "activity1+activity2", ratio: expect.closeTo(1, 1) }],
+    codes: expect.arrayContaining(["activities-pooled"]),
+  });
+  expect(compare(two, await packets(spread, 25e-3)).failing).toContain("total.mean_current_A");
+});
+
 it("compares packets of equal length, and still sees packets that have grown", async () => {
   const packets = (current_A: number, lengths: number[]) =>
     namedProfile(
