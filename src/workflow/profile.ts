@@ -22,7 +22,7 @@ export interface ProfileModel {
   automaton: string;
   segments: Segment[];
   model: Model;
-  /** The text of a workload that replays the first recording. */
+  /** The text of a workload that replays the recording, or any of a sweep's at its parameters. */
   workload: string;
 }
 
@@ -40,12 +40,12 @@ export async function modelOfProfiles(
     simulated: runs.some(({ profile }) => profile.simulated),
     supply_V: mean(runs.map(({ profile }) => profile.mean_voltage_V)),
   });
-  return {
-    automaton,
-    segments,
-    model: await fitDataset(dataset, {}, observer),
-    workload: workloadText(runs[0], calls),
-  };
+  const model = await fitDataset(dataset, {}, observer);
+  const workload =
+    runs.length > 1
+      ? await (await import("./profile-workload.js")).sweepWorkload(runs, calls, model, observer)
+      : workloadText(runs[0], calls);
+  return { automaton, segments, model, workload };
 }
 
 export interface ProfileFolder extends ProfileModel {

@@ -9,7 +9,7 @@ function doubtsWorkload(warning: Warning, changed: readonly string[]): boolean {
     !changed.some((name) => name.startsWith(variableName(`${activity}_period`)));
   if (hasCode(warning, "too-few-events")) return warning.activities.some(isKept);
   if (hasCode(warning, "activity-stops")) return isKept(warning.activity);
-  return ["several-modes", "boot-assumed", "long-cut-event"].includes(warning.code);
+  return ["several-modes", "boot-assumed", "long-cut-event", "workload-differs"].includes(warning.code);
 }
 
 /** Says again what the recording left open, unless the user has edited the workload. `changed` start with variables that flags set. */

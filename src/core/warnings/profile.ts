@@ -19,5 +19,8 @@ export const PROFILE_WARNINGS = {
   "activities-never-apart": kind<{ activities: string[] }>(
     "Two activities only ran together, so their own charges cannot be told apart.",
   ),
+  "workload-differs": kind<{ files: string[] }>(
+    "A sweep's workload does not give back some of its recordings, since no parameter explains how they differ.",
+  ),
   "name-unused": kind<{ name: string }>("A name in the settings fits nothing in the recording."),
 };

@@ -4,10 +4,30 @@ import * as write from "../../core/workload-text.js";
 import { argumentsOf } from "./segments.js";
 import type { ProfileEvent } from "./types.js";
 
+/** A number in a recording's workload, which may be another in the other recordings of a sweep. Times are in seconds. */
+export interface WorkloadFigure {
+  /** The same in each recording. */
+  key: string;
+  value: number;
+  /** Its standard error. */
+  error?: number;
+  /** Its value for a recording that lacks it. */
+  ifAbsent?: number;
+  /** It stands for whether a recording has it at all. */
+  isCondition?: boolean;
+}
+
+/** A figure as a formula of the parameters' variables, if it depends on them. */
+export type FigureFormula = (figure: WorkloadFigure) => string | undefined;
+
 const MAX_ARGUMENT_LISTS = 50;
 
 /** The call, with its arguments drawn as often as the recording had them. */
-export function callLines(name: string, events: readonly ProfileEvent[]): write.WorkloadLines {
+export function callLines(
+  name: string,
+  events: readonly ProfileEvent[],
+  formulaOf: FigureFormula,
+): write.WorkloadLines {
   const names = argumentsOf(events);
   const complete = events.filter((event) => names.every((argument) => event.arguments?.[argument] !== undefined));
   const listsOf = (some: readonly ProfileEvent[]): Array<{ args: write.WorkloadValue[]; weight: number }> => {
@@ -27,7 +47,13 @@ export function callLines(name: string, events: readonly ProfileEvent[]): write.
       ),
     );
   }
-  if (lists.length === 1) return write.call(name, at(lists, 0).args);
+  if (lists.length === 1) {
+    const args = at(lists, 0).args.map((value, index) => {
+      const code = typeof value === "number" && formulaOf({ key: `argument ${names[index]} of ${name}`, value });
+      return code ? { code } : value;
+    });
+    return write.call(name, args);
+  }
   if (names.length === 1)
     return write.call(name, [write.choice(lists.map(({ args, weight }) => ({ value: at(args, 0), weight })))]);
   const total = sum(lists.map(({ weight }) => weight));

@@ -1,19 +1,20 @@
 // Writes a recording as a workload: a part that repeats at the long-run rates, after one that runs once and holds what
 // is left over. Together they last as long as the recording, and give back its energy.
 import { at, groupBy } from "../../core/arrays.js";
-import { mean, sum } from "../../core/statistics.js";
+import { mean, standardDeviation, sum } from "../../core/statistics.js";
 import { formatDuration } from "../../core/units.js";
 import * as write from "../../core/workload-text.js";
 import { eventsInMeans } from "./activities.js";
 import { isSteady, type Mode, modesOfOperation } from "./long-run.js";
 import { callDurations, type HelperCalls, type ProfiledRun } from "./segments.js";
 import type { Profile, ProfileEvent, ProfileState } from "./types.js";
-import { callLines } from "./workload-call.js";
+import { callLines, type FigureFormula, type WorkloadFigure } from "./workload-call.js";
 
 interface Replay {
   profile: Profile;
   calls: HelperCalls;
   durations: ReadonlyMap<ProfileEvent, number>;
+  formulaOf: FigureFormula;
 }
 
 interface Step {
@@ -28,17 +29,29 @@ interface Task {
   note?: string;
   count: number;
   period_s: number;
+  /** The period's standard error, as a share of it. */
+  error: number;
+  /** Where only some settings of a sweep have it: the condition for those. */
+  occurs?: string;
   /** Of one pass. */
   duration_s: number;
   energy_J: number;
 }
 
 const DIGITS = 5;
+const MIN_EVENTS = 3;
 /** A left-over part of an event is rounded if it holds less than this share of the recording's energy. */
 const NEGLIGIBLE = 0.002;
 
+const NO_FORMULA: FigureFormula = () => undefined;
+
 const time = (seconds: number): write.WorkloadCode => write.time(seconds, DIGITS);
 const wait = (seconds: number): write.WorkloadLines => (seconds > 1e-9 ? write.wait(time(seconds)) : []);
+
+function timeOf(figure: WorkloadFigure, { formulaOf }: Replay): write.WorkloadCode | undefined {
+  const code = formulaOf(figure);
+  return code === undefined ? undefined : { code: `max(0, ${code}) * 1 s` };
+}
 
 /** The steps, each in its state. They start and end in the state `main`. */
 function linesOf(steps: readonly Step[], main: string, calls: HelperCalls): write.WorkloadLines {
@@ -53,24 +66,30 @@ function withStay(task: Task, stay: Task): Task {
   return { ...task, steps: [...stay.steps, ...task.steps], duration_s, energy_J };
 }
 
-function tasksOf({ states, recurrences, duration_s }: Mode, { profile, durations }: Replay): Task[] {
+function tasksOf({ states, recurrences, duration_s }: Mode, replay: Replay): Task[] {
+  const { profile, durations, formulaOf } = replay;
   const byActivity = groupBy(profile.events, ({ activity }) => activity);
   const [main, ...others] = states as [ProfileState, ...ProfileState[]];
-  const activities = recurrences.map(({ activity, count, rate_Hz, isPeriodic }): Task => {
+  const activities = recurrences.map(({ activity, count, rate_Hz, isPeriodic, effectiveCount }): Task => {
     const events = eventsInMeans(byActivity.get(activity.name) ?? []);
     const timesIn = ({ name }: ProfileState): number => events.filter(({ state }) => state === name).length;
     const usualState = others.reduce((a, b) => (timesIn(b) > timesIn(a) ? b : a), main);
     const usual = activity.period_s ? `, though mostly ${formatDuration(activity.period_s)} apart` : "";
+    const call = callLines(activity.name, events, formulaOf);
+    // A recording may lack a rare activity by chance.
+    const occurs = formulaOf({ key: `occurrence of ${activity.name}`, value: 1, isCondition: count >= MIN_EVENTS });
     return {
       name: activity.name,
-      steps: [{ state: usualState.name, lines: callLines(activity.name, events) }],
+      steps: [{ state: usualState.name, lines: occurs ? write.when({ code: occurs }, call) : call }],
       note: isPeriodic
         ? undefined
-        : count < 3
+        : count < MIN_EVENTS
           ? "The recording is too short to know this period."
           : `On average${usual}.`,
       count,
+      occurs,
       period_s: 1 / rate_Hz,
+      error: 1 / Math.sqrt(effectiveCount + 1),
       duration_s: mean(events.map((event) => durations.get(event) as number)),
       energy_J: activity.per_event.own_energy_J.mean,
     };
@@ -84,11 +103,15 @@ function tasksOf({ states, recurrences, duration_s }: Mode, { profile, durations
     const count =
       first && at(recurrences, 0).isPeriodic && Math.abs(spans.length - first.count) <= 1 ? first.count : spans.length;
     const stay_s = Math.max(0, own_s - busy_s) / count;
+    const error = standardDeviation(spans.map((span) => span.duration_s)) / Math.sqrt(spans.length);
+    const fitted = timeOf({ key: `stay in ${name}`, value: stay_s, error, ifAbsent: 0 }, replay);
     return {
       name,
-      steps: [{ state: name, lines: wait(stay_s) }],
+      steps: [{ state: name, lines: fitted ? write.wait(fitted) : wait(stay_s) }],
       count,
       period_s: duration_s / count,
+      // The recording's ends leave the count open by one.
+      error: 0.5 / count,
       duration_s: stay_s,
       energy_J: stay_s * (energy_J / own_s - main.energy_J / main.duration_s),
     };
@@ -143,13 +166,20 @@ function modeLines(
     );
     variables.push(write.variableName(isShared ? `${name}_period_in_${main}` : `${name}_period`, variables));
   }
-  const periods = tasks.flatMap(({ note, period_s }, index) => [
-    ...(note ? write.comment(note) : []),
-    ...write.variable(at(variables, first + index), time(period_s)),
-  ]);
+  const periods = tasks.flatMap(({ note, period_s, error, occurs }, index) => {
+    const key = at(variables, first + index);
+    const fitted = timeOf({ key, value: period_s, error: error * period_s }, replay);
+    // The formula may give 0 where nothing repeats.
+    const idle = occurs ? ` + (not (${occurs})) * ${time(period_s).code}` : "";
+    const period = fitted ? { code: fitted.code + idle } : time(period_s);
+    return [...(note ? write.comment(note) : []), ...write.variable(key, period)];
+  });
   const periodic = tasks.flatMap(({ lines }, index) => write.every({ code: at(variables, first + index) }, lines));
   // A time that was rounded must still hold one period.
-  const length = time(Math.max(repeated_s, tasks.length === 1 ? at(tasks, 0).period_s : 0));
+  const length_s = Math.max(repeated_s, tasks.length === 1 ? at(tasks, 0).period_s : 0);
+  // It matters only beside another mode's.
+  const fitted = modes.length > 1 ? timeOf({ key: `time in ${main}`, value: length_s }, replay) : undefined;
+  const length = fitted ?? time(length_s);
   return {
     periods,
     enter: write.call(calls.enter(main)),
@@ -168,18 +198,25 @@ function startLines({ profile, calls, durations }: Replay): write.WorkloadLines 
     .flatMap(({ name, duration_s }) => {
       const events = profile.events.filter(({ state }) => state === name);
       const made = [...groupBy(events, ({ activity }) => activity)].flatMap(([activity, own]) =>
-        times(own.length, callLines(activity, own)),
+        times(own.length, callLines(activity, own, NO_FORMULA)),
       );
       const busy_s = sum(events.map((event) => durations.get(event) as number));
       return [...write.call(calls.enter(name)), ...made, ...wait(duration_s - busy_s)];
     });
 }
 
-export function workloadText({ profile, parameters = new Map() }: ProfiledRun, calls: HelperCalls): string {
-  const variables: string[] = [];
-  for (const name of parameters.keys()) variables.push(write.variableName(name, variables));
+/** The workload's variable for each parameter. */
+export function parameterVariables({ parameters }: ProfiledRun): Map<string, string> {
+  const variables = new Map<string, string>();
+  for (const name of parameters?.keys() ?? []) variables.set(name, write.variableName(name, [...variables.values()]));
+  return variables;
+}
+
+export function workloadText(run: ProfiledRun, calls: HelperCalls, formulaOf = NO_FORMULA): string {
+  const { profile, parameters = new Map() } = run;
+  const variables = [...parameterVariables(run).values()];
   const taken = [...variables];
-  const replay = { profile, calls, durations: callDurations(profile) };
+  const replay = { profile, calls, durations: callDurations(profile), formulaOf };
   const modes = modesOfOperation(profile).map((mode, _, all) => modeLines(mode, all, replay, taken));
   const settings = [...parameters.values()].flatMap((value, index) => write.variable(at(variables, index), value));
   const [first, ...later] = modes;
@@ -191,15 +228,13 @@ export function workloadText({ profile, parameters = new Map() }: ProfiledRun, c
       : [];
   return write.text(
     write.comment("What the recording shows. Change a period, and ask wattomata predict."),
+    settings,
     modes.flatMap(({ periods }) => periods),
     parameters.size > 0
-      ? [
-          ...settings,
-          ...write.call(
-            calls.configure,
-            variables.map((code) => ({ code })),
-          ),
-        ]
+      ? write.call(
+          calls.configure,
+          variables.map((code) => ({ code })),
+        )
       : [],
     ["", ...write.comment("This runs once.")],
     startLines(replay),
