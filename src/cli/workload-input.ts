@@ -21,6 +21,7 @@ interface FirstInput {
   /** For a trace or a profile, the workload that replays it: a file, or the text itself. */
   replay?: string;
   profileFolder?: string;
+  isSweep?: boolean;
 }
 
 export interface WorkloadInput {
@@ -52,11 +53,13 @@ async function readFirst(argument: string, flags: ProfileFlags, observer: Observ
   if (stray) {
     throw new UsageError(`${stray.long} is for a trace, and ${path} is a ${kind}`, { nextStep: "Leave it out." });
   }
-  if (kind === "model") return { models: [await readNamedModel({ name, path }, observer)] };
+  // A sweep's folder has a workload, but no profile.json.
+  const isSweep = kind === "model" && (await (await import("../workflow/folder-of-profile.js")).holdsProfile(path));
+  if (kind === "model" && !isSweep) return { models: [await readNamedModel({ name, path }, observer)] };
   const { PROFILE_FILES } = await import("../measurement/profile/file.js");
   const folder = statSync(path).isDirectory() ? path : dirname(path);
   const models = [await readNamedModel({ name, path: folder }, observer)];
-  return { models, replay: join(folder, PROFILE_FILES.workload), profileFolder: folder };
+  return { models, replay: join(folder, PROFILE_FILES.workload), profileFolder: folder, isSweep };
 }
 
 /** The first argument, the models of `--with`, and the workload: the given one, or else a recording's own. */
@@ -65,6 +68,7 @@ export async function readWorkloadInput(
   given: string | undefined,
   flags: WorkloadInputFlags,
   observer: Observer,
+  needsWorkload = false,
 ): Promise<WorkloadInput> {
   const isModel = (path: string): boolean =>
     /\.(?:json|dfa)$/i.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
@@ -73,9 +77,10 @@ export async function readWorkloadInput(
       nextStep: "Name the model first. A second model goes after --with.",
     });
   }
-  const { models, replay, profileFolder } = await readFirst(argument, flags, observer);
+  const { models, replay, profileFolder, isSweep } = await readFirst(argument, flags, observer);
   for (const other of flags.with ?? []) models.push(await readNamedModel(splitName(other), observer));
-  const fileOrText = given ?? (flags.breakEven ? undefined : replay);
+  // Without a workload, optimize chooses among a sweep's parameters.
+  const fileOrText = given ?? (flags.breakEven || (isSweep && !needsWorkload) ? undefined : replay);
   if (fileOrText === undefined) return { models, observer };
   const workload = await readWorkload(fileOrText, observer);
   if (replay === undefined || resolve(replay) !== resolve(fileOrText)) return { models, workload, observer };

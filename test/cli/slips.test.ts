@@ -76,6 +76,13 @@ it("gives a sweep's battery lives, and warns once of self-discharge", async () =
   expect(err.match(/self-discharge counts/g)).toHaveLength(1);
 });
 
+it("predicts a sweep's folder by its own workload", async () => {
+  const cwd = workplace();
+  await succeed(["profile", "{peak}mA.csv", "--voltage", "3V", "-o", "sweep"], cwd);
+  const { out } = await succeed(["predict", "sweep", "--set", "peak=2", "--json"], cwd);
+  expect(JSON.parse(out).mean_power_W / (3 * 100.95e-6)).toBeCloseTo(1, 2);
+});
+
 describe("an output that is one of the inputs", () => {
   const EVENTS = "start_s,end_s,call\n0.1,0.11,blink\n";
   const files = { "s.yaml": "gap: 2 ms\n", "w.txt": "blink\n", "1.csv": EVENTS, "2.csv": EVENTS };

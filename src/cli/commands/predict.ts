@@ -16,7 +16,7 @@ async function predict(input: string, given: string | undefined, flags: Flags): 
   const options = workloadOptionsOf(flags, terminal);
   checkFlagTexts("--set", flags.set, terminal);
   const { predictWorkload } = await import("../../prediction/predict/predict.js");
-  const { models, workload, observer } = await readWorkloadInput(input, given, flags, terminal);
+  const { models, workload, observer } = await readWorkloadInput(input, given, flags, terminal, true);
   if (!workload) {
     throw new UsageError("a model needs a workload", {
       nextStep: 'Give a file, or the calls, as in "init; wait(1 s)".',
