@@ -1,5 +1,6 @@
 import { compareValues, parseValue, type Value } from "../core/values.js";
 import { childFor, type Lookup, neighboursOf, UNSET_KEY } from "./evaluate.js";
+import { type GridGap, gridGapAt } from "./grid-gaps.js";
 import type { ModelNode } from "./nodes.js";
 import { asFitted } from "./predict.js";
 import type { AttributeModel } from "./types.js";
@@ -26,18 +27,14 @@ export function describeValues(values: readonly Value[]): string {
 }
 
 /** A value that its branch of the tree never met, though another may have. The prediction is the mean of that branch. */
-function missingBranch(node: ModelNode, configuration: Lookup): Extrapolation | undefined {
+function missingBranch(node: ModelNode, configuration: Lookup): GridGap | undefined {
   if (node.type !== "split" && node.type !== "scalarSplit") return undefined;
   const child = childFor(node, configuration);
   if (child) return missingBranch(child, configuration);
   const value = configuration.get(node.parameter);
   if (node.type !== "split" || value === undefined || neighboursOf(node, value)) return undefined;
   const keys = [...node.children.keys()].filter((key) => key !== UNSET_KEY).map(parseValue);
-  return {
-    parameter: node.parameter,
-    value,
-    measured: `with these other settings: ${listValues(keys.sort(compareValues)) || "none"}`,
-  };
+  return { parameter: node.parameter, value, measured: keys.sort(compareValues) };
 }
 
 /**
@@ -55,6 +52,7 @@ export function extrapolationsOf(attribute: AttributeModel, configuration: Looku
       : values.includes(value);
     if (!isInside) found.push({ parameter, value, measured: describeValues(values) });
   }
-  const missing = missingBranch(attribute.node, seen);
-  return !missing || found.some(({ parameter }) => parameter === missing.parameter) ? found : [...found, missing];
+  const gap = missingBranch(attribute.node, seen) ?? gridGapAt(attribute, seen);
+  if (!gap || found.some(({ parameter }) => parameter === gap.parameter)) return found;
+  return [...found, { ...gap, measured: `with these other settings: ${listValues(gap.measured) || "none"}` }];
 }

@@ -77,7 +77,7 @@ function fitTypical(samples: Samples, options: LearnerOptions, onStep?: StepList
       onStep?.(step);
       return method.learn(training, options);
     };
-  const round = (method.isRobust ? learnRobustly : learnPlainly)(measurements, learnTo("searching"));
+  const round = (method.isRobust ? learnRobustly : learnPlainly)(measurements, learnTo("searching"), seed);
   const byResiduals = (): Fitted => {
     const spread = spreadOfResiduals(round.learned, round.training);
     return {

@@ -17,6 +17,11 @@ const MIN_FOR_QUANTILE = 19;
  * them. With this many, the interval is twice as wide as the held-out errors say.
  */
 const FEW_BUILDS = 16;
+/**
+ * The held-out cells also chose the formula's length, its shapes and the learners' weights, so their errors are biased
+ * low. On real tables of 20 to 100 cells, the bias is about this number over the cells.
+ */
+const SELECTION_CELLS = 4;
 const CELLS_FOR_SHARE = 50;
 /** 95 % of a Laplace distribution lie within this multiple of its mean size. Errors of models have such tails. */
 const LAPLACE_FACTOR = 3;
@@ -63,7 +68,8 @@ function coveringFactor(distances: readonly number[], cells: number, onlyOptions
   }
   // Of few cells that quantile is the largest error, which is mostly chance. The two bounds meet as cells are added.
   const lower = quantile(distances, Math.max(COVERAGE - 1 / cells, 0));
-  return clamp(parametric, lower, cells < MIN_FOR_QUANTILE ? Number.POSITIVE_INFINITY : conformal);
+  const factor = clamp(parametric, lower, cells < MIN_FOR_QUANTILE ? Number.POSITIVE_INFINITY : conformal);
+  return factor * (1 + SELECTION_CELLS / Math.max(cells, MIN_FOR_QUANTILE));
 }
 
 /**

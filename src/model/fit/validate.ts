@@ -6,7 +6,7 @@ import { evaluateNode } from "../evaluate.js";
 import { leafVariance } from "../leaf-variance.js";
 import { nodesOf, sizeOf } from "../tree.js";
 import { scaleAt } from "./data/noise.js";
-import { type Training, trainingOf } from "./data/training.js";
+import { type Repeats, type Training, trainingOf } from "./data/training.js";
 import { bestOf, problemOf } from "./formula/problem.js";
 import { hasManyFlags } from "./formula/search.js";
 import {
@@ -103,26 +103,33 @@ interface Trial {
   heldOut: HeldOutPredictions;
   /** Most trials lose, and need neither a fit to all cells nor variances. */
   learned(): Learned;
+  error(): number;
   validated(): Validated;
 }
 
 /** Repeats a search in each fold, and gives its result for any penalty factor. */
-function validator(whole: Learned, folds: InnerFold[], learn: Learn): (factor: number) => Trial {
+function validator(whole: Learned, folds: InnerFold[], learn: Learn, kept: Repeats): (factor: number) => Trial {
   const searches = folds.map(({ training }) => (whole.repeatOn ?? learn)(training));
   return (factor) => {
     const penalised = (learned: Learned): Learned => learned.withPenaltyFactor?.(factor) ?? learned;
-    const heldOutWith = (varianceOf: typeof leafVariance): HeldOutPredictions =>
+    const predictedBy = (models: Learned[], varianceOf: typeof leafVariance = () => 0): HeldOutPredictions =>
       heldOutPredictions(
         folds,
-        searches.map(penalised).map(
+        models.map(penalised).map(
           ({ node }): Predict =>
             (configuration) => [evaluateNode(node, configuration), varianceOf(node, configuration)],
         ),
       );
+    const heldOut = predictedBy(searches);
+    const wholes = folds.map(() => whole);
+    const errorOf = (models: Learned[]): number => meanError(predictedBy(models), kept);
+    // The folds may find better formulas than the whole has at this penalty. Its own residuals then say more.
+    const worse = (): Learned[] => (errorOf(wholes) > meanError(heldOut, kept) ? wholes : searches);
     return {
-      heldOut: heldOutWith(() => 0),
+      heldOut,
       learned: () => penalised(whole),
-      validated: () => ({ folds, learned: penalised(whole), heldOut: heldOutWith(leafVariance) }),
+      error: () => Math.max(errorOf(wholes), meanError(heldOut, kept)),
+      validated: () => ({ folds, learned: penalised(whole), heldOut: predictedBy(worse(), leafVariance) }),
     };
   };
 }
@@ -138,7 +145,7 @@ export function validate({ design }: Measurements, round: Round, learn: Learn, s
     const others = kept.map((values, cell) => (heldOut.has(cell) ? [] : values));
     return trainingOf(design, others, { shape: training.shape, predicted });
   });
-  const validatedAt = validator(learned, folds, learn);
+  const validatedAt = validator(learned, folds, learn, kept);
   const factors = learned.withPenaltyFactor && learned.size <= MAX_SIZE_TO_SHORTEN ? PENALTY_FACTORS : [1];
   const results = factors.map(validatedAt);
   const chosen = oneStandardErrorRule(
@@ -153,11 +160,11 @@ export function validate({ design }: Measurements, round: Round, learn: Learn, s
   const shorter = [
     ...results.slice(chosen),
     ...HIGH_PENALTY_FACTORS.map(validatedAt),
-    ...(smooth ? [...PENALTY_FACTORS, ...HIGH_PENALTY_FACTORS].map(validator(smooth, folds, learn)) : []),
+    ...(smooth ? [...PENALTY_FACTORS, ...HIGH_PENALTY_FACTORS].map(validator(smooth, folds, learn, kept)) : []),
   ];
   const scored = shorter.map((one) => {
     const size = Math.max(sizeOf(one.learned().node).coefficients, MAX_READABLE_COEFFICIENTS / 2);
-    return { one, score: (meanError(one.heldOut, kept) + NEGLIGIBLE_ERROR) * size ** SIZE_EXPONENT };
+    return { one, score: (one.error() + NEGLIGIBLE_ERROR) * size ** SIZE_EXPONENT };
   });
   return bestOf(scored).one.validated();
 }

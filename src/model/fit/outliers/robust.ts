@@ -7,6 +7,7 @@ import { type Repeats, restored, scatterAround, type Training, trainingOf } from
 import type { Learn, Learned } from "../learner.js";
 import type { Measurements } from "./measurements.js";
 import { CLOSE_TO_MODEL, likelyOutliers, MAX_OUTLYING_SHARE } from "./median-polish.js";
+import { plausibleCells } from "./plausible.js";
 import { limitWithTicks, outlierLimit } from "./repeats.js";
 
 /** A model, and the measurements that it rests on. */
@@ -118,11 +119,7 @@ function isRefitBetter(measurements: Measurements, round: Round, refit: Round): 
   return explained >= MIN_FOR_REFIT && gain > 0 && 2 * design.size * Math.log(deviationRatio) <= OUTLIER_COST * gain;
 }
 
-/**
- * Learns, judges the measurements by the model, and learns again until the outliers and the weights no longer change
- * (iterative reweighting).
- */
-export function learnRobustly(measurements: Measurements, learn: Learn): Round {
+function withoutOutliers(measurements: Measurements, learn: Learn): Round {
   const { design, all, screened, rejectsByModel } = measurements;
   const isUnconfirmed = (cell: number): boolean => rejectsByModel && !isConfirmed(measurements, cell);
   const values = screened.map((some) => (some.length > 0 ? mean(some) : undefined));
@@ -136,4 +133,18 @@ export function learnRobustly(measurements: Measurements, learn: Learn): Round {
   const { shape } = round.training;
   const refit = roundOf(design, whole, trainingOf(design, whole, { shape, predicted: round.predicted }), learn);
   return isRefitBetter(measurements, round, refit) ? iterated(measurements, refit, learn) : round;
+}
+
+/**
+ * Learns, judges the measurements by the model, and learns again until the outliers and the weights no longer change
+ * (iterative reweighting). A cell is left out only if a second learner rules it out too.
+ */
+export function learnRobustly(measurements: Measurements, learn: Learn, seed: number): Round {
+  const { design, all } = measurements;
+  const round = withoutOutliers(measurements, learn);
+  const plausible = plausibleCells(measurements, round.kept, seed);
+  if (plausible.size === 0) return round;
+  const kept = round.kept.map((values, cell) => (plausible.has(cell) ? at(all, cell) : values));
+  const training = trainingOf(design, kept, { shape: round.training.shape, predicted: round.predicted });
+  return roundOf(design, kept, training, round.learned.resumeOn ?? learn);
 }

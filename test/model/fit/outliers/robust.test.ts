@@ -113,3 +113,15 @@ describe("outliers", () => {
     });
   });
 });
+
+it.each([7, 8, 16, 19])("keeps a cell that only a formula through all the others contradicts, seed %i", (seed) => {
+  // The time on air of a LoRa packet. The power changes nothing, so there are only nine combinations to fit.
+  const airTime = ({ bytes, sf }: Record<string, number>) =>
+    (2 ** sf / 125) * (20.25 + 5 * Math.ceil((8 * bytes - 4 * sf + 44) / (4 * (sf > 10 ? sf - 2 : sf)))) + 2;
+  const random = seededRandom(seed);
+  const points = random.shuffled(grid({ bytes: [10, 40, 200], dbm: [5, 11, 17], sf: [7, 9, 12] })).slice(0, 20);
+  const fitted = fitSamples(samplesOf(points, (point) => airTime(point) + 0.01 * random.normal()));
+  expect(fitted.outliers).toEqual([]);
+  for (const point of points)
+    expect(predictFitted(fitted, configurationOf(point)).value / airTime(point)).toBeCloseTo(1, 1.5);
+});
