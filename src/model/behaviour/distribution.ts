@@ -138,7 +138,7 @@ export function trendLeaf(examples: readonly RuleExample[], { terms, bits }: Tre
   return { formula, outcomes: binned(rests, RESIDUAL_BINS), bits };
 }
 
-/** A term times a draw, where the spread grows with the value, as the length of a search does. One for each positive term. */
+/** A term times a draw, where the spread grows with the value. One for each positive term. */
 export function proportionalLeaves(examples: readonly RuleExample[], terms: readonly FeatureColumn[]): RuleLeaf[] {
   const target = Float64Array.from(examples, ({ value }) => value as number);
   const step = stepOf(target);

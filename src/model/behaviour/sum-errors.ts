@@ -26,7 +26,7 @@ const SIGNIFICANCE_LEVEL = 0.01;
 const MIN_SCATTER = 1e-3;
 const MAX_SCATTER = 10;
 /** As good as infinitely many degrees of freedom, for a variance that is known. */
-const KNOWN = 1e4;
+const LARGE_DOF = 1e4;
 
 /** Gives the function that adds up one attribute's predictions over calls. */
 export function adder(subjects: readonly SubjectModel[], attribute: string): Adder {
@@ -74,7 +74,7 @@ export function scatterOf(all: readonly SumResidual[]): number {
   // The interval need not hold the one run in twenty that was interrupted.
   const ratioAt = (scatter: number): number => winsorisedMean(squaresAt(scatter), COVERAGE) / WINSORISED_CHI_SQUARED;
   const ratio = ratioAt(MIN_SCATTER);
-  if (!(ratio > 1) || fTestPValue(ratio, residuals.length, KNOWN) > SIGNIFICANCE_LEVEL) return 0;
+  if (!(ratio > 1) || fTestPValue(ratio, residuals.length, LARGE_DOF) > SIGNIFICANCE_LEVEL) return 0;
   let [low, high] = [MIN_SCATTER, MAX_SCATTER];
   while (high > 1.001 * low) {
     const middle = Math.sqrt(low * high);

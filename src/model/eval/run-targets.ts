@@ -55,11 +55,12 @@ function variablesOf(
 
 export function runTargets(model: Model, run: RunModel, predictRun: RunPredictor): EvalTarget[] {
   const called = model.subjects.filter(({ name }) => run.calls.some((call) => call.name === name));
+  const ofFit = fitWarnings(model, run);
   return additiveAttributes(called).map((attribute) => {
     const sumFor = predictRun(run, attribute);
     const predict: EvalTarget["predict"] = (query, warnings) => {
       const { place } = query;
-      for (const warning of fitWarnings(model, run)) warnings.addOnce(warning);
+      for (const warning of ofFit) warnings.addOnce(warning);
       const variables = variablesOf(run, query, warnings);
       const sum = variables && atPlace(place, () => sumFor(variables));
       for (const { name, configuration, excess } of sum?.calls ?? []) {
