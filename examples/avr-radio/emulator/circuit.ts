@@ -11,8 +11,10 @@ const LOAD_OHM = 330;
 /** The board's resonator runs this much faster than the firmware believes. */
 const CLOCK_ERROR = 0.003;
 export const TRUE_CLOCK_HZ = CLOCK_HZ * (1 + CLOCK_ERROR);
+/** The marker is high this long around an empty call. That is the harness's time, which it takes off what it logs. */
+const MARKER_OVERHEAD_S = 21 / TRUE_CLOCK_HZ;
 
-/** What really happened while the marker pin was high. */
+/** What really happened while the driver ran. */
 export interface TrueCall {
   /** What the radio was told meanwhile. */
   commands: number[][];
@@ -66,13 +68,14 @@ export class Circuit {
   private account(before: Level, after: Level): void {
     if (!before.marker) {
       this.radio.commands.length = 0;
+      this.call = { duration_s: -MARKER_OVERHEAD_S, energy_J: (-MARKER_OVERHEAD_S / 2) * after.power_W };
       return;
     }
     const duration_s = (after.cycle - before.cycle) / TRUE_CLOCK_HZ;
     this.call.duration_s += duration_s;
     this.call.energy_J += duration_s * before.power_W;
     if (after.marker) return;
+    this.call.energy_J -= (MARKER_OVERHEAD_S / 2) * before.power_W;
     this.calls.push({ ...this.call, commands: [...this.radio.commands] });
-    this.call = { duration_s: 0, energy_J: 0 };
   }
 }

@@ -72,7 +72,7 @@ function compareStates(model: Model): Comparison[] {
   ];
 }
 
-/** The truth is what the emulator saw while the marker pin was high. */
+/** The truth is what the emulator saw while the driver ran. */
 function compareCalls(model: Model, calls: readonly TrueCall[]): Comparison[] {
   const byCommands = groupBy(calls, ({ commands }) => String(commands.map(([opcode]) => opcode)));
   return [...CALLS].flatMap(([commands, name]) =>

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
+import { mean } from "../../../src/core/statistics.js";
 import type { SegmentInput } from "../../../src/measurement/segment/segment.js";
 import { measure } from "./rig/bench.js";
-import { dipper, flash } from "./rig/devices.js";
+import { type Device, dipper, flash } from "./rig/devices.js";
 
 /** Puts a second low-pass behind the supply, which carries this share of each sample over to the next. */
 const filtered = (carried: number) => (input: SegmentInput) => ({
@@ -50,6 +51,31 @@ it.each([3.5, 7, 9])("finds a plain delay of %f samples behind calls of about on
   const { alignment } = await measure(flash, { ...setup, marker: "high" });
   expect(Number(alignment?.lag_s) * 5000).toBeCloseTo(samples + 0.2, 1);
 });
+
+it.each(["high", "none"] as const)(
+  "centres a load that lies 2 µs inside its call, with the marker %s",
+  async (marker) => {
+    const transmitter: Device = {
+      states: { UNINITIALIZED: () => 1e-3, IDLE: () => 1e-3, TX: () => 41e-3 },
+      calls: {
+        start: { from: ["UNINITIALIZED", "IDLE"], to: "TX", values: [1], draws: () => [[200e-6, 15e-3]] },
+        stop: { from: ["TX"], to: "IDLE", draws: () => [[300e-6, 15e-3]] },
+      },
+    };
+    const widened = (input: SegmentInput) => ({
+      ...input,
+      events: input.events.map(({ time, ...event }) => ({
+        ...event,
+        time: time && { start_s: time.start_s - 2e-6, end_s: time.end_s + 2e-6 },
+      })),
+    });
+    const { segments, truth } = await measure(transmitter, { marker, square: true, tick_s: 1e-8, calls: 300 }, widened);
+    const energyOf = (calls: Array<{ name: string; energy_J?: number }>) =>
+      mean(calls.filter(({ name }) => name === "start").map(({ energy_J }) => Number(energy_J)));
+    // The logged time holds 2 µs of each state. Against either edge, it would hold 4 or 164 nJ.
+    expect(Math.abs(energyOf(segments) - energyOf(truth) - 84e-9)).toBeLessThan(20e-9);
+  },
+);
 
 it("warns of a call that the noise leaves in doubt, by about as much as it is off", async () => {
   const setup = { marker: "high" as const, rate_Hz: 10e3, lag_s: 200e-6, dwell_s: 0.02, calls: 100 };

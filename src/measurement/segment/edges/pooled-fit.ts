@@ -10,6 +10,8 @@ const ROBUST_ROUNDS = 8;
 const MIN_FOR_SCATTER = 5;
 const CLEAR_OF_STEP = 0.25;
 const MAX_DECAY_WINDOWS = 50;
+/** A load that lies further inside its call has a shape of its own. */
+const MAX_MARGIN = 0.15;
 // These are shares of the resolution.
 /** No edge is so ideal that it tells the lag more closely than this. */
 const IDEAL = 0.003;
@@ -34,12 +36,13 @@ interface Group {
 
 interface GroupEstimate extends ParameterEstimate {
   windows: number;
+  side?: EdgeWindow["side"];
 }
 
 export interface PooledFit {
   delay: number;
   decay: number;
-  /** How far the delay may be off: two standard errors, and what a response with a second decay would change. */
+  /** How far the delay may be off: two standard errors, and what a second decay or the calls' two sides leave open. */
   uncertainty: number;
   /** The share of the windows whose group shows an edge at this delay. */
   support: number;
@@ -53,7 +56,7 @@ interface FittedGroup {
 }
 
 function ofGroup({ windows }: Group, estimate: ParameterEstimate): GroupEstimate {
-  return { ...estimate, windows: windows.length };
+  return { ...estimate, windows: windows.length, side: at(windows, 0).side };
 }
 
 /** A mean with Student's weights, which starts from the weighted median and gives little weight to what lies far from it. */
@@ -84,6 +87,25 @@ function robustMean(all: readonly GroupEstimate[], resolution: number): Paramete
 function difference(a: ParameterEstimate, b: ParameterEstimate, errors = SIGNIFICANT): number {
   const apart = Math.abs(a.value - b.value);
   return apart ** 2 > errors ** 2 * (a.variance + b.variance) ? apart : 0;
+}
+
+/**
+ * A load starts some instructions after its call and ends some before it, so the starts give a later delay than the
+ * ends. The delay lies between them, where a robust mean would take whichever side fits a little better.
+ */
+function betweenSides(
+  agreeing: readonly GroupEstimate[],
+  resolution: number,
+): { value: number; margin: number } | undefined {
+  const [starts, ends] = ["start", "end"].map((own) =>
+    robustMean(
+      agreeing.filter(({ side }) => side === own),
+      resolution,
+    ),
+  );
+  if (!starts || !ends || difference(starts, ends) === 0) return undefined;
+  const margin = (starts.value - ends.value) / 2;
+  return margin > 0 && margin < MAX_MARGIN ? { value: ends.value + margin, margin } : undefined;
 }
 
 /** The part of a window that lies after its last step, where the meter closes in on the state by itself. */
@@ -147,10 +169,11 @@ function improve(groups: readonly Group[], last: LagGuess, maxDecay: number): Po
   const agreeing = showing.filter(agrees);
   const withTail = robustMean(loose.filter(agrees), resolution) ?? delay;
   const modelError = Math.min(difference(delay, withTail), MAX_MODEL_ERROR * resolution);
+  const between = betweenSides(plain.filter(agrees), resolution);
   return {
-    delay: delay.value,
+    delay: (between ?? delay).value,
     decay: decay + grown,
-    uncertainty: Math.hypot(2 * Math.sqrt(delay.variance), modelError),
+    uncertainty: Math.hypot(2 * Math.sqrt(delay.variance), Math.max(modelError, between?.margin ?? 0)),
     support: sum(agreeing.map(({ group }) => group.windows.length)) / sum(groups.map(({ windows }) => windows.length)),
   };
 }
