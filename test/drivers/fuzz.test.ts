@@ -22,7 +22,7 @@ it.each(BYTE_STREAMS)(
       if (round % 2) wire.loseBytes(after, 1 + random.below(30));
       else wire.changeByte(after, random.below(256));
       const device = subject.device(wire, steadyLoad(1e-3), { samplesPerRead: 50 });
-      const { meter } = meterOn({ ...subject.settings, voltage: "3.3V" }, device);
+      const { meter } = meterOn({ ...subject.settings, voltage: "3.3V", timeout: "200ms" }, device);
       const { chunks = [], error } = await meter.open().then(
         () => take(meter, 600),
         (fault) => ({ error: fault }),
