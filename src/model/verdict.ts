@@ -23,7 +23,7 @@ interface ErrorMetric {
 }
 
 const UNSEEN = "configurations that it did not see";
-const percent = (value: number): string => `${formatNumber(value, 2)} %`;
+const percent = (value: number): string => (value < 0.001 ? "under 0.001 %" : `${formatNumber(value, 2)} %`);
 export const RELATIVE: ErrorMetric = { percentOf: ({ smape }) => smape, spell: percent };
 
 /** A share of a value near 0 says nothing, so where the values reach 0, errors are shares of their mean size. */

@@ -1,7 +1,7 @@
 import { formatCount, formatPercent } from "../../core/units.js";
 import { costListOf } from "../../model/kconfig/costs.js";
 import { estimatesOf } from "../../model/print/leaf.js";
-import { displayNumber, formatInUnit } from "../../model/print/numbers.js";
+import { displayNumber, formatDistinctly } from "../../model/print/numbers.js";
 import { attributeFormula, displayText } from "../../model/print/text.js";
 import { attributeLabel } from "../../model/print/tree.js";
 import { predictorName } from "../../model/second-predictor/name.js";
@@ -65,7 +65,7 @@ function outlierLines(attribute: AttributeModel): string[] {
     const settings = Object.entries(configuration).flatMap(([name, cell]) =>
       used.includes(name) ? [`${name}=${cell}`] : [],
     );
-    const figures = `${formatInUnit(value, attribute.unit)} where ${formatInUnit(expected, attribute.unit)} is typical`;
+    const figures = `${formatDistinctly(value, expected, attribute.unit).join(" where ")} is typical`;
     return `  observation ${row + 1}: ${figures}${settings.length > 0 ? ` (${settings.join(" ")})` : ""}`;
   });
   const { share, counted } = attribute.fitted?.outlierTotal ?? {};

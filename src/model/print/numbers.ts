@@ -35,8 +35,9 @@ export function digitsOf(estimate: PrintedEstimate): number {
 export function displayNumber(estimate: PrintedEstimate, extraDigits = 0): Display {
   const { value, error } = estimate;
   const text = formatNumber(value, digitsOf(estimate) + extraDigits).replace(/^-/, "−");
-  if (error !== undefined && !isExact(estimate)) {
-    const lastPlace = magnitude(value) - digitsOf(estimate) - extraDigits + 1;
+  const lastPlace = magnitude(value) - digitsOf(estimate) - extraDigits + 1;
+  // An error far below the rounding would claim digits that are not printed.
+  if (error !== undefined && !isExact(estimate) && magnitude(error) >= lastPlace - 1) {
     return { kind: "number", text, error: formatNumber(error, magnitude(error) > Math.min(lastPlace, 0) ? 2 : 1) };
   }
   return { kind: "number", text: text.replace(/(\.\d*?)0+(?=e|$)/, "$1").replace(/\.(?=e|$)/, "") };
@@ -60,4 +61,10 @@ export function formatInUnit(value: number, unit: string | undefined, digits = 3
   const { symbol, factor } = unitFor(value, unit);
   const isCount = factor === 1 && Number.isSafeInteger(value) && Math.abs(value) < 1e9;
   return `${isCount ? value : formatNumber(value * factor, digits)}${symbol ? ` ${symbol}` : ""}`;
+}
+
+/** Two values with as many digits as it takes to show their difference. */
+export function formatDistinctly(a: number, b: number, unit: string | undefined): [string, string] {
+  const digits = digitsOf({ value: b, error: Math.abs(a - b) });
+  return [formatInUnit(a, unit, digits), formatInUnit(b, unit, digits)];
 }
