@@ -122,13 +122,13 @@ function validator(whole: Learned, folds: InnerFold[], learn: Learn, kept: Repea
       );
     const heldOut = predictedBy(searches);
     const wholes = folds.map(() => whole);
-    const errorOf = (models: Learned[]): number => meanError(predictedBy(models), kept);
     // The folds may find better formulas than the whole has at this penalty. Its own residuals then say more.
-    const worse = (): Learned[] => (errorOf(wholes) > meanError(heldOut, kept) ? wholes : searches);
+    const worse = (): Learned[] =>
+      meanError(predictedBy(wholes), kept) > meanError(heldOut, kept) ? wholes : searches;
     return {
       heldOut,
       learned: () => penalised(whole),
-      error: () => Math.max(errorOf(wholes), meanError(heldOut, kept)),
+      error: () => meanError(predictedBy(worse()), kept),
       validated: () => ({ folds, learned: penalised(whole), heldOut: predictedBy(worse(), leafVariance) }),
     };
   };

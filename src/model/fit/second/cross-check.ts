@@ -4,23 +4,21 @@ import { at, range } from "../../../core/arrays.js";
 import { seededRandom } from "../../../core/random.js";
 import { sum } from "../../../core/statistics.js";
 import { cellGroups, configurationsOf, type Design, predictionsOf, recoded } from "../../design.js";
-import { predictorValue, predictorVariance } from "../../second-predictor/predict.js";
 import { scaleAt } from "../data/noise.js";
 import type { Training } from "../data/training.js";
 import { problemOf } from "../formula/problem.js";
 import type { Learned } from "../learner.js";
 import { encode } from "./encode.js";
-import { fitProcess, MAX_POINTS_FOR_VARIANCE, tuneProcess } from "./gp.js";
+import { MAX_PROCESS_DEVIATIONS, type ProcessEstimate, processEstimator } from "./estimator.js";
+import { MAX_POINTS_FOR_VARIANCE } from "./gp.js";
 
 /** The process's prediction at one of the drawn combinations. */
-interface Estimate {
+interface Estimate extends ProcessEstimate {
   cell: number;
-  value: number;
-  deviation: number;
 }
 
-/** A formula contradicts the process if it is this many of its standard deviations away, and this share of the value. */
-const [MAX_DEVIATIONS, MAX_SHARE] = [4, 0.1];
+/** A formula within this share of the process's value does not contradict it, however sure the process is. */
+const MAX_SHARE = 0.1;
 const MAX_ROUNDS = 3;
 const DRAWS = 200;
 /** In a sparser design, most combinations of the values may not exist. */
@@ -92,24 +90,18 @@ export function crossChecked(learned: Learned, training: Training, seed: number,
   const { design, repeats, value } = training;
   const drawn = design.size <= MAX_POINTS_FOR_VARIANCE ? drawCombinations(design, seed) : undefined;
   if (!drawn || !learned.resumeOn || value.some((mean) => mean <= 0)) return learned;
-  const data = encode(design, repeats, repeats, seed);
-  const process = fitProcess(data, "anova", tuneProcess(data, "anova"), true);
+  const estimateAt = processEstimator(encode(design, repeats, repeats, seed));
   const configurations = configurationsOf(drawn);
-  const estimates = unmeasuredCells(design, drawn).map((cell): Estimate => {
-    const expected = predictorValue(process, at(configurations, cell));
-    return {
-      cell,
-      value: expected,
-      deviation: Math.sqrt(predictorVariance(process, at(configurations, cell), expected)),
-    };
-  });
+  const estimates = unmeasuredCells(design, drawn).map(
+    (cell): Estimate => ({ cell, ...estimateAt(at(configurations, cell)) }),
+  );
   const errorRatio = errorRatioOf(training, learned, tolerance);
   const added = new Set<Estimate>();
   let result = learned;
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const predicted = predictionsOf(result.node, drawn);
     const contradicted = estimates.filter((one) => {
-      const limit = Math.max((MAX_DEVIATIONS * one.deviation) / one.value, MAX_SHARE);
+      const limit = Math.max((MAX_PROCESS_DEVIATIONS * one.deviation) / one.value, MAX_SHARE);
       return !added.has(one) && !(Math.abs(Math.log(at(predicted, one.cell) / one.value)) <= limit);
     });
     if (contradicted.length === 0) break;
