@@ -22,7 +22,8 @@ interface PublicTable {
   options: DataOptions;
 }
 
-const SPLITS = 5;
+/** The smallest tables leave seven rows a split, too few for a share that is covered. */
+const SPLITS = 20;
 
 const radio = (name: string, third: string, fitted: number): PublicTable => ({
   file: `${name}_tx.csv`,
