@@ -36,9 +36,6 @@ export const DATASET_WARNINGS = {
     "A run's formulas fit the log, but miss many held-out runs, or rest on a single one.",
   ),
   "one-pass": kind<{ run: string }>("A logged run has several `[--]` passes, and its predictions are for one."),
-  "run-scatter": kind<{ run: string; scatter: number }>(
-    "Whole runs differ from their predictions by more than their calls explain.",
-  ),
   "failed-builds": kind("Some builds failed. The warning names the options that predict it."),
   "kconfig-changed": kind("The results folder holds builds of another version of the Kconfig file."),
   "unused-keys": kind("The project's nfpkeys describes an attribute under another group than its values have."),

@@ -1,13 +1,10 @@
 import { parseFormula } from "../../core/formula/parse.js";
 import type { KnownWarning } from "../../core/observer.js";
-import { formatPercent } from "../../core/units.js";
 import type { Configuration, Value } from "../../core/values.js";
 import { describeValues } from "../extrapolation.js";
 import type { Model } from "../types.js";
 import { valueIn } from "./program.js";
 import type { RunModel } from "./types.js";
-
-const NOTABLE_SCATTER = 0.05;
 
 function isInside(value: Value, values: readonly Value[]): boolean {
   const [min, max] = [values[0], values.at(-1)];
@@ -48,19 +45,4 @@ export function fitWarnings({ warnings }: Model, run: RunModel): KnownWarning[] 
         warning.code === "one-pass") &&
       warning.run === run.name,
   );
-}
-
-export function runScatter({ validation }: RunModel, attribute: string): number {
-  return validation?.sums.find((one) => one.attribute === attribute)?.scatter ?? 0;
-}
-
-/** For totals whose percentiles take the calls to be independent. */
-export function scatterWarnings(run: RunModel): KnownWarning[] {
-  return (run.validation?.sums ?? []).flatMap(({ attribute, scatter = 0 }): KnownWarning[] => {
-    if (scatter < NOTABLE_SCATTER) return [];
-    const message = `the logged runs of ${run.name} differ from their predicted ${attribute} by a further ${formatPercent(scatter, 0)} (one standard deviation), which the percentiles leave out`;
-    const nextStep =
-      "`wattomata eval` includes it in the interval of one run. If something else decides the cost, log it as a parameter.";
-    return [{ code: "run-scatter", message, nextStep, run: run.name, scatter }];
-  });
 }

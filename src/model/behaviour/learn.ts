@@ -70,7 +70,7 @@ function randomParts(step: BehaviourStep): string[] {
 function warnOfUncertainty(
   { name, validation }: RunModel,
   program: BehaviourProgram,
-  lone: LoggedRun | undefined,
+  findLoneRun: () => LoggedRun | undefined,
   observer: Observer,
 ): void {
   const parts = unique(stepsIn(program).flatMap(randomParts));
@@ -88,7 +88,9 @@ function warnOfUncertainty(
       nextStep: "Log runs with more values of each parameter.",
       run: name,
     });
-  } else if (lone) {
+  } else {
+    const lone = findLoneRun();
+    if (!lone) return;
     observer.warn({
       code: "unconfirmed-behaviour",
       message: `one case in the workload of ${name} rests on this run alone`,
@@ -151,7 +153,7 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
     sequencesRight: shareOfSequencesRight(program, executions),
     validation: validateProgram(program, executions, learn, subjects),
   };
-  warnOfUncertainty(model, program, runs[loneRunOf(program, executions) ?? -1], observer);
+  warnOfUncertainty(model, program, () => runs[loneRunOf(program, executions) ?? -1], observer);
   for (const { attribute, bias } of biases) {
     observer.warn({
       code: "biased-behaviour",

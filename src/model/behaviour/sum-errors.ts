@@ -5,6 +5,7 @@ import { mean, standardDeviation, sum, winsorisedMean } from "../../core/statist
 import { UNSET_KEY } from "../evaluate.js";
 import { predictAttribute } from "../predict.js";
 import type { SubjectModel } from "../types.js";
+import { bisectLog } from "./bisect.js";
 import type { PredictedCall } from "./execute.js";
 
 /** A sum over calls, with the variance that their models give it. */
@@ -75,10 +76,5 @@ export function scatterOf(all: readonly SumResidual[]): number {
   const ratioAt = (scatter: number): number => winsorisedMean(squaresAt(scatter), COVERAGE) / WINSORISED_CHI_SQUARED;
   const ratio = ratioAt(MIN_SCATTER);
   if (!(ratio > 1) || fTestPValue(ratio, residuals.length, LARGE_DOF) > SIGNIFICANCE_LEVEL) return 0;
-  let [low, high] = [MIN_SCATTER, MAX_SCATTER];
-  while (high > 1.001 * low) {
-    const middle = Math.sqrt(low * high);
-    [low, high] = ratioAt(middle) > 1 ? [middle, high] : [low, middle];
-  }
-  return Number(high.toPrecision(3));
+  return Number(bisectLog(MIN_SCATTER, MAX_SCATTER, 1e-3, (scatter) => ratioAt(scatter) > 1).toPrecision(3));
 }

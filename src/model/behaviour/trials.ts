@@ -5,6 +5,7 @@ import { binary, call, number } from "../../core/formula/build.js";
 import type { Formula } from "../../core/formula/types.js";
 import { leastSquares } from "../../core/numerics/least-squares.js";
 import { extent, sum } from "../../core/statistics.js";
+import { bisectLog } from "./bisect.js";
 import { DRAWN, estimateBits, RANDOM_BITS } from "./distribution.js";
 import type { RuleExample, RuleLeaf } from "./program.js";
 import {
@@ -31,7 +32,6 @@ interface Chance extends Feature {
 
 /** A count stays finite with this chance, and no single trial costs more than it does. */
 const MIN_CHANCE = 0.001;
-const BISECTIONS = 18;
 
 const short = (value: number): number => Number(value.toPrecision(4));
 
@@ -54,12 +54,8 @@ function powerChance({ successes, failures }: Trials, { formula, column, bits }:
   const slopeAt = (rate: number): number =>
     sum(column.map((size, row) => size * (at(failures, row) / Math.expm1(rate * size) - at(successes, row))));
   const [smallest, largest] = extent(column);
-  let [low, high] = [MIN_CHANCE / largest, -Math.log(MIN_CHANCE) / smallest];
-  for (let step = 0; step < BISECTIONS; step++) {
-    const middle = Math.sqrt(low * high);
-    [low, high] = slopeAt(middle) > 0 ? [middle, high] : [low, middle];
-  }
-  const base = Number((1 - short(-Math.expm1(-low))).toPrecision(12));
+  const rate = bisectLog(MIN_CHANCE / largest, -Math.log(MIN_CHANCE) / smallest, 1e-4, (tried) => slopeAt(tried) > 0);
+  const base = Number((1 - short(-Math.expm1(-rate))).toPrecision(12));
   return { formula: binary(number(base), "**", formula), bits, valueAt: (row) => base ** at(column, row) };
 }
 

@@ -4,7 +4,7 @@ import { productLineSchema } from "../dataset/product-line/types.js";
 import { fittedDetailsSchema } from "../fitted.js";
 import { GRADES, METRICS, type Metric } from "../types.js";
 
-/** Version 2 adds second predictors that are averages. It reads version 1 as it is. */
+/** Version 2 adds second predictors that are averages, and 3 those with regions. Each reads the earlier as they are. */
 export const MODEL_FORMAT_VERSION = 3;
 
 /** JSON has no NaN, so a figure without a value is null there. */

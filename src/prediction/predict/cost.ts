@@ -7,6 +7,7 @@ import { type Outcome, totalOf } from "./engine/outcome.js";
 import { estimatesIn, type Usage } from "./engine/usage.js";
 import { modelErrorOf } from "./model-error.js";
 import { drawPercentiles, percentilesBy } from "./percentiles.js";
+import type { RunScatters } from "./run-scatter.js";
 import type { Cost, CycleCost, Share } from "./types.js";
 
 export function breakdownOf(usage: Usage): Share[] {
@@ -68,9 +69,9 @@ export function meansOf(
 }
 
 /** The totals in `unknown` are NaN, and so is what follows from them. */
-export function costOf(outcome: Outcome, unknown: readonly Quantity[] = []): Cost {
+export function costOf(outcome: Outcome, unknown: readonly Quantity[], runScatters: RunScatters): Cost {
   const means = meansOf(outcome, unknown);
-  const error = modelErrorOf(outcome.usage);
+  const error = modelErrorOf(outcome.usage, runScatters);
   const percentiles = drawPercentiles([...outcome.ends.values()].flat(), error);
   for (const figure of ["energy_J", "duration_s", "mean_power_W"] as const) {
     if (Number.isNaN(means[figure])) percentiles[figure] = percentilesBy(() => Number.NaN);

@@ -9,6 +9,7 @@ import { asFitted } from "../../model/predict.js";
 import type { CostEstimate } from "./device/estimate.js";
 import { DEVIATIONS_IN_HALF_WIDTH, standardErrorOf } from "./device/scatter.js";
 import { estimatesIn, type Usage } from "./engine/usage.js";
+import type { RunScatters } from "./run-scatter.js";
 
 /** How far a workload's expected energy and time may be off, because the model's coefficients are. */
 export interface ModelError {
@@ -54,14 +55,19 @@ function product(left: number[], matrix: number[][], right: number[]): number {
   return sum(matrix.map((row, i) => at(left, i) * sum(row.map((cell, j) => cell * at(right, j)))));
 }
 
-/** The delta method. Gradients are summed over the whole workload first, since an error does not change between uses. */
-export function modelErrorOf(usage: Usage): ModelError {
+/**
+ * The delta method. Gradients are summed over the whole workload first, since an error does not change between uses.
+ * Nor does the scatter of a learned run, which may be a fault of its workload.
+ */
+export function modelErrorOf(usage: Usage, runScatters?: RunScatters): ModelError {
   const sources = new Map<object, { error: LeafError; energy: number[]; time: number[] }>();
   let energyWithoutError = 0;
   for (const [estimate, entry] of estimatesIn(usage)) {
     const terms = termsOf(estimate);
     const isEnergy = estimate.quantity === POWER || estimate.quantity === ENERGY;
     if (terms.length === 0 && isEnergy) energyWithoutError += entry.amount * estimate.value;
+    const ofRun = estimate.model && runScatters?.get(estimate.model.node);
+    if (ofRun) terms.push({ source: ofRun.run, error: UNIT_ERROR, gradient: [ofRun.scatter * estimate.value] });
     for (const { source, error, gradient } of terms) {
       const total = cached(sources, source, () => ({ error, energy: [], time: [] }));
       total.energy = gradient.map((slope, index) => (total.energy[index] ?? 0) + slope * entry.energy);

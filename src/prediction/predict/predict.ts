@@ -142,7 +142,8 @@ export function predictScenario(scenario: Scenario, chosen: Variables, observer:
     ...unusedSettings(scenario, chosen, outcome.usage),
   ];
   const costs = new Map<Outcome, Cost>();
-  const costIn = (of: Outcome): Cost => cached(costs, of, () => costOf(of, unknownTotals(system.devices)));
+  const costIn = (of: Outcome): Cost =>
+    cached(costs, of, () => costOf(of, unknownTotals(system.devices), scenario.runScatters));
   const cost = costIn(outcome);
   const [battery, later = []] = options.battery ? batteryLife(scenario, run, options.battery, costIn) : [];
   // Later passes may use estimates that the first does not.

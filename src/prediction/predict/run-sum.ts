@@ -1,7 +1,6 @@
 import { cached } from "../../core/cached.js";
 import type { Configuration } from "../../core/values.js";
 import * as write from "../../core/workload-text.js";
-import { runScatter } from "../../model/behaviour/coverage.js";
 import type { RunModel } from "../../model/behaviour/types.js";
 import { ENERGY } from "../../model/dataset/types.js";
 import type { RunPredictor, RunSum } from "../../model/eval/run-targets.js";
@@ -25,9 +24,8 @@ export function runPredictor(model: Model, options: PredictOptions): RunPredicto
     );
     const sumFor = (variables: Configuration): RunSum => {
       const outcome = scenario.runner(SHAPE_DETAIL, variables)(scenario.workload.statements);
-      const [value, error] = [totalOf(outcome).energy, modelErrorOf(outcome.usage)];
-      const energyVariance = error.energyVariance + (runScatter(run, attribute) * value) ** 2;
-      const { energy_J } = drawPercentiles([...outcome.ends.values()].flat(), { ...error, energyVariance });
+      const error = modelErrorOf(outcome.usage, scenario.runScatters);
+      const { energy_J } = drawPercentiles([...outcome.ends.values()].flat(), error);
       const calls = estimatesIn(outcome.usage)
         .filter(([{ quantity }]) => quantity === ENERGY)
         .map(([{ subject, configuration, scatter }]) => ({
@@ -35,7 +33,7 @@ export function runPredictor(model: Model, options: PredictOptions): RunPredicto
           configuration,
           excess: scatter?.excess ?? 0,
         }));
-      return { value, low: energy_J["2.5"], high: energy_J["97.5"], calls };
+      return { value: totalOf(outcome).energy, low: energy_J["2.5"], high: energy_J["97.5"], calls };
     };
     const sums = new Map<string, RunSum>();
     return (variables) => cached(sums, JSON.stringify([...variables]), () => sumFor(variables));

@@ -1,10 +1,10 @@
 import { at, unique } from "../../core/arrays.js";
-import { cached, oncePerObject } from "../../core/cached.js";
+import { cached } from "../../core/cached.js";
 import { atPlace, UsageError, WattomataError } from "../../core/errors.js";
 import type { KnownWarning } from "../../core/observer.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Value } from "../../core/values.js";
-import { coverageWarnings, fitWarnings, scatterWarnings } from "../../model/behaviour/coverage.js";
+import { coverageWarnings, fitWarnings } from "../../model/behaviour/coverage.js";
 import type { RunModel } from "../../model/behaviour/types.js";
 import type { Model } from "../../model/types.js";
 import { readConstant } from "../workload/domain.js";
@@ -19,6 +19,7 @@ import type { Outcome } from "./engine/outcome.js";
 import { Runner } from "./engine/run.js";
 import type { SystemState } from "./engine/states.js";
 import { System } from "./engine/system.js";
+import { addRunScatters, type RunScatters } from "./run-scatter.js";
 import { withRunsExpanded } from "./runs.js";
 import type { NamedModel, WorkloadOptions } from "./types.js";
 
@@ -50,8 +51,11 @@ export class Scenario {
   readonly workload: Workload;
   /** What is doubtful about the runs that the latest runner has entered. */
   readonly runWarnings = new Map<string, KnownWarning>();
+  /** Of the same runs. */
+  readonly runScatters: RunScatters = new Map();
   /** From `options.set`: values of variables, and first values of parameters. */
   readonly given: Variables;
+  private readonly entered = new Set<RunModel>();
   private readonly resolutions: readonly Resolution[];
 
   constructor(
@@ -62,14 +66,15 @@ export class Scenario {
   ) {
     const all = "subjects" in models ? [named(models)] : models;
     this.system = systemOf(all, options, costs);
-    const generalWarnings = oncePerObject((run: RunModel) => [
-      ...all.flatMap(({ model }) => (model.runs?.includes(run) ? fitWarnings(model, run) : [])),
-      ...scatterWarnings(run),
-    ]);
     this.workload = withRunsExpanded(workload, all, [...(options.set?.keys() ?? [])], (run, variables) => {
       for (const [key, warning] of coverageWarnings(run, variables))
         cached(this.runWarnings, `${run.name} ${key}`, () => warning);
-      for (const warning of generalWarnings(run)) this.runWarnings.set(warning.message, warning);
+      if (this.entered.has(run)) return;
+      this.entered.add(run);
+      for (const { model } of all.filter(({ model }) => model.runs?.includes(run))) {
+        for (const warning of fitWarnings(model, run)) this.runWarnings.set(warning.message, warning);
+        addRunScatters(this.runScatters, model, run);
+      }
     });
     const statements = allStatements(this.workload.statements);
     this.checkCalls(statements);
@@ -111,7 +116,7 @@ export class Scenario {
 
   /** `detail` is the number of components that describe a distribution's shape. Means need few. */
   runner(detail: number, chosen: Variables = new Map()): ScenarioRun {
-    this.runWarnings.clear();
+    for (const ofRuns of [this.entered, this.runWarnings, this.runScatters]) ofRuns.clear();
     const values = new Map([...this.given, ...chosen]);
     const start = this.start(values);
     const runners = this.resolutions.map((resolution) => new Runner(this.system, values, detail, resolution));

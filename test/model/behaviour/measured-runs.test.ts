@@ -52,15 +52,18 @@ it("holds runs that are slow as a whole in its interval, and blames no parameter
     .join("");
   expect((await read(log)).subjects[0].attributes[0].parameters).toEqual([]);
   const model = await fit(log);
-  const [[, low, high]] = await predict(model, [{ n: 45 }]);
+  const [[value, low, high]] = await predict(model, [{ n: 45 }]);
   const covered = range(500)
     .map(() => sum(timesOf(45)))
     .filter((total) => total >= low && total <= high);
   expect(covered.length / 500).toBeGreaterThan(0.87);
   expect(covered.length / 500).toBeLessThan(0.995);
-  expect(predicted(model, "job(45)").warnings).toMatchObject([
-    { code: "run-scatter", scatter: expect.closeTo(0.2, 1) },
-  ]);
+  const relativeInterval = (workload: string) => {
+    const { duration_s, percentiles } = predictWorkload(model, parseWorkload(workload));
+    return [percentiles.duration_s["2.5"] / duration_s, percentiles.duration_s["97.5"] / duration_s];
+  };
+  expect(relativeInterval("job(45)")).toEqual([expect.closeTo(low / value, 1), expect.closeTo(high / value, 1)]);
+  expect(relativeInterval("repeat 45 { probe }")[1]).toBeLessThan(1.1);
 });
 
 it("adds nothing to the interval where the calls are independent", async () => {
