@@ -7,6 +7,7 @@ import { scratchFolder } from "../support/scratch.js";
 import { itWith } from "../support/tools.js";
 import { QUESTIONS as OF_0_2 } from "./fixtures/0.2.0/questions.mjs";
 import { QUESTIONS as OF_0_3 } from "./fixtures/0.3.0/questions.mjs";
+import { QUESTIONS as OF_0_4 } from "./fixtures/0.4.0/questions.mjs";
 import { answerOf } from "./fixtures/releases.mjs";
 
 /** Where today's answer departs from the released one. It may have more fields, and other words in its warnings. */
@@ -34,7 +35,7 @@ it("notices a field that is gone, a changed number and a longer list, and no new
   ]);
 });
 
-for (const [release, questions] of Object.entries({ "0.2.0": OF_0_2, "0.3.0": OF_0_3 })) {
+for (const [release, questions] of Object.entries({ "0.2.0": OF_0_2, "0.3.0": OF_0_3, "0.4.0": OF_0_4 })) {
   const fixtures = packagePath("test", "project-wide", "fixtures", release);
   const answers = JSON.parse(readFileSync(join(fixtures, "answers.json"), "utf8"));
   for (const [name, question] of Object.entries(questions)) {
