@@ -33,7 +33,7 @@ export const DATASET_WARNINGS = {
     "A run's random workload costs more or less on average than its logged calls.",
   ),
   "unconfirmed-behaviour": kind<{ run: string }>(
-    "A run's formulas fit the log, but miss many held-out runs, or rest on a single one.",
+    "A run's formulas miss many held-out runs, rest on a single one, or give only each call's count.",
   ),
   "one-pass": kind<{ run: string }>("A logged run has several `[--]` passes, and its predictions are for one."),
   "failed-builds": kind("Some builds failed. The warning names the options that predict it."),

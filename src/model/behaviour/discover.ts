@@ -22,6 +22,7 @@ import {
   isRandom,
   leavesOfRule,
   type Rule,
+  type RuleExample,
   rulesOfStep,
   stepsIn,
 } from "./program.js";
@@ -61,15 +62,23 @@ function shortest(programs: readonly BehaviourProgram[]): BehaviourProgram {
 const sitesOf = (executions: readonly Execution[]): string[][] =>
   executions.map(({ calls }) => calls.map(({ site }) => site));
 
+/** The examples of an argument, from executions whose calls are all of one site. */
+export function argumentExamples(executions: readonly Execution[], argument: string): RuleExample[] {
+  return executions.flatMap(({ scope, calls }) =>
+    calls.map((call) => ({ scope, value: call.arguments.get(argument) ?? UNSET_KEY })),
+  );
+}
+
 /** An argument that is random and costs nothing, such as an address, is left out. */
-function callStep(executions: readonly Execution[], context: DiscoveryContext): BehaviourStep {
+export function callStep(
+  executions: readonly Execution[],
+  context: DiscoveryContext,
+  examplesOf = argumentExamples,
+): BehaviourStep {
   const { name, site } = at(at(executions, 0).calls, 0);
-  const names = unique(executions.flatMap(({ calls }) => [...at(calls, 0).arguments.keys()]));
+  const names = unique(executions.flatMap(({ calls }) => calls.flatMap((call) => [...call.arguments.keys()])));
   const rules = names.flatMap((argument): Array<[string, Rule]> => {
-    const examples = executions.map(({ scope, calls }) => ({
-      scope,
-      value: at(calls, 0).arguments.get(argument) ?? UNSET_KEY,
-    }));
+    const examples = examplesOf(executions, argument);
     const affectsCost = context.affectsCost(name, argument);
     if (!affectsCost && !distinctExamples(examples)) return [];
     const rule = learnRule(examples, "quantity", context);
@@ -109,7 +118,11 @@ function asCount(rule: Rule): Rule {
   return { ...rule, formula: subtracts && !isLimited ? call("max", number(0), whole) : whole };
 }
 
-function countRule(executions: readonly Execution[], counts: readonly number[], context: DiscoveryContext): Rule {
+export function countRule(
+  executions: readonly Execution[],
+  counts: readonly number[],
+  context: DiscoveryContext,
+): Rule {
   const examples = executions.map(({ scope }, row) => ({ scope, value: at(counts, row) }));
   return asCount(learnRule(examples, "count", context));
 }

@@ -8,10 +8,12 @@ import * as write from "../../core/workload-text.js";
 import type { LoggedRun } from "../dataset/types.js";
 import { parametersIn } from "../tree.js";
 import type { SubjectModel } from "../types.js";
+import { countCalls } from "./call-counts.js";
 import { type DiscoveryContext, discover, type Execution } from "./discover.js";
 import {
   type BehaviourProgram,
   type BehaviourStep,
+  type Guard,
   guardsOfRule,
   isRandom,
   rulesOfStep,
@@ -19,13 +21,24 @@ import {
   variablesRead,
 } from "./program.js";
 import type { RunModel, RunParameter, ThresholdGap } from "./types.js";
-import { biasOf, loneRunOf, MIN_RIGHT, shareOfSequencesRight, validateProgram } from "./validate.js";
+import {
+  biasOf,
+  loneRunOf,
+  MIN_RIGHT,
+  type ProgramValidation,
+  shareOfSequencesRight,
+  validateProgram,
+} from "./validate.js";
 import { programLines } from "./workload.js";
 
 const MAX_VALUES = 100;
 const MAX_CONSTANTS = 6;
 const MAX_LISTED = 4;
 const NOTABLE_BIAS = 0.02;
+/** Counts say less than blocks do, and replace them only with at most this share of their error. */
+const MAX_ERROR_RATIO = { ifSimpler: 0.75, otherwise: 0.5 };
+/** Blocks with a smaller error stay. */
+const NOTABLE_ERROR = 0.02;
 
 /** The language has no unset variable, so 0 or an empty text stands for one. */
 function parametersOf(runs: readonly LoggedRun[]): Array<Omit<RunParameter, "isRead">> {
@@ -50,10 +63,10 @@ function commonArguments(runs: readonly Execution[]): number[] {
     .map(([size]) => size);
 }
 
+const guardsOf = (program: BehaviourProgram): Guard[] => stepsIn(program).flatMap(rulesOfStep).flatMap(guardsOfRule);
+
 function gapsOf(program: BehaviourProgram, variables: readonly string[]): ThresholdGap[] {
-  const gaps = stepsIn(program)
-    .flatMap(rulesOfStep)
-    .flatMap(guardsOfRule)
+  const gaps = guardsOf(program)
     .flatMap(({ gap }) => (gap && namesIn(gap.formula).every((name) => variables.includes(name)) ? gap : []))
     .map((gap) => ({ ...gap, formula: write.expression(gap.formula).code }));
   return [...new Map(gaps.map((gap) => [JSON.stringify(gap), gap])).values()];
@@ -106,22 +119,23 @@ interface Attempt {
   program: BehaviourProgram;
   /** The notable ones. */
   biases: ReturnType<typeof biasOf>;
-  worst: number;
+  worstBias: number;
 }
 
-function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectModel[], observer: Observer): RunModel {
-  const parameters = parametersOf(runs);
-  const executions = runs.map(({ parameters: given, calls }) => ({
-    scope: new Map(parameters.map((own) => [own.variable, given.get(own.name) ?? own.whenUnset ?? 0])),
-    calls,
-  }));
+interface ChosenProgram extends Attempt {
+  validation: ProgramValidation | undefined;
+  /** False where it has only each call's count. */
+  hasOrder: boolean;
+}
+
+function chooseProgram(executions: readonly Execution[], subjects: readonly SubjectModel[]): ChosenProgram {
   const affectsCost: DiscoveryContext["affectsCost"] = (call, argument) =>
     subjects
       .flatMap((subject) => (subject.name === call ? subject.attributes : []))
       .some(({ node, fitted }) => fitted?.second || parametersIn(node).includes(argument));
-  const attempt = (readsRandomCounts: boolean): Attempt => {
+  const attempt = (learner: typeof discover, readsRandomCounts: boolean): Attempt => {
     const learn = (part: readonly Execution[]): BehaviourProgram =>
-      discover(part, {
+      learner(part, {
         constants: commonArguments(part),
         counters: new Map(),
         depth: 0,
@@ -130,13 +144,33 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
       });
     const program = learn(executions);
     const biases = biasOf(program, executions, subjects).filter(({ bias }) => Math.abs(bias) >= NOTABLE_BIAS);
-    return { learn, program, biases, worst: Math.max(0, ...biases.map(({ bias }) => Math.abs(bias))) };
+    return { learn, program, biases, worstBias: Math.max(0, ...biases.map(({ bias }) => Math.abs(bias))) };
   };
+  const validated = (tried: Attempt, hasOrder: boolean): ChosenProgram => ({
+    ...tried,
+    validation: validateProgram(tried.program, executions, tried.learn, subjects),
+    hasOrder,
+  });
   // A rule that reads a drawn count shifts the mean, if the branches around it depend on that count too and do not say
   // so. Frequencies that are pooled over all counts keep it.
-  const detailed = attempt(true);
-  const pooled = detailed.worst > 0 ? attempt(false) : detailed;
-  const { learn, program, biases } = pooled.worst < detailed.worst ? pooled : detailed;
+  const detailed = attempt(discover, true);
+  const pooled = detailed.worstBias > 0 ? attempt(discover, false) : detailed;
+  const blocks = validated(pooled.worstBias < detailed.worstBias ? pooled : detailed, true);
+  const { figures, programError = 0 } = blocks.validation ?? {};
+  if (!figures || figures.argumentsRight >= MIN_RIGHT || !(programError > NOTABLE_ERROR)) return blocks;
+  const counts = validated(attempt(countCalls, false), false);
+  const isSimpler = guardsOf(counts.program).length < guardsOf(blocks.program).length;
+  const limit = programError * MAX_ERROR_RATIO[isSimpler ? "ifSimpler" : "otherwise"];
+  return counts.validation && counts.validation.programError <= limit ? counts : blocks;
+}
+
+function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectModel[], observer: Observer): RunModel {
+  const parameters = parametersOf(runs);
+  const executions = runs.map(({ parameters: given, calls }) => ({
+    scope: new Map(parameters.map((own) => [own.variable, given.get(own.name) ?? own.whenUnset ?? 0])),
+    calls,
+  }));
+  const { program, biases, validation, hasOrder } = chooseProgram(executions, subjects);
   const variables = parameters.map(({ variable }) => variable);
   const read = variablesRead(program);
   const calls = stepsIn(program).filter((step) => step.kind === "call");
@@ -151,9 +185,17 @@ function learnRun(name: string, runs: LoggedRun[], subjects: readonly SubjectMod
     ),
     gaps: gapsOf(program, variables),
     sequencesRight: shareOfSequencesRight(program, executions),
-    validation: validateProgram(program, executions, learn, subjects),
+    validation: validation?.figures,
   };
-  warnOfUncertainty(model, program, () => runs[loneRunOf(program, executions) ?? -1], observer);
+  if (hasOrder) warnOfUncertainty(model, program, () => runs[loneRunOf(program, executions) ?? -1], observer);
+  else {
+    observer.warn({
+      code: "unconfirmed-behaviour",
+      message: `no loops and branches predict the calls of ${name} well, so its workload has only each call's count and mean arguments, in no true order`,
+      nextStep: "Use it for totals only, and log a run near the values that you predict.",
+      run: name,
+    });
+  }
   for (const { attribute, bias } of biases) {
     observer.warn({
       code: "biased-behaviour",

@@ -16,7 +16,7 @@ import { exactFormula } from "./exact-formula.js";
 import { candidateGuards } from "./guards.js";
 import { type Guard, isRandom, namesRead, type Rule, type RuleExample, type RuleLeaf, valueIn } from "./program.js";
 import { representative } from "./sample.js";
-import { columnsOf, type FeatureColumn, smoothTerms, type Vocabulary, variablesOf } from "./terms.js";
+import { columnsOf, type FeatureColumn, growthTerms, smoothTerms, type Vocabulary, variablesOf } from "./terms.js";
 import { branchTrial, countLeaves } from "./trials.js";
 
 /** The values of a branch are categories, and no arithmetic gives them. */
@@ -48,7 +48,10 @@ function bestLeaf(examples: readonly RuleExample[], kind: RuleKind, vocabulary: 
   if (!areNumbers(examples)) return observed;
   const sample = examples.length > TREND_SIZE ? seededRandom(1).shuffled(examples).slice(0, TREND_SIZE) : examples;
   const target = Float64Array.from(sample, ({ value }) => value as number);
-  const terms = columnsOf(smoothTerms(variables), sample);
+  const terms = columnsOf(
+    [...smoothTerms(variables), ...(vocabulary.hasGrowthTerms ? growthTerms(variables) : [])],
+    sample,
+  );
   const likelyTerms = (): FeatureColumn[] => columnsOf(correlatedTerms(target, terms), examples);
   if (kind === "category") return shortestLeaf(observed, [branchTrial(examples, likelyTerms())]);
   const trend = bestTrend(target, terms, examples.length);

@@ -18,6 +18,8 @@ export interface Vocabulary {
   constants: readonly number[];
   /** Each loop's counter, with the variable that holds its number of passes. */
   counters: ReadonlyMap<string, string>;
+  /** Whether trends may use `growthTerms`. */
+  hasGrowthTerms?: boolean;
 }
 
 export interface ScopeVariable extends Feature {
@@ -84,6 +86,16 @@ export function smoothTerms(variables: readonly ScopeVariable[]): Feature[] {
       .filter(([, b]) => !b.values.includes(0))
       .map(([a, b]) => ({ formula: binary(a.formula, "/", b.formula), bits: 2 + a.bits + b.bits })),
   ];
+}
+
+/** The orders of growth of sorting and searching, for what a whole run adds up. */
+export function growthTerms(variables: readonly ScopeVariable[]): Feature[] {
+  return variables
+    .filter(({ isNumeric }) => isNumeric)
+    .flatMap(({ formula: x, bits }) => {
+      const log = call("log2", call("max", number(1), x));
+      return [log, binary(x, "*", log), binary(x, "**", number(2))].map((formula) => ({ formula, bits: 2 + bits }));
+    });
 }
 
 /** The sizes that a variable may be cut into. */

@@ -1,6 +1,6 @@
 // How well a learned program predicts runs that it has not seen.
 
-import { at, numbering, range, unique } from "../../core/arrays.js";
+import { at, groupBy, numbering, range, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { seededRandom } from "../../core/random.js";
 import { extent, mean, standardDeviation, sum } from "../../core/statistics.js";
@@ -82,13 +82,19 @@ export function biasOf(
   });
 }
 
+interface RunResidual extends SumResidual {
+  configuration: string;
+  /** What the models give for the logged calls. */
+  ofLoggedCalls: number;
+}
+
 /** For each attribute and run, the measured sum beside what the program expects. */
 function residualsOf(
   program: BehaviourProgram,
   runs: readonly Execution[],
   adders: ReadonlyMap<string, Adder>,
   { limit, draws }: { limit: number; draws: number },
-): SumResidual[][] {
+): RunResidual[][] {
   const random = seededRandom(1);
   const expectations = new Map<string, ExpectedSum[]>();
   const expected = runs.map(({ scope }) =>
@@ -97,12 +103,28 @@ function residualsOf(
       return Array.from(adders.values(), (add) => meanSum(drawn.map(add)));
     }),
   );
-  return Array.from(adders.keys(), (name, index) =>
-    runs.map(({ calls }, row) => ({
+  return Array.from(adders, ([name, add], index) =>
+    runs.map(({ scope, calls }, row) => ({
       ...at(at(expected, row), index),
+      configuration: keyOf(scope),
+      ofLoggedCalls: add(calls).value,
       logged: sum(calls.map(({ measured }) => measured.get(name) ?? 0)),
     })),
   );
+}
+
+/** The weighted absolute error, with the logged calls priced by the same models and repeated runs added up. */
+function programErrorOf(residuals: readonly RunResidual[]): number {
+  const errors = Array.from(groupBy(residuals, ({ configuration }) => configuration).values(), (same) =>
+    Math.abs(sum(same.map(({ value, ofLoggedCalls }) => value - ofLoggedCalls))),
+  );
+  return sum(errors) / sum(residuals.map(({ ofLoggedCalls }) => ofLoggedCalls));
+}
+
+export interface ProgramValidation {
+  figures: RunValidation;
+  /** Of held-out sums, as a share, for comparing programs. */
+  programError: number;
 }
 
 /** K-fold cross-validation of the program `whole`. The models of the calls' costs in `subjects` have seen all runs. */
@@ -111,7 +133,7 @@ export function validateProgram(
   runs: readonly Execution[],
   learn: (runs: readonly Execution[]) => BehaviourProgram,
   subjects: readonly SubjectModel[],
-): RunValidation | undefined {
+): ProgramValidation | undefined {
   if (runs.length < 2) return undefined;
   const numberOf = numbering();
   const configurations = runs.map(({ scope }) => numberOf(keyOf(scope)));
@@ -141,7 +163,7 @@ export function validateProgram(
   // Exact formulas that most held-out runs confirm miss the others only at thresholds, which have their own warning.
   const isConfirmed = !hasRandomRule(whole) && withArguments >= MIN_RIGHT * runs.length;
   const fitted = isConfirmed ? residualsOf(whole, runs, adders, effort) : undefined;
-  return {
+  const figures: RunValidation = {
     folds,
     byConfiguration,
     sequencesRight: sequences / runs.length,
@@ -151,4 +173,6 @@ export function validateProgram(
       return { attribute, smape: smapeOf(heldOut), scatter: scatterOf(fitted?.[index] ?? heldOut) };
     }),
   };
+  const errors = range(adders.size).map((index) => programErrorOf(byFold.flatMap((fold) => at(fold, index))));
+  return { figures, programError: mean(errors) };
 }

@@ -47,7 +47,7 @@ export function sidesOf(name: string, statements: readonly Statement[], variable
     }
     return jumps.map((jump) => (value: number) => {
       const values = new Map<string, Value | undefined>([[name, value]]);
-      const scope = { name: (read: string) => values.get(read) ?? variables.get(read) };
+      const scope = { name: (read: string) => values.get(read) ?? variables.get(read), guardsProducts: true };
       for (const [variable, formula] of earlier) values.set(variable, evaluateFormula(formula, scope));
       return evaluateFormula(jump, scope);
     });
