@@ -20,8 +20,8 @@ const FOLDS = 10;
 /** A log with more calls gets fewer folds. */
 const MANY_CALLS = 5000;
 const FOLDS_OF_MANY = 3;
-/** The expected sum of a random program is the mean of this many runs. */
-const DRAWS = 32;
+/** A random program's expected sum is the mean of drawn runs. With too few, their own error would pass for scatter. */
+const DRAWS = { min: 8, max: 400, callsInAll: 100_000 };
 /** About this many calls are drawn to estimate a bias. */
 const BIAS_CALLS = 30_000;
 
@@ -140,14 +140,16 @@ export function validateProgram(
   const byConfiguration = unique(configurations).length > 1;
   const groups = byConfiguration ? configurations : range(runs.length);
   const order = seededRandom(1).shuffled(unique(groups));
-  const isLarge = sum(runs.map(({ calls }) => calls.length)) > MANY_CALLS;
-  const folds = Math.min(order.length, isLarge ? FOLDS_OF_MANY : FOLDS);
+  const callCount = sum(runs.map(({ calls }) => calls.length));
+  const folds = Math.min(order.length, callCount > MANY_CALLS ? FOLDS_OF_MANY : FOLDS);
   const adders = new Map(
     additiveAttributes(subjects)
       .filter((name) => runs.some(({ calls }) => calls.some(({ measured }) => measured.has(name))))
       .map((name) => [name, adder(subjects, name)]),
   );
-  const effort = { limit: passLimit(runs), draws: isLarge ? DRAWS / 4 : DRAWS };
+  const callsInDraw = (callCount / runs.length) * unique(configurations).length;
+  const draws = Math.min(Math.max(Math.ceil(DRAWS.callsInAll / callsInDraw), DRAWS.min), DRAWS.max);
+  const effort = { limit: passLimit(runs), draws };
   let [sequences, withArguments] = [0, 0];
   const byFold = range(folds).map((fold) => {
     const isHeldOut = (row: number): boolean => at(order, at(groups, row)) % folds === fold;

@@ -80,6 +80,24 @@ it("adds nothing to the interval where the calls are independent", async () => {
   expect((await fit(log.join(""))).runs?.[0].validation?.sums).toMatchObject([{ scatter: 0 }]);
 });
 
+it("finds no scatter of whole runs in a costly call that is made by chance", async () => {
+  const scatters = [];
+  for (const seed of range(6)) {
+    const log = logOf(
+      ({ n }: { n: number }, call, random) => {
+        for (let i = 0; i < n; i++) {
+          call("write");
+          if (random.uniform() < 0.22) call("erase", { bytes: 300 });
+        }
+      },
+      range(16).flatMap(() => grid({ n: [1, 2, 3, 4] })),
+      seed,
+    );
+    scatters.push((await fit(log)).runs?.[0].validation?.sums[0].scatter);
+  }
+  expect(scatters).toEqual(Array(6).fill(0));
+});
+
 it("names the run that a lost line made a case of, also in each prediction", async () => {
   const { run, logged } = PROGRAMS["a loop and a branch"];
   const lines = logOf(run, logged).split("\n");
