@@ -62,23 +62,21 @@ function shortest(programs: readonly BehaviourProgram[]): BehaviourProgram {
 const sitesOf = (executions: readonly Execution[]): string[][] =>
   executions.map(({ calls }) => calls.map(({ site }) => site));
 
-/** The examples of an argument, from executions whose calls are all of one site. */
-export function argumentExamples(executions: readonly Execution[], argument: string): RuleExample[] {
-  return executions.flatMap(({ scope, calls }) =>
-    calls.map((call) => ({ scope, value: call.arguments.get(argument) ?? UNSET_KEY })),
-  );
-}
-
-/** An argument that is random and costs nothing, such as an address, is left out. */
+/** Each execution is one call. An argument that is random and costs nothing, such as an address, is left out. */
 export function callStep(
   executions: readonly Execution[],
   context: DiscoveryContext,
-  examplesOf = argumentExamples,
+  summarised = (examples: RuleExample[]): RuleExample[] => examples,
 ): BehaviourStep {
   const { name, site } = at(at(executions, 0).calls, 0);
-  const names = unique(executions.flatMap(({ calls }) => calls.flatMap((call) => [...call.arguments.keys()])));
+  const names = unique(executions.flatMap(({ calls }) => [...at(calls, 0).arguments.keys()]));
   const rules = names.flatMap((argument): Array<[string, Rule]> => {
-    const examples = examplesOf(executions, argument);
+    const examples = summarised(
+      executions.map(({ scope, calls }) => ({
+        scope,
+        value: at(calls, 0).arguments.get(argument) ?? UNSET_KEY,
+      })),
+    );
     const affectsCost = context.affectsCost(name, argument);
     if (!affectsCost && !distinctExamples(examples)) return [];
     const rule = learnRule(examples, "quantity", context);

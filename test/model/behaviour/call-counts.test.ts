@@ -49,3 +49,12 @@ it("keeps the nested loops of an insertion sort, whose counts are as good", asyn
   );
   expect((await fit(log)).runs?.[0].workload).toContain("repeat integer(0, i + 1) { move }");
 });
+
+it("charges a slow first call once, however many follow", async () => {
+  const log = logOf(walkTree, grid({ n: [1, 2, 3, 4, 5] })).replace(
+    /(\[>>\].*\n.*latency_us=)50/g,
+    (_, start) => `${start}950`,
+  );
+  const [[value]] = await predict(await fit(log), [{ n: 9 }]);
+  expect(value).toBeCloseTo(900 + 512 * 350 + 2 * 511 * 50);
+});
