@@ -1,6 +1,6 @@
 // Retries, early exits and cache misses are Bernoulli trials, whose chance of success may follow a parameter. A branch is
 // one trial, and a count is the trials up to the first success or a limit.
-import { at } from "../../core/arrays.js";
+import { at, groupBy } from "../../core/arrays.js";
 import { binary, call, number } from "../../core/formula/build.js";
 import type { Formula } from "../../core/formula/types.js";
 import { leastSquares } from "../../core/numerics/least-squares.js";
@@ -19,13 +19,13 @@ import {
   variablesOf,
 } from "./terms.js";
 
-/** By example. */
+/** By row: an example, or all those with one value of a term. */
 interface Trials {
   successes: Float64Array;
   failures: Float64Array;
 }
 
-/** A chance of success, with its value in each example. */
+/** A chance of success, with its value in each row. */
 interface Chance extends Feature {
   valueAt(row: number): number;
 }
@@ -59,32 +59,46 @@ function powerChance({ successes, failures }: Trials, { formula, column, bits }:
   return { formula: binary(number(base), "**", formula), bits, valueAt: (row) => base ** at(column, row) };
 }
 
+/** One row for each value of the term, since a long log has few of them. */
+function pooledBy({ successes, failures }: Trials, term: FeatureColumn): [Trials, FeatureColumn] {
+  const groups = groupBy(term.column.keys(), (row) => at(term.column, row));
+  const totals = (counts: Float64Array): Float64Array =>
+    Float64Array.from(groups.values(), (rows) => sum(rows.map((row) => at(counts, row))));
+  return [
+    { successes: totals(successes), failures: totals(failures) },
+    { ...term, column: Float64Array.from(groups.keys()) },
+  ];
+}
+
+/** The chance, with the bits of the trials given it. */
+function withTrialBits({ successes, failures }: Trials, { formula, bits, valueAt }: Chance): Feature {
+  const bitsOf = (chance: number, count: number): number =>
+    -count * Math.log2(Math.min(Math.max(chance, MIN_CHANCE), 1));
+  const given = successes.map(
+    (count, row) => bitsOf(valueAt(row), count) + bitsOf(1 - valueAt(row), at(failures, row)),
+  );
+  return { formula, bits: bits + sum(given) };
+}
+
+function chancesOf(trials: Trials, term: FeatureColumn, coefficientBits: number): Chance[] {
+  const linear = linearChance(trials, { ...term, bits: term.bits + coefficientBits });
+  if (!term.column.every((value) => value > 0)) return [linear];
+  const { formula, bits, valueAt } = powerChance({ successes: trials.failures, failures: trials.successes }, term);
+  const opposite: Chance = { formula: binary(number(1), "-", formula), bits, valueAt: (row) => 1 - valueAt(row) };
+  return [linear, powerChance(trials, term), opposite];
+}
+
 /** The likeliest chance, with the bits of the trials given it. */
 function bestChance(trials: Trials, terms: readonly FeatureColumn[]): Feature {
   const { successes, failures } = trials;
-  const opposite = { successes: failures, failures: successes };
   const share = short(sum(successes) / (sum(successes) + sum(failures)));
-  const coefficient = estimateBits(successes.length);
-  const positive = terms.filter(({ column }) => column.every((value) => value > 0));
-  const chances: Chance[] = [
-    { formula: number(share), bits: 0, valueAt: () => share },
-    ...terms.map((term) => linearChance(trials, { ...term, bits: term.bits + coefficient })),
-    ...positive.map((term) => powerChance(trials, term)),
-    ...positive.map((term): Chance => {
-      const { formula, bits, valueAt } = powerChance(opposite, term);
-      return { formula: binary(number(1), "-", formula), bits, valueAt: (row) => 1 - valueAt(row) };
-    }),
-  ];
-  const bitsOf = (chance: number, count: number): number =>
-    -count * Math.log2(Math.min(Math.max(chance, MIN_CHANCE), 1));
-  return chances
-    .map(({ formula, bits, valueAt }) => {
-      const given = successes.map(
-        (count, row) => bitsOf(valueAt(row), count) + bitsOf(1 - valueAt(row), at(failures, row)),
-      );
-      return { formula, bits: RANDOM_BITS + coefficient + bits + sum(given) };
-    })
-    .reduce((best, chance) => (chance.bits < best.bits ? chance : best));
+  const coefficientBits = estimateBits(successes.length);
+  const constant = withTrialBits(trials, { formula: number(share), bits: 0, valueAt: () => share });
+  const { formula, bits } = terms
+    .map((term) => pooledBy(trials, term))
+    .flatMap(([pooled, term]) => chancesOf(pooled, term, coefficientBits).map((one) => withTrialBits(pooled, one)))
+    .reduce((best, chance) => (chance.bits < best.bits ? chance : best), constant);
+  return { formula, bits: RANDOM_BITS + coefficientBits + bits };
 }
 
 function geometric(min: number, chance: Formula): RuleLeaf["draw"] {
