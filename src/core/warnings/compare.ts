@@ -4,7 +4,7 @@ import { kind } from "./kind.js";
 export const COMPARE_WARNINGS = {
   "not-compared": kind("Only one side has a state, call or activity, so it has no ratio."),
   "activities-pooled": kind<{ activities: string[] }>(
-    "Unnamed activities have like events, which two recordings may group differently, so their sum is compared.",
+    "Unnamed activities have like events, which two recordings may group differently, so they fail only if their sum does.",
   ),
   unclear: kind("The noise could hide a regression, or explain a large change."),
   "counts-differ": kind<{ calls: string[] }>(

@@ -1,10 +1,7 @@
 import { mean, sum } from "../../core/statistics.js";
 import type { Activity, Profile } from "../../measurement/profile/types.js";
+import type { ActivityRuns } from "./match-activities.js";
 import type { RunEstimate } from "./types.js";
-
-/** One activity, in each run that has it. */
-export type ActivityRuns = Map<Profile, Activity>;
-export type NamedRuns = [name: string, runs: ActivityRuns];
 
 /** Rates that lie within this many standard errors of their mean may differ by chance. */
 const MAX_DEVIATIONS = 2;

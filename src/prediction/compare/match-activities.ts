@@ -1,5 +1,10 @@
 import type { Activity, Profile } from "../../measurement/profile/types.js";
 
+/** One activity, in each run that has it. */
+export type ActivityRuns = Map<Profile, Activity>;
+/** By the name that each has where it first occurs. */
+export type MatchedActivities = ReadonlyMap<string, ActivityRuns>;
+
 /** Two kinds of event that differ by more than this are not the same: a factor of 3 in duration alone, say. */
 const MAX_DISTANCE = Math.log(3);
 /** The rate is what a regression often changes, so it only decides between kinds that look alike. */
@@ -43,4 +48,22 @@ export function matchActivities(known: readonly Activity[], { activities }: Prof
     taken.add(other);
   }
   return matches;
+}
+
+export function activitiesOf(profiles: readonly Profile[]): MatchedActivities {
+  const byFirst = new Map<Activity, ActivityRuns>();
+  for (const profile of profiles) {
+    const matches = matchActivities([...byFirst.keys()], profile);
+    for (const activity of profile.activities) {
+      const first = matches.get(activity) ?? activity;
+      byFirst.set(first, (byFirst.get(first) ?? new Map()).set(profile, activity));
+    }
+  }
+  const byName = new Map<string, ActivityRuns>();
+  for (const [first, runs] of byFirst) {
+    let name = first.name;
+    for (let copy = 2; byName.has(name); copy++) name = `${first.name} (${copy})`;
+    byName.set(name, runs);
+  }
+  return byName;
 }

@@ -83,11 +83,19 @@ it("compares unnamed activities together where two runs group like events differ
   const [one, two] = [await packets(spread), await packets([10, 10, 10, 10, 10, 30, 30, 30, 30, 30])];
   expect([one.activities.length, two.activities.length]).toEqual([1, 2]);
   expect([compare(one, two).failing, compare(two, one).failing]).toEqual([[], []]);
-  expect(compare(one, two, ["activity1.rate_Hz"])).toMatchObject({
-    changes: [{ subject: "activity1+activity2", ratio: expect.closeTo(1, 1) }],
-    codes: expect.arrayContaining(["activities-pooled"]),
+  expect(compare(one, two).changes.map(labelOf).slice(2)).toEqual([
+    "activity1.rate_Hz",
+    "activity1.event_charge_C",
+    "activity2.mean_current_A",
+    "activity1+activity2.mean_current_A",
+  ]);
+  expect(compare(two, one, ["rate_Hz"])).toMatchObject({
+    changes: [{ ratio: expect.closeTo(2, 1), verdict: "worse" }],
+    codes: ["activities-pooled"],
   });
-  expect(compare(two, await packets(spread, 25e-3)).failing).toContain("total.mean_current_A");
+  const costlier = await packets(spread, 15e-3);
+  expect(compare(two, costlier).failing).toContain("activity1+activity2.mean_current_A");
+  expect(compare(two, costlier, ["rate_Hz"]).failing).toEqual([expect.stringMatching(/^activity\d\.rate_Hz$/)]);
 });
 
 it("compares packets of equal length, and still sees packets that have grown", async () => {
@@ -181,10 +189,27 @@ const withLonger = (factor: number, slots: number[]) =>
 it("fails one event that is far beyond all of the baseline's", async () => {
   const [usual, hung] = [await withLonger(1, []), await withLonger(30, [5])];
   const { changes, failing } = compare(usual, hung);
-  expect(failing).toEqual(["uplink.event_charge_C (largest event)"]);
-  expect(changes.find(({ where }) => where)?.ratio).toBeCloseTo(30, 0);
+  expect(failing).toEqual(["total.mean_current_A", "uplink.event_charge_C (largest event)"]);
+  expect(compare(usual, hung, ["total"]).failing).toEqual(["total.mean_current_A"]);
+  // The largest of 12 exceeds that of 12 others by a factor of √(12 / 13 / 0.025) with a chance of 2.5 %.
+  expect(changes.find(({ where }) => where)).toMatchObject({
+    ratio: expect.closeTo(30, 0),
+    low: expect.closeTo(30 / 6.08, 1),
+    high: expect.closeTo(30 * 6.08, -0.5),
+  });
   expect(changes.filter(({ low = 0 }) => low < 0)).toEqual([]);
   expect([compare(hung, usual).failing, compare(hung, await withLonger(25, [2])).failing]).toEqual([[], []]);
+});
+
+it("asks more of a far event where the baseline has few", async () => {
+  const lasting = (last_s: number) =>
+    profileOf([
+      ...bursts("uplink", 20e-3, [0.5, 2.5]),
+      { name: "uplink", start_s: 4.5, end_s: 4.5 + last_s, current_A: 20e-3 },
+    ]);
+  const usual = await lasting(0.02);
+  expect(compare(usual, await lasting(0.6)).failing).toEqual([]);
+  expect(compare(usual, await lasting(2)).failing).toContain("uplink.event_charge_C (largest event)");
 });
 
 it("calls a few retries inconclusive, since the baseline may lack them by chance", async () => {
