@@ -21,6 +21,7 @@ it.each([
   ["uplink.share < {}", "65%", "55 %"],
   ["{} > uplink.share and read.count % 1 == 0", "0.65", "55%"],
   ["uplink.mean_current < {} * mean_current", "65%", "55%"],
+  ["uplink.share < {} - read.share", "90%", "70%"],
   ["life > {}", "6 days", "8 days"],
 ])("%s holds for %s, and not for %s", async (condition, kept, broken) => {
   expect(await holds(condition.replace("{}", kept), condition.replace("{}", broken))).toEqual([true, false]);

@@ -11,7 +11,7 @@ import type { BudgetFigure } from "./budget.js";
 function figuresOf(prefix: string, values: Record<string, number | undefined>): BudgetFigure[] {
   return Object.entries(values).map(([key, value]) => {
     const [, label = key, unit] = /^(.+)_(A|W|C|J|s|Hz)$/.exec(key) ?? [];
-    return { name: prefix + key, label: prefix + label, unit, value, isShare: key === "share" };
+    return { name: prefix + key, label: prefix + label, unit, value, isShare: key === "share" || undefined };
   });
 }
 

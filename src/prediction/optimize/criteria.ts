@@ -31,9 +31,9 @@ type Warn = Observer["warn"];
 type Lookup = (name: string) => Value | undefined;
 
 const QUANTITY = /(?<![\p{L}\d_.])((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(\p{L}+)(?![\p{L}\d_(])/gu;
-/** Before an operand, `%` is the remainder. */
+/** Before a number, a name or a bracket, `%` is the remainder, as in a workload. */
 const PERCENTAGE =
-  /(?<![\p{L}\d_.])((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*%(?=\s*(?:$|[)<>=!*/&|]|(?:and|or)(?![\p{L}\d_])))/gu;
+  /(?<![\p{L}\d_.])((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*%(?=\s*(?:$|[-+,)<>=!*/&|]|(?:and|or)(?![\p{L}\d_])))/gu;
 const ORDERINGS = new Set(["<", "<=", ">", ">="]);
 const ROUNDING = 1e-12;
 
