@@ -8,32 +8,41 @@ import { parseValue } from "../core/values.js";
 import { UNSET_KEY } from "../model/evaluate.js";
 import type { ModelNode, SplitNode } from "../model/nodes.js";
 
-const DIGITS = 7;
+/** Terms may cancel, as in a formula of a radio's frequency. */
+const DIGITS = 12;
 
 const rounded = (value: number): Formula => number(Number(value.toPrecision(DIGITS)));
 const added = (terms: Formula[]): Formula => terms.reduce((a, b) => binary(a, "+", b));
-const weighted = (weight: Formula, child: ModelNode): Formula => binary(weight, "*", formulaOfTree(child));
+/** In a workload this is 0 where the condition fails, even if the formula has no value there. */
+const where = (condition: Formula, formula: Formula): Formula => binary(condition, "*", formula);
 
-/** Between numbers it interpolates, as a model does. */
+/** It interpolates between neighbouring numbers, and keeps the outermost case beyond them. */
+function interpolated(cases: ReadonlyArray<{ value: number; child: ModelNode }>, parameter: Formula): Formula[] {
+  return cases.map(({ value, child }, place) => {
+    const slopes = [cases[place - 1], cases[place + 1]].flatMap((next) =>
+      next ? binary(binary(parameter, "-", number(next.value)), "/", number(value - next.value)) : [],
+    );
+    const weight = slopes.reduce((a, b) => call("min", a, b), number(1));
+    return where(binary(weight, ">", number(0)), binary(weight, "*", formulaOfTree(child)));
+  });
+}
+
 function splitFormula({ children }: SplitNode, parameter: Formula): Formula {
   const cases = [...children]
     .filter(([key]) => key !== UNSET_KEY)
     .map(([key, child]) => ({ value: parseValue(key) ?? key, child }));
-  const numbers = cases.flatMap(({ value }) => (typeof value === "number" ? value : [])).sort((a, b) => a - b);
-  const weightOf = (value: string | number): Formula => {
-    if (typeof value === "string") return binary(parameter, "==", { kind: "text", value });
-    if (numbers.length < cases.length) return binary(parameter, "==", number(value));
-    const place = numbers.indexOf(value);
-    const slopes = [numbers[place - 1], numbers[place + 1]].flatMap((next) =>
-      next === undefined ? [] : binary(binary(parameter, "-", number(next)), "/", number(value - next)),
-    );
-    return call(
-      "max",
-      number(0),
-      slopes.reduce((a, b) => call("min", a, b), number(1)),
-    );
-  };
-  return added(cases.map(({ value, child }) => weighted(weightOf(value), child)));
+  const numbers = cases.flatMap(({ value, child }) => (typeof value === "number" ? { value, child } : []));
+  const texts = cases.flatMap(({ value, child }) =>
+    typeof value === "string" ? { text: { kind: "text", value } as const, child } : [],
+  );
+  const ofNumbers = interpolated(
+    numbers.toSorted((a, b) => a.value - b.value),
+    parameter,
+  );
+  return added([
+    ...texts.map(({ text, child }) => where(binary(parameter, "==", text), formulaOfTree(child))),
+    ...ofNumbers.map((term) => texts.reduce((inner, { text }) => where(binary(parameter, "!=", text), inner), term)),
+  ]);
 }
 
 export function formulaOfTree(node: ModelNode): Formula {
@@ -56,7 +65,7 @@ export function formulaOfTree(node: ModelNode): Formula {
   const [holds, fails] = node.condition === "<" ? (["<", ">="] as const) : (["<=", ">"] as const);
   const threshold = number(node.threshold);
   return added([
-    weighted(binary(parameter, holds, threshold), node.left),
-    weighted(binary(parameter, fails, threshold), node.right),
+    where(binary(parameter, holds, threshold), formulaOfTree(node.left)),
+    where(binary(parameter, fails, threshold), formulaOfTree(node.right)),
   ]);
 }

@@ -1,6 +1,5 @@
 import { expect, it } from "vitest";
 import { range } from "../../src/core/arrays.js";
-import { evaluateFormula } from "../../src/core/formula/evaluate.js";
 import { keepingWarnings } from "../../src/core/observer.js";
 import type { Value } from "../../src/core/values.js";
 import { valueText } from "../../src/core/workload-text.js";
@@ -9,7 +8,6 @@ import type { ProfiledRun } from "../../src/measurement/profile/segments.js";
 import { predictWorkload } from "../../src/prediction/predict/predict.js";
 import { readWorkload } from "../../src/prediction/workload/read.js";
 import { modelOfProfiles } from "../../src/workflow/profile.js";
-import { formulaOfTree } from "../../src/workflow/profile-formula.js";
 import { type Device, record, VOLTS } from "../measurement/profile/device.js";
 import { near, square } from "../measurement/profile/support.js";
 
@@ -78,12 +76,11 @@ it("takes a period of 0 that switches an activity off", async () => {
   expect(differs).toBe(false);
 });
 
-it("writes a split on numbers as the model evaluates it", () => {
-  const children = new Map(
-    Object.entries({ 1: 5, 3: 1, 7: 9 }).map(([key, value]) => [key, { type: "static" as const, value }]),
-  );
-  const formula = formulaOfTree({ type: "split", value: 0, parameter: "x", children });
-  expect([1, 2, 3, 4, 7].map((x) => evaluateFormula(formula, { name: () => x }))).toEqual([5, 3, 1, 3, 9]);
+it("lets a period follow the bits that are set in a mask", async () => {
+  const bits = (mask: number) => mask.toString(2).replaceAll("0", "").length;
+  const { currentAt, differs } = await sweep([1, 2, 3, 7, 8, 15, 16, 31], (mask) => ({ period_s: 0.2 * bits(mask) }));
+  near(currentAt(11), 10e-6 + 100e-6 / 0.6);
+  expect(differs).toBe(false);
 });
 
 it("lets an argument follow", async () => {
