@@ -7,6 +7,7 @@ import { type IntervalPlacement, placeNamed } from "../segment/place-intervals.j
 import type { Trace } from "../trace/types.js";
 import { MAX_SHIFT_SHARE, showsInCurrent } from "./confirm.js";
 import { findOtherPlace } from "./other-place.js";
+import { seemsOtherRun } from "./other-run.js";
 import { newRun, onArrivalClock, retime, spanOfRun, tickOf } from "./runs.js";
 import { snapRegions } from "./snap.js";
 import type { LoggedRegions, LogRun } from "./types.js";
@@ -181,6 +182,23 @@ async function checkOtherPlace(trace: Trace, run: LogRun, file: string, observer
   });
 }
 
+async function checkOtherRun(
+  trace: Trace,
+  run: LogRun,
+  tick_s: number,
+  file: string,
+  observer: Observer,
+): Promise<void> {
+  if (!(await seemsOtherRun(trace, run.regions, { residual_s: run.residual_s ?? 0, tick_s }))) return;
+  observer.warn({
+    code: "match-uncertain",
+    message:
+      "many regions do not start or end where the current does, though the log's times are precise. If it is the log of another run, charges and arguments are wrong",
+    place: { file },
+    nextStep: "Check that the log belongs to this recording.",
+  });
+}
+
 /** Puts a log's runs on the trace's clock. Those without a region cannot be aligned, and are left out. */
 export async function placeLog(
   trace: Trace,
@@ -191,10 +209,15 @@ export async function placeLog(
   const longest = log.runs.reduce((a, b) => (b.regions.length > a.regions.length ? b : a), newRun(0));
   const lengthOf = (run: LogRun): number => spanOfRun(run)[1] - spanOfRun(run)[0];
   const ticks = lengthOf(longest) / tickOf(longest);
-  const runs = await alignRuns(trace, log, onMeterClock, observer);
+  const aligning = keepingWarnings(observer);
+  const runs = await alignRuns(trace, log, onMeterClock, aligning);
+  const isUncertain = aligning.warnings.some(({ code }) => code === "match-uncertain");
   // The alignment has moved the regions in place, and may have changed their unit.
   const tick_s = lengthOf(longest) / ticks || 0;
-  for (const run of runs) if (run.residual_s !== undefined) await checkOtherPlace(trace, run, log.file, observer);
+  for (const run of runs.filter(({ residual_s }) => residual_s !== undefined)) {
+    if (!isUncertain) await checkOtherRun(trace, run, tick_s, log.file, observer);
+    await checkOtherPlace(trace, run, log.file, observer);
+  }
   for (const { regions, residual_s } of log.isExact ? [] : runs) {
     if (residual_s !== undefined) await snapRegions(trace, regions, { residual_s, tick_s }, log.file, observer);
   }
