@@ -25,7 +25,7 @@ interface MeasuredGrid {
 const MIN_IMPORTANCE = 0.005;
 /** With more combinations than coefficients by this many, the formula's form has been tested. */
 const MIN_RESIDUAL_DOF = 3;
-/** Sparser grids are not examined, since that unpacks the observations. */
+/** In a sparser grid, gaps are the rule, and cross-validation meets them. */
 const MIN_FILLED = 1 / 3;
 /** With so many configurations for each combination, one that is held out seldom takes its combination along. */
 const MIN_CONFIGURATIONS_EACH = 2;
@@ -45,11 +45,15 @@ const saturatedGridsOf = oncePerObject((attribute: AttributeModel): MeasuredGrid
     sizeOf(node).coefficients + MIN_RESIDUAL_DOF - 1,
     quality.configurations / MIN_CONFIGURATIONS_EACH,
   );
+  const combinationsOf = (names: Iterable<string>): number =>
+    [...names].reduce((count, name) => count * (domain.get(name)?.length ?? 1), 1);
+  const filled = Math.max(quality.configurations / combinationsOf(domain.keys()), MIN_FILLED);
   return (important.length > 2 ? [important.slice(0, 2), important] : [important]).flatMap((names) => {
-    const size = names.reduce((count, name) => count * (domain.get(name)?.length ?? 1), 1);
-    if (names.length < 2 || MIN_FILLED * size > maxRows || !attribute.samples) return [];
+    const minRows = filled * combinationsOf(names);
+    // The counts rule out most grids before the observations are unpacked.
+    if (names.length < 2 || minRows > maxRows || !attribute.samples) return [];
     const grid = measuredGrid(attribute.samples, names);
-    return grid.rows.length <= maxRows && grid.rows.length >= MIN_FILLED * size ? [grid] : [];
+    return grid.rows.length <= maxRows && grid.rows.length >= MIN_FILLED * combinationsOf(names) ? [grid] : [];
   });
 });
 
