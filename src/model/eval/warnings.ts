@@ -45,14 +45,16 @@ export class EvalWarnings {
     place: Place,
     isComplete = false,
   ): boolean {
+    const pair = cached(this.pairFinders, attribute, () => unseenPairFinder(attribute))(configuration);
     for (const { parameter, value, measured } of extrapolationsOf(attribute, configuration)) {
+      // The pair's warning says the same more plainly.
+      if (pair?.includes(parameter)) continue;
       this.add(`outside ${parameter}`, place, () => ({
         code: "extrapolation",
         message: `${parameter} = ${value} lies outside what was measured for ${label} (${measured})`,
         nextStep: "The prediction is an extrapolation, and its interval may be too narrow. Measure there to be sure.",
       }));
     }
-    const pair = cached(this.pairFinders, attribute, () => unseenPairFinder(attribute))(configuration);
     if (pair) {
       this.add("unseen pair", place, () => ({
         code: "extrapolation",
