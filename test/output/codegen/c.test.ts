@@ -1,17 +1,13 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { describe, expect, it } from "vitest";
-import { Atmega328p } from "../../../examples/avr-radio/emulator/atmega328p.js";
+import { describe, expect } from "vitest";
 import { range } from "../../../src/core/arrays.js";
-import { silent } from "../../../src/core/observer.js";
 import { sum } from "../../../src/core/statistics.js";
 import { fitDataset } from "../../../src/model/fit/fit-dataset.js";
 import type { Model } from "../../../src/model/types.js";
 import { cExporter } from "../../../src/output/codegen/c/header.js";
 import type { COptions } from "../../../src/output/codegen/c/options.js";
 import { expectClose, lamp, modelOf, predict, radio } from "../../prediction/predict/devices.js";
-import { scratchFolder } from "../../support/scratch.js";
 import { itWith } from "../../support/tools.js";
+import { folderWith, onAvr, onHost, STRICT } from "./run-c.js";
 import {
   DEVICES,
   exported,
@@ -25,74 +21,6 @@ import {
   zooCases,
   zooValues,
 } from "./support.js";
-
-const STRICT = ["-Wall", "-Wextra", "-Wshadow", "-Wdouble-promotion", "-pedantic", "-Werror"];
-
-/** Prints whole numbers, which avr-libc's printf cannot do for 64 bits. */
-const PRINTING = `#include "m.h"
-#ifdef __AVR__
-#include <avr/io.h>
-static void put(char c) { UCSR0B = 1 << TXEN0; while (!(UCSR0A & 1 << UDRE0)) {} UDR0 = c; }
-#else
-#include <stdio.h>
-#define put putchar
-#endif
-static void digits(uint64_t n) { if (n > 9) digits(n / 10); put((char)('0' + n % 10)); }
-static void show(int64_t n) { if (n < 0) put('-'); digits((uint64_t)(n < 0 ? -n : n)); put(' '); }
-`;
-
-async function folderWith(model: Model, options: COptions, main: string[], functions = "") {
-  const { text } = await exported(cExporter, model, { prefix: "m", ...options });
-  return scratchFolder({
-    "m.h": text,
-    "main.c": `${PRINTING}${functions}int main(void) {\n${main.join("\n")}\nput('\\n');\nreturn 0;\n}\n`,
-  });
-}
-
-async function onHost(model: Model, options: COptions, main: string[], functions = "") {
-  const folder = await folderWith(model, options, main, functions);
-  const libraries = options.arithmetic === "fixed" ? [] : ["-lm"];
-  await output(
-    folder,
-    "gcc",
-    "-std=c99",
-    ...STRICT,
-    "-fsanitize=undefined",
-    "-fno-sanitize-recover",
-    "main.c",
-    "-o",
-    "main",
-    ...libraries,
-  );
-  return numbersIn(await output(folder, "./main"));
-}
-
-async function onAvr(model: Model, options: COptions, main: string[], functions = "") {
-  const folder = await folderWith(model, options, main, functions);
-  await output(
-    folder,
-    "avr-gcc",
-    "-std=c99",
-    "-mmcu=atmega328p",
-    "-Os",
-    "-Wall",
-    "-Wextra",
-    "-Werror",
-    "main.c",
-    "-o",
-    "main.elf",
-    "-lm",
-  );
-  await output(folder, "avr-objcopy", "-O", "ihex", "main.elf", "main.hex");
-  if (options.arithmetic === "fixed") expect(await output(folder, "avr-nm", "main.elf")).not.toMatch(/sf3|__fp_/);
-  const chip = new Atmega328p(readFileSync(join(folder, "main.hex"), "utf8"));
-  let text = "";
-  while (!text.endsWith("\n") && chip.cpu.cycles < 2e8) {
-    chip.runUntil(chip.cpu.cycles + 1e5);
-    text += Buffer.from(chip.takeSent()).toString();
-  }
-  return numbersIn(text);
-}
 
 type Run = typeof onHost;
 
@@ -302,57 +230,4 @@ describe("on an emulated ATmega328P", () => {
         expectAccount(onAvr, "radio", { arithmetic, accounting }, 1e-6));
     }
   }
-});
-
-it("reports its rounding error and when its counters overflow", async () => {
-  const { notes, text } = await exported(cExporter, radio, {
-    arithmetic: "fixed",
-    accounting: "counters",
-    tick_s: 1e-3,
-  });
-  expect(notes[0]).toMatch(/^Rounding error: up to about \de-[6-9] of a value/);
-  expect(notes[1]).toBe(
-    "Timestamps count 1 ms in 32 bits and overflow after 49.7 days: report or advance at least that often.",
-  );
-  expect(notes[3]).toMatch(/^The total overflows after 6\.\d+ years at the highest power, 4\d\.\d mW/);
-  expect(text.match(/#include.*/g)).toEqual(["#include <stdint.h>"]);
-});
-
-it("warns of a number that it cannot tell from a name", async () => {
-  const clashing = await modelOf(
-    `${TYPICAL}parameter_normalization: { level: { enum: { LOW: 2 }, formula: param * 3 } }`,
-  );
-  expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
-    "the exported code cannot tell level = 2 from the name that stands for 2",
-  ]);
-});
-
-it("warns of a number that it cannot tell from the constant of a numeric key", async () => {
-  const clashing = await modelOf(`${TYPICAL}parameter_normalization: { level: { enum: { "1": 2, "2": 16 } } }`);
-  expect((await exported(cExporter, clashing)).warnings.map(({ message }) => message)).toEqual([
-    "the exported code cannot tell level = 2 from the constant for 1",
-  ]);
-});
-
-it("asks for a range that it needs, and refuses a formula that rounding would spoil", async () => {
-  const steep = await modelOf(
-    "parameters: [x]\nstate: { UNINITIALIZED: { power: { function: { raw: exp(x) } } } }\ntransition: { a: {} }",
-  );
-  const over = (text?: string) =>
-    exported(cExporter, steep, { arithmetic: "fixed", ranges: new Map(text ? [["x", text]] : []) });
-  await expect(over()).rejects.toThrow("--range x=FROM..TO");
-  expect((await over("0..5")).warnings.map(({ code }) => code)).toEqual(["unmodelled"]);
-  expect((await over("0..15")).warnings.map(({ code }) => code)).toEqual(["unmodelled", "rounding"]);
-  await expect(over("0..30")).rejects.toThrow("rounding moves UNINITIALIZED.power_W");
-});
-
-it("refuses more pairs of a call and a state than the code can number", () => {
-  const { automaton } = lamp;
-  const [call] = automaton?.transitions.values() ?? [];
-  const edges = new Map(Array.from({ length: 65_536 }, (_, index) => [`S${index}`, "OFF"]));
-  const model = {
-    ...lamp,
-    automaton: { ...automaton, transitions: new Map([[call.name, { ...call, edges }]]) },
-  } as Model;
-  expect(() => cExporter.export(model, {}, silent)).toThrow("65536 pairs");
 });
