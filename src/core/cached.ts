@@ -1,10 +1,7 @@
 /** The value under `key`, which `make` gives the first time. */
 export function cached<Key, T>(cache: Map<Key, T>, key: Key, make: () => T): T {
-  const known = cache.get(key);
-  if (known !== undefined || cache.has(key)) return known as T;
-  const made = make();
-  cache.set(key, made);
-  return made;
+  if (!cache.has(key)) cache.set(key, make());
+  return cache.get(key) as T;
 }
 
 /** `make`, worked out once for each object. That object must not change afterwards. */

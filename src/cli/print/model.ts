@@ -65,7 +65,8 @@ function outlierLines(attribute: AttributeModel): string[] {
     const settings = Object.entries(configuration).flatMap(([name, cell]) =>
       used.includes(name) ? [`${name}=${cell}`] : [],
     );
-    const figures = `${formatDistinctly(value, expected, attribute.unit).join(" where ")} is typical`;
+    const [measured, typical] = formatDistinctly(value, expected, attribute.unit);
+    const figures = `${measured} where ${typical} is typical`;
     return `  observation ${row + 1}: ${figures}${settings.length > 0 ? ` (${settings.join(" ")})` : ""}`;
   });
   const { share, counted } = attribute.fitted?.outlierTotal ?? {};

@@ -1,8 +1,10 @@
 // The course of an activity's typical event, as a few levels.
+
 import { at, range, thinned } from "../../core/arrays.js";
 import { mean, median, sum } from "../../core/statistics.js";
 import { plateausOf } from "../segment/phases/change-points.js";
 import { wholeEvents } from "./activities.js";
+import { durationOf } from "./detect/join.js";
 import type { Pieces } from "./integrate.js";
 import type { PlacedEvent } from "./placed.js";
 import type { ActivityPhase } from "./types.js";
@@ -16,7 +18,6 @@ const MIN_VARIANCE_SHARE = 0.004;
 /** The times that cut some of the events nearest to the median duration into equal cells. */
 export function phaseGrids(events: readonly PlacedEvent[], sample_s: number): number[][] {
   const complete = thinned(wholeEvents(events), 50 * MAX_EVENTS).filter(({ incomplete }) => !incomplete);
-  const durationOf = ({ start_s, end_s }: PlacedEvent): number => end_s - start_s;
   const usual_s = median(complete.map(durationOf));
   const cells = Math.min(MAX_CELLS, Math.round(usual_s / sample_s));
   if (!(cells >= 1)) return [];

@@ -1,7 +1,9 @@
 // Another run of periodic firmware has its events at the same times, but its long and short ones in another order.
 // The aligner accepts that: it takes the differences for the stamps' jitter, or goes by the starts alone.
+
 import { groupBy } from "../../core/arrays.js";
 import { extent, median, quantile, standardDeviation, sum } from "../../core/statistics.js";
+import { durationOf } from "../profile/detect/join.js";
 import type { Region } from "../profile/types.js";
 import { type EnergyCurve, readEnergyCurve } from "../segment/meter/energy-curve.js";
 import type { Trace } from "../trace/types.js";
@@ -20,20 +22,20 @@ const MAX_MISTAKEN_SHARE = 0.05;
 /** So many regions must run on, and as many end early. What holds for nearly all is the activity's shape. */
 const WRONG_ENDS = { minCount: 3, minShare: 0.1, maxShare: 0.7 };
 
-const lengthOf = ({ start_s, end_s }: Region): number => end_s - start_s;
-
 /** Regions with equal arguments tell the jitter that the log really has. */
 function residualExceedsJitter(regions: readonly Region[], residual_s: number): boolean {
   const alike = [...groupBy(regions, (one) => JSON.stringify([one.activity, ...(one.arguments ?? [])])).values()];
   const freedom = regions.length - alike.length;
   if (freedom < MIN_DEGREES_OF_FREEDOM || !regions.some((region) => region.arguments?.size)) return false;
-  const squares = sum(alike.map((own) => (own.length - 1) * standardDeviation(own.map(lengthOf)) ** 2 || 0));
-  return residual_s > MAX_LENGTH_SHARE * median(regions.map(lengthOf)) + MAX_DEVIATIONS * Math.sqrt(squares / freedom);
+  const squares = sum(alike.map((own) => (own.length - 1) * standardDeviation(own.map(durationOf)) ** 2 || 0));
+  return (
+    residual_s > MAX_LENGTH_SHARE * median(regions.map(durationOf)) + MAX_DEVIATIONS * Math.sqrt(squares / freedom)
+  );
 }
 
 /** A time that is small beside an activity's short regions, and beside their difference to its long ones. */
 function marginOf(regions: readonly Region[]): number {
-  const [short_s, long_s] = [quantile(regions.map(lengthOf), SHORT), quantile(regions.map(lengthOf), LONG)];
+  const [short_s, long_s] = [quantile(regions.map(durationOf), SHORT), quantile(regions.map(durationOf), LONG)];
   return Math.min((long_s - short_s) / 8, short_s / 4);
 }
 

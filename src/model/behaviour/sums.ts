@@ -1,6 +1,7 @@
 import { unique } from "../../core/arrays.js";
 import { parseUnit } from "../../core/units.js";
 import type { AttributeModel, SubjectModel } from "../types.js";
+import type { RunModel } from "./types.js";
 
 const COUNTED = /^(?:latency|duration|time|energy|charge|cycles|ticks|instructions)/i;
 
@@ -12,4 +13,8 @@ function isAdditive({ name, unit }: Pick<AttributeModel, "name" | "unit">): bool
 
 export function additiveAttributes(subjects: readonly SubjectModel[]): string[] {
   return unique(subjects.flatMap(({ attributes }) => attributes.filter(isAdditive).map(({ name }) => name)));
+}
+
+export function subjectsCalledBy(run: RunModel, subjects: readonly SubjectModel[]): SubjectModel[] {
+  return subjects.filter(({ name }) => run.calls.some((call) => call.name === name));
 }

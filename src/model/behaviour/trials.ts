@@ -4,7 +4,7 @@ import { at, groupBy } from "../../core/arrays.js";
 import { binary, call, number } from "../../core/formula/build.js";
 import type { Formula } from "../../core/formula/types.js";
 import { leastSquares } from "../../core/numerics/least-squares.js";
-import { extent, sum } from "../../core/statistics.js";
+import { clamp, extent, sum } from "../../core/statistics.js";
 import { bisectLog } from "./bisect.js";
 import { DRAWN, estimateBits, RANDOM_BITS } from "./distribution.js";
 import type { RuleExample, RuleLeaf } from "./program.js";
@@ -72,8 +72,7 @@ function pooledBy({ successes, failures }: Trials, term: FeatureColumn): [Trials
 
 /** The chance, with the bits of the trials given it. */
 function withTrialBits({ successes, failures }: Trials, { formula, bits, valueAt }: Chance): Feature {
-  const bitsOf = (chance: number, count: number): number =>
-    -count * Math.log2(Math.min(Math.max(chance, MIN_CHANCE), 1));
+  const bitsOf = (chance: number, count: number): number => -count * Math.log2(clamp(chance, MIN_CHANCE, 1));
   const given = successes.map(
     (count, row) => bitsOf(valueAt(row), count) + bitsOf(1 - valueAt(row), at(failures, row)),
   );

@@ -3,7 +3,7 @@
 import { at, groupBy, numbering, range, unique } from "../../core/arrays.js";
 import { cached } from "../../core/cached.js";
 import { seededRandom } from "../../core/random.js";
-import { extent, mean, standardDeviation, sum } from "../../core/statistics.js";
+import { clamp, extent, mean, standardDeviation, sum } from "../../core/statistics.js";
 import { UNSET_KEY } from "../evaluate.js";
 import type { SubjectModel } from "../types.js";
 import type { Execution } from "./discover.js";
@@ -148,7 +148,7 @@ export function validateProgram(
       .map((name) => [name, adder(subjects, name)]),
   );
   const callsInDraw = (callCount / runs.length) * unique(configurations).length;
-  const draws = Math.min(Math.max(Math.ceil(DRAWS.callsInAll / callsInDraw), DRAWS.min), DRAWS.max);
+  const draws = clamp(Math.ceil(DRAWS.callsInAll / callsInDraw), DRAWS.min, DRAWS.max);
   const effort = { limit: passLimit(runs), draws };
   let [sequences, withArguments] = [0, 0];
   const byFold = range(folds).map((fold) => {

@@ -3,7 +3,7 @@ import { atPlace } from "../../core/errors.js";
 import { formatPercent } from "../../core/units.js";
 import type { Configuration } from "../../core/values.js";
 import { coverageWarnings, fitWarnings } from "../behaviour/coverage.js";
-import { additiveAttributes } from "../behaviour/sums.js";
+import { additiveAttributes, subjectsCalledBy } from "../behaviour/sums.js";
 import type { RunModel } from "../behaviour/types.js";
 import { findAttribute } from "../predict.js";
 import type { Model, Prediction, SubjectModel } from "../types.js";
@@ -54,7 +54,7 @@ function variablesOf(
 }
 
 export function runTargets(model: Model, run: RunModel, predictRun: RunPredictor): EvalTarget[] {
-  const called = model.subjects.filter(({ name }) => run.calls.some((call) => call.name === name));
+  const called = subjectsCalledBy(run, model.subjects);
   const ofFit = fitWarnings(model, run);
   return additiveAttributes(called).map((attribute) => {
     const sumFor = predictRun(run, attribute);

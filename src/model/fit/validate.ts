@@ -123,13 +123,15 @@ function validator(whole: Learned, folds: InnerFold[], learn: Learn, kept: Repea
     const heldOut = predictedBy(searches);
     const wholes = folds.map(() => whole);
     // The folds may find better formulas than the whole has at this penalty. Its own residuals then say more.
-    const worse = (): Learned[] =>
-      meanError(predictedBy(wholes), kept) > meanError(heldOut, kept) ? wholes : searches;
+    const worse = (): { models: Learned[]; error: number } => {
+      const [ofWhole, ofFolds] = [meanError(predictedBy(wholes), kept), meanError(heldOut, kept)];
+      return ofWhole > ofFolds ? { models: wholes, error: ofWhole } : { models: searches, error: ofFolds };
+    };
     return {
       heldOut,
       learned: () => penalised(whole),
-      error: () => meanError(predictedBy(worse()), kept),
-      validated: () => ({ folds, learned: penalised(whole), heldOut: predictedBy(worse(), leafVariance) }),
+      error: () => worse().error,
+      validated: () => ({ folds, learned: penalised(whole), heldOut: predictedBy(worse().models, leafVariance) }),
     };
   };
 }

@@ -1,3 +1,4 @@
+import { subjectsCalledBy } from "../../model/behaviour/sums.js";
 import type { RunModel } from "../../model/behaviour/types.js";
 import type { ModelNode } from "../../model/nodes.js";
 import type { Model } from "../../model/types.js";
@@ -7,8 +8,7 @@ export type RunScatters = Map<ModelNode, { run: RunModel; scatter: number }>;
 
 /** A call that several runs make keeps the largest of their scatters. */
 export function addRunScatters(scatters: RunScatters, { subjects }: Model, run: RunModel): void {
-  const called = subjects.filter(({ name }) => run.calls.some((call) => call.name === name));
-  for (const { name, node } of called.flatMap(({ attributes }) => attributes)) {
+  for (const { name, node } of subjectsCalledBy(run, subjects).flatMap(({ attributes }) => attributes)) {
     const scatter = run.validation?.sums.find(({ attribute }) => attribute === name)?.scatter ?? 0;
     if (scatter > (scatters.get(node)?.scatter ?? 0)) scatters.set(node, { run, scatter });
   }
